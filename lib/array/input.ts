@@ -1,0 +1,178 @@
+import { type Dense, describeShape, sameShape, sizeOf, zeros } from "./dense.ts";
+import { describeValue } from "./checks.ts";
+import type { ArrayInput, ComplexInput, StridedView } from "./types.ts";
+
+/** Deeper nesting than this is taken for an array that contains itself. */
+const MAX_AXES = 16;
+
+function isList(value: unknown): value is ArrayLike<unknown> {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
+}
+
+function isView(value: unknown): value is StridedView {
+  return typeof value === "object" && value !== null && "stride" in value && "shape" in value && "data" in value;
+}
+
+/** Whether a value has the form `{ re, im }`. */
+export function isComplexInput(value: unknown): value is ComplexInput {
+  return typeof value === "object" && value !== null && ("re" in value || "im" in value);
+}
+
+/** Whether a value has the outer form of an array input. Its entries are not looked at. */
+export function isArrayInput(value: unknown): value is ArrayInput {
+  return typeof value === "number" || isList(value) || isView(value) || isComplexInput(value);
+}
+
+/** The shape that an input appears to have, judged by its first entries. */
+export function shapeOf(value: unknown): number[] {
+  let first = isComplexInput(value) ? value.re ?? value.im : value;
+  const shape: number[] = [];
+  for (; isList(first) && shape.length < MAX_AXES; first = first[0]) shape.push(first.length);
+  return isView(first) ? [...shape, ...first.shape] : shape;
+}
+
+function copyView(data: Float64Array, at: number, view: StridedView, axis: number, from: number): number {
+  const { shape, stride, data: source } = view;
+  if (axis === shape.length) {
+    data[at] = "get" in source ? source.get(from) : source[from];
+    return at + 1;
+  }
+  const length = shape[axis], step = stride[axis];
+  if (axis === shape.length - 1 && !("get" in source)) {
+    for (let i = 0; i < length; i++) data[at++] = source[from + i * step];
+  } else {
+    for (let i = 0; i < length; i++) at = copyView(data, at, view, axis + 1, from + i * step);
+  }
+  return at;
+}
+
+/** Copies real `value` to `data[at…]` and returns the next position, or −1 if it is not numbers of that shape. */
+function copyReal(data: Float64Array, at: number, value: unknown, shape: readonly number[], axis: number): number {
+  if (isList(value)) {
+    const length = shape[axis];
+    if (value.length !== length) return -1;
+    if (axis === shape.length - 1) {
+      for (let i = 0; i < length; i++) {
+        const entry = value[i];
+        if (typeof entry !== "number") return -1;
+        data[at++] = entry;
+      }
+      return at;
+    }
+    for (let i = 0; i < length && at >= 0; i++) at = copyReal(data, at, value[i], shape, axis + 1);
+    return at;
+  }
+  if (typeof value === "number") {
+    // A bare number stands for a vector or matrix of one entry.
+    if (axis > 0 || sizeOf(shape) !== 1) return -1;
+    data[at] = value;
+    return at + 1;
+  }
+  if (!isView(value) || !sameShape(value.shape, shape.slice(axis))) return -1;
+  return copyView(data, at, value, 0, value.offset);
+}
+
+/** Copies `value` into `target` and returns true, or returns false if its shape or kind does not fit. */
+export function tryRead({ shape, complex, data }: Dense, value: unknown): boolean {
+  const size = complex ? data.length / 2 : data.length;
+  if (Array.isArray(value) || !isComplexInput(value)) {
+    if (complex) { for (let i = size; i < data.length; i++) data[i] = 0; }
+    return copyReal(data, 0, value, shape, 0) >= 0;
+  }
+  if (!complex) return false;
+  const { re, im } = value;
+  if (re === undefined) data.fill(0, 0, size);
+  else if (copyReal(data, 0, re, shape, 0) < 0) return false;
+  if (im === undefined) data.fill(0, size);
+  else if (copyReal(data, size, im, shape, 0) < 0) return false;
+  return re !== undefined || im !== undefined;
+}
+
+/** The first place where nested `value` is not numbers of the given shape, in words. */
+function findFlaw(value: unknown, shape: readonly number[], name: string): string | undefined {
+  if (isComplexInput(value)) {
+    return `${name} is a complex number inside an array; write the whole array as { re: […], im: […] }`;
+  }
+  if (shape.length === 0) {
+    return typeof value === "number" ? undefined : `${name} is ${describeValue(value)}, but must be a number`;
+  }
+  if (!isList(value) || value.length !== shape[0]) {
+    if (isView(value) && sameShape(value.shape, shape)) return undefined;
+    const actual = isArrayInput(value) ? describeShape(shapeOf(value)) : describeValue(value);
+    return `${name} is ${actual}, but must be ${describeShape(shape)} like its neighbours`;
+  }
+  for (let i = 0; i < value.length; i++) {
+    const flaw = findFlaw(value[i], shape.slice(1), `${name}[${i}]`);
+    if (flaw) return flaw;
+  }
+}
+
+/** Says why `tryRead` refused `value`. `needs` names what sets the shape, as in "y0 needs". */
+export function explainMisfit(target: Dense, value: unknown, name: string, needs = "must be"): string {
+  const wanted = describeShape(target.shape);
+  if (!isArrayInput(value)) return `${name} is ${describeValue(value)}, but ${needs} ${wanted}`;
+  if (isComplexInput(value)) {
+    if (!target.complex) return `${name} is complex, but must be real`;
+    const part = (["re", "im"] as const).find((key) => value[key] !== undefined && !tryRead(target, value[key])) ??
+      "re";
+    return explainMisfit(target, value[part], `${name}.${part}`, needs);
+  }
+  const shape = shapeOf(value);
+  return findFlaw(value, shape, name) ?? `${name} is ${describeShape(shape)}, but ${needs} ${wanted}`;
+}
+
+/** The first entry that is not finite, in words, as in "y0[1] is NaN"; undefined if all are finite. */
+export function findNonFinite({ shape, complex, data }: Dense, name: string): string | undefined {
+  let at = 0;
+  while (at < data.length && Number.isFinite(data[at])) at++;
+  if (at === data.length) return undefined;
+  const size = sizeOf(shape);
+  const index = shape.map((length, axis) => `[${Math.floor(at / sizeOf(shape.slice(axis + 1))) % length}]`).join("");
+  return `${name}${complex ? (at < size ? ".re" : ".im") : ""}${index} is ${data[at]}`;
+}
+
+/** How `toDense` treats its input. */
+export interface DenseOptions {
+  /** What the caller is doing, to complete "Cannot …". Default "read the input". */
+  action?: string;
+  /** True makes a real input complex, and false refuses a complex one. By default the input decides. */
+  complex?: boolean;
+  /** The shape that the input must have. By default the input decides, and a number becomes a vector of length 1. */
+  shape?: readonly number[];
+  /** Whether to admit NaN and infinities. Default false. */
+  allowNonFinite?: boolean;
+}
+
+/** A checked, contiguous copy of any array input. `name` is what messages call it. */
+export function toDense(value: ArrayInput, name: string, options: DenseOptions = {}): Dense {
+  const { action = "read the input", complex = isComplexInput(value) } = options;
+  if (!isArrayInput(value)) {
+    throw new TypeError(
+      `Cannot ${action}: ${name} is ${describeValue(value)}, but must be an array of numbers, a view or { re, im }`,
+    );
+  }
+  const shape = options.shape ?? shapeOf(value);
+  const result = zeros(shape.length === 0 ? [1] : shape, complex);
+  if (!tryRead(result, value)) throw new TypeError(`Cannot ${action}: ${explainMisfit(result, value, name)}`);
+  const flaw = options.allowNonFinite ? undefined : findNonFinite(result, name);
+  if (flaw) throw new RangeError(`Cannot ${action}: ${flaw}, but every entry must be finite`);
+  return result;
+}
+
+/** A checked copy of a square matrix. A number counts as 1×1. */
+export function toSquare(value: ArrayInput, name: string, options: DenseOptions = {}): Dense {
+  const matrix = toDense(value, name, options);
+  const { shape } = matrix;
+  if (sameShape(shape, [1])) return { ...matrix, shape: [1, 1] };
+  if (shape.length === 2 && shape[0] === shape[1]) return matrix;
+  const action = options.action ?? "read the input";
+  throw new TypeError(`Cannot ${action}: ${name} is ${describeShape(shape)}, but must be a square matrix`);
+}
+
+/** A checked copy of a real vector. */
+export function toVector(value: ArrayInput, name: string, options: DenseOptions = {}): Float64Array {
+  const { shape, data } = toDense(value, name, { ...options, complex: false });
+  if (shape.length === 1) return data;
+  const action = options.action ?? "read the input";
+  throw new TypeError(`Cannot ${action}: ${name} is ${describeShape(shape)}, but must be a list of numbers`);
+}

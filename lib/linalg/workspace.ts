@@ -1,0 +1,78 @@
+import { allocate, blockSize, free, heapBuffer } from "./heap.ts";
+
+/** Small arrays are cut from blocks of this many bytes. */
+const CHUNK = 8192;
+
+/**
+ * Hands out zeroed arrays that share one lifetime, such as a solve.
+ *
+ * Arrays of a `"heap"` workspace live in the WebAssembly memory, where kernels use them without a copy, and are invalid
+ * after `release`. A `"collected"` workspace gives ordinary arrays, for owners that may be dropped at any time.
+ */
+export class Workspace {
+  readonly #inHeap: boolean;
+  /** Pairs of address and size. */
+  #blocks: number[] = [];
+  #next = 0;
+  #end = 0;
+
+  /** Starts an empty workspace. */
+  constructor(place: "heap" | "collected") {
+    this.#inHeap = place === "heap";
+  }
+
+  /** A zeroed array of doubles. */
+  floats(length: number): Float64Array {
+    if (!this.#inHeap) return new Float64Array(length);
+    const address = this.#reserve(8 * length);
+    return new Float64Array(heapBuffer(), address, length).fill(0);
+  }
+
+  /** `count` zeroed arrays of doubles. */
+  several(count: number, length: number): Float64Array[] {
+    return Array.from({ length: count }, () => this.floats(length));
+  }
+
+  /** A zeroed array of 32-bit integers. */
+  ints(length: number): Int32Array {
+    if (!this.#inHeap) return new Int32Array(length);
+    const address = this.#reserve(4 * length);
+    return new Int32Array(heapBuffer(), address, length).fill(0);
+  }
+
+  /** A copy of `values`. */
+  copy(values: ArrayLike<number>): Float64Array {
+    const result = this.floats(values.length);
+    result.set(values);
+    return result;
+  }
+
+  /** Frees every array that was handed out. */
+  release(): void {
+    for (let i = this.#blocks.length - 2; i >= 0; i -= 2) free(this.#blocks[i], this.#blocks[i + 1]);
+    this.#blocks = [];
+    this.#next = this.#end = 0;
+  }
+
+  #reserve(bytes: number): number {
+    bytes = blockSize(bytes);
+    if (this.#next + bytes > this.#end) {
+      const size = Math.max(bytes, CHUNK);
+      this.#next = allocate(size);
+      this.#end = this.#next + size;
+      this.#blocks.push(this.#next, size);
+    }
+    this.#next += bytes;
+    return this.#next - bytes;
+  }
+}
+
+/** Runs `work` with a workspace in the WebAssembly memory, and frees it afterwards. Copy out what you return. */
+export function withWorkspace<T>(work: (workspace: Workspace) => T): T {
+  const workspace = new Workspace("heap");
+  try {
+    return work(workspace);
+  } finally {
+    workspace.release();
+  }
+}

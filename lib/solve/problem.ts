@@ -1,0 +1,30 @@
+import { checkNumber, describeValue } from "../array/checks.ts";
+import { type Dense, toView } from "../array/dense.ts";
+import { toDense } from "../array/input.ts";
+import type { ArrayInput, NumericArray } from "../array/types.ts";
+
+/** A span as users write it: `[first, last]`. */
+export type Span = readonly number[];
+
+/** Returns a copy of `span` if it is two finite times. */
+export function checkSpan(action: string, span: Span): [number, number] {
+  if (typeof span !== "object" || span?.length !== 2) {
+    throw new TypeError(`Cannot ${action}: span is ${describeValue(span)}, but must be two times, as in [0, 10]`);
+  }
+  checkNumber(action, "span[0]", span[0]);
+  checkNumber(action, "span[1]", span[1]);
+  checkNumber(action, "the length of span", span[1] - span[0]);
+  return [span[0], span[1]];
+}
+
+/** The checked members that every problem has. `complex: true` makes a real `y0` complex. */
+export function problemBasics<State extends NumericArray>(
+  kind: string,
+  { y0, span }: { y0: ArrayInput; span: Span },
+  complex?: boolean,
+): { kind: string; span: [number, number]; y0: State; start: Dense } {
+  const action = `build ${kind}`;
+  const start = toDense(y0, "y0", { action, complex });
+  if (start.data.length === 0) throw new TypeError(`Cannot ${action}: y0 is empty, but needs at least one entry`);
+  return { kind, span: checkSpan(action, span), y0: toView<State>(start), start };
+}

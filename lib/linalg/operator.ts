@@ -2,6 +2,7 @@
  * Linear operators that are known by their action on a vector. An `Operator` is an immutable description. Binding it to
  * a workspace gives an `Action`, which owns the scratch space and allocates nothing when it is applied.
  */
+import type { SparseMatrix } from "./sparse_matrix.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** What an operator is lent when it is bound. A solve's `Context` is one. */
@@ -31,6 +32,8 @@ export interface Enclosure {
 export interface Action {
   /** Overwrites `out` with Mx, and leaves `x` as it is. They are different arrays, both real or both planar complex. */
   apply(out: Float64Array, x: Float64Array): void;
+  /** Adds (re + i·im)·Mx to `out`, with `im` zero on real vectors. It spares a sum one pass over memory. */
+  add?(out: Float64Array, x: Float64Array, re: number, im: number): void;
   /** Where M lies. The tighter it is, the cheaper are exponentials. */
   readonly enclosure: Readonly<Enclosure>;
 }
@@ -45,6 +48,10 @@ export interface Operator {
   readonly hermitian: boolean;
   /** @internal Prepares for real or for complex vectors. A real operator serves both, a complex one only the latter. */
   bind(host: Host, complex: boolean): Action;
+  /** @internal Its entries, if they are known without applying it. */
+  entries?(): SparseMatrix;
+  /** @internal Σ (reₖ + i·imₖ)·operatorsₖ in one piece, for operators that share this very function. */
+  readonly merge?: (operators: readonly Operator[], re: readonly number[], im: readonly number[]) => Operator;
 }
 
 /** The operator Σ wₖ·(sample k), for weights that change from step to step. */

@@ -1,0 +1,155 @@
+// out += (re + i·im)·Mx for a matrix M of order n in several storages. `plane` is the distance in bytes from the real
+// to the imaginary parts of the vectors, and `imaginary` the same for the values. Each is 0 where there are none.
+import { addTo, fma, fnma, swapped, total } from "./_lanes";
+
+@inline function addComplex(at: usize, plane: usize, re: f64, im: f64, p: f64, q: f64): void {
+  addTo(at, re * p - im * q);
+  addTo(at + plane, re * q + im * p);
+}
+
+@inline function gather(at: usize, plane: usize): v128 {
+  return v128.load_lane<f64>(at + plane, v128.load_zero<f64>(at), 1);
+}
+
+/** Compressed rows. `rows` holds `count` pairs of a row and its length. Rows and columns are given in bytes. */
+export function addRows(
+  out: usize, x: usize, re: f64, im: f64, plane: usize,
+  rows: usize, count: usize, columns: usize, values: usize, imaginary: usize,
+): void {
+  for (const last = rows + (count << 3); rows < last; rows += 8) {
+    const at = out + load<u32>(rows), end = columns + (load<u32>(rows, 4) << 2);
+    let a = f64x2.splat(0), b = a;
+    if (plane == 0) {
+      for (; columns + 4 < end; columns += 8, values += 16) {
+        const pair = v128.load_lane<f64>(x + load<u32>(columns, 4), v128.load_zero<f64>(x + load<u32>(columns)), 1);
+        a = fma(v128.load(values), pair, a);
+      }
+      let sum = total(a);
+      for (; columns < end; columns += 4, values += 8) sum += load<f64>(values) * load<f64>(x + load<u32>(columns));
+      addTo(at, re * sum);
+    } else if (imaginary == 0) {
+      for (; columns < end; columns += 4, values += 8) {
+        a = fma(v128.load_splat<f64>(values), gather(x + load<u32>(columns), plane), a);
+      }
+      addComplex(at, plane, re, im, f64x2.extract_lane(a, 0), f64x2.extract_lane(a, 1));
+    } else {
+      for (; columns < end; columns += 4, values += 8) {
+        const entry = gather(x + load<u32>(columns), plane);
+        a = fma(v128.load_splat<f64>(values), entry, a);
+        b = fma(v128.load_splat<f64>(values + imaginary), entry, b);
+      }
+      const p = f64x2.extract_lane(a, 0) - f64x2.extract_lane(b, 1), q = f64x2.extract_lane(a, 1) + f64x2.extract_lane(b, 0);
+      addComplex(at, plane, re, im, p, q);
+    }
+  }
+}
+
+/** Stretches of diagonals. `runs` holds `count` triples of first row, first column and even length, all in bytes. */
+export function addRuns(
+  out: usize, x: usize, re: f64, im: f64, plane: usize, runs: usize, count: usize, values: usize, imaginary: usize,
+): void {
+  const a = f64x2.splat(re), b = f64x2.splat(im);
+  for (const last = runs + count * 12; runs < last; runs += 12) {
+    let at = out + load<u32>(runs), from = x + load<u32>(runs, 4);
+    const end = values + load<u32>(runs, 8);
+    if (plane == 0) {
+      for (; values < end; values += 16, at += 16, from += 16) {
+        v128.store(at, fma(f64x2.mul(a, v128.load(values)), v128.load(from), v128.load(at)));
+      }
+    } else if (imaginary == 0 && im == 0) {
+      for (; values < end; values += 16, at += 16, from += 16) {
+        const v = f64x2.mul(a, v128.load(values));
+        v128.store(at, fma(v, v128.load(from), v128.load(at)));
+        v128.store(at + plane, fma(v, v128.load(from + plane), v128.load(at + plane)));
+      }
+    } else {
+      for (; values < end; values += 16, at += 16, from += 16) {
+        const u = v128.load(values), w = imaginary ? v128.load(values + imaginary) : f64x2.splat(0);
+        const vRe = fnma(b, w, f64x2.mul(a, u)), vIm = fma(a, w, f64x2.mul(b, u));
+        const p = v128.load(from), q = v128.load(from + plane);
+        v128.store(at, fnma(vIm, q, fma(vRe, p, v128.load(at))));
+        v128.store(at + plane, fma(vIm, p, fma(vRe, q, v128.load(at + plane))));
+      }
+    }
+  }
+}
+
+/** All n² entries, row by row. The values are real: a complex matrix takes two calls. */
+export function addFull(out: usize, x: usize, re: f64, im: f64, plane: usize, n: usize, values: usize): void {
+  const bytes = n << 3, most = (n & ~3) << 3, y = x + plane;
+  for (const last = out + bytes; out < last; out += 8, values += bytes) {
+    let a = f64x2.splat(0), b = a, c = a, d = a, i: usize = 0;
+    for (; i < most; i += 32) {
+      const u = v128.load(values + i), v = v128.load(values + i, 16);
+      a = fma(u, v128.load(x + i), a);
+      b = fma(v, v128.load(x + i, 16), b);
+      if (plane == 0) continue;
+      c = fma(u, v128.load(y + i), c);
+      d = fma(v, v128.load(y + i, 16), d);
+    }
+    let p = total(f64x2.add(a, b)), q = total(f64x2.add(c, d));
+    for (; i < bytes; i += 8) {
+      p += load<f64>(values + i) * load<f64>(x + i);
+      q += load<f64>(values + i) * load<f64>(y + i);
+    }
+    if (plane == 0) addTo(out, re * p);
+    else addComplex(out, plane, re, im, p, q);
+  }
+}
+
+/**
+ * One plane of a sum of signed permutations: out[i] += scale·Σ ±x[i xor mask], for n a multiple of 16. `flips` holds
+ * `count` pairs of masks in bytes: the bits that are flipped, and the bits whose parity gives the sign. For each pair
+ * `weights` holds the 16 weights of a block of even parity, and then their negatives.
+ */
+export function addFlips(out: usize, x: usize, scale: f64, n: usize, flips: usize, count: usize, weights: usize): void {
+  const s = f64x2.splat(scale), last = flips + (count << 3);
+  for (let i: usize = 0; i < n << 3; i += 128) {
+    let a0 = f64x2.splat(0), a1 = a0, a2 = a0, a3 = a0, a4 = a0, a5 = a0, a6 = a0, a7 = a0;
+    for (let flip = flips, table = weights; flip < last; flip += 8, table += 256) {
+      const mask = load<u32>(flip), signs = load<u32>(flip, 4), low = mask & 112;
+      const w = table + ((popcnt<u32>(<u32> i & signs) & 1) << 7), from = x + ((i ^ mask) & ~127);
+      if (((mask | signs) & 127) == 0) {
+        const c = v128.load(w);
+        a0 = fma(c, v128.load(from), a0);
+        a1 = fma(c, v128.load(from, 16), a1);
+        a2 = fma(c, v128.load(from, 32), a2);
+        a3 = fma(c, v128.load(from, 48), a3);
+        a4 = fma(c, v128.load(from, 64), a4);
+        a5 = fma(c, v128.load(from, 80), a5);
+        a6 = fma(c, v128.load(from, 96), a6);
+        a7 = fma(c, v128.load(from, 112), a7);
+        continue;
+      }
+      const half = from + (low & 64), other = from + (~low & 64), p = low & 48, q = p ^ 16, r = p ^ 32, t = p ^ 48;
+      if (mask & 8) {
+        a0 = fma(v128.load(w), swapped(v128.load(half + p)), a0);
+        a1 = fma(v128.load(w, 16), swapped(v128.load(half + q)), a1);
+        a2 = fma(v128.load(w, 32), swapped(v128.load(half + r)), a2);
+        a3 = fma(v128.load(w, 48), swapped(v128.load(half + t)), a3);
+        a4 = fma(v128.load(w, 64), swapped(v128.load(other + p)), a4);
+        a5 = fma(v128.load(w, 80), swapped(v128.load(other + q)), a5);
+        a6 = fma(v128.load(w, 96), swapped(v128.load(other + r)), a6);
+        a7 = fma(v128.load(w, 112), swapped(v128.load(other + t)), a7);
+      } else {
+        a0 = fma(v128.load(w), v128.load(half + p), a0);
+        a1 = fma(v128.load(w, 16), v128.load(half + q), a1);
+        a2 = fma(v128.load(w, 32), v128.load(half + r), a2);
+        a3 = fma(v128.load(w, 48), v128.load(half + t), a3);
+        a4 = fma(v128.load(w, 64), v128.load(other + p), a4);
+        a5 = fma(v128.load(w, 80), v128.load(other + q), a5);
+        a6 = fma(v128.load(w, 96), v128.load(other + r), a6);
+        a7 = fma(v128.load(w, 112), v128.load(other + t), a7);
+      }
+    }
+    const at = out + i;
+    v128.store(at, fma(s, a0, v128.load(at)));
+    v128.store(at, fma(s, a1, v128.load(at, 16)), 16);
+    v128.store(at, fma(s, a2, v128.load(at, 32)), 32);
+    v128.store(at, fma(s, a3, v128.load(at, 48)), 48);
+    v128.store(at, fma(s, a4, v128.load(at, 64)), 64);
+    v128.store(at, fma(s, a5, v128.load(at, 80)), 80);
+    v128.store(at, fma(s, a6, v128.load(at, 96)), 96);
+    v128.store(at, fma(s, a7, v128.load(at, 112)), 112);
+  }
+}

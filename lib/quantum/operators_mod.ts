@@ -1,0 +1,2 @@
+/** Operators of many-body systems, and open systems. @module */
+export { type PauliSum, pauliSum } from "./pauli.ts";

@@ -1,0 +1,2 @@
+/** Files: pulses as JSON and as sampled CSV. Every write is atomic. @module */
+export { loadPulse, type PulseRecord, type SamplingOptions, savePulse, writePulseCsv } from "./pulse_file.ts";

@@ -13,6 +13,7 @@ export class Workspace {
   readonly #inHeap: boolean;
   /** Pairs of address and size. */
   #blocks: number[] = [];
+  readonly #children: Workspace[] = [];
   #next = 0;
   #end = 0;
 
@@ -47,8 +48,16 @@ export class Workspace {
     return result;
   }
 
+  /** A workspace in the same place, which may be released and reused at will, and is released with this one. */
+  child(): Workspace {
+    const child = new Workspace(this.#inHeap ? "heap" : "collected");
+    this.#children.push(child);
+    return child;
+  }
+
   /** Frees every array that was handed out. */
   release(): void {
+    while (this.#children.length > 0) this.#children.pop()!.release();
     for (let i = this.#blocks.length - 2; i >= 0; i -= 2) free(this.#blocks[i], this.#blocks[i + 1]);
     this.#blocks = [];
     this.#next = this.#end = 0;

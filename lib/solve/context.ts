@@ -27,6 +27,7 @@ export class Context {
   diagnosing = false;
   #earliest = -Infinity;
   #latest = Infinity;
+  #slack = 0;
 
   /** Starts with no limit on the time. */
   constructor(workspace: Workspace, settings: SchemeSettings, stats: Stats = emptyStats()) {
@@ -36,28 +37,20 @@ export class Context {
   }
 
   /**
-   * The time to show a callback. A coefficient may jump at a stop, so a node on the stop is moved by one rounding
-   * error to the side on which the step lies. Nodes outside the step are left alone.
+   * The time to show a callback. A coefficient may jump at a stop, so a node that falls on one, within rounding, is
+   * moved to the side on which the step lies. Nodes that a scheme puts well outside the step are left alone.
    */
   inside(t: number): number {
-    if (t < this.#earliest) return this.#nearly(t, this.#earliest);
-    return t > this.#latest ? this.#nearly(t, this.#latest) : t;
+    if (t < this.#earliest) return this.#earliest - t <= this.#slack ? this.#earliest : t;
+    return t > this.#latest && t - this.#latest <= this.#slack ? this.#latest : t;
   }
 
-  /** Tells `inside` the stops on either side of the coming steps, in any order; ±Infinity where there is none. */
+  /** Gives `inside` the two ends, in any order, of the times that the coming steps may show. */
   between(one: number, other: number): void {
-    const low = Math.min(one, other), high = Math.max(one, other);
-    this.#earliest = low === -Infinity ? low : low + rounding(low);
-    this.#latest = high === Infinity ? high : high - rounding(high);
+    this.#earliest = Math.min(one, other);
+    this.#latest = Math.max(one, other);
+    this.#slack = 16 * Number.EPSILON * Math.max(Math.abs(one), Math.abs(other));
   }
-
-  #nearly(t: number, edge: number): number {
-    return Math.abs(t - edge) <= 8 * rounding(edge) ? edge : t;
-  }
-}
-
-function rounding(t: number): number {
-  return Math.max(Math.abs(t) * Number.EPSILON, Number.MIN_VALUE);
 }
 
 /** Thrown by a scheme whose step cannot be done, such as an iteration that does not converge. */

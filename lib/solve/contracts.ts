@@ -36,6 +36,8 @@ export interface Problem<State extends NumericArray = NumericArray> {
   readonly methods: string;
   /** @internal True if it takes the options `path` and `seed`. */
   readonly stochastic?: boolean;
+  /** @internal True if it is known not to depend on time, so that a long step cannot skip a pulse. */
+  readonly autonomous?: boolean;
   /** @internal A fast method that keeps the structure. */
   defaultMethod(request: MethodRequest): Method<never>;
 }
@@ -92,6 +94,11 @@ export interface Scheme {
   restart?(): void;
   /** A fast path equal to `count` accepted steps. The driver uses it on a fixed grid where nothing is saved. */
   advance?(t: number, h: number, count: number, y: Float64Array, out: Float64Array): void;
+  /**
+   * For schemes that are exact while the coefficients stay constant: the time in which the state, at the pace of the
+   * last step, turns about once. Adaptive steps stay near it, or they would leap over a pulse that is yet to come.
+   */
+  timeScale?(): number;
   /** The next time strictly after `t` at which the scheme itself needs a step to end, or ±Infinity. */
   nextStop?(t: number): number;
   /** For `denseOutput: "own"`. Called right after `accept`; the result must not refer to the workspace. */

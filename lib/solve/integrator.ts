@@ -1,0 +1,224 @@
+import type { Workspace } from "../linalg/workspace.ts";
+import { Context, StepFailure } from "./context.ts";
+import type { Interpolant, Problem, Scheme } from "./contracts.ts";
+import type { StepJudge } from "./controller.ts";
+import { DenseOutput, type StepRecord } from "./dense_output.ts";
+import { prepareScheme } from "./doubling.ts";
+import type { Settings } from "./options.ts";
+import { beside, StepGrid, Stops, timeSlack } from "./schedule.ts";
+
+/** The first adaptive step, as a share of the span. The controller corrects it within a few tries. */
+const FIRST_SHARE = 1e-3;
+/** Without `maxStep`, a step is held to the scheme's time scale, but to no less and no more than these shares. */
+const LEAST_LIMIT = 1 / 1024, GREATEST_LIMIT = 1 / 16;
+/** A step may be stretched by this factor to reach a stop, which avoids a sliver of a step after it. */
+const STRETCH = 1.001;
+/** What is left of a step after it gave values that are not finite. */
+const RETREAT = 0.2;
+/** Rejections in a row. At `RETREAT` each, fewer than this cross the whole range of doubles. */
+const MAX_REJECTIONS = 1000;
+/** The most steps in one `Scheme.advance`, which bounds the work that a failure wastes. */
+const MAX_RUN = 4096;
+
+/** Whether every entry is finite. */
+export function allFinite(values: Float64Array): boolean {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i] * 0;
+  return sum === 0;
+}
+
+/** Takes the steps of one solve, and holds the latest. It knows nothing of saving or events. */
+export class Integrator implements StepRecord {
+  readonly context: Context;
+  /** The fixed steps, or undefined if they are adaptive. */
+  readonly grid?: StepGrid;
+  /** 1 or −1. */
+  readonly direction: number;
+  from: number;
+  t: number;
+  previous: Float64Array;
+  y: Float64Array;
+  /** The error estimate of the latest adaptive step, in units of the tolerance. */
+  errorSize = NaN;
+  /** The error estimate of the latest adaptive step. */
+  readonly error: Float64Array | null;
+
+  readonly #settings: Settings;
+  readonly #scheme: Scheme;
+  readonly #dense: DenseOutput;
+  readonly #stops: Stops;
+  readonly #end: number;
+  readonly #length: number;
+  readonly #autonomous: boolean;
+  readonly #judge?: StepJudge;
+  /** The time that the coming steps may not cross. */
+  #stop: number;
+  /** The length of the next adaptive step. */
+  #proposal = 0;
+  /** The grid nodes passed, and whether `t` is the last of them. */
+  #node = 0;
+  #onNode = true;
+  #interpolant?: Interpolant;
+
+  constructor(problem: Problem, settings: Settings, workspace: Workspace) {
+    const [first, last] = problem.span, { data } = problem.start;
+    this.context = new Context(workspace, settings);
+    this.direction = last < first ? -1 : 1;
+    this.from = this.t = this.#stop = first;
+    this.#end = last;
+    this.#length = Math.abs(last - first);
+    this.#autonomous = problem.autonomous ?? false;
+    this.#settings = settings;
+    this.grid = settings.adaptive ? undefined : new StepGrid(problem.span, settings);
+    this.previous = workspace.copy(data);
+    this.y = workspace.copy(data);
+    this.error = settings.adaptive ? workspace.floats(data.length) : null;
+    this.#stops = new Stops(settings.stops, this.direction);
+    this.#scheme = prepareScheme(settings.method, problem, this.context);
+    this.#dense = new DenseOutput(settings.method, problem, this.context);
+    if (settings.adaptive) {
+      this.#judge = settings.controller.start(this.#scheme.errorPower!);
+      const guess = Math.max(FIRST_SHARE * this.#length, 64 * timeSlack(first));
+      this.#proposal = Math.min(settings.firstStep ?? guess, settings.maxStep ?? Infinity);
+    }
+  }
+
+  /** Whether the end of the span is reached. */
+  get done(): boolean {
+    return this.t === this.#end;
+  }
+
+  /** The scheme's own interpolant on the latest step, for methods that have them. */
+  get interpolant(): Interpolant | undefined {
+    if (this.#settings.method.denseOutput !== "own") return undefined;
+    return this.#interpolant ??= this.#scheme.interpolant!(this.from, this.t - this.from, this.previous, this.y);
+  }
+
+  /** Writes the state at a time inside the latest step to `out`. */
+  stateAt(out: Float64Array, t: number): void {
+    this.#dense.read(out, t, this);
+  }
+
+  /**
+   * Takes one step. On a fixed grid it may take several, if nothing inside them is needed before `unobservedUntil`.
+   * If it throws, `t` and `y` are as they were.
+   */
+  advance(unobservedUntil: number = this.t): void {
+    const { steps } = this.context.stats, { maxSteps } = this.#settings;
+    if (steps >= maxSteps) {
+      throw new StepFailure(`maxSteps (${maxSteps}) is used up. Raise it, loosen the tolerance, or change the method`);
+    }
+    if (this.t === this.#stop) this.#passStop();
+    if (this.grid) this.#fixedStep(this.grid, unobservedUntil, maxSteps - steps);
+    else this.#adaptiveStep(this.#judge!, this.error!);
+  }
+
+  #passStop(): void {
+    const { t, direction } = this, end = this.#end;
+    const listed = this.#stops.after(t), own = this.#scheme.nextStop?.(t) ?? listed;
+    const stop = (own - t) * direction > 0 && (own - listed) * direction < 0 ? own : listed;
+    const margin = (end - stop) * direction, slack = timeSlack(end);
+    this.#stop = margin > slack ? stop : end;
+    this.context.between(
+      this.context.stats.steps > 0 || this.#stops.includes(t) ? beside(t, direction) : t,
+      margin < -slack ? end : beside(this.#stop, -direction),
+    );
+    this.#scheme.restart?.();
+  }
+
+  #fixedStep(grid: StepGrid, unobservedUntil: number, allowed: number): void {
+    const { t, direction } = this, stop = this.#stop;
+    let count = 1;
+    if (this.#scheme.advance && this.#onNode && unobservedUntil !== t) {
+      const room = Math.min(grid.stepsUpTo(stop), grid.stepsUpTo(unobservedUntil)) - this.#node;
+      count = Math.max(1, Math.min(room, MAX_RUN, allowed));
+    }
+    const node = grid.node(this.#node + count), beyond = (node - stop) * direction;
+    const reachesNode = beyond <= grid.slack, target = beyond < -grid.slack ? node : stop;
+    const h = this.#onNode && reachesNode && this.#node < grid.fullCount ? grid.h : target - t;
+    if (count > 1) this.#scheme.advance!(t, h, count, this.y, this.previous);
+    else this.#scheme.step(t, h, this.y, this.previous, null);
+    if (!allFinite(this.previous)) {
+      const cause = this.#diagnose(h) ?? `the state is not finite at t = ${target}`;
+      throw new StepFailure(`${cause}. The solution blows up, or the steps are too long for this method`);
+    }
+    if (reachesNode && this.#node < grid.count) this.#node += count;
+    this.#onNode = reachesNode;
+    this.#commit(target, count);
+  }
+
+  #adaptiveStep(judge: StepJudge, error: Float64Array): void {
+    const { t, direction } = this, room = Math.abs(this.#stop - t);
+    for (let rejections = 0;; rejections++) {
+      const wanted = this.#proposal, cut = wanted * (rejections > 0 ? 1 : STRETCH) >= room;
+      const target = cut && room <= (this.#settings.maxStep ?? room) + timeSlack(t)
+        ? this.#stop
+        : t + direction * wanted;
+      const h = target - t, length = Math.abs(h);
+      const size = this.#attempt(h, error), finite = size < Infinity;
+      const accepted = finite && judge.accepts(size, length);
+      const next = length * (finite ? judge.factor(size, accepted, length) : RETREAT);
+      if (accepted && h !== 0) {
+        // A step that a stop cut short says little about how long steps may be.
+        this.#proposal = Math.min(cut && next >= length ? Math.max(next, wanted) : next, this.#limit());
+        this.errorSize = size;
+        return this.#commit(target, 1);
+      }
+      this.context.stats.rejected++;
+      if (!(next > timeSlack(t)) || h === 0 || rejections >= MAX_REJECTIONS) throw this.#stalled(h, finite);
+      this.#proposal = next;
+    }
+  }
+
+  /** Tries a step into `previous`, and returns its error in units of the tolerance; NaN if it failed. */
+  #attempt(h: number, error: Float64Array): number {
+    try {
+      this.#scheme.step(this.t, h, this.y, this.previous, error);
+    } catch (failure) {
+      if (failure instanceof StepFailure) return NaN;
+      throw failure;
+    }
+    return allFinite(this.previous) ? this.#settings.errorNorm(error, this.y, this.previous) : NaN;
+  }
+
+  #limit(): number {
+    if (this.#settings.maxStep !== undefined) return this.#settings.maxStep;
+    if (this.#autonomous) return Infinity;
+    const scale = this.#scheme.timeScale?.() ?? Infinity, length = this.#length;
+    const limit = scale < GREATEST_LIMIT * length ? Math.max(scale, LEAST_LIMIT * length) : GREATEST_LIMIT * length;
+    return Math.max(limit, 64 * timeSlack(this.t));
+  }
+
+  #commit(target: number, count: number): void {
+    const next = this.previous;
+    this.previous = this.y;
+    this.y = next;
+    this.from = this.t;
+    this.t = target;
+    this.#interpolant = undefined;
+    this.context.stats.steps += count;
+    if (count === 1) this.#scheme.accept?.();
+  }
+
+  /** Repeats a failed step with all checks on, and returns what they found. */
+  #diagnose(h: number): string | undefined {
+    this.context.diagnosing = true;
+    try {
+      this.#scheme.restart?.();
+      this.#scheme.step(this.t, h, this.y, this.previous, this.error);
+    } catch (failure) {
+      if (failure instanceof StepFailure) return failure.message;
+      throw failure;
+    } finally {
+      this.context.diagnosing = false;
+    }
+  }
+
+  #stalled(h: number, finite: boolean): StepFailure {
+    if (!finite) return new StepFailure(`${this.#diagnose(h) ?? "the state overflows"}, however short the step`);
+    return new StepFailure(
+      `no step meets the tolerance, and the last one tried was ${Math.abs(h).toPrecision(2)} long. The solution may ` +
+        "blow up here. If a coefficient jumps here, list the time in `stops`; otherwise loosen `rtol` and `atol`",
+    );
+  }
+}

@@ -1,0 +1,76 @@
+/** Where steps must end: the stops, the end of the span, and the nodes of a fixed grid. */
+
+/** Times closer to `t` than this are the same time. It is relative, so that no unit of time is special. */
+export function timeSlack(t: number): number {
+  return 4 * Number.EPSILON * Math.abs(t);
+}
+
+/** The time just beside `t`, on the side that `direction` points to. */
+export function beside(t: number, direction: number): number {
+  return t + direction * Math.max(timeSlack(t), Number.MIN_VALUE);
+}
+
+/** The stops of one solve, in the order in which it meets them. */
+export class Stops {
+  readonly #times: Float64Array;
+  readonly #direction: number;
+  #next = 0;
+
+  constructor(times: readonly number[], direction: number) {
+    this.#times = Float64Array.from(times).sort();
+    if (direction < 0) this.#times.reverse();
+    this.#direction = direction;
+  }
+
+  /** The first stop clearly after `t`, or ±Infinity. `t` may only move forward between calls. */
+  after(t: number): number {
+    const times = this.#times;
+    while (this.#next < times.length && (times[this.#next] - t) * this.#direction <= timeSlack(t)) this.#next++;
+    return this.#next < times.length ? times[this.#next] : this.#direction * Infinity;
+  }
+
+  /** Whether the `t` of the last call of `after` is itself a stop. */
+  includes(t: number): boolean {
+    return this.#next > 0 && Math.abs(this.#times[this.#next - 1] - t) <= timeSlack(t);
+  }
+}
+
+/** Equal steps over a span, of which only the last may be shorter. */
+export class StepGrid {
+  /** The number of steps. */
+  readonly count: number;
+  /** The number of steps of full length. */
+  readonly fullCount: number;
+  /** The signed length of a full step. */
+  readonly h: number;
+  /** Nodes are known to about this accuracy. */
+  readonly slack: number;
+  readonly #first: number;
+  readonly #last: number;
+
+  constructor([first, last]: readonly [number, number], { steps, dt }: { steps?: number; dt?: number }) {
+    const length = Math.abs(last - first), size = dt ?? length / steps!;
+    this.#first = first;
+    this.#last = last;
+    this.h = Math.sign(last - first) * size;
+    this.slack = timeSlack(Math.max(Math.abs(first), Math.abs(last)));
+    this.count = length === 0 ? 0 : steps ?? Math.max(1, Math.ceil((length - this.slack) / size));
+    this.fullCount = this.count * size - length > this.slack ? this.count - 1 : this.count;
+    if (this.count > 1 && size <= 2 * this.slack) {
+      throw new RangeError(
+        `Cannot solve: steps of ${size} are lost in the rounding of times near ${last}. Take longer steps, or count ` +
+          "the time from the start of the span",
+      );
+    }
+  }
+
+  /** The time after `k` steps. */
+  node(k: number): number {
+    return k >= this.count ? this.#last : this.#first + k * this.h;
+  }
+
+  /** The number of full steps that end no later than `t`. */
+  stepsUpTo(t: number): number {
+    return Math.min(this.fullCount, Math.floor((t - this.#first) / this.h + this.slack / Math.abs(this.h)));
+  }
+}

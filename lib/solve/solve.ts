@@ -1,0 +1,84 @@
+import { checkChoice, checkFunction } from "../array/checks.ts";
+import { toView, zeros } from "../array/dense.ts";
+import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
+import { withWorkspace, type Workspace } from "../linalg/workspace.ts";
+import { StepFailure } from "./context.ts";
+import type { Problem } from "./contracts.ts";
+import { EventFinder } from "./events.ts";
+import { GlobalErrorEstimate } from "./global_error.ts";
+import { History } from "./history.ts";
+import { Integrator } from "./integrator.ts";
+import { checkEvents, resolveSettings, type Settings, SOLVE_OPTIONS, type SolveOptions } from "./options.ts";
+import { Recorder } from "./recorder.ts";
+import { makeSolution, type Solution, SolveError } from "./solution.ts";
+
+/** What `solve` saves: the state, or else what `observe` returns. */
+export type SavedOf<State extends NumericArray, Observed> = [Observed] extends [never] ? State : ArrayOf<Observed>;
+
+/**
+ * Solves an initial value problem. The steps are adaptive, unless `steps` or `dt` is given.
+ *
+ * @throws {SolveError} If it cannot go on. The error carries the solution so far.
+ *
+ * @example
+ * ```ts
+ * import { linearOde, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const chirp = linearOde({ A: (t) => [[0, t], [-t, 0]], y0: [1, 0], span: [0, 3] });
+ * const solution = solve(chirp, { rtol: 1e-10 });
+ * assert.ok(Math.abs(solution.at(2).get(0) - Math.cos(2)) < 1e-9);
+ * ```
+ */
+export function solve<P extends Problem, Observed extends ArrayInput = never>(
+  problem: P,
+  options?: SolveOptions<NoInfer<P>, Observed>,
+): Solution<P["y0"], SavedOf<P["y0"], Observed>>;
+export function solve(problem: Problem, options: SolveOptions = {}): Solution {
+  const settings = resolveSettings(problem, options, SOLVE_OPTIONS);
+  if (options.events !== undefined) checkEvents(options.events);
+  if (options.observe !== undefined) checkFunction("solve", "observe", options.observe);
+  checkChoice("solve", "globalError", options.globalError ?? false, [true, false]);
+  return withWorkspace((workspace) => run(problem, settings, options, workspace));
+}
+
+function run(problem: Problem, settings: Settings, options: SolveOptions, workspace: Workspace): Solution {
+  const integrator = new Integrator(problem, settings, workspace);
+  const recorder = new Recorder(problem, integrator, options.saveAt, options.observe);
+  const finder = options.events?.length ? new EventFinder(options.events, problem, integrator) : undefined;
+  const estimate = options.globalError ? new GlobalErrorEstimate(problem, settings, integrator) : undefined;
+
+  function finish(end: number, failed = false): Solution {
+    const final = zeros(problem.start.shape, problem.start.complex), { trajectory } = recorder;
+    integrator.stateAt(final.data, end);
+    return makeSolution(problem.kind, {
+      ...trajectory.views(),
+      final: toView(final),
+      stats: integrator.context.stats,
+      events: finder?.found ?? [],
+      method: settings.method.name,
+      globalError: estimate && !failed ? toView({ ...final, data: estimate.errorOf(final.data) }) : undefined,
+    }, new History(problem, settings, trajectory, recorder.complete ? recorder.interpolants : undefined));
+  }
+
+  try {
+    recorder.record(integrator.t);
+    while (!integrator.done) {
+      integrator.advance(finder || estimate ? integrator.t : recorder.idleUntil);
+      const terminal = finder?.scan();
+      recorder.record(terminal ?? integrator.t);
+      estimate?.follow(terminal ?? integrator.t);
+      if (terminal !== undefined) return finish(terminal);
+    }
+  } catch (thrown) {
+    throw withSolution(thrown, integrator.t, () => finish(integrator.t, true));
+  }
+  return finish(integrator.t);
+}
+
+/** What a failure at time `t` is reported as. Errors of bad input and of callbacks keep their class. */
+function withSolution(thrown: unknown, t: number, soFar: () => Solution): unknown {
+  const error = thrown instanceof StepFailure ? new SolveError(thrown.message, t) : thrown;
+  if (error instanceof Error) Reflect.defineProperty(error, "solution", { value: soFar(), configurable: true });
+  return error;
+}

@@ -1,49 +1,7 @@
+import type { Complex } from "../array/types.ts";
+import { backendFor } from "./backend.ts";
+import { divideEntry, subtractRow, swapEntries } from "./complex_scalar.ts";
 import type { Workspace } from "./workspace.ts";
-
-function swapRows(data: Float64Array, first: number, second: number, length: number): void {
-  for (let j = 0; j < length; j++) {
-    const kept = data[first + j];
-    data[first + j] = data[second + j];
-    data[second + j] = kept;
-  }
-}
-
-/** x[to…] −= (re + i·im)·x[from…]. The imaginary parts lie `plane` further on, and a real x has `plane` 0. */
-function subtractRow(
-  x: Float64Array,
-  plane: number,
-  to: number,
-  from: number,
-  length: number,
-  re: number,
-  im: number,
-): void {
-  if (re === 0 && im === 0) return;
-  if (plane === 0) {
-    for (let j = 0; j < length; j++) x[to + j] -= re * x[from + j];
-    return;
-  }
-  for (let j = 0; j < length; j++) {
-    const u = x[from + j], v = x[plane + from + j];
-    x[to + j] -= re * u - im * v;
-    x[plane + to + j] -= re * v + im * u;
-  }
-}
-
-/** x[at] /= re + i·im, by Smith's rule, which does not overflow. */
-function divide(x: Float64Array, plane: number, at: number, re: number, im: number): void {
-  if (plane === 0) return void (x[at] /= re);
-  const u = x[at], v = x[plane + at];
-  if (Math.abs(re) >= Math.abs(im)) {
-    const ratio = im / re, scale = re + im * ratio;
-    x[at] = (u + v * ratio) / scale;
-    x[plane + at] = (v - u * ratio) / scale;
-  } else {
-    const ratio = re / im, scale = re * ratio + im;
-    x[at] = (u * ratio + v) / scale;
-    x[plane + at] = (v * ratio - u) / scale;
-  }
-}
 
 /** PA = LU with partial pivoting, real or complex. Factor once and solve many times; neither allocates. */
 export class LuSolver {
@@ -63,52 +21,95 @@ export class LuSolver {
 
   /** Factors `a`, which stays as it is. Returns false if a pivot is zero or not finite. */
   factor(a: Float64Array): boolean {
-    const { n, complex, factors: f, pivots } = this, plane = complex ? n * n : 0;
-    let regular = true;
-    f.set(a);
-    for (let k = 0; k < n; k++) {
-      let pivot = k, largest = 0;
-      for (let i = k; i < n; i++) {
-        const size = Math.abs(f[i * n + k]) + (complex ? Math.abs(f[plane + i * n + k]) : 0);
-        if (size > largest) largest = size, pivot = i;
-      }
-      pivots[k] = pivot;
-      if (!(largest > 0 && largest < Infinity)) {
-        regular = false;
-        continue;
-      }
-      if (pivot !== k) {
-        swapRows(f, k * n, pivot * n, n);
-        if (complex) swapRows(f, plane + k * n, plane + pivot * n, n);
-      }
-      const diagonal = k * n + k;
-      for (let at = diagonal + n; at < n * n; at += n) {
-        divide(f, plane, at, f[diagonal], f[plane + diagonal]);
-        subtractRow(f, plane, at + 1, diagonal + 1, n - k - 1, f[at], complex ? f[plane + at] : 0);
-      }
+    const { n, complex, factors, pivots } = this, backend = backendFor(n);
+    factors.set(a);
+    if (backend) backend.factor(factors, pivots, n, complex);
+    else this.#eliminate();
+    for (let at = 0; at < n * n; at += n + 1) {
+      const size = this.#size(at);
+      if (!(size > 0 && size < Infinity)) return false;
     }
-    return regular;
+    return true;
   }
 
   /** out = A⁻¹b for the matrix last factored, with b of size n×columns and of its kind. `out` may be `b`. */
   solve(out: Float64Array, b: Float64Array, columns: number): void {
-    const { n, complex, factors: f, pivots } = this, im = complex ? n * n : 0, plane = complex ? n * columns : 0;
+    const { n, complex, factors, pivots } = this, im = complex ? n * n : 0, plane = complex ? n * columns : 0;
     if (out !== b) out.set(b);
     for (let k = 0; k < n; k++) {
-      if (pivots[k] === k) continue;
-      swapRows(out, k * columns, pivots[k] * columns, columns);
-      if (complex) swapRows(out, plane + k * columns, plane + pivots[k] * columns, columns);
+      if (pivots[k] !== k) swapEntries(out, plane, k * columns, pivots[k] * columns, columns);
     }
-    for (let i = 1; i < n; i++) {
-      for (let k = 0; k < i; k++) {
-        subtractRow(out, plane, i * columns, k * columns, columns, f[i * n + k], complex ? f[im + i * n + k] : 0);
-      }
-    }
+    for (let i = 1; i < n; i++) this.#substitute(out, columns, i, 0, i);
     for (let i = n - 1; i >= 0; i--) {
-      for (let k = i + 1; k < n; k++) {
-        subtractRow(out, plane, i * columns, k * columns, columns, f[i * n + k], complex ? f[im + i * n + k] : 0);
+      this.#substitute(out, columns, i, i + 1, n);
+      for (let j = 0; j < columns; j++) {
+        divideEntry(out, plane, i * columns + j, factors[i * n + i], factors[im + i * n + i]);
       }
-      for (let j = 0; j < columns; j++) divide(out, plane, i * columns + j, f[i * n + i], f[im + i * n + i]);
     }
   }
+
+  /** The determinant of the matrix last factored. It overflows or underflows only if the true value does. */
+  determinant(): Complex {
+    const { n, complex, factors, pivots } = this;
+    let re = 1, im = 0, exponent = 0;
+    for (let k = 0, at = 0; k < n; k++, at += n + 1) {
+      if (this.#size(at) === 0) return { re: 0, im: 0 };
+      const shift = Math.round(Math.log2(this.#size(at)) + Math.log2(Math.abs(re) + Math.abs(im)));
+      const sign = pivots[k] === k ? 1 : -1;
+      const u = sign * timesPowerOfTwo(factors[at], -shift);
+      const v = complex ? sign * timesPowerOfTwo(factors[n * n + at], -shift) : 0;
+      [re, im] = [re * u - im * v, re * v + im * u];
+      exponent += shift;
+    }
+    return { re: timesPowerOfTwo(re, exponent), im: timesPowerOfTwo(im, exponent) };
+  }
+
+  #size(at: number): number {
+    return Math.abs(this.factors[at]) + (this.complex ? Math.abs(this.factors[this.n * this.n + at]) : 0);
+  }
+
+  #eliminate(): void {
+    const { n, complex, factors: f, pivots } = this, plane = complex ? n * n : 0;
+    for (let k = 0; k < n; k++) {
+      let pivot = k, largest = 0;
+      for (let i = k; i < n; i++) {
+        const size = this.#size(i * n + k);
+        if (size > largest) largest = size, pivot = i;
+      }
+      pivots[k] = pivot;
+      if (largest === 0) continue;
+      if (pivot !== k) swapEntries(f, plane, k * n, pivot * n, n);
+      const diagonal = k * n + k;
+      for (let at = diagonal + n; at < n * n; at += n) {
+        divideEntry(f, plane, at, f[diagonal], f[plane + diagonal]);
+        subtractRow(f, plane, at + 1, diagonal + 1, n - k - 1, f[at], complex ? f[plane + at] : 0);
+      }
+    }
+  }
+
+  /** Row i of x −= Σ factors[i, k]·(row k of x), over from ≤ k < to. */
+  #substitute(x: Float64Array, columns: number, i: number, from: number, to: number): void {
+    const { n, complex, factors: f } = this, row = i * n, rowIm = n * n + row, plane = complex ? n * columns : 0;
+    if (columns > 1) {
+      for (let k = from; k < to; k++) {
+        subtractRow(x, plane, i * columns, k * columns, columns, f[row + k], complex ? f[rowIm + k] : 0);
+      }
+      return;
+    }
+    let re = x[i], im = x[plane + i];
+    for (let k = from; k < to; k++) {
+      re -= f[row + k] * x[k];
+      if (!complex) continue;
+      re += f[rowIm + k] * x[n + k];
+      im -= f[row + k] * x[n + k] + f[rowIm + k] * x[k];
+    }
+    x[i] = re;
+    if (complex) x[n + i] = im;
+  }
+}
+
+/** x·2^exponent, in two factors, since 2^exponent alone may be out of range. */
+function timesPowerOfTwo(x: number, exponent: number): number {
+  const half = exponent >> 1;
+  return x === 0 ? 0 : x * 2 ** half * 2 ** (exponent - half);
 }

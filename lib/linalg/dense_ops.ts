@@ -1,0 +1,75 @@
+/** Allocating operations on `Dense` matrices, for set-up code. Shapes are the caller's business. */
+import { asComplex, type Dense, zeros } from "../array/dense.ts";
+import { combine } from "./combine.ts";
+import { multiplyInto } from "./product.ts";
+
+/** Both arrays as they are if they are of one kind, or else both complex. */
+export function alike(a: Dense, b: Dense): [Dense, Dense] {
+  return a.complex === b.complex ? [a, b] : [asComplex(a), asComplex(b)];
+}
+
+/** The product ab. A vector counts as a row on the left and as a column on the right. */
+export function denseProduct(left: Dense, right: Dense): Dense {
+  const [a, b] = alike(left, right);
+  const rows = a.shape.length === 2 ? a.shape[0] : 1, columns = b.shape[1] ?? 1;
+  const shape = [...a.shape.slice(0, -1), ...b.shape.slice(1)];
+  const result = zeros(shape.length > 0 ? shape : [1], a.complex);
+  multiplyInto(result.data, a.data, b.data, rows, b.shape[0], columns, a.complex);
+  return result;
+}
+
+/** a + weight·b. */
+export function denseSum(left: Dense, right: Dense, weight = 1): Dense {
+  const [a, b] = alike(left, right), result = zeros(a.shape, a.complex);
+  combine(result.data, [1, weight], [a.data, b.data]);
+  return result;
+}
+
+/** ab − ba. */
+export function denseCommutator(a: Dense, b: Dense): Dense {
+  return denseSum(denseProduct(a, b), denseProduct(b, a), -1);
+}
+
+/** out = aᵀ for a of size rows×columns; with `conjugate`, the adjoint. `out` is not `a`. */
+export function transposeInto(
+  out: Float64Array,
+  a: Float64Array,
+  rows: number,
+  columns: number,
+  complex: boolean,
+  conjugate = false,
+): void {
+  const im = rows * columns;
+  for (let i = 0, from = 0; i < rows; i++) {
+    for (let j = 0, to = i; j < columns; j++, from++, to += rows) {
+      out[to] = a[from];
+      if (complex) out[im + to] = conjugate ? 0 - a[im + from] : a[im + from];
+    }
+  }
+}
+
+/** The transpose of a matrix; with `conjugate`, its adjoint. A vector keeps its shape. */
+export function denseTranspose({ shape, complex, data }: Dense, conjugate = false): Dense {
+  const result = zeros(shape.toReversed(), complex);
+  transposeInto(result.data, data, shape[0], shape[1] ?? 1, complex, conjugate);
+  return result;
+}
+
+/** The Kronecker product. Two vectors give a vector; beside a matrix, a vector counts as a column. */
+export function denseKron(left: Dense, right: Dense): Dense {
+  const [a, b] = alike(left, right), [m, n = 1] = a.shape, [p, q = 1] = b.shape;
+  const result = zeros(a.shape.length + b.shape.length === 2 ? [m * p] : [m * p, n * q], a.complex);
+  const out = result.data, aIm = m * n, bIm = p * q, outIm = aIm * bIm;
+  for (let from = 0; from < aIm; from++) {
+    const re = a.data[from], corner = (Math.floor(from / n) * p * n + from % n) * q;
+    for (let k = 0; k < p; k++) {
+      for (let l = 0, at = k * q, to = corner + k * n * q; l < q; l++, at++, to++) {
+        out[to] += re * b.data[at];
+        if (!a.complex) continue;
+        out[to] -= a.data[aIm + from] * b.data[bIm + at];
+        out[outIm + to] += re * b.data[bIm + at] + a.data[aIm + from] * b.data[at];
+      }
+    }
+  }
+  return result;
+}

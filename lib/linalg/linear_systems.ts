@@ -1,0 +1,88 @@
+/** Linear systems, inverses and determinants, all by LU with partial pivoting. */
+import { asComplex, type Dense, denseIdentity, describeShape, toView, zeros } from "../array/dense.ts";
+import { toSquare } from "../array/input.ts";
+import type { ArrayInput, ArrayOf } from "../array/types.ts";
+import { LuSolver } from "./lu.ts";
+import { largestMagnitude } from "./norms.ts";
+import { type ArrayOfBoth, type ScalarOf, toMatrixOrVector, toScalar } from "./operands.ts";
+import { Workspace } from "./workspace.ts";
+
+/** The factors of PA = LU, for a matrix that was given as `Input`. */
+export interface LuFactorization<Input> {
+  /** L: lower triangular, with a unit diagonal. */
+  readonly lower: ArrayOf<Input>;
+  /** U: upper triangular. */
+  readonly upper: ArrayOf<Input>;
+  /** Row i of LU is row `permutation[i]` of A. */
+  readonly permutation: number[];
+  /** Solves Ax = b for a vector or matrix b. Throws a `RangeError` if A is singular. */
+  solve<B extends ArrayInput>(b: B): ArrayOfBoth<Input, B>;
+}
+
+function factor({ shape: [n], complex, data }: Dense): LuSolver {
+  const solver = new LuSolver(n, complex, new Workspace("collected"));
+  solver.factor(data);
+  return solver;
+}
+
+function solveFactored(solver: LuSolver, b: Dense, action: string): Dense {
+  const { n } = solver, [rows, columns = 1] = b.shape;
+  if (rows !== n) throw new TypeError(`Cannot ${action}: b is ${describeShape(b.shape)}, but A needs ${n} rows`);
+  const right = solver.complex ? asComplex(b) : b, x = zeros(b.shape, right.complex);
+  // A real matrix takes the two parts of a complex b in turn.
+  const length = (solver.complex ? 2 : 1) * n * columns;
+  for (let at = 0; at < x.data.length; at += length) {
+    solver.solve(x.data.subarray(at, at + length), right.data.subarray(at, at + length), columns);
+  }
+  if (largestMagnitude(x.data) < Infinity) return x;
+  throw new RangeError(`Cannot ${action}: A is singular, or so nearly that the result overflows`);
+}
+
+/** a⁻¹b for a square `a`. Throws a `RangeError` if it is singular; `action` completes "Cannot …". */
+export function denseSolve(a: Dense, b: Dense, action = "solve the linear system"): Dense {
+  return solveFactored(factor(a), b, action);
+}
+
+/** Factors a square matrix with partial pivoting, to solve many systems with it. It may be singular. */
+export function lu<Input extends ArrayInput>(A: Input): LuFactorization<Input> {
+  const solver = factor(toSquare(A, "A", { action: "factor" })), { n, complex, factors, pivots } = solver;
+  const lower = denseIdentity(n, complex), upper = zeros([n, n], complex);
+  factors.forEach((entry, at) => (at % n < Math.floor(at / n) % n ? lower : upper).data[at] = entry);
+  const permutation = Array.from(pivots.keys()), action = "solve the linear system";
+  pivots.forEach((pivot, k) => [permutation[k], permutation[pivot]] = [permutation[pivot], permutation[k]]);
+  return {
+    lower: toView(lower),
+    upper: toView(upper),
+    permutation,
+    solve: (b) => toView(solveFactored(solver, toMatrixOrVector(b, "b", action), action)),
+  };
+}
+
+/**
+ * Solves Ax = b for a vector or matrix b. Throws a `RangeError` if A is singular.
+ *
+ * @example
+ * ```ts
+ * import { toArray } from "@lieflow/lieflow";
+ * import { linearSolve } from "@lieflow/lieflow/linalg";
+ * import assert from "node:assert";
+ *
+ * assert.deepStrictEqual(toArray(linearSolve([[0, 2], [1, 0]], [6, 5])), [5, 3]);
+ * ```
+ */
+export function linearSolve<Input extends ArrayInput, B extends ArrayInput>(A: Input, b: B): ArrayOfBoth<Input, B> {
+  const action = "solve the linear system";
+  return toView(denseSolve(toSquare(A, "A", { action }), toMatrixOrVector(b, "b", action), action));
+}
+
+/** The inverse of a square matrix. Throws a `RangeError` if it is singular. */
+export function inverse<Input extends ArrayInput>(A: Input): ArrayOf<Input> {
+  const matrix = toSquare(A, "A", { action: "invert" });
+  return toView(denseSolve(matrix, denseIdentity(matrix.shape[0]), "invert"));
+}
+
+/** The determinant of a square matrix. */
+export function determinant<Input extends ArrayInput>(A: Input): ScalarOf<Input> {
+  const solver = factor(toSquare(A, "A", { action: "take the determinant" }));
+  return toScalar(solver.determinant(), solver.complex);
+}

@@ -11,6 +11,8 @@ export interface PartTraits {
   readonly diffusive?: boolean;
   /** Its flow is unstable in imaginary time, as that of iΔ is, or is not defined there: substeps must be real. */
   readonly realSubsteps?: boolean;
+  /** What it lacks for complex substeps, for messages: "a complexFlow". */
+  readonly complexNeeds?: string;
   /** It does not depend on time. */
   readonly autonomous?: boolean;
   /** Two flows in a row equal one flow over the sum of their lengths, to rounding, so they may be merged. */
@@ -21,9 +23,9 @@ export interface PartTraits {
 export interface SplitLayout {
   /** Two or more parts. A problem on a grid has the kinetic part first and the potential second. */
   readonly parts: readonly PartTraits[];
-  /** The part along whose flow time advances. All others see it frozen. */
-  readonly clock: number;
-  /** True if the parts are (kinetic, potential). Strang, Yoshida, RKN6, RKN11 and Mod then start with the potential. */
+  /** The part along whose flow time advances; all others see it frozen. If absent, each part keeps its own time. */
+  readonly clock?: number;
+  /** True if the parts are (kinetic, potential). Strang and Yoshida then put the potential outside. */
   readonly kineticFirst?: boolean;
 }
 

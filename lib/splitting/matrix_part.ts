@@ -1,0 +1,86 @@
+/** A part y' = Ay with a constant dense matrix. */
+import { asComplex, type Dense } from "../array/dense.ts";
+import { MatrixAlgebra } from "../linalg/matrix_algebra.ts";
+import { addScaled, scale } from "../linalg/vector.ts";
+import { type Context, StepFailure } from "../solve/context.ts";
+import type { Part } from "./contracts.ts";
+
+/** Exponentials kept for reuse: enough for the substeps of any built-in scheme, with h and with h/2. */
+const CACHED = 16;
+/** A flow that magnifies by more than e¹⁸ ≈ 1/√ε costs half the digits. */
+const MAX_GROWTH = 18;
+
+/** The mean of the eigenvalues, negated. Some mode decays at least at the rate `re`. */
+export function meanDecay({ shape: [n], complex, data }: Dense): { re: number; im: number } {
+  let re = 0, im = 0;
+  for (let i = 0; i < n; i++) {
+    re -= data[i * n + i] / n;
+    if (complex) im -= data[n * n + i * n + i] / n;
+  }
+  return { re, im };
+}
+
+/** What a matrix part needs to know of its problem. */
+export interface MatrixSetting {
+  readonly name: string;
+  /** The number of columns of the state. */
+  readonly columns: number;
+  /** The sign of the direction in which the span runs. */
+  readonly direction: number;
+  /** The matrix of the only other part, if there is one. It gives the double commutator. */
+  readonly other?: Dense;
+}
+
+/** Binds the matrix to one solve. The exponentials of recurring substeps are formed once. */
+export function matrixPart(matrix: Dense, setting: MatrixSetting, context: Context, complex: boolean): Part {
+  const { name, columns, direction, other } = setting, { workspace } = context, n = matrix.shape[0];
+  const algebra = new MatrixAlgebra(n, complex, workspace), decay = meanDecay(matrix);
+  const own = (dense: Dense) => workspace.copy((complex ? asComplex(dense) : dense).data);
+  const a = own(matrix), exponent = algebra.element(), result = workspace.floats(n * columns * (complex ? 2 : 1));
+  const cache: { dt: number; dtImag: number; weight: number; value: Float64Array }[] = [];
+  let next = 0, doubleCommutator: Float64Array | undefined;
+
+  function addDoubleCommutator(weight: number): void {
+    if (!doubleCommutator) {
+      const inner = algebra.element();
+      algebra.commutator(inner, a, own(other!));
+      algebra.commutator(doubleCommutator = algebra.element(), a, inner);
+      context.stats.commutators += 2;
+    }
+    addScaled(exponent, weight, 0, doubleCommutator);
+  }
+
+  function exponential(dt: number, dtImag: number, weight: number): Float64Array {
+    for (let k = 0; k < cache.length; k++) {
+      const entry = cache[k];
+      if (entry.dt === dt && entry.dtImag === dtImag && entry.weight === weight) return entry.value;
+    }
+    if ((dt * direction < 0 ? -dt * decay.re : 0) + dtImag * decay.im > MAX_GROWTH) {
+      throw new StepFailure(
+        `${name} is diffusive, and a negative or complex substep would magnify its rounding errors. ` +
+          'Use "Strang", or mark it as { A, diffusive: true } to see all schemes that fit',
+      );
+    }
+    const entry = cache[next] ??= { dt, dtImag, weight, value: algebra.element() };
+    next = (next + 1) % CACHED;
+    entry.dt = dt;
+    entry.dtImag = dtImag;
+    entry.weight = weight;
+    scale(exponent, dt, dtImag, a);
+    if (weight !== 0) addDoubleCommutator(weight);
+    algebra.exp(entry.value, exponent);
+    return entry.value;
+  }
+
+  function apply(y: Float64Array, dt: number, dtImag: number, weight: number): void {
+    algebra.apply(result, exponential(dt, dtImag, weight), y, columns);
+    y.set(result);
+  }
+
+  return {
+    linear: true,
+    flow: (y, _t, dt, dtImag) => apply(y, dt, dtImag, 0),
+    field: (out, _t, y) => algebra.apply(out, a, y, columns),
+    modifiedFlow: other && ((y, _t, dt, weight) => apply(y, dt, 0, weight)),
+  };
+}

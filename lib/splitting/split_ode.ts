@@ -1,0 +1,96 @@
+import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
+import type { Dense } from "../array/dense.ts";
+import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
+import { addScaled } from "../linalg/vector.ts";
+import type { Context } from "../solve/context.ts";
+import type { Field, FieldProblem } from "../solve/contracts.ts";
+import { problemBasics, type Span } from "../solve/problem.ts";
+import type { SplitLayout, SplitProblem } from "./contracts.ts";
+import { type Flow, type FlowPart, type PartSource, readFlowPart } from "./flow_part.ts";
+import { isLinearPart, type LinearPart, readLinearParts } from "./linear_part.ts";
+import { defaultSplitting } from "./splitting.ts";
+
+/** One part of a split equation: its flow, its flow with more facts, or the matrix A of a linear part y' = Ay. */
+export type SplitPart<State extends NumericArray> = Flow<State> | FlowPart<State> | LinearPart<State>;
+
+/** The options of {@link splitOde}. */
+export interface SplitOdeOptions<Y extends ArrayInput> {
+  /** Two or more parts, whose right-hand sides sum to that of the equation. */
+  readonly parts: readonly SplitPart<ArrayOf<NoInfer<Y>>>[];
+  /** The initial state, of any shape. */
+  readonly y0: Y;
+  /** The first and the last time. */
+  readonly span: Span;
+  /**
+   * The index of the one part along whose flow time advances. The flows of all others must then hold `t` frozen. By
+   * default every flow runs from t to t + h.
+   */
+  readonly clock?: number;
+}
+
+/** What {@link splitOde} builds. Runge-Kutta methods accept it if every part has a vector field. */
+export interface SplitOde<State extends NumericArray = NumericArray> extends SplitProblem<State>, FieldProblem<State> {}
+
+const ACTION = "build splitOde";
+
+function readParts(parts: readonly SplitPart<NumericArray>[], start: Dense, span: Span): PartSource[] {
+  if (!Array.isArray(parts) || parts.length < 2) {
+    const actual = Array.isArray(parts) ? `has length ${parts.length}` : `is ${describeValue(parts)}`;
+    throw new TypeError(`Cannot ${ACTION}: parts ${actual}, but must list two or more flows or matrices`);
+  }
+  const linear = readLinearParts(ACTION, parts, start, span);
+  return Array.from(parts, (part, k) => {
+    if (isLinearPart(part)) return linear[k]!;
+    return readFlowPart(ACTION, `parts[${k}]`, typeof part === "function" ? { flow: part } : part, start);
+  });
+}
+
+function sumOfFields(sources: readonly PartSource[], start: Dense, context: Context): Field {
+  const fields = sources.map((source) => {
+    const { field } = source.bind(context, start.complex);
+    if (field) return field;
+    throw new TypeError(`Cannot solve: ${source.traits.name} has no \`field\`. Give it one, or use splitting()`);
+  });
+  const term = context.workspace.floats(start.data.length);
+  return (out, t, y) => {
+    fields[0](out, t, y);
+    for (let k = 1; k < fields.length; k++) {
+      fields[k](term, t, y);
+      addScaled(out, 1, 0, term);
+    }
+  };
+}
+
+/**
+ * The equation y' = F₀(t, y) + F₁(t, y) + …, given by the flow of each part alone.
+ *
+ * @example
+ * ```ts
+ * import { solve, splitOde } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * // The logistic equation y' = y − y², as growth and competition.
+ * const logistic = splitOde({ parts: [[[1]], (_t, h, y) => [y.get(0) / (1 + h * y.get(0))]], y0: [0.5], span: [0, 2] });
+ * assert(Math.abs(solve(logistic).final.get(0) - 1 / (1 + Math.exp(-2))) < 1e-8);
+ * ```
+ */
+export function splitOde<Y extends ArrayInput>(options: SplitOdeOptions<Y>): SplitOde<ArrayOf<Y>> {
+  checkOptions(ACTION, options, ["parts", "y0", "span", "clock"]);
+  const basics = problemBasics<ArrayOf<Y>>("splitOde", options), { start, span } = basics;
+  const sources = readParts(options.parts as readonly SplitPart<NumericArray>[], start, span);
+  const { clock } = options;
+  if (clock !== undefined) checkInteger(ACTION, "clock", clock, 0, sources.length - 1);
+  const layout: SplitLayout = { parts: sources.map(({ traits }) => traits), clock };
+  // A stiff matrix tolerates short negative substeps, but a default method should not rely on that.
+  const cautious = { parts: sources.map(({ traits, stiff }) => stiff ? { ...traits, diffusive: true } : traits) };
+  return {
+    ...basics,
+    layout,
+    stops: sources.flatMap(({ stops }) => stops ?? []),
+    autonomous: layout.parts.every(({ autonomous }) => autonomous),
+    methods: "splitting(), or rungeKutta() if every part has a field",
+    split: (context, complex) => sources.map((source) => source.bind(context, complex)),
+    field: (context) => sumOfFields(sources, start, context),
+    defaultMethod: (request) => defaultSplitting(cautious, request),
+  };
+}

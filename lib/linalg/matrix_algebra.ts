@@ -1,6 +1,21 @@
+import { combine } from "./combine.ts";
+import { exponentialInto } from "./exponential.ts";
 import { LuSolver } from "./lu.ts";
 import { multiplyInto } from "./product.ts";
+import {
+  complexCommutator2,
+  complexProduct2,
+  realCommutator2,
+  realCommutator3,
+  realProduct2,
+  realProduct3,
+} from "./small_products.ts";
 import type { Workspace } from "./workspace.ts";
+
+/** The sizes whose whole step is so short that each call goes straight to its scalar code. */
+const GENERAL = 0, REAL_2 = 1, COMPLEX_2 = 2, REAL_3 = 3;
+
+const DIFFERENCE = Float64Array.of(1, -1);
 
 /**
  * The n×n matrices, real or complex, as flat planar arrays. No call allocates, except that scratch is taken from the
@@ -10,13 +25,15 @@ export class MatrixAlgebra {
   readonly n: number;
   readonly complex: boolean;
   readonly #workspace: Workspace;
-  #scratch: Float64Array[] | undefined;
+  readonly #tier: number;
+  #products: Float64Array[] | undefined;
   #lu: LuSolver | undefined;
 
   constructor(n: number, complex: boolean, workspace: Workspace) {
     this.n = n;
     this.complex = complex;
     this.#workspace = workspace;
+    this.#tier = n === 2 ? (complex ? COMPLEX_2 : REAL_2) : n === 3 && !complex ? REAL_3 : GENERAL;
   }
 
   /** A new zero matrix. */
@@ -26,38 +43,35 @@ export class MatrixAlgebra {
 
   /** out = ab. */
   multiply(out: Float64Array, a: Float64Array, b: Float64Array): void {
-    multiplyInto(out, a, b, this.n, this.n, this.n, this.complex);
+    this.apply(out, a, b, this.n);
   }
 
   /** out = ab − ba. */
   commutator(out: Float64Array, a: Float64Array, b: Float64Array): void {
-    const [ba] = this.#scratch ??= [this.element(), this.element()];
-    this.multiply(out, a, b);
-    this.multiply(ba, b, a);
-    for (let i = 0; i < out.length; i++) out[i] -= ba[i];
+    const tier = this.#tier;
+    if (tier === COMPLEX_2) complexCommutator2(out, a, b);
+    else if (tier === REAL_2) realCommutator2(out, a, b);
+    else if (tier === REAL_3) realCommutator3(out, a, b);
+    else {
+      const terms = this.#products ??= [this.element(), this.element()];
+      this.multiply(terms[0], a, b);
+      this.multiply(terms[1], b, a);
+      combine(out, DIFFERENCE, terms);
+    }
   }
 
   /** out = ay, for y of size n×columns and of the algebra's kind. */
   apply(out: Float64Array, a: Float64Array, y: Float64Array, columns: number): void {
-    multiplyInto(out, a, y, this.n, this.n, columns, this.complex);
+    const tier = this.#tier;
+    if (tier === COMPLEX_2) complexProduct2(out, a, y, columns);
+    else if (tier === REAL_2) realProduct2(out, a, y, columns);
+    else if (tier === REAL_3) realProduct3(out, a, y, columns);
+    else multiplyInto(out, a, y, this.n, this.n, columns, this.complex);
   }
 
   /** out = exp(a); NaN if `a` is not finite. */
   exp(out: Float64Array, a: Float64Array): void {
-    const n = this.n, [product] = this.#scratch ??= [this.element(), this.element()];
-    const norm = Math.sqrt(a.reduce((sum, x) => sum + x * x, 0));
-    if (!(norm < Infinity)) return void out.fill(NaN);
-    const squarings = Math.max(0, Math.ceil(Math.log2(norm)));
-    out.fill(0);
-    for (let k = 19; k >= 1; k--) {
-      this.multiply(product, a, out);
-      for (let i = 0; i < out.length; i++) out[i] = product[i] / (k * 2 ** squarings);
-      for (let i = 0; i < n; i++) out[i * n + i] += 1;
-    }
-    for (let k = 0; k < squarings; k++) {
-      this.multiply(product, out, out);
-      out.set(product);
-    }
+    exponentialInto(out, a, this.n, this.complex);
   }
 
   /** out = a⁻¹b for b of size n×columns, with pivoting. Returns false if `a` is singular. */

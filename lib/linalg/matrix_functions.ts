@@ -3,7 +3,7 @@ import { checkInteger } from "../array/checks.ts";
 import { type Dense, toView } from "../array/dense.ts";
 import { findNonFinite, toSquare } from "../array/input.ts";
 import type { ArrayInput, ArrayOf } from "../array/types.ts";
-import { denseExponential } from "./exponential.ts";
+import { exponentialInto } from "./exponential.ts";
 import { phiFunctions } from "./phi.ts";
 
 const READING = { action: "exponentiate" };
@@ -27,7 +27,9 @@ function refuseOverflow(result: Dense): Dense {
  * ```
  */
 export function expm<Input extends ArrayInput>(A: Input): ArrayOf<Input> {
-  return toView(refuseOverflow(denseExponential(toSquare(A, "A", READING))));
+  const matrix = toSquare(A, "A", READING);
+  exponentialInto(matrix.data, matrix.data, matrix.shape[0], matrix.complex);
+  return toView(refuseOverflow(matrix));
 }
 
 /**

@@ -5,3 +5,4 @@ export { determinant, inverse, linearSolve, lu, type LuFactorization } from "./l
 export { expm, phi } from "./matrix_functions.ts";
 export { distance, norm, type NormKind, symplecticDefect, unitarityDefect } from "./measures.ts";
 export type { ArrayOfBoth, ScalarOf } from "./operands.ts";
+export { fft, type FftOptions, ifft } from "./fft.ts";

@@ -1,0 +1,44 @@
+/** Text and numbers as figures and tables show them. */
+import { describeValue } from "../array/checks.ts";
+
+/** Characters that XML forbids, or that would steer a terminal. */
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\ufffe\uffff]/gu;
+
+/** `text` on one line, without control characters. */
+export function printable(text: string): string {
+  return text.replace(/[\t\r\n]+/g, " ").replace(UNPRINTABLE, "\ufffd");
+}
+
+/** `text` as the content or an attribute of an HTML or SVG element. */
+export function escapeMarkup(text: string): string {
+  return printable(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** Returns `value` if it is a string or left out. */
+export function checkText(action: string, name: string, value: unknown): string | undefined {
+  if (value === undefined) return undefined;
+  if (typeof value === "string") return printable(value);
+  throw new TypeError(`Cannot ${action}: ${name} is ${describeValue(value)}, but must be a string`);
+}
+
+/** `value` to at most `digits` significant digits, with an exponent if it is very small or large. Counts stay whole. */
+export function formatNumber(value: number, digits = 4): string {
+  const size = Math.abs(value);
+  if (!Number.isFinite(value) || (Number.isInteger(value) && size < 1e9)) return String(value);
+  if (size >= 1e-3 && size < 1e6) return String(Number(value.toPrecision(Math.max(digits, size.toFixed().length))));
+  return value.toExponential(digits - 1).replace(/\.?0*e\+?/, "e");
+}
+
+/** `text` with its digits and minus signs raised. */
+export function superscript(text: string): string {
+  return text.replace(/[-\d]/g, (character) => character === "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(character)]);
+}
+
+/** An estimate of the width of sans-serif text, since there is no font to measure. */
+export function textWidth(text: string, fontSize: number): number {
+  let ems = 0;
+  for (const character of text) {
+    ems += /[ .,:;'|!()[\]/fijlrtI²³¹⁰-₉-]/.test(character) ? 0.38 : /[A-Zmw%+=−]/.test(character) ? 0.76 : 0.61;
+  }
+  return ems * fontSize;
+}

@@ -3,7 +3,7 @@ import { balance } from "./balance.ts";
 import { divideEntry } from "./complex_scalar.ts";
 import { denseProduct, denseTranspose } from "./dense_ops.ts";
 import { normalizeColumns } from "./hermitian_eigen.ts";
-import { reduceToHessenberg } from "./hessenberg.ts";
+import { reduceToHessenberg } from "./householder.ts";
 import { binaryScale, modulus } from "./norms.ts";
 import { complexSchur, realSchur, rotatePlane } from "./schur.ts";
 

@@ -1,7 +1,7 @@
 import { type Dense, zeros } from "../array/dense.ts";
 import { backendFor } from "./backend.ts";
 import { denseProduct, denseTranspose } from "./dense_ops.ts";
-import { reduceToHessenberg } from "./hessenberg.ts";
+import { reduceToHessenberg } from "./householder.ts";
 import { binaryScale, modulus } from "./norms.ts";
 import { diagonalizeTridiagonal } from "./tridiagonal.ts";
 

@@ -1,0 +1,56 @@
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { basename, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { jsonText, reason, writeAtomically } from "../files.ts";
+import { KERNELSPEC } from "../notebook/format.ts";
+import { DEPENDENCIES, entryPoints, PACKAGE_NAME, PACKAGE_ROOT } from "../package.ts";
+
+/** Where Jupyter looks for the current user's kernels. */
+function dataFolder(): string {
+  const variable = (name: string) => Deno.env.get(name) || undefined;
+  const chosen = variable("JUPYTER_DATA_DIR");
+  if (chosen) return resolve(chosen);
+  if (Deno.build.os === "darwin") return join(homedir(), "Library", "Jupyter");
+  if (Deno.build.os === "windows") return join(variable("APPDATA") ?? homedir(), "jupyter");
+  return join(variable("XDG_DATA_HOME") ?? join(homedir(), ".local", "share"), "jupyter");
+}
+
+/** The path of this Deno. One that came through `npx` lives in a cache that npm may clear, so `folder` keeps it. */
+async function lastingDeno(folder: string): Promise<string> {
+  const deno = Deno.execPath();
+  if (!/[\\/]_npx[\\/]/.test(deno)) return deno;
+  const kept = join(folder, basename(deno));
+  await Deno.remove(kept).catch(() => {});
+  await Deno.link(deno, kept).catch(() => Deno.copyFile(deno, kept));
+  return kept;
+}
+
+/** The configuration under which the command line finds its npm packages. `--config` takes no URL. */
+async function configurationFile(folder: string): Promise<string> {
+  const own = new URL("deno.json", PACKAGE_ROOT);
+  if (own.protocol === "file:" && existsSync(own)) return fileURLToPath(own);
+  const path = join(folder, "deno.json");
+  await writeAtomically(path, jsonText({ imports: DEPENDENCIES }));
+  return path;
+}
+
+/** Registers the kernel for the current user, in place of an earlier one, and says so. */
+export async function installKernel(): Promise<void> {
+  const folder = join(dataFolder(), "kernels", KERNELSPEC.name);
+  await Deno.mkdir(folder, { recursive: true }).catch((cause) => {
+    throw new Error(`Cannot make ${folder}: ${reason(cause)}. JUPYTER_DATA_DIR chooses another place`, { cause });
+  });
+  const cli = entryPoints()[`${PACKAGE_NAME}/cli`];
+  const launch = [await lastingDeno(folder), "run", "--allow-all", "--config", await configurationFile(folder), cli];
+  const cache = Deno.env.get("DENO_DIR");
+  const kernel = {
+    argv: [...launch, "kernel", "{connection_file}"],
+    display_name: KERNELSPEC.display_name,
+    language: KERNELSPEC.language,
+    interrupt_mode: "message",
+    env: cache ? { DENO_DIR: resolve(cache) } : {},
+  };
+  await writeAtomically(join(folder, "kernel.json"), jsonText(kernel));
+  console.log(`Installed the kernel "${KERNELSPEC.display_name}" in ${folder}`);
+}

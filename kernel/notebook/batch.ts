@@ -1,0 +1,116 @@
+/** Runs notebook files and writes their results. */
+import { existsSync, realpathSync } from "node:fs";
+import { basename, dirname, extname, join, resolve } from "node:path";
+import { interruptible, positiveOption, UsageError } from "../command.ts";
+import { reason, writeAtomically } from "../files.ts";
+import { indexPage, type Listing, notebookPage } from "../page/page.ts";
+import { executeNotebook } from "./execute.ts";
+import { formatIpynb, type Notebook, parseIpynb } from "./format.ts";
+import { parsePercent } from "./percent.ts";
+import { Progress } from "./progress.ts";
+
+/** The options of the commands that run notebooks. */
+export const BATCH_OPTIONS = { out: "string", jobs: "string", timeout: "string" } as const;
+
+export const DEFAULT_TIMEOUT = 600;
+
+interface Job {
+  input: string;
+  notebook: Notebook;
+  /** The path of the results, without its extension. */
+  stem: string;
+}
+
+async function readNotebook(path: string): Promise<Notebook> {
+  try {
+    const parse = { ".ts": parsePercent, ".ipynb": parseIpynb }[extname(path)];
+    if (!parse) throw new TypeError("a notebook's name ends in .ts or .ipynb");
+    return parse((await Deno.readTextFile(path)).replace(/^\uFEFF/, ""));
+  } catch (cause) {
+    throw new Error(`Cannot read ${path}: ${reason(cause)}`, { cause });
+  }
+}
+
+/** One name for a file, whichever links lead to it. */
+function identity(path: string): string {
+  return existsSync(path) ? realpathSync(path) : resolve(path);
+}
+
+/** Reads every input and names its results, so that a mistake shows before anything runs. */
+async function plan(inputs: string[], out?: string): Promise<Job[]> {
+  const owners = new Map(inputs.map((input) => [identity(input), `the input ${input}`]));
+  if (out !== undefined) owners.set(identity(join(out, "index.html")), "the index");
+  const jobs: Job[] = [];
+  for (const input of inputs) {
+    const notebook = await readNotebook(input);
+    let stem = join(out ?? dirname(input), basename(input, extname(input)));
+    if (identity(`${stem}.ipynb`) === identity(input)) stem += ".executed";
+    for (const path of [`${stem}.ipynb`, `${stem}.html`]) {
+      const owner = owners.get(identity(path));
+      if (owner) throw new UsageError(`Cannot run ${input}: ${path} would replace ${owner}. Rename one of them`);
+      owners.set(identity(path), `a result of ${input}`);
+    }
+    jobs.push({ input, notebook, stem });
+  }
+  return jobs;
+}
+
+/**
+ * Runs the notebooks and writes each one's `.ipynb` and page, also when it fails. With `out`, adds an index.
+ * Ends by printing "N of M notebooks passed", and resolves to the exit status.
+ */
+export async function runBatch(
+  inputs: string[],
+  options: { out?: string; jobs?: string; timeout?: string },
+): Promise<number> {
+  const { out } = options;
+  const width = positiveOption("jobs", options.jobs ?? "1", "whole number");
+  const timeout = positiveOption("timeout", options.timeout ?? `${DEFAULT_TIMEOUT}`);
+  const jobs = await plan(inputs, out);
+  if (out !== undefined) {
+    await Deno.mkdir(out, { recursive: true }).catch((cause) => {
+      throw new Error(`Cannot make the folder ${out}: ${reason(cause)}`, { cause });
+    });
+  }
+  const listings: Listing[] = [];
+  const progress = new Progress();
+
+  async function run({ input, notebook, stem }: Job, signal: AbortSignal): Promise<Listing> {
+    const [folder, name, started] = [dirname(input), basename(stem), performance.now()];
+    const report = (cell: number) => progress.update(input, cell, notebook.cells.length);
+    const failure = await executeNotebook(notebook, { folder, timeout, signal, progress: report });
+    const listing = { name, notebook, folder, failure };
+    await writeAtomically(`${stem}.ipynb`, formatIpynb(notebook));
+    await writeAtomically(`${stem}.html`, notebookPage(listing, { indexed: out !== undefined }));
+    const seconds = ((performance.now() - started) / 1000).toFixed(1);
+    progress.end(input);
+    if (failure) console.error(`${input}: ${failure}`);
+    console.log(`${failure ? "FAILED" : "ok"} ${input} (${seconds} s): ${stem}.ipynb, ${stem}.html`);
+    return listing;
+  }
+
+  await interruptible(async (signal) => {
+    const queue = jobs.entries();
+    await Promise.all(Array.from({ length: Math.min(width, jobs.length) }, async () => {
+      for (const [index, job] of queue) {
+        if (signal.aborted) return;
+        try {
+          listings[index] = await run(job, signal);
+        } catch (error) {
+          progress.end(job.input);
+          if (!signal.aborted) console.error(`FAILED ${job.input}: ${reason(error)}`);
+        }
+      }
+    }));
+    signal.throwIfAborted();
+  });
+
+  const written = listings.filter(Boolean);
+  if (out !== undefined) {
+    await writeAtomically(join(out, "index.html"), indexPage(written));
+    console.log(`Open ${resolve(out, "index.html")}`);
+  }
+  const passed = written.filter(({ failure }) => !failure).length;
+  console.log(`${passed} of ${jobs.length} notebooks passed`);
+  return passed === jobs.length ? 0 : 1;
+}

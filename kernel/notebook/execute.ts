@@ -1,0 +1,81 @@
+import { pathToFileURL } from "node:url";
+import { stripVTControlCharacters } from "node:util";
+import { reason } from "../files.ts";
+import { executeRequest, type Listener, Session } from "../jupyter/session.ts";
+import type { Cell, Notebook, Output } from "./format.ts";
+import { OutputRecorder } from "./outputs.ts";
+
+/** A longer delay overflows the timer, which then fires at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+export interface ExecuteOptions {
+  /** The working folder of the cells. */
+  folder: string;
+  /** The seconds that one cell may take. */
+  timeout: number;
+  signal: AbortSignal;
+  /** Called before each code cell, with its number among all cells, from 1. */
+  progress(cell: number): void;
+}
+
+/** Runs one cell and fills its outputs. What stops it from outside is recorded as an error among them. */
+async function executeCell(session: Session, recorder: OutputRecorder, cell: Cell, options: ExecuteOptions) {
+  const outputs: Output[] = cell.outputs = [];
+  const fail = (ename: string, evalue: string) =>
+    outputs.push({ output_type: "error", ename, evalue, traceback: [`${ename}: ${evalue}`] });
+  let reply: Record<string, unknown> = {};
+  const listener: Listener = (message, channel) => {
+    if (channel === "shell") reply = message.content;
+    else recorder.record(outputs, message);
+  };
+  const limit = new AbortController();
+  const stop = () => limit.abort();
+  const timer = setTimeout(stop, Math.min(1000 * options.timeout, LONGEST_TIMER_MS));
+  options.signal.addEventListener("abort", stop);
+  try {
+    await session.request(executeRequest(cell.source), listener, limit.signal);
+    if (reply.status !== "ok" && !errorOf(cell)) fail(String(reply.ename), String(reply.evalue));
+  } catch (error) {
+    options.signal.throwIfAborted();
+    if (limit.signal.aborted) fail("Timeout", `the cell still ran after ${options.timeout} s; --timeout allows more`);
+    else fail("KernelError", reason(error));
+  } finally {
+    clearTimeout(timer);
+    options.signal.removeEventListener("abort", stop);
+  }
+}
+
+function errorOf(cell: Cell): Extract<Output, { output_type: "error" }> | undefined {
+  return cell.outputs?.find((output) => output.output_type === "error");
+}
+
+/** An error as text: its traceback, which usually begins with its name and message. */
+export function errorText({ ename, evalue, traceback }: Extract<Output, { output_type: "error" }>): string {
+  const trace = stripVTControlCharacters(traceback.join("\n"));
+  const message = stripVTControlCharacters(evalue);
+  return (trace.includes(message) ? trace : `${ename}: ${message}\n${trace}`).trimEnd();
+}
+
+/**
+ * Runs the code cells on a fresh kernel, up to the first that fails, and fills in their outputs.
+ * Resolves to a message that names the failed cell, or to nothing.
+ */
+export async function executeNotebook({ cells }: Notebook, options: ExecuteOptions): Promise<string | undefined> {
+  const recorder = new OutputRecorder(`${pathToFileURL(await Deno.realPath(options.folder))}/`);
+  const session = await Session.start(options.folder, options.signal);
+  try {
+    let count = 0;
+    for (const [index, cell] of cells.entries()) {
+      if (cell.cell_type !== "code" || cell.source.trim() === "") continue;
+      options.progress(index + 1);
+      cell.execution_count = ++count;
+      await executeCell(session, recorder, cell, options);
+      const error = errorOf(cell);
+      if (!error) continue;
+      const opening = cell.source.trim().split("\n")[0].slice(0, 80);
+      return `cell ${index + 1} of ${cells.length} failed (${opening})\n${errorText(error)}`;
+    }
+  } finally {
+    await session.close();
+  }
+}

@@ -1,0 +1,54 @@
+import type { Message } from "../jupyter/message.ts";
+import { PACKAGE_NAME, PACKAGE_ROOT } from "../package.ts";
+import type { Bundle, Output } from "./format.ts";
+
+type Display = Extract<Output, { data: Bundle }>;
+
+/** Turns the kernel's messages into the outputs that Jupyter would show at the end. One serves a whole notebook. */
+export class OutputRecorder {
+  readonly #folderUrl: string;
+  /** Any later cell may update a display that has an id. */
+  readonly #displays = new Map<unknown, Display[]>();
+  /** The lists that `clear_output` asked to empty when their next output comes. */
+  readonly #stale = new WeakSet<Output[]>();
+
+  /** Tracebacks name files relative to `folderUrl`, so that they hold no path of this machine. */
+  constructor(folderUrl: string) {
+    this.#folderUrl = folderUrl;
+  }
+
+  /** Applies a message to the outputs of its cell. */
+  record(outputs: Output[], { header: { msg_type: type }, content }: Message): void {
+    if (type === "clear_output") {
+      if (content.wait) this.#stale.add(outputs);
+      else outputs.length = 0;
+    } else if (type === "stream") {
+      this.#append(outputs, { output_type: type, name: String(content.name), text: String(content.text) });
+    } else if (type === "error") {
+      const traceback = (content.traceback as string[] ?? []).map((line) =>
+        line.replaceAll(PACKAGE_ROOT.href, `${PACKAGE_NAME}/`).replaceAll(this.#folderUrl, "./")
+      );
+      const [ename, evalue] = [String(content.ename), String(content.evalue)];
+      this.#append(outputs, { output_type: type, ename, evalue, traceback });
+    } else if (type === "display_data" || type === "execute_result" || type === "update_display_data") {
+      const shown = { data: content.data as Bundle ?? {}, metadata: content.metadata as Bundle ?? {} };
+      const id = (content.transient as Bundle | undefined)?.display_id;
+      const twins = this.#displays.get(id) ?? [];
+      for (const twin of twins) Object.assign(twin, shown);
+      if (type === "update_display_data") return;
+      const display: Display = type === "display_data"
+        ? { output_type: type, ...shown }
+        : { output_type: type, execution_count: content.execution_count as number, ...shown };
+      if (id) this.#displays.set(id, [...twins, display]);
+      this.#append(outputs, display);
+    }
+  }
+
+  #append(outputs: Output[], output: Output): void {
+    if (this.#stale.delete(outputs)) outputs.length = 0;
+    const last = outputs.at(-1);
+    if (output.output_type === "stream" && last?.output_type === "stream" && last.name === output.name) {
+      last.text += output.text;
+    } else outputs.push(output);
+  }
+}

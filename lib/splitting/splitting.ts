@@ -97,11 +97,18 @@ function choose(options: SplittingOptions): Choice {
   return { table, pair, swap, estimator, correct };
 }
 
+function isSelfAdjoint(table: Table): boolean {
+  const plan = barePlan(table);
+  return sharedSubsteps(plan, plan.toReversed()) === plan.length;
+}
+
 function orderOf({ table, pair, estimator, correct }: Choice): number {
   if (!correct) return table.order;
-  const plan = barePlan(table), selfAdjoint = sharedSubsteps(plan, plan.toReversed()) === plan.length;
-  if (estimator === "symmetrized" && selfAdjoint) return table.order + 2;
-  return Math.max(table.order + 1, pair?.partner?.order ?? 0);
+  const partner = pair?.partner;
+  if (partner && partner.order > table.order) return partner.order;
+  // A symmetric estimate of a self-adjoint scheme has no term of the next order either.
+  const symmetric = estimator === "symmetrized" || (partner !== undefined && isSelfAdjoint(partner));
+  return table.order + (symmetric && isSelfAdjoint(table) ? 2 : 1);
 }
 
 /** The partner's plan if it is needed. One that does not fit gives way to step doubling, unless it was asked for. */
@@ -167,7 +174,7 @@ export function splitting(options: SplittingOptions = {}): Method<Problem> {
 
 /** A scheme that fits the parts and suits the request. Its substeps see no time outside the step. */
 export function defaultSplitting(layout: SplitLayout, { adaptive, rtol }: MethodRequest): Method<Problem> {
-  const preferred: SplittingName[] = [adaptive && rtol < 1e-7 ? "Emb 5/4 AK (ii)" : "Emb 4/3 M/AK", "PP 3/4 A c"];
+  const preferred: SplittingName[] = [adaptive && rtol < 1e-5 ? "BM 11-6 PRK" : "Emb 4/3 M/AK", "PP 3/4 A c"];
   const fits = (name: SplittingName) => typeof tryPlan(readScheme(ACTION, name), layout) !== "string";
   return splitting({ scheme: preferred.find(fits) ?? "Strang" });
 }

@@ -1,2 +1,3 @@
 /** Operators of many-body systems, and open systems. @module */
 export { type PauliSum, pauliSum } from "./pauli.ts";
+export { type HubbardChain, hubbardChain, type HubbardOptions } from "./hubbard.ts";

@@ -1,0 +1,171 @@
+import { checkOptions } from "../array/checks.ts";
+import { asComplex, type Dense, describeShape, toView, zeros } from "../array/dense.ts";
+import { findNonFinite, shapeOf, toDense } from "../array/input.ts";
+import type { ArrayInput, ComplexArray, ComplexInput, NumericArray, RealArray, RealInput } from "../array/types.ts";
+import { assumeHermitian } from "./actions.ts";
+import { isHermitian, isSkew, modulus, normBound } from "./enclosure.ts";
+import {
+  checkExponentialOptions,
+  EXPONENTIAL_OPTIONS,
+  ExponentialAction,
+  type ExponentialOptions,
+} from "./exponential_action.ts";
+import { MatrixAlgebra } from "./matrix_algebra.ts";
+import type { Action, Operator } from "./operator.ts";
+import {
+  type OperatorInput,
+  operatorToDense,
+  plainHost,
+  provesHermitian,
+  toOperand,
+  toOperator,
+} from "./operator_use.ts";
+import { ExponentialFailure } from "./propagator.ts";
+import { SparseMatrix } from "./sparse_matrix.ts";
+import { scale } from "./vector.ts";
+import { withWorkspace, type Workspace } from "./workspace.ts";
+
+const ACTION = "apply the exponential";
+/** Beyond this order a matrix exponential is formed only on request. */
+const LARGEST_DENSE = 2048;
+/** Times share a Krylov space if they are on average closer than this many units of 1/‖A‖. */
+const CLOSE_TIMES = 10;
+
+/** Options of `expmv`. */
+export interface ExpmvOptions<Times extends ArrayInput = ArrayInput> extends ExponentialOptions {
+  /**
+   * A time, or a list of times in any order, which becomes the first axis of the result. Default 1. Times may be
+   * complex: `{ im: -2 }` gives exp(−2iA)v.
+   */
+  readonly t?: Times;
+}
+
+/** Times that lie on one ray from 0, nearest first. */
+type Ray = { index: number; re: number; im: number; length: number }[];
+
+function toRays({ data, shape: [count] }: Dense): Ray[] {
+  const times = Array.from({ length: count }, (_, index) => {
+    const re = data[index], im = data[count + index] ?? 0;
+    return { index, re, im, length: modulus(re, im) };
+  }).sort((a, b) => a.length - b.length);
+  return [...Map.groupBy(times, ({ re, im, length }) => `${re / length} ${im / length}`).values()];
+}
+
+/** Compares the operations of both ways, where those of a dense product count a third. */
+function denseIsCheaper(A: Operator, bound: number, rays: Ray[], columns: number): boolean {
+  const n = A.size;
+  if (n > LARGEST_DENSE || !A.entries) return false;
+  const entries = A instanceof SparseMatrix ? A.count : n * Math.min(n, A.merge ? 16 : n);
+  let dense = 0, action = 0;
+  for (const ray of rays) {
+    action += columns * (20 + 2 * bound * ray.at(-1)!.length + 5 * ray.length) * (entries + 10 * n + 1000);
+    for (const { length } of ray) dense += (7 + Math.log2(1 + bound * length)) * n ** 3 / 3;
+  }
+  return dense < action;
+}
+
+function byMatrix(result: Dense, workspace: Workspace, A: Operator, v: Dense, rays: Ray[]): void {
+  const dense = operatorToDense(A), { data } = v.complex ? asComplex(dense) : dense;
+  const algebra = new MatrixAlgebra(A.size, v.complex, workspace), columns = v.shape[1] ?? 1;
+  const argument = algebra.element(), exponential = algebra.element(), out = workspace.floats(v.data.length);
+  for (const { index, re, im } of rays.flat()) {
+    scale(argument, re, im, data);
+    algebra.exp(exponential, argument);
+    algebra.apply(out, exponential, v.data, columns);
+    store(result, index * A.size * columns, 1, out);
+  }
+}
+
+/** Writes a vector, real or complex like `target`, to every `stride`th place from `first`. */
+function store({ data, complex }: Dense, first: number, stride: number, vector: Float64Array): void {
+  const n = complex ? vector.length / 2 : vector.length;
+  for (let i = 0; i < n; i++) {
+    data[first + i * stride] = vector[i];
+    if (complex) data[data.length / 2 + first + i * stride] = vector[n + i];
+  }
+}
+
+function byAction(result: Dense, workspace: Workspace, A: Action, v: Dense, rays: Ray[], options: ExpmvOptions): void {
+  const { method = "auto", rtol = 1e-14, iterations } = options, [n, columns = 1] = v.shape;
+  const [y, between] = workspace.several(2, v.data.length / columns);
+  const exponential = new ExponentialAction(workspace, y.length, v.complex, options, { products: 0 });
+  const krylov = method === "lanczos" || method === "arnoldi" || iterations !== undefined;
+  for (let column = 0; column < columns; column++) {
+    for (const ray of rays) {
+      const end = ray.at(-1)!, span = normBound(A.enclosure) * end.length;
+      const save = (k: number, state: Float64Array) =>
+        store(result, ray[k].index * n * columns + column, columns, state);
+      for (let i = 0; i < y.length; i++) y[i] = v.data[i * columns + column];
+      let k = 0;
+      if (krylov || (method === "auto" && ray.length > 1 && (span === Infinity || span < CLOSE_TIMES * ray.length))) {
+        exponential.apply(y, A, end.re, end.im, rtol, (basis, from, to) => {
+          for (; ray[k].length < end.length && ray[k].length <= to * end.length; k++) {
+            basis.evaluate(between, ray[k].re - from * end.re, ray[k].im - from * end.im);
+            save(k, between);
+          }
+        });
+        for (; k < ray.length; k++) save(k, y);
+      }
+      for (; k < ray.length; k++) {
+        const { re = 0, im = 0 } = ray[k - 1] ?? {};
+        exponential.apply(y, A, ray[k].re - re, ray[k].im - im, rtol / ray.length);
+        save(k, y);
+      }
+    }
+  }
+}
+
+/**
+ * exp(tA)v without forming the exponential of a large A. `v` is a vector, or a matrix of columns. The result is
+ * complex if `A`, `v` or `t` is. By default its relative error is 1e-14, apart from rounding; if that cannot be met,
+ * the call throws.
+ *
+ * @example
+ * ```ts
+ * import { expmv, finiteDifference } from "@lieflow/lieflow/linalg";
+ * import assert from "node:assert";
+ *
+ * const size = 999, spacing = Math.PI / 1000;
+ * const heat = finiteDifference({ size, spacing, derivative: 2, boundary: "dirichlet" });
+ * const u = expmv(heat, Array.from({ length: size }, (_, j) => Math.sin((j + 1) * spacing)), { t: [1, 2] });
+ * assert(Math.abs(u.get(1, 499) - Math.exp(-2)) < 1e-6);
+ * ```
+ */
+export function expmv(A: OperatorInput, v: ComplexInput, options?: ExpmvOptions): ComplexArray;
+/** exp(tA)v for a complex matrix. */
+export function expmv(A: ComplexInput, v: ArrayInput, options?: ExpmvOptions): ComplexArray;
+/** exp(tA)v for real data. The result is `{ re, im }` all the same if `A` is a complex operator. */
+export function expmv(A: Operator | RealInput, v: RealInput, options?: ExpmvOptions<RealInput>): RealArray;
+/** exp(tA)v for complex times. */
+export function expmv(A: OperatorInput, v: ArrayInput, options: ExpmvOptions<ComplexInput>): ComplexArray;
+/** exp(tA)v for data of either kind. */
+export function expmv(A: OperatorInput, v: ArrayInput, options?: ExpmvOptions): NumericArray;
+export function expmv(A: OperatorInput, v: ArrayInput, options: ExpmvOptions = {}): NumericArray {
+  checkOptions(ACTION, options, ["t", ...EXPONENTIAL_OPTIONS]);
+  checkExponentialOptions(ACTION, options);
+  const { t = 1, method = "auto", iterations } = options;
+  const operator = toOperator(A, "A", ACTION), times = toDense(t, "t", { action: ACTION });
+  if (times.shape.length > 1) {
+    throw new TypeError(`Cannot ${ACTION}: t is ${describeShape(times.shape)}, but must be a number or a list`);
+  }
+  const operand = toOperand(v, "v", ACTION, operator.size, operator.complex || times.complex), rays = toRays(times);
+  const result = zeros([...shapeOf(t), ...operand.shape], operand.complex);
+  withWorkspace((workspace) => {
+    let bound = operator.bind(plainHost(workspace), operand.complex);
+    const range = bound.enclosure, free = method === "auto" && iterations === undefined;
+    if (method === "dense" || (free && denseIsCheaper(operator, normBound(range), rays, operand.shape[1] ?? 1))) {
+      return byMatrix(result, workspace, operator, operand, rays);
+    }
+    if (method === "lanczos" && !isHermitian(range) && !isSkew(range) && provesHermitian(operator)) {
+      bound = assumeHermitian(bound);
+    }
+    try {
+      byAction(result, workspace, bound, operand, rays, options);
+    } catch (error) {
+      throw error instanceof ExponentialFailure ? new RangeError(`Cannot ${ACTION}: ${error.message}`) : error;
+    }
+  });
+  const flaw = findNonFinite(result, "exp(tA)v");
+  if (flaw) throw new RangeError(`Cannot ${ACTION}: ${flaw}. It overflows, or a product with A is not finite`);
+  return toView(result);
+}

@@ -1,0 +1,91 @@
+import { checkChoice, checkFunction, checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
+import { type Dense, toView } from "../array/dense.ts";
+import { explainMisfit, isComplexInput, tryRead } from "../array/input.ts";
+import type { ArrayInput, ComplexArray, RealArray, RealInput } from "../array/types.ts";
+import { normEnclosure } from "./enclosure.ts";
+import type { Action, Host, Operator } from "./operator.ts";
+import { probeHermitian } from "./operator_use.ts";
+import { MAX_SIZE } from "./sparse_matrix.ts";
+
+/** What every matrix-free operator may declare. */
+export interface MatrixFreeBasics {
+  /** The length of the vectors. */
+  readonly size: number;
+  /** Whether it equals its adjoint, which makes exponentials cheaper. The claim is tested. Default false. */
+  readonly hermitian?: boolean;
+  /** An upper bound on its 2-norm, if you know one. The Chebyshev exponential needs it. */
+  readonly norm?: number;
+}
+
+/** A real operator by its action. A complex vector is passed to it as two real ones. */
+export interface RealMatrixFreeOptions extends MatrixFreeBasics {
+  /** False, or left out. */
+  readonly complex?: false;
+  /** Returns Mx, or fills the zeroed `out`. Both views are contiguous, and valid during the call. */
+  readonly apply: (x: RealArray, out: RealArray) => RealInput | void;
+}
+
+/** A complex operator by its action. */
+export interface ComplexMatrixFreeOptions extends MatrixFreeBasics {
+  /** True. */
+  readonly complex: true;
+  /** Returns Mx, or fills the zeroed `out`. All views are contiguous, and valid during the call. */
+  readonly apply: (x: ComplexArray, out: ComplexArray) => ArrayInput | void;
+}
+
+/** Calls the user's function on `x[start…]`, and writes the checked result to `out[start…]`. */
+function bindProduct(call: (x: never, out: never) => unknown, argument: Dense, value: Dense) {
+  const xView = toView(argument) as never, outView = toView(value) as never, { length } = value.data;
+  return (out: Float64Array, x: Float64Array, start: number): void => {
+    argument.data.set(x.length === length ? x : x.subarray(start, start + length));
+    value.data.fill(0);
+    const result = call(xView, outView);
+    const filled = result === outView || (call.length !== 1 && (result === undefined || typeof result === "number"));
+    if (!(filled && (length > 1 || typeof result !== "number")) && !tryRead(value, result)) {
+      const hint = isComplexInput(result) && !value.complex ? ". Declare the operator with complex: true" : "";
+      throw new TypeError(`Cannot apply a matrix-free operator: ${explainMisfit(value, result, "apply(x)")}${hint}`);
+    }
+    out.set(value.data, start);
+  };
+}
+
+/**
+ * A linear operator that is known only by its action on a real vector.
+ *
+ * @example
+ * ```ts
+ * import { toArray } from "@lieflow/lieflow";
+ * import { applyOperator, matrixFree } from "@lieflow/lieflow/linalg";
+ * import assert from "node:assert";
+ *
+ * const reverse = matrixFree({ size: 3, hermitian: true, apply: (x) => [x.get(2), x.get(1), x.get(0)] });
+ * assert.deepStrictEqual(toArray(applyOperator(reverse, [1, 2, 3])), [3, 2, 1]);
+ * ```
+ */
+export function matrixFree(options: RealMatrixFreeOptions): Operator;
+/** A linear operator that is known only by its action on a complex vector. */
+export function matrixFree(options: ComplexMatrixFreeOptions): Operator;
+export function matrixFree(options: RealMatrixFreeOptions | ComplexMatrixFreeOptions): Operator {
+  const action = "build a matrix-free operator";
+  checkOptions(action, options, ["size", "apply", "complex", "hermitian", "norm"]);
+  checkFunction(action, "apply", options.apply);
+  const size = checkInteger(action, "size", options.size, 1, MAX_SIZE), call = options.apply;
+  const complex = checkChoice(action, "complex", options.complex ?? false, [true, false]);
+  const hermitian = checkChoice(action, "hermitian", options.hermitian ?? false, [true, false]);
+  const radius = options.norm === undefined ? Infinity : checkPositive(action, "norm", options.norm);
+  const bind = ({ workspace }: Host, complexVectors: boolean): Action => {
+    const [argument, value] = workspace.several(2, complex ? 2 * size : size);
+    const layout = { shape: [size], complex };
+    const product = bindProduct(call, { ...layout, data: argument }, { ...layout, data: value });
+    const apply = (out: Float64Array, x: Float64Array) => {
+      product(out, x, 0);
+      if (complexVectors && !complex) product(out, x, size);
+    };
+    return { apply, enclosure: normEnclosure(radius, hermitian) };
+  };
+  const operator = { size, complex, hermitian, bind };
+  if (hermitian && !probeHermitian(operator)) {
+    throw new TypeError(`Cannot ${action}: hermitian is true, but apply is not Hermitian: x†(My) differs from (Mx)†y`);
+  }
+  return operator;
+}

@@ -1,0 +1,170 @@
+/** Sums, products and Kronecker products of operators. */
+import { checkNumber } from "../array/checks.ts";
+import { isArrayInput, isComplexInput } from "../array/input.ts";
+import type { Complex } from "../array/types.ts";
+import { alongAxis, productAction, SumAction } from "./actions.ts";
+import { isOperator, type Operator } from "./operator.ts";
+import { type OperatorInput, toOperator } from "./operator_use.ts";
+import { MAX_SIZE, SparseMatrix } from "./sparse_matrix.ts";
+
+/** A Kronecker product with more entries than this is applied factor by factor. */
+const LARGEST_FORMED_KRON = 2 ** 22;
+
+/** An operator, or an operator with its weight. */
+export type WeightedOperator = OperatorInput | readonly [OperatorInput, number | Partial<Complex>];
+
+/** Returns the common size of the operators. `name` gives what messages call each. */
+export function checkSameSize(action: string, operators: readonly { size: number }[], name = "operator"): number {
+  if (operators.length === 0) throw new TypeError(`Cannot ${action}: got no ${name}, but need at least one`);
+  const { size } = operators[0], k = operators.findIndex((operator) => operator.size !== size);
+  if (k < 0) return size;
+  const other = operators[k].size;
+  throw new TypeError(`Cannot ${action}: ${name} ${k + 1} is ${other}×${other}, but ${name} 1 is ${size}×${size}`);
+}
+
+function readAll(action: string, inputs: readonly OperatorInput[]): Operator[] {
+  return inputs.map((input, k) => toOperator(input, `operator ${k + 1}`, action));
+}
+
+/** Σ (reₖ + i·imₖ)·operatorsₖ, for operators of one size. Those of one storage become one. */
+export function weightedSum(operators: readonly Operator[], re: readonly number[], im: readonly number[]): Operator {
+  const { size, merge } = operators[0];
+  if (merge && operators.every((operator) => operator.merge === merge)) return merge(operators, re, im);
+  return {
+    size,
+    complex: operators.some(({ complex }, k) => complex || im[k] !== 0),
+    hermitian: operators.every(({ hermitian }, k) => hermitian && im[k] === 0),
+    entries: operators.every(({ entries }) => entries) ? () => SparseMatrix.sum(operators, re, im) : undefined,
+    bind(host, complex) {
+      const sum = new SumAction(host.workspace, operators.map((operator) => operator.bind(host, complex)));
+      sum.re.set(re);
+      sum.im.set(im);
+      return sum.update();
+    },
+  };
+}
+
+/** Tells `[operator, weight]` from a matrix of two rows. */
+function isWeighted(term: WeightedOperator): term is readonly [OperatorInput, number | Partial<Complex>] {
+  if (!Array.isArray(term) || term.length !== 2) return false;
+  return isOperator(term[0]) || (isArrayInput(term[0]) && (typeof term[1] === "number" || isComplexInput(term[1])));
+}
+
+/**
+ * The sum of operators or matrices. Write `[M, weight]` for a multiple, with a real weight or `{ re, im }`.
+ *
+ * @example
+ * ```ts
+ * import { diagonal, expectation, operatorSum } from "@lieflow/lieflow/linalg";
+ * import assert from "node:assert";
+ *
+ * const H = operatorSum(diagonal([1, 2]), [[[0, 1], [1, 0]], 0.5]);
+ * assert.equal(expectation(H, [1, 1]), 4);
+ * ```
+ */
+export function operatorSum(...terms: WeightedOperator[]): Operator {
+  const action = "add operators";
+  const pairs = terms.map((term) => isWeighted(term) ? term : [term, 1] as const);
+  const operators = readAll(action, pairs.map(([operator]) => operator));
+  checkSameSize(action, operators);
+  const [re, im] = (["re", "im"] as const).map((part) =>
+    pairs.map(([, weight], k) => {
+      const value = isComplexInput(weight) ? weight[part] ?? 0 : part === "re" ? weight : 0;
+      return checkNumber(action, `weight ${k + 1}`, value);
+    })
+  );
+  return weightedSum(operators, re, im);
+}
+
+/** The product of operators or matrices, of which the last acts first. It is sparse if all factors are. */
+export function operatorProduct(...factors: OperatorInput[]): Operator {
+  const action = "multiply operators", operators = readAll(action, factors), size = checkSameSize(action, operators);
+  if (operators.length === 1) return operators[0];
+  const formed = () => operators.map((factor) => factor.entries!()).reduce((product, next) => product.times(next));
+  if (operators.every((factor) => factor instanceof SparseMatrix)) return formed();
+  return {
+    size,
+    complex: operators.some(({ complex }) => complex),
+    hermitian: false,
+    entries: operators.every(({ entries }) => entries) ? formed : undefined,
+    bind: (host, complex) =>
+      productAction(host.workspace, complex ? 2 * size : size, operators.map((factor) => factor.bind(host, complex))),
+  };
+}
+
+/** The commutator AB − BA of two operators or matrices. */
+export function operatorCommutator(A: OperatorInput, B: OperatorInput): Operator {
+  const action = "form a commutator", [a, b] = readAll(action, [A, B]);
+  checkSameSize(action, [a, b]);
+  return weightedSum([operatorProduct(a, b), operatorProduct(b, a)], [1, -1], [0, 0]);
+}
+
+/** The entries of an operator, or an error that says that `name` has none. */
+export function entriesOf(operator: Operator, name: string, action: string): SparseMatrix {
+  if (operator.entries) return operator.entries();
+  throw new TypeError(`Cannot ${action}: ${name} is matrix-free, but its entries are needed. Pass toMatrix() of it`);
+}
+
+/** The conjugate transpose of an operator or matrix. A matrix-free operator must be Hermitian. */
+export function adjoint(operator: OperatorInput): Operator {
+  const action = "form an adjoint", M = toOperator(operator, "the operator", action);
+  return M.hermitian ? M : entriesOf(M, "the operator", action).adjoint();
+}
+
+/** The Kronecker product, applied one axis at a time. A number stands for the identity of that order. */
+export function lazyKron(factors: readonly (Operator | number)[]): Operator {
+  const sizes = factors.map((factor) => typeof factor === "number" ? factor : factor.size);
+  const size = sizes.reduce((product, n) => product * n), operators = factors.filter(isOperator);
+  const hermitian = operators.every((factor) => factor.hermitian);
+  const bind: Operator["bind"] = (host, complex) => {
+    let after = size;
+    const axes = factors.flatMap((factor, k) => {
+      const before = size / after;
+      after /= sizes[k];
+      if (typeof factor === "number") return [];
+      return alongAxis(host.workspace, factor.bind(host, complex), [before, sizes[k], after], complex);
+    });
+    if (axes.length === 1) return axes[0];
+    const { apply, enclosure } = productAction(host.workspace, complex ? 2 * size : size, axes);
+    return { apply, enclosure: hermitian ? { ...enclosure, bottom: 0, top: 0 } : enclosure };
+  };
+  const entries = operators.every((factor) => factor.entries) ? () => formKron(factors.map(sparseFactor)) : undefined;
+  return { size, complex: operators.some(({ complex }) => complex), hermitian, bind, entries };
+}
+
+function sparseFactor(factor: Operator | number): SparseMatrix {
+  return typeof factor === "number" ? SparseMatrix.identity(factor) : factor.entries!();
+}
+
+function formKron(matrices: readonly SparseMatrix[]): SparseMatrix {
+  return matrices.reduce((product, next) => product.kron(next));
+}
+
+/** The Kronecker product: a sparse matrix while that is small, and applied axis by axis beyond. */
+export function kronOf(factors: readonly (Operator | number)[]): Operator {
+  const lazy = lazyKron(factors);
+  if (!lazy.entries || lazy.size > LARGEST_FORMED_KRON) return lazy;
+  const matrices = factors.map(sparseFactor);
+  return matrices.reduce((count, next) => count * next.count, 1) > LARGEST_FORMED_KRON ? lazy : formKron(matrices);
+}
+
+/**
+ * The Kronecker product of operators or matrices. The first factor acts on the slowest index.
+ *
+ * @example
+ * ```ts
+ * import { identity, toArray } from "@lieflow/lieflow";
+ * import { applyOperator, kron } from "@lieflow/lieflow/linalg";
+ * import assert from "node:assert";
+ *
+ * const flipFirst = kron([[0, 1], [1, 0]], identity(2));
+ * assert.deepStrictEqual(toArray(applyOperator(flipFirst, [1, 2, 3, 4])), [3, 4, 1, 2]);
+ * ```
+ */
+export function kron(...factors: OperatorInput[]): Operator {
+  const action = "form a Kronecker product", operators = readAll(action, factors);
+  checkSameSize(action, operators.slice(0, 1));
+  const size = operators.reduce((product, factor) => product * factor.size, 1);
+  if (size > MAX_SIZE) throw new RangeError(`Cannot ${action} of order ${size}: the limit is ${MAX_SIZE}`);
+  return kronOf(operators);
+}

@@ -1,0 +1,144 @@
+import { checkChoice, checkInteger, checkOptions } from "../array/checks.ts";
+import { sizeOf } from "../array/dense.ts";
+import { toDense } from "../array/input.ts";
+import type { ArrayInput, RealInput } from "../array/types.ts";
+import { type Figure, figureOf } from "./figure.ts";
+import { fillIn, type History, type Part, PARTS, readHistory, takePart } from "./history.ts";
+import { AXES_OPTIONS, type AxesOptions, checkLabels, planeChart } from "./options.ts";
+import { type Appearance, listOf, readSeries, type Series } from "./series.ts";
+
+/** Statistics over time. The result of an ensemble with `saveAt` is one. */
+export interface MeanHistory {
+  /** The times. */
+  readonly t: RealInput;
+  /** The mean, with time as the first axis. */
+  readonly mean: ArrayInput;
+  /** The standard error of the mean. */
+  readonly standardError?: ArrayInput;
+  /** The variance of the paths. */
+  readonly variance?: ArrayInput;
+}
+
+/** Anything that {@linkcode linePlot} draws. */
+export type LineInput = Series | (History & Appearance) | (MeanHistory & Appearance);
+
+/** The options of {@linkcode linePlot}. All beyond the axes concern solutions and ensembles. */
+export interface LineOptions extends AxesOptions {
+  /** The entries of the state to draw: indices, or `[row, column]` for a matrix. By default all. */
+  readonly components?: readonly (number | readonly number[])[];
+  /** The name of each entry that is drawn. */
+  readonly labels?: readonly string[];
+  /** The entry to put on the horizontal axis in place of time, for a phase portrait. */
+  readonly against?: number | readonly number[];
+  /** What to draw of a complex state. By default the real part, and the imaginary part dashed. */
+  readonly part?: Part;
+  /** The band around a mean: its 95% confidence interval (the default), one standard deviation of the paths, or none. */
+  readonly band?: "confidence" | "deviation" | "none";
+}
+
+const ACTION = "plot";
+const STATE_OPTIONS = ["components", "labels", "against", "part", "band"] as const;
+/** More entries than this get no legend unless they are named. */
+const MAX_NAMED = 12;
+const MAX_COMPONENTS = 256;
+/** The 97.5% quantile of the normal distribution. */
+const NORMAL_QUANTILE = 1.959964;
+
+function flatIndex(name: string, component: number | readonly number[], shape: readonly number[]): number {
+  if (!Array.isArray(component)) return checkInteger(ACTION, name, component, 0, sizeOf(shape) - 1);
+  if (component.length !== shape.length) {
+    throw new TypeError(`Cannot ${ACTION}: ${name} has ${component.length} indices, but needs ${shape.length}`);
+  }
+  return shape.reduce((flat, n, axis) => flat * n + checkInteger(ACTION, name, component[axis], 0, n - 1), 0);
+}
+
+function componentName(flat: number, shape: readonly number[]): string {
+  if (sizeOf(shape) === 1) return "y";
+  return `y[${shape.map((n, axis) => Math.floor(flat / sizeOf(shape.slice(axis + 1))) % n).join(", ")}]`;
+}
+
+function pickComponents(shape: readonly number[], { components }: LineOptions, against?: number): number[] {
+  if (components !== undefined) return listOf(components).map((entry) => flatIndex("a component", entry, shape));
+  const size = sizeOf(shape);
+  if (size <= MAX_COMPONENTS) return Array.from({ length: size }, (_, k) => k).filter((k) => k !== against);
+  throw new RangeError(`Cannot ${ACTION}: the state has ${size} entries. Pick components, or use heatMap or snapshots`);
+}
+
+/** A function from an entry and its mean to the band around that mean. */
+function bandsOf(input: MeanHistory, shape: readonly number[], kind: LineOptions["band"]) {
+  const name = kind === "deviation" ? "variance" : "standardError";
+  if (kind === "none" || (kind === undefined && input[name] === undefined)) return undefined;
+  const spread = toDense(input[name]!, name, { action: ACTION, shape, allowNonFinite: true });
+  return (entry: number, part: Part, mean: Float64Array): Series["band"] => {
+    if (part !== "re" && part !== "im") return undefined;
+    const half = takePart(spread, spread.complex ? part : "re", entry, sizeOf(shape.slice(1)), shape[0])
+      .map((value) => name === "variance" ? Math.sqrt(value) : NORMAL_QUANTILE * value);
+    return { lower: mean.map((value, k) => value - half[k]), upper: mean.map((value, k) => value + half[k]) };
+  };
+}
+
+/** The series of a solution or an ensemble, and the names of their axes. `alone` says that the figure has no other. */
+function expand(input: Exclude<LineInput, Series>, options: LineOptions, alone: boolean) {
+  const isMean = "mean" in input, { style, color, faint } = input;
+  const history = isMean ? { t: input.t, y: input.mean } : fillIn(ACTION, input, style);
+  const { times, states } = readHistory(ACTION, history, isMean ? "mean" : "y");
+  const shape = states.shape.slice(1), bands = isMean ? bandsOf(input, states.shape, options.band) : undefined;
+  const column = (entry: number, part: Part) => takePart(states, part, entry, sizeOf(shape), times.length);
+  const against = options.against === undefined ? undefined : flatIndex("against", options.against, shape);
+  const entries = pickComponents(shape, options, against);
+  const labels = checkLabels(ACTION, "labels", options.labels, entries.length);
+  const parts: Part[] = options.part ? [options.part] : states.complex ? ["re", "im"] : ["re"];
+  const named = (name: string, part: Part) => states.complex || part !== "re" ? PARTS[part].name(name) : name;
+  const nameOf = (k: number, part: Part) =>
+    labels && parts.length === 1 ? labels[k] : named(labels?.[k] ?? componentName(entries[k], shape), part);
+  const single = entries.length * parts.length === 1;
+  const bandName = options.band === "deviation" ? "mean ± standard deviation" : "mean with 95% confidence band";
+  const owner = input.label ?? (bands && single ? bandName : isMean && !alone ? "mean" : undefined);
+
+  const series = entries.flatMap((entry, k) =>
+    parts.map((part, p): Series => {
+      const x = against === undefined ? times : column(against, part), y = column(entry, part);
+      const name = single || (!labels && entries.length > MAX_NAMED) ? undefined : nameOf(k, part);
+      const label = [owner, name].filter((text) => text !== undefined).join(": ") || undefined;
+      const shared = alone && parts.length > 1 ? k : undefined;
+      const band = bands?.(entry, part, y);
+      return { x, y, label, faint, band, style: p > 0 ? "dashed" : style, color: color ?? shared };
+    })
+  );
+  const xLabel = against === undefined ? "t" : componentName(against, shape);
+  return { series, xLabel, yLabel: single ? nameOf(0, parts[0]) : isMean ? "mean" : "y" };
+}
+
+/**
+ * Draws series, solutions and the means of ensembles, alone or in a list. Long series keep their peaks.
+ *
+ * @example
+ * ```ts
+ * import { linePlot } from "@lieflow/lieflow/plot";
+ * import assert from "node:assert";
+ *
+ * const x = [0, 1, 2, 3];
+ * const figure = linePlot({ x, y: x.map((t) => Math.exp(-t)), label: "decay" }, { xLabel: "t", yLog: true });
+ * assert.match(await figure.toSvg(), />decay</);
+ * ```
+ */
+export function linePlot(input: LineInput | readonly LineInput[], options: LineOptions = {}): Figure {
+  checkOptions(ACTION, options, [...AXES_OPTIONS, ...STATE_OPTIONS]);
+  checkChoice(ACTION, "part", options.part ?? "re", Object.keys(PARTS));
+  checkChoice(ACTION, "band", options.band ?? "none", ["confidence", "deviation", "none"]);
+  const items = listOf(input);
+  if (items.length === 0) throw new RangeError(`Cannot ${ACTION}: the list of series is empty`);
+  let defaults: AxesOptions | undefined;
+  const series = items.flatMap((item): Series[] => {
+    if (typeof item !== "object" || item === null || "x" in item) return [item];
+    if (!("t" in item) || item.t === undefined) {
+      throw new TypeError(`Cannot ${ACTION}: need a series { x, y }, a solution { t, y } or an ensemble with saveAt`);
+    }
+    const { series, ...axes } = expand(item, options, items.length === 1);
+    defaults ??= axes;
+    return series;
+  });
+  const idle = defaults ? undefined : STATE_OPTIONS.find((name) => options[name] !== undefined);
+  if (idle) throw new TypeError(`Cannot ${ACTION}: the option ${idle} is for solutions { t, y }, and there is none`);
+  return figureOf(planeChart(ACTION, readSeries(ACTION, series), options, defaults));
+}

@@ -1,0 +1,82 @@
+/** The options that figures share, and their checks. */
+import { checkChoice, checkNumber } from "../array/checks.ts";
+import { toVector } from "../array/input.ts";
+import type { Axis, Curve, Frame, PlaneChart, Range } from "./chart.ts";
+import { checkText } from "./text.ts";
+
+/** The options of every figure. */
+export interface FigureOptions {
+  /** The heading. Like all labels it is plain text: write "‖Π‖²", not TeX. */
+  readonly title?: string;
+  /** The width of the plotting area in pixels. */
+  readonly width?: number;
+  /** The height of the plotting area in pixels. */
+  readonly height?: number;
+}
+
+/** The options of every figure with two axes. */
+export interface AxesOptions extends FigureOptions {
+  /** The name of the horizontal axis. */
+  readonly xLabel?: string;
+  /** The name of the vertical axis. */
+  readonly yLabel?: string;
+  /** Makes the horizontal axis logarithmic. Points that are not above zero are skipped. */
+  readonly xLog?: boolean;
+  /** Makes the vertical axis logarithmic. Points that are not above zero are skipped. */
+  readonly yLog?: boolean;
+  /** The ends of the horizontal axis. By default it spans the data. */
+  readonly xRange?: readonly [number, number];
+  /** The ends of the vertical axis. By default it spans the data within `xRange`. */
+  readonly yRange?: readonly [number, number];
+  /** Gives a unit the same length on both axes, so that circles are round. */
+  readonly equalAxes?: boolean;
+}
+
+export const FIGURE_OPTIONS = ["title", "width", "height"];
+export const AXES_OPTIONS = [...FIGURE_OPTIONS, "xLabel", "yLabel", "xLog", "yLog", "xRange", "yRange", "equalAxes"];
+
+/** Returns `value` if it is true or false. */
+export function checkFlag(action: string, name: string, value: unknown): boolean {
+  return checkChoice(action, name, value, [true, false]);
+}
+
+/** Returns `value` if it is a list of strings or left out. */
+export function checkLabels(action: string, name: string, value: unknown, count: number): string[] | undefined {
+  if (value === undefined) return undefined;
+  if (Array.isArray(value) && value.length === count) return value.map((text) => checkText(action, name, text) ?? "");
+  throw new TypeError(`Cannot ${action}: ${name} must be a list of strings of length ${count}`);
+}
+
+/** Returns a copy of `value` if it is a rising pair that an axis can show, or left out. */
+export function checkRange(action: string, name: string, value: Range | undefined, log: boolean): Range | undefined {
+  if (value === undefined) return undefined;
+  const [low, high] = toVector(value, name, { action, shape: [2] });
+  if (low < high && (low > 0 || !log)) return [low, high];
+  const wanted = log ? "0 < low < high on a log axis" : "low < high";
+  throw new RangeError(`Cannot ${action}: ${name} is [${low}, ${high}], but needs ${wanted}`);
+}
+
+export function readFrame(action: string, options: FigureOptions): Frame {
+  const [width, height] = (["width", "height"] as const).map((name) =>
+    options[name] === undefined
+      ? undefined
+      : checkNumber(action, name, options[name], "from 40 to 4000 pixels", (x) => x >= 40 && x <= 4000)
+  );
+  return { title: checkText(action, "title", options.title), width, height };
+}
+
+/** A chart of `curves`. Each of the options that is left out comes from `defaults`. */
+export function planeChart(
+  action: string,
+  curves: readonly Curve[],
+  options: AxesOptions,
+  defaults: AxesOptions = {},
+): PlaneChart {
+  const [x, y] = (["x", "y"] as const).map((name): Axis => {
+    const log = checkFlag(action, `${name}Log`, options[`${name}Log`] ?? defaults[`${name}Log`] ?? false);
+    const label = checkText(action, `${name}Label`, options[`${name}Label`] ?? defaults[`${name}Label`]) ?? name;
+    return { label, log, range: checkRange(action, `${name}Range`, options[`${name}Range`], log) };
+  });
+  const equalAxes = checkFlag(action, "equalAxes", options.equalAxes ?? defaults.equalAxes ?? false);
+  return { kind: "plane", ...readFrame(action, options), x, y, equalAxes, curves };
+}

@@ -1,0 +1,128 @@
+/** Polylines in pixels: clipping, thinning and compact path data. */
+
+/** Connected points, as x₀, y₀, x₁, y₁, … */
+export type Run = number[];
+
+/** The size of a drawing area in pixels. */
+export interface Size {
+  readonly width: number;
+  readonly height: number;
+}
+
+/** A point nearer than this to the line through its neighbours is dropped. */
+const FLATNESS = 0.12;
+/** A curve with more points than this loses the segments that only retrace it. */
+const MAX_POINTS = 2500;
+/** Lines are cut this far outside the area, so that their ends stay out of sight. */
+const MARGIN = 4;
+
+/** The parts inside the area of the line through the points, by Liang and Barsky's method. NaN makes a gap. */
+export function clip(x: ArrayLike<number>, y: ArrayLike<number>, { width, height }: Size): Run[] {
+  const runs: Run[] = [], placed = (k: number) => Number.isFinite(x[k]) && Number.isFinite(y[k]);
+  let run: Run | undefined, from = 0, to = 1;
+  const narrow = (start: number, change: number, size: number) => {
+    const a = (-MARGIN - start) / change, b = (size + MARGIN - start) / change;
+    from = Math.max(from, Math.min(a, b));
+    to = Math.min(to, Math.max(a, b));
+  };
+  for (let k = 0; k < x.length; k++) {
+    // A point between two gaps is a segment of no length, which shows as a dot.
+    const next = placed(k + 1) ? k + 1 : k;
+    if (!placed(k) || (next === k && placed(k - 1))) {
+      run = undefined;
+      continue;
+    }
+    const dx = x[next] - x[k], dy = y[next] - y[k];
+    from = 0, to = 1;
+    narrow(x[k], dx, width);
+    narrow(y[k], dy, height);
+    if (from <= to) {
+      if (!run) runs.push(run = [x[k] + from * dx, y[k] + from * dy]);
+      run.push(x[k] + to * dx, y[k] + to * dy);
+    }
+    if (!(from <= to && to === 1)) run = undefined;
+  }
+  return runs;
+}
+
+/** Keeps the ends, and the highest and lowest of each stretch of points within one column of pixels. */
+function keepPeaks(run: Run, columnWidth: number): Run {
+  const kept = [run[0], run[1]];
+  for (let start = 0, end = 0; start < run.length; start = end) {
+    const column = Math.floor(run[start] / columnWidth);
+    let low = start, high = start;
+    for (; end < run.length && Math.floor(run[end] / columnWidth) === column; end += 2) {
+      if (run[end + 1] < run[low + 1]) low = end;
+      if (run[end + 1] > run[high + 1]) high = end;
+    }
+    const picks = end - start <= 8 ? [start, start + 2, start + 4, start + 6] : [low, high, end - 2];
+    for (const at of picks.sort((a, b) => a - b)) if (at < end) kept.push(run[at], run[at + 1]);
+  }
+  return kept;
+}
+
+/** Douglas and Peucker's simplification, on pieces short enough to keep the time linear. */
+function simplify(run: Run, tolerance: number): Run {
+  const PIECE = 512, kept = [run[0], run[1]];
+  const visit = (first: number, last: number) => {
+    const dx = run[last] - run[first], dy = run[last + 1] - run[first + 1], length = dx * dx + dy * dy || 1;
+    let farthest = 0, most = tolerance * tolerance;
+    for (let at = first + 2; at < last; at += 2) {
+      const u = run[at] - run[first], v = run[at + 1] - run[first + 1];
+      const s = Math.max(0, Math.min(1, (u * dx + v * dy) / length)), distance = (u - s * dx) ** 2 + (v - s * dy) ** 2;
+      if (distance > most) most = distance, farthest = at;
+    }
+    if (farthest === 0) return void kept.push(run[last], run[last + 1]);
+    visit(first, farthest);
+    visit(farthest, last);
+  };
+  for (let at = 0; at < run.length - 2; at += PIECE) visit(at, Math.min(at + PIECE, run.length - 2));
+  return kept;
+}
+
+/** Drops the segments that pass only through square cells that earlier segments have inked. */
+function dropRetraced(runs: Run[], cell: number): Run[] {
+  const inked = new Set<number>(), kept: Run[] = [];
+  for (const run of runs) {
+    let open: Run | undefined;
+    for (let at = 2; at < run.length; at += 2) {
+      const x = run[at - 2] / cell, y = run[at - 1] / cell, dx = run[at] / cell - x, dy = run[at + 1] / cell - y;
+      const samples = Math.ceil(Math.hypot(dx, dy)) || 1, before = inked.size;
+      for (let k = 0; k <= samples; k++) {
+        inked.add(Math.round(x + dx * k / samples) * 8192 + Math.round(y + dy * k / samples));
+      }
+      if (inked.size === before) open = undefined;
+      else if (open) open.push(run[at], run[at + 1]);
+      else kept.push(open = run.slice(at - 2, at + 2));
+    }
+  }
+  return kept;
+}
+
+function isMonotone(run: Run): boolean {
+  const direction = Math.sign(run[run.length - 2] - run[0]) || NaN;
+  for (let at = 2; at < run.length; at += 2) if (!((run[at] - run[at - 2]) * direction >= -1e-9)) return false;
+  return true;
+}
+
+/** The same picture from fewer points. `grain` is the size in pixels of the detail that may go; peaks never do. */
+export function thinRun(run: Run, grain = 1): Run {
+  return simplify(isMonotone(run) ? keepPeaks(run, grain) : run, FLATNESS * grain);
+}
+
+/** Thins the runs of one curve, however often it goes over the same ground. */
+export function thin(runs: Run[], grain = 1): Run[] {
+  const thinned = runs.map((run) => thinRun(run, grain));
+  const count = thinned.reduce((sum, run) => sum + run.length / 2, 0);
+  return count > MAX_POINTS ? dropRetraced(thinned, grain) : thinned;
+}
+
+/** Path data in relative moves, to a tenth of a pixel. `shape` is drawn at the end of each run. */
+export function pathData(runs: readonly Run[], shape = ""): string {
+  const number = (tenths: number) => (tenths < 0 ? "" : " ") + String(tenths / 10).replace(/^(-?)0\./, "$1.");
+  return runs.map((run) => {
+    const tenths = run.map((value) => Math.round(10 * value));
+    const moves = tenths.slice(2).map((value, k) => number(value - tenths[k])).join("");
+    return `M${tenths[0] / 10}${number(tenths[1])}${moves && "l"}${moves.trimStart()}${shape}`;
+  }).join("");
+}

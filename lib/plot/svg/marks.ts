@@ -1,0 +1,108 @@
+/** The SVG of lines, points, text and legends. */
+import { hasMarkers, type Pen } from "../chart.ts";
+import { escapeMarkup, textWidth } from "../text.ts";
+import { clip, pathData, type Run, type Size, thin } from "./geometry.ts";
+
+/** A part of a figure, whose top left corner is the origin. */
+export interface Drawing extends Size {
+  readonly svg: string;
+}
+
+export const INK = "#222";
+export const FONT_SIZE = 12;
+
+/** A circle, square, triangle, diamond and inverted triangle around the current point. */
+const MARKERS = [
+  "m-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0-6.4 0",
+  "m-2.9-2.9h5.8v5.8h-5.8z",
+  "m0-4.3l4 7h-8z",
+  "m0-4.2l4 4.2-4 4.2-4-4.2z",
+  "m0 4.3l4-7h-8z",
+];
+/** More points than this are small dots, and on a line they are not marked. */
+const MAX_MARKERS = 80;
+
+/** `value` to a tenth of a pixel. */
+export function pixels(value: number): number {
+  return Math.round(10 * value) / 10;
+}
+
+/** A line of text. `attributes` are trusted; `text` is not. */
+export function textAt(x: number, y: number, text: string, attributes = ""): string {
+  return `<text x="${pixels(x)}" y="${pixels(y)}"${attributes && " "}${attributes}>${escapeMarkup(text)}</text>`;
+}
+
+/** `svg` with its origin at (x, y). */
+export function moved(x: number, y: number, svg: string): string {
+  return svg && `<g transform="translate(${pixels(x)} ${pixels(y)})">${svg}</g>`;
+}
+
+/** A line along path data. */
+export function stroke(d: string, { color, style, faint }: Pen, width = faint ? 0.9 : 1.7): string {
+  const extras = (style === "dashed" ? ' stroke-dasharray="5 5"' : "") + (faint ? ' stroke-opacity=".4"' : "");
+  return d && `<path d="${d}" fill="none" stroke="${color}" stroke-width="${width}"${extras}/>`;
+}
+
+function markers(x: ArrayLike<number>, y: ArrayLike<number>, pen: Pen, { width, height }: Size): string {
+  const spots = new Map<number, Run>();
+  for (let k = 0; k < x.length; k++) {
+    if (!(x[k] > -1 && x[k] < width + 1 && y[k] > -1 && y[k] < height + 1)) continue;
+    spots.set(Math.round(x[k] / 1.5) * 8192 + Math.round(y[k] / 1.5), [x[k], y[k]]);
+  }
+  if (spots.size > MAX_MARKERS) {
+    return pen.style === "both" ? "" : stroke(pathData([...spots.values()], "h0"), pen, 2.6);
+  }
+  const d = pathData([...spots.values()], MARKERS[pen.marker % MARKERS.length]);
+  return d && `<path d="${d}" fill="${pen.color}"${pen.faint ? ' fill-opacity=".4"' : ""}/>`;
+}
+
+/** The corners of the stairs that hold each y up to the next x. */
+export function stairs(x: Float64Array, y: Float64Array): [Float64Array, Float64Array] {
+  const corners = new Float64Array(Math.max(0, 2 * x.length - 1));
+  return [corners.map((_, k) => x[(k + 1) >> 1]), corners.map((_, k) => y[k >> 1])];
+}
+
+/** How coarsely to thin each of these curves, so that a crowd of them stays small. */
+export function grainFor(pens: readonly Pen[]): number {
+  return Math.min(8, Math.max(1, pens.length / 8));
+}
+
+/** A curve whose coordinates are pixels. `halo` sets it off from a coloured ground. */
+export function drawCurve(
+  x: Float64Array,
+  y: Float64Array,
+  pen: Pen,
+  area: Size,
+  { grain = 1, halo = false, width }: { grain?: number; halo?: boolean; width?: number } = {},
+): string {
+  if (pen.color === "none") return "";
+  const points = hasMarkers(pen) ? markers(x, y, pen, area) : "";
+  if (pen.style === "points") return points;
+  const [u, v] = pen.style === "step" ? stairs(x, y) : [x, y], d = pathData(thin(clip(u, v, area), grain));
+  const under = halo ? stroke(d, { ...pen, color: "#fff" }, pen.faint ? 2 : 3.2) : "";
+  return under + stroke(d, pen, width) + points;
+}
+
+/** One pen for each label. */
+export function legendPens(pens: readonly Pen[]): Pen[] {
+  return pens.filter(({ label }, k) => label && pens.findIndex((other) => other.label === label) === k);
+}
+
+/** A legend in centred rows of about equal length, no wider than `room` unless one entry is. */
+export function drawLegend(pens: readonly Pen[], room: number): Drawing {
+  const SAMPLE = 24, GAP = 14, ROW = 18;
+  const widths = pens.map((pen) => SAMPLE + 6 + textWidth(pen.label!, FONT_SIZE) + GAP);
+  const sum = (from: number, to: number) => widths.slice(from, to).reduce((total, each) => total + each, -GAP);
+  const widest = (perRow: number) => Math.max(0, ...widths.map((_, k) => k % perRow ? 0 : sum(k, k + perRow)));
+  let rows = Math.min(1, pens.length);
+  while (rows < pens.length && widest(Math.ceil(pens.length / rows)) > room) rows++;
+  const perRow = Math.ceil(pens.length / rows), width = Math.max(room, widest(perRow));
+  const svg = pens.map((pen, k) => {
+    const first = k - k % perRow, y = ROW * (first / perRow + 0.5);
+    const x = (width - sum(first, first + perRow)) / 2 + sum(first, k) + GAP;
+    const line = pen.style === "points" ? "" : stroke(pathData([[x, y, x + SAMPLE, y]]), pen, pen.faint ? 1.4 : 2);
+    const point = hasMarkers(pen) ? markers([x + SAMPLE / 2], [y], pen, { width, height: Infinity }) : "";
+    return line + point + textAt(x + SAMPLE + 6, y + 4, pen.label!);
+  });
+  return { svg: svg.join(""), width, height: pens.length && ROW * Math.ceil(pens.length / perRow) + 4 };
+}

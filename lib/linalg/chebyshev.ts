@@ -3,7 +3,8 @@
  * products and four vectors. If M is not Hermitian, the terms are bounded on an ellipse around the enclosure, which
  * bounds them on M too (Crouzeix and Palencia 2017).
  */
-import { abscissa, modulus } from "./enclosure.ts";
+import { abscissa } from "./enclosure.ts";
+import { modulus } from "./norms.ts";
 import type { Action, Enclosure } from "./operator.ts";
 import { allowedCancellation, ExponentialFailure, type ProductCounter, type Propagator } from "./propagator.ts";
 import { addScaled, divide, norm, recur, scale } from "./vector.ts";

@@ -1,4 +1,5 @@
 /** Arithmetic on the rectangles that hold numerical ranges. */
+import { modulus } from "./norms.ts";
 import type { Enclosure } from "./operator.ts";
 
 /** A Hermitian or skew-Hermitian part below this fraction of the other is taken for rounding. */
@@ -73,7 +74,8 @@ export class Discs {
       rows[4 * i + 1] = b;
       return;
     }
-    const hermitian = modulus(a + c, b - d) / 2, skew = modulus(a - c, b + d) / 2;
+    const hermitian = (b === d ? Math.abs(a + c) : modulus(a + c, b - d)) / 2;
+    const skew = (b === -d ? Math.abs(a - c) : modulus(a - c, b + d)) / 2;
     rows[4 * i + 2] += hermitian;
     rows[4 * j + 2] += hermitian;
     rows[4 * i + 3] += skew;
@@ -98,11 +100,4 @@ export class Discs {
     range.top = height < ROUNDING * width ? 0 : top;
     return range;
   }
-}
-
-/** |re + i·im|, quicker than `Math.hypot` and as safe. */
-export function modulus(re: number, im: number): number {
-  if (re === 0 || im === 0) return Math.abs(re + im);
-  const square = re * re + im * im;
-  return square > 1e-280 && square < 1e280 ? Math.sqrt(square) : Math.hypot(re, im);
 }

@@ -3,7 +3,7 @@ import { asComplex, type Dense, describeShape, toView, zeros } from "../array/de
 import { findNonFinite, shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, ComplexArray, ComplexInput, NumericArray, RealArray, RealInput } from "../array/types.ts";
 import { assumeHermitian } from "./actions.ts";
-import { isHermitian, isSkew, modulus, normBound } from "./enclosure.ts";
+import { isHermitian, isSkew, normBound } from "./enclosure.ts";
 import {
   checkExponentialOptions,
   EXPONENTIAL_OPTIONS,
@@ -11,6 +11,7 @@ import {
   type ExponentialOptions,
 } from "./exponential_action.ts";
 import { MatrixAlgebra } from "./matrix_algebra.ts";
+import { modulus } from "./norms.ts";
 import type { Action, Operator } from "./operator.ts";
 import {
   type OperatorInput,

@@ -1,8 +1,9 @@
 /** Applies exp(zM) to a vector: chooses among the propagators, and strings their substeps together. */
 import { checkChoice, checkInteger, checkNumber } from "../array/checks.ts";
 import { Chebyshev } from "./chebyshev.ts";
-import { abscissa, isHermitian, isSkew, modulus } from "./enclosure.ts";
+import { abscissa, isHermitian, isSkew } from "./enclosure.ts";
 import { Krylov } from "./krylov.ts";
+import { modulus } from "./norms.ts";
 import type { Action, Enclosure } from "./operator.ts";
 import { ExponentialFailure, type ProductCounter, type Propagator } from "./propagator.ts";
 import { TaylorAction } from "./taylor_action.ts";

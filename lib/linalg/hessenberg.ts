@@ -1,6 +1,6 @@
 /** The small Hessenberg matrix H of a Krylov space, and the flow y ↦ exp(zH)y. */
-import { modulus } from "./enclosure.ts";
 import { MatrixAlgebra } from "./matrix_algebra.ts";
+import { modulus } from "./norms.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** The norm of the argument of one Taylor series. A larger one would lose digits to cancellation. */

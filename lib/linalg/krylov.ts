@@ -2,8 +2,9 @@
  * exp(zM)y from the space of y, My, M²y, …, by Lanczos's or Arnoldi's recurrence. The error is bounded through the
  * integral of the defect, as by Jawecki, Auzinger and Koch (2020).
  */
-import { abscissa, isHermitian, isSkew, modulus } from "./enclosure.ts";
+import { abscissa, isHermitian, isSkew } from "./enclosure.ts";
 import { Hessenberg } from "./hessenberg.ts";
+import { modulus } from "./norms.ts";
 import type { Action } from "./operator.ts";
 import type { ProductCounter, Propagator } from "./propagator.ts";
 import { addAndDot, addScaled, divide, dot, imaginaryDot, norm, scale } from "./vector.ts";

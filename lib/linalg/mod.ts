@@ -6,3 +6,4 @@ export { expm, phi } from "./matrix_functions.ts";
 export { distance, norm, type NormKind, symplecticDefect, unitarityDefect } from "./measures.ts";
 export type { ArrayOfBoth, ScalarOf } from "./operands.ts";
 export { fft, type FftOptions, ifft } from "./fft.ts";
+export * from "./operators_mod.ts";

@@ -1,5 +1,5 @@
 /** exp(zM)y by Taylor series over substeps, after a shift to the centre of M's enclosure (Al-Mohy and Higham 2011). */
-import { modulus } from "./enclosure.ts";
+import { modulus } from "./norms.ts";
 import type { Action } from "./operator.ts";
 import { allowedCancellation, type ProductCounter, type Propagator } from "./propagator.ts";
 import { addScaled, divide, norm, scale } from "./vector.ts";

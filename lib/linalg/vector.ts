@@ -1,4 +1,5 @@
 /** Passes over long vectors, real or planar complex. An imaginary factor must be zero for a real vector. */
+import { euclideanNorm } from "./norms.ts";
 import { readAddress, unstage, writeAddress } from "./staging.ts";
 import * as kernel from "./wasm/vector.wasm";
 
@@ -18,12 +19,7 @@ export function imaginaryDot(x: Float64Array, y: Float64Array): number {
 
 /** The Euclidean norm, also where its square leaves the range of doubles. Give `square` if it is known. */
 export function norm(x: Float64Array, square: number = dot(x, x)): number {
-  if (square > 1e-280 && square < 1e280) return Math.sqrt(square);
-  let largest = 0, sum = 0;
-  for (let i = 0; i < x.length; i++) largest = Math.max(largest, Math.abs(x[i]));
-  if (!(largest > 0 && largest < Infinity)) return largest;
-  for (let i = 0; i < x.length; i++) sum += (x[i] / largest) ** 2;
-  return largest * Math.sqrt(sum);
+  return square > 1e-280 && square < Infinity ? Math.sqrt(square) : euclideanNorm(x);
 }
 
 /** out = (re + i·im)·x. `out` may be `x`. */

@@ -1,0 +1,153 @@
+/** A part of a split equation that is diagonal in Fourier space. */
+import { checkChoice, checkFunction, checkOptions } from "../array/checks.ts";
+import { asComplex, type Dense, zeros } from "../array/dense.ts";
+import { toVector } from "../array/input.ts";
+import type { Complex } from "../array/types.ts";
+import { FftPlan } from "../linalg/fft_plan.ts";
+import { largestMagnitude } from "../linalg/norms.ts";
+import { dampAmplitudes, turnPhases } from "../linalg/pointwise.ts";
+import { complexWithRealState } from "../solve/callback.ts";
+import type { Context } from "../solve/context.ts";
+import type { Part } from "../splitting/contracts.ts";
+import type { PartSource } from "../splitting/flow_part.ts";
+import { checkGrid, type FourierGrid } from "./fourier_grid.ts";
+import { countFields, forEachAlong, type Lattice, tabulate } from "./lattice.ts";
+import { fillOnes, multiplyEntries, SubstepCache } from "./spectral.ts";
+
+/** The options of {@linkcode fourierPart}. */
+export interface FourierPartOptions {
+  /** The grid of the state. */
+  readonly grid: FourierGrid;
+  /** The rate of the mode with wave vector `k`, in the given component: −|k|² for Δ, and { im: k[0] } for ∂/∂x. */
+  readonly symbol: (k: number[], component: number) => number | Partial<Complex>;
+  /** A constant for each component, which is subtracted before the symbol acts. Default 0. */
+  readonly equilibrium?: number | readonly number[];
+  /** Whether negative substeps are refused. By default they are if the real part of the symbol varies with k. */
+  readonly diffusive?: boolean;
+}
+
+/** A part for `splitOde`, made by {@linkcode fourierPart}. */
+export interface FourierPart {
+  /** @internal Checks the part against the initial state. */
+  sourceFor(action: string, name: string, start: Dense): PartSource;
+}
+
+/** A symbol that departs from the symmetry of a real operator by less than this share is taken for real. */
+const ASYMMETRY = 1e-12;
+
+/**
+ * Makes the symbol that of a real operator, s(−k) = conj s(k), and tells whether it was. The highest mode of an even
+ * axis is its own mirror image, and so is exempt: it loses its odd derivatives.
+ */
+function makeReal(grid: Lattice, symbol: Float64Array): boolean {
+  const half = symbol.length / 2, mirror = new Int32Array(half).map((_, at) => at), exempt = new Uint8Array(half);
+  let stride = grid.size;
+  grid.shape.forEach((n, axis) => {
+    stride /= n;
+    forEachAlong(grid, axis, half, (at, index) => {
+      mirror[at] += ((n - index) % n - index) * stride;
+      if (2 * index === n) exempt[at] = 1;
+    });
+  });
+  const given = symbol.slice(), allowance = ASYMMETRY * largestMagnitude(given);
+  for (let at = 0; at < half; at++) {
+    symbol[at] = (given[at] + given[mirror[at]]) / 2;
+    symbol[half + at] = (given[half + at] - given[half + mirror[at]]) / 2;
+  }
+  return symbol.every((value, at) => exempt[at % half] || Math.abs(value - given[at]) <= allowance);
+}
+
+function bind(grid: Lattice, table: Float64Array, levels: Float64Array, context: Context, complex: boolean): Part {
+  const { workspace, stats } = context, plan = new FftPlan(workspace, grid.shape), half = table.length / 2;
+  const symbol = workspace.copy(table), rates = symbol.subarray(0, half), frequencies = symbol.subarray(half);
+  const widened = workspace.floats(complex ? 0 : table.length), realPart = widened.subarray(0, half);
+  const oscillates = frequencies.some(Boolean);
+  const flows = new SubstepCache(table.length, () => workspace.floats(table.length), (factors, dt, dtImag) => {
+    dampAmplitudes(fillOnes(factors), rates, dt);
+    if (dtImag !== 0) turnPhases(factors, rates, dtImag);
+    if (oscillates) turnPhases(factors, frequencies, dt);
+  });
+
+  function shift(y: Float64Array, sign: number): void {
+    for (let j = 0; j < levels.length; j++) {
+      if (levels[j] !== 0) { for (let i = j * grid.size; i < (j + 1) * grid.size; i++) y[i] += sign * levels[j]; }
+    }
+  }
+
+  function multiply(y: Float64Array, factors: Float64Array): void {
+    const spectrum = complex ? y : widened;
+    if (!complex) widened.fill(0, half).set(y);
+    plan.forward(spectrum);
+    multiplyEntries(spectrum, factors);
+    plan.inverse(spectrum);
+    if (!complex) y.set(realPart);
+    stats.ffts += 2 * levels.length;
+  }
+
+  return {
+    linear: !levels.some(Boolean),
+    flow(y, _t, dt, dtImag) {
+      shift(y, -1);
+      multiply(y, flows.at(dt, dtImag));
+      shift(y, 1);
+    },
+    derivative: (d, _y, _t, dt) => multiply(d, flows.at(dt)),
+    field(out, _t, y) {
+      out.set(y);
+      shift(out, -1);
+      multiply(out, symbol);
+    },
+  };
+}
+
+/**
+ * A part y' = S·(y − equilibrium) for `splitOde`, where S multiplies each Fourier mode by `symbol`: diffusion,
+ * advection, dispersion or a fractional power. Its flow is exact, for complex substeps too if the symbol is real. The
+ * state is one field on the grid, or several with the component as the first axis.
+ *
+ * @example
+ * ```ts
+ * import { fourierGrid, fourierPart, solve, splitOde } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const grid = fourierGrid({ shape: [16], box: [[0, 2 * Math.PI]] });
+ * const diffusion = fourierPart({ grid, symbol: ([k]) => -k * k });
+ * const drift = fourierPart({ grid, symbol: ([k]) => ({ im: -k }) });
+ * const problem = splitOde({ parts: [diffusion, drift], y0: grid.sample(([x]) => Math.sin(x)), span: [0, 1] });
+ * assert(grid.distance(solve(problem).final, grid.sample(([x]) => Math.sin(x - 1) / Math.E)) < 1e-10);
+ * ```
+ */
+export function fourierPart(options: FourierPartOptions): FourierPart {
+  const building = "build fourierPart";
+  checkOptions(building, options, ["grid", "symbol", "equilibrium", "diffusive"]);
+  const grid = checkGrid(building, options.grid), { symbol, diffusive } = options;
+  const equilibrium = toVector(options.equilibrium ?? 0, "equilibrium", { action: building });
+  checkFunction(building, "symbol", symbol);
+  checkChoice(building, "diffusive", diffusive ?? false, [false, true]);
+  return {
+    sourceFor(action, name, start) {
+      const count = countFields(action, "y0", grid, start.shape), half = count * grid.size;
+      if (equilibrium.length !== 1 && equilibrium.length !== count) {
+        throw new TypeError(`Cannot ${action}: ${name} has ${equilibrium.length} equilibria for ${count} components`);
+      }
+      const table = zeros([half], true).data;
+      for (let j = 0; j < count; j++) {
+        const { data } = asComplex(tabulate(action, `${name}.symbol`, grid.wavenumbers, (k) => symbol(k, j)));
+        table.set(data.subarray(0, grid.size), j * grid.size);
+        table.set(data.subarray(grid.size), half + j * grid.size);
+      }
+      if (!start.complex && !makeReal(grid, table)) throw complexWithRealState(`the operator of ${name}`);
+      const levels = new Float64Array(count).map((_, j) => equilibrium[j % equilibrium.length]);
+      return {
+        traits: {
+          name,
+          exact: true,
+          autonomous: true,
+          diffusive: diffusive ?? table.subarray(0, half).some((rate, at) => rate !== table[at - at % grid.size]),
+          realSubsteps: table.subarray(half).some(Boolean),
+        },
+        bind: (context, complex) => bind(grid, table, levels, context, complex),
+      };
+    },
+  };
+}

@@ -1,0 +1,11 @@
+/**
+ * Fourier grids, and the wave equations on them.
+ *
+ * @module
+ */
+export { type FourierGrid, fourierGrid, type FourierGridOptions } from "./fourier_grid.ts";
+export { type FourierPart, fourierPart, type FourierPartOptions } from "./fourier_part.ts";
+export { type GridHamiltonian, gridHamiltonian } from "./grid_hamiltonian.ts";
+export type { GridTerms } from "./grid_model.ts";
+export { type GrossPitaevskii, grossPitaevskii, type GrossPitaevskiiOptions } from "./gross_pitaevskii.ts";
+export type { Resolution } from "./resolution.ts";

@@ -1,0 +1,46 @@
+/** What `schrodinger` on a grid and `grossPitaevskii` share: their parts, and their default method. */
+import type { ComplexArray } from "../array/types.ts";
+import type { Context } from "../solve/context.ts";
+import type { Problem } from "../solve/contracts.ts";
+import type { SplitLayout, SplitProblem } from "../splitting/contracts.ts";
+import { type GridModel, Terms } from "./grid_model.ts";
+import { imaginaryTimeParts } from "./imaginary_time.ts";
+import { realTimeParts } from "./real_time.ts";
+
+/** A wave equation on a Fourier grid, split into its kinetic and its potential part. */
+export interface GridProblem extends SplitProblem<ComplexArray> {
+  /** @internal The equation. */
+  readonly model: GridModel;
+  /** @internal Whether it runs in imaginary time. */
+  readonly imaginaryTime: boolean;
+}
+
+/** Whether a problem lives on a Fourier grid. */
+export function isGridProblem(problem: Problem): problem is GridProblem {
+  return (problem as Partial<GridProblem>).model?.grid !== undefined;
+}
+
+/** The members that make a problem a `GridProblem`. */
+export function gridMembers(
+  model: GridModel,
+  imaginaryTime: boolean,
+): Pick<GridProblem, "model" | "imaginaryTime" | "layout" | "split"> {
+  const layout: SplitLayout = {
+    parts: [{
+      name: imaginaryTime ? "the kinetic part in imaginary time" : "the kinetic part",
+      diffusive: imaginaryTime,
+      realSubsteps: true,
+      autonomous: true,
+      exact: true,
+    }, {
+      name: "the potential part",
+      realSubsteps: true,
+      autonomous: model.potential.constant,
+      exact: !imaginaryTime || model.components === 1 || model.linear,
+    }],
+    clock: 0,
+    kineticFirst: true,
+  };
+  const split = (context: Context) => (imaginaryTime ? imaginaryTimeParts : realTimeParts)(new Terms(model, context));
+  return { model, imaginaryTime, layout, split };
+}

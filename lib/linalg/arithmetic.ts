@@ -64,11 +64,6 @@ export function transpose<A extends ArrayInput>(a: A): ArrayOf<A> {
   return toView(denseTranspose(toMatrixOrVector(a, "a", "transpose")));
 }
 
-/** The conjugate transpose a† of a matrix, or the conjugate of a vector. */
-export function adjoint<A extends ArrayInput>(a: A): ArrayOf<A> {
-  return toView(denseTranspose(toMatrixOrVector(a, "a", "form the adjoint"), true));
-}
-
 /** The sum of the diagonal of a square matrix. */
 export function trace<A extends ArrayInput>(a: A): ScalarOf<A> {
   const { shape: [n], complex, data } = toSquare(a, "a", { action: "take the trace" });
@@ -87,10 +82,4 @@ export function dot<A extends ArrayInput, B extends ArrayInput>(a: A, b: B): Sca
   for (let i = 0; i < x.length; i++) sum.re += x[i] * y[i];
   for (let i = 0; i < size; i++) sum.im += x[i] * y[size + i] - x[size + i] * y[i];
   return toScalar(sum, complex);
-}
-
-/** The Kronecker product a ⊗ b. Two vectors give a vector; beside a matrix, a vector counts as a column. */
-export function kron<A extends ArrayInput, B extends ArrayInput>(a: A, b: B): ArrayOfBoth<A, B> {
-  const action = "form a Kronecker product";
-  return toView(denseKron(toMatrixOrVector(a, "a", action), toMatrixOrVector(b, "b", action)));
 }

@@ -9,11 +9,12 @@ let memory: Float64Array = new Float64Array(0);
 
 /** out = exp(a) by the Taylor kernel, which takes any size. NaN if `a` is not finite. `out` may be `a`. */
 export function taylorExponential(out: Float64Array, a: Float64Array, n: number, complex: boolean): void {
-  const length = (complex ? 2 : 1) * n * n, room = 7 * length + 256;
+  const length = (complex ? 2 : 1) * n * n, room = 8 * length + 320;
   const work = room <= SCRATCH_LENGTH ? SCRATCH_ADDRESS : allocate(8 * room), start = work >>> 3;
   if (memory.length < start + room) memory = new Float64Array(heapBuffer());
   const doubles = memory;
-  for (let i = 0; i < length; i++) doubles[start + i] = a[i];
+  if (length >= 64) doubles.set(a, start);
+  else for (let i = 0; i < length; i++) doubles[start + i] = a[i];
   const result = kernel.exponential(work, n, complex ? 1 : 0, PANEL) >>> 3;
   if (result === 0) out.fill(NaN);
   else for (let i = 0; i < length; i++) out[i] = doubles[result + i];

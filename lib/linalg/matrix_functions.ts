@@ -5,17 +5,20 @@ import { findNonFinite, toSquare } from "../array/input.ts";
 import type { ArrayInput, ArrayOf } from "../array/types.ts";
 import { exponentialInto } from "./exponential.ts";
 import { phiFunctions } from "./phi.ts";
+import { readSmallSquare, toSquareView } from "./small_matrices.ts";
 
-const READING = { action: "exponentiate" };
+/** A result shows whether the input was finite, which saves a pass over the input. */
+const UNCHECKED = { action: "exponentiate", allowNonFinite: true };
 
-function refuseOverflow(result: Dense): Dense {
-  if (findNonFinite(result, "") === undefined) return result;
-  throw new RangeError("Cannot exponentiate: the result overflows. Subtract a multiple of the identity from A");
+function refuseOverflow(result: Dense, input: ArrayInput, action: string): void {
+  if (findNonFinite(result, "") === undefined) return;
+  toSquare(input, "A", { action });
+  throw new RangeError(`Cannot ${action}: the result overflows, because A has too large an eigenvalue or entry`);
 }
 
 /**
  * The matrix exponential. It stays accurate for non-normal and badly scaled matrices, and throws a `RangeError` if the
- * result overflows.
+ * result overflows. Results up to size 4 share an `ArrayBuffer`, so copy one before you transfer its buffer to a worker.
  *
  * @example
  * ```ts
@@ -27,9 +30,10 @@ function refuseOverflow(result: Dense): Dense {
  * ```
  */
 export function expm<Input extends ArrayInput>(A: Input): ArrayOf<Input> {
-  const matrix = toSquare(A, "A", READING);
+  const matrix = readSmallSquare(A) ?? toSquare(A, "A", UNCHECKED);
   exponentialInto(matrix.data, matrix.data, matrix.shape[0], matrix.complex);
-  return toView(refuseOverflow(matrix));
+  refuseOverflow(matrix, A, UNCHECKED.action);
+  return toSquareView(matrix);
 }
 
 /**
@@ -39,5 +43,7 @@ export function expm<Input extends ArrayInput>(A: Input): ArrayOf<Input> {
 export function phi<Input extends ArrayInput>(A: Input, k: number = 1): ArrayOf<Input> {
   const action = "evaluate φ";
   checkInteger(action, "k", k, 0, 20);
-  return toView(refuseOverflow(phiFunctions(toSquare(A, "A", { action }), k)[k]));
+  const result = phiFunctions(toSquare(A, "A", { action }), k)[k];
+  refuseOverflow(result, A, action);
+  return toView(result);
 }

@@ -4,7 +4,7 @@ import { allocate, heapBuffer } from "./heap.ts";
 export const PANEL: number = allocate(16384);
 
 /** The doubles in `SCRATCH`. */
-export const SCRATCH_LENGTH = 4096;
+export const SCRATCH_LENGTH = 8192;
 
 /** Room in the WebAssembly memory for the arguments of one kernel call. Nothing in it outlives the call. */
 export const SCRATCH_ADDRESS: number = allocate(8 * SCRATCH_LENGTH);

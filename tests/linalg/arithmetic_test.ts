@@ -37,6 +37,12 @@ Deno.test("kron() puts the first factor on the slow index, and has the mixed-pro
   assertClose(la.multiply(la.kron(a, b), la.kron(c, d)), la.kron(la.multiply(a, c), la.multiply(b, d)), 1e-14);
 });
 
+Deno.test("kron() and adjoint() give an operator for an operator, with the entries that arrays give", () => {
+  const A = randomView(1, 3, 3, true), product = la.kron(la.sparse(A), Z, Y);
+  assertEquals(product.size, 12);
+  assertClose(la.toMatrix(la.adjoint(product)), la.adjoint(la.kron(A, Z, Y)), 1e-15);
+});
+
 Deno.test("norm() gives each kind of norm, at any scale", () => {
   for (const size of [1, 1e-300, 1e300]) {
     const A = la.scale([[1, -2], [-3, 4]], { re: 0.6 * size, im: 0.8 * size }), v = [3 * size, -4 * size];

@@ -1,5 +1,6 @@
 // @ts-nocheck: tests are untyped
-import { identity, toArray } from "../../lib/array/convert.ts";
+import unpivotedSolve from "ndarray-linear-solve";
+import { fromArray, identity, toArray } from "../../lib/array/convert.ts";
 import * as la from "../../lib/linalg/mod.ts";
 import { assertClose, assertEquals, assertRelative, assertThrows } from "../support/assert.ts";
 import { randomView } from "./plain.ts";
@@ -19,6 +20,20 @@ Deno.test("linearSolve() and inverse() undo a product, for every mix of real and
       }
       assertClose(la.multiply(A, la.inverse(A)), identity(n), 1e-11);
     }
+  }
+});
+
+/** `ndarray-linear-solve` reads its matrix transposed and does not pivot, so it suits positive definite systems only. */
+function solvePositiveDefinite(A, b) {
+  const x = fromArray(b);
+  assertEquals(unpivotedSolve(x, fromArray(A), fromArray(b)), true);
+  return x;
+}
+
+Deno.test("linearSolve() agrees with ndarray-linear-solve on positive definite systems", () => {
+  for (const n of [2, 3, 8]) {
+    const B = randomView(n, n, n, false), A = la.add(la.multiply(B, la.transpose(B)), identity(n));
+    assertClose(la.linearSolve(A, B.pick(0)), solvePositiveDefinite(A, B.pick(0)), 1e-14);
   }
 });
 

@@ -1,5 +1,5 @@
-// The matrix exponential by scaling and squaring, on the Taylor polynomials of degrees 8, 12 and 18, which take 3, 4 and 5
-// products (Bader, Blanes and Casas 2019).
+// The matrix exponential by scaling and squaring, on Taylor polynomials of degrees 8 and 18 in 3 and 5 products (Bader,
+// Blanes and Casas 2019), and of degree 15 in 4 (Sastre, Ibáñez and Defez 2019).
 //
 // Two things keep it accurate on non-normal and badly scaled matrices. The degree and the scaling come from the norms of
 // the powers, which may be far below the powers of the norm (as in Al-Mohy and Higham 2009). And a diagonal entry near 1
@@ -79,13 +79,33 @@ function addIdentity(a: usize, weight: f64): void {
   for (const end = a + plane; a < end; a += 8 * n + 8) store<f64>(a, load<f64>(a) + weight);
 }
 
-@inline function scaled(weight: f64, x: v128): v128 { return f64x2.mul(f64x2.splat(weight), x); }
-@inline function sum2(w1: f64, x1: v128, w2: f64, x2: v128): v128 { return fma(f64x2.splat(w1), x1, scaled(w2, x2)); }
-@inline function sum3(w1: f64, x1: v128, w2: f64, x2: v128, w3: f64, x3: v128): v128 {
-  return fma(f64x2.splat(w1), x1, sum2(w2, x2, w3, x3));
+/** Sets row k of the weights that `mix` applies. A loop reads them from memory faster than it builds constants. */
+@inline function weigh(k: usize, w1: f64, w2: f64, w3: f64, w4: f64 = 0): void {
+  const row = panel + 32 * k;
+  store<f64>(row, w1); store<f64>(row, w2, 8); store<f64>(row, w3, 16); store<f64>(row, w4, 24);
 }
-@inline function sum4(w1: f64, x1: v128, w2: f64, x2: v128, w3: f64, x3: v128, w4: f64, x4: v128): v128 {
-  return fma(f64x2.splat(w1), x1, sum3(w2, x2, w3, x3, w4, x4));
+
+@inline function weighted(INPUTS: i32, row: usize, x1: v128, x2: v128, x3: v128, x4: v128): v128 {
+  let sum = INPUTS > 3 ? f64x2.mul(v128.load64_splat(row, 24), x4) : f64x2(0, 0);
+  if (INPUTS > 2) sum = fma(v128.load64_splat(row, 16), x3, sum);
+  return fma(v128.load64_splat(row), x1, fma(v128.load64_splat(row, 8), x2, sum));
+}
+
+/** In one pass, y0, y1, … become rows 0, 1, … of the weights times m1, m2, … An output may be an input. */
+@inline function mix(
+  INPUTS: i32, m1: usize, m2: usize, m3: usize, m4: usize,
+  OUTPUTS: i32, y0: usize, y1: usize = 0, y2: usize = 0, y3: usize = 0, y4: usize = 0,
+): void {
+  const rows = panel, end = bytes;
+  for (let p: usize = 0; p < end; p += 16) {
+    const x1 = v128.load(m1 + p), x2 = v128.load(m2 + p);
+    const x3 = INPUTS > 2 ? v128.load(m3 + p) : x1, x4 = INPUTS > 3 ? v128.load(m4 + p) : x1;
+    v128.store(y0 + p, weighted(INPUTS, rows, x1, x2, x3, x4));
+    if (OUTPUTS > 1) v128.store(y1 + p, weighted(INPUTS, rows + 32, x1, x2, x3, x4));
+    if (OUTPUTS > 2) v128.store(y2 + p, weighted(INPUTS, rows + 64, x1, x2, x3, x4));
+    if (OUTPUTS > 3) v128.store(y3 + p, weighted(INPUTS, rows + 96, x1, x2, x3, x4));
+    if (OUTPUTS > 4) v128.store(y4 + p, weighted(INPUTS, rows + 128, x1, x2, x3, x4));
+  }
 }
 
 /** e = A + y₂A² + (x₃A² + A₄)(x₄ + x₅A + x₆A² + x₇A₄) with A₄ = A²(x₁A + x₂A²), in the paper's letters. */
@@ -93,50 +113,51 @@ function taylor8(e: usize, a: usize, a2: usize, a4: usize): void {
   const root = sqrt<f64>(177), x3 = 2.0 / 3;
   const x1 = x3 * (1 + root) / 88, x2 = x1 / 4, x4 = (29 * root - 271) / (315 * x3), x5 = 11 * (root - 1) / (1260 * x3);
   const x6 = 11 * (root - 9) / (5040 * x3), x7 = (89 - root) / (5040 * x3 * x3), y2 = (857 - 58 * root) / 630;
-  for (let p: usize = 0; p < bytes; p += 16) v128.store(e + p, sum2(x1, v128.load(a + p), x2, v128.load(a2 + p)));
+  weigh(0, x1, x2, 0);
+  mix(2, a, a2, 0, 0, 1, e);
   times(a4, a2, e, false);
-  for (let p: usize = 0; p < bytes; p += 16) {
-    const u = v128.load(a + p), v = v128.load(a2 + p), w = v128.load(a4 + p);
-    v128.store(e + p, fma(f64x2.splat(y2), v, u));
-    v128.store(a + p, fma(f64x2.splat(x3), v, w));
-    v128.store(a2 + p, sum3(x5, u, x6, v, x7, w));
-  }
+  weigh(0, 1, y2, 0);
+  weigh(1, 0, x3, 1);
+  weigh(2, x5, x6, x7);
+  mix(3, a, a2, a4, 0, 3, e, a, a2);
   addIdentity(a2, x4);
   times(e, a, a2, true);
 }
 
-/** With Y = x + fg, e += (constant + m + Y)Y. */
-function nest(e: usize, m: usize, constant: f64, x: usize, f: usize, g: usize): void {
-  times(x, f, g, true);
-  for (let p: usize = 0; p < bytes; p += 16) v128.store(m + p, f64x2.add(v128.load(m + p), v128.load(x + p)));
-  addIdentity(m, constant);
-  times(e, m, x, true);
+/**
+ * Matches the series up to degree 15, and 55% of the next term. With y₀ = A²(·A + ·A²) and
+ * y₁ = (·A + ·A² + y₀)(·A² + y₀) + ·A² + ·y₀, e = (·A + ·A² + y₁)(·A + ·y₀ + y₁) + A + ·A² + ·y₀ + ·y₁,
+ * where each dot is a weight below.
+ */
+function taylor15(e: usize, a: usize, a2: usize, y0: usize, y1: usize, factor: usize): void {
+  weigh(0, 0.002945531440279683, 0.00040187616102010357, 0);
+  mix(2, a, a2, 0, 0, 1, e);
+  times(y0, a2, e, false);
+  weigh(0, 0.4017568440673568, -0.008709066576837676, 1);
+  weigh(1, 0, 0.03230762888122312, 1);
+  weigh(2, 0, 0.02338576034271299, 5.7689885130261445);
+  mix(3, a, a2, y0, 0, 3, e, factor, y1);
+  times(y1, e, factor, true);
+  weigh(0, 2.2242091724963737, 0.23810703738709874, 0, 1);
+  weigh(1, -0.04130276365929783, 0, -5.792361707073261, 1);
+  weigh(2, 1, 0.3484665863364574, -63.317124558833704, 10.408017352313543);
+  mix(4, a, a2, y0, y1, 3, a, a2, e);
+  times(e, a, a2, true);
 }
 
-function taylor12(e: usize, a: usize, a2: usize, a3: usize): void {
-  for (let p: usize = 0; p < bytes; p += 16) {
-    const u = v128.load(a + p), v = v128.load(a2 + p), w = v128.load(a3 + p);
-    v128.store(e + p, sum3(0.20517780352457526, u, -0.6014579367847572, v, -0.13303348601854523, w));
-    v128.store(a + p, sum3(0.9928751035384868, u, -0.13244556105279964, v, 0.0017299, w));
-    v128.store(a2 + p, sum3(0.15822438471572672, u, 0.1656351694367274, v, 0.010786277931579243, w));
-    v128.store(a3 + p, sum3(-0.13181061013830184, u, -0.02027855540589259, v, -0.006759518468630863, w));
-  }
-  nest(e, a, 5.0233862365996185, a2, a3, a3);
-}
-
-/** The polynomial at hA, given the powers of A itself. */
+/** e = L + (M + Y)Y with Y = X + FG, at hA. The rows of weights are L, M, X, F and G, on A, A², A³ and A⁶. */
 function taylor18(e: usize, a: usize, a2: usize, a3: usize, a6: usize, h: f64): void {
   const h2 = h * h, h3 = h2 * h, h6 = h3 * h3;
-  for (let p: usize = 0; p < bytes; p += 16) {
-    const u = scaled(h, v128.load(a + p)), v = scaled(h2, v128.load(a2 + p));
-    const w = scaled(h3, v128.load(a3 + p)), z = scaled(h6, v128.load(a6 + p));
-    v128.store(e + p, sum4(0.24591022090110862, u, 1.3626670832081904, v, 0.4989210256916943, w, -6.409274300585366e-4, z));
-    v128.store(a + p, sum4(1.680158138789062, u, 0.05717798464788655, v, -6.9821012248805206e-3, w, 3.349750170860705e-5, z));
-    v128.store(a2 + p, sum4(-0.06764045190713819, u, 0.06759613017704597, v, 0.029555257042931552, w, -1.391802575160607e-5, z));
-    v128.store(a3 + p, sum3(-0.10036558103014462, u, -8.02924648241157e-3, v, -8.9213849804573e-4, w));
-    v128.store(a6 + p, sum3(-0.09233646193671186, v, -0.016936493900208172, w, -1.400867981820361e-5, z));
-  }
-  nest(e, a, -11.148502971774368, a2, a3, a6);
+  weigh(0, 0.24591022090110862 * h, 1.3626670832081904 * h2, 0.4989210256916943 * h3, -6.409274300585366e-4 * h6);
+  weigh(1, 1.680158138789062 * h, 0.05717798464788655 * h2, -6.9821012248805206e-3 * h3, 3.349750170860705e-5 * h6);
+  weigh(2, -0.06764045190713819 * h, 0.06759613017704597 * h2, 0.029555257042931552 * h3, -1.391802575160607e-5 * h6);
+  weigh(3, -0.10036558103014462 * h, -8.02924648241157e-3 * h2, -8.9213849804573e-4 * h3);
+  weigh(4, 0, -0.09233646193671186 * h2, -0.016936493900208172 * h3, -1.400867981820361e-5 * h6);
+  mix(4, a, a2, a3, a6, 5, e, a, a2, a3, a6);
+  times(a2, a3, a6, true);
+  for (let p: usize = 0, end = bytes; p < end; p += 16) v128.store(a + p, f64x2.add(v128.load(a + p), v128.load(a2 + p)));
+  addIdentity(a, -11.148502971774368);
+  times(e, a, a2, true);
 }
 
 /** Whether the terms beyond degree 18 are below rounding at hA, given the norms of A, A², A³ and A⁶. */
@@ -172,7 +193,7 @@ function mendDiagonal(y: usize, x: usize, offsets: usize): void {
 
 /**
  * Exponentiates the matrix at the start of `work`, and returns the address of the result within it, or 0 if the matrix
- * is not finite. `work` has room for seven matrices and 256 more doubles.
+ * is not finite. `work` has room for eight matrices and 320 more doubles.
  */
 export function exponential(work: usize, order: usize, isComplex: bool, scratch: usize): usize {
   n = order; complex = isComplex; panel = scratch;
@@ -181,31 +202,27 @@ export function exponential(work: usize, order: usize, isComplex: bool, scratch:
   // The gap keeps like entries of large matrices from competing for one set of the cache.
   const stride = bytes + 320, a2 = work + stride, a3 = a2 + stride, a6 = a3 + stride;
   let a = work, e = a6 + stride;
-  spare = e + stride;
+  spare = e + 2 * stride;
   if (!complex && n & 1) for (let at = a + plane; at < e; at += stride) store<f64>(at, 0);
 
   let n1 = norm(a), squarings = 0;
   for (; n1 > SAFE_NORM && squarings < 1100; n1 = norm(a), squarings += 32) {
-    for (let p: usize = 0; p < bytes; p += 16) v128.store(a + p, scaled(1.0 / 4294967296, v128.load(a + p)));
+    for (let p: usize = 0; p < bytes; p += 8) store<f64>(a + p, load<f64>(a + p) / 4294967296);
   }
   if (!(n1 <= SAFE_NORM)) return 0;
 
-  // Each test bounds the first terms that the polynomial leaves out, which are over 9! and over 13!.
-  const allowed = ROUNDOFF * (n1 < 1 ? n1 : 1);
+  // Each test bounds the first terms that the polynomial leaves out, which are over 9! and over 16!.
   times(a2, a, a, false);
-  const n2 = norm(a2);
-  if (n2 * n2 * n2 * n2 * (n1 + n2 * 0.1) <= 362880 * allowed) taylor8(e, a, a2, a3);
+  const allowed = ROUNDOFF * (n1 < 1 ? n1 : 1), n2 = norm(a2), n8 = n2 * n2 * n2 * n2;
+  if (n8 * (n1 + n2 * 0.1) <= 362880 * allowed) taylor8(e, a, a2, a3);
+  else if (n8 * n8 * (0.46 + n1 * (1.0 / 17)) <= 20922789888000 * allowed) taylor15(e, a, a2, a3, a6, e + stride);
   else {
     times(a3, a2, a, false);
-    const n3 = norm(a3);
-    if (n3 * n3 * n3 * n3 * (n1 + n2 * (1.0 / 14) + n3 * (1.0 / 210)) <= 6227020800 * allowed) taylor12(e, a, a2, a3);
-    else {
-      times(a6, a3, a3, false);
-      const n6 = norm(a6);
-      let h: f64 = 1;
-      for (; !converges18(h, n1, n2, n3, n6); h *= 0.5) squarings++;
-      taylor18(e, a, a2, a3, a6, h);
-    }
+    times(a6, a3, a3, false);
+    const n3 = norm(a3), n6 = norm(a6);
+    let h: f64 = 1;
+    for (; !converges18(h, n1, n2, n3, n6); h *= 0.5) squarings++;
+    taylor18(e, a, a2, a3, a6, h);
   }
 
   const offsets = a2;

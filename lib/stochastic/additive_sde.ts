@@ -1,0 +1,196 @@
+import { checkFunction, checkInteger, checkOptions } from "../array/checks.ts";
+import { linspace } from "../array/convert.ts";
+import { describeShape, realView, sizeOf, zeros } from "../array/dense.ts";
+import { isArrayInput, shapeOf, toDense } from "../array/input.ts";
+import type { RealArray, RealInput } from "../array/types.ts";
+import { Callback, type Layout, type StateFunction, stopsOf, type TimeFunction } from "../solve/callback.ts";
+import type { Context } from "../solve/context.ts";
+import type { Field } from "../solve/contracts.ts";
+import { problemBasics, type Span } from "../solve/problem.ts";
+import type { AdditiveProblem, AdditiveTerms } from "./contracts.ts";
+import { eulerMaruyama } from "./theta_method.ts";
+
+/** The equation dy = f(t, y) dt + G(t) dW, for a real state of d entries and m Wiener processes. */
+export interface AdditiveSdeOptions {
+  /** The drift. */
+  readonly f: StateFunction<RealArray>;
+  /** The d×m matrix G, constant or a function of t. */
+  readonly noise: RealInput | TimeFunction<RealArray>;
+  /** m. It is needed only if `noise` fills its `out` in a way that does not show the number of columns. */
+  readonly noiseDimension?: number;
+  /** The d×d matrix ∂f/∂y, constant or a function. */
+  readonly jacobian?: RealInput | StateFunction<RealArray>;
+  /** ∂f/∂t, constant or a function. */
+  readonly timeDerivative?: RealInput | StateFunction<RealArray>;
+  /** The second derivative of f in y, applied to the directions u and v. */
+  readonly secondDerivative?: (t: number, y: RealArray, u: RealArray, v: RealArray, out: RealArray) => RealInput | void;
+  /** G'(t), constant or a function. */
+  readonly noiseDerivative?: RealInput | TimeFunction<RealArray>;
+  /** The initial state. */
+  readonly y0: RealInput;
+  /** The first and the last time. */
+  readonly span: Span;
+}
+
+/** The number of times at which a `noise` that fills its `out` is watched. */
+const PROBES = 9;
+
+/** The shape of what `noise` returns, or else of the columns that it sets. */
+function probeShape(noise: TimeFunction<RealArray>, d: number, span: readonly [number, number]): number[] | undefined {
+  let columns = 0;
+  const out = realView(zeros([d, noise.length > 1 ? d : 0]).data, [d, d]);
+  const set = (_: number, j: number, value: number) => (columns = Math.max(columns, j + 1), value);
+  Object.defineProperty(out, "set", { value: set });
+  for (const t of linspace(...span, PROBES)) {
+    const value = noise(t, out);
+    if (columns === 0 && value !== out && isArrayInput(value)) return shapeOf(value);
+  }
+  return Number.isInteger(columns) && columns > 0 ? [d, columns] : undefined;
+}
+
+/** The shape in which a d×m `noise` is read. One number may stand for a 1×1 matrix. */
+export function noiseShape(
+  action: string,
+  { noise, noiseDimension }: Pick<AdditiveSdeOptions, "noise" | "noiseDimension">,
+  d: number,
+  span: readonly [number, number],
+): number[] {
+  if (noiseDimension !== undefined) return [d, checkInteger(action, "noiseDimension", noiseDimension)];
+  const shape = typeof noise === "function" ? probeShape(noise, d, span) : toDense(noise, "noise", { action }).shape;
+  if (!shape) {
+    throw new TypeError(
+      `Cannot ${action}: noise(t) gives no matrix. Return one, or fill \`out\` and give noiseDimension`,
+    );
+  }
+  if (shape.length === 2 && shape[0] === d && shape[1] > 0) return [...shape];
+  if (d === 1 && shape.length < 2 && sizeOf(shape) === 1) return [1];
+  throw new TypeError(
+    `Cannot ${action}: noise is ${describeShape(shape)}, but must be a matrix with ${d} rows, one for each entry of ` +
+      "y0, and a column for each Wiener process",
+  );
+}
+
+/** A checked coefficient, ready to be bound to a solve. */
+type Binder<Bound> = (context: Context) => Bound;
+
+/** A constant or a function of t. Once bound, it is evaluated again only when t changes. */
+export function timeCoefficient(
+  action: string,
+  name: string,
+  given: RealInput | TimeFunction<RealArray>,
+  layout: Layout,
+): Binder<(t: number) => Float64Array> {
+  if (typeof given !== "function") {
+    const { data } = toDense(given, name, { action, ...layout });
+    return () => () => data;
+  }
+  return (context) => {
+    const callback = new Callback(context, name, given, layout);
+    let last = NaN, value: Float64Array;
+    return (t) => {
+      const time = context.inside(t);
+      if (time !== last || context.diagnosing) value = callback.at(t), last = time;
+      return value;
+    };
+  };
+}
+
+function stateCoefficient(
+  name: string,
+  given: RealInput | StateFunction<RealArray>,
+  layout: Layout,
+  state: Layout,
+): Binder<Field> {
+  if (typeof given !== "function") {
+    const { data } = toDense(given, name, { action: "build additiveSde", ...layout });
+    return () => (out) => out.set(data);
+  }
+  return (context) => {
+    const callback = new Callback(context, name, given, layout, state), { stats } = context;
+    return (out, t, y) => {
+      if (name === "f") stats.evaluations++;
+      const value = callback.atState(t, y);
+      for (let i = 0; i < value.length; i++) out[i] = value[i];
+    };
+  };
+}
+
+function bindSecondDerivative(
+  context: Context,
+  given: NonNullable<AdditiveSdeOptions["secondDerivative"]>,
+  state: Layout,
+): AdditiveTerms["secondDerivative"] {
+  const [first, second] = context.workspace.several(2, sizeOf(state.shape)).map((data) => realView(data, state.shape));
+  const call = (t: number, y: RealArray, out: RealArray) => given(t, y, first, second, out);
+  const callback = new Callback(context, "secondDerivative", call, state, state);
+  return (out, t, y, u, v) => {
+    first.data.set(u);
+    second.data.set(v);
+    out.set(callback.atState(t, y));
+  };
+}
+
+/** Completes the terms of an additive problem with the product of G(t) and an increment. */
+export function additiveTerms(terms: Omit<AdditiveTerms, "addNoise">): AdditiveTerms {
+  return {
+    ...terms,
+    addNoise(out, t, _y, dw) {
+      const g = terms.noise(t), m = dw.length;
+      for (let i = 0; i < out.length; i++) for (let j = 0; j < m; j++) out[i] += g[i * m + j] * dw[j];
+    },
+  };
+}
+
+const OPTIONS = "f noise noiseDimension jacobian timeDerivative secondDerivative noiseDerivative y0 span".split(" ");
+
+/**
+ * The equation dy = f(t, y) dt + G(t) dW. Its derivatives are optional.
+ *
+ * @example
+ * ```ts
+ * import { additiveSde, ensemble } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const ornsteinUhlenbeck = additiveSde({ f: (_, y) => [-y.get(0)], noise: [[1]], y0: [0], span: [0, 5] });
+ * const { variance } = await ensemble(ornsteinUhlenbeck, { paths: 2000, seed: 1, steps: 100 });
+ * assert(Math.abs(variance.get(0) - 0.5) < 0.06);
+ * ```
+ */
+export function additiveSde(options: AdditiveSdeOptions): AdditiveProblem {
+  const action = "build additiveSde";
+  checkOptions(action, options, OPTIONS);
+  const { f, noise, secondDerivative } = options;
+  checkFunction(action, "f", f);
+  if (secondDerivative !== undefined) checkFunction(action, "secondDerivative", secondDerivative);
+  const basics = problemBasics<RealArray>("additiveSde", options, false), state = basics.start, d = state.data.length;
+  const matrix = { shape: noiseShape(action, options, d, basics.span), complex: false };
+  const slope = options.noiseDerivative ??
+    (typeof noise === "function" ? undefined : realView(zeros(matrix.shape).data, matrix.shape));
+  const optional = (name: "jacobian" | "timeDerivative", shape: readonly number[]) =>
+    options[name] === undefined ? undefined : stateCoefficient(name, options[name], { shape, complex: false }, state);
+  const bind = {
+    drift: stateCoefficient("f", f, state, state),
+    noise: timeCoefficient(action, "noise", noise, matrix),
+    noiseDerivative: slope === undefined ? undefined : timeCoefficient(action, "noiseDerivative", slope, matrix),
+    jacobian: optional("jacobian", [d, d]),
+    timeDerivative: optional("timeDerivative", state.shape),
+  };
+  return {
+    ...basics,
+    stochastic: true,
+    additive: true,
+    noiseDimension: matrix.shape[1] ?? 1,
+    stops: [...stopsOf(f), ...stopsOf(noise)],
+    methods: "eulerMaruyama() or thetaMethod()",
+    defaultMethod: () => eulerMaruyama(),
+    sde: (context) =>
+      additiveTerms({
+        drift: bind.drift(context),
+        noise: bind.noise(context),
+        noiseDerivative: bind.noiseDerivative?.(context),
+        jacobian: bind.jacobian?.(context),
+        timeDerivative: bind.timeDerivative?.(context),
+        secondDerivative: secondDerivative && bindSecondDerivative(context, secondDerivative, state),
+      }),
+  };
+}

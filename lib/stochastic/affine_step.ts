@@ -1,0 +1,117 @@
+import { fillIrregular } from "../linalg/vector.ts";
+import type { Workspace } from "../linalg/workspace.ts";
+import { multiplyInto } from "../linalg/product.ts";
+import type { Scheme } from "../solve/contracts.ts";
+import { allFinite } from "../solve/integrator.ts";
+import { isAdditive, type StochasticProblem } from "./contracts.ts";
+import type { NoiseProbe } from "./noise_probe.ts";
+
+/** How far a step may stray from an affine map, relative to its terms. It leaves room for difference quotients. */
+const TOLERANCE = 1e-7;
+
+/**
+ * Carries a mean m and a covariance P through a scheme whose step is y ↦ S₀y + c₀ + Σ ξₖ(Sₖy + cₖ), with independent
+ * unit variables ξₖ. It reads the maps off the scheme's own steps, and refuses a step of another form.
+ */
+export class AffineStep {
+  readonly #scheme: Scheme;
+  readonly #probe: NoiseProbe;
+  readonly #additive: boolean;
+  readonly #refusal: string;
+  /** S₀ and Sₖ, transposed; a product; the covariance after the step. */
+  readonly #matrices: Float64Array[];
+  readonly #vectors: Float64Array[];
+  #t = 0;
+  #h = 0;
+
+  constructor(problem: StochasticProblem, scheme: Scheme, name: string, probe: NoiseProbe, workspace: Workspace) {
+    const n = problem.start.data.length;
+    this.#scheme = scheme;
+    this.#probe = probe;
+    this.#additive = isAdditive(problem);
+    this.#refusal = `a step of ${name} on this ${problem.kind} is not linear in the state and in the noise`;
+    this.#matrices = workspace.several(4, n * n);
+    this.#vectors = workspace.several(9, n);
+  }
+
+  /** Overwrites `mean` and `covariance` with those after the step. */
+  stepMoments(t: number, h: number, mean: Float64Array, covariance: Float64Array): void {
+    const [base, map, , next] = this.#matrices, probe = this.#probe, n = mean.length;
+    const [scale, trial, offset, shift, predicted, size, result] = this.#vectors;
+    this.#t = t, this.#h = h;
+    probe.watch(() => this.#step(result, mean));
+    for (let i = 0; i < n; i++) scale[i] = Math.abs(mean[i]) + Math.sqrt(Math.abs(covariance[i * n + i]));
+    const largest = scale.reduce((a, b) => Math.max(a, b)) || 1;
+    for (let i = 0; i < n; i++) scale[i] ||= largest;
+    // One step from an irregular state with irregular noise tests the form.
+    fillIrregular(trial).forEach((x, i) => trial[i] = x * scale[i]);
+    next.fill(0);
+    predicted.fill(0);
+    size.fill(0);
+    this.#read(base, offset, true);
+    this.#addSandwich(base, covariance);
+    this.#predict(1, base, offset);
+    for (let k = 0; k < probe.values.length; k++) {
+      probe.values[k] = 1;
+      this.#read(map, shift, !this.#additive);
+      probe.values[k] = 0;
+      for (let i = 0; i < n; i++) shift[i] -= offset[i];
+      if (!this.#additive) {
+        for (let i = 0; i < n * n; i++) map[i] -= base[i];
+        this.#addSandwich(map, covariance);
+      }
+      this.#predict(Math.cos(k + 1), map, shift);
+      for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) shift[i] += map[j * n + i] * mean[j];
+      for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) next[i * n + j] += shift[i] * shift[j];
+    }
+    probe.values.forEach((_, k) => probe.values[k] = Math.cos(k + 1));
+    this.#step(shift, trial);
+    if (allFinite(result) && shift.some((x, i) => !(Math.abs(x - predicted[i]) <= TOLERANCE * size[i]))) {
+      throw new TypeError(`Cannot find the moments: ${this.#refusal} (at t = ${t}). Sample them with ensemble()`);
+    }
+    mean.set(result);
+    covariance.set(next);
+  }
+
+  #step(out: Float64Array, y: Float64Array): void {
+    this.#scheme.restart?.();
+    this.#scheme.step(this.#t, this.#h, y, out, null);
+  }
+
+  /** The step from zero with the present noise and, if asked, the transpose of its linear part. */
+  #read(transposed: Float64Array, offset: Float64Array, linearPart: boolean): void {
+    const [scale] = this.#vectors, y = this.#vectors[7], out = this.#vectors[8], n = y.length;
+    this.#step(offset, y);
+    for (let j = 0; linearPart && j < n; j++) {
+      y[j] = scale[j];
+      this.#step(out, y);
+      y[j] = 0;
+      for (let i = 0; i < n; i++) transposed[j * n + i] = (out[i] - offset[i]) / scale[j];
+    }
+  }
+
+  /** Adds weight·(S·trial + offset) to the prediction, and the sizes of its terms to their sum. */
+  #predict(weight: number, transposed: Float64Array, offset: Float64Array): void {
+    const [, trial, , , predicted, size] = this.#vectors, n = trial.length;
+    for (let i = 0; i < n; i++) {
+      for (let j = -1; j < n; j++) {
+        const term = j < 0 ? offset[i] : transposed[j * n + i] * trial[j];
+        predicted[i] += weight * term;
+        size[i] += Math.abs(term);
+      }
+    }
+  }
+
+  /** Adds S P Sᵀ to the next covariance, which stays exactly symmetric. */
+  #addSandwich(transposed: Float64Array, covariance: Float64Array): void {
+    const [, , product, next] = this.#matrices, n = this.#vectors[0].length;
+    multiplyInto(product, covariance, transposed, n, n, n, false);
+    for (let i = 0; i < n; i++) {
+      for (let j = 0; j <= i; j++) {
+        let sum = next[i * n + j];
+        for (let k = 0; k < n; k++) sum += transposed[k * n + i] * product[k * n + j];
+        next[i * n + j] = next[j * n + i] = sum;
+      }
+    }
+  }
+}

@@ -1,0 +1,16 @@
+/** Stochastic equations: their noise, their problems and their methods. @module */
+export { type RandomSource, randomSource } from "../numeric/random.ts";
+export { type IntervalOptions, type MeanInterval, meanInterval, normalCdf, quantile } from "../numeric/statistics.ts";
+export { additiveSde, type AdditiveSdeOptions } from "./additive_sde.ts";
+export {
+  type BrownianPath,
+  brownianPath,
+  type GivenPathOptions,
+  type IntegralOptions,
+  type SeededPathOptions,
+} from "./brownian_path.ts";
+export type { AdditiveProblem, SdeProblem, StochasticMethod, StochasticProblem } from "./contracts.ts";
+export { type Moments, moments, type MomentsOptions } from "./moments.ts";
+export { type OscillatorOptions, type StochasticOscillator, stochasticOscillator } from "./oscillator.ts";
+export { oscillatorMagnus } from "./oscillator_schemes.ts";
+export { eulerMaruyama, thetaMethod, type ThetaMethodOptions } from "./theta_method.ts";

@@ -1,0 +1,123 @@
+/** Progress and cancellation of long asynchronous work. */
+import { describeValue } from "../array/checks.ts";
+
+/** How far some long work has come. */
+export interface ProgressReport {
+  /** The units of work that are finished, such as paths. */
+  readonly done: number;
+  /** The most units that there will be. */
+  readonly total: number;
+  /** The time since the start. */
+  readonly seconds: number;
+}
+
+/** The options of all long asynchronous work. */
+export interface ProgressOptions {
+  /**
+   * By default a bar appears after a second, in a notebook or on a terminal. `false` hides it, `true` shows it at once
+   * and in a log too, and a function receives the reports in its place.
+   */
+  readonly progress?: boolean | ((report: ProgressReport) => void);
+  /** Ends the work early, with the result so far. */
+  readonly signal?: AbortSignal;
+}
+
+/** In milliseconds: the wait before a bar appears unasked, between two drawings, and between two lines of a log. */
+const PATIENCE = 1000, REDRAW = 100, LOG_INTERVAL = 5000;
+/** Work that holds the thread lets timers and signals run this often. */
+const BREATH = 50;
+const WIDTH = 24;
+
+/** Shows a line in place of the last one. An empty line removes it. */
+type Screen = (line: string) => unknown;
+
+function notebookScreen(): Screen | undefined {
+  try {
+    // Outside the kernel, even reading this property throws.
+    const { broadcast } = Deno.jupyter, transient = { display_id: crypto.randomUUID() };
+    let type = "display_data";
+    return (line) => {
+      const sent = broadcast(type, { data: { "text/plain": line }, metadata: {}, transient });
+      type = "update_display_data";
+      return sent;
+    };
+  } catch {
+    return undefined;
+  }
+}
+
+function write(text: string): void {
+  Deno.stderr.writeSync(new TextEncoder().encode(text));
+}
+
+function duration(seconds: number): string {
+  if (seconds < 100) return `${Math.ceil(seconds)} s`;
+  return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+/** The bar as text, such as "paths ██████░░░░░░ 500/1000, 3 s left". */
+export function progressLine(label: string, { done, total, seconds }: ProgressReport, note = ""): string {
+  const bar = "█".repeat(Math.floor(WIDTH * Math.min(1, done / total))).padEnd(WIDTH, "░");
+  const left = done > 0 && done < total ? `, ${duration(seconds * (total - done) / done)} left` : "";
+  return `${label} ${bar} ${done}/${total}${left}${note && `, ${note}`}`;
+}
+
+/** Reports on one piece of work. Await `update` after each part, stop when `aborted`, and always await `finish`. */
+export class Progress {
+  readonly #label: string;
+  readonly #total: number;
+  readonly #options: ProgressOptions;
+  readonly #screen?: Screen;
+  readonly #interval: number = REDRAW;
+  readonly #start = performance.now();
+  #nextDrawing: number;
+  #nextBreath = this.#start + BREATH;
+  #shown = false;
+
+  /** Checks the two options. `action` completes "Cannot …", and `label` names the units. */
+  constructor(action: string, label: string, total: number, { progress, signal }: ProgressOptions) {
+    if (!["undefined", "boolean", "function"].includes(typeof progress)) {
+      throw new TypeError(
+        `Cannot ${action}: progress is ${describeValue(progress)}, but must be true, false or a function`,
+      );
+    }
+    if (signal !== undefined && !(signal instanceof AbortSignal)) {
+      throw new TypeError(`Cannot ${action}: signal is ${describeValue(signal)}, but must be an AbortSignal`);
+    }
+    this.#label = label;
+    this.#total = total;
+    this.#options = { progress, signal };
+    this.#nextDrawing = this.#start + (progress ? 0 : PATIENCE);
+    if (progress === false || typeof progress === "function" || typeof Deno === "undefined") return;
+    this.#screen = notebookScreen() ?? (Deno.stderr.isTerminal() ? (line) => write(`\r${line}\x1b[K`) : undefined);
+    if (this.#screen || !progress) return;
+    this.#screen = (line) => line && write(`${line}\n`);
+    this.#interval = LOG_INTERVAL;
+  }
+
+  /** Whether the user's signal has fired. */
+  get aborted(): boolean {
+    return this.#options.signal?.aborted ?? false;
+  }
+
+  /** Records that `done` units are finished. It is cheap, and now and then gives the event loop a turn. */
+  async update(done: number, note?: string): Promise<void> {
+    const now = performance.now(), { progress } = this.#options;
+    const report = { done, total: this.#total, seconds: (now - this.#start) / 1000 };
+    if (typeof progress === "function") progress(report);
+    if (this.#screen && (now >= this.#nextDrawing || (this.#shown && done === this.#total))) {
+      this.#nextDrawing = now + this.#interval;
+      this.#shown = true;
+      await this.#screen(progressLine(this.#label, report, note));
+    }
+    if (now < this.#nextBreath) return;
+    this.#nextBreath = now + BREATH;
+    await new Promise((resolve) => setTimeout(resolve));
+  }
+
+  /** Removes the bar. */
+  async finish(): Promise<void> {
+    if (this.#shown) await this.#screen!("");
+    this.#shown = false;
+  }
+}

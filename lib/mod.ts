@@ -5,3 +5,7 @@
  */
 export * from "./array/mod.ts";
 export * from "./solve/mod.ts";
+export * from "./magnus/mod.ts";
+export * from "./runge_kutta/mod.ts";
+export * from "./splitting/mod.ts";
+export * from "./stochastic/mod.ts";

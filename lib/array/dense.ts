@@ -77,3 +77,9 @@ export function complexView(data: Float64Array, shape: readonly number[] = [data
 export function toView<Kind extends NumericArray = NumericArray>({ shape, complex, data }: Dense): Kind {
   return (complex ? complexView(data, shape) : realView(data, shape)) as Kind;
 }
+
+/** `out.set(from)`, but quicker for the short arrays of small systems, where the call costs more than a loop. */
+export function copy(out: Float64Array, from: Float64Array): void {
+  if (from.length > 32) out.set(from);
+  else for (let i = 0; i < from.length; i++) out[i] = from[i];
+}

@@ -1,6 +1,6 @@
 /** Calls users' functions, which either return their value or fill the `out` view that comes last. */
-import { type Dense, sizeOf, toView } from "../array/dense.ts";
-import { explainMisfit, findNonFinite, isComplexInput, toDense, tryRead } from "../array/input.ts";
+import { type Dense, sizeOf, toView, zeros } from "../array/dense.ts";
+import { explainMisfit, findNonFinite, isComplexInput, tryRead } from "../array/input.ts";
 import type { ArrayInput, InputFor, NumericArray } from "../array/types.ts";
 import { type Context, StepFailure } from "./context.ts";
 
@@ -94,7 +94,13 @@ export class Callback {
 /** A checked copy of a constant coefficient that must have the given layout. */
 export function readConstant(value: ArrayInput, name: string, { shape, complex }: Layout): Dense {
   if (isComplexInput(value) && !complex) throw complexWithRealState(name);
-  return toDense(value, name, { action: "solve", shape, complex });
+  const constant = zeros(shape, complex);
+  if (!tryRead(constant, value)) {
+    throw new TypeError(`Cannot solve: ${explainMisfit(constant, value, name, "y0 needs")}`);
+  }
+  const flaw = findNonFinite(constant, name);
+  if (flaw) throw new RangeError(`Cannot solve: ${flaw}, but every entry must be finite`);
+  return constant;
 }
 
 /** The stops that a coefficient brings: a function or object may list them in a property `stops`. */

@@ -166,7 +166,7 @@ export class Integrator implements StepRecord {
       }
       this.context.stats.rejected++;
       if (!(next > timeSlack(t)) || h === 0 || rejections >= MAX_REJECTIONS) throw this.#stalled(h, finite);
-      this.#proposal = next;
+      this.#proposal = Math.min(next, this.#settings.maxStep ?? Infinity);
     }
   }
 

@@ -1,0 +1,30 @@
+/** What a file in `rows/` exports by default: a list of cases. Its Python peers are in `peers/` under the same name. */
+import type { ArrayInput } from "@lieflow/lieflow";
+import { distance, norm } from "@lieflow/lieflow/linalg";
+
+/** One piece of work to time. */
+export interface Case<Result = unknown> {
+  /** Its name, and its key in the output of the Python peers. */
+  name: string;
+  /** The work, through the public API. If `tune` is given, the argument is the tolerance. */
+  run(tolerance: number): Result | Promise<Result>;
+  /** Throws if the result is wrong. No time counts before this passes. */
+  check?(result: Result): void;
+  /** The relative error of a result. The work is then timed at the loosest tolerance that brings it to 1e-8. */
+  tune?(result: Result): number;
+  /** How many times faster than the fastest peer we aim to be. */
+  target?: number;
+  /** Or the seconds that we aim to stay under. */
+  budget?: number;
+  /** Peers in JavaScript, which are checked, tuned and timed like `run`. */
+  peers?: Record<string, (tolerance: number) => Result>;
+  /** The key of the Python peers, if it is not `name`. */
+  peersOf?: string;
+  /** More to report, such as a rate. */
+  remark?(seconds: number, result: Result): string;
+}
+
+/** The Euclidean distance of a state from its reference, relative to the reference. */
+export function relativeError(state: ArrayInput, reference: ArrayInput): number {
+  return distance(state, reference) / norm(reference);
+}

@@ -1,0 +1,44 @@
+/** What the exponential methods need of a problem. */
+import type { NumericArray } from "../array/types.ts";
+import type { Context } from "../solve/context.ts";
+import type { Field, FieldProblem, Problem } from "../solve/contracts.ts";
+import type { GroupAction } from "./group_action.ts";
+
+/** A dense generator at work in one solve. */
+export interface Generator {
+  /** How it moves the state. Its algebra has the generator's size. */
+  readonly action: GroupAction;
+  /** Writes A(t, y), and counts the evaluation. */
+  sample(out: Float64Array, t: number, y: Float64Array): void;
+}
+
+/** A problem whose state moves under a matrix A(t, y). */
+export interface LieProblem<State extends NumericArray = NumericArray> extends FieldProblem<State> {
+  /** @internal Prepares the generator for one solve. */
+  generator(context: Context): Generator;
+}
+
+/** A `LieProblem` whose generator does not depend on the state. */
+export interface LinearProblem<State extends NumericArray = NumericArray> extends LieProblem<State> {
+  /** Marks the generator as a function of time alone. */
+  readonly linear: true;
+}
+
+/** The run-time twin of `LieProblem`. */
+export function isLieProblem(problem: Problem): problem is LieProblem {
+  return "generator" in problem;
+}
+
+/** The run-time twin of `LinearProblem`. */
+export function isLinearProblem(problem: Problem): problem is LinearProblem {
+  return isLieProblem(problem) && "linear" in problem;
+}
+
+/** The right-hand side that a generator gives. */
+export function fieldOf({ action, sample }: Generator): Field {
+  const a = action.algebra.element();
+  return (out, t, y) => {
+    sample(a, t, y);
+    action.tangent(out, a, y);
+  };
+}

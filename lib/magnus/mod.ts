@@ -1,0 +1,13 @@
+/** Linear and Lie-group problems, and the Magnus methods. @module */
+export type { MatrixCoefficient } from "./coefficient.ts";
+export type { LieProblem, LinearProblem } from "./contracts.ts";
+export type { MagnusOrder } from "./exponents.ts";
+export type { ActionName } from "./group_action.ts";
+export { lieOde, type LieOdeSpec, lorentzOde, type LorentzOdeSpec } from "./lie_ode.ts";
+export { linearOde, type LinearOdeSpec } from "./linear_ode.ts";
+export { magnus, type MagnusOptions } from "./magnus.ts";
+export { muntheKaas } from "./munthe_kaas.ts";
+export { nonlinearMagnus, type NonlinearMagnusOptions } from "./nonlinear_magnus.ts";
+export { schiffShnider } from "./schiff_shnider.ts";
+export { schrodinger, type SchrodingerSpec } from "./schrodinger.ts";
+export { type Term, type TermCoefficient, type Terms, terms } from "./terms.ts";

@@ -27,6 +27,9 @@ const COLOR_SCALES: Record<ColorScale, unknown> = {
 const titled = (text = "") => ({ text: escapeMarkup(text) });
 const numbers = (values: Iterable<number>) => Array.from(values, (value) => Number.isFinite(value) ? value : null);
 
+/** Plotly would join a point that a log axis cannot show to one far off the plot. */
+const along = ({ log }: Axis, values: Float64Array) => numbers(values.map((value) => log && value <= 0 ? NaN : value));
+
 function look(pen: Pen, all: readonly Pen[]): Record<string, unknown> {
   const { label, color, style, faint } = pen;
   return {
@@ -65,7 +68,7 @@ function heatTrace({ x, y, values, colors, scale }: Raster): Record<string, unkn
 
 function planePlot({ title, x, y, equalAxes, curves, raster }: PlaneChart): PlotlyPlot {
   const traces = curves.filter(({ color }) => color !== "none").flatMap((curve) => {
-    const { band, note } = curve, line = { ...look(curve, curves), x: numbers(curve.x), y: numbers(curve.y) };
+    const { band, note } = curve, line = { ...look(curve, curves), x: along(x, curve.x), y: along(y, curve.y) };
     if (note) return [{ ...line, mode: "lines+text", text: ["", escapeMarkup(note)], textposition: "bottom right" }];
     if (!band) return [line];
     if (hasMarkers(curve)) {

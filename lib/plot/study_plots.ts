@@ -2,7 +2,7 @@ import type { Study, StudyRun } from "../analysis/study.ts";
 import { checkChoice, checkOptions } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
 import { emptyStats, type Stats } from "../solve/stats.ts";
-import { type Curve, extent } from "./chart.ts";
+import { type Curve, extent, type Range } from "./chart.ts";
 import { type Figure, figureOf } from "./figure.ts";
 import { AXES_OPTIONS, type AxesOptions, planeChart } from "./options.ts";
 import { listOf, readSeries, type Series } from "./series.ts";
@@ -54,10 +54,10 @@ function trend({ x, y }: Curve): { slope: number; points: number[][] }[] {
 }
 
 /** For each order, a short line just under the lowest of the curves that come nearest to it. */
-function referenceLines(curves: readonly Curve[], orders: readonly number[] | undefined): Curve[] {
+function referenceLines(curves: readonly Curve[], orders: readonly number[] | undefined, range?: Range): Curve[] {
   const trends = curves.flatMap(trend);
   if (trends.length === 0) return [];
-  const [low, high] = extent(trends.map(({ points }) => points.map(([, v]) => v)))!;
+  const [low, high] = range?.map(Math.log) ?? extent(trends.map(({ points }) => points.map(([, v]) => v)))!;
   const fitted = trends.map(({ slope }) => Math.abs(slope)).map((p) =>
     p < 1.75 ? Math.round(2 * p) / 2 : Math.round(p)
   );
@@ -104,7 +104,9 @@ export function convergencePlot(
   const orders = options.slopes === undefined ? declared : [...toVector(options.slopes, "slopes", { action })];
   const defaults = { xLabel: AXIS_NAMES[against] ?? against, yLabel: "error", xLog: true, yLog: true };
   const chart = planeChart(action, curves, options, defaults);
-  const references = chart.x.log && chart.y.log ? referenceLines(curves, orders?.filter(Number.isFinite)) : [];
+  const references = chart.x.log && chart.y.log
+    ? referenceLines(curves, orders?.filter(Number.isFinite), chart.y.range)
+    : [];
   return figureOf({ ...chart, curves: [...references, ...curves] });
 }
 

@@ -38,7 +38,13 @@ export function superscript(text: string): string {
 export function textWidth(text: string, fontSize: number): number {
   let ems = 0;
   for (const character of text) {
-    ems += /[ .,:;'|!()[\]/fijlrtI²³¹⁰-₉-]/.test(character) ? 0.38 : /[A-Zmw%+=−]/.test(character) ? 0.76 : 0.61;
+    ems += /[ .,:;'|!()[\]/fijlrtI²³¹⁰-₉-]/.test(character)
+      ? 0.38
+      : /[A-Zmw%+=−]/.test(character)
+      ? 0.76
+      : character >= "\u2e80"
+      ? 1
+      : 0.61;
   }
   return ems * fontSize;
 }

@@ -9,3 +9,4 @@ export * from "./magnus/mod.ts";
 export * from "./runge_kutta/mod.ts";
 export * from "./splitting/mod.ts";
 export * from "./stochastic/mod.ts";
+export * from "./quantum/grid_mod.ts";

@@ -3,6 +3,7 @@
  *
  * @module
  */
+export { commutatorFreeSplitting, type CommutatorFreeSplittingOptions } from "./commutator_free_splitting.ts";
 export { type FourierGrid, fourierGrid, type FourierGridOptions } from "./fourier_grid.ts";
 export { type FourierPart, fourierPart, type FourierPartOptions } from "./fourier_part.ts";
 export { type GridHamiltonian, gridHamiltonian } from "./grid_hamiltonian.ts";

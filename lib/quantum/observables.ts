@@ -28,14 +28,16 @@ export type AngularMomentum = (out: Float64Array, factor: number, y: Float64Arra
 export function angularMomentum(host: GridHost, grid: Lattice, length: number): AngularMomentum {
   const derivatives = [0, 1].map((axis) => new AxisDerivative(host, grid, axis));
   const slope = host.workspace.floats(length), half = length / 2;
+  const arms = host.workspace.several(2, half);
+  arms.forEach((arm, axis) => forEachAlong(grid, 1 - axis, half, (at, i) => arm[at] = grid.coordinates[1 - axis][i]));
   return (out, factor, y) => {
     for (let axis = 0; axis < 2; axis++) {
-      const arms = grid.coordinates[1 - axis], signed = axis === 0 ? -factor : factor;
+      const arm = arms[axis], signed = axis === 0 ? -factor : factor;
       derivatives[axis].apply(slope, y);
-      forEachAlong(grid, 1 - axis, half, (at, index) => {
-        out[at] += signed * arms[index] * slope[half + at];
-        out[half + at] -= signed * arms[index] * slope[at];
-      });
+      for (let i = 0; i < half; i++) {
+        out[i] += signed * arm[i] * slope[half + i];
+        out[half + i] -= signed * arm[i] * slope[i];
+      }
     }
   };
 }

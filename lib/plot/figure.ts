@@ -1,5 +1,6 @@
 import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import type { Chart } from "./chart.ts";
+import { deliver, type MediaBundle } from "./display.ts";
 import { FIGURE_OPTIONS, type FigureOptions, readFrame } from "./options.ts";
 
 /** A figure. It shows itself as the last value of a notebook cell, and keeps its own copy of the data. */
@@ -53,8 +54,8 @@ class ChartFigure implements Figure {
     return this.toString();
   }
 
-  async [Symbol.for("Jupyter.display")](): Promise<Record<string, string>> {
-    return { "image/svg+xml": await this.toSvg(), "text/plain": this.toString() };
+  async [Symbol.for("Jupyter.display")](): Promise<MediaBundle> {
+    return deliver({ "image/svg+xml": await this.toSvg(), "text/plain": this.toString() });
   }
 }
 

@@ -1,6 +1,7 @@
 import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { isArrayInput, toDense } from "../array/input.ts";
 import type { ArrayInput } from "../array/types.ts";
+import { deliver } from "./display.ts";
 import { checkText, escapeMarkup, formatNumber, printable } from "./text.ts";
 
 /** What a cell of a table may hold. Arrays, real or complex, are listed entry by entry. */
@@ -50,7 +51,7 @@ export function formatCell(cell: unknown, digits: number): string {
 /** Gives `source` the hooks by which Jupyter and the console show a table. */
 export function showAsTable<Source extends Table>(source: Source): Source {
   return Object.assign(source, {
-    [Symbol.for("Jupyter.display")]: () => ({ "text/html": source.toHtml(), "text/plain": source.toString() }),
+    [Symbol.for("Jupyter.display")]: () => deliver({ "text/html": source.toHtml(), "text/plain": source.toString() }),
     [Symbol.for("nodejs.util.inspect.custom")]: () => source.toString(),
   });
 }

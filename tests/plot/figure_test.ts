@@ -96,3 +96,8 @@ Deno.test("save() writes the SVG", { ignore: !permitted("read", "write") }, asyn
   assertEquals(await Deno.readTextFile(path), await figure.toSvg());
   await Deno.remove(path);
 });
+
+Deno.test("twelve figures of long series stay under 400 KB", async () => {
+  const x = linspace(0, 100, 20_000), series = [1, 2, 3].map((k) => ({ x, y: x.map((t) => Math.sin(k * t * t) / k) }));
+  assert(12 * JSON.stringify(await linePlot(series).toSvg()).length < 400_000);
+});

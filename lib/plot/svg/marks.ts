@@ -32,6 +32,12 @@ export function textAt(x: number, y: number, text: string, attributes = ""): str
   return `<text x="${pixels(x)}" y="${pixels(y)}"${attributes && " "}${attributes}>${escapeMarkup(text)}</text>`;
 }
 
+/** Text with a white rim, which stays legible on top of lines. */
+export function rimmedText(x: number, y: number, text: string, attributes: string): string {
+  return textAt(x, y, text, `${attributes} stroke="#fff" stroke-width="3" stroke-opacity=".85"`) +
+    textAt(x, y, text, attributes);
+}
+
 /** `svg` with its origin at (x, y). */
 export function moved(x: number, y: number, svg: string): string {
   return svg && `<g transform="translate(${pixels(x)} ${pixels(y)})">${svg}</g>`;

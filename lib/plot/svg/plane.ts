@@ -2,7 +2,7 @@
 import { type Curve, extent, hasMarkers, type PlaneChart, type Range } from "../chart.ts";
 import { drawAxes, type Side, thickness, tickWidth } from "./axes.ts";
 import { pathData, type Run, type Size, thinRun } from "./geometry.ts";
-import { drawCurve, type Drawing, grainFor, moved, stairs, stroke, textAt } from "./marks.ts";
+import { drawCurve, type Drawing, grainFor, moved, rimmedText, stairs, stroke } from "./marks.ts";
 import { colorScale, coverage, drawColorStrip, drawRaster } from "./raster.ts";
 import { endsOf, place, type Scale, ticksOf, type VegaModule } from "./scale.ts";
 
@@ -79,7 +79,10 @@ function drawBand(curve: Curve, x: Float64Array, lower: Float64Array, upper: Flo
 }
 
 function drawCurves({ curves, raster }: PlaneChart, x: Scale, y: Scale): string {
-  const area = { width: x.length, height: y.length }, grain = grainFor(curves), bands: string[] = [];
+  const area = { width: x.length, height: y.length },
+    grain = grainFor(curves),
+    bands: string[] = [],
+    notes: string[] = [];
   const down = (value: number) => y.length - place(y, value);
   // A band that reaches zero runs off the bottom of a log axis.
   const edge = (value: number) => y.log && value <= 0 ? y.length + 5 : down(value);
@@ -89,10 +92,10 @@ function drawCurves({ curves, raster }: PlaneChart, x: Scale, y: Scale): string 
     if (!note) return drawCurve(u, v, curve, area, { grain: curve.faint ? grain : Math.sqrt(grain), halo: !!raster });
     const side = v[1] < v[0] ? 1 : -1,
       look = `font-size="11" fill="${curve.color}"${side > 0 ? "" : ' text-anchor="end"'}`;
-    return drawCurve(u, v, curve, area, { width: 1.1 }) +
-      textAt((u[0] + u[1]) / 2 + 3 * side, (v[0] + v[1]) / 2 + 12, note, look);
+    notes.push(rimmedText((u[0] + u[1]) / 2 + 3 * side, (v[0] + v[1]) / 2 + 12, note, look));
+    return drawCurve(u, v, curve, area, { width: 1.1 });
   });
-  return bands.join("") + lines.join("");
+  return [...bands, ...lines, ...notes].join("");
 }
 
 function outline({ width, height }: Size): string {

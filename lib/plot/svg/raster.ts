@@ -7,7 +7,7 @@ import { endsOf, place, type Scale, type VegaModule } from "./scale.ts";
 const LEVELS = 127;
 /** The most pixels along a side of an embedded image. */
 const MAX_PIXELS = 360;
-/** A loop through white, blue, near black and red, whose lightness changes evenly. */
+/** A loop through white, blue, near black and red, after Bechtold's "twilight". */
 const CYCLE = ["#e2d9e2", "#95b5c7", "#6276ba", "#592a8f", "#2f1436", "#741e4f", "#b25652", "#cca389", "#e2d9e2"];
 
 /** A colour scale as a function from [0, 1] to "rgb(r, g, b)". */

@@ -2,7 +2,7 @@
 import type { Pen, SphereChart } from "../chart.ts";
 import { textWidth } from "../text.ts";
 import { pathData, type Size } from "./geometry.ts";
-import { drawCurve, grainFor, pixels, stroke, textAt } from "./marks.ts";
+import { drawCurve, grainFor, pixels, rimmedText, stroke } from "./marks.ts";
 import type { Plot } from "./plane.ts";
 
 /** How far the axes reach, in radii. */
@@ -80,8 +80,7 @@ export function drawSphere(chart: SphereChart, room: Size): Plot {
       const middle = Math.max(half, Math.min(size - half, x + (half + 7) * dx));
       return stroke(pathData([[...along(1), x, y]]), { ...GRID, color: "#333", faint: false }, 1.2) +
         `<path d="${pathData([head], "z")}" fill="#333"/>` +
-        [' stroke="#fff" stroke-width="4" stroke-opacity=".8"', ""]
-          .map((halo) => textAt(middle, y + 13 * dy + 5, label, `font-size="14" text-anchor="middle"${halo}`)).join("");
+        rimmedText(middle, y + 13 * dy + 5, label, 'font-size="14" text-anchor="middle"');
     }).join("");
 
   // The ball is translucent, so whatever is drawn before it is faint exactly where the ball hides it.

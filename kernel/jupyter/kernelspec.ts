@@ -1,10 +1,8 @@
-import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import { jsonText, reason, writeAtomically } from "../files.ts";
 import { KERNELSPEC } from "../notebook/format.ts";
-import { DEPENDENCIES, entryPoints, PACKAGE_NAME, PACKAGE_ROOT } from "../package.ts";
+import { entryPoints, PACKAGE_NAME } from "../package.ts";
 
 /** Where Jupyter looks for the current user's kernels. */
 function dataFolder(): string {
@@ -26,15 +24,6 @@ async function lastingDeno(folder: string): Promise<string> {
   return kept;
 }
 
-/** The configuration under which the command line finds its npm packages. `--config` takes no URL. */
-async function configurationFile(folder: string): Promise<string> {
-  const own = new URL("deno.json", PACKAGE_ROOT);
-  if (own.protocol === "file:" && existsSync(own)) return fileURLToPath(own);
-  const path = join(folder, "deno.json");
-  await writeAtomically(path, jsonText({ imports: DEPENDENCIES }));
-  return path;
-}
-
 /** Registers the kernel for the current user, in place of an earlier one, and says so. */
 export async function installKernel(): Promise<void> {
   const folder = join(dataFolder(), "kernels", KERNELSPEC.name);
@@ -42,7 +31,8 @@ export async function installKernel(): Promise<void> {
     throw new Error(`Cannot make ${folder}: ${reason(cause)}. JUPYTER_DATA_DIR chooses another place`, { cause });
   });
   const cli = entryPoints()[`${PACKAGE_NAME}/cli`];
-  const launch = [await lastingDeno(folder), "run", "--allow-all", "--config", await configurationFile(folder), cli];
+  // The `kernel` command imports no npm package, so it needs no configuration, and must not pick up the user's.
+  const launch = [await lastingDeno(folder), "run", "--allow-all", "--no-config", cli];
   const cache = Deno.env.get("DENO_DIR");
   const kernel = {
     argv: [...launch, "kernel", "{connection_file}"],

@@ -14,6 +14,9 @@ const GREETING_BYTES = 64;
 /** V8 could not hold a longer frame as a string. */
 const MOST_FRAME_BYTES = 2 ** 29;
 
+/** A Jupyter message on iopub has this many frames of text, before any binary ones. */
+const TEXT_FRAMES = 6;
+
 function frame(body: Uint8Array, flags: number): Uint8Array[] {
   if (body.length < 256) return [Uint8Array.of(flags, body.length), body];
   const head = Buffer.alloc(9, flags | LONG);
@@ -36,13 +39,16 @@ export class Link {
   #unread = this.#buffer.subarray(0, 0);
   #writes: Promise<void> = Promise.resolve();
   #closed = false;
+  readonly #isSubscriber: boolean;
+  readonly #arrived: Uint8Array[][] = [];
 
   /** A subscriber subscribes to everything. */
   constructor(connection: Deno.TcpConn, type: SocketType) {
     this.#connection = connection;
     connection.setNoDelay(true);
     this.#write(opening(type));
-    if (type === "SUB") this.send([Uint8Array.of(1)]);
+    this.#isSubscriber = type === "SUB";
+    if (this.#isSubscriber) this.send([Uint8Array.of(1)]);
   }
 
   /** Queues a message. As in ZeroMQ, it is dropped if the other end has gone. */
@@ -59,25 +65,36 @@ export class Link {
     try {
       const greeting = await this.#read(GREETING_BYTES);
       if (greeting[0] !== 0xff || greeting[10] < 3) return;
-      for (let frames: Uint8Array[] = [];;) {
-        const [flags] = await this.#read(1);
-        const length = flags & LONG ? Number((await this.#read(8)).readBigUInt64BE()) : (await this.#read(1))[0];
-        if (flags > (MORE | LONG | COMMAND) || length > MOST_FRAME_BYTES) return;
-        const body = await this.#read(length);
-        if (flags & COMMAND) continue;
-        frames.push(body);
-        if (flags & MORE) continue;
-        yield frames;
-        frames = [];
+      while (true) {
+        await this.#readMessage();
+        yield* this.#arrived.splice(0);
       }
     } catch {
-      // The connection has ended.
+      // The connection has ended, or does not speak the protocol.
     } finally {
       this.close();
     }
   }
 
-  async #read(length: number): Promise<Buffer> {
+  async #readMessage(): Promise<void> {
+    const frames: Uint8Array[] = [];
+    while (true) {
+      const [flags] = await this.#read(1);
+      const length = flags & LONG ? Number((await this.#read(8)).readBigUInt64BE()) : (await this.#read(1))[0];
+      if (flags > (MORE | LONG | COMMAND) || length > MOST_FRAME_BYTES) throw new Deno.errors.InvalidData();
+      const body = await this.#read(length, this.#isSubscriber && !(flags & COMMAND) && frames.length < TEXT_FRAMES);
+      if (flags & COMMAND) continue;
+      frames.push(body);
+      if (!(flags & MORE)) break;
+    }
+    this.#arrived.push(frames);
+  }
+
+  /**
+   * When an output of megabytes fills the socket's buffer, the Deno kernel may write a whole status message into the
+   * middle of it. That message opens with the byte MORE, which no text frame holds, so it can be lifted out again.
+   */
+  async #read(length: number, isText = false): Promise<Buffer> {
     const bytes = Buffer.alloc(length);
     for (let filled = 0; filled < length;) {
       if (this.#unread.length === 0) {
@@ -85,9 +102,12 @@ export class Link {
         if (count === null) throw new Deno.errors.UnexpectedEof();
         this.#unread = this.#buffer.subarray(0, count);
       }
-      const copied = this.#unread.copy(bytes, filled);
+      const part = this.#unread.subarray(0, length - filled);
+      const intruder = isText ? part.indexOf(MORE) : -1;
+      const copied = part.copy(bytes, filled, 0, intruder < 0 ? part.length : intruder);
       this.#unread = this.#unread.subarray(copied);
       filled += copied;
+      if (intruder >= 0) await this.#readMessage();
     }
     return bytes;
   }

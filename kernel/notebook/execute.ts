@@ -3,7 +3,7 @@ import { stripVTControlCharacters } from "node:util";
 import { reason } from "../files.ts";
 import { executeRequest, type Listener, Session } from "../jupyter/session.ts";
 import type { Cell, Notebook, Output } from "./format.ts";
-import { OutputRecorder } from "./outputs.ts";
+import { isBlank, OutputRecorder } from "./outputs.ts";
 
 /** A longer delay overflows the timer, which then fires at once. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -77,5 +77,6 @@ export async function executeNotebook({ cells }: Notebook, options: ExecuteOptio
     }
   } finally {
     await session.close();
+    for (const cell of cells) cell.outputs &&= cell.outputs.filter((output) => !isBlank(output));
   }
 }

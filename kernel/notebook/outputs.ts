@@ -4,6 +4,11 @@ import type { Bundle, Output } from "./format.ts";
 
 type Display = Extract<Output, { data: Bundle }>;
 
+/** A progress bar removes itself by showing no text. Whether it ever appeared depends on the machine's speed. */
+export function isBlank(output: Output): boolean {
+  return output.output_type === "display_data" && Object.values(output.data).every((value) => value === "");
+}
+
 /** Turns the kernel's messages into the outputs that Jupyter would show at the end. One serves a whole notebook. */
 export class OutputRecorder {
   readonly #folderUrl: string;
@@ -25,9 +30,7 @@ export class OutputRecorder {
     } else if (type === "stream") {
       this.#append(outputs, { output_type: type, name: String(content.name), text: String(content.text) });
     } else if (type === "error") {
-      const traceback = (content.traceback as string[] ?? []).map((line) =>
-        line.replaceAll(PACKAGE_ROOT.href, `${PACKAGE_NAME}/`).replaceAll(this.#folderUrl, "./")
-      );
+      const traceback = (content.traceback as string[] ?? []).map((line) => this.#withoutPaths(line));
       const [ename, evalue] = [String(content.ename), String(content.evalue)];
       this.#append(outputs, { output_type: type, ename, evalue, traceback });
     } else if (type === "display_data" || type === "execute_result" || type === "update_display_data") {
@@ -44,11 +47,21 @@ export class OutputRecorder {
     }
   }
 
+  /** Deno writes a file's URL with or without percent signs. */
+  #withoutPaths(line: string): string {
+    for (const [url, name] of [[PACKAGE_ROOT.href, `${PACKAGE_NAME}/`], [this.#folderUrl, "./"]]) {
+      line = line.replaceAll(url, name).replaceAll(decodeURI(url), name);
+    }
+    return line;
+  }
+
   #append(outputs: Output[], output: Output): void {
     if (this.#stale.delete(outputs)) outputs.length = 0;
-    const last = outputs.at(-1);
+    // The kernel lets a cell's error overtake what the cell printed before it.
+    const end = outputs.length - (outputs.at(-1)?.output_type === "error" ? 1 : 0);
+    const last = outputs[end - 1];
     if (output.output_type === "stream" && last?.output_type === "stream" && last.name === output.name) {
       last.text += output.text;
-    } else outputs.push(output);
+    } else outputs.splice(end, 0, output);
   }
 }

@@ -1,0 +1,43 @@
+// @ts-nocheck: tests are untyped
+import { Buffer } from "node:buffer";
+import { createMessage, decode, encode } from "../../kernel/jupyter/message.ts";
+import { Link } from "../../kernel/jupyter/zmtp.ts";
+import { assert, assertEquals } from "../support/assert.ts";
+
+Deno.test("encode() signs the four JSON parts as Web Crypto's HMAC-SHA256 does", async () => {
+  const [, signature, ...parts] = encode(createMessage("execute_request", { code: "π" }), "secret");
+  const algorithm = { name: "HMAC", hash: "SHA-256" };
+  const key = await crypto.subtle.importKey("raw", Buffer.from("secret"), algorithm, false, ["verify"]);
+  assert(await crypto.subtle.verify("HMAC", key, Buffer.from(String(signature), "hex"), Buffer.concat(parts)));
+});
+
+Deno.test("decode() refuses another key, a changed part, no signature and a cut message", () => {
+  const message = createMessage("stream", { text: "a" });
+  const frames = encode(message, "secret");
+  assertEquals(decode([Buffer.from("route"), ...frames], "secret"), { route: [Buffer.from("route")], message });
+  assertEquals(decode(frames, "other"), undefined);
+  assertEquals(decode(frames.with(5, Buffer.from(`{"text":"b"}`)), "secret"), undefined);
+  assertEquals(decode(encode(message, ""), "secret"), undefined);
+  assertEquals(decode(frames.slice(0, 5), "secret"), undefined);
+});
+
+/** The messages that a subscriber reads from these bytes, when they arrive `size` at a time. */
+async function received(text, size) {
+  let rest = Buffer.from("\xff\0\0\0\0\0\0\0\0\x7f\x03\0NULL".padEnd(64, "\0") + "\x04\x06\x05READY" + text, "latin1");
+  const read = (into) => {
+    const count = rest.copy(into, 0, 0, size);
+    rest = rest.subarray(count);
+    return count || null;
+  };
+  const link = new Link({ read, write: (bytes) => bytes.length, setNoDelay() {}, close() {} }, "SUB");
+  return (await Array.fromAsync(link)).map((frames) => frames.map(String));
+}
+
+Deno.test("Link reads short and long frames, and lifts a message out of the middle of another", async () => {
+  const [head, half, status] = ["\x01\x02id\x02\0\0\0\0\0\0\x01\x2c", "x".repeat(150), "\x01\x01a\x00\x04idle"];
+  for (const size of [1, 7, 1000]) {
+    assertEquals(await received(head + half + half + status, size), [["id", half + half], ["a", "idle"]]);
+    assertEquals(await received(head + half + status + half, size), [["a", "idle"], ["id", half + half]]);
+    assertEquals(await received(status + head + half, size), [["a", "idle"]]);
+  }
+});

@@ -10,3 +10,5 @@ export * from "./runge_kutta/mod.ts";
 export * from "./splitting/mod.ts";
 export * from "./stochastic/mod.ts";
 export * from "./quantum/grid_mod.ts";
+export * from "./analysis/mod.ts";
+export { modifiedMagnus, type ModifiedMagnusOptions } from "./magnus/modified_magnus.ts";

@@ -1,0 +1,47 @@
+import { checkChoice, checkFunction, checkOptions } from "../array/checks.ts";
+import { realView } from "../array/dense.ts";
+import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
+import { distance, norm } from "../linalg/measures.ts";
+import type { Solution } from "../solve/solution.ts";
+
+/** How far an invariant has moved. `linePlot` draws it like a solution. */
+export interface Drift {
+  /** The saved times. */
+  readonly t: RealArray;
+  /** The distance from the first value at each of them. */
+  readonly y: RealArray;
+  /** The largest distance. */
+  readonly largest: number;
+  /** The last distance. */
+  readonly last: number;
+}
+
+/**
+ * Follows a quantity that the exact flow keeps, such as the energy, along a solution. It may be a number or an array.
+ * With `relative`, distances are divided by the size of its first value.
+ *
+ * @example
+ * ```ts
+ * import { invariantDrift, linearOde, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const solution = solve(linearOde({ A: (t) => [[0, t], [-t, 0]], y0: [3, 4], span: [0, 9] }));
+ * assert.ok(invariantDrift(solution, (_, y) => Math.hypot(y.get(0), y.get(1))).largest < 1e-13);
+ * ```
+ */
+export function invariantDrift<Saved extends NumericArray>(
+  solution: Pick<Solution<NumericArray, Saved>, "t" | "at">,
+  invariant: (t: number, y: Saved) => ArrayInput,
+  options: { relative?: boolean } = {},
+): Drift {
+  const action = "follow an invariant";
+  checkOptions(action, options, ["relative"]);
+  checkFunction(action, "solution.at", solution?.at);
+  checkFunction(action, "invariant", invariant);
+  const { t } = solution, value = (k: number) => invariant(t.get(k), solution.at(t.get(k)));
+  if (t.size === 0) throw new RangeError(`Cannot ${action}: the solution has no saved times`);
+  const first = value(0),
+    unit = checkChoice(action, "relative", options.relative ?? false, [true, false]) ? norm(first) : 1;
+  const y = Float64Array.from({ length: t.size }, (_, k) => distance(value(k), first) / unit);
+  return { t, y: realView(y), largest: y.reduce((most, x) => Math.max(most, x)), last: y[y.length - 1] };
+}

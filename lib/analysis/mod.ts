@@ -1,0 +1,12 @@
+/** Studies of error and cost, and the drift of invariants. @module */
+export {
+  type ConvergenceOptions,
+  convergenceStudy,
+  type MethodList,
+  type StudyOptions,
+  type WorkPrecisionOptions,
+  workPrecisionStudy,
+} from "./convergence.ts";
+export { type Drift, invariantDrift } from "./drift.ts";
+export { fitSlope } from "./slope.ts";
+export type { Study, StudyRun, StudySeries } from "./study.ts";

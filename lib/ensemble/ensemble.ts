@@ -1,0 +1,152 @@
+import { checkChoice, checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
+import { toVector } from "../array/input.ts";
+import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
+import { checkSeed, freshSeed } from "../numeric/random.ts";
+import type { SolveOptions } from "../solve/options.ts";
+import { Progress } from "../solve/progress.ts";
+import type { SavedOf } from "../solve/solve.ts";
+import type { StochasticProblem } from "../stochastic/contracts.ts";
+import { inOrder } from "./dispatch.ts";
+import { ensembleWork, moduleUrl } from "./job.ts";
+import { appendPart, type Part } from "./part.ts";
+import {
+  isElsewhere,
+  onThisThread,
+  place,
+  PLACEMENT_OPTIONS,
+  type PlacementOptions,
+  type Runner,
+} from "./placement.ts";
+import { type EnsembleResult, samplesOf, statisticsOf, widthOf } from "./result.ts";
+import { PATH_OPTIONS, type PathOptions } from "./sampler.ts";
+
+/** How many paths to take, how to solve each, and where. */
+export interface EnsembleOptions<
+  P extends StochasticProblem = StochasticProblem,
+  Observed extends ArrayInput = ArrayInput,
+> extends
+  PlacementOptions,
+  Pick<
+    SolveOptions<P, Observed>,
+    "method" | "steps" | "dt" | "stops" | "maxSteps" | "rtol" | "atol" | "saveAt" | "observe" | "events"
+  > {
+  /** The number of paths; with `targetError`, the most. */
+  readonly paths: number;
+  /** Path k depends only on this and k. By default a new seed is drawn. */
+  readonly seed?: number;
+  /** Also return each path's values, as `samples`. */
+  readonly keep?: boolean;
+  /** Stop once every standard error is at most this. It is first looked at after 1024 paths. */
+  readonly targetError?: number;
+}
+
+const ACTION = "run an ensemble";
+const OPTIONS = ["paths", "seed", "keep", "targetError", ...PATH_OPTIONS, ...PLACEMENT_OPTIONS];
+/** The most doubles that `keep` may return: 512 MiB, and as much again while they are gathered. */
+const MAX_KEPT = 2 ** 26;
+/** Fewer paths than this say too little about their variance to stop on it. */
+const FIRST_ROUND = 1024;
+/** With fewer paths in a batch than this, the work that they share is no longer small beside their own. */
+const GRAIN = 128;
+
+function needsModule(what: string): TypeError {
+  return new TypeError(
+    `Cannot ${ACTION}: ${what} holds functions, which cannot be sent to workers. Put it in a module, as in\n` +
+      "  export default { problem, method, steps };\n" +
+      'and call ensemble(new URL("./model.ts", import.meta.url), { paths, seed, workers }), or give the file\'s path',
+  );
+}
+
+async function runnerFor(source: unknown, options: EnsembleOptions, seed: number, keep: boolean): Promise<Runner> {
+  const elsewhere = isElsewhere(ACTION, options), given = PATH_OPTIONS.filter((name) => options[name] !== undefined);
+  const overrides = Object.fromEntries(given.map((name) => {
+    const isList = name === "saveAt" || name === "stops";
+    return [name, isList ? Array.from(toVector(options[name]!, name, { action: ACTION })) : options[name]];
+  })) as PathOptions;
+  if (typeof source !== "string" && !(source instanceof URL)) {
+    if (elsewhere) throw needsModule("the problem");
+    return onThisThread(ensembleWork(source, overrides, seed, keep));
+  }
+  const closure = given.find((name) => ["method", "observe", "events"].includes(name));
+  if (elsewhere && closure) throw needsModule(`\`${closure}\``);
+  return await place({ kind: "ensemble", module: await moduleUrl(ACTION, source), seed, keep, overrides }, options);
+}
+
+/** The number of paths to have next, or `done` if the target is met. It depends only on the paths so far. */
+function nextGoal(part: Part, done: number, target: number): number {
+  const worst = statisticsOf(part).standardError.data.reduce((a, b) => Math.max(a, b), 0);
+  if (worst <= target) return done;
+  const growth = Math.min(4, Math.max(1.05, (worst / target) ** 2 || 4));
+  return Math.ceil(done * growth / GRAIN) * GRAIN;
+}
+
+/**
+ * Solves many paths and returns their statistics, in memory that does not grow with their number. The result has the
+ * same bits for any number of workers.
+ *
+ * @example
+ * ```ts
+ * import { ensemble, stochasticOscillator } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const problem = stochasticOscillator({ omegaSquared: 1, sigma: 1, y0: [1, 0], span: [0, 10] });
+ * const observe = (_: number, y: { get(i: number): number }) => y.get(0) ** 2 + y.get(1) ** 2;
+ * const { mean, standardError } = await ensemble(problem, { paths: 10_000, seed: 1, steps: 100, observe });
+ * assert(Math.abs(mean.get(0) - 11) < 4 * standardError.get(0));
+ * ```
+ */
+export function ensemble<P extends StochasticProblem, Observed extends ArrayInput = never>(
+  problem: P,
+  options: EnsembleOptions<NoInfer<P>, Observed>,
+): Promise<EnsembleResult<SavedOf<P["y0"], Observed>>>;
+/**
+ * The same for a module, given by its URL or path, whose default export is `{ problem, method, steps, … }`. This form
+ * can run on `workers`. Options given here replace the module's.
+ */
+export function ensemble<Saved extends NumericArray = RealArray>(
+  module: string | URL,
+  options: EnsembleOptions,
+): Promise<EnsembleResult<Saved>>;
+export async function ensemble(source: unknown, options: EnsembleOptions): Promise<EnsembleResult<NumericArray>> {
+  checkOptions(ACTION, options, OPTIONS);
+  const { targetError, signal } = options, paths = checkInteger(ACTION, "paths", options.paths, 1, 2 ** 50);
+  const seed = checkSeed(ACTION, options.seed ?? freshSeed());
+  const keep = checkChoice(ACTION, "keep", options.keep ?? false, [true, false]);
+  if (targetError !== undefined) checkPositive(ACTION, "targetError", targetError);
+  const bar = new Progress(ACTION, "paths", paths, options);
+  let total = undefined as Part | undefined;
+  const deliver = inOrder((part: Part) => {
+    if (keep && paths * widthOf(part) > MAX_KEPT) {
+      throw new RangeError(
+        `Cannot keep ${widthOf(part)} numbers for each of ${paths} paths: the limit is 512 MiB. Keep fewer paths, or ` +
+          "less of each with `observe`",
+      );
+    }
+    if (total) appendPart(total, part);
+    else total = part;
+  }, (done) => bar.update(done));
+  const runner = await runnerFor(source, options, seed, keep);
+  let first = 0, goal = targetError === undefined ? paths : FIRST_ROUND;
+  try {
+    while (first < Math.min(goal, paths) && !bar.aborted) {
+      const end = Math.min(goal, paths);
+      await runner.run({ first, end, grain: GRAIN, deliver, signal });
+      first = end;
+      if (targetError !== undefined && !bar.aborted) goal = nextGoal(total!, end, targetError);
+    }
+  } finally {
+    runner.close();
+    await bar.finish();
+  }
+  // Stopped before the first path came back, even the shape of the result is unknown.
+  total ??= {
+    times: new Float64Array(0),
+    layout: { shape: [0], complex: false },
+    tallies: [],
+    failures: [],
+    samples: [],
+  };
+  const statistics = statisticsOf(total), done = statistics.paths + statistics.failed;
+  const stoppedBy = bar.aborted && done < paths ? "signal" : targetError && goal === done ? "targetError" : "paths";
+  return { ...statistics, ...(keep ? { samples: samplesOf(total, statistics.paths) } : {}), seed, stoppedBy };
+}

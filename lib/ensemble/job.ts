@@ -1,0 +1,92 @@
+/** Work that any thread or machine can take up from its description. It consists of numbered units. */
+import { checkOptions, describeValue } from "../array/checks.ts";
+import { checkStochastic } from "../stochastic/derived.ts";
+import { samplePart } from "./part.ts";
+import { PATH_OPTIONS, type PathOptions, Sampler } from "./sampler.ts";
+
+/** An ensemble, whose units are paths. A range of them gives a `Part`. */
+export interface EnsembleJob {
+  readonly kind: "ensemble";
+  /** The URL of the module. */
+  readonly module: string;
+  readonly seed: number;
+  readonly keep: boolean;
+  /** Numbers and lists of numbers that replace the module's own options. */
+  readonly overrides: PathOptions;
+}
+
+/** A sweep, whose units are parameters. A range of them gives a list of results. */
+export interface SweepJob {
+  readonly kind: "sweep";
+  readonly module: string;
+  readonly parameters: readonly unknown[];
+}
+
+/** A description that `structuredClone` can copy. */
+export type Job = EnsembleJob | SweepJob;
+
+/** Computes the units from `first` up to `end`. The result depends on nothing else. */
+export type Work = (first: number, end: number) => unknown;
+
+/** Receives the result of a range. Ranges may come in any order, and the promise must be awaited. */
+export type Deliver = (first: number, end: number, result: unknown) => Promise<void>;
+
+/** Some units to compute. */
+export interface Assignment {
+  readonly first: number;
+  readonly end: number;
+  /** Neighbouring units are cheaper in groups of about this size. */
+  readonly grain: number;
+  readonly deliver: Deliver;
+  readonly signal?: AbortSignal;
+}
+
+/** A place where jobs run, such as a cluster. */
+export interface Executor {
+  /**
+   * @internal Delivers ranges that cover the assignment once. It returns early when the signal fires, rejects when
+   * the work throws, and leaves nothing running. One job may be given several assignments in a row.
+   */
+  run(job: Job, assignment: Assignment): Promise<void>;
+}
+
+/** The URL of a user's module. A path counts from the working directory, since notebook cells have no URL. */
+export async function moduleUrl(action: string, module: string | URL): Promise<string> {
+  if (module instanceof URL) return module.href;
+  if (typeof module !== "string" || module === "") {
+    throw new TypeError(`Cannot ${action}: the module is ${describeValue(module)}, but must be a URL or a file's path`);
+  }
+  if (/^(file|https?|data|blob|npm|jsr):/.test(module)) return module;
+  return (await import("node:url")).pathToFileURL(module).href;
+}
+
+/** The work of an ensemble. */
+export function ensembleWork(problem: unknown, options: PathOptions, seed: number, keep: boolean): Work {
+  const sampler = new Sampler(checkStochastic("run an ensemble", problem as never), options, seed);
+  return (first, end) => samplePart(sampler, seed, keep, first, end);
+}
+
+/** The work of a sweep. */
+export function sweepWork(map: (parameter: never, index: number) => unknown, parameters: readonly unknown[]): Work {
+  return async (first, end) => {
+    const results = [];
+    for (let index = first; index < end; index++) results.push(await map(parameters[index] as never, index));
+    return results;
+  };
+}
+
+/** Loads a job's module on this thread. */
+export async function openJob(job: Job): Promise<Work> {
+  const { default: exported } = await import(job.module);
+  const refuse = (wanted: string) =>
+    new TypeError(`Cannot run ${job.module}: its default export is ${describeValue(exported)}, but must be ${wanted}`);
+  if (job.kind === "sweep") {
+    if (typeof exported !== "function") throw refuse("a function of one parameter");
+    return sweepWork(exported, job.parameters);
+  }
+  if (exported?.problem === undefined) throw refuse("{ problem, method, steps, … }");
+  checkOptions(`run ${job.module}`, exported, ["problem", ...PATH_OPTIONS]);
+  const { problem, ...own } = exported, { overrides } = job;
+  const cleared = (overrides.steps ?? overrides.dt) === undefined ? {} : { steps: undefined, dt: undefined };
+  return ensembleWork(problem, { ...own, ...cleared, ...overrides }, job.seed, job.keep);
+}

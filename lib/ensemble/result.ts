@@ -1,0 +1,66 @@
+import { realView, sizeOf, toView } from "../array/dense.ts";
+import type { NumericArray, RealArray } from "../array/types.ts";
+import type { Part, PathFailure } from "./part.ts";
+import { summarize } from "./tally.ts";
+
+/**
+ * The statistics of the final state, or of `observe`. With `saveAt`, time is the first axis. Paths that failed are left
+ * out at all times, and what too few paths cannot give is NaN.
+ */
+export interface EnsembleResult<Saved extends NumericArray = RealArray> {
+  /** The times of `saveAt`, or else the last time. */
+  readonly t: RealArray;
+  /** The mean of each entry. */
+  readonly mean: Saved;
+  /** The unbiased variance of each entry; for a complex entry z, that of its real part plus that of the imaginary. */
+  readonly variance: RealArray;
+  /** The standard deviation of each entry of `mean`. */
+  readonly standardError: RealArray;
+  /** The number of paths that were averaged. */
+  readonly paths: number;
+  /** The number of further paths, which diverged. */
+  readonly failed: number;
+  /** The first ten of those. */
+  readonly failures: readonly PathFailure[];
+  /** With the option `keep`: the values that were averaged, with the paths as the first axis. */
+  readonly samples?: Saved;
+  /** The seed, which was drawn if none was given. */
+  readonly seed: number;
+  /** What ended the run: the number of `paths`, the `targetError` or the `signal`. */
+  readonly stoppedBy: "paths" | "targetError" | "signal";
+}
+
+/** The doubles of one path's values. */
+export function widthOf({ layout }: Part): number {
+  return sizeOf(layout.shape) * (layout.complex ? 2 : 1);
+}
+
+/** The statistics of the paths so far. */
+export function statisticsOf(part: Part): Omit<EnsembleResult<NumericArray>, "samples" | "seed" | "stoppedBy"> {
+  const { layout, tallies, times, failures } = part, size = sizeOf(layout.shape);
+  const { count, mean, variance: parts } = summarize(tallies, widthOf(part));
+  const variance = parts.slice(0, size).map((x, i) => layout.complex ? x + parts[size + i] : x);
+  return {
+    t: realView(times),
+    mean: toView({ ...layout, data: mean }),
+    variance: realView(variance, layout.shape),
+    standardError: realView(variance.map((x) => Math.sqrt(x / count)), layout.shape),
+    paths: count,
+    failed: tallies.reduce((sum, tally) => sum + tally.size, 0) - count,
+    failures,
+  };
+}
+
+/** The kept rows as one array. */
+export function samplesOf(part: Part, count: number): NumericArray {
+  const { shape, complex } = part.layout, size = sizeOf(shape), width = widthOf(part);
+  const data = new Float64Array(count * width);
+  let row = 0;
+  for (const chunk of part.samples) {
+    for (let at = 0; at < chunk.length; at += width, row++) {
+      for (let i = 0; i < size; i++) data[row * size + i] = chunk[at + i];
+      if (complex) { for (let i = 0; i < size; i++) data[(count + row) * size + i] = chunk[at + size + i]; }
+    }
+  }
+  return toView({ shape: [count, ...shape], complex, data });
+}

@@ -1,0 +1,50 @@
+import { checkOptions, describeValue } from "../array/checks.ts";
+import { Progress } from "../solve/progress.ts";
+import { inOrder } from "./dispatch.ts";
+import { moduleUrl, sweepWork } from "./job.ts";
+import { isElsewhere, onThisThread, place, PLACEMENT_OPTIONS, type PlacementOptions } from "./placement.ts";
+
+const ACTION = "run a sweep";
+
+/**
+ * Maps a function over a list of parameters, and returns the results in their order. To run on `workers`, the function
+ * must be the default export of a module, given by its URL or path, and take and return plain data such as numbers and
+ * `toArray(state)`. Stopped by `signal`, it returns the results up to the first that is missing.
+ *
+ * @example
+ * ```ts
+ * import { sweep } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const module = "data:text/javascript,export default (x) => x * x";
+ * assert.deepStrictEqual(await sweep(module, [1, 2, 3], { workers: 2 }), [1, 4, 9]);
+ * ```
+ */
+export async function sweep<Result = unknown, Parameter = unknown>(
+  module: string | URL | ((parameter: Parameter, index: number) => Result | Promise<Result>),
+  parameters: ArrayLike<Parameter>,
+  options: PlacementOptions = {},
+): Promise<Result[]> {
+  checkOptions(ACTION, options, PLACEMENT_OPTIONS);
+  if (!Array.isArray(parameters) && !ArrayBuffer.isView(parameters)) {
+    throw new TypeError(`Cannot ${ACTION}: the parameters are ${describeValue(parameters)}, but must be a list`);
+  }
+  if (isElsewhere(ACTION, options) && typeof module === "function") {
+    throw new TypeError(
+      `Cannot ${ACTION}: a function cannot be sent to workers. Make it the default export of a module, and give that ` +
+        "module's URL or path",
+    );
+  }
+  const list = Array.from(parameters), results: Result[] = [], bar = new Progress(ACTION, "runs", list.length, options);
+  const deliver = inOrder((some: Result[]) => some.forEach((one) => results.push(one)), (done) => bar.update(done));
+  const runner = typeof module === "function"
+    ? onThisThread(sweepWork(module, list))
+    : await place({ kind: "sweep", module: await moduleUrl(ACTION, module), parameters: list }, options);
+  try {
+    await runner.run({ first: 0, end: list.length, grain: 1, deliver, signal: options.signal });
+  } finally {
+    runner.close();
+    await bar.finish();
+  }
+  return results;
+}

@@ -1,0 +1,58 @@
+/** The two ends of a worker thread. */
+import { type Job, openJob, type Work } from "./job.ts";
+
+type Request = { job?: Job; first: number; end: number };
+type Reply = { result: unknown } | { thrown: { name: string; message: string; stack?: string } };
+
+/** Runs inside a worker, and answers each range with its result. The first request brings the job. */
+export function serve(): void {
+  const port = globalThis as unknown as Pick<Worker, "onmessage" | "postMessage">;
+  let work: Work;
+  port.onmessage = async ({ data: { job, first, end } }: MessageEvent<Request>) => {
+    try {
+      if (job) work = await openJob(job);
+      port.postMessage({ result: await work(first, end) });
+    } catch (error) {
+      const { name, message, stack } = error instanceof Error ? error : new Error(String(error));
+      port.postMessage({ thrown: { name, message, stack } });
+    }
+  };
+}
+
+/** A worker thread at work on one job. */
+export class Thread {
+  readonly #worker: Worker;
+  #job?: Job;
+  #pending?: PromiseWithResolvers<unknown>;
+  #failure?: Error;
+
+  constructor(job: Job) {
+    // This file names itself, so the worker finds it wherever the package is served from, and however it was built.
+    const entry = `import { serve } from ${JSON.stringify(import.meta.url)}; serve();`;
+    this.#worker = new Worker(`data:text/javascript,${encodeURIComponent(entry)}`, { type: "module" });
+    this.#job = job;
+    this.#worker.onmessage = ({ data }: MessageEvent<Reply>) => {
+      if ("result" in data) return this.#pending?.resolve(data.result);
+      const { name, message } = data.thrown, Kind = [TypeError, RangeError].find((kind) => kind.name === name) ?? Error;
+      this.stop(Object.assign(new Kind(message), data.thrown));
+    };
+    this.#worker.onerror = (event) => {
+      event.preventDefault();
+      this.stop(new Error(`Cannot run ${job.module} on a worker: ${event.message}`));
+    };
+  }
+
+  /** Computes a range. One at a time. */
+  work(first: number, end: number): Promise<unknown> {
+    if (this.#failure) return Promise.reject(this.#failure);
+    this.#worker.postMessage({ job: this.#job, first, end });
+    this.#job = undefined;
+    return (this.#pending = Promise.withResolvers()).promise;
+  }
+
+  /** Ends the thread at once. Work that is under way rejects with `reason`. */
+  stop(reason: Error): void {
+    this.#worker.terminate();
+    this.#pending?.reject(this.#failure ??= reason);
+  }
+}

@@ -1,6 +1,6 @@
 import { checkChoice, checkInteger, checkOptions } from "../array/checks.ts";
 import { sizeOf } from "../array/dense.ts";
-import { toDense } from "../array/input.ts";
+import { shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, RealInput } from "../array/types.ts";
 import { type Figure, figureOf } from "./figure.ts";
 import { fillIn, type History, type Part, PARTS, readHistory, takePart } from "./history.ts";
@@ -80,6 +80,9 @@ function bandsOf(input: MeanHistory, shape: readonly number[], kind: LineOptions
 /** The series of a solution or an ensemble, and the names of their axes. `alone` says that the figure has no other. */
 function expand(input: Exclude<LineInput, Series>, options: LineOptions, alone: boolean) {
   const isMean = "mean" in input, { style, color, faint } = input;
+  if (isMean && sizeOf(shapeOf(input.t)) === 1) {
+    throw new TypeError(`Cannot ${ACTION}: the ensemble has one time only. Give it saveAt, or draw a histogram`);
+  }
   const history = isMean ? { t: input.t, y: input.mean } : fillIn(ACTION, input, style);
   const { times, states } = readHistory(ACTION, history, isMean ? "mean" : "y");
   const shape = states.shape.slice(1), bands = isMean ? bandsOf(input, states.shape, options.band) : undefined;

@@ -55,9 +55,9 @@ function keepPeaks(run: Run, columnWidth: number): Run {
       if (run[end + 1] < run[low + 1]) low = end;
       if (run[end + 1] > run[high + 1]) high = end;
     }
-    const picks = end - start <= 8 ? [start, start + 2, start + 4, start + 6] : [low, high, end - 2];
-    for (const at of picks.sort((a, b) => a - b)) if (at < end) kept.push(run[at], run[at + 1]);
+    for (const at of low < high ? [low, high] : [high, low]) kept.push(run[at], run[at + 1]);
   }
+  kept.push(run[run.length - 2], run[run.length - 1]);
   return kept;
 }
 

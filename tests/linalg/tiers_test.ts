@@ -17,7 +17,7 @@ const seed = between(0, 99999), flag = fc.boolean(), size = fc.oneof(between(1, 
 function forAll(numRuns, arbitraries, property) {
   const run = (inHeap, ...values) =>
     void withWorkspace((heap) => property(inHeap ? heap : new Workspace("collected"), ...values));
-  fc.assert(fc.property(flag, ...arbitraries, run), { seed: 2, numRuns });
+  return fc.assert(fc.property(flag, ...arbitraries, run), { seed: 2, numRuns });
 }
 
 /** Runs `fill` on an array of NaN, and checks that it writes nothing before or after it. */
@@ -40,8 +40,8 @@ function checkProduct(workspace, rows, inner, columns, complex, seed) {
   assertClose(out, plainProduct(a, b, rows, inner, columns, complex), 1e-15 * inner);
 }
 
-Deno.test("multiplyInto() agrees with plain loops for every shape of tile", () => {
-  forAll(1500, [size, between(0, 14), between(1, 20), flag, seed], checkProduct);
+Deno.test("multiplyInto() agrees with plain loops for every shape of tile", async () => {
+  await forAll(1500, [size, between(0, 14), between(1, 20), flag, seed], checkProduct);
 });
 
 Deno.test("multiplyInto() agrees with plain loops across packed panels and blocks", () => {
@@ -52,9 +52,9 @@ Deno.test("multiplyInto() agrees with plain loops across packed panels and block
   }
 });
 
-Deno.test("combine() has the bits of a plain loop, also into one of its inputs", () => {
+Deno.test("combine() has the bits of a plain loop, also into one of its inputs", async () => {
   const length = fc.oneof(between(1, 20), between(90, 140));
-  forAll(400, [length, between(0, 12), flag, seed], (workspace, length, terms, alias, seed) => {
+  await forAll(400, [length, between(0, 12), flag, seed], (workspace, length, terms, alias, seed) => {
     const arrays = Array.from({ length: 13 }, (_, k) => workspace.copy(randomData(seed + k, length)));
     const weights = randomData(seed, terms);
     const expected = arrays[0].map((_, i) => weights.reduce((sum, w, k) => sum + w * arrays[k][i], 0));
@@ -66,8 +66,8 @@ Deno.test("combine() has the bits of a plain loop, also into one of its inputs",
   });
 });
 
-Deno.test("MatrixAlgebra multiplies, commutes, applies and solves like plain loops", () => {
-  forAll(400, [size, between(1, 5), flag, seed], (workspace, n, columns, complex, seed) => {
+Deno.test("MatrixAlgebra multiplies, commutes, applies and solves like plain loops", async () => {
+  await forAll(400, [size, between(1, 5), flag, seed], (workspace, n, columns, complex, seed) => {
     const algebra = new MatrixAlgebra(n, complex, workspace), out = algebra.element();
     const [a, b] = [0, 1].map((k) => workspace.copy(randomData(seed + k, out.length)));
     const ab = plainProduct(a, b, n, n, n, complex), ba = plainProduct(b, a, n, n, n, complex);
@@ -101,11 +101,11 @@ function checkExponential(workspace, n, complex, structure, norm, seed) {
   assertClose(fenced(workspace, a.length, (out) => taylorExponential(out, a, n, complex)), expected, tolerance);
 }
 
-Deno.test("the closed forms and the Taylor kernel agree with a plain series at every norm", () => {
+Deno.test("the closed forms and the Taylor kernel agree with a plain series at every norm", async () => {
   const structure = fc.constantFrom("any", "skew", "hermitian", "triangular");
   const norm = between(-30, 14).map((k) => 2 ** (k / 3));
-  forAll(1500, [fc.oneof(between(2, 3), between(1, 9)), flag, structure, norm, seed], checkExponential);
-  for (const [n, complex, norm] of [[41, true, 0.1], [41, true, 12], [40, true, 1], [49, false, 20]]) {
+  await forAll(1500, [fc.oneof(between(2, 3), between(1, 9)), flag, structure, norm, seed], checkExponential);
+  for (const [n, complex, norm] of [[25, true, 0.1], [41, true, 12], [24, true, 1], [49, false, 20]]) {
     withWorkspace((workspace) => checkExponential(workspace, n, complex, "any", norm, n));
   }
 });

@@ -13,7 +13,7 @@ const ROUNDOFF: f64 = 1.1102230246251565e-16;
 /** Up to this norm, 2¹⁰⁰, a sixth power cannot overflow. */
 const SAFE_NORM: f64 = 1.2676506002282294e30;
 /** From this size on, a complex product takes three real ones. */
-const THREE_PRODUCTS: usize = 40;
+const THREE_PRODUCTS: usize = 24;
 
 // The call in progress: its size and kind, the bytes of one plane and of one padded matrix, and the products' scratch.
 let n: usize, complex: bool, plane: usize, bytes: usize, panel: usize, spare: usize;
@@ -26,26 +26,29 @@ let n: usize, complex: bool, plane: usize, bytes: usize, panel: usize, spare: us
 }
 
 @inline function addParts(out: usize, a: usize): void {
-  for (let p: usize = 0; p < plane; p += 16) v128.store(out + p, f64x2.add(v128.load(a + p), v128.load(a + plane + p)));
+  for (let p: usize = 0, end = plane; p < end; p += 16) {
+    v128.store(out + p, f64x2.add(v128.load(a + p), v128.load(a + end + p)));
+  }
 }
 
-@inline function gather(W: usize, c: usize, reRe: usize, imIm: usize, mixed: usize, add: bool): void {
+@inline function gather(W: usize, c: usize, cIm: usize, reRe: usize, imIm: usize, mixed: usize, add: bool): void {
   const x = get(reRe, 0, W), y = get(imIm, 0, W);
   put(c, 0, W, f64x2.sub(x, y), add);
-  put(c + plane, 0, W, f64x2.sub(f64x2.sub(get(mixed, 0, W), x), y), add);
+  put(cIm, 0, W, f64x2.sub(f64x2.sub(get(mixed, 0, W), x), y), add);
 }
 
 /** Gauss's trick. The error in an imaginary part is then small beside the moduli involved (Higham 1992). */
 function threeProducts(c: usize, a: usize, b: usize, add: bool): void {
   const first = spare, second = first + plane + 64, third = second + plane + 64;
   addParts(first, a);
-  addParts(second, b);
-  product(third, first, second, n, n, n, false, false, panel);
+  if (b != a) addParts(second, b);
+  product(third, first, b != a ? second : first, n, n, n, false, false, panel);
   product(first, a, b, n, n, n, false, false, panel);
   product(second, a + plane, b + plane, n, n, n, false, false, panel);
   let p: usize = 0;
-  for (; p + 16 <= plane; p += 16) gather(2, c + p, first + p, second + p, third + p, add);
-  if (p < plane) gather(1, c + p, first + p, second + p, third + p, add);
+  const end = plane, cIm = c + end;
+  for (; p + 16 <= end; p += 16) gather(2, c + p, cIm + p, first + p, second + p, third + p, add);
+  if (p < end) gather(1, c + p, cIm + p, first + p, second + p, third + p, add);
 }
 
 /** c = ab, or c += ab. */

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Connection, createMessage, decode, encode, type Message } from "./message.ts";
 import { KernelProcess } from "./process.ts";
+import { isUnexplained, preamble, syntaxError } from "./repairs.ts";
 import { Link } from "./zmtp.ts";
 
 /** A port that we found free may be taken before the kernel binds it, so a start that dies is tried again. */
@@ -30,19 +31,6 @@ export type Listener = (message: Message, channel: "shell" | "iopub") => void;
 /** A request to run code. A silent one leaves no result, and is not counted. */
 export function executeRequest(code: string, silent = false): Message {
   return createMessage("execute_request", { code, silent, store_history: !silent, allow_stdin: false });
-}
-
-/** Moves the kernel to `folder`, and sends on to the notebook what cells write to stdout or stderr, which it drops. */
-function preamble(folder: string): string {
-  return `Deno.chdir(${JSON.stringify(folder)});
-    for (const name of ["stdout", "stderr"]) {
-      const decoder = new TextDecoder();
-      const writeSync = (bytes) => {
-        Deno.jupyter.broadcast("stream", { name, text: decoder.decode(bytes, { stream: true }) });
-        return bytes.length;
-      };
-      Object.assign(Deno[name], { writeSync, write: async (bytes) => writeSync(bytes) });
-    }`;
 }
 
 /**
@@ -92,8 +80,12 @@ export class Session {
   async request(request: Message, listener: Listener, signal: AbortSignal): Promise<void> {
     const isCell = request.header.msg_type === "execute_request";
     if (isCell) this.#cell = { request, listener };
-    const idle = await this.#exchange(request, listener, signal);
+    const { idle, reply } = await this.#exchange(request, listener, signal);
     if (isCell) await this.#drain(signal);
+    if (reply && isUnexplained(reply)) {
+      const error = createMessage("error", await syntaxError(String(request.content.code)));
+      listener({ ...error, parent: request.header }, "iopub");
+    }
     listener(idle, "iopub");
   }
 
@@ -172,19 +164,19 @@ export class Session {
     this.#watchers.delete(watcher);
   }
 
-  /** Passes on the status and the reply of a request, but keeps back its `idle`, which it returns. */
-  async #exchange(request: Message, listener: Listener, signal: AbortSignal): Promise<Message> {
-    let idle: Message | undefined;
-    let awaitsReply = ANSWERED.test(request.header.msg_type);
+  /** Passes on the status and the reply of a request, but keeps back its `idle`. */
+  async #exchange(request: Message, listener: Listener, signal: AbortSignal) {
+    let idle: Message | undefined, reply: Message | undefined;
+    const awaitsReply = ANSWERED.test(request.header.msg_type);
     this.#send(request);
     await this.#until((message, channel) => {
       if (message.parent.msg_id !== request.header.msg_id) return false;
-      if (channel === "shell") awaitsReply = false;
+      if (channel === "shell") reply = message;
       if (message.content.execution_state === "idle") idle = message;
       else listener(message, channel);
-      return idle !== undefined && !awaitsReply;
+      return idle !== undefined && (reply !== undefined || !awaitsReply);
     }, signal);
-    return idle!;
+    return { idle: idle!, reply };
   }
 
   #drain(signal: AbortSignal): Promise<void> {

@@ -48,3 +48,22 @@ Deno.test("pages show markup in names, text, code and outputs as text", { ignore
     assert(html.includes(`content="default-src 'none'`));
   }
 });
+
+Deno.test("renderMarkdown() finds formulas where Jupyter does", { ignore }, async () => {
+  const { renderMarkdown } = await import("../../kernel/page/markdown.ts");
+  const environment = "\\begin{align}a\\\\b\\end{align}";
+  for (
+    const [text, formulas] of [
+      ["so $$x$$, and $$y$$.\n\n$z$", ["x", "y", "z"]],
+      ["$$\na\n- b\n=\nc\n$$", ["\na\n- b\n=\nc\n"]],
+      ["| a |\n|---|\n| $|x|$ |", ["|x|"]],
+      ["$a*b$ and $c*d\n+e$, the $n$th", ["a*b", "c*d\n+e", "n"]],
+      [environment, [environment]],
+      ["`$a$` \\$b\\$ $5 or $6\n\n```\n$c$\n```\n\n    $d$\n\n![$e$](f$g$)", []],
+    ]
+  ) {
+    const html = renderMarkdown(text);
+    assertEquals([...html.matchAll(/x-tex">([^<]*)/g)].map((match) => match[1]), formulas);
+    assert(!html.includes("\uFDD0"), html);
+  }
+});

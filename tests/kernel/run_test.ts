@@ -73,6 +73,19 @@ Deno.test("run leaves an .ipynb input as it is, and fails when a value cannot sh
   assertEquals(folder.list(), ["a.executed.html", "a.executed.ipynb", "a.ipynb"]);
 });
 
+Deno.test("run explains a syntax error, and an error that nothing catches", { ignore }, async () => {
+  using folder = folderWith({
+    "syntax.ts": script("1;\nconst x = = 1;"),
+    "uncaught.ts": script(`setTimeout(() => { throw new Error("in a timer"); });
+      Promise.reject(new Error("not awaited"));
+      await new Promise((resolve) => setTimeout(resolve, 20));`),
+  });
+  const { code, err } = await cli(["run", "syntax.ts", "uncaught.ts", "--jobs", "2"], { cwd: folder.path() });
+  assertEquals(code, 1);
+  assert(/SyntaxError: [^]*cell:2:11/.test(err), err);
+  assertEquals(texts(folder.json("uncaught.ipynb").cells[0]).sort(), ["in a timer", "not awaited"]);
+});
+
 for (const [signal, status] of [["SIGINT", 130], ["SIGTERM", 143]]) {
   Deno.test(`run keeps its connection file private, and leaves nothing after ${signal}`, { ignore }, async () => {
     using folder = folderWith({ "a.ts": script(`${SAVE_PID} while (true);`), "a.ipynb": "earlier" });

@@ -18,11 +18,11 @@ export interface FftTables {
   readonly frequencies: Int32Array;
 }
 
-/** The radices of the passes for length n, or undefined if a prime factor is too large. */
+/** The radices of the passes for length n, with fours last; undefined if a prime factor is too large. */
 function radicesOf(n: number): number[] | undefined {
   const radices: number[] = [];
   for (let radix = 4; n > 1 && radix <= LARGEST_RADIX; radix = radix === 4 ? 2 : radix + 1 + radix % 2) {
-    for (; n % radix === 0; n /= radix) radices.push(radix);
+    for (; n % radix === 0; n /= radix) radices.unshift(radix);
   }
   return n === 1 ? radices : undefined;
 }

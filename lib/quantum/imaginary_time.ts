@@ -5,9 +5,11 @@ import { addScaled, recur, scale } from "../linalg/vector.ts";
 import type { Part } from "../splitting/contracts.ts";
 import { addProduct, type Terms } from "./grid_model.ts";
 
-/** The mean field times one Runge-Kutta substep stays below this, within a limit on their number. */
+/** The mean field times one Runge-Kutta substep stays below this, within limits on their number. */
 const LARGEST_DECAY = 1 / 4;
-const MOST_SUBSTEPS = 64;
+
+/** With one substep, the error of the flow is a fifth of that of a fourth-order splitting, however short the step. */
+const FEWEST_SUBSTEPS = 2, MOST_SUBSTEPS = 64;
 
 /**
  * Coupled components have no flow in closed form. This is the classical Runge-Kutta method on log|ψ|, which is exact
@@ -16,7 +18,8 @@ const MOST_SUBSTEPS = 64;
 function coupledFlow(terms: Terms, y: Float64Array, potential: Float64Array, dt: number): void {
   const rate = terms.spare(0).fill(0), mean = terms.spare(1), stage = terms.spareState(0);
   terms.addCoupled(rate, 1, y, y);
-  const substeps = Math.min(MOST_SUBSTEPS, Math.ceil(Math.abs(dt) * largestMagnitude(rate) / LARGEST_DECAY) || 1);
+  const decay = Math.abs(dt) * largestMagnitude(rate);
+  const substeps = Math.max(FEWEST_SUBSTEPS, Math.min(MOST_SUBSTEPS, Math.ceil(decay / LARGEST_DECAY)));
   const h = dt / substeps;
   for (let substep = 0; substep < substeps; substep++) {
     scale(mean, 1 / 6, 0, terms.wholePotential(rate, potential, y));

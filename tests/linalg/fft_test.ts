@@ -59,7 +59,7 @@ Deno.test("fft() finds the one frequency of a wave of large prime length", () =>
 });
 
 Deno.test("AxisFft.filter() shifts a line when its factors are those of a shift", () => {
-  for (const shape of [[12, 1], [9, 1], [118, 1], [59, 1], [20, 5], [61, 2]]) {
+  for (const shape of [[12, 1], [9, 1], [118, 1], [59, 1], [20, 5], [61, 2], [4, 2], [6, 2], [4096, 2]]) {
     const [n, inner] = shape, size = n * inner, data = randomData(shape), out = new Float64Array(2 * size);
     const axis = new AxisFft(new Workspace("collected"), shape, 0);
     const angles = Array.from(axis.frequencies, (k) => 2 * Math.PI * k / n);

@@ -67,16 +67,73 @@ const CACHED_ENTRIES: usize = 1024;
   put(p2, plus(mx, s, dy), minus(my, s, dx), w, 2, b, t);
 }
 
-@inline function radix4(p0: usize, gap: usize, w: usize, b: bool, t: bool): void {
-  const p1 = p0 + gap, p2 = p1 + gap, p3 = p2 + gap;
-  const x0 = re(p0, w, 0, b, t), y0 = im(p0, w, 0, b, t), x2 = re(p2, w, 2, b, t), y2 = im(p2, w, 2, b, t);
-  const ax = add(x0, x2), ay = add(y0, y2), bx = sub(x0, x2), by = sub(y0, y2);
-  const x1 = re(p1, w, 1, b, t), y1 = im(p1, w, 1, b, t), x3 = re(p3, w, 3, b, t), y3 = im(p3, w, 3, b, t);
-  const cx = add(x1, x3), cy = add(y1, y3), dx = sub(x1, x3), dy = sub(y1, y3);
-  put(p0, add(ax, cx), add(ay, cy), w, 0, b, t);
-  put(p2, sub(ax, cx), sub(ay, cy), w, 2, b, t);
-  put(p1, add(bx, dy), sub(by, dx), w, 1, b, t);
-  put(p3, sub(bx, dy), add(by, dx), w, 3, b, t);
+/** The real and the imaginary part of (x + iy)(c + is), or x and y themselves if not `turned`. */
+@inline function turnedRe(x: v128, y: v128, c: v128, s: v128, turned: bool): v128 {
+  return turned ? minus(mul(x, c), y, s) : x;
+}
+@inline function turnedIm(x: v128, y: v128, c: v128, s: v128, turned: bool): v128 {
+  return turned ? plus(mul(y, c), x, s) : y;
+}
+
+@inline function putTurned(at: usize, x: v128, y: v128, c: v128, s: v128, back: bool, turned: bool): void {
+  v128.store(at, back ? y : turnedRe(x, y, c, s, turned));
+  v128.store(at, back ? x : turnedIm(x, y, c, s, turned), 16);
+}
+
+/**
+ * The butterflies at `p0`, `p0 + 4·gap`, … below `to`, which share their twiddle factors. This is most of the work, and
+ * every access to memory costs a bounds check, so each value is loaded once.
+ */
+@inline function radix4(p0: usize, to: usize, gap: usize, w: usize, b: bool, t: bool): void {
+  const c1 = splat(w), s1 = splat(w + 8), c2 = splat(w + 16), s2 = splat(w + 24), c3 = splat(w + 32), s3 = splat(w + 40);
+  const real: usize = b ? 16 : 0, imaginary: usize = b ? 0 : 16, before = b && t;
+  for (; p0 < to; p0 += gap * 4) {
+    const p1 = p0 + gap, p2 = p1 + gap, p3 = p2 + gap;
+    const x0 = v128.load(p0 + real), y0 = v128.load(p0 + imaginary);
+    const u2 = v128.load(p2 + real), v2 = v128.load(p2 + imaginary);
+    const x2 = turnedRe(u2, v2, c2, s2, before), y2 = turnedIm(u2, v2, c2, s2, before);
+    const ax = add(x0, x2), ay = add(y0, y2), bx = sub(x0, x2), by = sub(y0, y2);
+    const u1 = v128.load(p1 + real), v1 = v128.load(p1 + imaginary);
+    const x1 = turnedRe(u1, v1, c1, s1, before), y1 = turnedIm(u1, v1, c1, s1, before);
+    const u3 = v128.load(p3 + real), v3 = v128.load(p3 + imaginary);
+    const x3 = turnedRe(u3, v3, c3, s3, before), y3 = turnedIm(u3, v3, c3, s3, before);
+    const cx = add(x1, x3), cy = add(y1, y3), dx = sub(x1, x3), dy = sub(y1, y3);
+    putTurned(p0, add(ax, cx), add(ay, cy), c1, s1, b, false);
+    putTurned(p2, sub(ax, cx), sub(ay, cy), c2, s2, b, t);
+    putTurned(p1, add(bx, dy), sub(by, dx), c1, s1, b, t);
+    putTurned(p3, sub(bx, dy), add(by, dx), c3, s3, b, t);
+  }
+}
+
+@inline function sweep4(from: usize, to: usize, gap: usize, roots: usize, b: bool): void {
+  radix4(from, to, gap, roots, b, false);
+  for (let p = from + ENTRY, w = roots + 7 * FACTOR; p < from + gap; p += ENTRY, w += 3 * FACTOR) {
+    radix4(p, to, gap, w, b, true);
+  }
+}
+
+/** A last forward pass of radix 4, the product with n planar complex factors, and the first backward pass, at once. */
+export function filterFours(p: usize, n: usize, f: usize): void {
+  for (let end = p + n * ENTRY, g = f + n * 8; p < end; p += 4 * ENTRY, f += 32, g += 32) {
+    let x0 = v128.load(p), y0 = v128.load(p, 16), x2 = v128.load(p, 64), y2 = v128.load(p, 80);
+    let ax = add(x0, x2), ay = add(y0, y2), bx = sub(x0, x2), by = sub(y0, y2);
+    let x1 = v128.load(p, 32), y1 = v128.load(p, 48), x3 = v128.load(p, 96), y3 = v128.load(p, 112);
+    let cx = add(x1, x3), cy = add(y1, y3), dx = sub(x1, x3), dy = sub(y1, y3);
+    let c = splat(f), s = splat(g), u = add(ax, cx), v = add(ay, cy);
+    x0 = turnedRe(u, v, c, s, true), y0 = turnedIm(u, v, c, s, true);
+    c = splat(f + 16), s = splat(g + 16), u = sub(ax, cx), v = sub(ay, cy);
+    x2 = turnedRe(u, v, c, s, true), y2 = turnedIm(u, v, c, s, true);
+    c = splat(f + 8), s = splat(g + 8), u = add(bx, dy), v = sub(by, dx);
+    x1 = turnedRe(u, v, c, s, true), y1 = turnedIm(u, v, c, s, true);
+    c = splat(f + 24), s = splat(g + 24), u = sub(bx, dy), v = add(by, dx);
+    x3 = turnedRe(u, v, c, s, true), y3 = turnedIm(u, v, c, s, true);
+    ax = add(x0, x2), ay = add(y0, y2), bx = sub(x0, x2), by = sub(y0, y2);
+    cx = add(x1, x3), cy = add(y1, y3), dx = sub(x1, x3), dy = sub(y1, y3);
+    putTurned(p, add(ax, cx), add(ay, cy), c, s, false, false);
+    putTurned(p + 64, sub(ax, cx), sub(ay, cy), c, s, false, false);
+    putTurned(p + 32, sub(bx, dy), add(by, dx), c, s, false, false);
+    putTurned(p + 96, add(bx, dy), sub(by, dx), c, s, false, false);
+  }
 }
 
 @inline function radix5(p0: usize, gap: usize, w: usize, roots: usize, b: bool, t: bool): void {
@@ -150,19 +207,18 @@ const CACHED_ENTRIES: usize = 1024;
 @inline function butterfly(
   kind: usize, r: usize, p: usize, gap: usize, w: usize, roots: usize, spare: usize, b: bool, t: bool,
 ): void {
-  if (kind == 4) radix4(p, gap, w, b, t);
-  else if (kind == 2) radix2(p, gap, w, b, t);
+  if (kind == 2) radix2(p, gap, w, b, t);
   else if (kind == 3) radix3(p, gap, w, roots, b, t);
   else if (kind == 5) radix5(p, gap, w, roots, b, t);
   else radixOdd(p, gap, w, roots, r, spare, b, t);
 }
 
 /** A pass is three integers: its radix, the length of its parts over the radix, and its place in the tables. */
-const PASS: usize = 12;
+export const PASS: usize = 12;
 
 @inline function runPass(from: usize, to: usize, pass: usize, tables: usize, spare: usize, b: bool): void {
   const r = <usize>load<u32>(pass), gap = ENTRY * load<u32>(pass, 4), roots = tables + 8 * load<u32>(pass, 8);
-  if (r == 4) sweep(4, 4, from, to, gap, roots, spare, b);
+  if (r == 4) sweep4(from, to, gap, roots, b);
   else if (r == 2) sweep(2, 2, from, to, gap, roots, spare, b);
   else if (r == 3) sweep(3, 3, from, to, gap, roots, spare, b);
   else if (r == 5) sweep(5, 5, from, to, gap, roots, spare, b);

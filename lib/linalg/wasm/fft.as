@@ -1,7 +1,7 @@
 // Fourier transforms along one axis of a planar complex array of shape outer × n × inner. Lines are copied in pairs to
 // blocks that fit the cache, worked on there, and copied back. lib/linalg/fft_tables.ts lays out plans and tables.
 
-import { add, backwardPasses, ENTRY, forwardPasses, minus, mul, plus, splat, sub } from "./_butterflies";
+import { add, backwardPasses, ENTRY, filterFours, forwardPasses, minus, mul, PASS, plus, splat, sub } from "./_butterflies";
 
 /** The entries that a block's transform has: n, or n/2 if the lanes hold the even and the odd points of one line. */
 @inline function lengthOf(plan: usize): usize { return load<u32>(plan); }
@@ -131,7 +131,13 @@ function scaleAndPart(block: usize, n: usize, w: usize, factors: usize): void {
 
 /** Transforms a block; with `factors`, multiplies its spectrum and transforms back. */
 function work(block: usize, plan: usize, tables: usize, spare: usize, factors: usize): void {
-  const n = lengthOf(plan), joined = joinOffset(plan);
+  const n = lengthOf(plan), joined = joinOffset(plan), passes = passesOf(plan), count = passCount(plan);
+  if (factors && !joined && paddedOf(plan) == n && count > 0 && load<u32>(passes + (count - 1) * PASS) == 4) {
+    forwardPasses(block, n, passes, count - 1, tables, spare);
+    filterFours(block, n, factors);
+    backwardPasses(block, n, passes, count - 1, tables, spare);
+    return;
+  }
   forward(block, plan, tables, spare);
   if (joined) join(block, n, tables + joined);
   if (!factors) return;

@@ -35,25 +35,37 @@ const SMALL_ANGLE: f64 = 1e6;
   else v128.store(at, value);
 }
 
+/** Taylor's series of the sine, to rounding for |r| ≤ π/4. Its two halves are summed side by side. */
+@inline function sine(r: v128): v128 {
+  const z = mul(r, r), z3 = mul(mul(z, z), z), head = term(-1.0 / 6, z, term(1.0 / 120, z, both(-1.0 / 5040)));
+  const tail = term(1.0 / 362880, z, term(-1.0 / 39916800, z, term(1.0 / 6227020800, z, both(-1.0 / 1307674368000))));
+  return plus(r, mul(r, z), plus(head, z3, tail));
+}
+
+/** The same of the cosine. */
+@inline function cosine(r: v128): v128 {
+  const z = mul(r, r), z2 = mul(z, z);
+  const head = term(-0.5, z, term(1.0 / 24, z, term(-1.0 / 720, z, both(1.0 / 40320))));
+  const tail = term(-1.0 / 3628800, z, term(1.0 / 479001600, z, term(-1.0 / 87178291200, z, both(1.0 / 20922789888000))));
+  return term(1, z, plus(head, mul(z2, z2), tail));
+}
+
 @inline function turnAt(at: usize, im: usize, value: usize, a: v128, b: v128, last: bool): void {
-  const x = fetch(at, last), y = fetch(at + im, last);
+  let x = fetch(at, last), y = fetch(at + im, last);
   let angle = plus(mul(a, fetch(value, last)), b, plus(mul(x, x), y, y));
-  if (v128.any_true(f64x2.gt(f64x2.abs(angle), both(SMALL_ANGLE)))) angle = withoutTurns(angle);
-  const rounded = plus(both(ROUNDER), angle, both(0.6366197723675814)), quarters = sub(rounded, both(ROUNDER));
-  const r = minus(minus(angle, quarters, both(1.5707963267341256)), quarters, both(6.077100506506192e-11));
-  // Taylor's series, to rounding for |r| ≤ π/4.
-  const z = mul(r, r);
-  let s = term(-1.0 / 39916800, z, term(1.0 / 6227020800, z, both(-1.0 / 1307674368000)));
-  s = term(-1.0 / 6, z, term(1.0 / 120, z, term(-1.0 / 5040, z, term(1.0 / 362880, z, s))));
-  s = plus(r, mul(r, z), s);
-  let c = term(1.0 / 479001600, z, term(-1.0 / 87178291200, z, both(1.0 / 20922789888000)));
-  c = term(1.0 / 24, z, term(-1.0 / 720, z, term(1.0 / 40320, z, term(-1.0 / 3628800, z, c))));
-  c = term(1, z, term(-0.5, z, c));
-  // An odd quarter turn takes (u, v) to (−v, u), and a half turn changes both signs.
-  const u = minus(mul(x, c), y, s), v = plus(mul(y, c), x, s), oddSign = i64x2.shl(rounded, 63);
-  const odd = i64x2.lt_s(oddSign, i64x2.splat(0)), halfSign = i64x2.shl(i64x2.shr_u(rounded, 1), 63);
-  keep(at, v128.xor(i64x2.relaxed_laneselect(v, u, odd), v128.xor(oddSign, halfSign)), last);
-  keep(at + im, v128.xor(i64x2.relaxed_laneselect(u, v, odd), halfSign), last);
+  if (v128.any_true(f64x2.gt(f64x2.abs(angle), both(0.7853981633974483)))) {
+    if (v128.any_true(f64x2.gt(f64x2.abs(angle), both(SMALL_ANGLE)))) angle = withoutTurns(angle);
+    const rounded = plus(both(ROUNDER), angle, both(0.6366197723675814)), quarters = sub(rounded, both(ROUNDER));
+    angle = minus(minus(angle, quarters, both(1.5707963267341256)), quarters, both(6.077100506506192e-11));
+    // An odd quarter turn takes (x, y) to (−y, x), and a half turn changes both signs.
+    const oddSign = i64x2.shl(rounded, 63), halfSign = i64x2.shl(i64x2.shr_u(rounded, 1), 63);
+    const odd = i64x2.lt_s(oddSign, i64x2.splat(0)), first = i64x2.relaxed_laneselect(y, x, odd);
+    y = v128.xor(i64x2.relaxed_laneselect(x, y, odd), halfSign);
+    x = v128.xor(first, v128.xor(oddSign, halfSign));
+  }
+  const c = cosine(angle), s = sine(angle);
+  keep(at, minus(mul(x, c), y, s), last);
+  keep(at + im, plus(mul(y, c), x, s), last);
 }
 
 /** ψ ← ψ·exp(i·(a·value + b·|ψ|²)) */

@@ -2,7 +2,7 @@ import { homedir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { jsonText, reason, writeAtomically } from "../files.ts";
 import { KERNELSPEC } from "../notebook/format.ts";
-import { entryPoints, PACKAGE_NAME } from "../package.ts";
+import { ENTRY_POINTS, PACKAGE_NAME } from "../package.ts";
 
 /** Where Jupyter looks for the current user's kernels. */
 function dataFolder(): string {
@@ -30,7 +30,7 @@ export async function installKernel(): Promise<void> {
   await Deno.mkdir(folder, { recursive: true }).catch((cause) => {
     throw new Error(`Cannot make ${folder}: ${reason(cause)}. JUPYTER_DATA_DIR chooses another place`, { cause });
   });
-  const cli = entryPoints()[`${PACKAGE_NAME}/cli`];
+  const cli = ENTRY_POINTS[`${PACKAGE_NAME}/cli`];
   // The `kernel` command imports no npm package, so it needs no configuration, and must not pick up the user's.
   const launch = [await lastingDeno(folder), "run", "--allow-all", "--no-config", cli];
   const cache = Deno.env.get("DENO_DIR");

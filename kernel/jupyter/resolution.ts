@@ -9,7 +9,7 @@ import { existsSync } from "node:fs";
 import { dirname, join, parse, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { jsonText, reason } from "../files.ts";
-import { DEPENDENCIES, entryPoints, PACKAGE_ROOT } from "../package.ts";
+import { DEPENDENCIES, ENTRY_POINTS, PACKAGE_ROOT } from "../package.ts";
 
 type Imports = Record<string, string>;
 
@@ -88,7 +88,7 @@ async function projectConfiguration(folder: string): Promise<Configuration> {
 /** Whether Deno finds the package from `folder` unaided: in a checkout, or in a project that depends on it. */
 async function resolvesIn(folder: string): Promise<boolean> {
   if (!findAbove(folder, "deno.json", "deno.jsonc", "package.json")) return false;
-  const code = `for (const name of ${JSON.stringify(Object.keys(entryPoints()))}) import.meta.resolve(name)`;
+  const code = `for (const name of ${JSON.stringify(Object.keys(ENTRY_POINTS))}) import.meta.resolve(name)`;
   const probe = new Deno.Command(Deno.execPath(), { args: ["eval", "--no-lock", code], cwd: folder, stdin: "null" });
   return (await probe.output()).success;
 }
@@ -107,7 +107,7 @@ export async function startingFolder(folder: string, scratch: string): Promise<s
   const project = await projectConfiguration(folder);
   const configuration = {
     ...project,
-    imports: { ...project.imports, ...entryPoints(), [folderUrl(mirror)]: folderUrl(root) },
+    imports: { ...project.imports, ...ENTRY_POINTS, [folderUrl(mirror)]: folderUrl(root) },
     scopes: { ...project.scopes, [PACKAGE_ROOT.href]: DEPENDENCIES },
     nodeModulesDir: "none",
   };

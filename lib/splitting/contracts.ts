@@ -17,6 +17,8 @@ export interface PartTraits {
   readonly autonomous?: boolean;
   /** Two flows in a row equal one flow over the sum of their lengths, to rounding, so they may be merged. */
   readonly exact?: boolean;
+  /** It only advances time, so its flows are not counted. */
+  readonly idle?: boolean;
 }
 
 /** How the parts of a problem relate. */

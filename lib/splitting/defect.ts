@@ -54,17 +54,17 @@ export class Defect {
     d.fill(0);
     if (theta !== 0) { for (let k = 0; k < parts.length; k++) this.#addField(d, -theta, k, t, y); }
     for (let k = 0; k <= last; k++) {
-      const substep = plan[k], { part, re, at, carriesTime } = substep, start = t + at * h;
-      if (k > 0 || theta !== 0) this.#carry(d, parts[part], y, start, re * h);
+      const substep = plan[k], { part, re, at, carriesTime, cost } = substep, start = t + at * h;
+      if (cost > 0 && (k > 0 || theta !== 0)) this.#carry(d, parts[part], y, start, re * h);
       if (!this.#layout.parts[part].autonomous) {
         this.#addTimeDerivative(d, at - theta, parts[part], y, start, re * h, h);
       }
       runSubstep(substep, parts[part], y, t, h);
+      this.#context.stats.exponentials += cost;
       // The last part's field is taken at the end of the step, where the final sum needs it too.
       this.#addField(d, k === last ? re - 1 + theta : re, part, carriesTime ? start + re * h : start, y);
     }
     for (let k = 0; k < parts.length; k++) if (k !== plan[last].part) this.#addField(d, theta - 1, k, t + h, y);
-    this.#context.stats.exponentials += plan.length;
   }
 
   #addField(d: Float64Array, weight: number, index: number, t: number, y: Float64Array): void {

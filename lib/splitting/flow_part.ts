@@ -34,8 +34,10 @@ export interface FlowPart<State extends NumericArray> {
 /** A checked part, from which each solve makes its own `Part`. */
 export interface PartSource {
   readonly traits: PartTraits;
-  /** Its flow decays so fast that a default method should take no negative substeps. */
-  readonly stiff?: boolean;
+  /** Whether its flow decays so fast that a default method should take no negative substeps. */
+  isStiff?(): boolean;
+  /** Its flow holds time frozen, so another part must carry it. */
+  readonly frozen?: boolean;
   readonly stops?: readonly number[];
   bind(context: Context, complex: boolean): Part;
 }

@@ -3,23 +3,38 @@ import { checkChoice, checkOptions } from "../array/checks.ts";
 import { type Dense, describeShape, sizeOf } from "../array/dense.ts";
 import { isArrayInput, isComplexInput, toSquare } from "../array/input.ts";
 import type { ArrayInput, InputFor, NumericArray } from "../array/types.ts";
+import type { Operator, TimeOperator } from "../linalg/operator.ts";
+import { withWorkspace } from "../linalg/workspace.ts";
+import { type Coefficient, declaredSize, type MatrixCoefficient, readCoefficient } from "../magnus/coefficient.ts";
+import { stateFor } from "../magnus/linear_ode.ts";
+import type { Terms } from "../magnus/terms.ts";
 import { complexWithRealState } from "../solve/callback.ts";
+import { Context } from "../solve/context.ts";
 import type { Span } from "../solve/problem.ts";
 import type { PartSource } from "./flow_part.ts";
-import { matrixPart, meanDecay } from "./matrix_part.ts";
+import { meanEigenvalue, middleOf } from "./growth.ts";
+import { matrixPart } from "./matrix_part.ts";
+import { operatorPart } from "./operator_part.ts";
 
-/** A linear part y' = Ay: the matrix, or `{ A, diffusive: true }` if its flow cannot run backwards. */
-export type LinearPart<State extends NumericArray> = InputFor<State> | {
-  readonly A: InputFor<State>;
+/**
+ * A linear part y' = Ay: a matrix, an operator or a sum of `terms`. In the form `{ A, diffusive }` it may also be a
+ * function of t, and `diffusive` says that its flow cannot run backwards. An A that depends on time is frozen.
+ */
+export type LinearPart<State extends NumericArray> = InputFor<State> | Operator | TimeOperator | Terms | {
+  readonly A: MatrixCoefficient<State>;
   readonly diffusive?: boolean;
 };
 
 /** A part is stiff if its modes decay by more than this many e-folds over the span. */
 const STIFF = 100;
 
+function isBare(part: unknown): boolean {
+  return isArrayInput(part) || declaredSize(part) !== undefined;
+}
+
 /** Whether a part is given by its matrix. */
 export function isLinearPart(part: unknown): part is LinearPart<NumericArray> {
-  return isArrayInput(part) || (typeof part === "object" && part !== null && "A" in part);
+  return isBare(part) || (typeof part === "object" && part !== null && "A" in part);
 }
 
 function readMatrix(action: string, name: string, A: ArrayInput, start: Dense): Dense {
@@ -29,6 +44,17 @@ function readMatrix(action: string, name: string, A: ArrayInput, start: Dense): 
   throw new TypeError(`Cannot ${action}: ${name} is ${describeShape(matrix.shape)}, but y0 needs ${n}×${n}`);
 }
 
+/** The real part of the middle of an operator's spectrum at time t. */
+function middleRate({ operator }: Coefficient, t: number, complex: boolean): number {
+  return withWorkspace((workspace) => {
+    const context = new Context(workspace, { adaptive: false, rtol: 0, atol: 0, errorNorm: () => 0 });
+    const samples = operator!.samples(context, complex, 1), value = samples.combination(false);
+    samples.take(0, t);
+    value.set(Float64Array.of(1));
+    return middleOf(value.enclosure).re;
+  });
+}
+
 /** Checks those of the parts that are linear, and leaves the places of the others empty. */
 export function readLinearParts(
   action: string,
@@ -36,22 +62,37 @@ export function readLinearParts(
   start: Dense,
   [first, last]: Span,
 ): (PartSource | undefined)[] {
+  const direction = last < first ? -1 : 1, isStiff = (rate: number) => rate * (first - last) > STIFF;
   const read = parts.map((part, k) => {
     if (!isLinearPart(part)) return undefined;
-    const name = `parts[${k}]`, given = isArrayInput(part) ? { A: part } : part;
+    const name = `parts[${k}]`, given = (isBare(part) ? { A: part } : part) as { A: ArrayInput; diffusive?: boolean };
     checkOptions(action, given, ["A", "diffusive"]);
+    const { A } = given, isMatrix = typeof A !== "function" && declaredSize(A) === undefined;
     const diffusive = checkChoice<boolean>(action, `${name}.diffusive`, given.diffusive ?? false, [false, true]);
-    return { name, diffusive, matrix: readMatrix(action, name, given.A, start) };
+    return { name, A, diffusive, matrix: isMatrix ? readMatrix(action, name, A, start) : undefined };
   });
-  return read.map((part, k) => {
+  return read.map((part, k): PartSource | undefined => {
     if (!part) return undefined;
-    const { name, diffusive, matrix } = part;
-    const other = parts.length === 2 ? read[1 - k]?.matrix : undefined;
-    const setting = { name, other, columns: sizeOf(start.shape.slice(1)), direction: last < first ? -1 : 1 };
+    const { name, A, diffusive, matrix } = part;
+    if (matrix) {
+      const other = parts.length === 2 ? read[1 - k]?.matrix : undefined;
+      const setting = { name, other, columns: sizeOf(start.shape.slice(1)), direction };
+      return {
+        traits: { name, diffusive, exact: true, autonomous: true },
+        isStiff: () => isStiff(meanEigenvalue(matrix.data, matrix.shape[0], 0)),
+        bind: (context, complex) => matrixPart(matrix, setting, context, complex),
+      };
+    }
+    const [n] = stateFor(A, start).shape,
+      coefficient = readCoefficient(A, name, { shape: [n, n], complex: start.complex });
+    const { constant, stops, operator } = coefficient;
     return {
-      traits: { name, diffusive, exact: true, autonomous: true },
-      stiff: meanDecay(matrix).re * (last - first) > STIFF,
-      bind: (context, complex) => matrixPart(matrix, setting, context, complex),
+      // A complex scheme would need A at complex times.
+      traits: { name, diffusive, exact: true, autonomous: constant, realSubsteps: !constant },
+      stops,
+      frozen: !constant,
+      isStiff: () => isStiff(middleRate(coefficient, (first + last) / 2, start.complex)),
+      bind: (context, complex) => operatorPart(operator!, { name, start, direction, constant }, context, complex),
     };
   });
 }

@@ -2,23 +2,12 @@
 import { asComplex, type Dense } from "../array/dense.ts";
 import { MatrixAlgebra } from "../linalg/matrix_algebra.ts";
 import { addScaled, scale } from "../linalg/vector.ts";
-import { type Context, StepFailure } from "../solve/context.ts";
+import type { Context } from "../solve/context.ts";
 import type { Part } from "./contracts.ts";
+import { checkGrowth, meanEigenvalue } from "./growth.ts";
 
 /** Exponentials kept for reuse: enough for the substeps of any built-in scheme, with h and with h/2. */
 const CACHED = 16;
-/** A flow that magnifies by more than e¹⁸ ≈ 1/√ε costs half the digits. */
-const MAX_GROWTH = 18;
-
-/** The mean of the eigenvalues, negated. Some mode decays at least at the rate `re`. */
-export function meanDecay({ shape: [n], complex, data }: Dense): { re: number; im: number } {
-  let re = 0, im = 0;
-  for (let i = 0; i < n; i++) {
-    re -= data[i * n + i] / n;
-    if (complex) im -= data[n * n + i * n + i] / n;
-  }
-  return { re, im };
-}
 
 /** What a matrix part needs to know of its problem. */
 export interface MatrixSetting {
@@ -34,7 +23,8 @@ export interface MatrixSetting {
 /** Binds the matrix to one solve. The exponentials of recurring substeps are formed once. */
 export function matrixPart(matrix: Dense, setting: MatrixSetting, context: Context, complex: boolean): Part {
   const { name, columns, direction, other } = setting, { workspace } = context, n = matrix.shape[0];
-  const algebra = new MatrixAlgebra(n, complex, workspace), decay = meanDecay(matrix);
+  const algebra = new MatrixAlgebra(n, complex, workspace);
+  const centre = { re: meanEigenvalue(matrix.data, n, 0), im: meanEigenvalue(matrix.data, n, 1) };
   const own = (dense: Dense) => workspace.copy((complex ? asComplex(dense) : dense).data);
   const a = own(matrix), exponent = algebra.element(), result = workspace.floats(n * columns * (complex ? 2 : 1));
   const cache: { dt: number; dtImag: number; weight: number; value: Float64Array }[] = [];
@@ -55,12 +45,7 @@ export function matrixPart(matrix: Dense, setting: MatrixSetting, context: Conte
       const entry = cache[k];
       if (entry.dt === dt && entry.dtImag === dtImag && entry.weight === weight) return entry.value;
     }
-    if ((dt * direction < 0 ? -dt * decay.re : 0) + dtImag * decay.im > MAX_GROWTH) {
-      throw new StepFailure(
-        `${name} is diffusive, and a negative or complex substep would magnify its rounding errors. ` +
-          'Use "Strang", or mark it as { A, diffusive: true } to see all schemes that fit',
-      );
-    }
+    checkGrowth(name, centre, direction, dt, dtImag);
     const entry = cache[next] ??= { dt, dtImag, weight, value: algebra.element() };
     next = (next + 1) % CACHED;
     entry.dt = dt;

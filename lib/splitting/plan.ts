@@ -17,6 +17,8 @@ export interface Substep {
   readonly atImag: number;
   /** Whether time advances along this flow. */
   readonly carriesTime: boolean;
+  /** What it adds to the count of flows: 1, or 0 if it only advances time. */
+  readonly cost: number;
 }
 
 type Flow = Pick<Substep, "part" | "re" | "im" | "commutator">;
@@ -47,7 +49,16 @@ function timed(flows: readonly Flow[], { parts, clock }: SplitLayout): Substep[]
   const clocks = parts.map(() => ({ re: 0, im: 0 }));
   return flows.map(({ part, re, im, commutator }) => {
     const time = clocks[clock ?? part], carriesTime = part === (clock ?? part);
-    const substep = { part, re, im, commutator, at: time.re, atImag: time.im, carriesTime };
+    const substep = {
+      part,
+      re,
+      im,
+      commutator,
+      at: time.re,
+      atImag: time.im,
+      carriesTime,
+      cost: parts[part].idle ? 0 : 1,
+    };
     if (carriesTime) {
       time.re += re;
       time.im += im;
@@ -137,8 +148,10 @@ export function runPlan(
   h: number,
   stats: Stats,
 ): void {
-  for (let k = 0; k < plan.length; k++) runSubstep(plan[k], parts[plan[k].part], y, t, h);
-  stats.exponentials += plan.length;
+  for (let k = 0; k < plan.length; k++) {
+    runSubstep(plan[k], parts[plan[k].part], y, t, h);
+    stats.exponentials += plan[k].cost;
+  }
 }
 
 /** Refuses a plan that needs a double commutator which the part cannot give. */

@@ -11,7 +11,13 @@ import { isLinearPart, type LinearPart, readLinearParts } from "./linear_part.ts
 import { defaultSplitting } from "./splitting.ts";
 
 /** One part of a split equation: its flow, its flow with more facts, or the matrix A of a linear part y' = Ay. */
-export type SplitPart<State extends NumericArray> = Flow<State> | FlowPart<State> | LinearPart<State>;
+export type SplitPart<State extends NumericArray> = Flow<State> | FlowPart<State> | LinearPart<State> | ReadyPart;
+
+/** A part that the library has made, such as a `fourierPart`. */
+export interface ReadyPart {
+  /** @internal Checks the part against the initial state. */
+  sourceFor(action: string, name: string, start: Dense): PartSource;
+}
 
 /** The options of {@link splitOde}. */
 export interface SplitOdeOptions<Y extends ArrayInput> {
@@ -41,8 +47,25 @@ function readParts(parts: readonly SplitPart<NumericArray>[], start: Dense, span
   const linear = readLinearParts(ACTION, parts, start, span);
   return Array.from(parts, (part, k) => {
     if (isLinearPart(part)) return linear[k]!;
-    return readFlowPart(ACTION, `parts[${k}]`, typeof part === "function" ? { flow: part } : part, start);
+    const name = `parts[${k}]`;
+    if (typeof part === "object" && part !== null && "sourceFor" in part) return part.sourceFor(ACTION, name, start);
+    return readFlowPart(ACTION, name, typeof part === "function" ? { flow: part } : part, start);
   });
+}
+
+/** The part that carries time. Frozen matrices need one, and get the first autonomous part if no flow could object. */
+function findClock(sources: readonly PartSource[], clock: number | undefined): number | undefined {
+  if (clock !== undefined) checkInteger(ACTION, "clock", clock, 0, sources.length - 1);
+  const frozen = sources.find(({ frozen }) => frozen);
+  if (!frozen) return clock;
+  if (clock === undefined && sources.every(({ frozen, traits }) => frozen || traits.autonomous)) {
+    clock = sources.findIndex(({ frozen }) => !frozen);
+  }
+  if (clock !== undefined && clock >= 0 && !sources[clock].frozen) return clock;
+  throw new TypeError(
+    `Cannot ${ACTION}: the matrix of ${frozen.traits.name} depends on time, so it is frozen and another part must ` +
+      "carry time. Set `clock` to the index of a flow or of a constant matrix, or sum the matrices in a linearOde()",
+  );
 }
 
 function sumOfFields(sources: readonly PartSource[], start: Dense, context: Context): Field {
@@ -78,11 +101,9 @@ export function splitOde<Y extends ArrayInput>(options: SplitOdeOptions<Y>): Spl
   checkOptions(ACTION, options, ["parts", "y0", "span", "clock"]);
   const basics = problemBasics<ArrayOf<Y>>("splitOde", options), { start, span } = basics;
   const sources = readParts(options.parts as readonly SplitPart<NumericArray>[], start, span);
-  const { clock } = options;
-  if (clock !== undefined) checkInteger(ACTION, "clock", clock, 0, sources.length - 1);
-  const layout: SplitLayout = { parts: sources.map(({ traits }) => traits), clock };
+  const layout: SplitLayout = { parts: sources.map(({ traits }) => traits), clock: findClock(sources, options.clock) };
   // A stiff matrix tolerates short negative substeps, but a default method should not rely on that.
-  const cautious = { parts: sources.map(({ traits, stiff }) => stiff ? { ...traits, diffusive: true } : traits) };
+  const cautious = ({ traits, isStiff }: PartSource) => isStiff?.() ? { ...traits, diffusive: true } : traits;
   return {
     ...basics,
     layout,
@@ -91,6 +112,6 @@ export function splitOde<Y extends ArrayInput>(options: SplitOdeOptions<Y>): Spl
     methods: "splitting(), or rungeKutta() if every part has a field",
     split: (context, complex) => sources.map((source) => source.bind(context, complex)),
     field: (context) => sumOfFields(sources, start, context),
-    defaultMethod: (request) => defaultSplitting(cautious, request),
+    defaultMethod: (request) => defaultSplitting({ parts: sources.map(cautious) }, request),
   };
 }

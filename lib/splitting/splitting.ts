@@ -1,7 +1,8 @@
 import { checkChoice, checkOptions } from "../array/checks.ts";
 import type { Complex } from "../array/types.ts";
+import { isLinearProblem, type LinearProblem } from "../magnus/contracts.ts";
 import type { Context } from "../solve/context.ts";
-import type { Method, MethodRequest, Problem, Scheme } from "../solve/contracts.ts";
+import type { Method, MethodRequest, Scheme } from "../solve/contracts.ts";
 import { isSplitProblem, type SplitLayout, type SplitProblem } from "./contracts.ts";
 import {
   adjointPlan,
@@ -15,6 +16,7 @@ import {
 import type { SplittingName } from "./schemes.ts";
 import { defectEstimator, pairEstimator, realPartOf, splittingSteps } from "./steps.ts";
 import { readScheme, type SplittingScheme, type Table } from "./table.ts";
+import { freezeTime } from "./time_freezing.ts";
 
 /** The options of {@link splitting}. */
 export interface SplittingOptions {
@@ -149,7 +151,8 @@ function prepare(choice: Choice, problem: SplitProblem, context: Context): Schem
  * such as a norm or a symplectic form.
  *
  * The parts are A, B, … in the problem's order; on a grid A is the kinetic part and B the potential. "Lie" starts with
- * A. "Strang" and "Yoshida" put A outside, except on a grid, where the potential is outside.
+ * A. "Strang" and "Yoshida" put A outside, except on a grid, where the potential is outside. On any other linear
+ * problem A advances time, and B is the exponential of the generator frozen at that time.
  *
  * @example
  * ```ts
@@ -162,18 +165,18 @@ function prepare(choice: Choice, problem: SplitProblem, context: Context): Schem
  * assert(Math.abs(final.get(0) - Math.cos(1)) < 1e-8);
  * ```
  */
-export function splitting(options: SplittingOptions = {}): Method<Problem> {
+export function splitting(options: SplittingOptions = {}): Method<SplitProblem | LinearProblem> {
   const choice = choose(options), { table, correct } = choice;
   return {
     name: correct ? `${table.name}, corrected` : table.name,
     order: orderOf(choice),
-    accepts: isSplitProblem,
-    prepare: (problem, context) => prepare(choice, problem as SplitProblem, context),
+    accepts: (problem) => isSplitProblem(problem) || isLinearProblem(problem),
+    prepare: (problem, context) => prepare(choice, isSplitProblem(problem) ? problem : freezeTime(problem), context),
   };
 }
 
 /** A scheme that fits the parts and suits the request. Its substeps see no time outside the step. */
-export function defaultSplitting(layout: SplitLayout, { adaptive, rtol }: MethodRequest): Method<Problem> {
+export function defaultSplitting(layout: SplitLayout, { adaptive, rtol }: MethodRequest): Method<SplitProblem> {
   const preferred: SplittingName[] = [adaptive && rtol < 1e-5 ? "BM 11-6 PRK" : "Emb 4/3 M/AK", "PP 3/4 A c"];
   const fits = (name: SplittingName) => typeof tryPlan(readScheme(ACTION, name), layout) !== "string";
   return splitting({ scheme: preferred.find(fits) ?? "Strang" });

@@ -53,13 +53,37 @@ function spread({ left, right, bottom, top }: Enclosure): number {
   return (right - left + top - bottom) / 2;
 }
 
-/** Writes the enclosure of [A, B] to `range`. */
-export function encloseCommutator(range: Enclosure, a: Enclosure, b: Enclosure): void {
-  const radius = spread(a) === 0 || spread(b) === 0 ? 0 : 2 * spread(a) * spread(b);
-  const skew = (isHermitian(a) && isHermitian(b)) || (isSkew(a) && isSkew(b));
-  const hermitian = (isHermitian(a) && isSkew(b)) || (isSkew(a) && isHermitian(b));
-  range.left = -(range.right = skew ? 0 : radius);
-  range.bottom = -(range.top = hermitian ? 0 : radius);
+/** [A, B] = AB − BA. After changing A or B, call `update`. */
+export class CommutatorAction implements Action {
+  readonly enclosure: Enclosure = pointEnclosure();
+  readonly #a: Action;
+  readonly #b: Action;
+  readonly #scratch: Float64Array[];
+
+  /** Prepares for vectors of `length` doubles. */
+  constructor(workspace: Workspace, length: number, a: Action, b: Action) {
+    this.#a = a;
+    this.#b = b;
+    this.#scratch = workspace.several(2, length);
+  }
+
+  update(): void {
+    const a = this.#a.enclosure, b = this.#b.enclosure, range = this.enclosure;
+    const radius = spread(a) === 0 || spread(b) === 0 ? 0 : 2 * spread(a) * spread(b);
+    const skew = (isHermitian(a) && isHermitian(b)) || (isSkew(a) && isSkew(b));
+    const hermitian = (isHermitian(a) && isSkew(b)) || (isSkew(a) && isHermitian(b));
+    range.left = -(range.right = skew ? 0 : radius);
+    range.bottom = -(range.top = hermitian ? 0 : radius);
+  }
+
+  apply(out: Float64Array, x: Float64Array): void {
+    const inner = this.#scratch[0], outer = this.#scratch[1];
+    this.#b.apply(inner, x);
+    this.#a.apply(out, inner);
+    this.#a.apply(inner, x);
+    this.#b.apply(outer, inner);
+    addScaled(out, -1, 0, outer);
+  }
 }
 
 /** The product of `factors`, of which the last acts first. */
@@ -78,6 +102,24 @@ export function productAction(workspace: Workspace, length: number, factors: rea
   };
 }
 
+/** Copies to `line` the entries of x that lie `stride` apart from `first` on, in each plane. */
+export function copyLine(line: Float64Array, x: Float64Array, first: number, stride: number, complex: boolean): void {
+  const size = complex ? line.length / 2 : line.length, plane = x.length >> 1;
+  for (let i = 0, at = first; i < size; i++, at += stride) {
+    line[i] = x[at];
+    if (complex) line[size + i] = x[plane + at];
+  }
+}
+
+/** The reverse of `copyLine`. */
+export function pasteLine(x: Float64Array, line: Float64Array, first: number, stride: number, complex: boolean): void {
+  const size = complex ? line.length / 2 : line.length, plane = x.length >> 1;
+  for (let i = 0, at = first; i < size; i++, at += stride) {
+    x[at] = line[i];
+    if (complex) x[plane + at] = line[size + i];
+  }
+}
+
 /** The action along the middle axis of an array of the shape [before, size, after]: I ⊗ M ⊗ I. */
 export function alongAxis(
   workspace: Workspace,
@@ -86,22 +128,17 @@ export function alongAxis(
   complex: boolean,
 ): Action {
   if (before === 1 && after === 1) return action;
-  const planes = complex ? 2 : 1, plane = before * size * after;
-  const [line, image] = workspace.several(2, planes * size);
+  const [line, image] = workspace.several(2, complex ? 2 * size : size);
   return {
     get enclosure() {
       return action.enclosure;
     },
     apply(out, x) {
-      for (let block = 0; block < plane; block += size * after) {
+      for (let block = 0; block < before * size * after; block += size * after) {
         for (let first = block; first < block + after; first++) {
-          for (let p = 0, k = 0; p < planes; p++) {
-            for (let i = 0, at = first + p * plane; i < size; i++, at += after) line[k++] = x[at];
-          }
+          copyLine(line, x, first, after, complex);
           action.apply(image, line);
-          for (let p = 0, k = 0; p < planes; p++) {
-            for (let i = 0, at = first + p * plane; i < size; i++, at += after) out[at] = image[k++];
-          }
+          pasteLine(out, image, first, after, complex);
         }
       }
     },

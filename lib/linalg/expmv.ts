@@ -2,13 +2,14 @@ import { checkOptions } from "../array/checks.ts";
 import { asComplex, type Dense, describeShape, toView, zeros } from "../array/dense.ts";
 import { findNonFinite, shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, ComplexArray, ComplexInput, NumericArray, RealArray, RealInput } from "../array/types.ts";
-import { assumeHermitian } from "./actions.ts";
+import { assumeHermitian, copyLine, pasteLine } from "./actions.ts";
 import { isHermitian, isSkew, normBound } from "./enclosure.ts";
 import {
   checkExponentialOptions,
   EXPONENTIAL_OPTIONS,
   ExponentialAction,
   type ExponentialOptions,
+  prefersMatrix,
 } from "./exponential_action.ts";
 import { MatrixAlgebra } from "./matrix_algebra.ts";
 import { modulus } from "./norms.ts";
@@ -22,13 +23,10 @@ import {
   toOperator,
 } from "./operator_use.ts";
 import { ExponentialFailure } from "./propagator.ts";
-import { SparseMatrix } from "./sparse_matrix.ts";
 import { scale } from "./vector.ts";
 import { withWorkspace, type Workspace } from "./workspace.ts";
 
 const ACTION = "apply the exponential";
-/** Beyond this order a matrix exponential is formed only on request. */
-const LARGEST_DENSE = 2048;
 /** Times share a Krylov space if they are on average closer than this many units of 1/‖A‖. */
 const CLOSE_TIMES = 10;
 
@@ -52,19 +50,6 @@ function toRays({ data, shape: [count] }: Dense): Ray[] {
   return [...Map.groupBy(times, ({ re, im, length }) => `${re / length} ${im / length}`).values()];
 }
 
-/** Compares the operations of both ways, where those of a dense product count a third. */
-function denseIsCheaper(A: Operator, bound: number, rays: Ray[], columns: number): boolean {
-  const n = A.size;
-  if (n > LARGEST_DENSE || !A.entries) return false;
-  const entries = A instanceof SparseMatrix ? A.count : n * Math.min(n, A.merge ? 16 : n);
-  let dense = 0, action = 0;
-  for (const ray of rays) {
-    action += columns * (20 + 2 * bound * ray.at(-1)!.length + 5 * ray.length) * (entries + 10 * n + 1000);
-    for (const { length } of ray) dense += (7 + Math.log2(1 + bound * length)) * n ** 3 / 3;
-  }
-  return dense < action;
-}
-
 function byMatrix(result: Dense, workspace: Workspace, A: Operator, v: Dense, rays: Ray[]): void {
   const dense = operatorToDense(A), { data } = v.complex ? asComplex(dense) : dense;
   const algebra = new MatrixAlgebra(A.size, v.complex, workspace), columns = v.shape[1] ?? 1;
@@ -73,30 +58,21 @@ function byMatrix(result: Dense, workspace: Workspace, A: Operator, v: Dense, ra
     scale(argument, re, im, data);
     algebra.exp(exponential, argument);
     algebra.apply(out, exponential, v.data, columns);
-    store(result, index * A.size * columns, 1, out);
-  }
-}
-
-/** Writes a vector, real or complex like `target`, to every `stride`th place from `first`. */
-function store({ data, complex }: Dense, first: number, stride: number, vector: Float64Array): void {
-  const n = complex ? vector.length / 2 : vector.length;
-  for (let i = 0; i < n; i++) {
-    data[first + i * stride] = vector[i];
-    if (complex) data[data.length / 2 + first + i * stride] = vector[n + i];
+    pasteLine(result.data, out, index * A.size * columns, 1, v.complex);
   }
 }
 
 function byAction(result: Dense, workspace: Workspace, A: Action, v: Dense, rays: Ray[], options: ExpmvOptions): void {
   const { method = "auto", rtol = 1e-14, iterations } = options, [n, columns = 1] = v.shape;
   const [y, between] = workspace.several(2, v.data.length / columns);
-  const exponential = new ExponentialAction(workspace, y.length, v.complex, options, { products: 0 });
+  const exponential = new ExponentialAction(workspace, y.length, v.complex, options);
   const krylov = method === "lanczos" || method === "arnoldi" || iterations !== undefined;
   for (let column = 0; column < columns; column++) {
     for (const ray of rays) {
       const end = ray.at(-1)!, span = normBound(A.enclosure) * end.length;
       const save = (k: number, state: Float64Array) =>
-        store(result, ray[k].index * n * columns + column, columns, state);
-      for (let i = 0; i < y.length; i++) y[i] = v.data[i * columns + column];
+        pasteLine(result.data, state, ray[k].index * n * columns + column, columns, v.complex);
+      copyLine(y, v.data, column, columns, v.complex);
       let k = 0;
       if (krylov || (method === "auto" && ray.length > 1 && (span === Infinity || span < CLOSE_TIMES * ray.length))) {
         exponential.apply(y, A, end.re, end.im, rtol, (basis, from, to) => {
@@ -144,7 +120,7 @@ export function expmv(A: OperatorInput, v: ArrayInput, options?: ExpmvOptions): 
 export function expmv(A: OperatorInput, v: ArrayInput, options: ExpmvOptions = {}): NumericArray {
   checkOptions(ACTION, options, ["t", ...EXPONENTIAL_OPTIONS]);
   checkExponentialOptions(ACTION, options);
-  const { t = 1, method = "auto", iterations } = options;
+  const { t = 1, method } = options;
   const operator = toOperator(A, "A", ACTION), times = toDense(t, "t", { action: ACTION });
   if (times.shape.length > 1) {
     throw new TypeError(`Cannot ${ACTION}: t is ${describeShape(times.shape)}, but must be a number or a list`);
@@ -153,8 +129,10 @@ export function expmv(A: OperatorInput, v: ArrayInput, options: ExpmvOptions = {
   const result = zeros([...shapeOf(t), ...operand.shape], operand.complex);
   withWorkspace((workspace) => {
     let bound = operator.bind(plainHost(workspace), operand.complex);
-    const range = bound.enclosure, free = method === "auto" && iterations === undefined;
-    if (method === "dense" || (free && denseIsCheaper(operator, normBound(range), rays, operand.shape[1] ?? 1))) {
+    const range = bound.enclosure, vectors = (operand.shape[1] ?? 1) * rays.length / times.shape[0];
+    const byMatrices = (ray: Ray) =>
+      prefersMatrix(options, operator.size, operator.work, range, ray.at(-1)!.re, ray.at(-1)!.im, vectors);
+    if (rays.some(byMatrices)) {
       return byMatrix(result, workspace, operator, operand, rays);
     }
     if (method === "lanczos" && !isHermitian(range) && !isSkew(range) && provesHermitian(operator)) {

@@ -63,13 +63,38 @@ function radiusOf({ left, right, bottom, top }: Enclosure): number {
   return modulus(right - left, top - bottom) / 2;
 }
 
+/** Beyond this order a matrix exponential is formed only on request. */
+const LARGEST_MATRIX = 1024;
+
+/**
+ * Whether to form exp(zM), for M of order n, rather than apply it to `vectors` vectors. The work of the first grows with
+ * the logarithm of ‖zM‖, and that of the second with its square root for diffusion and with itself for waves.
+ */
+export function prefersMatrix(
+  { method = "auto", iterations }: ExponentialOptions,
+  n: number,
+  work: number | undefined,
+  range: Enclosure,
+  re: number,
+  im: number,
+  vectors: number,
+): boolean {
+  if (method !== "auto" || iterations !== undefined || n > LARGEST_MATRIX || work === undefined) {
+    return method === "dense";
+  }
+  const waves = (abscissa(range, im, -re) + abscissa(range, -im, re)) / 2, argument = modulus(re, im) * radiusOf(range);
+  // A product has an overhead, and a multiplication in a product of matrices takes a third of the time.
+  const product = work + 10 * n + 2000, products = 8 + 2 * waves + 10 * Math.sqrt(argument);
+  return n * product + (7 + Math.log2(1 + argument)) * n ** 3 / 3 < vectors * products * product;
+}
+
 /** Receives a Krylov space that serves the parts of z from `from` to `to`. */
 export type BasisVisitor = (krylov: Krylov, from: number, to: number) => void;
 
 /** The exponentials of one solve, on vectors of one length. */
 export class ExponentialAction {
   readonly #options: ExponentialOptions;
-  readonly #counter: ProductCounter;
+  readonly #counter: ProductCounter = { products: 0 };
   readonly #krylov: Krylov;
   readonly #chebyshev: Chebyshev;
   readonly #taylor: TaylorAction | undefined;
@@ -83,8 +108,8 @@ export class ExponentialAction {
     length: number,
     complex: boolean,
     options: ExponentialOptions,
-    counter: ProductCounter,
   ) {
+    const counter = this.#counter;
     const { method, iterations, maxBasis = Math.max(4, Math.min(30, Math.floor(BASIS_DOUBLES / length) - 1)) } =
       options;
     const settings = {
@@ -93,7 +118,6 @@ export class ExponentialAction {
       arnoldi: method === "arnoldi",
     };
     this.#options = options;
-    this.#counter = counter;
     this.#krylov = new Krylov(workspace, complex, settings, counter);
     this.#chebyshev = new Chebyshev(workspace, complex, counter);
     this.#taylor = method === "taylor" ? new TaylorAction(workspace, length, complex, counter) : undefined;

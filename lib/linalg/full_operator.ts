@@ -53,6 +53,7 @@ export function matrixOperator(matrix: Dense): Operator {
   return {
     size,
     complex,
+    work: size * size,
     hermitian: isHermitian(enclosure),
     entries: () => SparseMatrix.fromDense(matrix),
     bind: ({ workspace }: Host): Action => new FullAction(workspace.copy(data), size, enclosure),

@@ -46,6 +46,8 @@ export interface Operator {
   readonly complex: boolean;
   /** Whether it is known to equal its adjoint. */
   readonly hermitian: boolean;
+  /** @internal About the number of multiplications in a product. Without it, no matrix is formed unless asked for. */
+  readonly work?: number;
   /** @internal Prepares for real or for complex vectors. A real operator serves both, a complex one only the latter. */
   bind(host: Host, complex: boolean): Action;
   /** @internal Its entries, if they are known without applying it. */
@@ -67,8 +69,8 @@ export interface Combination extends Action {
 export interface Samples {
   /** Keeps M(t) as sample k. */
   take(k: number, t: number): void;
-  /** Keeps M'(t) as sample k. Where this is absent, the caller uses differences. */
-  takeDerivative?(k: number, t: number): void;
+  /** True if sample k is known to be Hermitian, which spares a test. */
+  isHermitian?(k: number): boolean;
   /** A new combination, independent of the others. Call it while preparing, since it allocates. */
   combination(complexWeights: boolean): Combination;
   /** Whether `combination(true)` is supported. If not, the caller pairs two combinations with real weights. */
@@ -85,6 +87,8 @@ export interface TimeOperator {
   readonly hermitian: boolean;
   /** @internal True if it does not depend on time after all. */
   readonly constant?: boolean;
+  /** @internal As in `Operator`. */
+  readonly work?: number;
   /** @internal Times at which it may jump. */
   readonly stops?: readonly number[];
   /** @internal Prepares `count` samples, for real or for complex vectors. */

@@ -9,6 +9,8 @@ import { MAX_SIZE, SparseMatrix } from "./sparse_matrix.ts";
 
 /** A Kronecker product with more entries than this is applied factor by factor. */
 const LARGEST_FORMED_KRON = 2 ** 22;
+/** What it costs to gather an entry along an axis and to put it back, in multiplications. */
+const AXIS_WORK = 16;
 
 /** An operator, or an operator with its weight. */
 export type WeightedOperator = OperatorInput | readonly [OperatorInput, number | Partial<Complex>];
@@ -20,6 +22,12 @@ export function checkSameSize(action: string, operators: readonly { size: number
   if (k < 0) return size;
   const other = operators[k].size;
   throw new TypeError(`Cannot ${action}: ${name} ${k + 1} is ${other}×${other}, but ${name} 1 is ${size}×${size}`);
+}
+
+/** The work of one product with each, if it is known for all. */
+export function totalWork(operators: readonly Operator[]): number | undefined {
+  const total = operators.reduce((sum, { work = NaN }) => sum + work, 0);
+  return Number.isNaN(total) ? undefined : total;
 }
 
 function readAll(action: string, inputs: readonly OperatorInput[]): Operator[] {
@@ -34,6 +42,7 @@ export function weightedSum(operators: readonly Operator[], re: readonly number[
     size,
     complex: operators.some(({ complex }, k) => complex || im[k] !== 0),
     hermitian: operators.every(({ hermitian }, k) => hermitian && im[k] === 0),
+    work: totalWork(operators),
     entries: operators.every(({ entries }) => entries) ? () => SparseMatrix.sum(operators, re, im) : undefined,
     bind(host, complex) {
       const sum = new SumAction(host.workspace, operators.map((operator) => operator.bind(host, complex)));
@@ -86,6 +95,7 @@ export function operatorProduct(...factors: OperatorInput[]): Operator {
     size,
     complex: operators.some(({ complex }) => complex),
     hermitian: false,
+    work: totalWork(operators),
     entries: operators.every(({ entries }) => entries) ? formed : undefined,
     bind: (host, complex) =>
       productAction(host.workspace, complex ? 2 * size : size, operators.map((factor) => factor.bind(host, complex))),
@@ -128,8 +138,9 @@ export function lazyKron(factors: readonly (Operator | number)[]): Operator {
     const { apply, enclosure } = productAction(host.workspace, complex ? 2 * size : size, axes);
     return { apply, enclosure: hermitian ? { ...enclosure, bottom: 0, top: 0 } : enclosure };
   };
+  const work = operators.reduce((sum, { work = NaN, size: n }) => sum + (work / n + AXIS_WORK) * size, 0) || undefined;
   const entries = operators.every((factor) => factor.entries) ? () => formKron(factors.map(sparseFactor)) : undefined;
-  return { size, complex: operators.some(({ complex }) => complex), hermitian, bind, entries };
+  return { size, complex: operators.some(({ complex }) => complex), hermitian, work, bind, entries };
 }
 
 function sparseFactor(factor: Operator | number): SparseMatrix {
@@ -145,7 +156,8 @@ export function kronOf(factors: readonly (Operator | number)[]): Operator {
   const lazy = lazyKron(factors);
   if (!lazy.entries || lazy.size > LARGEST_FORMED_KRON) return lazy;
   const matrices = factors.map(sparseFactor);
-  return matrices.reduce((count, next) => count * next.count, 1) > LARGEST_FORMED_KRON ? lazy : formKron(matrices);
+  const count = matrices.reduce((product, next) => product * next.count, 1);
+  return count > Math.min(LARGEST_FORMED_KRON, lazy.work ?? Infinity) ? lazy : formKron(matrices);
 }
 
 /**
@@ -154,10 +166,10 @@ export function kronOf(factors: readonly (Operator | number)[]): Operator {
  * @example
  * ```ts
  * import { identity, toArray } from "@lieflow/lieflow";
- * import { applyOperator, kron } from "@lieflow/lieflow/linalg";
+ * import { applyOperator, kron, sparse } from "@lieflow/lieflow/linalg";
  * import assert from "node:assert";
  *
- * const flipFirst = kron([[0, 1], [1, 0]], identity(2));
+ * const flipFirst = kron(sparse([[0, 1], [1, 0]]), identity(2));
  * assert.deepStrictEqual(toArray(applyOperator(flipFirst, [1, 2, 3, 4])), [3, 4, 1, 2]);
  * ```
  */

@@ -10,13 +10,6 @@ export {
   type RealMatrixFreeOptions,
 } from "./matrix_free.ts";
 export type { Operator, TimeOperator } from "./operator.ts";
-export {
-  adjoint,
-  kron,
-  operatorCommutator,
-  operatorProduct,
-  operatorSum,
-  type WeightedOperator,
-} from "./operator_algebra.ts";
+export { operatorCommutator, operatorProduct, operatorSum, type WeightedOperator } from "./operator_algebra.ts";
 export { applyOperator, complexExpectation, expectation, type OperatorInput, toMatrix } from "./operator_use.ts";
 export { banded, type BandedOptions, diagonal, sparse, type SparseEntries } from "./sparse.ts";

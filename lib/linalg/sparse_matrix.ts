@@ -160,6 +160,10 @@ export class SparseMatrix implements Operator {
     return this.#re.length;
   }
 
+  get work(): number {
+    return this.count;
+  }
+
   get enclosure(): Enclosure {
     if (this.#enclosure) return this.#enclosure;
     const discs = new Discs(this.size), pattern = this.#pattern, { starts, columns } = pattern;

@@ -1,8 +1,11 @@
-/** Dense coefficients that depend on time alone, in every form that users may give them. */
-import { describeValue } from "../array/checks.ts";
-import { asComplex, copy, describeShape, sameShape } from "../array/dense.ts";
+/** Coefficients that depend on time alone, in every form that users may give them. */
+import { asComplex, copy, type Dense, denseIdentity, describeShape, sameShape, toView } from "../array/dense.ts";
 import type { ArrayInput, InputFor, NumericArray } from "../array/types.ts";
+import { alongAxis } from "../linalg/actions.ts";
 import { combine } from "../linalg/combine.ts";
+import { isOperator, isTimeOperator, type Operator, type Samples, type TimeOperator } from "../linalg/operator.ts";
+import { totalWork } from "../linalg/operator_algebra.ts";
+import { operatorToDense } from "../linalg/operator_use.ts";
 import {
   Callback,
   complexWithRealState,
@@ -11,14 +14,31 @@ import {
   stopsOf,
   type TimeFunction,
 } from "../solve/callback.ts";
-import { type Context, StepFailure } from "../solve/context.ts";
-import { isScalar, isTerms, type Terms } from "./terms.ts";
+import type { Context } from "../solve/context.ts";
+import { functionSamples, returnedOperator, termSamples } from "./operator_samples.ts";
+import { isTerms, readFactor, TermItem, type Terms } from "./terms.ts";
 
-/** A matrix that may depend on time: a constant, a function, or a sum of `terms`. */
-export type MatrixCoefficient<Kind extends NumericArray> = InputFor<Kind> | TimeFunction<Kind> | Terms;
+/** A matrix that may depend on time: a constant, an operator, a sum of `terms`, or a function that gives either. */
+export type MatrixCoefficient<Kind extends NumericArray> =
+  | InputFor<Kind>
+  | Operator
+  | TimeOperator
+  | Terms
+  | ((t: number, out: Kind) => ReturnType<TimeFunction<Kind>> | Operator);
 
 /** Writes a coefficient's value at time t. */
 export type Sampler = (out: Float64Array, t: number) => void;
+
+/** A square coefficient as an operator. */
+export interface OperatorCoefficient {
+  readonly size: number;
+  /** As in `Operator`. */
+  readonly work?: number;
+  /** True if the coefficient is −i times what the samples hold, and they are Hermitian. */
+  readonly quantum?: boolean;
+  /** Prepares `count` samples for one solve, for real or for complex vectors. */
+  samples(context: Context, complex: boolean, count: number): Samples;
+}
 
 /** A checked coefficient. */
 export interface Coefficient {
@@ -26,8 +46,12 @@ export interface Coefficient {
   readonly constant: boolean;
   /** The times at which it may jump. */
   readonly stops: readonly number[];
-  /** Prepares it for one solve. */
+  /** Prepares its dense values for one solve. */
   bind(context: Context): Sampler;
+  /** The same without a matrix. It is of use only if the coefficient is square. */
+  readonly operator?: OperatorCoefficient;
+  /** Its terms, if it is a constant or a sum of `terms`. */
+  readonly items?: readonly TermItem[];
 }
 
 /** Multiplies a planar complex array by i·sign, in place. */
@@ -40,20 +64,24 @@ export function timesI(a: Float64Array, sign: number): Float64Array {
   return a;
 }
 
-function bindTerms({ items }: Terms, name: string, complex: boolean, context: Context): Sampler {
+/**
+ * Samples Σ fₖ(t)·matricesₖ, with the factors of `items`. The matrices belong to the workspace. `whenComplex` sees each
+ * value from the first complex factor on.
+ */
+export function bindTerms(
+  items: readonly TermItem[],
+  matrices: Float64Array[],
+  name: string,
+  complex: boolean,
+  context: Context,
+  whenComplex?: Sampler,
+): Sampler {
   const { workspace } = context, count = items.length, factors = items.map(({ coefficient }) => coefficient);
-  const matrices = items.map(({ matrix }) => workspace.copy((complex ? asComplex(matrix) : matrix).data));
   // The weights of Mₖ, and from the first complex factor on, those of iMₖ too.
   let weights = workspace.floats(count);
 
   function setUnusual(k: number, value: unknown, t: number): void {
-    const label = `the factor of term ${k} of ${name}(${t})`;
-    if (!isScalar(value)) {
-      throw new TypeError(`Cannot solve: ${label} is ${describeValue(value)}, but must be a number`);
-    }
-    const { re, im } = typeof value === "number" ? { re: value, im: 0 } : value;
-    if (context.diagnosing && !Number.isFinite(re + im)) throw new StepFailure(`${label} is ${re + im}`);
-    if (im !== 0 && !complex) throw complexWithRealState(label);
+    const { re, im } = readFactor(value, k, name, t, complex, context.diagnosing);
     if (im !== 0 && weights.length === count) {
       matrices.push(...matrices.map((matrix) => timesI(workspace.copy(matrix), 1)));
       weights = workspace.copy([...weights, ...factors.map(() => 0)]);
@@ -70,7 +98,70 @@ function bindTerms({ items }: Terms, name: string, complex: boolean, context: Co
       else setUnusual(k, value, t);
     }
     combine(out, weights, matrices);
+    if (weights.length > count) whenComplex?.(out, t);
   };
+}
+
+/** Copies of the terms' matrices in the workspace. */
+export function termMatrices(items: readonly TermItem[], complex: boolean, { workspace }: Context): Float64Array[] {
+  return items.map(({ matrix }) => workspace.copy((complex ? asComplex(matrix) : matrix).data));
+}
+
+/** The coefficient Σ fₖ(t)·Mₖ. */
+export function sumOfTerms(items: readonly TermItem[], name: string, { shape, complex }: Layout): Coefficient {
+  return {
+    constant: items.every(({ coefficient }) => typeof coefficient !== "function"),
+    stops: items.flatMap(({ coefficient }) => stopsOf(coefficient)),
+    items,
+    bind: (context) => bindTerms(items, termMatrices(items, complex, context), name, complex, context),
+    operator: {
+      size: shape[0],
+      get work() {
+        return totalWork(items.map(({ operator }) => operator));
+      },
+      samples: (context, complexVectors, count) => termSamples(context, name, items, !complex, complexVectors, count),
+    },
+  };
+}
+
+/** Dense values of an operator, from its products with the unit vectors. */
+export function bindByProducts(operator: OperatorCoefficient, complex: boolean, context: Context): Sampler {
+  const { size } = operator, { workspace } = context, samples = operator.samples(context, complex, 1);
+  const value = samples.combination(false), one = Float64Array.of(1);
+  const columns = alongAxis(workspace, value, [1, size, size], complex);
+  const unit = workspace.copy(denseIdentity(size, complex).data);
+  return (out, t) => {
+    samples.take(0, t);
+    value.set(one);
+    columns.apply(out, unit);
+  };
+}
+
+function readFunction(call: (t: number, out?: never) => unknown, name: string, layout: Layout): Coefficient {
+  // A function that takes no `out` may return an operator.
+  const converting = (t: number, out: never) => {
+    const value = call(t, out), operator = returnedOperator(value, name, t, layout);
+    return operator ? toView(operatorToDense(operator)) : value;
+  };
+  return {
+    constant: false,
+    stops: stopsOf(call),
+    bind(context) {
+      const given = call.length > 1 ? call : Object.defineProperty(converting, "length", { value: call.length });
+      const callback = new Callback(context, name, given, layout);
+      return (out, t) => copy(out, callback.at(t));
+    },
+    operator: {
+      size: layout.shape[0],
+      work: layout.shape[0] ** 2,
+      samples: (context, complex, count) => functionSamples(context, name, call, layout, complex, count),
+    },
+  };
+}
+
+/** The order of a coefficient that is an operator or a sum of terms. */
+export function declaredSize(value: unknown): number | undefined {
+  return isTerms(value) || isOperator(value) || isTimeOperator(value) ? value.size : undefined;
 }
 
 /** Checks a coefficient as far as that is possible before the solve. Its values must have the given layout. */
@@ -79,30 +170,44 @@ export function readCoefficient(
   name: string,
   layout: Layout,
 ): Coefficient {
-  if (isTerms(value)) {
-    const shape = [value.size, value.size];
-    if (!sameShape(shape, layout.shape)) {
-      throw new TypeError(
-        `Cannot solve: ${name} is ${describeShape(shape)}, but y0 needs ${describeShape(layout.shape)}`,
-      );
-    }
-    if (!layout.complex && value.items.some(({ matrix }) => matrix.complex)) throw complexWithRealState(name);
-    return {
-      constant: value.items.every(({ coefficient }) => typeof coefficient !== "function"),
-      stops: value.stops,
-      bind: (context) => bindTerms(value, name, layout.complex, context),
-    };
+  if (typeof value === "function") return readFunction(value as () => unknown, name, layout);
+  const size = declaredSize(value);
+  if (size === undefined) {
+    const matrix = readConstant(value as ArrayInput, name, layout);
+    const bind = (): Sampler => (out) => copy(out, matrix.data);
+    return { ...sumOfTerms([new TermItem(withoutZeroPart(matrix), 1)], name, layout), bind };
   }
-  if (typeof value !== "function") {
-    const { data } = readConstant(value, name, layout);
-    return { constant: true, stops: [], bind: () => (out) => copy(out, data) };
+  if (!sameShape([size, size], layout.shape)) {
+    throw new TypeError(`Cannot solve: ${name} is ${size}×${size}, but y0 needs ${describeShape(layout.shape)}`);
   }
+  const items = isTerms(value) ? value.items : isOperator(value) ? [new TermItem(value, 1)] : undefined;
+  const operator = value as TimeOperator;
+  if (!layout.complex && (items ?? [operator]).some(({ complex }) => complex)) throw complexWithRealState(name);
+  if (items) return sumOfTerms(items, name, layout);
   return {
-    constant: false,
-    stops: stopsOf(value),
-    bind(context) {
-      const callback = new Callback(context, name, value, layout);
-      return (out, t) => copy(out, callback.at(t));
+    constant: operator.constant ?? false,
+    stops: operator.stops ?? [],
+    bind: (context) => bindByProducts(operator, layout.complex, context),
+    operator: {
+      size,
+      work: operator.work,
+      samples(context, complex, count) {
+        const samples = operator.samples(context, complex, count);
+        return {
+          complexWeights: samples.complexWeights,
+          isHermitian: (k) => operator.hermitian || (samples.isHermitian?.(k) ?? false),
+          take: (k, t) => samples.take(k, context.inside(t)),
+          combination: (complexWeights) => samples.combination(complexWeights),
+        };
+      },
     },
   };
+}
+
+/** A complex array with no imaginary part as a real one, whose products cost half. */
+function withoutZeroPart(array: Dense): Dense {
+  const { shape, complex, data } = array, size = data.length / 2;
+  return complex && !data.subarray(size).some(Boolean)
+    ? { shape, complex: false, data: data.subarray(0, size) }
+    : array;
 }

@@ -30,10 +30,13 @@ export interface StageTable {
 }
 
 /** The names of the schemes that Lieflow knows. "CF6" and "CF6r" are the same. */
-export type CommutatorFreeName = "CF2" | "CF4" | "CF4o" | "CF5c" | "CF6" | "CF6r" | "CF6c";
+export type CommutatorFreeName = "CF2" | "CF4" | "CF4o" | "CF5c" | "CF6" | "CF6r" | "CF6c" | "CF8";
 
 const R3 = Math.sqrt(3), R15 = Math.sqrt(15);
 const THREE_NODES = [1 / 2 - R15 / 10, 1 / 2, 1 / 2 + R15 / 10];
+const FOUR_NODES = [[-1, 1], [-1, -1], [1, -1], [1, 1]].map(([side, inner]) =>
+  1 / 2 + side * Math.sqrt((15 + inner * 2 * Math.sqrt(30)) / 140)
+);
 
 /** A scheme that is symmetric in time, from its first rows and its middle one, if it has that. */
 function mirrored(first: number[][], ...middle: number[][]): number[][] {
@@ -85,6 +88,17 @@ const TABLES: Record<CommutatorFreeName, Omit<StageTable, "name">> = {
       [0.032784503082251, -0.002894852021076, 0.000390316102524],
       [-0.032105649424546, 0.056238557581740, -0.007595658537257],
     ], [0.006526488777028, -0.106687411121327, 0.006526488777028]),
+  },
+  // From Hofstätter's tables in TimeDependentLinearODESystems.jl. Two row sums are negative.
+  CF8: {
+    order: 8,
+    c: FOUR_NODES,
+    a: mirrored([
+      [0.18480846262431304, -0.02072066212020042, 0.0050271186795398552, -0.0010288282536567495],
+      [-0.023449478870118904, 0.42125900994862326, -0.047487898633259766, 0.0090447881361961848],
+      [0.044620360923617008, -0.21236935686571737, 0.56998951780225397, 0.0060298467826699739],
+      [-0.049375251573536777, 0.23298947686588255, -0.62261462824584901, 0.0032775227992431537],
+    ]),
   },
 };
 

@@ -1,8 +1,10 @@
 /** What the exponential methods need of a problem. */
+import type { Dense } from "../array/dense.ts";
 import type { NumericArray } from "../array/types.ts";
 import type { Context } from "../solve/context.ts";
 import type { Field, FieldProblem, Problem } from "../solve/contracts.ts";
-import type { GroupAction } from "./group_action.ts";
+import type { Coefficient, OperatorCoefficient } from "./coefficient.ts";
+import type { ActionKind, GroupAction } from "./group_action.ts";
 
 /** A dense generator at work in one solve. */
 export interface Generator {
@@ -18,10 +20,33 @@ export interface LieProblem<State extends NumericArray = NumericArray> extends F
   generator(context: Context): Generator;
 }
 
+/** @internal The equation y' = Ay + b with A as an operator. */
+export interface OperatorForm {
+  readonly M: OperatorCoefficient;
+  /** The derivative of M, if the user gave it. */
+  readonly slope?: OperatorCoefficient;
+  readonly forcing?: Coefficient;
+}
+
+/** @internal The parts of a linear problem. */
+export interface LinearForm {
+  /** The initial state as a vector or a matrix of columns. */
+  readonly start: Dense;
+  readonly action: ActionKind;
+  /** The dense generator. */
+  readonly A: Coefficient;
+  /** Its derivative, if the user gave it. */
+  readonly derivative?: Coefficient;
+  /** Absent if the action needs matrices. */
+  readonly operator?: OperatorForm;
+}
+
 /** A `LieProblem` whose generator does not depend on the state. */
 export interface LinearProblem<State extends NumericArray = NumericArray> extends LieProblem<State> {
   /** Marks the generator as a function of time alone. */
   readonly linear: true;
+  /** @internal Its parts. */
+  readonly form: LinearForm;
 }
 
 /** The run-time twin of `LieProblem`. */

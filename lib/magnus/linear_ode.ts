@@ -1,13 +1,18 @@
 import { checkChoice, checkOptions } from "../array/checks.ts";
-import type { Dense } from "../array/dense.ts";
+import { type Dense, sizeOf } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, InputFor, NumericArray } from "../array/types.ts";
-import type { TimeFunction } from "../solve/callback.ts";
+import type { Layout, TimeFunction } from "../solve/callback.ts";
 import type { Context } from "../solve/context.ts";
 import { problemBasics, type Span } from "../solve/problem.ts";
-import { type Coefficient, type MatrixCoefficient, readCoefficient } from "./coefficient.ts";
-import { fieldOf, type Generator, type LinearProblem } from "./contracts.ts";
+import { type Coefficient, declaredSize, type MatrixCoefficient, readCoefficient } from "./coefficient.ts";
+import { fieldOf, type Generator, type LinearForm, type LinearProblem } from "./contracts.ts";
+import { defaultLinearMethod } from "./default_method.ts";
 import { type ActionKind, type ActionName, bindAction, generatorSize } from "./group_action.ts";
-import { magnus } from "./magnus.ts";
+import { operatorField } from "./operator_flow.ts";
+import { checkDenseSize } from "./operator_samples.ts";
+
+/** Beyond this order, a right-hand side is quicker as a product with an operator than with a sampled matrix. */
+const LARGEST_DENSE_FIELD = 12;
 
 /** The equation y' = A(t)y + b(t). */
 export interface LinearOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
@@ -19,8 +24,35 @@ export interface LinearOdeSpec<Y extends ArrayInput, State extends NumericArray 
   span: Span;
   /** b, shaped like the state. */
   forcing?: InputFor<State> | TimeFunction<State>;
+  /** A'(t), in any form that A may have. Only the defect estimates use it, and they take differences without it. */
+  derivative?: MatrixCoefficient<State>;
   /** How A moves the state. Default "left". */
   action?: ActionName;
+}
+
+/** What a linear problem may have beside its generator. */
+export interface LinearExtras {
+  /** The state as the generator sees it, if that is not as the user does. */
+  readonly start?: Dense;
+  readonly derivative?: Coefficient;
+  /** b, for the action "left". */
+  readonly forcing?: Coefficient;
+}
+
+/** The state as one vector, if its entries are as many as the rows of the operator `A`, as on a grid. */
+export function stateFor(A: unknown, start: Dense): Dense {
+  const size = declaredSize(A);
+  return size === sizeOf(start.shape) && size !== start.shape[0] ? { ...start, shape: [size] } : start;
+}
+
+/** A coefficient whose dense values are refused if they would be too large. */
+function limited(coefficient: Coefficient, kind: ActionKind, start: Dense): Coefficient {
+  const bind: Coefficient["bind"] = (context) => {
+    const n = generatorSize("solve", kind, start);
+    checkDenseSize("the generator", { shape: [n, n], complex: start.complex });
+    return coefficient.bind(context);
+  };
+  return { constant: coefficient.constant, stops: coefficient.stops, bind };
 }
 
 /** A linear problem from its checked parts. */
@@ -28,11 +60,20 @@ export function linearProblem<State extends NumericArray>(
   basics: ReturnType<typeof problemBasics<State>>,
   A: Coefficient,
   kind: ActionKind,
+  { start = basics.start, derivative, forcing }: LinearExtras = {},
 ): LinearProblem<State> {
+  const action = forcing ? "affine" : kind, M = kind === "left" ? A.operator : undefined;
+  const form: LinearForm = {
+    start,
+    action,
+    A: limited(forcing ? withForcing(A, forcing, start) : A, action, start),
+    derivative,
+    operator: M && { M, slope: derivative?.operator, forcing },
+  };
   function generator(context: Context): Generator {
-    const sampler = A.bind(context), { stats } = context;
+    const sampler = form.A.bind(context), { stats } = context;
     return {
-      action: bindAction(kind, basics.start, context),
+      action: bindAction(action, start, context),
       sample(out, t) {
         stats.evaluations++;
         sampler(out, t);
@@ -42,12 +83,13 @@ export function linearProblem<State extends NumericArray>(
   return {
     ...basics,
     linear: true,
-    autonomous: A.constant,
-    stops: A.stops,
-    methods: "magnus(), muntheKaas() or rungeKutta()",
-    defaultMethod: () => magnus(),
+    form,
+    autonomous: form.A.constant,
+    stops: form.A.stops,
+    methods: "magnus(), commutatorFree(), muntheKaas() or rungeKutta()",
+    defaultMethod: (request) => defaultLinearMethod(form, basics.span, request),
     generator,
-    field: (context) => fieldOf(generator(context)),
+    field: (context) => M && M.size > LARGEST_DENSE_FIELD ? operatorField(form, context) : fieldOf(generator(context)),
   };
 }
 
@@ -91,16 +133,22 @@ function withForcing(A: Coefficient, b: Coefficient, { shape: [n, m = 1], comple
  */
 export function linearOde<Y extends ArrayInput>(spec: LinearOdeSpec<Y>): LinearProblem<ArrayOf<Y>> {
   const doing = "build linearOde";
-  checkOptions(doing, spec, ["A", "y0", "span", "forcing", "action"]);
-  const basics = problemBasics<ArrayOf<Y>>("linearOde", spec), { start } = basics;
+  checkOptions(doing, spec, ["A", "y0", "span", "forcing", "derivative", "action"]);
+  const basics = problemBasics<ArrayOf<Y>>("linearOde", spec);
   const action = checkChoice<ActionName>(doing, "action", spec.action ?? "left", ["left", "conjugate", "mobius"]);
-  const n = generatorSize(doing, action, start);
-  const A = readCoefficient(spec.A as ArrayInput, "A", { shape: [n, n], complex: start.complex });
-  if (spec.forcing === undefined) return linearProblem(basics, A, action);
-  if (action !== "left") throw new TypeError(`Cannot ${doing}: forcing goes with the action "left", not "${action}"`);
-  return linearProblem(
-    basics,
-    withForcing(A, readCoefficient(spec.forcing as ArrayInput, "forcing", start), start),
-    "affine",
-  );
+  const start = action === "left" ? stateFor(spec.A, basics.start) : basics.start;
+  const n = generatorSize(doing, action, start), layout = { shape: [n, n], complex: start.complex };
+  const read = (name: "derivative" | "forcing", wanted: Layout) =>
+    spec[name] === undefined ? undefined : readCoefficient(spec[name] as ArrayInput, name, wanted);
+  const A = readCoefficient(spec.A as ArrayInput, "A", layout);
+  if (spec.forcing !== undefined && action !== "left") {
+    throw new TypeError(`Cannot ${doing}: forcing goes with the action "left", not "${action}"`);
+  }
+  if (spec.forcing !== undefined && spec.derivative !== undefined) {
+    throw new TypeError(
+      `Cannot ${doing}: derivative does not go with forcing. Leave it out, and differences are taken`,
+    );
+  }
+  const extras = { start, derivative: read("derivative", layout), forcing: read("forcing", basics.start) };
+  return linearProblem(basics, A, action, extras);
 }

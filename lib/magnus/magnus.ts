@@ -3,13 +3,19 @@ import { copy } from "../array/dense.ts";
 import type { Context } from "../solve/context.ts";
 import type { Method, Scheme } from "../solve/contracts.ts";
 import { type Generator, isLinearProblem, type LinearProblem } from "./contracts.ts";
+import { exponentEstimator } from "./embedded.ts";
 import { type ExponentRule, type MagnusOrder, magnusRule } from "./exponents.ts";
 import { FormulaRunner } from "./formula_runner.ts";
 import { turning } from "./group_action.ts";
+import { type ProductFormulas, productPreparer } from "./product_method.ts";
+import { type ProductOptions, readProductOptions, usesOperators } from "./product_scheme.ts";
+
+/** For each order, the size up to which an exponent is quicker formed than applied to one vector. */
+const LARGEST_DENSE = { 2: 16, 4: 32, 6: 96, 8: 256 };
 
 /** The choice of a Magnus method. */
-export interface MagnusOptions {
-  /** The order. Default 8. */
+export interface MagnusOptions extends ProductOptions {
+  /** The order. Default 8. On a large operator, one product with the exponent costs 1, 5, 37 or 353 with A. */
   order?: MagnusOrder;
 }
 
@@ -80,10 +86,15 @@ export function constantScheme({ action, sample }: Generator, errorPower: number
   };
 }
 
+function formulasOf(order: MagnusOrder): ProductFormulas {
+  const { nodes, estimated, errorPower } = magnusRule(order), [[omega, error]] = estimated.stages;
+  return { order, nodes, stages: [{ re: omega }], firstShare: 1, embedded: () => exponentEstimator(error, errorPower) };
+}
+
 /**
  * The Magnus method of order 2, 4, 6 or 8 on Gauss nodes, for linear problems. Each step is one exponential of an
  * element of the generator's Lie algebra, so norm, orthogonality, determinant and symplecticity hold to rounding.
- * Order 4 is MG4 of Iserles, Marthinsen and Nørsett.
+ * Order 4 is MG4 of Iserles, Marthinsen and Nørsett. On a large operator the commutators are applied, not formed.
  *
  * @example
  * ```ts
@@ -96,17 +107,20 @@ export function constantScheme({ action, sample }: Generator, errorPower: number
  * ```
  */
 export function magnus(options: MagnusOptions = {}): Method<LinearProblem> {
-  checkOptions("build magnus", options, ["order"]);
+  checkOptions("build magnus", options, ["order", "exponential", "estimator"]);
   const order = checkChoice<MagnusOrder>("build magnus", "order", options.order ?? 8, [2, 4, 6, 8]);
+  const { exponential, estimator } = readProductOptions("build magnus", options);
+  const general = productPreparer(() => formulasOf(order), estimator);
   return {
     name: `Magnus ${order}`,
     order,
     accepts: isLinearProblem,
     prepare(problem, context) {
-      const rule = magnusRule(order), generator = problem.generator(context);
-      return problem.autonomous
-        ? constantScheme(generator, rule.errorPower)
-        : new MagnusScheme(rule, generator, context);
+      if (usesOperators(problem.form, exponential, LARGEST_DENSE[order])) return general(problem, exponential, context);
+      const rule = magnusRule(order);
+      if (problem.autonomous) return constantScheme(problem.generator(context), rule.errorPower);
+      if (estimator !== "embedded") return general(problem, undefined, context);
+      return new MagnusScheme(rule, problem.generator(context), context);
     },
   };
 }

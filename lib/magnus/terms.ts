@@ -1,21 +1,54 @@
 import { describeValue } from "../array/checks.ts";
-import { type Dense, describeShape, sameShape } from "../array/dense.ts";
+import type { Dense } from "../array/dense.ts";
 import { isComplexInput, toSquare } from "../array/input.ts";
 import type { ArrayInput, Complex } from "../array/types.ts";
-import { stopsOf } from "../solve/callback.ts";
+import { matrixOperator } from "../linalg/full_operator.ts";
+import { isOperator, isTimeOperator, type Operator, type TimeOperator } from "../linalg/operator.ts";
+import { operatorToDense, toOperator } from "../linalg/operator_use.ts";
+import { complexWithRealState, stopsOf } from "../solve/callback.ts";
+import { StepFailure } from "../solve/context.ts";
 
 /** The factor of one term: a real or complex number, or a function of time that gives one. */
 export type TermCoefficient = number | Complex | ((t: number) => number | Complex);
 
-/** A constant matrix, or a matrix with its factor. */
-export type Term = ArrayInput | readonly [ArrayInput, TermCoefficient];
+/** A constant matrix or operator, alone or with its factor. */
+export type Term =
+  | ArrayInput
+  | Operator
+  | TimeOperator
+  | readonly [ArrayInput | Operator | TimeOperator, TermCoefficient];
 
-/** A sum Σ fₖ(t)·Mₖ of constant matrices with scalar factors. `terms` builds one. */
+/** @internal One term. It is turned from a matrix into an operator, or back, when that is first asked for. */
+export class TermItem {
+  readonly coefficient: TermCoefficient;
+  readonly size: number;
+  readonly complex: boolean;
+  #matrix: Dense | undefined;
+  #operator: Operator | undefined;
+
+  constructor(value: Dense | Operator, coefficient: TermCoefficient) {
+    if (isOperator(value)) this.#operator = value;
+    else this.#matrix = value;
+    this.coefficient = coefficient;
+    this.size = isOperator(value) ? value.size : value.shape[0];
+    this.complex = value.complex;
+  }
+
+  get matrix(): Dense {
+    return this.#matrix ??= operatorToDense(this.#operator!);
+  }
+
+  get operator(): Operator {
+    return this.#operator ??= matrixOperator(this.#matrix!);
+  }
+}
+
+/** A sum Σ fₖ(t)·Mₖ of constant matrices or operators with scalar factors. `terms` builds one. */
 export interface Terms {
   /** The number of rows, and of columns. */
   readonly size: number;
   /** @internal The matrices and their factors. */
-  readonly items: readonly { readonly matrix: Dense; readonly coefficient: TermCoefficient }[];
+  readonly items: readonly TermItem[];
   /** @internal The stops that the factors bring. */
   readonly stops: readonly number[];
 }
@@ -31,13 +64,32 @@ export function isScalar(value: unknown): value is number | Complex {
     (isComplexInput(value) && typeof value.re === "number" && typeof value.im === "number");
 }
 
-function isPair(term: Term): term is readonly [ArrayInput, TermCoefficient] {
+/** The checked value of the factor of term k at time t. A value that is not finite is refused only while `diagnosing`. */
+export function readFactor(
+  value: unknown,
+  k: number,
+  name: string,
+  t: number,
+  complex: boolean,
+  diagnosing: boolean,
+): Complex {
+  const label = () => `the factor of term ${k} of ${name}(${t})`;
+  if (!isScalar(value)) {
+    throw new TypeError(`Cannot solve: ${label()} is ${describeValue(value)}, but must be a number`);
+  }
+  const factor = typeof value === "number" ? { re: value, im: 0 } : value, { re, im } = factor;
+  if (diagnosing && !Number.isFinite(re + im)) throw new StepFailure(`${label()} is ${re + im}`);
+  if (im !== 0 && !complex) throw complexWithRealState(label());
+  return factor;
+}
+
+function isPair(term: Term): term is readonly [ArrayInput | Operator | TimeOperator, TermCoefficient] {
   if (!Array.isArray(term) || term.length !== 2) return false;
   return typeof term[1] === "function" || (isScalar(term[1]) && typeof term[0] !== "number");
 }
 
 /**
- * A generator or Hamiltonian as a sum of constant matrices, each alone or with a factor. It is the fastest way to give
+ * A generator or Hamiltonian as a sum of constant matrices or operators, each alone or with a factor. It is the fastest way to give
  * one, since only the factors are evaluated at each time.
  *
  * @example
@@ -54,20 +106,23 @@ export function terms(...list: Term[]): Terms {
   const action = "build terms";
   if (list.length === 0) throw new TypeError(`Cannot ${action}: there are none. Write terms(H0, [H1, (t) => …])`);
   const items = list.map((term, k) => {
-    const [matrix, coefficient] = isPair(term) ? term : [term, 1];
-    if (typeof coefficient === "function") return { matrix: toSquare(matrix, `term ${k}`, { action }), coefficient };
+    const [given, coefficient] = isPair(term) ? term : [term, 1], name = `term ${k}`;
+    const value = isOperator(given) || isTimeOperator(given)
+      ? toOperator(given as Operator, name, action)
+      : toSquare(given, name, { action });
+    if (typeof coefficient === "function") return new TermItem(value, coefficient);
     const { re, im } = typeof coefficient === "number" ? { re: coefficient, im: 0 } : coefficient;
     if (!Number.isFinite(re + im)) {
       throw new RangeError(
-        `Cannot ${action}: the factor of term ${k} holds ${describeValue(re + im)}, but must be finite`,
+        `Cannot ${action}: the factor of ${name} holds ${describeValue(re + im)}, but must be finite`,
       );
     }
-    return { matrix: toSquare(matrix, `term ${k}`, { action }), coefficient: im === 0 ? re : { re, im } };
+    return new TermItem(value, im === 0 ? re : { re, im });
   });
-  const { shape } = items[0].matrix, odd = items.findIndex(({ matrix }) => !sameShape(matrix.shape, shape));
+  const { size } = items[0], odd = items.findIndex((item) => item.size !== size);
   if (odd >= 0) {
-    const sizes = `${describeShape(items[odd].matrix.shape)}, but term 0 is ${describeShape(shape)}`;
-    throw new TypeError(`Cannot ${action}: term ${odd} is ${sizes}`);
+    const other = items[odd].size;
+    throw new TypeError(`Cannot ${action}: term ${odd} is ${other}×${other}, but term 0 is ${size}×${size}`);
   }
-  return { size: shape[0], items, stops: items.flatMap(({ coefficient }) => stopsOf(coefficient)) };
+  return { size, items, stops: items.flatMap(({ coefficient }) => stopsOf(coefficient)) };
 }

@@ -56,6 +56,10 @@ class PauliOperator implements PauliSum {
     this.hermitian = coefficients.every(({ im }) => im === 0);
   }
 
+  get work(): number {
+    return this.size * (1 + this.#flips.filter(({ mask }) => mask !== 0).length);
+  }
+
   get merge(): Operator["merge"] {
     return mergeSums;
   }

@@ -10,7 +10,7 @@ import {
   matrixFree,
   operatorSum,
   sparse,
-} from "../../lib/linalg/operators_mod.ts";
+} from "../../lib/linalg/mod.ts";
 import { assert, assertClose, assertEquals, assertRelative, assertThrows, maxDifference } from "../support/assert.ts";
 import { randomMatrix, seeded } from "../support/random.ts";
 

@@ -17,7 +17,7 @@ import {
   operatorSum,
   sparse,
   toMatrix,
-} from "../../lib/linalg/operators_mod.ts";
+} from "../../lib/linalg/mod.ts";
 import { assert, assertClose, assertEquals, assertThrows, maxDifference } from "../support/assert.ts";
 import { randomMatrix, seeded } from "../support/random.ts";
 
@@ -82,14 +82,14 @@ Deno.test("sums, products, commutators and adjoints agree for sparse and matrix-
     assertClose(toMatrix(a), A, 0);
   }
   const transposed = (M, sign) => M.map((row, i) => row.map((_, j) => sign * M[j][i]));
-  assertClose(toMatrix(adjoint({ re: A, im: B })), { re: transposed(A, 1), im: transposed(B, -1) }, 0);
+  assertClose(toMatrix(adjoint(sparse({ re: A, im: B }))), { re: transposed(A, 1), im: transposed(B, -1) }, 0);
 });
 
 Deno.test("kron() is the same formed and axis by axis", () => {
   const random = seeded(3), A = randomMatrix(random, 2), B = randomMatrix(random, 3), x = list(12, random);
   const entry = (i, j) => A[Math.floor(i / 6)][Math.floor(j / 6)] * B[(i >> 1) % 3][(j >> 1) % 3];
   const full = list(12, (i) => list(12, (j) => i % 2 === j % 2 ? entry(i, j) : 0));
-  assertClose(toMatrix(kron(A, B, identity(2))), full, 1e-15);
+  assertClose(toMatrix(kron(sparse(A), B, identity(2))), full, 1e-15);
   for (const lazy of [kron(hidden(A), B, identity(2)), lazyKron([sparse(A), sparse(B), 2])]) {
     assertClose(applyOperator(lazy, { im: x }), { im: times(full, x) }, 1e-15);
   }
@@ -153,7 +153,7 @@ Deno.test("operators name bad input", () => {
   assertThrows(() => banded({ size: 5, diagonals: { 1: [1, 2] } }), TypeError, "needs 4 or 5 values");
   assertThrows(() => banded({ size: 1e8, diagonals: { 0: 1 } }), RangeError, "Use matrixFree");
   assertThrows(() => operatorSum(identity(2), identity(3)), TypeError, "operator 2 is 3×3, but operator 1 is 2×2");
-  assertThrows(() => kron(...list(30, () => identity(2))), RangeError, "the limit is");
+  assertThrows(() => kron(...list(30, () => sparse(identity(2)))), RangeError, "the limit is");
   assertThrows(() => toMatrix(matrixFree({ size: 1e6, apply: (x) => x })), RangeError, "limited to 2 GiB");
   assertThrows(() => lowestEigenpair([[0, 1], [0, 0]]), TypeError, "H is not Hermitian");
   assertThrows(() => adjoint(hidden([[0, 1], [0, 0]])), TypeError, "is matrix-free");

@@ -6,8 +6,9 @@ import {
   lowestEigenpair,
   matrixFree,
   operatorSum,
+  sparse,
   toMatrix,
-} from "../../lib/linalg/operators_mod.ts";
+} from "../../lib/linalg/mod.ts";
 import { hubbardChain, pauliSum } from "../../lib/quantum/operators_mod.ts";
 import { assert, assertClose, assertEquals, assertThrows } from "../support/assert.ts";
 import { seeded } from "../support/random.ts";
@@ -22,7 +23,9 @@ Deno.test("pauliSum() acts like the Kronecker products of its letters", () => {
       const string = () => list(qubits, () => letters[Math.floor(Math.abs(random()) * letters.length)]).join("");
       const weight = () => letters === "IXYZ" ? { re: random(), im: random() } : random();
       const terms = Object.fromEntries(list(12, () => [string(), weight()])), H = pauliSum(terms);
-      const expected = operatorSum(...Object.entries(terms).map(([s, c]) => [kron(...[...s].map((p) => PAULI[p])), c]));
+      const expected = operatorSum(
+        ...Object.entries(terms).map(([s, c]) => [kron(...[...s].map((p) => sparse(PAULI[p]))), c]),
+      );
       const x = { re: list(H.size, random), im: list(H.size, random) }, factor = { re: 0.5, im: -2 };
       assertClose(toMatrix(H), toMatrix(expected), 1e-14);
       assertClose(applyOperator(H, x.re), applyOperator(expected, x.re), 1e-14);

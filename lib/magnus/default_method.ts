@@ -1,0 +1,85 @@
+/** Chooses the method for a linear problem from its size and from how strongly it damps. */
+import { abscissa } from "../linalg/enclosure.ts";
+import { withWorkspace } from "../linalg/workspace.ts";
+import { Context } from "../solve/context.ts";
+import type { Method, MethodRequest } from "../solve/contracts.ts";
+import { commutatorFree } from "./commutator_free.ts";
+import type { LinearForm, LinearProblem } from "./contracts.ts";
+import { generatorSize } from "./group_action.ts";
+import { magnus } from "./magnus.ts";
+import { usesOperators } from "./product_scheme.ts";
+
+/** Up to this order, Magnus steps with matrices are quicker than commutator-free steps with products. */
+const LARGEST_DENSE = 24;
+/** Up to this order, adaptive Magnus steps are so cheap that their stability limit does not matter. */
+const ALWAYS_MAGNUS = 4;
+/** A problem is stiff if its fastest mode decays through this many powers of e, with adaptive and with fixed steps. */
+const STIFF_ADAPTIVE = 300, STIFF_FIXED = 20;
+/** Adaptive steps that follow waves this many times faster than the decay are stable anyway. */
+const WAVE_RATIO = 4;
+/** Where in the span the damping is looked at. */
+const PROBES = [0.07, 0.47, 0.93];
+
+/** The fastest decay of an operator at time t that waves do not outpace. It is infinite if that is unknown. */
+function operatorDecay({ operator, start }: LinearForm, context: Context, direction: number): (t: number) => number {
+  const samples = operator!.M.samples(context, start.complex, 1), value = samples.combination(false);
+  return (t) => {
+    samples.take(0, t);
+    value.set(Float64Array.of(1));
+    const { top, bottom } = value.enclosure, decay = abscissa(value.enclosure, -direction, 0);
+    return context.settings.adaptive && top - bottom > 2 * WAVE_RATIO * decay ? 0 : decay;
+  };
+}
+
+/** The same for a matrix, from its diagonal, which does not depend on the units of the state. */
+function matrixDecay({ A, action, start }: LinearForm, context: Context, direction: number): (t: number) => number {
+  const n = generatorSize("solve", action, start), sample = A.bind(context);
+  const a = context.workspace.floats((start.complex ? 2 : 1) * n * n);
+  return (t) => {
+    sample(a, t);
+    let fastest = 0, total = 0;
+    for (let i = 0; i < n * n; i += n + 1) {
+      fastest = Math.max(fastest, -direction * a[i]);
+      total -= direction * a[i];
+    }
+    return Math.min(fastest, total);
+  };
+}
+
+/** Whether commutators and negative weights would be unstable at the steps that accuracy needs. */
+function isParabolic(
+  form: LinearForm,
+  [first, last]: readonly number[],
+  request: MethodRequest,
+  large: boolean,
+): boolean {
+  return withWorkspace((workspace) => {
+    const context = new Context(workspace, { ...request, errorNorm: () => 0 }), length = last - first;
+    try {
+      const decayAt = (large ? operatorDecay : matrixDecay)(form, context, Math.sign(length));
+      const limit = request.adaptive ? STIFF_ADAPTIVE : STIFF_FIXED;
+      return PROBES.some((share) => decayAt(first + share * length) * Math.abs(length) > limit);
+    } catch {
+      // The solve reports the fault, with the solution so far, if it gets to that time.
+      return large;
+    }
+  });
+}
+
+const methods: Record<string, Method<LinearProblem>> = {};
+
+/** Magnus 8 for small problems, CF6 for large ones, and CF4o, which is stable, for parabolic ones of any size. */
+export function defaultLinearMethod(
+  form: LinearForm,
+  span: readonly number[],
+  request: MethodRequest,
+): Method<LinearProblem> {
+  const large = usesOperators(form, {}, LARGEST_DENSE), { action, A, operator, start } = form;
+  const mayDamp = !A.constant && !operator?.M.quantum && (action === "left" || action === "affine") &&
+    span[0] !== span[1];
+  const small = !large && request.adaptive && start.shape[0] <= ALWAYS_MAGNUS;
+  if (mayDamp && !small && isParabolic(form, span, request, large)) {
+    return methods.CF4o ??= commutatorFree({ scheme: "CF4o" });
+  }
+  return large ? methods.CF6 ??= commutatorFree({ scheme: "CF6" }) : methods.magnus ??= magnus();
+}

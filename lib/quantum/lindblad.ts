@@ -1,0 +1,161 @@
+/** The Lindblad master equation as a linear problem for the entries of ρ, row by row: AρB becomes (A ⊗ Bᵀ)ρ. */
+import { checkOptions, describeValue } from "../array/checks.ts";
+import { type Dense, describeShape, toView, zeros } from "../array/dense.ts";
+import type { ArrayInput, ComplexArray } from "../array/types.ts";
+import { alongAxis } from "../linalg/actions.ts";
+import { addEnclosure, clearEnclosure, pointEnclosure } from "../linalg/enclosure.ts";
+import type { Combination, Operator } from "../linalg/operator.ts";
+import { entriesOf, kronOf, weightedSum } from "../linalg/operator_algebra.ts";
+import { type OperatorInput, toOperator } from "../linalg/operator_use.ts";
+import { SparseMatrix } from "../linalg/sparse_matrix.ts";
+import { addScaled } from "../linalg/vector.ts";
+import {
+  bindByProducts,
+  type Coefficient,
+  type MatrixCoefficient,
+  type OperatorCoefficient,
+  sumOfTerms,
+} from "../magnus/coefficient.ts";
+import type { LinearProblem } from "../magnus/contracts.ts";
+import { checkTerms, readHamiltonian } from "../magnus/hamiltonian.ts";
+import { linearProblem } from "../magnus/linear_ode.ts";
+import { TermItem } from "../magnus/terms.ts";
+import { problemBasics, type Span } from "../solve/problem.ts";
+
+const ACTION = "build lindblad";
+/** Where in the span a sum of terms is tested for being Hermitian. */
+const CHECKED_TIMES = [0.013, 0.21, 0.47, 0.71, 0.97];
+
+/** The equation ρ' = −i[H(t), ρ] + Σ (LρL† − ½{L†L, ρ}). */
+export interface LindbladSpec {
+  /** The Hamiltonian, in any form that `schrodinger` takes. */
+  H: MatrixCoefficient<ComplexArray>;
+  /** The constant jump operators L, each with the square root of its rate in it. The list may be empty. */
+  jumps: readonly OperatorInput[];
+  /** The initial matrix ρ, or a vector ψ, which stands for ψψ†. */
+  y0: ArrayInput;
+  /** The first and the last time. */
+  span: Span;
+}
+
+function toDensityMatrix(start: Dense): Dense {
+  const { shape, data } = start, [n] = shape;
+  if (shape.length === 2 && shape[1] === n) return start;
+  if (data.length !== 2 * n) {
+    throw new TypeError(`Cannot ${ACTION}: y0 is ${describeShape(shape)}, but must be a square matrix or a vector`);
+  }
+  const rho = zeros([n, n], true);
+  for (let i = 0; i < n; i++) {
+    for (let j = 0; j < n; j++) {
+      rho.data[i * n + j] = data[i] * data[j] + data[n + i] * data[n + j];
+      rho.data[n * n + i * n + j] = data[n + i] * data[j] - data[i] * data[n + j];
+    }
+  }
+  return rho;
+}
+
+/** Mρ and ρM. */
+function bothSides(M: SparseMatrix): Operator[] {
+  return [kronOf([M, M.size]), kronOf([M.size, M.adjoint().conjugate()])];
+}
+
+function dissipator(jumps: readonly OperatorInput[], n: number): Operator {
+  if (!Array.isArray(jumps)) {
+    throw new TypeError(`Cannot ${ACTION}: jumps is ${describeValue(jumps)}, but must be a list, as in [L]`);
+  }
+  const matrices = jumps.map((jump, k) => {
+    const name = `jumps[${k}]`, L = toOperator(jump, name, ACTION);
+    if (L.size !== n) throw new TypeError(`Cannot ${ACTION}: ${name} is ${L.size}×${L.size}, but y0 needs ${n}×${n}`);
+    return entriesOf(L, name, ACTION);
+  });
+  if (matrices.length === 0) return SparseMatrix.collect(n * n, false, () => {});
+  const ones = matrices.map(() => 1);
+  const loss = SparseMatrix.sum(matrices.map((L) => L.adjoint().times(L)), ones, ones.map(() => 0));
+  const parts = [...matrices.map((L) => kronOf([L, L.conjugate()])), ...bothSides(loss)];
+  return weightedSum(parts, [...ones, -1 / 2, -1 / 2], parts.map(() => 0));
+}
+
+/** One operator on ρ for each term of H. */
+function byTerms(items: readonly TermItem[], D: Operator): Coefficient {
+  const moved = items.map(({ operator, coefficient }) =>
+    new TermItem(weightedSum(bothSides(operator.entries!()), [0, 0], [-1, 1]), coefficient)
+  );
+  return sumOfTerms([...moved, new TermItem(D, 1)], "H", { shape: [D.size, D.size], complex: true });
+}
+
+function conjugateInto(out: Float64Array, x: Float64Array): void {
+  for (let i = 0, half = x.length / 2; i < x.length; i++) out[i] = i < half ? x[i] : -x[i];
+}
+
+/** Applies H to the columns and rows of ρ, which serves a function or a matrix-free operator. */
+function byProducts(H: Coefficient, D: Operator): Coefficient {
+  const n = H.operator!.size;
+  const operator: OperatorCoefficient = {
+    size: n * n,
+    samples(context, _, count) {
+      const { workspace } = context, samples = H.operator!.samples(context, true, count), decay = D.bind(context, true);
+      const [mirrored, image] = workspace.several(2, 2 * n * n);
+      function combination(): Combination {
+        const sum = samples.combination(false), enclosure = pointEnclosure();
+        const columns = alongAxis(workspace, sum, [1, n, n], true), rows = alongAxis(workspace, sum, [n, n, 1], true);
+        let total = 0;
+        return {
+          enclosure,
+          set(weights) {
+            sum.set(weights);
+            total = weights.reduce((a, b) => a + b);
+            clearEnclosure(enclosure);
+            enclosure.bottom = -(enclosure.top = sum.enclosure.right - sum.enclosure.left);
+            addEnclosure(enclosure, total, 0, decay.enclosure);
+          },
+          apply(out, x) {
+            // H is Hermitian, so ρH is the conjugate of H applied to the rows of the conjugate.
+            conjugateInto(mirrored, x);
+            rows.apply(image, mirrored);
+            conjugateInto(mirrored, image);
+            columns.apply(image, x);
+            addScaled(mirrored, -1, 0, image);
+            decay.apply(image, x);
+            out.fill(0);
+            addScaled(out, 0, 1, mirrored);
+            addScaled(out, total, 0, image);
+          },
+        };
+      }
+      return { take: samples.take, combination };
+    },
+  };
+  return { constant: H.constant, stops: H.stops, operator, bind: (context) => bindByProducts(operator, true, context) };
+}
+
+/**
+ * The master equation of an open quantum system, with ħ = 1. The state is the complex matrix ρ. Every method for linear
+ * problems applies, and a large system never forms the n²×n² generator densely.
+ *
+ * @example
+ * ```ts
+ * import { solve } from "@lieflow/lieflow";
+ * import { lindblad } from "@lieflow/lieflow/quantum";
+ * import assert from "node:assert";
+ *
+ * const decay = lindblad({ H: [[0, 0], [0, 5]], jumps: [[[0, 0.5], [0, 0]]], y0: [0, 1], span: [0, 4] });
+ * assert(Math.abs(solve(decay).final.re.get(1, 1) - Math.exp(-1)) < 1e-12);
+ * ```
+ */
+export function lindblad(spec: LindbladSpec): LinearProblem<ComplexArray> {
+  checkOptions(ACTION, spec, ["H", "jumps", "y0", "span"]);
+  const given = problemBasics<ComplexArray>("lindblad", spec, true),
+    rho = toDensityMatrix(given.start),
+    [n] = rho.shape;
+  const H = readHamiltonian(spec.H, "H", n), D = dissipator(spec.jumps, n), [first, last] = given.span;
+  const items = H.items?.every(({ operator }) => operator.entries) ? H.items : undefined;
+  if (items && !H.constant) {
+    for (const share of CHECKED_TIMES) {
+      checkTerms(items, "H", first + share * (last - first));
+    }
+  }
+  const basics = { ...given, start: rho, y0: toView<ComplexArray>(rho) };
+  return linearProblem(basics, items ? byTerms(items, D) : byProducts(H, D), "left", {
+    start: { ...rho, shape: [n * n] },
+  });
+}

@@ -19,26 +19,25 @@ const GRIDS = [
   2 ** 16, 2 ** 17, 1e5, 2 ** 18, 6e4, 2 ** 19, 2 ** 20, 1e6, 2 ** 21, 2 ** 22, 6e5, 2 ** 23, 2 ** 24, 1e7, 2 ** 25,
   6e6, 2 ** 26, 2 ** 27, 2 ** 28, 2 ** 29, 2 ** 30, 2 ** 31, 2 ** 32,
 ];
-/** Each grid splits a cell at most once, since it is less than twice as fine as those before it. */
+/** Each grid splits a cell at most once, since the grids before it have left no cell longer than its own. */
 const DEPTHS = GRIDS.length + 2;
 
-/** Rows of the lanes. A cell takes two, W and then H; the two parts of the cell split at each depth follow the root. */
-const DW = 0, DZ = 1, ZERO = 2, NORMAL = 3, SPARE = 4, ROOT = 5;
-const leftRow = (depth: number) => ROOT + 2 + 4 * depth;
+/** Rows of the lanes. Then come four for each depth: W and H of the left part of its split, and of the right part. */
+const DW = 0, DZ = 1, ZERO = 2, NORMAL = 3, SPARE = 4, PARTS = 5;
+const LEFT = 0, RIGHT = 2;
 
 /** The doubles that a tree holds for each process. */
-export const TREE_ROWS: number = leftRow(DEPTHS);
+export const TREE_ROWS: number = PARTS + 4 * DEPTHS;
 
 /** A cell that is split. Places are shares of the span. */
 class Split {
   from = 0.5;
   at = 0.5;
   to = 0.5;
-  /** The row of the cell itself, and the index of the grid that split it. */
-  row = 0;
+  /** Which part of the split above it the cell is. */
+  side = LEFT;
+  /** The index of the grid that split it; past the last for a finest cell. */
   grid = 0;
-  /** The counter of its normal numbers. */
-  counter = 0.5;
   hasAreas = false;
 }
 
@@ -55,8 +54,9 @@ export class BrownianTree implements Increments {
   /** Places that are closer than this differ only by the rounding of times. */
   readonly #slack: number;
   readonly #timeIntegrals: boolean;
-  readonly #branch: Split[] = [];
-  /** How many splits of the branch hold. */
+  /** The whole span is the left part of the first split. */
+  readonly #branch = [Object.assign(new Split(), { from: 0, at: 1, to: 1, hasAreas: true })];
+  /** The last split of the branch that holds. */
   #depth = 0;
   /** Whether nothing has been joined to the result yet. */
   #empty = true;
@@ -77,7 +77,7 @@ export class BrownianTree implements Increments {
     for (let i = 0; i < keys.length; i++) keys[i] = streamKey(seeds[Math.floor(i / dimension)], i % dimension);
     for (let k = 0; k < 2; k++) {
       lanes.normals(NORMAL, 0, k);
-      lanes.blend(ROOT + k, Math.sqrt(this.#length / (k === 0 ? 1 : 12)), NORMAL, 0, ZERO, 0, ZERO);
+      lanes.blend(PARTS + k, Math.sqrt(this.#length / (k === 0 ? 1 : 12)), NORMAL, 0, ZERO, 0, ZERO);
     }
     this.#depth = 0;
     return this;
@@ -86,102 +86,105 @@ export class BrownianTree implements Increments {
   read(t: number, h: number): void {
     const lanes = this.#lanes, slack = this.#slack, branch = this.#branch;
     const one = (t - this.#first) / this.#length, other = (t + h - this.#first) / this.#length;
-    const low = Math.min(one, other), high = Math.max(one, other);
-    const start = low > slack ? low : 0, end = high < 1 - slack ? high : 1;
-    let depth = this.#depth - 1;
-    while (depth >= 0 && !(start > branch[depth].from + slack && end < branch[depth].to - slack)) depth--;
+    const start = Math.min(one, other), end = Math.min(1, Math.max(one, other));
+    let depth = this.#depth;
+    while (depth > 0 && !(start > branch[depth].from + slack && end < branch[depth].to - slack)) depth--;
+    if (branch[depth].grid === GRIDS.length) depth--;
     this.#empty = true;
-    if (depth < 0) this.#cover(0, ROOT, 0, 0, 1, start, end);
-    else this.#cover(depth, branch[depth].row, branch[depth].grid, branch[depth].from, branch[depth].to, start, end);
-    if (this.#empty) this.#join(ZERO, 1, 0);
-    if (h >= 0) return;
-    if (this.#timeIntegrals) lanes.blend(DZ, -1, DZ, -h, DW, 0, ZERO);
-    lanes.blend(DW, -1, DW, 0, ZERO, 0, ZERO);
-  }
-
-  /** Joins the part [start, end] of the cell [from, to] to the result. */
-  #cover(depth: number, row: number, grid: number, from: number, to: number, start: number, end: number): void {
-    while (start < end) {
-      if (start === from && end === to) return this.#take(depth - 1, row, 1, to - from);
-      let split = this.#branch[depth];
-      if (depth >= this.#depth || split.from !== from || split.to !== to) {
-        let at = from;
-        for (; grid < GRIDS.length; grid++) {
-          at = Math.round((from + to) / 2 * GRIDS[grid]) / GRIDS[grid];
-          if (at > from && at < to) break;
+    // Visits, from left to right, the largest cells that lie in the interval.
+    for (let side = depth > 0 && start >= branch[depth].at - slack ? RIGHT : LEFT;;) {
+      const above = branch[depth], from = side ? above.at : above.from, to = side ? above.to : above.at;
+      if (!(end > from + slack)) break;
+      const fromStart = start <= from + slack, toEnd = end >= to - slack;
+      if (fromStart && toEnd) this.#join(depth, side, 1);
+      else {
+        const split = depth < this.#depth && branch[depth + 1].side === side
+          ? branch[depth + 1]
+          : this.#open(depth, side);
+        if (split.grid < GRIDS.length) {
+          depth++;
+          side = start >= split.at - slack ? RIGHT : LEFT;
+          continue;
         }
-        if (grid === GRIDS.length) return this.#coverLeaf(depth, row, from, to, start, end);
-        split = this.#split(depth, row, grid, from, at, to, at);
-      } else if (split.grid === GRIDS.length) return this.#coverLeaf(depth, row, from, to, start, end);
-      const { at } = split;
-      if (Math.abs(start - at) <= this.#slack) start = at;
-      if (Math.abs(end - at) <= this.#slack) end = at;
-      grid = split.grid;
-      row = leftRow(depth++);
-      if (end <= at) {
-        to = at;
-        continue;
+        // A finest cell is split wherever it is read, always with the same numbers, which keeps the path continuous.
+        if (!fromStart) this.#joinPiece(depth + 1, start, toEnd ? RIGHT : LEFT, toEnd ? 1 : -1);
+        if (!toEnd) this.#joinPiece(depth + 1, end, LEFT, 1);
       }
-      if (start < at) this.#cover(depth, row, grid, from, at, start, at);
-      start = Math.max(start, at);
-      from = at;
-      row += 2;
+      if (end <= to + slack) break;
+      while (side === RIGHT) side = branch[depth--].side;
+      side = RIGHT;
+    }
+    if (this.#empty) {
+      this.dw.fill(0);
+      this.dz.fill(0);
+    } else if (h < 0) {
+      lanes.blend(DZ, -1, DZ, -h, DW, 0, ZERO);
+      lanes.blend(DW, -1, DW, 0, ZERO, 0, ZERO);
     }
   }
 
-  /** A finest cell is split wherever it is read, always with the same numbers, which keeps the path continuous. */
-  #coverLeaf(depth: number, row: number, from: number, to: number, start: number, end: number): void {
-    const left = leftRow(depth);
-    if (start > from) {
-      this.#split(depth, row, GRIDS.length, from, start, to, -to);
-      if (end === to) return this.#take(depth, left + 2, 1, to - start);
-      this.#take(depth, left, -1, start - from);
+  /** Splits one part of the split at `depth`. */
+  #open(depth: number, side: number): Split {
+    const above = this.#branch[depth], split = this.#branch[depth + 1] ??= new Split();
+    const from = side ? above.at : above.from, to = side ? above.to : above.at;
+    let grid = above.grid, at = from;
+    for (; grid < GRIDS.length; grid++) {
+      const node = Math.floor((from + to) / 2 * GRIDS[grid] + 0.5);
+      if ((at = node / GRIDS[grid]) > from && at < to) break;
     }
-    this.#split(depth, row, GRIDS.length, from, end, to, -to);
-    this.#take(depth, left, 1, end - from);
-  }
-
-  /** Draws the increments of the two parts. Given H, the bridge at share λ is N(6λμH, δλμ(1 − 3λμ)), μ = 1 − λ. */
-  #split(depth: number, row: number, grid: number, from: number, at: number, to: number, counter: number): Split {
-    this.#drawAreas(depth - 1);
-    const split = this.#branch[depth] ??= new Split(), lanes = this.#lanes, left = leftRow(depth);
-    split.from = from, split.at = at, split.to = to;
-    split.row = row, split.grid = grid, split.counter = counter, split.hasAreas = false;
+    if (!above.hasAreas) this.#drawAreas(depth);
+    split.from = from, split.at = grid < GRIDS.length ? at : from, split.to = to;
+    split.side = side, split.grid = grid;
     this.#depth = depth + 1;
-    const share = (at - from) / (to - from), product = share * (1 - share);
-    const spread = Math.sqrt((to - from) * this.#length * product * (1 - 3 * product));
-    lanes.normals(NORMAL, counter, 0);
-    lanes.blend(left, share, row, 6 * product, row + 1, spread, NORMAL);
-    lanes.blend(left + 2, 1, row, -1, left, 0, ZERO);
+    if (grid < GRIDS.length) this.#drawIncrements(depth + 1);
     return split;
   }
 
-  /** Draws the areas of the two parts, given that λH₁ + μH₂ is H less half the bridge. Many reads never need them. */
+  /** Draws W for the two parts. Given H, the bridge at share λ is N(6λμH, δλμ(1 − 3λμ)), with μ = 1 − λ. */
+  #drawIncrements(depth: number): void {
+    const split = this.#branch[depth], { from, at, to } = split, lanes = this.#lanes;
+    const left = PARTS + 4 * depth, whole = left - 4 + split.side;
+    const share = (at - from) / (to - from), product = share * (1 - share);
+    const spread = Math.sqrt((to - from) * this.#length * product * (1 - 3 * product));
+    lanes.normals(NORMAL, split.grid < GRIDS.length ? at : -to, 0);
+    lanes.blend(left, share, whole, 6 * product, whole + 1, spread, NORMAL);
+    lanes.blend(left + RIGHT, 1, whole, -1, left, 0, ZERO);
+    split.hasAreas = false;
+  }
+
+  /** Draws H for the two parts, given that λH₁ + μH₂ is H less half the bridge. Many reads never need them. */
   #drawAreas(depth: number): void {
-    if (depth < 0 || this.#branch[depth].hasAreas) return;
-    const split = this.#branch[depth], { from, at, to, row } = split, lanes = this.#lanes, left = leftRow(depth);
+    const split = this.#branch[depth], { from, at, to } = split, lanes = this.#lanes;
+    const left = PARTS + 4 * depth, whole = left - 4 + split.side;
     const share = (at - from) / (to - from), rest = 1 - share, scale = 1 / (1 - 3 * share * rest);
     const spread = Math.sqrt((to - from) * this.#length * share * rest * scale / 12);
-    lanes.normals(NORMAL, split.counter, 1);
-    lanes.blend(SPARE, 1, row + 1, -0.5, left, share / 2, row);
+    lanes.normals(NORMAL, split.grid < GRIDS.length ? at : -to, 1);
+    lanes.blend(SPARE, 1, whole + 1, -0.5, left, share / 2, whole);
     lanes.blend(left + 1, share * share * scale, SPARE, rest * spread, NORMAL, 0, ZERO);
-    lanes.blend(left + 3, rest * rest * scale, SPARE, -share * spread, NORMAL, 0, ZERO);
+    lanes.blend(left + RIGHT + 1, rest * rest * scale, SPARE, -share * spread, NORMAL, 0, ZERO);
     split.hasAreas = true;
   }
 
-  /** Joins a part of the split at `depth`, forwards (`sign` 1) or backwards (−1). */
-  #take(depth: number, row: number, sign: number, share: number): void {
-    if (this.#timeIntegrals) this.#drawAreas(depth);
-    this.#join(row, sign, sign * share * this.#length);
+  /** Splits the finest cell at `depth` at the place `at`, and joins one part. */
+  #joinPiece(depth: number, at: number, side: number, sign: number): void {
+    const split = this.#branch[depth];
+    if (split.at !== at) {
+      split.at = at;
+      this.#drawIncrements(depth);
+    }
+    this.#join(depth, side, sign);
   }
 
-  #join(row: number, sign: number, duration: number): void {
-    const lanes = this.#lanes, dw = this.#empty ? ZERO : DW;
+  /** Extends the result by one part of the split at `depth`, run forwards (`sign` 1) or backwards (−1). */
+  #join(depth: number, side: number, sign: number): void {
+    const lanes = this.#lanes, dw = this.#empty ? ZERO : DW, part = PARTS + 4 * depth + side;
     if (this.#timeIntegrals) {
-      lanes.blend(SPARE, 1, dw, sign / 2, row, 1, row + 1);
-      lanes.blend(DZ, 1, this.#empty ? ZERO : DZ, duration, SPARE, 0, ZERO);
+      const { from, at, to, hasAreas } = this.#branch[depth];
+      if (!hasAreas) this.#drawAreas(depth);
+      lanes.blend(SPARE, 1, dw, sign / 2, part, 1, part + 1);
+      lanes.blend(DZ, 1, this.#empty ? ZERO : DZ, sign * (side ? to - at : at - from) * this.#length, SPARE, 0, ZERO);
     }
-    lanes.blend(DW, 1, dw, sign, row, 0, ZERO);
+    lanes.blend(DW, 1, dw, sign, part, 0, ZERO);
     this.#empty = false;
   }
 }

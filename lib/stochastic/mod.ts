@@ -1,4 +1,5 @@
 /** Stochastic equations: their noise, their problems and their methods. @module */
+export { fastCos, fastSin } from "../numeric/fast_trig.ts";
 export { type RandomSource, randomSource } from "../numeric/random.ts";
 export { type IntervalOptions, type MeanInterval, meanInterval, normalCdf, quantile } from "../numeric/statistics.ts";
 export { additiveSde, type AdditiveSdeOptions } from "./additive_sde.ts";

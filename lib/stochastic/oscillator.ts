@@ -57,14 +57,14 @@ function bindScalar(context: Context, name: string, given: number | ((t: number)
 
 function bindTerms(context: Context, { omegaSquared, sigma, force }: OscillatorOptions): OscillatorTerms {
   function checkedForce(t: number, x: number): number {
-    const value = force!(t, x);
+    const value = force === undefined ? 0 : force(t, x);
     if (typeof value === "number" && (value - value === 0 || !context.diagnosing)) return value;
     return refuse(`force(${t}, ${x})`, value);
   }
   return {
     omegaSquared: bindScalar(context, "omegaSquared", omegaSquared),
     sigma: bindScalar(context, "sigma", sigma),
-    force: force ? checkedForce : () => 0,
+    force: checkedForce,
   };
 }
 

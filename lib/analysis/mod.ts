@@ -10,3 +10,10 @@ export {
 export { type Drift, invariantDrift } from "./drift.ts";
 export { fitSlope } from "./slope.ts";
 export type { Study, StudyRun, StudySeries } from "./study.ts";
+export type { ReferenceSolve, SampledRun, SampledStudy, SampledStudyOptions } from "./sampled_study.ts";
+export {
+  strongConvergenceStudy,
+  type StrongStudyOptions,
+  weakConvergenceStudy,
+  type WeakStudyOptions,
+} from "./stochastic_convergence.ts";

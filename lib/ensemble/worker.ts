@@ -53,6 +53,7 @@ export class Thread {
   /** Ends the thread at once. Work that is under way rejects with `reason`. */
   stop(reason: Error): void {
     this.#worker.terminate();
-    this.#pending?.reject(this.#failure ??= reason);
+    this.#failure ??= reason;
+    this.#pending?.reject(this.#failure);
   }
 }

@@ -1,0 +1,12 @@
+/** The model of the row oscillator, with `Math.sin`. */
+import { stochasticOscillator } from "@lieflow/lieflow";
+
+export default {
+  problem: stochasticOscillator({
+    omegaSquared: (t) => 1 + 0.1 * Math.cos(t),
+    force: (_, x) => Math.sin(x),
+    sigma: 0.5,
+    y0: [0, 1],
+    span: [0, 1],
+  }),
+};

@@ -1,0 +1,31 @@
+/** A noisy Mathieu oscillator, x'' = −(1 + 0.1 cos t) x + sin x + 0.5 ξ on [0, 1]: 10⁴ paths of 1024 steps. */
+import { ensemble, type EnsembleResult } from "@lieflow/lieflow";
+import type { Case } from "../row.ts";
+
+const PATHS = 10_000, STEPS = 1024;
+/** The mean of x(1) over 2·10⁵ paths of the NumPy peer, whose standard error is 6e-4. */
+const REFERENCE = 0.9775;
+
+function oscillator(name: string, model: string, target?: number, workers?: number): Case<EnsembleResult> {
+  const module = new URL(`../models/${model}.ts`, import.meta.url);
+  return {
+    name,
+    run: () => ensemble(module, { paths: PATHS, steps: STEPS, seed: 1, workers, progress: false }),
+    check({ mean, standardError }) {
+      if (!(Math.abs(mean.get(0) - REFERENCE) < 4 * standardError.get(0))) {
+        throw new Error(`The mean is ${mean.get(0)}`);
+      }
+    },
+    remark: (seconds) => `${(1e9 * seconds / (PATHS * STEPS)).toFixed(1)} ns a step`,
+    peersOf: "oscillator",
+    target,
+  };
+}
+
+// The fast sine goes first: a loop that has seen two different forces no longer inlines either.
+export default [
+  oscillator("oscillator, fastSin", "mathieu_fast", 1),
+  oscillator("oscillator, fastSin, two workers", "mathieu_fast", 1.8, 2),
+  oscillator("oscillator, Math.sin", "mathieu", 1),
+  oscillator("oscillator, Math.sin, two workers", "mathieu", 1.8, 2),
+];

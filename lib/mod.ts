@@ -12,3 +12,4 @@ export * from "./stochastic/mod.ts";
 export * from "./quantum/grid_mod.ts";
 export * from "./analysis/mod.ts";
 export { modifiedMagnus, type ModifiedMagnusOptions } from "./magnus/modified_magnus.ts";
+export * from "./ensemble/mod.ts";

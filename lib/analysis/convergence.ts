@@ -128,7 +128,7 @@ export function convergenceStudy<P extends Problem>(problem: P, options: Converg
   const action = "study convergence";
   checkOptions(action, options, [...SHARED_OPTIONS, "steps"]);
   const settings = Array.from(toVector(options.steps, "steps", { action }), (steps) => ({ steps }));
-  return runStudy(action, problem, options as StudyOptions<Problem>, settings);
+  return runStudy(action, problem, options as unknown as StudyOptions<Problem>, settings);
 }
 
 /** Solves a problem adaptively with each method at each tolerance, and records the errors and the work. */
@@ -139,5 +139,5 @@ export function workPrecisionStudy<P extends Problem>(problem: P, options: WorkP
   checkFunction(action, "at", at);
   const tolerances = toVector(options.tolerances, "tolerances", { action });
   const settings = Array.from(tolerances, (tolerance) => ({ ...at(tolerance), tolerance }) as Setting);
-  return runStudy(action, problem, options as StudyOptions<Problem>, settings);
+  return runStudy(action, problem, options as unknown as StudyOptions<Problem>, settings);
 }

@@ -1,5 +1,6 @@
 /** How the matrices of a group move a state. */
 import { copy, type Dense, describeShape } from "../array/dense.ts";
+import { transposeInto } from "../linalg/dense_ops.ts";
 import { MatrixAlgebra } from "../linalg/matrix_algebra.ts";
 import { multiplyInto } from "../linalg/product.ts";
 import type { Context } from "../solve/context.ts";
@@ -108,11 +109,11 @@ class Conjugation extends GroupAction {
 
   override exponentiate(omega: Float64Array): void {
     super.exponentiate(omega);
-    const scratch = this.#scratch;
-    this.#adjoint(scratch, omega);
+    const scratch = this.#scratch, { n, complex } = this.algebra;
+    transposeInto(scratch, omega, n, n, complex, true);
     let skew = true;
     for (let i = 0; i < omega.length && skew; i++) skew = scratch[i] === -omega[i];
-    if (skew) return this.#adjoint(this.#inverse, this.group);
+    if (skew) return transposeInto(this.#inverse, this.group, n, n, complex, true);
     for (let i = 0; i < omega.length; i++) scratch[i] = -omega[i];
     this.context.stats.exponentials++;
     this.algebra.exp(this.#inverse, scratch);
@@ -133,21 +134,6 @@ class Conjugation extends GroupAction {
 
   tangent(out: Float64Array, a: Float64Array, y: Float64Array): void {
     this.algebra.commutator(out, a, y);
-  }
-
-  #adjoint(out: Float64Array, a: Float64Array): void {
-    const { n, complex } = this.algebra;
-    transpose(out, a, n, n);
-    if (complex) { for (let i = n * n; i < out.length; i++) out[i] = -out[i]; }
-  }
-}
-
-/** Transposes each plane of a rows×columns matrix. */
-function transpose(out: Float64Array, a: Float64Array, rows: number, columns: number): void {
-  for (let plane = 0; plane < a.length; plane += rows * columns) {
-    for (let i = 0; i < rows; i++) {
-      for (let j = 0; j < columns; j++) out[plane + j * rows + i] = a[plane + i * columns + j];
-    }
   }
 }
 
@@ -201,14 +187,14 @@ class MobiusAction extends AffineAction {
   }
 
   override move(out: Float64Array, y: Float64Array): void {
-    const { rows, columns } = this, first = this.#scratch[0], second = this.#scratch[1];
+    const { rows, columns, algebra: { complex } } = this, first = this.#scratch[0], second = this.#scratch[1];
     for (let piece = 0; piece < this.#pieces; piece++) {
       this.upper(first, this.group, piece === 0 ? y : out);
-      transpose(second, first, rows, columns);
-      transpose(this.#divisor, this.lower, columns, columns);
+      transposeInto(second, first, rows, columns, complex);
+      transposeInto(this.#divisor, this.lower, columns, columns, complex);
       this.context.stats.linearSolves++;
       if (!this.#small.solve(first, this.#divisor, second, rows)) first.fill(NaN);
-      transpose(out, first, columns, rows);
+      transposeInto(out, first, columns, rows, complex);
     }
   }
 

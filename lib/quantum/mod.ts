@@ -1,3 +1,4 @@
 /** Quantum systems: operators, open systems, grids, condensates and radial equations. @module */
 export * from "./grid_mod.ts";
 export * from "./operators_mod.ts";
+export * from "./condensate_mod.ts";

@@ -1,5 +1,6 @@
 import { LuSolver } from "../linalg/lu.ts";
 import { combine } from "../linalg/combine.ts";
+import { largestMagnitude } from "../linalg/norms.ts";
 import { type Context, StepFailure } from "../solve/context.ts";
 import type { Field, Scheme } from "../solve/contracts.ts";
 import type { Coefficients } from "./tableau.ts";
@@ -11,12 +12,6 @@ const SLOW = 0.3;
 const MAX_RENEWALS = 4, MAX_SWEEPS = 100;
 /** Changes below this share of the state that no longer fall are rounding noise. */
 const NOISE = 1e-11;
-
-function largest(values: Float64Array): number {
-  let most = 0;
-  for (let i = 0; i < values.length; i++) most = Math.max(most, Math.abs(values[i]));
-  return most;
-}
 
 /**
  * An implicit Runge-Kutta scheme. It solves Zᵢ = h Σ aᵢⱼ f(t + cⱼh, y + Zⱼ) to rounding, since quadratic invariants
@@ -45,11 +40,13 @@ export class ImplicitScheme implements Scheme {
   }
 
   step(t: number, h: number, y: Float64Array, out: Float64Array): void {
-    const z = this.#z.fill(0), size = largest(y);
+    const z = this.#z.fill(0), size = largestMagnitude(y);
     if (this.#newton && this.#newton.h !== h) this.#factor(h);
     let before = Infinity, renewals = z.length > MAX_UNKNOWNS ? 0 : MAX_RENEWALS;
     for (let sweep = 0; sweep < MAX_SWEEPS; sweep++) {
-      const change = this.#sweep(t, h, y), length = largest(change), scale = Math.max(size, largest(z));
+      const change = this.#sweep(t, h, y),
+        length = largestMagnitude(change),
+        scale = Math.max(size, largestMagnitude(z));
       const slow = !(length <= SLOW * before);
       if (length <= Number.EPSILON * scale || (!(length < before) && length <= NOISE * scale)) {
         combine(out, this.#tableau.b, this.#slopes);
@@ -101,7 +98,7 @@ export class ImplicitScheme implements Scheme {
     };
     for (let j = 0; j < c.length; j++) {
       this.#slope(j, t, h, y);
-      const floor = 1e-3 * (largest(state) || Math.abs(h) * largest(this.#slopes[j]) || 1);
+      const floor = 1e-3 * (largestMagnitude(state) || Math.abs(h) * largestMagnitude(this.#slopes[j]) || 1);
       for (let column = 0; column < n; column++) {
         const value = state[column];
         state[column] += Math.sqrt(Number.EPSILON) * Math.max(Math.abs(value), floor);

@@ -1,6 +1,7 @@
 import { checkChoice, checkNumber } from "../array/checks.ts";
 import { type Dense, toView, zeros } from "../array/dense.ts";
 import type { NumericArray } from "../array/types.ts";
+import { modulus } from "../linalg/norms.ts";
 import type { ErrorNorm } from "./context.ts";
 import type { Tolerance } from "./contracts.ts";
 
@@ -11,13 +12,6 @@ export type Norm<State extends NumericArray = NumericArray> =
   | "max"
   // A method's parameter is compared loosely, which lets options for one kind of state pass as general ones.
   | { measure(error: State): number }["measure"];
-
-/** |re + i·im|. Math.hypot is slow, so it serves only where the squares would overflow or vanish. */
-function modulus(re: number, im: number): number {
-  const square = re * re + im * im;
-  if (square > 1e-280 && square < 1e280) return Math.sqrt(square);
-  return re === 0 && im === 0 ? 0 : Math.hypot(re, im);
-}
 
 /** The norm of an error after each entry is divided by `atol + rtol·|y|`, with the larger |y| of the step's two ends. */
 export function scaledNorm(norm: Norm, { shape, complex, data }: Dense, { rtol, atol }: Tolerance): ErrorNorm {

@@ -1,0 +1,39 @@
+// @ts-nocheck: tests are untyped
+import { MatrixAlgebra } from "../../lib/linalg/matrix_algebra.ts";
+import { Workspace } from "../../lib/linalg/workspace.ts";
+import { InverseDexp } from "../../lib/magnus/dexpinv.ts";
+import { magnusRule } from "../../lib/magnus/exponents.ts";
+import { compile, interpret } from "../../lib/magnus/formula_runner.ts";
+import { emptyStats } from "../../lib/solve/stats.ts";
+import { assertClose } from "../support/assert.ts";
+import { seeded } from "../support/random.ts";
+
+Deno.test("compiled formulas equal interpreted ones", () => {
+  const random = seeded(3);
+  for (const [n, complex] of [[1, false], [2, false], [3, false], [1, true], [2, true]]) {
+    const algebra = new MatrixAlgebra(n, complex, new Workspace("collected"));
+    for (const order of [2, 4, 6, 8]) {
+      const { nodes, estimated } = magnusRule(order), samples = nodes.map(() => algebra.element().map(random));
+      const [fast, plain] = [compile, interpret].map((build) => {
+        const { stages, results } = build(estimated, algebra, samples);
+        stages[0](0.3);
+        return results[0];
+      });
+      assertClose(fast, plain, 1e-13);
+    }
+  }
+});
+
+Deno.test("the cross products of dexp⁻¹ on so(3) equal the series of commutators", () => {
+  const skew = (x, y, z) => Float64Array.of(0, -z, y, z, 0, -x, -y, x, 0);
+  for (const depth of [2, 4, 8]) {
+    const dexpinv = new InverseDexp(new MatrixAlgebra(3, false, new Workspace("collected")), depth, emptyStats());
+    const [fast, plain] = [0, 1e-300].map((flaw) => {
+      const out = new Float64Array(9);
+      dexpinv.v.set(skew(1, 2, -1).with(0, flaw));
+      dexpinv.write(out, skew(0.7, -0.4, 1.1));
+      return out;
+    });
+    assertClose(fast, plain, 2e-15);
+  }
+});

@@ -20,7 +20,7 @@ function shareMemory(module: BinaryenModule): void {
   if (module.getNumDataSegments?.() ?? module.getNumMemorySegments?.()) {
     throw new Error("Cannot build: a kernel uses static data (a string, an array or a Math table). Pass tables in");
   }
-  module.addMemoryImport("0", "./memory.ts", "memory", true);
+  module.addMemoryImport("0", "./host.js", "memory", true);
 }
 
 async function compile(name: string): Promise<Uint8Array> {

@@ -68,6 +68,7 @@ figure img { border-radius: 6px; background: #fff; }
 .rich { margin: 1rem 0; overflow-x: auto; }
 table { margin: 1rem 0; border-collapse: collapse; font: 0.85rem/1.4 var(--sans); font-variant-numeric: tabular-nums; }
 main > table { display: block; overflow-x: auto; }
+td:first-child:not([style*="right"]) { min-width: 12rem; }
 th, td { padding: 0.35rem 0.75rem; border-bottom: 1px solid var(--rule); text-align: left; }
 thead th { border-bottom: 2px solid var(--faint); }
 .katex { font-size: 1.08em; }

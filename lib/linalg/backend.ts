@@ -1,4 +1,5 @@
 /** The slot into which `./native` puts its routines. While it is empty, everything runs in our own code. */
+import { hooks } from "./wasm/host.js";
 
 /** Routines for large matrices. Arrays are planar and row-major; addresses are in the WebAssembly memory. */
 export interface Backend {
@@ -27,15 +28,10 @@ let current: Backend | undefined;
 /** Installs a back end, or removes it. */
 export function setBackend(backend: Backend | undefined): void {
   current = backend;
+  hooks.product = backend && ((...operands: Parameters<Backend["product"]>) => backend.product(...operands));
 }
 
 /** The back end that should factor a matrix of this size, if any. */
 export function backendFor(n: number): Backend | undefined {
   return n >= BACKEND_SIZE ? current : undefined;
-}
-
-/** Called by the WebAssembly kernel for large products. Returns 1 if a back end has done the work. */
-export function delegateProduct(...operands: Parameters<Backend["product"]>): number {
-  current?.product(...operands);
-  return current ? 1 : 0;
 }

@@ -1,4 +1,4 @@
-import { memory } from "./wasm/memory.ts";
+import { memory } from "./wasm/host.js";
 
 const PAGE = 65536;
 const CAPACITY = 2 ** 32 - PAGE;

@@ -3,8 +3,8 @@ import { checkOptions } from "../array/checks.ts";
 import type { ComplexArray } from "../array/types.ts";
 import type { Combination, Host, Samples, TimeOperator } from "../linalg/operator.ts";
 import { addScaled } from "../linalg/vector.ts";
-import type { MethodRequest, Problem } from "../solve/contracts.ts";
-import { defaultSplitting } from "../splitting/splitting.ts";
+import type { Problem } from "../solve/contracts.ts";
+
 import type { FourierGrid } from "./fourier_grid.ts";
 import { addProduct, type GridModel, type GridTerms, readModel } from "./grid_model.ts";
 import { gridMembers, type GridProblem } from "./grid_problem.ts";
@@ -105,12 +105,11 @@ export function gridHamiltonian(options: GridTerms): GridHamiltonian {
       if (countFields(`build ${problem.kind}`, "y0", grid, problem.start.shape) > 1) {
         throw new TypeError(`Cannot build ${problem.kind}: y0 has several components. Use grossPitaevskii() for those`);
       }
-      const members = gridMembers(model, false);
+
       return {
         ...problem,
-        ...members,
+        ...gridMembers(model, false),
         methods: `splitting(), commutatorFreeSplitting(), ${problem.methods}`,
-        defaultMethod: (request: MethodRequest) => defaultSplitting(members.layout, request),
       };
     },
   };

@@ -1,8 +1,10 @@
 /** What `schrodinger` on a grid and `grossPitaevskii` share: their parts, and their default method. */
 import type { ComplexArray } from "../array/types.ts";
 import type { Context } from "../solve/context.ts";
-import type { Problem } from "../solve/contracts.ts";
+import type { Method, MethodRequest, Problem } from "../solve/contracts.ts";
 import type { SplitLayout, SplitProblem } from "../splitting/contracts.ts";
+import { splitting } from "../splitting/splitting.ts";
+import { splittingTable } from "../splitting/table.ts";
 import { type GridModel, Terms } from "./grid_model.ts";
 import { imaginaryTimeParts } from "./imaginary_time.ts";
 import { realTimeParts } from "./real_time.ts";
@@ -20,11 +22,20 @@ export function isGridProblem(problem: Problem): problem is GridProblem {
   return (problem as Partial<GridProblem>).model?.grid !== undefined;
 }
 
+/**
+ * The Nyström-type schemes exploit that the potential commutes with its double commutator. In imaginary time "Mod" is
+ * the one scheme of order 4 that fits; its own estimate is that of a Strang step, far too large, so steps are doubled.
+ */
+function defaultMethod(imaginaryTime: boolean, { adaptive, rtol }: MethodRequest): Method<never> {
+  if (imaginaryTime) return splitting({ scheme: { ...splittingTable("Mod"), partner: undefined } });
+  return splitting({ scheme: !adaptive ? "RKN6" : rtol < 1e-5 ? "RKN11" : "Emb 4/3 M/AK" });
+}
+
 /** The members that make a problem a `GridProblem`. */
 export function gridMembers(
   model: GridModel,
   imaginaryTime: boolean,
-): Pick<GridProblem, "model" | "imaginaryTime" | "layout" | "split"> {
+): Pick<GridProblem, "model" | "imaginaryTime" | "layout" | "split" | "defaultMethod"> {
   const layout: SplitLayout = {
     parts: [{
       name: imaginaryTime ? "the kinetic part in imaginary time" : "the kinetic part",
@@ -42,5 +53,5 @@ export function gridMembers(
     kineticFirst: true,
   };
   const split = (context: Context) => (imaginaryTime ? imaginaryTimeParts : realTimeParts)(new Terms(model, context));
-  return { model, imaginaryTime, layout, split };
+  return { model, imaginaryTime, layout, split, defaultMethod: (request) => defaultMethod(imaginaryTime, request) };
 }

@@ -6,7 +6,7 @@ import type { ArrayInput, ComplexArray } from "../array/types.ts";
 import { addScaled } from "../linalg/vector.ts";
 import type { FieldProblem } from "../solve/contracts.ts";
 import { problemBasics, type Span } from "../solve/problem.ts";
-import { defaultSplitting, splitting } from "../splitting/splitting.ts";
+
 import { checkGrid, type FourierGrid, withFields } from "./fourier_grid.ts";
 import { type GridModel, type GridTerms, readModel } from "./grid_model.ts";
 import { gridMembers, type GridProblem } from "./grid_problem.ts";
@@ -199,8 +199,7 @@ export function grossPitaevskii(options: GrossPitaevskiiOptions): GrossPitaevski
     stops: model.potential.stops,
     autonomous: model.potential.constant,
     methods: imaginaryTime ? 'splitting({ scheme: "Mod" })' : "splitting() or commutatorFreeSplitting()",
-    defaultMethod: (request) =>
-      imaginaryTime ? splitting({ scheme: "Mod" }) : defaultSplitting(members.layout, request),
+
     field(context) {
       const [kinetic, potential] = members.split(context, true),
         term = context.workspace.floats(basics.start.data.length);

@@ -1,8 +1,8 @@
 // In-place mixed-radix passes over a block. A block holds two lines, one in each SIMD lane: entry j is 32 bytes, two
 // real parts and then two imaginary parts.
 //
-// The forward passes decimate in frequency and leave the spectrum in digit-reversed order. The backward passes are their
-// transposes with real and imaginary parts exchanged, which undoes both the transform and that order.
+// The forward passes decimate in frequency and leave the spectrum in digit-reversed order. The backward passes are
+// their transposes with real and imaginary parts exchanged, which undoes both the transform and that order.
 
 export const ENTRY: usize = 32;
 
@@ -81,11 +81,12 @@ const CACHED_ENTRIES: usize = 1024;
 }
 
 /**
- * The butterflies at `p0`, `p0 + 4·gap`, … below `to`, which share their twiddle factors. This is most of the work, and
- * every access to memory costs a bounds check, so each value is loaded once.
+ * The butterflies at `p0`, `p0 + 4·gap`, … below `to`, which share their twiddle factors. This is most of the work,
+ * and every access to memory costs a bounds check, so each value is loaded once.
  */
 @inline function radix4(p0: usize, to: usize, gap: usize, w: usize, b: bool, t: bool): void {
-  const c1 = splat(w), s1 = splat(w + 8), c2 = splat(w + 16), s2 = splat(w + 24), c3 = splat(w + 32), s3 = splat(w + 40);
+  const c1 = splat(w), s1 = splat(w + 8), c2 = splat(w + 16), s2 = splat(w + 24);
+  const c3 = splat(w + 32), s3 = splat(w + 40);
   const real: usize = b ? 16 : 0, imaginary: usize = b ? 0 : 16, before = b && t;
   for (; p0 < to; p0 += gap * 4) {
     const p1 = p0 + gap, p2 = p1 + gap, p3 = p2 + gap;

@@ -1,7 +1,9 @@
-// Fourier transforms along one axis of a planar complex array of shape outer × n × inner. Lines are copied in pairs to
-// blocks that fit the cache, worked on there, and copied back. lib/linalg/fft_tables.ts lays out plans and tables.
+// Fourier transforms along one axis of a planar complex array of shape outer × n × inner. Lines are copied in pairs
+// to blocks that fit the cache, worked on there, and copied back. fft_tables.ts lays out plans and tables.
 
-import { add, backwardPasses, ENTRY, filterFours, forwardPasses, minus, mul, PASS, plus, splat, sub } from "./_butterflies";
+import {
+  add, backwardPasses, ENTRY, filterFours, forwardPasses, minus, mul, PASS, plus, splat, sub,
+} from "./_butterflies";
 
 /** The entries that a block's transform has: n, or n/2 if the lanes hold the even and the odd points of one line. */
 @inline function lengthOf(plan: usize): usize { return load<u32>(plan); }

@@ -46,7 +46,8 @@ const SMALL_ANGLE: f64 = 1e6;
 @inline function cosine(r: v128): v128 {
   const z = mul(r, r), z2 = mul(z, z);
   const head = term(-0.5, z, term(1.0 / 24, z, term(-1.0 / 720, z, both(1.0 / 40320))));
-  const tail = term(-1.0 / 3628800, z, term(1.0 / 479001600, z, term(-1.0 / 87178291200, z, both(1.0 / 20922789888000))));
+  const end = term(-1.0 / 87178291200, z, both(1.0 / 20922789888000));
+  const tail = term(-1.0 / 3628800, z, term(1.0 / 479001600, z, end));
   return term(1, z, plus(head, mul(z2, z2), tail));
 }
 

@@ -110,7 +110,7 @@ export function splitOde<Y extends ArrayInput>(options: SplitOdeOptions<Y>): Spl
     stops: sources.flatMap(({ stops }) => stops ?? []),
     autonomous: layout.parts.every(({ autonomous }) => autonomous),
     methods: "splitting(), or rungeKutta() if every part has a field",
-    split: (context, complex) => sources.map((source) => source.bind(context, complex)),
+    split: (context, complex) => sources.map((source, k) => source.bind(context, complex, k !== (layout.clock ?? k))),
     field: (context) => sumOfFields(sources, start, context),
     defaultMethod: (request) => defaultSplitting({ parts: sources.map(cautious) }, request),
   };

@@ -1,7 +1,8 @@
 // @ts-nocheck: tests are untyped
 import { rungeKutta, solve, SolveError, splitOde, splitting } from "../../lib/mod.ts";
-import { assertClose, assertEquals, assertThrows } from "../support/assert.ts";
-import { matrices, pendulum, PENDULUM_AT_2 } from "./problems.ts";
+import { distance } from "../../lib/linalg/mod.ts";
+import { assert, assertClose, assertEquals, assertThrows } from "../support/assert.ts";
+import { matrices, pendulum, PENDULUM_AT_2, slope } from "./problems.ts";
 
 const drift = [[0, 1], [0, 0]];
 
@@ -74,4 +75,22 @@ Deno.test("splitOde() refuses bad parts", () => {
   assertThrows(build([drift, (_t, _h, _y) => [1]]), TypeError, "a vector of length 1");
   assertThrows(build([drift, (_t, _h, _y) => {}]), TypeError, "Return the value");
   assertThrows(build([drift, () => [0, NaN]]), SolveError, /parts\[1\].*NaN/);
+});
+
+Deno.test("splitOde() integrates a part that has only a field, with or without frozen time", () => {
+  // y' = −y + cos(t)·y², so that 1/y solves a linear equation.
+  const exact = [1 / (1.5 * Math.E + (Math.cos(1) - Math.sin(1)) / 2)], field = (t, y) => [Math.cos(t) * y.get(0) ** 2];
+  const error = (part, clock, scheme) => (steps) => {
+    const problem = splitOde({ parts: [[[-1]], part], clock, y0: [0.5], span: [0, 1] });
+    return distance(solve(problem, { method: splitting({ scheme }), steps }).final, exact);
+  };
+  for (const clock of [undefined, 0]) assertClose(slope(error({ field }, clock, "RKN6"), 16), 4, 0.1);
+  assert(error({ field, steps: 4 }, undefined, "BM 11-6 PRK")(8) < error({ field }, undefined, "BM 11-6 PRK")(8) / 10);
+  function complexField(t, { re, im }) {
+    const [a, b] = [re.get(0) ** 2 - im.get(0) ** 2, 2 * re.get(0) * im.get(0)];
+    const [c, d] = [Math.cos(t.re) * Math.cosh(t.im), -Math.sin(t.re) * Math.sinh(t.im)];
+    return { re: [a * c - b * d], im: [a * d + b * c] };
+  }
+  for (const clock of [undefined, 0]) assert(slope(error({ complexField }, clock, "PP 3/4 A c"), 32) > 2.9);
+  assertClose(slope(error({ complexField }, undefined, "Strang"), 32), 2, 0.1);
 });

@@ -72,19 +72,43 @@ function copyReal(data: Float64Array, at: number, value: unknown, shape: readonl
   return copyView(data, at, value, 0, value.offset);
 }
 
+/**
+ * `copyReal` for a plain array of plain rows, which is what callbacks return. It reads with `at`, since indexing makes V8
+ * convert rows of integers or doubles to boxed numbers once it has met several kinds of array.
+ */
+function copyRows(data: Float64Array, at: number, rows: unknown[], columns: number): boolean {
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows.at(i);
+    if (!Array.isArray(row) || row.length !== columns) return false;
+    for (let j = 0; j < columns; j++) {
+      const entry = row.at(j);
+      if (typeof entry !== "number") return false;
+      data[at++] = entry;
+    }
+  }
+  return true;
+}
+
+function copyPart(data: Float64Array, at: number, value: unknown, shape: readonly number[]): boolean {
+  if (shape.length === 2 && Array.isArray(value) && value.length === shape[0] && copyRows(data, at, value, shape[1])) {
+    return true;
+  }
+  return copyReal(data, at, value, shape, 0) >= 0;
+}
+
 /** Copies `value` into `target` and returns true, or returns false if its shape or kind does not fit. */
 export function tryRead({ shape, complex, data }: Dense, value: unknown): boolean {
   const size = complex ? data.length / 2 : data.length;
   if (Array.isArray(value) || !isComplexInput(value)) {
     if (complex) { for (let i = size; i < data.length; i++) data[i] = 0; }
-    return copyReal(data, 0, value, shape, 0) >= 0;
+    return copyPart(data, 0, value, shape);
   }
   if (!complex) return false;
   const { re, im } = value;
   if (re === undefined) data.fill(0, 0, size);
-  else if (copyReal(data, 0, re, shape, 0) < 0) return false;
+  else if (!copyPart(data, 0, re, shape)) return false;
   if (im === undefined) data.fill(0, size);
-  else if (copyReal(data, size, im, shape, 0) < 0) return false;
+  else if (!copyPart(data, size, im, shape)) return false;
   return re !== undefined || im !== undefined;
 }
 

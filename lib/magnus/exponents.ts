@@ -34,16 +34,30 @@ function cleaned(weights: number[]): number[] {
   return weights.map((weight) => Math.abs(weight) < 1e-12 ? 0 : weight);
 }
 
-/** Ω from the samples at the order's own Gauss nodes. */
-function exponent(order: MagnusOrder, samples: Element[]): Element {
-  const rows = taylorWeights(gaussLegendre(order / 2).nodes, 1 / 2);
-  return EXPONENTS[order](rows.map((row) => weighted(cleaned(row), samples)));
+/**
+ * Ω of the polynomial through samples at nodes that lie symmetrically in the step. Even Taylor coefficients need only
+ * the sums of mirrored samples, and odd ones their differences, which halves the work.
+ */
+function exponent(order: MagnusOrder, nodes: readonly number[], samples: Element[], mirrored: Mirrored): Element {
+  const own = gaussLegendre(order / 2).nodes, late = nodes.flatMap((node, j) => node >= 1 / 2 ? j : []);
+  const mirror = (j: number) => samples[nodes.findIndex((node) => Math.abs(node + nodes[j] - 1) < 1e-12)];
+  return EXPONENTS[order](
+    taylorWeights(own, 1 / 2).map((row, degree) => {
+      const weights = late.map((j) => row.reduce((total, w, k) => total + w * lagrangeBasis(nodes, j, own[k]), 0));
+      return weighted(cleaned(weights), late.map((j) => mirrored(samples[j], mirror(j))[degree % 2]));
+    }),
+  );
 }
 
-/** Ω of the polynomial through samples at any nodes. */
-function interpolatedExponent(order: MagnusOrder, nodes: readonly number[], samples: Element[]): Element {
-  const valueAt = (x: number) => weighted(cleaned(nodes.map((_, j) => lagrangeBasis(nodes, j, x))), samples);
-  return exponent(order, gaussLegendre(order / 2).nodes.map(valueAt));
+/** The sum and the difference of a sample and its mirror image, made once for each pair. */
+type Mirrored = (late: Element, early: Element) => Element[];
+
+function mirroring(): Mirrored {
+  const pairs = new Map<Element, Element[]>();
+  return (late, early) => {
+    if (!pairs.has(late)) pairs.set(late, late === early ? [late, late] : [sum(late, early), sum(late, [-1, early])]);
+    return pairs.get(late)!;
+  };
 }
 
 /**
@@ -84,12 +98,12 @@ export interface ExponentRule {
 function buildRule(order: MagnusOrder): ExponentRule {
   const own = gaussLegendre(order / 2).nodes, ownEnd = 2 + own.length;
   const nodes = own.includes(1 / 2) ? [0, 1, ...own] : [0, 1, ...own, 1 / 2], samples = inputs(nodes.length);
-  const omega = exponent(order, samples.slice(2, ownEnd));
+  const mirrored = mirroring(), omega = exponent(order, own, samples.slice(2, ownEnd), mirrored);
   const error = order === 2
-    ? sum(omega, [-1, interpolatedExponent(4, nodes, samples)])
+    ? sum(omega, [-1, exponent(4, nodes, samples, mirrored)])
     : order === 4
     ? fourthOrderError(nodes, samples)
-    : sum(interpolatedExponent(order - 2 as MagnusOrder, nodes, samples), [-1, omega]);
+    : sum(exponent(order - 2 as MagnusOrder, nodes, samples, mirrored), [-1, omega]);
   const errorPower = order <= 4 ? order + 1 : order - 1;
   return { nodes, ownEnd, plain: new Formula([omega]), estimated: new Formula([omega, error]), errorPower };
 }

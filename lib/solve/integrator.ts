@@ -11,6 +11,8 @@ import { beside, StepGrid, Stops, timeSlack } from "./schedule.ts";
 const FIRST_SHARE = 1e-3;
 /** Without `maxStep`, a step is held to the scheme's time scale, but to no less and no more than these shares. */
 const LEAST_LIMIT = 1 / 1024, GREATEST_LIMIT = 1 / 16;
+/** Steps that grow by less than this are held back by their error, and need no time scale. */
+const EAGER_GROWTH = 1.5;
 /** A step may be stretched by this factor to reach a stop, which avoids a sliver of a step after it. */
 const STRETCH = 1.001;
 /** What is left of a step after it gave values that are not finite. */
@@ -160,7 +162,7 @@ export class Integrator implements StepRecord {
       const next = length * (finite ? judge.factor(size, accepted, length) : RETREAT);
       if (accepted && h !== 0) {
         // A step that a stop cut short says little about how long steps may be.
-        this.#proposal = Math.min(cut && next >= length ? Math.max(next, wanted) : next, this.#limit());
+        this.#proposal = Math.min(cut && next >= length ? Math.max(next, wanted) : next, this.#limit(next / length));
         this.errorSize = size;
         return this.#commit(target, 1);
       }
@@ -181,10 +183,10 @@ export class Integrator implements StepRecord {
     return allFinite(this.previous) ? this.#settings.errorNorm(error, this.y, this.previous) : NaN;
   }
 
-  #limit(): number {
+  #limit(growth: number): number {
     if (this.#settings.maxStep !== undefined) return this.#settings.maxStep;
     if (this.#autonomous) return Infinity;
-    const scale = this.#scheme.timeScale?.() ?? Infinity, length = this.#length;
+    const scale = growth > EAGER_GROWTH ? this.#scheme.timeScale?.() ?? Infinity : Infinity, length = this.#length;
     const limit = scale < GREATEST_LIMIT * length ? Math.max(scale, LEAST_LIMIT * length) : GREATEST_LIMIT * length;
     return Math.max(limit, 64 * timeSlack(this.t));
   }

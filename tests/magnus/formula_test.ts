@@ -8,12 +8,17 @@ import { emptyStats } from "../../lib/solve/stats.ts";
 import { assertClose } from "../support/assert.ts";
 import { seeded } from "../support/random.ts";
 
-Deno.test("compiled formulas equal interpreted ones", () => {
+Deno.test("compiled formulas equal interpreted ones, on general and on skew matrices", () => {
   const random = seeded(3);
   for (const [n, complex] of [[1, false], [2, false], [3, false], [1, true], [2, true]]) {
     const algebra = new MatrixAlgebra(n, complex, new Workspace("collected"));
-    for (const order of [2, 4, 6, 8]) {
-      const { nodes, estimated } = magnusRule(order), samples = nodes.map(() => algebra.element().map(random));
+    const general = () => algebra.element().map(random);
+    const skew = () => {
+      const a = general(), mirror = (at) => at - at % (n * n) + at % n * n + Math.floor(at % (n * n) / n);
+      return a.map((x, at) => at < n * n ? x - a[mirror(at)] : x + a[mirror(at)]);
+    };
+    for (const [order, draw] of [2, 4, 6, 8].flatMap((order) => [[order, general], [order, skew]])) {
+      const { nodes, estimated } = magnusRule(order), samples = nodes.map(draw);
       const [fast, plain] = [compile, interpret].map((build) => {
         const { stages, results } = build(estimated, algebra, samples);
         stages[0](0.3);

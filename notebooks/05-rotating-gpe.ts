@@ -169,8 +169,8 @@ bothViews(weak, "Two dimensions, ϑ = 1");
 bothViews(strong, "Two dimensions, ϑ = 10");
 
 // %% [markdown]
-// The orders survive, though single slopes scatter. For the same number of transforms BBK over RKN11 is the most
-// accurate once the error is small, as the paper claims.
+// The orders survive, though single slopes scatter. For the same number of transforms the two BBK pairs of
+// higher order lead, and at order 6 BBK needs about a third of the work of CF6r. That is the paper's claim.
 //
 // ## Three dimensions
 //
@@ -229,7 +229,13 @@ checks.near("Vortex: mass", vortex.mass(final), 1, { absolute: 1e-10, source: "e
 checks.near("Vortex: ∫x₁²|ψ|², ∫x₂²|ψ|², ∫x₁x₂|ψ|²", moments, [8.61, 2.166, 1.724], { absolute: 0.01 });
 checks.near("Vortex: angular momentum", vortex.angularMomentum(final), 2.586, { absolute: 0.01 });
 checks.near("Vortex: largest density", Math.max(...density.data), 0.047, { absolute: 0.001 });
-fieldPlot(final, { grid, xRange: [-5, 5], yRange: [-5, 5], title: "The lab frame at T = 15" });
+const fine = cube(2, 384, 10);
+fieldPlot(grid.interpolate(final, fine), {
+  grid: fine,
+  xRange: [-5, 5],
+  yRange: [-5, 5],
+  title: "The lab frame at T = 15",
+});
 
 // %% [markdown]
 // The trap is not round, so the angular momentum changes. The energy, with its term $-\Omega\langle L\rangle$, must not.
@@ -245,7 +251,8 @@ panels([
 ]);
 
 // %% [markdown]
-// The grid is only just enough for this run, as its own check says. For more than two or three digits, follow its advice.
+// The box is tight for this run, as the grid's own check says. The error of the energy jumps as the cloud reaches the
+// edge. For more than two or three digits, follow the advice.
 
 // %%
 grid.resolution(solution.final);

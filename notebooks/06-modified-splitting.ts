@@ -297,6 +297,20 @@ const counts = Object.entries(others).flatMap(([title, problem]) =>
 table(counts, { columns: ["Steps at tolerance", "1e-5", "1e-6", "1e-7"] });
 
 // %% [markdown]
+// The cheaper estimate has a price. At a loose tolerance it admits steps so long that the highest modes of the nonlinear
+// problem grow, and it notices too late.
+
+// %%
+const nonlinear = swing(line, 10);
+table(
+  strategies.map(({ name, controller }) => {
+    const { stats, final } = adapt(nonlinear, controller, 1e-4);
+    return [name, stats.steps, energyError(nonlinear, final)];
+  }),
+  { columns: ["Tolerance 1e-4", "Steps", "Energy error"] },
+);
+
+// %% [markdown]
 // ## Ground states (Figs. 11 to 13)
 //
 // In imaginary time the mass decays, so it is restored after each step. That alone is not enough: the mean field is too
@@ -329,7 +343,7 @@ const grounds = traps.map(({ name, grid, coupling, potential = trap, energy, mu 
   const within = { absolute: grid === line ? 1e-9 : 1e-5, source: coupling === 0 ? "exact" : "recomputed" } as const;
   checks.near(`${name}: energy, by the flow and directly`, [flow.energy, direct.energy], energy, within);
   checks.near(`${name}: chemical potential`, direct.chemicalPotential, mu, within);
-  return { name, flow, direct };
+  return { name, terms, flow, direct };
 });
 table(grounds.map(({ name, flow, direct }) => [name, flow.energy, flow.iterations, direct.energy, direct.iterations]), {
   columns: ["Ground state", "E by the flow", "Steps", "E directly", "Iterations"],
@@ -342,8 +356,8 @@ panels([
     xLabel: "x",
     yLabel: "|Φ|²",
   }),
-  fieldPlot(grounds[4].flow.state, {
-    grid: plane,
+  fieldPlot(plane.interpolate(grounds[4].flow.state, cube(2, 256, plane.box[0][1])), {
+    grid: cube(2, 256, plane.box[0][1]),
     part: "density",
     title: grounds[4].name,
     xRange: [-4, 4],
@@ -377,6 +391,20 @@ const stillness = (["flow", "direct"] as const).map((search) => {
   return [search, change];
 });
 table(stillness, { columns: ["Search", "Change of the modulus"] });
+
+// %% [markdown]
+// The same holds in every trap and dimension, here up to $T = 1/2$.
+
+// %%
+const departures = grounds.map(({ name, terms, direct: { state, chemicalPotential: mu } }) => {
+  const final = finalOf(grossPitaevskii({ ...terms, y0: state, span: [0, 0.5] }), mod, terms.grid === line ? 500 : 50);
+  const { re, im } = terms.grid.inner(state, final);
+  return [name, Math.hypot(re - Math.cos(mu / 2), im + Math.sin(mu / 2))] as const;
+});
+checks.below("All ground states: ⟨Φ, ψ(1/2)⟩ against exp(−iμ/2)", departures.map(([, miss]) => miss), 1e-6, {
+  source: "exact",
+});
+table(departures, { columns: ["Ground state", "Departure from a pure phase"] });
 
 // %% [markdown]
 // ## What does not reproduce

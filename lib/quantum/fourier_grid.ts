@@ -15,7 +15,7 @@ import type { Host } from "../linalg/operator.ts";
 import { addScaled, dot, imaginaryDot, norm } from "../linalg/vector.ts";
 import { withWorkspace } from "../linalg/workspace.ts";
 import { resample } from "./grid_transfer.ts";
-import { countFields, type Lattice, type PointFunction, readFields, tabulate } from "./lattice.ts";
+import { countFields, type PointFunction, readFields, tabulate } from "./lattice.ts";
 import { measureResolution, type Resolution } from "./resolution.ts";
 import { AxisDerivative, Kinetic, multiplyEntries } from "./spectral.ts";
 
@@ -47,7 +47,7 @@ function mapFields<Input>(fields: Dense, work: (host: Host, y: Float64Array) => 
  * A periodic grid. Its methods take a field, which is an array of the grid's shape with the first coordinate along the
  * first axis, or several fields with one more axis in front.
  */
-export class FourierGrid implements Lattice {
+export class FourierGrid {
   /** The number of points along each axis. */
   readonly shape: readonly number[];
   /** The two ends of each axis. The right end is not a point of the grid. */

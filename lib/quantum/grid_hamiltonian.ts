@@ -98,6 +98,8 @@ export function gridHamiltonian(options: GridTerms): GridHamiltonian {
     size: grid.size,
     complex: false,
     hermitian: true,
+    // Two complex transforms of about 2n·log₂n multiplications each.
+    work: 4 * grid.size * Math.log2(2 * grid.size),
     constant: potential.constant,
     stops: potential.stops,
     samples: (host, complex, count) => samples(model, host, complex, count),

@@ -70,6 +70,9 @@ const OPTIONS = "grid kinetic potential coupling rotation mass y0 tolerance maxI
 /** An attractive state with more than this share of its mass in the highest modes is held up by the grid alone. */
 const COLLAPSED = 1e-3;
 
+/** A rotating state with more than this share of its mass at the edge is held in by the box alone. */
+const ESCAPED = 1e-2;
+
 function readMasses(mass: GroundStateOptions["mass"], components: number): number[] {
   const given = Array.from(toVector(mass ?? 1, "mass", { action: ACTION }));
   given.forEach((value) => checkPositive(ACTION, "mass", value));
@@ -107,10 +110,18 @@ function putOnShell(shell: MassShell, y: Float64Array): void {
   shell.evaluate(y);
 }
 
-function findFault({ coupling }: GridModel, { converged, failure }: Outcome, last: GroundState): string | undefined {
+function findFault(
+  { coupling }: GridModel,
+  rate: number,
+  { converged, failure }: Outcome,
+  last: GroundState,
+): string | undefined {
   if (coupling.some((value) => value < 0) && last.resolution.spectralTail > COLLAPSED) {
     return "the condensate collapses to the spacing of the grid. The attraction is too strong for a ground state, or " +
       "the grid too coarse";
+  }
+  if (rate !== 0 && last.resolution.edgeMass > ESCAPED) {
+    return "the condensate is flung to the edge of the box. The rotation is too fast for the trap, or the box too small";
   }
   if (failure) return `in imaginary time, ${failure}`;
   if (converged) return undefined;
@@ -122,7 +133,7 @@ function findFault({ coupling }: GridModel, { converged, failure }: Outcome, las
 
 /**
  * The state of least energy with a given mass, by default 1. It throws a {@linkcode GroundStateError} if the search
- * does not converge, or if an attractive condensate collapses.
+ * does not converge, or if the condensate collapses or is flung out of its trap.
  *
  * With one repulsive component at rest the minimum is unique. With rotation, attraction or several components the
  * result is a local minimum, and another `y0` may lead to a lower one.
@@ -168,7 +179,7 @@ export function groundState(options: GroundStateOptions): GroundState {
     iterations: outcome.iterations,
     resolution: grid.resolution(view),
   };
-  const fault = findFault(model, outcome, result);
+  const fault = findFault(model, rate, outcome, result);
   if (fault) throw new GroundStateError(fault, result);
   return result;
 }

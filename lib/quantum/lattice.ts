@@ -3,24 +3,13 @@ import { describeValue } from "../array/checks.ts";
 import { type Dense, describeShape, sameShape, sizeOf, zeros } from "../array/dense.ts";
 import { findNonFinite, toDense } from "../array/input.ts";
 import type { ArrayInput, Complex } from "../array/types.ts";
+import type { FourierGrid } from "./fourier_grid.ts";
 
 /** The geometry of a `FourierGrid`, which is all that the numerical code needs of it. */
-export interface Lattice {
-  /** The number of points along each axis. */
-  readonly shape: readonly number[];
-  /** The two ends of each axis. The right end is not a point of the grid. */
-  readonly box: readonly (readonly [number, number])[];
-  /** The number of points. */
-  readonly size: number;
-  /** The distance between points along each axis. */
-  readonly spacing: readonly number[];
-  /** The weight of one point in an integral. */
-  readonly cellVolume: number;
-  /** The points of each axis. */
-  readonly coordinates: readonly (readonly number[])[];
-  /** The angular wavenumbers of each axis, in the order of `fft`: from zero upwards, then the negative ones. */
-  readonly wavenumbers: readonly (readonly number[])[];
-}
+export type Lattice = Pick<
+  FourierGrid,
+  "shape" | "box" | "size" | "spacing" | "cellVolume" | "coordinates" | "wavenumbers"
+>;
 
 /** A real or complex function of a point. It may be given the same array `x` again with other entries. */
 export type PointFunction = (x: number[]) => number | Partial<Complex>;

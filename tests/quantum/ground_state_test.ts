@@ -100,6 +100,7 @@ Deno.test("groundState() refuses a collapse, and input without a minimum", () =>
   const refuses = (more, type, text) => assertThrows(() => groundState({ ...basic, ...more }), type, text);
   refuses({ grid: cube(2, 32, 6), coupling: -10 }, GroundStateError, "collapses");
   refuses({ coupling: [[1, 2], [3, 1]] }, RangeError, "not symmetric");
+  refuses({ grid: cube(2, 16, 4), rotation: 1.5, maxIterations: 200 }, GroundStateError, "too fast");
   refuses({ kinetic: -1 }, RangeError, "kinetic is -1");
   refuses({ mass: 0 }, RangeError, "mass is 0");
   refuses({ y0: () => 0 }, RangeError, "is zero");

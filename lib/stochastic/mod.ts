@@ -15,3 +15,4 @@ export { type Moments, moments, type MomentsOptions } from "./moments.ts";
 export { type OscillatorOptions, type StochasticOscillator, stochasticOscillator } from "./oscillator.ts";
 export { oscillatorMagnus } from "./oscillator_schemes.ts";
 export { eulerMaruyama, thetaMethod, type ThetaMethodOptions } from "./theta_method.ts";
+export * from "./linear_mod.ts";

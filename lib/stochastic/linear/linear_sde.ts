@@ -1,0 +1,136 @@
+import { checkChoice, checkOptions, describeValue } from "../../array/checks.ts";
+import { shapeOf } from "../../array/input.ts";
+import type { ArrayInput, ArrayOf, NumericArray } from "../../array/types.ts";
+import { largestMagnitude } from "../../linalg/norms.ts";
+import { type MatrixCoefficient, readCoefficient } from "../../magnus/coefficient.ts";
+import { type ActionName, bindAction, generatorSize, type GroupAction } from "../../magnus/group_action.ts";
+import { stateFor } from "../../magnus/linear_ode.ts";
+import { checkDenseSize } from "../../magnus/operator_samples.ts";
+import type { Context } from "../../solve/context.ts";
+import { problemBasics, type Span } from "../../solve/problem.ts";
+import type { SdeTerms } from "../contracts.ts";
+import { type Calculus, type LinearSde, type LinearSdeForm, SdeCoefficients } from "./form.ts";
+import { defaultSeriesMethod } from "./methods.ts";
+
+/** The equation dy = a₀(t)y dt + Σ aᵢ(t)y dWᵢ. */
+export interface LinearSdeOptions<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
+  /** a₀. */
+  readonly drift: MatrixCoefficient<State>;
+  /** a₁, …, aₘ: one matrix for each Wiener process. */
+  readonly noise: readonly MatrixCoefficient<State>[];
+  /** How the noise terms are read. There is no default, since the two readings have different solutions. */
+  readonly calculus: Calculus;
+  /** The initial vector or matrix. The problem is complex if this is. */
+  readonly y0: Y;
+  /** The first and the last time. */
+  readonly span: Span;
+  /** How the matrices move the state, as in `linearOde`. `"mobius"` gives Riccati equations. Default "left". */
+  readonly action?: ActionName;
+}
+
+/** out += weight·X'(y)X(y) for the velocity X of `a`. X is at most quadratic, so a central difference is exact. */
+function wongZakai(action: GroupAction, [velocity, moved, value]: Float64Array[]) {
+  return (out: Float64Array, weight: number, a: Float64Array, y: Float64Array): void => {
+    action.tangent(velocity, a, y);
+    const speed = largestMagnitude(velocity), reach = largestMagnitude(y) / speed || 1 / largestMagnitude(a);
+    for (let sign = -1; sign <= 1 && speed > 0; sign += 2) {
+      for (let k = 0; k < y.length; k++) moved[k] = y[k] + sign * reach * velocity[k];
+      action.tangent(value, a, moved);
+      for (let k = 0; k < y.length; k++) out[k] += weight * sign * value[k] / (2 * reach);
+    }
+  };
+}
+
+/** The Itô terms, for methods that know nothing of the matrices. */
+function itoTerms(form: LinearSdeForm, context: Context): SdeTerms {
+  const { start, size, direction } = form,
+    action = bindAction(form.action, start, context),
+    left = form.action === "left";
+  const coefficients = new SdeCoefficients(form, context, action.algebra), { workspace } = context;
+  const velocity = workspace.floats(start.data.length);
+  const correct = left ? undefined : wongZakai(action, workspace.several(3, start.data.length));
+  // An implicit step goes to and fro between two times.
+  const kept = [0, 1].map(() => ({ time: NaN, a: coefficients.allocate() }));
+
+  function at(t: number): Float64Array[] {
+    const time = form.constant ? 0 : context.inside(t);
+    if (kept[0].time !== time) kept.reverse();
+    if (kept[0].time !== time || context.diagnosing) coefficients.sample(kept[0].a, t, left ? "ito" : "stratonovich");
+    kept[0].time = time;
+    return kept[0].a;
+  }
+
+  const isPlain = left && !start.complex && start.data.length === size;
+  return {
+    drift(out, t, y) {
+      const a = at(t);
+      action.tangent(out, a[0], y);
+      for (let i = 1; correct && i < a.length; i++) correct(out, direction / 2, a[i], y);
+    },
+    addNoise(out, t, y, dw) {
+      const a = at(t);
+      for (let i = 0; i < dw.length; i++) {
+        action.tangent(velocity, a[i + 1], y);
+        for (let k = 0; k < out.length; k++) out[k] += dw[i] * velocity[k];
+      }
+    },
+    jacobian: isPlain ? (out, t) => out.set(at(t)[0]) : undefined,
+  };
+}
+
+function checkNoise(doing: string, noise: unknown, size: number): void {
+  const isOneMatrix = Array.isArray(noise) && size > 1 && shapeOf(noise[0]).length === 1;
+  if (Array.isArray(noise) && noise.length > 0 && !isOneMatrix) return;
+  const given = isOneMatrix ? "one matrix" : Array.isArray(noise) ? "empty" : describeValue(noise);
+  throw new TypeError(
+    `Cannot ${doing}: noise is ${given}, but must be a list with a matrix for each Wiener process, as in noise: [A1]`,
+  );
+}
+
+/**
+ * The equation dy = a₀(t)y dt + Σ aᵢ(t)y dWᵢ for a vector or a matrix y, read as Itô's or as Stratonovich's.
+ *
+ * @example
+ * ```ts
+ * import { brownianPath, linearSde, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const geometric = linearSde({ drift: [[0.1]], noise: [[[0.4]]], calculus: "ito", y0: [1], span: [0, 1] });
+ * const path = brownianPath({ seed: 7, span: [0, 1] });
+ * const exact = Math.exp(0.1 - 0.4 ** 2 / 2 + 0.4 * path.at(1).get(0));
+ * assert(Math.abs(solve(geometric, { path, steps: 10 }).final.get(0) - exact) < 1e-13);
+ * ```
+ */
+export function linearSde<Y extends ArrayInput>(options: LinearSdeOptions<Y>): LinearSde<ArrayOf<Y>> {
+  const doing = "build linearSde";
+  checkOptions(doing, options, ["drift", "noise", "calculus", "y0", "span", "action"]);
+  const basics = problemBasics<ArrayOf<Y>>("linearSde", options), { drift, noise } = options;
+  const calculus = checkChoice<Calculus>(doing, "calculus", options.calculus, ["ito", "stratonovich"]);
+  const action = checkChoice<ActionName>(doing, "action", options.action ?? "left", ["left", "conjugate", "mobius"]);
+  if (calculus === "ito" && action !== "left") {
+    throw new TypeError(
+      `Cannot ${doing}: the action "${action}" needs calculus "stratonovich", since Itô's solution is not moved by ` +
+        "the group. Convert the drift; with additive noise the two readings agree",
+    );
+  }
+  const start = action === "left" ? stateFor(drift, basics.start) : basics.start;
+  const size = generatorSize(doing, action, start), layout = { shape: [size, size], complex: start.complex };
+  checkNoise(doing, noise, size);
+  checkDenseSize("the drift", layout);
+  const coefficients = [drift, ...noise].map((value, i) =>
+    readCoefficient(value as ArrayInput, i === 0 ? "drift" : `noise[${i - 1}]`, layout)
+  );
+  const constant = coefficients.every(({ constant }) => constant), direction = basics.span[1] < basics.span[0] ? -1 : 1;
+  const form: LinearSdeForm = { start, size, action, calculus, coefficients, constant, direction };
+  return {
+    ...basics,
+    stochastic: true,
+    noiseDimension: noise.length,
+    calculus,
+    sdeForm: form,
+    stops: coefficients.flatMap(({ stops }) => stops),
+    methods: "stochasticMagnus(), neumann(), eulerMaruyama() or thetaMethod()",
+    defaultMethod: () => defaultSeriesMethod(form),
+    sde: (context) => itoTerms(form, context),
+  };
+}

@@ -1,0 +1,73 @@
+import { checkChoice, checkInteger, checkOptions } from "../../array/checks.ts";
+import { FIXED_BECAUSE, type StochasticMethod } from "../contracts.ts";
+import { isLinearSde, type LinearSde, type LinearSdeForm } from "./form.ts";
+import { knownToCommute, type SeriesPlan, SeriesScheme } from "./series_scheme.ts";
+import type { StrongOrder } from "./step_series.ts";
+
+/** The choices of `stochasticMagnus` and `neumann`. */
+export interface SeriesOptions {
+  /** The strong order. */
+  readonly order?: 0.5 | 1 | 1.5;
+  /**
+   * Take the iterated integrals from this many equal pieces of each step. By default commuting noise needs none, a
+   * polygon is read exactly, and a seeded path is cut as finely as the order needs.
+   */
+  readonly substeps?: number;
+}
+
+function seriesMethod(plan: SeriesPlan, order: number): StochasticMethod<LinearSde> {
+  return {
+    name: plan.name,
+    order,
+    fixedBecause: FIXED_BECAUSE,
+    accepts: isLinearSde,
+    prepare: (problem, context) => new SeriesScheme(plan, problem, context),
+  };
+}
+
+function ofOrder(call: string, family: SeriesPlan["family"], options: SeriesOptions): StochasticMethod<LinearSde> {
+  const action = `build ${call}`, { substeps } = options;
+  const order = checkChoice<StrongOrder>(action, "order", options.order ?? 1, [0.5, 1, 1.5]);
+  if (substeps !== undefined) checkInteger(action, "substeps", substeps, 1, 2 ** 24);
+  const name = `${call}({ order: ${order}${substeps ? `, substeps: ${substeps}` : ""} })`;
+  return seriesMethod({ name, family, order, substeps: order > 0.5 ? substeps : undefined }, order);
+}
+
+/**
+ * The stochastic Magnus method of strong order 1/2, 1 or 3/2 for `linearSde`, in the uniformly accurate form of Lord,
+ * Malham and Wiese. A step is one exponential from the Lie algebra of the Stratonovich coefficients.
+ *
+ * Without options it never cuts a step: it then has order 3/2 if the noise matrices commute, and 1/2 if they do not.
+ *
+ * @example
+ * ```ts
+ * import { linearSde, solve, stochasticMagnus } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const noise = [[[0, 1, 0], [-1, 0, 0], [0, 0, 0]], [[0, 0, 0], [0, 0, 1], [0, -1, 0]]];
+ * const onSphere = linearSde({ drift: noise[0], noise, calculus: "stratonovich", y0: [1, 0, 0], span: [0, 1] });
+ * const { final } = solve(onSphere, { method: stochasticMagnus({ order: 1 }), steps: 32, seed: 1 });
+ * assert(Math.abs(Math.hypot(...final.data) - 1) < 1e-14);
+ * ```
+ */
+export function stochasticMagnus(options: SeriesOptions = {}): StochasticMethod<LinearSde> {
+  checkOptions("build stochasticMagnus", options, ["order", "substeps"]);
+  if (options.order !== undefined || options.substeps !== undefined) {
+    return ofOrder("stochasticMagnus", "magnus", options);
+  }
+  return seriesMethod({ name: "stochasticMagnus()", family: "magnus", order: 1.5, gaussian: true }, 0.5);
+}
+
+/**
+ * The Neumann (stochastic Taylor) method of strong order 1/2, 1 (the default) or 3/2 for `linearSde`. With constant
+ * coefficients the first two are the methods of Euler and Maruyama and of Milstein.
+ */
+export function neumann(options: SeriesOptions = {}): StochasticMethod<LinearSde> {
+  checkOptions("build neumann", options, ["order", "substeps"]);
+  return ofOrder("neumann", "neumann", options);
+}
+
+/** Where the noise does not commute, every order costs the same for its accuracy, so the default cuts no step. */
+export function defaultSeriesMethod(form: LinearSdeForm): StochasticMethod<LinearSde> {
+  return stochasticMagnus(knownToCommute(form) ? { order: 1.5 } : {});
+}

@@ -1,0 +1,6 @@
+/** Linear stochastic equations and their methods. @module */
+export { additiveRungeKutta } from "./additive_runge_kutta.ts";
+export { type ExpansionOptions, type MagnusExpansion, magnusExpansion } from "./linear/expansion.ts";
+export type { Calculus, LinearSde } from "./linear/form.ts";
+export { linearSde, type LinearSdeOptions } from "./linear/linear_sde.ts";
+export { neumann, type SeriesOptions, stochasticMagnus } from "./linear/methods.ts";

@@ -7,18 +7,14 @@ export interface Cloud {
   final: ComplexArray;
 }
 
-/** Builds the problem on a grid of this shape, and solves it. */
-export function expand(shape: number[], steps: number, saveAll = false): Cloud {
+/** Builds the problem on a grid of this shape, and returns the work of solving it. */
+export function expansion(shape: number[], steps: number, saveAll = false): () => Cloud {
   const grid = fourierGrid({ shape, box: shape.map(() => [-10, 10]) }), end = steps / 100;
   const potential = (x: number[]) => x.reduce((sum, value) => sum + value * value, 0) / 2;
   const height = Math.PI ** (-shape.length / 4), y0 = (x: number[]) => height * Math.exp(-potential(x));
   const problem = grossPitaevskii({ grid, kinetic: 0.5, potential, coupling: 100, y0, span: [0, end] });
-  const { final } = solve(problem, {
-    method: splitting({ scheme: "Strang" }),
-    steps,
-    saveAt: saveAll ? undefined : [end],
-  });
-  return { grid, final };
+  const options = { method: splitting({ scheme: "Strang" }), steps, saveAt: saveAll ? undefined : [end] };
+  return () => ({ grid, final: solve(problem, options).final });
 }
 
 /** A check that the state at the origin is this one, which comes from the same steps with scipy.fft. */

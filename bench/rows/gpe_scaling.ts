@@ -1,6 +1,6 @@
 /** The cost per point of a Strang step as the grid grows, and the memory that 128³ points take. */
 import { memoryUsage } from "node:process";
-import { centreIs, type Cloud, expand } from "../condensate.ts";
+import { centreIs, type Cloud, expansion } from "../condensate.ts";
 import type { Case } from "../row.ts";
 
 const CENTRES = [
@@ -14,19 +14,26 @@ const CENTRES = [
 const perPoint = (seconds: number, { grid }: Cloud, steps: number) =>
   `${(1e9 * seconds / steps / grid.size).toFixed(1)} ns per point and step`;
 
+/** Only the first call builds the problem. The peer does not time that either. */
+function builtOnce(shape: number[], steps: number): () => Cloud {
+  let work: () => Cloud;
+  return () => (work ??= expansion(shape, steps))();
+}
+
 const squares = CENTRES.map(([n, re, im]): Case<Cloud> => ({
   name: `gpe ${n}²`,
-  run: () => expand([n, n], 20),
+  run: builtOnce([n, n], 20),
   check: centreIs(re, im),
   remark: (seconds, cloud) => perPoint(seconds, cloud, 20),
 }));
 
 /** It runs first, and the memory is read after the first call, so that no other work counts. */
 let megabytes: number;
+const solveCube = builtOnce([128, 128, 128], 10);
 const cube: Case<Cloud> = {
   name: "gpe 128³",
   run() {
-    const cloud = expand([128, 128, 128], 10);
+    const cloud = solveCube();
     megabytes ??= memoryUsage().rss / 1e6;
     return cloud;
   },

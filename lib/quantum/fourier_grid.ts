@@ -171,7 +171,7 @@ export class FourierGrid {
     return mapFields<Input>(fields, (host, y) => resample(host.workspace, y, this, onto), [...front, ...onto.shape]);
   }
 
-  /** Checks that a state is resolved: that neither its spectrum nor its mass reaches the edge. Default tolerance 1e-8. */
+  /** Checks that neither the spectrum nor the mass of a state reaches the edge. Default tolerance 1e-8. */
   resolution(state: ArrayInput, options: { tolerance?: number } = {}): Resolution {
     const action = "check the resolution";
     checkOptions(action, options, ["tolerance"]);

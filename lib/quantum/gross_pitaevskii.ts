@@ -5,7 +5,7 @@ import { isComplexInput } from "../array/input.ts";
 import type { ArrayInput, ComplexArray } from "../array/types.ts";
 import { addScaled } from "../linalg/vector.ts";
 import type { FieldProblem } from "../solve/contracts.ts";
-import { problemBasics, type Span } from "../solve/problem.ts";
+import { checkSpan, type Span } from "../solve/problem.ts";
 
 import { checkGrid, type FourierGrid, withFields } from "./fourier_grid.ts";
 import { type GridModel, type GridTerms, readModel } from "./grid_model.ts";
@@ -166,7 +166,8 @@ function measurements(model: GridModel) {
  * import assert from "node:assert";
  *
  * const grid = fourierGrid({ shape: [256], box: [[-25, 25]] });
- * const soliton = (t: number) => grid.sample(([x]) => ({ re: Math.cos(t / 2) / Math.cosh(x), im: Math.sin(t / 2) / Math.cosh(x) }));
+ * const soliton = (t: number) =>
+ *   grid.sample(([x]) => ({ re: Math.cos(t / 2) / Math.cosh(x), im: Math.sin(t / 2) / Math.cosh(x) }));
  * const problem = grossPitaevskii({ grid, kinetic: 0.5, coupling: -1, y0: soliton(0), span: [0, 3] });
  * assert(grid.distance(solve(problem).final, soliton(3)) < 1e-6);
  * ```
@@ -183,10 +184,15 @@ export function grossPitaevskii(options: GrossPitaevskiiOptions): GrossPitaevski
     "y0",
     "span",
   ]);
-  const grid = checkGrid(action, options.grid), y0 = toView(readState(action, "y0", grid, options.y0));
-  const basics = problemBasics<ComplexArray>("grossPitaevskii", { y0, span: options.span });
+  const grid = checkGrid(action, options.grid), start = readState(action, "y0", grid, options.y0);
+  const basics = {
+    kind: "grossPitaevskii",
+    span: checkSpan(action, options.span),
+    y0: toView<ComplexArray>(start),
+    start,
+  };
   const frame = { rate: checkRotation(action, grid, options.rotation), since: basics.span[0] };
-  const model = readModel(action, options, countFields(action, "y0", grid, basics.start.shape), frame);
+  const model = readModel(action, options, countFields(action, "y0", grid, start.shape), frame);
   const imaginaryTime = checkChoice<boolean>(action, "imaginaryTime", options.imaginaryTime ?? false, [false, true]);
   if (imaginaryTime) checkImaginaryTime(action, model, basics.span);
   checkFrame(action, model);
@@ -202,7 +208,7 @@ export function grossPitaevskii(options: GrossPitaevskiiOptions): GrossPitaevski
 
     field(context) {
       const [kinetic, potential] = members.split(context, true),
-        term = context.workspace.floats(basics.start.data.length);
+        term = context.workspace.floats(start.data.length);
       return (out, t, y) => {
         kinetic.field!(out, t, y);
         potential.field!(term, t, y);

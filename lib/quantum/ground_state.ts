@@ -21,7 +21,7 @@ export interface GroundStateOptions extends CondensateTerms {
   readonly mass?: number | readonly number[];
   /** Where the search starts. By default a state that fills the trap. */
   readonly y0?: StateInput;
-  /** The search ends when `residual` is below this, or down to rounding. Default 1e-10, and 1e-8 after 200 iterations. */
+  /** The goal for `residual`, unless rounding is larger. Default 1e-10, and 1e-8 after 200 iterations. */
   readonly tolerance?: number;
   /** The search fails after this many iterations or steps. Default 20,000. */
   readonly maxIterations?: number;
@@ -121,7 +121,7 @@ function findFault(
       "the grid too coarse";
   }
   if (rate !== 0 && last.resolution.edgeMass > ESCAPED) {
-    return "the condensate is flung to the edge of the box. The rotation is too fast for the trap, or the box too small";
+    return "the condensate is flung to the edge. The rotation is too fast for the trap, or the box too small";
   }
   if (failure) return `in imaginary time, ${failure}`;
   if (converged) return undefined;

@@ -133,7 +133,7 @@ export class Kinetic {
   }
 }
 
-/** y ← y·factors, entry by entry, for planar complex arrays. `y` may hold several fields, and `factors` one or as many. */
+/** y ← y·factors, for planar complex arrays. `y` may hold several fields, and `factors` one or as many. */
 export function multiplyEntries(y: Float64Array, factors: Float64Array): void {
   const half = y.length / 2, size = factors.length / 2;
   for (let at = 0; at < half;) {

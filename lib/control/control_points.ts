@@ -71,6 +71,20 @@ export class ControlPoints {
     return byDuration;
   }
 
+  /**
+   * Turns a gradient in the points into the points of a smooth change. Each B-spline's share is divided by its area, and
+   * moved from its centre of mass out to where its point acts. Without this, every step would leave a faint staircase.
+   */
+  smooth(gradient: Float64Array): void {
+    const half = this.#half, shares = this.#shares, spread = (2 * half + 1) / (2 * half - 1);
+    for (let knot = 0, first = 0; knot <= shares.length; knot++, first += half) {
+      const area = ((knot > 0 ? shares[knot - 1] : 0) + (knot < shares.length ? shares[knot] : 0)) * shares.length / 2;
+      let mean = 0;
+      for (let j = first; j < first + half; j++) mean += gradient[j] / half;
+      for (let j = first; j < first + half; j++) gradient[j] = (mean + spread * (gradient[j] - mean)) / area;
+    }
+  }
+
   /** The pulse with these points. */
   pulse(points: Float64Array, duration: number): Pulse {
     const durations = this.#shares.map((share) => share * duration);

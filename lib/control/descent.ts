@@ -106,6 +106,8 @@ class Landscape {
     return cost + penalty * this.duration(x);
   };
 
+  readonly precondition = (vector: Float64Array): void => this.#map.smooth(vector);
+
   candidate(x: Float64Array, cost: number): Candidate {
     const { theta } = this.load(x);
     return { pulse: this.#map.pulse(this.#points, this.duration(x)), theta, cost };
@@ -128,10 +130,10 @@ export function* descend(
   stage: Stage,
 ): Generator<Iterate, Candidate> {
   const land = new Landscape(problem, start, stage),
-    { sweep, lower, upper, objective } = land,
+    { sweep, lower, upper, objective, precondition } = land,
     { penalty, goal } = stage;
   const checkedCost = (x: Float64Array) => sweep.cost(land.load(x), land.parts.map((count) => 2 * count));
-  const begin = (x: Float64Array) => new BoxLbfgs(objective, x, { lower, upper, firstStep: 0.1 });
+  const begin = (x: Float64Array) => new BoxLbfgs(objective, x, { lower, upper, firstStep: 0.1, precondition });
   let reach = REACH, good = land.start, done = 0;
   land.parts = sweep.checked(sweep.plan(land.load(good), reach), 2);
   let goodCost = checkedCost(good);
@@ -150,15 +152,19 @@ export function* descend(
       yield { cost: costNow(), duration: land.duration(minimiser.x), steps };
     } while (moving && !stage.signal?.aborted && done < end && !reached(costNow()));
     const { x } = minimiser, cost = checkedCost(x), gain = before - cost - penalty * land.duration(x);
-    const agrees = Math.abs(cost - costNow()) <= AGREEMENT * Math.max(cost, goal);
-    const wanted = sweep.plan(land.load(x), reach), covered = wanted.every((count, s) => count <= land.parts[s]);
-    if (gain > 0) good = x.slice(), goodCost = cost;
+    const mismatch = Math.abs(cost - costNow()), agrees = mismatch <= AGREEMENT * Math.max(cost, goal);
+    const kept = agrees || AGREEMENT * gain > mismatch;
+    if (kept) good = x.slice(), goodCost = cost;
     if (agrees && (!moving || gain <= stage.stall * before)) break;
-    if (!agrees && covered) reach /= 2;
-    const parts = agrees ? wanted : land.parts.map((count, s) => covered ? 2 * count : Math.max(count, wanted[s]));
+    // Either the pulse has outgrown its steps, or steps of this reach are too long for it.
+    const wanted = sweep.plan(land.load(x), reach), outgrown = wanted.some((count, s) => count > land.parts[s]);
+    if (!agrees && !outgrown) reach /= 2;
+    const finer = (count: number, s: number) => outgrown ? clip(wanted[s], [count, 4 * count]) : 2 * count;
+    const parts = agrees ? wanted : land.parts.map(finer);
     if (!sweep.fits(parts, 2)) break;
     land.parts = parts;
-    if (gain > 0) minimiser.refresh();
+    if (!agrees) goodCost = checkedCost(good);
+    if (kept) minimiser.refresh();
     else minimiser = begin(good);
   }
   return land.candidate(good, goodCost);

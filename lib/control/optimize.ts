@@ -33,7 +33,7 @@ export interface PulseHistory {
 
 /** What `optimizePulse` found. */
 export interface OptimizedPulse {
-  /** The shortest pulse that met the goal or, if none did, the one with the lowest cost. */
+  /** The shortest pulse that met the goal, or else the one of least cost. Under a given penalty, the least objective. */
   readonly pulse: Pulse;
   /** The angle of the rotation that follows the pulse. */
   readonly theta: number;
@@ -72,12 +72,12 @@ function historyOf(problem: ControlProblem, last: Milestone): PulseHistory {
   return history;
 }
 
-function describe({ converged, best }: Search, { goal, signal, penalties, duration }: Settings): string {
-  const found = `the cost is ${best!.cost.toExponential(1)} at the duration ${best!.pulse.duration.toPrecision(5)}`;
+function describe(best: Milestone, converged: boolean, { goal, signal, penalties, duration }: Settings): string {
+  const found = `the cost is ${best.cost.toExponential(1)} at the duration ${best.pulse.duration.toPrecision(5)}`;
   const outcome = `${converged ? "Reached" : "Did not reach"} the goal ${goal.toExponential()}`;
   if (signal?.aborted) return `${outcome} before the signal stopped the search: ${found}`;
   if (converged) return `${outcome}: ${found}`;
-  if (best!.pulse.duration > 0.999 * duration[1]) return `${outcome}: ${found}. Allow a longer duration`;
+  if (best.pulse.duration > 0.999 * duration[1]) return `${outcome}: ${found}. Allow a longer duration`;
   if (penalties?.at(-1)) return `${outcome}: ${found}. Lower the penalty, or leave it out`;
   return `${outcome}: ${found}. Try more restarts or iterations, or wider bounds; or A and B cannot reach the target`;
 }
@@ -111,8 +111,8 @@ export async function optimizePulse(problem: ControlProblem, options: OptimizeOp
   } finally {
     await bar.finish();
   }
-  const best = search.best!, { pulse, theta, cost } = best, { converged, iterations } = search;
-  const message = describe(search, settings);
+  const best = search.best!, { pulse, theta, cost } = best, { iterations } = search, converged = cost <= settings.goal;
+  const message = describe(best, converged, settings);
   const result = { pulse, theta, cost, converged, message, iterations, history: historyOf(problem, best) };
   const summary = () =>
     `OptimizedPulse { ${message}; theta ${theta.toPrecision(5)}, ${pulse.durations.length} segments }`;

@@ -57,6 +57,8 @@ export interface ControlProblem {
   readonly transfers: number;
   /** Whether the global phase counts. */
   readonly globalPhase: GlobalPhase;
+  /** The cost that `optimizePulse` aims at by default. */
+  readonly goal: number;
   /** @internal One sector of any size, or any number of size 2. */
   readonly sectors: readonly Sector[];
   /** @internal Half the width of the spectrum of A, and of B, in the widest sector: the rates at which they turn states. */
@@ -67,7 +69,7 @@ class SectorProblem implements ControlProblem {
   readonly transfers: number;
   readonly rates: readonly [number, number];
 
-  constructor(readonly sectors: readonly Sector[], readonly globalPhase: GlobalPhase) {
+  constructor(readonly sectors: readonly Sector[], readonly globalPhase: GlobalPhase, readonly goal: number) {
     const rate = (matrix: Dense) => {
       const values = hermitianEigenvalues(matrix), half = (values[values.length - 1] - values[0]) / 2;
       return half > 8 * Number.EPSILON * largestMagnitude(values) ? half : 0;
@@ -82,8 +84,17 @@ class SectorProblem implements ControlProblem {
 }
 
 /** The problem that consists of these sectors. */
-export function problemOf(action: string, sectors: readonly Sector[], globalPhase: unknown = "free"): ControlProblem {
-  return new SectorProblem(sectors, checkChoice<GlobalPhase>(action, "globalPhase", globalPhase, ["free", "fixed"]));
+export function problemOf(
+  action: string,
+  sectors: readonly Sector[],
+  globalPhase: unknown = "free",
+  goal = 1e-6,
+): ControlProblem {
+  return new SectorProblem(
+    sectors,
+    checkChoice<GlobalPhase>(action, "globalPhase", globalPhase, ["free", "fixed"]),
+    goal,
+  );
 }
 
 /** Refuses anything but a control problem. */

@@ -20,7 +20,7 @@ export interface RydbergOptions {
   space?: "blocks" | "full";
 }
 
-/** A sector of `levels` states with these real generators, in which each transfer returns to a basis state. */
+/** A sector of `levels` states with generators still zero, in which each transfer returns to a basis state. */
 function sector(levels: number, returns: { state: number; phase: number; charge: number }[]): Sector {
   const count = returns.length, from = zeros([levels, count], true), to = zeros([levels, count], true);
   returns.forEach(({ state, phase }, r) => {
@@ -88,5 +88,6 @@ export function rydbergGate(options: RydbergOptions = {}): ControlProblem {
       B.data.set([atoms / 2, 0, 0, ones === 0 ? atoms / 2 : atoms / 2 - 1]);
     });
   }
-  return problemOf(action, sectors, options.globalPhase);
+  // On five atoms the short pulses stop at a cost of 3e-5, and an exact one is 13% longer. The paper asks for 1e-4 too.
+  return problemOf(action, sectors, options.globalPhase, atoms >= 5 ? 1e-4 : undefined);
 }

@@ -24,7 +24,7 @@ const STRONGEST = 10;
 export interface OptimizeOptions extends ProgressOptions {
   /** The pulse to descend from first, or an earlier result with its `theta`. By default a random one. */
   readonly start?: Pulse | { readonly pulse: Pulse; readonly theta?: number };
-  /** The cost that counts as a success. Default 1e-6. */
+  /** The cost that counts as a success. Default 1e-6, and 1e-4 for Rydberg gates on five or more atoms. */
   readonly goal?: number;
   /** The duration, or its bounds `[least, most]`. By default it is free. */
   readonly duration?: number | readonly number[];
@@ -102,7 +102,7 @@ function readPenalties(penalty: OptimizeOptions["penalty"]): number[] | undefine
 }
 
 /** Checks the options. Bounds that the user leaves open are closed in the problem's own units. */
-export function readSettings({ rates: [drift, drive] }: ControlProblem, options: OptimizeOptions): Settings {
+export function readSettings({ rates: [drift, drive], goal }: ControlProblem, options: OptimizeOptions): Settings {
   const known = "start goal duration amplitude penalty iterations restarts segments seed progress signal";
   checkOptions(ACTION, options, known.split(" "));
   const start = readStart(options.start), duration = readDuration(options.duration);
@@ -116,7 +116,7 @@ export function readSettings({ rates: [drift, drive] }: ControlProblem, options:
   );
   return {
     start,
-    goal: checkNumber(ACTION, "goal", options.goal ?? 1e-6, "1e-12 or more", (x) => x >= 1e-12 && x < Infinity),
+    goal: checkNumber(ACTION, "goal", options.goal ?? goal, "1e-12 or more", (x) => x >= 1e-12 && x < Infinity),
     duration: [duration[0] || 1e-7 * Math.min(duration[1], drift ? 1 / drift : timeScale), duration[1]],
     amplitude: [least > -Infinity ? least : centre - cap, most < Infinity ? most : centre + cap],
     penalties: readPenalties(options.penalty),

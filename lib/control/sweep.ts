@@ -194,7 +194,7 @@ export class Sweep {
   #table(parts: number): Float64Array {
     let table = this.#tables.get(parts);
     if (!table) {
-      if (this.#tables.size >= 64) this.#tables.clear();
+      if (countSteps([...this.#tables.keys()]) > this.#capacity) this.#tables.clear();
       this.#tables.set(parts, table = midpointWeights(this.#width / 2 - 1, parts));
     }
     return table;

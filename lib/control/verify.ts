@@ -1,17 +1,21 @@
-import { complexView, toView, zeros } from "../array/dense.ts";
+import { complexView, type Dense, toView, zeros } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
 import type { ComplexArray } from "../array/types.ts";
+import { matrixOperator } from "../linalg/full_operator.ts";
 import { schrodinger } from "../magnus/schrodinger.ts";
 import { terms } from "../magnus/terms.ts";
-import { rungeKutta } from "../runge_kutta/runge_kutta.ts";
 import { solve } from "../solve/solve.ts";
 import { checkCostCall, type CostOptions } from "./cost.ts";
 import type { ControlProblem } from "./problem.ts";
 import type { Pulse } from "./spline.ts";
 import { costOfSum } from "./sweep.ts";
 
-/** Beyond this many levels, products of matrices cost more than a Runge-Kutta method's extra steps. */
-const MOST_FOR_MAGNUS = 16;
+/** Beyond this many levels it is cheaper to act on the states than to form exponentials. */
+const MOST_AS_MATRIX = 16;
+
+function asTerm(matrix: Dense) {
+  return matrix.shape[0] > MOST_AS_MATRIX ? matrixOperator(matrix) : toView(matrix);
+}
 
 /** What an independent solve says of a pulse. */
 export interface Verification {
@@ -39,10 +43,9 @@ export function verifyPulse(problem: ControlProblem, pulse: Pulse, options: Cost
   const { data: z } = zeros([transfers], true);
   let r = 0, sumRe = 0, sumIm = 0;
   for (const { A, B, from, to, charges } of problem.sectors) {
-    const [n, count] = from.shape, H = terms(toView(A), [toView(B), pulse.at]);
-    const method = n > MOST_FOR_MAGNUS ? rungeKutta() : undefined;
+    const [n, count] = from.shape, H = terms(asTerm(A), [asTerm(B), pulse.at]);
     const replay = schrodinger({ H, y0: toView(from), span: [0, pulse.duration] });
-    const { final } = solve(replay, { method, rtol: 1e-12, atol: 1e-12, saveAt: [pulse.duration] });
+    const { final } = solve(replay, { rtol: 1e-12, atol: 1e-12, saveAt: [pulse.duration] });
     const state = toDense(final, "the final state").data, half = n * count;
     charges.forEach((charge, column) => {
       let re = 0, im = 0;

@@ -2,6 +2,7 @@
  * Minimisation in a box by limited-memory BFGS (Nocedal 1980), with Bertsekas's (1982) projection: variables that the
  * gradient presses against a bound stay there, the others take the quasi-Newton step, and the search bends along the box.
  */
+import { euclideanNorm } from "../linalg/norms.ts";
 
 /** Returns the value at `x` and writes the gradient. A value that is not finite marks a point to stay away from. */
 export type Objective = (x: Float64Array, gradient: Float64Array) => number;
@@ -16,6 +17,8 @@ export interface LbfgsOptions {
   memory?: number;
   /** The length of a step taken without any memory. Default 1. */
   firstStep?: number;
+  /** Multiplies in place by a positive definite matrix, near the identity in size, that the inverse Hessian starts from. */
+  precondition?: (vector: Float64Array) => void;
 }
 
 /** Wolfe's conditions: the share of the predicted decrease that a step must reach, and of the slope that it must lose. */
@@ -57,6 +60,7 @@ export class BoxLbfgs {
   readonly #lower: Float64Array;
   readonly #upper: Float64Array;
   readonly #firstStep: number;
+  readonly #precondition: LbfgsOptions["precondition"];
   readonly #gradient: Float64Array;
   readonly #direction: Float64Array;
   readonly #trial: Float64Array;
@@ -77,6 +81,7 @@ export class BoxLbfgs {
     const crossed = this.#lower.findIndex((lower, i) => !(lower <= this.#upper[i]));
     if (crossed >= 0) throw new RangeError(`Cannot minimise: lower[${crossed}] is above upper[${crossed}]`);
     this.#firstStep = options.firstStep ?? 1;
+    this.#precondition = options.precondition;
     this.x = vector().map((_, i) => this.#clip(start[i], i));
     this.#gradient = vector();
     this.#direction = vector();
@@ -144,7 +149,9 @@ export class BoxLbfgs {
       addScaled(d, -pair.alpha, y);
       this.#dropHeld(d);
     }
-    if (scale === 0) scale = this.#firstStep / d.reduce((norm, entry) => Math.hypot(norm, entry), 0);
+    this.#precondition?.(d);
+    this.#dropHeld(d);
+    if (scale === 0) scale = this.#firstStep / euclideanNorm(d);
     for (let i = 0; i < d.length; i++) d[i] *= scale;
     for (let j = this.#remembered - 1; j >= 0; j--) {
       const { s, y, rho, alpha } = this.#pairs[j];

@@ -1,0 +1,103 @@
+// @ts-nocheck: tests are untyped
+import { Buffer } from "node:buffer";
+import { hermiteSpline } from "@lieflow/lieflow/control";
+import { loadPulse, savePulse, writePulseCsv } from "@lieflow/lieflow/io";
+import { writeAtomically } from "../../lib/io/atomic.ts";
+import { csvCell } from "../../lib/io/csv_writer.ts";
+import { randomSplineData } from "../control/support.ts";
+import { assert, assertClose, assertEquals, assertRejects } from "../support/assert.ts";
+import { permitted } from "../support/permissions.ts";
+import { seeded } from "../support/random.ts";
+
+/** It holds t⁵ on [0, 2]. */
+const FIXTURE = new URL("fixtures/pulse_v1.json", import.meta.url);
+const ramp = hermiteSpline({ durations: [0.3], values: [0, -3] });
+
+function testWithFile(name, run) {
+  Deno.test(name, { ignore: !permitted("read", "write") }, async () => {
+    const directory = await Deno.makeTempDir();
+    try {
+      await run(`${directory}/file`, directory);
+    } finally {
+      await Deno.remove(directory, { recursive: true });
+    }
+  });
+}
+
+testWithFile("loadPulse() opens version 1, and savePulse() writes the same text", async (path) => {
+  const record = await loadPulse(FIXTURE), text = await Deno.readTextFile(FIXTURE);
+  assertClose([record.pulse.at(1.2), record.theta, record.cost], [1.2 ** 5, 0.25, 3.8e-7], 1e-14);
+  await savePulse(path, record);
+  assertEquals(await Deno.readTextFile(path), text);
+  for (const encoding of ["utf8", "utf16le"]) {
+    await Deno.writeFile(path, Buffer.from("\ufeff" + text.replaceAll("\n", "\r\n"), encoding));
+    assertEquals((await loadPulse(path)).pulse.values, record.pulse.values);
+  }
+});
+
+testWithFile("a pulse of any class comes back to the last bit", async (path) => {
+  for (const smoothness of [0, 1, 5]) {
+    const pulse = hermiteSpline(randomSplineData(seeded(smoothness), 30, smoothness));
+    await savePulse(path, pulse);
+    const record = await loadPulse(path);
+    assertEquals([Object.keys(record), record.pulse.toJSON()], [["pulse"], pulse.toJSON()]);
+  }
+});
+
+testWithFile("loadPulse() names the file and what is wrong with it", async (path) => {
+  const text = await Deno.readTextFile(FIXTURE);
+  const cases = [
+    [text.slice(0, 90), SyntaxError, "damaged"],
+    ["", SyntaxError, "damaged"],
+    ["null", TypeError, '"format" is undefined'],
+    [text.replace('"version": 1', '"version": 2, "news": 1'), RangeError, "version 2, but this Lieflow reads up to 1"],
+    [text.replace('"version": 1,', ""), TypeError, '"version" is undefined'],
+    [text.replace(/"slopes".*\n/, ""), TypeError, 'no list "slopes"'],
+    [text.replace("0.03125, ", ""), TypeError, "values has length 2"],
+    [text.replace("0.03125", "null"), TypeError, "values[1] is null"],
+    [text.replace("0.5,", "-0.5,"), RangeError, "durations[0] is -0.5"],
+    [text.replace("0.25", "1e999"), RangeError, "theta is Infinity"],
+  ];
+  for (const [contents, type, reason] of cases) {
+    await Deno.writeTextFile(path, contents);
+    assert((await assertRejects(() => loadPulse(path), type, reason)).message.includes(path));
+  }
+});
+
+testWithFile("writePulseCsv() samples by count or by clock, and keeps headers as text", async (path) => {
+  const read = async () => (await Deno.readTextFile(path)).trimEnd().split("\n");
+  const numbers = (lines) => lines.slice(1).map((line) => line.split(",").map(Number));
+  await writePulseCsv(path, ramp, { dt: 0.1, names: ["=1+1", 'a"b'] });
+  assertEquals((await read())[0], `'=1+1,"a""b"`);
+  assertClose(numbers(await read()), [[0, 0], [0.1, -1], [0.2, -2], [0.3, -3]], 1e-15);
+  await writePulseCsv(path, { pulse: ramp }, { samples: 10001 });
+  assertClose(numbers(await read()), Array.from({ length: 10001 }, (_, k) => [3e-5 * k, -3e-4 * k]), 2e-15);
+  await assertRejects(() => writePulseCsv(path, ramp, { dt: 1e-12 }), RangeError, "the number of samples");
+  await assertRejects(() => writePulseCsv(path, ramp, { dt: 0.1, samples: 3 }), TypeError, "not both");
+  assertEquals((await read()).length, 10002);
+});
+
+Deno.test("csvCell() disarms formulas and separators, and leaves numbers exact", () => {
+  const cells = ["@A1", " +1", "-x", "a;=b", "a\nb", "#a", "Ω (MHz)", -1.5, -0, 0.1 + 0.2];
+  const expected = ["'@A1", "' +1", "'-x", '"a;=b"', '"a\nb"', '"#a"', "Ω (MHz)", "-1.5", "-0", "0.30000000000000004"];
+  assertEquals(cells.map(csvCell), expected);
+});
+
+testWithFile("writeAtomically() leaves the old file and no litter after a failure", async (path, directory) => {
+  await writeAtomically(path, "old");
+  function* failing() {
+    yield "new";
+    throw new RangeError("out of room");
+  }
+  await assertRejects(() => writeAtomically(path, failing()), RangeError, "out of room");
+  assertEquals([await Deno.readTextFile(path), [...Deno.readDirSync(directory)].length], ["old", 1]);
+  await assertRejects(() => savePulse(`${directory}/no/file`, ramp), Deno.errors.NotFound, "directory does not exist");
+});
+
+testWithFile("writeAtomically() writes through a link, and keeps a private file private", async (path, directory) => {
+  if (Deno.build.os === "windows") return;
+  await Deno.writeTextFile(path, "old", { mode: 0o600 });
+  await Deno.symlink(path, `${directory}/link`);
+  await writeAtomically(`${directory}/link`, Uint8Array.of(65));
+  assertEquals([await Deno.readTextFile(path), (await Deno.stat(path)).mode & 0o777], ["A", 0o600]);
+});

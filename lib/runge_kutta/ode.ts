@@ -1,15 +1,22 @@
 import { checkFunction, checkOptions } from "../array/checks.ts";
-import { copy } from "../array/dense.ts";
-import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
-import { Callback, type StateFunction, stopsOf } from "../solve/callback.ts";
-import type { FieldProblem } from "../solve/contracts.ts";
+import { sizeOf } from "../array/dense.ts";
+import type { ArrayInput, ArrayOf, InputFor, NumericArray } from "../array/types.ts";
+import { type StateFunction, stopsOf } from "../solve/callback.ts";
+import type { Context } from "../solve/context.ts";
+import type { Field, FieldProblem } from "../solve/contracts.ts";
 import { problemBasics, type Span } from "../solve/problem.ts";
+import { type DifferentiableProblem, exponentialRosenbrock } from "./rosenbrock.ts";
 import { rungeKutta } from "./runge_kutta.ts";
+import { stateCoefficient } from "./state_coefficient.ts";
 
 /** The equation y' = f(t, y). */
 export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
   /** The right-hand side. */
   f: StateFunction<State>;
+  /** The n×n matrix ∂f/∂y for the n entries of y, constant or a function. A complex f must then be analytic in y. */
+  jacobian?: InputFor<State> | StateFunction<State>;
+  /** ∂f/∂t, constant or a function. */
+  timeDerivative?: InputFor<State> | StateFunction<State>;
   /** The initial state, of any shape. The problem is complex if this is. */
   y0: Y;
   /** The first and the last time. */
@@ -17,7 +24,8 @@ export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = Arra
 }
 
 /**
- * The problem y' = f(t, y), with no structure to keep. Its default method is Dormand and Prince's 8(5,3).
+ * The problem y' = f(t, y), with no structure to keep. Its default method is Dormand and Prince's 8(5,3), or
+ * `exponentialRosenbrock` if a `jacobian` is given.
  *
  * @example
  * ```ts
@@ -29,20 +37,38 @@ export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = Arra
  * ```
  */
 export function ode<Y extends ArrayInput>(spec: OdeSpec<Y>): FieldProblem<ArrayOf<Y>> {
-  checkOptions("build ode", spec, ["f", "y0", "span"]);
-  const { f } = spec, basics = problemBasics<ArrayOf<Y>>("ode", spec);
-  checkFunction("build ode", "f", f);
-  return {
+  const action = "build ode";
+  checkOptions(action, spec, ["f", "jacobian", "timeDerivative", "y0", "span"]);
+  const { f } = spec, basics = problemBasics<ArrayOf<Y>>("ode", spec), { start } = basics, n = sizeOf(start.shape);
+  checkFunction(action, "f", f);
+  const [jacobian, timeDerivative] = (["jacobian", "timeDerivative"] as const).map((name) => {
+    const given = spec[name], layout = { shape: name === "jacobian" ? [n, n] : start.shape, complex: start.complex };
+    return given === undefined ? undefined : stateCoefficient(action, name, given, layout, start);
+  });
+  const problem: DifferentiableProblem<ArrayOf<Y>> = {
     ...basics,
     stops: stopsOf(f),
-    methods: "rungeKutta()",
-    defaultMethod: () => rungeKutta(),
-    field(context) {
-      const callback = new Callback(context, "f", f, basics.start, basics.start);
-      return (out, t, y) => {
-        context.stats.evaluations++;
-        copy(out, callback.atState(t, y));
-      };
-    },
+    methods: "rungeKutta(), or exponentialRosenbrock() if it is stiff",
+    defaultMethod: () => jacobian ? exponentialRosenbrock() : rungeKutta(),
+    field: stateCoefficient(action, "f", f, start, start, true),
+    derivatives: (context) => ({
+      jacobian: jacobian && (start.complex ? onRealParts(context, jacobian(context), n) : jacobian(context)),
+      timeDerivative: timeDerivative?.(context),
+    }),
+  };
+  return problem;
+}
+
+/** A complex Jacobian P + iQ, as the real matrix [[P, −Q], [Q, P]] that acts on a planar state. */
+function onRealParts(context: Context, jacobian: Field, n: number): Field {
+  const value = context.workspace.floats(2 * n * n);
+  return (out, t, y) => {
+    jacobian(value, t, y);
+    for (let i = 0; i < n; i++) {
+      for (let j = 0, top = 2 * n * i, bottom = 2 * n * (n + i); j < n; j++) {
+        out[top + j] = out[bottom + n + j] = value[i * n + j];
+        out[top + n + j] = -(out[bottom + j] = value[(n + i) * n + j]);
+      }
+    }
   };
 }

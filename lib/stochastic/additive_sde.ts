@@ -3,11 +3,13 @@ import { linspace } from "../array/convert.ts";
 import { describeShape, realView, sizeOf, zeros } from "../array/dense.ts";
 import { isArrayInput, shapeOf, toDense } from "../array/input.ts";
 import type { RealArray, RealInput } from "../array/types.ts";
+import { type Binder, stateCoefficient } from "../runge_kutta/state_coefficient.ts";
 import { Callback, type Layout, type StateFunction, stopsOf, type TimeFunction } from "../solve/callback.ts";
 import type { Context } from "../solve/context.ts";
-import type { Field } from "../solve/contracts.ts";
 import { problemBasics, type Span } from "../solve/problem.ts";
 import type { AdditiveProblem, AdditiveTerms } from "./contracts.ts";
+import { type JumpProblem, type JumpSource, withJumps } from "./local/jump_problem.ts";
+import { localLinearization } from "./local/strong.ts";
 import { eulerMaruyama } from "./theta_method.ts";
 
 /** The equation dy = f(t, y) dt + G(t) dW, for a real state of d entries and m Wiener processes. */
@@ -70,9 +72,6 @@ export function noiseShape(
   );
 }
 
-/** A checked coefficient, ready to be bound to a solve. */
-type Binder<Bound> = (context: Context) => Bound;
-
 /** A constant or a function of t. Once bound, it is evaluated again only when t changes. */
 export function timeCoefficient(
   action: string,
@@ -91,26 +90,6 @@ export function timeCoefficient(
       const time = context.inside(t);
       if (time !== last || context.diagnosing) value = callback.at(t), last = time;
       return value;
-    };
-  };
-}
-
-function stateCoefficient(
-  name: string,
-  given: RealInput | StateFunction<RealArray>,
-  layout: Layout,
-  state: Layout,
-): Binder<Field> {
-  if (typeof given !== "function") {
-    const { data } = toDense(given, name, { action: "build additiveSde", ...layout });
-    return () => (out) => out.set(data);
-  }
-  return (context) => {
-    const callback = new Callback(context, name, given, layout, state), { stats } = context;
-    return (out, t, y) => {
-      if (name === "f") stats.evaluations++;
-      const value = callback.atState(t, y);
-      for (let i = 0; i < value.length; i++) out[i] = value[i];
     };
   };
 }
@@ -141,10 +120,15 @@ export function additiveTerms(terms: Omit<AdditiveTerms, "addNoise">): AdditiveT
   };
 }
 
-const OPTIONS = "f noise noiseDimension jacobian timeDerivative secondDerivative noiseDerivative y0 span".split(" ");
+const OPTIONS = "f noise noiseDimension jacobian timeDerivative secondDerivative noiseDerivative jumps y0 span".split(
+  " ",
+);
+/** Above this many entries, a dense Jacobian in every step is too dear for a default. */
+const MAX_LINEARIZED = 100;
 
 /**
- * The equation dy = f(t, y) dt + G(t) dW. Its derivatives are optional.
+ * The equation dy = f(t, y) dt + G(t) dW. Its derivatives are optional. The default method is
+ * `localLinearization({ order: 1 })`, or `eulerMaruyama()` for more than 100 entries.
  *
  * @example
  * ```ts
@@ -156,7 +140,12 @@ const OPTIONS = "f noise noiseDimension jacobian timeDerivative secondDerivative
  * assert(Math.abs(variance.get(0) - 0.5) < 0.06);
  * ```
  */
-export function additiveSde(options: AdditiveSdeOptions): AdditiveProblem {
+export function additiveSde(options: AdditiveSdeOptions & { readonly jumps?: undefined }): AdditiveProblem;
+/** The same equation with jumps. */
+export function additiveSde(options: AdditiveSdeOptions & { readonly jumps: readonly JumpSource[] }): JumpProblem;
+export function additiveSde(
+  options: AdditiveSdeOptions & { readonly jumps?: readonly JumpSource[] },
+): AdditiveProblem | JumpProblem {
   const action = "build additiveSde";
   checkOptions(action, options, OPTIONS);
   const { f, noise, secondDerivative } = options;
@@ -167,22 +156,24 @@ export function additiveSde(options: AdditiveSdeOptions): AdditiveProblem {
   const slope = options.noiseDerivative ??
     (typeof noise === "function" ? undefined : realView(zeros(matrix.shape).data, matrix.shape));
   const optional = (name: "jacobian" | "timeDerivative", shape: readonly number[]) =>
-    options[name] === undefined ? undefined : stateCoefficient(name, options[name], { shape, complex: false }, state);
+    options[name] === undefined
+      ? undefined
+      : stateCoefficient(action, name, options[name], { shape, complex: false }, state);
   const bind = {
-    drift: stateCoefficient("f", f, state, state),
+    drift: stateCoefficient(action, "f", f, state, state, true),
     noise: timeCoefficient(action, "noise", noise, matrix),
     noiseDerivative: slope === undefined ? undefined : timeCoefficient(action, "noiseDerivative", slope, matrix),
     jacobian: optional("jacobian", [d, d]),
     timeDerivative: optional("timeDerivative", state.shape),
   };
-  return {
+  const diffusion: AdditiveProblem = {
     ...basics,
     stochastic: true,
     additive: true,
     noiseDimension: matrix.shape[1] ?? 1,
     stops: [...stopsOf(f), ...stopsOf(noise)],
-    methods: "eulerMaruyama() or thetaMethod()",
-    defaultMethod: () => eulerMaruyama(),
+    methods: "localLinearization(), weakLocalLinearization(), eulerMaruyama() or thetaMethod()",
+    defaultMethod: () => d > MAX_LINEARIZED ? eulerMaruyama() : localLinearization(),
     sde: (context) =>
       additiveTerms({
         drift: bind.drift(context),
@@ -193,4 +184,5 @@ export function additiveSde(options: AdditiveSdeOptions): AdditiveProblem {
         secondDerivative: secondDerivative && bindSecondDerivative(context, secondDerivative, state),
       }),
   };
+  return options.jumps === undefined ? diffusion : withJumps(action, diffusion, options.jumps);
 }

@@ -16,3 +16,4 @@ export { type OscillatorOptions, type StochasticOscillator, stochasticOscillator
 export { oscillatorMagnus } from "./oscillator_schemes.ts";
 export { eulerMaruyama, thetaMethod, type ThetaMethodOptions } from "./theta_method.ts";
 export * from "./linear_mod.ts";
+export * from "./local/mod.ts";

@@ -1,0 +1,17 @@
+/** Loops on real arrays that are often too short to repay a call of a kernel. */
+
+/** out += weight·a·x, for a real matrix with a row for each entry of `out`. `out` is not `x`. */
+export function addProduct(out: Float64Array, weight: number, a: Float64Array, x: Float64Array): void {
+  const columns = x.length;
+  for (let i = 0, at = 0; i < out.length; i++) {
+    let sum = 0;
+    for (let j = 0; j < columns; j++) sum += a[at++] * x[j];
+    out[i] += weight * sum;
+  }
+}
+
+/** Whether two arrays of one length are equal. */
+export function sameEntries(a: Float64Array, b: Float64Array): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}

@@ -1,0 +1,30 @@
+import type { Context } from "../../solve/context.ts";
+import type { Problem } from "../../solve/contracts.ts";
+import type { Settings } from "../../solve/options.ts";
+import { StepGrid } from "../../solve/schedule.ts";
+import type { AdditiveProblem } from "../contracts.ts";
+import type { LocalModel } from "./local_model.ts";
+
+/** Adds to `out` what a strong scheme has beyond y + φ(h). The model is that of (t, y). */
+export type NoiseTerm = (out: Float64Array, t: number, h: number, y: Float64Array) => void;
+
+/** What a noise term is built from. */
+export interface RuleSetting {
+  readonly problem: AdditiveProblem;
+  readonly context: Context;
+  readonly model: LocalModel;
+  /** The order that was asked for. */
+  readonly order: number;
+  /** The user's number of pieces in a step. */
+  readonly substeps?: number;
+}
+
+/** The equal steps of a solve. */
+export function gridOf({ span }: Problem, context: Context): StepGrid {
+  return new StepGrid(span, context.settings as Settings);
+}
+
+/** The least power of two that is at least `x`, from 1 to `most`. A path is read fastest in such pieces. */
+export function binaryCount(x: number, most: number): number {
+  return x > 1 ? Math.min(most, 2 ** Math.ceil(Math.log2(x) - 1e-9)) : 1;
+}

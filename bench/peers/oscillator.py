@@ -1,7 +1,7 @@
 from common import best, np, report
 
 
-def mean_position(paths=10_000, steps=1024):
+def mean_position(paths, steps=1024):
     """The kick and the rotation, on all paths at once."""
     h = 1 / steps
     omega = np.sqrt(1 + 0.1 * np.cos(h * (np.arange(steps) + 0.5)))
@@ -13,4 +13,4 @@ def mean_position(paths=10_000, steps=1024):
     return x.mean()
 
 
-report({"oscillator": {"NumPy vectorised": best(mean_position)}})
+report({f"{n} paths": {"NumPy vectorised": best(lambda: mean_position(n))} for n in (10_000, 100_000)})

@@ -6,18 +6,24 @@ const PATHS = 10_000, STEPS = 1024;
 /** The mean of x(1) over 2·10⁵ paths of the NumPy peer, whose standard error is 6e-4. */
 const REFERENCE = 0.9775;
 
-function oscillator(name: string, model: string, target?: number, workers?: number): Case<EnsembleResult> {
+function oscillator(
+  name: string,
+  model: string,
+  target?: number,
+  workers?: number,
+  paths = PATHS,
+): Case<EnsembleResult> {
   const module = new URL(`../models/${model}.ts`, import.meta.url);
   return {
     name,
-    run: () => ensemble(module, { paths: PATHS, steps: STEPS, seed: 1, workers, progress: false }),
+    run: () => ensemble(module, { paths, steps: STEPS, seed: 1, workers, progress: false }),
     check({ mean, standardError }) {
-      if (!(Math.abs(mean.get(0) - REFERENCE) < 4 * standardError.get(0))) {
+      if (!(Math.abs(mean.get(0) - REFERENCE) < 4 * Math.hypot(standardError.get(0), 6e-4))) {
         throw new Error(`The mean is ${mean.get(0)}`);
       }
     },
-    remark: (seconds) => `${(1e9 * seconds / (PATHS * STEPS)).toFixed(1)} ns a step`,
-    peersOf: "oscillator",
+    remark: (seconds) => `${(1e9 * seconds / (paths * STEPS)).toFixed(1)} ns a step`,
+    peersOf: `${paths} paths`,
     target,
   };
 }
@@ -26,6 +32,7 @@ function oscillator(name: string, model: string, target?: number, workers?: numb
 export default [
   oscillator("oscillator, fastSin", "mathieu_fast", 1),
   oscillator("oscillator, fastSin, two workers", "mathieu_fast", 1.8, 2),
+  oscillator("oscillator, fastSin, two workers, 10⁵ paths", "mathieu_fast", 1.8, 2, 100_000),
   oscillator("oscillator, Math.sin", "mathieu", 1),
   oscillator("oscillator, Math.sin, two workers", "mathieu", 1.8, 2),
 ];

@@ -128,8 +128,8 @@ export async function sampledStudy(
   }
 
   function work(first: number, end: number): void {
-    for (let count; first < end; first += count) {
-      count = blockAt(first, Math.min(pieces === undefined ? lanes : 1, end - first));
+    while (first < end) {
+      const count = blockAt(first, Math.min(pieces === undefined ? lanes : 1, end - first));
       const polygons = pieces === undefined ? undefined : [pathAt(first)];
       const truth = fine?.sample(first, count, polygons) ?? exact(first, count, polygons);
       for (const run of runs) {
@@ -139,6 +139,7 @@ export async function sampledStudy(
         for (let k = 0; k < count; k++) failed[k] |= truth.failed[k];
         run.estimator.add(first, { values, failed });
       }
+      first += count;
     }
   }
 

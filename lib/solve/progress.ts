@@ -58,7 +58,8 @@ function duration(seconds: number): string {
 /** The bar as text, such as "paths ██████░░░░░░ 500/1000, 3 s left". */
 export function progressLine(label: string, { done, total, seconds }: ProgressReport, note = ""): string {
   const bar = "█".repeat(Math.floor(WIDTH * Math.min(1, done / total))).padEnd(WIDTH, "░");
-  const left = done > 0 && done < total && seconds >= 1 ? `, ${duration(seconds * (total - done) / done)} left` : "";
+  // The first unit also pays for starting up, so it says little about the rest.
+  const left = done > 1 && done < total && seconds >= 1 ? `, ${duration(seconds * (total - done) / done)} left` : "";
   return `${label} ${bar} ${done}/${total}${left}${note && `, ${note}`}`;
 }
 

@@ -29,6 +29,8 @@ export interface OscillatorTerms {
   sigma(t: number): number;
   /** Takes a time that has been through `context.inside`, so that a loop over paths need not repeat that. */
   force(t: number, x: number): number;
+  /** The user's own function, which the compiler can inline into such a loop. Call `force` when diagnosing. */
+  readonly uncheckedForce?: (t: number, x: number) => number;
 }
 
 /** What `stochasticOscillator` builds. */
@@ -65,6 +67,7 @@ function bindTerms(context: Context, { omegaSquared, sigma, force }: OscillatorO
     omegaSquared: bindScalar(context, "omegaSquared", omegaSquared),
     sigma: bindScalar(context, "sigma", sigma),
     force: checkedForce,
+    uncheckedForce: force,
   };
 }
 

@@ -20,21 +20,29 @@ function schemeOf(problem: StochasticOscillator, context: Context, rule: Rule): 
 }
 
 /** A kick v += h f + σ ΔW, then the flow of ω² frozen at the midpoint. D'Ambrosio, de la Cruz and Scalone, eq. (9). */
-function kickAndRotate(context: Context, { omegaSquared, sigma, force }: OscillatorTerms): Rule {
+function kickAndRotate(context: Context, { omegaSquared, sigma, force, uncheckedForce }: OscillatorTerms): Rule {
   return (t, h, y, out, dw) => {
+    const time = context.inside(t);
+    if (context.diagnosing) force(time, y[0]);
+    if (uncheckedForce) forcesAt(out, uncheckedForce, time, y);
     const square = omegaSquared(t + h / 2), angle = Math.abs(h) * Math.sqrt(Math.abs(square));
     // The paper prints sin(hω)/ω, which has no value for ω² ≤ 0.
     const cos = square > 0 ? Math.cos(angle) : Math.cosh(angle);
     const sin = angle === 0 ? h : h * (square > 0 ? Math.sin(angle) : Math.sinh(angle)) / angle;
-    const strength = sigma(t), time = context.inside(t), back = square * sin;
+    const strength = sigma(t), back = square * sin, forced = uncheckedForce !== undefined;
     for (let k = 0; k < dw.length; k++) {
-      const x = y[2 * k], v = y[2 * k + 1] + h * force(time, x) + strength * dw[k];
+      const x = y[2 * k], v = y[2 * k + 1] + (forced ? h * out[2 * k] : 0) + strength * dw[k];
       out[2 * k] = cos * x + sin * v;
       out[2 * k + 1] = cos * v - back * x;
     }
     context.stats.evaluations += dw.length;
     context.stats.exponentials++;
   };
+}
+
+/** Writes each path's force in the place of its x. In so small a function the compiler has room to inline `force`. */
+function forcesAt(out: Float64Array, force: (t: number, x: number) => number, t: number, y: Float64Array): void {
+  for (let i = 0; i < y.length; i += 2) out[i] = force(t, y[i]);
 }
 
 /**

@@ -1,6 +1,6 @@
 /** Parts y' = Ay of a split equation, which the user gives by A alone. */
 import { checkChoice, checkOptions } from "../array/checks.ts";
-import { type Dense, describeShape, sizeOf } from "../array/dense.ts";
+import { type Dense, describeShape, sizeOf, toView } from "../array/dense.ts";
 import { isArrayInput, isComplexInput, toSquare } from "../array/input.ts";
 import type { ArrayInput, InputFor, NumericArray } from "../array/types.ts";
 import type { Operator, TimeOperator } from "../linalg/operator.ts";
@@ -11,6 +11,7 @@ import type { Terms } from "../magnus/terms.ts";
 import { complexWithRealState } from "../solve/callback.ts";
 import { Context } from "../solve/context.ts";
 import type { Span } from "../solve/problem.ts";
+import type { Part } from "./contracts.ts";
 import type { PartSource } from "./flow_part.ts";
 import { meanEigenvalue, middleOf } from "./growth.ts";
 import { matrixPart } from "./matrix_part.ts";
@@ -27,6 +28,8 @@ export type LinearPart<State extends NumericArray> = InputFor<State> | Operator 
 
 /** A part is stiff if its modes decay by more than this many e-folds over the span. */
 const STIFF = 100;
+/** Up to these orders a matrix's exponentials are formed. Fixed steps reuse them, and adaptive ones cannot. */
+const LARGEST_ADAPTIVE = 32, LARGEST_FIXED = 1024;
 
 function isBare(part: unknown): boolean {
   return isArrayInput(part) || declaredSize(part) !== undefined;
@@ -80,7 +83,20 @@ export function readLinearParts(
       return {
         traits: { name, diffusive, exact: true, autonomous: true },
         isStiff: () => isStiff(meanEigenvalue(matrix.data, matrix.shape[0], 0)),
-        bind: (context, complex) => matrixPart(matrix, setting, context, complex),
+        bind(context, complex) {
+          const [n] = matrix.shape;
+          if (n <= (context.settings.adaptive ? LARGEST_ADAPTIVE : LARGEST_FIXED)) {
+            return matrixPart(matrix, setting, context, complex);
+          }
+          const { operator } = readCoefficient(toView(matrix), name, { shape: [n, n], complex: start.complex });
+          let formed: Part | undefined;
+          return {
+            ...operatorPart(operator!, { name, start, direction, constant: true }, context, complex),
+            modifiedFlow: other &&
+              ((y, t, dt, weight) =>
+                (formed ??= matrixPart(matrix, setting, context, complex)).modifiedFlow!(y, t, dt, weight)),
+          };
+        },
       };
     }
     const [n] = stateFor(A, start).shape,

@@ -1,6 +1,7 @@
 /** Parts y' = A(t)y whose flow is exp(dt·A(t)), with time frozen. */
 import { type Dense, sizeOf } from "../array/dense.ts";
 import { alongAxis } from "../linalg/actions.ts";
+import type { Action } from "../linalg/operator.ts";
 import { scale } from "../linalg/vector.ts";
 import type { OperatorCoefficient } from "../magnus/coefficient.ts";
 import { StepExponential } from "../magnus/step_exponential.ts";
@@ -32,6 +33,15 @@ export function operatorPart(
   const value = samples.combination(false), one = Float64Array.of(1), centre = { re: 0, im: 0 };
   const exponential = new StepExponential(context, { size, columns, complex }, {}, M.work);
   const onColumns = alongAxis(context.workspace, value, [1, size, columns], complex);
+  const counted: Action = {
+    get enclosure() {
+      return value.enclosure;
+    },
+    apply(out, x) {
+      stats.products++;
+      value.apply(out, x);
+    },
+  };
   let sampled = false;
 
   function freeze(t: number): void {
@@ -46,10 +56,10 @@ export function operatorPart(
     linear: true,
     flow(y, t, dt, dtImag) {
       freeze(t);
-      if (quantum) exponential.apply(y, value, dtImag, -dt, FULL_ACCURACY);
+      if (quantum) exponential.apply(y, counted, dtImag, -dt, FULL_ACCURACY);
       else {
         checkGrowth(name, middleOf(value.enclosure, centre), direction, dt, dtImag);
-        exponential.apply(y, value, dt, dtImag, FULL_ACCURACY);
+        exponential.apply(y, counted, dt, dtImag, FULL_ACCURACY);
       }
       // Both the exponential and the caller count this flow.
       stats.exponentials--;

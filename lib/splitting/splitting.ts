@@ -175,7 +175,7 @@ export function splitting(options: SplittingOptions = {}): Method<SplitProblem |
   };
 }
 
-/** A scheme that fits the parts and suits the request. Its substeps see no time outside the step. */
+/** A scheme that fits the parts and suits the request. On two parts its flows see no time outside the step. */
 export function defaultSplitting(layout: SplitLayout, { adaptive, rtol }: MethodRequest): Method<SplitProblem> {
   const preferred: SplittingName[] = [adaptive && rtol < 1e-5 ? "BM 11-6 PRK" : "Emb 4/3 M/AK", "PP 3/4 A c"];
   const fits = (name: SplittingName) => typeof tryPlan(readScheme(ACTION, name), layout) !== "string";

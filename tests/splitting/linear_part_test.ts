@@ -13,6 +13,7 @@ import {
 import { add, diagonal, distance, expmv, finiteDifference, operatorSum, scale } from "../../lib/linalg/mod.ts";
 import { pauliSum } from "../../lib/quantum/mod.ts";
 import { assertClose, assertEquals, assertThrows } from "../support/assert.ts";
+import { randomMatrix, seeded } from "../support/random.ts";
 import { matrices, slope } from "./problems.ts";
 
 const { parts: [A, B] } = matrices(2), y0 = [1, 0, 2, -1], span = [0, 1];
@@ -83,4 +84,18 @@ Deno.test("splitOde() takes sparse operators, and gives a stiff one a complex sc
   assertEquals(solution.method, "PP 3/4 A c");
   assertClose(solution.final, expmv(operatorSum(...parts), start), 1e-5);
   assertThrows(() => solve(problem, { method: splitting({ scheme: "Yoshida" }), steps: 2 }), Error, "is diffusive");
+});
+
+Deno.test("splitOde() applies large matrices to the state when steps are adaptive, and gets the same", () => {
+  const random = seeded(5), parts = [0, 1].map(() => scale(randomMatrix(random, 40), 0.2));
+  const start = Array.from({ length: 40 }, random), exact = expmv(add(...parts), start);
+  const problem = splitOde({ parts, y0: start, span });
+  for (const scheme of ["PP 5/6 A", "PP 3/4 A c", "Mod"]) {
+    const method = splitting({ scheme }),
+      applied = takeStep(problem, { method }),
+      formed = solve(problem, { method, steps: 1 });
+    assertClose(applied.y, formed.final, 1e-13, scheme);
+    assertEquals([applied.stats.products > 0, formed.stats.products], [true, 0]);
+  }
+  assertClose(solve(problem).final, exact, 1e-7);
 });

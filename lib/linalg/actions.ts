@@ -1,7 +1,7 @@
 /** Actions that are made of other actions. None forms a matrix. */
 import { addEnclosure, clearEnclosure, isHermitian, isSkew, normBound, pointEnclosure } from "./enclosure.ts";
 import type { Action, Enclosure } from "./operator.ts";
-import { addScaled } from "./vector.ts";
+import { addScaled, clear } from "./vector.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** Σ (reₖ + i·imₖ)·partsₖ. After changing a weight or a part, call `update`. */
@@ -29,7 +29,7 @@ export class SumAction implements Action {
   }
 
   apply(out: Float64Array, x: Float64Array): void {
-    out.fill(0);
+    clear(out);
     this.add(out, x, 1, 0);
   }
 

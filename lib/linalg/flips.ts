@@ -60,11 +60,15 @@ function fillDiagonal(diagonal: Float64Array, flips: readonly Flip[]): void {
 class FlipTable {
   readonly #masks: Int32Array;
   readonly #weights: Float64Array;
+  /** How many there are of each of the kernel's three kinds. */
+  readonly #counts: number[];
 
   constructor(workspace: Workspace, flips: readonly Flip[], part: "re" | "im") {
     this.#masks = workspace.ints(2 * flips.length);
     this.#weights = workspace.floats(32 * flips.length);
-    flips.forEach((flip, k) => {
+    const kind = ({ mask, signs }: Flip) => (mask | signs) % SMALLEST_FLIP_SIZE === 0 ? 0 : 1 + mask % 2;
+    this.#counts = [0, 1, 2].map((wanted) => flips.filter((flip) => kind(flip) === wanted).length);
+    flips.toSorted((a, b) => kind(a) - kind(b)).forEach((flip, k) => {
       this.#masks.set([8 * flip.mask, 8 * flip.signs], 2 * k);
       for (let i = 0; i < 32; i++) this.#weights[32 * k + i] = flip[part] * sign(i & (flip.signs | 16));
     });
@@ -72,15 +76,15 @@ class FlipTable {
 
   /** Adds (re + i·im) times the flips of the vector at `from` to the one at `to`. */
   add(to: number, from: number, re: number, im: number, n: number, plane: number): void {
-    const count = this.#masks.length / 2;
-    if (count === 0) return;
+    if (this.#masks.length === 0) return;
+    const whole = this.#counts[0], even = this.#counts[1], odd = this.#counts[2];
     const masks = readAddress(this.#masks), weights = readAddress(this.#weights);
-    if (re !== 0) addFlips(to, from, re, n, masks, count, weights);
+    if (re !== 0) addFlips(to, from, re, n, masks, whole, even, odd, weights);
     if (plane === 0) return;
-    if (re !== 0) addFlips(to + plane, from + plane, re, n, masks, count, weights);
+    if (re !== 0) addFlips(to + plane, from + plane, re, n, masks, whole, even, odd, weights);
     if (im === 0) return;
-    addFlips(to, from + plane, -im, n, masks, count, weights);
-    addFlips(to + plane, from, im, n, masks, count, weights);
+    addFlips(to, from + plane, -im, n, masks, whole, even, odd, weights);
+    addFlips(to + plane, from, im, n, masks, whole, even, odd, weights);
   }
 }
 

@@ -69,6 +69,8 @@ export interface Combination extends Action {
 export interface Samples {
   /** Keeps M(t) as sample k. */
   take(k: number, t: number): void;
+  /** The work of a product with the latest sample, where that is known only once it is taken. */
+  work?(): number | undefined;
   /** True if sample k is known to be Hermitian, which spares a test. */
   isHermitian?(k: number): boolean;
   /** A new combination, independent of the others. Call it while preparing, since it allocates. */

@@ -1,6 +1,7 @@
 /** Lays a sparse matrix out for the kernels: long stretches of diagonals run in SIMD, and the rest by rows. */
 import type { Action, Enclosure } from "./operator.ts";
 import { readAddress, unstage, writeAddress } from "./staging.ts";
+import { clear } from "./vector.ts";
 import { addRows, addRuns } from "./wasm/sparse.wasm";
 import type { Workspace } from "./workspace.ts";
 
@@ -25,7 +26,7 @@ export abstract class AddingAction implements Action {
   abstract add(out: Float64Array, x: Float64Array, re: number, im: number): void;
 
   apply(out: Float64Array, x: Float64Array): void {
-    out.fill(0);
+    clear(out);
     this.add(out, x, 1, 0);
   }
 }

@@ -22,6 +22,12 @@ export function norm(x: Float64Array, square: number = dot(x, x)): number {
   return square > 1e-280 && square < Infinity ? Math.sqrt(square) : euclideanNorm(x);
 }
 
+/** out = 0, in half the time of `fill`. */
+export function clear(out: Float64Array): void {
+  kernel.clear(writeAddress(out), out.length);
+  unstage();
+}
+
 /** out = (re + i·im)·x. `out` may be `x`. */
 export function scale(out: Float64Array, re: number, im: number, x: Float64Array): void {
   kernel.scale(writeAddress(out), re, im, readAddress(x), x.length);

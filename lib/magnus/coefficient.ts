@@ -153,7 +153,6 @@ function readFunction(call: (t: number, out?: never) => unknown, name: string, l
     },
     operator: {
       size: layout.shape[0],
-      work: layout.shape[0] ** 2,
       samples: (context, complex, count) => functionSamples(context, name, call, layout, complex, count),
     },
   };

@@ -3,6 +3,7 @@ import { abscissa } from "../linalg/enclosure.ts";
 import { withWorkspace } from "../linalg/workspace.ts";
 import { Context } from "../solve/context.ts";
 import type { Method, MethodRequest } from "../solve/contracts.ts";
+import { emptyStats, type Stats } from "../solve/stats.ts";
 import { commutatorFree } from "./commutator_free.ts";
 import type { LinearForm, LinearProblem } from "./contracts.ts";
 import { generatorSize } from "./group_action.ts";
@@ -11,12 +12,14 @@ import { usesOperators } from "./product_scheme.ts";
 
 /** Up to this order, Magnus steps with matrices are quicker than commutator-free steps with products. */
 const LARGEST_DENSE = 24;
-/** Up to this order, adaptive Magnus steps are so cheap that their stability limit does not matter. */
-const ALWAYS_MAGNUS = 4;
 /** A problem is stiff if its fastest mode decays through this many powers of e, with adaptive and with fixed steps. */
 const STIFF_ADAPTIVE = 300, STIFF_FIXED = 20;
+/** Up to this order, adaptive Magnus steps are so cheap that their limit of stability matters only much later. */
+const TINY = 4, STIFF_TINY = 2e4;
 /** Adaptive steps that follow waves this many times faster than the decay are stable anyway. */
 const WAVE_RATIO = 4;
+/** From this `rtol` down, order 8 needs fewer products than order 6. */
+const TIGHT = 1e-9;
 /** Where in the span the damping is looked at. */
 const PROBES = [0.07, 0.47, 0.93];
 
@@ -52,13 +55,14 @@ function isParabolic(
   [first, last]: readonly number[],
   request: MethodRequest,
   large: boolean,
+  stats: Stats,
 ): boolean {
+  const limit = !request.adaptive ? STIFF_FIXED : form.start.shape[0] <= TINY ? STIFF_TINY : STIFF_ADAPTIVE;
   return withWorkspace((workspace) => {
     const context = new Context(workspace, { ...request, errorNorm: () => 0 }), length = last - first;
     try {
       const decayAt = (large ? operatorDecay : matrixDecay)(form, context, Math.sign(length));
-      const limit = request.adaptive ? STIFF_ADAPTIVE : STIFF_FIXED;
-      return PROBES.some((share) => decayAt(first + share * length) * Math.abs(length) > limit);
+      return PROBES.some((share) => (stats.evaluations++, decayAt(first + share * length) * Math.abs(length) > limit));
     } catch {
       // The solve reports the fault, with the solution so far, if it gets to that time.
       return large;
@@ -68,18 +72,28 @@ function isParabolic(
 
 const methods: Record<string, Method<LinearProblem>> = {};
 
-/** Magnus 8 for small problems, CF6 for large ones, and CF4o, which is stable, for parabolic ones of any size. */
+function choose(parabolic: boolean, large: boolean, { adaptive, rtol }: MethodRequest): Method<LinearProblem> {
+  if (!parabolic && !large) return methods.magnus ??= magnus();
+  const scheme = parabolic ? "CF4o" : adaptive && rtol > 0 && rtol <= TIGHT ? "CF8" : "CF6";
+  return methods[scheme] ??= commutatorFree({ scheme });
+}
+
+/** Magnus 8 for small problems, CF6 or CF8 for large ones, and CF4o, which is stable, for parabolic ones of any size. */
 export function defaultLinearMethod(
   form: LinearForm,
   span: readonly number[],
   request: MethodRequest,
 ): Method<LinearProblem> {
-  const large = usesOperators(form, {}, LARGEST_DENSE), { action, A, operator, start } = form;
-  const mayDamp = !A.constant && !operator?.M.quantum && (action === "left" || action === "affine") &&
-    span[0] !== span[1];
-  const small = !large && request.adaptive && start.shape[0] <= ALWAYS_MAGNUS;
-  if (mayDamp && !small && isParabolic(form, span, request, large)) {
-    return methods.CF4o ??= commutatorFree({ scheme: "CF4o" });
-  }
-  return large ? methods.CF6 ??= commutatorFree({ scheme: "CF6" }) : methods.magnus ??= magnus();
+  const large = usesOperators(form, {}, LARGEST_DENSE), { action, A, operator } = form;
+  const acts = action === "left" || action === "affine";
+  if (A.constant || operator?.M.quantum || !acts || span[0] === span[1]) return choose(false, large, request);
+  const probing = emptyStats(), method = choose(isParabolic(form, span, request, large, probing), large, request);
+  return {
+    ...method,
+    prepare(problem, context) {
+      context.stats.evaluations += probing.evaluations;
+      probing.evaluations = 0;
+      return method.prepare(problem, context);
+    },
+  };
 }

@@ -66,6 +66,7 @@ function hermitianSamples(context: Context, samples: Samples, name: string, size
   let probe: HermitianProbe | undefined, single: Combination | undefined;
   return {
     complexWeights: samples.complexWeights,
+    work: samples.work,
     take(k, t) {
       samples.take(k, t);
       if (samples.isHermitian?.(k)) return;

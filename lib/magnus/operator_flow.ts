@@ -70,6 +70,7 @@ export function operatorFlow(plan: Plan, form: LinearForm, options: ExponentialO
         stats.evaluations++;
         families[nodes[k].slope ? 1 : 0].take(k, t + nodes[k].c * h);
       }
+      if (plain.work) exponential.work = plain.work();
       if (group === 0) forced?.balance(y, h, inputs[0]);
       for (const exponent of evaluated[group]) exponent.update(h);
       return operands[group];

@@ -96,13 +96,15 @@ export function functionSamples(
   const { workspace } = context, [n] = layout.shape;
   const operators = new Array<Operator | undefined>(count).fill(undefined), matrices: Float64Array[] = [];
   // Room for a matrix is taken only once the function shows that it needs it.
-  let callback: Callback | undefined, pending: unknown, discs: Discs | undefined;
+  let callback: Callback | undefined, pending: unknown, discs: Discs | undefined, work: number | undefined;
   const relay = (t: number, out: never) => pending ?? call(t, out);
   Object.defineProperty(relay, "length", { value: call.length });
 
   function take(k: number, t: number): void {
     pending = call.length === 1 || (call.length === 0 && !callback) ? tryWithoutOut(t) : undefined;
-    if ((operators[k] = returnedOperator(pending, name, t, layout))) return;
+    const operator = operators[k] = returnedOperator(pending, name, t, layout);
+    work = operator ? operator.work : n * n;
+    if (operator) return;
     const value = (callback ??= new Callback(context, name, relay, checkDenseSize(name, layout))).at(t);
     (matrices[k] ??= workspace.floats((complex ? 2 : 1) * n * n)).set(value);
   }
@@ -141,7 +143,13 @@ export function functionSamples(
     });
   }
 
-  return { take, combination, complexWeights: true, isHermitian: (k) => operators[k]?.hermitian ?? false };
+  return {
+    take,
+    combination,
+    work: () => work,
+    complexWeights: true,
+    isHermitian: (k) => operators[k]?.hermitian ?? false,
+  };
 }
 
 /** The largest order of a dense generator, of which a step holds about thirty. */

@@ -17,23 +17,24 @@ export interface ColumnLayout {
 
 /** Applies exponentials in place, counts them, and turns a failure into one of the step. */
 export class StepExponential {
+  /** That of one product, if it is known. */
+  work: number | undefined;
   readonly #context: Context;
   readonly #layout: ColumnLayout;
   readonly #options: ExponentialOptions;
-  readonly #work: number | undefined;
   readonly #vectors: ExponentialAction;
   #line: Float64Array | undefined;
   #dense: { algebra: MatrixAlgebra; unit: Float64Array; matrix: Float64Array; image: Float64Array } | undefined;
   #group: Float64Array | undefined;
   readonly #onColumns = new Map<Action, Action>();
 
-  /** `options` are checked. `work` is that of the operator, if it is known. */
+  /** `options` are checked. */
   constructor(context: Context, layout: ColumnLayout, options: ExponentialOptions = {}, work?: number) {
     const { size, complex } = layout;
     this.#context = context;
     this.#layout = layout;
     this.#options = options;
-    this.#work = work;
+    this.work = work;
     this.#vectors = new ExponentialAction(context.workspace, complex ? 2 * size : size, complex, options);
   }
 
@@ -41,7 +42,7 @@ export class StepExponential {
   apply(y: Float64Array, action: Action, re: number, im: number, tolerance: number): void {
     const { size, columns, complex } = this.#layout, options = this.#options, allowed = options.rtol ?? tolerance;
     this.#context.stats.exponentials++;
-    if (prefersMatrix(options, size, this.#work, action.enclosure, re, im, columns)) {
+    if (prefersMatrix(options, size, this.work, action.enclosure, re, im, columns)) {
       return this.#byMatrix(y, action, re, im);
     }
     try {

@@ -155,9 +155,9 @@ Deno.test("expmv() solves a very stiff heat equation with few products", () => {
 
 Deno.test("expmv() with a fixed count takes just those products and keeps the norm", () => {
   let products = 0;
-  const values = list(180, (i) => i * i / 4),
+  const D = diagonal(list(180, (i) => i * i / 40)),
     v = list(180, () => 180 ** -0.5),
-    apply = (x) => (products++, applyOperator(diagonal(values), x));
+    apply = (x) => (products++, applyOperator(D, x));
   const A = matrixFree({ size: 180, complex: true, hermitian: true, apply });
   products = 0;
   const result = toArray(expmv(A, v, { t: { im: -1 }, iterations: 50 }));

@@ -226,9 +226,11 @@ Deno.test("schrodinger() takes a large Hamiltonian in every form, and its defaul
 Deno.test("a constant operator costs little more with many output times", () => {
   const problem = schrodinger({ H: operatorSum(X, Z), y0: UP, span: [0, 50] }), saveAt = list(51, (k) => k);
   const method = commutatorFree({ exponential: "lanczos" });
-  const { y, stats } = solve(problem, { method, saveAt, observe: (_, psi) => [population(psi)] });
+  const { y } = solve(problem, { method, saveAt, observe: (_, psi) => [population(psi)] });
   assertClose(y, saveAt.map((t) => [stays(t)]), 1e-8);
-  assert(stats.products < 6 * solve(problem, { method }).stats.products);
+  const spread = schrodinger({ H: diagonal(list(200, seeded(1))), y0: list(200, () => 1), span: [0, 200] });
+  const [few, many] = [[], list(51, (k) => 4 * k)].map((saveAt) => solve(spread, { method, saveAt }).stats.products);
+  assert(many < 5 * few, `${many} against ${few}`);
 });
 
 Deno.test("the default is stable and accurate on a parabolic problem, dense or sparse, with any steps", () => {
@@ -254,6 +256,15 @@ Deno.test("the default is stable and accurate on a parabolic problem, dense or s
       assert(maxDifference(solve(problem, { steps: 1, method: commutatorFree({ scheme: "CF6r" }) }).final, u(1)) > 1);
     }
   }
+});
+
+Deno.test("the default takes long steps on stiff kinetics of two species, and counts every evaluation", () => {
+  let calls = 0;
+  const rate = (t) => 1e8 * (2 + Math.sin(t)), A = (t) => (calls++, [[-rate(t), 1e8], [rate(t), -1e8]]);
+  const { final, stats } = solve(linearOde({ A, y0: [1, 0], span: [0, 5] }), { rtol: 1e-3 });
+  assertClose(final.get(0), 1 / (3 + Math.sin(5)), 1e-3);
+  assert(stats.steps < 1e4);
+  assertEquals(stats.evaluations, calls);
 });
 
 Deno.test("problems with operators name bad input", () => {

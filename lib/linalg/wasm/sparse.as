@@ -97,52 +97,58 @@ export function addFull(out: usize, x: usize, re: f64, im: f64, plane: usize, n:
   }
 }
 
+/** The place of the weights for the block at byte i: the second half of the table if the parity is odd. */
+@inline function signed(flip: usize, table: usize, i: usize): usize {
+  return table + ((popcnt<u32>(<u32> i & load<u32>(flip, 4)) & 1) << 7);
+}
+
 /**
  * One plane of a sum of signed permutations: out[i] += scale·Σ ±x[i xor mask], for n a multiple of 16. `flips` holds
- * `count` pairs of masks in bytes: the bits that are flipped, and the bits whose parity gives the sign. For each pair
- * `weights` holds the 16 weights of a block of even parity, and then their negatives.
+ * pairs of masks in bytes: the bits that are flipped, and the bits whose parity gives the sign. For each pair `weights`
+ * holds the 16 weights of a block of even parity, and then their negatives. The first `whole` flips treat a block as
+ * one, the next `even` leave the lowest bit alone, and the last `odd` flip it.
  */
-export function addFlips(out: usize, x: usize, scale: f64, n: usize, flips: usize, count: usize, weights: usize): void {
-  const s = f64x2.splat(scale), last = flips + (count << 3);
+export function addFlips(
+  out: usize, x: usize, scale: f64, n: usize, flips: usize, whole: usize, even: usize, odd: usize, weights: usize,
+): void {
+  const endWhole = flips + (whole << 3), endEven = endWhole + (even << 3), endOdd = endEven + (odd << 3);
   for (let i: usize = 0; i < n << 3; i += 128) {
     let a0 = f64x2.splat(0), a1 = a0, a2 = a0, a3 = a0, a4 = a0, a5 = a0, a6 = a0, a7 = a0;
-    for (let flip = flips, table = weights; flip < last; flip += 8, table += 256) {
-      const mask = load<u32>(flip), signs = load<u32>(flip, 4), low = mask & 112;
-      const w = table + ((popcnt<u32>(<u32> i & signs) & 1) << 7), from = x + ((i ^ mask) & ~127);
-      if (((mask | signs) & 127) == 0) {
-        const c = v128.load(w);
-        a0 = fma(c, v128.load(from), a0);
-        a1 = fma(c, v128.load(from, 16), a1);
-        a2 = fma(c, v128.load(from, 32), a2);
-        a3 = fma(c, v128.load(from, 48), a3);
-        a4 = fma(c, v128.load(from, 64), a4);
-        a5 = fma(c, v128.load(from, 80), a5);
-        a6 = fma(c, v128.load(from, 96), a6);
-        a7 = fma(c, v128.load(from, 112), a7);
-        continue;
-      }
-      const half = from + (low & 64), other = from + (~low & 64), p = low & 48, q = p ^ 16, r = p ^ 32, t = p ^ 48;
-      if (mask & 8) {
-        a0 = fma(v128.load(w), swapped(v128.load(half + p)), a0);
-        a1 = fma(v128.load(w, 16), swapped(v128.load(half + q)), a1);
-        a2 = fma(v128.load(w, 32), swapped(v128.load(half + r)), a2);
-        a3 = fma(v128.load(w, 48), swapped(v128.load(half + t)), a3);
-        a4 = fma(v128.load(w, 64), swapped(v128.load(other + p)), a4);
-        a5 = fma(v128.load(w, 80), swapped(v128.load(other + q)), a5);
-        a6 = fma(v128.load(w, 96), swapped(v128.load(other + r)), a6);
-        a7 = fma(v128.load(w, 112), swapped(v128.load(other + t)), a7);
-      } else {
-        a0 = fma(v128.load(w), v128.load(half + p), a0);
-        a1 = fma(v128.load(w, 16), v128.load(half + q), a1);
-        a2 = fma(v128.load(w, 32), v128.load(half + r), a2);
-        a3 = fma(v128.load(w, 48), v128.load(half + t), a3);
-        a4 = fma(v128.load(w, 64), v128.load(other + p), a4);
-        a5 = fma(v128.load(w, 80), v128.load(other + q), a5);
-        a6 = fma(v128.load(w, 96), v128.load(other + r), a6);
-        a7 = fma(v128.load(w, 112), v128.load(other + t), a7);
-      }
+    let flip = flips, table = weights;
+    for (; flip < endWhole; flip += 8, table += 256) {
+      const c = v128.load(signed(flip, table, i)), from = x + (i ^ load<u32>(flip));
+      a0 = fma(c, v128.load(from), a0);
+      a1 = fma(c, v128.load(from, 16), a1);
+      a2 = fma(c, v128.load(from, 32), a2);
+      a3 = fma(c, v128.load(from, 48), a3);
+      a4 = fma(c, v128.load(from, 64), a4);
+      a5 = fma(c, v128.load(from, 80), a5);
+      a6 = fma(c, v128.load(from, 96), a6);
+      a7 = fma(c, v128.load(from, 112), a7);
     }
-    const at = out + i;
+    for (; flip < endEven; flip += 8, table += 256) {
+      const w = signed(flip, table, i), from = i ^ load<u32>(flip);
+      a0 = fma(v128.load(w), v128.load(x + from), a0);
+      a1 = fma(v128.load(w, 16), v128.load(x + (from ^ 16)), a1);
+      a2 = fma(v128.load(w, 32), v128.load(x + (from ^ 32)), a2);
+      a3 = fma(v128.load(w, 48), v128.load(x + (from ^ 48)), a3);
+      a4 = fma(v128.load(w, 64), v128.load(x + (from ^ 64)), a4);
+      a5 = fma(v128.load(w, 80), v128.load(x + (from ^ 80)), a5);
+      a6 = fma(v128.load(w, 96), v128.load(x + (from ^ 96)), a6);
+      a7 = fma(v128.load(w, 112), v128.load(x + (from ^ 112)), a7);
+    }
+    for (; flip < endOdd; flip += 8, table += 256) {
+      const w = signed(flip, table, i), from = i ^ load<u32>(flip) ^ 8;
+      a0 = fma(v128.load(w), swapped(v128.load(x + from)), a0);
+      a1 = fma(v128.load(w, 16), swapped(v128.load(x + (from ^ 16))), a1);
+      a2 = fma(v128.load(w, 32), swapped(v128.load(x + (from ^ 32))), a2);
+      a3 = fma(v128.load(w, 48), swapped(v128.load(x + (from ^ 48))), a3);
+      a4 = fma(v128.load(w, 64), swapped(v128.load(x + (from ^ 64))), a4);
+      a5 = fma(v128.load(w, 80), swapped(v128.load(x + (from ^ 80))), a5);
+      a6 = fma(v128.load(w, 96), swapped(v128.load(x + (from ^ 96))), a6);
+      a7 = fma(v128.load(w, 112), swapped(v128.load(x + (from ^ 112))), a7);
+    }
+    const at = out + i, s = f64x2.splat(scale);
     v128.store(at, fma(s, a0, v128.load(at)));
     v128.store(at, fma(s, a1, v128.load(at, 16)), 16);
     v128.store(at, fma(s, a2, v128.load(at, 32)), 32);

@@ -92,3 +92,13 @@ export function recur(w: usize, a: f64, b: f64, x: usize, c: f64, y: usize, n: u
   }
   for (; i < n << 3; i += 8) store<f64>(w + i, a * load<f64>(w + i) + b * load<f64>(x + i) + c * load<f64>(y + i));
 }
+
+/** out = 0. */
+export function clear(out: usize, n: usize): void {
+  const zero = f64x2.splat(0), end = out + (n << 3);
+  for (; out + 32 <= end; out += 32) {
+    v128.store(out, zero);
+    v128.store(out, zero, 16);
+  }
+  for (; out < end; out += 8) store<f64>(out, 0);
+}

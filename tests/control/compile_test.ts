@@ -36,11 +36,8 @@ Deno.test("one step has the order depth + 3 at an even depth, and degree + 1 if 
   const [A, B] = [1, 2].map((seed) => toArray(times(5, randomHermitian(seeded(seed), 4))));
   const state = randomState(seeded(3), 4), error = (series, t) => distance(series.evolve(t, d, state), exact[t]);
   const exact = Object.fromEntries([0.015, 0.03, 0.06, 0.08].map((t) => [t, rk4(A, B, drive, [0, t], state, 3000)]));
-  const cases = [[1, 14, 3], [2, 14, 5], [3, 14, 5], [4, 14, 7], [6, 14, 9], [8, 14, 11], [10, 14, 13], [6, 6, 7], [
-    6,
-    5,
-    6,
-  ]];
+  const full = [1, 2, 3, 4, 6, 8, 10].map((depth) => [depth, 14, depth + 3 - depth % 2]);
+  const cases = [...full, [6, 4, 5], [6, 6, 7]];
   for (const [depth, degree, order] of cases) {
     const series = compileMagnus({ A, B, depth, degree }), [short, long] = order < 10 ? [0.015, 0.03] : [0.06, 0.08];
     const slope = Math.log(error(series, long) / error(series, short)) / Math.log(long / short);

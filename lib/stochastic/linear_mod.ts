@@ -4,3 +4,15 @@ export { type ExpansionOptions, type MagnusExpansion, magnusExpansion } from "./
 export type { Calculus, LinearSde } from "./linear/form.ts";
 export { linearSde, type LinearSdeOptions } from "./linear/linear_sde.ts";
 export { neumann, type SeriesOptions, stochasticMagnus } from "./linear/methods.ts";
+export { fourierSde, type FourierSdeOptions } from "./gaussian/fourier_sde.ts";
+export {
+  type LinearAdditiveSde,
+  linearAdditiveSde,
+  type LinearAdditiveSdeOptions,
+} from "./gaussian/linear_additive_sde.ts";
+export {
+  balancedEuler,
+  fluctuationDissipation,
+  type FluctuationDissipationOptions,
+  type GaussianProblem,
+} from "./gaussian/methods.ts";

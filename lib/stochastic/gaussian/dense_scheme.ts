@@ -1,0 +1,179 @@
+import { denseIdentity } from "../../array/dense.ts";
+import { transposeInto } from "../../linalg/dense_ops.ts";
+import { multiplyInto } from "../../linalg/product.ts";
+import { addScaled } from "../../linalg/vector.ts";
+import type { Sampler } from "../../magnus/coefficient.ts";
+import { type StageTable, stageTable } from "../../magnus/commutator_free_tables.ts";
+import { magnusRule } from "../../magnus/exponents.ts";
+import { bindAction, turning } from "../../magnus/group_action.ts";
+import { MagnusScheme } from "../../magnus/magnus.ts";
+import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
+import type { Context } from "../../solve/context.ts";
+import type { StochasticScheme, UnitVariables } from "../contracts.ts";
+import { openUnitVariables } from "../noise.ts";
+import { GaussianMap } from "./gaussian_map.ts";
+import { type GaussianPlan, indefinite } from "./methods.ts";
+import { NoiseFactor } from "./noise_factor.ts";
+
+/** A coefficient's value at a time, valid until the next call. */
+export type ValueAt = (t: number) => Float64Array;
+
+/** The coefficients of dy = (Ay + b) dt + G dW in one solve. Either `noise` or `covariance` is there. */
+export interface GaussianTerms {
+  readonly n: number;
+  readonly A: Sampler;
+  readonly forcing?: ValueAt;
+  readonly noise?: ValueAt;
+  readonly covariance?: ValueAt;
+  readonly constantA: boolean;
+  /** Whether no coefficient depends on time. */
+  readonly constant: boolean;
+}
+
+/** A step resolves A if hA turns the state by at most this. Beyond it, Gauss's rule misses the forcing's decay. */
+const RESOLVED = 1;
+/** Negative eigenvalues of Ξ's covariance up to this share of it, plus this share of C, are the step's own error. */
+const NEGLIGIBLE = 1e-4, ROUNDING = 1e-12;
+
+/** The steps of `fluctuationDissipation` and `balancedEuler` with dense matrices. */
+export class DenseGaussianScheme implements StochasticScheme {
+  readonly #plan: GaussianPlan;
+  readonly #terms: GaussianTerms;
+  readonly #context: Context;
+  readonly #draw: UnitVariables;
+  readonly #table: StageTable;
+  readonly #map: GaussianMap;
+  readonly #stage: GaussianMap;
+  readonly #factor: NoiseFactor;
+  /** Ω, Δ, a sample, and the identity. */
+  readonly #matrices: Float64Array[];
+  /** β, and Ξ before and after it gets its covariance. */
+  readonly #vectors: Float64Array[];
+  #transposed?: Float64Array;
+  #magnus?: MagnusScheme;
+  #t = NaN;
+  #h = NaN;
+  #factored = false;
+
+  constructor(plan: GaussianPlan, terms: GaussianTerms, context: Context) {
+    const { n } = terms, { workspace } = context;
+    this.#plan = plan;
+    this.#terms = terms;
+    this.#context = context;
+    this.#draw = openUnitVariables(plan.name, context);
+    this.#table = stageTable("solve", plan.order === 4 && !terms.constant ? "CF4" : "CF2");
+    this.#map = new GaussianMap(n, workspace);
+    this.#stage = new GaussianMap(n, workspace);
+    this.#factor = new NoiseFactor(n, workspace);
+    this.#matrices = [...workspace.several(3, n * n), workspace.copy(denseIdentity(n).data)];
+    this.#vectors = workspace.several(3, n);
+  }
+
+  step(t: number, h: number, y: Float64Array, out: Float64Array): void {
+    const { algebra, S, shift } = this.#map, unit = this.#vectors[1], kick = this.#vectors[2];
+    this.#moveTo(t, h);
+    if (!this.#factored) this.#factorNoise(t, h);
+    this.#draw(unit, t);
+    algebra.apply(kick, this.#factor.matrix, unit, 1);
+    algebra.apply(out, S, y, 1);
+    for (let i = 0; i < out.length; i++) out[i] += shift[i] + kick[i];
+  }
+
+  stepMoments(t: number, h: number, mean: Float64Array, covariance: Float64Array): void {
+    this.#moveTo(t, h);
+    if (!this.#factored && this.#terms.covariance && this.#plan.order > 1) this.#factorNoise(t, h);
+    this.#map.carry(mean, covariance);
+  }
+
+  #moveTo(t: number, h: number): void {
+    const { constant, constantA, A, noise, covariance } = this.#terms, { order, rule } = this.#plan, map = this.#map;
+    if (h === this.#h && (t === this.#t || constant) && !this.#context.diagnosing) return;
+    if (order === 1) this.#euler(t, h);
+    else {
+      const sample = this.#matrices[2];
+      if (!rule && !constantA) A(sample, t + h / 2);
+      const paper = rule ? rule === "paper" : !constantA && Math.abs(h) * turning(sample, map.algebra) <= RESOLVED;
+      if (!paper || noise) this.#frozenFlows(t, h);
+      if (paper) this.#magnusAndGauss(t, h, order);
+    }
+    if (covariance) {
+      // (13) of the paper. Its (24), with C(t) in both places, holds only for a constant C.
+      map.sandwich(map.spread, map.S, covariance(t));
+      const next = covariance(t + h);
+      for (let p = 0; p < next.length; p++) map.spread[p] = next[p] - map.spread[p];
+    }
+    this.#t = t, this.#h = h, this.#factored = false;
+  }
+
+  #factorNoise(t: number, h: number): void {
+    const { covariance } = this.#terms, { spread } = this.#map, factor = this.#factor;
+    if (covariance) {
+      if (!factor.computeBeside(covariance(t + h), spread, NEGLIGIBLE, ROUNDING)) throw indefinite(this.#plan, t);
+    } else if (!factor.computeBeside(spread, spread, ROUNDING, 0)) {
+      // A variance that is all truncation error is no unit. In common units, clipping moves no entry by more than that.
+      factor.units.fill(1);
+      factor.compute(spread, Infinity, 0);
+    }
+    this.#factored = true;
+  }
+
+  /** Adds weight·A(t), weight·b(t) and sign(h)·weight·GGᵀ(t) to Ω, β and Δ. */
+  #gather(t: number, h: number, weight: number): void {
+    const { n, A, forcing, noise } = this.#terms, matrices = this.#matrices, sample = matrices[2];
+    A(sample, t);
+    addScaled(matrices[0], weight * h, 0, sample);
+    if (forcing) addScaled(this.#vectors[0], weight * h, 0, forcing(t));
+    if (!noise) return;
+    const G = noise(t), m = G.length / n, transposed = this.#transposed ??= this.#context.workspace.floats(G.length);
+    transposeInto(transposed, G, n, m, false);
+    multiplyInto(sample, G, transposed, n, m, n, false);
+    addScaled(matrices[1], weight * Math.abs(h), 0, sample);
+  }
+
+  #clear(): void {
+    this.#matrices[0].fill(0);
+    this.#matrices[1].fill(0);
+    this.#vectors[0].fill(0);
+  }
+
+  #euler(t: number, h: number): void {
+    const { S, shift, spread } = this.#map, matrices = this.#matrices;
+    this.#clear();
+    this.#gather(t, h, 1);
+    for (let p = 0; p < S.length; p++) S[p] = matrices[3][p] + matrices[0][p];
+    shift.set(this.#vectors[0]);
+    spread.set(matrices[1]);
+  }
+
+  /** A commutator-free Magnus method on the equations of the mean and the covariance. */
+  #frozenFlows(t: number, h: number): void {
+    const { a, c } = this.#table, { forcing, noise } = this.#terms, matrices = this.#matrices;
+    for (let stage = 0; stage < a.length; stage++) {
+      const map = stage === 0 ? this.#map : this.#stage;
+      this.#clear();
+      for (let k = 0; k < c.length; k++) this.#gather(t + c[k] * h, h, a[stage][k]);
+      map.flow(matrices[0], forcing && this.#vectors[0], noise && matrices[1]);
+      this.#context.stats.exponentials++;
+      if (stage > 0) this.#map.append(map);
+    }
+  }
+
+  /** S = exp Ω(t + h, t), and the shift ∫ exp Ω(t + h, s) b(s) ds by Gauss's rule. */
+  #magnusAndGauss(t: number, h: number, order: 2 | 4): void {
+    const { n, A, forcing } = this.#terms, { algebra, S, shift } = this.#map, context = this.#context;
+    const identity = this.#matrices[3], propagator = this.#matrices[2], pushed = this.#vectors[0];
+    const magnus = this.#magnus ??= new MagnusScheme(
+      magnusRule(order),
+      { action: bindAction("left", denseIdentity(n), context), sample: A },
+      context,
+    );
+    const { nodes, weights } = gaussLegendre(order / 2);
+    magnus.step(t, h, identity, S, null);
+    shift.fill(0);
+    for (let k = 0; forcing && k < nodes.length; k++) {
+      magnus.step(t + nodes[k] * h, (1 - nodes[k]) * h, identity, propagator, null);
+      algebra.apply(pushed, propagator, forcing(t + nodes[k] * h), 1);
+      addScaled(shift, weights[k] * h, 0, pushed);
+    }
+  }
+}

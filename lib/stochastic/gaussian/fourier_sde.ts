@@ -1,0 +1,133 @@
+import { checkFunction, checkNonNegative, checkOptions, describeValue } from "../../array/checks.ts";
+import { describeShape, sameShape } from "../../array/dense.ts";
+import type { Complex, RealArray, RealInput } from "../../array/types.ts";
+import { largestMagnitude } from "../../linalg/norms.ts";
+import { stopsOf, type TimeFunction } from "../../solve/callback.ts";
+import type { Context } from "../../solve/context.ts";
+import { problemBasics, type Span } from "../../solve/problem.ts";
+import { timeCoefficient } from "../additive_sde.ts";
+import type { ValueAt } from "./dense_scheme.ts";
+import { FourierScheme } from "./fourier_scheme.ts";
+import { checkStatement, fluctuationDissipation, type GaussianProblem } from "./methods.ts";
+
+/** The equation dw = (Lw + b) dt + G dW for a real periodic field, where L and G multiply each Fourier mode. */
+export interface FourierSdeOptions {
+  /** A `fourierGrid`. */
+  readonly grid: { readonly shape: readonly number[]; readonly wavenumbers: readonly (readonly number[])[] };
+  /** The rate of the mode with wave vector `k`: −|k|² for Δ, and `{ im: k[0] }` for ∂/∂x. */
+  readonly symbol: (k: number[], t: number) => number | Partial<Complex>;
+  /** b, a field on the grid. */
+  readonly forcing?: RealInput | TimeFunction<RealArray>;
+  /** The factor of G on each mode. A number g gives each point its own Wiener process, times g. */
+  readonly noise?: number | ((k: number[], t: number) => number);
+  /** In place of `noise`: the eigenvalue of the equilibrium covariance on each mode. A number c stands for cI. */
+  readonly covariance?: number | ((k: number[], t: number) => number);
+  /** The initial field. */
+  readonly y0: RealInput;
+  /** The first and the last time. */
+  readonly span: Span;
+}
+
+const ACTION = "build fourierSde";
+/** How far the values at k and −k may be from conjugate, beside the largest of all. */
+const ASYMMETRY = 1e-9;
+
+/** For each mode, the place of −k; negated and less one if k is on the edge of the band, where −k is an alias. */
+function opposites(shape: readonly number[], size: number): Int32Array {
+  return new Int32Array(size).map((_, p) => {
+    let opposite = 0, onEdge = false;
+    for (let axis = shape.length - 1, stride = 1; axis >= 0; stride *= shape[axis--]) {
+      const n = shape[axis], j = Math.floor(p / stride) % n;
+      opposite += (n - j) % n * stride;
+      onEdge ||= 2 * j === n;
+    }
+    return onEdge ? -opposite - 1 : opposite;
+  });
+}
+
+/** Tabulates a function of k and t as a planar complex array, with the symmetry that keeps a field real. */
+function bindSymbol(name: "symbol" | "noise" | "covariance", options: FourierSdeOptions, context: Context): ValueAt {
+  const { shape, wavenumbers } = options.grid, size = shape.reduce((a, b) => a * b), given = options[name]!;
+  const values = context.workspace.floats(2 * size), k = shape.map(() => 0);
+  if (typeof given === "number") return values.fill(given, 0, size), () => values;
+  const opposite = opposites(shape, size);
+  return (t) => {
+    const time = context.inside(t);
+    for (let p = 0; p < size; p++) {
+      for (let axis = k.length - 1, rest = p; axis >= 0; rest = Math.floor(rest / shape[axis--])) {
+        k[axis] = wavenumbers[axis][rest % shape[axis]];
+      }
+      const value = given(k, time), isComplex = name === "symbol" && typeof value === "object" && value !== null;
+      const re = isComplex ? value.re ?? (value.im === undefined ? NaN : 0) : value, im = isComplex ? value.im ?? 0 : 0;
+      if (!Number.isFinite(re) || !Number.isFinite(im) || (name === "covariance" && re as number < 0)) {
+        const wanted =
+          { symbol: "a finite number or { re, im }", noise: "a finite number", covariance: "0 or more" }[name];
+        throw new RangeError(`Cannot solve: ${name}([${k}], ${t}) is ${describeValue(value)}, but must be ${wanted}`);
+      }
+      values[p] = name === "noise" ? Math.abs(re as number) : re as number, values[size + p] = im;
+    }
+    const allowed = ASYMMETRY * largestMagnitude(values);
+    for (let p = 0; p < size; p++) {
+      const q = opposite[p] < 0 ? -opposite[p] - 1 : opposite[p];
+      const re = (values[p] + values[q]) / 2, im = (values[size + p] - values[size + q]) / 2;
+      if (opposite[p] >= 0 && Math.abs(re - values[p]) + Math.abs(im - values[size + p]) > allowed) {
+        throw new RangeError(
+          `Cannot solve: ${name}(−k, ${t}) is not the conjugate of ${name}(k, ${t}), so the field would not stay real`,
+        );
+      }
+      values[p] = values[q] = re, values[size + p] = im, values[size + q] = -im;
+    }
+    return values;
+  };
+}
+
+/**
+ * The Fourier form of `linearAdditiveSde`: a real field on a periodic grid whose modes move independently. A step of
+ * `fluctuationDissipation()` or `balancedEuler()` takes a few transforms, and no matrix.
+ *
+ * @example
+ * ```ts
+ * import { fourierGrid, fourierSde, moments } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const grid = fourierGrid({ shape: [16], box: [[0, 1]] }), y0 = grid.sample(() => 0);
+ * const heat = fourierSde({ grid, symbol: ([k]) => -1 - k * k, covariance: 0.5, y0, span: [0, 20] });
+ * assert(Math.abs(moments(heat, { steps: 1 }).covariance.get(3, 3) - 0.5) < 1e-14);
+ * ```
+ */
+export function fourierSde(options: FourierSdeOptions): GaussianProblem {
+  checkOptions(ACTION, options, ["grid", "symbol", "forcing", "noise", "covariance", "y0", "span"]);
+  checkStatement(ACTION, options);
+  const given = { ...options },
+    { grid, symbol, forcing, noise } = given,
+    stated = noise === undefined ? "covariance" : "noise";
+  if (!Array.isArray(grid?.wavenumbers)) {
+    throw new TypeError(`Cannot ${ACTION}: grid is ${describeValue(grid)}. Make one with fourierGrid()`);
+  }
+  checkFunction(ACTION, "symbol", symbol);
+  if (typeof given[stated] !== "function") checkNonNegative(ACTION, stated, given[stated]);
+  const basics = problemBasics<RealArray>("fourierSde", given, false), { start } = basics, { shape } = grid;
+  if (!sameShape(start.shape, shape)) {
+    throw new TypeError(
+      `Cannot ${ACTION}: y0 is ${describeShape(start.shape)}, but the grid needs ${describeShape(shape)}`,
+    );
+  }
+  const bindForcing = forcing === undefined
+    ? undefined
+    : timeCoefficient(ACTION, "forcing", forcing, { shape, complex: false });
+  return {
+    ...basics,
+    stochastic: true,
+    noiseDimension: start.data.length,
+    stops: [symbol, forcing, given[stated]].flatMap(stopsOf),
+    methods: "fluctuationDissipation() or balancedEuler()",
+    defaultMethod: () => fluctuationDissipation(),
+    gaussianScheme: (context, plan) =>
+      new FourierScheme(plan, {
+        shape,
+        symbol: bindSymbol("symbol", given, context),
+        forcing: bindForcing?.(context),
+        [stated]: bindSymbol(stated, given, context),
+      }, context),
+  };
+}

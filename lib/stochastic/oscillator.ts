@@ -121,7 +121,7 @@ export function stochasticOscillator(options: OscillatorOptions): StochasticOsci
     additive: true,
     noiseDimension: 1,
     stops: [given.omegaSquared, given.force, given.sigma].flatMap(stopsOf),
-    methods: "oscillatorMagnus(), thetaMethod() or eulerMaruyama()",
+    methods: "oscillatorMagnus(), localLinearization(), thetaMethod() or eulerMaruyama()",
     defaultMethod: () => oscillatorMagnus(),
     oscillator: (context) => bindTerms(context, given),
     sde: (context) => asSystem(context, given),

@@ -160,4 +160,6 @@ Deno.test("ensemble() refuses bad input by name", async () => {
   await assertRejects(run({ observe: () => {} }), TypeError, "observe(1, y) is undefined");
   await assertRejects(run({ paths: 1e9, keep: true }), RangeError, "Keep fewer paths");
   await assertRejects(run({ workers: 0 }), RangeError, "workers is 0");
+  const silent = stochasticOscillator({ omegaSquared: 1, force: () => {}, sigma: 1, y0: [0, 0], span });
+  await assertRejects(() => ensemble(silent, { paths: 10, steps: 2 }), TypeError, "force(0, 0) is undefined");
 });

@@ -30,7 +30,10 @@ Deno.test("moments() follows noise that multiplies the state", () => {
   // dy = −y dt + (1 + 2y) dW, so a step of h gives E y² ← (1 − h)² E y² + h (1 + 4 E y + 4 E y²).
   const { additive: _, ...base } = additiveSde({ f: () => [0], noise: 1, y0: [3], span: [0, 1] });
   const drift = (out, _, y) => out[0] = -y[0], addNoise = (out, _, y, dw) => out[0] += (1 + 2 * y[0]) * dw[0];
-  const { mean, covariance } = moments({ ...base, sde: () => ({ drift, addNoise }) }, { steps: 4 });
+  const { mean, covariance } = moments({ ...base, sde: () => ({ drift, addNoise }) }, {
+    method: eulerMaruyama(),
+    steps: 4,
+  });
   let first = 3, second = 9;
   for (let k = 0; k < 4; k++) [first, second] = [0.75 * first, 0.5625 * second + (1 + 4 * first + 4 * second) / 4];
   assertClose([mean.get(0), covariance.get(0, 0)], [first, second - first ** 2], 1e-11);

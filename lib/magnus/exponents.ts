@@ -1,4 +1,5 @@
 /** The Magnus exponents Ω on Gauss nodes, and the estimates of their errors. */
+import { checkChoice } from "../array/checks.ts";
 import { gaussLegendre } from "../numeric/gauss_legendre.ts";
 import { lagrangeBasis, taylorWeights } from "../numeric/lagrange.ts";
 import { bracket, type Element, Formula, inputs, sum, weighted } from "./formula.ts";
@@ -29,6 +30,16 @@ const EXPONENTS: Record<MagnusOrder, (alpha: Element[]) => Element> = {
   },
 };
 
+/** Which terms beyond its order an exponent has: those that save commutators, or none. Orders 2 and 4 have one form. */
+export type ExponentForm = "economical" | "truncated";
+
+/** The Magnus series cut off after h⁶, with equal outer arguments gathered. It takes four commutators. */
+function truncatedSixth([a1, a2, a3]: Element[]): Element {
+  const c1 = bracket(a1, a2);
+  const c2 = bracket(a1, sum([1 / 360, a3], [1 / 720, c1]));
+  return sum(a1, [1 / 12, a3], bracket(a1, sum([-1 / 12, a2], c2)), [1 / 240, bracket(a2, sum(a3, [-1, c1]))]);
+}
+
 /** Weights that are zero by symmetry come out as rounding errors. */
 function cleaned(weights: number[]): number[] {
   return weights.map((weight) => Math.abs(weight) < 1e-12 ? 0 : weight);
@@ -38,10 +49,16 @@ function cleaned(weights: number[]): number[] {
  * Ω of the polynomial through samples at nodes that lie symmetrically in the step. Even Taylor coefficients need only
  * the sums of mirrored samples, and odd ones their differences, which halves the work.
  */
-function exponent(order: MagnusOrder, nodes: readonly number[], samples: Element[], mirrored: Mirrored): Element {
+function exponent(
+  order: MagnusOrder,
+  nodes: readonly number[],
+  samples: Element[],
+  mirrored: Mirrored,
+  formula = EXPONENTS[order],
+): Element {
   const own = gaussLegendre(order / 2).nodes, late = nodes.flatMap((node, j) => node >= 1 / 2 ? j : []);
   const mirror = (j: number) => samples[nodes.findIndex((node) => Math.abs(node + nodes[j] - 1) < 1e-12)];
-  return EXPONENTS[order](
+  return formula(
     taylorWeights(own, 1 / 2).map((row, degree) => {
       const weights = late.map((j) => row.reduce((total, w, k) => total + w * lagrangeBasis(nodes, j, own[k]), 0));
       return weighted(cleaned(weights), late.map((j) => mirrored(samples[j], mirror(j))[degree % 2]));
@@ -95,10 +112,10 @@ export interface ExponentRule {
  * the middle of the step, which shows the error of the quadrature and any jump. Orders 2 and 4 estimate their own error;
  * 6 and 8 estimate that of the order below, which is cheaper and errs on the safe side.
  */
-function buildRule(order: MagnusOrder): ExponentRule {
+function buildRule(order: MagnusOrder, formula = EXPONENTS[order]): ExponentRule {
   const own = gaussLegendre(order / 2).nodes, ownEnd = 2 + own.length;
   const nodes = own.includes(1 / 2) ? [0, 1, ...own] : [0, 1, ...own, 1 / 2], samples = inputs(nodes.length);
-  const mirrored = mirroring(), omega = exponent(order, own, samples.slice(2, ownEnd), mirrored);
+  const mirrored = mirroring(), omega = exponent(order, own, samples.slice(2, ownEnd), mirrored, formula);
   const error = order === 2
     ? sum(omega, [-1, exponent(4, nodes, samples, mirrored)])
     : order === 4
@@ -108,9 +125,17 @@ function buildRule(order: MagnusOrder): ExponentRule {
   return { nodes, ownEnd, plain: new Formula([omega]), estimated: new Formula([omega, error]), errorPower };
 }
 
-const rules: Partial<Record<MagnusOrder, ExponentRule>> = {};
+const rules: Partial<Record<MagnusOrder | "truncated", ExponentRule>> = {};
 
-/** The rule of the Magnus method of this order. */
-export function magnusRule(order: MagnusOrder): ExponentRule {
+/** The rule of the Magnus method of this order and form. */
+export function magnusRule(order: MagnusOrder, form: ExponentForm = "economical"): ExponentRule {
+  if (order === 6 && form === "truncated") return rules.truncated ??= buildRule(order, truncatedSixth);
   return rules[order] ??= buildRule(order);
+}
+
+/** Returns `form` if the method of this order has it. */
+export function checkForm(action: string, order: MagnusOrder, form: unknown = "economical"): ExponentForm {
+  const checked = checkChoice<ExponentForm>(action, "form", form, ["economical", "truncated"]);
+  if (checked === "economical" || order <= 6) return checked;
+  throw new RangeError(`Cannot ${action}: the form "truncated" goes up to order 6, but the order is ${order}`);
 }

@@ -1,10 +1,11 @@
 import { checkChoice, checkFunction, checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
 import { type Dense, toView } from "../array/dense.ts";
-import { explainMisfit, isComplexInput, tryRead } from "../array/input.ts";
+import { explainMisfit, findNonFinite, isComplexInput, tryRead } from "../array/input.ts";
 import type { ArrayInput, ComplexArray, RealArray, RealInput } from "../array/types.ts";
 import { normEnclosure } from "./enclosure.ts";
 import type { Action, Host, Operator } from "./operator.ts";
 import { probeHermitian } from "./operator_use.ts";
+import { ExponentialFailure } from "./propagator.ts";
 import { MAX_SIZE } from "./sparse_matrix.ts";
 
 /** What every matrix-free operator may declare. */
@@ -34,7 +35,7 @@ export interface ComplexMatrixFreeOptions extends MatrixFreeBasics {
 }
 
 /** Calls the user's function on `x[start…]`, and writes the checked result to `out[start…]`. */
-function bindProduct(call: (x: never, out: never) => unknown, argument: Dense, value: Dense) {
+function bindProduct(host: Host, call: (x: never, out: never) => unknown, argument: Dense, value: Dense) {
   const xView = toView(argument) as never, outView = toView(value) as never, { length } = value.data;
   return (out: Float64Array, x: Float64Array, start: number): void => {
     argument.data.set(x.length === length ? x : x.subarray(start, start + length));
@@ -45,6 +46,8 @@ function bindProduct(call: (x: never, out: never) => unknown, argument: Dense, v
       const hint = isComplexInput(result) && !value.complex ? ". Declare the operator with complex: true" : "";
       throw new TypeError(`Cannot apply a matrix-free operator: ${explainMisfit(value, result, "apply(x)")}${hint}`);
     }
+    const flaw = host.diagnosing && !findNonFinite(argument, "x") && findNonFinite(value, "apply(x)");
+    if (flaw) throw new ExponentialFailure(`${flaw} in a matrix-free operator`);
     out.set(value.data, start);
   };
 }
@@ -73,10 +76,10 @@ export function matrixFree(options: RealMatrixFreeOptions | ComplexMatrixFreeOpt
   const complex = checkChoice(action, "complex", options.complex ?? false, [true, false]);
   const hermitian = checkChoice(action, "hermitian", options.hermitian ?? false, [true, false]);
   const radius = options.norm === undefined ? Infinity : checkPositive(action, "norm", options.norm);
-  const bind = ({ workspace }: Host, complexVectors: boolean): Action => {
-    const [argument, value] = workspace.several(2, complex ? 2 * size : size);
+  const bind = (host: Host, complexVectors: boolean): Action => {
+    const [argument, value] = host.workspace.several(2, complex ? 2 * size : size);
     const layout = { shape: [size], complex };
-    const product = bindProduct(call, { ...layout, data: argument }, { ...layout, data: value });
+    const product = bindProduct(host, call, { ...layout, data: argument }, { ...layout, data: value });
     const apply = (out: Float64Array, x: Float64Array) => {
       product(out, x, 0);
       if (complexVectors && !complex) product(out, x, size);

@@ -11,6 +11,8 @@ export interface Host {
   readonly workspace: Workspace;
   /** An operator counts its transforms. Products and evaluations are counted by the caller. */
   readonly stats: { ffts: number };
+  /** True while a failed step is repeated to find its cause. Users' products are then checked for finite values. */
+  readonly diagnosing?: boolean;
 }
 
 /**

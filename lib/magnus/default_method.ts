@@ -14,8 +14,8 @@ import { usesOperators } from "./product_scheme.ts";
 const LARGEST_DENSE = 24;
 /** A problem is stiff if its fastest mode decays through this many powers of e, with adaptive and with fixed steps. */
 const STIFF_ADAPTIVE = 300, STIFF_FIXED = 20;
-/** Up to this order, adaptive Magnus steps are so cheap that their limit of stability matters only much later. */
-const TINY = 4, STIFF_TINY = 2e4;
+/** Explicit steps, and Magnus steps up to this order, are so cheap that their limit of stability matters much later. */
+const TINY = 4, STIFF_FOR_CHEAP_STEPS = 2e4;
 /** Adaptive steps that follow waves this many times faster than the decay are stable anyway. */
 const WAVE_RATIO = 4;
 /** From this `rtol` down, order 8 needs fewer products than order 6. */
@@ -55,9 +55,9 @@ function isParabolic(
   [first, last]: readonly number[],
   request: MethodRequest,
   large: boolean,
+  limit: number,
   stats: Stats,
 ): boolean {
-  const limit = !request.adaptive ? STIFF_FIXED : form.start.shape[0] <= TINY ? STIFF_TINY : STIFF_ADAPTIVE;
   return withWorkspace((workspace) => {
     const context = new Context(workspace, { ...request, errorNorm: () => 0 }), length = last - first;
     try {
@@ -78,16 +78,24 @@ function choose(parabolic: boolean, large: boolean, { adaptive, rtol }: MethodRe
   return methods[scheme] ??= commutatorFree({ scheme });
 }
 
-/** Magnus 8 for small problems, CF6 or CF8 for large ones, and CF4o, which is stable, for parabolic ones of any size. */
+/**
+ * Magnus 8 for small problems, CF6 or CF8 for large ones, and CF4o, which is stable, for parabolic ones of any size.
+ * `explicit` takes the place of CF6 and CF8 in adaptive solves, for a problem whose structure it keeps as well.
+ */
 export function defaultLinearMethod(
   form: LinearForm,
   span: readonly number[],
   request: MethodRequest,
+  explicit?: () => Method<LinearProblem>,
 ): Method<LinearProblem> {
   const large = usesOperators(form, {}, LARGEST_DENSE), { action, A, operator } = form;
   const acts = action === "left" || action === "affine";
   if (A.constant || operator?.M.quantum || !acts || span[0] === span[1]) return choose(false, large, request);
-  const probing = emptyStats(), method = choose(isParabolic(form, span, request, large, probing), large, request);
+  const plain = large && request.adaptive ? explicit : undefined, cheap = plain || form.start.shape[0] <= TINY;
+  const limit = !request.adaptive ? STIFF_FIXED : cheap ? STIFF_FOR_CHEAP_STEPS : STIFF_ADAPTIVE,
+    probing = emptyStats();
+  const parabolic = isParabolic(form, span, request, large, limit, probing);
+  const method = plain && !parabolic ? plain() : choose(parabolic, large, request);
   return {
     ...method,
     prepare(problem, context) {

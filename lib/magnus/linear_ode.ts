@@ -3,6 +3,7 @@ import { type Dense, sizeOf } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, InputFor, NumericArray } from "../array/types.ts";
 import type { Layout, TimeFunction } from "../solve/callback.ts";
 import type { Context } from "../solve/context.ts";
+import type { Method } from "../solve/contracts.ts";
 import { problemBasics, type Span } from "../solve/problem.ts";
 import { type Coefficient, declaredSize, type MatrixCoefficient, readCoefficient } from "./coefficient.ts";
 import { fieldOf, type Generator, type LinearForm, type LinearProblem } from "./contracts.ts";
@@ -37,6 +38,8 @@ export interface LinearExtras {
   readonly derivative?: Coefficient;
   /** b, for the action "left". */
   readonly forcing?: Coefficient;
+  /** An explicit method that keeps all the structure that the problem has. */
+  readonly explicit?: () => Method<LinearProblem>;
 }
 
 /** The state as one vector, if its entries are as many as the rows of the operator `A`, as on a grid. */
@@ -60,7 +63,7 @@ export function linearProblem<State extends NumericArray>(
   basics: ReturnType<typeof problemBasics<State>>,
   A: Coefficient,
   kind: ActionKind,
-  { start = basics.start, derivative, forcing }: LinearExtras = {},
+  { start = basics.start, derivative, forcing, explicit }: LinearExtras = {},
 ): LinearProblem<State> {
   const action = forcing ? "affine" : kind, M = kind === "left" ? A.operator : undefined;
   const form: LinearForm = {
@@ -87,7 +90,7 @@ export function linearProblem<State extends NumericArray>(
     autonomous: form.A.constant,
     stops: form.A.stops,
     methods: "magnus(), commutatorFree(), muntheKaas() or rungeKutta()",
-    defaultMethod: (request) => defaultLinearMethod(form, basics.span, request),
+    defaultMethod: (request) => defaultLinearMethod(form, basics.span, request, explicit),
     generator,
     field: (context) => M && M.size > LARGEST_DENSE_FIELD ? operatorField(form, context) : fieldOf(generator(context)),
   };

@@ -137,7 +137,7 @@ export function functionSamples(
       }
       if (both.parts.length > 0) encloseDense(full!.matrix, n, discs ??= new Discs(n), full!.enclosure);
       scratch.release();
-      const host = { workspace: scratch, stats: context.stats };
+      const host = { workspace: scratch, stats: context.stats, diagnosing: context.diagnosing };
       if (parts.length > 0) both.parts.push(weightedSum(parts, re, im).bind(host, complex));
       return both.update();
     });

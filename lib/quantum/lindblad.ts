@@ -20,6 +20,7 @@ import type { LinearProblem } from "../magnus/contracts.ts";
 import { checkTerms, readHamiltonian } from "../magnus/hamiltonian.ts";
 import { linearProblem } from "../magnus/linear_ode.ts";
 import { TermItem } from "../magnus/terms.ts";
+import { rungeKutta } from "../runge_kutta/runge_kutta.ts";
 import { problemBasics, type Span } from "../solve/problem.ts";
 
 const ACTION = "build lindblad";
@@ -157,5 +158,7 @@ export function lindblad(spec: LindbladSpec): LinearProblem<ComplexArray> {
   const basics = { ...given, start: rho, y0: toView<ComplexArray>(rho) };
   return linearProblem(basics, items ? byTerms(items, D) : byProducts(H, D), "left", {
     start: { ...rho, shape: [n * n] },
+    // Trace and symmetry are linear invariants, which Runge-Kutta methods keep at a fraction of the products.
+    explicit: () => rungeKutta({ scheme: "DP853" }),
   });
 }

@@ -298,6 +298,8 @@ Deno.test("problems with operators name bad input", () => {
       "the factor of term 0",
     );
   }
+  const broken = matrixFree({ size: 64, apply: () => y0(64).fill(NaN, 5) });
+  assertThrows(() => solve(linearOde({ A: broken, y0: y0(64), span })), SolveError, "apply(x)[5] is NaN");
   assertThrows(() => terms(shift(2), [shift(3), Math.cos]), TypeError, "term 1 is 3×3, but term 0 is 2×2");
   const huge = linearOde({ A: terms([shift(1e5), Math.cos]), y0: y0(1e5), span });
   assertThrows(

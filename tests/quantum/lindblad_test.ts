@@ -1,5 +1,5 @@
 // @ts-nocheck: tests are untyped
-import { identity, rungeKutta, schrodinger, solve, terms } from "../../lib/mod.ts";
+import { commutatorFree, identity, rungeKutta, schrodinger, solve, terms } from "../../lib/mod.ts";
 import {
   adjoint,
   applyOperator,
@@ -59,8 +59,11 @@ Deno.test("lindblad() agrees with QuTiP on a driven atom in a cavity, for every 
     sum,
     (t) => toMatrix(sum(t)),
   ];
-  for (const H of forms) {
-    const { final } = solve(lindblad({ H, jumps, y0: list(12, (i) => +(i === 1)), span: [0, 5] }), { rtol: 1e-7 });
+  for (const [H, method] of forms.flatMap((H) => [[H], [H, commutatorFree({ scheme: "CF6" })]])) {
+    const { final } = solve(lindblad({ H, jumps, y0: list(12, (i) => +(i === 1)), span: [0, 5] }), {
+      method,
+      rtol: 3e-8,
+    });
     // From mesolve of QuTiP 4.7.1 at rtol 1e-13.
     assertClose(expectation(counter(a), final), 0.5718877861146, 1e-7);
     assertClose(expectation(counter(s), final), 0.2378004040977, 1e-7);

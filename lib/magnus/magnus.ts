@@ -4,7 +4,7 @@ import type { Context } from "../solve/context.ts";
 import type { Method, Scheme } from "../solve/contracts.ts";
 import { type Generator, isLinearProblem, type LinearProblem } from "./contracts.ts";
 import { exponentEstimator } from "./embedded.ts";
-import { type ExponentRule, type MagnusOrder, magnusRule } from "./exponents.ts";
+import { checkForm, type ExponentForm, type ExponentRule, type MagnusOrder, magnusRule } from "./exponents.ts";
 import { FormulaRunner } from "./formula_runner.ts";
 import { turning } from "./group_action.ts";
 import { type ProductFormulas, productPreparer } from "./product_method.ts";
@@ -17,6 +17,8 @@ const LARGEST_DENSE = { 2: 16, 4: 32, 6: 96, 8: 256 };
 export interface MagnusOptions extends ProductOptions {
   /** The order. Default 8. On a large operator, one product with the exponent costs 1, 5, 37 or 353 with A. */
   order?: MagnusOrder;
+  /** For order 6: "economical", the default, has the fewest commutators, and "truncated" is the plain series. */
+  form?: ExponentForm;
 }
 
 /** Steps y ↦ exp(Ω)·y with a dense generator. */
@@ -86,8 +88,8 @@ export function constantScheme({ action, sample }: Generator, errorPower: number
   };
 }
 
-function formulasOf(order: MagnusOrder): ProductFormulas {
-  const { nodes, estimated, errorPower } = magnusRule(order), [[omega, error]] = estimated.stages;
+function formulasOf(order: MagnusOrder, form: ExponentForm): ProductFormulas {
+  const { nodes, estimated, errorPower } = magnusRule(order, form), [[omega, error]] = estimated.stages;
   return { order, nodes, stages: [{ re: omega }], firstShare: 1, embedded: () => exponentEstimator(error, errorPower) };
 }
 
@@ -107,17 +109,18 @@ function formulasOf(order: MagnusOrder): ProductFormulas {
  * ```
  */
 export function magnus(options: MagnusOptions = {}): Method<LinearProblem> {
-  checkOptions("build magnus", options, ["order", "exponential", "estimator"]);
+  checkOptions("build magnus", options, ["order", "form", "exponential", "estimator"]);
   const order = checkChoice<MagnusOrder>("build magnus", "order", options.order ?? 8, [2, 4, 6, 8]);
+  const form = checkForm("build magnus", order, options.form);
   const { exponential, estimator } = readProductOptions("build magnus", options);
-  const general = productPreparer(() => formulasOf(order), estimator);
+  const general = productPreparer(() => formulasOf(order, form), estimator);
   return {
-    name: `Magnus ${order}`,
+    name: `Magnus ${order}${form === "truncated" && order === 6 ? " (truncated)" : ""}`,
     order,
     accepts: isLinearProblem,
     prepare(problem, context) {
       if (usesOperators(problem.form, exponential, LARGEST_DENSE[order])) return general(problem, exponential, context);
-      const rule = magnusRule(order);
+      const rule = magnusRule(order, form);
       if (problem.autonomous) return constantScheme(problem.generator(context), rule.errorPower);
       if (estimator !== "embedded") return general(problem, undefined, context);
       return new MagnusScheme(rule, problem.generator(context), context);

@@ -1,7 +1,7 @@
 /** Linear and Lie-group problems, and the Magnus methods. @module */
 export type { MatrixCoefficient } from "./coefficient.ts";
 export type { LieProblem, LinearProblem } from "./contracts.ts";
-export type { MagnusOrder } from "./exponents.ts";
+export type { ExponentForm, MagnusOrder } from "./exponents.ts";
 export type { ActionName } from "./group_action.ts";
 export { lieOde, type LieOdeSpec, lorentzOde, type LorentzOdeSpec } from "./lie_ode.ts";
 export { linearOde, type LinearOdeSpec } from "./linear_ode.ts";

@@ -91,7 +91,8 @@ function isLarge({ start, operator }: LinearForm, largest: number): boolean {
   return size > 1024 || size > largest * columns ** 0.7;
 }
 
-class ProductScheme implements Scheme {
+/** The steps of a rule on any flow. `iterative` says that its exponentials are cheaper at a looser tolerance. */
+export class ProductScheme implements Scheme {
   readonly errorPower: number | undefined;
   readonly #rule: ProductRule;
   readonly #flow: Flow;

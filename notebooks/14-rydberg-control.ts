@@ -27,10 +27,10 @@ message;
 
 // %%
 import {
+  commutatorFree,
   fitSlope,
   identity,
   linspace,
-  magnus,
   randomSource,
   schrodinger,
   solve,
@@ -166,13 +166,13 @@ type Model = ReturnType<typeof ising>;
 function exactly({ A, B }: Model, d: number[], y0: ArrayInput, t: number) {
   const drive = (s: number) => d.reduceRight((rest, c, gamma) => c + rest * s / (gamma + 1), 0);
   return solve(schrodinger({ H: terms(A, [B, drive]), y0, span: [0, t] }), {
-    method: magnus({ order: 8 }),
+    method: commutatorFree({ scheme: "CF8" }),
     steps: Math.ceil(200 * t),
   }).final;
 }
 
-/** Draws samples, and returns their errors as a function of the truncation. */
-function stepErrors(model: Model, x: number[], samples: number) {
+/** Draws samples, and returns their errors as a function of the truncation. Those below `floor` are rounding. */
+function stepErrors(model: Model, x: number[], samples: number, floor = 1e-14) {
   const draws = range(1, samples).map(() => {
     const [re, im] = [0, 1].map(() => Array.from({ length: model.A.size }, normal)), d = randomDrive(14);
     const state = scale({ re, im }, 1 / norm({ re, im }));
@@ -183,7 +183,7 @@ function stepErrors(model: Model, x: number[], samples: number) {
     const errors = x.map((t, k) => draws.map(({ d, state, exact }) => distance(series.evolve(t, d, state), exact[k])));
     const y = errors.map((list) => list.reduce((a, b) => a + b) / samples), fitted = x.filter((t) => t <= 0.3);
     const band = { lower: errors.map((list) => Math.min(...list)), upper: errors.map((list) => Math.max(...list)) };
-    const slope = fitSlope(fitted, y.slice(0, fitted.length), { floor: 1e-14 });
+    const slope = fitSlope(fitted, y.slice(0, fitted.length), { floor });
     return { slope, line: { x, y, band, label: `depth ${depth}`, style: "line" as const } };
   };
 }
@@ -209,7 +209,7 @@ checks.near(
 );
 
 const fig5 = models.flatMap((model) => {
-  const errorsOf = stepErrors(ising(SPINS, model), geometric(0.02, 0.2, 9), 3);
+  const errorsOf = stepErrors(ising(SPINS, model), geometric(0.02, 0.2, 9), 3, 1e-13);
   const slopes = (degree: number) => evenDepths.map((depth) => errorsOf(depth, degree).slope), full = slopes(12);
   checks.near(`Fig. 5: slopes, ${model}`, full, evenDepths.map((k) => k + 3), { absolute: 0.5, source: "paper" });
   const cut = model === "sparse" ? [6, 8].map((degree) => ({ y: slopes(degree), label: `sparse, Γ = ${degree}` })) : [];

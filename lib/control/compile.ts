@@ -1,11 +1,10 @@
 import { checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
-import { asComplex, type Dense, realView, toView, zeros } from "../array/dense.ts";
+import { type Dense, realView, toView, zeros } from "../array/dense.ts";
 import { findNonFinite, toDense, toVector, tryRead } from "../array/input.ts";
 import type { ArrayInput, ComplexArray, RealArray, RealInput } from "../array/types.ts";
 import { denseExponential } from "../linalg/exponential.ts";
 import { expmv } from "../linalg/expmv.ts";
 import { isOperator, type Operator } from "../linalg/operator.ts";
-import { operatorToDense } from "../linalg/operator_use.ts";
 import { scale } from "../linalg/vector.ts";
 import type { PauliSum } from "../quantum/pauli.ts";
 import { FREE_DIMENSION, LieBasis, MAX_BASIS_DOUBLES } from "./bracket_space.ts";
@@ -135,7 +134,8 @@ class Compiled implements CompiledMagnus {
   evolve(t: number, d: RealInput, state: ArrayInput): ComplexArray {
     const vector = toDense(state, "state", { action: "evolve a state", shape: [this.#levels], complex: true });
     const space = this.#space, x = this.#basis.expand(this.#evaluate(t, d));
-    const exponent = space instanceof MatrixSpace ? toView(space.matrix(x)) : space.sum(x);
+    const asStrings = space instanceof PauliSpace && (this.#levels > MAX_LEVELS || space.length < this.#levels);
+    const exponent = asStrings ? space.sum(x) : toView(space.matrix(x));
     return expmv(exponent, toView<ComplexArray>(vector), { t: { im: -1 } });
   }
 
@@ -177,8 +177,7 @@ class Compiled implements CompiledMagnus {
         `Cannot form a matrix of ${this.#levels} rows: the limit is ${MAX_LEVELS}. Use evolve() on a state`,
       );
     }
-    const space = this.#space, x = this.#basis.expand(coefficients);
-    return space instanceof MatrixSpace ? space.matrix(x) : asComplex(operatorToDense(space.sum(x)));
+    return this.#space.matrix(this.#basis.expand(coefficients));
   }
 }
 

@@ -78,7 +78,8 @@ function describe(best: Milestone, converged: boolean, { goal, signal, penalties
   if (signal?.aborted) return `${outcome} before the signal stopped the search: ${found}`;
   if (converged) return `${outcome}: ${found}`;
   if (best.pulse.duration > 0.999 * duration[1]) return `${outcome}: ${found}. Allow a longer duration`;
-  if (penalties?.at(-1)) return `${outcome}: ${found}. Lower the penalty, or leave it out`;
+  const held = best.cost < (penalties?.at(-1) ?? 0) * best.pulse.duration;
+  if (held) return `${outcome}: ${found}. Lower the penalty, or leave it out`;
   return `${outcome}: ${found}. Try more restarts or iterations, or wider bounds; or A and B cannot reach the target`;
 }
 

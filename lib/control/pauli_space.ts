@@ -1,3 +1,4 @@
+import { type Dense, zeros } from "../array/dense.ts";
 import { euclideanNorm } from "../linalg/norms.ts";
 import { type PauliSum, pauliSum } from "../quantum/pauli.ts";
 import { type BracketSpace, FREE_DIMENSION, MAX_BASIS_DOUBLES, unitOf } from "./bracket_space.ts";
@@ -86,6 +87,23 @@ export class PauliSpace implements BracketSpace {
       terms[letters.join("")] = c;
     });
     return pauliSum(terms);
+  }
+
+  /** The matrix of that sum. The strings with one x fill one set of entries, with a Walsh-Hadamard transform in z. */
+  matrix(coefficients: Float64Array): Dense {
+    const n = 2 ** this.#qubits, result = zeros([n, n], true), rows = new Float64Array(2 * n * n);
+    coefficients.forEach((c, s) => {
+      const power = bitCount(this.#x[s] & this.#z[s]);
+      rows[(power % 2 * n + this.#x[s]) * n + this.#z[s]] = power & 2 ? -c : c;
+    });
+    for (let bit = 1; bit < n; bit *= 2) {
+      for (let k = 0; k < rows.length; k = k + bit + 1 & ~bit) {
+        const low = rows[k], high = rows[k + bit];
+        rows[k] = low + high, rows[k + bit] = low - high;
+      }
+    }
+    for (let k = 0; k < rows.length; k++) result.data[k ^ k % n * n] = rows[k];
+    return result;
   }
 
   #find(x: number, z: number): number {

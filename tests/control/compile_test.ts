@@ -53,6 +53,8 @@ Deno.test("Pauli strings and matrices give the same basis and propagator", () =>
   assertClose(strings.coefficients(0.3, d), matrices.coefficients(0.3, d), 1e-14);
   assertClose(strings.propagator(0.3, d), matrices.propagator(0.3, d), 1e-14);
   assertClose(trace(multiply(strings.basis(3), matrices.basis(3))), { re: 8, im: 0 }, 1e-13);
+  const chain = compileMagnus({ ...ising(7), depth: 3 }), wide = randomState(random, 128);
+  assertClose(chain.evolve(0.1, d, wide), multiply(chain.propagator(0.1, d), wide), 1e-14);
   const state = randomState(random, 8);
   assertClose(strings.evolve(0.3, d, state), multiply(matrices.propagator(0.3, d), state), 1e-14);
 });

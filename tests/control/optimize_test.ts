@@ -1,5 +1,6 @@
 // @ts-nocheck: tests are untyped
 import { controlProblem, hermiteSpline, optimizePulse, rydbergGate } from "@lieflow/lieflow/control";
+import { descend } from "../../lib/control/descent.ts";
 import { assert, assertClose, assertEquals, assertRejects, assertRelative } from "../support/assert.ts";
 import { cosine, list, referenceCost, rydbergInFull } from "./support.ts";
 
@@ -36,8 +37,19 @@ Deno.test("optimizePulse() follows given penalties to the values of a SciPy prog
   assertClose([history.duration.at(-1), history.cost.at(-1)], [pulse.duration, cost], 2e-8);
 });
 
-Deno.test("optimizePulse() cannot profit from truncation error on a few long segments", async () => {
-  // The start takes few steps, and the pulse then grows until they are far too long for the series.
+Deno.test("a descent cannot profit from truncation error, even if its steps start far too long", () => {
+  // Understated rates make the descent plan one step for each segment, where the series does not converge.
+  const gate = rydbergGate({ atoms: 2 }), misleading = { ...gate, rates: gate.rates.map((rate) => rate / 20) };
+  const stage = { penalty: 0, iterations: 400, duration: [12, 12], amplitude: [-3, 3], goal: 1e-6, stall: 0 };
+  const descent = descend(misleading, { pulse: cosine(12, 4), theta: 0 }, stage);
+  let step;
+  while (!(step = descent.next()).done);
+  const { pulse, theta, cost } = step.value, trueCost = referenceCost(rydbergInFull({ atoms: 2 }), pulse, theta, 500);
+  assert(trueCost < 1e-6, `it claims ${cost}, but the cost is ${trueCost}`);
+  assertClose(cost, trueCost, 0.02 * stage.goal);
+});
+
+Deno.test("optimizePulse() reports the true cost of a strong pulse on a few segments", async () => {
   const spec = { A: { re: [[0.5, 0], [0, -0.5]] }, B: { re: [[0, 0.5], [0.5, 0]] }, transfers: flip().transfers };
   spec.transfers.push({ from: { re: [0, 1] }, to: { re: [1, 0] } });
   const start = hermiteSpline({ durations: [0.3, 0.3], values: [0.1, 0, -0.2], slopes: [0, 0, 0] });

@@ -1,0 +1,143 @@
+/** What both kinds of delay problem read from the user: the delays, the span and the history. */
+import { checkPositive, describeValue } from "../array/checks.ts";
+import { copy, type Dense, describeShape, sizeOf, toView, zeros } from "../array/dense.ts";
+import { findNonFinite, isArrayInput, isComplexInput, shapeOf, toDense } from "../array/input.ts";
+import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
+import { declaredSize, type Sampler } from "../magnus/coefficient.ts";
+import { Callback, stopsOf } from "../solve/callback.ts";
+import type { Context } from "../solve/context.ts";
+import { checkSpan, problemBasics, type Span } from "../solve/problem.ts";
+import type { DelayForm, DelayProblem } from "./contracts.ts";
+import { defaultDelayMethod } from "./method_of_steps.ts";
+
+/** What every delay equation has. */
+export interface DelaySpec<Y extends ArrayInput> {
+  /** The delay, above 0, or a list of them. */
+  delay: number | readonly number[];
+  /**
+   * The state from one longest delay before the span up to its start: a constant vector, or a function of that time.
+   * The problem is complex if this is. It need not satisfy the equation, and may list its own jumps in `stops`.
+   */
+  history: Y | ((t: number, out: RealArray) => Y | void);
+  /** The state at the first time, if that is not the history's. */
+  y0?: Y;
+  /** The first and the last time, which may not be earlier. */
+  span: Span;
+}
+
+/** The keys of `DelaySpec`. */
+export const DELAY_KEYS = ["delay", "history", "y0", "span"];
+
+/** The checked parts of a `DelaySpec`. */
+export interface DelayBasics<State extends NumericArray> extends ReturnType<typeof problemBasics<State>> {
+  readonly form: Pick<DelayForm, "size" | "delays" | "reach" | "historyStops" | "history">;
+}
+
+function readDelays(action: string, delay: DelaySpec<never>["delay"]): number[] {
+  if (typeof delay !== "object" || delay === null) return [checkPositive(action, "delay", delay)];
+  if (!(delay.length > 0)) throw new TypeError(`Cannot ${action}: delay must be a number, or a list of one or more`);
+  return Array.from(delay, (value, k) => checkPositive(action, `delay[${k}]`, value));
+}
+
+/** The shape of a matrix in any form, or undefined if it does not show one. */
+function matrixShape(matrix: unknown): number[] | undefined {
+  const size = declaredSize(matrix);
+  return size !== undefined ? [size, size] : isArrayInput(matrix) ? shapeOf(matrix) : undefined;
+}
+
+/** Refuses a value of a coefficient that does not fit the history. */
+export function checkFit(action: string, name: string, matrix: unknown, { shape: [d], complex }: Dense): void {
+  const shape = matrixShape(matrix);
+  if (shape && !(d === 1 ? sizeOf(shape) === 1 : shape.length === 2 && shape[0] === d && shape[1] === d)) {
+    const sizes = `history is ${describeShape([d])}, but ${name} is ${describeShape(shape)}`;
+    throw new TypeError(`Cannot ${action}: ${sizes}. A history of length n goes with n×n matrices`);
+  }
+  if (isComplexInput(matrix) && !complex) {
+    throw new TypeError(`Cannot ${action}: ${name} is complex, but history is real. Give history as { re: …, im: … }`);
+  }
+}
+
+/** The history at time t. One that fills `out` takes its size from `y0` or from a value of a coefficient. */
+function historyAt(action: string, { history, y0 }: DelaySpec<ArrayInput>, t: number, matrices: unknown[]): Dense {
+  const complex = isComplexInput(y0) || undefined;
+  if (typeof history !== "function") return toDense(history, "history", { action, complex });
+  const name = `history(${t})`;
+  if (history.length < 2) return toDense((history as (t: number) => ArrayInput)(t), name, { action, complex });
+  const shape = y0 === undefined ? matrices.map(matrixShape).find(Boolean) : shapeOf(y0);
+  if (!shape) throw new TypeError(`Cannot ${action}: history fills \`out\`, whose size is unknown. Give y0 too`);
+  const out = zeros([shape[0] ?? 1], complex), value = history(t, toView(out));
+  const filled = value === undefined || (typeof value === "number" && (out.data.length > 1 || out.data[0] !== 0));
+  return toDense(filled ? toView(out) : value as ArrayInput, name, { action, complex });
+}
+
+/** Checks a spec. `matrices` are values of its coefficients, as far as they can be known without a state. */
+export function delayBasics<State extends NumericArray>(
+  kind: string,
+  spec: DelaySpec<ArrayInput>,
+  matrices: (t: number) => unknown[],
+): DelayBasics<State> {
+  const action = `build ${kind}`, delays = readDelays(action, spec.delay), reach = Math.max(...delays);
+  const span = checkSpan(action, spec.span), [first, last] = span, { history } = spec;
+  if (last < first) {
+    throw new RangeError(`Cannot ${action}: span is [${first}, ${last}], but a delay equation runs only forwards`);
+  }
+  const joint = historyAt(action, spec, first, matrices(first)), { shape, complex } = joint;
+  if (shape.length !== 1 || shape[0] === 0) {
+    const actual = shape[0] === 0 ? "empty" : describeShape(shape);
+    throw new TypeError(`Cannot ${action}: history is ${actual}, but must be a number or a vector`);
+  }
+  const start = spec.y0 === undefined ? joint : toDense(spec.y0, "y0", { action, complex });
+  if (start.shape.length !== 1 || start.shape[0] !== shape[0]) {
+    throw new TypeError(
+      `Cannot ${action}: history is ${describeShape(shape)}, but y0 is ${describeShape(start.shape)}`,
+    );
+  }
+
+  function bindHistory(context: Context): Sampler {
+    if (typeof history !== "function") return (out) => copy(out, joint.data);
+    const callback = new Callback(context, "history", history, joint);
+    return (out, t) => {
+      const time = Math.max(first - reach, Math.min(first, t)), data = callback.at(time);
+      if (!data.every(Number.isFinite)) {
+        const flaw = findNonFinite({ shape, complex, data }, `history(${time})`);
+        throw new RangeError(`Cannot solve: ${flaw}, but every entry must be finite`);
+      }
+      copy(out, data);
+    };
+  }
+  return {
+    ...problemBasics<State>(kind, { y0: toView(start), span }),
+    form: { size: start.data.length, delays, reach, historyStops: stopsOf(history), history: bindHistory },
+  };
+}
+
+/** A problem from its checked parts. */
+export function delayProblem<State extends NumericArray>(
+  { form, ...basics }: DelayBasics<State>,
+  equation: Omit<DelayForm, keyof typeof form>,
+  stops: readonly number[],
+  methods: string,
+): DelayProblem<State> {
+  const delayForm = { ...form, ...equation };
+  return { ...basics, delays: [...form.delays], delayForm, stops, methods, defaultMethod: defaultDelayMethod };
+}
+
+/** Writes a d×d matrix as it acts on the doubles of a state: a complex one becomes [[re, −im], [im, re]]. */
+export function asRealMatrix(out: Float64Array, matrix: Float64Array, { shape: [d], complex }: Dense): void {
+  if (!complex) return copy(out, matrix);
+  for (let i = 0; i < d; i++) {
+    for (let j = 0; j < d; j++) {
+      const upper = 2 * d * i + j, lower = upper + 2 * d * d, im = matrix[d * d + i * d + j];
+      out[upper] = out[lower + d] = matrix[i * d + j];
+      out[lower] = im;
+      out[upper + d] = -im;
+    }
+  }
+}
+
+/** Refuses anything but one coefficient for each of several delays. */
+export function checkOnePerDelay(action: string, B: unknown, count: number): void {
+  if (Array.isArray(B) && B.length === count) return;
+  const actual = Array.isArray(B) ? `a list of ${B.length}` : describeValue(B);
+  throw new TypeError(`Cannot ${action}: B is ${actual}, but must be a list of ${count}, one for each delay`);
+}

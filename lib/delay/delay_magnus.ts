@@ -1,0 +1,109 @@
+import { checkChoice, checkOptions } from "../array/checks.ts";
+import { copy } from "../array/dense.ts";
+import { Workspace } from "../linalg/workspace.ts";
+import type { LieProblem } from "../magnus/contracts.ts";
+import type { MagnusOrder } from "../magnus/exponents.ts";
+import { magnus } from "../magnus/magnus.ts";
+import { nonlinearMagnus } from "../magnus/nonlinear_magnus.ts";
+import { Context, type SchemeSettings } from "../solve/context.ts";
+import type { Interpolant, Method, Scheme } from "../solve/contracts.ts";
+import { DenseOutput } from "../solve/dense_output.ts";
+import { prepareScheme } from "../solve/doubling.ts";
+import { beside } from "../solve/schedule.ts";
+import { type DelayProblem, isDelayProblem, isLinearDelayProblem } from "./contracts.ts";
+import { checkNodes, reducedProblem, reducedStart } from "./reduction.ts";
+
+/** The choice of a Magnus method for delay equations. */
+export interface DelayMagnusOptions {
+  /** The order in time. A quasilinear equation allows up to 4. Default 4. */
+  order?: 1 | 2 | 3 | 4 | 6 | 8;
+  /** The degree N of the polynomial that stands for the past, which has N + 1 points. Default 20. */
+  nodes?: number;
+}
+
+/** What `delayMagnus` returns. */
+export interface DelayMagnusMethod extends Method<DelayProblem> {
+  /** The degree of the polynomial that stands for the past. */
+  readonly nodes: number;
+}
+
+/** The Magnus method for the reduced equation. */
+export function reducedMethod(problem: DelayProblem, order: number): Method {
+  return (isLinearDelayProblem(problem) && order % 2 === 0
+    ? magnus({ order: order as MagnusOrder })
+    : nonlinearMagnus({ order: order as 1 | 2 | 3 | 4 })) as Method;
+}
+
+/** Makes interpolants that take a shorter step from the reduced state. They outlive the solve, and share one scheme. */
+function replayer(method: Method, reduced: LieProblem, settings: SchemeSettings) {
+  const context = new Context(new Workspace("collected"), settings), dense = new DenseOutput(method, reduced, context);
+  const y = new Float64Array(reduced.start.data.length);
+  return (from: number, end: number, previous: Float64Array): Interpolant => (out, t) => {
+    context.between(beside(from, 1), beside(end, -1));
+    dense.replay(y, t, { from, t: end, previous, y });
+    for (let i = 0; i < out.length; i++) out[i] = y[i];
+  };
+}
+
+/** Carries the reduced state, and shows the driver its first block. */
+function reducedScheme(problem: DelayProblem, order: number, nodes: number, context: Context): Scheme {
+  const reduced = reducedProblem(problem, nodes, reducedStart(problem, nodes)), method = reducedMethod(problem, order);
+  const scheme = prepareScheme(method, reduced, context), interpolate = replayer(method, reduced, context.settings);
+  const [before, state, next, errors] = context.workspace.several(4, reduced.start.data.length);
+  state.set(reduced.start.data);
+  return {
+    errorPower: scheme.errorPower,
+    step(t, h, _, out, error) {
+      scheme.step(t, h, state, next, error && errors);
+      for (let i = 0; i < out.length; i++) out[i] = next[i];
+      if (!error) return;
+      // An error at any point reaches the present within one delay.
+      for (let at = 0; at < errors.length; at++) {
+        const i = at % error.length;
+        if (at === i || !(Math.abs(errors[at]) <= Math.abs(error[i]))) error[i] = errors[at];
+      }
+    },
+    accept() {
+      copy(before, state);
+      copy(state, next);
+      scheme.accept?.();
+    },
+    restart: () => scheme.restart?.(),
+    interpolant: (t, h) => interpolate(t, t + h, before.slice()),
+  };
+}
+
+/**
+ * The method of Arnal, Casas and Chiralt (2024): the last delay interval becomes a polynomial, whose values at Chebyshev
+ * points follow an ordinary equation, and a Magnus method solves that. `steps` counts over the whole span. Take at
+ * least as many steps in each delay as there are nodes, since fewer can be unstable.
+ *
+ * A tolerance controls the steps alone. The error of the polynomial falls quickly with `nodes` only if the history joins
+ * the solution smoothly; otherwise leave the method to `solve`.
+ *
+ * @example
+ * ```ts
+ * import { delayMagnus, delayOde, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const exact = (t: number) => Math.exp(Math.sin(t)) * Math.cos(t);
+ * const B = (t: number) => -Math.exp(Math.sin(t) + Math.cos(t));
+ * const problem = delayOde({ A: Math.cos, B, delay: Math.PI / 2, history: exact, span: [0, 6] });
+ * const { final } = solve(problem, { method: delayMagnus({ order: 6, nodes: 20 }), steps: 250 });
+ * assert.ok(Math.abs(final.get(0) - exact(6)) < 1e-8);
+ * ```
+ */
+export function delayMagnus(options: DelayMagnusOptions = {}): DelayMagnusMethod {
+  const action = "build delayMagnus";
+  checkOptions(action, options, ["order", "nodes"]);
+  const order = checkChoice<number>(action, "order", options.order ?? 4, [1, 2, 3, 4, 6, 8]);
+  const nodes = checkNodes(action, options.nodes);
+  return {
+    name: `delay Magnus ${order}`,
+    order,
+    nodes,
+    denseOutput: "own",
+    accepts: order <= 4 ? isDelayProblem : isLinearDelayProblem,
+    prepare: (problem, context) => reducedScheme(problem, order, nodes, context),
+  };
+}

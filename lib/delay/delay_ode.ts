@@ -1,0 +1,134 @@
+import { checkFunction, checkOptions } from "../array/checks.ts";
+import { toView, zeros } from "../array/dense.ts";
+import type { ArrayInput, ArrayOf, InputFor, NumericArray } from "../array/types.ts";
+import { Workspace } from "../linalg/workspace.ts";
+import { type MatrixCoefficient, readCoefficient } from "../magnus/coefficient.ts";
+import { Callback } from "../solve/callback.ts";
+import { Context } from "../solve/context.ts";
+import type { DelayProblem, DelaySampler, LinearDelayProblem } from "./contracts.ts";
+import {
+  asRealMatrix,
+  checkFit,
+  checkOnePerDelay,
+  DELAY_KEYS,
+  delayBasics,
+  delayProblem,
+  type DelaySpec,
+} from "./delay_basics.ts";
+
+/** The equation x' = A(t)x + B(t)x(t − delay). */
+export interface DelayOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> extends DelaySpec<Y> {
+  /** The matrix of the present state. */
+  A: MatrixCoefficient<State>;
+  /** The matrix of the delayed state. If `delay` is a list, this is a list too, with one matrix for each delay. */
+  B: MatrixCoefficient<State> | readonly MatrixCoefficient<State>[];
+}
+
+/** The equation x' = A(x(t − delay))x. */
+export interface QuasilinearDelayOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>>
+  extends DelaySpec<Y> {
+  /** The matrix, returned or written to the zeroed `out`. If `delay` is a list, `delayed` has one row for each delay. */
+  A: (delayed: State, out: State) => InputFor<State> | void;
+}
+
+/** A coefficient's value at time t, unless it needs an `out` for that. */
+function peek(coefficient: unknown, t: number): unknown {
+  return typeof coefficient !== "function" ? coefficient : coefficient.length === 1 ? coefficient(t) : undefined;
+}
+
+/**
+ * The linear delay equation x' = A(t)x + Σ Bₖ(t)x(t − τₖ), with one or several constant delays.
+ *
+ * @example
+ * ```ts
+ * import { delayOde, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * // x' = −x(t − 1) from x = 1 gives 1 − t, and then 1 − t + (t − 1)²/2.
+ * const { final } = solve(delayOde({ A: [[0]], B: [[-1]], delay: 1, history: () => [1], span: [0, 1.5] }));
+ * assert.ok(Math.abs(final.get(0) + 0.375) < 1e-12);
+ * ```
+ */
+export function delayOde<Y extends ArrayInput>(spec: DelayOdeSpec<Y>): LinearDelayProblem<ArrayOf<Y>> {
+  const action = "build delayOde";
+  checkOptions(action, spec, ["A", "B", ...DELAY_KEYS]);
+  const several = typeof spec.delay === "object" && spec.delay?.length > 0;
+  if (several) checkOnePerDelay(action, spec.B, (spec.delay as number[]).length);
+  const given = [spec.A, ...(several ? spec.B as unknown[] : [spec.B])];
+  const names = given.map((_, k) => k === 0 ? "A" : several ? `B[${k - 1}]` : "B");
+  let values: unknown[] = [];
+  const basics = delayBasics<ArrayOf<Y>>("delayOde", spec, (t) => values = given.map((matrix) => peek(matrix, t)));
+  const { start } = basics, [d] = start.shape, layout = { shape: [d, d], complex: start.complex };
+  values.forEach((value, k) => checkFit(action, names[k], value, start));
+  const parts = given.map((matrix, k) => readCoefficient(matrix as ArrayInput, names[k], layout));
+
+  function coefficients(context: Context): DelaySampler {
+    const samplers = parts.map((part) => part.bind(context)), value = context.workspace.floats(d * start.data.length);
+    return (matrices, t) => {
+      context.stats.evaluations++;
+      for (let k = 0; k < samplers.length; k++) {
+        samplers[k](value, t);
+        asRealMatrix(matrices[k], value, start);
+      }
+    };
+  }
+  const equation = { matrices: parts.length, constant: parts.every(({ constant }) => constant), coefficients };
+  const stops = parts.flatMap((part) => part.stops);
+  return { ...delayProblem(basics, equation, stops, "methodOfSteps() or delayMagnus()"), linear: true };
+}
+
+/**
+ * The quasilinear delay equation x' = A(x(t − τ))x, with one or several constant delays. If the columns of A sum to
+ * zero, the sum of x is kept to rounding, and if A is skew, so is its norm.
+ *
+ * @example
+ * ```ts
+ * import { quasilinearDelayOde, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const history = (t: number) => [Math.exp(Math.sin(t))]; // It goes on to solve the equation.
+ * const problem = quasilinearDelayOde({ A: (z) => [[-Math.log(z.get(0))]], delay: Math.PI / 2, history, span: [0, 9] });
+ * assert.ok(Math.abs(solve(problem).final.get(0) - history(9)[0]) < 1e-8);
+ * ```
+ */
+export function quasilinearDelayOde<Y extends ArrayInput>(spec: QuasilinearDelayOdeSpec<Y>): DelayProblem<ArrayOf<Y>> {
+  const action = "build quasilinearDelayOde";
+  checkOptions(action, spec, ["A", ...DELAY_KEYS]);
+  const { A } = spec;
+  checkFunction(action, "A", A);
+  const basics = delayBasics<ArrayOf<Y>>("quasilinearDelayOde", spec, () => []);
+  const { start, span: [first], form: { delays, history } } = basics, { shape: [d], complex } = start;
+  const argument = zeros(typeof spec.delay === "object" ? [delays.length, d] : [d], complex);
+
+  function gather(out: Float64Array, delayed: readonly Float64Array[]): Float64Array {
+    for (let k = 0; k < delays.length; k++) {
+      for (let i = 0; i < d; i++) out[k * d + i] = delayed[k][i];
+      if (complex) { for (let i = 0; i < d; i++) out[(delays.length + k) * d + i] = delayed[k][d + i]; }
+    }
+    return out;
+  }
+
+  if (A.length < 2) {
+    const read = history(
+      new Context(new Workspace("collected"), { rtol: 0, atol: 0, adaptive: false, errorNorm: () => 0 }),
+    );
+    const delayed = delays.map(() => start.data.slice());
+    delays.forEach((delay, k) => read(delayed[k], first - delay));
+    gather(argument.data, delayed);
+    checkFit(action, "A", (A as (delayed: unknown) => unknown)(toView(argument)), start);
+  }
+
+  function coefficients(context: Context): DelaySampler {
+    const call = Object.defineProperty((_: number, x: never, out: never) => A(x, out), "length", {
+      value: A.length + 1,
+    });
+    const callback = new Callback(context, "A", call, { shape: [d, d], complex }, argument);
+    const stacked = context.workspace.floats(argument.data.length);
+    return (matrices, t, delayed) => {
+      context.stats.evaluations++;
+      asRealMatrix(matrices[0], callback.atState(t, gather(stacked, delayed)), start);
+    };
+  }
+  const methods = "methodOfSteps(), or delayMagnus() with an order up to 4";
+  return delayProblem(basics, { matrices: 1, constant: false, coefficients }, [], methods);
+}

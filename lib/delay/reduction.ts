@@ -1,0 +1,145 @@
+/** Turns a delay equation into an ordinary one for the values of its recent past at Chebyshev points. */
+import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
+import { copy, type Dense, realView, zeros } from "../array/dense.ts";
+import type { RealArray } from "../array/types.ts";
+import { withWorkspace } from "../linalg/workspace.ts";
+import type { LieProblem, LinearProblem } from "../magnus/contracts.ts";
+import { bindAction } from "../magnus/group_action.ts";
+import { lieProblem } from "../magnus/lie_ode.ts";
+import { linearProblem } from "../magnus/linear_ode.ts";
+import { barycentricBasis, chebyshevPoints, differentiationMatrix } from "../numeric/chebyshev_points.ts";
+import { blendRows } from "../numeric/piecewise.ts";
+import { Context } from "../solve/context.ts";
+import { checkProblem } from "../solve/options.ts";
+import { problemBasics } from "../solve/problem.ts";
+import { type DelayForm, type DelayProblem, isDelayProblem, type LinearDelayProblem } from "./contracts.ts";
+
+/** The most rows of the reduced generator. A Magnus step holds some thirty matrices of that size. */
+const MAX_SIZE = 2048;
+
+/** A delay equation as an ordinary one. */
+export interface ChebyshevReduction<P> {
+  /** The ordinary problem. Its state is x(t + θ₀), …, x(t + θ_N), one after the other. */
+  readonly problem: P;
+  /** The θⱼ, which fall from 0 to minus the longest delay. */
+  readonly offsets: RealArray;
+}
+
+/** The number of rows of the reduced generator, if that can be held. */
+export function reducedSize({ size }: DelayForm, nodes: number): number {
+  if (size * (nodes + 1) <= MAX_SIZE) return size * (nodes + 1);
+  throw new RangeError(
+    `Cannot reduce the delay equation: ${nodes + 1} points with ${size} numbers each pass the limit of ${MAX_SIZE}. ` +
+      "Take fewer nodes, or use methodOfSteps()",
+  );
+}
+
+/**
+ * Samples the matrix (15) or (32) of Arnal, Casas and Chiralt. The first block row is the equation, and the others say
+ * that the past slides along. Several delays share one polynomial over the longest of them.
+ */
+function bindGenerator(form: DelayForm, nodes: number, context: Context) {
+  const { size: n, delays, reach } = form, all = reducedSize(form, nodes), { workspace } = context;
+  const transport = workspace.floats(all * all), slopes = differentiationMatrix(nodes);
+  for (let row = n; row < all; row++) {
+    slopes[Math.floor(row / n)].forEach((slope, j) => transport[row * all + j * n + row % n] = -slope / reach);
+  }
+  const bases = delays.map((delay) =>
+    barycentricBasis(workspace.floats(nodes + 1), chebyshevPoints(nodes), delay / reach)
+  );
+  const sample = form.coefficients(context), matrices = workspace.several(form.matrices, n * n);
+  const delayed = workspace.several(delays.length, n);
+  return (out: Float64Array, t: number, state?: Float64Array): void => {
+    if (state) { for (let k = 0; k < delays.length; k++) blendRows(delayed[k], bases[k], state); }
+    sample(matrices, t, delayed);
+    copy(out, transport);
+    for (let at = 0; at < n * n; at++) {
+      const corner = Math.floor(at / n) * all + at % n;
+      out[corner] = matrices[0][at];
+      for (let k = 1; k < matrices.length; k++) {
+        for (let j = 0; j <= nodes; j++) out[corner + j * n] += bases[k - 1][j] * matrices[k][at];
+      }
+    }
+  };
+}
+
+/** The history at the Chebyshev points. */
+export function reducedStart({ delayForm: form, span: [first], start }: DelayProblem, nodes: number): Dense {
+  const state = zeros([reducedSize(form, nodes)]), { size, reach } = form;
+  withWorkspace((workspace) => {
+    const history = form.history(new Context(workspace, { rtol: 0, atol: 0, adaptive: false, errorNorm: () => 0 }));
+    chebyshevPoints(nodes).forEach((x, j) => history(state.data.subarray(j * size, (j + 1) * size), first - x * reach));
+  });
+  state.data.set(start.data);
+  return state;
+}
+
+/** The ordinary problem from a given start, which may be a matrix if the equation is linear. */
+export function reducedProblem(
+  { delayForm: form, stops, span }: Pick<DelayProblem, "delayForm" | "stops" | "span">,
+  nodes: number,
+  start: Dense,
+): LieProblem<RealArray> {
+  const basics = problemBasics<RealArray>("chebyshevReduction", { y0: realView(start.data, start.shape), span });
+  const bind = (context: Context) => {
+    // The ordinary problem counts the evaluations of a linear equation itself.
+    const sample = bindGenerator(form, nodes, context);
+    return (out: Float64Array, t: number) => {
+      sample(out, t);
+      context.stats.evaluations--;
+    };
+  };
+  if (form.matrices > 1) return linearProblem(basics, { constant: form.constant, stops, bind }, "left");
+  return lieProblem(basics, stops, (context) => ({
+    action: bindAction("left", basics.start, context),
+    sample: bindGenerator(form, nodes, context),
+  }));
+}
+
+/** Returns the paper's N if it is a fitting number. */
+export function checkNodes(action: string, nodes: unknown = 20): number {
+  return checkInteger(action, "nodes", nodes, 1, MAX_SIZE - 1);
+}
+
+/**
+ * The ordinary equation that `delayMagnus` solves, for use with any method. Its state holds the solution at `nodes` + 1
+ * Chebyshev points of the last delay interval; each complex x appears as its real parts and then its imaginary parts.
+ *
+ * @example
+ * ```ts
+ * import { chebyshevReduction, delayOde, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const sine = delayOde({ A: 0, B: -1, delay: Math.PI / 2, history: Math.sin, span: [0, 5] });
+ * const { problem, offsets } = chebyshevReduction(sine, { nodes: 16 });
+ * assert.ok(Math.abs(solve(problem).final.get(7) - Math.sin(5 + offsets.get(7))) < 1e-11);
+ * ```
+ */
+export function chebyshevReduction(
+  problem: LinearDelayProblem,
+  options?: { nodes?: number },
+): ChebyshevReduction<LinearProblem<RealArray>>;
+/** The same for a quasilinear equation, whose reduction is a `lieOde`. */
+export function chebyshevReduction(
+  problem: DelayProblem,
+  options?: { nodes?: number },
+): ChebyshevReduction<LieProblem<RealArray>>;
+export function chebyshevReduction(
+  problem: DelayProblem,
+  options: { nodes?: number } = {},
+): ChebyshevReduction<LieProblem<RealArray>> {
+  const action = "reduce the delay equation";
+  checkProblem(action, problem);
+  const { kind } = problem;
+  if (!isDelayProblem(problem)) {
+    throw new TypeError(
+      `Cannot ${action}: its kind is ${describeValue(kind)}. Use delayOde() or quasilinearDelayOde()`,
+    );
+  }
+  checkOptions(action, options, ["nodes"]);
+  const nodes = checkNodes(action, options.nodes);
+  return {
+    problem: reducedProblem(problem, nodes, reducedStart(problem, nodes)),
+    offsets: realView(Float64Array.from(chebyshevPoints(nodes), (x) => 0 - x * problem.delayForm.reach)),
+  };
+}

@@ -59,7 +59,7 @@ function scheme(problem: AdditiveProblem, context: Context): StochasticScheme {
  *
  * const well = additiveSde({ f: (_, y) => [y.get(0) - y.get(0) ** 3], noise: [[0.5]], y0: [1], span: [0, 1] });
  * const end = (steps: number) => solve(well, { method: additiveRungeKutta(), steps, seed: 1 }).final.get(0);
- * assert(Math.abs(end(64) - end(4096)) < 2e-3);
+ * assert(Math.abs(end(256) - end(4096)) < 1e-3);
  * ```
  */
 export function additiveRungeKutta(): StochasticMethod<AdditiveProblem> {

@@ -1,7 +1,6 @@
 import { denseIdentity } from "../../array/dense.ts";
-import { transposeInto } from "../../linalg/dense_ops.ts";
-import { multiplyInto } from "../../linalg/product.ts";
-import { addScaled } from "../../linalg/vector.ts";
+import { PhiSum } from "../../linalg/phi_sum.ts";
+import { addScaled, scale } from "../../linalg/vector.ts";
 import type { Sampler } from "../../magnus/coefficient.ts";
 import { type StageTable, stageTable } from "../../magnus/commutator_free_tables.ts";
 import { magnusRule } from "../../magnus/exponents.ts";
@@ -10,6 +9,7 @@ import { MagnusScheme } from "../../magnus/magnus.ts";
 import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
 import type { Context } from "../../solve/context.ts";
 import type { StochasticScheme, UnitVariables } from "../contracts.ts";
+import { CovarianceIntegral, outerProduct } from "../local/covariance.ts";
 import { openUnitVariables } from "../noise.ts";
 import { GaussianMap } from "./gaussian_map.ts";
 import { type GaussianPlan, indefinite } from "./methods.ts";
@@ -34,6 +34,8 @@ export interface GaussianTerms {
 const RESOLVED = 1;
 /** Negative eigenvalues of Ξ's covariance up to this share of it, plus this share of C, are the step's own error. */
 const NEGLIGIBLE = 1e-4, ROUNDING = 1e-12;
+/** The node and the weight of Euler's rule. */
+export const START: readonly number[] = [0], WHOLE: readonly number[] = [1];
 
 /** The steps of `fluctuationDissipation` and `balancedEuler` with dense matrices. */
 export class DenseGaussianScheme implements StochasticScheme {
@@ -45,10 +47,16 @@ export class DenseGaussianScheme implements StochasticScheme {
   readonly #map: GaussianMap;
   readonly #stage: GaussianMap;
   readonly #factor: NoiseFactor;
-  /** Ω, Δ, a sample, and the identity. */
-  readonly #matrices: Float64Array[];
-  /** β, and Ξ before and after it gets its covariance. */
-  readonly #vectors: Float64Array[];
+  readonly #omega: Float64Array;
+  readonly #sample: Float64Array;
+  readonly #identity: Float64Array;
+  readonly #beta: Float64Array;
+  readonly #betas: Float64Array[];
+  /** Ξ before and after it gets its covariance. */
+  readonly #unit: Float64Array;
+  readonly #kick: Float64Array;
+  readonly #phi: PhiSum;
+  #gramian?: CovarianceIntegral;
   #transposed?: Float64Array;
   #magnus?: MagnusScheme;
   #t = NaN;
@@ -65,12 +73,15 @@ export class DenseGaussianScheme implements StochasticScheme {
     this.#map = new GaussianMap(n, workspace);
     this.#stage = new GaussianMap(n, workspace);
     this.#factor = new NoiseFactor(n, workspace);
-    this.#matrices = [...workspace.several(3, n * n), workspace.copy(denseIdentity(n).data)];
-    this.#vectors = workspace.several(3, n);
+    [this.#omega, this.#sample] = workspace.several(2, n * n);
+    this.#identity = workspace.copy(denseIdentity(n).data);
+    [this.#beta, this.#unit, this.#kick] = workspace.several(3, n);
+    this.#betas = [this.#beta];
+    this.#phi = new PhiSum(context, { a: this.#omega, steady: false });
   }
 
   step(t: number, h: number, y: Float64Array, out: Float64Array): void {
-    const { algebra, S, shift } = this.#map, unit = this.#vectors[1], kick = this.#vectors[2];
+    const { algebra, S, shift } = this.#map, unit = this.#unit, kick = this.#kick;
     this.#moveTo(t, h);
     if (!this.#factored) this.#factorNoise(t, h);
     this.#draw(unit, t);
@@ -90,7 +101,7 @@ export class DenseGaussianScheme implements StochasticScheme {
     if (h === this.#h && (t === this.#t || constant) && !this.#context.diagnosing) return;
     if (order === 1) this.#euler(t, h);
     else {
-      const sample = this.#matrices[2];
+      const sample = this.#sample;
       if (!rule && !constantA) A(sample, t + h / 2);
       const paper = rule ? rule === "paper" : !constantA && Math.abs(h) * turning(sample, map.algebra) <= RESOLVED;
       if (!paper || noise) this.#frozenFlows(t, h);
@@ -117,43 +128,43 @@ export class DenseGaussianScheme implements StochasticScheme {
     this.#factored = true;
   }
 
-  /** Adds weight·A(t), weight·b(t) and sign(h)·weight·GGᵀ(t) to Ω, β and Δ. */
-  #gather(t: number, h: number, weight: number): void {
-    const { n, A, forcing, noise } = this.#terms, matrices = this.#matrices, sample = matrices[2];
-    A(sample, t);
-    addScaled(matrices[0], weight * h, 0, sample);
-    if (forcing) addScaled(this.#vectors[0], weight * h, 0, forcing(t));
-    if (!noise) return;
-    const G = noise(t), m = G.length / n, transposed = this.#transposed ??= this.#context.workspace.floats(G.length);
-    transposeInto(transposed, G, n, m, false);
-    multiplyInto(sample, G, transposed, n, m, n, false);
-    addScaled(matrices[1], weight * Math.abs(h), 0, sample);
-  }
-
-  #clear(): void {
-    this.#matrices[0].fill(0);
-    this.#matrices[1].fill(0);
-    this.#vectors[0].fill(0);
+  /** Sets Ω and β to the sums of A and of b by a rule with these nodes and weights on [t, t + h]. */
+  #integrate(t: number, h: number, nodes: readonly number[], weights: readonly number[]): void {
+    const { A, forcing } = this.#terms, omega = this.#omega.fill(0), beta = this.#beta.fill(0);
+    for (let k = 0; k < nodes.length; k++) {
+      A(this.#sample, t + nodes[k] * h);
+      addScaled(omega, weights[k] * h, 0, this.#sample);
+      if (forcing) addScaled(beta, weights[k] * h, 0, forcing(t + nodes[k] * h));
+    }
   }
 
   #euler(t: number, h: number): void {
-    const { S, shift, spread } = this.#map, matrices = this.#matrices;
-    this.#clear();
-    this.#gather(t, h, 1);
-    for (let p = 0; p < S.length; p++) S[p] = matrices[3][p] + matrices[0][p];
-    shift.set(this.#vectors[0]);
-    spread.set(matrices[1]);
+    const { S, shift, spread } = this.#map, { n, noise } = this.#terms, G = noise?.(t);
+    this.#integrate(t, h, START, WHOLE);
+    for (let p = 0; p < S.length; p++) S[p] = this.#identity[p] + this.#omega[p];
+    shift.set(this.#beta);
+    if (!G) return;
+    outerProduct(spread, G, G, n, this.#transposed ??= this.#context.workspace.floats(G.length));
+    scale(spread, Math.abs(h), 0, spread);
   }
 
-  /** A commutator-free Magnus method on the equations of the mean and the covariance. */
+  /** A commutator-free Magnus method on the equations of the mean and the covariance. Each stage is solved exactly. */
   #frozenFlows(t: number, h: number): void {
-    const { a, c } = this.#table, { forcing, noise } = this.#terms, matrices = this.#matrices;
+    const { a, c } = this.#table, { n, forcing, noise } = this.#terms, { workspace, stats } = this.#context;
     for (let stage = 0; stage < a.length; stage++) {
       const map = stage === 0 ? this.#map : this.#stage;
-      this.#clear();
-      for (let k = 0; k < c.length; k++) this.#gather(t + c[k] * h, h, a[stage][k]);
-      map.flow(matrices[0], forcing && this.#vectors[0], noise && matrices[1]);
-      this.#context.stats.exponentials++;
+      this.#integrate(t, h, c, a[stage]);
+      map.algebra.exp(map.S, this.#omega);
+      stats.exponentials++;
+      if (forcing) this.#phi.sum(map.shift, 1, this.#betas);
+      else map.shift.fill(0);
+      map.spread.fill(0);
+      for (let k = 0; noise && k < c.length; k++) {
+        const G = noise(t + c[k] * h);
+        this.#gramian ??= new CovarianceIntegral(workspace, n, G.length / n, false, {});
+        this.#gramian.compute(this.#sample, this.#omega, 1, G, G);
+        addScaled(map.spread, a[stage][k] * Math.abs(h), 0, this.#sample);
+      }
       if (stage > 0) this.#map.append(map);
     }
   }
@@ -161,7 +172,7 @@ export class DenseGaussianScheme implements StochasticScheme {
   /** S = exp Ω(t + h, t), and the shift ∫ exp Ω(t + h, s) b(s) ds by Gauss's rule. */
   #magnusAndGauss(t: number, h: number, order: 2 | 4): void {
     const { n, A, forcing } = this.#terms, { algebra, S, shift } = this.#map, context = this.#context;
-    const identity = this.#matrices[3], propagator = this.#matrices[2], pushed = this.#vectors[0];
+    const identity = this.#identity, propagator = this.#sample, pushed = this.#beta;
     const magnus = this.#magnus ??= new MagnusScheme(
       magnusRule(order),
       { action: bindAction("left", denseIdentity(n), context), sample: A },

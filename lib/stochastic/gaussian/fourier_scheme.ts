@@ -6,7 +6,7 @@ import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
 import type { Context } from "../../solve/context.ts";
 import type { StochasticScheme, UnitVariables } from "../contracts.ts";
 import { openUnitVariables } from "../noise.ts";
-import type { ValueAt } from "./dense_scheme.ts";
+import { START, type ValueAt, WHOLE } from "./dense_scheme.ts";
 import { type GaussianPlan, indefinite } from "./methods.ts";
 
 /** The coefficients in one solve. All but `forcing` are planar complex arrays over the modes. */
@@ -172,7 +172,7 @@ export class FourierScheme implements StochasticScheme {
   }
 
   #euler(t: number, h: number): void {
-    this.#integrate(t, h, [0], [1]);
+    this.#integrate(t, h, START, WHOLE);
     addScaled(this.#S, 1, 0, this.#omega);
     this.#shift.set(this.#beta);
     this.#spread.set(this.#delta);

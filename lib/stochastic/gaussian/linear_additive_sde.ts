@@ -36,7 +36,7 @@ export interface LinearAdditiveSdeOptions {
 export interface LinearAdditiveSde extends GaussianProblem, Omit<AdditiveProblem, keyof GaussianProblem> {}
 
 const ACTION = "build linearAdditiveSde";
-/** A step holds about twenty matrices, which at this order take 640 MiB. */
+/** A step holds about fifty matrices, which at this order take 1.6 GiB. */
 const MAX_ORDER = 2048;
 /** The step of the differences for C', as a share of the problem's time scale, and the error that they leave. */
 const DIFFERENCE_STEP = 1e-5, DIFFERENCE_ERROR = 1e-6;

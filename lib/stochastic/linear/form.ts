@@ -2,7 +2,6 @@
 import type { Dense } from "../../array/dense.ts";
 import type { NumericArray } from "../../array/types.ts";
 import type { MatrixAlgebra } from "../../linalg/matrix_algebra.ts";
-import { addScaled } from "../../linalg/vector.ts";
 import { Workspace } from "../../linalg/workspace.ts";
 import type { Coefficient, Sampler } from "../../magnus/coefficient.ts";
 import type { ActionName } from "../../magnus/group_action.ts";
@@ -80,9 +79,10 @@ export class SdeCoefficients {
 
   /** out += sign·½ Σ aᵢ², which is Itô's drift less Stratonovich's. */
   addSquares(out: Float64Array, sign: number, a: readonly Float64Array[]): void {
+    const square = this.#scratch, weight = sign * this.#form.direction / 2;
     for (let i = 1; i < a.length; i++) {
-      this.#algebra.multiply(this.#scratch, a[i], a[i]);
-      addScaled(out, sign * this.#form.direction / 2, 0, this.#scratch);
+      this.#algebra.multiply(square, a[i], a[i]);
+      for (let p = 0; p < square.length; p++) out[p] += weight * square[p];
     }
   }
 

@@ -50,14 +50,17 @@ function itoTerms(form: LinearSdeForm, context: Context): SdeTerms {
   const velocity = workspace.floats(start.data.length);
   const correct = left ? undefined : wongZakai(action, workspace.several(3, start.data.length));
   // An implicit step goes to and fro between two times.
-  const kept = [0, 1].map(() => ({ time: NaN, a: coefficients.allocate() }));
+  let [latest, earlier] = [0, 1].map(() => ({ time: NaN, a: coefficients.allocate() }));
 
   function at(t: number): Float64Array[] {
     const time = form.constant ? 0 : context.inside(t);
-    if (kept[0].time !== time) kept.reverse();
-    if (kept[0].time !== time || context.diagnosing) coefficients.sample(kept[0].a, t, left ? "ito" : "stratonovich");
-    kept[0].time = time;
-    return kept[0].a;
+    if (latest.time !== time) {
+      const other = earlier;
+      earlier = latest, latest = other;
+    }
+    if (latest.time !== time || context.diagnosing) coefficients.sample(latest.a, t, left ? "ito" : "stratonovich");
+    latest.time = time;
+    return latest.a;
   }
 
   const isPlain = left && !start.complex && start.data.length === size;

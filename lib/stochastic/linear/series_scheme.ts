@@ -10,6 +10,8 @@ import { RandomMap } from "./random_map.ts";
 import { bindSeries, checkSeriesSize, Recipe, type Term } from "./series.ts";
 import { StepIntegrals } from "./step_integrals.ts";
 import { magnusSeries, neumannSeries, type StrongOrder } from "./step_series.ts";
+import { GuardedExponent } from "./stiff_guard.ts";
+import { type VectorExponential, vectorExponential } from "./vector_exponential.ts";
 
 /** A series method. */
 export interface SeriesPlan {
@@ -61,13 +63,14 @@ export class SeriesScheme implements StochasticScheme {
   readonly #action: GroupAction;
   readonly #noise: Increments;
   readonly #integrals: StepIntegrals;
-  readonly #sum: (out: Float64Array) => void;
+  readonly #series: { sum(out: Float64Array, h: number): void; forget?(): void };
   readonly #matrix: Float64Array;
   /** Whether the order rests on Lévy areas, unless the noise commutes in the step at hand. */
   readonly #mayNeedAreas: boolean;
   readonly #timeIntegrals: boolean;
   /** Gives the terms their values for a step, if they vary. */
   #update?: (t: number, h: number) => void;
+  readonly #onVector?: VectorExponential;
   #needsAreas: boolean;
   #mesh?: Mesh;
   #law?: RandomMap;
@@ -86,8 +89,12 @@ export class SeriesScheme implements StochasticScheme {
     this.#noise = openIncrements(problem, context, this.#timeIntegrals);
     this.#integrals = new StepIntegrals(this.#noise, context.workspace, longest, plan.substeps);
     const terms = form.constant ? this.#constantTerms(longest) : this.#varyingTerms(longest);
-    this.#sum = bindSeries(terms, this.#integrals.locate);
+    const { locate } = this.#integrals;
+    this.#series = plan.family === "magnus"
+      ? new GuardedExponent(terms, locate, this.#action.algebra)
+      : { sum: bindSeries(terms, locate) };
     this.#matrix = this.#action.algebra.element();
+    if (plan.family === "magnus") this.#onVector = vectorExponential(form, this.#matrix, context);
   }
 
   step(t: number, h: number, y: Float64Array, out: Float64Array): void {
@@ -101,7 +108,9 @@ export class SeriesScheme implements StochasticScheme {
       noise.read(t, h);
       integrals.setGaussian(h, noise.dw, this.#timeIntegrals ? noise.dz : undefined);
     }
-    this.#form();
+    this.#series.sum(this.#matrix, h);
+    if (this.#onVector?.(out, y)) return;
+    this.#adopt();
     this.#action.move(out, y);
   }
 
@@ -119,7 +128,8 @@ export class SeriesScheme implements StochasticScheme {
     if (!known) {
       law.average(h, (dw, dz) => {
         this.#integrals.setGaussian(h, dw, dz);
-        this.#form();
+        this.#series.sum(this.#matrix, h);
+        this.#adopt();
         return this.#action;
       });
     }
@@ -127,12 +137,13 @@ export class SeriesScheme implements StochasticScheme {
   }
 
   #moveTo(t: number, h: number): void {
-    if (t !== this.#t || h !== this.#h || this.#context.diagnosing) this.#update?.(t, h);
+    if (h === this.#h && (t === this.#t || !this.#update) && !this.#context.diagnosing) return;
+    this.#update?.(t, h);
+    this.#series.forget?.();
     this.#t = t, this.#h = h;
   }
 
-  #form(): void {
-    this.#sum(this.#matrix);
+  #adopt(): void {
     if (this.#plan.family === "magnus") this.#action.exponentiate(this.#matrix);
     else this.#action.adopt(this.#matrix);
   }

@@ -1,0 +1,49 @@
+import type { MatrixAlgebra } from "../../linalg/matrix_algebra.ts";
+import { turning } from "../../magnus/group_action.ts";
+import { bindSeries, type Locate, type Term } from "./series.ts";
+
+/** A Magnus series converges while the drift turns the state by less than this in a step. */
+const RADIUS = 2 * Math.PI;
+
+/** A Magnus exponent that leaves out the commutators of the drift in steps where they would make it unstable. */
+export class GuardedExponent {
+  readonly #algebra: MatrixAlgebra;
+  readonly #drift: Term[];
+  readonly #noises: Term[];
+  readonly #full: (out: Float64Array) => void;
+  readonly #safe: (out: Float64Array) => void;
+  /** The commutators of the drift that do not depend on the path. */
+  readonly #fixed?: (out: Float64Array) => void;
+  #stiff?: boolean;
+
+  constructor(terms: readonly Term[], locate: Locate, algebra: MatrixAlgebra) {
+    const having = (holds: (word: number[]) => boolean) => terms.filter(({ weights: [[, ...word]] }) => holds(word));
+    const fixed = having((word) => word.length > 1 && !word.some(Boolean));
+    this.#algebra = algebra;
+    this.#drift = having((word) => word.length === 1 && word[0] === 0);
+    this.#noises = having((word) => word.length === 1 && word[0] > 0);
+    this.#full = bindSeries(terms, locate);
+    this.#safe = bindSeries(having((word) => word.length === 1 || !word.includes(0)), locate);
+    if (fixed.length > 0) this.#fixed = bindSeries(fixed, locate);
+  }
+
+  /** The step or its coefficients have changed. */
+  forget(): void {
+    this.#stiff = undefined;
+  }
+
+  sum(out: Float64Array, h: number): void {
+    if (this.#stiff ??= this.#isStiff(out, Math.abs(h))) this.#safe(out);
+    else this.#full(out);
+  }
+
+  /** Whether the step is beyond the radius, and the corrections outweigh the noise that they correct. */
+  #isStiff(scratch: Float64Array, length: number): boolean {
+    const algebra = this.#algebra, noises = this.#noises;
+    if (!this.#fixed || !(length * turning(this.#drift[0].matrix, algebra) > RADIUS)) return false;
+    let variance = 0;
+    for (let i = 0; i < noises.length; i++) variance += length * turning(noises[i].matrix, algebra) ** 2;
+    this.#fixed(scratch);
+    return turning(scratch, algebra) > variance / 2;
+  }
+}

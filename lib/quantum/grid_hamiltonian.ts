@@ -1,25 +1,53 @@
 /** The Hamiltonian −κΔ + V(x, t) on a Fourier grid. */
-import { checkOptions } from "../array/checks.ts";
-import type { ComplexArray } from "../array/types.ts";
+import { checkFunction, checkNumber, checkOptions } from "../array/checks.ts";
+import type { ArrayInput, ComplexArray } from "../array/types.ts";
 import type { Combination, Host, Samples, TimeOperator } from "../linalg/operator.ts";
 import { addScaled } from "../linalg/vector.ts";
+import { isLinearProblem, type LinearProblem } from "../magnus/contracts.ts";
 import type { Problem } from "../solve/contracts.ts";
-
 import type { FourierGrid } from "./fourier_grid.ts";
 import { addProduct, type GridModel, type GridTerms, readModel } from "./grid_model.ts";
-import { gridMembers, type GridProblem } from "./grid_problem.ts";
-import { countFields } from "./lattice.ts";
+import { gridMembers, type GridProblem, isGridProblem } from "./grid_problem.ts";
+import { countFields, readFields } from "./lattice.ts";
+import { energyOf, integrals } from "./observables.ts";
+import type { PotentialDerivative } from "./potential.ts";
 import { Kinetic } from "./spectral.ts";
+import { widenBy } from "./symmetrized.ts";
+
+/** The options of {@linkcode gridHamiltonian}. */
+export interface GridHamiltonianOptions extends GridTerms {
+  /**
+   * The potential's derivatives in space, as `(x, t, orders) => …`, where `orders` says how often to differentiate along
+   * each axis, up to five times in all. Only `simplifiedMagnus` uses them, and it takes differences without them.
+   */
+  readonly potentialDerivative?: PotentialDerivative;
+}
+
+/** A Schrödinger problem whose Hamiltonian is a `gridHamiltonian`. */
+export interface GridSchrodinger extends GridProblem, LinearProblem<ComplexArray> {
+  /** @internal The user's formula, if there is one. */
+  readonly potentialDerivative?: PotentialDerivative;
+}
+
+/** The run-time twin of `GridSchrodinger`. */
+export function isGridSchrodinger(problem: Problem): problem is GridSchrodinger {
+  return isGridProblem(problem) && isLinearProblem(problem);
+}
 
 /** A Hamiltonian on a grid, made by {@linkcode gridHamiltonian}. */
 export interface GridHamiltonian extends TimeOperator {
   /** Its grid. */
   readonly grid: FourierGrid;
+  /** ∫ conj(ψ)·Hψ. The time `t` is needed if the potential depends on it. */
+  energy(state: ArrayInput, options?: { t?: number }): number;
   /** @internal The equation. */
   readonly model: GridModel;
   /** @internal Gives a Schrödinger problem with this Hamiltonian its parts. */
   extend<P extends Problem<ComplexArray>>(problem: P): P & GridProblem;
 }
+
+/** A sum of weights that is this small beside its parts is a zero that rounding has hidden. */
+const CANCELLED = 8 * Number.EPSILON;
 
 /** The least and the largest eigenvalue of the kinetic operator. */
 function kineticRange({ grid, kappa: [kappa] }: GridModel): number[] {
@@ -42,18 +70,17 @@ function samples(model: GridModel, host: Host, complex: boolean, count: number):
       enclosure,
       set(weights) {
         sum.fill(0);
-        total = 0;
+        let size = total = 0;
         for (let k = 0; k < weights.length; k++) {
           if (weights[k] !== 0) addScaled(sum, weights[k], 0, potentials[k % potentials.length]);
           total += weights[k];
+          size += Math.abs(weights[k]);
         }
-        let low = Infinity, high = -Infinity;
-        for (let i = 0; i < sum.length; i++) {
-          if (sum[i] < low) low = sum[i];
-          if (sum[i] > high) high = sum[i];
-        }
-        enclosure.left = low + Math.min(total * least, total * largest);
-        enclosure.right = high + Math.max(total * least, total * largest);
+        // The differences in a commutator have no kinetic part, and so need no transform.
+        if (Math.abs(total) < CANCELLED * size) total = 0;
+        enclosure.left = Math.min(total * least, total * largest);
+        enclosure.right = Math.max(total * least, total * largest);
+        widenBy(enclosure, 1, sum);
       },
       apply(out, x) {
         if (total !== 0 && complex) kinetic.apply(out, x);
@@ -68,6 +95,18 @@ function samples(model: GridModel, host: Host, complex: boolean, count: number):
   }
 
   return { take: (k, t) => potential.constant || potential.write(potentials[k], t), combination };
+}
+
+function energy(model: GridModel, state: ArrayInput, options: { t?: number } = {}): number {
+  const action = "compute the energy", fields = readFields(action, "the state", model.grid, state, true);
+  checkOptions(action, options, ["t"]);
+  if (fields.data.length > 2 * model.grid.size) {
+    throw new TypeError(`Cannot ${action}: the state has several components, but must have one`);
+  }
+  if (options.t === undefined && !model.potential.constant) {
+    throw new TypeError(`Cannot ${action}: the potential depends on time. Give it, as in energy(state, { t })`);
+  }
+  return energyOf(integrals(model, fields, checkNumber(action, "t", options.t ?? 0), 0));
 }
 
 /**
@@ -88,13 +127,16 @@ function samples(model: GridModel, host: Host, complex: boolean, count: number):
  * assert(Math.abs(final.re.get(32) + 1) < 1e-6);
  * ```
  */
-export function gridHamiltonian(options: GridTerms): GridHamiltonian {
+export function gridHamiltonian(options: GridHamiltonianOptions): GridHamiltonian {
   const action = "build gridHamiltonian";
-  checkOptions(action, options, ["grid", "kinetic", "potential"]);
+  checkOptions(action, options, ["grid", "kinetic", "potential", "potentialDerivative"]);
+  const { potentialDerivative } = options;
+  if (potentialDerivative !== undefined) checkFunction(action, "potentialDerivative", potentialDerivative);
   const model = readModel(action, { ...options, coupling: 0 }, 1), { grid, potential } = model;
   return {
     grid,
     model,
+    energy: (state, options) => energy(model, state, options),
     size: grid.size,
     complex: false,
     hermitian: true,
@@ -107,11 +149,11 @@ export function gridHamiltonian(options: GridTerms): GridHamiltonian {
       if (countFields(`build ${problem.kind}`, "y0", grid, problem.start.shape) > 1) {
         throw new TypeError(`Cannot build ${problem.kind}: y0 has several components. Use grossPitaevskii() for those`);
       }
-
       return {
         ...problem,
         ...gridMembers(model, false),
-        methods: `splitting(), commutatorFreeSplitting(), ${problem.methods}`,
+        potentialDerivative,
+        methods: `splitting(), commutatorFreeSplitting(), simplifiedMagnus(), ${problem.methods}`,
       };
     },
   };

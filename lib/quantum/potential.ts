@@ -8,6 +8,9 @@ import { countFields, type Lattice, newPoint } from "./lattice.ts";
 /** A real function of the coordinates `x` and the time. It may be given the same array again with other entries. */
 export type PotentialFunction = (x: number[], t: number) => number;
 
+/** The derivative of a potential at the coordinates `x` and time t, taken `orders[axis]` times along each axis. */
+export type PotentialDerivative = (x: number[], t: number, orders: readonly number[]) => number;
+
 /** A function, a constant or an array on the grid; for several components, one for all or a list of them. */
 export type Potential = PotentialFunction | RealInput | readonly (PotentialFunction | RealInput)[];
 
@@ -32,8 +35,16 @@ export function ignoresTime(f: PotentialFunction): boolean {
   return head[1] === undefined || !new RegExp(`\\b${head[1].trim()}\\b`).test(source.slice(head[0].length));
 }
 
-/** Fills `out` with f(R·x, t), where R turns the second axis towards the first by `angle`. */
-function sample(out: Float64Array, grid: Lattice, f: PotentialFunction, t: number, angle: number, x: number[]): void {
+/** Fills `out` with f(R·x, t), where R turns the second axis towards the first by `angle`. `call` is for messages. */
+export function sampleFunction(
+  out: Float64Array,
+  grid: Lattice,
+  f: PotentialFunction,
+  t: number,
+  angle: number,
+  x: number[],
+  call = potentialCall,
+): void {
   const dimension = grid.shape.length, cos = Math.cos(angle), sin = Math.sin(angle);
   const first = grid.coordinates[0], second = grid.coordinates[1] ?? first, third = grid.coordinates[2] ?? first;
   const columns = grid.shape[1] ?? 1, layers = grid.shape[2] ?? 1;
@@ -44,16 +55,19 @@ function sample(out: Float64Array, grid: Lattice, f: PotentialFunction, t: numbe
         if (dimension > 1) x[1] = cos * second[j] - sin * first[i];
         if (dimension > 2) x[2] = third[k];
         const value = f(x, t);
-        if (!Number.isFinite(value)) throw badValue(value, x, t);
+        if (!Number.isFinite(value)) throw badValue(value, call(`[${x.join(", ")}]`, t));
         out[at++] = value;
       }
     }
   }
 }
 
-function badValue(value: unknown, x: number[], t: number): Error {
-  const message =
-    `Cannot sample the potential: potential([${x.join(", ")}], ${t}) is ${describeValue(value)}, but must ` +
+function potentialCall(x: string, t: number): string {
+  return `potential(${x}, ${t})`;
+}
+
+function badValue(value: unknown, call: string): Error {
+  const message = `Cannot sample the potential: ${call} is ${describeValue(value)}, but must ` +
     "be a finite real number. Its first argument is an array of coordinates, as in ([x, y], t) => x * x + y * y";
   return typeof value === "number" ? new RangeError(message) : new TypeError(message);
 }
@@ -93,8 +107,21 @@ export class GridPotential {
       const source = sources[j];
       if (typeof source !== "function") out.set(source, j * size);
       else if (source === sources[j - 1]) out.copyWithin(j * size, (j - 1) * size, j * size);
-      else sample(j === 0 ? out : out.subarray(j * size), this.#grid, source, t, rate * (t - since), this.#point);
+      else {sampleFunction(
+          j === 0 ? out : out.subarray(j * size),
+          this.#grid,
+          source,
+          t,
+          rate * (t - since),
+          this.#point,
+        );}
     }
+  }
+
+  /** Writes a potential of one component, which depends on time, at the points of another mesh in the box. */
+  writeOn(out: Float64Array, mesh: Lattice, t: number): void {
+    const { rate, since } = this.#frame;
+    sampleFunction(out, mesh, this.#sources[0] as PotentialFunction, t, rate * (t - since), this.#point);
   }
 
   #read(action: string, name: string, entry: PotentialFunction | RealInput): (Float64Array | PotentialFunction)[] {
@@ -102,7 +129,7 @@ export class GridPotential {
     if (typeof entry === "function") {
       if (rotates || !ignoresTime(entry)) return [entry];
       const values = new Float64Array(size);
-      sample(values, grid, entry, this.#frame.since, 0, this.#point);
+      sampleFunction(values, grid, entry, this.#frame.since, 0, this.#point);
       return [values];
     }
     const { shape, data } = toDense(entry, name, { action, complex: false });

@@ -81,6 +81,14 @@ export class Krylov implements Propagator {
       bound *= reach * beta / m;
       if (fixed ? m === capacity : bound * risk <= tolerance) return 1;
       if (m === capacity) return this.#longestPart(m, re, im, tolerance, growth);
+      if (hermitian && h.tridiagonal && bound * risk * reach * (range.right - range.left) / 2 <= tolerance * (m + 1)) {
+        // The next vector is there without a product. The centre of the spectrum stands in for its diagonal entry.
+        divide(w, w, beta);
+        h.set(m - 1, m, beta, 0);
+        h.set(m, m, (range.left + range.right) / 2, 0);
+        this.#size++;
+        return 1;
+      }
       // The sharper estimate is dear, so it waits until the products since the last one have cost as much.
       unchecked += 2 * y.length;
       if (!fixed && m >= 6 && reach <= 2 * this.#lastReach) {

@@ -76,7 +76,7 @@ export interface ProductRule extends Plan {
 /** The accuracy of exponentials where no tolerance applies. */
 const FULL_ACCURACY = 1e-15;
 /** The share of the tolerance for the errors of all exponentials of a solve, and for those of one estimate. */
-const SOLUTION_SHARE = 0.3, ESTIMATE_SHARE = 0.1;
+const SOLUTION_SHARE = 0.1, ESTIMATE_SHARE = 0.1;
 
 /** Whether exponentials are applied to vectors. Matrices cost the cube of the size, and are quicker up to `largest`. */
 export function usesOperators(form: LinearForm, exponential: ExponentialOptions, largest: number): boolean {

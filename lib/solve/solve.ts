@@ -36,13 +36,28 @@ export function solve<P extends Problem, Observed extends ArrayInput = never>(
 ): Solution<P["y0"], SavedOf<P["y0"], Observed>>;
 export function solve(problem: Problem, options: SolveOptions = {}): Solution {
   const settings = resolveSettings(problem, options, SOLVE_OPTIONS);
+  return withWorkspace((workspace) => startSolve(problem, settings, options, workspace).proceed(Infinity)!);
+}
+
+/** A solve that can pause between steps. */
+export interface PausedSolve {
+  readonly integrator: Integrator;
+  /** Goes on until `steps` steps are taken in all. Returns the solution if it ended before or with them. */
+  proceed(steps: number): Solution | undefined;
+  /** The solution so far. */
+  abandon(): Solution;
+}
+
+/** Sets up a solve, and takes no step yet. */
+export function startSolve(
+  problem: Problem,
+  settings: Settings,
+  options: SolveOptions,
+  workspace: Workspace,
+): PausedSolve {
   if (options.events !== undefined) checkEvents(options.events);
   if (options.observe !== undefined) checkFunction("solve", "observe", options.observe);
   checkChoice("solve", "globalError", options.globalError ?? false, [true, false]);
-  return withWorkspace((workspace) => run(problem, settings, options, workspace));
-}
-
-function run(problem: Problem, settings: Settings, options: SolveOptions, workspace: Workspace): Solution {
   const integrator = new Integrator(problem, settings, workspace);
   const recorder = new Recorder(problem, integrator, options.saveAt, options.observe);
   const finder = options.events?.length ? new EventFinder(options.events, problem, integrator) : undefined;
@@ -61,19 +76,26 @@ function run(problem: Problem, settings: Settings, options: SolveOptions, worksp
     }, new History(problem, settings, trajectory, recorder.complete ? recorder.interpolants : undefined));
   }
 
-  try {
-    recorder.record(integrator.t);
-    while (!integrator.done) {
-      integrator.advance(finder || estimate ? integrator.t : recorder.idleUntil);
-      const terminal = finder?.scan();
-      recorder.record(terminal ?? integrator.t);
-      estimate?.follow(terminal ?? integrator.t);
-      if (terminal !== undefined) return finish(terminal);
+  const { stats } = integrator.context, abandon = () => finish(integrator.t, true);
+
+  function proceed(steps: number): Solution | undefined {
+    try {
+      if (stats.steps === 0) recorder.record(integrator.t);
+      while (!integrator.done) {
+        if (stats.steps >= steps) return undefined;
+        integrator.advance(finder || estimate ? integrator.t : recorder.idleUntil);
+        const terminal = finder?.scan();
+        recorder.record(terminal ?? integrator.t);
+        estimate?.follow(terminal ?? integrator.t);
+        if (terminal !== undefined) return finish(terminal);
+      }
+    } catch (thrown) {
+      throw withSolution(thrown, integrator.t, abandon);
     }
-  } catch (thrown) {
-    throw withSolution(thrown, integrator.t, () => finish(integrator.t, true));
+    return finish(integrator.t);
   }
-  return finish(integrator.t);
+
+  return { integrator, proceed, abandon };
 }
 
 /** What a failure at time `t` is reported as. Errors of bad input and of callbacks keep their class. */

@@ -13,3 +13,8 @@ export * from "./quantum/grid_mod.ts";
 export * from "./analysis/mod.ts";
 export { modifiedMagnus, type ModifiedMagnusOptions } from "./magnus/modified_magnus.ts";
 export * from "./ensemble/mod.ts";
+export * from "./delay/mod.ts";
+export * from "./runge_kutta/pairs_mod.ts";
+export { magnusPair, type MagnusPairOptions } from "./magnus/magnus_pair.ts";
+export * from "./magnus/collocation_mod.ts";
+export * from "./ensemble/parallel_mod.ts";

@@ -30,7 +30,7 @@ export function lieProblem<State extends NumericArray>(
   return {
     ...basics,
     stops,
-    methods: "muntheKaas(), nonlinearMagnus(), modifiedMagnus() or rungeKutta()",
+    methods: "muntheKaas(), nonlinearMagnus(), modifiedMagnus(), collocationMagnus() or rungeKutta()",
     defaultMethod: () => muntheKaas(),
     generator,
     field: (context) => fieldOf(generator(context)),

@@ -2,3 +2,5 @@
 export * from "./grid_mod.ts";
 export * from "./operators_mod.ts";
 export * from "./condensate_mod.ts";
+export * from "./radial/mod.ts";
+export { floquetMultipliers, type FloquetOptions } from "../delay/mod.ts";

@@ -1,4 +1,5 @@
 import type { MatrixAlgebra } from "../../linalg/matrix_algebra.ts";
+import { euclideanNorm } from "../../linalg/norms.ts";
 import { turning } from "../../magnus/group_action.ts";
 import { bindSeries, type Locate, type Term } from "./series.ts";
 
@@ -33,7 +34,8 @@ export class GuardedExponent {
   }
 
   sum(out: Float64Array, h: number): void {
-    if (this.#stiff ??= this.#isStiff(out, Math.abs(h))) this.#safe(out);
+    this.#stiff ??= this.#isStiff(out, Math.abs(h));
+    if (this.#stiff) this.#safe(out);
     else this.#full(out);
   }
 
@@ -41,9 +43,12 @@ export class GuardedExponent {
   #isStiff(scratch: Float64Array, length: number): boolean {
     const algebra = this.#algebra, noises = this.#noises;
     if (!this.#fixed || !(length * turning(this.#drift[0].matrix, algebra) > RADIUS)) return false;
-    let variance = 0;
-    for (let i = 0; i < noises.length; i++) variance += length * turning(noises[i].matrix, algebra) ** 2;
+    let rate = 0, size = 0;
+    for (let i = 0; i < noises.length; i++) {
+      rate += turning(noises[i].matrix, algebra) ** 2, size += euclideanNorm(noises[i].matrix) ** 2;
+    }
     this.#fixed(scratch);
-    return turning(scratch, algebra) > variance / 2;
+    // The first test does not depend on the units of the state, and the second sees corrections that are nilpotent.
+    return turning(scratch, algebra) > length * rate / 2 || euclideanNorm(scratch) > length * size / 2;
   }
 }

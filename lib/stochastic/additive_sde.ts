@@ -172,7 +172,7 @@ export function additiveSde(
     additive: true,
     noiseDimension: matrix.shape[1] ?? 1,
     stops: [...stopsOf(f), ...stopsOf(noise)],
-    methods: "localLinearization(), weakLocalLinearization(), eulerMaruyama() or thetaMethod()",
+    methods: "localLinearization(), weakLocalLinearization(), additiveRungeKutta(), eulerMaruyama() or thetaMethod()",
     defaultMethod: () => d > MAX_LINEARIZED ? eulerMaruyama() : localLinearization(),
     sde: (context) =>
       additiveTerms({

@@ -1,6 +1,7 @@
 /** Noise terms that sum ξ = ∫ exp((t + h − s)A) G(s) dW(s) over pieces of the step: (10), (46) and (47) of Jimenez. */
 import { copy } from "../../array/dense.ts";
-import { addProduct } from "../../linalg/real_vectors.ts";
+import { exponentialInto } from "../../linalg/exponential.ts";
+import { addProduct, sameEntries } from "../../linalg/real_vectors.ts";
 import { PiecewiseIntegrals } from "../integrals.ts";
 import { openIncrements } from "../noise.ts";
 import { binaryCount, gridOf, type NoiseTerm, type RuleSetting } from "./noise_rule.ts";
@@ -12,14 +13,19 @@ function piecesFor({ problem, context, order, substeps }: RuleSetting): number {
   return substeps ?? binaryCount(gridOf(problem, context).count ** (order - 1), MAX_PIECES);
 }
 
-/** x ← exp(δA) x. */
-function propagatorOf({ model: { linear, d }, context }: RuleSetting): (x: Float64Array, delta: number) => void {
-  const [slope, move] = context.workspace.several(2, d), vectors = [slope], phi = linear.phiSum();
+/** x ← exp(δA) x. The matrix is kept while A and δ stay the same. */
+function propagatorOf({ model, context: { workspace, stats } }: RuleSetting): (x: Float64Array, delta: number) => void {
+  const { d, linear: { a } } = model, [e, lastA] = workspace.several(2, d * d), before = workspace.floats(d);
+  let lastDelta = NaN;
   return (x, delta) => {
-    for (let i = 0; i < d; i++) slope[i] = 0;
-    addProduct(slope, 1, linear.a, x);
-    phi.sum(move, delta, vectors);
-    for (let i = 0; i < d; i++) x[i] += move[i];
+    if (delta !== lastDelta || !sameEntries(a, lastA)) {
+      for (let i = 0; i < d * d; i++) e[i] = delta * (lastA[i] = a[i]);
+      exponentialInto(e, e, d, false);
+      stats.exponentials++;
+      lastDelta = delta;
+    }
+    for (let i = 0; i < d; i++) before[i] = x[i], x[i] = 0;
+    addProduct(x, 1, e, before);
   };
 }
 

@@ -6,6 +6,7 @@ import { largestMagnitude } from "../../linalg/norms.ts";
 import type { PhiOptions } from "../../linalg/phi_options.ts";
 import { multiplyInto } from "../../linalg/product.ts";
 import { addProduct, sameEntries } from "../../linalg/real_vectors.ts";
+import { fillIrregular } from "../../linalg/vector.ts";
 import { type Context, StepFailure } from "../../solve/context.ts";
 import type { AdditiveProblem } from "../contracts.ts";
 import { CovarianceIntegral, outerProduct } from "./covariance.ts";
@@ -100,14 +101,21 @@ export function inverseTransition(setting: TransitionSetting): Transition {
   const { problem: { span }, context: { workspace, stats }, model, order } = setting, { d, terms } = model;
   checkSize(d, MAX_LYAPUNOV, 'Drop scheme: "inverse"');
   const { a, b, f } = model.linear, { e, carry, spare } = carrierOf(setting), n = d * d;
-  const [c, sum] = workspace.several(2, d), square = workspace.floats(n), lyapunov = workspace.floats(n * n);
+  const [c, sum, smallProbe] = workspace.several(3, d), [square, largeProbe] = workspace.several(2, n);
+  const lyapunov = workspace.floats(n * n);
   const small = new LuSolver(d, false, workspace), large = new LuSolver(n, false, workspace);
   const limit = MAX_AMPLIFICATION * Math.abs(span[1] - span[0]);
 
+  /** Rounding errors point anywhere, so an irregular vector shows how much the inverse amplifies them. */
   function divide(x: Float64Array, lu: LuSolver, regular: boolean): void {
-    const before = largestMagnitude(x);
-    if (regular) lu.solve(x, x, 1), stats.linearSolves++;
-    if (regular && !(largestMagnitude(x) > limit * before)) return;
+    const probe = fillIrregular(lu === small ? smallProbe : largeProbe), before = largestMagnitude(x);
+    if (regular) {
+      for (let i = 0; i < x.length; i++) probe[i] *= x[i];
+      lu.solve(probe, probe, 1);
+      lu.solve(x, x, 1);
+      stats.linearSolves += 2;
+      if (!(largestMagnitude(probe) > limit * before)) return;
+    }
     throw new StepFailure(
       'the Jacobian is singular, or two of its eigenvalues sum to zero. Drop scheme: "inverse", which cannot do these',
     );

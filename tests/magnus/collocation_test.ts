@@ -1,7 +1,14 @@
 // @ts-nocheck: tests are untyped
-import { convergenceStudy, lieOde, linearOde, rungeKutta, solve, SolveError } from "@lieflow/lieflow";
+import {
+  collocationMagnus,
+  convergenceStudy,
+  lieOde,
+  linearOde,
+  rungeKutta,
+  solve,
+  SolveError,
+} from "@lieflow/lieflow";
 import { distance, eigh } from "@lieflow/lieflow/linalg";
-import { collocationMagnus } from "../../lib/magnus/collocation_mod.ts";
 import { assert, assertClose, assertEquals, assertRelative, assertThrows } from "../support/assert.ts";
 import { nonlinearSaddle, turningSaddle } from "../support/problems.ts";
 import { toda } from "../support/toda.ts";

@@ -12,6 +12,8 @@ import type { DelayForm, DelaySampler } from "./contracts.ts";
 /** Up to this many unknowns, elimination is quicker than iteration. Beyond the second number it is not tried. */
 const FEW_UNKNOWNS = 64, MAX_UNKNOWNS = 4096;
 const MAX_SWEEPS = 60;
+/** The error is taken as this share of h times the defect. That is ten times too much or more, as errors add up. */
+const DEFECT_SHARE = 1 / 3;
 /** Changes below this share of the state that no longer fall are rounding noise. */
 const NOISE = 1e-13;
 
@@ -114,8 +116,8 @@ export class Collocation {
    * at the two ends. That also shows a jump or a kink that lies outside the Gauss nodes.
    */
   estimate(t: number, h: number, error: Float64Array): void {
-    const share = h / this.#stages.length, defect = this.#term;
-    const filter = this.#eliminated ? this.#stiffFilter(share / this.#stages.length) : undefined;
+    const share = DEFECT_SHARE * h, defect = this.#term;
+    const filter = this.#eliminated ? this.#stiffFilter(h / this.#stages.length ** 2) : undefined;
     for (let end = 0; end < 2; end++) {
       const stage = this.#ends[end];
       this.#lookBack(stage, t, h, 1 - 2 * end);

@@ -99,7 +99,8 @@ function refinedMultipliers(problem: LinearDelayProblem, edges: number[], rtol: 
   const form = problem.delayForm, lengths = edges.slice(1).map((t, k) => t - edges[k]), longest = Math.max(...lengths);
   const maxSize = Math.min(2500, Math.max(800, 48 * form.size, 8 * count));
   let stages = Math.max(3, Math.min(form.size > 8 ? 8 : 16, Math.round(16 * longest / form.reach))), cuts = 1;
-  for (let coarse: Dense | undefined;;) {
+  let coarse: Dense | undefined;
+  for (;;) {
     const mesh = lengths.flatMap((length, k) => {
       const parts = Math.ceil(cuts * (1 + length / longest) / 2);
       return Array.from({ length: parts }, (_, j) => edges[k] + length * j / parts);

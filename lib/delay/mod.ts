@@ -5,5 +5,5 @@ export { delayMagnus, type DelayMagnusMethod, type DelayMagnusOptions } from "./
 export { delayOde, type DelayOdeSpec, quasilinearDelayOde, type QuasilinearDelayOdeSpec } from "./delay_ode.ts";
 export { floquetMultipliers, type FloquetOptions } from "./floquet.ts";
 export { methodOfSteps, type MethodOfStepsOptions } from "./method_of_steps.ts";
-export { type ChebyshevReduction, chebyshevReduction } from "./reduction.ts";
+export { type ChebyshevReduction, chebyshevReduction, type ReductionOptions } from "./reduction.ts";
 export { type StabilityChart, stabilityChart, type StabilityChartOptions } from "./stability_chart.ts";

@@ -1,6 +1,6 @@
 /** Turns a delay equation into an ordinary one for the values of its recent past at Chebyshev points. */
-import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
-import { copy, type Dense, realView, zeros } from "../array/dense.ts";
+import { checkChoice, checkInteger, checkOptions, describeValue } from "../array/checks.ts";
+import { copy, type Dense, denseIdentity, realView, zeros } from "../array/dense.ts";
 import type { RealArray } from "../array/types.ts";
 import { withWorkspace } from "../linalg/workspace.ts";
 import type { LieProblem, LinearProblem } from "../magnus/contracts.ts";
@@ -16,6 +16,14 @@ import { type DelayForm, type DelayProblem, isDelayProblem, type LinearDelayProb
 
 /** The most rows of the reduced generator. A Magnus step holds some thirty matrices of that size. */
 const MAX_SIZE = 2048;
+
+/** The options of `chebyshevReduction`. */
+export interface ReductionOptions {
+  /** The degree N of the polynomial that stands for the past. Default 20. */
+  nodes?: number;
+  /** For a linear equation: start from the identity and not from the history. Default false. */
+  propagator?: boolean;
+}
 
 /** A delay equation as an ordinary one. */
 export interface ChebyshevReduction<P> {
@@ -117,16 +125,16 @@ export function checkNodes(action: string, nodes: unknown = 20): number {
  */
 export function chebyshevReduction(
   problem: LinearDelayProblem,
-  options?: { nodes?: number },
+  options?: ReductionOptions,
 ): ChebyshevReduction<LinearProblem<RealArray>>;
 /** The same for a quasilinear equation, whose reduction is a `lieOde`. */
 export function chebyshevReduction(
   problem: DelayProblem,
-  options?: { nodes?: number },
+  options?: Pick<ReductionOptions, "nodes">,
 ): ChebyshevReduction<LieProblem<RealArray>>;
 export function chebyshevReduction(
   problem: DelayProblem,
-  options: { nodes?: number } = {},
+  options: ReductionOptions = {},
 ): ChebyshevReduction<LieProblem<RealArray>> {
   const action = "reduce the delay equation";
   checkProblem(action, problem);
@@ -136,10 +144,13 @@ export function chebyshevReduction(
       `Cannot ${action}: its kind is ${describeValue(kind)}. Use delayOde() or quasilinearDelayOde()`,
     );
   }
-  checkOptions(action, options, ["nodes"]);
+  checkOptions(action, options, "linear" in problem ? ["nodes", "propagator"] : ["nodes"]);
   const nodes = checkNodes(action, options.nodes);
+  const start = checkChoice(action, "propagator", options.propagator ?? false, [true, false])
+    ? denseIdentity(reducedSize(problem.delayForm, nodes))
+    : reducedStart(problem, nodes);
   return {
-    problem: reducedProblem(problem, nodes, reducedStart(problem, nodes)),
+    problem: reducedProblem(problem, nodes, start),
     offsets: realView(Float64Array.from(chebyshevPoints(nodes), (x) => 0 - x * problem.delayForm.reach)),
   };
 }

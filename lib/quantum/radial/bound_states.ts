@@ -58,12 +58,12 @@ export function readSchrodinger(action: string, { l = 0, kinetic = 1 }: RadialSc
 }
 
 function findStates(landscape: Landscape, equation: RadialEquation, { count = 1, rtol }: BoundStatesSpec) {
-  const { action, offset } = landscape, shooter = new Shooter(landscape, equation, checkAccuracy(action, rtol));
+  const { action } = landscape, shooter = new Shooter(landscape, equation, checkAccuracy(action, rtol));
   const { energies, anchor } = findLevels(
     shooter,
     count === "all" ? count : checkInteger(action, "count", count, 1, MAX_STATES),
   );
-  return energies.map((energy, nodes) => ({ energy: energy + offset, nodes, ...waveAt(shooter, energy, anchor) }));
+  return energies.map((energy, nodes) => ({ energy, nodes, ...waveAt(shooter, energy, anchor) }));
 }
 
 /**
@@ -109,7 +109,7 @@ export function diracBoundStates(spec: DiracBoundStatesSpec): DiracBoundState[] 
   checkNumber(action, "kappa", kappa, "a whole number other than 0", (x) => Number.isSafeInteger(x) && x !== 0);
   const equation = diracEquation(kappa, checkPositive(action, "alpha", alpha));
   const landscape = survey(action, spec, equation.kinetic);
-  if (landscape.ceiling > 0 || landscape.hasCore) {
+  if (landscape.ceiling === Infinity || landscape.hasCore) {
     throw new RangeError(
       `Cannot ${action}: the potential has a wall or grows without limit, and neither confines a Dirac particle. ` +
         "Give it a finite limit",

@@ -1,6 +1,6 @@
 /** The radial equations as traceless 2×2 systems in x = ln r, whose coefficients have a limit at a Coulomb singularity. */
 
-/** d(u, v)/dx = [[p, b], [c, −p]]·(u, v). Energies and V are counted from the same zero. */
+/** d(u, v)/dx = [[p, b], [c, −p]]·(u, v).  */
 export interface RadialEquation {
   /** The factor of −R'', in the limit without relativity. */
   readonly kinetic: number;
@@ -8,7 +8,7 @@ export interface RadialEquation {
   readonly power: number;
   /** 1 if only u is the wave function, and 2 if v is its second component. */
   readonly components: number;
-  /** No bound state lies this low. */
+  /** No bound state lies this far from the limit of the potential. */
   readonly lowest: number;
   /** Writes the matrix, given E − V. */
   generator(out: Float64Array, r: number, excess: number): void;

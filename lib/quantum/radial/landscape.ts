@@ -26,11 +26,10 @@ export interface RadialSpec {
 export interface Landscape {
   /** What the caller is doing, to complete "Cannot …". */
   readonly action: string;
-  /** V minus `offset`. */
+  /** V, with its values checked. */
   readonly potential: (r: number) => number;
-  /** The limit of V at infinity, if it has one, and otherwise 0. */
-  readonly offset: number;
-  /** The limit of `potential` at infinity: 0 or ±Infinity. */
+
+  /** The limit of V at infinity, which may be ±Infinity. */
   readonly ceiling: number;
   /** Whether V is infinite near the origin. */
   readonly hasCore: boolean;
@@ -124,7 +123,8 @@ export function survey(action: string, spec: RadialSpec, kinetic: number): Lands
     (outerWall && samples.subarray(last + 1).some(Number.isFinite))
   ) throw new RangeError(`Cannot ${action}: an infinite barrier splits the potential in two. Treat each part alone`);
 
-  const innerOpen = first === 0 || (!coreWall && Math.abs(strength(first)) < 1e-3);
+  const innerOpen = first === 0 ||
+    (!coreWall && samples.subarray(first, first + TREND / 2).every((_, i) => Math.abs(strength(first + i)) < 1e-3));
   // A potential that overflows downwards is left to the equation, which explains the fall into the centre.
   if (!innerOpen && !coreWall && Math.abs(strength(first)) < OPAQUE) throw refuse(all[first - 1], samples[first - 1]);
   const settled = last < end && !outerWall && Math.abs(strength(last, samples[last] - samples[last - 2])) < NEGLIGIBLE;
@@ -138,23 +138,22 @@ export function survey(action: string, spec: RadialSpec, kinetic: number): Lands
     : last < end
     ? Math.sign(samples[last]) * Infinity
     : limitOf(samples[Math.max(first, end - TREND)], samples[end]);
-  const offset = Number.isFinite(limit) ? limit : 0, flatFrom = settled ? all[last] : Infinity;
+  const flatFrom = settled ? all[last] : Infinity;
   // Rounding errors in a constant tail would be wells, and at these distances they would hold states.
-  const noise = 4 * Number.EPSILON * Math.abs(offset);
+  const noise = Number.isFinite(limit) ? 4 * Number.EPSILON * Math.abs(limit) : 0;
 
   function potential(r: number): number {
-    const value = r > flatFrom ? offset : given(r);
+    const value = r > flatFrom ? limit : given(r);
     if (!(value > -Infinity)) throw refuse(r, value);
-    return Math.abs(value - offset) > noise ? value - offset : 0;
+    return Math.abs(value - limit) <= noise ? limit : value;
   }
   const radii = all.subarray(first, last + 1), values = samples.subarray(first, last + 1);
-  for (let i = 0; i < values.length; i++) values[i] = Math.abs(values[i] - offset) > noise ? values[i] - offset : 0;
+  for (let i = 0; i < values.length; i++) if (Math.abs(values[i] - limit) <= noise) values[i] = limit;
   const stops = [...findFeatures(potential, radii, values, kinetic), ...listed.map(Math.log)].sort((a, b) => a - b);
   return {
     action,
     potential,
-    offset,
-    ceiling: limit - offset,
+    ceiling: limit,
     hasCore: coreWall,
     limits: [innerOpen ? Math.log(all[first]) : -REACH, REACH],
     radii,

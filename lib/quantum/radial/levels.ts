@@ -12,9 +12,12 @@ const STRIDE = 4, MAX_STRIDES = 300;
 function countStates(shooter: Shooter, bottom: Well, wanted: number): number {
   const { landscape, equation, rtol } = shooter;
   if (!(bottom.floor < landscape.ceiling)) return 0;
-  if (landscape.ceiling > 0 || roughCount(landscape, equation) > 2 * wanted + 50) return Infinity;
+  if (landscape.ceiling === Infinity || roughCount(landscape, equation) > 2 * wanted + 50) return Infinity;
   // A state that lies at the threshold, as far as we can tell, is not bound.
-  return Math.max(0, Math.ceil(shooter.mismatch(0, bottom.x) - rtol));
+  shooter.care = 1e-3;
+  const count = Math.ceil(shooter.mismatch(landscape.ceiling, bottom.x) - rtol);
+  shooter.care = 1;
+  return Math.max(0, count);
 }
 
 function checkCount({ landscape: { action, ceiling } }: Shooter, exist: number, count: number | "all"): number {
@@ -24,13 +27,13 @@ function checkCount({ landscape: { action, ceiling } }: Shooter, exist: number, 
   }
   if (count <= exist) return count;
   const has = exist === 1 ? "only 1 bound state" : `${exist > 0 ? "only " : ""}${exist} bound states`;
-  const why = ceiling < 0 ? ", since it falls without limit at large r" : " with this angular momentum";
+  const why = ceiling === -Infinity ? ", since it falls without limit at large r" : " with this angular momentum";
   throw new RangeError(
     `Cannot ${action}: count is ${count}, but the potential has ${has}${why}. count: "all" gives those that exist`,
   );
 }
 
-/** The lowest energies, counted from the landscape's offset, and the place of the deepest well. */
+/** The lowest energies, and the place of the deepest well. */
 export function findLevels(shooter: Shooter, count: number | "all"): { energies: number[]; anchor: number } {
   const { landscape: { action, ceiling }, equation, rtol } = shooter;
   const bottom = shooter.wells.reduce((a, b) => b.floor < a.floor ? b : a, { x: 0, floor: Infinity }),
@@ -49,23 +52,28 @@ export function findLevels(shooter: Shooter, count: number | "all"): { energies:
     for (let strides = 0; !(shots.at(-1)!.mismatch > n); strides++) {
       if (strides === MAX_STRIDES) throw new RangeError(`Cannot ${action}: state ${n + 1} is too weakly bound to find`);
       const { energy } = shots.at(-1)!, least = equation.kinetic * Math.exp(-2 * anchor);
-      const higher = energy + Math.max(least, (STRIDE - 1) * (energy - shots[0].energy), 1e-9 * Math.abs(energy));
-      shoot(ceiling === 0 ? Math.min(higher, energy / STRIDE) : higher);
+      const higher = energy + Math.max(least, (STRIDE - 1) * (energy - shots[0].energy), 1e-15 * Math.abs(energy));
+      shoot(ceiling < Infinity ? Math.min(higher, ceiling - (ceiling - energy) / STRIDE) : higher);
     }
     const above = shots.findIndex(({ mismatch }) => mismatch > n), low = shots[above - 1], high = shots[above];
-    const scale = Math.min(high.energy - shots[0].energy, Math.max(Math.abs(high.energy), -low.energy / STRIDE));
+    const binding = ceiling - high.energy, size = Math.max(Math.abs(low.energy), Math.abs(high.energy));
+    const scale = Math.min(high.energy - shots[0].energy, binding, size);
+    // The less the angle changes with the binding energy, the better it must be known.
+    shooter.care = Math.min(1, 2 * STRIDE * binding * (high.mismatch - low.mismatch) / (high.energy - low.energy));
     const bracket = { fa: low.mismatch - n, fb: high.mismatch - n, tolerance: rtol * scale / 100 };
     return brentRoot((energy) => shoot(energy) - n, low.energy, high.energy, bracket);
   }
 
   // With relativity the bottom of the well is only about the least energy.
   for (let energy = bottom.floor, tries = 0; total > 0; tries++) {
-    const least = Math.max(energy, equation.lowest * (1 - 1e-9));
+    const least = Math.max(energy, Math.min(ceiling, Number.MAX_VALUE) + equation.lowest * (1 - 1e-9));
     if (shoot(least) < 0) break;
     if (least > energy || tries === MAX_STRIDES) {
       throw new RangeError(`Cannot ${action}: the well is so deep that a state lies among those of negative energy`);
     }
-    energy -= Math.abs(energy);
+    energy -= Math.min(ceiling - energy, Math.abs(energy) + equation.kinetic * Math.exp(-2 * anchor));
   }
-  return { energies: Array.from({ length: total }, (_, n) => level(n)), anchor };
+  const energies = Array.from({ length: total }, (_, n) => level(n));
+  shooter.care = 1;
+  return { energies, anchor };
 }

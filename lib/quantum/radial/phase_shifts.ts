@@ -22,10 +22,10 @@ export interface PhaseShiftsSpec extends RadialSchrodingerSpec {
 }
 
 /** The place beyond which the potential adds less than `rtol` to the phase of a wave with this wave number. */
-function outerPlace({ radii, values, stops }: Landscape, kinetic: number, k: number, rtol: number): number {
+function outerPlace({ radii, values, stops, ceiling }: Landscape, kinetic: number, k: number, rtol: number): number {
   let i = values.length - 1;
   for (let phase = 0; i > 0; i--) {
-    phase += Math.abs(values[i]) * radii[i] * SPACING / (2 * kinetic * k);
+    phase += Math.abs(values[i] - ceiling) * radii[i] * SPACING / (2 * kinetic * k);
     if (phase > rtol) break;
   }
   const x = Math.max(Math.log(radii[i]) + 2 * SPACING, stops.findLast((x) => k * Math.exp(x) < MAX_PHASE) ?? -Infinity);
@@ -58,16 +58,17 @@ export function phaseShifts(spec: PhaseShiftsSpec): RealArray {
   const cut = Object.assign((r: number) => r < radius ? potential(r) : 0, {
     stops: [...stopsOf(potential), ...(radius < Infinity ? [radius] : [])],
   });
-  const landscape = survey(ACTION, { ...spec, potential: cut }, equation.kinetic), { offset, ceiling } = landscape;
-  if (ceiling !== 0) {
+  const landscape = survey(ACTION, { ...spec, potential: cut }, equation.kinetic), { ceiling } = landscape;
+  if (!Number.isFinite(ceiling)) {
     throw new RangeError(`Cannot ${ACTION}: the potential has no limit at large r. Give a \`radius\` at which it ends`);
   }
   const shooter = new Shooter(landscape, equation, rtol);
-  return realView(energies.map((given, index) => {
-    const energy = given - offset, k = Math.sqrt(energy / equation.kinetic);
-    if (!(energy > 0)) {
+  shooter.care = 0.1;
+  return realView(energies.map((energy, index) => {
+    const k = Math.sqrt((energy - ceiling) / equation.kinetic);
+    if (!(k > 0)) {
       throw new RangeError(
-        `Cannot ${ACTION}: energies[${index}] is ${given}, but must be above the threshold ${offset}`,
+        `Cannot ${ACTION}: energies[${index}] is ${energy}, but must be above the threshold ${ceiling}`,
       );
     }
     // Ending no earlier than kr = 1 keeps the end clear of the inner limit when there is hardly any potential.

@@ -13,7 +13,9 @@ import { findWells, type Well } from "./wells.ts";
 /** The longest step in x, and the most steps in one sweep. */
 const MAX_STEP = 3, MAX_STEPS = 2e6;
 /** A step's estimate is that of order 6, so it may pass the error that is asked for by this factor. */
-const LENIENCE = 10;
+const LENIENCE = 30;
+/** No step is held to a smaller error than this. */
+const LEAST_TOLERANCE = 1e-14;
 
 /** Which way a sweep runs. */
 export const OUTWARD = 1, INWARD = -1;
@@ -32,12 +34,14 @@ export function checkAccuracy(action: string, rtol: unknown = 1e-10): number {
   return checkNumber(action, "rtol", rtol, "from 1e-14 to 0.001", (x) => x >= 1e-14 && x <= 1e-3);
 }
 
-/** One equation in one potential. Energies are counted from the landscape's `offset`. */
+/** One equation in one potential.  */
 export class Shooter {
   readonly landscape: Landscape;
   readonly equation: RadialEquation;
   readonly rtol: number;
   readonly wells: readonly Well[];
+  /** The share of the usual error that sweeps may make. A weakly bound state needs a small one. */
+  care = 1;
   /** A sweep begins where the solution has fallen by this many powers of e. */
   readonly #depth: number;
   readonly #matrix = new Float64Array(4);
@@ -118,7 +122,7 @@ export class Shooter {
     };
     const control = {
       rtol: 0,
-      atol: LENIENCE * this.rtol,
+      atol: Math.max(LEAST_TOLERANCE, LENIENCE * this.care * this.rtol),
       norm: "max",
       maxStep: MAX_STEP,
       maxSteps: MAX_STEPS,

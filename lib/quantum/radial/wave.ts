@@ -10,6 +10,8 @@ import { INWARD, type Launch, OUTWARD, type Shooter } from "./shooter.ts";
 
 /** Polynomials of this degree follow half a period of a wave to about 1e-13. */
 const DEGREE = 14;
+/** Their degree is higher than the order of the steps, so one of them covers several steps. */
+const STEPS_PER_PANEL = 4;
 let quadrature: number[] | undefined;
 
 /** One component of a state. */
@@ -35,15 +37,23 @@ function bestJoint(shooter: Shooter, open: number[], inner: Launch, outer: Launc
 /** Places from the launch to the joint, `DEGREE` for each panel, and the states there. */
 function tabulate(shooter: Shooter, launch: Launch, joint: number): { places: number[]; states: Float64Array } {
   const { t, y } = shooter.sweep(launch, joint), points = chebyshevPoints(DEGREE), places = [launch.x];
-  for (let k = 1; k < t.size; k++) {
-    const from = t.get(k - 1), to = t.get(k), change = (part: number) => Math.abs(y.get(k, part) - y.get(k - 1, part));
-    const panels = Math.ceil(Math.max(Math.abs(to - from), 1 + change(TURNS), change(LOG_SIZE) / 3));
+  const stops = new Set(shooter.landscape.stops);
+  /** The number of panels that the steps between two saved states need. */
+  function panelsBetween(j: number, k: number): number {
+    const change = (part: number) => Math.abs(y.get(k, part) - y.get(j, part));
+    return Math.ceil(Math.max(Math.abs(t.get(k) - t.get(j)) / 2, change(TURNS), change(LOG_SIZE) / 4, 1));
+  }
+  for (let first = 0, k = 1; k < t.size; k++) {
+    const from = t.get(first), to = t.get(k), panels = panelsBetween(first, k);
+    if (k + 1 < t.size && k - first < STEPS_PER_PANEL && !stops.has(to) && panelsBetween(first, k + 1) === 1) continue;
+    const [low, high] = [Math.min(from, to), Math.max(from, to)];
     for (let panel = 0; panel < panels; panel++) {
-      for (let j = 1; j <= DEGREE; j++) places.push(from + (to - from) * (panel + points[j]) / panels);
+      for (let j = 1; j <= DEGREE; j++) {
+        places.push(Math.max(low, Math.min(high, from + (to - from) * (panel + points[j]) / panels)));
+      }
     }
-    for (let at = places.length - 1; at === places.length - 1 || (places[at] - to) * (to - from) > 0; at--) {
-      places[at] = to;
-    }
+    places[places.length - 1] = to;
+    first = k;
   }
   return { places, states: shooter.sweep(launch, joint, places).y.data };
 }

@@ -39,10 +39,10 @@ export function findWells({ potential, radii, values, stops, limits }: Landscape
 }
 
 /** About how many states lie below the potential's limit at infinity, by the WKB rule. */
-export function roughCount({ radii, values }: Landscape, equation: RadialEquation): number {
+export function roughCount({ radii, values, ceiling }: Landscape, equation: RadialEquation): number {
   let phase = 0;
   for (let i = 0; i < values.length; i++) {
-    const depth = -values[i] - equation.barrier(radii[i]);
+    const depth = ceiling - values[i] - equation.barrier(radii[i]);
     if (depth > 0) phase += radii[i] * Math.sqrt(depth / equation.kinetic);
   }
   return phase * SPACING / Math.PI;

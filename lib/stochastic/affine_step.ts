@@ -47,7 +47,8 @@ export class AffineStep {
     fillIrregular(trial).forEach((x, i) => trial[i] = x * scale[i]);
     next.fill(0);
     predicted.fill(0);
-    size.fill(0);
+    // A stiff step may form a tiny result as a difference, whose rounding goes with the state before it.
+    for (let i = 0; i < n; i++) size[i] = Math.abs(trial[i]) / 1000;
     this.#read(base, offset, true);
     this.#addSandwich(base, covariance);
     this.#predict(1, base, offset);

@@ -77,6 +77,23 @@ Deno.test("fluctuationDissipation() and strong methods have their orders on a pr
   assertOrder(problem, { ...thetaMethod({ theta: 1 }), order: 1 }, exact);
 });
 
+Deno.test("fluctuationDissipation() takes the steps of Jasuja and Atzberger where they resolve A", () => {
+  const A = (t) => scale([[2 + cos(t) ** 2, 2 - sin(t) ** 2], [2 + sin(t) ** 2, 2 + cos(t) ** 2]], -2);
+  const problem = linearAdditiveSde({
+    A,
+    forcing: (t) => [cos(t), -sin(t)],
+    covariance: [[0.04, 0], [0, 0.05]],
+    y0: [1, 1],
+    span: [0, 5],
+  });
+  // Their Fig. 2, recomputed by an independent program.
+  const exact = [-0.362415462630, 0.774706972389];
+  for (const [order, error] of [[2, 3.74e-3], [4, 3.35e-5]]) {
+    const { mean } = moments(problem, { method: fluctuationDissipation({ order }), dt: 1 / 8 });
+    assertRelative(distance(mean, exact) / norm(exact), error, 0.01);
+  }
+});
+
 Deno.test("fluctuationDissipation() is exact for constant coefficients, however stiff", () => {
   const rates = [1e12, 1, 1e-3], G = [1e6, 2, 3];
   const problem = linearAdditiveSde({

@@ -82,11 +82,11 @@ function pipelinedShare(seat: Seat, board: Board, problem: LieProblem, context: 
   const own = Array.from({ length: Math.ceil((pipeline - index) / threads) }, () => new PicardStep(sweeper));
 
   /** A start that is still far off may be one that the problem cannot take. The step then begins again. */
-  function trySweep(picard: PicardStep, step: Float64Array): number {
+  function trySweep(picard: PicardStep, step: Float64Array, known: boolean): number {
     context.between(step[2], step[3]);
     let residual = NaN;
     try {
-      residual = picard.sweep(step[0], step[1], y);
+      residual = picard.sweep(step[0], step[1], y, known);
     } catch { /* If the fault is real, the caller's thread meets it again and reports it. */ }
     if (!(residual < Infinity)) picard.begin(y);
     return residual;
@@ -104,7 +104,7 @@ function pipelinedShare(seat: Seat, board: Board, problem: LieProblem, context: 
           const picard = own[mine], k = first + place;
           copy(y, sweep === 1 || place === front ? states[first + front] : drafts[(round + 1) % 2][place - 1]);
           if (sweep === 1) picard.begin(y);
-          const residual = trySweep(picard, board.steps[k]);
+          const residual = trySweep(picard, board.steps[k], own.length === 1 && place === front && atFront > 1);
           if (seat.logs) log.push([k, sweep, residual]);
           copy(drafts[round % 2][place], picard.end);
           if (place > front) continue;

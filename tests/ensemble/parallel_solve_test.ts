@@ -24,8 +24,9 @@ Deno.test("parallelSolve() equals solve() for every scheme and pipeline", async 
   for (const scheme of ["Lob-2", "Leg-2", "Lob-4-1", "Leg-4-3", "Leg-6"]) {
     const options = { method: collocationMagnus({ scheme }), steps: 25 }, serial = solve(problem, options);
     for (const pipeline of [1, 2, 7, 100]) {
-      const { y, t, rounds } = await parallelSolve(problem, { ...options, pipeline });
+      const { y, t, rounds, stats } = await parallelSolve(problem, { ...options, pipeline });
       assertEquals(t, serial.t);
+      if (pipeline === 1) assertEquals(stats, serial.stats);
       assertClose(y, serial.y, pipeline === 1 ? 0 : 3e-12, scheme);
       assert(pipeline === 1 ? rounds === serial.stats.iterations : rounds < 0.7 * serial.stats.iterations);
     }

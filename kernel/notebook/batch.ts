@@ -2,7 +2,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import { interruptible, positiveOption, UsageError } from "../command.ts";
-import { reason, writeAtomically } from "../files.ts";
+import { readText, reason, writeAtomically } from "../files.ts";
 import { indexPage, type Listing, notebookPage } from "../page/page.ts";
 import { executeNotebook } from "./execute.ts";
 import { formatIpynb, type Notebook, parseIpynb } from "./format.ts";
@@ -21,11 +21,13 @@ interface Job {
   stem: string;
 }
 
-async function readNotebook(path: string): Promise<Notebook> {
+export async function readNotebook(path: string): Promise<Notebook> {
   try {
-    const parse = { ".ts": parsePercent, ".ipynb": parseIpynb }[extname(path)];
+    const parse = { ".ts": parsePercent, ".ipynb": parseIpynb }[extname(path).toLowerCase()];
     if (!parse) throw new TypeError("a notebook's name ends in .ts or .ipynb");
-    return parse((await Deno.readTextFile(path)).replace(/^\uFEFF/, ""));
+    const text = await readText(path);
+    if (text.trim() === "") throw new TypeError("it is empty");
+    return parse(text);
   } catch (cause) {
     throw new Error(`Cannot read ${path}: ${reason(cause)}`, { cause });
   }

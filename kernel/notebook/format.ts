@@ -45,18 +45,36 @@ function splitLines(text: string): string[] {
   return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
 }
 
+function parseJson(text: string) {
+  try {
+    return JSON.parse(text);
+  } catch (cause) {
+    const hint = /^<{7} /m.test(text) ? "it holds the marks of a merge conflict" : "it is damaged or is not JSON";
+    throw new SyntaxError(`${hint} (${(cause as Error).message})`, { cause });
+  }
+}
+
+function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
 /** Reads the text of an `.ipynb` file, leaving out the results of earlier runs. */
 export function parseIpynb(text: string): Notebook {
-  const file = JSON.parse(text);
+  const file = parseJson(text);
   if (!Array.isArray(file?.cells) || file.nbformat !== 4) {
     throw new TypeError("it is not a notebook of nbformat 4 with a list of cells");
   }
+  if (!isRecord(file.metadata ?? {})) throw new TypeError("its metadata must be an object");
   const language = file.metadata?.kernelspec?.language ?? file.metadata?.language_info?.name ?? "typescript";
+  if (typeof language !== "string") throw new TypeError("its metadata must name the language as text");
   if (!/^(type|java)script$/i.test(language)) throw new TypeError(`its language is ${language}, not TypeScript`);
   const cells = (file.cells as Cell[]).map((cell, index): Cell => {
     const isText = [cell?.source].flat().every((line) => typeof line === "string");
     if (!isText || !["code", "markdown", "raw"].includes(cell.cell_type)) {
       throw new TypeError(`cell ${index + 1} needs a source and a cell_type of code, markdown or raw`);
+    }
+    if (![cell.metadata ?? {}, cell.attachments ?? {}].every(isRecord)) {
+      throw new TypeError(`the metadata and the attachments of cell ${index + 1} must be objects`);
     }
     const { execution: _timestamps, ...metadata } = cell.metadata ?? {};
     const { cell_type, id, attachments } = cell;

@@ -1,12 +1,12 @@
 import type { Cell, Notebook } from "./format.ts";
 
-const MARKER = /^\/\/ ?%%(?:\s|$)/;
+const MARKER = /^\/\/\s?%%(?:\s|$)/;
 /** Jupytext's YAML header, which describes the file and is no cell. */
 const HEADER = /^\/\/ ---\n(?:\/\/.*\n)*?\/\/ ---(?:\n|$)/;
 
 function toCell(marker: string, lines: string[]): Cell {
   const cell_type = /\[(markdown|md)\]/.test(marker) ? "markdown" : marker.includes("[raw]") ? "raw" : "code";
-  const text = cell_type === "code" ? lines : lines.map((line) => line.replace(/^\/\/ ?/, ""));
+  const text = cell_type === "code" ? lines : lines.map((line) => line.replace(/^\/\/[ \xa0]?/, ""));
   const tags = marker.match(/\btags=\[(.*?)\]/)?.[1].match(/[^"', ]+/g);
   return { cell_type, metadata: tags ? { tags } : {}, source: text.join("\n").replace(/^\s*\n/, "").trimEnd() };
 }
@@ -17,7 +17,7 @@ function toCell(marker: string, lines: string[]): Cell {
  */
 export function parsePercent(text: string): Notebook {
   const blocks: { marker: string; lines: string[] }[] = [{ marker: "", lines: [] }];
-  for (const line of text.replace(/\r\n/g, "\n").replace(/^#!.*\n/, "").replace(HEADER, "").split("\n")) {
+  for (const line of text.replace(/\r\n?/g, "\n").replace(/^#!.*\n/, "").replace(HEADER, "").split("\n")) {
     if (MARKER.test(line)) blocks.push({ marker: line, lines: [] });
     else if (blocks.length > 1 || !line.startsWith("// deno-")) blocks.at(-1)!.lines.push(line);
   }

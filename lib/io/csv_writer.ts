@@ -1,7 +1,9 @@
 /** Comma-separated values, quoted as in RFC 4180. */
 
-/** Rows in each piece that `csvPieces` yields. */
-const ROWS_PER_PIECE = 4096;
+/** Each piece that `csvPieces` yields has about this many cells. */
+const CELLS_PER_PIECE = 2 ** 14;
+/** Text that a spreadsheet would run, after any apostrophes that guard it already. */
+const FORMULA = /^'*(\s*[=+\-@＝＋－＠]|[\t\r\n])/;
 
 /**
  * One cell. A number is written so that it reads back exactly. Text that a spreadsheet would run as a formula gets a
@@ -9,15 +11,20 @@ const ROWS_PER_PIECE = 4096;
  */
 export function csvCell(value: string | number): string {
   if (typeof value === "number") return Object.is(value, -0) ? "-0" : String(value);
-  const text = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/.test(value) ? `'${value}` : value;
-  return /[",;\t\r\n]|^[\s#]|\s$|^$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  const text = FORMULA.test(value) ? `'${value}` : value;
+  return /[",;\t\r\n]|^[\s#%!/]|\s$|^$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** A cell's text without the apostrophe that `csvCell` gave it. */
+export function plainText(cell: string): string {
+  return cell[0] === "'" && FORMULA.test(cell) ? cell.slice(1) : cell;
 }
 
 /** A header of `names`, then a line for each row, in pieces for `writeAtomically`. */
 export function* csvPieces(names: readonly string[], rows: Iterable<ArrayLike<string | number>>): Generator<string> {
   let lines = [names.map(csvCell).join(",")];
   for (const row of rows) {
-    if (lines.length === ROWS_PER_PIECE) {
+    if (lines.length * names.length >= CELLS_PER_PIECE) {
       yield lines.join("\n") + "\n";
       lines = [];
     }

@@ -1,2 +1,6 @@
-/** Files: pulses as JSON and as sampled CSV. Every write is atomic. @module */
+/** Files: tables of measurements, CSV, NumPy arrays and pulses. Every write is atomic. @module */
+export { type SampledSignal, sampledSignal, type SampledSignalSpec } from "../solve/sampled_signal.ts";
+export { type CsvOptions, type CsvSource, writeCsv } from "./csv_export.ts";
+export { type NpyOptions, readNpy, writeNpy } from "./npy.ts";
 export { loadPulse, type PulseRecord, type SamplingOptions, savePulse, writePulseCsv } from "./pulse_file.ts";
+export { type NamedColumns, readTable, type ReadTableOptions } from "./table.ts";

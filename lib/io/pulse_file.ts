@@ -1,8 +1,9 @@
 /** Pulses on disk: exactly as JSON, and sampled as CSV. The format is described in docs/control.md. */
 import { checkInteger, checkNumber, checkOptions, checkPositive, describeValue } from "../array/checks.ts";
 import { checkPulse, type Pulse, readSpline, type SplineData } from "../control/spline.ts";
-import { checkPath, writeAtomically } from "./atomic.ts";
+import { checkPath, writeAtomically } from "../ensemble/atomic.ts";
 import { csvCell, csvPieces } from "./csv_writer.ts";
+import { decodeText, readBytes } from "./read.ts";
 
 const FORMAT = "lieflow-pulse", VERSION = 1;
 /** Above the size of the largest spline. */
@@ -69,13 +70,9 @@ export async function savePulse(path: string | URL, source: Pulse | PulseRecord)
 }
 
 async function readJson(action: string, path: string): Promise<unknown> {
-  const { size } = await Deno.stat(path);
-  if (size > MAX_BYTES) throw new RangeError(`Cannot ${action}: it has ${size} bytes, but no pulse file has 256 MiB`);
-  const bytes = await Deno.readFile(path);
-  // Windows' tools may have saved it again with a byte-order mark.
-  const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
+  const text = decodeText(action, await readBytes(action, path, MAX_BYTES, "No pulse file is so large"));
   try {
-    return JSON.parse(new TextDecoder(encoding).decode(bytes));
+    return JSON.parse(text);
   } catch (cause) {
     throw new SyntaxError(`Cannot ${action}: the file is damaged or is not JSON (${(cause as Error).message})`, {
       cause,

@@ -2,27 +2,16 @@
 import { Buffer } from "node:buffer";
 import { hermiteSpline } from "@lieflow/lieflow/control";
 import { loadPulse, savePulse, writePulseCsv } from "@lieflow/lieflow/io";
-import { writeAtomically } from "../../lib/io/atomic.ts";
+import { writeAtomically } from "../../lib/ensemble/atomic.ts";
 import { csvCell } from "../../lib/io/csv_writer.ts";
 import { randomSplineData } from "../control/support.ts";
 import { assert, assertClose, assertEquals, assertRejects } from "../support/assert.ts";
-import { permitted } from "../support/permissions.ts";
 import { seeded } from "../support/random.ts";
+import { testWithFile } from "./support.ts";
 
 /** It holds t⁵ on [0, 2]. */
 const FIXTURE = new URL("fixtures/pulse_v1.json", import.meta.url);
 const ramp = hermiteSpline({ durations: [0.3], values: [0, -3] });
-
-function testWithFile(name, run) {
-  Deno.test(name, { ignore: !permitted("read", "write") }, async () => {
-    const directory = await Deno.makeTempDir();
-    try {
-      await run(`${directory}/file`, directory);
-    } finally {
-      await Deno.remove(directory, { recursive: true });
-    }
-  });
-}
 
 testWithFile("loadPulse() opens version 1, and savePulse() writes the same text", async (path) => {
   const record = await loadPulse(FIXTURE), text = await Deno.readTextFile(FIXTURE);

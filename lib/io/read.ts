@@ -1,0 +1,83 @@
+/** The one place where files become bytes, and bytes text. */
+
+/** The bytes of a file of at most `limit` bytes. `instead` says what to do with a larger one. */
+export async function readBytes(action: string, path: string, limit: number, instead: string): Promise<Uint8Array> {
+  const tooLarge = () =>
+    new RangeError(`Cannot ${action}: it is above the limit of ${Math.floor(limit / 2 ** 20)} MiB. ${instead}`);
+  const { size, isFile, isDirectory } = await Deno.stat(path).catch((cause) => {
+    if (!(cause instanceof Deno.errors.NotFound)) throw cause;
+    throw new Deno.errors.NotFound(`Cannot ${action}: there is no such file`, { cause });
+  });
+  if (isDirectory) throw new Deno.errors.IsADirectory(`Cannot ${action}: it is a directory`);
+  if (size > limit) throw tooLarge();
+  if (isFile) return await Deno.readFile(path);
+  // A pipe does not tell its size.
+  const pieces: Uint8Array<ArrayBuffer>[] = [];
+  let total = 0;
+  for await (const piece of (await Deno.open(path)).readable) {
+    if ((total += piece.length) > limit) throw tooLarge();
+    pieces.push(piece.slice());
+  }
+  return await new Blob(pieces).bytes();
+}
+
+/** Whether the bytes begin with these characters. */
+export function startsWith(bytes: Uint8Array, signature: string): boolean {
+  return Array.from(signature).every((character, i) => bytes[i] === character.charCodeAt(0));
+}
+
+const NOT_TEXT: readonly [signature: string, what: string][] = [
+  ["PK\x03\x04", "a workbook or a zip archive. Save the sheet as CSV, or unpack it"],
+  ["\xd0\xcf\x11\xe0", "an Excel workbook. Save the sheet as CSV"],
+  ["\x1f\x8b", "compressed. Unpack it with gunzip"],
+  ["\x93NUMPY", "a NumPy array. Use readNpy"],
+  ["\xff\xfe\0\0", "in UTF-32. Save it as UTF-8"],
+  ["\0\0\xfe\xff", "in UTF-32. Save it as UTF-8"],
+];
+
+/** UTF-16 shows by its byte-order mark, or else by the zero in every other byte of Latin text. */
+function wideEncoding(bytes: Uint8Array): string | undefined {
+  if (startsWith(bytes, "\xff\xfe")) return "utf-16le";
+  if (startsWith(bytes, "\xfe\xff")) return "utf-16be";
+  const head = bytes.subarray(0, 1024), zeros = [0, 0];
+  head.forEach((byte, i) => zeros[i % 2] += Number(byte === 0));
+  if (Math.abs(zeros[0] - zeros[1]) > head.length / 8) return zeros[1] > zeros[0] ? "utf-16le" : "utf-16be";
+}
+
+function decode(bytes: Uint8Array, encoding = wideEncoding(bytes)): string {
+  try {
+    return new TextDecoder(encoding, { fatal: encoding === undefined }).decode(bytes);
+  } catch {
+    return new TextDecoder("windows-1252").decode(bytes.subarray(startsWith(bytes, "\xef\xbb\xbf") ? 3 : 0));
+  }
+}
+
+/**
+ * A file's text, with "\n" for every line end, and without byte-order marks or DOS's end mark. Unless `encoding` is
+ * given, it is UTF-16, UTF-8 or else Windows-1252.
+ */
+export function decodeText(action: string, bytes: Uint8Array, encoding?: string): string {
+  const other = NOT_TEXT.find(([signature]) => startsWith(bytes, signature));
+  if (other) throw new SyntaxError(`Cannot ${action}: the file is ${other[1]}`);
+  const text = decode(bytes, encoding).replaceAll("\ufeff", "").replace(/\r\r\n|\r\n?|[\x85\u2028\u2029]/g, "\n");
+  const zero = text.indexOf("\0");
+  if (zero >= 0) {
+    const line = lineAt(text, zero);
+    throw new SyntaxError(`Cannot ${action}: line ${line} holds a zero byte, so the file is damaged or is not text`);
+  }
+  const mark = text.lastIndexOf("\x1a");
+  return mark >= 0 && text.slice(mark + 1).trim() === "" ? text.slice(0, mark) : text;
+}
+
+function lineAt(text: string, position: number): number {
+  let line = 1;
+  for (let i = 0; i < position; i++) if (text[i] === "\n") line++;
+  return line;
+}
+
+/** The position just after `count` lines of a text. */
+export function afterLines(text: string, count: number): number {
+  let at = 0;
+  for (let line = 0; line < count && at < text.length; line++) at = text.indexOf("\n", at) + 1 || text.length;
+  return at;
+}

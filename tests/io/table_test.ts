@@ -1,0 +1,156 @@
+// @ts-nocheck: tests are untyped
+import { Buffer } from "node:buffer";
+import { toArray } from "@lieflow/lieflow";
+import { readTable } from "@lieflow/lieflow/io";
+import { parseTable } from "../../lib/io/table.ts";
+import { assert, assertEquals, assertRejects, assertThrows } from "../support/assert.ts";
+import { testWithFile } from "./support.ts";
+
+function read(contents, options) {
+  const { names, columns } = parseTable("read", Buffer.from(contents), options);
+  return { names, columns: columns.map((column) => toArray(column)) };
+}
+
+const HEADER = "t (µs),drive [V]\n", BODY = "0,1.5\n0.5,-0.002\n2,1200.25\n", CLEAN = HEADER + BODY;
+const NAMES = ["t (µs)", "drive [V]"], COLUMNS = [[0, 0.5, 2], [1.5, -0.002, 1200.25]];
+const by = (delimiter, text = CLEAN) => text.replaceAll(",", delimiter);
+const withCommas = (text) => text.replaceAll(".", ",");
+
+const DIALECTS = {
+  "commas": CLEAN,
+  "commas and blanks": by(" , "),
+  "semicolons": by(";"),
+  "tabs": by("\t"),
+  "spaces": by(" "),
+  "bars": by("|"),
+  "aligned by spaces": by("    ").replace(/^(?=.)/gm, "  "),
+  "aligned by tabs": by("\t").replace("0\t", "0\t\t"),
+  "decimal commas, semicolons": withCommas(by(";")),
+  "decimal commas, tabs": withCommas(by("\t")),
+  "decimal commas, spaces": withCommas(by(" ")),
+  "decimal commas, quoted": CLEAN.replace(/[^,\n]+/g, (cell) => `"${withCommas(cell)}"`),
+  "quoted": by(";").replace(/[^;\n]+/g, ' "$&" '),
+  "Fortran": HEADER + "0.,1.5D0\n.5,-2.0d-3\n+2,0.120025+004\n",
+  "typographic minus": CLEAN.replace("-", "−"),
+  "grouped thousands": withCommas(by(";")).replace("1200", "1.200"),
+  "margins": CLEAN.replace(/.+/g, ",$&,"),
+  "empty rows": CLEAN.replace("1.5\n", "1.5\n\n,\n  \n") + ",\n\n",
+  "comments": `# it's 5" long\n${HEADER}% more\n${BODY.replace("1.5", "1.5 # high")}// end`,
+  "header in a comment": by(" ", `# run 3\n# ${CLEAN}`),
+  "row of units": "t,drive\nµs,[V]\n" + BODY,
+};
+const TITLES = ["", "Drive of run 3\n", 'Run 3, "cold"; 4.2 K\n\nRate,1000\nDate: 2024-01-02\n'];
+const ENCODINGS = {
+  "UTF-8": (text) => Buffer.from(text),
+  "UTF-8 with a mark, CRLF": (text) => Buffer.from("\ufeff" + text.replaceAll("\n", "\r\n")),
+  "UTF-16, CR": (text) => Buffer.from("\ufeff" + text.replaceAll("\n", "\r"), "utf16le"),
+  "UTF-16 big-endian": (text) => Buffer.from("\ufeff" + text.trimEnd(), "utf16le").swap16(),
+  "UTF-16 with no mark": (text) => Buffer.from(text, "utf16le"),
+  "Windows-1252": (text) => Buffer.from(text.replace("−", "\x96") + "\x1a", "latin1"),
+};
+
+Deno.test("readTable() gives the same table in every dialect and encoding, with or without a title", () => {
+  for (const [dialect, text] of Object.entries(DIALECTS)) {
+    for (const [encoding, encode] of Object.entries(ENCODINGS)) {
+      for (const title of TITLES) {
+        const action = `${dialect}, ${encoding}, ${title}`, table = parseTable(action, encode(title + text));
+        const found = [table.names, table.columns.map((column) => toArray(column))];
+        assertEquals([action, ...found], [action, NAMES, COLUMNS]);
+      }
+    }
+  }
+});
+
+Deno.test("readTable() loses no row of a table without a header", () => {
+  for (const body of [BODY, by("\t", BODY), by(" ", BODY), withCommas(by(";", BODY)), withCommas(by(" ", BODY))]) {
+    for (const title of ["", "Drive\n", "# note on the run\n", "Run at 4.2 K\n"]) {
+      assertEquals(read(title + body), { names: ["column 1", "column 2"], columns: COLUMNS });
+    }
+  }
+});
+
+Deno.test("readTable() reads odd headers and narrow tables", () => {
+  const cases = [
+    ["sep=;\na,b;c\n1;2\n", ["a,b", "c"], [[1], [2]]],
+    ["time,1,2\n0,3,4\n", ["time", "1", "2"], [[0], [3], [4]]],
+    ['"a\nb","c""d"\n1,2\n', ["a\nb", 'c"d'], [[1], [2]]],
+    [",x\n0,2.5\n", ["column 1", "x"], [[0], [2.5]]],
+    ["a,b,c\n-,s,\n1,2,3\n", ["a", "b (s)", "c"], [[1], [2], [3]]],
+    ["drive (V)\n1,5\n2\n3,25\n", ["drive (V)"], [[1.5, 2, 3.25]]],
+    ["t,v\n0,1\n1,200\n", ["t", "v"], [[0, 1], [1, 200]]],
+    ["0 100\n1 200\n", ["column 1", "column 2"], [[0, 1], [100, 200]]],
+    ["0,-1\n1,2\n", ["column 1", "column 2"], [[0, 1], [-1, 2]]],
+    ["1.5\n2\n", ["column 1"], [[1.5, 2]]],
+    ["a\tb\n1,234\t0,5\n", ["a", "b"], [[1.234], [0.5]]],
+    ["a;b\n1 234,5;2\n", ["a", "b"], [[1234.5], [2]]],
+  ];
+  for (const [text, names, columns] of cases) assertEquals(read(text), { names, columns });
+});
+
+Deno.test("readTable() names the line and column of a bad cell, also in the first row", () => {
+  const cases = [
+    ["t,v\n0,1.5\n\n# c\n1,abc\n", 'line 5, column 2 is "abc"'],
+    ["t,v\n0,abc\n1,2.5\n", 'line 2, column 2 is "abc"'],
+    ["t,v\nabc,1\n1,2.5\n", 'line 2, column 1 is "abc"'],
+    ["O.0,1.5\n1,2.5\n", 'line 1, column 1 is "O.0"'],
+    ["0 x\n1 2.5\n", 'line 1, column 2 is "x"'],
+    ["t,v\n0,abc\n", 'line 2, column 2 is "abc"'],
+    ["t,v\nNaN,NaN\n1,2.5\n", 'line 2, column 1 is "NaN"'],
+    ["t,v\n#N/A,1\n1,2.5\n", 'line 2, column 1 is "#N/A"'],
+    ["t;v\n0;\n1;2\n", "line 2, column 2 is empty"],
+    ["t\tv\tw\n0\t\t1\n1\t2\t3\n", "line 2, column 2 is empty"],
+    ["t,v\n0,1\n1\n2,3\n", "line 3, column 2 is missing"],
+    ["t,v\n0,1\n1,2,3\n2,3\n", "line 3, column 3 is one too many"],
+    ["t,v\n0,0,1,5\n0,5,2,5\n", "header in line 1 has 2 columns, but line 2 has 4"],
+    ["t,v\n0,1.5\nt,v,w\n0,1,2\n1,2,3\n", "line 1 has 2 columns, but line 4 has 3"],
+    ["v\n1.5x\n2.5\n", 'line 2, column 1 is "1.5x"'],
+    ['t,v\n0,1\n1,"2\n2,3\n', "line 3, and never closes"],
+    ...["0x10", "1.2.3", "1e", "12 V", "1-2", "50%", "1_000", "=1+1"].map((cell) => [
+      `t;v\n0;1\n1;${cell}\n`,
+      `line 3, column 2 is "${cell}"`,
+    ]),
+    ["t,v\n", "no rows of numbers"],
+    ["", "no rows of numbers"],
+    ["PK\x03\x04", "Save the sheet as CSV"],
+  ];
+  for (const [text, message] of cases) assertThrows(() => read(text), SyntaxError, message);
+  assertThrows(() => read("t,v\n0,1e999\n"), RangeError, "line 2, column 2");
+});
+
+Deno.test("readTable() refuses what is ambiguous, and an option settles it", () => {
+  const cases = [
+    ["1,5\n2,5\n", "line 1, column 1", { decimal: "," }, [[1.5, 2.5]]],
+    ["1,5\n2,5\n", "line 1, column 1", { delimiter: "," }, [[1, 2], [5, 5]]],
+    ["t\tv\n0\t1,234\n", "line 2, column 2", { decimal: "." }, [[0], [1234]]],
+    ["t;v\n0;1.234\n", "line 2, column 2", { decimal: "." }, [[0], [1.234]]],
+    ["t;v\n0,5;1.234\n", "line 2, column 2", { decimal: "," }, [[0.5], [1234]]],
+    ['t,v\n0.5,"1,234"\n', "line 2, column 2", { decimal: "." }, [[0.5], [1234]]],
+  ];
+  for (const [text, place, options, columns] of cases) {
+    assert(assertThrows(() => read(text), SyntaxError, "ambiguous").message.includes(place));
+    assertEquals(read(text, options).columns, columns);
+  }
+});
+
+Deno.test("readTable() picks columns, skips lines, admits gaps and decodes on request", () => {
+  const log = "when,t,v\n2024-01-02 10:00,0,1.5\n2024-01-02 10:01,1,2.5\n";
+  assertEquals(read(log, { columns: ["v", 1] }), { names: ["v", "t"], columns: [[1.5, 2.5], [0, 1]] });
+  assertThrows(() => read(log, { columns: ["V"] }), RangeError, 'one of "when", "t", "v"');
+  assertEquals(read("7,8\nt,v\n0,1\n", { skipLines: 1 }).columns, [[0], [1]]);
+  assertEquals(read("t,v\n0,\n1,-inf\n2,NA\n", { allowMissing: true }).columns[1], [NaN, -Infinity, NaN]);
+  assertEquals(read([0xd9, 10, 49], { encoding: "windows-1253" }).names, ["Ω"]);
+});
+
+testWithFile("readTable() reads a long file, and refuses one beyond its limit", async (path, directory) => {
+  const rows = Array.from({ length: 5000 }, (_, k) => `${k};${k < 4999 ? k : "0,5"}\n`).join("");
+  await Deno.writeTextFile(path, rows);
+  const { columns: [t, v] } = await readTable(path);
+  assertEquals([t.size, v.get(4998), v.get(4999)], [5000, 4998, 0.5]);
+  await Deno.writeTextFile(path, rows + "1;x");
+  await assertRejects(() => readTable(path), SyntaxError, `${path}: line 5001, column 2`);
+  await assertRejects(() => readTable(path, { sep: ";" }), TypeError, "unknown option");
+  await Deno.truncate(path, 2 ** 27 + 1);
+  await assertRejects(() => readTable(path), RangeError, "128 MiB");
+  await assertRejects(() => readTable(directory), Deno.errors.IsADirectory, "it is a directory");
+  await assertRejects(() => readTable(`${path}.csv`), Deno.errors.NotFound, "no such file");
+});

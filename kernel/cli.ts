@@ -1,5 +1,5 @@
 /**
- * The command line: registers the Jupyter kernel, executes notebooks and writes their pages.
+ * The command line: registers the Jupyter kernel, executes notebooks, writes their pages, and reads cluster runs.
  *
  * ```sh
  * deno task cli --help
@@ -15,6 +15,8 @@ const COMMANDS: Record<string, () => Promise<{ command: Command }>> = {
   gallery: () => import("./commands/gallery.ts"),
   install: () => import("./commands/install.ts"),
   lab: () => import("./commands/lab.ts"),
+  status: () => import("./commands/status.ts"),
+  merge: () => import("./commands/merge.ts"),
   kernel: () => import("./commands/kernel.ts"),
 };
 

@@ -1,3 +1,4 @@
+import type { Progress } from "../solve/progress.ts";
 import type { Assignment, Deliver, Work } from "./job.ts";
 import { blockAt } from "./tally.ts";
 
@@ -25,10 +26,14 @@ export async function dispatch(
   }));
 }
 
-/** Passes results to `take` in the order of their units, from unit 0 on. `report` learns how many have arrived. */
-export function inOrder<Result>(take: (result: Result) => void, report: (done: number) => Promise<void>): Deliver {
+/** Passes results to `take` in the order of their units, from `start` on. `report` learns how many have arrived. */
+export function inOrder<Result>(
+  take: (result: Result) => void,
+  report: (done: number) => Promise<void>,
+  start = 0,
+): Deliver {
   const waiting = new Map<number, { end: number; result: unknown }>();
-  let next = 0, done = 0;
+  let next = start, done = 0;
   return (first, end, result) => {
     waiting.set(first, { end, result });
     for (let ready = waiting.get(next); ready; ready = waiting.get(next)) {
@@ -38,4 +43,10 @@ export function inOrder<Result>(take: (result: Result) => void, report: (done: n
     }
     return report(done += end - first);
   };
+}
+
+/** Lets an executor's reports and its deliveries, which lag behind them, move one bar that never goes back. */
+export function forwardOnly(bar: Progress): NonNullable<Assignment["report"]> {
+  let most = 0;
+  return (done, note) => bar.update(most = Math.max(most, done), note);
 }

@@ -6,7 +6,7 @@ import type { SolveOptions } from "../solve/options.ts";
 import { Progress } from "../solve/progress.ts";
 import type { SavedOf } from "../solve/solve.ts";
 import type { StochasticProblem } from "../stochastic/contracts.ts";
-import { inOrder } from "./dispatch.ts";
+import { forwardOnly, inOrder } from "./dispatch.ts";
 import { ensembleWork, moduleUrl } from "./job.ts";
 import { appendPart, type Part } from "./part.ts";
 import {
@@ -69,7 +69,8 @@ async function runnerFor(source: unknown, options: EnsembleOptions, seed: number
   }
   const closure = given.find((name) => ["method", "observe", "events"].includes(name));
   if (elsewhere && closure) throw needsModule(`\`${closure}\``);
-  return await place({ kind: "ensemble", module: await moduleUrl(ACTION, source), seed, keep, overrides }, options);
+  const module = await moduleUrl(ACTION, source), { paths, targetError } = options;
+  return await place({ kind: "ensemble", module, seed, paths, targetError, keep, overrides }, options);
 }
 
 /** The number of paths to have next, or `done` if the target is met. It depends only on the paths so far. */
@@ -113,7 +114,7 @@ export async function ensemble(source: unknown, options: EnsembleOptions): Promi
   const seed = checkSeed(ACTION, options.seed ?? freshSeed());
   const keep = checkChoice(ACTION, "keep", options.keep ?? false, [true, false]);
   if (targetError !== undefined) checkPositive(ACTION, "targetError", targetError);
-  const bar = new Progress(ACTION, "paths", paths, options);
+  const bar = new Progress(ACTION, "paths", paths, options), report = forwardOnly(bar);
   let total = undefined as Part | undefined;
   const deliver = inOrder((part: Part) => {
     if (keep && paths * widthOf(part) > MAX_KEPT) {
@@ -124,13 +125,13 @@ export async function ensemble(source: unknown, options: EnsembleOptions): Promi
     }
     if (total) appendPart(total, part);
     else total = part;
-  }, (done) => bar.update(done));
+  }, report);
   const runner = await runnerFor(source, options, seed, keep);
   let first = 0, goal = targetError === undefined ? paths : FIRST_ROUND;
   try {
     while (first < Math.min(goal, paths) && !bar.aborted) {
       const end = Math.min(goal, paths);
-      await runner.run({ first, end, grain: GRAIN, deliver, signal });
+      await runner.run({ first, end, grain: GRAIN, deliver, report, signal });
       first = end;
       if (targetError !== undefined && !bar.aborted) goal = nextGoal(total!, end, targetError);
     }

@@ -10,6 +10,9 @@ export interface EnsembleJob {
   /** The URL of the module. */
   readonly module: string;
   readonly seed: number;
+  /** These two decide which assignments there will be. */
+  readonly paths: number;
+  readonly targetError?: number;
   readonly keep: boolean;
   /** Numbers and lists of numbers that replace the module's own options. */
   readonly overrides: PathOptions;
@@ -38,6 +41,8 @@ export interface Assignment {
   /** Neighbouring units are cheaper in groups of about this size. */
   readonly grain: number;
   readonly deliver: Deliver;
+  /** Shows that this many units, counted from 0, are computed, though not all of them are delivered yet. */
+  readonly report?: (done: number, note?: string) => Promise<void>;
   readonly signal?: AbortSignal;
 }
 

@@ -17,7 +17,7 @@ export interface PlacementOptions extends ProgressOptions {
 export const PLACEMENT_OPTIONS: readonly string[] = ["workers", "executor", "progress", "signal"];
 
 /** Each thread takes some tens of megabytes, and reserves a few gigabytes of addresses. */
-const MAX_WORKERS = 256;
+export const MAX_WORKERS = 256;
 
 /** Work that is ready to run. It must be closed. */
 export interface Runner {

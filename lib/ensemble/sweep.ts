@@ -1,6 +1,6 @@
 import { checkOptions, describeValue } from "../array/checks.ts";
 import { Progress } from "../solve/progress.ts";
-import { inOrder } from "./dispatch.ts";
+import { forwardOnly, inOrder } from "./dispatch.ts";
 import { moduleUrl, sweepWork } from "./job.ts";
 import { isElsewhere, onThisThread, place, PLACEMENT_OPTIONS, type PlacementOptions } from "./placement.ts";
 
@@ -36,12 +36,13 @@ export async function sweep<Result = unknown, Parameter = unknown>(
     );
   }
   const list = Array.from(parameters), results: Result[] = [], bar = new Progress(ACTION, "runs", list.length, options);
-  const deliver = inOrder((some: Result[]) => some.forEach((one) => results.push(one)), (done) => bar.update(done));
+  const report = forwardOnly(bar);
+  const deliver = inOrder((some: Result[]) => some.forEach((one) => results.push(one)), report);
   const runner = typeof module === "function"
     ? onThisThread(sweepWork(module, list))
     : await place({ kind: "sweep", module: await moduleUrl(ACTION, module), parameters: list }, options);
   try {
-    await runner.run({ first: 0, end: list.length, grain: 1, deliver, signal: options.signal });
+    await runner.run({ first: 0, end: list.length, grain: 1, deliver, report, signal: options.signal });
   } finally {
     runner.close();
     await bar.finish();

@@ -1,0 +1,85 @@
+/** Slurm's programs. No shell stands between us and them. */
+
+/** A program of Slurm's is missing or has refused. */
+export class SlurmError extends Error {}
+
+/** One task of a job array, as `squeue` shows it. */
+export interface QueueEntry {
+  /** The array's job id. */
+  readonly job: string;
+  readonly task: number;
+  readonly state: string;
+  /** Why it waits, or why it ended. */
+  readonly reason: string;
+  /** The path of its script. */
+  readonly script: string;
+}
+
+/** The states of squeue(1) that a task does not leave by itself. In any other, even one we do not know, it is alive. */
+const FINAL =
+  /^(BOOT_FAIL|CANCELLED|COMPLETED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY|PREEMPTED|REVOKED|SPECIAL_EXIT|TIMEOUT)$/;
+/** Defaults in the environment that would hide our job, put a question, make `sbatch` block, or move the log. */
+const INTERFERING = /^(SQUEUE_|SCANCEL_|SBATCH_(WAIT|ERROR)$)/;
+/** The default of MaxArraySize in slurm.conf(5). */
+const ARRAY_SIZE = 1001;
+/** Slurm's programs give up by themselves well before this many milliseconds. */
+const TIMEOUT = 600_000;
+/** Starts each record of `squeue`, since a path may hold a line break. */
+const MARK = "<lieflow>";
+
+async function call(program: string, args: string[]): Promise<string> {
+  const env = Object.fromEntries(Object.entries(Deno.env.toObject()).filter(([name]) => !INTERFERING.test(name)));
+  const stop = new AbortController(), timer = setTimeout(() => stop.abort(), TIMEOUT);
+  try {
+    const options = { args, env, clearEnv: true, stdin: "null", signal: stop.signal } as const;
+    const { success, code, stdout, stderr } = await new Deno.Command(program, options).output();
+    const [out, words] = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes));
+    if (success) return out;
+    throw new SlurmError(`${program} ended with status ${code}:\n${(words || out).trim()}`);
+  } catch (error) {
+    if (!(error instanceof Deno.errors.NotFound)) throw error;
+    throw new SlurmError(`${program} is not on the PATH. Run this on the cluster's login node, or use \`workers\``);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** Passes over a failure of Slurm's, where we can do without the answer. */
+export function ifRefused(error: unknown): undefined {
+  if (!(error instanceof SlurmError)) throw error;
+}
+
+/** Submits a script, and returns the job's id. */
+export async function sbatch(args: readonly string[], script: string): Promise<string> {
+  const out = await call("sbatch", ["--parsable", ...args, script]), id = out.match(/^(\d+)(;.*)?$/m)?.[1];
+  if (!id) throw new SlurmError(`sbatch named no job:\n${out.trim()}`);
+  return id;
+}
+
+/** This user's array tasks, with those that ended in the last few minutes. It takes one request to the controller. */
+export async function squeue(): Promise<QueueEntry[]> {
+  const format = `--format=${MARK}%F|%K|%T|%r|%o`;
+  const out = await call("squeue", ["--me", "--all", "--array", "--states=all", "--noheader", format]);
+  return out.split(MARK).flatMap((record) => {
+    const [, job, task, state, reason, script] = record.match(/^(\d+)\|(\d+)\|(\w+)\|(.*?)\|(\/[^]*)\n$/) ?? [];
+    return job ? [{ job, task: Number(task), state, reason, script }] : [];
+  });
+}
+
+/** Whether a task waits or runs. */
+export function isAlive({ state }: QueueEntry): boolean {
+  return !FINAL.test(state);
+}
+
+/** Cancels whole arrays. Those that have ended are passed over. */
+export async function scancel(jobs: readonly string[]): Promise<void> {
+  if (jobs.length > 0) await call("scancel", ["--quiet", ...jobs]);
+}
+
+/** The most tasks that an array may have here. */
+export async function arrayLimit(): Promise<number> {
+  const settings = await call("scontrol", ["show", "config"]).catch(ifRefused) ?? "";
+  const size = Number(settings.match(/^MaxArraySize\s*=\s*(\d+)/m)?.[1] ?? ARRAY_SIZE);
+  // Where arrays are turned off, sbatch will say so.
+  return Math.max(1, Math.min(size, Number(settings.match(/\bmax_array_tasks=(\d+)/)?.[1] ?? size)));
+}

@@ -1,0 +1,155 @@
+/** Finds out how another process can load the code that the caller has loaded, without the network. */
+import { existsSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { writeAtomically } from "../atomic.ts";
+import type { Fingerprint } from "./manifest.ts";
+import { ACTION } from "./options.ts";
+import { digest } from "./sealed.ts";
+import { TASK_URL } from "./task.ts";
+
+/** How to start Deno for a model. */
+export interface Launch {
+  /** The folder from which Deno looks for its configuration. */
+  readonly folder: string;
+  readonly flags: readonly string[];
+  readonly code: Fingerprint;
+  /** The digest of each source file, by its path. */
+  readonly sources: Record<string, string>;
+}
+
+/** The part of `deno info --json` that we read. */
+interface Graph {
+  readonly modules: Module[];
+  readonly redirects: Record<string, string>;
+}
+
+interface Module {
+  readonly specifier: string;
+  readonly local?: string;
+  readonly error?: string;
+  readonly dependencies?: { specifier: string; isDynamic?: boolean; code?: { specifier?: string; error?: string } }[];
+}
+
+/** Deno's flags that say what an import means: those with a path, and the others. */
+const WITH_PATH = /^(--config|-c|--import-map|--lock)(?:=([^]*))?$/;
+const PLAIN = /^--(no-config|no-lock|vendor|node-modules-\w+|unstable-[\w-]+|conditions(?==))(=|$)/;
+
+/** The caller's own flags of these kinds. Deno has no call that tells them, but Linux does. */
+async function callerFlags(): Promise<string[]> {
+  const words = (await Deno.readTextFile("/proc/self/cmdline").catch(() => "")).split("\0");
+  return words.slice(0, -1 - Deno.args.length).flatMap((word, k) => {
+    const [, flag, path = words[k + 1]] = word.match(WITH_PATH) ?? [];
+    if (!flag) return PLAIN.test(word) ? [word] : [];
+    if (/^(https?|file|data):/.test(path)) return [flag, path];
+    // The caller may have moved since it started. A shell has left its first folder in PWD.
+    const found = [resolve(path), resolve(Deno.env.get("PWD") ?? "", path)].find((file) => existsSync(file));
+    return found ? [flag, found] : [];
+  });
+}
+
+/** Deno looked for the caller's configuration from the script's folder, or without a script from the working one. */
+function callerFolder(): string {
+  const script = Deno.mainModule?.startsWith("file:") && fileURLToPath(Deno.mainModule);
+  return script && existsSync(script) ? dirname(script) : Deno.cwd();
+}
+
+function cannotLoad(module: string, why: string): Error {
+  return new Error(`Cannot ${ACTION}: Deno cannot load ${module.slice(0, 200)}:\n${why.trim()}`);
+}
+
+/** Lists what a task imports for a model. On the way, Deno downloads whatever its cache lacks. */
+async function inspect(module: string, cwd: string, flags: string[]): Promise<Graph> {
+  const entry = [module, TASK_URL].map((url) => `import ${JSON.stringify(url)};`).join("");
+  const args = ["info", "--json", "--allow-import", ...flags, `data:text/javascript,${encodeURIComponent(entry)}`];
+  const command = new Deno.Command(Deno.execPath(), { args, cwd, env: { NO_COLOR: "1" }, stdin: "null" });
+  const { success, stdout, stderr } = await command.output(), decoder = new TextDecoder();
+  if (!success) throw cannotLoad(module, decoder.decode(stderr));
+  return JSON.parse(decoder.decode(stdout));
+}
+
+/** What a name means to the caller. A file in Deno's npm cache goes back to the package that it came from. */
+function callerTarget(name: string): string | undefined {
+  try {
+    const url = import.meta.resolve(name), subpath = name.replace(/^(@[^/]+\/)?[^/]+/, "");
+    const [, pack, version] = url.match(/^file:.*\/npm\/.*?\/((?:@[^/]+\/)?[^/]+)\/(\d+\.\d+\.\d+[^/_]*)/) ?? [];
+    return pack ? `npm:${pack}@${version}${subpath}` : url;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Imports that fail in a graph, but that the caller can resolve. */
+function knownToCaller({ modules }: Graph): [string, string][] {
+  const failed = modules.flatMap(({ dependencies = [] }) => dependencies.filter(({ code }) => code?.error));
+  return failed.flatMap(({ specifier }) => {
+    const target = callerTarget(specifier);
+    return target ? [[specifier, target]] : [];
+  });
+}
+
+/** The modules whose code the roots reach, in a fixed order, without passing through those to `skip`. */
+function reached({ modules, redirects }: Graph, roots: string[], skip?: (module: Module) => boolean): Module[] {
+  const byName = new Map(modules.map((module) => [module.specifier, module])), found = new Set<Module>();
+  function visit(name: string): void {
+    // A package's name may lead through several redirects, and Deno has refused any circle of them.
+    const module = byName.get(name);
+    if (!module && redirects[name]) visit(redirects[name]);
+    else if (module && !skip?.(module)) found.add(module);
+  }
+  roots.forEach(visit);
+  for (const { dependencies = [] } of found) {
+    dependencies.forEach(({ code }) => code?.specifier && visit(code.specifier));
+  }
+  return [...found];
+}
+
+/** The digest of a module's contents, or of its name if that says it all, as a package's does. */
+async function digestOf({ specifier, local }: Module): Promise<string> {
+  if (!local) return digest(specifier);
+  if (specifier.startsWith("file:")) return digest(await Deno.readFile(local));
+  // Deno ends its copy of a remote module with a line about the download.
+  return digest((await Deno.readTextFile(local)).replace(/\n\/\/ denoCacheMetadata=.*$/, ""));
+}
+
+/** Digests the code. Where it lies does not count, so a project may move. */
+async function fingerprint(graph: Graph, module: string): Promise<Pick<Launch, "code" | "sources">> {
+  const home = new URL("../../", TASK_URL).href, sources: Record<string, string> = {};
+  const isOurs = ({ specifier }: Module) => specifier.startsWith(home);
+  async function digestAll(modules: Module[]): Promise<string> {
+    const lines = [];
+    for (const one of modules) {
+      const sum = await digestOf(one);
+      if (one.local && one.specifier.startsWith("file:")) sources[one.local] = sum;
+      lines.push(sum, one.specifier.match(/[?#].*/)?.[0]);
+    }
+    return digest(lines.join());
+  }
+  const model = await digestAll(reached(graph, [module], isOurs));
+  const library = await digestAll(reached(graph, [TASK_URL, module]).filter(isOurs));
+  return { code: { model, library }, sources };
+}
+
+/** Refuses a model that is sure to fail at loading, before it waits in the queue. A lazy import may never be reached. */
+function checkImports(graph: Graph, module: string): void {
+  const eager = graph.modules.map((one) => ({ ...one, dependencies: one.dependencies?.filter((to) => !to.isDynamic) }));
+  for (const { specifier, error, dependencies } of reached({ ...graph, modules: eager }, [module])) {
+    const unknown = dependencies?.find(({ code }) => code?.error)?.code?.error;
+    if (error ?? unknown) throw cannotLoad(module, error ?? `${unknown}, in ${specifier}`);
+  }
+}
+
+/** Puts a model and all that it imports into Deno's cache, without running it, and says how to load it from there. */
+export async function prepareLaunch(url: string, directory: string): Promise<Launch> {
+  const module = new URL(url).href, folder = callerFolder(), imports: Record<string, string> = {};
+  let flags = await callerFlags(), graph = await inspect(module, folder, flags);
+  // A notebook kernel's configuration may be private to it. Then the tasks get one that holds what they need of it.
+  for (let more; (more = knownToCaller(graph).filter(([name]) => !Object.hasOwn(imports, name))).length > 0;) {
+    const text = JSON.stringify({ imports: Object.assign(imports, Object.fromEntries(more)) }, null, 2);
+    const path = join(directory, "jobs", `imports-${digest(text).slice(0, 8)}.json`);
+    await writeAtomically(path, text);
+    graph = await inspect(module, folder, flags = ["--no-lock", "--config", path]);
+  }
+  checkImports(graph, module);
+  return { folder, flags, ...await fingerprint(graph, module) };
+}

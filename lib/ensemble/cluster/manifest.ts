@@ -1,0 +1,129 @@
+/** The file that says whose run a directory holds, and how that run is divided. */
+import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import { writeAtomically } from "../atomic.ts";
+import type { EnsembleJob, Job } from "../job.ts";
+import { ACTION } from "./options.ts";
+import { ifMissing, readSealed, sealed, VERSION } from "./sealed.ts";
+
+/** Digests of the code: the user's with all that it imports, and this library's. */
+export interface Fingerprint {
+  readonly model: string;
+  readonly library: string;
+}
+
+/** The contents of manifest.json. */
+export interface Manifest extends Fingerprint {
+  readonly format: typeof FORMAT;
+  readonly version: number;
+  /** A random name, which each shard's file repeats. */
+  readonly run: string;
+  /** A sweep's parameters need not be JSON, so they have a file of their own. */
+  readonly job: EnsembleJob | { readonly kind: "sweep"; readonly module: string };
+  /** The shards of each round. */
+  readonly shards: number;
+  /** Where each round of work ends. Only `targetError` makes more than one. */
+  readonly rounds: readonly number[];
+}
+
+const FORMAT = "lieflow-shards", MANIFEST = "manifest.json", PARAMETERS = "parameters.bin";
+
+function parse(text: string): Partial<Manifest> | undefined {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The manifest of a directory, if it has one. */
+export async function findManifest(action: string, directory: string): Promise<Manifest | undefined> {
+  const path = join(directory, MANIFEST), text = await Deno.readTextFile(path).catch(ifMissing);
+  if (text === undefined) return undefined;
+  const manifest = parse(text), refuse = (why: string) => new Error(`Cannot ${action}: ${path} ${why}`);
+  if (manifest?.format === FORMAT && manifest.version !== VERSION) {
+    throw refuse(`has format version ${manifest.version}, but this Lieflow reads version ${VERSION}. Update Lieflow`);
+  }
+  const { format, job, shards, rounds } = manifest ?? {};
+  if (format !== FORMAT || !job?.module || !Array.isArray(rounds) || ![shards, ...rounds].every(Number.isSafeInteger)) {
+    throw refuse("is damaged, or is not the manifest of a cluster run. Choose another directory");
+  }
+  return manifest as Manifest;
+}
+
+/** The manifest of a directory that must have one. */
+export async function readManifest(action: string, directory: string): Promise<Manifest> {
+  const manifest = await findManifest(action, directory);
+  if (!manifest) throw new Error(`Cannot ${action}: ${directory} holds no cluster run, since it has no ${MANIFEST}`);
+  return manifest;
+}
+
+/** The job that a directory was made for. */
+export async function storedJob(action: string, directory: string, { job }: Manifest): Promise<Job> {
+  if (job.kind === "ensemble") return job;
+  const path = join(directory, PARAMETERS), parameters = await readSealed<unknown[]>(path);
+  if (!parameters) throw new Error(`Cannot ${action}: ${path} is missing or damaged. Choose another directory`);
+  return { ...job, parameters };
+}
+
+/** The first thing in which two jobs differ, in words. */
+function difference(stored: Job, job: Job): string | undefined {
+  if (stored.kind === "sweep" || job.kind === "sweep") {
+    if (stored.kind !== "sweep" || job.kind !== "sweep") return stored.kind === "sweep" ? "a sweep" : "an ensemble";
+    return isDeepStrictEqual(stored.parameters, structuredClone(job.parameters)) ? undefined : "other parameters";
+  }
+  const [was, is] = [stored, job].map(({ module: _, overrides, ...rest }) =>
+    new Map(Object.entries({ ...rest, ...overrides }))
+  );
+  const show = (value: unknown) => JSON.stringify(value)?.replace(/(?<=^.{60}).+/, "…") ?? "unset";
+  const name = [...was.keys(), ...is.keys()].find((key) =>
+    JSON.stringify(was.get(key)) !== JSON.stringify(is.get(key))
+  );
+  return name && `a run with ${name} ${show(was.get(name))}, but this call has ${show(is.get(name))}`;
+}
+
+async function refuseOthers(directory: string, stored: Manifest, job: Job, shards: number, code: Fingerprint) {
+  const owner = stored.model !== code.model
+    ? `another model (${stored.job.module.slice(0, 200)} and its imports, as they were when the run began)`
+    : stored.library !== code.library
+    ? "another version of Lieflow, whose results may differ"
+    : stored.shards !== shards
+    ? `a run with shards ${stored.shards}, but this call has ${shards}`
+    : difference(await storedJob(ACTION, directory, stored), job);
+  if (!owner) return;
+  throw new Error(
+    `Cannot ${ACTION}: ${directory} belongs to ${owner}. Repeat the first call exactly to resume it, or choose another ` +
+      "directory",
+  );
+}
+
+function sealedParameters(parameters: readonly unknown[]): [string, Uint8Array] {
+  try {
+    return sealed(parameters);
+  } catch (cause) {
+    throw new TypeError(`Cannot ${ACTION}: the parameters must be plain data. ${(cause as Error).message}`, { cause });
+  }
+}
+
+/** Claims a directory for a job, or checks that it is this job's, and records the round that ends at `end`. */
+export async function claim(
+  directory: string,
+  job: Job,
+  { shards, end, code }: { shards: number; end: number; code: Fingerprint },
+): Promise<Manifest> {
+  const stored = await findManifest(ACTION, directory);
+  if (stored) await refuseOthers(directory, stored, job, shards, code);
+  else if (job.kind === "sweep") await writeAtomically(join(directory, PARAMETERS), sealedParameters(job.parameters));
+  if (stored?.rounds.includes(end)) return stored;
+  const manifest: Manifest = {
+    format: FORMAT,
+    version: VERSION,
+    run: stored?.run ?? crypto.randomUUID(),
+    job: job.kind === "sweep" ? { kind: job.kind, module: job.module } : job,
+    ...code,
+    shards,
+    rounds: [...stored?.rounds ?? [], end],
+  };
+  await writeAtomically(join(directory, MANIFEST), JSON.stringify(manifest, null, 2) + "\n");
+  return manifest;
+}

@@ -1,0 +1,86 @@
+/** The results in a run's directory: shards/K.bin for a finished shard, and shards/K.N.part after its first N units. */
+import { join } from "node:path";
+import type { Manifest } from "./manifest.ts";
+import { ifMissing, readSealed, writeSealed } from "./sealed.ts";
+
+/** The units from `first` up to `end`. */
+export interface Shard {
+  readonly index: number;
+  readonly first: number;
+  readonly end: number;
+}
+
+/** What a file holds: the result of the units from `first` up to `end`. */
+interface Stored {
+  readonly run: string;
+  readonly first: number;
+  readonly end: number;
+  readonly result: unknown;
+}
+
+/** The files of one run's shards. */
+export class ShardStore {
+  /** All shards so far, by their index. */
+  readonly shards: Shard[] = [];
+  readonly #folder: string;
+  readonly #run: string;
+
+  constructor(directory: string, { run, rounds, shards }: Manifest) {
+    this.#folder = join(directory, "shards");
+    this.#run = run;
+    let first = 0;
+    for (const last of rounds) {
+      for (let left = Math.min(shards, last - first); left > 0; left--) {
+        const end = first + Math.ceil((last - first) / left);
+        this.shards.push({ index: this.shards.length, first, end });
+        first = end;
+      }
+    }
+  }
+
+  /** The shards of the round from `first` up to `end`. */
+  within(first: number, end: number): Shard[] {
+    return this.shards.filter((shard) => shard.first >= first && shard.end <= end);
+  }
+
+  /** The units that each shard has saved, going by the names of the files. */
+  async survey(): Promise<Map<Shard, number>> {
+    const saved = new Map<Shard, number>();
+    try {
+      for await (const { name } of Deno.readDir(this.#folder)) {
+        const [, index, units] = name.match(/^(\d+)\.(?:bin|(\d+)\.part)$/) ?? [], shard = this.shards[Number(index)];
+        if (shard) saved.set(shard, Math.max(saved.get(shard) ?? 0, units ? Number(units) : sizeOf(shard)));
+      }
+    } catch (error) {
+      ifMissing(error);
+    }
+    return saved;
+  }
+
+  /** The result of a shard's first `units`, or `undefined` if its file is missing, damaged or another run's. */
+  async read(shard: Shard, units: number = sizeOf(shard)): Promise<unknown> {
+    const stored = await readSealed<Stored>(this.#path(shard, units));
+    const fits = stored?.run === this.#run && stored.first === shard.first && stored.end === shard.first + units;
+    return fits ? stored.result : undefined;
+  }
+
+  /** Saves the result of a shard's first `units`, as it is at the time of the call. */
+  write(shard: Shard, units: number, result: unknown): Promise<void> {
+    const stored: Stored = { run: this.#run, first: shard.first, end: shard.first + units, result };
+    return writeSealed(this.#path(shard, units), stored);
+  }
+
+  /** Removes the file of a shard's first `units`, if there is one. */
+  remove(shard: Shard, units: number = sizeOf(shard)): Promise<void> {
+    return Deno.remove(this.#path(shard, units)).catch(ifMissing);
+  }
+
+  #path(shard: Shard, units: number): string {
+    return join(this.#folder, units === sizeOf(shard) ? `${shard.index}.bin` : `${shard.index}.${units}.part`);
+  }
+}
+
+/** The number of a shard's units. */
+export function sizeOf({ first, end }: Shard): number {
+  return end - first;
+}

@@ -1,0 +1,119 @@
+/** The job arrays of a run. Each has jobs/NAME.sh, its order jobs/NAME.json, and logs/NAME-TASK.log. */
+import { existsSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { writeAtomically } from "../atomic.ts";
+import { type QueueEntry, sbatch, squeue } from "./commands.ts";
+import type { Launch } from "./launch.ts";
+import type { Settings } from "./options.ts";
+import { ifMissing } from "./sealed.ts";
+import { type Order, TASK_URL } from "./task.ts";
+
+/** One attempt at a shard. */
+export interface Task extends QueueEntry {
+  readonly shard: number;
+  /** The path of its log. */
+  readonly log: string;
+}
+
+/** The most bytes of a log's end that are quoted. */
+const QUOTED = 4000;
+
+/** Text as one word of a shell script. */
+function quote(text: string): string {
+  return `'${text.replaceAll("'", `'\\''`)}'`;
+}
+
+const orderOf = (script: string) => script.replace(/\.sh$/, ".json");
+/** The path of a log, up to the task's number. */
+const logStem = (script: string) => join(dirname(dirname(script)), "logs", `${basename(script, ".sh")}-`);
+const spareDeno = (directory: string) => join(directory, "jobs", "deno");
+
+/** A Deno that came through `npx` lies in a cache that npm may clear while the job waits, so the run keeps a spare. */
+async function keepSpareDeno(directory: string): Promise<void> {
+  const deno = Deno.execPath(), spare = spareDeno(directory), draft = `${spare}.${Deno.pid}.tmp`;
+  if (!deno.includes("/_npx/") || existsSync(spare)) return;
+  await Deno.link(deno, spare).catch(() => Deno.copyFile(deno, draft).then(() => Deno.rename(draft, spare)));
+}
+
+/** Frees the space of the spare Deno, once no task needs it. */
+export function dropSpareDeno(directory: string): Promise<void> {
+  return Deno.remove(spareDeno(directory)).catch(ifMissing);
+}
+
+function scriptText(directory: string, script: string, { folder, flags }: Launch): string {
+  const cache = Deno.env.get("DENO_DIR");
+  const code = `import { runTask } from ${JSON.stringify(TASK_URL)};
+Deno.exit(await runTask(Deno.args[0], Number(Deno.args[1])));`;
+  // `deno eval` looks for the configuration from the working directory, whether the package is local or remote.
+  const words = ["eval", "--cached-only", ...flags, code, orderOf(script)].map(quote).join(" ");
+  return `#!/bin/sh
+exec >>${quote(logStem(script))}"$SLURM_ARRAY_TASK_ID.log" 2>&1
+export NO_COLOR=1 DENO_NO_UPDATE_CHECK=1${cache ? ` DENO_DIR=${quote(resolve(cache))}` : ""}
+deno=${quote(Deno.execPath())}
+[ -x "$deno" ] || [ ! -e ${quote(spareDeno(directory))} ] || deno=${quote(spareDeno(directory))}
+cd ${quote(folder)} && exec "$deno" ${words} "$SLURM_ARRAY_TASK_ID"
+`;
+}
+
+/**
+ * Where Slurm is to put its own remarks, such as that the time is up. It expands % anywhere in the path, even in the
+ * working directory, and has no way to write a backslash beside %a.
+ */
+function outputPattern(script: string): string {
+  return script.includes("\\") ? "/dev/null" : `${logStem(script).replaceAll("%", "%%")}%a.log`;
+}
+
+/** Submits one array. Its tasks count from 0 whatever their shards, since Slurm limits the index and not the count. */
+export async function submit(
+  { directory, requests, maxRunning }: Settings,
+  launch: Launch,
+  work: Pick<Order, "shards" | "module" | "grain">,
+): Promise<Task[]> {
+  const name = `${new Date().toISOString().replace(/[-:]|\..*/g, "")}-${crypto.randomUUID().slice(0, 4)}`;
+  const script = join(directory, "jobs", `${name}.sh`), count = work.shards.length;
+  const order: Order = { ...work, cwd: Deno.cwd(), sources: launch.sources };
+  await keepSpareDeno(directory);
+  await writeAtomically(orderOf(script), JSON.stringify(order));
+  await writeAtomically(script, scriptText(directory, script, launch));
+  const job = await sbatch([
+    // Later arguments win, so the user may replace these. Without requeueing, we count every attempt.
+    ...["--job-name=lieflow", "--no-requeue", "--export=ALL"],
+    ...requests,
+    `--array=0-${count - 1}${maxRunning < count ? `%${maxRunning}` : ""}`,
+    `--chdir=${directory}`,
+    `--output=${outputPattern(script)}`,
+    "--open-mode=append",
+  ], script);
+  return work.shards.map((shard, task) => taskOf({ job, task, state: "PENDING", reason: "None", script }, shard));
+}
+
+function taskOf(entry: QueueEntry, shard: number): Task {
+  return { ...entry, shard, log: `${logStem(entry.script)}${entry.task}.log` };
+}
+
+/**
+ * The tasks of this directory that Slurm knows. They are told by the path of their script, so a job is found even if
+ * its caller died before it learnt the id, and an id that Slurm has given out again is never taken for ours.
+ */
+export async function queuedTasks(directory: string): Promise<Task[]> {
+  const jobs = join(directory, "jobs"), orders = new Map<string, Order["shards"]>();
+  for (const { name } of existsSync(jobs) ? Deno.readDirSync(jobs) : []) {
+    if (name.endsWith(".sh")) orders.set(join(jobs, name), []);
+  }
+  if (orders.size === 0) return [];
+  const entries = (await squeue()).filter(({ script }) => orders.has(script));
+  for (const script of new Set(entries.map(({ script }) => script))) {
+    orders.set(script, JSON.parse(await Deno.readTextFile(orderOf(script))).shards);
+  }
+  return entries.map((entry) => taskOf(entry, orders.get(entry.script)![entry.task]));
+}
+
+/** The end of a task's log, or `undefined` if it has none. */
+export async function logTail({ log }: Task): Promise<string | undefined> {
+  using file = await Deno.open(log).catch(ifMissing);
+  if (!file) return undefined;
+  const start = Math.max(0, (await file.stat()).size - QUOTED), bytes = new Uint8Array(QUOTED);
+  await file.seek(start, Deno.SeekMode.Start);
+  const text = new TextDecoder().decode(bytes.subarray(0, await file.read(bytes) ?? 0));
+  return (start > 0 ? "…" : "") + text.trimEnd();
+}

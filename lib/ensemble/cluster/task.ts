@@ -1,0 +1,120 @@
+/** What runs on a compute node: one shard, from where it was last saved. */
+import { dirname } from "node:path";
+import { inOrder } from "../dispatch.ts";
+import { appendPart, type Part } from "../part.ts";
+import { place } from "../placement.ts";
+import type { Job } from "../job.ts";
+import { readManifest, storedJob } from "./manifest.ts";
+import { digest } from "./sealed.ts";
+import { type Shard, ShardStore, sizeOf } from "./shards.ts";
+
+/** This file names itself, so a task finds it wherever the package is served from, and however it was built. */
+export const TASK_URL: string = import.meta.url;
+
+/** Starts the line of a log after which trying again is of no use. */
+export const FATAL = "Lieflow gives up:";
+
+/** What the tasks of one array are to do. It is kept in jobs/NAME.json. */
+export interface Order {
+  /** The shard of each task. */
+  readonly shards: readonly number[];
+  readonly module: string;
+  readonly grain: number;
+  /** The caller's working directory. */
+  readonly cwd: string;
+  /** The digest of each source file, by its path. */
+  readonly sources: Record<string, string>;
+}
+
+/** In milliseconds: saving starts this often, and slows to this. */
+const OFTEN = 1000, SELDOM = 60_000;
+/** A task computes at least this many times as long as it saves. */
+const THRIFT = 20;
+
+async function checkSources({ sources }: Order): Promise<void> {
+  for (const [path, sum] of Object.entries(sources)) {
+    if (digest(await Deno.readFile(path)) !== sum) throw new Error(`${path} has changed since the job was submitted`);
+  }
+}
+
+/** The results of a shard's first units, in memory and on disk. */
+class Checkpoint {
+  units = 0;
+  #result: unknown;
+  #saved = 0;
+  #saving: Promise<void> = Promise.resolve();
+  readonly #store: ShardStore;
+  readonly #shard: Shard;
+
+  constructor(store: ShardStore, shard: Shard) {
+    this.#store = store;
+    this.#shard = shard;
+  }
+
+  async restore(): Promise<void> {
+    for (let units; (units = (await this.#store.survey()).get(this.#shard));) {
+      this.#result = await this.#store.read(this.#shard, units);
+      if (this.#result !== undefined) return void (this.units = this.#saved = units);
+      await this.#store.remove(this.#shard, units);
+    }
+  }
+
+  append(units: number, next: unknown): void {
+    this.units += units;
+    if (this.#result === undefined) this.#result = next;
+    else if (!Array.isArray(this.#result)) appendPart(this.#result as Part, next as Part);
+    else for (const one of next as unknown[]) this.#result.push(one);
+  }
+
+  /** Saves after any saving that is under way. The older file goes only when the newer one is there. */
+  save(): Promise<void> {
+    return this.#saving = this.#saving.then(async () => {
+      const older = this.#saved, { units } = this;
+      if (units === older) return;
+      await this.#store.write(this.#shard, units, this.#result);
+      this.#saved = units;
+      if (older > 0) await this.#store.remove(this.#shard, older);
+    });
+  }
+}
+
+/** Computes the rest of a shard on workers, which leaves this thread free to save. Returns what the model threw. */
+async function compute(job: Job, { grain }: Order, shard: Shard, checkpoint: Checkpoint): Promise<unknown> {
+  const stop = new AbortController(), first = shard.first + checkpoint.units;
+  // Slurm sends this some seconds before it kills a task, for its time limit, pre-emption or scancel.
+  Deno.addSignalListener("SIGTERM", () => stop.abort());
+  let timer = setTimeout(async function tick() {
+    const started = performance.now();
+    await checkpoint.save();
+    const now = performance.now();
+    timer = setTimeout(tick, Math.max(OFTEN, Math.min(SELDOM, now / 4), THRIFT * (now - started)));
+  }, OFTEN);
+  const take = inOrder(([units, result]: [number, unknown]) => checkpoint.append(units, result), async () => {}, first);
+  const runner = await place(job, { workers: Number(Deno.env.get("SLURM_CPUS_PER_TASK") ?? 1) });
+  try {
+    const deliver = (from: number, to: number, result: unknown) => take(from, to, [to - from, result]);
+    await runner.run({ first, end: shard.end, grain, deliver, signal: stop.signal });
+  } catch (thrown) {
+    return thrown;
+  } finally {
+    runner.close();
+    clearTimeout(timer);
+  }
+}
+
+/** Carries out one task of an order, and returns the exit status. */
+export async function runTask(orderPath: string, task: number): Promise<number> {
+  const order: Order = JSON.parse(await Deno.readTextFile(orderPath)), directory = dirname(dirname(orderPath));
+  const action = "run a shard", manifest = await readManifest(action, directory);
+  const store = new ShardStore(directory, manifest), shard = store.shards[order.shards[task]];
+  const job = { ...await storedJob(action, directory, manifest), module: order.module };
+  const checkpoint = new Checkpoint(store, shard), size = sizeOf(shard);
+  await checkpoint.restore();
+  console.log(`Shard ${shard.index} starts on ${Deno.hostname()}, with ${checkpoint.units} of ${size} done`);
+  Deno.chdir(order.cwd);
+  const thrown = await checkSources(order).then(() => compute(job, order, shard, checkpoint), (error) => error);
+  await checkpoint.save();
+  if (thrown) console.error(FATAL, thrown.stack?.includes(thrown.message) ? thrown.stack : String(thrown));
+  else console.log(`Shard ${shard.index} ends with ${checkpoint.units} of ${size} done`);
+  return checkpoint.units === size ? 0 : 1;
+}

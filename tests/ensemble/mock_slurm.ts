@@ -1,0 +1,51 @@
+// @ts-nocheck: tests are untyped
+/** Stand-ins for Slurm's programs. They note their arguments, and `sbatch` runs the tasks before it returns. */
+import { folderWith, ROOT } from "../kernel/support.ts";
+
+/** Files in the folder steer them: `reject` holds a refusal, and with `hold` the tasks wait for ever. */
+const PROGRAMS = {
+  sbatch: `
+    [ -e "$here/reject" ] && cat "$here/reject" >&2 && exit 1
+    for word; do case $word in --array=*) last=\${word#*=0-};; --cpus-per-task=*) cpus=\${word#*=};; esac; done
+    id=$(grep -c '^sbatch' "$here/calls")
+    for task in $(seq 0 "\${last%\\%*}"); do
+      if [ -e "$here/hold" ]; then printf '<lieflow>%s|%s|PENDING|Priority|%s\\n' $id $task "$word" >>"$here/queue"
+      else SLURM_ARRAY_TASK_ID=$task SLURM_CPUS_PER_TASK=$cpus sh "$word"; fi
+    done
+    echo "$id;cluster"`,
+  squeue: `cat "$here/queue"`,
+  scancel: `: >"$here/queue"`,
+  scontrol: `echo "MaxArraySize = 1001"; echo "SchedulerParameters = max_array_tasks=3"`,
+};
+
+/** A folder with `files` and the stand-ins, which come first on the PATH until it is disposed of. */
+export function mockSlurm(files = {}) {
+  const scripts = Object.entries(PROGRAMS).map(([name, body]) => [
+    `bin/${name}`,
+    `#!/bin/sh\nhere=$(dirname "$0")/..\n{ printf '%s\\t' ${name} "$@"; echo; } >>"$here/calls"\n${body}\n`,
+  ]);
+  const folder = folderWith({ calls: "", queue: "", ...Object.fromEntries(scripts), ...files });
+  for (const [name] of scripts) Deno.chmodSync(folder.path(name), 0o755);
+  const path = Deno.env.get("PATH");
+  Deno.env.set("PATH", `${folder.path("bin")}:${path}`);
+  return {
+    ...folder,
+    /** The arguments of each call of one program. */
+    calls: (program) =>
+      folder.text("calls").split("\t\n").map((line) => line.split("\t")).filter(([name]) => name === program)
+        .map((words) => words.slice(1)),
+    [Symbol.dispose]() {
+      Deno.env.set("PATH", path);
+      folder[Symbol.dispose]();
+    },
+  };
+}
+
+/** Serves the checkout on the loopback interface. */
+export function servePackage() {
+  return Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
+    const { pathname } = new URL(request.url), type = { ts: "typescript", js: "javascript", wasm: "wasm" };
+    const headers = { "content-type": `application/${type[pathname.split(".").at(-1)]}` };
+    return new Response(await Deno.readFile(ROOT + pathname), { headers });
+  });
+}

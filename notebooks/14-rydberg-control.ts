@@ -39,7 +39,7 @@ import {
 } from "@lieflow/lieflow";
 import type { ArrayInput } from "@lieflow/lieflow";
 import { compileMagnus, controlProblem, gateCost, hermiteSpline, verifyPulse } from "@lieflow/lieflow/control";
-import type { OptimizedPulse, Pulse, RydbergOptions } from "@lieflow/lieflow/control";
+import type { OptimizedPulse, Pulse, RydbergGateSpec } from "@lieflow/lieflow/control";
 import { distance, expectation, norm, scale, subtract } from "@lieflow/lieflow/linalg";
 import { checklist, convergencePlot, linePlot, panels, spherePlot, table } from "@lieflow/lieflow/plot";
 import { pauliSum } from "@lieflow/lieflow/quantum";
@@ -57,7 +57,7 @@ function curve({ duration, at }: Pulse, label?: string) {
 }
 
 /** The cost by an adaptive solve on all 3ⁿ states of the atoms, which knows nothing of two-level blocks. */
-const inFullSpace = (options: RydbergOptions, found: { pulse: Pulse; theta: number }) =>
+const inFullSpace = (options: RydbergGateSpec, found: { pulse: Pulse; theta: number }) =>
   verifyPulse(rydbergGate({ ...options, space: "full" }), found.pulse, { theta: found.theta }).cost;
 
 checks.near("Three atoms, no options: duration", pulse.duration, 10.81, { absolute: 0.05 });
@@ -268,7 +268,7 @@ const anyTheta = linspace(0, 4 * Math.PI, 101).map((theta) =>
 );
 checks.report("Table I: J of the start, worst θ", Math.max(...anyTheta), 3.74, { note: "out of reach" });
 
-async function run(label: string, options: RydbergOptions, restarts: number, from = start) {
+async function run(label: string, options: RydbergGateSpec, restarts: number, from = start) {
   const found = await optimizePulse(rydbergGate(options), {
     start: from,
     penalty: [1e-3, 1e-4],

@@ -19,7 +19,7 @@ const MAX_DEPTH = 12, MAX_DEGREE = 20;
 const MAX_LEVELS = 1024;
 
 /** The Hamiltonian H(t) = A + d(t)B, and where to cut its Magnus series. */
-export interface CompileOptions {
+export interface CompileMagnusSpec {
   /** The drift: a Hermitian matrix or operator. If both A and B come from `pauliSum`, no matrix is formed. */
   A: ArrayInput | Operator;
   /** The operator that the drive multiplies. */
@@ -185,7 +185,7 @@ function isPauliSum(value: unknown): value is PauliSum {
   return isOperator(value) && "strings" in value;
 }
 
-function spaceOf(action: string, { A, B }: CompileOptions, depth: number): MatrixSpace | PauliSpace {
+function spaceOf(action: string, { A, B }: CompileMagnusSpec, depth: number): MatrixSpace | PauliSpace {
   if (isPauliSum(A) && isPauliSum(B)) {
     checkSameLevels(action, A.size, B.size);
     if (A.hermitian && B.hermitian) return new PauliSpace(A, B, depth, action);
@@ -216,7 +216,7 @@ function spaceOf(action: string, { A, B }: CompileOptions, depth: number): Matri
  * assert(Math.abs(qubit.propagator(0.2, [0.75]).re.get(0, 0) - Math.cos(0.25)) < 1e-15);
  * ```
  */
-export function compileMagnus(options: CompileOptions): CompiledMagnus {
+export function compileMagnus(options: CompileMagnusSpec): CompiledMagnus {
   const action = "compile the Magnus series";
   checkOptions(action, options, ["A", "B", "depth", "degree", "derivatives", "tolerance"]);
   const depth = checkInteger(action, "depth", options.depth ?? 8, 1, MAX_DEPTH);

@@ -26,7 +26,7 @@ export interface Transfer {
 }
 
 /** What `controlProblem` takes. Give either `target` or `transfers`. */
-export interface ControlOptions {
+export interface ControlProblemSpec {
   /** The drift in H(t) = A + d(t)B: a Hermitian matrix or operator of up to 256 rows. */
   A: ArrayInput | Operator;
   /** The Hermitian matrix or operator that the pulse multiplies. */
@@ -161,7 +161,7 @@ function readTarget(action: string, target: ArrayInput, n: number): Omit<Sector,
  * assert(converged && Math.abs(pulse.duration - Math.PI) < 0.01);
  * ```
  */
-export function controlProblem(options: ControlOptions): ControlProblem {
+export function controlProblem(options: ControlProblemSpec): ControlProblem {
   const action = "build a control problem";
   checkOptions(action, options, ["A", "B", "target", "transfers", "globalPhase"]);
   const { target, transfers } = options, n = Math.max(levelsOf(options.A), levelsOf(options.B));

@@ -5,7 +5,7 @@ import { type ControlProblem, type GlobalPhase, problemOf, type Sector } from ".
 const MAX_ATOMS = 1000, MAX_ATOMS_IN_FULL = 5;
 
 /** Which gate, and under which model. */
-export interface RydbergOptions {
+export interface RydbergGateSpec {
   /** The number of atoms. Default 3. */
   atoms?: number;
   /** The phase that all states but the marked one gain. Default π. */
@@ -65,7 +65,7 @@ function fillFullSpace({ A, B }: Sector, atoms: number, printed: boolean): void 
  * assert(cost < 1e-6 && Math.abs(pulse.duration - 7.61) < 0.02);
  * ```
  */
-export function rydbergGate(options: RydbergOptions = {}): ControlProblem {
+export function rydbergGate(options: RydbergGateSpec = {}): ControlProblem {
   const action = "build a Rydberg gate";
   checkOptions(action, options, ["atoms", "phase", "marked", "globalPhase", "model", "space"]);
   const full = checkChoice(action, "space", options.space ?? "blocks", ["blocks", "full"]) === "full";

@@ -10,7 +10,7 @@ const MAX_SEGMENTS = 2 ** 20;
 const SLACK = 1e-12;
 
 /** The data of a spline of S segments, which has S + 1 knots. */
-export interface SplineData {
+export interface HermiteSplineSpec {
   /** The length of each segment. */
   durations: RealInput;
   /** The value at each knot. */
@@ -108,7 +108,7 @@ class HermiteSpline implements Pulse {
     return splineOf(this.durations.flatMap((h) => Array(parts).fill(h / parts)), derivatives);
   }
 
-  toJSON(): SplineData {
+  toJSON(): HermiteSplineSpec {
     const { durations, values, slopes, higherDerivatives } = this;
     return { durations, values, slopes, higherDerivatives };
   }
@@ -163,7 +163,7 @@ function knotsOf(action: string, durations: Float64Array): number[] {
 }
 
 /** `hermiteSpline`, with the words that complete "Cannot …" in its messages. */
-export function readSpline(action: string, data: SplineData): Pulse {
+export function readSpline(action: string, data: HermiteSplineSpec): Pulse {
   checkOptions(action, data, ["durations", "values", "slopes", "higherDerivatives"]);
   const durations = toVector(data.durations, "durations", { action }), { higherDerivatives: higher = [] } = data;
   checkInteger(action, "the number of durations", durations.length, 1, MAX_SEGMENTS);
@@ -199,6 +199,6 @@ export function readSpline(action: string, data: SplineData): Pulse {
  * assert.equal(cube.subdivide().values[3], 1.5 ** 3);
  * ```
  */
-export function hermiteSpline(data: SplineData): Pulse {
+export function hermiteSpline(data: HermiteSplineSpec): Pulse {
   return readSpline("build a spline", data);
 }

@@ -1,6 +1,6 @@
 /** Pulses on disk: exactly as JSON, and sampled as CSV. The format is described in docs/control.md. */
 import { checkInteger, checkNumber, checkOptions, checkPositive, describeValue } from "../array/checks.ts";
-import { checkPulse, type Pulse, readSpline, type SplineData } from "../control/spline.ts";
+import { checkPulse, type HermiteSplineSpec, type Pulse, readSpline } from "../control/spline.ts";
 import { checkPath, writeAtomically } from "../ensemble/atomic.ts";
 import { csvCell, csvPieces } from "./csv_writer.ts";
 import { decodeText, readBytes } from "./read.ts";
@@ -95,7 +95,7 @@ export async function loadPulse(path: string | URL): Promise<PulseRecord> {
   // Without one of these it would still be a spline, but another one.
   const missing = ["durations", "values", "slopes", "higherDerivatives"].find((key) => !Array.isArray(data[key]));
   if (missing) throw new TypeError(`Cannot ${action}: the file is damaged, for it has no list "${missing}"`);
-  return checkRecord(action, { pulse: readSpline(action, data as SplineData), theta, cost });
+  return checkRecord(action, { pulse: readSpline(action, data as HermiteSplineSpec), theta, cost });
 }
 
 /** Writes a pulse's samples as two columns of CSV, time and value, for a waveform generator. The write is atomic. */

@@ -3,7 +3,7 @@ import type { Operator } from "./operator.ts";
 import { checkEntryCount, MAX_SIZE, SparseMatrix } from "./sparse_matrix.ts";
 
 /** A derivative on an even grid in one dimension. */
-export interface FiniteDifferenceOptions {
+export interface FiniteDifferenceSpec {
   /** The number of unknowns. */
   readonly size: number;
   /** The distance between neighbours. */
@@ -45,7 +45,7 @@ function stencil(derivative: number, reach: number): number[] {
  * assert.deepStrictEqual(toArray(toMatrix(laplacian)), [[-2, 1, 0], [1, -2, 1], [0, 1, -2]]);
  * ```
  */
-export function finiteDifference(options: FiniteDifferenceOptions): Operator {
+export function finiteDifference(options: FiniteDifferenceSpec): Operator {
   const action = "build a finite difference";
   checkOptions(action, options, ["size", "spacing", "derivative", "boundary", "order"]);
   const derivative = checkChoice(action, "derivative", options.derivative, [1, 2]);

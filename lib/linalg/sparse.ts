@@ -21,7 +21,7 @@ export interface SparseEntries {
 }
 
 /** A square matrix by its diagonals. */
-export interface BandedOptions {
+export interface BandedSpec {
   /** The number of rows, and of columns. */
   readonly size: number;
   /**
@@ -116,7 +116,7 @@ export function diagonal(values: ArrayInput): Operator {
  * assert.deepStrictEqual(toArray(toMatrix(ring)), [[1, 0, 9], [9, 2, 0], [0, 9, 3]]);
  * ```
  */
-export function banded(options: BandedOptions): Operator {
+export function banded(options: BandedSpec): Operator {
   const action = "build a banded matrix";
   checkOptions(action, options, ["size", "diagonals", "cyclic"]);
   const size = checkInteger(action, "size", options.size, 1, MAX_SIZE), { diagonals } = options;

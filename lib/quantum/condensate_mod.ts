@@ -3,4 +3,4 @@
  *
  * @module
  */
-export { type GroundState, groundState, GroundStateError, type GroundStateOptions } from "./ground_state.ts";
+export { type GroundState, groundState, GroundStateError, type GroundStateSpec } from "./ground_state.ts";

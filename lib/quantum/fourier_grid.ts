@@ -20,7 +20,7 @@ import { measureResolution, type Resolution } from "./resolution.ts";
 import { AxisDerivative, Kinetic, multiplyEntries } from "./spectral.ts";
 
 /** The options of {@linkcode fourierGrid}. */
-export interface FourierGridOptions {
+export interface FourierGridSpec {
   /** The number of points along each of one to three axes. Products of 2, 3 and 5 are the fastest. */
   readonly shape: readonly number[];
   /** The left and the right end of each axis. */
@@ -212,7 +212,7 @@ const MOST_POINTS = MAX_DOUBLES / 8;
  * assert(grid.distance(slope, grid.sample(([x]) => Math.cos(x))) < 1e-13);
  * ```
  */
-export function fourierGrid(options: FourierGridOptions): FourierGrid {
+export function fourierGrid(options: FourierGridSpec): FourierGrid {
   const action = "build fourierGrid";
   checkOptions(action, options, ["shape", "box"]);
   const shape = Array.from(toVector(options.shape, "shape", { action }));

@@ -15,7 +15,7 @@ import { countFields, forEachAlong, type Lattice, tabulate } from "./lattice.ts"
 import { fillOnes, multiplyEntries, SubstepCache } from "./spectral.ts";
 
 /** The options of {@linkcode fourierPart}. */
-export interface FourierPartOptions {
+export interface FourierPartSpec {
   /** The grid of the state. */
   readonly grid: FourierGrid;
   /** The rate of the mode with wave vector `k`, in the given component: −|k|² for Δ, and { im: k[0] } for ∂/∂x. */
@@ -117,7 +117,7 @@ function bind(grid: Lattice, table: Float64Array, levels: Float64Array, context:
  * assert(grid.distance(solve(problem).final, grid.sample(([x]) => Math.sin(x - 1) / Math.E)) < 1e-10);
  * ```
  */
-export function fourierPart(options: FourierPartOptions): FourierPart {
+export function fourierPart(options: FourierPartSpec): FourierPart {
   const building = "build fourierPart";
   checkOptions(building, options, ["grid", "symbol", "equilibrium", "diffusive"]);
   const grid = checkGrid(building, options.grid), { symbol, diffusive } = options;

@@ -15,7 +15,7 @@ import { Kinetic } from "./spectral.ts";
 import { widenBy } from "./symmetrized.ts";
 
 /** The options of {@linkcode gridHamiltonian}. */
-export interface GridHamiltonianOptions extends GridTerms {
+export interface GridHamiltonianSpec extends GridTerms {
   /**
    * The potential's derivatives in space, as `(x, t, orders) => …`, where `orders` says how often to differentiate along
    * each axis, up to five times in all. Only `simplifiedMagnus` uses them, and it takes differences without them.
@@ -127,7 +127,7 @@ function energy(model: GridModel, state: ArrayInput, options: { t?: number } = {
  * assert(Math.abs(final.re.get(32) + 1) < 1e-6);
  * ```
  */
-export function gridHamiltonian(options: GridHamiltonianOptions): GridHamiltonian {
+export function gridHamiltonian(options: GridHamiltonianSpec): GridHamiltonian {
   const action = "build gridHamiltonian";
   checkOptions(action, options, ["grid", "kinetic", "potential", "potentialDerivative"]);
   const { potentialDerivative } = options;

@@ -26,7 +26,7 @@ export interface CondensateTerms extends GridTerms {
 }
 
 /** The options of {@linkcode grossPitaevskii}. */
-export interface GrossPitaevskiiOptions extends CondensateTerms {
+export interface GrossPitaevskiiSpec extends CondensateTerms {
   /** The initial state. It is not normalised. */
   readonly y0: StateInput;
   /** The first and the last time. */
@@ -172,7 +172,7 @@ function measurements(model: GridModel) {
  * assert(grid.distance(solve(problem).final, soliton(3)) < 1e-6);
  * ```
  */
-export function grossPitaevskii(options: GrossPitaevskiiOptions): GrossPitaevskii {
+export function grossPitaevskii(options: GrossPitaevskiiSpec): GrossPitaevskii {
   const action = "build grossPitaevskii";
   checkOptions(action, options, [
     "grid",

@@ -16,7 +16,7 @@ import { relax, type RelaxationOptions } from "./relaxation.ts";
 import type { Resolution } from "./resolution.ts";
 
 /** The options of {@linkcode groundState}. A potential that depends on time is taken at t = 0. */
-export interface GroundStateOptions extends CondensateTerms {
+export interface GroundStateSpec extends CondensateTerms {
   /** The mass ∫|ψ|², or one for each component. Default 1, shared equally by the components. */
   readonly mass?: number | readonly number[];
   /** Where the search starts. By default a state that fills the trap. */
@@ -73,7 +73,7 @@ const COLLAPSED = 1e-3;
 /** A rotating state with more than this share of its mass at the edge is held in by the box alone. */
 const ESCAPED = 1e-2;
 
-function readMasses(mass: GroundStateOptions["mass"], components: number): number[] {
+function readMasses(mass: GroundStateSpec["mass"], components: number): number[] {
   const given = Array.from(toVector(mass ?? 1, "mass", { action: ACTION }));
   given.forEach((value) => checkPositive(ACTION, "mass", value));
   if (given.length === 1) return Array(components).fill(given[0] / components);
@@ -82,12 +82,12 @@ function readMasses(mass: GroundStateOptions["mass"], components: number): numbe
 }
 
 /** The number of components that the options imply if there is no start. */
-function impliedComponents({ coupling, mass, potential }: GroundStateOptions): number {
+function impliedComponents({ coupling, mass, potential }: GroundStateSpec): number {
   const listed = Array.isArray(potential) && potential.some((entry) => typeof entry === "function");
   return Math.max(1, shapeOf(coupling)[0] ?? 1, shapeOf(mass)[0] ?? 1, listed ? potential.length : 1);
 }
 
-function checkModel({ kappa, coupling, components }: GridModel, options: GroundStateOptions, rate: number): void {
+function checkModel({ kappa, coupling, components }: GridModel, options: GroundStateSpec, rate: number): void {
   kappa.flat().forEach((value) => checkPositive(ACTION, "kinetic", value));
   const mirror = (at: number) => coupling[at % components * components + Math.floor(at / components)];
   if (coupling.some((value, at) => Math.abs(value - mirror(at)) > 8 * Number.EPSILON * Math.abs(value))) {
@@ -148,7 +148,7 @@ function findFault(
  * assert(Math.abs(energy - 1.947127215052) < 1e-10);
  * ```
  */
-export function groundState(options: GroundStateOptions): GroundState {
+export function groundState(options: GroundStateSpec): GroundState {
   checkOptions(ACTION, options, OPTIONS);
   const grid = checkGrid(ACTION, options.grid), rate = checkRotation(ACTION, grid, options.rotation);
   const given = options.y0 === undefined ? undefined : readState(ACTION, "y0", grid, options.y0);

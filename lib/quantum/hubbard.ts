@@ -5,7 +5,7 @@ import type { Operator } from "../linalg/operator.ts";
 import { checkEntryCount, SparseMatrix } from "../linalg/sparse_matrix.ts";
 
 /** A chain of sites with fixed numbers of electrons. */
-export interface HubbardOptions {
+export interface HubbardChainSpec {
   /** The number of sites. */
   readonly sites: number;
   /** The number of electrons with spin up. */
@@ -81,7 +81,7 @@ function forwardHops(masks: readonly number[], sites: number, periodic: boolean)
  * assert(Math.abs(value + 1) < 1e-14); // (U − √(U² + 16))/2
  * ```
  */
-export function hubbardChain(options: HubbardOptions): HubbardChain {
+export function hubbardChain(options: HubbardChainSpec): HubbardChain {
   checkOptions(ACTION, options, ["sites", "up", "down", "periodic"]);
   const sites = checkInteger(ACTION, "sites", options.sites, 1, 30), spins = ["up", "down"] as const;
   const periodic = checkChoice(ACTION, "periodic", options.periodic ?? false, [true, false]);

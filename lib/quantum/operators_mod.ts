@@ -1,4 +1,4 @@
 /** Operators of many-body systems, and open systems. @module */
 export { type PauliSum, pauliSum } from "./pauli.ts";
-export { type HubbardChain, hubbardChain, type HubbardOptions } from "./hubbard.ts";
+export { type HubbardChain, hubbardChain, type HubbardChainSpec } from "./hubbard.ts";
 export { lindblad, type LindbladSpec } from "./lindblad.ts";

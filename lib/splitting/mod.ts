@@ -5,6 +5,6 @@ export type { Flow, FlowPart } from "./flow_part.ts";
 export type { LinearPart } from "./linear_part.ts";
 export { splittingError, type SplittingErrorOptions } from "./local_error.ts";
 export type { SplittingName } from "./schemes.ts";
-export { type ReadyPart, type SplitOde, splitOde, type SplitOdeOptions, type SplitPart } from "./split_ode.ts";
+export { type ReadyPart, type SplitOde, splitOde, type SplitOdeSpec, type SplitPart } from "./split_ode.ts";
 export { splitting, type SplittingOptions } from "./splitting.ts";
 export { type SplittingScheme, type SplittingTable, splittingTable, type SplittingWeight } from "./table.ts";

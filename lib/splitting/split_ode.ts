@@ -20,7 +20,7 @@ export interface ReadyPart {
 }
 
 /** The options of {@link splitOde}. */
-export interface SplitOdeOptions<Y extends ArrayInput> {
+export interface SplitOdeSpec<Y extends ArrayInput> {
   /** Two or more parts, whose right-hand sides sum to that of the equation. */
   readonly parts: readonly SplitPart<ArrayOf<NoInfer<Y>>>[];
   /** The initial state, of any shape. */
@@ -97,7 +97,7 @@ function sumOfFields(sources: readonly PartSource[], start: Dense, context: Cont
  * assert(Math.abs(solve(logistic).final.get(0) - 1 / (1 + Math.exp(-2))) < 1e-8);
  * ```
  */
-export function splitOde<Y extends ArrayInput>(options: SplitOdeOptions<Y>): SplitOde<ArrayOf<Y>> {
+export function splitOde<Y extends ArrayInput>(options: SplitOdeSpec<Y>): SplitOde<ArrayOf<Y>> {
   checkOptions(ACTION, options, ["parts", "y0", "span", "clock"]);
   const basics = problemBasics<ArrayOf<Y>>("splitOde", options), { start, span } = basics;
   const sources = readParts(options.parts as readonly SplitPart<NumericArray>[], start, span);

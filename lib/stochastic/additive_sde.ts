@@ -13,7 +13,7 @@ import { localLinearization } from "./local/strong.ts";
 import { eulerMaruyama } from "./theta_method.ts";
 
 /** The equation dy = f(t, y) dt + G(t) dW, for a real state of d entries and m Wiener processes. */
-export interface AdditiveSdeOptions {
+export interface AdditiveSdeSpec {
   /** The drift. */
   readonly f: StateFunction<RealArray>;
   /** The d×m matrix G, constant or a function of t. */
@@ -53,7 +53,7 @@ function probeShape(noise: TimeFunction<RealArray>, d: number, span: readonly [n
 /** The shape in which a d×m `noise` is read. One number may stand for a 1×1 matrix. */
 export function noiseShape(
   action: string,
-  { noise, noiseDimension }: Pick<AdditiveSdeOptions, "noise" | "noiseDimension">,
+  { noise, noiseDimension }: Pick<AdditiveSdeSpec, "noise" | "noiseDimension">,
   d: number,
   span: readonly [number, number],
 ): number[] {
@@ -96,7 +96,7 @@ export function timeCoefficient(
 
 function bindSecondDerivative(
   context: Context,
-  given: NonNullable<AdditiveSdeOptions["secondDerivative"]>,
+  given: NonNullable<AdditiveSdeSpec["secondDerivative"]>,
   state: Layout,
 ): AdditiveTerms["secondDerivative"] {
   const [first, second] = context.workspace.several(2, sizeOf(state.shape)).map((data) => realView(data, state.shape));
@@ -140,11 +140,11 @@ const MAX_LINEARIZED = 100;
  * assert(Math.abs(variance.get(0) - 0.5) < 0.06);
  * ```
  */
-export function additiveSde(options: AdditiveSdeOptions & { readonly jumps?: undefined }): AdditiveProblem;
+export function additiveSde(options: AdditiveSdeSpec & { readonly jumps?: undefined }): AdditiveProblem;
 /** The same equation with jumps. */
-export function additiveSde(options: AdditiveSdeOptions & { readonly jumps: readonly JumpSource[] }): JumpProblem;
+export function additiveSde(options: AdditiveSdeSpec & { readonly jumps: readonly JumpSource[] }): JumpProblem;
 export function additiveSde(
-  options: AdditiveSdeOptions & { readonly jumps?: readonly JumpSource[] },
+  options: AdditiveSdeSpec & { readonly jumps?: readonly JumpSource[] },
 ): AdditiveProblem | JumpProblem {
   const action = "build additiveSde";
   checkOptions(action, options, OPTIONS);

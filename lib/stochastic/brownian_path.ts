@@ -14,7 +14,7 @@ import { IteratedIntegrals, type PiecewiseIntegrals, SquareIntegrals } from "./i
 import { Polygon } from "./polygon.ts";
 
 /** A path that is drawn from a seed. */
-export interface SeededPathOptions {
+export interface SeededPathSpec {
   /** Any whole number. */
   readonly seed: number;
   /** The number of independent Wiener processes. Default 1. */
@@ -26,7 +26,7 @@ export interface SeededPathOptions {
 }
 
 /** A path through given values. */
-export interface GivenPathOptions {
+export interface GivenPathSpec {
   /** Two or more increasing times. */
   readonly times: RealInput;
   /** W at each time: numbers, or vectors of one length. */
@@ -174,7 +174,7 @@ class Path implements BrownianPath, NoiseSource {
   }
 }
 
-function seededPath(options: SeededPathOptions): Path {
+function seededPath(options: SeededPathSpec): Path {
   checkOptions(BUILD, options, ["seed", "dimension", "span", "pieces"]);
   const seed = checkSeed(BUILD, options.seed), span = checkSpan(BUILD, options.span).sort((a, b) => a - b);
   const m = checkInteger(BUILD, "dimension", options.dimension ?? 1, 1, MAX_DIMENSION), path = new Path(m, span, seed);
@@ -198,7 +198,7 @@ function checkIncreasing(times: Float64Array): Float64Array {
   return times;
 }
 
-function givenPath(options: GivenPathOptions): Path {
+function givenPath(options: GivenPathSpec): Path {
   checkOptions(BUILD, options, ["times", "values", "seed"]);
   const times = checkIncreasing(toVector(options.times, "times", { action: BUILD }));
   const { shape, data } = toDense(options.values, "values", { action: BUILD, complex: false });
@@ -228,7 +228,7 @@ function givenPath(options: GivenPathOptions): Path {
  * }
  * ```
  */
-export function brownianPath(options: SeededPathOptions | GivenPathOptions): BrownianPath {
+export function brownianPath(options: SeededPathSpec | GivenPathSpec): BrownianPath {
   const given = typeof options === "object" && options !== null && ("times" in options || "values" in options);
-  return given ? givenPath(options as GivenPathOptions) : seededPath(options as SeededPathOptions);
+  return given ? givenPath(options as GivenPathSpec) : seededPath(options as SeededPathSpec);
 }

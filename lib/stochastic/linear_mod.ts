@@ -2,13 +2,13 @@
 export { additiveRungeKutta } from "./additive_runge_kutta.ts";
 export { type ExpansionOptions, type MagnusExpansion, magnusExpansion } from "./linear/expansion.ts";
 export type { Calculus, LinearSde } from "./linear/form.ts";
-export { linearSde, type LinearSdeOptions } from "./linear/linear_sde.ts";
+export { linearSde, type LinearSdeSpec } from "./linear/linear_sde.ts";
 export { neumann, type SeriesOptions, stochasticMagnus } from "./linear/methods.ts";
-export { fourierSde, type FourierSdeOptions } from "./gaussian/fourier_sde.ts";
+export { fourierSde, type FourierSdeSpec } from "./gaussian/fourier_sde.ts";
 export {
   type LinearAdditiveSde,
   linearAdditiveSde,
-  type LinearAdditiveSdeOptions,
+  type LinearAdditiveSdeSpec,
 } from "./gaussian/linear_additive_sde.ts";
 export {
   balancedEuler,

@@ -2,17 +2,17 @@
 export { fastCos, fastSin } from "../numeric/fast_trig.ts";
 export { type RandomSource, randomSource } from "../numeric/random.ts";
 export { type IntervalOptions, type MeanInterval, meanInterval, normalCdf, quantile } from "../numeric/statistics.ts";
-export { additiveSde, type AdditiveSdeOptions } from "./additive_sde.ts";
+export { additiveSde, type AdditiveSdeSpec } from "./additive_sde.ts";
 export {
   type BrownianPath,
   brownianPath,
-  type GivenPathOptions,
+  type GivenPathSpec,
   type IntegralOptions,
-  type SeededPathOptions,
+  type SeededPathSpec,
 } from "./brownian_path.ts";
 export type { AdditiveProblem, SdeProblem, StochasticMethod, StochasticProblem } from "./contracts.ts";
 export { type Moments, moments, type MomentsOptions } from "./moments.ts";
-export { type OscillatorOptions, type StochasticOscillator, stochasticOscillator } from "./oscillator.ts";
+export { type StochasticOscillator, stochasticOscillator, type StochasticOscillatorSpec } from "./oscillator.ts";
 export { oscillatorMagnus } from "./oscillator_schemes.ts";
 export { eulerMaruyama, thetaMethod, type ThetaMethodOptions } from "./theta_method.ts";
 export * from "./linear_mod.ts";

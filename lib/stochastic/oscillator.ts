@@ -10,7 +10,7 @@ import type { AdditiveProblem, AdditiveTerms } from "./contracts.ts";
 import { oscillatorMagnus } from "./oscillator_schemes.ts";
 
 /** The equation x'' = −ω²(t) x + f(t, x) + σ(t) ξ, with white noise ξ. */
-export interface OscillatorOptions {
+export interface StochasticOscillatorSpec {
   /** ω², constant or a function of t. It may be zero or negative. */
   readonly omegaSquared: number | ((t: number) => number);
   /** f. By default there is none. */
@@ -57,7 +57,7 @@ function bindScalar(context: Context, name: string, given: number | ((t: number)
   };
 }
 
-function bindTerms(context: Context, { omegaSquared, sigma, force }: OscillatorOptions): OscillatorTerms {
+function bindTerms(context: Context, { omegaSquared, sigma, force }: StochasticOscillatorSpec): OscillatorTerms {
   function checkedForce(t: number, x: number): number {
     const value = force === undefined ? 0 : force(t, x);
     if (typeof value === "number" && (value - value === 0 || !context.diagnosing)) return value;
@@ -72,7 +72,7 @@ function bindTerms(context: Context, { omegaSquared, sigma, force }: OscillatorO
 }
 
 /** The first-order system for (x, x'). */
-function asSystem(context: Context, options: OscillatorOptions): AdditiveTerms {
+function asSystem(context: Context, options: StochasticOscillatorSpec): AdditiveTerms {
   const { omegaSquared, sigma, force } = bindTerms(context, options), [g, zero] = context.workspace.several(2, 2);
   function jacobian(out: Float64Array, t: number): void {
     out[0] = 0, out[1] = 1;
@@ -104,7 +104,7 @@ function asSystem(context: Context, options: OscillatorOptions): AdditiveTerms {
  * assert(Math.abs(covariance.get(0, 0) + covariance.get(1, 1) - 25) < 1e-10);
  * ```
  */
-export function stochasticOscillator(options: OscillatorOptions): StochasticOscillator {
+export function stochasticOscillator(options: StochasticOscillatorSpec): StochasticOscillator {
   const action = "build stochasticOscillator";
   checkOptions(action, options, ["omegaSquared", "force", "sigma", "y0", "span"]);
   const given = { ...options }, basics = problemBasics<RealArray>("stochasticOscillator", options, false);

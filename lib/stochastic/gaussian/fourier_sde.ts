@@ -11,7 +11,7 @@ import { FourierScheme } from "./fourier_scheme.ts";
 import { checkStatement, fluctuationDissipation, type GaussianProblem } from "./methods.ts";
 
 /** The equation dw = (Lw + b) dt + G dW for a real periodic field, where L and G multiply each Fourier mode. */
-export interface FourierSdeOptions {
+export interface FourierSdeSpec {
   /** A `fourierGrid`. */
   readonly grid: { readonly shape: readonly number[]; readonly wavenumbers: readonly (readonly number[])[] };
   /** The rate of the mode with wave vector `k`: −|k|² for Δ, and `{ im: k[0] }` for ∂/∂x. */
@@ -46,7 +46,7 @@ function opposites(shape: readonly number[], size: number): Int32Array {
 }
 
 /** Tabulates a function of k and t as a planar complex array, with the symmetry that keeps a field real. */
-function bindSymbol(name: "symbol" | "noise" | "covariance", options: FourierSdeOptions, context: Context): ValueAt {
+function bindSymbol(name: "symbol" | "noise" | "covariance", options: FourierSdeSpec, context: Context): ValueAt {
   const { shape, wavenumbers } = options.grid, size = shape.reduce((a, b) => a * b), given = options[name]!;
   const values = context.workspace.floats(2 * size), k = shape.map(() => 0);
   if (typeof given === "number") return values.fill(given, 0, size), () => values;
@@ -95,7 +95,7 @@ function bindSymbol(name: "symbol" | "noise" | "covariance", options: FourierSde
  * assert(Math.abs(moments(heat, { steps: 1 }).covariance.get(3, 3) - 0.5) < 1e-14);
  * ```
  */
-export function fourierSde(options: FourierSdeOptions): GaussianProblem {
+export function fourierSde(options: FourierSdeSpec): GaussianProblem {
   checkOptions(ACTION, options, ["grid", "symbol", "forcing", "noise", "covariance", "y0", "span"]);
   checkStatement(ACTION, options);
   const given = { ...options },

@@ -15,7 +15,7 @@ import { checkStatement, fluctuationDissipation, type GaussianProblem } from "./
 import { NoiseFactor } from "./noise_factor.ts";
 
 /** The equation dz = (A(t)z + b(t)) dt + G(t) dW, for a real vector z. Give `noise` or `covariance`. */
-export interface LinearAdditiveSdeOptions {
+export interface LinearAdditiveSdeSpec {
   /** A. */
   readonly A: MatrixCoefficient<RealArray>;
   /** b. */
@@ -99,7 +99,7 @@ function balancingNoise(terms: GaussianTerms, varies: boolean, A: ValueAt, span:
 /** The terms for methods that see any additive problem. */
 function fieldTerms(
   terms: GaussianTerms,
-  options: LinearAdditiveSdeOptions,
+  options: LinearAdditiveSdeSpec,
   span: Span,
   context: Context,
 ): AdditiveTerms {
@@ -143,7 +143,7 @@ function fieldTerms(
  * assert(Math.abs(covariance.get(0, 0) - 2 * (1 - Math.exp(-6))) < 1e-14);
  * ```
  */
-export function linearAdditiveSde(options: LinearAdditiveSdeOptions): LinearAdditiveSde {
+export function linearAdditiveSde(options: LinearAdditiveSdeSpec): LinearAdditiveSde {
   checkOptions(ACTION, options, ["A", "forcing", "noise", "noiseDimension", "covariance", "y0", "span"]);
   checkStatement(ACTION, options);
   const { forcing, noise, noiseDimension, covariance } = options;

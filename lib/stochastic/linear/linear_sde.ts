@@ -13,7 +13,7 @@ import { type Calculus, type LinearSde, type LinearSdeForm, SdeCoefficients } fr
 import { defaultSeriesMethod } from "./methods.ts";
 
 /** The equation dy = a₀(t)y dt + Σ aᵢ(t)y dWᵢ. */
-export interface LinearSdeOptions<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
+export interface LinearSdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
   /** a₀. */
   readonly drift: MatrixCoefficient<State>;
   /** a₁, …, aₘ: one matrix for each Wiener process. */
@@ -104,7 +104,7 @@ function checkNoise(doing: string, noise: unknown, size: number): void {
  * assert(Math.abs(solve(geometric, { path, steps: 10 }).final.get(0) - exact) < 1e-13);
  * ```
  */
-export function linearSde<Y extends ArrayInput>(options: LinearSdeOptions<Y>): LinearSde<ArrayOf<Y>> {
+export function linearSde<Y extends ArrayInput>(options: LinearSdeSpec<Y>): LinearSde<ArrayOf<Y>> {
   const doing = "build linearSde";
   checkOptions(doing, options, ["drift", "noise", "calculus", "y0", "span", "action"]);
   const basics = problemBasics<ArrayOf<Y>>("linearSde", options), { drift, noise } = options;

@@ -12,7 +12,7 @@ export { jumpAdapted } from "./jump_adapted.ts";
 export type { JumpProblem, JumpSource } from "./jump_problem.ts";
 export { locallyLinearized, type LocallyLinearizedOptions } from "./remainder.ts";
 export { localLinearization, type LocalLinearizationOptions } from "./strong.ts";
-export { stochasticTransport, type TransportOptions, type TransportProblem } from "./transport.ts";
+export { stochasticTransport, type StochasticTransportSpec, type TransportProblem } from "./transport.ts";
 export {
   weakLocalLinearization,
   type WeakLocalLinearizationOptions,

@@ -12,7 +12,7 @@ import type { StochasticProblem } from "../contracts.ts";
 import { characteristics } from "./characteristics.ts";
 
 /** The Stratonovich equation uₜ + b·∇u + Σ σᵢ ∂ᵢu ∘ dBᵢ/dt + G(t, x, u) = 0, for a scalar u and x of d entries. */
-export interface TransportOptions {
+export interface StochasticTransportSpec {
   /** b, a constant vector or a function of t and x. */
   readonly velocity: RealInput | StateFunction<RealArray>;
   /** σ: one number for all directions, or a vector; constant or a function of t. */
@@ -52,7 +52,7 @@ const ACTION = "build stochasticTransport";
 const OPTIONS = "velocity sigma reaction initial points axes jacobian timeDerivative span".split(" ");
 
 /** The points, with their coordinates as the last axis. */
-function readPoints({ points, axes }: TransportOptions): Dense {
+function readPoints({ points, axes }: StochasticTransportSpec): Dense {
   if ((points === undefined) === (axes === undefined) || (axes !== undefined && !Array.isArray(axes))) {
     throw new TypeError(`Cannot ${ACTION}: give either \`points\`, or \`axes\` as a list like [xs, ys]`);
   }
@@ -96,7 +96,7 @@ function refuse(call: string, value: number): number {
  * assert(Math.abs(final.get(1) - Math.sin(3 - 2 - 0.5 * path.at(2).get(0))) < 1e-12);
  * ```
  */
-export function stochasticTransport(options: TransportOptions): TransportProblem {
+export function stochasticTransport(options: StochasticTransportSpec): TransportProblem {
   checkOptions(ACTION, options, OPTIONS);
   const { velocity, sigma, reaction, initial } = options, span = checkSpan(ACTION, options.span);
   checkFunction(ACTION, "initial", initial);

@@ -101,7 +101,7 @@ export function exponentialRosenbrock(options: RosenbrockOptions = {}): Method<F
   const order = checkChoice<number>(action, "order", options.order ?? 4, [2, 3, 4]);
   const exponential = readPhiOptions(action, options.exponential), cap = orderCap(exponential);
   return {
-    name: `exponentialRosenbrock({ order: ${order} })`,
+    name: `exponential Rosenbrock ${order}`,
     order: Math.min(order, cap),
     fixedBecause: cap <= order ? "its error estimate does not see the error of so rough an exponential" : undefined,
     accepts: (problem) => "field" in problem && !problem.stochastic,

@@ -64,7 +64,7 @@ function scheme(problem: AdditiveProblem, context: Context): StochasticScheme {
  */
 export function additiveRungeKutta(): StochasticMethod<AdditiveProblem> {
   return {
-    name: "additiveRungeKutta()",
+    name: "additive Runge-Kutta",
     order: 1.5,
     fixedBecause: FIXED_BECAUSE,
     accepts: isAdditive,

@@ -38,7 +38,7 @@ function method(name: string, theta: number): StochasticMethod<SdeProblem> {
 
 /** The Euler-Maruyama method. Its strong order is 1/2, and 1 where the noise is additive; its weak order is 1. */
 export function eulerMaruyama(): StochasticMethod<SdeProblem> {
-  return method("eulerMaruyama()", 0);
+  return method("Euler-Maruyama", 0);
 }
 
 /** The choices of `thetaMethod`. */
@@ -64,5 +64,5 @@ export interface ThetaMethodOptions {
 export function thetaMethod(options: ThetaMethodOptions = {}): StochasticMethod<SdeProblem> {
   checkOptions("build thetaMethod", options, ["theta"]);
   const theta = checkNumber("build thetaMethod", "theta", options.theta ?? 0.5, "from 0 to 1", (x) => x >= 0 && x <= 1);
-  return method(`thetaMethod({ theta: ${theta} })`, theta);
+  return method(`theta method ${theta}`, theta);
 }

@@ -76,7 +76,7 @@ export function fluctuationDissipation(options: FluctuationDissipationOptions = 
   checkOptions(action, options, ["order", "rule"]);
   const order = checkChoice<2 | 4>(action, "order", options.order ?? 4, [2, 4]), { rule } = options;
   if (rule !== undefined) checkChoice(action, "rule", rule, ["paper", "exponential"]);
-  const name = `fluctuationDissipation({ order: ${order}${rule ? `, rule: "${rule}"` : ""} })`;
+  const name = `fluctuation-dissipation ${order}${rule ? ` (${rule})` : ""}`;
   return gaussianMethod({ name, order, rule });
 }
 
@@ -85,5 +85,5 @@ export function fluctuationDissipation(options: FluctuationDissipationOptions = 
  * weak order 1. That noise often needs a negative variance. `moments` then still runs, but sampling is refused.
  */
 export function balancedEuler(): StochasticMethod<GaussianProblem> {
-  return gaussianMethod({ name: "balancedEuler()", order: 1 });
+  return gaussianMethod({ name: "balanced Euler", order: 1 });
 }

@@ -66,7 +66,7 @@ export function magnusExpansion<State extends NumericArray>(
   checkOptions(ACTION, options, ["path", "seed", "steps", "dt", "stops", "saveAt"]);
   const form = problem.sdeForm, { size, start: { complex } } = form;
   const rule: ExpansionRule = form.constant ? signatureRule(problem) : matrixRule(problem);
-  const method = { name: "magnusExpansion()", order: 0.5 } as Method;
+  const method = { name: "the Magnus expansion", order: 0.5 } as Method;
   const integrals = derivedProblem(problem, method, zeros([rule.length]), (context): Scheme => rule.prepare(context));
   const steps = options.steps ?? (options.dt === undefined ? DEFAULT_STEPS : undefined);
   const { t, y } = solve(integrals, { ...options, steps, saveAt: options.saveAt ?? [problem.span[1]] });

@@ -15,6 +15,8 @@ export interface SeriesOptions {
   readonly substeps?: number;
 }
 
+const FAMILY_NAMES = { magnus: "stochastic Magnus", neumann: "Neumann" };
+
 function seriesMethod(plan: SeriesPlan, order: number): StochasticMethod<LinearSde> {
   return {
     name: plan.name,
@@ -29,7 +31,7 @@ function ofOrder(call: string, family: SeriesPlan["family"], options: SeriesOpti
   const action = `build ${call}`, { substeps } = options;
   const order = checkChoice<StrongOrder>(action, "order", options.order ?? 1, [0.5, 1, 1.5]);
   if (substeps !== undefined) checkInteger(action, "substeps", substeps, 1, 2 ** 24);
-  const name = `${call}({ order: ${order}${substeps ? `, substeps: ${substeps}` : ""} })`;
+  const name = `${FAMILY_NAMES[family]} ${order}${substeps ? ` (${substeps} substeps)` : ""}`;
   return seriesMethod({ name, family, order, substeps: order > 0.5 ? substeps : undefined }, order);
 }
 
@@ -55,7 +57,7 @@ export function stochasticMagnus(options: SeriesOptions = {}): StochasticMethod<
   if (options.order !== undefined || options.substeps !== undefined) {
     return ofOrder("stochasticMagnus", "magnus", options);
   }
-  return seriesMethod({ name: "stochasticMagnus()", family: "magnus", order: 1.5, gaussian: true }, 0.5);
+  return seriesMethod({ name: FAMILY_NAMES.magnus, family: "magnus", order: 1.5, gaussian: true }, 0.5);
 }
 
 /**

@@ -31,7 +31,7 @@ export function predictorCorrector(options: PredictorCorrectorOptions = {}): Sto
   const { predictor = eulerMaruyama() } = options;
   checkPredictor(action, predictor);
   return {
-    name: `predictorCorrector({ predictor: ${predictor.name}, theta: ${theta} })`,
+    name: `predictor-corrector ${theta} (${predictor.name})`,
     order: 0.5,
     fixedBecause: FIXED_BECAUSE,
     accepts: (problem) => isSde(problem) && predictor.accepts(problem),
@@ -73,7 +73,7 @@ export function partitionedEuler(options: PartitionedEulerOptions = {}): Stochas
   if (given !== undefined) checkInteger(action, "positions", given);
   if (predictor !== undefined) checkPredictor(action, predictor);
   return {
-    name: `partitionedEuler(${predictor ? `{ predictor: ${predictor.name} }` : ""})`,
+    name: `partitioned Euler${predictor ? ` (${predictor.name})` : ""}`,
     order: 0.5,
     fixedBecause: FIXED_BECAUSE,
     accepts: (problem) => isSde(problem) && !problem.start.complex && (predictor?.accepts(problem) ?? true),

@@ -179,7 +179,7 @@ export function characteristics(options: CharacteristicsOptions = {}): Stochasti
   const substeps = checkInteger(action, "substeps", options.substeps ?? 1);
   const forward = checkChoice(action, "forward", options.forward ?? "retrace", ["retrace", "solve"] as const);
   return {
-    name: "characteristics()",
+    name: "method of characteristics",
     order: 1,
     fixedBecause: FIXED_BECAUSE,
     accepts: (problem) => "transport" in problem,

@@ -105,7 +105,7 @@ export function locallyLinearized(
   checkOptions(action, options, ["exponential"]);
   const exponential = readPhiOptions(action, options.exponential);
   return jumpAdapted({
-    name: `locallyLinearized(${method.name})`,
+    name: `locally linearized ${method.name}`,
     // A method of order 1/2 has order 1 where the noise is additive.
     order: Math.min(Math.max(1, method.order), orderCap(exponential)),
     weak: method.weak,

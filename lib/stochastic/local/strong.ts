@@ -115,7 +115,7 @@ export function localLinearization(
     throw new TypeError(`Cannot ${action}: "${scheme}" of order ${order} reads whole steps, so drop \`substeps\``);
   }
   return jumpAdapted({
-    name: `localLinearization({ order: ${order}${options.scheme ? `, scheme: "${scheme}"` : ""} })`,
+    name: `local linearization ${order}${options.scheme ? ` (${scheme})` : ""}`,
     order: Math.min(order, orderCap(exponential)),
     accepts: isAdditive,
     prepare(problem, context) {

@@ -74,7 +74,7 @@ export function weakLocalLinearization(
 ): StochasticMethod<AdditiveProblem | JumpProblem> {
   const action = "build weakLocalLinearization", laws = ["gaussian", "three-point", "two-point"] as const;
   checkOptions(action, options, ["order", "scheme", "variables", "exponential"]);
-  const { order, cap, bind } = readForm(action, options), name = `weakLocalLinearization({ order: ${order} })`;
+  const { order, cap, bind } = readForm(action, options), name = `weak local linearization ${order}`;
   const law = checkChoice(action, "variables", options.variables ?? "gaussian", laws);
   return jumpAdapted({
     name,

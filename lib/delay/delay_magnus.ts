@@ -10,6 +10,7 @@ import type { Interpolant, Method, Scheme } from "../solve/contracts.ts";
 import { DenseOutput } from "../solve/dense_output.ts";
 import { prepareScheme } from "../solve/doubling.ts";
 import { beside } from "../solve/schedule.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { type DelayProblem, isDelayProblem, isLinearDelayProblem } from "./contracts.ts";
 import { checkNodes, reducedProblem, reducedStart } from "./reduction.ts";
 
@@ -99,6 +100,7 @@ export function delayMagnus(options: DelayMagnusOptions = {}): DelayMagnusMethod
   const order = checkChoice<number>(action, "order", options.order ?? 4, [1, 2, 3, 4, 6, 8]);
   const nodes = checkNodes(action, options.nodes);
   return {
+    ...METHOD_SUMMARY,
     name: `delay Magnus ${order}`,
     order,
     nodes,

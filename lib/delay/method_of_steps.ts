@@ -2,6 +2,7 @@ import { checkInteger, checkOptions } from "../array/checks.ts";
 import { PiecewisePolynomial } from "../numeric/piecewise.ts";
 import type { Context } from "../solve/context.ts";
 import type { Method, MethodRequest, Scheme } from "../solve/contracts.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { Breakpoints } from "./breakpoints.ts";
 import { Collocation, type PastReader } from "./collocation.ts";
 import { type DelayProblem, delaySlack, isDelayProblem } from "./contracts.ts";
@@ -67,6 +68,7 @@ export function methodOfSteps(options: MethodOfStepsOptions = {}): Method<DelayP
   checkOptions("build methodOfSteps", options, ["stages"]);
   const stages = checkInteger("build methodOfSteps", "stages", options.stages ?? 8, 1, 32);
   return {
+    ...METHOD_SUMMARY,
     name: `method of steps, ${stages} stages`,
     order: stages + 1,
     denseOutput: "own",

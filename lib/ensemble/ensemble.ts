@@ -5,6 +5,7 @@ import { checkSeed, freshSeed } from "../numeric/random.ts";
 import type { SolveOptions } from "../solve/options.ts";
 import { Progress } from "../solve/progress.ts";
 import type { SavedOf } from "../solve/solve.ts";
+import { withSummary } from "../solve/summary.ts";
 import type { StochasticProblem } from "../stochastic/contracts.ts";
 import { forwardOnly, inOrder } from "./dispatch.ts";
 import { ensembleWork, moduleUrl } from "./job.ts";
@@ -17,7 +18,7 @@ import {
   type PlacementOptions,
   type Runner,
 } from "./placement.ts";
-import { type EnsembleResult, samplesOf, statisticsOf, widthOf } from "./result.ts";
+import { describeResult, type EnsembleResult, samplesOf, statisticsOf, widthOf } from "./result.ts";
 import { PATH_OPTIONS, type PathOptions } from "./sampler.ts";
 
 /** How many paths to take, how to solve each, and where. */
@@ -149,5 +150,6 @@ export async function ensemble(source: unknown, options: EnsembleOptions): Promi
   };
   const statistics = statisticsOf(total), done = statistics.paths + statistics.failed;
   const stoppedBy = bar.aborted && done < paths ? "signal" : targetError && goal === done ? "targetError" : "paths";
-  return { ...statistics, ...(keep ? { samples: samplesOf(total, statistics.paths) } : {}), seed, stoppedBy };
+  const kept = keep ? { samples: samplesOf(total, statistics.paths) } : {};
+  return withSummary<EnsembleResult<NumericArray>>({ ...statistics, ...kept, seed, stoppedBy }, describeResult);
 }

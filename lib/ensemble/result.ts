@@ -1,5 +1,6 @@
 import { realView, sizeOf, toView } from "../array/dense.ts";
 import type { NumericArray, RealArray } from "../array/types.ts";
+import { layoutOf, shortList, summaryText } from "../solve/summary.ts";
 import type { Part, PathFailure } from "./part.ts";
 import { summarize } from "./tally.ts";
 
@@ -63,4 +64,16 @@ export function samplesOf(part: Part, count: number): NumericArray {
     }
   }
   return toView({ shape: [count, ...shape], complex, data });
+}
+
+/** What a result prints as. */
+export function describeResult(result: EnsembleResult<NumericArray>): string {
+  const { t, mean, standardError, paths, failed, failures, seed, stoppedBy } = result;
+  return summaryText(`Ensemble of ${paths} paths with seed ${seed}`, {
+    t: t.size > 1 ? `${t.size} saved from ${t.get(0)} to ${t.get(t.size - 1)}` : t.get(0),
+    mean: `${layoutOf(mean)}: ${shortList(mean)}`,
+    standardError: shortList(standardError),
+    failed: failed > 0 ? `${failed} more, the first ${failures.length} of them in \`failures\`` : undefined,
+    stoppedBy: stoppedBy === "paths" ? undefined : stoppedBy,
+  });
 }

@@ -2,6 +2,7 @@ import { checkChoice, checkFunction, checkInteger, checkNumber, checkOptions } f
 import { copy } from "../array/dense.ts";
 import { type Context, StepFailure } from "../solve/context.ts";
 import type { Method, Scheme } from "../solve/contracts.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { COLLOCATION_SCHEMES, type CollocationName, collocationRule } from "./collocation_rules.ts";
 import { PicardStep, StepPropagator, Sweeper } from "./collocation_step.ts";
 import { isLieProblem, isLinearProblem, type LieProblem } from "./contracts.ts";
@@ -113,6 +114,7 @@ export function collocationMagnus(options: CollocationOptions = {}): Collocation
   if (onSweep !== undefined) checkFunction(doing, "onSweep", onSweep);
   const collocation = { scheme, tolerance, maxSweeps, onSweep };
   return {
+    ...METHOD_SUMMARY,
     name: scheme,
     order,
     collocation,

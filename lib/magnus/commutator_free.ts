@@ -1,5 +1,6 @@
 import { checkOptions } from "../array/checks.ts";
 import type { Method } from "../solve/contracts.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import {
   type CommutatorFreeName,
   type CommutatorFreeTable,
@@ -85,6 +86,7 @@ export function commutatorFree(options: CommutatorFreeOptions = {}): CommutatorF
   const { name, order, c, a, imaginary } = table, rowSums = a.map((row) => row.reduce((total, x) => total + x));
   const prepare = productPreparer(() => formulasOf(table, rowSums), estimator);
   return {
+    ...METHOD_SUMMARY,
     name,
     order,
     rowSums: rowSums.slice(),

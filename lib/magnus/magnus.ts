@@ -2,6 +2,7 @@ import { checkChoice, checkOptions } from "../array/checks.ts";
 import { copy } from "../array/dense.ts";
 import type { Context } from "../solve/context.ts";
 import type { Method, Scheme } from "../solve/contracts.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { type Generator, isLinearProblem, type LinearProblem } from "./contracts.ts";
 import { exponentEstimator } from "./embedded.ts";
 import { checkForm, type ExponentForm, type ExponentRule, type MagnusOrder, magnusRule } from "./exponents.ts";
@@ -115,6 +116,7 @@ export function magnus(options: MagnusOptions = {}): Method<LinearProblem> {
   const { exponential, estimator } = readProductOptions("build magnus", options);
   const general = productPreparer(() => formulasOf(order, form), estimator);
   return {
+    ...METHOD_SUMMARY,
     name: `Magnus ${order}${form === "truncated" && order === 6 ? " (truncated)" : ""}`,
     order,
     accepts: isLinearProblem,

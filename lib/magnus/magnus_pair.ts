@@ -1,6 +1,7 @@
 import { checkChoice, checkOptions } from "../array/checks.ts";
 import { euclideanNorm } from "../linalg/norms.ts";
 import type { Method } from "../solve/contracts.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { isLinearProblem, type LinearProblem } from "./contracts.ts";
 import { magnusRule } from "./exponents.ts";
 import { FormulaRunner } from "./formula_runner.ts";
@@ -30,6 +31,7 @@ export function magnusPair(options: MagnusPairOptions = {}): Method<LinearProble
   checkOptions("build magnusPair", options, ["order"]);
   const order = checkChoice<4 | 6>("build magnusPair", "order", options.order ?? 6, [4, 6]);
   return {
+    ...METHOD_SUMMARY,
     name: `Magnus ${order}(${10 - order})`,
     order,
     accepts: isLinearProblem,

@@ -2,6 +2,7 @@ import { checkChoice, checkOptions } from "../array/checks.ts";
 import { combine } from "../linalg/combine.ts";
 import type { MatrixAlgebra } from "../linalg/matrix_algebra.ts";
 import type { Method } from "../solve/contracts.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { isLieProblem, type LieProblem } from "./contracts.ts";
 import { filonRule } from "./filon.ts";
 
@@ -57,6 +58,7 @@ export function modifiedMagnus(options: ModifiedMagnusOptions = {}): Method<LieP
   checkOptions(doing, options, ["quadrature"]);
   const filon = checkChoice(doing, "quadrature", options.quadrature ?? "simpson", ["simpson", "filon"]) === "filon";
   return {
+    ...METHOD_SUMMARY,
     name: filon ? "modified Magnus (Filon)" : "modified Magnus (Simpson)",
     order: 2,
     accepts: isLieProblem,

@@ -4,6 +4,7 @@ import type { RungeKuttaOptions } from "../runge_kutta/runge_kutta.ts";
 import { type Coefficients, readTableau } from "../runge_kutta/tableau.ts";
 import type { Context } from "../solve/context.ts";
 import type { Method, Scheme } from "../solve/contracts.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { type Generator, isLieProblem, type LieProblem } from "./contracts.ts";
 import { InverseDexp } from "./dexpinv.ts";
 import { turning } from "./group_action.ts";
@@ -71,6 +72,7 @@ export function muntheKaas(options: RungeKuttaOptions = {}): Method<LieProblem> 
     );
   }
   return {
+    ...METHOD_SUMMARY,
     name: `Munthe-Kaas ${tableau.name}`,
     order: tableau.order,
     accepts: isLieProblem,

@@ -1,5 +1,6 @@
 import { checkChoice, checkOptions } from "../array/checks.ts";
 import type { Method } from "../solve/contracts.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { isLieProblem, type LieProblem } from "./contracts.ts";
 import { bracket, type Element, Formula, inputs, sum } from "./formula.ts";
 import { FormulaRunner } from "./formula_runner.ts";
@@ -67,6 +68,7 @@ export function nonlinearMagnus(options: NonlinearMagnusOptions = {}): Method<Li
   const estimators = order === 4 ? ["doubling", "embedded"] : ["doubling"];
   const embedded = checkChoice(doing, "estimator", options.estimator ?? "doubling", estimators) === "embedded";
   return {
+    ...METHOD_SUMMARY,
     name: order === 1 ? "Lie-Euler" : `nonlinear Magnus ${order}`,
     order,
     accepts: isLieProblem,

@@ -1,4 +1,5 @@
 import type { Method } from "../solve/contracts.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { isLinearProblem, type LinearProblem } from "./contracts.ts";
 
 /**
@@ -7,6 +8,7 @@ import { isLinearProblem, type LinearProblem } from "./contracts.ts";
  */
 export function schiffShnider(): Method<LinearProblem> {
   return {
+    ...METHOD_SUMMARY,
     name: "Schiff-Shnider",
     order: 2,
     accepts: isLinearProblem,

@@ -4,6 +4,7 @@ import { addScaled, scale } from "../linalg/vector.ts";
 import { type CommutatorFreeTable, type StageTable, stageTable } from "../magnus/commutator_free_tables.ts";
 import type { Context } from "../solve/context.ts";
 import type { Method, Scheme } from "../solve/contracts.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import type { Part } from "../splitting/contracts.ts";
 import { planOf, runPlan } from "../splitting/plan.ts";
 import { readScheme, type SplittingScheme, type Table } from "../splitting/table.ts";
@@ -137,6 +138,7 @@ export function commutatorFreeSplitting(options: CommutatorFreeSplittingOptions 
     throw new RangeError(`Cannot ${ACTION}: inner is ${inner.name}, which needs a double commutator. Use "RKN6"`);
   }
   return {
+    ...METHOD_SUMMARY,
     name: `${outer.name} + ${inner.name}`,
     order: Math.min(outer.order, inner.order),
     accepts: (problem) => isGridProblem(problem) && !problem.imaginaryTime,

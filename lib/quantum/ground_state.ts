@@ -4,6 +4,7 @@ import { type Dense, toView, zeros } from "../array/dense.ts";
 import { shapeOf, toVector } from "../array/input.ts";
 import type { ComplexArray } from "../array/types.ts";
 import { divide, norm } from "../linalg/vector.ts";
+import { layoutOf, shortNumber, summaryText, withSummary } from "../solve/summary.ts";
 import { descend, type Outcome } from "./descent.ts";
 import { firstGuess } from "./first_guess.ts";
 import { checkGrid, withFields } from "./fourier_grid.ts";
@@ -180,6 +181,17 @@ export function groundState(options: GroundStateSpec): GroundState {
     resolution: grid.resolution(view),
   };
   const fault = findFault(model, rate, outcome, result);
+  withSummary(result, summarize);
   if (fault) throw new GroundStateError(fault, result);
   return result;
+}
+
+function summarize({ state, energy, chemicalPotential, residual, iterations, resolution }: GroundState): string {
+  return summaryText(`Ground state after ${iterations} iterations`, {
+    state: layoutOf(state),
+    energy: shortNumber(energy),
+    chemicalPotential: shortNumber(chemicalPotential),
+    residual: residual.toExponential(1),
+    resolution: resolution.advice || "resolved",
+  });
 }

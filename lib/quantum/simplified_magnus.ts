@@ -14,6 +14,7 @@ import {
 import { StepExponential } from "../magnus/step_exponential.ts";
 import type { Context } from "../solve/context.ts";
 import type { Method } from "../solve/contracts.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { type GridSchrodinger, isGridSchrodinger } from "./grid_hamiltonian.ts";
 import { differencedPartials, exactPartials } from "./potential_partials.ts";
 import { simplifiedExponent } from "./simplified_exponent.ts";
@@ -80,6 +81,7 @@ export function simplifiedMagnus(options: SimplifiedMagnusOptions = {}): Method<
   const integrals = stepIntegrals(action, quadrature), { exponential } = readProductOptions(action, options);
   const suffix = typeof quadrature !== "number" ? " (own nodes)" : quadrature === order / 2 ? "" : ` G${quadrature}`;
   return {
+    ...METHOD_SUMMARY,
     name: `S${order}${suffix}`,
     order: Math.min(order, integrals.order),
     accepts: isGridSchrodinger,

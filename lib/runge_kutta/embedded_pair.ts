@@ -1,5 +1,6 @@
 import { describeValue } from "../array/checks.ts";
 import type { Method, Problem } from "../solve/contracts.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 
 /**
  * A method whose adaptive steps take their error from a second method of another order, run on the same step. The first
@@ -31,6 +32,7 @@ export function embeddedPair<P extends Problem>(method: Method<P>, companion: Me
   }
   const sign = Math.sign(companion.order - method.order);
   return {
+    ...METHOD_SUMMARY,
     name: `${method.name} with ${companion.name}`,
     order: method.order,
     accepts: (problem) => method.accepts(problem) && companion.accepts(problem),

@@ -1,6 +1,7 @@
 import { checkChoice, checkOptions } from "../array/checks.ts";
 import type { Context } from "../solve/context.ts";
 import type { Method, Scheme } from "../solve/contracts.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import type { SecondOrderProblem } from "./second_order_ode.ts";
 
 /** The choice of a Runge-Kutta-Nyström scheme. */
@@ -116,6 +117,7 @@ export function nystrom(options: NystromOptions = {}): Method<SecondOrderProblem
   checkOptions("build nystrom", options, ["scheme"]);
   const name = checkChoice<string>("build nystrom", "scheme", options.scheme ?? "RKN86", Object.keys(TABLES));
   return {
+    ...METHOD_SUMMARY,
     name: `Nyström ${name}`,
     order: TABLES[name].order,
     accepts: (problem) => "acceleration" in problem,

@@ -4,6 +4,7 @@ import type { NumericArray } from "../array/types.ts";
 import { orderCap, type PhiOptions, readPhiOptions } from "../linalg/phi_options.ts";
 import type { Context } from "../solve/context.ts";
 import type { FieldProblem, Method, Scheme } from "../solve/contracts.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { type DifferentiableField, Linearization } from "./linearization.ts";
 
 /** A problem that may know derivatives of its right-hand side. */
@@ -101,6 +102,7 @@ export function exponentialRosenbrock(options: RosenbrockOptions = {}): Method<F
   const order = checkChoice<number>(action, "order", options.order ?? 4, [2, 3, 4]);
   const exponential = readPhiOptions(action, options.exponential), cap = orderCap(exponential);
   return {
+    ...METHOD_SUMMARY,
     name: `exponential Rosenbrock ${order}`,
     order: Math.min(order, cap),
     fixedBecause: cap <= order ? "its error estimate does not see the error of so rough an exponential" : undefined,

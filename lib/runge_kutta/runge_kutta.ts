@@ -1,6 +1,7 @@
 import { checkOptions } from "../array/checks.ts";
 import type { Context } from "../solve/context.ts";
 import type { Field, FieldProblem, Method, Scheme } from "../solve/contracts.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { ExplicitStages, temperError } from "./explicit.ts";
 import { ImplicitScheme } from "./implicit.ts";
 import { type Coefficients, readTableau, type Tableau, type TableauAlias, type TableauName } from "./tableau.ts";
@@ -57,6 +58,7 @@ export function rungeKutta(options: RungeKuttaOptions = {}): Method<FieldProblem
   checkOptions("build rungeKutta", options, ["scheme"]);
   const tableau = readTableau("build rungeKutta", options.scheme ?? "DP853");
   return {
+    ...METHOD_SUMMARY,
     name: `Runge-Kutta ${tableau.name}`,
     order: tableau.order,
     accepts: (problem) => "field" in problem && !problem.stochastic,

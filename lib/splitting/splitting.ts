@@ -3,6 +3,7 @@ import type { Complex } from "../array/types.ts";
 import { isLinearProblem, type LinearProblem } from "../magnus/contracts.ts";
 import type { Context } from "../solve/context.ts";
 import type { Method, MethodRequest, Scheme } from "../solve/contracts.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { isSplitProblem, type SplitLayout, type SplitProblem } from "./contracts.ts";
 import {
   adjointPlan,
@@ -168,6 +169,7 @@ function prepare(choice: Choice, problem: SplitProblem, context: Context): Schem
 export function splitting(options: SplittingOptions = {}): Method<SplitProblem | LinearProblem> {
   const choice = choose(options), { table, correct } = choice;
   return {
+    ...METHOD_SUMMARY,
     name: correct ? `${table.name}, corrected` : table.name,
     order: orderOf(choice),
     accepts: (problem) => isSplitProblem(problem) || isLinearProblem(problem),

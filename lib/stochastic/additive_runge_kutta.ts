@@ -1,5 +1,6 @@
 import { gaussLegendre } from "../numeric/gauss_legendre.ts";
 import type { Context } from "../solve/context.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import {
   type AdditiveProblem,
   FIXED_BECAUSE,
@@ -64,6 +65,7 @@ function scheme(problem: AdditiveProblem, context: Context): StochasticScheme {
  */
 export function additiveRungeKutta(): StochasticMethod<AdditiveProblem> {
   return {
+    ...METHOD_SUMMARY,
     name: "additive Runge-Kutta",
     order: 1.5,
     fixedBecause: FIXED_BECAUSE,

@@ -1,5 +1,6 @@
 import { checkNumber, checkOptions } from "../array/checks.ts";
 import type { Context } from "../solve/context.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { FIXED_BECAUSE, isSde, type SdeProblem, type StochasticMethod, type StochasticScheme } from "./contracts.ts";
 import { ImplicitSolver } from "./implicit.ts";
 import { openIncrements } from "./noise.ts";
@@ -27,6 +28,7 @@ function thetaScheme(problem: SdeProblem, context: Context, theta: number): Stoc
 
 function method(name: string, theta: number): StochasticMethod<SdeProblem> {
   return {
+    ...METHOD_SUMMARY,
     name,
     order: 0.5,
     fixedBecause: FIXED_BECAUSE,

@@ -2,6 +2,7 @@
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import type { RealArray } from "../../array/types.ts";
 import type { Context } from "../../solve/context.ts";
+import { METHOD_SUMMARY } from "../../solve/summary.ts";
 import { FIXED_BECAUSE, type StochasticMethod, type StochasticProblem, type StochasticScheme } from "../contracts.ts";
 
 /** The choices of `fluctuationDissipation`. */
@@ -47,6 +48,7 @@ export function indefinite({ name, order, rule }: GaussianPlan, t: number): Rang
 
 function gaussianMethod(plan: GaussianPlan): StochasticMethod<GaussianProblem> {
   return {
+    ...METHOD_SUMMARY,
     name: plan.name,
     order: plan.order,
     weak: true,

@@ -1,4 +1,5 @@
 import { checkChoice, checkInteger, checkOptions } from "../../array/checks.ts";
+import { METHOD_SUMMARY } from "../../solve/summary.ts";
 import { FIXED_BECAUSE, type StochasticMethod } from "../contracts.ts";
 import { isLinearSde, type LinearSde, type LinearSdeForm } from "./form.ts";
 import { knownToCommute, type SeriesPlan, SeriesScheme } from "./series_scheme.ts";
@@ -19,6 +20,7 @@ const FAMILY_NAMES = { magnus: "stochastic Magnus", neumann: "Neumann" };
 
 function seriesMethod(plan: SeriesPlan, order: number): StochasticMethod<LinearSde> {
   return {
+    ...METHOD_SUMMARY,
     name: plan.name,
     order,
     fixedBecause: FIXED_BECAUSE,

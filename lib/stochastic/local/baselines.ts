@@ -1,6 +1,7 @@
 /** Classical schemes for noisy oscillators, which `locallyLinearized` improves on. */
 import { checkInteger, checkNumber, checkOptions } from "../../array/checks.ts";
 import { copy } from "../../array/dense.ts";
+import { METHOD_SUMMARY } from "../../solve/summary.ts";
 import { FIXED_BECAUSE, isSde, type SdeProblem, type StochasticMethod } from "../contracts.ts";
 import { openIncrements } from "../noise.ts";
 import { eulerMaruyama } from "../theta_method.ts";
@@ -31,6 +32,7 @@ export function predictorCorrector(options: PredictorCorrectorOptions = {}): Sto
   const { predictor = eulerMaruyama() } = options;
   checkPredictor(action, predictor);
   return {
+    ...METHOD_SUMMARY,
     name: `predictor-corrector ${theta} (${predictor.name})`,
     order: 0.5,
     fixedBecause: FIXED_BECAUSE,
@@ -73,6 +75,7 @@ export function partitionedEuler(options: PartitionedEulerOptions = {}): Stochas
   if (given !== undefined) checkInteger(action, "positions", given);
   if (predictor !== undefined) checkPredictor(action, predictor);
   return {
+    ...METHOD_SUMMARY,
     name: `partitioned Euler${predictor ? ` (${predictor.name})` : ""}`,
     order: 0.5,
     fixedBecause: FIXED_BECAUSE,

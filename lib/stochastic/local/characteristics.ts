@@ -8,6 +8,7 @@ import type { Context } from "../../solve/context.ts";
 import { allFinite } from "../../solve/integrator.ts";
 import type { Settings } from "../../solve/options.ts";
 import { beside } from "../../solve/schedule.ts";
+import { METHOD_SUMMARY } from "../../solve/summary.ts";
 import { FIXED_BECAUSE, type Increments, type StochasticMethod } from "../contracts.ts";
 import { openIncrements } from "../noise.ts";
 import { gridOf } from "./noise_rule.ts";
@@ -179,6 +180,7 @@ export function characteristics(options: CharacteristicsOptions = {}): Stochasti
   const substeps = checkInteger(action, "substeps", options.substeps ?? 1);
   const forward = checkChoice(action, "forward", options.forward ?? "retrace", ["retrace", "solve"] as const);
   return {
+    ...METHOD_SUMMARY,
     name: "method of characteristics",
     order: 1,
     fixedBecause: FIXED_BECAUSE,

@@ -2,6 +2,7 @@ import { describeValue } from "../../array/checks.ts";
 import type { Context } from "../../solve/context.ts";
 import type { Method, Scheme } from "../../solve/contracts.ts";
 import { timeSlack } from "../../solve/schedule.ts";
+import { METHOD_SUMMARY } from "../../solve/summary.ts";
 import { type AdditiveProblem, FIXED_BECAUSE, type StochasticMethod } from "../contracts.ts";
 import { hasJumps, type JumpProblem } from "./jump_problem.ts";
 
@@ -75,6 +76,7 @@ export function jumpAdapted(
   checkInnerMethod("build jumpAdapted", "the method", method);
   const { name, order, weak } = method;
   return {
+    ...METHOD_SUMMARY,
     name,
     order,
     weak,

@@ -1,20 +1,29 @@
 /**
  * Lieflow integrates differential equations with exponential methods that keep their structure.
  *
+ * A problem says what the equation is, a method takes one step, and {@linkcode solve} does the rest.
+ *
+ * ```ts
+ * import { schrodinger, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * // A Landau-Zener sweep: the qubit stays in its state with the probability exp(−π/2).
+ * const { final } = solve(schrodinger({ H: (t) => [[t / 2, 0.5], [0.5, -t / 2]], y0: [1, 0], span: [-200, 200] }));
+ * assert(Math.abs(final.re.get(0) ** 2 + final.im.get(0) ** 2 - Math.exp(-Math.PI / 2)) < 0.005);
+ * ```
+ *
+ * The other entry points are `./linalg`, `./quantum`, `./control`, `./plot`, `./plot/browser`, `./io`, `./cluster`,
+ * `./native` and `./cli`.
+ *
  * @module
  */
 export * from "./array/mod.ts";
 export * from "./solve/mod.ts";
 export * from "./magnus/mod.ts";
-export * from "./runge_kutta/mod.ts";
 export * from "./splitting/mod.ts";
+export * from "./runge_kutta/mod.ts";
+export * from "./delay/mod.ts";
 export * from "./stochastic/mod.ts";
 export * from "./quantum/grid_mod.ts";
-export * from "./analysis/mod.ts";
-export { modifiedMagnus, type ModifiedMagnusOptions } from "./magnus/modified_magnus.ts";
 export * from "./ensemble/mod.ts";
-export * from "./delay/mod.ts";
-export * from "./runge_kutta/pairs_mod.ts";
-export { magnusPair, type MagnusPairOptions } from "./magnus/magnus_pair.ts";
-export * from "./magnus/collocation_mod.ts";
-export * from "./ensemble/parallel_mod.ts";
+export * from "./analysis/mod.ts";

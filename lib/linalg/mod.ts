@@ -1,10 +1,23 @@
-/** Linear algebra on real and complex arrays: products, linear systems, eigenvalues and exponentials. @module */
+/** Linear algebra on real and complex arrays: dense matrices, large operators, exponentials and the FFT. @module */
 export { add, commutator, dot, multiply, scale, subtract, trace, transpose } from "./arithmetic.ts";
 export { eig, type Eigensystem, eigenvalues, eigh } from "./eigen.ts";
+export { expmv, type ExpmvOptions } from "./expmv.ts";
+export type { ExponentialOptions } from "./exponential_action.ts";
+export { fft, type FftOptions, ifft } from "./fft.ts";
+export { finiteDifference, type FiniteDifferenceSpec } from "./finite_difference.ts";
 export { adjoint, kron } from "./kron_adjoint.ts";
 export { determinant, inverse, linearSolve, lu, type LuFactorization } from "./linear_systems.ts";
+export { type Eigenpair, type EigenpairOptions, lowestEigenpair } from "./lowest_eigenpair.ts";
+export {
+  type ComplexMatrixFreeOptions,
+  matrixFree,
+  type MatrixFreeBasics,
+  type RealMatrixFreeOptions,
+} from "./matrix_free.ts";
 export { expm, phi } from "./matrix_functions.ts";
 export { distance, norm, type NormKind, symplecticDefect, unitarityDefect } from "./measures.ts";
 export type { ArrayOfBoth, ScalarOf } from "./operands.ts";
-export { fft, type FftOptions, ifft } from "./fft.ts";
-export * from "./operators_mod.ts";
+export type { Operator, TimeOperator } from "./operator.ts";
+export { operatorCommutator, operatorProduct, operatorSum, type WeightedOperator } from "./operator_algebra.ts";
+export { applyOperator, complexExpectation, expectation, type OperatorInput, toMatrix } from "./operator_use.ts";
+export { banded, type BandedSpec, diagonal, sparse, type SparseEntries } from "./sparse.ts";

@@ -1,6 +1,9 @@
 /** Quantum systems: operators, open systems, grids, condensates and radial equations. @module */
-export * from "./grid_mod.ts";
-export * from "./operators_mod.ts";
-export * from "./condensate_mod.ts";
-export * from "./radial/mod.ts";
 export { floquetMultipliers, type FloquetOptions } from "../delay/mod.ts";
+export * from "./grid_mod.ts";
+export { type GroundState, groundState, GroundStateError, type GroundStateSpec } from "./ground_state.ts";
+export { type HubbardChain, hubbardChain, type HubbardChainSpec } from "./hubbard.ts";
+export { lindblad, type LindbladSpec } from "./lindblad.ts";
+export { type PauliSum, pauliSum } from "./pauli.ts";
+export * from "./radial/mod.ts";
+export type { RelaxationOptions } from "./relaxation.ts";

@@ -27,7 +27,7 @@ import {
   sparse,
   toMatrix,
 } from "../../lib/linalg/mod.ts";
-import { pauliSum } from "../../lib/quantum/operators_mod.ts";
+import { pauliSum } from "../../lib/quantum/mod.ts";
 import { assert, assertClose, assertEquals, assertThrows, maxDifference } from "../support/assert.ts";
 import { randomMatrix, seeded } from "../support/random.ts";
 

@@ -9,7 +9,7 @@ import {
   sparse,
   toMatrix,
 } from "../../lib/linalg/mod.ts";
-import { hubbardChain, pauliSum } from "../../lib/quantum/operators_mod.ts";
+import { hubbardChain, pauliSum } from "../../lib/quantum/mod.ts";
 import { assert, assertClose, assertEquals, assertThrows } from "../support/assert.ts";
 import { seeded } from "../support/random.ts";
 

@@ -1,6 +1,4 @@
 /** Local linearization: strong, weak and stiff methods, jumps, and stochastic transport. @module */
-export type { PhiOptions } from "../../linalg/phi_options.ts";
-export { exponentialRosenbrock, type RosenbrockOptions } from "../../runge_kutta/rosenbrock.ts";
 export {
   partitionedEuler,
   type PartitionedEulerOptions,

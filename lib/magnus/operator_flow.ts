@@ -50,7 +50,7 @@ export function operatorFlow(plan: Plan, form: LinearForm, options: ExponentialO
   const inputs = inputsByGroup(plan);
 
   const operands = evaluated.map((group) =>
-    group.map(({ action, re, im }): Operand => {
+    group.map(({ action, leading, re, im }): Operand => {
       const [a, b] = quantum ? [im, -re] : [re, im];
       let whole: Action | undefined;
       return {
@@ -58,7 +58,7 @@ export function operatorFlow(plan: Plan, form: LinearForm, options: ExponentialO
           (whole ??= alongAxis(workspace, action, [1, size, lines], complex)).apply(out, x);
           scale(out, a, b, out);
         },
-        exponentiate: (y, tolerance) => exponential.apply(y, action, a, b, tolerance),
+        exponentiate: (y, tolerance) => exponential.apply(y, action, a, b, tolerance, leading),
       };
     })
   );

@@ -12,6 +12,8 @@ import type { Element } from "./formula.ts";
 /** An action that follows the samples. */
 export interface Evaluated {
   readonly action: Action;
+  /** Its part without commutators, if it has both. That tells its size, since a commutator's enclosure is loose. */
+  readonly leading?: Action;
   /** The exponent is unit·(re + i·im) times the action. */
   readonly re: number;
   readonly im: number;
@@ -83,6 +85,7 @@ export class OperatorFormulas {
       if (b.some(Boolean) && samples.complexWeights) return this.#combination(samples, power, 0, a, b);
       return [a, b].flatMap((part, turn) => part.some(Boolean) ? this.#combination(samples, power, turn, part) : []);
     });
+    const leading = pieces.length === 1 && brackets.size > 0 ? pieces[0].action : undefined;
     for (const [element, weight] of brackets) {
       const { action, parts } = this.#commutator(element);
       const update = (h: number) => {
@@ -100,7 +103,7 @@ export class OperatorFormulas {
       for (let k = 0; k < pieces.length; k++) pieces[k].update(h);
       sum.update();
     };
-    return { action: sum, update, ...scale };
+    return { action: sum, leading, update, ...scale };
   }
 
   /** i^turn·h^power·Σ (reₖ + i·imₖ)·(sample k). */

@@ -38,11 +38,14 @@ export class StepExponential {
     this.#vectors = new ExponentialAction(context.workspace, complex ? 2 * size : size, complex, options);
   }
 
-  /** Replaces y by exp((re + i·im)·action)y. The options' `rtol` overrides the relative `tolerance`. */
-  apply(y: Float64Array, action: Action, re: number, im: number, tolerance: number): void {
+  /**
+   * Replaces y by exp((re + i·im)·action)y. The options' `rtol` overrides the relative `tolerance`. The work is foretold
+   * from the enclosure of `leading`.
+   */
+  apply(y: Float64Array, action: Action, re: number, im: number, tolerance: number, leading: Action = action): void {
     const { size, columns, complex } = this.#layout, options = this.#options, allowed = options.rtol ?? tolerance;
     this.#context.stats.exponentials++;
-    if (prefersMatrix(options, size, this.work, action.enclosure, re, im, columns)) {
+    if (prefersMatrix(options, size, this.work, leading.enclosure, re, im, columns)) {
       return this.#byMatrix(y, action, re, im);
     }
     try {

@@ -64,7 +64,7 @@ export class Krylov implements Propagator {
     const { capacity, fixed, arnoldi } = this.#settings, h = this.#h, range = action.enclosure;
     const dimension = this.#complex ? y.length / 2 : y.length, reach = modulus(re, im);
     const hermitian = isHermitian(range), growth = abscissa(range, re, im);
-    h.tridiagonal = (hermitian || isSkew(range)) && !arnoldi && !fixed && dimension > capacity;
+    h.tridiagonal = (hermitian || isSkew(range)) && !arnoldi && dimension > capacity;
     divide(this.#basis[0] ??= this.#workspace.floats(y.length), y, this.#length = norm(y));
     // `bound` is |z|ᵐ·h₂₁h₃₂…/m!, which bounds the error for free, and is sharp unless zM is large.
     for (let m = 1, bound = 1, unchecked = 0;; m++) {

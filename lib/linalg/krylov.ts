@@ -81,7 +81,8 @@ export class Krylov implements Propagator {
       bound *= reach * beta / m;
       if (fixed ? m === capacity : bound * risk <= tolerance) return 1;
       if (m === capacity) return this.#longestPart(m, re, im, tolerance, growth);
-      if (hermitian && h.tridiagonal && bound * risk * reach * (range.right - range.left) / 2 <= tolerance * (m + 1)) {
+      const nextBound = bound * reach * (range.right - range.left) / 2 / (m + 1);
+      if (!fixed && hermitian && h.tridiagonal && nextBound * risk <= tolerance) {
         // The next vector is there without a product. The centre of the spectrum stands in for its diagonal entry.
         divide(w, w, beta);
         h.set(m - 1, m, beta, 0);

@@ -147,6 +147,8 @@ Deno.test("simplifiedMagnus() takes 4 or 8 transforms for a product, and keeps t
     const solution = solve(onCircle(), { method, steps: 3 }), { products, ffts } = solution.stats;
     assertEquals([products, ffts], [15, 15 * transforms]);
     assertClose(norm(solution.final), 1, 1e-14);
+    const ample = simplifiedMagnus({ order, exponential: { iterations: 20 } });
+    assertEquals(solve(onCircle({}, [0, 0.01]), { method: ample, steps: 1 }).stats.products, 20);
   }
 });
 

@@ -10,6 +10,21 @@ export function describeValue(value: unknown): string {
   return typeof value === "object" && value !== null ? "an object" : String(value);
 }
 
+/** What SciPy, QuTiP and DifferentialEquations.jl call our options, in lower case and without underscores. */
+const FOREIGN_NAMES: Record<string, string[]> = {
+  atol: ["abstol"],
+  rtol: ["reltol"],
+  saveAt: ["teval", "tlist"],
+  stops: ["tstops"],
+  span: ["tspan"],
+  y0: ["u0", "psi0", "rho0"],
+  maxStep: ["dtmax"],
+  maxSteps: ["maxiters", "nsteps"],
+  observe: ["eops"],
+  jumps: ["cops"],
+  jacobian: ["jac"],
+};
+
 /** Refuses anything but an object whose keys are all in `known`. */
 export function checkOptions(action: string, options: unknown, known: readonly string[]): void {
   if (typeof options !== "object" || options === null || Array.isArray(options)) {
@@ -17,7 +32,8 @@ export function checkOptions(action: string, options: unknown, known: readonly s
   }
   for (const key of Object.keys(options)) {
     if (known.includes(key)) continue;
-    const twin = known.find((name) => name.toLowerCase() === key.toLowerCase().replaceAll("_", ""));
+    const plain = key.toLowerCase().replaceAll("_", "");
+    const twin = known.find((name) => name.toLowerCase() === plain || FOREIGN_NAMES[name]?.includes(plain));
     const hint = twin ? `Did you mean "${twin}"?` : `The options are ${known.join(", ")}`;
     throw new TypeError(`Cannot ${action}: unknown option ${JSON.stringify(key)}. ${hint}`);
   }

@@ -96,6 +96,11 @@ function copyPart(data: Float64Array, at: number, value: unknown, shape: readonl
   return copyReal(data, at, value, shape, 0) >= 0;
 }
 
+/** The key under which a complex value holds a part that would otherwise be taken for zero, as in `{ re, imag }`. */
+function misnamedPart(value: object): string | undefined {
+  for (const key in value) if (key !== "re" && key !== "im" && /^(?:re|im|i$)/i.test(key)) return key;
+}
+
 /** Copies `value` into `target` and returns true, or returns false if its shape or kind does not fit. */
 export function tryRead({ shape, complex, data }: Dense, value: unknown): boolean {
   const size = complex ? data.length / 2 : data.length;
@@ -105,6 +110,7 @@ export function tryRead({ shape, complex, data }: Dense, value: unknown): boolea
   }
   if (!complex) return false;
   const { re, im } = value;
+  if ((re === undefined || im === undefined) && misnamedPart(value)) return false;
   if (re === undefined) data.fill(0, 0, size);
   else if (!copyPart(data, 0, re, shape)) return false;
   if (im === undefined) data.fill(0, size);
@@ -137,6 +143,8 @@ export function explainMisfit(target: Dense, value: unknown, name: string, needs
   if (!isArrayInput(value)) return `${name} is ${describeValue(value)}, but ${needs} ${wanted}`;
   if (isComplexInput(value)) {
     if (!target.complex) return `${name} is complex, but must be real`;
+    const misnamed = misnamedPart(value);
+    if (misnamed) return `${name} has a part ${JSON.stringify(misnamed)}, but the parts must be called re and im`;
     const part = (["re", "im"] as const).find((key) => value[key] !== undefined && !tryRead(target, value[key])) ??
       "re";
     return explainMisfit(target, value[part], `${name}.${part}`, needs);

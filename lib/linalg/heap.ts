@@ -8,6 +8,8 @@ const ALIGNMENT = 64;
 /** Gaps below `top`, by address, never adjacent. Address 0 is left unused, so that kernels can read it as "none". */
 const gaps: { address: number; bytes: number }[] = [];
 let top = ALIGNMENT;
+/** Nothing from here on has ever been handed out. */
+let untouched = top;
 let buffer = memory.buffer;
 /** Each growth gives a new buffer object over the same bytes. */
 const buffers = new WeakSet<ArrayBufferLike>([buffer]);
@@ -15,6 +17,15 @@ const buffers = new WeakSet<ArrayBufferLike>([buffer]);
 /** `bytes`, rounded up to the size of the block that would hold them. */
 export function blockSize(bytes: number): number {
   return Math.max(1, Math.ceil(bytes / ALIGNMENT)) * ALIGNMENT;
+}
+
+/** Refuses working arrays of more bytes in all than the memory can hold. */
+export function checkCapacity(bytes: number): void {
+  if (bytes <= CAPACITY) return;
+  throw new RangeError(
+    `Cannot reserve ${Math.ceil(bytes / 2 ** 20)} MiB of workspace: the limit is 4 GiB. ` +
+      "Use a smaller problem, a sparse operator, or a method with fewer stages",
+  );
 }
 
 /** Reserves a block of WebAssembly memory with undefined contents, and returns its address. */
@@ -28,18 +39,19 @@ export function allocate(bytes: number): number {
     if (gap.bytes === 0) gaps.splice(i, 1);
     return address;
   }
-  if (!(top + bytes <= CAPACITY)) {
-    throw new RangeError(
-      `Cannot reserve ${Math.ceil((top + bytes) / 2 ** 20)} MiB of workspace: the limit is 4 GiB. ` +
-        "Use a smaller problem, a sparse operator, or a method with fewer stages",
-    );
-  }
+  checkCapacity(top + bytes);
   if (top + bytes > buffer.byteLength) {
     memory.grow(Math.ceil((top + bytes - buffer.byteLength) / PAGE));
     buffers.add(buffer = memory.buffer);
   }
   top += bytes;
+  untouched = Math.max(untouched, top);
   return top - bytes;
+}
+
+/** The address from which on the memory is still zero. The system lends those pages only when they are written. */
+export function firstUntouched(): number {
+  return untouched;
 }
 
 /** Returns a block that `allocate` gave for the same `bytes`. */

@@ -1,5 +1,6 @@
 import { checkChoice, checkFunction, checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
 import { type Dense, toView } from "../array/dense.ts";
+import { isPartOf, parameterCount } from "../array/filling.ts";
 import { explainMisfit, findNonFinite, isComplexInput, tryRead } from "../array/input.ts";
 import type { ArrayInput, ComplexArray, RealArray, RealInput } from "../array/types.ts";
 import { normEnclosure } from "./enclosure.ts";
@@ -37,11 +38,12 @@ export interface ComplexMatrixFreeOptions extends MatrixFreeBasics {
 /** Calls the user's function on `x[start…]`, and writes the checked result to `out[start…]`. */
 function bindProduct(host: Host, call: (x: never, out: never) => unknown, argument: Dense, value: Dense) {
   const xView = toView(argument) as never, outView = toView(value) as never, { length } = value.data;
+  const mayFill = parameterCount(call) !== 1;
   return (out: Float64Array, x: Float64Array, start: number): void => {
     argument.data.set(x.length === length ? x : x.subarray(start, start + length));
     value.data.fill(0);
     const result = call(xView, outView);
-    const filled = result === outView || (call.length !== 1 && (result === undefined || typeof result === "number"));
+    const filled = isPartOf(outView, result) || (mayFill && (result === undefined || typeof result === "number"));
     if (!(filled && (length > 1 || typeof result !== "number")) && !tryRead(value, result)) {
       const hint = isComplexInput(result) && !value.complex ? ". Declare the operator with complex: true" : "";
       throw new TypeError(`Cannot apply a matrix-free operator: ${explainMisfit(value, result, "apply(x)")}${hint}`);

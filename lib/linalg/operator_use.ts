@@ -67,6 +67,9 @@ export function operatorToDense(operator: Operator): Dense {
   return result;
 }
 
+/** Below this, products lose digits to underflow, as in the tail of a Gaussian pulse, and show no symmetry. */
+export const UNDERFLOW = 1e-300;
+
 /** Tests actions for symmetry with one irregular pair of vectors, at the cost of two products. */
 export class HermitianProbe {
   readonly #vectors: Float64Array[];
@@ -84,7 +87,7 @@ export class HermitianProbe {
     action.apply(out, y);
     const one = dot(x, out), size = Math.max(norm(out), scale * norm(y));
     action.apply(out, x);
-    return !(Math.abs(one - dot(out, y)) > 1e-10 * (size + norm(out)));
+    return !(Math.abs(one - dot(out, y)) > 1e-10 * (size + norm(out)) + UNDERFLOW);
   }
 }
 

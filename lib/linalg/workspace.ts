@@ -1,4 +1,4 @@
-import { allocate, blockSize, free, heapBuffer } from "./heap.ts";
+import { allocate, blockSize, checkCapacity, firstUntouched, free, heapBuffer } from "./heap.ts";
 
 /** Small arrays are cut from blocks of this many bytes. */
 const CHUNK = 8192;
@@ -16,6 +16,8 @@ export class Workspace {
   readonly #children: Workspace[] = [];
   #next = 0;
   #end = 0;
+  /** The bytes of the ordinary arrays that were handed out. */
+  #collected = 0;
 
   /** Starts an empty workspace. */
   constructor(place: "heap" | "collected") {
@@ -24,9 +26,10 @@ export class Workspace {
 
   /** A zeroed array of doubles. */
   floats(length: number): Float64Array {
-    if (!this.#inHeap) return new Float64Array(length);
-    const address = this.#reserve(8 * length);
-    return new Float64Array(heapBuffer(), address, length).fill(0);
+    if (!this.#inHeap) return this.#count(8 * length), new Float64Array(length);
+    const clean = firstUntouched(), address = this.#reserve(8 * length);
+    // Leaving fresh pages alone lets a solve that is too large be refused before it has taken any memory.
+    return new Float64Array(heapBuffer(), address, length).fill(0, 0, Math.max(0, clean - address) / 8);
   }
 
   /** `count` zeroed arrays of doubles. */
@@ -36,9 +39,9 @@ export class Workspace {
 
   /** A zeroed array of 32-bit integers. */
   ints(length: number): Int32Array {
-    if (!this.#inHeap) return new Int32Array(length);
-    const address = this.#reserve(4 * length);
-    return new Int32Array(heapBuffer(), address, length).fill(0);
+    if (!this.#inHeap) return this.#count(4 * length), new Int32Array(length);
+    const clean = firstUntouched(), address = this.#reserve(4 * length);
+    return new Int32Array(heapBuffer(), address, length).fill(0, 0, Math.max(0, clean - address) / 4);
   }
 
   /** A copy of `values`. */
@@ -60,7 +63,12 @@ export class Workspace {
     while (this.#children.length > 0) this.#children.pop()!.release();
     for (let i = this.#blocks.length - 2; i >= 0; i -= 2) free(this.#blocks[i], this.#blocks[i + 1]);
     this.#blocks = [];
-    this.#next = this.#end = 0;
+    this.#next = this.#end = this.#collected = 0;
+  }
+
+  #count(bytes: number): void {
+    checkCapacity(this.#collected + bytes);
+    this.#collected += bytes;
   }
 
   #reserve(bytes: number): number {

@@ -1,5 +1,6 @@
 /** Coefficients that depend on time alone, in every form that users may give them. */
 import { asComplex, copy, type Dense, denseIdentity, describeShape, sameShape, toView } from "../array/dense.ts";
+import { parameterCount } from "../array/filling.ts";
 import type { ArrayInput, InputFor, NumericArray } from "../array/types.ts";
 import { alongAxis } from "../linalg/actions.ts";
 import { combine } from "../linalg/combine.ts";
@@ -147,7 +148,9 @@ function readFunction(call: (t: number, out?: never) => unknown, name: string, l
     constant: false,
     stops: stopsOf(call),
     bind(context) {
-      const given = call.length > 1 ? call : Object.defineProperty(converting, "length", { value: call.length });
+      const given = call.length > 1
+        ? call
+        : Object.defineProperty(converting, "length", { value: parameterCount(call) });
       const callback = new Callback(context, name, given, layout);
       return (out, t) => copy(out, callback.at(t));
     },

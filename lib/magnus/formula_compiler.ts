@@ -76,7 +76,8 @@ function statements(results: readonly Element[], n: number, complex: boolean, sk
 }
 
 function source(results: readonly Element[], n: number, complex: boolean): string {
-  const used = dependencies(results).flatMap((element) => element.kind === "input" ? element.index : []);
+  const inputs = dependencies(results).flatMap((element) => element.kind === "input" ? element.index : []);
+  const used = [...new Set(inputs)];
   const implied = placesOf(n, complex).filter(({ part, i, j }) => i >= j + part);
   const allSkew = used.flatMap((k) => {
     const skew = matrixOf((at) => `x${k}[${at}]`, n, complex, true);
@@ -87,7 +88,7 @@ function source(results: readonly Element[], n: number, complex: boolean): strin
     ...results.map((_, k) => `const y${k} = results[${k}];`),
     `function skewStage(h) {\n${statements(results, n, complex, true).join("\n")}\n}`,
     `function generalStage(h) {\n${statements(results, n, complex, false).join("\n")}\n}`,
-    `return function stage(h) { if (${allSkew.join(" && ")}) skewStage(h); else generalStage(h); };`,
+    `return function stage(h) { if (${allSkew.join(" && ") || true}) skewStage(h); else generalStage(h); };`,
   ].join("\n");
 }
 

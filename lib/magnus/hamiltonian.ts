@@ -5,7 +5,7 @@ import { assumeHermitian } from "../linalg/actions.ts";
 import { normBound } from "../linalg/enclosure.ts";
 import type { Combination, Samples } from "../linalg/operator.ts";
 import { weightedSum } from "../linalg/operator_algebra.ts";
-import { HermitianProbe, operatorToDense, provesHermitian } from "../linalg/operator_use.ts";
+import { HermitianProbe, operatorToDense, provesHermitian, UNDERFLOW } from "../linalg/operator_use.ts";
 import type { Context } from "../solve/context.ts";
 import {
   bindTerms,
@@ -40,7 +40,7 @@ function checkGenerator(a: Float64Array, n: number, name: string, t?: number): v
       if (gap > worst) worst = gap, row = i, column = j;
     }
   }
-  if (!(worst > HERMITIAN_SLACK * largest)) return;
+  if (!(worst > HERMITIAN_SLACK * largest + UNDERFLOW)) return;
   const detail = `: entry [${row}][${column}] differs by ${worst} from the conjugate of [${column}][${row}]`;
   throw notHermitian(t === undefined ? name : `${name}(${t})`, detail);
 }

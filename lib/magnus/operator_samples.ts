@@ -1,5 +1,6 @@
 /** Sums of terms and users' functions as time-dependent operators. */
 import { describeShape } from "../array/dense.ts";
+import { parameterCount } from "../array/filling.ts";
 import { SumAction } from "../linalg/actions.ts";
 import { Discs, pointEnclosure } from "../linalg/enclosure.ts";
 import { encloseDense, FullAction } from "../linalg/full_operator.ts";
@@ -98,7 +99,7 @@ export function functionSamples(
   // Room for a matrix is taken only once the function shows that it needs it.
   let callback: Callback | undefined, pending: unknown, discs: Discs | undefined, work: number | undefined;
   const relay = (t: number, out: never) => pending ?? call(t, out);
-  Object.defineProperty(relay, "length", { value: call.length });
+  Object.defineProperty(relay, "length", { value: parameterCount(call) });
 
   function take(k: number, t: number): void {
     pending = call.length === 1 || (call.length === 0 && !callback) ? tryWithoutOut(t) : undefined;

@@ -1,8 +1,10 @@
 /** Calls users' functions, which either return their value or fill the `out` view that comes last. */
 import { type Dense, sizeOf, toView, zeros } from "../array/dense.ts";
+import { isPartOf, parameterCount } from "../array/filling.ts";
 import { explainMisfit, findNonFinite, isComplexInput, tryRead } from "../array/input.ts";
 import type { ArrayInput, InputFor, NumericArray } from "../array/types.ts";
 import { type Context, StepFailure } from "./context.ts";
+import { findMisuse, type Misuse, VIEW_ADVICE, wasIndexed } from "./misuse.ts";
 
 /** A function of time that returns its value, or fills the zeroed `out`. */
 export type TimeFunction<Kind extends NumericArray> = (t: number, out: Kind) => InputFor<Kind> | void;
@@ -30,6 +32,8 @@ export class Callback {
   readonly #state: Float64Array;
   readonly #stateView: NumericArray;
   readonly #takesOut: boolean;
+  readonly #mayFill: boolean;
+  #unseen = true;
 
   /** Binds `call`, whose values have the layout `value`. Give `state` if it is a function of the state too. */
   constructor(context: Context, name: string, call: (...args: never[]) => unknown, value: Layout, state?: Layout) {
@@ -47,13 +51,18 @@ export class Callback {
     this.#state = copy.data;
     this.#stateView = state ? toView(copy) : this.#out;
     this.#takesOut = call.length > (state ? 2 : 1);
+    this.#mayFill = parameterCount(call) === 0;
   }
 
   /** The value at time t, valid until the next call. */
   at(t: number): Float64Array {
     const { data } = this.#value;
     for (let i = 0; i < data.length; i++) data[i] = 0;
-    return this.#take(t, this.#call(this.#context.inside(t), this.#out));
+    try {
+      return this.#take(t, this.#call(this.#context.inside(t), this.#out));
+    } catch (error) {
+      throw this.#explain(error, t);
+    }
   }
 
   /** The value at time t and state y, valid until the next call. The user sees a copy of y. */
@@ -61,10 +70,35 @@ export class Callback {
     const { data } = this.#value, state = this.#state;
     for (let i = 0; i < data.length; i++) data[i] = 0;
     for (let i = 0; i < state.length; i++) state[i] = y[i];
-    return this.#take(t, this.#call(this.#context.inside(t), this.#stateView, this.#out));
+    try {
+      return this.#take(t, this.#call(this.#context.inside(t), this.#stateView, this.#out));
+    } catch (error) {
+      throw this.#explain(error, t);
+    }
+  }
+
+  /** The error that names the fix, if `error` arose because the function mistook its views. */
+  #explain(error: unknown, t: number): unknown {
+    const suspect = error instanceof StepFailure ||
+      (error instanceof TypeError && !/^Cannot (solve|build)/.test(error.message));
+    if (!suspect) return error;
+    const views = this.#stateView === this.#out ? [this.#out] : [this.#stateView, this.#out];
+    const misuse = findMisuse((first, second) => this.#call(this.#context.inside(t), first, second), views);
+    // A function that serves both kinds may ask a real state for its parts, and go on to give NaN.
+    if (!misuse || (error instanceof StepFailure && misuse !== "indexed")) return error;
+    return Object.assign(this.#misused(misuse, t), { cause: error });
+  }
+
+  #misused(misuse: Misuse, t: number): TypeError {
+    if (misuse === "parts") return complexWithRealState(this.#label(t));
+    const advice = misuse === "indexed"
+      ? `takes a view for a plain array or a number. ${VIEW_ADVICE}, and fill it as in out.set(0, value)`
+      : "takes a complex array for a real one. Its parts are the views `re` and `im`, as in y.re.get(0)";
+    return new TypeError(`Cannot solve: ${this.#label(t)} ${advice}`);
   }
 
   #take(t: number, result: unknown): Float64Array {
+    if (this.#unseen) this.#checkFirstCall(t);
     if (!(result === undefined && this.#takesOut)) this.#read(t, result);
     if (this.#context.diagnosing) {
       const flaw = findNonFinite(this.#value, this.#label(t));
@@ -73,13 +107,18 @@ export class Callback {
     return this.#value.data;
   }
 
+  #checkFirstCall(t: number): void {
+    if (wasIndexed(this.#out)) throw this.#misused("indexed", t);
+    this.#unseen = false;
+  }
+
   #read(t: number, result: unknown): void {
     const value = this.#value;
-    if (result === this.#out) return;
+    if (!Array.isArray(result) && isPartOf(this.#out, result)) return;
     // `(t, out) => out.set(0, 1, t)` returns the number that it stored.
     if (typeof result === "number" && this.#takesOut && (sizeOf(value.shape) > 1 || value.data.some(Boolean))) return;
     // A wrapper with rest arguments declares none, and may still fill `out`.
-    if (result === undefined && (this.#call.length === 0 || value.data.some(Boolean))) return;
+    if (result === undefined && (this.#mayFill || value.data.some(Boolean))) return;
     if (tryRead(value, result)) return;
     if (isComplexInput(result) && !value.complex) throw complexWithRealState(this.#label(t));
     const hint = result === undefined ? ". Return the value, or take a last argument `out` and fill it" : "";

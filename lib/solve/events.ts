@@ -5,8 +5,10 @@ import { brentRoot } from "../numeric/brent.ts";
 import { StepFailure } from "./context.ts";
 import type { Problem } from "./contracts.ts";
 import type { Integrator } from "./integrator.ts";
+import { findMisuse, VIEW_ADVICE } from "./misuse.ts";
 import type { EventRule } from "./options.ts";
 import { timeSlack } from "./schedule.ts";
+import { MAX_SAVED } from "./trajectory.ts";
 
 /** An event that happened. */
 export interface SolutionEvent<State extends NumericArray = NumericArray> {
@@ -25,11 +27,15 @@ const ANGLES = Array.from({ length: DEGREE + 1 }, (_, j) => Math.PI * j / DEGREE
 const RESOLVED = 1e-3;
 /** or this small beside its distance from zero, */
 const CLEAR = 0.05;
-/** or this small beside the largest value so far, where they are taken for rounding noise. */
+/** or this small beside the largest value at earlier times, where they are taken for rounding noise. */
 const NOISE = 1e-10;
 /** Panels are cut off centre, so that a periodic function cannot hide between the samples of every level. */
 const CUT = 0.47;
-const MAX_DEPTH = 20, MAX_PANELS = 2 ** 17;
+const MAX_DEPTH = 80, MAX_PANELS = 2 ** 20;
+/** Noise is rough in panels of any length, and a jump only in one. A step may hold this many such panels. */
+const MAX_ROUGH = 2 ** 11;
+/** Each event holds a state and its views. */
+const MAX_EVENTS = 2 ** 20;
 /** The polynomial's turning points are looked for on this many cells. */
 const CELLS = 48;
 
@@ -70,6 +76,7 @@ export class EventFinder<State extends NumericArray> {
   readonly #maxDepth: number;
   #last?: Sample;
   #panels = 0;
+  #rough = 0;
 
   constructor(rules: readonly EventRule<State>[], problem: Problem, integrator: Integrator) {
     this.#rules = rules;
@@ -84,15 +91,16 @@ export class EventFinder<State extends NumericArray> {
   scan(): number | undefined {
     const first = this.#last ?? this.#sample(this.#integrator.from);
     this.#last = this.#sample(this.#integrator.t);
-    this.#panels = 0;
+    this.#panels = this.#rough = 0;
     return this.#scanPanel(first, this.#last, 0);
   }
 
   #value(index: number, t: number): number {
     const value = this.#rules[index].when(t, this.#view);
-    if (!Number.isFinite(value)) checkNumber("solve", `events[${index}].when(${t}, y)`, value);
-    this.#largest[index] = Math.max(this.#largest[index], Math.abs(value));
-    return value;
+    if (Number.isFinite(value)) return value;
+    const indexed = findMisuse((y) => this.#rules[index].when(t, y as State), [this.#view]) === "indexed";
+    const wanted = indexed ? `a finite number. y is a view. ${VIEW_ADVICE}` : undefined;
+    return checkNumber("solve", `events[${index}].when(${t}, y)`, value, wanted);
   }
 
   #sample(t: number): Sample {
@@ -110,10 +118,11 @@ export class EventFinder<State extends NumericArray> {
       const swing = series.reduce((sum, c, k) => k > 0 ? sum + Math.abs(c) : 0, 0);
       const tail = Math.abs(series[DEGREE - 1]) + Math.abs(series[DEGREE]);
       if (tail < CLEAR * (Math.abs(series[0]) - swing)) continue;
-      if (divisible && tail > RESOLVED * swing && tail > NOISE * this.#largest[index]) {
-        if (++this.#panels > MAX_PANELS) {
-          throw new StepFailure(`events[${index}] is noise, or changes sign too often in one step. Set \`maxStep\``);
-        }
+      const rough = tail > RESOLVED * swing && tail > NOISE * this.#largest[index];
+      if (rough && (divisible ? ++this.#panels > MAX_PANELS : depth > 0 && ++this.#rough > MAX_ROUGH)) {
+        throw new StepFailure(`events[${index}] is noise, or changes sign too often in one step. Set \`maxStep\``);
+      }
+      if (rough && divisible) {
         const middle = this.#sample(first.t + CUT * length);
         return this.#scanPanel(first, middle, depth + 1) ?? this.#scanPanel(middle, last, depth + 1);
       }
@@ -123,6 +132,9 @@ export class EventFinder<State extends NumericArray> {
     samples.push(...turns.map((angle) => this.#sample(timeAt(angle))));
     samples.sort((a, b) => (a.t - b.t) * length);
     for (let j = 1; j < samples.length; j++) {
+      samples[j].values.forEach((value, index) =>
+        this.#largest[index] = Math.max(this.#largest[index], Math.abs(value))
+      );
       const end = this.#record(samples[j - 1], samples[j]);
       if (end !== undefined) return end;
     }
@@ -138,6 +150,10 @@ export class EventFinder<State extends NumericArray> {
     let end: number | undefined;
     for (const { t, index } of crossings.sort((a, b) => (a.t - b.t) * this.#integrator.direction)) {
       if (end !== undefined && t !== end) break;
+      const count = this.found.length;
+      if (count >= MAX_EVENTS || count * this.#state.data.length > MAX_SAVED) {
+        throw new StepFailure(`the ${count} events so far are all that a solution can hold. Shorten the span`);
+      }
       const state = zeros(this.#state.shape, this.#state.complex);
       this.#integrator.stateAt(state.data, t);
       this.found.push({ t, y: toView(state), index });

@@ -1,4 +1,5 @@
 import { type Dense, zeros } from "../array/dense.ts";
+import { findNonFinite } from "../array/input.ts";
 import { Workspace } from "../linalg/workspace.ts";
 import { Context } from "./context.ts";
 import type { Interpolant, Problem } from "./contracts.ts";
@@ -64,7 +65,7 @@ export class History {
     }
     const { context, dense } = this.#reader, { times } = this.#saved;
     if (this.#step?.t !== times[k]) {
-      const [previous, y] = context.workspace.several(2, out.length);
+      const [previous, y] = [out.slice(), out.slice()];
       this.#saved.read(previous, k - 1);
       this.#saved.read(y, k);
       const step = { from: times[k - 1], t: times[k], previous, y, interpolant: this.#interpolants![k - 1] };
@@ -74,6 +75,8 @@ export class History {
       this.#step = step;
     }
     dense.read(out, t, this.#step);
+    const flaw = findNonFinite({ ...this.#saved.layout, data: out }, "y");
+    if (flaw) throw new RangeError(`Cannot read the solution at t = ${t}: ${flaw} there. Take shorter steps`);
   }
 
   /** A replay calls the user's functions again, and would be silently wrong if they had changed since the solve. */

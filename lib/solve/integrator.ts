@@ -52,6 +52,7 @@ export class Integrator implements StepRecord {
   readonly #end: number;
   readonly #length: number;
   readonly #autonomous: boolean;
+  readonly #methods: string;
   readonly #judge?: StepJudge;
   /** The time that the coming steps may not cross. */
   #stop: number;
@@ -60,6 +61,10 @@ export class Integrator implements StepRecord {
   /** The grid nodes passed, and whether `t` is the last of them. */
   #node = 0;
   #onNode = true;
+  /** The most steps in one `Scheme.advance`. It is halved after each failure, which so finds the step at fault. */
+  #longestRun = MAX_RUN;
+  /** What a run of steps threw, and the node at which that run would have ended. */
+  #thrown?: { error: unknown; node: number };
   #interpolant?: Interpolant;
 
   constructor(problem: Problem, settings: Settings, workspace: Workspace) {
@@ -70,6 +75,7 @@ export class Integrator implements StepRecord {
     this.#end = last;
     this.#length = Math.abs(last - first);
     this.#autonomous = problem.autonomous ?? false;
+    this.#methods = problem.methods;
     this.#settings = settings;
     this.grid = settings.adaptive ? undefined : new StepGrid(problem.span, settings);
     this.previous = workspace.copy(data);
@@ -99,6 +105,7 @@ export class Integrator implements StepRecord {
   /** Writes the state at a time inside the latest step to `out`. */
   stateAt(out: Float64Array, t: number): void {
     this.#dense.read(out, t, this);
+    if (t !== this.t && !allFinite(out)) throw this.#unreadable(out, t);
   }
 
   /**
@@ -108,7 +115,8 @@ export class Integrator implements StepRecord {
   advance(unobservedUntil: number = this.t): void {
     const { steps } = this.context.stats, { maxSteps } = this.#settings;
     if (steps >= maxSteps) {
-      throw new StepFailure(`maxSteps (${maxSteps}) is used up. Raise it, loosen the tolerance, or change the method`);
+      const remedy = this.grid ? "" : `, loosen the tolerance, or use another method: ${this.#methods}`;
+      throw new StepFailure(`maxSteps (${maxSteps}) is used up. Raise it${remedy}`);
     }
     if (this.t === this.#stop) this.#passStop();
     if (this.grid) this.#fixedStep(this.grid, unobservedUntil, maxSteps - steps);
@@ -133,29 +141,55 @@ export class Integrator implements StepRecord {
     let count = 1;
     if (this.#scheme.advance && this.#onNode && unobservedUntil !== t) {
       const room = Math.min(grid.stepsUpTo(stop), grid.stepsUpTo(unobservedUntil)) - this.#node;
-      count = Math.max(1, Math.min(room, MAX_RUN, allowed));
+      count = Math.max(1, Math.min(room, this.#longestRun, allowed));
     }
     const node = grid.node(this.#node + count), beyond = (node - stop) * direction;
     const reachesNode = beyond <= grid.slack, target = beyond < -grid.slack ? node : stop;
     const h = this.#onNode && reachesNode && this.#node < grid.fullCount ? grid.h : target - t;
-    if (count > 1) this.#scheme.advance!(t, h, count, this.y, this.previous);
-    else this.#scheme.step(t, h, this.y, this.previous, null);
-    if (!allFinite(this.previous)) {
-      const cause = this.#diagnose(h) ?? `the state is not finite at t = ${target}`;
-      throw new StepFailure(`${cause}. The solution blows up, or the steps are too long for this method`);
-    }
+    if (count === 1) this.#singleStep(h, target);
+    else if (!this.#run(h, count)) return this.#fixedStep(grid, unobservedUntil, allowed);
+    // A callback that threw once, and not when the steps were repeated, is still heard.
+    if (this.#thrown && this.#node + count >= this.#thrown.node) throw this.#thrown.error;
     if (reachesNode && this.#node < grid.count) this.#node += count;
     this.#onNode = reachesNode;
     this.#commit(target, count);
+  }
+
+  /** Takes one fixed step into `previous`, or throws the cause of its failure. */
+  #singleStep(h: number, target: number): void {
+    try {
+      this.#scheme.step(this.t, h, this.y, this.previous, null);
+    } catch (failure) {
+      if (!(failure instanceof StepFailure)) throw failure;
+      // An iteration also fails to converge when a callback gives NaN.
+      const cause = this.#diagnose(h) ?? failure.message;
+      throw cause === failure.message ? failure : new StepFailure(`${cause}, and ${failure.message}`);
+    }
+    if (allFinite(this.previous)) return;
+    const cause = this.#diagnose(h) ?? `the state is not finite at t = ${target}`;
+    throw new StepFailure(`${cause}. The solution blows up, or the steps are too long for this method`);
+  }
+
+  /** Takes `count` fixed steps at once into `previous`, and says whether that went well. */
+  #run(h: number, count: number): boolean {
+    try {
+      this.#scheme.advance!(this.t, h, count, this.y, this.previous);
+      if (allFinite(this.previous)) return true;
+    } catch (error) {
+      this.#thrown = { error, node: this.#node + count };
+    }
+    this.#longestRun = count >> 1;
+    this.#scheme.restart?.();
+    return false;
   }
 
   #adaptiveStep(judge: StepJudge, error: Float64Array): void {
     const { t, direction } = this, room = Math.abs(this.#stop - t);
     for (let rejections = 0;; rejections++) {
       const wanted = this.#proposal, cut = wanted * (rejections > 0 ? 1 : STRETCH) >= room;
-      const target = cut && room <= (this.#settings.maxStep ?? room) + timeSlack(t)
-        ? this.#stop
-        : t + direction * wanted;
+      // Where `maxStep` forbids the stretch, two halves reach the stop.
+      const fits = room <= (this.#settings.maxStep ?? room) + timeSlack(t);
+      const target = cut && fits ? this.#stop : t + direction * (cut ? room / 2 : wanted);
       const h = target - t, length = Math.abs(h);
       const size = this.#attempt(h, error), finite = size < Infinity;
       const accepted = finite && judge.accepts(size, length);
@@ -204,16 +238,25 @@ export class Integrator implements StepRecord {
 
   /** Repeats a failed step with all checks on, and returns what they found. */
   #diagnose(h: number): string | undefined {
+    this.#scheme.restart?.();
+    return this.#findCause(() => this.#scheme.step(this.t, h, this.y, this.previous, this.error));
+  }
+
+  #findCause(repeat: () => void): string | undefined {
     this.context.diagnosing = true;
     try {
-      this.#scheme.restart?.();
-      this.#scheme.step(this.t, h, this.y, this.previous, this.error);
+      repeat();
     } catch (failure) {
       if (failure instanceof StepFailure) return failure.message;
       throw failure;
     } finally {
       this.context.diagnosing = false;
     }
+  }
+
+  #unreadable(out: Float64Array, t: number): StepFailure {
+    const cause = this.#findCause(() => this.#dense.read(out, t, this)) ?? `the state is not finite at t = ${t}`;
+    return new StepFailure(`${cause}, inside a step whose end is finite. Take shorter steps`);
   }
 
   #stalled(h: number, finite: boolean): StepFailure {

@@ -6,6 +6,7 @@ export type { SolutionEvent } from "./events.ts";
 export type { Norm } from "./norms.ts";
 export type { EventRule, SolveOptions, StepOptions } from "./options.ts";
 export type { Span } from "./problem.ts";
+export { type SampledSignal, sampledSignal, type SampledSignalSpec } from "./sampled_signal.ts";
 export { type Solution, SolveError } from "./solution.ts";
 export { type SavedOf, solve } from "./solve.ts";
 export type { Stats } from "./stats.ts";

@@ -21,8 +21,9 @@ export function scaledNorm(norm: Norm, { shape, complex, data }: Dense, { rtol, 
     const magnitude = complex
       ? Math.max(modulus(y[i], y[size + i]), modulus(next[i], next[size + i]))
       : Math.max(Math.abs(y[i]), Math.abs(next[i]));
-    // With atol = 0, an entry that stays at zero must not give 0/0.
-    return atol + rtol * magnitude || Number.MIN_VALUE;
+    // No step can do better than rounding. With atol = 0, an entry that stays at zero must not give 0/0.
+    const asked = atol + rtol * magnitude, rounding = Number.EPSILON * magnitude;
+    return (asked > rounding ? asked : rounding) || Number.MIN_VALUE;
   }
 
   if (typeof norm === "function") {

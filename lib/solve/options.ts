@@ -44,7 +44,10 @@ export interface StepOptions<P extends Problem = Problem> {
    * the state, so that smooth pulses are not skipped. Coefficients given as constants have no such limit.
    */
   maxStep?: number;
-  /** Fail after this many steps. Default: ten million adaptive steps, and no limit on fixed ones. */
+  /**
+   * Fail after this many steps. By default it is ten million adaptive steps or a billion fixed ones, and a solve that
+   * clearly needs more fails early.
+   */
   maxSteps?: number;
   /** Times that no step may cross, such as jumps of a coefficient. Those outside the span are ignored. */
   stops?: RealInput;
@@ -162,7 +165,7 @@ export function resolveSettings<P extends Problem>(
     dt,
     firstStep,
     maxStep,
-    maxSteps: maxSteps ?? (adaptive ? 1e7 : Infinity),
+    maxSteps: maxSteps ?? (adaptive ? 1e7 : 1e9),
     stops: options.stops === undefined
       ? problem.stops
       : [...problem.stops, ...toVector(options.stops, "stops", { action: "solve" })],

@@ -2,6 +2,7 @@ import { checkNumber, describeValue } from "../array/checks.ts";
 import { type Dense, toView } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray } from "../array/types.ts";
+import { checkSignalsCover } from "./sampled_signal.ts";
 
 /** A span as users write it: `[first, last]`. */
 export type Span = readonly number[];
@@ -20,11 +21,13 @@ export function checkSpan(action: string, span: Span): [number, number] {
 /** The checked members that every problem has. `complex: true` makes a real `y0` complex. */
 export function problemBasics<State extends NumericArray>(
   kind: string,
-  { y0, span }: { y0: ArrayInput; span: Span },
+  spec: { y0: ArrayInput; span: Span },
   complex?: boolean,
 ): { kind: string; span: [number, number]; y0: State; start: Dense } {
   const action = `build ${kind}`;
-  const start = toDense(y0, "y0", { action, complex });
+  const start = toDense(spec.y0, "y0", { action, complex });
   if (start.data.length === 0) throw new TypeError(`Cannot ${action}: y0 is empty, but needs at least one entry`);
-  return { kind, span: checkSpan(action, span), y0: toView<State>(start), start };
+  const span = checkSpan(action, spec.span);
+  checkSignalsCover(action, spec, span);
+  return { kind, span, y0: toView<State>(start), start };
 }

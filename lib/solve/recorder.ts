@@ -2,7 +2,8 @@ import { type Dense, toView, zeros } from "../array/dense.ts";
 import { explainMisfit, isComplexInput, shapeOf, toVector, tryRead } from "../array/input.ts";
 import type { NumericArray, RealInput } from "../array/types.ts";
 import type { Interpolant, Problem } from "./contracts.ts";
-import type { Integrator } from "./integrator.ts";
+import { allFinite, type Integrator } from "./integrator.ts";
+import { findMisuse, VIEW_ADVICE } from "./misuse.ts";
 import { timeSlack } from "./schedule.ts";
 import { Trajectory } from "./trajectory.ts";
 
@@ -41,15 +42,16 @@ export class Recorder {
   #trajectory?: Trajectory;
   #next = 0;
 
-  constructor(problem: Problem, integrator: Integrator, saveAt?: RealInput, observe?: Observe) {
-    const { shape, complex, data } = problem.start, { grid, context } = integrator;
+  /** `expected` is the number of rows to make room for. */
+  constructor(problem: Problem, integrator: Integrator, expected: number, saveAt?: Float64Array, observe?: Observe) {
+    const { shape, complex, data } = problem.start, { context } = integrator;
     this.#integrator = integrator;
-    this.#saveAt = saveAt === undefined ? undefined : checkSaveAt(saveAt, problem.span);
+    this.#saveAt = saveAt;
     this.#observe = observe;
     this.complete = saveAt === undefined && observe === undefined;
     this.#state = { shape, complex, data: context.workspace.floats(data.length) };
     this.#view = toView(this.#state);
-    this.#expected = this.#saveAt?.length ?? (grid ? grid.count + 1 : Math.ceil(Math.min(64, 4096 / data.length)));
+    this.#expected = expected;
     if (!observe) this.#trajectory = new Trajectory({ shape, complex }, this.#expected);
   }
 
@@ -81,6 +83,14 @@ export class Recorder {
     }
   }
 
+  /** An observed value may be NaN, but not because the state was taken for a plain array. */
+  #checkFirst(t: number, value: unknown): void {
+    const observed = zeros(shapeOf(value), isComplexInput(value));
+    if (tryRead(observed, value) && allFinite(observed.data)) return;
+    if (findMisuse((y) => this.#observe!(t, y), [this.#view]) !== "indexed") return;
+    throw new TypeError(`Cannot solve: observe(${t}, y) takes a view for a plain array or a number. ${VIEW_ADVICE}`);
+  }
+
   /** Files the state at time `at` under `label`, which is the same time up to rounding. */
   #keep(label: number, at: number): void {
     const integrator = this.#integrator;
@@ -88,6 +98,7 @@ export class Recorder {
     integrator.stateAt(this.#state.data, at);
     if (!this.#observe) return this.#trajectory!.push(label, this.#state.data);
     const value = this.#observe(label, this.#view);
+    if (!this.#observed) this.#checkFirst(label, value);
     const observed = this.#observed ??= zeros(shapeOf(value), isComplexInput(value));
     if (!tryRead(observed, value)) {
       throw new TypeError(`Cannot solve: ${explainMisfit(observed, value, `observe(${label}, y)`)}`);

@@ -1,6 +1,7 @@
 import { checkNumber } from "../array/checks.ts";
 import { toView } from "../array/dense.ts";
 import type { NumericArray, RealArray } from "../array/types.ts";
+import { StepFailure } from "./context.ts";
 import type { SolutionEvent } from "./events.ts";
 import type { History } from "./history.ts";
 import type { Stats } from "./stats.ts";
@@ -43,6 +44,11 @@ export class SolveError extends Error {
     super(`Cannot solve past t = ${t}: ${reason}`);
     this.t = t;
   }
+}
+
+/** What users get for something thrown at time `t`: a failed step becomes a `SolveError`, and the rest stays as it is. */
+export function reported(thrown: unknown, t: number): unknown {
+  return thrown instanceof StepFailure ? new SolveError(thrown.message, t) : thrown;
 }
 
 function shortList(array: NumericArray): string {

@@ -2,15 +2,16 @@ import { checkChoice, checkFunction } from "../array/checks.ts";
 import { toView, zeros } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
 import { withWorkspace, type Workspace } from "../linalg/workspace.ts";
-import { StepFailure } from "./context.ts";
 import type { Problem } from "./contracts.ts";
 import { EventFinder } from "./events.ts";
 import { GlobalErrorEstimate } from "./global_error.ts";
 import { History } from "./history.ts";
 import { Integrator } from "./integrator.ts";
 import { checkEvents, resolveSettings, type Settings, SOLVE_OPTIONS, type SolveOptions } from "./options.ts";
-import { Recorder } from "./recorder.ts";
-import { makeSolution, type Solution, SolveError } from "./solution.ts";
+import { certainSteps, paceWatch, WINDOW } from "./pace.ts";
+import { checkSaveAt, Recorder } from "./recorder.ts";
+import { makeSolution, reported, type Solution } from "./solution.ts";
+import { checkRoom } from "./trajectory.ts";
 
 /** What `solve` saves: the state, or else what `observe` returns. */
 export type SavedOf<State extends NumericArray, Observed> = [Observed] extends [never] ? State : ArrayOf<Observed>;
@@ -58,9 +59,14 @@ export function startSolve(
   if (options.events !== undefined) checkEvents(options.events);
   if (options.observe !== undefined) checkFunction("solve", "observe", options.observe);
   checkChoice("solve", "globalError", options.globalError ?? false, [true, false]);
+  const saveAt = options.saveAt === undefined ? undefined : checkSaveAt(options.saveAt, problem.span);
+  const certain = certainSteps(problem, settings, options), rows = saveAt?.length ?? certain + 1;
+  if (!options.observe) checkRoom(rows, problem.start);
   const integrator = new Integrator(problem, settings, workspace);
-  const recorder = new Recorder(problem, integrator, options.saveAt, options.observe);
+  const expected = saveAt || certain > 0 ? rows : Math.ceil(Math.min(64, 4096 / problem.start.data.length));
+  const recorder = new Recorder(problem, integrator, expected, saveAt, options.observe);
   const finder = options.events?.length ? new EventFinder(options.events, problem, integrator) : undefined;
+  const watch = paceWatch(problem, settings, options);
   const estimate = options.globalError ? new GlobalErrorEstimate(problem, settings, integrator) : undefined;
 
   function finish(end: number, failed = false): Solution {
@@ -88,6 +94,7 @@ export function startSolve(
         recorder.record(terminal ?? integrator.t);
         estimate?.follow(terminal ?? integrator.t);
         if (terminal !== undefined) return finish(terminal);
+        if (stats.steps % WINDOW === 0) watch?.(integrator.t);
       }
     } catch (thrown) {
       throw withSolution(thrown, integrator.t, abandon);
@@ -100,7 +107,7 @@ export function startSolve(
 
 /** What a failure at time `t` is reported as. Errors of bad input and of callbacks keep their class. */
 function withSolution(thrown: unknown, t: number, soFar: () => Solution): unknown {
-  const error = thrown instanceof StepFailure ? new SolveError(thrown.message, t) : thrown;
+  const error = reported(thrown, t);
   if (error instanceof Error) Reflect.defineProperty(error, "solution", { value: soFar(), configurable: true });
   return error;
 }

@@ -7,7 +7,7 @@ import type { Problem } from "./contracts.ts";
 import { prepareScheme } from "./doubling.ts";
 import { allFinite, Integrator } from "./integrator.ts";
 import { resolveSettings, type StepOptions } from "./options.ts";
-import { SolveError } from "./solution.ts";
+import { reported } from "./solution.ts";
 import type { Stats } from "./stats.ts";
 
 /** One accepted step. Its arrays are yours to keep. */
@@ -55,10 +55,12 @@ export function stepper<P extends Problem>(problem: P, options: StepOptions<NoIn
       start = broken ? end : from,
       state = zeros(problem.start.shape, problem.start.complex);
     const inside = (x: number) => x >= Math.min(start, end) && x <= Math.max(start, end);
-    integrator.stateAt(
-      state.data,
-      checkNumber("read the step", "t", t, `in the latest step, [${start}, ${end}]`, inside),
-    );
+    if (t !== end) checkNumber("read the step", "t", t, `in the latest step, [${start}, ${end}]`, inside);
+    try {
+      integrator.stateAt(state.data, t);
+    } catch (thrown) {
+      throw reported(thrown, from);
+    }
     return toView(state);
   }
 
@@ -72,7 +74,7 @@ export function stepper<P extends Problem>(problem: P, options: StepOptions<NoIn
         integrator.advance();
         broken = false;
       } catch (thrown) {
-        throw thrown instanceof StepFailure ? new SolveError(thrown.message, integrator.t) : thrown;
+        throw reported(thrown, integrator.t);
       }
       const { t, from, errorSize } = integrator;
       return { done: false, value: { t, h: t - from, y: at(t), error: errorSize } };
@@ -120,7 +122,7 @@ export function takeStep<P extends Problem>(
       prepareScheme(settings.method, problem, context).step(first, last - first, workspace.copy(start.data), y, error);
       if (!allFinite(y)) throw new StepFailure("the state is not finite after the step. Shorten the span");
     } catch (thrown) {
-      throw thrown instanceof StepFailure ? new SolveError(thrown.message, first) : thrown;
+      throw reported(thrown, first);
     }
     context.stats.steps++;
     const keep = (data: Float64Array) => toView<P["y0"]>({ ...start, data: data.slice() });

@@ -5,9 +5,11 @@ import type { Layout } from "./callback.ts";
 /** The most doubles that a solution may hold: 1 GiB. */
 export const MAX_SAVED = 2 ** 27;
 
-/** The refusal of more saved output than `MAX_SAVED`. */
-export function tooMuchOutput(rows: number, shape: readonly number[]): RangeError {
-  return new RangeError(
+/** Refuses to save `rows` arrays of this layout if they pass `MAX_SAVED`. Returns the most that would fit. */
+export function checkRoom(rows: number, { shape, complex }: Layout): number {
+  const most = Math.floor(MAX_SAVED / (1 + sizeOf(shape) * (complex ? 2 : 1)));
+  if (rows <= most) return most;
+  throw new RangeError(
     `Cannot solve: saving ${rows} states, each ${describeShape(shape)}, passes the limit of 1 GiB. ` +
       "Save fewer times with `saveAt`, or less of each state with `observe`",
   );
@@ -62,9 +64,7 @@ export class Trajectory {
   }
 
   #reserve(needed: number, wished: number): void {
-    const most = Math.floor(MAX_SAVED / (1 + this.#size * (this.layout.complex ? 2 : 1)));
-    if (needed > most) throw tooMuchOutput(needed, this.layout.shape);
-    const rows = Math.min(wished, most);
+    const rows = Math.min(wished, checkRoom(needed, this.layout));
     this.times = resized(this.times, rows);
     this.#re = resized(this.#re, rows * this.#size);
     if (this.layout.complex) this.#im = resized(this.#im, rows * this.#size);

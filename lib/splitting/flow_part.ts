@@ -1,8 +1,9 @@
 /** A part of a split equation that the user gives by its flow. */
 import { checkChoice, checkFunction, checkInteger, checkOptions } from "../array/checks.ts";
 import { type Dense, sizeOf, toView } from "../array/dense.ts";
+import { parameterCount } from "../array/filling.ts";
 import type { ArrayInput, Complex, ComplexArray, InputFor, NumericArray } from "../array/types.ts";
-import { Callback, type Layout, type StateFunction } from "../solve/callback.ts";
+import { Callback, type Layout, type StateFunction, stopsOf } from "../solve/callback.ts";
 import type { Context } from "../solve/context.ts";
 import type { Part, PartTraits } from "./contracts.ts";
 import { type ComplexTimeField, fieldFlow } from "./field_flow.ts";
@@ -60,7 +61,7 @@ const FLAGS = ["diffusive", "linear", "autonomous", "exact"] as const;
 /** Binds `call`, which hands (t, y, out) to `user` together with `extra` more arguments. */
 function callback(context: Context, name: string, state: Layout, user: UserFunction, extra: number, call: StateCall) {
   // A callback tells by the number of parameters whether `out` is filled.
-  Object.defineProperty(call, "length", { value: Math.max(0, user.length - extra) });
+  Object.defineProperty(call, "length", { value: parameterCount(user) && Math.max(1, user.length - extra) });
   return new Callback(context, name, call, state, state);
 }
 
@@ -206,6 +207,7 @@ export function readFlowPart(action: string, name: string, given: FlowPart<Numer
       realSubsteps,
       complexNeeds: hasFlow ? "a complexFlow" : "a complexField",
     },
+    stops: FUNCTIONS.flatMap((key) => stopsOf(part[key])),
     bind: (context, complex, frozen = false) => ({
       flow: bindFlow({ part, name, start, context, frozen }, complex),
       linear,

@@ -42,7 +42,10 @@ function kickAndRotate(context: Context, { omegaSquared, sigma, force, unchecked
 
 /** Writes each path's force in the place of its x. In so small a function the compiler has room to inline `force`. */
 function forcesAt(out: Float64Array, force: (t: number, x: number) => number, t: number, y: Float64Array): void {
-  for (let i = 0; i < y.length; i += 2) out[i] = force(t, y[i]);
+  for (let i = 0; i < y.length; i += 2) {
+    const value = force(t, y[i]);
+    out[i] = typeof value === "number" ? value : NaN;
+  }
 }
 
 /**

@@ -16,6 +16,8 @@ export interface DelayForm {
   readonly reach: number;
   /** The number of matrices. It is 1 just if the equation is quasilinear: A then depends on the delayed states. */
   readonly matrices: number;
+  /** The entries of a state whose past the equation may read, rising. */
+  readonly remembered: readonly number[];
   /** Whether the matrices are known not to depend on time. */
   readonly constant: boolean;
   /** The times at which the history may have a jump or a kink. */

@@ -2,7 +2,7 @@
 import { checkPositive, describeValue } from "../array/checks.ts";
 import { copy, type Dense, describeShape, sizeOf, toView, zeros } from "../array/dense.ts";
 import { findNonFinite, isArrayInput, isComplexInput, shapeOf, toDense } from "../array/input.ts";
-import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
+import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
 import { declaredSize, type Sampler } from "../magnus/coefficient.ts";
 import { Callback, stopsOf } from "../solve/callback.ts";
 import type { Context } from "../solve/context.ts";
@@ -18,7 +18,7 @@ export interface DelaySpec<Y extends ArrayInput> {
    * The state from one longest delay before the span up to its start: a constant vector, or a function of that time.
    * The problem is complex if this is. It need not satisfy the equation, and may list its own jumps in `stops`.
    */
-  history: Y | ((t: number, out: RealArray) => Y | void);
+  history: Y | ((t: number, out: ArrayOf<Y>) => Y | void);
   /** The state at the first time, if that is not the history's. */
   y0?: Y;
   /** The first and the last time, which may not be earlier. */
@@ -106,7 +106,7 @@ export function delayBasics<State extends NumericArray>(
     };
   }
   return {
-    ...problemBasics<State>(kind, { y0: toView(start), span }),
+    ...problemBasics<State>(kind, { ...spec, y0: toView(start), span }),
     form: { size: start.data.length, delays, reach, historyStops: stopsOf(history), history: bindHistory },
   };
 }

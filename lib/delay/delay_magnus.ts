@@ -12,7 +12,7 @@ import { prepareScheme } from "../solve/doubling.ts";
 import { beside } from "../solve/schedule.ts";
 import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { type DelayProblem, isDelayProblem, isLinearDelayProblem } from "./contracts.ts";
-import { checkNodes, reducedProblem, reducedStart } from "./reduction.ts";
+import { checkNodes, position, reducedProblem, reducedStart } from "./reduction.ts";
 
 /** The choice of a Magnus method for delay equations. */
 export interface DelayMagnusOptions {
@@ -51,6 +51,7 @@ function reducedScheme(problem: DelayProblem, order: number, nodes: number, cont
   const reduced = reducedProblem(problem, nodes, reducedStart(problem, nodes)), method = reducedMethod(problem, order);
   const scheme = prepareScheme(method, reduced, context), interpolate = replayer(method, reduced, context.settings);
   const [before, state, next, errors] = context.workspace.several(4, reduced.start.data.length);
+  const { remembered } = problem.delayForm;
   state.set(reduced.start.data);
   return {
     errorPower: scheme.errorPower,
@@ -59,9 +60,12 @@ function reducedScheme(problem: DelayProblem, order: number, nodes: number, cont
       for (let i = 0; i < out.length; i++) out[i] = next[i];
       if (!error) return;
       // An error at any point reaches the present within one delay.
-      for (let at = 0; at < errors.length; at++) {
-        const i = at % error.length;
-        if (at === i || !(Math.abs(errors[at]) <= Math.abs(error[i]))) error[i] = errors[at];
+      for (let i = 0; i < error.length; i++) error[i] = errors[i];
+      for (let j = 1; j <= nodes; j++) {
+        for (let r = 0; r < remembered.length; r++) {
+          const own = errors[position(problem.delayForm, j, r)];
+          if (!(Math.abs(own) <= Math.abs(error[remembered[r]]))) error[remembered[r]] = own;
+        }
       }
     },
     accept() {

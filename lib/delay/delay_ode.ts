@@ -1,6 +1,6 @@
 import { checkFunction, checkOptions } from "../array/checks.ts";
 import { toView, zeros } from "../array/dense.ts";
-import type { ArrayInput, ArrayOf, InputFor, NumericArray } from "../array/types.ts";
+import type { ArrayInput, ArrayOf, InputFor, NumericArray, RealInput } from "../array/types.ts";
 import { Workspace } from "../linalg/workspace.ts";
 import { type MatrixCoefficient, readCoefficient } from "../magnus/coefficient.ts";
 import { Callback } from "../solve/callback.ts";
@@ -33,7 +33,12 @@ export interface QuasilinearDelayOdeSpec<Y extends ArrayInput, State extends Num
 
 /** A coefficient's value at time t, unless it needs an `out` for that. */
 function peek(coefficient: unknown, t: number): unknown {
-  return typeof coefficient !== "function" ? coefficient : coefficient.length === 1 ? coefficient(t) : undefined;
+  if (typeof coefficient !== "function") return coefficient;
+  try {
+    return coefficient.length < 2 ? coefficient(t) : undefined;
+  } catch {
+    // It may take `out` as a rest argument. Any other fault shows in the solve.
+  }
 }
 
 /**
@@ -49,7 +54,7 @@ function peek(coefficient: unknown, t: number): unknown {
  * assert.ok(Math.abs(final.get(0) + 0.375) < 1e-12);
  * ```
  */
-export function delayOde<Y extends ArrayInput>(spec: DelayOdeSpec<Y>): LinearDelayProblem<ArrayOf<Y>> {
+export function delayOde<Y extends ArrayInput = RealInput>(spec: DelayOdeSpec<Y>): LinearDelayProblem<ArrayOf<Y>> {
   const action = "build delayOde";
   checkOptions(action, spec, ["A", "B", ...DELAY_KEYS]);
   const several = typeof spec.delay === "object" && spec.delay?.length > 0;
@@ -57,7 +62,11 @@ export function delayOde<Y extends ArrayInput>(spec: DelayOdeSpec<Y>): LinearDel
   const given = [spec.A, ...(several ? spec.B as unknown[] : [spec.B])];
   const names = given.map((_, k) => k === 0 ? "A" : several ? `B[${k - 1}]` : "B");
   let values: unknown[] = [];
-  const basics = delayBasics<ArrayOf<Y>>("delayOde", spec, (t) => values = given.map((matrix) => peek(matrix, t)));
+  const basics = delayBasics<ArrayOf<Y>>(
+    "delayOde",
+    spec as DelaySpec<ArrayInput>,
+    (t) => values = given.map((matrix) => peek(matrix, t)),
+  );
   const { start } = basics, [d] = start.shape, layout = { shape: [d, d], complex: start.complex };
   values.forEach((value, k) => checkFit(action, names[k], value, start));
   const parts = given.map((matrix, k) => readCoefficient(matrix as ArrayInput, names[k], layout));
@@ -72,7 +81,19 @@ export function delayOde<Y extends ArrayInput>(spec: DelayOdeSpec<Y>): LinearDel
       }
     };
   }
-  const equation = { matrices: parts.length, constant: parts.every(({ constant }) => constant), coefficients };
+  // A column that is zero in every term of every B reads nothing.
+  const isRead = (column: number) =>
+    start.complex ||
+    parts.slice(1).some(({ items }) =>
+      items?.some(({ matrix }) => matrix.data.some((x, at) => x !== 0 && at % d === column)) ?? true
+    );
+  const remembered = [...start.data.keys()].filter(isRead);
+  const equation = {
+    remembered,
+    matrices: parts.length,
+    constant: parts.every(({ constant }) => constant),
+    coefficients,
+  };
   const stops = parts.flatMap((part) => part.stops);
   return { ...delayProblem(basics, equation, stops, "methodOfSteps() or delayMagnus()"), linear: true };
 }
@@ -91,12 +112,14 @@ export function delayOde<Y extends ArrayInput>(spec: DelayOdeSpec<Y>): LinearDel
  * assert.ok(Math.abs(solve(problem).final.get(0) - history(9)[0]) < 1e-8);
  * ```
  */
-export function quasilinearDelayOde<Y extends ArrayInput>(spec: QuasilinearDelayOdeSpec<Y>): DelayProblem<ArrayOf<Y>> {
+export function quasilinearDelayOde<Y extends ArrayInput = RealInput>(
+  spec: QuasilinearDelayOdeSpec<Y>,
+): DelayProblem<ArrayOf<Y>> {
   const action = "build quasilinearDelayOde";
   checkOptions(action, spec, ["A", ...DELAY_KEYS]);
   const { A } = spec;
   checkFunction(action, "A", A);
-  const basics = delayBasics<ArrayOf<Y>>("quasilinearDelayOde", spec, () => []);
+  const basics = delayBasics<ArrayOf<Y>>("quasilinearDelayOde", spec as DelaySpec<ArrayInput>, () => []);
   const { start, span: [first], form: { delays, history } } = basics, { shape: [d], complex } = start;
   const argument = zeros(typeof spec.delay === "object" ? [delays.length, d] : [d], complex);
 
@@ -130,5 +153,10 @@ export function quasilinearDelayOde<Y extends ArrayInput>(spec: QuasilinearDelay
     };
   }
   const methods = "methodOfSteps(), or delayMagnus() with an order up to 4";
-  return delayProblem(basics, { matrices: 1, constant: false, coefficients }, [], methods);
+  return delayProblem(
+    basics,
+    { remembered: [...start.data.keys()], matrices: 1, constant: false, coefficients },
+    [],
+    methods,
+  );
 }

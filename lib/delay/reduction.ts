@@ -33,11 +33,17 @@ export interface ChebyshevReduction<P> {
   readonly offsets: RealArray;
 }
 
+/** Where a reduced state holds remembered entry r at point j. It has the whole present, but no past that goes unread. */
+export function position({ size, remembered }: DelayForm, j: number, r: number): number {
+  return j === 0 ? remembered[r] : size + (j - 1) * remembered.length + r;
+}
+
 /** The number of rows of the reduced generator, if that can be held. */
-export function reducedSize({ size }: DelayForm, nodes: number): number {
-  if (size * (nodes + 1) <= MAX_SIZE) return size * (nodes + 1);
+export function reducedSize({ size, remembered }: DelayForm, nodes: number): number {
+  const rows = size + nodes * remembered.length;
+  if (rows <= MAX_SIZE) return rows;
   throw new RangeError(
-    `Cannot reduce the delay equation: ${nodes + 1} points with ${size} numbers each pass the limit of ${MAX_SIZE}. ` +
+    `Cannot reduce the delay equation: ${nodes} nodes need ${rows} unknowns, which passes the limit of ${MAX_SIZE}. ` +
       "Take fewer nodes, or use methodOfSteps()",
   );
 }
@@ -47,10 +53,12 @@ export function reducedSize({ size }: DelayForm, nodes: number): number {
  * that the past slides along. Several delays share one polynomial over the longest of them.
  */
 function bindGenerator(form: DelayForm, nodes: number, context: Context) {
-  const { size: n, delays, reach } = form, all = reducedSize(form, nodes), { workspace } = context;
+  const { size: n, delays, reach, remembered } = form, all = reducedSize(form, nodes), { workspace } = context;
   const transport = workspace.floats(all * all), slopes = differentiationMatrix(nodes);
-  for (let row = n; row < all; row++) {
-    slopes[Math.floor(row / n)].forEach((slope, j) => transport[row * all + j * n + row % n] = -slope / reach);
+  for (let i = 1; i <= nodes; i++) {
+    for (let r = 0; r < remembered.length; r++) {
+      slopes[i].forEach((slope, j) => transport[position(form, i, r) * all + position(form, j, r)] = -slope / reach);
+    }
   }
   const bases = delays.map((delay) =>
     barycentricBasis(workspace.floats(nodes + 1), chebyshevPoints(nodes), delay / reach)
@@ -61,11 +69,13 @@ function bindGenerator(form: DelayForm, nodes: number, context: Context) {
     if (state) { for (let k = 0; k < delays.length; k++) blendRows(delayed[k], bases[k], state); }
     sample(matrices, t, delayed);
     copy(out, transport);
-    for (let at = 0; at < n * n; at++) {
-      const corner = Math.floor(at / n) * all + at % n;
-      out[corner] = matrices[0][at];
+    for (let row = 0; row < n; row++) {
+      for (let column = 0; column < n; column++) out[row * all + column] = matrices[0][row * n + column];
       for (let k = 1; k < matrices.length; k++) {
-        for (let j = 0; j <= nodes; j++) out[corner + j * n] += bases[k - 1][j] * matrices[k][at];
+        for (let r = 0; r < remembered.length; r++) {
+          const entry = matrices[k][row * n + remembered[r]];
+          for (let j = 0; j <= nodes; j++) out[row * all + position(form, j, r)] += bases[k - 1][j] * entry;
+        }
       }
     }
   };
@@ -73,10 +83,14 @@ function bindGenerator(form: DelayForm, nodes: number, context: Context) {
 
 /** The history at the Chebyshev points. */
 export function reducedStart({ delayForm: form, span: [first], start }: DelayProblem, nodes: number): Dense {
-  const state = zeros([reducedSize(form, nodes)]), { size, reach } = form;
+  const state = zeros([reducedSize(form, nodes)]), { size, reach, remembered } = form;
   withWorkspace((workspace) => {
     const history = form.history(new Context(workspace, { rtol: 0, atol: 0, adaptive: false, errorNorm: () => 0 }));
-    chebyshevPoints(nodes).forEach((x, j) => history(state.data.subarray(j * size, (j + 1) * size), first - x * reach));
+    const value = workspace.floats(size);
+    chebyshevPoints(nodes).forEach((x, j) => {
+      history(value, first - x * reach);
+      remembered.forEach((entry, r) => state.data[position(form, j, r)] = value[entry]);
+    });
   });
   state.data.set(start.data);
   return state;
@@ -146,11 +160,13 @@ export function chebyshevReduction(
   }
   checkOptions(action, options, "linear" in problem ? ["nodes", "propagator"] : ["nodes"]);
   const nodes = checkNodes(action, options.nodes);
+  const delayForm = { ...problem.delayForm, remembered: [...problem.start.data.keys()] },
+    whole = { ...problem, delayForm };
   const start = checkChoice(action, "propagator", options.propagator ?? false, [true, false])
-    ? denseIdentity(reducedSize(problem.delayForm, nodes))
-    : reducedStart(problem, nodes);
+    ? denseIdentity(reducedSize(delayForm, nodes))
+    : reducedStart(whole, nodes);
   return {
-    problem: reducedProblem(problem, nodes, start),
+    problem: reducedProblem(whole, nodes, start),
     offsets: realView(Float64Array.from(chebyshevPoints(nodes), (x) => 0 - x * problem.delayForm.reach)),
   };
 }

@@ -80,7 +80,7 @@ function findFeatures(potential: (r: number) => number, radii: Float64Array, val
   }
   for (let i = 3; i + 3 < bend.length; i++) {
     const peak = bend[i];
-    if (!(peak > bend[i - 1] && peak >= bend[i + 1] && peak > 1.00001 * Math.max(bend[i - 3], bend[i + 3]))) continue;
+    if (!(peak > bend[i - 1] && peak >= bend[i + 1] && peak > 1.00001 * Math.min(bend[i - 3], bend[i + 3]))) continue;
     if (peak < NEGLIGIBLE * Math.max(kinetic, radii[i] ** 2 * Math.abs(values[i]))) continue;
     const x = Math.log(radii[i]);
     const jumps = [-2, -1, 0, 1].flatMap((j) => findJump(potential, x + j * SPACING, x + (j + 1) * SPACING) ?? []);

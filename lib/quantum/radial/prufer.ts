@@ -14,6 +14,8 @@ import { resolution } from "./landscape.ts";
 
 /** The positions of the last two parts of a state, and its length. */
 export const TURNS = 2, LOG_SIZE = 3, WIDTH = 4;
+/** The largest factor on an error estimate, and the radians below which a step counts as very short. */
+const MAX_CAUTION = 50, SHORT_STEP = 0.01;
 
 /** The factor on u that makes the solutions of this generator move on circles, and not on narrow ellipses. */
 export function roundingFactor(a: Float64Array, { components }: RadialEquation): number {
@@ -36,6 +38,7 @@ class PruferAction extends GroupAction {
   #growth = 0;
   #halfTurns = 0;
   #rounding = 1;
+  #caution = 1;
 
   constructor(equation: RadialEquation, context: Context) {
     super(context, 2, zeros([2]));
@@ -48,6 +51,10 @@ class PruferAction extends GroupAction {
     this.#growth = square > 1 ? Math.sqrt(square) : 0;
     this.#halfTurns = square < -1 ? Math.sign(omega[1]) * Math.round(Math.sqrt(-square) / Math.PI) : 0;
     this.#rounding = roundingFactor(omega, this.#equation);
+    // The estimate is that of order 6. Order 8 is not much better in a step of several radians, nor in one that a kink
+    // has made very short.
+    const length = this.#rounding * omega[1] / SHORT_STEP;
+    this.#caution = Math.min(MAX_CAUTION, 1 + 4 * Math.abs(square) + MAX_CAUTION / (1 + length * length));
     for (let i = 0; i < 4; i++) shifted[i] = i % 3 === 0 ? omega[i] - this.#growth : omega[i];
     super.exponentiate(shifted);
   }
@@ -67,6 +74,7 @@ class PruferAction extends GroupAction {
 
   override errorOf(out: Float64Array, e: Float64Array): void {
     this.tangent(out, e);
+    out[0] *= this.#caution;
   }
 }
 

@@ -2,7 +2,6 @@
 import { ensemble, type EnsembleResult } from "@lieflow/lieflow";
 import { mergeShards } from "@lieflow/lieflow/cluster";
 import { deepStrictEqual } from "node:assert";
-import { resourceUsage } from "node:process";
 import { claim } from "../../lib/ensemble/cluster/manifest.ts";
 import { ShardStore, sizeOf } from "../../lib/ensemble/cluster/shards.ts";
 import { type EnsembleJob, openJob } from "../../lib/ensemble/job.ts";
@@ -24,11 +23,21 @@ await Promise.all(Array.from({ length: 16 }, async () => {
 }));
 const local = await ensemble(module, { paths, seed, ...overrides, progress: false });
 
+/** The peak memory of a process that only merges. Linux tells it; `resourceUsage` would count the parent's too. */
+function peakMemory(): string {
+  if (Deno.build.os !== "linux") return "";
+  const code = `await (await import("@lieflow/lieflow/cluster")).mergeShards(Deno.args[0]);
+    console.log(Deno.readTextFileSync("/proc/self/status").match(/VmHWM:\\s*(\\d+)/)[1]);`;
+  const args = ["eval", code, directory], cwd = import.meta.dirname;
+  const { stdout } = new Deno.Command(Deno.execPath(), { args, cwd }).outputSync();
+  return `peak memory ${Math.round(parseInt(new TextDecoder().decode(stdout)) * 1024 / 1e6)} MB, of 300 allowed`;
+}
+
 const merge: Case<EnsembleResult> = {
   name: "merge 10⁴ shards",
   run: () => mergeShards(directory, { progress: false }),
   check: (merged) => deepStrictEqual(merged, local),
-  remark: () => `peak memory, with writing them, ${Math.round(resourceUsage().maxRSS / 1024)} MiB`,
+  remark: peakMemory,
   budget: 10,
 };
 

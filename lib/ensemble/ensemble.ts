@@ -18,7 +18,7 @@ import {
   type PlacementOptions,
   type Runner,
 } from "./placement.ts";
-import { describeResult, type EnsembleResult, samplesOf, statisticsOf, widthOf } from "./result.ts";
+import { checkKept, describeResult, type EnsembleResult, samplesOf, statisticsOf } from "./result.ts";
 import { PATH_OPTIONS, type PathOptions } from "./sampler.ts";
 
 /** How many paths to take, how to solve each, and where. */
@@ -43,8 +43,6 @@ export interface EnsembleOptions<
 
 const ACTION = "run an ensemble";
 const OPTIONS = ["paths", "seed", "keep", "targetError", ...PATH_OPTIONS, ...PLACEMENT_OPTIONS];
-/** The most doubles that `keep` may return: 512 MiB, and as much again while they are gathered. */
-const MAX_KEPT = 2 ** 26;
 /** Fewer paths than this say too little about their variance to stop on it. */
 const FIRST_ROUND = 1024;
 /** With fewer paths in a batch than this, the work that they share is no longer small beside their own. */
@@ -118,12 +116,7 @@ export async function ensemble(source: unknown, options: EnsembleOptions): Promi
   const bar = new Progress(ACTION, "paths", paths, options), report = forwardOnly(bar);
   let total = undefined as Part | undefined;
   const deliver = inOrder((part: Part) => {
-    if (keep && paths * widthOf(part) > MAX_KEPT) {
-      throw new RangeError(
-        `Cannot keep ${widthOf(part)} numbers for each of ${paths} paths: the limit is 512 MiB. Keep fewer paths, or ` +
-          "less of each with `observe`",
-      );
-    }
+    if (keep) checkKept(part, paths);
     if (total) appendPart(total, part);
     else total = part;
   }, report);

@@ -36,6 +36,19 @@ export function widthOf({ layout }: Part): number {
   return sizeOf(layout.shape) * (layout.complex ? 2 : 1);
 }
 
+/** The most doubles that `keep` may return: 512 MiB, and as much again while they are gathered. */
+const MAX_KEPT = 2 ** 26;
+
+/** Refuses to keep more than we can hold, as soon as the first part shows the size of a path. */
+export function checkKept(part: Part, paths: number): void {
+  if (paths * widthOf(part) > MAX_KEPT) {
+    throw new RangeError(
+      `Cannot keep ${widthOf(part)} numbers for each of ${paths} paths: the limit is 512 MiB. Keep fewer paths, or ` +
+        "less of each with `observe`",
+    );
+  }
+}
+
 /** The statistics of the paths so far. */
 export function statisticsOf(part: Part): Omit<EnsembleResult<NumericArray>, "samples" | "seed" | "stoppedBy"> {
   const { layout, tallies, times, failures } = part, size = sizeOf(layout.shape);

@@ -106,6 +106,13 @@ Deno.test("slurm() retries a killed task from its last save, and then quotes its
   assertEquals(arrays(mock).length, 2);
 });
 
+Deno.test("a task refuses at once to keep too much, and is not retried", { ignore }, async () => {
+  using mock = mockSlurm();
+  const options = { paths: 1e9, keep: true, progress, executor: slurm({ shards: 1, directory: mock.path("run") }) };
+  await assertRejects(() => ensemble(model, options), Error, /shard 0 threw an error[^]*RangeError: Cannot keep 4/);
+  assertEquals(arrays(mock).length, 1);
+});
+
 Deno.test("a task refuses a model that was edited while it waited", { ignore }, async () => {
   using mock = mockSlurm({ ...SQUARE, hold: "" });
   const executor = slurm({ shards: 1, directory: mock.path("run") });

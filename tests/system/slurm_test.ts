@@ -175,7 +175,7 @@ const CASES = {
     const fetched = ["run", "-A", `--reload=${origin}`, ...user.flags, "main.ts"];
     assertEquals((await outcome(support.spawn(Deno.execPath(), fetched, { cwd: user.path() }))).code, 0);
     await server.shutdown();
-    assertEquals(await printed(user.start(compare({ shards: 2, directory: "run" }))), 20_001);
+    assertEquals(await printed(user.start(compare({ shards: 2, directory: "back\\slash %a" }))), 20_001);
   },
 
   async "outlasts the cache of npx, which its Deno came from"(cluster) {

@@ -92,7 +92,6 @@ function knownToCaller({ modules }: Graph): [string, string][] {
 function reached({ modules, redirects }: Graph, roots: string[], skip?: (module: Module) => boolean): Module[] {
   const byName = new Map(modules.map((module) => [module.specifier, module])), found = new Set<Module>();
   function visit(name: string): void {
-    // A package's name may lead through several redirects, and Deno has refused any circle of them.
     const module = byName.get(name);
     if (!module && redirects[name]) visit(redirects[name]);
     else if (module && !skip?.(module)) found.add(module);

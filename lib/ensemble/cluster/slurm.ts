@@ -13,7 +13,7 @@ import { Supervisor } from "./supervisor.ts";
 /** In milliseconds, the least and most time between two looks at the directory, and between two calls of `squeue`. */
 const FILES = [200, 10_000], QUEUE = [2000, 60_000];
 
-/** Looks grow rare as a run goes on, so they delay it by a fixed fraction at most. */
+/** Looks grow rare as a run goes on, in step with its age. */
 function pause([least, most]: number[], fraction: number, started: number): number {
   return Math.min(most, Math.max(least, fraction * (performance.now() - started)));
 }

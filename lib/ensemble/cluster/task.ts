@@ -1,9 +1,10 @@
 /** What runs on a compute node: one shard, from where it was last saved. */
 import { dirname } from "node:path";
 import { inOrder } from "../dispatch.ts";
+import type { Job } from "../job.ts";
 import { appendPart, type Part } from "../part.ts";
 import { place } from "../placement.ts";
-import type { Job } from "../job.ts";
+import { checkKept } from "../result.ts";
 import { readManifest, storedJob } from "./manifest.ts";
 import { digest } from "./sealed.ts";
 import { type Shard, ShardStore, sizeOf } from "./shards.ts";
@@ -92,7 +93,10 @@ async function compute(job: Job, { grain }: Order, shard: Shard, checkpoint: Che
   const take = inOrder(([units, result]: [number, unknown]) => checkpoint.append(units, result), async () => {}, first);
   const runner = await place(job, { workers: Number(Deno.env.get("SLURM_CPUS_PER_TASK") ?? 1) });
   try {
-    const deliver = (from: number, to: number, result: unknown) => take(from, to, [to - from, result]);
+    const deliver = (from: number, to: number, result: unknown) => {
+      if (job.kind === "ensemble" && job.keep) checkKept(result as Part, job.paths);
+      return take(from, to, [to - from, result]);
+    };
     await runner.run({ first, end: shard.end, grain, deliver, signal: stop.signal });
   } catch (thrown) {
     return thrown;

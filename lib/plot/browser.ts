@@ -51,6 +51,8 @@ export async function openInBrowser(figure: Figure, options: BrowserOptions = {}
   const plots = toPlotly(chartOf(action, "the figure", figure));
 
   // nodeplotlib's own `plot` listens on every interface, so we assemble the same server from its parts.
+  // Only an import makes it a dependency of the package: resolving its name does not.
+  await import("nodeplotlib");
   const require = createRequire(import.meta.resolve("nodeplotlib"));
   const { of } = require("rxjs"), { NestFactory } = require("@nestjs/core");
   const { ServerModule } = require("./lib/server/server.module.js");

@@ -20,7 +20,7 @@ export interface MatrixFreeBasics {
 }
 
 /** A real operator by its action. A complex vector is passed to it as two real ones. */
-export interface RealMatrixFreeOptions extends MatrixFreeBasics {
+export interface RealMatrixFreeSpec extends MatrixFreeBasics {
   /** False, or left out. */
   readonly complex?: false;
   /** Returns Mx, or fills the zeroed `out`. Both views are contiguous, and valid during the call. */
@@ -28,7 +28,7 @@ export interface RealMatrixFreeOptions extends MatrixFreeBasics {
 }
 
 /** A complex operator by its action. */
-export interface ComplexMatrixFreeOptions extends MatrixFreeBasics {
+export interface ComplexMatrixFreeSpec extends MatrixFreeBasics {
   /** True. */
   readonly complex: true;
   /** Returns Mx, or fills the zeroed `out`. All views are contiguous, and valid during the call. */
@@ -67,10 +67,10 @@ function bindProduct(host: Host, call: (x: never, out: never) => unknown, argume
  * assert.deepStrictEqual(toArray(applyOperator(reverse, [1, 2, 3])), [3, 2, 1]);
  * ```
  */
-export function matrixFree(options: RealMatrixFreeOptions): Operator;
+export function matrixFree(options: RealMatrixFreeSpec): Operator;
 /** A linear operator that is known only by its action on a complex vector. */
-export function matrixFree(options: ComplexMatrixFreeOptions): Operator;
-export function matrixFree(options: RealMatrixFreeOptions | ComplexMatrixFreeOptions): Operator {
+export function matrixFree(options: ComplexMatrixFreeSpec): Operator;
+export function matrixFree(options: RealMatrixFreeSpec | ComplexMatrixFreeSpec): Operator {
   const action = "build a matrix-free operator";
   checkOptions(action, options, ["size", "apply", "complex", "hermitian", "norm"]);
   checkFunction(action, "apply", options.apply);

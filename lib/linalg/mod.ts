@@ -9,10 +9,10 @@ export { adjoint, kron } from "./kron_adjoint.ts";
 export { determinant, inverse, linearSolve, lu, type LuFactorization } from "./linear_systems.ts";
 export { type Eigenpair, type EigenpairOptions, lowestEigenpair } from "./lowest_eigenpair.ts";
 export {
-  type ComplexMatrixFreeOptions,
+  type ComplexMatrixFreeSpec,
   matrixFree,
   type MatrixFreeBasics,
-  type RealMatrixFreeOptions,
+  type RealMatrixFreeSpec,
 } from "./matrix_free.ts";
 export { expm, phi } from "./matrix_functions.ts";
 export { distance, norm, type NormKind, symplecticDefect, unitarityDefect } from "./measures.ts";

@@ -3,6 +3,7 @@ import { type Dense, toView } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray } from "../array/types.ts";
 import { checkSignalsCover } from "./sampled_signal.ts";
+import { PROBLEM_SUMMARY } from "./summary.ts";
 
 /** A span as users write it: `[first, last]`. */
 export type Span = readonly number[];
@@ -29,5 +30,5 @@ export function problemBasics<State extends NumericArray>(
   if (start.data.length === 0) throw new TypeError(`Cannot ${action}: y0 is empty, but needs at least one entry`);
   const span = checkSpan(action, spec.span);
   checkSignalsCover(action, spec, span);
-  return { kind, span, y0: toView<State>(start), start };
+  return { ...PROBLEM_SUMMARY, kind, span, y0: toView<State>(start), start };
 }

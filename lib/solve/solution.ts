@@ -5,6 +5,7 @@ import { StepFailure } from "./context.ts";
 import type { SolutionEvent } from "./events.ts";
 import type { History } from "./history.ts";
 import type { Stats } from "./stats.ts";
+import { layoutOf, shortList, summaryText, withSummary } from "./summary.ts";
 
 /** What `solve` returns. `Saved` is the kind of `State`, unless `observe` changed it. */
 export interface Solution<State extends NumericArray = NumericArray, Saved extends NumericArray = State> {
@@ -33,6 +34,7 @@ export interface Solution<State extends NumericArray = NumericArray, Saved exten
 
 /** A solve that could not go on, such as one whose solution blows up. */
 export class SolveError extends Error {
+  /** The name of this class. */
   override readonly name = "SolveError";
   /** The time that was reached. */
   readonly t: number;
@@ -51,26 +53,16 @@ export function reported(thrown: unknown, t: number): unknown {
   return thrown instanceof StepFailure ? new SolveError(thrown.message, t) : thrown;
 }
 
-function shortList(array: NumericArray): string {
-  const [re, im] = "re" in array ? [array.re.data, array.im.data] : [array.data];
-  const digits = (x: number) => String(Number(x.toPrecision(6)));
-  const entries = Array.from(re.subarray(0, 6), (x, i) => {
-    return im ? `${digits(x)}${im[i] < 0 ? "-" : "+"}${digits(Math.abs(im[i]))}i` : digits(x);
-  });
-  return `[${entries.join(", ")}${re.length > 6 ? ", …" : ""}]`;
-}
-
 function summarize(kind: string, { t, y, final, stats, events, method }: Solution): string {
   const range = t.size > 0 ? ` from ${t.get(0)} to ${t.get(t.size - 1)}` : "";
   const work = Object.entries(stats).filter(([name, count]) => count > 0 || name === "steps");
-  return [
-    `Solution of ${kind} by ${method}`,
-    `  t:      ${t.size} saved${range}`,
-    `  y:      ${"re" in y ? `complex, ${y.re.shape.join("×")}` : `real, ${y.shape.join("×")}`}`,
-    `  final:  ${shortList(final)}`,
-    `  stats:  ${work.map(([name, count]) => `${count} ${name}`).join(", ")}`,
-    ...(events.length > 0 ? [`  events: ${events.length}, the first at t = ${events[0].t}`] : []),
-  ].join("\n");
+  return summaryText(`Solution of ${kind} by ${method}`, {
+    t: `${t.size} saved${range}`,
+    y: layoutOf(y),
+    final: shortList(final),
+    stats: work.map(([name, count]) => `${count} ${name}`).join(", "),
+    events: events.length > 0 ? `${events.length}, the first at t = ${events[0].t}` : undefined,
+  });
 }
 
 /** Completes a solution, which prints as a short summary. */
@@ -80,5 +72,5 @@ export function makeSolution(kind: string, parts: Omit<Solution, "at" | "continu
     continuous: history.continuous,
     at: (t) => toView(history.at(checkNumber("read the solution", "t", t))),
   };
-  return Object.defineProperty(solution, Symbol.for("Deno.customInspect"), { value: () => summarize(kind, solution) });
+  return withSummary(solution, () => summarize(kind, solution));
 }

@@ -1,5 +1,6 @@
 /** Schemes that work on an oscillator's two numbers directly, for one path or for a batch. */
 import type { Context } from "../solve/context.ts";
+import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { FIXED_BECAUSE, type StochasticMethod, type StochasticScheme } from "./contracts.ts";
 import { IMPLICIT_TOLERANCE, MAX_CORRECTIONS, noConvergence } from "./implicit.ts";
 import { openIncrements } from "./noise.ts";
@@ -64,7 +65,8 @@ function forcesAt(out: Float64Array, force: (t: number, x: number) => number, t:
  */
 export function oscillatorMagnus(): StochasticMethod<StochasticOscillator> {
   return {
-    name: "oscillatorMagnus()",
+    ...METHOD_SUMMARY,
+    name: "oscillator Magnus",
     order: 1,
     fixedBecause: FIXED_BECAUSE,
     accepts: isOscillator,

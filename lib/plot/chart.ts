@@ -27,6 +27,8 @@ export interface Curve extends Pen {
   readonly band?: { readonly lower: Float64Array; readonly upper: Float64Array };
   /** A short text beside the curve's middle. */
   readonly note?: string;
+  /** Whether that text stands above the curve, and not below it. */
+  readonly noteAbove?: boolean;
 }
 
 /** A curve in space. */

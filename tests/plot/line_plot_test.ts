@@ -99,6 +99,13 @@ Deno.test("convergencePlot() draws the declared slope under the runs that did no
   }
 });
 
+Deno.test("convergencePlot() draws a slope over its curve if another curve runs just under it", async () => {
+  const x = [1, 2, 4, 8, 16, 32].map((n) => 1 / n);
+  const series = [{ x, y: x.map((h) => h ** 3) }, { x, y: x.map((h) => 4 * h ** 4) }, { x, y: x.map((h) => h ** 4) }];
+  const [[[h, error]]] = await read(convergencePlot(series, { slopes: [3] }), { color: "#666666", log: true });
+  assert(error > h ** 3 && error < 10 * h ** 3);
+});
+
 Deno.test("workPrecisionPlot() measures cost by a counter or a function", async () => {
   for (const cost of ["ffts", (run) => 10 * run.steps]) {
     const [line] = await read(workPrecisionPlot(STUDY, { cost }), { log: true });

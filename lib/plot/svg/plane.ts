@@ -90,9 +90,9 @@ function drawCurves({ curves, raster }: PlaneChart, x: Scale, y: Scale): string 
     const u = curve.x.map((value) => place(x, value)), v = curve.y.map(down), { band, note } = curve;
     if (band) bands.push(drawBand(curve, u, band.lower.map(edge), band.upper.map(edge), grain));
     if (!note) return drawCurve(u, v, curve, area, { grain: curve.faint ? grain : Math.sqrt(grain), halo: !!raster });
-    const side = v[1] < v[0] ? 1 : -1,
+    const side = v[1] < v[0] === !curve.noteAbove ? 1 : -1,
       look = `font-size="11" fill="${curve.color}"${side > 0 ? "" : ' text-anchor="end"'}`;
-    notes.push(rimmedText((u[0] + u[1]) / 2 + 3 * side, (v[0] + v[1]) / 2 + 12, note, look));
+    notes.push(rimmedText((u[0] + u[1]) / 2 + 3 * side, (v[0] + v[1]) / 2 + (curve.noteAbove ? -4 : 12), note, look));
     return drawCurve(u, v, curve, area, { width: 1.1 });
   });
   return [...bands, ...lines, ...notes].join("");

@@ -54,7 +54,7 @@ function linearLabels(vega: VegaModule, range: Range, count: number): [number, s
 }
 
 function logLabels(vega: VegaModule, [low, high]: Range, count: number): [number, string][] {
-  if (high - low < 0.7) return linearLabels(vega, [10 ** low, 10 ** high], count);
+  if (high - low < 0.7) return linearLabels(vega, [10 ** low, 10 ** high], Math.min(count, 4));
   const labels: [number, string][] = [], plain = low >= -3.5 && high <= 4.5;
   const stride = [1, 2, 3, 4, 5, 10, 20, 50, 100].find((each) => (high - low) / each <= count + 2) ?? 200;
   const mantissas = high - low < Math.min(2.4, (count + 1) / 3) ? [1, 2, 5] : high - low < 2.8 ? [1, 3] : [1];

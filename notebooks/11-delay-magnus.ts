@@ -392,6 +392,7 @@ panels([
 // ## Misprints
 //
 // - The Mathieu equation needs $B = \begin{pmatrix}0&0\\b&0\end{pmatrix}$. The paper has $b$ in the upper left corner.
+// - The finite-difference matrix of section 2.1 has the wrong sign for nodes that fall: its rows must be $(1, -1)/h$.
 // - The last line of (36) acts on $y_k$, not $u_k$. In (38), $q$ lacks the factor $\beta$.
 // - The global error of the method of order $2p$ is $O(h^{2p})$, not $O(h^{2p+1})$.
 // - (29) sums $N$ terms and divides by $N + 1$; we take the mean over all nodes. Example 3 cites (29) and means (27).

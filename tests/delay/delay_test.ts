@@ -131,7 +131,7 @@ Deno.test("delayMagnus() and methodOfSteps() have their orders", () => {
   // With the nodes fixed, the steps converge to the solution of the reduced equation, here by Dormand and Prince.
   const cases = [
     [delayOde({ ...MATHIEU, span: [0, 6] }), [1, 2, 3, 4, 6, 8], [16, 32]],
-    [wave(2.5), [1, 2, 3, 4], [128, 256]],
+    [wave(2.5), [1, 2, 3, 4], [512, 1024]],
   ];
   for (const [problem, orders, steps] of cases) {
     const { problem: reduced } = chebyshevReduction(problem, { nodes: 8 });
@@ -224,4 +224,15 @@ Deno.test("delay problems refuse bad input by name", () => {
   assertThrows(() => solve(sir, { method: delayMagnus({ order: 6 }), steps: 9 }), TypeError, "order up to 4");
   assertThrows(() => solve(sir, { method: delayMagnus({ nodes: 1000 }), steps: 9 }), RangeError, "fewer nodes");
   assertEquals(solve(delayOde({ ...good, span: [3, 3] })).stats.steps, 0);
+});
+
+Deno.test("quasilinearDelayOde() keeps the norm under a skew A, and order 2 keeps a fierce epidemic positive", () => {
+  const A = (x) => [[0, x.get(0), 1], [-x.get(0), 0, x.get(2)], [-1, -x.get(2), 0]];
+  const spinning = quasilinearDelayOde({ A, delay: 0.3, history: [0.6, 0, 0.8], span: [0, 20] });
+  for (const options of [{ rtol: 1e-3 }, { method: delayMagnus({ nodes: 6 }), steps: 400 }]) {
+    assertClose(Math.hypot(...solve(spinning, options).final.data), 1, 1e-12);
+  }
+  const fierce = (x) => [[-200 * x.get(1), 0, 0], [200 * x.get(1), -1, 0], [0, 1, 0]];
+  const epidemic = quasilinearDelayOde({ A: fierce, delay: 1, history: [0.7, 0.2, 0.1], span: [0, 8] });
+  assert(solve(epidemic, { method: delayMagnus({ order: 2 }), steps: 8 }).y.data.every((x) => x > -1e-15));
 });

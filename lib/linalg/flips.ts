@@ -62,8 +62,16 @@ class FlipTable {
   readonly #weights: Float64Array;
   /** How many there are of each of the kernel's three kinds. */
   readonly #counts: number[];
+  /** The weights of the flips of one low bit with no sign, if there are any. */
+  readonly #near: Float64Array | undefined;
 
-  constructor(workspace: Workspace, flips: readonly Flip[], part: "re" | "im") {
+  constructor(workspace: Workspace, all: readonly Flip[], part: "re" | "im") {
+    const isNear = ({ mask, signs }: Flip) => signs === 0 && [1, 2, 4, 8].includes(mask);
+    for (const flip of all.filter(isNear)) {
+      const near = this.#near ??= workspace.floats(8), at = 2 * Math.log2(flip.mask);
+      near.fill(near[at] + flip[part], at, at + 2);
+    }
+    const flips = all.filter((flip) => !isNear(flip));
     this.#masks = workspace.ints(2 * flips.length);
     this.#weights = workspace.floats(32 * flips.length);
     const kind = ({ mask, signs }: Flip) => (mask | signs) % SMALLEST_FLIP_SIZE === 0 ? 0 : 1 + mask % 2;
@@ -76,15 +84,16 @@ class FlipTable {
 
   /** Adds (re + i·im) times the flips of the vector at `from` to the one at `to`. */
   add(to: number, from: number, re: number, im: number, n: number, plane: number): void {
-    if (this.#masks.length === 0) return;
+    if (this.#masks.length === 0 && !this.#near) return;
     const whole = this.#counts[0], even = this.#counts[1], odd = this.#counts[2];
     const masks = readAddress(this.#masks), weights = readAddress(this.#weights);
-    if (re !== 0) addFlips(to, from, re, n, masks, whole, even, odd, weights);
+    const near = this.#near ? readAddress(this.#near) : 0;
+    if (re !== 0) addFlips(to, from, re, n, masks, whole, even, odd, weights, near);
     if (plane === 0) return;
-    if (re !== 0) addFlips(to + plane, from + plane, re, n, masks, whole, even, odd, weights);
+    if (re !== 0) addFlips(to + plane, from + plane, re, n, masks, whole, even, odd, weights, near);
     if (im === 0) return;
-    addFlips(to, from + plane, -im, n, masks, whole, even, odd, weights);
-    addFlips(to + plane, from, im, n, masks, whole, even, odd, weights);
+    addFlips(to, from + plane, -im, n, masks, whole, even, odd, weights, near);
+    addFlips(to + plane, from, im, n, masks, whole, even, odd, weights, near);
   }
 }
 

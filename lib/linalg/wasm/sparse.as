@@ -107,13 +107,30 @@ export function addFull(out: usize, x: usize, re: f64, im: f64, plane: usize, n:
  * pairs of masks in bytes: the bits that are flipped, and the bits whose parity gives the sign. For each pair `weights`
  * holds the 16 weights of a block of even parity, and then their negatives. The first `whole` flips treat a block as
  * one, the next `even` leave the lowest bit alone, and the last `odd` flip it.
+ *
+ * Flips of one of the four lowest bits with no sign, as in any transverse field, need the block only once for all.
+ * `near` holds their four weights, each twice, or is 0 if there are none.
  */
 export function addFlips(
   out: usize, x: usize, scale: f64, n: usize, flips: usize, whole: usize, even: usize, odd: usize, weights: usize,
+  near: usize,
 ): void {
   const endWhole = flips + (whole << 3), endEven = endWhole + (even << 3), endOdd = endEven + (odd << 3);
   for (let i: usize = 0; i < n << 3; i += 128) {
     let a0 = f64x2.splat(0), a1 = a0, a2 = a0, a3 = a0, a4 = a0, a5 = a0, a6 = a0, a7 = a0;
+    if (near) {
+      const at = x + i, x0 = v128.load(at), x1 = v128.load(at, 16), x2 = v128.load(at, 32), x3 = v128.load(at, 48);
+      const x4 = v128.load(at, 64), x5 = v128.load(at, 80), x6 = v128.load(at, 96), x7 = v128.load(at, 112);
+      const c1 = v128.load(near), c2 = v128.load(near, 16), c4 = v128.load(near, 32), c8 = v128.load(near, 48);
+      a0 = fma(c8, x4, fma(c4, x2, fma(c2, x1, f64x2.mul(c1, swapped(x0)))));
+      a1 = fma(c8, x5, fma(c4, x3, fma(c2, x0, f64x2.mul(c1, swapped(x1)))));
+      a2 = fma(c8, x6, fma(c4, x0, fma(c2, x3, f64x2.mul(c1, swapped(x2)))));
+      a3 = fma(c8, x7, fma(c4, x1, fma(c2, x2, f64x2.mul(c1, swapped(x3)))));
+      a4 = fma(c8, x0, fma(c4, x6, fma(c2, x5, f64x2.mul(c1, swapped(x4)))));
+      a5 = fma(c8, x1, fma(c4, x7, fma(c2, x4, f64x2.mul(c1, swapped(x5)))));
+      a6 = fma(c8, x2, fma(c4, x4, fma(c2, x7, f64x2.mul(c1, swapped(x6)))));
+      a7 = fma(c8, x3, fma(c4, x5, fma(c2, x6, f64x2.mul(c1, swapped(x7)))));
+    }
     let flip = flips, table = weights;
     for (; flip < endWhole; flip += 8, table += 256) {
       const c = v128.load(signed(flip, table, i)), from = x + (i ^ load<u32>(flip));

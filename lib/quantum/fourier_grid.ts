@@ -78,6 +78,13 @@ export class FourierGrid {
     this.wavenumbers = along((j, n, _, width) => 2 * Math.PI * (2 * j < n ? j : j - n) / width);
   }
 
+  /** @internal What `console.log` shows. */
+  [Symbol.for("Deno.customInspect")](): string {
+    return `Fourier grid of ${this.shape.join("×")} points on ${
+      this.box.map((ends) => `[${ends.join(", ")})`).join("×")
+    }`;
+  }
+
   /** The values of a real function at the points. `x` lists the coordinates. */
   sample(f: (x: number[]) => number): RealArray;
   /** The values of a function that returns `{ re, im }`. */

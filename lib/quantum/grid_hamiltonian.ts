@@ -5,6 +5,7 @@ import type { Combination, Host, Samples, TimeOperator } from "../linalg/operato
 import { addScaled } from "../linalg/vector.ts";
 import { isLinearProblem, type LinearProblem } from "../magnus/contracts.ts";
 import type { Problem } from "../solve/contracts.ts";
+import { withSummary } from "../solve/summary.ts";
 import type { FourierGrid } from "./fourier_grid.ts";
 import { addProduct, type GridModel, type GridTerms, readModel } from "./grid_model.ts";
 import { gridMembers, type GridProblem, isGridProblem } from "./grid_problem.ts";
@@ -133,7 +134,7 @@ export function gridHamiltonian(options: GridHamiltonianSpec): GridHamiltonian {
   const { potentialDerivative } = options;
   if (potentialDerivative !== undefined) checkFunction(action, "potentialDerivative", potentialDerivative);
   const model = readModel(action, { ...options, coupling: 0 }, 1), { grid, potential } = model;
-  return {
+  const H: GridHamiltonian = {
     grid,
     model,
     energy: (state, options) => energy(model, state, options),
@@ -157,4 +158,6 @@ export function gridHamiltonian(options: GridHamiltonianSpec): GridHamiltonian {
       };
     },
   };
+  const potentialKind = potential.constant ? "static" : "time-dependent";
+  return withSummary(H, () => `Hamiltonian with a ${potentialKind} potential on ${grid.shape.join("×")} points`);
 }

@@ -6,6 +6,7 @@ import type { ArrayInput, ComplexArray } from "../array/types.ts";
 import { addScaled } from "../linalg/vector.ts";
 import type { FieldProblem } from "../solve/contracts.ts";
 import { checkSpan, type Span } from "../solve/problem.ts";
+import { PROBLEM_SUMMARY } from "../solve/summary.ts";
 
 import { checkGrid, type FourierGrid, withFields } from "./fourier_grid.ts";
 import { type GridModel, type GridTerms, readModel } from "./grid_model.ts";
@@ -186,6 +187,7 @@ export function grossPitaevskii(options: GrossPitaevskiiSpec): GrossPitaevskii {
   ]);
   const grid = checkGrid(action, options.grid), start = readState(action, "y0", grid, options.y0);
   const basics = {
+    ...PROBLEM_SUMMARY,
     kind: "grossPitaevskii",
     span: checkSpan(action, options.span),
     y0: toView<ComplexArray>(start),

@@ -1,5 +1,6 @@
 import { checkInteger, checkNumber, checkOptions, checkPositive } from "../../array/checks.ts";
 import type { RealArray } from "../../array/types.ts";
+import { shortNumber, withSummary } from "../../solve/summary.ts";
 import { diracEquation, type RadialEquation, schrodingerEquation } from "./equation.ts";
 import { type Landscape, type RadialSpec, survey } from "./landscape.ts";
 import { findLevels, MAX_STATES } from "./levels.ts";
@@ -57,6 +58,10 @@ export function readSchrodinger(action: string, { l = 0, kinetic = 1 }: RadialSc
   return schrodingerEquation(checkInteger(action, "l", l, 0, 1e6), checkPositive(action, "kinetic", kinetic));
 }
 
+function describeLevel({ energy, nodes, r }: RadialLevel): string {
+  return `Bound state: energy ${shortNumber(energy)}, nodes ${nodes}, r up to ${shortNumber(r.get(r.size - 1))}`;
+}
+
 function findStates(landscape: Landscape, equation: RadialEquation, { count = 1, rtol }: BoundStatesSpec) {
   const { action } = landscape, shooter = new Shooter(landscape, equation, checkAccuracy(action, rtol));
   const { energies, anchor } = findLevels(
@@ -86,7 +91,9 @@ export function boundStates(spec: BoundStatesSpec): BoundState[] {
   const action = "find the bound states";
   checkOptions(action, spec, ["potential", "l", "count", "kinetic", "rtol", "stops"]);
   const equation = readSchrodinger(action, spec), landscape = survey(action, spec, equation.kinetic);
-  return findStates(landscape, equation, spec).map(({ parts: [wave], ...level }) => ({ ...level, ...wave }));
+  return findStates(landscape, equation, spec).map(({ parts: [wave], ...level }) =>
+    withSummary({ ...level, ...wave }, describeLevel)
+  );
 }
 
 /**
@@ -115,9 +122,7 @@ export function diracBoundStates(spec: DiracBoundStatesSpec): DiracBoundState[] 
         "Give it a finite limit",
     );
   }
-  return findStates(landscape, equation, spec).map(({ parts: [large, small], ...level }) => ({
-    ...level,
-    large,
-    small,
-  }));
+  return findStates(landscape, equation, spec).map(({ parts: [large, small], ...level }) =>
+    withSummary({ ...level, large, small }, describeLevel)
+  );
 }

@@ -7,6 +7,7 @@ import { stateCoefficient } from "../../runge_kutta/state_coefficient.ts";
 import { type StateFunction, stopsOf, type TimeFunction } from "../../solve/callback.ts";
 import { type Context, StepFailure } from "../../solve/context.ts";
 import { checkSpan, type Span } from "../../solve/problem.ts";
+import { PROBLEM_SUMMARY } from "../../solve/summary.ts";
 import { timeCoefficient } from "../additive_sde.ts";
 import type { StochasticProblem } from "../contracts.ts";
 import { characteristics } from "./characteristics.ts";
@@ -119,6 +120,7 @@ export function stochasticTransport(options: StochasticTransportSpec): Transport
     start.data[k] = Number.isFinite(value) ? value : checkNumber(ACTION, `initial([${x.join(", ")}])`, value);
   });
   return {
+    ...PROBLEM_SUMMARY,
     kind: "stochasticTransport",
     span,
     start,

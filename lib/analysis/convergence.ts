@@ -1,4 +1,4 @@
-import { checkChoice, checkFunction, checkOptions } from "../array/checks.ts";
+import { checkFlag, checkFunction, checkOptions } from "../array/checks.ts";
 import { toDense, toVector } from "../array/input.ts";
 import type { ArrayInput, RealInput } from "../array/types.ts";
 import { distance, norm } from "../linalg/measures.ts";
@@ -69,7 +69,7 @@ function errorMeasure(
   const tight = { rtol: 1e-13, atol: 1e-15 * (norm(problem.y0) || 1), stops: study.options?.stops, saveAt: [] };
   const reference = study.reference ?? solve(problem, tight).final;
   toDense(reference, "reference", { action, shape: problem.start.shape });
-  const unit = checkChoice(action, "relative", study.relative ?? false, [true, false]) ? norm(reference) : 1;
+  const unit = checkFlag(action, "relative", study.relative ?? false) ? norm(reference) : 1;
   return [({ final }) => distance(final, reference) / unit, ROUNDING_FLOOR * norm(reference) / unit];
 }
 

@@ -1,4 +1,4 @@
-import { checkChoice, checkFunction, checkOptions } from "../array/checks.ts";
+import { checkFlag, checkFunction, checkOptions } from "../array/checks.ts";
 import { realView } from "../array/dense.ts";
 import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
 import { distance, norm } from "../linalg/measures.ts";
@@ -41,7 +41,7 @@ export function invariantDrift<Saved extends NumericArray>(
   const { t } = solution, value = (k: number) => invariant(t.get(k), solution.at(t.get(k)));
   if (t.size === 0) throw new RangeError(`Cannot ${action}: the solution has no saved times`);
   const first = value(0),
-    unit = checkChoice(action, "relative", options.relative ?? false, [true, false]) ? norm(first) : 1;
+    unit = checkFlag(action, "relative", options.relative ?? false) ? norm(first) : 1;
   const y = Float64Array.from({ length: t.size }, (_, k) => distance(value(k), first) / unit);
   return { t, y: realView(y), largest: y.reduce((most, x) => Math.max(most, x)), last: y[y.length - 1] };
 }

@@ -76,6 +76,11 @@ export function checkChoice<T>(action: string, name: string, value: unknown, cho
   throw typeof value === typeof choices[0] ? new RangeError(message) : new TypeError(message);
 }
 
+/** Returns `value` if it is true or false. */
+export function checkFlag(action: string, name: string, value: unknown): boolean {
+  return checkChoice(action, name, value, [true, false]);
+}
+
 /** Refuses anything but a function. */
 export function checkFunction(action: string, name: string, value: unknown): void {
   if (typeof value !== "function") {

@@ -1,5 +1,5 @@
 /** Turns a delay equation into an ordinary one for the values of its recent past at Chebyshev points. */
-import { checkChoice, checkInteger, checkOptions, describeValue } from "../array/checks.ts";
+import { checkFlag, checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { copy, type Dense, denseIdentity, realView, zeros } from "../array/dense.ts";
 import type { RealArray } from "../array/types.ts";
 import { withWorkspace } from "../linalg/workspace.ts";
@@ -162,7 +162,7 @@ export function chebyshevReduction(
   const nodes = checkNodes(action, options.nodes);
   const delayForm = { ...problem.delayForm, remembered: [...problem.start.data.keys()] },
     whole = { ...problem, delayForm };
-  const start = checkChoice(action, "propagator", options.propagator ?? false, [true, false])
+  const start = checkFlag(action, "propagator", options.propagator ?? false)
     ? denseIdentity(reducedSize(delayForm, nodes))
     : reducedStart(whole, nodes);
   return {

@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
+import { checkFlag, checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
 import { checkSeed, freshSeed } from "../numeric/random.ts";
@@ -111,7 +111,7 @@ export async function ensemble(source: unknown, options: EnsembleOptions): Promi
   checkOptions(ACTION, options, OPTIONS);
   const { targetError, signal } = options, paths = checkInteger(ACTION, "paths", options.paths, 1, 2 ** 50);
   const seed = checkSeed(ACTION, options.seed ?? freshSeed());
-  const keep = checkChoice(ACTION, "keep", options.keep ?? false, [true, false]);
+  const keep = checkFlag(ACTION, "keep", options.keep ?? false);
   if (targetError !== undefined) checkPositive(ACTION, "targetError", targetError);
   const bar = new Progress(ACTION, "paths", paths, options), report = forwardOnly(bar);
   let total = undefined as Part | undefined;

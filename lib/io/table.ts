@@ -1,5 +1,5 @@
 /** Tables of numbers, as people, instruments and spreadsheets save them. */
-import { checkChoice, checkInteger, checkOptions, describeValue } from "../array/checks.ts";
+import { checkChoice, checkFlag, checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { realView } from "../array/dense.ts";
 import type { RealArray } from "../array/types.ts";
 import { checkPath } from "../ensemble/atomic.ts";
@@ -48,7 +48,7 @@ function checkTableOptions(action: string, options: ReadTableOptions): void {
   }
   checkChoice(action, "decimal", decimal, [".", ","]);
   checkInteger(action, "skipLines", skipLines, 0);
-  checkChoice(action, "allowMissing", allowMissing, [true, false]);
+  checkFlag(action, "allowMissing", allowMissing);
   if (!Array.isArray(columns) || columns.length === 0) throw refuse("columns", columns, "a list of names or indices");
   try {
     new TextDecoder(encoding);

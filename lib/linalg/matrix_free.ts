@@ -1,4 +1,4 @@
-import { checkChoice, checkFunction, checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
+import { checkFlag, checkFunction, checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
 import { type Dense, toView } from "../array/dense.ts";
 import { isPartOf, parameterCount } from "../array/filling.ts";
 import { explainMisfit, findNonFinite, isComplexInput, tryRead } from "../array/input.ts";
@@ -75,8 +75,8 @@ export function matrixFree(options: RealMatrixFreeSpec | ComplexMatrixFreeSpec):
   checkOptions(action, options, ["size", "apply", "complex", "hermitian", "norm"]);
   checkFunction(action, "apply", options.apply);
   const size = checkInteger(action, "size", options.size, 1, MAX_SIZE), call = options.apply;
-  const complex = checkChoice(action, "complex", options.complex ?? false, [true, false]);
-  const hermitian = checkChoice(action, "hermitian", options.hermitian ?? false, [true, false]);
+  const complex = checkFlag(action, "complex", options.complex ?? false);
+  const hermitian = checkFlag(action, "hermitian", options.hermitian ?? false);
   const radius = options.norm === undefined ? Infinity : checkPositive(action, "norm", options.norm);
   const bind = (host: Host, complexVectors: boolean): Action => {
     const [argument, value] = host.workspace.several(2, complex ? 2 * size : size);

@@ -1,5 +1,5 @@
 /** Builders of sparse operators. */
-import { checkChoice, checkInteger, checkOptions } from "../array/checks.ts";
+import { checkFlag, checkInteger, checkOptions } from "../array/checks.ts";
 import { type Dense, describeShape } from "../array/dense.ts";
 import { isArrayInput, toDense, toVector } from "../array/input.ts";
 import type { ArrayInput, RealInput } from "../array/types.ts";
@@ -120,7 +120,7 @@ export function banded(options: BandedSpec): Operator {
   const action = "build a banded matrix";
   checkOptions(action, options, ["size", "diagonals", "cyclic"]);
   const size = checkInteger(action, "size", options.size, 1, MAX_SIZE), { diagonals } = options;
-  const cyclic = checkChoice(action, "cyclic", options.cyclic ?? false, [true, false]);
+  const cyclic = checkFlag(action, "cyclic", options.cyclic ?? false);
   if (typeof diagonals !== "object" || diagonals === null || Array.isArray(diagonals)) {
     throw new TypeError(`Cannot ${action}: diagonals must map offsets to values, as in { [-1]: 1, 0: -2, 1: 1 }`);
   }

@@ -6,9 +6,8 @@
  * @module
  */
 import { createRequire } from "node:module";
-import { checkInteger, checkOptions } from "../array/checks.ts";
+import { checkFlag, checkInteger, checkOptions } from "../array/checks.ts";
 import { chartOf, type Figure } from "./figure.ts";
-import { checkFlag } from "./options.ts";
 import { toPlotly } from "./plotly.ts";
 
 /** The options of {@linkcode openInBrowser}. */

@@ -1,10 +1,10 @@
-import { checkChoice, checkOptions } from "../array/checks.ts";
+import { checkChoice, checkFlag, checkOptions } from "../array/checks.ts";
 import { describeShape } from "../array/dense.ts";
 import { toDense, toVector } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
 import { type ColorScale, type Curve, extent, type PlaneChart, type Range, type Raster } from "./chart.ts";
 import { type Figure, figureOf } from "./figure.ts";
-import { AXES_OPTIONS, type AxesOptions, checkFlag, checkRange, planeChart } from "./options.ts";
+import { AXES_OPTIONS, type AxesOptions, checkRange, planeChart } from "./options.ts";
 import { listOf, readSeries, type Series } from "./series.ts";
 import { checkText, formatNumber } from "./text.ts";
 

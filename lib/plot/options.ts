@@ -1,5 +1,5 @@
 /** The options that figures share, and their checks. */
-import { checkChoice, checkNumber } from "../array/checks.ts";
+import { checkFlag, checkNumber } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
 import type { Axis, Curve, Frame, PlaneChart, Range } from "./chart.ts";
 import { checkText } from "./text.ts";
@@ -34,11 +34,6 @@ export interface AxesOptions extends FigureOptions {
 
 export const FIGURE_OPTIONS = ["title", "width", "height"];
 export const AXES_OPTIONS = [...FIGURE_OPTIONS, "xLabel", "yLabel", "xLog", "yLog", "xRange", "yRange", "equalAxes"];
-
-/** Returns `value` if it is true or false. */
-export function checkFlag(action: string, name: string, value: unknown): boolean {
-  return checkChoice(action, name, value, [true, false]);
-}
 
 /** Returns `value` if it is a list of strings or left out. */
 export function checkLabels(action: string, name: string, value: unknown, count: number): string[] | undefined {

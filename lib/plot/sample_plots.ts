@@ -1,9 +1,9 @@
-import { checkInteger, checkOptions } from "../array/checks.ts";
+import { checkFlag, checkInteger, checkOptions } from "../array/checks.ts";
 import { toDense, toVector } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
 import { extent } from "./chart.ts";
 import { type Figure, figureOf } from "./figure.ts";
-import { AXES_OPTIONS, type AxesOptions, checkFlag, planeChart } from "./options.ts";
+import { AXES_OPTIONS, type AxesOptions, planeChart } from "./options.ts";
 import { listOf, readSeries, type Series } from "./series.ts";
 
 /** Samples with a name. */

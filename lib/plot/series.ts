@@ -1,9 +1,8 @@
 /** Users' series, checked and given their colours. */
-import { checkChoice, checkInteger, checkOptions } from "../array/checks.ts";
+import { checkChoice, checkFlag, checkInteger, checkOptions } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
 import type { Curve, Pen, SeriesStyle } from "./chart.ts";
-import { checkFlag } from "./options.ts";
 import { checkText } from "./text.ts";
 
 /** How a series looks. */

@@ -1,5 +1,5 @@
 /** A part of a split equation that is diagonal in Fourier space. */
-import { checkChoice, checkFunction, checkOptions } from "../array/checks.ts";
+import { checkFlag, checkFunction, checkOptions } from "../array/checks.ts";
 import { asComplex, type Dense, zeros } from "../array/dense.ts";
 import { toVector } from "../array/input.ts";
 import type { Complex } from "../array/types.ts";
@@ -123,7 +123,7 @@ export function fourierPart(options: FourierPartSpec): FourierPart {
   const grid = checkGrid(building, options.grid), { symbol, diffusive } = options;
   const equilibrium = toVector(options.equilibrium ?? 0, "equilibrium", { action: building });
   checkFunction(building, "symbol", symbol);
-  checkChoice(building, "diffusive", diffusive ?? false, [false, true]);
+  checkFlag(building, "diffusive", diffusive ?? false);
   return {
     sourceFor(action, name, start) {
       const count = countFields(action, "y0", grid, start.shape), half = count * grid.size;

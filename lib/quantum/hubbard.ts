@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, checkOptions } from "../array/checks.ts";
+import { checkFlag, checkInteger, checkOptions } from "../array/checks.ts";
 import { toDense } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
 import type { Operator } from "../linalg/operator.ts";
@@ -84,7 +84,7 @@ function forwardHops(masks: readonly number[], sites: number, periodic: boolean)
 export function hubbardChain(options: HubbardChainSpec): HubbardChain {
   checkOptions(ACTION, options, ["sites", "up", "down", "periodic"]);
   const sites = checkInteger(ACTION, "sites", options.sites, 1, 30), spins = ["up", "down"] as const;
-  const periodic = checkChoice(ACTION, "periodic", options.periodic ?? false, [true, false]);
+  const periodic = checkFlag(ACTION, "periodic", options.periodic ?? false);
   const counts = spins.map((spin) => checkInteger(ACTION, spin, options[spin], 0, sites));
   const size = binomial(sites, counts[0]) * binomial(sites, counts[1]);
   checkEntryCount(Math.ceil(size * counts.reduce((hops, count) => hops + 2 * count * (sites - count) / sites, 0)));

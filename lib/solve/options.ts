@@ -1,5 +1,6 @@
 import {
   checkChoice,
+  checkFlag,
   checkFunction,
   checkInteger,
   checkNonNegative,
@@ -185,6 +186,6 @@ export function checkEvents(events: readonly EventRule<never>[]): void {
     checkOptions(`read events[${index}]`, event, ["when", "direction", "terminal"]);
     checkFunction("solve", `events[${index}].when`, event.when);
     checkChoice("solve", `events[${index}].direction`, event.direction ?? 0, [-1, 0, 1]);
-    checkChoice("solve", `events[${index}].terminal`, event.terminal ?? false, [true, false]);
+    checkFlag("solve", `events[${index}].terminal`, event.terminal ?? false);
   });
 }

@@ -1,4 +1,4 @@
-import { checkChoice, checkFunction } from "../array/checks.ts";
+import { checkFlag, checkFunction } from "../array/checks.ts";
 import { toView, zeros } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
 import { withWorkspace, type Workspace } from "../linalg/workspace.ts";
@@ -58,7 +58,7 @@ export function startSolve(
 ): PausedSolve {
   if (options.events !== undefined) checkEvents(options.events);
   if (options.observe !== undefined) checkFunction("solve", "observe", options.observe);
-  checkChoice("solve", "globalError", options.globalError ?? false, [true, false]);
+  checkFlag("solve", "globalError", options.globalError ?? false);
   const saveAt = options.saveAt === undefined ? undefined : checkSaveAt(options.saveAt, problem.span);
   const certain = certainSteps(problem, settings, options), rows = saveAt?.length ?? certain + 1;
   if (!options.observe) checkRoom(rows, problem.start);

@@ -1,5 +1,5 @@
 /** A part of a split equation that the user gives by its flow. */
-import { checkChoice, checkFunction, checkInteger, checkOptions } from "../array/checks.ts";
+import { checkFlag, checkFunction, checkInteger, checkOptions } from "../array/checks.ts";
 import { type Dense, sizeOf, toView } from "../array/dense.ts";
 import { parameterCount } from "../array/filling.ts";
 import type { ArrayInput, Complex, ComplexArray, InputFor, NumericArray } from "../array/types.ts";
@@ -185,7 +185,7 @@ export function readFlowPart(action: string, name: string, given: FlowPart<Numer
   checkOptions(action, given, [...FUNCTIONS, ...FLAGS, "steps"]);
   const part = { ...given }, { diffusive, autonomous, exact, linear } = part;
   for (const key of FUNCTIONS) if (part[key] !== undefined) checkFunction(action, `${name}.${key}`, part[key]);
-  for (const key of FLAGS) checkChoice(action, `${name}.${key}`, part[key] ?? false, [false, true]);
+  for (const key of FLAGS) checkFlag(action, `${name}.${key}`, part[key] ?? false);
   const hasFlow = Boolean(part.flow ?? part.complexFlow), realSubsteps = !part.complexFlow && !part.complexField;
   if (!hasFlow && !part.field && !part.complexField) {
     throw new TypeError(

@@ -1,5 +1,5 @@
 /** Parts y' = Ay of a split equation, which the user gives by A alone. */
-import { checkChoice, checkOptions } from "../array/checks.ts";
+import { checkFlag, checkOptions } from "../array/checks.ts";
 import { type Dense, describeShape, sizeOf, toView } from "../array/dense.ts";
 import { isArrayInput, isComplexInput, toSquare } from "../array/input.ts";
 import type { ArrayInput, InputFor, NumericArray } from "../array/types.ts";
@@ -71,7 +71,7 @@ export function readLinearParts(
     const name = `parts[${k}]`, given = (isBare(part) ? { A: part } : part) as { A: ArrayInput; diffusive?: boolean };
     checkOptions(action, given, ["A", "diffusive"]);
     const { A } = given, isMatrix = typeof A !== "function" && declaredSize(A) === undefined;
-    const diffusive = checkChoice<boolean>(action, `${name}.diffusive`, given.diffusive ?? false, [false, true]);
+    const diffusive = checkFlag(action, `${name}.diffusive`, given.diffusive ?? false);
     return { name, A, diffusive, matrix: isMatrix ? readMatrix(action, name, A, start) : undefined };
   });
   return read.map((part, k): PartSource | undefined => {

@@ -1,5 +1,5 @@
 /** The exact local error of a splitting of y' = (A + B)y: Theorem 1 of Descombes and Thalhammer (2010). */
-import { checkChoice, checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
+import { checkFlag, checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
 import { asComplex, type Dense, denseIdentity, toView, zeros } from "../array/dense.ts";
 import { findNonFinite, toDense, toSquare } from "../array/input.ts";
 import type { ArrayInput, Complex, NumericArray } from "../array/types.ts";
@@ -89,7 +89,7 @@ export function splittingError(options: SplittingErrorOptions): NumericArray {
   const action = "find the splitting error";
   checkOptions(action, options, ["A", "B", "h", "scheme", "swap", "nodes"]);
   const first = toSquare(options.A, "A", { action }), second = toDense(options.B, "B", { action, shape: first.shape });
-  const swap = checkChoice(action, "swap", options.swap ?? false, [false, true]);
+  const swap = checkFlag(action, "swap", options.swap ?? false);
   const [A, B] = swap ? [second, first] : [first, second], h = checkNumber(action, "h", options.h);
   const { name, stages, commutator } = readScheme(action, options.scheme ?? "Strang");
   if (stages[0].length > 2 || commutator.some(Boolean)) {

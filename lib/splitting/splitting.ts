@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions } from "../array/checks.ts";
+import { checkChoice, checkFlag, checkOptions } from "../array/checks.ts";
 import type { Complex } from "../array/types.ts";
 import { isLinearProblem, type LinearProblem } from "../magnus/contracts.ts";
 import type { Context } from "../solve/context.ts";
@@ -78,8 +78,8 @@ function choose(options: SplittingOptions): Choice {
   const table = checkChoice(ACTION, "order", options.order ?? whole.order, orders) === whole.order
     ? whole
     : whole.partner!;
-  const swap = checkChoice<boolean>(ACTION, "swap", options.swap ?? false, [false, true]);
-  const correct = checkChoice<boolean>(ACTION, "correct", options.correct ?? false, [false, true]);
+  const swap = checkFlag(ACTION, "swap", options.swap ?? false);
+  const correct = checkFlag(ACTION, "correct", options.correct ?? false);
   const { estimator } = options, pair = pairOf(whole, table);
   if (estimator !== undefined) checkChoice(ACTION, "estimator", estimator, ["pair", "defect", "symmetrized"]);
   if (estimator === "defect" || estimator === "symmetrized") {

@@ -1,4 +1,4 @@
-import { checkChoice, checkNonNegative, checkOptions, describeValue } from "../../array/checks.ts";
+import { checkFlag, checkNonNegative, checkOptions, describeValue } from "../../array/checks.ts";
 import { toVector } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import { streamKey } from "../../numeric/random.ts";
@@ -53,7 +53,7 @@ function readSource(action: string, { start, span }: Problem, source: JumpSource
   const name = `jumps[${index}]`;
   checkOptions(`read ${name}`, source, ["size", "rate", "maxRate", "compensated", "times"]);
   const { rate, maxRate, times } = source, size = stateCoefficient(action, `${name}.size`, source.size, start, start);
-  const compensated = checkChoice(action, `${name}.compensated`, source.compensated ?? false, [true, false]);
+  const compensated = checkFlag(action, `${name}.compensated`, source.compensated ?? false);
   if (times !== undefined) {
     if ((rate ?? maxRate) !== undefined || compensated) {
       throw new TypeError(`Cannot ${action}: ${name} has \`times\`, so it takes no rate, maxRate or compensated`);

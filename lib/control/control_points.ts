@@ -3,7 +3,8 @@
  * leaves their range, so a box around them bounds the amplitude between the knots too. They all have the unit of the
  * pulse, and changing the duration stretches the pulse.
  */
-import { bernsteinDerivative, choose, factorial } from "./hermite.ts";
+import { binomial, factorial } from "../numeric/counting.ts";
+import { bernsteinDerivative } from "./hermite.ts";
 import { knotDerivatives, type Pulse, splineOf } from "./spline.ts";
 import type { Segments } from "./sweep.ts";
 
@@ -34,7 +35,7 @@ export class ControlPoints {
           this.#weights[(knot * half + l) * half + j] = ratio * slope;
           let blossom = 0;
           for (let k = 0; k <= l; k++) {
-            blossom += choose(j, k) * choose(smoothness - j, l - k) * right ** k * (-left) ** (l - k);
+            blossom += binomial(j, k) * binomial(smoothness - j, l - k) * right ** k * (-left) ** (l - k);
           }
           this.start[knot * half + j] += blossom * derivatives[l][knot] * duration ** l / falling(degree, l);
         }

@@ -1,14 +1,5 @@
 /** One segment of a Hermite spline, in its own time s from 0 to 1. */
-
-/** n!, for small n. */
-export function factorial(n: number): number {
-  return n <= 1 ? 1 : n * factorial(n - 1);
-}
-
-/** The binomial coefficient; zero outside 0 ≤ k ≤ n. */
-export function choose(n: number, k: number): number {
-  return k < 0 || k > n ? 0 : factorial(n) / (factorial(k) * factorial(n - k));
-}
+import { binomial, factorial } from "../numeric/counting.ts";
 
 /**
  * Turns a segment's ends into its Bernstein coefficients. `ends` holds the derivatives 0 to L in s at s = 0, and then
@@ -18,7 +9,7 @@ export function bernsteinOfEnds(ends: ArrayLike<number>): Float64Array {
   const degree = ends.length - 1, half = ends.length / 2, result = new Float64Array(ends.length);
   for (let j = 0; j < half; j++) {
     for (let l = 0; l <= j; l++) {
-      const weight = choose(j, l) * factorial(degree - l) / factorial(degree);
+      const weight = binomial(j, l) * factorial(degree - l) / factorial(degree);
       result[j] += weight * ends[l];
       result[degree - j] += (l % 2 ? -weight : weight) * ends[half + l];
     }

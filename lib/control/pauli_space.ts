@@ -1,17 +1,11 @@
 import { type Dense, zeros } from "../array/dense.ts";
 import { euclideanNorm } from "../linalg/norms.ts";
+import { bitCount } from "../numeric/counting.ts";
 import { type PauliSum, pauliSum } from "../quantum/pauli.ts";
 import { type BracketSpace, FREE_DIMENSION, MAX_BASIS_DOUBLES, unitOf } from "./bracket_space.ts";
 
 /** The most products of two strings that are formed while the reach of the brackets is mapped. */
 const MAX_PRODUCTS = 2 ** 24;
-
-/** The number of set bits of a 32-bit integer. */
-export function bitCount(bits: number): number {
-  bits -= bits >>> 1 & 0x55555555;
-  bits = (bits & 0x33333333) + (bits >>> 2 & 0x33333333);
-  return Math.imul(bits + (bits >>> 4) & 0x0f0f0f0f, 0x01010101) >>> 24;
-}
 
 /** The brackets of one generator with each string: those with string s are `starts[s]` up to `starts[s + 1]`. */
 interface Links {

@@ -3,8 +3,8 @@
  * and, for each term c_γ s^γ of the drive in the step's own time s, u_γ = t·c_γ·(unit of B).
  */
 import { largestMagnitude } from "../linalg/norms.ts";
+import { bitCount } from "../numeric/counting.ts";
 import type { BracketSpace } from "./bracket_space.ts";
-import { bitCount } from "./pauli_space.ts";
 import { magnusSeries, type Truncation, type WordSeries } from "./word_series.ts";
 
 /** An entry this far below the sum of the sizes of its contributions is the rounding of a zero. */

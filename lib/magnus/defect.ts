@@ -5,18 +5,11 @@
  * their rule for that integral.
  */
 import { addScaled, scale } from "../linalg/vector.ts";
+import { binomial, factorial } from "../numeric/counting.ts";
 import { taylorWeights } from "../numeric/lagrange.ts";
 import type { Exponent, NodeList, Operand } from "./flow.ts";
 import { bracket, type Element, sum, weighted } from "./formula.ts";
 import type { Estimator } from "./product_scheme.ts";
-
-function factorial(n: number): number {
-  return n < 2 ? 1 : n * factorial(n - 1);
-}
-
-function binomial(n: number, k: number): number {
-  return factorial(n) / factorial(k) / factorial(n - k);
-}
 
 /** The weights of W, [Ω, W], [Ω, [Ω, W]], … in front of exp(Ω), and those behind it. */
 function quadrature(rule: "taylor" | "hermite", order: number): { front: number[]; behind: number[] } {

@@ -3,6 +3,7 @@ import { toDense } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
 import type { Operator } from "../linalg/operator.ts";
 import { checkEntryCount, SparseMatrix } from "../linalg/sparse_matrix.ts";
+import { binomial, bitCount } from "../numeric/counting.ts";
 
 /** A chain of sites with fixed numbers of electrons. */
 export interface HubbardChainSpec {
@@ -36,16 +37,6 @@ export interface HubbardChain {
 }
 
 const ACTION = "build hubbardChain";
-
-function bitCount(mask: number): number {
-  let count = 0;
-  for (; mask !== 0; mask &= mask - 1) count++;
-  return count;
-}
-
-function binomial(n: number, k: number): number {
-  return k === 0 ? 1 : Math.round(binomial(n - 1, k - 1) * n / k);
-}
 
 /** All masks of `sites` bits with `count` set, in rising order. */
 function configurations(sites: number, count: number): number[] {

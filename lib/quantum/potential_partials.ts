@@ -2,6 +2,7 @@
 import { sizeOf } from "../array/dense.ts";
 import { addScaled, clear } from "../linalg/vector.ts";
 import type { Workspace } from "../linalg/workspace.ts";
+import { factorial } from "../numeric/counting.ts";
 import { taylorWeights } from "../numeric/lagrange.ts";
 import { FourierGrid } from "./fourier_grid.ts";
 import type { GridModel } from "./grid_model.ts";
@@ -59,7 +60,6 @@ class AxisStencils {
 
   constructor(points: number, spacing: number, kappa: number) {
     const nodes = Array.from({ length: Math.min(STENCIL, points) }, (_, k) => k);
-    const factorial = (n: number): number => n > 1 ? n * factorial(n - 1) : 1;
     this.#points = points;
     this.#spacing = spacing;
     this.#kappa = kappa;

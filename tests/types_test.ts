@@ -1,0 +1,97 @@
+/** The one typed test: `deno task check` fails if a type here stops flowing, or if a wrong call stops being an error. */
+import * as lieflow from "@lieflow/lieflow";
+import type { ComplexArray, RealArray } from "@lieflow/lieflow";
+import { expectation, expm, expmv, multiply } from "@lieflow/lieflow/linalg";
+import { groundState, lindblad } from "@lieflow/lieflow/quantum";
+import { assertEquals, assertThrows } from "./support/assert.ts";
+
+const { additiveSde, delayOde, ensemble, fourierGrid, linearOde, linearSde, ode, schrodinger, solve, toArray } =
+  lieflow;
+
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+type KindOf<T> = Same<T, RealArray> extends true ? "real" : Same<T, ComplexArray> extends true ? "complex" : never;
+
+/** Holds both the type and the value to a kind. A union or `any` fits neither. */
+function assertKind<T extends object>(array: T, kind: KindOf<T>): void {
+  assertEquals("re" in array ? "complex" : "real", kind);
+}
+
+const turn = [[0, 1], [-1, 0]], flip = [[0, 1], [1, 0]], start = { y0: [1, 0], span: [0, 1] };
+const real = linearOde({ A: turn, ...start });
+const complex = linearOde({ A: { im: flip }, y0: { re: [1, 0] }, span: [0, 1] });
+const qubit = schrodinger({ H: flip, ...start });
+const nonlinear = ode({ f: (_, y) => [y.get(1), -Math.sin(y.get(0))], ...start });
+const noisy = additiveSde({ f: (_, y) => [y.get(1), -y.get(0)], noise: [[0], [1]], ...start });
+
+Deno.test("a real problem gives real arrays", () => {
+  const solution: lieflow.Solution<RealArray> = solve(real);
+  assertKind(solution.final, "real");
+  assertKind(solve(real).at(0.5), "real");
+  assertKind(solve(nonlinear, { events: [{ when: (_, y) => y.get(0) - 0.9 }] }).events[0].y, "real");
+  assertKind(solve(delayOde({ A: turn, B: flip, delay: 1, history: () => [1, 0], span: [0, 1] })).y, "real");
+  assertKind(solve(noisy, { steps: 2, seed: 1 }).y, "real");
+  assertKind(expm(turn), "real");
+  assertKind(expmv(turn, [1, 0]), "real");
+});
+
+Deno.test("a complex or quantum problem gives complex arrays", () => {
+  assertKind(solve(complex).final, "complex");
+  assertKind(solve(qubit).at(0.5), "complex");
+  assertKind(solve(ode({ f: (_, y) => ({ im: y.re }), y0: { re: [1] }, span: [0, 1] })).y, "complex");
+  assertKind(solve(lindblad({ H: flip, jumps: [turn], ...start })).y, "complex");
+  assertKind(multiply(turn, { im: flip }), "complex");
+  const grid = fourierGrid({ shape: [16], box: [[-4, 4]] });
+  assertKind(groundState({ grid, kinetic: 0.5, potential: ([x]) => x * x, coupling: 0 }).state, "complex");
+});
+
+Deno.test("`observe` decides what is saved, and leaves `final` alone", () => {
+  const measured = solve(qubit, { observe: (_, psi) => expectation(flip, psi) });
+  assertKind(measured.y, "real");
+  assertKind(measured.final, "complex");
+  assertKind(solve(real, { observe: (_, y) => ({ re: y.get(0), im: y.get(1) }) }).y, "complex");
+});
+
+Deno.test("an ensemble's mean has the kind of what it averages", async () => {
+  const phase = linearSde({ drift: [[0]], noise: [{ im: [[1]] }], calculus: "ito", y0: { re: [1] }, span: [0, 1] });
+  const options = { paths: 4, seed: 1, steps: 2 }, result = await ensemble(phase, options);
+  assertKind(result.mean, "complex");
+  assertKind(result.variance, "real");
+  assertKind((await ensemble(phase, { ...options, observe: (_, y) => y.re })).mean, "real");
+  assertKind((await ensemble(noisy, options)).mean, "real");
+});
+
+Deno.test("toArray() gives lists, or a pair of them", () => {
+  const vector: number[] = toArray(real.y0), pair: { re: number[]; im: number[] } = toArray(qubit.y0);
+  const matrix: number[][] = toArray(solve(real, { saveAt: [0] }).y);
+  assertEquals([vector, pair, matrix], [[1, 0], { re: [1, 0], im: [0, 0] }, [[1, 0]]]);
+});
+
+Deno.test("a method that does not fit is refused by the type checker and by the driver", () => {
+  const steps = 2,
+    wrong = [
+      // @ts-expect-error: Magnus methods need a linear problem
+      () => solve(nonlinear, { method: lieflow.magnus() }),
+      // @ts-expect-error: so do commutator-free ones
+      () => solve(nonlinear, { method: lieflow.commutatorFree() }),
+      // @ts-expect-error: there are no parts to split
+      () => solve(nonlinear, { method: lieflow.splitting() }),
+      // @ts-expect-error: there is no delay
+      () => solve(real, { method: lieflow.delayMagnus(), steps }),
+      // @ts-expect-error: there is no grid
+      () => solve(qubit, { method: lieflow.simplifiedMagnus(), steps }),
+      // @ts-expect-error: there is no noise
+      () => solve(real, { method: lieflow.eulerMaruyama(), steps }),
+      // @ts-expect-error: there is noise
+      () => solve(noisy, { method: lieflow.rungeKutta(), steps }),
+      // @ts-expect-error: the noise is not multiplicative
+      () => solve(noisy, { method: lieflow.stochasticMagnus(), steps }),
+      // @ts-expect-error: it is not a stochasticOscillator
+      () => solve(noisy, { method: lieflow.oscillatorMagnus(), steps }),
+    ];
+  for (const attempt of wrong) assertThrows(attempt, TypeError, "does not fit");
+});
+
+Deno.test("a complex generator with a real y0 is refused by the type checker and by the driver", () => {
+  // @ts-expect-error: the state would have to be complex
+  assertThrows(() => solve(linearOde({ A: { im: flip }, ...start })), TypeError, "complex");
+});

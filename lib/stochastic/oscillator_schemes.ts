@@ -1,10 +1,12 @@
 /** Schemes that work on an oscillator's two numbers directly, for one path or for a batch. */
+import { checkNoOptions } from "../array/checks.ts";
 import type { Context } from "../solve/context.ts";
 import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { FIXED_BECAUSE, type StochasticMethod, type StochasticScheme } from "./contracts.ts";
 import { IMPLICIT_TOLERANCE, MAX_CORRECTIONS, noConvergence } from "./implicit.ts";
 import { openIncrements } from "./noise.ts";
 import { isOscillator, type OscillatorTerms, type StochasticOscillator } from "./oscillator.ts";
+import { ownCopy } from "./own_copy.ts";
 
 /** Steps one pair (x, v) of `y` for each entry of `dw`. */
 type Rule = (t: number, h: number, y: Float64Array, out: Float64Array, dw: Float64Array) => void;
@@ -20,33 +22,48 @@ function schemeOf(problem: StochasticOscillator, context: Context, rule: Rule): 
   };
 }
 
+/** The numbers that all paths share in one step. */
+class Rotation {
+  t = 0.5;
+  h = 0.5;
+  strength = 0.5;
+  cos = 0.5;
+  sin = 0.5;
+  back = 0.5;
+}
+
 /** A kick v += h f + σ ΔW, then the flow of ω² frozen at the midpoint. D'Ambrosio, de la Cruz and Scalone, eq. (9). */
-function kickAndRotate(context: Context, { omegaSquared, sigma, force, uncheckedForce }: OscillatorTerms): Rule {
+function kickAndRotate(
+  y: Float64Array,
+  out: Float64Array,
+  dw: Float64Array,
+  step: Rotation,
+  force: OscillatorTerms["force"],
+): void {
+  const { t, h, strength, cos, sin, back } = step;
+  for (let k = 0; k < dw.length; k++) {
+    const x = y[2 * k], f = force(t, x), v = y[2 * k + 1] + h * (typeof f === "number" ? f : NaN) + strength * dw[k];
+    out[2 * k] = cos * x + sin * v;
+    out[2 * k + 1] = cos * v - back * x;
+  }
+}
+
+function magnusRule(context: Context, { omegaSquared, sigma, force, uncheckedForce = () => 0 }: OscillatorTerms): Rule {
+  const step = new Rotation(), stepAll = ownCopy(kickAndRotate, uncheckedForce);
   return (t, h, y, out, dw) => {
-    const time = context.inside(t);
-    if (context.diagnosing) force(time, y[0]);
-    if (uncheckedForce) forcesAt(out, uncheckedForce, time, y);
+    step.t = context.inside(t);
+    if (context.diagnosing) force(step.t, y[0]);
     const square = omegaSquared(t + h / 2), angle = Math.abs(h) * Math.sqrt(Math.abs(square));
     // The paper prints sin(hω)/ω, which has no value for ω² ≤ 0.
-    const cos = square > 0 ? Math.cos(angle) : Math.cosh(angle);
-    const sin = angle === 0 ? h : h * (square > 0 ? Math.sin(angle) : Math.sinh(angle)) / angle;
-    const strength = sigma(t), back = square * sin, forced = uncheckedForce !== undefined;
-    for (let k = 0; k < dw.length; k++) {
-      const x = y[2 * k], v = y[2 * k + 1] + (forced ? h * out[2 * k] : 0) + strength * dw[k];
-      out[2 * k] = cos * x + sin * v;
-      out[2 * k + 1] = cos * v - back * x;
-    }
+    step.cos = square > 0 ? Math.cos(angle) : Math.cosh(angle);
+    step.sin = angle === 0 ? h : h * (square > 0 ? Math.sin(angle) : Math.sinh(angle)) / angle;
+    step.back = square * step.sin;
+    step.strength = sigma(t);
+    step.h = h;
+    stepAll(y, out, dw, step, uncheckedForce);
     context.stats.evaluations += dw.length;
     context.stats.exponentials++;
   };
-}
-
-/** Writes each path's force in the place of its x. In so small a function the compiler has room to inline `force`. */
-function forcesAt(out: Float64Array, force: (t: number, x: number) => number, t: number, y: Float64Array): void {
-  for (let i = 0; i < y.length; i += 2) {
-    const value = force(t, y[i]);
-    out[i] = typeof value === "number" ? value : NaN;
-  }
 }
 
 /**
@@ -64,13 +81,14 @@ function forcesAt(out: Float64Array, force: (t: number, x: number) => number, t:
  * ```
  */
 export function oscillatorMagnus(): StochasticMethod<StochasticOscillator> {
+  checkNoOptions("build oscillatorMagnus", arguments);
   return {
     ...METHOD_SUMMARY,
     name: "oscillator Magnus",
     order: 1,
     fixedBecause: FIXED_BECAUSE,
     accepts: isOscillator,
-    prepare: (problem, context) => schemeOf(problem, context, kickAndRotate(context, problem.oscillator(context))),
+    prepare: (problem, context) => schemeOf(problem, context, magnusRule(context, problem.oscillator(context))),
   };
 }
 

@@ -17,7 +17,7 @@ import type { Increments } from "./contracts.ts";
 const GRIDS = [
   2, 4, 8, 16, 10, 32, 6, 64, 128, 100, 256, 60, 512, 1024, 1e3, 2048, 4096, 600, 8192, 16384, 1e4, 2 ** 15, 6e3,
   2 ** 16, 2 ** 17, 1e5, 2 ** 18, 6e4, 2 ** 19, 2 ** 20, 1e6, 2 ** 21, 2 ** 22, 6e5, 2 ** 23, 2 ** 24, 1e7, 2 ** 25,
-  6e6, 2 ** 26, 2 ** 27, 2 ** 28, 2 ** 29, 2 ** 30, 2 ** 31, 2 ** 32,
+  6e6, 2 ** 26, 2 ** 27, 1e8, 2 ** 28, 2 ** 29, 2 ** 30, 2 ** 31, 2 ** 32,
 ];
 /** Each grid splits a cell at most once, since the grids before it have left no cell longer than its own. */
 const DEPTHS = GRIDS.length + 2;

@@ -1,10 +1,9 @@
 import { checkFunction, checkOptions } from "../array/checks.ts";
 import { toView, zeros } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, InputFor, NumericArray, RealInput } from "../array/types.ts";
-import { Workspace } from "../linalg/workspace.ts";
 import { type MatrixCoefficient, readCoefficient } from "../magnus/coefficient.ts";
 import { Callback } from "../solve/callback.ts";
-import { Context } from "../solve/context.ts";
+import { type Context, plainContext } from "../solve/context.ts";
 import type { DelayProblem, DelaySampler, LinearDelayProblem } from "./contracts.ts";
 import {
   asRealMatrix,
@@ -133,7 +132,7 @@ export function quasilinearDelayOde<Y extends ArrayInput = RealInput>(
 
   if (A.length < 2) {
     const read = history(
-      new Context(new Workspace("collected"), { rtol: 0, atol: 0, adaptive: false, errorNorm: () => 0 }),
+      plainContext(),
     );
     const delayed = delays.map(() => start.data.slice());
     delays.forEach((delay, k) => read(delayed[k], first - delay));

@@ -2,7 +2,7 @@
 import { type Dense, zeros } from "../array/dense.ts";
 import { withWorkspace } from "../linalg/workspace.ts";
 import { PiecewisePolynomial } from "../numeric/piecewise.ts";
-import { Context } from "../solve/context.ts";
+import { plainContext } from "../solve/context.ts";
 import { Collocation } from "./collocation.ts";
 import { type DelayForm, delaySlack } from "./contracts.ts";
 
@@ -46,7 +46,7 @@ export function monodromyMatrix(form: DelayForm, mesh: readonly number[], stages
     past.append(edge(k - held), edge(k - held + 1), data.subarray(k * stride, (k + 1) * stride + n * size));
   }
   withWorkspace((workspace) => {
-    const context = new Context(workspace, { rtol: 0, atol: 0, adaptive: false, errorNorm: () => 0 });
+    const context = plainContext(workspace);
     const collocation = new Collocation(form, stages, size, (out, t) => past.read(out, t), context);
     const y = workspace.copy(data.subarray(held * stride));
     for (let k = 0; k < count; k++) {

@@ -9,7 +9,7 @@ import { lieProblem } from "../magnus/lie_ode.ts";
 import { linearProblem } from "../magnus/linear_ode.ts";
 import { barycentricBasis, chebyshevPoints, differentiationMatrix } from "../numeric/chebyshev_points.ts";
 import { blendRows } from "../numeric/piecewise.ts";
-import { Context } from "../solve/context.ts";
+import { type Context, plainContext } from "../solve/context.ts";
 import { checkProblem } from "../solve/options.ts";
 import { problemBasics } from "../solve/problem.ts";
 import { type DelayForm, type DelayProblem, isDelayProblem, type LinearDelayProblem } from "./contracts.ts";
@@ -85,7 +85,7 @@ function bindGenerator(form: DelayForm, nodes: number, context: Context) {
 export function reducedStart({ delayForm: form, span: [first], start }: DelayProblem, nodes: number): Dense {
   const state = zeros([reducedSize(form, nodes)]), { size, reach, remembered } = form;
   withWorkspace((workspace) => {
-    const history = form.history(new Context(workspace, { rtol: 0, atol: 0, adaptive: false, errorNorm: () => 0 }));
+    const history = form.history(plainContext(workspace));
     const value = workspace.floats(size);
     chebyshevPoints(nodes).forEach((x, j) => {
       history(value, first - x * reach);

@@ -5,7 +5,7 @@ import { withWorkspace, Workspace } from "../linalg/workspace.ts";
 import { type CollocationName, collocationRule } from "../magnus/collocation_rules.ts";
 import { PicardStep, StepPropagator, Sweeper } from "../magnus/collocation_step.ts";
 import { isLinearProblem, type LieProblem } from "../magnus/contracts.ts";
-import { Context } from "../solve/context.ts";
+import { type Context, plainContext } from "../solve/context.ts";
 import { allFinite } from "../solve/integrator.ts";
 import { emptyStats, type Stats } from "../solve/stats.ts";
 import { Board, type BoardMemory } from "./time_board.ts";
@@ -121,13 +121,11 @@ function pipelinedShare(seat: Seat, board: Board, problem: LieProblem, context: 
   };
 }
 
-const SETTINGS = { adaptive: false, rtol: 0, atol: 0, errorNorm: () => NaN };
-
 /** A number that tells problems apart, from one sample of the generator. */
 export function fingerprint(problem: LieProblem): number {
   const { span: [first, last], start: { data } } = problem;
   return withWorkspace((workspace) => {
-    const { action: { algebra }, sample } = problem.generator(new Context(workspace, SETTINGS)), a = algebra.element();
+    const { action: { algebra }, sample } = problem.generator(plainContext(workspace)), a = algebra.element();
     try {
       sample(a, first + (last - first) / Math.PI, data);
     } catch { /* The solve need never come to this time and state. */ }
@@ -137,7 +135,7 @@ export function fingerprint(problem: LieProblem): number {
 
 /** Prepares a thread. Each call of the result does its share of the batch that is on the board. */
 export function takeSeat(seat: Seat, problem: LieProblem, workspace: Workspace): () => ShareReport {
-  const context = new Context(workspace, SETTINGS);
+  const context = plainContext(workspace);
   const share = (isLinearProblem(problem) ? linearShare : pipelinedShare)(
     seat,
     new Board(seat.memory),

@@ -1,4 +1,4 @@
-import type { Workspace } from "../linalg/workspace.ts";
+import { Workspace } from "../linalg/workspace.ts";
 import type { MethodRequest, NoisePath } from "./contracts.ts";
 import { emptyStats, type Stats } from "./stats.ts";
 
@@ -51,6 +51,11 @@ export class Context {
     this.#latest = Math.max(one, other);
     this.#slack = 16 * Number.EPSILON * Math.max(Math.abs(one), Math.abs(other));
   }
+}
+
+/** A context for work outside a solve, which has no tolerance. By default its arrays last as long as they are used. */
+export function plainContext(workspace: Workspace = new Workspace("collected")): Context {
+  return new Context(workspace, { adaptive: false, rtol: 0, atol: 0, errorNorm: () => NaN });
 }
 
 /** Thrown by a scheme whose step cannot be done, such as an iteration that does not converge. */

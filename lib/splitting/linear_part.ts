@@ -9,7 +9,7 @@ import { type Coefficient, declaredSize, type MatrixCoefficient, readCoefficient
 import { stateFor } from "../magnus/linear_ode.ts";
 import type { Terms } from "../magnus/terms.ts";
 import { complexWithRealState } from "../solve/callback.ts";
-import { Context } from "../solve/context.ts";
+import { plainContext } from "../solve/context.ts";
 import type { Span } from "../solve/problem.ts";
 import type { Part } from "./contracts.ts";
 import type { PartSource } from "./flow_part.ts";
@@ -50,7 +50,7 @@ function readMatrix(action: string, name: string, A: ArrayInput, start: Dense): 
 /** The real part of the middle of an operator's spectrum at time t. */
 function middleRate({ operator }: Coefficient, t: number, complex: boolean): number {
   return withWorkspace((workspace) => {
-    const context = new Context(workspace, { adaptive: false, rtol: 0, atol: 0, errorNorm: () => 0 });
+    const context = plainContext(workspace);
     const samples = operator!.samples(context, complex, 1), value = samples.combination(false);
     samples.take(0, t);
     value.set(Float64Array.of(1));

@@ -4,13 +4,13 @@ import { type Dense, toView, zeros } from "../../array/dense.ts";
 import type { NumericArray, RealArray, RealInput } from "../../array/types.ts";
 import { withWorkspace } from "../../linalg/workspace.ts";
 import { bindAction } from "../../magnus/group_action.ts";
-import { Context } from "../../solve/context.ts";
+import { type Context, plainContext } from "../../solve/context.ts";
 import type { Method, Scheme } from "../../solve/contracts.ts";
 import { allFinite } from "../../solve/integrator.ts";
 import { checkProblem, type StepOptions } from "../../solve/options.ts";
 import { solve } from "../../solve/solve.ts";
 import { derivedProblem } from "../derived.ts";
-import { isLinearSde, lastingContext, type LinearSde } from "./form.ts";
+import { isLinearSde, type LinearSde } from "./form.ts";
 import { type ExpansionRule, matrixRule, signatureRule } from "./expansion_rules.ts";
 
 /** The noise, and the mesh on which its integrals are taken. Without `steps` or `dt` the mesh has 1024 steps. */
@@ -81,7 +81,7 @@ export function magnusExpansion<State extends NumericArray>(
     checkChoice(ACTION, "order", order, [1, 2, 3]);
     const result = zeros([...axis, ...shape], complex);
     withWorkspace((workspace) => {
-      const context = new Context(workspace, lastingContext().settings), make = finish(context);
+      const context = plainContext(workspace), make = finish(context);
       const logarithm = workspace.floats(size * size * (complex ? 2 : 1)), sum = rule.logarithm(order);
       for (let k = 0; k < t.size; k++) {
         sum(logarithm, y.data, k * rule.length);

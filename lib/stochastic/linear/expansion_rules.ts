@@ -4,12 +4,12 @@
  */
 import { combine } from "../../linalg/combine.ts";
 import { MatrixAlgebra } from "../../linalg/matrix_algebra.ts";
-import type { Context } from "../../solve/context.ts";
+import { type Context, plainContext } from "../../solve/context.ts";
 import type { Scheme } from "../../solve/contracts.ts";
 import type { Increments } from "../contracts.ts";
 import { IteratedIntegrals } from "../integrals.ts";
 import { openIncrements } from "../noise.ts";
-import { lastingContext, type LinearSde, type LinearSdeForm, SdeCoefficients } from "./form.ts";
+import { type LinearSde, type LinearSdeForm, SdeCoefficients } from "./form.ts";
 import { bindSeries, checkSeriesSize, nestedBrackets, Recipe, type Term, term } from "./series.ts";
 import { locateIn } from "./step_integrals.ts";
 
@@ -37,7 +37,7 @@ const degrees = new WeakMap<LinearSdeForm, Term[][]>();
 
 /** The terms of each degree, for constant coefficients. With one process they are (2.21) of the paper. */
 function termsByDegree(form: LinearSdeForm): Term[][] {
-  const context = lastingContext(), algebra = new MatrixAlgebra(form.size, form.start.complex, context.workspace);
+  const context = plainContext(), algebra = new MatrixAlgebra(form.size, form.start.complex, context.workspace);
   checkSeriesSize("expand", form.coefficients.length ** 3, algebra);
   const coefficients = new SdeCoefficients(form, context, algebra), recipe = new Recipe(algebra);
   const a = coefficients.sample(coefficients.allocate(), 0, form.calculus), correction = algebra.element();
@@ -67,7 +67,7 @@ export function signatureRule(problem: LinearSde): ExpansionRule {
     },
     logarithm(order) {
       const unread = { dw: new Float64Array(n - 1) } as Increments;
-      const integrals = new IteratedIntegrals(unread, 3, lastingContext().workspace);
+      const integrals = new IteratedIntegrals(unread, 3, plainContext().workspace);
       const levels = [integrals.single, integrals.double, integrals.triple];
       const sum = bindSeries(degrees.get(form)!.slice(0, order).flat(), locateIn(integrals));
       return (out, saved, at) => {

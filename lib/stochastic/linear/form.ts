@@ -2,10 +2,9 @@
 import type { Dense } from "../../array/dense.ts";
 import type { NumericArray } from "../../array/types.ts";
 import type { MatrixAlgebra } from "../../linalg/matrix_algebra.ts";
-import { Workspace } from "../../linalg/workspace.ts";
 import type { Coefficient, Sampler } from "../../magnus/coefficient.ts";
 import type { ActionName } from "../../magnus/group_action.ts";
-import { Context } from "../../solve/context.ts";
+import type { Context } from "../../solve/context.ts";
 import type { Problem } from "../../solve/contracts.ts";
 import type { SdeProblem } from "../contracts.ts";
 
@@ -38,11 +37,6 @@ export interface LinearSde<State extends NumericArray = NumericArray> extends Sd
 /** The run-time twin of `LinearSde`. */
 export function isLinearSde(problem: Problem): problem is LinearSde {
   return "sdeForm" in problem;
-}
-
-/** A context for work that is done outside a solve, or is kept beyond one. */
-export function lastingContext(): Context {
-  return new Context(new Workspace("collected"), { rtol: 0, atol: 0, adaptive: false, errorNorm: () => NaN });
 }
 
 /** A commutator this small beside the terms of its products is rounding. */

@@ -1,11 +1,11 @@
 import { MatrixAlgebra } from "../../linalg/matrix_algebra.ts";
 import { bindAction, type GroupAction } from "../../magnus/group_action.ts";
 import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
-import type { Context } from "../../solve/context.ts";
+import { type Context, plainContext } from "../../solve/context.ts";
 import type { Increments, StochasticScheme } from "../contracts.ts";
 import { openIncrements } from "../noise.ts";
 import { areaMesh, type Mesh } from "./area_mesh.ts";
-import { lastingContext, type LinearSde, type LinearSdeForm, SdeCoefficients } from "./form.ts";
+import { type LinearSde, type LinearSdeForm, SdeCoefficients } from "./form.ts";
 import { RandomMap } from "./random_map.ts";
 import { bindSeries, checkSeriesSize, Recipe, type Term } from "./series.ts";
 import { StepIntegrals } from "./step_integrals.ts";
@@ -32,7 +32,7 @@ const commuting = new WeakMap<LinearSdeForm, boolean>();
 const constantTerms = new WeakMap<LinearSdeForm, Map<string, Term[]>>();
 
 function lasting(form: LinearSdeForm) {
-  const context = lastingContext(), algebra = new MatrixAlgebra(form.size, form.start.complex, context.workspace);
+  const context = plainContext(), algebra = new MatrixAlgebra(form.size, form.start.complex, context.workspace);
   const coefficients = new SdeCoefficients(form, context, algebra);
   return { algebra, coefficients, a: coefficients.sample(coefficients.allocate(), 0, "stratonovich") };
 }

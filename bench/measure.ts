@@ -14,7 +14,7 @@ export interface Timing extends Pick<Case, "name" | "target" | "budget" | "peers
 
 const TARGET_ERROR = 1e-8;
 /** Timing goes on for about this many seconds, in batches of at least the second many. */
-const PATIENCE = 0.6, BATCH = 0.002;
+const PATIENCE = 0.4, BATCH = 0.002;
 
 async function timed<T>(run: () => T | Promise<T>, calls = 1): Promise<[number, T]> {
   const start = performance.now();
@@ -28,9 +28,9 @@ async function timed<T>(run: () => T | Promise<T>, calls = 1): Promise<[number, 
 }
 
 /** The least time of one call. */
-async function best(run: () => unknown): Promise<number> {
+export async function best(run: () => unknown): Promise<number> {
   let least = Infinity, spent = 0;
-  for (let round = 0, calls = 1; spent < PATIENCE || (round < 3 && spent < 10); round++) {
+  for (let round = 0, calls = 1; spent < PATIENCE || (round < 3 && spent < 2); round++) {
     const [seconds] = await timed(run, calls);
     spent += seconds * calls;
     least = Math.min(least, seconds);

@@ -1,34 +1,6 @@
 /** Times Lieflow and its peers on the same work, and prints a Markdown table. Usage: `deno task bench [ROW…]`. */
-import { fileURLToPath } from "node:url";
 import type { Timing } from "./measure.ts";
-
-/** Debian's SciPy, QuTiP and Numba go with the system's interpreter. */
-const PYTHON = Deno.env.get("PYTHON") ?? "/usr/bin/python3";
-const INSTALL = "apt-get install python3-scipy python3-qutip python3-numba libopenblas0, or name your own in $PYTHON";
-
-const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
-const names = (folder: string) =>
-  [...Deno.readDirSync(here(folder))].map(({ name }) => name.replace(/\.\w+$/, "")).sort();
-
-async function lastLine<T>(command: string, args: string[]): Promise<T> {
-  const { success, stdout, stderr } = await new Deno.Command(command, { args }).output();
-  const [output, errors] = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes).trim());
-  if (!success) throw new Error(errors);
-  if (errors) console.error(errors);
-  return JSON.parse(output.split("\n").at(-1)!);
-}
-
-async function pythonPeers(row: string): Promise<Record<string, Record<string, number | null>>> {
-  if (!names("peers").includes(row)) return {};
-  try {
-    return await lastLine(PYTHON, ["-B", here(`peers/${row}.py`)]);
-  } catch (error) {
-    const missing = error instanceof Deno.errors.NotFound || String(error).includes("ModuleNotFoundError");
-    if (!missing) throw error;
-    console.error(`The Python peers of ${row} are skipped. To get them: ${INSTALL}`);
-    return {};
-  }
-}
+import { here, lastLine, names, pythonPeers } from "./programs.ts";
 
 function duration(seconds: number): string {
   const [scale, unit] = seconds < 1e-3 ? [1e6, "µs"] : seconds < 1 ? [1e3, "ms"] : [1, "s"];
@@ -60,9 +32,15 @@ console.log(
 );
 console.log(`|${" --- |".repeat(8)}`);
 for (const row of Deno.args.length > 0 ? Deno.args : rows) {
-  const timings = await lastLine<Timing[]>(Deno.execPath(), ["run", "-A", here("measure.ts"), row]);
-  const python = await pythonPeers(row);
-  for (const timing of timings) {
-    console.log(`| ${line(timing, { ...python[timing.peersOf ?? timing.name], ...timing.peers }).join(" | ")} |`);
+  try {
+    const timings = await lastLine<Timing[]>(Deno.execPath(), ["run", "-A", here("measure.ts"), row]);
+    const python = await pythonPeers<number | null>(row);
+    for (const timing of timings) {
+      console.log(`| ${line(timing, { ...python[timing.peersOf ?? timing.name], ...timing.peers }).join(" | ")} |`);
+    }
+  } catch (error) {
+    console.log(`| ${row} |${" |".repeat(6)} failed |`);
+    console.error(`The row ${row} failed. ${(error as Error).message}`);
+    Deno.exitCode = 1;
   }
 }

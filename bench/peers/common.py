@@ -36,9 +36,15 @@ def best(run, repeats=3):
 
 
 def tuned(run, reference):
-    """The time of run(tolerance) at the loosest tolerance, in half decades, that meets the target; None if none does."""
+    """The time of run(tolerance) at the loosest tolerance, in half decades, that meets the target; None if none does.
+
+    With the argument --sweep it gives the error and the time at each of many tolerances instead.
+    """
+    error = lambda tolerance: np.linalg.norm(run(tolerance) - reference) / np.linalg.norm(reference)
+    if "--sweep" in sys.argv:
+        return [[error(10.0**-power), best(lambda: run(10.0**-power), 2)] for power in range(4, 13)]
     for power in np.arange(6, 14.1, 0.5):
-        if np.linalg.norm(run(10**-power) - reference) <= TARGET_ERROR * np.linalg.norm(reference):
+        if error(10**-power) <= TARGET_ERROR:
             return best(lambda: run(10**-power))
     return None
 

@@ -1,16 +1,41 @@
-from common import best, np, report
+from common import best, np, optional, report
+
+STEPS = 1024
+H = 1 / STEPS
+OMEGA = np.sqrt(1 + 0.1 * np.cos(H * (np.arange(STEPS) + 0.5)))
+COS, SIN, KICK = np.cos(H * OMEGA), np.sin(H * OMEGA), 0.5 * np.sqrt(H)
 
 
-def mean_position(paths, steps=1024):
+def vectorised(generator, paths):
     """The kick and the rotation, on all paths at once."""
-    h = 1 / steps
-    omega = np.sqrt(1 + 0.1 * np.cos(h * (np.arange(steps) + 0.5)))
-    generator = np.random.default_rng(1)
     x, v = np.zeros(paths), np.ones(paths)
-    for w, cos, sin in zip(omega, np.cos(h * omega), np.sin(h * omega)):
-        v += h * np.sin(x) + generator.normal(scale=0.5 * np.sqrt(h), size=paths)
+    for w, cos, sin in zip(OMEGA, COS, SIN):
+        v += H * np.sin(x) + KICK * generator.standard_normal(paths)
         x, v = cos * x + sin / w * v, cos * v - sin * w * x
     return x.mean()
 
 
-report({f"{n} paths": {"NumPy vectorised": best(lambda: mean_position(n))} for n in (10_000, 100_000)})
+def looped(generator, paths):
+    """The same for Numba. The paths are the inner loop, so that one sine need not wait for the last."""
+    x, v = np.zeros(paths), np.ones(paths)
+    for k in range(STEPS):
+        forth, back, noise = SIN[k] / OMEGA[k], SIN[k] * OMEGA[k], generator.standard_normal(paths)
+        for i in range(paths):
+            kicked = v[i] + H * np.sin(x[i]) + KICK * noise[i]
+            x[i], v[i] = COS[k] * x[i] + forth * kicked, COS[k] * kicked - back * x[i]
+    return x.mean()
+
+
+def timed(mean_position, paths):
+    """Blocks of 10⁴ paths stay in the cache."""
+    def run():
+        generator = np.random.default_rng(1)
+        assert abs(np.mean([mean_position(generator, 10_000) for _ in range(paths // 10_000)]) - 0.9775) < 0.012
+
+    return best(run, 30_000 // paths + 1)
+
+
+peers = {"NumPy vectorised": vectorised}
+if numba := optional("numba"):
+    peers["Numba"] = numba.njit(fastmath=True)(looped)
+report({f"{n} paths": {name: timed(peer, n) for name, peer in peers.items()} for n in (10_000, 100_000)})

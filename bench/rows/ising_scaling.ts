@@ -3,14 +3,14 @@ import type { ComplexArray, Solution } from "@lieflow/lieflow";
 import { expectation } from "@lieflow/lieflow/linalg";
 import { pauliSum } from "@lieflow/lieflow/quantum";
 import { resourceUsage } from "node:process";
-import { driveChain } from "../ising.ts";
+import { chainTerms, driveChain } from "../ising.ts";
 import reference from "../ising_reference.json" with { type: "json" };
 import type { Case } from "../row.ts";
 
 function chain(qubits: number): Case<Solution<ComplexArray>> {
   return {
     name: `ising, ${qubits} qubits`,
-    run: () => driveChain(qubits, 0.5, 1e-6),
+    run: () => driveChain(chainTerms(qubits), 0.5, 1e-6),
     check({ final }) {
       // So soon, the first spin does not yet feel how long the chain is.
       const spin = expectation(pauliSum({ ["Z".padEnd(qubits, "I")]: 1 }), final);

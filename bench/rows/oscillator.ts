@@ -28,11 +28,10 @@ function oscillator(
   };
 }
 
-// The fast sine goes first: a loop that has seen two different forces no longer inlines either.
 export default [
-  oscillator("oscillator, fastSin", "mathieu_fast", 1),
-  oscillator("oscillator, fastSin, two workers", "mathieu_fast", 1.8, 2),
-  oscillator("oscillator, fastSin, two workers, 10⁵ paths", "mathieu_fast", 1.8, 2, 100_000),
-  oscillator("oscillator, Math.sin", "mathieu", 1),
-  oscillator("oscillator, Math.sin, two workers", "mathieu", 1.8, 2),
+  oscillator("oscillator", "mathieu", 1),
+  oscillator("oscillator, two workers", "mathieu", 1.8, 2),
+  oscillator("oscillator, two workers, 10⁵ paths", "mathieu", undefined, 2, 100_000),
+  oscillator("oscillator with fastSin", "mathieu_fast"),
+  oscillator("oscillator with fastSin, two workers", "mathieu_fast", undefined, 2),
 ];

@@ -1,0 +1,37 @@
+/** Draws error against time for Lieflow and its Python peers into `docs/figures`. Usage: `work_precision.ts [ROW…]`. */
+import { linePlot, type Series } from "@lieflow/lieflow/plot";
+import { best } from "./measure.ts";
+import { solveManyKinds } from "./mixed_work.ts";
+import { here, pythonPeers } from "./programs.ts";
+import type { Case } from "./row.ts";
+
+/** As in `peers/common.py`. Tighter ones would pass the accuracy of the references. */
+const TOLERANCES = [1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-12];
+/** The references have twelve digits, so smaller errors are not drawn. */
+const FLOOR = 1e-11;
+
+type Point = [error: number, seconds: number];
+
+function curve([label, points]: [string, Point[]]): Series {
+  const known = points.filter(([error]) => error > FLOOR);
+  return { label, x: known.map(([, seconds]) => seconds), y: known.map(([error]) => error), style: "both" };
+}
+
+await solveManyKinds();
+Deno.mkdirSync(here("../docs/figures"), { recursive: true });
+for (const row of Deno.args.length > 0 ? Deno.args : ["qubit", "airy", "rigid"]) {
+  const [work]: Case[] = (await import(`./rows/${row}.ts`)).default, ours: Point[] = [];
+  if (!work.tune) throw new RangeError(`Cannot draw ${row}: its work has no tolerance`);
+  for (const rtol of TOLERANCES) ours.push([work.tune(await work.run(rtol)), await best(() => work.run(rtol))]);
+  const peers = (await pythonPeers<Point[]>(row, "--sweep"))[row];
+  const figure = linePlot(Object.entries({ Lieflow: ours, ...peers }).map(curve), {
+    title: `Work and precision: ${row}`,
+    xLabel: "seconds",
+    yLabel: "relative error of the final state",
+    xLog: true,
+    yLog: true,
+  });
+  const path = here(`../docs/figures/work-precision-${row}.svg`);
+  Deno.writeTextFileSync(path, await figure.toSvg());
+  console.log(path);
+}

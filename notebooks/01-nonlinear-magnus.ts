@@ -81,38 +81,41 @@ spherePlot([
 ], { title: "Orbits of the angular momentum", axisLabels, azimuth: 55 });
 
 // %% [markdown]
-// Spin about the first and the third axis is stable. Spin about the second is not: four separatrices join its two poles.
+// Spin about the first and the third axis is stable. Spin about the second is not: four separatrices join its two
+// poles.
 //
-// Now take steps that are far too long. The classical Runge-Kutta method leaves the sphere and spirals inwards. The
-// fourth-order Magnus method M4 cannot leave it, although it too drifts from orbit to orbit, as neither keeps the energy.
+// Now follow one orbit with three methods, all at $h = 0.3$. Euler's method steps along the tangent, and spirals off
+// the sphere. Its Lie-group twin $y_{n+1} = e^{hA}y_n$ is no more accurate, but each of its steps is a rotation, so it
+// errs only along the sphere. The fourth-order Magnus method M4 stays on the sphere and closes the orbit.
 
 // %%
-const [M2, M3, M4] = ([2, 3, 4] as const).map((order) => nonlinearMagnus({ order }));
-const RK4 = rungeKutta({ scheme: "RK4" });
-const tumbling = rigidBody([Math.cos(0.9), 0, Math.sin(0.9)], 4000);
-const coarse = Object.entries({ RK4, M4 }).map(([label, method], color) => ({
-  ...solve(tumbling, { method, dt: 2.5 }),
+const [lieEuler, M2, M3, M4] = ([1, 2, 3, 4] as const).map((order) => nonlinearMagnus({ order }));
+const Euler = rungeKutta({ scheme: "Euler" }), RK4 = rungeKutta({ scheme: "RK4" });
+const tumbling = rigidBody([Math.cos(1), 0, Math.sin(1)], 120);
+const coarse = Object.entries({ Euler, "Lie-Euler": lieEuler, M4, RK4 }).map(([label, method], color) => ({
+  ...solve(tumbling, { method, dt: 0.3 }),
   label,
   color,
 }));
-const casimir = (_: number, y: RealArray) => norm(y) ** 2;
-panels([
-  ...coarse.map(({ y, label, color }) =>
-    spherePlot({ y, color, style: "points" }, {
-      title: `${label}, h = 2.5`,
-      axisLabels,
-      azimuth: 55,
-      width: 260,
-      height: 260,
-    })
+panels(
+  coarse.slice(0, 3).map(({ y, label, color }) =>
+    spherePlot({ y, color }, { title: label, axisLabels, azimuth: 55, elevation: 35, width: 280, height: 280 })
   ),
-  linePlot(coarse.map(({ label, color, ...run }) => ({ ...invariantDrift(run, casimir), label, color })), {
-    title: "Distance from the sphere",
-    yLabel: "drift of ‖Π‖²",
-    yLog: true,
-    width: 260,
-  }),
-], { columns: 3 });
+  { columns: 3 },
+);
+
+// %% [markdown]
+// The classical Runge-Kutta method RK4 would look like M4 here. But it too leaves the sphere, only more slowly, while
+// the two Lie-group methods stay on it to rounding.
+
+// %%
+const casimir = (_: number, y: RealArray) => norm(y) ** 2;
+linePlot(coarse.map(({ label, color, ...run }) => ({ ...invariantDrift(run, casimir), label, color })), {
+  title: "Distance from the sphere",
+  yLabel: "drift of ‖Π‖²",
+  yLog: true,
+  height: 220,
+});
 
 // %% [markdown]
 // ### Energy against cost (Fig. 1)
@@ -193,8 +196,8 @@ panels([
 //
 // ## Any equation, on a cone (Fig. 2)
 //
-// An equation $x' = f(t, x)$ becomes a flow on the Lorentz group if $\|x\|$ is carried as one more unknown, which is what
-// `lorentzOde` does. The example is $x_1' = x_2$, $x_2' = -x_1 - x_2^2 + \ln t$, with the solution $(\ln t, 1/t)$.
+// An equation $x' = f(t, x)$ becomes a flow on the Lorentz group if $\|x\|$ is carried as one more unknown, which is
+// what `lorentzOde` does. The example is $x_1' = x_2$, $x_2' = -x_1 - x_2^2 + \ln t$, with the solution $(\ln t, 1/t)$.
 
 // %%
 const cone = lorentzOde({
@@ -205,7 +208,7 @@ const cone = lorentzOde({
 const firstTwo = (y: RealArray) => toArray(y).slice(0, 2);
 const coneError = ({ final }: { final: RealArray }) => distance(firstTwo(final), [Math.log(101), 1 / 101]);
 const fig2 = convergenceStudy(cone, {
-  methods: { "Lie-Euler": nonlinearMagnus({ order: 1 }), M2, M3, M4 },
+  methods: { "Lie-Euler": lieEuler, M2, M3, M4 },
   steps: [1000, 2000, 4000, 8000],
   error: coneError,
 });
@@ -226,7 +229,7 @@ checks.near("Fig. 2: their error", fig2Adaptive.series[0].runs[1].error, 1.2e-9,
 workPrecisionPlot(together(fig2, fig2Adaptive), { cost, title: "Error in x at t = 101" });
 
 // %% [markdown]
-// At equal cost, each order gains a factor of ten or more on the one below.
+// At equal cost, each order gains a factor of about ten or more on the one below. Adaptive steps gain as much again.
 //
 // ## Fast oscillations (Figs. 3 and 4)
 //
@@ -314,7 +317,8 @@ panels([
 
 // %% [markdown]
 // All these matrices commute, and $y_1 + y_2 = e^{it}$ is exact at every stage. So four of the methods reduce to
-// Simpson's rule, have the same error, and differ only in cost.
+// Simpson's rule, have the same error, and differ only in cost. M1ms also diagonalises $A$ in each step, which the
+// count leaves out and the clock does not.
 //
 // That hides a danger. If M3 and M4 agree, the paper's error estimate is zero whatever the error. Lieflow's default
 // method, and its default estimate for M4, are not fooled:
@@ -409,8 +413,8 @@ workPrecisionPlot(together(fig5, fig5Adaptive), {
 //
 // ## Misprints
 //
-// - In (14), $Q_1$ must be $hA(t_n, y_n)$, not the integral of $A(s, y_n)$. With the integral, M3 and M4 fall to order 1
-//   when $A$ depends on time.
+// - In (14), $Q_1$ must be $hA(t_n, y_n)$, not the integral of $A(s, y_n)$. With the integral, M3 and M4 fall to order
+//   1 when $A$ depends on time.
 // - Example 1 gives $I_1$ twice; the second is $I_3 = 3/2$.
 // - The function $g$ of Example 3 has a stray bracket. The form above gives the stated solution.
 // - The Filon weights (41) are right, but cancel badly for small $\omega h$. We use a series there.
@@ -418,5 +422,8 @@ workPrecisionPlot(together(fig5, fig5Adaptive), {
 // ## Our values beside the references
 
 // %%
-checks.report("Cost of M3 and M4 over M2", "2.25, 3.5", "2.1, 3.2", { note: "the paper's own table gives ours" });
+const [unit, ...dearer] = fig1.series.slice(0, 3).map(({ runs }) => cost(runs[0]));
+checks.report("Cost of M3 and M4 over M2", dearer.map((each) => each / unit), [2.1, 3.2], {
+  note: "the paper's own table gives ours",
+});
 checks;

@@ -11,8 +11,10 @@
 // It stays on the Lie group of $a$, and is exact when $a$ is constant. How does it compare with two Runge-Kutta methods
 // of the same order, the classical RK4 and the implicit Gauss method GL4? And can it choose its own steps?
 //
-// The paper prints few numbers, and counts the operations of an old MATLAB. The reference values below were recomputed by
-// an independent program, and our cost is the number of evaluations of $a$.
+// The paper prints few numbers, and counts the operations of an old MATLAB. The reference values below were recomputed
+// by an independent program, and our cost is the number of evaluations of $a$. That is hard on GL4, which runs Newton's
+// iteration here as on any equation: a code for linear equations alone would need two evaluations in a step, as MG4
+// does.
 
 // %%
 import {
@@ -114,8 +116,8 @@ convergencePlot([
 ], { title: "One step of MG4", slopes: [5, 6] });
 
 // %% [markdown]
-// The estimate is asymptotically exact. The adaptive runs below hold its Frobenius norm under an absolute tolerance, and
-// set Dormand and Prince's 5(4) pair, the paper's `ode45`, beside it.
+// The estimate is asymptotically exact. The adaptive runs below hold its Frobenius norm under an absolute tolerance,
+// and set Dormand and Prince's 5(4) pair, the paper's `ode45`, beside it.
 
 // %%
 const controller = stepController({ safety: 0.85, minFactor: 0.5, maxFactor: 2, acceptance: 1.2 });
@@ -146,8 +148,9 @@ function efficiency(problem: LinearProblem, steps: number[]) {
 // %% [markdown]
 // ## Riccati equations (Figs. 1 and 2)
 //
-// The equation $y' = ay + b - ycy - yd$ is the Möbius action of the generator $\begin{pmatrix}a & b\\ c & d\end{pmatrix}$.
-// Schiff and Shnider's method is the midpoint Magnus method with a truncated exponential.
+// The equation $y' = ay + b - ycy - yd$ is the Möbius action of the generator
+// $\begin{pmatrix}a & b\\ c & d\end{pmatrix}$. Schiff and Shnider's method is the midpoint Magnus method with a
+// truncated exponential.
 
 // %%
 const riccati = { MG4, Schiff2: schiffShnider() };
@@ -269,9 +272,9 @@ panels([
 ], { columns: 2 });
 
 // %% [markdown]
-// GL4 keeps quadratic invariants, so it stays orthogonal too, though with a thousand times the error. A determinant is not
-// quadratic, so in $\mathrm{SU}(3)$ only MG4 stays on the group. Symplecticity, in $\mathrm{Sp}(4)$, is quadratic again.
-// The third panel is an oscillator whose spring varies by $10^{-4}$, taken with steps of length 1.
+// GL4 keeps quadratic invariants, so it stays orthogonal too, though with a thousand times the error. A determinant is
+// not quadratic, so in $\mathrm{SU}(3)$ only MG4 stays on the group. Symplecticity, in $\mathrm{Sp}(4)$, is quadratic
+// again. The third panel is an oscillator whose spring varies by $10^{-4}$, taken with steps of length 1.
 
 // %%
 const unitary = linearOde({
@@ -323,8 +326,8 @@ panels([
 ], { columns: 3 });
 
 // %% [markdown]
-// The oscillator's energy is no invariant: the exact flow changes it by $10^{-4}$ too, so MG4 and GL4 coincide there. RK4
-// loses four fifths of it.
+// The oscillator's energy is no invariant: the exact flow changes it by $10^{-4}$ too, so MG4 and GL4 coincide there.
+// RK4 loses four fifths of it.
 //
 // ## Mathieu's and Bessel's equations (Figs. 9 and 10)
 //
@@ -355,6 +358,10 @@ panels([
 ], { columns: 3 });
 
 // %% [markdown]
+// On both, MG4 ends with the smallest error at equal steps, and takes longer steps than Dormand and Prince's method for
+// the same error. On Bessel's equation its error even falls, and its steps keep growing, because $a$ tends to a
+// constant.
+//
 // ## Does the error follow the tolerance? (Fig. 11)
 
 // %%

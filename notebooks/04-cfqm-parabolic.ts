@@ -8,9 +8,9 @@
 //
 // $$u_{n+1} = e^{\tau B_J}\cdots e^{\tau B_1}u_n,\qquad B_j = \sum_k a_{jk}A(t_n + c_k\tau).$$
 //
-// Factor $j$ runs the equation for about the time $b_j\tau$, where $b_j = \sum_k a_{jk}$. If $A$ is a diffusion and $b_j$
-// is negative, it runs the heat equation backwards. The real sixth-order scheme does just that. The paper's way out is
-// complex weights with $\mathrm{Re}\,b_j > 0$. Do they keep their order on a stiff problem?
+// Factor $j$ runs the equation for about the time $b_j\tau$, where $b_j = \sum_k a_{jk}$. If $A$ is a diffusion and
+// $b_j$ is negative, it runs the heat equation backwards. The real sixth-order scheme does just that. The paper's way
+// out is complex weights with $\mathrm{Re}\,b_j > 0$. Do they keep their order on a stiff problem?
 //
 // The paper shows one figure and prints no errors. The reference values were recomputed by an independent program.
 
@@ -78,7 +78,7 @@ function diffusion(periodic: boolean, M: number) {
   return { A, y0: profile.map(([U]) => periodic ? U * U : 10 * U), span: [0, 1] };
 }
 
-const ring = diffusion(true, 100), history = solve(linearOde(ring), { rtol: 1e-9, saveAt: linspace(0, 1, 41) });
+const ring = diffusion(true, 100), history = solve(linearOde(ring), { rtol: 1e-9, saveAt: linspace(0, 1, 161) });
 const { final } = history;
 checks.near("u(0, 1) and u(0.5, 1)", [final.get(0), final.get(50)], [0.85847661, 0.80597088], { absolute: 1e-7 });
 heatMap(history.y, {
@@ -152,7 +152,9 @@ panels([
 // explicit method could take. CF6r appears only at the shortest steps: at longer ones its backward factors blow up the
 // rounding errors.
 //
-// The finer grid changes the errors of the stable schemes by a few percent at most, as the paper's theory says. It does not help CF6r.
+// The paper's bounds do not depend on the grid, and the errors hardly do. From $M = 100$ to 120 those of the stable
+// schemes move by under 1% in the periodic case, and by up to 3% between walls, where dense exponentials in SciPy give
+// the same values. The finer grid does not help CF6r.
 
 // %%
 for (
@@ -174,7 +176,7 @@ for (
     paper,
   );
 }
-// These two are from dense exponentials in SciPy. Between walls the finer grid does move the smallest errors, by 3%.
+// The values from SciPy.
 checks.near("Dirichlet, M = 120: CF6c at l = 4 and 5", [4, 5].map((l) => errorsAt(dirichlet120, l)[3]), [
   6.502e-10,
   7.874e-11,
@@ -218,7 +220,8 @@ table([{ "slope, complex state": slopesAt(periodic, 5)[2], "slope, real state": 
 // ## Misprints
 //
 // - (2.8) reads $a = \mathrm{Re}\,a + \mathrm{Im}\,a$, without the factor $i$.
-// - (1.2c) has $\alpha_2 = f_2'(U)$ and $\alpha_1 = f_1'(U)$. The linearisation, and (4.1d), have $f_2(U)$ and $f_1(U)$.
+// - (1.2c) has $\alpha_2 = f_2'(U)$ and $\alpha_1 = f_1'(U)$. The linearisation, and (4.1d), have $f_2(U)$ and
+//   $f_1(U)$.
 //
 // ## Our values beside the references
 

@@ -113,7 +113,8 @@ checks.near("FFTs per step", linear.series.map((series) => run(series, 32).stats
 bothViews(linear, "Two dimensions, ϑ = 0");
 
 // %% [markdown]
-// Each pair has the lower of its two orders, so BBK over Strang is only of order 2. The curves end at the rounding floor.
+// Each pair has the lower of its two orders, so BBK over Strang is only of order 2. The two of order 6 end at the
+// rounding floor.
 //
 // Convergence to our own reference does not show that the right equation was solved. Two numbers do: the value at the
 // origin, and the tilt of the cloud in the lab, which changes sign with the sense of the rotation.
@@ -169,8 +170,9 @@ bothViews(weak, "Two dimensions, ϑ = 1");
 bothViews(strong, "Two dimensions, ϑ = 10");
 
 // %% [markdown]
-// The orders survive, though single slopes scatter. For the same number of transforms the two BBK pairs of
-// higher order lead, and at order 6 BBK needs about a third of the work of CF6r. That is the paper's claim.
+// The orders survive, though single slopes scatter. At order 6, BBK needs about a third of the transforms of CF6r for
+// the same error, which is the paper's claim. At $\vartheta = 10$ the inner splitting makes most of the error, so CF4
+// and BBK over RKN6 coincide, and order 6 gains little on them.
 //
 // ## Three dimensions
 //
@@ -189,8 +191,8 @@ panels(spatial, { title: "Three dimensions" });
 // %% [markdown]
 // ## Vortices (Fig. 5)
 //
-// Now the interaction is strong, $\vartheta = 100$, and the start $(x_1 + ix_2)\,e^{-|x|^2/2}/\sqrt\pi$ holds one vortex.
-// The paper gives neither grid nor step; we take $128^2$ points and 150 steps up to $T = 15$.
+// Now the interaction is strong, $\vartheta = 100$, and the start $(x_1 + ix_2)\,e^{-|x|^2/2}/\sqrt\pi$ holds one
+// vortex. The paper gives neither grid nor step; we take $128^2$ points and 150 steps up to $T = 15$.
 
 // %%
 const grid = cube(2, 128, 10), envelope = (x: number, y: number) => Math.exp(-(x * x + y * y) / 2) / Math.sqrt(Math.PI);
@@ -238,7 +240,8 @@ fieldPlot(grid.interpolate(final, fine), {
 });
 
 // %% [markdown]
-// The trap is not round, so the angular momentum changes. The energy, with its term $-\Omega\langle L\rangle$, must not.
+// The trap is not round, so the angular momentum changes. The energy, with its term $-\Omega\langle L\rangle$, must
+// not.
 
 // %%
 const energies = times.map((t) => vortex.energy(solution.at(t), { t }));

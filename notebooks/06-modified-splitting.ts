@@ -115,8 +115,8 @@ panels(cases.map(({ imaginaryTime, coupling, errors, exact }) => {
 }));
 
 // %% [markdown]
-// Mod has order 4 in all four. In real time the splitting RKN6 of Blanes and Moan is more accurate for the same step.
-// In imaginary time Lieflow refuses it, and Yoshida's scheme too:
+// Mod has order 4 in all four. In real time the splitting RKN6 of Blanes and Moan is more accurate for the same step,
+// though with interaction its error falls unevenly. In imaginary time Lieflow refuses it, and Yoshida's scheme too:
 
 // %%
 const cooling = condensate(line, 10, { imaginaryTime: true });
@@ -213,8 +213,8 @@ panels(further, { columns: 3, width: 220, height: 200 });
 //
 // The Gaussian now starts off centre and swings until $T = 10$. A Strang step beside each step of Mod gives the
 // estimate $\mathrm{Err} = \|\mathrm{Mod} - \mathrm{Strang}\| = O(\tau^3)$. That is the error of Strang, so the paper
-// also tries $\tau^2\,\mathrm{Err}$, which has the order of Mod's own error. A tenfold tighter tolerance should then cost
-// $10^{1/3} = 2.15$ or $10^{1/5} = 1.58$ times the steps.
+// also tries $\tau^2\,\mathrm{Err}$, which has the order of Mod's own error. A tenfold tighter tolerance should then
+// cost $10^{1/3} = 2.15$ or $10^{1/5} = 1.58$ times the steps.
 
 // %%
 const plain = stepController({ maxFactor: 2 });
@@ -282,8 +282,9 @@ panels([0, 10].map((coupling, row) => {
 }));
 
 // %% [markdown]
-// With the same number of steps, Mod keeps the energy over ten thousand times better than Strang. RKN6 is at the
-// rounding floor almost from the start. The two ratios hold in two dimensions and for two components as well.
+// With the same number of steps, Mod keeps the energy over ten thousand times better than Strang. RKN6 is below
+// $10^{-10}$ from the start, and in the end rounding errors make it rise. The two ratios hold in two dimensions and for
+// two components as well.
 
 // %%
 const others = { "2D": swing(plane, 10), "Two components": mixture(false, 10) };
@@ -297,8 +298,8 @@ const counts = Object.entries(others).flatMap(([title, problem]) =>
 table(counts, { columns: ["Steps at tolerance", "1e-5", "1e-6", "1e-7"] });
 
 // %% [markdown]
-// The cheaper estimate has a price. At a loose tolerance it admits steps so long that the highest modes of the nonlinear
-// problem grow, and it notices too late.
+// The cheaper estimate has a price. At a loose tolerance it admits steps so long that the highest modes of the
+// nonlinear problem grow, and it notices too late.
 
 // %%
 const nonlinear = swing(line, 10);
@@ -409,9 +410,9 @@ table(departures, { columns: ["Ground state", "Departure from a pure phase"] });
 // %% [markdown]
 // ## What does not reproduce
 //
-// - Strang does not fail in imaginary time with $\tau = 0.1$, as the paper reports. With the exact flow of the potential
-//   part it is stable: it has its regular error at 10 steps in the first figure.
-// - In real time, RKN6 is 30 to 100 times more accurate than Mod for the same step. Mod's merit is imaginary time.
+// - Strang does not fail in imaginary time with $\tau = 0.1$, as the paper reports. With the exact flow of the
+//   potential part it is stable: it has its regular error at 10 steps in the first figure.
+// - In real time, RKN6 is 30 to 100 times more accurate than Mod at 20 steps. Mod's merit is imaginary time.
 // - The paper names neither its controller nor which scheme of Blanes and Moan it uses. Ours are stated above. Its
 //   stopping rule, a change of the energy below $10^{-15}$, is under one rounding error for $E = 26$; ours is relative.
 //   Our searches start from a smooth state that fills the trap, not from a constant or a Thomas-Fermi profile.

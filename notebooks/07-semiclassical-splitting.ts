@@ -40,8 +40,9 @@ const schemes = ["Lie", "Strang", "Yoshida"] as const;
 // %% [markdown]
 // ## A wave packet in a harmonic trap
 //
-// We take $U = x^2/2$ on the periodic interval $[-2, 2)$, start from $\psi = e^{-25(x - 1/2)^2}e^{i(1 + x)/\varepsilon}$
-// and stop at $t = 0.64$. Dividing the equation by $\varepsilon$ gives the Hamiltonian.
+// We take $U = x^2/2$ on the periodic interval $[-2, 2)$, start from
+// $\psi = e^{-25(x - 1/2)^2}e^{i(1 + x)/\varepsilon}$ and stop at $t = 0.64$. Dividing the equation by $\varepsilon$
+// gives the Hamiltonian.
 
 // %%
 const END = 0.64;
@@ -108,10 +109,12 @@ checks.below("RKN6 with 160 steps against the closed form", gaps, 1e-10, { sourc
 // grid, with a tenth of the step.
 
 // %%
+const counts = Array.from({ length: 9 }, (_, j) => 16 * 2 ** j);
+const finer = counts.map((steps) => evolve(0.04, coarse, "RKN6", 10 * steps));
 const study = convergenceStudy(packet(0.04, coarse), {
   methods: schemes.map((scheme) => splitting({ scheme })),
-  steps: Array.from({ length: 9 }, (_, j) => 16 * 2 ** j),
-  error: ({ final, stats }) => coarse.distance(final, evolve(0.04, coarse, "RKN6", 10 * stats.steps)),
+  steps: counts,
+  error: ({ final, stats }) => coarse.distance(final, finer[counts.indexOf(stats.steps)]),
 });
 const [lie, strang, yoshida] = study.series, firstFive = yoshida.runs.slice(0, 5);
 const yoshidaSlope = fitSlope(firstFive.map(({ dt }) => dt), firstFive.map(({ error }) => error));
@@ -219,8 +222,8 @@ checks.near("Conditions (4.3a, b): Strang", orderConditions("Strang").slice(0, 3
 // ## What does not reproduce
 //
 // Every printed value is reproduced, once some choices are made that the paper leaves open. The norm is the absolute
-// one with the weight $\Delta x$. Strang's scheme is the variant with the potential outside; the other one misses Table 1
-// in the second digit. The two values of $\varepsilon$ in Fig. 1 are ours.
+// one with the weight $\Delta x$. Strang's scheme is the variant with the potential outside; the other one misses Table
+// 1 in the second digit. The two values of $\varepsilon$ in Fig. 1 are ours.
 //
 // ## Misprints
 //

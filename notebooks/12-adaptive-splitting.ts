@@ -3,8 +3,8 @@
 //
 // M. Quell, _Splitting methods for nonlinear evolution equations_, diploma thesis, TU Wien (2018).
 //
-// A splitting method solves $u' = A(u) + B(u)$ by alternating the flows of $A$ and $B$. To choose its own steps it needs
-// an estimate $P$ of the local error of a step $S$. The thesis compares four:
+// A splitting method solves $u' = A(u) + B(u)$ by alternating the flows of $A$ and $B$. To choose its own steps it
+// needs an estimate $P$ of the local error of a step $S$. The thesis compares four:
 //
 // | Estimate | $P$ | Schemes |
 // |---|---|---|
@@ -13,8 +13,8 @@
 // | Milne pair | $\kappa(S - \hat S)$, where the two errors are parallel | Milne |
 // | defect | $\frac h{p+1}\bigl(\partial_hS - A(S) - B(S)\bigr)$ | any, marked D |
 //
-// All feed one controller, $h \leftarrow h\cdot\min\bigl(4, \max(\frac14, 0.9\,(\mathrm{TOL}/\|P\|)^{1/(p+1)})\bigr)$. When
-// does adaptivity pay? We follow the thesis through four problems, and count work where it gives timings.
+// All feed one controller, $h \leftarrow h\cdot\min\bigl(4, \max(\frac14, 0.9\,(\mathrm{TOL}/\|P\|)^{1/(p+1)})\bigr)$.
+// When does adaptivity pay? We follow the thesis through four problems, and count work where it gives timings.
 
 // %%
 import {
@@ -125,8 +125,8 @@ table(
 );
 
 // %% [markdown]
-// An embedded pair shares its first substeps, so its estimate is the cheapest. Now the errors at $t = 8$, and the quality
-// of the defect in a single step.
+// A palindromic pair doubles the work, and the defect nearly does. An embedded pair shares its first substeps, and adds
+// only two or three exponentials. Now the errors at $t = 8$, and the quality of the defect in a single step.
 
 // %%
 const pairExact = finalState(pair, methods.Magnus6, 1000);
@@ -183,8 +183,8 @@ table(
 );
 
 // %% [markdown]
-// Adaptivity saves a quarter to a third of the steps here, which barely pays for the estimate. The optimised Magnus scheme is
-// the cheapest.
+// Adaptivity saves a quarter to a third of the steps here, which barely pays for the estimate. The optimised Magnus
+// scheme is the cheapest.
 //
 // ## Eight electrons
 //
@@ -251,8 +251,8 @@ linePlot([...chainRuns, { ...timid, label: "Magnus4, from 1e-7", style: "dashed"
 // substeps, which a diffusion cannot take. Complex substeps with positive real parts are fine, if the flows are
 // continued to complex numbers.
 //
-// The linear terms are one part. The reaction is either a second part, given by its field, or two more with exact flows:
-// $v \mapsto v/(1 - huv)$ and $u \mapsto ue^{-hv^2}$.
+// The linear terms are one part. The reaction is either a second part, given by its field, or two more with exact
+// flows: $v \mapsto v/(1 - huv)$ and $u \mapsto ue^{-hv^2}$.
 
 // %%
 const reaction: FlowPart<NumericArray> = {
@@ -324,8 +324,8 @@ const strangErrors =
 convergencePlot(strangErrors, { title: "Gray-Scott", slopes: [2], xLabel: "step", yLabel: "L² error at t = 1" });
 
 // %% [markdown]
-// Three exact flows give a somewhat larger error than two parts. Next come the adaptive complex schemes, up to $t = 10$,
-// and a check of the order in three dimensions on $32^3$ points.
+// Three exact flows give a somewhat larger error than two parts. Next come the adaptive complex schemes, up to
+// $t = 10$, and a check of the order in three dimensions on $32^3$ points.
 
 // %%
 const space = cube([32, 32, 32]);
@@ -401,13 +401,21 @@ checks.near("Fig. 6.5: fall and recovery of the step", [before / least, after / 
 });
 checks.near("Fig. 6.5: time of the least step", starts[lengths.indexOf(least)], 2.41, { absolute: 0.05 });
 panels([
-  heatMap(collision.y, { x: collision.t, y: line.coordinates[0], xLabel: "t", yLabel: "x", colorLabel: "|ψ|²" }),
+  heatMap(collision.y, {
+    x: collision.t,
+    y: line.coordinates[0],
+    xLabel: "t",
+    yLabel: "x",
+    colorLabel: "|ψ|²",
+    colorRange: [0, 6],
+  }),
   linePlot({ x: starts, y: lengths }, { xLabel: "t", yLabel: "step", yRange: [0, 0.012] }),
 ], { title: "PP 5/6 A, TOL = 1e-10" });
 
 // %% [markdown]
 // Here adaptivity does pay: the step falls to a fifth during the collision. Table 6.26 compares the estimates. For
-// Emb 4/3 AK p it advances the member of order 4, with $p = 4$ in the controller, and for its variant D the other member.
+// Emb 4/3 AK p it advances the member of order 4, with $p = 4$ in the controller, and for its variant D the other
+// member.
 
 // %%
 const solitonRuns = ([
@@ -546,7 +554,8 @@ panels([
 ]);
 
 // %% [markdown]
-// The window saves a tenth of the steps, and triples the work. The classical controller is hard to beat.
+// Without a safety factor the two-step controller keeps overshooting, and each tooth of its curve is a rejection. The
+// window saves a tenth of the steps, and triples the work. The classical controller is hard to beat.
 //
 // ### Does the controller settle?
 //
@@ -587,8 +596,8 @@ linePlot(
 //
 // ## What does not reproduce
 //
-// - The Gray-Scott errors and step counts. The thesis gives no grid, norm or end time; the orders and the ranking agree.
-//   Its 3D run has $512^3$ points, and the coefficients of Emb 4/3 A c and A 10-6 were not found.
+// - The Gray-Scott errors and step counts. The thesis gives no grid, norm or end time; the orders and the ranking
+//   agree. Its 3D run has $512^3$ points, and the coefficients of Emb 4/3 A c and A 10-6 were not found.
 // - The two-step controller's 662 steps and 16 rejections. As printed, with safety 1, it can reject for ever; ours
 //   retries by the classical rule.
 // - The error floors near $10^{-6}$ for eight electrons, which come from the thesis's matrix exponential.

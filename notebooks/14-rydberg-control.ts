@@ -5,8 +5,8 @@
 // via high-order Magnus expansions_, preprint (2025).
 //
 // Three atoms sit so close that only one at a time can reach its Rydberg state $|r\rangle$. One laser of Rabi frequency
-// $\Omega = 1$ shines on all of them, and all that we may change is its detuning $d(t)$. What is the shortest pulse that
-// flips the sign of $|000\rangle$ against all other qubit states?
+// $\Omega = 1$ shines on all of them, and all that we may change is its detuning $d(t)$. What is the shortest pulse
+// that flips the sign of $|000\rangle$ against all other qubit states?
 
 // %%
 import { optimizePulse, rydbergGate } from "@lieflow/lieflow/control";
@@ -92,10 +92,12 @@ panels([
 //
 // $$U = e^{-iM}, \qquad M = \sum_\mu a_\mu(t, d_0, d_1, \dots)\,L_\mu .$$
 //
-// The $L_\mu$ span the commutators of up to $k_M$ factors, and the $a_\mu$ are polynomials, cut at the power $t^\Gamma$.
+// The $L_\mu$ span the commutators of up to $k_M$ factors, and the $a_\mu$ are polynomials, cut at the power
+// $t^\Gamma$.
 //
-// The test models are spins in a transverse field $B = \sum X_i$. The sparse one has $A = \sum Z_iZ_{i+1}$, and the dense
-// one $A = \sum_{i<j} Z_iZ_j/(j - i)$. How many $L_\mu$ do they need, and what does it cost to evaluate the $a_\mu$?
+// The test models are spins in a transverse field $B = \sum X_i$. The sparse one has $A = \sum Z_iZ_{i+1}$, and the
+// dense one $A = \sum_{i<j} Z_iZ_j/(j - i)$. How many $L_\mu$ do they need, and what does it cost to evaluate the
+// $a_\mu$?
 
 // %%
 function ising(n: number, model: string) {
@@ -152,8 +154,8 @@ panels([
 ]);
 
 // %% [markdown]
-// At a fixed depth the algebra stops growing, while the space of all operators grows as $4^n$. From there on, more spins
-// cost the polynomials nothing.
+// At a fixed depth the algebra stops growing, while the space of all operators grows as $4^n$. From there on, more
+// spins cost the polynomials nothing.
 //
 // ## Order $k_M + 3$
 //
@@ -238,8 +240,8 @@ panels([
 //
 // ## Four gates from the paper's start
 //
-// A pulse is a cubic Hermite spline, and a rotation $R_Z(\theta)$ of every atom follows it. With the overlaps $z_k$ of the
-// $R = n + 1$ final states with their targets, the optimiser minimises
+// A pulse is a cubic Hermite spline, and a rotation $R_Z(\theta)$ of every atom follows it. With the overlaps $z_k$ of
+// the $R = n + 1$ final states with their targets, the optimiser minimises
 //
 // $$J + \lambda T, \qquad J = \tfrac12\Bigl(R - \Bigl|\sum_k z_k\Bigr|\Bigr),$$
 //
@@ -317,8 +319,9 @@ panels([
 ]);
 
 // %% [markdown]
-// The cost comes to rest where the penalty holds it, at $J \propto \lambda^2$. Runs b and d needed restarts, and the curves
-// follow the attempts that won. Run c is the paper's target under the physical drive: it takes half as long again as b.
+// The cost comes to rest where the penalty holds it, at $J \propto \lambda^2$. Runs b and d needed restarts, and the
+// curves follow the attempts that won; a spike is a restart from a disturbed copy of the best pulse. Run c is the
+// paper's target under the physical drive: it takes half as long again as b.
 //
 // ## A family of five-atom gates
 //
@@ -356,8 +359,9 @@ panels([
 // %% [markdown]
 // ## Your own problem
 //
-// Nothing in the optimiser is about atoms. Take a qubit whose drive is limited to $|d| \le 1/4$, and ask for the quickest
-// flip. Pontryagin's principle says that the answer jumps between the bounds, and the spline does its best to agree.
+// Nothing in the optimiser is about atoms. Take a qubit whose drive is limited to $|d| \le 1/4$, and ask for the
+// quickest flip. Pontryagin's principle says that the answer jumps between the bounds, and the spline does its best to
+// agree.
 
 // %%
 const flip = controlProblem({
@@ -379,17 +383,19 @@ linePlot(curve(bang.pulse), {
 // %% [markdown]
 // ## What does not reproduce
 //
-// - The paper's target (32) marks $|111\rangle$, which takes $T = 16.5$ under the physical drive (run c). The optimum 10.8
-//   that it quotes belongs to the gate that marks $|000\rangle$ (run b).
+// - The paper's target (32) marks $|111\rangle$, which takes $T = 16.5$ under the physical drive (run c). The optimum
+//   10.8 that it quotes belongs to the gate that marks $|000\rangle$ (run b).
 // - Table I cannot be followed row by row. Its first cost is out of reach, and it gives neither $k_M$ nor $\Gamma$.
 // - Where one descent ends depends on details such as the scaling of the variables. From the paper's start, ours ends
 //   run b at $T = 10.95$, and stalls in run d. Restarts cure both.
-// - The paper puts the floor of $J$ down to inexact gradients. Ours are exact, and the floor stays: it is the penalty's.
+// - The paper puts the floor of $J$ down to inexact gradients. Ours are exact, and the floor stays: it is the
+//   penalty's.
 //
 // ## Misprints
 //
 // - Recursion (7) counts the factors $-i$ twice. The term with $j$ commutators needs $(-i)^j$.
-// - The drive (34) holds a term $|0\rangle\langle 0|$, which no laser provides. It makes another control problem (run d).
+// - The drive (34) holds a term $|0\rangle\langle 0|$, which no laser provides. It makes another control problem (run
+//   d).
 // - The estimate (42) must mean the term $k = k_M$ alone. Even then it cannot see what $\Gamma$ cuts off.
 //
 // ## Our values beside the references

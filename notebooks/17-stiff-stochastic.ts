@@ -4,14 +4,14 @@
 // D. Jasuja and P. J. Atzberger, _Magnus exponential integrators for stiff time-varying stochastic systems_,
 // arXiv:2212.08978.
 //
-// In $dz = (L(t)z + f(t))\,dt + Q(t)\,dW$, physics often fixes the equilibrium covariance $C$ and not the noise $Q$. The
-// paper's idea is to choose the noise of the _discrete_ step so that it keeps $C$ exactly:
+// In $dz = (L(t)z + f(t))\,dt + Q(t)\,dW$, physics often fixes the equilibrium covariance $C$ and not the noise $Q$.
+// The paper's idea is to choose the noise of the _discrete_ step so that it keeps $C$ exactly:
 //
 // $$z_{n+1} = Sz_n + \int_{t_n}^{t_{n+1}} e^{\Omega(t_{n+1}, s)} f(s)\,ds + \Xi, \qquad S = e^{\Omega(t_{n+1}, t_n)},
 // \qquad \mathrm{Cov}\,\Xi = C(t_{n+1}) - S\,C(t_n)\,S^T .$$
 //
-// It calls this an exponential fluctuation-dissipation discretization (EFDD). How long may its steps be, and how accurate
-// is it? Each step is a Gaussian map, so `moments` gives its mean and covariance with no sampling error.
+// It calls this an exponential fluctuation-dissipation discretization (EFDD). How long may its steps be, and how
+// accurate is it? Each step is a Gaussian map, so `moments` gives its mean and covariance with no sampling error.
 //
 // The paper prints figures but no errors. The reference values below were recomputed by an independent program.
 
@@ -160,8 +160,8 @@ showErrors(fig2, 1e-13);
 // ### Really stiff steps
 //
 // Raise $\gamma$ to 200. The commutator in the fourth-order exponent now dominates it, and the paper's $n = 2$ fails.
-// Its $n = 1$ stays bounded, but Gauss's rule misses the fast decay of the forcing. So by default Lieflow changes over, in
-// steps that do not resolve $L$, to exact flows of frozen coefficients. They have the same orders.
+// Its $n = 1$ stays bounded, but Gauss's rule misses the fast decay of the forcing. So by default Lieflow changes over,
+// in steps that do not resolve $L$, to exact flows of frozen coefficients. They have the same orders.
 
 // %%
 const exactStiff = exactPair(200).mean, stiffSteps = halvings(1, 9);
@@ -222,6 +222,10 @@ const tracks = (problem: GaussianProblem, title: string) =>
   );
 panels([tracks(fixed, "Five paths in the fixed frame"), tracks(swaying, "Five in the swaying frame")]);
 
+// %% [markdown]
+// The particle falls straight into the well, and ends up jittering about its centre. The swaying frame only bends that
+// picture, so the fixed frame gives a closed form to test against.
+
 // %%
 const decay = expm(scale(L, 4)), { R } = frame(4);
 const exact4 = {
@@ -256,8 +260,8 @@ checks.near("Fig. 4: Euler's limit (printed: 0.53)", eulerLimit(turnedL, linspac
 showErrors(fig4, 1e-13);
 
 // %% [markdown]
-// The orders hold although $\tilde C$ moves. Euler's curves exist only as moments: its balanced noise would need a negative
-// variance here, and `solve` refuses to sample it.
+// The orders hold although $\tilde C$ moves. Euler's curves exist only as moments: its balanced noise would need a
+// negative variance here, and `solve` refuses to sample it.
 //
 // ## Diffusion on a sheared cell (Figs. 5 to 7)
 //
@@ -349,8 +353,8 @@ convergencePlot([fig7.mean[0], { ...fig7.mean[1], label: "EFDD, n = 1 and 2" }, 
 });
 
 // %% [markdown]
-// The modes commute, so the paper's two methods coincide, and their covariance is right to rounding. What limits them to
-// order 2 is the rule (40) for the forcing. Lieflow's default does without it.
+// The modes commute, so the paper's two methods coincide, and their covariance is right to rounding. What limits them
+// to order 2 is the rule (40) for the forcing. Lieflow's default does without it.
 //
 // ## What does not reproduce
 //
@@ -363,8 +367,8 @@ convergencePlot([fig7.mean[0], { ...fig7.mean[1], label: "EFDD, n = 1 and 2" }, 
 //
 // - Section 4.1 sets $Q = -LC - CL^T$. That is $QQ^T$.
 // - Where $C$ varies, as in the swaying frame, the noise must be (13), not (24).
-// - The caption of Fig. 2 cites (33) for (26). The text calls the method second order and the captions fourth: these are
-//   $n = 1$ and $n = 2$.
+// - The caption of Fig. 2 cites (33) for (26). The text calls the method second order and the captions fourth: these
+//   are $n = 1$ and $n = 2$.
 //
 // ## Our values beside the references
 

@@ -9,8 +9,8 @@
 // $$x'' = -\omega^2(t)\,x + f(t, x) + \sigma\,\xi(t).$$
 //
 // Euler's method pumps energy into any oscillation, and implicit methods must solve an equation in every step. The
-// paper's step does neither. It kicks the velocity $v = x'$, and then lets the trap act exactly, frozen at the middle of
-// the step:
+// paper's step does neither. It kicks the velocity $v = x'$, and then lets the trap act exactly, frozen at the middle
+// of the step:
 //
 // $$\begin{pmatrix} x \\ v \end{pmatrix} \leftarrow \exp\left[h \begin{pmatrix} 0 & 1 \\ -\omega^2(t + h/2) & 0
 // \end{pmatrix}\right] \begin{pmatrix} x \\ v + h f(t, x) + \sigma\,\Delta W \end{pmatrix}.$$
@@ -48,9 +48,9 @@ const Magnus = oscillatorMagnus(), trapezoidal = thetaMethod({ theta: 0.5 });
 // %% [markdown]
 // ## Ten thousand particles in a tightening trap
 //
-// Take $\omega^2 = t$ and no force. Without noise this is Airy's equation, whose solutions swing ever faster. With noise
-// each particle goes its own way, but because the equation is linear the cloud stays Gaussian, and `moments` gives its
-// mean and variance without any sampling.
+// Take $\omega^2 = t$ and no force. Without noise this is Airy's equation, whose solutions swing ever faster. With
+// noise each particle goes its own way, but because the equation is linear the cloud stays Gaussian, and `moments`
+// gives its mean and variance without any sampling.
 
 // %%
 const tightening = (end: number, sigma: number) =>
@@ -141,9 +141,10 @@ checks.near("Fig. 1: both errors at h = 2⁻⁷", coarsest(first), [4.0e-3, 1.1e
 convergencePlot(first, { title: "Mathieu, b = 0.1, σ = 0.5", yLabel: "rms error", slopes: [1] });
 
 // %% [markdown]
-// Both methods have order one. On this gentle problem the trapezoidal rule is the more accurate, because the Magnus step
-// takes the force at its left end only. The trapezoidal slope exceeds 1 a little, because the finest run is so like the
-// reference: the noise's share of the error is proportional to $\sqrt{h^2 - h_\mathrm{ref}^2}$, which fits to 1.045.
+// Both methods have order one. On this gentle problem the trapezoidal rule is the more accurate, because the Magnus
+// step takes the force at its left end only. The trapezoidal slope exceeds 1 a little, because the finest run is so
+// like the reference: the noise's share of the error is proportional to $\sqrt{h^2 - h_\mathrm{ref}^2}$, which fits to
+// 1.045.
 //
 // ## More noise, and stiffer traps (Figs. 2 to 4; Tables 1, 2 and 9)
 
@@ -185,9 +186,9 @@ checks.near("Fig. 4: both errors at μ = 100, h = 2⁻⁷", coarsest(steeper.stu
 panels([...noisier.plots("Mathieu"), ...deeper.plots("Mathieu"), ...steeper.plots("Airy")], { columns: 2 });
 
 // %% [markdown]
-// The Magnus error hardly notices a trap that is a thousand times stiffer. The trapezoidal error does, and at $\mu = 100$
-// its coarse steps lose. Its steeper slope there is no higher strong order: it is the $h^2$ error in the phase of the
-// oscillation, which hides the noise's error until $h$ is small.
+// A trap that is a thousand times stiffer raises the Magnus error by a factor below four. It raises the trapezoidal
+// error up to thirtyfold, and at $\mu = 100$ its coarse steps lose. Its steeper slope there is no higher strong order:
+// it is the $h^2$ error in the phase of the oscillation, which hides the noise's error until $h$ is small.
 //
 // ## Mean errors with confidence intervals (Tables 3 and 6)
 //
@@ -386,14 +387,14 @@ heatMap(as.map((a) => bs.map((b) => leak(a, b))), {
 //
 // - **Tables 3 and 6** are five times too large for the set-up described. Divided by five, all of Table 6 agrees with
 //   our errors, and Table 3 roughly does.
-// - **The speed-up of 107 to 353.** Against a trapezoidal rule that is coded with the same care, it is a small factor. On
-//   the gentle problems that rule then gives more accuracy for the same work.
-// - **The trapezoidal slopes** 1.2879 and 2.0560 of the stiffest traps. They mix two kinds of error, and change with the
-//   start.
+// - **The speed-up of 107 to 353.** Against a trapezoidal rule that is coded with the same care, it is a small factor.
+//   On the gentle problems that rule then gives more accuracy for the same work.
+// - **The trapezoidal slopes** 1.2879 and 2.0560 of the stiffest traps. They mix two kinds of error, and change with
+//   the start.
 // - **Fig. 6** offers Euler's method with $h = 2^{-13}$ as correct. Its final amplitude is 36% too high.
 //
-// The paper does not state the starts, the norm, the steps behind its slopes, $b$ in Tables 3 to 5, $\mu$ in Table 6, or
-// $\sigma$ in the long run. The values here are those that fit its tables.
+// The paper does not state the starts, the norm, the steps behind its slopes, $b$ in Tables 3 to 5, $\mu$ in Table 6,
+// or $\sigma$ in the long run. The values here are those that fit its tables.
 //
 // ## Misprints
 //
@@ -402,6 +403,8 @@ heatMap(as.map((a) => bs.map((b) => leak(a, b))), {
 //   and has no real $\omega$ where $\omega^2 < 0$.
 // - The confidence intervals name the quantile $t_{1-\alpha}$, but their widths fit the two-sided $t_{1-\alpha/2}$.
 // - Table 2 gives both methods the slope 1.0451 at $\sigma = 0.1$. The Magnus slope there is 1.00.
+//
+// ## Our values beside the references
 
 // %%
 checks;

@@ -1,7 +1,9 @@
 /** One step of Gauss collocation for a delay equation. The step may be longer than the delays. */
+import { copy } from "../array/dense.ts";
 import { LuSolver } from "../linalg/lu.ts";
 import { largestMagnitude } from "../linalg/norms.ts";
 import { multiplyInto } from "../linalg/product.ts";
+import { keepLarger } from "../linalg/real_vectors.ts";
 import { barycentricBasis, chebyshevPoints } from "../numeric/chebyshev_points.ts";
 import { gaussLegendre } from "../numeric/gauss_legendre.ts";
 import { interpolatoryWeights, lagrangeBasis } from "../numeric/lagrange.ts";
@@ -125,9 +127,8 @@ export class Collocation {
       blendRows(defect, this.#endSlopes[end], this.#slopes);
       for (let i = 0; i < defect.length; i++) defect[i] = share * (defect[i] - stage.field[i]);
       filter?.solve(defect, defect, 1);
-      for (let i = 0; i < defect.length; i++) {
-        if (end === 0 || !(Math.abs(defect[i]) <= Math.abs(error[i]))) error[i] = defect[i];
-      }
+      if (end === 0) copy(error, defect);
+      else keepLarger(error, defect);
     }
   }
 

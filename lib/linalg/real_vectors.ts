@@ -15,3 +15,8 @@ export function sameEntries(a: Float64Array, b: Float64Array): boolean {
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
   return true;
 }
+
+/** Each entry of `out` becomes that of `other`, unless its own is at least as large in size. */
+export function keepLarger(out: Float64Array, other: Float64Array): void {
+  for (let i = 0; i < out.length; i++) if (!(Math.abs(other[i]) <= Math.abs(out[i]))) out[i] = other[i];
+}

@@ -1,5 +1,6 @@
 /** Estimates that compare a step with something of a neighbouring order. */
 import { copy } from "../array/dense.ts";
+import { keepLarger } from "../linalg/real_vectors.ts";
 import { recur } from "../linalg/vector.ts";
 import { lagrangeBasis } from "../numeric/lagrange.ts";
 import { type CommutatorFreeName, type StageTable, stageTable } from "./commutator_free_tables.ts";
@@ -51,7 +52,7 @@ export function exponentEstimator(element: Element, errorPower: number): Estimat
         e.apply(error, u);
         omega.exponentiate(u, tolerances.solution);
         e.apply(other, u);
-        for (let i = 0; i < u.length; i++) if (!(Math.abs(other[i]) <= Math.abs(error[i]))) error[i] = other[i];
+        keepLarger(error, other);
       };
     },
   };

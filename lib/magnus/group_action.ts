@@ -3,6 +3,7 @@ import { copy, type Dense, describeShape } from "../array/dense.ts";
 import { transposeInto } from "../linalg/dense_ops.ts";
 import { MatrixAlgebra } from "../linalg/matrix_algebra.ts";
 import { multiplyInto } from "../linalg/product.ts";
+import { keepLarger } from "../linalg/real_vectors.ts";
 import type { Context } from "../solve/context.ts";
 
 /**
@@ -89,7 +90,7 @@ export abstract class GroupAction {
     const other = this.#other;
     this.tangent(out, e, y);
     this.tangent(other, e, next);
-    for (let i = 0; i < out.length; i++) if (!(Math.abs(other[i]) <= Math.abs(out[i]))) out[i] = other[i];
+    keepLarger(out, other);
   }
 }
 

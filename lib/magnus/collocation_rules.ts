@@ -1,5 +1,5 @@
 /** The exponents of Krull and Minion (2019): Ω from the start of a step to each of its nodes, and to its end. */
-import { gaussLegendre } from "../numeric/gauss_legendre.ts";
+import { gaussIntegral, gaussLegendre } from "../numeric/gauss_legendre.ts";
 import { interpolatoryWeights, lagrangeBasis } from "../numeric/lagrange.ts";
 import { bracket, type Element, Formula, inputs, sum, weighted } from "./formula.ts";
 
@@ -21,11 +21,7 @@ const PAIRS = [[0, 1], [0, 2], [1, 2]];
 /** ∫ ℓᵢ(s₁) ℓⱼ(s₂) ⋯ over c > s₁ > s₂ > ⋯ > 0 for the Lagrange basis ℓ. It is exact for up to three quadratics. */
 function iterated(nodes: readonly number[], c: number, ...[i, ...inner]: number[]): number {
   if (i === undefined) return 1;
-  const rule = gaussLegendre(inner.length + 3);
-  return rule.nodes.reduce(
-    (total, x, k) => total + c * rule.weights[k] * lagrangeBasis(nodes, i, c * x) * iterated(nodes, c * x, ...inner),
-    0,
-  );
+  return gaussIntegral(inner.length + 3, c, (s) => lagrangeBasis(nodes, i, s) * iterated(nodes, s, ...inner));
 }
 
 /** ∫A: (3.1) and (A.1). */

@@ -34,3 +34,9 @@ export function gaussLegendre(n: number): QuadratureRule {
   rules.set(n, { nodes, weights });
   return { nodes, weights };
 }
+
+/** ∫ f from 0 to `end` by the rule with n nodes. */
+export function gaussIntegral(n: number, end: number, f: (x: number) => number): number {
+  const { nodes, weights } = gaussLegendre(n);
+  return end * nodes.reduce((sum, node, k) => sum + weights[k] * f(end * node), 0);
+}

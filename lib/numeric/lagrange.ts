@@ -1,4 +1,4 @@
-import { gaussLegendre } from "./gauss_legendre.ts";
+import { gaussIntegral } from "./gauss_legendre.ts";
 
 /** The value at x of the polynomial that is 1 at `nodes[j]` and 0 at the other nodes. */
 export function lagrangeBasis(nodes: readonly number[], j: number, x: number): number {
@@ -7,10 +7,7 @@ export function lagrangeBasis(nodes: readonly number[], j: number, x: number): n
 
 /** Weights that integrate the polynomial through values at `nodes` from 0 to `end`. */
 export function interpolatoryWeights(nodes: readonly number[], end = 1): number[] {
-  const rule = gaussLegendre(Math.ceil(nodes.length / 2));
-  return nodes.map((_, j) =>
-    end * rule.nodes.reduce((sum, x, k) => sum + rule.weights[k] * lagrangeBasis(nodes, j, end * x), 0)
-  );
+  return nodes.map((_, j) => gaussIntegral(Math.ceil(nodes.length / 2), end, (x) => lagrangeBasis(nodes, j, x)));
 }
 
 /** Row k holds the weights that give the coefficient of (x − centre)ᵏ in the polynomial through values at `nodes`. */

@@ -2,7 +2,7 @@
 import { checkInteger, checkNumber } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
-import { gaussLegendre } from "../numeric/gauss_legendre.ts";
+import { gaussIntegral, gaussLegendre } from "../numeric/gauss_legendre.ts";
 import { interpolatoryWeights, lagrangeBasis } from "../numeric/lagrange.ts";
 
 const MOST_NODES = 32;
@@ -39,17 +39,11 @@ export interface StepIntegrals {
   readonly slopeCurvature: readonly (readonly number[])[];
 }
 
-/** ∫ f from 0 to `end`, for a polynomial of a degree below 2·count. */
-function integrate(count: number, end: number, f: (s: number) => number): number {
-  const { nodes, weights } = gaussLegendre(count);
-  return end * nodes.reduce((sum, node, i) => sum + weights[i] * f(end * node), 0);
-}
-
 /** Entry [j][k] is the integral of kernel·ℓⱼ(ζ)·ℓₖ(ξ) over 0 < ξ < ζ < 1, their (3.8). */
 function triangleWeights(nodes: readonly number[], kernel: Kernel): number[][] {
   const count = nodes.length + 1, outer = gaussLegendre(count);
   const inner = nodes.map((_, k) =>
-    outer.nodes.map((zeta) => integrate(count, zeta, (xi) => kernel(zeta, xi) * lagrangeBasis(nodes, k, xi)))
+    outer.nodes.map((zeta) => gaussIntegral(count, zeta, (xi) => kernel(zeta, xi) * lagrangeBasis(nodes, k, xi)))
   );
   return nodes.map((_, j) =>
     inner.map((row) =>
@@ -87,7 +81,7 @@ export function stepIntegrals(action: string, quadrature: number | RealInput): S
     nodes,
     order: orderOf(nodes),
     moments: BERNOULLI.map((B) =>
-      nodes.map((_, k) => integrate(nodes.length + 1, 1, (s) => B(s) * lagrangeBasis(nodes, k, s)))
+      nodes.map((_, k) => gaussIntegral(nodes.length + 1, 1, (s) => B(s) * lagrangeBasis(nodes, k, s)))
     ),
     slopeSlope: triangleWeights(nodes, PSI),
     slopeCurvature: triangleWeights(nodes, FIRST).map((row, j) => row.map((weight, k) => weight + second[k][j])),

@@ -1,7 +1,7 @@
 /** The one typed test: `deno task check` fails if a type here stops flowing, or if a wrong call stops being an error. */
 import * as lieflow from "@lieflow/lieflow";
 import type { ComplexArray, RealArray } from "@lieflow/lieflow";
-import { expectation, expm, expmv, multiply } from "@lieflow/lieflow/linalg";
+import { applyOperator, expectation, expm, expmv, multiply } from "@lieflow/lieflow/linalg";
 import { groundState, lindblad } from "@lieflow/lieflow/quantum";
 import { assertEquals, assertThrows } from "./support/assert.ts";
 
@@ -39,6 +39,7 @@ Deno.test("a complex or quantum problem gives complex arrays", () => {
   assertKind(solve(qubit).at(0.5), "complex");
   assertKind(solve(ode({ f: (_, y) => ({ im: y.re }), y0: { re: [1] }, span: [0, 1] })).y, "complex");
   assertKind(solve(lindblad({ H: flip, jumps: [turn], ...start })).y, "complex");
+  assertKind(applyOperator(turn, qubit.y0), "complex");
   assertKind(multiply(turn, { im: flip }), "complex");
   const grid = fourierGrid({ shape: [16], box: [[-4, 4]] });
   assertKind(groundState({ grid, kinetic: 0.5, potential: ([x]) => x * x, coupling: 0 }).state, "complex");

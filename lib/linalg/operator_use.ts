@@ -1,7 +1,7 @@
 /** Reading operators from users' input, and what can be asked of one. */
 import { asComplex, type Dense, describeShape, toView, zeros } from "../array/dense.ts";
 import { toDense, toSquare } from "../array/input.ts";
-import type { ArrayInput, Complex, NumericArray } from "../array/types.ts";
+import type { ArrayInput, Complex, ComplexArray, ComplexInput, NumericArray } from "../array/types.ts";
 import { alongAxis } from "./actions.ts";
 import { matrixOperator } from "./full_operator.ts";
 import { type Action, type Host, isOperator, isTimeOperator, type Operator } from "./operator.ts";
@@ -109,7 +109,10 @@ export function toMatrix(operator: OperatorInput): NumericArray {
   return toView(operatorToDense(toOperator(operator, "the operator", "form a matrix")));
 }
 
+/** The product of an operator with a complex vector, or with each column of a complex matrix. */
+export function applyOperator(operator: OperatorInput, x: ComplexInput): ComplexArray;
 /** The product of an operator with a vector, or with each column of a matrix. It is complex if either is. */
+export function applyOperator(operator: OperatorInput, x: ArrayInput): NumericArray;
 export function applyOperator(operator: OperatorInput, x: ArrayInput): NumericArray {
   const action = "apply an operator", M = toOperator(operator, "the operator", action);
   return toView(image(M, toOperand(x, "x", action, M.size, M.complex)));

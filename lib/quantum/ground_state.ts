@@ -23,7 +23,7 @@ export interface GroundStateSpec extends CondensateTerms {
   /** Where the search starts. By default a state that fills the trap. */
   readonly y0?: StateInput;
   /** The goal for `residual`, unless rounding is larger. Default 1e-10, and 1e-8 after 200 iterations. */
-  readonly tolerance?: number;
+  readonly rtol?: number;
   /** The search fails after this many iterations or steps. Default 20,000. */
   readonly maxIterations?: number;
   /**
@@ -66,7 +66,7 @@ export class GroundStateError extends Error {
 }
 
 const ACTION = "find the ground state";
-const OPTIONS = "grid kinetic potential coupling rotation mass y0 tolerance maxIterations imaginaryTime".split(" ");
+const OPTIONS = "grid kinetic potential coupling rotation mass y0 rtol maxIterations imaginaryTime".split(" ");
 
 /** An attractive state with more than this share of its mass in the highest modes is held up by the grid alone. */
 const COLLAPSED = 1e-3;
@@ -96,9 +96,9 @@ function checkModel({ kappa, coupling, components }: GridModel, options: GroundS
   }
   if (options.imaginaryTime === undefined) return;
   if (rate !== 0) throw new TypeError(`Cannot ${ACTION}: imaginaryTime does not serve a rotation. Leave it out`);
-  if (options.tolerance !== undefined) {
+  if (options.rtol !== undefined) {
     throw new TypeError(
-      `Cannot ${ACTION}: tolerance is for the direct search. Give imaginaryTime an \`rtol\` or \`dt\``,
+      `Cannot ${ACTION}: rtol is for the direct search. Give imaginaryTime its own \`rtol\` or \`dt\``,
     );
   }
 }
@@ -155,8 +155,8 @@ export function groundState(options: GroundStateSpec): GroundState {
   const given = options.y0 === undefined ? undefined : readState(ACTION, "y0", grid, options.y0);
   const components = given ? countFields(ACTION, "y0", grid, given.shape) : impliedComponents(options);
   const model = readModel(ACTION, options, components), masses = readMasses(options.mass, components);
-  const { tolerance } = options;
-  if (tolerance !== undefined) checkPositive(ACTION, "tolerance", tolerance);
+  const { rtol } = options;
+  if (rtol !== undefined) checkPositive(ACTION, "rtol", rtol);
   const maxIterations = checkInteger(ACTION, "maxIterations", options.maxIterations ?? 20_000);
   checkModel(model, options, rate);
   const state: Dense = given ?? zeros(components === 1 ? grid.shape : [components, ...grid.shape], true);
@@ -165,7 +165,7 @@ export function groundState(options: GroundStateSpec): GroundState {
     if (!given) firstGuess(shell, y, rate);
     putOnShell(shell, y);
     const outcome = options.imaginaryTime === undefined
-      ? descend(shell, y, tolerance, maxIterations)
+      ? descend(shell, y, rtol, maxIterations)
       : relax(shell, { ...state, data: y }, options.imaginaryTime, maxIterations);
     state.data.set(y);
     return { outcome, energy: shell.energy, mu: shell.mu, misfit: shell.misfit };

@@ -1,4 +1,4 @@
-import { checkFlag, checkFunction, checkOptions } from "../array/checks.ts";
+import { checkFlag, checkFunction, checkOptions, describeValue } from "../array/checks.ts";
 import { realView } from "../array/dense.ts";
 import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
 import { distance, norm } from "../linalg/measures.ts";
@@ -36,12 +36,17 @@ export function invariantDrift<Saved extends NumericArray>(
 ): Drift {
   const action = "follow an invariant";
   checkOptions(action, options, ["relative"]);
-  checkFunction(action, "solution.at", solution?.at);
+  if (typeof solution?.at !== "function" || !solution.t) {
+    throw new TypeError(`Cannot ${action}: got ${describeValue(solution)}, but need what solve() returns`);
+  }
   checkFunction(action, "invariant", invariant);
   const { t } = solution, value = (k: number) => invariant(t.get(k), solution.at(t.get(k)));
   if (t.size === 0) throw new RangeError(`Cannot ${action}: the solution has no saved times`);
   const first = value(0),
     unit = checkFlag(action, "relative", options.relative ?? false) ? norm(first) : 1;
+  if (unit === 0) {
+    throw new RangeError(`Cannot ${action}: it starts at 0, so it has no relative drift. Drop \`relative\``);
+  }
   const y = Float64Array.from({ length: t.size }, (_, k) => distance(value(k), first) / unit);
   return { t, y: realView(y), largest: y.reduce((most, x) => Math.max(most, x)), last: y[y.length - 1] };
 }

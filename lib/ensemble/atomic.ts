@@ -21,9 +21,12 @@ async function existing(path: string): Promise<{ target: string; mode?: number }
 }
 
 /**
- * Replaces the file at `path` by way of a temporary file beside it, so it needs permission to write in that directory.
- * With permission to read, it also follows a symbolic link and keeps the mode. Contents that are too large for one
- * string may come in pieces. After a failure the old file is as it was.
+ * Replaces the file at `path` by way of a temporary file beside it, so after a failure the old file is as it was. With
+ * permission to read everywhere, it also follows a symbolic link and keeps the mode. Contents that are too large for
+ * one string may come in pieces.
+ *
+ * Deno renames only what may be both read and written. With less permission, all the contents are formed first and
+ * then written in place, where only a crash or a full disk can leave a part.
  */
 export async function writeAtomically(
   path: string | URL,
@@ -31,20 +34,34 @@ export async function writeAtomically(
 ): Promise<void> {
   const name = checkPath("write a file", path), { target, mode } = await existing(name);
   const temporary = `${target}.${crypto.randomUUID().slice(0, 8)}.tmp`, encoder = new TextEncoder();
+  const renames = (["read", "write"] as const).every((name) =>
+    Deno.permissions.querySync({ name, path: temporary }).state === "granted"
+  );
+  const given = typeof contents === "string" || contents instanceof Uint8Array ? [contents] : contents;
+  // A piece may be a buffer that the next one reuses.
+  const pieces = renames
+    ? given
+    : Array.from<string | Uint8Array, string | Uint8Array>(given, (piece) => piece.slice());
   try {
-    const file = await Deno.open(temporary, { write: true, createNew: true, mode });
+    const file = await (renames
+      ? Deno.open(temporary, { write: true, createNew: true, mode })
+      : Deno.open(target, { write: true, create: true, truncate: true }));
     try {
-      for (const piece of typeof contents === "string" || contents instanceof Uint8Array ? [contents] : contents) {
+      for (const piece of pieces) {
         const bytes = typeof piece === "string" ? encoder.encode(piece) : piece;
-        for (let done = 0; done < bytes.length;) done += await file.write(bytes.subarray(done));
+        for (let done = 0; done < bytes.length;) {
+          done += await file.write(bytes.subarray(done));
+        }
       }
       await file.sync();
     } finally {
       file.close();
     }
-    await Deno.rename(temporary, target);
+    if (renames) {
+      await Deno.rename(temporary, target);
+    }
   } catch (error) {
-    await Deno.remove(temporary).catch(() => {});
+    if (renames) await Deno.remove(temporary).catch(() => {});
     if (error instanceof Deno.errors.NotFound) {
       throw new Deno.errors.NotFound(`Cannot write ${name}: its directory does not exist`, { cause: error });
     }

@@ -1,11 +1,11 @@
 /** The public eigenvalue calls. */
 import { realView, toView } from "../array/dense.ts";
-import { toSquare } from "../array/input.ts";
 import type { ArrayInput, ArrayOf, ComplexArray, RealArray } from "../array/types.ts";
 import { denseSum, denseTranspose } from "./dense_ops.ts";
 import { generalEigen, generalEigenvalues } from "./general_eigen.ts";
 import { hermitianEigen } from "./hermitian_eigen.ts";
 import { largestMagnitude } from "./norms.ts";
+import { toModerateSquare } from "./operands.ts";
 
 /** A·vectors = vectors·diag(values). */
 export interface Eigensystem<Values, Vectors> {
@@ -34,7 +34,7 @@ const ASYMMETRY = 1e-8;
  * ```
  */
 export function eigh<Input extends ArrayInput>(A: Input): Eigensystem<RealArray, ArrayOf<Input>> {
-  const matrix = toSquare(A, "A", { action }), skew = denseSum(matrix, denseTranspose(matrix, true), -1);
+  const matrix = toModerateSquare(A, { action }), skew = denseSum(matrix, denseTranspose(matrix, true), -1);
   const asymmetry = largestMagnitude(skew.data);
   if (asymmetry > ASYMMETRY * largestMagnitude(matrix.data)) {
     throw new RangeError(
@@ -51,11 +51,11 @@ export function eigh<Input extends ArrayInput>(A: Input): Eigensystem<RealArray,
  * The eigenvalues of a real matrix are exactly real, or come in exactly conjugate pairs.
  */
 export function eig(A: ArrayInput): Eigensystem<ComplexArray, ComplexArray> {
-  const { values, vectors } = generalEigen(toSquare(A, "A", { action }));
+  const { values, vectors } = generalEigen(toModerateSquare(A, { action }));
   return { values: toView(values), vectors: toView(vectors) };
 }
 
 /** The eigenvalues that {@linkcode eig} gives, without the cost of the vectors. */
 export function eigenvalues(A: ArrayInput): ComplexArray {
-  return toView(generalEigenvalues(toSquare(A, "A", { action })));
+  return toView(generalEigenvalues(toModerateSquare(A, { action })));
 }

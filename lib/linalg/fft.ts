@@ -1,10 +1,13 @@
 /** The discrete Fourier transform of arrays of any size. */
 import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
-import { toView } from "../array/dense.ts";
-import { toDense } from "../array/input.ts";
+import { describeShape, sizeOf, toView } from "../array/dense.ts";
+import { shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, ComplexArray } from "../array/types.ts";
 import { FftPlan } from "./fft_plan.ts";
 import { withWorkspace } from "./workspace.ts";
+
+/** The tables for a prime length take about twenty times the room of its data. */
+const MOST_ENTRIES = 2 ** 26, LONGEST_AXIS = 2 ** 24;
 
 /** Options of `fft` and `ifft`. */
 export interface FftOptions {
@@ -15,6 +18,13 @@ export interface FftOptions {
 function transform(name: string, direction: "forward" | "inverse", input: ArrayInput, options: FftOptions) {
   const action = `compute ${name}`;
   checkOptions(action, options, ["axes"]);
+  const shape = shapeOf(input);
+  if (sizeOf(shape) > MOST_ENTRIES || Math.max(...shape) > LONGEST_AXIS) {
+    throw new RangeError(
+      `Cannot ${action}: the array is ${describeShape(shape)}, but the limit is ${MOST_ENTRIES} entries and ` +
+        `${LONGEST_AXIS} along one axis. Transform it in pieces`,
+    );
+  }
   const array = toDense(input, "the array", { action, complex: true }), rank = array.shape.length;
   if (array.data.length === 0) throw new TypeError(`Cannot ${action}: the array is empty, but needs an entry`);
   const { axes: wanted = array.shape.map((_, axis) => axis) } = options;

@@ -19,13 +19,17 @@ export function blockSize(bytes: number): number {
   return Math.max(1, Math.ceil(bytes / ALIGNMENT)) * ALIGNMENT;
 }
 
+function shortage(bytes: number, reason: string, cause?: unknown): RangeError {
+  return new RangeError(
+    `Cannot reserve ${Math.ceil(bytes / 2 ** 20)} MiB of workspace: ${reason}. ` +
+      "Use a smaller problem, a sparse operator, or a method with fewer stages",
+    cause ? { cause } : undefined,
+  );
+}
+
 /** Refuses working arrays of more bytes in all than the memory can hold. */
 export function checkCapacity(bytes: number): void {
-  if (bytes <= CAPACITY) return;
-  throw new RangeError(
-    `Cannot reserve ${Math.ceil(bytes / 2 ** 20)} MiB of workspace: the limit is 4 GiB. ` +
-      "Use a smaller problem, a sparse operator, or a method with fewer stages",
-  );
+  if (!(bytes <= CAPACITY)) throw shortage(bytes, "the limit is 4 GiB");
 }
 
 /** Reserves a block of WebAssembly memory with undefined contents, and returns its address. */
@@ -41,7 +45,11 @@ export function allocate(bytes: number): number {
   }
   checkCapacity(top + bytes);
   if (top + bytes > buffer.byteLength) {
-    memory.grow(Math.ceil((top + bytes - buffer.byteLength) / PAGE));
+    try {
+      memory.grow(Math.ceil((top + bytes - buffer.byteLength) / PAGE));
+    } catch (cause) {
+      throw shortage(top + bytes, "the system has no more for this process", cause);
+    }
     buffers.add(buffer = memory.buffer);
   }
   top += bytes;

@@ -1,10 +1,9 @@
 /** Linear systems, inverses and determinants, all by LU with partial pivoting. */
 import { asComplex, type Dense, denseIdentity, describeShape, toView, zeros } from "../array/dense.ts";
-import { toSquare } from "../array/input.ts";
 import type { ArrayInput, ArrayOf } from "../array/types.ts";
 import { LuSolver } from "./lu.ts";
 import { largestMagnitude } from "./norms.ts";
-import { type ArrayOfBoth, type ScalarOf, toMatrixOrVector, toScalar } from "./operands.ts";
+import { type ArrayOfBoth, type ScalarOf, toMatrixOrVector, toModerateSquare, toScalar } from "./operands.ts";
 import { Workspace } from "./workspace.ts";
 
 /** The factors of PA = LU, for a matrix that was given as `Input`. */
@@ -45,7 +44,7 @@ export function denseSolve(a: Dense, b: Dense, action = "solve the linear system
 
 /** Factors a square matrix with partial pivoting, to solve many systems with it. It may be singular. */
 export function lu<Input extends ArrayInput>(A: Input): LuFactorization<Input> {
-  const solver = factor(toSquare(A, "A", { action: "factor" })), { n, complex, factors, pivots } = solver;
+  const solver = factor(toModerateSquare(A, { action: "factor" })), { n, complex, factors, pivots } = solver;
   const lower = denseIdentity(n, complex), upper = zeros([n, n], complex);
   factors.forEach((entry, at) => (at % n < Math.floor(at / n) % n ? lower : upper).data[at] = entry);
   const permutation = Array.from(pivots.keys()), action = "solve the linear system";
@@ -72,17 +71,17 @@ export function lu<Input extends ArrayInput>(A: Input): LuFactorization<Input> {
  */
 export function linearSolve<Input extends ArrayInput, B extends ArrayInput>(A: Input, b: B): ArrayOfBoth<Input, B> {
   const action = "solve the linear system";
-  return toView(denseSolve(toSquare(A, "A", { action }), toMatrixOrVector(b, "b", action), action));
+  return toView(denseSolve(toModerateSquare(A, { action }), toMatrixOrVector(b, "b", action), action));
 }
 
 /** The inverse of a square matrix. Throws a `RangeError` if it is singular. */
 export function inverse<Input extends ArrayInput>(A: Input): ArrayOf<Input> {
-  const matrix = toSquare(A, "A", { action: "invert" });
+  const matrix = toModerateSquare(A, { action: "invert" });
   return toView(denseSolve(matrix, denseIdentity(matrix.shape[0]), "invert"));
 }
 
 /** The determinant of a square matrix. */
 export function determinant<Input extends ArrayInput>(A: Input): ScalarOf<Input> {
-  const solver = factor(toSquare(A, "A", { action: "take the determinant" }));
+  const solver = factor(toModerateSquare(A, { action: "take the determinant" }));
   return toScalar(solver.determinant(), solver.complex);
 }

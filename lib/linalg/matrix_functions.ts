@@ -4,6 +4,7 @@ import { type Dense, toView } from "../array/dense.ts";
 import { findNonFinite, toSquare } from "../array/input.ts";
 import type { ArrayInput, ArrayOf } from "../array/types.ts";
 import { exponentialInto } from "./exponential.ts";
+import { toModerateSquare } from "./operands.ts";
 import { phiFunctions } from "./phi.ts";
 import { readSmallSquare, toSquareView } from "./small_matrices.ts";
 
@@ -30,7 +31,7 @@ function refuseOverflow(result: Dense, input: ArrayInput, action: string): void 
  * ```
  */
 export function expm<Input extends ArrayInput>(A: Input): ArrayOf<Input> {
-  const matrix = readSmallSquare(A) ?? toSquare(A, "A", UNCHECKED);
+  const matrix = readSmallSquare(A) ?? toModerateSquare(A, UNCHECKED);
   exponentialInto(matrix.data, matrix.data, matrix.shape[0], matrix.complex);
   refuseOverflow(matrix, A, UNCHECKED.action);
   return toSquareView(matrix);
@@ -43,7 +44,7 @@ export function expm<Input extends ArrayInput>(A: Input): ArrayOf<Input> {
 export function phi<Input extends ArrayInput>(A: Input, k: number = 1): ArrayOf<Input> {
   const action = "evaluate φ";
   checkInteger(action, "k", k, 0, 20);
-  const result = phiFunctions(toSquare(A, "A", { action }), k)[k];
+  const result = phiFunctions(toModerateSquare(A, { action }, k + 1), k)[k];
   refuseOverflow(result, A, action);
   return toView(result);
 }

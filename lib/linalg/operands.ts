@@ -1,6 +1,6 @@
 /** What the public calls of linear algebra share: their result types, and the reading of their arguments. */
 import { type Dense, describeShape, sameShape } from "../array/dense.ts";
-import { toDense } from "../array/input.ts";
+import { type DenseOptions, isComplexInput, shapeOf, toDense, toSquare } from "../array/input.ts";
 import type { ArrayInput, Complex, ComplexArray, ComplexInput, RealArray } from "../array/types.ts";
 
 /** The kind of array that comes back for two inputs: complex if either is. */
@@ -36,4 +36,17 @@ export function toPair(a: ArrayInput, b: ArrayInput, action: string, allowNonFin
   const first = toDense(a, "a", { action, allowNonFinite }), second = toDense(b, "b", { action, allowNonFinite });
   checkSameShape(action, first, second);
   return [first, second];
+}
+
+/** The most rows of a matrix that is exponentiated or factorised. Eight such fill the WebAssembly memory. */
+const MOST_REAL_ROWS = 8000, MOST_COMPLEX_ROWS = 5700;
+
+/** A checked copy of the square matrix `A`, for work that grows with the cube of its order times `widening`. */
+export function toModerateSquare(A: ArrayInput, options: DenseOptions & { action: string }, widening = 1): Dense {
+  const [rows] = shapeOf(A), most = Math.floor((isComplexInput(A) ? MOST_COMPLEX_ROWS : MOST_REAL_ROWS) / widening);
+  if (!(rows > most)) return toSquare(A, "A", options);
+  throw new RangeError(
+    `Cannot ${options.action}: A has ${rows} rows, but the limit is ${most}. Give it to expmv() or lowestEigenpair() ` +
+      "as a sparse operator",
+  );
 }

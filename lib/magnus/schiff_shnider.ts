@@ -1,3 +1,4 @@
+import { checkNoOptions } from "../array/checks.ts";
 import type { Method } from "../solve/contracts.ts";
 import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { isLinearProblem, type LinearProblem } from "./contracts.ts";
@@ -7,6 +8,7 @@ import { isLinearProblem, type LinearProblem } from "./contracts.ts";
  * cut to I + Ω + Ω²/2. It is a baseline, and does not stay on the group.
  */
 export function schiffShnider(): Method<LinearProblem> {
+  checkNoOptions("build schiffShnider", arguments);
   return {
     ...METHOD_SUMMARY,
     name: "Schiff-Shnider",

@@ -29,7 +29,8 @@ export const PARTS: Record<Part, { of(re: number, im: number): number; name(z: s
 };
 
 /** Checked copies of the times and of the states called `name`. */
-export function readHistory(action: string, { t, y }: History, name = "y"): { times: Float64Array; states: Dense } {
+export function readHistory(action: string, history: History, name = "y"): { times: Float64Array; states: Dense } {
+  const { t, y } = history ?? {};
   const times = toVector(t, "t", { action }), states = toDense(y, name, { action, allowNonFinite: true });
   if (states.shape[0] === times.length) return { times, states };
   throw new TypeError(

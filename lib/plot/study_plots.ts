@@ -67,15 +67,16 @@ export function convergencePlot(
   const defaults = { xLabel: AXIS_NAMES[against] ?? against, yLabel: "error", xLog: true, yLog: true };
   const chart = planeChart(action, curves, options, defaults);
   const references = chart.x.log && chart.y.log
-    ? referenceLines(curves, orders?.filter(Number.isFinite), chart.y.range)
+    ? referenceLines(curves, { orders: orders?.filter(Number.isFinite), declared, range: chart.y.range })
     : [];
   return figureOf({ ...chart, curves: [...references, ...curves] });
 }
 
 /** Draws the errors of a study against their cost, on log axes. */
 export function workPrecisionPlot(study: Study, options: WorkPrecisionPlotOptions = {}): Figure {
-  const action = "plot work and precision", { cost = "seconds" } = options;
+  const action = "plot work and precision";
   checkOptions(action, options, [...AXES_OPTIONS, "cost"]);
+  const { cost = "seconds" } = options;
   if (!isStudy(study)) throw new TypeError(`Cannot ${action}: need a study. For series, use linePlot with log axes`);
   if (typeof cost !== "function") checkChoice(action, "cost", cost, ["seconds", ...Object.keys(emptyStats())]);
   const measure = (run: StudyRun) =>

@@ -26,9 +26,10 @@ export function isGridProblem(problem: Problem): problem is GridProblem {
  * The Nyström-type schemes exploit that the potential commutes with its double commutator. In imaginary time "Mod" is
  * the one scheme of order 4 that fits; its own estimate is that of a Strang step, far too large, so steps are doubled.
  */
-function defaultMethod(imaginaryTime: boolean, { adaptive, rtol }: MethodRequest): Method<never> {
+function defaultMethod(imaginaryTime: boolean, driven: boolean, { adaptive, rtol }: MethodRequest): Method<never> {
   if (imaginaryTime) return splitting({ scheme: { ...splittingTable("Mod"), partner: undefined } });
-  return splitting({ scheme: !adaptive ? "RKN6" : rtol < 1e-5 ? "RKN11" : "Emb 4/3 M/AK" });
+  // The cheap pair's estimate is nearly blind to the time dependence of the potential, and step doubling is not.
+  return splitting({ scheme: !adaptive ? "RKN6" : rtol < 1e-5 ? "RKN11" : driven ? "RKN6" : "Emb 4/3 M/AK" });
 }
 
 /** The members that make a problem a `GridProblem`. */
@@ -53,5 +54,6 @@ export function gridMembers(
     kineticFirst: true,
   };
   const split = (context: Context) => (imaginaryTime ? imaginaryTimeParts : realTimeParts)(new Terms(model, context));
-  return { model, imaginaryTime, layout, split, defaultMethod: (request) => defaultMethod(imaginaryTime, request) };
+  const choose = (request: MethodRequest) => defaultMethod(imaginaryTime, !model.potential.constant, request);
+  return { model, imaginaryTime, layout, split, defaultMethod: choose };
 }

@@ -21,7 +21,7 @@ import { checkTerms, readHamiltonian } from "../magnus/hamiltonian.ts";
 import { linearProblem } from "../magnus/linear_ode.ts";
 import { TermItem } from "../magnus/terms.ts";
 import { rungeKutta } from "../runge_kutta/runge_kutta.ts";
-import { problemBasics, type Span } from "../solve/problem.ts";
+import { checkStateSize, problemBasics, type Span } from "../solve/problem.ts";
 
 const ACTION = "build lindblad";
 /** Where in the span a sum of terms is tested for being Hermitian. */
@@ -45,6 +45,7 @@ function toDensityMatrix(start: Dense): Dense {
   if (data.length !== 2 * n) {
     throw new TypeError(`Cannot ${ACTION}: y0 is ${describeShape(shape)}, but must be a square matrix or a vector`);
   }
+  checkStateSize(ACTION, [n, n], true);
   const rho = zeros([n, n], true);
   for (let i = 0; i < n; i++) {
     for (let j = 0; j < n; j++) {

@@ -4,6 +4,7 @@ import type { Interpolant, Problem, Scheme } from "./contracts.ts";
 import type { StepJudge } from "./controller.ts";
 import { DenseOutput, type StepRecord } from "./dense_output.ts";
 import { prepareScheme } from "./doubling.ts";
+import { Listener, listenWith } from "./listener.ts";
 import type { Settings } from "./options.ts";
 import { beside, StepGrid, Stops, timeSlack } from "./schedule.ts";
 
@@ -49,6 +50,7 @@ export class Integrator implements StepRecord {
   readonly #scheme: Scheme;
   readonly #dense: DenseOutput;
   readonly #stops: Stops;
+  readonly #listener = new Listener();
   readonly #end: number;
   readonly #length: number;
   readonly #autonomous: boolean;
@@ -78,11 +80,13 @@ export class Integrator implements StepRecord {
     this.#methods = problem.methods;
     this.#settings = settings;
     this.grid = settings.adaptive ? undefined : new StepGrid(problem.span, settings);
-    this.previous = workspace.copy(data);
-    this.y = workspace.copy(data);
+    [this.previous, this.y] = workspace.several(2, data.length);
     this.error = settings.adaptive ? workspace.floats(data.length) : null;
     this.#stops = new Stops(settings.stops, this.direction);
     this.#scheme = prepareScheme(settings.method, problem, this.context);
+    // A scheme that is too large has been refused by now, before any of its memory was written.
+    this.previous.set(data);
+    this.y.set(data);
     this.#dense = new DenseOutput(settings.method, problem, this.context);
     if (settings.adaptive) {
       this.#judge = settings.controller.start(this.#scheme.errorPower!);
@@ -192,6 +196,8 @@ export class Integrator implements StepRecord {
       const target = cut && fits ? this.#stop : t + direction * (cut ? room / 2 : wanted);
       const h = target - t, length = Math.abs(h);
       const size = this.#attempt(h, error), finite = size < Infinity;
+      const heard = this.#listener.newStops(t, h);
+      if (heard && this.#adopt(heard)) return this.#adaptiveStep(judge, error);
       const accepted = finite && judge.accepts(size, length);
       const next = length * (finite ? judge.factor(size, accepted, length) : RETREAT);
       if (accepted && h !== 0) {
@@ -206,13 +212,25 @@ export class Integrator implements StepRecord {
     }
   }
 
+  /** Adds the stops of signals that a step has read. Returns true if that step must be taken anew. */
+  #adopt(stops: number[]): boolean {
+    this.#stops.add(stops);
+    const margin = (this.#stop - this.#stops.after(this.t)) * this.direction;
+    if (!(margin > timeSlack(this.#stop))) return false;
+    this.#passStop();
+    return true;
+  }
+
   /** Tries a step into `previous`, and returns its error in units of the tolerance; NaN if it failed. */
   #attempt(h: number, error: Float64Array): number {
+    const outer = listenWith(this.#listener);
     try {
       this.#scheme.step(this.t, h, this.y, this.previous, error);
     } catch (failure) {
       if (failure instanceof StepFailure) return NaN;
       throw failure;
+    } finally {
+      listenWith(outer);
     }
     return allFinite(this.previous) ? this.#settings.errorNorm(error, this.y, this.previous) : NaN;
   }

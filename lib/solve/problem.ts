@@ -1,6 +1,6 @@
 import { checkNumber, describeValue } from "../array/checks.ts";
-import { type Dense, toView } from "../array/dense.ts";
-import { toDense } from "../array/input.ts";
+import { type Dense, describeShape, sizeOf, toView } from "../array/dense.ts";
+import { isComplexInput, shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray } from "../array/types.ts";
 import { checkSignalsCover } from "./sampled_signal.ts";
 import { PROBLEM_SUMMARY } from "./summary.ts";
@@ -19,6 +19,20 @@ export function checkSpan(action: string, span: Span): [number, number] {
   return [span[0], span[1]];
 }
 
+/** The most doubles in a state, 512 MiB. Even the leanest method holds several in its 4 GiB of workspace. */
+const MAX_STATE = 2 ** 26;
+
+/** Refuses a state that no solve could hold. */
+export function checkStateSize(action: string, shape: readonly number[], complex: boolean): void {
+  if (sizeOf(shape) * (complex ? 2 : 1) <= MAX_STATE) return;
+  throw new RangeError(
+    `Cannot ${action}: the state is ${
+      describeShape(shape)
+    }, but the limit is 512 MiB, which is 25 qubits, or 12 in a ` +
+      "density matrix. Use a symmetry sector or a coarser grid",
+  );
+}
+
 /** The checked members that every problem has. `complex: true` makes a real `y0` complex. */
 export function problemBasics<State extends NumericArray>(
   kind: string,
@@ -26,6 +40,7 @@ export function problemBasics<State extends NumericArray>(
   complex?: boolean,
 ): { kind: string; span: [number, number]; y0: State; start: Dense } {
   const action = `build ${kind}`;
+  checkStateSize(action, shapeOf(spec.y0), complex ?? isComplexInput(spec.y0));
   const start = toDense(spec.y0, "y0", { action, complex });
   if (start.data.length === 0) throw new TypeError(`Cannot ${action}: y0 is empty, but needs at least one entry`);
   const span = checkSpan(action, spec.span);

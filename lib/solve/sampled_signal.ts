@@ -4,6 +4,7 @@ import { describeShape, toView, zeros } from "../array/dense.ts";
 import { toDense, toVector } from "../array/input.ts";
 import type { ArrayInput, Complex, ComplexArray, ComplexInput, RealArray, RealInput } from "../array/types.ts";
 import { splineSlopes } from "../numeric/cubic_spline.ts";
+import { announce } from "./listener.ts";
 import { timeSlack } from "./schedule.ts";
 
 /** The samples of a signal, and how to read between them. */
@@ -66,8 +67,9 @@ function outsideData(action: string, what: string, [first, last]: readonly numbe
 
 /**
  * Turns samples into a function of time, for use as a factor in `terms` or as any other coefficient. It brings the
- * times of its samples as stops, so no step skips a short pulse or crosses a kink. Inside a function of your own, as in
- * `H: (t) => [[0, drive(t)], [drive(t), 0]]`, the solver cannot see them: pass `stops: drive.stops` to `solve`.
+ * times of its samples as stops, so no step skips a short pulse or crosses a kink. Adaptive steps also find them inside a
+ * function of your own, as in `H: (t) => [[0, drive(t)], [drive(t), 0]]`. With fixed steps there, or if you shift or
+ * scale the time, pass `stops` to `solve`.
  *
  * A view does not carry its number of axes in its type, so for one of vectors or matrices write
  * `sampledSignal<RealArray>(…)`.
@@ -115,7 +117,7 @@ export function sampledSignal(spec: SampledSignalSpec): SampledSignal<unknown> {
     slopes.set(splineSlopes(times, data.subarray(at, at + half)), at);
   }
   const margin = OVERHANG * (last - first) + timeSlack(Math.max(-first, last)), span = [first, last] as const;
-  const hold = interpolation === "hold";
+  const hold = interpolation === "hold", stops = Array.from(times);
   let k = 0;
 
   /** One entry at time t, which lies in interval k or outside the data. `entry` is its place in the first sample. */
@@ -136,6 +138,7 @@ export function sampledSignal(spec: SampledSignalSpec): SampledSignal<unknown> {
       checkNumber("read a sampled signal", "t", t);
       if (outside === "refuse") throw outsideData("read a signal", `t = ${t}`, span);
     }
+    announce(stops, t);
     k = intervalOf(times, t, k);
     if (inner.length === 0) return complex ? { re: read(0, t), im: read(half, t) } : read(0, t);
     const value = zeros(inner, complex);
@@ -144,7 +147,7 @@ export function sampledSignal(spec: SampledSignalSpec): SampledSignal<unknown> {
   }
 
   if (outside === "refuse") bounded.add(signal);
-  return Object.assign(signal, { stops: Array.from(times), span });
+  return Object.assign(signal, { stops, span });
 }
 
 /** The bounded signals in a coefficient, in a list of them, or among the factors of `terms`. */

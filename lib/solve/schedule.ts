@@ -12,14 +12,22 @@ export function beside(t: number, direction: number): number {
 
 /** The stops of one solve, in the order in which it meets them. */
 export class Stops {
-  readonly #times: Float64Array;
+  #times: Float64Array = new Float64Array(0);
   readonly #direction: number;
   #next = 0;
 
   constructor(times: readonly number[], direction: number) {
-    this.#times = Float64Array.from(times).sort();
-    if (direction < 0) this.#times.reverse();
     this.#direction = direction;
+    this.add(times);
+  }
+
+  /** Adds stops, in any order. */
+  add(times: readonly number[]): void {
+    const all = new Float64Array(this.#times.length + times.length);
+    all.set(times);
+    all.set(this.#times, times.length);
+    this.#times = this.#direction < 0 ? all.sort().reverse() : all.sort();
+    this.#next = 0;
   }
 
   /** The first stop clearly after `t`, or ±Infinity. `t` may only move forward between calls. */

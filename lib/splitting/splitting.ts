@@ -177,9 +177,25 @@ export function splitting(options: SplittingOptions = {}): Method<SplitProblem |
   };
 }
 
+const SPARSELY_SAMPLED_STEPS = 128;
+
 /** A scheme that fits the parts and suits the request. On two parts its flows see no time outside the step. */
 export function defaultSplitting(layout: SplitLayout, { adaptive, rtol }: MethodRequest): Method<SplitProblem> {
-  const preferred: SplittingName[] = [adaptive && rtol < 1e-5 ? "BM 11-6 PRK" : "Emb 4/3 M/AK", "PP 3/4 A c"];
+  // The cheap pair's estimate is nearly blind to the time dependence of a part, and step doubling is not.
+  const driven = adaptive && !layout.parts.every(({ autonomous }) => autonomous);
+  const preferred: SplittingName[] = [
+    driven || (adaptive && rtol < 1e-5) ? "BM 11-6 PRK" : "Emb 4/3 M/AK",
+    "PP 3/4 A c",
+  ];
   const fits = (name: SplittingName) => typeof tryPlan(readScheme(ACTION, name), layout) !== "string";
-  return splitting({ scheme: preferred.find(fits) ?? "Strang" });
+  const scheme = preferred.find(fits) ?? "Strang", method = splitting({ scheme });
+  if (!driven || scheme === preferred[0]) return method;
+  // These sample a step at only a few times, so they need shorter steps to meet a pulse.
+  return {
+    ...method,
+    prepare(problem, context) {
+      const longest = Math.abs(problem.span[1] - problem.span[0]) / SPARSELY_SAMPLED_STEPS;
+      return { ...method.prepare(problem, context), timeScale: () => longest };
+    },
+  };
 }

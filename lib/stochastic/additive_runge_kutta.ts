@@ -1,3 +1,4 @@
+import { checkNoOptions } from "../array/checks.ts";
 import { gaussLegendre } from "../numeric/gauss_legendre.ts";
 import type { Context } from "../solve/context.ts";
 import { METHOD_SUMMARY } from "../solve/summary.ts";
@@ -64,6 +65,7 @@ function scheme(problem: AdditiveProblem, context: Context): StochasticScheme {
  * ```
  */
 export function additiveRungeKutta(): StochasticMethod<AdditiveProblem> {
+  checkNoOptions("build additiveRungeKutta", arguments);
   return {
     ...METHOD_SUMMARY,
     name: "additive Runge-Kutta",

@@ -1,4 +1,4 @@
-import { checkNumber, checkOptions } from "../array/checks.ts";
+import { checkNoOptions, checkNumber, checkOptions } from "../array/checks.ts";
 import type { Context } from "../solve/context.ts";
 import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { FIXED_BECAUSE, isSde, type SdeProblem, type StochasticMethod, type StochasticScheme } from "./contracts.ts";
@@ -40,6 +40,7 @@ function method(name: string, theta: number): StochasticMethod<SdeProblem> {
 
 /** The Euler-Maruyama method. Its strong order is 1/2, and 1 where the noise is additive; its weak order is 1. */
 export function eulerMaruyama(): StochasticMethod<SdeProblem> {
+  checkNoOptions("build eulerMaruyama", arguments);
   return method("Euler-Maruyama", 0);
 }
 

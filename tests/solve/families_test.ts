@@ -123,6 +123,7 @@ forAll("takes a square pulse exactly, given as stops or as a sampled signal", (r
     const runs = pulses.map((g) => row.solve({ g, span: [0, 7] }, { ...mode, stops: [1.31, 1.3] }));
     const use = (call) => call === signal ? call : Object.assign(call, { stops: signal.stops });
     if (!row.form?.includes("without")) runs.push(row.solve({ g: signal, use, span: [0, 7] }, mode));
+    if (!mode.steps) runs.push(row.solve({ g: (t) => t > 1 ? signal(t) : 0, span: [0, 7] }));
     assertClose(runs.map(({ final }) => row.read(final)), runs.map(() => 0.5), 100 * row.slack);
   }
 }, (row) => !row.timeless);
@@ -134,8 +135,10 @@ forAll("meets the tolerance across a jump that no stop announces", (row) => {
 }, (row) => row.adaptive && row.maker === "the default" && row.form !== "of flows");
 
 forAll("meets the tolerance on a narrow pulse whose tails underflow", (row) => {
-  const g = (t) => Math.exp(-(((t - 0.6187) / 0.01) ** 2)) / (0.01 * Math.sqrt(Math.PI));
-  assertClose(row.read(row.solve({ g }).final), 1, row.accuracy);
+  for (const [centre, rtol] of [[0.6187, 1e-6], [0.3313, 1e-4], [0.8472, 1e-4]]) {
+    const g = (t) => Math.exp(-(((t - centre) / 0.005) ** 2)) / (0.005 * Math.sqrt(Math.PI));
+    assertClose(row.read(row.solve({ g }, { rtol }).final), 1, 100 * rtol);
+  }
   assertClose(row.read(row.solve({ g: (t) => 3e-320 * Math.cos(t) }).final), 0, row.accuracy);
 }, (row) => row.adaptive && row.maker === "the default");
 
@@ -200,6 +203,13 @@ forAll("refuses complex values beside a real state, and says what to do", (row) 
     );
   assertThrows(() => row.solve({ use }), TypeError, /complex|must be a (finite )?number/);
 }, (row) => row.real);
+
+Deno.test("every method refuses an unknown option", () => {
+  const wrappers = ["the default", "embeddedPair", "locallyLinearized", "jumpAdapted"];
+  for (const { maker } of ROWS.filter(({ maker }) => !wrappers.includes(maker))) {
+    assertThrows(() => L[maker]({ odrer: 2 }), TypeError, "option");
+  }
+});
 
 forAll("names an input that is not finite", (row) => {
   let count = 0;

@@ -1,5 +1,5 @@
 /** Methods whose step is y ↦ Sy + shift + Ξ, with a Gaussian Ξ that is right in law. Jasuja and Atzberger (2022). */
-import { checkChoice, checkOptions } from "../../array/checks.ts";
+import { checkChoice, checkNoOptions, checkOptions } from "../../array/checks.ts";
 import type { RealArray } from "../../array/types.ts";
 import type { Context } from "../../solve/context.ts";
 import { METHOD_SUMMARY } from "../../solve/summary.ts";
@@ -87,5 +87,6 @@ export function fluctuationDissipation(options: FluctuationDissipationOptions = 
  * weak order 1. That noise often needs a negative variance. `moments` then still runs, but sampling is refused.
  */
 export function balancedEuler(): StochasticMethod<GaussianProblem> {
+  checkNoOptions("build balancedEuler", arguments);
   return gaussianMethod({ name: "balanced Euler", order: 1 });
 }

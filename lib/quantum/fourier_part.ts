@@ -4,14 +4,14 @@ import { asComplex, type Dense, zeros } from "../array/dense.ts";
 import { toVector } from "../array/input.ts";
 import type { Complex } from "../array/types.ts";
 import { FftPlan } from "../linalg/fft_plan.ts";
-import { largestMagnitude } from "../linalg/norms.ts";
 import { dampAmplitudes, turnPhases } from "../linalg/pointwise.ts";
+import { makeReal, oppositeModes } from "../numeric/real_symbol.ts";
 import { complexWithRealState } from "../solve/callback.ts";
 import type { Context } from "../solve/context.ts";
 import type { Part } from "../splitting/contracts.ts";
 import type { PartSource } from "../splitting/flow_part.ts";
 import { checkGrid, type FourierGrid } from "./fourier_grid.ts";
-import { countFields, forEachAlong, type Lattice, tabulate } from "./lattice.ts";
+import { countFields, type Lattice, tabulate } from "./lattice.ts";
 import { fillOnes, multiplyEntries, SubstepCache } from "./spectral.ts";
 
 /** The options of {@linkcode fourierPart}. */
@@ -34,28 +34,6 @@ export interface FourierPart {
 
 /** A symbol that departs from the symmetry of a real operator by less than this share is taken for real. */
 const ASYMMETRY = 1e-12;
-
-/**
- * Makes the symbol that of a real operator, s(−k) = conj s(k), and tells whether it was. The highest mode of an even
- * axis is its own mirror image, and so is exempt: it loses its odd derivatives.
- */
-function makeReal(grid: Lattice, symbol: Float64Array): boolean {
-  const half = symbol.length / 2, mirror = new Int32Array(half).map((_, at) => at), exempt = new Uint8Array(half);
-  let stride = grid.size;
-  grid.shape.forEach((n, axis) => {
-    stride /= n;
-    forEachAlong(grid, axis, half, (at, index) => {
-      mirror[at] += ((n - index) % n - index) * stride;
-      if (2 * index === n) exempt[at] = 1;
-    });
-  });
-  const given = symbol.slice(), allowance = ASYMMETRY * largestMagnitude(given);
-  for (let at = 0; at < half; at++) {
-    symbol[at] = (given[at] + given[mirror[at]]) / 2;
-    symbol[half + at] = (given[half + at] - given[half + mirror[at]]) / 2;
-  }
-  return symbol.every((value, at) => exempt[at % half] || Math.abs(value - given[at]) <= allowance);
-}
 
 function bind(grid: Lattice, table: Float64Array, levels: Float64Array, context: Context, complex: boolean): Part {
   const { workspace, stats } = context, plan = new FftPlan(workspace, grid.shape), half = table.length / 2;
@@ -136,7 +114,9 @@ export function fourierPart(options: FourierPartSpec): FourierPart {
         table.set(data.subarray(0, grid.size), j * grid.size);
         table.set(data.subarray(grid.size), half + j * grid.size);
       }
-      if (!start.complex && !makeReal(grid, table)) throw complexWithRealState(`the operator of ${name}`);
+      if (!start.complex && !makeReal(table, oppositeModes(grid.shape, half), ASYMMETRY)) {
+        throw complexWithRealState(`the operator of ${name}`);
+      }
       const levels = new Float64Array(count).map((_, j) => equilibrium[j % equilibrium.length]);
       return {
         traits: {

@@ -1,7 +1,7 @@
 import { checkFunction, checkNonNegative, checkOptions, describeValue } from "../../array/checks.ts";
-import { describeShape, sameShape } from "../../array/dense.ts";
+import { describeShape, sameShape, sizeOf } from "../../array/dense.ts";
 import type { Complex, RealArray, RealInput } from "../../array/types.ts";
-import { largestMagnitude } from "../../linalg/norms.ts";
+import { makeReal, oppositeModes } from "../../numeric/real_symbol.ts";
 import { stopsOf, type TimeFunction } from "../../solve/callback.ts";
 import type { Context } from "../../solve/context.ts";
 import { problemBasics, type Span } from "../../solve/problem.ts";
@@ -32,25 +32,12 @@ const ACTION = "build fourierSde";
 /** How far the values at k and −k may be from conjugate, beside the largest of all. */
 const ASYMMETRY = 1e-9;
 
-/** For each mode, the place of −k; negated and less one if k is on the edge of the band, where −k is an alias. */
-function opposites(shape: readonly number[], size: number): Int32Array {
-  return new Int32Array(size).map((_, p) => {
-    let opposite = 0, onEdge = false;
-    for (let axis = shape.length - 1, stride = 1; axis >= 0; stride *= shape[axis--]) {
-      const n = shape[axis], j = Math.floor(p / stride) % n;
-      opposite += (n - j) % n * stride;
-      onEdge ||= 2 * j === n;
-    }
-    return onEdge ? -opposite - 1 : opposite;
-  });
-}
-
 /** Tabulates a function of k and t as a planar complex array, with the symmetry that keeps a field real. */
 function bindSymbol(name: "symbol" | "noise" | "covariance", options: FourierSdeSpec, context: Context): ValueAt {
-  const { shape, wavenumbers } = options.grid, size = shape.reduce((a, b) => a * b), given = options[name]!;
+  const { shape, wavenumbers } = options.grid, size = sizeOf(shape), given = options[name]!;
   const values = context.workspace.floats(2 * size), k = shape.map(() => 0);
   if (typeof given === "number") return values.fill(given, 0, size), () => values;
-  const opposite = opposites(shape, size);
+  const opposite = oppositeModes(shape, size);
   return (t) => {
     const time = context.inside(t);
     for (let p = 0; p < size; p++) {
@@ -66,18 +53,10 @@ function bindSymbol(name: "symbol" | "noise" | "covariance", options: FourierSde
       }
       values[p] = name === "noise" ? Math.abs(re as number) : re as number, values[size + p] = im;
     }
-    const allowed = ASYMMETRY * largestMagnitude(values);
-    for (let p = 0; p < size; p++) {
-      const q = opposite[p] < 0 ? -opposite[p] - 1 : opposite[p];
-      const re = (values[p] + values[q]) / 2, im = (values[size + p] - values[size + q]) / 2;
-      if (opposite[p] >= 0 && Math.abs(re - values[p]) + Math.abs(im - values[size + p]) > allowed) {
-        throw new RangeError(
-          `Cannot solve: ${name}(−k, ${t}) is not the conjugate of ${name}(k, ${t}), so the field would not stay real`,
-        );
-      }
-      values[p] = values[q] = re, values[size + p] = im, values[size + q] = -im;
-    }
-    return values;
+    if (makeReal(values, opposite, ASYMMETRY)) return values;
+    throw new RangeError(
+      `Cannot solve: ${name}(−k, ${t}) is not the conjugate of ${name}(k, ${t}), so the field would not stay real`,
+    );
   };
 }
 

@@ -1,4 +1,7 @@
-/** Allocating operations on `Dense` matrices, for set-up code. Shapes are the caller's business. */
+/**
+ * Operations on dense matrices. Those that return a `Dense` allocate it, and suit set-up code.
+ * Shapes are the caller's business.
+ */
 import { asComplex, type Dense, zeros } from "../array/dense.ts";
 import { combine } from "./combine.ts";
 import { multiplyInto } from "./product.ts";
@@ -72,4 +75,17 @@ export function denseKron(left: Dense, right: Dense): Dense {
     }
   }
   return result;
+}
+
+/** out = a·bᵀ, for two matrices of d rows. */
+export function outerProduct(
+  out: Float64Array,
+  a: Float64Array,
+  b: Float64Array,
+  d: number,
+  spare: Float64Array,
+): void {
+  const columns = a.length / d;
+  transposeInto(spare, b, d, columns, false);
+  multiplyInto(out, a, spare, d, columns, d, false);
 }

@@ -1,4 +1,4 @@
-/** Norms of flat arrays. They propagate NaN, and neither overflow nor underflow on the way. */
+/** Sizes of flat arrays. The norms propagate NaN, and neither overflow nor underflow on the way. */
 
 /** The largest absolute value among the doubles, which for complex data means among real and imaginary parts. */
 export function largestMagnitude(data: Float64Array): number {
@@ -31,4 +31,32 @@ export function euclideanNorm(data: Float64Array): number {
 export function modulus(re: number, im: number): number {
   const sum = re * re + im * im;
   return sum > SAFE_SQUARES && sum < Infinity ? Math.sqrt(sum) : Math.hypot(re, im);
+}
+
+/** The largest sum of absolute values in a row of a real n×n matrix. NaN if an entry is. */
+export function rowNorm(a: Float64Array, n: number): number {
+  let largest = 0;
+  for (let i = 0, at = 0; i < n; i++) {
+    let sum = 0;
+    for (let j = 0; j < n; j++) sum += Math.abs(a[at++]);
+    if (!(sum <= largest)) largest = largest === largest ? sum : largest;
+  }
+  return largest;
+}
+
+/** About the largest modulus of an eigenvalue of `a`. Unlike a norm, it does not depend on the units of the state. */
+export function turning(a: Float64Array, { n, complex }: { n: number; complex: boolean }): number {
+  const size = n * n;
+  let most = 0;
+  for (let i = 0; i < n; i++) {
+    let total = 0;
+    for (let j = 0; j < n; j++) {
+      const p = i * n + j, q = j * n + i;
+      total += complex
+        ? (Math.abs(a[p]) + Math.abs(a[size + p])) * (Math.abs(a[q]) + Math.abs(a[size + q]))
+        : Math.abs(a[p] * a[q]);
+    }
+    if (total > most) most = total;
+  }
+  return Math.sqrt(most);
 }

@@ -1,17 +1,7 @@
 import { LuSolver } from "./lu.ts";
+import { rowNorm } from "./norms.ts";
 import { multiplyInto } from "./product.ts";
 import type { Workspace } from "./workspace.ts";
-
-/** The largest sum of absolute values in a row of a real n×n matrix. NaN if an entry is. */
-export function rowNorm(a: Float64Array, n: number): number {
-  let largest = 0;
-  for (let i = 0, at = 0; i < n; i++) {
-    let sum = 0;
-    for (let j = 0; j < n; j++) sum += Math.abs(a[at++]);
-    if (!(sum <= largest)) largest = largest === largest ? sum : largest;
-  }
-  return largest;
-}
 
 /** How often a norm must be halved to reach 1/2. Zero if it is not finite. */
 export function halvings(norm: number): number {

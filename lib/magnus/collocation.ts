@@ -1,12 +1,12 @@
 import { checkChoice, checkFunction, checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
 import { copy } from "../array/dense.ts";
+import { turning } from "../linalg/norms.ts";
 import { type Context, StepFailure } from "../solve/context.ts";
 import type { Method, Scheme } from "../solve/contracts.ts";
 import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { COLLOCATION_SCHEMES, type CollocationName, collocationRule } from "./collocation_rules.ts";
 import { PicardStep, StepPropagator, Sweeper } from "./collocation_step.ts";
 import { isLieProblem, isLinearProblem, type LieProblem } from "./contracts.ts";
-import { turning } from "./group_action.ts";
 import { constantScheme } from "./magnus.ts";
 
 /** One sweep of Picard's iteration. */

@@ -1,11 +1,10 @@
 /** The work inside one collocation step, in pieces that a serial method and a pipeline can both put together. */
 import { copy } from "../array/dense.ts";
-import { largestMagnitude } from "../linalg/norms.ts";
+import { largestMagnitude, turning } from "../linalg/norms.ts";
 import type { Context } from "../solve/context.ts";
 import type { CollocationRule } from "./collocation_rules.ts";
 import type { Generator, LieProblem } from "./contracts.ts";
 import { FormulaRunner } from "./formula_runner.ts";
-import { turning } from "./group_action.ts";
 
 /** The relative noise in an exponential, for each unit of its exponent. No iteration gets below it. */
 const ROUNDING = 8 * Number.EPSILON;

@@ -2,6 +2,7 @@
 import { copy, type Dense, describeShape } from "../array/dense.ts";
 import { transposeInto } from "../linalg/dense_ops.ts";
 import { MatrixAlgebra } from "../linalg/matrix_algebra.ts";
+import { turning } from "../linalg/norms.ts";
 import { multiplyInto } from "../linalg/product.ts";
 import { keepLarger } from "../linalg/real_vectors.ts";
 import type { Context } from "../solve/context.ts";
@@ -27,23 +28,6 @@ export function generatorSize(action: string, kind: ActionKind, { shape }: Dense
     throw new TypeError(`Cannot ${action}: y0 is ${describeShape(shape)}, but must be ${wanted}`);
   }
   return kind === "mobius" || kind === "affine" ? rows + columns : rows;
-}
-
-/** About the largest modulus of an eigenvalue of `a`. Unlike a norm, it does not depend on the units of the state. */
-export function turning(a: Float64Array, { n, complex }: MatrixAlgebra): number {
-  const size = n * n;
-  let most = 0;
-  for (let i = 0; i < n; i++) {
-    let total = 0;
-    for (let j = 0; j < n; j++) {
-      const p = i * n + j, q = j * n + i;
-      total += complex
-        ? (Math.abs(a[p]) + Math.abs(a[size + p])) * (Math.abs(a[q]) + Math.abs(a[size + q]))
-        : Math.abs(a[p] * a[q]);
-    }
-    if (total > most) most = total;
-  }
-  return Math.sqrt(most);
 }
 
 /** An action at work on the states of one solve. `out` is never an input. */

@@ -1,5 +1,6 @@
 import { checkChoice, checkOptions } from "../array/checks.ts";
 import { copy } from "../array/dense.ts";
+import { turning } from "../linalg/norms.ts";
 import type { Context } from "../solve/context.ts";
 import type { Method, Scheme } from "../solve/contracts.ts";
 import { METHOD_SUMMARY } from "../solve/summary.ts";
@@ -7,7 +8,6 @@ import { type Generator, isLinearProblem, type LinearProblem } from "./contracts
 import { exponentEstimator } from "./embedded.ts";
 import { checkForm, type ExponentForm, type ExponentRule, type MagnusOrder, magnusRule } from "./exponents.ts";
 import { FormulaRunner } from "./formula_runner.ts";
-import { turning } from "./group_action.ts";
 import { type ProductFormulas, productPreparer } from "./product_method.ts";
 import { type ProductOptions, readProductOptions, usesOperators } from "./product_scheme.ts";
 

@@ -1,4 +1,5 @@
 import { checkOptions } from "../array/checks.ts";
+import { turning } from "../linalg/norms.ts";
 import { ExplicitStages, temperError } from "../runge_kutta/explicit.ts";
 import type { RungeKuttaOptions } from "../runge_kutta/runge_kutta.ts";
 import { type Coefficients, readTableau } from "../runge_kutta/tableau.ts";
@@ -7,7 +8,6 @@ import type { Method, Scheme } from "../solve/contracts.ts";
 import { METHOD_SUMMARY } from "../solve/summary.ts";
 import { type Generator, isLieProblem, type LieProblem } from "./contracts.ts";
 import { InverseDexp } from "./dexpinv.ts";
-import { turning } from "./group_action.ts";
 
 /** Each step solves u' = dexp⁻¹ᵤ A(t, exp(u)·yₙ) from u = 0 in the Lie algebra, and ends at exp(u)·yₙ. */
 function liftedScheme(tableau: Coefficients, { action, sample }: Generator, length: number, context: Context): Scheme {

@@ -1,7 +1,7 @@
 /** How finely Brownian motion must be cut for the Lévy areas of noise that does not commute. */
 import { linspace } from "../../array/convert.ts";
 import type { MatrixAlgebra } from "../../linalg/matrix_algebra.ts";
-import { turning } from "../../magnus/group_action.ts";
+import { turning } from "../../linalg/norms.ts";
 import type { Context } from "../../solve/context.ts";
 import type { Settings } from "../../solve/options.ts";
 import { type LinearSde, SdeCoefficients } from "./form.ts";

@@ -1,30 +1,17 @@
 /** Σ = ∫ exp((h − s)A) H(s) exp((h − s)Aᵀ) ds over [0, h], for H(s) = (G + sG')(G + sG')ᵀ. */
 import { copy } from "../../array/dense.ts";
-import { transposeInto } from "../../linalg/dense_ops.ts";
+import { outerProduct, transposeInto } from "../../linalg/dense_ops.ts";
 import { normEnclosure } from "../../linalg/enclosure.ts";
 import { exponentialInto } from "../../linalg/exponential.ts";
 import { ExponentialAction } from "../../linalg/exponential_action.ts";
-import { largestMagnitude } from "../../linalg/norms.ts";
-import { halvings, Pade, rowNorm } from "../../linalg/pade.ts";
+import { largestMagnitude, rowNorm } from "../../linalg/norms.ts";
+import { halvings, Pade } from "../../linalg/pade.ts";
 import { orderCap, type PhiOptions } from "../../linalg/phi_options.ts";
 import { multiplyInto } from "../../linalg/product.ts";
 import type { Workspace } from "../../linalg/workspace.ts";
 
 /** Each squaring doubles the rounding error of a slow mode, so the exponential is formed anew after this many. */
 const SQUARINGS = 8;
-
-/** out = a·bᵀ, for two matrices of d rows. */
-export function outerProduct(
-  out: Float64Array,
-  a: Float64Array,
-  b: Float64Array,
-  d: number,
-  spare: Float64Array,
-): void {
-  const columns = a.length / d;
-  transposeInto(spare, b, d, columns, false);
-  multiplyInto(out, a, spare, d, columns, d, false);
-}
 
 /** Overwrites an n×n matrix with its exponential, of which only the first d rows need be right. */
 function blockExponential(

@@ -1,5 +1,6 @@
 /** The Gaussian law of one weak step, in the three forms of Jimenez and Carbonell. */
 import { copy } from "../../array/dense.ts";
+import { outerProduct } from "../../linalg/dense_ops.ts";
 import { exponentialInto } from "../../linalg/exponential.ts";
 import { LuSolver } from "../../linalg/lu.ts";
 import { largestMagnitude } from "../../linalg/norms.ts";
@@ -9,7 +10,7 @@ import { addProduct, sameEntries } from "../../linalg/real_vectors.ts";
 import { fillIrregular } from "../../linalg/vector.ts";
 import { type Context, StepFailure } from "../../solve/context.ts";
 import type { AdditiveProblem } from "../contracts.ts";
-import { CovarianceIntegral, outerProduct } from "./covariance.ts";
+import { CovarianceIntegral } from "./covariance.ts";
 import type { LocalModel } from "./local_model.ts";
 
 /**

@@ -1,13 +1,13 @@
 import { checkFunction, checkOptions } from "../array/checks.ts";
 import { sizeOf } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, InputFor, NumericArray } from "../array/types.ts";
+import { stateCoefficient } from "../solve/bound_coefficient.ts";
 import { type StateFunction, stopsOf } from "../solve/callback.ts";
 import type { Context } from "../solve/context.ts";
 import type { Field, FieldProblem } from "../solve/contracts.ts";
 import { problemBasics, type Span } from "../solve/problem.ts";
 import { type DifferentiableProblem, exponentialRosenbrock } from "./rosenbrock.ts";
 import { rungeKutta } from "./runge_kutta.ts";
-import { stateCoefficient } from "./state_coefficient.ts";
 
 /** The equation y' = f(t, y). */
 export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {

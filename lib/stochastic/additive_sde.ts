@@ -1,12 +1,11 @@
-import { checkFunction, checkInteger, checkOptions } from "../array/checks.ts";
-import { linspace } from "../array/convert.ts";
-import { describeShape, realView, sizeOf, zeros } from "../array/dense.ts";
-import { isArrayInput, shapeOf, toDense } from "../array/input.ts";
+import { checkFunction, checkOptions } from "../array/checks.ts";
+import { realView, sizeOf, zeros } from "../array/dense.ts";
 import type { RealArray, RealInput } from "../array/types.ts";
-import { type Binder, stateCoefficient } from "../runge_kutta/state_coefficient.ts";
+import { stateCoefficient, timeCoefficient } from "../solve/bound_coefficient.ts";
 import { Callback, type Layout, type StateFunction, stopsOf, type TimeFunction } from "../solve/callback.ts";
 import type { Context } from "../solve/context.ts";
 import { problemBasics, type Span } from "../solve/problem.ts";
+import { additiveTerms, noiseShape } from "./additive_noise.ts";
 import type { AdditiveProblem, AdditiveTerms } from "./contracts.ts";
 import { type JumpProblem, type JumpSource, withJumps } from "./local/jump_problem.ts";
 import { localLinearization } from "./local/strong.ts";
@@ -34,66 +33,6 @@ export interface AdditiveSdeSpec {
   readonly span: Span;
 }
 
-/** The number of times at which a `noise` that fills its `out` is watched. */
-const PROBES = 9;
-
-/** The shape of what `noise` returns, or else of the columns that it sets. */
-function probeShape(noise: TimeFunction<RealArray>, d: number, span: readonly [number, number]): number[] | undefined {
-  let columns = 0;
-  const out = realView(zeros([d, noise.length > 1 ? d : 0]).data, [d, d]);
-  const set = (_: number, j: number, value: number) => (columns = Math.max(columns, j + 1), value);
-  Object.defineProperty(out, "set", { value: set });
-  for (const t of linspace(...span, PROBES)) {
-    const value = noise(t, out);
-    if (columns === 0 && value !== out && isArrayInput(value)) return shapeOf(value);
-  }
-  return Number.isInteger(columns) && columns > 0 ? [d, columns] : undefined;
-}
-
-/** The shape in which a d×m `noise` is read. One number may stand for a 1×1 matrix. */
-export function noiseShape(
-  action: string,
-  { noise, noiseDimension }: Pick<AdditiveSdeSpec, "noise" | "noiseDimension">,
-  d: number,
-  span: readonly [number, number],
-): number[] {
-  if (noiseDimension !== undefined) return [d, checkInteger(action, "noiseDimension", noiseDimension)];
-  const shape = typeof noise === "function" ? probeShape(noise, d, span) : toDense(noise, "noise", { action }).shape;
-  if (!shape) {
-    throw new TypeError(
-      `Cannot ${action}: noise(t) gives no matrix. Return one, or fill \`out\` and give noiseDimension`,
-    );
-  }
-  if (shape.length === 2 && shape[0] === d && shape[1] > 0) return [...shape];
-  if (d === 1 && shape.length < 2 && sizeOf(shape) === 1) return [1];
-  throw new TypeError(
-    `Cannot ${action}: noise is ${describeShape(shape)}, but must be a matrix with ${d} rows, one for each entry of ` +
-      "y0, and a column for each Wiener process",
-  );
-}
-
-/** A constant or a function of t. Once bound, it is evaluated again only when t changes. */
-export function timeCoefficient(
-  action: string,
-  name: string,
-  given: RealInput | TimeFunction<RealArray>,
-  layout: Layout,
-): Binder<(t: number) => Float64Array> {
-  if (typeof given !== "function") {
-    const { data } = toDense(given, name, { action, ...layout });
-    return () => () => data;
-  }
-  return (context) => {
-    const callback = new Callback(context, name, given, layout);
-    let last = NaN, value: Float64Array;
-    return (t) => {
-      const time = context.inside(t);
-      if (time !== last || context.diagnosing) value = callback.at(t), last = time;
-      return value;
-    };
-  };
-}
-
 function bindSecondDerivative(
   context: Context,
   given: NonNullable<AdditiveSdeSpec["secondDerivative"]>,
@@ -106,17 +45,6 @@ function bindSecondDerivative(
     first.data.set(u);
     second.data.set(v);
     out.set(callback.atState(t, y));
-  };
-}
-
-/** Completes the terms of an additive problem with the product of G(t) and an increment. */
-export function additiveTerms(terms: Omit<AdditiveTerms, "addNoise">): AdditiveTerms {
-  return {
-    ...terms,
-    addNoise(out, t, _y, dw) {
-      const g = terms.noise(t), m = dw.length;
-      for (let i = 0; i < out.length; i++) for (let j = 0; j < m; j++) out[i] += g[i * m + j] * dw[j];
-    },
   };
 }
 

@@ -5,7 +5,7 @@ import { stopsOf } from "../solve/callback.ts";
 import { type Context, StepFailure } from "../solve/context.ts";
 import type { Problem } from "../solve/contracts.ts";
 import { problemBasics, type Span } from "../solve/problem.ts";
-import { additiveTerms } from "./additive_sde.ts";
+import { additiveTerms } from "./additive_noise.ts";
 import type { AdditiveProblem, AdditiveTerms } from "./contracts.ts";
 import { oscillatorMagnus } from "./oscillator_schemes.ts";
 

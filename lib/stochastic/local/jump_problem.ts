@@ -2,7 +2,7 @@ import { checkFlag, checkNonNegative, checkOptions, describeValue } from "../../
 import { toVector } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import { streamKey } from "../../numeric/random.ts";
-import { type Binder, stateCoefficient } from "../../runge_kutta/state_coefficient.ts";
+import { type Binder, stateCoefficient } from "../../solve/bound_coefficient.ts";
 import { type StateFunction, stopsOf } from "../../solve/callback.ts";
 import type { Context } from "../../solve/context.ts";
 import type { Field, Method, Problem } from "../../solve/contracts.ts";

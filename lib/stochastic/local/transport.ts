@@ -3,12 +3,11 @@ import { type Dense, describeShape, realView, sizeOf, zeros } from "../../array/
 import { toDense, toVector } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import type { DifferentiableField } from "../../runge_kutta/linearization.ts";
-import { stateCoefficient } from "../../runge_kutta/state_coefficient.ts";
+import { stateCoefficient, timeCoefficient } from "../../solve/bound_coefficient.ts";
 import { type StateFunction, stopsOf, type TimeFunction } from "../../solve/callback.ts";
 import { type Context, StepFailure } from "../../solve/context.ts";
 import { checkSpan, type Span } from "../../solve/problem.ts";
 import { PROBLEM_SUMMARY } from "../../solve/summary.ts";
-import { timeCoefficient } from "../additive_sde.ts";
 import type { StochasticProblem } from "../contracts.ts";
 import { characteristics } from "./characteristics.ts";
 

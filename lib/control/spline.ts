@@ -1,6 +1,7 @@
 import { checkInteger, checkNumber, checkOptions, checkPositive, describeValue } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
+import { intervalOf } from "../numeric/search.ts";
 import { bernsteinDerivative, bernsteinOfEnds } from "./hermite.ts";
 
 /** The highest class of a spline. */
@@ -123,13 +124,8 @@ class HermiteSpline implements Pulse {
     if (typeof t !== "number" || !(t >= -SLACK * duration && t <= duration + SLACK * duration)) {
       checkNumber("evaluate a pulse", "t", t, `a time from 0 to the pulse's duration, ${duration}`, () => false);
     }
-    let low = 0, high = knots.length - 1;
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if (knots[middle] <= t) low = middle;
-      else high = middle;
-    }
-    return this.#inside(low, t >= duration ? 1 : Math.max(0, t - knots[low]) / this.durations[low], order);
+    const k = intervalOf(knots, t);
+    return this.#inside(k, t >= duration ? 1 : Math.max(0, t - knots[k]) / this.durations[k], order);
   }
 
   #inside(segment: number, s: number, order: number): number {

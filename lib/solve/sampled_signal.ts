@@ -4,6 +4,7 @@ import { describeShape, toView, zeros } from "../array/dense.ts";
 import { toDense, toVector } from "../array/input.ts";
 import type { ArrayInput, Complex, ComplexArray, ComplexInput, RealArray, RealInput } from "../array/types.ts";
 import { splineSlopes } from "../numeric/cubic_spline.ts";
+import { intervalOf } from "../numeric/search.ts";
 import { announce } from "./listener.ts";
 import { timeSlack } from "./schedule.ts";
 
@@ -44,18 +45,6 @@ function checkTimes(action: string, given: RealInput): Float64Array {
     ? `repeats times[${k - 1}]. Drop one of them; for a jump, use interpolation: "hold"`
     : `comes after ${times[k - 1]}. Sort the samples by time`;
   throw new RangeError(`Cannot ${action}: times must be strictly increasing, but times[${k}] = ${times[k]} ${flaw}`);
-}
-
-/** The last k below the final one with times[k] ≤ t, or 0. */
-function intervalOf(times: Float64Array, t: number, guess: number): number {
-  if (times[guess] <= t && t < times[guess + 1]) return guess;
-  let low = 0;
-  for (let high = times.length - 2; low < high;) {
-    const middle = (low + high + 1) >>> 1;
-    if (times[middle] <= t) low = middle;
-    else high = middle - 1;
-  }
-  return low;
 }
 
 function outsideData(action: string, what: string, [first, last]: readonly number[]): RangeError {

@@ -1,7 +1,7 @@
 import type { Workspace } from "../linalg/workspace.ts";
+import { lastAtMost } from "../numeric/search.ts";
 import { timeSlack } from "../solve/schedule.ts";
 import type { Increments, NoiseSource, StochasticProblem, UnitVariables } from "./contracts.ts";
-import { lastAtMost } from "./polygon.ts";
 
 /**
  * Noise that its owner sets. It first watches what one step reads, and then expresses all of that in independent

@@ -1,17 +1,7 @@
 import type { Workspace } from "../linalg/workspace.ts";
+import { intervalOf } from "../numeric/search.ts";
 import { timeSlack } from "../solve/schedule.ts";
 import type { Increments } from "./contracts.ts";
-
-/** The index of the last of the ascending `times` that is at most `t`, or −1. */
-export function lastAtMost(times: ArrayLike<number>, t: number): number {
-  let low = -1, high = times.length;
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (times[middle] <= t) low = middle;
-    else high = middle;
-  }
-  return low;
-}
 
 /** Reads the polygon through given values: one row of `values` for each of the ascending `times`. */
 export class Polygon implements Increments {
@@ -60,9 +50,6 @@ export class Polygon implements Increments {
 
   /** The piece that holds `t`, or the nearest one. */
   #find(t: number): number {
-    const times = this.#times, k = this.#piece;
-    if (times[k] <= t && t < times[k + 1]) return k;
-    if (k + 2 < times.length && times[k + 1] <= t && t < times[k + 2]) return ++this.#piece;
-    return this.#piece = Math.max(0, Math.min(times.length - 2, lastAtMost(times, t)));
+    return this.#piece = intervalOf(this.#times, t, this.#piece);
   }
 }

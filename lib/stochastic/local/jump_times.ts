@@ -1,7 +1,7 @@
 /** When jumps happen. A clock keeps nothing between calls, so steps may be taken and replayed in any order. */
 import { checkNumber } from "../../array/checks.ts";
 import { streamKey, uniformAt } from "../../numeric/random.ts";
-import { lastAtMost } from "../polygon.ts";
+import { lastAtMost } from "../../numeric/search.ts";
 
 /** The times of one source of jumps. */
 export interface JumpClock {

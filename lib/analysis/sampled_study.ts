@@ -5,6 +5,7 @@ import type { ArrayInput, RealInput } from "../array/types.ts";
 import { dispatch } from "../ensemble/dispatch.ts";
 import { pathSeed, type Sample, Sampler } from "../ensemble/sampler.ts";
 import { blockAt } from "../ensemble/tally.ts";
+import { allFinite } from "../linalg/real_vectors.ts";
 import { checkSeed, freshSeed } from "../numeric/random.ts";
 import type { Method } from "../solve/contracts.ts";
 import { Progress, type ProgressOptions } from "../solve/progress.ts";
@@ -122,7 +123,7 @@ export async function sampledStudy(
       const value = typeof reference === "function" ? reference(polygons?.[k] ?? pathAt(first + k)) : reference;
       const { data } = toDense(value as ArrayInput, "the reference", { action, ...layout, allowNonFinite: true });
       values.set(data, k * width);
-      failed[k] = data.every(Number.isFinite) ? 0 : 1;
+      failed[k] = allFinite(data) ? 0 : 1;
     }
     return { values, failed };
   }

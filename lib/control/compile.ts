@@ -1,10 +1,11 @@
 import { checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
 import { type Dense, realView, toView, zeros } from "../array/dense.ts";
-import { findNonFinite, toDense, toVector, tryRead } from "../array/input.ts";
+import { toDense, toVector, tryRead } from "../array/input.ts";
 import type { ArrayInput, ComplexArray, RealArray, RealInput } from "../array/types.ts";
 import { denseExponential } from "../linalg/exponential.ts";
 import { expmv } from "../linalg/expmv.ts";
 import { isOperator, type Operator } from "../linalg/operator.ts";
+import { allFinite } from "../linalg/real_vectors.ts";
 import { scale } from "../linalg/vector.ts";
 import type { PauliSum } from "../quantum/pauli.ts";
 import { FREE_DIMENSION, LieBasis, MAX_BASIS_DOUBLES } from "./bracket_space.ts";
@@ -147,7 +148,7 @@ class Compiled implements CompiledMagnus {
   #load(t: number, d: RealInput): void {
     checkNumber(EVALUATE, "t", t);
     const drive = this.#drive, { variables } = this.#polynomials, [a, b] = this.#basis.scales;
-    if (!tryRead({ shape: [drive.length], complex: false, data: drive }, d) || !drive.every(Number.isFinite)) {
+    if (!tryRead({ shape: [drive.length], complex: false, data: drive }, d) || !allFinite(drive)) {
       const given = toVector(d, "d", { action: EVALUATE });
       if (given.length > drive.length) {
         throw new RangeError(
@@ -167,7 +168,7 @@ class Compiled implements CompiledMagnus {
     this.#load(t, d);
     const out = new Float64Array(this.dimension);
     this.#polynomials.evaluate(out, 0, depth);
-    if (!findNonFinite({ shape: [out.length], complex: false, data: out }, "a")) return out;
+    if (allFinite(out)) return out;
     throw new RangeError(`Cannot ${EVALUATE}: they overflow at t = ${t}. The series needs ∫‖H‖dt < π`);
   }
 

@@ -3,6 +3,7 @@ import { checkPositive, describeValue } from "../array/checks.ts";
 import { copy, type Dense, describeShape, sizeOf, toView, zeros } from "../array/dense.ts";
 import { findNonFinite, isArrayInput, isComplexInput, shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
+import { allFinite } from "../linalg/real_vectors.ts";
 import { declaredSize, type Sampler } from "../magnus/coefficient.ts";
 import { Callback, stopsOf } from "../solve/callback.ts";
 import type { Context } from "../solve/context.ts";
@@ -98,7 +99,7 @@ export function delayBasics<State extends NumericArray>(
     const callback = new Callback(context, "history", history, joint);
     return (out, t) => {
       const time = Math.max(first - reach, Math.min(first, t)), data = callback.at(time);
-      if (!data.every(Number.isFinite)) {
+      if (!allFinite(data)) {
         const flaw = findNonFinite({ shape, complex, data }, `history(${time})`);
         throw new RangeError(`Cannot solve: ${flaw}, but every entry must be finite`);
       }

@@ -1,9 +1,10 @@
 import { checkInteger, checkNumber, checkOptions, checkPositive } from "../array/checks.ts";
 import { type Dense, denseIdentity, toView, zeros } from "../array/dense.ts";
-import { findNonFinite, toDense, toVector } from "../array/input.ts";
+import { toDense, toVector } from "../array/input.ts";
 import type { ComplexArray, RealInput } from "../array/types.ts";
 import { generalEigenvalues } from "../linalg/general_eigen.ts";
 import { modulus } from "../linalg/norms.ts";
+import { allFinite } from "../linalg/real_vectors.ts";
 import { isLinearProblem, type LinearProblem } from "../magnus/contracts.ts";
 import { generatorSize } from "../magnus/group_action.ts";
 import { linearProblem } from "../magnus/linear_ode.ts";
@@ -58,7 +59,7 @@ function submatrix({ shape: [size], complex, data }: Dense, kept: number[], imag
 /** The eigenvalues of a real matrix that acts on states of the problem, one after the other. */
 function spectrum(matrix: Dense, { start: { shape: [d], complex } }: Problem): Dense {
   const { shape: [size], data } = matrix;
-  if (findNonFinite(matrix, "")) {
+  if (!allFinite(matrix.data)) {
     throw new RangeError(`Cannot ${ACTION}: a coefficient is not finite, or the solution overflows within one period`);
   }
   const all = Array.from({ length: size }, (_, j) => j).filter((j) => !complex || j % (2 * d) < d);

@@ -1,8 +1,8 @@
 import { zeros } from "../array/dense.ts";
 import type { RealArray } from "../array/types.ts";
+import { allFinite } from "../linalg/real_vectors.ts";
 import { type Context, StepFailure } from "../solve/context.ts";
 import type { Method, Problem, Scheme } from "../solve/contracts.ts";
-import { allFinite } from "../solve/integrator.ts";
 import type { StochasticProblem, StochasticScheme } from "../stochastic/contracts.ts";
 import { derivedProblem } from "../stochastic/derived.ts";
 import type { BatchNoise } from "./batch_noise.ts";

@@ -1,12 +1,12 @@
 /** One thread's share of a batch of time steps: section 4 of Krull and Minion (2019). */
 import { copy } from "../array/dense.ts";
+import { allFinite } from "../linalg/real_vectors.ts";
 import { dot, fillIrregular } from "../linalg/vector.ts";
 import { withWorkspace, Workspace } from "../linalg/workspace.ts";
 import { type CollocationName, collocationRule } from "../magnus/collocation_rules.ts";
 import { PicardStep, StepPropagator, Sweeper } from "../magnus/collocation_step.ts";
 import { isLinearProblem, type LieProblem } from "../magnus/contracts.ts";
 import { type Context, plainContext } from "../solve/context.ts";
-import { allFinite } from "../solve/integrator.ts";
 import { emptyStats, type Stats } from "../solve/stats.ts";
 import { Board, type BoardMemory } from "./time_board.ts";
 

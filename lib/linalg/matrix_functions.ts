@@ -1,18 +1,19 @@
 /** The public exponential and φ functions. */
 import { checkInteger } from "../array/checks.ts";
 import { type Dense, toView } from "../array/dense.ts";
-import { findNonFinite, toSquare } from "../array/input.ts";
+import { toSquare } from "../array/input.ts";
 import type { ArrayInput, ArrayOf } from "../array/types.ts";
 import { exponentialInto } from "./exponential.ts";
 import { toModerateSquare } from "./operands.ts";
 import { phiFunctions } from "./phi.ts";
+import { allFinite } from "./real_vectors.ts";
 import { readSmallSquare, toSquareView } from "./small_matrices.ts";
 
 /** A result shows whether the input was finite, which saves a pass over the input. */
 const UNCHECKED = { action: "exponentiate", allowNonFinite: true };
 
 function refuseOverflow(result: Dense, input: ArrayInput, action: string): void {
-  if (findNonFinite(result, "") === undefined) return;
+  if (allFinite(result.data)) return;
   toSquare(input, "A", { action });
   throw new RangeError(`Cannot ${action}: the result overflows, because A has too large an eigenvalue or entry`);
 }

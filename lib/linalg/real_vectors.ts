@@ -20,3 +20,10 @@ export function sameEntries(a: Float64Array, b: Float64Array): boolean {
 export function keepLarger(out: Float64Array, other: Float64Array): void {
   for (let i = 0; i < out.length; i++) if (!(Math.abs(other[i]) <= Math.abs(out[i]))) out[i] = other[i];
 }
+
+/** Whether every entry is finite. */
+export function allFinite(values: Float64Array): boolean {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i] * 0;
+  return sum === 0;
+}

@@ -1,3 +1,4 @@
+import { allFinite } from "../linalg/real_vectors.ts";
 import type { Workspace } from "../linalg/workspace.ts";
 import { Context, StepFailure } from "./context.ts";
 import type { Interpolant, Problem, Scheme } from "./contracts.ts";
@@ -22,13 +23,6 @@ const RETREAT = 0.2;
 const MAX_REJECTIONS = 1000;
 /** The most steps in one `Scheme.advance`, which bounds the work that a failure wastes. */
 const MAX_RUN = 4096;
-
-/** Whether every entry is finite. */
-export function allFinite(values: Float64Array): boolean {
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i] * 0;
-  return sum === 0;
-}
 
 /** Takes the steps of one solve, and holds the latest. It knows nothing of saving or events. */
 export class Integrator implements StepRecord {

@@ -1,8 +1,9 @@
 import { type Dense, toView, zeros } from "../array/dense.ts";
 import { explainMisfit, isComplexInput, shapeOf, toVector, tryRead } from "../array/input.ts";
 import type { NumericArray, RealInput } from "../array/types.ts";
+import { allFinite } from "../linalg/real_vectors.ts";
 import type { Interpolant, Problem } from "./contracts.ts";
-import { allFinite, type Integrator } from "./integrator.ts";
+import type { Integrator } from "./integrator.ts";
 import { findMisuse, VIEW_ADVICE } from "./misuse.ts";
 import { timeSlack } from "./schedule.ts";
 import { Trajectory } from "./trajectory.ts";

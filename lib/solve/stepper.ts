@@ -1,11 +1,12 @@
 import { checkNumber } from "../array/checks.ts";
 import { toView, zeros } from "../array/dense.ts";
 import type { NumericArray } from "../array/types.ts";
+import { allFinite } from "../linalg/real_vectors.ts";
 import { withWorkspace, Workspace } from "../linalg/workspace.ts";
 import { Context, StepFailure } from "./context.ts";
 import type { Problem } from "./contracts.ts";
 import { prepareScheme } from "./doubling.ts";
-import { allFinite, Integrator } from "./integrator.ts";
+import { Integrator } from "./integrator.ts";
 import { resolveSettings, type StepOptions } from "./options.ts";
 import { reported } from "./solution.ts";
 import type { Stats } from "./stats.ts";

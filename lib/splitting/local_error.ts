@@ -1,10 +1,11 @@
 /** The exact local error of a splitting of y' = (A + B)y: Theorem 1 of Descombes and Thalhammer (2010). */
 import { checkFlag, checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
 import { asComplex, type Dense, denseIdentity, toView, zeros } from "../array/dense.ts";
-import { findNonFinite, toDense, toSquare } from "../array/input.ts";
+import { toDense, toSquare } from "../array/input.ts";
 import type { ArrayInput, Complex, NumericArray } from "../array/types.ts";
 import { denseProduct, denseSum } from "../linalg/dense_ops.ts";
 import { denseExponential } from "../linalg/exponential.ts";
+import { allFinite } from "../linalg/real_vectors.ts";
 import { scale } from "../linalg/vector.ts";
 import { gaussLegendre } from "../numeric/gauss_legendre.ts";
 import { readScheme, type SplittingScheme } from "./table.ts";
@@ -101,6 +102,6 @@ export function splittingError(options: SplittingErrorOptions): NumericArray {
     const exact = denseExponential(times(real(h * (1 - nodes[k])), denseSum(A, B)));
     error = denseSum(error, denseProduct(exact, remainder(A, B, stages, h * nodes[k])), h * weights[k]);
   }
-  if (findNonFinite(error, "")) throw new RangeError(`Cannot ${action}: the backward flows overflow. Shorten h`);
+  if (!allFinite(error.data)) throw new RangeError(`Cannot ${action}: the backward flows overflow. Shorten h`);
   return toView(error);
 }

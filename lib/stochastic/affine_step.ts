@@ -1,8 +1,8 @@
+import { allFinite } from "../linalg/real_vectors.ts";
 import { fillIrregular } from "../linalg/vector.ts";
 import type { Workspace } from "../linalg/workspace.ts";
 import { multiplyInto } from "../linalg/product.ts";
 import type { Scheme } from "../solve/contracts.ts";
-import { allFinite } from "../solve/integrator.ts";
 import { isAdditive, type StochasticProblem } from "./contracts.ts";
 import type { NoiseProbe } from "./noise_probe.ts";
 

@@ -2,11 +2,11 @@
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import { type Dense, toView, zeros } from "../../array/dense.ts";
 import type { NumericArray, RealArray, RealInput } from "../../array/types.ts";
+import { allFinite } from "../../linalg/real_vectors.ts";
 import { withWorkspace } from "../../linalg/workspace.ts";
 import { bindAction } from "../../magnus/group_action.ts";
 import { type Context, plainContext } from "../../solve/context.ts";
 import type { Method, Scheme } from "../../solve/contracts.ts";
-import { allFinite } from "../../solve/integrator.ts";
 import { checkProblem, type StepOptions } from "../../solve/options.ts";
 import { solve } from "../../solve/solve.ts";
 import { derivedProblem } from "../derived.ts";

@@ -2,10 +2,9 @@
 import { checkChoice, checkInteger, checkOptions } from "../../array/checks.ts";
 import { copy, zeros } from "../../array/dense.ts";
 import type { PhiSum } from "../../linalg/phi_sum.ts";
-import { addProduct } from "../../linalg/real_vectors.ts";
+import { addProduct, allFinite } from "../../linalg/real_vectors.ts";
 import { Linearization } from "../../runge_kutta/linearization.ts";
 import type { Context } from "../../solve/context.ts";
-import { allFinite } from "../../solve/integrator.ts";
 import type { Settings } from "../../solve/options.ts";
 import { beside } from "../../solve/schedule.ts";
 import { METHOD_SUMMARY } from "../../solve/summary.ts";

@@ -3,6 +3,7 @@
  * no relation. It is the logarithm of the Dyson series, whose iterated integrals of powers of s are elementary. That
  * gives the series of dos Santos and Kokkelmans (2025) without their trees, of which depth 12 alone has 58786.
  */
+import { total } from "../numeric/total.ts";
 
 /** The powers γ ≥ 1 in a product of coefficients u_γ, largest first. The factors u_0 follow from the word. */
 export type Powers = readonly number[];
@@ -48,7 +49,7 @@ class SeriesAlgebra {
     this.#cut = cut;
     this.powers = Array.from({ length: cut.degree }, (_, total) => partitions(total, cut.derivatives)).flat()
       .filter((powers) => powers.length <= cut.depth);
-    this.weights = this.powers.map((powers) => powers.reduce((sum, power) => sum + power, 0));
+    this.weights = this.powers.map(total);
     const index = new Map(this.powers.map((powers, i) => [powers.join(), i]));
     this.#times = this.powers.map((left, i) =>
       this.powers.slice(0, this.#upTo(cut.degree - 1 - this.weights[i]))

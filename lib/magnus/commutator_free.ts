@@ -1,4 +1,5 @@
 import { checkOptions } from "../array/checks.ts";
+import { total } from "../numeric/total.ts";
 import type { Method } from "../solve/contracts.ts";
 import { METHOD_SUMMARY } from "../solve/summary.ts";
 import {
@@ -83,7 +84,7 @@ export function commutatorFree(options: CommutatorFreeOptions = {}): CommutatorF
   }
   const estimate = options.estimator ?? (own ? "doubling" : "embedded");
   const { exponential, estimator } = readProductOptions(action, { ...options, estimator: estimate });
-  const { name, order, c, a, imaginary } = table, rowSums = a.map((row) => row.reduce((total, x) => total + x));
+  const { name, order, c, a, imaginary } = table, rowSums = a.map(total);
   const prepare = productPreparer(() => formulasOf(table, rowSums), estimator);
   return {
     ...METHOD_SUMMARY,

@@ -2,6 +2,7 @@
 import { checkChoice, checkInteger, checkOptions } from "../array/checks.ts";
 import { describeShape } from "../array/dense.ts";
 import { toDense, toVector } from "../array/input.ts";
+import { total } from "../numeric/total.ts";
 
 /** A step is exp(hB_J)···exp(hB₁) with Bⱼ = Σₖ aⱼₖ·A(t + cₖh). The first row acts first. */
 export interface CommutatorFreeTable {
@@ -122,7 +123,7 @@ export function stageTable(action: string, scheme: CommutatorFreeName | Commutat
   const [a, imaginary] = [0, data.length / 2].map((start) =>
     Array.from({ length: shape[0] }, (_, j) => c.map((_, k) => data[start + j * c.length + k]))
   );
-  const [re, im] = [a, imaginary].map((rows) => rows.flat().reduce((sum, weight) => sum + weight, 0));
+  const [re, im] = [a, imaginary].map((rows) => total(rows.flat()));
   if (Math.hypot(re - 1, im) > 1e-10) {
     throw new RangeError(`Cannot ${action}: scheme.a sums to ${re}${im ? ` + ${im}i` : ""}, but must sum to 1`);
   }

@@ -1,4 +1,5 @@
 /** Polynomials that are given by their values at Chebyshev points. See Berrut and Trefethen (2004). */
+import { total } from "./total.ts";
 
 const known = new Map<number, readonly number[]>();
 
@@ -38,7 +39,7 @@ export function differentiationMatrix(degree: number): number[][] {
       i === j ? 0 : barycentricWeight(j, degree) / barycentricWeight(i, degree) /
         (Math.sin(angle * (i + j)) * Math.sin(angle * (i - j)))
     );
-    row[i] = -row.reduce((sum, entry) => sum + entry, 0);
+    row[i] = -total(row);
     return row;
   });
 }

@@ -2,6 +2,7 @@
 import { checkChoice, checkOptions } from "../array/checks.ts";
 import { addScaled, scale } from "../linalg/vector.ts";
 import { type CommutatorFreeTable, type StageTable, stageTable } from "../magnus/commutator_free_tables.ts";
+import { total } from "../numeric/total.ts";
 import type { Context } from "../solve/context.ts";
 import type { Method, Scheme } from "../solve/contracts.ts";
 import { METHOD_SUMMARY } from "../solve/summary.ts";
@@ -11,7 +12,6 @@ import { readScheme, type SplittingScheme, type Table } from "../splitting/table
 import { AxisDifference } from "./differences.ts";
 import { Terms } from "./grid_model.ts";
 import { type GridProblem, isGridProblem } from "./grid_problem.ts";
-import { total } from "./observables.ts";
 import { potentialFlow } from "./real_time.ts";
 
 /** The options of {@linkcode commutatorFreeSplitting}. */

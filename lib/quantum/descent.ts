@@ -1,10 +1,10 @@
 /** Minimises the energy on a mass shell by preconditioned conjugate gradients (Antoine, Levitt and Tang 2017). */
 import { FftPlan } from "../linalg/fft_plan.ts";
 import { addScaled, dot, scale } from "../linalg/vector.ts";
+import { total } from "../numeric/total.ts";
 import { addProduct } from "./grid_model.ts";
 import { forEachAlong } from "./lattice.ts";
 import type { MassShell } from "./mass_shell.ts";
-import { total } from "./observables.ts";
 
 /** One move changes no component by more than this share of its norm. */
 const LONGEST_MOVE = 1 / 2;

@@ -1,5 +1,6 @@
 /** A start for the search for a ground state. */
 import { fillIrregular } from "../linalg/vector.ts";
+import { total } from "../numeric/total.ts";
 import { forEachAlong } from "./lattice.ts";
 import type { MassShell } from "./mass_shell.ts";
 
@@ -11,7 +12,7 @@ function fillingLevel({ terms, masses, floors }: MassShell, j: number): number {
   const { grid, kappa, coupling, components } = terms.model;
   const potential = terms.potentialAt(0).subarray(j * grid.size, (j + 1) * grid.size);
   const repulsion = Math.max(0, masses.reduce((sum, mass, k) => sum + coupling[j * components + k] * mass, 0));
-  const confinement = Math.PI ** 2 * kappa[j].reduce((sum, value) => sum + value);
+  const confinement = Math.PI ** 2 * total(kappa[j]);
   const needed = (points: number) => {
     const volume = points * grid.cellVolume;
     return confinement / volume ** (2 / grid.shape.length) + repulsion / volume;

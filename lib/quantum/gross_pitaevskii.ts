@@ -4,6 +4,7 @@ import { asComplex, type Dense, toView, zeros } from "../array/dense.ts";
 import { isComplexInput } from "../array/input.ts";
 import type { ArrayInput, ComplexArray } from "../array/types.ts";
 import { addScaled } from "../linalg/vector.ts";
+import { total } from "../numeric/total.ts";
 import type { FieldProblem } from "../solve/contracts.ts";
 import { checkSpan, type Span } from "../solve/problem.ts";
 import { PROBLEM_SUMMARY } from "../solve/summary.ts";
@@ -13,7 +14,7 @@ import { type GridModel, type GridTerms, readModel } from "./grid_model.ts";
 import { gridMembers, type GridProblem } from "./grid_problem.ts";
 import { turnFields } from "./grid_transfer.ts";
 import { countFields, type Lattice, type PointFunction, readFields, tabulate } from "./lattice.ts";
-import { angularMomenta, chemicalPotentialOf, componentDot, energyOf, integrals, total } from "./observables.ts";
+import { angularMomenta, chemicalPotentialOf, componentDot, energyOf, integrals } from "./observables.ts";
 
 /** A state: an array on the grid or a function of `x`; for several components, a list of them or one larger array. */
 export type StateInput = ArrayInput | PointFunction | readonly (ArrayInput | PointFunction)[];

@@ -4,6 +4,7 @@ import { type Dense, toView, zeros } from "../array/dense.ts";
 import { shapeOf, toVector } from "../array/input.ts";
 import type { ComplexArray } from "../array/types.ts";
 import { divide, norm } from "../linalg/vector.ts";
+import { total } from "../numeric/total.ts";
 import { layoutOf, shortNumber, summaryText, withSummary } from "../solve/summary.ts";
 import { descend, type Outcome } from "./descent.ts";
 import { firstGuess } from "./first_guess.ts";
@@ -12,7 +13,6 @@ import { type GridModel, readModel, Terms } from "./grid_model.ts";
 import { checkRotation, type CondensateTerms, readState, type StateInput } from "./gross_pitaevskii.ts";
 import { countFields } from "./lattice.ts";
 import { MassShell } from "./mass_shell.ts";
-import { total } from "./observables.ts";
 import { relax, type RelaxationOptions } from "./relaxation.ts";
 import type { Resolution } from "./resolution.ts";
 

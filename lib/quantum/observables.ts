@@ -1,6 +1,7 @@
 /** Integrals of a state of a condensate. */
 import type { Dense } from "../array/dense.ts";
 import { dot } from "../linalg/vector.ts";
+import { total } from "../numeric/total.ts";
 import { withFields } from "./fourier_grid.ts";
 import { type GridHost, type GridModel, Terms } from "./grid_model.ts";
 import { forEachAlong, type Lattice } from "./lattice.ts";
@@ -78,11 +79,6 @@ export function integrals(model: GridModel, state: Dense, t: number, rate: numbe
   const momenta = rate === 0 ? undefined : angularMomenta(model, state);
   return withFields(state, (host, y) => integralsOf(new Terms(model, host), y, t))
     .map((own, j) => momenta ? { ...own, linear: own.linear - rate * momenta[j] } : own);
-}
-
-/** The sum of a list. */
-export function total(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0);
 }
 
 /** The energy, in which each pair of particles counts once. */

@@ -3,6 +3,7 @@ import { checkOptions } from "../array/checks.ts";
 import { type Dense, toView } from "../array/dense.ts";
 import type { ComplexArray } from "../array/types.ts";
 import { dot } from "../linalg/vector.ts";
+import { total } from "../numeric/total.ts";
 import { StepFailure } from "../solve/context.ts";
 import type { Method } from "../solve/contracts.ts";
 import { Integrator } from "../solve/integrator.ts";
@@ -12,7 +13,6 @@ import type { Outcome } from "./descent.ts";
 import { gridMembers, type GridProblem } from "./grid_problem.ts";
 import { imaginaryTimeParts } from "./imaginary_time.ts";
 import type { MassShell } from "./mass_shell.ts";
-import { total } from "./observables.ts";
 
 /** How the steps in imaginary time are taken. The defaults are adaptive steps of "Mod" with `rtol: 1e-5`. */
 export type RelaxationOptions = Pick<

@@ -4,6 +4,7 @@ import type { Host } from "../linalg/operator.ts";
 import { dampAmplitudes, turnPhases } from "../linalg/pointwise.ts";
 import { addScaled } from "../linalg/vector.ts";
 import type { Workspace } from "../linalg/workspace.ts";
+import { total } from "../numeric/total.ts";
 import type { Lattice } from "./lattice.ts";
 
 /** A scheme has at most about this many different substeps. */
@@ -98,7 +99,7 @@ export class Kinetic {
         return symbol.subarray(0, length);
       })
     );
-    const doubles = 2 * kappa.length * grid.shape.reduce((sum, n) => sum + n);
+    const doubles = 2 * kappa.length * total(grid.shape);
     this.#flows = new SubstepCache(doubles, () => tables(host.workspace), (factors, re, im) => {
       for (let field = 0; field < factors.length; field++) {
         for (let axis = 0; axis < factors[field].length; axis++) {

@@ -2,6 +2,7 @@ import { checkChoice, checkInteger, checkOptions } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
 import { gaussLegendre } from "../numeric/gauss_legendre.ts";
 import { interpolatoryWeights } from "../numeric/lagrange.ts";
+import { total } from "../numeric/total.ts";
 import { DORMAND_PRINCE_853 } from "./dormand_prince_853.ts";
 
 /** A Runge-Kutta scheme in Butcher's notation. */
@@ -78,8 +79,6 @@ const OTHER_NAMES: Record<string, TableauName> = { RK45: "DP54", DOPRI5: "DP54",
 
 /** Those names. */
 export type TableauAlias = "RK45" | "DOPRI5" | "DOP853";
-
-const total = (values: readonly number[]) => values.reduce((sum, x) => sum + x, 0);
 
 function complete(action: string, name: string, tableau: Tableau | Scheme853): Coefficients {
   const order = checkInteger(action, "scheme.order", tableau.order, 1, 20);

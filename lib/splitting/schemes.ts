@@ -5,6 +5,7 @@
  * from Blanes and Moan (2002).
  */
 import type { Complex } from "../array/types.ts";
+import { total } from "../numeric/total.ts";
 import type { SplittingTable, SplittingWeight } from "./table.ts";
 
 /** The names of the built-in splitting schemes. */
@@ -34,7 +35,6 @@ const symmetric = (half: List): List => [...half, ...half.slice(0, -1).reverse()
 /** The list followed by its reverse. */
 const palindromic = (half: List): List => [...half, ...half.toReversed()];
 const z = (re: number, im: number): Complex => ({ re, im });
-const sum = (list: readonly number[]) => list.reduce((total, x) => total + x);
 
 function table(order: number, list: List, parts = 2): SplittingTable {
   const [a, b, ...more] = Array.from({ length: parts }, (_, part) => list.filter((_, k) => k % parts === part));
@@ -53,13 +53,13 @@ function yoshida(): SplittingTable {
 
 function rkn6(): SplittingTable {
   const b = [0.0829844064174052, 0.396309801498368, -0.0390563049223486], a = [0.245298957184271, 0.604872665711080];
-  return table(4, [0, ...symmetric([b[0], a[0], b[1], a[1], b[2], 1 / 2 - sum(a), 1 - 2 * sum(b)])]);
+  return table(4, [0, ...symmetric([b[0], a[0], b[1], a[1], b[2], 1 / 2 - total(a), 1 - 2 * total(b)])]);
 }
 
 function rkn11(): SplittingTable {
   const b = [0.0414649985182624, 0.198128671918067, -0.0400061921041533, 0.0752539843015807, -0.0115113874206879];
   const a = [0.123229775946271, 0.290553797799558, -0.127049212625417, -0.246331761062075, 0.357208872795928];
-  return table(6, [0, ...symmetric([...b.flatMap((weight, j) => [weight, a[j]]), 1 / 2 - sum(b), 1 - 2 * sum(a)])]);
+  return table(6, [0, ...symmetric([...b.flatMap((weight, j) => [weight, a[j]]), 1 / 2 - total(b), 1 - 2 * total(a)])]);
 }
 
 /** The leading errors of the two roots a = (3 ∓ √5)/4 are parallel, with the ratio γ. */

@@ -33,7 +33,8 @@ export class Callback {
   readonly #stateView: NumericArray;
   readonly #takesOut: boolean;
   readonly #mayFill: boolean;
-  #unseen = true;
+  /** Whether it takes `out`, and its first call has treated that as a view. */
+  #fills = false;
 
   /** Binds `call`, whose values have the layout `value`. Give `state` if it is a function of the state too. */
   constructor(context: Context, name: string, call: (...args: never[]) => unknown, value: Layout, state?: Layout) {
@@ -98,8 +99,7 @@ export class Callback {
   }
 
   #take(t: number, result: unknown): Float64Array {
-    if (this.#unseen) this.#checkFirstCall(t);
-    if (!(result === undefined && this.#takesOut)) this.#read(t, result);
+    if (!(result === undefined && this.#fills)) this.#read(t, result);
     if (this.#context.diagnosing) {
       const flaw = findNonFinite(this.#value, this.#label(t));
       if (flaw) throw new StepFailure(flaw);
@@ -107,13 +107,13 @@ export class Callback {
     return this.#value.data;
   }
 
-  #checkFirstCall(t: number): void {
-    if (wasIndexed(this.#out)) throw this.#misused("indexed", t);
-    this.#unseen = false;
-  }
-
   #read(t: number, result: unknown): void {
     const value = this.#value;
+    if (this.#takesOut && !this.#fills) {
+      if (wasIndexed(this.#out)) throw this.#misused("indexed", t);
+      this.#fills = true;
+      if (result === undefined) return;
+    }
     if (!Array.isArray(result) && isPartOf(this.#out, result)) return;
     // `(t, out) => out.set(0, 1, t)` returns the number that it stored.
     if (typeof result === "number" && this.#takesOut && (sizeOf(value.shape) > 1 || value.data.some(Boolean))) return;

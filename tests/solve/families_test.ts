@@ -45,13 +45,16 @@ Deno.test("the table holds every exported method and problem builder", { ignore:
     );
   const text = sources(new URL("../../lib/", import.meta.url)).join("\n");
   const listed = new Set(ROWS.flatMap(({ builder, maker }) => [builder, maker]));
-  // A method's type says so, and a builder's options hold a span.
-  const found = Object.entries({ ...L, ...quantum }).filter(([name, value]) => {
-    const returned = new RegExp(String.raw`export function ${name}\b[^;]*?\): (\w+)`).exec(text)?.[1] ?? "";
-    return returned.endsWith("Method") || /Problem|[OS]de$/.test(returned) ||
-      (typeof value === "function" && /problemBasics\("/.test(String(value)));
-  }).map(([name]) => name);
-  assert(found.length > 40, `only ${found} were recognised`);
+  const parentsOf = (type) =>
+    new RegExp(String.raw`export interface ${type}\b(?:<[^{]*?>)?\s+extends ([^{]*)`).exec(text)?.[1].match(/\b\w+/g) ??
+      [];
+  const steps = (type, depth = 0) =>
+    type === "Method" || type === "Problem" ||
+    (depth < 4 && parentsOf(type).some((parent) => steps(parent, depth + 1)));
+  const found = Object.keys({ ...L, ...quantum }).filter((name) =>
+    steps(new RegExp(String.raw`export function ${name}\b[^;]*?\): (\w+)`).exec(text)?.[1] ?? "void")
+  );
+  assertEquals([...listed].filter((name) => !found.includes(name)), ["the default"]);
   assertEquals(found.filter((name) => !listed.has(name)), []);
 });
 

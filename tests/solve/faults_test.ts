@@ -175,6 +175,11 @@ Deno.test("events are found under a growing solution, and early in a vast span",
   assertClose(solve(circle, { events: [{ ...events[0], terminal: true }] }).events[0].t, Math.PI / 2, 1e-12);
 });
 
+Deno.test("invariantDrift() refuses a drift relative to zero", () => {
+  const solution = solve(ode({ f: () => [1], y0: [0], span }));
+  assertThrows(() => L.invariantDrift(solution, (_, y) => y.get(0), { relative: true }), RangeError, "starts at 0");
+});
+
 Deno.test("a tolerance below rounding gives the best that doubles can", () => {
   const problem = ode({ f: (_, y) => [y.get(1), -y.get(0)], y0: [1, 0], span });
   assertClose(solve(problem, { rtol: 1e-30, atol: 1e-30 }).final, [Math.cos(1), -Math.sin(1)], 1e-14);

@@ -28,7 +28,8 @@ export function shapeOf(value: unknown): number[] {
   let first = isComplexInput(value) ? value.re ?? value.im : value;
   const shape: number[] = [];
   for (; isList(first) && shape.length < MAX_AXES; first = first[0]) shape.push(first.length);
-  return isView(first) ? [...shape, ...first.shape] : shape;
+  if (isView(first)) { for (let axis = 0; axis < first.shape.length; axis++) shape.push(first.shape[axis]); }
+  return shape;
 }
 
 function copyView(data: Float64Array, at: number, view: StridedView, axis: number, from: number): number {
@@ -89,11 +90,28 @@ function copyRows(data: Float64Array, at: number, rows: unknown[], columns: numb
   return true;
 }
 
-function copyPart(data: Float64Array, at: number, value: unknown, shape: readonly number[]): boolean {
-  if (shape.length === 2 && Array.isArray(value) && value.length === shape[0] && copyRows(data, at, value, shape[1])) {
-    return true;
+/** `copyReal` for a matrix view of doubles, which is what we return. Its loop meets only one kind of storage. */
+function copyMatrixView(data: Float64Array, at: number, view: StridedView, rows: number, columns: number): boolean {
+  const { shape, stride, offset, data: source } = view;
+  if (!(source instanceof Float64Array) || shape.length !== 2 || shape[0] !== rows || shape[1] !== columns) {
+    return false;
   }
-  return copyReal(data, at, value, shape, 0) >= 0;
+  const down = stride[0], across = stride[1], size = rows * columns;
+  if (size > 64 && across === 1 && down === columns && offset === 0 && source.length === size) data.set(source, at);
+  else {
+    for (let i = 0; i < rows; i++) {
+      for (let j = 0, from = offset + i * down; j < columns; j++, from += across) data[at++] = source[from];
+    }
+  }
+  return true;
+}
+
+function copyPart(data: Float64Array, at: number, value: unknown, shape: readonly number[]): boolean {
+  const copied = shape.length === 2 &&
+    (Array.isArray(value)
+      ? value.length === shape[0] && copyRows(data, at, value, shape[1])
+      : isView(value) && copyMatrixView(data, at, value, shape[0], shape[1]));
+  return copied || copyReal(data, at, value, shape, 0) >= 0;
 }
 
 /** The key under which a complex value holds a part that would otherwise be taken for zero, as in `{ re, imag }`. */

@@ -20,8 +20,7 @@ export function imaginaryDot(x: usize, y: usize, n: usize): f64 {
   return dot(x, y + (n << 2), n >> 1) - dot(x + (n << 2), y, n >> 1);
 }
 
-/** w += s·x, and then w·v. `v` may be `w`. */
-export function addAndDot(w: usize, s: f64, x: usize, v: usize, n: usize): f64 {
+@inline function addThenDot(SQUARE: bool, w: usize, s: f64, x: usize, v: usize, n: usize): f64 {
   const scale = f64x2.splat(s);
   let a = f64x2.splat(0), b = a, c = a, d = a, i: usize = 0;
   for (const end = (n & ~7) << 3; i < end; i += 64) {
@@ -32,10 +31,10 @@ export function addAndDot(w: usize, s: f64, x: usize, v: usize, n: usize): f64 {
     v128.store(at, q, 16);
     v128.store(at, r, 32);
     v128.store(at, t, 48);
-    a = fma(p, v128.load(other), a);
-    b = fma(q, v128.load(other, 16), b);
-    c = fma(r, v128.load(other, 32), c);
-    d = fma(t, v128.load(other, 48), d);
+    a = fma(p, SQUARE ? p : v128.load(other), a);
+    b = fma(q, SQUARE ? q : v128.load(other, 16), b);
+    c = fma(r, SQUARE ? r : v128.load(other, 32), c);
+    d = fma(t, SQUARE ? t : v128.load(other, 48), d);
   }
   let sum = total(f64x2.add(f64x2.add(a, b), f64x2.add(c, d)));
   for (; i < n << 3; i += 8) {
@@ -43,6 +42,11 @@ export function addAndDot(w: usize, s: f64, x: usize, v: usize, n: usize): f64 {
     sum += load<f64>(w + i) * load<f64>(v + i);
   }
   return sum;
+}
+
+/** w += s·x, and then w·v. `v` may be `w`, which spares reading it again. */
+export function addAndDot(w: usize, s: f64, x: usize, v: usize, n: usize): f64 {
+  return v == w ? addThenDot(true, w, s, x, v, n) : addThenDot(false, w, s, x, v, n);
 }
 
 /** out = (re + i·im)·x, plus the old `out` if `keep`. `out` may be `x`. */

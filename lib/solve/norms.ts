@@ -30,7 +30,9 @@ export function scaledNorm(norm: Norm, { shape, complex, data }: Dense, { rtol, 
     const scaled = zeros(shape, complex), view = toView(scaled);
     return (error, y, next) => {
       for (let i = 0; i < error.length; i++) scaled.data[i] = error[i] / allowance(y, next, i % size);
-      return checkNumber("solve", "the value of norm(error)", norm(view), "0 or more", (x) => !(x < 0));
+      // An estimate that is not finite only rejects the step.
+      if (!Number.isFinite(scaled.data.reduce((sum, x) => sum + x * x, 0))) return NaN;
+      return checkNumber("solve", "the value of norm(error)", norm(view), "0 or more", (x) => x >= 0);
     };
   }
   const largestOnly = checkChoice("solve", "norm", norm, ["rms", "euclidean", "max"]) === "max";

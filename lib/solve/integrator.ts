@@ -5,7 +5,7 @@ import type { Interpolant, Problem, Scheme } from "./contracts.ts";
 import type { StepJudge } from "./controller.ts";
 import { DenseOutput, type StepRecord } from "./dense_output.ts";
 import { prepareScheme } from "./doubling.ts";
-import { Listener, listenWith } from "./listener.ts";
+import { Listener, listenWith, SIGNALS } from "./listener.ts";
 import type { Settings } from "./options.ts";
 import { beside, StepGrid, Stops, timeSlack } from "./schedule.ts";
 
@@ -189,9 +189,8 @@ export class Integrator implements StepRecord {
       const fits = room <= (this.#settings.maxStep ?? room) + timeSlack(t);
       const target = cut && fits ? this.#stop : t + direction * (cut ? room / 2 : wanted);
       const h = target - t, length = Math.abs(h);
-      const size = this.#attempt(h, error), finite = size < Infinity;
-      const heard = this.#listener.newStops(t, h);
-      if (heard && this.#adopt(heard)) return this.#adaptiveStep(judge, error);
+      const size = SIGNALS.exist ? this.#attemptListening(h, error) : this.#attempt(h, error), finite = size < Infinity;
+      if (size < 0) return this.#adaptiveStep(judge, error);
       const accepted = finite && judge.accepts(size, length);
       const next = length * (finite ? judge.factor(size, accepted, length) : RETREAT);
       if (accepted && h !== 0) {
@@ -206,25 +205,31 @@ export class Integrator implements StepRecord {
     }
   }
 
-  /** Adds the stops of signals that a step has read. Returns true if that step must be taken anew. */
-  #adopt(stops: number[]): boolean {
+  /** `#attempt`, which also takes up the stops of the signals that it reads. It gives −1 if they call for a new try. */
+  #attemptListening(h: number, error: Float64Array): number {
+    const outer = listenWith(this.#listener);
+    let size: number;
+    try {
+      size = this.#attempt(h, error);
+    } finally {
+      listenWith(outer);
+    }
+    const stops = this.#listener.newStops(this.t, h);
+    if (!stops) return size;
     this.#stops.add(stops);
     const margin = (this.#stop - this.#stops.after(this.t)) * this.direction;
-    if (!(margin > timeSlack(this.#stop))) return false;
+    if (!(margin > timeSlack(this.#stop))) return size;
     this.#passStop();
-    return true;
+    return -1;
   }
 
   /** Tries a step into `previous`, and returns its error in units of the tolerance; NaN if it failed. */
   #attempt(h: number, error: Float64Array): number {
-    const outer = listenWith(this.#listener);
     try {
       this.#scheme.step(this.t, h, this.y, this.previous, error);
     } catch (failure) {
       if (failure instanceof StepFailure) return NaN;
       throw failure;
-    } finally {
-      listenWith(outer);
     }
     return allFinite(this.previous) ? this.#settings.errorNorm(error, this.y, this.previous) : NaN;
   }

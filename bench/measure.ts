@@ -15,6 +15,8 @@ export interface Timing extends Pick<Case, "name" | "target" | "budget" | "peers
 const TARGET_ERROR = 1e-8;
 /** Timing goes on for about this many seconds, in batches of at least the second many. */
 const PATIENCE = 0.4, BATCH = 0.002;
+/** A first call of more seconds than this has warmed itself up, and stands for the warm time too. */
+const LONG = 4;
 
 async function timed<T>(run: () => T | Promise<T>, calls = 1): Promise<[number, T]> {
   const start = performance.now();
@@ -54,7 +56,8 @@ async function measure(work: Case): Promise<Timing> {
   const [cold, first] = await timed(() => work.run(TARGET_ERROR));
   const tolerance = await looseTolerance(work, work.run), result = work.tune ? await work.run(tolerance) : first;
   work.check?.(result);
-  const warm = await best(() => work.run(tolerance)), peers: Record<string, number> = {};
+  const warm = cold > LONG && !work.tune ? cold : await best(() => work.run(tolerance)),
+    peers: Record<string, number> = {};
   for (const [peer, run] of Object.entries(work.peers ?? {})) {
     const own = await looseTolerance(work, run);
     peers[peer] = await best(() => run(own));

@@ -67,7 +67,8 @@ def driven_peers(h0, h1, drive, end):
 
         def qutip_run(tol):
             settings = {"rtol": tol, "atol": tol / 100, "nsteps": 10**8}
-            options = qutip.Options(**settings) if qutip.__version__ < "5" else settings
+            # QuTiP 4 starts threads whatever OMP_NUM_THREADS says, and at these sizes they slow it down.
+            options = qutip.Options(**settings, use_openmp=False) if qutip.__version__ < "5" else settings
             return qutip.sesolve(hamiltonian, qutip.Qobj(start), [0, end], options=options).states[-1].full()[:, 0]
 
         peers["QuTiP sesolve"] = tuned(qutip_run, reference)

@@ -66,7 +66,7 @@ Deno.test("install works from a package that is served over HTTP", { ignore }, a
     const { pathname } = new URL(request.url);
     const extension = pathname.split(".").at(-1);
     served.add(extension);
-    const type = `application/${extension === "ts" ? "typescript" : extension}`;
+    const type = `application/${{ ts: "typescript", js: "javascript" }[extension] ?? extension}`;
     return new Response(await Deno.readFile(join(ROOT, pathname)), { headers: { "content-type": type } });
   });
   using folder = folderWith({ "worker.ts": WORKER });

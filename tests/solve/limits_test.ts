@@ -16,7 +16,7 @@ Deno.test("input beyond a limit is refused with advice, before its memory is tak
 }, () => {
   // Any one of the calls would pass both the cap on CPU time and the bound on memory, if it were carried out.
   const script = fileURLToPath(new URL("oversized.ts", import.meta.url));
-  const args = ["-c", 'ulimit -t 10 && exec "$0" run --allow-sys "$1"', Deno.execPath(), script];
+  const args = ["-c", 'ulimit -t 10 && exec "$0" run -A "$1"', Deno.execPath(), script];
   const { success, stdout, stderr } = new Deno.Command("sh", { args }).outputSync();
   assert(success, new TextDecoder().decode(stderr));
   const { faults, megabytes } = JSON.parse(new TextDecoder().decode(stdout));

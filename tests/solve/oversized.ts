@@ -1,6 +1,5 @@
 // @ts-nocheck: tests are untyped
 /** Asks for more than each limit allows, and prints the refusals with the peak of the memory. */
-import process from "node:process";
 import * as L from "@lieflow/lieflow";
 import { compileMagnus } from "@lieflow/lieflow/control";
 import { diagonal, eig, expm, expmv, fft, inverse, kron, phi, sparse, toMatrix } from "@lieflow/lieflow/linalg";
@@ -54,4 +53,6 @@ for (const [call, advice] of CALLS) {
     if (!(error instanceof RangeError && error.message.includes(advice))) faults.push(`${call} gave ${error}`);
   }
 }
-console.log(JSON.stringify({ faults, megabytes: process.resourceUsage().maxRSS / 1024 }));
+// The peak that getrusage reports starts at that of the parent process, so the kernel's own record is read instead.
+const [, kilobytes] = Deno.readTextFileSync("/proc/self/status").match(/VmHWM:\s*(\d+)/);
+console.log(JSON.stringify({ faults, megabytes: kilobytes / 1024 }));

@@ -99,7 +99,7 @@ Deno.test("stochasticMagnus() says when its order is out of reach, and needs no 
   assertThrows(() => solve(stratonovich([a1, a2]), options), RangeError, /do not commute.*substeps/);
   const square = multiply(a1, a1), constant = solve(stratonovich([a1, square]), options);
   assertClose(solve(stratonovich([() => a1, () => square]), options).final, constant.final, 1e-12);
-  assertEquals(solve(stratonovich([a1, square]), { steps: 1, seed: 1 }).method, "stochasticMagnus({ order: 1.5 })");
+  assertEquals(solve(stratonovich([a1, square]), { steps: 1, seed: 1 }).method, "stochastic Magnus 1.5");
   // In other units of the state, these still do not commute.
   const inUnits = ([[a, b], [c, d]]) => [[a, b * 1e9], [c / 1e9, d]];
   assertThrows(() => solve(stratonovich([a1, a2].map(inUnits)), options), RangeError, "do not commute");
@@ -116,7 +116,7 @@ Deno.test("the default method of linearSde() beats Magnus 1/2 without cutting st
     reference,
   });
   assertClose(series[0].runs[0].error / series[1].runs[0].error, 1 / Math.sqrt(3), 0.12);
-  assertEquals(solve(stratonovich([a1, a2]), { steps: 20_000, seed: 1, saveAt: [1] }).method, "stochasticMagnus()");
+  assertEquals(solve(stratonovich([a1, a2]), { steps: 20_000, seed: 1, saveAt: [1] }).method, "stochastic Magnus");
 });
 
 Deno.test("the series methods keep their orders on an Itô problem whose noise varies", async () => {

@@ -23,6 +23,6 @@ async function lattice(kind: "toda" | "driven", n: number): Promise<Case<Solutio
 }
 
 export default await Promise.all([
-  ...[11, 16, 24, 32, 48, 64].map((n) => lattice("toda", n)),
-  ...[16, 32, 48, 64, 96].map((n) => lattice("driven", n)),
+  ...[11, 32, 64].map((n) => lattice("toda", n)),
+  ...[32, 96].map((n) => lattice("driven", n)),
 ]);

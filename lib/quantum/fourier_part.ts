@@ -10,9 +10,10 @@ import { complexWithRealState } from "../solve/callback.ts";
 import type { Context } from "../solve/context.ts";
 import type { Part } from "../splitting/contracts.ts";
 import type { PartSource } from "../splitting/flow_part.ts";
+import { SubstepCache } from "../splitting/substep_cache.ts";
 import { checkGrid, type FourierGrid } from "./fourier_grid.ts";
 import { countFields, type Lattice, tabulate } from "./lattice.ts";
-import { fillOnes, multiplyEntries, SubstepCache } from "./spectral.ts";
+import { cacheCapacity, fillOnes, multiplyEntries } from "./spectral.ts";
 
 /** The options of {@linkcode fourierPart}. */
 export interface FourierPartSpec {
@@ -40,7 +41,8 @@ function bind(grid: Lattice, table: Float64Array, levels: Float64Array, context:
   const symbol = workspace.copy(table), rates = symbol.subarray(0, half), frequencies = symbol.subarray(half);
   const widened = workspace.floats(complex ? 0 : table.length), realPart = widened.subarray(0, half);
   const oscillates = frequencies.some(Boolean);
-  const flows = new SubstepCache(table.length, () => workspace.floats(table.length), (factors, dt, dtImag) => {
+  const create = () => workspace.floats(table.length);
+  const flows = new SubstepCache(cacheCapacity(table.length), create, (factors, dt, dtImag) => {
     dampAmplitudes(fillOnes(factors), rates, dt);
     if (dtImag !== 0) turnPhases(factors, rates, dtImag);
     if (oscillates) turnPhases(factors, frequencies, dt);

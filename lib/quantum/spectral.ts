@@ -5,39 +5,17 @@ import { dampAmplitudes, turnPhases } from "../linalg/pointwise.ts";
 import { addScaled } from "../linalg/vector.ts";
 import type { Workspace } from "../linalg/workspace.ts";
 import { total } from "../numeric/total.ts";
+import { SubstepCache } from "../splitting/substep_cache.ts";
 import type { Lattice } from "./lattice.ts";
 
 /** A scheme has at most about this many different substeps. */
 const MOST_SUBSTEPS = 32;
-
 /** The doubles that one cache may fill: 64 MiB. */
 const CACHE_DOUBLES = 2 ** 23;
 
-/** Keeps the factors of a linear flow for the substeps that were met last. On a fixed grid they recur bit for bit. */
-export class SubstepCache<Factors> {
-  readonly #slots: { re: number; im: number; factors: Factors }[] = [];
-  readonly #capacity: number;
-  readonly #create: () => Factors;
-  readonly #fill: (factors: Factors, re: number, im: number) => void;
-  #oldest = 0;
-
-  /** `create` makes room for one set of factors, of `doubles` numbers, and `fill` computes them. */
-  constructor(doubles: number, create: () => Factors, fill: (factors: Factors, re: number, im: number) => void) {
-    this.#capacity = Math.max(1, Math.min(MOST_SUBSTEPS, Math.floor(CACHE_DOUBLES / doubles)));
-    this.#create = create;
-    this.#fill = fill;
-  }
-
-  /** The factors for the substep re + i·im, valid until the next call. */
-  at(re: number, im = 0): Factors {
-    const slots = this.#slots;
-    for (let k = 0; k < slots.length; k++) if (slots[k].re === re && slots[k].im === im) return slots[k].factors;
-    if (slots.length < this.#capacity) slots.push({ re, im, factors: this.#create() });
-    const slot = slots[this.#oldest];
-    this.#oldest = (this.#oldest + 1) % this.#capacity;
-    this.#fill(slot.factors, slot.re = re, slot.im = im);
-    return slot.factors;
-  }
+/** For how many substeps a flow keeps its factors, if each set of them has this many doubles. */
+export function cacheCapacity(doubles: number): number {
+  return Math.max(1, Math.min(MOST_SUBSTEPS, Math.floor(CACHE_DOUBLES / doubles)));
 }
 
 /** Sets a planar complex array to one. */
@@ -100,7 +78,7 @@ export class Kinetic {
       })
     );
     const doubles = 2 * kappa.length * total(grid.shape);
-    this.#flows = new SubstepCache(doubles, () => tables(host.workspace), (factors, re, im) => {
+    this.#flows = new SubstepCache(cacheCapacity(doubles), () => tables(host.workspace), (factors, re, im) => {
       for (let field = 0; field < factors.length; field++) {
         for (let axis = 0; axis < factors[field].length; axis++) {
           fillOnes(factors[field][axis]);

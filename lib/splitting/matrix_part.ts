@@ -5,6 +5,7 @@ import { addScaled, scale } from "../linalg/vector.ts";
 import type { Context } from "../solve/context.ts";
 import type { Part } from "./contracts.ts";
 import { checkGrowth, meanEigenvalue } from "./growth.ts";
+import { SubstepCache } from "./substep_cache.ts";
 
 /** Exponentials kept for reuse: enough for the substeps of any built-in scheme, with h and with h/2. */
 const CACHED = 16;
@@ -27,8 +28,7 @@ export function matrixPart(matrix: Dense, setting: MatrixSetting, context: Conte
   const centre = { re: meanEigenvalue(matrix.data, n, 0), im: meanEigenvalue(matrix.data, n, 1) };
   const own = (dense: Dense) => workspace.copy((complex ? asComplex(dense) : dense).data);
   const a = own(matrix), exponent = algebra.element(), result = workspace.floats(n * columns * (complex ? 2 : 1));
-  const cache: { dt: number; dtImag: number; weight: number; value: Float64Array }[] = [];
-  let next = 0, doubleCommutator: Float64Array | undefined;
+  let doubleCommutator: Float64Array | undefined;
 
   function addDoubleCommutator(weight: number): void {
     if (!doubleCommutator) {
@@ -40,25 +40,15 @@ export function matrixPart(matrix: Dense, setting: MatrixSetting, context: Conte
     addScaled(exponent, weight, 0, doubleCommutator);
   }
 
-  function exponential(dt: number, dtImag: number, weight: number): Float64Array {
-    for (let k = 0; k < cache.length; k++) {
-      const entry = cache[k];
-      if (entry.dt === dt && entry.dtImag === dtImag && entry.weight === weight) return entry.value;
-    }
+  const exponentials = new SubstepCache(CACHED, () => algebra.element(), (out, dt, dtImag, weight) => {
     checkGrowth(name, centre, direction, dt, dtImag);
-    const entry = cache[next] ??= { dt, dtImag, weight, value: algebra.element() };
-    next = (next + 1) % CACHED;
-    entry.dt = dt;
-    entry.dtImag = dtImag;
-    entry.weight = weight;
     scale(exponent, dt, dtImag, a);
     if (weight !== 0) addDoubleCommutator(weight);
-    algebra.exp(entry.value, exponent);
-    return entry.value;
-  }
+    algebra.exp(out, exponent);
+  });
 
   function apply(y: Float64Array, dt: number, dtImag: number, weight: number): void {
-    algebra.apply(result, exponential(dt, dtImag, weight), y, columns);
+    algebra.apply(result, exponentials.at(dt, dtImag, weight), y, columns);
     y.set(result);
   }
 

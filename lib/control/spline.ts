@@ -5,7 +5,7 @@ import { intervalOf } from "../numeric/search.ts";
 import { bernsteinDerivative, bernsteinOfEnds } from "./hermite.ts";
 
 /** The highest class of a spline. */
-export const MAX_SMOOTHNESS = 5;
+const MAX_SMOOTHNESS = 5;
 const MAX_SEGMENTS = 2 ** 20;
 /** How far beyond its ends, as a share of the duration, a time still counts as rounding. */
 const SLACK = 1e-12;

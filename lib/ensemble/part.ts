@@ -13,7 +13,7 @@ export interface PathFailure {
 }
 
 /** How many failures are explained. */
-export const MAX_FAILURES = 10;
+const MAX_FAILURES = 10;
 
 /** The result of some consecutive paths. */
 export interface Part {

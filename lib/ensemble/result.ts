@@ -32,7 +32,7 @@ export interface EnsembleResult<Saved extends NumericArray = RealArray> {
 }
 
 /** The doubles of one path's values. */
-export function widthOf({ layout }: Part): number {
+function widthOf({ layout }: Part): number {
   return sizeOf(layout.shape) * (layout.complex ? 2 : 1);
 }
 

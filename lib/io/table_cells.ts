@@ -16,7 +16,7 @@ const PLAIN = { ".": /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i, ",": /^-?\d+(?:,\d+)?(?
 const MISSING = /^(?:|-|[+-]?nan|#?n\/?a|null|none)$/i, INFINITE = /^[+-]?inf(?:inity)?$/i;
 
 /** The value of a cell under one decimal mark, with thousands grouped by any other; NaN if it is no number. */
-export function cellValue(cell: string, mark: DecimalMark): number {
+function cellValue(cell: string, mark: DecimalMark): number {
   if (cell.length > LONGEST) return NaN;
   if (PLAIN[mark].test(cell)) return Number(mark === "." ? cell : cell.replace(",", "."));
   const [, sign, body, exponent, bare] = SPELLING.exec(cell.replace(/[−–]/g, "-")) ?? [];

@@ -21,7 +21,7 @@ export interface Backend {
 }
 
 /** Below this size, calling out costs more than it saves. */
-export const BACKEND_SIZE = 24;
+const BACKEND_SIZE = 24;
 
 let current: Backend | undefined;
 

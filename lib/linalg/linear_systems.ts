@@ -38,7 +38,7 @@ function solveFactored(solver: LuSolver, b: Dense, action: string): Dense {
 }
 
 /** a⁻¹b for a square `a`. Throws a `RangeError` if it is singular; `action` completes "Cannot …". */
-export function denseSolve(a: Dense, b: Dense, action = "solve the linear system"): Dense {
+function denseSolve(a: Dense, b: Dense, action = "solve the linear system"): Dense {
   return solveFactored(factor(a), b, action);
 }
 

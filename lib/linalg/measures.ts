@@ -15,7 +15,7 @@ import { toMatrixOrVector, toPair } from "./operands.ts";
 export type NormKind = "frobenius" | "max" | 1 | 2 | typeof Infinity;
 
 /** The norm of an array. `action` completes "Cannot …". */
-export function denseNorm(array: Dense, kind: NormKind = "frobenius", action = "take a norm"): number {
+function denseNorm(array: Dense, kind: NormKind = "frobenius", action = "take a norm"): number {
   const { shape, complex, data } = array, size = sizeOf(shape);
   checkChoice<NormKind>(action, "the kind of norm", kind, ["frobenius", "max", 1, 2, Infinity]);
   if (kind === "frobenius" || (kind === 2 && shape.length === 1)) return euclideanNorm(data);

@@ -41,7 +41,7 @@ export function toOperand(value: ArrayInput, name: string, action: string, size:
 }
 
 /** The action of an operator on each column of arrays like `operand`. */
-export function bindToColumns(host: Host, operator: Operator, { shape, complex }: Dense): Action {
+function bindToColumns(host: Host, operator: Operator, { shape, complex }: Dense): Action {
   return alongAxis(host.workspace, operator.bind(host, complex), [1, operator.size, shape[1] ?? 1], complex);
 }
 

@@ -13,7 +13,7 @@ import { addProduct, sameEntries } from "./real_vectors.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** The default tolerance of Krylov spaces. */
-export const PHI_RTOL = 1e-13;
+const PHI_RTOL = 1e-13;
 /** Up to this ‖hA‖ the Taylor series on the vector is cheapest, and does not cancel. */
 const SERIES_NORM = 1;
 /** Below this size a Krylov space is never cheaper than the matrix. */

@@ -7,7 +7,7 @@ import { type Layout, layOut, SparseAction } from "./sparse_action.ts";
 /** The largest order of an operator: a complex vector then takes 2 GiB. */
 export const MAX_SIZE = 2 ** 27;
 /** The most entries that a sparse matrix may hold. */
-export const MAX_ENTRIES = 2 ** 26;
+const MAX_ENTRIES = 2 ** 26;
 
 /** Refuses a sparse matrix that would be too large, before its memory is taken. */
 export function checkEntryCount(count: number): void {

@@ -14,7 +14,7 @@ const MAX_CONDITION = 1e8;
  * Writes ∫₀¹ sᵏ exp(zs) ds for k = 1 and 2, as (re, im, re, im). The closed forms (41) cancel badly for small z, and
  * z is zero on the whole diagonal, so a series serves there.
  */
-export function exponentialMoments(out: Float64Array, re: number, im: number): void {
+function exponentialMoments(out: Float64Array, re: number, im: number): void {
   const square = re * re + im * im;
   out.fill(0);
   if (square < 1) {

@@ -59,7 +59,7 @@ export function isTerms(value: unknown): value is Terms {
 }
 
 /** Whether a value is a real or complex number. */
-export function isScalar(value: unknown): value is number | Complex {
+function isScalar(value: unknown): value is number | Complex {
   return typeof value === "number" ||
     (isComplexInput(value) && typeof value.re === "number" && typeof value.im === "number");
 }

@@ -27,7 +27,7 @@ export interface Series extends Appearance {
   readonly band?: { readonly lower: RealInput; readonly upper: RealInput };
 }
 
-export const APPEARANCE = ["label", "style", "color", "faint"];
+const APPEARANCE = ["label", "style", "color", "faint"];
 
 /** Six colours of Okabe and Ito (2008), then four of Tol's muted scheme. Both sets are made for colour-blind readers. */
 const PALETTE = [
@@ -46,7 +46,7 @@ const NEUTRALS = { black: "#222222", gray: "#808080" };
 const STYLES = ["line", "points", "both", "dashed", "step"] as const;
 
 /** The colour at a place in the palette, which repeats. */
-export function paletteColor(index: number): string {
+function paletteColor(index: number): string {
   return PALETTE[index % PALETTE.length];
 }
 

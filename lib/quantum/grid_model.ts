@@ -35,7 +35,7 @@ export interface GridModel {
 }
 
 /** The frame that does not turn. */
-export const AT_REST: Frame = { rate: 0, since: 0 };
+const AT_REST: Frame = { rate: 0, since: 0 };
 
 function readKinetic(action: string, kinetic: RealInput, components: number, axes: number): number[][] {
   const { shape, data } = toDense(kinetic, "kinetic", { action, complex: false });

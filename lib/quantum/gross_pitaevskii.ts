@@ -1,5 +1,5 @@
 /** The Gross-Pitaevskii equation. */
-import { checkChoice, checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
+import { checkFlag, checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
 import { asComplex, type Dense, toView, zeros } from "../array/dense.ts";
 import { isComplexInput } from "../array/input.ts";
 import type { ArrayInput, ComplexArray } from "../array/types.ts";
@@ -196,7 +196,7 @@ export function grossPitaevskii(options: GrossPitaevskiiSpec): GrossPitaevskii {
   };
   const frame = { rate: checkRotation(action, grid, options.rotation), since: basics.span[0] };
   const model = readModel(action, options, countFields(action, "y0", grid, start.shape), frame);
-  const imaginaryTime = checkChoice<boolean>(action, "imaginaryTime", options.imaginaryTime ?? false, [false, true]);
+  const imaginaryTime = checkFlag(action, "imaginaryTime", options.imaginaryTime ?? false);
   if (imaginaryTime) checkImaginaryTime(action, model, basics.span);
   checkFrame(action, model);
   const members = gridMembers(model, imaginaryTime);

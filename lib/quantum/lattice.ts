@@ -21,7 +21,7 @@ export function newPoint(dimension: number): number[] {
 }
 
 /** Writes the point of a product of `axes` that has this row-major index to `x`, and returns `x`. */
-export function pointAt(x: number[], axes: readonly (readonly number[])[], index: number): number[] {
+function pointAt(x: number[], axes: readonly (readonly number[])[], index: number): number[] {
   for (let axis = axes.length - 1; axis >= 0; axis--) {
     const { length } = axes[axis];
     x[axis] = axes[axis][index % length];

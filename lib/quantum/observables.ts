@@ -63,7 +63,7 @@ export interface Integrals {
 }
 
 /** The integrals of each component of `y` at time t, without the term of the rotation. */
-export function integralsOf(terms: Terms, y: Float64Array, t: number): Integrals[] {
+function integralsOf(terms: Terms, y: Float64Array, t: number): Integrals[] {
   const { grid, kappa } = terms.model, image = terms.spareState(0), meanField = terms.spare(0).fill(0);
   terms.kinetic.apply(image, y);
   terms.addCoupled(meanField, 1, y, y);

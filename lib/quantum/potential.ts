@@ -29,7 +29,7 @@ const HEAD = new RegExp(
  * Whether a function is certain not to read its second argument. `f.length` cannot tell, since it is also 1 for
  * `(x, t = 0) =>`. So this looks at the source, and says no to all that it does not recognise.
  */
-export function ignoresTime(f: PotentialFunction): boolean {
+function ignoresTime(f: PotentialFunction): boolean {
   const source = Function.prototype.toString.call(f), head = HEAD.exec(source);
   if (!head || /\barguments\b|\beval\b|\[native code\]|\\u/.test(source)) return false;
   return head[1] === undefined || !new RegExp(`\\b${head[1].trim()}\\b`).test(source.slice(head[0].length));

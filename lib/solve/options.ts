@@ -76,7 +76,7 @@ export interface SolveOptions<P extends Problem = Problem, Observed extends Arra
 }
 
 /** The keys of `StepOptions`. */
-export const STEP_OPTIONS: readonly string[] =
+const STEP_OPTIONS: readonly string[] =
   "method steps dt rtol atol firstStep maxStep maxSteps stops norm controller path seed".split(" ");
 /** The keys of `SolveOptions`. */
 export const SOLVE_OPTIONS: readonly string[] = [...STEP_OPTIONS, "saveAt", "observe", "events", "globalError"];

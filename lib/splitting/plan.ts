@@ -99,7 +99,7 @@ function findMisfit(plan: readonly Substep[], { parts }: SplitLayout): string | 
 }
 
 /** The names of the built-in schemes that fit, for messages. "Mod" is among them only for a problem on a grid. */
-export function fittingSchemes(layout: SplitLayout): string {
+function fittingSchemes(layout: SplitLayout): string {
   return schemeNames()
     .filter((name) => name !== "Mod" || layout.kineticFirst)
     .filter((name) => typeof tryPlan(readScheme("solve", name), layout) !== "string")

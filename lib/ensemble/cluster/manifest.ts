@@ -37,7 +37,7 @@ function parse(text: string): Partial<Manifest> | undefined {
 }
 
 /** The manifest of a directory, if it has one. */
-export async function findManifest(action: string, directory: string): Promise<Manifest | undefined> {
+async function findManifest(action: string, directory: string): Promise<Manifest | undefined> {
   const path = join(directory, MANIFEST), text = await Deno.readTextFile(path).catch(ifMissing);
   if (text === undefined) return undefined;
   const manifest = parse(text), refuse = (why: string) => new Error(`Cannot ${action}: ${path} ${why}`);

@@ -11,7 +11,7 @@ const MAX_PIXELS = 360;
 const CYCLE = ["#e2d9e2", "#95b5c7", "#6276ba", "#592a8f", "#2f1436", "#741e4f", "#b25652", "#cca389", "#e2d9e2"];
 
 /** A colour scale as a function from [0, 1] to "rgb(r, g, b)". */
-export function colorFunction(vega: VegaModule, colors: ColorScale): (fraction: number) => string {
+function colorFunction(vega: VegaModule, colors: ColorScale): (fraction: number) => string {
   if (colors === "cyclic") {
     return vega.scale("linear")().domain(CYCLE.map((_, k) => k / (CYCLE.length - 1))).range(CYCLE);
   }

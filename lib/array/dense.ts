@@ -25,6 +25,11 @@ export function sizeOf(shape: readonly number[]): number {
   return size;
 }
 
+/** The index of the entry at this row-major position, as in "[1][0]". */
+export function describeIndex(shape: readonly number[], at: number): string {
+  return shape.map((length, axis) => `[${Math.floor(at / sizeOf(shape.slice(axis + 1))) % length}]`).join("");
+}
+
 /** Whether two shapes are the same. */
 export function sameShape(a: readonly number[], b: readonly number[]): boolean {
   return a.length === b.length && a.every((length, axis) => length === b[axis]);

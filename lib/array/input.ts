@@ -1,4 +1,4 @@
-import { type Dense, describeShape, sameShape, sizeOf, zeros } from "./dense.ts";
+import { type Dense, describeIndex, describeShape, sameShape, sizeOf, zeros } from "./dense.ts";
 import { describeValue } from "./checks.ts";
 import type { ArrayInput, ComplexInput, StridedView } from "./types.ts";
 
@@ -176,8 +176,7 @@ export function findNonFinite({ shape, complex, data }: Dense, name: string): st
   let at = 0;
   while (at < data.length && Number.isFinite(data[at])) at++;
   if (at === data.length) return undefined;
-  const size = sizeOf(shape);
-  const index = shape.map((length, axis) => `[${Math.floor(at / sizeOf(shape.slice(axis + 1))) % length}]`).join("");
+  const size = sizeOf(shape), index = describeIndex(shape, at);
   return `${name}${complex ? (at < size ? ".re" : ".im") : ""}${index} is ${data[at]}`;
 }
 

@@ -1,6 +1,6 @@
 /** Solutions, ensembles and columns as CSV. */
 import { checkOptions, describeValue } from "../array/checks.ts";
-import { describeShape, sizeOf } from "../array/dense.ts";
+import { describeIndex, describeShape, sizeOf } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealInput } from "../array/types.ts";
 import type { EnsembleResult } from "../ensemble/result.ts";
@@ -67,7 +67,7 @@ function columnsOf(source: CsvSource): { rows: number; columns: Column[] } {
       throw new RangeError(`Cannot ${ACTION}: ${name} needs more than ${MAX_COLUMNS} columns. Use writeNpy`);
     }
     for (let i = 0; i < stride; i++) {
-      const entry = name + inner.map((n, axis) => `[${Math.floor(i / sizeOf(inner.slice(axis + 1))) % n}]`).join("");
+      const entry = name + describeIndex(inner, i);
       columns.push({ name: complex ? `${entry}.re` : entry, data, start: i, stride });
       if (complex) columns.push({ name: `${entry}.im`, data, start: data.length / 2 + i, stride });
     }

@@ -2,8 +2,18 @@
 import { type Curve, extent, type Range } from "./chart.ts";
 import { formatNumber } from "./text.ts";
 
+interface Wanted {
+  /** The slopes to draw; by default the fitted ones. */
+  readonly orders?: readonly number[];
+  /** The order of each curve's method. */
+  readonly declared?: readonly number[];
+  /** The range of the vertical axis, if it is fixed. */
+  readonly range?: Range;
+}
+
 interface Trend {
   readonly slope: number;
+  readonly declared?: number;
   readonly points: number[][];
 }
 
@@ -26,13 +36,13 @@ function logPoints({ x, y }: Curve): number[][] {
 }
 
 /** A curve's median slope, which neither a rounding floor nor a blow-up moves much, and its points on it. */
-function trend(points: number[][]): Trend[] {
+function trend(points: number[][], declared?: number): Trend[] {
   const slopes = points.slice(1).map(([u, v], k) => (v - points[k][1]) / (u - points[k][0]));
   const sorted = slopes.filter(Number.isFinite).sort((a, b) => Math.abs(a) - Math.abs(b));
   if (sorted.length === 0) return [];
   const slope = sorted[sorted.length >> 1];
   const follows = (k: number) => Math.abs(slopes[k] - slope) <= 0.25 * Math.abs(slope);
-  return [{ slope, points: points.filter((_, k) => follows(k - 1) || follows(k)) }];
+  return [{ slope, declared, points: points.filter((_, k) => follows(k - 1) || follows(k)) }];
 }
 
 /** At least about a hundred points along a polygon. */
@@ -59,9 +69,12 @@ function noteCorners({ slope, offset, ends, side }: Placing, width: number, heig
   return [[u, v], [u - side * Math.sign(slope) * NOTE.width * width, v + side * NOTE.height * height]];
 }
 
-/** For each order, a short line beside one of the curves that come nearest to it, where it covers the least. */
-export function referenceLines(curves: readonly Curve[], orders?: readonly number[], range?: Range): Curve[] {
-  const polygons = curves.map(logPoints), trends = polygons.flatMap(trend);
+/**
+ * For each order, a short line beside one of the curves that come nearest to it, where it covers the least. A curve whose
+ * method `declared` that order, and roughly shows it, goes before the others.
+ */
+export function referenceLines(curves: readonly Curve[], { orders, declared, range }: Wanted): Curve[] {
+  const polygons = curves.map(logPoints), trends = polygons.flatMap((points, k) => trend(points, declared?.[k]));
   if (trends.length === 0) return [];
   const along = (axis: number) => extent(trends.map(({ points }) => points.map((point) => point[axis])))!;
   const [left, right] = along(0), [low, high] = range?.map(Math.log) ?? along(1);
@@ -81,7 +94,10 @@ export function referenceLines(curves: readonly Curve[], orders?: readonly numbe
   const fitted = trends.map(({ slope }) => Math.abs(slope))
     .map((p) => p < 1.75 ? Math.round(2 * p) / 2 : Math.round(p));
   return [...new Set(orders ?? fitted)].filter((order) => order !== 0).map((order): Curve => {
-    const distance = ({ slope }: Trend) => Math.max(0.3, Math.abs(Math.abs(slope) - Math.abs(order)));
+    function distance({ slope, declared }: Trend): number {
+      const off = Math.abs(Math.abs(slope) - Math.abs(order));
+      return declared === Math.abs(order) && off < declared / 4 ? 0 : Math.max(0.3, off);
+    }
     const least = Math.min(...trends.map(distance)), nearest = trends.filter((each) => distance(each) === least);
     const [{ line }] = [-1, 1].flatMap((side) =>
       STARTS.flatMap((start) =>

@@ -9,10 +9,12 @@ function duration(seconds: number): string {
 
 function line(timing: Timing, peers: Record<string, number | null>): string[] {
   const { name, cold, warm, mixed, target, budget, tolerance, remark } = timing;
-  const [fastest] = Object.entries(peers).flatMap(([peer, time]) => time ? [{ peer, time }] : []).sort((a, b) =>
-    a.time - b.time
-  );
-  const ratio = (seconds: number) => `${Number((fastest.time / seconds).toPrecision(3))}×`;
+  const [fastest, ...slower] = Object.entries(peers).flatMap(([peer, time]) => time ? [{ peer, time }] : []).sort((
+    a,
+    b,
+  ) => a.time - b.time);
+  const ratio = (seconds: number, peer = fastest) => `${Number((peer.time / seconds).toPrecision(3))}×`;
+  const others = slower.map((other) => `${ratio(mixed, other)} ${other.peer}`);
   const met = budget ? mixed <= budget : fastest && target ? fastest.time / mixed >= target : undefined;
   const goal = budget ? duration(budget) : target ? `${target}×` : "";
   return [
@@ -21,7 +23,7 @@ function line(timing: Timing, peers: Record<string, number | null>): string[] {
     fastest ? `${fastest.peer}, ${duration(fastest.time)}` : "",
     fastest ? `${ratio(warm)}, ${ratio(mixed)}` : "",
     met === undefined ? goal : `${goal}, ${met ? "met" : "missed"}`,
-    [tolerance && `rtol ${tolerance.toPrecision(1)}`, remark].filter(Boolean).join("; "),
+    [tolerance && `rtol ${tolerance.toPrecision(1)}`, remark, ...others].filter(Boolean).join("; "),
   ];
 }
 

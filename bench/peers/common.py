@@ -54,6 +54,16 @@ def dop853(f, y0, end):
     return lambda tol: integrate.solve_ivp(f, (0, end), y0, method="DOP853", t_eval=[end], rtol=tol, atol=tol / 100).y[:, 0]
 
 
+def scipy_peers(f, y0, end, reference):
+    """Times both of SciPy's DOP853 on a real problem: solve_ivp's, and the Fortran code behind the older `ode`."""
+
+    def fortran(tol):
+        solver = integrate.ode(f).set_integrator("dop853", rtol=tol, atol=tol / 100, nsteps=10**8)
+        return solver.set_initial_value(y0, 0).integrate(end)
+
+    return {"SciPy solve_ivp": tuned(dop853(f, y0, end), reference), "SciPy ode (Fortran)": tuned(fortran, reference)}
+
+
 def driven_peers(h0, h1, drive, end):
     """Times SciPy and QuTiP on H = h0 + drive(t) h1 from the first basis state."""
     start = np.zeros(h0.shape[0], complex)
@@ -61,7 +71,7 @@ def driven_peers(h0, h1, drive, end):
     a0, a1 = -1j * h0, -1j * h1
     scipy_run = dop853(lambda t, y: a0 @ y + drive(t) * (a1 @ y), start, end)
     reference = scipy_run(3e-14)
-    peers = {"SciPy DOP853": tuned(scipy_run, reference)}
+    peers = {"SciPy solve_ivp": tuned(scipy_run, reference)}
     if qutip := optional("qutip"):
         hamiltonian = [qutip.Qobj(h0), [qutip.Qobj(h1), lambda t, args: drive(t)]]
 

@@ -1,4 +1,4 @@
-from common import dop853, np, report, tuned
+from common import dop853, np, report, scipy_peers
 
 
 def euler_equations(_, y):
@@ -6,5 +6,5 @@ def euler_equations(_, y):
     return [0.5 * b * c, -a * c, 0.5 * a * b]
 
 
-run = dop853(euler_equations, [np.cos(1.1), 0, np.sin(1.1)], 100)
-report({"rigid": {"SciPy DOP853": tuned(run, run(3e-14))}})
+start = [np.cos(1.1), 0, np.sin(1.1)]
+report({"rigid": scipy_peers(euler_equations, start, 100, dop853(euler_equations, start, 100)(3e-14))})

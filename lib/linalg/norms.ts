@@ -60,3 +60,22 @@ export function turning(a: Float64Array, { n, complex }: { n: number; complex: b
   }
   return Math.sqrt(most);
 }
+
+/**
+ * A bound on how far the eigenvalues of a normal matrix lie from their mean, which is sharp for n = 2. For other
+ * matrices it is a guess that does not depend on the units of the state.
+ */
+export function spread(a: Float64Array, { n, complex }: { n: number; complex: boolean }): number {
+  const size = n * n;
+  let traceRe = 0, traceIm = 0, total = 0;
+  for (let p = 0; p < size; p += n + 1) traceRe += a[p], traceIm += complex ? a[size + p] : 0;
+  for (let i = 0; i < n; i++) {
+    const re = a[i * n + i] - traceRe / n, im = complex ? a[size + i * n + i] - traceIm / n : 0;
+    total += re * re + im * im;
+    for (let j = 0; j < i; j++) {
+      const p = i * n + j, q = j * n + i;
+      total += 2 * (complex ? modulus(a[p], a[size + p]) * modulus(a[q], a[size + q]) : Math.abs(a[p] * a[q]));
+    }
+  }
+  return Math.sqrt(total * (n - 1) / n);
+}

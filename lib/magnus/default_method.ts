@@ -6,6 +6,7 @@ import type { Method, MethodRequest } from "../solve/contracts.ts";
 import { emptyStats, type Stats } from "../solve/stats.ts";
 import { commutatorFree } from "./commutator_free.ts";
 import type { LinearForm, LinearProblem } from "./contracts.ts";
+import { dysonSeries } from "./dyson_series.ts";
 import { generatorSize } from "./group_action.ts";
 import { magnus } from "./magnus.ts";
 import { usesOperators } from "./product_scheme.ts";
@@ -20,6 +21,8 @@ const TINY = 4, STIFF_FOR_CHEAP_STEPS = 2e4;
 const WAVE_RATIO = 4;
 /** From this `rtol` down, order 8 needs fewer products than order 6. */
 const TIGHT = 1e-9;
+/** Up to this many doubles in a state of several columns, the Dyson series is quicker than Magnus 8. */
+const MOST_SUMMED = 36;
 /** Where in the span the damping is looked at. */
 const PROBES = [0.07, 0.47, 0.93];
 
@@ -70,16 +73,25 @@ function isParabolic(
   });
 }
 
+/** A series is summed for each column of the state, or of the group element, whereas one exponential serves them all. */
+function suitsSeries({ A, action, start }: LinearForm): boolean {
+  if (A.constant || action === "mobius") return false;
+  const n = generatorSize("solve", action, start), columns = action === "left" ? start.shape[1] ?? 1 : n;
+  return columns === 1 || (start.complex ? 2 : 1) * n * columns <= MOST_SUMMED;
+}
+
 const methods: Record<string, Method<LinearProblem>> = {};
 
-function choose(parabolic: boolean, large: boolean, { adaptive, rtol }: MethodRequest): Method<LinearProblem> {
-  if (!parabolic && !large) return methods.magnus ??= magnus();
+function choose(form: LinearForm, parabolic: boolean, large: boolean, request: MethodRequest): Method<LinearProblem> {
+  const { adaptive, rtol } = request, summed = adaptive && suitsSeries(form);
+  if (!parabolic && !large) return summed ? methods.dyson ??= dysonSeries() : methods.magnus ??= magnus();
   const scheme = parabolic ? "CF4o" : adaptive && rtol > 0 && rtol <= TIGHT ? "CF8" : "CF6";
   return methods[scheme] ??= commutatorFree({ scheme });
 }
 
 /**
- * Magnus 8 for small problems, CF6 or CF8 for large ones, and CF4o, which is stable, for parabolic ones of any size.
+ * The Dyson series or Magnus 8 for small problems, CF6 or CF8 for large ones, and CF4o, which is stable, for parabolic
+ * ones of any size.
  * `explicit` takes the place of CF6 and CF8 in adaptive solves, for a problem whose structure it keeps as well.
  */
 export function defaultLinearMethod(
@@ -90,12 +102,12 @@ export function defaultLinearMethod(
 ): Method<LinearProblem> {
   const large = usesOperators(form, {}, LARGEST_DENSE), { action, A, operator } = form;
   const acts = action === "left" || action === "affine";
-  if (A.constant || operator?.M.quantum || !acts || span[0] === span[1]) return choose(false, large, request);
+  if (A.constant || operator?.M.quantum || !acts || span[0] === span[1]) return choose(form, false, large, request);
   const plain = large && request.adaptive ? explicit : undefined, cheap = plain || form.start.shape[0] <= TINY;
   const limit = !request.adaptive ? STIFF_FIXED : cheap ? STIFF_FOR_CHEAP_STEPS : STIFF_ADAPTIVE,
     probing = emptyStats();
   const parabolic = isParabolic(form, span, request, large, limit, probing);
-  const method = plain && !parabolic ? plain() : choose(parabolic, large, request);
+  const method = plain && !parabolic ? plain() : choose(form, parabolic, large, request);
   return {
     ...method,
     prepare(problem, context) {

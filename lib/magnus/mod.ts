@@ -5,6 +5,7 @@ export type { CollocationName } from "./collocation_rules.ts";
 export { commutatorFree, type CommutatorFreeMethod, type CommutatorFreeOptions } from "./commutator_free.ts";
 export type { CommutatorFreeName, CommutatorFreeTable } from "./commutator_free_tables.ts";
 export type { LieProblem, LinearProblem } from "./contracts.ts";
+export { dysonSeries } from "./dyson_series.ts";
 export type { ExponentForm, MagnusOrder } from "./exponents.ts";
 export type { ActionName } from "./group_action.ts";
 export { lieOde, type LieOdeSpec, lorentzOde, type LorentzOdeSpec } from "./lie_ode.ts";

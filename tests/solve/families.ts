@@ -49,6 +49,8 @@ export const FAMILIES = [{
   build: ({ g, span, use, keep }) => L.linearOde({ A: use((t) => shear(g(t))), y0: keep([0, 1]), span }),
   methods: [
     DEFAULT,
+    by("dysonSeries"),
+    by("magnus"),
     by("magnus", { order: 4 }),
     by("magnus", { order: 4, estimator: "hermite" }),
     by("commutatorFree", { scheme: "CF4" }),

@@ -40,7 +40,10 @@ export interface Trajectory extends Pen {
 export interface Axis {
   readonly label: string;
   readonly log: boolean;
+  /** The ends, if they are fixed. */
   readonly range?: Range;
+  /** Values that an axis without fixed ends shows besides the data. */
+  readonly includes?: Range;
 }
 
 /** Values on a grid: `values[i * y.length + j]` belongs to `(x[i], y[j])`. */

@@ -55,15 +55,12 @@ function fieldCharts(action: string, fields: Dense, places: number[], part: Part
 
   if (shape.length === 1) {
     const points = readCoordinates(action, "x", x, size), style = part === "phase" ? "points" : "line";
-    const charts = frames.map((values) => {
+    const across = extent([points], options.xLog), up = extent(frames, options.yLog);
+    return frames.map((values) => {
       const curves = readSeries(action, [{ x: points, y: values, style }, ...listOf(options.curves ?? [])]);
-      return planeChart(action, curves, options, { yLabel: name });
+      const chart = planeChart(action, curves, options, { yLabel: name });
+      return { ...chart, x: { ...chart.x, includes: across }, y: { ...chart.y, includes: up } };
     });
-    // An unseen curve along the diagonal of all the frames gives every chart the same axes.
-    const across = Float64Array.from(extent([points])!),
-      up = Float64Array.from(extent(frames, options.yLog) ?? [NaN, NaN]);
-    const diagonal = { x: across, y: up, style: "line", color: "none", marker: 0, faint: false } as const;
-    return charts.map((chart) => ({ ...chart, curves: [...chart.curves, diagonal] }));
   }
   const signed = fields.complex && (part === "re" || part === "im");
   const { colors = part === "phase" ? "cyclic" : signed ? "diverging" : "sequential", colorLabel = name } = options;
@@ -109,6 +106,7 @@ export function snapshots(solution: History, options: SnapshotOptions = {}): Fig
     toVector(options.times ?? usual, "times", { action }),
     (time) => times.reduce((best, t, k) => Math.abs(t - time) < Math.abs(times[best] - time) ? k : best, 0),
   );
+  if (places.length === 0) throw new RangeError(`Cannot ${action}: times is empty. Name a time, or leave it out`);
   const charts = fieldCharts(action, states, places, options.part ?? (states.complex ? "density" : "re"), options);
   const figures = charts.map(({ raster, y, ...chart }, k) =>
     figureOf({

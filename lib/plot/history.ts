@@ -33,11 +33,8 @@ export function readHistory(action: string, history: History, name = "y"): { tim
   const { t, y } = history ?? {};
   const times = toVector(t, "t", { action }), states = toDense(y, name, { action, allowNonFinite: true });
   if (states.shape[0] === times.length) return { times, states };
-  throw new TypeError(
-    `Cannot ${action}: ${name} is ${
-      describeShape(states.shape)
-    }, but its first axis must match the ${times.length} times`,
-  );
+  const shape = describeShape(states.shape);
+  throw new TypeError(`Cannot ${action}: ${name} is ${shape}, but its first axis must match the ${times.length} times`);
 }
 
 /** A filled-in solution has a point at least this often across its span. */

@@ -5,7 +5,7 @@ import type { ArrayInput, RealInput } from "../array/types.ts";
 import { type Figure, figureOf } from "./figure.ts";
 import { fillIn, type History, type Part, PARTS, readHistory, takePart } from "./history.ts";
 import { AXES_OPTIONS, type AxesOptions, checkLabels, planeChart } from "./options.ts";
-import { type Appearance, listOf, readSeries, type Series } from "./series.ts";
+import { type Appearance, listOf, readSeries, type Series, seriesList } from "./series.ts";
 
 /** Statistics over time. The result of an ensemble with `saveAt` is one. */
 export interface MeanHistory {
@@ -129,8 +129,7 @@ export function linePlot(input: LineInput | readonly LineInput[], options: LineO
   checkOptions(ACTION, options, [...AXES_OPTIONS, ...STATE_OPTIONS]);
   checkChoice(ACTION, "part", options.part ?? "re", Object.keys(PARTS));
   checkChoice(ACTION, "band", options.band ?? "none", ["confidence", "deviation", "none"]);
-  const items = listOf(input);
-  if (items.length === 0) throw new RangeError(`Cannot ${ACTION}: the list of series is empty`);
+  const items = seriesList(ACTION, input);
   let defaults: AxesOptions | undefined;
   const series = items.flatMap((item): Series[] => {
     if (typeof item !== "object" || item === null || "x" in item) return [item];

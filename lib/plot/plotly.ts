@@ -67,7 +67,7 @@ function heatTrace({ x, y, values, colors, scale }: Raster): Record<string, unkn
 }
 
 function planePlot({ title, x, y, equalAxes, curves, raster }: PlaneChart): PlotlyPlot {
-  const traces = curves.filter(({ color }) => color !== "none").flatMap((curve) => {
+  const traces = curves.flatMap((curve) => {
     const { band, note } = curve, line = { ...look(curve, curves), x: along(x, curve.x), y: along(y, curve.y) };
     if (note) return [{ ...line, mode: "lines+text", text: ["", escapeMarkup(note)], textposition: "bottom right" }];
     if (!band) return [line];

@@ -45,12 +45,7 @@ const PALETTE = [
 const NEUTRALS = { black: "#222222", gray: "#808080" };
 const STYLES = ["line", "points", "both", "dashed", "step"] as const;
 
-/** The colour at a place in the palette, which repeats. */
-function paletteColor(index: number): string {
-  return PALETTE[index % PALETTE.length];
-}
-
-/** One pen for each of `looks`. Faint series without a label count as one family. */
+/** One pen for each of `looks`. Faint series without a label count as one family. The palette repeats. */
 export function choosePens(action: string, looks: readonly Appearance[], style: SeriesStyle = "line"): Pen[] {
   const taken = new Set(looks.map((look) => look.color)), families = new Map<unknown, number>();
   let next = 0;
@@ -58,23 +53,27 @@ export function choosePens(action: string, looks: readonly Appearance[], style: 
     const label = checkText(action, "label", look.label), faint = checkFlag(action, "faint", look.faint ?? false);
     const pen = { label, faint, style: checkChoice(action, "style", look.style ?? style, STYLES) };
     if (typeof look.color === "string") {
-      return {
-        ...pen,
-        marker: 0,
-        color: NEUTRALS[checkChoice(action, "color", look.color, ["black", "gray"] as const)],
-      };
+      const neutral = checkChoice(action, "color", look.color, ["black", "gray"] as const);
+      return { ...pen, marker: 0, color: NEUTRALS[neutral] };
     }
     const family = label ?? (faint || k);
     while (taken.has(next)) next++;
     const index = checkInteger(action, "color", look.color ?? families.get(family) ?? next++, 0);
     families.set(family, index);
-    return { ...pen, marker: index, color: paletteColor(index) };
+    return { ...pen, marker: index, color: PALETTE[index % PALETTE.length] };
   });
 }
 
 /** `input` itself if it is a list, or else a list of it alone. */
 export function listOf<Item>(input: Item | readonly Item[]): readonly Item[] {
   return Array.isArray(input) ? input : [input as Item];
+}
+
+/** The list of what a figure is to draw, which must not be empty. */
+export function seriesList<Item>(action: string, input: Item | readonly Item[]): readonly Item[] {
+  const items = listOf(input);
+  if (items.length === 0) throw new RangeError(`Cannot ${action}: the list of series is empty`);
+  return items;
 }
 
 /** Checked copies of `series`. `style` is for those that name none. */

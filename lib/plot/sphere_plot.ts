@@ -5,7 +5,7 @@ import type { ArrayInput } from "../array/types.ts";
 import { type Figure, figureOf } from "./figure.ts";
 import { fillIn, type History } from "./history.ts";
 import { checkLabels, FIGURE_OPTIONS, type FigureOptions, readFrame } from "./options.ts";
-import { type Appearance, choosePens, listOf } from "./series.ts";
+import { type Appearance, choosePens, seriesList } from "./series.ts";
 
 /** A curve in space. A solution is one. */
 export interface SphereSeries extends Appearance {
@@ -61,12 +61,8 @@ function readPoints(series: SphereSeries): Float64Array {
  */
 export function spherePlot(input: SphereSeries | readonly SphereSeries[], options: SphereOptions = {}): Figure {
   checkOptions(ACTION, options, [...FIGURE_OPTIONS, "radius", "axisLabels", "azimuth", "elevation"]);
-  const series = listOf(input), points = series.map(readPoints);
-  const radius = checkPositive(
-    ACTION,
-    "radius",
-    options.radius ?? (Math.hypot(...points[0]?.subarray(0, 3) ?? []) || 1),
-  );
+  const series = seriesList(ACTION, input), points = series.map(readPoints);
+  const radius = checkPositive(ACTION, "radius", options.radius ?? (Math.hypot(...points[0].subarray(0, 3)) || 1));
   return figureOf({
     kind: "sphere",
     ...readFrame(ACTION, options),

@@ -5,7 +5,7 @@ import { emptyStats, type Stats } from "../solve/stats.ts";
 import { type Figure, figureOf } from "./figure.ts";
 import { AXES_OPTIONS, type AxesOptions, planeChart } from "./options.ts";
 import { referenceLines } from "./reference_lines.ts";
-import { listOf, readSeries, type Series } from "./series.ts";
+import { readSeries, type Series, seriesList } from "./series.ts";
 
 /** The options of {@linkcode convergencePlot}. */
 export interface ConvergencePlotOptions extends AxesOptions {
@@ -60,8 +60,12 @@ export function convergencePlot(
   const action = "plot convergence";
   checkOptions(action, options, [...AXES_OPTIONS, "slopes", "against"]);
   const against = checkChoice(action, "against", options.against ?? "dt", ["dt", "steps", "tolerance"] as const);
-  const series = isStudy(input) ? seriesOf(input, (run) => run[against] ?? NaN) : listOf(input);
-  const curves = readSeries(action, series, "both");
+  function measure(run: StudyRun): number {
+    const value = run[against];
+    if (value !== undefined) return value;
+    throw new TypeError(`Cannot ${action}: the study has no ${against}. Plot equal steps against "dt" or "steps"`);
+  }
+  const curves = readSeries(action, seriesList(action, isStudy(input) ? seriesOf(input, measure) : input), "both");
   const declared = isStudy(input) ? input.series.map(({ order }) => against === "tolerance" ? 1 : order) : undefined;
   const orders = options.slopes === undefined ? declared : [...toVector(options.slopes, "slopes", { action })];
   const defaults = { xLabel: AXIS_NAMES[against] ?? against, yLabel: "error", xLog: true, yLog: true };
@@ -82,6 +86,6 @@ export function workPrecisionPlot(study: Study, options: WorkPrecisionPlotOption
   const measure = (run: StudyRun) =>
     typeof cost === "function" ? cost(run) : cost === "seconds" ? run.seconds : run.stats[cost];
   const xLabel = typeof cost === "function" ? "cost" : AXIS_NAMES[cost] ?? cost;
-  const curves = readSeries(action, seriesOf(study, measure), "both");
+  const curves = readSeries(action, seriesList(action, seriesOf(study, measure)), "both");
   return figureOf(planeChart(action, curves, options, { xLabel, yLabel: "error", xLog: true, yLog: true }));
 }

@@ -57,13 +57,9 @@ export function showAsTable<Source extends Table>(source: Source): Source {
 }
 
 function toHtml(title: string | undefined, head: string[], body: string[][], numeric: boolean[]): string {
+  const styles = numeric.map((right) => `style="text-align:${right ? "right" : "left"}"`);
   const row = (tag: string, cells: string[]) =>
-    `<tr>${
-      cells.map((text, k) =>
-        `<${tag} style="text-align:${numeric[k] ? "right" : "left"}">${escapeMarkup(text)}</${tag}>`
-      )
-        .join("")
-    }</tr>`;
+    `<tr>${cells.map((text, k) => `<${tag} ${styles[k]}>${escapeMarkup(text)}</${tag}>`).join("")}</tr>`;
   // The two classes stop MathJax 2 and 3 from reading dollar signs in cells as formulas.
   return `<table class="tex2jax_ignore mathjax_ignore">${title ? `<caption>${escapeMarkup(title)}</caption>` : ""}` +
     (head.length > 0 ? `<thead>${row("th", head)}</thead>` : "") +
@@ -101,6 +97,10 @@ export function table(rows: readonly (readonly TableCell[] | object)[], options:
   const isList = (row: object): row is ArrayLike<unknown> => Array.isArray(row) || ArrayBuffer.isView(row);
   const keys = options.columns ?? [...new Set(rows.flatMap((row) => isList(row) ? [] : Object.keys(row)))];
   if (!Array.isArray(keys)) throw new TypeError(`Cannot ${action}: columns must be a list of strings`);
+  const stray = keys.find((key) => rows.length > 0 && !rows.some((row) => isList(row) || key in row));
+  if (stray !== undefined) {
+    throw new TypeError(`Cannot ${action}: columns names ${describeValue(stray)}, but no row has that key`);
+  }
   const cells: unknown[][] = rows.map((row) =>
     isList(row) ? Array.from(row) : keys.map((key) => Reflect.get(row, key))
   );

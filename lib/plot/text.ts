@@ -21,12 +21,17 @@ export function checkText(action: string, name: string, value: unknown): string 
   throw new TypeError(`Cannot ${action}: ${name} is ${describeValue(value)}, but must be a string`);
 }
 
+/** `value` with an exponent, to at most `digits` significant digits. */
+export function formatExponential(value: number, digits: number): string {
+  return value.toExponential(digits - 1).replace(/\.?0*e\+?/, "e");
+}
+
 /** `value` to at most `digits` significant digits, with an exponent if it is very small or large. Counts stay whole. */
 export function formatNumber(value: number, digits = 4): string {
   const size = Math.abs(value);
   if (!Number.isFinite(value) || (Number.isInteger(value) && size < 1e9)) return String(value);
   if (size >= 1e-3 && size < 1e6) return String(Number(value.toPrecision(Math.max(digits, size.toFixed().length))));
-  return value.toExponential(digits - 1).replace(/\.?0*e\+?/, "e");
+  return formatExponential(value, digits);
 }
 
 /** `text` with its digits and minus signs raised. */

@@ -60,6 +60,7 @@ Deno.test("table() aligns columns and formats numbers", () => {
   ]);
   assertEquals(table([[{ re: 1, im: -2 }, NaN, 12345.678]]).toString(), "1 - 2i  NaN  12346");
   assertThrows(() => table([[1, 2], [3]]), TypeError, "row 1 has 1 cells");
+  assertThrows(() => table(rows, { columns: ["name", "eror"] }), TypeError, "no row has that key");
 });
 
 Deno.test("table() keeps text as text", () => {

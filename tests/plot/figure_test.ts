@@ -44,6 +44,13 @@ Deno.test("snapshots() picks the nearest times and shares one scale", async () =
   assertClose([image(svg, 0).highest, image(svg, 1).highest], [0.25, 1], 0.01);
 });
 
+Deno.test("snapshots() gives fields in one dimension the same axes", async () => {
+  const solution = { t: [0, 1], y: [[0, 1, 0], [0, 4, 0]] };
+  const [low, high] = pixelRuns(await snapshots(solution).toSvg()).map(([foot, peak]) => foot[1] - peak[1]);
+  assertClose(low / high, 1 / 4, 0.01);
+  assertThrows(() => snapshots(solution, { times: [] }), RangeError, "times is empty");
+});
+
 Deno.test("spherePlot() puts the far side behind the ball, and reads amplitudes as a Bloch vector", async () => {
   const angles = linspace(0, 1.5 * Math.PI, 100);
   const equator = angles.map((a) => [5 * Math.cos(a), 5 * Math.sin(a), 0]);

@@ -106,6 +106,11 @@ Deno.test("convergencePlot() draws a slope over its curve if another curve runs 
   assert(error > h ** 3 && error < 10 * h ** 3);
 });
 
+Deno.test("convergencePlot() refuses what would be an empty figure", () => {
+  assertThrows(() => convergencePlot(STUDY, { against: "tolerance" }), TypeError, "the study has no tolerance");
+  assertThrows(() => convergencePlot([]), RangeError, "empty");
+});
+
 Deno.test("workPrecisionPlot() measures cost by a counter or a function", async () => {
   for (const cost of ["ffts", (run) => 10 * run.steps]) {
     const [line] = await read(workPrecisionPlot(STUDY, { cost }), { log: true });

@@ -81,7 +81,6 @@ export function drawCurve(
   area: Size,
   { grain = 1, halo = false, width }: { grain?: number; halo?: boolean; width?: number } = {},
 ): string {
-  if (pen.color === "none") return "";
   const points = hasMarkers(pen) ? markers(x, y, pen, area) : "";
   if (pen.style === "points") return points;
   const [u, v] = pen.style === "step" ? stairs(x, y) : [x, y], d = pathData(thin(clip(u, v, area), grain));

@@ -26,12 +26,12 @@ function dataRanges({ curves, raster, x, y }: PlaneChart): (Range | undefined)[]
   );
   const up = curves.flatMap((curve) =>
     [curve.y, ...Object.values(curve.band ?? {})].map((values) =>
-      values.filter((_, k) => curve.color === "none" || (curve.x[k] >= from && curve.x[k] <= to))
+      values.filter((_, k) => curve.x[k] >= from && curve.x[k] <= to)
     )
   );
   return [
-    extent(across, x.log) ?? extent(curves.map((curve) => curve.x), x.log),
-    extent(up, y.log) ?? extent(curves.map((curve) => curve.y), y.log),
+    extent([...across, x.includes ?? []], x.log) ?? extent(curves.map((curve) => curve.x), x.log),
+    extent([...up, y.includes ?? []], y.log) ?? extent(curves.map((curve) => curve.y), y.log),
   ];
 }
 
@@ -47,8 +47,8 @@ function chooseScales(chart: PlaneChart, { width, height }: Size): Scale[] {
   const lengths = [width, height];
   if (equalAxes) {
     // Shrink the area to the data's shape, but widen an axis rather than let the area become a sliver.
-    const spans = ends.map(([low, high]) => high - low),
-      room = [width, chart.height ?? Math.max(height, Math.min(width, 0.7 * width + 55))];
+    const spans = ends.map(([low, high]) => high - low);
+    const room = [width, chart.height ?? Math.max(height, Math.min(width, 0.7 * width + 55))];
     const perUnit = Math.min(room[0] / spans[0], room[1] / spans[1]);
     for (const k of [0, 1]) {
       lengths[k] = Math.round(Math.max(spans[k] * perUnit, room[k] / 4));
@@ -79,10 +79,8 @@ function drawBand(curve: Curve, x: Float64Array, lower: Float64Array, upper: Flo
 }
 
 function drawCurves({ curves, raster }: PlaneChart, x: Scale, y: Scale): string {
-  const area = { width: x.length, height: y.length },
-    grain = grainFor(curves),
-    bands: string[] = [],
-    notes: string[] = [];
+  const area = { width: x.length, height: y.length }, grain = grainFor(curves);
+  const bands: string[] = [], notes: string[] = [];
   const down = (value: number) => y.length - place(y, value);
   // A band that reaches zero runs off the bottom of a log axis.
   const edge = (value: number) => y.log && value <= 0 ? y.length + 5 : down(value);
@@ -90,8 +88,8 @@ function drawCurves({ curves, raster }: PlaneChart, x: Scale, y: Scale): string 
     const u = curve.x.map((value) => place(x, value)), v = curve.y.map(down), { band, note } = curve;
     if (band) bands.push(drawBand(curve, u, band.lower.map(edge), band.upper.map(edge), grain));
     if (!note) return drawCurve(u, v, curve, area, { grain: curve.faint ? grain : Math.sqrt(grain), halo: !!raster });
-    const side = v[1] < v[0] === !curve.noteAbove ? 1 : -1,
-      look = `font-size="11" fill="${curve.color}"${side > 0 ? "" : ' text-anchor="end"'}`;
+    const side = v[1] < v[0] === !curve.noteAbove ? 1 : -1;
+    const look = `font-size="11" fill="${curve.color}"${side > 0 ? "" : ' text-anchor="end"'}`;
     notes.push(rimmedText((u[0] + u[1]) / 2 + 3 * side, (v[0] + v[1]) / 2 + (curve.noteAbove ? -4 : 12), note, look));
     return drawCurve(u, v, curve, area, { width: 1.1 });
   });
@@ -105,10 +103,9 @@ function outline({ width, height }: Size): string {
 /** Draws a chart without its title and legend, in a plotting area of at most `room`. */
 export async function drawPlane(vega: VegaModule, chart: PlaneChart, room: Size): Promise<Plot> {
   const [x, y] = chooseScales(chart, room), area = { width: x.length, height: y.length }, { raster } = chart;
-  const ticks = ticksOf(vega, x, 70),
-    gap = ticks[1]?.at - ticks[0]?.at,
-    stride = Math.ceil((tickWidth(ticks) + 4) / gap) || 1;
-  const grid = !raster;
+  const ticks = ticksOf(vega, x, 70), grid = !raster;
+  // Labels that would touch are thinned out.
+  const stride = Math.ceil((tickWidth(ticks) + 4) / (ticks[1]?.at - ticks[0]?.at)) || 1;
   const bottom: Side = {
     orient: "bottom",
     label: chart.x.label,

@@ -1,7 +1,7 @@
 /** From values to pixels, and the ticks along the way. */
 import type * as Vega from "vega";
 import type { Range } from "../chart.ts";
-import { formatNumber, superscript } from "../text.ts";
+import { formatExponential, formatNumber, superscript } from "../text.ts";
 
 /** The lazily imported module. */
 export type VegaModule = typeof Vega;
@@ -48,9 +48,8 @@ function linearLabels(vega: VegaModule, range: Range, count: number): [number, s
   const values = roundValues(vega, range, count), step = values[1] - values[0] || range[1] - range[0];
   const size = Math.max(Math.abs(range[0]), Math.abs(range[1]));
   const digits = Math.min(16, Math.max(2, Math.ceil(Math.log10(size / step)) + 2));
-  const exponential = (value: number) => value.toExponential(digits - 1).replace(/\.?0*e\+?/, "e");
   const scientific = size < 5e-3 || size >= 1e6;
-  return values.map((value) => [value, scientific && value ? exponential(value) : formatNumber(value, digits)]);
+  return values.map((value) => [value, (scientific && value ? formatExponential : formatNumber)(value, digits)]);
 }
 
 function logLabels(vega: VegaModule, [low, high]: Range, count: number): [number, string][] {

@@ -2,6 +2,9 @@
 import { describeValue } from "../array/checks.ts";
 import { checkSeed, freshSeed, normalAt, streamKey, uniformAt } from "../numeric/random.ts";
 import type { Context, SchemeSettings } from "../solve/context.ts";
+import type { Problem } from "../solve/contracts.ts";
+import type { Settings } from "../solve/options.ts";
+import { StepGrid } from "../solve/schedule.ts";
 import { brownianPath, covers } from "./brownian_path.ts";
 import type { Increments, NoiseSource, StochasticProblem, UnitLaw, UnitVariables } from "./contracts.ts";
 
@@ -68,6 +71,23 @@ export function openUnitVariables(name: string, context: Context, law: UnitLaw =
   }
   const seed = seedOf(context);
   return (out, t) => drawUnitVariables(out, seed, t, law);
+}
+
+/** The equal steps of a solve. */
+export function gridOf({ span }: Problem, context: Context): StepGrid {
+  return new StepGrid(span, context.settings as Settings);
+}
+
+/**
+ * Makes `draw` blind to the rounding of a node's time. A run of steps reaches a node as t + k·h, whose last bits depend on
+ * where the run began, and other bits would give other variables.
+ */
+export function onNodes(draw: UnitVariables, problem: Problem, context: Context): UnitVariables {
+  const grid = gridOf(problem, context), [first] = problem.span;
+  return (out, t) => {
+    const node = grid.node(Math.round((t - first) / grid.h));
+    draw(out, Math.abs(t - node) <= 2 * grid.slack ? node : t);
+  };
 }
 
 /** The key of the path's jump times, for `uniformAt`. Only a scheme with `nextStop` may rely on it. */

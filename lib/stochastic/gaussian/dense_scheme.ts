@@ -12,7 +12,6 @@ import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
 import type { Context } from "../../solve/context.ts";
 import type { StochasticScheme, UnitVariables } from "../contracts.ts";
 import { CovarianceIntegral } from "../local/covariance.ts";
-import { openUnitVariables } from "../noise.ts";
 import { GaussianMap } from "./gaussian_map.ts";
 import { type GaussianPlan, indefinite } from "./methods.ts";
 import { NoiseFactor } from "./noise_factor.ts";
@@ -65,12 +64,12 @@ export class DenseGaussianScheme implements StochasticScheme {
   #h = NaN;
   #factored = false;
 
-  constructor(plan: GaussianPlan, terms: GaussianTerms, context: Context) {
+  constructor(plan: GaussianPlan, terms: GaussianTerms, draw: UnitVariables, context: Context) {
     const { n } = terms, { workspace } = context;
     this.#plan = plan;
     this.#terms = terms;
     this.#context = context;
-    this.#draw = openUnitVariables(plan.name, context);
+    this.#draw = draw;
     this.#table = stageTable("solve", plan.order === 4 && !terms.constant ? "CF4" : "CF2");
     this.#map = new GaussianMap(n, workspace);
     this.#stage = new GaussianMap(n, workspace);

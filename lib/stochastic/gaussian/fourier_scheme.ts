@@ -5,7 +5,6 @@ import { type StageTable, stageTable } from "../../magnus/commutator_free_tables
 import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
 import type { Context } from "../../solve/context.ts";
 import type { StochasticScheme, UnitVariables } from "../contracts.ts";
-import { openUnitVariables } from "../noise.ts";
 import { START, type ValueAt, WHOLE } from "./dense_scheme.ts";
 import { type GaussianPlan, indefinite } from "./methods.ts";
 
@@ -54,13 +53,13 @@ export class FourierScheme implements StochasticScheme {
   #h = NaN;
   #negative = false;
 
-  constructor(plan: GaussianPlan, terms: FourierTerms, context: Context) {
+  constructor(plan: GaussianPlan, terms: FourierTerms, draw: UnitVariables, context: Context) {
     const { workspace } = context, size = this.#size = sizeOf(terms.shape);
     this.#plan = plan;
     this.#terms = terms;
     this.#context = context;
     this.#fft = new FftPlan(workspace, terms.shape);
-    this.#draw = openUnitVariables(plan.name, context);
+    this.#draw = draw;
     this.#table = stageTable("solve", plan.order === 4 ? "CF4" : "CF2");
     [this.#S, this.#shift, this.#omega, this.#beta, this.#field, this.#kick] = workspace.several(6, 2 * size);
     [this.#spread, this.#delta, this.#unit] = workspace.several(3, size);

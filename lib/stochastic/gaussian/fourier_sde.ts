@@ -101,12 +101,14 @@ export function fourierSde(options: FourierSdeSpec): GaussianProblem {
     stops: [symbol, forcing, given[stated]].flatMap(stopsOf),
     methods: "fluctuationDissipation() or balancedEuler()",
     defaultMethod: () => fluctuationDissipation(),
-    gaussianScheme: (context, plan) =>
-      new FourierScheme(plan, {
+    gaussianScheme(context, plan, draw) {
+      const terms = {
         shape,
         symbol: bindSymbol("symbol", given, context),
         forcing: bindForcing?.(context),
         [stated]: bindSymbol(stated, given, context),
-      }, context),
+      };
+      return new FourierScheme(plan, terms, draw, context);
+    },
   };
 }

@@ -188,7 +188,7 @@ export function linearAdditiveSde(options: LinearAdditiveSdeSpec): LinearAdditiv
     stops: [...A.stops, ...[forcing, noise, covariance].flatMap(stopsOf)],
     methods: "fluctuationDissipation(), balancedEuler(), or any method for additiveSde, such as thetaMethod()",
     defaultMethod: () => fluctuationDissipation(),
-    gaussianScheme: (context, plan) => new DenseGaussianScheme(plan, bind(context), context),
+    gaussianScheme: (context, plan, draw) => new DenseGaussianScheme(plan, bind(context), draw, context),
     sde: (context) => fieldTerms(bind(context), options, span, context),
   };
 }

@@ -3,7 +3,14 @@ import { checkChoice, checkNoOptions, checkOptions } from "../../array/checks.ts
 import type { RealArray } from "../../array/types.ts";
 import type { Context } from "../../solve/context.ts";
 import { METHOD_SUMMARY } from "../../solve/summary.ts";
-import { FIXED_BECAUSE, type StochasticMethod, type StochasticProblem, type StochasticScheme } from "../contracts.ts";
+import {
+  FIXED_BECAUSE,
+  type StochasticMethod,
+  type StochasticProblem,
+  type StochasticScheme,
+  type UnitVariables,
+} from "../contracts.ts";
+import { onNodes, openUnitVariables } from "../noise.ts";
 
 /** The choices of `fluctuationDissipation`. */
 export interface FluctuationDissipationOptions {
@@ -27,7 +34,7 @@ export interface GaussianPlan {
 /** A linear problem with additive noise, whose solution is Gaussian. */
 export interface GaussianProblem extends StochasticProblem<RealArray> {
   /** @internal Prepares the steps of one solve. */
-  gaussianScheme(context: Context, plan: GaussianPlan): StochasticScheme;
+  gaussianScheme(context: Context, plan: GaussianPlan, draw: UnitVariables): StochasticScheme;
 }
 
 /** Refuses a problem that gives both or neither of its two statements of the noise. */
@@ -54,7 +61,8 @@ function gaussianMethod(plan: GaussianPlan): StochasticMethod<GaussianProblem> {
     weak: true,
     fixedBecause: FIXED_BECAUSE,
     accepts: (problem) => "gaussianScheme" in problem,
-    prepare: (problem, context) => problem.gaussianScheme(context, plan),
+    prepare: (problem, context) =>
+      problem.gaussianScheme(context, plan, onNodes(openUnitVariables(plan.name, context), problem, context)),
   };
 }
 

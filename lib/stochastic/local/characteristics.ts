@@ -9,8 +9,7 @@ import type { Settings } from "../../solve/options.ts";
 import { beside } from "../../solve/schedule.ts";
 import { METHOD_SUMMARY } from "../../solve/summary.ts";
 import { FIXED_BECAUSE, type Increments, type StochasticMethod } from "../contracts.ts";
-import { openIncrements } from "../noise.ts";
-import { gridOf } from "./noise_rule.ts";
+import { gridOf, openIncrements } from "../noise.ts";
 import type { TransportProblem, TransportTerms } from "./transport.ts";
 
 /** The choices of `characteristics`. */

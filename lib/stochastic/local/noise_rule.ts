@@ -1,7 +1,4 @@
 import type { Context } from "../../solve/context.ts";
-import type { Problem } from "../../solve/contracts.ts";
-import type { Settings } from "../../solve/options.ts";
-import { StepGrid } from "../../solve/schedule.ts";
 import type { AdditiveProblem } from "../contracts.ts";
 import type { LocalModel } from "./local_model.ts";
 
@@ -17,11 +14,6 @@ export interface RuleSetting {
   readonly order: number;
   /** The user's number of pieces in a step. */
   readonly substeps?: number;
-}
-
-/** The equal steps of a solve. */
-export function gridOf({ span }: Problem, context: Context): StepGrid {
-  return new StepGrid(span, context.settings as Settings);
 }
 
 /** The least power of two that is at least `x`, from 1 to `most`. A path is read fastest in such pieces. */

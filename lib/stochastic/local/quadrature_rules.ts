@@ -3,8 +3,8 @@ import { copy } from "../../array/dense.ts";
 import { exponentialInto } from "../../linalg/exponential.ts";
 import { addProduct, sameEntries } from "../../linalg/real_vectors.ts";
 import { PiecewiseIntegrals } from "../integrals.ts";
-import { openIncrements } from "../noise.ts";
-import { binaryCount, gridOf, type NoiseTerm, type RuleSetting } from "./noise_rule.ts";
+import { gridOf, openIncrements } from "../noise.ts";
+import { binaryCount, type NoiseTerm, type RuleSetting } from "./noise_rule.ts";
 
 const MAX_PIECES = 4096;
 

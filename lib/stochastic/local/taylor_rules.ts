@@ -2,8 +2,8 @@
 import { addProduct } from "../../linalg/real_vectors.ts";
 import { SemidefiniteRoot } from "../../linalg/semidefinite.ts";
 import { SquareIntegrals } from "../integrals.ts";
-import { openIncrements } from "../noise.ts";
-import { binaryCount, gridOf, type NoiseTerm, type RuleSetting } from "./noise_rule.ts";
+import { gridOf, openIncrements } from "../noise.ts";
+import { binaryCount, type NoiseTerm, type RuleSetting } from "./noise_rule.ts";
 
 /** G Δw. */
 export function incrementTerm({ problem, context, model }: RuleSetting): NoiseTerm {

@@ -5,12 +5,13 @@ import type { RealArray, RealInput } from "../../array/types.ts";
 import { orderCap, type PhiOptions, readPhiOptions } from "../../linalg/phi_options.ts";
 import { addProduct, allFinite } from "../../linalg/real_vectors.ts";
 import { SemidefiniteRoot } from "../../linalg/semidefinite.ts";
+import { scale } from "../../linalg/vector.ts";
 import { Workspace } from "../../linalg/workspace.ts";
 import { Context, StepFailure } from "../../solve/context.ts";
 import { checkProblem, resolveSettings } from "../../solve/options.ts";
 import { SolveError } from "../../solve/solution.ts";
 import { type AdditiveProblem, isAdditive, type StochasticMethod } from "../contracts.ts";
-import { openUnitVariables } from "../noise.ts";
+import { onNodes, openUnitVariables } from "../noise.ts";
 import { jumpAdapted } from "./jump_adapted.ts";
 import type { JumpProblem } from "./jump_problem.ts";
 import { LocalModel } from "./local_model.ts";
@@ -82,14 +83,15 @@ export function weakLocalLinearization(
     weak: true,
     accepts: isAdditive,
     prepare(problem, context) {
-      const draw = openUnitVariables(name, context, law), transition = bind(problem, context), { workspace } = context;
+      const draw = onNodes(openUnitVariables(name, context, law), problem, context);
+      const transition = bind(problem, context), { workspace } = context;
       const d = problem.start.data.length, xi = workspace.floats(d), root = workspace.floats(d * d);
       const roots = new SemidefiniteRoot(d, workspace);
       return {
         step(t, h, y, out) {
           if (h === 0) return copy(out, y);
           if (transition(out, root, t, h, y)) {
-            if (h < 0) { for (let i = 0; i < d * d; i++) root[i] = -root[i]; }
+            if (h < 0) scale(root, -1, 0, root);
             roots.compute(root, root);
           }
           draw(xi, t);

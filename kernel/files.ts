@@ -1,12 +1,14 @@
 import { isUtf8 } from "node:buffer";
 import { basename, dirname, join } from "node:path";
 
-/** Replaces a file in one step, so that a reader or a crash never finds half of it. */
+/** Replaces a file in one step, so that a reader or a crash never finds half of it. A pipe or a device is written to. */
 export async function writeAtomically(path: string, text: string): Promise<void> {
-  const draft = join(dirname(path), `.${basename(path)}.${crypto.randomUUID().slice(0, 8)}`);
+  const old = await Deno.stat(path).catch(() => undefined), target = old?.isFile ? await Deno.realPath(path) : path;
+  const draft = join(dirname(target), `.${basename(target)}.${crypto.randomUUID().slice(0, 8)}`);
   try {
-    await Deno.writeTextFile(draft, text, { createNew: true });
-    await Deno.rename(draft, path);
+    if (old && !old.isFile) return await Deno.writeTextFile(path, text);
+    await Deno.writeTextFile(draft, text, { createNew: true, mode: old?.mode ? old.mode & 0o777 : undefined });
+    await Deno.rename(draft, target);
   } catch (cause) {
     await Deno.remove(draft).catch(() => {});
     throw new Error(`Cannot write ${path}: ${reason(cause)}`, { cause });

@@ -9,65 +9,70 @@ export function checkPath(action: string, path: string | URL): string {
   throw new TypeError(`Cannot ${action}: the path is ${describeValue(path)}, but must be a file's name or a file URL`);
 }
 
-/** The file that `path` leads to and its mode, where it exists and we may look. */
-async function existing(path: string): Promise<{ target: string; mode?: number }> {
-  if (Deno.permissions.querySync({ name: "read" }).state !== "granted") return { target: path };
-  try {
-    const target = await Deno.realPath(path), { mode } = await Deno.stat(target);
-    return { target, mode: mode === null ? undefined : mode & 0o777 };
-  } catch {
-    return { target: path };
+type Piece = string | Uint8Array;
+
+function permitted(name: "read" | "write", path?: string): boolean {
+  return Deno.permissions.querySync({ name, path }).state === "granted";
+}
+
+/** What is at `path`, and the name that links lead to, as far as we may look. */
+async function existing(path: string): Promise<{ target: string; info?: Deno.FileInfo }> {
+  const info = permitted("read", path) ? await Deno.stat(path).catch(() => undefined) : undefined;
+  return { target: info?.isFile && permitted("read") ? await Deno.realPath(path) : path, info };
+}
+
+async function writePieces(file: Deno.FsFile, pieces: Iterable<Piece>): Promise<void> {
+  for (const piece of pieces) {
+    const bytes = typeof piece === "string" ? new TextEncoder().encode(piece) : piece;
+    for (let done = 0; done < bytes.length;) done += await file.write(bytes.subarray(done));
   }
 }
 
+/** All the contents are formed first, so only a crash or a full disk can leave a part. */
+async function writeInPlace(path: string, pieces: Iterable<Piece>): Promise<void> {
+  const all = Array.from(pieces);
+  using file = await Deno.open(path, { write: true, create: true, truncate: true });
+  await writePieces(file, all);
+}
+
+async function writeDraft(path: string, pieces: Iterable<Piece>, mode?: number): Promise<void> {
+  using file = await Deno.open(path, { write: true, createNew: true, mode });
+  // The umask has narrowed the mode. Some file systems keep none.
+  if (mode !== undefined) await Deno.chmod(path, mode).catch(() => {});
+  await writePieces(file, pieces);
+  await file.sync();
+}
+
+/** The same failure, told of the file that the user named. */
+function explained(error: unknown, name: string): unknown {
+  const { NotFound, IsADirectory, PermissionDenied } = Deno.errors;
+  const reasons = [
+    [NotFound, "its directory does not exist"],
+    [IsADirectory, "it is a directory"],
+    [PermissionDenied, "you may not write to it or to its directory"],
+  ] as const;
+  const [Kind, reason] = reasons.find(([Kind]) => error instanceof Kind) ?? [];
+  return Kind ? new Kind(`Cannot write ${name}: ${reason}`, { cause: error }) : error;
+}
+
 /**
- * Replaces the file at `path` by way of a temporary file beside it, so after a failure the old file is as it was. With
- * permission to read everywhere, it also follows a symbolic link and keeps the mode. Contents that are too large for
- * one string may come in pieces.
+ * Replaces the file at `path` by way of a draft beside it, so after a failure the old file is as it was. It keeps the
+ * mode and, with permission to read everywhere, follows a symbolic link. Large contents may come in pieces.
  *
- * Deno renames only what may be both read and written. With less permission, all the contents are formed first and
- * then written in place, where only a crash or a full disk can leave a part.
+ * A pipe or a device must not be replaced, and Deno renames only what may be both read and written. In these cases it
+ * writes in place.
  */
-export async function writeAtomically(
-  path: string | URL,
-  contents: string | Uint8Array | Iterable<string | Uint8Array>,
-): Promise<void> {
-  const name = checkPath("write a file", path), { target, mode } = await existing(name);
-  const temporary = `${target}.${crypto.randomUUID().slice(0, 8)}.tmp`, encoder = new TextEncoder();
-  const renames = (["read", "write"] as const).every((name) =>
-    Deno.permissions.querySync({ name, path: temporary }).state === "granted"
-  );
-  const given = typeof contents === "string" || contents instanceof Uint8Array ? [contents] : contents;
-  // A piece may be a buffer that the next one reuses.
-  const pieces = renames
-    ? given
-    : Array.from<string | Uint8Array, string | Uint8Array>(given, (piece) => piece.slice());
+export async function writeAtomically(path: string | URL, contents: Piece | Iterable<Piece>): Promise<void> {
+  const name = checkPath("write a file", path), { target, info } = await existing(name);
+  const pieces = typeof contents === "string" || contents instanceof Uint8Array ? [contents] : contents;
+  const draft = `${target}.${crypto.randomUUID().slice(0, 8)}.tmp`;
+  const replaces = (info?.isFile ?? true) && permitted("read", draft) && permitted("write", draft);
   try {
-    const file = await (renames
-      ? Deno.open(temporary, { write: true, createNew: true, mode })
-      : Deno.open(target, { write: true, create: true, truncate: true }));
-    try {
-      for (const piece of pieces) {
-        const bytes = typeof piece === "string" ? encoder.encode(piece) : piece;
-        for (let done = 0; done < bytes.length;) {
-          done += await file.write(bytes.subarray(done));
-        }
-      }
-      await file.sync();
-    } finally {
-      file.close();
-    }
-    if (renames) {
-      await Deno.rename(temporary, target);
-    }
+    if (!replaces) return await writeInPlace(target, pieces);
+    await writeDraft(draft, pieces, info?.mode ? info.mode & 0o777 : undefined);
+    await Deno.rename(draft, target);
   } catch (error) {
-    if (renames) await Deno.remove(temporary).catch(() => {});
-    if (error instanceof Deno.errors.NotFound) {
-      throw new Deno.errors.NotFound(`Cannot write ${name}: its directory does not exist`, { cause: error });
-    }
-    if (error instanceof Deno.errors.IsADirectory) {
-      throw new Deno.errors.IsADirectory(`Cannot write ${name}: it is a directory`, { cause: error });
-    }
-    throw error;
+    if (replaces) await Deno.remove(draft).catch(() => {});
+    throw explained(error, name);
   }
 }

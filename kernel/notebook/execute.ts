@@ -1,9 +1,8 @@
 import { pathToFileURL } from "node:url";
-import { stripVTControlCharacters } from "node:util";
 import { reason } from "../files.ts";
 import { executeRequest, type Listener, Session } from "../jupyter/session.ts";
-import type { Cell, Notebook, Output } from "./format.ts";
-import { isBlank, OutputRecorder } from "./outputs.ts";
+import type { Cell, ErrorOutput, Notebook, Output } from "./format.ts";
+import { errorText, isBlank, OutputRecorder } from "./outputs.ts";
 
 /** A longer delay overflows the timer, which then fires at once. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -45,15 +44,8 @@ async function executeCell(session: Session, recorder: OutputRecorder, cell: Cel
   }
 }
 
-function errorOf(cell: Cell): Extract<Output, { output_type: "error" }> | undefined {
+function errorOf(cell: Cell): ErrorOutput | undefined {
   return cell.outputs?.find((output) => output.output_type === "error");
-}
-
-/** An error as text: its traceback, which usually begins with its name and message. */
-export function errorText({ ename, evalue, traceback }: Extract<Output, { output_type: "error" }>): string {
-  const trace = stripVTControlCharacters(traceback.join("\n"));
-  const message = stripVTControlCharacters(evalue);
-  return (trace.includes(message) ? trace : `${ename}: ${message}\n${trace}`).trimEnd();
 }
 
 /**

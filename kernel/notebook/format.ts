@@ -4,11 +4,13 @@ import { createHash } from "node:crypto";
 /** One value in several media types. */
 export type Bundle = Record<string, unknown>;
 
+export type ErrorOutput = { output_type: "error"; ename: string; evalue: string; traceback: string[] };
+
 export type Output =
   | { output_type: "stream"; name: string; text: string }
   | { output_type: "display_data"; data: Bundle; metadata: Bundle }
   | { output_type: "execute_result"; data: Bundle; metadata: Bundle; execution_count: number }
-  | { output_type: "error"; ename: string; evalue: string; traceback: string[] };
+  | ErrorOutput;
 
 export interface Cell {
   cell_type: "code" | "markdown" | "raw";

@@ -1,12 +1,20 @@
+import { stripVTControlCharacters } from "node:util";
 import type { Message } from "../jupyter/message.ts";
 import { PACKAGE_NAME, PACKAGE_ROOT } from "../package.ts";
-import type { Bundle, Output } from "./format.ts";
+import type { Bundle, ErrorOutput, Output } from "./format.ts";
 
 type Display = Extract<Output, { data: Bundle }>;
 
 /** A progress bar removes itself by showing no text. Whether it ever appeared depends on the machine's speed. */
 export function isBlank(output: Output): boolean {
   return output.output_type === "display_data" && Object.values(output.data).every((value) => value === "");
+}
+
+/** An error as text: its traceback, which usually begins with its name and message. */
+export function errorText({ ename, evalue, traceback }: ErrorOutput): string {
+  const trace = stripVTControlCharacters(traceback.join("\n"));
+  const message = stripVTControlCharacters(evalue);
+  return (trace.includes(message) ? trace : `${ename}: ${message}\n${trace}`).trimEnd();
 }
 
 /** Turns the kernel's messages into the outputs that Jupyter would show at the end. One serves a whole notebook. */
@@ -17,7 +25,7 @@ export class OutputRecorder {
   /** The lists that `clear_output` asked to empty when their next output comes. */
   readonly #stale = new WeakSet<Output[]>();
 
-  /** Tracebacks name files relative to `folderUrl`, so that they hold no path of this machine. */
+  /** Errors name files relative to `folderUrl`, so that they hold no path of this machine. */
   constructor(folderUrl: string) {
     this.#folderUrl = folderUrl;
   }
@@ -31,7 +39,7 @@ export class OutputRecorder {
       this.#append(outputs, { output_type: type, name: String(content.name), text: String(content.text) });
     } else if (type === "error") {
       const traceback = (content.traceback as string[] ?? []).map((line) => this.#withoutPaths(line));
-      const [ename, evalue] = [String(content.ename), String(content.evalue)];
+      const ename = String(content.ename), evalue = this.#withoutPaths(String(content.evalue));
       this.#append(outputs, { output_type: type, ename, evalue, traceback });
     } else if (type === "display_data" || type === "execute_result" || type === "update_display_data") {
       const shown = { data: content.data as Bundle ?? {}, metadata: content.metadata as Bundle ?? {} };

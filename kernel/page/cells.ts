@@ -2,8 +2,8 @@ import { Buffer } from "node:buffer";
 import { extname } from "node:path";
 import { pathToFileURL } from "node:url";
 import { stripVTControlCharacters } from "node:util";
-import { errorText } from "../notebook/execute.ts";
 import { type Bundle, type Cell, joinLines, type Output } from "../notebook/format.ts";
+import { errorText } from "../notebook/outputs.ts";
 import { escapeHtml, highlight, renderMarkdown } from "./markdown.ts";
 
 const IMAGE_TYPES: Record<string, string> = {

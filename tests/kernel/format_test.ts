@@ -63,8 +63,8 @@ Deno.test("OutputRecorder updates the displays of one id only, and stores no id"
 });
 
 Deno.test("OutputRecorder keeps an error last, with relative paths", () => {
-  const error = ["error", { ename: "E", evalue: "bad", traceback: ["at file:///home/me/a.ts:1"] }];
+  const error = ["error", { ename: "E", evalue: "no file:///home/me/b.ts", traceback: ["at file:///home/me/a.ts:1"] }];
   const cell = recorded(print("a"), error, print("b"));
-  assertEquals(texts(cell), ["ab", "bad"]);
+  assertEquals(texts(cell), ["ab", "no ./b.ts"]);
   assertEquals(cell.outputs[1].traceback, ["at ./a.ts:1"]);
 });

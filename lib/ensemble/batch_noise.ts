@@ -66,8 +66,10 @@ class BatchReader implements Increments {
 
   read(t: number, h: number): void {
     const { step, turn, lane } = this.#noise, { dw, dz } = this, width = this.#all.dw.length;
-    if (step !== this.#step) this.#step = step, this.#filled = 0;
-    if (turn !== this.#turn) this.#turn = turn, this.#position = 0;
+    if (step !== this.#step) this.#filled = 0;
+    if (turn !== this.#turn) this.#position = 0;
+    this.#step = step;
+    this.#turn = turn;
     const at = this.#position, next = at + 2 + (this.#timeIntegrals ? 2 : 1) * width;
     if (at === this.#filled && next <= MAX_TAPE) this.#record(t, h, next);
     const tape = this.#tape, from = at + 2 + lane * dw.length;
@@ -94,7 +96,8 @@ class BatchReader implements Increments {
 
   #readAlone(t: number, h: number): void {
     const { lane, seeds } = this.#noise;
-    if (this.#planted !== lane) this.#one.plant([seeds[this.#planted = lane]]);
+    if (this.#planted !== lane) this.#one.plant([seeds[lane]]);
+    this.#planted = lane;
     this.#one.read(t, h);
     this.dw.set(this.#one.dw);
     this.dz.set(this.#one.dz);

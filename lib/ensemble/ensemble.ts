@@ -8,7 +8,8 @@ import type { SavedOf } from "../solve/solve.ts";
 import { withSummary } from "../solve/summary.ts";
 import type { StochasticProblem } from "../stochastic/contracts.ts";
 import { forwardOnly, inOrder } from "./dispatch.ts";
-import { ensembleWork, moduleUrl } from "./job.ts";
+import { ensembleWork } from "./job.ts";
+import { isModuleName, moduleUrl, needsModule } from "./module.ts";
 import { appendPart, type Part } from "./part.ts";
 import {
   isElsewhere,
@@ -37,7 +38,10 @@ export interface EnsembleOptions<
   readonly seed?: number;
   /** Also return each path's values, as `samples`. */
   readonly keep?: boolean;
-  /** Stop once every standard error is at most this. It is first looked at after 1024 paths. */
+  /**
+   * Stop once every standard error is at most this. It is first looked at after 1024 paths, so an event that is too rare
+   * to occur among those passes for certain not to occur.
+   */
   readonly targetError?: number;
 }
 
@@ -48,26 +52,18 @@ const FIRST_ROUND = 1024;
 /** With fewer paths in a batch than this, the work that they share is no longer small beside their own. */
 const GRAIN = 128;
 
-function needsModule(what: string): TypeError {
-  return new TypeError(
-    `Cannot ${ACTION}: ${what} holds functions, which cannot be sent to workers. Put it in a module, as in\n` +
-      "  export default { problem, method, steps };\n" +
-      'and call ensemble(new URL("./model.ts", import.meta.url), { paths, seed, workers }), or give the file\'s path',
-  );
-}
-
 async function runnerFor(source: unknown, options: EnsembleOptions, seed: number, keep: boolean): Promise<Runner> {
   const elsewhere = isElsewhere(ACTION, options), given = PATH_OPTIONS.filter((name) => options[name] !== undefined);
   const overrides = Object.fromEntries(given.map((name) => {
     const isList = name === "saveAt" || name === "stops";
     return [name, isList ? Array.from(toVector(options[name]!, name, { action: ACTION })) : options[name]];
   })) as PathOptions;
-  if (typeof source !== "string" && !(source instanceof URL)) {
-    if (elsewhere) throw needsModule("the problem");
+  if (!isModuleName(source)) {
+    if (elsewhere) throw needsModule(ACTION, "the problem");
     return onThisThread(ensembleWork(source, overrides, seed, keep));
   }
   const closure = given.find((name) => ["method", "observe", "events"].includes(name));
-  if (elsewhere && closure) throw needsModule(`\`${closure}\``);
+  if (elsewhere && closure) throw needsModule(ACTION, `\`${closure}\``);
   const module = await moduleUrl(ACTION, source), { paths, targetError } = options;
   return await place({ kind: "ensemble", module, seed, paths, targetError, keep, overrides }, options);
 }
@@ -101,7 +97,8 @@ export function ensemble<P extends StochasticProblem, Observed extends ArrayInpu
 ): Promise<EnsembleResult<SavedOf<P["y0"], Observed>>>;
 /**
  * The same for a module, given by its URL or path, whose default export is `{ problem, method, steps, … }`. This form
- * can run on `workers`. Options given here replace the module's.
+ * can run on `workers`. Options given here replace the module's. Workers load the file anew for each call, but the
+ * caller's thread keeps the version that it first loaded.
  */
 export function ensemble<Saved extends NumericArray = RealArray>(
   module: string | URL,

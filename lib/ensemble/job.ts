@@ -1,6 +1,6 @@
 /** Work that any thread or machine can take up from its description. It consists of numbered units. */
-import { checkOptions, describeValue } from "../array/checks.ts";
 import { checkStochastic } from "../stochastic/derived.ts";
+import { loadFunction, loadModel } from "./module.ts";
 import { samplePart } from "./part.ts";
 import { PATH_OPTIONS, type PathOptions, Sampler } from "./sampler.ts";
 
@@ -55,16 +55,6 @@ export interface Executor {
   run(job: Job, assignment: Assignment): Promise<void>;
 }
 
-/** The URL of a user's module. A path counts from the working directory, since notebook cells have no URL. */
-export async function moduleUrl(action: string, module: string | URL): Promise<string> {
-  if (module instanceof URL) return module.href;
-  if (typeof module !== "string" || module === "") {
-    throw new TypeError(`Cannot ${action}: the module is ${describeValue(module)}, but must be a URL or a file's path`);
-  }
-  if (/^(file|https?|data|blob|npm|jsr):/.test(module)) return module;
-  return (await import("node:url")).pathToFileURL(module).href;
-}
-
 /** The work of an ensemble. */
 export function ensembleWork(problem: unknown, options: PathOptions, seed: number, keep: boolean): Work {
   const sampler = new Sampler(checkStochastic("run an ensemble", problem as never), options, seed);
@@ -82,16 +72,7 @@ export function sweepWork(map: (parameter: never, index: number) => unknown, par
 
 /** Loads a job's module on this thread. */
 export async function openJob(job: Job): Promise<Work> {
-  const { default: exported } = await import(job.module);
-  const refuse = (wanted: string) =>
-    new TypeError(`Cannot run ${job.module}: its default export is ${describeValue(exported)}, but must be ${wanted}`);
-  if (job.kind === "sweep") {
-    if (typeof exported !== "function") throw refuse("a function of one parameter");
-    return sweepWork(exported, job.parameters);
-  }
-  if (exported?.problem === undefined) throw refuse("{ problem, method, steps, … }");
-  checkOptions(`run ${job.module}`, exported, ["problem", ...PATH_OPTIONS]);
-  const { problem, ...own } = exported, { overrides } = job;
-  const cleared = (overrides.steps ?? overrides.dt) === undefined ? {} : { steps: undefined, dt: undefined };
-  return ensembleWork(problem, { ...own, ...cleared, ...overrides }, job.seed, job.keep);
+  if (job.kind === "sweep") return sweepWork(await loadFunction(job.module), job.parameters);
+  const { problem, options } = await loadModel(job.module, PATH_OPTIONS, job.overrides);
+  return ensembleWork(problem, options, job.seed, job.keep);
 }

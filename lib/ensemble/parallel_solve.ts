@@ -1,4 +1,4 @@
-import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
+import { checkInteger, checkOptions } from "../array/checks.ts";
 import { MAX_DOUBLES } from "../array/dense.ts";
 import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
 import { Workspace } from "../linalg/workspace.ts";
@@ -9,7 +9,7 @@ import { Progress, type ProgressOptions } from "../solve/progress.ts";
 import { StepGrid } from "../solve/schedule.ts";
 import type { Solution } from "../solve/solution.ts";
 import { type SavedOf, startSolve } from "../solve/solve.ts";
-import { moduleUrl } from "./job.ts";
+import { isModuleName, loadModel, moduleUrl, needsModule } from "./module.ts";
 import { isElsewhere } from "./placement.ts";
 import { Team, type TeamPlan } from "./time_team.ts";
 
@@ -43,20 +43,6 @@ const SOLVING = ["method", "steps", "dt", "stops", "maxSteps", "saveAt", "observ
 const MAX_PIPELINE = 1024;
 /** About the number of states that each step of a block holds. */
 const STATES_PER_STEP = 9;
-
-/** The problem and the options of a module, with those of the call in their place. */
-async function readModule(module: string, options: ParallelOptions): Promise<[LieProblem, ParallelOptions]> {
-  const { default: exported } = await import(module);
-  if (exported?.problem === undefined) {
-    throw new TypeError(
-      `Cannot run ${module}: its default export is ${describeValue(exported)}, but must be { problem, steps, … }`,
-    );
-  }
-  checkOptions(`run ${module}`, exported, ["problem", ...SOLVING]);
-  const { problem, ...own } = exported, given = Object.entries(options).filter(([, value]) => value !== undefined);
-  const cleared = (options.steps ?? options.dt) === undefined ? {} : { steps: undefined, dt: undefined };
-  return [problem, { ...own, ...cleared, ...Object.fromEntries(given) }];
-}
 
 function settingsOf(problem: LieProblem, options: ParallelOptions): Settings {
   checkProblem(ACTION, problem);
@@ -113,14 +99,10 @@ export function parallelSolve<State extends NumericArray = RealArray, Saved exte
 ): Promise<ParallelSolution<State, Saved>>;
 export async function parallelSolve(source: unknown, given: ParallelOptions = {}): Promise<ParallelSolution> {
   checkOptions(ACTION, given, [...SOLVING, "workers", "progress", "signal"]);
-  const module = typeof source === "string" || source instanceof URL ? await moduleUrl(ACTION, source) : undefined;
-  if (isElsewhere(ACTION, given) && !module) {
-    throw new TypeError(
-      `Cannot ${ACTION}: the problem holds functions, which cannot be sent to workers. Put it in a module, as in\n` +
-        "  export default { problem, steps };\nand give parallelSolve that module's URL or path",
-    );
-  }
-  const [problem, options] = module ? await readModule(module, given) : [source as LieProblem, given];
+  if (isElsewhere(ACTION, given) && !isModuleName(source)) throw needsModule(ACTION, "the problem");
+  const module = isModuleName(source) ? await moduleUrl(ACTION, source) : undefined;
+  const model = module ? await loadModel(module, SOLVING, given) : { problem: source, options: given };
+  const problem = model.problem as LieProblem, { options } = model;
   const settings = settingsOf(problem, options), { count } = new StepGrid(problem.span, settings), { signal } = options;
   const plan = planOf(problem, options, count, module), bar = new Progress(ACTION, "steps", count, options);
   const workspace = new Workspace("heap"), stopped = new Error("The work was stopped");

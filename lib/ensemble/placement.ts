@@ -3,6 +3,7 @@ import { checkInteger, describeValue } from "../array/checks.ts";
 import type { ProgressOptions } from "../solve/progress.ts";
 import { dispatch } from "./dispatch.ts";
 import { type Assignment, type Executor, type Job, openJob, type Work } from "./job.ts";
+import { checkNotLoading } from "./module.ts";
 import { Thread } from "./worker.ts";
 
 /** Where long work runs, and how it is watched. */
@@ -28,7 +29,9 @@ export interface Runner {
 /** Checks the choice of place, and says whether it is away from this thread. */
 export function isElsewhere(action: string, { workers, executor }: PlacementOptions): boolean {
   if (workers !== undefined) checkInteger(action, "workers", workers, 1, MAX_WORKERS);
-  if (executor === undefined) return workers !== undefined;
+  if (executor === undefined && workers === undefined) return false;
+  checkNotLoading(action);
+  if (executor === undefined) return true;
   if (typeof executor?.run !== "function") {
     throw new TypeError(`Cannot ${action}: executor is ${describeValue(executor)}, but must be an executor`);
   }

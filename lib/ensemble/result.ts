@@ -52,7 +52,7 @@ export function checkKept(part: Part, paths: number): void {
 /** The statistics of the paths so far. */
 export function statisticsOf(part: Part): Omit<EnsembleResult<NumericArray>, "samples" | "seed" | "stoppedBy"> {
   const { layout, tallies, times, failures } = part, size = sizeOf(layout.shape);
-  const { count, mean, variance: parts } = summarize(tallies, widthOf(part));
+  const { count, failed, mean, variance: parts } = summarize(tallies, widthOf(part));
   const variance = parts.slice(0, size).map((x, i) => layout.complex ? x + parts[size + i] : x);
   return {
     t: realView(times),
@@ -60,7 +60,7 @@ export function statisticsOf(part: Part): Omit<EnsembleResult<NumericArray>, "sa
     variance: realView(variance, layout.shape),
     standardError: realView(variance.map((x) => Math.sqrt(x / count)), layout.shape),
     paths: count,
-    failed: tallies.reduce((sum, tally) => sum + tally.size, 0) - count,
+    failed,
     failures,
   };
 }

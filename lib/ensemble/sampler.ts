@@ -8,6 +8,7 @@ import { checkSeed, streamKey, uniformAt } from "../numeric/random.ts";
 import type { Layout } from "../solve/callback.ts";
 import { Context } from "../solve/context.ts";
 import type { Method, NoisePath } from "../solve/contracts.ts";
+import { findMisuse, VIEW_ADVICE } from "../solve/misuse.ts";
 import { checkEvents, resolveSettings, type SolveOptions } from "../solve/options.ts";
 import { checkSaveAt } from "../solve/recorder.ts";
 import { type Solution, SolveError } from "../solve/solution.ts";
@@ -68,6 +69,15 @@ export interface Sample {
   readonly failed: Uint8Array;
 }
 
+/** Room for a value of `observe`. One that is NaN because it indexes the state would make every path seem to diverge. */
+function roomFor(observe: NonNullable<PathOptions["observe"]>, t: number, y: NumericArray): Dense {
+  const example = observe(t, y), room = zeros(isArrayInput(example) ? shapeOf(example) : [], isComplexInput(example));
+  if ((tryRead(room, example) && allFinite(room.data)) || findMisuse((spy) => observe(t, spy), [y]) !== "indexed") {
+    return room;
+  }
+  throw new TypeError(`Cannot solve: observe(${t}, y) takes a view for a plain array or a number. ${VIEW_ADVICE}`);
+}
+
 /** Solves paths of one problem, and gives what was asked of each: the state or `observe`, at the end or at `saveAt`. */
 export class Sampler {
   /** The times of the values. */
@@ -100,10 +110,7 @@ export class Sampler {
     this.#firstSeed = pathSeed(seed, 0);
     this.#state = { ...start, data: start.data.slice() };
     this.#view = toView(this.#state);
-    const example = observe?.(this.times[0], this.#view);
-    this.#observed = observe
-      ? zeros(isArrayInput(example) ? shapeOf(example) : [], isComplexInput(example))
-      : this.#state;
+    this.#observed = observe ? roomFor(observe, this.times[0], this.#view) : this.#state;
     const shape = [...(saveAt === undefined ? [] : [this.times.length]), ...this.#observed.shape];
     this.layout = { shape: shape.length > 0 ? shape : [1], complex: this.#observed.complex };
     this.width = this.times.length * this.#observed.data.length;
@@ -113,10 +120,10 @@ export class Sampler {
           "or less of each state with `observe`",
       );
     }
-    const own = withWorkspace((space) =>
+    const ownStops = withWorkspace((space) =>
       this.method.prepare(problem, new Context(space, { ...settings, seed })).nextStop
     );
-    this.#together = !own && !events?.length && !settings.adaptive && this.method.denseOutput !== "own";
+    this.#together = !ownStops && !events?.length && !settings.adaptive && this.method.denseOutput !== "own";
     const each = (this.times.length + 6) * start.data.length + this.width + 2 * TREE_ROWS * problem.noiseDimension;
     this.lanes = blockAt(0, Math.min(MAX_LANES, BATCH_DOUBLES / each));
   }

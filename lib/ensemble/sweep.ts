@@ -1,7 +1,8 @@
 import { checkOptions, describeValue } from "../array/checks.ts";
 import { Progress } from "../solve/progress.ts";
 import { forwardOnly, inOrder } from "./dispatch.ts";
-import { moduleUrl, sweepWork } from "./job.ts";
+import { sweepWork } from "./job.ts";
+import { moduleUrl } from "./module.ts";
 import { isElsewhere, onThisThread, place, PLACEMENT_OPTIONS, type PlacementOptions } from "./placement.ts";
 
 const ACTION = "run a sweep";
@@ -27,7 +28,11 @@ export async function sweep<Result = unknown, Parameter = unknown>(
 ): Promise<Result[]> {
   checkOptions(ACTION, options, PLACEMENT_OPTIONS);
   if (!Array.isArray(parameters) && !ArrayBuffer.isView(parameters)) {
-    throw new TypeError(`Cannot ${ACTION}: the parameters are ${describeValue(parameters)}, but must be a list`);
+    throw new TypeError(
+      `Cannot ${ACTION}: the parameters are ${
+        describeValue(parameters)
+      }, but must be a list. For a view, use toArray()`,
+    );
   }
   if (isElsewhere(ACTION, options) && typeof module === "function") {
     throw new TypeError(

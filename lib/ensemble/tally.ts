@@ -64,14 +64,15 @@ export function pushTally(list: Tally[], next: Tally): void {
   list.push(next);
 }
 
-/** The number of good paths in a list of blocks, and the mean and unbiased variance of each of `width` entries. */
+/** The good and the failed paths in a list of blocks, and the mean and unbiased variance of each of `width` entries. */
 export function summarize(
   list: readonly Tally[],
   width: number,
-): { count: number; mean: Float64Array; variance: Float64Array } {
-  const { count, sums } = list.reduce(merged, { first: 0, size: 0, count: 0, sums: new Float64Array(2 * width) });
+): { count: number; failed: number; mean: Float64Array; variance: Float64Array } {
+  const { size, count, sums } = list.reduce(merged, { first: 0, size: 0, count: 0, sums: new Float64Array(2 * width) });
   return {
     count,
+    failed: size - count,
     mean: sums.slice(0, width).map((x) => count > 0 ? x : NaN),
     variance: sums.slice(width).map((x) => count > 1 ? x / (count - 1) : NaN),
   };

@@ -42,8 +42,11 @@ export class Board {
   constructor(memory: BoardMemory) {
     const { length, capacity, pipeline, buffer } = this.memory = memory;
     let at = HEADER_BYTES;
-    const cut = (count: number, size: number) =>
-      Array.from({ length: count }, () => new Float64Array(buffer, (at += 8 * size) - 8 * size, size));
+    function cut(count: number, size: number): Float64Array[] {
+      const rows = Array.from({ length: count }, (_, k) => new Float64Array(buffer, at + 8 * size * k, size));
+      at += 8 * size * count;
+      return rows;
+    }
     this.#cells = new Int32Array(buffer, 0, HEADER_BYTES / 4);
     this.steps = cut(capacity, STEP_DOUBLES);
     this.states = cut(capacity + 1, length);

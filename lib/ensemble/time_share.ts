@@ -8,6 +8,7 @@ import { PicardStep, StepPropagator, Sweeper } from "../magnus/collocation_step.
 import { isLinearProblem, type LieProblem } from "../magnus/contracts.ts";
 import { type Context, plainContext } from "../solve/context.ts";
 import { emptyStats, type Stats } from "../solve/stats.ts";
+import { defaultExport } from "./module.ts";
 import { Board, type BoardMemory } from "./time_board.ts";
 
 /** What a thread is to do, as plain data. It takes every step whose place in its block is `index` modulo the threads. */
@@ -113,8 +114,8 @@ function pipelinedShare(seat: Seat, board: Board, problem: LieProblem, context: 
         }
         const agreed = board.meet(round, verdict);
         if (agreed === FAILED) return { good: first + front, rounds: round + 1, log };
-        if (agreed === CONVERGED) front++, atFront = 1;
-        else atFront++;
+        if (agreed === CONVERGED) front++;
+        atFront = agreed === CONVERGED ? 1 : atFront + 1;
       }
     }
     return { good: count, rounds: round, log };
@@ -135,13 +136,8 @@ export function fingerprint(problem: LieProblem): number {
 
 /** Prepares a thread. Each call of the result does its share of the batch that is on the board. */
 export function takeSeat(seat: Seat, problem: LieProblem, workspace: Workspace): () => ShareReport {
-  const context = plainContext(workspace);
-  const share = (isLinearProblem(problem) ? linearShare : pipelinedShare)(
-    seat,
-    new Board(seat.memory),
-    problem,
-    context,
-  );
+  const context = plainContext(workspace), prepare = isLinearProblem(problem) ? linearShare : pipelinedShare;
+  const share = prepare(seat, new Board(seat.memory), problem, context);
   return () => {
     Object.assign(context.stats, emptyStats());
     return { ...share(), stats: { ...context.stats } };
@@ -160,7 +156,7 @@ export interface Origin {
 }
 
 async function loadProblem(origin: Origin): Promise<LieProblem> {
-  const { problem } = (await import(origin.module)).default, own = fingerprint(problem);
+  const { problem } = await defaultExport(origin.module) as { problem: LieProblem }, own = fingerprint(problem);
   if (!(Math.abs(own - origin.fingerprint) > 1e-9 * Math.abs(own))) return problem;
   throw new Error(
     `Cannot run ${origin.module}: it gives a worker another problem than it gave the caller. Seed its random numbers, ` +

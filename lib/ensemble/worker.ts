@@ -1,17 +1,29 @@
 /** The two ends of a worker thread. */
 import { type Job, openJob, type Work } from "./job.ts";
+import { markAsWorker } from "./module.ts";
 
 type Request = { job?: Job; first: number; end: number };
 type Reply = { result: unknown } | { thrown: { name: string; message: string; stack?: string } };
+
+/** Posts a message, in which only `what` can be beyond copying. */
+function send(port: Pick<Worker, "postMessage">, message: Request | Reply, what: string): void {
+  try {
+    port.postMessage(message);
+  } catch (cause) {
+    const why = (cause as Error).message;
+    throw new TypeError(`Cannot pass ${what} between threads: it must be plain data, but ${why}`, { cause });
+  }
+}
 
 /** Runs inside a worker, and answers each range with its result. The first request brings the job. */
 export function serve(): void {
   const port = globalThis as unknown as Pick<Worker, "onmessage" | "postMessage">;
   let work: Work;
+  markAsWorker();
   port.onmessage = async ({ data: { job, first, end } }: MessageEvent<Request>) => {
     try {
       if (job) work = await openJob(job);
-      port.postMessage({ result: await work(first, end) });
+      send(port, { result: await work(first, end) }, "a result");
     } catch (error) {
       const { name, message, stack } = error instanceof Error ? error : new Error(String(error));
       port.postMessage({ thrown: { name, message, stack } });
@@ -45,7 +57,7 @@ export class Thread {
   /** Computes a range. One at a time. */
   work(first: number, end: number): Promise<unknown> {
     if (this.#failure) return Promise.reject(this.#failure);
-    this.#worker.postMessage({ job: this.#job, first, end });
+    send(this.#worker, { job: this.#job, first, end }, "a parameter");
     this.#job = undefined;
     return (this.#pending = Promise.withResolvers()).promise;
   }

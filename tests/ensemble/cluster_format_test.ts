@@ -28,6 +28,13 @@ Deno.test("a changed byte and a later version are noticed", { ignore }, async ()
   await assertRejects(() => mergeShards(folder.path()), Error, "has format version 2");
 });
 
+Deno.test("a save that a run with larger shards has left does not hide a finished shard", { ignore }, async () => {
+  using folder = folderWith();
+  cpSync(ENSEMBLE, folder.path(), { recursive: true });
+  Deno.writeTextFileSync(folder.path("shards/0.40.part"), "");
+  assertEquals((await mergeShards(folder.path())).paths, 5);
+});
+
 Deno.test("the command line shows a run and merges it", { ignore }, async () => {
   using folder = folderWith();
   cpSync(ENSEMBLE, folder.path("ensemble"), { recursive: true });

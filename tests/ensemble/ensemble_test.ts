@@ -158,6 +158,7 @@ Deno.test("ensemble() refuses bad input by name", async () => {
   await assertRejects(run({ steps: undefined }), TypeError, "needs `steps` or `dt`");
   await assertRejects(run({ path: brownianPath({ seed: 1, span }) }), TypeError, 'unknown option "path"');
   await assertRejects(run({ observe: () => {} }), TypeError, "observe(1, y) is undefined");
+  await assertRejects(run({ observe: (_, y) => y[0] ** 2 }), TypeError, "y.get(0)");
   await assertRejects(run({ paths: 1e9, keep: true }), RangeError, "Keep fewer paths");
   await assertRejects(run({ workers: 0 }), RangeError, "workers is 0");
   const silent = stochasticOscillator({ omegaSquared: 1, force: () => {}, sigma: 1, y0: [0, 0], span });

@@ -46,6 +46,19 @@ Deno.test("ensemble() shows the module form to a closure that is given with work
   await assertRejects(() => ensemble(url, { paths: 9, workers: 2, observe: () => 1 }), TypeError, "`observe` holds");
 });
 
+Deno.test(
+  "a module that starts workers as it loads is refused, but its function may start some",
+  { ignore },
+  async () => {
+    // The inner module is another, so that without the guard this would fail and not run away.
+    const inner = `sweep(${JSON.stringify(inline("export default (x) => 2 * x"))}, [4], { workers: 1 })`;
+    const head = `import { sweep } from "${new URL("../../lib/ensemble/mod.ts", url)}";`;
+    const eager = inline(`${head} await ${inner}; export default () => 0;`);
+    await assertRejects(() => sweep(eager, [0], { workers: 1 }), Error, "import.meta.main");
+    assertEquals(await sweep(inline(`${head} export default () => ${inner};`), [0], { workers: 1 }), [[8]]);
+  },
+);
+
 Deno.test("sweep() returns results in the order of the parameters, and passes errors on", { ignore }, async () => {
   const module = inline(
     "export default async (x, k) => { if (x < 0) throw new Error('negative'); return [x * x, k]; }",
@@ -55,6 +68,9 @@ Deno.test("sweep() returns results in the order of the parameters, and passes er
   assertEquals(await sweep(module, [], { workers: 2 }), []);
   await assertRejects(() => sweep(module, [1, -1, 2], { workers: 2 }), Error, "negative");
   await assertRejects(() => sweep(Math.sqrt, [1], { workers: 2 }), TypeError, "default export of a module");
+  await assertRejects(() => sweep(module, [() => 1], { workers: 1 }), TypeError, "Cannot pass a parameter");
+  const closure = inline("export default (x) => () => x");
+  await assertRejects(() => sweep(closure, [1], { workers: 1 }), TypeError, "Cannot pass a result");
 });
 
 Deno.test("sweep() stops on a signal with the results so far", async () => {

@@ -27,7 +27,8 @@ export class Collector {
       const units = saved.get(shard) ?? 0, size = sizeOf(shard);
       const worthReading = this.missing.has(shard) ? units === size : k === this.#next;
       if (worthReading && !signal?.aborted) await this.#read(shard, k === this.#next);
-      done += !this.missing.has(shard) ? size : units < size ? units : 0;
+      if (!this.missing.has(shard)) done += size;
+      else if (units < size) done += units;
     }
     return done;
   }

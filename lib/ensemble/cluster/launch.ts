@@ -144,10 +144,12 @@ export async function prepareLaunch(url: string, directory: string): Promise<Lau
   let flags = await callerFlags(), graph = await inspect(module, folder, flags);
   // A notebook kernel's configuration may be private to it. Then the tasks get one that holds what they need of it.
   for (let more; (more = knownToCaller(graph).filter(([name]) => !Object.hasOwn(imports, name))).length > 0;) {
-    const text = JSON.stringify({ imports: Object.assign(imports, Object.fromEntries(more)) }, null, 2);
+    Object.assign(imports, Object.fromEntries(more));
+    const text = JSON.stringify({ imports }, null, 2);
     const path = join(directory, "jobs", `imports-${digest(text).slice(0, 8)}.json`);
     await writeAtomically(path, text);
-    graph = await inspect(module, folder, flags = ["--no-lock", "--config", path]);
+    flags = ["--no-lock", "--config", path];
+    graph = await inspect(module, folder, flags);
   }
   checkImports(graph, module);
   return { folder, flags, ...await fingerprint(graph, module) };

@@ -48,8 +48,12 @@ export class ShardStore {
     const saved = new Map<Shard, number>();
     try {
       for await (const { name } of Deno.readDir(this.#folder)) {
-        const [, index, units] = name.match(/^(\d+)\.(?:bin|(\d+)\.part)$/) ?? [], shard = this.shards[Number(index)];
-        if (shard) saved.set(shard, Math.max(saved.get(shard) ?? 0, units ? Number(units) : sizeOf(shard)));
+        const [, index, part] = name.match(/^(\d+)\.(?:bin|(\d+)\.part)$/) ?? [], shard = this.shards[Number(index)];
+        if (!shard) continue;
+        // Only a name that `read` and `remove` would find counts. A run with other shards may have left others.
+        const units = part ? Number(part) : sizeOf(shard),
+          isOurs = units <= sizeOf(shard) && name === nameOf(shard, units);
+        if (isOurs) saved.set(shard, Math.max(saved.get(shard) ?? 0, units));
       }
     } catch (error) {
       ifMissing(error);
@@ -76,8 +80,12 @@ export class ShardStore {
   }
 
   #path(shard: Shard, units: number): string {
-    return join(this.#folder, units === sizeOf(shard) ? `${shard.index}.bin` : `${shard.index}.${units}.part`);
+    return join(this.#folder, nameOf(shard, units));
   }
+}
+
+function nameOf(shard: Shard, units: number): string {
+  return units === sizeOf(shard) ? `${shard.index}.bin` : `${shard.index}.${units}.part`;
 }
 
 /** The number of a shard's units. */

@@ -50,8 +50,8 @@ async function run(settings: Settings, job: Job, assignment: Assignment): Promis
   const directory = await makeDirectory(settings.directory), here = { ...settings, directory };
   const launch = await prepareLaunch(module, directory);
   const manifest = await claim(directory, job, { shards: settings.shards, end, code: launch.code });
-  const store = new ShardStore(directory, manifest),
-    collector = new Collector(store, store.within(first, end), deliver);
+  const store = new ShardStore(directory, manifest);
+  const collector = new Collector(store, store.within(first, end), deliver);
   const supervisor = new Supervisor(here, collector, (shards) => submit(here, launch, { shards, module, grain }));
   try {
     await watch(collector, supervisor, assignment);

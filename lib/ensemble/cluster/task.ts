@@ -55,7 +55,10 @@ class Checkpoint {
   async restore(): Promise<void> {
     for (let units; (units = (await this.#store.survey()).get(this.#shard));) {
       this.#result = await this.#store.read(this.#shard, units);
-      if (this.#result !== undefined) return void (this.units = this.#saved = units);
+      if (this.#result !== undefined) {
+        this.units = this.#saved = units;
+        return;
+      }
       await this.#store.remove(this.#shard, units);
     }
   }

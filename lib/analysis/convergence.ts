@@ -1,22 +1,18 @@
 import { checkFlag, checkFunction, checkOptions } from "../array/checks.ts";
-import { toDense, toVector } from "../array/input.ts";
-import type { ArrayInput, RealInput } from "../array/types.ts";
+import { toDense } from "../array/input.ts";
+import type { ArrayInput, NumericArray, RealInput } from "../array/types.ts";
 import { distance, norm } from "../linalg/measures.ts";
-import type { Method, Problem } from "../solve/contracts.ts";
+import type { Problem } from "../solve/contracts.ts";
 import { checkProblem, type SolveOptions } from "../solve/options.ts";
 import { type Solution, SolveError } from "../solve/solution.ts";
 import { solve } from "../solve/solve.ts";
-import { fitSlope } from "./slope.ts";
-import type { Study, StudyRun } from "./study.ts";
-
-/** Methods as a list, labelled by their names, or as an object whose keys are the labels. */
-export type MethodList<P extends Problem> = readonly Method<P>[] | Readonly<Record<string, Method<P>>>;
+import { labelled, type MethodList, readLevels, slopeOf, type Study, type StudyRun } from "./study.ts";
 
 /** What all deterministic studies share. */
 export interface StudyOptions<P extends Problem> {
   /** The methods to compare. */
   methods: MethodList<P>;
-  /** The exact final state. By default the problem is solved at `rtol: 1e-13`. */
+  /** The exact final state. By default it is solved for at `rtol: 1e-13`, with the stops and events of `options`. */
   reference?: ArrayInput;
   /** Whether the Euclidean error of the final state is divided by the reference's norm. Default false. */
   relative?: boolean;
@@ -48,29 +44,36 @@ const ROUNDING_FLOOR = 1e-13;
 /** Short solves are repeated for about this many milliseconds, and the best time counts. */
 const TIMING = 10;
 
-/** Pairs of label and method. */
-export function labelled<P extends Problem>(action: string, methods: MethodList<P>): [string, Method<P>][] {
-  const pairs = Array.isArray(methods)
-    ? methods.map((method): [string, Method<P>] => [method?.name, method])
-    : Object.entries<Method<P>>(methods as Record<string, Method<P>> ?? {});
-  if (pairs.length > 0 && pairs.every(([, method]) => typeof method?.prepare === "function")) return pairs;
-  throw new TypeError(`Cannot ${action}: methods must be a list of methods, or an object of them, as in [magnus()]`);
+/** The final state of a tight solve, under those options of the runs that decide where it ends and what it sees. */
+function referenceState(problem: Problem, { options = {}, relative }: StudyOptions<Problem>): NumericArray {
+  const { stops, events, maxStep } = options;
+  for (let scale = norm(problem.y0) || 1;;) {
+    const { final } = solve(problem, { rtol: 1e-13, atol: 1e-15 * scale, stops, events, maxStep, saveAt: [] });
+    // The relative error of a state that has decayed needs a smaller `atol`.
+    const size = norm(final);
+    if (!relative || size === 0 || size > scale / 100) return final;
+    scale = size;
+  }
 }
 
+/** How to measure a solution's error, and the error below which it is taken for rounding. */
 function errorMeasure(
   action: string,
   problem: Problem,
   study: StudyOptions<Problem>,
-): [(solution: Solution) => number, number] {
+): { measure: (solution: Solution) => number; floor: number } {
   if (study.error !== undefined) {
     checkFunction(action, "error", study.error);
-    return [study.error, 0];
+    return { measure: study.error, floor: 0 };
   }
-  const tight = { rtol: 1e-13, atol: 1e-15 * (norm(problem.y0) || 1), stops: study.options?.stops, saveAt: [] };
-  const reference = study.reference ?? solve(problem, tight).final;
+  const relative = checkFlag(action, "relative", study.relative ?? false);
+  const reference = study.reference ?? referenceState(problem, study);
   toDense(reference, "reference", { action, shape: problem.start.shape });
-  const unit = checkFlag(action, "relative", study.relative ?? false) ? norm(reference) : 1;
-  return [({ final }) => distance(final, reference) / unit, ROUNDING_FLOOR * norm(reference) / unit];
+  const size = norm(reference), unit = relative ? size : 1;
+  if (unit === 0) {
+    throw new RangeError(`Cannot ${action}: the final state is 0, so it has no relative error. Drop \`relative\``);
+  }
+  return { measure: ({ final }) => distance(final, reference) / unit, floor: ROUNDING_FLOOR * size / unit };
 }
 
 function timedRun(problem: Problem, options: SolveOptions, measure: (solution: Solution) => number): StudyRun {
@@ -97,15 +100,14 @@ function runStudy(action: string, problem: Problem, study: StudyOptions<Problem>
   if (problem.stochastic) {
     throw new TypeError(`Cannot ${action}: this ${problem.kind} has noise. Use a strong or weak study`);
   }
-  const methods = labelled(action, study.methods), [measure, floor] = errorMeasure(action, problem, study);
+  const methods = labelled(action, study.methods), { measure, floor } = errorMeasure(action, problem, study);
   const saving = study.error ? {} : { saveAt: [] };
   const series = methods.map(([label, method]) => {
     const runs = settings.map(({ tolerance, ...setting }) => ({
       ...timedRun(problem, { ...saving, ...study.options, ...setting, method }, measure),
       tolerance,
     }));
-    const slope = fitSlope(runs.map(({ dt }) => dt), runs.map(({ error }) => error), { floor });
-    return { label, order: method.order, runs, slope };
+    return { label, order: method.order, runs, slope: slopeOf(runs, floor) };
   });
   return { series };
 }
@@ -127,7 +129,7 @@ function runStudy(action: string, problem: Problem, study: StudyOptions<Problem>
 export function convergenceStudy<P extends Problem>(problem: P, options: ConvergenceOptions<NoInfer<P>>): Study {
   const action = "study convergence";
   checkOptions(action, options, [...SHARED_OPTIONS, "steps"]);
-  const settings = Array.from(toVector(options.steps, "steps", { action }), (steps) => ({ steps }));
+  const settings = readLevels(action, "steps", options.steps).map((steps) => ({ steps }));
   return runStudy(action, problem, options as unknown as StudyOptions<Problem>, settings);
 }
 
@@ -137,7 +139,7 @@ export function workPrecisionStudy<P extends Problem>(problem: P, options: WorkP
   checkOptions(action, options, [...SHARED_OPTIONS, "tolerances", "at"]);
   const { at = (rtol) => ({ rtol, atol: rtol / 100 }) } = options;
   checkFunction(action, "at", at);
-  const tolerances = toVector(options.tolerances, "tolerances", { action });
-  const settings = Array.from(tolerances, (tolerance) => ({ ...at(tolerance), tolerance }) as Setting);
+  const tolerances = readLevels(action, "tolerances", options.tolerances);
+  const settings = tolerances.map((tolerance) => ({ ...at(tolerance), tolerance }) as Setting);
   return runStudy(action, problem, options as unknown as StudyOptions<Problem>, settings);
 }

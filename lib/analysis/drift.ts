@@ -1,5 +1,6 @@
 import { checkFlag, checkFunction, checkOptions, describeValue } from "../array/checks.ts";
-import { realView } from "../array/dense.ts";
+import { realView, toView } from "../array/dense.ts";
+import { toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
 import { distance, norm } from "../linalg/measures.ts";
 import type { Solution } from "../solve/solution.ts";
@@ -42,8 +43,9 @@ export function invariantDrift<Saved extends NumericArray>(
   checkFunction(action, "invariant", invariant);
   const { t } = solution, value = (k: number) => invariant(t.get(k), solution.at(t.get(k)));
   if (t.size === 0) throw new RangeError(`Cannot ${action}: the solution has no saved times`);
-  const first = value(0),
-    unit = checkFlag(action, "relative", options.relative ?? false) ? norm(first) : 1;
+  // A copy, since the invariant may fill one array again and again.
+  const first = toView(toDense(value(0), `invariant(${t.get(0)}, y)`, { action }));
+  const unit = checkFlag(action, "relative", options.relative ?? false) ? norm(first) : 1;
   if (unit === 0) {
     throw new RangeError(`Cannot ${action}: it starts at 0, so it has no relative drift. Drop \`relative\``);
   }

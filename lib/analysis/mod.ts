@@ -2,14 +2,13 @@
 export {
   type ConvergenceOptions,
   convergenceStudy,
-  type MethodList,
   type StudyOptions,
   type WorkPrecisionOptions,
   workPrecisionStudy,
 } from "./convergence.ts";
 export { type Drift, invariantDrift } from "./drift.ts";
 export { fitSlope } from "./slope.ts";
-export type { Study, StudyRun, StudySeries } from "./study.ts";
+export type { MethodList, Study, StudyRun, StudySeries } from "./study.ts";
 export type { ReferenceSolve, SampledRun, SampledStudy, SampledStudyOptions } from "./sampled_study.ts";
 export {
   strongConvergenceStudy,

@@ -1,6 +1,6 @@
 /** What strong and weak convergence studies share: several methods and step counts, run on the same paths. */
 import { checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
-import { toDense, toVector } from "../array/input.ts";
+import { toDense } from "../array/input.ts";
 import type { ArrayInput, RealInput } from "../array/types.ts";
 import { dispatch } from "../ensemble/dispatch.ts";
 import { pathSeed, type Sample, Sampler } from "../ensemble/sampler.ts";
@@ -13,9 +13,15 @@ import { SolveError } from "../solve/solution.ts";
 import { type BrownianPath, brownianPath } from "../stochastic/brownian_path.ts";
 import type { StochasticMethod, StochasticProblem } from "../stochastic/contracts.ts";
 import { checkStochastic } from "../stochastic/derived.ts";
-import { labelled, type MethodList } from "./convergence.ts";
-import { fitSlope } from "./slope.ts";
-import type { Study, StudyRun, StudySeries } from "./study.ts";
+import {
+  labelled,
+  type MethodList,
+  readLevels,
+  slopeOf,
+  type Study,
+  type StudyRun,
+  type StudySeries,
+} from "./study.ts";
 
 /** A fine solve that stands in for the exact solution. */
 export interface ReferenceSolve<P extends StochasticProblem> {
@@ -94,8 +100,7 @@ export async function sampledStudy(
   const { observe, pieces, confidence = 0.95 } = options, paths = checkInteger(action, "paths", options.paths, 2);
   checkNumber(action, "confidence", confidence, "between 0 and 1", (p) => p > 0 && p < 1);
   const seed = checkSeed(action, options.seed ?? freshSeed());
-  const counts = Array.from(toVector(options.steps, "steps", { action }));
-  checkInteger(action, "the length of steps", counts.length);
+  const counts = readLevels(action, "steps", options.steps);
 
   function samplerFor({ method, steps }: ReferenceSolve<StochasticProblem>): Sampler {
     const sampler = new Sampler(problem, { method: method as Method, steps, observe }, seed);
@@ -152,25 +157,20 @@ export async function sampledStudy(
   } finally {
     await bar.finish();
   }
-  const noise = pieces === undefined ? { seed: pathSeed(seed, 0) } : { path: pathAt(0) };
+
+  /** A batch counts the work of all its paths, so the first path is replayed alone for its `stats`. */
+  function report({ steps, sampler, estimator, time }: typeof runs[number]): SampledRun {
+    const outcome = sampler.replay(pieces === undefined ? { seed: pathSeed(seed, 0) } : { path: pathAt(0) });
+    const { stats } = outcome instanceof SolveError ? outcome.solution : outcome;
+    const dt = Math.abs(span[1] - span[0]) / steps, seconds = time / 1000 / done;
+    const run = { steps, dt, ...estimator.estimate(confidence), seconds, stats };
+    return outcome instanceof SolveError && Number.isNaN(run.error) ? { ...run, failure: outcome.message } : run;
+  }
+
   return {
     series: series.map(({ label, order, runs }) => {
-      const rows = runs.map(({ steps, sampler, estimator, time }): SampledRun => {
-        const outcome = sampler.replay(noise), estimate = estimator.estimate(confidence);
-        const { stats } = outcome instanceof SolveError ? outcome.solution : outcome;
-        const failure = outcome instanceof SolveError && Number.isNaN(estimate.error)
-          ? { failure: outcome.message }
-          : {};
-        return {
-          steps,
-          dt: Math.abs(span[1] - span[0]) / steps,
-          ...estimate,
-          seconds: time / 1000 / done,
-          stats,
-          ...failure,
-        };
-      });
-      return { label, order, runs: rows, slope: fitSlope(rows.map(({ dt }) => dt), rows.map(({ error }) => error)) };
+      const rows = runs.map(report);
+      return { label, order, runs: rows, slope: slopeOf(rows) };
     }),
   };
 }

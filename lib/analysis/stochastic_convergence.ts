@@ -1,7 +1,7 @@
 import { checkChoice, checkInteger } from "../array/checks.ts";
 import type { ArrayInput } from "../array/types.ts";
 import { pushTally, summarize, type Tally, tallyBlock } from "../ensemble/tally.ts";
-import { euclideanNorm } from "../linalg/norms.ts";
+import { euclideanNorm, largestMagnitude } from "../linalg/norms.ts";
 import { meanInterval, quantile, studentQuantile } from "../numeric/statistics.ts";
 import type { BrownianPath } from "../stochastic/brownian_path.ts";
 import type { StochasticProblem } from "../stochastic/contracts.ts";
@@ -47,12 +47,13 @@ function strongEstimator(width: number, average: string, batches?: number): Erro
   let failures = 0;
   return {
     add(_, { values, failed }) {
-      failed.forEach((lost, k) =>
-        lost ? failures++ : errors.push(euclideanNorm(values.subarray(k * width, (k + 1) * width)))
-      );
+      for (let k = 0; k < failed.length; k++) {
+        if (failed[k]) failures++;
+        else errors.push(euclideanNorm(values.subarray(k * width, (k + 1) * width)));
+      }
     },
     estimate(confidence) {
-      const count = errors.length, failed = failures, unit = errors.reduce((a, b) => Math.max(a, b), 0) || 1;
+      const count = errors.length, failed = failures, unit = largestMagnitude(Float64Array.from(errors)) || 1;
       if (count < 2 || unit === Infinity) return { ...UNKNOWN, failed };
       if (average === "median") {
         // The share of a sample below the true median is binomial.
@@ -73,8 +74,7 @@ function weakEstimator(width: number): ErrorEstimator {
   return {
     add: (first, { values, failed }) => pushTally(tallies, tallyBlock(first, values, failed)),
     estimate(confidence) {
-      const { count, mean, variance } = summarize(tallies, width);
-      const failed = tallies.reduce((sum, { size }) => sum + size, 0) - count;
+      const { count, failed, mean, variance } = summarize(tallies, width);
       if (count < 2) return { ...UNKNOWN, failed };
       const error = euclideanNorm(mean), spread = Math.sqrt(variance.reduce((a, b) => a + b) / count);
       const reach = studentQuantile((1 + confidence) / 2, count - 1) * spread;

@@ -1,4 +1,13 @@
+/** What all studies take and give. */
+import { checkInteger } from "../array/checks.ts";
+import { toVector } from "../array/input.ts";
+import type { RealInput } from "../array/types.ts";
+import type { Method, Problem } from "../solve/contracts.ts";
 import type { Stats } from "../solve/stats.ts";
+import { fitSlope } from "./slope.ts";
+
+/** Methods as a list, labelled by their names, or as an object whose keys are the labels. */
+export type MethodList<P extends Problem> = readonly Method<P>[] | Readonly<Record<string, Method<P>>>;
 
 /** One solve of a study. */
 export interface StudyRun {
@@ -36,4 +45,25 @@ export interface StudySeries {
 export interface Study {
   /** One entry for each method. */
   readonly series: readonly StudySeries[];
+}
+
+/** Pairs of label and method. */
+export function labelled<P extends Problem>(action: string, methods: MethodList<P>): [string, Method<P>][] {
+  const pairs = Array.isArray(methods)
+    ? methods.map((method): [string, Method<P>] => [method?.name, method])
+    : Object.entries<Method<P>>(methods as Record<string, Method<P>> ?? {});
+  if (pairs.length > 0 && pairs.every(([, method]) => typeof method?.prepare === "function")) return pairs;
+  throw new TypeError(`Cannot ${action}: methods must be a list of methods, or an object of them, as in [magnus()]`);
+}
+
+/** The step counts or the tolerances of a study, of which there must be at least one. */
+export function readLevels(action: string, name: string, levels: RealInput): number[] {
+  const list = Array.from(toVector(levels, name, { action }));
+  checkInteger(action, `the length of ${name}`, list.length);
+  return list;
+}
+
+/** The slope of some runs, without those whose error is not above `floor`. */
+export function slopeOf(runs: readonly StudyRun[], floor = 0): number {
+  return fitSlope(runs.map(({ dt }) => dt), runs.map(({ error }) => error), { floor });
 }

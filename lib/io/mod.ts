@@ -2,5 +2,5 @@
 export { type SampledSignal, sampledSignal, type SampledSignalSpec } from "../solve/sampled_signal.ts";
 export { type CsvOptions, type CsvSource, writeCsv } from "./csv_export.ts";
 export { type NpyOptions, readNpy, writeNpy } from "./npy.ts";
-export { loadPulse, type PulseRecord, type SamplingOptions, savePulse, writePulseCsv } from "./pulse_file.ts";
+export { loadPulse, type PulseCsvOptions, type PulseRecord, savePulse, writePulseCsv } from "./pulse_file.ts";
 export { type NamedColumns, readTable, type ReadTableOptions } from "./table.ts";

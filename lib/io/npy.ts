@@ -94,18 +94,12 @@ export function parseNpy(action: string, bytes: Uint8Array): Dense {
   const [, endian, kind, length] = /^([<>|=]?)([biufc])(\d+)$/.exec(type) ?? [], complex = kind === "c";
   const parts = complex ? 2 : 1, step = Number(length) / parts, get = GETTERS[`${complex ? "f" : kind}${step}`];
   if (!get) {
-    throw new TypeError(
-      `Cannot ${action}: its entries have the type ${
-        JSON.stringify(type)
-      }. Save array.astype(float) or astype(complex)`,
-    );
+    const fix = "Save array.astype(float) or astype(complex)";
+    throw new TypeError(`Cannot ${action}: its entries have the type ${JSON.stringify(type)}. ${fix}`);
   }
   if (shape.length > MAX_AXES || parts * sizeOf(shape.map((n) => n || 1)) > MAX_DOUBLES) {
-    throw new RangeError(
-      `Cannot ${action}: it is ${
-        describeShape(shape)
-      }, but an array is limited to 2 GiB and ${MAX_AXES} axes. Save a part`,
-    );
+    const limit = `an array is limited to 2 GiB and ${MAX_AXES} axes`;
+    throw new RangeError(`Cannot ${action}: it is ${describeShape(shape)}, but ${limit}. Save a part`);
   }
   const size = sizeOf(shape), needed = size * parts * step, found = bytes.length - start;
   if (found !== needed) {

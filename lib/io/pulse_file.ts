@@ -21,7 +21,7 @@ export interface PulseRecord {
 }
 
 /** How `writePulseCsv` samples. Give at most one of `samples` and `dt`. */
-export interface SamplingOptions {
+export interface PulseCsvOptions {
   /** The number of equally spaced samples, with both ends. Default 1001. */
   samples?: number;
   /** The generator's clock period: the samples are at 0, dt, 2dt, … for as long as the pulse lasts. */
@@ -102,7 +102,7 @@ export async function loadPulse(path: string | URL): Promise<PulseRecord> {
 export async function writePulseCsv(
   path: string | URL,
   source: Pulse | PulseRecord,
-  options: SamplingOptions = {},
+  options: PulseCsvOptions = {},
 ): Promise<void> {
   const action = "export a pulse", name = checkPath(action, path), { duration, at } = checkRecord(action, source).pulse;
   checkOptions(action, options, ["samples", "dt", "names"]);
@@ -112,6 +112,7 @@ export async function writePulseCsv(
     throw new TypeError(`Cannot ${action}: names is ${describeValue(names)}, but must be two strings`);
   }
   const ticks = dt === undefined ? undefined : Math.floor(duration / checkPositive(action, "dt", dt) * (1 + 1e-13)) + 1;
+  if (ticks === 1) throw new RangeError(`Cannot ${action}: dt is ${dt}, but the pulse lasts only ${duration}`);
   const count = checkInteger(action, "the number of samples", ticks ?? samples ?? 1001, 2, MAX_SAMPLES);
   function* rows() {
     for (let k = 0; k < count; k++) {

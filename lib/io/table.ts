@@ -68,11 +68,14 @@ function checkLineLengths(action: string, text: string): void {
 /** The indices of the columns to read. A sheet may have columns with neither a name nor values, as margins. */
 function chooseColumns(action: string, names: string[], layout: TableLayout, wanted?: readonly unknown[]): number[] {
   if (!wanted) return [...names.keys()].filter((j) => layout.names[j] || layout.cells[j]);
-  return wanted.map((column, k) =>
-    typeof column === "string"
-      ? names.indexOf(checkChoice(action, `columns[${k}]`, column, names))
-      : checkInteger(action, `columns[${k}]`, column, 0, names.length - 1)
-  );
+  return wanted.map((column, k) => {
+    if (typeof column !== "string") return checkInteger(action, `columns[${k}]`, column, 0, names.length - 1);
+    const first = names.indexOf(checkChoice(action, `columns[${k}]`, column, names)), last = names.lastIndexOf(column);
+    if (first === last) return first;
+    throw new RangeError(
+      `Cannot ${action}: several columns are called ${showCell(column)}. Give an index, such as ${first} or ${last}`,
+    );
+  });
 }
 
 /** `readTable` on a file's bytes. */

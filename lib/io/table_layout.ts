@@ -36,6 +36,11 @@ function headOf(whole: string): string {
 
 const isText = (cell: string) => gapValue(cell) === undefined && !isNumber(cell);
 
+/** Which of a row's cells are text. */
+function formOf({ cells }: Row): string {
+  return cells.map(isText).join();
+}
+
 /** A reading of the first lines with one delimiter. */
 interface Reading {
   readonly delimiter: string;
@@ -48,13 +53,15 @@ interface Reading {
 function readWith(head: string, delimiter: string): Reading {
   const rows = rowsOf(head, delimiter), numeric = rows.filter(({ cells }) => cells.some(isNumber));
   const pure = numeric.filter(({ cells }) => !cells.some(isText));
-  const forms = Map.groupBy(pure.length > 0 ? pure : numeric, ({ cells }) => `${cells.length} ${cells.map(isText)}`);
+  const forms = Map.groupBy(pure.length > 0 ? pure : numeric, formOf);
   const typical = [...forms.values()].reduce((best, form) => form.length > best.length ? form : best, []);
   // A blank may also group thousands, but a table of one such column is far rarer than one that blanks divide.
-  const split = typical.some(({ cells }) => cells.length === 1 && cells[0].includes(" ")) ? 0 : 1;
-  const score = split *
-    ((pure.length > 0 ? HEAD_LINES * typical.length : typical.length) + numeric.length / HEAD_LINES);
-  return { delimiter, rows, typical, score };
+  const undivided = typical.some(({ cells }) => cells.length === 1 && cells[0].includes(" "));
+  if (undivided || typical.length === 0) return { delimiter, rows, typical, score: 0 };
+  // A row of the typical form counts even if its numbers are missing. Other rows with numbers only break ties.
+  const form = formOf(typical[0]), gaps = rows.filter((row) => formOf(row) === form && !row.cells.some(isNumber));
+  const fitting = pure.length > 0 ? HEAD_LINES * typical.length : typical.length + gaps.length;
+  return { delimiter, rows, typical, score: fitting + (numeric.length + gaps.length) / HEAD_LINES };
 }
 
 /** Whether the row above the data is damaged data, which must not pass for a title or a header. */
@@ -68,10 +75,23 @@ function belongsToData({ cells }: Row, width: number, above?: Row): boolean {
   return !numbered || (above !== undefined && (widthOf(above.cells) === width || isNumber(above.cells[0])));
 }
 
+/** Whether a row without numbers is data all the same, in a table that has a column of dates or labels. */
+function lacksOnlyNumbers(row: Row, typical: Row, above?: Row): boolean {
+  const { cells } = row, isDate = (cell: string) => /^\d/.test(cell) && isText(cell);
+  if (cells.length !== typical.cells.length || cells.some(isNumber)) return false;
+  if (cells.every((cell) => UNIT.test(cell))) return false;
+  if (cells.some((cell, j) => isDate(cell) && isDate(typical.cells[j]))) return true;
+  // A label with only empty cells beside it is a title, unless there is a header above it.
+  const marked = cells.some((cell) => cell !== "" && !isText(cell));
+  return formOf(row) === formOf(typical) && (marked || above !== undefined);
+}
+
 function firstDataRow({ rows, typical }: Reading): number {
   const width = widthOf(typical[0].cells);
+  const isData = (row: Row, above?: Row) =>
+    belongsToData(row, width, above) || lacksOnlyNumbers(row, typical[0], above);
   let k = rows.findIndex((row) => row === typical[0] || (row.cells.length > 1 && row.cells.every(isNumber)));
-  while (k > 0 && belongsToData(rows[k - 1], width, rows[k - 2])) k--;
+  while (k > 0 && isData(rows[k - 1], rows[k - 2])) k--;
   return k;
 }
 

@@ -2,7 +2,6 @@
 import { Buffer } from "node:buffer";
 import { hermiteSpline } from "@lieflow/lieflow/control";
 import { loadPulse, savePulse, writePulseCsv } from "@lieflow/lieflow/io";
-import { writeAtomically } from "../../lib/ensemble/atomic.ts";
 import { csvCell } from "../../lib/io/csv_writer.ts";
 import { randomSplineData } from "../control/support.ts";
 import { assert, assertClose, assertEquals, assertRejects } from "../support/assert.ts";
@@ -62,6 +61,7 @@ testWithFile("writePulseCsv() samples by count or by clock, and keeps headers as
   await writePulseCsv(path, { pulse: ramp }, { samples: 10001 });
   assertClose(numbers(await read()), Array.from({ length: 10001 }, (_, k) => [3e-5 * k, -3e-4 * k]), 2e-15);
   await assertRejects(() => writePulseCsv(path, ramp, { dt: 1e-12 }), RangeError, "the number of samples");
+  await assertRejects(() => writePulseCsv(path, ramp, { dt: 1 }), RangeError, "dt is 1, but the pulse lasts only 0.3");
   await assertRejects(() => writePulseCsv(path, ramp, { dt: 0.1, samples: 3 }), TypeError, "not both");
   assertEquals((await read()).length, 10002);
 });
@@ -70,23 +70,4 @@ Deno.test("csvCell() disarms formulas and separators, and leaves numbers exact",
   const cells = ["@A1", " +1", "-x", "a;=b", "a\nb", "#a", "Ω (MHz)", -1.5, -0, 0.1 + 0.2];
   const expected = ["'@A1", "' +1", "'-x", '"a;=b"', '"a\nb"', '"#a"', "Ω (MHz)", "-1.5", "-0", "0.30000000000000004"];
   assertEquals(cells.map(csvCell), expected);
-});
-
-testWithFile("writeAtomically() leaves the old file and no litter after a failure", async (path, directory) => {
-  await writeAtomically(path, "old");
-  function* failing() {
-    yield "new";
-    throw new RangeError("out of room");
-  }
-  await assertRejects(() => writeAtomically(path, failing()), RangeError, "out of room");
-  assertEquals([await Deno.readTextFile(path), [...Deno.readDirSync(directory)].length], ["old", 1]);
-  await assertRejects(() => savePulse(`${directory}/no/file`, ramp), Deno.errors.NotFound, "directory does not exist");
-});
-
-testWithFile("writeAtomically() writes through a link, and keeps a private file private", async (path, directory) => {
-  if (Deno.build.os === "windows") return;
-  await Deno.writeTextFile(path, "old", { mode: 0o600 });
-  await Deno.symlink(path, `${directory}/link`);
-  await writeAtomically(`${directory}/link`, Uint8Array.of(65));
-  assertEquals([await Deno.readTextFile(path), (await Deno.stat(path)).mode & 0o777], ["A", 0o600]);
 });

@@ -132,6 +132,24 @@ Deno.test("readTable() refuses what is ambiguous, and an option settles it", () 
   }
 });
 
+Deno.test("readTable() loses no first row whose numbers are missing beside a date or a label", () => {
+  const options = { columns: [1], allowMissing: true };
+  for (const [first, second] of [["2024-01-01", "2024-01-02"], ["cold", "warm"]]) {
+    for (const gap of ["", "NA"]) {
+      const text = `when,v\n${first},${gap}\n${first},${gap}\n${second},5.5\n`;
+      assertEquals(read(text, options), { names: ["v"], columns: [[NaN, NaN, 5.5]] });
+      assertThrows(() => read(text, { columns: [1] }), SyntaxError, "line 2, column 2");
+    }
+  }
+  assertThrows(() => read("when,v\n2024-01-01,err\n2024-01-02,5.5\n", options), SyntaxError, "line 2, column 2");
+  assertEquals(read("Run 7,\ncold,5.5\n", options).columns, [[5.5]]);
+  assertEquals(read("name,v\nrun 1 a,1.5\nrun 2 b,\n", options).columns, [[1.5, NaN]]);
+});
+
+Deno.test("readTable() does not guess between columns of one name", () => {
+  assertThrows(() => read("t,v,t,v\n0,1,2,3\n", { columns: ["v"] }), RangeError, "such as 1 or 3");
+});
+
 Deno.test("readTable() picks columns, skips lines, admits gaps and decodes on request", () => {
   const log = "when,t,v\n2024-01-02 10:00,0,1.5\n2024-01-02 10:01,1,2.5\n";
   assertEquals(read(log, { columns: ["v", 1] }), { names: ["v", "t"], columns: [[1.5, 2.5], [0, 1]] });

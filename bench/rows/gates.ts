@@ -20,7 +20,7 @@ const gates: Case<OptimizedPulse[]> = {
         start,
         penalty: [0, 1e-4, 0],
         duration: [6, 24],
-        iterations: 400,
+        maxIterations: 400,
         restarts: 0,
         progress: false,
       };

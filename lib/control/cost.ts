@@ -1,7 +1,8 @@
 import { checkNumber, checkOptions } from "../array/checks.ts";
+import { total } from "../numeric/total.ts";
 import { checkProblem, type ControlProblem } from "./problem.ts";
 import { checkPulse, knotDerivatives, type Pulse } from "./spline.ts";
-import { countSteps, emptySegments, REACH, type Segments, segmentsOf, sweepOf } from "./sweep.ts";
+import { emptySegments, REACH, type Segments, segmentsOf, sweepOf } from "./sweep.ts";
 
 /** The steps are halved until no amplitude moves by more. At order 8, the last ones are then 255 times better still. */
 const SETTLED = 1e-10;
@@ -72,14 +73,15 @@ function byKnots(pulse: Pulse, { ends }: Segments, gradient: Segments): CostGrad
 export function gateCost(problem: ControlProblem, pulse: Pulse, options: CostOptions = {}): GateCost {
   const segments = segmentsOf(pulse, checkCostCall("find the cost of a pulse", problem, pulse, options));
   const sweep = sweepOf(problem, pulse.smoothness), gradient = emptySegments(pulse.durations.length, pulse.smoothness);
-  let parts = sweep.plan(segments, REACH), before: Float64Array | undefined;
-  for (;; parts = parts.map((count) => 2 * count)) {
-    sweep.checked(parts, before ? 1 : 2);
-    const cost = sweep.cost(segments, parts, before && gradient),
-      allowed = SETTLED + countSteps(parts) * Number.EPSILON;
-    if (before?.every((z, k) => Math.abs(z - sweep.amplitudes[k]) <= allowed)) {
+  let parts = sweep.checked(sweep.plan(segments, REACH), 2);
+  sweep.cost(segments, parts);
+  // If they never settle, `checked` ends this at the limit on the steps.
+  while (true) {
+    const before = sweep.amplitudes.slice();
+    parts = sweep.checked(parts, 2).map((count) => 2 * count);
+    const cost = sweep.cost(segments, parts, gradient), allowed = SETTLED + total(parts) * Number.EPSILON;
+    if (before.every((z, k) => Math.abs(z - sweep.amplitudes[k]) <= allowed)) {
       return { cost: Math.max(0, cost), gradient: byKnots(pulse, segments, gradient) };
     }
-    before = sweep.amplitudes.slice();
   }
 }

@@ -1,9 +1,10 @@
 /** One run of the quasi-Newton method on a pulse, under a guard against the exploitation of truncation error. */
 import { BoxLbfgs } from "../numeric/lbfgs.ts";
+import { total } from "../numeric/total.ts";
 import { ControlPoints } from "./control_points.ts";
 import type { ControlProblem } from "./problem.ts";
 import type { Pulse } from "./spline.ts";
-import { countSteps, emptySegments, REACH, type Segments, type Sweep, sweepOf } from "./sweep.ts";
+import { emptySegments, REACH, type Segments, type Sweep, sweepOf } from "./sweep.ts";
 
 /** The iterations between two checks of the cost on halved steps. */
 const CHECK_EVERY = 40;
@@ -25,7 +26,7 @@ export interface Candidate {
 export interface Stage {
   /** λ in cost + λ·duration. */
   readonly penalty: number;
-  readonly iterations: number;
+  readonly maxIterations: number;
   readonly duration: Range;
   /** Finite bounds. */
   readonly amplitude: Range;
@@ -129,32 +130,31 @@ export function* descend(
   start: Omit<Candidate, "cost">,
   stage: Stage,
 ): Generator<Iterate, Candidate> {
-  const land = new Landscape(problem, start, stage),
-    { sweep, lower, upper, objective, precondition } = land,
-    { penalty, goal } = stage;
+  const land = new Landscape(problem, start, stage);
+  const { sweep, lower, upper, objective, precondition } = land, { penalty, goal } = stage;
   const checkedCost = (x: Float64Array) => sweep.cost(land.load(x), land.parts.map((count) => 2 * count));
   const begin = (x: Float64Array) => new BoxLbfgs(objective, x, { lower, upper, firstStep: 0.1, precondition });
   let reach = REACH, good = land.start, done = 0;
   land.parts = sweep.checked(sweep.plan(land.load(good), reach), 2);
   let goodCost = checkedCost(good);
-  if (stage.iterations === 0 || stage.signal?.aborted) return land.candidate(good, goodCost);
+  if (stage.maxIterations === 0 || stage.signal?.aborted) return land.candidate(good, goodCost);
   let minimiser = begin(good);
   const costNow = () => minimiser.value - penalty * land.duration(minimiser.x);
   const reached = (cost: number) => penalty === 0 && cost <= (1 - 4 * AGREEMENT) * goal;
-  while (done < stage.iterations && !reached(goodCost) && !stage.signal?.aborted) {
-    const end = Math.min(done + CHECK_EVERY, stage.iterations), before = goodCost + penalty * land.duration(good);
+  while (done < stage.maxIterations && !reached(goodCost) && !stage.signal?.aborted) {
+    const end = Math.min(done + CHECK_EVERY, stage.maxIterations), before = goodCost + penalty * land.duration(good);
     let moving = true;
     do {
       const { evaluations } = minimiser;
       moving = minimiser.step();
       done++;
-      const steps = (minimiser.evaluations - evaluations) * countSteps(land.parts);
+      const steps = (minimiser.evaluations - evaluations) * total(land.parts);
       yield { cost: costNow(), duration: land.duration(minimiser.x), steps };
     } while (moving && !stage.signal?.aborted && done < end && !reached(costNow()));
     const { x } = minimiser, cost = checkedCost(x), gain = before - cost - penalty * land.duration(x);
     const mismatch = Math.abs(cost - costNow()), agrees = mismatch <= AGREEMENT * Math.max(cost, goal);
     const kept = agrees || AGREEMENT * gain > mismatch;
-    if (kept) good = x.slice(), goodCost = cost;
+    if (kept) [good, goodCost] = [x.slice(), cost];
     if (agrees && (!moving || gain <= stage.stall * before)) break;
     // Either the pulse has outgrown its steps, or steps of this reach are too long for it.
     const wanted = sweep.plan(land.load(x), reach), outgrown = wanted.some((count, s) => count > land.parts[s]);

@@ -26,8 +26,8 @@ export class MatrixEvolution implements Evolution {
   readonly #coordinates: Float64Array;
 
   constructor(sector: Sector) {
-    const [n, count] = sector.from.shape,
-      [A, B] = [sector.A, sector.B].map((m) => ({ ...m, data: traceless(m.data, n) }));
+    const [n, count] = sector.from.shape;
+    const [A, B] = [sector.A, sector.B].map((m) => ({ ...m, data: traceless(m.data, n) }));
     this.space = new MatrixSpace(A, B);
     this.#sector = sector;
     this.#n = n;

@@ -1,4 +1,5 @@
 import { Progress } from "../solve/progress.ts";
+import { withSummary } from "../solve/summary.ts";
 import { checkProblem, type ControlProblem } from "./problem.ts";
 import { type Milestone, Search } from "./search.ts";
 import { ACTION, type OptimizeOptions, readSettings, type Settings } from "./settings.ts";
@@ -54,7 +55,8 @@ function historyOf(problem: ControlProblem, last: Milestone): PulseHistory {
   for (let stage: Milestone | undefined = last; stage; stage = stage.previous) line.unshift(stage);
   for (const { iterates, penalty, pulse, theta } of line) {
     for (const { cost, duration } of iterates) {
-      history.iteration.push(history.cost.push(cost));
+      history.cost.push(cost);
+      history.iteration.push(history.cost.length);
       history.duration.push(duration);
     }
     if (iterates.length === 0) continue;
@@ -80,7 +82,7 @@ function describe(best: Milestone, converged: boolean, { goal, signal, penalties
   if (best.pulse.duration > 0.999 * duration[1]) return `${outcome}: ${found}. Allow a longer duration`;
   const held = best.cost < (penalties?.at(-1) ?? 0) * best.pulse.duration;
   if (held) return `${outcome}: ${found}. Lower the penalty, or leave it out`;
-  return `${outcome}: ${found}. Try more restarts or iterations, or wider bounds; or A and B cannot reach the target`;
+  return `${outcome}: ${found}. Raise restarts or maxIterations, or widen the bounds; or A and B cannot reach the target`;
 }
 
 /**
@@ -117,5 +119,5 @@ export async function optimizePulse(problem: ControlProblem, options: OptimizeOp
   const result = { pulse, theta, cost, converged, message, iterations, history: historyOf(problem, best) };
   const summary = () =>
     `OptimizedPulse { ${message}; theta ${theta.toPrecision(5)}, ${pulse.durations.length} segments }`;
-  return Object.defineProperty(result, Symbol.for("Deno.customInspect"), { value: summary });
+  return withSummary(result, summary);
 }

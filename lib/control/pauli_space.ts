@@ -91,17 +91,20 @@ export class PauliSpace implements BracketSpace {
       rows[(power % 2 * n + this.#x[s]) * n + this.#z[s]] = power & 2 ? -c : c;
     });
     for (let bit = 1; bit < n; bit *= 2) {
+      // k runs over the indices in which this bit is 0.
       for (let k = 0; k < rows.length; k = k + bit + 1 & ~bit) {
         const low = rows[k], high = rows[k + bit];
         rows[k] = low + high, rows[k + bit] = low - high;
       }
     }
-    for (let k = 0; k < rows.length; k++) result.data[k ^ k % n * n] = rows[k];
+    // Entry j of the transform for x belongs in row x ^ j and column j.
+    for (let k = 0; k < rows.length; k++) result.data[k ^ (k % n) * n] = rows[k];
     return result;
   }
 
   #find(x: number, z: number): number {
-    const key = x * 2 ** this.#qubits + z, known = this.#index.get(key);
+    // The two masks of 27 qubits have 54 bits, which a double holds only with the help of its sign.
+    const levels = 2 ** this.#qubits, key = (x - levels / 2) * levels + z, known = this.#index.get(key);
     if (known !== undefined) return known;
     this.#index.set(key, this.length);
     this.#z.push(z);
@@ -113,7 +116,7 @@ export class PauliSpace implements BracketSpace {
     const { starts, targets, factors } = this.#links[generator], x2 = this.#x[s], z2 = this.#z[s];
     for (const term of terms) {
       const x1 = this.#x[term], z1 = this.#z[term], x = x1 ^ x2, z = z1 ^ z2, c = this.generators[generator][term];
-      const power = bitCount(x1 & z1) + bitCount(x2 & z2) - bitCount(x & z) + 2 * bitCount(z1 & x2) & 3;
+      const power = (bitCount(x1 & z1) + bitCount(x2 & z2) - bitCount(x & z) + 2 * bitCount(z1 & x2)) & 3;
       if (power % 2 === 0 || c === 0) continue;
       targets.push(this.#find(x, z));
       factors.push(power === 1 ? 2 * c : -2 * c);

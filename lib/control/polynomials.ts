@@ -59,6 +59,29 @@ function tabulate({ powers, series }: WordSeries, space: BracketSpace): Column[]
   return levels.map((level) => [...level.values()]);
 }
 
+/** Packs the columns of one depth, without the rows and columns that hold only rounding. */
+function blockOf(
+  level: Column[],
+  depth: number,
+  length: number,
+  placeOf: (factors: readonly number[]) => number,
+): Block {
+  // A and B themselves are kept whole: a small entry there is the user's, not rounding.
+  const noise = depth === 1 ? 0 : ROUNDING;
+  const counts = ({ entries, size }: Column, row: number) => Math.abs(entries[row]) > noise * size;
+  const everyRow = Array.from({ length }, (_, row) => row);
+  const columns = level.filter((column) => everyRow.some((row) => counts(column, row)));
+  const used = everyRow.filter((row) => columns.some((column) => counts(column, row)));
+  const rows = new Int32Array(BAND * Math.ceil(used.length / BAND));
+  const entries = new Float64Array(rows.length * columns.length);
+  rows.set(used);
+  used.forEach((row, i) => {
+    const start = (i - i % BAND) * columns.length + i % BAND;
+    columns.forEach((column, j) => entries[start + BAND * j] = column.entries[row]);
+  });
+  return { depth, rows, columns: Int32Array.from(columns, ({ factors }) => placeOf(factors)), entries };
+}
+
 function addProduct(out: Float64Array, at: number, { rows, columns, entries }: Block, values: Float64Array): void {
   for (let row = 0, k = 0; row < rows.length; row += BAND) {
     let a = 0, b = 0, c = 0, d = 0;
@@ -99,26 +122,16 @@ export class MagnusPolynomials {
     const parents = [0], factors = [0], places = new Map<number, number>(), count = truncation.derivatives + 2;
     const times = (parent: number, factor: number): number => {
       const key = parent * count + factor;
-      if (!places.has(key)) places.set(key, parents.push(parent) - 1), factors.push(factor);
+      if (!places.has(key)) {
+        places.set(key, parents.length);
+        parents.push(parent);
+        factors.push(factor);
+      }
       return places.get(key)!;
     };
-    const counts = ({ entries, size }: Column, row: number) => Math.abs(entries[row]) > ROUNDING * size;
-    const everyRow = Array.from({ length: space.length }, (_, row) => row);
-    this.#blocks = tabulate(magnusSeries(truncation, centred), space).map((level, depth) => {
-      // A and B themselves are kept whole: a small entry there is the user's, not rounding.
-      if (depth === 1) level.forEach((column) => column.size = 0);
-      const columns = level.filter((column) => everyRow.some((row) => counts(column, row)));
-      const used = everyRow.filter((row) => columns.some((column) => counts(column, row)));
-      const rows = new Int32Array(BAND * Math.ceil(used.length / BAND));
-      const entries = new Float64Array(rows.length * columns.length);
-      rows.set(used);
-      used.forEach((row, i) =>
-        columns.forEach((column, j) =>
-          entries[(i - i % BAND) * columns.length + BAND * j + i % BAND] = column.entries[row]
-        )
-      );
-      return { depth, rows, columns: Int32Array.from(columns, (column) => column.factors.reduce(times, 0)), entries };
-    }).filter(({ columns }) => columns.length > 0);
+    this.#blocks = tabulate(magnusSeries(truncation, centred), space)
+      .map((level, depth) => blockOf(level, depth, space.length, (monomial) => monomial.reduce(times, 0)))
+      .filter(({ columns }) => columns.length > 0);
     this.length = space.length;
     this.terms = this.#blocks.reduce((sum, { columns }) => sum + columns.length, 0);
     this.variables = new Float64Array(count);

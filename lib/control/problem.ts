@@ -90,11 +90,8 @@ export function problemOf(
   globalPhase: unknown = "free",
   goal = 1e-6,
 ): ControlProblem {
-  return new SectorProblem(
-    sectors,
-    checkChoice<GlobalPhase>(action, "globalPhase", globalPhase, ["free", "fixed"]),
-    goal,
-  );
+  const phase = checkChoice<GlobalPhase>(action, "globalPhase", globalPhase, ["free", "fixed"]);
+  return new SectorProblem(sectors, phase, goal);
 }
 
 /** Refuses anything but a control problem. */
@@ -108,15 +105,9 @@ export function checkProblem(action: string, value: unknown): void {
 function readStates(action: string, transfers: readonly Transfer[], side: "from" | "to", n: number): Dense {
   const count = transfers.length, states = zeros([n, count], true);
   transfers.forEach((transfer, r) => {
-    const name = `transfers[${r}].${side}`,
-      { data } = toDense(transfer[side], name, { action, shape: [n], complex: true });
-    const length = checkNumber(
-      action,
-      `the norm of ${name}`,
-      euclideanNorm(data),
-      "1",
-      (x) => Math.abs(x - 1) <= SLACK,
-    );
+    const name = `transfers[${r}].${side}`;
+    const { data } = toDense(transfer[side], name, { action, shape: [n], complex: true }), length = euclideanNorm(data);
+    checkNumber(action, `the norm of ${name}`, length, "1", (x) => Math.abs(x - 1) <= SLACK);
     data.forEach((x, i) => states.data[i * count + r] = x / length);
   });
   return states;
@@ -175,6 +166,6 @@ export function controlProblem(options: ControlProblemSpec): ControlProblem {
     );
   }
   const [A, B] = readGenerators(action, options.A, options.B);
-  const goal = target === undefined ? readTransfers(action, transfers!, n) : readTarget(action, target, n);
-  return problemOf(action, [{ A, B, ...goal }], options.globalPhase);
+  const wanted = target === undefined ? readTransfers(action, transfers!, n) : readTarget(action, target, n);
+  return problemOf(action, [{ A, B, ...wanted }], options.globalPhase);
 }

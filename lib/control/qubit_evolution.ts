@@ -85,10 +85,8 @@ export class QubitEvolution implements Evolution {
       for (let k = count * (steps - 1) + sector; k >= 0; k -= count) {
         const mx = exponents[3 * k], my = exponents[3 * k + 1], mz = exponents[3 * k + 2];
         const c = turns[2 * k], sinc = turns[2 * k + 1], square = mx * mx + my * my + mz * mz;
-        const along = gx * mx + gy * my + gz * mz,
-          cx = gy * mz - gz * my,
-          cy = gz * mx - gx * mz,
-          cz = gx * my - gy * mx;
+        const along = gx * mx + gy * my + gz * mz;
+        const cx = gy * mz - gz * my, cy = gz * mx - gx * mz, cz = gx * my - gy * mx;
         // Half way through the step the gradient is v = g·exp(−iM) as a quaternion, whose scalar part is −sinc·along.
         const vx = c * gx + sinc * cx, vy = c * gy + sinc * cy, vz = c * gz + sinc * cz;
         const bend = square < SMALL

@@ -60,7 +60,7 @@ export class Search {
     this.#settings = { ...settings, goal: MARGIN * settings.goal };
     this.#random = randomSource(settings.seed);
     this.attempts = 1 + (settings.restarts ?? DEFAULT_RESTARTS);
-    this.#idle = Math.min(1, bestRotation(problem, undefined, settings.start?.pulse.smoothness ?? 1)[1]);
+    this.#idle = Math.min(1, bestRotation(problem, undefined, settings.start?.pulse.smoothness ?? 1).cost);
     const [n, count] = problem.sectors[0].from.shape;
     this.#stepCost = n === 2 ? 600 * (1 + problem.sectors.length) : 2e4 + 200 * n * n * count;
   }
@@ -114,11 +114,11 @@ export class Search {
 
   /** Descends from one start. It may grow only by a factor, since its segments must go on resolving the dynamics. */
   *#attempt(pulse: Pulse, theta?: number, previous?: Milestone, growth = 2): Steps<void> {
-    const { penalties, goal, duration: bounds } = this.#settings,
-      duration = [bounds[0], clip(growth * clip(pulse.duration, bounds), bounds)] as const;
-    theta ??= bestRotation(this.#problem, pulse, pulse.smoothness)[0];
+    const { penalties, goal, duration: bounds } = this.#settings;
+    const duration = [bounds[0], clip(growth * clip(pulse.duration, bounds), bounds)] as const;
+    theta ??= bestRotation(this.#problem, pulse, pulse.smoothness).theta;
     // A stage of no iterations brings the start within the bounds.
-    let now = yield* this.#stage({ pulse, theta }, 0, { iterations: 0 }, previous);
+    let now = yield* this.#stage({ pulse, theta }, 0, { maxIterations: 0 }, previous);
     if (!this.best) this.#offer(now);
     if (penalties) {
       for (const penalty of penalties) now = yield* this.#stage(now, penalty, { duration, stall: 1e-5 });
@@ -173,10 +173,8 @@ export class Search {
 
   #offer(milestone: Milestone): void {
     if (!this.#beats(milestone)) return;
-    const verified = {
-      ...milestone,
-      cost: verifyPulse(this.#problem, milestone.pulse, { theta: milestone.theta }).cost,
-    };
+    const { cost } = verifyPulse(this.#problem, milestone.pulse, { theta: milestone.theta });
+    const verified = { ...milestone, cost };
     if (this.#beats(verified)) this.best = verified;
   }
 }

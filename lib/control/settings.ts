@@ -39,7 +39,7 @@ export interface OptimizeOptions extends ProgressOptions {
    */
   readonly penalty?: number | readonly number[];
   /** The most iterations of one stage. Default 500. */
-  readonly iterations?: number;
+  readonly maxIterations?: number;
   /**
    * The further descents, from random pulses and from disturbed copies of the best. 0 only refines the start. By default
    * 64, or fewer on a problem whose descents are expensive.
@@ -58,7 +58,7 @@ export interface Settings extends Pick<OptimizeOptions, "restarts" | "segments" 
   readonly duration: Range;
   readonly amplitude: Range;
   readonly penalties?: readonly number[];
-  readonly iterations: number;
+  readonly maxIterations: number;
   readonly seed: number;
   /** The time in which the slower of drift and drive can turn a state by a radian. */
   readonly timeScale: number;
@@ -103,7 +103,7 @@ function readPenalties(penalty: OptimizeOptions["penalty"]): number[] | undefine
 
 /** Checks the options. Bounds that the user leaves open are closed in the problem's own units. */
 export function readSettings({ rates: [drift, drive], goal }: ControlProblem, options: OptimizeOptions): Settings {
-  const known = "start goal duration amplitude penalty iterations restarts segments seed progress signal";
+  const known = "start goal duration amplitude penalty maxIterations restarts segments seed progress signal";
   checkOptions(ACTION, options, known.split(" "));
   const start = readStart(options.start), duration = readDuration(options.duration);
   const [least, most] = readAmplitude(options.amplitude), { restarts, segments, signal } = options;
@@ -120,7 +120,7 @@ export function readSettings({ rates: [drift, drive], goal }: ControlProblem, op
     duration: [duration[0] || 1e-7 * Math.min(duration[1], drift ? 1 / drift : timeScale), duration[1]],
     amplitude: [least > -Infinity ? least : centre - cap, most < Infinity ? most : centre + cap],
     penalties: readPenalties(options.penalty),
-    iterations: checkInteger(ACTION, "iterations", options.iterations ?? 500, 0),
+    maxIterations: checkInteger(ACTION, "maxIterations", options.maxIterations ?? 500, 0),
     restarts: restarts === undefined ? restarts : checkInteger(ACTION, "restarts", restarts, 0),
     segments: segments === undefined ? segments : checkInteger(ACTION, "segments", segments, 1, MAX_SEGMENTS),
     seed: checkSeed(ACTION, options.seed ?? 0),

@@ -4,37 +4,40 @@ import { clip } from "./descent.ts";
 import type { ControlProblem } from "./problem.ts";
 import { MAX_SEGMENTS, type Settings } from "./settings.ts";
 import { knotDerivatives, type Pulse, splineOf } from "./spline.ts";
-import { costOfSum, REACH, segmentsOf, sweepOf } from "./sweep.ts";
+import { costOfSum, emptySegments, REACH, segmentsOf, sweepOf } from "./sweep.ts";
 
 const SEGMENTS_PER_RADIAN = 3, LEAST_SEGMENTS = 8;
 /** Noise is cut off at this many cosines. */
 const MAX_MODES = 256;
 
 /** The best `theta` for a pulse, on a grid over two turns, with its cost. No pulse at all means U = I. */
-export function bestRotation(problem: ControlProblem, pulse: Pulse | undefined, smoothness: number): [number, number] {
+export function bestRotation(
+  problem: ControlProblem,
+  pulse: Pulse | undefined,
+  smoothness: number,
+): { theta: number; cost: number } {
   const sweep = sweepOf(problem, smoothness), charges = problem.sectors.flatMap((sector) => sector.charges);
-  const segments = pulse
-    ? segmentsOf(pulse, 0)
-    : { durations: new Float64Array(0), ends: new Float64Array(0), theta: 0 };
+  const segments = pulse ? segmentsOf(pulse, 0) : emptySegments(0, smoothness);
   sweep.cost(segments, sweep.checked(sweep.plan(segments, REACH), 1));
-  const z = sweep.amplitudes,
-    costAt = (theta: number) => {
-      let re = 0, im = 0;
-      charges.forEach((charge, r) => {
-        const c = Math.cos(charge * theta), s = Math.sin(charge * theta);
-        re += c * z[2 * r] + s * z[2 * r + 1];
-        im += c * z[2 * r + 1] - s * z[2 * r];
-      });
-      return costOfSum(problem, re, im);
-    };
-  let best = 0, least = costAt(0);
+  const z = sweep.amplitudes;
+  function costAt(theta: number): number {
+    let re = 0, im = 0;
+    charges.forEach((charge, r) => {
+      const c = Math.cos(charge * theta), s = Math.sin(charge * theta);
+      re += c * z[2 * r] + s * z[2 * r + 1];
+      im += c * z[2 * r + 1] - s * z[2 * r];
+    });
+    return costOfSum(problem, re, im);
+  }
+  let best = { theta: 0, cost: costAt(0) };
   for (let spacing = Math.PI / 32, level = 0; level < 4; level++, spacing /= 32) {
-    for (let k = 1, centre = best; k <= 128; k++) {
+    // The grid is walked outwards, so that the smallest of equally good angles wins.
+    for (let k = 1, centre = best.theta; k <= 128; k++) {
       const theta = centre + spacing * Math.ceil(k / 2) * (-1) ** k, cost = costAt(theta);
-      if (cost < least - 1e-14) best = theta, least = cost;
+      if (cost < best.cost - 1e-14) best = { theta, cost };
     }
   }
-  return [best, least];
+  return best;
 }
 
 /** Makes random pulses in the units of a problem. */
@@ -69,9 +72,8 @@ export class Starts {
 
   /** `pulse` stretched to `duration`, plus smooth noise of a random strength. */
   disturb(pulse: Pulse, duration: number): Pulse {
-    const { uniform, normal } = this.#random,
-      [least, most] = this.#settings.amplitude,
-      stretch = duration / pulse.duration;
+    const { uniform, normal } = this.#random, [least, most] = this.#settings.amplitude;
+    const stretch = duration / pulse.duration;
     const radians = Math.max(this.radians(duration), 1), matched = radians / duration / (this.#problem.rates[1] || 1);
     const count = Math.min(Math.ceil(radians / 1.5) + 1, MAX_MODES);
     const strength = Math.min(matched, (most - least) / 2) * 0.15 * 5 ** uniform() * Math.sqrt(2 / count);

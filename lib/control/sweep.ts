@@ -1,5 +1,6 @@
 /** The cost of a pulse and its exact gradient, by one sweep forwards and one backwards. */
 import { largestMagnitude } from "../linalg/norms.ts";
+import { total } from "../numeric/total.ts";
 import { atLeast, type Evolution } from "./evolution.ts";
 import { bernsteinOfEnds, midpointWeights } from "./hermite.ts";
 import { MatrixEvolution } from "./matrix_evolution.ts";
@@ -39,11 +40,6 @@ export function segmentsOf(pulse: Pulse, theta: number): Segments {
   return { durations: Float64Array.from(pulse.durations), ends: Float64Array.from(ends), theta };
 }
 
-/** The steps of all segments together. */
-export function countSteps(parts: readonly number[]): number {
-  return parts.reduce((sum, count) => sum + count, 0);
-}
-
 /** The cost, from the sum of the transfers' amplitudes. */
 export function costOfSum({ transfers, globalPhase }: ControlProblem, re: number, im: number): number {
   return (transfers - (globalPhase === "free" ? Math.hypot(re, im) : re)) / 2;
@@ -56,17 +52,15 @@ function evolutionOf({ sectors }: ControlProblem): Evolution {
 /** For each transfer, what its phase gains from the duration, from the area under the pulse, and from theta. */
 function phaseRates({ A, B, charges }: Sector): number[][] {
   const n = A.shape[0];
-  const means = [A, B].map(({ data }) =>
-    Array.from({ length: n }, (_, i) => data[i * n + i] / n).reduce((a, b) => a + b)
-  );
+  const means = [A, B].map(({ data }) => total(Array.from({ length: n }, (_, i) => data[i * n + i] / n)));
   return charges.map((charge) => [...means, charge]);
 }
 
 /** The machinery for pulses of one class on one problem. Each segment is crossed in a given number of equal steps. */
 export class Sweep {
-  readonly problem: ControlProblem;
   /** z_r of the last pulse, with real and imaginary parts alternating. */
   readonly amplitudes: Float64Array;
+  readonly #problem: ControlProblem;
   readonly #evolution: Evolution;
   readonly #polynomials: MagnusPolynomials;
   readonly #rates: number[][];
@@ -83,7 +77,7 @@ export class Sweep {
 
   constructor(problem: ControlProblem, smoothness: number) {
     const width = this.#width = 2 * smoothness + 2, evolution = this.#evolution = evolutionOf(problem);
-    this.problem = problem;
+    this.#problem = problem;
     this.#polynomials = new MagnusPolynomials(evolution.space, { ...TRUNCATION, derivatives: width - 1 }, true);
     this.#rates = problem.sectors.flatMap(phaseRates);
     this.#means = new Float64Array(width).map((_, j, unit) =>
@@ -98,7 +92,7 @@ export class Sweep {
 
   /** The steps for each segment, such that none turns a state by more than `reach`. */
   plan({ durations, ends }: Segments, reach: number): number[] {
-    const [drift, drive] = this.problem.rates, width = this.#width;
+    const [drift, drive] = this.#problem.rates, width = this.#width;
     return Array.from(durations, (h, s) => {
       const peak = largestMagnitude(bernsteinOfEnds(ends.subarray(s * width, (s + 1) * width)));
       return Math.max(1, Math.ceil(h * (drift + drive * peak) / reach));
@@ -107,7 +101,7 @@ export class Sweep {
 
   /** Whether these steps fit in memory when each is cut into `factor`. */
   fits(parts: readonly number[], factor: number): boolean {
-    return factor * countSteps(parts) <= this.#capacity;
+    return factor * total(parts) <= this.#capacity;
   }
 
   /** Returns `parts` if they fit. */
@@ -122,7 +116,7 @@ export class Sweep {
   /** The cost, with `parts[s]` steps in segment s. If `gradient` is given, it is filled. */
   cost(segments: Segments, parts: readonly number[], gradient?: Segments): number {
     const { durations, ends, theta } = segments, polynomials = this.#polynomials, width = this.#width;
-    const { length } = polynomials, steps = countSteps(parts), z = this.amplitudes;
+    const { length } = polynomials, steps = total(parts), z = this.amplitudes;
     const exponents = this.#exponents = atLeast(this.#exponents, steps * length);
     let duration = 0, area = 0;
     for (let s = 0, step = 0; s < parts.length; s++) {
@@ -143,9 +137,9 @@ export class Sweep {
       re += z[r] = c * plain - s * z[r + 1];
       im += z[r + 1] = c * z[r + 1] + s * plain;
     }
-    const cost = costOfSum(this.problem, re, im);
+    const cost = costOfSum(this.#problem, re, im);
     if (gradient && Number.isFinite(cost)) {
-      const angle = this.problem.globalPhase === "free" ? Math.atan2(im, re) : 0;
+      const angle = this.#problem.globalPhase === "free" ? Math.atan2(im, re) : 0;
       this.#backward(segments, parts, steps, gradient, -Math.cos(angle) / 2, Math.sin(angle) / 2);
     }
     return cost;
@@ -165,7 +159,9 @@ export class Sweep {
     let byDuration = 0, byArea = 0, byTheta = 0;
     for (let r = 0; r < z.length; r += 2) {
       const byPhase = re * z[r + 1] + im * z[r], rates = this.#rates[r / 2], c = weights[r];
-      byDuration += byPhase * rates[0], byArea += byPhase * rates[1], byTheta += byPhase * rates[2];
+      byDuration += byPhase * rates[0];
+      byArea += byPhase * rates[1];
+      byTheta += byPhase * rates[2];
       weights[r] = re * c - im * weights[r + 1];
       weights[r + 1] = re * weights[r + 1] + im * c;
     }
@@ -194,7 +190,7 @@ export class Sweep {
   #table(parts: number): Float64Array {
     let table = this.#tables.get(parts);
     if (!table) {
-      if (countSteps([...this.#tables.keys()]) > this.#capacity) this.#tables.clear();
+      if (total([...this.#tables.keys()]) > this.#capacity) this.#tables.clear();
       this.#tables.set(parts, table = midpointWeights(this.#width / 2 - 1, parts));
     }
     return table;

@@ -117,7 +117,7 @@ function addConcatenations(out: Float64Array, left: Float64Array, right: Float64
 
 function reversed(word: number, letters: number): number {
   let result = 0;
-  for (let k = 0; k < letters; k++) result = result << 1 | word >> k & 1;
+  for (let k = 0; k < letters; k++) result = (result << 1) | ((word >> k) & 1);
   return result;
 }
 

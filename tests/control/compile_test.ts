@@ -67,6 +67,12 @@ Deno.test("evolve() follows twelve qubits, where a matrix is refused", () => {
   assertThrows(() => series.propagator(0.1, d), RangeError, "Use evolve()");
 });
 
+Deno.test("compileMagnus() tells strings apart on the most qubits that pauliSum() takes", () => {
+  const pair = (idle) => ({ A: pauliSum({ [`X${idle}I`]: 1, [`I${idle}X`]: 2 }), B: pauliSum({ [`X${idle}Z`]: 1 }) });
+  const [small, large] = ["", "I".repeat(25)].map((idle) => compileMagnus({ ...pair(idle), depth: 4 }));
+  assertClose(large.coefficients(0.2, d), small.coefficients(0.2, d), 1e-15);
+});
+
 Deno.test("jacobian() agrees with differences, also at t = 0 and d = 0", () => {
   const series = compileMagnus({ A, B, depth: 6, derivatives: 3 }), h = 1e-5;
   for (const x of [[0.4, ...d], [0, ...d], [-0.4, 0, 0, 0, 0]]) {

@@ -40,7 +40,7 @@ Deno.test("optimizePulse() follows given penalties to the values of a SciPy prog
 Deno.test("a descent cannot profit from truncation error, even if its steps start far too long", () => {
   // Understated rates make the descent plan one step for each segment, where the series does not converge.
   const gate = rydbergGate({ atoms: 2 }), misleading = { ...gate, rates: gate.rates.map((rate) => rate / 20) };
-  const stage = { penalty: 0, iterations: 400, duration: [12, 12], amplitude: [-3, 3], goal: 1e-6, stall: 0 };
+  const stage = { penalty: 0, maxIterations: 400, duration: [12, 12], amplitude: [-3, 3], goal: 1e-6, stall: 0 };
   const descent = descend(misleading, { pulse: cosine(12, 4), theta: 0 }, stage);
   let step;
   while (!(step = descent.next()).done);
@@ -139,7 +139,7 @@ Deno.test("optimizePulse() refuses impossible bounds and bad options by name", a
     [{ goal: 0 }, RangeError, "goal is 0"],
     [{ start: [1, 2] }, TypeError, "start is an array"],
     [{ segments: 1e9 }, RangeError, "segments is 1000000000"],
-    [{ maxIterations: 5 }, TypeError, 'unknown option "maxIterations"'],
+    [{ maxIterations: -1 }, RangeError, "maxIterations is -1"],
   ];
   for (const [options, type, text] of cases) {
     await assertRejects(() => optimizePulse(rydbergGate(), options), type, text);

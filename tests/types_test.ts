@@ -2,6 +2,7 @@
 import * as lieflow from "@lieflow/lieflow";
 import type { ComplexArray, RealArray } from "@lieflow/lieflow";
 import { applyOperator, expectation, expm, expmv, multiply } from "@lieflow/lieflow/linalg";
+import * as linalg from "@lieflow/lieflow/linalg";
 import { groundState, lindblad } from "@lieflow/lieflow/quantum";
 import { assertEquals, assertThrows } from "./support/assert.ts";
 
@@ -43,6 +44,26 @@ Deno.test("a complex or quantum problem gives complex arrays", () => {
   assertKind(multiply(turn, { im: flip }), "complex");
   const grid = fourierGrid({ shape: [16], box: [[-4, 4]] });
   assertKind(groundState({ grid, kinetic: 0.5, potential: ([x]) => x * x, coupling: 0 }).state, "complex");
+});
+
+Deno.test("an operator passes its kind on to what is made of it", () => {
+  const { banded, diagonal, kron, lowestEigenpair, operatorProduct, operatorSum, sparse, toMatrix } = linalg;
+  const Z = diagonal([1, -1]), Y = sparse({ im: turn }), X = banded({ size: 2, diagonals: { [-1]: 1, 1: [1] } });
+  assertKind(expmv(Z, [1, 0], { t: [1, 2] }), "real");
+  assertKind(expmv(Y, [1, 0]), "complex");
+  assertKind(expmv(Z, [1, 0], { t: { im: 1 } }), "complex");
+  assertKind(applyOperator(operatorSum([X, 2], Z, [flip, 3]), [1, 0]), "real");
+  assertKind(toMatrix(operatorProduct(X, linalg.adjoint(Y))), "complex");
+  assertKind(toMatrix(kron(Z, flip)), "real");
+  assertKind(kron(flip, { im: turn }), "complex");
+  assertKind(lowestEigenpair(X, { orthogonalTo: [lowestEigenpair(X).vector] }).vector, "real");
+  assertKind(lowestEigenpair(Y).vector, "complex");
+  // Where the type of an input does not tell, neither does that of the result.
+  const unknown: linalg.Operator = Y, either: RealArray | ComplexArray = toMatrix(unknown);
+  const open = [expmv(unknown, [1, 0]), expmv(Z, either, { rtol: 1e-9 }), kron(either, flip)] as const;
+  type Either = typeof either;
+  const same: Same<typeof open, readonly [Either, Either, Either]> = true;
+  assertEquals([same, ...open.map((array) => "re" in array)], [true, true, true, true]);
 });
 
 Deno.test("`observe` decides what is saved, and leaves `final` alone", () => {

@@ -1,5 +1,5 @@
-import { type Dense, describeIndex, describeShape, sameShape, sizeOf, zeros } from "./dense.ts";
 import { describeValue } from "./checks.ts";
+import { type Dense, describeIndex, describeShape, sameShape, sizeOf, zeros } from "./dense.ts";
 import type { ArrayInput, ComplexInput, StridedView } from "./types.ts";
 
 /** Deeper nesting than this is taken for an array that contains itself. */
@@ -180,6 +180,14 @@ export function findNonFinite({ shape, complex, data }: Dense, name: string): st
   return `${name}${complex ? (at < size ? ".re" : ".im") : ""}${index} is ${data[at]}`;
 }
 
+/** Says what stands in the place of an array. Operators are known by a member, since they are defined further down. */
+function explainNonArray(value: unknown, name: string): string {
+  if (typeof value === "object" && value !== null && "hermitian" in value) {
+    return `${name} is an operator, but must be an array. Pass toMatrix() of it, or use applyOperator() or expmv()`;
+  }
+  return `${name} is ${describeValue(value)}, but must be an array of numbers, a view or { re, im }`;
+}
+
 /** How `toDense` treats its input. */
 export interface DenseOptions {
   /** What the caller is doing, to complete "Cannot …". Default "read the input". */
@@ -195,11 +203,7 @@ export interface DenseOptions {
 /** A checked, contiguous copy of any array input. `name` is what messages call it. */
 export function toDense(value: ArrayInput, name: string, options: DenseOptions = {}): Dense {
   const { action = "read the input", complex = isComplexInput(value) } = options;
-  if (!isArrayInput(value)) {
-    throw new TypeError(
-      `Cannot ${action}: ${name} is ${describeValue(value)}, but must be an array of numbers, a view or { re, im }`,
-    );
-  }
+  if (!isArrayInput(value)) throw new TypeError(`Cannot ${action}: ${explainNonArray(value, name)}`);
   const shape = options.shape ?? shapeOf(value);
   const result = zeros(shape.length === 0 ? [1] : shape, complex);
   if (!tryRead(result, value)) throw new TypeError(`Cannot ${action}: ${explainMisfit(result, value, name)}`);

@@ -1,5 +1,13 @@
 /** Actions that are made of other actions. None forms a matrix. */
-import { addEnclosure, clearEnclosure, isHermitian, isSkew, normBound, pointEnclosure } from "./enclosure.ts";
+import {
+  addEnclosure,
+  clearEnclosure,
+  isHermitian,
+  isSkew,
+  normBound,
+  normEnclosure,
+  pointEnclosure,
+} from "./enclosure.ts";
 import type { Action, Enclosure } from "./operator.ts";
 import { addScaled, clear } from "./vector.ts";
 import type { Workspace } from "./workspace.ts";
@@ -91,7 +99,7 @@ export function productAction(workspace: Workspace, length: number, factors: rea
   const scratch = factors.length > 1 ? workspace.floats(length) : undefined;
   const radius = factors.reduce((bound, { enclosure }) => bound * normBound(enclosure), 1) || 0;
   return {
-    enclosure: { left: -radius, right: radius, bottom: -radius, top: radius },
+    enclosure: normEnclosure(radius, false),
     apply(out, x) {
       for (let k = factors.length - 1; k >= 0; k--) {
         const target = k % 2 === 0 ? out : scratch!;

@@ -3,11 +3,12 @@
  * Shapes are the caller's business.
  */
 import { asComplex, type Dense, zeros } from "../array/dense.ts";
+import type { Complex } from "../array/types.ts";
 import { combine } from "./combine.ts";
 import { multiplyInto } from "./product.ts";
 
 /** Both arrays as they are if they are of one kind, or else both complex. */
-export function alike(a: Dense, b: Dense): [Dense, Dense] {
+function alike(a: Dense, b: Dense): [Dense, Dense] {
   return a.complex === b.complex ? [a, b] : [asComplex(a), asComplex(b)];
 }
 
@@ -26,6 +27,36 @@ export function denseSum(left: Dense, right: Dense, weight = 1): Dense {
   const [a, b] = alike(left, right), result = zeros(a.shape, a.complex);
   combine(result.data, [1, weight], [a.data, b.data]);
   return result;
+}
+
+/** factor·a, which is real if `a` is and the factor has no imaginary part. */
+export function denseScaled({ re, im }: Complex, a: Dense): Dense {
+  const { shape, complex, data } = im === 0 ? a : asComplex(a), result = zeros(shape, complex), half = data.length / 2;
+  combine(result.data, [re], [data]);
+  for (let i = 0; im !== 0 && i < half; i++) {
+    result.data[i] -= im * data[half + i];
+    result.data[half + i] += im * data[i];
+  }
+  return result;
+}
+
+/** Σ āₖbₖ over all entries. */
+export function denseDot(a: Dense, b: Dense): Complex {
+  const [{ complex, data: x }, { data: y }] = alike(a, b), half = complex ? x.length / 2 : 0;
+  let re = 0, im = 0;
+  for (let i = 0; i < x.length; i++) re += x[i] * y[i];
+  for (let i = 0; i < half; i++) im += x[i] * y[half + i] - x[half + i] * y[i];
+  return { re, im };
+}
+
+/** The sum of the diagonal. */
+export function denseTrace({ shape: [n], complex, data }: Dense): Complex {
+  let re = 0, im = 0;
+  for (let at = 0; at < n * n; at += n + 1) {
+    re += data[at];
+    if (complex) im += data[n * n + at];
+  }
+  return { re, im };
 }
 
 /** ab − ba. */

@@ -30,6 +30,11 @@ export function normBound({ left, right, bottom, top }: Enclosure): number {
   return Math.max(-left, right) + Math.max(-bottom, top);
 }
 
+/** The distance from the centre to a corner. */
+export function radiusOf({ left, right, bottom, top }: Enclosure): number {
+  return modulus(right - left, top - bottom) / 2;
+}
+
 function most(factor: number, low: number, high: number): number {
   return factor === 0 ? 0 : factor * (factor > 0 ? high : low);
 }
@@ -41,11 +46,8 @@ export function abscissa(range: Enclosure, re: number, im: number): number {
 
 /** Makes `sum` that of the zero operator. */
 export function clearEnclosure(sum: Enclosure): void {
-  sum.left =
-    sum.right =
-    sum.bottom =
-    sum.top =
-      0;
+  sum.left = sum.right = 0;
+  sum.bottom = sum.top = 0;
 }
 
 /** sum += (re + i·im)·range. */

@@ -1,7 +1,7 @@
 import { checkOptions } from "../array/checks.ts";
-import { asComplex, type Dense, describeShape, toView, zeros } from "../array/dense.ts";
+import { asComplex, type Dense, describeShape, sizeOf, toView, zeros } from "../array/dense.ts";
 import { findNonFinite, shapeOf, toDense } from "../array/input.ts";
-import type { ArrayInput, ComplexArray, ComplexInput, NumericArray, RealArray, RealInput } from "../array/types.ts";
+import type { ArrayInput } from "../array/types.ts";
 import { assumeHermitian, copyLine, pasteLine } from "./actions.ts";
 import { isHermitian, isSkew, normBound } from "./enclosure.ts";
 import {
@@ -13,6 +13,7 @@ import {
 } from "./exponential_action.ts";
 import { MatrixAlgebra } from "./matrix_algebra.ts";
 import { modulus } from "./norms.ts";
+import type { ArrayOfAll } from "./operands.ts";
 import type { Action, Operator } from "./operator.ts";
 import {
   type OperatorInput,
@@ -52,7 +53,7 @@ function toRays({ data, shape: [count] }: Dense): Ray[] {
 
 function byMatrix(result: Dense, workspace: Workspace, A: Operator, v: Dense, rays: Ray[]): void {
   const dense = operatorToDense(A), { data } = v.complex ? asComplex(dense) : dense;
-  const algebra = new MatrixAlgebra(A.size, v.complex, workspace), columns = v.shape[1] ?? 1;
+  const algebra = new MatrixAlgebra(A.size, v.complex, workspace), columns = v.shape[1];
   const argument = algebra.element(), exponential = algebra.element(), out = workspace.floats(v.data.length);
   for (const { index, re, im } of rays.flat()) {
     scale(argument, re, im, data);
@@ -63,7 +64,7 @@ function byMatrix(result: Dense, workspace: Workspace, A: Operator, v: Dense, ra
 }
 
 function byAction(result: Dense, workspace: Workspace, A: Action, v: Dense, rays: Ray[], options: ExpmvOptions): void {
-  const { method = "auto", rtol = 1e-14, iterations } = options, [n, columns = 1] = v.shape;
+  const { method = "auto", rtol = 1e-14, iterations } = options, [n, columns] = v.shape;
   const [y, between] = workspace.several(2, v.data.length / columns);
   const exponential = new ExponentialAction(workspace, y.length, v.complex, options);
   const krylov = method === "lanczos" || method === "arnoldi" || iterations !== undefined;
@@ -93,9 +94,9 @@ function byAction(result: Dense, workspace: Workspace, A: Action, v: Dense, rays
 }
 
 /**
- * exp(tA)v without forming the exponential of a large A. `v` is a vector, or a matrix of columns. The result is
- * complex if `A`, `v` or `t` is. By default its relative error is 1e-14, apart from rounding; if that cannot be met,
- * the call throws.
+ * exp(tA)v without forming the exponential of a large A. `v` is a vector, which may have the shape of a grid, or a
+ * matrix of columns. The result is complex if `A`, `v` or `t` is. By default its relative error is 1e-14, apart from
+ * rounding; if that cannot be met, the call throws.
  *
  * @example
  * ```ts
@@ -108,16 +109,11 @@ function byAction(result: Dense, workspace: Workspace, A: Action, v: Dense, rays
  * assert(Math.abs(u.get(1, 499) - Math.exp(-2)) < 1e-6);
  * ```
  */
-export function expmv(A: OperatorInput, v: ComplexInput, options?: ExpmvOptions): ComplexArray;
-/** exp(tA)v for a complex matrix. */
-export function expmv(A: ComplexInput, v: ArrayInput, options?: ExpmvOptions): ComplexArray;
-/** exp(tA)v for real data. The result is `{ re, im }` all the same if `A` is a complex operator. */
-export function expmv(A: Operator | RealInput, v: RealInput, options?: ExpmvOptions<RealInput>): RealArray;
-/** exp(tA)v for complex times. */
-export function expmv(A: OperatorInput, v: ArrayInput, options: ExpmvOptions<ComplexInput>): ComplexArray;
-/** exp(tA)v for data of either kind. */
-export function expmv(A: OperatorInput, v: ArrayInput, options?: ExpmvOptions): NumericArray;
-export function expmv(A: OperatorInput, v: ArrayInput, options: ExpmvOptions = {}): NumericArray {
+export function expmv<M extends OperatorInput, V extends ArrayInput, Times extends ArrayInput = number>(
+  A: M,
+  v: V,
+  options: ExpmvOptions<Times> = {},
+): ArrayOfAll<[M, V, NoInfer<Times>]> {
   checkOptions(ACTION, options, ["t", ...EXPONENTIAL_OPTIONS]);
   checkExponentialOptions(ACTION, options);
   const { t = 1, method } = options;
@@ -125,16 +121,15 @@ export function expmv(A: OperatorInput, v: ArrayInput, options: ExpmvOptions = {
   if (times.shape.length > 1) {
     throw new TypeError(`Cannot ${ACTION}: t is ${describeShape(times.shape)}, but must be a number or a list`);
   }
-  const operand = toOperand(v, "v", ACTION, operator.size, operator.complex || times.complex), rays = toRays(times);
-  const result = zeros([...shapeOf(t), ...operand.shape], operand.complex);
+  const { size } = operator, given = toOperand(v, "v", ACTION, size, operator.complex || times.complex);
+  const columns = sizeOf(given.shape) / size, operand = { ...given, shape: [size, columns] }, rays = toRays(times);
+  const result = zeros([...shapeOf(t), ...given.shape], given.complex);
   withWorkspace((workspace) => {
     let bound = operator.bind(plainHost(workspace), operand.complex);
-    const range = bound.enclosure, vectors = (operand.shape[1] ?? 1) * rays.length / times.shape[0];
+    const range = bound.enclosure, vectors = columns * rays.length / times.shape[0];
     const byMatrices = (ray: Ray) =>
-      prefersMatrix(options, operator.size, operator.work, range, ray.at(-1)!.re, ray.at(-1)!.im, vectors);
-    if (rays.some(byMatrices)) {
-      return byMatrix(result, workspace, operator, operand, rays);
-    }
+      prefersMatrix(options, size, operator.work, range, ray.at(-1)!.re, ray.at(-1)!.im, vectors);
+    if (rays.some(byMatrices)) return byMatrix(result, workspace, operator, operand, rays);
     if (method === "lanczos" && !isHermitian(range) && !isSkew(range) && provesHermitian(operator)) {
       bound = assumeHermitian(bound);
     }

@@ -1,7 +1,7 @@
 /** Applies exp(zM) to a vector: chooses among the propagators, and strings their substeps together. */
 import { checkChoice, checkInteger, checkNumber } from "../array/checks.ts";
 import { Chebyshev } from "./chebyshev.ts";
-import { abscissa, isHermitian, isSkew } from "./enclosure.ts";
+import { abscissa, isHermitian, isSkew, radiusOf } from "./enclosure.ts";
 import { Krylov } from "./krylov.ts";
 import { modulus } from "./norms.ts";
 import type { Action, Enclosure } from "./operator.ts";
@@ -59,10 +59,6 @@ export function checkExponentialOptions(action: string, options: ExponentialOpti
   }
 }
 
-function radiusOf({ left, right, bottom, top }: Enclosure): number {
-  return modulus(right - left, top - bottom) / 2;
-}
-
 /** Beyond this order a matrix exponential is formed only on request. */
 const LARGEST_MATRIX = 1024;
 
@@ -103,15 +99,9 @@ export class ExponentialAction {
   #age = 0;
 
   /** `options` are checked, and their `rtol` is not read. */
-  constructor(
-    workspace: Workspace,
-    length: number,
-    complex: boolean,
-    options: ExponentialOptions,
-  ) {
-    const counter = this.#counter;
-    const { method, iterations, maxBasis = Math.max(4, Math.min(30, Math.floor(BASIS_DOUBLES / length) - 1)) } =
-      options;
+  constructor(workspace: Workspace, length: number, complex: boolean, options: ExponentialOptions) {
+    const counter = this.#counter, affordable = Math.floor(BASIS_DOUBLES / length) - 1;
+    const { method, iterations, maxBasis = Math.max(4, Math.min(30, affordable)) } = options;
     const settings = {
       capacity: iterations ?? maxBasis,
       fixed: iterations !== undefined,
@@ -186,8 +176,8 @@ export class ExponentialAction {
   }
 
   #noteKrylov(range: Enclosure, reach: number, part: number, products: number): void {
-    const argument = reach * radiusOf(range),
-      weight = isHermitian(range) || isSkew(range) ? LANCZOS_COST : ARNOLDI_COST;
+    const argument = reach * radiusOf(range);
+    const weight = isHermitian(range) || isSkew(range) ? LANCZOS_COST : ARNOLDI_COST;
     if (argument >= SMALL_ARGUMENT) this.#krylovCost = weight * products / (part * argument);
   }
 }

@@ -45,7 +45,7 @@ function stencil(derivative: number, reach: number): number[] {
  * assert.deepStrictEqual(toArray(toMatrix(laplacian)), [[-2, 1, 0], [1, -2, 1], [0, 1, -2]]);
  * ```
  */
-export function finiteDifference(options: FiniteDifferenceSpec): Operator {
+export function finiteDifference(options: FiniteDifferenceSpec): Operator<false> {
   const action = "build a finite difference";
   checkOptions(action, options, ["size", "spacing", "derivative", "boundary", "order"]);
   const derivative = checkChoice(action, "derivative", options.derivative, [1, 2]);
@@ -64,5 +64,5 @@ export function finiteDifference(options: FiniteDifferenceSpec): Operator {
         else if (j !== -1 && j !== size) add(i, j < 0 ? -2 - j : 2 * size - j, -weight, 0);
       }
     }
-  });
+  }) as Operator<false>;
 }

@@ -1,19 +1,22 @@
 /** The two calls that arrays and operators share. Arrays give an array, and an operator among them gives an operator. */
 import { MAX_DOUBLES, sizeOf, toView } from "../array/dense.ts";
-import type { ArrayInput, ArrayOf, ComplexArray, RealArray, RealInput } from "../array/types.ts";
+import type { ArrayInput, ArrayOf } from "../array/types.ts";
 import { denseKron, denseTranspose } from "./dense_ops.ts";
-import { toMatrixOrVector } from "./operands.ts";
-import { isOperator, type Operator } from "./operator.ts";
-import * as operators from "./operator_algebra.ts";
-import type { OperatorInput } from "./operator_use.ts";
+import { type AnyComplex, type ArrayOfAll, toMatrixOrVector } from "./operands.ts";
+import { isAnyOperator, type Operator, type TimeOperator } from "./operator.ts";
+import { entriesOf, kronOf } from "./operator_algebra.ts";
+import { type OperatorInput, toOperator } from "./operator_use.ts";
+import { MAX_SIZE } from "./sparse_matrix.ts";
 
 /** The conjugate transpose of a matrix, or the conjugate of a vector. */
 export function adjoint<A extends ArrayInput>(a: A): ArrayOf<A>;
 /** The conjugate transpose of an operator. A matrix-free operator must be Hermitian. */
-export function adjoint(operator: Operator): Operator;
+export function adjoint<M extends Operator | TimeOperator>(operator: M): Operator<M["complex"]>;
 export function adjoint(a: OperatorInput): OperatorInput {
-  if (isOperator(a)) return operators.adjoint(a);
-  return toView(denseTranspose(toMatrixOrVector(a, "a", "form the adjoint"), true));
+  const action = "form the adjoint";
+  if (!isAnyOperator(a)) return toView(denseTranspose(toMatrixOrVector(a, "a", action), true));
+  const operator = toOperator(a, "the operator", action);
+  return operator.hermitian ? operator : entriesOf(operator, "the operator", action).adjoint();
 }
 
 /**
@@ -29,15 +32,18 @@ export function adjoint(a: OperatorInput): OperatorInput {
  * assert.deepStrictEqual(toArray(kron([0, 1], [3, 4])), [0, 0, 3, 4]);
  * ```
  */
-export function kron(...factors: RealInput[]): RealArray;
-/** The Kronecker product of arrays, of which at least one is complex. */
-export function kron(...factors: ArrayInput[]): ComplexArray;
+export function kron<Factors extends ArrayInput[]>(...factors: Factors): ArrayOfAll<Factors>;
 /** The Kronecker product of square factors, of which at least one is an operator. It is never stored densely. */
-export function kron(...factors: OperatorInput[]): Operator;
+export function kron<Factors extends OperatorInput[]>(...factors: Factors): Operator<AnyComplex<Factors>>;
 export function kron(...factors: OperatorInput[]): OperatorInput {
-  if (factors.some(isOperator)) return operators.kron(...factors);
   const action = "form a Kronecker product";
   if (factors.length === 0) throw new TypeError(`Cannot ${action}: it needs at least one factor`);
+  if (factors.some(isAnyOperator)) {
+    const operators = factors.map((factor, k) => toOperator(factor, `factor ${k + 1}`, action));
+    const size = sizeOf(operators.map(({ size }) => size));
+    if (size > MAX_SIZE) throw new RangeError(`Cannot ${action} of order ${size}: the limit is ${MAX_SIZE}`);
+    return kronOf(operators);
+  }
   const arrays = factors.map((factor, k) => toMatrixOrVector(factor as ArrayInput, `factor ${k + 1}`, action));
   const entries = sizeOf(arrays.flatMap(({ shape }) => shape));
   if (entries * (arrays.some(({ complex }) => complex) ? 2 : 1) > MAX_DOUBLES) {

@@ -35,6 +35,7 @@ export class Krylov implements Propagator {
   /** Vectors are allocated when they are first needed. */
   readonly #basis: Float64Array[] = [];
   #size = 0;
+  /** The norm of the vector that the space was built from; NaN if a product was not finite. */
   #length = 0.5;
   /** An estimate of the largest inner product of two vectors of the basis. */
   #overlap = 0.5;
@@ -65,7 +66,8 @@ export class Krylov implements Propagator {
     const dimension = this.#complex ? y.length / 2 : y.length, reach = modulus(re, im);
     const hermitian = isHermitian(range), growth = abscissa(range, re, im);
     h.tridiagonal = (hermitian || isSkew(range)) && !arnoldi && dimension > capacity;
-    divide(this.#basis[0] ??= this.#workspace.floats(y.length), y, this.#length = norm(y));
+    this.#length = norm(y);
+    divide(this.#basis[0] ??= this.#workspace.floats(y.length), y, this.#length);
     // `bound` is |z|ᵐ·h₂₁h₃₂…/m!, which bounds the error for free, and is sharp unless zM is large.
     for (let m = 1, bound = 1, unchecked = 0;; m++) {
       const w = this.#basis[m] ??= this.#workspace.floats(y.length);
@@ -74,7 +76,10 @@ export class Krylov implements Propagator {
       const beta = hermitian && h.tridiagonal ? this.#lanczos(w, m - 1) : this.#arnoldi(w, m - 1);
       h.set(m, m - 1, beta, 0);
       this.#size = m;
-      if (!(beta < Infinity)) return this.#length = NaN, 1;
+      if (!(beta < Infinity)) {
+        this.#length = NaN;
+        return 1;
+      }
       const risk = amplification(growth - (re * h.re(0, 0) - im * h.im(0, 0)));
       const column = modulus(h.re(m - 1, m - 1), h.im(m - 1, m - 1)) + (m > 1 ? h.re(m - 1, m - 2) : 0);
       if (m === dimension || beta * risk <= 2 * EPSILON * column) return 1;

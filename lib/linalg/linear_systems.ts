@@ -3,7 +3,7 @@ import { asComplex, type Dense, denseIdentity, describeShape, toView, zeros } fr
 import type { ArrayInput, ArrayOf } from "../array/types.ts";
 import { LuSolver } from "./lu.ts";
 import { largestMagnitude } from "./norms.ts";
-import { type ArrayOfBoth, type ScalarOf, toMatrixOrVector, toModerateSquare, toScalar } from "./operands.ts";
+import { type ArrayOfAll, type ScalarOf, toMatrixOrVector, toModerateSquare, toScalar } from "./operands.ts";
 import { Workspace } from "./workspace.ts";
 
 /** The factors of PA = LU, for a matrix that was given as `Input`. */
@@ -15,7 +15,7 @@ export interface LuFactorization<Input> {
   /** Row i of LU is row `permutation[i]` of A. */
   readonly permutation: number[];
   /** Solves Ax = b for a vector or matrix b. Throws a `RangeError` if A is singular. */
-  solve<B extends ArrayInput>(b: B): ArrayOfBoth<Input, B>;
+  solve<B extends ArrayInput>(b: B): ArrayOfAll<[Input, B]>;
 }
 
 function factor({ shape: [n], complex, data }: Dense): LuSolver {
@@ -35,11 +35,6 @@ function solveFactored(solver: LuSolver, b: Dense, action: string): Dense {
   }
   if (largestMagnitude(x.data) < Infinity) return x;
   throw new RangeError(`Cannot ${action}: A is singular, or so nearly that the result overflows`);
-}
-
-/** a⁻¹b for a square `a`. Throws a `RangeError` if it is singular; `action` completes "Cannot …". */
-function denseSolve(a: Dense, b: Dense, action = "solve the linear system"): Dense {
-  return solveFactored(factor(a), b, action);
 }
 
 /** Factors a square matrix with partial pivoting, to solve many systems with it. It may be singular. */
@@ -69,15 +64,15 @@ export function lu<Input extends ArrayInput>(A: Input): LuFactorization<Input> {
  * assert.deepStrictEqual(toArray(linearSolve([[0, 2], [1, 0]], [6, 5])), [5, 3]);
  * ```
  */
-export function linearSolve<Input extends ArrayInput, B extends ArrayInput>(A: Input, b: B): ArrayOfBoth<Input, B> {
+export function linearSolve<Input extends ArrayInput, B extends ArrayInput>(A: Input, b: B): ArrayOfAll<[Input, B]> {
   const action = "solve the linear system";
-  return toView(denseSolve(toModerateSquare(A, { action }), toMatrixOrVector(b, "b", action), action));
+  return toView(solveFactored(factor(toModerateSquare(A, { action })), toMatrixOrVector(b, "b", action), action));
 }
 
 /** The inverse of a square matrix. Throws a `RangeError` if it is singular. */
 export function inverse<Input extends ArrayInput>(A: Input): ArrayOf<Input> {
   const matrix = toModerateSquare(A, { action: "invert" });
-  return toView(denseSolve(matrix, denseIdentity(matrix.shape[0]), "invert"));
+  return toView(solveFactored(factor(matrix), denseIdentity(matrix.shape[0]), "invert"));
 }
 
 /** The determinant of a square matrix. */

@@ -2,7 +2,8 @@
 import { checkNumber, checkOptions } from "../array/checks.ts";
 import { toView } from "../array/dense.ts";
 import { isComplexInput, toDense } from "../array/input.ts";
-import type { ArrayInput, NumericArray } from "../array/types.ts";
+import type { ArrayInput, NumericArray, RealInput } from "../array/types.ts";
+import type { ArrayOfAll } from "./operands.ts";
 import type { Action } from "./operator.ts";
 import { type OperatorInput, plainHost, provesHermitian, toOperator } from "./operator_use.ts";
 import { addAndDot, addScaled, divide, dot, fillIrregular, imaginaryDot, norm } from "./vector.ts";
@@ -14,19 +15,19 @@ const MAX_ITERATIONS = 20_000;
 const FIRST_RESIDUAL = 1e-9;
 
 /** Options of `lowestEigenpair`. */
-export interface EigenpairOptions {
+export interface EigenpairOptions<Vector extends ArrayInput = ArrayInput> {
   /** The residual ‖Hv − λv‖ to reach, over ‖H‖. Default 1e-14. */
   readonly rtol?: number;
   /** Eigenvectors that were found before. The result is the lowest pair apart from them. */
-  readonly orthogonalTo?: readonly ArrayInput[];
+  readonly orthogonalTo?: readonly Vector[];
 }
 
 /** An eigenvalue with its eigenvector. */
-export interface Eigenpair {
+export interface Eigenpair<Vector extends NumericArray = NumericArray> {
   /** The eigenvalue. */
   readonly value: number;
   /** The eigenvector, of norm 1 and with its largest entry positive. It is complex if an input is. */
-  readonly vector: NumericArray;
+  readonly vector: Vector;
   /** ‖Hv − λv‖, which bounds the error of the eigenvalue. */
   readonly residual: number;
 }
@@ -157,7 +158,10 @@ function fixPhase(x: Float64Array, size: number): Float64Array {
  * assert(Math.abs(lowestEigenpair(chain).value + 2 * Math.cos(Math.PI / 100)) < 1e-13);
  * ```
  */
-export function lowestEigenpair(H: OperatorInput, options: EigenpairOptions = {}): Eigenpair {
+export function lowestEigenpair<M extends OperatorInput, Found extends ArrayInput = RealInput>(
+  H: M,
+  options: EigenpairOptions<Found> = {},
+): Eigenpair<ArrayOfAll<[M, NoInfer<Found> | RealInput]>> {
   const action = "find the lowest eigenpair", operator = toOperator(H, "H", action), { size } = operator;
   checkOptions(action, options, ["rtol", "orthogonalTo"]);
   const rtol = checkNumber(action, "rtol", options.rtol ?? 1e-14, "from 1e-15 to 1", (x) => x >= 1e-15 && x <= 1);

@@ -5,9 +5,10 @@ import { explainMisfit, findNonFinite, isComplexInput, tryRead } from "../array/
 import type { ArrayInput, ComplexArray, RealArray, RealInput } from "../array/types.ts";
 import { normEnclosure } from "./enclosure.ts";
 import type { Action, Host, Operator } from "./operator.ts";
-import { probeHermitian } from "./operator_use.ts";
+import { probeHermitian, UNDERFLOW } from "./operator_use.ts";
 import { ExponentialFailure } from "./propagator.ts";
 import { MAX_SIZE } from "./sparse_matrix.ts";
+import { norm } from "./vector.ts";
 
 /** What every matrix-free operator may declare. */
 export interface MatrixFreeBasics {
@@ -15,7 +16,7 @@ export interface MatrixFreeBasics {
   readonly size: number;
   /** Whether it equals its adjoint, which makes exponentials cheaper. The claim is tested. Default false. */
   readonly hermitian?: boolean;
-  /** An upper bound on its 2-norm, if you know one. The Chebyshev exponential needs it. */
+  /** An upper bound on its 2-norm, if you know one. The Chebyshev exponential needs it. Every product tests it. */
   readonly norm?: number;
 }
 
@@ -54,6 +55,18 @@ function bindProduct(host: Host, call: (x: never, out: never) => unknown, argume
   };
 }
 
+/** A declared norm may be exceeded by this factor, so that one printed with a few digits serves. */
+const NORM_SLACK = 1.001;
+
+/** Refuses a product that disproves the declared norm, on which the error control of every exponential rests. */
+function checkBound(after: number, before: number, declared: number): void {
+  if (!(after > NORM_SLACK * declared * before + UNDERFLOW && after < Infinity)) return;
+  throw new RangeError(
+    `Cannot apply a matrix-free operator: it stretches a vector by ${(after / before).toPrecision(4)}, but its ` +
+      `declared norm is ${declared}. Correct \`norm\`, or leave it out`,
+  );
+}
+
 /**
  * A linear operator that is known only by its action on a real vector.
  *
@@ -67,9 +80,9 @@ function bindProduct(host: Host, call: (x: never, out: never) => unknown, argume
  * assert.deepStrictEqual(toArray(applyOperator(reverse, [1, 2, 3])), [3, 2, 1]);
  * ```
  */
-export function matrixFree(options: RealMatrixFreeSpec): Operator;
+export function matrixFree(options: RealMatrixFreeSpec): Operator<false>;
 /** A linear operator that is known only by its action on a complex vector. */
-export function matrixFree(options: ComplexMatrixFreeSpec): Operator;
+export function matrixFree(options: ComplexMatrixFreeSpec): Operator<true>;
 export function matrixFree(options: RealMatrixFreeSpec | ComplexMatrixFreeSpec): Operator {
   const action = "build a matrix-free operator";
   checkOptions(action, options, ["size", "apply", "complex", "hermitian", "norm"]);
@@ -85,6 +98,7 @@ export function matrixFree(options: RealMatrixFreeSpec | ComplexMatrixFreeSpec):
     const apply = (out: Float64Array, x: Float64Array) => {
       product(out, x, 0);
       if (complexVectors && !complex) product(out, x, size);
+      if (radius < Infinity) checkBound(norm(out), norm(x), radius);
     };
     return { apply, enclosure: normEnclosure(radius, hermitian) };
   };

@@ -16,8 +16,9 @@ export {
 } from "./matrix_free.ts";
 export { expm, phi } from "./matrix_functions.ts";
 export { distance, norm, type NormKind, symplecticDefect, unitarityDefect } from "./measures.ts";
-export type { ArrayOfBoth, ScalarOf } from "./operands.ts";
+export type { AnyComplex, ArrayOfAll, ScalarOf } from "./operands.ts";
 export type { Operator, TimeOperator } from "./operator.ts";
 export { operatorCommutator, operatorProduct, operatorSum, type WeightedOperator } from "./operator_algebra.ts";
-export { applyOperator, complexExpectation, expectation, type OperatorInput, toMatrix } from "./operator_use.ts";
-export { banded, type BandedSpec, diagonal, sparse, type SparseEntries } from "./sparse.ts";
+export { applyOperator, complexExpectation, expectation, toMatrix } from "./operator_queries.ts";
+export type { OperatorInput } from "./operator_use.ts";
+export { banded, type BandedSpec, diagonal, sparse, type SparseSpec } from "./sparse.ts";

@@ -39,7 +39,7 @@ export function rowNorm(a: Float64Array, n: number): number {
   for (let i = 0, at = 0; i < n; i++) {
     let sum = 0;
     for (let j = 0; j < n; j++) sum += Math.abs(a[at++]);
-    if (!(sum <= largest)) largest = largest === largest ? sum : largest;
+    largest = Math.max(largest, sum);
   }
   return largest;
 }

@@ -1,12 +1,30 @@
 /** What the public calls of linear algebra share: their result types, and the reading of their arguments. */
+import { checkNumber } from "../array/checks.ts";
 import { type Dense, describeShape, sameShape } from "../array/dense.ts";
-import { type DenseOptions, isComplexInput, shapeOf, toDense, toSquare } from "../array/input.ts";
-import type { ArrayInput, Complex, ComplexArray, ComplexInput, RealArray } from "../array/types.ts";
+import { type DenseOptions, isArrayInput, isComplexInput, shapeOf, toDense, toSquare } from "../array/input.ts";
+import type {
+  ArrayInput,
+  Complex,
+  ComplexArray,
+  ComplexInput,
+  NumericArray,
+  RealArray,
+  RealInput,
+} from "../array/types.ts";
+import type { Operator } from "./operator.ts";
 
-/** The kind of array that comes back for two inputs: complex if either is. */
-export type ArrayOfBoth<A, B> = A extends ComplexInput ? ComplexArray
-  : B extends ComplexInput ? ComplexArray
-  : RealArray;
+/** `false` if all these arrays and operators are real, `true` if one of the first three is complex, or else `boolean`. */
+export type AnyComplex<Inputs extends readonly unknown[]> = Inputs[number] extends
+  RealInput | Operator<false> | readonly [Operator<false>, number] ? false
+  : Inputs[0] extends ComplexInput | Operator<true> ? true
+  : Inputs[1] extends ComplexInput | Operator<true> ? true
+  : Inputs[2] extends ComplexInput | Operator<true> ? true
+  : boolean;
+
+/** The kind of array that comes back for a list of arrays and operators: complex if one of them is. */
+export type ArrayOfAll<Inputs extends readonly unknown[]> = AnyComplex<Inputs> extends true ? ComplexArray
+  : AnyComplex<Inputs> extends false ? RealArray
+  : NumericArray;
 
 /** The kind of number that comes back for one or two inputs: `{ re, im }` if either is complex. */
 export type ScalarOf<A, B = A> = A extends ComplexInput ? Complex : B extends ComplexInput ? Complex : number;
@@ -14,6 +32,14 @@ export type ScalarOf<A, B = A> = A extends ComplexInput ? Complex : B extends Co
 /** A number in the form that `ScalarOf` promises. */
 export function toScalar<Scalar>(value: Complex, complex: boolean): Scalar {
   return (complex ? value : value.re) as Scalar;
+}
+
+/** A checked real or complex number. A part that is left out is zero. */
+export function toComplex(value: unknown, name: string, action: string): Complex {
+  if (typeof value === "number" || !isArrayInput(value)) return { re: checkNumber(action, name, value), im: 0 };
+  const { shape, data: [re, im] } = toDense(value, name, { action, complex: true });
+  if (sameShape(shape, [1])) return { re, im };
+  throw new TypeError(`Cannot ${action}: ${name} is ${describeShape(shape)}, but must be a number`);
 }
 
 /** A checked copy of a vector or a matrix. */

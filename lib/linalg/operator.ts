@@ -40,12 +40,15 @@ export interface Action {
   readonly enclosure: Readonly<Enclosure>;
 }
 
-/** A constant square operator, such as a sparse matrix. It can stand wherever a generator or a Hamiltonian is asked for. */
-export interface Operator {
+/**
+ * A constant square operator, such as a sparse matrix. It can stand wherever a generator or a Hamiltonian is asked for.
+ * `Operator<false>` is known to be real, and `Operator<true>` to be complex.
+ */
+export interface Operator<IsComplex extends boolean = boolean> {
   /** The number of rows, and of columns. */
   readonly size: number;
   /** Whether it can turn a real vector into a complex one. */
-  readonly complex: boolean;
+  readonly complex: IsComplex;
   /** Whether it is known to equal its adjoint. */
   readonly hermitian: boolean;
   /** @internal About the number of multiplications in a product. Without it, no matrix is formed unless asked for. */
@@ -107,4 +110,9 @@ export function isOperator(value: unknown): value is Operator {
 /** Whether a value is a time-dependent operator. */
 export function isTimeOperator(value: unknown): value is TimeOperator {
   return typeof (value as TimeOperator | undefined)?.samples === "function";
+}
+
+/** Whether a value is an operator of either sort, and so not an array. */
+export function isAnyOperator(value: unknown): value is Operator | TimeOperator {
+  return isOperator(value) || isTimeOperator(value);
 }

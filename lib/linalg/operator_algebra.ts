@@ -1,11 +1,11 @@
 /** Sums, products and Kronecker products of operators. */
-import { checkNumber } from "../array/checks.ts";
 import { isArrayInput, isComplexInput } from "../array/input.ts";
 import type { Complex } from "../array/types.ts";
 import { alongAxis, productAction, SumAction } from "./actions.ts";
-import { isOperator, type Operator } from "./operator.ts";
+import { type AnyComplex, toComplex } from "./operands.ts";
+import { isAnyOperator, isOperator, type Operator } from "./operator.ts";
 import { type OperatorInput, toOperator } from "./operator_use.ts";
-import { MAX_SIZE, SparseMatrix } from "./sparse_matrix.ts";
+import { SparseMatrix } from "./sparse_matrix.ts";
 
 /** A Kronecker product with more entries than this is applied factor by factor. */
 const LARGEST_FORMED_KRON = 2 ** 22;
@@ -15,13 +15,13 @@ const AXIS_WORK = 16;
 /** An operator, or an operator with its weight. */
 export type WeightedOperator = OperatorInput | readonly [OperatorInput, number | Partial<Complex>];
 
-/** Returns the common size of the operators. `name` gives what messages call each. */
-export function checkSameSize(action: string, operators: readonly { size: number }[], name = "operator"): number {
-  if (operators.length === 0) throw new TypeError(`Cannot ${action}: got no ${name}, but need at least one`);
+/** Returns the common size of the operators. */
+function checkSameSize(action: string, operators: readonly Operator[]): number {
+  if (operators.length === 0) throw new TypeError(`Cannot ${action}: got no operator, but need at least one`);
   const { size } = operators[0], k = operators.findIndex((operator) => operator.size !== size);
   if (k < 0) return size;
   const other = operators[k].size;
-  throw new TypeError(`Cannot ${action}: ${name} ${k + 1} is ${other}×${other}, but ${name} 1 is ${size}×${size}`);
+  throw new TypeError(`Cannot ${action}: operator ${k + 1} is ${other}×${other}, but operator 1 is ${size}×${size}`);
 }
 
 /** The work of one product with each, if it is known for all. */
@@ -56,7 +56,7 @@ export function weightedSum(operators: readonly Operator[], re: readonly number[
 /** Tells `[operator, weight]` from a matrix of two rows. */
 function isWeighted(term: WeightedOperator): term is readonly [OperatorInput, number | Partial<Complex>] {
   if (!Array.isArray(term) || term.length !== 2) return false;
-  return isOperator(term[0]) || (isArrayInput(term[0]) && (typeof term[1] === "number" || isComplexInput(term[1])));
+  return isAnyOperator(term[0]) || (isArrayInput(term[0]) && (typeof term[1] === "number" || isComplexInput(term[1])));
 }
 
 /**
@@ -71,21 +71,18 @@ function isWeighted(term: WeightedOperator): term is readonly [OperatorInput, nu
  * assert.equal(expectation(H, [1, 1]), 4);
  * ```
  */
+export function operatorSum<Terms extends WeightedOperator[]>(...terms: Terms): Operator<AnyComplex<Terms>>;
 export function operatorSum(...terms: WeightedOperator[]): Operator {
   const action = "add operators";
   const pairs = terms.map((term) => isWeighted(term) ? term : [term, 1] as const);
   const operators = readAll(action, pairs.map(([operator]) => operator));
   checkSameSize(action, operators);
-  const [re, im] = (["re", "im"] as const).map((part) =>
-    pairs.map(([, weight], k) => {
-      const value = isComplexInput(weight) ? weight[part] ?? 0 : part === "re" ? weight : 0;
-      return checkNumber(action, `weight ${k + 1}`, value);
-    })
-  );
-  return weightedSum(operators, re, im);
+  const weights = pairs.map(([, weight], k) => toComplex(weight, `weight ${k + 1}`, action));
+  return weightedSum(operators, weights.map(({ re }) => re), weights.map(({ im }) => im));
 }
 
 /** The product of operators or matrices, of which the last acts first. It is sparse if all factors are. */
+export function operatorProduct<Factors extends OperatorInput[]>(...factors: Factors): Operator<AnyComplex<Factors>>;
 export function operatorProduct(...factors: OperatorInput[]): Operator {
   const action = "multiply operators", operators = readAll(action, factors), size = checkSameSize(action, operators);
   if (operators.length === 1) return operators[0];
@@ -103,6 +100,10 @@ export function operatorProduct(...factors: OperatorInput[]): Operator {
 }
 
 /** The commutator AB − BA of two operators or matrices. */
+export function operatorCommutator<A extends OperatorInput, B extends OperatorInput>(
+  A: A,
+  B: B,
+): Operator<AnyComplex<[A, B]>>;
 export function operatorCommutator(A: OperatorInput, B: OperatorInput): Operator {
   const action = "form a commutator", [a, b] = readAll(action, [A, B]);
   checkSameSize(action, [a, b]);
@@ -113,12 +114,6 @@ export function operatorCommutator(A: OperatorInput, B: OperatorInput): Operator
 export function entriesOf(operator: Operator, name: string, action: string): SparseMatrix {
   if (operator.entries) return operator.entries();
   throw new TypeError(`Cannot ${action}: ${name} is matrix-free, but its entries are needed. Pass toMatrix() of it`);
-}
-
-/** The conjugate transpose of an operator or matrix. A matrix-free operator must be Hermitian. */
-export function adjoint(operator: OperatorInput): Operator {
-  const action = "form an adjoint", M = toOperator(operator, "the operator", action);
-  return M.hermitian ? M : entriesOf(M, "the operator", action).adjoint();
 }
 
 /** The Kronecker product, applied one axis at a time. A number stands for the identity of that order. */
@@ -158,25 +153,4 @@ export function kronOf(factors: readonly (Operator | number)[]): Operator {
   const matrices = factors.map(sparseFactor);
   const count = matrices.reduce((product, next) => product * next.count, 1);
   return count > Math.min(LARGEST_FORMED_KRON, lazy.work ?? Infinity) ? lazy : formKron(matrices);
-}
-
-/**
- * The Kronecker product of operators or matrices. The first factor acts on the slowest index.
- *
- * @example
- * ```ts
- * import { identity, toArray } from "@lieflow/lieflow";
- * import { applyOperator, kron, sparse } from "@lieflow/lieflow/linalg";
- * import assert from "node:assert";
- *
- * const flipFirst = kron(sparse([[0, 1], [1, 0]]), identity(2));
- * assert.deepStrictEqual(toArray(applyOperator(flipFirst, [1, 2, 3, 4])), [3, 4, 1, 2]);
- * ```
- */
-export function kron(...factors: OperatorInput[]): Operator {
-  const action = "form a Kronecker product", operators = readAll(action, factors);
-  checkSameSize(action, operators.slice(0, 1));
-  const size = operators.reduce((product, factor) => product * factor.size, 1);
-  if (size > MAX_SIZE) throw new RangeError(`Cannot ${action} of order ${size}: the limit is ${MAX_SIZE}`);
-  return kronOf(operators);
 }

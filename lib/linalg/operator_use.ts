@@ -1,15 +1,15 @@
-/** Reading operators from users' input, and what can be asked of one. */
-import { asComplex, type Dense, describeShape, toView, zeros } from "../array/dense.ts";
+/** Reads operators and their operands from users' input, and tests and applies them outside a solve. */
+import { asComplex, type Dense, describeShape, sizeOf, zeros } from "../array/dense.ts";
 import { toDense, toSquare } from "../array/input.ts";
-import type { ArrayInput, Complex, ComplexArray, ComplexInput, NumericArray } from "../array/types.ts";
+import type { ArrayInput } from "../array/types.ts";
 import { alongAxis } from "./actions.ts";
 import { matrixOperator } from "./full_operator.ts";
-import { type Action, type Host, isOperator, isTimeOperator, type Operator } from "./operator.ts";
-import { dot, fillIrregular, imaginaryDot, norm } from "./vector.ts";
+import { type Action, type Host, isOperator, isTimeOperator, type Operator, type TimeOperator } from "./operator.ts";
+import { dot, fillIrregular, norm } from "./vector.ts";
 import { withWorkspace, type Workspace } from "./workspace.ts";
 
-/** An operator, or a square matrix in any accepted form. */
-export type OperatorInput = Operator | ArrayInput;
+/** An operator, or a square matrix in any accepted form. A `gridHamiltonian` must not depend on time. */
+export type OperatorInput = Operator | TimeOperator | ArrayInput;
 
 /** A host for work outside a solve. */
 export function plainHost(workspace: Workspace): Host {
@@ -31,25 +31,22 @@ export function toOperator(value: OperatorInput, name: string, action: string): 
   return { size, complex, hermitian, bind };
 }
 
-/** A checked copy of a vector, or of a matrix of columns, on which an operator of this size can act. */
+/** A checked copy of a matrix of columns of this size, or of one vector, which may have the shape of a grid. */
 export function toOperand(value: ArrayInput, name: string, action: string, size: number, complex: boolean): Dense {
   const operand = toDense(value, name, { action }), { shape } = operand;
-  if (shape[0] !== size || shape.length > 2 || shape[1] === 0) {
+  if (sizeOf(shape) !== size && !(shape.length === 2 && shape[0] === size && shape[1] > 0)) {
     throw new TypeError(`Cannot ${action}: ${name} is ${describeShape(shape)}, but the operator is ${size}×${size}`);
   }
   return complex ? asComplex(operand) : operand;
 }
 
-/** The action of an operator on each column of arrays like `operand`. */
-function bindToColumns(host: Host, operator: Operator, { shape, complex }: Dense): Action {
-  return alongAxis(host.workspace, operator.bind(host, complex), [1, operator.size, shape[1] ?? 1], complex);
-}
-
-function image(operator: Operator, operand: Dense): Dense {
+/** The product of an operator with each column of an operand. */
+export function image(operator: Operator, operand: Dense): Dense {
+  const { size } = operator, { shape, complex, data } = operand;
   return withWorkspace((workspace) => {
-    const out = workspace.floats(operand.data.length);
-    bindToColumns(plainHost(workspace), operator, operand).apply(out, workspace.copy(operand.data));
-    return { ...operand, data: out.slice() };
+    const out = workspace.floats(data.length), bound = operator.bind(plainHost(workspace), complex);
+    alongAxis(workspace, bound, [1, size, sizeOf(shape) / size], complex).apply(out, workspace.copy(data));
+    return { shape, complex, data: out.slice() };
   });
 }
 
@@ -102,67 +99,4 @@ export function probeHermitian(operator: Operator): boolean {
   return withWorkspace((workspace) =>
     new HermitianProbe(workspace, complex ? 2 * size : size).passes(operator.bind(plainHost(workspace), complex))
   );
-}
-
-/** The dense matrix of an operator, which is complex if the operator is. */
-export function toMatrix(operator: OperatorInput): NumericArray {
-  return toView(operatorToDense(toOperator(operator, "the operator", "form a matrix")));
-}
-
-/** The product of an operator with a complex vector, or with each column of a complex matrix. */
-export function applyOperator(operator: OperatorInput, x: ComplexInput): ComplexArray;
-/** The product of an operator with a vector, or with each column of a matrix. It is complex if either is. */
-export function applyOperator(operator: OperatorInput, x: ArrayInput): NumericArray;
-export function applyOperator(operator: OperatorInput, x: ArrayInput): NumericArray {
-  const action = "apply an operator", M = toOperator(operator, "the operator", action);
-  return toView(image(M, toOperand(x, "x", action, M.size, M.complex)));
-}
-
-/** ψ†Mψ for a vector ψ, or the trace of Mρ for a matrix ρ. */
-function expect(M: Operator, state: ArrayInput, action: string): Complex {
-  const operand = toOperand(state, "the state", action, M.size, M.complex), { shape, complex, data } = operand;
-  const n = M.size, columns = shape[1] ?? 1;
-  if (columns !== 1 && columns !== n) {
-    throw new TypeError(`Cannot ${action}: the state is ${describeShape(shape)}, but must be a vector or ${n}×${n}`);
-  }
-  if (columns === 1 && (n > 1 || shape.length === 1)) {
-    return withWorkspace((workspace) => {
-      const psi = workspace.copy(data), out = workspace.floats(data.length);
-      M.bind(plainHost(workspace), complex).apply(out, psi);
-      return { re: dot(psi, out), im: complex ? imaginaryDot(psi, out) : 0 };
-    });
-  }
-  const product = image(M, operand).data, trace = { re: 0, im: 0 };
-  for (let i = 0; i < n * n; i += n + 1) {
-    trace.re += product[i];
-    if (complex) trace.im += product[n * n + i];
-  }
-  return trace;
-}
-
-/**
- * The expectation value of a Hermitian operator: ψ†Mψ for a vector ψ, and the trace of Mρ for a density matrix ρ. The
- * state is taken as it is, without normalising.
- *
- * @example
- * ```ts
- * import { expectation } from "@lieflow/lieflow/linalg";
- * import assert from "node:assert";
- *
- * assert.equal(expectation([[1, 0], [0, -1]], [0, 1]), -1);
- * assert.equal(expectation([[1, 0], [0, -1]], [[0.75, 0], [0, 0.25]]), 0.5);
- * ```
- */
-export function expectation(operator: OperatorInput, state: ArrayInput): number {
-  const action = "take an expectation value", M = toOperator(operator, "the operator", action);
-  if (!provesHermitian(M)) {
-    throw new TypeError(`Cannot ${action}: the operator is not Hermitian. Use complexExpectation()`);
-  }
-  return expect(M, state, action).re;
-}
-
-/** Like `expectation`, for an operator that need not be Hermitian. */
-export function complexExpectation(operator: OperatorInput, state: ArrayInput): Complex {
-  const action = "take an expectation value";
-  return expect(toOperator(operator, "the operator", action), state, action);
 }

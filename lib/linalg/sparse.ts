@@ -3,13 +3,14 @@ import { checkFlag, checkInteger, checkOptions } from "../array/checks.ts";
 import { type Dense, describeShape } from "../array/dense.ts";
 import { isArrayInput, toDense, toVector } from "../array/input.ts";
 import type { ArrayInput, RealInput } from "../array/types.ts";
-import { isOperator, type Operator } from "./operator.ts";
+import type { AnyComplex } from "./operands.ts";
+import { isAnyOperator, type Operator } from "./operator.ts";
 import { entriesOf } from "./operator_algebra.ts";
 import { type OperatorInput, toOperator } from "./operator_use.ts";
 import { checkEntryCount, MAX_SIZE, SparseMatrix } from "./sparse_matrix.ts";
 
 /** The entries of a square matrix, in any order. Indices start at 0, and entries in one place add up. */
-export interface SparseEntries {
+export interface SparseSpec<Values extends ArrayInput = ArrayInput> {
   /** The number of rows, and of columns. */
   readonly size: number;
   /** The row of each entry. */
@@ -17,18 +18,18 @@ export interface SparseEntries {
   /** The column of each entry. */
   readonly columns: RealInput;
   /** The value of each entry, or one value for all. */
-  readonly values: ArrayInput;
+  readonly values: Values;
 }
 
 /** A square matrix by its diagonals. */
-export interface BandedSpec {
+export interface BandedSpec<Values extends ArrayInput = ArrayInput> {
   /** The number of rows, and of columns. */
   readonly size: number;
   /**
    * The diagonal at each offset, where 1 is just above the main one: one value for all, or a list from the top down.
    * A list has `size − |offset|` values, or one for every row, and then those that fall outside are left out.
    */
-  readonly diagonals: Readonly<Record<number, ArrayInput>>;
+  readonly diagonals: Readonly<Record<number, Values>>;
   /** Whether diagonals wrap around, as on a periodic grid. A list then has one value for every row. Default false. */
   readonly cyclic?: boolean;
 }
@@ -59,7 +60,7 @@ class Line {
 }
 
 /**
- * A sparse matrix, real or complex, from its entries, from a dense matrix or from another operator.
+ * A sparse matrix, real or complex, from its entries.
  *
  * @example
  * ```ts
@@ -71,9 +72,12 @@ class Line {
  * assert.deepStrictEqual(toArray(applyOperator(M, [1, 2, 3])), [15, 0, 14]);
  * ```
  */
-export function sparse(source: SparseEntries | OperatorInput): Operator {
+export function sparse<Values extends ArrayInput>(entries: SparseSpec<Values>): Operator<AnyComplex<[Values]>>;
+/** A sparse matrix from a dense one, or from another operator. */
+export function sparse<Input extends OperatorInput>(source: Input): Operator<AnyComplex<[Input]>>;
+export function sparse(source: SparseSpec | OperatorInput): Operator {
   const action = "build a sparse matrix";
-  if (isOperator(source) || isArrayInput(source)) {
+  if (isAnyOperator(source) || isArrayInput(source)) {
     return entriesOf(toOperator(source, "the matrix", action), "the operator", action);
   }
   checkOptions(action, source, ["size", "rows", "columns", "values"]);
@@ -94,6 +98,7 @@ export function sparse(source: SparseEntries | OperatorInput): Operator {
 }
 
 /** The diagonal operator with these real or complex values. */
+export function diagonal<Values extends ArrayInput>(values: Values): Operator<AnyComplex<[Values]>>;
 export function diagonal(values: ArrayInput): Operator {
   const action = "build a diagonal operator", dense = toDense(values, "values", { action });
   const size = checkInteger(action, "the number of values", dense.shape[0], 1, MAX_SIZE);
@@ -116,12 +121,15 @@ export function diagonal(values: ArrayInput): Operator {
  * assert.deepStrictEqual(toArray(toMatrix(ring)), [[1, 0, 9], [9, 2, 0], [0, 9, 3]]);
  * ```
  */
+export function banded(options: BandedSpec<RealInput>): Operator<false>;
+/** A banded or cyclic matrix that may have complex diagonals. */
+export function banded(options: BandedSpec): Operator;
 export function banded(options: BandedSpec): Operator {
   const action = "build a banded matrix";
   checkOptions(action, options, ["size", "diagonals", "cyclic"]);
   const size = checkInteger(action, "size", options.size, 1, MAX_SIZE), { diagonals } = options;
   const cyclic = checkFlag(action, "cyclic", options.cyclic ?? false);
-  if (typeof diagonals !== "object" || diagonals === null || Array.isArray(diagonals)) {
+  if (typeof diagonals !== "object" || diagonals === null || Symbol.iterator in diagonals) {
     throw new TypeError(`Cannot ${action}: diagonals must map offsets to values, as in { [-1]: 1, 0: -2, 1: 1 }`);
   }
   const lines = Object.entries(diagonals).map(([key, values]) => {

@@ -1,4 +1,5 @@
 /** exp(zM)y by Taylor series over substeps, after a shift to the centre of M's enclosure (Al-Mohy and Higham 2011). */
+import { radiusOf } from "./enclosure.ts";
 import { modulus } from "./norms.ts";
 import type { Action } from "./operator.ts";
 import { allowedCancellation, type ProductCounter, type Propagator } from "./propagator.ts";
@@ -26,7 +27,7 @@ export class TaylorAction implements Propagator {
 
   advance(y: Float64Array, action: Action, re: number, im: number, tolerance: number): number {
     const { left, right, bottom, top } = action.enclosure, reach = modulus(re, im);
-    const radius = modulus(right - left, top - bottom) / 2, enclosed = radius < Infinity;
+    const radius = radiusOf(action.enclosure), enclosed = radius < Infinity;
     const shiftRe = enclosed ? (left + right) / 2 : 0, shiftIm = enclosed && this.#complex ? (bottom + top) / 2 : 0;
     const allowed = allowedCancellation(tolerance), longest = enclosed ? Math.log(allowed) / radius : this.#limit;
     const part = 1 / Math.max(1, Math.ceil(reach / longest)), a = part * re, b = part * im;
@@ -41,8 +42,14 @@ export class TaylorAction implements Propagator {
       scale(term, a / k, b / k, next);
       addScaled(sum, 1, 0, term);
       const size = norm(term);
-      if (Number.isNaN(size)) return y.fill(NaN), 1;
-      if (!enclosed && (size > allowed || k > MAX_TERMS)) return this.#limit = part * reach / 4, 0;
+      if (Number.isNaN(size)) {
+        y.fill(NaN);
+        return 1;
+      }
+      if (!enclosed && (size > allowed || k > MAX_TERMS)) {
+        this.#limit = part * reach / 4;
+        return 0;
+      }
       if (size + last <= negligible && size + last <= negligible * norm(sum)) break;
       last = size;
     }

@@ -26,7 +26,10 @@ export class Workspace {
 
   /** A zeroed array of doubles. */
   floats(length: number): Float64Array {
-    if (!this.#inHeap) return this.#count(8 * length), new Float64Array(length);
+    if (!this.#inHeap) {
+      this.#count(8 * length);
+      return new Float64Array(length);
+    }
     const clean = firstUntouched(), address = this.#reserve(8 * length);
     // Leaving fresh pages alone lets a solve that is too large be refused before it has taken any memory.
     return new Float64Array(heapBuffer(), address, length).fill(0, 0, Math.max(0, clean - address) / 8);
@@ -39,7 +42,10 @@ export class Workspace {
 
   /** A zeroed array of 32-bit integers. */
   ints(length: number): Int32Array {
-    if (!this.#inHeap) return this.#count(4 * length), new Int32Array(length);
+    if (!this.#inHeap) {
+      this.#count(4 * length);
+      return new Int32Array(length);
+    }
     const clean = firstUntouched(), address = this.#reserve(4 * length);
     return new Int32Array(heapBuffer(), address, length).fill(0, 0, Math.max(0, clean - address) / 4);
   }

@@ -1,12 +1,11 @@
 /** The exact local error of a splitting of y' = (A + B)y: Theorem 1 of Descombes and Thalhammer (2010). */
 import { checkFlag, checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
-import { asComplex, type Dense, denseIdentity, toView, zeros } from "../array/dense.ts";
+import { type Dense, denseIdentity, toView, zeros } from "../array/dense.ts";
 import { toDense, toSquare } from "../array/input.ts";
 import type { ArrayInput, Complex, NumericArray } from "../array/types.ts";
-import { denseProduct, denseSum } from "../linalg/dense_ops.ts";
+import { denseProduct, denseScaled, denseSum } from "../linalg/dense_ops.ts";
 import { denseExponential } from "../linalg/exponential.ts";
 import { allFinite } from "../linalg/real_vectors.ts";
-import { scale } from "../linalg/vector.ts";
 import { gaussLegendre } from "../numeric/gauss_legendre.ts";
 import { readScheme, type SplittingScheme } from "./table.ts";
 
@@ -26,19 +25,13 @@ export interface SplittingErrorOptions {
   readonly nodes?: number;
 }
 
-function times({ re, im }: Complex, matrix: Dense): Dense {
-  const source = im === 0 ? matrix : asComplex(matrix), result = zeros(source.shape, source.complex);
-  scale(result.data, re, im, source.data);
-  return result;
-}
-
 const real = (re: number): Complex => ({ re, im: 0 });
 const plus = (x: Complex, y: Complex): Complex => ({ re: x.re + y.re, im: x.im + y.im });
 
 /** exp(τwX), and the maps Y ↦ Y + I₊(wX, Y) and Y ↦ Y − I₋(wX, Y), which are conjugations by it. */
 function flowOf(X: Dense, weight: Complex, tau: number) {
-  const ahead = denseExponential(times(real(tau), times(weight, X)));
-  const back = denseExponential(times(real(-tau), times(weight, X)));
+  const ahead = denseExponential(denseScaled(real(tau), denseScaled(weight, X)));
+  const back = denseExponential(denseScaled(real(-tau), denseScaled(weight, X)));
   return {
     ahead,
     push: (Y: Dense) => denseProduct(ahead, denseProduct(Y, back)),
@@ -51,7 +44,12 @@ function remainder(A: Dense, B: Dense, weights: readonly (readonly Complex[])[],
   let c = real(0), d = real(0);
   const stages = weights.map(([a, b]) => {
     // The partial sums cₖ = a₁ + … + aₖ and dₖ₋₁ = b₁ + … + bₖ₋₁.
-    const stage = { a: flowOf(A, a, tau), b: flowOf(B, b, tau), cA: times(c = plus(c, a), A), dB: times(d, B) };
+    const stage = {
+      a: flowOf(A, a, tau),
+      b: flowOf(B, b, tau),
+      cA: denseScaled(c = plus(c, a), A),
+      dB: denseScaled(d, B),
+    };
     d = plus(d, b);
     return stage;
   });
@@ -99,7 +97,7 @@ export function splittingError(options: SplittingErrorOptions): NumericArray {
   const { nodes, weights } = gaussLegendre(checkInteger(action, "nodes", options.nodes ?? 16, 1, 1000));
   let error = zeros(A.shape);
   for (let k = 0; k < nodes.length; k++) {
-    const exact = denseExponential(times(real(h * (1 - nodes[k])), denseSum(A, B)));
+    const exact = denseExponential(denseScaled(real(h * (1 - nodes[k])), denseSum(A, B)));
     error = denseSum(error, denseProduct(exact, remainder(A, B, stages, h * nodes[k])), h * weights[k]);
   }
   if (!allFinite(error.data)) throw new RangeError(`Cannot ${action}: the backward flows overflow. Shorten h`);

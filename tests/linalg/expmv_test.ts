@@ -178,8 +178,10 @@ Deno.test("expmv() throws where it cannot meet the tolerance, and frees its memo
   assertThrows(() => expmv(A, v, { t: 1000 }), RangeError, "overflows");
   const apply = (x) => applyOperator(A, x);
   assertThrows(() => expmv(matrixFree({ size: 3000, apply }), v, { method: "chebyshev" }), TypeError, "needs a bound");
-  const wrong = matrixFree({ size: 3000, apply, hermitian: true, norm: 1 });
-  assertThrows(() => expmv(wrong, v, { t: { im: 30 }, method: "chebyshev" }), RangeError, "declared norm");
+  const wrong = matrixFree({ size: 3000, apply, norm: 1 });
+  for (const method of GENERAL) {
+    assertThrows(() => expmv(wrong, v, { t: { im: 30 }, method }), RangeError, "declared norm is 1");
+  }
   assertThrows(() => expmv(matrixFree({ size: 2, apply: () => [1, NaN] }), [1, 0]), RangeError, "not finite");
   assertEquals(heapUsage().reserved, before);
 });
@@ -194,4 +196,12 @@ Deno.test("expmv() names bad input", () => {
   assertThrows(() => expmv([[1]], [1], { t: Infinity }), RangeError, "t[0] is Infinity");
   assertThrows(() => expmv([[1]], [1], { tol: 1 }), TypeError, 'unknown option "tol"');
   assertThrows(() => expmv([[1]], [1], { method: "taylor", iterations: 3 }), TypeError, "fixes a Krylov space");
+});
+
+Deno.test("expmv() takes one vector in the shape of a grid, and keeps that shape", () => {
+  const rates = diagonal([1, 2, 3, 4, 5, 6]), ones = [[1, 1, 1], [1, 1, 1]];
+  const exact = (t) => [[1, 2, 3], [4, 5, 6]].map((row) => row.map((rate) => Math.exp(t * rate)));
+  for (const method of ["dense", "arnoldi"]) {
+    assertClose(expmv(rates, ones, { t: [-1, -2], method }), [exact(-1), exact(-2)], 1e-14);
+  }
 });

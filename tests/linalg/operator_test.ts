@@ -1,5 +1,6 @@
 // @ts-nocheck: tests are untyped
 import { identity, toArray } from "../../lib/array/mod.ts";
+import { fourierGrid, gridHamiltonian } from "../../lib/mod.ts";
 import { lazyKron } from "../../lib/linalg/operator_algebra.ts";
 import {
   adjoint,
@@ -8,6 +9,7 @@ import {
   complexExpectation,
   diagonal,
   expectation,
+  expm,
   finiteDifference,
   kron,
   lowestEigenpair,
@@ -163,4 +165,22 @@ Deno.test("operators name bad input", () => {
     TypeError,
     "apply(x) is a vector of length 1",
   );
+});
+
+Deno.test("a constant gridHamiltonian() serves as an operator, on states in the shape of its grid", () => {
+  const grid = fourierGrid({ shape: [32, 30], box: [[-7, 7], [-7, 7]] });
+  const H = gridHamiltonian({ grid, kinetic: 0.5, potential: grid.sample(([x, y]) => (x * x + y * y) / 2) });
+  const level = (factor) => grid.sample(([x, y]) => factor * x * Math.exp(-(x * x + y * y) / 2));
+  // The first excited state of the oscillator has the energy 2, and here ∫|ψ|² = π/2.
+  assertClose(applyOperator(H, level(1)), level(2), 1e-8);
+  assertClose(applyOperator(adjoint(H), level(1)), level(2), 1e-8);
+  assertClose(expectation(operatorSum([H, 3]), level(1)) * 14 * 14 / (32 * 30), 3 * Math.PI, 1e-9);
+  assertClose(lowestEigenpair(kron(H, [[5, 0], [0, 4]])).value, 4, 1e-9);
+  assertThrows(() => sparse(H), TypeError, "matrix-free");
+});
+
+Deno.test("a misnamed weight, a Map of diagonals and an operator in place of an array are refused by name", () => {
+  assertThrows(() => operatorSum([diagonal([1]), { re: 1, imag: 2 }]), TypeError, 'weight 1 has a part "imag"');
+  assertThrows(() => banded({ size: 3, diagonals: new Map([[0, 1]]) }), TypeError, "must map offsets");
+  assertThrows(() => expm(diagonal([1, 2])), TypeError, "A is an operator, but must be an array. Pass toMatrix()");
 });

@@ -1,0 +1,69 @@
+/** What users can ask of an operator. */
+import { describeShape, sizeOf, toView } from "../array/dense.ts";
+import type { ArrayInput, Complex } from "../array/types.ts";
+import { denseTrace } from "./dense_ops.ts";
+import type { ArrayOfAll } from "./operands.ts";
+import type { Operator } from "./operator.ts";
+import {
+  image,
+  type OperatorInput,
+  operatorToDense,
+  plainHost,
+  provesHermitian,
+  toOperand,
+  toOperator,
+} from "./operator_use.ts";
+import { dot, imaginaryDot } from "./vector.ts";
+import { withWorkspace } from "./workspace.ts";
+
+/** The dense matrix of an operator, which is complex if the operator is. */
+export function toMatrix<M extends OperatorInput>(operator: M): ArrayOfAll<[M]> {
+  return toView(operatorToDense(toOperator(operator, "the operator", "form a matrix")));
+}
+
+/** The product of an operator with a vector, or with each column of a matrix. It is complex if either is. */
+export function applyOperator<M extends OperatorInput, X extends ArrayInput>(operator: M, x: X): ArrayOfAll<[M, X]> {
+  const action = "apply an operator", M = toOperator(operator, "the operator", action);
+  return toView(image(M, toOperand(x, "x", action, M.size, M.complex)));
+}
+
+/** ψ†Mψ for a vector ψ, or the trace of Mρ for a matrix ρ. */
+function expect(M: Operator, state: ArrayInput, action: string): Complex {
+  const n = M.size, operand = toOperand(state, "the state", action, n, M.complex), { shape, complex, data } = operand;
+  if (shape[0] === n && shape[1] === n) return denseTrace(image(M, operand));
+  if (sizeOf(shape) !== n) {
+    throw new TypeError(`Cannot ${action}: the state is ${describeShape(shape)}, but must be a vector or ${n}×${n}`);
+  }
+  return withWorkspace((workspace) => {
+    const psi = workspace.copy(data), out = workspace.floats(data.length);
+    M.bind(plainHost(workspace), complex).apply(out, psi);
+    return { re: dot(psi, out), im: complex ? imaginaryDot(psi, out) : 0 };
+  });
+}
+
+/**
+ * The expectation value of a Hermitian operator: ψ†Mψ for a vector ψ, and the trace of Mρ for a density matrix ρ. The
+ * state is taken as it is, without normalising.
+ *
+ * @example
+ * ```ts
+ * import { expectation } from "@lieflow/lieflow/linalg";
+ * import assert from "node:assert";
+ *
+ * assert.equal(expectation([[1, 0], [0, -1]], [0, 1]), -1);
+ * assert.equal(expectation([[1, 0], [0, -1]], [[0.75, 0], [0, 0.25]]), 0.5);
+ * ```
+ */
+export function expectation(operator: OperatorInput, state: ArrayInput): number {
+  const action = "take an expectation value", M = toOperator(operator, "the operator", action);
+  if (!provesHermitian(M)) {
+    throw new TypeError(`Cannot ${action}: the operator is not Hermitian. Use complexExpectation()`);
+  }
+  return expect(M, state, action).re;
+}
+
+/** Like `expectation`, for an operator that need not be Hermitian. */
+export function complexExpectation(operator: OperatorInput, state: ArrayInput): Complex {
+  const action = "take an expectation value";
+  return expect(toOperator(operator, "the operator", action), state, action);
+}

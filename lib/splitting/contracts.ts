@@ -17,6 +17,8 @@ export interface PartTraits {
   readonly autonomous?: boolean;
   /** Two flows in a row equal one flow over the sum of their lengths, to rounding, so they may be merged. */
   readonly exact?: boolean;
+  /** Its flow is a Runge-Kutta approximation, whose error the members of a pair may share and so not show. */
+  readonly approximate?: boolean;
   /** It only advances time, so its flows are not counted. */
   readonly idle?: boolean;
 }

@@ -25,9 +25,8 @@ export function twoStepController(options: StepControllerOptions = {}): Controll
   const retry = stepController({ ...options, safety: Math.min(safety, 0.9) }), chosenPower = options.power;
   return {
     start(power) {
-      const first = classical.start(power),
-        afterRejection = retry.start(power),
-        exponent = -GAIN / (chosenPower ?? power);
+      const first = classical.start(power), afterRejection = retry.start(power);
+      const exponent = -GAIN / (chosenPower ?? power);
       let lastError = 0, lastStep = 0;
       return {
         accepts: first.accepts,

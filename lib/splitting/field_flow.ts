@@ -22,8 +22,8 @@ export function fieldFlow(
     for (let n = 0; n < steps; n++) {
       start.set(y);
       for (let k = 0; k < 4; k++) {
-        const elapsed = pace * (n + NODES[k]),
-          slope = field(t + elapsed * re, tImag + elapsed * im, k === 0 ? start : stage);
+        const elapsed = pace * (n + NODES[k]);
+        const slope = field(t + elapsed * re, tImag + elapsed * im, k === 0 ? start : stage);
         addScaled(y, WEIGHTS[k] * re, WEIGHTS[k] * im, slope);
         if (k === 3) break;
         stage.set(start);

@@ -198,15 +198,10 @@ export function readFlowPart(action: string, name: string, given: FlowPart<Numer
       `Cannot ${action}: ${name} ${hasFlow ? "has a flow, so it takes no `steps`" : "has no flow, so it is not exact"}`,
     );
   }
+  const approximate = !hasFlow || (!part.complexFlow && Boolean(part.complexField));
+  const complexNeeds = hasFlow ? "a complexFlow" : "a complexField";
   return {
-    traits: {
-      name,
-      diffusive,
-      autonomous,
-      exact,
-      realSubsteps,
-      complexNeeds: hasFlow ? "a complexFlow" : "a complexField",
-    },
+    traits: { name, diffusive, autonomous, exact, approximate, realSubsteps, complexNeeds },
     stops: FUNCTIONS.flatMap((key) => stopsOf(part[key])),
     bind: (context, complex, frozen = false) => ({
       flow: bindFlow({ part, name, start, context, frozen }, complex),

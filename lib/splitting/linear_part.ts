@@ -99,8 +99,8 @@ export function readLinearParts(
         },
       };
     }
-    const [n] = stateFor(A, start).shape,
-      coefficient = readCoefficient(A, name, { shape: [n, n], complex: start.complex });
+    const [n] = stateFor(A, start).shape;
+    const coefficient = readCoefficient(A, name, { shape: [n, n], complex: start.complex });
     const { constant, stops, operator } = coefficient;
     return {
       // A complex scheme would need A at complex times.

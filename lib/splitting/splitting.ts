@@ -30,9 +30,9 @@ export interface SplittingOptions {
   /**
    * The estimate of the local error. `"pair"` compares with the table's partner, or with the adjoint scheme if the
    * order is odd. `"defect"` and `"symmetrized"` need the vector field of every part. The default is the pair where
-   * there is one, and step doubling otherwise.
+   * there is one and every part has a flow, and `"doubling"` otherwise.
    */
-  readonly estimator?: "pair" | "defect" | "symmetrized";
+  readonly estimator?: "pair" | "defect" | "symmetrized" | "doubling";
   /**
    * Subtracts the estimate from each step. This gains one order, or two with the symmetrized defect of a self-adjoint
    * scheme, and gives up exact unitarity. Default false.
@@ -60,7 +60,8 @@ const ACTION = "build splitting";
 
 function pairOf(table: Table, member: Table): Pair | undefined {
   const { partner, kappa, order } = table;
-  if (!partner) return order % 2 === 1 ? { kappa: { re: 1 / 2, im: 0 }, order } : undefined;
+  // A self-adjoint table that understates its order would be compared with itself.
+  if (!partner) return order % 2 === 1 && !isSelfAdjoint(table) ? { kappa: { re: 1 / 2, im: 0 }, order } : undefined;
   if (kappa) return { partner, kappa, order };
   const lower = member === partner;
   return { partner: lower ? table : partner, kappa: { re: lower ? 1 : -1, im: 0 }, order: partner.order };
@@ -81,7 +82,13 @@ function choose(options: SplittingOptions): Choice {
   const swap = checkFlag(ACTION, "swap", options.swap ?? false);
   const correct = checkFlag(ACTION, "correct", options.correct ?? false);
   const { estimator } = options, pair = pairOf(whole, table);
-  if (estimator !== undefined) checkChoice(ACTION, "estimator", estimator, ["pair", "defect", "symmetrized"]);
+  if (estimator !== undefined) {
+    checkChoice(ACTION, "estimator", estimator, ["pair", "defect", "symmetrized", "doubling"]);
+  }
+  if (estimator === "doubling") {
+    if (!correct) return { table, swap, correct };
+    throw new RangeError(`Cannot ${ACTION}: step doubling cannot correct. Leave out \`correct\` or \`estimator\``);
+  }
   if (estimator === "defect" || estimator === "symmetrized") {
     if (barePlan(table).some(({ im, commutator }) => im !== 0 || commutator !== 0)) {
       throw new RangeError(`Cannot ${ACTION}: the defect needs real weights and no commutator, unlike ${table.name}`);
@@ -114,25 +121,24 @@ function orderOf({ table, pair, estimator, correct }: Choice): number {
   return table.order + (symmetric && isSelfAdjoint(table) ? 2 : 1);
 }
 
-/** The partner's plan if it is needed. One that does not fit gives way to step doubling, unless it was asked for. */
+/** The partner's plan if it is needed. A pair that does not suit gives way to step doubling, unless it was asked for. */
 function partnerPlan(choice: Choice, plan: Substep[], layout: SplitLayout, adaptive: boolean): Substep[] | undefined {
   const { pair, swap, estimator, correct } = choice;
   if (!pair || !(adaptive || correct)) return undefined;
+  const askedFor = estimator === "pair" || correct;
+  if (!askedFor && layout.parts.some(({ approximate }) => approximate)) return undefined;
   if (!pair.partner) return adjointPlan(plan, layout);
-  if (estimator || correct) {
-    return planOf({ ...pair.partner, name: `the partner of ${pair.partner.name}` }, layout, swap);
-  }
+  if (askedFor) return planOf({ ...pair.partner, name: `the partner of ${pair.partner.name}` }, layout, swap);
   const partner = tryPlan(pair.partner, layout, swap);
   return typeof partner === "string" ? undefined : partner;
 }
 
 function prepare(choice: Choice, problem: SplitProblem, context: Context): Scheme {
-  const { table, pair, swap, estimator, correct } = choice,
-    { layout, start } = problem,
-    { adaptive } = context.settings;
+  const { table, pair, swap, estimator, correct } = choice;
+  const { layout, start } = problem, { adaptive } = context.settings;
   const plan = planOf(table, layout, swap), partner = partnerPlan(choice, plan, layout, adaptive);
   const flows = [...plan, ...partner ?? []];
-  const widened = !start.complex && (isComplexPlan(flows) || (partner !== undefined && pair!.kappa.im !== 0));
+  const widened = !start.complex && isComplexPlan(flows);
   const parts = problem.split(context, start.complex || widened);
   checkModifiedFlows(table.name, flows, parts, layout);
   const splitter = { plan, parts, layout, length: start.data.length * (widened ? 2 : 1), context };
@@ -177,6 +183,7 @@ export function splitting(options: SplittingOptions = {}): Method<SplitProblem |
   };
 }
 
+/** The fewest steps over the span for a scheme that samples a step at only a few times. */
 const SPARSELY_SAMPLED_STEPS = 128;
 
 /** A scheme that fits the parts and suits the request. On two parts its flows see no time outside the step. */

@@ -81,6 +81,10 @@ function readColumn(action: string, label: string, column: readonly SplittingWei
   throw new RangeError(`Cannot ${action}: the weights ${label} sum to ${sum}, but must sum to 1 within 1e-11`);
 }
 
+function isComplex(stages: Table["stages"]): boolean {
+  return stages.flat().some(({ im }) => im !== 0);
+}
+
 function readTable(action: string, table: SplittingTable, label: string): Table {
   const known = ["name", "order", "a", "b", "more", "commutator"];
   checkOptions(action, table, label === "scheme" ? [...known, "partner", "kappa"] : known);
@@ -97,14 +101,26 @@ function readTable(action: string, table: SplittingTable, label: string): Table 
   if (commutator.length > length) {
     throw new TypeError(`Cannot ${action}: ${label}.commutator has ${commutator.length} entries for ${length} stages`);
   }
-  if (commutator.some(Boolean) && stages.flat().some((weight) => weight.im !== 0)) {
+  if (commutator.some(Boolean) && isComplex(stages)) {
     throw new RangeError(`Cannot ${action}: ${label} has a commutator column, so its weights must be real`);
   }
   const name = String(table.name ?? "the table");
-  return { name, order, stages, commutator, potentialOutside: false, ...readPartner(action, table, name) };
+  return {
+    name,
+    order,
+    stages,
+    commutator,
+    potentialOutside: false,
+    ...readPartner(action, table, name, isComplex(stages)),
+  };
 }
 
-function readPartner(action: string, table: SplittingTable, name: string): Pick<Table, "partner" | "kappa"> {
+function readPartner(
+  action: string,
+  table: SplittingTable,
+  name: string,
+  complex: boolean,
+): Pick<Table, "partner" | "kappa"> {
   const partner = table.partner === undefined ? undefined : readTable(action, table.partner, "scheme.partner");
   if (partner && partner.order > table.order) {
     throw new RangeError(`Cannot ${action}: the partner has the higher order. Exchange it with the scheme`);
@@ -114,5 +130,8 @@ function readPartner(action: string, table: SplittingTable, name: string): Pick<
   }
   const kappa = table.kappa === undefined ? undefined : readWeight(action, "scheme.kappa", table.kappa);
   if (kappa?.re === 0 && kappa.im === 0) throw new RangeError(`Cannot ${action}: scheme.kappa must not be 0`);
+  if (kappa?.im && !complex && !isComplex(partner!.stages)) {
+    throw new RangeError(`Cannot ${action}: scheme.kappa is complex, but must be real for two real schemes`);
+  }
   return { partner: partner && { ...partner, name }, kappa };
 }

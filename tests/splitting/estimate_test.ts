@@ -139,3 +139,35 @@ Deno.test("splittingError() equals the step minus the exact propagator", () => {
   assertThrows(() => splittingError({ A, B: [[1]], h: 1 }), TypeError, "B is 1×1");
   assertThrows(() => splittingError({ A, B, h: 1, scheme: "Mod" }), RangeError, "not a plain scheme");
 });
+
+Deno.test("splitting() sees the error of a part without a flow, also where the parts commute", () => {
+  // The normal form of the Hopf bifurcation: a rotation, and r' = r − r³.
+  const field = (_t, y) => [0, 1].map((i) => (1 - y.get(0) ** 2 - y.get(1) ** 2) * y.get(i));
+  const hopf = splitOde({ parts: [[[0, -1], [1, 0]], { field, autonomous: true }], y0: [0.01, 0], span: [0, 6] });
+  const radius = 1 / Math.sqrt(1 + 9999 * Math.exp(-12)), exact = [radius * Math.cos(6), radius * Math.sin(6)];
+  for (const scheme of ["Lie", "Symm-Milne-32", "PP 3/4 A", "PP 5/6 A", "Emb 4/3 M/AK"]) {
+    assertClose(solve(hopf, { method: splitting({ scheme }) }).final, exact, 2e-7, scheme);
+  }
+});
+
+const oscillator = splitOde({ parts: [[[0, 1], [0, 0]], [[0, 0], [-1, 0]]], y0: [1, 0], span: [0, 10] });
+
+Deno.test("splitting() does not compare a self-adjoint table of odd declared order with itself", () => {
+  const method = splitting({ scheme: { order: 1, a: [0.5, 0.5], b: [1] } });
+  assertClose(solve(oscillator, { method, rtol: 1e-6 }).final, [Math.cos(10), -Math.sin(10)], 1e-4);
+});
+
+Deno.test("splitting() takes step doubling in place of a pair", () => {
+  // An attempt is three steps of six flows, against two with the adjoint.
+  const options = { scheme: "PP 3/4 A", estimator: "doubling" };
+  const { final, stats } = solve(oscillator, { method: splitting(options) });
+  assertClose(final, [Math.cos(10), -Math.sin(10)], 1e-6);
+  assertEquals(stats.exponentials, 18 * (stats.steps + stats.rejected));
+  assertThrows(() => splitting({ ...options, correct: true }), RangeError, "cannot correct");
+});
+
+Deno.test("splitting() refuses a complex kappa between real schemes", () => {
+  const partner = { order: 2, a: [0, 1], b: [0.5, 0.5] };
+  const scheme = { order: 2, a: [0.5, 0.5], b: [1], partner, kappa: { re: 0.3, im: 0.1 } };
+  assertThrows(() => splitting({ scheme }), RangeError, "kappa is complex");
+});

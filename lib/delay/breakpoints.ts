@@ -34,9 +34,8 @@ export class Breakpoints {
     const waiting = this.#waiting, derivative = jumping + 1;
     if (derivative > this.#highest || (derivative > ALWAYS_FOLLOWED && waiting.length > CROWD / derivative)) return;
     for (const delay of this.#form.delays) {
-      const t = from + delay,
-        slack = delaySlack(t, this.#form),
-        at = waiting.findIndex((other) => other.t <= t + slack);
+      const t = from + delay, slack = delaySlack(t, this.#form);
+      const at = waiting.findIndex((other) => other.t <= t + slack);
       if (at >= 0 && waiting[at].t >= t - slack) waiting[at].derivative = Math.min(waiting[at].derivative, derivative);
       else waiting.splice(at < 0 ? waiting.length : at, 0, { t, derivative });
     }

@@ -1,12 +1,14 @@
 /** What both kinds of delay problem read from the user: the delays, the span and the history. */
-import { checkPositive, describeValue } from "../array/checks.ts";
+import { checkPositive } from "../array/checks.ts";
 import { copy, type Dense, describeShape, sizeOf, toView, zeros } from "../array/dense.ts";
+import { parameterCount } from "../array/filling.ts";
 import { findNonFinite, isArrayInput, isComplexInput, shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
 import { allFinite } from "../linalg/real_vectors.ts";
 import { declaredSize, type Sampler } from "../magnus/coefficient.ts";
 import { Callback, stopsOf } from "../solve/callback.ts";
 import type { Context } from "../solve/context.ts";
+import { Listener, listenWith } from "../solve/listener.ts";
 import { checkSpan, problemBasics, type Span } from "../solve/problem.ts";
 import type { DelayForm, DelayProblem } from "./contracts.ts";
 import { defaultDelayMethod } from "./method_of_steps.ts";
@@ -63,12 +65,25 @@ function historyAt(action: string, { history, y0 }: DelaySpec<ArrayInput>, t: nu
   const complex = isComplexInput(y0) || undefined;
   if (typeof history !== "function") return toDense(history, "history", { action, complex });
   const name = `history(${t})`;
-  if (history.length < 2) return toDense((history as (t: number) => ArrayInput)(t), name, { action, complex });
   const shape = y0 === undefined ? matrices.map(matrixShape).find(Boolean) : shapeOf(y0);
+  // A wrapper with rest arguments may fill `out` or not.
+  if (parameterCount(history) === 1 || (history.length === 0 && !shape)) {
+    return toDense((history as (t: number) => ArrayInput)(t), name, { action, complex });
+  }
   if (!shape) throw new TypeError(`Cannot ${action}: history fills \`out\`, whose size is unknown. Give y0 too`);
   const out = zeros([shape[0] ?? 1], complex), value = history(t, toView(out));
   const filled = value === undefined || (typeof value === "number" && (out.data.length > 1 || out.data[0] !== 0));
   return toDense(filled ? toView(out) : value as ArrayInput, name, { action, complex });
+}
+
+/** What `read` gives, with the stops of the sampled signals that it reads at time t. */
+function withHeardStops<Value>(t: number, read: () => Value): [Value, number[]] {
+  const listener = new Listener(), before = listenWith(listener);
+  try {
+    return [read(), listener.newStops(t, 0) ?? []];
+  } finally {
+    listenWith(before);
+  }
 }
 
 /** Checks a spec. `matrices` are values of its coefficients, as far as they can be known without a state. */
@@ -82,7 +97,8 @@ export function delayBasics<State extends NumericArray>(
   if (last < first) {
     throw new RangeError(`Cannot ${action}: span is [${first}, ${last}], but a delay equation runs only forwards`);
   }
-  const joint = historyAt(action, spec, first, matrices(first)), { shape, complex } = joint;
+  const values = matrices(first), [joint, heard] = withHeardStops(first, () => historyAt(action, spec, first, values));
+  const { shape, complex } = joint, historyStops = [...new Set([...stopsOf(history), ...heard])];
   if (shape.length !== 1 || shape[0] === 0) {
     const actual = shape[0] === 0 ? "empty" : describeShape(shape);
     throw new TypeError(`Cannot ${action}: history is ${actual}, but must be a number or a vector`);
@@ -108,7 +124,7 @@ export function delayBasics<State extends NumericArray>(
   }
   return {
     ...problemBasics<State>(kind, { ...spec, y0: toView(start), span }),
-    form: { size: start.data.length, delays, reach, historyStops: stopsOf(history), history: bindHistory },
+    form: { size: start.data.length, delays, reach, historyStops, history: bindHistory },
   };
 }
 
@@ -121,24 +137,4 @@ export function delayProblem<State extends NumericArray>(
 ): DelayProblem<State> {
   const delayForm = { ...form, ...equation };
   return { ...basics, delays: [...form.delays], delayForm, stops, methods, defaultMethod: defaultDelayMethod };
-}
-
-/** Writes a d×d matrix as it acts on the doubles of a state: a complex one becomes [[re, −im], [im, re]]. */
-export function asRealMatrix(out: Float64Array, matrix: Float64Array, { shape: [d], complex }: Dense): void {
-  if (!complex) return copy(out, matrix);
-  for (let i = 0; i < d; i++) {
-    for (let j = 0; j < d; j++) {
-      const upper = 2 * d * i + j, lower = upper + 2 * d * d, im = matrix[d * d + i * d + j];
-      out[upper] = out[lower + d] = matrix[i * d + j];
-      out[lower] = im;
-      out[upper + d] = -im;
-    }
-  }
-}
-
-/** Refuses anything but one coefficient for each of several delays. */
-export function checkOnePerDelay(action: string, B: unknown, count: number): void {
-  if (Array.isArray(B) && B.length === count) return;
-  const actual = Array.isArray(B) ? `a list of ${B.length}` : describeValue(B);
-  throw new TypeError(`Cannot ${action}: B is ${actual}, but must be a list of ${count}, one for each delay`);
 }

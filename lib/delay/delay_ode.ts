@@ -1,19 +1,12 @@
-import { checkFunction, checkOptions } from "../array/checks.ts";
-import { toView, zeros } from "../array/dense.ts";
+import { checkFunction, checkOptions, describeValue } from "../array/checks.ts";
+import { copy, type Dense, toView, zeros } from "../array/dense.ts";
+import { parameterCount } from "../array/filling.ts";
 import type { ArrayInput, ArrayOf, InputFor, NumericArray, RealInput } from "../array/types.ts";
 import { type MatrixCoefficient, readCoefficient } from "../magnus/coefficient.ts";
 import { Callback } from "../solve/callback.ts";
 import { type Context, plainContext } from "../solve/context.ts";
 import type { DelayProblem, DelaySampler, LinearDelayProblem } from "./contracts.ts";
-import {
-  asRealMatrix,
-  checkFit,
-  checkOnePerDelay,
-  DELAY_KEYS,
-  delayBasics,
-  delayProblem,
-  type DelaySpec,
-} from "./delay_basics.ts";
+import { checkFit, DELAY_KEYS, delayBasics, delayProblem, type DelaySpec } from "./delay_basics.ts";
 
 /** The equation x' = A(t)x + B(t)x(t − delay). */
 export interface DelayOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> extends DelaySpec<Y> {
@@ -28,6 +21,26 @@ export interface QuasilinearDelayOdeSpec<Y extends ArrayInput, State extends Num
   extends DelaySpec<Y> {
   /** The matrix, returned or written to the zeroed `out`. If `delay` is a list, `delayed` has one row for each delay. */
   A: (delayed: State, out: State) => InputFor<State> | void;
+}
+
+/** Refuses anything but one coefficient for each of several delays. */
+function checkOnePerDelay(action: string, B: unknown, count: number): void {
+  if (Array.isArray(B) && B.length === count) return;
+  const actual = Array.isArray(B) ? `a list of ${B.length}` : describeValue(B);
+  throw new TypeError(`Cannot ${action}: B is ${actual}, but must be a list of ${count}, one for each delay`);
+}
+
+/** Writes a d×d matrix as it acts on the doubles of a state: a complex one becomes [[re, −im], [im, re]]. */
+function asRealMatrix(out: Float64Array, matrix: Float64Array, { shape: [d], complex }: Dense): void {
+  if (!complex) return copy(out, matrix);
+  for (let i = 0; i < d; i++) {
+    for (let j = 0; j < d; j++) {
+      const upper = 2 * d * i + j, lower = upper + 2 * d * d, im = matrix[d * d + i * d + j];
+      out[upper] = out[lower + d] = matrix[i * d + j];
+      out[lower] = im;
+      out[upper + d] = -im;
+    }
+  }
 }
 
 /** A coefficient's value at time t, unless it needs an `out` for that. */
@@ -130,20 +143,17 @@ export function quasilinearDelayOde<Y extends ArrayInput = RealInput>(
     return out;
   }
 
-  if (A.length < 2) {
-    const read = history(
-      plainContext(),
-    );
-    const delayed = delays.map(() => start.data.slice());
+  if (parameterCount(A) === 1) {
+    const read = history(plainContext()), delayed = delays.map(() => start.data.slice());
     delays.forEach((delay, k) => read(delayed[k], first - delay));
     gather(argument.data, delayed);
     checkFit(action, "A", (A as (delayed: unknown) => unknown)(toView(argument)), start);
   }
 
   function coefficients(context: Context): DelaySampler {
-    const call = Object.defineProperty((_: number, x: never, out: never) => A(x, out), "length", {
-      value: A.length + 1,
-    });
+    // A callback tells by the number of parameters whether `out` is filled.
+    const length = parameterCount(A) && A.length + 1;
+    const call = Object.defineProperty((_: number, x: never, out: never) => A(x, out), "length", { value: length });
     const callback = new Callback(context, "A", call, { shape: [d, d], complex }, argument);
     const stacked = context.workspace.floats(argument.data.length);
     return (matrices, t, delayed) => {
@@ -152,10 +162,6 @@ export function quasilinearDelayOde<Y extends ArrayInput = RealInput>(
     };
   }
   const methods = "methodOfSteps(), or delayMagnus() with an order up to 4";
-  return delayProblem(
-    basics,
-    { remembered: [...start.data.keys()], matrices: 1, constant: false, coefficients },
-    [],
-    methods,
-  );
+  const equation = { remembered: [...start.data.keys()], matrices: 1, constant: false, coefficients };
+  return delayProblem(basics, equation, [], methods);
 }

@@ -27,8 +27,8 @@ export function smoothParts(form: DelayForm, [first, last]: readonly number[], s
 /** The number of intervals of the periodic mesh that cover the longest delay. */
 export function intervalsInReach(form: DelayForm, mesh: readonly number[]): number {
   const count = mesh.length - 1, period = mesh[count] - mesh[0];
-  const reach = form.reach - Math.min(form.reach / 2, delaySlack(mesh[count], form)),
-    whole = Math.floor(reach / period);
+  const reach = form.reach - Math.min(form.reach / 2, delaySlack(mesh[count], form));
+  const whole = Math.floor(reach / period);
   return whole * count + count - mesh.findLastIndex((t) => mesh[count] - t >= reach - whole * period);
 }
 

@@ -104,10 +104,10 @@ export function reducedProblem(
 ): LieProblem<RealArray> {
   const basics = problemBasics<RealArray>("chebyshevReduction", { y0: realView(start.data, start.shape), span });
   const bind = (context: Context) => {
-    // The ordinary problem counts the evaluations of a linear equation itself.
     const sample = bindGenerator(form, nodes, context);
     return (out: Float64Array, t: number) => {
       sample(out, t);
+      // The ordinary problem counts the evaluations of a linear equation itself.
       context.stats.evaluations--;
     };
   };
@@ -160,8 +160,8 @@ export function chebyshevReduction(
   }
   checkOptions(action, options, "linear" in problem ? ["nodes", "propagator"] : ["nodes"]);
   const nodes = checkNodes(action, options.nodes);
-  const delayForm = { ...problem.delayForm, remembered: [...problem.start.data.keys()] },
-    whole = { ...problem, delayForm };
+  const delayForm = { ...problem.delayForm, remembered: [...problem.start.data.keys()] };
+  const whole = { ...problem, delayForm };
   const start = checkFlag(action, "propagator", options.propagator ?? false)
     ? denseIdentity(reducedSize(delayForm, nodes))
     : reducedStart(whole, nodes);

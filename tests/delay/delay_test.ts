@@ -10,6 +10,7 @@ import {
   methodOfSteps,
   quasilinearDelayOde,
   rungeKutta,
+  sampledSignal,
   solve,
   SolveError,
   stepper,
@@ -235,4 +236,23 @@ Deno.test("quasilinearDelayOde() keeps the norm under a skew A, and order 2 keep
   const fierce = (x) => [[-200 * x.get(1), 0, 0], [200 * x.get(1), -1, 0], [0, 1, 0]];
   const epidemic = quasilinearDelayOde({ A: fierce, delay: 1, history: [0.7, 0.2, 0.1], span: [0, 8] });
   assert(solve(epidemic, { method: delayMagnus({ order: 2 }), steps: 8 }).y.data.every((x) => x > -1e-15));
+});
+
+Deno.test("a history brings the stops of a sampled signal that it reads", () => {
+  // Within the first delay, x is the integral of the history, whose pulse has the area 1.
+  const pulse = sampledSignal({ times: [-10, -3, -2.99, 0], values: [0, 100, 0, 0], interpolation: "hold" });
+  const equation = { A: [[0, 0], [0, 0]], B: [[1, 0], [2, 0]], delay: 10, span: [0, 10] };
+  for (const history of [(t) => [pulse(t), 0], (t, out) => out.set(0, pulse(t))]) {
+    assertClose(solve(delayOde({ ...equation, history })).final, [1, 2], 1e-12);
+  }
+});
+
+Deno.test("a history or a quasilinear A may be a wrapper with rest arguments", () => {
+  const wrap = (call) => (...all) => call(...all), rest = { delay: 1, span: [0, 1] };
+  for (const history of [() => [2], (_t, out) => void out.set(0, 2)].map(wrap)) {
+    assertClose(solve(delayOde({ A: [[0]], B: [[1]], history, ...rest })).final, [4], 1e-12);
+  }
+  for (const A of [(past) => [[-past.get(0)]], (past, out) => void out.set(0, 0, -past.get(0))].map(wrap)) {
+    assertClose(solve(quasilinearDelayOde({ A, history: 2, ...rest })).final, [2 * Math.exp(-2)], 1e-9);
+  }
 });

@@ -41,8 +41,9 @@ export function checkOptions(action: string, options: unknown, known: readonly s
 
 /** Refuses the arguments of a call that takes none. Notebooks check no types, so they would be ignored in silence. */
 export function checkNoOptions(action: string, given: ArrayLike<unknown>): void {
-  if (given[0] === undefined || JSON.stringify(given[0]) === "{}") return;
-  throw new TypeError(`Cannot ${action}: got ${describeValue(given[0])}, but it has no options`);
+  const [options = {}] = Array.from(given);
+  if (options?.constructor === Object && Object.values(options).every((value) => value === undefined)) return;
+  throw new TypeError(`Cannot ${action}: got ${describeValue(options)}, but it has no options`);
 }
 
 /** Returns `value` if it is a number for which `holds` is true. `wanted` says that in words. */

@@ -56,7 +56,8 @@ export function sphericalBessel(l: number, x: number): SphericalBesselValues {
   checkNumber("evaluate sphericalBessel", "x", x, `above 0 and at most ${LARGEST}`, (x) => x > 0 && x <= LARGEST);
   let n = -Math.cos(x) / x, above = (n - Math.sin(x)) / x, ratio = 0;
   for (let k = 1; k <= l; k++) [n, above] = [above, Number.isFinite(above) ? (2 * k + 1) / x * above - n : above];
-  if (!Number.isFinite(above)) return { j: 0, n, dj: 0, dn: Infinity };
+  // Where nₗ₊₁ overflows, jₗ and its slope have their values at the origin.
+  if (!Number.isFinite(above)) return { j: l === 0 ? 1 : 0, n, dj: l === 1 ? 1 / 3 : 0, dn: Infinity };
   eachRatio(l, 0.5, x, (k, value) => ratio = k === l ? value : ratio);
   // The Wronskian jₗ₊₁nₗ − jₗnₗ₊₁ = 1/x².
   const j = 1 / (x * x * (ratio * n - above));

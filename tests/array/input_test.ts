@@ -1,6 +1,6 @@
 // @ts-nocheck: tests are untyped
 import ndarray from "ndarray";
-import { fromArray, identity, linspace, toArray } from "@lieflow/lieflow";
+import { eulerMaruyama, fromArray, identity, linspace, toArray } from "@lieflow/lieflow";
 import { toDense } from "../../lib/array/input.ts";
 import { assertEquals, assertThrows } from "../support/assert.ts";
 
@@ -46,4 +46,9 @@ Deno.test("identity() refuses a size that would not fit, and linspace() ends exa
   assertThrows(() => identity(1e5), RangeError, "2 GiB");
   assertEquals(linspace(0.1, 0.3, 3).at(-1), 0.3);
   assertEquals(linspace(1, 0, 5), [1, 0.75, 0.5, 0.25, 0]);
+});
+
+Deno.test("a call that has no options refuses any, also one that is a function", () => {
+  assertEquals(eulerMaruyama({}).order, eulerMaruyama().order);
+  assertThrows(() => eulerMaruyama({ jacobian: () => 1 }), TypeError, "has no options");
 });

@@ -48,9 +48,8 @@ function bindSecondDerivative(
   };
 }
 
-const OPTIONS = "f noise noiseDimension jacobian timeDerivative secondDerivative noiseDerivative jumps y0 span".split(
-  " ",
-);
+const DERIVATIVES = ["jacobian", "timeDerivative", "secondDerivative", "noiseDerivative"];
+const OPTIONS = ["f", "noise", "noiseDimension", ...DERIVATIVES, "jumps", "y0", "span"];
 /** Above this many entries, a dense Jacobian in every step is too dear for a default. */
 const MAX_LINEARIZED = 100;
 

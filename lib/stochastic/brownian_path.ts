@@ -164,8 +164,10 @@ class Path implements BrownianPath, NoiseSource {
     return options.substeps === undefined ? undefined : checkInteger(READ, "substeps", options.substeps, 1, 2 ** 30);
   }
 
+  /** Returns the signed length. */
   #checkInterval(from: number, to: number): number {
-    return -this.#checkTime("from", from) + this.#checkTime("to", to);
+    this.#checkTime("from", from);
+    return this.#checkTime("to", to) - from;
   }
 
   #checkTime(name: string, t: number): number {

@@ -69,8 +69,8 @@ export class ImplicitSolver {
     if (this.#jacobian) this.#jacobian(matrix, t, x);
     else {
       for (let j = 0; j < n; j++) {
-        const entry = x[j],
-          scale = Math.abs(entry) + Math.abs(base[j]) || Math.abs(c * value[j]) || largestMagnitude(x) || 1;
+        const entry = x[j];
+        const scale = Math.abs(entry) + Math.abs(base[j]) || Math.abs(c * value[j]) || largestMagnitude(x) || 1;
         x[j] += Math.max(Math.sqrt(Number.EPSILON) * scale, Number.MIN_VALUE);
         this.#f(shifted, t, x);
         for (let i = 0; i < n; i++) matrix[i * n + j] = (shifted[i] - value[i]) / (x[j] - entry);

@@ -1,13 +1,14 @@
-import { checkFunction, checkNumber, checkOptions, describeValue } from "../array/checks.ts";
+import { checkFunction, checkNumber, checkOptions } from "../array/checks.ts";
 import { describeShape, sameShape } from "../array/dense.ts";
 import type { RealArray, RealInput } from "../array/types.ts";
 import { stopsOf } from "../solve/callback.ts";
-import { type Context, StepFailure } from "../solve/context.ts";
+import type { Context } from "../solve/context.ts";
 import type { Problem } from "../solve/contracts.ts";
 import { problemBasics, type Span } from "../solve/problem.ts";
 import { additiveTerms } from "./additive_noise.ts";
 import type { AdditiveProblem, AdditiveTerms } from "./contracts.ts";
 import { oscillatorMagnus } from "./oscillator_schemes.ts";
+import { refuse } from "./scalar_callback.ts";
 
 /** The equation x'' = −ω²(t) x + f(t, x) + σ(t) ξ, with white noise ξ. */
 export interface StochasticOscillatorSpec {
@@ -42,11 +43,6 @@ export interface StochasticOscillator extends AdditiveProblem {
 /** Whether a problem is a `StochasticOscillator`. */
 export function isOscillator(problem: Problem): problem is StochasticOscillator {
   return "oscillator" in problem;
-}
-
-function refuse(call: string, value: unknown): never {
-  if (typeof value === "number") throw new StepFailure(`${call} is ${value}`);
-  throw new TypeError(`Cannot solve: ${call} is ${describeValue(value)}, but must be a number`);
 }
 
 function bindScalar(context: Context, name: string, given: number | ((t: number) => number)): (t: number) => number {

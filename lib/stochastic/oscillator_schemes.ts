@@ -22,7 +22,7 @@ function schemeOf(problem: StochasticOscillator, context: Context, rule: Rule): 
   };
 }
 
-/** The numbers that all paths share in one step. */
+/** The numbers that all paths share in one step. They start as fractions, so that V8 stores them as doubles. */
 class Rotation {
   t = 0.5;
   h = 0.5;

@@ -31,12 +31,17 @@ export interface FourierSdeSpec {
 const ACTION = "build fourierSde";
 /** How far the values at k and −k may be from conjugate, beside the largest of all. */
 const ASYMMETRY = 1e-9;
+/** What each function of the wave vector must give. */
+const WANTED = { symbol: "a finite number or { re, im }", noise: "a finite number", covariance: "0 or more" };
 
 /** Tabulates a function of k and t as a planar complex array, with the symmetry that keeps a field real. */
-function bindSymbol(name: "symbol" | "noise" | "covariance", options: FourierSdeSpec, context: Context): ValueAt {
+function bindSymbol(name: keyof typeof WANTED, options: FourierSdeSpec, context: Context): ValueAt {
   const { shape, wavenumbers } = options.grid, size = sizeOf(shape), given = options[name]!;
   const values = context.workspace.floats(2 * size), k = shape.map(() => 0);
-  if (typeof given === "number") return values.fill(given, 0, size), () => values;
+  if (typeof given === "number") {
+    values.fill(given, 0, size);
+    return () => values;
+  }
   const opposite = oppositeModes(shape, size);
   return (t) => {
     const time = context.inside(t);
@@ -47,9 +52,9 @@ function bindSymbol(name: "symbol" | "noise" | "covariance", options: FourierSde
       const value = given(k, time), isComplex = name === "symbol" && typeof value === "object" && value !== null;
       const re = isComplex ? value.re ?? (value.im === undefined ? NaN : 0) : value, im = isComplex ? value.im ?? 0 : 0;
       if (!Number.isFinite(re) || !Number.isFinite(im) || (name === "covariance" && re as number < 0)) {
-        const wanted =
-          { symbol: "a finite number or { re, im }", noise: "a finite number", covariance: "0 or more" }[name];
-        throw new RangeError(`Cannot solve: ${name}([${k}], ${t}) is ${describeValue(value)}, but must be ${wanted}`);
+        throw new RangeError(
+          `Cannot solve: ${name}([${k}], ${t}) is ${describeValue(value)}, but must be ${WANTED[name]}`,
+        );
       }
       values[p] = name === "noise" ? Math.abs(re as number) : re as number, values[size + p] = im;
     }
@@ -77,9 +82,8 @@ function bindSymbol(name: "symbol" | "noise" | "covariance", options: FourierSde
 export function fourierSde(options: FourierSdeSpec): GaussianProblem {
   checkOptions(ACTION, options, ["grid", "symbol", "forcing", "noise", "covariance", "y0", "span"]);
   checkStatement(ACTION, options);
-  const given = { ...options },
-    { grid, symbol, forcing, noise } = given,
-    stated = noise === undefined ? "covariance" : "noise";
+  const given = { ...options }, { grid, symbol, forcing, noise } = given;
+  const stated = noise === undefined ? "covariance" : "noise";
   if (!Array.isArray(grid?.wavenumbers)) {
     throw new TypeError(`Cannot ${ACTION}: grid is ${describeValue(grid)}. Make one with fourierGrid()`);
   }

@@ -43,9 +43,8 @@ function wongZakai(action: GroupAction, [velocity, moved, value]: Float64Array[]
 
 /** The Itô terms, for methods that know nothing of the matrices. */
 function itoTerms(form: LinearSdeForm, context: Context): SdeTerms {
-  const { start, size, direction } = form,
-    action = bindAction(form.action, start, context),
-    left = form.action === "left";
+  const { start, size, direction } = form, left = form.action === "left";
+  const action = bindAction(form.action, start, context);
   const coefficients = new SdeCoefficients(form, context, action.algebra), { workspace } = context;
   const velocity = workspace.floats(start.data.length);
   const correct = left ? undefined : wongZakai(action, workspace.several(3, start.data.length));

@@ -31,6 +31,7 @@ const commuting = new WeakMap<LinearSdeForm, boolean>();
 /** The terms of problems with constant coefficients, which all their solves share. */
 const constantTerms = new WeakMap<LinearSdeForm, Map<string, Term[]>>();
 
+/** The constant coefficients in Stratonovich's reading, in arrays that outlast a solve. */
 function lasting(form: LinearSdeForm) {
   const context = plainContext(), algebra = new MatrixAlgebra(form.size, form.start.complex, context.workspace);
   const coefficients = new SdeCoefficients(form, context, algebra);
@@ -42,7 +43,9 @@ export function knownToCommute(form: LinearSdeForm): boolean {
   const [drift, ...noise] = form.coefficients;
   if (noise.length === 1 || form.size === 1) return true;
   if (!commuting.has(form) && noise.every(({ constant }) => constant)) {
-    const { coefficients, a } = lasting({ ...form, coefficients: [{ ...drift, bind: () => () => {} }, ...noise] });
+    // The drift may vary, and plays no part, so it is not called.
+    const unread = { ...drift, bind: () => () => {} };
+    const { coefficients, a } = lasting({ ...form, coefficients: [unread, ...noise] });
     commuting.set(form, coefficients.noiseCommutes(a));
   }
   return commuting.get(form) ?? false;
@@ -166,10 +169,8 @@ export class SeriesScheme implements StochasticScheme {
   }
 
   #varyingTerms(longest: number): Term[] {
-    const form = this.#problem.sdeForm,
-      { order } = this.#plan,
-      { algebra } = this.#action,
-      recipe = new Recipe(algebra);
+    const form = this.#problem.sdeForm, { order } = this.#plan, { algebra } = this.#action;
+    const recipe = new Recipe(algebra);
     const coefficients = new SdeCoefficients(form, this.#context, algebra), a = coefficients.allocate();
     const [mean, slope] = order === 1.5 ? [coefficients.allocate(), coefficients.allocate()] : [a];
     const [early, late] = gaussLegendre(2).nodes;

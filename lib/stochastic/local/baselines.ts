@@ -81,8 +81,8 @@ export function partitionedEuler(options: PartitionedEulerOptions = {}): Stochas
     fixedBecause: FIXED_BECAUSE,
     accepts: (problem) => isSde(problem) && !problem.start.complex && (predictor?.accepts(problem) ?? true),
     prepare(problem, context) {
-      const d = problem.start.data.length,
-        name = given === undefined ? "positions, by default half of y0," : "positions";
+      const d = problem.start.data.length;
+      const name = given === undefined ? "positions, by default half of y0," : "positions";
       const positions = checkInteger("solve", name, given ?? d / 2, 1, d);
       const terms = problem.sde(context), noise = openIncrements(problem, context);
       const guess = predictor?.prepare(problem, context), [slope, point] = context.workspace.several(2, d);

@@ -101,12 +101,8 @@ export class CovarianceIntegral {
 
   /** E and the integrals over δ, from the first block row of exp δ[[A, H'', H', H], [0, −Aᵀ, I, 0], …]. */
   #start(a: Float64Array, delta: number): void {
-    const d = this.#d,
-      sums = this.#sums,
-      count = sums.length,
-      n = (count + 1) * d,
-      block = this.#block,
-      work = this.#work;
+    const d = this.#d, sums = this.#sums, block = this.#block, work = this.#work;
+    const count = sums.length, n = (count + 1) * d;
     // As for the φ functions, an accurate exponential gets blocks of a fixed size, and a rough one the plain matrix.
     const shift = this.#rough ? delta : 1 / 8, ratio = delta / shift;
     let size = 0;

@@ -32,10 +32,10 @@ export function poissonClock(key: number, bound: number, rate?: (t: number) => n
   return {
     after(t, end) {
       for (let cell = Math.floor(t * bound); bound > 0 && cell <= end * bound; cell++) {
-        for (let k = 0, place = 0; (place -= Math.log(uniformAt(gaps, cell + 0, k))) < 1; k++) {
+        for (let k = 0, place = 0; (place -= Math.log(uniformAt(gaps, cell, k))) < 1; k++) {
           const time = (cell + place) / bound;
           if (time > end) return Infinity;
-          if (time > t && (!rate || uniformAt(thinning, cell + 0, k) * bound < rate(time))) return time;
+          if (time > t && (!rate || uniformAt(thinning, cell, k) * bound < rate(time))) return time;
         }
       }
       return Infinity;

@@ -5,10 +5,12 @@ import type { RealArray, RealInput } from "../../array/types.ts";
 import type { DifferentiableField } from "../../runge_kutta/linearization.ts";
 import { stateCoefficient, timeCoefficient } from "../../solve/bound_coefficient.ts";
 import { type StateFunction, stopsOf, type TimeFunction } from "../../solve/callback.ts";
-import { type Context, StepFailure } from "../../solve/context.ts";
+import type { Context } from "../../solve/context.ts";
 import { checkSpan, type Span } from "../../solve/problem.ts";
+import { checkSignalsCover } from "../../solve/sampled_signal.ts";
 import { PROBLEM_SUMMARY } from "../../solve/summary.ts";
 import type { StochasticProblem } from "../contracts.ts";
+import { refuse } from "../scalar_callback.ts";
 import { characteristics } from "./characteristics.ts";
 
 /** The Stratonovich equation uₜ + b·∇u + Σ σᵢ ∂ᵢu ∘ dBᵢ/dt + G(t, x, u) = 0, for a scalar u and x of d entries. */
@@ -73,11 +75,6 @@ function readPoints({ points, axes }: StochasticTransportSpec): Dense {
   return grid;
 }
 
-function refuse(call: string, value: number): number {
-  if (typeof value === "number") throw new StepFailure(`${call} is ${value}`);
-  return checkNumber("solve", call, value);
-}
-
 /**
  * The semilinear stochastic transport equation, at given points. `solve` gives u on one path, and `ensemble` its mean.
  * There is no mesh: each value comes from one characteristic, traced back from its point and its time. So give `saveAt`
@@ -99,12 +96,13 @@ function refuse(call: string, value: number): number {
 export function stochasticTransport(options: StochasticTransportSpec): TransportProblem {
   checkOptions(ACTION, options, OPTIONS);
   const { velocity, sigma, reaction, initial } = options, span = checkSpan(ACTION, options.span);
+  checkSignalsCover(ACTION, options, span);
   checkFunction(ACTION, "initial", initial);
   if (reaction !== undefined) checkFunction(ACTION, "reaction", reaction);
   const { shape, data: points } = readPoints(options), d = shape.at(-1)!, start = zeros(shape.slice(0, -1));
   if (sizeOf(shape) === 0) throw new TypeError(`Cannot ${ACTION}: there are no points, but at least one is needed`);
-  const place = { shape: [d], complex: false },
-    spread = (value: RealInput) => typeof value === "number" && d > 1 ? new Array<number>(d).fill(value) : value;
+  const place = { shape: [d], complex: false };
+  const spread = (value: RealInput) => typeof value === "number" && d > 1 ? new Array<number>(d).fill(value) : value;
   const strength: RealInput | TimeFunction<RealArray> = typeof sigma === "function"
     ? (t) => spread(sigma(t))
     : spread(sigma);

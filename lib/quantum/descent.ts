@@ -49,10 +49,8 @@ function preconditioner(
 ): (out: Float64Array, v: Float64Array) => void {
   const { terms, scales, floors } = shell, { grid } = terms.model, plan = new FftPlan(terms.host.workspace, grid.shape);
   return (out, v) => {
-    const inSpace = terms.spare(0),
-      inModes = terms.spare(1),
-      diagonal = terms.spare(2),
-      potential = terms.potentialAt(0);
+    const inSpace = terms.spare(0), inModes = terms.spare(1), diagonal = terms.spare(2);
+    const potential = terms.potentialAt(0);
     scales.forEach((alpha, j) => {
       for (let i = j * grid.size; i < (j + 1) * grid.size; i++) {
         inSpace[i] = Math.sqrt(alpha / (alpha + (potential[i] - floors[j])));

@@ -80,9 +80,8 @@ export class FourierGrid {
 
   /** @internal What `console.log` shows. */
   [Symbol.for("Deno.customInspect")](): string {
-    return `Fourier grid of ${this.shape.join("×")} points on ${
-      this.box.map((ends) => `[${ends.join(", ")})`).join("×")
-    }`;
+    const box = this.box.map((ends) => `[${ends.join(", ")})`).join("×");
+    return `Fourier grid of ${this.shape.join("×")} points on ${box}`;
   }
 
   /** The values of a real function at the points. `x` lists the coordinates. */

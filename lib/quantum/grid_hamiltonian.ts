@@ -59,8 +59,8 @@ function kineticRange({ grid, kappa: [kappa] }: GridModel): number[] {
 /** Σ wₖ(K + Vₖ) = (Σ wₖ)K + Σ wₖVₖ, which costs one pair of transforms however many samples it has. */
 function samples(model: GridModel, host: Host, complex: boolean, count: number): Samples {
   const { grid, potential } = model, { workspace } = host, kinetic = new Kinetic(host, grid, model.kappa);
-  const potentials = workspace.several(potential.constant ? 1 : count, grid.size),
-    [least, largest] = kineticRange(model);
+  const potentials = workspace.several(potential.constant ? 1 : count, grid.size);
+  const [least, largest] = kineticRange(model);
   const [widened, image] = workspace.several(2, complex ? 0 : 2 * grid.size), realPart = image.subarray(0, grid.size);
   if (potential.constant) potential.write(potentials[0], 0);
 

@@ -15,10 +15,10 @@ export {
   type GrossPitaevskii,
   grossPitaevskii,
   type GrossPitaevskiiSpec,
-  type MeasureOptions,
   type StateInput,
 } from "./gross_pitaevskii.ts";
 export type { PointFunction } from "./lattice.ts";
+export type { MeasureOptions } from "./measurements.ts";
 export type { Potential, PotentialDerivative, PotentialFunction } from "./potential.ts";
 export type { Resolution } from "./resolution.ts";
 export { simplifiedMagnus, type SimplifiedMagnusOptions } from "./simplified_magnus.ts";

@@ -1,20 +1,17 @@
 /** The Gross-Pitaevskii equation. */
-import { checkFlag, checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
+import { checkFlag, checkNumber, checkOptions } from "../array/checks.ts";
 import { asComplex, type Dense, toView, zeros } from "../array/dense.ts";
 import { isComplexInput } from "../array/input.ts";
 import type { ArrayInput, ComplexArray } from "../array/types.ts";
 import { addScaled } from "../linalg/vector.ts";
-import { total } from "../numeric/total.ts";
 import type { FieldProblem } from "../solve/contracts.ts";
 import { checkSpan, type Span } from "../solve/problem.ts";
 import { PROBLEM_SUMMARY } from "../solve/summary.ts";
-
-import { checkGrid, type FourierGrid, withFields } from "./fourier_grid.ts";
+import { checkGrid, type FourierGrid } from "./fourier_grid.ts";
 import { type GridModel, type GridTerms, readModel } from "./grid_model.ts";
 import { gridMembers, type GridProblem } from "./grid_problem.ts";
-import { turnFields } from "./grid_transfer.ts";
 import { countFields, type Lattice, type PointFunction, readFields, tabulate } from "./lattice.ts";
-import { angularMomenta, chemicalPotentialOf, componentDot, energyOf, integrals } from "./observables.ts";
+import { measurements, type MeasureOptions } from "./measurements.ts";
 
 /** A state: an array on the grid or a function of `x`; for several components, a list of them or one larger array. */
 export type StateInput = ArrayInput | PointFunction | readonly (ArrayInput | PointFunction)[];
@@ -37,14 +34,6 @@ export interface GrossPitaevskiiSpec extends CondensateTerms {
   readonly imaginaryTime?: boolean;
 }
 
-/** What a measurement refers to. */
-export interface MeasureOptions {
-  /** The time of the state. It is needed if the potential depends on time or the frame rotates. */
-  readonly t?: number;
-  /** The index of one component. Default: all together. */
-  readonly component?: number;
-}
-
 /** A Gross-Pitaevskii problem, with the integrals of its states. */
 export interface GrossPitaevskii extends GridProblem, FieldProblem<ComplexArray> {
   /** Its grid. */
@@ -60,6 +49,8 @@ export interface GrossPitaevskii extends GridProblem, FieldProblem<ComplexArray>
   /** The ψ that belongs to a state φ of the solution at time t. Without rotation they are equal. */
   toLab(state: ArrayInput, t: number): ComplexArray;
 }
+
+const OPTIONS = ["grid", "kinetic", "potential", "coupling", "rotation", "imaginaryTime", "y0", "span"];
 
 /** A checked, complex copy of a state. */
 export function readState(action: string, name: string, grid: Lattice, state: StateInput): Dense {
@@ -104,57 +95,6 @@ function checkImaginaryTime(action: string, { kappa, frame, potential }: GridMod
   }
 }
 
-function measurements(model: GridModel) {
-  const { grid, components, frame, potential } = model;
-
-  function read(action: string, state: ArrayInput): Dense {
-    const fields = readFields(action, "the state", grid, state, true), count = fields.data.length / 2 / grid.size;
-    if (count === components) return fields;
-    throw new TypeError(`Cannot ${action}: the state has ${count} component(s), but the problem has ${components}`);
-  }
-
-  /** A public measurement, from one that gives a value for each component. */
-  function measurement<T>(name: string, each: (state: Dense, t?: number) => T[], combine: (values: T[]) => number) {
-    const action = `compute the ${name}`;
-    return (state: ArrayInput, options: MeasureOptions = {}) => {
-      checkOptions(action, options, ["t", "component"]);
-      const { t, component } = options;
-      if (t !== undefined) checkNumber(action, "t", t);
-      if (component !== undefined) checkInteger(action, "component", component, 0, components - 1);
-      const values = each(read(action, state), t);
-      return combine(component === undefined ? values : [values[component]]);
-    };
-  }
-
-  function integralsAt(state: Dense, t?: number) {
-    if (t !== undefined || potential.constant) return integrals(model, state, t ?? 0, frame.rate);
-    throw new TypeError("Cannot compute an energy: the potential depends on time. Give it, as in energy(state, { t })");
-  }
-
-  function momenta(state: Dense): number[] {
-    if (grid.shape.length > 1) return angularMomenta(model, state);
-    throw new TypeError("Cannot compute the angular momentum: it needs a grid of two or three axes, but this has one");
-  }
-
-  return {
-    mass: measurement("mass", ({ data }) => model.kappa.map((_, j) => componentDot(grid, data, data, j)), total),
-    energy: measurement("energy", integralsAt, energyOf),
-    chemicalPotential: measurement("chemical potential", integralsAt, chemicalPotentialOf),
-    angularMomentum: measurement("angular momentum", momenta, total),
-    toLab(state: ArrayInput, t: number): ComplexArray {
-      const action = "return to the lab", fields = read(action, state);
-      const angle = frame.rate * (checkNumber(action, "t", t) - frame.since);
-      if (angle !== 0) {
-        withFields(fields, ({ workspace }, y) => {
-          turnFields(workspace, grid, y, angle);
-          fields.data.set(y);
-        });
-      }
-      return toView(fields);
-    },
-  };
-}
-
 /**
  * The Gross-Pitaevskii equation iψ' = −kinetic·Δψ + Vψ + coupling·|ψ|²ψ on a Fourier grid, for one component or for
  * several, which are then the first axis of the state.
@@ -176,16 +116,7 @@ function measurements(model: GridModel) {
  */
 export function grossPitaevskii(options: GrossPitaevskiiSpec): GrossPitaevskii {
   const action = "build grossPitaevskii";
-  checkOptions(action, options, [
-    "grid",
-    "kinetic",
-    "potential",
-    "coupling",
-    "rotation",
-    "imaginaryTime",
-    "y0",
-    "span",
-  ]);
+  checkOptions(action, options, OPTIONS);
   const grid = checkGrid(action, options.grid), start = readState(action, "y0", grid, options.y0);
   const basics = {
     ...PROBLEM_SUMMARY,
@@ -208,10 +139,9 @@ export function grossPitaevskii(options: GrossPitaevskiiSpec): GrossPitaevskii {
     stops: model.potential.stops,
     autonomous: model.potential.constant,
     methods: imaginaryTime ? 'splitting({ scheme: "Mod" })' : "splitting() or commutatorFreeSplitting()",
-
     field(context) {
-      const [kinetic, potential] = members.split(context, true),
-        term = context.workspace.floats(start.data.length);
+      const [kinetic, potential] = members.split(context, true);
+      const term = context.workspace.floats(start.data.length);
       return (out, t, y) => {
         kinetic.field!(out, t, y);
         potential.field!(term, t, y);

@@ -126,10 +126,9 @@ function findFault(
   }
   if (failure) return `in imaginary time, ${failure}`;
   if (converged) return undefined;
-  return `the residual is ${
-    last.residual.toExponential(1)
-  } after ${last.iterations} iterations. Raise maxIterations, ` +
-    "or go on with y0: error.last.state";
+  const residual = last.residual.toExponential(1);
+  return `the residual is ${residual} after ${last.iterations} iterations. Raise maxIterations, or go on with ` +
+    "y0: error.last.state";
 }
 
 /**

@@ -146,9 +146,8 @@ function byProducts(H: Coefficient, D: Operator): Coefficient {
  */
 export function lindblad(spec: LindbladSpec): LinearProblem<ComplexArray> {
   checkOptions(ACTION, spec, ["H", "jumps", "y0", "span"]);
-  const given = problemBasics<ComplexArray>("lindblad", spec, true),
-    rho = toDensityMatrix(given.start),
-    [n] = rho.shape;
+  const given = problemBasics<ComplexArray>("lindblad", spec, true);
+  const rho = toDensityMatrix(given.start), [n] = rho.shape;
   const H = readHamiltonian(spec.H, "H", n), D = dissipator(spec.jumps, n), [first, last] = given.span;
   const items = H.items?.every(({ operator }) => operator.entries) ? H.items : undefined;
   if (items && !H.constant) {

@@ -102,19 +102,12 @@ export class GridPotential {
 
   /** Writes the potential of every component at time t to `out`. */
   write(out: Float64Array, t: number): void {
-    const sources = this.#sources, { size } = this.#grid, { rate, since } = this.#frame;
+    const sources = this.#sources, grid = this.#grid, { size } = grid, { rate, since } = this.#frame;
     for (let j = 0; j < sources.length; j++) {
       const source = sources[j];
       if (typeof source !== "function") out.set(source, j * size);
       else if (source === sources[j - 1]) out.copyWithin(j * size, (j - 1) * size, j * size);
-      else {sampleFunction(
-          j === 0 ? out : out.subarray(j * size),
-          this.#grid,
-          source,
-          t,
-          rate * (t - since),
-          this.#point,
-        );}
+      else sampleFunction(j === 0 ? out : out.subarray(j * size), grid, source, t, rate * (t - since), this.#point);
     }
   }
 

@@ -67,9 +67,8 @@ function modifiedFlow(terms: Terms): NonNullable<Part["modifiedFlow"]> {
       }
     }
     for (let pair = 0; pair < coupling.length && !linear; pair++) {
-      const to = Math.floor(pair / components) * size,
-        from = pair % components * size,
-        factor = weight * coupling[pair];
+      const to = Math.floor(pair / components) * size, from = pair % components * size;
+      const factor = weight * coupling[pair];
       for (let i = 0; i < size; i++) angle[to + i] += factor * flux[from + i];
     }
     known = constant;

@@ -1,6 +1,6 @@
 /** The radial equations as traceless 2×2 systems in x = ln r, whose coefficients have a limit at a Coulomb singularity. */
 
-/** d(u, v)/dx = [[p, b], [c, −p]]·(u, v).  */
+/** d(u, v)/dx = [[p, b], [c, −p]]·(u, v). */
 export interface RadialEquation {
   /** The factor of −R'', in the limit without relativity. */
   readonly kinetic: number;

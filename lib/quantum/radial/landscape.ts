@@ -9,8 +9,8 @@ const REACH = 96;
 export const SPACING = 1 / 128;
 /** The potential's trend at infinity is read over this many samples. */
 const TREND = 10 / SPACING;
-/** Values of r²V, in units of the kinetic factor, that have no effect, and that no wave gets through. */
-const NEGLIGIBLE = 1e-9, OPAQUE = 1e6;
+/** Values of r²V, in units of the kinetic factor, that have no effect, that hardly have any, and that no wave gets through. */
+const NEGLIGIBLE = 1e-9, FAINT = 1e-3, OPAQUE = 1e6;
 
 /** What every radial calculation is given. */
 export interface RadialSpec {
@@ -28,7 +28,6 @@ export interface Landscape {
   readonly action: string;
   /** V, with its values checked. */
   readonly potential: (r: number) => number;
-
   /** The limit of V at infinity, which may be ±Infinity. */
   readonly ceiling: number;
   /** Whether V is infinite near the origin. */
@@ -95,6 +94,69 @@ function limitOf(before: number, last: number): number {
   return Math.abs(last) < Math.abs(before) ? 0 : Math.sign(last) * Infinity;
 }
 
+function badValue(action: string, r: number, value: unknown): Error {
+  const message = `Cannot ${action}: potential(${r}) is ${
+    describeValue(value)
+  }, but must be a number, or Infinity in a wall`;
+  return typeof value === "number" ? new RangeError(message) : new TypeError(message);
+}
+
+/** The samples of a survey. Those from `first` to `last` are finite. */
+interface Samples {
+  readonly action: string;
+  readonly radii: Float64Array;
+  readonly values: Float64Array;
+  readonly first: number;
+  readonly last: number;
+  readonly kinetic: number;
+}
+
+function takeSamples(action: string, potential: RadialSpec["potential"], kinetic: number): Samples {
+  const radii = surveyRadii ??= new Float64Array(2 * REACH / SPACING + 1).map((_, i) => Math.exp(i * SPACING - REACH));
+  const values = new Float64Array(radii.length);
+  for (let i = 0; i < radii.length; i++) {
+    const value = potential(radii[i]);
+    if (typeof value !== "number") throw badValue(action, radii[i], value);
+    values[i] = value;
+  }
+  const [first, last] = longestRun(values);
+  if (last - first < 2) throw new RangeError(`Cannot ${action}: potential(r) is finite almost nowhere`);
+  if (
+    (values[first - 1] === Infinity && values.subarray(0, first).some(Number.isFinite)) ||
+    (values[last + 1] === Infinity && values.subarray(last + 1).some(Number.isFinite))
+  ) throw new RangeError(`Cannot ${action}: an infinite barrier splits the potential in two. Treat each part alone`);
+  return { action, radii, values, first, last, kinetic };
+}
+
+/** The size of r²·`value` at sample i, in units of the kinetic factor. */
+function strength({ radii, values, kinetic }: Samples, i: number, value = values[i]): number {
+  return Math.abs(radii[i] ** 2 * value / kinetic);
+}
+
+/** Whether there is a hard core, and the innermost place at which V may be evaluated. */
+function innerEnd(samples: Samples): { hasCore: boolean; innermost: number } {
+  const { action, radii, values, first } = samples;
+  if (values[first - 1] === Infinity) return { hasCore: true, innermost: -REACH };
+  const faint = values.subarray(first, first + TREND / 2).every((_, i) => strength(samples, first + i) < FAINT);
+  if (first === 0 || faint) return { hasCore: false, innermost: Math.log(radii[first]) };
+  // A potential that overflows downwards is left to the equation, which explains the fall into the centre.
+  if (strength(samples, first) < OPAQUE) throw badValue(action, radii[first - 1], values[first - 1]);
+  return { hasCore: false, innermost: -REACH };
+}
+
+/** The limit of V, and the radius beyond which that stands in for a formula that fails there. */
+function outerEnd(samples: Samples): { limit: number; flatFrom: number } {
+  const { action, radii, values, first, last } = samples, flatFrom = Infinity;
+  if (last === values.length - 1) {
+    return { limit: limitOf(values[Math.max(first, last - TREND)], values[last]), flatFrom };
+  }
+  if (values[last + 1] === Infinity) return { limit: Infinity, flatFrom };
+  const settled = strength(samples, last, values[last] - values[last - 2]) < NEGLIGIBLE;
+  if (settled) return { limit: values[last], flatFrom: radii[last] };
+  if (strength(samples, last) < OPAQUE) throw badValue(action, radii[last + 1], values[last + 1]);
+  return { limit: Math.sign(values[last]) * Infinity, flatFrom };
+}
+
 /**
  * Samples the potential over all scales. Far from where it matters, a formula may overflow or give NaN. `kinetic` is the
  * factor of −R'' in the equation.
@@ -103,59 +165,25 @@ export function survey(action: string, spec: RadialSpec, kinetic: number): Lands
   const given = spec.potential;
   checkFunction(action, "potential", given);
   const listed = [...toVector(spec.stops ?? [], "stops", { action }), ...stopsOf(given)].filter((r) => r > 0);
-  const refuse = (r: number, value: unknown) =>
-    new (typeof value === "number" ? RangeError : TypeError)(
-      `Cannot ${action}: potential(${r}) is ${describeValue(value)}, but must be a number, or Infinity in a wall`,
-    );
-  const all = surveyRadii ??= new Float64Array(2 * REACH / SPACING + 1).map((_, i) => Math.exp(i * SPACING - REACH));
-  const samples = new Float64Array(all.length), end = all.length - 1;
-  for (let i = 0; i <= end; i++) {
-    const value = given(all[i]);
-    if (typeof value !== "number") throw refuse(all[i], value);
-    samples[i] = value;
-  }
-  const [first, last] = longestRun(samples),
-    strength = (i: number, value = samples[i]) => all[i] ** 2 * value / kinetic;
-  if (last - first < 2) throw new RangeError(`Cannot ${action}: potential(r) is finite almost nowhere`);
-  const coreWall = samples[first - 1] === Infinity, outerWall = samples[last + 1] === Infinity;
-  if (
-    (coreWall && samples.subarray(0, first).some(Number.isFinite)) ||
-    (outerWall && samples.subarray(last + 1).some(Number.isFinite))
-  ) throw new RangeError(`Cannot ${action}: an infinite barrier splits the potential in two. Treat each part alone`);
-
-  const innerOpen = first === 0 ||
-    (!coreWall && samples.subarray(first, first + TREND / 2).every((_, i) => Math.abs(strength(first + i)) < 1e-3));
-  // A potential that overflows downwards is left to the equation, which explains the fall into the centre.
-  if (!innerOpen && !coreWall && Math.abs(strength(first)) < OPAQUE) throw refuse(all[first - 1], samples[first - 1]);
-  const settled = last < end && !outerWall && Math.abs(strength(last, samples[last] - samples[last - 2])) < NEGLIGIBLE;
-  if (last < end && !outerWall && !settled && Math.abs(strength(last)) < OPAQUE) {
-    throw refuse(all[last + 1], samples[last + 1]);
-  }
-  const limit = outerWall
-    ? Infinity
-    : settled
-    ? samples[last]
-    : last < end
-    ? Math.sign(samples[last]) * Infinity
-    : limitOf(samples[Math.max(first, end - TREND)], samples[end]);
-  const flatFrom = settled ? all[last] : Infinity;
+  const samples = takeSamples(action, given, kinetic), { first, last } = samples;
+  const { hasCore, innermost } = innerEnd(samples), { limit, flatFrom } = outerEnd(samples);
   // Rounding errors in a constant tail would be wells, and at these distances they would hold states.
   const noise = Number.isFinite(limit) ? 4 * Number.EPSILON * Math.abs(limit) : 0;
 
   function potential(r: number): number {
     const value = r > flatFrom ? limit : given(r);
-    if (!(value > -Infinity)) throw refuse(r, value);
+    if (!(value > -Infinity)) throw badValue(action, r, value);
     return Math.abs(value - limit) <= noise ? limit : value;
   }
-  const radii = all.subarray(first, last + 1), values = samples.subarray(first, last + 1);
+  const radii = samples.radii.subarray(first, last + 1), values = samples.values.subarray(first, last + 1);
   for (let i = 0; i < values.length; i++) if (Math.abs(values[i] - limit) <= noise) values[i] = limit;
   const stops = [...findFeatures(potential, radii, values, kinetic), ...listed.map(Math.log)].sort((a, b) => a - b);
   return {
     action,
     potential,
     ceiling: limit,
-    hasCore: coreWall,
-    limits: [innerOpen ? Math.log(all[first]) : -REACH, REACH],
+    hasCore,
+    limits: [innermost, REACH],
     radii,
     values,
     stops: stops.filter((x, k) => k === 0 || x - stops[k - 1] > 4 * resolution(x)),

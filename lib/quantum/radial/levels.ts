@@ -36,8 +36,8 @@ function checkCount({ landscape: { action, ceiling } }: Shooter, exist: number, 
 /** The lowest energies, and the place of the deepest well. */
 export function findLevels(shooter: Shooter, count: number | "all"): { energies: number[]; anchor: number } {
   const { landscape: { action, ceiling }, equation, rtol } = shooter;
-  const bottom = shooter.wells.reduce((a, b) => b.floor < a.floor ? b : a, { x: 0, floor: Infinity }),
-    anchor = bottom.x;
+  const bottom = shooter.wells.reduce((a, b) => b.floor < a.floor ? b : a, { x: 0, floor: Infinity });
+  const anchor = bottom.x;
   const total = checkCount(shooter, countStates(shooter, bottom, count === "all" ? MAX_STATES : count), count);
   /** Every energy tried, rising, so that each level starts from the narrowest bracket known. */
   const shots: { energy: number; mismatch: number }[] = [];

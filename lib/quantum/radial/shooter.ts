@@ -34,7 +34,7 @@ export function checkAccuracy(action: string, rtol: unknown = 1e-10): number {
   return checkNumber(action, "rtol", rtol, "from 1e-14 to 0.001", (x) => x >= 1e-14 && x <= 1e-3);
 }
 
-/** One equation in one potential.  */
+/** One equation in one potential. */
 export class Shooter {
   readonly landscape: Landscape;
   readonly equation: RadialEquation;
@@ -109,8 +109,8 @@ export class Shooter {
 
   /** Integrates up to a place. Without `saveAt`, every step is saved. */
   sweep({ energy, x, state, step }: Launch, to: number, saveAt?: readonly number[]): Solution<RealArray> {
-    const { potential, stops, action } = this.landscape,
-      method = pruferMethod({ equation: this.equation, potential, energy });
+    const { potential, stops, action } = this.landscape;
+    const method = pruferMethod({ equation: this.equation, potential, energy });
     const problem: Problem<RealArray> = {
       kind: "radial equation",
       span: [x, to],

@@ -65,8 +65,8 @@ export function waveAt(shooter: Shooter, energy: number, anchor: number): { r: R
   const joint = bestJoint(shooter, open, launches[0], launches[1]), factor = shooter.factorAt(joint, energy);
   const [inner, outer] = launches.map((launch) => tabulate(shooter, launch, joint));
   const places = inner.places.concat(outer.places.toReversed().slice(1)), count = places.length;
-  const radii = Float64Array.from(places, Math.exp),
-    tables = Array.from({ length: components }, () => radii.map(() => 0));
+  const radii = Float64Array.from(places, Math.exp);
+  const tables = Array.from({ length: components }, () => radii.map(() => 0));
   const [left, right] = [inner, outer].map(({ states }) => realView(states.subarray(-WIDTH)));
   const flip = Math.round((angleOf(left, factor) - angleOf(right, factor)) / Math.PI);
 

@@ -7,14 +7,14 @@ import type { Case } from "./row.ts";
 
 /** As in `peers/common.py`. Tighter ones would pass the accuracy of the references. */
 const TOLERANCES = [1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-12];
-/** The references have twelve digits, so smaller errors are not drawn. */
+/** The references have twelve digits, so smaller errors are drawn at this one. */
 const FLOOR = 1e-11;
 
 type Point = [error: number, seconds: number];
 
 function curve([label, points]: [string, Point[]]): Series {
-  const known = points.filter(([error]) => error > FLOOR);
-  return { label, x: known.map(([, seconds]) => seconds), y: known.map(([error]) => error), style: "both" };
+  const y = points.map(([error]) => Math.max(error, FLOOR));
+  return { label, x: points.map(([, seconds]) => seconds), y, style: "both" };
 }
 
 await solveManyKinds();

@@ -1,11 +1,11 @@
-/** Chooses the method for a linear problem from its size and from how strongly it damps. */
-import { abscissa } from "../linalg/enclosure.ts";
+/** Chooses the method for a linear problem from its size, and from how strongly it is damped or driven. */
+import { abscissa, radiusOf } from "../linalg/enclosure.ts";
 import { withWorkspace } from "../linalg/workspace.ts";
 import { Context } from "../solve/context.ts";
 import type { Method, MethodRequest } from "../solve/contracts.ts";
-import { emptyStats, type Stats } from "../solve/stats.ts";
 import { commutatorFree } from "./commutator_free.ts";
 import type { LinearForm, LinearProblem } from "./contracts.ts";
+import { summedTerms } from "./dyson_operators.ts";
 import { dysonSeries } from "./dyson_series.ts";
 import { generatorSize } from "./group_action.ts";
 import { magnus } from "./magnus.ts";
@@ -23,7 +23,13 @@ const WAVE_RATIO = 4;
 const TIGHT = 1e-9;
 /** Up to this many doubles in a state of several columns, the Dyson series is quicker than Magnus 8. */
 const MOST_SUMMED = 36;
-/** Where in the span the damping is looked at. */
+/** The series of a large Hamiltonian beats CF6 from this `rtol` down, if the drive is this share of the spectrum. */
+const LOOSEST_SUMMED = 1e-5, STRONG_DRIVE = 0.1;
+/** That series follows every turn. Beyond this many radians, a dense exponential may leap over them. */
+const MOST_RADIANS = 1e6;
+/** It holds 14 vectors, which at this many doubles take 0.9 GiB. */
+const LONGEST_SUMMED = 2 ** 23;
+/** Where in the span the damping and the drive are looked at. */
 const PROBES = [0.07, 0.47, 0.93];
 
 /** The fastest decay of an operator at time t that waves do not outpace. It is infinite if that is unknown. */
@@ -55,22 +61,62 @@ function matrixDecay({ A, action, start }: LinearForm, context: Context, directi
 /** Whether commutators and negative weights would be unstable at the steps that accuracy needs. */
 function isParabolic(
   form: LinearForm,
-  [first, last]: readonly number[],
-  request: MethodRequest,
+  span: readonly number[],
   large: boolean,
   limit: number,
-  stats: Stats,
+  context: Context,
 ): boolean {
-  return withWorkspace((workspace) => {
-    const context = new Context(workspace, { ...request, errorNorm: () => 0 }), length = last - first;
+  const [first, last] = span, length = last - first;
+  const decayAt = (large ? operatorDecay : matrixDecay)(form, context, Math.sign(length));
+  return PROBES.some((share) => {
+    context.stats.evaluations++;
+    return decayAt(first + share * length) * Math.abs(length) > limit;
+  });
+}
+
+/**
+ * Whether the drive is strong beside the whole spectrum. A series pays for all of that, but a Krylov space only for the
+ * part that the state fills, which on a fine grid is small.
+ */
+function isStronglyDriven({ operator }: LinearForm, [first, last]: readonly number[], context: Context): boolean {
+  const samples = operator!.M.samples(context, true, PROBES.length), value = samples.combination(false);
+  PROBES.forEach((share, k) => samples.take(k, first + share * (last - first)));
+  context.stats.evaluations += PROBES.length;
+  function radius(...weights: number[]): number {
+    value.set(Float64Array.from(weights));
+    return radiusOf(value.enclosure);
+  }
+  const drive = Math.max(radius(1, -1, 0), radius(0, 1, -1), radius(1, 0, -1)), mean = radius(1 / 3, 1 / 3, 1 / 3);
+  return drive > STRONG_DRIVE * mean && (mean + drive) * Math.abs(last - first) <= MOST_RADIANS;
+}
+
+/** The method that `pick` takes after a look at the problem. The evaluations of that count for the first solve. */
+function afterProbing(
+  request: MethodRequest,
+  look: (context: Context) => boolean,
+  ifItFails: boolean,
+  pick: (found: boolean) => Method<LinearProblem>,
+): Method<LinearProblem> {
+  let evaluations = 0;
+  const method = pick(withWorkspace((workspace) => {
+    const context = new Context(workspace, { ...request, errorNorm: () => 0 });
     try {
-      const decayAt = (large ? operatorDecay : matrixDecay)(form, context, Math.sign(length));
-      return PROBES.some((share) => (stats.evaluations++, decayAt(first + share * length) * Math.abs(length) > limit));
+      return look(context);
     } catch {
       // The solve reports the fault, with the solution so far, if it gets to that time.
-      return large;
+      return ifItFails;
+    } finally {
+      evaluations = context.stats.evaluations;
     }
-  });
+  }));
+  return {
+    ...method,
+    prepare(problem, context) {
+      context.stats.evaluations += evaluations;
+      evaluations = 0;
+      return method.prepare(problem, context);
+    },
+  };
 }
 
 /** A series is summed for each column of the state, or of the group element, whereas one exponential serves them all. */
@@ -91,7 +137,7 @@ function choose(form: LinearForm, parabolic: boolean, large: boolean, request: M
 
 /**
  * The Dyson series or Magnus 8 for small problems, CF6 or CF8 for large ones, and CF4o, which is stable, for parabolic
- * ones of any size.
+ * ones of any size. A large, strongly driven sum of Hamiltonians gets the Dyson series too.
  * `explicit` takes the place of CF6 and CF8 in adaptive solves, for a problem whose structure it keeps as well.
  */
 export function defaultLinearMethod(
@@ -102,18 +148,16 @@ export function defaultLinearMethod(
 ): Method<LinearProblem> {
   const large = usesOperators(form, {}, LARGEST_DENSE), { action, A, operator } = form;
   const acts = action === "left" || action === "affine";
-  if (A.constant || operator?.M.quantum || !acts || span[0] === span[1]) return choose(form, false, large, request);
+  const usual = choose(form, false, large, request);
+  if (A.constant || !acts || span[0] === span[1]) return usual;
+  if (operator?.M.quantum) {
+    const tight = request.adaptive && request.rtol <= LOOSEST_SUMMED;
+    if (!large || !tight || form.start.data.length > LONGEST_SUMMED || !summedTerms(form)) return usual;
+    const look = (context: Context) => isStronglyDriven(form, span, context);
+    return afterProbing(request, look, false, (driven) => driven ? methods.dyson ??= dysonSeries() : usual);
+  }
   const plain = large && request.adaptive ? explicit : undefined, cheap = plain || form.start.shape[0] <= TINY;
-  const limit = !request.adaptive ? STIFF_FIXED : cheap ? STIFF_FOR_CHEAP_STEPS : STIFF_ADAPTIVE,
-    probing = emptyStats();
-  const parabolic = isParabolic(form, span, request, large, limit, probing);
-  const method = plain && !parabolic ? plain() : choose(form, parabolic, large, request);
-  return {
-    ...method,
-    prepare(problem, context) {
-      context.stats.evaluations += probing.evaluations;
-      probing.evaluations = 0;
-      return method.prepare(problem, context);
-    },
-  };
+  const limit = !request.adaptive ? STIFF_FIXED : cheap ? STIFF_FOR_CHEAP_STEPS : STIFF_ADAPTIVE;
+  const look = (context: Context) => isParabolic(form, span, large, limit, context);
+  return afterProbing(request, look, large, (stiff) => stiff ? choose(form, true, large, request) : plain?.() ?? usual);
 }

@@ -107,6 +107,7 @@ export function readHamiltonian(value: MatrixCoefficient<ComplexArray>, name: st
     operator: {
       size: n,
       quantum: true,
+      items: H.items,
       get work() {
         return operator.work;
       },

@@ -75,7 +75,7 @@ export function readFactor(
 ): Complex {
   const label = () => `the factor of term ${k} of ${name}(${t})`;
   if (!isScalar(value)) {
-    throw new TypeError(`Cannot solve: ${label()} is ${describeValue(value)}, but must be a number`);
+    throw new TypeError(`Cannot solve: ${label()} is ${describeValue(value)}, but must be a number or { re, im }`);
   }
   const factor = typeof value === "number" ? { re: value, im: 0 } : value, { re, im } = factor;
   if (diagnosing && !Number.isFinite(re + im)) throw new StepFailure(`${label()} is ${re + im}`);

@@ -99,6 +99,8 @@ export interface Scheme {
    * last step, turns about once. Adaptive steps stay near it, or they would leap over a pulse that is yet to come.
    */
   timeScale?(): number;
+  /** Set if a step is dear in proportion to its length. Saved times inside one are then reached one from another. */
+  readonly divisible?: boolean;
   /** The next time strictly after `t` at which the scheme itself needs a step to end, or ±Infinity. */
   nextStop?(t: number): number;
   /** For `denseOutput: "own"`. Called right after `accept`; the result must not refer to the workspace. */

@@ -23,6 +23,7 @@ export class DenseOutput {
   readonly #context: Context;
   /** A scheme of its own, so that asking for output never disturbs the steps. */
   #scheme?: Scheme;
+  #latest?: { t: number; readonly y: Float64Array };
 
   constructor(method: Method, problem: Problem, context: Context) {
     this.#method = method;
@@ -46,6 +47,15 @@ export class DenseOutput {
       const share = (t - from) / (step.t - from);
       for (let i = 0; i < out.length; i++) out[i] = previous[i] + share * (y[i] - previous[i]);
     }
+  }
+
+  /** Like `read`, for times that follow the direction of the solve. It goes on from the last of them in this step. */
+  readOn(out: Float64Array, t: number, step: StepRecord): void {
+    const latest = this.#latest ??= { t: NaN, y: this.#context.workspace.floats(out.length) };
+    const resumes = t !== step.t && (latest.t - step.from) * Math.sign(t - latest.t) > 0;
+    this.read(out, t, resumes ? { from: latest.t, previous: latest.y, t: step.t, y: step.y } : step);
+    latest.t = t;
+    latest.y.set(out);
   }
 
   /** Steps from the start of `step` to time `t`. */

@@ -100,9 +100,10 @@ export class Integrator implements StepRecord {
     return this.#interpolant ??= this.#scheme.interpolant!(this.from, this.t - this.from, this.previous, this.y);
   }
 
-  /** Writes the state at a time inside the latest step to `out`. */
-  stateAt(out: Float64Array, t: number): void {
-    this.#dense.read(out, t, this);
+  /** Writes the state at a time inside the latest step to `out`. `inOrder` promises times in the order of the solve. */
+  stateAt(out: Float64Array, t: number, inOrder = false): void {
+    if (inOrder && this.#scheme.divisible) this.#dense.readOn(out, t, this);
+    else this.#dense.read(out, t, this);
     if (t !== this.t && !allFinite(out)) throw this.#unreadable(out, t);
   }
 

@@ -96,7 +96,7 @@ export class Recorder {
   #keep(label: number, at: number): void {
     const integrator = this.#integrator;
     if (!this.#observe && at === integrator.t) return this.#trajectory!.push(label, integrator.y);
-    integrator.stateAt(this.#state.data, at);
+    integrator.stateAt(this.#state.data, at, this.#saveAt !== undefined);
     if (!this.#observe) return this.#trajectory!.push(label, this.#state.data);
     const value = this.#observe(label, this.#view);
     if (!this.#observed) this.#checkFirst(label, value);

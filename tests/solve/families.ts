@@ -80,7 +80,7 @@ export const FAMILIES = [{
     const A = L.terms([sparse({ size: 40, rows: keep([0]), columns: keep([1]), values: keep([1]) }), use(g)]);
     return L.linearOde({ A, y0: keep(unit(40, 1)), span });
   },
-  methods: [DEFAULT, by("magnus", { order: 4 })],
+  methods: [DEFAULT, by("magnus", { order: 4 }), by("dysonSeries")],
 }, {
   builder: "linearOde",
   form: "without a matrix",

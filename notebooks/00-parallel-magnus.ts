@@ -4,9 +4,9 @@
 // B. T. Krull and M. L. Minion, _Parallel-in-time Magnus integrators_, SIAM J. Sci. Comput. 41 (2019).
 //
 // An isospectral flow $Y' = [A(Y), Y]$ never changes the eigenvalues of $Y$, and neither does a step
-// $Y \mapsto e^{\Omega} Y e^{-\Omega}$. But $\Omega$ depends on $Y$ inside the step. A collocation method guesses $Y$ at
-// two or three nodes, and improves the guess by Picard's iteration, $Y_m \leftarrow e^{\Omega_m} Y e^{-\Omega_m}$. That
-// takes many sweeps. Can the next step begin before this one has converged?
+// $Y \mapsto e^{\Omega} Y e^{-\Omega}$. But $\Omega$ depends on $Y$ inside the step. A collocation method guesses $Y$
+// at two or three nodes, and improves the guess by Picard's iteration, $Y_m \leftarrow e^{\Omega_m} Y e^{-\Omega_m}$.
+// That takes many sweeps. Can the next step begin before this one has converged?
 //
 // The paper prints figures but no errors. The reference values below were recomputed by an independent program.
 
@@ -40,8 +40,8 @@ const indices = (n: number) => Array.from({ length: n }, (_, j) => j);
 //
 // Eleven particles on a ring repel their neighbours: $q_j'' = e^{q_{j-1} - q_j} - e^{q_j - q_{j+1}}$. The first four
 // start with momentum 4. Put $p_j/2$ on the diagonal of a symmetric matrix $Y$, and
-// $\alpha_j = \frac12 e^{(q_j - q_{j+1})/2}$ beside it. Then $Y' = [A, Y]$, where the skew matrix $A$ has $\alpha_j$ below
-// its diagonal. Our reference solves Newton's equations instead, by a Runge-Kutta method.
+// $\alpha_j = \frac12 e^{(q_j - q_{j+1})/2}$ beside it. Then $Y' = [A, Y]$, where the skew matrix $A$ has $\alpha_j$
+// below its diagonal. Our reference solves Newton's equations instead, by a Runge-Kutta method.
 
 // %%
 const n = 11, ring = indices(n), next = (j: number) => (j + 1) % n;
@@ -171,14 +171,14 @@ panels([
 
 // %% [markdown]
 // All five have their order, and keep the eigenvalues to rounding even where the error is of order 1. Short steps need
-// fewer sweeps, but never few, and the three Gauss schemes need the same number. Order 6 is the cheapest way to
-// seven digits or more.
+// fewer sweeps, but never few, and the three Gauss schemes need the same number. Lob-4-1 is the cheapest at moderate
+// accuracy, and Leg-6 at high accuracy.
 //
 // ## Pipelining (Figs. 6 and 7)
 //
-// Take a block of $N_P$ steps, one for each processor. All begin from the state at the start of the block. In every round
-// each does one sweep, from the end value that its predecessor had in the round before. `parallelSolve` does that, and
-// counts the rounds. Given a problem and no workers, it plays all processors on one thread.
+// Take a block of $N_P$ steps, one for each processor. All begin from the state at the start of the block. In every
+// round each does one sweep, from the end value that its predecessor had in the round before. `parallelSolve` does
+// that, and counts the rounds. Given a problem and no workers, it plays all processors on one thread.
 
 // %%
 const pipelines = [1, 2, 4, 8, 16], counts = [64, 128, 256, 1024];
@@ -239,9 +239,9 @@ panels([
 // ## A model of the speed-up (Figs. 8 and 9)
 //
 // If a round takes as long as a serial sweep, the speed-up is the number of serial sweeps over the number of rounds,
-// which is (4.5). It cannot reach $K_S$, the sweeps of one serial step. **These figures are modelled from counted sweeps,
-// not timed**: they assume enough processors, and free communication. Fig. 9 also gives each step three threads for the
-// four exponents of a sweep. That takes two turns in place of four, so it can at best halve the time.
+// which is (4.5). It cannot reach $K_S$, the sweeps of one serial step. **These figures are modelled from counted
+// sweeps, not timed**: they assume enough processors, and free communication. Fig. 9 also gives each step three threads
+// for the four exponents of a sweep. That takes two turns in place of four, so it can at best halve the time.
 
 // %%
 const speedUp = piped.map((runs) => runs.map(({ rounds }, k) => serial[k].stats.iterations / rounds));
@@ -289,22 +289,20 @@ panels([
 // %% [markdown]
 // ### On real threads
 //
-// Functions cannot be sent to a worker, so the problem goes into a module. This one is written in place, and has the same
-// lattice. Its matrices are so small that the solve is over in about the time that workers need to start, so it shows
-// only that the result is the same. `deno task bench parallel` measures where two workers begin to pay.
+// Functions cannot be sent to a worker, so the problem goes into a module. This one is written in place, and has the
+// same lattice. Its matrices are so small that the solve is over in about the time that workers need to start, so it
+// shows only that the result is the same. `deno task bench parallel` measures where two workers begin to pay.
 
 // %%
-const module = `data:text/javascript,${
-  encodeURIComponent(`
-    import { lieOde } from "@lieflow/lieflow";
-    function A(_, Y, out) {
-      for (let j = 0, k = 1; j < ${n}; j++, k = (j + 1) % ${n}) out.set(k, j, Y.get(j, k)), out.set(j, k, -Y.get(j, k));
-    }
-    export default { problem: lieOde({ A, y0: ${
-    JSON.stringify(laxMatrix(start))
-  }, span: [0, 10], action: "conjugate" }) };
-  `)
-}`;
+const source = `
+  import { lieOde } from "@lieflow/lieflow";
+  function A(_, Y, out) {
+    for (let j = 0, k = 1; j < ${n}; j++, k = (j + 1) % ${n}) out.set(k, j, Y.get(j, k)), out.set(j, k, -Y.get(j, k));
+  }
+  const y0 = ${JSON.stringify(laxMatrix(start))};
+  export default { problem: lieOde({ A, y0, span: [0, 10], action: "conjugate" }) };
+`;
+const module = `data:text/javascript,${encodeURIComponent(source)}`;
 const threaded = await parallelSolve(module, { steps: 128, workers: 2, progress: false });
 checks.near("Two workers minus their emulation", distance(threaded.final, piped[1][1].final), 0, { source: "exact" });
 console.log(
@@ -327,8 +325,8 @@ console.log(
 
 // %%
 const N = 20, x = linspace(-1, 1, N), sites = indices(N);
-const G = (i: number, j: number) => Math.exp(-((x[i] - x[j]) ** 2) / 2),
-  r = (i: number, j: number) => (x[i] + x[j]) / 2;
+const G = (i: number, j: number) => Math.exp(-((x[i] - x[j]) ** 2) / 2);
+const r = (i: number, j: number) => (x[i] + x[j]) / 2;
 const overSquare = (d: number) => d * d > 1e-13 ? 1 / (d * d) : 0;
 const g = (i: number, j: number, m: number, n: number) => G(i, j) * G(m, n) * overSquare(r(i, j) - r(m, n));
 const lower = sites.flatMap((i) => indices(i + 1).map((j) => [i, j]));
@@ -360,13 +358,12 @@ checks.near("Fig. 10: ‖F‖ at the start", norm(firstGenerator, 2), 372.2, { a
 checks.near("Fig. 10: trace of P", trace(P0), 11.9178104724, { absolute: 1e-10 });
 const diagonal = ({ final }: { final: ComplexArray }) => sites.map((i) => final.re.get(i, i));
 const exact = diagonal(solve(electrons, { method: rungeKutta(), rtol: 1e-13, atol: 1e-14, saveAt: [] }));
-checks.near("Fig. 10: entries 1, 5, 10 of the diagonal", [0, 4, 9].map((i) => exact[i]), [
-  0.94593489,
-  0.32790477,
-  0.81256736,
-], {
-  absolute: 1e-7,
-});
+checks.near(
+  "Fig. 10: entries 1, 5, 10 of the diagonal",
+  [0, 4, 9].map((i) => exact[i]),
+  [0.94593489, 0.32790477, 0.81256736],
+  { absolute: 1e-7 },
+);
 
 // %% [markdown]
 // Table 3 loosens the tolerance of the iteration where the steps are less accurate anyway. The paper's tolerances are
@@ -397,9 +394,7 @@ checks.below(
   "Fig. 10: modelled time of Leg-6 (48 steps, 24 at once) over Lob-2 (192)",
   fig10[8].x[0] / fig10[0].x[3],
   1,
-  {
-    source: "paper",
-  },
+  { source: "paper" },
 );
 linePlot(fig10, {
   title: "Fig. 10, modelled",
@@ -428,6 +423,7 @@ linePlot(fig10, {
 // - At an inner node, the moment $B_1$ must be taken about the middle of the shorter interval, and over its length. The
 //   appendix's recipe gives order 5.
 // - (3.3) and (A.4) lack $h^2$, (A.6) lacks $h^3$, and (3.7) has an $h^4$ too many.
+// - Above (2.23) the roles are swapped: $e^\Omega$ is unitary when $A$, not $Y$, is skew-Hermitian.
 // - The density-matrix model gives no $P(0)$, sums over its own free indices in (5.8), and divides by zero.
 // - Table 3 has 196 steps for the text's 192, and the caption of Fig. 7 calls Leg-6 a second-order method.
 //

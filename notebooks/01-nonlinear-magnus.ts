@@ -151,17 +151,13 @@ checks.near("Fig. 1: M2 at n = 2000", m2[1], 7.5e-5, within5);
 checks.holds(
   "Fig. 1: that beats M3 at n = 1000, for less",
   m2[1] < m3[0] && cost(fig1.series[0].runs[3]) < cost(fig1.series[1].runs[2]),
-  {
-    source: "paper",
-  },
+  { source: "paper" },
 );
 checks.near(
   "Cost of a step of M2, M3, M4",
   fig1.series.slice(0, 3).map(({ runs }) => cost(runs[0]) / 250),
   [4, 9, 14],
-  {
-    source: "paper",
-  },
+  { source: "paper" },
 );
 
 const drifts = [M2, M3, M4, RK4].map((method) =>
@@ -248,11 +244,11 @@ const chirpEnd = [Math.cos(400), -40 * Math.sin(400)];
 const chirpError = ({ final }: { final: RealArray }) => distance(firstTwo(final), chirpEnd) / norm(chirpEnd);
 
 const M1mf = modifiedMagnus({ quadrature: "simpson" });
-const fig3 = convergenceStudy(chirp, {
-  methods: { M2, M3, M4, M1mf },
-  steps: [2000, 4000, 8000, 16000],
-  error: chirpError,
-});
+/** The first solves also compile the code, so a study that is timed runs twice. */
+const warm = (study: () => Study) => (study(), study());
+const fig3 = warm(() =>
+  convergenceStudy(chirp, { methods: { M2, M3, M4, M1mf }, steps: [2000, 4000, 8000, 16000], error: chirpError })
+);
 const recomputed3 = [[1.42e-2, 8.87e-4], [4.11e-5, 6.37e-7], [7.40e-6, 2.85e-8], [2.84e-5, 1.57e-7]];
 const errors3 = errorsAt(fig3, 2000, 8000);
 errors3.forEach((errors, k) =>
@@ -260,11 +256,9 @@ errors3.forEach((errors, k) =>
 );
 checks.below("Fig. 3: M1mf over M4", errors3[3].map((error, k) => error / errors3[2][k]), 6);
 
-const fig3Adaptive = workPrecisionStudy(chirp, {
-  ...adaptive,
-  tolerances: [1e-4, 1e-5, 1e-6, 1e-7],
-  error: chirpError,
-});
+const fig3Adaptive = warm(() =>
+  workPrecisionStudy(chirp, { ...adaptive, tolerances: [1e-4, 1e-5, 1e-6, 1e-7], error: chirpError })
+);
 checks.near("Fig. 3: adaptive steps at 1e-6", fig3Adaptive.series[0].runs[2].steps, 5223, { relative: 0.2 });
 checks.near("Fig. 3: their error", fig3Adaptive.series[0].runs[2].error, 8.3e-9, { factor: 3 });
 panels([
@@ -297,11 +291,13 @@ checks.near("Fig. 4: y(20)", reference4, { re: [0.95071788, -0.54263581], im: [0
   absolute: 1e-7,
 });
 
-const fig4 = convergenceStudy(commuting, {
-  methods: { M2, M3, M4, M1mf, M1ms },
-  steps: [200, 400, 800, 1600],
-  reference: reference4,
-});
+const fig4 = warm(() =>
+  convergenceStudy(commuting, {
+    methods: { M2, M3, M4, M1mf, M1ms },
+    steps: [200, 400, 800, 1600],
+    reference: reference4,
+  })
+);
 errorsAt(fig4, 200, 800).forEach((errors, k) => {
   checks.near(
     `Fig. 4: ${fig4.series[k].label}, n = 200, 800`,

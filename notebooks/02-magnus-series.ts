@@ -171,9 +171,12 @@ checks.near("Fig. 1: y(5)", solve(constant, { method: MG4, dt: 0.01 }).final, [[
 
 const epsilon = 0.001;
 const layer = linearOde({
-  A: (
-    t,
-  ) => [[0, t / (2 * epsilon), 0.5, 1], [0, 0, 0, 1], [1 / epsilon, 0, -t / (2 * epsilon), 0], [0, 1 / epsilon, 0, 0]],
+  A: (t) => [
+    [0, t / (2 * epsilon), 0.5, 1],
+    [0, 0, 0, 1],
+    [1 / epsilon, 0, -t / (2 * epsilon), 0],
+    [0, 1 / epsilon, 0, 0],
+  ],
   y0: [[0, 0], [0, 0]],
   span: [-1, 1],
   action: "mobius",
@@ -221,11 +224,12 @@ panels([
 const stiff = linearOde({ A: (t) => [[-1000 * t, 1], [0, -t]], y0: [-1, 1], span: [0, 5] });
 const stiffError = errorIn(stiff, "max");
 const fig4 = [...follow(stiff, 0.001, stiffError), ...follow(stiff, 0.01, stiffError, { "MG4, h = 0.01": MG4 })];
-checks.near("Fig. 4: largest errors of MG4, GL4, MG4 at 0.01", [0, 2, 3].map((k) => fig4[k].largest), [
-  8.2e-10,
-  2.1e-9,
-  3.9e-6,
-], within10);
+checks.near(
+  "Fig. 4: largest errors of MG4, GL4, MG4 at 0.01",
+  [0, 2, 3].map((k) => fig4[k].largest),
+  [8.2e-10, 2.1e-9, 3.9e-6],
+  within10,
+);
 checks.near("Fig. 4: RK4's error passes 1 at t", fig4[1].t[fig4[1].y.findIndex((error) => error > 1)], 2.96, {
   absolute: 0.1,
 });
@@ -256,8 +260,8 @@ panels([
 
 // %%
 const orthogonal = rotation([0, 3]), rotationError = errorIn(orthogonal, 2);
-const fig5 = follow(orthogonal, 1 / 50, rotationError),
-  defects = follow(orthogonal, 1 / 50, (_, y) => unitarityDefect(y, 2));
+const fig5 = follow(orthogonal, 1 / 50, rotationError);
+const defects = follow(orthogonal, 1 / 50, (_, y) => unitarityDefect(y, 2));
 checks.near("Fig. 5: final errors", fig5.map(({ last }) => last), [6.4e-6, 4.2e-2, 6.9e-3], within10);
 checks.below("Fig. 5: ‖YYᵀ − I‖ for MG4, GL4", [defects[0].last, defects[2].last], 1e-13);
 checks.near("Fig. 5: ‖YYᵀ − I‖ for RK4", defects[1].last, 5.1e-2, within10);
@@ -292,11 +296,12 @@ checks.report("Fig. 6: the same, as printed", [fig6[1].last, fig6[2].last], "of 
 checks.near("Fig. 6: |det Y| for GL4", norm(determinant(solve(unitary, { method: rivals.GL4, dt: 0.01 }).final)), 1, {
   absolute: 1e-13,
 });
-checks.near("Fig. 6: final errors", follow(unitary, 0.01, errorIn(unitary, 2)).map(({ last }) => last), [
-  1.3e-9,
-  4.5e-6,
-  7.5e-7,
-], within10);
+checks.near(
+  "Fig. 6: final errors",
+  follow(unitary, 0.01, errorIn(unitary, 2)).map(({ last }) => last),
+  [1.3e-9, 4.5e-6, 7.5e-7],
+  within10,
+);
 
 const spring = (t: number) => 1 + 1e-4 * Math.cos(t);
 const oscillator = linearOde({ A: (t) => [[0, 1 / 2], [-spring(t), 0]], y0: [1, 1], span: [0, 1000] });
@@ -397,6 +402,7 @@ convergencePlot({ series: [ours, theirs] }, {
 // - The error estimate (3.3), (3.4) is not the local error of (2.9). All four commutators of (3.4) have other factors,
 //   and (3.3) has the opposite sign. The formula above replaces both.
 // - The quadrature error does not vanish for cubic $a$: the terms $[\alpha,\delta]$ and $[\beta,\gamma]$ remain.
+// - In the series of $f(z)$, the coefficient of $z^6$ is $1/30240$, not $1/30420$.
 // - (4.3) and (4.4) read as if the fundamental matrix were built up from $t_0$. That loses all accuracy. Each step's
 //   Möbius map must act on the present $y$.
 //

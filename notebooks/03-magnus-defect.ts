@@ -4,8 +4,8 @@
 // W. Auzinger, H. Hofstätter, O. Koch, M. Quell and M. Thalhammer, _A posteriori error estimation for Magnus-type
 // integrators_, ASC Report 1/2018, TU Wien.
 //
-// To choose its steps, a solver must know its error without knowing the solution. For $\psi' = A(t)\psi$, the paper asks
-// how badly the numerical step $S(\tau)$ fails to solve the equation. That is the _defect_
+// To choose its steps, a solver must know its error without knowing the solution. For $\psi' = A(t)\psi$, the paper
+// asks how badly the numerical step $S(\tau)$ fails to solve the equation. That is the _defect_
 //
 // $$D(\tau) = \frac{dS}{d\tau} - A(t_0 + \tau)\,S(\tau),$$
 //
@@ -90,8 +90,8 @@ panels([
 // ## One step and its estimate (Tables 2 to 7)
 //
 // The derivative of $e^{\tau B(\tau)}$ holds an integral. The _Taylor_ estimate expands it in commutators, and the
-// _Hermite_ estimate uses a quadrature at both ends. In Lieflow either is an option of any scheme, and `takeStep` returns
-// the estimate as a vector. The _deviation_ is the distance between that vector and the true error.
+// _Hermite_ estimate uses a quadrature at both ends. In Lieflow either is an option of any scheme, and `takeStep`
+// returns the estimate as a vector. The _deviation_ is the distance between that vector and the true error.
 
 // %%
 const lengths = [3, 4, 5, 6, 7, 8].map((k) => 2 ** -k);
@@ -216,10 +216,12 @@ linePlot(histories, { title: "Steps shrink while the light is on", xLabel: "t", 
 // %% [markdown]
 // ## What does not reproduce
 //
-// - The text has Hermite about twice as close as Taylor for CF2. Its own Tables 2 and 3, and ours, show about four times.
+// - The text has Hermite about twice as close as Taylor for CF2. Its own Tables 2 and 3, and ours, show about four
+//   times.
 // - Table 1 counts three extra exponentials for CF4 with the Hermite estimate. Two suffice, since the vectors that pass
 //   through the same exponential can be added first.
-// - Deviations below about 1e-13, as in the last rows of Tables 4 to 7, are mostly rounding, and we assert none of them.
+// - Deviations below about 1e-13, as in the last rows of Tables 4 to 7, are mostly rounding, and we assert none of
+//   them.
 //
 // ## Misprints
 //

@@ -163,12 +163,8 @@ for (
   const changes = [1, 2, 3, 4, 5].flatMap((l) =>
     errorsAt(fine, l).map((error, j) => error / errorsAt(coarse, l)[j] - 1)
   );
-  checks.below(
-    `${name}: relative change from M = 100 to 120`,
-    Math.max(...changes.map(Math.abs)),
-    name === "Periodic" ? 0.01 : 0.035,
-    paper,
-  );
+  const bound = name === "Periodic" ? 0.01 : 0.035;
+  checks.below(`${name}: relative change from M = 100 to 120`, Math.max(...changes.map(Math.abs)), bound);
   const [first, later] = [coarse, fine].map((study) => unstable(study).findIndex((error) => error < 1e-2) + 1);
   checks.holds(
     `${name}: CF6r works from l = ${first}, and from l = ${later} for M = 120`,
@@ -177,10 +173,12 @@ for (
   );
 }
 // The values from SciPy.
-checks.near("Dirichlet, M = 120: CF6c at l = 4 and 5", [4, 5].map((l) => errorsAt(dirichlet120, l)[3]), [
-  6.502e-10,
-  7.874e-11,
-], { relative: 0.02 });
+checks.near(
+  "Dirichlet, M = 120: CF6c at l = 4 and 5",
+  [4, 5].map((l) => errorsAt(dirichlet120, l)[3]),
+  [6.502e-10, 7.874e-11],
+  { relative: 0.02 },
+);
 
 // %% [markdown]
 // ## Walls cost order
@@ -213,8 +211,8 @@ table([{ "slope, complex state": slopesAt(periodic, 5)[2], "slope, real state": 
 // %% [markdown]
 // ## What does not reproduce
 //
-// Every claim of the figure does. The step at which CF6r starts to work is not a property of the scheme alone: what
-// grows is rounding error, so it depends on how the exponential is computed. We assert none of its values at
+// Every claim of the figure holds. But the step at which CF6r starts to work is not a property of the scheme alone:
+// what grows is rounding error, so it depends on how the exponential is computed. We assert none of its values at
 // $\tau = 2^{-5}$ and $2^{-6}$. The paper does not say where its grid points lie; ours are $j/M$ and $j/(M + 1)$.
 //
 // ## Misprints

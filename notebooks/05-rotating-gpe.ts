@@ -28,7 +28,15 @@ import {
   solve,
   type StudySeries,
 } from "@lieflow/lieflow";
-import { checklist, convergencePlot, fieldPlot, linePlot, panels, workPrecisionPlot } from "@lieflow/lieflow/plot";
+import {
+  checklist,
+  convergencePlot,
+  fieldPlot,
+  linePlot,
+  panels,
+  table,
+  workPrecisionPlot,
+} from "@lieflow/lieflow/plot";
 
 /** False restores the paper's runs in three dimensions: 64³ points on [−10, 10]³, up to T = 4. They take minutes. */
 const REDUCED: boolean = true;
@@ -69,8 +77,8 @@ const best = methods[6];
 
 /** L² errors against a run of the best method, on the same grid, with four times the most steps. */
 function compare(problem: GrossPitaevskii, methods: Method<GrossPitaevskii>[], steps: number[]) {
-  const options = { saveAt: [] },
-    reference = solve(problem, { method: best, steps: 4 * steps.at(-1)!, ...options }).final;
+  const options = { saveAt: [] };
+  const reference = solve(problem, { method: best, steps: 4 * steps.at(-1)!, ...options }).final;
   const error = ({ final }: { final: typeof reference }) => problem.grid.distance(final, reference);
   return { problem, reference, ...convergenceStudy(problem, { methods, steps, error, options }) };
 }
@@ -101,15 +109,11 @@ checks.near("ϑ = 0: orders", linear.series.map((series) => order(series, 16)), 
   absolute: 0.1,
   source: "paper",
 });
-checks.near("FFTs per step", linear.series.map((series) => run(series, 32).stats.ffts / 32), [
-  2,
-  4,
-  24,
-  36,
-  24,
-  132,
-  44,
-]);
+checks.near(
+  "FFTs per step",
+  linear.series.map((series) => run(series, 32).stats.ffts / 32),
+  [2, 4, 24, 36, 24, 132, 44],
+);
 bothViews(linear, "Two dimensions, ϑ = 0");
 
 // %% [markdown]
@@ -125,7 +129,7 @@ const origin = { re: end.re.get(32, 32), im: end.im.get(32, 32) };
 checks.near("ϑ = 0: φ(0, 4)", origin, { re: -0.588627104592, im: 0.608450169972 }, { absolute: 1e-9 });
 const tilt = free.grid.integral(free.grid.density(free.toLab(end, 4)), ([x, y]) => x * y);
 checks.near("ϑ = 0: ∫x₁x₂|ψ|² in the lab", tilt, 0.0819893, { absolute: 1e-6 });
-({ origin, tilt });
+table([{ "φ(0, 4)": origin, "∫x₁x₂|ψ|² in the lab": tilt }], { digits: 7 });
 
 // %% [markdown]
 // What does BBK's gradient term buy? Here are its weights as a plain table, without that term.
@@ -258,7 +262,7 @@ panels([
 // edge. For more than two or three digits, follow the advice.
 
 // %%
-grid.resolution(solution.final);
+console.log(grid.resolution(solution.final).advice.replaceAll(". ", ".\n"));
 
 // %% [markdown]
 // ## What does not reproduce

@@ -45,9 +45,9 @@ const REDUCED: boolean = true;
 const checks = checklist();
 const cube = (axes: number, points: number, half = 10) =>
   fourierGrid({ shape: Array(axes).fill(points), box: Array(axes).fill([-half, half]) });
-const line = cube(1, 512),
-  plane = REDUCED ? cube(2, 64, 8) : cube(2, 512),
-  space = REDUCED ? cube(3, 32, 6) : cube(3, 100);
+const line = cube(1, 512);
+const plane = REDUCED ? cube(2, 64, 8) : cube(2, 512);
+const space = REDUCED ? cube(3, 32, 6) : cube(3, 100);
 
 const trap = (x: number[]) => x.reduce((sum, u) => sum + u * u / 2, 0);
 const gaussian = (shift: number) => ([x, ...rest]: number[]) =>
@@ -100,8 +100,8 @@ const cases = [
   { imaginaryTime: true, coupling: 10, errors: [2.041e-3, 3.308e-5, 2.141e-8] },
 ];
 panels(cases.map(({ imaginaryTime, coupling, errors, exact }) => {
-  const title = `${flowName(imaginaryTime)}, ϑ = ${coupling}`,
-    methods = [lie, strang, mod, rkn6].slice(0, errors.length);
+  const title = `${flowName(imaginaryTime)}, ϑ = ${coupling}`;
+  const methods = [lie, strang, mod, rkn6].slice(0, errors.length);
   const study = compare(condensate(line, coupling, { imaginaryTime }), methods, [10, 20, 40, 80, 160, 320], exact);
   checks.near(`${title}: errors with 20 steps`, study.series.map((series) => errorAt(series, 20)), errors, {
     relative: 0.05,
@@ -130,7 +130,7 @@ const refusals = (["RKN6", "Yoshida"] as const).map((scheme) => {
 checks.holds("Negative substeps are refused", refusals.every((message) => message?.includes("negative substeps")), {
   source: "paper",
 });
-refusals[0];
+console.log(refusals[0]);
 
 // %% [markdown]
 // To see why, we write the two flows by hand, which hides from the solver that one is a diffusion. A substep backwards
@@ -167,8 +167,8 @@ checks.holds(
   wrecks.every(({ errors }) => errors.every((error) => !(error <= 1))),
   { source: "paper" },
 );
-table(wrecks.map(({ name, errors }) => [name, ...errors]), {
-  columns: ["Error (NaN: it blew up)", "10 steps", "20 steps", "40 steps"],
+table(wrecks.map(({ name, errors }) => [name, ...errors.map((error) => Number.isNaN(error) ? "blows up" : error)]), {
+  columns: ["Error at T = 1", "10 steps", "20 steps", "40 steps"],
 });
 
 // %% [markdown]

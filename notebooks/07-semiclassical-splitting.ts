@@ -124,9 +124,7 @@ checks.near(
   "Fig. 2: errors at h = 0.04",
   study.series.map(({ runs }) => runs[0].error),
   [1.007e-1, 4.697e-4, 9.58e-7],
-  {
-    relative: 0.01,
-  },
+  { relative: 0.01 },
 );
 convergencePlot(study, { title: "ε = 0.04", yLabel: "L² error" });
 

@@ -93,8 +93,8 @@ const starts = { smooth: gaussian(grid), "j = 1": rough(1), "j = 2": rough(2), "
 const steps = [2, 4, 8, 16, 32, 64, 128];
 const [left, leftQ] = names.map((name) =>
   Object.entries(starts).map(([start, y0]) => {
-    const problem = driven(name, grid, y0),
-      { final } = solve(problem, { method: methods.Gauss, steps: 1024, saveAt: [] });
+    const problem = driven(name, grid, y0);
+    const { final } = solve(problem, { method: methods.Gauss, steps: 1024, saveAt: [] });
     return { start, problem, final, ...convergenceStudy(problem, { methods, steps, reference: final }) };
   })
 );
@@ -105,8 +105,8 @@ const at32 = {
 };
 panels([left, leftQ].map((studies, p) => {
   const curves = Object.keys(methods).flatMap((method, m) => {
-    const label = `${names[p]}, ${method}`,
-      errors = studies.map(({ series }) => series[m].runs.map(({ error }) => error));
+    const label = `${names[p]}, ${method}`;
+    const errors = studies.map(({ series }) => series[m].runs.map(({ error }) => error));
     const [smooth, ...random] = errors.map((row) => row[4]), [expected, ...expectedRandom] = at32[names[p]][m];
     checks.near(`${label}: error at h = 1/32, smooth`, smooth, expected, { relative: 0.02 });
     checks.near(`${label}: the same for j = 1, 2, 3`, random, expectedRandom, { factor: 3 });
@@ -124,8 +124,8 @@ panels([left, leftQ].map((studies, p) => {
 // ## Refining the grid (Fig. 8.1, right)
 //
 // Now let the grid grow from 32 to 2048 points with $h = 32/N$. That holds $h\|D\|$ fixed, while $h\|H\|$ grows without
-// bound. If the theorems are right, the error divided by $h^2$ or $h^4$ does not notice. From 128 points on the Gaussian
-// is fully resolved, so the reference above serves the finer grids too.
+// bound. If the theorems are right, the error divided by $h^2$ or $h^4$ does not notice. From 128 points on the
+// Gaussian is fully resolved, so the reference above serves the finer grids too.
 
 // %%
 const sizes = [32, 64, 128, 256, 512, 1024, 2048];
@@ -148,8 +148,8 @@ const right = names.map((name, p) =>
 const constants = { P: [0.0051, 1.9e-4], Q: [0.039, 2.86e-3] };
 panels(names.map((name, p) => {
   const curves = Object.entries(methods).flatMap(([method, { order }], color) => {
-    const errors = right[p].map((row) => row[color]),
-      scaled = errors.map((error, k) => error * (sizes[k] / 32) ** order);
+    const errors = right[p].map((row) => row[color]);
+    const scaled = errors.map((error, k) => error * (sizes[k] / 32) ** order);
     const power = order === 2 ? "h²" : "h⁴", expected = Array(5).fill(constants[name][color]);
     checks.near(`${name}, ${method}: error/${power} for N ≥ 128`, scaled.slice(2), expected, { relative: 0.1 });
     return [
@@ -176,15 +176,15 @@ table(sizes.map((N, k) => ({
 })));
 
 // %% [markdown]
-// The dashed lines are flat up to $h\|H\| \approx 800$. The two coarsest grids take one and two steps, and barely resolve
-// the Gaussian. All this rests on an exponential that is accurate however large its argument, which `magnus` gives by
-// default, through Krylov spaces or a Chebyshev series.
+// The dashed lines are flat up to $h\|H\| \approx 800$. The two coarsest grids take one and two steps, and barely
+// resolve the Gaussian. All this rests on an exponential that is accurate however large its argument, which `magnus`
+// gives by default, through Krylov spaces or a Chebyshev series.
 //
 // ## The exponential matters
 //
 // The implicit midpoint rule samples $H$ at the same time as the exponential one, keeps the norm too, and has the same
-// classical order. But it replaces $e^{-ihE}$ by $(1 - ihE/2)/(1 + ihE/2)$, which gives a wrong phase to every mode with
-// $hE > 1$. The paper only remarks on this; here is the experiment.
+// classical order. But it replaces $e^{-ihE}$ by $(1 - ihE/2)/(1 + ihE/2)$, which gives a wrong phase to every mode
+// with $hE > 1$. The paper only remarks on this; here is the experiment.
 
 // %%
 const implicit = { "implicit midpoint": rungeKutta({ scheme: "GL2" }) };
@@ -213,8 +213,8 @@ panels(contrast.map(({ start, series }) => convergencePlot({ series }, { title: 
 //
 // - The potential of the example has $\pi/\ell$ where $\ell/\pi$ belongs, and a spare factor $1/2$. As printed it is
 //   nearly flat, and the Gaussian is not close to its ground state, as the text says it is. The orders are the same.
-// - (8.2) is written for the period $2\pi$. The wavenumbers must be scaled by $\pi/\ell$, or $h\|D\|$ is 11.3 and not the
-//   stated 3.5, and the random starts for $j = 1$ and $j = 3$ divide by zero.
+// - (8.2) is written for the period $2\pi$. The wavenumbers must be scaled by $\pi/\ell$, or $h\|D\|$ is 11.3 and not
+//   the stated 3.5, and the random starts for $j = 1$ and $j = 3$ divide by zero.
 //
 // ## Our values beside the references
 

@@ -80,8 +80,8 @@ linePlot(
 // + \langle -2\mu_1' + \tfrac16\Lambda[\varphi + \phi] - \mu_3^{(5)}\rangle_1 + 2i\langle\mu_2''\rangle_2
 // + \tfrac43\langle\mu_3'''\rangle_3 .$$
 //
-// The terms $\mu_2^{(4)}$ and $\mu_3^{(5)}$ differ from the paper's. Its examples all have $V = V_0(x) + f(t)x$, where both
-// vanish. So we first measure the order on a potential that needs every term, with derivatives from differences.
+// The terms $\mu_2^{(4)}$ and $\mu_3^{(5)}$ differ from the paper's. Its examples all have $V = V_0(x) + f(t)x$, where
+// both vanish. So we first measure the order on a potential that needs every term, with derivatives from differences.
 
 // %%
 const exponential = { method: "lanczos", rtol: 1e-14, maxBasis: 150 } as const;
@@ -109,8 +109,8 @@ convergencePlot(orders, { title: "A potential that needs every term" });
 // %% [markdown]
 // ## The double well (Fig. 4.2)
 //
-// A wave packet sits in the left well of $V_D = x^4 - 20x^2$, and a field adds $f(t)\,x$. It is a slow pulse in $V_S$, a
-// fast and lopsided oscillation in $V_E$, and the mean of that oscillation in $V_M$.
+// A wave packet sits in the left well of $V_D = x^4 - 20x^2$, and a field adds $f(t)\,x$. It is a slow pulse in $V_S$,
+// a fast and lopsided oscillation in $V_E$, and the mean of that oscillation in $V_M$.
 
 // %%
 const lopsided = (t: number) => Math.exp(2 * Math.sin(100 * t)) - 1;
@@ -169,9 +169,9 @@ panels([
 ], { columns: 3 });
 
 // %% [markdown]
-// Left alone, the packet stays in its well. The slow pulse pumps in energy and lifts 3% of it over the barrier. The fast
-// field and its mean give states that are 1.5 apart, more than orthogonal states would be, so the oscillation has to be
-// followed.
+// Left alone, the packet stays in its well. The slow pulse pumps in energy and lifts 3% of it over the barrier. The
+// fast field and its mean give similar densities, but states that are 1.5 apart, more than orthogonal states would be.
+// So the oscillation has to be followed.
 
 // %%
 const film = Array.from({ length: 301 }, (_, k) => k / 60);
@@ -189,8 +189,8 @@ heatMap(film.map((t) => grid.density(wells.S.exact.at(t)).data.map(Math.sqrt)), 
 // ## Accuracy under the slow pulse (Fig. 4.3)
 //
 // M4 and M6 are the standard Magnus methods on Gauss nodes. The paper does not say which M6 it means; the plain
-// truncation of the series gives its numbers. The suffix G11 stands for eleven Gauss nodes in the time integrals. Errors
-// are in $L^2$ at $t = 5$, and Lanczos's iteration runs until it has converged.
+// truncation of the series gives its numbers. The suffix G11 stands for eleven Gauss nodes in the time integrals.
+// Errors are in $L^2$ at $t = 5$, and Lanczos's iteration runs until it has converged.
 
 // %%
 const M4 = magnus({ order: 4, exponential }), M6 = magnus({ order: 6, form: "truncated", exponential });
@@ -263,8 +263,8 @@ convergencePlot(asStudy(slow.S6, ...Object.values(lanczos), ...Object.values(fin
 //
 // ## Accuracy under the fast field (Fig. 4.4)
 //
-// Here a step of $h = 0.01$ covers a sixth of a period of the drive, and the error of the time integrals shows. S6 leaves
-// those integrals open, so more nodes can be spent on them at no cost in transforms.
+// Here a step of $h = 0.01$ covers a sixth of a period of the drive, and the error of the time integrals shows. S6
+// leaves those integrals open, so more nodes can be spent on them at no cost in transforms.
 
 // %%
 const fast = compare(wells.E, {
@@ -295,8 +295,8 @@ convergencePlot(asStudy(...Object.values(fast)), { title: "The fast field, exact
 
 // %% [markdown]
 // S6 beats the truncated M6 by the paper's factors of 6 and 80. But the economical M6 of Blanes, Casas and Ros, which
-// differs only in terms beyond order 6, beats S6 on the same three nodes. The lasting gains are the open quadrature, and
-// the cost.
+// differs only in terms beyond order 6, beats S6 on the same three nodes. The lasting gains are the open quadrature,
+// and the cost.
 //
 // ## The cost (Fig. 4.5)
 //
@@ -317,9 +317,7 @@ checks.report(
   "Time of M6 L50 over S6 L50",
   costs[1]["seconds for 500 steps"] / costs[0]["seconds for 500 steps"],
   "7 to 9",
-  {
-    note: "depends on the machine, and on how M6 is applied",
-  },
+  { note: "depends on the machine, and on how M6 is applied" },
 );
 panels(
   Object.entries({ "The slow pulse": lanczos, "The fast field": fixed }).map(([title, runs]) =>
@@ -336,16 +334,16 @@ table(costs);
 // - S6 is more accurate than M6 only if M6 is the plain truncation. The usual, economical form is about 44 times more
 //   accurate than that on $V_E$, and about 7 times more accurate than S6 with three nodes.
 // - Eleven nodes help S6 only. S4 G11 is slightly worse than S4.
-// - Our M6 takes 38 transforms in a product, as it spends none on differences of samples. That is under 5 times the count
-//   of S6, where the paper measures 7 to 9 times the run time.
+// - Our M6 takes 38 transforms in a product, as it spends none on differences of samples. That is under 5 times the
+//   count of S6, where the paper measures 7 to 9 times the run time.
 // - The curve on a finer grid has 360 points where the paper has 1024, so it lags less than the paper's.
 //
 // ## Misprints
 //
 // - (2.27) has $+\frac i4\mu_2^{(4)}$ for $-\frac i2\mu_2^{(4)}$, and lacks $-\mu_3^{(5)}$ in $\theta_1$. Either fault
 //   lowers S6 to order 4 on a general potential.
-// - In the fourth matrix of Appendix A, the entry $-34$ in row 3, column 2 must be $+34$. The library computes all weights
-//   from (3.8).
+// - In the fourth matrix of Appendix A, the entry $-34$ in row 3, column 2 must be $+34$. The library computes all
+//   weights from (3.8).
 // - (2.23) repeats one term three times and loses $\langle\cdot\rangle_3$, and (3.6) has $B_1^3$ for $B_3$.
 // - In M4 of Section 1.1 the later sample must come first in the commutator, and the factor is $\sqrt3h^2/12$.
 // - Remarks 13 and 15 say that $\mu_1$ drops out for $V_0 + f(t)x$. Its derivative is a constant that is not zero.

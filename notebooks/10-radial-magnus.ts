@@ -117,7 +117,8 @@ checks.above("Fig. 2: the others' steps over its own", theirs.map((steps) => ste
 envelopes(steered, "Fig. 2: RTOL = 1e-4");
 
 // %% [markdown]
-// MAGNUS6 covers about two periods in a step. Over a range of tolerances, it leads in steps and in evaluations.
+// MAGNUS6 covers about two periods in a step. RKN86 is more accurate here, but takes over ten times as many steps. At
+// equal error, MAGNUS6 leads in steps and in evaluations:
 
 // %%
 const tolerances = [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9];
@@ -138,7 +139,8 @@ function stepsFor(error: number, { runs }: (typeof series)[number]): number {
 for (const error of [1e-5, 1e-6]) {
   const ranked = [0, 1, 2, 4].map((k) => stepsFor(error, series[k]));
   const ratios = ranked.slice(1).map((steps, k) => steps / ranked[k]);
-  checks.above(`Fig. 3: RKN86/MAGNUS6, GAUSS6/RKN86, DOPRI5/GAUSS6 at ${error}`, ratios, 1, { source: "paper" });
+  const label = `Fig. 3: RKN86/MAGNUS6, GAUSS6/RKN86, DOPRI5/GAUSS6 at ${error.toExponential()}`;
+  checks.above(label, ratios, 1, { source: "paper" });
 }
 const { runs } = series[0];
 checks.near("Fig. 3: steps of MAGNUS6 at 1e-6, 1e-8", [runs[3].steps, runs[5].steps], [185, 461], { relative: 0.1 });
@@ -238,7 +240,8 @@ table(
 //
 // In Hartree units, with $W = E - 1/\alpha^2$ and $\kappa = -1$,
 //
-// $$u' = \frac ur + \alpha\Bigl(W + \frac1r + \frac2{\alpha^2}\Bigr)v, \qquad v' = -\frac vr - \alpha\Bigl(W + \frac1r\Bigr)u .$$
+// $$u' = \frac ur + \alpha\Bigl(W + \frac1r + \frac2{\alpha^2}\Bigr)v, \qquad
+// v' = -\frac vr - \alpha\Bigl(W + \frac1r\Bigr)u .$$
 //
 // The paper uses order 4 here. Its $\alpha$ is not printed; the value below is the one that gives its first level. The
 // small component $v$ is divided by $\alpha$ before the angle is taken.
@@ -254,12 +257,12 @@ const dirac = scan((W) => {
 /** Sommerfeld's formula (25) without the rest energy, in a form that does not cancel. */
 const sommerfeld = linspace(0, 15, 16).map((n) => rest * Math.expm1(-Math.log1p((alpha / (n + gamma)) ** 2) / 2));
 const total = (W: number) => W + rest;
-checks.near("Table 2: levels 1, 2, 3 and 16", [0, 1, 2, 15].map((k) => total(dirac.zeros[k])), [
-  18778.362409759,
-  18778.737414337,
-  18778.806860121,
-  18778.860463285,
-], { absolute: 2e-8, source: "paper" });
+checks.near(
+  "Table 2: levels 1, 2, 3 and 16",
+  [0, 1, 2, 15].map((k) => total(dirac.zeros[k])),
+  [18778.362409759, 18778.737414337, 18778.806860121, 18778.860463285],
+  { absolute: 2e-8, source: "paper" },
+);
 checks.above(
   "Table 2: the fewest correct digits of 16 levels",
   Math.min(...sommerfeld.map((W, k) => digits(total(dirac.zeros[k]), total(W)))),
@@ -351,17 +354,17 @@ panels([
 // %% [markdown]
 // ## What does not reproduce
 //
-// - The paper's 160 Magnus steps in Fig. 2. It names neither its norm nor its first step; the Frobenius norm needs about
-//   half as many. The other counts are within 40% of the paper's.
+// - The paper's 160 Magnus steps in Fig. 2. It names neither its norm nor its first step; the Frobenius norm needs
+//   about half as many. The other counts are within 40% of the paper's.
 // - Its bound of $4\cdot10^{-8}$ in Fig. 1 holds late in the run, but not at its start.
 // - Its Table 1 has 6 to 11 correct digits. The same method gives more once the outer radius follows the state.
-// - Fig. 6, for want of the potential. And Fig. 3 counts evaluations here, not time; RKN2 evaluates four times in a step,
-//   though always at the same $x$.
+// - Fig. 6, for want of the potential. And Fig. 3 counts evaluations here, not time; RKN2 evaluates four times in a
+//   step, though always at the same $x$.
 //
 // ## Misprints
 //
-// - In (13) the commutator has the sign $-\frac12$. In (10) the term in $[a_0, a_3]$ has $-\frac1{80}$, in (8) the double
-//   integral has $+\frac12$, and the sum in (6) starts at $k = 0$.
+// - In (13) the commutator has the sign $-\frac12$. In (10) the term in $[a_0, a_3]$ has $-\frac1{80}$, in (8) the
+//   double integral has $+\frac12$, and the sum in (6) starts at $k = 0$.
 // - (23) to (25) and Table 2 are in Hartree, not Rydberg, and $\alpha = 1/137$ is too rough to give the table.
 // - (27) needs the logarithmic derivative of $R/r$, which is (26) minus $1/r_M$.
 // - The well of Fig. 5 is attractive; the text and the caption give $V_0$ opposite signs.

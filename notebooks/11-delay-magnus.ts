@@ -1,16 +1,17 @@
 // %% [markdown]
 // # Magnus integrators for delay equations
 //
-// A. Arnal, F. Casas and C. Chiralt, _Magnus integrators for linear and quasilinear delay differential equations_ (2024).
+// A. Arnal, F. Casas and C. Chiralt, _Magnus integrators for linear and quasilinear delay differential equations_
+// (2024).
 //
 // The state of $x' = A(t)x + B(t)\,x(t-\tau)$ is a whole function, the last $\tau$ of its past. Keep only its values at
 // $N + 1$ Chebyshev points, and they obey an ordinary equation,
 //
 // $$U' = \begin{pmatrix} A(t) & 0 & \cdots & B(t) \\ & \frac2\tau D & & \end{pmatrix} U ,$$
 //
-// in which the differentiation matrix $D$ slides the past along. A Magnus method then takes $M$ steps in each delay. How
-// do $N$, $M$ and the order share the error? The paper shows most results as figures, so the reference values below were
-// recomputed by an independent program, unless they are marked as the paper's.
+// in which the differentiation matrix $D$ slides the past along. A Magnus method then takes $M$ steps in each delay.
+// How do $N$, $M$ and the order share the error? The paper shows most results as figures, so the reference values below
+// were recomputed by an independent program, unless they are marked as the paper's.
 
 // %%
 import {
@@ -35,6 +36,9 @@ import {
 } from "@lieflow/lieflow";
 import { distance, multiply, norm } from "@lieflow/lieflow/linalg";
 import { checklist, convergencePlot, heatMap, linePlot, panels } from "@lieflow/lieflow/plot";
+
+/** With true, Fig. 6 has every M for N = 40 and 60. The matrices of N = 60 are 183×183, so that takes a minute more. */
+const EVERY_STEP: boolean = false;
 
 const checks = checklist();
 const { PI, sin, cos, exp } = Math;
@@ -95,14 +99,11 @@ const scalar = delayOde({
 const figure1 = [10, 20].map((N) =>
   sweep(LINEAR, doubling(4, 8), (order, M) => distances(multipliers(scalar, order, N, M), 1)[1])
 );
-agree("Fig. 1: M2, M4, M6 at M = 64, 128", pick(figure1[1], 64, 128), [
-  7.3e-5,
-  1.8e-5,
-  9.3e-9,
-  4.6e-10,
-  4.5e-9,
-  8.2e-11,
-]);
+agree(
+  "Fig. 1: M2, M4, M6 at M = 64, 128",
+  pick(figure1[1], 64, 128),
+  [7.3e-5, 1.8e-5, 9.3e-9, 4.6e-10, 4.5e-9, 8.2e-11],
+);
 agree("Fig. 1: the floor for N = 10", pick(figure1[0].slice(2), 512), [3.7e-8]);
 checks.below("Fig. 1: N = 20, M6 at M = 512", pick(figure1[1].slice(2), 512), 1e-12);
 panels([chart(figure1[0], "N = 10", []), chart(figure1[1], "N = 20")], { title: "Fig. 1: the multiplier 1" });
@@ -151,14 +152,11 @@ const example2 = mathieu(1.5, 0.5, -0.2), mu = [0.22751840350292178, 1.417175174
 const figure3 = [20, 30].map((N) =>
   sweep(LINEAR, doubling(2, 8), (order, M) => distances(multipliers(example2, order, N, M), ...mu)[0])
 );
-agree("Fig. 3: M2, M4, M6 at M = 16, 64", pick(figure3[1], 16, 64), [
-  9.5e-4,
-  5.9e-5,
-  3.7e-5,
-  1.45e-7,
-  2.25e-7,
-  5.4e-11,
-]);
+agree(
+  "Fig. 3: M2, M4, M6 at M = 16, 64",
+  pick(figure3[1], 16, 64),
+  [9.5e-4, 5.9e-5, 3.7e-5, 1.45e-7, 2.25e-7, 5.4e-11],
+);
 const slopes = figure3[1].map((curve) => -fitSlope([16, 32, 64], pick([curve], 16, 32, 64)));
 checks.near("Fig. 3: slopes", slopes, [2, 4, 6], { absolute: 0.1 });
 agree("Fig. 3: the floor for N = 20", pick(figure3[0].slice(2), 256), [4.4e-12]);
@@ -251,14 +249,11 @@ const figure5 = [10, 20, 30].map((N) =>
     return mean(offsets.map((theta, j) => Math.abs(state[j] - wave(PI / 2 + theta))));
   })
 );
-agree("Fig. 5: M2, M3, M4 at M = 64, 256", pick(figure5[1], 64, 256), [
-  1.35e-4,
-  8.4e-6,
-  5.4e-7,
-  5.3e-9,
-  4.0e-7,
-  2.1e-9,
-]);
+agree(
+  "Fig. 5: M2, M3, M4 at M = 64, 256",
+  pick(figure5[1], 64, 256),
+  [1.35e-4, 8.4e-6, 5.4e-7, 5.3e-9, 4.0e-7, 2.1e-9],
+);
 agree("Fig. 5: the floor for N = 10", pick(figure5[0].slice(2), 1024), [1e-7]);
 agree("Fig. 5: M3 and M4 at M = 1024", pick(figure5[1].slice(1), 1024), [1.9e-10, 1.0e-11]);
 panels(figure5.map((curves, k) => chart(curves, `N = ${10 * k + 10}`, k > 0 ? [-2, -4] : [])), {
@@ -272,20 +267,17 @@ panels(figure5.map((curves, k) => chart(curves, `N = ${10 * k + 10}`, k > 0 ? [-
 // ### An epidemic with a latent period
 //
 // $S' = -S\,I(t-1)$, $I' = S\,I(t-1) - I$, $R' = I$, from $(0.7, 0.2, 0.1)$ with $I = 0.2 - t/2$ before. The paper
-// compares with RETARD, a Dormand-Prince code for delays. In its place we solve the four delay intervals side by side as
-// one ordinary system, with Dormand and Prince's method at the paper's largest steps.
+// compares with RETARD, a Dormand-Prince code for delays. In its place we solve the four delay intervals side by side
+// as one ordinary system, with Dormand and Prince's method at the paper's largest steps.
 
 // %%
-/** With true, N = 40 and 60 get every M. The matrices of N = 60 are 183×183, so that takes a minute more. */
-const EVERY_STEP = false;
-
 function epidemic(slope: number, end: number) {
   const A = (past: RealArray) => [[-past.get(1), 0, 0], [past.get(1), -1, 0], [0, 1, 0]];
   return quasilinearDelayOde({ A, delay: 1, history: (t) => [0.7, 0.2 + slope * t, 0.1], span: [0, end] });
 }
-const sir = epidemic(-0.5, 4),
-  atFour = solve(sir, accurate).final,
-  missAtFour = (x: number[]) => distance(x, atFour) / norm(atFour);
+const sir = epidemic(-0.5, 4);
+const atFour = solve(sir, accurate).final;
+const missAtFour = (x: number[]) => distance(x, atFour) / norm(atFour);
 checks.near("Fig. 6: the reference", atFour, [0.26531737699081, 0.04926893777977, 0.68541368522943], {
   absolute: 1e-11,
 });
@@ -341,8 +333,8 @@ panels(figure6.map((curves, k) => chart(k < 2 ? curves : [...curves, rival], `N 
 });
 
 // %% [markdown]
-// M3 behaves like a method of order 4 here. More nodes at the same $M$ make it worse, not better. Next, the error over a
-// longer time from the history $0.2 + t/2$, and how well the stored past keeps $S + I + R = 1$.
+// M3 behaves like a method of order 4 here. More nodes at the same $M$ make it worse, not better. Next, the error over
+// a longer time from the history $0.2 + t/2$, and how well the stored past keeps $S + I + R = 1$.
 
 // %%
 const longer = epidemic(0.5, 10), exact = solve(longer, accurate);
@@ -382,9 +374,10 @@ panels([
 //
 // ## What does not reproduce
 //
-// - The paper sees no loss of stability at long steps. In Fig. 2, M6 with $N = 20$ and $M = 4$ has an error above $10^{100}$.
-// - It calls the multiplier 1 at $b \approx 0.7068$ dominant, and that point a stability boundary. The spectral radius there
-//   is 1.4157.
+// - The paper sees no loss of stability at long steps. In Fig. 2, M6 with $N = 20$ and $M = 4$ has an error above
+//   $10^{100}$.
+// - It calls the multiplier 1 at $b \approx 0.7068$ dominant, and that point a stability boundary. The spectral radius
+//   there is 1.4157.
 // - It says that a larger $N$ improves the epidemic. At a fixed $M$ it does the opposite.
 // - It finds M3 comparable with RETARD. RETARD itself was not run here. Our stand-in has its tableau and its largest
 //   steps, and ends a step at every kink; it is far more accurate than M3.

@@ -131,13 +131,11 @@ table(
 // %%
 const pairExact = finalState(pair, methods.Magnus6, 1000);
 const pairError = (name: Name, steps: number) => distance(finalState(pair, methods[name], steps), pairExact);
-for (
-  const [name, printed] of [["Magnus2", [3.764e-2, 2.065e-3, 1.328e-5]], ["Symm-Milne-32", [
-    7.685e-3,
-    5.951e-4,
-    3.818e-6,
-  ]]] as const
-) {
+const secondOrder = [
+  ["Magnus2", [3.764e-2, 2.065e-3, 1.328e-5]],
+  ["Symm-Milne-32", [7.685e-3, 5.951e-4, 3.818e-6]],
+] as const;
+for (const [name, printed] of secondOrder) {
   checks.near(`Tables 6.4, 6.5, 6.7: ${name}`, [16, 64, 800].map((n) => pairError(name, n)), printed, paper(0.002));
 }
 const fourthOrder: Name[] = ["Magnus4", "Magnus4Optimized", "Emb 4/3 AK s", "Emb 4/3 M/AK"];
@@ -211,8 +209,8 @@ table(
     ["Emb 4/3 M/AK", 80, 1.236e-4],
     ["Emb 5/4 AK (ii)", 64, 4.152e-4],
   ] as const).map(([name, steps, printed]) => {
-    const { final, stats } = solve(chain, { method: methods[name], steps, saveAt: [8] }),
-      error = distance(final, chainExact);
+    const { final, stats } = solve(chain, { method: methods[name], steps, saveAt: [8] });
+    const error = distance(final, chainExact);
     checks.near(`Tables 6.13 to 6.20: ${name}`, error, printed, paper(0.03));
     return [name, 8 / steps, error, stats.products];
   }),
@@ -306,9 +304,9 @@ function grayScott(grid: FourierGrid, end: number, rest: FlowPart<NumericArray>[
   return splitOde({ parts, y0: complex ? { re } : re, span: [0, end] });
 }
 
-const plane = cube([128, 128]),
-  strang = splitting({ scheme: "Strang" }),
-  complexPair = splitting({ scheme: "PP 3/4 A c" });
+const plane = cube([128, 128]);
+const strang = splitting({ scheme: "Strang" });
+const complexPair = splitting({ scheme: "PP 3/4 A c" });
 const planeExact = finalState(grayScott(plane, 1, [reaction]), complexPair, 16);
 const strangErrors =
   ([["Strang", [reaction], 4.47e-5, 3.518e-5], ["Strang ABC", [growth, depletion], 7.10e-5, 5.313e-5]] as const)
@@ -337,14 +335,17 @@ checks.near("3D: order of PP 3/4 A c", Math.log2(distance(four, eight) / distanc
 });
 
 table(
-  ([["Milne 2/2 c (i)", [reaction], 63, 406], ["PP 3/4 A c", [reaction], 31, 116], [
-    "PP 3/4 A 3 c",
-    [growth, depletion],
-    25,
-    65,
-  ]] as const)
+  ([
+    ["Milne 2/2 c (i)", [reaction], 63, 406],
+    ["PP 3/4 A c", [reaction], 31, 116],
+    ["PP 3/4 A 3 c", [growth, depletion], 25, 65],
+  ] as const)
     .map(([scheme, rest, expected, printed]) => {
-      const options = { method: splitting({ scheme }), ...control(1e-5, 0.1, plane), observe: () => 0 };
+      const options = {
+        method: splitting({ scheme, estimator: "pair" }),
+        ...control(1e-5, 0.1, plane),
+        observe: () => 0,
+      };
       const [adaptive, equal] = stepCounts(solve(grayScott(plane, 10, [...rest], true), options));
       checks.near(`Table 6.25 to t = 10: ${scheme}`, adaptive, expected, { relative: 0.1 });
       checks.below(`Table 6.25 to t = 10: ${scheme}, share of steps saved`, 1 - adaptive / equal, 0.15);
@@ -454,8 +455,8 @@ linePlot(
 //
 // ## Steering a wave through a barrier
 //
-// $$i\psi_t = -\varepsilon\psi_{xx} + \frac1\varepsilon\bigl(V_0(x) + E(x, t)\bigr)\psi,\qquad V_0 = \rho(4x)\sin 20\pi x,
-// \quad E = \rho(3t - 1)\,\rho(\sin 2\pi(x - t)),$$
+// $$i\psi_t = -\varepsilon\psi_{xx} + \frac1\varepsilon\bigl(V_0(x) + E(x, t)\bigr)\psi,\qquad
+// V_0 = \rho(4x)\sin 20\pi x,\quad E = \rho(3t - 1)\,\rho(\sin 2\pi(x - t)),$$
 //
 // where $\rho(x) = e^{-1/(1 - x^2)}$ on $(-1, 1)$, and 0 elsewhere. Time advances with the kinetic part.
 
@@ -512,8 +513,8 @@ const [twoStep, cautious, window, narrow] = [
   twoStepController(limits),
   ...[0.1, 0.01].map((window) => windowController({ window, controller: stepController(sharp) })),
 ].map((controller) => solve(steering(EPSILON, 0.75), { ...tight(EPSILON), controller, observe: () => 0 }));
-const small = solve(steering(1e-5, SMALL_EPSILON_END), { ...tight(1e-5), observe: () => 0 }),
-  full = SMALL_EPSILON_END === 0.75;
+const small = solve(steering(1e-5, SMALL_EPSILON_END), { ...tight(1e-5), observe: () => 0 });
+const full = SMALL_EPSILON_END === 0.75;
 const work = ({ stats }: Pick<Solution, "stats">) => [stats.steps, stats.rejected];
 
 checks.near("Table 6.27: steps, ε = 1/256", steered.stats.steps, 655, paper(0.02));
@@ -577,11 +578,12 @@ const settled = settling.at(-1)!, [short, long] = cycling.slice(-2).sort((a, b) 
 const trueError = interval.distance(settled.y, finalState(steering(EPSILON, settled.h), pp56, 100));
 checks.near("Table 6.30, ε = 1/256: step", [settling.at(-2)!.h, settled.h], 1.347e-3, { relative: 0.01 });
 checks.near("Table 6.30, ε = 1/256: true error", trueError, 5.698e-11, paper(0.01));
-checks.near("Table 6.30, ε = 1e-5: step, estimate, ratio", [long.h, long.estimate, long.h / short.h], [
-  4.165e-3,
-  2.177e-7,
-  4,
-], paper(0.01));
+checks.near(
+  "Table 6.30, ε = 1e-5: step, estimate, ratio",
+  [long.h, long.estimate, long.h / short.h],
+  [4.165e-3, 2.177e-7, 4],
+  paper(0.01),
+);
 const byDefect = iterate(EPSILON, splitting({ scheme: "PP 5/6 A", estimator: "defect" })).at(-1)!;
 checks.near("Table 6.31, ε = 1/256: step", byDefect.h, 1.334e-3, paper(0.01));
 linePlot(

@@ -60,11 +60,11 @@ function localErrors(options: SplittingOptions): number[][] {
 const labels = ["local error", "deviation, classical", "deviation, symmetrized"];
 const selfAdjoint = localErrors({ scheme: "Emb 4/3 AK s", swap: true });
 const slopes = (lists: number[][]) => lists.map((list) => fitSlope(times.slice(0, 3), list.slice(0, 3)));
-const printed = [[1.77e-5, 5.57e-7, 1.74e-8, 5.45e-10], [1.42e-6, 2.23e-8, 3.49e-10, 5.45e-12], [
-  6.31e-8,
-  4.95e-10,
-  3.87e-12,
-]];
+const printed = [
+  [1.77e-5, 5.57e-7, 1.74e-8, 5.45e-10],
+  [1.42e-6, 2.23e-8, 3.49e-10, 5.45e-12],
+  [6.31e-8, 4.95e-10, 3.87e-12],
+];
 printed.forEach((values, k) => {
   checks.near(`Table 1: ${labels[k]}`, selfAdjoint[k].slice(0, values.length), values, {
     relative: 0.01,
@@ -150,8 +150,8 @@ table([["Strang", plainDrift], ["Strang, corrected", correctedDrift]], {
 //
 // ## Misprints
 //
-// In the sentence after the proof of Theorem 1, the deviation is that of the estimate. It is printed with the hat of the
-// corrected scheme.
+// In the sentence after the proof of Theorem 1, the deviation is that of the estimate. It is printed with the hat of
+// the corrected scheme.
 //
 // ## Our values beside the references
 

@@ -13,7 +13,7 @@ import { optimizePulse, rydbergGate } from "@lieflow/lieflow/control";
 
 const gate = rydbergGate({ atoms: 3, phase: Math.PI });
 const { pulse, theta, message } = await optimizePulse(gate);
-message;
+console.log(message);
 
 // %% [markdown]
 // The best duration known is 10.8, and the paper's own pulse takes 11.5. Here is ours, with what it does to the atoms.
@@ -120,8 +120,8 @@ const { uniform, normal } = randomSource(14);
 const randomDrive = (length: number) => Array.from({ length }, () => 2 * uniform() - 1);
 const timings = models.flatMap((model, color) =>
   [5, 6].map((n) => {
-    const compiled = evenDepths.map((depth) => compileMagnus({ ...ising(n, model), depth, degree: 12 })),
-      d = randomDrive(12);
+    const compiled = evenDepths.map((depth) => compileMagnus({ ...ising(n, model), depth, degree: 12 }));
+    const d = randomDrive(12);
     const y = compiled.map((series) =>
       range(0, 20).map(() => {
         const start = performance.now();
@@ -253,8 +253,8 @@ panels([
 // %%
 function cosine(duration: number, segments: number) {
   const rate = 2 * Math.PI / 3, angles = linspace(0, rate * duration, segments + 1);
-  const values = angles.map((angle) => 0.1 * Math.cos(angle)),
-    slopes = angles.map((angle) => -0.1 * rate * Math.sin(angle));
+  const values = angles.map((angle) => 0.1 * Math.cos(angle));
+  const slopes = angles.map((angle) => -0.1 * rate * Math.sin(angle));
   return { pulse: hermiteSpline({ durations: Array(segments).fill(duration / segments), values, slopes }), theta: 0 };
 }
 
@@ -332,7 +332,7 @@ panels([
 // %%
 const phases = range(1, 10).map((k) => k / 10), family: OptimizedPulse[] = [];
 for (const phase of phases) {
-  const options = { penalty: [0, 1e-4, 0], duration: [6, 24], iterations: 400, restarts: 0 };
+  const options = { penalty: [0, 1e-4, 0], duration: [6, 24], maxIterations: 400, restarts: 0 };
   const start = family.at(-1) ?? cosine(14, 60);
   family.push(await optimizePulse(rydbergGate({ atoms: 5, phase: phase * Math.PI }), { start, ...options }));
 }

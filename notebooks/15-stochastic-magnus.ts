@@ -8,8 +8,8 @@
 //
 // $$Y^1 = Bt + AW_t, \qquad Y^2 = [A, B]\left(\tfrac12 tW_t - \int_0^t W\,ds\right) - \tfrac12 A^2t .$$
 //
-// The approximations m1, m2 and m3 keep one, two and three terms. They take no steps: one expansion covers $[0, t]$, and
-// each time of interest costs one exponential. How far does that carry?
+// The approximations m1, m2 and m3 keep one, two and three terms. They take no steps: one expansion covers $[0, t]$,
+// and each time of interest costs one exponential. How far does that carry?
 
 // %%
 import {
@@ -55,7 +55,7 @@ function draw(seed: number, times: Float64Array) {
 // %%
 type Exact = (W: Float64Array) => Float64Array;
 
-/** Err in percent, by method, time in `at`, and path; and the first path's states. The reference is `exact`, or else Euler. */
+/** Err in percent against `exact` or else Euler, by method, time in `at` and path; and the first path's states. */
 function experiment(problem: LinearSde<RealArray>, paths: number, at: number[], exact?: Exact) {
   const end = problem.span[1], saveAt = linspace(0, end, 100 * end + 1);
   const times = Float64Array.from(linspace(0, end, Math.round(end / MESH) + 1));
@@ -122,9 +122,7 @@ checks.near(
   "Fig. 2: medians",
   Object.values(constant.errors).map((rows) => quantile(rows[2], 0.5)),
   [15.6, 0.75, 0.27],
-  {
-    relative: 0.2,
-  },
+  { relative: 0.2 },
 );
 showMeans(constant, "Mean of Err in percent, against Euler's method");
 
@@ -132,9 +130,9 @@ showMeans(constant, "Mean of Err in percent, against Euler's method");
 panels([showPath(constant, 0, 0.75, "X₁₁"), showLaws(constant)]);
 
 // %% [markdown]
-// Each term helps, but the expansion is local: by $t = 3$ even m3 is off by 5%, however fine the mesh. At small times most
-// of its listed error belongs to the reference. Against an accurate one, scaling both matrices by $\varepsilon$ shows the
-// error $\varepsilon^{n+1}$ of $n$ terms.
+// Each term helps, but the expansion is local: by $t = 3$ even m3 is off by 5%, however fine the mesh. At small times
+// most of its listed error belongs to the reference. Against an accurate one, scaling both matrices by $\varepsilon$
+// shows the error $\varepsilon^{n+1}$ of $n$ terms.
 
 // %%
 const polygon = brownianPath({ seed: 1, span: [0, 1], pieces: 1024 }), epsilons = [1 / 4, 1 / 8, 1 / 16, 1 / 32];
@@ -151,10 +149,11 @@ convergencePlot(curves, { title: "Small matrices", xLabel: "ε", yLabel: "error 
 // %% [markdown]
 // ## A matrix that varies (Table 2, Fig. 3)
 //
-// Let $B = 0$ and $A_t = \frac1{n(t)}\begin{pmatrix} 2 & t \\ 0 & -1 \end{pmatrix}$, at first with $n = 1$. The system is
-// triangular, so it can be solved. With $U = \int dW/n$, $V = \int ds/n^2$ and $p = sX_{22}/(nX_{11})$,
+// Let $B = 0$ and $A_t = \frac1{n(t)}\begin{pmatrix} 2 & t \\ 0 & -1 \end{pmatrix}$, at first with $n = 1$. The system
+// is triangular, so it can be solved. With $U = \int dW/n$, $V = \int ds/n^2$ and $p = sX_{22}/(nX_{11})$,
 //
-// $$X_{11} = e^{2U - 2V}, \qquad X_{22} = e^{-U - V/2}, \qquad X_{12} = X_{11}\left(\int p\,dW - 2\int\frac pn\,ds\right).$$
+// $$X_{11} = e^{2U - 2V}, \qquad X_{22} = e^{-U - V/2}, \qquad
+// X_{12} = X_{11}\left(\int p\,dW - 2\int\frac pn\,ds\right).$$
 //
 // A plain left-point sum for $\int p\,dW$ is no more accurate than Euler's method, but it is what reproduces Table 2.
 // For Table 3 we add Milstein's correction.
@@ -228,8 +227,8 @@ const a = 0.2, sigma = 0.15;
 function heat(d: number) {
   const h = 4 / (d + 1), points = linspace(0, d - 1, d);
   const band = (weights: Record<number, number>) => points.map((i) => points.map((j) => weights[j - i] ?? 0));
-  const drift = band({ [-1]: a / h / h / 2, 0: -a / h / h, 1: a / h / h / 2 }),
-    noise = [band({ [-1]: -sigma / h, 0: sigma / h })];
+  const drift = band({ [-1]: a / h / h / 2, 0: -a / h / h, 1: a / h / h / 2 });
+  const noise = [band({ [-1]: -sigma / h, 0: sigma / h })];
   const rows = points.slice(Math.floor(d / 4), Math.floor(d / 4) + d / 2);
   function error(X: RealArray, t: number, W: number) {
     const below = (offset: number) => normalCdf((offset * h - sigma * W) / Math.sqrt((a - sigma ** 2) * t));
@@ -285,13 +284,14 @@ linePlot(
 
 // %% [markdown]
 // The error of m3 is that of the grid, and halves with it. That of m1 stays near 5%, since m1 lacks Itô's term
-// $-\frac12A^2t$ and so spreads the Gaussian too fast. For the same reason m1 is no stepping method: restarted on short steps
-// it would converge to Stratonovich's solution. To go far in time, use `solve`, whose default is `stochasticMagnus`.
+// $-\frac12A^2t$ and so spreads the Gaussian too fast. For the same reason m1 is no stepping method: restarted on short
+// steps it would converge to Stratonovich's solution. To go far in time, use `solve`, whose default is
+// `stochasticMagnus`.
 //
 // ## What does not reproduce
 //
-// - The printed errors of Euler's method in Table 3, and of m3 at small times, are larger than ours. They probably include
-//   the error of a left-point sum in the reference.
+// - The printed errors of Euler's method in Table 3, and of m3 at small times, are larger than ours. They probably
+//   include the error of a left-point sum in the reference.
 // - The paper leaves m2 out of Tables 4 to 6 as less stable, but m3 can diverge too. The two matrices commute except in
 //   their corners, and there the commutators of (2.21) are huge. With $d = 200$, one of our 12 paths gives $Y$ an
 //   eigenvalue of 506 at $t = 0.5$. We count errors above 100% as diverged, and average the rest.
@@ -299,8 +299,8 @@ linePlot(
 // ## Misprints
 //
 // - In (4.4) and (4.5) the letters are exchanged: there $A$ is the drift and $B$ the noise.
-// - The first derivative in Section 4.2 is called centred, but its matrix is a backward difference. The tables follow the
-//   matrix.
+// - The first derivative in Section 4.2 is called centred, but its matrix is a backward difference. The tables follow
+//   the matrix.
 // - The lower limit in (4.6) is $(x_{j-1} + x_j)/2$.
 //
 // ## Our values beside the references

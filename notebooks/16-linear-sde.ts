@@ -11,8 +11,8 @@
 // Maruyama, of Milstein, and so on. Cutting short its logarithm gives the Magnus methods. Both need the same integrals.
 // Which is more accurate, and does a higher order pay once the integrals are paid for?
 //
-// The paper prints no errors, steps or sample sizes. The reference values below were recomputed by an independent program
-// on other paths. The errors have heavy tails, so we compare medians.
+// The paper prints no errors, steps or sample sizes. The reference values below were recomputed by an independent
+// program on other paths. The errors have heavy tails, so we compare medians.
 
 // %%
 import {
@@ -108,8 +108,8 @@ panels([
 // Here $a_1a_2 = a_2a_1 = 0$. The methods notice that, and read only two Gaussian numbers for each process and step.
 // Magnus wins at every step size, as Theorem 4.2 promises for commuting noise.
 //
-// On a few paths $\det V$ changes sign, and $u$ has a pole. The linear methods pass through it, and the Runge-Kutta scheme
-// cannot. A root mean square is therefore of use only in $y$.
+// On a few paths $\det V$ changes sign, and $u$ has a pole. The linear methods pass through it, and the Runge-Kutta
+// scheme cannot. A root mean square is therefore of use only in $y$.
 
 // %%
 const stacked = linearSde({ drift, noise, y0: [[1, 0], [0, 1], [1, 0], [0, 1]], ...unit });
@@ -149,9 +149,9 @@ table(
 // %% [markdown]
 // ## Noise that does not commute (Figs. 9.2 and 9.4)
 //
-// Now let $a_i = D_i$ act on a vector, and then add a third noise. The methods need Lévy's areas. To see their own error
-// alone, we replace each path by a polygon of 4096 pieces. Its integrals are exact, and so is its flow, which is a product
-// of 4096 exponentials.
+// Now let $a_i = D_i$ act on a vector, and then add a third noise. The methods need Lévy's areas. To see their own
+// error alone, we replace each path by a polygon of 4096 pieces. Its integrals are exact, and so is its flow, which is
+// a product of 4096 exponentials.
 
 // %%
 const noises = [D.slice(1), [...D.slice(1), [[1 / 4, 2 / 5], [1 / 6, 1 / 7]]]];
@@ -259,32 +259,30 @@ for (let seed = 0; seed < 2 * PATHS; seed++) {
 const rms = words.map((word, i) => ({ label: `J${word.join("")}`, x: Q, y: squares[i].map(Math.sqrt) }));
 checks.near("Error of J12", rms[0].y, Q.map((q) => 1 / (2 * Math.sqrt(q))), { relative: 0.1, source: "exact" });
 checks.near("Error of J10", rms[1].y, Q.map((q) => 1 / (Math.sqrt(12) * q)), { relative: 0.1, source: "exact" });
-checks.near("Slopes of J012, J120, J112, J102, J110", rms.slice(2).map(({ x, y }) => fitSlope(x, y)), [
-  -0.5,
-  -0.5,
-  -0.5,
-  -1,
-  -1,
-], {
-  absolute: 0.1,
-});
+checks.near(
+  "Slopes of J012, J120, J112, J102, J110",
+  rms.slice(2).map(({ x, y }) => fitSlope(x, y)),
+  [-0.5, -0.5, -0.5, -1, -1],
+  { absolute: 0.1 },
+);
 convergencePlot(rms, { title: "Integrals from Q pieces", xLabel: "Q", yLabel: "RMS error", slopes: [-0.5, -1] });
 
 // %% [markdown]
 // ## Is Magnus always better? (Section 5)
 //
-// Without commuting noise, the difference of the two mean-square errors at order 1 is a quadratic form with the matrices
-// $b$ and $c$. Two eigenvalues of $b$ are negative, so there are systems on which Neumann wins, but they are small.
+// Without commuting noise, the difference of the two mean-square errors at order 1 is a quadratic form with the
+// matrices $b$ and $c$. Two eigenvalues of $b$ are negative, so there are systems on which Neumann wins, but they are
+// small.
 
 // %%
-const b = [[31, 10, 1, 18, 12, 24], [10, 4, 10, 0, 0, 0], [1, 10, 31, 18, 24, 12], [18, 0, 18, 60, 36, 36], [
-  12,
-  0,
-  24,
-  36,
-  36,
-  36,
-], [24, 0, 12, 36, 36, 36]];
+const b = [
+  [31, 10, 1, 18, 12, 24],
+  [10, 4, 10, 0, 0, 0],
+  [1, 10, 31, 18, 24, 12],
+  [18, 0, 18, 60, 36, 36],
+  [12, 0, 24, 36, 36, 36],
+  [24, 0, 12, 36, 36, 36],
+];
 const c = [5, 3, 4, 1, 2, 0].map((opposite, i) => b.map((_, j) => j === i ? 4 : j === opposite ? -2 : 1));
 const spectra = [scale(b, 1 / 144), scale(c, 1 / 36)].map((matrix) => toArray(eigh(matrix).values));
 const printed = { absolute: 1e-5, source: "paper" } as const;
@@ -299,17 +297,18 @@ table(spectra[0].map((value, k) => ({ b: value, c: Math.round(1e12 * spectra[1][
 //
 // - The root mean square error of the Riccati solution does not settle, because of its poles.
 // - Lemma 6.1 gives $J_{120}$ an error of order $1/Q$. It is $1/\sqrt Q$.
-// - Table 7.1 has exponents worse than $-1/2$, from pricing a triple integral at $Q^2$ operations. Chen's relation takes
-//   $O(Q)$, so they do not appear.
+// - Table 7.1 has exponents worse than $-1/2$, from pricing a triple integral at $Q^2$ operations. Chen's relation
+//   takes $O(Q)$, so they do not appear.
 //
 // ## Misprints
 //
-// - The Magnus terms with three distinct indices, in Section 5 and in Appendix A, put products of lower integrals on the
-//   wrong brackets. We use $\frac16\sum J_{ijk}([a_k,[a_j,a_i]] + [a_i,[a_j,a_k]])$, which has order 3/2 in Fig. 9.4.
+// - The Magnus terms with three distinct indices, in Section 5 and in Appendix A, put products of lower integrals on
+//   the wrong brackets. We use $\frac16\sum J_{ijk}([a_k,[a_j,a_i]] + [a_i,[a_j,a_k]])$, which has order 3/2 in Fig.
+//   9.4.
 // - Appendix A pairs $J_{ij}$ with $a_ia_j$. It goes with $a_ja_i$.
 // - The cubic in Section 5 is $288x^3 - 288x^2 + 14x + 1$.
-// - The caption of Fig. 9.3 says "uniformly accurate", but this noise does not commute, and Definition 4.1 alone has order
-//   1/2 on it.
+// - The caption of Fig. 9.3 says "uniformly accurate", but this noise does not commute, and Definition 4.1 alone has
+//   order 1/2 on it.
 //
 // ## Our values beside the references
 

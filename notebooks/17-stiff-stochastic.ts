@@ -128,9 +128,7 @@ checks.near(
   "Fig. 2: exact covariance",
   exact2.covariance,
   [[0.039999873073, 2.14127e-7], [2.14127e-7, 0.049999638765]],
-  {
-    absolute: 2e-12,
-  },
+  { absolute: 2e-12 },
 );
 checks.near("Fig. 2: mean, h = 1/8", at(fig2.mean, 1 / 8), [4.64e-2, 3.74e-3, 3.35e-5], within5);
 checks.near("Fig. 2: mean, h = 1/32", at(fig2.mean, 1 / 32), [1.15e-2, 2.39e-4, 1.39e-7], within5);
@@ -327,11 +325,12 @@ const fig7 = errors(cell, exact7, [1 / 2, 1 / 4, 1 / 8, 0.1, 1 / 16, 1 / 32, 1 /
 const fastest = Math.min(...linspace(0, 4, 401).map((t) => Math.min(...overModes((k) => symbol(k, t)).flat())));
 checks.near("Fig. 7: Euler's limit (printed: 0.074)", -2 / fastest, 0.0744, { absolute: 0.001 });
 checks.above("Fig. 7: Euler's mean at h = 0.1", at(fig7.mean, 0.1)[0], 10);
-checks.near("Fig. 7: EFDD, h = 1/8, 1/32, 1/128", [8, 32, 128].map((n) => at(fig7.mean, 1 / n)[1]), [
-  2.25e-2,
-  1.57e-3,
-  9.88e-5,
-], within5);
+checks.near(
+  "Fig. 7: EFDD, h = 1/8, 1/32, 1/128",
+  [8, 32, 128].map((n) => at(fig7.mean, 1 / n)[1]),
+  [2.25e-2, 1.57e-3, 9.88e-5],
+  within5,
+);
 checks.near(
   "Fig. 7: Euler, h = 1/32, 1/128",
   [32, 128].map((n) => at(fig7.mean, 1 / n)[0]),

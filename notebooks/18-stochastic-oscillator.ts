@@ -169,8 +169,10 @@ const deeper = await family("b", [0.1, 1, 10, 100], (b) => mathieu(b, 0.2));
 const steeper = await family("μ", [0.1, 1, 10, 100], (mu) => airy(mu, 0.2));
 
 const asPrinted = { absolute: 0.05, source: "paper" } as const;
-checks.near("Table 2: slopes of Magnus", noisier.p, 1, asPrinted);
+checks.near("Table 2: slopes of Magnus", noisier.p, 1, { absolute: 0.05 });
+checks.report("Table 2: the same, as printed", noisier.p, [1.0451, 1.0051, 1.0058, 1.0038]);
 checks.between("Table 2: trapezoidal slopes", noisier.q, [0.97, 1.12]);
+checks.report("Table 2: the same, as printed", noisier.q, [1.0451, 1.0416, 1.0611, 1.027]);
 checks.near("Table 1: slopes of Magnus", deeper.p, [1.0014, 1.0031, 1.0198, 1.0188], asPrinted);
 checks.between("Table 1: trapezoidal slopes, b ≤ 10", deeper.q.slice(0, 3), [0.97, 1.12]);
 checks.report("Table 1: trapezoidal slope, b = 100", deeper.q[3], 1.2879, { note: "depends on the start" });
@@ -228,21 +230,19 @@ checks.near("Table 6: five times the errors", table6.map(({ errors }) => errors.
   relative: 0.07,
   source: "paper",
 });
+const widths = table6.map(({ halfWidth }) => 5 * halfWidth);
+checks.report("Table 6: five times the half-widths at h = 2⁻⁵", widths, [0.0002, 0.0007, 0.0013, 0.0025]);
 const halvings = [...table3, ...table6].flatMap(({ errors: [a, b, c] }) => [a / b, b / c]);
 checks.near("Tables 3 and 6: gain from halving h", halvings, 2, { absolute: 0.1, source: "paper" });
 
-table(
-  [
-    ...table3.map((row, k) => ({ problem: "Mathieu", sigma: sigmas.Mathieu[k], ...row, printed: printed3[k] })),
-    ...table6.map((row, k) => ({ problem: "Airy", sigma: sigmas.Airy[k], ...row, printed: printed6[k][0] })),
-  ].map((
-    { problem, sigma, errors: [a, b, c], halfWidth, printed },
-  ) => [problem, sigma, c, b, a, halfWidth, 5 * a, printed]),
-  {
-    columns: ["problem", "σ", "h = 2⁻⁷", "h = 2⁻⁶", "h = 2⁻⁵", "± (95%)", "times five", "paper, h = 2⁻⁵"],
-    digits: 3,
-  },
-);
+const cells = ({ errors: [a, b, c], halfWidth }: Awaited<ReturnType<typeof meanErrors>>) => [c, b, a, halfWidth, 5 * a];
+table([
+  ...table3.map((row, k) => ["Mathieu", sigmas.Mathieu[k], ...cells(row), printed3[k]]),
+  ...table6.map((row, k) => ["Airy", sigmas.Airy[k], ...cells(row), printed6[k][0]]),
+], {
+  columns: ["problem", "σ", "h = 2⁻⁷", "h = 2⁻⁶", "h = 2⁻⁵", "± (95%)", "times five", "paper, h = 2⁻⁵"],
+  digits: 3,
+});
 
 // %% [markdown]
 // ## The cost of a step (Tables 4, 5, 7 and 8)
@@ -308,12 +308,7 @@ checks.near(
 );
 checks.near("Euler: gain in amplitude, h = 2⁻⁷, 2⁻¹³", [euler, fineEuler].map(gain), [2.92e8, 1.357], within3);
 
-const late = shown.slice(384),
-  lateCurve = (label: string, { at }: typeof coarse) => ({
-    x: late,
-    y: late.map((t) => at(t).get(0)),
-    label,
-  });
+const late = shown.slice(384);
 const growth = (label: string, color: number, { t, y }: typeof coarse) => ({
   x: t,
   y: toArray(t).map((time, k) => amplitude(time, y.pick(k)) / amplitude(time, exact.at(time))),
@@ -327,7 +322,7 @@ panels([
     growth("Euler, 12,800 steps", 2, euler),
   ], { title: "Amplitude over the true one", xLabel: "t", yLabel: "ratio", yLog: true, width: 520, height: 200 }),
   linePlot([
-    { ...lateCurve("exact", exact), color: "gray" },
+    { x: late, y: late.map((t) => exact.at(t).get(0)), label: "exact", color: "gray" },
     { x: coarse.t, y: coarse.y.pick(null, 0), label: "Magnus, 800 steps", style: "points", color: 0 },
     { x: fineEuler.t, y: fineEuler.y.pick(null, 0), label: "Euler, 819,200 steps", color: 1 },
   ], { title: "The last swings", xLabel: "t", yLabel: "mean of x", xRange: [96, 100], width: 520, height: 200 }),

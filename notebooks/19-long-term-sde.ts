@@ -4,8 +4,8 @@
 // H. de la Cruz and J. P. Zubelli, _Numerical schemes for the long-term simulation of SDEs with additive noise_.
 //
 // The oscillator $dX_1 = X_2\,dt,\ dX_2 = -X_1\,dt + \sigma\,dW$ gains energy at a steady rate,
-// $E|X|^2 = |X_0|^2 + \sigma^2 t$. It never stops crossing zero, and its flow keeps areas. Most classical schemes lose one
-// of these laws. The paper has one cure for them all: follow the linearized drift exactly,
+// $E|X|^2 = |X_0|^2 + \sigma^2 t$. It never stops crossing zero, and its flow keeps areas. Most classical schemes lose
+// one of these laws. The paper has one cure for them all: follow the linearized drift exactly,
 //
 // $$X_{n+1} = X_n + h\,\varphi_1(h f_x)\,f(X_n) + Z,$$
 //
@@ -138,6 +138,9 @@ const figs23 = [1 / 8, 1 / 4].flatMap((dt) => {
 panels(figs23, { columns: 2 });
 
 // %% [markdown]
+// The linearized schemes lie on the exact path throughout. At $h = 1/4$ the midpoint rule looks right in the late
+// window only because it has slipped by about two whole turns.
+//
 // The paper's (31) gives the mean square error of a linearized scheme after $N$ steps from its vector $q$:
 //
 // $$N\big[(|q|^2 + \sigma^2)h - 4\sigma q_1\sin^2(h/2) - 2\sigma q_2\sin h\big].$$
@@ -255,7 +258,8 @@ panels(
 );
 
 // %% [markdown]
-// With weak noise EM/BE brings the pendulum to rest, and its linearized version keeps it swinging.
+// With weak noise EM/BE brings the pendulum to rest, and its linearized version keeps it swinging, though at $h = 1/2$
+// it too loses energy. With strong noise neither follows the fine solution for long.
 //
 // ## Predators and prey (Fig. 7)
 //

@@ -10,7 +10,14 @@
 // $$y_{n+1} = y_n + h\,\varphi_1(hA)f + h^2\varphi_2(hA)\,b + \text{a noise term}.$$
 //
 // The noise term decides the order. It may use $\Delta w$, then $\Delta z = \int W\,ds$, and then
-// $Q = \int WW^\top ds$, where $W$ counts from the start of the step.
+// $Q = \int WW^\top ds$, where $W$ counts from the start of the step. The schemes go by the numbers of their equations:
+//
+// | Scheme | Noise term |
+// |---|---|
+// | (10) | the stochastic integral of the linear equation itself |
+// | (45), (46), (47) | quadratures of that integral |
+// | (49), (50), (24) | Taylor expansions with $\Delta w$; also $\Delta z$; also $Q$ |
+// | (26), (27) | Runge-Kutta stages, four and two, in place of second derivatives |
 //
 // **The paper has no experiments.** Those below test its theorems, and their reference values were recomputed by an
 // independent program. No derivative is given to the library unless a cell says so.
@@ -220,8 +227,8 @@ convergencePlot([
 // ## Cheap exponentials (Theorems 29 and 30)
 //
 // The $\varphi$ functions come from one exponential of $\begin{pmatrix} A & b & f\\ 0&0&1\\ 0&0&0\end{pmatrix}$. A
-// $(p, q)$ Padé approximation of it makes an error $O(h^{p+q+1})$ in a step, and a Krylov space of dimension $m$ an error
-// $O(h^m)$. We take one step of $x' = Ax + f + bt$ from zero, with 20 unknowns.
+// $(p, q)$ Padé approximation of it makes an error $O(h^{p+q+1})$ in a step, and a Krylov space of dimension $m$ an
+// error $O(h^m)$. We take one step of $x' = Ax + f + bt$ from zero, with 20 unknowns.
 
 // %%
 const indices = Array.from({ length: 20 }, (_, i) => i + 1);
@@ -258,10 +265,13 @@ checks.near("E: slopes of Padé and Krylov", cheap.map(({ x, y }) => fitSlope(x,
 convergencePlot(cheap, { slopes: [2, 3, 4], yLabel: "error of one step" });
 
 // %% [markdown]
+// Each Krylov space matches the Padé approximation of the same order.
+//
 // ## What does not reproduce
 //
 // - The four-stage scheme (26) has strong order 1, not 2. Its coefficients are printed correctly, but order 1.5 needs
-//   $\sum_i\alpha_i(b_i^2 + b_id_i + d_i^2/3) = 1/2$ for the row sums $b, d$ of its two noise tables, and they give 0.978.
+//   $\sum_i\alpha_i(b_i^2 + b_id_i + d_i^2/3) = 1/2$ for the row sums $b, d$ of its two noise tables, and they give
+//   0.978.
 //
 // ## Misprints
 //

@@ -1,15 +1,15 @@
 // %% [markdown]
 // # Stochastic transport along characteristics
 //
-// H. de la Cruz, C. H. Olivera and J. P. Zubelli, _A numerical method for the semilinear stochastic transport equation_,
-// SBMAC (2015).
+// H. de la Cruz, C. H. Olivera and J. P. Zubelli, _A numerical method for the semilinear stochastic transport
+// equation_, SBMAC (2015).
 //
 // A quantity $u$ is carried by a flow $b$, shaken by noise, and changed by a reaction $G$:
 //
 // $$u_t + b\cdot\nabla u + \sigma\nabla u\circ\dot B + G(t, x, u) = 0,\qquad u(0, x) = u_0(x).$$
 //
-// Along a curve $dX = b\,dt + \sigma\,dB$ this is the ordinary equation $u' = -G$. So $u(t, x)$ needs no mesh: trace the
-// curve back from $(t, x)$ to its foot, read $u_0$ there, and integrate forward. All steps are locally linearized.
+// Along a curve $dX = b\,dt + \sigma\,dB$ this is the ordinary equation $u' = -G$. So $u(t, x)$ needs no mesh: trace
+// the curve back from $(t, x)$ to its foot, read $u_0$ there, and integrate forward. All steps are locally linearized.
 //
 // The algorithm as printed does not converge to the solution; this is the corrected one. The paper prints no numbers,
 // and the reference values below were recomputed by an independent program.
@@ -65,8 +65,8 @@ const curves = [1, 2, 3, 4.5].map((start) => {
 heatMap(surface.y.transpose(1, 0), { x: xs, y: surface.t, curves, xLabel: "x", yLabel: "t", colorLabel: "u" });
 
 // %% [markdown]
-// The noise shifts all characteristics together, and the flow spreads them. Along each, the reaction $-x$ pulls $u$ down
-// and soon swamps the bump.
+// The noise shifts all characteristics together, and the flow spreads them. Along each, the reaction $-x$ pulls $u$
+// down and soon swamps the bump.
 //
 // ## Errors
 //
@@ -217,8 +217,8 @@ panels([
 // %% [markdown]
 // ## What does not reproduce
 //
-// - Order 2 with noise. One linearization in a step leaves out a term $b_{xx}\sigma^2h^2$, so the order is 1 however fine
-//   the substeps. A single substep has that order already, so the theorem's $\gamma > 4$ buys nothing.
+// - Order 2 with noise. One linearization in a step leaves out a term $b_{xx}\sigma^2h^2$, so the order is 1 however
+//   fine the substeps. A single substep has that order already, so the theorem's $\gamma > 4$ buys nothing.
 //
 // ## Misprints
 //

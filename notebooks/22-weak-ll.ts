@@ -23,23 +23,22 @@ import {
   fitSlope,
   moments,
   type RealArray,
-  toArray,
   weakLocalLinearization,
   weakTransition,
   type WeakTransitionOptions,
 } from "@lieflow/lieflow";
 import { distance, expm, multiply, norm } from "@lieflow/lieflow/linalg";
-import { checklist, convergencePlot, linePlot, panels } from "@lieflow/lieflow/plot";
+import { checklist, convergencePlot, linePlot, panels, table } from "@lieflow/lieflow/plot";
 
 const checks = checklist();
 
 // %% [markdown]
 // ## Weak orders without sampling (Theorems 6 and 7)
 //
-// For $dx = (-\sin x + \frac12\cos t)\,dt + (1 + \frac12\sin t)\,dw$ from $x = 1$, $E\cos x(1) = 0.442923503851$. Errors of
-// $10^{-6}$ would take $10^{12}$ paths to see. But `weakTransition` gives the mean $m$ and the variance $s^2$ of a step, so
-// we can carry $u_n(x) = E\,u_{n+1}(m + s\xi)$ backwards from $u_N = \cos$. It is periodic, and each of its Fourier modes
-// becomes $e^{ikm}\chi(ks)$, where $\chi$ is the characteristic function of $\xi$.
+// For $dx = (-\sin x + \frac12\cos t)\,dt + (1 + \frac12\sin t)\,dw$ from $x = 1$, $E\cos x(1) = 0.442923503851$.
+// Errors of $10^{-6}$ would take $10^{12}$ paths to see. But `weakTransition` gives the mean $m$ and the variance $s^2$
+// of a step, so we can carry $u_n(x) = E\,u_{n+1}(m + s\xi)$ backwards from $u_N = \cos$. It is periodic, and each of
+// its Fourier modes becomes $e^{ikm}\chi(ks)$, where $\chi$ is the characteristic function of $\xi$.
 
 // %%
 const drift = (t: number, x: number) => -Math.sin(x) + 0.5 * Math.cos(t);
@@ -60,8 +59,8 @@ const threePoint = (s: number) => (2 + Math.cos(Math.sqrt(3) * s)) / 3;
 
 /** The scheme's E cos x(1). The grid is centred on x = 1, and the modes are those below its Nyquist limit. */
 function expectation(law: Law, steps: number, chi = gaussian): number {
-  const grid = Array.from({ length: 48 }, (_, j) => 1 + Math.PI * (j / 24 - 1)),
-    modes = grid.slice(24).map((_, k) => k);
+  const grid = Array.from({ length: 48 }, (_, j) => 1 + Math.PI * (j / 24 - 1));
+  const modes = grid.slice(24).map((_, k) => k);
   const sum = (terms: number[]) => terms.reduce((a, b) => a + b);
   let u = grid.map(Math.cos);
   for (let n = steps - 1; n >= 0; n--) {
@@ -101,8 +100,8 @@ convergencePlot(orders, { slopes: [1, 2], yLabel: "error in E cos x(1)" });
 
 // %% [markdown]
 // Two-point variables, which the paper allows, cut order 2 to 1: their fourth moment is 1, not 3. Three points are
-// enough. The midpoint rule treats $Ay$ apart from $f$, so its step is not quite periodic in $x$. Our grid puts the seam
-// far from the start, and its reference values come from a density on the whole line.
+// enough. The midpoint rule treats $Ay$ apart from $f$, so its step is not quite periodic in $x$. Our grid puts the
+// seam far from the start, and its reference values come from a density on the whole line.
 //
 // Sampling the schemes agrees with their laws.
 
@@ -177,10 +176,10 @@ panels([
 // %% [markdown]
 // ## A stiff covariance
 //
-// The paper reads $\Sigma = D_{12}D_{11}^\top$ off $D = \exp h\begin{pmatrix}A & GG^\top\\ 0 & -A^\top\end{pmatrix}$. That
-// multiplies a huge block by a tiny one. The library uses the formula on a fraction of the step only, and doubles that by
-// $\Sigma \leftarrow \Sigma + E\Sigma E^\top$. Here $A$ has the eigenvalues $-1$ and $-\lambda$, $h = 1$, and the truth
-// is the solution of the Lyapunov equation (18), which has a closed form.
+// The paper reads $\Sigma = D_{12}D_{11}^\top$ off $D = \exp h\begin{pmatrix}A & GG^\top\\ 0 & -A^\top\end{pmatrix}$.
+// That multiplies a huge block by a tiny one. The library uses the formula on a fraction of the step only, and doubles
+// that by $\Sigma \leftarrow \Sigma + E\Sigma E^\top$. Here $A$ has the eigenvalues $-1$ and $-\lambda$, $h = 1$, and
+// the truth is the solution of the Lyapunov equation (18), which has a closed form.
 
 // %%
 const rates = [10, 15, 20, 25, 30, 40, 50, 100, 200, 400, 800];
@@ -213,10 +212,12 @@ linePlot(
 );
 
 // %% [markdown]
+// The printed formula has lost every digit by $\lambda = 40$. The other two stay at rounding.
+//
 // ## Jumps (Theorem 11)
 //
-// In $dz = -z\,dt + \frac12dw - 0.4\,z\,dN$, with jumps at the rate 2, the law between jumps is exact. So even $h = 1/4$
-// leaves only the sampling error in $Ez(1) = e^{-1.8}$ and $Ez(1)^2 = 0.110980$.
+// In $dz = -z\,dt + \frac12dw - 0.4\,z\,dN$, with jumps at the rate 2, the law between jumps is exact. So even
+// $h = 1/4$ leaves only the sampling error in $Ez(1) = e^{-1.8}$ and $Ez(1)^2 = 0.110980$.
 
 // %%
 const jumping = additiveSde({
@@ -236,14 +237,17 @@ const { mean } = await ensemble(jumping, {
 });
 checks.near("E: mean of z", mean.get(0), Math.exp(-1.8), { absolute: 2.6e-3, source: "exact" });
 checks.near("E: mean of z²", mean.get(1), 0.110980, { absolute: 1.6e-3, source: "exact" });
-toArray(mean);
+table([["E z", mean.get(0), Math.exp(-1.8)], ["E z²", mean.get(1), 0.110980]], {
+  columns: ["t = 1", "200,000 paths", "exact"],
+});
 
 // %% [markdown]
 // ## What does not reproduce
 //
 // - Two-point variables do not keep order 2.
 // - The block formula for $\Sigma$ fails on stiff equations, although the scheme is A-stable.
-// - The order with a Krylov space of dimension $m$ is capped at $m - 1$, as in Theorem 8, not at $m$ as §4 ends by saying.
+// - The order with a Krylov space of dimension $m$ is capped at $m - 1$, as in Theorem 8, not at $m$ as §4 ends by
+//   saying.
 //
 // ## Misprints
 //

@@ -42,7 +42,7 @@ const methods = { midpoint: magnus({ order: 2 }), Gauss: magnus({ order: 4 }) };
 // The equation is $i\psi_t = -\frac12\psi_{xx} + b(x, t)\psi$ on $[-\ell, \ell)$ with $\ell = 10$, for $0 \le t \le 1$.
 // The potential is meant as a periodic version of $x^2/2 + x\sin^2 t$. With $q = \pi/\ell$, the paper prints
 //
-// $$b_P = \tfrac12 q^2(1 - \cos qx) + q\sin^2 t\,\sin qx, \qquad\text{where}\qquad
+// $$b_P = \tfrac12 q^2(1 - \cos qx) + q\sin^2 t\,\sin qx, \qquad\text{whereas}\qquad
 // b_Q = q^{-2}(1 - \cos qx) + q^{-1}\sin^2 t\,\sin qx$$
 //
 // is what fits that description. We run both.

@@ -372,7 +372,9 @@ const flip = controlProblem({
 const bang = await optimizePulse(flip, { amplitude: 0.25, restarts: 8 });
 checks.below("Bounded flip: J", bang.cost, 1e-6);
 // A resonant square wave flips in π²/(2·0.25), up to corrections beyond the rotating wave. A sine would take 25.1.
-checks.near("Bounded flip: duration", bang.pulse.duration, Math.PI ** 2 / 0.5, { relative: 0.05, source: "exact" });
+checks.near("Bounded flip: duration, beside a rotating wave", bang.pulse.duration, Math.PI ** 2 / 0.5, {
+  relative: 0.05,
+});
 linePlot(curve(bang.pulse), {
   title: "The quickest flip under a bounded drive",
   xLabel: "time",

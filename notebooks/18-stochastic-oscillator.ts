@@ -144,7 +144,7 @@ convergencePlot(first, { title: "Mathieu, b = 0.1, σ = 0.5", yLabel: "rms error
 // Both methods have order one. On this gentle problem the trapezoidal rule is the more accurate, because the Magnus
 // step takes the force at its left end only. The trapezoidal slope exceeds 1 a little, because the finest run is so
 // like the reference: the noise's share of the error is proportional to $\sqrt{h^2 - h_\mathrm{ref}^2}$, which fits to
-// 1.045.
+// 1.045. With 1000 paths the fit scatters about that by a few hundredths.
 //
 // ## More noise, and stiffer traps (Figs. 2 to 4; Tables 1, 2 and 9)
 

@@ -84,13 +84,17 @@ const orders = await strongConvergenceStudy(additiveSde(equation), {
 });
 const main = { series: orders.series.slice(0, 6) };
 const errorsAt = (k: number) => main.series.map(({ runs }) => runs[k].error);
-checks.near("A: slopes of (49), (45), (50), (24), (26), (27)", slopesOf(main), [1, 1, 1.5, 2, 1, 2], {
+checks.near("One noise: slopes of (49), (45), (50), (24), (26), (27)", slopesOf(main), [1, 1, 1.5, 2, 1, 2], {
   absolute: 0.15,
 });
-checks.near("A: errors at h = 2⁻⁴", errorsAt(0), [5.6e-2, 9.5e-2, 1.8e-2, 1.1e-2, 3.9e-2, 2.9e-3], { relative: 0.3 });
-checks.near("A: errors at h = 2⁻⁸", errorsAt(4), [3.5e-3, 6.0e-3, 2.7e-4, 4.0e-5, 2.3e-3, 1.1e-5], { relative: 0.3 });
-checks.near("A: slope of the corrected (24), γ = 1.5", slopesOf(orders)[6], 2, { absolute: 0.15 });
-checks.near("A: slopes of (10), (10), (46), (47), (47)", slopesOf(orders).slice(7), [1, 1.5, 1.5, 1, 1.5], {
+checks.near("One noise: errors at h = 2⁻⁴", errorsAt(0), [5.6e-2, 9.5e-2, 1.8e-2, 1.1e-2, 3.9e-2, 2.9e-3], {
+  relative: 0.3,
+});
+checks.near("One noise: errors at h = 2⁻⁸", errorsAt(4), [3.5e-3, 6.0e-3, 2.7e-4, 4.0e-5, 2.3e-3, 1.1e-5], {
+  relative: 0.3,
+});
+checks.near("One noise: slope of the corrected (24), γ = 1.5", slopesOf(orders)[6], 2, { absolute: 0.15 });
+checks.near("One noise: slopes of (10), (10), (46), (47), (47)", slopesOf(orders).slice(7), [1, 1.5, 1.5, 1, 1.5], {
   absolute: 0.15,
   source: "paper",
 });
@@ -113,8 +117,8 @@ const coupled = additiveSde({
   span: [0, 1],
 });
 const two = await strongConvergenceStudy(coupled, { ...study, methods: pick("(50)", "(24)", "(27)"), paths: 200 });
-checks.near("B: slopes of (50), (24)", slopesOf(two).slice(0, 2), [1.45, 1.96], { absolute: 0.15 });
-checks.near("B: slope of (27)", slopesOf(two)[2], 2, { absolute: 0.15, source: "exact" });
+checks.near("Two noises: slopes of (50), (24)", slopesOf(two).slice(0, 2), [1.45, 1.96], { absolute: 0.15 });
+checks.near("Two noises: slope of (27)", slopesOf(two)[2], 2, { absolute: 0.15, source: "exact" });
 convergencePlot(two, { title: "Two noises", slopes: [1.5, 2], yLabel: "RMS error at t = 1" });
 
 // %% [markdown]
@@ -143,13 +147,15 @@ for (
   ]
 ) {
   const ratios = Object.values(tested).map((method) => varianceRatio(method, z));
-  checks.near(`C: variances at z = ${z}`, ratios.slice(0, 6), [v45, v49, v50, v50, v50, v26], { relative: 1e-4 });
-  checks.near(`C: that of (10) at z = ${z}`, ratios[6], 1, { relative: 1e-3, source: "exact" });
+  checks.near(`Stability: variances at z = ${z}`, ratios.slice(0, 6), [v45, v49, v50, v50, v50, v26], {
+    relative: 1e-4,
+  });
+  checks.near(`Stability: that of (10) at z = ${z}`, ratios[6], 1, { relative: 1e-3, source: "exact" });
   const gaps = Object.values(tested).map((method) => {
     const [one, other] = [0, 1].map((start) => solve(decay(z, 1, start), { method, steps: 1, seed: 1 }).final.get(0));
     return other - one;
   });
-  checks.near(`C: contraction at z = ${z}`, gaps, Math.exp(z), { relative: 1e-7, source: "exact" });
+  checks.near(`Stability: contraction at z = ${z}`, gaps, Math.exp(z), { relative: 1e-7, source: "exact" });
 }
 
 const lasting = await strongConvergenceStudy(decay(-1, 8), {
@@ -159,10 +165,13 @@ const lasting = await strongConvergenceStudy(decay(-1, 8), {
   reference: { method: tested["(10)"], steps: 1024 },
   paths: 2000,
 });
-checks.near("C: stationary errors at h = 1/8", lasting.series.map(({ runs }) => runs[0].error), [5.18e-2, 2.54e-3], {
+checks.near("Stability: stationary errors at h = 1/8", lasting.series.map(({ runs }) => runs[0].error), [
+  5.18e-2,
+  2.54e-3,
+], {
   relative: 0.06,
 });
-checks.near("C: their slopes", slopesOf(lasting), [1, 2], { absolute: 0.1 });
+checks.near("Stability: their slopes", slopesOf(lasting), [1, 2], { absolute: 0.1 });
 
 const zs = Array.from({ length: 28 }, (_, k) => 10 ** (k / 10 - 1.5));
 linePlot(
@@ -194,7 +203,7 @@ const adapted = await strongConvergenceStudy(jumping, {
   steps,
   paths,
 });
-checks.near("D: slopes of (49), (50), (24), (27)", slopesOf(adapted), [1, 1.5, 2, 2], { absolute: 0.2 });
+checks.near("Jumps: slopes of (49), (50), (24), (27)", slopesOf(adapted), [1, 1.5, 2, 2], { absolute: 0.2 });
 
 // The steps of (27) that are adapted to the jumps serve as the truth here.
 const { samples: truth } = await ensemble(jumping, {
@@ -217,7 +226,7 @@ const postponed = steps.map((count) => {
   return distance(finals, truth!) / Math.sqrt(paths);
 });
 const hs = steps.map((count) => 1 / count);
-checks.below("D: slope with postponed jumps", fitSlope(hs, postponed), 0.9);
+checks.below("Jumps: slope with postponed jumps", fitSlope(hs, postponed), 0.9);
 convergencePlot([
   ...adapted.series.map(({ label, runs }) => ({ x: hs, y: runs.map(({ error }) => error), label })),
   { x: hs, y: postponed, label: "(27), postponed" },
@@ -258,7 +267,7 @@ const cheap = [
   y: lengths.map((h) => distance(oneStep(h, choice), oneStep(h, { method: "dense" }))),
   label,
 }));
-checks.near("E: slopes of Padé and Krylov", cheap.map(({ x, y }) => fitSlope(x, y)), [2, 3, 4, 2, 3, 4], {
+checks.near("Exponentials: slopes of Padé and Krylov", cheap.map(({ x, y }) => fitSlope(x, y)), [2, 3, 4, 2, 3, 4], {
   absolute: 0.1,
   source: "paper",
 });

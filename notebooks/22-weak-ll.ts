@@ -92,8 +92,10 @@ const rows: [string, Law, typeof gaussian, number[], number][] = [
 ];
 const orders = rows.map(([label, law, chi, errors, expectedSlope]) => {
   const { signed, slope, ...curve } = errorsOf(label, law, [8, 16, 32, 64, 128], chi);
-  checks.near(`A, ${label}: errors at N = 8, 32, 128`, [signed[0], signed[2], signed[4]], errors, { relative: 0.02 });
-  checks.near(`A, ${label}: slope`, slope, expectedSlope, { absolute: 0.1 });
+  checks.near(`Orders, ${label}: errors at N = 8, 32, 128`, [signed[0], signed[2], signed[4]], errors, {
+    relative: 0.02,
+  });
+  checks.near(`Orders, ${label}: slope`, slope, expectedSlope, { absolute: 0.1 });
   return curve;
 });
 convergencePlot(orders, { slopes: [1, 2], yLabel: "error in E cos x(1)" });
@@ -115,14 +117,14 @@ for (const [order, expected] of [[1, 0.46576], [2, 0.44169]] as const) {
     seed: 1,
     progress: false,
   });
-  checks.near(`A, β = ${order}: 10⁶ paths of 8 steps`, mean.get(0), expected, { absolute: 2.4e-3 });
+  checks.near(`Orders, β = ${order}: 10⁶ paths of 8 steps`, mean.get(0), expected, { absolute: 2.4e-3 });
 }
 
 // %% [markdown]
 // ## Cheap exponentials (Theorems 7 and 8)
 //
 // A $(p, q)$ Padé approximation caps the order at $p + q$, and a Krylov space of dimension $m$ at $m - 1$. The Krylov
-// scheme is stated for constant noise, so there $G = 1$.
+// scheme is stated for constant noise, so there $G = 1$. The left panel of the next figure shows the errors.
 
 // %%
 const counts = [8, 16, 32, 64], steady = additiveSde({ ...equation, noise: [[1]] });
@@ -133,10 +135,12 @@ const krylov = [2, 3].map((iterations) => {
   const law = lawOf({ exponential: { method: "arnoldi", iterations } }, steady);
   return errorsOf(`Krylov ${iterations}`, law, counts, gaussian, 0.540601888601);
 });
-checks.near("B: slope of Padé (1,1)", pade[0].slope, 2, { absolute: 0.15 });
-checks.near("B: slope of Padé (0,1)", pade[1].slope, 1, { absolute: 0.2 });
-checks.near("B: their errors at N = 64", pade.map(({ signed }) => signed[3]), [-2.3e-5, -2.8e-3], { relative: 0.05 });
-checks.near("B: slopes of Krylov 2 and 3", krylov.map(({ slope }) => slope), [1, 2], { absolute: 0.1 });
+checks.near("Exponentials: slope of Padé (1,1)", pade[0].slope, 2, { absolute: 0.15 });
+checks.near("Exponentials: slope of Padé (0,1)", pade[1].slope, 1, { absolute: 0.2 });
+checks.near("Exponentials: their errors at N = 64", pade.map(({ signed }) => signed[3]), [-2.3e-5, -2.8e-3], {
+  relative: 0.05,
+});
+checks.near("Exponentials: slopes of Krylov 2 and 3", krylov.map(({ slope }) => slope), [1, 2], { absolute: 0.1 });
 
 // %% [markdown]
 // ## Linear equations
@@ -151,15 +155,15 @@ const damped = linear([[0, 1], [-1, -0.5]], [[0], [1]], 2);
 const exactCovariance = [[0.652784097517, 0.171112624954], [0.171112624954, 0.525900707663]];
 for (const steps of [1, 4, 16]) {
   const { mean, covariance } = moments(damped, { method: weakLocalLinearization(), steps });
-  checks.near(`C: mean, N = ${steps}`, mean, [-0.070644550919, -0.585000213597], { absolute: 1e-11 });
-  checks.near(`C: covariance, N = ${steps}`, covariance, exactCovariance, { absolute: 1e-11 });
+  checks.near(`Linear: mean, N = ${steps}`, mean, [-0.070644550919, -0.585000213597], { absolute: 1e-11 });
+  checks.near(`Linear: covariance, N = ${steps}`, covariance, exactCovariance, { absolute: 1e-11 });
 }
 const capped = [[1, 1], [1, 2], [2, 2]].map((degrees) => {
   const method = weakLocalLinearization({ exponential: { method: "pade", degrees } }), steps = [16, 32, 64];
   const y = steps.map((steps) => distance(moments(damped, { method, steps }).covariance, exactCovariance));
   return { x: steps.map((count) => 2 / count), y, label: `Padé (${degrees})` };
 });
-checks.near("C: slopes with Padé", capped.map(({ x, y }) => fitSlope(x, y)), [2, 3, 4], {
+checks.near("Linear: slopes with Padé", capped.map(({ x, y }) => fitSlope(x, y)), [2, 3, 4], {
   absolute: 0.15,
   source: "paper",
 });
@@ -191,16 +195,16 @@ const stiff = rates.map((rate) => {
     weakTransition(problem, { scheme })(0, [1, 0], 1).covariance
   );
   if (rate === 100) {
-    checks.near("D: Σ at λ = 100", ours, [[0.11428358, 0.10683309], [0.10683309, 0.10438259]], { absolute: 1e-8 });
+    checks.near("Stiff: Σ at λ = 100", ours, [[0.11428358, 0.10683309], [0.10683309, 0.10438259]], { absolute: 1e-8 });
   }
   const block = [[p, q, 1, 0], [q, p, 0, 0], [0, 0, -p, -q], [0, 0, -q, -p]];
   const D = rate <= 100 ? expm(block) : undefined;
   const printed = D && multiply(D.hi(2, 4).lo(0, 2), D.hi(2, 2).transpose(1, 0));
   return [ours, lyapunov, printed].map((sigma) => sigma ? distance(sigma, truth) / norm(truth) : NaN);
 });
-checks.below("D: relative error of Σ, λ = 10 to 800", stiff.map(([ours]) => ours), 1e-12, { source: "exact" });
-checks.below("D: the same for (18)", stiff.map(([, lyapunov]) => lyapunov), 1e-12, { source: "exact" });
-checks.above("D: the printed formula at λ = 50", stiff[6][2], 1);
+checks.below("Stiff: relative error of Σ, λ = 10 to 800", stiff.map(([ours]) => ours), 1e-12, { source: "exact" });
+checks.below("Stiff: the same for (18)", stiff.map(([, lyapunov]) => lyapunov), 1e-12, { source: "exact" });
+checks.above("Stiff: the printed formula at λ = 50", stiff[6][2], 1);
 linePlot(
   ["doubling", "Lyapunov equation (18)", "as printed"].map((label, k) => ({
     x: rates,
@@ -235,8 +239,8 @@ const { mean } = await ensemble(jumping, {
   seed: 1,
   progress: false,
 });
-checks.near("E: mean of z", mean.get(0), Math.exp(-1.8), { absolute: 2.6e-3, source: "exact" });
-checks.near("E: mean of z²", mean.get(1), 0.110980, { absolute: 1.6e-3, source: "exact" });
+checks.near("Jumps: mean of z", mean.get(0), Math.exp(-1.8), { absolute: 2.6e-3, source: "exact" });
+checks.near("Jumps: mean of z²", mean.get(1), 0.110980, { absolute: 1.6e-3, source: "exact" });
 table([["E z", mean.get(0), Math.exp(-1.8)], ["E z²", mean.get(1), 0.110980]], {
   columns: ["t = 1", "200,000 paths", "exact"],
 });

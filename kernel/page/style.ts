@@ -58,7 +58,7 @@ code { padding: 0.1em 0.25em; border-radius: 4px; background: var(--panel); font
 pre { margin: 1rem 0; padding: 0.8rem 1rem; overflow-x: auto; font-size: 0.8rem; line-height: 1.5; }
 pre:not(.text) { border: 1px solid var(--rule); border-radius: 6px; background: var(--panel); }
 pre code { padding: 0; background: none; font: inherit; }
-pre.text { max-height: 40rem; padding-block: 0.2rem; border-left: 3px solid var(--rule); }
+pre.text { max-height: 40rem; padding-block: 0.2rem; border-left: 3px solid var(--rule); white-space: pre-wrap; }
 pre.stderr { border-color: var(--number); }
 .error { background: var(--alarm-panel); color: var(--alarm); }
 p.error, pre.error { padding: 0.8rem 1rem; border-left: 3px solid var(--alarm); white-space: pre-wrap; }

@@ -56,10 +56,15 @@ export function showAsTable<Source extends Table>(source: Source): Source {
   });
 }
 
+/** A browser would break a line inside 1e-5. */
+function cellHtml(text: string): string {
+  return escapeMarkup(text).replace(/\de-\d/g, '<span style="white-space:nowrap">$&</span>');
+}
+
 function toHtml(title: string | undefined, head: string[], body: string[][], numeric: boolean[]): string {
   const styles = numeric.map((right) => `style="text-align:${right ? "right" : "left"}"`);
   const row = (tag: string, cells: string[]) =>
-    `<tr>${cells.map((text, k) => `<${tag} ${styles[k]}>${escapeMarkup(text)}</${tag}>`).join("")}</tr>`;
+    `<tr>${cells.map((text, k) => `<${tag} ${styles[k]}>${cellHtml(text)}</${tag}>`).join("")}</tr>`;
   // The two classes stop MathJax 2 and 3 from reading dollar signs in cells as formulas.
   return `<table class="tex2jax_ignore mathjax_ignore">${title ? `<caption>${escapeMarkup(title)}</caption>` : ""}` +
     (head.length > 0 ? `<thead>${row("th", head)}</thead>` : "") +

@@ -70,3 +70,8 @@ Deno.test("table() keeps text as text", () => {
   assertEquals([...tags], ["table", "caption", "thead", "tr", "th", "tbody", "td"]);
   assert(!bundle["text/plain"].includes("\x1b"));
 });
+Deno.test("table() keeps a number's exponent on its line", () => {
+  const html = table([[[1.5e-7, 2]]]).toHtml();
+  assertEquals(html.match(/nowrap">(.*?)</)[1], "5e-7");
+  assertEquals(html.replace(/<.*?>/g, ""), "1.5e-7, 2");
+});

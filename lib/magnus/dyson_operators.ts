@@ -9,6 +9,9 @@ import type { LinearForm } from "./contracts.ts";
 import { DEGREE, type PolynomialFlow, StepPolynomial } from "./step_polynomial.ts";
 import { readFactor, type TermItem } from "./terms.ts";
 
+/** A step that may be rejected fails at once beyond this many radians. Longer ones save nothing, and could waste much. */
+const WIDEST_ANGLE = 45;
+
 /** The terms of a problem that moves one vector, with no forcing, by operators that know their entries. */
 export function summedTerms({ operator, start }: LinearForm): readonly TermItem[] | undefined {
   if (!operator || operator.forcing || (start.shape[1] ?? 1) > 1) return undefined;
@@ -57,12 +60,13 @@ export class TermsFlow implements PolynomialFlow {
     if (M.quantum && !(real && this.#hermitian)) (this.#guard ??= M.samples(context, true, 1)).take(0, t);
   }
 
-  move(out: Float64Array, y: Float64Array, h: number): boolean {
+  move(out: Float64Array, y: Float64Array, h: number, checked: boolean): boolean {
     const { samples, powers, degree } = this.polynomial;
     let rate = 0;
     for (let k = 0; k <= DEGREE; k++) rate = Math.max(rate, this.#series.radius(samples[k], 0));
     this.#reached = out;
-    if (!this.#series.apply(out, y, powers, degree, Math.abs(h) * rate)) out.fill(NaN);
+    const angle = Math.abs(h) * rate;
+    if ((checked && angle > WIDEST_ANGLE) || !this.#series.apply(out, y, powers, degree, angle)) out.fill(NaN);
     return true;
   }
 

@@ -46,6 +46,14 @@ Deno.test("a billion radians of a commuting Hamiltonian are left to exponentials
   assertClose(final.re.get(0), Math.cos(1e9) ** 5, 1e-4);
 });
 
+Deno.test("dysonSeries() spends little on rejected steps that reach into a huge drive", () => {
+  const H = terms(everywhere("Z", 5), [everywhere("X", 5), (t) => t < 9.5 ? Math.sin(t) : 1e12]);
+  const problem = schrodinger({ H, y0: list(32, (i) => Number(i === 0)), span: [0, 10] });
+  const { solution, t } = assertThrows(() => solve(problem), Error, "stops");
+  assertClose(t, 9.5, 1e-9);
+  assert(solution.stats.products < 20_000, `${solution.stats.products} products`);
+});
+
 Deno.test("dysonSeries() reaches saved times one from another, in either direction", () => {
   for (const end of [20, -20]) {
     const { problem, observe, exact } = spins([0, end]), saveAt = list(800, (k) => end * Math.ceil(k / 1.1) / 800);

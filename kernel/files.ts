@@ -1,7 +1,10 @@
 import { isUtf8 } from "node:buffer";
 import { basename, dirname, join } from "node:path";
 
-/** Replaces a file in one step, so that a reader or a crash never finds half of it. A pipe or a device is written to. */
+/**
+ * Replaces a file in one step, so that a reader or a crash never finds half of it. A pipe or a device is written to.
+ * The library has such a writer too, but it is private, and `kernel/` uses only public exports.
+ */
 export async function writeAtomically(path: string, text: string): Promise<void> {
   const old = await Deno.stat(path).catch(() => undefined), target = old?.isFile ? await Deno.realPath(path) : path;
   const draft = join(dirname(target), `.${basename(target)}.${crypto.randomUUID().slice(0, 8)}`);

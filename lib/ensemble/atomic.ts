@@ -52,7 +52,9 @@ function explained(error: unknown, name: string): unknown {
     [PermissionDenied, "you may not write to it or to its directory"],
   ] as const;
   const [Kind, reason] = reasons.find(([Kind]) => error instanceof Kind) ?? [];
-  return Kind ? new Kind(`Cannot write ${name}: ${reason}`, { cause: error }) : error;
+  if (Kind) return new Kind(`Cannot write ${name}: ${reason}`, { cause: error });
+  const systemWords = error instanceof Error && error.message.match(/^(.*?) \(os error \d+\)/)?.[1];
+  return systemWords ? new Error(`Cannot write ${name}: ${systemWords}`, { cause: error }) : error;
 }
 
 /**

@@ -1,6 +1,6 @@
 /** A part of a split equation that is diagonal in Fourier space. */
 import { checkFlag, checkFunction, checkOptions } from "../array/checks.ts";
-import { asComplex, type Dense, zeros } from "../array/dense.ts";
+import { asComplex, zeros } from "../array/dense.ts";
 import { toVector } from "../array/input.ts";
 import type { Complex } from "../array/types.ts";
 import { FftPlan } from "../linalg/fft_plan.ts";
@@ -9,7 +9,7 @@ import { makeReal, oppositeModes } from "../numeric/real_symbol.ts";
 import { complexWithRealState } from "../solve/callback.ts";
 import type { Context } from "../solve/context.ts";
 import type { Part } from "../splitting/contracts.ts";
-import type { PartSource } from "../splitting/flow_part.ts";
+import type { ReadyPart } from "../splitting/split_ode.ts";
 import { SubstepCache } from "../splitting/substep_cache.ts";
 import { checkGrid, type FourierGrid } from "./fourier_grid.ts";
 import { countFields, type Lattice, tabulate } from "./lattice.ts";
@@ -25,12 +25,6 @@ export interface FourierPartSpec {
   readonly equilibrium?: number | readonly number[];
   /** Whether negative substeps are refused. By default they are if the real part of the symbol varies with k. */
   readonly diffusive?: boolean;
-}
-
-/** A part for `splitOde`, made by {@linkcode fourierPart}. */
-export interface FourierPart {
-  /** @internal Checks the part against the initial state. */
-  sourceFor(action: string, name: string, start: Dense): PartSource;
 }
 
 /** A symbol that departs from the symmetry of a real operator by less than this share is taken for real. */
@@ -97,7 +91,7 @@ function bind(grid: Lattice, table: Float64Array, levels: Float64Array, context:
  * assert(grid.distance(solve(problem).final, grid.sample(([x]) => Math.sin(x - 1) / Math.E)) < 1e-10);
  * ```
  */
-export function fourierPart(options: FourierPartSpec): FourierPart {
+export function fourierPart(options: FourierPartSpec): ReadyPart {
   const building = "build fourierPart";
   checkOptions(building, options, ["grid", "symbol", "equilibrium", "diffusive"]);
   const grid = checkGrid(building, options.grid), { symbol, diffusive } = options;

@@ -1,7 +1,7 @@
 /** Fourier grids, and the wave equations on them: the part of `./quantum` that the main entry point shares. @module */
 export { commutatorFreeSplitting, type CommutatorFreeSplittingOptions } from "./commutator_free_splitting.ts";
 export { type FourierGrid, fourierGrid, type FourierGridSpec } from "./fourier_grid.ts";
-export { type FourierPart, fourierPart, type FourierPartSpec } from "./fourier_part.ts";
+export { fourierPart, type FourierPartSpec } from "./fourier_part.ts";
 export {
   type GridHamiltonian,
   gridHamiltonian,

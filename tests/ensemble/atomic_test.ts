@@ -17,6 +17,7 @@ testWithFile("writeAtomically() leaves the old file and no litter after a failur
   assertEquals([await Deno.readTextFile(path), [...Deno.readDirSync(directory)].length], ["old", 1]);
   await assertRejects(() => writeAtomically(`${directory}/no/file`, ""), Deno.errors.NotFound, "directory does not");
   await assertRejects(() => writeAtomically(directory, ""), Error, `Cannot write ${directory}`);
+  await assertRejects(() => writeAtomically(`${path}/below`, ""), Error, `Cannot write ${path}/below: `);
 });
 
 for (const [owner, write] of [["the library", writeAtomically], ["the command line", writeResult]]) {

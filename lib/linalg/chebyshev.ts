@@ -3,7 +3,7 @@
  * products and four vectors. If M is not Hermitian, the terms are bounded on an ellipse around the enclosure, which
  * bounds them on M too (Crouzeix and Palencia 2017).
  */
-import { abscissa } from "./enclosure.ts";
+import { abscissa, imaginaryCentre, realCentre } from "./enclosure.ts";
 import { modulus } from "./norms.ts";
 import type { Action, Enclosure } from "./operator.ts";
 import { allowedCancellation, type ProductCounter, type Propagator } from "./propagator.ts";
@@ -152,10 +152,11 @@ export class Chebyshev implements Propagator {
     return 1 / pieces;
   }
 
-  #fit({ left, right, bottom, top }: Enclosure, re: number, im: number): void {
+  #fit(enclosure: Enclosure, re: number, im: number): void {
+    const { left, right, bottom, top } = enclosure;
     const width = (right - left) / 2, height = this.#complex ? (top - bottom) / 2 : Math.max(top, -bottom);
-    this.#centreRe = (left + right) / 2;
-    this.#centreIm = this.#complex ? (bottom + top) / 2 : 0;
+    this.#centreRe = realCentre(enclosure);
+    this.#centreIm = imaginaryCentre(enclosure, this.#complex);
     const upright = this.#upright = height > width, short = Math.min(width, height);
     const long = Math.max(width, height, Number.EPSILON / modulus(re, im));
     // Where the series oscillates, foci beyond the corners give a slimmer ellipse.

@@ -30,6 +30,16 @@ export function normBound({ left, right, bottom, top }: Enclosure): number {
   return Math.max(-left, right) + Math.max(-bottom, top);
 }
 
+/** The real part of the centre. */
+export function realCentre({ left, right }: Enclosure): number {
+  return (left + right) / 2;
+}
+
+/** The imaginary part of the centre. Real vectors take no complex shift, so for them it is 0. */
+export function imaginaryCentre({ bottom, top }: Enclosure, complex: boolean): number {
+  return complex ? (bottom + top) / 2 : 0;
+}
+
 /** The distance from the centre to a corner. */
 export function radiusOf({ left, right, bottom, top }: Enclosure): number {
   return modulus(right - left, top - bottom) / 2;

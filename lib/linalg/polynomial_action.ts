@@ -1,6 +1,6 @@
 /** The power series of y' = Σ pᵢ(s)Mᵢy, for polynomials pᵢ and operators Mᵢ: (k + 1)·yₖ₊₁ = Σᵢ Mᵢ Σⱼ pᵢⱼ·yₖ₋ⱼ. */
 import { combine } from "./combine.ts";
-import { radiusOf } from "./enclosure.ts";
+import { imaginaryCentre, radiusOf, realCentre } from "./enclosure.ts";
 import { modulus } from "./norms.ts";
 import type { Action } from "./operator.ts";
 import { addScaled, clear, norm, scale } from "./vector.ts";
@@ -140,7 +140,8 @@ export class PolynomialAction {
 
   /** next += (re + i·im)(Mᵢ − centre)x. */
   #addShifted(next: Float64Array, i: number, x: Float64Array, re: number, im: number): void {
-    const action = this.#actions[i], a = this.#centre(i, false), b = this.#centre(i, true);
+    const action = this.#actions[i], { enclosure } = action;
+    const a = realCentre(enclosure), b = imaginaryCentre(enclosure, this.#complex);
     if (re === 0 && im === 0) return;
     if (action.add) action.add(next, x, re, im);
     else {
@@ -155,17 +156,12 @@ export class PolynomialAction {
     const local = this.#local, count = this.#actions.length;
     let re = 0, im = 0;
     for (let i = 0; i < count; i++) {
-      const a = this.#centre(i, false), b = this.#centre(i, true);
+      const { enclosure } = this.#actions[i], a = realCentre(enclosure), b = imaginaryCentre(enclosure, this.#complex);
       for (let j = 0, at = i; j <= degree; j++, at += 2 * count) {
         re += (a * local[at] - b * local[at + count]) / (j + 1);
         im += (b * local[at] + a * local[at + count]) / (j + 1);
       }
     }
     if (re !== 0 || im !== 0) scale(y, Math.exp(re) * Math.cos(im), Math.exp(re) * Math.sin(im), y);
-  }
-
-  #centre(i: number, imaginary: boolean): number {
-    const { left, right, bottom, top } = this.#actions[i].enclosure;
-    return imaginary ? (this.#complex ? (bottom + top) / 2 : 0) : (left + right) / 2;
   }
 }

@@ -1,5 +1,5 @@
 /** exp(zM)y by Taylor series over substeps, after a shift to the centre of M's enclosure (Al-Mohy and Higham 2011). */
-import { radiusOf } from "./enclosure.ts";
+import { imaginaryCentre, radiusOf, realCentre } from "./enclosure.ts";
 import { modulus } from "./norms.ts";
 import type { Action } from "./operator.ts";
 import { allowedCancellation, type ProductCounter, type Propagator } from "./propagator.ts";
@@ -26,9 +26,10 @@ export class TaylorAction implements Propagator {
   }
 
   advance(y: Float64Array, action: Action, re: number, im: number, tolerance: number): number {
-    const { left, right, bottom, top } = action.enclosure, reach = modulus(re, im);
-    const radius = radiusOf(action.enclosure), enclosed = radius < Infinity;
-    const shiftRe = enclosed ? (left + right) / 2 : 0, shiftIm = enclosed && this.#complex ? (bottom + top) / 2 : 0;
+    const { enclosure } = action, reach = modulus(re, im);
+    const radius = radiusOf(enclosure), enclosed = radius < Infinity;
+    const shiftRe = enclosed ? realCentre(enclosure) : 0;
+    const shiftIm = enclosed ? imaginaryCentre(enclosure, this.#complex) : 0;
     const allowed = allowedCancellation(tolerance), longest = enclosed ? Math.log(allowed) / radius : this.#limit;
     const part = 1 / Math.max(1, Math.ceil(reach / longest)), a = part * re, b = part * im;
     const [term, next, sum] = this.#vectors, length = norm(y);

@@ -37,8 +37,6 @@ export interface OperatorCoefficient {
   readonly work?: number;
   /** True if the coefficient is −i times what the samples hold, and they are Hermitian. */
   readonly quantum?: boolean;
-  /** Its terms, if it is a constant or a sum of `terms`. */
-  readonly items?: readonly TermItem[];
   /** Prepares `count` samples for one solve, for real or for complex vectors. */
   samples(context: Context, complex: boolean, count: number): Samples;
 }
@@ -119,7 +117,6 @@ export function sumOfTerms(items: readonly TermItem[], name: string, { shape, co
     bind: (context) => bindTerms(items, termMatrices(items, complex, context), name, complex, context),
     operator: {
       size: shape[0],
-      items,
       get work() {
         return totalWork(items.map(({ operator }) => operator));
       },

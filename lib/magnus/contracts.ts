@@ -23,6 +23,8 @@ export interface LieProblem<State extends NumericArray = NumericArray> extends F
 /** @internal The equation y' = Ay + b with A as an operator. */
 export interface OperatorForm {
   readonly M: OperatorCoefficient;
+  /** As in `Coefficient`. */
+  readonly items?: Coefficient["items"];
   /** The derivative of M, if the user gave it. */
   readonly slope?: OperatorCoefficient;
   readonly forcing?: Coefficient;

@@ -15,7 +15,7 @@ const WIDEST_ANGLE = 45;
 /** The terms of a problem that moves one vector, with no forcing, by operators that know their entries. */
 export function summedTerms({ operator, start }: LinearForm): readonly TermItem[] | undefined {
   if (!operator || operator.forcing || (start.shape[1] ?? 1) > 1) return undefined;
-  const { items } = operator.M;
+  const { items } = operator;
   return items?.every(({ operator }) => operator.work !== undefined) ? items : undefined;
 }
 

@@ -72,9 +72,10 @@ class DysonScheme implements Scheme {
 }
 
 /**
- * The default for small linear problems, and for large `terms` of Hamiltonians with a strong drive. Each step replaces the generator by the polynomial through ten samples, and
- * sums the Dyson series of that to rounding. So it stays on the group like a Magnus method, but its steps are limited
- * only by how fast the generator changes, not by how fast the state turns.
+ * The default for small linear problems, and for large `terms` of Hamiltonians with a strong drive. Each step replaces
+ * the generator by the polynomial through ten samples, and sums the Dyson series of that to rounding. So it stays on
+ * the group like a Magnus method, but its steps are limited only by how fast the generator changes, not by how fast the
+ * state turns.
  *
  * @example
  * ```ts

@@ -107,7 +107,6 @@ export function readHamiltonian(value: MatrixCoefficient<ComplexArray>, name: st
     operator: {
       size: n,
       quantum: true,
-      items: H.items,
       get work() {
         return operator.work;
       },

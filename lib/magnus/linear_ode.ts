@@ -71,7 +71,7 @@ export function linearProblem<State extends NumericArray>(
     action,
     A: limited(forcing ? withForcing(A, forcing, start) : A, action, start),
     derivative,
-    operator: M && { M, slope: derivative?.operator, forcing },
+    operator: M && { M, items: A.items, slope: derivative?.operator, forcing },
   };
   function generator(context: Context): Generator {
     const sampler = form.A.bind(context), { stats } = context;

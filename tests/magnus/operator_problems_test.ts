@@ -211,7 +211,8 @@ Deno.test("schrodinger() takes a large Hamiltonian in every form, and its defaul
     assertClose(population(solution.final), stays(1), 1e-6, name);
     assertClose(population(solution.at(0.4)), stays(0.4), 1e-6, name);
     assertClose(norm(solution.final), 1, 1e-13, name);
-    assert(solution.stats.products > 0 && ["CF6", "Dyson series"].includes(solution.method), name);
+    const expected = name === "terms" || name === "ladder" ? "Dyson series" : "CF6";
+    assert(solution.stats.products > 0 && solution.method === expected, name);
   }
   const problem = schrodinger({ H: forms.terms, y0: UP, span: [0, 1] });
   for (

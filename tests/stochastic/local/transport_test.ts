@@ -9,6 +9,7 @@ import {
   stochasticTransport,
   strongConvergenceStudy,
 } from "../../../lib/mod.ts";
+import { sampledSignal } from "@lieflow/lieflow/io";
 import { assertClose, assertEquals, assertRelative, assertThrows } from "../../support/assert.ts";
 
 const bump = (x) => Math.exp(-2 * (x - 2) ** 2);
@@ -86,4 +87,11 @@ Deno.test("stochasticTransport() refuses bad input by name", () => {
   assertThrows(run({ initial: () => [1] }), TypeError, "initial([4]) is an array");
   assertThrows(run({ reaction: () => NaN }), SolveError, "reaction(");
   assertThrows(run({}, { method: characteristics({ substeps: 1e9 }) }), RangeError, "Take fewer");
+});
+
+Deno.test("stochasticTransport() refuses a span outside the samples of its signal", () => {
+  const sigma = sampledSignal({ times: [0, 1], values: [1, 2] });
+  const build = (span) => stochasticTransport({ velocity: 1, sigma, initial: () => 0, points: [0], span });
+  build([0, 1]);
+  assertThrows(() => build([0, 2]), RangeError, "build stochasticTransport");
 });

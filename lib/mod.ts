@@ -19,11 +19,14 @@
  */
 export * from "./array/mod.ts";
 export * from "./solve/mod.ts";
-export * from "./magnus/mod.ts";
+export * from "./lie/mod.ts";
 export * from "./splitting/mod.ts";
-export * from "./runge_kutta/mod.ts";
+export * from "./ode/mod.ts";
 export * from "./delay/mod.ts";
+export * from "./stability/mod.ts";
+export * from "./numeric/random/mod.ts";
 export * from "./stochastic/mod.ts";
 export * from "./quantum/grid_mod.ts";
 export * from "./ensemble/mod.ts";
+export * from "./parallel_in_time/mod.ts";
 export * from "./analysis/mod.ts";

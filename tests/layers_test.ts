@@ -2,20 +2,32 @@
 import { assertEquals } from "./support/assert.ts";
 import { permitted } from "./support/permissions.ts";
 
-/** A folder may import from its own line and those above. */
-const LAYERS = [
-  ["array"],
-  ["linalg"],
-  ["numeric"],
-  ["solve"],
-  ["magnus", "splitting", "runge_kutta", "delay", "stochastic"],
-  ["quantum"],
-  ["control"],
-  ["ensemble"],
-  ["analysis"],
-  ["plot"],
-  ["io"],
-];
+/** A folder may import from itself and from those before it. One that is not listed counts as part of its parent. */
+const LAYERS = `
+  array
+  platform
+  wasm/kernels wasm
+  linalg/flat linalg/dense linalg/expm linalg/operator linalg/expmv linalg/fft linalg/native linalg
+  numeric numeric/random
+  core
+  model
+  implicit
+  solve/stepping solve/output solve
+  ode/methods ode
+  lie/algebra lie/product lie/magnus lie/dyson lie/nonlinear lie
+  splitting/methods splitting
+  delay
+  stability
+  grid
+  stochastic/noise stochastic/oscillator stochastic/jumps stochastic/classical stochastic/linearization stochastic/transport stochastic/linear stochastic/gaussian stochastic
+  quantum/waves quantum/simplified_magnus quantum/ground_state quantum/radial quantum
+  control/polynomials control/pulse control/cost control/search control
+  ensemble/paths ensemble/workers ensemble ensemble/cluster
+  parallel_in_time
+  analysis
+  plot
+  io
+`.trim().split(/\s+/);
 const root = new URL("../", import.meta.url), ignore = !permitted("read");
 
 function* sources(folder) {
@@ -31,9 +43,12 @@ function importsOf(path) {
   return [...matches].map(([, target]) => new URL(target, url).href.slice(root.href.length));
 }
 
-const layerOf = (path) => LAYERS.findIndex((folders) => folders.includes(path.split("/")[1]));
+function layerOf(path) {
+  const folder = path.slice(0, Math.max(0, path.lastIndexOf("/"))), place = LAYERS.indexOf(folder.slice("lib/".length));
+  return place >= 0 || folder === "" ? place : layerOf(folder);
+}
 
-Deno.test("the library's imports point up the list of layers", { ignore }, () => {
+Deno.test("the library's imports point to earlier layers", { ignore }, () => {
   const wrong = [...sources("lib/")].filter((path) => path !== "lib/mod.ts").flatMap((path) =>
     importsOf(path).filter((target) => layerOf(target) < 0 || layerOf(target) > layerOf(path)).map((target) =>
       `${path} → ${target}`

@@ -1,11 +1,11 @@
 /**
- * Builds each `lib/linalg/wasm/NAME.as` into `NAME.wasm`.
+ * Builds each `lib/wasm/kernels/NAME.as` into `NAME.wasm`.
  * Usage: `deno task build [--check] [NAME…]`. With `--check` it writes nothing, and fails if a module is out of date.
  */
 import asc from "assemblyscript/asc";
 import { fileURLToPath } from "node:url";
 
-const folder = fileURLToPath(new URL("../lib/linalg/wasm/", import.meta.url));
+const folder = fileURLToPath(new URL("../lib/wasm/kernels/", import.meta.url));
 const FLAGS = "-O3 --noAssert --runtime stub --enable simd,relaxed-simd,threads --importMemory --noExportMemory " +
   "--sharedMemory --initialMemory 1 --maximumMemory 65536";
 

@@ -1,9 +1,9 @@
 /** The kernels on arrays in their own memory, as a solver calls them, beside the machine's limits. */
-import { FftPlan } from "../../lib/linalg/fft_plan.ts";
+import { FftPlan } from "../../lib/linalg/fft/plan.ts";
 import { type Operator, sparse } from "../../lib/linalg/mod.ts";
-import { multiplyInto } from "../../lib/linalg/product.ts";
-import { Workspace } from "../../lib/linalg/workspace.ts";
-import { emptyStats } from "../../lib/solve/stats.ts";
+import { multiplyInto } from "../../lib/linalg/flat/product.ts";
+import { Workspace } from "../../lib/wasm/workspace.ts";
+import { emptyStats } from "../../lib/core/stats.ts";
 import { plainProduct, randomData } from "../../tests/linalg/plain.ts";
 import { everywhere } from "../ising.ts";
 import { compileSpin, FLOPS_PER_ROUND } from "../peak.ts";

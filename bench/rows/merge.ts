@@ -4,7 +4,7 @@ import { mergeShards } from "@lieflow/lieflow/cluster";
 import { deepStrictEqual } from "node:assert";
 import { claim } from "../../lib/ensemble/cluster/manifest.ts";
 import { ShardStore, sizeOf } from "../../lib/ensemble/cluster/shards.ts";
-import { type EnsembleJob, openJob } from "../../lib/ensemble/job.ts";
+import { type EnsembleJob, openJob } from "../../lib/ensemble/workers/job.ts";
 import type { Case } from "../row.ts";
 
 const SHARDS = 10_000, paths = 100 * SHARDS, seed = 1;

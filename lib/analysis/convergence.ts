@@ -2,9 +2,9 @@ import { checkFlag, checkFunction, checkOptions } from "../array/checks.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealInput } from "../array/types.ts";
 import { distance, norm } from "../linalg/measures.ts";
-import type { Problem } from "../solve/contracts.ts";
-import { checkProblem, type SolveOptions } from "../solve/options.ts";
-import { type Solution, SolveError } from "../solve/solution.ts";
+import type { Problem } from "../core/contracts.ts";
+import { checkProblem, type SolveOptions } from "../solve/stepping/options.ts";
+import { type Solution, SolveError } from "../solve/output/solution.ts";
 import { solve } from "../solve/solve.ts";
 import { labelled, type MethodList, readLevels, slopeOf, type Study, type StudyRun } from "./study.ts";
 

@@ -3,7 +3,7 @@ import { realView, toView } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
 import { distance, norm } from "../linalg/measures.ts";
-import type { Solution } from "../solve/solution.ts";
+import type { Solution } from "../solve/output/solution.ts";
 
 /** How far an invariant has moved. `linePlot` draws it like a solution. */
 export interface Drift {

@@ -2,17 +2,17 @@
 import { checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, RealInput } from "../array/types.ts";
-import { dispatch } from "../ensemble/dispatch.ts";
-import { pathSeed, type Sample, Sampler } from "../ensemble/sampler.ts";
-import { blockAt } from "../ensemble/tally.ts";
-import { allFinite } from "../linalg/real_vectors.ts";
-import { checkSeed, freshSeed } from "../numeric/random.ts";
-import type { Method } from "../solve/contracts.ts";
-import { Progress, type ProgressOptions } from "../solve/progress.ts";
-import { SolveError } from "../solve/solution.ts";
-import { type BrownianPath, brownianPath } from "../stochastic/brownian_path.ts";
-import type { StochasticMethod, StochasticProblem } from "../stochastic/contracts.ts";
-import { checkStochastic } from "../stochastic/derived.ts";
+import { dispatch } from "../ensemble/workers/dispatch.ts";
+import { pathSeed, type Sample, Sampler } from "../ensemble/paths/sampler.ts";
+import { blockAt } from "../ensemble/paths/tally.ts";
+import { allFinite } from "../linalg/flat/real_vectors.ts";
+import { checkSeed, freshSeed } from "../numeric/random/random.ts";
+import type { Method } from "../core/contracts.ts";
+import { Progress, type ProgressOptions } from "../platform/progress.ts";
+import { SolveError } from "../solve/output/solution.ts";
+import { type BrownianPath, brownianPath } from "../stochastic/noise/brownian_path.ts";
+import type { StochasticMethod, StochasticProblem } from "../stochastic/noise/contracts.ts";
+import { checkStochastic } from "../stochastic/noise/derived.ts";
 import {
   labelled,
   type MethodList,

@@ -1,10 +1,10 @@
 import { checkChoice, checkInteger } from "../array/checks.ts";
 import type { ArrayInput } from "../array/types.ts";
-import { pushTally, summarize, type Tally, tallyBlock } from "../ensemble/tally.ts";
-import { euclideanNorm, largestMagnitude } from "../linalg/norms.ts";
-import { meanInterval, quantile, studentQuantile } from "../numeric/statistics.ts";
-import type { BrownianPath } from "../stochastic/brownian_path.ts";
-import type { StochasticProblem } from "../stochastic/contracts.ts";
+import { pushTally, summarize, type Tally, tallyBlock } from "../ensemble/paths/tally.ts";
+import { euclideanNorm, largestMagnitude } from "../linalg/flat/norms.ts";
+import { meanInterval, quantile, studentQuantile } from "../numeric/random/statistics.ts";
+import type { BrownianPath } from "../stochastic/noise/brownian_path.ts";
+import type { StochasticProblem } from "../stochastic/noise/contracts.ts";
 import {
   type ErrorEstimator,
   isReferenceSolve,

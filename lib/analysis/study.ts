@@ -2,8 +2,8 @@
 import { checkInteger } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
-import type { Method, Problem } from "../solve/contracts.ts";
-import type { Stats } from "../solve/stats.ts";
+import type { Method, Problem } from "../core/contracts.ts";
+import type { Stats } from "../core/stats.ts";
 import { fitSlope } from "./slope.ts";
 
 /** Methods as a list, labelled by their names, or as an object whose keys are the labels. */

@@ -1,15 +1,15 @@
 /** Quantum control: compiled Magnus polynomials, spline pulses, gates, and the optimiser that designs them. @module */
-export { hermiteSpline, type HermiteSplineSpec, type Pulse } from "./spline.ts";
-export { type CompiledMagnus, compileMagnus, type CompileMagnusSpec } from "./compile.ts";
-export { type CostGradient, type CostOptions, type GateCost, gateCost } from "./cost.ts";
+export { hermiteSpline, type HermiteSplineSpec, type Pulse } from "./pulse/spline.ts";
+export { type CompiledMagnus, compileMagnus, type CompileMagnusSpec } from "./polynomials/compile.ts";
+export { type CostGradient, type CostOptions, type GateCost, gateCost } from "./cost/cost.ts";
 export {
   type ControlProblem,
   controlProblem,
   type ControlProblemSpec,
   type GlobalPhase,
   type Transfer,
-} from "./problem.ts";
+} from "./cost/problem.ts";
 export { rydbergGate, type RydbergGateSpec } from "./rydberg.ts";
-export { type OptimizedPulse, optimizePulse, type PulseHistory, type PulseStage } from "./optimize.ts";
-export type { OptimizeOptions } from "./settings.ts";
-export { type Verification, verifyPulse } from "./verify.ts";
+export { type OptimizedPulse, optimizePulse, type PulseHistory, type PulseStage } from "./search/optimize.ts";
+export type { OptimizeOptions } from "./search/settings.ts";
+export { type Verification, verifyPulse } from "./cost/verify.ts";

@@ -1,6 +1,6 @@
 import { checkChoice, checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
 import { zeros } from "../array/dense.ts";
-import { type ControlProblem, type GlobalPhase, problemOf, type Sector } from "./problem.ts";
+import { type ControlProblem, type GlobalPhase, problemOf, type Sector } from "./cost/problem.ts";
 
 const MAX_ATOMS = 1000, MAX_ATOMS_IN_FULL = 5;
 

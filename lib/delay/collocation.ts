@@ -1,14 +1,14 @@
 /** One step of Gauss collocation for a delay equation. The step may be longer than the delays. */
 import { copy } from "../array/dense.ts";
-import { LuSolver } from "../linalg/lu.ts";
-import { largestMagnitude } from "../linalg/norms.ts";
-import { multiplyInto } from "../linalg/product.ts";
-import { keepLarger } from "../linalg/real_vectors.ts";
+import { LuSolver } from "../linalg/dense/lu.ts";
+import { largestMagnitude } from "../linalg/flat/norms.ts";
+import { multiplyInto } from "../linalg/flat/product.ts";
+import { keepLarger } from "../linalg/flat/real_vectors.ts";
 import { barycentricBasis, chebyshevPoints } from "../numeric/chebyshev_points.ts";
 import { gaussLegendre } from "../numeric/gauss_legendre.ts";
 import { interpolatoryWeights, lagrangeBasis } from "../numeric/lagrange.ts";
 import { blendRows } from "../numeric/piecewise.ts";
-import { type Context, StepFailure } from "../solve/context.ts";
+import { type Context, StepFailure } from "../core/context.ts";
 import type { DelayForm, DelaySampler } from "./contracts.ts";
 
 /** Up to this many unknowns, elimination is quicker than iteration. Beyond the second number it is not tried. */

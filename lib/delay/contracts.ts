@@ -1,8 +1,8 @@
 /** What the methods for delay equations need of a problem. */
 import type { NumericArray } from "../array/types.ts";
-import type { Sampler } from "../magnus/coefficient.ts";
-import type { Context } from "../solve/context.ts";
-import type { Problem } from "../solve/contracts.ts";
+import type { Sampler } from "../model/coefficient.ts";
+import type { Context } from "../core/context.ts";
+import type { Problem } from "../core/contracts.ts";
 
 /** Writes A, and then each Bₖ if there are any, at time t. `delayed[k]` is x(t − τₖ). It counts the evaluation. */
 export type DelaySampler = (matrices: readonly Float64Array[], t: number, delayed: readonly Float64Array[]) => void;

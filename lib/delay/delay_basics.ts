@@ -4,12 +4,12 @@ import { copy, type Dense, describeShape, sizeOf, toView, zeros } from "../array
 import { parameterCount } from "../array/filling.ts";
 import { findNonFinite, isArrayInput, isComplexInput, shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
-import { allFinite } from "../linalg/real_vectors.ts";
-import { declaredSize, type Sampler } from "../magnus/coefficient.ts";
-import { Callback, stopsOf } from "../solve/callback.ts";
-import type { Context } from "../solve/context.ts";
-import { Listener, listenWith } from "../solve/listener.ts";
-import { checkSpan, problemBasics, type Span } from "../solve/problem.ts";
+import { allFinite } from "../linalg/flat/real_vectors.ts";
+import { declaredSize, type Sampler } from "../model/coefficient.ts";
+import { Callback, stopsOf } from "../model/callback.ts";
+import type { Context } from "../core/context.ts";
+import { Listener, listenWith } from "../model/listener.ts";
+import { checkSpan, problemBasics, type Span } from "../model/problem.ts";
 import type { DelayForm, DelayProblem } from "./contracts.ts";
 import { defaultDelayMethod } from "./method_of_steps.ts";
 

@@ -1,16 +1,16 @@
 import { checkChoice, checkOptions } from "../array/checks.ts";
 import { copy } from "../array/dense.ts";
-import { Workspace } from "../linalg/workspace.ts";
-import type { LieProblem } from "../magnus/contracts.ts";
-import type { MagnusOrder } from "../magnus/exponents.ts";
-import { magnus } from "../magnus/magnus.ts";
-import { nonlinearMagnus } from "../magnus/nonlinear_magnus.ts";
-import { Context, type SchemeSettings } from "../solve/context.ts";
-import type { Interpolant, Method, Scheme } from "../solve/contracts.ts";
-import { DenseOutput } from "../solve/dense_output.ts";
-import { prepareScheme } from "../solve/doubling.ts";
-import { beside } from "../solve/schedule.ts";
-import { METHOD_SUMMARY } from "../solve/summary.ts";
+import { Workspace } from "../wasm/workspace.ts";
+import type { LieProblem } from "../lie/algebra/contracts.ts";
+import type { MagnusOrder } from "../lie/magnus/exponents.ts";
+import { magnus } from "../lie/magnus/magnus.ts";
+import { nonlinearMagnus } from "../lie/nonlinear/nonlinear_magnus.ts";
+import { Context, type SchemeSettings } from "../core/context.ts";
+import type { Interpolant, Method, Scheme } from "../core/contracts.ts";
+import { DenseOutput } from "../solve/stepping/dense_output.ts";
+import { prepareScheme } from "../solve/stepping/doubling.ts";
+import { beside } from "../core/schedule.ts";
+import { METHOD_SUMMARY } from "../core/summary.ts";
 import { type DelayProblem, isDelayProblem, isLinearDelayProblem } from "./contracts.ts";
 import { checkNodes, position, reducedProblem, reducedStart } from "./reduction.ts";
 

@@ -2,9 +2,9 @@ import { checkFunction, checkOptions, describeValue } from "../array/checks.ts";
 import { copy, type Dense, toView, zeros } from "../array/dense.ts";
 import { parameterCount } from "../array/filling.ts";
 import type { ArrayInput, ArrayOf, InputFor, NumericArray, RealInput } from "../array/types.ts";
-import { type MatrixCoefficient, readCoefficient } from "../magnus/coefficient.ts";
-import { Callback } from "../solve/callback.ts";
-import { type Context, plainContext } from "../solve/context.ts";
+import { type MatrixCoefficient, readCoefficient } from "../model/coefficient.ts";
+import { Callback } from "../model/callback.ts";
+import { type Context, plainContext } from "../core/context.ts";
 import type { DelayProblem, DelaySampler, LinearDelayProblem } from "./contracts.ts";
 import { checkFit, DELAY_KEYS, delayBasics, delayProblem, type DelaySpec } from "./delay_basics.ts";
 

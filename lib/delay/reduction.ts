@@ -2,16 +2,16 @@
 import { checkFlag, checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { copy, type Dense, denseIdentity, realView, zeros } from "../array/dense.ts";
 import type { RealArray } from "../array/types.ts";
-import { withWorkspace } from "../linalg/workspace.ts";
-import type { LieProblem, LinearProblem } from "../magnus/contracts.ts";
-import { bindAction } from "../magnus/group_action.ts";
-import { lieProblem } from "../magnus/lie_ode.ts";
-import { linearProblem } from "../magnus/linear_ode.ts";
+import { withWorkspace } from "../wasm/workspace.ts";
+import type { LieProblem, LinearProblem } from "../lie/algebra/contracts.ts";
+import { bindAction } from "../lie/algebra/group_action.ts";
+import { lieProblem } from "../lie/lie_ode.ts";
+import { linearProblem } from "../lie/linear_ode.ts";
 import { barycentricBasis, chebyshevPoints, differentiationMatrix } from "../numeric/chebyshev_points.ts";
 import { blendRows } from "../numeric/piecewise.ts";
-import { type Context, plainContext } from "../solve/context.ts";
-import { checkProblem } from "../solve/options.ts";
-import { problemBasics } from "../solve/problem.ts";
+import { type Context, plainContext } from "../core/context.ts";
+import { checkProblem } from "../solve/stepping/options.ts";
+import { problemBasics } from "../model/problem.ts";
 import { type DelayForm, type DelayProblem, isDelayProblem, type LinearDelayProblem } from "./contracts.ts";
 
 /** The most rows of the reduced generator. A Magnus step holds some thirty matrices of that size. */

@@ -1,16 +1,16 @@
 import { checkFlag, checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
-import { checkSeed, freshSeed } from "../numeric/random.ts";
-import type { SolveOptions } from "../solve/options.ts";
-import { Progress } from "../solve/progress.ts";
+import { checkSeed, freshSeed } from "../numeric/random/random.ts";
+import type { SolveOptions } from "../solve/stepping/options.ts";
+import { Progress } from "../platform/progress.ts";
 import type { SavedOf } from "../solve/solve.ts";
-import { withSummary } from "../solve/summary.ts";
-import type { StochasticProblem } from "../stochastic/contracts.ts";
-import { forwardOnly, inOrder } from "./dispatch.ts";
-import { ensembleWork } from "./job.ts";
-import { isModuleName, moduleUrl, needsModule } from "./module.ts";
-import { appendPart, type Part } from "./part.ts";
+import { withSummary } from "../core/summary.ts";
+import type { StochasticProblem } from "../stochastic/noise/contracts.ts";
+import { forwardOnly, inOrder } from "./workers/dispatch.ts";
+import { ensembleWork } from "./workers/job.ts";
+import { isModuleName, moduleUrl, needsModule } from "./workers/module.ts";
+import { appendPart, type Part } from "./paths/part.ts";
 import {
   isElsewhere,
   onThisThread,
@@ -18,9 +18,9 @@ import {
   PLACEMENT_OPTIONS,
   type PlacementOptions,
   type Runner,
-} from "./placement.ts";
-import { checkKept, describeResult, type EnsembleResult, samplesOf, statisticsOf } from "./result.ts";
-import { PATH_OPTIONS, type PathOptions } from "./sampler.ts";
+} from "./workers/placement.ts";
+import { checkKept, describeResult, type EnsembleResult, samplesOf, statisticsOf } from "./paths/result.ts";
+import { PATH_OPTIONS, type PathOptions } from "./paths/sampler.ts";
 
 /** How many paths to take, how to solve each, and where. */
 export interface EnsembleOptions<

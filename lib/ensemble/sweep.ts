@@ -1,9 +1,9 @@
 import { checkOptions, describeValue } from "../array/checks.ts";
-import { Progress } from "../solve/progress.ts";
-import { forwardOnly, inOrder } from "./dispatch.ts";
-import { sweepWork } from "./job.ts";
-import { moduleUrl } from "./module.ts";
-import { isElsewhere, onThisThread, place, PLACEMENT_OPTIONS, type PlacementOptions } from "./placement.ts";
+import { Progress } from "../platform/progress.ts";
+import { forwardOnly, inOrder } from "./workers/dispatch.ts";
+import { sweepWork } from "./workers/job.ts";
+import { moduleUrl } from "./workers/module.ts";
+import { isElsewhere, onThisThread, place, PLACEMENT_OPTIONS, type PlacementOptions } from "./workers/placement.ts";
 
 const ACTION = "run a sweep";
 

@@ -3,8 +3,8 @@ import { checkOptions, describeValue } from "../array/checks.ts";
 import { describeIndex, describeShape, sizeOf } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealInput } from "../array/types.ts";
-import type { EnsembleResult } from "../ensemble/result.ts";
-import { checkPath, writeAtomically } from "../ensemble/atomic.ts";
+import type { EnsembleResult } from "../ensemble/paths/result.ts";
+import { checkPath, writeAtomically } from "../platform/atomic.ts";
 import { csvPieces } from "./csv_writer.ts";
 
 /** What `writeCsv` takes: a solution, the result of `ensemble`, or named columns such as those of `readTable`. */

@@ -1,5 +1,5 @@
 /** Files: tables of measurements, CSV, NumPy arrays and pulses. Every write is atomic. @module */
-export { type SampledSignal, sampledSignal, type SampledSignalSpec } from "../solve/sampled_signal.ts";
+export { type SampledSignal, sampledSignal, type SampledSignalSpec } from "../model/sampled_signal.ts";
 export { type CsvOptions, type CsvSource, writeCsv } from "./csv_export.ts";
 export { type NpyOptions, readNpy, writeNpy } from "./npy.ts";
 export { loadPulse, type PulseCsvOptions, type PulseRecord, savePulse, writePulseCsv } from "./pulse_file.ts";

@@ -3,7 +3,7 @@ import { checkChoice, checkOptions } from "../array/checks.ts";
 import { type Dense, describeShape, MAX_DOUBLES, sizeOf, toView, zeros } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
-import { checkPath, writeAtomically } from "../ensemble/atomic.ts";
+import { checkPath, writeAtomically } from "../platform/atomic.ts";
 import { readBytes, startsWith } from "./read.ts";
 
 const MAGIC = "\x93NUMPY";

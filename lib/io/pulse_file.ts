@@ -1,7 +1,7 @@
 /** Pulses on disk: exactly as JSON, and sampled as CSV. The format is described in docs/control.md. */
 import { checkInteger, checkNumber, checkOptions, checkPositive, describeValue } from "../array/checks.ts";
-import { checkPulse, type HermiteSplineSpec, type Pulse, readSpline } from "../control/spline.ts";
-import { checkPath, writeAtomically } from "../ensemble/atomic.ts";
+import { checkPulse, type HermiteSplineSpec, type Pulse, readSpline } from "../control/pulse/spline.ts";
+import { checkPath, writeAtomically } from "../platform/atomic.ts";
 import { csvCell, csvPieces } from "./csv_writer.ts";
 import { decodeText, readBytes } from "./read.ts";
 

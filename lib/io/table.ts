@@ -2,7 +2,7 @@
 import { checkChoice, checkFlag, checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { realView } from "../array/dense.ts";
 import type { RealArray } from "../array/types.ts";
-import { checkPath } from "../ensemble/atomic.ts";
+import { checkPath } from "../platform/atomic.ts";
 import { plainText } from "./csv_writer.ts";
 import { afterLines, decodeText, readBytes } from "./read.ts";
 import { CellReader, showCell } from "./table_cells.ts";

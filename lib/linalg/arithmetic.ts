@@ -10,7 +10,7 @@ import {
   denseSum,
   denseTrace,
   denseTranspose,
-} from "./dense_ops.ts";
+} from "./dense/dense_ops.ts";
 import {
   type ArrayOfAll,
   checkSameShape,
@@ -19,7 +19,7 @@ import {
   toMatrixOrVector,
   toPair,
   toScalar,
-} from "./operands.ts";
+} from "./operator/operands.ts";
 
 /**
  * The matrix product ab. A vector counts as a column on the right, and as a row on the left.

@@ -1,11 +1,11 @@
 /** The public eigenvalue calls. */
 import { realView, toView } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, ComplexArray, RealArray } from "../array/types.ts";
-import { denseSum, denseTranspose } from "./dense_ops.ts";
-import { generalEigen, generalEigenvalues } from "./general_eigen.ts";
-import { hermitianEigen } from "./hermitian_eigen.ts";
-import { largestMagnitude } from "./norms.ts";
-import { toModerateSquare } from "./operands.ts";
+import { denseSum, denseTranspose } from "./dense/dense_ops.ts";
+import { generalEigen, generalEigenvalues } from "./dense/general_eigen.ts";
+import { hermitianEigen } from "./dense/hermitian_eigen.ts";
+import { largestMagnitude } from "./flat/norms.ts";
+import { toModerateSquare } from "./operator/operands.ts";
 
 /** A·vectors = vectors·diag(values). */
 export interface Eigensystem<Values, Vectors> {

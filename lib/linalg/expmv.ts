@@ -2,19 +2,19 @@ import { checkOptions } from "../array/checks.ts";
 import { asComplex, type Dense, describeShape, sizeOf, toView, zeros } from "../array/dense.ts";
 import { findNonFinite, shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput } from "../array/types.ts";
-import { assumeHermitian, copyLine, pasteLine } from "./actions.ts";
-import { isHermitian, isSkew, normBound } from "./enclosure.ts";
+import { assumeHermitian, copyLine, pasteLine } from "./operator/actions.ts";
+import { isHermitian, isSkew, normBound } from "./operator/enclosure.ts";
 import {
   checkExponentialOptions,
   EXPONENTIAL_OPTIONS,
   ExponentialAction,
   type ExponentialOptions,
   prefersMatrix,
-} from "./exponential_action.ts";
-import { MatrixAlgebra } from "./matrix_algebra.ts";
-import { modulus } from "./norms.ts";
-import type { ArrayOfAll } from "./operands.ts";
-import type { Action, Operator } from "./operator.ts";
+} from "./expmv/exponential_action.ts";
+import { MatrixAlgebra } from "./expm/matrix_algebra.ts";
+import { modulus } from "./flat/norms.ts";
+import type { ArrayOfAll } from "./operator/operands.ts";
+import type { Action, Operator } from "./operator/operator.ts";
 import {
   type OperatorInput,
   operatorToDense,
@@ -22,10 +22,10 @@ import {
   provesHermitian,
   toOperand,
   toOperator,
-} from "./operator_use.ts";
-import { ExponentialFailure } from "./propagator.ts";
-import { scale } from "./vector.ts";
-import { withWorkspace, type Workspace } from "./workspace.ts";
+} from "./operator/operator_use.ts";
+import { ExponentialFailure } from "./expmv/propagator.ts";
+import { scale } from "./flat/vector.ts";
+import { withWorkspace, type Workspace } from "../wasm/workspace.ts";
 
 const ACTION = "apply the exponential";
 /** Times share a Krylov space if they are on average closer than this many units of 1/‖A‖. */

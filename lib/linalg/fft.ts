@@ -3,8 +3,8 @@ import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { describeShape, sizeOf, toView } from "../array/dense.ts";
 import { shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, ComplexArray } from "../array/types.ts";
-import { FftPlan } from "./fft_plan.ts";
-import { withWorkspace } from "./workspace.ts";
+import { FftPlan } from "./fft/plan.ts";
+import { withWorkspace } from "../wasm/workspace.ts";
 
 /** The tables for a prime length take about twenty times the room of its data. */
 const MOST_ENTRIES = 2 ** 26, LONGEST_AXIS = 2 ** 24;

@@ -1,6 +1,6 @@
 import { checkChoice, checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
-import type { Operator } from "./operator.ts";
-import { checkEntryCount, MAX_SIZE, SparseMatrix } from "./sparse_matrix.ts";
+import type { Operator } from "./operator/operator.ts";
+import { checkEntryCount, MAX_SIZE, SparseMatrix } from "./operator/sparse_matrix.ts";
 
 /** A derivative on an even grid in one dimension. */
 export interface FiniteDifferenceSpec {

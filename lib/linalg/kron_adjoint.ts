@@ -1,12 +1,12 @@
 /** The two calls that arrays and operators share. Arrays give an array, and an operator among them gives an operator. */
 import { MAX_DOUBLES, sizeOf, toView } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf } from "../array/types.ts";
-import { denseKron, denseTranspose } from "./dense_ops.ts";
-import { type AnyComplex, type ArrayOfAll, toMatrixOrVector } from "./operands.ts";
-import { isAnyOperator, type Operator, type TimeOperator } from "./operator.ts";
-import { entriesOf, kronOf } from "./operator_algebra.ts";
-import { type OperatorInput, toOperator } from "./operator_use.ts";
-import { MAX_SIZE } from "./sparse_matrix.ts";
+import { denseKron, denseTranspose } from "./dense/dense_ops.ts";
+import { type AnyComplex, type ArrayOfAll, toMatrixOrVector } from "./operator/operands.ts";
+import { isAnyOperator, type Operator, type TimeOperator } from "./operator/operator.ts";
+import { entriesOf, kronOf } from "./operator/operator_algebra.ts";
+import { type OperatorInput, toOperator } from "./operator/operator_use.ts";
+import { MAX_SIZE } from "./operator/sparse_matrix.ts";
 
 /** The conjugate transpose of a matrix, or the conjugate of a vector. */
 export function adjoint<A extends ArrayInput>(a: A): ArrayOf<A>;

@@ -1,10 +1,10 @@
 /** Linear systems, inverses and determinants, all by LU with partial pivoting. */
 import { asComplex, type Dense, denseIdentity, describeShape, toView, zeros } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf } from "../array/types.ts";
-import { LuSolver } from "./lu.ts";
-import { largestMagnitude } from "./norms.ts";
-import { type ArrayOfAll, type ScalarOf, toMatrixOrVector, toModerateSquare, toScalar } from "./operands.ts";
-import { Workspace } from "./workspace.ts";
+import { LuSolver } from "./dense/lu.ts";
+import { largestMagnitude } from "./flat/norms.ts";
+import { type ArrayOfAll, type ScalarOf, toMatrixOrVector, toModerateSquare, toScalar } from "./operator/operands.ts";
+import { Workspace } from "../wasm/workspace.ts";
 
 /** The factors of PA = LU, for a matrix that was given as `Input`. */
 export interface LuFactorization<Input> {

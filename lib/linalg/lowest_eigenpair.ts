@@ -3,11 +3,11 @@ import { checkNumber, checkOptions } from "../array/checks.ts";
 import { toView } from "../array/dense.ts";
 import { isComplexInput, toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealInput } from "../array/types.ts";
-import type { ArrayOfAll } from "./operands.ts";
-import type { Action } from "./operator.ts";
-import { type OperatorInput, plainHost, provesHermitian, toOperator } from "./operator_use.ts";
-import { addAndDot, addScaled, divide, dot, fillIrregular, imaginaryDot, norm } from "./vector.ts";
-import { withWorkspace, type Workspace } from "./workspace.ts";
+import type { ArrayOfAll } from "./operator/operands.ts";
+import type { Action } from "./operator/operator.ts";
+import { type OperatorInput, plainHost, provesHermitian, toOperator } from "./operator/operator_use.ts";
+import { addAndDot, addScaled, divide, dot, fillIrregular, imaginaryDot, norm } from "./flat/vector.ts";
+import { withWorkspace, type Workspace } from "../wasm/workspace.ts";
 
 const MAX_RESTARTS = 20;
 const MAX_ITERATIONS = 20_000;

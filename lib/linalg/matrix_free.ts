@@ -3,12 +3,12 @@ import { type Dense, toView } from "../array/dense.ts";
 import { isPartOf, parameterCount } from "../array/filling.ts";
 import { explainMisfit, findNonFinite, isComplexInput, tryRead } from "../array/input.ts";
 import type { ArrayInput, ComplexArray, RealArray, RealInput } from "../array/types.ts";
-import { normEnclosure } from "./enclosure.ts";
-import type { Action, Host, Operator } from "./operator.ts";
-import { probeHermitian, UNDERFLOW } from "./operator_use.ts";
-import { ExponentialFailure } from "./propagator.ts";
-import { MAX_SIZE } from "./sparse_matrix.ts";
-import { norm } from "./vector.ts";
+import { normEnclosure } from "./operator/enclosure.ts";
+import type { Action, Host, Operator } from "./operator/operator.ts";
+import { probeHermitian, UNDERFLOW } from "./operator/operator_use.ts";
+import { ExponentialFailure } from "./expmv/propagator.ts";
+import { MAX_SIZE } from "./operator/sparse_matrix.ts";
+import { norm } from "./flat/vector.ts";
 
 /** What every matrix-free operator may declare. */
 export interface MatrixFreeBasics {

@@ -3,10 +3,10 @@ import { checkInteger } from "../array/checks.ts";
 import { type Dense, toView } from "../array/dense.ts";
 import { toSquare } from "../array/input.ts";
 import type { ArrayInput, ArrayOf } from "../array/types.ts";
-import { exponentialInto } from "./exponential.ts";
-import { toModerateSquare } from "./operands.ts";
-import { phiFunctions } from "./phi.ts";
-import { allFinite } from "./real_vectors.ts";
+import { exponentialInto } from "./expm/exponential.ts";
+import { toModerateSquare } from "./operator/operands.ts";
+import { phiFunctions } from "./expm/phi.ts";
+import { allFinite } from "./flat/real_vectors.ts";
 import { readSmallSquare, toSquareView } from "./small_matrices.ts";
 
 /** A result shows whether the input was finite, which saves a pass over the input. */

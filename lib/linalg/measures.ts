@@ -3,10 +3,10 @@ import { checkChoice } from "../array/checks.ts";
 import { type Dense, denseIdentity, describeShape, sizeOf, zeros } from "../array/dense.ts";
 import { toDense, toSquare } from "../array/input.ts";
 import type { ArrayInput } from "../array/types.ts";
-import { denseProduct, denseSum, denseTranspose } from "./dense_ops.ts";
-import { spectralNorm } from "./hermitian_eigen.ts";
-import { euclideanNorm, largestMagnitude, modulus } from "./norms.ts";
-import { toMatrixOrVector, toPair } from "./operands.ts";
+import { denseProduct, denseSum, denseTranspose } from "./dense/dense_ops.ts";
+import { spectralNorm } from "./dense/hermitian_eigen.ts";
+import { euclideanNorm, largestMagnitude, modulus } from "./flat/norms.ts";
+import { toMatrixOrVector, toPair } from "./operator/operands.ts";
 
 /**
  * Which norm to take. `"frobenius"` (the root of the sum of squares) and `"max"` (the largest modulus) fit any shape.

@@ -1,9 +1,9 @@
 /** What users can ask of an operator. */
 import { describeShape, sizeOf, toView } from "../array/dense.ts";
 import type { ArrayInput, Complex } from "../array/types.ts";
-import { denseTrace } from "./dense_ops.ts";
-import type { ArrayOfAll } from "./operands.ts";
-import type { Operator } from "./operator.ts";
+import { denseTrace } from "./dense/dense_ops.ts";
+import type { ArrayOfAll } from "./operator/operands.ts";
+import type { Operator } from "./operator/operator.ts";
 import {
   image,
   type OperatorInput,
@@ -12,9 +12,9 @@ import {
   provesHermitian,
   toOperand,
   toOperator,
-} from "./operator_use.ts";
-import { dot, imaginaryDot } from "./vector.ts";
-import { withWorkspace } from "./workspace.ts";
+} from "./operator/operator_use.ts";
+import { dot, imaginaryDot } from "./flat/vector.ts";
+import { withWorkspace } from "../wasm/workspace.ts";
 
 /** The dense matrix of an operator, which is complex if the operator is. */
 export function toMatrix<M extends OperatorInput>(operator: M): ArrayOfAll<[M]> {

@@ -3,11 +3,11 @@ import { checkFlag, checkInteger, checkOptions } from "../array/checks.ts";
 import { type Dense, describeShape } from "../array/dense.ts";
 import { isArrayInput, toDense, toVector } from "../array/input.ts";
 import type { ArrayInput, RealInput } from "../array/types.ts";
-import type { AnyComplex } from "./operands.ts";
-import { isAnyOperator, type Operator } from "./operator.ts";
-import { entriesOf } from "./operator_algebra.ts";
-import { type OperatorInput, toOperator } from "./operator_use.ts";
-import { checkEntryCount, MAX_SIZE, SparseMatrix } from "./sparse_matrix.ts";
+import type { AnyComplex } from "./operator/operands.ts";
+import { isAnyOperator, type Operator } from "./operator/operator.ts";
+import { entriesOf } from "./operator/operator_algebra.ts";
+import { type OperatorInput, toOperator } from "./operator/operator_use.ts";
+import { checkEntryCount, MAX_SIZE, SparseMatrix } from "./operator/sparse_matrix.ts";
 
 /** The entries of a square matrix, in any order. Indices start at 0, and entries in one place add up. */
 export interface SparseSpec<Values extends ArrayInput = ArrayInput> {

@@ -2,7 +2,7 @@
  * Minimisation in a box by limited-memory BFGS (Nocedal 1980), with Bertsekas's (1982) projection: variables that the
  * gradient presses against a bound stay there, the others take the quasi-Newton step, and the search bends along the box.
  */
-import { euclideanNorm } from "../linalg/norms.ts";
+import { euclideanNorm } from "../linalg/flat/norms.ts";
 
 /** Returns the value at `x` and writes the gradient. A value that is not finite marks a point to stay away from. */
 export type Objective = (x: Float64Array, gradient: Float64Array) => number;

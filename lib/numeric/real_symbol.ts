@@ -1,5 +1,5 @@
 /** A real operator on a periodic grid has a Fourier symbol with s(−k) = conj s(k). */
-import { largestMagnitude } from "../linalg/norms.ts";
+import { largestMagnitude } from "../linalg/flat/norms.ts";
 
 /**
  * For each of the `length` modes of one or several fields, the place of −k. It is negated and less one if k is on the

@@ -1,6 +1,6 @@
 import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import type { Chart } from "./chart.ts";
-import { deliver, type MediaBundle } from "./display.ts";
+import { deliver, type MediaBundle } from "../platform/display.ts";
 import { FIGURE_OPTIONS, type FigureOptions, readFrame } from "./options.ts";
 
 /** A figure. It shows itself as the last value of a notebook cell, and keeps its own copy of the data. */

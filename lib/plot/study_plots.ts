@@ -1,7 +1,7 @@
 import type { Study, StudyRun } from "../analysis/study.ts";
 import { checkChoice, checkOptions } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
-import { emptyStats, type Stats } from "../solve/stats.ts";
+import { emptyStats, type Stats } from "../core/stats.ts";
 import { type Figure, figureOf } from "./figure.ts";
 import { AXES_OPTIONS, type AxesOptions, planeChart } from "./options.ts";
 import { referenceLines } from "./reference_lines.ts";

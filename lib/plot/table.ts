@@ -1,7 +1,7 @@
 import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { isArrayInput, toDense } from "../array/input.ts";
 import type { ArrayInput } from "../array/types.ts";
-import { deliver } from "./display.ts";
+import { deliver } from "../platform/display.ts";
 import { checkText, escapeMarkup, formatNumber, printable } from "./text.ts";
 
 /** What a cell of a table may hold. Arrays, real or complex, are listed entry by entry. */

@@ -1,8 +1,8 @@
 import { checkFlag, checkInteger, checkOptions } from "../array/checks.ts";
 import { toDense } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
-import type { Operator } from "../linalg/operator.ts";
-import { checkEntryCount, SparseMatrix } from "../linalg/sparse_matrix.ts";
+import type { Operator } from "../linalg/operator/operator.ts";
+import { checkEntryCount, SparseMatrix } from "../linalg/operator/sparse_matrix.ts";
 import { binomial, bitCount } from "../numeric/counting.ts";
 
 /** A chain of sites with fixed numbers of electrons. */

@@ -2,26 +2,26 @@
 import { checkOptions, describeValue } from "../array/checks.ts";
 import { type Dense, describeShape, toView, zeros } from "../array/dense.ts";
 import type { ArrayInput, ComplexArray } from "../array/types.ts";
-import { alongAxis } from "../linalg/actions.ts";
-import { addEnclosure, clearEnclosure, pointEnclosure } from "../linalg/enclosure.ts";
-import type { Combination, Operator } from "../linalg/operator.ts";
-import { entriesOf, kronOf, weightedSum } from "../linalg/operator_algebra.ts";
-import { type OperatorInput, toOperator } from "../linalg/operator_use.ts";
-import { SparseMatrix } from "../linalg/sparse_matrix.ts";
-import { addScaled } from "../linalg/vector.ts";
+import { alongAxis } from "../linalg/operator/actions.ts";
+import { addEnclosure, clearEnclosure, pointEnclosure } from "../linalg/operator/enclosure.ts";
+import type { Combination, Operator } from "../linalg/operator/operator.ts";
+import { entriesOf, kronOf, weightedSum } from "../linalg/operator/operator_algebra.ts";
+import { type OperatorInput, toOperator } from "../linalg/operator/operator_use.ts";
+import { SparseMatrix } from "../linalg/operator/sparse_matrix.ts";
+import { addScaled } from "../linalg/flat/vector.ts";
 import {
   bindByProducts,
   type Coefficient,
   type MatrixCoefficient,
   type OperatorCoefficient,
   sumOfTerms,
-} from "../magnus/coefficient.ts";
-import type { LinearProblem } from "../magnus/contracts.ts";
-import { checkTerms, readHamiltonian } from "../magnus/hamiltonian.ts";
-import { linearProblem } from "../magnus/linear_ode.ts";
-import { TermItem } from "../magnus/terms.ts";
-import { rungeKutta } from "../runge_kutta/runge_kutta.ts";
-import { checkStateSize, problemBasics, type Span } from "../solve/problem.ts";
+} from "../model/coefficient.ts";
+import type { LinearProblem } from "../lie/algebra/contracts.ts";
+import { checkTerms, readHamiltonian } from "../model/hamiltonian.ts";
+import { linearProblem } from "../lie/linear_ode.ts";
+import { TermItem } from "../model/terms.ts";
+import { rungeKutta } from "../ode/methods/runge_kutta.ts";
+import { checkStateSize, problemBasics, type Span } from "../model/problem.ts";
 
 const ACTION = "build lindblad";
 /** Where in the span a sum of terms is tested for being Hermitian. */

@@ -1,9 +1,9 @@
 /** Quantum systems: operators, open systems, grids, condensates and radial equations. @module */
-export { floquetMultipliers, type FloquetOptions } from "../delay/mod.ts";
+export { floquetMultipliers, type FloquetOptions } from "../stability/mod.ts";
 export * from "./grid_mod.ts";
-export { type GroundState, groundState, GroundStateError, type GroundStateSpec } from "./ground_state.ts";
+export { type GroundState, groundState, GroundStateError, type GroundStateSpec } from "./ground_state/ground_state.ts";
 export { type HubbardChain, hubbardChain, type HubbardChainSpec } from "./hubbard.ts";
 export { lindblad, type LindbladSpec } from "./lindblad.ts";
 export { type PauliSum, pauliSum } from "./pauli.ts";
 export * from "./radial/mod.ts";
-export type { RelaxationOptions } from "./relaxation.ts";
+export type { RelaxationOptions } from "./ground_state/relaxation.ts";

@@ -1,9 +1,9 @@
 import { checkNumber, describeValue } from "../array/checks.ts";
 import { isComplexInput } from "../array/input.ts";
 import type { Complex } from "../array/types.ts";
-import { type Flip, FlipAction, flipEntries, SMALLEST_FLIP_SIZE } from "../linalg/flips.ts";
-import type { Action, Host, Operator } from "../linalg/operator.ts";
-import { MAX_SIZE, type SparseMatrix } from "../linalg/sparse_matrix.ts";
+import { type Flip, FlipAction, flipEntries, SMALLEST_FLIP_SIZE } from "../linalg/operator/flips.ts";
+import type { Action, Host, Operator } from "../linalg/operator/operator.ts";
+import { MAX_SIZE, type SparseMatrix } from "../linalg/operator/sparse_matrix.ts";
 
 /** A weighted sum of Pauli strings. */
 export interface PauliSum extends Operator {

@@ -1,17 +1,17 @@
 import { checkFlag, checkFunction } from "../array/checks.ts";
 import { toView, zeros } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
-import { withWorkspace, type Workspace } from "../linalg/workspace.ts";
-import type { Problem } from "./contracts.ts";
-import { EventFinder } from "./events.ts";
-import { GlobalErrorEstimate } from "./global_error.ts";
-import { History } from "./history.ts";
-import { Integrator } from "./integrator.ts";
-import { checkEvents, resolveSettings, type Settings, SOLVE_OPTIONS, type SolveOptions } from "./options.ts";
-import { certainSteps, paceWatch, WINDOW } from "./pace.ts";
-import { checkSaveAt, Recorder } from "./recorder.ts";
-import { makeSolution, reported, type Solution } from "./solution.ts";
-import { checkRoom } from "./trajectory.ts";
+import { withWorkspace, type Workspace } from "../wasm/workspace.ts";
+import type { Problem } from "../core/contracts.ts";
+import { EventFinder } from "./output/events.ts";
+import { GlobalErrorEstimate } from "./stepping/global_error.ts";
+import { History } from "./output/history.ts";
+import { Integrator } from "./stepping/integrator.ts";
+import { checkEvents, resolveSettings, type Settings, SOLVE_OPTIONS, type SolveOptions } from "./stepping/options.ts";
+import { certainSteps, paceWatch, WINDOW } from "./stepping/pace.ts";
+import { checkSaveAt, Recorder } from "./output/recorder.ts";
+import { makeSolution, reported, type Solution } from "./output/solution.ts";
+import { checkRoom } from "./output/trajectory.ts";
 
 /** What `solve` saves: the state, or else what `observe` returns. */
 export type SavedOf<State extends NumericArray, Observed> = [Observed] extends [never] ? State : ArrayOf<Observed>;

@@ -1,15 +1,15 @@
 import { checkNumber } from "../array/checks.ts";
 import { toView, zeros } from "../array/dense.ts";
 import type { NumericArray } from "../array/types.ts";
-import { allFinite } from "../linalg/real_vectors.ts";
-import { withWorkspace, Workspace } from "../linalg/workspace.ts";
-import { Context, StepFailure } from "./context.ts";
-import type { Problem } from "./contracts.ts";
-import { prepareScheme } from "./doubling.ts";
-import { Integrator } from "./integrator.ts";
-import { resolveSettings, type StepOptions } from "./options.ts";
-import { reported } from "./solution.ts";
-import type { Stats } from "./stats.ts";
+import { allFinite } from "../linalg/flat/real_vectors.ts";
+import { withWorkspace, Workspace } from "../wasm/workspace.ts";
+import { Context, StepFailure } from "../core/context.ts";
+import type { Problem } from "../core/contracts.ts";
+import { prepareScheme } from "./stepping/doubling.ts";
+import { Integrator } from "./stepping/integrator.ts";
+import { resolveSettings, type StepOptions } from "./stepping/options.ts";
+import { reported } from "./output/solution.ts";
+import type { Stats } from "../core/stats.ts";
 
 /** One accepted step. Its arrays are yours to keep. */
 export interface Step<State extends NumericArray = NumericArray> {

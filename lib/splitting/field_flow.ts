@@ -1,7 +1,7 @@
 /** The flow of a part that is known only by its vector field. */
-import { addScaled } from "../linalg/vector.ts";
-import type { Workspace } from "../linalg/workspace.ts";
-import type { Part } from "./contracts.ts";
+import { addScaled } from "../linalg/flat/vector.ts";
+import type { Workspace } from "../wasm/workspace.ts";
+import type { Part } from "./methods/contracts.ts";
 
 /** The value of a vector field at the time t + i·tImag, valid until the next call. */
 export type ComplexTimeField = (t: number, tImag: number, y: Float64Array) => Float64Array;

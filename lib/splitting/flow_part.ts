@@ -3,9 +3,9 @@ import { checkFlag, checkFunction, checkInteger, checkOptions } from "../array/c
 import { type Dense, sizeOf, toView } from "../array/dense.ts";
 import { parameterCount } from "../array/filling.ts";
 import type { ArrayInput, Complex, ComplexArray, InputFor, NumericArray } from "../array/types.ts";
-import { Callback, type Layout, type StateFunction, stopsOf } from "../solve/callback.ts";
-import type { Context } from "../solve/context.ts";
-import type { Part, PartTraits } from "./contracts.ts";
+import { Callback, type Layout, type StateFunction, stopsOf } from "../model/callback.ts";
+import type { Context } from "../core/context.ts";
+import type { Part, PartTraits } from "./methods/contracts.ts";
 import { type ComplexTimeField, fieldFlow } from "./field_flow.ts";
 
 /** The state that a part reaches from `y` at time `t` after the time `h`, which may be negative. */

@@ -3,19 +3,19 @@ import { checkFlag, checkOptions } from "../array/checks.ts";
 import { type Dense, describeShape, sizeOf, toView } from "../array/dense.ts";
 import { isArrayInput, isComplexInput, toSquare } from "../array/input.ts";
 import type { ArrayInput, InputFor, NumericArray } from "../array/types.ts";
-import type { Operator, TimeOperator } from "../linalg/operator.ts";
-import { withWorkspace } from "../linalg/workspace.ts";
-import { type Coefficient, declaredSize, type MatrixCoefficient, readCoefficient } from "../magnus/coefficient.ts";
-import { stateFor } from "../magnus/linear_ode.ts";
-import type { Terms } from "../magnus/terms.ts";
-import { complexWithRealState } from "../solve/callback.ts";
-import { plainContext } from "../solve/context.ts";
-import type { Span } from "../solve/problem.ts";
-import type { Part } from "./contracts.ts";
+import type { Operator, TimeOperator } from "../linalg/operator/operator.ts";
+import { withWorkspace } from "../wasm/workspace.ts";
+import { type Coefficient, declaredSize, type MatrixCoefficient, readCoefficient } from "../model/coefficient.ts";
+import { stateFor } from "../lie/linear_ode.ts";
+import type { Terms } from "../model/terms.ts";
+import { complexWithRealState } from "../model/callback.ts";
+import { plainContext } from "../core/context.ts";
+import type { Span } from "../model/problem.ts";
+import type { Part } from "./methods/contracts.ts";
 import type { PartSource } from "./flow_part.ts";
-import { meanEigenvalue, middleOf } from "./growth.ts";
+import { meanEigenvalue, middleOf } from "./methods/growth.ts";
 import { matrixPart } from "./matrix_part.ts";
-import { operatorPart } from "./operator_part.ts";
+import { operatorPart } from "./methods/operator_part.ts";
 
 /**
  * A linear part y' = Ay: a matrix, an operator or a sum of `terms`. In the form `{ A, diffusive }` it may also be a

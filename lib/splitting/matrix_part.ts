@@ -1,11 +1,11 @@
 /** A part y' = Ay with a constant dense matrix. */
 import { asComplex, type Dense } from "../array/dense.ts";
-import { MatrixAlgebra } from "../linalg/matrix_algebra.ts";
-import { addScaled, scale } from "../linalg/vector.ts";
-import type { Context } from "../solve/context.ts";
-import type { Part } from "./contracts.ts";
-import { checkGrowth, meanEigenvalue } from "./growth.ts";
-import { SubstepCache } from "./substep_cache.ts";
+import { MatrixAlgebra } from "../linalg/expm/matrix_algebra.ts";
+import { addScaled, scale } from "../linalg/flat/vector.ts";
+import type { Context } from "../core/context.ts";
+import type { Part } from "./methods/contracts.ts";
+import { checkGrowth, meanEigenvalue } from "./methods/growth.ts";
+import { SubstepCache } from "./methods/substep_cache.ts";
 
 /** Exponentials kept for reuse: enough for the substeps of any built-in scheme, with h and with h/2. */
 const CACHED = 16;

@@ -1,14 +1,14 @@
 import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import type { Dense } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
-import { addScaled } from "../linalg/vector.ts";
-import type { Context } from "../solve/context.ts";
-import type { Field, FieldProblem } from "../solve/contracts.ts";
-import { problemBasics, type Span } from "../solve/problem.ts";
-import type { SplitLayout, SplitProblem } from "./contracts.ts";
+import { addScaled } from "../linalg/flat/vector.ts";
+import type { Context } from "../core/context.ts";
+import type { Field, FieldProblem } from "../core/contracts.ts";
+import { problemBasics, type Span } from "../model/problem.ts";
+import type { SplitLayout, SplitProblem } from "./methods/contracts.ts";
 import { type Flow, type FlowPart, type PartSource, readFlowPart } from "./flow_part.ts";
 import { isLinearPart, type LinearPart, readLinearParts } from "./linear_part.ts";
-import { defaultSplitting } from "./splitting.ts";
+import { defaultSplitting } from "./methods/splitting.ts";
 
 /** One part of a split equation: its flow, its flow with more facts, or the matrix A of a linear part y' = Ay. */
 export type SplitPart<State extends NumericArray> = Flow<State> | FlowPart<State> | LinearPart<State> | ReadyPart;

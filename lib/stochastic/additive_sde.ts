@@ -1,15 +1,15 @@
 import { checkFunction, checkOptions } from "../array/checks.ts";
 import { realView, sizeOf, zeros } from "../array/dense.ts";
 import type { RealArray, RealInput } from "../array/types.ts";
-import { stateCoefficient, timeCoefficient } from "../solve/bound_coefficient.ts";
-import { Callback, type Layout, type StateFunction, stopsOf, type TimeFunction } from "../solve/callback.ts";
-import type { Context } from "../solve/context.ts";
-import { problemBasics, type Span } from "../solve/problem.ts";
-import { additiveTerms, noiseShape } from "./additive_noise.ts";
-import type { AdditiveProblem, AdditiveTerms } from "./contracts.ts";
-import { type JumpProblem, type JumpSource, withJumps } from "./local/jump_problem.ts";
-import { localLinearization } from "./local/strong.ts";
-import { eulerMaruyama } from "./theta_method.ts";
+import { stateCoefficient, timeCoefficient } from "../model/bound_coefficient.ts";
+import { Callback, type Layout, type StateFunction, stopsOf, type TimeFunction } from "../model/callback.ts";
+import type { Context } from "../core/context.ts";
+import { problemBasics, type Span } from "../model/problem.ts";
+import { additiveTerms, noiseShape } from "./oscillator/additive_noise.ts";
+import type { AdditiveProblem, AdditiveTerms } from "./noise/contracts.ts";
+import { type JumpProblem, type JumpSource, withJumps } from "./jumps/jump_problem.ts";
+import { localLinearization } from "./linearization/strong.ts";
+import { eulerMaruyama } from "./classical/theta_method.ts";
 
 /** The equation dy = f(t, y) dt + G(t) dW, for a real state of d entries and m Wiener processes. */
 export interface AdditiveSdeSpec {

@@ -1,10 +1,10 @@
-import { allFinite } from "../linalg/real_vectors.ts";
-import { fillIrregular } from "../linalg/vector.ts";
-import type { Workspace } from "../linalg/workspace.ts";
-import { multiplyInto } from "../linalg/product.ts";
-import type { Scheme } from "../solve/contracts.ts";
-import { isAdditive, type StochasticProblem } from "./contracts.ts";
-import type { NoiseProbe } from "./noise_probe.ts";
+import { allFinite } from "../linalg/flat/real_vectors.ts";
+import { fillIrregular } from "../linalg/flat/vector.ts";
+import type { Workspace } from "../wasm/workspace.ts";
+import { multiplyInto } from "../linalg/flat/product.ts";
+import type { Scheme } from "../core/contracts.ts";
+import { isAdditive, type StochasticProblem } from "./noise/contracts.ts";
+import type { NoiseProbe } from "./noise/noise_probe.ts";
 
 /** How far a step may stray from an affine map, relative to its terms. It leaves room for difference quotients. */
 const TOLERANCE = 1e-7;

@@ -1,8 +1,5 @@
 /** Stochastic equations: their noise, their problems and their methods. @module */
-export { fastCos, fastSin } from "../numeric/fast_trig.ts";
-export { type RandomSource, randomSource } from "../numeric/random.ts";
-export { type IntervalOptions, type MeanInterval, meanInterval, normalCdf, quantile } from "../numeric/statistics.ts";
-export { additiveRungeKutta } from "./additive_runge_kutta.ts";
+export { additiveRungeKutta } from "./classical/additive_runge_kutta.ts";
 export { additiveSde, type AdditiveSdeSpec } from "./additive_sde.ts";
 export {
   type BrownianPath,
@@ -10,8 +7,8 @@ export {
   type GivenPathSpec,
   type IntegralOptions,
   type SeededPathSpec,
-} from "./brownian_path.ts";
-export type { AdditiveProblem, SdeProblem, StochasticMethod, StochasticProblem } from "./contracts.ts";
+} from "./noise/brownian_path.ts";
+export type { AdditiveProblem, SdeProblem, StochasticMethod, StochasticProblem } from "./noise/contracts.ts";
 export { fourierSde, type FourierSdeSpec } from "./gaussian/fourier_sde.ts";
 export {
   type LinearAdditiveSde,
@@ -28,8 +25,22 @@ export { type ExpansionOptions, type MagnusExpansion, magnusExpansion } from "./
 export type { Calculus, LinearSde } from "./linear/form.ts";
 export { linearSde, type LinearSdeSpec } from "./linear/linear_sde.ts";
 export { neumann, type SeriesOptions, stochasticMagnus } from "./linear/methods.ts";
-export * from "./local/mod.ts";
+export * from "./linearization/mod.ts";
 export { type Moments, moments, type MomentsOptions } from "./moments.ts";
-export { type StochasticOscillator, stochasticOscillator, type StochasticOscillatorSpec } from "./oscillator.ts";
-export { oscillatorMagnus } from "./oscillator_schemes.ts";
-export { eulerMaruyama, thetaMethod, type ThetaMethodOptions } from "./theta_method.ts";
+export {
+  type StochasticOscillator,
+  stochasticOscillator,
+  type StochasticOscillatorSpec,
+} from "./oscillator/oscillator.ts";
+export { oscillatorMagnus } from "./oscillator/schemes.ts";
+export { eulerMaruyama, thetaMethod, type ThetaMethodOptions } from "./classical/theta_method.ts";
+export {
+  partitionedEuler,
+  type PartitionedEulerOptions,
+  predictorCorrector,
+  type PredictorCorrectorOptions,
+} from "./classical/predictor_corrector.ts";
+export { characteristics, type CharacteristicsOptions } from "./transport/characteristics.ts";
+export { jumpAdapted } from "./jumps/jump_adapted.ts";
+export type { JumpProblem, JumpSource } from "./jumps/jump_problem.ts";
+export { stochasticTransport, type StochasticTransportSpec, type TransportProblem } from "./transport/transport.ts";

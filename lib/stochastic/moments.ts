@@ -1,13 +1,13 @@
 import { checkOptions } from "../array/checks.ts";
 import { realView, zeros } from "../array/dense.ts";
 import type { RealArray, RealInput } from "../array/types.ts";
-import type { Method } from "../solve/contracts.ts";
-import { resolveSettings, type StepOptions } from "../solve/options.ts";
+import type { Method } from "../core/contracts.ts";
+import { resolveSettings, type StepOptions } from "../solve/stepping/options.ts";
 import { solve } from "../solve/solve.ts";
 import { AffineStep } from "./affine_step.ts";
-import type { StochasticProblem, StochasticScheme } from "./contracts.ts";
-import { checkStochastic, derivedProblem } from "./derived.ts";
-import { NoiseProbe } from "./noise_probe.ts";
+import type { StochasticProblem, StochasticScheme } from "./noise/contracts.ts";
+import { checkStochastic, derivedProblem } from "./noise/derived.ts";
+import { NoiseProbe } from "./noise/noise_probe.ts";
 
 /** The steps whose law `moments` follows. */
 export interface MomentsOptions<P extends StochasticProblem = StochasticProblem>

@@ -1,6 +1,6 @@
 // @ts-nocheck: tests are untyped
 import { controlProblem, hermiteSpline, optimizePulse, rydbergGate } from "@lieflow/lieflow/control";
-import { descend } from "../../lib/control/descent.ts";
+import { descend } from "../../lib/control/search/descent.ts";
 import { assert, assertClose, assertEquals, assertRejects, assertRelative } from "../support/assert.ts";
 import { cosine, list, referenceCost, rydbergInFull } from "./support.ts";
 

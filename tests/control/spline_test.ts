@@ -1,7 +1,7 @@
 // @ts-nocheck: tests are untyped
 import { schrodinger, solve, terms } from "@lieflow/lieflow";
 import { hermiteSpline } from "@lieflow/lieflow/control";
-import { ControlPoints } from "../../lib/control/control_points.ts";
+import { ControlPoints } from "../../lib/control/search/control_points.ts";
 import { assert, assertClose, assertEquals, assertThrows } from "../support/assert.ts";
 import { seeded } from "../support/random.ts";
 import { cosine, list, randomSplineData } from "./support.ts";

@@ -1,7 +1,7 @@
 // @ts-nocheck: tests are untyped
 /** Prints how many bytes a solve with `saveAt` gains between delay interval 2,000 and 20,000. Needs V8's `gc`. */
 import { delayMagnus, delayOde, solve } from "@lieflow/lieflow";
-import { heapBuffer } from "../../lib/linalg/heap.ts";
+import { heapBuffer } from "../../lib/wasm/heap.ts";
 
 function bytesInUse() {
   globalThis.gc();

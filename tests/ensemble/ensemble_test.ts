@@ -2,10 +2,10 @@
 import { toArray } from "../../lib/array/mod.ts";
 import { ensemble, pathSeed } from "../../lib/ensemble/mod.ts";
 import { solve } from "../../lib/solve/mod.ts";
-import { progressLine } from "../../lib/solve/progress.ts";
+import { progressLine } from "../../lib/platform/progress.ts";
 import { additiveSde, brownianPath, eulerMaruyama, oscillatorMagnus, thetaMethod } from "../../lib/stochastic/mod.ts";
 import { stochasticOscillator } from "../../lib/stochastic/mod.ts";
-import { openIncrements, openUnitVariables } from "../../lib/stochastic/noise.ts";
+import { openIncrements, openUnitVariables } from "../../lib/stochastic/noise/noise.ts";
 import { assert, assertClose, assertEquals, assertRejects } from "../support/assert.ts";
 import { assertNormal } from "../support/laws.ts";
 

@@ -1,5 +1,5 @@
 // @ts-nocheck: tests are untyped
-import { openJob } from "../../lib/ensemble/job.ts";
+import { openJob } from "../../lib/ensemble/workers/job.ts";
 import { ensemble, sweep } from "../../lib/ensemble/mod.ts";
 import { assert, assertEquals, assertRejects } from "../support/assert.ts";
 import { permitted } from "../support/permissions.ts";

@@ -1,9 +1,9 @@
 // @ts-nocheck: tests are untyped
 import { toArray } from "../../lib/array/convert.ts";
 import * as la from "../../lib/linalg/mod.ts";
-import { SemidefiniteRoot } from "../../lib/linalg/semidefinite.ts";
-import { diagonalizeTridiagonal } from "../../lib/linalg/tridiagonal.ts";
-import { Workspace } from "../../lib/linalg/workspace.ts";
+import { SemidefiniteRoot } from "../../lib/linalg/dense/semidefinite.ts";
+import { diagonalizeTridiagonal } from "../../lib/linalg/dense/tridiagonal.ts";
+import { Workspace } from "../../lib/wasm/workspace.ts";
 import { assert, assertClose, assertEquals, assertRelative, assertThrows } from "../support/assert.ts";
 import { randomView } from "./plain.ts";
 

@@ -1,6 +1,6 @@
 // @ts-nocheck: tests are untyped
 import { toArray } from "../../lib/array/mod.ts";
-import { heapUsage } from "../../lib/linalg/heap.ts";
+import { heapUsage } from "../../lib/wasm/heap.ts";
 import {
   applyOperator,
   banded,

@@ -1,8 +1,8 @@
 // @ts-nocheck: tests are untyped
 import { complexView } from "../../lib/array/dense.ts";
 import { fft, ifft } from "../../lib/linalg/fft.ts";
-import { AxisFft } from "../../lib/linalg/fft_plan.ts";
-import { Workspace } from "../../lib/linalg/workspace.ts";
+import { AxisFft } from "../../lib/linalg/fft/plan.ts";
+import { Workspace } from "../../lib/wasm/workspace.ts";
 import { assertClose, assertThrows } from "../support/assert.ts";
 import { seeded } from "../support/random.ts";
 

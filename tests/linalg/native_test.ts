@@ -1,8 +1,8 @@
 // @ts-nocheck: tests are untyped
-import { backendFor } from "../../lib/linalg/backend.ts";
+import { backendFor } from "../../lib/linalg/dense/backend.ts";
 import * as la from "../../lib/linalg/mod.ts";
-import { useOpenBlas, useWebAssembly } from "../../lib/linalg/native.ts";
-import { withWorkspace } from "../../lib/linalg/workspace.ts";
+import { useOpenBlas, useWebAssembly } from "../../lib/linalg/native/mod.ts";
+import { withWorkspace } from "../../lib/wasm/workspace.ts";
 import { assert, assertClose, assertEquals, assertThrows } from "../support/assert.ts";
 import { permitted } from "../support/permissions.ts";
 import { randomView } from "./plain.ts";

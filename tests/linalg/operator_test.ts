@@ -1,7 +1,7 @@
 // @ts-nocheck: tests are untyped
 import { identity, toArray } from "../../lib/array/mod.ts";
 import { fourierGrid, gridHamiltonian } from "../../lib/mod.ts";
-import { lazyKron } from "../../lib/linalg/operator_algebra.ts";
+import { lazyKron } from "../../lib/linalg/operator/operator_algebra.ts";
 import {
   adjoint,
   applyOperator,

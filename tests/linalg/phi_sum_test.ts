@@ -1,8 +1,8 @@
 // @ts-nocheck: tests are untyped
-import { readPhiOptions } from "../../lib/linalg/phi_options.ts";
-import { PhiSum } from "../../lib/linalg/phi_sum.ts";
-import { fillIrregular } from "../../lib/linalg/vector.ts";
-import { Workspace } from "../../lib/linalg/workspace.ts";
+import { readPhiOptions } from "../../lib/linalg/expmv/phi_options.ts";
+import { PhiSum } from "../../lib/linalg/expmv/phi_sum.ts";
+import { fillIrregular } from "../../lib/linalg/flat/vector.ts";
+import { Workspace } from "../../lib/wasm/workspace.ts";
 import { assert, assertClose, assertEquals, assertRelative, assertThrows, maxDifference } from "../support/assert.ts";
 
 function phiSum(a, h, vectors, options = {}, steady = false) {

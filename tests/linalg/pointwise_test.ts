@@ -1,5 +1,5 @@
 // @ts-nocheck: tests are untyped
-import { dampAmplitudes, turnPhases } from "../../lib/linalg/pointwise.ts";
+import { dampAmplitudes, turnPhases } from "../../lib/linalg/flat/pointwise.ts";
 import { assert, assertClose, assertRelative } from "../support/assert.ts";
 import { seeded } from "../support/random.ts";
 

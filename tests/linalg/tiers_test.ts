@@ -1,12 +1,12 @@
 // @ts-nocheck: tests are untyped
 /** Every tier of the tuned path against plain loops, on seeded random shapes. */
 import * as fc from "fast-check";
-import { combine } from "../../lib/linalg/combine.ts";
-import { taylorExponential } from "../../lib/linalg/exponential.ts";
-import { heapUsage } from "../../lib/linalg/heap.ts";
-import { MatrixAlgebra } from "../../lib/linalg/matrix_algebra.ts";
-import { multiplyInto } from "../../lib/linalg/product.ts";
-import { withWorkspace, Workspace } from "../../lib/linalg/workspace.ts";
+import { combine } from "../../lib/linalg/flat/combine.ts";
+import { taylorExponential } from "../../lib/linalg/expm/exponential.ts";
+import { heapUsage } from "../../lib/wasm/heap.ts";
+import { MatrixAlgebra } from "../../lib/linalg/expm/matrix_algebra.ts";
+import { multiplyInto } from "../../lib/linalg/flat/product.ts";
+import { withWorkspace, Workspace } from "../../lib/wasm/workspace.ts";
 import { assert, assertClose, assertEquals } from "../support/assert.ts";
 import { plainExponential, plainProduct, randomData } from "./plain.ts";
 

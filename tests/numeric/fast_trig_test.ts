@@ -1,5 +1,5 @@
 // @ts-nocheck: tests are untyped
-import { fastCos, fastSin } from "../../lib/numeric/fast_trig.ts";
+import { fastCos, fastSin } from "../../lib/numeric/random/fast_trig.ts";
 import { assert, assertEquals } from "../support/assert.ts";
 import { seeded } from "../support/random.ts";
 

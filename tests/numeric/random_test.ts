@@ -1,6 +1,6 @@
 // @ts-nocheck: tests are untyped
-import { normalAt, randomSource, streamKey, uniformAt } from "../../lib/numeric/random.ts";
-import { normalCdf } from "../../lib/numeric/statistics.ts";
+import { normalAt, randomSource, streamKey, uniformAt } from "../../lib/numeric/random/random.ts";
+import { normalCdf } from "../../lib/numeric/random/statistics.ts";
 import { assert, assertClose, assertEquals, assertThrows } from "../support/assert.ts";
 import { assertLaw, assertMean, assertNormal } from "../support/laws.ts";
 

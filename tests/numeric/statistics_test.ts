@@ -1,5 +1,5 @@
 // @ts-nocheck: tests are untyped
-import { meanInterval, normalCdf, quantile, studentQuantile } from "../../lib/numeric/statistics.ts";
+import { meanInterval, normalCdf, quantile, studentQuantile } from "../../lib/numeric/random/statistics.ts";
 import { assertEquals, assertRelative, assertThrows } from "../support/assert.ts";
 
 Deno.test("normalCdf() agrees with SciPy, far into the tail", () => {

@@ -1,6 +1,6 @@
 // @ts-nocheck: tests are untyped
 import { grossPitaevskii, splitting } from "@lieflow/lieflow";
-import { hermitianEigen } from "../../lib/linalg/hermitian_eigen.ts";
+import { hermitianEigen } from "../../lib/linalg/dense/hermitian_eigen.ts";
 import { groundState, GroundStateError } from "@lieflow/lieflow/quantum";
 import { assert, assertClose, assertRelative, assertThrows } from "../support/assert.ts";
 import { cube, gaussian, trap } from "./clouds.ts";

@@ -13,7 +13,7 @@ import {
   solve,
 } from "../../lib/mod.ts";
 import { distance, norm, scale } from "../../lib/linalg/mod.ts";
-import { stepIntegrals } from "../../lib/quantum/step_integrals.ts";
+import { stepIntegrals } from "../../lib/quantum/simplified_magnus/step_integrals.ts";
 import { assert, assertClose, assertEquals, assertRelative, assertThrows } from "../support/assert.ts";
 
 const TURN = [0, 2 * Math.PI];

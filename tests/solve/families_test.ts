@@ -3,7 +3,7 @@
 import * as L from "@lieflow/lieflow";
 import * as quantum from "@lieflow/lieflow/quantum";
 import { expm, expmv, fft } from "@lieflow/lieflow/linalg";
-import { heapUsage } from "../../lib/linalg/heap.ts";
+import { heapUsage } from "../../lib/wasm/heap.ts";
 import { assert, assertClose, assertEquals, assertThrows } from "../support/assert.ts";
 import { growMemory } from "../support/memory.ts";
 import { permitted } from "../support/permissions.ts";

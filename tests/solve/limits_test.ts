@@ -2,7 +2,7 @@
 import { fileURLToPath } from "node:url";
 import * as L from "@lieflow/lieflow";
 import { expm, expmv, fft, ifft, lowestEigenpair, matrixFree } from "@lieflow/lieflow/linalg";
-import { heapUsage } from "../../lib/linalg/heap.ts";
+import { heapUsage } from "../../lib/wasm/heap.ts";
 import { assert, assertClose, assertEquals, assertThrows } from "../support/assert.ts";
 import { growMemory } from "../support/memory.ts";
 import { permitted } from "../support/permissions.ts";

@@ -12,7 +12,7 @@ import {
   toArray,
 } from "@lieflow/lieflow";
 import { expm } from "@lieflow/lieflow/linalg";
-import { heapUsage } from "../../lib/linalg/heap.ts";
+import { heapUsage } from "../../lib/wasm/heap.ts";
 import { assert, assertClose, assertEquals, assertRelative, assertThrows } from "../support/assert.ts";
 import { nonlinearSaddle, turningSaddle } from "../support/problems.ts";
 

@@ -1,7 +1,7 @@
 // @ts-nocheck: tests are untyped
 import { identity, solve, splitOde, splitting, splittingTable, toArray } from "../../lib/mod.ts";
 import { distance, expm, multiply, scale, symplecticDefect } from "../../lib/linalg/mod.ts";
-import { schemeNames } from "../../lib/splitting/table.ts";
+import { schemeNames } from "../../lib/splitting/methods/table.ts";
 import { assert, assertClose, assertEquals, assertThrows } from "../support/assert.ts";
 import { matrices, pendulum, PENDULUM_AT_2, pendulumParts, slope } from "./problems.ts";
 

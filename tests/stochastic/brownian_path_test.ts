@@ -1,7 +1,7 @@
 // @ts-nocheck: tests are untyped
 import { linspace, toArray } from "../../lib/array/mod.ts";
-import { withWorkspace, Workspace } from "../../lib/linalg/workspace.ts";
-import { BrownianTree } from "../../lib/stochastic/brownian_tree.ts";
+import { withWorkspace, Workspace } from "../../lib/wasm/workspace.ts";
+import { BrownianTree } from "../../lib/stochastic/noise/brownian_tree.ts";
 import { brownianPath } from "../../lib/stochastic/mod.ts";
 import { assert, assertClose, assertEquals, assertRelative, assertThrows } from "../support/assert.ts";
 import { assertLaw, assertMean, assertNormal } from "../support/laws.ts";

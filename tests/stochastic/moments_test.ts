@@ -2,7 +2,7 @@
 import { solve } from "../../lib/solve/mod.ts";
 import { additiveSde, brownianPath, eulerMaruyama, moments, thetaMethod } from "../../lib/stochastic/mod.ts";
 import { stochasticOscillator } from "../../lib/stochastic/mod.ts";
-import { openIncrements, openUnitVariables } from "../../lib/stochastic/noise.ts";
+import { openIncrements, openUnitVariables } from "../../lib/stochastic/noise/noise.ts";
 import { assertClose, assertRelative, assertThrows } from "../support/assert.ts";
 import { assertMean } from "../support/laws.ts";
 

@@ -1,6 +1,6 @@
 // @ts-nocheck: tests are untyped
 /** Checks that a sample follows a law. Each fails a true law about once in ten thousand seeds. */
-import { normalCdf } from "../../lib/numeric/statistics.ts";
+import { normalCdf } from "../../lib/numeric/random/statistics.ts";
 import { assert, assertClose } from "./assert.ts";
 
 /** The sample mean is within four standard errors of `expected`. */

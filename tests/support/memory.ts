@@ -1,4 +1,4 @@
-import { allocate, free, heapUsage } from "../../lib/linalg/heap.ts";
+import { allocate, free, heapUsage } from "../../lib/wasm/heap.ts";
 
 /** Makes the WebAssembly memory grow by a page or so, however large it is, and touches none of it. */
 export function growMemory() {

@@ -1,4 +1,4 @@
-import type { Deliver } from "../job.ts";
+import type { Deliver } from "../workers/job.ts";
 import { type Shard, type ShardStore, sizeOf } from "./shards.ts";
 
 /** Passes on the shards of one round as they appear. It does so in order, so it holds one at a time in memory. */

@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { writeAtomically } from "../atomic.ts";
+import { writeAtomically } from "../../platform/atomic.ts";
 import type { Fingerprint } from "./manifest.ts";
 import { ACTION } from "./options.ts";
 import { digest } from "./sealed.ts";

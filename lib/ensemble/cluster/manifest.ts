@@ -1,8 +1,8 @@
 /** The file that says whose run a directory holds, and how that run is divided. */
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { writeAtomically } from "../atomic.ts";
-import type { EnsembleJob, Job } from "../job.ts";
+import { writeAtomically } from "../../platform/atomic.ts";
+import type { EnsembleJob, Job } from "../workers/job.ts";
 import { ACTION } from "./options.ts";
 import { ifMissing, readSealed, sealed, VERSION } from "./sealed.ts";
 

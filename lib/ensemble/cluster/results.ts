@@ -1,10 +1,10 @@
 /** Reads a run's directory, and changes nothing in it. Neither the model nor Slurm need be there. */
-import type { ProgressOptions } from "../../solve/progress.ts";
+import type { ProgressOptions } from "../../platform/progress.ts";
 import { checkOptions } from "../../array/checks.ts";
-import { checkPath } from "../atomic.ts";
+import { checkPath } from "../../platform/atomic.ts";
 import { ensemble, type EnsembleOptions } from "../ensemble.ts";
-import type { Executor } from "../job.ts";
-import type { EnsembleResult } from "../result.ts";
+import type { Executor } from "../workers/job.ts";
+import type { EnsembleResult } from "../paths/result.ts";
 import { sweep } from "../sweep.ts";
 import { Collector } from "./collector.ts";
 import { ifRefused, isAlive } from "./commands.ts";

@@ -4,7 +4,7 @@
  */
 import { createHash } from "node:crypto";
 import { Deserializer, Serializer } from "node:v8";
-import { writeAtomically } from "../atomic.ts";
+import { writeAtomically } from "../../platform/atomic.ts";
 
 /** The version of everything in a run's directory. */
 export const VERSION = 1;

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Assignment, Executor, Job } from "../job.ts";
+import type { Assignment, Executor, Job } from "../workers/job.ts";
 import { Collector } from "./collector.ts";
 import { ifRefused, SlurmError } from "./commands.ts";
 import { prepareLaunch } from "./launch.ts";

@@ -1,7 +1,7 @@
 /** The job arrays of a run. Each has jobs/NAME.sh, its order jobs/NAME.json, and logs/NAME-TASK.log. */
 import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { writeAtomically } from "../atomic.ts";
+import { writeAtomically } from "../../platform/atomic.ts";
 import { type QueueEntry, sbatch, squeue } from "./commands.ts";
 import type { Launch } from "./launch.ts";
 import type { Settings } from "./options.ts";

@@ -1,10 +1,10 @@
 /** What runs on a compute node: one shard, from where it was last saved. */
 import { dirname } from "node:path";
-import { inOrder } from "../dispatch.ts";
-import type { Job } from "../job.ts";
-import { appendPart, type Part } from "../part.ts";
-import { place } from "../placement.ts";
-import { checkKept } from "../result.ts";
+import { inOrder } from "../workers/dispatch.ts";
+import type { Job } from "../workers/job.ts";
+import { appendPart, type Part } from "../paths/part.ts";
+import { place } from "../workers/placement.ts";
+import { checkKept } from "../paths/result.ts";
 import { readManifest, storedJob } from "./manifest.ts";
 import { digest } from "./sealed.ts";
 import { type Shard, ShardStore, sizeOf } from "./shards.ts";

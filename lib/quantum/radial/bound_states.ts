@@ -1,6 +1,6 @@
 import { checkInteger, checkNumber, checkOptions, checkPositive } from "../../array/checks.ts";
 import type { RealArray } from "../../array/types.ts";
-import { shortNumber, withSummary } from "../../solve/summary.ts";
+import { shortNumber, withSummary } from "../../core/summary.ts";
 import { diracEquation, type RadialEquation, schrodingerEquation } from "./equation.ts";
 import { type Landscape, type RadialSpec, survey } from "./landscape.ts";
 import { findLevels, MAX_STATES } from "./levels.ts";

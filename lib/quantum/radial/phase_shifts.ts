@@ -3,7 +3,7 @@ import { realView } from "../../array/dense.ts";
 import { toVector } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import { outgoingWave } from "../../numeric/bessel.ts";
-import { stopsOf } from "../../solve/callback.ts";
+import { stopsOf } from "../../model/callback.ts";
 import { type RadialSchrodingerSpec, readSchrodinger } from "./bound_states.ts";
 import { type Landscape, SPACING, survey } from "./landscape.ts";
 import { TURNS } from "./prufer.ts";

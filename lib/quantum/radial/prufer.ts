@@ -4,11 +4,11 @@
  */
 import { zeros } from "../../array/dense.ts";
 import type { RealArray } from "../../array/types.ts";
-import { magnusRule } from "../../magnus/exponents.ts";
-import { GroupAction } from "../../magnus/group_action.ts";
-import { MagnusScheme } from "../../magnus/magnus.ts";
-import type { Context } from "../../solve/context.ts";
-import type { Method, Scheme } from "../../solve/contracts.ts";
+import { magnusRule } from "../../lie/magnus/exponents.ts";
+import { GroupAction } from "../../lie/algebra/group_action.ts";
+import { MagnusScheme } from "../../lie/magnus/magnus.ts";
+import type { Context } from "../../core/context.ts";
+import type { Method, Scheme } from "../../core/contracts.ts";
 import { growthSquared, type RadialEquation } from "./equation.ts";
 import { resolution } from "./landscape.ts";
 

@@ -2,8 +2,8 @@
 import { checkNumber } from "../../array/checks.ts";
 import { realView } from "../../array/dense.ts";
 import type { RealArray } from "../../array/types.ts";
-import type { Problem } from "../../solve/contracts.ts";
-import { type Solution, SolveError } from "../../solve/solution.ts";
+import type { Problem } from "../../core/contracts.ts";
+import { type Solution, SolveError } from "../../solve/output/solution.ts";
 import { solve } from "../../solve/solve.ts";
 import { growthSquared, type RadialEquation } from "./equation.ts";
 import { type Landscape, resolution } from "./landscape.ts";

@@ -1,10 +1,10 @@
 import { sizeOf } from "../../array/dense.ts";
-import { FftPlan } from "../../linalg/fft_plan.ts";
-import { addScaled } from "../../linalg/vector.ts";
-import { type StageTable, stageTable } from "../../magnus/commutator_free_tables.ts";
+import { FftPlan } from "../../linalg/fft/plan.ts";
+import { addScaled } from "../../linalg/flat/vector.ts";
+import { type StageTable, stageTable } from "../../lie/product/commutator_free_tables.ts";
 import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
-import type { Context } from "../../solve/context.ts";
-import type { StochasticScheme, UnitVariables } from "../contracts.ts";
+import type { Context } from "../../core/context.ts";
+import type { StochasticScheme, UnitVariables } from "../noise/contracts.ts";
 import { START, type ValueAt, WHOLE } from "./dense_scheme.ts";
 import { type GaussianPlan, indefinite } from "./methods.ts";
 

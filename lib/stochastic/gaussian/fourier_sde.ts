@@ -2,10 +2,10 @@ import { checkFunction, checkNonNegative, checkOptions, describeValue } from "..
 import { describeShape, sameShape, sizeOf } from "../../array/dense.ts";
 import type { Complex, RealArray, RealInput } from "../../array/types.ts";
 import { makeReal, oppositeModes } from "../../numeric/real_symbol.ts";
-import { timeCoefficient } from "../../solve/bound_coefficient.ts";
-import { stopsOf, type TimeFunction } from "../../solve/callback.ts";
-import type { Context } from "../../solve/context.ts";
-import { problemBasics, type Span } from "../../solve/problem.ts";
+import { timeCoefficient } from "../../model/bound_coefficient.ts";
+import { stopsOf, type TimeFunction } from "../../model/callback.ts";
+import type { Context } from "../../core/context.ts";
+import { problemBasics, type Span } from "../../model/problem.ts";
 import type { ValueAt } from "./dense_scheme.ts";
 import { FourierScheme } from "./fourier_scheme.ts";
 import { checkStatement, fluctuationDissipation, type GaussianProblem } from "./methods.ts";

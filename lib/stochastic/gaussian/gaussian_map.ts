@@ -1,6 +1,6 @@
-import { transposeInto } from "../../linalg/dense_ops.ts";
-import { MatrixAlgebra } from "../../linalg/matrix_algebra.ts";
-import type { Workspace } from "../../linalg/workspace.ts";
+import { transposeInto } from "../../linalg/dense/dense_ops.ts";
+import { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
+import type { Workspace } from "../../wasm/workspace.ts";
 
 /** The map y ↦ Sy + shift + Ξ, where Ξ has mean zero and the covariance `spread`. */
 export class GaussianMap {

@@ -1,16 +1,16 @@
 /** Methods whose step is y ↦ Sy + shift + Ξ, with a Gaussian Ξ that is right in law. Jasuja and Atzberger (2022). */
 import { checkChoice, checkNoOptions, checkOptions } from "../../array/checks.ts";
 import type { RealArray } from "../../array/types.ts";
-import type { Context } from "../../solve/context.ts";
-import { METHOD_SUMMARY } from "../../solve/summary.ts";
+import type { Context } from "../../core/context.ts";
+import { METHOD_SUMMARY } from "../../core/summary.ts";
 import {
   FIXED_BECAUSE,
   type StochasticMethod,
   type StochasticProblem,
   type StochasticScheme,
   type UnitVariables,
-} from "../contracts.ts";
-import { onNodes, openUnitVariables } from "../noise.ts";
+} from "../noise/contracts.ts";
+import { onNodes, openUnitVariables } from "../noise/noise.ts";
 
 /** The choices of `fluctuationDissipation`. */
 export interface FluctuationDissipationOptions {

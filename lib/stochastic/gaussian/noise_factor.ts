@@ -1,6 +1,6 @@
-import { multiplyInto } from "../../linalg/product.ts";
-import { SemidefiniteRoot } from "../../linalg/semidefinite.ts";
-import type { Workspace } from "../../linalg/workspace.ts";
+import { multiplyInto } from "../../linalg/flat/product.ts";
+import { SemidefiniteRoot } from "../../linalg/dense/semidefinite.ts";
+import type { Workspace } from "../../wasm/workspace.ts";
 
 /** Finds G with GGᵀ = Σ, and judges what is left out by the sizes of the state's entries, whatever their units. */
 export class NoiseFactor {

@@ -1,10 +1,10 @@
 /** A `linearAdditiveSde` as the methods that follow a path see it: a drift, a noise matrix, and their derivatives. */
-import { MatrixAlgebra } from "../../linalg/matrix_algebra.ts";
-import { turning } from "../../linalg/norms.ts";
-import type { Context } from "../../solve/context.ts";
-import type { Span } from "../../solve/problem.ts";
-import { additiveTerms } from "../additive_noise.ts";
-import type { AdditiveTerms } from "../contracts.ts";
+import { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
+import { turning } from "../../linalg/flat/norms.ts";
+import type { Context } from "../../core/context.ts";
+import type { Span } from "../../model/problem.ts";
+import { additiveTerms } from "../oscillator/additive_noise.ts";
+import type { AdditiveTerms } from "../noise/contracts.ts";
 import type { GaussianTerms, ValueAt } from "./dense_scheme.ts";
 import type { LinearAdditiveSdeSpec } from "./linear_additive_sde.ts";
 import { NoiseFactor } from "./noise_factor.ts";

@@ -1,9 +1,9 @@
 /** How finely Brownian motion must be cut for the Lévy areas of noise that does not commute. */
 import { linspace } from "../../array/convert.ts";
-import type { MatrixAlgebra } from "../../linalg/matrix_algebra.ts";
-import { turning } from "../../linalg/norms.ts";
-import type { Context } from "../../solve/context.ts";
-import type { Settings } from "../../solve/options.ts";
+import type { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
+import { turning } from "../../linalg/flat/norms.ts";
+import type { Context } from "../../core/context.ts";
+import type { Settings } from "../../solve/stepping/options.ts";
 import { type LinearSde, SdeCoefficients } from "./form.ts";
 
 /** The most pieces in one path, which then takes about half a minute. */

@@ -2,14 +2,14 @@
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import { type Dense, toView, zeros } from "../../array/dense.ts";
 import type { NumericArray, RealArray, RealInput } from "../../array/types.ts";
-import { allFinite } from "../../linalg/real_vectors.ts";
-import { withWorkspace } from "../../linalg/workspace.ts";
-import { bindAction } from "../../magnus/group_action.ts";
-import { type Context, plainContext } from "../../solve/context.ts";
-import type { Method, Scheme } from "../../solve/contracts.ts";
-import { checkProblem, type StepOptions } from "../../solve/options.ts";
+import { allFinite } from "../../linalg/flat/real_vectors.ts";
+import { withWorkspace } from "../../wasm/workspace.ts";
+import { bindAction } from "../../lie/algebra/group_action.ts";
+import { type Context, plainContext } from "../../core/context.ts";
+import type { Method, Scheme } from "../../core/contracts.ts";
+import { checkProblem, type StepOptions } from "../../solve/stepping/options.ts";
 import { solve } from "../../solve/solve.ts";
-import { derivedProblem } from "../derived.ts";
+import { derivedProblem } from "../noise/derived.ts";
 import { isLinearSde, type LinearSde } from "./form.ts";
 import { type ExpansionRule, matrixRule, signatureRule } from "./expansion_rules.ts";
 

@@ -2,13 +2,13 @@
  * Two ways to the first three terms of the logarithm. Both are exact for the polygon through the mesh. An Itô equation
  * is the Stratonovich one with the further drift −½ Σ aᵢ², which counts as a term of degree two.
  */
-import { combine } from "../../linalg/combine.ts";
-import { MatrixAlgebra } from "../../linalg/matrix_algebra.ts";
-import { type Context, plainContext } from "../../solve/context.ts";
-import type { Scheme } from "../../solve/contracts.ts";
-import type { Increments } from "../contracts.ts";
-import { IteratedIntegrals } from "../integrals.ts";
-import { openIncrements } from "../noise.ts";
+import { combine } from "../../linalg/flat/combine.ts";
+import { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
+import { type Context, plainContext } from "../../core/context.ts";
+import type { Scheme } from "../../core/contracts.ts";
+import type { Increments } from "../noise/contracts.ts";
+import { IteratedIntegrals } from "../noise/integrals.ts";
+import { openIncrements } from "../noise/noise.ts";
 import { type LinearSde, type LinearSdeForm, SdeCoefficients } from "./form.ts";
 import { bindSeries, checkSeriesSize, nestedBrackets, Recipe, type Term, term } from "./series.ts";
 import { locateIn } from "./step_integrals.ts";

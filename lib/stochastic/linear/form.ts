@@ -1,12 +1,12 @@
 /** The parts of a linear SDE, as its methods see them. */
 import type { Dense } from "../../array/dense.ts";
 import type { NumericArray } from "../../array/types.ts";
-import type { MatrixAlgebra } from "../../linalg/matrix_algebra.ts";
-import type { Coefficient, Sampler } from "../../magnus/coefficient.ts";
-import type { ActionName } from "../../magnus/group_action.ts";
-import type { Context } from "../../solve/context.ts";
-import type { Problem } from "../../solve/contracts.ts";
-import type { SdeProblem } from "../contracts.ts";
+import type { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
+import type { Coefficient, Sampler } from "../../model/coefficient.ts";
+import type { ActionName } from "../../lie/algebra/group_action.ts";
+import type { Context } from "../../core/context.ts";
+import type { Problem } from "../../core/contracts.ts";
+import type { SdeProblem } from "../noise/contracts.ts";
 
 /** How the products of the noise and the state are read. */
 export type Calculus = "ito" | "stratonovich";

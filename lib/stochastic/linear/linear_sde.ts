@@ -1,14 +1,14 @@
 import { checkChoice, checkOptions, describeValue } from "../../array/checks.ts";
 import { shapeOf } from "../../array/input.ts";
 import type { ArrayInput, ArrayOf, NumericArray } from "../../array/types.ts";
-import { largestMagnitude } from "../../linalg/norms.ts";
-import { type MatrixCoefficient, readCoefficient } from "../../magnus/coefficient.ts";
-import { type ActionName, bindAction, generatorSize, type GroupAction } from "../../magnus/group_action.ts";
-import { stateFor } from "../../magnus/linear_ode.ts";
-import { checkDenseSize } from "../../magnus/operator_samples.ts";
-import type { Context } from "../../solve/context.ts";
-import { problemBasics, type Span } from "../../solve/problem.ts";
-import type { SdeTerms } from "../contracts.ts";
+import { largestMagnitude } from "../../linalg/flat/norms.ts";
+import { type MatrixCoefficient, readCoefficient } from "../../model/coefficient.ts";
+import { type ActionName, bindAction, generatorSize, type GroupAction } from "../../lie/algebra/group_action.ts";
+import { stateFor } from "../../lie/linear_ode.ts";
+import { checkDenseSize } from "../../model/operator_samples.ts";
+import type { Context } from "../../core/context.ts";
+import { problemBasics, type Span } from "../../model/problem.ts";
+import type { SdeTerms } from "../noise/contracts.ts";
 import { type Calculus, type LinearSde, type LinearSdeForm, SdeCoefficients } from "./form.ts";
 import { defaultSeriesMethod } from "./methods.ts";
 

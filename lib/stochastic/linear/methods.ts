@@ -1,6 +1,6 @@
 import { checkChoice, checkInteger, checkOptions } from "../../array/checks.ts";
-import { METHOD_SUMMARY } from "../../solve/summary.ts";
-import { FIXED_BECAUSE, type StochasticMethod } from "../contracts.ts";
+import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { FIXED_BECAUSE, type StochasticMethod } from "../noise/contracts.ts";
 import { isLinearSde, type LinearSde, type LinearSdeForm } from "./form.ts";
 import { knownToCommute, type SeriesPlan, SeriesScheme } from "./series_scheme.ts";
 import type { StrongOrder } from "./step_series.ts";

@@ -1,8 +1,8 @@
 /** The moments of a step y ↦ Sy whose matrix is a smooth function of Gaussian variables. */
 import { zeros } from "../../array/dense.ts";
-import { hermitianEigen } from "../../linalg/hermitian_eigen.ts";
-import { largestMagnitude } from "../../linalg/norms.ts";
-import type { Workspace } from "../../linalg/workspace.ts";
+import { hermitianEigen } from "../../linalg/dense/hermitian_eigen.ts";
+import { largestMagnitude } from "../../linalg/flat/norms.ts";
+import type { Workspace } from "../../wasm/workspace.ts";
 import type { QuadratureRule } from "../../numeric/gauss_legendre.ts";
 
 /** Sets up S for these values of ΔW and, if it needs them, of ∫W ds. */

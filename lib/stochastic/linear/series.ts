@@ -1,7 +1,7 @@
 /** Sums of matrices that do not depend on the path, weighted by iterated integrals that do. */
-import { combine } from "../../linalg/combine.ts";
-import type { MatrixAlgebra } from "../../linalg/matrix_algebra.ts";
-import type { Stats } from "../../solve/stats.ts";
+import { combine } from "../../linalg/flat/combine.ts";
+import type { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
+import type { Stats } from "../../core/stats.ts";
 
 /** A factor, and then the indices of an iterated integral: `[1 / 2, i, 0]` is ½Jᵢ₀, and `[1]` is 1. */
 export type Weight = readonly [factor: number, ...word: number[]];

@@ -1,9 +1,9 @@
-import { MatrixAlgebra } from "../../linalg/matrix_algebra.ts";
-import { bindAction, type GroupAction } from "../../magnus/group_action.ts";
+import { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
+import { bindAction, type GroupAction } from "../../lie/algebra/group_action.ts";
 import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
-import { type Context, plainContext } from "../../solve/context.ts";
-import type { Increments, StochasticScheme } from "../contracts.ts";
-import { openIncrements } from "../noise.ts";
+import { type Context, plainContext } from "../../core/context.ts";
+import type { Increments, StochasticScheme } from "../noise/contracts.ts";
+import { openIncrements } from "../noise/noise.ts";
 import { areaMesh, type Mesh } from "./area_mesh.ts";
 import { type LinearSde, type LinearSdeForm, SdeCoefficients } from "./form.ts";
 import { RandomMap } from "./random_map.ts";

@@ -1,6 +1,6 @@
-import type { Workspace } from "../../linalg/workspace.ts";
-import type { Increments } from "../contracts.ts";
-import { IteratedIntegrals } from "../integrals.ts";
+import type { Workspace } from "../../wasm/workspace.ts";
+import type { Increments } from "../noise/contracts.ts";
+import { IteratedIntegrals } from "../noise/integrals.ts";
 import type { Locate } from "./series.ts";
 
 /** Finds the words of one to three indices in `integrals`. */

@@ -1,5 +1,5 @@
-import type { MatrixAlgebra } from "../../linalg/matrix_algebra.ts";
-import { euclideanNorm, turning } from "../../linalg/norms.ts";
+import type { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
+import { euclideanNorm, turning } from "../../linalg/flat/norms.ts";
 import { bindSeries, type Locate, type Term } from "./series.ts";
 
 /** A Magnus series converges while the drift turns the state by less than this in a step. */

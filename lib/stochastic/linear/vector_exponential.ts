@@ -1,7 +1,7 @@
-import { Discs, pointEnclosure } from "../../linalg/enclosure.ts";
-import { encloseDense, FullAction } from "../../linalg/full_operator.ts";
-import { StepExponential } from "../../magnus/step_exponential.ts";
-import type { Context } from "../../solve/context.ts";
+import { Discs, pointEnclosure } from "../../linalg/operator/enclosure.ts";
+import { encloseDense, FullAction } from "../../linalg/operator/full_operator.ts";
+import { StepExponential } from "../../lie/algebra/step_exponential.ts";
+import type { Context } from "../../core/context.ts";
 import type { LinearSdeForm } from "./form.ts";
 
 /** Writes exp(Ω)y and returns true, or returns false if the matrix exponential would be cheaper. */

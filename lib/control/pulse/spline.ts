@@ -1,0 +1,200 @@
+import { checkInteger, checkNumber, checkOptions, checkPositive, describeValue } from "../../array/checks.ts";
+import { toVector } from "../../array/input.ts";
+import type { RealInput } from "../../array/types.ts";
+import { intervalOf } from "../../numeric/search.ts";
+import { bernsteinDerivative, bernsteinOfEnds } from "./hermite.ts";
+
+/** The highest class of a spline. */
+const MAX_SMOOTHNESS = 5;
+const MAX_SEGMENTS = 2 ** 20;
+/** How far beyond its ends, as a share of the duration, a time still counts as rounding. */
+const SLACK = 1e-12;
+
+/** The data of a spline of S segments, which has S + 1 knots. */
+export interface HermiteSplineSpec {
+  /** The length of each segment. */
+  durations: RealInput;
+  /** The value at each knot. */
+  values: RealInput;
+  /** The first derivative at each knot. Without it the spline is piecewise linear. */
+  slopes?: RealInput;
+  /** The second derivative at each knot, then the third, and so on up to the fifth. */
+  higherDerivatives?: readonly RealInput[];
+}
+
+/** A pulse d(t) from t = 0 to `duration`: a Hermite spline of class C^L and degree 2L + 1. It never changes. */
+export interface Pulse {
+  /** The total duration. */
+  readonly duration: number;
+  /** The length of each segment. */
+  readonly durations: readonly number[];
+  /** The times at which the segments meet, with 0 and `duration`. */
+  readonly knots: readonly number[];
+  /** The value at each knot. */
+  readonly values: readonly number[];
+  /** The first derivative at each knot; empty for a piecewise linear pulse. */
+  readonly slopes: readonly number[];
+  /** The second and higher derivatives at each knot. */
+  readonly higherDerivatives: readonly (readonly number[])[];
+  /** L, the number of continuous derivatives. */
+  readonly smoothness: number;
+  /** The number of durations, values and derivatives: 3S + 2 for a cubic spline of S segments. */
+  readonly parameters: number;
+  /** d(t). It can be passed on by itself, as in `terms(A, [B, pulse.at])`, and brings the knots as its stops. */
+  readonly at: ((t: number) => number) & { readonly stops: readonly number[] };
+  /** A derivative of d, by default the first. At a knot it is that of the segment that starts there. */
+  derivative(t: number, order?: number): number;
+  /** The same function, with every segment cut into equal parts; by default into two. */
+  subdivide(parts?: number): Pulse;
+}
+
+/** The derivatives 0 to L, each at all knots. */
+export function knotDerivatives(pulse: Pulse): (readonly number[])[] {
+  return [pulse.values, pulse.slopes, ...pulse.higherDerivatives].slice(0, pulse.smoothness + 1);
+}
+
+/** The spline with these derivatives 0 to L at its knots. */
+export function splineOf(durations: ArrayLike<number>, derivatives: readonly ArrayLike<number>[]): Pulse {
+  const [values, slopes, ...higherDerivatives] = derivatives;
+  return hermiteSpline({ durations, values, slopes, higherDerivatives });
+}
+
+class HermiteSpline implements Pulse {
+  readonly duration: number;
+  readonly durations: readonly number[];
+  readonly knots: readonly number[];
+  readonly values: readonly number[];
+  readonly slopes: readonly number[];
+  readonly higherDerivatives: readonly (readonly number[])[];
+  readonly smoothness: number;
+  readonly parameters: number;
+  readonly at: Pulse["at"];
+  /** The Bernstein coefficients of all segments. */
+  readonly #points: Float64Array;
+  readonly #scratch: Float64Array;
+
+  constructor(durations: Float64Array, knots: number[], derivatives: Float64Array[]) {
+    const [values, slopes = Object.freeze([]), ...higher] = derivatives.map((list) => Object.freeze(Array.from(list)));
+    this.duration = knots[durations.length];
+    this.durations = Object.freeze(Array.from(durations));
+    this.knots = Object.freeze(knots);
+    this.values = values;
+    this.slopes = slopes;
+    this.higherDerivatives = Object.freeze(higher);
+    this.smoothness = derivatives.length - 1;
+    this.parameters = durations.length + derivatives.length * knots.length;
+    const half = derivatives.length, ends = this.#scratch = new Float64Array(2 * half);
+    this.#points = new Float64Array(durations.length * ends.length);
+    durations.forEach((h, s) => {
+      for (let j = 0; j < ends.length; j++) ends[j] = derivatives[j % half][j < half ? s : s + 1] * h ** (j % half);
+      this.#points.set(bernsteinOfEnds(ends), s * ends.length);
+    });
+    this.at = Object.assign((t: number) => this.#evaluate(t, 0), { stops: this.knots });
+    Object.freeze(this);
+  }
+
+  derivative(t: number, order = 1): number {
+    return this.#evaluate(t, checkInteger("differentiate a pulse", "order", order, 0));
+  }
+
+  subdivide(parts = 2): Pulse {
+    const count = this.durations.length;
+    checkInteger("subdivide a pulse", "parts", parts, 1, Math.floor(MAX_SEGMENTS / count));
+    const derivatives = knotDerivatives(this).map((known, order) =>
+      Float64Array.from({ length: count * parts + 1 }, (_, k) => {
+        const s = Math.floor(k / parts);
+        return k % parts === 0 ? known[s] : this.#inside(s, k % parts / parts, order);
+      })
+    );
+    return splineOf(this.durations.flatMap((h) => Array(parts).fill(h / parts)), derivatives);
+  }
+
+  toJSON(): HermiteSplineSpec {
+    const { durations, values, slopes, higherDerivatives } = this;
+    return { durations, values, slopes, higherDerivatives };
+  }
+
+  [Symbol.for("Deno.customInspect")](): string {
+    const duration = Number(this.duration.toPrecision(6));
+    return `Pulse { duration: ${duration}, segments: ${this.durations.length}, smoothness: ${this.smoothness} }`;
+  }
+
+  #evaluate(t: number, order: number): number {
+    const { knots, duration } = this;
+    if (typeof t !== "number" || !(t >= -SLACK * duration && t <= duration + SLACK * duration)) {
+      checkNumber("evaluate a pulse", "t", t, `a time from 0 to the pulse's duration, ${duration}`, () => false);
+    }
+    const k = intervalOf(knots, t);
+    return this.#inside(k, t >= duration ? 1 : Math.max(0, t - knots[k]) / this.durations[k], order);
+  }
+
+  #inside(segment: number, s: number, order: number): number {
+    const points = this.#scratch;
+    for (let j = 0; j < points.length; j++) points[j] = this.#points[segment * points.length + j];
+    const derivative = bernsteinDerivative(points, s, order);
+    return order === 0 ? derivative : derivative / this.durations[segment] ** order;
+  }
+}
+
+/** Refuses anything but a pulse. */
+export function checkPulse(action: string, name: string, value: unknown): Pulse {
+  if (value instanceof HermiteSpline) return value;
+  throw new TypeError(
+    `Cannot ${action}: ${name} is ${describeValue(value)}, but must be a pulse: ` +
+      "from hermiteSpline(), or the member `pulse` of what optimizePulse() or loadPulse() gives",
+  );
+}
+
+/** The running sums of the durations, compensated so that a thousand equal segments end where they should. */
+function knotsOf(action: string, durations: Float64Array): number[] {
+  const knots = [0];
+  let lost = 0;
+  durations.forEach((h, s) => {
+    const step = checkPositive(action, `durations[${s}]`, h) + lost, next = knots[s] + step;
+    checkNumber(action, `the end of segment ${s}`, next, `above ${knots[s]}`, (t) => t > knots[s] && t < Infinity);
+    lost = step - (next - knots[s]);
+    knots.push(next);
+  });
+  return knots;
+}
+
+/** `hermiteSpline`, with the words that complete "Cannot …" in its messages. */
+export function readSpline(action: string, data: HermiteSplineSpec): Pulse {
+  checkOptions(action, data, ["durations", "values", "slopes", "higherDerivatives"]);
+  const durations = toVector(data.durations, "durations", { action }), { higherDerivatives: higher = [] } = data;
+  checkInteger(action, "the number of durations", durations.length, 1, MAX_SEGMENTS);
+  if (!Array.isArray(higher)) {
+    throw new TypeError(`Cannot ${action}: higherDerivatives is ${describeValue(higher)}, but must be a list of lists`);
+  }
+  checkInteger(action, "the number of higherDerivatives", higher.length, 0, MAX_SMOOTHNESS - 1);
+  const read = (input: RealInput, name: string) => {
+    const list = toVector(input, name, { action });
+    if (list.length === durations.length + 1) return list;
+    throw new TypeError(
+      `Cannot ${action}: ${name} has length ${list.length}, but needs ${durations.length + 1}, one more than durations`,
+    );
+  };
+  const { slopes = [] } = data, linear = higher.length === 0 && Array.isArray(slopes) && slopes.length === 0;
+  return new HermiteSpline(durations, knotsOf(action, durations), [
+    read(data.values, "values"),
+    ...linear ? [] : [read(slopes, "slopes")],
+    ...higher.map((list, k) => read(list, `higherDerivatives[${k}]`)),
+  ]);
+}
+
+/**
+ * The pulse that starts at t = 0 and has these values and derivatives at its knots.
+ *
+ * @example
+ * ```ts
+ * import { hermiteSpline } from "@lieflow/lieflow/control";
+ * import assert from "node:assert";
+ *
+ * const cube = hermiteSpline({ durations: [1, 1], values: [0, 1, 8], slopes: [0, 3, 12] });
+ * assert.equal(cube.at(1.5), 1.5 ** 3);
+ * assert.equal(cube.subdivide().values[3], 1.5 ** 3);
+ * ```
+ */
+export function hermiteSpline(data: HermiteSplineSpec): Pulse {
+  return readSpline("build a spline", data);
+}

@@ -1,0 +1,62 @@
+import { Workspace } from "../wasm/workspace.ts";
+import type { MethodRequest, NoisePath } from "./contracts.ts";
+import { emptyStats, type Stats } from "./stats.ts";
+
+/** The size of an error in units of the tolerance, given the states at both ends of the step. */
+export type ErrorNorm = (error: Float64Array, y: Float64Array, next: Float64Array) => number;
+
+/** The user's choices that schemes may read. */
+export interface SchemeSettings extends MethodRequest {
+  /** The noise, if the user gave a path. */
+  readonly path?: NoisePath;
+  /** The seed of the noise, if the user gave one. */
+  readonly seed?: number;
+  /** The norm that the driver applies to error estimates. */
+  readonly errorNorm: ErrorNorm;
+}
+
+/** What the driver lends to a problem and a method for one solve. */
+export class Context {
+  /** The source of all arrays that the steps need. */
+  readonly workspace: Workspace;
+  /** The user's choices. */
+  readonly settings: SchemeSettings;
+  /** The counters. Whoever does a piece of work counts it. */
+  readonly stats: Stats;
+  /** True while the driver repeats a failed step to find its cause: callbacks then check that values are finite. */
+  diagnosing = false;
+  #earliest = -Infinity;
+  #latest = Infinity;
+  #slack = 0;
+
+  /** Starts with no limit on the time. */
+  constructor(workspace: Workspace, settings: SchemeSettings, stats: Stats = emptyStats()) {
+    this.workspace = workspace;
+    this.settings = settings;
+    this.stats = stats;
+  }
+
+  /**
+   * The time to show a callback. A coefficient may jump at a stop, so a node that falls on one, within rounding, is
+   * moved to the side on which the step lies. Nodes that a scheme puts well outside the step are left alone.
+   */
+  inside(t: number): number {
+    if (t < this.#earliest) return this.#earliest - t <= this.#slack ? this.#earliest : t;
+    return t > this.#latest && t - this.#latest <= this.#slack ? this.#latest : t;
+  }
+
+  /** Gives `inside` the two ends, in any order, of the times that the coming steps may show. */
+  between(one: number, other: number): void {
+    this.#earliest = Math.min(one, other);
+    this.#latest = Math.max(one, other);
+    this.#slack = 16 * Number.EPSILON * Math.max(Math.abs(one), Math.abs(other));
+  }
+}
+
+/** A context for work outside a solve, which has no tolerance. By default its arrays last as long as they are used. */
+export function plainContext(workspace: Workspace = new Workspace("collected")): Context {
+  return new Context(workspace, { adaptive: false, rtol: 0, atol: 0, errorNorm: () => NaN });
+}
+
+/** Thrown by a scheme whose step cannot be done, such as an iteration that does not converge. */
+export class StepFailure extends Error {}

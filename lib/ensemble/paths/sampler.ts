@@ -1,0 +1,196 @@
+import { checkFunction, checkInteger } from "../../array/checks.ts";
+import { type Dense, describeShape, sizeOf, toView, zeros } from "../../array/dense.ts";
+import { explainMisfit, isArrayInput, isComplexInput, shapeOf, tryRead } from "../../array/input.ts";
+import type { NumericArray } from "../../array/types.ts";
+import { allFinite } from "../../linalg/flat/real_vectors.ts";
+import { withWorkspace } from "../../wasm/workspace.ts";
+import { checkSeed, streamKey, uniformAt } from "../../numeric/random/random.ts";
+import type { Layout } from "../../model/callback.ts";
+import { Context } from "../../core/context.ts";
+import type { Method, NoisePath } from "../../core/contracts.ts";
+import { findMisuse, VIEW_ADVICE } from "../../model/misuse.ts";
+import { checkEvents, resolveSettings, type SolveOptions } from "../../solve/stepping/options.ts";
+import { checkSaveAt } from "../../solve/output/recorder.ts";
+import { type Solution, SolveError } from "../../solve/output/solution.ts";
+import { solve } from "../../solve/solve.ts";
+import { TREE_ROWS } from "../../stochastic/noise/brownian_tree.ts";
+import type { StochasticProblem } from "../../stochastic/noise/contracts.ts";
+import { STREAMS } from "../../stochastic/noise/noise.ts";
+import { batchProblem } from "./batch.ts";
+import { BatchNoise } from "./batch_noise.ts";
+import { blockAt } from "./tally.ts";
+
+/** The options of `solve` that apply to each path of an ensemble. */
+export const PATH_OPTIONS = [
+  "method",
+  "steps",
+  "dt",
+  "stops",
+  "maxSteps",
+  "rtol",
+  "atol",
+  "saveAt",
+  "observe",
+  "events",
+] as const;
+/** The values of `PATH_OPTIONS`. */
+export type PathOptions = Pick<SolveOptions, typeof PATH_OPTIONS[number]>;
+
+/** A batch has at most this many paths, and fewer if they would hold more than this many doubles (16 MiB). */
+const MAX_LANES = 256, BATCH_DOUBLES = 2 ** 21;
+/** The most doubles that one path may give. The tallies hold up to a hundred times as many. */
+const MAX_WIDTH = 2 ** 22;
+
+/**
+ * The seed of path `index` in an ensemble with the given seed. Give it to `solve` to replay that path alone, or to
+ * `brownianPath`, with the problem's span, to see its noise.
+ *
+ * @example
+ * ```ts
+ * import { ensemble, pathSeed, solve, stochasticOscillator } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const problem = stochasticOscillator({ omegaSquared: 1, sigma: 1, y0: [0, 1], span: [0, 1] });
+ * const { samples } = await ensemble(problem, { paths: 100, seed: 1, steps: 64, keep: true });
+ * assert.equal(solve(problem, { seed: pathSeed(1, 42), steps: 64 }).final.get(0), samples?.get(42, 0));
+ * ```
+ */
+export function pathSeed(seed: number, index: number): number {
+  const action = "find a path's seed", key = streamKey(checkSeed(action, seed), STREAMS.paths);
+  // Counting on from a random place keeps the seeds of one ensemble distinct.
+  return Math.floor(uniformAt(key, 0) * 2 ** 52) + checkInteger(action, "index", index, 0, 2 ** 52);
+}
+
+/** What some consecutive paths gave. */
+export interface Sample {
+  /** One row for each path, planar if it is complex. */
+  readonly values: Float64Array;
+  /** Not zero for a path that failed, whose row means nothing. */
+  readonly failed: Uint8Array;
+}
+
+/** Room for a value of `observe`. One that is NaN because it indexes the state would make every path seem to diverge. */
+function roomFor(observe: NonNullable<PathOptions["observe"]>, t: number, y: NumericArray): Dense {
+  const example = observe(t, y), room = zeros(isArrayInput(example) ? shapeOf(example) : [], isComplexInput(example));
+  if ((tryRead(room, example) && allFinite(room.data)) || findMisuse((spy) => observe(t, spy), [y]) !== "indexed") {
+    return room;
+  }
+  throw new TypeError(`Cannot solve: observe(${t}, y) takes a view for a plain array or a number. ${VIEW_ADVICE}`);
+}
+
+/** Solves paths of one problem, and gives what was asked of each: the state or `observe`, at the end or at `saveAt`. */
+export class Sampler {
+  /** The times of the values. */
+  readonly times: Float64Array;
+  /** The layout of one path's values, and their number of doubles. */
+  readonly layout: Layout;
+  readonly width: number;
+  readonly method: Method;
+  /** The most paths that one call of `sample` should take, a power of two. */
+  readonly lanes: number;
+  readonly #problem: StochasticProblem;
+  readonly #options: PathOptions;
+  readonly #firstSeed: number;
+  /** Whether all paths take the same steps. */
+  readonly #together: boolean;
+  readonly #state: Dense;
+  readonly #view: NumericArray;
+  readonly #observed: Dense;
+
+  constructor(problem: StochasticProblem, options: PathOptions, seed: number) {
+    const { saveAt, observe, events } = options, { start, span } = problem;
+    const settings = resolveSettings(problem, options, PATH_OPTIONS);
+    if (observe !== undefined) checkFunction("solve", "observe", observe);
+    if (events !== undefined) checkEvents(events);
+    this.times = saveAt === undefined ? Float64Array.of(span[1]) : checkSaveAt(saveAt, span);
+    checkInteger("solve", "the number of times in saveAt", this.times.length);
+    this.method = settings.method;
+    this.#problem = problem;
+    this.#options = options;
+    this.#firstSeed = pathSeed(seed, 0);
+    this.#state = { ...start, data: start.data.slice() };
+    this.#view = toView(this.#state);
+    this.#observed = observe ? roomFor(observe, this.times[0], this.#view) : this.#state;
+    const shape = [...(saveAt === undefined ? [] : [this.times.length]), ...this.#observed.shape];
+    this.layout = { shape: shape.length > 0 ? shape : [1], complex: this.#observed.complex };
+    this.width = this.times.length * this.#observed.data.length;
+    if (this.width > MAX_WIDTH) {
+      throw new RangeError(
+        `Cannot average ${describeShape(shape)} for each path: the limit is ${MAX_WIDTH} numbers. Save fewer times, ` +
+          "or less of each state with `observe`",
+      );
+    }
+    const ownStops = withWorkspace((space) =>
+      this.method.prepare(problem, new Context(space, { ...settings, seed })).nextStop
+    );
+    this.#together = !ownStops && !events?.length && !settings.adaptive && this.method.denseOutput !== "own";
+    const each = (this.times.length + 6) * start.data.length + this.width + 2 * TREE_ROWS * problem.noiseDimension;
+    this.lanes = blockAt(0, Math.min(MAX_LANES, BATCH_DOUBLES / each));
+  }
+
+  /** Solves `count` paths from index `first` on. `paths` replaces their Brownian motions. */
+  sample(first: number, count: number, paths?: readonly NoisePath[]): Sample {
+    const sample = { values: new Float64Array(count * this.width), failed: new Uint8Array(count) };
+    const seeds = new Float64Array(count).map((_, lane) => this.#firstSeed + first + lane);
+    if (this.#together && !paths) this.#solveTogether(sample, seeds);
+    else seeds.forEach((seed, lane) => this.#solveAlone(sample, lane, paths ? { path: paths[lane] } : { seed }));
+    return sample;
+  }
+
+  /** Solves one path through the driver. It returns the error if the path diverges. */
+  replay(noise: { seed?: number; path?: NoisePath }): Solution | SolveError {
+    try {
+      return solve(this.#problem, { ...this.#options, observe: undefined, saveAt: this.times, ...noise });
+    } catch (thrown) {
+      if (thrown instanceof SolveError) return thrown;
+      throw thrown;
+    }
+  }
+
+  #solveTogether(sample: Sample, seeds: Float64Array): void {
+    const { steps, dt, stops, maxSteps, rtol, atol } = this.#options, { failed } = sample, { times } = this;
+    const path = new BatchNoise(this.#problem, seeds), state = this.#state.data, size = state.length;
+    const batch = batchProblem(this.#problem, this.method, path, failed);
+    let saved: Float64Array;
+    try {
+      saved = solve(batch, { steps, dt, stops, maxSteps, rtol, atol, saveAt: times, path }).y.data;
+    } catch (thrown) {
+      if (thrown instanceof SolveError) return void failed.fill(1);
+      throw thrown;
+    }
+    for (let lane = 0; lane < seeds.length; lane++) {
+      for (let k = 0; k < times.length && !failed[lane]; k++) {
+        for (let i = 0; i < size; i++) state[i] = saved[(k * seeds.length + lane) * size + i];
+        this.#file(sample, lane, k, times[k]);
+      }
+    }
+  }
+
+  #solveAlone(sample: Sample, lane: number, noise: { seed?: number; path?: NoisePath }): void {
+    const solution = this.replay(noise), state = this.#state.data, size = sizeOf(this.#state.shape);
+    if (solution instanceof SolveError) return void (sample.failed[lane] = 1);
+    this.times.forEach((t, k) => {
+      // After a terminal event the path stays where and when it stopped.
+      const stopped = k >= solution.t.size, from = stopped ? solution.final : solution.y, at = stopped ? 0 : k * size;
+      ("re" in from ? [from.re, from.im] : [from]).forEach(({ data }, part) => {
+        state.set(data.subarray(at, at + size), part * size);
+      });
+      this.#file(sample, lane, k, stopped ? solution.events.at(-1)!.t : t);
+    });
+  }
+
+  /** Files what is wanted of `#state` as the value number `k` of a path. */
+  #file({ values, failed }: Sample, lane: number, k: number, t: number): void {
+    const observed = this.#observed, { data, complex } = observed, { observe } = this.#options;
+    if (observe) {
+      const value = observe(t, this.#view);
+      if (!tryRead(observed, value)) {
+        throw new TypeError(`Cannot solve: ${explainMisfit(observed, value, `observe(${t}, y)`)}`);
+      }
+    }
+    if (!allFinite(data)) failed[lane] = 1;
+    const size = complex ? data.length / 2 : data.length, at = lane * this.width + k * size;
+    for (let i = 0; i < size; i++) values[at + i] = data[i];
+    if (complex) { for (let i = 0; i < size; i++) values[at + this.width / 2 + i] = data[size + i]; }
+  }
+}

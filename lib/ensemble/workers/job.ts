@@ -1,0 +1,78 @@
+/** Work that any thread or machine can take up from its description. It consists of numbered units. */
+import { checkStochastic } from "../../stochastic/noise/derived.ts";
+import { loadFunction, loadModel } from "./module.ts";
+import { samplePart } from "../paths/part.ts";
+import { PATH_OPTIONS, type PathOptions, Sampler } from "../paths/sampler.ts";
+
+/** An ensemble, whose units are paths. A range of them gives a `Part`. */
+export interface EnsembleJob {
+  readonly kind: "ensemble";
+  /** The URL of the module. */
+  readonly module: string;
+  readonly seed: number;
+  /** These two decide which assignments there will be. */
+  readonly paths: number;
+  readonly targetError?: number;
+  readonly keep: boolean;
+  /** Numbers and lists of numbers that replace the module's own options. */
+  readonly overrides: PathOptions;
+}
+
+/** A sweep, whose units are parameters. A range of them gives a list of results. */
+export interface SweepJob {
+  readonly kind: "sweep";
+  readonly module: string;
+  readonly parameters: readonly unknown[];
+}
+
+/** A description that `structuredClone` can copy. */
+export type Job = EnsembleJob | SweepJob;
+
+/** Computes the units from `first` up to `end`. The result depends on nothing else. */
+export type Work = (first: number, end: number) => unknown;
+
+/** Receives the result of a range. Ranges may come in any order, and the promise must be awaited. */
+export type Deliver = (first: number, end: number, result: unknown) => Promise<void>;
+
+/** Some units to compute. */
+export interface Assignment {
+  readonly first: number;
+  readonly end: number;
+  /** Neighbouring units are cheaper in groups of about this size. */
+  readonly grain: number;
+  readonly deliver: Deliver;
+  /** Shows that this many units, counted from 0, are computed, though not all of them are delivered yet. */
+  readonly report?: (done: number, note?: string) => Promise<void>;
+  readonly signal?: AbortSignal;
+}
+
+/** A place where jobs run, such as a cluster. */
+export interface Executor {
+  /**
+   * @internal Delivers ranges that cover the assignment once. It returns early when the signal fires, rejects when
+   * the work throws, and leaves nothing running. One job may be given several assignments in a row.
+   */
+  run(job: Job, assignment: Assignment): Promise<void>;
+}
+
+/** The work of an ensemble. */
+export function ensembleWork(problem: unknown, options: PathOptions, seed: number, keep: boolean): Work {
+  const sampler = new Sampler(checkStochastic("run an ensemble", problem as never), options, seed);
+  return (first, end) => samplePart(sampler, seed, keep, first, end);
+}
+
+/** The work of a sweep. */
+export function sweepWork(map: (parameter: never, index: number) => unknown, parameters: readonly unknown[]): Work {
+  return async (first, end) => {
+    const results = [];
+    for (let index = first; index < end; index++) results.push(await map(parameters[index] as never, index));
+    return results;
+  };
+}
+
+/** Loads a job's module on this thread. */
+export async function openJob(job: Job): Promise<Work> {
+  if (job.kind === "sweep") return sweepWork(await loadFunction(job.module), job.parameters);
+  const { problem, options } = await loadModel(job.module, PATH_OPTIONS, job.overrides);
+  return ensembleWork(problem, options, job.seed, job.keep);
+}

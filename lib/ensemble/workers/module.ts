@@ -1,0 +1,79 @@
+/** The user's module, from which every thread takes the functions that cannot be sent to it. */
+import { checkOptions, describeValue } from "../../array/checks.ts";
+
+/** Whether this thread is one of our workers, and how many modules it is loading. */
+const thread = { isWorker: false, loading: 0 };
+
+/** Whether a call names a module in place of a problem. */
+export function isModuleName(source: unknown): source is string | URL {
+  return typeof source === "string" || source instanceof URL;
+}
+
+/** The URL of a user's module. A path counts from the working directory, since notebook cells have no URL. */
+export async function moduleUrl(action: string, module: string | URL): Promise<string> {
+  if (module instanceof URL) return module.href;
+  if (typeof module !== "string" || module === "") {
+    throw new TypeError(`Cannot ${action}: the module is ${describeValue(module)}, but must be a URL or a file's path`);
+  }
+  if (/^(file|https?|data|blob|npm|jsr):/.test(module)) return module;
+  return (await import("node:url")).pathToFileURL(module).href;
+}
+
+/** The error for closures that are to run on other threads. */
+export function needsModule(action: string, what: string): TypeError {
+  return new TypeError(
+    `Cannot ${action}: ${what} holds functions, which cannot be sent to workers. Put it in a module, as in\n` +
+      "  export default { problem, method, steps };\n" +
+      'and give its path, or new URL("./model.ts", import.meta.url), in place of the problem',
+  );
+}
+
+/** Says that this thread was started to load a user's module. */
+export function markAsWorker(): void {
+  thread.isWorker = true;
+}
+
+/** A module that starts workers on itself as it loads would do so again in each of them, until the memory is full. */
+export function checkNotLoading(action: string): void {
+  if (!thread.isWorker || thread.loading === 0) return;
+  throw new Error(
+    `Cannot ${action}: the module makes this call whenever it is loaded, so each worker would start more workers. ` +
+      "Put the call under `if (import.meta.main)`, or in another file",
+  );
+}
+
+/** Loads a module. */
+export async function defaultExport(module: string): Promise<unknown> {
+  thread.loading++;
+  try {
+    return (await import(module)).default;
+  } finally {
+    thread.loading--;
+  }
+}
+
+function wrongExport(module: string, exported: unknown, wanted: string): TypeError {
+  return new TypeError(`Cannot run ${module}: its default export is ${describeValue(exported)}, but must be ${wanted}`);
+}
+
+/** The function that a module exports. */
+export async function loadFunction(module: string): Promise<(parameter: never, index: number) => unknown> {
+  const exported = await defaultExport(module);
+  if (typeof exported !== "function") throw wrongExport(module, exported, "a function of one parameter");
+  return exported as (parameter: never, index: number) => unknown;
+}
+
+/** The problem that a module exports, and its options, which must be among `known`, with `overrides` in their place. */
+export async function loadModel<Options extends { steps?: number; dt?: number }>(
+  module: string,
+  known: readonly string[],
+  overrides: Options,
+): Promise<{ problem: unknown; options: Options }> {
+  const exported = await defaultExport(module), { problem, ...own } = Object(exported);
+  if (problem === undefined) throw wrongExport(module, exported, "{ problem, method, steps, … }");
+  checkOptions(`run ${module}`, exported, ["problem", ...known]);
+  const given = Object.entries(overrides).filter(([, value]) => value !== undefined);
+  // Either of the two replaces both.
+  const cleared = (overrides.steps ?? overrides.dt) === undefined ? {} : { steps: undefined, dt: undefined };
+  return { problem, options: { ...own, ...cleared, ...Object.fromEntries(given) } };
+}

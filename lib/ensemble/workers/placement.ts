@@ -1,0 +1,72 @@
+/** Where work runs: on this thread, on workers, or with an executor. */
+import { checkInteger, describeValue } from "../../array/checks.ts";
+import type { ProgressOptions } from "../../platform/progress.ts";
+import { dispatch } from "./dispatch.ts";
+import { type Assignment, type Executor, type Job, openJob, type Work } from "./job.ts";
+import { checkNotLoading } from "./module.ts";
+import { Thread } from "./worker.ts";
+
+/** Where long work runs, and how it is watched. */
+export interface PlacementOptions extends ProgressOptions {
+  /** The number of worker threads. By default the work runs on the caller's thread. */
+  readonly workers?: number;
+  /** Another place to run, in place of `workers`. */
+  readonly executor?: Executor;
+}
+
+/** The keys of `PlacementOptions`. */
+export const PLACEMENT_OPTIONS: readonly string[] = ["workers", "executor", "progress", "signal"];
+
+/** Each thread takes some tens of megabytes, and reserves a few gigabytes of addresses. */
+export const MAX_WORKERS = 256;
+
+/** Work that is ready to run. It must be closed. */
+export interface Runner {
+  run(assignment: Assignment): Promise<void>;
+  close(): void;
+}
+
+/** Checks the choice of place, and says whether it is away from this thread. */
+export function isElsewhere(action: string, { workers, executor }: PlacementOptions): boolean {
+  if (workers !== undefined) checkInteger(action, "workers", workers, 1, MAX_WORKERS);
+  if (executor === undefined && workers === undefined) return false;
+  checkNotLoading(action);
+  if (executor === undefined) return true;
+  if (typeof executor?.run !== "function") {
+    throw new TypeError(`Cannot ${action}: executor is ${describeValue(executor)}, but must be an executor`);
+  }
+  if (workers !== undefined) {
+    throw new TypeError(`Cannot ${action}: both \`workers\` and \`executor\` are given. Give one`);
+  }
+  return true;
+}
+
+/** Runs work on the caller's thread. */
+export function onThisThread(work: Work): Runner {
+  return { run: (assignment) => dispatch([work], assignment), close() {} };
+}
+
+function onWorkers(job: Job, count: number): Runner {
+  const threads: Thread[] = [], stopped = new Error("The work was stopped");
+  const close = () => threads.forEach((thread) => thread.stop(stopped));
+  async function run(assignment: Assignment): Promise<void> {
+    const { first, end, signal } = assignment;
+    if (signal?.aborted) return;
+    while (threads.length < Math.min(count, end - first)) threads.push(new Thread(job));
+    signal?.addEventListener("abort", close);
+    try {
+      await dispatch(threads.map((thread) => thread.work.bind(thread)), assignment);
+    } catch (thrown) {
+      if (thrown !== stopped) throw thrown;
+    } finally {
+      signal?.removeEventListener("abort", close);
+    }
+  }
+  return { run, close };
+}
+
+/** Makes a job ready to run where the options say. */
+export async function place(job: Job, { workers, executor }: PlacementOptions): Promise<Runner> {
+  if (executor) return { run: (assignment) => executor.run(job, assignment), close() {} };
+  return workers === undefined ? onThisThread(await openJob(job)) : onWorkers(job, workers);
+}

@@ -1,0 +1,71 @@
+/** What the exponential methods need of a problem. */
+import type { Dense } from "../../array/dense.ts";
+import type { NumericArray } from "../../array/types.ts";
+import type { Context } from "../../core/context.ts";
+import type { Field, FieldProblem, Problem } from "../../core/contracts.ts";
+import type { Coefficient, OperatorCoefficient } from "../../model/coefficient.ts";
+import type { ActionKind, GroupAction } from "./group_action.ts";
+
+/** A dense generator at work in one solve. */
+export interface Generator {
+  /** How it moves the state. Its algebra has the generator's size. */
+  readonly action: GroupAction;
+  /** Writes A(t, y), and counts the evaluation. */
+  sample(out: Float64Array, t: number, y: Float64Array): void;
+}
+
+/** A problem whose state moves under a matrix A(t, y). */
+export interface LieProblem<State extends NumericArray = NumericArray> extends FieldProblem<State> {
+  /** @internal Prepares the generator for one solve. */
+  generator(context: Context): Generator;
+}
+
+/** @internal The equation y' = Ay + b with A as an operator. */
+export interface OperatorForm {
+  readonly M: OperatorCoefficient;
+  /** As in `Coefficient`. */
+  readonly items?: Coefficient["items"];
+  /** The derivative of M, if the user gave it. */
+  readonly slope?: OperatorCoefficient;
+  readonly forcing?: Coefficient;
+}
+
+/** @internal The parts of a linear problem. */
+export interface LinearForm {
+  /** The initial state as a vector or a matrix of columns. */
+  readonly start: Dense;
+  readonly action: ActionKind;
+  /** The dense generator. */
+  readonly A: Coefficient;
+  /** Its derivative, if the user gave it. */
+  readonly derivative?: Coefficient;
+  /** Absent if the action needs matrices. */
+  readonly operator?: OperatorForm;
+}
+
+/** A `LieProblem` whose generator does not depend on the state. */
+export interface LinearProblem<State extends NumericArray = NumericArray> extends LieProblem<State> {
+  /** Marks the generator as a function of time alone. */
+  readonly linear: true;
+  /** @internal Its parts. */
+  readonly form: LinearForm;
+}
+
+/** The run-time twin of `LieProblem`. */
+export function isLieProblem(problem: Problem): problem is LieProblem {
+  return "generator" in problem;
+}
+
+/** The run-time twin of `LinearProblem`. */
+export function isLinearProblem(problem: Problem): problem is LinearProblem {
+  return isLieProblem(problem) && "linear" in problem;
+}
+
+/** The right-hand side that a generator gives. */
+export function fieldOf({ action, sample }: Generator): Field {
+  const a = action.algebra.element();
+  return (out, t, y) => {
+    sample(a, t, y);
+    action.tangent(out, a, y);
+  };
+}

@@ -1,0 +1,90 @@
+/** The Dyson series of a sum of operators Σ fᵢ(t)Mᵢ. Only the factors are sampled, and no matrix is formed. */
+import { SumAction } from "../../linalg/operator/actions.ts";
+import { PolynomialAction } from "../../linalg/expmv/polynomial_action.ts";
+import { keepLarger } from "../../linalg/flat/real_vectors.ts";
+import { norm } from "../../linalg/flat/vector.ts";
+import type { Context } from "../../core/context.ts";
+import type { Samples } from "../../linalg/operator/operator.ts";
+import type { LinearForm } from "../algebra/contracts.ts";
+import { DEGREE, type PolynomialFlow, StepPolynomial } from "./step_polynomial.ts";
+import { readFactor, type TermItem } from "../../model/terms.ts";
+
+/** A step that may be rejected fails at once beyond this many radians. Longer ones save nothing, and could waste much. */
+const WIDEST_ANGLE = 45;
+
+/** The terms of a problem that moves one vector, with no forcing, by operators that know their entries. */
+export function summedTerms({ operator, start }: LinearForm): readonly TermItem[] | undefined {
+  if (!operator || operator.forcing || (start.shape[1] ?? 1) > 1) return undefined;
+  const { items } = operator;
+  return items?.every(({ operator }) => operator.work !== undefined) ? items : undefined;
+}
+
+/** A sample holds the real parts of all factors, and then their imaginary parts. */
+export class TermsFlow implements PolynomialFlow {
+  readonly polynomial: StepPolynomial;
+  readonly #form: LinearForm;
+  readonly #items: readonly TermItem[];
+  readonly #context: Context;
+  readonly #series: PolynomialAction;
+  readonly #sum: SumAction;
+  readonly #image: Float64Array;
+  readonly #hermitian: boolean;
+  /** The general samples, which refuse a Hamiltonian that is not Hermitian. */
+  #guard?: Samples;
+  #reached?: Float64Array;
+
+  constructor(form: LinearForm, items: readonly TermItem[], context: Context) {
+    const { workspace, stats } = context, { complex, data } = form.start;
+    const actions = items.map(({ operator }) => operator.bind(context, complex));
+    this.polynomial = new StepPolynomial(workspace, 2 * items.length);
+    this.#form = form;
+    this.#items = items;
+    this.#context = context;
+    this.#series = new PolynomialAction(workspace, actions, data.length, complex, DEGREE, stats);
+    this.#sum = new SumAction(workspace, actions);
+    this.#image = workspace.floats(data.length);
+    this.#hermitian = items.every(({ operator }) => operator.hermitian);
+  }
+
+  sample(out: Float64Array, t: number): void {
+    const items = this.#items, context = this.#context, time = context.inside(t), { M } = this.#form.operator!;
+    let real = true;
+    context.stats.evaluations++;
+    for (let i = 0; i < items.length; i++) {
+      const { coefficient } = items[i], value = typeof coefficient === "function" ? coefficient(time) : coefficient;
+      const { re, im } = readFactor(value, i, M.quantum ? "H" : "A", t, this.#form.start.complex, context.diagnosing);
+      out[i] = M.quantum ? im : re;
+      out[items.length + i] = M.quantum ? -re : im;
+      real &&= im === 0;
+    }
+    if (M.quantum && !(real && this.#hermitian)) (this.#guard ??= M.samples(context, true, 1)).take(0, t);
+  }
+
+  move(out: Float64Array, y: Float64Array, h: number, checked: boolean): boolean {
+    const { samples, powers, degree } = this.polynomial;
+    let rate = 0;
+    for (let k = 0; k <= DEGREE; k++) rate = Math.max(rate, this.#series.radius(samples[k], 0));
+    this.#reached = out;
+    const angle = Math.abs(h) * rate;
+    if ((checked && angle > WIDEST_ANGLE) || !this.#series.apply(out, y, powers, degree, angle)) out.fill(NaN);
+    return true;
+  }
+
+  errorOf(out: Float64Array, e: Float64Array, y: Float64Array, next: Float64Array): void {
+    this.#product(out, e, y);
+    this.#product(this.#image, e, next);
+    keepLarger(out, this.#image);
+  }
+
+  period(): number {
+    this.#product(this.#image, this.polynomial.samples[DEGREE], this.#reached!);
+    return 2 * Math.PI * norm(this.#reached!) / norm(this.#image);
+  }
+
+  #product(out: Float64Array, factors: Float64Array, x: Float64Array): void {
+    const { re, im } = this.#sum;
+    for (let i = 0; i < re.length; i++) re[i] = factors[i], im[i] = factors[re.length + i];
+    this.#context.stats.products++;
+    this.#sum.apply(out, x);
+  }
+}

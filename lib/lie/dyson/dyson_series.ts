@@ -1,0 +1,101 @@
+import { checkNoOptions } from "../../array/checks.ts";
+import { copy } from "../../array/dense.ts";
+import { keepLarger } from "../../linalg/flat/real_vectors.ts";
+import type { Context } from "../../core/context.ts";
+import type { Method, Scheme } from "../../core/contracts.ts";
+import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { isLinearProblem, type LinearProblem } from "../algebra/contracts.ts";
+import { MatrixFlow } from "./dyson_matrices.ts";
+import { summedTerms, TermsFlow } from "./dyson_operators.ts";
+import { magnus } from "../magnus/magnus.ts";
+import { DEGREE, type PolynomialFlow } from "./step_polynomial.ts";
+
+/** Up to this order, a sum of terms is quicker as matrices. */
+const LARGEST_DENSE = 16;
+/** With this weight, the last Legendre coefficients bound the error that a jump makes anywhere in the step. */
+const ERROR_WEIGHT = 1 / 4;
+
+class DysonScheme implements Scheme {
+  readonly errorPower = DEGREE;
+  readonly divisible: boolean;
+  readonly #problem: LinearProblem;
+  readonly #context: Context;
+  readonly #flow: PolynomialFlow;
+  readonly #otherError: Float64Array;
+  /** For steps that are too long to sum. It crosses any number of turns if the samples commute. */
+  #magnus?: Scheme;
+  #haveStart = false;
+
+  constructor(problem: LinearProblem, context: Context) {
+    const { form } = problem, items = form.start.shape[0] > LARGEST_DENSE ? summedTerms(form) : undefined;
+    this.divisible = items !== undefined;
+    this.#problem = problem;
+    this.#context = context;
+    this.#flow = items ? new TermsFlow(form, items, context) : new MatrixFlow(problem, context);
+    this.#otherError = context.workspace.floats(form.start.data.length);
+  }
+
+  step(t: number, h: number, y: Float64Array, out: Float64Array, error: Float64Array | null): void {
+    const flow = this.#flow, { nodes, samples } = flow.polynomial;
+    for (let k = Number(this.#haveStart); k <= DEGREE; k++) flow.sample(samples[k], t + nodes[k] * h, y);
+    this.#haveStart = true;
+    flow.polynomial.fit(h);
+    if (!flow.move(out, y, h, error !== null)) {
+      const scheme = this.#magnus ??= magnus({ exponential: "dense" }).prepare(this.#problem, this.#context);
+      scheme.restart?.();
+      scheme.step(t, h, y, out, error);
+    } else if (error) this.#estimate(error, h, y, out);
+  }
+
+  accept(): void {
+    const { samples } = this.#flow.polynomial;
+    copy(samples[0], samples[DEGREE]);
+  }
+
+  restart(): void {
+    this.#haveStart = false;
+  }
+
+  timeScale(): number {
+    return this.#flow.period();
+  }
+
+  /** The effect of the last two Legendre coefficients. One alone would miss an even or an odd generator. */
+  #estimate(error: Float64Array, h: number, y: Float64Array, next: Float64Array): void {
+    const flow = this.#flow, { coefficients, degree } = flow.polynomial, other = this.#otherError;
+    if (degree < DEGREE - 1) return void error.fill(0);
+    flow.errorOf(error, coefficients[DEGREE - 1], y, next);
+    flow.errorOf(other, coefficients[DEGREE], y, next);
+    keepLarger(error, other);
+    for (let i = 0; i < error.length; i++) error[i] *= ERROR_WEIGHT * h;
+  }
+}
+
+/**
+ * The default for small linear problems, and for large `terms` of Hamiltonians with a strong drive. Each step replaces
+ * the generator by the polynomial through ten samples, and sums the Dyson series of that to rounding. So it stays on
+ * the group like a Magnus method, but its steps are limited only by how fast the generator changes, not by how fast the
+ * state turns.
+ *
+ * @example
+ * ```ts
+ * import { dysonSeries, linearOde, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const airy = linearOde({ A: (t) => [[0, 1], [-t, 0]], y0: [1, 0], span: [0, 300] });
+ * const { final } = solve(airy, { method: dysonSeries(), steps: 30 }); // up to 27 periods in each
+ * assert.ok(Math.abs(final.get(0) + 0.05109466373) < 1e-10);
+ * ```
+ */
+export function dysonSeries(): Method<LinearProblem> {
+  checkNoOptions("build dysonSeries", arguments);
+  return {
+    ...METHOD_SUMMARY,
+    name: "Dyson series",
+    order: 2 * DEGREE,
+    // The Möbius map of a long step is ill-conditioned.
+    accepts: (problem) => isLinearProblem(problem) && problem.form.action !== "mobius",
+    prepare: (problem, context) =>
+      problem.autonomous ? magnus().prepare(problem, context) : new DysonScheme(problem, context),
+  };
+}

@@ -1,0 +1,121 @@
+import { checkChoice, checkFunction, checkOptions } from "../array/checks.ts";
+import { copy } from "../array/dense.ts";
+import { toVector } from "../array/input.ts";
+import type { ArrayInput, ArrayOf, NumericArray, RealArray, RealInput } from "../array/types.ts";
+import { Callback, type StateFunction, stopsOf } from "../model/callback.ts";
+import type { Context } from "../core/context.ts";
+import { problemBasics, type Span } from "../model/problem.ts";
+import { fieldOf, type Generator, type LieProblem } from "./algebra/contracts.ts";
+import { type ActionName, bindAction, generatorSize } from "./algebra/group_action.ts";
+import { muntheKaas } from "./nonlinear/munthe_kaas.ts";
+
+/** The equation y' = A(t, y)y, or the same generator with another action. */
+export interface LieOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
+  /** The generator. */
+  A: StateFunction<State>;
+  /** The initial vector or matrix. The problem is complex if this is. */
+  y0: Y;
+  /** The first and the last time. */
+  span: Span;
+  /** How A moves the state. Default "left". */
+  action?: ActionName;
+}
+
+/** A problem with a generator that depends on the state, from its checked parts. */
+export function lieProblem<State extends NumericArray>(
+  basics: ReturnType<typeof problemBasics<State>>,
+  stops: readonly number[],
+  generator: (context: Context) => Generator,
+): LieProblem<State> {
+  return {
+    ...basics,
+    stops,
+    methods: "muntheKaas(), nonlinearMagnus(), modifiedMagnus(), collocationMagnus() or rungeKutta()",
+    defaultMethod: () => muntheKaas(),
+    generator,
+    field: (context) => fieldOf(generator(context)),
+  };
+}
+
+/**
+ * The problem y' = A(t, y)y, or with `action: "conjugate"` the isospectral flow Y' = [A(t, Y), Y]. Its default method
+ * moves the state by exponentials alone, so a skew A keeps the norm, and conjugation keeps the eigenvalues.
+ *
+ * @example
+ * ```ts
+ * import { lieOde, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const problem = lieOde({ A: (_, y) => [[0, -y.get(0)], [y.get(0), 0]], y0: [1, 0], span: [0, 2] });
+ * const { final } = solve(problem);
+ * assert.ok(Math.abs(final.get(1) - Math.tanh(2)) < 1e-8);
+ * assert.ok(Math.abs(Math.hypot(final.get(0), final.get(1)) - 1) < 1e-14);
+ * ```
+ */
+export function lieOde<Y extends ArrayInput>(spec: LieOdeSpec<Y>): LieProblem<ArrayOf<Y>> {
+  const doing = "build lieOde";
+  checkOptions(doing, spec, ["A", "y0", "span", "action"]);
+  const { A } = spec, basics = problemBasics<ArrayOf<Y>>("lieOde", spec), { start } = basics;
+  checkFunction(doing, "A", A);
+  const action = checkChoice<ActionName>(doing, "action", spec.action ?? "left", ["left", "conjugate", "mobius"]);
+  const n = generatorSize(doing, action, start);
+  return lieProblem(basics, stopsOf(A), (context) => {
+    const callback = new Callback(context, "A", A, { shape: [n, n], complex: start.complex }, start),
+      { stats } = context;
+    return {
+      action: bindAction(action, start, context),
+      sample(out, t, y) {
+        stats.evaluations++;
+        copy(out, callback.atState(t, y));
+      },
+    };
+  });
+}
+
+/** The equation x' = f(t, x) for a real vector x that never vanishes. */
+export interface LorentzOdeSpec {
+  /** The right-hand side, a function of x alone, without the added entry. */
+  f: StateFunction<RealArray>;
+  /** The initial x, which must not be zero. */
+  y0: RealInput;
+  /** The first and the last time. */
+  span: Span;
+}
+
+/**
+ * Any x' = f(t, x) as a flow on the Lorentz group, by Liu's augmentation, (5) of Hajiketabi and Casas (2020). The state
+ * is y = (x, ‖x‖), one entry longer than x, and exponential methods keep it on the cone x·x = y²ₖ₊₁.
+ *
+ * @example
+ * ```ts
+ * import { lorentzOde, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const { final } = solve(lorentzOde({ f: (_, x) => [-x.get(0), 0], y0: [3, 4], span: [0, 1] }));
+ * assert.ok(Math.abs(final.get(2) - Math.hypot(3 / Math.E, 4)) < 1e-8);
+ * ```
+ */
+export function lorentzOde(spec: LorentzOdeSpec): LieProblem<RealArray> {
+  const doing = "build lorentzOde";
+  checkOptions(doing, spec, ["f", "y0", "span"]);
+  const { f } = spec, x0 = toVector(spec.y0, "y0", { action: doing }), k = x0.length, n = k + 1;
+  checkFunction(doing, "f", f);
+  const length = x0.reduce((total, x) => Math.hypot(total, x), 0);
+  if (length === 0) {
+    throw new RangeError(`Cannot ${doing}: y0 is zero, but the generator divides by its length. Shift x, or use ode()`);
+  }
+  const basics = problemBasics<RealArray>("lorentzOde", { y0: [...x0, length], span: spec.span });
+  return lieProblem(basics, stopsOf(f), (context) => {
+    const layout = { shape: [k], complex: false }, callback = new Callback(context, "f", f, layout, layout);
+    return {
+      action: bindAction("left", basics.start, context),
+      sample(out, t, y) {
+        context.stats.evaluations++;
+        const slope = callback.atState(t, y);
+        out.fill(0);
+        // On the cone the last entry is ‖x‖.
+        for (let i = 0; i < k; i++) out[i * n + k] = out[k * n + i] = slope[i] / y[k];
+      },
+    };
+  });
+}

@@ -1,0 +1,157 @@
+import { checkChoice, checkOptions } from "../array/checks.ts";
+import { type Dense, sizeOf } from "../array/dense.ts";
+import type { ArrayInput, ArrayOf, InputFor, NumericArray } from "../array/types.ts";
+import type { Layout, TimeFunction } from "../model/callback.ts";
+import type { Context } from "../core/context.ts";
+import type { Method } from "../core/contracts.ts";
+import { problemBasics, type Span } from "../model/problem.ts";
+import { type Coefficient, declaredSize, type MatrixCoefficient, readCoefficient } from "../model/coefficient.ts";
+import { fieldOf, type Generator, type LinearForm, type LinearProblem } from "./algebra/contracts.ts";
+import { defaultLinearMethod } from "./default_method.ts";
+import { type ActionKind, type ActionName, bindAction, generatorSize } from "./algebra/group_action.ts";
+import { operatorField } from "./product/operator_flow.ts";
+import { checkDenseSize } from "../model/operator_samples.ts";
+
+/** Beyond this order, a right-hand side is quicker as a product with an operator than with a sampled matrix. */
+const LARGEST_DENSE_FIELD = 12;
+
+/** The equation y' = A(t)y + b(t). */
+export interface LinearOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
+  /** The generator. */
+  A: MatrixCoefficient<State>;
+  /** The initial vector or matrix. The problem is complex if this is. */
+  y0: Y;
+  /** The first and the last time. */
+  span: Span;
+  /** b, shaped like the state. */
+  forcing?: InputFor<State> | TimeFunction<State>;
+  /** A'(t), in any form that A may have. Only the defect estimates use it, and they take differences without it. */
+  derivative?: MatrixCoefficient<State>;
+  /** How A moves the state. Default "left". */
+  action?: ActionName;
+}
+
+/** What a linear problem may have beside its generator. */
+export interface LinearExtras {
+  /** The state as the generator sees it, if that is not as the user does. */
+  readonly start?: Dense;
+  readonly derivative?: Coefficient;
+  /** b, for the action "left". */
+  readonly forcing?: Coefficient;
+  /** An explicit method that keeps all the structure that the problem has. */
+  readonly explicit?: () => Method<LinearProblem>;
+}
+
+/** The state as one vector, if its entries are as many as the rows of the operator `A`, as on a grid. */
+export function stateFor(A: unknown, start: Dense): Dense {
+  const size = declaredSize(A);
+  return size === sizeOf(start.shape) && size !== start.shape[0] ? { ...start, shape: [size] } : start;
+}
+
+/** A coefficient whose dense values are refused if they would be too large. */
+function limited(coefficient: Coefficient, kind: ActionKind, start: Dense): Coefficient {
+  const bind: Coefficient["bind"] = (context) => {
+    const n = generatorSize("solve", kind, start);
+    checkDenseSize("the generator", { shape: [n, n], complex: start.complex });
+    return coefficient.bind(context);
+  };
+  return { constant: coefficient.constant, stops: coefficient.stops, bind };
+}
+
+/** A linear problem from its checked parts. */
+export function linearProblem<State extends NumericArray>(
+  basics: ReturnType<typeof problemBasics<State>>,
+  A: Coefficient,
+  kind: ActionKind,
+  { start = basics.start, derivative, forcing, explicit }: LinearExtras = {},
+): LinearProblem<State> {
+  const action = forcing ? "affine" : kind, M = kind === "left" ? A.operator : undefined;
+  const form: LinearForm = {
+    start,
+    action,
+    A: limited(forcing ? withForcing(A, forcing, start) : A, action, start),
+    derivative,
+    operator: M && { M, items: A.items, slope: derivative?.operator, forcing },
+  };
+  function generator(context: Context): Generator {
+    const sampler = form.A.bind(context), { stats } = context;
+    return {
+      action: bindAction(action, start, context),
+      sample(out, t) {
+        stats.evaluations++;
+        sampler(out, t);
+      },
+    };
+  }
+  return {
+    ...basics,
+    linear: true,
+    form,
+    autonomous: form.A.constant,
+    stops: form.A.stops,
+    methods: "magnus(), commutatorFree(), muntheKaas() or rungeKutta()",
+    defaultMethod: (request) => defaultLinearMethod(form, basics.span, request, explicit),
+    generator,
+    field: (context) => M && M.size > LARGEST_DENSE_FIELD ? operatorField(form, context) : fieldOf(generator(context)),
+  };
+}
+
+/** The generator [[A, b], [0, 0]], whose affine action gives y' = Ay + b. */
+function withForcing(A: Coefficient, b: Coefficient, { shape: [n, m = 1], complex, data }: Dense): Coefficient {
+  const size = n + m, planes = complex ? 2 : 1;
+  return {
+    constant: A.constant && b.constant,
+    stops: [...A.stops, ...b.stops],
+    bind(context) {
+      const sampleA = A.bind(context), a = context.workspace.floats(planes * n * n);
+      const sampleB = b.bind(context), forcing = context.workspace.floats(data.length);
+      return (out, t) => {
+        sampleA(a, t);
+        sampleB(forcing, t);
+        for (let plane = 0; plane < planes; plane++) {
+          let at = plane * size * size;
+          for (let row = plane * n; row < (plane + 1) * n; row++) {
+            for (let j = 0; j < n; j++) out[at++] = a[row * n + j];
+            for (let j = 0; j < m; j++) out[at++] = forcing[row * m + j];
+          }
+          for (let j = 0; j < m * size; j++) out[at++] = 0;
+        }
+      };
+    },
+  };
+}
+
+/**
+ * The problem y' = A(t)y + b(t) for a vector or a matrix y. With `y0: identity(n)` its solution is the propagator, and
+ * with `action: "mobius"` it is a Riccati equation, whose solution is continued through its poles.
+ *
+ * @example
+ * ```ts
+ * import { linearOde, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const riccati = linearOde({ A: [[0, 1], [1, 0]], y0: [0], span: [0, 2], action: "mobius" }); // y' = 1 − y²
+ * assert.ok(Math.abs(solve(riccati).final.get(0) - Math.tanh(2)) < 1e-14);
+ * ```
+ */
+export function linearOde<Y extends ArrayInput>(spec: LinearOdeSpec<Y>): LinearProblem<ArrayOf<Y>> {
+  const doing = "build linearOde";
+  checkOptions(doing, spec, ["A", "y0", "span", "forcing", "derivative", "action"]);
+  const basics = problemBasics<ArrayOf<Y>>("linearOde", spec);
+  const action = checkChoice<ActionName>(doing, "action", spec.action ?? "left", ["left", "conjugate", "mobius"]);
+  const start = action === "left" ? stateFor(spec.A, basics.start) : basics.start;
+  const n = generatorSize(doing, action, start), layout = { shape: [n, n], complex: start.complex };
+  const read = (name: "derivative" | "forcing", wanted: Layout) =>
+    spec[name] === undefined ? undefined : readCoefficient(spec[name] as ArrayInput, name, wanted);
+  const A = readCoefficient(spec.A as ArrayInput, "A", layout);
+  if (spec.forcing !== undefined && action !== "left") {
+    throw new TypeError(`Cannot ${doing}: forcing goes with the action "left", not "${action}"`);
+  }
+  if (spec.forcing !== undefined && spec.derivative !== undefined) {
+    throw new TypeError(
+      `Cannot ${doing}: derivative does not go with forcing. Leave it out, and differences are taken`,
+    );
+  }
+  const extras = { start, derivative: read("derivative", layout), forcing: read("forcing", basics.start) };
+  return linearProblem(basics, A, action, extras);
+}

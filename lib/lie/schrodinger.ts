@@ -1,0 +1,54 @@
+import { checkOptions } from "../array/checks.ts";
+import type { ArrayInput, ComplexArray } from "../array/types.ts";
+import type { TimeOperator } from "../linalg/operator/operator.ts";
+import type { Problem } from "../core/contracts.ts";
+import { problemBasics, type Span } from "../model/problem.ts";
+import type { MatrixCoefficient } from "../model/coefficient.ts";
+import type { LinearProblem } from "./algebra/contracts.ts";
+import { generatorSize } from "./algebra/group_action.ts";
+import { readHamiltonian } from "../model/hamiltonian.ts";
+import { linearProblem, stateFor } from "./linear_ode.ts";
+
+/** The equation iψ' = H(t)ψ. */
+export interface SchrodingerSpec {
+  /** The Hamiltonian, which must be Hermitian. */
+  H: MatrixCoefficient<ComplexArray>;
+  /** The initial state, or a matrix with one in each column. It may be real. */
+  y0: ArrayInput;
+  /** The first and the last time. */
+  span: Span;
+  /** H'(t), in any form that H may have. Only the defect estimates use it, and they take differences without it. */
+  derivative?: MatrixCoefficient<ComplexArray>;
+}
+
+/** A Hamiltonian that adds members to its problems, as one on a grid adds the parts for `splitting`. */
+export interface ExtendingHamiltonian<Extended> extends TimeOperator {
+  /** @internal The problem with the further members. */
+  extend(problem: Problem<ComplexArray>): Extended;
+}
+
+/**
+ * The Schrödinger equation iψ' = H(t)ψ, with ħ = 1. Its state is always complex, and its default method keeps the norm.
+ *
+ * @example
+ * ```ts
+ * import { schrodinger, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const { final } = solve(schrodinger({ H: [[0, 1], [1, 0]], y0: [1, 0], span: [0, Math.PI / 2] }));
+ * assert.ok(Math.abs(final.im.get(1) + 1) < 1e-14);
+ * ```
+ */
+export function schrodinger<Extended>(
+  spec: SchrodingerSpec & { H: ExtendingHamiltonian<Extended> },
+): LinearProblem<ComplexArray> & Extended;
+/** The Schrödinger equation iψ' = H(t)ψ for a matrix, an operator, a sum of `terms` or a function. */
+export function schrodinger(spec: SchrodingerSpec): LinearProblem<ComplexArray>;
+export function schrodinger(spec: SchrodingerSpec): LinearProblem<ComplexArray> {
+  checkOptions("build schrodinger", spec, ["H", "y0", "span", "derivative"]);
+  const basics = problemBasics<ComplexArray>("schrodinger", spec, true), start = stateFor(spec.H, basics.start);
+  const n = generatorSize("build schrodinger", "left", start), A = readHamiltonian(spec.H, "H", n);
+  const derivative = spec.derivative === undefined ? undefined : readHamiltonian(spec.derivative, "derivative", n);
+  const problem = linearProblem(basics, A, "left", { start, derivative });
+  return (spec.H as Partial<ExtendingHamiltonian<typeof problem>>).extend?.(problem) ?? problem;
+}

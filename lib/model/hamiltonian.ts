@@ -1,0 +1,116 @@
+/** Reads a Hamiltonian as the generator −iH, and refuses it wherever it is not Hermitian. */
+import { asComplex } from "../array/dense.ts";
+import type { ArrayInput, ComplexArray } from "../array/types.ts";
+import { assumeHermitian } from "../linalg/operator/actions.ts";
+import { normBound } from "../linalg/operator/enclosure.ts";
+import type { Combination, Samples } from "../linalg/operator/operator.ts";
+import { weightedSum } from "../linalg/operator/operator_algebra.ts";
+import { HermitianProbe, operatorToDense, provesHermitian, UNDERFLOW } from "../linalg/operator/operator_use.ts";
+import type { Context } from "../core/context.ts";
+import {
+  bindTerms,
+  type Coefficient,
+  type MatrixCoefficient,
+  readCoefficient,
+  type Sampler,
+  termMatrices,
+  timesI,
+} from "./coefficient.ts";
+import { readFactor, type TermItem } from "./terms.ts";
+
+/** H may differ from its adjoint by this share of its size, which allows for rounding in the user's code. */
+const HERMITIAN_SLACK = 1e-10;
+/** Up to this order, the refusal of a constant H names an entry. */
+const LARGEST_INSPECTED = 512;
+
+function notHermitian(label: string, detail = ""): RangeError {
+  return new RangeError(
+    `Cannot solve: ${label} is not Hermitian${detail}. For decay use lindblad(), or linearOde() with A = −iH`,
+  );
+}
+
+/** Refuses a planar n×n matrix a = −iH unless H is Hermitian. Values that are not finite are left to the driver. */
+function checkGenerator(a: Float64Array, n: number, name: string, t?: number): void {
+  const size = n * n;
+  let largest = 0, worst = 0, row = 0, column = 0;
+  for (let i = 0; i < n; i++) {
+    for (let j = i; j < n; j++) {
+      const p = i * n + j, q = j * n + i, gap = Math.abs(a[p] + a[q]) + Math.abs(a[size + p] - a[size + q]);
+      largest = Math.max(largest, Math.abs(a[p]) + Math.abs(a[size + p]));
+      if (gap > worst) worst = gap, row = i, column = j;
+    }
+  }
+  if (!(worst > HERMITIAN_SLACK * largest + UNDERFLOW)) return;
+  const detail = `: entry [${row}][${column}] differs by ${worst} from the conjugate of [${column}][${row}]`;
+  throw notHermitian(t === undefined ? name : `${name}(${t})`, detail);
+}
+
+/** Refuses a sum of terms that is not Hermitian at time t, which is left out for a constant one. */
+export function checkTerms(items: readonly TermItem[], name: string, t?: number): void {
+  const factors = items.map(({ coefficient }, k) =>
+    readFactor(typeof coefficient === "function" ? coefficient(t!) : coefficient, k, name, t!, true, false)
+  );
+  if (items.every(({ operator }, k) => operator.hermitian && factors[k].im === 0)) return;
+  const H = weightedSum(
+    items.map(({ operator }) => operator),
+    factors.map(({ re }) => re),
+    factors.map(({ im }) => im),
+  );
+  if (H.size <= LARGEST_INSPECTED) checkGenerator(timesI(asComplex(operatorToDense(H)).data, -1), H.size, name, t);
+  else if (!provesHermitian(H)) throw notHermitian(t === undefined ? name : `${name}(${t})`);
+}
+
+/** The samples of a Hamiltonian for complex vectors, each refused unless it is Hermitian. */
+function hermitianSamples(context: Context, samples: Samples, name: string, size: number, count: number): Samples {
+  const weights = new Float64Array(count);
+  let probe: HermitianProbe | undefined, single: Combination | undefined;
+  return {
+    complexWeights: samples.complexWeights,
+    work: samples.work,
+    take(k, t) {
+      samples.take(k, t);
+      if (samples.isHermitian?.(k)) return;
+      weights.fill(0)[k] = 1;
+      (single ??= samples.combination(false)).set(weights);
+      const bound = normBound(single.enclosure);
+      probe ??= new HermitianProbe(context.workspace, 2 * size);
+      if (!probe.passes(single, bound < Infinity ? bound : 0)) throw notHermitian(`${name}(${t})`);
+    },
+    combination(complexWeights) {
+      const combination = samples.combination(complexWeights);
+      if (complexWeights) return combination;
+      return Object.assign(assumeHermitian(combination), { set: combination.set.bind(combination) });
+    },
+  };
+}
+
+function bindGenerator(H: Coefficient, name: string, n: number, context: Context): Sampler {
+  const check: Sampler = (out, t) => checkGenerator(out, n, name, t), { items } = H;
+  if (items && (H.constant || items.every(({ operator }) => operator.hermitian))) {
+    const matrices = termMatrices(items, true, context).map((matrix) => timesI(matrix, -1));
+    return bindTerms(items, matrices, name, true, context, check);
+  }
+  const sample = H.bind(context);
+  return (out, t) => {
+    sample(out, t);
+    checkGenerator(timesI(out, -1), n, name, t);
+  };
+}
+
+/** The generator −iH of order n. Its `items` are those of H. */
+export function readHamiltonian(value: MatrixCoefficient<ComplexArray>, name: string, n: number): Coefficient {
+  const H = readCoefficient(value as ArrayInput, name, { shape: [n, n], complex: true }), operator = H.operator!;
+  if (H.constant && H.items) checkTerms(H.items, name);
+  return {
+    ...H,
+    bind: (context) => bindGenerator(H, name, n, context),
+    operator: {
+      size: n,
+      quantum: true,
+      get work() {
+        return operator.work;
+      },
+      samples: (context, _, count) => hermitianSamples(context, operator.samples(context, true, count), name, n, count),
+    },
+  };
+}

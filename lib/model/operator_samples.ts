@@ -1,0 +1,166 @@
+/** Sums of terms and users' functions as time-dependent operators. */
+import { describeShape } from "../array/dense.ts";
+import { parameterCount } from "../array/filling.ts";
+import { SumAction } from "../linalg/operator/actions.ts";
+import { Discs, pointEnclosure } from "../linalg/operator/enclosure.ts";
+import { encloseDense, FullAction } from "../linalg/operator/full_operator.ts";
+import { type Action, type Combination, isOperator, type Operator, type Samples } from "../linalg/operator/operator.ts";
+import { weightedSum } from "../linalg/operator/operator_algebra.ts";
+import { toOperator } from "../linalg/operator/operator_use.ts";
+import { addScaled } from "../linalg/flat/vector.ts";
+import { Callback, complexWithRealState, type Layout } from "./callback.ts";
+import type { Context } from "../core/context.ts";
+import { readFactor, type TermItem } from "./terms.ts";
+
+/** A sum of weights that is this small beside its parts is a zero that rounding has hidden. */
+const CANCELLED = 8 * Number.EPSILON;
+
+/** A combination that is `current`, which `set` may replace. */
+function delegate(set: (weights: Float64Array, imaginary?: Float64Array) => Action): Combination {
+  let current: Action;
+  return {
+    get enclosure() {
+      return current.enclosure;
+    },
+    set: (weights, imaginary) => void (current = set(weights, imaginary)),
+    apply: (out, x) => current.apply(out, x),
+  };
+}
+
+/** Σ fᵢ(t)Mᵢ. A sample is a list of numbers, and a combination costs no more than one product with each Mᵢ. */
+export function termSamples(
+  context: Context,
+  name: string,
+  items: readonly TermItem[],
+  realState: boolean,
+  complex: boolean,
+  count: number,
+): Samples {
+  const actions = items.map(({ operator }) => operator.bind(context, complex)), terms = items.length;
+  const re = new Float64Array(count * terms), im = new Float64Array(count * terms);
+  return {
+    complexWeights: true,
+    take(k, t) {
+      const time = context.inside(t);
+      for (let i = 0; i < terms; i++) {
+        const { coefficient } = items[i], value = typeof coefficient === "function" ? coefficient(time) : coefficient;
+        const plain = typeof value === "number" && !context.diagnosing;
+        const checked = plain ? undefined : readFactor(value, i, name, t, !realState, context.diagnosing);
+        re[k * terms + i] = checked ? checked.re : value as number;
+        im[k * terms + i] = checked ? checked.im : 0;
+      }
+    },
+    isHermitian: (k) => items.every(({ operator }, i) => operator.hermitian && im[k * terms + i] === 0),
+    combination() {
+      const sum = new SumAction(context.workspace, actions);
+      const set = (weights: Float64Array, imaginary?: Float64Array) => {
+        for (let i = 0; i < terms; i++) {
+          let a = 0, b = 0, size = 0;
+          for (let k = 0, at = i; k < count; k++, at += terms) {
+            const c = weights[k], d = imaginary ? imaginary[k] : 0;
+            if (c === 0 && d === 0) continue;
+            a += c * re[at] - d * im[at];
+            b += c * im[at] + d * re[at];
+            size += (Math.abs(c) + Math.abs(d)) * (Math.abs(re[at]) + Math.abs(im[at]));
+          }
+          sum.re[i] = Math.abs(a) < CANCELLED * size ? 0 : a;
+          sum.im[i] = Math.abs(b) < CANCELLED * size ? 0 : b;
+        }
+        sum.update();
+      };
+      return Object.assign(sum, { set });
+    },
+  };
+}
+
+/** The operator that a function returned at time t, if it did return one, checked against the layout of a matrix. */
+export function returnedOperator(value: unknown, name: string, t: number, layout: Layout): Operator | undefined {
+  if (Array.isArray(value) || typeof (value as Operator | undefined)?.hermitian !== "boolean") return undefined;
+  const label = `${name}(${t})`, operator = isOperator(value) ? value : toOperator(value as Operator, label, "solve");
+  const { size } = operator;
+  if (size !== layout.shape[0]) {
+    throw new TypeError(`Cannot solve: ${label} is ${size}×${size}, but y0 needs ${describeShape(layout.shape)}`);
+  }
+  if (operator.complex && !layout.complex) throw complexWithRealState(label);
+  return operator;
+}
+
+/** A function that gives matrices of this layout, or operators, as it pleases. */
+export function functionSamples(
+  context: Context,
+  name: string,
+  call: (t: number, out?: never) => unknown,
+  layout: Layout,
+  complex: boolean,
+  count: number,
+): Samples {
+  const { workspace } = context, [n] = layout.shape;
+  const operators = new Array<Operator | undefined>(count).fill(undefined), matrices: Float64Array[] = [];
+  // Room for a matrix is taken only once the function shows that it needs it.
+  let callback: Callback | undefined, pending: unknown, discs: Discs | undefined, work: number | undefined;
+  const relay = (t: number, out: never) => pending ?? call(t, out);
+  Object.defineProperty(relay, "length", { value: parameterCount(call) });
+
+  function take(k: number, t: number): void {
+    pending = call.length === 1 || (call.length === 0 && !callback) ? tryWithoutOut(t) : undefined;
+    const operator = operators[k] = returnedOperator(pending, name, t, layout);
+    work = operator ? operator.work : n * n;
+    if (operator) return;
+    const value = (callback ??= new Callback(context, name, relay, checkDenseSize(name, layout))).at(t);
+    (matrices[k] ??= workspace.floats((complex ? 2 : 1) * n * n)).set(value);
+  }
+
+  /** A wrapper with rest arguments declares none, and may fail for lack of `out`. It is then called again with it. */
+  function tryWithoutOut(t: number): unknown {
+    try {
+      return call(context.inside(t));
+    } catch (error) {
+      if (call.length === 1 || !(error instanceof TypeError)) throw error;
+    }
+  }
+
+  function combination(): Combination {
+    const scratch = workspace.child(), both = new SumAction(workspace, [], 2);
+    let full: FullAction | undefined;
+    both.re.fill(1);
+    return delegate((weights, imaginary) => {
+      const parts: Operator[] = [], re: number[] = [], im: number[] = [];
+      both.parts.length = 0;
+      for (let k = 0; k < count; k++) {
+        const a = weights[k], b = imaginary ? imaginary[k] : 0, operator = operators[k];
+        if (a === 0 && b === 0) continue;
+        if (operator) parts.push(operator), re.push(a), im.push(b);
+        else {
+          full ??= new FullAction(workspace.floats(matrices[k].length), n, pointEnclosure());
+          if (both.parts.length === 0) both.parts.push(full), full.matrix.fill(0);
+          addScaled(full.matrix, a, b, matrices[k]);
+        }
+      }
+      if (both.parts.length > 0) encloseDense(full!.matrix, n, discs ??= new Discs(n), full!.enclosure);
+      scratch.release();
+      const host = { workspace: scratch, stats: context.stats, diagnosing: context.diagnosing };
+      if (parts.length > 0) both.parts.push(weightedSum(parts, re, im).bind(host, complex));
+      return both.update();
+    });
+  }
+
+  return {
+    take,
+    combination,
+    work: () => work,
+    complexWeights: true,
+    isHermitian: (k) => operators[k]?.hermitian ?? false,
+  };
+}
+
+/** The largest order of a dense generator, of which a step holds about thirty. */
+const LARGEST_DENSE = 4096;
+
+/** Returns the layout of a generator, unless it is too large to be dense. */
+export function checkDenseSize(name: string, layout: Layout): Layout {
+  if (layout.shape[0] <= LARGEST_DENSE || layout.shape[0] !== layout.shape[1]) return layout;
+  throw new RangeError(
+    `Cannot solve: ${name} would be a dense ${describeShape(layout.shape)} matrix, and the limit is ${LARGEST_DENSE} ` +
+      'rows. Give it as an operator, such as sparse(), with the action "left", and use commutatorFree() or magnus()',
+  );
+}

@@ -1,0 +1,81 @@
+import { combine } from "../../linalg/flat/combine.ts";
+import type { Workspace } from "../../wasm/workspace.ts";
+import type { ErrorNorm } from "../../core/context.ts";
+import type { Field } from "../../core/contracts.ts";
+import type { Coefficients } from "./tableau.ts";
+
+/** y + h·Σ wⱼkⱼ over the weights that are not zero. */
+class StageSum {
+  readonly #weights: Float64Array;
+  readonly #scaled: Float64Array;
+  readonly #arrays: Float64Array[];
+
+  constructor(weights: readonly number[], slopes: Float64Array[], withState: boolean, workspace: Workspace) {
+    const used = weights.flatMap((weight, j) => weight === 0 ? [] : j);
+    this.#weights = workspace.copy(used.map((j) => weights[j]));
+    this.#scaled = workspace.floats(used.length + Number(withState)).fill(1);
+    this.#arrays = used.map((j) => slopes[j]);
+    if (withState) this.#arrays.push(slopes[0]);
+  }
+
+  /** `y` is given just if the sum was built with a state. It is added last, which loses least to rounding. */
+  write(out: Float64Array, h: number, y: Float64Array | null): void {
+    const weights = this.#weights, scaled = this.#scaled;
+    for (let j = 0; j < weights.length; j++) scaled[j] = h * weights[j];
+    if (y) this.#arrays[weights.length] = y;
+    combine(out, scaled, this.#arrays);
+  }
+}
+
+/** The stages of an explicit Runge-Kutta scheme for one equation. */
+export class ExplicitStages {
+  /** The slope at each stage. The caller writes the first. */
+  readonly slopes: Float64Array[];
+  readonly #field: Field;
+  readonly #nodes: readonly number[];
+  readonly #state: Float64Array;
+  readonly #stages: StageSum[];
+  readonly #result: StageSum;
+  readonly #errors: StageSum[];
+  /** The stages after these serve only the estimate. */
+  readonly #needed: number;
+
+  /** If `fromZero`, every step starts at the zero state, and `step` is given `null` for it. */
+  constructor({ a, b, c, errors }: Coefficients, field: Field, length: number, workspace: Workspace, fromZero = false) {
+    this.slopes = workspace.several(b.length, length);
+    this.#field = field;
+    this.#nodes = c;
+    this.#state = workspace.floats(length);
+    this.#stages = a.map((row) => new StageSum(row, this.slopes, !fromZero, workspace));
+    this.#result = new StageSum(b, this.slopes, !fromZero, workspace);
+    this.#errors = errors.map((row) => new StageSum(row, this.slopes, false, workspace));
+    this.#needed = b.findLastIndex((weight) => weight !== 0) + 1;
+  }
+
+  /** Takes the stages after the first, and writes the result. */
+  step(t: number, h: number, y: Float64Array | null, out: Float64Array, estimating: boolean): void {
+    const count = estimating ? this.slopes.length : this.#needed;
+    for (let i = 1; i < count; i++) {
+      this.#stages[i].write(this.#state, h, y);
+      this.#field(this.slopes[i], t + this.#nodes[i] * h, this.#state);
+    }
+    this.#result.write(out, h, y);
+  }
+
+  /** Writes the last step's error by the tableau's weighting number `k`. */
+  error(out: Float64Array, k: number, h: number): void {
+    this.#errors[k].write(out, h, null);
+  }
+}
+
+/** Scales the fifth-order `error` of "DP853" by its ratio to the third-order one, so that it behaves like h⁸. */
+export function temperError(
+  error: Float64Array,
+  rough: Float64Array,
+  norm: ErrorNorm,
+  y: Float64Array,
+  next: Float64Array,
+): void {
+  const ratio = norm(rough, y, next) / norm(error, y, next), share = 1 / Math.sqrt(1 + 0.01 * ratio * ratio);
+  if (share >= 0) { for (let i = 0; i < error.length; i++) error[i] *= share; }
+}

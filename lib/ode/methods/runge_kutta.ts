@@ -1,0 +1,72 @@
+import { checkOptions } from "../../array/checks.ts";
+import type { Context } from "../../core/context.ts";
+import type { Field, FieldProblem, Method, Scheme } from "../../core/contracts.ts";
+import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { ExplicitStages, temperError } from "./explicit.ts";
+import { ImplicitScheme } from "./implicit.ts";
+import { type Coefficients, readTableau, type Tableau, type TableauAlias, type TableauName } from "./tableau.ts";
+
+/** The choice of a Runge-Kutta scheme. */
+export interface RungeKuttaOptions {
+  /** A built-in tableau, or your own. Default "DP853". */
+  scheme?: TableauName | TableauAlias | Tableau;
+}
+
+function explicitScheme(tableau: Coefficients, field: Field, length: number, context: Context): Scheme {
+  const stages = new ExplicitStages(tableau, field, length, context.workspace), { slopes } = stages;
+  const last = slopes.length - 1, rough = tableau.errors.length > 1 ? context.workspace.floats(length) : undefined;
+  const lastIsNextFirst = tableau.c[last] === 1 && tableau.a[last].every((weight, j) => weight === tableau.b[j]);
+  let haveFirst = false, haveLast = false;
+  return {
+    errorPower: tableau.errorPower,
+    step(t, h, y, out, error) {
+      if (!haveFirst) field(slopes[0], t + tableau.c[0] * h, y);
+      haveFirst = tableau.c[0] === 0;
+      haveLast = error !== null;
+      stages.step(t, h, y, out, haveLast);
+      if (error) stages.error(error, 0, h);
+      if (error && rough) {
+        stages.error(rough, 1, h);
+        temperError(error, rough, context.settings.errorNorm, y, out);
+      }
+    },
+    accept() {
+      haveFirst = lastIsNextFirst && haveLast;
+      if (haveFirst) slopes[0].set(slopes[last]);
+    },
+    restart() {
+      haveFirst = false;
+    },
+  };
+}
+
+/**
+ * A classical Runge-Kutta method, explicit or implicit, for any problem with a right-hand side. It keeps no group
+ * structure, except that the Gauss schemes "GL2" to "GL8" keep quadratic invariants and are symplectic.
+ *
+ * @example
+ * ```ts
+ * import { ode, rungeKutta, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const logistic = ode({ f: (_, y) => [y.get(0) * (1 - y.get(0))], y0: [0.5], span: [0, 1] });
+ * const { final } = solve(logistic, { method: rungeKutta({ scheme: "RK4" }), steps: 100 });
+ * assert.ok(Math.abs(final.get(0) - 1 / (1 + Math.exp(-1))) < 1e-10);
+ * ```
+ */
+export function rungeKutta(options: RungeKuttaOptions = {}): Method<FieldProblem> {
+  checkOptions("build rungeKutta", options, ["scheme"]);
+  const tableau = readTableau("build rungeKutta", options.scheme ?? "DP853");
+  return {
+    ...METHOD_SUMMARY,
+    name: `Runge-Kutta ${tableau.name}`,
+    order: tableau.order,
+    accepts: (problem) => "field" in problem && !problem.stochastic,
+    prepare(problem, context) {
+      const field = problem.field(context), { length } = problem.start.data;
+      return tableau.explicit
+        ? explicitScheme(tableau, field, length, context)
+        : new ImplicitScheme(tableau, field, length, context);
+    },
+  };
+}

@@ -1,0 +1,10 @@
+/** General equations of first and second order, and Runge-Kutta methods for them. @module */
+export type { PhiOptions } from "../linalg/expmv/phi_options.ts";
+export { embeddedPair } from "../solve/stepping/embedded_pair.ts";
+export { nystrom, type NystromOptions } from "./methods/nystrom.ts";
+export { ode, type OdeSpec } from "./ode.ts";
+export { exponentialRosenbrock, type RosenbrockOptions } from "./methods/rosenbrock.ts";
+export { rungeKutta, type RungeKuttaOptions } from "./methods/runge_kutta.ts";
+export { secondOrderOde, type SecondOrderOdeSpec } from "./second_order_ode.ts";
+export type { Tableau, TableauAlias, TableauName } from "./methods/tableau.ts";
+export type { SecondOrderProblem } from "./methods/contracts.ts";

@@ -1,0 +1,74 @@
+import { checkFunction, checkOptions } from "../array/checks.ts";
+import { sizeOf } from "../array/dense.ts";
+import type { ArrayInput, ArrayOf, InputFor, NumericArray } from "../array/types.ts";
+import { stateCoefficient } from "../model/bound_coefficient.ts";
+import { type StateFunction, stopsOf } from "../model/callback.ts";
+import type { Context } from "../core/context.ts";
+import type { Field, FieldProblem } from "../core/contracts.ts";
+import { problemBasics, type Span } from "../model/problem.ts";
+import { type DifferentiableProblem, exponentialRosenbrock } from "./methods/rosenbrock.ts";
+import { rungeKutta } from "./methods/runge_kutta.ts";
+
+/** The equation y' = f(t, y). */
+export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
+  /** The right-hand side. */
+  f: StateFunction<State>;
+  /** The n×n matrix ∂f/∂y for the n entries of y, constant or a function. A complex f must then be analytic in y. */
+  jacobian?: InputFor<State> | StateFunction<State>;
+  /** ∂f/∂t, constant or a function. */
+  timeDerivative?: InputFor<State> | StateFunction<State>;
+  /** The initial state, of any shape. The problem is complex if this is. */
+  y0: Y;
+  /** The first and the last time. */
+  span: Span;
+}
+
+/**
+ * The problem y' = f(t, y), with no structure to keep. Its default method is Dormand and Prince's 8(5,3), or
+ * `exponentialRosenbrock` if a `jacobian` is given.
+ *
+ * @example
+ * ```ts
+ * import { ode, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const { final } = solve(ode({ f: (t, y) => [-2 * t * y.get(0) ** 2], y0: [1], span: [0, 3] }));
+ * assert.ok(Math.abs(final.get(0) - 0.1) < 1e-8);
+ * ```
+ */
+export function ode<Y extends ArrayInput>(spec: OdeSpec<Y>): FieldProblem<ArrayOf<Y>> {
+  const action = "build ode";
+  checkOptions(action, spec, ["f", "jacobian", "timeDerivative", "y0", "span"]);
+  const { f } = spec, basics = problemBasics<ArrayOf<Y>>("ode", spec), { start } = basics, n = sizeOf(start.shape);
+  checkFunction(action, "f", f);
+  const [jacobian, timeDerivative] = (["jacobian", "timeDerivative"] as const).map((name) => {
+    const given = spec[name], layout = { shape: name === "jacobian" ? [n, n] : start.shape, complex: start.complex };
+    return given === undefined ? undefined : stateCoefficient(action, name, given, layout, start);
+  });
+  const problem: DifferentiableProblem<ArrayOf<Y>> = {
+    ...basics,
+    stops: stopsOf(f),
+    methods: "rungeKutta(), or exponentialRosenbrock() if it is stiff",
+    defaultMethod: () => jacobian ? exponentialRosenbrock() : rungeKutta(),
+    field: stateCoefficient(action, "f", f, start, start, true),
+    derivatives: (context) => ({
+      jacobian: jacobian && (start.complex ? onRealParts(context, jacobian(context), n) : jacobian(context)),
+      timeDerivative: timeDerivative?.(context),
+    }),
+  };
+  return problem;
+}
+
+/** A complex Jacobian P + iQ, as the real matrix [[P, −Q], [Q, P]] that acts on a planar state. */
+function onRealParts(context: Context, jacobian: Field, n: number): Field {
+  const value = context.workspace.floats(2 * n * n);
+  return (out, t, y) => {
+    jacobian(value, t, y);
+    for (let i = 0; i < n; i++) {
+      for (let j = 0, top = 2 * n * i, bottom = 2 * n * (n + i); j < n; j++) {
+        out[top + j] = out[bottom + n + j] = value[i * n + j];
+        out[top + n + j] = -(out[bottom + j] = value[(n + i) * n + j]);
+      }
+    }
+  };
+}

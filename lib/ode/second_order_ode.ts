@@ -1,0 +1,66 @@
+import { checkFunction, checkOptions } from "../array/checks.ts";
+import { copy, describeShape } from "../array/dense.ts";
+import type { RealArray, RealInput } from "../array/types.ts";
+import { toVector } from "../array/input.ts";
+import { Callback, type StateFunction, stopsOf } from "../model/callback.ts";
+import type { Context } from "../core/context.ts";
+import type { Field } from "../core/contracts.ts";
+import { problemBasics, type Span } from "../model/problem.ts";
+import type { SecondOrderProblem } from "./methods/contracts.ts";
+import { nystrom } from "./methods/nystrom.ts";
+
+/** The equation x'' = f(t, x). */
+export interface SecondOrderOdeSpec {
+  /** The acceleration, a function of the positions alone. */
+  f: StateFunction<RealArray>;
+  /** The initial state: all positions, and then all velocities. */
+  y0: RealInput;
+  /** The first and the last time. */
+  span: Span;
+}
+
+/**
+ * The problem x'' = f(t, x), whose state is (x, x'). Its default method is the Nyström pair "RKN86".
+ *
+ * @example
+ * ```ts
+ * import { secondOrderOde, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const { final } = solve(secondOrderOde({ f: (_, x) => [-x.get(0)], y0: [0, 1], span: [0, 10] }));
+ * assert.ok(Math.abs(final.get(0) - Math.sin(10)) < 1e-8);
+ * ```
+ */
+export function secondOrderOde(spec: SecondOrderOdeSpec): SecondOrderProblem {
+  const action = "build secondOrderOde";
+  checkOptions(action, spec, ["f", "y0", "span"]);
+  const { f, span } = spec, y0 = toVector(spec.y0, "y0", { action }), positions = y0.length / 2;
+  checkFunction(action, "f", f);
+  if (!Number.isInteger(positions)) {
+    throw new TypeError(
+      `Cannot ${action}: y0 is ${describeShape([y0.length])}, but needs a velocity for each position`,
+    );
+  }
+  function acceleration(context: Context): Field {
+    const layout = { shape: [positions], complex: false }, callback = new Callback(context, "f", f, layout, layout);
+    return (out, t, x) => {
+      context.stats.evaluations++;
+      copy(out, callback.atState(t, x));
+    };
+  }
+  return {
+    ...problemBasics<RealArray>("secondOrderOde", { y0, span }),
+    stops: stopsOf(f),
+    methods: "nystrom() or rungeKutta()",
+    defaultMethod: () => nystrom(),
+    positions,
+    acceleration,
+    field(context) {
+      const accelerate = acceleration(context), value = context.workspace.floats(positions);
+      return (out, t, y) => {
+        accelerate(value, t, y);
+        for (let i = 0; i < positions; i++) out[i] = y[positions + i], out[positions + i] = value[i];
+      };
+    },
+  };
+}

@@ -1,0 +1,127 @@
+/** The caller's side of steps that are computed ahead of the driver. */
+import { copy, zeros } from "../array/dense.ts";
+import type { Workspace } from "../wasm/workspace.ts";
+import { type CollocationMethod, PICARD_TOLERANCE } from "../lie/nonlinear/collocation.ts";
+import type { LieProblem } from "../lie/algebra/contracts.ts";
+import type { Context } from "../core/context.ts";
+import type { Method, Scheme } from "../core/contracts.ts";
+import { Integrator } from "../solve/stepping/integrator.ts";
+import type { Settings } from "../solve/stepping/options.ts";
+import type { Stats } from "../core/stats.ts";
+import { Board, boardMemory } from "./board.ts";
+import { fingerprint, type Origin, type Seat, SHARE_MODULE, type ShareReport, takeSeat } from "./share.ts";
+import { Thread } from "../ensemble/workers/worker.ts";
+
+/** A batch holds at most this many steps and doubles, unless one block is more. */
+const BATCH_STEPS = 1024, BATCH_DOUBLES = 2 ** 21;
+/** Batches grow until they take about this many milliseconds. */
+const BATCH_TIME = 25;
+
+/** Who computes the steps. */
+export interface TeamPlan {
+  readonly pipeline: number;
+  /** The number of workers, and the URL of the module from which they take the problem. */
+  readonly workers?: { readonly count: number; readonly module: string };
+}
+
+/** Lists the steps that the driver will take, by letting it take them on a state that does not move. */
+function stepLister(problem: LieProblem, settings: Settings, workspace: Workspace): () => number[] | undefined {
+  let listed: number[];
+  const prepare = (_: unknown, context: Context): Scheme => ({
+    step: (t, h) => listed = [t, h, context.inside(t), context.inside(t + h)],
+  });
+  const idle = { ...settings, maxSteps: Infinity, method: { ...settings.method, prepare } };
+  const integrator = new Integrator({ ...problem, start: zeros([1]) }, idle, workspace);
+  return () => integrator.done ? undefined : (integrator.advance(), listed);
+}
+
+/** Computes batches of steps, on this thread or on workers, and hands them to the driver as a method. */
+export class Team {
+  /** The method, with a first scheme that reads the computed steps. Those for output between steps compute their own. */
+  readonly method: Method;
+  /** The sweeps that had to follow one another. */
+  rounds = 0;
+  readonly #board: Board;
+  readonly #nextStep: () => number[] | undefined;
+  readonly #start: () => (() => ShareReport | Promise<ShareReport>)[];
+  readonly #onSweep: CollocationMethod["collocation"]["onSweep"];
+  readonly #threads: Thread[] = [];
+  #shares?: (() => ShareReport | Promise<ShareReport>)[];
+  /** The steps that are listed but not yet taken. */
+  #ahead: number[][] = [];
+  #size: number;
+  /** How many steps of the batch are computed, and how many the driver has taken. */
+  #good = 0;
+  #taken = 0;
+
+  constructor(problem: LieProblem, settings: Settings, { pipeline, workers }: TeamPlan, workspace: Workspace) {
+    const method = settings.method as unknown as CollocationMethod, { length } = problem.start.data;
+    const { scheme, tolerance = PICARD_TOLERANCE, maxSweeps, onSweep } = method.collocation;
+    const capacity = pipeline * Math.max(1, Math.floor(Math.min(BATCH_STEPS, BATCH_DOUBLES / length) / pipeline));
+    const memory = boardMemory({ length, capacity, pipeline, threads: workers?.count ?? 1 });
+    const seat = (index: number): Seat => ({ index, memory, scheme, tolerance, maxSweeps, logs: !!onSweep });
+    this.#board = new Board(memory);
+    this.#size = pipeline;
+    this.#onSweep = onSweep;
+    this.#nextStep = stepLister(problem, settings, workspace);
+    this.#start = () => {
+      if (!workers) return [takeSeat(seat(0), problem, workspace)];
+      const origin = { module: workers.module, fingerprint: fingerprint(problem) };
+      return Array.from({ length: workers.count }, (_, index) => this.#hire(origin, seat(index)));
+    };
+    let prepared = 0;
+    this.method = {
+      ...settings.method,
+      prepare: (problem, context) => {
+        const own = () => settings.method.prepare(problem, context);
+        return prepared++ === 0 ? this.#reader(own(), context.stats) : own();
+      },
+    };
+  }
+
+  /** Computes the steps that follow the state `y`, and returns how many the driver may now take. */
+  async compute(y: Float64Array, stats: Stats): Promise<number> {
+    const board = this.#board, ahead = this.#ahead = this.#ahead.slice(this.#taken);
+    for (let step; ahead.length < this.#size && (step = this.#nextStep());) ahead.push(step);
+    ahead.forEach((step, k) => board.steps[k].set(step));
+    board.open(ahead.length, y);
+    this.#good = this.#taken = 0;
+    if (ahead.length === 0) return 0;
+    const started = performance.now();
+    const reports = await Promise.all((this.#shares ??= this.#start()).map((share) => share()));
+    if (performance.now() - started < BATCH_TIME) this.#size = Math.min(2 * this.#size, board.memory.capacity);
+    this.#good = Math.min(...reports.map(({ good }) => good));
+    this.rounds += reports[0].rounds;
+    for (const report of reports) {
+      for (const key of Object.keys(stats) as (keyof Stats)[]) stats[key] += report.stats[key];
+    }
+    for (const [k, sweep, residual] of reports.flatMap(({ log }) => log).sort((a, b) => a[0] - b[0] || a[1] - b[1])) {
+      this.#onSweep!({ t: ahead[k][0], h: ahead[k][1], sweep, residual });
+    }
+    return Math.min(ahead.length, this.#good + 1);
+  }
+
+  /** Ends the workers. A `compute` that is under way rejects with `reason`. */
+  close(reason: Error): void {
+    for (const thread of this.#threads) thread.stop(reason);
+  }
+
+  #hire(origin: Origin, seat: Seat): () => Promise<ShareReport> {
+    const thread = new Thread({ kind: "sweep", module: SHARE_MODULE, parameters: [{ origin, seat }] });
+    this.#threads.push(thread);
+    return async () => (await thread.work(0, 1) as ShareReport[])[0];
+  }
+
+  /** A step that failed in the batch is taken again by `serial`, which succeeds or tells the driver why not. */
+  #reader(serial: Scheme, stats: Stats): Scheme {
+    return {
+      step: (t, h, y, out) => {
+        if (this.#taken < this.#good) return copy(out, this.#board.states[this.#taken + 1]);
+        const before = stats.iterations;
+        serial.step(t, h, y, out, null);
+        this.rounds += stats.iterations - before;
+      },
+      accept: () => this.#taken++,
+    };
+  }
+}

@@ -1,0 +1,163 @@
+/** The Hamiltonian −κΔ + V(x, t) on a Fourier grid. */
+import { checkFunction, checkNumber, checkOptions } from "../../array/checks.ts";
+import type { ArrayInput, ComplexArray } from "../../array/types.ts";
+import type { Combination, Host, Samples, TimeOperator } from "../../linalg/operator/operator.ts";
+import { addScaled } from "../../linalg/flat/vector.ts";
+import { isLinearProblem, type LinearProblem } from "../../lie/algebra/contracts.ts";
+import type { Problem } from "../../core/contracts.ts";
+import { withSummary } from "../../core/summary.ts";
+import type { FourierGrid } from "../../grid/fourier_grid.ts";
+import { addProduct, type GridModel, type GridTerms, readModel } from "./grid_model.ts";
+import { gridMembers, type GridProblem, isGridProblem } from "./grid_problem.ts";
+import { countFields, readFields } from "../../grid/lattice.ts";
+import { energyOf, integrals } from "./observables.ts";
+import type { PotentialDerivative } from "./potential.ts";
+import { Kinetic } from "../../grid/spectral.ts";
+import { widenBy } from "./symmetrized.ts";
+
+/** The options of {@linkcode gridHamiltonian}. */
+export interface GridHamiltonianSpec extends GridTerms {
+  /**
+   * The potential's derivatives in space, as `(x, t, orders) => …`, where `orders` says how often to differentiate along
+   * each axis, up to five times in all. Only `simplifiedMagnus` uses them, and it takes differences without them.
+   */
+  readonly potentialDerivative?: PotentialDerivative;
+}
+
+/** A Schrödinger problem whose Hamiltonian is a `gridHamiltonian`. */
+export interface GridSchrodinger extends GridProblem, LinearProblem<ComplexArray> {
+  /** @internal The user's formula, if there is one. */
+  readonly potentialDerivative?: PotentialDerivative;
+}
+
+/** The run-time twin of `GridSchrodinger`. */
+export function isGridSchrodinger(problem: Problem): problem is GridSchrodinger {
+  return isGridProblem(problem) && isLinearProblem(problem);
+}
+
+/** A Hamiltonian on a grid, made by {@linkcode gridHamiltonian}. */
+export interface GridHamiltonian extends TimeOperator {
+  /** Its grid. */
+  readonly grid: FourierGrid;
+  /** ∫ conj(ψ)·Hψ. The time `t` is needed if the potential depends on it. */
+  energy(state: ArrayInput, options?: { t?: number }): number;
+  /** @internal The equation. */
+  readonly model: GridModel;
+  /** @internal Gives a Schrödinger problem with this Hamiltonian its parts. */
+  extend<P extends Problem<ComplexArray>>(problem: P): P & GridProblem;
+}
+
+/** A sum of weights that is this small beside its parts is a zero that rounding has hidden. */
+const CANCELLED = 8 * Number.EPSILON;
+
+/** The least and the largest eigenvalue of the kinetic operator. */
+function kineticRange({ grid, kappa: [kappa] }: GridModel): number[] {
+  const highest = grid.wavenumbers.map((k, axis) => kappa[axis] * k[k.length >> 1] ** 2);
+  return [Math.min, Math.max].map((pick) => highest.reduce((sum, value) => sum + pick(0, value), 0));
+}
+
+/** Σ wₖ(K + Vₖ) = (Σ wₖ)K + Σ wₖVₖ, which costs one pair of transforms however many samples it has. */
+function samples(model: GridModel, host: Host, complex: boolean, count: number): Samples {
+  const { grid, potential } = model, { workspace } = host, kinetic = new Kinetic(host, grid, model.kappa);
+  const potentials = workspace.several(potential.constant ? 1 : count, grid.size);
+  const [least, largest] = kineticRange(model);
+  const [widened, image] = workspace.several(2, complex ? 0 : 2 * grid.size), realPart = image.subarray(0, grid.size);
+  if (potential.constant) potential.write(potentials[0], 0);
+
+  function combination(): Combination {
+    const sum = workspace.floats(grid.size), enclosure = { left: 0, right: 0, bottom: 0, top: 0 };
+    let total = 0;
+    return {
+      enclosure,
+      set(weights) {
+        sum.fill(0);
+        let size = total = 0;
+        for (let k = 0; k < weights.length; k++) {
+          if (weights[k] !== 0) addScaled(sum, weights[k], 0, potentials[k % potentials.length]);
+          total += weights[k];
+          size += Math.abs(weights[k]);
+        }
+        // The differences in a commutator have no kinetic part, and so need no transform.
+        if (Math.abs(total) < CANCELLED * size) total = 0;
+        enclosure.left = Math.min(total * least, total * largest);
+        enclosure.right = Math.max(total * least, total * largest);
+        widenBy(enclosure, 1, sum);
+      },
+      apply(out, x) {
+        if (total !== 0 && complex) kinetic.apply(out, x);
+        else if (total !== 0) {
+          widened.set(x);
+          kinetic.apply(image, widened);
+          out.set(realPart);
+        }
+        addProduct(out, total, sum, x);
+      },
+    };
+  }
+
+  return { take: (k, t) => potential.constant || potential.write(potentials[k], t), combination };
+}
+
+function energy(model: GridModel, state: ArrayInput, options: { t?: number } = {}): number {
+  const action = "compute the energy", fields = readFields(action, "the state", model.grid, state, true);
+  checkOptions(action, options, ["t"]);
+  if (fields.data.length > 2 * model.grid.size) {
+    throw new TypeError(`Cannot ${action}: the state has several components, but must have one`);
+  }
+  if (options.t === undefined && !model.potential.constant) {
+    throw new TypeError(`Cannot ${action}: the potential depends on time. Give it, as in energy(state, { t })`);
+  }
+  return energyOf(integrals(model, fields, checkNumber(action, "t", options.t ?? 0), 0));
+}
+
+/**
+ * The Hamiltonian H = −kinetic·Δ + potential on a Fourier grid, as an `H` for `schrodinger`. Magnus and
+ * commutator-free methods apply it through the FFT, and `splitting` alternates the flows of its two terms.
+ *
+ * A function that never mentions its second argument is sampled only once.
+ *
+ * @example
+ * ```ts
+ * import { fourierGrid, gridHamiltonian, schrodinger, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const grid = fourierGrid({ shape: [64], box: [[-8, 8]] });
+ * const H = gridHamiltonian({ grid, kinetic: 0.5, potential: ([x]) => x * x / 2 });
+ * const y0 = grid.sample(([x]) => Math.exp(-x * x / 2));
+ * const { final } = solve(schrodinger({ H, y0, span: [0, 2 * Math.PI] }));
+ * assert(Math.abs(final.re.get(32) + 1) < 1e-6);
+ * ```
+ */
+export function gridHamiltonian(options: GridHamiltonianSpec): GridHamiltonian {
+  const action = "build gridHamiltonian";
+  checkOptions(action, options, ["grid", "kinetic", "potential", "potentialDerivative"]);
+  const { potentialDerivative } = options;
+  if (potentialDerivative !== undefined) checkFunction(action, "potentialDerivative", potentialDerivative);
+  const model = readModel(action, { ...options, coupling: 0 }, 1), { grid, potential } = model;
+  const H: GridHamiltonian = {
+    grid,
+    model,
+    energy: (state, options) => energy(model, state, options),
+    size: grid.size,
+    complex: false,
+    hermitian: true,
+    // Two complex transforms of about 2n·log₂n multiplications each.
+    work: 4 * grid.size * Math.log2(2 * grid.size),
+    constant: potential.constant,
+    stops: potential.stops,
+    samples: (host, complex, count) => samples(model, host, complex, count),
+    extend(problem) {
+      if (countFields(`build ${problem.kind}`, "y0", grid, problem.start.shape) > 1) {
+        throw new TypeError(`Cannot build ${problem.kind}: y0 has several components. Use grossPitaevskii() for those`);
+      }
+      return {
+        ...problem,
+        ...gridMembers(model, false),
+        potentialDerivative,
+        methods: `splitting(), commutatorFreeSplitting(), simplifiedMagnus(), ${problem.methods}`,
+      };
+    },
+  };
+  const potentialKind = potential.constant ? "static" : "time-dependent";
+  return withSummary(H, () => `Hamiltonian with a ${potentialKind} potential on ${grid.shape.join("×")} points`);
+}

@@ -1,0 +1,139 @@
+/** Potentials on a grid, given as arrays or as functions of place and time, and seen from a frame that may rotate. */
+import { describeValue } from "../../array/checks.ts";
+import { toDense } from "../../array/input.ts";
+import type { RealInput } from "../../array/types.ts";
+import { stopsOf } from "../../model/callback.ts";
+import { countFields, type Lattice, newPoint } from "../../grid/lattice.ts";
+
+/** A real function of the coordinates `x` and the time. It may be given the same array again with other entries. */
+export type PotentialFunction = (x: number[], t: number) => number;
+
+/** The derivative of a potential at the coordinates `x` and time t, taken `orders[axis]` times along each axis. */
+export type PotentialDerivative = (x: number[], t: number, orders: readonly number[]) => number;
+
+/** A function, a constant or an array on the grid; for several components, one for all or a list of them. */
+export type Potential = PotentialFunction | RealInput | readonly (PotentialFunction | RealInput)[];
+
+/** A frame that turns at the angular velocity `rate` about the origin, and agrees with the lab at the time `since`. */
+export interface Frame {
+  readonly rate: number;
+  readonly since: number;
+}
+
+const NAME = String.raw`\s*[A-Za-z_]\w*\s*`;
+const HEAD = new RegExp(
+  String.raw`^(?:${NAME}=>|[\w\s]*\((?:\s*|(?:${NAME}|\s*\[[\w\s,]*\]\s*)(?:,(${NAME}))?)\)\s*(?:=>|\{))`,
+);
+
+/**
+ * Whether a function is certain not to read its second argument. `f.length` cannot tell, since it is also 1 for
+ * `(x, t = 0) =>`. So this looks at the source, and says no to all that it does not recognise.
+ */
+function ignoresTime(f: PotentialFunction): boolean {
+  const source = Function.prototype.toString.call(f), head = HEAD.exec(source);
+  if (!head || /\barguments\b|\beval\b|\[native code\]|\\u/.test(source)) return false;
+  return head[1] === undefined || !new RegExp(`\\b${head[1].trim()}\\b`).test(source.slice(head[0].length));
+}
+
+/** Fills `out` with f(R·x, t), where R turns the second axis towards the first by `angle`. `call` is for messages. */
+export function sampleFunction(
+  out: Float64Array,
+  grid: Lattice,
+  f: PotentialFunction,
+  t: number,
+  angle: number,
+  x: number[],
+  call = potentialCall,
+): void {
+  const dimension = grid.shape.length, cos = Math.cos(angle), sin = Math.sin(angle);
+  const first = grid.coordinates[0], second = grid.coordinates[1] ?? first, third = grid.coordinates[2] ?? first;
+  const columns = grid.shape[1] ?? 1, layers = grid.shape[2] ?? 1;
+  for (let i = 0, at = 0; i < first.length; i++) {
+    for (let j = 0; j < columns; j++) {
+      for (let k = 0; k < layers; k++) {
+        x[0] = cos * first[i] + sin * second[j];
+        if (dimension > 1) x[1] = cos * second[j] - sin * first[i];
+        if (dimension > 2) x[2] = third[k];
+        const value = f(x, t);
+        if (!Number.isFinite(value)) throw badValue(value, call(`[${x.join(", ")}]`, t));
+        out[at++] = value;
+      }
+    }
+  }
+}
+
+function potentialCall(x: string, t: number): string {
+  return `potential(${x}, ${t})`;
+}
+
+function badValue(value: unknown, call: string): Error {
+  const message = `Cannot sample the potential: ${call} is ${describeValue(value)}, but must ` +
+    "be a finite real number. Its first argument is an array of coordinates, as in ([x, y], t) => x * x + y * y";
+  return typeof value === "number" ? new RangeError(message) : new TypeError(message);
+}
+
+/** A checked potential, with a field for each component. */
+export class GridPotential {
+  /** Whether it is certain not to depend on time. */
+  readonly constant: boolean;
+  /** Times at which it may jump. */
+  readonly stops: readonly number[];
+  readonly #grid: Lattice;
+  readonly #frame: Frame;
+  readonly #point: number[];
+  /** For each component, its values, or its function if that depends on time. */
+  readonly #sources: (Float64Array | PotentialFunction)[];
+
+  /** Checks `potential`, and samples what does not depend on time. */
+  constructor(action: string, grid: Lattice, potential: Potential, components: number, frame: Frame) {
+    this.#grid = grid;
+    this.#frame = frame;
+    this.#point = newPoint(grid.shape.length);
+    const listed = Array.isArray(potential) && potential.some((entry) => typeof entry === "function");
+    const given: readonly (PotentialFunction | RealInput)[] = listed ? potential : [potential];
+    const sources = given.flatMap((entry, j) => this.#read(action, listed ? `potential[${j}]` : "potential", entry));
+    if (sources.length !== 1 && sources.length !== components) {
+      throw new TypeError(`Cannot ${action}: potential has ${sources.length} components, but needs ${components}`);
+    }
+    this.#sources = Array.from({ length: components }, (_, j) => sources[j % sources.length]);
+    this.constant = sources.every((source) => typeof source !== "function");
+    this.stops = given.flatMap((entry) => stopsOf(entry));
+  }
+
+  /** Writes the potential of every component at time t to `out`. */
+  write(out: Float64Array, t: number): void {
+    const sources = this.#sources, grid = this.#grid, { size } = grid, { rate, since } = this.#frame;
+    for (let j = 0; j < sources.length; j++) {
+      const source = sources[j];
+      if (typeof source !== "function") out.set(source, j * size);
+      else if (source === sources[j - 1]) out.copyWithin(j * size, (j - 1) * size, j * size);
+      else sampleFunction(j === 0 ? out : out.subarray(j * size), grid, source, t, rate * (t - since), this.#point);
+    }
+  }
+
+  /** Writes a potential of one component, which depends on time, at the points of another mesh in the box. */
+  writeOn(out: Float64Array, mesh: Lattice, t: number): void {
+    const { rate, since } = this.#frame;
+    sampleFunction(out, mesh, this.#sources[0] as PotentialFunction, t, rate * (t - since), this.#point);
+  }
+
+  #read(action: string, name: string, entry: PotentialFunction | RealInput): (Float64Array | PotentialFunction)[] {
+    const grid = this.#grid, { size } = grid, rotates = this.#frame.rate !== 0;
+    if (typeof entry === "function") {
+      if (rotates || !ignoresTime(entry)) return [entry];
+      const values = new Float64Array(size);
+      sampleFunction(values, grid, entry, this.#frame.since, 0, this.#point);
+      return [values];
+    }
+    const { shape, data } = toDense(entry, name, { action, complex: false });
+    if (typeof entry === "number") return [new Float64Array(size).fill(entry)];
+    if (rotates) {
+      throw new TypeError(`Cannot ${action}: ${name} is an array, but a rotating frame needs a function (x, t) => …`);
+    }
+    const length = countFields(action, name, grid, shape);
+    return Array.from({ length }, (_, j) => data.subarray(j * size, (j + 1) * size));
+  }
+}
+
+/** A derivative, as the number of differentiations along each axis. */
+export type Orders = readonly number[];

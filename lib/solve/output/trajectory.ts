@@ -1,0 +1,72 @@
+import { describeShape, realView, sizeOf } from "../../array/dense.ts";
+import type { NumericArray, RealArray } from "../../array/types.ts";
+import type { Layout } from "../../model/callback.ts";
+
+/** The most doubles that a solution may hold: 1 GiB. */
+export const MAX_SAVED = 2 ** 27;
+
+/** Refuses to save `rows` arrays of this layout if they pass `MAX_SAVED`. Returns the most that would fit. */
+export function checkRoom(rows: number, { shape, complex }: Layout): number {
+  const most = Math.floor(MAX_SAVED / (1 + sizeOf(shape) * (complex ? 2 : 1)));
+  if (rows <= most) return most;
+  throw new RangeError(
+    `Cannot solve: saving ${rows} states, each ${describeShape(shape)}, passes the limit of 1 GiB. ` +
+      "Save fewer times with `saveAt`, or less of each state with `observe`",
+  );
+}
+
+function resized(array: Float64Array, length: number): Float64Array {
+  const result = new Float64Array(length);
+  result.set(array);
+  return result;
+}
+
+/** A growing list of times, each with an array of one layout. */
+export class Trajectory {
+  readonly layout: Layout;
+  count = 0;
+  times: Float64Array = new Float64Array(0);
+  readonly #size: number;
+  #re: Float64Array = this.times;
+  #im: Float64Array = this.times;
+
+  /** Makes room for `expected` rows, or refuses them at once. More may be added later. */
+  constructor(layout: Layout, expected: number) {
+    this.layout = layout;
+    this.#size = sizeOf(layout.shape);
+    this.#reserve(expected, expected);
+  }
+
+  /** Appends planar `values`. */
+  push(t: number, values: Float64Array): void {
+    if (this.count === this.times.length) this.#reserve(this.count + 1, 2 * this.count + 1);
+    const size = this.#size, at = this.count * size, re = this.#re, im = this.#im;
+    for (let i = 0; i < size; i++) re[at + i] = values[i];
+    if (this.layout.complex) { for (let i = 0; i < size; i++) im[at + i] = values[size + i]; }
+    this.times[this.count++] = t;
+  }
+
+  /** Writes row `k` to planar `out`. */
+  read(out: Float64Array, k: number): void {
+    const size = this.#size;
+    out.set(this.#re.subarray(k * size, (k + 1) * size));
+    if (this.layout.complex) out.set(this.#im.subarray(k * size, (k + 1) * size), size);
+  }
+
+  /** The times and the rows, as views that share this list's storage. */
+  views(): { t: RealArray; y: NumericArray } {
+    const view = (data: Float64Array) =>
+      realView(data.subarray(0, this.count * this.#size), [this.count, ...this.layout.shape]);
+    return {
+      t: realView(this.times.subarray(0, this.count)),
+      y: this.layout.complex ? { re: view(this.#re), im: view(this.#im) } : view(this.#re),
+    };
+  }
+
+  #reserve(needed: number, wished: number): void {
+    const rows = Math.min(wished, checkRoom(needed, this.layout));
+    this.times = resized(this.times, rows);
+    this.#re = resized(this.#re, rows * this.#size);
+    if (this.layout.complex) this.#im = resized(this.#im, rows * this.#size);
+  }
+}

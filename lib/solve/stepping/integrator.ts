@@ -1,0 +1,287 @@
+import { allFinite } from "../../linalg/flat/real_vectors.ts";
+import type { Workspace } from "../../wasm/workspace.ts";
+import { Context, StepFailure } from "../../core/context.ts";
+import type { Interpolant, Problem, Scheme } from "../../core/contracts.ts";
+import type { StepJudge } from "./controller.ts";
+import { DenseOutput, type StepRecord } from "./dense_output.ts";
+import { prepareScheme } from "./doubling.ts";
+import { Listener, listenWith, SIGNALS } from "../../model/listener.ts";
+import type { Settings } from "./options.ts";
+import { beside, StepGrid, Stops, timeSlack } from "../../core/schedule.ts";
+
+/** The first adaptive step, as a share of the span. The controller corrects it within a few tries. */
+const FIRST_SHARE = 1e-3;
+/** Without `maxStep`, a step is held to the scheme's time scale, but to no less and no more than these shares. */
+const LEAST_LIMIT = 1 / 1024, GREATEST_LIMIT = 1 / 16;
+/** Steps that grow by less than this are held back by their error, and need no time scale. */
+const EAGER_GROWTH = 1.5;
+/** A step may be stretched by this factor to reach a stop, which avoids a sliver of a step after it. */
+const STRETCH = 1.001;
+/** What is left of a step after it gave values that are not finite. */
+const RETREAT = 0.2;
+/** Rejections in a row. At `RETREAT` each, fewer than this cross the whole range of doubles. */
+const MAX_REJECTIONS = 1000;
+/** The most steps in one `Scheme.advance`, which bounds the work that a failure wastes. */
+const MAX_RUN = 4096;
+
+/** Takes the steps of one solve, and holds the latest. It knows nothing of saving or events. */
+export class Integrator implements StepRecord {
+  readonly context: Context;
+  /** The fixed steps, or undefined if they are adaptive. */
+  readonly grid?: StepGrid;
+  /** 1 or −1. */
+  readonly direction: number;
+  from: number;
+  t: number;
+  previous: Float64Array;
+  y: Float64Array;
+  /** The error estimate of the latest adaptive step, in units of the tolerance. */
+  errorSize = NaN;
+  /** The error estimate of the latest adaptive step. */
+  readonly error: Float64Array | null;
+
+  readonly #settings: Settings;
+  readonly #scheme: Scheme;
+  readonly #dense: DenseOutput;
+  readonly #stops: Stops;
+  readonly #listener = new Listener();
+  readonly #end: number;
+  readonly #length: number;
+  readonly #autonomous: boolean;
+  readonly #methods: string;
+  readonly #judge?: StepJudge;
+  /** The time that the coming steps may not cross. */
+  #stop: number;
+  /** The length of the next adaptive step. */
+  #proposal = 0;
+  /** The grid nodes passed, and whether `t` is the last of them. */
+  #node = 0;
+  #onNode = true;
+  /** The most steps in one `Scheme.advance`. It is halved after each failure, which so finds the step at fault. */
+  #longestRun = MAX_RUN;
+  /** What a run of steps threw, and the node at which that run would have ended. */
+  #thrown?: { error: unknown; node: number };
+  #interpolant?: Interpolant;
+
+  constructor(problem: Problem, settings: Settings, workspace: Workspace) {
+    const [first, last] = problem.span, { data } = problem.start;
+    this.context = new Context(workspace, settings);
+    this.direction = last < first ? -1 : 1;
+    this.from = this.t = this.#stop = first;
+    this.#end = last;
+    this.#length = Math.abs(last - first);
+    this.#autonomous = problem.autonomous ?? false;
+    this.#methods = problem.methods;
+    this.#settings = settings;
+    this.grid = settings.adaptive ? undefined : new StepGrid(problem.span, settings);
+    [this.previous, this.y] = workspace.several(2, data.length);
+    this.error = settings.adaptive ? workspace.floats(data.length) : null;
+    this.#stops = new Stops(settings.stops, this.direction);
+    this.#scheme = prepareScheme(settings.method, problem, this.context);
+    // A scheme that is too large has been refused by now, before any of its memory was written.
+    this.previous.set(data);
+    this.y.set(data);
+    this.#dense = new DenseOutput(settings.method, problem, this.context);
+    if (settings.adaptive) {
+      this.#judge = settings.controller.start(this.#scheme.errorPower!);
+      const guess = Math.max(FIRST_SHARE * this.#length, 64 * timeSlack(first));
+      this.#proposal = Math.min(settings.firstStep ?? guess, settings.maxStep ?? Infinity);
+    }
+  }
+
+  /** Whether the end of the span is reached. */
+  get done(): boolean {
+    return this.t === this.#end;
+  }
+
+  /** The scheme's own interpolant on the latest step, for methods that have them. */
+  get interpolant(): Interpolant | undefined {
+    if (this.#settings.method.denseOutput !== "own") return undefined;
+    return this.#interpolant ??= this.#scheme.interpolant!(this.from, this.t - this.from, this.previous, this.y);
+  }
+
+  /** Writes the state at a time inside the latest step to `out`. `inOrder` promises times in the order of the solve. */
+  stateAt(out: Float64Array, t: number, inOrder = false): void {
+    if (inOrder && this.#scheme.divisible) this.#dense.readOn(out, t, this);
+    else this.#dense.read(out, t, this);
+    if (t !== this.t && !allFinite(out)) throw this.#unreadable(out, t);
+  }
+
+  /**
+   * Takes one step. On a fixed grid it may take several, if nothing inside them is needed before `unobservedUntil`.
+   * If it throws, `t` and `y` are as they were.
+   */
+  advance(unobservedUntil: number = this.t): void {
+    const { steps } = this.context.stats, { maxSteps } = this.#settings;
+    if (steps >= maxSteps) {
+      const remedy = this.grid ? "" : `, loosen the tolerance, or use another method: ${this.#methods}`;
+      throw new StepFailure(`maxSteps (${maxSteps}) is used up. Raise it${remedy}`);
+    }
+    if (this.t === this.#stop) this.#passStop();
+    if (this.grid) this.#fixedStep(this.grid, unobservedUntil, maxSteps - steps);
+    else this.#adaptiveStep(this.#judge!, this.error!);
+  }
+
+  #passStop(): void {
+    const { t, direction } = this, end = this.#end;
+    const listed = this.#stops.after(t), own = this.#scheme.nextStop?.(t) ?? listed;
+    const stop = (own - t) * direction > 0 && (own - listed) * direction < 0 ? own : listed;
+    const margin = (end - stop) * direction, slack = timeSlack(end);
+    this.#stop = margin > slack ? stop : end;
+    this.context.between(
+      this.context.stats.steps > 0 || this.#stops.includes(t) ? beside(t, direction) : t,
+      margin < -slack ? end : beside(this.#stop, -direction),
+    );
+    this.#scheme.restart?.();
+  }
+
+  #fixedStep(grid: StepGrid, unobservedUntil: number, allowed: number): void {
+    const { t, direction } = this, stop = this.#stop;
+    let count = 1;
+    if (this.#scheme.advance && this.#onNode && unobservedUntil !== t) {
+      const room = Math.min(grid.stepsUpTo(stop), grid.stepsUpTo(unobservedUntil)) - this.#node;
+      count = Math.max(1, Math.min(room, this.#longestRun, allowed));
+    }
+    const node = grid.node(this.#node + count), beyond = (node - stop) * direction;
+    const reachesNode = beyond <= grid.slack, target = beyond < -grid.slack ? node : stop;
+    const h = this.#onNode && reachesNode && this.#node < grid.fullCount ? grid.h : target - t;
+    if (count === 1) this.#singleStep(h, target);
+    else if (!this.#run(h, count)) return this.#fixedStep(grid, unobservedUntil, allowed);
+    // A callback that threw once, and not when the steps were repeated, is still heard.
+    if (this.#thrown && this.#node + count >= this.#thrown.node) throw this.#thrown.error;
+    if (reachesNode && this.#node < grid.count) this.#node += count;
+    this.#onNode = reachesNode;
+    this.#commit(target, count);
+  }
+
+  /** Takes one fixed step into `previous`, or throws the cause of its failure. */
+  #singleStep(h: number, target: number): void {
+    try {
+      this.#scheme.step(this.t, h, this.y, this.previous, null);
+    } catch (failure) {
+      if (!(failure instanceof StepFailure)) throw failure;
+      // An iteration also fails to converge when a callback gives NaN.
+      const cause = this.#diagnose(h) ?? failure.message;
+      throw cause === failure.message ? failure : new StepFailure(`${cause}, and ${failure.message}`);
+    }
+    if (allFinite(this.previous)) return;
+    const cause = this.#diagnose(h) ?? `the state is not finite at t = ${target}`;
+    throw new StepFailure(`${cause}. The solution blows up, or the steps are too long for this method`);
+  }
+
+  /** Takes `count` fixed steps at once into `previous`, and says whether that went well. */
+  #run(h: number, count: number): boolean {
+    try {
+      this.#scheme.advance!(this.t, h, count, this.y, this.previous);
+      if (allFinite(this.previous)) return true;
+    } catch (error) {
+      this.#thrown = { error, node: this.#node + count };
+    }
+    this.#longestRun = count >> 1;
+    this.#scheme.restart?.();
+    return false;
+  }
+
+  #adaptiveStep(judge: StepJudge, error: Float64Array): void {
+    const { t, direction } = this, room = Math.abs(this.#stop - t);
+    for (let rejections = 0;; rejections++) {
+      const wanted = this.#proposal, cut = wanted * (rejections > 0 ? 1 : STRETCH) >= room;
+      // Where `maxStep` forbids the stretch, two halves reach the stop.
+      const fits = room <= (this.#settings.maxStep ?? room) + timeSlack(t);
+      const target = cut && fits ? this.#stop : t + direction * (cut ? room / 2 : wanted);
+      const h = target - t, length = Math.abs(h);
+      const size = SIGNALS.exist ? this.#attemptListening(h, error) : this.#attempt(h, error), finite = size < Infinity;
+      if (size < 0) return this.#adaptiveStep(judge, error);
+      const accepted = finite && judge.accepts(size, length);
+      const next = length * (finite ? judge.factor(size, accepted, length) : RETREAT);
+      if (accepted && h !== 0) {
+        // A step that a stop cut short says little about how long steps may be.
+        this.#proposal = Math.min(cut && next >= length ? Math.max(next, wanted) : next, this.#limit(next / length));
+        this.errorSize = size;
+        return this.#commit(target, 1);
+      }
+      this.context.stats.rejected++;
+      if (!(next > timeSlack(t)) || h === 0 || rejections >= MAX_REJECTIONS) throw this.#stalled(h, finite);
+      this.#proposal = Math.min(next, this.#settings.maxStep ?? Infinity);
+    }
+  }
+
+  /** `#attempt`, which also takes up the stops of the signals that it reads. It gives −1 if they call for a new try. */
+  #attemptListening(h: number, error: Float64Array): number {
+    const outer = listenWith(this.#listener);
+    let size: number;
+    try {
+      size = this.#attempt(h, error);
+    } finally {
+      listenWith(outer);
+    }
+    const stops = this.#listener.newStops(this.t, h);
+    if (!stops) return size;
+    this.#stops.add(stops);
+    const margin = (this.#stop - this.#stops.after(this.t)) * this.direction;
+    if (!(margin > timeSlack(this.#stop))) return size;
+    this.#passStop();
+    return -1;
+  }
+
+  /** Tries a step into `previous`, and returns its error in units of the tolerance; NaN if it failed. */
+  #attempt(h: number, error: Float64Array): number {
+    try {
+      this.#scheme.step(this.t, h, this.y, this.previous, error);
+    } catch (failure) {
+      if (failure instanceof StepFailure) return NaN;
+      throw failure;
+    }
+    return allFinite(this.previous) ? this.#settings.errorNorm(error, this.y, this.previous) : NaN;
+  }
+
+  #limit(growth: number): number {
+    if (this.#settings.maxStep !== undefined) return this.#settings.maxStep;
+    if (this.#autonomous) return Infinity;
+    const scale = growth > EAGER_GROWTH ? this.#scheme.timeScale?.() ?? Infinity : Infinity, length = this.#length;
+    const limit = scale < GREATEST_LIMIT * length ? Math.max(scale, LEAST_LIMIT * length) : GREATEST_LIMIT * length;
+    return Math.max(limit, 64 * timeSlack(this.t));
+  }
+
+  #commit(target: number, count: number): void {
+    const next = this.previous;
+    this.previous = this.y;
+    this.y = next;
+    this.from = this.t;
+    this.t = target;
+    this.#interpolant = undefined;
+    this.context.stats.steps += count;
+    if (count === 1) this.#scheme.accept?.();
+  }
+
+  /** Repeats a failed step with all checks on, and returns what they found. */
+  #diagnose(h: number): string | undefined {
+    this.#scheme.restart?.();
+    return this.#findCause(() => this.#scheme.step(this.t, h, this.y, this.previous, this.error));
+  }
+
+  #findCause(repeat: () => void): string | undefined {
+    this.context.diagnosing = true;
+    try {
+      repeat();
+    } catch (failure) {
+      if (failure instanceof StepFailure) return failure.message;
+      throw failure;
+    } finally {
+      this.context.diagnosing = false;
+    }
+  }
+
+  #unreadable(out: Float64Array, t: number): StepFailure {
+    const cause = this.#findCause(() => this.#dense.read(out, t, this)) ?? `the state is not finite at t = ${t}`;
+    return new StepFailure(`${cause}, inside a step whose end is finite. Take shorter steps`);
+  }
+
+  #stalled(h: number, finite: boolean): StepFailure {
+    if (!finite) return new StepFailure(`${this.#diagnose(h) ?? "the state overflows"}, however short the step`);
+    return new StepFailure(
+      `no step meets the tolerance, and the last one tried was ${Math.abs(h).toPrecision(2)} long. The solution may ` +
+        "blow up here. If a coefficient jumps here, list the time in `stops`; otherwise loosen `rtol` and `atol`",
+    );
+  }
+}

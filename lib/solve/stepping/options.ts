@@ -1,0 +1,191 @@
+import {
+  checkChoice,
+  checkFlag,
+  checkFunction,
+  checkInteger,
+  checkNonNegative,
+  checkNumber,
+  checkOptions,
+  checkPositive,
+  describeValue,
+} from "../../array/checks.ts";
+import { toVector } from "../../array/input.ts";
+import type { ArrayInput, NumericArray, RealInput } from "../../array/types.ts";
+import type { SchemeSettings } from "../../core/context.ts";
+import type { Method, NoisePath, Problem } from "../../core/contracts.ts";
+import { type Controller, stepController } from "./controller.ts";
+import { type Norm, scaledNorm } from "./norms.ts";
+
+/** A condition to watch for during a solve. */
+export interface EventRule<State extends NumericArray = NumericArray> {
+  /** The event happens where this reaches or crosses zero. A zero at the first time does not count. */
+  when: (t: number, y: State) => number;
+  /** 1 takes only rising crossings and −1 only falling ones, in the order of the solve. Default 0, both. */
+  direction?: number;
+  /** Whether the solve ends there. */
+  terminal?: boolean;
+}
+
+/** How the steps are taken. */
+export interface StepOptions<P extends Problem = Problem> {
+  /** The method. By default the problem picks a fast one that keeps its structure. */
+  method?: Method<P>;
+  /** Take this many equal steps. A stop between two of them adds one. */
+  steps?: number;
+  /** Take steps of this length, and a shorter last one if need be. */
+  dt?: number;
+  /** The relative tolerance of one adaptive step. Default 1e-8. */
+  rtol?: number;
+  /** The absolute tolerance of one adaptive step. Default 1e-10. */
+  atol?: number;
+  /** The length of the first adaptive step to try. Default: a thousandth of the span. */
+  firstStep?: number;
+  /**
+   * The longest adaptive step. By default it is a sixteenth of the span, and for Magnus methods also about one turn of
+   * the state, so that smooth pulses are not skipped. Coefficients given as constants have no such limit.
+   */
+  maxStep?: number;
+  /**
+   * Fail after this many steps. By default it is ten million adaptive steps or a billion fixed ones, and a solve that
+   * clearly needs more fails early.
+   */
+  maxSteps?: number;
+  /** Times that no step may cross, such as jumps of a coefficient. Those outside the span are ignored. */
+  stops?: RealInput;
+  /** How the error, each entry divided by its tolerance, is measured. A step is good at 1 or less. Default "rms". */
+  norm?: Norm<P["y0"]>;
+  /** The rule that accepts adaptive steps and sizes the next. Default `stepController()`. */
+  controller?: Controller;
+  /** The noise of a stochastic problem. */
+  path?: NoisePath;
+  /** The seed of the noise of a stochastic problem, in place of `path`. */
+  seed?: number;
+}
+
+/** How the steps are taken, and what is kept of them. */
+export interface SolveOptions<P extends Problem = Problem, Observed extends ArrayInput = ArrayInput>
+  extends StepOptions<P> {
+  /** Save at these times, in the order of the span, and not at every step. They never change the steps. */
+  saveAt?: RealInput;
+  /** Save this function of the state in its place. */
+  observe?: (t: number, y: P["y0"]) => Observed;
+  /** Conditions to locate. */
+  events?: readonly EventRule<P["y0"]>[];
+  /** Also estimate the error of the final state, as `solution.globalError`. It about triples the work. */
+  globalError?: boolean;
+}
+
+/** The keys of `StepOptions`. */
+const STEP_OPTIONS: readonly string[] =
+  "method steps dt rtol atol firstStep maxStep maxSteps stops norm controller path seed".split(" ");
+/** The keys of `SolveOptions`. */
+export const SOLVE_OPTIONS: readonly string[] = [...STEP_OPTIONS, "saveAt", "observe", "events", "globalError"];
+
+const ADAPTIVE_OPTIONS = ["firstStep", "maxStep", "controller"] as const;
+const DEFAULT_CONTROLLER = stepController();
+
+/** `StepOptions`, checked and with their defaults. */
+export interface Settings extends SchemeSettings {
+  readonly method: Method;
+  readonly steps?: number;
+  readonly dt?: number;
+  readonly firstStep?: number;
+  readonly maxStep?: number;
+  readonly maxSteps: number;
+  readonly stops: readonly number[];
+  readonly controller: Controller;
+}
+
+/** Refuses anything that is not a problem. */
+export function checkProblem(action: string, problem: Problem): void {
+  if (typeof problem?.defaultMethod !== "function") {
+    throw new TypeError(
+      `Cannot ${action}: the problem is ${describeValue(problem)}. Build one with linearOde(), ode() or the like`,
+    );
+  }
+}
+
+function checkMethod(problem: Problem, method: Method<never>, adaptive: boolean): Method {
+  if (typeof method?.prepare !== "function") {
+    throw new TypeError(`Cannot solve: method is ${describeValue(method)}. Call one of ${problem.methods}`);
+  }
+  if (!method.accepts(problem)) {
+    throw new TypeError(`Cannot solve: ${method.name} does not fit this ${problem.kind}. Use ${problem.methods}`);
+  }
+  if (adaptive && method.fixedBecause) {
+    throw new TypeError(`Cannot solve: ${method.name} needs \`steps\` or \`dt\`, because ${method.fixedBecause}`);
+  }
+  return method as Method;
+}
+
+function checkCombination(problem: Problem, options: StepOptions<never>, adaptive: boolean): void {
+  if (options.steps !== undefined && options.dt !== undefined) {
+    throw new TypeError("Cannot solve: both `steps` and `dt` are given. Give one of them");
+  }
+  const idle = adaptive ? undefined : ADAPTIVE_OPTIONS.find((name) => options[name] !== undefined);
+  if (idle) {
+    throw new TypeError(`Cannot solve: \`${idle}\` is for adaptive steps. Drop it, or drop \`steps\` and \`dt\``);
+  }
+  if (!problem.stochastic && (options.path ?? options.seed) !== undefined) {
+    throw new TypeError(`Cannot solve: \`path\` and \`seed\` are for noise, but this ${problem.kind} has none`);
+  }
+  if (options.controller !== undefined) checkFunction("solve", "controller.start", options.controller?.start);
+}
+
+/** Checks the options against each other and the problem. `known` lists the keys that the caller admits. */
+export function resolveSettings<P extends Problem>(
+  problem: P,
+  options: StepOptions<P>,
+  known = STEP_OPTIONS,
+): Settings {
+  checkProblem("solve", problem);
+  checkOptions("solve", options, known);
+  const { steps, dt, firstStep, maxStep, maxSteps, path, seed } = options;
+  const adaptive = steps === undefined && dt === undefined;
+  checkCombination(problem, options as StepOptions<never>, adaptive);
+  const rtol = checkNumber("solve", "rtol", options.rtol ?? 1e-8, "0 or more, and below 1", (x) => x >= 0 && x < 1);
+  const atol = checkNonNegative("solve", "atol", options.atol ?? 1e-10);
+  if (atol === 0 && rtol < Number.EPSILON) {
+    throw new RangeError(
+      `Cannot solve: rtol is ${rtol} and atol is 0, which asks for more than doubles hold. Raise one`,
+    );
+  }
+  if (steps !== undefined) checkInteger("solve", "steps", steps);
+  if (dt !== undefined) {
+    checkNumber("solve", "dt", dt, "a length above 0, on backward spans too", (x) => x > 0 && x < 1 / 0);
+  }
+  if (firstStep !== undefined) checkPositive("solve", "firstStep", firstStep);
+  if (maxStep !== undefined) checkNumber("solve", "maxStep", maxStep, "above 0", (x) => x > 0);
+  if (maxSteps !== undefined) checkInteger("solve", "maxSteps", maxSteps);
+  return {
+    method: checkMethod(problem, options.method ?? problem.defaultMethod({ rtol, atol, adaptive }), adaptive),
+    adaptive,
+    rtol,
+    atol,
+    steps,
+    dt,
+    firstStep,
+    maxStep,
+    maxSteps: maxSteps ?? (adaptive ? 1e7 : 1e9),
+    stops: options.stops === undefined
+      ? problem.stops
+      : [...problem.stops, ...toVector(options.stops, "stops", { action: "solve" })],
+    errorNorm: scaledNorm(options.norm ?? "rms", problem.start, { rtol, atol }),
+    controller: options.controller ?? DEFAULT_CONTROLLER,
+    path,
+    seed,
+  };
+}
+
+/** Refuses anything but a list of well-formed events. */
+export function checkEvents(events: readonly EventRule<never>[]): void {
+  if (!Array.isArray(events)) {
+    throw new TypeError(`Cannot solve: events is ${describeValue(events)}, but must be a list [{ when: (t, y) => … }]`);
+  }
+  events.forEach((event, index) => {
+    checkOptions(`read events[${index}]`, event, ["when", "direction", "terminal"]);
+    checkFunction("solve", `events[${index}].when`, event.when);
+    checkChoice("solve", `events[${index}].direction`, event.direction ?? 0, [-1, 0, 1]);
+    checkFlag("solve", `events[${index}].terminal`, event.terminal ?? false);
+  });
+}

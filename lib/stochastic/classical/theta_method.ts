@@ -1,0 +1,77 @@
+import { checkNoOptions, checkNumber, checkOptions } from "../../array/checks.ts";
+import type { Context } from "../../core/context.ts";
+import { METHOD_SUMMARY } from "../../core/summary.ts";
+import {
+  FIXED_BECAUSE,
+  isSde,
+  type SdeProblem,
+  type StochasticMethod,
+  type StochasticScheme,
+} from "../noise/contracts.ts";
+import { ImplicitSolver } from "../../implicit/newton.ts";
+import { openIncrements } from "../noise/noise.ts";
+import { isOscillator } from "../oscillator/oscillator.ts";
+import { oscillatorThetaScheme } from "../oscillator/schemes.ts";
+
+/** yₙ₊₁ = yₙ + (1 − θ)h f(tₙ, yₙ) + θh f(tₙ₊₁, yₙ₊₁) + g(tₙ, yₙ) ΔW. */
+function thetaScheme(problem: SdeProblem, context: Context, theta: number): StochasticScheme {
+  const terms = problem.sde(context), noise = openIncrements(problem, context), size = problem.start.data.length;
+  const [slope, base] = context.workspace.several(2, size);
+  const solver = theta > 0 ? new ImplicitSolver(context, size, terms.drift, terms.jacobian) : undefined;
+  return {
+    step(t, h, y, out) {
+      noise.read(t, h);
+      for (let i = 0; i < size; i++) out[i] = y[i];
+      terms.addNoise(out, t, y, noise.dw);
+      if (theta < 1) terms.drift(slope, t, y);
+      // The explicit drift stays out of the first guess, where it would be huge on a stiff problem.
+      const known = solver ? base : out;
+      for (let i = 0; i < size; i++) known[i] = out[i] + (1 - theta) * h * slope[i];
+      solver?.solve(out, t + h, theta * h, base);
+    },
+  };
+}
+
+function method(name: string, theta: number): StochasticMethod<SdeProblem> {
+  return {
+    ...METHOD_SUMMARY,
+    name,
+    order: 0.5,
+    fixedBecause: FIXED_BECAUSE,
+    accepts: isSde,
+    prepare: (problem, context) =>
+      isOscillator(problem) ? oscillatorThetaScheme(problem, context, theta) : thetaScheme(problem, context, theta),
+  };
+}
+
+/** The Euler-Maruyama method. Its strong order is 1/2, and 1 where the noise is additive; its weak order is 1. */
+export function eulerMaruyama(): StochasticMethod<SdeProblem> {
+  checkNoOptions("build eulerMaruyama", arguments);
+  return method("Euler-Maruyama", 0);
+}
+
+/** The choices of `thetaMethod`. */
+export interface ThetaMethodOptions {
+  /** The weight of the drift at the end of the step: 1/2 (the default) is the trapezoidal rule, 1 backward Euler. */
+  readonly theta?: number;
+}
+
+/**
+ * The θ-Maruyama method, implicit in the drift only, with the orders of `eulerMaruyama`. A step whose equation has no
+ * solution that Newton's method can find fails with an error.
+ *
+ * @example
+ * ```ts
+ * import { additiveSde, solve, thetaMethod } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const stiff = additiveSde({ f: (_, y) => [-1e6 * y.get(0)], noise: [[1]], y0: [1], span: [0, 1] });
+ * const { final } = solve(stiff, { method: thetaMethod({ theta: 1 }), steps: 10, seed: 1 });
+ * assert(Math.abs(final.get(0)) < 1e-4);
+ * ```
+ */
+export function thetaMethod(options: ThetaMethodOptions = {}): StochasticMethod<SdeProblem> {
+  checkOptions("build thetaMethod", options, ["theta"]);
+  const theta = checkNumber("build thetaMethod", "theta", options.theta ?? 0.5, "from 0 to 1", (x) => x >= 0 && x <= 1);
+  return method(`theta method ${theta}`, theta);
+}

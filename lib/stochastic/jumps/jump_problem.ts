@@ -1,0 +1,122 @@
+import { checkFlag, checkNonNegative, checkOptions, describeValue } from "../../array/checks.ts";
+import { toVector } from "../../array/input.ts";
+import type { RealArray, RealInput } from "../../array/types.ts";
+import { streamKey } from "../../numeric/random/random.ts";
+import { type Binder, stateCoefficient } from "../../model/bound_coefficient.ts";
+import { type StateFunction, stopsOf } from "../../model/callback.ts";
+import type { Context } from "../../core/context.ts";
+import type { Field, Method, Problem } from "../../core/contracts.ts";
+import type { AdditiveProblem, AdditiveTerms, StochasticProblem } from "../noise/contracts.ts";
+import { jumpKey } from "../noise/noise.ts";
+import { jumpAdapted } from "./jump_adapted.ts";
+import { checkedRate, type JumpClock, listedClock, poissonClock } from "./jump_times.ts";
+
+/** One source of jumps: a Poisson process with a `rate`, or impulses at given `times`. */
+export interface JumpSource {
+  /** What a jump adds to the state: a constant, or a function of the time and of the state just before it. */
+  readonly size: RealInput | StateFunction<RealArray>;
+  /** The mean number of jumps in a unit of time, constant or a function of t. */
+  readonly rate?: number | ((t: number) => number);
+  /** A bound on a `rate` that is a function. */
+  readonly maxRate?: number;
+  /** Take rate·size off the drift, so that the jumps add nothing to the mean. Default false. */
+  readonly compensated?: boolean;
+  /** The times of the jumps, in place of a rate. Those at or before the start of the span have no effect. */
+  readonly times?: RealInput;
+}
+
+/** A checked source. */
+export interface Jumps {
+  readonly clock: Binder<JumpClock>;
+  readonly size: Binder<Field>;
+  /** The rate, if the jumps are compensated. */
+  readonly compensation?: (t: number) => number;
+}
+
+/** What `additiveSde` builds if it is given `jumps`. The state at the time of a jump is that after it. */
+export interface JumpProblem extends StochasticProblem<RealArray> {
+  /** @internal The equation between the jumps. */
+  readonly diffusion: AdditiveProblem;
+  /** @internal */
+  readonly jumps: readonly Jumps[];
+}
+
+/** Whether a problem is a `JumpProblem`. */
+export function hasJumps(problem: Problem): problem is JumpProblem {
+  return "diffusion" in problem && "jumps" in problem;
+}
+
+/** With more arrivals than this between time zero and the span's far end, their times would be lost in rounding. */
+const MAX_ARRIVALS = 2 ** 32;
+
+function readSource(action: string, { start, span }: Problem, source: JumpSource, index: number): Jumps {
+  const name = `jumps[${index}]`;
+  checkOptions(`read ${name}`, source, ["size", "rate", "maxRate", "compensated", "times"]);
+  const { rate, maxRate, times } = source, size = stateCoefficient(action, `${name}.size`, source.size, start, start);
+  const compensated = checkFlag(action, `${name}.compensated`, source.compensated ?? false);
+  if (times !== undefined) {
+    if ((rate ?? maxRate) !== undefined || compensated) {
+      throw new TypeError(`Cannot ${action}: ${name} has \`times\`, so it takes no rate, maxRate or compensated`);
+    }
+    const clock = listedClock(toVector(times, `${name}.times`, { action }).sort());
+    return { size, clock: () => clock };
+  }
+  const varying = typeof rate === "function";
+  if (!varying && maxRate !== undefined) {
+    throw new TypeError(`Cannot ${action}: ${name}.maxRate is for a rate that is a function. Drop it`);
+  }
+  const bound = checkNonNegative(action, `${name}.${varying ? "maxRate" : "rate"}`, varying ? maxRate : rate);
+  if (bound * Math.max(...span.map(Math.abs)) > MAX_ARRIVALS) {
+    throw new RangeError(
+      `Cannot ${action}: ${name} has the rate ${bound}, which is too many jumps to tell apart at these times. Count ` +
+        "the time from the start of the span, or model so dense a stream as noise",
+    );
+  }
+  const checked = varying ? checkedRate(`${name}.rate`, rate, bound) : undefined;
+  checked?.(span[0]);
+  return {
+    size,
+    clock: (context) => poissonClock(streamKey(jumpKey(context), index), bound, checked),
+    compensation: compensated ? checked ?? (() => bound) : undefined,
+  };
+}
+
+/** The drift f − Σ rate·size. The user's derivatives are those of f alone, so differences take their place. */
+function compensate(context: Context, terms: AdditiveTerms, jumps: readonly Jumps[], d: number): AdditiveTerms {
+  const { noise, noiseDerivative, addNoise } = terms, value = context.workspace.floats(d);
+  const parts = jumps.map(({ size, compensation }) => ({ size: size(context), rate: compensation! }));
+  function drift(out: Float64Array, t: number, y: Float64Array): void {
+    terms.drift(out, t, y);
+    for (let k = 0; k < parts.length; k++) {
+      const rate = parts[k].rate(context.inside(t));
+      parts[k].size(value, t, y);
+      for (let i = 0; i < d; i++) out[i] -= rate * value[i];
+    }
+  }
+  return { drift, noise, noiseDerivative, addNoise };
+}
+
+/** Adds jumps to an equation. The result has no `sde`, so a method that would ignore them is refused. */
+export function withJumps(action: string, plain: AdditiveProblem, sources: readonly JumpSource[]): JumpProblem {
+  if (!Array.isArray(sources)) {
+    throw new TypeError(`Cannot ${action}: jumps is ${describeValue(sources)}, but must be a list [{ rate, size }]`);
+  }
+  const { kind, span, y0, start, noiseDimension } = plain;
+  if (span[1] < span[0]) throw new RangeError(`Cannot ${action}: span runs backwards, but jumps cannot be undone`);
+  const jumps = sources.map((source, index) => readSource(action, plain, source, index));
+  const compensated = jumps.filter(({ compensation }) => compensation);
+  const sde = (context: Context) => compensate(context, plain.sde(context), compensated, start.data.length);
+  return {
+    kind: `${kind} with jumps`,
+    span,
+    y0,
+    start,
+    noiseDimension,
+    stochastic: true,
+    stops: [...plain.stops, ...sources.flatMap(({ rate }) => stopsOf(rate))],
+    methods: "localLinearization(), weakLocalLinearization() or jumpAdapted(method)",
+    defaultMethod: (request) => jumpAdapted(plain.defaultMethod(request) as Method<AdditiveProblem>),
+    diffusion: compensated.length > 0 ? { ...plain, sde } : plain,
+    jumps,
+  };
+}

@@ -1,0 +1,152 @@
+import { checkFunction, checkNumber, checkOptions } from "../../array/checks.ts";
+import { type Dense, describeShape, realView, sizeOf, zeros } from "../../array/dense.ts";
+import { toDense, toVector } from "../../array/input.ts";
+import type { RealArray, RealInput } from "../../array/types.ts";
+import type { DifferentiableField } from "../../implicit/linearization.ts";
+import { stateCoefficient, timeCoefficient } from "../../model/bound_coefficient.ts";
+import { type StateFunction, stopsOf, type TimeFunction } from "../../model/callback.ts";
+import type { Context } from "../../core/context.ts";
+import { checkSpan, type Span } from "../../model/problem.ts";
+import { checkSignalsCover } from "../../model/sampled_signal.ts";
+import { PROBLEM_SUMMARY } from "../../core/summary.ts";
+import type { StochasticProblem } from "../noise/contracts.ts";
+import { refuse } from "../../model/scalar_callback.ts";
+import { characteristics } from "./characteristics.ts";
+
+/** The Stratonovich equation uₜ + b·∇u + Σ σᵢ ∂ᵢu ∘ dBᵢ/dt + G(t, x, u) = 0, for a scalar u and x of d entries. */
+export interface StochasticTransportSpec {
+  /** b, a constant vector or a function of t and x. */
+  readonly velocity: RealInput | StateFunction<RealArray>;
+  /** σ: one number for all directions, or a vector; constant or a function of t. */
+  readonly sigma: RealInput | ((t: number) => RealInput);
+  /** G. It stands on the left, so a positive G makes u fall. By default there is none. */
+  readonly reaction?: (t: number, x: RealArray, u: number) => number;
+  /** u at the start of the span. */
+  readonly initial: (x: RealArray) => number;
+  /** Where u is wanted: a list of numbers in one dimension, or else a list of points. */
+  readonly points?: RealInput;
+  /** In place of `points`, the coordinates along each axis of a grid. The state then has the grid's shape. */
+  readonly axes?: readonly RealInput[];
+  /** The d×d matrix ∂b/∂x, constant or a function. */
+  readonly jacobian?: RealInput | StateFunction<RealArray>;
+  /** ∂b/∂t, constant or a function. */
+  readonly timeDerivative?: RealInput | StateFunction<RealArray>;
+  /** The first and the last time. */
+  readonly span: Span;
+}
+
+/** A transport equation's coefficients, bound to one solve. */
+export interface TransportTerms extends DifferentiableField {
+  sigma(t: number): Float64Array;
+  initial(x: Float64Array): number;
+  readonly reaction?: (t: number, x: Float64Array, u: number) => number;
+}
+
+/** What `stochasticTransport` builds. Its state holds u at the points, and there is a Wiener process for each axis. */
+export interface TransportProblem extends StochasticProblem<RealArray> {
+  /** @internal One row for each entry of the state. */
+  readonly points: Float64Array;
+  /** @internal */
+  transport(context: Context): TransportTerms;
+}
+
+const ACTION = "build stochasticTransport";
+const OPTIONS = "velocity sigma reaction initial points axes jacobian timeDerivative span".split(" ");
+
+/** The points, with their coordinates as the last axis. */
+function readPoints({ points, axes }: StochasticTransportSpec): Dense {
+  if ((points === undefined) === (axes === undefined) || (axes !== undefined && !Array.isArray(axes))) {
+    throw new TypeError(`Cannot ${ACTION}: give either \`points\`, or \`axes\` as a list like [xs, ys]`);
+  }
+  if (points !== undefined) {
+    const list = toDense(points, "points", { action: ACTION, complex: false }), { shape } = list;
+    if (shape.length <= 2) return { ...list, shape: [shape[0], shape[1] ?? 1] };
+    throw new TypeError(
+      `Cannot ${ACTION}: points is ${describeShape(shape)}, but must be a list of numbers or of points`,
+    );
+  }
+  const lines = axes!.map((axis, k) => toVector(axis, `axes[${k}]`, { action: ACTION })), d = lines.length;
+  const grid = zeros([...lines.map((line) => line.length), d]);
+  for (let index = 0; index * d < grid.data.length; index++) {
+    for (let k = d - 1, rest = index; k >= 0; rest = Math.floor(rest / lines[k--].length)) {
+      grid.data[index * d + k] = lines[k][rest % lines[k].length];
+    }
+  }
+  return grid;
+}
+
+/**
+ * The semilinear stochastic transport equation, at given points. `solve` gives u on one path, and `ensemble` its mean.
+ * There is no mesh: each value comes from one characteristic, traced back from its point and its time. So give `saveAt`
+ * unless you want u at every step.
+ *
+ * @example
+ * ```ts
+ * import { brownianPath, solve, stochasticTransport } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * // A wave that drifts with speed 1, and is shaken by the noise.
+ * const initial = (x: { get(i: number): number }) => Math.sin(x.get(0));
+ * const wave = stochasticTransport({ velocity: [1], sigma: 0.5, initial, points: [0, 3], span: [0, 2] });
+ * const path = brownianPath({ seed: 1, span: [0, 2] });
+ * const { final } = solve(wave, { steps: 10, path, saveAt: [2] });
+ * assert(Math.abs(final.get(1) - Math.sin(3 - 2 - 0.5 * path.at(2).get(0))) < 1e-12);
+ * ```
+ */
+export function stochasticTransport(options: StochasticTransportSpec): TransportProblem {
+  checkOptions(ACTION, options, OPTIONS);
+  const { velocity, sigma, reaction, initial } = options, span = checkSpan(ACTION, options.span);
+  checkSignalsCover(ACTION, options, span);
+  checkFunction(ACTION, "initial", initial);
+  if (reaction !== undefined) checkFunction(ACTION, "reaction", reaction);
+  const { shape, data: points } = readPoints(options), d = shape.at(-1)!, start = zeros(shape.slice(0, -1));
+  if (sizeOf(shape) === 0) throw new TypeError(`Cannot ${ACTION}: there are no points, but at least one is needed`);
+  const place = { shape: [d], complex: false };
+  const spread = (value: RealInput) => typeof value === "number" && d > 1 ? new Array<number>(d).fill(value) : value;
+  const strength: RealInput | TimeFunction<RealArray> = typeof sigma === "function"
+    ? (t) => spread(sigma(t))
+    : spread(sigma);
+  const bindSigma = timeCoefficient(ACTION, "sigma", strength, place);
+  const drift = stateCoefficient(ACTION, "velocity", velocity, place, place, true);
+  const [jacobian, timeDerivative] = (["jacobian", "timeDerivative"] as const).map((name) => {
+    const given = options[name], layout = { shape: name === "jacobian" ? [d, d] : [d], complex: false };
+    return given === undefined ? undefined : stateCoefficient(ACTION, name, given, layout, place);
+  });
+  start.data.forEach((_, k) => {
+    const x = points.slice(k * d, (k + 1) * d), value = initial(realView(x));
+    start.data[k] = Number.isFinite(value) ? value : checkNumber(ACTION, `initial([${x.join(", ")}])`, value);
+  });
+  return {
+    ...PROBLEM_SUMMARY,
+    kind: "stochasticTransport",
+    span,
+    start,
+    y0: realView(start.data, start.shape),
+    points,
+    stochastic: true,
+    noiseDimension: d,
+    stops: [velocity, sigma, reaction].flatMap(stopsOf),
+    methods: "characteristics()",
+    defaultMethod: () => characteristics(),
+    transport(context) {
+      const shown = context.workspace.floats(d), view = realView(shown);
+      return {
+        drift: drift(context),
+        jacobian: jacobian?.(context),
+        timeDerivative: timeDerivative?.(context),
+        sigma: bindSigma(context),
+        initial(x) {
+          shown.set(x);
+          const value = initial(view);
+          return Number.isFinite(value) ? value : refuse(`initial([${x.join(", ")}])`, value);
+        },
+        reaction: reaction && ((t, x, u) => {
+          for (let i = 0; i < d; i++) shown[i] = x[i];
+          const value = reaction(context.inside(t), view, u);
+          if (typeof value === "number" && (value - value === 0 || !context.diagnosing)) return value;
+          return refuse(`reaction(${t}, x, ${u})`, value);
+        }),
+      };
+    },
+  };
+}

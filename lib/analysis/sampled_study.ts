@@ -3,7 +3,7 @@ import { checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, RealInput } from "../array/types.ts";
 import { dispatch } from "../ensemble/workers/dispatch.ts";
-import { pathSeed, type Sample, Sampler } from "../ensemble/paths/sampler.ts";
+import { PathRunner, pathSeed, type Sample } from "../ensemble/paths/sampler.ts";
 import { blockAt } from "../ensemble/paths/tally.ts";
 import { allFinite } from "../linalg/flat/real_vectors.ts";
 import { checkSeed, freshSeed } from "../numeric/random/random.ts";
@@ -102,8 +102,8 @@ export async function sampledStudy(
   const seed = checkSeed(action, options.seed ?? freshSeed());
   const counts = readLevels(action, "steps", options.steps);
 
-  function samplerFor({ method, steps }: ReferenceSolve<StochasticProblem>): Sampler {
-    const sampler = new Sampler(problem, { method: method as Method, steps, observe }, seed);
+  function samplerFor({ method, steps }: ReferenceSolve<StochasticProblem>): PathRunner {
+    const sampler = new PathRunner(problem, { method: method as Method, steps, observe }, seed);
     kind.checkMethod?.(sampler.method);
     return sampler;
   }

@@ -18,7 +18,7 @@ export interface Stats {
   linearSolves: number;
   /** Jacobians evaluated or approximated. */
   jacobians: number;
-  /** Sweeps of Newton's or Picard's iteration. */
+  /** Rounds of Newton's or Picard's iteration. */
   iterations: number;
 }
 

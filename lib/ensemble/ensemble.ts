@@ -10,7 +10,7 @@ import type { StochasticProblem } from "../stochastic/noise/contracts.ts";
 import { forwardOnly, inOrder } from "./workers/dispatch.ts";
 import { ensembleWork } from "./workers/job.ts";
 import { isModuleName, moduleUrl, needsModule } from "./workers/module.ts";
-import { appendPart, type Part } from "./paths/part.ts";
+import { appendPart, type Subtotal } from "./paths/subtotal.ts";
 import {
   isElsewhere,
   onThisThread,
@@ -69,7 +69,7 @@ async function runnerFor(source: unknown, options: EnsembleOptions, seed: number
 }
 
 /** The number of paths to have next, or `done` if the target is met. It depends only on the paths so far. */
-function nextGoal(part: Part, done: number, target: number): number {
+function nextGoal(part: Subtotal, done: number, target: number): number {
   const worst = statisticsOf(part).standardError.data.reduce((a, b) => Math.max(a, b), 0);
   if (worst <= target) return done;
   const growth = Math.min(4, Math.max(1.05, (worst / target) ** 2 || 4));
@@ -111,8 +111,8 @@ export async function ensemble(source: unknown, options: EnsembleOptions): Promi
   const keep = checkFlag(ACTION, "keep", options.keep ?? false);
   if (targetError !== undefined) checkPositive(ACTION, "targetError", targetError);
   const bar = new Progress(ACTION, "paths", paths, options), report = forwardOnly(bar);
-  let total = undefined as Part | undefined;
-  const deliver = inOrder((part: Part) => {
+  let total = undefined as Subtotal | undefined;
+  const deliver = inOrder((part: Subtotal) => {
     if (keep) checkKept(part, paths);
     if (total) appendPart(total, part);
     else total = part;

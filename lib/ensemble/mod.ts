@@ -2,7 +2,7 @@
 export type { ProgressOptions, ProgressReport } from "../platform/progress.ts";
 export { ensemble, type EnsembleOptions } from "./ensemble.ts";
 export type { Executor } from "./workers/job.ts";
-export type { PathFailure } from "./paths/part.ts";
+export type { PathFailure } from "./paths/subtotal.ts";
 export type { PlacementOptions } from "./workers/placement.ts";
 export type { EnsembleResult } from "./paths/result.ts";
 export { pathSeed } from "./paths/sampler.ts";

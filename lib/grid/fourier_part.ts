@@ -8,7 +8,7 @@ import { dampAmplitudes, turnPhases } from "../linalg/flat/pointwise.ts";
 import { makeReal, oppositeModes } from "../numeric/real_symbol.ts";
 import { complexWithRealState } from "../model/callback.ts";
 import type { Context } from "../core/context.ts";
-import type { Part } from "../splitting/methods/contracts.ts";
+import type { BoundPart } from "../splitting/methods/contracts.ts";
 import type { ReadyPart } from "../splitting/split_ode.ts";
 import { SubstepCache } from "../splitting/methods/substep_cache.ts";
 import { checkGrid, type FourierGrid } from "./fourier_grid.ts";
@@ -30,7 +30,7 @@ export interface FourierPartSpec {
 /** A symbol that departs from the symmetry of a real operator by less than this share is taken for real. */
 const ASYMMETRY = 1e-12;
 
-function bind(grid: Lattice, table: Float64Array, levels: Float64Array, context: Context, complex: boolean): Part {
+function bind(grid: Lattice, table: Float64Array, levels: Float64Array, context: Context, complex: boolean): BoundPart {
   const { workspace, stats } = context, plan = new FftPlan(workspace, grid.shape), half = table.length / 2;
   const symbol = workspace.copy(table), rates = symbol.subarray(0, half), frequencies = symbol.subarray(half);
   const widened = workspace.floats(complex ? 0 : table.length), realPart = widened.subarray(0, half);

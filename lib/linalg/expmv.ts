@@ -14,7 +14,7 @@ import {
 import { MatrixAlgebra } from "./expm/matrix_algebra.ts";
 import { modulus } from "./flat/norms.ts";
 import type { ArrayOfAll } from "./operator/operands.ts";
-import type { Action, Operator } from "./operator/operator.ts";
+import type { BoundOperator, Operator } from "./operator/operator.ts";
 import {
   type OperatorInput,
   operatorToDense,
@@ -63,7 +63,14 @@ function byMatrix(result: Dense, workspace: Workspace, A: Operator, v: Dense, ra
   }
 }
 
-function byAction(result: Dense, workspace: Workspace, A: Action, v: Dense, rays: Ray[], options: ExpmvOptions): void {
+function byAction(
+  result: Dense,
+  workspace: Workspace,
+  A: BoundOperator,
+  v: Dense,
+  rays: Ray[],
+  options: ExpmvOptions,
+): void {
   const { method = "auto", rtol = 1e-14, iterations } = options, [n, columns] = v.shape;
   const [y, between] = workspace.several(2, v.data.length / columns);
   const exponential = new ExponentialAction(workspace, y.length, v.complex, options);

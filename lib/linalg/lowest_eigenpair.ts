@@ -4,7 +4,7 @@ import { toView } from "../array/dense.ts";
 import { isComplexInput, toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealInput } from "../array/types.ts";
 import type { ArrayOfAll } from "./operator/operands.ts";
-import type { Action } from "./operator/operator.ts";
+import type { BoundOperator } from "./operator/operator.ts";
 import { type OperatorInput, plainHost, provesHermitian, toOperator } from "./operator/operator_use.ts";
 import { addAndDot, addScaled, divide, dot, fillIrregular, imaginaryDot, norm } from "./flat/vector.ts";
 import { withWorkspace, type Workspace } from "../wasm/workspace.ts";
@@ -46,7 +46,7 @@ function lowestRitzVector(alpha: number[], beta: number[]): number[] {
   for (let width = 2; width > Number.EPSILON; width /= 2) if (isBelow(low + width)) low += width;
   isBelow(low - Number.EPSILON);
   let s = alpha.map((_, i): number => i === 0 ? 1 : 0);
-  for (let sweep = 0; sweep < 3; sweep++) {
+  for (let pass = 0; pass < 3; pass++) {
     for (let i = 1; i < m; i++) s[i] -= beta[i - 1] / pivots[i - 1] * s[i - 1];
     for (let i = m - 1; i >= 0; i--) s[i] = (s[i] - (i < m - 1 ? beta[i] * s[i + 1] : 0)) / pivots[i];
     const length = Math.sqrt(s.reduce((sum, x) => sum + x * x, 0));
@@ -60,12 +60,12 @@ class LanczosSearch {
   readonly x: Float64Array;
   /** An estimate of ‖H‖. */
   size = 0;
-  readonly #action: Action;
+  readonly #action: BoundOperator;
   readonly #vectors: Float64Array[];
   readonly #complex: boolean;
   readonly #excluded: Float64Array[] = [];
 
-  constructor(workspace: Workspace, action: Action, length: number, complex: boolean, excluded: Float64Array[]) {
+  constructor(workspace: Workspace, action: BoundOperator, length: number, complex: boolean, excluded: Float64Array[]) {
     this.#action = action;
     this.#complex = complex;
     this.#vectors = workspace.several(3, length);

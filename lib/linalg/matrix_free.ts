@@ -4,7 +4,7 @@ import { isPartOf, parameterCount } from "../array/filling.ts";
 import { explainMisfit, findNonFinite, isComplexInput, tryRead } from "../array/input.ts";
 import type { ArrayInput, ComplexArray, RealArray, RealInput } from "../array/types.ts";
 import { normEnclosure } from "./operator/enclosure.ts";
-import type { Action, Host, Operator } from "./operator/operator.ts";
+import type { BoundOperator, Host, Operator } from "./operator/operator.ts";
 import { probeHermitian, UNDERFLOW } from "./operator/operator_use.ts";
 import { ExponentialFailure } from "./expmv/propagator.ts";
 import { MAX_SIZE } from "./operator/sparse_matrix.ts";
@@ -91,7 +91,7 @@ export function matrixFree(options: RealMatrixFreeSpec | ComplexMatrixFreeSpec):
   const complex = checkFlag(action, "complex", options.complex ?? false);
   const hermitian = checkFlag(action, "hermitian", options.hermitian ?? false);
   const radius = options.norm === undefined ? Infinity : checkPositive(action, "norm", options.norm);
-  const bind = (host: Host, complexVectors: boolean): Action => {
+  const bind = (host: Host, complexVectors: boolean): BoundOperator => {
     const [argument, value] = host.workspace.several(2, complex ? 2 * size : size);
     const layout = { shape: [size], complex };
     const product = bindProduct(host, call, { ...layout, data: argument }, { ...layout, data: value });

@@ -8,7 +8,7 @@ import {
   isOperator,
   isTimeOperator,
   type Operator,
-  type Samples,
+  type OperatorSamples,
   type TimeOperator,
 } from "../linalg/operator/operator.ts";
 import { totalWork } from "../linalg/operator/operator_algebra.ts";
@@ -37,7 +37,7 @@ export interface OperatorCoefficient {
   /** True if the coefficient is −i times what the samples hold, and they are Hermitian. */
   readonly quantum?: boolean;
   /** Prepares `count` samples for one solve, for real or for complex vectors. */
-  samples(context: Context, complex: boolean, count: number): Samples;
+  samples(context: Context, complex: boolean, count: number): OperatorSamples;
 }
 
 /** A checked coefficient. */

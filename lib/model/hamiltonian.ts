@@ -3,7 +3,7 @@ import { asComplex } from "../array/dense.ts";
 import type { ArrayInput, ComplexArray } from "../array/types.ts";
 import { assumeHermitian } from "../linalg/operator/actions.ts";
 import { normBound } from "../linalg/operator/enclosure.ts";
-import type { Combination, Samples } from "../linalg/operator/operator.ts";
+import type { Combination, OperatorSamples } from "../linalg/operator/operator.ts";
 import { weightedSum } from "../linalg/operator/operator_algebra.ts";
 import { HermitianProbe, operatorToDense, provesHermitian, UNDERFLOW } from "../linalg/operator/operator_use.ts";
 import type { Context } from "../core/context.ts";
@@ -61,7 +61,13 @@ export function checkTerms(items: readonly TermItem[], name: string, t?: number)
 }
 
 /** The samples of a Hamiltonian for complex vectors, each refused unless it is Hermitian. */
-function hermitianSamples(context: Context, samples: Samples, name: string, size: number, count: number): Samples {
+function hermitianSamples(
+  context: Context,
+  samples: OperatorSamples,
+  name: string,
+  size: number,
+  count: number,
+): OperatorSamples {
   const weights = new Float64Array(count);
   let probe: HermitianProbe | undefined, single: Combination | undefined;
   return {

@@ -4,7 +4,13 @@ import { parameterCount } from "../array/filling.ts";
 import { SumAction } from "../linalg/operator/actions.ts";
 import { Discs, pointEnclosure } from "../linalg/operator/enclosure.ts";
 import { encloseDense, FullAction } from "../linalg/operator/full_operator.ts";
-import { type Action, type Combination, isOperator, type Operator, type Samples } from "../linalg/operator/operator.ts";
+import {
+  type BoundOperator,
+  type Combination,
+  isOperator,
+  type Operator,
+  type OperatorSamples,
+} from "../linalg/operator/operator.ts";
 import { weightedSum } from "../linalg/operator/operator_algebra.ts";
 import { toOperator } from "../linalg/operator/operator_use.ts";
 import { addScaled } from "../linalg/flat/vector.ts";
@@ -16,8 +22,8 @@ import { readFactor, type TermItem } from "./terms.ts";
 const CANCELLED = 8 * Number.EPSILON;
 
 /** A combination that is `current`, which `set` may replace. */
-function delegate(set: (weights: Float64Array, imaginary?: Float64Array) => Action): Combination {
-  let current: Action;
+function delegate(set: (weights: Float64Array, imaginary?: Float64Array) => BoundOperator): Combination {
+  let current: BoundOperator;
   return {
     get enclosure() {
       return current.enclosure;
@@ -35,7 +41,7 @@ export function termSamples(
   realState: boolean,
   complex: boolean,
   count: number,
-): Samples {
+): OperatorSamples {
   const actions = items.map(({ operator }) => operator.bind(context, complex)), terms = items.length;
   const re = new Float64Array(count * terms), im = new Float64Array(count * terms);
   return {
@@ -93,7 +99,7 @@ export function functionSamples(
   layout: Layout,
   complex: boolean,
   count: number,
-): Samples {
+): OperatorSamples {
   const { workspace } = context, [n] = layout.shape;
   const operators = new Array<Operator | undefined>(count).fill(undefined), matrices: Float64Array[] = [];
   // Room for a matrix is taken only once the function shows that it needs it.

@@ -4,7 +4,7 @@ import { allFinite } from "../linalg/flat/real_vectors.ts";
 import { dot, fillIrregular } from "../linalg/flat/vector.ts";
 import { withWorkspace, Workspace } from "../wasm/workspace.ts";
 import { type CollocationName, collocationRule } from "../lie/nonlinear/collocation_rules.ts";
-import { PicardStep, StepPropagator, Sweeper } from "../lie/nonlinear/collocation_step.ts";
+import { PicardScratch, PicardStep, StepPropagator } from "../lie/nonlinear/collocation_step.ts";
 import { isLinearProblem, type LieProblem } from "../lie/algebra/contracts.ts";
 import { type Context, plainContext } from "../core/context.ts";
 import { emptyStats, type Stats } from "../core/stats.ts";
@@ -79,8 +79,9 @@ function linearShare({ index, scheme }: Seat, board: Board, problem: LieProblem,
  */
 function pipelinedShare(seat: Seat, board: Board, problem: LieProblem, context: Context): Share {
   const { index, tolerance, maxSweeps } = seat, { pipeline, threads, length } = board.memory;
-  const sweeper = new Sweeper(collocationRule(seat.scheme), problem, context), y = context.workspace.floats(length);
-  const own = Array.from({ length: Math.ceil((pipeline - index) / threads) }, () => new PicardStep(sweeper));
+  const scratch = new PicardScratch(collocationRule(seat.scheme), problem, context),
+    y = context.workspace.floats(length);
+  const own = Array.from({ length: Math.ceil((pipeline - index) / threads) }, () => new PicardStep(scratch));
 
   /** A start that is still far off may be one that the problem cannot take. The step then begins again. */
   function trySweep(picard: PicardStep, step: Float64Array, known: boolean): number {

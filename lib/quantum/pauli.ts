@@ -2,7 +2,7 @@ import { checkNumber, describeValue } from "../array/checks.ts";
 import { isComplexInput } from "../array/input.ts";
 import type { Complex } from "../array/types.ts";
 import { type Flip, FlipAction, flipEntries, SMALLEST_FLIP_SIZE } from "../linalg/operator/flips.ts";
-import type { Action, Host, Operator } from "../linalg/operator/operator.ts";
+import type { BoundOperator, Host, Operator } from "../linalg/operator/operator.ts";
 import { MAX_SIZE, type SparseMatrix } from "../linalg/operator/sparse_matrix.ts";
 
 /** A weighted sum of Pauli strings. */
@@ -68,7 +68,7 @@ class PauliOperator implements PauliSum {
     return flipEntries(this.size, this.#flips);
   }
 
-  bind(host: Host, complex: boolean): Action {
+  bind(host: Host, complex: boolean): BoundOperator {
     if (this.size < SMALLEST_FLIP_SIZE) return this.entries().bind(host, complex);
     return new FlipAction(host.workspace, this.size, this.#flips, complex);
   }

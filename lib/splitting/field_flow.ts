@@ -1,7 +1,7 @@
 /** The flow of a part that is known only by its vector field. */
 import { addScaled } from "../linalg/flat/vector.ts";
 import type { Workspace } from "../wasm/workspace.ts";
-import type { Part } from "./methods/contracts.ts";
+import type { BoundPart } from "./methods/contracts.ts";
 
 /** The value of a vector field at the time t + i·tImag, valid until the next call. */
 export type ComplexTimeField = (t: number, tImag: number, y: Float64Array) => Float64Array;
@@ -15,7 +15,7 @@ export function fieldFlow(
   frozen: boolean,
   length: number,
   workspace: Workspace,
-): Part["flow"] {
+): BoundPart["flow"] {
   const [start, stage] = workspace.several(2, length), pace = frozen ? 0 : 1;
   return (y, t, dt, dtImag, tImag) => {
     const re = dt / steps, im = dtImag / steps;

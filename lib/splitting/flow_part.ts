@@ -5,7 +5,7 @@ import { parameterCount } from "../array/filling.ts";
 import type { ArrayInput, Complex, ComplexArray, InputFor, NumericArray } from "../array/types.ts";
 import { Callback, type Layout, type StateFunction, stopsOf } from "../model/callback.ts";
 import type { Context } from "../core/context.ts";
-import type { Part, PartTraits } from "./methods/contracts.ts";
+import type { BoundPart, PartTraits } from "./methods/contracts.ts";
 import { type ComplexTimeField, fieldFlow } from "./field_flow.ts";
 
 /** The state that a part reaches from `y` at time `t` after the time `h`, which may be negative. */
@@ -40,7 +40,7 @@ export interface FlowPart<State extends NumericArray> {
   readonly exact?: boolean;
 }
 
-/** A checked part, from which each solve makes its own `Part`. */
+/** A checked part, from which each solve makes its own `BoundPart`. */
 export interface PartSource {
   readonly traits: PartTraits;
   /** Whether its flow decays so fast that a default method should take no negative substeps. */
@@ -49,7 +49,7 @@ export interface PartSource {
   readonly frozen?: boolean;
   readonly stops?: readonly number[];
   /** `frozen` tells that another part carries time. */
-  bind(context: Context, complex: boolean, frozen?: boolean): Part;
+  bind(context: Context, complex: boolean, frozen?: boolean): BoundPart;
 }
 
 type UserFunction = (...args: never[]) => unknown;
@@ -74,7 +74,7 @@ interface Binding {
   readonly frozen: boolean;
 }
 
-function integrate(field: ComplexTimeField, { part, context, frozen }: Binding, length: number): Part["flow"] {
+function integrate(field: ComplexTimeField, { part, context, frozen }: Binding, length: number): BoundPart["flow"] {
   const counted: ComplexTimeField = (t, tImag, y) => {
     context.stats.evaluations++;
     return field(t, tImag, y);
@@ -83,7 +83,7 @@ function integrate(field: ComplexTimeField, { part, context, frozen }: Binding, 
 }
 
 /** The flow for real substeps, on states like the problem's own. */
-function bindRealFlow(binding: Binding): Part["flow"] | undefined {
+function bindRealFlow(binding: Binding): BoundPart["flow"] | undefined {
   const { part: { flow, complexFlow, field }, name, start, context } = binding;
   if (!flow) {
     if (complexFlow || !field) return undefined;
@@ -99,7 +99,7 @@ function bindRealFlow(binding: Binding): Part["flow"] | undefined {
 }
 
 /** The flow for any substep, on complex states. */
-function bindComplexFlow(binding: Binding): Part["flow"] | undefined {
+function bindComplexFlow(binding: Binding): BoundPart["flow"] | undefined {
   const { part: { complexFlow, complexField }, name, start: { shape }, context } = binding;
   const state = { shape, complex: true }, time = { re: 0, im: 0 }, h = { re: 0, im: 0 };
   const at = (t: number) => (time.re = t, time);
@@ -131,7 +131,7 @@ function bindComplexFlow(binding: Binding): Part["flow"] | undefined {
   };
 }
 
-function bindFlow(binding: Binding, complex: boolean): Part["flow"] {
+function bindFlow(binding: Binding, complex: boolean): BoundPart["flow"] {
   const { start, context } = binding, real = complex === start.complex ? bindRealFlow(binding) : undefined;
   const general = real && !complex ? undefined : bindComplexFlow(binding);
   if (!general) return real!;
@@ -145,7 +145,7 @@ function bindFlow(binding: Binding, complex: boolean): Part["flow"] {
   };
 }
 
-function bindExtras(part: FlowPart<NumericArray>, name: string, start: Dense, context: Context): Partial<Part> {
+function bindExtras(part: FlowPart<NumericArray>, name: string, start: Dense, context: Context): Partial<BoundPart> {
   const { field, derivative, modifiedFlow } = part;
   let h = 0, weight = 0;
   const direction = { ...start, data: context.workspace.floats(derivative ? start.data.length : 0) };

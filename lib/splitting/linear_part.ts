@@ -11,7 +11,7 @@ import type { Terms } from "../model/terms.ts";
 import { complexWithRealState } from "../model/callback.ts";
 import { plainContext } from "../core/context.ts";
 import type { Span } from "../model/problem.ts";
-import type { Part } from "./methods/contracts.ts";
+import type { BoundPart } from "./methods/contracts.ts";
 import type { PartSource } from "./flow_part.ts";
 import { meanEigenvalue, middleOf } from "./methods/growth.ts";
 import { matrixPart } from "./matrix_part.ts";
@@ -89,7 +89,7 @@ export function readLinearParts(
             return matrixPart(matrix, setting, context, complex);
           }
           const { operator } = readCoefficient(toView(matrix), name, { shape: [n, n], complex: start.complex });
-          let formed: Part | undefined;
+          let formed: BoundPart | undefined;
           return {
             ...operatorPart(operator!, { name, start, direction, constant: true }, context, complex),
             modifiedFlow: other &&

@@ -3,7 +3,7 @@ import { asComplex, type Dense } from "../array/dense.ts";
 import { MatrixAlgebra } from "../linalg/expm/matrix_algebra.ts";
 import { addScaled, scale } from "../linalg/flat/vector.ts";
 import type { Context } from "../core/context.ts";
-import type { Part } from "./methods/contracts.ts";
+import type { BoundPart } from "./methods/contracts.ts";
 import { checkGrowth, meanEigenvalue } from "./methods/growth.ts";
 import { SubstepCache } from "./methods/substep_cache.ts";
 
@@ -22,7 +22,7 @@ export interface MatrixSetting {
 }
 
 /** Binds the matrix to one solve. The exponentials of recurring substeps are formed once. */
-export function matrixPart(matrix: Dense, setting: MatrixSetting, context: Context, complex: boolean): Part {
+export function matrixPart(matrix: Dense, setting: MatrixSetting, context: Context, complex: boolean): BoundPart {
   const { name, columns, direction, other } = setting, { workspace } = context, n = matrix.shape[0];
   const algebra = new MatrixAlgebra(n, complex, workspace);
   const centre = { re: meanEigenvalue(matrix.data, n, 0), im: meanEigenvalue(matrix.data, n, 1) };

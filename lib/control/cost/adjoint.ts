@@ -1,4 +1,4 @@
-/** The cost of a pulse and its exact gradient, by one sweep forwards and one backwards. */
+/** The cost of a pulse and its exact gradient, by one pass forwards and one backwards. */
 import { largestMagnitude } from "../../linalg/flat/norms.ts";
 import { total } from "../../numeric/total.ts";
 import { atLeast, type Evolution } from "./evolution.ts";
@@ -20,7 +20,7 @@ export const REACH = 0.6;
 const MAX_DOUBLES = 2 ** 25;
 const MAX_STEPS = 2 ** 20;
 
-/** A pulse as the sweep sees it, or the gradient in those very numbers. */
+/** A pulse as the passes see it, or the gradient in those very numbers. */
 export interface Segments {
   readonly durations: Float64Array;
   /** For each segment, the derivatives 0 to L in its own time at its start, and then those at its end. */
@@ -57,7 +57,7 @@ function phaseRates({ A, B, charges }: Sector): number[][] {
 }
 
 /** The machinery for pulses of one class on one problem. Each segment is crossed in a given number of equal steps. */
-export class Sweep {
+export class Adjoint {
   /** z_r of the last pulse, with real and imaginary parts alternating. */
   readonly amplitudes: Float64Array;
   readonly #problem: ControlProblem;
@@ -208,10 +208,10 @@ export class Sweep {
   }
 }
 
-const sweeps = new WeakMap<ControlProblem, Sweep[]>();
+const adjoints = new WeakMap<ControlProblem, Adjoint[]>();
 
-/** The problem's sweep for pulses of this class, compiled when it is first asked for. */
-export function sweepOf(problem: ControlProblem, smoothness: number): Sweep {
-  if (!sweeps.has(problem)) sweeps.set(problem, []);
-  return sweeps.get(problem)![smoothness] ??= new Sweep(problem, smoothness);
+/** The problem's adjoint for pulses of this class, compiled when it is first asked for. */
+export function adjointOf(problem: ControlProblem, smoothness: number): Adjoint {
+  if (!adjoints.has(problem)) adjoints.set(problem, []);
+  return adjoints.get(problem)![smoothness] ??= new Adjoint(problem, smoothness);
 }

@@ -2,7 +2,7 @@ import { checkNumber, checkOptions } from "../../array/checks.ts";
 import { total } from "../../numeric/total.ts";
 import { checkProblem, type ControlProblem } from "./problem.ts";
 import { checkPulse, knotDerivatives, type Pulse } from "../pulse/spline.ts";
-import { emptySegments, REACH, type Segments, segmentsOf, sweepOf } from "./adjoint.ts";
+import { adjointOf, emptySegments, REACH, type Segments, segmentsOf } from "./adjoint.ts";
 
 /** The steps are halved until no amplitude moves by more. At order 8, the last ones are then 255 times better still. */
 const SETTLED = 1e-10;
@@ -72,15 +72,16 @@ function byKnots(pulse: Pulse, { ends }: Segments, gradient: Segments): CostGrad
  */
 export function gateCost(problem: ControlProblem, pulse: Pulse, options: CostOptions = {}): GateCost {
   const segments = segmentsOf(pulse, checkCostCall("find the cost of a pulse", problem, pulse, options));
-  const sweep = sweepOf(problem, pulse.smoothness), gradient = emptySegments(pulse.durations.length, pulse.smoothness);
-  let parts = sweep.checked(sweep.plan(segments, REACH), 2);
-  sweep.cost(segments, parts);
+  const adjoint = adjointOf(problem, pulse.smoothness),
+    gradient = emptySegments(pulse.durations.length, pulse.smoothness);
+  let parts = adjoint.checked(adjoint.plan(segments, REACH), 2);
+  adjoint.cost(segments, parts);
   // If they never settle, `checked` ends this at the limit on the steps.
   while (true) {
-    const before = sweep.amplitudes.slice();
-    parts = sweep.checked(parts, 2).map((count) => 2 * count);
-    const cost = sweep.cost(segments, parts, gradient), allowed = SETTLED + total(parts) * Number.EPSILON;
-    if (before.every((z, k) => Math.abs(z - sweep.amplitudes[k]) <= allowed)) {
+    const before = adjoint.amplitudes.slice();
+    parts = adjoint.checked(parts, 2).map((count) => 2 * count);
+    const cost = adjoint.cost(segments, parts, gradient), allowed = SETTLED + total(parts) * Number.EPSILON;
+    if (before.every((z, k) => Math.abs(z - adjoint.amplitudes[k]) <= allowed)) {
       return { cost: Math.max(0, cost), gradient: byKnots(pulse, segments, gradient) };
     }
   }

@@ -9,7 +9,7 @@ import type { Sector } from "./problem.ts";
 const MAX_TERMS = 100;
 
 /**
- * One sector of any size. The exponential acts on the states by its Taylor series, to rounding, and the backward sweep
+ * One sector of any size. The exponential acts on the states by its Taylor series, to rounding, and the backward pass
  * is the transpose of that very recurrence: the exact derivative, with no eigenvectors and no small denominators.
  */
 export class MatrixEvolution implements Evolution {

@@ -4,7 +4,7 @@ import { total } from "../../numeric/total.ts";
 import { ControlPoints } from "./control_points.ts";
 import type { ControlProblem } from "../cost/problem.ts";
 import type { Pulse } from "../pulse/spline.ts";
-import { emptySegments, REACH, type Segments, type Sweep, sweepOf } from "../cost/adjoint.ts";
+import { type Adjoint, adjointOf, emptySegments, REACH, type Segments } from "../cost/adjoint.ts";
 
 /** The iterations between two checks of the cost on halved steps. */
 const CHECK_EVERY = 40;
@@ -51,7 +51,7 @@ class Landscape {
   readonly start: Float64Array;
   readonly lower: Float64Array;
   readonly upper: Float64Array;
-  readonly sweep: Sweep;
+  readonly adjoint: Adjoint;
   readonly segments: Segments;
   /** The steps in each segment. They stay fixed while the minimiser works, which keeps the function smooth. */
   parts: number[] = [];
@@ -65,7 +65,7 @@ class Landscape {
   constructor(problem: ControlProblem, { pulse, theta }: Omit<Candidate, "cost">, stage: Stage) {
     const map = this.#map = new ControlPoints(pulse), count = map.start.length, segments = pulse.durations.length;
     this.#stage = stage;
-    this.sweep = sweepOf(problem, pulse.smoothness);
+    this.adjoint = adjointOf(problem, pulse.smoothness);
     this.segments = emptySegments(segments, pulse.smoothness);
     this.#gradient = emptySegments(segments, pulse.smoothness);
     this.#points = new Float64Array(count);
@@ -98,7 +98,7 @@ class Landscape {
   }
 
   readonly objective = (x: Float64Array, gradient: Float64Array): number => {
-    const cost = this.sweep.cost(this.load(x), this.parts, this.#gradient), { penalty } = this.#stage;
+    const cost = this.adjoint.cost(this.load(x), this.parts, this.#gradient), { penalty } = this.#stage;
     const count = x.length - 2, byDuration = this.#map.gather(this.#slopes, this.#gradient);
     gradient.set(this.#slopes);
     gradient[count] = byDuration + penalty;
@@ -131,11 +131,11 @@ export function* descend(
   stage: Stage,
 ): Generator<Iterate, Candidate> {
   const land = new Landscape(problem, start, stage);
-  const { sweep, lower, upper, objective, precondition } = land, { penalty, goal } = stage;
-  const checkedCost = (x: Float64Array) => sweep.cost(land.load(x), land.parts.map((count) => 2 * count));
+  const { adjoint, lower, upper, objective, precondition } = land, { penalty, goal } = stage;
+  const checkedCost = (x: Float64Array) => adjoint.cost(land.load(x), land.parts.map((count) => 2 * count));
   const begin = (x: Float64Array) => new BoxLbfgs(objective, x, { lower, upper, firstStep: 0.1, precondition });
   let reach = REACH, good = land.start, done = 0;
-  land.parts = sweep.checked(sweep.plan(land.load(good), reach), 2);
+  land.parts = adjoint.checked(adjoint.plan(land.load(good), reach), 2);
   let goodCost = checkedCost(good);
   if (stage.maxIterations === 0 || stage.signal?.aborted) return land.candidate(good, goodCost);
   let minimiser = begin(good);
@@ -157,11 +157,11 @@ export function* descend(
     if (kept) [good, goodCost] = [x.slice(), cost];
     if (agrees && (!moving || gain <= stage.stall * before)) break;
     // Either the pulse has outgrown its steps, or steps of this reach are too long for it.
-    const wanted = sweep.plan(land.load(x), reach), outgrown = wanted.some((count, s) => count > land.parts[s]);
+    const wanted = adjoint.plan(land.load(x), reach), outgrown = wanted.some((count, s) => count > land.parts[s]);
     if (!agrees && !outgrown) reach /= 2;
     const finer = (count: number, s: number) => outgrown ? clip(wanted[s], [count, 4 * count]) : 2 * count;
     const parts = agrees ? wanted : land.parts.map(finer);
-    if (!sweep.fits(parts, 2)) break;
+    if (!adjoint.fits(parts, 2)) break;
     land.parts = parts;
     if (!agrees) goodCost = checkedCost(good);
     if (kept) minimiser.refresh();

@@ -50,7 +50,7 @@ export class Search {
   readonly #settings: Settings;
   /** The cost of doing nothing, but at most 1: the scale of all costs. */
   readonly #idle: number;
-  /** A rough count of the operations in one step of a sweep. */
+  /** A rough count of the operations in one step of a pass. */
   readonly #stepCost: number;
   readonly #random: RandomSource;
   #effort = 0;

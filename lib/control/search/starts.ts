@@ -4,7 +4,7 @@ import { clip } from "./descent.ts";
 import type { ControlProblem } from "../cost/problem.ts";
 import { MAX_SEGMENTS, type Settings } from "./settings.ts";
 import { knotDerivatives, type Pulse, splineOf } from "../pulse/spline.ts";
-import { costOfSum, emptySegments, REACH, segmentsOf, sweepOf } from "../cost/adjoint.ts";
+import { adjointOf, costOfSum, emptySegments, REACH, segmentsOf } from "../cost/adjoint.ts";
 
 const SEGMENTS_PER_RADIAN = 3, LEAST_SEGMENTS = 8;
 /** Noise is cut off at this many cosines. */
@@ -16,10 +16,10 @@ export function bestRotation(
   pulse: Pulse | undefined,
   smoothness: number,
 ): { theta: number; cost: number } {
-  const sweep = sweepOf(problem, smoothness), charges = problem.sectors.flatMap((sector) => sector.charges);
+  const adjoint = adjointOf(problem, smoothness), charges = problem.sectors.flatMap((sector) => sector.charges);
   const segments = pulse ? segmentsOf(pulse, 0) : emptySegments(0, smoothness);
-  sweep.cost(segments, sweep.checked(sweep.plan(segments, REACH), 1));
-  const z = sweep.amplitudes;
+  adjoint.cost(segments, adjoint.checked(adjoint.plan(segments, REACH), 1));
+  const z = adjoint.amplitudes;
   function costAt(theta: number): number {
     let re = 0, im = 0;
     charges.forEach((charge, r) => {

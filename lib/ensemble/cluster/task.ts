@@ -2,7 +2,7 @@
 import { dirname } from "node:path";
 import { inOrder } from "../workers/dispatch.ts";
 import type { Job } from "../workers/job.ts";
-import { appendPart, type Part } from "../paths/part.ts";
+import { appendPart, type Subtotal } from "../paths/subtotal.ts";
 import { place } from "../workers/placement.ts";
 import { checkKept } from "../paths/result.ts";
 import { readManifest, storedJob } from "./manifest.ts";
@@ -66,7 +66,7 @@ class Checkpoint {
   append(units: number, next: unknown): void {
     this.units += units;
     if (this.#result === undefined) this.#result = next;
-    else if (!Array.isArray(this.#result)) appendPart(this.#result as Part, next as Part);
+    else if (!Array.isArray(this.#result)) appendPart(this.#result as Subtotal, next as Subtotal);
     else for (const one of next as unknown[]) this.#result.push(one);
   }
 
@@ -97,7 +97,7 @@ async function compute(job: Job, { grain }: Order, shard: Shard, checkpoint: Che
   const runner = await place(job, { workers: Number(Deno.env.get("SLURM_CPUS_PER_TASK") ?? 1) });
   try {
     const deliver = (from: number, to: number, result: unknown) => {
-      if (job.kind === "ensemble" && job.keep) checkKept(result as Part, job.paths);
+      if (job.kind === "ensemble" && job.keep) checkKept(result as Subtotal, job.paths);
       return take(from, to, [to - from, result]);
     };
     await runner.run({ first, end: shard.end, grain, deliver, signal: stop.signal });

@@ -1,7 +1,7 @@
 import { realView, sizeOf, toView } from "../../array/dense.ts";
 import type { NumericArray, RealArray } from "../../array/types.ts";
 import { layoutOf, shortList, summaryText } from "../../core/summary.ts";
-import type { Part, PathFailure } from "./part.ts";
+import type { PathFailure, Subtotal } from "./subtotal.ts";
 import { summarize } from "./tally.ts";
 
 /**
@@ -32,7 +32,7 @@ export interface EnsembleResult<Saved extends NumericArray = RealArray> {
 }
 
 /** The doubles of one path's values. */
-function widthOf({ layout }: Part): number {
+function widthOf({ layout }: Subtotal): number {
   return sizeOf(layout.shape) * (layout.complex ? 2 : 1);
 }
 
@@ -40,7 +40,7 @@ function widthOf({ layout }: Part): number {
 const MAX_KEPT = 2 ** 26;
 
 /** Refuses to keep more than we can hold, as soon as the first part shows the size of a path. */
-export function checkKept(part: Part, paths: number): void {
+export function checkKept(part: Subtotal, paths: number): void {
   if (paths * widthOf(part) > MAX_KEPT) {
     throw new RangeError(
       `Cannot keep ${widthOf(part)} numbers for each of ${paths} paths: the limit is 512 MiB. Keep fewer paths, or ` +
@@ -50,7 +50,7 @@ export function checkKept(part: Part, paths: number): void {
 }
 
 /** The statistics of the paths so far. */
-export function statisticsOf(part: Part): Omit<EnsembleResult<NumericArray>, "samples" | "seed" | "stoppedBy"> {
+export function statisticsOf(part: Subtotal): Omit<EnsembleResult<NumericArray>, "samples" | "seed" | "stoppedBy"> {
   const { layout, tallies, times, failures } = part, size = sizeOf(layout.shape);
   const { count, failed, mean, variance: parts } = summarize(tallies, widthOf(part));
   const variance = parts.slice(0, size).map((x, i) => layout.complex ? x + parts[size + i] : x);
@@ -66,7 +66,7 @@ export function statisticsOf(part: Part): Omit<EnsembleResult<NumericArray>, "sa
 }
 
 /** The kept rows as one array. */
-export function samplesOf(part: Part, count: number): NumericArray {
+export function samplesOf(part: Subtotal, count: number): NumericArray {
   const { shape, complex } = part.layout, size = sizeOf(shape), width = widthOf(part);
   const data = new Float64Array(count * width);
   let row = 0;

@@ -79,7 +79,7 @@ function roomFor(observe: NonNullable<PathOptions["observe"]>, t: number, y: Num
 }
 
 /** Solves paths of one problem, and gives what was asked of each: the state or `observe`, at the end or at `saveAt`. */
-export class Sampler {
+export class PathRunner {
   /** The times of the values. */
   readonly times: Float64Array;
   /** The layout of one path's values, and their number of doubles. */

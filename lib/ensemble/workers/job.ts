@@ -1,10 +1,10 @@
 /** Work that any thread or machine can take up from its description. It consists of numbered units. */
 import { checkStochastic } from "../../stochastic/noise/derived.ts";
 import { loadFunction, loadModel } from "./module.ts";
-import { samplePart } from "../paths/part.ts";
-import { PATH_OPTIONS, type PathOptions, Sampler } from "../paths/sampler.ts";
+import { samplePart } from "../paths/subtotal.ts";
+import { PATH_OPTIONS, type PathOptions, PathRunner } from "../paths/sampler.ts";
 
-/** An ensemble, whose units are paths. A range of them gives a `Part`. */
+/** An ensemble, whose units are paths. A range of them gives a `Subtotal`. */
 export interface EnsembleJob {
   readonly kind: "ensemble";
   /** The URL of the module. */
@@ -57,7 +57,7 @@ export interface Executor {
 
 /** The work of an ensemble. */
 export function ensembleWork(problem: unknown, options: PathOptions, seed: number, keep: boolean): Work {
-  const sampler = new Sampler(checkStochastic("run an ensemble", problem as never), options, seed);
+  const sampler = new PathRunner(checkStochastic("run an ensemble", problem as never), options, seed);
   return (first, end) => samplePart(sampler, seed, keep, first, end);
 }
 

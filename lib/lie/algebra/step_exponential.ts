@@ -3,7 +3,7 @@ import { denseIdentity } from "../../array/dense.ts";
 import { alongAxis, copyLine, pasteLine } from "../../linalg/operator/actions.ts";
 import { ExponentialAction, type ExponentialOptions, prefersMatrix } from "../../linalg/expmv/exponential_action.ts";
 import { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
-import type { Action } from "../../linalg/operator/operator.ts";
+import type { BoundOperator } from "../../linalg/operator/operator.ts";
 import { ExponentialFailure } from "../../linalg/expmv/propagator.ts";
 import { scale } from "../../linalg/flat/vector.ts";
 import { type Context, StepFailure } from "../../core/context.ts";
@@ -26,7 +26,7 @@ export class StepExponential {
   #line: Float64Array | undefined;
   #dense: { algebra: MatrixAlgebra; unit: Float64Array; matrix: Float64Array; image: Float64Array } | undefined;
   #group: Float64Array | undefined;
-  readonly #onColumns = new Map<Action, Action>();
+  readonly #onColumns = new Map<BoundOperator, BoundOperator>();
 
   /** `options` are checked. */
   constructor(context: Context, layout: ColumnLayout, options: ExponentialOptions = {}, work?: number) {
@@ -42,7 +42,14 @@ export class StepExponential {
    * Replaces y by exp((re + i·im)·action)y. The options' `rtol` overrides the relative `tolerance`. The work is foretold
    * from the enclosure of `leading`.
    */
-  apply(y: Float64Array, action: Action, re: number, im: number, tolerance: number, leading: Action = action): void {
+  apply(
+    y: Float64Array,
+    action: BoundOperator,
+    re: number,
+    im: number,
+    tolerance: number,
+    leading: BoundOperator = action,
+  ): void {
     const { size, columns, complex } = this.#layout, options = this.#options, allowed = options.rtol ?? tolerance;
     this.#context.stats.exponentials++;
     if (prefersMatrix(options, size, this.work, leading.enclosure, re, im, columns)) {
@@ -61,7 +68,7 @@ export class StepExponential {
     }
   }
 
-  #byMatrix(y: Float64Array, action: Action, re: number, im: number): void {
+  #byMatrix(y: Float64Array, action: BoundOperator, re: number, im: number): void {
     const { size, columns, complex } = this.#layout, { workspace } = this.#context;
     if (!this.#dense) {
       const algebra = new MatrixAlgebra(size, complex, workspace),

@@ -4,7 +4,7 @@ import { PolynomialAction } from "../../linalg/expmv/polynomial_action.ts";
 import { keepLarger } from "../../linalg/flat/real_vectors.ts";
 import { norm } from "../../linalg/flat/vector.ts";
 import type { Context } from "../../core/context.ts";
-import type { Samples } from "../../linalg/operator/operator.ts";
+import type { OperatorSamples } from "../../linalg/operator/operator.ts";
 import type { LinearForm } from "../algebra/contracts.ts";
 import { DEGREE, type PolynomialFlow, StepPolynomial } from "./step_polynomial.ts";
 import { readFactor, type TermItem } from "../../model/terms.ts";
@@ -30,7 +30,7 @@ export class TermsFlow implements PolynomialFlow {
   readonly #image: Float64Array;
   readonly #hermitian: boolean;
   /** The general samples, which refuse a Hamiltonian that is not Hermitian. */
-  #guard?: Samples;
+  #guard?: OperatorSamples;
   #reached?: Float64Array;
 
   constructor(form: LinearForm, items: readonly TermItem[], context: Context) {

@@ -5,7 +5,7 @@ import { type Context, StepFailure } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
 import { METHOD_SUMMARY } from "../../core/summary.ts";
 import { COLLOCATION_SCHEMES, type CollocationName, collocationRule } from "./collocation_rules.ts";
-import { PicardStep, StepPropagator, Sweeper } from "./collocation_step.ts";
+import { PicardScratch, PicardStep, StepPropagator } from "./collocation_step.ts";
 import { isLieProblem, isLinearProblem, type LieProblem } from "../algebra/contracts.ts";
 import { constantScheme } from "../magnus/magnus.ts";
 
@@ -64,7 +64,7 @@ function linearScheme({ scheme }: Collocation, problem: LieProblem, context: Con
 function picardScheme(options: Collocation, problem: LieProblem, context: Context): Scheme {
   const { scheme, maxSweeps, onSweep } = options, { adaptive, rtol } = context.settings;
   const tolerance = options.tolerance ?? (adaptive ? ADAPTIVE_SHARE * rtol : PICARD_TOLERANCE);
-  const sweeper = new Sweeper(collocationRule(scheme), problem, context), picard = new PicardStep(sweeper);
+  const scratch = new PicardScratch(collocationRule(scheme), problem, context), picard = new PicardStep(scratch);
   return {
     step(t, h, y, out) {
       picard.begin(y);
@@ -84,7 +84,7 @@ function picardScheme(options: Collocation, problem: LieProblem, context: Contex
         );
       }
     },
-    timeScale: () => 2 * Math.PI / turning(sweeper.samples[1], sweeper.generator.action.algebra),
+    timeScale: () => 2 * Math.PI / turning(scratch.samples[1], scratch.generator.action.algebra),
   };
 }
 

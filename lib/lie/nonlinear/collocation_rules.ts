@@ -7,14 +7,14 @@ import { bracket, type Element, Formula, inputs, sum, weighted } from "../algebr
 export type CollocationName = "Lob-2" | "Leg-2" | "Lob-4-1" | "Leg-4-3" | "Leg-6";
 
 /** The samples hA at the nodes, and their commutators in the order of `PAIRS`. */
-interface Samples {
+interface NodeValues {
   readonly nodes: readonly number[];
   readonly a: readonly Element[];
   readonly pairs: readonly Element[];
 }
 
 /** A term of the Magnus series over the share c of the step. */
-type Term = (samples: Samples, c: number) => Element;
+type Term = (samples: NodeValues, c: number) => Element;
 
 const PAIRS = [[0, 1], [0, 2], [1, 2]];
 

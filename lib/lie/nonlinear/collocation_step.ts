@@ -36,7 +36,7 @@ export class StepPropagator {
 }
 
 /** What the steps of one thread share, since each needs it only during a sweep. */
-export class Sweeper {
+export class PicardScratch {
   readonly generator: Generator;
   readonly samples: Float64Array[];
   readonly runner: FormulaRunner;
@@ -58,7 +58,7 @@ export class Sweeper {
 export class PicardStep {
   /** The latest state at the end of the step. */
   readonly end: Float64Array;
-  readonly #sweeper: Sweeper;
+  readonly #scratch: PicardScratch;
   /** The states that the exponents give. The last is `end`. */
   readonly #states: Float64Array[];
   /** The last exponent of the latest sweep, and its change in that sweep. */
@@ -66,9 +66,9 @@ export class PicardStep {
   readonly #omegaChange: Float64Array;
   #residual = NaN;
 
-  constructor(sweeper: Sweeper) {
-    const { rule, context: { workspace }, generator: { action: { algebra } }, moved } = sweeper;
-    this.#sweeper = sweeper;
+  constructor(scratch: PicardScratch) {
+    const { rule, context: { workspace }, generator: { action: { algebra } }, moved } = scratch;
+    this.#scratch = scratch;
     this.#states = workspace.several(rule.all.stages[0].length, moved.length);
     this.end = this.#states[this.#states.length - 1];
     this.#omega = algebra.element();
@@ -87,7 +87,7 @@ export class PicardStep {
    * `y` is the state at t, and may differ from sweep to sweep. Set `known` if the thread's last sweep had this t and y.
    */
   sweep(t: number, h: number, y: Float64Array, known = false): number {
-    const { rule: { nodes }, generator: { action, sample }, samples, runner, moved, context } = this.#sweeper;
+    const { rule: { nodes }, generator: { action, sample }, samples, runner, moved, context } = this.#scratch;
     const states = this.#states, offset = Number(nodes[0] === 0);
     context.stats.iterations++;
     if (offset && !known) sample(samples[0], t, y);
@@ -113,7 +113,7 @@ export class PicardStep {
    * entries of the state that are small only because of their unit.
    */
   converged(tolerance: number): boolean {
-    const { algebra } = this.#sweeper.generator.action, scale = 1 + turning(this.#omega, algebra);
+    const { algebra } = this.#scratch.generator.action, scale = 1 + turning(this.#omega, algebra);
     const allowed = Math.max(tolerance, Math.min(ROUNDING * scale, Math.sqrt(ROUNDING)));
     return this.#residual <= allowed && turning(this.#omegaChange, algebra) <= EXPONENT_SLACK * allowed * scale;
   }

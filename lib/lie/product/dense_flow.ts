@@ -3,7 +3,7 @@ import { asComplex, copy } from "../../array/dense.ts";
 import { addScaled } from "../../linalg/flat/vector.ts";
 import type { Context } from "../../core/context.ts";
 import type { LinearForm } from "../algebra/contracts.ts";
-import { type Flow, inputsByGroup, isComplexPlan, type Operand, partsOf, type Plan } from "./plan.ts";
+import { inputsByGroup, isComplexPlan, type Operand, partsOf, type Plan, type PlanRunner } from "./plan.ts";
 import { Formula } from "../algebra/formula.ts";
 import { FormulaRunner } from "../algebra/formula_runner.ts";
 import { bindAction } from "../algebra/group_action.ts";
@@ -12,7 +12,7 @@ import { bindAction } from "../algebra/group_action.ts";
 const formulas = new WeakMap<Plan, Formula>();
 
 /** The flow of a plan with dense generators. */
-export function denseFlow(plan: Plan, form: LinearForm, context: Context): Flow {
+export function denseFlow(plan: Plan, form: LinearForm, context: Context): PlanRunner {
   const { workspace, stats } = context, widened = isComplexPlan(plan) && !form.start.complex;
   const start = widened ? asComplex(form.start) : form.start, action = bindAction(form.action, start, context);
   const samples = plan.nodes.map(() => action.algebra.element());

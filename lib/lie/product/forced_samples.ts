@@ -2,13 +2,13 @@
 import { type Dense, sizeOf } from "../../array/dense.ts";
 import { alongAxis } from "../../linalg/operator/actions.ts";
 import { pointEnclosure } from "../../linalg/operator/enclosure.ts";
-import type { Combination, Samples } from "../../linalg/operator/operator.ts";
+import type { Combination, OperatorSamples } from "../../linalg/operator/operator.ts";
 import { addScaled, norm } from "../../linalg/flat/vector.ts";
 import type { Context } from "../../core/context.ts";
 import type { Coefficient } from "../../model/coefficient.ts";
 
 /** Samples of the enlarged operator. */
-export interface ForcedSamples extends Samples {
+export interface ForcedSamples extends OperatorSamples {
   /** η. */
   height: number;
   /** Chooses η of the size of the state in the coming step, so that a relative tolerance means the same as without it. */
@@ -18,7 +18,7 @@ export interface ForcedSamples extends Samples {
 /** `plain` holds `count` samples of A, for vectors that are `complex` or not. States are like `start`. */
 export function forcedSamples(
   context: Context,
-  plain: Samples,
+  plain: OperatorSamples,
   forcing: Coefficient,
   start: Dense,
   complex: boolean,

@@ -2,12 +2,12 @@
 import { sizeOf } from "../../array/dense.ts";
 import { alongAxis } from "../../linalg/operator/actions.ts";
 import type { ExponentialOptions } from "../../linalg/expmv/exponential_action.ts";
-import type { Action } from "../../linalg/operator/operator.ts";
+import type { BoundOperator } from "../../linalg/operator/operator.ts";
 import { addScaled, scale } from "../../linalg/flat/vector.ts";
 import type { Context } from "../../core/context.ts";
 import type { Field } from "../../core/contracts.ts";
 import type { LinearForm } from "../algebra/contracts.ts";
-import { type Flow, inputsByGroup, isComplexPlan, type Operand, type Plan } from "./plan.ts";
+import { inputsByGroup, isComplexPlan, type Operand, type Plan, type PlanRunner } from "./plan.ts";
 import { forcedSamples } from "./forced_samples.ts";
 import { OperatorFormulas } from "./operator_formula.ts";
 import { StepExponential } from "../algebra/step_exponential.ts";
@@ -31,7 +31,7 @@ export function operatorField({ operator, start }: LinearForm, context: Context)
 }
 
 /** The flow of a plan on a problem that has an operator form. */
-export function operatorFlow(plan: Plan, form: LinearForm, options: ExponentialOptions, context: Context): Flow {
+export function operatorFlow(plan: Plan, form: LinearForm, options: ExponentialOptions, context: Context): PlanRunner {
   const { M, slope, forcing } = form.operator!,
     { quantum = false } = M,
     { workspace, stats } = context,
@@ -52,7 +52,7 @@ export function operatorFlow(plan: Plan, form: LinearForm, options: ExponentialO
   const operands = evaluated.map((group) =>
     group.map(({ action, leading, re, im }): Operand => {
       const [a, b] = quantum ? [im, -re] : [re, im];
-      let whole: Action | undefined;
+      let whole: BoundOperator | undefined;
       return {
         apply(out, x) {
           (whole ??= alongAxis(workspace, action, [1, size, lines], complex)).apply(out, x);

@@ -4,16 +4,16 @@
  * exponents of a Schrödinger equation stay Hermitian.
  */
 import { CommutatorAction, SumAction } from "../../linalg/operator/actions.ts";
-import type { Action, Combination, Samples } from "../../linalg/operator/operator.ts";
+import type { BoundOperator, Combination, OperatorSamples } from "../../linalg/operator/operator.ts";
 import type { Context } from "../../core/context.ts";
 import type { Exponent, Node } from "./plan.ts";
 import type { Element } from "../algebra/formula.ts";
 
 /** An action that follows the samples. */
 export interface Evaluated {
-  readonly action: Action;
+  readonly action: BoundOperator;
   /** Its part without commutators, if it has both. That tells its size, since a commutator's enclosure is loose. */
-  readonly leading?: Action;
+  readonly leading?: BoundOperator;
   /** The exponent is unit·(re + i·im) times the action. */
   readonly re: number;
   readonly im: number;
@@ -39,7 +39,7 @@ function expand(element: Element | undefined, count: number): Expansion {
 }
 
 /** Counts the products of a combination. */
-function counted(combination: Combination, { stats }: Context): Action {
+function counted(combination: Combination, { stats }: Context): BoundOperator {
   const { add } = combination;
   return {
     get enclosure() {
@@ -61,13 +61,13 @@ export class OperatorFormulas {
   readonly #context: Context;
   readonly #nodes: readonly Node[];
   /** The samples of M, and those of M' if there are any. Both are numbered like the nodes. */
-  readonly #families: readonly Samples[];
+  readonly #families: readonly OperatorSamples[];
   readonly #quantum: boolean;
   readonly #length: number;
   readonly #commutators = new Map<Element, { action: CommutatorAction; parts: Evaluated[] }>();
 
   /** `quantum` makes the unit −i. Vectors have `length` doubles. */
-  constructor(context: Context, nodes: readonly Node[], families: Samples[], quantum: boolean, length: number) {
+  constructor(context: Context, nodes: readonly Node[], families: OperatorSamples[], quantum: boolean, length: number) {
     this.#context = context;
     this.#nodes = nodes;
     this.#families = families;
@@ -107,7 +107,7 @@ export class OperatorFormulas {
   }
 
   /** i^turn·h^power·Σ (reₖ + i·imₖ)·(sample k). */
-  #combination(samples: Samples, power: number, turn: number, re: Float64Array, im?: Float64Array): Evaluated {
+  #combination(samples: OperatorSamples, power: number, turn: number, re: Float64Array, im?: Float64Array): Evaluated {
     const combination = samples.combination(im !== undefined), a = re.slice(), b = im?.slice();
     const update = (h: number) => {
       const factor = power === 1 ? h : h * h;

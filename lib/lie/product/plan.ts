@@ -31,7 +31,7 @@ export interface Operand {
 }
 
 /** A plan at work in one solve. Its vectors are states, made complex or given one more entry where that is needed. */
-export interface Flow {
+export interface PlanRunner {
   /** The number of doubles in a vector. */
   readonly length: number;
   /** Samples what a group needs for the step from (t, y), and returns its operands. Group 0 goes first. */

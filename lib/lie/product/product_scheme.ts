@@ -11,7 +11,7 @@ import type { Context } from "../../core/context.ts";
 import type { Scheme } from "../../core/contracts.ts";
 import type { LinearForm, LinearProblem } from "../algebra/contracts.ts";
 import { denseFlow } from "./dense_flow.ts";
-import { type Exponent, type Flow, NodeList, type Operand, type Plan } from "./plan.ts";
+import { type Exponent, NodeList, type Operand, type Plan, type PlanRunner } from "./plan.ts";
 import { operatorFlow } from "./operator_flow.ts";
 
 /**
@@ -99,7 +99,7 @@ function isLarge({ start, operator }: LinearForm, largest: number): boolean {
 export class ProductScheme implements Scheme {
   readonly errorPower: number | undefined;
   readonly #rule: ProductRule;
-  readonly #flow: Flow;
+  readonly #flow: PlanRunner;
   readonly #context: Context;
   readonly #span: number;
   readonly #u: Float64Array;
@@ -111,7 +111,7 @@ export class ProductScheme implements Scheme {
   #first: Operand | undefined;
   #h = 0.5;
 
-  constructor(rule: ProductRule, flow: Flow, span: number, iterative: boolean, context: Context) {
+  constructor(rule: ProductRule, flow: PlanRunner, span: number, iterative: boolean, context: Context) {
     this.errorPower = rule.estimator?.errorPower;
     this.#rule = rule;
     this.#flow = flow;

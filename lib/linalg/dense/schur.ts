@@ -3,24 +3,24 @@ import type { Dense } from "../../array/dense.ts";
 import { alignedRoot, divideEntry } from "../flat/complex_scalar.ts";
 import { modulus } from "../flat/norms.ts";
 
-/** After this many sweeps without a deflation, an unrelated shift breaks the cycle. */
+/** After this many chases without a deflation, an unrelated shift breaks the cycle. */
 const PATIENCE = 10;
-const MAX_SWEEPS_PER_ROW = 300;
+const MAX_CHASES_PER_ROW = 300;
 /** A subdiagonal entry below this is dropped whatever its neighbours are, before its products underflow. */
 const NEGLIGIBLE = 1e-150;
 
 /**
- * Calls `sweep` on the lowest unreduced block, until no block has more than `blockSize` rows. `stalled` asks for an
+ * Calls `chase` on the lowest unreduced block, until no block has more than `blockSize` rows. `stalled` asks for an
  * exceptional shift.
  */
-function deflate(matrix: Dense, blockSize: number, sweep: (first: number, last: number, stalled: boolean) => void) {
+function deflate(matrix: Dense, blockSize: number, chase: (first: number, last: number, stalled: boolean) => void) {
   const { shape: [n], complex, data } = matrix, plane = n * n;
   const size = (i: number, j: number) => Math.abs(data[i * n + j]) + (complex ? Math.abs(data[plane + i * n + j]) : 0);
-  for (let last = n - 1, sweeps = 0; last > 0;) {
+  for (let last = n - 1, chases = 0; last > 0;) {
     let first = last;
     for (; first > 0; first--) {
       let beside = size(first - 1, first - 1) + size(first, first);
-      if (beside === 0 || sweeps > 3 * PATIENCE) {
+      if (beside === 0 || chases > 3 * PATIENCE) {
         beside += (first > 1 ? size(first - 1, first - 2) : 0) + (first < last ? size(first + 1, first) : 0);
       }
       if (size(first, first - 1) > Number.EPSILON / 2 * beside + NEGLIGIBLE) continue;
@@ -28,9 +28,9 @@ function deflate(matrix: Dense, blockSize: number, sweep: (first: number, last: 
       if (complex) data[plane + first * n + first - 1] = 0;
       break;
     }
-    if (last - first < blockSize) last = first - 1, sweeps = 0;
-    else if (++sweeps > MAX_SWEEPS_PER_ROW + n) throw new Error("Cannot find the eigenvalues: QR did not converge");
-    else sweep(first, last, sweeps % PATIENCE === 0);
+    if (last - first < blockSize) last = first - 1, chases = 0;
+    else if (++chases > MAX_CHASES_PER_ROW + n) throw new Error("Cannot find the eigenvalues: QR did not converge");
+    else chase(first, last, chases % PATIENCE === 0);
   }
 }
 

@@ -1,8 +1,8 @@
 import { modulus } from "../flat/norms.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 
-/** Jacobi's method converges quadratically, in well under this many sweeps. */
-const MAX_SWEEPS = 40;
+/** Jacobi's method converges quadratically, in well under this many cycles. */
+const MAX_CYCLES = 40;
 /** A negative eigenvalue up to this fraction of the largest one counts as rounding. */
 const ROUNDING = 1e-9;
 
@@ -36,7 +36,7 @@ export class SemidefiniteRoot {
         v[i * n + j] = i === j ? 1 : 0;
       }
     }
-    for (let sweep = 0, moved = true; moved && sweep < MAX_SWEEPS; sweep++) {
+    for (let cycle = 0, moved = true; moved && cycle < MAX_CYCLES; cycle++) {
       moved = false;
       for (let p = 0; p < n; p++) for (let q = p + 1; q < n; q++) moved = this.#annihilate(p, q) || moved;
     }

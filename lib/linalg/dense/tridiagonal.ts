@@ -1,8 +1,8 @@
 import { swapEntries } from "../flat/complex_scalar.ts";
 import { modulus } from "../flat/norms.ts";
 
-/** Wilkinson's shift needs about two sweeps per eigenvalue; this many means that the input is not finite. */
-const MAX_SWEEPS = 60;
+/** Wilkinson's shift needs about two chases per eigenvalue; this many means that the input is not finite. */
+const MAX_CHASES = 60;
 
 /** Rows k and k + 1 become (c, s; −s, c) times themselves. */
 function rotateRows(vectors: Float64Array, n: number, k: number, c: number, s: number): void {
@@ -14,7 +14,7 @@ function rotateRows(vectors: Float64Array, n: number, k: number, c: number, s: n
 }
 
 /** One implicit QR step with Wilkinson's shift on rows `first` to `last`. Golub and Van Loan, §8.3. */
-function sweep(d: Float64Array, e: Float64Array, n: number, first: number, last: number, vectors?: Float64Array): void {
+function chase(d: Float64Array, e: Float64Array, n: number, first: number, last: number, vectors?: Float64Array): void {
   const half = (d[last - 1] - d[last]) / 2, coupling = e[last - 1];
   const shift = d[last] - coupling * (coupling / (half + (half < 0 ? -1 : 1) * modulus(half, coupling)));
   let x = d[first] - shift, bulge = e[first];
@@ -56,15 +56,15 @@ export function diagonalizeTridiagonal(
   }
   // A coupling is dropped when it is small beside its neighbours, or far below the rounding of the whole matrix.
   const roundoff = Number.EPSILON / 2, floor = roundoff * roundoff * size;
-  for (let last = n - 1, sweeps = 0; last > 0;) {
+  for (let last = n - 1, chases = 0; last > 0;) {
     let first = last;
     while (first > 0 && Math.abs(e[first - 1]) > floor + roundoff * (Math.abs(d[first - 1]) + Math.abs(d[first]))) {
       first--;
     }
     if (first > 0) e[first - 1] = 0;
-    if (first === last) last--, sweeps = 0;
-    else if (++sweeps > MAX_SWEEPS) return false;
-    else sweep(d, e, n, first, last, vectors);
+    if (first === last) last--, chases = 0;
+    else if (++chases > MAX_CHASES) return false;
+    else chase(d, e, n, first, last, vectors);
   }
   for (let k = 0; k < n - 1; k++) {
     let least = k;

@@ -5,7 +5,7 @@
  */
 import { abscissa, imaginaryCentre, realCentre } from "../operator/enclosure.ts";
 import { modulus } from "../flat/norms.ts";
-import type { Action, Enclosure } from "../operator/operator.ts";
+import type { BoundOperator, Enclosure } from "../operator/operator.ts";
 import { allowedCancellation, type ProductCounter, type Propagator } from "./propagator.ts";
 import { addScaled, divide, norm, recur, scale } from "../flat/vector.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
@@ -138,7 +138,7 @@ export class Chebyshev implements Propagator {
     return pieces * terms;
   }
 
-  advance(y: Float64Array, action: Action, re: number, im: number, tolerance: number): number {
+  advance(y: Float64Array, action: BoundOperator, re: number, im: number, tolerance: number): number {
     if (this.plan(action.enclosure, re, im, tolerance) === Infinity) return 0;
     const series = this.#series, pieces = this.#pieces, length = norm(y);
     series.turn(this.#angle);
@@ -167,7 +167,7 @@ export class Chebyshev implements Propagator {
   }
 
   /** Sums the series on y/length, and returns the norm of the sum. Upright, the terms are iᵏTₖ, which keeps them real. */
-  #sum(y: Float64Array, length: number, action: Action, tolerance: number): number {
+  #sum(y: Float64Array, length: number, action: BoundOperator, tolerance: number): number {
     const { re, im, tail, count } = this.#series, upright = this.#upright;
     const vectors = this.#vectors ??= this.#workspace.several(4, y.length), sum = vectors[3];
     let previous = vectors[0], term = vectors[1], next = vectors[2], size = 1;

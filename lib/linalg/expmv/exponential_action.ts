@@ -4,7 +4,7 @@ import { Chebyshev } from "./chebyshev.ts";
 import { abscissa, isHermitian, isSkew, radiusOf } from "../operator/enclosure.ts";
 import { Krylov } from "./krylov.ts";
 import { modulus } from "../flat/norms.ts";
-import type { Action, Enclosure } from "../operator/operator.ts";
+import type { BoundOperator, Enclosure } from "../operator/operator.ts";
 import { ExponentialFailure, type ProductCounter, type Propagator } from "./propagator.ts";
 import { TaylorAction } from "./taylor_action.ts";
 import { norm } from "../flat/vector.ts";
@@ -117,7 +117,7 @@ export class ExponentialAction {
    * Replaces y by exp(zM)y for z = re + i·im, to a relative `tolerance`. What is not finite stays so. With `visit`,
    * only Krylov spaces are used.
    */
-  apply(y: Float64Array, action: Action, re: number, im: number, tolerance: number, visit?: BasisVisitor): void {
+  apply(y: Float64Array, action: BoundOperator, re: number, im: number, tolerance: number, visit?: BasisVisitor): void {
     const range = action.enclosure, counter = this.#counter, { maxProducts = 1e7 } = this.#options;
     if (Number.isNaN(radiusOf(range) + re + im)) return void y.fill(NaN);
     if (re === 0 && im === 0) return;

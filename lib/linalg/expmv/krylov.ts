@@ -5,7 +5,7 @@
 import { abscissa, isHermitian, isSkew } from "../operator/enclosure.ts";
 import { Hessenberg } from "./hessenberg.ts";
 import { modulus } from "../flat/norms.ts";
-import type { Action } from "../operator/operator.ts";
+import type { BoundOperator } from "../operator/operator.ts";
 import type { ProductCounter, Propagator } from "./propagator.ts";
 import { addAndDot, addScaled, divide, dot, imaginaryDot, norm, scale } from "../flat/vector.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
@@ -54,14 +54,14 @@ export class Krylov implements Propagator {
     this.#lastReach = Infinity;
   }
 
-  advance(y: Float64Array, action: Action, re: number, im: number, tolerance: number): number {
+  advance(y: Float64Array, action: BoundOperator, re: number, im: number, tolerance: number): number {
     const part = this.build(y, action, re, im, tolerance);
     this.evaluate(y, part * re, part * im);
     return part;
   }
 
   /** Builds a basis from y, and returns the part of z that it serves, as `advance` does. */
-  build(y: Float64Array, action: Action, re: number, im: number, tolerance: number): number {
+  build(y: Float64Array, action: BoundOperator, re: number, im: number, tolerance: number): number {
     const { capacity, fixed, arnoldi } = this.#settings, h = this.#h, range = action.enclosure;
     const dimension = this.#complex ? y.length / 2 : y.length, reach = modulus(re, im);
     const hermitian = isHermitian(range), growth = abscissa(range, re, im);

@@ -2,7 +2,7 @@
 import { combine } from "../flat/combine.ts";
 import { imaginaryCentre, radiusOf, realCentre } from "../operator/enclosure.ts";
 import { modulus } from "../flat/norms.ts";
-import type { Action } from "../operator/operator.ts";
+import type { BoundOperator } from "../operator/operator.ts";
 import { addScaled, clear, norm, scale } from "../flat/vector.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 
@@ -16,7 +16,7 @@ const NEGLIGIBLE = Number.EPSILON / 8;
 
 /** Polynomials are lists of factors: for each power, the real parts for all operators and then the imaginary parts. */
 export class PolynomialAction {
-  readonly #actions: readonly Action[];
+  readonly #actions: readonly BoundOperator[];
   readonly #complex: boolean;
   readonly #counts: { products: number; exponentials: number };
   /** The latest terms, the newest first, and a free vector at the end. */
@@ -34,7 +34,7 @@ export class PolynomialAction {
   /** Prepares for vectors of `length` doubles, and for polynomials up to `degree`. Every action must be enclosed. */
   constructor(
     workspace: Workspace,
-    actions: readonly Action[],
+    actions: readonly BoundOperator[],
     length: number,
     complex: boolean,
     degree: number,

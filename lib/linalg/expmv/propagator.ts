@@ -1,5 +1,5 @@
 /** What the ways to compute exp(zM)y share. */
-import type { Action } from "../operator/operator.ts";
+import type { BoundOperator } from "../operator/operator.ts";
 
 /** Where products with an operator are counted. */
 export interface ProductCounter {
@@ -13,7 +13,7 @@ export interface Propagator {
    * s·`tolerance` relative to the result, and returns s. After s = 0 it will try a shorter way. `y` is finite and not
    * zero; it becomes NaN if M is not finite.
    */
-  advance(y: Float64Array, action: Action, re: number, im: number, tolerance: number): number;
+  advance(y: Float64Array, action: BoundOperator, re: number, im: number, tolerance: number): number;
   /** A new exponential begins. */
   restart(): void;
 }

@@ -1,7 +1,7 @@
 /** exp(zM)y by Taylor series over substeps, after a shift to the centre of M's enclosure (Al-Mohy and Higham 2011). */
 import { imaginaryCentre, radiusOf, realCentre } from "../operator/enclosure.ts";
 import { modulus } from "../flat/norms.ts";
-import type { Action } from "../operator/operator.ts";
+import type { BoundOperator } from "../operator/operator.ts";
 import { allowedCancellation, type ProductCounter, type Propagator } from "./propagator.ts";
 import { addScaled, divide, norm, scale } from "../flat/vector.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
@@ -25,7 +25,7 @@ export class TaylorAction implements Propagator {
     this.#limit *= 1.25;
   }
 
-  advance(y: Float64Array, action: Action, re: number, im: number, tolerance: number): number {
+  advance(y: Float64Array, action: BoundOperator, re: number, im: number, tolerance: number): number {
     const { enclosure } = action, reach = modulus(re, im);
     const radius = radiusOf(enclosure), enclosed = radius < Infinity;
     const shiftRe = enclosed ? realCentre(enclosure) : 0;

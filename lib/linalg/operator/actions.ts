@@ -8,21 +8,21 @@ import {
   normEnclosure,
   pointEnclosure,
 } from "./enclosure.ts";
-import type { Action, Enclosure } from "./operator.ts";
+import type { BoundOperator, Enclosure } from "./operator.ts";
 import { addScaled, clear } from "../flat/vector.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 
 /** Σ (reₖ + i·imₖ)·partsₖ. After changing a weight or a part, call `update`. */
-export class SumAction implements Action {
+export class SumAction implements BoundOperator {
   readonly enclosure: Enclosure = pointEnclosure();
-  readonly parts: Action[];
+  readonly parts: BoundOperator[];
   readonly re: Float64Array;
   readonly im: Float64Array;
   readonly #workspace: Workspace;
   #scratch: Float64Array | undefined;
 
   /** Starts with weights of zero. */
-  constructor(workspace: Workspace, parts: Action[], capacity: number = parts.length) {
+  constructor(workspace: Workspace, parts: BoundOperator[], capacity: number = parts.length) {
     this.#workspace = workspace;
     this.parts = parts;
     this.re = new Float64Array(capacity);
@@ -62,14 +62,14 @@ function spread({ left, right, bottom, top }: Enclosure): number {
 }
 
 /** [A, B] = AB − BA. After changing A or B, call `update`. */
-export class CommutatorAction implements Action {
+export class CommutatorAction implements BoundOperator {
   readonly enclosure: Enclosure = pointEnclosure();
-  readonly #a: Action;
-  readonly #b: Action;
+  readonly #a: BoundOperator;
+  readonly #b: BoundOperator;
   readonly #scratch: Float64Array[];
 
   /** Prepares for vectors of `length` doubles. */
-  constructor(workspace: Workspace, length: number, a: Action, b: Action) {
+  constructor(workspace: Workspace, length: number, a: BoundOperator, b: BoundOperator) {
     this.#a = a;
     this.#b = b;
     this.#scratch = workspace.several(2, length);
@@ -95,7 +95,7 @@ export class CommutatorAction implements Action {
 }
 
 /** The product of `factors`, of which the last acts first. */
-export function productAction(workspace: Workspace, length: number, factors: readonly Action[]): Action {
+export function productAction(workspace: Workspace, length: number, factors: readonly BoundOperator[]): BoundOperator {
   const scratch = factors.length > 1 ? workspace.floats(length) : undefined;
   const radius = factors.reduce((bound, { enclosure }) => bound * normBound(enclosure), 1) || 0;
   return {
@@ -131,10 +131,10 @@ export function pasteLine(x: Float64Array, line: Float64Array, first: number, st
 /** The action along the middle axis of an array of the shape [before, size, after]: I ⊗ M ⊗ I. */
 export function alongAxis(
   workspace: Workspace,
-  action: Action,
+  action: BoundOperator,
   [before, size, after]: readonly [number, number, number],
   complex: boolean,
-): Action {
+): BoundOperator {
   if (before === 1 && after === 1) return action;
   const [line, image] = workspace.several(2, complex ? 2 * size : size);
   return {
@@ -154,7 +154,7 @@ export function alongAxis(
 }
 
 /** The action, with the promise that it is Hermitian whatever its own enclosure says. */
-export function assumeHermitian(action: Action): Action {
+export function assumeHermitian(action: BoundOperator): BoundOperator {
   const range = pointEnclosure();
   return {
     get enclosure() {

@@ -1,7 +1,7 @@
 /** Dense matrices as operators. */
 import type { Dense } from "../../array/dense.ts";
 import { Discs, isHermitian } from "./enclosure.ts";
-import type { Action, Enclosure, Host, Operator } from "./operator.ts";
+import type { BoundOperator, Enclosure, Host, Operator } from "./operator.ts";
 import { AddingAction } from "./sparse_action.ts";
 import { SparseMatrix } from "./sparse_matrix.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
@@ -56,6 +56,6 @@ export function matrixOperator(matrix: Dense): Operator {
     work: size * size,
     hermitian: isHermitian(enclosure),
     entries: () => SparseMatrix.fromDense(matrix),
-    bind: ({ workspace }: Host): Action => new FullAction(workspace.copy(data), size, enclosure),
+    bind: ({ workspace }: Host): BoundOperator => new FullAction(workspace.copy(data), size, enclosure),
   };
 }

@@ -1,6 +1,6 @@
 /**
  * Linear operators that are known by their action on a vector. An `Operator` is an immutable description. Binding it to
- * a workspace gives an `Action`, which owns the scratch space and allocates nothing when it is applied.
+ * a workspace gives a `BoundOperator`, which owns the scratch space and allocates nothing when it is applied.
  */
 import type { SparseMatrix } from "./sparse_matrix.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
@@ -31,7 +31,7 @@ export interface Enclosure {
 }
 
 /** An operator M that is ready for work. */
-export interface Action {
+export interface BoundOperator {
   /** Overwrites `out` with Mx, and leaves `x` as it is. They are different arrays, both real or both planar complex. */
   apply(out: Float64Array, x: Float64Array): void;
   /** Adds (re + i·im)·Mx to `out`, with `im` zero on real vectors. It spares a sum one pass over memory. */
@@ -54,7 +54,7 @@ export interface Operator<IsComplex extends boolean = boolean> {
   /** @internal About the number of multiplications in a product. Without it, no matrix is formed unless asked for. */
   readonly work?: number;
   /** @internal Prepares for real or for complex vectors. A real operator serves both, a complex one only the latter. */
-  bind(host: Host, complex: boolean): Action;
+  bind(host: Host, complex: boolean): BoundOperator;
   /** @internal Its entries, if they are known without applying it. */
   entries?(): SparseMatrix;
   /** @internal Σ (reₖ + i·imₖ)·operatorsₖ in one piece, for operators that share this very function. */
@@ -62,7 +62,7 @@ export interface Operator<IsComplex extends boolean = boolean> {
 }
 
 /** The operator Σ wₖ·(sample k), for weights that change from step to step. */
-export interface Combination extends Action {
+export interface Combination extends BoundOperator {
   /**
    * Fixes the sum, with one weight for each sample, and updates `enclosure`. It is valid until a sample is replaced.
    * A sample with weight zero may never have been taken. `imaginary` is given only if complex weights were asked for.
@@ -71,7 +71,7 @@ export interface Combination extends Action {
 }
 
 /** Numbered places for values of a time-dependent operator, whose linear combinations cost no more than one value. */
-export interface Samples {
+export interface OperatorSamples {
   /** Keeps M(t) as sample k. */
   take(k: number, t: number): void;
   /** The work of a product with the latest sample, where that is known only once it is taken. */
@@ -99,7 +99,7 @@ export interface TimeOperator {
   /** @internal Times at which it may jump. */
   readonly stops?: readonly number[];
   /** @internal Prepares `count` samples, for real or for complex vectors. */
-  samples(host: Host, complex: boolean, count: number): Samples;
+  samples(host: Host, complex: boolean, count: number): OperatorSamples;
 }
 
 /** Whether a value is a constant operator. */

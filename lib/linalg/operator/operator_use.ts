@@ -4,7 +4,14 @@ import { toDense, toSquare } from "../../array/input.ts";
 import type { ArrayInput } from "../../array/types.ts";
 import { alongAxis } from "./actions.ts";
 import { matrixOperator } from "./full_operator.ts";
-import { type Action, type Host, isOperator, isTimeOperator, type Operator, type TimeOperator } from "./operator.ts";
+import {
+  type BoundOperator,
+  type Host,
+  isOperator,
+  isTimeOperator,
+  type Operator,
+  type TimeOperator,
+} from "./operator.ts";
 import { dot, fillIrregular, norm } from "../flat/vector.ts";
 import { withWorkspace, type Workspace } from "../../wasm/workspace.ts";
 
@@ -79,7 +86,7 @@ export class HermitianProbe {
   }
 
   /** False if x†My and (Mx)†y differ by more than rounding, given that M is made of parts of the norm `scale`. */
-  passes(action: Action, scale = 0): boolean {
+  passes(action: BoundOperator, scale = 0): boolean {
     const [x, y, out] = this.#vectors;
     action.apply(out, y);
     const one = dot(x, out), size = Math.max(norm(out), scale * norm(y));

@@ -1,5 +1,5 @@
 /** Lays a sparse matrix out for the kernels: long stretches of diagonals run in SIMD, and the rest by rows. */
-import type { Action, Enclosure } from "./operator.ts";
+import type { BoundOperator, Enclosure } from "./operator.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
 import { clear } from "../flat/vector.ts";
 import { addRows, addRuns } from "../../wasm/kernels/sparse.wasm";
@@ -11,7 +11,7 @@ const SHORTEST_RUN = 8;
 const BLOCK = 1024;
 
 /** Where the entries of a matrix go. The arrays are as the kernels describe them. */
-export interface Layout {
+export interface KernelPattern {
   readonly runs: Int32Array;
   readonly rows: Int32Array;
   readonly columns: Int32Array;
@@ -20,7 +20,7 @@ export interface Layout {
 }
 
 /** An action whose product is written once, as a sum into `out`. */
-export abstract class AddingAction implements Action {
+export abstract class AddingAction implements BoundOperator {
   abstract readonly enclosure: Readonly<Enclosure>;
 
   abstract add(out: Float64Array, x: Float64Array, re: number, im: number): void;
@@ -45,7 +45,7 @@ function successors(starts: Int32Array, columns: Int32Array): Int32Array {
 }
 
 /** The layout of compressed rows with sorted columns. */
-export function layOut(starts: Int32Array, columns: Int32Array): Layout {
+export function layOut(starts: Int32Array, columns: Int32Array): KernelPattern {
   const next = successors(starts, columns), taken = new Uint8Array(columns.length);
   const order = new Int32Array(columns.length), runs: number[] = [], rows: number[] = [];
   let placed = 0;
@@ -72,12 +72,12 @@ export function layOut(starts: Int32Array, columns: Int32Array): Layout {
 }
 
 /** A sparse matrix in a workspace. */
-export class SparseAction extends AddingAction {
+export class BoundSparseMatrix extends AddingAction {
   readonly enclosure: Readonly<Enclosure>;
   /** The runs, the rows and the columns, one after another. */
   readonly #indices: Int32Array;
   readonly #values: Float64Array;
-  readonly #layout: Layout;
+  readonly #layout: KernelPattern;
   readonly #plane: number;
   /** True if the matrix is i times the real one that is stored. */
   readonly #rotated: boolean;
@@ -85,7 +85,7 @@ export class SparseAction extends AddingAction {
   /** `parts` are the real and the imaginary values; either may be absent. `plane` is 0 for real vectors, else 8n. */
   constructor(
     workspace: Workspace,
-    layout: Layout,
+    layout: KernelPattern,
     parts: readonly [Float64Array | undefined, Float64Array | undefined],
     plane: number,
     enclosure: Enclosure,

@@ -1,8 +1,8 @@
 /** Matrices in compressed rows, and their arithmetic. */
 import type { Dense } from "../../array/dense.ts";
 import { Discs, isHermitian } from "./enclosure.ts";
-import type { Action, Enclosure, Host, Operator } from "./operator.ts";
-import { type Layout, layOut, SparseAction } from "./sparse_action.ts";
+import type { BoundOperator, Enclosure, Host, Operator } from "./operator.ts";
+import { BoundSparseMatrix, type KernelPattern, layOut } from "./sparse_action.ts";
 
 /** The largest order of an operator: a complex vector then takes 2 GiB. */
 export const MAX_SIZE = 2 ** 27;
@@ -21,14 +21,14 @@ export function checkEntryCount(count: number): void {
 class Pattern {
   readonly starts: Int32Array;
   readonly columns: Int32Array;
-  #layout: Layout | undefined;
+  #layout: KernelPattern | undefined;
 
   constructor(starts: Int32Array, columns: Int32Array) {
     this.starts = starts;
     this.columns = columns;
   }
 
-  get layout(): Layout {
+  get layout(): KernelPattern {
     return this.#layout ??= layOut(this.starts, this.columns);
   }
 
@@ -182,10 +182,16 @@ export class SparseMatrix implements Operator {
     return this;
   }
 
-  bind({ workspace }: Host, complex: boolean): Action {
+  bind({ workspace }: Host, complex: boolean): BoundOperator {
     const im = this.#im && anyNonZero(this.#im) ? this.#im : undefined;
     const re = im && !anyNonZero(this.#re) ? undefined : this.#re;
-    return new SparseAction(workspace, this.#pattern.layout, [re, im], complex ? 8 * this.size : 0, this.enclosure);
+    return new BoundSparseMatrix(
+      workspace,
+      this.#pattern.layout,
+      [re, im],
+      complex ? 8 * this.size : 0,
+      this.enclosure,
+    );
   }
 
   /** Visits the entries of the rows from `first` to before `end`. */

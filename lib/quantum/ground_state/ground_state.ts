@@ -9,7 +9,7 @@ import { layoutOf, shortNumber, summaryText, withSummary } from "../../core/summ
 import { descend, type Outcome } from "./descent.ts";
 import { firstGuess } from "./first_guess.ts";
 import { checkGrid, withFields } from "../../grid/fourier_grid.ts";
-import { type GridModel, readModel, Terms } from "../waves/grid_model.ts";
+import { BoundGridModel, type GridModel, readModel } from "../waves/grid_model.ts";
 import { checkRotation, type CondensateTerms, readState, type StateInput } from "../waves/gross_pitaevskii.ts";
 import { countFields } from "../../grid/lattice.ts";
 import { MassShell } from "./mass_shell.ts";
@@ -160,7 +160,7 @@ export function groundState(options: GroundStateSpec): GroundState {
   checkModel(model, options, rate);
   const state: Dense = given ?? zeros(components === 1 ? grid.shape : [components, ...grid.shape], true);
   const { outcome, energy, mu, misfit } = withFields(state, (host, y) => {
-    const shell = new MassShell(new Terms(model, host), masses, rate);
+    const shell = new MassShell(new BoundGridModel(model, host), masses, rate);
     if (!given) firstGuess(shell, y, rate);
     putOnShell(shell, y);
     const outcome = options.imaginaryTime === undefined

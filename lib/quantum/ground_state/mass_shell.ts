@@ -1,10 +1,10 @@
 /** The states whose components have given masses, and the energy on them. */
-import { addProduct, type Terms } from "../waves/grid_model.ts";
+import { addProduct, type BoundGridModel } from "../waves/grid_model.ts";
 import { type AngularMomentum, angularMomentum, componentDot, expectation } from "../waves/observables.ts";
 
 /** The time-independent equation H(ψ)ψ = μψ with a mass for each component. `evaluate` fills the public arrays. */
 export class MassShell {
-  readonly terms: Terms;
+  readonly terms: BoundGridModel;
   readonly masses: readonly number[];
   /** H(ψ)ψ − μψ, which is half the gradient of the energy along the shell. */
   readonly residual: Float64Array;
@@ -25,7 +25,7 @@ export class MassShell {
   readonly #gaps: number[];
 
   /** Prepares for the angular velocity `rate`. */
-  constructor(terms: Terms, masses: readonly number[], rate: number) {
+  constructor(terms: BoundGridModel, masses: readonly number[], rate: number) {
     const { host, length, model: { grid, kappa } } = terms, potential = terms.potentialAt(0);
     this.terms = terms;
     this.masses = masses;

@@ -102,7 +102,7 @@ function badValue(action: string, r: number, value: unknown): Error {
 }
 
 /** The samples of a survey. Those from `first` to `last` are finite. */
-interface Samples {
+interface Profile {
   readonly action: string;
   readonly radii: Float64Array;
   readonly values: Float64Array;
@@ -111,7 +111,7 @@ interface Samples {
   readonly kinetic: number;
 }
 
-function takeSamples(action: string, potential: RadialSpec["potential"], kinetic: number): Samples {
+function takeSamples(action: string, potential: RadialSpec["potential"], kinetic: number): Profile {
   const radii = surveyRadii ??= new Float64Array(2 * REACH / SPACING + 1).map((_, i) => Math.exp(i * SPACING - REACH));
   const values = new Float64Array(radii.length);
   for (let i = 0; i < radii.length; i++) {
@@ -129,12 +129,12 @@ function takeSamples(action: string, potential: RadialSpec["potential"], kinetic
 }
 
 /** The size of r²·`value` at sample i, in units of the kinetic factor. */
-function strength({ radii, values, kinetic }: Samples, i: number, value = values[i]): number {
+function strength({ radii, values, kinetic }: Profile, i: number, value = values[i]): number {
   return Math.abs(radii[i] ** 2 * value / kinetic);
 }
 
 /** Whether there is a hard core, and the innermost place at which V may be evaluated. */
-function innerEnd(samples: Samples): { hasCore: boolean; innermost: number } {
+function innerEnd(samples: Profile): { hasCore: boolean; innermost: number } {
   const { action, radii, values, first } = samples;
   if (values[first - 1] === Infinity) return { hasCore: true, innermost: -REACH };
   const faint = values.subarray(first, first + TREND / 2).every((_, i) => strength(samples, first + i) < FAINT);
@@ -145,7 +145,7 @@ function innerEnd(samples: Samples): { hasCore: boolean; innermost: number } {
 }
 
 /** The limit of V, and the radius beyond which that stands in for a formula that fails there. */
-function outerEnd(samples: Samples): { limit: number; flatFrom: number } {
+function outerEnd(samples: Profile): { limit: number; flatFrom: number } {
   const { action, radii, values, first, last } = samples, flatFrom = Infinity;
   if (last === values.length - 1) {
     return { limit: limitOf(values[Math.max(first, last - TREND)], values[last]), flatFrom };

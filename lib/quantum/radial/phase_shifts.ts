@@ -73,7 +73,7 @@ export function phaseShifts(spec: PhaseShiftsSpec): RealArray {
     }
     // Ending no earlier than kr = 1 keeps the end clear of the inner limit when there is hardly any potential.
     const x = Math.max(outerPlace(landscape, equation.kinetic, k, rtol), -Math.log(k)), z = k * Math.exp(x);
-    const { final } = shooter.sweep(shooter.launch(energy, shooter.openWells(energy, x)[0], OUTWARD), x, []);
+    const { final } = shooter.shoot(shooter.launch(energy, shooter.openWells(energy, x)[0], OUTWARD), x, []);
     // From here on R = M·sin(φ + δ), with the modulus M and the phase φ of the free wave. And rR'/R = v/u + 1/2.
     const { phase, logSlope } = outgoingWave(l, z), u = final.get(0), v = final.get(1);
     return Math.PI * final.get(TURNS) + Math.atan2(z * logSlope.im * u, v + (0.5 - z * logSlope.re) * u) - phase;

@@ -78,14 +78,14 @@ class PruferAction extends GroupAction {
   }
 }
 
-/** What a sweep solves. */
-export interface SweepModel {
+/** What a shot solves. */
+export interface ShotModel {
   readonly equation: RadialEquation;
   readonly potential: (r: number) => number;
   readonly energy: number;
 }
 
-function pruferScheme({ equation, potential, energy }: SweepModel, context: Context): Scheme {
+function pruferScheme({ equation, potential, energy }: ShotModel, context: Context): Scheme {
   // The ends of a step may lie on a jump or a wall, so its samples keep just clear of them.
   const window = new Float64Array(2);
   const scheme = new MagnusScheme(magnusRule(8), {
@@ -109,7 +109,7 @@ function pruferScheme({ equation, potential, energy }: SweepModel, context: Cont
 }
 
 /** The Magnus method of order 8 for one energy. Its error estimate is an angle. */
-export function pruferMethod(model: SweepModel): Method {
+export function pruferMethod(model: ShotModel): Method {
   return { name: "Magnus 8", order: 8, accepts: () => true, prepare: (_, context) => pruferScheme(model, context) };
 }
 

@@ -10,17 +10,17 @@ import { type Landscape, resolution } from "./landscape.ts";
 import { angleOf, pruferMethod, roundingFactor, setDirection, WIDTH } from "./prufer.ts";
 import { findWells, type Well } from "./wells.ts";
 
-/** The longest step in x, and the most steps in one sweep. */
+/** The longest step in x, and the most steps in one shot. */
 const MAX_STEP = 3, MAX_STEPS = 2e6;
 /** A step's estimate is that of order 6, so it may pass the error that is asked for by this factor. */
 const LENIENCE = 30;
 /** No step is held to a smaller error than this. */
 const LEAST_TOLERANCE = 1e-14;
 
-/** Which way a sweep runs. */
+/** Which way a shot runs. */
 export const OUTWARD = 1, INWARD = -1;
 
-/** Where and how a sweep begins. */
+/** Where and how a shot begins. */
 export interface Launch {
   readonly energy: number;
   readonly x: number;
@@ -40,9 +40,9 @@ export class Shooter {
   readonly equation: RadialEquation;
   readonly rtol: number;
   readonly wells: readonly Well[];
-  /** The share of the usual error that sweeps may make. A weakly bound state needs a small one. */
+  /** The share of the usual error that shots may make. A weakly bound state needs a small one. */
   care = 1;
-  /** A sweep begins where the solution has fallen by this many powers of e. */
+  /** A shot begins where the solution has fallen by this many powers of e. */
   readonly #depth: number;
   readonly #matrix = new Float64Array(4);
 
@@ -81,8 +81,8 @@ export class Shooter {
   }
 
   /**
-   * Walks from the place `from`, beyond which no well is open, against the `direction` of the sweep, until the solution
-   * has died away or a wall is met. The sweep starts there with the solution that grows along it.
+   * Walks from the place `from`, beyond which no well is open, against the `direction` of the shot, until the solution
+   * has died away or a wall is met. The shot starts there with the solution that grows along it.
    */
   launch(energy: number, from: number, direction: number): Launch {
     const limit = this.landscape.limits[direction === OUTWARD ? 0 : 1], state = new Float64Array(WIDTH);
@@ -108,7 +108,7 @@ export class Shooter {
   }
 
   /** Integrates up to a place. Without `saveAt`, every step is saved. */
-  sweep({ energy, x, state, step }: Launch, to: number, saveAt?: readonly number[]): Solution<RealArray> {
+  shoot({ energy, x, state, step }: Launch, to: number, saveAt?: readonly number[]): Solution<RealArray> {
     const { potential, stops, action } = this.landscape;
     const method = pruferMethod({ equation: this.equation, potential, energy });
     const problem: Problem<RealArray> = {
@@ -141,8 +141,8 @@ export class Shooter {
   /** The regular and the decaying solution, from their ends up to `anchor`, differ in angle by π times this. */
   mismatch(energy: number, anchor: number): number {
     const open = this.openWells(energy, anchor), factor = this.factorAt(anchor, energy);
-    const inner = this.sweep(this.launch(energy, open[0], OUTWARD), anchor, []).final;
-    const outer = this.sweep(this.launch(energy, open.at(-1)!, INWARD), anchor, []).final;
+    const inner = this.shoot(this.launch(energy, open[0], OUTWARD), anchor, []).final;
+    const outer = this.shoot(this.launch(energy, open.at(-1)!, INWARD), anchor, []).final;
     return (angleOf(inner, factor) - angleOf(outer, factor)) / Math.PI;
   }
 }

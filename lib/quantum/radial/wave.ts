@@ -1,4 +1,4 @@
-/** Joins the two sweeps at an eigenvalue into one normalised function. */
+/** Joins the two shots at an eigenvalue into one normalised function. */
 import { checkNumber } from "../../array/checks.ts";
 import { realView } from "../../array/dense.ts";
 import type { RealArray } from "../../array/types.ts";
@@ -22,11 +22,11 @@ export interface RadialFunction {
   at(r: number): number;
 }
 
-/** The open well in which the state is largest. Only there do both sweeps arrive unspoilt. */
+/** The open well in which the state is largest. Only there do both shots arrive unspoilt. */
 function bestJoint(shooter: Shooter, open: number[], inner: Launch, outer: Launch): number {
   if (open.length === 1) return open[0];
-  const last = open.length - 1, left = shooter.sweep(inner, open[last], open).y;
-  const right = shooter.sweep(outer, open[0], open.toReversed()).y;
+  const last = open.length - 1, left = shooter.shoot(inner, open[last], open).y;
+  const right = shooter.shoot(outer, open[0], open.toReversed()).y;
   const misses = open.map((x, k) => {
     const factor = shooter.factorAt(x, inner.energy);
     return Math.abs(Math.sin(angleOf(left.pick(k), factor) - angleOf(right.pick(last - k), factor)));
@@ -36,7 +36,7 @@ function bestJoint(shooter: Shooter, open: number[], inner: Launch, outer: Launc
 
 /** Places from the launch to the joint, `DEGREE` for each panel, and the states there. */
 function tabulate(shooter: Shooter, launch: Launch, joint: number): { places: number[]; states: Float64Array } {
-  const { t, y } = shooter.sweep(launch, joint), points = chebyshevPoints(DEGREE), places = [launch.x];
+  const { t, y } = shooter.shoot(launch, joint), points = chebyshevPoints(DEGREE), places = [launch.x];
   const stops = new Set(shooter.landscape.stops);
   /** The number of panels that the steps between two saved states need. */
   function panelsBetween(j: number, k: number): number {
@@ -55,7 +55,7 @@ function tabulate(shooter: Shooter, launch: Launch, joint: number): { places: nu
     places[places.length - 1] = to;
     first = k;
   }
-  return { places, states: shooter.sweep(launch, joint, places).y.data };
+  return { places, states: shooter.shoot(launch, joint, places).y.data };
 }
 
 /** The radii, and each component of the state of this energy. It is positive near the origin. */

@@ -4,7 +4,7 @@ import { copy } from "../../array/dense.ts";
 import type { RealInput } from "../../array/types.ts";
 import type { ExponentialOptions } from "../../linalg/expmv/exponential_action.ts";
 import { scale } from "../../linalg/flat/vector.ts";
-import type { Flow, Operand } from "../../lie/product/plan.ts";
+import type { Operand, PlanRunner } from "../../lie/product/plan.ts";
 import {
   constantOperatorScheme,
   type ProductOptions,
@@ -37,7 +37,7 @@ function simplifiedFlow(
   integrals: StepIntegrals,
   options: ExponentialOptions,
   context: Context,
-): Flow {
+): PlanRunner {
   const { workspace } = context, { size } = model.grid;
   const partials = potentialDerivative
     ? exactPartials(workspace, model, potentialDerivative)

@@ -6,11 +6,11 @@ import { total } from "../../numeric/total.ts";
 import type { Context } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
 import { METHOD_SUMMARY } from "../../core/summary.ts";
-import type { Part } from "../../splitting/methods/contracts.ts";
+import type { BoundPart } from "../../splitting/methods/contracts.ts";
 import { planOf, runPlan } from "../../splitting/methods/plan.ts";
 import { readScheme, type SplittingScheme, type Table } from "../../splitting/methods/table.ts";
 import { AxisDifference } from "../../grid/differences.ts";
-import { Terms } from "./grid_model.ts";
+import { BoundGridModel } from "./grid_model.ts";
 import { type GridProblem, isGridProblem } from "./grid_problem.ts";
 import { potentialFlow } from "./real_time.ts";
 
@@ -50,7 +50,7 @@ function bbk(): OuterTable {
 }
 
 /** Prepares κ|∇(last − first)|², which is valid until the next call. */
-function squaredGradient(terms: Terms): (first: Float64Array, last: Float64Array) => Float64Array {
+function squaredGradient(terms: BoundGridModel): (first: Float64Array, last: Float64Array) => Float64Array {
   const { grid, kappa } = terms.model, out = terms.host.workspace.floats(terms.length);
   const differences = grid.shape.map((_, axis) => new AxisDifference(grid, axis));
   return (first, last) => {
@@ -70,12 +70,12 @@ function squaredGradient(terms: Terms): (first: Float64Array, last: Float64Array
 }
 
 function prepare({ a, c, gradient }: OuterTable, inner: Table, problem: GridProblem, context: Context): Scheme {
-  const terms = new Terms(problem.model, context), plan = planOf(inner, problem.layout);
+  const terms = new BoundGridModel(problem.model, context), plan = planOf(inner, problem.layout);
   const [average, ...samples] = context.workspace.several(c.length + 1, terms.length), sums = a.map(total);
   const gradientOf = gradient && !problem.model.potential.constant ? squaredGradient(terms) : undefined;
   // Each stage is the autonomous equation iψ' = b·Kψ + average·ψ + b·coupling·|ψ|²ψ, where b is the sum of its row.
   let b = 0;
-  const parts: Part[] = [
+  const parts: BoundPart[] = [
     { flow: (y, _t, dt) => terms.kinetic.exponential(y, 0, -b * dt) },
     { flow: (y, _t, dt) => potentialFlow(terms, y, average, dt, b) },
   ];

@@ -1,7 +1,7 @@
 /** The Hamiltonian −κΔ + V(x, t) on a Fourier grid. */
 import { checkFunction, checkNumber, checkOptions } from "../../array/checks.ts";
 import type { ArrayInput, ComplexArray } from "../../array/types.ts";
-import type { Combination, Host, Samples, TimeOperator } from "../../linalg/operator/operator.ts";
+import type { Combination, Host, OperatorSamples, TimeOperator } from "../../linalg/operator/operator.ts";
 import { addScaled } from "../../linalg/flat/vector.ts";
 import { isLinearProblem, type LinearProblem } from "../../lie/algebra/contracts.ts";
 import type { Problem } from "../../core/contracts.ts";
@@ -57,7 +57,7 @@ function kineticRange({ grid, kappa: [kappa] }: GridModel): number[] {
 }
 
 /** Σ wₖ(K + Vₖ) = (Σ wₖ)K + Σ wₖVₖ, which costs one pair of transforms however many samples it has. */
-function samples(model: GridModel, host: Host, complex: boolean, count: number): Samples {
+function samples(model: GridModel, host: Host, complex: boolean, count: number): OperatorSamples {
   const { grid, potential } = model, { workspace } = host, kinetic = new Kinetic(host, grid, model.kappa);
   const potentials = workspace.several(potential.constant ? 1 : count, grid.size);
   const [least, largest] = kineticRange(model);

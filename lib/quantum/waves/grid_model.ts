@@ -83,7 +83,7 @@ export interface GridHost extends Host {
 }
 
 /** A model at work. A real array here has a value for each component and point, and a state twice as many. */
-export class Terms {
+export class BoundGridModel {
   readonly model: GridModel;
   readonly host: GridHost;
   readonly kinetic: Kinetic;

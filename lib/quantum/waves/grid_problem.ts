@@ -5,7 +5,7 @@ import type { Method, MethodRequest, Problem } from "../../core/contracts.ts";
 import type { SplitLayout, SplitProblem } from "../../splitting/methods/contracts.ts";
 import { splitting } from "../../splitting/methods/splitting.ts";
 import { splittingTable } from "../../splitting/methods/table.ts";
-import { type GridModel, Terms } from "./grid_model.ts";
+import { BoundGridModel, type GridModel } from "./grid_model.ts";
 import { imaginaryTimeParts } from "./imaginary_time.ts";
 import { realTimeParts } from "./real_time.ts";
 
@@ -53,7 +53,8 @@ export function gridMembers(
     clock: 0,
     kineticFirst: true,
   };
-  const split = (context: Context) => (imaginaryTime ? imaginaryTimeParts : realTimeParts)(new Terms(model, context));
+  const split = (context: Context) =>
+    (imaginaryTime ? imaginaryTimeParts : realTimeParts)(new BoundGridModel(model, context));
   const choose = (request: MethodRequest) => defaultMethod(imaginaryTime, !model.potential.constant, request);
   return { model, imaginaryTime, layout, split, defaultMethod: choose };
 }

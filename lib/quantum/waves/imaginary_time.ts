@@ -2,8 +2,8 @@
 import { largestMagnitude } from "../../linalg/flat/norms.ts";
 import { dampAmplitudes } from "../../linalg/flat/pointwise.ts";
 import { addScaled, recur, scale } from "../../linalg/flat/vector.ts";
-import type { Part } from "../../splitting/methods/contracts.ts";
-import { addProduct, type Terms } from "./grid_model.ts";
+import type { BoundPart } from "../../splitting/methods/contracts.ts";
+import { addProduct, type BoundGridModel } from "./grid_model.ts";
 
 /** The mean field times one Runge-Kutta substep stays below this, within limits on their number. */
 const LARGEST_DECAY = 1 / 4;
@@ -15,7 +15,7 @@ const FEWEST_SUBSTEPS = 2, MOST_SUBSTEPS = 64;
  * Coupled components have no flow in closed form. This is the classical Runge-Kutta method on log|ψ|, which is exact
  * for the linear term however large it is, and keeps every phase.
  */
-function coupledFlow(terms: Terms, y: Float64Array, potential: Float64Array, dt: number): void {
+function coupledFlow(terms: BoundGridModel, y: Float64Array, potential: Float64Array, dt: number): void {
   const rate = terms.spare(0).fill(0), mean = terms.spare(1), stage = terms.spareState(0);
   terms.addCoupled(rate, 1, y, y);
   const decay = Math.abs(dt) * largestMagnitude(rate);
@@ -32,7 +32,7 @@ function coupledFlow(terms: Terms, y: Float64Array, potential: Float64Array, dt:
   }
 }
 
-function potentialFlow(terms: Terms, y: Float64Array, t: number, dt: number): void {
+function potentialFlow(terms: BoundGridModel, y: Float64Array, t: number, dt: number): void {
   const { components, coupling } = terms.model, potential = terms.potentialAt(t);
   if (components === 1) dampAmplitudes(y, potential, -dt, terms.shift[0], -dt * coupling[0]);
   else coupledFlow(terms, y, potential, dt);
@@ -47,7 +47,7 @@ function potentialFlow(terms: Terms, y: Float64Array, t: number, dt: number): vo
  * Each K acts on a field that decays with y, so V needs no derivatives. Without coupling, G = 2κ|∇V|²y. The paper's
  * (19) prints −G, with which the scheme has order 2.
  */
-function addDoubleCommutator(terms: Terms, y: Float64Array, t: number, weight: number): void {
+function addDoubleCommutator(terms: BoundGridModel, y: Float64Array, t: number, weight: number): void {
   const { kinetic, length } = terms, w = terms.wholePotential(terms.spare(0), terms.potentialAt(t), y);
   const p = terms.spare(1).fill(0), factor = terms.spare(2).fill(0);
   const product = terms.spareState(0), ky = terms.spareState(1), kwy = terms.spareState(2);
@@ -70,7 +70,7 @@ function addDoubleCommutator(terms: Terms, y: Float64Array, t: number, weight: n
 }
 
 /** The two parts in imaginary time. */
-export function imaginaryTimeParts(terms: Terms): Part[] {
+export function imaginaryTimeParts(terms: BoundGridModel): BoundPart[] {
   const { kinetic, model: { linear } } = terms;
   return [{
     linear: true,

@@ -3,7 +3,7 @@ import type { Dense } from "../../array/dense.ts";
 import { dot } from "../../linalg/flat/vector.ts";
 import { total } from "../../numeric/total.ts";
 import { withFields } from "../../grid/fourier_grid.ts";
-import { type GridHost, type GridModel, Terms } from "./grid_model.ts";
+import { BoundGridModel, type GridHost, type GridModel } from "./grid_model.ts";
 import { forEachAlong, type Lattice } from "../../grid/lattice.ts";
 import { AxisDerivative } from "../../grid/spectral.ts";
 
@@ -63,7 +63,7 @@ export interface Integrals {
 }
 
 /** The integrals of each component of `y` at time t, without the term of the rotation. */
-function integralsOf(terms: Terms, y: Float64Array, t: number): Integrals[] {
+function integralsOf(terms: BoundGridModel, y: Float64Array, t: number): Integrals[] {
   const { grid, kappa } = terms.model, image = terms.spareState(0), meanField = terms.spare(0).fill(0);
   terms.kinetic.apply(image, y);
   terms.addCoupled(meanField, 1, y, y);
@@ -77,7 +77,7 @@ function integralsOf(terms: Terms, y: Float64Array, t: number): Integrals[] {
 /** The integrals of each component at time t, with the term −ΩL for the angular velocity `rate`. */
 export function integrals(model: GridModel, state: Dense, t: number, rate: number): Integrals[] {
   const momenta = rate === 0 ? undefined : angularMomenta(model, state);
-  return withFields(state, (host, y) => integralsOf(new Terms(model, host), y, t))
+  return withFields(state, (host, y) => integralsOf(new BoundGridModel(model, host), y, t))
     .map((own, j) => momenta ? { ...own, linear: own.linear - rate * momenta[j] } : own);
 }
 

@@ -1,13 +1,19 @@
 /** The kinetic and the potential part of iψ' = Kψ + Wψ, where W = V + coupling·|ψ|². */
 import { turnPhases } from "../../linalg/flat/pointwise.ts";
 import { addScaled, scale } from "../../linalg/flat/vector.ts";
-import type { Part } from "../../splitting/methods/contracts.ts";
+import type { BoundPart } from "../../splitting/methods/contracts.ts";
 import { AxisDifference } from "../../grid/differences.ts";
-import { addProduct, type Terms } from "./grid_model.ts";
+import { addProduct, type BoundGridModel } from "./grid_model.ts";
 import { AxisDerivative } from "../../grid/spectral.ts";
 
 /** The exact flow over dt of iψ' = (potential + weight·coupling·|ψ|²)ψ, along which |ψ| stays as it is. */
-export function potentialFlow(terms: Terms, y: Float64Array, potential: Float64Array, dt: number, weight = 1): void {
+export function potentialFlow(
+  terms: BoundGridModel,
+  y: Float64Array,
+  potential: Float64Array,
+  dt: number,
+  weight = 1,
+): void {
   const { components, coupling, linear } = terms.model;
   if (linear) turnPhases(y, potential, -dt);
   else if (components === 1) turnPhases(y, potential, -dt, -dt * weight * coupling[0]);
@@ -22,7 +28,7 @@ export function potentialFlow(terms: Terms, y: Float64Array, potential: Float64A
  *
  * This is (20) of Thalhammer and Thalhammer-Thurner, in short and for any number of components.
  */
-function modifiedFlow(terms: Terms): NonNullable<Part["modifiedFlow"]> {
+function modifiedFlow(terms: BoundGridModel): NonNullable<BoundPart["modifiedFlow"]> {
   const { model: { grid, kappa, components, coupling, linear, potential: { constant } }, host, length } = terms;
   const { size } = grid, { workspace } = host;
   const differences = grid.shape.map((_, axis) => new AxisDifference(grid, axis));
@@ -77,9 +83,9 @@ function modifiedFlow(terms: Terms): NonNullable<Part["modifiedFlow"]> {
 }
 
 /** The two parts in real time. */
-export function realTimeParts(terms: Terms): Part[] {
+export function realTimeParts(terms: BoundGridModel): BoundPart[] {
   const { kinetic, model: { linear } } = terms;
-  let modified: Part["modifiedFlow"];
+  let modified: BoundPart["modifiedFlow"];
   return [{
     linear: true,
     flow: (y, _t, dt) => kinetic.exponential(y, 0, -dt),

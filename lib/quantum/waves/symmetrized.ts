@@ -2,7 +2,7 @@
 import { pointEnclosure } from "../../linalg/operator/enclosure.ts";
 import { FftPlan } from "../../linalg/fft/plan.ts";
 import { largestMagnitude } from "../../linalg/flat/norms.ts";
-import type { Action, Enclosure } from "../../linalg/operator/operator.ts";
+import type { BoundOperator, Enclosure } from "../../linalg/operator/operator.ts";
 import { addScaled, scale } from "../../linalg/flat/vector.ts";
 import type { Context } from "../../core/context.ts";
 import { addProduct, type GridModel } from "./grid_model.ts";
@@ -34,7 +34,7 @@ export function widenBy(range: Enclosure, factor: number, values: Float64Array):
  * M = hK + f₀ + Σ ⟨f⟩, where ⟨f⟩ = (f·pᵅ + pᵅ·f)/2 for p = −i∇ and a real field f. The terms share the transform of
  * the vector and one inverse transform, as in (3.9) of Iserles, Kropielnicka and Singh: a product takes 2 + 2·terms.
  */
-export class SymmetrizedOperator implements Action {
+export class SymmetrizedOperator implements BoundOperator {
   readonly enclosure: Enclosure = pointEnclosure();
   /** f₀. */
   readonly diagonal: Float64Array;

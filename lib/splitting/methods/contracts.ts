@@ -37,7 +37,7 @@ export interface SplitLayout {
  * A part at work in one solve. States are the `data` of a `Dense`. The caller counts the flows in
  * `stats.exponentials`; the part counts the rest of its work.
  */
-export interface Part {
+export interface BoundPart {
   /**
    * Replaces `y` by its flow over the substep dt + i·dtImag, from the time t + i·tImag. The imaginary parts are zero
    * unless the scheme is complex. On a fixed grid the same few substeps recur bit for bit, so they can key a cache.
@@ -68,7 +68,7 @@ export interface SplitProblem<State extends NumericArray = NumericArray> extends
    * @internal Prepares the parts for one solve, in the order of `layout.parts`. `complex` tells whether they will get
    * complex states: it is true if the problem is complex, and also if it is real and the scheme is complex.
    */
-  split(context: Context, complex: boolean): readonly Part[];
+  split(context: Context, complex: boolean): readonly BoundPart[];
 }
 
 /** Whether a problem offers parts. */

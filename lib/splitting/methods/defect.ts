@@ -7,7 +7,7 @@
 import { largestMagnitude } from "../../linalg/flat/norms.ts";
 import { addScaled } from "../../linalg/flat/vector.ts";
 import type { Context } from "../../core/context.ts";
-import type { Part, SplitLayout } from "./contracts.ts";
+import type { BoundPart, SplitLayout } from "./contracts.ts";
 import { runSubstep, type Substep } from "./plan.ts";
 
 /** The relative offset of a central difference in the state, near the cube root of the rounding error. */
@@ -18,7 +18,7 @@ const TIME_OFFSET = 2 ** -6;
 /** Takes steps of a plan with real weights, together with their defect. */
 export class Defect {
   readonly #plan: readonly Substep[];
-  readonly #parts: readonly Part[];
+  readonly #parts: readonly BoundPart[];
   readonly #layout: SplitLayout;
   readonly #theta: number;
   readonly #context: Context;
@@ -27,7 +27,7 @@ export class Defect {
 
   constructor(
     plan: readonly Substep[],
-    parts: readonly Part[],
+    parts: readonly BoundPart[],
     layout: SplitLayout,
     theta: number,
     length: number,
@@ -74,7 +74,7 @@ export class Defect {
   }
 
   /** Replaces `d` by the derivative of a flow at `y` in the direction `d`. */
-  #carry(d: Float64Array, part: Part, y: Float64Array, t: number, dt: number): void {
+  #carry(d: Float64Array, part: BoundPart, y: Float64Array, t: number, dt: number): void {
     this.#context.stats.exponentials++;
     if (part.linear) return part.flow(d, t, dt, 0, 0);
     if (part.derivative) return part.derivative(d, y, t, dt);
@@ -92,7 +92,15 @@ export class Defect {
   }
 
   /** Adds `weight` times the derivative of a flow by its starting time, from a central difference of fourth order. */
-  #addTimeDerivative(d: Float64Array, weight: number, part: Part, y: Float64Array, t: number, dt: number, h: number) {
+  #addTimeDerivative(
+    d: Float64Array,
+    weight: number,
+    part: BoundPart,
+    y: Float64Array,
+    t: number,
+    dt: number,
+    h: number,
+  ) {
     if (Math.abs(weight) < 8 * Number.EPSILON) return;
     const ahead = this.#scratch, behind = this.#other;
     for (let k = 1; k <= 2; k++) {

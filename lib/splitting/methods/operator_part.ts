@@ -1,12 +1,12 @@
 /** Parts y' = A(t)y whose flow is exp(dt·A(t)), with time frozen. */
 import { type Dense, sizeOf } from "../../array/dense.ts";
 import { alongAxis } from "../../linalg/operator/actions.ts";
-import type { Action } from "../../linalg/operator/operator.ts";
+import type { BoundOperator } from "../../linalg/operator/operator.ts";
 import { scale } from "../../linalg/flat/vector.ts";
 import type { OperatorCoefficient } from "../../model/coefficient.ts";
 import { StepExponential } from "../../lie/algebra/step_exponential.ts";
 import type { Context } from "../../core/context.ts";
-import type { Part } from "./contracts.ts";
+import type { BoundPart } from "./contracts.ts";
 import { checkGrowth, middleOf } from "./growth.ts";
 
 /** The relative error of an exponential. Pairs and defects subtract nearly equal states, so it is kept at rounding. */
@@ -27,13 +27,13 @@ export function operatorPart(
   setting: OperatorSetting,
   context: Context,
   complex: boolean,
-): Part {
+): BoundPart {
   const { name, start, direction, constant } = setting, { size, quantum } = M, { stats } = context;
   const columns = sizeOf(start.shape) / size, samples = M.samples(context, complex, 1);
   const value = samples.combination(false), one = Float64Array.of(1), centre = { re: 0, im: 0 };
   const exponential = new StepExponential(context, { size, columns, complex }, {}, M.work);
   const onColumns = alongAxis(context.workspace, value, [1, size, columns], complex);
-  const counted: Action = {
+  const counted: BoundOperator = {
     get enclosure() {
       return value.enclosure;
     },

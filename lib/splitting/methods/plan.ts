@@ -1,7 +1,7 @@
 /** A table laid over the parts of one problem: the flows of a step, in order. */
 import type { Complex } from "../../array/types.ts";
 import type { Stats } from "../../core/stats.ts";
-import type { Part, SplitLayout } from "./contracts.ts";
+import type { BoundPart, SplitLayout } from "./contracts.ts";
 import { readScheme, schemeNames, type Table } from "./table.ts";
 
 /** One flow of a step. Lengths and times are fractions of the step. */
@@ -21,7 +21,7 @@ export interface Substep {
   readonly cost: number;
 }
 
-type Flow = Pick<Substep, "part" | "re" | "im" | "commutator">;
+type Move = Pick<Substep, "part" | "re" | "im" | "commutator">;
 
 /** Weights that should cancel leave less than this. */
 const NEGLIGIBLE = 1e-10;
@@ -30,8 +30,8 @@ const NEGLIGIBLE = 1e-10;
  * Spreads a table for two parts over more. Such a table is a composition of the Lie scheme and its adjoint with weights
  * αₖ = wₖ − αₖ₋₁, and that composition has the same order for any number of parts (McLachlan 1995).
  */
-function spread(weights: readonly Complex[], count: number): Flow[] {
-  const flows: Flow[] = [];
+function spread(weights: readonly Complex[], count: number): Move[] {
+  const flows: Move[] = [];
   let re = 0, im = 0;
   weights.forEach((weight, k) => {
     const forward = k % 2 === 0;
@@ -45,7 +45,7 @@ function spread(weights: readonly Complex[], count: number): Flow[] {
 }
 
 /** Adds the times to a list of flows. */
-function timed(flows: readonly Flow[], { parts, clock }: SplitLayout): Substep[] {
+function timed(flows: readonly Move[], { parts, clock }: SplitLayout): Substep[] {
   const clocks = parts.map(() => ({ re: 0, im: 0 }));
   return flows.map(({ part, re, im, commutator }) => {
     const time = clocks[clock ?? part], carriesTime = part === (clock ?? part);
@@ -133,7 +133,7 @@ export function isComplexPlan(plan: readonly Substep[]): boolean {
 }
 
 /** Applies one substep of the step from t to t + h to `y`, in place. */
-export function runSubstep(substep: Substep, part: Part, y: Float64Array, t: number, h: number): void {
+export function runSubstep(substep: Substep, part: BoundPart, y: Float64Array, t: number, h: number): void {
   const { re, im, commutator, at, atImag } = substep;
   if (commutator === 0) part.flow(y, t + at * h, re * h, im * h, atImag * h);
   else part.modifiedFlow!(y, t + at * h, re * h, commutator * h * h * h);
@@ -142,7 +142,7 @@ export function runSubstep(substep: Substep, part: Part, y: Float64Array, t: num
 /** Applies the substeps of the step from t to t + h to `y`, in place. */
 export function runPlan(
   plan: readonly Substep[],
-  parts: readonly Part[],
+  parts: readonly BoundPart[],
   y: Float64Array,
   t: number,
   h: number,
@@ -158,7 +158,7 @@ export function runPlan(
 export function checkModifiedFlows(
   name: string,
   plan: readonly Substep[],
-  parts: readonly Part[],
+  parts: readonly BoundPart[],
   layout: SplitLayout,
 ): void {
   const lacking = plan.find(({ part, commutator }) => commutator !== 0 && !parts[part].modifiedFlow);

@@ -4,14 +4,14 @@ import { modulus } from "../../linalg/flat/norms.ts";
 import { scale } from "../../linalg/flat/vector.ts";
 import type { Context } from "../../core/context.ts";
 import type { Scheme } from "../../core/contracts.ts";
-import type { Part, SplitLayout } from "./contracts.ts";
+import type { BoundPart, SplitLayout } from "./contracts.ts";
 import { Defect } from "./defect.ts";
 import { runPlan, sharedSubsteps, type Substep } from "./plan.ts";
 
 /** A plan bound to the parts of one solve. */
 export interface Splitter {
   readonly plan: readonly Substep[];
-  readonly parts: readonly Part[];
+  readonly parts: readonly BoundPart[];
   readonly layout: SplitLayout;
   /** The number of doubles in a state. */
   readonly length: number;

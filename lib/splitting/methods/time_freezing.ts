@@ -6,16 +6,16 @@ import { copy } from "../../array/dense.ts";
 import type { LinearProblem } from "../../lie/algebra/contracts.ts";
 import { usesOperators } from "../../lie/product/product_scheme.ts";
 import type { Context } from "../../core/context.ts";
-import type { Part, SplitProblem } from "./contracts.ts";
+import type { BoundPart, SplitProblem } from "./contracts.ts";
 import { checkGrowth, meanEigenvalue } from "./growth.ts";
 import { operatorPart } from "./operator_part.ts";
 
 /** Up to this order, the exponential of a matrix is quicker than its action on one vector. */
 const LARGEST_DENSE = 16;
 
-const TIME: Part = { linear: true, flow() {}, field: (out) => void out.fill(0) };
+const TIME: BoundPart = { linear: true, flow() {}, field: (out) => void out.fill(0) };
 
-function densePart(problem: LinearProblem, direction: number, context: Context): Part {
+function densePart(problem: LinearProblem, direction: number, context: Context): BoundPart {
   const { action, sample } = problem.generator(context), { algebra } = action, kind = problem.form.action;
   const a = algebra.element(), moved = context.workspace.floats(problem.start.data.length), centre = { re: 0, im: 0 };
   return {

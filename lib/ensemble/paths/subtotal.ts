@@ -1,7 +1,7 @@
 /** The share of an ensemble that one thread computes at a time, as plain data. */
 import type { Layout } from "../../model/callback.ts";
 import { SolveError } from "../../solve/output/solution.ts";
-import { pathSeed, type Sampler } from "./sampler.ts";
+import { type PathRunner, pathSeed } from "./sampler.ts";
 import { blockAt, pushTally, type Tally, tallyBlock } from "./tally.ts";
 
 /** A path that diverged. */
@@ -16,7 +16,7 @@ export interface PathFailure {
 const MAX_FAILURES = 10;
 
 /** The result of some consecutive paths. */
-export interface Part {
+export interface Subtotal {
   readonly times: Float64Array;
   readonly layout: Layout;
   /** The blocks that cover the paths, in order. */
@@ -28,8 +28,8 @@ export interface Part {
 }
 
 /** Computes the paths from `first` up to `end`. */
-export function samplePart(sampler: Sampler, seed: number, keep: boolean, first: number, end: number): Part {
-  const { times, layout, width } = sampler, part: Part = { times, layout, tallies: [], failures: [], samples: [] };
+export function samplePart(sampler: PathRunner, seed: number, keep: boolean, first: number, end: number): Subtotal {
+  const { times, layout, width } = sampler, part: Subtotal = { times, layout, tallies: [], failures: [], samples: [] };
   while (first < end) {
     const size = blockAt(first, Math.min(sampler.lanes, end - first)), { values, failed } = sampler.sample(first, size);
     pushTally(part.tallies, tallyBlock(first, values, failed));
@@ -46,7 +46,7 @@ export function samplePart(sampler: Sampler, seed: number, keep: boolean, first:
 }
 
 /** Extends `part` by the paths that follow it. */
-export function appendPart(part: Part, next: Part): void {
+export function appendPart(part: Subtotal, next: Subtotal): void {
   for (const tally of next.tallies) pushTally(part.tallies, tally);
   part.failures.push(...next.failures.slice(0, MAX_FAILURES - part.failures.length));
   for (const chunk of next.samples) part.samples.push(chunk);

@@ -1,5 +1,5 @@
 // @ts-nocheck: tests are untyped
-import { assertEquals } from "./support/assert.ts";
+import { assert, assertEquals } from "./support/assert.ts";
 import { permitted } from "./support/permissions.ts";
 
 /** A folder may import from itself and from those before it. One that is not listed counts as part of its parent. */
@@ -55,6 +55,17 @@ Deno.test("the library's imports point to earlier layers", { ignore }, () => {
     )
   );
   assertEquals(wrong, []);
+});
+
+Deno.test("no file imports itself by way of others", { ignore }, () => {
+  const done = new Set();
+  function visit(path, trail) {
+    assert(!trail.includes(path), [...trail.slice(trail.indexOf(path)), path].join(" → "));
+    if (done.has(path) || !path.endsWith(".ts")) return;
+    for (const target of importsOf(path)) visit(target, [...trail, path]);
+    done.add(path);
+  }
+  for (const path of [...sources("lib/"), ...sources("kernel/")]) visit(path, []);
 });
 
 Deno.test("the kernel and the notebooks use only the public exports", { ignore }, () => {

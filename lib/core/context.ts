@@ -1,6 +1,27 @@
 import { Workspace } from "../wasm/workspace.ts";
-import type { MethodRequest, NoisePath } from "./contracts.ts";
 import { emptyStats, type Stats } from "./stats.ts";
+
+/** The error that one step may make in each entry: `atol + rtol·|y|`. */
+export interface Tolerance {
+  /** The relative part. */
+  readonly rtol: number;
+  /** The absolute part. */
+  readonly atol: number;
+}
+
+/** What a problem may consult to choose its default method. */
+export interface MethodRequest extends Tolerance {
+  /** False if the user fixed the steps. */
+  readonly adaptive: boolean;
+}
+
+/** The noise that drives a stochastic problem. `brownianPath` makes one. */
+export interface NoisePath {
+  /** The number of independent Wiener processes. */
+  readonly dimension: number;
+  /** The times that the path covers. */
+  readonly span: readonly [number, number];
+}
 
 /** The size of an error in units of the tolerance, given the states at both ends of the step. */
 export type ErrorNorm = (error: Float64Array, y: Float64Array, next: Float64Array) => number;

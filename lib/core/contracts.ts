@@ -4,21 +4,7 @@
  */
 import type { Dense } from "../array/dense.ts";
 import type { NumericArray } from "../array/types.ts";
-import type { Context } from "./context.ts";
-
-/** The error that one step may make in each entry: `atol + rtol·|y|`. */
-export interface Tolerance {
-  /** The relative part. */
-  readonly rtol: number;
-  /** The absolute part. */
-  readonly atol: number;
-}
-
-/** What a problem may consult to choose its default method. */
-export interface MethodRequest extends Tolerance {
-  /** False if the user fixed the steps. */
-  readonly adaptive: boolean;
-}
+import type { Context, MethodRequest } from "./context.ts";
 
 /** An initial value problem with a real or complex `State`. Each family adds what its methods need. */
 export interface Problem<State extends NumericArray = NumericArray> {
@@ -105,12 +91,4 @@ export interface Scheme {
   nextStop?(t: number): number;
   /** For `denseOutput: "own"`. Called right after `accept`; the result must not refer to the workspace. */
   interpolant?(t: number, h: number, y: Float64Array, out: Float64Array): Interpolant;
-}
-
-/** The noise that drives a stochastic problem. `brownianPath` makes one. */
-export interface NoisePath {
-  /** The number of independent Wiener processes. */
-  readonly dimension: number;
-  /** The times that the path covers. */
-  readonly span: readonly [number, number];
 }

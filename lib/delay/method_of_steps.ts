@@ -1,7 +1,8 @@
 import { checkInteger, checkOptions } from "../array/checks.ts";
 import { PiecewisePolynomial } from "../numeric/piecewise.ts";
 import type { Context } from "../core/context.ts";
-import type { Method, MethodRequest, Scheme } from "../core/contracts.ts";
+import type { MethodRequest } from "../core/context.ts";
+import type { Method, Scheme } from "../core/contracts.ts";
 import { METHOD_SUMMARY } from "../core/summary.ts";
 import { Breakpoints } from "./breakpoints.ts";
 import { Collocation, type PastReader } from "./collocation.ts";

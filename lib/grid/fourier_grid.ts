@@ -11,7 +11,7 @@ import { asComplex, type Dense, MAX_DOUBLES, sizeOf, toView, zeros } from "../ar
 import { toDense, toVector } from "../array/input.ts";
 import type { ArrayInput, ArrayOf, Complex, ComplexArray, ComplexInput, RealArray, RealInput } from "../array/types.ts";
 import { FftPlan } from "../linalg/fft/plan.ts";
-import type { Host } from "../linalg/operator/operator.ts";
+import type { Host } from "../linalg/operator/bound_operator.ts";
 import { addScaled, dot, imaginaryDot, norm } from "../linalg/flat/vector.ts";
 import { withWorkspace } from "../wasm/workspace.ts";
 import { resample } from "./grid_transfer.ts";

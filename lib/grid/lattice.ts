@@ -3,13 +3,17 @@ import { describeValue } from "../array/checks.ts";
 import { type Dense, describeShape, sameShape, sizeOf, zeros } from "../array/dense.ts";
 import { findNonFinite, toDense } from "../array/input.ts";
 import type { ArrayInput, Complex } from "../array/types.ts";
-import type { FourierGrid } from "./fourier_grid.ts";
 
 /** The geometry of a `FourierGrid`, which is all that the numerical code needs of it. */
-export type Lattice = Pick<
-  FourierGrid,
-  "shape" | "box" | "size" | "spacing" | "cellVolume" | "coordinates" | "wavenumbers"
->;
+export interface Lattice {
+  readonly shape: readonly number[];
+  readonly box: readonly (readonly [number, number])[];
+  readonly size: number;
+  readonly spacing: readonly number[];
+  readonly cellVolume: number;
+  readonly coordinates: readonly (readonly number[])[];
+  readonly wavenumbers: readonly (readonly number[])[];
+}
 
 /** A real or complex function of a point. It may be given the same array `x` again with other entries. */
 export type PointFunction = (x: number[]) => number | Partial<Complex>;

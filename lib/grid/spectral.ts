@@ -1,6 +1,6 @@
 /** Derivatives and the kinetic operator on a Fourier grid, for planar complex fields. They allocate nothing. */
 import { type AxisFft, FftPlan } from "../linalg/fft/plan.ts";
-import type { Host } from "../linalg/operator/operator.ts";
+import type { Host } from "../linalg/operator/bound_operator.ts";
 import { dampAmplitudes, turnPhases } from "../linalg/flat/pointwise.ts";
 import { addScaled } from "../linalg/flat/vector.ts";
 import type { Workspace } from "../wasm/workspace.ts";

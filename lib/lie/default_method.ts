@@ -2,7 +2,8 @@
 import { abscissa, radiusOf } from "../linalg/operator/enclosure.ts";
 import { withWorkspace } from "../wasm/workspace.ts";
 import { Context } from "../core/context.ts";
-import type { Method, MethodRequest } from "../core/contracts.ts";
+import type { MethodRequest } from "../core/context.ts";
+import type { Method } from "../core/contracts.ts";
 import { commutatorFree } from "./magnus/commutator_free.ts";
 import type { LinearForm, LinearProblem } from "./algebra/contracts.ts";
 import { summedTerms } from "./dyson/dyson_operators.ts";

@@ -14,7 +14,8 @@ import {
 import { MatrixAlgebra } from "./expm/matrix_algebra.ts";
 import { modulus } from "./flat/norms.ts";
 import type { ArrayOfAll } from "./operator/operands.ts";
-import type { BoundOperator, Operator } from "./operator/operator.ts";
+import type { BoundOperator } from "./operator/bound_operator.ts";
+import type { Operator } from "./operator/operator.ts";
 import {
   type OperatorInput,
   operatorToDense,

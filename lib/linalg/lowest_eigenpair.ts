@@ -4,7 +4,7 @@ import { toView } from "../array/dense.ts";
 import { isComplexInput, toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealInput } from "../array/types.ts";
 import type { ArrayOfAll } from "./operator/operands.ts";
-import type { BoundOperator } from "./operator/operator.ts";
+import type { BoundOperator } from "./operator/bound_operator.ts";
 import { type OperatorInput, plainHost, provesHermitian, toOperator } from "./operator/operator_use.ts";
 import { addAndDot, addScaled, divide, dot, fillIrregular, imaginaryDot, norm } from "./flat/vector.ts";
 import { withWorkspace, type Workspace } from "../wasm/workspace.ts";

@@ -4,13 +4,8 @@ import { parameterCount } from "../array/filling.ts";
 import { SumAction } from "../linalg/operator/actions.ts";
 import { Discs, pointEnclosure } from "../linalg/operator/enclosure.ts";
 import { encloseDense, FullAction } from "../linalg/operator/full_operator.ts";
-import {
-  type BoundOperator,
-  type Combination,
-  isOperator,
-  type Operator,
-  type OperatorSamples,
-} from "../linalg/operator/operator.ts";
+import type { BoundOperator } from "../linalg/operator/bound_operator.ts";
+import { type Combination, isOperator, type Operator, type OperatorSamples } from "../linalg/operator/operator.ts";
 import { weightedSum } from "../linalg/operator/operator_algebra.ts";
 import { toOperator } from "../linalg/operator/operator_use.ts";
 import { addScaled } from "../linalg/flat/vector.ts";

@@ -2,7 +2,8 @@ import { checkNumber, describeValue } from "../array/checks.ts";
 import { isComplexInput } from "../array/input.ts";
 import type { Complex } from "../array/types.ts";
 import { type Flip, FlipAction, flipEntries, SMALLEST_FLIP_SIZE } from "../linalg/operator/flips.ts";
-import type { BoundOperator, Host, Operator } from "../linalg/operator/operator.ts";
+import type { BoundOperator, Host } from "../linalg/operator/bound_operator.ts";
+import type { Operator } from "../linalg/operator/operator.ts";
 import { MAX_SIZE, type SparseMatrix } from "../linalg/operator/sparse_matrix.ts";
 
 /** A weighted sum of Pauli strings. */

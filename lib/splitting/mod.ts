@@ -11,4 +11,5 @@ export { splittingError, type SplittingErrorOptions } from "./methods/local_erro
 export type { SplittingName } from "./methods/schemes.ts";
 export { type ReadyPart, type SplitOde, splitOde, type SplitOdeSpec, type SplitPart } from "./split_ode.ts";
 export { splitting, type SplittingOptions } from "./methods/splitting.ts";
-export { type SplittingScheme, type SplittingTable, splittingTable, type SplittingWeight } from "./methods/table.ts";
+export type { SplittingTable, SplittingWeight } from "./methods/schemes.ts";
+export { type SplittingScheme, splittingTable } from "./methods/table.ts";

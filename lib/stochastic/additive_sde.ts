@@ -7,7 +7,8 @@ import type { Context } from "../core/context.ts";
 import { problemBasics, type Span } from "../model/problem.ts";
 import { additiveTerms, noiseShape } from "./oscillator/additive_noise.ts";
 import type { AdditiveProblem, AdditiveTerms } from "./noise/contracts.ts";
-import { type JumpProblem, type JumpSource, withJumps } from "./jumps/jump_problem.ts";
+import type { JumpProblem } from "./jumps/contracts.ts";
+import { type JumpSource, withJumps } from "./jumps/jump_problem.ts";
 import { localLinearization } from "./linearization/strong.ts";
 import { eulerMaruyama } from "./classical/theta_method.ts";
 

@@ -27,11 +27,8 @@ export { linearSde, type LinearSdeSpec } from "./linear/linear_sde.ts";
 export { neumann, type SeriesOptions, stochasticMagnus } from "./linear/methods.ts";
 export * from "./linearization/mod.ts";
 export { type Moments, moments, type MomentsOptions } from "./moments.ts";
-export {
-  type StochasticOscillator,
-  stochasticOscillator,
-  type StochasticOscillatorSpec,
-} from "./oscillator/oscillator.ts";
+export type { StochasticOscillator } from "./oscillator/contracts.ts";
+export { stochasticOscillator, type StochasticOscillatorSpec } from "./oscillator/oscillator.ts";
 export { oscillatorMagnus } from "./oscillator/schemes.ts";
 export { eulerMaruyama, thetaMethod, type ThetaMethodOptions } from "./classical/theta_method.ts";
 export {
@@ -42,5 +39,7 @@ export {
 } from "./classical/predictor_corrector.ts";
 export { characteristics, type CharacteristicsOptions } from "./transport/characteristics.ts";
 export { jumpAdapted } from "./jumps/jump_adapted.ts";
-export type { JumpProblem, JumpSource } from "./jumps/jump_problem.ts";
-export { stochasticTransport, type StochasticTransportSpec, type TransportProblem } from "./transport/transport.ts";
+export type { JumpProblem } from "./jumps/contracts.ts";
+export type { JumpSource } from "./jumps/jump_problem.ts";
+export type { TransportProblem } from "./transport/contracts.ts";
+export { stochasticTransport, type StochasticTransportSpec } from "./transport/transport.ts";

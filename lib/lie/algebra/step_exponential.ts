@@ -3,7 +3,7 @@ import { denseIdentity } from "../../array/dense.ts";
 import { alongAxis, copyLine, pasteLine } from "../../linalg/operator/actions.ts";
 import { ExponentialAction, type ExponentialOptions, prefersMatrix } from "../../linalg/expmv/exponential_action.ts";
 import { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
-import type { BoundOperator } from "../../linalg/operator/operator.ts";
+import type { BoundOperator } from "../../linalg/operator/bound_operator.ts";
 import { ExponentialFailure } from "../../linalg/expmv/propagator.ts";
 import { scale } from "../../linalg/flat/vector.ts";
 import { type Context, StepFailure } from "../../core/context.ts";

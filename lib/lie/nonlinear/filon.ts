@@ -5,7 +5,9 @@ import { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
 import { largestMagnitude } from "../../linalg/flat/norms.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 import { StepFailure } from "../../core/context.ts";
-import type { FrameIntegral } from "./modified_magnus.ts";
+
+/** Writes u = ∫ exp(−τA)·M(τ)·exp(τA) dτ over a step, from M at its middle and its end; M(0) is zero. */
+export type FrameIntegral = (u: Float64Array, h: number, a: Float64Array, changes: Float64Array[]) => void;
 
 /** The inverse of a basis of unit eigenvectors may be this large before half the digits are lost. */
 const MAX_CONDITION = 1e8;

@@ -4,7 +4,7 @@ import type { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
 import type { Method } from "../../core/contracts.ts";
 import { METHOD_SUMMARY } from "../../core/summary.ts";
 import { isLieProblem, type LieProblem } from "../algebra/contracts.ts";
-import { filonRule } from "./filon.ts";
+import { filonRule, type FrameIntegral } from "./filon.ts";
 
 /** The choice of a modified Magnus method. */
 export interface ModifiedMagnusOptions {
@@ -14,9 +14,6 @@ export interface ModifiedMagnusOptions {
    */
   quadrature?: "simpson" | "filon";
 }
-
-/** Writes u = ∫ exp(−τA)·M(τ)·exp(τA) dτ over a step, from M at its middle and its end; M(0) is zero. */
-export type FrameIntegral = (u: Float64Array, h: number, a: Float64Array, changes: Float64Array[]) => void;
 
 /** Simpson's rule, given that `forward` holds exp(hA/2). */
 function simpsonRule(algebra: MatrixAlgebra, forward: Float64Array, stats: { exponentials: number }): FrameIntegral {

@@ -2,7 +2,7 @@
 import { sizeOf } from "../../array/dense.ts";
 import { alongAxis } from "../../linalg/operator/actions.ts";
 import type { ExponentialOptions } from "../../linalg/expmv/exponential_action.ts";
-import type { BoundOperator } from "../../linalg/operator/operator.ts";
+import type { BoundOperator } from "../../linalg/operator/bound_operator.ts";
 import { addScaled, scale } from "../../linalg/flat/vector.ts";
 import type { Context } from "../../core/context.ts";
 import type { Field } from "../../core/contracts.ts";

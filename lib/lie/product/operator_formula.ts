@@ -4,7 +4,8 @@
  * exponents of a Schrödinger equation stay Hermitian.
  */
 import { CommutatorAction, SumAction } from "../../linalg/operator/actions.ts";
-import type { BoundOperator, Combination, OperatorSamples } from "../../linalg/operator/operator.ts";
+import type { BoundOperator } from "../../linalg/operator/bound_operator.ts";
+import type { Combination, OperatorSamples } from "../../linalg/operator/operator.ts";
 import type { Context } from "../../core/context.ts";
 import type { Exponent, Node } from "./plan.ts";
 import type { Element } from "../algebra/formula.ts";

@@ -5,7 +5,7 @@
  */
 import { abscissa, imaginaryCentre, realCentre } from "../operator/enclosure.ts";
 import { modulus } from "../flat/norms.ts";
-import type { BoundOperator, Enclosure } from "../operator/operator.ts";
+import type { BoundOperator, Enclosure } from "../operator/bound_operator.ts";
 import { allowedCancellation, type ProductCounter, type Propagator } from "./propagator.ts";
 import { addScaled, divide, norm, recur, scale } from "../flat/vector.ts";
 import type { Workspace } from "../../wasm/workspace.ts";

@@ -4,7 +4,7 @@ import { Chebyshev } from "./chebyshev.ts";
 import { abscissa, isHermitian, isSkew, radiusOf } from "../operator/enclosure.ts";
 import { Krylov } from "./krylov.ts";
 import { modulus } from "../flat/norms.ts";
-import type { BoundOperator, Enclosure } from "../operator/operator.ts";
+import type { BoundOperator, Enclosure } from "../operator/bound_operator.ts";
 import { ExponentialFailure, type ProductCounter, type Propagator } from "./propagator.ts";
 import { TaylorAction } from "./taylor_action.ts";
 import { norm } from "../flat/vector.ts";

@@ -5,7 +5,7 @@
 import { abscissa, isHermitian, isSkew } from "../operator/enclosure.ts";
 import { Hessenberg } from "./hessenberg.ts";
 import { modulus } from "../flat/norms.ts";
-import type { BoundOperator } from "../operator/operator.ts";
+import type { BoundOperator } from "../operator/bound_operator.ts";
 import type { ProductCounter, Propagator } from "./propagator.ts";
 import { addAndDot, addScaled, divide, dot, imaginaryDot, norm, scale } from "../flat/vector.ts";
 import type { Workspace } from "../../wasm/workspace.ts";

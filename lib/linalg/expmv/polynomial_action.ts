@@ -2,7 +2,7 @@
 import { combine } from "../flat/combine.ts";
 import { imaginaryCentre, radiusOf, realCentre } from "../operator/enclosure.ts";
 import { modulus } from "../flat/norms.ts";
-import type { BoundOperator } from "../operator/operator.ts";
+import type { BoundOperator } from "../operator/bound_operator.ts";
 import { addScaled, clear, norm, scale } from "../flat/vector.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 

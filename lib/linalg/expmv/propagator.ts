@@ -1,5 +1,5 @@
 /** What the ways to compute exp(zM)y share. */
-import type { BoundOperator } from "../operator/operator.ts";
+import type { BoundOperator } from "../operator/bound_operator.ts";
 
 /** Where products with an operator are counted. */
 export interface ProductCounter {

@@ -1,7 +1,7 @@
 /** exp(zM)y by Taylor series over substeps, after a shift to the centre of M's enclosure (Al-Mohy and Higham 2011). */
 import { imaginaryCentre, radiusOf, realCentre } from "../operator/enclosure.ts";
 import { modulus } from "../flat/norms.ts";
-import type { BoundOperator } from "../operator/operator.ts";
+import type { BoundOperator } from "../operator/bound_operator.ts";
 import { allowedCancellation, type ProductCounter, type Propagator } from "./propagator.ts";
 import { addScaled, divide, norm, scale } from "../flat/vector.ts";
 import type { Workspace } from "../../wasm/workspace.ts";

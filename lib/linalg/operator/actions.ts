@@ -8,7 +8,7 @@ import {
   normEnclosure,
   pointEnclosure,
 } from "./enclosure.ts";
-import type { BoundOperator, Enclosure } from "./operator.ts";
+import type { BoundOperator, Enclosure } from "./bound_operator.ts";
 import { addScaled, clear } from "../flat/vector.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 

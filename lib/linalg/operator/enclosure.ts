@@ -1,6 +1,6 @@
 /** Arithmetic on the rectangles that hold numerical ranges. */
 import { modulus } from "../flat/norms.ts";
-import type { Enclosure } from "./operator.ts";
+import type { Enclosure } from "./bound_operator.ts";
 
 /** A Hermitian or skew-Hermitian part below this fraction of the other is taken for rounding. */
 const ROUNDING = 16 * Number.EPSILON;

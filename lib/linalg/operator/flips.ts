@@ -1,6 +1,6 @@
 /** Sums of signed bit flips, the form in which Pauli strings are applied. */
 import { pointEnclosure } from "./enclosure.ts";
-import type { Enclosure } from "./operator.ts";
+import type { Enclosure } from "./bound_operator.ts";
 import { AddingAction } from "./sparse_action.ts";
 import { checkEntryCount, SparseMatrix } from "./sparse_matrix.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";

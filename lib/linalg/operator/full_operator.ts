@@ -1,7 +1,8 @@
 /** Dense matrices as operators. */
 import type { Dense } from "../../array/dense.ts";
 import { Discs, isHermitian } from "./enclosure.ts";
-import type { BoundOperator, Enclosure, Host, Operator } from "./operator.ts";
+import type { BoundOperator, Enclosure, Host } from "./bound_operator.ts";
+import type { Operator } from "./operator.ts";
 import { AddingAction } from "./sparse_action.ts";
 import { SparseMatrix } from "./sparse_matrix.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";

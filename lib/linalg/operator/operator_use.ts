@@ -4,14 +4,8 @@ import { toDense, toSquare } from "../../array/input.ts";
 import type { ArrayInput } from "../../array/types.ts";
 import { alongAxis } from "./actions.ts";
 import { matrixOperator } from "./full_operator.ts";
-import {
-  type BoundOperator,
-  type Host,
-  isOperator,
-  isTimeOperator,
-  type Operator,
-  type TimeOperator,
-} from "./operator.ts";
+import type { BoundOperator, Host } from "./bound_operator.ts";
+import { isOperator, isTimeOperator, type Operator, type TimeOperator } from "./operator.ts";
 import { dot, fillIrregular, norm } from "../flat/vector.ts";
 import { withWorkspace, type Workspace } from "../../wasm/workspace.ts";
 

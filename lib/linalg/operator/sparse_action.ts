@@ -1,5 +1,5 @@
 /** Lays a sparse matrix out for the kernels: long stretches of diagonals run in SIMD, and the rest by rows. */
-import type { BoundOperator, Enclosure } from "./operator.ts";
+import type { BoundOperator, Enclosure } from "./bound_operator.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
 import { clear } from "../flat/vector.ts";
 import { addRows, addRuns } from "../../wasm/kernels/sparse.wasm";

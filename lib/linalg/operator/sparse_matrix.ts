@@ -1,7 +1,7 @@
 /** Matrices in compressed rows, and their arithmetic. */
 import type { Dense } from "../../array/dense.ts";
 import { Discs, isHermitian } from "./enclosure.ts";
-import type { BoundOperator, Enclosure, Host, Operator } from "./operator.ts";
+import type { BoundOperator, Enclosure, Host } from "./bound_operator.ts";
 import { BoundSparseMatrix, type KernelPattern, layOut } from "./sparse_action.ts";
 
 /** The largest order of an operator: a complex vector then takes 2 GiB. */
@@ -62,8 +62,8 @@ function anyNonZero(values: Float64Array): boolean {
 /** Receives the entry re + i·im at (i, j). */
 export type EntryVisitor = (i: number, j: number, re: number, im: number) => void;
 
-/** A square sparse matrix. It is never changed. */
-export class SparseMatrix implements Operator {
+/** A square sparse matrix, which is an `Operator`. It is never changed. */
+export class SparseMatrix {
   readonly size: number;
   readonly complex: boolean;
   readonly #pattern: Pattern;
@@ -122,7 +122,11 @@ export class SparseMatrix implements Operator {
   }
 
   /** Σ (reₖ + i·imₖ)·operatorsₖ, for operators that have entries. */
-  static sum(operators: readonly Operator[], re: readonly number[], im: readonly number[]): SparseMatrix {
+  static sum(
+    operators: readonly { entries?(): SparseMatrix }[],
+    re: readonly number[],
+    im: readonly number[],
+  ): SparseMatrix {
     const matrices = operators.map((operator) => operator.entries!()), pattern = matrices[0].#pattern;
     const complex = matrices.some((matrix, k) => matrix.complex || im[k] !== 0);
     if (!matrices.every((matrix) => pattern.equals(matrix.#pattern))) {
@@ -147,7 +151,7 @@ export class SparseMatrix implements Operator {
     return new SparseMatrix(pattern, sumRe, sumIm);
   }
 
-  get merge(): Operator["merge"] {
+  get merge(): typeof SparseMatrix.sum {
     return SparseMatrix.sum;
   }
 

@@ -1,7 +1,27 @@
-/** What the methods of this family ask of a problem, beyond its right-hand side. */
+/** The form of a Runge-Kutta scheme, and what its methods ask of a problem beyond the right-hand side. */
 import type { RealArray } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
 import type { Field, FieldProblem } from "../../core/contracts.ts";
+
+/** A Runge-Kutta scheme in Butcher's notation. */
+export interface Tableau {
+  /** The stage weights, one row for each stage. Entries left off the end of a row are zero. */
+  readonly a: readonly (readonly number[])[];
+  /** The weights of the result. */
+  readonly b: readonly number[];
+  /** The nodes. Default: the row sums of `a`. */
+  readonly c?: readonly number[];
+  /** The order of the result. */
+  readonly order: number;
+  /** A second result of lower order, which estimates the error of an explicit scheme. Default: step doubling. */
+  readonly embedded?: { readonly b: readonly number[]; readonly order: number };
+}
+
+/** A tableau with the two error weightings of "DP853". */
+export interface Scheme853 extends Tableau {
+  readonly fifthOrderError: readonly number[];
+  readonly thirdOrderError: readonly number[];
+}
 
 /** A problem whose state is positions and then their velocities. */
 export interface SecondOrderProblem extends FieldProblem<RealArray> {

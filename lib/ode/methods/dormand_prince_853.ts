@@ -1,4 +1,4 @@
-import type { Scheme853 } from "./tableau.ts";
+import type { Scheme853 } from "./contracts.ts";
 
 /** The pair of orders 8(5,3) by Dormand and Prince, as given by Hairer, Nørsett and Wanner (1993), section II.10. */
 // deno-fmt-ignore

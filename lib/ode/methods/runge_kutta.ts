@@ -4,7 +4,8 @@ import type { Field, FieldProblem, Method, Scheme } from "../../core/contracts.t
 import { METHOD_SUMMARY } from "../../core/summary.ts";
 import { ExplicitStages, temperError } from "./explicit.ts";
 import { ImplicitScheme } from "./implicit.ts";
-import { type Coefficients, readTableau, type Tableau, type TableauAlias, type TableauName } from "./tableau.ts";
+import type { Tableau } from "./contracts.ts";
+import { type Coefficients, readTableau, type TableauAlias, type TableauName } from "./tableau.ts";
 
 /** The choice of a Runge-Kutta scheme. */
 export interface RungeKuttaOptions {

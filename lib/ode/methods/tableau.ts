@@ -4,29 +4,10 @@ import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
 import { interpolatoryWeights } from "../../numeric/lagrange.ts";
 import { total } from "../../numeric/total.ts";
 import { DORMAND_PRINCE_853 } from "./dormand_prince_853.ts";
-
-/** A Runge-Kutta scheme in Butcher's notation. */
-export interface Tableau {
-  /** The stage weights, one row for each stage. Entries left off the end of a row are zero. */
-  readonly a: readonly (readonly number[])[];
-  /** The weights of the result. */
-  readonly b: readonly number[];
-  /** The nodes. Default: the row sums of `a`. */
-  readonly c?: readonly number[];
-  /** The order of the result. */
-  readonly order: number;
-  /** A second result of lower order, which estimates the error of an explicit scheme. Default: step doubling. */
-  readonly embedded?: { readonly b: readonly number[]; readonly order: number };
-}
+import type { Scheme853, Tableau } from "./contracts.ts";
 
 /** The built-in tableaux. "DP54" and "DP853" are by Dormand and Prince, and "GL2" is the implicit midpoint rule. */
 export type TableauName = "Euler" | "Heun" | "RK4" | "DP54" | "DP853" | "GL2" | "GL4" | "GL6" | "GL8";
-
-/** A tableau with the two error weightings of "DP853". */
-export interface Scheme853 extends Tableau {
-  readonly fifthOrderError: readonly number[];
-  readonly thirdOrderError: readonly number[];
-}
 
 /** A checked tableau with square `a`. */
 export interface Coefficients {

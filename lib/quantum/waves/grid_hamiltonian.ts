@@ -1,7 +1,8 @@
 /** The Hamiltonian −κΔ + V(x, t) on a Fourier grid. */
 import { checkFunction, checkNumber, checkOptions } from "../../array/checks.ts";
 import type { ArrayInput, ComplexArray } from "../../array/types.ts";
-import type { Combination, Host, OperatorSamples, TimeOperator } from "../../linalg/operator/operator.ts";
+import type { Host } from "../../linalg/operator/bound_operator.ts";
+import type { Combination, OperatorSamples, TimeOperator } from "../../linalg/operator/operator.ts";
 import { addScaled } from "../../linalg/flat/vector.ts";
 import { isLinearProblem, type LinearProblem } from "../../lie/algebra/contracts.ts";
 import type { Problem } from "../../core/contracts.ts";

@@ -2,7 +2,7 @@
 import { describeShape } from "../../array/dense.ts";
 import { toDense } from "../../array/input.ts";
 import type { RealInput } from "../../array/types.ts";
-import type { Host } from "../../linalg/operator/operator.ts";
+import type { Host } from "../../linalg/operator/bound_operator.ts";
 import { checkGrid, type FourierGrid } from "../../grid/fourier_grid.ts";
 import { type Frame, GridPotential, type Potential } from "./potential.ts";
 import { Kinetic } from "../../grid/spectral.ts";

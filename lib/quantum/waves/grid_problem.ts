@@ -1,7 +1,8 @@
 /** What `schrodinger` on a grid and `grossPitaevskii` share: their parts, and their default method. */
 import type { ComplexArray } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
-import type { Method, MethodRequest, Problem } from "../../core/contracts.ts";
+import type { MethodRequest } from "../../core/context.ts";
+import type { Method, Problem } from "../../core/contracts.ts";
 import type { SplitLayout, SplitProblem } from "../../splitting/methods/contracts.ts";
 import { splitting } from "../../splitting/methods/splitting.ts";
 import { splittingTable } from "../../splitting/methods/table.ts";

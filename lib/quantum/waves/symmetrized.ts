@@ -2,7 +2,7 @@
 import { pointEnclosure } from "../../linalg/operator/enclosure.ts";
 import { FftPlan } from "../../linalg/fft/plan.ts";
 import { largestMagnitude } from "../../linalg/flat/norms.ts";
-import type { BoundOperator, Enclosure } from "../../linalg/operator/operator.ts";
+import type { BoundOperator, Enclosure } from "../../linalg/operator/bound_operator.ts";
 import { addScaled, scale } from "../../linalg/flat/vector.ts";
 import type { Context } from "../../core/context.ts";
 import { addProduct, type GridModel } from "./grid_model.ts";

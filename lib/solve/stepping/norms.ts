@@ -3,7 +3,7 @@ import { type Dense, toView, zeros } from "../../array/dense.ts";
 import type { NumericArray } from "../../array/types.ts";
 import { modulus } from "../../linalg/flat/norms.ts";
 import type { ErrorNorm } from "../../core/context.ts";
-import type { Tolerance } from "../../core/contracts.ts";
+import type { Tolerance } from "../../core/context.ts";
 
 /** A norm by name, or your own function of an array shaped like the state. */
 export type Norm<State extends NumericArray = NumericArray> =

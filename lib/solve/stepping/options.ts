@@ -12,7 +12,8 @@ import {
 import { toVector } from "../../array/input.ts";
 import type { ArrayInput, NumericArray, RealInput } from "../../array/types.ts";
 import type { SchemeSettings } from "../../core/context.ts";
-import type { Method, NoisePath, Problem } from "../../core/contracts.ts";
+import type { NoisePath } from "../../core/context.ts";
+import type { Method, Problem } from "../../core/contracts.ts";
 import { type Controller, stepController } from "./controller.ts";
 import { type Norm, scaledNorm } from "./norms.ts";
 

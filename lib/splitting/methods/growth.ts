@@ -1,6 +1,6 @@
 /** Notices linear parts that damp so strongly that they cannot run backwards, though nobody said so. */
 import type { Complex } from "../../array/types.ts";
-import type { Enclosure } from "../../linalg/operator/operator.ts";
+import type { Enclosure } from "../../linalg/operator/bound_operator.ts";
 import { StepFailure } from "../../core/context.ts";
 
 /** A flow that magnifies by more than e¹⁸ ≈ 1/√ε costs half the digits. */

@@ -1,7 +1,7 @@
 /** Parts y' = A(t)y whose flow is exp(dt·A(t)), with time frozen. */
 import { type Dense, sizeOf } from "../../array/dense.ts";
 import { alongAxis } from "../../linalg/operator/actions.ts";
-import type { BoundOperator } from "../../linalg/operator/operator.ts";
+import type { BoundOperator } from "../../linalg/operator/bound_operator.ts";
 import { scale } from "../../linalg/flat/vector.ts";
 import type { OperatorCoefficient } from "../../model/coefficient.ts";
 import { StepExponential } from "../../lie/algebra/step_exponential.ts";

@@ -6,7 +6,29 @@
  */
 import type { Complex } from "../../array/types.ts";
 import { total } from "../../numeric/total.ts";
-import type { SplittingTable, SplittingWeight } from "./table.ts";
+
+/** The length of a substep, as a fraction of the step. */
+export type SplittingWeight = number | Complex;
+
+/** A splitting scheme. A step runs the first part for a₁h, the second for b₁h, the first for a₂h, and so on. */
+export interface SplittingTable {
+  /** What messages and legends call it. */
+  readonly name?: string;
+  /** The order of the global error. */
+  readonly order: number;
+  /** The weights of the first part, which sum to 1. A zero is skipped. */
+  readonly a: readonly SplittingWeight[];
+  /** The weights of the second part. A list that is shorter than the others ends in zeros. */
+  readonly b: readonly SplittingWeight[];
+  /** The weights of a third part, a fourth, and so on. A table without them serves any number of parts. */
+  readonly more?: readonly (readonly SplittingWeight[])[];
+  /** For a modified splitting: substep j of the second part also carries `commutator[j]`·h³ of the double commutator. */
+  readonly commutator?: readonly number[];
+  /** A second scheme Ŝ for the error estimate: one of lower order, or one of the same order together with `kappa`. */
+  readonly partner?: SplittingTable;
+  /** For a Milne pair: the local error of this scheme S is κ(S − Ŝ), to leading order. */
+  readonly kappa?: SplittingWeight;
+}
 
 /** The names of the built-in splitting schemes. */
 export type SplittingName =

@@ -2,7 +2,8 @@ import { checkChoice, checkFlag, checkOptions } from "../../array/checks.ts";
 import type { Complex } from "../../array/types.ts";
 import { isLinearProblem, type LinearProblem } from "../../lie/algebra/contracts.ts";
 import type { Context } from "../../core/context.ts";
-import type { Method, MethodRequest, Scheme } from "../../core/contracts.ts";
+import type { MethodRequest } from "../../core/context.ts";
+import type { Method, Scheme } from "../../core/contracts.ts";
 import { METHOD_SUMMARY } from "../../core/summary.ts";
 import { isSplitProblem, type SplitLayout, type SplitProblem } from "./contracts.ts";
 import {

@@ -1,30 +1,7 @@
 /** Splitting tables as users write them, and their checked form. */
 import { checkChoice, checkInteger, checkNumber, checkOptions, describeValue } from "../../array/checks.ts";
 import type { Complex } from "../../array/types.ts";
-import { SCHEMES, type SplittingName } from "./schemes.ts";
-
-/** The length of a substep, as a fraction of the step. */
-export type SplittingWeight = number | Complex;
-
-/** A splitting scheme. A step runs the first part for a₁h, the second for b₁h, the first for a₂h, and so on. */
-export interface SplittingTable {
-  /** What messages and legends call it. */
-  readonly name?: string;
-  /** The order of the global error. */
-  readonly order: number;
-  /** The weights of the first part, which sum to 1. A zero is skipped. */
-  readonly a: readonly SplittingWeight[];
-  /** The weights of the second part. A list that is shorter than the others ends in zeros. */
-  readonly b: readonly SplittingWeight[];
-  /** The weights of a third part, a fourth, and so on. A table without them serves any number of parts. */
-  readonly more?: readonly (readonly SplittingWeight[])[];
-  /** For a modified splitting: substep j of the second part also carries `commutator[j]`·h³ of the double commutator. */
-  readonly commutator?: readonly number[];
-  /** A second scheme Ŝ for the error estimate: one of lower order, or one of the same order together with `kappa`. */
-  readonly partner?: SplittingTable;
-  /** For a Milne pair: the local error of this scheme S is κ(S − Ŝ), to leading order. */
-  readonly kappa?: SplittingWeight;
-}
+import { SCHEMES, type SplittingName, type SplittingTable, type SplittingWeight } from "./schemes.ts";
 
 /** A splitting scheme, by name or as a table. */
 export type SplittingScheme = SplittingName | SplittingTable;

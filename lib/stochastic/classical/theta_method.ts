@@ -10,7 +10,7 @@ import {
 } from "../noise/contracts.ts";
 import { ImplicitSolver } from "../../implicit/newton.ts";
 import { openIncrements } from "../noise/noise.ts";
-import { isOscillator } from "../oscillator/oscillator.ts";
+import { isOscillator } from "../oscillator/contracts.ts";
 import { oscillatorThetaScheme } from "../oscillator/schemes.ts";
 
 /** yₙ₊₁ = yₙ + (1 − θ)h f(tₙ, yₙ) + θh f(tₙ₊₁, yₙ₊₁) + g(tₙ, yₙ) ΔW. */

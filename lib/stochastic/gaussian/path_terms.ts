@@ -6,7 +6,6 @@ import type { Span } from "../../model/problem.ts";
 import { additiveTerms } from "../oscillator/additive_noise.ts";
 import type { AdditiveTerms } from "../noise/contracts.ts";
 import type { GaussianTerms, ValueAt } from "./dense_scheme.ts";
-import type { LinearAdditiveSdeSpec } from "./linear_additive_sde.ts";
 import { NoiseFactor } from "./noise_factor.ts";
 
 /** The step of the differences for C', as a share of the problem's time scale, and the error that they leave. */
@@ -53,7 +52,7 @@ function balancingNoise(terms: GaussianTerms, varies: boolean, A: ValueAt, span:
 /** The terms for methods that see any additive problem. */
 export function pathTerms(
   terms: GaussianTerms,
-  options: LinearAdditiveSdeSpec,
+  options: { noise?: unknown; covariance?: unknown; forcing?: unknown },
   span: Span,
   context: Context,
 ): AdditiveTerms {

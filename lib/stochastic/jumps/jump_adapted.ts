@@ -4,7 +4,7 @@ import type { Method, Scheme } from "../../core/contracts.ts";
 import { timeSlack } from "../../core/schedule.ts";
 import { METHOD_SUMMARY } from "../../core/summary.ts";
 import { type AdditiveProblem, FIXED_BECAUSE, type StochasticMethod } from "../noise/contracts.ts";
-import { hasJumps, type JumpProblem } from "./jump_problem.ts";
+import { hasJumps, type JumpProblem } from "./contracts.ts";
 
 /** Refuses anything but a method. */
 export function checkInnerMethod(action: string, name: string, method: Pick<Method, "accepts">): void {

@@ -2,14 +2,15 @@ import { checkFlag, checkNonNegative, checkOptions, describeValue } from "../../
 import { toVector } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import { streamKey } from "../../numeric/random/random.ts";
-import { type Binder, stateCoefficient } from "../../model/bound_coefficient.ts";
+import { stateCoefficient } from "../../model/bound_coefficient.ts";
 import { type StateFunction, stopsOf } from "../../model/callback.ts";
 import type { Context } from "../../core/context.ts";
-import type { Field, Method, Problem } from "../../core/contracts.ts";
-import type { AdditiveProblem, AdditiveTerms, StochasticProblem } from "../noise/contracts.ts";
+import type { Method, Problem } from "../../core/contracts.ts";
+import type { AdditiveProblem, AdditiveTerms } from "../noise/contracts.ts";
 import { jumpKey } from "../noise/noise.ts";
 import { jumpAdapted } from "./jump_adapted.ts";
-import { checkedRate, type JumpClock, listedClock, poissonClock } from "./jump_times.ts";
+import { checkedRate, listedClock, poissonClock } from "./jump_times.ts";
+import type { JumpProblem, Jumps } from "./contracts.ts";
 
 /** One source of jumps: a Poisson process with a `rate`, or impulses at given `times`. */
 export interface JumpSource {
@@ -23,27 +24,6 @@ export interface JumpSource {
   readonly compensated?: boolean;
   /** The times of the jumps, in place of a rate. Those at or before the start of the span have no effect. */
   readonly times?: RealInput;
-}
-
-/** A checked source. */
-export interface Jumps {
-  readonly clock: Binder<JumpClock>;
-  readonly size: Binder<Field>;
-  /** The rate, if the jumps are compensated. */
-  readonly compensation?: (t: number) => number;
-}
-
-/** What `additiveSde` builds if it is given `jumps`. The state at the time of a jump is that after it. */
-export interface JumpProblem extends StochasticProblem<RealArray> {
-  /** @internal The equation between the jumps. */
-  readonly diffusion: AdditiveProblem;
-  /** @internal */
-  readonly jumps: readonly Jumps[];
-}
-
-/** Whether a problem is a `JumpProblem`. */
-export function hasJumps(problem: Problem): problem is JumpProblem {
-  return "diffusion" in problem && "jumps" in problem;
 }
 
 /** With more arrivals than this between time zero and the span's far end, their times would be lost in rounding. */

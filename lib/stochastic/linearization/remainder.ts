@@ -5,7 +5,7 @@ import type { Context } from "../../core/context.ts";
 import type { Scheme } from "../../core/contracts.ts";
 import { type AdditiveProblem, type AdditiveTerms, isAdditive, type StochasticMethod } from "../noise/contracts.ts";
 import { checkInnerMethod, jumpAdapted } from "../jumps/jump_adapted.ts";
-import type { JumpProblem } from "../jumps/jump_problem.ts";
+import type { JumpProblem } from "../jumps/contracts.ts";
 import { LocalModel } from "./local_model.ts";
 
 /** The choices of `locallyLinearized`. */

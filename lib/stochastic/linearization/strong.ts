@@ -4,7 +4,7 @@ import { orderCap, type PhiOptions, readPhiOptions } from "../../linalg/expmv/ph
 import type { Scheme } from "../../core/contracts.ts";
 import { type AdditiveProblem, isAdditive, type StochasticMethod } from "../noise/contracts.ts";
 import { jumpAdapted } from "../jumps/jump_adapted.ts";
-import type { JumpProblem } from "../jumps/jump_problem.ts";
+import type { JumpProblem } from "../jumps/contracts.ts";
 import { LocalModel } from "./local_model.ts";
 import type { NoiseTerm, RuleSetting } from "./noise_rule.ts";
 import { compositeTerm, integralTerm, trapezoidTerm } from "./quadrature_rules.ts";

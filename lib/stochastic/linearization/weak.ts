@@ -13,7 +13,7 @@ import { SolveError } from "../../solve/output/solution.ts";
 import { type AdditiveProblem, isAdditive, type StochasticMethod } from "../noise/contracts.ts";
 import { onNodes, openUnitVariables } from "../noise/noise.ts";
 import { jumpAdapted } from "../jumps/jump_adapted.ts";
-import type { JumpProblem } from "../jumps/jump_problem.ts";
+import type { JumpProblem } from "../jumps/contracts.ts";
 import { LocalModel } from "./local_model.ts";
 import { blockTransition, inverseTransition, midpointTransition, type Transition } from "./transitions.ts";
 

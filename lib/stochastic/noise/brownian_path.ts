@@ -5,7 +5,7 @@ import { toDense, toVector } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import { Workspace } from "../../wasm/workspace.ts";
 import { checkSeed } from "../../numeric/random/random.ts";
-import type { NoisePath } from "../../core/contracts.ts";
+import type { NoisePath } from "../../core/context.ts";
 import { checkSpan, type Span } from "../../model/problem.ts";
 import { timeSlack } from "../../core/schedule.ts";
 import { BrownianTree } from "./brownian_tree.ts";

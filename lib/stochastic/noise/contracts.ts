@@ -2,7 +2,8 @@
 import type { NumericArray, RealArray } from "../../array/types.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 import type { Context } from "../../core/context.ts";
-import type { Field, Method, NoisePath, Problem, Scheme } from "../../core/contracts.ts";
+import type { NoisePath } from "../../core/context.ts";
+import type { Field, Method, Problem, Scheme } from "../../core/contracts.ts";
 
 /** A problem that is driven by Wiener processes. */
 export interface StochasticProblem<State extends NumericArray = NumericArray> extends Problem<State> {

@@ -3,12 +3,12 @@ import { describeShape, sameShape } from "../../array/dense.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import { stopsOf } from "../../model/callback.ts";
 import type { Context } from "../../core/context.ts";
-import type { Problem } from "../../core/contracts.ts";
 import { problemBasics, type Span } from "../../model/problem.ts";
 import { additiveTerms } from "./additive_noise.ts";
-import type { AdditiveProblem, AdditiveTerms } from "../noise/contracts.ts";
+import type { AdditiveTerms } from "../noise/contracts.ts";
 import { oscillatorMagnus } from "./schemes.ts";
 import { refuse } from "../../model/scalar_callback.ts";
+import type { OscillatorTerms, StochasticOscillator } from "./contracts.ts";
 
 /** The equation x'' = −ω²(t) x + f(t, x) + σ(t) ξ, with white noise ξ. */
 export interface StochasticOscillatorSpec {
@@ -22,27 +22,6 @@ export interface StochasticOscillatorSpec {
   readonly y0: RealInput;
   /** The first and the last time. */
   readonly span: Span;
-}
-
-/** An oscillator's coefficients, bound to one solve. */
-export interface OscillatorTerms {
-  omegaSquared(t: number): number;
-  sigma(t: number): number;
-  /** Takes a time that has been through `context.inside`, so that a loop over paths need not repeat that. */
-  force(t: number, x: number): number;
-  /** The user's own function, which the compiler can inline into such a loop. Call `force` when diagnosing. */
-  readonly uncheckedForce?: (t: number, x: number) => number;
-}
-
-/** What `stochasticOscillator` builds. */
-export interface StochasticOscillator extends AdditiveProblem {
-  /** @internal */
-  oscillator(context: Context): OscillatorTerms;
-}
-
-/** Whether a problem is a `StochasticOscillator`. */
-export function isOscillator(problem: Problem): problem is StochasticOscillator {
-  return "oscillator" in problem;
 }
 
 function bindScalar(context: Context, name: string, given: number | ((t: number) => number)): (t: number) => number {

@@ -5,7 +5,7 @@ import { METHOD_SUMMARY } from "../../core/summary.ts";
 import { FIXED_BECAUSE, type StochasticMethod, type StochasticScheme } from "../noise/contracts.ts";
 import { IMPLICIT_TOLERANCE, MAX_CORRECTIONS, noConvergence } from "../../implicit/newton.ts";
 import { openIncrements } from "../noise/noise.ts";
-import { isOscillator, type OscillatorTerms, type StochasticOscillator } from "./oscillator.ts";
+import { isOscillator, type OscillatorTerms, type StochasticOscillator } from "./contracts.ts";
 import { ownCopy } from "./own_copy.ts";
 
 /** Steps one pair (x, v) of `y` for each entry of `dw`. */

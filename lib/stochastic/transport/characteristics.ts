@@ -10,7 +10,7 @@ import { beside } from "../../core/schedule.ts";
 import { METHOD_SUMMARY } from "../../core/summary.ts";
 import { FIXED_BECAUSE, type Increments, type StochasticMethod } from "../noise/contracts.ts";
 import { gridOf, openIncrements } from "../noise/noise.ts";
-import type { TransportProblem, TransportTerms } from "./transport.ts";
+import type { TransportProblem, TransportTerms } from "./contracts.ts";
 
 /** The choices of `characteristics`. */
 export interface CharacteristicsOptions {

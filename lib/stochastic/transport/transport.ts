@@ -2,16 +2,14 @@ import { checkFunction, checkNumber, checkOptions } from "../../array/checks.ts"
 import { type Dense, describeShape, realView, sizeOf, zeros } from "../../array/dense.ts";
 import { toDense, toVector } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
-import type { DifferentiableField } from "../../implicit/linearization.ts";
 import { stateCoefficient, timeCoefficient } from "../../model/bound_coefficient.ts";
 import { type StateFunction, stopsOf, type TimeFunction } from "../../model/callback.ts";
-import type { Context } from "../../core/context.ts";
 import { checkSpan, type Span } from "../../model/problem.ts";
 import { checkSignalsCover } from "../../model/sampled_signal.ts";
 import { PROBLEM_SUMMARY } from "../../core/summary.ts";
-import type { StochasticProblem } from "../noise/contracts.ts";
 import { refuse } from "../../model/scalar_callback.ts";
 import { characteristics } from "./characteristics.ts";
+import type { TransportProblem } from "./contracts.ts";
 
 /** The Stratonovich equation uₜ + b·∇u + Σ σᵢ ∂ᵢu ∘ dBᵢ/dt + G(t, x, u) = 0, for a scalar u and x of d entries. */
 export interface StochasticTransportSpec {
@@ -33,21 +31,6 @@ export interface StochasticTransportSpec {
   readonly timeDerivative?: RealInput | StateFunction<RealArray>;
   /** The first and the last time. */
   readonly span: Span;
-}
-
-/** A transport equation's coefficients, bound to one solve. */
-export interface TransportTerms extends DifferentiableField {
-  sigma(t: number): Float64Array;
-  initial(x: Float64Array): number;
-  readonly reaction?: (t: number, x: Float64Array, u: number) => number;
-}
-
-/** What `stochasticTransport` builds. Its state holds u at the points, and there is a Wiener process for each axis. */
-export interface TransportProblem extends StochasticProblem<RealArray> {
-  /** @internal One row for each entry of the state. */
-  readonly points: Float64Array;
-  /** @internal */
-  transport(context: Context): TransportTerms;
 }
 
 const ACTION = "build stochasticTransport";

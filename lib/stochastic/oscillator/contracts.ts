@@ -1,0 +1,25 @@
+/** What a stochastic oscillator offers its methods. */
+import type { Context } from "../../core/context.ts";
+import type { Problem } from "../../core/contracts.ts";
+import type { AdditiveProblem } from "../noise/contracts.ts";
+
+/** An oscillator's coefficients, bound to one solve. */
+export interface OscillatorTerms {
+  omegaSquared(t: number): number;
+  sigma(t: number): number;
+  /** Takes a time that has been through `context.inside`, so that a loop over paths need not repeat that. */
+  force(t: number, x: number): number;
+  /** The user's own function, which the compiler can inline into such a loop. Call `force` when diagnosing. */
+  readonly uncheckedForce?: (t: number, x: number) => number;
+}
+
+/** What `stochasticOscillator` builds. */
+export interface StochasticOscillator extends AdditiveProblem {
+  /** @internal */
+  oscillator(context: Context): OscillatorTerms;
+}
+
+/** Whether a problem is a `StochasticOscillator`. */
+export function isOscillator(problem: Problem): problem is StochasticOscillator {
+  return "oscillator" in problem;
+}

@@ -9,15 +9,14 @@ import { gaussLegendre } from "../numeric/gauss_legendre.ts";
 import { interpolatoryWeights, lagrangeBasis } from "../numeric/lagrange.ts";
 import { blendRows } from "../numeric/piecewise.ts";
 import { type Context, StepFailure } from "../core/context.ts";
+import { type Equations, newtonIteration } from "../implicit/newton.ts";
 import type { DelayForm, DelaySampler } from "./contracts.ts";
 
 /** Up to this many unknowns, elimination is quicker than iteration. Beyond the second number it is not tried. */
 const FEW_UNKNOWNS = 64, MAX_UNKNOWNS = 4096;
-const MAX_SWEEPS = 60;
+const RULE = { goal: Number.EPSILON, noise: 1e-13, slow: 1, renewals: 0, sweeps: 60 };
 /** The error is taken as this share of h times the defect. That is ten times too much or more, as errors add up. */
 const DEFECT_SHARE = 1 / 3;
-/** Changes below this share of the state that no longer fall are rounding noise. */
-const NOISE = 1e-13;
 
 /** Writes x at an earlier time. Where x jumps, `side` is 1 for the value after and −1 for the value before. */
 export type PastReader = (out: Float64Array, t: number, side: number) => void;
@@ -53,9 +52,11 @@ function integralMatrix(stages: number): Float64Array {
 }
 
 /** Finds the polynomial of degree s that starts at y and satisfies the equation at the s Gauss nodes of a step. */
-export class Collocation {
+export class Collocation implements Equations {
   /** The polynomial at the Chebyshev points of the step, one state in each row. */
   readonly values: Float64Array;
+  solver?: LuSolver;
+  scale = NaN;
   readonly #form: DelayForm;
   readonly #columns: number;
   readonly #past: PastReader;
@@ -67,15 +68,19 @@ export class Collocation {
   readonly #ends: Stage[];
   /** For each end, the weights that give the polynomial's slope there. */
   readonly #endSlopes: Float64Array[];
-  /** The unknowns, and their change in one sweep. */
+  /** The unknowns. */
   readonly #slopes: Float64Array;
-  readonly #change: Float64Array;
+  readonly #newton: ReturnType<typeof newtonIteration>;
   readonly #state: Float64Array;
   readonly #term: Float64Array;
   readonly #weights: Float64Array;
-  #system?: { matrix: Float64Array; lu: LuSolver };
-  #filter?: { matrix: Float64Array; lu: LuSolver };
-  #eliminated = false;
+  #system?: { matrix: Float64Array; solver: LuSolver };
+  #filter?: LuSolver;
+  /** The step at work, and whether its matrices depend on the polynomial. */
+  #t = 0;
+  #h = 0;
+  #y: Float64Array;
+  #nonlinear = false;
 
   /** A state has `columns` columns, each of which solves the equation. */
   constructor(form: DelayForm, stages: number, columns: number, past: PastReader, context: Context) {
@@ -97,8 +102,9 @@ export class Collocation {
     this.#ends = [0, 1].map(stageAt);
     this.#endSlopes = [0, 1].map((end) => workspace.copy(nodes.map((_, j) => lagrangeBasis(nodes, j, end))));
     this.values = workspace.floats((stages + 1) * width);
-    [this.#slopes, this.#change] = workspace.several(2, stages * width);
-    [this.#state, this.#term] = workspace.several(2, width);
+    this.#slopes = workspace.floats(stages * width);
+    this.#newton = newtonIteration(context, stages * width, RULE);
+    [this.#state, this.#term, this.#y] = workspace.several(3, width);
     this.#weights = workspace.floats(stages);
   }
 
@@ -106,8 +112,9 @@ export class Collocation {
   step(t: number, h: number, y: Float64Array, out: Float64Array): void {
     const unknowns = this.#stages.length * this.#form.size;
     for (let i = 0; i < this.#stages.length; i++) this.#lookBack(this.#stages[i], t, h, 0);
-    this.#eliminated = unknowns <= FEW_UNKNOWNS || this.#columns > 1 || !this.#iterate(t, h, y, false);
-    if (this.#eliminated && (unknowns > MAX_UNKNOWNS || !this.#iterate(t, h, y, true))) {
+    this.#t = t, this.#h = h, this.#y = y;
+    const eliminate = unknowns <= FEW_UNKNOWNS || this.#columns > 1 || !this.#iterate(false);
+    if (eliminate && (unknowns > MAX_UNKNOWNS || !this.#iterate(true))) {
       throw new StepFailure(`the collocation equations do not converge for a step of ${h}. Shorten it`);
     }
     for (let i = 0, at = this.values.length - out.length; i < out.length; i++) out[i] = this.values[at + i];
@@ -119,14 +126,14 @@ export class Collocation {
    */
   estimate(t: number, h: number, error: Float64Array): void {
     const share = DEFECT_SHARE * h, defect = this.#term;
-    const filter = this.#eliminated ? this.#stiffFilter(h / this.#stages.length ** 2) : undefined;
+    const filter = this.solver ? this.#stiffFilter(h / this.#stages.length ** 2) : undefined;
     for (let end = 0; end < 2; end++) {
       const stage = this.#ends[end];
       this.#lookBack(stage, t, h, 1 - 2 * end);
       this.#evaluate(stage, t, h, true);
       blendRows(defect, this.#endSlopes[end], this.#slopes);
       for (let i = 0; i < defect.length; i++) defect[i] = share * (defect[i] - stage.field[i]);
-      filter?.solve(defect, defect, 1);
+      filter?.solve(defect);
       if (end === 0) copy(error, defect);
       else keepLarger(error, defect);
     }
@@ -134,15 +141,8 @@ export class Collocation {
 
   /** I − γA, factored. A defect in a mode that decays within the step does far less harm than h times its size. */
   #stiffFilter(gamma: number): LuSolver | undefined {
-    const { size } = this.#form, a = this.#stages[this.#stages.length >> 1].matrices[0];
-    const { matrix, lu } = this.#filter ??= this.#linearSystem(size);
-    for (let i = 0; i < matrix.length; i++) matrix[i] = Number(i % (size + 1) === 0) - gamma * a[i];
-    return lu.factor(matrix) ? lu : undefined;
-  }
-
-  #linearSystem(size: number): { matrix: Float64Array; lu: LuSolver } {
-    const { workspace } = this.#context;
-    return { matrix: workspace.floats(size * size), lu: new LuSolver(size, false, workspace) };
+    const filter = this.#filter ??= new LuSolver(this.#form.size, false, this.#context.workspace);
+    return filter.factorShifted(gamma, this.#stages[this.#stages.length >> 1].matrices[0]) ? filter : undefined;
   }
 
   /** Reads the delayed states that lie before the step, and notes where the others lie in it. */
@@ -177,42 +177,41 @@ export class Collocation {
   }
 
   /** Solves for the slopes by fixed-point iteration, or with `eliminate` by Newton's. Returns whether that succeeded. */
-  #iterate(t: number, h: number, y: Float64Array, eliminate: boolean): boolean {
-    const stages = this.#stages, slopes = this.#slopes.fill(0), change = this.#change, { values } = this;
-    const { stats } = this.#context, width = y.length;
-    for (let at = 0; at < values.length; at += width) for (let i = 0; i < width; i++) values[at + i] = y[i];
-    for (let sweep = 0, before = Infinity; sweep < MAX_SWEEPS; sweep++) {
-      let nonlinear = false;
-      for (let j = 0; j < stages.length; j++) {
-        if (this.#evaluate(stages[j], t, h, sweep === 0)) nonlinear = true;
-        for (let i = 0; i < width; i++) change[j * width + i] = stages[j].field[i] - slopes[j * width + i];
-      }
-      stats.iterations++;
-      if (eliminate) {
-        if (sweep === 0 && !this.#factor(h)) return false;
-        stats.linearSolves++;
-        this.#system!.lu.solve(change, change, this.#columns);
-      }
-      for (let i = 0; i < slopes.length; i++) slopes[i] += change[i];
-      multiplyInto(values, this.#integral, slopes, stages.length + 1, stages.length, width, false);
-      for (let at = 0; at < values.length; at += width) {
-        for (let i = 0; i < width; i++) values[at + i] = y[i] + h * values[at + i];
-      }
-      if (eliminate && !nonlinear) return true;
-      const length = h * largestMagnitude(change), scale = largestMagnitude(values);
-      if (!(scale < Infinity)) return false;
-      if (length <= Number.EPSILON * scale || (length >= before && length <= NOISE * scale)) return true;
-      before = length;
+  #iterate(eliminate: boolean): boolean {
+    const { values } = this, y = this.#y;
+    this.#slopes.fill(0);
+    this.solver = undefined;
+    for (let at = 0; at < values.length; at += y.length) for (let i = 0; i < y.length; i++) values[at + i] = y[i];
+    return this.#newton(this, eliminate);
+  }
+
+  residual(out: Float64Array, sweep: number): void {
+    const stages = this.#stages, slopes = this.#slopes, width = this.#y.length;
+    this.#nonlinear = false;
+    for (let j = 0; j < stages.length; j++) {
+      if (this.#evaluate(stages[j], this.#t, this.#h, sweep === 0)) this.#nonlinear = true;
+      for (let i = 0; i < width; i++) out[j * width + i] = stages[j].field[i] - slopes[j * width + i];
     }
-    return false;
+  }
+
+  correct(change: Float64Array): number {
+    const { values } = this, slopes = this.#slopes, s = this.#stages.length, h = this.#h, y = this.#y, width = y.length;
+    for (let i = 0; i < slopes.length; i++) slopes[i] += change[i];
+    multiplyInto(values, this.#integral, slopes, s + 1, s, width, false);
+    for (let at = 0; at < values.length; at += width) {
+      for (let i = 0; i < width; i++) values[at + i] = y[i] + h * values[at + i];
+    }
+    const exact = this.solver && !this.#nonlinear;
+    this.scale = exact ? 1 : largestMagnitude(values);
+    return exact ? 0 : h * largestMagnitude(change);
   }
 
   /** Factors the derivative of the equations by the slopes, with the matrices held fixed. */
-  #factor(h: number): boolean {
+  renew(): boolean {
     const stages = this.#stages, s = stages.length, n = this.#form.size, all = s * n, weights = this.#weights;
-    const { matrix, lu } = this.#system ??= this.#linearSystem(all);
-    matrix.fill(0);
-    for (let i = 0; i < all; i++) matrix[i * all + i] = 1;
+    const { workspace } = this.#context;
+    this.#system ??= { matrix: workspace.floats(all * all), solver: new LuSolver(all, false, workspace) };
+    const matrix = this.#system.matrix.fill(0);
     for (let i = 0; i < s; i++) {
       const { matrices, bases, inside } = stages[i];
       for (let k = 0; k < matrices.length; k++) {
@@ -221,11 +220,11 @@ export class Collocation {
         const m = matrices[k];
         for (let row = 0; row < n; row++) {
           for (let j = 0, at = (i * n + row) * all; j < s; j++) {
-            for (let column = 0; column < n; column++) matrix[at++] -= h * weights[j] * m[row * n + column];
+            for (let column = 0; column < n; column++) matrix[at++] += weights[j] * m[row * n + column];
           }
         }
       }
     }
-    return lu.factor(matrix);
+    return (this.solver = this.#system.solver).factorShifted(this.#h, matrix);
   }
 }

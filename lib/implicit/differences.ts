@@ -4,48 +4,63 @@
  */
 import { copy } from "../array/dense.ts";
 import { largestMagnitude } from "../linalg/flat/norms.ts";
-import { sameEntries } from "../linalg/flat/real_vectors.ts";
+import { allFinite, sameEntries } from "../linalg/flat/real_vectors.ts";
 import type { Workspace } from "../wasm/workspace.ts";
+import type { Context } from "../core/context.ts";
 import type { Field } from "../core/contracts.ts";
 
-/** Balances rounding against truncation in a central difference. */
-const CENTRAL = Math.cbrt(Number.EPSILON);
+/** A right-hand side on real numbers, with those of its derivatives that are known. */
+export interface DifferentiableField {
+  readonly drift: Field;
+  readonly jacobian?: Field;
+  readonly timeDerivative?: Field;
+}
+
+/** The relative increments that balance rounding against truncation. */
+const SHARES = { central: Math.cbrt(Number.EPSILON), forward: Math.sqrt(Number.EPSILON) };
 /** A column is taken again if its increment proves this many times too short or too long. */
 const MISJUDGED = 30;
 /** The increment of time, as a share of the step. */
 const TIME_SHARE = 2 ** -10;
 
-/** The increment for an entry of this size. One that moves little, like a large angle, gets a shorter one. */
-function incrementFor(size: number, move: number): number {
-  return CENTRAL * Math.min(size + move, size / 20 + 100 * move);
+/** The length over which to vary an entry of this size. One that moves little, like a large angle, gets less. */
+function reach(size: number, move: number): number {
+  return Math.min(size + move, size / 20 + 100 * move);
 }
 
-/** ∂f/∂y by central differences. */
-export class JacobianDifferences {
-  readonly #f: Field;
+/** ∂f/∂y: the field's own, or else by differences. Forward ones cost half, and are good enough for Newton's matrix. */
+export class Jacobian {
+  readonly #context: Context;
+  readonly #field: DifferentiableField;
+  readonly #share: number;
   readonly #work: Float64Array[];
 
-  constructor(workspace: Workspace, size: number, f: Field) {
-    this.#f = f;
-    this.#work = workspace.several(6, size);
+  constructor(context: Context, size: number, field: DifferentiableField, differences: keyof typeof SHARES) {
+    this.#context = context;
+    this.#field = field;
+    this.#share = SHARES[differences];
+    this.#work = context.workspace.several(field.jacobian ? 0 : 6, size);
   }
 
   /** Fills `a`, given `value` = f(t, y). `spread` is how far anything but f moves each entry in the step h. */
-  compute(a: Float64Array, t: number, h: number, y: Float64Array, value: Float64Array, spread: Float64Array): void {
-    const work = this.#work,
-      increments = work[3],
-      moves = work[4],
-      brakes = work[5],
-      n = y.length,
-      length = Math.abs(h);
+  compute(a: Float64Array, t: number, h: number, y: Float64Array, value: Float64Array, spread?: Float64Array): void {
+    this.#context.stats.jacobians++;
+    if (this.#field.jacobian) return this.#field.jacobian(a, t, y);
+    const work = this.#work, increments = work[3], moves = work[4], brakes = work[5];
+    const n = y.length, length = Math.abs(h), share = this.#share;
     copy(work[0], y);
     // In a stiff entry h·f is far more than the true move, so the first pass trusts it only up to the entry's size.
     for (let j = 0; j < n; j++) {
-      const size = Math.abs(y[j]), move = moves[j] = Math.abs(h * value[j]) + spread[j];
-      increments[j] = incrementFor(size, size > 0 && size < move ? size : move);
+      const size = Math.abs(y[j]), move = moves[j] = Math.abs(h * value[j]) + (spread ? spread[j] : 0);
+      increments[j] = share * reach(size, size > 0 && size < move ? size : move);
     }
-    const fallback = largestMagnitude(increments) || CENTRAL;
-    for (let j = 0; j < n; j++) this.#column(a, j, increments[j] ||= fallback, t, value);
+    const fallback = largestMagnitude(increments) || share;
+    let alike = true;
+    for (let j = 0; j < n; j++) {
+      this.#column(a, j, increments[j] ||= fallback, t, value);
+      alike &&= increments[j] > 1e-4 * fallback;
+    }
+    if (alike && share === SHARES.forward) return;
     // The matrix now shows how fast each entry is held back, and how the others drive it.
     for (let j = 0; j < n; j++) {
       let square = 0;
@@ -55,18 +70,19 @@ export class JacobianDifferences {
     for (let j = 0; j < n; j++) {
       let driven = 0;
       for (let k = 0; k < n; k++) if (k !== j) driven += Math.abs(a[j * n + k]) * moves[k];
-      const better = incrementFor(Math.abs(y[j]), moves[j] + length * driven / brakes[j]),
+      const better = share * reach(Math.abs(y[j]), moves[j] + length * driven / brakes[j]),
         ratio = better / increments[j];
       if (ratio > MISJUDGED || (ratio > 0 && ratio < 1 / MISJUDGED)) this.#column(a, j, better, t, value);
     }
   }
 
   #column(a: Float64Array, j: number, increment: number, t: number, value: Float64Array): void {
-    const work = this.#work, point = work[0], above = work[1], below = work[2], entry = point[j], n = point.length;
+    const work = this.#work, point = work[0], above = work[1], entry = point[j], n = point.length;
     const high = point[j] = entry + increment;
-    this.#f(above, t, point);
-    const low = point[j] = entry - increment;
-    this.#f(below, t, point);
+    this.#field.drift(above, t, point);
+    const central = this.#share === SHARES.central || !allFinite(above);
+    const low = point[j] = central ? entry - increment : entry, below = central ? work[2] : value;
+    if (central) this.#field.drift(below, t, point);
     point[j] = entry;
     for (let i = 0; i < n; i++) {
       let slope = (above[i] - below[i]) / (high - low);

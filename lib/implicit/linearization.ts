@@ -5,15 +5,8 @@ import { type ChangingMatrix, PhiSum } from "../linalg/expmv/phi_sum.ts";
 import { addProduct, sameEntries } from "../linalg/flat/real_vectors.ts";
 import { fillIrregular } from "../linalg/flat/vector.ts";
 import type { Context } from "../core/context.ts";
-import type { Field, Problem } from "../core/contracts.ts";
-import { JacobianDifferences, TimeDifferences } from "./differences.ts";
-
-/** A right-hand side on real numbers, with those of its derivatives that are known. */
-export interface DifferentiableField {
-  readonly drift: Field;
-  readonly jacobian?: Field;
-  readonly timeDerivative?: Field;
-}
+import type { Problem } from "../core/contracts.ts";
+import { type DifferentiableField, Jacobian, TimeDifferences } from "./differences.ts";
 
 /** A Jacobian of this order takes 32 MiB, and its exponential ten times as much. */
 const MAX_SIZE = 2048;
@@ -32,7 +25,7 @@ export class Linearization implements ChangingMatrix {
   readonly #context: Context;
   readonly #field: DifferentiableField;
   readonly #exponential: PhiOptions;
-  readonly #inState?: JacobianDifferences;
+  readonly #inState: Jacobian;
   readonly #inTime?: TimeDifferences;
   readonly #forcing: Float64Array[][];
   /** Until the first step. */
@@ -55,8 +48,8 @@ export class Linearization implements ChangingMatrix {
     this.a = workspace.floats(d * d);
     this.#context = context, this.#field = field, this.#exponential = exponential;
     this.#forcing = [[this.f], [this.f, this.b]];
-    if (!field.jacobian) this.#inState = new JacobianDifferences(workspace, d, field.drift);
-    else if (!settings.adaptive) this.#untried = problem;
+    this.#inState = new Jacobian(context, d, field, "central");
+    if (field.jacobian && !settings.adaptive) this.#untried = problem;
     if (!field.timeDerivative) this.#inTime = new TimeDifferences(workspace, d, field.drift);
   }
 
@@ -65,9 +58,7 @@ export class Linearization implements ChangingMatrix {
     const { f, a, b } = this, field = this.#field;
     if (this.#untried) this.#tryJacobian(this.#untried);
     field.drift(f, t, y);
-    this.#context.stats.jacobians++;
-    if (this.#inState) this.#inState.compute(a, t, h, y, f, this.spread);
-    else field.jacobian!(a, t, y);
+    this.#inState.compute(a, t, h, y, f, this.spread);
     if (this.#inTime) this.#inTime.compute(b, t, h, y, f);
     else field.timeDerivative!(b, t, y);
   }

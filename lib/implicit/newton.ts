@@ -1,84 +1,59 @@
-import { LuSolver } from "../linalg/dense/lu.ts";
-import { largestMagnitude } from "../linalg/flat/norms.ts";
-import { type Context, StepFailure } from "../core/context.ts";
-import type { Field } from "../core/contracts.ts";
+/** The one iteration behind every implicit step. Each scheme brings its equations, a linear solver and a rule. */
+import type { Context } from "../core/context.ts";
 
-/** An iteration ends when its correction is this small, relative to the state. */
-export const IMPLICIT_TOLERANCE = 1e-11;
-/** The most corrections in one step. */
-export const MAX_CORRECTIONS = 60;
-/** The Jacobian is renewed when a correction is more than this share of the one before. */
-const SLOW = 0.1;
+/** Overwrites a right-hand side with the solution of a linear system. */
+export type LinearSolver = { solve(x: Float64Array): void };
 
-/** The failure of an implicit step that ends at time `t`. */
-export function noConvergence(t: number): StepFailure {
-  return new StepFailure(`the implicit equation at t = ${t} does not converge. Take shorter steps`);
+/** Equations r(x) = 0, with their present iterate x. */
+export interface Equations {
+  /** Solves with −∂r/∂x, as it was when last renewed. While there is none, the iteration is x ← x + r(x). */
+  solver?: LinearSolver;
+  /** The size of the iterate, in the units of `correct`. */
+  scale: number;
+  /** Writes r(x). */
+  residual(out: Float64Array, sweep: number): void;
+  /** Adds `change` to x, and returns its size. Zero ends the iteration. */
+  correct(change: Float64Array): number;
+  /** Renews `solver` at the x of the last residual. Returns false if that fails. */
+  renew(): boolean;
+  /** Goes back to the first guess, since the corrections grow. */
+  retreat?(): void;
 }
 
-/** Solves x = base + c·f(t, x) by Newton's method. It keeps nothing between calls, so paths cannot affect each other. */
-export class ImplicitSolver {
-  readonly #f: Field;
-  readonly #jacobian?: Field;
-  readonly #context: Context;
-  readonly #lu: LuSolver;
-  readonly #matrix: Float64Array;
-  readonly #value: Float64Array;
-  readonly #change: Float64Array;
+/** When an iteration ends. Sizes of corrections are relative to the equations' `scale`. */
+export interface NewtonRule {
+  /** A correction this small is the last. */
+  readonly goal: number;
+  /** Corrections this small that no longer fall are rounding noise. */
+  readonly noise: number;
+  /** The solver is renewed when a correction is more than this share of the one before. */
+  readonly slow: number;
+  /** The most such renewals, and the most corrections. */
+  readonly renewals: number;
+  readonly sweeps: number;
+}
 
-  /** For states of `size` real numbers. Without `jacobian` it takes forward differences. */
-  constructor(context: Context, size: number, f: Field, jacobian?: Field) {
-    this.#f = f;
-    this.#jacobian = jacobian;
-    this.#context = context;
-    this.#lu = new LuSolver(size, false, context.workspace);
-    this.#matrix = context.workspace.floats(size * size);
-    [this.#value, this.#change] = context.workspace.several(2, size);
-  }
-
-  /** `x` holds a first guess, and receives the solution. It throws a `StepFailure` if it finds none. */
-  solve(x: Float64Array, t: number, c: number, base: Float64Array): void {
-    const value = this.#value, change = this.#change, { stats } = this.#context;
-    for (let round = 0, before = Infinity, renew = true; round < MAX_CORRECTIONS; round++) {
-      this.#f(value, t, x);
-      const regular = !renew || this.#factor(x, t, c, base);
-      for (let i = 0; i < x.length; i++) change[i] = base[i] + c * value[i] - x[i];
-      // Values that are not finite go to the driver, which finds their source.
-      if (!Number.isFinite(largestMagnitude(change))) return void x.fill(NaN);
-      if (!regular) break;
-      this.#lu.solve(change, change, 1);
+/**
+ * Newton's iteration, which keeps its matrix while the corrections fall quickly. The function returns whether it
+ * converged. With `renew` it starts by renewing the solver.
+ */
+export function newtonIteration({ workspace, stats }: Context, unknowns: number, rule: NewtonRule) {
+  const { goal, noise, slow, sweeps } = rule, change = workspace.floats(unknowns);
+  return (equations: Equations, renew: boolean): boolean => {
+    for (let sweep = 0, before = Infinity, { renewals } = rule; sweep < sweeps; sweep++) {
+      equations.residual(change, sweep);
+      if (renew && !equations.renew()) return false;
       stats.iterations++;
-      stats.linearSolves++;
-      let settled = true;
-      for (let i = 0; i < x.length; i++) {
-        x[i] += change[i];
-        settled &&= Math.abs(change[i]) <= IMPLICIT_TOLERANCE * (Math.abs(x[i]) + Math.abs(base[i]));
-      }
-      const size = largestMagnitude(change);
-      renew = size > SLOW * before;
-      // An entry that is a small difference of large ones cannot settle on its own scale.
-      if (settled || (renew && size <= IMPLICIT_TOLERANCE * largestMagnitude(x))) return;
-      before = size;
+      if (equations.solver) stats.linearSolves++, equations.solver.solve(change);
+      const size = equations.correct(change), { scale } = equations, falls = size < before;
+      const small = size <= noise * scale && scale < Infinity;
+      if (small && (size <= goal * scale || !falls)) return true;
+      renew = !small && !(falls && size <= slow * before) && renewals-- > 0;
+      if (renew && !falls && equations.retreat) equations.retreat();
+      else if (!(size < Infinity)) return false;
+      // Where renewals are rationed, each is judged by two corrections of its own.
+      before = renew && renewals < Infinity ? Infinity : size;
     }
-    throw noConvergence(t);
-  }
-
-  /** Factors I − c·∂f/∂x, given f(t, x) in `#value`. */
-  #factor(x: Float64Array, t: number, c: number, base: Float64Array): boolean {
-    const matrix = this.#matrix, value = this.#value, shifted = this.#change, n = x.length;
-    this.#context.stats.jacobians++;
-    if (this.#jacobian) this.#jacobian(matrix, t, x);
-    else {
-      for (let j = 0; j < n; j++) {
-        const entry = x[j];
-        const scale = Math.abs(entry) + Math.abs(base[j]) || Math.abs(c * value[j]) || largestMagnitude(x) || 1;
-        x[j] += Math.max(Math.sqrt(Number.EPSILON) * scale, Number.MIN_VALUE);
-        this.#f(shifted, t, x);
-        for (let i = 0; i < n; i++) matrix[i * n + j] = (shifted[i] - value[i]) / (x[j] - entry);
-        x[j] = entry;
-      }
-    }
-    for (let i = 0; i < n * n; i++) matrix[i] *= -c;
-    for (let i = 0; i < n; i++) matrix[i * n + i] += 1;
-    return this.#lu.factor(matrix);
-  }
+    return false;
+  };
 }

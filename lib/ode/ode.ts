@@ -6,7 +6,8 @@ import { type StateFunction, stopsOf } from "../model/callback.ts";
 import type { Context } from "../core/context.ts";
 import type { Field, FieldProblem } from "../core/contracts.ts";
 import { problemBasics, type Span } from "../model/problem.ts";
-import { type DifferentiableProblem, exponentialRosenbrock } from "./methods/rosenbrock.ts";
+import type { DifferentiableProblem } from "./methods/contracts.ts";
+import { exponentialRosenbrock } from "./methods/rosenbrock.ts";
 import { rungeKutta } from "./methods/runge_kutta.ts";
 
 /** The equation y' = f(t, y). */

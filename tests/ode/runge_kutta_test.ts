@@ -38,3 +38,14 @@ Deno.test("rungeKutta() refuses a malformed tableau", () => {
   assertThrows(() => rungeKutta({ scheme: { a: [[], [1]], b: [0.5, 0.6], order: 2 } }), RangeError, "must sum to 1");
   assertThrows(() => rungeKutta({ scheme: { a: [[]], b: [0.5, 0.5], order: 2 } }), TypeError, "one row for each");
 });
+
+Deno.test("the implicit schemes take Newton's matrix from the user's jacobian", () => {
+  let calls = 0;
+  const f = (t, y) => [-1e6 * (y.get(0) ** 3 - Math.cos(t) ** 3) - Math.sin(t)];
+  const jacobian = (_, y) => (calls++, [[-3e6 * y.get(0) ** 2]]);
+  const options = { method: rungeKutta({ scheme: "GL6" }), steps: 20 };
+  const { final, stats } = solve(ode({ f, jacobian, y0: [1], span: [0, 1] }), options);
+  assertClose(final, [Math.cos(1)], 1e-7);
+  assert(calls > 0);
+  assertEquals([stats.jacobians, stats.evaluations], [calls, 3 * stats.iterations]);
+});

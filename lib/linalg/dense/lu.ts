@@ -32,8 +32,16 @@ export class LuSolver {
     return true;
   }
 
+  /** Factors I − γA. */
+  factorShifted(gamma: number, a: Float64Array): boolean {
+    const { n, factors } = this;
+    for (let i = 0; i < factors.length; i++) factors[i] = -gamma * a[i];
+    for (let i = 0; i < n * n; i += n + 1) factors[i] += 1;
+    return this.factor(factors);
+  }
+
   /** out = A⁻¹b for the matrix last factored, with b of size n×columns and of its kind. `out` may be `b`. */
-  solve(out: Float64Array, b: Float64Array, columns: number): void {
+  solve(out: Float64Array, b = out, columns = out.length / (this.complex ? 2 : 1) / this.n): void {
     const { n, complex, factors, pivots } = this, im = complex ? n * n : 0, plane = complex ? n * columns : 0;
     if (out !== b) out.set(b);
     for (let k = 0; k < n; k++) {

@@ -1,7 +1,13 @@
 /** The form of a Runge-Kutta scheme, and what its methods ask of a problem beyond the right-hand side. */
-import type { RealArray } from "../../array/types.ts";
+import type { NumericArray, RealArray } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
 import type { Field, FieldProblem } from "../../core/contracts.ts";
+import type { DifferentiableField } from "../../implicit/differences.ts";
+
+/** A problem that may know derivatives of its right-hand side. */
+export interface DifferentiableProblem<State extends NumericArray = NumericArray> extends FieldProblem<State> {
+  derivatives?(context: Context): Omit<DifferentiableField, "drift">;
+}
 
 /** A Runge-Kutta scheme in Butcher's notation. */
 export interface Tableau {

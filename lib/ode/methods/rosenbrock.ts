@@ -1,16 +1,11 @@
 /** The exponential Rosenbrock methods exprb32 and exprb43 of Hochbruck, Ostermann and Schweitzer (2009). */
 import { checkChoice, checkOptions } from "../../array/checks.ts";
-import type { NumericArray } from "../../array/types.ts";
 import { orderCap, type PhiOptions, readPhiOptions } from "../../linalg/expmv/phi_options.ts";
 import type { Context } from "../../core/context.ts";
 import type { FieldProblem, Method, Scheme } from "../../core/contracts.ts";
 import { METHOD_SUMMARY } from "../../core/summary.ts";
-import { type DifferentiableField, Linearization } from "../../implicit/linearization.ts";
-
-/** A problem that may know derivatives of its right-hand side. */
-export interface DifferentiableProblem<State extends NumericArray = NumericArray> extends FieldProblem<State> {
-  derivatives?(context: Context): Omit<DifferentiableField, "drift">;
-}
+import type { DifferentiableProblem } from "./contracts.ts";
+import { Linearization } from "../../implicit/linearization.ts";
 
 /** The choices of `exponentialRosenbrock`. */
 export interface RosenbrockOptions {

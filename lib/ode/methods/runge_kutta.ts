@@ -3,7 +3,7 @@ import type { Context } from "../../core/context.ts";
 import type { Field, FieldProblem, Method, Scheme } from "../../core/contracts.ts";
 import { METHOD_SUMMARY } from "../../core/summary.ts";
 import { ExplicitStages, temperError } from "./explicit.ts";
-import { ImplicitScheme } from "./implicit.ts";
+import { implicitScheme } from "./implicit.ts";
 import type { Tableau } from "./contracts.ts";
 import { type Coefficients, readTableau, type TableauAlias, type TableauName } from "./tableau.ts";
 
@@ -64,10 +64,8 @@ export function rungeKutta(options: RungeKuttaOptions = {}): Method<FieldProblem
     order: tableau.order,
     accepts: (problem) => "field" in problem && !problem.stochastic,
     prepare(problem, context) {
-      const field = problem.field(context), { length } = problem.start.data;
-      return tableau.explicit
-        ? explicitScheme(tableau, field, length, context)
-        : new ImplicitScheme(tableau, field, length, context);
+      if (!tableau.explicit) return implicitScheme(tableau, problem, context);
+      return explicitScheme(tableau, problem.field(context), problem.start.data.length, context);
     },
   };
 }

@@ -8,7 +8,7 @@ import {
   type StochasticMethod,
   type StochasticScheme,
 } from "../noise/contracts.ts";
-import { ImplicitSolver } from "../../implicit/newton.ts";
+import { backwardStep } from "../../implicit/backward_step.ts";
 import { openIncrements } from "../noise/noise.ts";
 import { isOscillator } from "../oscillator/contracts.ts";
 import { oscillatorThetaScheme } from "../oscillator/schemes.ts";
@@ -17,7 +17,7 @@ import { oscillatorThetaScheme } from "../oscillator/schemes.ts";
 function thetaScheme(problem: SdeProblem, context: Context, theta: number): StochasticScheme {
   const terms = problem.sde(context), noise = openIncrements(problem, context), size = problem.start.data.length;
   const [slope, base] = context.workspace.several(2, size);
-  const solver = theta > 0 ? new ImplicitSolver(context, size, terms.drift, terms.jacobian) : undefined;
+  const solver = theta > 0 ? backwardStep(context, terms, base) : undefined;
   return {
     step(t, h, y, out) {
       noise.read(t, h);
@@ -27,7 +27,7 @@ function thetaScheme(problem: SdeProblem, context: Context, theta: number): Stoc
       // The explicit drift stays out of the first guess, where it would be huge on a stiff problem.
       const known = solver ? base : out;
       for (let i = 0; i < size; i++) known[i] = out[i] + (1 - theta) * h * slope[i];
-      solver?.solve(out, t + h, theta * h, base);
+      solver?.(out, t + h, theta * h);
     },
   };
 }

@@ -3,7 +3,7 @@ import { checkNoOptions } from "../../array/checks.ts";
 import type { Context } from "../../core/context.ts";
 import { METHOD_SUMMARY } from "../../core/summary.ts";
 import { FIXED_BECAUSE, type StochasticMethod, type StochasticScheme } from "../noise/contracts.ts";
-import { IMPLICIT_TOLERANCE, MAX_CORRECTIONS, noConvergence } from "../../implicit/newton.ts";
+import { IMPLICIT_TOLERANCE, MAX_CORRECTIONS, noConvergence } from "../../implicit/backward_step.ts";
 import { openIncrements } from "../noise/noise.ts";
 import { isOscillator, type OscillatorTerms, type StochasticOscillator } from "./contracts.ts";
 import { ownCopy } from "./own_copy.ts";

@@ -1,7 +1,7 @@
 /** What a transport problem offers its methods. */
 import type { RealArray } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
-import type { DifferentiableField } from "../../implicit/linearization.ts";
+import type { DifferentiableField } from "../../implicit/differences.ts";
 import type { StochasticProblem } from "../noise/contracts.ts";
 
 /** A transport equation's coefficients, bound to one solve. */

@@ -20,6 +20,7 @@ import { differentiationMatrix } from "../../lib/numeric/chebyshev_points.ts";
 import { PiecewisePolynomial } from "../../lib/numeric/piecewise.ts";
 import { assert, assertClose, assertEquals, assertRelative, assertThrows } from "../support/assert.ts";
 import { fromConstant, fundamental, MATHIEU, worstError } from "./reference.ts";
+import { classicalSteps } from "../support/reference.ts";
 
 const { PI, sin, cos, exp } = Math;
 const periodic = (t) => exp(sin(t)) * cos(t);
@@ -33,6 +34,19 @@ const sir = quasilinearDelayOde({
   history: (t) => [0.7, 0.2 - t / 2, 0.1],
   span: [0, 4],
 });
+
+/** The end of `sir`. With k delays behind it, x(s), x(s + 1), … x(s + k) solve one ordinary equation for s in [0, 1]. */
+function sirByStacking() {
+  const f = (s, y) =>
+    y.flatMap((_, at) => {
+      if (at % 3 > 0) return [];
+      const infections = y[at] * (at === 0 ? 0.2 - (s - 1) / 2 : y[at - 2]);
+      return [-infections, infections - y[at + 1], y[at + 1]];
+    });
+  let ends = [];
+  for (let k = 0; k < 4; k++) ends = classicalSteps(f, [0, 1], [0.7, 0.2, 0.1, ...ends], 1000);
+  return ends.slice(-3);
+}
 
 /** The default method meets each tolerance over the whole span, for a solution of about unit size. */
 function assertMeets(spec, exact, build = delayOde) {
@@ -107,7 +121,7 @@ Deno.test("quasilinearDelayOde() meets its tolerance, with a short delay too, an
   // 1/(1 + t) solves x' = −x/(τ + 1/x(t − τ)).
   const short = { A: (x) => -1 / (1e-3 + 1 / x.get(0)), delay: 1e-3, history: (t) => 1 / (1 + t), span: [0, 100] };
   assertMeets(short, short.history, quasilinearDelayOde);
-  assertClose(solve(sir).final, [0.26531737699081, 0.04926893777977, 0.68541368522943], 1e-10);
+  assertClose(solve(sir).final, sirByStacking(), 1e-10);
   for (const options of [{ rtol: 1e-3 }, { method: delayMagnus({ order: 3, nodes: 8 }), steps: 20 }]) {
     assertClose(toArray(solve(sir, options).final).reduce((a, b) => a + b), 1, 1e-13);
   }

@@ -3,6 +3,7 @@ import * as lieflow from "@lieflow/lieflow";
 import { assert, assertClose, maxDifference } from "../support/assert.ts";
 import { nonlinearSaddle, turningSaddle } from "../support/problems.ts";
 import { randomMatrix, seeded } from "../support/random.ts";
+import { classicalSteps } from "../support/reference.ts";
 
 const { linearOde, magnus, modifiedMagnus, muntheKaas, nonlinearMagnus, rungeKutta, schiffShnider, solve, takeStep } =
   lieflow;
@@ -23,12 +24,28 @@ function assertOrder(method, problem, exact) {
   assertClose(Math.log2(coarse / fine), method.order, method.order >= 8 ? 0.5 : 0.25, method.name);
 }
 
+/** The true error of each step, from the state at which that step began, in units of the tolerance. */
+function stepErrors(problem, A, method, tolerance) {
+  const f = (t, y) => A(t, { get: (i) => y[i] }).map(([a, b]) => a * y[0] + b * y[1]);
+  let start = lieflow.toArray(problem.y0);
+  return Array.from(lieflow.stepper(problem, { method, rtol: tolerance, atol: tolerance }), ({ t, h, y }) => {
+    const exact = classicalSteps(f, [t - h, t], start, Math.ceil(h / 1e-3) + 3);
+    const scale = start.map((x, i) => tolerance * (1 + Math.max(Math.abs(x), Math.abs(exact[i]))));
+    start = lieflow.toArray(y);
+    return Math.hypot(...start.map((x, i) => (x - exact[i]) / scale[i])) / Math.SQRT2;
+  });
+}
+
 for (const method of [...LINEAR, ...GENERAL]) {
-  Deno.test(`${method.name} has its order, and meets a tolerance`, () => {
-    const { problem, exact } = LINEAR.includes(method) ? turningSaddle() : nonlinearSaddle();
+  Deno.test(`${method.name} has its order, and each of its steps meets the tolerance`, () => {
+    const { problem, A, exact } = LINEAR.includes(method) ? turningSaddle() : nonlinearSaddle();
     assertOrder(method, problem, exact(2));
-    const { final, stats } = solve(problem, { method, rtol: 1e-6, atol: 1e-6 });
-    assertClose(final, exact(2), 5e-6 * stats.steps);
+    for (const tolerance of method.order > 1 ? [1e-6, 1e-8] : [1e-6]) {
+      const worst = Math.max(...stepErrors(problem, A, method, tolerance));
+      assert(worst < 1.5, `a step errs by ${worst} tolerances of ${tolerance}`);
+    }
+    // The errors of a method of order 1 or 2 add up over so many steps that a tolerance says little about the end.
+    if (method.order > 2) assertClose(solve(problem, { method, rtol: 1e-6, atol: 1e-6 }).final, exact(2), 1e-4);
   });
 }
 
@@ -60,7 +77,7 @@ Deno.test("no estimate is blind where the samples commute", () => {
   const problem = linearOde({ A, y0: [1, 0], span: [0, 5] });
   for (const method of [...LINEAR, ...GENERAL].filter(({ order }) => order > 1)) {
     const { final, stats } = solve(problem, { method, maxStep: Infinity });
-    assertClose(final, [Math.cos(angle), -Math.sin(angle)], 2e-8 * stats.steps, method.name);
+    assertClose(final, [Math.cos(angle), -Math.sin(angle)], method.order > 2 ? 5e-8 : 1e-6, method.name);
     assert(stats.steps > 5);
   }
 });

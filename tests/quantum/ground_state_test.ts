@@ -2,10 +2,30 @@
 import { grossPitaevskii, splitting } from "@lieflow/lieflow";
 import { hermitianEigen } from "../../lib/linalg/dense/hermitian_eigen.ts";
 import { groundState, GroundStateError } from "@lieflow/lieflow/quantum";
+import { linearSolve } from "@lieflow/lieflow/linalg";
 import { assert, assertClose, assertRelative, assertThrows } from "../support/assert.ts";
 import { cube, gaussian, trap } from "./clouds.ts";
 
 const basic = { grid: cube(1, 128, 10), kinetic: 0.5, potential: trap, coupling: 10 };
+
+/** The energy of `basic`, by Newton's method on the sinc collocation of Colbert and Miller (1992), with dense matrices. */
+function basicEnergy() {
+  const h = 0.2,
+    x = Array.from({ length: 81 }, (_, i) => h * (i - 40)),
+    dot = (a, b) => a.reduce((s, v, i) => s + v * b[i], 0);
+  const H = x.map((_, i) =>
+    x.map((_, j) => i === j ? (Math.PI / h) ** 2 / 6 + x[i] ** 2 / 2 : (-1) ** (i - j) / (h * (i - j)) ** 2)
+  );
+  let u = x.map((x) => 0.6 * Math.exp(-x * x / 5)), mu = 3;
+  for (let round = 0; round < 10; round++) {
+    const residual = [...H.map((row, i) => dot(row, u) + 10 * u[i] ** 3 - mu * u[i]), h * dot(u, u) - 1];
+    const rows = H.map((row, i) => [...row.with(i, row[i] + 30 * u[i] ** 2 - mu), -u[i]]);
+    const change = linearSolve([...rows, [...u.map((v) => 2 * h * v), 0]], residual);
+    u = u.map((v, i) => v - change.get(i));
+    mu -= change.get(x.length);
+  }
+  return h * dot(u, H.map((row, i) => dot(row, u) + 5 * u[i] ** 3));
+}
 
 Deno.test("groundState() of a harmonic trap is the Gaussian, in one to three dimensions", () => {
   for (const axes of [1, 2, 3]) {
@@ -92,7 +112,7 @@ Deno.test("groundState() that does not converge throws its last iterate, from wh
     );
     assertClose(basic.grid.norm(last.state), 1, 1e-14);
     const { energy } = groundState({ ...basic, y0: last.state });
-    assert(energy < last.energy && Math.abs(energy - 1.947127215052) < 1e-10);
+    assert(energy < last.energy && Math.abs(energy - basicEnergy()) < 1e-10);
   }
 });
 

@@ -25,7 +25,7 @@ export function nonlinearSaddle(span = [0, 2]) {
     const [[a, b], [c, d]] = A(t), [u, v] = exact(t);
     return [[a, b + Math.sin(y.get(0) - u)], [c + y.get(1) * y.get(0) - u * v, d + y.get(1) - v]];
   };
-  return { exact, problem: lieOde({ A: generator, y0: exact(span[0]), span }) };
+  return { A: generator, exact, problem: lieOde({ A: generator, y0: exact(span[0]), span }) };
 }
 
 export function rigidBody(y0 = [1, 0.5, 1], span = [0, 5]) {

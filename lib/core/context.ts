@@ -32,6 +32,8 @@ export interface SchemeSettings extends MethodRequest {
   readonly path?: NoisePath;
   /** The seed of the noise, if the user gave one. */
   readonly seed?: number;
+  /** If the user gave an `atol` for each entry: one for each double of the state. `atol` is then the least of them. */
+  readonly atols?: Float64Array;
   /** The norm that the driver applies to error estimates. */
   readonly errorNorm: ErrorNorm;
 }

@@ -46,9 +46,9 @@ export interface Method<P extends Problem = Problem> {
   /** @internal Set if steps cannot be chosen by a tolerance; it completes "… needs `steps` or `dt`, because". */
   readonly fixedBecause?: string;
   /**
-   * @internal How states inside a step are found. `"replay"`, the default, takes a shorter step from the step's start
-   * with a second scheme, which has the accuracy of the steps and stays on the group. `"linear"` joins the ends, and
-   * `"own"` asks `Scheme.interpolant`.
+   * @internal How a finished solution finds states inside a step. `"replay"`, the default, takes a shorter step from
+   * the step's start with a second scheme, which has the accuracy of the steps, stays on the group and stores nothing.
+   * `"linear"` joins the ends, and `"own"` keeps `Scheme.interpolant` of every step.
    */
   readonly denseOutput?: "replay" | "linear" | "own";
   /** @internal The run-time twin of `P`. */
@@ -89,6 +89,41 @@ export interface Scheme {
   readonly divisible?: boolean;
   /** The next time strictly after `t` at which the scheme itself needs a step to end, or ±Infinity. */
   nextStop?(t: number): number;
-  /** For `denseOutput: "own"`. Called right after `accept`; the result must not refer to the workspace. */
-  interpolant?(t: number, h: number, y: Float64Array, out: Float64Array): Interpolant;
+  /**
+   * The states inside the step from (t, y) to (t + h, out) that was just accepted, for saved times and events. It is
+   * asked for at most once in a step, and only if needed, so the work for it belongs here. It must not change the
+   * steps to come, and must keep the structure that the steps keep. The result is valid until the next step, except
+   * with `denseOutput: "own"`, where it lasts and so must not refer to the workspace. Without one, the step is replayed.
+   */
+  interpolant?(t: number, h: number, y: Float64Array, out: Float64Array): Interpolant | undefined;
+  /**
+   * For schemes that remember the past: an event has cut the latest step short at `t`, or come at its end or at the
+   * first time, and the solve goes on from the state `y` there. `restart` follows.
+   */
+  reset?(t: number, y: Float64Array): void;
+  /**
+   * For schemes that choose their own adaptive steps: takes up to `leap.most` of them from (`leap.t`, `y`), and returns
+   * how many. It writes the states at the two ends of the last one to `previous` and `out`, and `interpolant` then
+   * covers that step. `accept` is not called. It stops before a step that would fail; if that is the first, it returns 0
+   * and changes nothing, and the driver goes on by `step`. The steps must not depend on how they are cut into leaps.
+   */
+  leap?(leap: Leap, y: Float64Array, previous: Float64Array, out: Float64Array): number;
+}
+
+/** What the driver asks of `Scheme.leap`, and what it hears back. */
+export interface Leap {
+  /** The time to start from. The scheme moves it to the end of its last step. */
+  t: number;
+  /** Set by the scheme: the time at the start of its last step. */
+  from: number;
+  /** No step may cross this time, and one that reaches it ends on this very number. It may be infinite. */
+  stop: number;
+  /** The leap ends with the first step that reaches or passes this time. */
+  until: number;
+  /** The most steps to take, 1 or more. */
+  most: number;
+  /** The longest step. */
+  maxStep: number;
+  /** If set, the scheme hands it the steps before its last, in rows that each hold the time and then the state. */
+  keep?: (rows: Float64Array, count: number) => void;
 }

@@ -89,7 +89,7 @@ export function startSolve(
       if (stats.steps === 0) recorder.record(integrator.t);
       while (!integrator.done) {
         if (stats.steps >= steps) return undefined;
-        integrator.advance(finder || estimate ? integrator.t : recorder.idleUntil);
+        integrator.advance(finder || estimate ? integrator.t : recorder.idleUntil, recorder.keep);
         const terminal = finder?.scan();
         recorder.record(terminal ?? integrator.t);
         estimate?.follow(terminal ?? integrator.t);

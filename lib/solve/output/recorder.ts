@@ -2,7 +2,7 @@ import { type Dense, toView, zeros } from "../../array/dense.ts";
 import { explainMisfit, isComplexInput, shapeOf, toVector, tryRead } from "../../array/input.ts";
 import type { NumericArray, RealInput } from "../../array/types.ts";
 import { allFinite } from "../../linalg/flat/real_vectors.ts";
-import type { Interpolant, Problem } from "../../core/contracts.ts";
+import type { Interpolant, Leap, Problem } from "../../core/contracts.ts";
 import type { Integrator } from "../stepping/integrator.ts";
 import { findMisuse, VIEW_ADVICE } from "../../model/misuse.ts";
 import { timeSlack } from "../../core/schedule.ts";
@@ -39,13 +39,14 @@ export class Recorder {
   readonly #state: Dense;
   readonly #view: NumericArray;
   readonly #expected: number;
+  readonly #keepsInterpolants: boolean;
   #observed?: Dense;
   #trajectory?: Trajectory;
   #next = 0;
 
   /** `expected` is the number of rows to make room for. */
   constructor(problem: Problem, integrator: Integrator, expected: number, saveAt?: Float64Array, observe?: Observe) {
-    const { shape, complex, data } = problem.start, { context } = integrator;
+    const { shape, complex, data } = problem.start, { context, method } = integrator;
     this.#integrator = integrator;
     this.#saveAt = saveAt;
     this.#observe = observe;
@@ -54,6 +55,10 @@ export class Recorder {
     this.#view = toView(this.#state);
     this.#expected = expected;
     if (!observe) this.#trajectory = new Trajectory({ shape, complex }, this.#expected);
+    this.#keepsInterpolants = this.complete && method.denseOutput === "own";
+    if (this.complete && !integrator.grid && !this.#keepsInterpolants) {
+      this.keep = (rows, count) => this.#trajectory!.pushRows(rows, count);
+    }
   }
 
   /** What has been kept. */
@@ -61,10 +66,13 @@ export class Recorder {
     return this.#trajectory ?? new Trajectory({ shape: [], complex: false }, 0);
   }
 
-  /** The time before which no state is needed. */
+  /** Takes the steps inside a leap, if every state is kept. */
+  readonly keep?: Leap["keep"];
+
+  /** The time before which no state is needed, other than through `keep`. */
   get idleUntil(): number {
     const { t, direction } = this.#integrator;
-    if (!this.#saveAt) return t;
+    if (!this.#saveAt) return this.keep ? direction * Infinity : t;
     return this.#next < this.#saveAt.length ? this.#saveAt[this.#next] : direction * Infinity;
   }
 
@@ -72,7 +80,7 @@ export class Recorder {
   record(end: number): void {
     const integrator = this.#integrator, saveAt = this.#saveAt;
     if (!saveAt) {
-      const interpolant = this.complete && end !== integrator.from ? integrator.interpolant : undefined;
+      const interpolant = this.#keepsInterpolants && end !== integrator.from ? integrator.interpolant : undefined;
       if (interpolant) this.interpolants.push(interpolant);
       return this.#keep(end, end);
     }

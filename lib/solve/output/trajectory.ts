@@ -37,13 +37,20 @@ export class Trajectory {
     this.#reserve(expected, expected);
   }
 
-  /** Appends planar `values`. */
-  push(t: number, values: Float64Array): void {
+  /** Appends the planar `values` from index `first` on. */
+  push(t: number, values: Float64Array, first = 0): void {
     if (this.count === this.times.length) this.#reserve(this.count + 1, 2 * this.count + 1);
     const size = this.#size, at = this.count * size, re = this.#re, im = this.#im;
-    for (let i = 0; i < size; i++) re[at + i] = values[i];
-    if (this.layout.complex) { for (let i = 0; i < size; i++) im[at + i] = values[size + i]; }
+    for (let i = 0; i < size; i++) re[at + i] = values[first + i];
+    if (this.layout.complex) { for (let i = 0; i < size; i++) im[at + i] = values[first + size + i]; }
     this.times[this.count++] = t;
+  }
+
+  /** Appends `count` rows, each of a time and then planar values. */
+  pushRows(rows: Float64Array, count: number): void {
+    if (this.count + count > this.times.length) this.#reserve(this.count + count + 1, 2 * this.count + count + 1);
+    const width = 1 + this.#size * (this.layout.complex ? 2 : 1);
+    for (let k = 0; k < count; k++) this.push(rows[k * width], rows, k * width + 1);
   }
 
   /** Writes row `k` to planar `out`. */

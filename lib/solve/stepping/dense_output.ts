@@ -12,7 +12,7 @@ export interface StepRecord {
   readonly previous: Float64Array;
   /** The state at its end. */
   readonly y: Float64Array;
-  /** The scheme's own interpolant, if the method has them. */
+  /** The scheme's own interpolant, if it has one. */
   readonly interpolant?: Interpolant;
 }
 
@@ -41,8 +41,8 @@ export class DenseOutput {
     const { from, previous, y } = step;
     if (t === step.t) out.set(y);
     else if (t === from) out.set(previous);
+    else if (step.interpolant) step.interpolant(out, t);
     else if (this.replays) this.replay(out, t, step);
-    else if (this.#method.denseOutput === "own") step.interpolant!(out, t);
     else {
       const share = (t - from) / (step.t - from);
       for (let i = 0; i < out.length; i++) out[i] = previous[i] + share * (y[i] - previous[i]);

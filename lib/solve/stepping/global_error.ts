@@ -19,6 +19,7 @@ function tightened(settings: Settings): Settings {
     ...settings,
     rtol: rtol / factor,
     atol: atol / factor,
+    atols: settings.atols?.map((x) => x / factor),
     errorNorm: (error, y, next) => factor * errorNorm(error, y, next),
   };
 }

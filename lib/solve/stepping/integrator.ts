@@ -1,7 +1,8 @@
+import { copy } from "../../array/dense.ts";
 import { allFinite } from "../../linalg/flat/real_vectors.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 import { Context, StepFailure } from "../../core/context.ts";
-import type { Interpolant, Problem, Scheme } from "../../core/contracts.ts";
+import type { Interpolant, Leap, Method, Problem, Scheme } from "../../core/contracts.ts";
 import type { StepJudge } from "./controller.ts";
 import { DenseOutput, type StepRecord } from "./dense_output.ts";
 import { prepareScheme } from "./doubling.ts";
@@ -27,6 +28,7 @@ const MAX_RUN = 4096;
 /** Takes the steps of one solve, and holds the latest. It knows nothing of saving or events. */
 export class Integrator implements StepRecord {
   readonly context: Context;
+  readonly method: Method;
   /** The fixed steps, or undefined if they are adaptive. */
   readonly grid?: StepGrid;
   /** 1 or −1. */
@@ -61,11 +63,14 @@ export class Integrator implements StepRecord {
   #longestRun = MAX_RUN;
   /** What a run of steps threw, and the node at which that run would have ended. */
   #thrown?: { error: unknown; node: number };
-  #interpolant?: Interpolant;
+  /** Null once the scheme has declined to give one. */
+  #interpolant?: Interpolant | null;
+  readonly #leap?: Leap;
 
   constructor(problem: Problem, settings: Settings, workspace: Workspace) {
     const [first, last] = problem.span, { data } = problem.start;
     this.context = new Context(workspace, settings);
+    this.method = settings.method;
     this.direction = last < first ? -1 : 1;
     this.from = this.t = this.#stop = first;
     this.#end = last;
@@ -87,6 +92,9 @@ export class Integrator implements StepRecord {
       const guess = Math.max(FIRST_SHARE * this.#length, 64 * timeSlack(first));
       this.#proposal = Math.min(settings.firstStep ?? guess, settings.maxStep ?? Infinity);
     }
+    if (settings.mayLeap && this.#scheme.leap) {
+      this.#leap = { t: first, from: first, stop: last, until: last, most: 1, maxStep: Infinity, keep: undefined };
+    }
   }
 
   /** Whether the end of the span is reached. */
@@ -94,24 +102,26 @@ export class Integrator implements StepRecord {
     return this.t === this.#end;
   }
 
-  /** The scheme's own interpolant on the latest step, for methods that have them. */
+  /** The scheme's own interpolant on the latest step, if it has one. */
   get interpolant(): Interpolant | undefined {
-    if (this.#settings.method.denseOutput !== "own") return undefined;
-    return this.#interpolant ??= this.#scheme.interpolant!(this.from, this.t - this.from, this.previous, this.y);
+    if (this.#interpolant === undefined) {
+      this.#interpolant = this.#scheme.interpolant?.(this.from, this.t - this.from, this.previous, this.y) ?? null;
+    }
+    return this.#interpolant ?? undefined;
   }
 
   /** Writes the state at a time inside the latest step to `out`. `inOrder` promises times in the order of the solve. */
   stateAt(out: Float64Array, t: number, inOrder = false): void {
-    if (inOrder && this.#scheme.divisible) this.#dense.readOn(out, t, this);
+    if (inOrder && this.#scheme.divisible && t !== this.t && !this.interpolant) this.#dense.readOn(out, t, this);
     else this.#dense.read(out, t, this);
     if (t !== this.t && !allFinite(out)) throw this.#unreadable(out, t);
   }
 
   /**
-   * Takes one step. On a fixed grid it may take several, if nothing inside them is needed before `unobservedUntil`.
-   * If it throws, `t` and `y` are as they were.
+   * Takes one step. It may take several, if nothing inside them is needed before `unobservedUntil`; adaptive ones
+   * before the last then go to `keep`. If it throws, `t` and `y` are as they were.
    */
-  advance(unobservedUntil: number = this.t): void {
+  advance(unobservedUntil: number = this.t, keep?: Leap["keep"]): void {
     const { steps } = this.context.stats, { maxSteps } = this.#settings;
     if (steps >= maxSteps) {
       const remedy = this.grid ? "" : `, loosen the tolerance, or use another method: ${this.#methods}`;
@@ -119,7 +129,39 @@ export class Integrator implements StepRecord {
     }
     if (this.t === this.#stop) this.#passStop();
     if (this.grid) this.#fixedStep(this.grid, unobservedUntil, maxSteps - steps);
-    else this.#adaptiveStep(this.#judge!, this.error!);
+    else if (!this.#leap || !this.#leapOn(this.#leap, unobservedUntil, maxSteps - steps, keep)) {
+      this.#adaptiveStep(this.#judge!, this.error!);
+    }
+  }
+
+  /** Goes on from the state `y` at time `t`, which lies in the latest step. The rest of that step is dropped. */
+  reset(t: number, y: Float64Array): void {
+    if (t !== this.t) {
+      if (this.#onNode) this.#node--;
+      this.#onNode = false;
+    }
+    this.from = this.t = this.#stop = t;
+    this.y.set(y);
+    this.#scheme.reset?.(t, this.y);
+  }
+
+  /** Lets the scheme take steps of its own choice, and says whether it took any. */
+  #leapOn(leap: Leap, until: number, allowed: number, keep: Leap["keep"]): boolean {
+    leap.t = this.t;
+    leap.stop = this.#stop;
+    leap.until = until;
+    leap.most = until === this.t ? 1 : Math.min(allowed, MAX_RUN);
+    leap.maxStep = this.#limit(1);
+    leap.keep = keep;
+    const next = this.error!, count = this.#scheme.leap!(leap, this.y, this.previous, next);
+    if (count === 0) return false;
+    copy(this.y, next);
+    this.from = leap.from;
+    this.t = leap.t;
+    this.#proposal = Math.abs(leap.t - leap.from);
+    this.#interpolant = undefined;
+    this.context.stats.steps += count;
+    return true;
   }
 
   #passStop(): void {

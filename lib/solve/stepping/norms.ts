@@ -2,8 +2,7 @@ import { checkChoice, checkNumber } from "../../array/checks.ts";
 import { type Dense, toView, zeros } from "../../array/dense.ts";
 import type { NumericArray } from "../../array/types.ts";
 import { modulus } from "../../linalg/flat/norms.ts";
-import type { ErrorNorm } from "../../core/context.ts";
-import type { Tolerance } from "../../core/context.ts";
+import type { ErrorNorm, SchemeSettings } from "../../core/context.ts";
 
 /** A norm by name, or your own function of an array shaped like the state. */
 export type Norm<State extends NumericArray = NumericArray> =
@@ -14,7 +13,11 @@ export type Norm<State extends NumericArray = NumericArray> =
   | { measure(error: State): number }["measure"];
 
 /** The norm of an error after each entry is divided by `atol + rtol·|y|`, with the larger |y| of the step's two ends. */
-export function scaledNorm(norm: Norm, { shape, complex, data }: Dense, { rtol, atol }: Tolerance): ErrorNorm {
+export function scaledNorm(
+  norm: Norm,
+  { shape, complex, data }: Dense,
+  { rtol, atol, atols }: Pick<SchemeSettings, "rtol" | "atol" | "atols">,
+): ErrorNorm {
   const size = complex ? data.length / 2 : data.length;
 
   function allowance(y: Float64Array, next: Float64Array, i: number): number {
@@ -22,7 +25,7 @@ export function scaledNorm(norm: Norm, { shape, complex, data }: Dense, { rtol, 
       ? Math.max(modulus(y[i], y[size + i]), modulus(next[i], next[size + i]))
       : Math.max(Math.abs(y[i]), Math.abs(next[i]));
     // No step can do better than rounding. With atol = 0, an entry that stays at zero must not give 0/0.
-    const asked = atol + rtol * magnitude, rounding = Number.EPSILON * magnitude;
+    const asked = (atols ? atols[i] : atol) + rtol * magnitude, rounding = Number.EPSILON * magnitude;
     return (asked > rounding ? asked : rounding) || Number.MIN_VALUE;
   }
 

@@ -9,7 +9,8 @@ import {
   checkPositive,
   describeValue,
 } from "../../array/checks.ts";
-import { toVector } from "../../array/input.ts";
+import { type Dense, describeShape, sizeOf } from "../../array/dense.ts";
+import { toDense, toVector } from "../../array/input.ts";
 import type { ArrayInput, NumericArray, RealInput } from "../../array/types.ts";
 import type { SchemeSettings } from "../../core/context.ts";
 import type { NoisePath } from "../../core/context.ts";
@@ -37,8 +38,8 @@ export interface StepOptions<P extends Problem = Problem> {
   dt?: number;
   /** The relative tolerance of one adaptive step. Default 1e-8. */
   rtol?: number;
-  /** The absolute tolerance of one adaptive step. Default 1e-10. */
-  atol?: number;
+  /** The absolute tolerance of one adaptive step: one number, or one for each entry of the state. Default 1e-10. */
+  atol?: number | RealInput;
   /** The length of the first adaptive step to try. Default: a thousandth of the span. */
   firstStep?: number;
   /**
@@ -95,6 +96,8 @@ export interface Settings extends SchemeSettings {
   readonly maxSteps: number;
   readonly stops: readonly number[];
   readonly controller: Controller;
+  /** Whether the user has left the choice of steps open, so that a scheme may make it. */
+  readonly mayLeap: boolean;
 }
 
 /** Refuses anything that is not a problem. */
@@ -133,6 +136,19 @@ function checkCombination(problem: Problem, options: StepOptions<never>, adaptiv
   if (options.controller !== undefined) checkFunction("solve", "controller.start", options.controller?.start);
 }
 
+function readAtol(given: number | RealInput, { shape, complex }: Dense): Pick<Settings, "atol" | "atols"> {
+  if (typeof given !== "object") return { atol: checkNonNegative("solve", "atol", given) };
+  const { data, shape: actual } = toDense(given, "atol", { action: "solve", complex: false }), size = sizeOf(shape);
+  if (data.length !== size || (actual.length > 1 && actual.join() !== shape.join())) {
+    throw new TypeError(
+      `Cannot solve: atol is ${describeShape(actual)}, but the state is ${describeShape(shape)}. ` +
+        "Give one number, or one for each entry",
+    );
+  }
+  const atol = data.reduce((least, x, i) => Math.min(least, checkNonNegative("solve", `atol[${i}]`, x)), Infinity);
+  return { atol, atols: Float64Array.from({ length: complex ? 2 * size : size }, (_, i) => data[i % size]) };
+}
+
 /** Checks the options against each other and the problem. `known` lists the keys that the caller admits. */
 export function resolveSettings<P extends Problem>(
   problem: P,
@@ -145,7 +161,7 @@ export function resolveSettings<P extends Problem>(
   const adaptive = steps === undefined && dt === undefined;
   checkCombination(problem, options as StepOptions<never>, adaptive);
   const rtol = checkNumber("solve", "rtol", options.rtol ?? 1e-8, "0 or more, and below 1", (x) => x >= 0 && x < 1);
-  const atol = checkNonNegative("solve", "atol", options.atol ?? 1e-10);
+  const { atol, atols } = readAtol(options.atol ?? 1e-10, problem.start);
   if (atol === 0 && rtol < Number.EPSILON) {
     throw new RangeError(
       `Cannot solve: rtol is ${rtol} and atol is 0, which asks for more than doubles hold. Raise one`,
@@ -163,6 +179,7 @@ export function resolveSettings<P extends Problem>(
     adaptive,
     rtol,
     atol,
+    atols,
     steps,
     dt,
     firstStep,
@@ -171,8 +188,9 @@ export function resolveSettings<P extends Problem>(
     stops: options.stops === undefined
       ? problem.stops
       : [...problem.stops, ...toVector(options.stops, "stops", { action: "solve" })],
-    errorNorm: scaledNorm(options.norm ?? "rms", problem.start, { rtol, atol }),
+    errorNorm: scaledNorm(options.norm ?? "rms", problem.start, { rtol, atol, atols }),
     controller: options.controller ?? DEFAULT_CONTROLLER,
+    mayLeap: adaptive && (options.controller ?? options.norm ?? firstStep) === undefined,
     path,
     seed,
   };

@@ -28,6 +28,8 @@ const LAYERS = `
   plot
   io
 `.trim().split(/\s+/);
+/** Entry points that gather their exports from any layer. */
+const ENTRIES = ["lib/mod.ts", "lib/linalg/mod.ts"];
 const root = new URL("../", import.meta.url), ignore = !permitted("read");
 
 function* sources(folder) {
@@ -49,7 +51,7 @@ function layerOf(path) {
 }
 
 Deno.test("the library's imports point to earlier layers", { ignore }, () => {
-  const wrong = [...sources("lib/")].filter((path) => path !== "lib/mod.ts").flatMap((path) =>
+  const wrong = [...sources("lib/")].filter((path) => !ENTRIES.includes(path)).flatMap((path) =>
     importsOf(path).filter((target) => layerOf(target) < 0 || layerOf(target) > layerOf(path)).map((target) =>
       `${path} → ${target}`
     )
@@ -79,4 +81,12 @@ Deno.test("the main entry point loads no plotting code", { ignore }, () => {
   const reached = new Set(["lib/mod.ts"]);
   for (const path of reached) if (path.endsWith(".ts")) importsOf(path).forEach((target) => reached.add(target));
   assertEquals([...reached].filter((path) => path.startsWith("lib/plot/")), []);
+});
+
+Deno.test("only model/ reads the source or the arity of a function", { ignore }, () => {
+  const reading =
+    /prototype\.toString|defineProperty\(.*"length"|\b(?:call|callback|f|fn|user|history|force)\.length\b/;
+  const wrong = [...sources("lib/")].filter((path) => !/^lib\/(model|formula)\//.test(path))
+    .filter((path) => reading.test(Deno.readTextFileSync(new URL(path, root))));
+  assertEquals(wrong, []);
 });

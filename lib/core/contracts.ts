@@ -6,6 +6,24 @@ import type { Dense } from "../array/dense.ts";
 import type { NumericArray } from "../array/types.ts";
 import type { Context, MethodRequest } from "./context.ts";
 
+/** @internal What is known of any coefficient of an equation, in whatever form the user gave it. */
+export interface Description {
+  /** What messages call it, such as "H" or "parts[1].field". */
+  readonly name: string;
+  /** Whether it may depend on the time, and on the state. */
+  readonly dependsOn: { readonly t: boolean; readonly y: boolean };
+  /** The times at which it may jump. */
+  readonly stops: readonly number[];
+  /** Prepares a cheap look at one that depends on time. It counts no evaluations. */
+  probe?(context: Context): Probe;
+}
+
+/**
+ * @internal Numbers that change with t as a coefficient does, valid until the next call: its value, the factors of its
+ * terms, or its product with a fixed vector. `y` is a state of the problem, and `h` a short step, which only flows read.
+ */
+export type Probe = (t: number, y: Float64Array, h: number) => Float64Array;
+
 /** An initial value problem with a real or complex `State`. Each family adds what its methods need. */
 export interface Problem<State extends NumericArray = NumericArray> {
   /** The function that built it, such as "linearOde". */
@@ -16,6 +34,8 @@ export interface Problem<State extends NumericArray = NumericArray> {
   readonly y0: State;
   /** @internal The initial state in the form in which the driver carries it. */
   readonly start: Dense;
+  /** @internal The coefficients of its equation. Derivatives that the user gave, and a history, are not among them. */
+  readonly coefficients?: readonly Description[];
   /** @internal Times that no step may cross, in any order. */
   readonly stops: readonly number[];
   /** @internal The methods that fit, for messages: "magnus() or rungeKutta()". */

@@ -1,17 +1,17 @@
 /** What both kinds of delay problem read from the user: the delays, the span and the history. */
 import { checkPositive } from "../array/checks.ts";
-import { copy, type Dense, describeShape, sizeOf, toView, zeros } from "../array/dense.ts";
-import { parameterCount } from "../array/filling.ts";
+import { type Dense, describeShape, sizeOf, toView, zeros } from "../array/dense.ts";
 import { findNonFinite, isArrayInput, isComplexInput, shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
 import { allFinite } from "../linalg/flat/real_vectors.ts";
-import { declaredSize, type Sampler } from "../model/coefficient.ts";
-import { Callback, stopsOf } from "../model/callback.ts";
+import { declaredSize, readCoefficient, type Sampler } from "../model/coefficient.ts";
 import type { Context } from "../core/context.ts";
 import { Listener, listenWith } from "../model/listener.ts";
-import { checkSpan, problemBasics, type Span } from "../model/problem.ts";
+import { checkSpan, listing, problemBasics, type Span } from "../model/problem.ts";
 import type { DelayForm, DelayProblem } from "./contracts.ts";
 import { defaultDelayMethod } from "./method_of_steps.ts";
+import { OF_TIME, stopsOf, userFunction, wasFilled } from "../model/user_function.ts";
+import type { Description } from "../core/contracts.ts";
 
 /** What every delay equation has. */
 export interface DelaySpec<Y extends ArrayInput> {
@@ -66,14 +66,13 @@ function historyAt(action: string, { history, y0 }: DelaySpec<ArrayInput>, t: nu
   if (typeof history !== "function") return toDense(history, "history", { action, complex });
   const name = `history(${t})`;
   const shape = y0 === undefined ? matrices.map(matrixShape).find(Boolean) : shapeOf(y0);
-  // A wrapper with rest arguments may fill `out` or not.
-  if (parameterCount(history) === 1 || (history.length === 0 && !shape)) {
+  const { convention } = userFunction("history", history, OF_TIME);
+  if (convention === "returns" || (convention === "either" && !shape)) {
     return toDense((history as (t: number) => ArrayInput)(t), name, { action, complex });
   }
   if (!shape) throw new TypeError(`Cannot ${action}: history fills \`out\`, whose size is unknown. Give y0 too`);
-  const out = zeros([shape[0] ?? 1], complex), value = history(t, toView(out));
-  const filled = value === undefined || (typeof value === "number" && (out.data.length > 1 || out.data[0] !== 0));
-  return toDense(filled ? toView(out) : value as ArrayInput, name, { action, complex });
+  const out = zeros([shape[0] ?? 1], complex), view = toView(out), value = history(t, view);
+  return toDense(wasFilled(convention, value, view, out) ? view : value as ArrayInput, name, { action, complex });
 }
 
 /** What `read` gives, with the stops of the sampled signals that it reads at time t. */
@@ -109,17 +108,16 @@ export function delayBasics<State extends NumericArray>(
       `Cannot ${action}: history is ${describeShape(shape)}, but y0 is ${describeShape(start.shape)}`,
     );
   }
+  const past = readCoefficient(typeof history === "function" ? history : toView(joint), "history", joint);
 
   function bindHistory(context: Context): Sampler {
-    if (typeof history !== "function") return (out) => copy(out, joint.data);
-    const callback = new Callback(context, "history", history, joint);
-    return (out, t) => {
-      const time = Math.max(first - reach, Math.min(first, t)), data = callback.at(time);
-      if (!allFinite(data)) {
-        const flaw = findNonFinite({ shape, complex, data }, `history(${time})`);
-        throw new RangeError(`Cannot solve: ${flaw}, but every entry must be finite`);
-      }
-      copy(out, data);
+    const sample = past.bind(context);
+    return past.constant ? sample : (out, t) => {
+      const time = Math.max(first - reach, Math.min(first, t));
+      sample(out, time);
+      if (allFinite(out)) return;
+      const flaw = findNonFinite({ shape, complex, data: out }, `history(${time})`);
+      throw new RangeError(`Cannot solve: ${flaw}, but every entry must be finite`);
     };
   }
   return {
@@ -132,9 +130,11 @@ export function delayBasics<State extends NumericArray>(
 export function delayProblem<State extends NumericArray>(
   { form, ...basics }: DelayBasics<State>,
   equation: Omit<DelayForm, keyof typeof form>,
-  stops: readonly number[],
+  list: readonly Description[],
   methods: string,
 ): DelayProblem<State> {
-  const delayForm = { ...form, ...equation };
-  return { ...basics, delays: [...form.delays], delayForm, stops, methods, defaultMethod: defaultDelayMethod };
+  const delayForm = { ...form, ...equation }, delays = [...form.delays];
+  // The past that it reads changes with time, whatever the coefficients do.
+  const listed = { ...listing(...list), autonomous: false };
+  return { ...basics, ...listed, delays, delayForm, methods, defaultMethod: defaultDelayMethod };
 }

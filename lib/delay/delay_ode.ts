@@ -1,12 +1,11 @@
 import { checkFunction, checkOptions, describeValue } from "../array/checks.ts";
 import { copy, type Dense, toView, zeros } from "../array/dense.ts";
-import { parameterCount } from "../array/filling.ts";
 import type { ArrayInput, ArrayOf, InputFor, NumericArray, RealInput } from "../array/types.ts";
-import { type MatrixCoefficient, readCoefficient } from "../model/coefficient.ts";
-import { Callback } from "../model/callback.ts";
+import { bindCounted, type MatrixCoefficient, readCoefficient } from "../model/coefficient.ts";
 import { type Context, plainContext } from "../core/context.ts";
 import type { DelayProblem, DelaySampler, LinearDelayProblem } from "./contracts.ts";
 import { checkFit, DELAY_KEYS, delayBasics, delayProblem, type DelaySpec } from "./delay_basics.ts";
+import { type Call, OF_TIME, peek, userFunction } from "../model/user_function.ts";
 
 /** The equation x' = A(t)x + B(t)x(t − delay). */
 export interface DelayOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> extends DelaySpec<Y> {
@@ -43,16 +42,6 @@ function asRealMatrix(out: Float64Array, matrix: Float64Array, { shape: [d], com
   }
 }
 
-/** A coefficient's value at time t, unless it needs an `out` for that. */
-function peek(coefficient: unknown, t: number): unknown {
-  if (typeof coefficient !== "function") return coefficient;
-  try {
-    return coefficient.length < 2 ? coefficient(t) : undefined;
-  } catch {
-    // It may take `out` as a rest argument. Any other fault shows in the solve.
-  }
-}
-
 /**
  * The linear delay equation x' = A(t)x + Σ Bₖ(t)x(t − τₖ), with one or several constant delays.
  *
@@ -77,11 +66,14 @@ export function delayOde<Y extends ArrayInput = RealInput>(spec: DelayOdeSpec<Y>
   const basics = delayBasics<ArrayOf<Y>>(
     "delayOde",
     spec as DelaySpec<ArrayInput>,
-    (t) => values = given.map((matrix) => peek(matrix, t)),
+    (t) =>
+      values = given.map((matrix, k) =>
+        typeof matrix === "function" ? peek(userFunction(names[k], matrix as Call, OF_TIME), t) : matrix
+      ),
   );
   const { start } = basics, [d] = start.shape, layout = { shape: [d, d], complex: start.complex };
   values.forEach((value, k) => checkFit(action, names[k], value, start));
-  const parts = given.map((matrix, k) => readCoefficient(matrix as ArrayInput, names[k], layout));
+  const parts = given.map((matrix, k) => readCoefficient(matrix, names[k], layout));
 
   function coefficients(context: Context): DelaySampler {
     const samplers = parts.map((part) => part.bind(context)), value = context.workspace.floats(d * start.data.length);
@@ -106,8 +98,7 @@ export function delayOde<Y extends ArrayInput = RealInput>(spec: DelayOdeSpec<Y>
     constant: parts.every(({ constant }) => constant),
     coefficients,
   };
-  const stops = parts.flatMap((part) => part.stops);
-  return { ...delayProblem(basics, equation, stops, "methodOfSteps() or delayMagnus()"), linear: true };
+  return { ...delayProblem(basics, equation, parts, "methodOfSteps() or delayMagnus()"), linear: true };
 }
 
 /**
@@ -129,11 +120,11 @@ export function quasilinearDelayOde<Y extends ArrayInput = RealInput>(
 ): DelayProblem<ArrayOf<Y>> {
   const action = "build quasilinearDelayOde";
   checkOptions(action, spec, ["A", ...DELAY_KEYS]);
-  const { A } = spec;
-  checkFunction(action, "A", A);
+  checkFunction(action, "A", spec.A);
   const basics = delayBasics<ArrayOf<Y>>("quasilinearDelayOde", spec as DelaySpec<ArrayInput>, () => []);
   const { start, span: [first], form: { delays, history } } = basics, { shape: [d], complex } = start;
   const argument = zeros(typeof spec.delay === "object" ? [delays.length, d] : [d], complex);
+  const A = readCoefficient(spec.A, "A", { shape: [d, d], complex }, { y: argument });
 
   function gather(out: Float64Array, delayed: readonly Float64Array[]): Float64Array {
     for (let k = 0; k < delays.length; k++) {
@@ -143,25 +134,22 @@ export function quasilinearDelayOde<Y extends ArrayInput = RealInput>(
     return out;
   }
 
-  if (parameterCount(A) === 1) {
+  if (A.source!.convention === "returns") {
     const read = history(plainContext()), delayed = delays.map(() => start.data.slice());
     delays.forEach((delay, k) => read(delayed[k], first - delay));
     gather(argument.data, delayed);
-    checkFit(action, "A", (A as (delayed: unknown) => unknown)(toView(argument)), start);
+    checkFit(action, "A", peek(A.source!, toView(argument)), start);
   }
 
   function coefficients(context: Context): DelaySampler {
-    // A callback tells by the number of parameters whether `out` is filled.
-    const length = parameterCount(A) && A.length + 1;
-    const call = Object.defineProperty((_: number, x: never, out: never) => A(x, out), "length", { value: length });
-    const callback = new Callback(context, "A", call, { shape: [d, d], complex }, argument);
+    const sample = bindCounted(A, context), value = context.workspace.floats(d * start.data.length);
     const stacked = context.workspace.floats(argument.data.length);
     return (matrices, t, delayed) => {
-      context.stats.evaluations++;
-      asRealMatrix(matrices[0], callback.atState(t, gather(stacked, delayed)), start);
+      sample(value, t, gather(stacked, delayed));
+      asRealMatrix(matrices[0], value, start);
     };
   }
   const methods = "methodOfSteps(), or delayMagnus() with an order up to 4";
   const equation = { remembered: [...start.data.keys()], matrices: 1, constant: false, coefficients };
-  return delayProblem(basics, equation, [], methods);
+  return delayProblem(basics, equation, [A], methods);
 }

@@ -11,7 +11,7 @@ import { barycentricBasis, chebyshevPoints, differentiationMatrix } from "../num
 import { blendRows } from "../numeric/piecewise.ts";
 import { type Context, plainContext } from "../core/context.ts";
 import { checkProblem } from "../solve/stepping/options.ts";
-import { problemBasics } from "../model/problem.ts";
+import { listing, problemBasics } from "../model/problem.ts";
 import { type DelayForm, type DelayProblem, isDelayProblem, type LinearDelayProblem } from "./contracts.ts";
 
 /** The most rows of the reduced generator. A Magnus step holds some thirty matrices of that size. */
@@ -98,11 +98,12 @@ export function reducedStart({ delayForm: form, span: [first], start }: DelayPro
 
 /** The ordinary problem from a given start, which may be a matrix if the equation is linear. */
 export function reducedProblem(
-  { delayForm: form, stops, span }: Pick<DelayProblem, "delayForm" | "stops" | "span">,
+  { delayForm: form, coefficients = [], span }: Pick<DelayProblem, "delayForm" | "coefficients" | "span">,
   nodes: number,
   start: Dense,
 ): LieProblem<RealArray> {
-  const basics = problemBasics<RealArray>("chebyshevReduction", { y0: realView(start.data, start.shape), span });
+  const y0 = realView(start.data, start.shape);
+  const basics = { ...problemBasics<RealArray>("chebyshevReduction", { y0, span }), ...listing(...coefficients) };
   const bind = (context: Context) => {
     const sample = bindGenerator(form, nodes, context);
     return (out: Float64Array, t: number) => {
@@ -111,8 +112,8 @@ export function reducedProblem(
       context.stats.evaluations--;
     };
   };
-  if (form.matrices > 1) return linearProblem(basics, { constant: form.constant, stops, bind }, "left");
-  return lieProblem(basics, stops, (context) => ({
+  if (form.matrices > 1) return linearProblem(basics, { constant: form.constant, bind }, "left");
+  return lieProblem({ ...basics, autonomous: false }, (context) => ({
     action: bindAction("left", basics.start, context),
     sample: bindGenerator(form, nodes, context),
   }));

@@ -1,13 +1,14 @@
 import { checkChoice, checkFunction, checkOptions } from "../array/checks.ts";
-import { copy } from "../array/dense.ts";
 import { toVector } from "../array/input.ts";
 import type { ArrayInput, ArrayOf, NumericArray, RealArray, RealInput } from "../array/types.ts";
-import { Callback, type StateFunction, stopsOf } from "../model/callback.ts";
+import type { StateFunction } from "../model/callback.ts";
 import type { Context } from "../core/context.ts";
-import { problemBasics, type Span } from "../model/problem.ts";
+import { listing, problemBasics, type Span } from "../model/problem.ts";
 import { fieldOf, type Generator, type LieProblem } from "./algebra/contracts.ts";
 import { type ActionName, bindAction, generatorSize } from "./algebra/group_action.ts";
 import { muntheKaas } from "./nonlinear/munthe_kaas.ts";
+import { bindCounted, readCoefficient } from "../model/coefficient.ts";
+import { ofState } from "../model/user_function.ts";
 
 /** The equation y' = A(t, y)y, or the same generator with another action. */
 export interface LieOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
@@ -23,13 +24,11 @@ export interface LieOdeSpec<Y extends ArrayInput, State extends NumericArray = A
 
 /** A problem with a generator that depends on the state, from its checked parts. */
 export function lieProblem<State extends NumericArray>(
-  basics: ReturnType<typeof problemBasics<State>>,
-  stops: readonly number[],
+  basics: ReturnType<typeof problemBasics<State>> & ReturnType<typeof listing>,
   generator: (context: Context) => Generator,
 ): LieProblem<State> {
   return {
     ...basics,
-    stops,
     methods: "muntheKaas(), nonlinearMagnus(), modifiedMagnus(), collocationMagnus() or rungeKutta()",
     defaultMethod: () => muntheKaas(),
     generator,
@@ -55,21 +54,15 @@ export function lieProblem<State extends NumericArray>(
 export function lieOde<Y extends ArrayInput>(spec: LieOdeSpec<Y>): LieProblem<ArrayOf<Y>> {
   const doing = "build lieOde";
   checkOptions(doing, spec, ["A", "y0", "span", "action"]);
-  const { A } = spec, basics = problemBasics<ArrayOf<Y>>("lieOde", spec), { start } = basics;
-  checkFunction(doing, "A", A);
+  const basics = problemBasics<ArrayOf<Y>>("lieOde", spec), { start } = basics;
+  checkFunction(doing, "A", spec.A);
   const action = checkChoice<ActionName>(doing, "action", spec.action ?? "left", ["left", "conjugate", "mobius"]);
   const n = generatorSize(doing, action, start);
-  return lieProblem(basics, stopsOf(A), (context) => {
-    const callback = new Callback(context, "A", A, { shape: [n, n], complex: start.complex }, start),
-      { stats } = context;
-    return {
-      action: bindAction(action, start, context),
-      sample(out, t, y) {
-        stats.evaluations++;
-        copy(out, callback.atState(t, y));
-      },
-    };
-  });
+  const A = readCoefficient(spec.A, "A", { shape: [n, n], complex: start.complex }, ofState(start));
+  return lieProblem({ ...basics, ...listing(A) }, (context) => ({
+    sample: bindCounted(A, context),
+    action: bindAction(action, start, context),
+  }));
 }
 
 /** The equation x' = f(t, x) for a real vector x that never vanishes. */
@@ -98,20 +91,20 @@ export interface LorentzOdeSpec {
 export function lorentzOde(spec: LorentzOdeSpec): LieProblem<RealArray> {
   const doing = "build lorentzOde";
   checkOptions(doing, spec, ["f", "y0", "span"]);
-  const { f } = spec, x0 = toVector(spec.y0, "y0", { action: doing }), k = x0.length, n = k + 1;
-  checkFunction(doing, "f", f);
+  const x0 = toVector(spec.y0, "y0", { action: doing }), k = x0.length, n = k + 1;
+  checkFunction(doing, "f", spec.f);
   const length = x0.reduce((total, x) => Math.hypot(total, x), 0);
   if (length === 0) {
     throw new RangeError(`Cannot ${doing}: y0 is zero, but the generator divides by its length. Shift x, or use ode()`);
   }
   const basics = problemBasics<RealArray>("lorentzOde", { y0: [...x0, length], span: spec.span });
-  return lieProblem(basics, stopsOf(f), (context) => {
-    const layout = { shape: [k], complex: false }, callback = new Callback(context, "f", f, layout, layout);
+  const layout = { shape: [k], complex: false }, f = readCoefficient(spec.f, "f", layout, ofState(layout));
+  return lieProblem({ ...basics, ...listing(f) }, (context) => {
+    const field = bindCounted(f, context), slope = context.workspace.floats(k);
     return {
       action: bindAction("left", basics.start, context),
       sample(out, t, y) {
-        context.stats.evaluations++;
-        const slope = callback.atState(t, y);
+        field(slope, t, y);
         out.fill(0);
         // On the cone the last entry is ‖x‖.
         for (let i = 0; i < k; i++) out[i * n + k] = out[k * n + i] = slope[i] / y[k];

@@ -1,11 +1,19 @@
 import { checkChoice, checkOptions } from "../array/checks.ts";
 import { type Dense, sizeOf } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, InputFor, NumericArray } from "../array/types.ts";
-import type { Layout, TimeFunction } from "../model/callback.ts";
+import type { TimeFunction } from "../model/callback.ts";
 import type { Context } from "../core/context.ts";
 import type { Method } from "../core/contracts.ts";
-import { problemBasics, type Span } from "../model/problem.ts";
-import { type Coefficient, declaredSize, type MatrixCoefficient, readCoefficient } from "../model/coefficient.ts";
+import { listing, problemBasics, type Span } from "../model/problem.ts";
+import {
+  bindCounted,
+  type Coefficient,
+  declaredSize,
+  type DenseGenerator,
+  type MatrixCoefficient,
+  readCoefficient,
+  readOptional,
+} from "../model/coefficient.ts";
 import { fieldOf, type Generator, type LinearForm, type LinearProblem } from "./algebra/contracts.ts";
 import { defaultLinearMethod } from "./default_method.ts";
 import { type ActionKind, type ActionName, bindAction, generatorSize } from "./algebra/group_action.ts";
@@ -49,19 +57,19 @@ export function stateFor(A: unknown, start: Dense): Dense {
 }
 
 /** A coefficient whose dense values are refused if they would be too large. */
-function limited(coefficient: Coefficient, kind: ActionKind, start: Dense): Coefficient {
+function limited(coefficient: DenseGenerator, kind: ActionKind, start: Dense): DenseGenerator {
   const bind: Coefficient["bind"] = (context) => {
     const n = generatorSize("solve", kind, start);
     checkDenseSize("the generator", { shape: [n, n], complex: start.complex });
     return coefficient.bind(context);
   };
-  return { constant: coefficient.constant, stops: coefficient.stops, bind };
+  return { constant: coefficient.constant, bind };
 }
 
-/** A linear problem from its checked parts. */
+/** A linear problem from its checked parts. `basics` lists the coefficients from which A and b are made. */
 export function linearProblem<State extends NumericArray>(
-  basics: ReturnType<typeof problemBasics<State>>,
-  A: Coefficient,
+  basics: ReturnType<typeof problemBasics<State>> & ReturnType<typeof listing>,
+  A: DenseGenerator & Pick<Coefficient, "operator" | "items">,
   kind: ActionKind,
   { start = basics.start, derivative, forcing, explicit }: LinearExtras = {},
 ): LinearProblem<State> {
@@ -74,21 +82,12 @@ export function linearProblem<State extends NumericArray>(
     operator: M && { M, items: A.items, slope: derivative?.operator, forcing },
   };
   function generator(context: Context): Generator {
-    const sampler = form.A.bind(context), { stats } = context;
-    return {
-      action: bindAction(action, start, context),
-      sample(out, t) {
-        stats.evaluations++;
-        sampler(out, t);
-      },
-    };
+    return { sample: bindCounted(form.A, context), action: bindAction(action, start, context) };
   }
   return {
     ...basics,
     linear: true,
     form,
-    autonomous: form.A.constant,
-    stops: form.A.stops,
     methods: "magnus(), commutatorFree(), muntheKaas() or rungeKutta()",
     defaultMethod: (request) => defaultLinearMethod(form, basics.span, request, explicit),
     generator,
@@ -97,11 +96,10 @@ export function linearProblem<State extends NumericArray>(
 }
 
 /** The generator [[A, b], [0, 0]], whose affine action gives y' = Ay + b. */
-function withForcing(A: Coefficient, b: Coefficient, { shape: [n, m = 1], complex, data }: Dense): Coefficient {
+function withForcing(A: DenseGenerator, b: Coefficient, { shape: [n, m = 1], complex, data }: Dense): DenseGenerator {
   const size = n + m, planes = complex ? 2 : 1;
   return {
     constant: A.constant && b.constant,
-    stops: [...A.stops, ...b.stops],
     bind(context) {
       const sampleA = A.bind(context), a = context.workspace.floats(planes * n * n);
       const sampleB = b.bind(context), forcing = context.workspace.floats(data.length);
@@ -141,9 +139,7 @@ export function linearOde<Y extends ArrayInput>(spec: LinearOdeSpec<Y>): LinearP
   const action = checkChoice<ActionName>(doing, "action", spec.action ?? "left", ["left", "conjugate", "mobius"]);
   const start = action === "left" ? stateFor(spec.A, basics.start) : basics.start;
   const n = generatorSize(doing, action, start), layout = { shape: [n, n], complex: start.complex };
-  const read = (name: "derivative" | "forcing", wanted: Layout) =>
-    spec[name] === undefined ? undefined : readCoefficient(spec[name] as ArrayInput, name, wanted);
-  const A = readCoefficient(spec.A as ArrayInput, "A", layout);
+  const A = readCoefficient(spec.A, "A", layout);
   if (spec.forcing !== undefined && action !== "left") {
     throw new TypeError(`Cannot ${doing}: forcing goes with the action "left", not "${action}"`);
   }
@@ -152,6 +148,7 @@ export function linearOde<Y extends ArrayInput>(spec: LinearOdeSpec<Y>): LinearP
       `Cannot ${doing}: derivative does not go with forcing. Leave it out, and differences are taken`,
     );
   }
-  const extras = { start, derivative: read("derivative", layout), forcing: read("forcing", basics.start) };
-  return linearProblem(basics, A, action, extras);
+  const derivative = readOptional(spec.derivative, "derivative", layout);
+  const forcing = readOptional(spec.forcing, "forcing", basics.start);
+  return linearProblem({ ...basics, ...listing(A, forcing) }, A, action, { start, derivative, forcing });
 }

@@ -2,7 +2,7 @@ import { checkOptions } from "../array/checks.ts";
 import type { ArrayInput, ComplexArray } from "../array/types.ts";
 import type { TimeOperator } from "../linalg/operator/operator.ts";
 import type { Problem } from "../core/contracts.ts";
-import { problemBasics, type Span } from "../model/problem.ts";
+import { listing, problemBasics, type Span } from "../model/problem.ts";
 import type { MatrixCoefficient } from "../model/coefficient.ts";
 import type { LinearProblem } from "./algebra/contracts.ts";
 import { generatorSize } from "./algebra/group_action.ts";
@@ -49,6 +49,6 @@ export function schrodinger(spec: SchrodingerSpec): LinearProblem<ComplexArray> 
   const basics = problemBasics<ComplexArray>("schrodinger", spec, true), start = stateFor(spec.H, basics.start);
   const n = generatorSize("build schrodinger", "left", start), A = readHamiltonian(spec.H, "H", n);
   const derivative = spec.derivative === undefined ? undefined : readHamiltonian(spec.derivative, "derivative", n);
-  const problem = linearProblem(basics, A, "left", { start, derivative });
+  const problem = linearProblem({ ...basics, ...listing(A) }, A, "left", { start, derivative });
   return (spec.H as Partial<ExtendingHamiltonian<typeof problem>>).extend?.(problem) ?? problem;
 }

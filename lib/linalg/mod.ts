@@ -13,7 +13,7 @@ export {
   matrixFree,
   type MatrixFreeBasics,
   type RealMatrixFreeSpec,
-} from "./matrix_free.ts";
+} from "../model/matrix_free.ts";
 export { expm, phi } from "./matrix_functions.ts";
 export { distance, norm, type NormKind, symplecticDefect, unitarityDefect } from "./measures.ts";
 export type { AnyComplex, ArrayOfAll, ScalarOf } from "./operator/operands.ts";

@@ -1,19 +1,18 @@
 /** Calls users' functions, which either return their value or fill the `out` view that comes last. */
-import { type Dense, sizeOf, toView, zeros } from "../array/dense.ts";
-import { isPartOf, parameterCount } from "../array/filling.ts";
+import { type Dense, describeShape, sameShape, sizeOf, toView, zeros } from "../array/dense.ts";
 import { explainMisfit, findNonFinite, isComplexInput, tryRead } from "../array/input.ts";
 import type { ArrayInput, InputFor, NumericArray } from "../array/types.ts";
 import { type Context, StepFailure } from "../core/context.ts";
 import { findMisuse, type Misuse, VIEW_ADVICE, wasIndexed } from "./misuse.ts";
+import { type Layout, type UserFunction, wasFilled } from "./user_function.ts";
+import { isOperator, type Operator } from "../linalg/operator/operator.ts";
+import { operatorToDense, toOperator } from "../linalg/operator/operator_use.ts";
 
 /** A function of time that returns its value, or fills the zeroed `out`. */
 export type TimeFunction<Kind extends NumericArray> = (t: number, out: Kind) => InputFor<Kind> | void;
 
 /** A function of time and state that returns its value, or fills the zeroed `out`. `y` is valid during the call. */
 export type StateFunction<Kind extends NumericArray> = (t: number, y: Kind, out: Kind) => InputFor<Kind> | void;
-
-/** The shape and kind of an array. */
-export type Layout = Pick<Dense, "shape" | "complex">;
 
 /** The message for a complex coefficient beside a real state. */
 export function complexWithRealState(name: string): TypeError {
@@ -22,37 +21,83 @@ export function complexWithRealState(name: string): TypeError {
   );
 }
 
+/** The operator that a function returned at time t, if it did return one, checked against the layout of a matrix. */
+export function returnedOperator(value: unknown, name: string, t: number, layout: Layout): Operator | undefined {
+  if (Array.isArray(value) || typeof (value as Operator | undefined)?.hermitian !== "boolean") return undefined;
+  const label = `${name}(${t})`, operator = isOperator(value) ? value : toOperator(value as Operator, label, "solve");
+  checkOperator(label, operator, layout);
+  return operator;
+}
+
+/** Refuses an operator, or a sum of terms, that does not fit the layout of a matrix. */
+export function checkOperator(
+  name: string,
+  { size, complex }: { size: number; complex: boolean },
+  layout: Layout,
+): void {
+  if (!sameShape([size, size], layout.shape)) {
+    throw new TypeError(`Cannot solve: ${name} is ${size}×${size}, but y0 needs ${describeShape(layout.shape)}`);
+  }
+  if (complex && !layout.complex) throw complexWithRealState(name);
+}
+
 /** A user's function, bound to one solve. It checks each value, and keeps the latest in one array. */
 export class Callback {
+  readonly #source: UserFunction;
+  /** The function as one of (t, out) or (t, y, out). */
   readonly #call: (t: number, first: NumericArray, second?: NumericArray) => unknown;
-  readonly #name: string;
   readonly #context: Context;
   readonly #value: Dense;
   readonly #out: NumericArray;
   readonly #state: Float64Array;
   readonly #stateView: NumericArray;
-  readonly #takesOut: boolean;
-  readonly #mayFill: boolean;
+  /** Each shows the function one of its arguments other than t and y. */
+  readonly #extras: ((value: unknown) => void)[] = [];
   /** Whether it takes `out`, and its first call has treated that as a view. */
   #fills = false;
 
-  /** Binds `call`, whose values have the layout `value`. Give `state` if it is a function of the state too. */
-  constructor(context: Context, name: string, call: (...args: never[]) => unknown, value: Layout, state?: Layout) {
+  /** Binds a function whose values have the layout `value`. */
+  constructor(context: Context, source: UserFunction, value: Layout) {
     const allocate = ({ shape, complex }: Layout) => ({
       shape,
       complex,
       data: context.workspace.floats(sizeOf(shape) * (complex ? 2 : 1)),
     });
-    this.#call = call as () => unknown;
-    this.#name = name;
+    const { call, signature } = source, names = Object.keys(signature), state = signature.y as Layout | undefined;
+    this.#source = source;
     this.#context = context;
     this.#value = allocate(value);
     this.#out = toView(this.#value);
     const copy = state ? allocate(state) : this.#value;
     this.#state = copy.data;
     this.#stateView = state ? toView(copy) : this.#out;
-    this.#takesOut = call.length > (state ? 2 : 1);
-    this.#mayFill = parameterCount(call) === 0;
+    this.#call = names[0] === "t" && names.length === (state ? 2 : 1) ? call : this.#adapt(names, allocate);
+  }
+
+  /** A function with other arguments, as one of (t, y, out). */
+  #adapt(names: string[], allocate: (layout: Layout) => Dense): (t: number, y: unknown, out?: unknown) => unknown {
+    const { call, signature } = this.#source, args = new Array<unknown>(names.length + 1).fill(undefined);
+    const time = names.indexOf("t"), state = names.indexOf("y");
+    names.forEach((name, k) => {
+      const kind = signature[name];
+      if (k === time || k === state) return;
+      if (typeof kind === "string") return this.#extras.push((value) => args[k] = value);
+      const array = allocate(kind);
+      args[k] = toView(array);
+      this.#extras.push((value) => array.data.set(value as Float64Array));
+    });
+    return (t, y, out) => {
+      if (time >= 0) args[time] = t;
+      args[state] = y;
+      args[names.length] = out;
+      return call(...args);
+    };
+  }
+
+  /** Sets the one or two arguments other than t and y, for the calls to come. */
+  show(first: unknown, second: unknown): void {
+    this.#extras[0]?.(first);
+    this.#extras[1]?.(second);
   }
 
   /** The value at time t, valid until the next call. */
@@ -108,25 +153,21 @@ export class Callback {
   }
 
   #read(t: number, result: unknown): void {
-    const value = this.#value;
-    if (this.#takesOut && !this.#fills) {
+    const value = this.#value, { name, convention } = this.#source;
+    if (convention === "fills" && !this.#fills) {
       if (wasIndexed(this.#out)) throw this.#misused("indexed", t);
       this.#fills = true;
-      if (result === undefined) return;
     }
-    if (!Array.isArray(result) && isPartOf(this.#out, result)) return;
-    // `(t, out) => out.set(0, 1, t)` returns the number that it stored.
-    if (typeof result === "number" && this.#takesOut && (sizeOf(value.shape) > 1 || value.data.some(Boolean))) return;
-    // A wrapper with rest arguments declares none, and may still fill `out`.
-    if (result === undefined && (this.#mayFill || value.data.some(Boolean))) return;
-    if (tryRead(value, result)) return;
+    if (wasFilled(convention, result, this.#out, value) || tryRead(value, result)) return;
+    const operator = returnedOperator(result, name, t, value);
+    if (operator && tryRead(value, toView(operatorToDense(operator)))) return;
     if (isComplexInput(result) && !value.complex) throw complexWithRealState(this.#label(t));
     const hint = result === undefined ? ". Return the value, or take a last argument `out` and fill it" : "";
     throw new TypeError(`Cannot solve: ${explainMisfit(value, result, this.#label(t), "y0 needs")}${hint}`);
   }
 
   #label(t: number): string {
-    return `${this.#name}(${t}${this.#stateView === this.#out ? "" : ", y"})`;
+    return `${this.#source.name}(${t}${this.#stateView === this.#out ? "" : ", y"})`;
   }
 }
 
@@ -140,9 +181,4 @@ export function readConstant(value: ArrayInput, name: string, { shape, complex }
   const flaw = findNonFinite(constant, name);
   if (flaw) throw new RangeError(`Cannot solve: ${flaw}, but every entry must be finite`);
   return constant;
-}
-
-/** The stops that a coefficient brings: a function or object may list them in a property `stops`. */
-export function stopsOf(coefficient: unknown): readonly number[] {
-  return (coefficient as { stops?: readonly number[] } | undefined)?.stops ?? [];
 }

@@ -1,6 +1,5 @@
-/** Coefficients that depend on time alone, in every form that users may give them. */
-import { asComplex, copy, type Dense, denseIdentity, describeShape, sameShape, toView } from "../array/dense.ts";
-import { parameterCount } from "../array/filling.ts";
+/** The one door for coefficients: each form that users may give becomes a `Coefficient`. */
+import { asComplex, copy, type Dense, denseIdentity, sizeOf } from "../array/dense.ts";
 import type { ArrayInput, InputFor, NumericArray } from "../array/types.ts";
 import { alongAxis } from "../linalg/operator/actions.ts";
 import { combine } from "../linalg/flat/combine.ts";
@@ -12,11 +11,12 @@ import {
   type TimeOperator,
 } from "../linalg/operator/operator.ts";
 import { totalWork } from "../linalg/operator/operator_algebra.ts";
-import { operatorToDense } from "../linalg/operator/operator_use.ts";
-import { Callback, complexWithRealState, type Layout, readConstant, stopsOf, type TimeFunction } from "./callback.ts";
+import { Callback, checkOperator, readConstant, type TimeFunction } from "./callback.ts";
 import type { Context } from "../core/context.ts";
-import { functionSamples, returnedOperator, termSamples } from "./operator_samples.ts";
-import { isTerms, readFactor, TermItem, type Terms } from "./terms.ts";
+import { functionSamples, termSamples } from "./operator_samples.ts";
+import { bindFactors, isTerms, TermItem, type Terms } from "./terms.ts";
+import { type Call, type Layout, OF_TIME, stopsOf, type UserFunction, userFunction } from "./user_function.ts";
+import type { Description, Probe } from "../core/contracts.ts";
 
 /** A matrix that may depend on time: a constant, an operator, a sum of `terms`, or a function that gives either. */
 export type MatrixCoefficient<Kind extends NumericArray> =
@@ -26,8 +26,8 @@ export type MatrixCoefficient<Kind extends NumericArray> =
   | Terms
   | ((t: number, out: Kind) => ReturnType<TimeFunction<Kind>> | Operator);
 
-/** Writes a coefficient's value at time t. */
-export type Sampler = (out: Float64Array, t: number) => void;
+/** Writes a coefficient's value at time t. One with further arguments takes the state next, and then the others. */
+export type Sampler = (out: Float64Array, t: number, y?: Float64Array, first?: unknown, second?: unknown) => void;
 
 /** A square coefficient as an operator. */
 export interface OperatorCoefficient {
@@ -40,12 +40,13 @@ export interface OperatorCoefficient {
   samples(context: Context, complex: boolean, count: number): OperatorSamples;
 }
 
-/** A checked coefficient. */
-export interface Coefficient {
-  /** Whether it is known not to depend on time. */
+/** A checked coefficient whose values are arrays. */
+export interface Coefficient extends Description {
+  readonly layout: Layout;
+  /** Whether it depends on neither the time nor the state. */
   readonly constant: boolean;
-  /** The times at which it may jump. */
-  readonly stops: readonly number[];
+  /** The user's function, if it is one. */
+  readonly source?: UserFunction;
   /** Prepares its dense values for one solve. */
   bind(context: Context): Sampler;
   /** The same without a matrix. It is of use only if the coefficient is square. */
@@ -53,6 +54,12 @@ export interface Coefficient {
   /** Its terms, if it is a constant or a sum of `terms`. */
   readonly items?: readonly TermItem[];
 }
+
+/** What methods need of a dense generator, which may be put together from several coefficients. */
+export type DenseGenerator = Pick<Coefficient, "constant" | "bind">;
+
+/** Beyond this order, a function that may return an operator is probed by a product. */
+const LARGEST_PROBED = 16;
 
 /** Multiplies a planar complex array by i·sign, in place. */
 export function timesI(a: Float64Array, sign: number): Float64Array {
@@ -76,29 +83,17 @@ export function bindTerms(
   context: Context,
   whenComplex?: Sampler,
 ): Sampler {
-  const { workspace } = context, count = items.length, factors = items.map(({ coefficient }) => coefficient);
+  const { workspace } = context, count = items.length, evaluate = bindFactors(context, name, items, complex);
+  const factors = workspace.floats(2 * count);
   // The weights of Mₖ, and from the first complex factor on, those of iMₖ too.
-  let weights = workspace.floats(count);
-
-  function setUnusual(k: number, value: unknown, t: number): void {
-    const { re, im } = readFactor(value, k, name, t, complex, context.diagnosing);
-    if (im !== 0 && weights.length === count) {
-      matrices.push(...matrices.map((matrix) => timesI(workspace.copy(matrix), 1)));
-      weights = workspace.copy([...weights, ...factors.map(() => 0)]);
-    }
-    weights[k] = re;
-    if (weights.length > count) weights[count + k] = im;
-  }
-
+  let weights = factors.subarray(0, count);
   return (out, t) => {
-    const time = context.inside(t), plain = !context.diagnosing;
-    for (let k = 0; k < count; k++) {
-      const factor = factors[k], value = typeof factor === "function" ? factor(time) : factor;
-      if (plain && typeof value === "number" && weights.length === count) weights[k] = value;
-      else setUnusual(k, value, t);
+    if (!evaluate(factors, t, 0) && weights !== factors) {
+      matrices.push(...matrices.map((matrix) => timesI(workspace.copy(matrix), 1)));
+      weights = factors;
     }
     combine(out, weights, matrices);
-    if (weights.length > count) whenComplex?.(out, t);
+    if (weights === factors) whenComplex?.(out, t);
   };
 }
 
@@ -108,9 +103,17 @@ export function termMatrices(items: readonly TermItem[], complex: boolean, { wor
 }
 
 /** The coefficient Σ fₖ(t)·Mₖ. */
-export function sumOfTerms(items: readonly TermItem[], name: string, { shape, complex }: Layout): Coefficient {
+export function sumOfTerms(items: readonly TermItem[], name: string, layout: Layout): Coefficient {
+  const { shape, complex } = layout, constant = items.every(({ coefficient }) => typeof coefficient !== "function");
   return {
-    constant: items.every(({ coefficient }) => typeof coefficient !== "function"),
+    name,
+    layout,
+    constant,
+    dependsOn: { t: !constant, y: false },
+    probe(context) {
+      const evaluate = bindFactors(context, name, items, complex), factors = new Float64Array(2 * items.length);
+      return (t) => (evaluate(factors, t, 0), factors);
+    },
     stops: items.flatMap(({ coefficient }) => stopsOf(coefficient)),
     items,
     bind: (context) => bindTerms(items, termMatrices(items, complex, context), name, complex, context),
@@ -137,25 +140,51 @@ export function bindByProducts(operator: OperatorCoefficient, complex: boolean, 
   };
 }
 
-function readFunction(call: (t: number, out?: never) => unknown, name: string, layout: Layout): Coefficient {
-  // A function that takes no `out` may return an operator.
-  const converting = (t: number, out: never) => {
-    const value = call(t, out), operator = returnedOperator(value, name, t, layout);
-    return operator ? toView(operatorToDense(operator)) : value;
+/** The product of an operator with a fixed vector that has no symmetry. */
+function probeByProduct(operator: OperatorCoefficient, complex: boolean, context: Context): Probe {
+  const samples = operator.samples(context, complex, 1), value = samples.combination(false), one = Float64Array.of(1);
+  const [x, image] = context.workspace.several(2, (complex ? 2 : 1) * operator.size);
+  x.forEach((_, i) => x[i] = 1.5 + Math.sin(i * i));
+  return (t) => {
+    samples.take(0, t);
+    value.set(one);
+    value.apply(image, x);
+    return image;
+  };
+}
+
+function readFunction(source: UserFunction, layout: Layout): Coefficient {
+  const { name, signature, convention } = source, { shape: [size, columns], complex } = layout;
+  const dependsOn = { t: "t" in signature || "time" in signature, y: "y" in signature };
+  const plain = signature.t && Object.keys(signature).length === 2;
+  const operator: OperatorCoefficient | undefined = dependsOn.y ? undefined : {
+    size,
+    samples: (context, complex, count) => functionSamples(context, source, layout, complex, count),
   };
   return {
+    name,
+    layout,
+    source,
+    dependsOn,
+    operator,
     constant: false,
-    stops: stopsOf(call),
+    stops: stopsOf(source.call),
     bind(context) {
-      const given = call.length > 1
-        ? call
-        : Object.defineProperty(converting, "length", { value: parameterCount(call) });
-      const callback = new Callback(context, name, given, layout);
-      return (out, t) => copy(out, callback.at(t));
+      const callback = new Callback(context, source, layout);
+      if (!dependsOn.y) return (out, t) => copy(out, callback.at(t));
+      if (plain) return (out, t, y) => copy(out, callback.atState(t, y!));
+      return (out, t, y, first, second) => {
+        callback.show(first, second);
+        copy(out, callback.atState(t, y!));
+      };
     },
-    operator: {
-      size: layout.shape[0],
-      samples: (context, complex, count) => functionSamples(context, name, call, layout, complex, count),
+    probe(context) {
+      if (operator && convention !== "fills" && size === columns && size > LARGEST_PROBED) {
+        return probeByProduct(operator, complex, context);
+      }
+      const callback = new Callback(context, source, layout);
+      if (!dependsOn.y) return (t) => callback.at(t);
+      return (t, y, h) => (callback.show(h, h), callback.atState(t, y));
     },
   };
 }
@@ -165,43 +194,69 @@ export function declaredSize(value: unknown): number | undefined {
   return isTerms(value) || isOperator(value) || isTimeOperator(value) ? value.size : undefined;
 }
 
-/** Checks a coefficient as far as that is possible before the solve. Its values must have the given layout. */
-export function readCoefficient(
-  value: MatrixCoefficient<never> | ArrayInput,
-  name: string,
-  layout: Layout,
-): Coefficient {
-  if (typeof value === "function") return readFunction(value as () => unknown, name, layout);
+/**
+ * Checks a coefficient as far as that is possible before the solve. Its values must have the given layout, and a
+ * function takes the arguments of `signature`.
+ */
+export function readCoefficient(value: unknown, name: string, layout: Layout, signature = OF_TIME): Coefficient {
+  if (typeof value === "function") return readFunction(userFunction(name, value as Call, signature), layout);
   const size = declaredSize(value);
   if (size === undefined) {
     const matrix = readConstant(value as ArrayInput, name, layout);
     const bind = (): Sampler => (out) => copy(out, matrix.data);
     return { ...sumOfTerms([new TermItem(withoutZeroPart(matrix), 1)], name, layout), bind };
   }
-  if (!sameShape([size, size], layout.shape)) {
-    throw new TypeError(`Cannot solve: ${name} is ${size}×${size}, but y0 needs ${describeShape(layout.shape)}`);
-  }
   const items = isTerms(value) ? value.items : isOperator(value) ? [new TermItem(value, 1)] : undefined;
-  const operator = value as TimeOperator;
-  if (!layout.complex && (items ?? [operator]).some(({ complex }) => complex)) throw complexWithRealState(name);
+  const given = value as TimeOperator;
+  checkOperator(name, { size, complex: (items ?? [given]).some(({ complex }) => complex) }, layout);
   if (items) return sumOfTerms(items, name, layout);
-  return {
-    constant: operator.constant ?? false,
-    stops: operator.stops ?? [],
-    bind: (context) => bindByProducts(operator, layout.complex, context),
-    operator: {
-      size,
-      work: operator.work,
-      samples(context, complex, count) {
-        const samples = operator.samples(context, complex, count);
-        return {
-          complexWeights: samples.complexWeights,
-          isHermitian: (k) => operator.hermitian || (samples.isHermitian?.(k) ?? false),
-          take: (k, t) => samples.take(k, context.inside(t)),
-          combination: (complexWeights) => samples.combination(complexWeights),
-        };
-      },
+  const operator: OperatorCoefficient = {
+    size,
+    work: given.work,
+    samples(context, complex, count) {
+      const samples = given.samples(context, complex, count);
+      return {
+        complexWeights: samples.complexWeights,
+        isHermitian: (k) => given.hermitian || (samples.isHermitian?.(k) ?? false),
+        take: (k, t) => samples.take(k, context.inside(t)),
+        combination: (complexWeights) => samples.combination(complexWeights),
+      };
     },
+  };
+  return {
+    name,
+    layout,
+    operator,
+    constant: given.constant ?? false,
+    dependsOn: { t: !given.constant, y: false },
+    stops: stopsOf(given),
+    bind: (context) => bindByProducts(operator, layout.complex, context),
+    probe: (context) => probeByProduct(operator, layout.complex, context),
+  };
+}
+
+/** The same for a coefficient that may be left out. */
+export function readOptional(...args: Parameters<typeof readCoefficient>): Coefficient | undefined {
+  return args[0] === undefined ? undefined : readCoefficient(...args);
+}
+
+/** Binds a coefficient whose values count as evaluations. */
+export function bindCounted(coefficient: DenseGenerator, context: Context): Sampler {
+  const sample = coefficient.bind(context), { stats } = context;
+  return (out, t, y) => {
+    stats.evaluations++;
+    sample(out, t, y);
+  };
+}
+
+/** Binds a function of t. Its value is valid until the next call, and is evaluated again only when t changes. */
+export function bindLatest({ bind, layout, constant }: Coefficient, context: Context): (t: number) => Float64Array {
+  const sample = bind(context), value = context.workspace.floats(sizeOf(layout.shape) * (layout.complex ? 2 : 1));
+  let last = NaN;
+  return (t) => {
+    const time = constant ? 0 : context.inside(t);
+    if (time !== last || context.diagnosing) sample(value, t), last = time;
+    return value;
   };
 }
 

@@ -1,12 +1,12 @@
 /** Reads a Hamiltonian as the generator −iH, and refuses it wherever it is not Hermitian. */
 import { asComplex } from "../array/dense.ts";
-import type { ArrayInput, ComplexArray } from "../array/types.ts";
+import type { ComplexArray } from "../array/types.ts";
 import { assumeHermitian } from "../linalg/operator/actions.ts";
 import { normBound } from "../linalg/operator/enclosure.ts";
 import type { Combination, OperatorSamples } from "../linalg/operator/operator.ts";
 import { weightedSum } from "../linalg/operator/operator_algebra.ts";
 import { HermitianProbe, operatorToDense, provesHermitian, UNDERFLOW } from "../linalg/operator/operator_use.ts";
-import type { Context } from "../core/context.ts";
+import { type Context, plainContext } from "../core/context.ts";
 import {
   bindTerms,
   type Coefficient,
@@ -16,7 +16,7 @@ import {
   termMatrices,
   timesI,
 } from "./coefficient.ts";
-import { readFactor, type TermItem } from "./terms.ts";
+import { bindFactors, type TermItem } from "./terms.ts";
 
 /** H may differ from its adjoint by this share of its size, which allows for rounding in the user's code. */
 const HERMITIAN_SLACK = 1e-10;
@@ -47,15 +47,10 @@ function checkGenerator(a: Float64Array, n: number, name: string, t?: number): v
 
 /** Refuses a sum of terms that is not Hermitian at time t, which is left out for a constant one. */
 export function checkTerms(items: readonly TermItem[], name: string, t?: number): void {
-  const factors = items.map(({ coefficient }, k) =>
-    readFactor(typeof coefficient === "function" ? coefficient(t!) : coefficient, k, name, t!, true, false)
-  );
-  if (items.every(({ operator }, k) => operator.hermitian && factors[k].im === 0)) return;
-  const H = weightedSum(
-    items.map(({ operator }) => operator),
-    factors.map(({ re }) => re),
-    factors.map(({ im }) => im),
-  );
+  const factors = new Float64Array(2 * items.length), operators = items.map(({ operator }) => operator);
+  const real = bindFactors(plainContext(), name, items, true)(factors, t!, 0);
+  if (real && operators.every(({ hermitian }) => hermitian)) return;
+  const H = weightedSum(operators, [...factors.subarray(0, items.length)], [...factors.subarray(items.length)]);
   if (H.size <= LARGEST_INSPECTED) checkGenerator(timesI(asComplex(operatorToDense(H)).data, -1), H.size, name, t);
   else if (!provesHermitian(H)) throw notHermitian(t === undefined ? name : `${name}(${t})`);
 }
@@ -105,7 +100,7 @@ function bindGenerator(H: Coefficient, name: string, n: number, context: Context
 
 /** The generator −iH of order n. Its `items` are those of H. */
 export function readHamiltonian(value: MatrixCoefficient<ComplexArray>, name: string, n: number): Coefficient {
-  const H = readCoefficient(value as ArrayInput, name, { shape: [n, n], complex: true }), operator = H.operator!;
+  const H = readCoefficient(value, name, { shape: [n, n], complex: true }), operator = H.operator!;
   if (H.constant && H.items) checkTerms(H.items, name);
   return {
     ...H,

@@ -5,9 +5,6 @@ type Reading = [earliest: number, latest: number];
 
 let current: Listener | undefined;
 
-/** Listening costs a small system a tenth of its time, so steps begin with it only once a signal has been built. */
-export const SIGNALS = { exist: false };
-
 /** Tells the step under way, if there is one, that the signal with these stops is read at time `t`. */
 export function announce(stops: readonly number[], t: number): void {
   current?.hear(stops, t);

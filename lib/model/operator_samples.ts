@@ -1,17 +1,16 @@
 /** Sums of terms and users' functions as time-dependent operators. */
 import { describeShape } from "../array/dense.ts";
-import { parameterCount } from "../array/filling.ts";
 import { SumAction } from "../linalg/operator/actions.ts";
 import { Discs, pointEnclosure } from "../linalg/operator/enclosure.ts";
 import { encloseDense, FullAction } from "../linalg/operator/full_operator.ts";
 import type { BoundOperator } from "../linalg/operator/bound_operator.ts";
-import { type Combination, isOperator, type Operator, type OperatorSamples } from "../linalg/operator/operator.ts";
+import type { Combination, Operator, OperatorSamples } from "../linalg/operator/operator.ts";
 import { weightedSum } from "../linalg/operator/operator_algebra.ts";
-import { toOperator } from "../linalg/operator/operator_use.ts";
 import { addScaled } from "../linalg/flat/vector.ts";
-import { Callback, complexWithRealState, type Layout } from "./callback.ts";
+import { Callback, returnedOperator } from "./callback.ts";
 import type { Context } from "../core/context.ts";
-import { readFactor, type TermItem } from "./terms.ts";
+import { bindFactors, type TermItem } from "./terms.ts";
+import { type Layout, peek, type UserFunction } from "./user_function.ts";
 
 /** A sum of weights that is this small beside its parts is a zero that rounding has hidden. */
 const CANCELLED = 8 * Number.EPSILON;
@@ -38,31 +37,23 @@ export function termSamples(
   count: number,
 ): OperatorSamples {
   const actions = items.map(({ operator }) => operator.bind(context, complex)), terms = items.length;
-  const re = new Float64Array(count * terms), im = new Float64Array(count * terms);
+  const evaluate = bindFactors(context, name, items, !realState), factors = new Float64Array(2 * count * terms);
   return {
     complexWeights: true,
-    take(k, t) {
-      const time = context.inside(t);
-      for (let i = 0; i < terms; i++) {
-        const { coefficient } = items[i], value = typeof coefficient === "function" ? coefficient(time) : coefficient;
-        const plain = typeof value === "number" && !context.diagnosing;
-        const checked = plain ? undefined : readFactor(value, i, name, t, !realState, context.diagnosing);
-        re[k * terms + i] = checked ? checked.re : value as number;
-        im[k * terms + i] = checked ? checked.im : 0;
-      }
-    },
-    isHermitian: (k) => items.every(({ operator }, i) => operator.hermitian && im[k * terms + i] === 0),
+    take: (k, t) => void evaluate(factors, t, 2 * k * terms),
+    isHermitian: (k) => items.every(({ operator }, i) => operator.hermitian && factors[(2 * k + 1) * terms + i] === 0),
     combination() {
       const sum = new SumAction(context.workspace, actions);
       const set = (weights: Float64Array, imaginary?: Float64Array) => {
         for (let i = 0; i < terms; i++) {
           let a = 0, b = 0, size = 0;
-          for (let k = 0, at = i; k < count; k++, at += terms) {
+          for (let k = 0, at = i; k < count; k++, at += 2 * terms) {
             const c = weights[k], d = imaginary ? imaginary[k] : 0;
             if (c === 0 && d === 0) continue;
-            a += c * re[at] - d * im[at];
-            b += c * im[at] + d * re[at];
-            size += (Math.abs(c) + Math.abs(d)) * (Math.abs(re[at]) + Math.abs(im[at]));
+            const re = factors[at], im = factors[at + terms];
+            a += c * re - d * im;
+            b += c * im + d * re;
+            size += (Math.abs(c) + Math.abs(d)) * (Math.abs(re) + Math.abs(im));
           }
           sum.re[i] = Math.abs(a) < CANCELLED * size ? 0 : a;
           sum.im[i] = Math.abs(b) < CANCELLED * size ? 0 : b;
@@ -74,50 +65,27 @@ export function termSamples(
   };
 }
 
-/** The operator that a function returned at time t, if it did return one, checked against the layout of a matrix. */
-export function returnedOperator(value: unknown, name: string, t: number, layout: Layout): Operator | undefined {
-  if (Array.isArray(value) || typeof (value as Operator | undefined)?.hermitian !== "boolean") return undefined;
-  const label = `${name}(${t})`, operator = isOperator(value) ? value : toOperator(value as Operator, label, "solve");
-  const { size } = operator;
-  if (size !== layout.shape[0]) {
-    throw new TypeError(`Cannot solve: ${label} is ${size}×${size}, but y0 needs ${describeShape(layout.shape)}`);
-  }
-  if (operator.complex && !layout.complex) throw complexWithRealState(label);
-  return operator;
-}
-
 /** A function that gives matrices of this layout, or operators, as it pleases. */
 export function functionSamples(
   context: Context,
-  name: string,
-  call: (t: number, out?: never) => unknown,
+  source: UserFunction,
   layout: Layout,
   complex: boolean,
   count: number,
 ): OperatorSamples {
-  const { workspace } = context, [n] = layout.shape;
+  const { workspace } = context, [n] = layout.shape, { name, call, convention } = source;
   const operators = new Array<Operator | undefined>(count).fill(undefined), matrices: Float64Array[] = [];
   // Room for a matrix is taken only once the function shows that it needs it.
   let callback: Callback | undefined, pending: unknown, discs: Discs | undefined, work: number | undefined;
-  const relay = (t: number, out: never) => pending ?? call(t, out);
-  Object.defineProperty(relay, "length", { value: parameterCount(call) });
+  const relay = { ...source, call: (t: unknown, out: unknown) => pending ?? call(t, out) };
 
   function take(k: number, t: number): void {
-    pending = call.length === 1 || (call.length === 0 && !callback) ? tryWithoutOut(t) : undefined;
+    pending = convention === "returns" || !callback ? peek(source, context.inside(t)) : undefined;
     const operator = operators[k] = returnedOperator(pending, name, t, layout);
     work = operator ? operator.work : n * n;
     if (operator) return;
-    const value = (callback ??= new Callback(context, name, relay, checkDenseSize(name, layout))).at(t);
+    const value = (callback ??= new Callback(context, relay, checkDenseSize(name, layout))).at(t);
     (matrices[k] ??= workspace.floats((complex ? 2 : 1) * n * n)).set(value);
-  }
-
-  /** A wrapper with rest arguments declares none, and may fail for lack of `out`. It is then called again with it. */
-  function tryWithoutOut(t: number): unknown {
-    try {
-      return call(context.inside(t));
-    } catch (error) {
-      if (call.length === 1 || !(error instanceof TypeError)) throw error;
-    }
   }
 
   function combination(): Combination {

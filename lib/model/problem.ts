@@ -4,6 +4,7 @@ import { isComplexInput, shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray } from "../array/types.ts";
 import { checkSignalsCover } from "./sampled_signal.ts";
 import { PROBLEM_SUMMARY } from "../core/summary.ts";
+import type { Description } from "../core/contracts.ts";
 
 /** A span as users write it: `[first, last]`. */
 export type Span = readonly number[];
@@ -31,6 +32,15 @@ export function checkStateSize(action: string, shape: readonly number[], complex
     }, but the limit is 512 MiB, which is 25 qubits, or 12 in a ` +
       "density matrix. Use a symmetry sector or a coarser grid",
   );
+}
+
+/** The members of a problem that follow from its coefficients, of which some may be absent. */
+export function listing(
+  ...list: (Description | undefined)[]
+): { coefficients: readonly Description[]; stops: readonly number[]; autonomous: boolean } {
+  const coefficients = list.filter((coefficient) => coefficient !== undefined);
+  const stops = coefficients.length === 1 ? coefficients[0].stops : coefficients.flatMap(({ stops }) => stops);
+  return { coefficients, stops, autonomous: !coefficients.some(({ dependsOn }) => dependsOn.t) };
 }
 
 /** The checked members that every problem has. `complex: true` makes a real `y0` complex. */

@@ -5,7 +5,7 @@ import { toDense, toVector } from "../array/input.ts";
 import type { ArrayInput, Complex, ComplexArray, ComplexInput, RealArray, RealInput } from "../array/types.ts";
 import { splineSlopes } from "../numeric/cubic_spline.ts";
 import { intervalOf } from "../numeric/search.ts";
-import { announce, SIGNALS } from "./listener.ts";
+import { announce } from "./listener.ts";
 import { timeSlack } from "../core/schedule.ts";
 
 /** The samples of a signal, and how to read between them. */
@@ -135,7 +135,6 @@ export function sampledSignal(spec: SampledSignalSpec): SampledSignal<unknown> {
     return toView(value);
   }
 
-  SIGNALS.exist = true;
   if (outside === "refuse") bounded.add(signal);
   return Object.assign(signal, { stops, span });
 }

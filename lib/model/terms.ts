@@ -5,8 +5,9 @@ import type { ArrayInput, Complex } from "../array/types.ts";
 import { matrixOperator } from "../linalg/operator/full_operator.ts";
 import { isOperator, isTimeOperator, type Operator, type TimeOperator } from "../linalg/operator/operator.ts";
 import { operatorToDense, toOperator } from "../linalg/operator/operator_use.ts";
-import { complexWithRealState, stopsOf } from "./callback.ts";
-import { StepFailure } from "../core/context.ts";
+import { complexWithRealState } from "./callback.ts";
+import { type Context, StepFailure } from "../core/context.ts";
+import { stopsOf } from "./user_function.ts";
 
 /** The factor of one term: a real or complex number, or a function of time that gives one. */
 export type TermCoefficient = number | Complex | ((t: number) => number | Complex);
@@ -64,16 +65,8 @@ function isScalar(value: unknown): value is number | Complex {
     (isComplexInput(value) && typeof value.re === "number" && typeof value.im === "number");
 }
 
-/** The checked value of the factor of term k at time t. A value that is not finite is refused only while `diagnosing`. */
-export function readFactor(
-  value: unknown,
-  k: number,
-  name: string,
-  t: number,
-  complex: boolean,
-  diagnosing: boolean,
-): Complex {
-  const label = () => `the factor of term ${k} of ${name}(${t})`;
+/** The checked value of a factor. One that is not finite is refused only while `diagnosing`. */
+function readFactor(value: unknown, label: () => string, complex: boolean, diagnosing: boolean): Complex {
   if (!isScalar(value)) {
     throw new TypeError(`Cannot solve: ${label()} is ${describeValue(value)}, but must be a number or { re, im }`);
   }
@@ -81,6 +74,30 @@ export function readFactor(
   if (diagnosing && !Number.isFinite(re + im)) throw new StepFailure(`${label()} is ${re + im}`);
   if (im !== 0 && !complex) throw complexWithRealState(label());
   return factor;
+}
+
+/** Writes the real parts of all factors at time t to `out[at…]`, and then their imaginary parts. True if those are 0. */
+export type Factors = (out: Float64Array, t: number, at: number) => boolean;
+
+/** Prepares the factors of a sum for one solve. They may be complex only if `complex` is true. */
+export function bindFactors(context: Context, name: string, items: readonly TermItem[], complex: boolean): Factors {
+  const factors = items.map(({ coefficient }) => coefficient), count = factors.length;
+  const check = (value: unknown, k: number, t: number) =>
+    readFactor(value, () => `the factor of term ${k} of ${name}(${t})`, complex, context.diagnosing);
+  return (out, t, at) => {
+    const time = context.inside(t), plain = !context.diagnosing;
+    let real = true;
+    for (let k = 0; k < count; k++) {
+      const factor = factors[k], value = typeof factor === "function" ? factor(time) : factor;
+      if (plain && typeof value === "number") out[at + k] = value, out[at + count + k] = 0;
+      else {
+        const { re, im } = check(value, k, t);
+        out[at + k] = re, out[at + count + k] = im;
+        real &&= im === 0;
+      }
+    }
+    return real;
+  };
 }
 
 function isPair(term: Term): term is readonly [ArrayInput | Operator | TimeOperator, TermCoefficient] {

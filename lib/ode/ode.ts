@@ -1,14 +1,15 @@
 import { checkFunction, checkOptions } from "../array/checks.ts";
 import { sizeOf } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, InputFor, NumericArray } from "../array/types.ts";
-import { stateCoefficient } from "../model/bound_coefficient.ts";
-import { type StateFunction, stopsOf } from "../model/callback.ts";
+import type { StateFunction } from "../model/callback.ts";
 import type { Context } from "../core/context.ts";
 import type { Field, FieldProblem } from "../core/contracts.ts";
-import { problemBasics, type Span } from "../model/problem.ts";
+import { listing, problemBasics, type Span } from "../model/problem.ts";
 import type { DifferentiableProblem } from "./methods/contracts.ts";
 import { exponentialRosenbrock } from "./methods/rosenbrock.ts";
 import { rungeKutta } from "./methods/runge_kutta.ts";
+import { bindCounted, readCoefficient, readOptional } from "../model/coefficient.ts";
+import { ofState } from "../model/user_function.ts";
 
 /** The equation y' = f(t, y). */
 export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
@@ -40,21 +41,20 @@ export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = Arra
 export function ode<Y extends ArrayInput>(spec: OdeSpec<Y>): FieldProblem<ArrayOf<Y>> {
   const action = "build ode";
   checkOptions(action, spec, ["f", "jacobian", "timeDerivative", "y0", "span"]);
-  const { f } = spec, basics = problemBasics<ArrayOf<Y>>("ode", spec), { start } = basics, n = sizeOf(start.shape);
-  checkFunction(action, "f", f);
-  const [jacobian, timeDerivative] = (["jacobian", "timeDerivative"] as const).map((name) => {
-    const given = spec[name], layout = { shape: name === "jacobian" ? [n, n] : start.shape, complex: start.complex };
-    return given === undefined ? undefined : stateCoefficient(action, name, given, layout, start);
-  });
+  const basics = problemBasics<ArrayOf<Y>>("ode", spec), { start } = basics, n = sizeOf(start.shape);
+  checkFunction(action, "f", spec.f);
+  const signature = ofState(start), f = readCoefficient(spec.f, "f", start, signature);
+  const jacobian = readOptional(spec.jacobian, "jacobian", { shape: [n, n], complex: start.complex }, signature);
+  const timeDerivative = readOptional(spec.timeDerivative, "timeDerivative", start, signature);
   const problem: DifferentiableProblem<ArrayOf<Y>> = {
     ...basics,
-    stops: stopsOf(f),
+    ...listing(f),
     methods: "rungeKutta(), or exponentialRosenbrock() if it is stiff",
     defaultMethod: () => jacobian ? exponentialRosenbrock() : rungeKutta(),
-    field: stateCoefficient(action, "f", f, start, start, true),
+    field: (context) => bindCounted(f, context),
     derivatives: (context) => ({
-      jacobian: jacobian && (start.complex ? onRealParts(context, jacobian(context), n) : jacobian(context)),
-      timeDerivative: timeDerivative?.(context),
+      jacobian: jacobian && (start.complex ? onRealParts(context, jacobian.bind(context), n) : jacobian.bind(context)),
+      timeDerivative: timeDerivative?.bind(context),
     }),
   };
   return problem;

@@ -1,13 +1,14 @@
 import { checkFunction, checkOptions } from "../array/checks.ts";
-import { copy, describeShape } from "../array/dense.ts";
+import { describeShape } from "../array/dense.ts";
 import type { RealArray, RealInput } from "../array/types.ts";
 import { toVector } from "../array/input.ts";
-import { Callback, type StateFunction, stopsOf } from "../model/callback.ts";
+import type { StateFunction } from "../model/callback.ts";
 import type { Context } from "../core/context.ts";
-import type { Field } from "../core/contracts.ts";
-import { problemBasics, type Span } from "../model/problem.ts";
+import { listing, problemBasics, type Span } from "../model/problem.ts";
 import type { SecondOrderProblem } from "./methods/contracts.ts";
 import { nystrom } from "./methods/nystrom.ts";
+import { bindCounted, readCoefficient } from "../model/coefficient.ts";
+import { ofState } from "../model/user_function.ts";
 
 /** The equation x'' = f(t, x). */
 export interface SecondOrderOdeSpec {
@@ -34,23 +35,18 @@ export interface SecondOrderOdeSpec {
 export function secondOrderOde(spec: SecondOrderOdeSpec): SecondOrderProblem {
   const action = "build secondOrderOde";
   checkOptions(action, spec, ["f", "y0", "span"]);
-  const { f, span } = spec, y0 = toVector(spec.y0, "y0", { action }), positions = y0.length / 2;
-  checkFunction(action, "f", f);
+  const { span } = spec, y0 = toVector(spec.y0, "y0", { action }), positions = y0.length / 2;
+  checkFunction(action, "f", spec.f);
   if (!Number.isInteger(positions)) {
     throw new TypeError(
       `Cannot ${action}: y0 is ${describeShape([y0.length])}, but needs a velocity for each position`,
     );
   }
-  function acceleration(context: Context): Field {
-    const layout = { shape: [positions], complex: false }, callback = new Callback(context, "f", f, layout, layout);
-    return (out, t, x) => {
-      context.stats.evaluations++;
-      copy(out, callback.atState(t, x));
-    };
-  }
+  const layout = { shape: [positions], complex: false }, f = readCoefficient(spec.f, "f", layout, ofState(layout));
+  const acceleration = (context: Context) => bindCounted(f, context);
   return {
     ...problemBasics<RealArray>("secondOrderOde", { y0, span }),
-    stops: stopsOf(f),
+    ...listing(f),
     methods: "nystrom() or rungeKutta()",
     defaultMethod: () => nystrom(),
     positions,

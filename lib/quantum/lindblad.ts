@@ -12,6 +12,7 @@ import { addScaled } from "../linalg/flat/vector.ts";
 import {
   bindByProducts,
   type Coefficient,
+  type DenseGenerator,
   type MatrixCoefficient,
   type OperatorCoefficient,
   sumOfTerms,
@@ -21,7 +22,7 @@ import { checkTerms, readHamiltonian } from "../model/hamiltonian.ts";
 import { linearProblem } from "../lie/linear_ode.ts";
 import { TermItem } from "../model/terms.ts";
 import { rungeKutta } from "../ode/methods/runge_kutta.ts";
-import { checkStateSize, problemBasics, type Span } from "../model/problem.ts";
+import { checkStateSize, listing, problemBasics, type Span } from "../model/problem.ts";
 
 const ACTION = "build lindblad";
 /** Where in the span a sum of terms is tested for being Hermitian. */
@@ -90,7 +91,7 @@ function conjugateInto(out: Float64Array, x: Float64Array): void {
 }
 
 /** Applies H to the columns and rows of ρ, which serves a function or a matrix-free operator. */
-function byProducts(H: Coefficient, D: Operator): Coefficient {
+function byProducts(H: Coefficient, D: Operator): DenseGenerator & Pick<Coefficient, "operator"> {
   const n = H.operator!.size;
   const operator: OperatorCoefficient = {
     size: n * n,
@@ -127,7 +128,7 @@ function byProducts(H: Coefficient, D: Operator): Coefficient {
       return { take: samples.take, combination };
     },
   };
-  return { constant: H.constant, stops: H.stops, operator, bind: (context) => bindByProducts(operator, true, context) };
+  return { constant: H.constant, operator, bind: (context) => bindByProducts(operator, true, context) };
 }
 
 /**
@@ -155,7 +156,7 @@ export function lindblad(spec: LindbladSpec): LinearProblem<ComplexArray> {
       checkTerms(items, "H", first + share * (last - first));
     }
   }
-  const basics = { ...given, start: rho, y0: toView<ComplexArray>(rho) };
+  const basics = { ...given, ...listing(H), start: rho, y0: toView<ComplexArray>(rho) };
   return linearProblem(basics, items ? byTerms(items, D) : byProducts(H, D), "left", {
     start: { ...rho, shape: [n * n] },
     // Trace and symmetry are linear invariants, which Runge-Kutta methods keep at a fraction of the products.

@@ -1,10 +1,10 @@
 /** The flow of a part that is known only by its vector field. */
 import { addScaled } from "../linalg/flat/vector.ts";
-import type { Workspace } from "../wasm/workspace.ts";
 import type { BoundPart } from "./methods/contracts.ts";
+import type { Context } from "../core/context.ts";
 
-/** The value of a vector field at the time t + i·tImag, valid until the next call. */
-export type ComplexTimeField = (t: number, tImag: number, y: Float64Array) => Float64Array;
+/** Writes a vector field at the time t + i·tImag. */
+export type ComplexTimeField = (out: Float64Array, t: number, y: Float64Array, tImag: number) => void;
 
 const NODES = [0, 1 / 2, 1 / 2, 1], WEIGHTS = [1 / 6, 1 / 3, 1 / 3, 1 / 6];
 
@@ -14,16 +14,17 @@ export function fieldFlow(
   steps: number,
   frozen: boolean,
   length: number,
-  workspace: Workspace,
+  { workspace, stats }: Context,
 ): BoundPart["flow"] {
-  const [start, stage] = workspace.several(2, length), pace = frozen ? 0 : 1;
+  const [start, stage, slope] = workspace.several(3, length), pace = frozen ? 0 : 1;
   return (y, t, dt, dtImag, tImag) => {
     const re = dt / steps, im = dtImag / steps;
     for (let n = 0; n < steps; n++) {
       start.set(y);
       for (let k = 0; k < 4; k++) {
         const elapsed = pace * (n + NODES[k]);
-        const slope = field(t + elapsed * re, tImag + elapsed * im, k === 0 ? start : stage);
+        stats.evaluations++;
+        field(slope, t + elapsed * re, k === 0 ? start : stage, tImag + elapsed * im);
         addScaled(y, WEIGHTS[k] * re, WEIGHTS[k] * im, slope);
         if (k === 3) break;
         stage.set(start);

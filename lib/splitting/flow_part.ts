@@ -1,12 +1,14 @@
 /** A part of a split equation that the user gives by its flow. */
 import { checkFlag, checkFunction, checkInteger, checkOptions } from "../array/checks.ts";
-import { type Dense, sizeOf, toView } from "../array/dense.ts";
-import { parameterCount } from "../array/filling.ts";
+import { type Dense, sizeOf } from "../array/dense.ts";
 import type { ArrayInput, Complex, ComplexArray, InputFor, NumericArray } from "../array/types.ts";
-import { Callback, type Layout, type StateFunction, stopsOf } from "../model/callback.ts";
+import type { StateFunction } from "../model/callback.ts";
 import type { Context } from "../core/context.ts";
 import type { BoundPart, PartTraits } from "./methods/contracts.ts";
 import { type ComplexTimeField, fieldFlow } from "./field_flow.ts";
+import { type Layout, type Signature, stopsOf } from "../model/user_function.ts";
+import { bindCounted, type Coefficient, readOptional } from "../model/coefficient.ts";
+import type { Description } from "../core/contracts.ts";
 
 /** The state that a part reaches from `y` at time `t` after the time `h`, which may be negative. */
 export type Flow<State extends NumericArray> = (t: number, h: number, y: State, out: State) => InputFor<State> | void;
@@ -47,87 +49,60 @@ export interface PartSource {
   isStiff?(): boolean;
   /** Its flow holds time frozen, so another part must carry it. */
   readonly frozen?: boolean;
-  readonly stops?: readonly number[];
+  /** The coefficient that shows how it depends on time. */
+  readonly coefficient?: Description;
   /** `frozen` tells that another part carries time. */
   bind(context: Context, complex: boolean, frozen?: boolean): BoundPart;
 }
 
-type UserFunction = (...args: never[]) => unknown;
-type StateCall = (t: number, y: never, out: never) => unknown;
-
 const FUNCTIONS = ["flow", "complexFlow", "field", "complexField", "derivative", "modifiedFlow"] as const;
 const FLAGS = ["diffusive", "linear", "autonomous", "exact"] as const;
 
-/** Binds `call`, which hands (t, y, out) to `user` together with `extra` more arguments. */
-function callback(context: Context, name: string, state: Layout, user: UserFunction, extra: number, call: StateCall) {
-  // A callback tells by the number of parameters whether `out` is filled.
-  Object.defineProperty(call, "length", { value: parameterCount(user) && Math.max(1, user.length - extra) });
-  return new Callback(context, name, call, state, state);
+/** The functions of a part, checked. */
+type Functions = Partial<Record<typeof FUNCTIONS[number], Coefficient>>;
+
+function readFunctions(part: FlowPart<NumericArray>, name: string, y: Dense): Functions {
+  const t = "number", h = "number", z = { shape: y.shape, complex: true }, time = "complex";
+  const read = (key: keyof Functions, signature: Signature) =>
+    readOptional(part[key], key === "flow" ? name : `${name}.${key}`, signature.y as Layout, signature);
+  return {
+    flow: read("flow", { t, h, y }),
+    field: read("field", { t, y }),
+    derivative: read("derivative", { t, h, y, d: y }),
+    modifiedFlow: read("modifiedFlow", { t, h, weight: "number", y }),
+    complexFlow: read("complexFlow", { time, h: "complex", y: z }),
+    complexField: read("complexField", { time, y: z }),
+  };
 }
 
 /** What binding a part needs. */
-interface Binding {
-  readonly part: FlowPart<NumericArray>;
-  readonly name: string;
+interface Binding extends Functions {
   readonly start: Dense;
   readonly context: Context;
-  readonly frozen: boolean;
-}
-
-function integrate(field: ComplexTimeField, { part, context, frozen }: Binding, length: number): BoundPart["flow"] {
-  const counted: ComplexTimeField = (t, tImag, y) => {
-    context.stats.evaluations++;
-    return field(t, tImag, y);
-  };
-  return fieldFlow(counted, part.steps ?? 1, frozen, length, context.workspace);
+  /** The flow of a field, by Runge-Kutta steps. */
+  integrate(field: ComplexTimeField, length: number): BoundPart["flow"];
 }
 
 /** The flow for real substeps, on states like the problem's own. */
-function bindRealFlow(binding: Binding): BoundPart["flow"] | undefined {
-  const { part: { flow, complexFlow, field }, name, start, context } = binding;
-  if (!flow) {
-    if (complexFlow || !field) return undefined;
-    const call = new Callback(context, `${name}.field`, field, start, start);
-    return integrate((t, _, y) => call.atState(t, y), binding, start.data.length);
-  }
-  let h = 0;
-  const call = callback(context, name, start, flow, 1, (t, y, out) => flow(t, h, y, out));
-  return (y, t, dt) => {
-    h = dt;
-    y.set(call.atState(t, y));
-  };
+function bindRealFlow({ flow, complexFlow, field, start, context, integrate }: Binding): BoundPart["flow"] | undefined {
+  if (!flow) return field && !complexFlow ? integrate(field.bind(context), start.data.length) : undefined;
+  const call = flow.bind(context);
+  return (y, t, dt) => call(y, t, y, dt);
 }
 
 /** The flow for any substep, on complex states. */
 function bindComplexFlow(binding: Binding): BoundPart["flow"] | undefined {
-  const { part: { complexFlow, complexField }, name, start: { shape }, context } = binding;
-  const state = { shape, complex: true }, time = { re: 0, im: 0 }, h = { re: 0, im: 0 };
-  const at = (t: number) => (time.re = t, time);
-  if (!complexFlow) {
-    if (!complexField) return undefined;
-    const call = callback(
-      context,
-      `${name}.complexField`,
-      state,
-      complexField,
-      0,
-      (t, y, out) => complexField(at(t), y, out),
-    );
-    return integrate((t, tImag, y) => (time.im = tImag, call.atState(t, y)), binding, 2 * sizeOf(shape));
-  }
-  const call = callback(
-    context,
-    `${name}.complexFlow`,
-    state,
-    complexFlow,
-    1,
-    (t, y, out) => complexFlow(at(t), h, y, out),
-  );
+  const { complexFlow, complexField, start, context, integrate } = binding;
+  const call = (complexFlow ?? complexField)?.bind(context), time = { re: 0, im: 0 }, h = { re: 0, im: 0 };
+  if (!call) return undefined;
+  const evaluate: ComplexTimeField = (out, t, y, tImag) => {
+    time.re = context.inside(t), time.im = tImag;
+    call(out, t, y, time, h);
+  };
+  if (!complexFlow) return integrate(evaluate, 2 * sizeOf(start.shape));
   return (y, t, dt, dtImag, tImag) => {
-    time.im = tImag;
-    h.re = dt;
-    h.im = dtImag;
-    y.set(call.atState(t, y));
+    h.re = dt, h.im = dtImag;
+    evaluate(y, t, y, tImag);
   };
 }
 
@@ -145,45 +120,19 @@ function bindFlow(binding: Binding, complex: boolean): BoundPart["flow"] {
   };
 }
 
-function bindExtras(part: FlowPart<NumericArray>, name: string, start: Dense, context: Context): Partial<BoundPart> {
-  const { field, derivative, modifiedFlow } = part;
-  let h = 0, weight = 0;
-  const direction = { ...start, data: context.workspace.floats(derivative ? start.data.length : 0) };
-  const d = derivative && toView(direction);
-  const fieldCall = field && new Callback(context, `${name}.field`, field, start, start);
-  const derivativeCall = derivative &&
-    callback(context, `${name}.derivative`, start, derivative, 2, (t, y, out) => derivative(t, h, y, d!, out));
-  const modifiedCall = modifiedFlow &&
-    callback(
-      context,
-      `${name}.modifiedFlow`,
-      start,
-      modifiedFlow,
-      2,
-      (t, y, out) => modifiedFlow(t, h, weight, y, out),
-    );
+function bindExtras(functions: Functions, context: Context): Partial<BoundPart> {
+  const derivative = functions.derivative?.bind(context), modifiedFlow = functions.modifiedFlow?.bind(context);
   return {
-    field: fieldCall && ((out, t, y) => {
-      context.stats.evaluations++;
-      out.set(fieldCall.atState(t, y));
-    }),
-    derivative: derivativeCall && ((vector, y, t, dt) => {
-      h = dt;
-      direction.data.set(vector);
-      vector.set(derivativeCall.atState(t, y));
-    }),
-    modifiedFlow: modifiedCall && ((y, t, dt, commutator) => {
-      h = dt;
-      weight = commutator;
-      y.set(modifiedCall.atState(t, y));
-    }),
+    field: functions.field && bindCounted(functions.field, context),
+    derivative: derivative && ((d, y, t, dt) => derivative(d, t, y, dt, d)),
+    modifiedFlow: modifiedFlow && ((y, t, dt, weight) => modifiedFlow(y, t, y, dt, weight)),
   };
 }
 
 /** Checks a part that is given by functions. */
-export function readFlowPart(action: string, name: string, given: FlowPart<NumericArray>, start: Dense): PartSource {
-  checkOptions(action, given, [...FUNCTIONS, ...FLAGS, "steps"]);
-  const part = { ...given }, { diffusive, autonomous, exact, linear } = part;
+export function readFlowPart(action: string, name: string, part: FlowPart<NumericArray>, start: Dense): PartSource {
+  checkOptions(action, part, [...FUNCTIONS, ...FLAGS, "steps"]);
+  const { diffusive, autonomous, exact, linear, steps = 1 } = part;
   for (const key of FUNCTIONS) if (part[key] !== undefined) checkFunction(action, `${name}.${key}`, part[key]);
   for (const key of FLAGS) checkFlag(action, `${name}.${key}`, part[key] ?? false);
   const hasFlow = Boolean(part.flow ?? part.complexFlow), realSubsteps = !part.complexFlow && !part.complexField;
@@ -200,13 +149,15 @@ export function readFlowPart(action: string, name: string, given: FlowPart<Numer
   }
   const approximate = !hasFlow || (!part.complexFlow && Boolean(part.complexField));
   const complexNeeds = hasFlow ? "a complexFlow" : "a complexField";
+  const functions = readFunctions(part, name, start), shown = functions.field ?? functions.flow;
+  const stops = FUNCTIONS.flatMap((key) => stopsOf(part[key]));
   return {
     traits: { name, diffusive, autonomous, exact, approximate, realSubsteps, complexNeeds },
-    stops: FUNCTIONS.flatMap((key) => stopsOf(part[key])),
-    bind: (context, complex, frozen = false) => ({
-      flow: bindFlow({ part, name, start, context, frozen }, complex),
-      linear,
-      ...(complex === start.complex ? bindExtras(part, name, start, context) : {}),
-    }),
+    coefficient: { name, dependsOn: { t: !autonomous, y: true }, stops, probe: shown?.probe },
+    bind(context, complex, frozen = false) {
+      const integrate: Binding["integrate"] = (field, length) => fieldFlow(field, steps, frozen, length, context);
+      const flow = bindFlow({ ...functions, start, context, integrate }, complex);
+      return { flow, linear, ...(complex === start.complex ? bindExtras(functions, context) : {}) };
+    },
   };
 }

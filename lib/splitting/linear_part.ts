@@ -101,11 +101,11 @@ export function readLinearParts(
     }
     const [n] = stateFor(A, start).shape;
     const coefficient = readCoefficient(A, name, { shape: [n, n], complex: start.complex });
-    const { constant, stops, operator } = coefficient;
+    const { constant, operator } = coefficient;
     return {
       // A complex scheme would need A at complex times.
       traits: { name, diffusive, exact: true, autonomous: constant, realSubsteps: !constant },
-      stops,
+      coefficient,
       frozen: !constant,
       isStiff: () => isStiff(middleRate(coefficient, (first + last) / 2, start.complex)),
       bind: (context, complex) => operatorPart(operator!, { name, start, direction, constant }, context, complex),

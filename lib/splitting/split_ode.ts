@@ -4,7 +4,7 @@ import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
 import { addScaled } from "../linalg/flat/vector.ts";
 import type { Context } from "../core/context.ts";
 import type { Field, FieldProblem } from "../core/contracts.ts";
-import { problemBasics, type Span } from "../model/problem.ts";
+import { listing, problemBasics, type Span } from "../model/problem.ts";
 import type { SplitLayout, SplitProblem } from "./methods/contracts.ts";
 import { type Flow, type FlowPart, type PartSource, readFlowPart } from "./flow_part.ts";
 import { isLinearPart, type LinearPart, readLinearParts } from "./linear_part.ts";
@@ -107,8 +107,7 @@ export function splitOde<Y extends ArrayInput>(options: SplitOdeSpec<Y>): SplitO
   return {
     ...basics,
     layout,
-    stops: sources.flatMap(({ stops }) => stops ?? []),
-    autonomous: layout.parts.every(({ autonomous }) => autonomous),
+    ...listing(...sources.map(({ coefficient }) => coefficient)),
     methods: "splitting(), or rungeKutta() if every part has a field",
     split: (context, complex) => sources.map((source, k) => source.bind(context, complex, k !== (layout.clock ?? k))),
     field: (context) => sumOfFields(sources, start, context),

@@ -11,7 +11,7 @@ import { linearProblem } from "../lie/linear_ode.ts";
 import { StepFailure } from "../core/context.ts";
 import type { Method, Problem } from "../core/contracts.ts";
 import { checkProblem } from "../solve/stepping/options.ts";
-import { problemBasics } from "../model/problem.ts";
+import { listing, problemBasics } from "../model/problem.ts";
 import { solve } from "../solve/solve.ts";
 import { isLinearDelayProblem, type LinearDelayProblem } from "../delay/contracts.ts";
 import { type DelayMagnusMethod, reducedMethod } from "../delay/delay_magnus.ts";
@@ -178,7 +178,12 @@ export function floquetMultipliers(problem: LinearDelayProblem | LinearProblem, 
     const { A, action, start } = problem.form, size = generatorSize(ACTION, action, start);
     const basics = problemBasics(kind, { y0: toView(denseIdentity(size, start.complex)), span });
     const homogeneous = Array.from({ length: action === "affine" ? start.shape[0] : size }, (_, j) => j);
-    values = generalEigenvalues(submatrix(propagate(linearProblem(basics, A, "left"), method as Method), homogeneous));
+    values = generalEigenvalues(
+      submatrix(
+        propagate(linearProblem({ ...basics, ...listing(...problem.coefficients ?? []) }, A, "left"), method as Method),
+        homogeneous,
+      ),
+    );
   } else {
     throw new TypeError(`Cannot ${ACTION}: a ${kind} is not linear. Give its linearization as a delayOde or linearOde`);
   }

@@ -1,16 +1,16 @@
 import { checkFunction, checkOptions } from "../array/checks.ts";
-import { realView, sizeOf, zeros } from "../array/dense.ts";
+import { toView, zeros } from "../array/dense.ts";
 import type { RealArray, RealInput } from "../array/types.ts";
-import { stateCoefficient, timeCoefficient } from "../model/bound_coefficient.ts";
-import { Callback, type Layout, type StateFunction, stopsOf, type TimeFunction } from "../model/callback.ts";
-import type { Context } from "../core/context.ts";
-import { problemBasics, type Span } from "../model/problem.ts";
+import type { StateFunction, TimeFunction } from "../model/callback.ts";
+import { listing, problemBasics, type Span } from "../model/problem.ts";
 import { additiveTerms, noiseShape } from "./oscillator/additive_noise.ts";
-import type { AdditiveProblem, AdditiveTerms } from "./noise/contracts.ts";
+import type { AdditiveProblem } from "./noise/contracts.ts";
 import type { JumpProblem } from "./jumps/contracts.ts";
 import { type JumpSource, withJumps } from "./jumps/jump_problem.ts";
 import { localLinearization } from "./linearization/strong.ts";
 import { eulerMaruyama } from "./classical/theta_method.ts";
+import { bindCounted, bindLatest, readCoefficient, readOptional } from "../model/coefficient.ts";
+import { ofState } from "../model/user_function.ts";
 
 /** The equation dy = f(t, y) dt + G(t) dW, for a real state of d entries and m Wiener processes. */
 export interface AdditiveSdeSpec {
@@ -32,21 +32,6 @@ export interface AdditiveSdeSpec {
   readonly y0: RealInput;
   /** The first and the last time. */
   readonly span: Span;
-}
-
-function bindSecondDerivative(
-  context: Context,
-  given: NonNullable<AdditiveSdeSpec["secondDerivative"]>,
-  state: Layout,
-): AdditiveTerms["secondDerivative"] {
-  const [first, second] = context.workspace.several(2, sizeOf(state.shape)).map((data) => realView(data, state.shape));
-  const call = (t: number, y: RealArray, out: RealArray) => given(t, y, first, second, out);
-  const callback = new Callback(context, "secondDerivative", call, state, state);
-  return (out, t, y, u, v) => {
-    first.data.set(u);
-    second.data.set(v);
-    out.set(callback.atState(t, y));
-  };
 }
 
 const DERIVATIVES = ["jacobian", "timeDerivative", "secondDerivative", "noiseDerivative"];
@@ -76,40 +61,34 @@ export function additiveSde(
 ): AdditiveProblem | JumpProblem {
   const action = "build additiveSde";
   checkOptions(action, options, OPTIONS);
-  const { f, noise, secondDerivative } = options;
-  checkFunction(action, "f", f);
+  const { secondDerivative } = options;
+  checkFunction(action, "f", options.f);
   if (secondDerivative !== undefined) checkFunction(action, "secondDerivative", secondDerivative);
   const basics = problemBasics<RealArray>("additiveSde", options, false), state = basics.start, d = state.data.length;
   const matrix = { shape: noiseShape(action, options, d, basics.span), complex: false };
-  const slope = options.noiseDerivative ??
-    (typeof noise === "function" ? undefined : realView(zeros(matrix.shape).data, matrix.shape));
-  const optional = (name: "jacobian" | "timeDerivative", shape: readonly number[]) =>
-    options[name] === undefined
-      ? undefined
-      : stateCoefficient(action, name, options[name], { shape, complex: false }, state);
-  const bind = {
-    drift: stateCoefficient(action, "f", f, state, state, true),
-    noise: timeCoefficient(action, "noise", noise, matrix),
-    noiseDerivative: slope === undefined ? undefined : timeCoefficient(action, "noiseDerivative", slope, matrix),
-    jacobian: optional("jacobian", [d, d]),
-    timeDerivative: optional("timeDerivative", state.shape),
-  };
+  const signature = ofState(state), f = readCoefficient(options.f, "f", state, signature);
+  const noise = readCoefficient(options.noise, "noise", matrix);
+  const zero = noise.constant ? toView(zeros(matrix.shape)) : undefined;
+  const slope = readOptional(options.noiseDerivative ?? zero, "noiseDerivative", matrix);
+  const jacobian = readOptional(options.jacobian, "jacobian", { shape: [d, d], complex: false }, signature);
+  const timeDerivative = readOptional(options.timeDerivative, "timeDerivative", state, signature);
+  const second = readOptional(secondDerivative, "secondDerivative", state, { ...signature, u: state, v: state });
   const diffusion: AdditiveProblem = {
     ...basics,
     stochastic: true,
     additive: true,
     noiseDimension: matrix.shape[1] ?? 1,
-    stops: [...stopsOf(f), ...stopsOf(noise)],
+    ...listing(f, noise),
     methods: "localLinearization(), weakLocalLinearization(), additiveRungeKutta(), eulerMaruyama() or thetaMethod()",
     defaultMethod: () => d > MAX_LINEARIZED ? eulerMaruyama() : localLinearization(),
     sde: (context) =>
       additiveTerms({
-        drift: bind.drift(context),
-        noise: bind.noise(context),
-        noiseDerivative: bind.noiseDerivative?.(context),
-        jacobian: bind.jacobian?.(context),
-        timeDerivative: bind.timeDerivative?.(context),
-        secondDerivative: secondDerivative && bindSecondDerivative(context, secondDerivative, state),
+        drift: bindCounted(f, context),
+        noise: bindLatest(noise, context),
+        noiseDerivative: slope && bindLatest(slope, context),
+        jacobian: jacobian?.bind(context),
+        timeDerivative: timeDerivative?.bind(context),
+        secondDerivative: second?.bind(context),
       }),
   };
   return options.jumps === undefined ? diffusion : withJumps(action, diffusion, options.jumps);

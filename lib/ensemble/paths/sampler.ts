@@ -5,9 +5,7 @@ import type { NumericArray } from "../../array/types.ts";
 import { allFinite } from "../../linalg/flat/real_vectors.ts";
 import { withWorkspace } from "../../wasm/workspace.ts";
 import { checkSeed, streamKey, uniformAt } from "../../numeric/random/random.ts";
-import type { Layout } from "../../model/callback.ts";
-import { Context } from "../../core/context.ts";
-import type { NoisePath } from "../../core/context.ts";
+import { Context, type NoisePath } from "../../core/context.ts";
 import type { Method } from "../../core/contracts.ts";
 import { findMisuse, VIEW_ADVICE } from "../../model/misuse.ts";
 import { checkEvents, resolveSettings, type SolveOptions } from "../../solve/stepping/options.ts";
@@ -20,6 +18,7 @@ import { STREAMS } from "../../stochastic/noise/noise.ts";
 import { batchProblem } from "./batch.ts";
 import { BatchNoise } from "./batch_noise.ts";
 import { blockAt } from "./tally.ts";
+import type { Layout } from "../../model/user_function.ts";
 
 /** The options of `solve` that apply to each path of an ensemble. */
 export const PATH_OPTIONS = [

@@ -1,8 +1,8 @@
 /** The share of an ensemble that one thread computes at a time, as plain data. */
-import type { Layout } from "../../model/callback.ts";
 import { SolveError } from "../../solve/output/solution.ts";
 import { type PathRunner, pathSeed } from "./sampler.ts";
 import { blockAt, pushTally, type Tally, tallyBlock } from "./tally.ts";
+import type { Layout } from "../../model/user_function.ts";
 
 /** A path that diverged. */
 export interface PathFailure {

@@ -3,7 +3,7 @@ import type { Dense } from "../../array/dense.ts";
 import type { NumericArray } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
 import type { Field, FieldProblem, Problem } from "../../core/contracts.ts";
-import type { Coefficient, OperatorCoefficient } from "../../model/coefficient.ts";
+import type { Coefficient, DenseGenerator, OperatorCoefficient } from "../../model/coefficient.ts";
 import type { ActionKind, GroupAction } from "./group_action.ts";
 
 /** A dense generator at work in one solve. */
@@ -36,7 +36,7 @@ export interface LinearForm {
   readonly start: Dense;
   readonly action: ActionKind;
   /** The dense generator. */
-  readonly A: Coefficient;
+  readonly A: DenseGenerator;
   /** Its derivative, if the user gave it. */
   readonly derivative?: Coefficient;
   /** Absent if the action needs matrices. */

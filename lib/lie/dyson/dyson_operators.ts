@@ -7,7 +7,8 @@ import type { Context } from "../../core/context.ts";
 import type { OperatorSamples } from "../../linalg/operator/operator.ts";
 import type { LinearForm } from "../algebra/contracts.ts";
 import { DEGREE, type PolynomialFlow, StepPolynomial } from "./step_polynomial.ts";
-import { readFactor, type TermItem } from "../../model/terms.ts";
+import { bindFactors, type Factors, type TermItem } from "../../model/terms.ts";
+import { timesI } from "../../model/coefficient.ts";
 
 /** A step that may be rejected fails at once beyond this many radians. Longer ones save nothing, and could waste much. */
 const WIDEST_ANGLE = 45;
@@ -23,7 +24,7 @@ export function summedTerms({ operator, start }: LinearForm): readonly TermItem[
 export class TermsFlow implements PolynomialFlow {
   readonly polynomial: StepPolynomial;
   readonly #form: LinearForm;
-  readonly #items: readonly TermItem[];
+  readonly #factors: Factors;
   readonly #context: Context;
   readonly #series: PolynomialAction;
   readonly #sum: SumAction;
@@ -38,7 +39,7 @@ export class TermsFlow implements PolynomialFlow {
     const actions = items.map(({ operator }) => operator.bind(context, complex));
     this.polynomial = new StepPolynomial(workspace, 2 * items.length);
     this.#form = form;
-    this.#items = items;
+    this.#factors = bindFactors(context, form.operator!.M.quantum ? "H" : "A", items, complex);
     this.#context = context;
     this.#series = new PolynomialAction(workspace, actions, data.length, complex, DEGREE, stats);
     this.#sum = new SumAction(workspace, actions);
@@ -47,17 +48,11 @@ export class TermsFlow implements PolynomialFlow {
   }
 
   sample(out: Float64Array, t: number): void {
-    const items = this.#items, context = this.#context, time = context.inside(t), { M } = this.#form.operator!;
-    let real = true;
-    context.stats.evaluations++;
-    for (let i = 0; i < items.length; i++) {
-      const { coefficient } = items[i], value = typeof coefficient === "function" ? coefficient(time) : coefficient;
-      const { re, im } = readFactor(value, i, M.quantum ? "H" : "A", t, this.#form.start.complex, context.diagnosing);
-      out[i] = M.quantum ? im : re;
-      out[items.length + i] = M.quantum ? -re : im;
-      real &&= im === 0;
-    }
-    if (M.quantum && !(real && this.#hermitian)) (this.#guard ??= M.samples(context, true, 1)).take(0, t);
+    const { M } = this.#form.operator!, real = this.#factors(out, t, 0);
+    this.#context.stats.evaluations++;
+    if (!M.quantum) return;
+    timesI(out, -1);
+    if (!(real && this.#hermitian)) (this.#guard ??= M.samples(this.#context, true, 1)).take(0, t);
   }
 
   move(out: Float64Array, y: Float64Array, h: number, checked: boolean): boolean {

@@ -2,7 +2,7 @@
 import { checkFunction, describeValue } from "../../array/checks.ts";
 import { toVector } from "../../array/input.ts";
 import type { RealInput } from "../../array/types.ts";
-import { stopsOf } from "../../model/callback.ts";
+import { stopsOf } from "../../model/user_function.ts";
 
 /** The survey covers |x| up to this, so r from 1e-42 to 1e42, with this spacing. */
 const REACH = 96;

@@ -3,11 +3,11 @@ import { realView } from "../../array/dense.ts";
 import { toVector } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import { outgoingWave } from "../../numeric/bessel.ts";
-import { stopsOf } from "../../model/callback.ts";
 import { type RadialSchrodingerSpec, readSchrodinger } from "./bound_states.ts";
 import { type Landscape, SPACING, survey } from "./landscape.ts";
 import { TURNS } from "./prufer.ts";
 import { checkAccuracy, OUTWARD, Shooter } from "./shooter.ts";
+import { stopsOf } from "../../model/user_function.ts";
 
 const ACTION = "find the phase shifts";
 /** The largest phase kr up to which a tail is followed. */

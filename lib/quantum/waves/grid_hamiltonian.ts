@@ -154,6 +154,7 @@ export function gridHamiltonian(options: GridHamiltonianSpec): GridHamiltonian {
       return {
         ...problem,
         ...gridMembers(model, false),
+        coefficients: [potential],
         potentialDerivative,
         methods: `splitting(), commutatorFreeSplitting(), simplifiedMagnus(), ${problem.methods}`,
       };

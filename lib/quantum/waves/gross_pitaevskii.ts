@@ -5,7 +5,7 @@ import { isComplexInput } from "../../array/input.ts";
 import type { ArrayInput, ComplexArray } from "../../array/types.ts";
 import { addScaled } from "../../linalg/flat/vector.ts";
 import type { FieldProblem } from "../../core/contracts.ts";
-import { checkSpan, type Span } from "../../model/problem.ts";
+import { checkSpan, listing, type Span } from "../../model/problem.ts";
 import { PROBLEM_SUMMARY } from "../../core/summary.ts";
 import { checkGrid, type FourierGrid } from "../../grid/fourier_grid.ts";
 import { type GridModel, type GridTerms, readModel } from "./grid_model.ts";
@@ -136,8 +136,7 @@ export function grossPitaevskii(options: GrossPitaevskiiSpec): GrossPitaevskii {
     ...members,
     ...measurements(model),
     grid,
-    stops: model.potential.stops,
-    autonomous: model.potential.constant,
+    ...listing(model.potential),
     methods: imaginaryTime ? 'splitting({ scheme: "Mod" })' : "splitting() or commutatorFreeSplitting()",
     field(context) {
       const [kinetic, potential] = members.split(context, true);

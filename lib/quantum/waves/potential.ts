@@ -2,8 +2,10 @@
 import { describeValue } from "../../array/checks.ts";
 import { toDense } from "../../array/input.ts";
 import type { RealInput } from "../../array/types.ts";
-import { stopsOf } from "../../model/callback.ts";
 import { countFields, type Lattice, newPoint } from "../../grid/lattice.ts";
+import { ignoresTime, stopsOf } from "../../model/user_function.ts";
+import type { Context } from "../../core/context.ts";
+import type { Description, Probe } from "../../core/contracts.ts";
 
 /** A real function of the coordinates `x` and the time. It may be given the same array again with other entries. */
 export type PotentialFunction = (x: number[], t: number) => number;
@@ -18,21 +20,6 @@ export type Potential = PotentialFunction | RealInput | readonly (PotentialFunct
 export interface Frame {
   readonly rate: number;
   readonly since: number;
-}
-
-const NAME = String.raw`\s*[A-Za-z_]\w*\s*`;
-const HEAD = new RegExp(
-  String.raw`^(?:${NAME}=>|[\w\s]*\((?:\s*|(?:${NAME}|\s*\[[\w\s,]*\]\s*)(?:,(${NAME}))?)\)\s*(?:=>|\{))`,
-);
-
-/**
- * Whether a function is certain not to read its second argument. `f.length` cannot tell, since it is also 1 for
- * `(x, t = 0) =>`. So this looks at the source, and says no to all that it does not recognise.
- */
-function ignoresTime(f: PotentialFunction): boolean {
-  const source = Function.prototype.toString.call(f), head = HEAD.exec(source);
-  if (!head || /\barguments\b|\beval\b|\[native code\]|\\u/.test(source)) return false;
-  return head[1] === undefined || !new RegExp(`\\b${head[1].trim()}\\b`).test(source.slice(head[0].length));
 }
 
 /** Fills `out` with f(R·x, t), where R turns the second axis towards the first by `angle`. `call` is for messages. */
@@ -73,7 +60,9 @@ function badValue(value: unknown, call: string): Error {
 }
 
 /** A checked potential, with a field for each component. */
-export class GridPotential {
+export class GridPotential implements Description {
+  readonly name = "potential";
+  readonly dependsOn: Description["dependsOn"];
   /** Whether it is certain not to depend on time. */
   readonly constant: boolean;
   /** Times at which it may jump. */
@@ -97,6 +86,7 @@ export class GridPotential {
     }
     this.#sources = Array.from({ length: components }, (_, j) => sources[j % sources.length]);
     this.constant = sources.every((source) => typeof source !== "function");
+    this.dependsOn = { t: !this.constant, y: false };
     this.stops = given.flatMap((entry) => stopsOf(entry));
   }
 
@@ -109,6 +99,11 @@ export class GridPotential {
       else if (source === sources[j - 1]) out.copyWithin(j * size, (j - 1) * size, j * size);
       else sampleFunction(j === 0 ? out : out.subarray(j * size), grid, source, t, rate * (t - since), this.#point);
     }
+  }
+
+  probe({ workspace }: Context): Probe {
+    const values = workspace.floats(this.#sources.length * this.#grid.size);
+    return (t) => (this.write(values, t), values);
   }
 
   /** Writes a potential of one component, which depends on time, at the points of another mesh in the box. */

@@ -1,6 +1,6 @@
 import { describeShape, realView, sizeOf } from "../../array/dense.ts";
 import type { NumericArray, RealArray } from "../../array/types.ts";
-import type { Layout } from "../../model/callback.ts";
+import type { Layout } from "../../model/user_function.ts";
 
 /** The most doubles that a solution may hold: 1 GiB. */
 export const MAX_SAVED = 2 ** 27;

@@ -6,7 +6,7 @@ import type { Interpolant, Leap, Method, Problem, Scheme } from "../../core/cont
 import type { StepJudge } from "./controller.ts";
 import { DenseOutput, type StepRecord } from "./dense_output.ts";
 import { prepareScheme } from "./doubling.ts";
-import { Listener, listenWith, SIGNALS } from "../../model/listener.ts";
+import { Listener, listenWith } from "../../model/listener.ts";
 import type { Settings } from "./options.ts";
 import { beside, StepGrid, Stops, timeSlack } from "../../core/schedule.ts";
 
@@ -232,7 +232,7 @@ export class Integrator implements StepRecord {
       const fits = room <= (this.#settings.maxStep ?? room) + timeSlack(t);
       const target = cut && fits ? this.#stop : t + direction * (cut ? room / 2 : wanted);
       const h = target - t, length = Math.abs(h);
-      const size = SIGNALS.exist ? this.#attemptListening(h, error) : this.#attempt(h, error), finite = size < Infinity;
+      const size = this.#attemptListening(h, error), finite = size < Infinity;
       if (size < 0) return this.#adaptiveStep(judge, error);
       const accepted = finite && judge.accepts(size, length);
       const next = length * (finite ? judge.factor(size, accepted, length) : RETREAT);

@@ -2,13 +2,15 @@ import { checkFunction, checkNonNegative, checkOptions, describeValue } from "..
 import { describeShape, sameShape, sizeOf } from "../../array/dense.ts";
 import type { Complex, RealArray, RealInput } from "../../array/types.ts";
 import { makeReal, oppositeModes } from "../../numeric/real_symbol.ts";
-import { timeCoefficient } from "../../model/bound_coefficient.ts";
-import { stopsOf, type TimeFunction } from "../../model/callback.ts";
+import type { TimeFunction } from "../../model/callback.ts";
 import type { Context } from "../../core/context.ts";
-import { problemBasics, type Span } from "../../model/problem.ts";
+import { listing, problemBasics, type Span } from "../../model/problem.ts";
 import type { ValueAt } from "./dense_scheme.ts";
 import { FourierScheme } from "./fourier_scheme.ts";
 import { checkStatement, fluctuationDissipation, type GaussianProblem } from "./methods.ts";
+import { stopsOf } from "../../model/user_function.ts";
+import type { Description } from "../../core/contracts.ts";
+import { bindLatest, readOptional } from "../../model/coefficient.ts";
 
 /** The equation dw = (Lw + b) dt + G dW for a real periodic field, where L and G multiply each Fourier mode. */
 export interface FourierSdeSpec {
@@ -82,7 +84,7 @@ function bindSymbol(name: keyof typeof WANTED, options: FourierSdeSpec, context:
 export function fourierSde(options: FourierSdeSpec): GaussianProblem {
   checkOptions(ACTION, options, ["grid", "symbol", "forcing", "noise", "covariance", "y0", "span"]);
   checkStatement(ACTION, options);
-  const given = { ...options }, { grid, symbol, forcing, noise } = given;
+  const given = { ...options }, { grid, symbol, noise } = given;
   const stated = noise === undefined ? "covariance" : "noise";
   if (!Array.isArray(grid?.wavenumbers)) {
     throw new TypeError(`Cannot ${ACTION}: grid is ${describeValue(grid)}. Make one with fourierGrid()`);
@@ -95,21 +97,25 @@ export function fourierSde(options: FourierSdeSpec): GaussianProblem {
       `Cannot ${ACTION}: y0 is ${describeShape(start.shape)}, but the grid needs ${describeShape(shape)}`,
     );
   }
-  const bindForcing = forcing === undefined
-    ? undefined
-    : timeCoefficient(ACTION, "forcing", forcing, { shape, complex: false });
+  const forcing = readOptional(given.forcing, "forcing", start);
+  const [rates, strengths] = (["symbol", stated] as const).map((name): Description => ({
+    name,
+    dependsOn: { t: typeof given[name] === "function", y: false },
+    stops: stopsOf(given[name]),
+    probe: (context) => bindSymbol(name, given, context),
+  }));
   return {
     ...basics,
     stochastic: true,
     noiseDimension: start.data.length,
-    stops: [symbol, forcing, given[stated]].flatMap(stopsOf),
+    ...listing(rates, forcing, strengths),
     methods: "fluctuationDissipation() or balancedEuler()",
     defaultMethod: () => fluctuationDissipation(),
     gaussianScheme(context, plan, draw) {
       const terms = {
         shape,
         symbol: bindSymbol("symbol", given, context),
-        forcing: bindForcing?.(context),
+        forcing: forcing && bindLatest(forcing, context),
         [stated]: bindSymbol(stated, given, context),
       };
       return new FourierScheme(plan, terms, draw, context);

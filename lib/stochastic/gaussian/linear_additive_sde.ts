@@ -1,12 +1,16 @@
 import { checkOptions } from "../../array/checks.ts";
 import { describeShape } from "../../array/dense.ts";
-import { toDense } from "../../array/input.ts";
-import type { ArrayInput, RealArray, RealInput } from "../../array/types.ts";
-import { type MatrixCoefficient, readCoefficient } from "../../model/coefficient.ts";
-import { timeCoefficient } from "../../model/bound_coefficient.ts";
-import { stopsOf, type TimeFunction } from "../../model/callback.ts";
-import type { Context } from "../../core/context.ts";
-import { problemBasics, type Span } from "../../model/problem.ts";
+import type { RealArray, RealInput } from "../../array/types.ts";
+import {
+  bindCounted,
+  bindLatest,
+  type MatrixCoefficient,
+  readCoefficient,
+  readOptional,
+} from "../../model/coefficient.ts";
+import type { TimeFunction } from "../../model/callback.ts";
+import { type Context, plainContext } from "../../core/context.ts";
+import { listing, problemBasics, type Span } from "../../model/problem.ts";
 import { noiseShape } from "../oscillator/additive_noise.ts";
 import type { AdditiveProblem } from "../noise/contracts.ts";
 import { DenseGaussianScheme, type GaussianTerms } from "./dense_scheme.ts";
@@ -73,7 +77,6 @@ function checkCovariance(C: Float64Array, n: number, t?: number): Float64Array {
 export function linearAdditiveSde(options: LinearAdditiveSdeSpec): LinearAdditiveSde {
   checkOptions(ACTION, options, ["A", "forcing", "noise", "noiseDimension", "covariance", "y0", "span"]);
   checkStatement(ACTION, options);
-  const { forcing, noise, noiseDimension, covariance } = options;
   const basics = problemBasics<RealArray>("linearAdditiveSde", options, false);
   const { start, span } = basics, [n] = start.shape;
   if (start.shape.length > 1) {
@@ -85,24 +88,25 @@ export function linearAdditiveSde(options: LinearAdditiveSdeSpec): LinearAdditiv
         "periodic grid, or else additiveSde()",
     );
   }
-  const square = { shape: [n, n], complex: false }, A = readCoefficient(options.A as ArrayInput, "A", square);
-  const shape = noise === undefined ? square.shape : noiseShape(ACTION, { noise, noiseDimension }, n, span);
-  const read = (name: "forcing" | "noise" | "covariance", shape: readonly number[]) =>
-    options[name] === undefined ? undefined : timeCoefficient(ACTION, name, options[name], { shape, complex: false });
-  const binders = { forcing: read("forcing", [n]), noise: read("noise", shape), covariance: read("covariance", shape) };
-  const varies = typeof covariance === "function";
-  if (covariance !== undefined && !varies) checkCovariance(toDense(covariance, "covariance", square).data, n);
+  const square = { shape: [n, n], complex: false }, A = readCoefficient(options.A, "A", square);
+  const { noise: given, noiseDimension } = options;
+  const shape = given === undefined ? square.shape : noiseShape(ACTION, { noise: given, noiseDimension }, n, span);
+  const forcing = readOptional(options.forcing, "forcing", start);
+  const noise = readOptional(given, "noise", { shape, complex: false });
+  const covariance = readOptional(options.covariance, "covariance", square),
+    listed = listing(A, forcing, noise, covariance);
+  if (covariance?.constant) checkCovariance(bindLatest(covariance, plainContext())(0), n);
 
   function bind(context: Context): GaussianTerms {
-    const sample = A.bind(context), C = binders.covariance?.(context);
+    const C = covariance && bindLatest(covariance, context);
     return {
       n,
-      A: (out, t) => (context.stats.evaluations++, sample(out, t)),
-      forcing: binders.forcing?.(context),
-      noise: binders.noise?.(context),
-      covariance: varies ? (t) => checkCovariance(C!(t), n, t) : C,
+      A: bindCounted(A, context),
+      forcing: forcing && bindLatest(forcing, context),
+      noise: noise && bindLatest(noise, context),
+      covariance: covariance?.dependsOn.t ? (t) => checkCovariance(C!(t), n, t) : C,
       constantA: A.constant,
-      constant: A.constant && ![forcing, noise, covariance].some((given) => typeof given === "function"),
+      constant: listed.autonomous,
     };
   }
   return {
@@ -110,10 +114,10 @@ export function linearAdditiveSde(options: LinearAdditiveSdeSpec): LinearAdditiv
     stochastic: true,
     additive: true,
     noiseDimension: shape[1] ?? 1,
-    stops: [...A.stops, ...[forcing, noise, covariance].flatMap(stopsOf)],
+    ...listed,
     methods: "fluctuationDissipation(), balancedEuler(), or any method for additiveSde, such as thetaMethod()",
     defaultMethod: () => fluctuationDissipation(),
     gaussianScheme: (context, plan, draw) => new DenseGaussianScheme(plan, bind(context), draw, context),
-    sde: (context) => pathTerms(bind(context), options, span, context),
+    sde: (context) => pathTerms(bind(context), (noise ?? covariance)!, forcing, span, context),
   };
 }

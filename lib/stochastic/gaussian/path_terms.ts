@@ -7,6 +7,7 @@ import { additiveTerms } from "../oscillator/additive_noise.ts";
 import type { AdditiveTerms } from "../noise/contracts.ts";
 import type { GaussianTerms, ValueAt } from "./dense_scheme.ts";
 import { NoiseFactor } from "./noise_factor.ts";
+import type { Description } from "../../core/contracts.ts";
 
 /** The step of the differences for C', as a share of the problem's time scale, and the error that they leave. */
 const DIFFERENCE_STEP = 1e-5, DIFFERENCE_ERROR = 1e-6;
@@ -52,7 +53,8 @@ function balancingNoise(terms: GaussianTerms, varies: boolean, A: ValueAt, span:
 /** The terms for methods that see any additive problem. */
 export function pathTerms(
   terms: GaussianTerms,
-  options: { noise?: unknown; covariance?: unknown; forcing?: unknown },
+  noiseOrCovariance: Description,
+  b: Description | undefined,
   span: Span,
   context: Context,
 ): AdditiveTerms {
@@ -64,19 +66,19 @@ export function pathTerms(
     if (time !== known || context.diagnosing) terms.A(matrix, t), known = time;
     return matrix;
   }
-  const varies = typeof (options.noise ?? options.covariance) === "function";
+  const varies = noiseOrCovariance.dependsOn.t;
   const noise = terms.noise ?? balancingNoise(terms, varies, A, span, context);
   const zero = !varies && (terms.noise || constantA) && context.workspace.floats(terms.noise?.(0).length ?? n * n);
   return additiveTerms({
     drift(out, t, y) {
       algebra.apply(out, A(t), y, 1);
-      const b = forcing?.(t);
-      for (let i = 0; b && i < n; i++) out[i] += b[i];
+      const push = forcing?.(t);
+      for (let i = 0; push && i < n; i++) out[i] += push[i];
     },
     noise,
     noiseDerivative: zero ? () => zero : undefined,
     jacobian: (out, t) => out.set(A(t)),
-    timeDerivative: constantA && typeof options.forcing !== "function" ? (out) => void out.fill(0) : undefined,
+    timeDerivative: constantA && !b?.dependsOn.t ? (out) => void out.fill(0) : undefined,
     secondDerivative: (out) => void out.fill(0),
   });
 }

@@ -1,14 +1,14 @@
 /** What a problem with jumps offers its methods. */
 import type { RealArray } from "../../array/types.ts";
 import type { Field, Problem } from "../../core/contracts.ts";
-import type { Binder } from "../../model/bound_coefficient.ts";
 import type { AdditiveProblem, StochasticProblem } from "../noise/contracts.ts";
 import type { JumpClock } from "./jump_times.ts";
+import type { Context } from "../../core/context.ts";
 
 /** A checked source. */
 export interface Jumps {
-  readonly clock: Binder<JumpClock>;
-  readonly size: Binder<Field>;
+  readonly clock: (context: Context) => JumpClock;
+  readonly size: (context: Context) => Field;
   /** The rate, if the jumps are compensated. */
   readonly compensation?: (t: number) => number;
 }

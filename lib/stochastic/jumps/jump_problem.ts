@@ -2,8 +2,7 @@ import { checkFlag, checkNonNegative, checkOptions, describeValue } from "../../
 import { toVector } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import { streamKey } from "../../numeric/random/random.ts";
-import { stateCoefficient } from "../../model/bound_coefficient.ts";
-import { type StateFunction, stopsOf } from "../../model/callback.ts";
+import type { StateFunction } from "../../model/callback.ts";
 import type { Context } from "../../core/context.ts";
 import type { Method, Problem } from "../../core/contracts.ts";
 import type { AdditiveProblem, AdditiveTerms } from "../noise/contracts.ts";
@@ -11,6 +10,10 @@ import { jumpKey } from "../noise/noise.ts";
 import { jumpAdapted } from "./jump_adapted.ts";
 import { checkedRate, listedClock, poissonClock } from "./jump_times.ts";
 import type { JumpProblem, Jumps } from "./contracts.ts";
+import { listing } from "../../model/problem.ts";
+import { ofState } from "../../model/user_function.ts";
+import { readCoefficient } from "../../model/coefficient.ts";
+import { readScalar } from "../../model/scalar.ts";
 
 /** One source of jumps: a Poisson process with a `rate`, or impulses at given `times`. */
 export interface JumpSource {
@@ -32,7 +35,8 @@ const MAX_ARRIVALS = 2 ** 32;
 function readSource(action: string, { start, span }: Problem, source: JumpSource, index: number): Jumps {
   const name = `jumps[${index}]`;
   checkOptions(`read ${name}`, source, ["size", "rate", "maxRate", "compensated", "times"]);
-  const { rate, maxRate, times } = source, size = stateCoefficient(action, `${name}.size`, source.size, start, start);
+  const { rate, maxRate, times } = source,
+    size = readCoefficient(source.size, `${name}.size`, start, ofState(start)).bind;
   const compensated = checkFlag(action, `${name}.compensated`, source.compensated ?? false);
   if (times !== undefined) {
     if ((rate ?? maxRate) !== undefined || compensated) {
@@ -93,7 +97,10 @@ export function withJumps(action: string, plain: AdditiveProblem, sources: reado
     start,
     noiseDimension,
     stochastic: true,
-    stops: [...plain.stops, ...sources.flatMap(({ rate }) => stopsOf(rate))],
+    ...listing(
+      ...plain.coefficients!,
+      ...sources.map(({ rate = 0 }, k) => readScalar(action, `jumps[${k}].rate`, rate)),
+    ),
     methods: "localLinearization(), weakLocalLinearization() or jumpAdapted(method)",
     defaultMethod: (request) => jumpAdapted(plain.defaultMethod(request) as Method<AdditiveProblem>),
     diffusion: compensated.length > 0 ? { ...plain, sde } : plain,

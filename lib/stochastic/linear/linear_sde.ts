@@ -7,7 +7,7 @@ import { type ActionName, bindAction, generatorSize, type GroupAction } from "..
 import { stateFor } from "../../lie/linear_ode.ts";
 import { checkDenseSize } from "../../model/operator_samples.ts";
 import type { Context } from "../../core/context.ts";
-import { problemBasics, type Span } from "../../model/problem.ts";
+import { listing, problemBasics, type Span } from "../../model/problem.ts";
 import type { SdeTerms } from "../noise/contracts.ts";
 import { type Calculus, type LinearSde, type LinearSdeForm, SdeCoefficients } from "./form.ts";
 import { defaultSeriesMethod } from "./methods.ts";
@@ -120,7 +120,7 @@ export function linearSde<Y extends ArrayInput>(options: LinearSdeSpec<Y>): Line
   checkNoise(doing, noise, size);
   checkDenseSize("the drift", layout);
   const coefficients = [drift, ...noise].map((value, i) =>
-    readCoefficient(value as ArrayInput, i === 0 ? "drift" : `noise[${i - 1}]`, layout)
+    readCoefficient(value, i === 0 ? "drift" : `noise[${i - 1}]`, layout)
   );
   const constant = coefficients.every(({ constant }) => constant), direction = basics.span[1] < basics.span[0] ? -1 : 1;
   const form: LinearSdeForm = { start, size, action, calculus, coefficients, constant, direction };
@@ -130,7 +130,7 @@ export function linearSde<Y extends ArrayInput>(options: LinearSdeSpec<Y>): Line
     noiseDimension: noise.length,
     calculus,
     sdeForm: form,
-    stops: coefficients.flatMap(({ stops }) => stops),
+    ...listing(...coefficients),
     methods: "stochasticMagnus(), neumann(), eulerMaruyama() or thetaMethod()",
     defaultMethod: () => defaultSeriesMethod(form),
     sde: (context) => itoTerms(form, context),

@@ -1,14 +1,13 @@
-import { checkFunction, checkNumber, checkOptions } from "../../array/checks.ts";
+import { checkFunction, checkOptions } from "../../array/checks.ts";
 import { describeShape, sameShape } from "../../array/dense.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
-import { stopsOf } from "../../model/callback.ts";
 import type { Context } from "../../core/context.ts";
-import { problemBasics, type Span } from "../../model/problem.ts";
+import { listing, problemBasics, type Span } from "../../model/problem.ts";
 import { additiveTerms } from "./additive_noise.ts";
 import type { AdditiveTerms } from "../noise/contracts.ts";
 import { oscillatorMagnus } from "./schemes.ts";
-import { refuse } from "../../model/scalar_callback.ts";
 import type { OscillatorTerms, StochasticOscillator } from "./contracts.ts";
+import { describeScalar, readScalar, refuse, type ScalarCoefficient } from "../../model/scalar.ts";
 
 /** The equation x'' = −ω²(t) x + f(t, x) + σ(t) ξ, with white noise ξ. */
 export interface StochasticOscillatorSpec {
@@ -24,30 +23,28 @@ export interface StochasticOscillatorSpec {
   readonly span: Span;
 }
 
-function bindScalar(context: Context, name: string, given: number | ((t: number) => number)): (t: number) => number {
-  if (typeof given === "number") return () => given;
-  return (t) => {
-    const value = given(context.inside(t));
-    return Number.isFinite(value) ? value : refuse(`${name}(${t})`, value);
-  };
+/** The checked coefficients. */
+interface Coefficients extends Pick<StochasticOscillatorSpec, "force"> {
+  readonly omegaSquared: ScalarCoefficient;
+  readonly sigma: ScalarCoefficient;
 }
 
-function bindTerms(context: Context, { omegaSquared, sigma, force }: StochasticOscillatorSpec): OscillatorTerms {
+function bindTerms(context: Context, { omegaSquared, sigma, force }: Coefficients): OscillatorTerms {
   function checkedForce(t: number, x: number): number {
     const value = force === undefined ? 0 : force(t, x);
     if (typeof value === "number" && (value - value === 0 || !context.diagnosing)) return value;
     return refuse(`force(${t}, ${x})`, value);
   }
   return {
-    omegaSquared: bindScalar(context, "omegaSquared", omegaSquared),
-    sigma: bindScalar(context, "sigma", sigma),
+    omegaSquared: omegaSquared.bind(context),
+    sigma: sigma.bind(context),
     force: checkedForce,
     uncheckedForce: force,
   };
 }
 
 /** The first-order system for (x, x'). */
-function asSystem(context: Context, options: StochasticOscillatorSpec): AdditiveTerms {
+function asSystem(context: Context, options: Coefficients): AdditiveTerms {
   const { omegaSquared, sigma, force } = bindTerms(context, options), [g, zero] = context.workspace.several(2, 2);
   function jacobian(out: Float64Array, t: number): void {
     out[0] = 0, out[1] = 1;
@@ -60,7 +57,7 @@ function asSystem(context: Context, options: StochasticOscillatorSpec): Additive
       out[1] = -omegaSquared(t) * y[0] + force(context.inside(t), y[0]);
     },
     noise: (t) => (g[1] = sigma(t), g),
-    noiseDerivative: typeof options.sigma === "number" ? () => zero : undefined,
+    noiseDerivative: options.sigma.dependsOn.t ? undefined : () => zero,
     jacobian: options.force ? undefined : jacobian,
   });
 }
@@ -82,11 +79,10 @@ function asSystem(context: Context, options: StochasticOscillatorSpec): Additive
 export function stochasticOscillator(options: StochasticOscillatorSpec): StochasticOscillator {
   const action = "build stochasticOscillator";
   checkOptions(action, options, ["omegaSquared", "force", "sigma", "y0", "span"]);
-  const given = { ...options }, basics = problemBasics<RealArray>("stochasticOscillator", options, false);
-  for (const name of ["omegaSquared", "sigma"] as const) {
-    if (typeof given[name] !== "function") checkNumber(action, name, given[name], "a finite number or a function of t");
-  }
-  if (given.force !== undefined) checkFunction(action, "force", given.force);
+  const { force } = options, basics = problemBasics<RealArray>("stochasticOscillator", options, false);
+  const omegaSquared = readScalar(action, "omegaSquared", options.omegaSquared);
+  const sigma = readScalar(action, "sigma", options.sigma), given = { omegaSquared, sigma, force };
+  if (force !== undefined) checkFunction(action, "force", force);
   if (!sameShape(basics.start.shape, [2])) {
     throw new TypeError(`Cannot ${action}: y0 is ${describeShape(basics.start.shape)}, but must be the pair [x, x']`);
   }
@@ -95,7 +91,7 @@ export function stochasticOscillator(options: StochasticOscillatorSpec): Stochas
     stochastic: true,
     additive: true,
     noiseDimension: 1,
-    stops: [given.omegaSquared, given.force, given.sigma].flatMap(stopsOf),
+    ...listing(omegaSquared, force && describeScalar("force", force, true), sigma),
     methods: "oscillatorMagnus(), localLinearization(), thetaMethod() or eulerMaruyama()",
     defaultMethod: () => oscillatorMagnus(),
     oscillator: (context) => bindTerms(context, given),

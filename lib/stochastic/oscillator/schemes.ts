@@ -6,7 +6,7 @@ import { FIXED_BECAUSE, type StochasticMethod, type StochasticScheme } from "../
 import { IMPLICIT_TOLERANCE, MAX_CORRECTIONS, noConvergence } from "../../implicit/backward_step.ts";
 import { openIncrements } from "../noise/noise.ts";
 import { isOscillator, type OscillatorTerms, type StochasticOscillator } from "./contracts.ts";
-import { ownCopy } from "./own_copy.ts";
+import { ownCopy } from "../../model/own_copy.ts";
 
 /** Steps one pair (x, v) of `y` for each entry of `dw`. */
 type Rule = (t: number, h: number, y: Float64Array, out: Float64Array, dw: Float64Array) => void;

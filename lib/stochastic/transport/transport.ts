@@ -2,14 +2,15 @@ import { checkFunction, checkNumber, checkOptions } from "../../array/checks.ts"
 import { type Dense, describeShape, realView, sizeOf, zeros } from "../../array/dense.ts";
 import { toDense, toVector } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
-import { stateCoefficient, timeCoefficient } from "../../model/bound_coefficient.ts";
-import { type StateFunction, stopsOf, type TimeFunction } from "../../model/callback.ts";
-import { checkSpan, type Span } from "../../model/problem.ts";
+import type { StateFunction } from "../../model/callback.ts";
+import { checkSpan, listing, type Span } from "../../model/problem.ts";
 import { checkSignalsCover } from "../../model/sampled_signal.ts";
 import { PROBLEM_SUMMARY } from "../../core/summary.ts";
-import { refuse } from "../../model/scalar_callback.ts";
 import { characteristics } from "./characteristics.ts";
 import type { TransportProblem } from "./contracts.ts";
+import { ofState, stopsOf } from "../../model/user_function.ts";
+import { refuse } from "../../model/scalar.ts";
+import { bindCounted, bindLatest, readCoefficient, readOptional } from "../../model/coefficient.ts";
 
 /** The Stratonovich equation uₜ + b·∇u + Σ σᵢ ∂ᵢu ∘ dBᵢ/dt + G(t, x, u) = 0, for a scalar u and x of d entries. */
 export interface StochasticTransportSpec {
@@ -86,15 +87,12 @@ export function stochasticTransport(options: StochasticTransportSpec): Transport
   if (sizeOf(shape) === 0) throw new TypeError(`Cannot ${ACTION}: there are no points, but at least one is needed`);
   const place = { shape: [d], complex: false };
   const spread = (value: RealInput) => typeof value === "number" && d > 1 ? new Array<number>(d).fill(value) : value;
-  const strength: RealInput | TimeFunction<RealArray> = typeof sigma === "function"
-    ? (t) => spread(sigma(t))
-    : spread(sigma);
-  const bindSigma = timeCoefficient(ACTION, "sigma", strength, place);
-  const drift = stateCoefficient(ACTION, "velocity", velocity, place, place, true);
-  const [jacobian, timeDerivative] = (["jacobian", "timeDerivative"] as const).map((name) => {
-    const given = options[name], layout = { shape: name === "jacobian" ? [d, d] : [d], complex: false };
-    return given === undefined ? undefined : stateCoefficient(ACTION, name, given, layout, place);
-  });
+  const spreading = typeof sigma === "function" ? (t: number) => spread(sigma(t)) : spread(sigma);
+  const strength = { ...readCoefficient(spreading, "sigma", place), stops: stopsOf(sigma) };
+  const signature = ofState(place), drift = readCoefficient(velocity, "velocity", place, signature);
+  const jacobian = readOptional(options.jacobian, "jacobian", { shape: [d, d], complex: false }, signature);
+  const timeDerivative = readOptional(options.timeDerivative, "timeDerivative", place, signature);
+  const sink = reaction && { name: "reaction", dependsOn: { t: true, y: true }, stops: stopsOf(reaction) };
   start.data.forEach((_, k) => {
     const x = points.slice(k * d, (k + 1) * d), value = initial(realView(x));
     start.data[k] = Number.isFinite(value) ? value : checkNumber(ACTION, `initial([${x.join(", ")}])`, value);
@@ -108,16 +106,16 @@ export function stochasticTransport(options: StochasticTransportSpec): Transport
     points,
     stochastic: true,
     noiseDimension: d,
-    stops: [velocity, sigma, reaction].flatMap(stopsOf),
+    ...listing({ ...drift, probe: undefined }, strength, sink),
     methods: "characteristics()",
     defaultMethod: () => characteristics(),
     transport(context) {
       const shown = context.workspace.floats(d), view = realView(shown);
       return {
-        drift: drift(context),
-        jacobian: jacobian?.(context),
-        timeDerivative: timeDerivative?.(context),
-        sigma: bindSigma(context),
+        drift: bindCounted(drift, context),
+        jacobian: jacobian?.bind(context),
+        timeDerivative: timeDerivative?.bind(context),
+        sigma: bindLatest(strength, context),
         initial(x) {
           shown.set(x);
           const value = initial(view);

@@ -1,15 +1,15 @@
 import { checkFlag, checkFunction, checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
 import { type Dense, toView } from "../array/dense.ts";
-import { isPartOf, parameterCount } from "../array/filling.ts";
 import { explainMisfit, findNonFinite, isComplexInput, tryRead } from "../array/input.ts";
 import type { ArrayInput, ComplexArray, RealArray, RealInput } from "../array/types.ts";
-import { normEnclosure } from "./operator/enclosure.ts";
-import type { BoundOperator, Host } from "./operator/bound_operator.ts";
-import type { Operator } from "./operator/operator.ts";
-import { probeHermitian, UNDERFLOW } from "./operator/operator_use.ts";
-import { ExponentialFailure } from "./expmv/propagator.ts";
-import { MAX_SIZE } from "./operator/sparse_matrix.ts";
-import { norm } from "./flat/vector.ts";
+import { normEnclosure } from "../linalg/operator/enclosure.ts";
+import type { BoundOperator, Host } from "../linalg/operator/bound_operator.ts";
+import type { Operator } from "../linalg/operator/operator.ts";
+import { probeHermitian, UNDERFLOW } from "../linalg/operator/operator_use.ts";
+import { ExponentialFailure } from "../linalg/expmv/propagator.ts";
+import { MAX_SIZE } from "../linalg/operator/sparse_matrix.ts";
+import { norm } from "../linalg/flat/vector.ts";
+import { conventionOf, wasFilled } from "./user_function.ts";
 
 /** What every matrix-free operator may declare. */
 export interface MatrixFreeBasics {
@@ -40,13 +40,12 @@ export interface ComplexMatrixFreeSpec extends MatrixFreeBasics {
 /** Calls the user's function on `x[start…]`, and writes the checked result to `out[start…]`. */
 function bindProduct(host: Host, call: (x: never, out: never) => unknown, argument: Dense, value: Dense) {
   const xView = toView(argument) as never, outView = toView(value) as never, { length } = value.data;
-  const mayFill = parameterCount(call) !== 1;
+  const convention = conventionOf(call, 1);
   return (out: Float64Array, x: Float64Array, start: number): void => {
     argument.data.set(x.length === length ? x : x.subarray(start, start + length));
     value.data.fill(0);
     const result = call(xView, outView);
-    const filled = isPartOf(outView, result) || (mayFill && (result === undefined || typeof result === "number"));
-    if (!(filled && (length > 1 || typeof result !== "number")) && !tryRead(value, result)) {
+    if (!wasFilled(convention, result, outView, value) && !tryRead(value, result)) {
       const hint = isComplexInput(result) && !value.complex ? ". Declare the operator with complex: true" : "";
       throw new TypeError(`Cannot apply a matrix-free operator: ${explainMisfit(value, result, "apply(x)")}${hint}`);
     }

@@ -106,7 +106,7 @@ export function ensemble<Saved extends NumericArray = RealArray>(
 ): Promise<EnsembleResult<Saved>>;
 export async function ensemble(source: unknown, options: EnsembleOptions): Promise<EnsembleResult<NumericArray>> {
   checkOptions(ACTION, options, OPTIONS);
-  const { targetError, signal } = options, paths = checkInteger(ACTION, "paths", options.paths, 1, 2 ** 50);
+  const { targetError } = options, paths = checkInteger(ACTION, "paths", options.paths, 1, 2 ** 50);
   const seed = checkSeed(ACTION, options.seed ?? freshSeed());
   const keep = checkFlag(ACTION, "keep", options.keep ?? false);
   if (targetError !== undefined) checkPositive(ACTION, "targetError", targetError);
@@ -122,7 +122,7 @@ export async function ensemble(source: unknown, options: EnsembleOptions): Promi
   try {
     while (first < Math.min(goal, paths) && !bar.aborted) {
       const end = Math.min(goal, paths);
-      await runner.run({ first, end, grain: GRAIN, deliver, report, signal });
+      await runner.run({ first, end, grain: GRAIN, deliver, report, signal: bar.signal });
       first = end;
       if (targetError !== undefined && !bar.aborted) goal = nextGoal(total!, end, targetError);
     }

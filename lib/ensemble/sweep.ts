@@ -47,7 +47,7 @@ export async function sweep<Result = unknown, Parameter = unknown>(
     ? onThisThread(sweepWork(module, list))
     : await place({ kind: "sweep", module: await moduleUrl(ACTION, module), parameters: list }, options);
   try {
-    await runner.run({ first: 0, end: list.length, grain: 1, deliver, report, signal: options.signal });
+    await runner.run({ first: 0, end: list.length, grain: 1, deliver, report, signal: bar.signal });
   } finally {
     runner.close();
     await bar.finish();

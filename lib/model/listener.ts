@@ -1,9 +1,11 @@
 /** Lets a step notice the sampled signals that the user's own functions read, so that their stops are not lost. */
+import { onInterrupt } from "../platform/interrupt.ts";
 
 /** The least and the greatest time at which a signal was read. */
 type Reading = [earliest: number, latest: number];
 
 let current: Listener | undefined;
+onInterrupt(() => current = undefined);
 
 /** Tells the step under way, if there is one, that the signal with these stops is read at time `t`. */
 export function announce(stops: readonly number[], t: number): void {

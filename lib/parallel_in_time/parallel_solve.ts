@@ -5,6 +5,7 @@ import { Workspace } from "../wasm/workspace.ts";
 import { collocationMagnus, type CollocationMethod } from "../lie/nonlinear/collocation.ts";
 import { isLieProblem, type LieProblem } from "../lie/algebra/contracts.ts";
 import { checkProblem, resolveSettings, type Settings, type SolveOptions } from "../solve/stepping/options.ts";
+import { onInterrupt } from "../platform/interrupt.ts";
 import { Progress, type ProgressOptions } from "../platform/progress.ts";
 import { StepGrid } from "../core/schedule.ts";
 import type { Solution } from "../solve/output/solution.ts";
@@ -103,12 +104,12 @@ export async function parallelSolve(source: unknown, given: ParallelOptions = {}
   const module = isModuleName(source) ? await moduleUrl(ACTION, source) : undefined;
   const model = module ? await loadModel(module, SOLVING, given) : { problem: source, options: given };
   const problem = model.problem as LieProblem, { options } = model;
-  const settings = settingsOf(problem, options), { count } = new StepGrid(problem.span, settings), { signal } = options;
+  const settings = settingsOf(problem, options), { count } = new StepGrid(problem.span, settings);
   const plan = planOf(problem, options, count, module), bar = new Progress(ACTION, "steps", count, options);
   const workspace = new Workspace("heap"), stopped = new Error("The work was stopped");
   let team: Team | undefined;
-  const close = () => team?.close(stopped);
-  signal?.addEventListener("abort", close);
+  const close = () => team?.close(stopped), { signal } = bar, forget = onInterrupt(() => workspace.release());
+  signal.addEventListener("abort", close);
   try {
     team = new Team(problem, settings, plan, workspace);
     const run = startSolve(problem, { ...settings, method: team.method }, options as SolveOptions, workspace);
@@ -124,7 +125,8 @@ export async function parallelSolve(source: unknown, given: ParallelOptions = {}
     }
     return Object.assign(solution ?? run.abandon(), { rounds: team.rounds, aborted: !solution });
   } finally {
-    signal?.removeEventListener("abort", close);
+    signal.removeEventListener("abort", close);
+    forget();
     close();
     workspace.release();
     await bar.finish();

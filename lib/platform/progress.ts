@@ -1,5 +1,6 @@
 /** Progress and cancellation of long asynchronous work. */
 import { describeValue } from "../array/checks.ts";
+import { interruption, onInterrupt } from "./interrupt.ts";
 
 /** How far some long work has come. */
 export interface ProgressReport {
@@ -63,7 +64,10 @@ export function progressLine(label: string, { done, total, seconds }: ProgressRe
   return `${label} ${bar} ${done}/${total}${left}${note && `, ${note}`}`;
 }
 
-/** Reports on one piece of work. Await `update` after each part, stop when `aborted`, and always await `finish`. */
+/**
+ * Reports on one piece of work. Await `update` after each part, stop when `aborted`, and always await `finish`.
+ * After Stop in a notebook the bar is gone, and both of these throw, so that nobody takes a part for the result.
+ */
 export class Progress {
   readonly #label: string;
   readonly #total: number;
@@ -74,6 +78,8 @@ export class Progress {
   #nextDrawing: number;
   #nextBreath = this.#start + BREATH;
   #shown = false;
+  #stop?: AbortController;
+  readonly #forget: () => void;
 
   /** Checks the two options. `action` completes "Cannot …", and `label` names the units. */
   constructor(action: string, label: string, total: number, { progress, signal }: ProgressOptions) {
@@ -85,6 +91,10 @@ export class Progress {
     if (signal !== undefined && !(signal instanceof AbortSignal)) {
       throw new TypeError(`Cannot ${action}: signal is ${describeValue(signal)}, but must be an AbortSignal`);
     }
+    this.#forget = onInterrupt(() => {
+      (this.#stop ??= new AbortController()).abort(interruption());
+      this.#close();
+    });
     this.#label = label;
     this.#total = total;
     this.#options = { progress, signal };
@@ -96,13 +106,20 @@ export class Progress {
     this.#interval = LOG_INTERVAL;
   }
 
-  /** Whether the user's signal has fired. */
+  /** Whether the user's signal has fired, or Stop was pressed. */
   get aborted(): boolean {
-    return this.#options.signal?.aborted ?? false;
+    return (this.#options.signal?.aborted || this.#stop?.signal.aborted) ?? false;
+  }
+
+  /** Fires with the user's signal, and at Stop. It is for work that goes on elsewhere, on workers or on a cluster. */
+  get signal(): AbortSignal {
+    const stop = (this.#stop ??= new AbortController()).signal;
+    return this.#options.signal ? AbortSignal.any([this.#options.signal, stop]) : stop;
   }
 
   /** Records that `done` units are finished. It is cheap, and now and then gives the event loop a turn. */
   async update(done: number, note?: string): Promise<void> {
+    this.#stop?.signal.throwIfAborted();
     const now = performance.now(), { progress } = this.#options;
     const report = { done, total: this.#total, seconds: (now - this.#start) / 1000 };
     if (typeof progress === "function") progress(report);
@@ -118,7 +135,14 @@ export class Progress {
 
   /** Removes the bar. */
   async finish(): Promise<void> {
-    if (this.#shown) await this.#screen!("");
+    await this.#close();
+    this.#stop?.signal.throwIfAborted();
+  }
+
+  #close(): unknown {
+    const shown = this.#shown;
     this.#shown = false;
+    this.#forget();
+    return shown && this.#screen!("");
   }
 }

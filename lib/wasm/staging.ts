@@ -7,11 +7,14 @@
  * An array in the WebAssembly memory is used in place. Any other is copied in, and `unstage` copies it back if it was
  * written. No user code may run between the first address and `unstage`.
  */
+import { onInterrupt } from "../platform/interrupt.ts";
 import { allocate, free, heapBuffer, inHeap } from "./heap.ts";
 
 type Numbers = Float64Array | Int32Array;
 
 const staged: { array: Numbers; copy: Numbers; written: boolean }[] = [];
+
+onInterrupt(() => staged.splice(0).forEach(({ copy }) => free(copy.byteOffset, copy.byteLength)));
 
 function stage(array: Numbers, written: boolean): number {
   const known = staged.find((entry) => entry.array === array);

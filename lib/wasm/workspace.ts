@@ -1,3 +1,4 @@
+import { onInterrupt } from "../platform/interrupt.ts";
 import { allocate, blockSize, checkCapacity, firstUntouched, free, heapBuffer } from "./heap.ts";
 
 /** Small arrays are cut from blocks of this many bytes. */
@@ -12,7 +13,7 @@ const CHUNK = 8192;
 export class Workspace {
   readonly #inHeap: boolean;
   /** Pairs of address and size. */
-  #blocks: number[] = [];
+  readonly #blocks: number[] = [];
   readonly #children: Workspace[] = [];
   #next = 0;
   #end = 0;
@@ -67,8 +68,11 @@ export class Workspace {
   /** Frees every array that was handed out. */
   release(): void {
     while (this.#children.length > 0) this.#children.pop()!.release();
-    for (let i = this.#blocks.length - 2; i >= 0; i -= 2) free(this.#blocks[i], this.#blocks[i + 1]);
-    this.#blocks = [];
+    // A block is forgotten before it is freed, so that a release which Stop cuts short can be repeated.
+    while (this.#blocks.length > 0) {
+      const bytes = this.#blocks.pop()!;
+      free(this.#blocks.pop()!, bytes);
+    }
     this.#next = this.#end = this.#collected = 0;
   }
 
@@ -90,12 +94,18 @@ export class Workspace {
   }
 }
 
+/** The workspaces of the calls of `withWorkspace` that are under way. */
+const open: Workspace[] = [];
+onInterrupt(() => open.splice(0).forEach((workspace) => workspace.release()));
+
 /** Runs `work` with a workspace in the WebAssembly memory, and frees it afterwards. Copy out what you return. */
 export function withWorkspace<T>(work: (workspace: Workspace) => T): T {
   const workspace = new Workspace("heap");
+  open.push(workspace);
   try {
     return work(workspace);
   } finally {
     workspace.release();
+    open.pop();
   }
 }

@@ -1,7 +1,7 @@
 import { type Dense, zeros } from "../../array/dense.ts";
 import { complexExponential2, realExponential2, rotationExponential } from "./closed_forms.ts";
-import { allocate, free, heapBuffer } from "../../wasm/heap.ts";
-import { PANEL, SCRATCH_ADDRESS, SCRATCH_LENGTH } from "../../wasm/scratch.ts";
+import { heapBuffer } from "../../wasm/heap.ts";
+import { borrowScratch, PANEL, returnScratch } from "../../wasm/scratch.ts";
 import * as kernel from "../../wasm/kernels/dense.wasm";
 
 /** The whole WebAssembly memory, as far as it reached when it was last needed. */
@@ -10,7 +10,7 @@ let memory: Float64Array = new Float64Array(0);
 /** out = exp(a) by the Taylor kernel, which takes any size. NaN if `a` is not finite. `out` may be `a`. */
 export function taylorExponential(out: Float64Array, a: Float64Array, n: number, complex: boolean): void {
   const length = (complex ? 2 : 1) * n * n, room = 8 * length + 320;
-  const work = room <= SCRATCH_LENGTH ? SCRATCH_ADDRESS : allocate(8 * room), start = work >>> 3;
+  const work = borrowScratch(room), start = work >>> 3;
   if (memory.length < start + room) memory = new Float64Array(heapBuffer());
   const doubles = memory;
   if (length >= 64) doubles.set(a, start);
@@ -18,7 +18,7 @@ export function taylorExponential(out: Float64Array, a: Float64Array, n: number,
   const result = kernel.exponential(work, n, complex ? 1 : 0, PANEL) >>> 3;
   if (result === 0) out.fill(NaN);
   else for (let i = 0; i < length; i++) out[i] = doubles[result + i];
-  if (work !== SCRATCH_ADDRESS) free(work, 8 * room);
+  returnScratch();
 }
 
 function scalarExponential(out: Float64Array, a: Float64Array, complex: boolean): boolean {

@@ -1,5 +1,4 @@
-import { allocate, free } from "../../wasm/heap.ts";
-import { SCRATCH_ADDRESS, SCRATCH_LENGTH } from "../../wasm/scratch.ts";
+import { borrowScratch, returnScratch } from "../../wasm/scratch.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
 import * as kernel from "../../wasm/kernels/series.wasm";
 
@@ -23,12 +22,12 @@ export function applyOrderedExponential(
 ): boolean {
   const size = complex ? 2 * n : n, even = size + size % 2, limit = MAX_TERMS + n;
   const room = even * ((degree + 1) * even + limit + degree + 2);
-  const work = room <= SCRATCH_LENGTH ? SCRATCH_ADDRESS : allocate(8 * room);
+  const work = borrowScratch(room);
   try {
     const state = writeAddress(y), matrices = readAddress(powers);
     return kernel.propagate(state, matrices, n, Number(complex), degree, y.length / size, pieces, limit, work) !== 0;
   } finally {
     unstage();
-    if (work !== SCRATCH_ADDRESS) free(work, 8 * room);
+    returnScratch();
   }
 }

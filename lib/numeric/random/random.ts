@@ -14,15 +14,15 @@ let table = 0;
 /** The address of the layers' edges and heights. They are computed at the first call, and kept. */
 export function ziggurat(): number {
   if (table !== 0) return table;
-  table = allocate(16 * (LAYERS + 1));
-  const edges = new Float64Array(heapBuffer(), table, 2 * (LAYERS + 1)), heights = edges.subarray(LAYERS + 1);
+  const address = allocate(16 * (LAYERS + 1));
+  const edges = new Float64Array(heapBuffer(), address, 2 * (LAYERS + 1)), heights = edges.subarray(LAYERS + 1);
   heights.set([0, Math.exp(-TAIL * TAIL / 2)]);
   edges.set([AREA / heights[1], TAIL]);
   for (let i = 2; i <= LAYERS; i++) {
     heights[i] = i === LAYERS ? 1 : heights[i - 1] + AREA / edges[i - 1];
     edges[i] = Math.sqrt(Math.abs(2 * Math.log(heights[i])));
   }
-  return table;
+  return table = address;
 }
 
 /** The key of one of a seed's independent streams. A key can serve as a seed in its turn. */

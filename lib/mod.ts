@@ -17,6 +17,8 @@
  *
  * @module
  */
+import "./catalogue.ts";
+
 export * from "./array/mod.ts";
 export * from "./solve/mod.ts";
 export * from "./lie/mod.ts";

@@ -29,7 +29,7 @@ const LAYERS = `
   io
 `.trim().split(/\s+/);
 /** Entry points that gather their exports from any layer. */
-const ENTRIES = ["lib/mod.ts", "lib/linalg/mod.ts"];
+const ENTRIES = ["lib/mod.ts", "lib/linalg/mod.ts", "lib/catalogue.ts"];
 const root = new URL("../", import.meta.url), ignore = !permitted("read");
 
 function* sources(folder) {

@@ -38,8 +38,6 @@ export interface Problem<State extends NumericArray = NumericArray> {
   readonly coefficients?: readonly Description[];
   /** @internal Times that no step may cross, in any order. */
   readonly stops: readonly number[];
-  /** @internal The methods that fit, for messages: "magnus() or rungeKutta()". */
-  readonly methods: string;
   /** @internal True if it takes the options `path` and `seed`. */
   readonly stochastic?: boolean;
   /** @internal True if it is known not to depend on time, so that a long step cannot skip a pulse. */

@@ -1,6 +1,7 @@
 /** The short summaries that `console.log` and notebook cells show in place of an object's members. */
 import type { NumericArray } from "../array/types.ts";
-import type { Method, Problem } from "./contracts.ts";
+import type { Problem } from "./contracts.ts";
+import { methodsFor } from "./methods.ts";
 
 const INSPECT = Symbol.for("Deno.customInspect");
 
@@ -39,19 +40,11 @@ export function withSummary<T extends object>(result: T, summarize: (result: T) 
 /** Spread into a problem, this makes it and the problems built on it print as a summary. */
 export const PROBLEM_SUMMARY: object = {
   [INSPECT](this: Problem): string {
-    const { kind, span, y0, methods } = this;
+    const { kind, span, y0 } = this;
     return summaryText(`Problem ${kind}`, {
       span: `from ${span[0]} to ${span[1]}`,
       y0: `${layoutOf(y0)}: ${shortList(y0)}`,
-      methods,
+      methods: methodsFor(this),
     });
-  },
-};
-
-/** Spread into a method, this makes it and the methods built on it print as one line. */
-export const METHOD_SUMMARY: object = {
-  [INSPECT](this: Method & { weak?: boolean }): string {
-    const { name, order, weak, fixedBecause } = this;
-    return `Method "${name}" of ${weak ? "weak " : ""}order ${order}${fixedBecause ? ", for `steps` or `dt`" : ""}`;
   },
 };

@@ -9,7 +9,7 @@ import type { Context } from "../core/context.ts";
 import { Listener, listenWith } from "../model/listener.ts";
 import { checkSpan, listing, problemBasics, type Span } from "../model/problem.ts";
 import type { DelayForm, DelayProblem } from "./contracts.ts";
-import { defaultDelayMethod } from "./method_of_steps.ts";
+import { defaultDelayMethod } from "./defaults.ts";
 import { OF_TIME, stopsOf, userFunction, wasFilled } from "../model/user_function.ts";
 import type { Description } from "../core/contracts.ts";
 
@@ -131,10 +131,9 @@ export function delayProblem<State extends NumericArray>(
   { form, ...basics }: DelayBasics<State>,
   equation: Omit<DelayForm, keyof typeof form>,
   list: readonly Description[],
-  methods: string,
 ): DelayProblem<State> {
   const delayForm = { ...form, ...equation }, delays = [...form.delays];
   // The past that it reads changes with time, whatever the coefficients do.
   const listed = { ...listing(...list), autonomous: false };
-  return { ...basics, ...listed, delays, delayForm, methods, defaultMethod: defaultDelayMethod };
+  return { ...basics, ...listed, delays, delayForm, defaultMethod: defaultDelayMethod };
 }

@@ -10,7 +10,7 @@ import type { Interpolant, Method, Scheme } from "../core/contracts.ts";
 import { DenseOutput } from "../solve/stepping/dense_output.ts";
 import { prepareScheme } from "../solve/stepping/doubling.ts";
 import { beside } from "../core/schedule.ts";
-import { METHOD_SUMMARY } from "../core/summary.ts";
+import { defineMethod } from "../core/methods.ts";
 import { type DelayProblem, isDelayProblem, isLinearDelayProblem } from "./contracts.ts";
 import { checkNodes, position, reducedProblem, reducedStart } from "./reduction.ts";
 
@@ -103,13 +103,12 @@ export function delayMagnus(options: DelayMagnusOptions = {}): DelayMagnusMethod
   checkOptions(action, options, ["order", "nodes"]);
   const order = checkChoice<number>(action, "order", options.order ?? 4, [1, 2, 3, 4, 6, 8]);
   const nodes = checkNodes(action, options.nodes);
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("delayMagnus", [options], {
     name: `delay Magnus ${order}`,
     order,
     nodes,
     denseOutput: "own",
     accepts: order <= 4 ? isDelayProblem : isLinearDelayProblem,
     prepare: (problem, context) => reducedScheme(problem, order, nodes, context),
-  };
+  });
 }

@@ -98,7 +98,7 @@ export function delayOde<Y extends ArrayInput = RealInput>(spec: DelayOdeSpec<Y>
     constant: parts.every(({ constant }) => constant),
     coefficients,
   };
-  return { ...delayProblem(basics, equation, parts, "methodOfSteps() or delayMagnus()"), linear: true };
+  return { ...delayProblem(basics, equation, parts), linear: true };
 }
 
 /**
@@ -149,7 +149,6 @@ export function quasilinearDelayOde<Y extends ArrayInput = RealInput>(
       asRealMatrix(matrices[0], value, start);
     };
   }
-  const methods = "methodOfSteps(), or delayMagnus() with an order up to 4";
   const equation = { remembered: [...start.data.keys()], matrices: 1, constant: false, coefficients };
-  return delayProblem(basics, equation, [A], methods);
+  return delayProblem(basics, equation, [A]);
 }

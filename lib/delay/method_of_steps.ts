@@ -1,9 +1,8 @@
 import { checkInteger, checkOptions } from "../array/checks.ts";
 import { PiecewisePolynomial } from "../numeric/piecewise.ts";
 import type { Context } from "../core/context.ts";
-import type { MethodRequest } from "../core/context.ts";
 import type { Method, Scheme } from "../core/contracts.ts";
-import { METHOD_SUMMARY } from "../core/summary.ts";
+import { defineMethod } from "../core/methods.ts";
 import { Breakpoints } from "./breakpoints.ts";
 import { Collocation, type PastReader } from "./collocation.ts";
 import { type DelayProblem, delaySlack, isDelayProblem } from "./contracts.ts";
@@ -68,17 +67,11 @@ function interpolantOf(past: PiecewisePolynomial, from: number, to: number, valu
 export function methodOfSteps(options: MethodOfStepsOptions = {}): Method<DelayProblem> {
   checkOptions("build methodOfSteps", options, ["stages"]);
   const stages = checkInteger("build methodOfSteps", "stages", options.stages ?? 8, 1, 32);
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("methodOfSteps", [options], {
     name: `method of steps, ${stages} stages`,
     order: stages + 1,
     denseOutput: "own",
     accepts: isDelayProblem,
     prepare: (problem, context) => stepsScheme(problem, stages, context),
-  };
-}
-
-/** About one stage for each digit that is asked for. */
-export function defaultDelayMethod({ rtol }: MethodRequest): Method<DelayProblem> {
-  return methodOfSteps({ stages: Math.max(5, Math.min(12, Math.round(-Math.log10(rtol)))) });
+  });
 }

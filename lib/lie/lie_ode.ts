@@ -29,7 +29,6 @@ export function lieProblem<State extends NumericArray>(
 ): LieProblem<State> {
   return {
     ...basics,
-    methods: "muntheKaas(), nonlinearMagnus(), modifiedMagnus(), collocationMagnus() or rungeKutta()",
     defaultMethod: () => muntheKaas(),
     generator,
     field: (context) => fieldOf(generator(context)),

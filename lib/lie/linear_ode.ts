@@ -15,13 +15,11 @@ import {
   readOptional,
 } from "../model/coefficient.ts";
 import { fieldOf, type Generator, type LinearForm, type LinearProblem } from "./algebra/contracts.ts";
-import { defaultLinearMethod } from "./default_method.ts";
+import { defaultLinearMethod } from "./defaults.ts";
 import { type ActionKind, type ActionName, bindAction, generatorSize } from "./algebra/group_action.ts";
 import { operatorField } from "./product/operator_flow.ts";
 import { checkDenseSize } from "../model/operator_samples.ts";
-
-/** Beyond this order, a right-hand side is quicker as a product with an operator than with a sampled matrix. */
-const LARGEST_DENSE_FIELD = 12;
+import { LARGEST_DENSE } from "../linalg/expmv/matrix_or_action.ts";
 
 /** The equation y' = A(t)y + b(t). */
 export interface LinearOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
@@ -88,10 +86,9 @@ export function linearProblem<State extends NumericArray>(
     ...basics,
     linear: true,
     form,
-    methods: "magnus(), commutatorFree(), muntheKaas() or rungeKutta()",
     defaultMethod: (request) => defaultLinearMethod(form, basics.span, request, explicit),
     generator,
-    field: (context) => M && M.size > LARGEST_DENSE_FIELD ? operatorField(form, context) : fieldOf(generator(context)),
+    field: (context) => M && M.size > LARGEST_DENSE.field ? operatorField(form, context) : fieldOf(generator(context)),
   };
 }
 

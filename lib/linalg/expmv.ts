@@ -9,7 +9,6 @@ import {
   EXPONENTIAL_OPTIONS,
   ExponentialAction,
   type ExponentialOptions,
-  prefersMatrix,
 } from "./expmv/exponential_action.ts";
 import { MatrixAlgebra } from "./expm/matrix_algebra.ts";
 import { modulus } from "./flat/norms.ts";
@@ -27,6 +26,7 @@ import {
 import { ExponentialFailure } from "./expmv/propagator.ts";
 import { scale } from "./flat/vector.ts";
 import { withWorkspace, type Workspace } from "../wasm/workspace.ts";
+import { prefersMatrix } from "./expmv/matrix_or_action.ts";
 
 const ACTION = "apply the exponential";
 /** Times share a Krylov space if they are on average closer than this many units of 1/‖A‖. */

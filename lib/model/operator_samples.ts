@@ -123,13 +123,13 @@ export function functionSamples(
 }
 
 /** The largest order of a dense generator, of which a step holds about thirty. */
-const LARGEST_DENSE = 4096;
+const DENSE_LIMIT = 4096;
 
 /** Returns the layout of a generator, unless it is too large to be dense. */
 export function checkDenseSize(name: string, layout: Layout): Layout {
-  if (layout.shape[0] <= LARGEST_DENSE || layout.shape[0] !== layout.shape[1]) return layout;
+  if (layout.shape[0] <= DENSE_LIMIT || layout.shape[0] !== layout.shape[1]) return layout;
   throw new RangeError(
-    `Cannot solve: ${name} would be a dense ${describeShape(layout.shape)} matrix, and the limit is ${LARGEST_DENSE} ` +
+    `Cannot solve: ${name} would be a dense ${describeShape(layout.shape)} matrix, and the limit is ${DENSE_LIMIT} ` +
       'rows. Give it as an operator, such as sparse(), with the action "left", and use commutatorFree() or magnus()',
   );
 }

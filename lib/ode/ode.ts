@@ -6,8 +6,7 @@ import type { Context } from "../core/context.ts";
 import type { Field, FieldProblem } from "../core/contracts.ts";
 import { listing, problemBasics, type Span } from "../model/problem.ts";
 import type { DifferentiableProblem } from "./methods/contracts.ts";
-import { exponentialRosenbrock } from "./methods/rosenbrock.ts";
-import { rungeKutta } from "./methods/runge_kutta.ts";
+import { defaultOdeMethod } from "./defaults.ts";
 import { bindCounted, readCoefficient, readOptional } from "../model/coefficient.ts";
 import { ofState } from "../model/user_function.ts";
 
@@ -49,8 +48,7 @@ export function ode<Y extends ArrayInput>(spec: OdeSpec<Y>): FieldProblem<ArrayO
   const problem: DifferentiableProblem<ArrayOf<Y>> = {
     ...basics,
     ...listing(f),
-    methods: "rungeKutta(), or exponentialRosenbrock() if it is stiff",
-    defaultMethod: () => jacobian ? exponentialRosenbrock() : rungeKutta(),
+    defaultMethod: () => defaultOdeMethod(jacobian !== undefined),
     field: (context) => bindCounted(f, context),
     derivatives: (context) => ({
       jacobian: jacobian && (start.complex ? onRealParts(context, jacobian.bind(context), n) : jacobian.bind(context)),

@@ -47,7 +47,6 @@ export function secondOrderOde(spec: SecondOrderOdeSpec): SecondOrderProblem {
   return {
     ...problemBasics<RealArray>("secondOrderOde", { y0, span }),
     ...listing(f),
-    methods: "nystrom() or rungeKutta()",
     defaultMethod: () => nystrom(),
     positions,
     acceleration,

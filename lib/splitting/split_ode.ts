@@ -8,7 +8,7 @@ import { listing, problemBasics, type Span } from "../model/problem.ts";
 import type { SplitLayout, SplitProblem } from "./methods/contracts.ts";
 import { type Flow, type FlowPart, type PartSource, readFlowPart } from "./flow_part.ts";
 import { isLinearPart, type LinearPart, readLinearParts } from "./linear_part.ts";
-import { defaultSplitting } from "./methods/splitting.ts";
+import { defaultSplitting } from "./defaults.ts";
 
 /** One part of a split equation: its flow, its flow with more facts, or the matrix A of a linear part y' = Ay. */
 export type SplitPart<State extends NumericArray> = Flow<State> | FlowPart<State> | LinearPart<State> | ReadyPart;
@@ -108,7 +108,6 @@ export function splitOde<Y extends ArrayInput>(options: SplitOdeSpec<Y>): SplitO
     ...basics,
     layout,
     ...listing(...sources.map(({ coefficient }) => coefficient)),
-    methods: "splitting(), or rungeKutta() if every part has a field",
     split: (context, complex) => sources.map((source, k) => source.bind(context, complex, k !== (layout.clock ?? k))),
     field: (context) => sumOfFields(sources, start, context),
     defaultMethod: (request) => defaultSplitting({ parts: sources.map(cautious) }, request),

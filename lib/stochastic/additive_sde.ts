@@ -7,8 +7,7 @@ import { additiveTerms, noiseShape } from "./oscillator/additive_noise.ts";
 import type { AdditiveProblem } from "./noise/contracts.ts";
 import type { JumpProblem } from "./jumps/contracts.ts";
 import { type JumpSource, withJumps } from "./jumps/jump_problem.ts";
-import { localLinearization } from "./linearization/strong.ts";
-import { eulerMaruyama } from "./classical/theta_method.ts";
+import { defaultAdditiveMethod } from "./defaults.ts";
 import { bindCounted, bindLatest, readCoefficient, readOptional } from "../model/coefficient.ts";
 import { ofState } from "../model/user_function.ts";
 
@@ -36,8 +35,6 @@ export interface AdditiveSdeSpec {
 
 const DERIVATIVES = ["jacobian", "timeDerivative", "secondDerivative", "noiseDerivative"];
 const OPTIONS = ["f", "noise", "noiseDimension", ...DERIVATIVES, "jumps", "y0", "span"];
-/** Above this many entries, a dense Jacobian in every step is too dear for a default. */
-const MAX_LINEARIZED = 100;
 
 /**
  * The equation dy = f(t, y) dt + G(t) dW. Its derivatives are optional. The default method is
@@ -79,8 +76,7 @@ export function additiveSde(
     additive: true,
     noiseDimension: matrix.shape[1] ?? 1,
     ...listing(f, noise),
-    methods: "localLinearization(), weakLocalLinearization(), additiveRungeKutta(), eulerMaruyama() or thetaMethod()",
-    defaultMethod: () => d > MAX_LINEARIZED ? eulerMaruyama() : localLinearization(),
+    defaultMethod: () => defaultAdditiveMethod(d),
     sde: (context) =>
       additiveTerms({
         drift: bindCounted(f, context),

@@ -23,7 +23,7 @@ export {
 } from "./gaussian/methods.ts";
 export { type ExpansionOptions, type MagnusExpansion, magnusExpansion } from "./linear/expansion.ts";
 export type { Calculus, LinearSde } from "./linear/form.ts";
-export { linearSde, type LinearSdeSpec } from "./linear/linear_sde.ts";
+export { linearSde, type LinearSdeSpec } from "./linear_sde.ts";
 export { neumann, type SeriesOptions, stochasticMagnus } from "./linear/methods.ts";
 export * from "./linearization/mod.ts";
 export { type Moments, moments, type MomentsOptions } from "./moments.ts";

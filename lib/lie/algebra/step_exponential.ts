@@ -1,12 +1,13 @@
 /** The exponentials of operators inside a solve. */
 import { denseIdentity } from "../../array/dense.ts";
 import { alongAxis, copyLine, pasteLine } from "../../linalg/operator/actions.ts";
-import { ExponentialAction, type ExponentialOptions, prefersMatrix } from "../../linalg/expmv/exponential_action.ts";
+import { ExponentialAction, type ExponentialOptions } from "../../linalg/expmv/exponential_action.ts";
 import { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
 import type { BoundOperator } from "../../linalg/operator/bound_operator.ts";
 import { ExponentialFailure } from "../../linalg/expmv/propagator.ts";
 import { scale } from "../../linalg/flat/vector.ts";
 import { type Context, StepFailure } from "../../core/context.ts";
+import { prefersMatrix } from "../../linalg/expmv/matrix_or_action.ts";
 
 /** States of `size` rows, each column of which is a vector for the operator. */
 export interface ColumnLayout {

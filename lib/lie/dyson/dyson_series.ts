@@ -3,15 +3,14 @@ import { copy } from "../../array/dense.ts";
 import { keepLarger } from "../../linalg/flat/real_vectors.ts";
 import type { Context } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import { isLinearProblem, type LinearProblem } from "../algebra/contracts.ts";
 import { MatrixFlow } from "./dyson_matrices.ts";
 import { summedTerms, TermsFlow } from "./dyson_operators.ts";
 import { magnus } from "../magnus/magnus.ts";
 import { DEGREE, type PolynomialFlow } from "./step_polynomial.ts";
+import { LARGEST_DENSE } from "../../linalg/expmv/matrix_or_action.ts";
 
-/** Up to this order, a sum of terms is quicker as matrices. */
-const LARGEST_DENSE = 16;
 /** With this weight, the last Legendre coefficients bound the error that a jump makes anywhere in the step. */
 const ERROR_WEIGHT = 1 / 4;
 
@@ -27,7 +26,7 @@ class DysonScheme implements Scheme {
   #haveStart = false;
 
   constructor(problem: LinearProblem, context: Context) {
-    const { form } = problem, items = form.start.shape[0] > LARGEST_DENSE ? summedTerms(form) : undefined;
+    const { form } = problem, items = form.start.shape[0] > LARGEST_DENSE.series ? summedTerms(form) : undefined;
     this.divisible = items !== undefined;
     this.#problem = problem;
     this.#context = context;
@@ -89,13 +88,12 @@ class DysonScheme implements Scheme {
  */
 export function dysonSeries(): Method<LinearProblem> {
   checkNoOptions("build dysonSeries", arguments);
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("dysonSeries", [], {
     name: "Dyson series",
     order: 2 * DEGREE,
     // The Möbius map of a long step is ill-conditioned.
     accepts: (problem) => isLinearProblem(problem) && problem.form.action !== "mobius",
     prepare: (problem, context) =>
       problem.autonomous ? magnus().prepare(problem, context) : new DysonScheme(problem, context),
-  };
+  });
 }

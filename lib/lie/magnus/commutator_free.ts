@@ -1,7 +1,7 @@
 import { checkOptions } from "../../array/checks.ts";
 import { total } from "../../numeric/total.ts";
 import type { Method } from "../../core/contracts.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import {
   type CommutatorFreeName,
   type CommutatorFreeTable,
@@ -14,9 +14,7 @@ import { type Element, inputs, sum, weighted } from "../algebra/formula.ts";
 import { constantScheme } from "./magnus.ts";
 import { type ProductFormulas, productPreparer } from "../product/product_method.ts";
 import { type ProductOptions, readProductOptions, usesOperators } from "../product/product_scheme.ts";
-
-/** Up to this order, the exponential of a matrix is quicker than its action on one vector. */
-const LARGEST_DENSE = 16;
+import { LARGEST_DENSE } from "../../linalg/expmv/matrix_or_action.ts";
 
 /** The choice of a commutator-free method. */
 export interface CommutatorFreeOptions extends ProductOptions {
@@ -86,17 +84,18 @@ export function commutatorFree(options: CommutatorFreeOptions = {}): CommutatorF
   const { exponential, estimator } = readProductOptions(action, { ...options, estimator: estimate });
   const { name, order, c, a, imaginary } = table, rowSums = a.map(total);
   const prepare = productPreparer(() => formulasOf(table, rowSums), estimator);
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("commutatorFree", [options], {
     name,
     order,
     rowSums: rowSums.slice(),
     table: structuredClone({ name, order, c, a: imaginary ? { re: a, im: imaginary } : a }),
     accepts: isLinearProblem,
     prepare(problem, context) {
-      if (usesOperators(problem.form, exponential, LARGEST_DENSE)) return prepare(problem, exponential, context);
+      if (usesOperators(problem.form, exponential, LARGEST_DENSE.exponential)) {
+        return prepare(problem, exponential, context);
+      }
       if (problem.autonomous) return constantScheme(problem.generator(context), order + 1);
       return prepare(problem, undefined, context);
     },
-  };
+  });
 }

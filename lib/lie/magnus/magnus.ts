@@ -3,16 +3,14 @@ import { copy } from "../../array/dense.ts";
 import { turning } from "../../linalg/flat/norms.ts";
 import type { Context } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import { type Generator, isLinearProblem, type LinearProblem } from "../algebra/contracts.ts";
 import { exponentEstimator } from "../product/embedded.ts";
 import { checkForm, type ExponentForm, type ExponentRule, type MagnusOrder, magnusRule } from "./exponents.ts";
 import { FormulaRunner } from "../algebra/formula_runner.ts";
 import { type ProductFormulas, productPreparer } from "../product/product_method.ts";
 import { type ProductOptions, readProductOptions, usesOperators } from "../product/product_scheme.ts";
-
-/** For each order, the size up to which an exponent is quicker formed than applied to one vector. */
-const LARGEST_DENSE = { 2: 16, 4: 32, 6: 96, 8: 256 };
+import { LARGEST_DENSE } from "../../linalg/expmv/matrix_or_action.ts";
 
 /** The choice of a Magnus method. */
 export interface MagnusOptions extends ProductOptions {
@@ -115,17 +113,18 @@ export function magnus(options: MagnusOptions = {}): Method<LinearProblem> {
   const form = checkForm("build magnus", order, options.form);
   const { exponential, estimator } = readProductOptions("build magnus", options);
   const general = productPreparer(() => formulasOf(order, form), estimator);
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("magnus", [options], {
     name: `Magnus ${order}${form === "truncated" && order === 6 ? " (truncated)" : ""}`,
     order,
     accepts: isLinearProblem,
     prepare(problem, context) {
-      if (usesOperators(problem.form, exponential, LARGEST_DENSE[order])) return general(problem, exponential, context);
+      if (usesOperators(problem.form, exponential, LARGEST_DENSE.magnus[order])) {
+        return general(problem, exponential, context);
+      }
       const rule = magnusRule(order, form);
       if (problem.autonomous) return constantScheme(problem.generator(context), rule.errorPower);
       if (estimator !== "embedded") return general(problem, undefined, context);
       return new MagnusScheme(rule, problem.generator(context), context);
     },
-  };
+  });
 }

@@ -1,7 +1,7 @@
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import { euclideanNorm } from "../../linalg/flat/norms.ts";
 import type { Method } from "../../core/contracts.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import { isLinearProblem, type LinearProblem } from "../algebra/contracts.ts";
 import { magnusRule } from "./exponents.ts";
 import { FormulaRunner } from "../algebra/formula_runner.ts";
@@ -30,8 +30,7 @@ export interface MagnusPairOptions {
 export function magnusPair(options: MagnusPairOptions = {}): Method<LinearProblem> {
   checkOptions("build magnusPair", options, ["order"]);
   const order = checkChoice<4 | 6>("build magnusPair", "order", options.order ?? 6, [4, 6]);
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("magnusPair", [options], {
     name: `Magnus ${order}(${10 - order})`,
     order,
     accepts: isLinearProblem,
@@ -66,5 +65,5 @@ export function magnusPair(options: MagnusPairOptions = {}): Method<LinearProble
         },
       };
     },
-  };
+  });
 }

@@ -1,6 +1,6 @@
 import { checkNoOptions } from "../../array/checks.ts";
 import type { Method } from "../../core/contracts.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import { isLinearProblem, type LinearProblem } from "../algebra/contracts.ts";
 
 /**
@@ -9,8 +9,7 @@ import { isLinearProblem, type LinearProblem } from "../algebra/contracts.ts";
  */
 export function schiffShnider(): Method<LinearProblem> {
   checkNoOptions("build schiffShnider", arguments);
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("schiffShnider", [], {
     name: "Schiff-Shnider",
     order: 2,
     accepts: isLinearProblem,
@@ -28,5 +27,5 @@ export function schiffShnider(): Method<LinearProblem> {
         },
       };
     },
-  };
+  });
 }

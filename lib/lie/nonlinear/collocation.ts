@@ -3,7 +3,7 @@ import { copy } from "../../array/dense.ts";
 import { turning } from "../../linalg/flat/norms.ts";
 import { type Context, StepFailure } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import { COLLOCATION_SCHEMES, type CollocationName, collocationRule } from "./collocation_rules.ts";
 import { PicardScratch, PicardStep, StepPropagator } from "./collocation_step.ts";
 import { isLieProblem, isLinearProblem, type LieProblem } from "../algebra/contracts.ts";
@@ -113,8 +113,7 @@ export function collocationMagnus(options: CollocationOptions = {}): Collocation
   if (tolerance !== undefined) checkNumber(doing, "tolerance", tolerance, "between 0 and 1", (x) => x > 0 && x < 1);
   if (onSweep !== undefined) checkFunction(doing, "onSweep", onSweep);
   const collocation = { scheme, tolerance, maxSweeps, onSweep };
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("collocationMagnus", [options], {
     name: scheme,
     order,
     collocation,
@@ -124,5 +123,5 @@ export function collocationMagnus(options: CollocationOptions = {}): Collocation
       if (problem.autonomous) return constantScheme(problem.generator(context), order + 1);
       return linearScheme(collocation, problem, context);
     },
-  };
+  });
 }

@@ -2,7 +2,7 @@ import { checkChoice, checkOptions } from "../../array/checks.ts";
 import { combine } from "../../linalg/flat/combine.ts";
 import type { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
 import type { Method } from "../../core/contracts.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import { isLieProblem, type LieProblem } from "../algebra/contracts.ts";
 import { filonRule, type FrameIntegral } from "./filon.ts";
 
@@ -54,8 +54,7 @@ export function modifiedMagnus(options: ModifiedMagnusOptions = {}): Method<LieP
   const doing = "build modifiedMagnus";
   checkOptions(doing, options, ["quadrature"]);
   const filon = checkChoice(doing, "quadrature", options.quadrature ?? "simpson", ["simpson", "filon"]) === "filon";
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("modifiedMagnus", [options], {
     name: filon ? "modified Magnus (Filon)" : "modified Magnus (Simpson)",
     order: 2,
     accepts: isLieProblem,
@@ -86,5 +85,5 @@ export function modifiedMagnus(options: ModifiedMagnusOptions = {}): Method<LieP
         },
       };
     },
-  };
+  });
 }

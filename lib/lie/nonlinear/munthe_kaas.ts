@@ -5,7 +5,7 @@ import type { RungeKuttaOptions } from "../../ode/methods/runge_kutta.ts";
 import { type Coefficients, readTableau } from "../../ode/methods/tableau.ts";
 import type { Context } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import { type Generator, isLieProblem, type LieProblem } from "../algebra/contracts.ts";
 import { InverseDexp } from "../algebra/dexpinv.ts";
 
@@ -71,12 +71,11 @@ export function muntheKaas(options: RungeKuttaOptions = {}): Method<LieProblem> 
       `Cannot build muntheKaas: ${tableau.name} is implicit. Use "RK4", "DP54", "DP853" or the like`,
     );
   }
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("muntheKaas", [options], {
     name: `Munthe-Kaas ${tableau.name}`,
     order: tableau.order,
     accepts: isLieProblem,
     prepare: (problem, context) =>
       liftedScheme(tableau, problem.generator(context), problem.start.data.length, context),
-  };
+  });
 }

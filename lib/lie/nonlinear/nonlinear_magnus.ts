@@ -1,6 +1,6 @@
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import type { Method } from "../../core/contracts.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import { isLieProblem, type LieProblem } from "../algebra/contracts.ts";
 import { bracket, type Element, Formula, inputs, sum } from "../algebra/formula.ts";
 import { FormulaRunner } from "../algebra/formula_runner.ts";
@@ -67,8 +67,7 @@ export function nonlinearMagnus(options: NonlinearMagnusOptions = {}): Method<Li
   const order = checkChoice(doing, "order", options.order ?? 4, [1, 2, 3, 4]);
   const estimators = order === 4 ? ["doubling", "embedded"] : ["doubling"];
   const embedded = checkChoice(doing, "estimator", options.estimator ?? "doubling", estimators) === "embedded";
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("nonlinearMagnus", [options], {
     name: order === 1 ? "Lie-Euler" : `nonlinear Magnus ${order}`,
     order,
     accepts: isLieProblem,
@@ -90,5 +89,5 @@ export function nonlinearMagnus(options: NonlinearMagnusOptions = {}): Method<Li
         },
       };
     },
-  };
+  });
 }

@@ -59,31 +59,6 @@ export function checkExponentialOptions(action: string, options: ExponentialOpti
   }
 }
 
-/** Beyond this order a matrix exponential is formed only on request. */
-const LARGEST_MATRIX = 1024;
-
-/**
- * Whether to form exp(zM), for M of order n, rather than apply it to `vectors` vectors. The work of the first grows with
- * the logarithm of ‖zM‖, and that of the second with its square root for diffusion and with itself for waves.
- */
-export function prefersMatrix(
-  { method = "auto", iterations }: ExponentialOptions,
-  n: number,
-  work: number | undefined,
-  range: Enclosure,
-  re: number,
-  im: number,
-  vectors: number,
-): boolean {
-  if (method !== "auto" || iterations !== undefined || n > LARGEST_MATRIX || work === undefined) {
-    return method === "dense";
-  }
-  const waves = (abscissa(range, im, -re) + abscissa(range, -im, re)) / 2, argument = modulus(re, im) * radiusOf(range);
-  // A product has an overhead, and a multiplication in a product of matrices takes a third of the time.
-  const product = work + 10 * n + 2000, products = 8 + 2 * waves + 10 * Math.sqrt(argument);
-  return n * product + (7 + Math.log2(1 + argument)) * n ** 3 / 3 < vectors * products * product;
-}
-
 /** Receives a Krylov space that serves the parts of z from `from` to `to`. */
 export type BasisVisitor = (krylov: Krylov, from: number, to: number) => void;
 

@@ -2,7 +2,7 @@
 import { copy } from "../../array/dense.ts";
 import { Discs, pointEnclosure } from "../operator/enclosure.ts";
 import { exponentialInto } from "../expm/exponential.ts";
-import { ExponentialAction, prefersMatrix } from "./exponential_action.ts";
+import { ExponentialAction } from "./exponential_action.ts";
 import { encloseDense, FullAction } from "../operator/full_operator.ts";
 import { largestMagnitude, rowNorm } from "../flat/norms.ts";
 import { Pade } from "../expm/pade.ts";
@@ -11,13 +11,12 @@ import { orderCap, type PhiOptions } from "./phi_options.ts";
 import { ExponentialFailure } from "./propagator.ts";
 import { addProduct, sameEntries } from "../flat/real_vectors.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
+import { LARGEST_DENSE, prefersMatrix } from "./matrix_or_action.ts";
 
 /** The default tolerance of Krylov spaces. */
 const PHI_RTOL = 1e-13;
 /** Up to this ‖hA‖ the Taylor series on the vector is cheapest, and does not cancel. */
 const SERIES_NORM = 1;
-/** Below this size a Krylov space is never cheaper than the matrix. */
-const KRYLOV_SIZE = 48;
 /** The largest block matrix from which the φₖ are tabulated. */
 const TABLE_SIZE = 2048;
 /** 1/k, as far as the series needs it. */
@@ -53,7 +52,7 @@ class Augmented {
     this.#matrix = workspace.floats(n * n);
     this.#column = workspace.floats(n);
     if (degrees) this.#pade = new Pade(n, degrees, workspace);
-    if (method !== "arnoldi" && !(method === "auto" && n >= KRYLOV_SIZE)) return;
+    if (method !== "arnoldi" && !(method === "auto" && n > LARGEST_DENSE.krylov)) return;
     this.#krylov = {
       exponential: new ExponentialAction(workspace, n, false, { method: "arnoldi", iterations, maxProducts }),
       action: new FullAction(this.#matrix, n, pointEnclosure()),

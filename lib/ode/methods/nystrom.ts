@@ -1,7 +1,7 @@
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import type { Context } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import type { SecondOrderProblem } from "./contracts.ts";
 
 /** The choice of a Runge-Kutta-Nyström scheme. */
@@ -116,11 +116,10 @@ function nystromScheme(table: NystromTable, problem: SecondOrderProblem, context
 export function nystrom(options: NystromOptions = {}): Method<SecondOrderProblem> {
   checkOptions("build nystrom", options, ["scheme"]);
   const name = checkChoice<string>("build nystrom", "scheme", options.scheme ?? "RKN86", Object.keys(TABLES));
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("nystrom", [options], {
     name: `Nyström ${name}`,
     order: TABLES[name].order,
     accepts: (problem) => "acceleration" in problem,
     prepare: (problem, context) => nystromScheme(TABLES[name], problem, context),
-  };
+  });
 }

@@ -3,7 +3,7 @@ import { checkChoice, checkOptions } from "../../array/checks.ts";
 import { orderCap, type PhiOptions, readPhiOptions } from "../../linalg/expmv/phi_options.ts";
 import type { Context } from "../../core/context.ts";
 import type { FieldProblem, Method, Scheme } from "../../core/contracts.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import type { DifferentiableProblem } from "./contracts.ts";
 import { Linearization } from "../../implicit/linearization.ts";
 
@@ -96,12 +96,11 @@ export function exponentialRosenbrock(options: RosenbrockOptions = {}): Method<F
   checkOptions(action, options, ["order", "exponential"]);
   const order = checkChoice<number>(action, "order", options.order ?? 4, [2, 3, 4]);
   const exponential = readPhiOptions(action, options.exponential), cap = orderCap(exponential);
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("exponentialRosenbrock", [options], {
     name: `exponential Rosenbrock ${order}`,
     order: Math.min(order, cap),
     fixedBecause: cap <= order ? "its error estimate does not see the error of so rough an exponential" : undefined,
     accepts: (problem) => "field" in problem && !problem.stochastic,
     prepare: (problem, context) => rosenbrockScheme(problem, context, order, exponential),
-  };
+  });
 }

@@ -1,7 +1,7 @@
 import { checkOptions } from "../../array/checks.ts";
 import type { Context } from "../../core/context.ts";
 import type { Field, FieldProblem, Method, Scheme } from "../../core/contracts.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import { ExplicitStages, temperError } from "./explicit.ts";
 import { implicitScheme } from "./implicit.ts";
 import type { Tableau } from "./contracts.ts";
@@ -58,8 +58,7 @@ function explicitScheme(tableau: Coefficients, field: Field, length: number, con
 export function rungeKutta(options: RungeKuttaOptions = {}): Method<FieldProblem> {
   checkOptions("build rungeKutta", options, ["scheme"]);
   const tableau = readTableau("build rungeKutta", options.scheme ?? "DP853");
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("rungeKutta", [options], {
     name: `Runge-Kutta ${tableau.name}`,
     order: tableau.order,
     accepts: (problem) => "field" in problem && !problem.stochastic,
@@ -67,5 +66,5 @@ export function rungeKutta(options: RungeKuttaOptions = {}): Method<FieldProblem
       if (!tableau.explicit) return implicitScheme(tableau, problem, context);
       return explicitScheme(tableau, problem.field(context), problem.start.data.length, context);
     },
-  };
+  });
 }

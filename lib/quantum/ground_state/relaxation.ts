@@ -61,7 +61,6 @@ export function relax(shell: MassShell, start: Dense, options: RelaxationOptions
     start,
     stops: [],
     autonomous: true,
-    methods: 'splitting({ scheme: "Mod" })',
     split: () => imaginaryTimeParts(terms),
     defaultMethod: () => splitting({ scheme: "Mod" }),
   };

@@ -117,7 +117,6 @@ export class Shooter {
       y0: realView(state),
       start: { shape: [WIDTH], complex: false, data: state },
       stops: stops.filter((stop) => (stop - x) * (stop - to) < 0),
-      methods: method.name,
       defaultMethod: () => method,
     };
     const control = {

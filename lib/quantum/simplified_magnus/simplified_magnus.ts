@@ -14,7 +14,7 @@ import {
 import { StepExponential } from "../../lie/algebra/step_exponential.ts";
 import type { Context } from "../../core/context.ts";
 import type { Method } from "../../core/contracts.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import { type GridSchrodinger, isGridSchrodinger } from "../waves/grid_hamiltonian.ts";
 import { differencedPartials, exactPartials } from "./potential_partials.ts";
 import { simplifiedExponent } from "./simplified_exponent.ts";
@@ -80,8 +80,7 @@ export function simplifiedMagnus(options: SimplifiedMagnusOptions = {}): Method<
   const order = checkChoice<4 | 6>(action, "order", options.order ?? 6, [4, 6]), { quadrature = order / 2 } = options;
   const integrals = stepIntegrals(action, quadrature), { exponential } = readProductOptions(action, options);
   const suffix = typeof quadrature !== "number" ? " (own nodes)" : quadrature === order / 2 ? "" : ` G${quadrature}`;
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("simplifiedMagnus", [options], {
     name: `S${order}${suffix}`,
     order: Math.min(order, integrals.order),
     accepts: isGridSchrodinger,
@@ -90,5 +89,5 @@ export function simplifiedMagnus(options: SimplifiedMagnusOptions = {}): Method<
       const flow = simplifiedFlow(problem, order, integrals, exponential, context), [first, last] = problem.span;
       return new ProductScheme({ nodes: [], groups: [], firstShare: 1 }, flow, Math.abs(last - first), true, context);
     },
-  };
+  });
 }

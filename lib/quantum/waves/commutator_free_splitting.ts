@@ -5,7 +5,7 @@ import { type CommutatorFreeTable, type StageTable, stageTable } from "../../lie
 import { total } from "../../numeric/total.ts";
 import type { Context } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import type { BoundPart } from "../../splitting/methods/contracts.ts";
 import { planOf, runPlan } from "../../splitting/methods/plan.ts";
 import { readScheme, type SplittingScheme, type Table } from "../../splitting/methods/table.ts";
@@ -137,11 +137,10 @@ export function commutatorFreeSplitting(options: CommutatorFreeSplittingOptions 
   if (inner.commutator.some(Boolean)) {
     throw new RangeError(`Cannot ${ACTION}: inner is ${inner.name}, which needs a double commutator. Use "RKN6"`);
   }
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("commutatorFreeSplitting", [options], {
     name: `${outer.name} + ${inner.name}`,
     order: Math.min(outer.order, inner.order),
     accepts: (problem) => isGridProblem(problem) && !problem.imaginaryTime,
     prepare: (problem, context) => prepare(outer, inner, problem, context),
-  };
+  });
 }

@@ -156,7 +156,6 @@ export function gridHamiltonian(options: GridHamiltonianSpec): GridHamiltonian {
         ...gridMembers(model, false),
         coefficients: [potential],
         potentialDerivative,
-        methods: `splitting(), commutatorFreeSplitting(), simplifiedMagnus(), ${problem.methods}`,
       };
     },
   };

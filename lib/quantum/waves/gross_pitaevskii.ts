@@ -137,7 +137,6 @@ export function grossPitaevskii(options: GrossPitaevskiiSpec): GrossPitaevskii {
     ...measurements(model),
     grid,
     ...listing(model.potential),
-    methods: imaginaryTime ? 'splitting({ scheme: "Mod" })' : "splitting() or commutatorFreeSplitting()",
     field(context) {
       const [kinetic, potential] = members.split(context, true);
       const term = context.workspace.floats(start.data.length);

@@ -1,6 +1,6 @@
 import { describeValue } from "../../array/checks.ts";
 import type { Method, Problem } from "../../core/contracts.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 
 /**
  * A method whose adaptive steps take their error from a second method of another order, run on the same step. The first
@@ -31,8 +31,7 @@ export function embeddedPair<P extends Problem>(method: Method<P>, companion: Me
     );
   }
   const sign = Math.sign(companion.order - method.order);
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("embeddedPair", [method, companion], {
     name: `${method.name} with ${companion.name}`,
     order: method.order,
     accepts: (problem) => method.accepts(problem) && companion.accepts(problem),
@@ -54,5 +53,5 @@ export function embeddedPair<P extends Problem>(method: Method<P>, companion: Me
         nextStop: main.nextStop?.bind(main),
       };
     },
-  };
+  });
 }

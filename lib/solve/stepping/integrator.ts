@@ -9,6 +9,7 @@ import { prepareScheme } from "./doubling.ts";
 import { Listener, listenWith } from "../../model/listener.ts";
 import type { Settings } from "./options.ts";
 import { beside, StepGrid, Stops, timeSlack } from "../../core/schedule.ts";
+import { anotherMethod } from "../../core/methods.ts";
 
 /** The first adaptive step, as a share of the span. The controller corrects it within a few tries. */
 const FIRST_SHARE = 1e-3;
@@ -50,7 +51,7 @@ export class Integrator implements StepRecord {
   readonly #end: number;
   readonly #length: number;
   readonly #autonomous: boolean;
-  readonly #methods: string;
+  readonly #problem: Problem;
   readonly #judge?: StepJudge;
   /** The time that the coming steps may not cross. */
   #stop: number;
@@ -76,7 +77,7 @@ export class Integrator implements StepRecord {
     this.#end = last;
     this.#length = Math.abs(last - first);
     this.#autonomous = problem.autonomous ?? false;
-    this.#methods = problem.methods;
+    this.#problem = problem;
     this.#settings = settings;
     this.grid = settings.adaptive ? undefined : new StepGrid(problem.span, settings);
     [this.previous, this.y] = workspace.several(2, data.length);
@@ -124,7 +125,7 @@ export class Integrator implements StepRecord {
   advance(unobservedUntil: number = this.t, keep?: Leap["keep"]): void {
     const { steps } = this.context.stats, { maxSteps } = this.#settings;
     if (steps >= maxSteps) {
-      const remedy = this.grid ? "" : `, loosen the tolerance, or use another method: ${this.#methods}`;
+      const remedy = this.grid ? "" : ` or loosen the tolerance${anotherMethod(this.#problem, this.#settings.method)}`;
       throw new StepFailure(`maxSteps (${maxSteps}) is used up. Raise it${remedy}`);
     }
     if (this.t === this.#stop) this.#passStop();

@@ -17,6 +17,7 @@ import type { NoisePath } from "../../core/context.ts";
 import type { Method, Problem } from "../../core/contracts.ts";
 import { type Controller, stepController } from "./controller.ts";
 import { type Norm, scaledNorm } from "./norms.ts";
+import { methodsFor } from "../../core/methods.ts";
 
 /** A condition to watch for during a solve. */
 export interface EventRule<State extends NumericArray = NumericArray> {
@@ -111,10 +112,10 @@ export function checkProblem(action: string, problem: Problem): void {
 
 function checkMethod(problem: Problem, method: Method<never>, adaptive: boolean): Method {
   if (typeof method?.prepare !== "function") {
-    throw new TypeError(`Cannot solve: method is ${describeValue(method)}. Call one of ${problem.methods}`);
+    throw new TypeError(`Cannot solve: method is ${describeValue(method)}. Call one of ${methodsFor(problem)}`);
   }
   if (!method.accepts(problem)) {
-    throw new TypeError(`Cannot solve: ${method.name} does not fit this ${problem.kind}. Use ${problem.methods}`);
+    throw new TypeError(`Cannot solve: ${method.name} does not fit this ${problem.kind}. Use ${methodsFor(problem)}`);
   }
   if (adaptive && method.fixedBecause) {
     throw new TypeError(`Cannot solve: ${method.name} needs \`steps\` or \`dt\`, because ${method.fixedBecause}`);

@@ -3,6 +3,7 @@ import { StepFailure } from "../../core/context.ts";
 import type { Problem } from "../../core/contracts.ts";
 import type { Settings, SolveOptions } from "./options.ts";
 import { StepGrid } from "../../core/schedule.ts";
+import { anotherMethod } from "../../core/methods.ts";
 
 /** The pace of adaptive steps is measured over this many. */
 export const WINDOW = 2 ** 16;
@@ -32,11 +33,12 @@ export function certainSteps({ span }: Problem, settings: Settings, options: Sol
  * end. There is none if the user has chosen the steps or their limit, or if an event may end the solve.
  */
 export function paceWatch(
-  { span, methods }: Problem,
-  { adaptive, maxSteps }: Settings,
+  problem: Problem,
+  { adaptive, maxSteps, method }: Settings,
   options: SolveOptions,
 ): ((t: number) => void) | undefined {
   if (!adaptive || options.maxSteps !== undefined || mayEndEarly(options)) return undefined;
+  const { span } = problem;
   let last = span[0], lastGain = 0;
   return (t) => {
     const gain = Math.abs(t - last), needed = WINDOW * Math.abs(span[1] - t) / gain;
@@ -44,7 +46,7 @@ export function paceWatch(
       throw new StepFailure(
         `the steps stay about ${(gain / WINDOW).toPrecision(2)} long, so the rest of the span needs ` +
           `${needed.toPrecision(2)} more. The problem may be stiff or singular, or switch back and forth. To go on, ` +
-          `give \`maxSteps\`; or use another method: ${methods}`,
+          `give \`maxSteps\`${anotherMethod(problem, method)}`,
       );
     }
     last = t;

@@ -2,9 +2,8 @@ import { checkChoice, checkFlag, checkOptions } from "../../array/checks.ts";
 import type { Complex } from "../../array/types.ts";
 import { isLinearProblem, type LinearProblem } from "../../lie/algebra/contracts.ts";
 import type { Context } from "../../core/context.ts";
-import type { MethodRequest } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import { isSplitProblem, type SplitLayout, type SplitProblem } from "./contracts.ts";
 import {
   adjointPlan,
@@ -15,7 +14,6 @@ import {
   type Substep,
   tryPlan,
 } from "./plan.ts";
-import type { SplittingName } from "./schemes.ts";
 import { defectEstimator, pairEstimator, realPartOf, splittingSteps } from "./steps.ts";
 import { readScheme, type SplittingScheme, type Table } from "./table.ts";
 import { freezeTime } from "./time_freezing.ts";
@@ -175,35 +173,10 @@ function prepare(choice: Choice, problem: SplitProblem, context: Context): Schem
  */
 export function splitting(options: SplittingOptions = {}): Method<SplitProblem | LinearProblem> {
   const choice = choose(options), { table, correct } = choice;
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("splitting", [options], {
     name: correct ? `${table.name}, corrected` : table.name,
     order: orderOf(choice),
     accepts: (problem) => isSplitProblem(problem) || isLinearProblem(problem),
     prepare: (problem, context) => prepare(choice, isSplitProblem(problem) ? problem : freezeTime(problem), context),
-  };
-}
-
-/** The fewest steps over the span for a scheme that samples a step at only a few times. */
-const SPARSELY_SAMPLED_STEPS = 128;
-
-/** A scheme that fits the parts and suits the request. On two parts its flows see no time outside the step. */
-export function defaultSplitting(layout: SplitLayout, { adaptive, rtol }: MethodRequest): Method<SplitProblem> {
-  // The cheap pair's estimate is nearly blind to the time dependence of a part, and step doubling is not.
-  const driven = adaptive && !layout.parts.every(({ autonomous }) => autonomous);
-  const preferred: SplittingName[] = [
-    driven || (adaptive && rtol < 1e-5) ? "BM 11-6 PRK" : "Emb 4/3 M/AK",
-    "PP 3/4 A c",
-  ];
-  const fits = (name: SplittingName) => typeof tryPlan(readScheme(ACTION, name), layout) !== "string";
-  const scheme = preferred.find(fits) ?? "Strang", method = splitting({ scheme });
-  if (!driven || scheme === preferred[0]) return method;
-  // These sample a step at only a few times, so they need shorter steps to meet a pulse.
-  return {
-    ...method,
-    prepare(problem, context) {
-      const longest = Math.abs(problem.span[1] - problem.span[0]) / SPARSELY_SAMPLED_STEPS;
-      return { ...method.prepare(problem, context), timeScale: () => longest };
-    },
-  };
+  });
 }

@@ -9,9 +9,7 @@ import type { Context } from "../../core/context.ts";
 import type { BoundPart, SplitProblem } from "./contracts.ts";
 import { checkGrowth, meanEigenvalue } from "./growth.ts";
 import { operatorPart } from "./operator_part.ts";
-
-/** Up to this order, the exponential of a matrix is quicker than its action on one vector. */
-const LARGEST_DENSE = 16;
+import { LARGEST_DENSE } from "../../linalg/expmv/matrix_or_action.ts";
 
 const TIME: BoundPart = { linear: true, flow() {}, field: (out) => void out.fill(0) };
 
@@ -41,7 +39,8 @@ function densePart(problem: LinearProblem, direction: number, context: Context):
 /** The linear problem with its two parts. */
 export function freezeTime(problem: LinearProblem): SplitProblem {
   const { form, span: [first, last] } = problem, { start, operator, A: { constant } } = form;
-  const direction = last < first ? -1 : 1, large = usesOperators(form, {}, LARGEST_DENSE) && !operator!.forcing;
+  const direction = last < first ? -1 : 1,
+    large = usesOperators(form, {}, LARGEST_DENSE.exponential) && !operator!.forcing;
   const time = { name: "time", realSubsteps: true, autonomous: true, exact: true, idle: true };
   return {
     ...problem,

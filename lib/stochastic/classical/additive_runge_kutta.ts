@@ -1,7 +1,7 @@
 import { checkNoOptions } from "../../array/checks.ts";
 import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
 import type { Context } from "../../core/context.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import {
   type AdditiveProblem,
   FIXED_BECAUSE,
@@ -66,12 +66,11 @@ function scheme(problem: AdditiveProblem, context: Context): StochasticScheme {
  */
 export function additiveRungeKutta(): StochasticMethod<AdditiveProblem> {
   checkNoOptions("build additiveRungeKutta", arguments);
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("additiveRungeKutta", [], {
     name: "additive Runge-Kutta",
     order: 1.5,
     fixedBecause: FIXED_BECAUSE,
     accepts: isAdditive,
     prepare: scheme,
-  };
+  });
 }

@@ -1,7 +1,7 @@
 /** Classical schemes for noisy oscillators, which `locallyLinearized` improves on. */
 import { checkInteger, checkNumber, checkOptions } from "../../array/checks.ts";
 import { copy } from "../../array/dense.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import { FIXED_BECAUSE, isSde, type SdeProblem, type StochasticMethod } from "../noise/contracts.ts";
 import { openIncrements } from "../noise/noise.ts";
 import { eulerMaruyama } from "./theta_method.ts";
@@ -31,8 +31,7 @@ export function predictorCorrector(options: PredictorCorrectorOptions = {}): Sto
   const theta = checkNumber(action, "theta", options.theta ?? 0.5, "from 0 to 1", (x) => x >= 0 && x <= 1);
   const { predictor = eulerMaruyama() } = options;
   checkPredictor(action, predictor);
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("predictorCorrector", [options], {
     name: `predictor-corrector ${theta} (${predictor.name})`,
     order: 0.5,
     fixedBecause: FIXED_BECAUSE,
@@ -53,7 +52,7 @@ export function predictorCorrector(options: PredictorCorrectorOptions = {}): Sto
         },
       };
     },
-  };
+  });
 }
 
 /** The choices of `partitionedEuler`. */
@@ -74,8 +73,7 @@ export function partitionedEuler(options: PartitionedEulerOptions = {}): Stochas
   const { positions: given, predictor } = options;
   if (given !== undefined) checkInteger(action, "positions", given);
   if (predictor !== undefined) checkPredictor(action, predictor);
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("partitionedEuler", [options], {
     name: `partitioned Euler${predictor ? ` (${predictor.name})` : ""}`,
     order: 0.5,
     fixedBecause: FIXED_BECAUSE,
@@ -101,5 +99,5 @@ export function partitionedEuler(options: PartitionedEulerOptions = {}): Stochas
         },
       };
     },
-  };
+  });
 }

@@ -1,6 +1,6 @@
 import { checkNoOptions, checkNumber, checkOptions } from "../../array/checks.ts";
 import type { Context } from "../../core/context.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import {
   FIXED_BECAUSE,
   isSde,
@@ -34,7 +34,6 @@ function thetaScheme(problem: SdeProblem, context: Context, theta: number): Stoc
 
 function method(name: string, theta: number): StochasticMethod<SdeProblem> {
   return {
-    ...METHOD_SUMMARY,
     name,
     order: 0.5,
     fixedBecause: FIXED_BECAUSE,
@@ -47,7 +46,7 @@ function method(name: string, theta: number): StochasticMethod<SdeProblem> {
 /** The Euler-Maruyama method. Its strong order is 1/2, and 1 where the noise is additive; its weak order is 1. */
 export function eulerMaruyama(): StochasticMethod<SdeProblem> {
   checkNoOptions("build eulerMaruyama", arguments);
-  return method("Euler-Maruyama", 0);
+  return defineMethod("eulerMaruyama", [], method("Euler-Maruyama", 0));
 }
 
 /** The choices of `thetaMethod`. */
@@ -73,5 +72,5 @@ export interface ThetaMethodOptions {
 export function thetaMethod(options: ThetaMethodOptions = {}): StochasticMethod<SdeProblem> {
   checkOptions("build thetaMethod", options, ["theta"]);
   const theta = checkNumber("build thetaMethod", "theta", options.theta ?? 0.5, "from 0 to 1", (x) => x >= 0 && x <= 1);
-  return method(`theta method ${theta}`, theta);
+  return defineMethod("thetaMethod", [options], method(`theta method ${theta}`, theta));
 }

@@ -109,7 +109,6 @@ export function fourierSde(options: FourierSdeSpec): GaussianProblem {
     stochastic: true,
     noiseDimension: start.data.length,
     ...listing(rates, forcing, strengths),
-    methods: "fluctuationDissipation() or balancedEuler()",
     defaultMethod: () => fluctuationDissipation(),
     gaussianScheme(context, plan, draw) {
       const terms = {

@@ -115,7 +115,6 @@ export function linearAdditiveSde(options: LinearAdditiveSdeSpec): LinearAdditiv
     additive: true,
     noiseDimension: shape[1] ?? 1,
     ...listed,
-    methods: "fluctuationDissipation(), balancedEuler(), or any method for additiveSde, such as thetaMethod()",
     defaultMethod: () => fluctuationDissipation(),
     gaussianScheme: (context, plan, draw) => new DenseGaussianScheme(plan, bind(context), draw, context),
     sde: (context) => pathTerms(bind(context), (noise ?? covariance)!, forcing, span, context),

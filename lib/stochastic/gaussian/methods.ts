@@ -2,7 +2,7 @@
 import { checkChoice, checkNoOptions, checkOptions } from "../../array/checks.ts";
 import type { RealArray } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import {
   FIXED_BECAUSE,
   type StochasticMethod,
@@ -55,7 +55,6 @@ export function indefinite({ name, order, rule }: GaussianPlan, t: number): Rang
 
 function gaussianMethod(plan: GaussianPlan): StochasticMethod<GaussianProblem> {
   return {
-    ...METHOD_SUMMARY,
     name: plan.name,
     order: plan.order,
     weak: true,
@@ -87,7 +86,7 @@ export function fluctuationDissipation(options: FluctuationDissipationOptions = 
   const order = checkChoice<2 | 4>(action, "order", options.order ?? 4, [2, 4]), { rule } = options;
   if (rule !== undefined) checkChoice(action, "rule", rule, ["paper", "exponential"]);
   const name = `fluctuation-dissipation ${order}${rule ? ` (${rule})` : ""}`;
-  return gaussianMethod({ name, order, rule });
+  return defineMethod("fluctuationDissipation", [options], gaussianMethod({ name, order, rule }));
 }
 
 /**
@@ -96,5 +95,5 @@ export function fluctuationDissipation(options: FluctuationDissipationOptions = 
  */
 export function balancedEuler(): StochasticMethod<GaussianProblem> {
   checkNoOptions("build balancedEuler", arguments);
-  return gaussianMethod({ name: "balanced Euler", order: 1 });
+  return defineMethod("balancedEuler", [], gaussianMethod({ name: "balanced Euler", order: 1 }));
 }

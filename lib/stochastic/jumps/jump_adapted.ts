@@ -2,7 +2,7 @@ import { describeValue } from "../../array/checks.ts";
 import type { Context } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
 import { timeSlack } from "../../core/schedule.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import { type AdditiveProblem, FIXED_BECAUSE, type StochasticMethod } from "../noise/contracts.ts";
 import { hasJumps, type JumpProblem } from "./contracts.ts";
 
@@ -75,8 +75,7 @@ export function jumpAdapted(
 ): StochasticMethod<AdditiveProblem | JumpProblem> {
   checkInnerMethod("build jumpAdapted", "the method", method);
   const { name, order, weak } = method;
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("jumpAdapted", [method], {
     name,
     order,
     weak,
@@ -86,5 +85,5 @@ export function jumpAdapted(
       hasJumps(problem)
         ? jumpScheme(problem, context, method.prepare(problem.diffusion, context))
         : method.prepare(problem, context),
-  };
+  });
 }

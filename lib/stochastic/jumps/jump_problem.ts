@@ -101,7 +101,6 @@ export function withJumps(action: string, plain: AdditiveProblem, sources: reado
       ...plain.coefficients!,
       ...sources.map(({ rate = 0 }, k) => readScalar(action, `jumps[${k}].rate`, rate)),
     ),
-    methods: "localLinearization(), weakLocalLinearization() or jumpAdapted(method)",
     defaultMethod: (request) => jumpAdapted(plain.defaultMethod(request) as Method<AdditiveProblem>),
     diffusion: compensated.length > 0 ? { ...plain, sde } : plain,
     jumps,

@@ -1,8 +1,8 @@
 import { checkChoice, checkInteger, checkOptions } from "../../array/checks.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import { FIXED_BECAUSE, type StochasticMethod } from "../noise/contracts.ts";
-import { isLinearSde, type LinearSde, type LinearSdeForm } from "./form.ts";
-import { knownToCommute, type SeriesPlan, SeriesScheme } from "./series_scheme.ts";
+import { isLinearSde, type LinearSde } from "./form.ts";
+import { type SeriesPlan, SeriesScheme } from "./series_scheme.ts";
 import type { StrongOrder } from "./step_series.ts";
 
 /** The choices of `stochasticMagnus` and `neumann`. */
@@ -20,7 +20,6 @@ const FAMILY_NAMES = { magnus: "stochastic Magnus", neumann: "Neumann" };
 
 function seriesMethod(plan: SeriesPlan, order: number): StochasticMethod<LinearSde> {
   return {
-    ...METHOD_SUMMARY,
     name: plan.name,
     order,
     fixedBecause: FIXED_BECAUSE,
@@ -34,7 +33,8 @@ function ofOrder(call: string, family: SeriesPlan["family"], options: SeriesOpti
   const order = checkChoice<StrongOrder>(action, "order", options.order ?? 1, [0.5, 1, 1.5]);
   if (substeps !== undefined) checkInteger(action, "substeps", substeps, 1, 2 ** 24);
   const name = `${FAMILY_NAMES[family]} ${order}${substeps ? ` (${substeps} substeps)` : ""}`;
-  return seriesMethod({ name, family, order, substeps: order > 0.5 ? substeps : undefined }, order);
+  const plan = { name, family, order, substeps: order > 0.5 ? substeps : undefined };
+  return defineMethod(call, [options], seriesMethod(plan, order));
 }
 
 /**
@@ -59,7 +59,8 @@ export function stochasticMagnus(options: SeriesOptions = {}): StochasticMethod<
   if (options.order !== undefined || options.substeps !== undefined) {
     return ofOrder("stochasticMagnus", "magnus", options);
   }
-  return seriesMethod({ name: FAMILY_NAMES.magnus, family: "magnus", order: 1.5, gaussian: true }, 0.5);
+  const plan: SeriesPlan = { name: FAMILY_NAMES.magnus, family: "magnus", order: 1.5, gaussian: true };
+  return defineMethod("stochasticMagnus", [], seriesMethod(plan, 0.5));
 }
 
 /**
@@ -69,9 +70,4 @@ export function stochasticMagnus(options: SeriesOptions = {}): StochasticMethod<
 export function neumann(options: SeriesOptions = {}): StochasticMethod<LinearSde> {
   checkOptions("build neumann", options, ["order", "substeps"]);
   return ofOrder("neumann", "neumann", options);
-}
-
-/** Where the noise does not commute, every order costs the same for its accuracy, so the default cuts no step. */
-export function defaultSeriesMethod(form: LinearSdeForm): StochasticMethod<LinearSde> {
-  return stochasticMagnus(knownToCommute(form) ? { order: 1.5 } : {});
 }

@@ -3,12 +3,13 @@ import { encloseDense, FullAction } from "../../linalg/operator/full_operator.ts
 import { StepExponential } from "../../lie/algebra/step_exponential.ts";
 import type { Context } from "../../core/context.ts";
 import type { LinearSdeForm } from "./form.ts";
+import { LARGEST_DENSE } from "../../linalg/expmv/matrix_or_action.ts";
 
 /** Writes exp(Ω)y and returns true, or returns false if the matrix exponential would be cheaper. */
 export type VectorExponential = (out: Float64Array, y: Float64Array) => boolean;
 
-/** A Taylor series on the vector is cheaper from this order on, while the order is this many times the norm. */
-const LEAST_ORDER = 32, ORDER_PER_NORM = 16;
+/** A Taylor series on the vector is cheaper while the order is this many times the norm. */
+const ORDER_PER_NORM = 16;
 
 /** The fast path for one long vector, with the values that `omega` has at each call. */
 export function vectorExponential(
@@ -17,7 +18,7 @@ export function vectorExponential(
   context: Context,
 ): VectorExponential | undefined {
   const { size, start: { shape, complex } } = form;
-  if (form.action !== "left" || (shape[1] ?? 1) > 1 || size < LEAST_ORDER) return undefined;
+  if (form.action !== "left" || (shape[1] ?? 1) > 1 || size <= LARGEST_DENSE.taylor) return undefined;
   const action = new FullAction(omega, size, pointEnclosure()), discs = new Discs(size);
   // A Taylor series, unlike a Krylov method, learns nothing from one path that could change the bits of the next.
   const exponential = new StepExponential(context, { size, columns: 1, complex }, { method: "taylor" });

@@ -7,6 +7,7 @@ import { type AdditiveProblem, type AdditiveTerms, isAdditive, type StochasticMe
 import { checkInnerMethod, jumpAdapted } from "../jumps/jump_adapted.ts";
 import type { JumpProblem } from "../jumps/contracts.ts";
 import { LocalModel } from "./local_model.ts";
+import { defineMethod } from "../../core/methods.ts";
 
 /** The choices of `locallyLinearized`. */
 export interface LocallyLinearizedOptions {
@@ -16,20 +17,8 @@ export interface LocallyLinearizedOptions {
 
 /** A problem like this one, but with other terms and none of its special structure. */
 function withTerms(problem: AdditiveProblem, sde: (context: Context) => AdditiveTerms): AdditiveProblem {
-  const { kind, span, y0, start, stops, methods, defaultMethod, noiseDimension } = problem;
-  return {
-    kind,
-    span,
-    y0,
-    start,
-    stops,
-    methods,
-    defaultMethod,
-    noiseDimension,
-    stochastic: true,
-    additive: true,
-    sde,
-  };
+  const { kind, span, y0, start, stops, defaultMethod, noiseDimension } = problem;
+  return { kind, span, y0, start, stops, defaultMethod, noiseDimension, stochastic: true, additive: true, sde };
 }
 
 /**
@@ -104,7 +93,7 @@ export function locallyLinearized(
   checkInnerMethod(action, "the method", method);
   checkOptions(action, options, ["exponential"]);
   const exponential = readPhiOptions(action, options.exponential);
-  return jumpAdapted({
+  const adapted = jumpAdapted({
     name: `locally linearized ${method.name}`,
     // A method of order 1/2 has order 1 where the noise is additive.
     order: Math.min(Math.max(1, method.order), orderCap(exponential)),
@@ -112,4 +101,5 @@ export function locallyLinearized(
     accepts: (problem) => isAdditive(problem) && method.accepts(withTerms(problem, problem.sde)),
     prepare: (problem, context) => wrappedScheme(method, problem, context, exponential),
   });
+  return defineMethod("locallyLinearized", [method, options], adapted);
 }

@@ -10,6 +10,7 @@ import type { NoiseTerm, RuleSetting } from "./noise_rule.ts";
 import { compositeTerm, integralTerm, trapezoidTerm } from "./quadrature_rules.ts";
 import { fourStageTerm, twoStageTerm } from "./stage_rules.ts";
 import { areaTerm, incrementTerm, squareTerm } from "./taylor_rules.ts";
+import { defineMethod } from "../../core/methods.ts";
 
 /** The choices of `localLinearization`. Numbers in brackets are equations of Jimenez (2010). */
 export interface LocalLinearizationOptions {
@@ -114,7 +115,7 @@ export function localLinearization(
   if (substeps !== undefined && whole) {
     throw new TypeError(`Cannot ${action}: "${scheme}" of order ${order} reads whole steps, so drop \`substeps\``);
   }
-  return jumpAdapted({
+  const adapted = jumpAdapted({
     name: `local linearization ${order}${options.scheme ? ` (${scheme})` : ""}`,
     order: Math.min(order, orderCap(exponential)),
     accepts: isAdditive,
@@ -123,4 +124,5 @@ export function localLinearization(
       return strongScheme(model, term({ problem, context, model, order, substeps }), context.workspace.floats(model.d));
     },
   });
+  return defineMethod("localLinearization", [options], adapted);
 }

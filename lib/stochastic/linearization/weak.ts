@@ -16,6 +16,7 @@ import { jumpAdapted } from "../jumps/jump_adapted.ts";
 import type { JumpProblem } from "../jumps/contracts.ts";
 import { LocalModel } from "./local_model.ts";
 import { blockTransition, inverseTransition, midpointTransition, type Transition } from "./transitions.ts";
+import { defineMethod } from "../../core/methods.ts";
 
 /** The choices of `weakTransition`. */
 export interface WeakTransitionOptions {
@@ -76,7 +77,7 @@ export function weakLocalLinearization(
   checkOptions(action, options, ["order", "scheme", "variables", "exponential"]);
   const { order, cap, bind } = readForm(action, options), name = `weak local linearization ${order}`;
   const law = checkChoice(action, "variables", options.variables ?? "gaussian", laws);
-  return jumpAdapted({
+  const adapted = jumpAdapted({
     name,
     // The fourth moment of a two-point variable is 1, not 3.
     order: Math.min(order, cap, law === "two-point" ? 1 : 2),
@@ -100,6 +101,7 @@ export function weakLocalLinearization(
       };
     },
   });
+  return defineMethod("weakLocalLinearization", [options], adapted);
 }
 
 /**

@@ -30,7 +30,6 @@ export function derivedProblem(
     start,
     y0: toView(start),
     stochastic: true,
-    methods: name,
     defaultMethod: () => ({ name, order, denseOutput, accepts: () => true, prepare: (_, context) => prepare(context) }),
   };
 }

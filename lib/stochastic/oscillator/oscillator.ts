@@ -92,7 +92,6 @@ export function stochasticOscillator(options: StochasticOscillatorSpec): Stochas
     additive: true,
     noiseDimension: 1,
     ...listing(omegaSquared, force && describeScalar("force", force, true), sigma),
-    methods: "oscillatorMagnus(), localLinearization(), thetaMethod() or eulerMaruyama()",
     defaultMethod: () => oscillatorMagnus(),
     oscillator: (context) => bindTerms(context, given),
     sde: (context) => asSystem(context, given),

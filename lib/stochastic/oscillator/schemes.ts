@@ -1,7 +1,7 @@
 /** Schemes that work on an oscillator's two numbers directly, for one path or for a batch. */
 import { checkNoOptions } from "../../array/checks.ts";
 import type { Context } from "../../core/context.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import { FIXED_BECAUSE, type StochasticMethod, type StochasticScheme } from "../noise/contracts.ts";
 import { IMPLICIT_TOLERANCE, MAX_CORRECTIONS, noConvergence } from "../../implicit/backward_step.ts";
 import { openIncrements } from "../noise/noise.ts";
@@ -82,14 +82,13 @@ function magnusRule(context: Context, { omegaSquared, sigma, force, uncheckedFor
  */
 export function oscillatorMagnus(): StochasticMethod<StochasticOscillator> {
   checkNoOptions("build oscillatorMagnus", arguments);
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("oscillatorMagnus", [], {
     name: "oscillator Magnus",
     order: 1,
     fixedBecause: FIXED_BECAUSE,
     accepts: isOscillator,
     prepare: (problem, context) => schemeOf(problem, context, magnusRule(context, problem.oscillator(context))),
-  };
+  });
 }
 
 /** The θ-method with v eliminated: one equation (1 + c²ω²) x = known + c² f(x), c = θh, for the secant method. */

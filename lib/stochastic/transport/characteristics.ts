@@ -7,7 +7,7 @@ import { Linearization } from "../../implicit/linearization.ts";
 import type { Context } from "../../core/context.ts";
 import type { Settings } from "../../solve/stepping/options.ts";
 import { beside } from "../../core/schedule.ts";
-import { METHOD_SUMMARY } from "../../core/summary.ts";
+import { defineMethod } from "../../core/methods.ts";
 import { FIXED_BECAUSE, type Increments, type StochasticMethod } from "../noise/contracts.ts";
 import { gridOf, openIncrements } from "../noise/noise.ts";
 import type { TransportProblem, TransportTerms } from "./contracts.ts";
@@ -177,8 +177,7 @@ export function characteristics(options: CharacteristicsOptions = {}): Stochasti
   checkOptions(action, options, ["substeps", "forward"]);
   const substeps = checkInteger(action, "substeps", options.substeps ?? 1);
   const forward = checkChoice(action, "forward", options.forward ?? "retrace", ["retrace", "solve"] as const);
-  return {
-    ...METHOD_SUMMARY,
+  return defineMethod("characteristics", [options], {
     name: "method of characteristics",
     order: 1,
     fixedBecause: FIXED_BECAUSE,
@@ -193,5 +192,5 @@ export function characteristics(options: CharacteristicsOptions = {}): Stochasti
         nextStop: () => (last - first) * Infinity,
       };
     },
-  };
+  });
 }

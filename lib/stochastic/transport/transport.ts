@@ -107,7 +107,6 @@ export function stochasticTransport(options: StochasticTransportSpec): Transport
     stochastic: true,
     noiseDimension: d,
     ...listing({ ...drift, probe: undefined }, strength, sink),
-    methods: "characteristics()",
     defaultMethod: () => characteristics(),
     transport(context) {
       const shown = context.workspace.floats(d), view = realView(shown);

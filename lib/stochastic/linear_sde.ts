@@ -1,16 +1,16 @@
-import { checkChoice, checkOptions, describeValue } from "../../array/checks.ts";
-import { shapeOf } from "../../array/input.ts";
-import type { ArrayInput, ArrayOf, NumericArray } from "../../array/types.ts";
-import { largestMagnitude } from "../../linalg/flat/norms.ts";
-import { type MatrixCoefficient, readCoefficient } from "../../model/coefficient.ts";
-import { type ActionName, bindAction, generatorSize, type GroupAction } from "../../lie/algebra/group_action.ts";
-import { stateFor } from "../../lie/linear_ode.ts";
-import { checkDenseSize } from "../../model/operator_samples.ts";
-import type { Context } from "../../core/context.ts";
-import { listing, problemBasics, type Span } from "../../model/problem.ts";
-import type { SdeTerms } from "../noise/contracts.ts";
-import { type Calculus, type LinearSde, type LinearSdeForm, SdeCoefficients } from "./form.ts";
-import { defaultSeriesMethod } from "./methods.ts";
+import { checkChoice, checkOptions, describeValue } from "../array/checks.ts";
+import { shapeOf } from "../array/input.ts";
+import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
+import { largestMagnitude } from "../linalg/flat/norms.ts";
+import { type MatrixCoefficient, readCoefficient } from "../model/coefficient.ts";
+import { type ActionName, bindAction, generatorSize, type GroupAction } from "../lie/algebra/group_action.ts";
+import { stateFor } from "../lie/linear_ode.ts";
+import { checkDenseSize } from "../model/operator_samples.ts";
+import type { Context } from "../core/context.ts";
+import { listing, problemBasics, type Span } from "../model/problem.ts";
+import type { SdeTerms } from "./noise/contracts.ts";
+import { type Calculus, type LinearSde, type LinearSdeForm, SdeCoefficients } from "./linear/form.ts";
+import { defaultSeriesMethod } from "./defaults.ts";
 
 /** The equation dy = a₀(t)y dt + Σ aᵢ(t)y dWᵢ. */
 export interface LinearSdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
@@ -131,7 +131,6 @@ export function linearSde<Y extends ArrayInput>(options: LinearSdeSpec<Y>): Line
     calculus,
     sdeForm: form,
     ...listing(...coefficients),
-    methods: "stochasticMagnus(), neumann(), eulerMaruyama() or thetaMethod()",
     defaultMethod: () => defaultSeriesMethod(form),
     sde: (context) => itoTerms(form, context),
   };

@@ -1,0 +1,24 @@
+/**
+ * The methods that messages offer to the problems that they accept. Those that use more of a problem's structure come
+ * first, and of two calls of one builder only the first that fits. A test fails if an exported method is missing.
+ */
+import { CATALOGUE } from "./core/methods.ts";
+import * as delay from "./delay/mod.ts";
+import * as lie from "./lie/mod.ts";
+import * as ode from "./ode/mod.ts";
+import * as grid from "./quantum/grid_mod.ts";
+import { isGridProblem } from "./quantum/waves/grid_problem.ts";
+import { splitting } from "./splitting/mod.ts";
+import * as sde from "./stochastic/mod.ts";
+
+CATALOGUE.push(
+  () => ({ ...splitting({ scheme: "Mod" }), accepts: (problem) => isGridProblem(problem) && problem.imaginaryTime }),
+  ...[grid.commutatorFreeSplitting, grid.simplifiedMagnus],
+  ...[delay.methodOfSteps, delay.delayMagnus],
+  ...[lie.dysonSeries, lie.magnus, lie.commutatorFree, lie.magnusPair, lie.schiffShnider],
+  ...[lie.muntheKaas, lie.nonlinearMagnus, lie.modifiedMagnus, lie.collocationMagnus, splitting],
+  ...[ode.nystrom, ode.rungeKutta, ode.exponentialRosenbrock],
+  ...[sde.oscillatorMagnus, sde.fluctuationDissipation, sde.balancedEuler, sde.characteristics],
+  ...[sde.stochasticMagnus, sde.neumann, sde.localLinearization, sde.weakLocalLinearization, sde.additiveRungeKutta],
+  ...[sde.eulerMaruyama, sde.thetaMethod, sde.predictorCorrector, sde.partitionedEuler],
+);

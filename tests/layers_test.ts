@@ -9,6 +9,7 @@ const LAYERS = `
   wasm/kernels wasm
   linalg/flat linalg/dense linalg/expm linalg/operator linalg/expmv linalg/fft linalg/native linalg
   numeric numeric/random
+  formula/graph formula/emit formula/reader formula
   core
   model
   implicit

@@ -1,0 +1,212 @@
+/** Writes WebAssembly modules as bytes, in the binary format of the core specification, release 2. */
+import { memory } from "../../wasm/kernels/host.js";
+
+/** The types of values. */
+export const TYPE = { i32: 0x7f, f64: 0x7c, v128: 0x7b } as const;
+export type Type = typeof TYPE[keyof typeof TYPE];
+
+/** The instructions of the SIMD extension have a prefix. They are kept here as their number plus this. */
+const SIMD = 0x100;
+
+// deno-fmt-ignore
+const OPCODES = {
+  "block": 0x02, "loop": 0x03, "if": 0x04, "else": 0x05, "end": 0x0b, "br": 0x0c, "br_if": 0x0d, "return": 0x0f,
+  "call": 0x10, "local.get": 0x20, "local.set": 0x21, "local.tee": 0x22,
+  "i32.load": 0x28, "f64.load": 0x2b, "i32.store": 0x36, "f64.store": 0x39,
+  "i32.eqz": 0x45, "i32.eq": 0x46, "i32.ne": 0x47, "i32.lt_u": 0x49, "i32.add": 0x6a, "i32.sub": 0x6b, "i32.mul": 0x6c,
+  "i32.and": 0x71, "i32.or": 0x72,
+  "v128.load": SIMD, "v128.load64_splat": SIMD + 0x0a, "v128.store": SIMD + 0x0b, "i8x16.shuffle": SIMD + 0x0d,
+  "f64x2.splat": SIMD + 0x14, "f64x2.extract_lane": SIMD + 0x21, "f64x2.replace_lane": SIMD + 0x22,
+  "f64x2.eq": SIMD + 0x47, "f64x2.ne": SIMD + 0x48, "f64x2.lt": SIMD + 0x49, "f64x2.gt": SIMD + 0x4a,
+  "f64x2.le": SIMD + 0x4b, "f64x2.ge": SIMD + 0x4c,
+  "v128.not": SIMD + 0x4d, "v128.and": SIMD + 0x4e, "v128.andnot": SIMD + 0x4f, "v128.or": SIMD + 0x50,
+  "v128.xor": SIMD + 0x51, "v128.bitselect": SIMD + 0x52, "v128.any_true": SIMD + 0x53,
+  "f32x4.demote_f64x2_zero": SIMD + 0x5e, "f64x2.promote_low_f32x4": SIMD + 0x5f,
+  "f64x2.ceil": SIMD + 0x74, "f64x2.floor": SIMD + 0x75, "f64x2.trunc": SIMD + 0x7a, "i64x2.all_true": SIMD + 0xc3,
+  "f64x2.abs": SIMD + 0xec, "f64x2.neg": SIMD + 0xed, "f64x2.sqrt": SIMD + 0xef,
+  "f64x2.add": SIMD + 0xf0, "f64x2.sub": SIMD + 0xf1, "f64x2.mul": SIMD + 0xf2, "f64x2.div": SIMD + 0xf3,
+  "f64x2.min": SIMD + 0xf4, "f64x2.max": SIMD + 0xf5, "f64x2.pmin": SIMD + 0xf6, "f64x2.pmax": SIMD + 0xf7,
+};
+
+export type Instruction = keyof typeof OPCODES;
+
+const pair = new DataView(new ArrayBuffer(16)), pairBytes = new Uint8Array(pair.buffer);
+
+/** A growing list of bytes. */
+class Bytes {
+  #data = new Uint8Array(256);
+  length = 0;
+
+  get content(): Uint8Array<ArrayBuffer> {
+    return this.#data.subarray(0, this.length);
+  }
+
+  byte(value: number): this {
+    if (this.length === this.#data.length) this.#reserve(1);
+    this.#data[this.length++] = value;
+    return this;
+  }
+
+  bytes(values: ArrayLike<number>): this {
+    if (this.length + values.length > this.#data.length) this.#reserve(values.length);
+    this.#data.set(values, this.length);
+    this.length += values.length;
+    return this;
+  }
+
+  /** A whole number that is not negative, seven bits to a byte. */
+  unsigned(value: number): this {
+    for (; value >= 0x80; value >>>= 7) this.byte(value & 0x7f | 0x80);
+    return this.byte(value);
+  }
+
+  /** A list of bytes, after its length. */
+  sized(values: ArrayLike<number>): this {
+    return this.unsigned(values.length).bytes(values);
+  }
+
+  name(text: string): this {
+    return this.sized(Array.from(text, (letter) => letter.charCodeAt(0)));
+  }
+
+  #reserve(more: number): void {
+    const old = this.#data;
+    this.#data = new Uint8Array(4 * old.length + more);
+    this.#data.set(old);
+  }
+}
+
+/** The body of one function. Its arguments are its first locals. */
+export class Code extends Bytes {
+  readonly #locals: Type[] = [];
+  /** Where the functions that it calls are named. Their numbers are known only when all imports are. */
+  readonly #calls: { at: number; callee: Code }[] = [];
+
+  constructor(readonly module: Module, readonly takes: readonly Type[], readonly gives: readonly Type[]) {
+    super();
+  }
+
+  /** Declares a local, and returns its number. */
+  local(type: Type = TYPE.v128): number {
+    return this.takes.length + this.#locals.push(type) - 1;
+  }
+
+  /** An instruction, with its immediate argument if it has one. */
+  op(instruction: Instruction, immediate?: number): this {
+    const code = OPCODES[instruction];
+    if (code >= SIMD) this.byte(0xfd).unsigned(code - SIMD);
+    else this.byte(code);
+    return immediate === undefined ? this : this.unsigned(immediate);
+  }
+
+  get(local: number): this {
+    return this.byte(0x20).unsigned(local);
+  }
+
+  set(local: number): this {
+    return this.byte(0x21).unsigned(local);
+  }
+
+  /** A load or a store, at `offset` bytes after the address on the stack. */
+  access(instruction: Instruction, offset: number): this {
+    return this.op(instruction, 0).unsigned(offset);
+  }
+
+  integer(value: number): this {
+    for (this.byte(0x41); value < -0x40 || value >= 0x40; value >>= 7) this.byte(value & 0x7f | 0x80);
+    return this.byte(value & 0x7f);
+  }
+
+  /** A constant for each lane. */
+  constant(first: number, second: number = first): this {
+    pair.setFloat64(0, first, true);
+    pair.setFloat64(8, second, true);
+    return this.byte(0xfd).byte(0x0c).bytes(pairBytes);
+  }
+
+  /** Picks two of the four lanes of the two vectors on the stack. */
+  shuffle(first: number, second: number): this {
+    this.op("i8x16.shuffle");
+    for (let i = 0; i < 16; i++) this.byte(8 * (i < 8 ? first : second) + i % 8);
+    return this;
+  }
+
+  /** A block, loop or conditional that leaves nothing on the stack. */
+  nest(instruction: "block" | "loop" | "if", body: () => void): this {
+    this.op(instruction, 0x40);
+    body();
+    return this.op("end");
+  }
+
+  /** Calls another function of the module. */
+  call(callee: Code): this {
+    this.#calls.push({ at: this.op("call").length, callee });
+    return this.bytes([0x80, 0x80, 0]);
+  }
+
+  /** The finished body, given the number of each function. */
+  encode(numbers: Map<Code, number>): Uint8Array {
+    for (const { at, callee } of this.#calls) {
+      const number = numbers.get(callee)!;
+      this.content.set([number & 0x7f | 0x80, number >> 7 & 0x7f | 0x80, number >> 14], at);
+    }
+    const body = new Bytes().unsigned(this.#locals.length);
+    for (const type of this.#locals) body.byte(1).byte(type);
+    return body.bytes(this.content).byte(OPCODES.end).content;
+  }
+}
+
+/** A function as JavaScript sees it, with addresses for arrays. */
+export type Routine = (...addresses: number[]) => number;
+
+/** A module on the library's one memory. */
+export class Module {
+  readonly #functions: Code[] = [];
+  readonly #imports = new Map<unknown, { number: number; type: number }>();
+  readonly #types = new Map<string, { number: number; takes: readonly Type[]; gives: readonly Type[] }>();
+
+  /** Starts a function. */
+  define(takes: readonly Type[], gives: readonly Type[] = []): Code {
+    const code = new Code(this, takes, gives);
+    this.#functions.push(code);
+    return code;
+  }
+
+  /** The number by which code calls a function of JavaScript or of another module. */
+  import(callee: unknown, takes: readonly Type[], gives: readonly Type[]): number {
+    if (!this.#imports.has(callee)) {
+      this.#imports.set(callee, { number: this.#imports.size, type: this.#type(takes, gives) });
+    }
+    return this.#imports.get(callee)!.number;
+  }
+
+  /** Compiles the module, and returns these of its functions. */
+  instantiate(...exported: Code[]): Routine[] {
+    const numbers = new Map(this.#functions.map((code, i) => [code, this.#imports.size + i]));
+    const types = this.#functions.map(({ takes, gives }) => this.#type(takes, gives));
+    const file = new Bytes().bytes([0, 0x61, 0x73, 0x6d, 1, 0, 0, 0]);
+    function section<T>(id: number, items: readonly T[], write: (out: Bytes, item: T, i: number) => void): void {
+      const out = new Bytes().unsigned(items.length);
+      items.forEach((item, i) => write(out, item, i));
+      file.byte(id).sized(out.content);
+    }
+    section(1, [...this.#types.values()], (out, { takes, gives }) => out.byte(0x60).sized(takes).sized(gives));
+    section(2, [...this.#imports.values(), null], (out, callee, i) => {
+      out.name("host").name(String(i));
+      if (callee) out.byte(0).unsigned(callee.type);
+      else out.byte(2).byte(3).unsigned(1).unsigned(65536); // A shared memory, and its least and most pages.
+    });
+    section(3, types, (out, type) => out.unsigned(type));
+    section(7, exported, (out, code, i) => out.name(String(i)).byte(0).unsigned(numbers.get(code)!));
+    section(10, this.#functions, (out, code) => out.sized(code.encode(numbers)));
+    const host = { ...[...this.#imports.keys(), memory] } as unknown as WebAssembly.ModuleImports;
+    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(file.content), { host });
+    return exported.map((_, i) => exports[i] as Routine);
+  }
+
+  #type(takes: readonly Type[], gives: readonly Type[]): number {
+    const key = `${takes}→${gives}`;
+    if (!this.#types.has(key)) this.#types.set(key, { number: this.#types.size, takes, gives });
+    return this.#types.get(key)!.number;
+  }
+}

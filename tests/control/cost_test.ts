@@ -1,7 +1,7 @@
 // @ts-nocheck: tests are untyped
 import { toArray } from "@lieflow/lieflow";
 import { controlProblem, gateCost, hermiteSpline, rydbergGate, verifyPulse } from "@lieflow/lieflow/control";
-import { segmentsOf, sweepOf } from "../../lib/control/cost/adjoint.ts";
+import { segmentsOf, adjointOf } from "../../lib/control/cost/adjoint.ts";
 import { assertClose, assertThrows } from "../support/assert.ts";
 import { seeded } from "../support/random.ts";
 import {
@@ -50,12 +50,12 @@ Deno.test("gateCost() has the gradient that differences give, in every parameter
   }
 });
 
-Deno.test("the sweep has order 8, on two levels and on three", () => {
+Deno.test("the adjoint has order 8, on two levels and on three", () => {
   for (const n of [2, 3]) {
-    const random = seeded(n), spec = randomSpec(random, n, "fixed"), sweep = sweepOf(controlProblem(spec), 1);
+    const random = seeded(n), spec = randomSpec(random, n, "fixed"), adjoint = adjointOf(controlProblem(spec), 1);
     const pulse = hermiteSpline({ durations: [3], values: [1, -1], slopes: [1, 2] });
     const exact = referenceCost(spec, pulse, 0, 8000);
-    const [coarse, fine] = [16, 32].map((steps) => sweep.cost(segmentsOf(pulse, 0), [steps]) - exact);
+    const [coarse, fine] = [16, 32].map((steps) => adjoint.cost(segmentsOf(pulse, 0), [steps]) - exact);
     assertClose(Math.log2(Math.abs(coarse / fine)), 8, 0.3);
   }
 });

@@ -7,7 +7,7 @@ const LAYERS = `
   array
   platform
   wasm/kernels wasm
-  linalg/flat linalg/dense linalg/expm linalg/operator linalg/expmv linalg/fft linalg/native linalg
+  linalg/flat linalg/dense linalg/expm linalg/operator linalg/sparse_lu linalg/expmv linalg/fft linalg/native linalg
   numeric numeric/random
   formula/graph formula/emit formula/reader formula
   core

@@ -1,10 +1,14 @@
-/** Linear systems, inverses and determinants, all by LU with partial pivoting. */
+/** Linear systems, inverses and determinants, by LU with pivoting. */
 import { asComplex, type Dense, denseIdentity, describeShape, toView, zeros } from "../array/dense.ts";
-import type { ArrayInput, ArrayOf } from "../array/types.ts";
+import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
 import { LuSolver } from "./dense/lu.ts";
 import { largestMagnitude } from "./flat/norms.ts";
 import { type ArrayOfAll, type ScalarOf, toMatrixOrVector, toModerateSquare, toScalar } from "./operator/operands.ts";
 import { Workspace } from "../wasm/workspace.ts";
+import { isAnyOperator, type Operator } from "./operator/operator.ts";
+import { entriesOf } from "./operator/operator_algebra.ts";
+import { type OperatorInput, toOperator } from "./operator/operator_use.ts";
+import { refinedSolve } from "./sparse_lu/refined_solve.ts";
 
 /** The factors of PA = LU, for a matrix that was given as `Input`. */
 export interface LuFactorization<Input> {
@@ -24,10 +28,20 @@ function factor({ shape: [n], complex, data }: Dense): LuSolver {
   return solver;
 }
 
+function rightSide(b: Dense, n: number, complex: boolean, action: string): Dense {
+  if (b.shape[0] === n) return complex ? asComplex(b) : b;
+  throw new TypeError(`Cannot ${action}: b is ${describeShape(b.shape)}, but A needs ${n} rows`);
+}
+
+function solveOperator(A: Operator, b: Dense, action: string): Dense {
+  const x = refinedSolve(entriesOf(A, "A", action), rightSide(b, A.size, A.complex, action));
+  if (x) return x;
+  throw new RangeError(`Cannot ${action}: A is singular, or so nearly that rounding decides the result`);
+}
+
 function solveFactored(solver: LuSolver, b: Dense, action: string): Dense {
-  const { n } = solver, [rows, columns = 1] = b.shape;
-  if (rows !== n) throw new TypeError(`Cannot ${action}: b is ${describeShape(b.shape)}, but A needs ${n} rows`);
-  const right = solver.complex ? asComplex(b) : b, x = zeros(b.shape, right.complex);
+  const { n } = solver, [, columns = 1] = b.shape;
+  const right = rightSide(b, n, solver.complex, action), x = zeros(b.shape, right.complex);
   // A real matrix takes the two parts of a complex b in turn.
   const length = (solver.complex ? 2 : 1) * n * columns;
   for (let at = 0; at < x.data.length; at += length) {
@@ -64,8 +78,14 @@ export function lu<Input extends ArrayInput>(A: Input): LuFactorization<Input> {
  * assert.deepStrictEqual(toArray(linearSolve([[0, 2], [1, 0]], [6, 5])), [5, 3]);
  * ```
  */
-export function linearSolve<Input extends ArrayInput, B extends ArrayInput>(A: Input, b: B): ArrayOfAll<[Input, B]> {
+export function linearSolve<Input extends ArrayInput, B extends ArrayInput>(A: Input, b: B): ArrayOfAll<[Input, B]>;
+/** Solves Ax = b for an operator A, by a sparse LU factorisation. Throws a `RangeError` if A is singular. */
+export function linearSolve<Input extends OperatorInput, B extends ArrayInput>(A: Input, b: B): ArrayOfAll<[Input, B]>;
+export function linearSolve(A: OperatorInput, b: ArrayInput): NumericArray {
   const action = "solve the linear system";
+  if (isAnyOperator(A)) {
+    return toView(solveOperator(toOperator(A, "A", action), toMatrixOrVector(b, "b", action), action));
+  }
   return toView(solveFactored(factor(toModerateSquare(A, { action })), toMatrixOrVector(b, "b", action), action));
 }
 

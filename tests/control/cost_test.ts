@@ -1,7 +1,7 @@
 // @ts-nocheck: tests are untyped
 import { toArray } from "@lieflow/lieflow";
 import { controlProblem, gateCost, hermiteSpline, rydbergGate, verifyPulse } from "@lieflow/lieflow/control";
-import { segmentsOf, adjointOf } from "../../lib/control/cost/adjoint.ts";
+import { adjointOf, segmentsOf } from "../../lib/control/cost/adjoint.ts";
 import { assertClose, assertThrows } from "../support/assert.ts";
 import { seeded } from "../support/random.ts";
 import {

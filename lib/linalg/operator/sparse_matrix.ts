@@ -28,6 +28,10 @@ class Pattern {
     this.columns = columns;
   }
 
+  get size(): number {
+    return this.starts.length - 1;
+  }
+
   get layout(): KernelPattern {
     return this.#layout ??= layOut(this.starts, this.columns);
   }
@@ -72,7 +76,7 @@ export class SparseMatrix {
   #enclosure: Enclosure | undefined;
 
   private constructor(pattern: Pattern, re: Float64Array, im: Float64Array | undefined) {
-    this.size = pattern.starts.length - 1;
+    this.size = pattern.size;
     this.complex = im !== undefined;
     this.#pattern = pattern;
     this.#re = re;
@@ -162,6 +166,11 @@ export class SparseMatrix {
   /** The number of stored entries. */
   get count(): number {
     return this.#re.length;
+  }
+
+  /** Its own arrays, which must not be changed. */
+  get compressed(): { pattern: Pattern; re: Float64Array; im?: Float64Array } {
+    return { pattern: this.#pattern, re: this.#re, im: this.#im };
   }
 
   get work(): number {

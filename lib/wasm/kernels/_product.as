@@ -113,7 +113,7 @@ const PACKED_HEIGHT: usize = 48;
   else if (rows == 1) realTile(1, W, c, cRow, a, aRow, b, bRow, depth, add);
 }
 
-function anyStrip(
+export function anyStrip(
   width: usize, rows: usize, c: usize, cRow: usize, cIm: usize, a: usize, aRow: usize, aIm: usize,
   b: usize, bRow: usize, bIm: usize, depth: usize, add: bool,
 ): void {

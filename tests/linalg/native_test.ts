@@ -5,16 +5,7 @@ import { useOpenBlas, useWebAssembly } from "../../lib/linalg/native/mod.ts";
 import { withWorkspace } from "../../lib/wasm/workspace.ts";
 import { assert, assertClose, assertEquals, assertThrows } from "../support/assert.ts";
 import { permitted } from "../support/permissions.ts";
-import { randomView } from "./plain.ts";
-
-function installed() {
-  try {
-    Deno.dlopen("libopenblas.so.0", {}).close();
-    return true;
-  } catch {
-    return false;
-  }
-}
+import { hasOpenBlas, randomView } from "./plain.ts";
 
 function workload(n, complex) {
   const A = randomView(n, n, n, complex, 0.3), H = la.add(A, la.adjoint(A)), B = randomView(1, n, 37, complex);
@@ -30,7 +21,7 @@ function workload(n, complex) {
 
 Deno.test({
   name: "useOpenBlas() gives the results of the built-in kernels, also after the memory has grown",
-  ignore: !permitted("ffi") || !installed(),
+  ignore: !hasOpenBlas(),
   fn() {
     const cases = [[31, false], [31, true], [64, false], [53, true]], expected = cases.map((c) => workload(...c));
     try {

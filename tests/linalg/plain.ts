@@ -1,6 +1,7 @@
 // @ts-nocheck: tests are untyped
 /** Linear algebra in plain loops on planar arrays: what the tuned code is compared with. */
 import { toView } from "../../lib/array/dense.ts";
+import { permitted } from "../support/permissions.ts";
 import { seeded } from "../support/random.ts";
 
 export function randomData(seed, length, size = 1) {
@@ -38,4 +39,15 @@ export function plainExponential(a, n, complex) {
   }
   for (let k = 0; k < factors; k++) result = plainProduct(result, factor, n, n, n, complex);
   return result;
+}
+
+/** Whether the tier that calls OpenBLAS can be tested here. */
+export function hasOpenBlas() {
+  if (!permitted("ffi")) return false;
+  try {
+    Deno.dlopen("libopenblas.so.0", {}).close();
+    return true;
+  } catch {
+    return false;
+  }
 }

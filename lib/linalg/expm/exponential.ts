@@ -9,7 +9,7 @@ let memory: Float64Array = new Float64Array(0);
 
 /** out = exp(a) by the Taylor kernel, which takes any size. NaN if `a` is not finite. `out` may be `a`. */
 export function taylorExponential(out: Float64Array, a: Float64Array, n: number, complex: boolean): void {
-  const length = (complex ? 2 : 1) * n * n, room = 8 * length + 320;
+  const length = (complex ? 2 : 1) * n * n, room = 6 * length + 320;
   const work = borrowScratch(room), start = work >>> 3;
   if (memory.length < start + room) memory = new Float64Array(heapBuffer());
   const doubles = memory;

@@ -7,16 +7,14 @@
 // the effect of small ones. To that end we have moved the polynomials' constant terms so that they give exp(A) − I.
 
 import { fma, total } from "./_lanes";
-import { complexTile, get, product, put, realTile } from "./_product";
+import { complexTile, product, realTile } from "./_product";
 
 const ROUNDOFF: f64 = 1.1102230246251565e-16;
 /** Up to this norm, 2¹⁰⁰, a sixth power cannot overflow. */
 const SAFE_NORM: f64 = 1.2676506002282294e30;
-/** From this size on, a complex product takes three real ones. */
-const THREE_PRODUCTS: usize = 24;
 
 // The call in progress: its size and kind, the bytes of one plane and of one padded matrix, and the products' scratch.
-let n: usize, complex: bool, plane: usize, bytes: usize, panel: usize, spare: usize;
+let n: usize, complex: bool, plane: usize, bytes: usize, panel: usize;
 
 @inline function smallProduct(N: usize, c: usize, a: usize, b: usize, add: bool): void {
   const row: usize = 8 * N, im = N * row;
@@ -25,37 +23,13 @@ let n: usize, complex: bool, plane: usize, bytes: usize, panel: usize, spare: us
   complexTile(N - 2, N, c + 2 * row, row, im, a + 2 * row, row, im, b, row, im, row, add);
 }
 
-@inline function addParts(out: usize, a: usize): void {
-  for (let p: usize = 0, end = plane; p < end; p += 16) {
-    v128.store(out + p, f64x2.add(v128.load(a + p), v128.load(a + end + p)));
-  }
-}
-
-@inline function gather(W: usize, c: usize, cIm: usize, reRe: usize, imIm: usize, mixed: usize, add: bool): void {
-  const x = get(reRe, 0, W), y = get(imIm, 0, W);
-  put(c, 0, W, f64x2.sub(x, y), add);
-  put(cIm, 0, W, f64x2.sub(f64x2.sub(get(mixed, 0, W), x), y), add);
-}
-
-/** Gauss's trick. The error in an imaginary part is then small beside the moduli involved (Higham 1992). */
-function threeProducts(c: usize, a: usize, b: usize, add: bool): void {
-  const first = spare, second = first + plane + 64, third = second + plane + 64;
-  addParts(first, a);
-  if (b != a) addParts(second, b);
-  product(third, first, b != a ? second : first, n, n, n, false, false, panel);
-  product(first, a, b, n, n, n, false, false, panel);
-  product(second, a + plane, b + plane, n, n, n, false, false, panel);
-  let p: usize = 0;
-  const end = plane, cIm = c + end;
-  for (; p + 16 <= end; p += 16) gather(2, c + p, cIm + p, first + p, second + p, third + p, add);
-  if (p < end) gather(1, c + p, cIm + p, first + p, second + p, third + p, add);
-}
-
-/** c = ab, or c += ab. */
+/**
+ * c = ab, or c += ab. A complex product takes four real ones. With Gauss's three, the rounding of a real part near 1
+ * would swamp a small imaginary part (Higham 1992), and every squaring would double that error.
+ */
 function times(c: usize, a: usize, b: usize, add: bool): void {
   if (n == 3) smallProduct(3, c, a, b, add);
   else if (n == 4) smallProduct(4, c, a, b, add);
-  else if (complex && n >= THREE_PRODUCTS) threeProducts(c, a, b, add);
   else product(c, a, b, n, n, n, complex, add, panel);
 }
 
@@ -196,7 +170,7 @@ function mendDiagonal(y: usize, x: usize, offsets: usize): void {
 
 /**
  * Exponentiates the matrix at the start of `work`, and returns the address of the result within it, or 0 if the matrix
- * is not finite. `work` has room for eight matrices and 320 more doubles.
+ * is not finite. `work` has room for six matrices and 320 more doubles.
  */
 export function exponential(work: usize, order: usize, isComplex: bool, scratch: usize): usize {
   n = order; complex = isComplex; panel = scratch;
@@ -205,7 +179,6 @@ export function exponential(work: usize, order: usize, isComplex: bool, scratch:
   // The gap keeps like entries of large matrices from competing for one set of the cache.
   const stride = bytes + 320, a2 = work + stride, a3 = a2 + stride, a6 = a3 + stride;
   let a = work, e = a6 + stride;
-  spare = e + 2 * stride;
   if (!complex && n & 1) for (let at = a + plane; at < e; at += stride) store<f64>(at, 0);
 
   let n1 = norm(a), squarings = 0;

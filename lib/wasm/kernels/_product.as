@@ -17,11 +17,11 @@ const HEIGHT: usize = 96;
 const PACKED_HEIGHT: usize = 48;
 
 /** Columns V and V + 1 of a row that is W wide. A column beyond the row reads as zero and is not written. */
-@inline export function get(at: usize, V: usize, W: usize): v128 {
+@inline function get(at: usize, V: usize, W: usize): v128 {
   return V + 1 < W ? v128.load(at + 8 * V) : V < W ? v128.load64_zero(at + 8 * V) : f64x2(0, 0);
 }
 
-@inline export function put(at: usize, V: usize, W: usize, x: v128, add: bool): void {
+@inline function put(at: usize, V: usize, W: usize, x: v128, add: bool): void {
   if (V >= W) return;
   if (add) x = f64x2.add(x, get(at, V, W));
   if (V + 1 < W) v128.store(at + 8 * V, x);

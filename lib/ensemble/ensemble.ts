@@ -20,6 +20,7 @@ import {
   type Runner,
 } from "./workers/placement.ts";
 import { checkKept, describeResult, type EnsembleResult, samplesOf, statisticsOf } from "./paths/result.ts";
+import { FIRST_ROUND, growthNeeded } from "./paths/stopping.ts";
 import { PATH_OPTIONS, type PathOptions } from "./paths/sampler.ts";
 
 /** How many paths to take, how to solve each, and where. */
@@ -39,16 +40,14 @@ export interface EnsembleOptions<
   /** Also return each path's values, as `samples`. */
   readonly keep?: boolean;
   /**
-   * Stop once every standard error is at most this. It is first looked at after 1024 paths, so an event that is too rare
-   * to occur among those passes for certain not to occur.
+   * Stop once every standard error is at most this. A standard error of zero is not trusted, since it may hide a rare
+   * event: if no entry has varied yet, the run goes on.
    */
   readonly targetError?: number;
 }
 
 const ACTION = "run an ensemble";
 const OPTIONS = ["paths", "seed", "keep", "targetError", ...PATH_OPTIONS, ...PLACEMENT_OPTIONS];
-/** Fewer paths than this say too little about their variance to stop on it. */
-const FIRST_ROUND = 1024;
 /** With fewer paths in a batch than this, the work that they share is no longer small beside their own. */
 const GRAIN = 128;
 
@@ -66,14 +65,6 @@ async function runnerFor(source: unknown, options: EnsembleOptions, seed: number
   if (elsewhere && closure) throw needsModule(ACTION, `\`${closure}\``);
   const module = await moduleUrl(ACTION, source), { paths, targetError } = options;
   return await place({ kind: "ensemble", module, seed, paths, targetError, keep, overrides }, options);
-}
-
-/** The number of paths to have next, or `done` if the target is met. It depends only on the paths so far. */
-function nextGoal(part: Subtotal, done: number, target: number): number {
-  const worst = statisticsOf(part).standardError.data.reduce((a, b) => Math.max(a, b), 0);
-  if (worst <= target) return done;
-  const growth = Math.min(4, Math.max(1.05, (worst / target) ** 2 || 4));
-  return Math.ceil(done * growth / GRAIN) * GRAIN;
 }
 
 /**
@@ -124,7 +115,9 @@ export async function ensemble(source: unknown, options: EnsembleOptions): Promi
       const end = Math.min(goal, paths);
       await runner.run({ first, end, grain: GRAIN, deliver, report, signal: bar.signal });
       first = end;
-      if (targetError !== undefined && !bar.aborted) goal = nextGoal(total!, end, targetError);
+      if (targetError === undefined || bar.aborted) continue;
+      const growth = growthNeeded(total!, targetError, options.executor?.trustsZeroVariance);
+      goal = growth > 1 ? Math.ceil(end * growth / GRAIN) * GRAIN : end;
     }
   } finally {
     runner.close();

@@ -45,6 +45,19 @@ Deno.test("slurm() stops at targetError where a local run does", { ignore }, asy
   assertEquals(await mergeShards(directory), expected);
 });
 
+Deno.test("mergeShards() opens a stored run that stopped on a variance of zero", { ignore }, async () => {
+  using mock = mockSlurm();
+  const directory = mock.path("run"), file = `${directory}/manifest.json`;
+  await ensemble(model, { paths: 1024, seed: 3, saveAt: [0], executor: slurm({ shards: 1, directory }), progress });
+  const { awaitsVariance, job, ...rest } = JSON.parse(Deno.readTextFileSync(file));
+  const manifest = { ...rest, job: { ...job, paths: 20_000, targetError: 1e-5 } };
+  Deno.writeTextFileSync(file, JSON.stringify(manifest));
+  const { paths, failed, stoppedBy } = await mergeShards(directory);
+  assertEquals([paths + failed, stoppedBy], [1024, "targetError"]);
+  Deno.writeTextFileSync(file, JSON.stringify({ ...manifest, awaitsVariance }));
+  await assertRejects(() => mergeShards(directory), Error, "targetError is not met yet");
+});
+
 Deno.test("slurm() carries a sweep's values unchanged, in arrays that Slurm allows", { ignore }, async () => {
   using mock = mockSlurm({ "echo.js": "export default (x, k) => [x, k];" });
   const list = [-0, { x: NaN, y: undefined }, new Map([[1n, "é"]]), Float64Array.of(1, Infinity)];

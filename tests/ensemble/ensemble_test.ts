@@ -136,6 +136,24 @@ Deno.test("ensemble() stops soon after it reaches targetError", async () => {
   assertEquals((await ensemble(wiener, { paths: 2000, steps: 1, targetError: 1e-9 })).stoppedBy, "paths");
 });
 
+Deno.test("ensemble() does not stop at targetError before a rare event has shown", async () => {
+  // P(W > 3.5) = 2.326e-4, and this seed has no such path among the first 1024.
+  const options = { paths: 40_000, seed: 1, steps: 1, targetError: 1e-4 }, rare = (y) => Number(y.get(0) > 3.5);
+  assertEquals((await ensemble(wiener, { ...options, paths: 1024, observe: (_, y) => rare(y) })).mean.get(0), 0);
+  for (const observe of [(_, y) => rare(y), (_, y) => [rare(y), 1e-4 * y.get(0)]]) {
+    const { mean, standardError } = await ensemble(wiener, { ...options, observe });
+    assert(standardError.get(0) > 0);
+    assertClose(mean.get(0), 2.326e-4, 3 * Math.sqrt(2.326e-4 / 10_000));
+  }
+  const payoff = await ensemble(wiener, { ...options, targetError: 100, observe: (_, y) => 5 + 1e6 * rare(y) });
+  assert(payoff.mean.get(0) > 5);
+});
+
+Deno.test("ensemble() stops at targetError although the first saved time has no variance", async () => {
+  const options = { paths: 1e9, seed: 1, steps: 1, saveAt: [0, 1], targetError: 5e-11 };
+  assertEquals((await ensemble(wiener, { ...options, observe: (_, y) => 1e-9 * y.get(0) })).paths, 1024);
+});
+
 Deno.test("ensemble() stops on a timer's signal, with the result of its first paths", async () => {
   const controller = new AbortController(), options = { seed: 1, steps: 8, progress: false };
   setTimeout(() => controller.abort());

@@ -24,6 +24,8 @@ export interface Manifest extends Fingerprint {
   readonly shards: number;
   /** Where each round of work ends. Only `targetError` makes more than one. */
   readonly rounds: readonly number[];
+  /** Whether `targetError` went on past a variance of zero. Directories without this field stopped there. */
+  readonly awaitsVariance?: boolean;
 }
 
 const FORMAT = "lieflow-shards", MANIFEST = "manifest.json", PARAMETERS = "parameters.bin";
@@ -123,6 +125,7 @@ export async function claim(
     ...code,
     shards,
     rounds: [...stored?.rounds ?? [], end],
+    awaitsVariance: true,
   };
   await writeAtomically(join(directory, MANIFEST), JSON.stringify(manifest, null, 2) + "\n");
   return manifest;

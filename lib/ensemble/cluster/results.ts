@@ -81,6 +81,7 @@ export async function mergeShards<Result = EnsembleResult>(
   const unfinished = (why: string) =>
     new Error(`Cannot merge ${path}: ${why}. Repeat the call that made the directory to finish the run`);
   const executor: Executor = {
+    trustsZeroVariance: !manifest.awaitsVariance,
     async run(_, { first, end, deliver, signal }) {
       if (!manifest.rounds.includes(end)) throw unfinished("targetError is not met yet");
       const collector = new Collector(store, store.within(first, end), deliver);

@@ -53,6 +53,8 @@ export interface Executor {
    * the work throws, and leaves nothing running. One job may be given several assignments in a row.
    */
   run(job: Job, assignment: Assignment): Promise<void>;
+  /** @internal Set if it replays a stored run whose rounds were chosen by the standard errors alone. */
+  readonly trustsZeroVariance?: boolean;
 }
 
 /** The work of an ensemble. */

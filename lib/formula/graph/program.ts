@@ -21,6 +21,31 @@ export function neededNodes(graph: Graph, outputs: readonly Node[]): Node[] {
   return nodes.reverse();
 }
 
+/** Finds the nodes that a few outputs need, in a time that does not depend on the rest of the graph. */
+export class Cones {
+  readonly #graph: Graph;
+  readonly #matters: (node: Node) => boolean;
+  readonly #seen: Uint8Array;
+
+  /** The search does not enter nodes that do not matter. */
+  constructor(graph: Graph, matters: (node: Node) => boolean = () => true) {
+    this.#graph = graph;
+    this.#matters = matters;
+    this.#seen = new Uint8Array(graph.size);
+  }
+
+  /** The nodes, with operands first. */
+  of(outputs: readonly Node[]): Int32Array {
+    const seen = this.#seen, nodes: Node[] = [];
+    const enter = (node: Node) =>
+      node !== NONE && !seen[node] && this.#matters(node) && (seen[node] = 1, nodes.push(node));
+    outputs.forEach(enter);
+    for (const node of nodes) for (let k = 0; k < 3; k++) enter(this.#graph.operand(node, k));
+    for (const node of nodes) seen[node] = 0;
+    return Int32Array.from(nodes).sort();
+  }
+}
+
 /** For each node of the graph, 1 if it depends on any of `sources`. */
 export function dependence(graph: Graph, sources: readonly Node[]): Uint8Array {
   const depends = new Uint8Array(graph.size);

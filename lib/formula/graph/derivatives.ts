@@ -1,0 +1,275 @@
+/**
+ * Exact derivatives, as further nodes of the same graph. A branch that is not taken contributes nothing, even where its
+ * own derivative is NaN. Jumps have no derivative, and count as flat.
+ */
+import { type Graph, type Node, NONE, type Operation } from "./graph.ts";
+import { Cones, dependence, neededNodes, perProgram, type Program } from "./program.ts";
+
+/** The operands of nested `hypot`s, whose squares make up the square of `node`. */
+export function legs(graph: Graph, node: Node): Node[] {
+  const found: Node[] = [];
+  for (; graph.kind(node) === "hypot"; node = graph.operand(node, 0)) found.push(graph.operand(node, 1));
+  return [node, ...found];
+}
+
+/** A node that is one of two others, as the condition and those two. */
+export function alternatives(graph: Graph, node: Node): [Node, Node, Node] | undefined {
+  const kind = graph.kind(node), a = graph.operand(node, 0), b = graph.operand(node, 1);
+  if (kind === "select") return [a, b, graph.operand(node, 2)];
+  if (kind !== "min" && kind !== "max") return undefined;
+  // At a tie a constant wins, so that √max(x, 0) is flat at 0.
+  const [first, second] = graph.kind(a) === "constant" ? [b, a] : [a, b];
+  return [kind === "min" ? graph.apply("lt", first, second) : graph.apply("lt", second, first), first, second];
+}
+
+/** The derivative of `node` by its operand number `which`. It is zero for the operations that are flat. */
+export function partial(graph: Graph, node: Node, which: number): Node {
+  const op = graph.kind(node) as Operation, a = graph.operand(node, 0), b = graph.operand(node, 1), { one } = graph;
+  const inverse = (x: Node) => graph.div(one, x), square = (x: Node) => graph.mul(x, x);
+  const root = (x: Node) => graph.apply("sqrt", x),
+    oneLessSquare = () => graph.mul(graph.sub(one, a), graph.add(one, a));
+  switch (op) {
+    case "add":
+    case "fround":
+      return one;
+    case "sub":
+      return graph.constant(which === 0 ? 1 : -1);
+    case "neg":
+      return graph.constant(-1);
+    case "mul":
+      return which === 0 ? b : a;
+    case "div":
+      return which === 0 ? inverse(b) : graph.neg(graph.div(node, b));
+    case "mod":
+      return which === 0 ? one : graph.neg(graph.apply("round", graph.div(graph.sub(a, node), b)));
+    case "pow":
+      if (which === 0) return graph.mul(b, graph.apply("pow", a, graph.sub(b, one)));
+      return graph.select(graph.apply("eq", a, graph.zero), graph.zero, graph.mul(node, graph.apply("log", a)));
+    case "atan2":
+      return graph.div(which === 0 ? b : graph.neg(a), graph.add(square(a), square(b)));
+    case "abs":
+      return graph.apply("sign", a);
+    case "sqrt":
+      return graph.div(graph.constant(0.5), node);
+    case "cbrt":
+      return graph.div(graph.constant(1 / 3), square(node));
+    case "exp":
+      return node;
+    case "expm1":
+      return graph.apply("exp", a);
+    case "log":
+      return inverse(a);
+    case "log1p":
+      return inverse(graph.add(one, a));
+    case "log2":
+      return graph.div(graph.constant(Math.LOG2E), a);
+    case "log10":
+      return graph.div(graph.constant(Math.LOG10E), a);
+    case "sin":
+      return graph.apply("cos", a);
+    case "cos":
+      return graph.neg(graph.apply("sin", a));
+    case "tan":
+      return graph.add(one, square(node));
+    case "asin":
+      return inverse(root(oneLessSquare()));
+    case "acos":
+      return graph.neg(inverse(root(oneLessSquare())));
+    case "atan":
+      return inverse(graph.add(one, square(a)));
+    case "sinh":
+      return graph.apply("cosh", a);
+    case "cosh":
+      return graph.apply("sinh", a);
+    case "tanh":
+      return graph.sub(one, square(node));
+    case "asinh":
+      return inverse(root(graph.add(one, square(a))));
+    case "acosh":
+      return inverse(root(graph.neg(oneLessSquare())));
+    case "atanh":
+      return inverse(oneLessSquare());
+    default:
+      return graph.zero;
+  }
+}
+
+/** Tells `use` the derivative of a smooth node by each of its operands that `matters`. */
+function eachPartial(
+  graph: Graph,
+  node: Node,
+  matters: (operand: Node) => boolean,
+  use: (operand: Node, slope: Node) => void,
+): void {
+  if (graph.kind(node) === "hypot") {
+    for (const leg of legs(graph, node)) if (matters(leg)) use(leg, graph.div(leg, node));
+    return;
+  }
+  for (let k = 0; k < 2; k++) {
+    const operand = graph.operand(node, k),
+      slope = operand !== NONE && matters(operand) ? partial(graph, node, k) : graph.zero;
+    if (slope !== graph.zero) use(operand, slope);
+  }
+}
+
+/** A derivative that is `value` where `gate` holds, and exactly zero elsewhere, whatever multiplies it. */
+interface Gated {
+  readonly gate: Node;
+  readonly value: Node;
+}
+
+function open(graph: Graph, term: Gated | undefined): Node {
+  return term ? graph.select(term.gate, term.value, graph.zero) : graph.zero;
+}
+
+function plus(graph: Graph, a: Gated | undefined, b: Gated): Gated {
+  if (!a) return b;
+  if (a.gate === b.gate) return { gate: a.gate, value: graph.add(a.value, b.value) };
+  return { gate: graph.apply("or", a.gate, b.gate), value: graph.add(open(graph, a), open(graph, b)) };
+}
+
+/** A term, where a condition holds (for branch 0) or fails (for branch 1). */
+function within(graph: Graph, { gate, value }: Gated, condition: Node, branch: number): Gated {
+  return { gate: graph.apply("and", gate, branch === 0 ? condition : graph.apply("not", condition)), value };
+}
+
+/** Forward mode: the derivatives of `outputs` when each of `variables` changes at its rate in `rates`. */
+export function forward(
+  graph: Graph,
+  outputs: readonly Node[],
+  variables: readonly Node[],
+  rates: readonly Node[],
+): Node[] {
+  const tangents: (Gated | undefined)[] = Array(graph.size);
+  variables.forEach((node, i) => rates[i] !== graph.zero && (tangents[node] = { gate: graph.one, value: rates[i] }));
+  const moves = (node: Node) => tangents[node] !== undefined;
+  for (const node of neededNodes(graph, outputs)) {
+    if (moves(node) || ![0, 1, 2].some((k) => moves(graph.operand(node, k)))) continue;
+    const [condition, ...branches] = alternatives(graph, node) ?? [];
+    branches.forEach((operand, branch) => {
+      if (moves(operand)) {
+        tangents[node] = plus(graph, tangents[node], within(graph, tangents[operand]!, condition!, branch));
+      }
+    });
+    eachPartial(graph, node, moves, (operand, slope) => {
+      const { gate, value } = tangents[operand]!;
+      tangents[node] = plus(graph, tangents[node], { gate, value: graph.mul(slope, value) });
+    });
+  }
+  return outputs.map((node) => open(graph, tangents[node]));
+}
+
+/** Carries `adjoints` back through `nodes`, which have their operands first and all `matter`. */
+function sweepBack(
+  graph: Graph,
+  nodes: ArrayLike<Node>,
+  adjoints: (Gated | undefined)[],
+  matters: (node: Node) => boolean,
+): void {
+  for (let i = nodes.length - 1; i >= 0; i--) {
+    const node = nodes[i], adjoint = adjoints[node];
+    if (!adjoint) continue;
+    const [condition, ...branches] = alternatives(graph, node) ?? [];
+    branches.forEach((operand, branch) => {
+      if (matters(operand)) {
+        adjoints[operand] = plus(graph, adjoints[operand], within(graph, adjoint, condition!, branch));
+      }
+    });
+    eachPartial(graph, node, matters, (operand, slope) => {
+      adjoints[operand] = plus(graph, adjoints[operand], {
+        gate: adjoint.gate,
+        value: graph.mul(adjoint.value, slope),
+      });
+    });
+  }
+}
+
+/** Reverse mode: the gradient of Σ weights[i]·outputs[i] by `variables`, with the weights held fixed. */
+export function reverse(
+  graph: Graph,
+  outputs: readonly Node[],
+  weights: readonly Node[],
+  variables: readonly Node[],
+): Node[] {
+  const depends = dependence(graph, variables), matters = (node: Node) => depends[node] === 1;
+  const adjoints: (Gated | undefined)[] = Array(graph.size);
+  outputs.forEach((node, i) => adjoints[node] = plus(graph, adjoints[node], { gate: graph.one, value: weights[i] }));
+  sweepBack(graph, neededNodes(graph, outputs).filter(matters), adjoints, matters);
+  return variables.map((node) => open(graph, adjoints[node]));
+}
+
+/** The places at which a matrix may differ from zero, row by row, with rising columns. */
+export interface Pattern {
+  /** Row i has the entries from `rowStarts[i]` up to `rowStarts[i + 1]`. */
+  readonly rowStarts: Int32Array;
+  readonly columns: Int32Array;
+}
+
+/** The most nodes that all rows of a Jacobian may pass through. Beyond it, products with the Jacobian must serve. */
+const MAX_VISITS = 2 ** 22;
+
+/** The entries of ∂outputs/∂variables that are not always zero, or `undefined` if they are millions. */
+export function jacobian(
+  graph: Graph,
+  outputs: readonly Node[],
+  variables: readonly Node[],
+): Pattern & { entries: Node[] } | undefined {
+  const depends = dependence(graph, variables), matters = (node: Node) => depends[node] === 1;
+  const columnOf = new Int32Array(graph.size).fill(NONE), cones = new Cones(graph, matters), rows: Int32Array[] = [];
+  variables.forEach((node, j) => columnOf[node] = j);
+  for (let i = 0, visits = 0; i < outputs.length; i++) {
+    rows.push(cones.of([outputs[i]]));
+    if ((visits += rows[i].length) > MAX_VISITS) return undefined;
+  }
+  const adjoints: (Gated | undefined)[] = Array(graph.size),
+    rowStarts = [0],
+    columns: number[] = [],
+    entries: Node[] = [];
+  rows.forEach((nodes, i) => {
+    if (nodes.length > 0) adjoints[outputs[i]] = { gate: graph.one, value: graph.one };
+    sweepBack(graph, nodes, adjoints, matters);
+    for (const j of nodes.map((node) => columnOf[node]).filter((j) => j !== NONE).sort()) {
+      const entry = open(graph, adjoints[variables[j]]);
+      if (graph.value(entry) !== 0) columns.push(j), entries.push(entry);
+    }
+    for (const node of nodes) adjoints[node] = undefined;
+    rowStarts.push(columns.length);
+  });
+  return { rowStarts: Int32Array.from(rowStarts), columns: Int32Array.from(columns), entries };
+}
+
+/** `derive`, remembered for each program and each of its inputs. */
+function perInput<T>(
+  derive: (program: Program, variables: readonly Node[]) => T,
+): (program: Program, input: number) => T {
+  const known = perProgram(() => new Map<number, T>());
+  return (program, input) => {
+    const results = known(program);
+    if (!results.has(input)) results.set(input, derive(program, program.inputs[input]));
+    return results.get(input)!;
+  };
+}
+
+/** J·v for the Jacobian J by input number `input`. The direction v is a further input, after all the others. */
+export const tangentProgram: (program: Program, input: number) => Program = perInput(
+  ({ graph, inputs, outputs }, variables) => {
+    const direction = graph.variables(variables.length);
+    return { graph, inputs: [...inputs, direction], outputs: forward(graph, outputs, variables, direction) };
+  },
+);
+
+/** wᵀ·J, with the weights w as a further input. */
+export const adjointProgram: (program: Program, input: number) => Program = perInput(
+  ({ graph, inputs, outputs }, variables) => {
+    const weights = graph.variables(outputs.length);
+    return { graph, inputs: [...inputs, weights], outputs: reverse(graph, outputs, weights, variables) };
+  },
+);
+
+/** The entries of J in the order of its pattern, from the same inputs, or `undefined` if they are millions. */
+export const jacobianProgram: (program: Program, input: number) => Program & Pattern | undefined = perInput(
+  ({ graph, inputs, outputs }, variables) => {
+    const found = jacobian(graph, outputs, variables);
+    return found && { graph, inputs, outputs: found.entries, rowStarts: found.rowStarts, columns: found.columns };
+  },
+);

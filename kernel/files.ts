@@ -1,22 +1,6 @@
 import { isUtf8 } from "node:buffer";
-import { basename, dirname, join } from "node:path";
 
-/**
- * Replaces a file in one step, so that a reader or a crash never finds half of it. A pipe or a device is written to.
- * The library has such a writer too, but it is private, and `kernel/` uses only public exports.
- */
-export async function writeAtomically(path: string, text: string): Promise<void> {
-  const old = await Deno.stat(path).catch(() => undefined), target = old?.isFile ? await Deno.realPath(path) : path;
-  const draft = join(dirname(target), `.${basename(target)}.${crypto.randomUUID().slice(0, 8)}`);
-  try {
-    if (old && !old.isFile) return await Deno.writeTextFile(path, text);
-    await Deno.writeTextFile(draft, text, { createNew: true, mode: old?.mode ? old.mode & 0o777 : undefined });
-    await Deno.rename(draft, target);
-  } catch (cause) {
-    await Deno.remove(draft).catch(() => {});
-    throw new Error(`Cannot write ${path}: ${reason(cause)}`, { cause });
-  }
-}
+export { writeAtomically } from "../lib/platform/atomic.ts";
 
 const MAX_TEXT_BYTES = 2 ** 28;
 

@@ -5,8 +5,7 @@ import { permitted } from "./support/permissions.ts";
 /** A folder may import from itself and from those before it. One that is not listed counts as part of its parent. */
 const LAYERS = `
   array
-  platform
-  wasm/kernels wasm
+  wasm/kernels platform wasm
   linalg/flat linalg/dense linalg/expm linalg/operator linalg/sparse_lu linalg/expmv linalg/fft linalg/native linalg
   numeric numeric/random
   formula/graph formula/emit formula/reader formula
@@ -71,12 +70,18 @@ Deno.test("no file imports itself by way of others", { ignore }, () => {
   for (const path of [...sources("lib/"), ...sources("kernel/")]) visit(path, []);
 });
 
-Deno.test("the kernel and the notebooks use only the public exports", { ignore }, () => {
-  const wrong = [...sources("kernel/"), ...sources("notebooks/")].filter((path) =>
-    importsOf(path).some((target) => target.startsWith("lib/"))
-  );
-  assertEquals(wrong, []);
-});
+Deno.test(
+  "the kernel and the notebooks use only the public exports, and the kernel the one atomic writer",
+  { ignore },
+  () => {
+    const wrong = [...sources("kernel/"), ...sources("notebooks/")].filter((path) =>
+      importsOf(path).some((target) =>
+        target.startsWith("lib/") && `${path} ${target}` !== "kernel/files.ts lib/platform/atomic.ts"
+      )
+    );
+    assertEquals(wrong, []);
+  },
+);
 
 Deno.test("the main entry point loads no plotting code", { ignore }, () => {
   const reached = new Set(["lib/mod.ts"]);
@@ -89,5 +94,16 @@ Deno.test("only model/ reads the source or the arity of a function", { ignore },
     /prototype\.toString|defineProperty\(.*"length"|\b(?:call|callback|f|fn|user|history|force)\.length\b/;
   const wrong = [...sources("lib/")].filter((path) => !/^lib\/(model|formula)\//.test(path))
     .filter((path) => reading.test(Deno.readTextFileSync(new URL(path, root))));
+  assertEquals(wrong, []);
+});
+
+const codeOf = (path) => Deno.readTextFileSync(new URL(path, root)).replace(/\/\*[^]*?\*\/|\/\/ .*/g, "");
+
+Deno.test("only platform/ touches the host", { ignore }, () => {
+  const touching =
+    /\bDeno(\??\.\w|\[)|(typeof|=|globalThis\.) ?Deno\b|\bWorker\b|"node:|\.wasm";|\bprocess\??\.(?!exit)\w/;
+  const wrong = [...sources("lib/")].filter((path) =>
+    !/^lib\/(platform|plot)\//.test(path) && touching.test(codeOf(path))
+  );
   assertEquals(wrong, []);
 });

@@ -3,7 +3,7 @@ import type { Method, Problem } from "./contracts.ts";
 import { recipeOf, withRecipe } from "./recipe.ts";
 
 const SUMMARY = {
-  [Symbol.for("Deno.customInspect")](this: Method & { weak?: boolean }): string {
+  [Symbol.for("nodejs.util.inspect.custom")](this: Method & { weak?: boolean }): string {
     const { name, order, weak, fixedBecause } = this;
     return `Method "${name}" of ${weak ? "weak " : ""}order ${order}${fixedBecause ? ", for `steps` or `dt`" : ""}`;
   },

@@ -3,7 +3,7 @@ import type { NumericArray } from "../array/types.ts";
 import type { Problem } from "./contracts.ts";
 import { methodsFor } from "./methods.ts";
 
-const INSPECT = Symbol.for("Deno.customInspect");
+const INSPECT = Symbol.for("nodejs.util.inspect.custom");
 
 /** A number to six digits. */
 export function shortNumber(x: number): string {

@@ -63,7 +63,7 @@ async function runnerFor(source: unknown, options: EnsembleOptions, seed: number
   }
   const closure = given.find((name) => ["method", "observe", "events"].includes(name));
   if (elsewhere && closure) throw needsModule(ACTION, `\`${closure}\``);
-  const module = await moduleUrl(ACTION, source), { paths, targetError } = options;
+  const module = moduleUrl(ACTION, source), { paths, targetError } = options;
   return await place({ kind: "ensemble", module, seed, paths, targetError, keep, overrides }, options);
 }
 

@@ -45,7 +45,7 @@ export async function sweep<Result = unknown, Parameter = unknown>(
   const deliver = inOrder((some: Result[]) => some.forEach((one) => results.push(one)), report);
   const runner = typeof module === "function"
     ? onThisThread(sweepWork(module, list))
-    : await place({ kind: "sweep", module: await moduleUrl(ACTION, module), parameters: list }, options);
+    : await place({ kind: "sweep", module: moduleUrl(ACTION, module), parameters: list }, options);
   try {
     await runner.run({ first: 0, end: list.length, grain: 1, deliver, report, signal: bar.signal });
   } finally {

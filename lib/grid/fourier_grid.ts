@@ -79,7 +79,7 @@ export class FourierGrid {
   }
 
   /** @internal What `console.log` shows. */
-  [Symbol.for("Deno.customInspect")](): string {
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
     const box = this.box.map((ends) => `[${ends.join(", ")})`).join("×");
     return `Fourier grid of ${this.shape.join("×")} points on ${box}`;
   }

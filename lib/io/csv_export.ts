@@ -4,8 +4,9 @@ import { describeIndex, describeShape, sizeOf } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealInput } from "../array/types.ts";
 import type { EnsembleResult } from "../ensemble/paths/result.ts";
-import { checkPath, writeAtomically } from "../platform/atomic.ts";
+import { writeAtomically } from "../platform/atomic.ts";
 import { csvPieces } from "./csv_writer.ts";
+import { checkPath } from "../platform/files.ts";
 
 /** What `writeCsv` takes: a solution, the result of `ensemble`, or named columns such as those of `readTable`. */
 export type CsvSource =

@@ -3,8 +3,9 @@ import { checkChoice, checkOptions } from "../array/checks.ts";
 import { type Dense, describeShape, MAX_DOUBLES, sizeOf, toView, zeros } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
-import { checkPath, writeAtomically } from "../platform/atomic.ts";
-import { readBytes, startsWith } from "./read.ts";
+import { writeAtomically } from "../platform/atomic.ts";
+import { startsWith } from "./read.ts";
+import { checkPath, readBytes } from "../platform/files.ts";
 
 const MAGIC = "\x93NUMPY";
 /** Longer headers belong to record types. */

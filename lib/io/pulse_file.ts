@@ -1,9 +1,10 @@
 /** Pulses on disk: exactly as JSON, and sampled as CSV. The format is described in docs/control.md. */
 import { checkInteger, checkNumber, checkOptions, checkPositive, describeValue } from "../array/checks.ts";
 import { checkPulse, type HermiteSplineSpec, type Pulse, readSpline } from "../control/pulse/spline.ts";
-import { checkPath, writeAtomically } from "../platform/atomic.ts";
+import { writeAtomically } from "../platform/atomic.ts";
 import { csvCell, csvPieces } from "./csv_writer.ts";
-import { decodeText, readBytes } from "./read.ts";
+import { decodeText } from "./read.ts";
+import { checkPath, readBytes } from "../platform/files.ts";
 
 const FORMAT = "lieflow-pulse", VERSION = 1;
 /** Above the size of the largest spline. */

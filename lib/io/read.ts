@@ -1,25 +1,4 @@
-/** The one place where files become bytes, and bytes text. */
-
-/** The bytes of a file of at most `limit` bytes. `instead` says what to do with a larger one. */
-export async function readBytes(action: string, path: string, limit: number, instead: string): Promise<Uint8Array> {
-  const tooLarge = () =>
-    new RangeError(`Cannot ${action}: it is above the limit of ${Math.floor(limit / 2 ** 20)} MiB. ${instead}`);
-  const { size, isFile, isDirectory } = await Deno.stat(path).catch((cause) => {
-    if (!(cause instanceof Deno.errors.NotFound)) throw cause;
-    throw new Deno.errors.NotFound(`Cannot ${action}: there is no such file`, { cause });
-  });
-  if (isDirectory) throw new Deno.errors.IsADirectory(`Cannot ${action}: it is a directory`);
-  if (size > limit) throw tooLarge();
-  if (isFile) return await Deno.readFile(path);
-  // A pipe does not tell its size.
-  const pieces: Uint8Array<ArrayBuffer>[] = [];
-  let total = 0;
-  for await (const piece of (await Deno.open(path)).readable) {
-    if ((total += piece.length) > limit) throw tooLarge();
-    pieces.push(piece.slice());
-  }
-  return await new Blob(pieces).bytes();
-}
+/** The one place where bytes become text. */
 
 /** Whether the bytes begin with these characters. */
 export function startsWith(bytes: Uint8Array, signature: string): boolean {

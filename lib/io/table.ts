@@ -2,12 +2,12 @@
 import { checkChoice, checkFlag, checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { realView } from "../array/dense.ts";
 import type { RealArray } from "../array/types.ts";
-import { checkPath } from "../platform/atomic.ts";
 import { plainText } from "./csv_writer.ts";
-import { afterLines, decodeText, readBytes } from "./read.ts";
+import { afterLines, decodeText } from "./read.ts";
 import { CellReader, showCell } from "./table_cells.ts";
 import { findLayout, type TableLayout } from "./table_layout.ts";
 import { eachRow, widthOf, withoutComments } from "./table_rows.ts";
+import { checkPath, readBytes } from "../platform/files.ts";
 
 const MAX_BYTES = 2 ** 27;
 /** Every cell of a line is a string for a moment, and every column an array for good. */

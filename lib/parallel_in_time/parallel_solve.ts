@@ -101,7 +101,7 @@ export function parallelSolve<State extends NumericArray = RealArray, Saved exte
 export async function parallelSolve(source: unknown, given: ParallelOptions = {}): Promise<ParallelSolution> {
   checkOptions(ACTION, given, [...SOLVING, "workers", "progress", "signal"]);
   if (isElsewhere(ACTION, given) && !isModuleName(source)) throw needsModule(ACTION, "the problem");
-  const module = isModuleName(source) ? await moduleUrl(ACTION, source) : undefined;
+  const module = isModuleName(source) ? moduleUrl(ACTION, source) : undefined;
   const model = module ? await loadModel(module, SOLVING, given) : { problem: source, options: given };
   const problem = model.problem as LieProblem, { options } = model;
   const settings = settingsOf(problem, options), { count } = new StepGrid(problem.span, settings);

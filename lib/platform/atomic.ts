@@ -1,60 +1,24 @@
 /** Writes files so that a reader, or a crash, sees the old contents or the new ones and never a part. */
-import { fileURLToPath } from "node:url";
-import { describeValue } from "../array/checks.ts";
-
-/** A file's name as a string. `action` completes "Cannot …". */
-export function checkPath(action: string, path: string | URL): string {
-  if (path instanceof URL && path.protocol === "file:") return fileURLToPath(path);
-  if (typeof path === "string" && path !== "") return path;
-  throw new TypeError(`Cannot ${action}: the path is ${describeValue(path)}, but must be a file's name or a file URL`);
-}
+import { checkPath, explained } from "./files.ts";
+import { builtin, deno } from "./host.ts";
 
 type Piece = string | Uint8Array;
 
+const REASONS = { ENOENT: "its directory does not exist", EACCES: "you may not write to it or to its directory" };
+
 function permitted(name: "read" | "write", path?: string): boolean {
-  return Deno.permissions.querySync({ name, path }).state === "granted";
+  return !deno || deno.permissions.querySync({ name, path }).state === "granted";
 }
 
-/** What is at `path`, and the name that links lead to, as far as we may look. */
-async function existing(path: string): Promise<{ target: string; info?: Deno.FileInfo }> {
-  const info = permitted("read", path) ? await Deno.stat(path).catch(() => undefined) : undefined;
-  return { target: info?.isFile && permitted("read") ? await Deno.realPath(path) : path, info };
-}
-
-async function writePieces(file: Deno.FsFile, pieces: Iterable<Piece>): Promise<void> {
+async function write(path: string, pieces: Iterable<Piece>, draft?: { mode?: number }): Promise<void> {
+  await using file = await builtin("node:fs/promises").open(path, draft ? "wx" : "w", draft?.mode);
+  // The umask has narrowed the mode. Some file systems keep none.
+  if (draft?.mode !== undefined) await file.chmod(draft.mode).catch(() => {});
   for (const piece of pieces) {
     const bytes = typeof piece === "string" ? new TextEncoder().encode(piece) : piece;
-    for (let done = 0; done < bytes.length;) done += await file.write(bytes.subarray(done));
+    for (let done = 0; done < bytes.length;) done += (await file.write(bytes.subarray(done))).bytesWritten;
   }
-}
-
-/** All the contents are formed first, so only a crash or a full disk can leave a part. */
-async function writeInPlace(path: string, pieces: Iterable<Piece>): Promise<void> {
-  const all = Array.from(pieces);
-  using file = await Deno.open(path, { write: true, create: true, truncate: true });
-  await writePieces(file, all);
-}
-
-async function writeDraft(path: string, pieces: Iterable<Piece>, mode?: number): Promise<void> {
-  using file = await Deno.open(path, { write: true, createNew: true, mode });
-  // The umask has narrowed the mode. Some file systems keep none.
-  if (mode !== undefined) await Deno.chmod(path, mode).catch(() => {});
-  await writePieces(file, pieces);
-  await file.sync();
-}
-
-/** The same failure, told of the file that the user named. */
-function explained(error: unknown, name: string): unknown {
-  const { NotFound, IsADirectory, PermissionDenied } = Deno.errors;
-  const reasons = [
-    [NotFound, "its directory does not exist"],
-    [IsADirectory, "it is a directory"],
-    [PermissionDenied, "you may not write to it or to its directory"],
-  ] as const;
-  const [Kind, reason] = reasons.find(([Kind]) => error instanceof Kind) ?? [];
-  if (Kind) return new Kind(`Cannot write ${name}: ${reason}`, { cause: error });
-  const systemWords = error instanceof Error && error.message.match(/^(.*?) \(os error \d+\)/)?.[1];
-  return systemWords ? new Error(`Cannot write ${name}: ${systemWords}`, { cause: error }) : error;
+  if (draft) await file.sync();
 }
 
 /**
@@ -65,16 +29,19 @@ function explained(error: unknown, name: string): unknown {
  * writes in place.
  */
 export async function writeAtomically(path: string | URL, contents: Piece | Iterable<Piece>): Promise<void> {
-  const name = checkPath("write a file", path), { target, info } = await existing(name);
+  const name = checkPath("write a file", path), files = builtin("node:fs/promises");
+  const old = permitted("read", name) ? await files.stat(name).catch(() => undefined) : undefined;
+  const target = old?.isFile() && permitted("read") ? await files.realpath(name) : name;
   const pieces = typeof contents === "string" || contents instanceof Uint8Array ? [contents] : contents;
   const draft = `${target}.${crypto.randomUUID().slice(0, 8)}.tmp`;
-  const replaces = (info?.isFile ?? true) && permitted("read", draft) && permitted("write", draft);
+  const replaces = (old?.isFile() ?? true) && permitted("read", draft) && permitted("write", draft);
   try {
-    if (!replaces) return await writeInPlace(target, pieces);
-    await writeDraft(draft, pieces, info?.mode ? info.mode & 0o777 : undefined);
-    await Deno.rename(draft, target);
+    // In place, all the contents are formed first, so only a crash or a full disk can leave a part.
+    if (!replaces) return await write(target, Array.from(pieces));
+    await write(draft, pieces, { mode: old?.mode ? old.mode & 0o777 : undefined });
+    await files.rename(draft, target);
   } catch (error) {
-    if (replaces) await Deno.remove(draft).catch(() => {});
-    throw explained(error, name);
+    if (replaces) await files.unlink(draft).catch(() => {});
+    throw explained(error, `write ${name}`, REASONS);
   }
 }

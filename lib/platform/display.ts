@@ -1,4 +1,5 @@
 /** Handing output to Jupyter. */
+import { notebook } from "./host.ts";
 
 /** Content by media type. */
 export type MediaBundle = Record<string, string>;
@@ -6,14 +7,6 @@ export type MediaBundle = Record<string, string>;
 const PAUSE_MILLISECONDS = 30;
 /** The kernel sends a bundle fewer microtasks than this after it gets it. */
 const HANDOVER_MICROTASKS = 20;
-
-function inKernel(): boolean {
-  try {
-    return typeof Deno.jupyter.broadcast === "function";
-  } catch {
-    return false;
-  }
-}
 
 /**
  * Returns `bundle` from a display hook so that it is not lost.
@@ -23,7 +16,7 @@ function inKernel(): boolean {
  * lets the kernel take the bundle and then holds the thread for a moment, while another thread sends it.
  */
 export function deliver(bundle: MediaBundle): MediaBundle {
-  if (!inKernel()) return bundle;
+  if (!notebook()) return bundle;
   queueMicrotask(async () => {
     for (let k = 0; k < HANDOVER_MICROTASKS; k++) await undefined;
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, PAUSE_MILLISECONDS);

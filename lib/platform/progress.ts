@@ -1,6 +1,7 @@
 /** Progress and cancellation of long asynchronous work. */
 import { describeValue } from "../array/checks.ts";
 import { interruption, onInterrupt } from "./interrupt.ts";
+import { errorStream, notebook } from "./host.ts";
 
 /** How far some long work has come. */
 export interface ProgressReport {
@@ -33,22 +34,13 @@ const WIDTH = 24;
 type Screen = (line: string) => unknown;
 
 function notebookScreen(): Screen | undefined {
-  try {
-    // Outside the kernel, even reading this property throws.
-    const { broadcast } = Deno.jupyter, transient = { display_id: crypto.randomUUID() };
-    let type = "display_data";
-    return (line) => {
-      const sent = broadcast(type, { data: { "text/plain": line }, metadata: {}, transient });
-      type = "update_display_data";
-      return sent;
-    };
-  } catch {
-    return undefined;
-  }
-}
-
-function write(text: string): void {
-  Deno.stderr.writeSync(new TextEncoder().encode(text));
+  const broadcast = notebook(), transient = { display_id: crypto.randomUUID() };
+  let type = "display_data";
+  return broadcast && ((line) => {
+    const sent = broadcast(type, { data: { "text/plain": line }, metadata: {}, transient });
+    type = "update_display_data";
+    return sent;
+  });
 }
 
 function duration(seconds: number): string {
@@ -99,10 +91,11 @@ export class Progress {
     this.#total = total;
     this.#options = { progress, signal };
     this.#nextDrawing = this.#start + (progress ? 0 : PATIENCE);
-    if (progress === false || typeof progress === "function" || typeof Deno === "undefined") return;
-    this.#screen = notebookScreen() ?? (Deno.stderr.isTerminal() ? (line) => write(`\r${line}\x1b[K`) : undefined);
+    const stream = progress === false || typeof progress === "function" ? undefined : errorStream();
+    if (!stream) return;
+    this.#screen = notebookScreen() ?? (stream.isTerminal ? (line) => stream.write(`\r${line}\x1b[K`) : undefined);
     if (this.#screen || !progress) return;
-    this.#screen = (line) => line && write(`${line}\n`);
+    this.#screen = (line) => line && stream.write(`${line}\n`);
     this.#interval = LOG_INTERVAL;
   }
 

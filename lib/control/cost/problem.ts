@@ -78,7 +78,7 @@ class SectorProblem implements ControlProblem {
     this.rates = [Math.max(...sectors.map(({ A }) => rate(A))), Math.max(...sectors.map(({ B }) => rate(B)))];
   }
 
-  [Symbol.for("Deno.customInspect")](): string {
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
     return `ControlProblem { transfers: ${this.transfers}, globalPhase: "${this.globalPhase}" }`;
   }
 }

@@ -140,9 +140,10 @@ class Compiled implements CompiledMagnus {
     return expmv(exponent, toView<ComplexArray>(vector), { t: { im: -1 } });
   }
 
-  [Symbol.for("Deno.customInspect")](): string {
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
     const { depth, degree, derivatives, dimension, monomials } = this;
-    return `CompiledMagnus ${Deno.inspect({ depth, degree, derivatives, dimension, monomials }, { breakLength: 120 })}`;
+    const facts = Object.entries({ depth, degree, derivatives, dimension, monomials });
+    return `CompiledMagnus { ${facts.map((fact) => fact.join(": ")).join(", ")} }`;
   }
 
   #load(t: number, d: RealInput): void {

@@ -114,7 +114,7 @@ class HermiteSpline implements Pulse {
     return { durations, values, slopes, higherDerivatives };
   }
 
-  [Symbol.for("Deno.customInspect")](): string {
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
     const duration = Number(this.duration.toPrecision(6));
     return `Pulse { duration: ${duration}, segments: ${this.durations.length}, smoothness: ${this.smoothness} }`;
   }

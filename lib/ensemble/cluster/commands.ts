@@ -1,4 +1,5 @@
 /** Slurm's programs. No shell stands between us and them. */
+import { ifMissing, runProgram, thisProcess } from "../../platform/system.ts";
 
 /** A program of Slurm's is missing or has refused. */
 export class SlurmError extends Error {}
@@ -28,16 +29,16 @@ const TIMEOUT = 600_000;
 const MARK = "<lieflow>";
 
 async function call(program: string, args: string[]): Promise<string> {
-  const env = Object.fromEntries(Object.entries(Deno.env.toObject()).filter(([name]) => !INTERFERING.test(name)));
+  const env = Object.fromEntries(
+    Object.entries(thisProcess.env.toObject()).filter(([name]) => !INTERFERING.test(name)),
+  );
   const stop = new AbortController(), timer = setTimeout(() => stop.abort(), TIMEOUT);
   try {
-    const options = { args, env, clearEnv: true, stdin: "null", signal: stop.signal } as const;
-    const { success, code, stdout, stderr } = await new Deno.Command(program, options).output();
-    const [out, words] = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes));
-    if (success) return out;
-    throw new SlurmError(`${program} ended with status ${code}:\n${(words || out).trim()}`);
+    const { code, out, errors } = await runProgram(program, { args, env, clearEnv: true, signal: stop.signal });
+    if (code === 0) return out;
+    throw new SlurmError(`${program} ended with status ${code}:\n${(errors || out).trim()}`);
   } catch (error) {
-    if (!(error instanceof Deno.errors.NotFound)) throw error;
+    ifMissing(error);
     throw new SlurmError(`${program} is not on the PATH. Run this on the cluster's login node, or use \`workers\``);
   } finally {
     clearTimeout(timer);

@@ -1,12 +1,19 @@
 /** Finds out how another process can load the code that the caller has loaded, without the network. */
-import { existsSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import { writeAtomically } from "../../platform/atomic.ts";
 import type { Fingerprint } from "./manifest.ts";
 import { ACTION } from "./options.ts";
-import { digest } from "./sealed.ts";
 import { TASK_URL } from "./task.ts";
+import {
+  digest,
+  dirname,
+  disk,
+  existsSync,
+  fileURLToPath,
+  join,
+  resolve,
+  runProgram,
+  thisProcess,
+} from "../../platform/system.ts";
 
 /** How to start Deno for a model. */
 export interface Launch {
@@ -37,21 +44,21 @@ const PLAIN = /^--(no-config|no-lock|vendor|node-modules-\w+|unstable-[\w-]+|con
 
 /** The caller's own flags of these kinds. Deno has no call that tells them, but Linux does. */
 async function callerFlags(): Promise<string[]> {
-  const words = (await Deno.readTextFile("/proc/self/cmdline").catch(() => "")).split("\0");
-  return words.slice(0, -1 - Deno.args.length).flatMap((word, k) => {
+  const words = (await disk.readTextFile("/proc/self/cmdline").catch(() => "")).split("\0");
+  return words.slice(0, -1 - thisProcess.args.length).flatMap((word, k) => {
     const [, flag, path = words[k + 1]] = word.match(WITH_PATH) ?? [];
     if (!flag) return PLAIN.test(word) ? [word] : [];
     if (/^(https?|file|data):/.test(path)) return [flag, path];
     // The caller may have moved since it started. A shell has left its first folder in PWD.
-    const found = [resolve(path), resolve(Deno.env.get("PWD") ?? "", path)].find((file) => existsSync(file));
+    const found = [resolve(path), resolve(thisProcess.env.get("PWD") ?? "", path)].find((file) => existsSync(file));
     return found ? [flag, found] : [];
   });
 }
 
 /** Deno looked for the caller's configuration from the script's folder, or without a script from the working one. */
 function callerFolder(): string {
-  const script = Deno.mainModule?.startsWith("file:") && fileURLToPath(Deno.mainModule);
-  return script && existsSync(script) ? dirname(script) : Deno.cwd();
+  const script = thisProcess.mainModule?.startsWith("file:") && fileURLToPath(thisProcess.mainModule);
+  return script && existsSync(script) ? dirname(script) : thisProcess.cwd();
 }
 
 function cannotLoad(module: string, why: string): Error {
@@ -62,10 +69,9 @@ function cannotLoad(module: string, why: string): Error {
 async function inspect(module: string, cwd: string, flags: string[]): Promise<Graph> {
   const entry = [module, TASK_URL].map((url) => `import ${JSON.stringify(url)};`).join("");
   const args = ["info", "--json", "--allow-import", ...flags, `data:text/javascript,${encodeURIComponent(entry)}`];
-  const command = new Deno.Command(Deno.execPath(), { args, cwd, env: { NO_COLOR: "1" }, stdin: "null" });
-  const { success, stdout, stderr } = await command.output(), decoder = new TextDecoder();
-  if (!success) throw cannotLoad(module, decoder.decode(stderr));
-  return JSON.parse(decoder.decode(stdout));
+  const { code, out, errors } = await runProgram(thisProcess.execPath(), { args, cwd, env: { NO_COLOR: "1" } });
+  if (code !== 0) throw cannotLoad(module, errors);
+  return JSON.parse(out);
 }
 
 /** What a name means to the caller. A file in Deno's npm cache goes back to the package that it came from. */
@@ -106,9 +112,9 @@ function reached({ modules, redirects }: Graph, roots: string[], skip?: (module:
 /** The digest of a module's contents, or of its name if that says it all, as a package's does. */
 async function digestOf({ specifier, local }: Module): Promise<string> {
   if (!local) return digest(specifier);
-  if (specifier.startsWith("file:")) return digest(await Deno.readFile(local));
+  if (specifier.startsWith("file:")) return digest(await disk.readFile(local));
   // Deno ends its copy of a remote module with a line about the download.
-  return digest((await Deno.readTextFile(local)).replace(/\n\/\/ denoCacheMetadata=.*$/, ""));
+  return digest((await disk.readTextFile(local)).replace(/\n\/\/ denoCacheMetadata=.*$/, ""));
 }
 
 /** Digests the code. Where it lies does not count, so a project may move. */

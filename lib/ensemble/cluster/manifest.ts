@@ -1,10 +1,9 @@
 /** The file that says whose run a directory holds, and how that run is divided. */
-import { join } from "node:path";
-import { isDeepStrictEqual } from "node:util";
 import { writeAtomically } from "../../platform/atomic.ts";
 import type { EnsembleJob, Job } from "../workers/job.ts";
 import { ACTION } from "./options.ts";
-import { ifMissing, readSealed, sealed, VERSION } from "./sealed.ts";
+import { readSealed, sealed, VERSION } from "./sealed.ts";
+import { disk, ifMissing, isDeepStrictEqual, join } from "../../platform/system.ts";
 
 /** Digests of the code: the user's with all that it imports, and this library's. */
 export interface Fingerprint {
@@ -40,7 +39,7 @@ function parse(text: string): Partial<Manifest> | undefined {
 
 /** The manifest of a directory, if it has one. */
 async function findManifest(action: string, directory: string): Promise<Manifest | undefined> {
-  const path = join(directory, MANIFEST), text = await Deno.readTextFile(path).catch(ifMissing);
+  const path = join(directory, MANIFEST), text = await disk.readTextFile(path).catch(ifMissing);
   if (text === undefined) return undefined;
   const manifest = parse(text), refuse = (why: string) => new Error(`Cannot ${action}: ${path} ${why}`);
   if (manifest?.format === FORMAT && manifest.version !== VERSION) {

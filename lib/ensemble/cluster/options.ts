@@ -1,7 +1,7 @@
-import { resolve } from "node:path";
 import { checkInteger, checkOptions, describeValue } from "../../array/checks.ts";
-import { checkPath } from "../../platform/atomic.ts";
 import { MAX_WORKERS } from "../workers/placement.ts";
+import { checkPath } from "../../platform/files.ts";
+import { resolve } from "../../platform/system.ts";
 
 /** How to divide the work, where to keep it, and what to ask of Slurm. Only `shards` must stay as it is to resume. */
 export interface SlurmOptions {

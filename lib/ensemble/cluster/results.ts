@@ -1,7 +1,6 @@
 /** Reads a run's directory, and changes nothing in it. Neither the model nor Slurm need be there. */
 import type { ProgressOptions } from "../../platform/progress.ts";
 import { checkOptions } from "../../array/checks.ts";
-import { checkPath } from "../../platform/atomic.ts";
 import { ensemble, type EnsembleOptions } from "../ensemble.ts";
 import type { Executor } from "../workers/job.ts";
 import type { EnsembleResult } from "../paths/result.ts";
@@ -11,6 +10,8 @@ import { ifRefused, isAlive } from "./commands.ts";
 import { readManifest, storedJob } from "./manifest.ts";
 import { type Shard, ShardStore } from "./shards.ts";
 import { queuedTasks } from "./submission.ts";
+import { checkPath } from "../../platform/files.ts";
+import { disk } from "../../platform/system.ts";
 
 /** How far the run in a directory has come. */
 export interface ShardStatus {
@@ -41,7 +42,7 @@ export async function shardStatus(directory: string | URL): Promise<ShardStatus>
   const action = "read a run's state", path = checkPath(action, directory), manifest = await readManifest(action, path);
   const store = new ShardStore(path, manifest), collector = new Collector(store, store.shards, async () => {});
   const done = await collector.collect(), { missing, damaged } = collector, { job, rounds } = manifest;
-  const known = missing.size === 0 ? [] : await queuedTasks(await Deno.realPath(path)).catch(ifRefused);
+  const known = missing.size === 0 ? [] : await queuedTasks(await disk.realPath(path)).catch(ifRefused);
   return {
     kind: job.kind,
     module: job.module,
@@ -65,8 +66,7 @@ export async function shardStatus(directory: string | URL): Promise<ShardStatus>
  * @example
  * ```ts
  * import { mergeShards } from "@lieflow/lieflow/cluster";
- * import assert from "node:assert";
- *
+ *  *
  * await assert.rejects(mergeShards("no-such-run"), /holds no cluster run/);
  * ```
  */

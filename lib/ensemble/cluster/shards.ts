@@ -1,7 +1,7 @@
 /** The results in a run's directory: shards/K.bin for a finished shard, and shards/K.N.part after its first N units. */
-import { join } from "node:path";
 import type { Manifest } from "./manifest.ts";
-import { ifMissing, readSealed, writeSealed } from "./sealed.ts";
+import { readSealed, writeSealed } from "./sealed.ts";
+import { disk, ifMissing, join } from "../../platform/system.ts";
 
 /** The units from `first` up to `end`. */
 export interface Shard {
@@ -47,7 +47,7 @@ export class ShardStore {
   async survey(): Promise<Map<Shard, number>> {
     const saved = new Map<Shard, number>();
     try {
-      for await (const { name } of Deno.readDir(this.#folder)) {
+      for await (const { name } of disk.readDir(this.#folder)) {
         const [, index, part] = name.match(/^(\d+)\.(?:bin|(\d+)\.part)$/) ?? [], shard = this.shards[Number(index)];
         if (!shard) continue;
         // Only a name that `read` and `remove` would find counts. A run with other shards may have left others.
@@ -76,7 +76,7 @@ export class ShardStore {
 
   /** Removes the file of a shard's first `units`, if there is one. */
   remove(shard: Shard, units: number = sizeOf(shard)): Promise<void> {
-    return Deno.remove(this.#path(shard, units)).catch(ifMissing);
+    return disk.remove(this.#path(shard, units)).catch(ifMissing);
   }
 
   #path(shard: Shard, units: number): string {

@@ -1,5 +1,3 @@
-import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Assignment, Executor, Job } from "../workers/job.ts";
 import { Collector } from "./collector.ts";
 import { ifRefused, SlurmError } from "./commands.ts";
@@ -9,6 +7,7 @@ import { ACTION, type Settings, settingsOf, type SlurmOptions } from "./options.
 import { ShardStore } from "./shards.ts";
 import { dropSpareDeno, submit } from "./submission.ts";
 import { Supervisor } from "./supervisor.ts";
+import { disk, join, sleep } from "../../platform/system.ts";
 
 /** In milliseconds, the least and most time between two looks at the directory, and between two calls of `squeue`. */
 const FILES = [200, 10_000], QUEUE = [2000, 60_000];
@@ -37,11 +36,11 @@ async function watch(collector: Collector, supervisor: Supervisor, { report, sig
 /** Makes the directory, and returns the one name by which Slurm is to know it. */
 async function makeDirectory(directory: string): Promise<string> {
   for (const name of ["jobs", "logs", "shards"]) {
-    await Deno.mkdir(join(directory, name), { recursive: true }).catch((cause) => {
+    await disk.mkdir(join(directory, name), { recursive: true }).catch((cause) => {
       throw new Error(`Cannot ${ACTION}: ${directory} cannot be made. ${cause.message}`, { cause });
     });
   }
-  return Deno.realPath(directory);
+  return disk.realPath(directory);
 }
 
 async function run(settings: Settings, job: Job, assignment: Assignment): Promise<void> {
@@ -75,8 +74,7 @@ async function run(settings: Settings, job: Job, assignment: Assignment): Promis
  * ```ts
  * import { ensemble } from "@lieflow/lieflow";
  * import { slurm } from "@lieflow/lieflow/cluster";
- * import assert from "node:assert";
- *
+ *  *
  * const executor = slurm({ shards: 100, directory: "run-1", time: "1:00:00", cpusPerTask: 4 });
  * const onLoginNode = () => ensemble("model.ts", { paths: 1e8, seed: 1, executor });
  * assert.throws(() => slurm({ shards: 0, directory: "run-1" }), /shards is 0/);

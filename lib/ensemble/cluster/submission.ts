@@ -1,12 +1,10 @@
 /** The job arrays of a run. Each has jobs/NAME.sh, its order jobs/NAME.json, and logs/NAME-TASK.log. */
-import { existsSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
 import { writeAtomically } from "../../platform/atomic.ts";
 import { type QueueEntry, sbatch, squeue } from "./commands.ts";
 import type { Launch } from "./launch.ts";
 import type { Settings } from "./options.ts";
-import { ifMissing } from "./sealed.ts";
 import { type Order, TASK_URL } from "./task.ts";
+import { basename, dirname, disk, existsSync, ifMissing, join, resolve, thisProcess } from "../../platform/system.ts";
 
 /** One attempt at a shard. */
 export interface Task extends QueueEntry {
@@ -16,7 +14,7 @@ export interface Task extends QueueEntry {
 }
 
 /** The most bytes of a log's end that are quoted. */
-const QUOTED = 4000;
+const QUOTED = 4000, FROM_START = 0;
 
 /** Text as one word of a shell script. */
 function quote(text: string): string {
@@ -30,26 +28,26 @@ const spareDeno = (directory: string) => join(directory, "jobs", "deno");
 
 /** A Deno that came through `npx` lies in a cache that npm may clear while the job waits, so the run keeps a spare. */
 async function keepSpareDeno(directory: string): Promise<void> {
-  const deno = Deno.execPath(), spare = spareDeno(directory), draft = `${spare}.${Deno.pid}.tmp`;
+  const deno = thisProcess.execPath(), spare = spareDeno(directory), draft = `${spare}.${thisProcess.pid}.tmp`;
   if (!deno.includes("/_npx/") || existsSync(spare)) return;
-  await Deno.link(deno, spare).catch(() => Deno.copyFile(deno, draft).then(() => Deno.rename(draft, spare)));
+  await disk.link(deno, spare).catch(() => disk.copyFile(deno, draft).then(() => disk.rename(draft, spare)));
 }
 
 /** Frees the space of the spare Deno, once no task needs it. */
 export function dropSpareDeno(directory: string): Promise<void> {
-  return Deno.remove(spareDeno(directory)).catch(ifMissing);
+  return disk.remove(spareDeno(directory)).catch(ifMissing);
 }
 
 function scriptText(directory: string, script: string, { folder, flags }: Launch): string {
-  const cache = Deno.env.get("DENO_DIR");
+  const cache = thisProcess.env.get("DENO_DIR");
   const code = `import { runTask } from ${JSON.stringify(TASK_URL)};
-Deno.exit(await runTask(Deno.args[0], Number(Deno.args[1])));`;
+process.exit(await runTask());`;
   // `deno eval` looks for the configuration from the working directory, whether the package is local or remote.
   const words = ["eval", "--cached-only", ...flags, code, orderOf(script)].map(quote).join(" ");
   return `#!/bin/sh
 exec >>${quote(logStem(script))}"$SLURM_ARRAY_TASK_ID.log" 2>&1
 export NO_COLOR=1 DENO_NO_UPDATE_CHECK=1${cache ? ` DENO_DIR=${quote(resolve(cache))}` : ""}
-deno=${quote(Deno.execPath())}
+deno=${quote(thisProcess.execPath())}
 [ -x "$deno" ] || [ ! -e ${quote(spareDeno(directory))} ] || deno=${quote(spareDeno(directory))}
 cd ${quote(folder)} && exec "$deno" ${words} "$SLURM_ARRAY_TASK_ID"
 `;
@@ -71,7 +69,7 @@ export async function submit(
 ): Promise<Task[]> {
   const name = `${new Date().toISOString().replace(/[-:]|\..*/g, "")}-${crypto.randomUUID().slice(0, 4)}`;
   const script = join(directory, "jobs", `${name}.sh`), count = work.shards.length;
-  const order: Order = { ...work, cwd: Deno.cwd(), sources: launch.sources };
+  const order: Order = { ...work, cwd: thisProcess.cwd(), sources: launch.sources };
   await keepSpareDeno(directory);
   await writeAtomically(orderOf(script), JSON.stringify(order));
   await writeAtomically(script, scriptText(directory, script, launch));
@@ -97,23 +95,23 @@ function taskOf(entry: QueueEntry, shard: number): Task {
  */
 export async function queuedTasks(directory: string): Promise<Task[]> {
   const jobs = join(directory, "jobs"), orders = new Map<string, Order["shards"]>();
-  for (const { name } of existsSync(jobs) ? Deno.readDirSync(jobs) : []) {
+  for await (const { name } of existsSync(jobs) ? disk.readDir(jobs) : []) {
     if (name.endsWith(".sh")) orders.set(join(jobs, name), []);
   }
   if (orders.size === 0) return [];
   const entries = (await squeue()).filter(({ script }) => orders.has(script));
   for (const script of new Set(entries.map(({ script }) => script))) {
-    orders.set(script, JSON.parse(await Deno.readTextFile(orderOf(script))).shards);
+    orders.set(script, JSON.parse(await disk.readTextFile(orderOf(script))).shards);
   }
   return entries.map((entry) => taskOf(entry, orders.get(entry.script)![entry.task]));
 }
 
 /** The end of a task's log, or `undefined` if it has none. */
 export async function logTail({ log }: Task): Promise<string | undefined> {
-  using file = await Deno.open(log).catch(ifMissing);
+  using file = await disk.open(log).catch(ifMissing);
   if (!file) return undefined;
   const start = Math.max(0, (await file.stat()).size - QUOTED), bytes = new Uint8Array(QUOTED);
-  await file.seek(start, Deno.SeekMode.Start);
+  await file.seek(start, FROM_START);
   const text = new TextDecoder().decode(bytes.subarray(0, await file.read(bytes) ?? 0));
   return (start > 0 ? "…" : "") + text.trimEnd();
 }

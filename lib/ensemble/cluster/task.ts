@@ -1,13 +1,12 @@
 /** What runs on a compute node: one shard, from where it was last saved. */
-import { dirname } from "node:path";
 import { inOrder } from "../workers/dispatch.ts";
 import type { Job } from "../workers/job.ts";
 import { appendPart, type Subtotal } from "../paths/subtotal.ts";
 import { place } from "../workers/placement.ts";
 import { checkKept } from "../paths/result.ts";
 import { readManifest, storedJob } from "./manifest.ts";
-import { digest } from "./sealed.ts";
 import { type Shard, ShardStore, sizeOf } from "./shards.ts";
+import { digest, dirname, disk, thisProcess } from "../../platform/system.ts";
 
 /** This file names itself, so a task finds it wherever the package is served from, and however it was built. */
 export const TASK_URL: string = import.meta.url;
@@ -34,7 +33,7 @@ const THRIFT = 20;
 
 async function checkSources({ sources }: Order): Promise<void> {
   for (const [path, sum] of Object.entries(sources)) {
-    if (digest(await Deno.readFile(path)) !== sum) throw new Error(`${path} has changed since the job was submitted`);
+    if (digest(await disk.readFile(path)) !== sum) throw new Error(`${path} has changed since the job was submitted`);
   }
 }
 
@@ -86,7 +85,7 @@ class Checkpoint {
 async function compute(job: Job, { grain }: Order, shard: Shard, checkpoint: Checkpoint): Promise<unknown> {
   const stop = new AbortController(), first = shard.first + checkpoint.units;
   // Slurm sends this some seconds before it kills a task, for its time limit, pre-emption or scancel.
-  Deno.addSignalListener("SIGTERM", () => stop.abort());
+  thisProcess.addSignalListener("SIGTERM", () => stop.abort());
   let timer = setTimeout(async function tick() {
     const started = performance.now();
     await checkpoint.save();
@@ -94,7 +93,7 @@ async function compute(job: Job, { grain }: Order, shard: Shard, checkpoint: Che
     timer = setTimeout(tick, Math.max(OFTEN, Math.min(SELDOM, now / 4), THRIFT * (now - started)));
   }, OFTEN);
   const take = inOrder(([units, result]: [number, unknown]) => checkpoint.append(units, result), async () => {}, first);
-  const runner = await place(job, { workers: Number(Deno.env.get("SLURM_CPUS_PER_TASK") ?? 1) });
+  const runner = await place(job, { workers: Number(thisProcess.env.get("SLURM_CPUS_PER_TASK") ?? 1) });
   try {
     const deliver = (from: number, to: number, result: unknown) => {
       if (job.kind === "ensemble" && job.keep) checkKept(result as Subtotal, job.paths);
@@ -109,16 +108,17 @@ async function compute(job: Job, { grain }: Order, shard: Shard, checkpoint: Che
   }
 }
 
-/** Carries out one task of an order, and returns the exit status. */
-export async function runTask(orderPath: string, task: number): Promise<number> {
-  const order: Order = JSON.parse(await Deno.readTextFile(orderPath)), directory = dirname(dirname(orderPath));
+/** Carries out the task that the arguments name, by its order's path and its number, and returns the exit status. */
+export async function runTask(): Promise<number> {
+  const orderPath = thisProcess.args[0], task = Number(thisProcess.args[1]);
+  const order: Order = JSON.parse(await disk.readTextFile(orderPath)), directory = dirname(dirname(orderPath));
   const action = "run a shard", manifest = await readManifest(action, directory);
   const store = new ShardStore(directory, manifest), shard = store.shards[order.shards[task]];
   const job = { ...await storedJob(action, directory, manifest), module: order.module };
   const checkpoint = new Checkpoint(store, shard), size = sizeOf(shard);
   await checkpoint.restore();
-  console.log(`Shard ${shard.index} starts on ${Deno.hostname()}, with ${checkpoint.units} of ${size} done`);
-  Deno.chdir(order.cwd);
+  console.log(`Shard ${shard.index} starts on ${thisProcess.hostname()}, with ${checkpoint.units} of ${size} done`);
+  thisProcess.chdir(order.cwd);
   const thrown = await checkSources(order).then(() => compute(job, order, shard, checkpoint), (error) => error);
   await checkpoint.save();
   if (thrown) console.error(FATAL, thrown.stack?.includes(thrown.message) ? thrown.stack : String(thrown));

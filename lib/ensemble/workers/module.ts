@@ -1,5 +1,6 @@
 /** The user's module, from which every thread takes the functions that cannot be sent to it. */
 import { checkOptions, describeValue } from "../../array/checks.ts";
+import { fileUrl } from "../../platform/files.ts";
 
 /** Whether this thread is one of our workers, and how many modules it is loading. */
 const thread = { isWorker: false, loading: 0 };
@@ -10,13 +11,12 @@ export function isModuleName(source: unknown): source is string | URL {
 }
 
 /** The URL of a user's module. A path counts from the working directory, since notebook cells have no URL. */
-export async function moduleUrl(action: string, module: string | URL): Promise<string> {
+export function moduleUrl(action: string, module: string | URL): string {
   if (module instanceof URL) return module.href;
   if (typeof module !== "string" || module === "") {
     throw new TypeError(`Cannot ${action}: the module is ${describeValue(module)}, but must be a URL or a file's path`);
   }
-  if (/^(file|https?|data|blob|npm|jsr):/.test(module)) return module;
-  return (await import("node:url")).pathToFileURL(module).href;
+  return /^(file|https?|data|blob|npm|jsr):/.test(module) ? module : fileUrl(module);
 }
 
 /** The error for closures that are to run on other threads. */

@@ -1,14 +1,16 @@
 /** The two ends of a worker thread. */
 import { type Job, openJob, type Work } from "./job.ts";
 import { markAsWorker } from "./module.ts";
+import { type HostThread, listen, startThread } from "../../platform/threads.ts";
+import { interruption, onInterrupt } from "../../platform/interrupt.ts";
 
 type Request = { job?: Job; first: number; end: number };
 type Reply = { result: unknown } | { thrown: { name: string; message: string; stack?: string } };
 
 /** Posts a message, in which only `what` can be beyond copying. */
-function send(port: Pick<Worker, "postMessage">, message: Request | Reply, what: string): void {
+function send(port: Pick<HostThread, "post">, message: Request | Reply, what: string): void {
   try {
-    port.postMessage(message);
+    port.post(message);
   } catch (cause) {
     const why = (cause as Error).message;
     throw new TypeError(`Cannot pass ${what} between threads: it must be plain data, but ${why}`, { cause });
@@ -17,41 +19,35 @@ function send(port: Pick<Worker, "postMessage">, message: Request | Reply, what:
 
 /** Runs inside a worker, and answers each range with its result. The first request brings the job. */
 export function serve(): void {
-  const port = globalThis as unknown as Pick<Worker, "onmessage" | "postMessage">;
   let work: Work;
   markAsWorker();
-  port.onmessage = async ({ data: { job, first, end } }: MessageEvent<Request>) => {
+  const port = listen(async ({ job, first, end }: Request) => {
     try {
       if (job) work = await openJob(job);
       send(port, { result: await work(first, end) }, "a result");
     } catch (error) {
       const { name, message, stack } = error instanceof Error ? error : new Error(String(error));
-      port.postMessage({ thrown: { name, message, stack } });
+      port.post({ thrown: { name, message, stack } });
     }
-  };
+  });
 }
 
 /** A worker thread at work on one job. */
 export class Thread {
-  readonly #worker: Worker;
+  readonly #worker: HostThread;
+  readonly #forget = onInterrupt(() => this.stop(interruption()));
   #job?: Job;
   #pending?: PromiseWithResolvers<unknown>;
   #failure?: Error;
 
   constructor(job: Job) {
-    // This file names itself, so the worker finds it wherever the package is served from, and however it was built.
-    const entry = `import { serve } from ${JSON.stringify(import.meta.url)}; serve();`;
-    this.#worker = new Worker(`data:text/javascript,${encodeURIComponent(entry)}`, { type: "module" });
     this.#job = job;
-    this.#worker.onmessage = ({ data }: MessageEvent<Reply>) => {
+    // This file names itself, so the worker finds it wherever the package is served from, and however it was built.
+    this.#worker = startThread(import.meta.url, (data: Reply) => {
       if ("result" in data) return this.#pending?.resolve(data.result);
       const { name, message } = data.thrown, Kind = [TypeError, RangeError].find((kind) => kind.name === name) ?? Error;
       this.stop(Object.assign(new Kind(message), data.thrown));
-    };
-    this.#worker.onerror = (event) => {
-      event.preventDefault();
-      this.stop(new Error(`Cannot run ${job.module} on a worker: ${event.message}`));
-    };
+    }, (why) => this.stop(new Error(`Cannot run ${job.module} on a worker: ${why}`)));
   }
 
   /** Computes a range. One at a time. */
@@ -64,7 +60,8 @@ export class Thread {
 
   /** Ends the thread at once. Work that is under way rejects with `reason`. */
   stop(reason: Error): void {
-    this.#worker.terminate();
+    this.#worker.end();
+    this.#forget();
     this.#failure ??= reason;
     this.#pending?.reject(this.#failure);
   }

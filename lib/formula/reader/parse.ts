@@ -2,19 +2,10 @@
 import type * as Acorn from "acorn";
 // This makes the package part of every installation, and runs none of it.
 import "acorn/package.json" with { type: "json" };
+import { requireLater } from "../../platform/host.ts";
 
 /** A way to load the parser at the first formula, where it lies in a file. `solve` cannot wait for an `import()`. */
-function loaderFromFile(): (() => typeof Acorn) | undefined {
-  try {
-    const manifest = import.meta.resolve("acorn/package.json");
-    if (!manifest.startsWith("file:")) return undefined;
-    return () => process.getBuiltinModule("node:module").createRequire(manifest)("./dist/acorn.js");
-  } catch {
-    return undefined;
-  }
-}
-
-const load = loaderFromFile();
+const load = requireLater<typeof Acorn>(() => import.meta.resolve("acorn/package.json"), "./dist/acorn.js");
 /** A bundle has no such file, but holds the parser itself. */
 let acorn = load ? undefined : await import("acorn");
 

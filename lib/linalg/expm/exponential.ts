@@ -2,7 +2,7 @@ import { type Dense, zeros } from "../../array/dense.ts";
 import { complexExponential2, realExponential2, rotationExponential } from "./closed_forms.ts";
 import { heapBuffer } from "../../wasm/heap.ts";
 import { borrowScratch, PANEL, returnScratch } from "../../wasm/scratch.ts";
-import * as kernel from "../../wasm/kernels/dense.wasm";
+import * as kernel from "../../platform/kernels.ts";
 
 /** The whole WebAssembly memory, as far as it reached when it was last needed. */
 let memory: Float64Array = new Float64Array(0);

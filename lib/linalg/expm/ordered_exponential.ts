@@ -1,6 +1,6 @@
 import { borrowScratch, returnScratch } from "../../wasm/scratch.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
-import * as kernel from "../../wasm/kernels/series.wasm";
+import * as kernel from "../../platform/kernels.ts";
 
 /**
  * A series that needs more terms than this has large ones that cancel. Each row adds one, since a chain of couplings

@@ -2,7 +2,7 @@
 import { sizeOf } from "../../array/dense.ts";
 import { type FftTables, fftTables } from "./tables.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
-import { transformLines } from "../../wasm/kernels/fft.wasm";
+import { transformLines } from "../../platform/kernels.ts";
 import { withWorkspace, type Workspace } from "../../wasm/workspace.ts";
 
 /** Columns are copied in this many pairs at a time, which is two cache lines of each row. */

@@ -1,6 +1,6 @@
 import { inHeap } from "../../wasm/heap.ts";
 import { SCRATCH, SCRATCH_ADDRESS, SCRATCH_LENGTH } from "../../wasm/scratch.ts";
-import * as kernel from "../../wasm/kernels/dense.wasm";
+import * as kernel from "../../platform/kernels.ts";
 
 type Weights = ArrayLike<number>;
 type Arrays = readonly Float64Array[];

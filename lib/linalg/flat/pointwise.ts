@@ -3,7 +3,7 @@
  * several fields, `field` says which one.
  */
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
-import { damp, turn } from "../../wasm/kernels/pointwise.wasm";
+import { damp, turn } from "../../platform/kernels.ts";
 
 /** ψ ← ψ·exp(i·(a·values + b·|ψ|²)). The sine and cosine are good to rounding for angles up to 2⁵². */
 export function turnPhases(psi: Float64Array, values: Float64Array, a: number, b = 0, field = 0): void {

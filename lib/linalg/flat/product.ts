@@ -1,7 +1,7 @@
 import { PANEL } from "../../wasm/scratch.ts";
 import * as small from "./small_products.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
-import * as kernel from "../../wasm/kernels/dense.wasm";
+import * as kernel from "../../platform/kernels.ts";
 
 /** Up to this many real multiplications, plain loops finish before the kernel has its addresses. */
 const FEW_MULTIPLICATIONS = 64;

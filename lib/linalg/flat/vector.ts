@@ -1,7 +1,7 @@
 /** Passes over long vectors, real or planar complex. An imaginary factor must be zero for a real vector. */
 import { euclideanNorm } from "./norms.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
-import * as kernel from "../../wasm/kernels/vector.wasm";
+import * as kernel from "../../platform/kernels.ts";
 
 /** The real part of x†y. */
 export function dot(x: Float64Array, y: Float64Array): number {

@@ -7,6 +7,7 @@
 import { checkOptions, describeValue } from "../../array/checks.ts";
 import { setBackend } from "../dense/backend.ts";
 import { OpenBlas } from "./openblas.ts";
+import { operatingSystem } from "../../platform/ffi.ts";
 
 /** Options of {@linkcode useOpenBlas}. */
 export interface OpenBlasOptions {
@@ -28,7 +29,7 @@ function load(paths: readonly string[]): OpenBlas {
     try {
       return new OpenBlas(path);
     } catch (cause) {
-      if (cause instanceof Deno.errors.NotCapable) {
+      if ((cause as Error).name === "NotCapable") {
         throw new Error("Cannot use OpenBLAS: Deno has no permission to load it. Run with --allow-ffi", { cause });
       }
       failures.push(`${path}: ${(cause as Error).message}`);
@@ -58,7 +59,7 @@ export function useOpenBlas(options: OpenBlasOptions = {}): string {
   if (path !== undefined && (typeof path !== "string" || path === "")) {
     throw new TypeError(`Cannot use OpenBLAS: path is ${describeValue(path)}, but must name a shared library`);
   }
-  const library = load(path ? [path] : USUAL_PATHS[Deno.build.os] ?? USUAL_PATHS.linux);
+  const library = load(path ? [path] : USUAL_PATHS[operatingSystem()] ?? USUAL_PATHS.linux);
   useWebAssembly();
   setBackend(loaded = library);
   return library.description;

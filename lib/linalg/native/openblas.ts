@@ -1,6 +1,7 @@
 /** OpenBLAS behind the `Backend` contract. LAPACK's arrays are column-major, with complex entries interleaved. */
 import type { Backend } from "../dense/backend.ts";
 import { heapBuffer } from "../../wasm/heap.ts";
+import { addressOf, openLibrary, type SharedLibrary, textAt } from "../../platform/ffi.ts";
 
 const SYMBOLS = {
   openblas_get_config: { parameters: [], result: "pointer" },
@@ -30,8 +31,6 @@ const SYMBOLS = {
   zheevd_: { parameters: [...Array<"buffer">(13).fill("buffer"), "usize", "usize"], result: "void" },
 } as const;
 
-type Routine = (...operands: unknown[]) => unknown;
-
 const ROW_MAJOR = 101, AS_IS = 111;
 /** Room for LAPACK's blocked algorithms, per row. */
 const BLOCK = 66;
@@ -53,8 +52,7 @@ function rearrange(ours: Float64Array, theirs: Float64Array, n: number, back: bo
 export class OpenBlas implements Backend {
   /** The library's own account of its version and kernels. */
   readonly description: string;
-  readonly #library: Deno.DynamicLibrary<typeof SYMBOLS>;
-  readonly #routines: Record<keyof typeof SYMBOLS, Routine>;
+  readonly #library: SharedLibrary<keyof typeof SYMBOLS>;
   /** Where the WebAssembly memory starts. A shared memory never moves. */
   readonly #origin: number;
   readonly #size = new Int32Array(1);
@@ -64,10 +62,9 @@ export class OpenBlas implements Backend {
 
   /** Loads the library, and throws if that fails. */
   constructor(path: string) {
-    this.#origin = Number(Deno.UnsafePointer.value(Deno.UnsafePointer.of(new Uint8Array(heapBuffer() as ArrayBuffer))));
-    this.#library = Deno.dlopen(path, SYMBOLS);
-    this.#routines = this.#library.symbols as unknown as Record<keyof typeof SYMBOLS, Routine>;
-    this.description = Deno.UnsafePointerView.getCString(this.#library.symbols.openblas_get_config()!);
+    this.#origin = addressOf(heapBuffer());
+    this.#library = openLibrary(path, SYMBOLS);
+    this.description = textAt(this.#library.symbols.openblas_get_config());
     if (this.description.includes("USE64BITINT")) {
       this.close();
       throw new Error("it is built with 64-bit integers");
@@ -89,7 +86,7 @@ export class OpenBlas implements Backend {
 
   factor(factors: Float64Array, pivots: Int32Array, n: number, complex: boolean): void {
     const copy = this.#load(factors, n), size = this.#size;
-    this.#routines[complex ? "zgetrf_" : "dgetrf_"](size, size, copy, size, pivots, this.#status);
+    this.#library.symbols[complex ? "zgetrf_" : "dgetrf_"](size, size, copy, size, pivots, this.#status);
     rearrange(factors, copy, n, true);
     for (let k = 0; k < n; k++) pivots[k]--;
   }
@@ -99,7 +96,7 @@ export class OpenBlas implements Backend {
     const [job, triangle] = [vectors ? "V" : "N", "L"].map((letter) => Uint8Array.of(letter.charCodeAt(0)));
     const room = (vectors ? 2 * n * n : 0) + BLOCK * n, integers = 5 * n + 3;
     const work = (parts: number) => [new Float64Array(parts * room), Int32Array.of(room)];
-    this.#routines[complex ? "zheevd_" : "dsyevd_"](
+    this.#library.symbols[complex ? "zheevd_" : "dsyevd_"](
       ...[job, triangle, size, copy, size, values, ...(complex ? work(2) : []), ...work(1)],
       ...[new Int32Array(integers), Int32Array.of(integers), status, 1, 1],
     );
@@ -117,6 +114,6 @@ export class OpenBlas implements Backend {
   /** c = alpha·ab + beta·c. The kernel hands over its unsigned addresses as signed numbers. */
   #realProduct(c: number, a: number, b: number, m: number, k: number, n: number, alpha: number, beta: number): void {
     const left = this.#origin + (a >>> 0), right = this.#origin + (b >>> 0), out = this.#origin + (c >>> 0);
-    this.#routines.cblas_dgemm(ROW_MAJOR, AS_IS, AS_IS, m, n, k, alpha, left, k, right, n, beta, out, n);
+    this.#library.symbols.cblas_dgemm(ROW_MAJOR, AS_IS, AS_IS, m, n, k, alpha, left, k, right, n, beta, out, n);
   }
 }

@@ -4,7 +4,7 @@ import type { Enclosure } from "./bound_operator.ts";
 import { AddingAction } from "./sparse_action.ts";
 import { checkEntryCount, SparseMatrix } from "./sparse_matrix.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
-import { addFlips, addRuns } from "../../wasm/kernels/sparse.wasm";
+import { addFlips, addRuns } from "../../platform/kernels.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 
 /** The kernel works on blocks of this many entries. */

@@ -6,7 +6,7 @@ import type { Operator } from "./operator.ts";
 import { AddingAction } from "./sparse_action.ts";
 import { SparseMatrix } from "./sparse_matrix.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
-import { addFull } from "../../wasm/kernels/sparse.wasm";
+import { addFull } from "../../platform/kernels.ts";
 
 /** With a smaller share of entries that are not zero, the sparse product is quicker. */
 const DENSE_FILL = 0.25;

@@ -2,7 +2,7 @@
 import type { BoundOperator, Enclosure } from "./bound_operator.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
 import { clear } from "../flat/vector.ts";
-import { addRows, addRuns } from "../../wasm/kernels/sparse.wasm";
+import { addRows, addRuns } from "../../platform/kernels.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 
 /** A shorter stretch of a diagonal is quicker by rows. */

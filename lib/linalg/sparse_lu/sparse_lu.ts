@@ -1,4 +1,4 @@
-import * as kernel from "../../wasm/kernels/multifrontal.wasm";
+import * as kernel from "../../platform/kernels.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 import type { SparsePattern } from "./matching.ts";

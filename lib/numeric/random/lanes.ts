@@ -1,5 +1,5 @@
 import { inHeap } from "../../wasm/heap.ts";
-import * as kernel from "../../wasm/kernels/random.wasm";
+import * as kernel from "../../platform/kernels.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 import { ziggurat } from "./random.ts";
 

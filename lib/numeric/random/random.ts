@@ -3,7 +3,7 @@
  */
 import { checkInteger, checkNumber } from "../../array/checks.ts";
 import { allocate, heapBuffer } from "../../wasm/heap.ts";
-import * as kernel from "../../wasm/kernels/random.wasm";
+import * as kernel from "../../platform/kernels.ts";
 
 const LAYERS = 1024;
 /** Where the tail starts, and the area of each layer, for which 1024 layers fill exp(−x²/2) exactly. */

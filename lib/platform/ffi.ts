@@ -1,0 +1,27 @@
+/** Shared libraries. Only Deno loads them. */
+
+/** A loaded library. */
+export interface SharedLibrary<Name extends string> {
+  readonly symbols: Record<Name, (...operands: unknown[]) => unknown>;
+  close(): void;
+}
+
+/** Loads a library, and throws if that fails. */
+export function openLibrary<Name extends string>(path: string, symbols: Record<Name, Deno.ForeignFunction>) {
+  return Deno.dlopen(path, symbols) as unknown as SharedLibrary<Name>;
+}
+
+/** Where a buffer lies in the process. */
+export function addressOf(buffer: ArrayBufferLike): number {
+  return Number(Deno.UnsafePointer.value(Deno.UnsafePointer.of(new Uint8Array(buffer as ArrayBuffer))));
+}
+
+/** The C string at a pointer. */
+export function textAt(pointer: unknown): string {
+  return Deno.UnsafePointerView.getCString(pointer as Deno.PointerObject);
+}
+
+/** Such as "linux", "darwin" or "windows". */
+export function operatingSystem(): string {
+  return Deno.build.os;
+}

@@ -66,7 +66,8 @@ export async function shardStatus(directory: string | URL): Promise<ShardStatus>
  * @example
  * ```ts
  * import { mergeShards } from "@lieflow/lieflow/cluster";
- *  *
+ * import assert from "node:assert";
+ *
  * await assert.rejects(mergeShards("no-such-run"), /holds no cluster run/);
  * ```
  */

@@ -74,7 +74,8 @@ async function run(settings: Settings, job: Job, assignment: Assignment): Promis
  * ```ts
  * import { ensemble } from "@lieflow/lieflow";
  * import { slurm } from "@lieflow/lieflow/cluster";
- *  *
+ * import assert from "node:assert";
+ *
  * const executor = slurm({ shards: 100, directory: "run-1", time: "1:00:00", cpusPerTask: 4 });
  * const onLoginNode = () => ensemble("model.ts", { paths: 1e8, seed: 1, executor });
  * assert.throws(() => slurm({ shards: 0, directory: "run-1" }), /shards is 0/);

@@ -8,6 +8,7 @@ import * as lie from "./lie/mod.ts";
 import * as ode from "./ode/mod.ts";
 import * as grid from "./quantum/grid_mod.ts";
 import { isGridProblem } from "./quantum/waves/grid_problem.ts";
+import { exponentialRungeKutta } from "./semilinear/mod.ts";
 import { splitting } from "./splitting/mod.ts";
 import * as sde from "./stochastic/mod.ts";
 
@@ -17,7 +18,7 @@ CATALOGUE.push(
   ...[delay.methodOfSteps, delay.delayMagnus],
   ...[lie.dysonSeries, lie.magnus, lie.commutatorFree, lie.magnusPair, lie.schiffShnider],
   ...[lie.muntheKaas, lie.nonlinearMagnus, lie.modifiedMagnus, lie.collocationMagnus, splitting],
-  ...[ode.nystrom, ode.rungeKutta, ode.exponentialRosenbrock],
+  ...[exponentialRungeKutta, ode.nystrom, ode.rungeKutta, ode.exponentialRosenbrock],
   ...[sde.oscillatorMagnus, sde.fluctuationDissipation, sde.balancedEuler, sde.characteristics],
   ...[sde.stochasticMagnus, sde.neumann, sde.localLinearization, sde.weakLocalLinearization, sde.additiveRungeKutta],
   ...[sde.eulerMaruyama, sde.thetaMethod, sde.predictorCorrector, sde.partitionedEuler],

@@ -24,6 +24,7 @@ export * from "./solve/mod.ts";
 export * from "./lie/mod.ts";
 export * from "./splitting/mod.ts";
 export * from "./ode/mod.ts";
+export * from "./semilinear/mod.ts";
 export * from "./delay/mod.ts";
 export * from "./stability/mod.ts";
 export * from "./numeric/random/mod.ts";

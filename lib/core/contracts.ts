@@ -94,6 +94,8 @@ export interface Scheme {
    * where the last one did.
    */
   accept?(): void;
+  /** Changes the factor by which the controller would scale the step just tried, so that costly work can serve again. */
+  amend?(factor: number, accepted: boolean): number;
   /** The next step starts afresh, after a stop or somewhere else: forget values that were kept for reuse. */
   restart?(): void;
   /** A fast path equal to `count` accepted steps. The driver uses it on a fixed grid where nothing is saved. */

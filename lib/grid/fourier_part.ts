@@ -75,7 +75,7 @@ function bind(grid: Lattice, table: Float64Array, levels: Float64Array, context:
 }
 
 /**
- * A part y' = S·(y − equilibrium) for `splitOde`, where S multiplies each Fourier mode by `symbol`: diffusion,
+ * A part y' = S·(y − equilibrium) for `splitOde` or `semilinearOde`, where S multiplies each Fourier mode by `symbol`: diffusion,
  * advection, dispersion or a fractional power. Its flow is exact, for complex substeps too if the symbol is real. The
  * state is one field on the grid, or several with the component as the first axis.
  *
@@ -122,6 +122,7 @@ export function fourierPart(options: FourierPartSpec): ReadyPart {
           diffusive: diffusive ?? table.subarray(0, half).some((rate, at) => rate !== table[at - at % grid.size]),
           realSubsteps: table.subarray(half).some(Boolean),
         },
+        modes: { shape: grid.shape, symbol: table, levels },
         bind: (context, complex) => bind(grid, table, levels, context, complex),
       };
     },

@@ -37,10 +37,13 @@ export class AxisDerivative {
     this.#size = grid.size;
     [this.#fft] = new FftPlan(host.workspace, grid.shape, [axis]).axes;
     this.#factors = host.workspace.floats(2 * n);
-    this.#fft.frequencies.forEach((frequency, i) => {
-      if (order % 2 === 1 && 2 * frequency === n) return;
-      this.#factors[order % 2 * n + i] = sign * grid.wavenumbers[axis][frequency] ** order;
-    });
+    const { frequencies } = this.#fft, wavenumbers = grid.wavenumbers[axis], part = order % 2 * n;
+    for (let i = 0; i < n; i++) {
+      // A right-hand side may differentiate in every call, and `**` would cost more than the transforms.
+      let power = part > 0 && 2 * frequencies[i] === n ? 0 : sign;
+      for (let k = 0; k < order; k++) power *= wavenumbers[frequencies[i]];
+      this.#factors[part + i] = power;
+    }
   }
 
   /** Writes the derivative of every field of `y` to `out`, which may be `y`. */

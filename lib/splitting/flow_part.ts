@@ -51,6 +51,8 @@ export interface PartSource {
   readonly frozen?: boolean;
   /** The coefficient that shows how it depends on time. */
   readonly coefficient?: Description;
+  /** If it is diagonal in Fourier space: the grid's shape, the planar complex rates, and each field's equilibrium. */
+  readonly modes?: { shape: readonly number[]; symbol: Float64Array; levels: Float64Array };
   /** `frozen` tells that another part carries time. */
   bind(context: Context, complex: boolean, frozen?: boolean): BoundPart;
 }

@@ -38,6 +38,12 @@ export const FAMILIES = [{
     by("embeddedPair", L.rungeKutta({ scheme: "DP853" }), L.rungeKutta({ scheme: "RK4" })),
   ],
 }, {
+  builder: "semilinearOde",
+  build: ({ g, span, use, keep }) =>
+    L.semilinearOde({ linear: keep([[0, 0], [0, -1]]), f: use((t) => [g(t), 0]), y0: keep([0, 0]), span }),
+  read: (y) => y.get(0),
+  methods: [by("exponentialRungeKutta")],
+}, {
   builder: "secondOrderOde",
   build: ({ g, span, use, keep }) => L.secondOrderOde({ f: use((t) => [g(t)]), y0: keep([0, 0]), span }),
   read: (y) => y.get(1),

@@ -236,7 +236,8 @@ export class Integrator implements StepRecord {
       const size = this.#attemptListening(h, error), finite = size < Infinity;
       if (size < 0) return this.#adaptiveStep(judge, error);
       const accepted = finite && judge.accepts(size, length);
-      const next = length * (finite ? judge.factor(size, accepted, length) : RETREAT);
+      const factor = finite ? judge.factor(size, accepted, length) : RETREAT;
+      const next = length * (this.#scheme.amend?.(factor, accepted) ?? factor);
       if (accepted && h !== 0) {
         // A step that a stop cut short says little about how long steps may be.
         this.#proposal = Math.min(cut && next >= length ? Math.max(next, wanted) : next, this.#limit(next / length));

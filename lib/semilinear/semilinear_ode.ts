@@ -1,0 +1,69 @@
+import { checkFunction, checkOptions } from "../array/checks.ts";
+import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
+import type { Context } from "../core/context.ts";
+import type { Field } from "../core/contracts.ts";
+import { addScaled } from "../linalg/flat/vector.ts";
+import type { OperatorInput } from "../linalg/operator/operator_use.ts";
+import type { StateFunction } from "../model/callback.ts";
+import { bindCounted, readCoefficient } from "../model/coefficient.ts";
+import { listing, problemBasics, type Span } from "../model/problem.ts";
+import { ofState } from "../model/user_function.ts";
+import type { ReadyPart } from "../splitting/split_ode.ts";
+import { exponentialRungeKutta } from "./exponential_runge_kutta.ts";
+import { readLinearPart } from "./linear_part.ts";
+import type { SemilinearProblem } from "./phi/contracts.ts";
+
+/** The equation y' = Ly + f(t, y). */
+export interface SemilinearOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
+  /** L: a constant matrix, an operator or a `fourierPart`. A matrix acts on all entries of y, or on its first axis. */
+  linear: OperatorInput | ReadyPart;
+  /** The rest of the right-hand side, which should not be stiff. */
+  f: StateFunction<State>;
+  /** The initial state, of any shape. The problem is complex if this is. */
+  y0: Y;
+  /** The first and the last time. */
+  span: Span;
+}
+
+/**
+ * The problem y' = Ly + f(t, y), whose stiffness lies in L. Its default method is `exponentialRungeKutta`.
+ *
+ * @example
+ * ```ts
+ * import { semilinearOde, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * // The first entry follows sin t, however fast it is pulled there.
+ * const f = (t: number) => [1e6 * Math.sin(t) + Math.cos(t), 0];
+ * const { final } = solve(semilinearOde({ linear: [[-1e6, 0], [1, 0]], f, y0: [0, -1], span: [0, 3] }));
+ * assert.ok(Math.abs(final.get(1) + Math.cos(3)) < 1e-7);
+ * ```
+ */
+export function semilinearOde<Y extends ArrayInput>(spec: SemilinearOdeSpec<Y>): SemilinearProblem<ArrayOf<Y>> {
+  const action = "build semilinearOde";
+  checkOptions(action, spec, ["linear", "f", "y0", "span"]);
+  const basics = problemBasics<ArrayOf<Y>>("semilinearOde", spec), { start } = basics;
+  checkFunction(action, "f", spec.f);
+  const linear = readLinearPart(action, spec.linear, start), f = readCoefficient(spec.f, "f", start, ofState(start));
+
+  function rest(context: Context): Field {
+    const sample = bindCounted(f, context), constant = linear.constant && context.workspace.copy(linear.constant);
+    return constant ? (out, t, y) => (sample(out, t, y), addScaled(out, 1, 0, constant)) : sample;
+  }
+
+  return {
+    ...basics,
+    ...listing(f),
+    defaultMethod: () => exponentialRungeKutta(),
+    semilinear: (context) => ({ phi: linear.phi(context), rest: rest(context) }),
+    field(context) {
+      const sample = bindCounted(f, context), apply = linear.field(context);
+      const image = context.workspace.floats(start.data.length);
+      return (out, t, y) => {
+        sample(out, t, y);
+        apply(image, t, y);
+        addScaled(out, 1, 0, image);
+      };
+    },
+  };
+}

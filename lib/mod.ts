@@ -20,6 +20,7 @@
 import "./catalogue.ts";
 
 export * from "./array/mod.ts";
+export * from "./model/mod.ts";
 export * from "./solve/mod.ts";
 export * from "./lie/mod.ts";
 export * from "./splitting/mod.ts";

@@ -30,9 +30,12 @@ const TYPES: Record<string, (value: Node) => string> = {
     typeText(checkType) + after(" extends ", extendsType) + after(" ? ", trueType) + after(" : ", falseType),
   fnOrConstructor: (call) => `${call.constructor === true ? "new " : ""}${signature(call)} => ${typeText(call.tsType)}`,
   indexedAccess: ({ objType, indexType }) => `${typeText(objType)}[${typeText(indexType)}]`,
+  infer: ({ typeParam }) => `infer ${typeParam.name}`,
   intersection: (parts) => parts.map(typeText).join(" & "),
   keyword: (word) => word,
   literal: (literal) => JSON.stringify(literal[literal.kind]),
+  mapped: ({ typeParam, tsType }) =>
+    `{ [${typeParam.name} in ${typeText(typeParam.constraint)}]: ${typeText(tsType)} }`,
   parenthesized: (inner) => `(${typeText(inner)})`,
   tuple: (items) => `[${items.map(typeText).join(", ")}]`,
   typeLiteral: (body) => `{ ${members(body).join("; ")} }`,

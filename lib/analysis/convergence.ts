@@ -7,6 +7,8 @@ import { checkProblem, type SolveOptions } from "../solve/stepping/options.ts";
 import { type Solution, SolveError } from "../solve/output/solution.ts";
 import { solve } from "../solve/solve.ts";
 import { labelled, type MethodList, readLevels, slopeOf, type Study, type StudyRun } from "./study.ts";
+import type { ParameterValues } from "../model/formula.ts";
+import { withParameters } from "../model/definition.ts";
 
 /** What all deterministic studies share. */
 export interface StudyOptions<P extends Problem> {
@@ -18,6 +20,8 @@ export interface StudyOptions<P extends Problem> {
   relative?: boolean;
   /** Your own measure of error, in place of the last two options. It gets a solution with every step saved. */
   error?: (solution: Solution<P["y0"]>) => number;
+  /** Other values for some of the problem's parameters. */
+  parameters?: ParameterValues;
   /** More options for every solve. */
   options?: SolveOptions<P, never>;
 }
@@ -38,7 +42,7 @@ export interface WorkPrecisionOptions<P extends Problem> extends StudyOptions<P>
 
 type Setting = SolveOptions & { tolerance?: number };
 
-const SHARED_OPTIONS = ["methods", "reference", "relative", "error", "options"];
+const SHARED_OPTIONS = ["methods", "reference", "relative", "error", "parameters", "options"];
 /** Errors below this share of the state are taken for rounding, and do not enter the slope. */
 const ROUNDING_FLOOR = 1e-13;
 /** Short solves are repeated for about this many milliseconds, and the best time counts. */
@@ -46,9 +50,17 @@ const TIMING = 10;
 
 /** The final state of a tight solve, under those options of the runs that decide where it ends and what it sees. */
 function referenceState(problem: Problem, { options = {}, relative }: StudyOptions<Problem>): NumericArray {
-  const { stops, events, maxStep } = options;
+  const { stops, events, maxStep, parameters } = options;
   for (let scale = norm(problem.y0) || 1;;) {
-    const { final } = solve(problem, { rtol: 1e-13, atol: 1e-15 * scale, stops, events, maxStep, saveAt: [] });
+    const { final } = solve(problem, {
+      rtol: 1e-13,
+      atol: 1e-15 * scale,
+      stops,
+      events,
+      maxStep,
+      parameters,
+      saveAt: [],
+    });
     // The relative error of a state that has decayed needs a smaller `atol`.
     const size = norm(final);
     if (!relative || size === 0 || size > scale / 100) return final;
@@ -97,6 +109,7 @@ function timedRun(problem: Problem, options: SolveOptions, measure: (solution: S
 
 function runStudy(action: string, problem: Problem, study: StudyOptions<Problem>, settings: Setting[]): Study {
   checkProblem(action, problem);
+  problem = withParameters(problem, study.parameters ?? {}, action);
   if (problem.stochastic) {
     throw new TypeError(`Cannot ${action}: this ${problem.kind} has noise. Use a strong or weak study`);
   }

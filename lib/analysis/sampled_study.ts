@@ -22,6 +22,8 @@ import {
   type StudyRun,
   type StudySeries,
 } from "./study.ts";
+import type { ParameterValues, StateFormula } from "../model/formula.ts";
+import { applyParameters } from "../model/definition.ts";
 
 /** A fine solve that stands in for the exact solution. */
 export interface ReferenceSolve<P extends StochasticProblem> {
@@ -42,7 +44,9 @@ export interface SampledStudyOptions<P extends StochasticProblem> extends Progre
   /** By default a new seed is drawn. */
   readonly seed?: number;
   /** Compare this function of the final state in its place. */
-  readonly observe?: (t: number, y: P["y0"]) => ArrayInput;
+  readonly observe?: ((t: number, y: P["y0"]) => ArrayInput) | StateFormula;
+  /** Other values for some of the problem's parameters. */
+  readonly parameters?: ParameterValues;
   /** The level of the intervals. Default 0.95. */
   readonly confidence?: number;
 }
@@ -80,7 +84,18 @@ export interface StudyKind {
 type Reference = ReferenceSolve<StochasticProblem> | ArrayInput | ((path: BrownianPath) => ArrayInput);
 type Options = SampledStudyOptions<StochasticProblem> & { reference?: Reference; pieces?: number };
 
-const OPTIONS = ["methods", "steps", "paths", "seed", "observe", "confidence", "reference", "progress", "signal"];
+const OPTIONS = [
+  "methods",
+  "steps",
+  "paths",
+  "seed",
+  "observe",
+  "confidence",
+  "reference",
+  "parameters",
+  "progress",
+  "signal",
+];
 /** The default reference takes this many times the most steps. */
 const REFINEMENT = 16;
 
@@ -95,6 +110,7 @@ export async function sampledStudy(
   options: Options,
   kind: StudyKind,
 ): Promise<SampledStudy> {
+  [problem, options] = applyParameters(kind.action, problem, options);
   const { action } = kind, { span, noiseDimension: dimension } = checkStochastic(action, problem);
   checkOptions(action, options, [...OPTIONS, ...kind.options]);
   const { observe, pieces, confidence = 0.95 } = options, paths = checkInteger(action, "paths", options.paths, 2);

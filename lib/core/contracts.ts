@@ -4,6 +4,9 @@
  */
 import type { Dense } from "../array/dense.ts";
 import type { NumericArray } from "../array/types.ts";
+import type { Parameters } from "../formula/graph/parameters.ts";
+import type { Program } from "../formula/graph/program.ts";
+import type { Reading } from "../formula/reader/trace.ts";
 import type { Context, MethodRequest } from "./context.ts";
 
 /** @internal What is known of any coefficient of an equation, in whatever form the user gave it. */
@@ -24,6 +27,24 @@ export interface Description {
  */
 export type Probe = (t: number, y: Float64Array, h: number) => Float64Array;
 
+/** @internal How a problem, or a part of one, was built. */
+export interface Definition {
+  /** The name under which `build` is exported. */
+  readonly builder: string;
+  readonly build: (spec: never) => unknown;
+  /** A copy of what `build` was given, with the present `parameters`. Its formulas are as the user wrote them. */
+  readonly spec: object;
+  readonly parameters: Parameters;
+  /** The parameters as the last input of a program. */
+  readonly packed: Float64Array;
+  /** The programs of its formulas. They are the same objects for other parameters, unless a fixed one differs. */
+  readonly readings: readonly Reading[];
+  /** y0 as the user gives it, as a program of the packed parameters, if it is a formula. */
+  readonly startProgram?: Reading;
+  /** What it has in common with the same problem for other parameters. */
+  readonly shared: { field?: { readings: readonly Reading[]; program: Program } };
+}
+
 /** An initial value problem with a real or complex `State`. Each family adds what its methods need. */
 export interface Problem<State extends NumericArray = NumericArray> {
   /** The function that built it, such as "linearOde". */
@@ -36,6 +57,8 @@ export interface Problem<State extends NumericArray = NumericArray> {
   readonly start: Dense;
   /** @internal The coefficients of its equation. Derivatives that the user gave, and a history, are not among them. */
   readonly coefficients?: readonly Description[];
+  /** @internal How a user built it. */
+  readonly definition?: Definition;
   /** @internal Times that no step may cross, in any order. */
   readonly stops: readonly number[];
   /** @internal True if it takes the options `path` and `seed`. */
@@ -53,6 +76,11 @@ export type Field = (out: Float64Array, t: number, y: Float64Array) => void;
 export interface FieldProblem<State extends NumericArray = NumericArray> extends Problem<State> {
   /** @internal Prepares the right-hand side for one solve. */
   field(context: Context): Field;
+  /**
+   * @internal The right-hand side as one program of t, the doubles of the state and `definition.packed`, if the
+   * coefficients are formulas or constants. It is the same object for other parameters, unless a fixed one differs.
+   */
+  readonly program?: () => Program;
 }
 
 /** A way to take steps on problems of type `P`. It holds no state, so it can serve many solves. */

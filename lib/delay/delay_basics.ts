@@ -10,20 +10,22 @@ import { Listener, listenWith } from "../model/listener.ts";
 import { checkSpan, listing, problemBasics, type Span } from "../model/problem.ts";
 import type { DelayForm, DelayProblem } from "./contracts.ts";
 import { defaultDelayMethod } from "./defaults.ts";
-import { OF_TIME, stopsOf, userFunction, wasFilled } from "../model/user_function.ts";
+import { OF_TIME, stopsIn, userFunction, wasFilled } from "../model/user_function.ts";
 import type { Description } from "../core/contracts.ts";
+import type { Opened } from "../model/definition.ts";
+import type { ParameterValues, Parametric, Start, TimeFormula } from "../model/formula.ts";
 
 /** What every delay equation has. */
-export interface DelaySpec<Y extends ArrayInput> {
+export interface DelaySpec<Y extends ArrayInput, P = ParameterValues> extends Parametric<P> {
   /** The delay, above 0, or a list of them. */
   delay: number | readonly number[];
   /**
    * The state from one longest delay before the span up to its start: a constant vector, or a function of that time.
    * The problem is complex if this is. It need not satisfy the equation, and may list its own jumps in `stops`.
    */
-  history: Y | ((t: number, out: ArrayOf<Y>) => Y | void);
+  history: Y | ((t: number, out: ArrayOf<Y>) => Y | void) | TimeFormula<P, Y>;
   /** The state at the first time, if that is not the history's. */
-  y0?: Y;
+  y0?: Start<Y, P>;
   /** The first and the last time, which may not be earlier. */
   span: Span;
 }
@@ -61,7 +63,12 @@ export function checkFit(action: string, name: string, matrix: unknown, { shape:
 }
 
 /** The history at time t. One that fills `out` takes its size from `y0` or from a value of a coefficient. */
-function historyAt(action: string, { history, y0 }: DelaySpec<ArrayInput>, t: number, matrices: unknown[]): Dense {
+function historyAt(
+  action: string,
+  { history, y0 }: Opened<DelaySpec<ArrayInput>>,
+  t: number,
+  matrices: unknown[],
+): Dense {
   const complex = isComplexInput(y0) || undefined;
   if (typeof history !== "function") return toDense(history, "history", { action, complex });
   const name = `history(${t})`;
@@ -88,7 +95,7 @@ function withHeardStops<Value>(t: number, read: () => Value): [Value, number[]] 
 /** Checks a spec. `matrices` are values of its coefficients, as far as they can be known without a state. */
 export function delayBasics<State extends NumericArray>(
   kind: string,
-  spec: DelaySpec<ArrayInput>,
+  spec: Opened<DelaySpec<ArrayInput>>,
   matrices: (t: number) => unknown[],
 ): DelayBasics<State> {
   const action = `build ${kind}`, delays = readDelays(action, spec.delay), reach = Math.max(...delays);
@@ -97,7 +104,9 @@ export function delayBasics<State extends NumericArray>(
     throw new RangeError(`Cannot ${action}: span is [${first}, ${last}], but a delay equation runs only forwards`);
   }
   const values = matrices(first), [joint, heard] = withHeardStops(first, () => historyAt(action, spec, first, values));
-  const { shape, complex } = joint, historyStops = [...new Set([...stopsOf(history), ...heard])];
+  const { shape, complex } = joint,
+    listed = stopsIn([first - reach, first], history, first);
+  const historyStops = [...new Set([...listed, ...heard])];
   if (shape.length !== 1 || shape[0] === 0) {
     const actual = shape[0] === 0 ? "empty" : describeShape(shape);
     throw new TypeError(`Cannot ${action}: history is ${actual}, but must be a number or a vector`);

@@ -1,4 +1,4 @@
-import { checkFunction, checkOptions, describeValue } from "../array/checks.ts";
+import { checkFunction, describeValue } from "../array/checks.ts";
 import { copy, type Dense, toView, zeros } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, InputFor, NumericArray, RealInput } from "../array/types.ts";
 import { bindCounted, type MatrixCoefficient, readCoefficient } from "../model/coefficient.ts";
@@ -6,20 +6,28 @@ import { type Context, plainContext } from "../core/context.ts";
 import type { DelayProblem, DelaySampler, LinearDelayProblem } from "./contracts.ts";
 import { checkFit, DELAY_KEYS, delayBasics, delayProblem, type DelaySpec } from "./delay_basics.ts";
 import { type Call, OF_TIME, peek, userFunction } from "../model/user_function.ts";
+import type { Formula, ParameterValues, PlainParameters, Untyped } from "../model/formula.ts";
+import { type Opened, openSpec } from "../model/definition.ts";
 
 /** The equation x' = A(t)x + B(t)x(t − delay). */
-export interface DelayOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> extends DelaySpec<Y> {
+export interface DelayOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
+  extends DelaySpec<Y, P> {
   /** The matrix of the present state. */
-  A: MatrixCoefficient<State>;
+  A: MatrixCoefficient<State, P>;
   /** The matrix of the delayed state. If `delay` is a list, this is a list too, with one matrix for each delay. */
-  B: MatrixCoefficient<State> | readonly MatrixCoefficient<State>[];
+  B: MatrixCoefficient<State, P> | readonly MatrixCoefficient<State, P>[];
 }
 
 /** The equation x' = A(x(t − delay))x. */
-export interface QuasilinearDelayOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>>
-  extends DelaySpec<Y> {
+export interface QuasilinearDelayOdeSpec<
+  Y extends ArrayInput,
+  State extends NumericArray = ArrayOf<Y>,
+  P = ParameterValues,
+> extends DelaySpec<Y, P> {
   /** The matrix, returned or written to the zeroed `out`. If `delay` is a list, `delayed` has one row for each delay. */
-  A: (delayed: State, out: State) => InputFor<State> | void;
+  A:
+    | ((delayed: State, out: State) => InputFor<State> | void)
+    | Formula<[delayed: Untyped, parameters: PlainParameters<P>], ArrayInput>;
 }
 
 /** Refuses anything but one coefficient for each of several delays. */
@@ -55,25 +63,27 @@ function asRealMatrix(out: Float64Array, matrix: Float64Array, { shape: [d], com
  * assert.ok(Math.abs(final.get(0) + 0.375) < 1e-12);
  * ```
  */
-export function delayOde<Y extends ArrayInput = RealInput>(spec: DelayOdeSpec<Y>): LinearDelayProblem<ArrayOf<Y>> {
+export function delayOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
+  given: DelayOdeSpec<Y, ArrayOf<Y>, P>,
+): LinearDelayProblem<ArrayOf<Y>> {
   const action = "build delayOde";
-  checkOptions(action, spec, ["A", "B", ...DELAY_KEYS]);
+  const spec = openSpec("delayOde", delayOde, given, ["A", "B", ...DELAY_KEYS]);
   const several = typeof spec.delay === "object" && spec.delay?.length > 0;
   if (several) checkOnePerDelay(action, spec.B, (spec.delay as number[]).length);
-  const given = [spec.A, ...(several ? spec.B as unknown[] : [spec.B])];
-  const names = given.map((_, k) => k === 0 ? "A" : several ? `B[${k - 1}]` : "B");
+  const matrices = [spec.A, ...(several ? spec.B as unknown[] : [spec.B])];
+  const names = matrices.map((_, k) => k === 0 ? "A" : several ? `B[${k - 1}]` : "B");
   let values: unknown[] = [];
   const basics = delayBasics<ArrayOf<Y>>(
     "delayOde",
-    spec as DelaySpec<ArrayInput>,
+    spec as Opened<DelaySpec<ArrayInput>>,
     (t) =>
-      values = given.map((matrix, k) =>
+      values = matrices.map((matrix, k) =>
         typeof matrix === "function" ? peek(userFunction(names[k], matrix as Call, OF_TIME), t) : matrix
       ),
   );
   const { start } = basics, [d] = start.shape, layout = { shape: [d, d], complex: start.complex };
   values.forEach((value, k) => checkFit(action, names[k], value, start));
-  const parts = given.map((matrix, k) => readCoefficient(matrix, names[k], layout));
+  const parts = matrices.map((matrix, k) => readCoefficient(matrix, names[k], layout));
 
   function coefficients(context: Context): DelaySampler {
     const samplers = parts.map((part) => part.bind(context)), value = context.workspace.floats(d * start.data.length);
@@ -115,13 +125,13 @@ export function delayOde<Y extends ArrayInput = RealInput>(spec: DelayOdeSpec<Y>
  * assert.ok(Math.abs(solve(problem).final.get(0) - history(9)[0]) < 1e-8);
  * ```
  */
-export function quasilinearDelayOde<Y extends ArrayInput = RealInput>(
-  spec: QuasilinearDelayOdeSpec<Y>,
+export function quasilinearDelayOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
+  given: QuasilinearDelayOdeSpec<Y, ArrayOf<Y>, P>,
 ): DelayProblem<ArrayOf<Y>> {
   const action = "build quasilinearDelayOde";
-  checkOptions(action, spec, ["A", ...DELAY_KEYS]);
+  const spec = openSpec("quasilinearDelayOde", quasilinearDelayOde, given, ["A", ...DELAY_KEYS]);
   checkFunction(action, "A", spec.A);
-  const basics = delayBasics<ArrayOf<Y>>("quasilinearDelayOde", spec as DelaySpec<ArrayInput>, () => []);
+  const basics = delayBasics<ArrayOf<Y>>("quasilinearDelayOde", spec as Opened<DelaySpec<ArrayInput>>, () => []);
   const { start, span: [first], form: { delays, history } } = basics, { shape: [d], complex } = start;
   const argument = zeros(typeof spec.delay === "object" ? [delays.length, d] : [d], complex);
   const A = readCoefficient(spec.A, "A", { shape: [d, d], complex }, { y: argument });

@@ -31,7 +31,7 @@ export interface EnsembleOptions<
   PlacementOptions,
   Pick<
     SolveOptions<P, Observed>,
-    "method" | "steps" | "dt" | "stops" | "maxSteps" | "rtol" | "atol" | "saveAt" | "observe" | "events"
+    "method" | "steps" | "dt" | "stops" | "maxSteps" | "rtol" | "atol" | "saveAt" | "observe" | "events" | "parameters"
   > {
   /** The number of paths; with `targetError`, the most. */
   readonly paths: number;

@@ -1,5 +1,5 @@
 /** A part of a split equation that is diagonal in Fourier space. */
-import { checkFlag, checkFunction, checkOptions } from "../array/checks.ts";
+import { checkFlag, checkFunction } from "../array/checks.ts";
 import { asComplex, zeros } from "../array/dense.ts";
 import { toVector } from "../array/input.ts";
 import type { Complex } from "../array/types.ts";
@@ -14,13 +14,15 @@ import { SubstepCache } from "../splitting/methods/substep_cache.ts";
 import { checkGrid, type FourierGrid } from "./fourier_grid.ts";
 import { countFields, type Lattice, tabulate } from "./lattice.ts";
 import { cacheCapacity, fillOnes, multiplyEntries } from "./spectral.ts";
+import type { ParameterValues, Parametric, PointFormula } from "../model/formula.ts";
+import { openSpec } from "../model/definition.ts";
 
 /** The options of {@linkcode fourierPart}. */
-export interface FourierPartSpec {
+export interface FourierPartSpec<P = ParameterValues> extends Parametric<P> {
   /** The grid of the state. */
   readonly grid: FourierGrid;
   /** The rate of the mode with wave vector `k`, in the given component: −|k|² for Δ, and { im: k[0] } for ∂/∂x. */
-  readonly symbol: (k: number[], component: number) => number | Partial<Complex>;
+  readonly symbol: ((k: number[], component: number) => number | Partial<Complex>) | PointFormula<P>;
   /** A constant for each component, which is subtracted before the symbol acts. Default 0. */
   readonly equilibrium?: number | readonly number[];
   /** Whether negative substeps are refused. By default they are if the real part of the symbol varies with k. */
@@ -91,14 +93,15 @@ function bind(grid: Lattice, table: Float64Array, levels: Float64Array, context:
  * assert(grid.distance(solve(problem).final, grid.sample(([x]) => Math.sin(x - 1) / Math.E)) < 1e-10);
  * ```
  */
-export function fourierPart(options: FourierPartSpec): ReadyPart {
+export function fourierPart<P extends ParameterValues = ParameterValues>(given: FourierPartSpec<P>): ReadyPart {
   const building = "build fourierPart";
-  checkOptions(building, options, ["grid", "symbol", "equilibrium", "diffusive"]);
+  const options = openSpec("fourierPart", fourierPart, given, ["grid", "symbol", "equilibrium", "diffusive"]);
   const grid = checkGrid(building, options.grid), { symbol, diffusive } = options;
   const equilibrium = toVector(options.equilibrium ?? 0, "equilibrium", { action: building });
   checkFunction(building, "symbol", symbol);
   checkFlag(building, "diffusive", diffusive ?? false);
   return {
+    definition: options.definition,
     sourceFor(action, name, start) {
       const count = countFields(action, "y0", grid, start.shape), half = count * grid.size;
       if (equilibrium.length !== 1 && equilibrium.length !== count) {

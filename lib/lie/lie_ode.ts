@@ -1,21 +1,26 @@
-import { checkChoice, checkFunction, checkOptions } from "../array/checks.ts";
+import { checkChoice, checkFunction } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
 import type { ArrayInput, ArrayOf, NumericArray, RealArray, RealInput } from "../array/types.ts";
 import type { StateFunction } from "../model/callback.ts";
 import type { Context } from "../core/context.ts";
 import { listing, problemBasics, type Span } from "../model/problem.ts";
 import { fieldOf, type Generator, type LieProblem } from "./algebra/contracts.ts";
+import { tangentNodes } from "./algebra/action_graph.ts";
 import { type ActionName, bindAction, generatorSize } from "./algebra/group_action.ts";
 import { muntheKaas } from "./nonlinear/munthe_kaas.ts";
 import { bindCounted, readCoefficient } from "../model/coefficient.ts";
 import { ofState } from "../model/user_function.ts";
+import type { ParameterValues, Parametric, Start, StateFormula } from "../model/formula.ts";
+import { openSpec } from "../model/definition.ts";
+import { fieldProgram, type Nodes } from "../model/graphs.ts";
 
 /** The equation y' = A(t, y)y, or the same generator with another action. */
-export interface LieOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
+export interface LieOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
+  extends Parametric<P> {
   /** The generator. */
-  A: StateFunction<State>;
+  A: StateFunction<State> | StateFormula<Y, P>;
   /** The initial vector or matrix. The problem is complex if this is. */
-  y0: Y;
+  y0: Start<Y, P>;
   /** The first and the last time. */
   span: Span;
   /** How A moves the state. Default "left". */
@@ -26,11 +31,13 @@ export interface LieOdeSpec<Y extends ArrayInput, State extends NumericArray = A
 export function lieProblem<State extends NumericArray>(
   basics: ReturnType<typeof problemBasics<State>> & ReturnType<typeof listing>,
   generator: (context: Context) => Generator,
+  nodes?: Nodes,
 ): LieProblem<State> {
   return {
     ...basics,
     defaultMethod: () => muntheKaas(),
     generator,
+    program: fieldProgram(basics, nodes),
     field: (context) => fieldOf(generator(context)),
   };
 }
@@ -50,9 +57,11 @@ export function lieProblem<State extends NumericArray>(
  * assert.ok(Math.abs(Math.hypot(final.get(0), final.get(1)) - 1) < 1e-14);
  * ```
  */
-export function lieOde<Y extends ArrayInput>(spec: LieOdeSpec<Y>): LieProblem<ArrayOf<Y>> {
+export function lieOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
+  given: LieOdeSpec<Y, ArrayOf<Y>, P>,
+): LieProblem<ArrayOf<Y>> {
   const doing = "build lieOde";
-  checkOptions(doing, spec, ["A", "y0", "span", "action"]);
+  const spec = openSpec("lieOde", lieOde, given, ["A", "y0", "span", "action"]);
   const basics = problemBasics<ArrayOf<Y>>("lieOde", spec), { start } = basics;
   checkFunction(doing, "A", spec.A);
   const action = checkChoice<ActionName>(doing, "action", spec.action ?? "left", ["left", "conjugate", "mobius"]);
@@ -61,15 +70,15 @@ export function lieOde<Y extends ArrayInput>(spec: LieOdeSpec<Y>): LieProblem<Ar
   return lieProblem({ ...basics, ...listing(A) }, (context) => ({
     sample: bindCounted(A, context),
     action: bindAction(action, start, context),
-  }));
+  }), tangentNodes(action, start, A.nodes));
 }
 
 /** The equation x' = f(t, x) for a real vector x that never vanishes. */
-export interface LorentzOdeSpec {
+export interface LorentzOdeSpec<P = ParameterValues> extends Parametric<P> {
   /** The right-hand side, a function of x alone, without the added entry. */
-  f: StateFunction<RealArray>;
+  f: StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
   /** The initial x, which must not be zero. */
-  y0: RealInput;
+  y0: Start<RealInput, P>;
   /** The first and the last time. */
   span: Span;
 }
@@ -87,17 +96,23 @@ export interface LorentzOdeSpec {
  * assert.ok(Math.abs(final.get(2) - Math.hypot(3 / Math.E, 4)) < 1e-8);
  * ```
  */
-export function lorentzOde(spec: LorentzOdeSpec): LieProblem<RealArray> {
+export function lorentzOde<P extends ParameterValues = ParameterValues>(
+  given: LorentzOdeSpec<P>,
+): LieProblem<RealArray> {
   const doing = "build lorentzOde";
-  checkOptions(doing, spec, ["f", "y0", "span"]);
+  const spec = openSpec("lorentzOde", lorentzOde, given, ["f", "y0", "span"]);
   const x0 = toVector(spec.y0, "y0", { action: doing }), k = x0.length, n = k + 1;
   checkFunction(doing, "f", spec.f);
   const length = x0.reduce((total, x) => Math.hypot(total, x), 0);
   if (length === 0) {
     throw new RangeError(`Cannot ${doing}: y0 is zero, but the generator divides by its length. Shift x, or use ode()`);
   }
-  const basics = problemBasics<RealArray>("lorentzOde", { y0: [...x0, length], span: spec.span });
-  const layout = { shape: [k], complex: false }, f = readCoefficient(spec.f, "f", layout, ofState(layout));
+  const basics = problemBasics<RealArray>("lorentzOde", { ...spec, y0: [...x0, length] });
+  const layout = { shape: [k], complex: false, data: x0 }, f = readCoefficient(spec.f, "f", layout, ofState(layout));
+  const nodes: Nodes | undefined = f.nodes && ((graph, t, y, parameters) => {
+    const slope = f.nodes!(graph, t, y, parameters);
+    return [...slope, graph.div(graph.sum(slope.map((node, i) => graph.mul(node, y[i]))), y[k])];
+  });
   return lieProblem({ ...basics, ...listing(f) }, (context) => {
     const field = bindCounted(f, context), slope = context.workspace.floats(k);
     return {
@@ -109,5 +124,5 @@ export function lorentzOde(spec: LorentzOdeSpec): LieProblem<RealArray> {
         for (let i = 0; i < k; i++) out[i * n + k] = out[k * n + i] = slope[i] / y[k];
       },
     };
-  });
+  }, nodes);
 }

@@ -1,6 +1,6 @@
-import { checkChoice, checkOptions } from "../array/checks.ts";
+import { checkChoice } from "../array/checks.ts";
 import { type Dense, sizeOf } from "../array/dense.ts";
-import type { ArrayInput, ArrayOf, InputFor, NumericArray } from "../array/types.ts";
+import type { ArrayInput, ArrayOf, InputFor, NumericArray, RealInput } from "../array/types.ts";
 import type { TimeFunction } from "../model/callback.ts";
 import type { Context } from "../core/context.ts";
 import type { Method } from "../core/contracts.ts";
@@ -15,24 +15,29 @@ import {
   readOptional,
 } from "../model/coefficient.ts";
 import { fieldOf, type Generator, type LinearForm, type LinearProblem } from "./algebra/contracts.ts";
+import { tangentNodes } from "./algebra/action_graph.ts";
 import { defaultLinearMethod } from "./defaults.ts";
 import { type ActionKind, type ActionName, bindAction, generatorSize } from "./algebra/group_action.ts";
 import { operatorField } from "./product/operator_flow.ts";
 import { checkDenseSize } from "../model/operator_samples.ts";
 import { LARGEST_DENSE } from "../linalg/expmv/matrix_or_action.ts";
+import type { ParameterValues, Parametric, Start, TimeFormula } from "../model/formula.ts";
+import { openSpec } from "../model/definition.ts";
+import { fieldProgram } from "../model/graphs.ts";
 
 /** The equation y' = A(t)y + b(t). */
-export interface LinearOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
+export interface LinearOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
+  extends Parametric<P> {
   /** The generator. */
-  A: MatrixCoefficient<State>;
+  A: MatrixCoefficient<State, P>;
   /** The initial vector or matrix. The problem is complex if this is. */
-  y0: Y;
+  y0: Start<Y, P>;
   /** The first and the last time. */
   span: Span;
   /** b, shaped like the state. */
-  forcing?: InputFor<State> | TimeFunction<State>;
+  forcing?: InputFor<State> | TimeFunction<State> | TimeFormula<P>;
   /** A'(t), in any form that A may have. Only the defect estimates use it, and they take differences without it. */
-  derivative?: MatrixCoefficient<State>;
+  derivative?: MatrixCoefficient<State, P>;
   /** How A moves the state. Default "left". */
   action?: ActionName;
 }
@@ -67,7 +72,7 @@ function limited(coefficient: DenseGenerator, kind: ActionKind, start: Dense): D
 /** A linear problem from its checked parts. `basics` lists the coefficients from which A and b are made. */
 export function linearProblem<State extends NumericArray>(
   basics: ReturnType<typeof problemBasics<State>> & ReturnType<typeof listing>,
-  A: DenseGenerator & Pick<Coefficient, "operator" | "items">,
+  A: DenseGenerator & Pick<Coefficient, "operator" | "items" | "nodes">,
   kind: ActionKind,
   { start = basics.start, derivative, forcing, explicit }: LinearExtras = {},
 ): LinearProblem<State> {
@@ -88,6 +93,10 @@ export function linearProblem<State extends NumericArray>(
     form,
     defaultMethod: (request) => defaultLinearMethod(form, basics.span, request, explicit),
     generator,
+    program: fieldProgram(
+      basics,
+      forcing && !forcing.nodes ? undefined : tangentNodes(kind, start, A.nodes, forcing?.nodes),
+    ),
     field: (context) => M && M.size > LARGEST_DENSE.field ? operatorField(form, context) : fieldOf(generator(context)),
   };
 }
@@ -129,9 +138,11 @@ function withForcing(A: DenseGenerator, b: Coefficient, { shape: [n, m = 1], com
  * assert.ok(Math.abs(solve(riccati).final.get(0) - Math.tanh(2)) < 1e-14);
  * ```
  */
-export function linearOde<Y extends ArrayInput>(spec: LinearOdeSpec<Y>): LinearProblem<ArrayOf<Y>> {
+export function linearOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
+  given: LinearOdeSpec<Y, ArrayOf<Y>, P>,
+): LinearProblem<ArrayOf<Y>> {
   const doing = "build linearOde";
-  checkOptions(doing, spec, ["A", "y0", "span", "forcing", "derivative", "action"]);
+  const spec = openSpec("linearOde", linearOde, given, ["A", "y0", "span", "forcing", "derivative", "action"]);
   const basics = problemBasics<ArrayOf<Y>>("linearOde", spec);
   const action = checkChoice<ActionName>(doing, "action", spec.action ?? "left", ["left", "conjugate", "mobius"]);
   const start = action === "left" ? stateFor(spec.A, basics.start) : basics.start;

@@ -1,4 +1,3 @@
-import { checkOptions } from "../array/checks.ts";
 import type { ArrayInput, ComplexArray } from "../array/types.ts";
 import type { TimeOperator } from "../linalg/operator/operator.ts";
 import type { Problem } from "../core/contracts.ts";
@@ -8,17 +7,19 @@ import type { LinearProblem } from "./algebra/contracts.ts";
 import { generatorSize } from "./algebra/group_action.ts";
 import { readHamiltonian } from "../model/hamiltonian.ts";
 import { linearProblem, stateFor } from "./linear_ode.ts";
+import type { ParameterValues, Parametric, Start } from "../model/formula.ts";
+import { openSpec } from "../model/definition.ts";
 
 /** The equation iψ' = H(t)ψ. */
-export interface SchrodingerSpec {
+export interface SchrodingerSpec<P = ParameterValues> extends Parametric<P> {
   /** The Hamiltonian, which must be Hermitian. */
-  H: MatrixCoefficient<ComplexArray>;
+  H: MatrixCoefficient<ComplexArray, P>;
   /** The initial state, or a matrix with one in each column. It may be real. */
-  y0: ArrayInput;
+  y0: Start<ArrayInput, P>;
   /** The first and the last time. */
   span: Span;
   /** H'(t), in any form that H may have. Only the defect estimates use it, and they take differences without it. */
-  derivative?: MatrixCoefficient<ComplexArray>;
+  derivative?: MatrixCoefficient<ComplexArray, P>;
 }
 
 /** A Hamiltonian that adds members to its problems, as one on a grid adds the parts for `splitting`. */
@@ -39,13 +40,17 @@ export interface ExtendingHamiltonian<Extended> extends TimeOperator {
  * assert.ok(Math.abs(final.im.get(1) + 1) < 1e-14);
  * ```
  */
-export function schrodinger<Extended>(
-  spec: SchrodingerSpec & { H: ExtendingHamiltonian<Extended> },
+export function schrodinger<Extended, P extends ParameterValues = ParameterValues>(
+  spec: SchrodingerSpec<P> & { H: ExtendingHamiltonian<Extended> },
 ): LinearProblem<ComplexArray> & Extended;
 /** The Schrödinger equation iψ' = H(t)ψ for a matrix, an operator, a sum of `terms` or a function. */
-export function schrodinger(spec: SchrodingerSpec): LinearProblem<ComplexArray>;
-export function schrodinger(spec: SchrodingerSpec): LinearProblem<ComplexArray> {
-  checkOptions("build schrodinger", spec, ["H", "y0", "span", "derivative"]);
+export function schrodinger<P extends ParameterValues = ParameterValues>(
+  spec: SchrodingerSpec<P>,
+): LinearProblem<ComplexArray>;
+export function schrodinger<P extends ParameterValues = ParameterValues>(
+  given: SchrodingerSpec<P>,
+): LinearProblem<ComplexArray> {
+  const spec = openSpec("schrodinger", schrodinger, given, ["H", "y0", "span", "derivative"]);
   const basics = problemBasics<ComplexArray>("schrodinger", spec, true), start = stateFor(spec.H, basics.start);
   const n = generatorSize("build schrodinger", "left", start), A = readHamiltonian(spec.H, "H", n);
   const derivative = spec.derivative === undefined ? undefined : readHamiltonian(spec.derivative, "derivative", n);

@@ -17,10 +17,16 @@ import { functionSamples, termSamples } from "./operator_samples.ts";
 import { bindFactors, isTerms, TermItem, type Terms } from "./terms.ts";
 import { type Call, type Layout, OF_TIME, stopsOf, type UserFunction, userFunction } from "./user_function.ts";
 import type { Description, Probe } from "../core/contracts.ts";
+import { type Nodes, termNodes } from "./graphs.ts";
+import type { ParameterValues, TimeFormula } from "./formula.ts";
+import { type Placed, placedOf } from "./placed_formula.ts";
+import type { Program } from "../formula/graph/program.ts";
+import { compiledCoefficient } from "./compiled_coefficient.ts";
 
 /** A matrix that may depend on time: a constant, an operator, a sum of `terms`, or a function that gives either. */
-export type MatrixCoefficient<Kind extends NumericArray> =
+export type MatrixCoefficient<Kind extends NumericArray, P = ParameterValues> =
   | InputFor<Kind>
+  | TimeFormula<P, InputFor<Kind>>
   | Operator
   | TimeOperator
   | Terms
@@ -47,6 +53,10 @@ export interface Coefficient extends Description {
   readonly constant: boolean;
   /** The user's function, if it is one. */
   readonly source?: UserFunction;
+  /** Its program, of its arguments and the packed parameters, if it is a formula. */
+  readonly program?: Program;
+  /** Its values in a graph, if it is made of formulas and constants. */
+  readonly nodes?: Nodes;
   /** Prepares its dense values for one solve. */
   bind(context: Context): Sampler;
   /** The same without a matrix. It is of use only if the coefficient is square. */
@@ -114,7 +124,8 @@ export function sumOfTerms(items: readonly TermItem[], name: string, layout: Lay
       const evaluate = bindFactors(context, name, items, complex), factors = new Float64Array(2 * items.length);
       return (t) => (evaluate(factors, t, 0), factors);
     },
-    stops: items.flatMap(({ coefficient }) => stopsOf(coefficient)),
+    stops: items.flatMap(({ stops }) => stops),
+    nodes: termNodes(items, layout),
     items,
     bind: (context) => bindTerms(items, termMatrices(items, complex, context), name, complex, context),
     operator: {
@@ -194,12 +205,22 @@ export function declaredSize(value: unknown): number | undefined {
   return isTerms(value) || isOperator(value) || isTimeOperator(value) ? value.size : undefined;
 }
 
+function readPlaced(placed: Placed, source: UserFunction, layout: Layout): Coefficient {
+  const closure = readFunction(source, layout), compiled = compiledCoefficient(placed, source, layout);
+  if (compiled.dependsOn.t || closure.dependsOn.y) return { ...closure, ...compiled };
+  const { program, nodes } = compiled;
+  return { ...readCoefficient(placed.call(placed.scope.span[0]), source.name, layout), program, nodes };
+}
+
 /**
  * Checks a coefficient as far as that is possible before the solve. Its values must have the given layout, and a
  * function takes the arguments of `signature`.
  */
 export function readCoefficient(value: unknown, name: string, layout: Layout, signature = OF_TIME): Coefficient {
-  if (typeof value === "function") return readFunction(userFunction(name, value as Call, signature), layout);
+  if (typeof value === "function") {
+    const source = userFunction(name, value as Call, signature), placed = placedOf(value);
+    return placed ? readPlaced(placed, source, layout) : readFunction(source, layout);
+  }
   const size = declaredSize(value);
   if (size === undefined) {
     const matrix = readConstant(value as ArrayInput, name, layout);

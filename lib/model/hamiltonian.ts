@@ -1,21 +1,12 @@
 /** Reads a Hamiltonian as the generator −iH, and refuses it wherever it is not Hermitian. */
 import { asComplex } from "../array/dense.ts";
-import type { ComplexArray } from "../array/types.ts";
 import { assumeHermitian } from "../linalg/operator/actions.ts";
 import { normBound } from "../linalg/operator/enclosure.ts";
 import type { Combination, OperatorSamples } from "../linalg/operator/operator.ts";
 import { weightedSum } from "../linalg/operator/operator_algebra.ts";
 import { HermitianProbe, operatorToDense, provesHermitian, UNDERFLOW } from "../linalg/operator/operator_use.ts";
 import { type Context, plainContext } from "../core/context.ts";
-import {
-  bindTerms,
-  type Coefficient,
-  type MatrixCoefficient,
-  readCoefficient,
-  type Sampler,
-  termMatrices,
-  timesI,
-} from "./coefficient.ts";
+import { bindTerms, type Coefficient, readCoefficient, type Sampler, termMatrices, timesI } from "./coefficient.ts";
 import { bindFactors, type TermItem } from "./terms.ts";
 
 /** H may differ from its adjoint by this share of its size, which allows for rounding in the user's code. */
@@ -99,11 +90,16 @@ function bindGenerator(H: Coefficient, name: string, n: number, context: Context
 }
 
 /** The generator −iH of order n. Its `items` are those of H. */
-export function readHamiltonian(value: MatrixCoefficient<ComplexArray>, name: string, n: number): Coefficient {
-  const H = readCoefficient(value, name, { shape: [n, n], complex: true }), operator = H.operator!;
+export function readHamiltonian(value: unknown, name: string, n: number): Coefficient {
+  const H = readCoefficient(value, name, { shape: [n, n], complex: true }), operator = H.operator!, { nodes } = H;
   if (H.constant && H.items) checkTerms(H.items, name);
   return {
     ...H,
+    program: undefined,
+    nodes: nodes && ((graph, ...inputs) => {
+      const entries = nodes(graph, ...inputs);
+      return [...entries.slice(n * n), ...entries.slice(0, n * n).map((re) => graph.neg(re))];
+    }),
     bind: (context) => bindGenerator(H, name, n, context),
     operator: {
       size: n,

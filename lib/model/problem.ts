@@ -4,7 +4,7 @@ import { isComplexInput, shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray } from "../array/types.ts";
 import { checkSignalsCover } from "./sampled_signal.ts";
 import { PROBLEM_SUMMARY } from "../core/summary.ts";
-import type { Description } from "../core/contracts.ts";
+import type { Definition, Description } from "../core/contracts.ts";
 
 /** A span as users write it: `[first, last]`. */
 export type Span = readonly number[];
@@ -46,14 +46,14 @@ export function listing(
 /** The checked members that every problem has. `complex: true` makes a real `y0` complex. */
 export function problemBasics<State extends NumericArray>(
   kind: string,
-  spec: { y0: ArrayInput; span: Span },
+  spec: { y0: unknown; span: Span; definition?: Definition },
   complex?: boolean,
-): { kind: string; span: [number, number]; y0: State; start: Dense } {
+): { kind: string; span: [number, number]; y0: State; start: Dense; definition?: Definition } {
   const action = `build ${kind}`;
   checkStateSize(action, shapeOf(spec.y0), complex ?? isComplexInput(spec.y0));
-  const start = toDense(spec.y0, "y0", { action, complex });
+  const start = toDense(spec.y0 as ArrayInput, "y0", { action, complex });
   if (start.data.length === 0) throw new TypeError(`Cannot ${action}: y0 is empty, but needs at least one entry`);
   const span = checkSpan(action, spec.span);
   checkSignalsCover(action, spec, span);
-  return { ...PROBLEM_SUMMARY, kind, span, y0: toView<State>(start), start };
+  return { ...PROBLEM_SUMMARY, kind, span, y0: toView<State>(start), start, definition: spec.definition };
 }

@@ -151,7 +151,7 @@ function signalsIn(value: unknown, depth = 0): SampledSignal<unknown>[] {
 /** Refuses a problem's description if its span reaches outside the data of a signal among its coefficients. */
 export function checkSignalsCover(action: string, spec: object, [from, to]: readonly number[]): void {
   for (const [name, value] of Object.entries(spec)) {
-    if (name === "history") continue;
+    if (name === "history" || name === "definition") continue;
     for (const { span } of signalsIn(value)) {
       // Times that were summed up, or printed with twelve digits, still count as the end.
       const slack = 1e-11 * (span[1] - span[0]) + timeSlack(Math.max(-span[0], span[1]));

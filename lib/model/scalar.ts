@@ -2,7 +2,8 @@
 import { checkNumber, describeValue } from "../array/checks.ts";
 import { type Context, StepFailure } from "../core/context.ts";
 import type { Description } from "../core/contracts.ts";
-import { stopsOf } from "./user_function.ts";
+import { type Call, ignoresTime, stopsOf } from "./user_function.ts";
+import { placedOf } from "./placed_formula.ts";
 
 /** A checked number or function of t. */
 export interface ScalarCoefficient extends Description {
@@ -18,22 +19,36 @@ export function refuse(call: string, value: unknown): never {
 
 /** Checks a number or a function of t. */
 export function readScalar(action: string, name: string, given: number | ((t: number) => number)): ScalarCoefficient {
+  const placed = placedOf(given), described = placed && describeScalar(name, given as () => number, false);
+  if (described && !described.dependsOn.t) return readScalar(action, name, (given as (t: number) => number)(0));
   if (typeof given !== "function") {
     checkNumber(action, name, given, "a finite number or a function of t");
     return { name, dependsOn: { t: false, y: false }, stops: [], bind: () => () => given };
   }
   return {
-    ...describeScalar(name, given, false),
-    bind: (context) => (t) => {
-      const value = given(context.inside(t));
-      return Number.isFinite(value) ? value : refuse(`${name}(${t})`, value);
+    ...described ?? describeScalar(name, given, false),
+    bind(context) {
+      const call = placed?.bindScalar(context) as typeof given | undefined ?? given;
+      return (t) => {
+        const value = call(context.inside(t));
+        return Number.isFinite(value) ? value : refuse(`${name}(${t})`, value);
+      };
     },
   };
 }
 
 /** Describes a function of t and, if `y` is true, of the state's first entry. */
 export function describeScalar(name: string, given: (t: number, x: number) => number, y: boolean): Description {
-  const value = new Float64Array(1);
-  const probe = () => (t: number, state: Float64Array) => value.fill(given(t, state[0]));
-  return { name, dependsOn: { t: true, y }, stops: stopsOf(given), probe };
+  const value = new Float64Array(1), placed = placedOf(given), first = placed?.scope.span[0];
+  const { reads, stops } = placed?.examine(y ? [first, 0.5] : [first], 0) ?? { reads: [true], stops: stopsOf(given) };
+  const probe = () => (t: number, state: Float64Array) =>
+    value.fill(y ? given(t, state[0]) : (given as (t: number) => number)(t));
+  return { name, dependsOn: { t: reads[0], y }, stops, probe };
+}
+
+/** Describes a constant, or a function of a point like `x` and of the time. */
+export function describePointwise(name: string, given: unknown, x: readonly number[]): Description {
+  const placed = placedOf(given), formula = placed?.examine([x, placed.scope.span[0]], 1);
+  const t = formula?.reads[1] ?? (typeof given === "function" && !ignoresTime(given as Call));
+  return { name, dependsOn: { t, y: false }, stops: formula?.stops ?? stopsOf(given) };
 }

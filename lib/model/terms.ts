@@ -8,9 +8,15 @@ import { operatorToDense, toOperator } from "../linalg/operator/operator_use.ts"
 import { complexWithRealState } from "./callback.ts";
 import { type Context, StepFailure } from "../core/context.ts";
 import { stopsOf } from "./user_function.ts";
+import { type Examined, placedOf } from "./placed_formula.ts";
+import type { Formula, ParameterValues, TimeFormula } from "./formula.ts";
 
 /** The factor of one term: a real or complex number, or a function of time that gives one. */
-export type TermCoefficient = number | Complex | ((t: number) => number | Complex);
+export type TermCoefficient =
+  | number
+  | Complex
+  | ((t: number) => number | Complex)
+  | TimeFormula<ParameterValues, number | Partial<Complex>>;
 
 /** A constant matrix or operator, alone or with its factor. */
 export type Term =
@@ -19,28 +25,42 @@ export type Term =
   | TimeOperator
   | readonly [ArrayInput | Operator | TimeOperator, TermCoefficient];
 
+/** A factor, in which a formula counts as a function. */
+type Factor = Exclude<TermCoefficient, Formula>;
+
 /** @internal One term. It is turned from a matrix into an operator, or back, when that is first asked for. */
 export class TermItem {
-  readonly coefficient: TermCoefficient;
+  readonly coefficient: Factor;
+  /** The formula of the factor, if it has one. If that does not read the time, `coefficient` is its value. */
+  readonly formula?: Examined;
   readonly size: number;
   readonly complex: boolean;
-  #matrix: Dense | undefined;
-  #operator: Operator | undefined;
+  readonly #forms: { matrix?: Dense; operator?: Operator };
 
-  constructor(value: Dense | Operator, coefficient: TermCoefficient) {
-    if (isOperator(value)) this.#operator = value;
-    else this.#matrix = value;
+  /** A term with a matrix or an operator, or with that of another term. */
+  constructor(value: Dense | Operator | TermItem, coefficient: Factor, formula?: Examined) {
+    this.#forms = value instanceof TermItem
+      ? value.#forms
+      : isOperator(value)
+      ? { operator: value }
+      : { matrix: value };
     this.coefficient = coefficient;
-    this.size = isOperator(value) ? value.size : value.shape[0];
+    this.formula = formula;
+    this.size = "size" in value ? value.size : value.shape[0];
     this.complex = value.complex;
   }
 
   get matrix(): Dense {
-    return this.#matrix ??= operatorToDense(this.#operator!);
+    return this.#forms.matrix ??= operatorToDense(this.#forms.operator!);
   }
 
   get operator(): Operator {
-    return this.#operator ??= matrixOperator(this.#matrix!);
+    return this.#forms.operator ??= matrixOperator(this.#forms.matrix!);
+  }
+
+  /** The times at which the factor may jump. */
+  get stops(): readonly number[] {
+    return this.formula?.stops ?? stopsOf(this.coefficient);
   }
 }
 
@@ -50,13 +70,26 @@ export interface Terms {
   readonly size: number;
   /** @internal The matrices and their factors. */
   readonly items: readonly TermItem[];
-  /** @internal The stops that the factors bring. */
-  readonly stops: readonly number[];
 }
 
 /** Whether a value came from `terms`. */
 export function isTerms(value: unknown): value is Terms {
-  return typeof value === "object" && value !== null && "items" in value && "stops" in value;
+  return typeof value === "object" && value !== null && "items" in value && "size" in value;
+}
+
+/** The same sum with the formulas among its factors placed. `place` returns any other factor as it is. */
+export function mapFactors({ size, items }: Terms, place: (factor: Factor, k: number) => unknown): Terms {
+  return {
+    size,
+    items: items.map((item, k) => {
+      const placed = placedOf(place(item.coefficient, k));
+      if (!placed) return item;
+      const [t] = placed.scope.span, formula = placed.examine([t], 0), value = formula.reads[0] || placed.call(t);
+      // A value that is no finite number is refused in the solve, like that of a closure.
+      const known = isScalar(value) && Number.isFinite(typeof value === "number" ? value : value.re + value.im);
+      return new TermItem(item, known ? value : placed.call as Factor, formula);
+    }),
+  };
 }
 
 /** Whether a value is a real or complex number. */
@@ -81,7 +114,8 @@ export type Factors = (out: Float64Array, t: number, at: number) => boolean;
 
 /** Prepares the factors of a sum for one solve. They may be complex only if `complex` is true. */
 export function bindFactors(context: Context, name: string, items: readonly TermItem[], complex: boolean): Factors {
-  const factors = items.map(({ coefficient }) => coefficient), count = factors.length;
+  const factors = items.map(({ coefficient }) => placedOf(coefficient)?.bindScalar(context) ?? coefficient),
+    count = factors.length;
   const check = (value: unknown, k: number, t: number) =>
     readFactor(value, () => `the factor of term ${k} of ${name}(${t})`, complex, context.diagnosing);
   return (out, t, at) => {
@@ -123,7 +157,7 @@ export function terms(...list: Term[]): Terms {
   const action = "build terms";
   if (list.length === 0) throw new TypeError(`Cannot ${action}: there are none. Write terms(H0, [H1, (t) => …])`);
   const items = list.map((term, k) => {
-    const [given, coefficient] = isPair(term) ? term : [term, 1], name = `term ${k}`;
+    const [given, factor] = isPair(term) ? term : [term, 1], coefficient = factor as Factor, name = `term ${k}`;
     const value = isOperator(given) || isTimeOperator(given)
       ? toOperator(given as Operator, name, action)
       : toSquare(given, name, { action });
@@ -141,5 +175,5 @@ export function terms(...list: Term[]): Terms {
     const other = items[odd].size;
     throw new TypeError(`Cannot ${action}: term ${odd} is ${other}×${other}, but term 0 is ${size}×${size}`);
   }
-  return { size, items, stops: items.flatMap(({ coefficient }) => stopsOf(coefficient)) };
+  return { size, items };
 }

@@ -1,6 +1,7 @@
 /** What we know of a user's function without calling it. No other folder reads a function's arity or source. */
 import type { Dense } from "../array/dense.ts";
 import type { NumericArray } from "../array/types.ts";
+import { placedOf } from "./placed_formula.ts";
 
 /** The shape and kind of an array. */
 export type Layout = Pick<Dense, "shape" | "complex">;
@@ -33,6 +34,7 @@ export function ofState(y: Layout): Signature {
 
 /** The convention of a function that is given `count` arguments before `out`. */
 export function conventionOf(call: Call, count: number): Convention {
+  if (placedOf(call)) return "returns";
   if (call.length > 0) return call.length > count ? "fills" : "returns";
   const source = Function.prototype.toString.call(call);
   return /^[^(]*\(\s*\)/.test(source) && !/\barguments\b|\[native code\]/.test(source) ? "returns" : "either";
@@ -88,4 +90,9 @@ export function ignoresTime(f: Call): boolean {
 /** The stops that a coefficient brings: a function or object may list them in a property `stops`. */
 export function stopsOf(coefficient: unknown): readonly number[] {
   return (coefficient as { stops?: readonly number[] } | undefined)?.stops ?? [];
+}
+
+/** The same for a function that may be a formula. `args` are like its arguments, of which the first is the time. */
+export function stopsIn(span: readonly number[], given: unknown, ...args: unknown[]): readonly number[] {
+  return placedOf(given)?.examine(args, 0, span).stops ?? stopsOf(given);
 }

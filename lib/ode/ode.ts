@@ -1,6 +1,6 @@
-import { checkFunction, checkOptions } from "../array/checks.ts";
+import { checkFunction } from "../array/checks.ts";
 import { sizeOf } from "../array/dense.ts";
-import type { ArrayInput, ArrayOf, InputFor, NumericArray } from "../array/types.ts";
+import type { ArrayInput, ArrayOf, InputFor, NumericArray, RealInput } from "../array/types.ts";
 import type { StateFunction } from "../model/callback.ts";
 import type { Context } from "../core/context.ts";
 import type { Field, FieldProblem } from "../core/contracts.ts";
@@ -9,17 +9,20 @@ import type { DifferentiableProblem } from "./methods/contracts.ts";
 import { defaultOdeMethod } from "./defaults.ts";
 import { bindCounted, readCoefficient, readOptional } from "../model/coefficient.ts";
 import { ofState } from "../model/user_function.ts";
+import type { ParameterValues, Parametric, Start, StateFormula } from "../model/formula.ts";
+import { openSpec } from "../model/definition.ts";
 
 /** The equation y' = f(t, y). */
-export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
+export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
+  extends Parametric<P> {
   /** The right-hand side. */
-  f: StateFunction<State>;
+  f: StateFunction<State> | StateFormula<Y, P>;
   /** The n×n matrix ∂f/∂y for the n entries of y, constant or a function. A complex f must then be analytic in y. */
-  jacobian?: InputFor<State> | StateFunction<State>;
+  jacobian?: InputFor<State> | StateFunction<State> | StateFormula<Y, P>;
   /** ∂f/∂t, constant or a function. */
-  timeDerivative?: InputFor<State> | StateFunction<State>;
+  timeDerivative?: InputFor<State> | StateFunction<State> | StateFormula<Y, P>;
   /** The initial state, of any shape. The problem is complex if this is. */
-  y0: Y;
+  y0: Start<Y, P>;
   /** The first and the last time. */
   span: Span;
 }
@@ -37,9 +40,11 @@ export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = Arra
  * assert.ok(Math.abs(final.get(0) - 0.1) < 1e-8);
  * ```
  */
-export function ode<Y extends ArrayInput>(spec: OdeSpec<Y>): FieldProblem<ArrayOf<Y>> {
+export function ode<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
+  given: OdeSpec<Y, ArrayOf<Y>, P>,
+): FieldProblem<ArrayOf<Y>> {
   const action = "build ode";
-  checkOptions(action, spec, ["f", "jacobian", "timeDerivative", "y0", "span"]);
+  const spec = openSpec("ode", ode, given, ["f", "jacobian", "timeDerivative", "y0", "span"]);
   const basics = problemBasics<ArrayOf<Y>>("ode", spec), { start } = basics, n = sizeOf(start.shape);
   checkFunction(action, "f", spec.f);
   const signature = ofState(start), f = readCoefficient(spec.f, "f", start, signature);
@@ -49,6 +54,7 @@ export function ode<Y extends ArrayInput>(spec: OdeSpec<Y>): FieldProblem<ArrayO
     ...basics,
     ...listing(f),
     defaultMethod: () => defaultOdeMethod(jacobian !== undefined),
+    program: f.program && (() => f.program!),
     field: (context) => bindCounted(f, context),
     derivatives: (context) => ({
       jacobian: jacobian && (start.complex ? onRealParts(context, jacobian.bind(context), n) : jacobian.bind(context)),

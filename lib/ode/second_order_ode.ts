@@ -1,4 +1,4 @@
-import { checkFunction, checkOptions } from "../array/checks.ts";
+import { checkFunction } from "../array/checks.ts";
 import { describeShape } from "../array/dense.ts";
 import type { RealArray, RealInput } from "../array/types.ts";
 import { toVector } from "../array/input.ts";
@@ -9,13 +9,16 @@ import type { SecondOrderProblem } from "./methods/contracts.ts";
 import { nystrom } from "./methods/nystrom.ts";
 import { bindCounted, readCoefficient } from "../model/coefficient.ts";
 import { ofState } from "../model/user_function.ts";
+import type { ParameterValues, Parametric, Start, StateFormula } from "../model/formula.ts";
+import { fieldProgram } from "../model/graphs.ts";
+import { openSpec } from "../model/definition.ts";
 
 /** The equation x'' = f(t, x). */
-export interface SecondOrderOdeSpec {
+export interface SecondOrderOdeSpec<P = ParameterValues> extends Parametric<P> {
   /** The acceleration, a function of the positions alone. */
-  f: StateFunction<RealArray>;
+  f: StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
   /** The initial state: all positions, and then all velocities. */
-  y0: RealInput;
+  y0: Start<RealInput, P>;
   /** The first and the last time. */
   span: Span;
 }
@@ -32,22 +35,27 @@ export interface SecondOrderOdeSpec {
  * assert.ok(Math.abs(final.get(0) - Math.sin(10)) < 1e-8);
  * ```
  */
-export function secondOrderOde(spec: SecondOrderOdeSpec): SecondOrderProblem {
+export function secondOrderOde<P extends ParameterValues = ParameterValues>(
+  given: SecondOrderOdeSpec<P>,
+): SecondOrderProblem {
   const action = "build secondOrderOde";
-  checkOptions(action, spec, ["f", "y0", "span"]);
-  const { span } = spec, y0 = toVector(spec.y0, "y0", { action }), positions = y0.length / 2;
+  const spec = openSpec("secondOrderOde", secondOrderOde, given, ["f", "y0", "span"]);
+  const y0 = toVector(spec.y0, "y0", { action }), positions = y0.length / 2;
   checkFunction(action, "f", spec.f);
   if (!Number.isInteger(positions)) {
     throw new TypeError(
       `Cannot ${action}: y0 is ${describeShape([y0.length])}, but needs a velocity for each position`,
     );
   }
-  const layout = { shape: [positions], complex: false }, f = readCoefficient(spec.f, "f", layout, ofState(layout));
+  const layout = { shape: [positions], complex: false, data: y0.subarray(0, positions) },
+    f = readCoefficient(spec.f, "f", layout, ofState(layout));
   const acceleration = (context: Context) => bindCounted(f, context);
+  const basics = problemBasics<RealArray>("secondOrderOde", spec), { nodes } = f;
   return {
-    ...problemBasics<RealArray>("secondOrderOde", { y0, span }),
+    ...basics,
     ...listing(f),
     defaultMethod: () => nystrom(),
+    program: fieldProgram(basics, nodes && ((graph, t, y, p) => [...y.slice(positions), ...nodes(graph, t, y, p)])),
     positions,
     acceleration,
     field(context) {

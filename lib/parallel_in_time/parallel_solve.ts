@@ -13,12 +13,16 @@ import { type SavedOf, startSolve } from "../solve/solve.ts";
 import { isModuleName, loadModel, moduleUrl, needsModule } from "../ensemble/workers/module.ts";
 import { isElsewhere } from "../ensemble/workers/placement.ts";
 import { Team, type TeamPlan } from "./team.ts";
+import { applyParameters } from "../model/definition.ts";
 
 /** The fixed steps of a solve, what is kept of them, and how they are shared out. */
 export interface ParallelOptions<P extends LieProblem = LieProblem, Observed extends ArrayInput = ArrayInput>
   extends
     ProgressOptions,
-    Pick<SolveOptions<P, Observed>, "steps" | "dt" | "stops" | "maxSteps" | "saveAt" | "observe" | "events"> {
+    Pick<
+      SolveOptions<P, Observed>,
+      "steps" | "dt" | "stops" | "maxSteps" | "saveAt" | "observe" | "events" | "parameters"
+    > {
   /** The method. Default `collocationMagnus()`. */
   readonly method?: CollocationMethod;
   /** The number of worker threads. By default the work runs on the caller's thread. */
@@ -40,7 +44,7 @@ export interface ParallelSolution<State extends NumericArray = NumericArray, Sav
 }
 
 const ACTION = "solve in parallel";
-const SOLVING = ["method", "steps", "dt", "stops", "maxSteps", "saveAt", "observe", "events", "pipeline"];
+const SOLVING = ["method", "steps", "dt", "stops", "maxSteps", "saveAt", "observe", "events", "parameters", "pipeline"];
 const MAX_PIPELINE = 1024;
 /** About the number of states that each step of a block holds. */
 const STATES_PER_STEP = 9;
@@ -103,7 +107,10 @@ export async function parallelSolve(source: unknown, given: ParallelOptions = {}
   if (isElsewhere(ACTION, given) && !isModuleName(source)) throw needsModule(ACTION, "the problem");
   const module = isModuleName(source) ? moduleUrl(ACTION, source) : undefined;
   const model = module ? await loadModel(module, SOLVING, given) : { problem: source, options: given };
-  const problem = model.problem as LieProblem, { options } = model;
+  if (module && model.options.workers && model.options.parameters) {
+    throw new TypeError(`Cannot ${ACTION}: workers read the problem from its module. Give it the parameters there`);
+  }
+  const [problem, options] = applyParameters(ACTION, model.problem as LieProblem, model.options);
   const settings = settingsOf(problem, options), { count } = new StepGrid(problem.span, settings);
   const plan = planOf(problem, options, count, module), bar = new Progress(ACTION, "steps", count, options);
   const workspace = new Workspace("heap"), stopped = new Error("The work was stopped");

@@ -1,5 +1,5 @@
 /** The Lindblad master equation as a linear problem for the entries of ρ, row by row: AρB becomes (A ⊗ Bᵀ)ρ. */
-import { checkOptions, describeValue } from "../array/checks.ts";
+import { describeValue } from "../array/checks.ts";
 import { type Dense, describeShape, toView, zeros } from "../array/dense.ts";
 import type { ArrayInput, ComplexArray } from "../array/types.ts";
 import { alongAxis } from "../linalg/operator/actions.ts";
@@ -17,25 +17,29 @@ import {
   type OperatorCoefficient,
   sumOfTerms,
 } from "../model/coefficient.ts";
+import { tangentNodes } from "../lie/algebra/action_graph.ts";
+import { addProduct, fieldProgram, type Nodes } from "../model/graphs.ts";
 import type { LinearProblem } from "../lie/algebra/contracts.ts";
 import { checkTerms, readHamiltonian } from "../model/hamiltonian.ts";
 import { linearProblem } from "../lie/linear_ode.ts";
 import { TermItem } from "../model/terms.ts";
 import { rungeKutta } from "../ode/methods/runge_kutta.ts";
 import { checkStateSize, listing, problemBasics, type Span } from "../model/problem.ts";
+import type { ParameterValues, Parametric, Start } from "../model/formula.ts";
+import { openSpec } from "../model/definition.ts";
 
 const ACTION = "build lindblad";
 /** Where in the span a sum of terms is tested for being Hermitian. */
 const CHECKED_TIMES = [0.013, 0.21, 0.47, 0.71, 0.97];
 
 /** The equation ρ' = −i[H(t), ρ] + Σ (LρL† − ½{L†L, ρ}). */
-export interface LindbladSpec {
+export interface LindbladSpec<P = ParameterValues> extends Parametric<P> {
   /** The Hamiltonian, in any form that `schrodinger` takes. */
-  H: MatrixCoefficient<ComplexArray>;
+  H: MatrixCoefficient<ComplexArray, P>;
   /** The constant jump operators L, each with the square root of its rate in it. The list may be empty. */
   jumps: readonly OperatorInput[];
   /** The initial matrix ρ, or a vector ψ, which stands for ψψ†. */
-  y0: ArrayInput;
+  y0: Start<ArrayInput, P>;
   /** The first and the last time. */
   span: Span;
 }
@@ -131,6 +135,18 @@ function byProducts(H: Coefficient, D: Operator): DenseGenerator & Pick<Coeffici
   return { constant: H.constant, operator, bind: (context) => bindByProducts(operator, true, context) };
 }
 
+/** The right-hand side as a graph, from −iH and the entries of the dissipator. */
+function masterNodes(A: Coefficient, D: Operator, rho: Dense): Nodes | undefined {
+  const turning = tangentNodes("conjugate", rho, A.nodes), size = D.size;
+  return turning && ((graph, t, y, parameters) => {
+    const sum = turning(graph, t, y, parameters);
+    D.entries!().forEach((row, column, re, im) =>
+      addProduct(graph, sum, row, graph.constant(re), graph.constant(im), y[column], y[size + column])
+    );
+    return sum;
+  });
+}
+
 /**
  * The master equation of an open quantum system, with ħ = 1. The state is the complex matrix ρ. Every method for linear
  * problems applies, and a large system never forms the n²×n² generator densely.
@@ -145,21 +161,24 @@ function byProducts(H: Coefficient, D: Operator): DenseGenerator & Pick<Coeffici
  * assert(Math.abs(solve(decay).final.re.get(1, 1) - Math.exp(-1)) < 1e-12);
  * ```
  */
-export function lindblad(spec: LindbladSpec): LinearProblem<ComplexArray> {
-  checkOptions(ACTION, spec, ["H", "jumps", "y0", "span"]);
-  const given = problemBasics<ComplexArray>("lindblad", spec, true);
-  const rho = toDensityMatrix(given.start), [n] = rho.shape;
-  const H = readHamiltonian(spec.H, "H", n), D = dissipator(spec.jumps, n), [first, last] = given.span;
+export function lindblad<P extends ParameterValues = ParameterValues>(
+  given: LindbladSpec<P>,
+): LinearProblem<ComplexArray> {
+  const spec = openSpec("lindblad", lindblad, given, ["H", "jumps", "y0", "span"]);
+  const basics = problemBasics<ComplexArray>("lindblad", spec, true);
+  const rho = toDensityMatrix(basics.start), [n] = rho.shape;
+  const H = readHamiltonian(spec.H, "H", n), D = dissipator(spec.jumps, n), [first, last] = basics.span;
   const items = H.items?.every(({ operator }) => operator.entries) ? H.items : undefined;
   if (items && !H.constant) {
     for (const share of CHECKED_TIMES) {
       checkTerms(items, "H", first + share * (last - first));
     }
   }
-  const basics = { ...given, ...listing(H), start: rho, y0: toView<ComplexArray>(rho) };
-  return linearProblem(basics, items ? byTerms(items, D) : byProducts(H, D), "left", {
+  const whole = { ...basics, ...listing(H), start: rho, y0: toView<ComplexArray>(rho) };
+  const problem = linearProblem(whole, items ? byTerms(items, D) : byProducts(H, D), "left", {
     start: { ...rho, shape: [n * n] },
     // Trace and symmetry are linear invariants, which Runge-Kutta methods keep at a fraction of the products.
     explicit: () => rungeKutta({ scheme: "DP853" }),
   });
+  return { ...problem, program: fieldProgram(whole, masterNodes(H, D, rho)) };
 }

@@ -12,6 +12,7 @@ import { certainSteps, paceWatch, WINDOW } from "./stepping/pace.ts";
 import { checkSaveAt, Recorder } from "./output/recorder.ts";
 import { makeSolution, reported, type Solution } from "./output/solution.ts";
 import { checkRoom } from "./output/trajectory.ts";
+import { applyParameters, type Opened } from "../model/definition.ts";
 
 /** What `solve` saves: the state, or else what `observe` returns. */
 export type SavedOf<State extends NumericArray, Observed> = [Observed] extends [never] ? State : ArrayOf<Observed>;
@@ -36,6 +37,7 @@ export function solve<P extends Problem, Observed extends ArrayInput = never>(
   options?: SolveOptions<NoInfer<P>, Observed>,
 ): Solution<P["y0"], SavedOf<P["y0"], Observed>>;
 export function solve(problem: Problem, options: SolveOptions = {}): Solution {
+  [problem, options] = applyParameters("solve", problem, options);
   const settings = resolveSettings(problem, options, SOLVE_OPTIONS);
   return withWorkspace((workspace) => startSolve(problem, settings, options, workspace).proceed(Infinity)!);
 }
@@ -64,7 +66,7 @@ export function startSolve(
   if (!options.observe) checkRoom(rows, problem.start);
   const integrator = new Integrator(problem, settings, workspace);
   const expected = saveAt || certain > 0 ? rows : Math.ceil(Math.min(64, 4096 / problem.start.data.length));
-  const recorder = new Recorder(problem, integrator, expected, saveAt, options.observe);
+  const recorder = new Recorder(problem, integrator, expected, saveAt, (options as Opened<SolveOptions>).observe);
   const finder = options.events?.length ? new EventFinder(options.events, problem, integrator) : undefined;
   const watch = paceWatch(problem, settings, options);
   const estimate = options.globalError ? new GlobalErrorEstimate(problem, settings, integrator) : undefined;

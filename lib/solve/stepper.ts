@@ -10,6 +10,7 @@ import { Integrator } from "./stepping/integrator.ts";
 import { resolveSettings, type StepOptions } from "./stepping/options.ts";
 import { reported } from "./output/solution.ts";
 import type { Stats } from "../core/stats.ts";
+import { applyParameters } from "../model/definition.ts";
 
 /** One accepted step. Its arrays are yours to keep. */
 export interface Step<State extends NumericArray = NumericArray> {
@@ -47,6 +48,7 @@ export interface Stepper<State extends NumericArray = NumericArray> extends Iter
  * ```
  */
 export function stepper<P extends Problem>(problem: P, options: StepOptions<NoInfer<P>> = {}): Stepper<P["y0"]> {
+  [problem, options] = applyParameters("solve", problem, options);
   // Nothing tells us when a stepper is dropped, so its arrays are left to the garbage collector.
   const integrator = new Integrator(problem, resolveSettings(problem, options), new Workspace("collected"));
   let broken = false;
@@ -113,9 +115,10 @@ export interface SingleStep<State extends NumericArray = NumericArray> {
  */
 export function takeStep<P extends Problem>(
   problem: P,
-  options: Pick<StepOptions<NoInfer<P>>, "method" | "rtol" | "atol"> = {},
+  options: Pick<StepOptions<NoInfer<P>>, "method" | "rtol" | "atol" | "parameters"> = {},
 ): SingleStep<P["y0"]> {
-  const settings = resolveSettings(problem, options, ["method", "rtol", "atol"]);
+  [problem, options] = applyParameters("solve", problem, options);
+  const settings = resolveSettings(problem, options, ["method", "rtol", "atol", "parameters"]);
   const { span: [first, last], start } = problem;
   return withWorkspace((workspace) => {
     const context = new Context(workspace, settings), [y, error] = workspace.several(2, start.data.length);

@@ -6,32 +6,47 @@ import type { StateFunction } from "../model/callback.ts";
 import type { Context } from "../core/context.ts";
 import type { BoundPart, PartTraits } from "./methods/contracts.ts";
 import { type ComplexTimeField, fieldFlow } from "./field_flow.ts";
-import { type Layout, type Signature, stopsOf } from "../model/user_function.ts";
+import type { Layout, Signature } from "../model/user_function.ts";
 import { bindCounted, type Coefficient, readOptional } from "../model/coefficient.ts";
 import type { Description } from "../core/contracts.ts";
+import type { Formula, ParameterValues, PlainParameters, PlainState, StateFormula, Untyped } from "../model/formula.ts";
 
 /** The state that a part reaches from `y` at time `t` after the time `h`, which may be negative. */
 export type Flow<State extends NumericArray> = (t: number, h: number, y: State, out: State) => InputFor<State> | void;
+
+/** A `Flow` as a formula. */
+export type FlowFormula<Y = never, P = ParameterValues> = Formula<
+  [t: number, h: number, y: PlainState<Y>, parameters: PlainParameters<P>],
+  ArrayInput
+>;
 
 /**
  * A part with its flow, and what else is known of it. Each function returns its value, or fills the zeroed `out`. A
  * part that has a field but no flow is integrated by the classical Runge-Kutta method, which limits the order to 4.
  */
-export interface FlowPart<State extends NumericArray> {
+export interface FlowPart<State extends NumericArray, Y = never, P = ParameterValues> {
   /** The flow over a real substep. It may be left out if `complexFlow` or a field is given. */
-  readonly flow?: Flow<State>;
+  readonly flow?: Flow<State> | FlowFormula<Y, P>;
   /** The flow continued to complex times and states, for complex schemes. Write y² in it, never |y|². */
-  readonly complexFlow?: (t: Complex, h: Complex, y: ComplexArray, out: ComplexArray) => ArrayInput | void;
+  readonly complexFlow?:
+    | ((t: Complex, h: Complex, y: ComplexArray, out: ComplexArray) => ArrayInput | void)
+    | Formula<[t: Complex, h: Complex, y: Untyped, parameters: PlainParameters<P>], ArrayInput>;
   /** The part's right-hand side F(t, y). The defect needs it. */
-  readonly field?: StateFunction<State>;
+  readonly field?: StateFunction<State> | StateFormula<Y, P>;
   /** The right-hand side continued to complex times and states, for complex schemes on a part without a flow. */
-  readonly complexField?: (t: Complex, y: ComplexArray, out: ComplexArray) => ArrayInput | void;
+  readonly complexField?:
+    | ((t: Complex, y: ComplexArray, out: ComplexArray) => ArrayInput | void)
+    | Formula<[t: Complex, y: Untyped, parameters: PlainParameters<P>], ArrayInput>;
   /** The Runge-Kutta steps in each substep of a part without a flow. Default 1. */
   readonly steps?: number;
   /** The derivative of the flow at `y` in the direction `d`, for the defect. By default it comes from differences. */
-  readonly derivative?: (t: number, h: number, y: State, d: State, out: State) => InputFor<State> | void;
+  readonly derivative?:
+    | ((t: number, h: number, y: State, d: State, out: State) => InputFor<State> | void)
+    | Formula<[t: number, h: number, y: PlainState<Y>, d: PlainState<Y>, parameters: PlainParameters<P>], ArrayInput>;
   /** For "Mod": the flow over unit time of h·F + weight·G, where G is [B, [B, A]] for matrices and this part is B. */
-  readonly modifiedFlow?: (t: number, h: number, weight: number, y: State, out: State) => InputFor<State> | void;
+  readonly modifiedFlow?:
+    | ((t: number, h: number, weight: number, y: State, out: State) => InputFor<State> | void)
+    | Formula<[t: number, h: number, weight: number, y: PlainState<Y>, parameters: PlainParameters<P>], ArrayInput>;
   /** The flow cannot run backwards, so schemes with negative substeps are refused. */
   readonly diffusive?: boolean;
   /** The flow is linear in `y`, and serves as its own derivative. */
@@ -134,7 +149,7 @@ function bindExtras(functions: Functions, context: Context): Partial<BoundPart> 
 /** Checks a part that is given by functions. */
 export function readFlowPart(action: string, name: string, part: FlowPart<NumericArray>, start: Dense): PartSource {
   checkOptions(action, part, [...FUNCTIONS, ...FLAGS, "steps"]);
-  const { diffusive, autonomous, exact, linear, steps = 1 } = part;
+  const { diffusive, exact, linear, steps = 1 } = part;
   for (const key of FUNCTIONS) if (part[key] !== undefined) checkFunction(action, `${name}.${key}`, part[key]);
   for (const key of FLAGS) checkFlag(action, `${name}.${key}`, part[key] ?? false);
   const hasFlow = Boolean(part.flow ?? part.complexFlow), realSubsteps = !part.complexFlow && !part.complexField;
@@ -152,7 +167,8 @@ export function readFlowPart(action: string, name: string, part: FlowPart<Numeri
   const approximate = !hasFlow || (!part.complexFlow && Boolean(part.complexField));
   const complexNeeds = hasFlow ? "a complexFlow" : "a complexField";
   const functions = readFunctions(part, name, start), shown = functions.field ?? functions.flow;
-  const stops = FUNCTIONS.flatMap((key) => stopsOf(part[key]));
+  const all = Object.values(functions).filter((one) => one !== undefined), stops = all.flatMap(({ stops }) => stops);
+  const autonomous = part.autonomous ?? (all.some(({ dependsOn }) => dependsOn.t) ? undefined : true);
   return {
     traits: { name, diffusive, autonomous, exact, approximate, realSubsteps, complexNeeds },
     coefficient: { name, dependsOn: { t: !autonomous, y: true }, stops, probe: shown?.probe },

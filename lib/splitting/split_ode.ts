@@ -1,30 +1,39 @@
-import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
+import { checkInteger, describeValue } from "../array/checks.ts";
 import type { Dense } from "../array/dense.ts";
-import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
+import type { ArrayInput, ArrayOf, NumericArray, RealInput } from "../array/types.ts";
 import { addScaled } from "../linalg/flat/vector.ts";
 import type { Context } from "../core/context.ts";
-import type { Field, FieldProblem } from "../core/contracts.ts";
+import type { Definition, Field, FieldProblem } from "../core/contracts.ts";
 import { listing, problemBasics, type Span } from "../model/problem.ts";
 import type { SplitLayout, SplitProblem } from "./methods/contracts.ts";
-import { type Flow, type FlowPart, type PartSource, readFlowPart } from "./flow_part.ts";
+import { type Flow, type FlowFormula, type FlowPart, type PartSource, readFlowPart } from "./flow_part.ts";
 import { isLinearPart, type LinearPart, readLinearParts } from "./linear_part.ts";
 import { defaultSplitting } from "./defaults.ts";
+import type { ParameterValues, Parametric, Start } from "../model/formula.ts";
+import { openSpec } from "../model/definition.ts";
 
 /** One part of a split equation: its flow, its flow with more facts, or the matrix A of a linear part y' = Ay. */
-export type SplitPart<State extends NumericArray> = Flow<State> | FlowPart<State> | LinearPart<State> | ReadyPart;
+export type SplitPart<State extends NumericArray, Y = never, P = ParameterValues> =
+  | Flow<State>
+  | FlowFormula<Y, P>
+  | FlowPart<State, Y, P>
+  | LinearPart<State, P>
+  | ReadyPart;
 
 /** A part that the library has made, such as a `fourierPart`. */
 export interface ReadyPart {
   /** @internal Checks the part against the initial state. */
   sourceFor(action: string, name: string, start: Dense): PartSource;
+  /** @internal How a user built it. */
+  readonly definition?: Definition;
 }
 
 /** The options of {@link splitOde}. */
-export interface SplitOdeSpec<Y extends ArrayInput> {
+export interface SplitOdeSpec<Y extends ArrayInput, P = ParameterValues> extends Parametric<P> {
   /** Two or more parts, whose right-hand sides sum to that of the equation. */
-  readonly parts: readonly SplitPart<ArrayOf<NoInfer<Y>>>[];
+  readonly parts: readonly SplitPart<ArrayOf<NoInfer<Y>>, Y, P>[];
   /** The initial state, of any shape. */
-  readonly y0: Y;
+  readonly y0: Start<Y, P>;
   /** The first and the last time. */
   readonly span: Span;
   /**
@@ -49,7 +58,12 @@ function readParts(parts: readonly SplitPart<NumericArray>[], start: Dense, span
     if (isLinearPart(part)) return linear[k]!;
     const name = `parts[${k}]`;
     if (typeof part === "object" && part !== null && "sourceFor" in part) return part.sourceFor(ACTION, name, start);
-    return readFlowPart(ACTION, name, typeof part === "function" ? { flow: part } : part, start);
+    return readFlowPart(
+      ACTION,
+      name,
+      typeof part === "function" ? { flow: part } : part as FlowPart<NumericArray>,
+      start,
+    );
   });
 }
 
@@ -97,8 +111,10 @@ function sumOfFields(sources: readonly PartSource[], start: Dense, context: Cont
  * assert(Math.abs(solve(logistic).final.get(0) - 1 / (1 + Math.exp(-2))) < 1e-8);
  * ```
  */
-export function splitOde<Y extends ArrayInput>(options: SplitOdeSpec<Y>): SplitOde<ArrayOf<Y>> {
-  checkOptions(ACTION, options, ["parts", "y0", "span", "clock"]);
+export function splitOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
+  given: SplitOdeSpec<Y, P>,
+): SplitOde<ArrayOf<Y>> {
+  const options = openSpec("splitOde", splitOde, given, ["parts", "y0", "span", "clock"]);
   const basics = problemBasics<ArrayOf<Y>>("splitOde", options), { start, span } = basics;
   const sources = readParts(options.parts as readonly SplitPart<NumericArray>[], start, span);
   const layout: SplitLayout = { parts: sources.map(({ traits }) => traits), clock: findClock(sources, options.clock) };

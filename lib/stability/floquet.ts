@@ -17,6 +17,8 @@ import { isLinearDelayProblem, type LinearDelayProblem } from "../delay/contract
 import { type DelayMagnusMethod, reducedMethod } from "../delay/delay_magnus.ts";
 import { intervalsInReach, monodromyMatrix, smoothParts } from "./monodromy.ts";
 import { reducedProblem, reducedSize } from "../delay/reduction.ts";
+import type { ParameterValues } from "../model/formula.ts";
+import { applyParameters, overSpan } from "../model/definition.ts";
 
 const ACTION = "find the Floquet multipliers";
 /** So many multipliers of a delay equation are resolved, unless `count` is given. */
@@ -42,6 +44,8 @@ export interface FloquetOptions {
   method?: Method<LinearProblem> | DelayMagnusMethod;
   /** Cross the period in this many equal steps. A delay equation then needs a `method`. */
   steps?: number;
+  /** Other values for some of the problem's parameters. */
+  parameters?: ParameterValues;
 }
 
 /** The rows and columns of a matrix that `kept` lists. With `imaginary`, the rows that far below hold imaginary parts. */
@@ -138,12 +142,13 @@ function refinedMultipliers(problem: LinearDelayProblem, edges: number[], rtol: 
  */
 export function floquetMultipliers(problem: LinearDelayProblem | LinearProblem, options: FloquetOptions): ComplexArray {
   checkProblem(ACTION, problem);
-  checkOptions(ACTION, options, ["period", "count", "rtol", "stops", "method", "steps"]);
+  checkOptions(ACTION, options, ["period", "count", "rtol", "stops", "method", "steps", "parameters"]);
   const { kind, span: [first] } = problem, { method, steps } = options;
   const span = [first, first + checkPositive(ACTION, "period", options.period)] as const;
   checkNumber(ACTION, "period", options.period, `long enough to show beside t = ${first}`, () => span[1] > first);
   const count = options.count === undefined ? undefined : checkInteger(ACTION, "count", options.count);
   const rtol = checkNumber(ACTION, "rtol", options.rtol ?? 1e-9, "from 1e-14 to 0.1", (x) => x >= 1e-14 && x <= 0.1);
+  problem = overSpan(applyParameters(ACTION, problem, options)[0], span);
   const stops = [...problem.stops, ...toVector(options.stops ?? [], "stops", { action: ACTION })];
 
   function propagate(fundamental: Problem, method?: Method): Dense {

@@ -1,4 +1,4 @@
-import { checkFunction, checkOptions } from "../array/checks.ts";
+import { checkFunction } from "../array/checks.ts";
 import { toView, zeros } from "../array/dense.ts";
 import type { RealArray, RealInput } from "../array/types.ts";
 import type { StateFunction, TimeFunction } from "../model/callback.ts";
@@ -10,25 +10,37 @@ import { type JumpSource, withJumps } from "./jumps/jump_problem.ts";
 import { defaultAdditiveMethod } from "./defaults.ts";
 import { bindCounted, bindLatest, readCoefficient, readOptional } from "../model/coefficient.ts";
 import { ofState } from "../model/user_function.ts";
+import type {
+  Formula,
+  ParameterValues,
+  Parametric,
+  PlainParameters,
+  Start,
+  StateFormula,
+  TimeFormula,
+} from "../model/formula.ts";
+import { type Opened, openSpec } from "../model/definition.ts";
 
 /** The equation dy = f(t, y) dt + G(t) dW, for a real state of d entries and m Wiener processes. */
-export interface AdditiveSdeSpec {
+export interface AdditiveSdeSpec<P = ParameterValues> extends Parametric<P> {
   /** The drift. */
-  readonly f: StateFunction<RealArray>;
+  readonly f: StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
   /** The d×m matrix G, constant or a function of t. */
-  readonly noise: RealInput | TimeFunction<RealArray>;
+  readonly noise: RealInput | TimeFunction<RealArray> | TimeFormula<P, RealInput>;
   /** m. It is needed only if `noise` fills its `out` in a way that does not show the number of columns. */
   readonly noiseDimension?: number;
   /** The d×d matrix ∂f/∂y, constant or a function. */
-  readonly jacobian?: RealInput | StateFunction<RealArray>;
+  readonly jacobian?: RealInput | StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
   /** ∂f/∂t, constant or a function. */
-  readonly timeDerivative?: RealInput | StateFunction<RealArray>;
+  readonly timeDerivative?: RealInput | StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
   /** The second derivative of f in y, applied to the directions u and v. */
-  readonly secondDerivative?: (t: number, y: RealArray, u: RealArray, v: RealArray, out: RealArray) => RealInput | void;
+  readonly secondDerivative?:
+    | ((t: number, y: RealArray, u: RealArray, v: RealArray, out: RealArray) => RealInput | void)
+    | Formula<[t: number, y: number[], u: number[], v: number[], parameters: PlainParameters<P>], RealInput>;
   /** G'(t), constant or a function. */
-  readonly noiseDerivative?: RealInput | TimeFunction<RealArray>;
+  readonly noiseDerivative?: RealInput | TimeFunction<RealArray> | TimeFormula<P, RealInput>;
   /** The initial state. */
-  readonly y0: RealInput;
+  readonly y0: Start<RealInput, P>;
   /** The first and the last time. */
   readonly span: Span;
 }
@@ -50,14 +62,18 @@ const OPTIONS = ["f", "noise", "noiseDimension", ...DERIVATIVES, "jumps", "y0", 
  * assert(Math.abs(variance.get(0) - 0.5) < 0.06);
  * ```
  */
-export function additiveSde(options: AdditiveSdeSpec & { readonly jumps?: undefined }): AdditiveProblem;
+export function additiveSde<P extends ParameterValues = ParameterValues>(
+  options: AdditiveSdeSpec<P> & { readonly jumps?: undefined },
+): AdditiveProblem;
 /** The same equation with jumps. */
-export function additiveSde(options: AdditiveSdeSpec & { readonly jumps: readonly JumpSource[] }): JumpProblem;
-export function additiveSde(
-  options: AdditiveSdeSpec & { readonly jumps?: readonly JumpSource[] },
+export function additiveSde<P extends ParameterValues = ParameterValues>(
+  options: AdditiveSdeSpec<P> & { readonly jumps: readonly JumpSource<P>[] },
+): JumpProblem;
+export function additiveSde<P extends ParameterValues = ParameterValues>(
+  given: AdditiveSdeSpec<P> & { readonly jumps?: readonly JumpSource<P>[] },
 ): AdditiveProblem | JumpProblem {
   const action = "build additiveSde";
-  checkOptions(action, options, OPTIONS);
+  const options = openSpec("additiveSde", additiveSde, given, OPTIONS);
   const { secondDerivative } = options;
   checkFunction(action, "f", options.f);
   if (secondDerivative !== undefined) checkFunction(action, "secondDerivative", secondDerivative);
@@ -87,5 +103,5 @@ export function additiveSde(
         secondDerivative: second?.bind(context),
       }),
   };
-  return options.jumps === undefined ? diffusion : withJumps(action, diffusion, options.jumps);
+  return options.jumps === undefined ? diffusion : withJumps(action, diffusion, options.jumps as Opened<JumpSource>[]);
 }

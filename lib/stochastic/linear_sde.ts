@@ -1,6 +1,6 @@
-import { checkChoice, checkOptions, describeValue } from "../array/checks.ts";
+import { checkChoice, describeValue } from "../array/checks.ts";
 import { shapeOf } from "../array/input.ts";
-import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
+import type { ArrayInput, ArrayOf, NumericArray, RealInput } from "../array/types.ts";
 import { largestMagnitude } from "../linalg/flat/norms.ts";
 import { type MatrixCoefficient, readCoefficient } from "../model/coefficient.ts";
 import { type ActionName, bindAction, generatorSize, type GroupAction } from "../lie/algebra/group_action.ts";
@@ -11,17 +11,20 @@ import { listing, problemBasics, type Span } from "../model/problem.ts";
 import type { SdeTerms } from "./noise/contracts.ts";
 import { type Calculus, type LinearSde, type LinearSdeForm, SdeCoefficients } from "./linear/form.ts";
 import { defaultSeriesMethod } from "./defaults.ts";
+import type { ParameterValues, Parametric, Start } from "../model/formula.ts";
+import { openSpec } from "../model/definition.ts";
 
 /** The equation dy = a₀(t)y dt + Σ aᵢ(t)y dWᵢ. */
-export interface LinearSdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
+export interface LinearSdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
+  extends Parametric<P> {
   /** a₀. */
-  readonly drift: MatrixCoefficient<State>;
+  readonly drift: MatrixCoefficient<State, P>;
   /** a₁, …, aₘ: one matrix for each Wiener process. */
-  readonly noise: readonly MatrixCoefficient<State>[];
+  readonly noise: readonly MatrixCoefficient<State, P>[];
   /** How the noise terms are read. There is no default, since the two readings have different solutions. */
   readonly calculus: Calculus;
   /** The initial vector or matrix. The problem is complex if this is. */
-  readonly y0: Y;
+  readonly y0: Start<Y, P>;
   /** The first and the last time. */
   readonly span: Span;
   /** How the matrices move the state, as in `linearOde`. `"mobius"` gives Riccati equations. Default "left". */
@@ -103,9 +106,11 @@ function checkNoise(doing: string, noise: unknown, size: number): void {
  * assert(Math.abs(solve(geometric, { path, steps: 10 }).final.get(0) - exact) < 1e-13);
  * ```
  */
-export function linearSde<Y extends ArrayInput>(options: LinearSdeSpec<Y>): LinearSde<ArrayOf<Y>> {
+export function linearSde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
+  given: LinearSdeSpec<Y, ArrayOf<Y>, P>,
+): LinearSde<ArrayOf<Y>> {
   const doing = "build linearSde";
-  checkOptions(doing, options, ["drift", "noise", "calculus", "y0", "span", "action"]);
+  const options = openSpec("linearSde", linearSde, given, ["drift", "noise", "calculus", "y0", "span", "action"]);
   const basics = problemBasics<ArrayOf<Y>>("linearSde", options), { drift, noise } = options;
   const calculus = checkChoice<Calculus>(doing, "calculus", options.calculus, ["ito", "stratonovich"]);
   const action = checkChoice<ActionName>(doing, "action", options.action ?? "left", ["left", "conjugate", "mobius"]);

@@ -8,10 +8,11 @@ import { AffineStep } from "./affine_step.ts";
 import type { StochasticProblem, StochasticScheme } from "./noise/contracts.ts";
 import { checkStochastic, derivedProblem } from "./noise/derived.ts";
 import { NoiseProbe } from "./noise/noise_probe.ts";
+import { applyParameters } from "../model/definition.ts";
 
 /** The steps whose law `moments` follows. */
 export interface MomentsOptions<P extends StochasticProblem = StochasticProblem>
-  extends Pick<StepOptions<P>, "method" | "steps" | "dt" | "stops"> {
+  extends Pick<StepOptions<P>, "method" | "steps" | "dt" | "stops" | "parameters"> {
   /** Give the moments at these times, as the first axis, and not at the end. */
   readonly saveAt?: RealInput;
 }
@@ -46,8 +47,9 @@ const MAX_ENTRIES = 2048;
  * ```
  */
 export function moments<P extends StochasticProblem>(problem: P, options: MomentsOptions<NoInfer<P>>): Moments {
+  [problem, options] = applyParameters(ACTION, problem, options);
   const { shape, complex, data } = checkStochastic(ACTION, problem).start, n = data.length;
-  checkOptions(ACTION, options, ["method", "steps", "dt", "stops", "saveAt"]);
+  checkOptions(ACTION, options, ["method", "steps", "dt", "stops", "saveAt", "parameters"]);
   if (complex) throw new TypeError(`Cannot ${ACTION}: y0 is complex. Write the system in real and imaginary parts`);
   if (n > MAX_ENTRIES) {
     throw new RangeError(

@@ -19,6 +19,7 @@ import { batchProblem } from "./batch.ts";
 import { BatchNoise } from "./batch_noise.ts";
 import { blockAt } from "./tally.ts";
 import type { Layout } from "../../model/user_function.ts";
+import { applyParameters, type Opened } from "../../model/definition.ts";
 
 /** The options of `solve` that apply to each path of an ensemble. */
 export const PATH_OPTIONS = [
@@ -32,6 +33,7 @@ export const PATH_OPTIONS = [
   "saveAt",
   "observe",
   "events",
+  "parameters",
 ] as const;
 /** The values of `PATH_OPTIONS`. */
 export type PathOptions = Pick<SolveOptions, typeof PATH_OPTIONS[number]>;
@@ -70,7 +72,7 @@ export interface Sample {
 }
 
 /** Room for a value of `observe`. One that is NaN because it indexes the state would make every path seem to diverge. */
-function roomFor(observe: NonNullable<PathOptions["observe"]>, t: number, y: NumericArray): Dense {
+function roomFor(observe: NonNullable<Opened<PathOptions>["observe"]>, t: number, y: NumericArray): Dense {
   const example = observe(t, y), room = zeros(isArrayInput(example) ? shapeOf(example) : [], isComplexInput(example));
   if ((tryRead(room, example) && allFinite(room.data)) || findMisuse((spy) => observe(t, spy), [y]) !== "indexed") {
     return room;
@@ -98,7 +100,8 @@ export class PathRunner {
   readonly #observed: Dense;
 
   constructor(problem: StochasticProblem, options: PathOptions, seed: number) {
-    const { saveAt, observe, events } = options, { start, span } = problem;
+    [problem, options] = applyParameters("solve", problem, options);
+    const { saveAt, observe, events } = options as Opened<PathOptions>, { start, span } = problem;
     const settings = resolveSettings(problem, options, PATH_OPTIONS);
     if (observe !== undefined) checkFunction("solve", "observe", observe);
     if (events !== undefined) checkEvents(events);
@@ -181,7 +184,7 @@ export class PathRunner {
 
   /** Files what is wanted of `#state` as the value number `k` of a path. */
   #file({ values, failed }: Sample, lane: number, k: number, t: number): void {
-    const observed = this.#observed, { data, complex } = observed, { observe } = this.#options;
+    const observed = this.#observed, { data, complex } = observed, { observe } = this.#options as Opened<PathOptions>;
     if (observe) {
       const value = observe(t, this.#view);
       if (!tryRead(observed, value)) {

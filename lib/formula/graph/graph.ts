@@ -7,15 +7,19 @@ export type Node = number;
 export const NONE: Node = -1;
 
 /** The operations that mean what the function of `Math` with their name means, for one argument. */
+// deno-fmt-ignore
 export const UNARY_MATH = [
-  ...["abs", "sign", "floor", "ceil", "round", "trunc", "fround", "sqrt", "cbrt"] as const,
-  ...["exp", "expm1", "log", "log1p", "log2", "log10", "sin", "cos", "tan", "asin", "acos", "atan"] as const,
-  ...["sinh", "cosh", "tanh", "asinh", "acosh", "atanh"] as const,
+  "abs", "sign", "floor", "ceil", "round", "trunc", "fround", "sqrt", "cbrt",
+  "exp", "expm1", "log", "log1p", "log2", "log10", "sin", "cos", "tan", "asin", "acos", "atan",
+  "sinh", "cosh", "tanh", "asinh", "acosh", "atanh",
 ] as const;
 
 type Meaning = (a: number, b: number, c: number) => number;
 
-const ARITHMETIC = {
+type Arithmetic = "add" | "sub" | "mul" | "div" | "mod" | "neg" | "pow" | "min" | "max" | "atan2" | "hypot" | "select";
+type Logic = "lt" | "le" | "eq" | "not" | "and" | "or";
+
+const ARITHMETIC: Record<Arithmetic, Meaning> = {
   add: (a, b) => a + b,
   sub: (a, b) => a - b,
   mul: (a, b) => a * b,
@@ -28,19 +32,19 @@ const ARITHMETIC = {
   atan2: Math.atan2,
   hypot: Math.hypot,
   select: (condition, yes, no) => condition ? yes : no,
-} satisfies Record<string, Meaning>;
+};
 
-const LOGIC = {
+const LOGIC: Record<Logic, Meaning> = {
   lt: (a, b) => Number(a < b),
   le: (a, b) => Number(a <= b),
   eq: (a, b) => Number(a === b),
   not: (a) => Number(!a),
   and: (a, b) => a && b ? 1 : 0,
   or: (a, b) => a || b ? 1 : 0,
-} satisfies Record<string, Meaning>;
+};
 
 /** An operation. Those of logic give 0 or 1, and take 0 and NaN for false. */
-export type Operation = keyof typeof ARITHMETIC | keyof typeof LOGIC | typeof UNARY_MATH[number];
+export type Operation = Arithmetic | Logic | typeof UNARY_MATH[number];
 
 /** What a node is. */
 export type Kind = Operation | "constant" | "variable";

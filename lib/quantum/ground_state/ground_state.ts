@@ -1,5 +1,5 @@
 /** Ground states of condensates. */
-import { checkInteger, checkOptions, checkPositive } from "../../array/checks.ts";
+import { checkInteger, checkPositive } from "../../array/checks.ts";
 import { type Dense, toView, zeros } from "../../array/dense.ts";
 import { shapeOf, toVector } from "../../array/input.ts";
 import type { ComplexArray } from "../../array/types.ts";
@@ -15,13 +15,15 @@ import { countFields } from "../../grid/lattice.ts";
 import { MassShell } from "./mass_shell.ts";
 import { relax, type RelaxationOptions } from "./relaxation.ts";
 import type { Resolution } from "../../grid/resolution.ts";
+import type { ParameterValues } from "../../model/formula.ts";
+import { placeFormulas } from "../../model/definition.ts";
 
 /** The options of {@linkcode groundState}. A potential that depends on time is taken at t = 0. */
-export interface GroundStateSpec extends CondensateTerms {
+export interface GroundStateSpec<P = ParameterValues> extends CondensateTerms<P> {
   /** The mass ∫|ψ|², or one for each component. Default 1, shared equally by the components. */
   readonly mass?: number | readonly number[];
   /** Where the search starts. By default a state that fills the trap. */
-  readonly y0?: StateInput;
+  readonly y0?: StateInput<P>;
   /** The goal for `residual`, unless rounding is larger. Default 1e-10, and 1e-8 after 200 iterations. */
   readonly rtol?: number;
   /** The search fails after this many iterations or steps. Default 20,000. */
@@ -148,8 +150,8 @@ function findFault(
  * assert(Math.abs(energy - 1.947127215052) < 1e-10);
  * ```
  */
-export function groundState(options: GroundStateSpec): GroundState {
-  checkOptions(ACTION, options, OPTIONS);
+export function groundState<P extends ParameterValues = ParameterValues>(spec: GroundStateSpec<P>): GroundState {
+  const options = placeFormulas(ACTION, spec as GroundStateSpec, OPTIONS).spec;
   const grid = checkGrid(ACTION, options.grid), rate = checkRotation(ACTION, grid, options.rotation);
   const given = options.y0 === undefined ? undefined : readState(ACTION, "y0", grid, options.y0);
   const components = given ? countFields(ACTION, "y0", grid, given.shape) : impliedComponents(options);

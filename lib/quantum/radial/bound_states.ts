@@ -1,4 +1,4 @@
-import { checkInteger, checkNumber, checkOptions, checkPositive } from "../../array/checks.ts";
+import { checkInteger, checkNumber, checkPositive } from "../../array/checks.ts";
 import type { RealArray } from "../../array/types.ts";
 import { shortNumber, withSummary } from "../../core/summary.ts";
 import { diracEquation, type RadialEquation, schrodingerEquation } from "./equation.ts";
@@ -6,12 +6,14 @@ import { type Landscape, type RadialSpec, survey } from "./landscape.ts";
 import { findLevels, MAX_STATES } from "./levels.ts";
 import { checkAccuracy, Shooter } from "./shooter.ts";
 import { type RadialFunction, waveAt } from "./wave.ts";
+import type { ParameterValues } from "../../model/formula.ts";
+import { placeFormulas } from "../../model/definition.ts";
 
 /** The fine-structure constant, by CODATA 2018. */
 const FINE_STRUCTURE = 7.2973525693e-3;
 
 /** The equation kinetic·(−R'' + l(l+1)R/r²) + VR = ER. */
-export interface RadialSchrodingerSpec extends RadialSpec {
+export interface RadialSchrodingerSpec<P = ParameterValues> extends RadialSpec<P> {
   /** The angular momentum. Default 0. */
   l?: number;
   /** ħ²/2m. Default 1, as in Rydberg units; 0.5 gives Hartree units. */
@@ -19,13 +21,13 @@ export interface RadialSchrodingerSpec extends RadialSpec {
 }
 
 /** What `boundStates` is to find. */
-export interface BoundStatesSpec extends RadialSchrodingerSpec {
+export interface BoundStatesSpec<P = ParameterValues> extends RadialSchrodingerSpec<P> {
   /** How many of the lowest states, or "all" that exist. Default 1. */
   count?: number | "all";
 }
 
 /** What `diracBoundStates` is to find. The potential is the electron's energy in Hartree, as in −Z/r. */
-export interface DiracBoundStatesSpec extends RadialSpec, Pick<BoundStatesSpec, "count"> {
+export interface DiracBoundStatesSpec<P = ParameterValues> extends RadialSpec<P>, Pick<BoundStatesSpec, "count"> {
   /** Dirac's quantum number: −1 for s½, 1 for p½, −2 for p³⁄₂, and so on. Default −1. */
   kappa?: number;
   /** The fine-structure constant. Default 7.2973525693e-3. */
@@ -87,9 +89,16 @@ function findStates(landscape: Landscape, equation: RadialEquation, { count = 1,
  * assert.ok(Math.abs(ground.at(1) - 2 / Math.E) < 1e-9);
  * ```
  */
-export function boundStates(spec: BoundStatesSpec): BoundState[] {
+export function boundStates<P extends ParameterValues = ParameterValues>(given: BoundStatesSpec<P>): BoundState[] {
   const action = "find the bound states";
-  checkOptions(action, spec, ["potential", "l", "count", "kinetic", "rtol", "stops"]);
+  const { spec } = placeFormulas(action, given as BoundStatesSpec, [
+    "potential",
+    "l",
+    "count",
+    "kinetic",
+    "rtol",
+    "stops",
+  ]);
   const equation = readSchrodinger(action, spec), landscape = survey(action, spec, equation.kinetic);
   return findStates(landscape, equation, spec).map(({ parts: [wave], ...level }) =>
     withSummary({ ...level, ...wave }, describeLevel)
@@ -109,9 +118,18 @@ export function boundStates(spec: BoundStatesSpec): BoundState[] {
  * assert.ok(Math.abs(uranium.energy / exact - 1) < 1e-10);
  * ```
  */
-export function diracBoundStates(spec: DiracBoundStatesSpec): DiracBoundState[] {
+export function diracBoundStates<P extends ParameterValues = ParameterValues>(
+  given: DiracBoundStatesSpec<P>,
+): DiracBoundState[] {
   const action = "find the bound states";
-  checkOptions(action, spec, ["potential", "kappa", "count", "alpha", "rtol", "stops"]);
+  const { spec } = placeFormulas(action, given as DiracBoundStatesSpec, [
+    "potential",
+    "kappa",
+    "count",
+    "alpha",
+    "rtol",
+    "stops",
+  ]);
   const { kappa = -1, alpha = FINE_STRUCTURE } = spec;
   checkNumber(action, "kappa", kappa, "a whole number other than 0", (x) => Number.isSafeInteger(x) && x !== 0);
   const equation = diracEquation(kappa, checkPositive(action, "alpha", alpha));

@@ -2,7 +2,9 @@
 import { checkFunction, describeValue } from "../../array/checks.ts";
 import { toVector } from "../../array/input.ts";
 import type { RealInput } from "../../array/types.ts";
-import { stopsOf } from "../../model/user_function.ts";
+import { stopsIn } from "../../model/user_function.ts";
+import type { Formula, ParameterValues, Parametric, PlainParameters } from "../../model/formula.ts";
+import type { Opened } from "../../model/definition.ts";
 
 /** The survey covers |x| up to this, so r from 1e-42 to 1e42, with this spacing. */
 const REACH = 96;
@@ -13,9 +15,9 @@ const TREND = 10 / SPACING;
 const NEGLIGIBLE = 1e-9, FAINT = 1e-3, OPAQUE = 1e6;
 
 /** What every radial calculation is given. */
-export interface RadialSpec {
+export interface RadialSpec<P = ParameterValues> extends Parametric<P> {
   /** V(r) for r > 0. It may jump, be singular at the origin, and be `Infinity` in a hard core or beyond a wall. */
-  potential: (r: number) => number;
+  potential: ((r: number) => number) | Formula<[r: number, parameters: PlainParameters<P>], number>;
   /** Radii at the edges or the centre of any feature of V that is narrower than 1% of its radius. */
   stops?: RealInput;
   /** The relative error of an energy, or the absolute error of a phase. Default 1e-10. */
@@ -111,7 +113,7 @@ interface Profile {
   readonly kinetic: number;
 }
 
-function takeSamples(action: string, potential: RadialSpec["potential"], kinetic: number): Profile {
+function takeSamples(action: string, potential: (r: number) => number, kinetic: number): Profile {
   const radii = surveyRadii ??= new Float64Array(2 * REACH / SPACING + 1).map((_, i) => Math.exp(i * SPACING - REACH));
   const values = new Float64Array(radii.length);
   for (let i = 0; i < radii.length; i++) {
@@ -161,10 +163,12 @@ function outerEnd(samples: Profile): { limit: number; flatFrom: number } {
  * Samples the potential over all scales. Far from where it matters, a formula may overflow or give NaN. `kinetic` is the
  * factor of −R'' in the equation.
  */
-export function survey(action: string, spec: RadialSpec, kinetic: number): Landscape {
+export function survey(action: string, spec: Opened<RadialSpec>, kinetic: number): Landscape {
   const given = spec.potential;
   checkFunction(action, "potential", given);
-  const listed = [...toVector(spec.stops ?? [], "stops", { action }), ...stopsOf(given)].filter((r) => r > 0);
+  const listed = [...toVector(spec.stops ?? [], "stops", { action }), ...stopsIn([0, Infinity], given, 1)].filter((r) =>
+    r > 0
+  );
   const samples = takeSamples(action, given, kinetic), { first, last } = samples;
   const { hasCore, innermost } = innerEnd(samples), { limit, flatFrom } = outerEnd(samples);
   // Rounding errors in a constant tail would be wells, and at these distances they would hold states.

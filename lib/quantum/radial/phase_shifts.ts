@@ -1,4 +1,4 @@
-import { checkFunction, checkOptions, checkPositive } from "../../array/checks.ts";
+import { checkFunction, checkPositive } from "../../array/checks.ts";
 import { realView } from "../../array/dense.ts";
 import { toVector } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
@@ -7,14 +7,16 @@ import { type RadialSchrodingerSpec, readSchrodinger } from "./bound_states.ts";
 import { type Landscape, SPACING, survey } from "./landscape.ts";
 import { TURNS } from "./prufer.ts";
 import { checkAccuracy, OUTWARD, Shooter } from "./shooter.ts";
-import { stopsOf } from "../../model/user_function.ts";
+import { stopsIn } from "../../model/user_function.ts";
+import type { ParameterValues } from "../../model/formula.ts";
+import { placeFormulas } from "../../model/definition.ts";
 
 const ACTION = "find the phase shifts";
 /** The largest phase kr up to which a tail is followed. */
 const MAX_PHASE = 1e7;
 
 /** What `phaseShifts` is to find. */
-export interface PhaseShiftsSpec extends RadialSchrodingerSpec {
+export interface PhaseShiftsSpec<P = ParameterValues> extends RadialSchrodingerSpec<P> {
   /** The energies, each above the limit of the potential at infinity. */
   energies: RealInput;
   /** The potential counts as 0 from this radius on. By default it is followed until it no longer matters. */
@@ -49,14 +51,22 @@ function outerPlace({ radii, values, stops, ceiling }: Landscape, kinetic: numbe
  * assert.ok(Math.abs(shifts.get(1) + 6) < 1e-10);
  * ```
  */
-export function phaseShifts(spec: PhaseShiftsSpec): RealArray {
-  checkOptions(ACTION, spec, ["potential", "energies", "l", "radius", "kinetic", "rtol", "stops"]);
+export function phaseShifts<P extends ParameterValues = ParameterValues>(given: PhaseShiftsSpec<P>): RealArray {
+  const { spec } = placeFormulas(ACTION, given as PhaseShiftsSpec, [
+    "potential",
+    "energies",
+    "l",
+    "radius",
+    "kinetic",
+    "rtol",
+    "stops",
+  ]);
   const { potential, l = 0 } = spec, equation = readSchrodinger(ACTION, spec), rtol = checkAccuracy(ACTION, spec.rtol);
   checkFunction(ACTION, "potential", potential);
   const radius = spec.radius === undefined ? Infinity : checkPositive(ACTION, "radius", spec.radius);
   const energies = toVector(spec.energies, "energies", { action: ACTION });
   const cut = Object.assign((r: number) => r < radius ? potential(r) : 0, {
-    stops: [...stopsOf(potential), ...(radius < Infinity ? [radius] : [])],
+    stops: [...stopsIn([0, radius], potential, 1), ...(radius < Infinity ? [radius] : [])],
   });
   const landscape = survey(ACTION, { ...spec, potential: cut }, equation.kinetic), { ceiling } = landscape;
   if (!Number.isFinite(ceiling)) {

@@ -5,9 +5,9 @@ import type { Host } from "../../linalg/operator/bound_operator.ts";
 import type { Combination, OperatorSamples, TimeOperator } from "../../linalg/operator/operator.ts";
 import { addScaled } from "../../linalg/flat/vector.ts";
 import { isLinearProblem, type LinearProblem } from "../../lie/algebra/contracts.ts";
-import type { Problem } from "../../core/contracts.ts";
+import type { Definition, Problem } from "../../core/contracts.ts";
 import { withSummary } from "../../core/summary.ts";
-import type { FourierGrid } from "../../grid/fourier_grid.ts";
+import { checkGrid, type FourierGrid } from "../../grid/fourier_grid.ts";
 import { addProduct, type GridModel, type GridTerms, readModel } from "./grid_model.ts";
 import { gridMembers, type GridProblem, isGridProblem } from "./grid_problem.ts";
 import { countFields, readFields } from "../../grid/lattice.ts";
@@ -15,14 +15,18 @@ import { energyOf, integrals } from "./observables.ts";
 import type { PotentialDerivative } from "./potential.ts";
 import { Kinetic } from "../../grid/spectral.ts";
 import { widenBy } from "./symmetrized.ts";
+import type { Formula, ParameterValues, PlainParameters } from "../../model/formula.ts";
+import { holdsFormula, openSpec } from "../../model/definition.ts";
 
 /** The options of {@linkcode gridHamiltonian}. */
-export interface GridHamiltonianSpec extends GridTerms {
+export interface GridHamiltonianSpec<P = ParameterValues> extends GridTerms<P> {
   /**
    * The potential's derivatives in space, as `(x, t, orders) => …`, where `orders` says how often to differentiate along
    * each axis, up to five times in all. Only `simplifiedMagnus` uses them, and it takes differences without them.
    */
-  readonly potentialDerivative?: PotentialDerivative;
+  readonly potentialDerivative?:
+    | PotentialDerivative
+    | Formula<[x: number[], t: number, orders: number[], parameters: PlainParameters<P>], number>;
 }
 
 /** A Schrödinger problem whose Hamiltonian is a `gridHamiltonian`. */
@@ -42,6 +46,8 @@ export interface GridHamiltonian extends TimeOperator {
   readonly grid: FourierGrid;
   /** ∫ conj(ψ)·Hψ. The time `t` is needed if the potential depends on it. */
   energy(state: ArrayInput, options?: { t?: number }): number;
+  /** @internal How a user built it. */
+  readonly definition?: Definition;
   /** @internal The equation. */
   readonly model: GridModel;
   /** @internal Gives a Schrödinger problem with this Hamiltonian its parts. */
@@ -129,36 +135,52 @@ function energy(model: GridModel, state: ArrayInput, options: { t?: number } = {
  * assert(Math.abs(final.re.get(32) + 1) < 1e-6);
  * ```
  */
-export function gridHamiltonian(options: GridHamiltonianSpec): GridHamiltonian {
+export function gridHamiltonian(given: GridHamiltonianSpec): GridHamiltonian {
   const action = "build gridHamiltonian";
-  checkOptions(action, options, ["grid", "kinetic", "potential", "potentialDerivative"]);
+  const options = openSpec("gridHamiltonian", gridHamiltonian, given, [
+    "grid",
+    "kinetic",
+    "potential",
+    "potentialDerivative",
+  ]);
   const { potentialDerivative } = options;
   if (potentialDerivative !== undefined) checkFunction(action, "potentialDerivative", potentialDerivative);
-  const model = readModel(action, { ...options, coupling: 0 }, 1), { grid, potential } = model;
+  const grid = checkGrid(action, options.grid);
+  let read: GridModel | undefined;
+  const modelOf = () => read ??= readModel(action, { ...options, coupling: 0 }, 1);
+  // A formula may ask for parameters that only the problem will have.
+  if (!holdsFormula(given)) modelOf();
   const H: GridHamiltonian = {
     grid,
-    model,
-    energy: (state, options) => energy(model, state, options),
+    definition: options.definition,
+    get model() {
+      return modelOf();
+    },
+    energy: (state, options) => energy(modelOf(), state, options),
     size: grid.size,
     complex: false,
     hermitian: true,
     // Two complex transforms of about 2n·log₂n multiplications each.
     work: 4 * grid.size * Math.log2(2 * grid.size),
-    constant: potential.constant,
-    stops: potential.stops,
-    samples: (host, complex, count) => samples(model, host, complex, count),
+    get constant() {
+      return modelOf().potential.constant;
+    },
+    get stops() {
+      return modelOf().potential.stops;
+    },
+    samples: (host, complex, count) => samples(modelOf(), host, complex, count),
     extend(problem) {
       if (countFields(`build ${problem.kind}`, "y0", grid, problem.start.shape) > 1) {
         throw new TypeError(`Cannot build ${problem.kind}: y0 has several components. Use grossPitaevskii() for those`);
       }
       return {
         ...problem,
-        ...gridMembers(model, false),
-        coefficients: [potential],
+        ...gridMembers(modelOf(), false),
+        coefficients: [modelOf().potential],
         potentialDerivative,
       };
     },
   };
-  const potentialKind = potential.constant ? "static" : "time-dependent";
-  return withSummary(H, () => `Hamiltonian with a ${potentialKind} potential on ${grid.shape.join("×")} points`);
+  const potentialKind = () => !read ? "compiled" : read.potential.constant ? "static" : "time-dependent";
+  return withSummary(H, () => `Hamiltonian with a ${potentialKind()} potential on ${grid.shape.join("×")} points`);
 }

@@ -6,9 +6,10 @@ import type { Host } from "../../linalg/operator/bound_operator.ts";
 import { checkGrid, type FourierGrid } from "../../grid/fourier_grid.ts";
 import { type Frame, GridPotential, type Potential } from "./potential.ts";
 import { Kinetic } from "../../grid/spectral.ts";
+import type { ParameterValues, Parametric } from "../../model/formula.ts";
 
 /** The linear terms of an equation on a grid. */
-export interface GridTerms {
+export interface GridTerms<P = ParameterValues> extends Parametric<P> {
   /** The grid. */
   readonly grid: FourierGrid;
   /**
@@ -17,7 +18,7 @@ export interface GridTerms {
    */
   readonly kinetic: number | readonly number[] | readonly (readonly number[])[];
   /** The potential: `(x, t) => …`, where `x` lists the coordinates, or an array on the grid. Default 0. */
-  readonly potential?: Potential;
+  readonly potential?: Potential<P>;
 }
 
 /** A checked equation. */

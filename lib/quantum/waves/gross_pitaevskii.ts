@@ -1,8 +1,8 @@
 /** The Gross-Pitaevskii equation. */
-import { checkFlag, checkNumber, checkOptions } from "../../array/checks.ts";
+import { checkFlag, checkNumber } from "../../array/checks.ts";
 import { asComplex, type Dense, toView, zeros } from "../../array/dense.ts";
 import { isComplexInput } from "../../array/input.ts";
-import type { ArrayInput, ComplexArray } from "../../array/types.ts";
+import type { ArrayInput, Complex, ComplexArray } from "../../array/types.ts";
 import { addScaled } from "../../linalg/flat/vector.ts";
 import type { FieldProblem } from "../../core/contracts.ts";
 import { checkSpan, listing, type Span } from "../../model/problem.ts";
@@ -12,12 +12,24 @@ import { type GridModel, type GridTerms, readModel } from "./grid_model.ts";
 import { gridMembers, type GridProblem } from "./grid_problem.ts";
 import { countFields, type Lattice, type PointFunction, readFields, tabulate } from "../../grid/lattice.ts";
 import { measurements, type MeasureOptions } from "./measurements.ts";
+import type { Formula, ParameterValues, PlainParameters } from "../../model/formula.ts";
+import { openSpec } from "../../model/definition.ts";
+
+/** A field on a grid, as a formula of the point. */
+export type FieldFormula<P = ParameterValues> = Formula<
+  [x: number[], parameters: PlainParameters<P>],
+  number | Partial<Complex>
+>;
 
 /** A state: an array on the grid or a function of `x`; for several components, a list of them or one larger array. */
-export type StateInput = ArrayInput | PointFunction | readonly (ArrayInput | PointFunction)[];
+export type StateInput<P = ParameterValues> =
+  | ArrayInput
+  | PointFunction
+  | FieldFormula<P>
+  | readonly (ArrayInput | PointFunction | FieldFormula<P>)[];
 
 /** The terms of a Gross-Pitaevskii equation. */
-export interface CondensateTerms extends GridTerms {
+export interface CondensateTerms<P = ParameterValues> extends GridTerms<P> {
   /** The factor of |ψ|²ψ. For several components, entry (j, k) is that of |ψ_k|²ψ_j, and a number serves all pairs. */
   readonly coupling: number | readonly (readonly number[])[];
   /** The angular velocity Ω in a further term −ΩLψ, with L = −i(x₁∂₂ − x₂∂₁). Default 0. */
@@ -25,9 +37,9 @@ export interface CondensateTerms extends GridTerms {
 }
 
 /** The options of {@linkcode grossPitaevskii}. */
-export interface GrossPitaevskiiSpec extends CondensateTerms {
+export interface GrossPitaevskiiSpec<P = ParameterValues> extends CondensateTerms<P> {
   /** The initial state. It is not normalised. */
-  readonly y0: StateInput;
+  readonly y0: StateInput<P>;
   /** The first and the last time. */
   readonly span: Span;
   /** Solves ψ' = −Hψ in place of iψ' = Hψ, without normalising. Default false. */
@@ -114,9 +126,11 @@ function checkImaginaryTime(action: string, { kappa, frame, potential }: GridMod
  * assert(grid.distance(solve(problem).final, soliton(3)) < 1e-6);
  * ```
  */
-export function grossPitaevskii(options: GrossPitaevskiiSpec): GrossPitaevskii {
+export function grossPitaevskii<P extends ParameterValues = ParameterValues>(
+  given: GrossPitaevskiiSpec<P>,
+): GrossPitaevskii {
   const action = "build grossPitaevskii";
-  checkOptions(action, options, OPTIONS);
+  const options = openSpec("grossPitaevskii", grossPitaevskii, given as GrossPitaevskiiSpec, OPTIONS);
   const grid = checkGrid(action, options.grid), start = readState(action, "y0", grid, options.y0);
   const basics = {
     ...PROBLEM_SUMMARY,
@@ -124,6 +138,7 @@ export function grossPitaevskii(options: GrossPitaevskiiSpec): GrossPitaevskii {
     span: checkSpan(action, options.span),
     y0: toView<ComplexArray>(start),
     start,
+    definition: options.definition,
   };
   const frame = { rate: checkRotation(action, grid, options.rotation), since: basics.span[0] };
   const model = readModel(action, options, countFields(action, "y0", grid, start.shape), frame);

@@ -3,9 +3,10 @@ import { describeValue } from "../../array/checks.ts";
 import { toDense } from "../../array/input.ts";
 import type { RealInput } from "../../array/types.ts";
 import { countFields, type Lattice, newPoint } from "../../grid/lattice.ts";
-import { ignoresTime, stopsOf } from "../../model/user_function.ts";
 import type { Context } from "../../core/context.ts";
 import type { Description, Probe } from "../../core/contracts.ts";
+import type { ParameterValues, PointFormula } from "../../model/formula.ts";
+import { describePointwise } from "../../model/scalar.ts";
 
 /** A real function of the coordinates `x` and the time. It may be given the same array again with other entries. */
 export type PotentialFunction = (x: number[], t: number) => number;
@@ -14,7 +15,11 @@ export type PotentialFunction = (x: number[], t: number) => number;
 export type PotentialDerivative = (x: number[], t: number, orders: readonly number[]) => number;
 
 /** A function, a constant or an array on the grid; for several components, one for all or a list of them. */
-export type Potential = PotentialFunction | RealInput | readonly (PotentialFunction | RealInput)[];
+export type Potential<P = ParameterValues> =
+  | PotentialFunction
+  | PointFormula<P, number>
+  | RealInput
+  | readonly (PotentialFunction | PointFormula<P, number> | RealInput)[];
 
 /** A frame that turns at the angular velocity `rate` about the origin, and agrees with the lab at the time `since`. */
 export interface Frame {
@@ -79,7 +84,7 @@ export class GridPotential implements Description {
     this.#frame = frame;
     this.#point = newPoint(grid.shape.length);
     const listed = Array.isArray(potential) && potential.some((entry) => typeof entry === "function");
-    const given: readonly (PotentialFunction | RealInput)[] = listed ? potential : [potential];
+    const given: readonly (PotentialFunction | RealInput)[] = (listed ? potential : [potential]) as RealInput[];
     const sources = given.flatMap((entry, j) => this.#read(action, listed ? `potential[${j}]` : "potential", entry));
     if (sources.length !== 1 && sources.length !== components) {
       throw new TypeError(`Cannot ${action}: potential has ${sources.length} components, but needs ${components}`);
@@ -87,7 +92,7 @@ export class GridPotential implements Description {
     this.#sources = Array.from({ length: components }, (_, j) => sources[j % sources.length]);
     this.constant = sources.every((source) => typeof source !== "function");
     this.dependsOn = { t: !this.constant, y: false };
-    this.stops = given.flatMap((entry) => stopsOf(entry));
+    this.stops = given.flatMap((entry) => this.#describe(entry).stops);
   }
 
   /** Writes the potential of every component at time t to `out`. */
@@ -112,10 +117,14 @@ export class GridPotential implements Description {
     sampleFunction(out, mesh, this.#sources[0] as PotentialFunction, t, rate * (t - since), this.#point);
   }
 
+  #describe(entry: unknown): Description {
+    return describePointwise(this.name, entry, this.#grid.coordinates.map((axis) => axis[0]));
+  }
+
   #read(action: string, name: string, entry: PotentialFunction | RealInput): (Float64Array | PotentialFunction)[] {
     const grid = this.#grid, { size } = grid, rotates = this.#frame.rate !== 0;
     if (typeof entry === "function") {
-      if (rotates || !ignoresTime(entry)) return [entry];
+      if (rotates || this.#describe(entry).dependsOn.t) return [entry];
       const values = new Float64Array(size);
       sampleFunction(values, grid, entry, this.#frame.since, 0, this.#point);
       return [values];

@@ -12,12 +12,12 @@ import {
 import { type Dense, describeShape, sizeOf } from "../../array/dense.ts";
 import { toDense, toVector } from "../../array/input.ts";
 import type { ArrayInput, NumericArray, RealInput } from "../../array/types.ts";
-import type { SchemeSettings } from "../../core/context.ts";
-import type { NoisePath } from "../../core/context.ts";
+import type { NoisePath, SchemeSettings } from "../../core/context.ts";
 import type { Method, Problem } from "../../core/contracts.ts";
 import { type Controller, stepController } from "./controller.ts";
 import { type Norm, scaledNorm } from "./norms.ts";
 import { methodsFor } from "../../core/methods.ts";
+import type { ParameterValues, StateFormula } from "../../model/formula.ts";
 
 /** A condition to watch for during a solve. */
 export interface EventRule<State extends NumericArray = NumericArray> {
@@ -59,6 +59,8 @@ export interface StepOptions<P extends Problem = Problem> {
   norm?: Norm<P["y0"]>;
   /** The rule that accepts adaptive steps and sizes the next. Default `stepController()`. */
   controller?: Controller;
+  /** Other values for some of the problem's `parameters`. Nothing is compiled again. */
+  parameters?: ParameterValues;
   /** The noise of a stochastic problem. */
   path?: NoisePath;
   /** The seed of the noise of a stochastic problem, in place of `path`. */
@@ -71,7 +73,7 @@ export interface SolveOptions<P extends Problem = Problem, Observed extends Arra
   /** Save at these times, in the order of the span, and not at every step. They never change the steps. */
   saveAt?: RealInput;
   /** Save this function of the state in its place. */
-  observe?: (t: number, y: P["y0"]) => Observed;
+  observe?: ((t: number, y: P["y0"]) => Observed) | StateFormula<never, ParameterValues, Observed>;
   /** Conditions to locate. */
   events?: readonly EventRule<P["y0"]>[];
   /** Also estimate the error of the final state, as `solution.globalError`. It about triples the work. */
@@ -80,7 +82,7 @@ export interface SolveOptions<P extends Problem = Problem, Observed extends Arra
 
 /** The keys of `StepOptions`. */
 const STEP_OPTIONS: readonly string[] =
-  "method steps dt rtol atol firstStep maxStep maxSteps stops norm controller path seed".split(" ");
+  "method steps dt rtol atol firstStep maxStep maxSteps stops norm controller path seed parameters".split(" ");
 /** The keys of `SolveOptions`. */
 export const SOLVE_OPTIONS: readonly string[] = [...STEP_OPTIONS, "saveAt", "observe", "events", "globalError"];
 

@@ -1,4 +1,4 @@
-import { checkFunction, checkNonNegative, checkOptions, describeValue } from "../../array/checks.ts";
+import { checkFunction, checkNonNegative, describeValue } from "../../array/checks.ts";
 import { describeShape, sameShape, sizeOf } from "../../array/dense.ts";
 import type { Complex, RealArray, RealInput } from "../../array/types.ts";
 import { makeReal, oppositeModes } from "../../numeric/real_symbol.ts";
@@ -8,24 +8,26 @@ import { listing, problemBasics, type Span } from "../../model/problem.ts";
 import type { ValueAt } from "./dense_scheme.ts";
 import { FourierScheme } from "./fourier_scheme.ts";
 import { checkStatement, fluctuationDissipation, type GaussianProblem } from "./methods.ts";
-import { stopsOf } from "../../model/user_function.ts";
 import type { Description } from "../../core/contracts.ts";
 import { bindLatest, readOptional } from "../../model/coefficient.ts";
+import { type Opened, openSpec } from "../../model/definition.ts";
+import type { ParameterValues, Parametric, PointFormula, Start, TimeFormula } from "../../model/formula.ts";
+import { describePointwise } from "../../model/scalar.ts";
 
 /** The equation dw = (Lw + b) dt + G dW for a real periodic field, where L and G multiply each Fourier mode. */
-export interface FourierSdeSpec {
+export interface FourierSdeSpec<P = ParameterValues> extends Parametric<P> {
   /** A `fourierGrid`. */
   readonly grid: { readonly shape: readonly number[]; readonly wavenumbers: readonly (readonly number[])[] };
   /** The rate of the mode with wave vector `k`: −|k|² for Δ, and `{ im: k[0] }` for ∂/∂x. */
-  readonly symbol: (k: number[], t: number) => number | Partial<Complex>;
+  readonly symbol: ((k: number[], t: number) => number | Partial<Complex>) | PointFormula<P>;
   /** b, a field on the grid. */
-  readonly forcing?: RealInput | TimeFunction<RealArray>;
+  readonly forcing?: RealInput | TimeFunction<RealArray> | TimeFormula<P, RealInput>;
   /** The factor of G on each mode. A number g gives each point its own Wiener process, times g. */
-  readonly noise?: number | ((k: number[], t: number) => number);
+  readonly noise?: number | ((k: number[], t: number) => number) | PointFormula<P, number>;
   /** In place of `noise`: the eigenvalue of the equilibrium covariance on each mode. A number c stands for cI. */
-  readonly covariance?: number | ((k: number[], t: number) => number);
+  readonly covariance?: number | ((k: number[], t: number) => number) | PointFormula<P, number>;
   /** The initial field. */
-  readonly y0: RealInput;
+  readonly y0: Start<RealInput, P>;
   /** The first and the last time. */
   readonly span: Span;
 }
@@ -37,7 +39,7 @@ const ASYMMETRY = 1e-9;
 const WANTED = { symbol: "a finite number or { re, im }", noise: "a finite number", covariance: "0 or more" };
 
 /** Tabulates a function of k and t as a planar complex array, with the symmetry that keeps a field real. */
-function bindSymbol(name: keyof typeof WANTED, options: FourierSdeSpec, context: Context): ValueAt {
+function bindSymbol(name: keyof typeof WANTED, options: Opened<FourierSdeSpec>, context: Context): ValueAt {
   const { shape, wavenumbers } = options.grid, size = sizeOf(shape), given = options[name]!;
   const values = context.workspace.floats(2 * size), k = shape.map(() => 0);
   if (typeof given === "number") {
@@ -81,28 +83,34 @@ function bindSymbol(name: keyof typeof WANTED, options: FourierSdeSpec, context:
  * assert(Math.abs(moments(heat, { steps: 1 }).covariance.get(3, 3) - 0.5) < 1e-14);
  * ```
  */
-export function fourierSde(options: FourierSdeSpec): GaussianProblem {
-  checkOptions(ACTION, options, ["grid", "symbol", "forcing", "noise", "covariance", "y0", "span"]);
+export function fourierSde<P extends ParameterValues = ParameterValues>(given: FourierSdeSpec<P>): GaussianProblem {
+  const options = openSpec("fourierSde", fourierSde, given, [
+    "grid",
+    "symbol",
+    "forcing",
+    "noise",
+    "covariance",
+    "y0",
+    "span",
+  ]);
   checkStatement(ACTION, options);
-  const given = { ...options }, { grid, symbol, noise } = given;
+  const { grid, symbol, noise } = options;
   const stated = noise === undefined ? "covariance" : "noise";
   if (!Array.isArray(grid?.wavenumbers)) {
     throw new TypeError(`Cannot ${ACTION}: grid is ${describeValue(grid)}. Make one with fourierGrid()`);
   }
   checkFunction(ACTION, "symbol", symbol);
-  if (typeof given[stated] !== "function") checkNonNegative(ACTION, stated, given[stated]);
-  const basics = problemBasics<RealArray>("fourierSde", given, false), { start } = basics, { shape } = grid;
+  if (typeof options[stated] !== "function") checkNonNegative(ACTION, stated, options[stated]);
+  const basics = problemBasics<RealArray>("fourierSde", options, false), { start } = basics, { shape } = grid;
   if (!sameShape(start.shape, shape)) {
     throw new TypeError(
       `Cannot ${ACTION}: y0 is ${describeShape(start.shape)}, but the grid needs ${describeShape(shape)}`,
     );
   }
-  const forcing = readOptional(given.forcing, "forcing", start);
+  const forcing = readOptional(options.forcing, "forcing", start);
   const [rates, strengths] = (["symbol", stated] as const).map((name): Description => ({
-    name,
-    dependsOn: { t: typeof given[name] === "function", y: false },
-    stops: stopsOf(given[name]),
-    probe: (context) => bindSymbol(name, given, context),
+    ...describePointwise(name, options[name], shape.map(() => 1)),
+    probe: (context) => bindSymbol(name, options, context),
   }));
   return {
     ...basics,
@@ -113,9 +121,9 @@ export function fourierSde(options: FourierSdeSpec): GaussianProblem {
     gaussianScheme(context, plan, draw) {
       const terms = {
         shape,
-        symbol: bindSymbol("symbol", given, context),
+        symbol: bindSymbol("symbol", options, context),
         forcing: forcing && bindLatest(forcing, context),
-        [stated]: bindSymbol(stated, given, context),
+        [stated]: bindSymbol(stated, options, context),
       };
       return new FourierScheme(plan, terms, draw, context);
     },

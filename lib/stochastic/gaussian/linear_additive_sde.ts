@@ -1,4 +1,3 @@
-import { checkOptions } from "../../array/checks.ts";
 import { describeShape } from "../../array/dense.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import {
@@ -16,21 +15,23 @@ import type { AdditiveProblem } from "../noise/contracts.ts";
 import { DenseGaussianScheme, type GaussianTerms } from "./dense_scheme.ts";
 import { checkStatement, fluctuationDissipation, type GaussianProblem } from "./methods.ts";
 import { pathTerms } from "./path_terms.ts";
+import type { ParameterValues, Parametric, Start, TimeFormula } from "../../model/formula.ts";
+import { openSpec } from "../../model/definition.ts";
 
 /** The equation dz = (A(t)z + b(t)) dt + G(t) dW, for a real vector z. Give `noise` or `covariance`. */
-export interface LinearAdditiveSdeSpec {
+export interface LinearAdditiveSdeSpec<P = ParameterValues> extends Parametric<P> {
   /** A. */
-  readonly A: MatrixCoefficient<RealArray>;
+  readonly A: MatrixCoefficient<RealArray, P>;
   /** b. */
-  readonly forcing?: RealInput | TimeFunction<RealArray>;
+  readonly forcing?: RealInput | TimeFunction<RealArray> | TimeFormula<P, RealInput>;
   /** The d×m matrix G. */
-  readonly noise?: RealInput | TimeFunction<RealArray>;
+  readonly noise?: RealInput | TimeFunction<RealArray> | TimeFormula<P, RealInput>;
   /** m, as in `additiveSde`. */
   readonly noiseDimension?: number;
   /** The equilibrium covariance C, constant or a function of t. It stands for the d×d noise with GGᵀ = C' − AC − CAᵀ. */
-  readonly covariance?: RealInput | TimeFunction<RealArray>;
+  readonly covariance?: RealInput | TimeFunction<RealArray> | TimeFormula<P, RealInput>;
   /** The initial state, which is not random. */
-  readonly y0: RealInput;
+  readonly y0: Start<RealInput, P>;
   /** The first and the last time. */
   readonly span: Span;
 }
@@ -74,8 +75,18 @@ function checkCovariance(C: Float64Array, n: number, t?: number): Float64Array {
  * assert(Math.abs(covariance.get(0, 0) - 2 * (1 - Math.exp(-6))) < 1e-14);
  * ```
  */
-export function linearAdditiveSde(options: LinearAdditiveSdeSpec): LinearAdditiveSde {
-  checkOptions(ACTION, options, ["A", "forcing", "noise", "noiseDimension", "covariance", "y0", "span"]);
+export function linearAdditiveSde<P extends ParameterValues = ParameterValues>(
+  given: LinearAdditiveSdeSpec<P>,
+): LinearAdditiveSde {
+  const options = openSpec("linearAdditiveSde", linearAdditiveSde, given, [
+    "A",
+    "forcing",
+    "noise",
+    "noiseDimension",
+    "covariance",
+    "y0",
+    "span",
+  ]);
   checkStatement(ACTION, options);
   const basics = problemBasics<RealArray>("linearAdditiveSde", options, false);
   const { start, span } = basics, [n] = start.shape;
@@ -89,10 +100,10 @@ export function linearAdditiveSde(options: LinearAdditiveSdeSpec): LinearAdditiv
     );
   }
   const square = { shape: [n, n], complex: false }, A = readCoefficient(options.A, "A", square);
-  const { noise: given, noiseDimension } = options;
-  const shape = given === undefined ? square.shape : noiseShape(ACTION, { noise: given, noiseDimension }, n, span);
+  const { noise: G, noiseDimension } = options;
+  const shape = G === undefined ? square.shape : noiseShape(ACTION, { noise: G, noiseDimension }, n, span);
   const forcing = readOptional(options.forcing, "forcing", start);
-  const noise = readOptional(given, "noise", { shape, complex: false });
+  const noise = readOptional(G, "noise", { shape, complex: false });
   const covariance = readOptional(options.covariance, "covariance", square),
     listed = listing(A, forcing, noise, covariance);
   if (covariance?.constant) checkCovariance(bindLatest(covariance, plainContext())(0), n);

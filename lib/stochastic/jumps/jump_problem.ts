@@ -14,13 +14,15 @@ import { listing } from "../../model/problem.ts";
 import { ofState } from "../../model/user_function.ts";
 import { readCoefficient } from "../../model/coefficient.ts";
 import { readScalar } from "../../model/scalar.ts";
+import type { Opened } from "../../model/definition.ts";
+import type { ParameterValues, StateFormula, TimeFormula } from "../../model/formula.ts";
 
 /** One source of jumps: a Poisson process with a `rate`, or impulses at given `times`. */
-export interface JumpSource {
+export interface JumpSource<P = ParameterValues> {
   /** What a jump adds to the state: a constant, or a function of the time and of the state just before it. */
-  readonly size: RealInput | StateFunction<RealArray>;
+  readonly size: RealInput | StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
   /** The mean number of jumps in a unit of time, constant or a function of t. */
-  readonly rate?: number | ((t: number) => number);
+  readonly rate?: number | ((t: number) => number) | TimeFormula<P, number>;
   /** A bound on a `rate` that is a function. */
   readonly maxRate?: number;
   /** Take rate·size off the drift, so that the jumps add nothing to the mean. Default false. */
@@ -32,7 +34,7 @@ export interface JumpSource {
 /** With more arrivals than this between time zero and the span's far end, their times would be lost in rounding. */
 const MAX_ARRIVALS = 2 ** 32;
 
-function readSource(action: string, { start, span }: Problem, source: JumpSource, index: number): Jumps {
+function readSource(action: string, { start, span }: Problem, source: Opened<JumpSource>, index: number): Jumps {
   const name = `jumps[${index}]`;
   checkOptions(`read ${name}`, source, ["size", "rate", "maxRate", "compensated", "times"]);
   const { rate, maxRate, times } = source,
@@ -81,11 +83,11 @@ function compensate(context: Context, terms: AdditiveTerms, jumps: readonly Jump
 }
 
 /** Adds jumps to an equation. The result has no `sde`, so a method that would ignore them is refused. */
-export function withJumps(action: string, plain: AdditiveProblem, sources: readonly JumpSource[]): JumpProblem {
+export function withJumps(action: string, plain: AdditiveProblem, sources: readonly Opened<JumpSource>[]): JumpProblem {
   if (!Array.isArray(sources)) {
     throw new TypeError(`Cannot ${action}: jumps is ${describeValue(sources)}, but must be a list [{ rate, size }]`);
   }
-  const { kind, span, y0, start, noiseDimension } = plain;
+  const { kind, span, y0, start, noiseDimension, definition } = plain;
   if (span[1] < span[0]) throw new RangeError(`Cannot ${action}: span runs backwards, but jumps cannot be undone`);
   const jumps = sources.map((source, index) => readSource(action, plain, source, index));
   const compensated = jumps.filter(({ compensation }) => compensation);
@@ -96,6 +98,7 @@ export function withJumps(action: string, plain: AdditiveProblem, sources: reado
     y0,
     start,
     noiseDimension,
+    definition,
     stochastic: true,
     ...listing(
       ...plain.coefficients!,

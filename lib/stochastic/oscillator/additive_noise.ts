@@ -7,12 +7,14 @@ import type { RealArray, RealInput } from "../../array/types.ts";
 import type { TimeFunction } from "../../model/callback.ts";
 import type { AdditiveTerms } from "../noise/contracts.ts";
 import { conventionOf } from "../../model/user_function.ts";
+import { placedOf } from "../../model/placed_formula.ts";
 
 /** The number of times at which a `noise` that fills its `out` is watched. */
 const PROBES = 9;
 
 /** The shape of what `noise` returns, or else of the columns that it sets. */
 function probeShape(noise: TimeFunction<RealArray>, d: number, span: readonly [number, number]): number[] | undefined {
+  if (placedOf(noise)) return shapeOf((noise as (t: number) => unknown)(span[0]));
   let columns = 0;
   const out = realView(zeros([d, conventionOf(noise, 1) === "fills" ? d : 0]).data, [d, d]);
   const set = (_: number, j: number, value: number) => (columns = Math.max(columns, j + 1), value);

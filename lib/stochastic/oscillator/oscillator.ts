@@ -1,4 +1,4 @@
-import { checkFunction, checkOptions } from "../../array/checks.ts";
+import { checkFunction } from "../../array/checks.ts";
 import { describeShape, sameShape } from "../../array/dense.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
@@ -8,23 +8,27 @@ import type { AdditiveTerms } from "../noise/contracts.ts";
 import { oscillatorMagnus } from "./schemes.ts";
 import type { OscillatorTerms, StochasticOscillator } from "./contracts.ts";
 import { describeScalar, readScalar, refuse, type ScalarCoefficient } from "../../model/scalar.ts";
+import type { Formula, ParameterValues, Parametric, PlainParameters, Start, TimeFormula } from "../../model/formula.ts";
+import { type Opened, openSpec } from "../../model/definition.ts";
 
 /** The equation x'' = −ω²(t) x + f(t, x) + σ(t) ξ, with white noise ξ. */
-export interface StochasticOscillatorSpec {
+export interface StochasticOscillatorSpec<P = ParameterValues> extends Parametric<P> {
   /** ω², constant or a function of t. It may be zero or negative. */
-  readonly omegaSquared: number | ((t: number) => number);
+  readonly omegaSquared: number | ((t: number) => number) | TimeFormula<P, number>;
   /** f. By default there is none. */
-  readonly force?: (t: number, x: number) => number;
+  readonly force?:
+    | ((t: number, x: number) => number)
+    | Formula<[t: number, x: number, parameters: PlainParameters<P>], number>;
   /** σ, constant or a function of t. */
-  readonly sigma: number | ((t: number) => number);
+  readonly sigma: number | ((t: number) => number) | TimeFormula<P, number>;
   /** The initial (x, x'). */
-  readonly y0: RealInput;
+  readonly y0: Start<RealInput, P>;
   /** The first and the last time. */
   readonly span: Span;
 }
 
 /** The checked coefficients. */
-interface Coefficients extends Pick<StochasticOscillatorSpec, "force"> {
+interface Coefficients extends Pick<Opened<StochasticOscillatorSpec>, "force"> {
   readonly omegaSquared: ScalarCoefficient;
   readonly sigma: ScalarCoefficient;
 }
@@ -76,12 +80,20 @@ function asSystem(context: Context, options: Coefficients): AdditiveTerms {
  * assert(Math.abs(covariance.get(0, 0) + covariance.get(1, 1) - 25) < 1e-10);
  * ```
  */
-export function stochasticOscillator(options: StochasticOscillatorSpec): StochasticOscillator {
+export function stochasticOscillator<P extends ParameterValues = ParameterValues>(
+  given: StochasticOscillatorSpec<P>,
+): StochasticOscillator {
   const action = "build stochasticOscillator";
-  checkOptions(action, options, ["omegaSquared", "force", "sigma", "y0", "span"]);
+  const options = openSpec("stochasticOscillator", stochasticOscillator, given, [
+    "omegaSquared",
+    "force",
+    "sigma",
+    "y0",
+    "span",
+  ]);
   const { force } = options, basics = problemBasics<RealArray>("stochasticOscillator", options, false);
   const omegaSquared = readScalar(action, "omegaSquared", options.omegaSquared);
-  const sigma = readScalar(action, "sigma", options.sigma), given = { omegaSquared, sigma, force };
+  const sigma = readScalar(action, "sigma", options.sigma), checked = { omegaSquared, sigma, force };
   if (force !== undefined) checkFunction(action, "force", force);
   if (!sameShape(basics.start.shape, [2])) {
     throw new TypeError(`Cannot ${action}: y0 is ${describeShape(basics.start.shape)}, but must be the pair [x, x']`);
@@ -93,7 +105,7 @@ export function stochasticOscillator(options: StochasticOscillatorSpec): Stochas
     noiseDimension: 1,
     ...listing(omegaSquared, force && describeScalar("force", force, true), sigma),
     defaultMethod: () => oscillatorMagnus(),
-    oscillator: (context) => bindTerms(context, given),
-    sde: (context) => asSystem(context, given),
+    oscillator: (context) => bindTerms(context, checked),
+    sde: (context) => asSystem(context, checked),
   };
 }

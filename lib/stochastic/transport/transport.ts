@@ -1,4 +1,4 @@
-import { checkFunction, checkNumber, checkOptions } from "../../array/checks.ts";
+import { checkFunction, checkNumber } from "../../array/checks.ts";
 import { type Dense, describeShape, realView, sizeOf, zeros } from "../../array/dense.ts";
 import { toDense, toVector } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
@@ -8,28 +8,39 @@ import { checkSignalsCover } from "../../model/sampled_signal.ts";
 import { PROBLEM_SUMMARY } from "../../core/summary.ts";
 import { characteristics } from "./characteristics.ts";
 import type { TransportProblem } from "./contracts.ts";
-import { ofState, stopsOf } from "../../model/user_function.ts";
+import { ofState, stopsIn } from "../../model/user_function.ts";
 import { refuse } from "../../model/scalar.ts";
 import { bindCounted, bindLatest, readCoefficient, readOptional } from "../../model/coefficient.ts";
+import type {
+  Formula,
+  ParameterValues,
+  Parametric,
+  PlainParameters,
+  StateFormula,
+  TimeFormula,
+} from "../../model/formula.ts";
+import { openSpec } from "../../model/definition.ts";
 
 /** The Stratonovich equation uₜ + b·∇u + Σ σᵢ ∂ᵢu ∘ dBᵢ/dt + G(t, x, u) = 0, for a scalar u and x of d entries. */
-export interface StochasticTransportSpec {
+export interface StochasticTransportSpec<P = ParameterValues> extends Parametric<P> {
   /** b, a constant vector or a function of t and x. */
-  readonly velocity: RealInput | StateFunction<RealArray>;
+  readonly velocity: RealInput | StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
   /** σ: one number for all directions, or a vector; constant or a function of t. */
-  readonly sigma: RealInput | ((t: number) => RealInput);
+  readonly sigma: RealInput | ((t: number) => RealInput) | TimeFormula<P, RealInput>;
   /** G. It stands on the left, so a positive G makes u fall. By default there is none. */
-  readonly reaction?: (t: number, x: RealArray, u: number) => number;
+  readonly reaction?:
+    | ((t: number, x: RealArray, u: number) => number)
+    | Formula<[t: number, x: number[], u: number, parameters: PlainParameters<P>], number>;
   /** u at the start of the span. */
-  readonly initial: (x: RealArray) => number;
+  readonly initial: ((x: RealArray) => number) | Formula<[x: number[], parameters: PlainParameters<P>], number>;
   /** Where u is wanted: a list of numbers in one dimension, or else a list of points. */
   readonly points?: RealInput;
   /** In place of `points`, the coordinates along each axis of a grid. The state then has the grid's shape. */
   readonly axes?: readonly RealInput[];
   /** The d×d matrix ∂b/∂x, constant or a function. */
-  readonly jacobian?: RealInput | StateFunction<RealArray>;
+  readonly jacobian?: RealInput | StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
   /** ∂b/∂t, constant or a function. */
-  readonly timeDerivative?: RealInput | StateFunction<RealArray>;
+  readonly timeDerivative?: RealInput | StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
   /** The first and the last time. */
   readonly span: Span;
 }
@@ -38,7 +49,7 @@ const ACTION = "build stochasticTransport";
 const OPTIONS = "velocity sigma reaction initial points axes jacobian timeDerivative span".split(" ");
 
 /** The points, with their coordinates as the last axis. */
-function readPoints({ points, axes }: StochasticTransportSpec): Dense {
+function readPoints({ points, axes }: Pick<StochasticTransportSpec, "points" | "axes">): Dense {
   if ((points === undefined) === (axes === undefined) || (axes !== undefined && !Array.isArray(axes))) {
     throw new TypeError(`Cannot ${ACTION}: give either \`points\`, or \`axes\` as a list like [xs, ys]`);
   }
@@ -77,8 +88,10 @@ function readPoints({ points, axes }: StochasticTransportSpec): Dense {
  * assert(Math.abs(final.get(1) - Math.sin(3 - 2 - 0.5 * path.at(2).get(0))) < 1e-12);
  * ```
  */
-export function stochasticTransport(options: StochasticTransportSpec): TransportProblem {
-  checkOptions(ACTION, options, OPTIONS);
+export function stochasticTransport<P extends ParameterValues = ParameterValues>(
+  given: StochasticTransportSpec<P>,
+): TransportProblem {
+  const options = openSpec("stochasticTransport", stochasticTransport, given, OPTIONS);
   const { velocity, sigma, reaction, initial } = options, span = checkSpan(ACTION, options.span);
   checkSignalsCover(ACTION, options, span);
   checkFunction(ACTION, "initial", initial);
@@ -88,11 +101,19 @@ export function stochasticTransport(options: StochasticTransportSpec): Transport
   const place = { shape: [d], complex: false };
   const spread = (value: RealInput) => typeof value === "number" && d > 1 ? new Array<number>(d).fill(value) : value;
   const spreading = typeof sigma === "function" ? (t: number) => spread(sigma(t)) : spread(sigma);
-  const strength = { ...readCoefficient(spreading, "sigma", place), stops: stopsOf(sigma) };
+  const strength = {
+    ...readCoefficient(spreading, "sigma", place),
+    stops: stopsIn(span, sigma, span[0]),
+  };
   const signature = ofState(place), drift = readCoefficient(velocity, "velocity", place, signature);
   const jacobian = readOptional(options.jacobian, "jacobian", { shape: [d, d], complex: false }, signature);
   const timeDerivative = readOptional(options.timeDerivative, "timeDerivative", place, signature);
-  const sink = reaction && { name: "reaction", dependsOn: { t: true, y: true }, stops: stopsOf(reaction) };
+  const sink = reaction &&
+    {
+      name: "reaction",
+      dependsOn: { t: true, y: true },
+      stops: stopsIn(span, reaction, span[0], points.slice(0, d), 0.5),
+    };
   start.data.forEach((_, k) => {
     const x = points.slice(k * d, (k + 1) * d), value = initial(realView(x));
     start.data[k] = Number.isFinite(value) ? value : checkNumber(ACTION, `initial([${x.join(", ")}])`, value);
@@ -104,6 +125,7 @@ export function stochasticTransport(options: StochasticTransportSpec): Transport
     start,
     y0: realView(start.data, start.shape),
     points,
+    definition: options.definition,
     stochastic: true,
     noiseDimension: d,
     ...listing({ ...drift, probe: undefined }, strength, sink),

@@ -1,0 +1,18 @@
+/** Formulas and parameters. @module */
+export {
+  type CallableFormula,
+  type Formula,
+  formula,
+  type ParameterValue,
+  type ParameterValues,
+  type Parametric,
+  type Plain,
+  type PlainParameters,
+  type PlainState,
+  type PointFormula,
+  type Start,
+  type StateFormula,
+  type TimeFormula,
+  type Untyped,
+  type UntypedList,
+} from "./formula.ts";

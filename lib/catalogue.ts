@@ -11,10 +11,12 @@ import { isGridProblem } from "./quantum/waves/grid_problem.ts";
 import { exponentialRungeKutta } from "./semilinear/mod.ts";
 import { splitting } from "./splitting/mod.ts";
 import * as sde from "./stochastic/mod.ts";
+import { hasJumps } from "./stochastic/jumps/contracts.ts";
 
 CATALOGUE.push(
   () => ({ ...splitting({ scheme: "Mod" }), accepts: (problem) => isGridProblem(problem) && problem.imaginaryTime }),
   ...[grid.commutatorFreeSplitting, grid.simplifiedMagnus],
+  () => ({ ...delay.delayMagnus({ order: 4 }), accepts: ({ kind }) => kind === "quasilinearDelayOde" }),
   ...[delay.methodOfSteps, delay.delayMagnus],
   ...[lie.dysonSeries, lie.magnus, lie.commutatorFree, lie.magnusPair, lie.schiffShnider],
   ...[lie.muntheKaas, lie.nonlinearMagnus, lie.modifiedMagnus, lie.collocationMagnus, splitting],
@@ -22,4 +24,5 @@ CATALOGUE.push(
   ...[sde.oscillatorMagnus, sde.fluctuationDissipation, sde.balancedEuler, sde.characteristics],
   ...[sde.stochasticMagnus, sde.neumann, sde.localLinearization, sde.weakLocalLinearization, sde.additiveRungeKutta],
   ...[sde.eulerMaruyama, sde.thetaMethod, sde.predictorCorrector, sde.partitionedEuler],
+  () => ({ ...sde.jumpAdapted(sde.eulerMaruyama()), accepts: hasJumps }),
 );

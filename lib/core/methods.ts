@@ -17,16 +17,19 @@ export function defineMethod<M extends Method<never>>(builder: string, args: unk
 /** Filled by `lib/catalogue.ts`, which stands above the families. */
 export const CATALOGUE: (() => Method<never>)[] = [];
 
+/** The call that builds a method, as a user would write it. */
+function callOf(method: Method<never>): string {
+  const { builder, args: [first = {}] } = recipeOf(method)!;
+  if (recipeOf(first)) return `${builder}(${callOf(first as Method)})`;
+  const given = Object.entries(first!).map(([name, value]) => `${name}: ${JSON.stringify(value)}`).join(", ");
+  return `${builder}(${given && `{ ${given} }`})`;
+}
+
 /** The methods that accept a problem, as in "magnus() or rungeKutta()". */
 export function methodsFor(problem: Problem, suits = (_: Method<never>) => true): string {
-  const calls = new Map<string, string>();
-  for (const method of CATALOGUE.map((build) => build())) {
-    const { builder, args: [options = {}] } = recipeOf(method)!;
-    if (calls.has(builder) || !method.accepts(problem) || !suits(method)) continue;
-    const given = Object.entries(options!).map(([name, value]) => `${name}: ${JSON.stringify(value)}`).join(", ");
-    calls.set(builder, `${builder}(${given && `{ ${given} }`})`);
-  }
-  return [...calls.values()].join(", ").replace(/, (?=\w+\([^(]*$)/, " or ");
+  const fitting = CATALOGUE.map((build) => build()).filter((method) => method.accepts(problem) && suits(method));
+  const calls = Array.from(Map.groupBy(fitting, (method) => recipeOf(method)!.builder), ([, [first]]) => callOf(first));
+  return [calls.slice(0, -1).join(", "), calls.at(-1)].filter(Boolean).join(" or ");
 }
 
 /** The end of a remedy for an adaptive solve: the methods to try in place of `inUse`, if there are any. */

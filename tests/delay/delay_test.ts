@@ -236,7 +236,11 @@ Deno.test("delay problems refuse bad input by name", () => {
     TypeError,
     "history is",
   );
-  assertThrows(() => solve(sir, { method: delayMagnus({ order: 6 }), steps: 9 }), TypeError, "order up to 4");
+  assertThrows(
+    () => solve(sir, { method: delayMagnus({ order: 6 }), steps: 9 }),
+    TypeError,
+    "delayMagnus({ order: 4 })",
+  );
   assertThrows(() => solve(sir, { method: delayMagnus({ nodes: 1000 }), steps: 9 }), RangeError, "fewer nodes");
   assertEquals(solve(delayOde({ ...good, span: [3, 3] })).stats.steps, 0);
 });

@@ -15,12 +15,14 @@ function messageOf(run) {
   throw new Error("nothing was thrown");
 }
 
-const offers = (message) => [...message.matchAll(/(\w+)\((\{[^}]*\})?\)/g)];
+const offers = (message) => [...message.matchAll(/(\w+)\((\{[^}]*\}|\w+\(\))?\)/g)];
 
 Deno.test("every exported method that needs no argument is in lib/catalogue.ts", { ignore: !permitted("read") }, () => {
   const api = Deno.readTextFileSync(new URL("../public_api.txt", import.meta.url));
   const exported = [...api.matchAll(/^function (\w+)\((?:\w+\?.*)?\): \w*Method\b/gm)].map(([, name]) => name);
-  assertEquals(new Set(CATALOGUE.map((build) => recipeOf(build()).builder)), new Set(exported));
+  const listed = CATALOGUE.map((build) => recipeOf(build()).builder);
+  assert(exported.length > 20);
+  assertEquals(exported.filter((name) => !listed.includes(name)), []);
   for (const name of exported) assertEquals(recipeOf(L[name]()).builder, name);
 });
 
@@ -28,7 +30,7 @@ Deno.test("a method that does not fit is answered with those that do, for every 
   const misfit = { name: "misfit", order: 1, accepts: () => false, prepare() {} };
   for (const { problem, maker, name } of ROWS) {
     const offered = offers(messageOf(() => L.solve(problem({}), { method: misfit })));
-    for (const [call] of offered) assert(new Function("L", `return L.${call}`)(L).accepts(problem({})), call);
+    for (const [call] of offered) assert(new Function("L", `with (L) return ${call}`)(L).accepts(problem({})), call);
     const listed = CATALOGUE.some((build) => recipeOf(build()).builder === maker);
     assert(offered.length > 0 && (!listed || offered.some(([, builder]) => builder === maker)), name);
   }

@@ -92,6 +92,6 @@ Deno.test("additiveSde() refuses bad jumps by name, and methods that would ignor
   assertThrows(run({ rate: 1e300, size: [1] }), RangeError, "too many jumps");
   assertThrows(run({ rate: 1, size: [1, 2] }), TypeError, "jumps[0].size is a vector of length 2");
   assertThrows(run({ rate: 1 }), TypeError, "jumps[0].size is undefined");
-  assertThrows(run({ rate: 1, size: [1] }, { method: eulerMaruyama() }), TypeError, "jumpAdapted(method)");
+  assertThrows(run({ rate: 1, size: [1] }, { method: eulerMaruyama() }), TypeError, "jumpAdapted(eulerMaruyama())");
   assertThrows(() => counter([], [1, 0]), RangeError, "backwards");
 });

@@ -12,7 +12,7 @@ const LAYERS = `
   core
   model
   implicit
-  solve/stepping solve/output solve
+  solve/stepping solve/events solve/output solve
   ode/methods ode
   lie/algebra lie/product lie/magnus lie/dyson lie/nonlinear lie
   splitting/methods splitting

@@ -1,4 +1,5 @@
 import { Workspace } from "../wasm/workspace.ts";
+import { timeSlack } from "./schedule.ts";
 import { emptyStats, type Stats } from "./stats.ts";
 
 /** The error that one step may make in each entry: `atol + rtol·|y|`. */
@@ -72,7 +73,7 @@ export class Context {
   between(one: number, other: number): void {
     this.#earliest = Math.min(one, other);
     this.#latest = Math.max(one, other);
-    this.#slack = 16 * Number.EPSILON * Math.max(Math.abs(one), Math.abs(other));
+    this.#slack = 4 * Math.max(timeSlack(one), timeSlack(other));
   }
 }
 

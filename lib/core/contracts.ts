@@ -49,7 +49,7 @@ export interface Definition {
 export interface Problem<State extends NumericArray = NumericArray> {
   /** The function that built it, such as "linearOde". */
   readonly kind: string;
-  /** The first and the last time. It may run backwards. */
+  /** The first and the last time. It may run backwards, and the last may be infinite. */
   readonly span: readonly [number, number];
   /** The initial state. */
   readonly y0: State;
@@ -65,8 +65,26 @@ export interface Problem<State extends NumericArray = NumericArray> {
   readonly stochastic?: boolean;
   /** @internal True if it is known not to depend on time, so that a long step cannot skip a pulse. */
   readonly autonomous?: boolean;
+  /** @internal Prepares the events that belong to the equation, such as its jumps. A solution does not list them. */
+  triggers?(context: Context): readonly Trigger[];
   /** @internal A fast method that keeps the structure. */
   defaultMethod(request: MethodRequest): Method<never>;
+}
+
+/** Something that happens at the zeros of conditions, or at given times, and may change the state. */
+export interface Trigger {
+  /** What messages call it. */
+  readonly name: string;
+  /** Writes the values of its conditions. */
+  readonly when?: Field;
+  /** The number of conditions. Default 1. */
+  readonly size?: number;
+  /** 1 takes only rising zeros, and −1 only falling ones. Default 0, both. */
+  readonly direction?: number;
+  /** Each call gives its next time in the order of the solve, or undefined. It is called again after the effect. */
+  readonly next?: () => number | undefined;
+  /** Changes the state in place. `parts` are the conditions that fired. */
+  readonly effect?: (y: Float64Array, t: number, parts: readonly number[]) => void;
 }
 
 /** Writes f(t, y) to `out`, which is not `y`. */

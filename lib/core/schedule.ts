@@ -2,7 +2,12 @@
 
 /** Times closer to `t` than this are the same time. It is relative, so that no unit of time is special. */
 export function timeSlack(t: number): number {
-  return 4 * Number.EPSILON * Math.abs(t);
+  return Math.abs(t) < Infinity ? 4 * Number.EPSILON * Math.abs(t) : 0;
+}
+
+/** The span, or if it has no end, its first `length` units of time. It serves those that must look ahead. */
+export function finiteSpan([first, last]: readonly number[], length = Math.max(1, Math.abs(first))): [number, number] {
+  return [first, Number.isFinite(last) ? last : first + Math.sign(last) * length];
 }
 
 /** The time just beside `t`, on the side that `direction` points to. */
@@ -61,12 +66,14 @@ export class StepGrid {
     this.#first = first;
     this.#last = last;
     this.h = Math.sign(last - first) * size;
-    this.slack = timeSlack(Math.max(Math.abs(first), Math.abs(last)));
+    this.slack = timeSlack(Math.max(Math.abs(first), Math.abs(finiteSpan([first, last], 2 ** 20 * size)[1])));
     this.count = length === 0 ? 0 : steps ?? Math.max(1, Math.ceil((length - this.slack) / size));
     this.fullCount = this.count * size - length > this.slack ? this.count - 1 : this.count;
     if (this.count > 1 && size <= 2 * this.slack) {
       throw new RangeError(
-        `Cannot solve: steps of ${size} are lost in the rounding of times near ${last}. Take longer steps, or count ` +
+        `Cannot solve: steps of ${size} are lost in the rounding of times near ${
+          finiteSpan([first, last])[1]
+        }. Take longer steps, or count ` +
           "the time from the start of the span",
       );
     }

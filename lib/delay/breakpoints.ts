@@ -30,6 +30,11 @@ export class Breakpoints {
     return waiting.at(-1)?.t ?? Infinity;
   }
 
+  /** The solution itself jumps at `t`. */
+  jump(t: number): void {
+    this.#handOn(t, 0);
+  }
+
   #handOn(from: number, jumping: number): void {
     const waiting = this.#waiting, derivative = jumping + 1;
     if (derivative > this.#highest || (derivative > ALWAYS_FOLLOWED && waiting.length > CROWD / derivative)) return;

@@ -99,7 +99,7 @@ export function delayBasics<State extends NumericArray>(
   matrices: (t: number) => unknown[],
 ): DelayBasics<State> {
   const action = `build ${kind}`, delays = readDelays(action, spec.delay), reach = Math.max(...delays);
-  const span = checkSpan(action, spec.span), [first, last] = span, { history } = spec;
+  const span = checkSpan(action, spec.span, true), [first, last] = span, { history } = spec;
   if (last < first) {
     throw new RangeError(`Cannot ${action}: span is [${first}, ${last}], but a delay equation runs only forwards`);
   }

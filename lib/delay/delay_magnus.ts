@@ -74,6 +74,11 @@ function reducedScheme(problem: DelayProblem, order: number, nodes: number, cont
       scheme.accept?.();
     },
     restart: () => scheme.restart?.(),
+    reset() {
+      throw new TypeError(
+        "Cannot solve: delayMagnus() holds the past as one polynomial, which cannot take the jump of an effect. Use methodOfSteps()",
+      );
+    },
     interpolant: (t, h) => interpolate(t, t + h, before.slice()),
   };
 }

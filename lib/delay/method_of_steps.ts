@@ -17,10 +17,10 @@ function stepsScheme({ delayForm: form, span: [first] }: DelayProblem, stages: n
   const past = new PiecewisePolynomial(stages), history = form.history(context), slack = 2 * delaySlack(first, form);
   let from = first, to = first, started = false;
   const read: PastReader = (out, t, side) => {
-    // The solution is continuous, but the history and its joint with the solution need not be.
+    // The history may jump, and so may the solution where it starts and at an effect.
     const beside = t + side * slack;
     if (beside <= first) history(out, beside);
-    else if (started) past.read(out, t);
+    else if (started) past.read(out, t, t + side * 2 * delaySlack(t, form));
     else history(out, first);
   };
   const collocation = new Collocation(form, stages, 1, read, context);
@@ -37,7 +37,11 @@ function stepsScheme({ delayForm: form, span: [first] }: DelayProblem, stages: n
       if (to === from) return;
       started = true;
       past.append(from, to, collocation.values);
-      past.forget(to - form.reach);
+      past.forget(from - form.reach);
+    },
+    reset(t) {
+      past.cut(t);
+      breakpoints.jump(t);
     },
     nextStop: (t) => breakpoints.after(t),
     interpolant: () => interpolantOf(past, from, to, collocation.values.slice()),

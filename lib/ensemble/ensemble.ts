@@ -2,7 +2,7 @@ import { checkFlag, checkInteger, checkOptions, checkPositive } from "../array/c
 import { toVector } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
 import { checkSeed, freshSeed } from "../numeric/random/random.ts";
-import type { SolveOptions } from "../solve/stepping/options.ts";
+import type { SolveOptions } from "../solve/options.ts";
 import { Progress } from "../platform/progress.ts";
 import type { SavedOf } from "../solve/solve.ts";
 import { withSummary } from "../core/summary.ts";

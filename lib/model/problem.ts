@@ -9,12 +9,13 @@ import type { Definition, Description } from "../core/contracts.ts";
 /** A span as users write it: `[first, last]`. */
 export type Span = readonly number[];
 
-/** Returns a copy of `span` if it is two finite times. */
-export function checkSpan(action: string, span: Span): [number, number] {
+/** Returns a copy of `span` if it is two finite times. If it is `open`, the last may be infinite. */
+export function checkSpan(action: string, span: Span, open = false): [number, number] {
   if (typeof span !== "object" || span?.length !== 2) {
     throw new TypeError(`Cannot ${action}: span is ${describeValue(span)}, but must be two times, as in [0, 10]`);
   }
   checkNumber(action, "span[0]", span[0]);
+  if (open && (span[1] === Infinity || span[1] === -Infinity)) return [span[0], span[1]];
   checkNumber(action, "span[1]", span[1]);
   checkNumber(action, "the length of span", span[1] - span[0]);
   return [span[0], span[1]];
@@ -53,7 +54,7 @@ export function problemBasics<State extends NumericArray>(
   checkStateSize(action, shapeOf(spec.y0), complex ?? isComplexInput(spec.y0));
   const start = toDense(spec.y0 as ArrayInput, "y0", { action, complex });
   if (start.data.length === 0) throw new TypeError(`Cannot ${action}: y0 is empty, but needs at least one entry`);
-  const span = checkSpan(action, spec.span);
+  const span = checkSpan(action, spec.span, true);
   checkSignalsCover(action, spec, span);
   return { ...PROBLEM_SUMMARY, kind, span, y0: toView<State>(start), start, definition: spec.definition };
 }

@@ -54,13 +54,24 @@ export class PiecewisePolynomial {
     this.#first = 0;
   }
 
-  /** Writes the value at x. Beyond the ends, the outermost pieces go on. */
-  read(out: Float64Array, x: number): void {
+  /** Ends the latest piece at x, if it goes further. */
+  cut(x: number): void {
+    const piece = this.#pieces.at(-1);
+    if (!piece || x >= piece.to) return;
+    const whole = { ...piece, values: piece.values.slice() }, width = whole.values.length / this.#points.length;
+    this.#points.forEach((point, j) => {
+      this.readPiece(piece.values.subarray(j * width, (j + 1) * width), whole, piece.from + point * (x - piece.from));
+    });
+    piece.to = x;
+  }
+
+  /** Writes the value at x of the piece in which `near` lies. Beyond the ends, the outermost pieces go on. */
+  read(out: Float64Array, x: number, near: number = x): void {
     const pieces = this.#pieces;
     let low = this.#first;
     for (let high = pieces.length - 1; low < high;) {
       const middle = (low + high) >>> 1;
-      if (pieces[middle].to < x) low = middle + 1;
+      if (pieces[middle].to < near) low = middle + 1;
       else high = middle;
     }
     this.readPiece(out, pieces[low], x);

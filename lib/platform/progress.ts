@@ -24,11 +24,15 @@ export interface ProgressOptions {
   readonly signal?: AbortSignal;
 }
 
-/** In milliseconds: the wait before a bar appears unasked, between two drawings, and between two lines of a log. */
-const PATIENCE = 1000, REDRAW = 100, LOG_INTERVAL = 5000;
+/** The milliseconds before a bar appears unasked. */
+export const PATIENCE = 1000;
+/** The milliseconds between two drawings, and between two lines of a log. */
+const REDRAW = 100, LOG_INTERVAL = 5000;
 /** Work that holds the thread lets timers and signals run this often. */
 const BREATH = 50;
 const WIDTH = 24;
+
+const underWay = new Set<Progress>();
 
 /** Shows a line in place of the last one. An empty line removes it. */
 type Screen = (line: string) => unknown;
@@ -66,15 +70,21 @@ export class Progress {
   readonly #options: ProgressOptions;
   readonly #screen?: Screen;
   readonly #interval: number = REDRAW;
-  readonly #start = performance.now();
+  readonly #start: number;
   #nextDrawing: number;
-  #nextBreath = this.#start + BREATH;
+  #nextBreath: number;
   #shown = false;
   #stop?: AbortController;
   readonly #forget: () => void;
 
   /** Checks the two options. `action` completes "Cannot …", and `label` names the units. */
-  constructor(action: string, label: string, total: number, { progress, signal }: ProgressOptions) {
+  constructor(
+    action: string,
+    label: string,
+    total: number,
+    { progress, signal }: ProgressOptions,
+    start: number = performance.now(),
+  ) {
     if (!["undefined", "boolean", "function"].includes(typeof progress)) {
       throw new TypeError(
         `Cannot ${action}: progress is ${describeValue(progress)}, but must be true, false or a function`,
@@ -85,13 +95,18 @@ export class Progress {
     }
     this.#forget = onInterrupt(() => {
       (this.#stop ??= new AbortController()).abort(interruption());
-      this.#close();
+      this.close();
     });
+    this.#start = start;
+    this.#nextBreath = start + BREATH;
     this.#label = label;
     this.#total = total;
     this.#options = { progress, signal };
     this.#nextDrawing = this.#start + (progress ? 0 : PATIENCE);
-    const stream = progress === false || typeof progress === "function" ? undefined : errorStream();
+    // Work inside other work, or on a worker, shows no bar of its own unasked.
+    const wanted = progress ?? (underWay.size === 0 && !("WorkerGlobalScope" in globalThis));
+    const stream = wanted === true ? errorStream() : undefined;
+    underWay.add(this);
     if (!stream) return;
     this.#screen = notebookScreen() ?? (stream.isTerminal ? (line) => stream.write(`\r${line}\x1b[K`) : undefined);
     if (this.#screen || !progress) return;
@@ -116,26 +131,34 @@ export class Progress {
     const now = performance.now(), { progress } = this.#options;
     const report = { done, total: this.#total, seconds: (now - this.#start) / 1000 };
     if (typeof progress === "function") progress(report);
-    if (this.#screen && (now >= this.#nextDrawing || (this.#shown && done === this.#total))) {
-      this.#nextDrawing = now + this.#interval;
-      this.#shown = true;
-      await this.#screen(progressLine(this.#label, report, note));
-    }
+    const drawn = this.draw(done, note);
+    if (drawn) await drawn;
     if (now < this.#nextBreath) return;
     this.#nextBreath = now + BREATH;
     await new Promise((resolve) => setTimeout(resolve));
   }
 
+  /** Draws the bar if that is due. Work that cannot await calls this and `close`, in place of `update` and `finish`. */
+  draw(done: number, note?: string): unknown {
+    const now = performance.now(), report = { done, total: this.#total, seconds: (now - this.#start) / 1000 };
+    if (!this.#screen || (now < this.#nextDrawing && !(this.#shown && done === this.#total))) return;
+    this.#nextDrawing = now + this.#interval;
+    this.#shown = true;
+    return this.#screen(progressLine(this.#label, report, note));
+  }
+
   /** Removes the bar. */
   async finish(): Promise<void> {
-    await this.#close();
+    await this.close();
     this.#stop?.signal.throwIfAborted();
   }
 
-  #close(): unknown {
+  /** `finish`, without waiting for the screen. */
+  close(): unknown {
     const shown = this.#shown;
     this.#shown = false;
     this.#forget();
+    underWay.delete(this);
     return shown && this.#screen!("");
   }
 }

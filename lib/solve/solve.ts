@@ -1,18 +1,21 @@
 import { checkFlag, checkFunction } from "../array/checks.ts";
-import { toView, zeros } from "../array/dense.ts";
+import { toView } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
 import { withWorkspace, type Workspace } from "../wasm/workspace.ts";
 import type { Problem } from "../core/contracts.ts";
-import { EventFinder } from "./output/events.ts";
-import { GlobalErrorEstimate } from "./stepping/global_error.ts";
+import { applyParameters, type Opened } from "../model/definition.ts";
+import { Clock } from "./clock.ts";
+import { Events } from "./events/events.ts";
+import { checkEvents } from "./events/rules.ts";
+import { SOLVE_OPTIONS, type SolveOptions } from "./options.ts";
 import { History } from "./output/history.ts";
-import { Integrator } from "./stepping/integrator.ts";
-import { checkEvents, resolveSettings, type Settings, SOLVE_OPTIONS, type SolveOptions } from "./stepping/options.ts";
-import { certainSteps, paceWatch, WINDOW } from "./stepping/pace.ts";
 import { checkSaveAt, Recorder } from "./output/recorder.ts";
 import { makeSolution, reported, type Solution } from "./output/solution.ts";
 import { checkRoom } from "./output/trajectory.ts";
-import { applyParameters, type Opened } from "../model/definition.ts";
+import { certainSteps, PaceWatch } from "./pace.ts";
+import { GlobalErrorEstimate } from "./stepping/global_error.ts";
+import { type Halt, Integrator } from "./stepping/integrator.ts";
+import { resolveSettings, type Settings } from "./stepping/options.ts";
 
 /** What `solve` saves: the state, or else what `observe` returns. */
 export type SavedOf<State extends NumericArray, Observed> = [Observed] extends [never] ? State : ArrayOf<Observed>;
@@ -67,41 +70,58 @@ export function startSolve(
   const integrator = new Integrator(problem, settings, workspace);
   const expected = saveAt || certain > 0 ? rows : Math.ceil(Math.min(64, 4096 / problem.start.data.length));
   const recorder = new Recorder(problem, integrator, expected, saveAt, (options as Opened<SolveOptions>).observe);
-  const finder = options.events?.length ? new EventFinder(options.events, problem, integrator) : undefined;
-  const watch = paceWatch(problem, settings, options);
+  const clock = new Clock(problem, options), { stats } = integrator.context;
+  const events = options.events?.length || problem.triggers
+    ? new Events(options.events ?? [], problem, integrator, (t) => clock.tick(t))
+    : undefined;
+  const pace = new PaceWatch(problem, settings, options, events);
   const estimate = options.globalError ? new GlobalErrorEstimate(problem, settings, integrator) : undefined;
+  /** False while the latest step is searched for events, which may yet cut it short. */
+  let reviewed = true;
 
-  function finish(end: number, failed = false): Solution {
-    const final = zeros(problem.start.shape, problem.start.complex), { trajectory } = recorder;
-    integrator.stateAt(final.data, end);
+  function finish(y: Float64Array, failed = false): Solution {
+    const final = { ...problem.start, data: y.slice() };
     return makeSolution(problem.kind, {
-      ...trajectory.views(),
+      ...recorder.trajectory.views(),
       final: toView(final),
-      stats: integrator.context.stats,
-      events: finder?.found ?? [],
+      stats,
+      events: events?.found ?? [],
       method: settings.method.name,
       globalError: estimate && !failed ? toView({ ...final, data: estimate.errorOf(final.data) }) : undefined,
-    }, new History(problem, settings, trajectory, recorder.complete ? recorder.interpolants : undefined));
+    }, new History(problem, settings, recorder.trajectory, recorder.steps));
   }
 
-  const { stats } = integrator.context, abandon = () => finish(integrator.t, true);
+  /** Files the latest step, or the first time. Returns the halt at which the solve ends, if there is one. */
+  function settle(): Halt | undefined {
+    reviewed = false;
+    const halt = events?.review();
+    reviewed = true;
+    recorder.record(halt);
+    if (integrator.t !== integrator.from) estimate?.follow(halt?.t ?? integrator.t);
+    if (halt?.acted) estimate?.jump(halt);
+    if (halt?.ends) return halt;
+    if (halt) integrator.reset(halt.t, halt.after);
+  }
+
+  const abandon = () => finish(reviewed ? integrator.y : integrator.previous, true);
 
   function proceed(steps: number): Solution | undefined {
     try {
-      if (stats.steps === 0) recorder.record(integrator.t);
-      while (!integrator.done) {
+      let end = stats.steps === 0 ? settle() : undefined;
+      while (!end && !integrator.done) {
         if (stats.steps >= steps) return undefined;
-        integrator.advance(finder || estimate ? integrator.t : recorder.idleUntil, recorder.keep);
-        const terminal = finder?.scan();
-        recorder.record(terminal ?? integrator.t);
-        estimate?.follow(terminal ?? integrator.t);
-        if (terminal !== undefined) return finish(terminal);
-        if (stats.steps % WINDOW === 0) watch?.(integrator.t);
+        if (stats.steps >= pace.due) pace.check(integrator.t);
+        clock.tick(integrator.t);
+        integrator.advance(events?.searching || estimate ? integrator.t : recorder.idleUntil, recorder.keep);
+        end = settle();
       }
+      clock.arrive(end?.t ?? integrator.t);
+      return finish(end?.after ?? integrator.y);
     } catch (thrown) {
-      throw withSolution(thrown, integrator.t, abandon);
+      throw withSolution(thrown, reviewed ? integrator.t : integrator.from, abandon);
+    } finally {
+      clock.close();
     }
-    return finish(integrator.t);
   }
 
   return { integrator, proceed, abandon };

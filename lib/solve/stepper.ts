@@ -6,7 +6,10 @@ import { withWorkspace, Workspace } from "../wasm/workspace.ts";
 import { Context, StepFailure } from "../core/context.ts";
 import type { Problem } from "../core/contracts.ts";
 import { prepareScheme } from "./stepping/doubling.ts";
-import { Integrator } from "./stepping/integrator.ts";
+import { Events, type SolutionEvent } from "./events/events.ts";
+import { checkEvents } from "./events/rules.ts";
+import { STEPPER_OPTIONS, type StepperOptions } from "./options.ts";
+import { type Halt, Integrator } from "./stepping/integrator.ts";
 import { resolveSettings, type StepOptions } from "./stepping/options.ts";
 import { reported } from "./output/solution.ts";
 import type { Stats } from "../core/stats.ts";
@@ -18,22 +21,26 @@ export interface Step<State extends NumericArray = NumericArray> {
   readonly t: number;
   /** Its length, negative on a backward span. */
   readonly h: number;
-  /** The state at its end. */
+  /** The state at its end, after any effect. */
   readonly y: State;
   /** Its estimated local error in units of the tolerance; NaN for fixed steps. */
   readonly error: number;
+  /** The events in it. One that has an effect, or is terminal, ends the step. */
+  readonly events: readonly SolutionEvent<State>[];
 }
 
 /** The steps of a solve, one at a time. It may be dropped at any point. */
 export interface Stepper<State extends NumericArray = NumericArray> extends IterableIterator<Step<State>> {
   /** The work so far. */
   readonly stats: Stats;
+  /** The events so far. */
+  readonly events: readonly SolutionEvent<State>[];
   /** The state at a time inside the latest step. */
   at(t: number): State;
 }
 
 /**
- * The same steps that `solve` takes, one at a time.
+ * The same steps that `solve` takes, one at a time. An effect at the first time is a step of length zero.
  *
  * @example
  * ```ts
@@ -47,40 +54,65 @@ export interface Stepper<State extends NumericArray = NumericArray> extends Iter
  * }
  * ```
  */
-export function stepper<P extends Problem>(problem: P, options: StepOptions<NoInfer<P>> = {}): Stepper<P["y0"]> {
+export function stepper<P extends Problem>(problem: P, options: StepperOptions<NoInfer<P>> = {}): Stepper<P["y0"]> {
   [problem, options] = applyParameters("solve", problem, options);
+  const settings = resolveSettings(problem, options, STEPPER_OPTIONS), rules = (options as StepperOptions).events ?? [];
+  checkEvents(rules);
   // Nothing tells us when a stepper is dropped, so its arrays are left to the garbage collector.
-  const integrator = new Integrator(problem, resolveSettings(problem, options), new Workspace("collected"));
-  let broken = false;
+  const integrator = new Integrator(problem, settings, new Workspace("collected"));
+  const events = rules.length > 0 || problem.triggers ? new Events(rules, problem, integrator) : undefined;
+  const found = (events?.found ?? []) as SolutionEvent<P["y0"]>[];
+  /** The integrator keeps the step in which it halted until the next is asked for. */
+  let halt: Halt | undefined, started = false, broken = false, told = 0;
 
   function at(t: number): P["y0"] {
-    const { from, t: end } = integrator,
-      start = broken ? end : from,
-      state = zeros(problem.start.shape, problem.start.complex);
+    const { from } = integrator, end = halt?.t ?? integrator.t, start = broken ? end : from;
+    const state = zeros(problem.start.shape, problem.start.complex);
     const inside = (x: number) => x >= Math.min(start, end) && x <= Math.max(start, end);
     if (t !== end) checkNumber("read the step", "t", t, `in the latest step, [${start}, ${end}]`, inside);
     try {
-      integrator.stateAt(state.data, t);
+      if (t === halt?.t) state.data.set(halt.after);
+      else integrator.stateAt(state.data, t);
     } catch (thrown) {
       throw reported(thrown, from);
     }
     return toView(state);
   }
 
+  /** Takes a step, and says whether there was one left. */
+  function advance(): boolean {
+    if (!started) {
+      started = true;
+      halt = events?.review();
+      if (halt) return true;
+    }
+    if (halt?.ends) return false;
+    if (halt) integrator.reset(halt.t, halt.after);
+    halt = undefined;
+    if (integrator.done) return false;
+    broken = true;
+    integrator.advance();
+    halt = events?.review();
+    broken = false;
+    return true;
+  }
+
   return {
     stats: integrator.context.stats,
+    events: found,
     at,
     next() {
-      if (integrator.done) return { done: true, value: undefined };
       try {
-        broken = true;
-        integrator.advance();
-        broken = false;
+        if (!advance()) return { done: true, value: undefined };
       } catch (thrown) {
         throw reported(thrown, integrator.t);
       }
-      const { t, from, errorSize } = integrator;
-      return { done: false, value: { t, h: t - from, y: at(t), error: errorSize } };
+      const t = halt?.t ?? integrator.t, fresh = found.slice(told);
+      told = found.length;
+      return {
+        done: false,
+        value: { t, h: t - integrator.from, y: at(t), error: integrator.errorSize, events: fresh },
+      };
     },
     [Symbol.iterator]() {
       return this;
@@ -120,6 +152,7 @@ export function takeStep<P extends Problem>(
   [problem, options] = applyParameters("solve", problem, options);
   const settings = resolveSettings(problem, options, ["method", "rtol", "atol", "parameters"]);
   const { span: [first, last], start } = problem;
+  checkNumber("take a step", "span[1]", last);
   return withWorkspace((workspace) => {
     const context = new Context(workspace, settings), [y, error] = workspace.several(2, start.data.length);
     try {

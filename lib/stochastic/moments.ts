@@ -62,7 +62,9 @@ export function moments<P extends StochasticProblem>(problem: P, options: Moment
   start.data.set(data);
   const law = derivedProblem(problem, { ...method, denseOutput: "replay" } as Method, start, (context) => {
     const scheme: StochasticScheme = method.prepare(problem, context);
-    if (scheme.nextStop) throw new TypeError(`Cannot ${ACTION}: the steps depend on the path. Use ensemble()`);
+    if (scheme.nextStop || problem.triggers) {
+      throw new TypeError(`Cannot ${ACTION}: the steps depend on the path. Use ensemble()`);
+    }
     const rule = scheme.stepMoments ? scheme : new AffineStep(problem, scheme, method.name, probe, context.workspace);
     const state = context.workspace.floats(n + n * n), mean = state.subarray(0, n), covariance = state.subarray(n);
     return {

@@ -8,7 +8,9 @@ import { checkSeed, streamKey, uniformAt } from "../../numeric/random/random.ts"
 import { Context, type NoisePath } from "../../core/context.ts";
 import type { Method } from "../../core/contracts.ts";
 import { findMisuse, VIEW_ADVICE } from "../../model/misuse.ts";
-import { checkEvents, resolveSettings, type SolveOptions } from "../../solve/stepping/options.ts";
+import { checkEvents } from "../../solve/events/rules.ts";
+import type { SolveOptions } from "../../solve/options.ts";
+import { resolveSettings } from "../../solve/stepping/options.ts";
 import { checkSaveAt } from "../../solve/output/recorder.ts";
 import { type Solution, SolveError } from "../../solve/output/solution.ts";
 import { solve } from "../../solve/solve.ts";

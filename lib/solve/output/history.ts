@@ -1,15 +1,24 @@
 import { type Dense, zeros } from "../../array/dense.ts";
 import { findNonFinite } from "../../array/input.ts";
+import type { NumericArray } from "../../array/types.ts";
 import { Workspace } from "../../wasm/workspace.ts";
 import { Context } from "../../core/context.ts";
 import type { Interpolant, Problem } from "../../core/contracts.ts";
 import { DenseOutput, type StepRecord } from "../stepping/dense_output.ts";
 import type { Settings } from "../stepping/options.ts";
 import { beside, timeSlack } from "../../core/schedule.ts";
-import type { Trajectory } from "./trajectory.ts";
+import { Trajectory } from "./trajectory.ts";
 
 /** A replayed step may differ from the saved one by this share of the state, since iterations stop at a tolerance. */
 const REPLAY_AGREEMENT = 1e-5;
+
+/** What the saved rows do not tell of the steps. Both lists have gaps, and go by the row at which a step ends. */
+export interface StepNotes {
+  /** The scheme's own interpolants, for methods that keep them. */
+  readonly interpolants: (Interpolant | undefined)[];
+  /** The end of a step as it was taken, before an event cut it short or changed its state. */
+  readonly uncut: ({ t: number; y: Float64Array } | undefined)[];
+}
 
 /** Reads a finished solve at any time. */
 export class History {
@@ -17,45 +26,53 @@ export class History {
   readonly #settings: Settings;
   readonly #saved: Trajectory;
   /** Undefined unless the state at every step was saved. */
-  readonly #interpolants?: readonly Interpolant[];
+  readonly #notes?: StepNotes;
   #reader?: { context: Context; dense: DenseOutput };
-  #step?: StepRecord;
+  /** The step that was read last, and its row. */
+  #step?: StepRecord & { row: number };
 
-  constructor(problem: Problem, settings: Settings, saved: Trajectory, interpolants?: readonly Interpolant[]) {
+  constructor(problem: Problem, settings: Settings, saved: Trajectory, notes?: StepNotes) {
     this.#problem = problem;
     this.#settings = settings;
     this.#saved = saved;
-    this.#interpolants = interpolants;
+    this.#notes = notes;
   }
 
   /** Whether times between the saved ones can be read. */
   get continuous(): boolean {
-    return this.#interpolants !== undefined;
+    return this.#notes !== undefined;
   }
 
-  /** What was saved, or would have been saved, at time `t`. */
+  /** What was saved, or would have been saved, at time `t`. At a jump, that is the state after it. */
   at(t: number): Dense {
     const { times, count, layout } = this.#saved, [first, last] = this.#problem.span;
     const direction = last < first ? -1 : 1,
       result = zeros(layout.shape.length > 0 ? layout.shape : [1], layout.complex);
-    // Find the first saved time that is not before t, or else the last one.
+    // Count the saved times that are not clearly after t.
     let k = 0;
-    for (let high = count - 1; k < high;) {
+    for (let high = count; k < high;) {
       const middle = (k + high) >>> 1;
-      if ((times[middle] - t) * direction < 0) k = middle + 1;
+      if ((times[middle] - t) * direction <= timeSlack(t)) k = middle + 1;
       else high = middle;
     }
-    const hit = [k, k - 1].find((j) => j >= 0 && j < count && Math.abs(times[j] - t) <= timeSlack(t));
-    if (hit !== undefined) this.#saved.read(result.data, hit);
+    if (k > 1 && times[k - 2] === t && times[k - 1] !== t) k--;
+    if (k > 0 && Math.abs(times[k - 1] - t) <= timeSlack(t)) this.#saved.read(result.data, k - 1);
     else if (!this.continuous) {
       throw new RangeError(
         `Cannot read the solution at t = ${t}: with \`saveAt\` or \`observe\` only the saved times are kept. ` +
           "Add this time to `saveAt`, or solve without those options",
       );
-    } else if (k === 0 || (times[k] - t) * direction < 0) {
+    } else if (k === 0 || k === count) {
       throw new RangeError(`Cannot read the solution at t = ${t}: it covers [${times[0]}, ${times[count - 1]}]`);
     } else this.#readStep(result.data, t, k, direction);
     return result;
+  }
+
+  /** The same for several times, with time as the first axis. */
+  atEach(times: Float64Array): NumericArray {
+    const rows = new Trajectory(this.#saved.layout, times.length);
+    for (const t of times) rows.push(t, this.at(t).data);
+    return rows.views().y;
   }
 
   #readStep(out: Float64Array, t: number, k: number, direction: number): void {
@@ -64,14 +81,15 @@ export class History {
       this.#reader = { context, dense: new DenseOutput(this.#settings.method, this.#problem, context) };
     }
     const { context, dense } = this.#reader, { times } = this.#saved;
-    if (this.#step?.t !== times[k]) {
+    if (this.#step?.row !== k) {
       const [previous, y] = [out.slice(), out.slice()];
       this.#saved.read(previous, k - 1);
       this.#saved.read(y, k);
-      const step = { from: times[k - 1], t: times[k], previous, y, interpolant: this.#interpolants![k - 1] };
+      const { interpolants, uncut } = this.#notes!;
+      const step = { row: k, from: times[k - 1], t: times[k], previous, y, interpolant: interpolants[k], ...uncut[k] };
       context.between(beside(step.from, direction), beside(step.t, -direction));
       this.#step = undefined;
-      if (dense.replays) this.#checkReplay(dense, step, out);
+      if (dense.replays && !step.interpolant) this.#checkReplay(dense, step, out);
       this.#step = step;
     }
     dense.read(out, t, this.#step);

@@ -1,17 +1,18 @@
-import { type Dense, toView, zeros } from "../../array/dense.ts";
+import { copy, type Dense, toView, zeros } from "../../array/dense.ts";
 import { explainMisfit, isComplexInput, shapeOf, toVector, tryRead } from "../../array/input.ts";
 import type { NumericArray, RealInput } from "../../array/types.ts";
 import { allFinite } from "../../linalg/flat/real_vectors.ts";
-import type { Interpolant, Leap, Problem } from "../../core/contracts.ts";
-import type { Integrator } from "../stepping/integrator.ts";
+import type { Leap, Problem } from "../../core/contracts.ts";
+import type { Halt, Integrator } from "../stepping/integrator.ts";
 import { findMisuse, VIEW_ADVICE } from "../../model/misuse.ts";
 import { timeSlack } from "../../core/schedule.ts";
+import type { StepNotes } from "./history.ts";
 import { Trajectory } from "./trajectory.ts";
 
 /** Returns the times of `saveAt` if they lie in the span, within rounding, and follow its direction. */
 export function checkSaveAt(saveAt: RealInput, [first, last]: readonly [number, number]): Float64Array {
   const times = toVector(saveAt, "saveAt", { action: "solve" });
-  const direction = last < first ? -1 : 1, slack = timeSlack(Math.max(Math.abs(first), Math.abs(last)));
+  const direction = last < first ? -1 : 1, slack = Math.max(timeSlack(first), timeSlack(last));
   times.forEach((t, k) => {
     if ((first - t) * direction > slack || (t - last) * direction > slack) {
       throw new RangeError(`Cannot solve: saveAt[${k}] is ${t}, but must lie in the span [${first}, ${last}]`);
@@ -29,10 +30,10 @@ type Observe = (t: number, y: NumericArray) => unknown;
 
 /** Keeps what the user asked for: the state or a function of it, at every step or at given times. */
 export class Recorder {
-  /** The scheme's own interpolant for each step, if every state is kept and the method has them. */
-  readonly interpolants: Interpolant[] = [];
-  /** Whether the state at every step is kept. */
-  readonly complete: boolean;
+  /** What reading between the rows needs besides them. It is there just if the state at every step is kept. */
+  readonly steps?: StepNotes;
+  /** Takes the steps inside a leap, if every state is kept. */
+  readonly keep?: Leap["keep"];
   readonly #integrator: Integrator;
   readonly #saveAt?: Float64Array;
   readonly #observe?: Observe;
@@ -50,13 +51,13 @@ export class Recorder {
     this.#integrator = integrator;
     this.#saveAt = saveAt;
     this.#observe = observe;
-    this.complete = saveAt === undefined && observe === undefined;
+    if (!saveAt && !observe) this.steps = { interpolants: [], uncut: [] };
     this.#state = { shape, complex, data: context.workspace.floats(data.length) };
     this.#view = toView(this.#state);
     this.#expected = expected;
     if (!observe) this.#trajectory = new Trajectory({ shape, complex }, this.#expected);
-    this.#keepsInterpolants = this.complete && method.denseOutput === "own";
-    if (this.complete && !integrator.grid && !this.#keepsInterpolants) {
+    this.#keepsInterpolants = this.steps !== undefined && method.denseOutput === "own";
+    if (this.steps && !integrator.grid && !this.#keepsInterpolants) {
       this.keep = (rows, count) => this.#trajectory!.pushRows(rows, count);
     }
   }
@@ -66,9 +67,6 @@ export class Recorder {
     return this.#trajectory ?? new Trajectory({ shape: [], complex: false }, 0);
   }
 
-  /** Takes the steps inside a leap, if every state is kept. */
-  readonly keep?: Leap["keep"];
-
   /** The time before which no state is needed, other than through `keep`. */
   get idleUntil(): number {
     const { t, direction } = this.#integrator;
@@ -76,20 +74,29 @@ export class Recorder {
     return this.#next < this.#saveAt.length ? this.#saveAt[this.#next] : direction * Infinity;
   }
 
-  /** Keeps what is due in the integrator's latest step, up to time `end`. Call it before the first step too. */
-  record(end: number): void {
-    const integrator = this.#integrator, saveAt = this.#saveAt;
+  /** Keeps what is due in the integrator's latest step, as far as a halt in it. Call it before the first step too. */
+  record(halt?: Halt): void {
+    const integrator = this.#integrator, end = halt?.t ?? integrator.t, y = halt?.after ?? integrator.y;
+    const saveAt = this.#saveAt, stepped = integrator.t !== integrator.from;
     if (!saveAt) {
-      const interpolant = this.#keepsInterpolants && end !== integrator.from ? integrator.interpolant : undefined;
-      if (interpolant) this.interpolants.push(interpolant);
-      return this.#keep(end, end);
+      if (stepped && this.steps && (halt || this.#keepsInterpolants)) this.#note(this.steps, halt);
+      if (halt?.listed) this.#keep(end, halt.before);
+      return this.#keep(end, y);
     }
     const slack = integrator.grid?.slack ?? timeSlack(end), last = integrator.done && end === integrator.t;
     for (; this.#next < saveAt.length; this.#next++) {
-      const t = saveAt[this.#next], ahead = (t - end) * integrator.direction;
+      const t = saveAt[this.#next], ahead = (t - end) * integrator.direction, inside = ahead < -slack && stepped;
       if (ahead > slack && !last) break;
-      this.#keep(t, ahead >= -slack || end === integrator.from ? end : t);
+      if (inside) integrator.stateAt(this.#state.data, t, true);
+      this.#keep(t, inside ? this.#state.data : y);
     }
+  }
+
+  /** Notes what the coming row does not tell of the step that leads to it. */
+  #note({ interpolants, uncut }: StepNotes, halt: Halt | undefined): void {
+    const integrator = this.#integrator, row = this.#trajectory!.count;
+    if (this.#keepsInterpolants) interpolants[row] = integrator.interpolant;
+    if (halt) uncut[row] = { t: integrator.t, y: integrator.y.slice() };
   }
 
   /** An observed value may be NaN, but not because the state was taken for a plain array. */
@@ -100,12 +107,9 @@ export class Recorder {
     throw new TypeError(`Cannot solve: observe(${t}, y) takes a view for a plain array or a number. ${VIEW_ADVICE}`);
   }
 
-  /** Files the state at time `at` under `label`, which is the same time up to rounding. */
-  #keep(label: number, at: number): void {
-    const integrator = this.#integrator;
-    if (!this.#observe && at === integrator.t) return this.#trajectory!.push(label, integrator.y);
-    integrator.stateAt(this.#state.data, at, this.#saveAt !== undefined);
-    if (!this.#observe) return this.#trajectory!.push(label, this.#state.data);
+  #keep(label: number, y: Float64Array): void {
+    if (!this.#observe) return this.#trajectory!.push(label, y);
+    copy(this.#state.data, y);
     const value = this.#observe(label, this.#view);
     if (!this.#observed) this.#checkFirst(label, value);
     const observed = this.#observed ??= zeros(shapeOf(value), isComplexInput(value));

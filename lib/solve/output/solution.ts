@@ -1,15 +1,16 @@
 import { checkNumber } from "../../array/checks.ts";
 import { toView } from "../../array/dense.ts";
-import type { NumericArray, RealArray } from "../../array/types.ts";
+import { toVector } from "../../array/input.ts";
+import type { NumericArray, RealArray, RealInput } from "../../array/types.ts";
 import { StepFailure } from "../../core/context.ts";
-import type { SolutionEvent } from "./events.ts";
+import type { SolutionEvent } from "../events/events.ts";
 import type { History } from "./history.ts";
 import type { Stats } from "../../core/stats.ts";
 import { layoutOf, shortList, summaryText, withSummary } from "../../core/summary.ts";
 
 /** What `solve` returns. `Saved` is the kind of `State`, unless `observe` changed it. */
 export interface Solution<State extends NumericArray = NumericArray, Saved extends NumericArray = State> {
-  /** The saved times: the start and the end of every step, or those of `saveAt`. */
+  /** The saved times: the start and the end of every step, or those of `saveAt`. That of an effect comes twice. */
   readonly t: RealArray;
   /** The saved states, or values of `observe`, with time as the first axis. */
   readonly y: Saved;
@@ -27,9 +28,10 @@ export interface Solution<State extends NumericArray = NumericArray, Saved exten
   readonly continuous: boolean;
   /**
    * The state at time `t`. Between saved times it takes a partial step of the method, so it has the accuracy of the
-   * steps and keeps the same structure, and it calls the problem's functions again.
+   * steps and keeps the same structure, and it calls the problem's functions again. At an effect it gives the state
+   * after. A list of times gives an array with time as its first axis.
    */
-  at(t: number): Saved;
+  at(t: number | RealInput): Saved;
 }
 
 /** A solve that could not go on, such as one whose solution blows up. */
@@ -70,7 +72,10 @@ export function makeSolution(kind: string, parts: Omit<Solution, "at" | "continu
   const solution: Solution = {
     ...parts,
     continuous: history.continuous,
-    at: (t) => toView(history.at(checkNumber("read the solution", "t", t))),
+    at: (t) =>
+      typeof t === "object" && t !== null
+        ? history.atEach(toVector(t, "t", { action: "read the solution" }))
+        : toView(history.at(checkNumber("read the solution", "t", t))),
   };
   return withSummary(solution, () => summarize(kind, solution));
 }

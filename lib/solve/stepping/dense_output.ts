@@ -31,9 +31,9 @@ export class DenseOutput {
     this.#context = context;
   }
 
-  /** Whether it calls the problem's functions again. */
+  /** Whether it calls the problem's functions again, in a step that has no interpolant. */
   get replays(): boolean {
-    return (this.#method.denseOutput ?? "replay") === "replay";
+    return this.#method.denseOutput !== "linear";
   }
 
   /** Writes the state at time `t` of the step to `out`. */

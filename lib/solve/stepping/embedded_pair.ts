@@ -50,6 +50,7 @@ export function embeddedPair<P extends Problem>(method: Method<P>, companion: Me
         accept: main.accept?.bind(main),
         restart: main.restart?.bind(main),
         timeScale: main.timeScale?.bind(main),
+        interpolant: main.interpolant?.bind(main),
         nextStop: main.nextStop?.bind(main),
       };
     },

@@ -1,7 +1,8 @@
 import { Context } from "../../core/context.ts";
 import type { Problem, Scheme } from "../../core/contracts.ts";
 import { prepareScheme } from "./doubling.ts";
-import type { Integrator } from "./integrator.ts";
+import { Lag } from "./lag.ts";
+import type { Halt, Integrator } from "./integrator.ts";
 import type { Settings } from "./options.ts";
 import { beside } from "../../core/schedule.ts";
 
@@ -36,6 +37,7 @@ export class GlobalErrorEstimate {
   readonly #fine: Float64Array;
   readonly #middle: Float64Array;
   readonly #cut: number;
+  readonly #lag: Lag;
   readonly #share: number;
 
   constructor(problem: Problem, settings: Settings, integrator: Integrator) {
@@ -48,6 +50,7 @@ export class GlobalErrorEstimate {
     this.#scheme = prepareScheme(settings.method, problem, this.#context);
     this.#fine = workspace.copy(problem.start.data);
     this.#middle = workspace.floats(this.#fine.length);
+    this.#lag = new Lag(integrator);
     const cut = this.#cut = settings.adaptive ? ADAPTIVE_CUT : 0.5, power = settings.method.order + 1;
     this.#share = 1 / (1 - cut ** power - (1 - cut) ** power);
   }
@@ -55,12 +58,18 @@ export class GlobalErrorEstimate {
   /** Follows the integrator's latest step as far as time `end`. */
   follow(end: number): void {
     const { from, direction } = this.#integrator, first = this.#cut * (end - from), scheme = this.#scheme;
+    if (this.#lag.catchUp(this.#fine)) scheme.reset?.(from, this.#fine);
     this.#context.between(beside(from, direction), beside(end, -direction));
     scheme.restart?.();
     scheme.step(from, first, this.#fine, this.#middle, null);
     scheme.accept?.();
     scheme.step(from + first, end - from - first, this.#middle, this.#fine, null);
     scheme.accept?.();
+  }
+
+  /** Gives the second solution the effects that the first has just had. */
+  jump(halt: Halt): void {
+    this.#lag.pass(this.#fine, halt);
   }
 
   /** The estimated error of `final`, the state at the last `end`. No entry is below what its rounding adds up to. */

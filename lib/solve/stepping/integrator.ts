@@ -25,6 +25,27 @@ const RETREAT = 0.2;
 const MAX_REJECTIONS = 1000;
 /** The most steps in one `Scheme.advance`, which bounds the work that a failure wastes. */
 const MAX_RUN = 4096;
+/** A run of a large state holds about this many doubles in all, so that progress is still seen, or else this many steps. */
+const RUN_DOUBLES = 2 ** 22, LEAST_RUN = 32;
+/** A span with no end is given up at this time. */
+const FARTHEST = 1e300;
+
+/** A time in the latest step at which events change the state, or end the solve. */
+export interface Halt {
+  readonly t: number;
+  /** The state before and after the effects. */
+  readonly before: Float64Array;
+  readonly after: Float64Array;
+  /** Whether there were effects, and whether one of them was the user's. */
+  readonly acted: boolean;
+  readonly listed: boolean;
+  /** Whether the solve ends here. */
+  readonly ends: boolean;
+  /** Applies the same effects to another state, which meets them later by `shift`. */
+  repeat(y: Float64Array, shift: number): void;
+  /** If the state decides the time: whether another state has passed the zero. */
+  passed?(t: number, y: Float64Array): boolean;
+}
 
 /** Takes the steps of one solve, and holds the latest. It knows nothing of saving or events. */
 export class Integrator implements StepRecord {
@@ -49,19 +70,20 @@ export class Integrator implements StepRecord {
   readonly #stops: Stops;
   readonly #listener = new Listener();
   readonly #end: number;
-  readonly #length: number;
   readonly #autonomous: boolean;
   readonly #problem: Problem;
   readonly #judge?: StepJudge;
   /** The time that the coming steps may not cross. */
   #stop: number;
+  /** The time of the next event that has one. */
+  #eventTime: number;
   /** The length of the next adaptive step. */
   #proposal = 0;
   /** The grid nodes passed, and whether `t` is the last of them. */
   #node = 0;
   #onNode = true;
   /** The most steps in one `Scheme.advance`. It is halved after each failure, which so finds the step at fault. */
-  #longestRun = MAX_RUN;
+  #longestRun: number;
   /** What a run of steps threw, and the node at which that run would have ended. */
   #thrown?: { error: unknown; node: number };
   /** Null once the scheme has declined to give one. */
@@ -75,7 +97,8 @@ export class Integrator implements StepRecord {
     this.direction = last < first ? -1 : 1;
     this.from = this.t = this.#stop = first;
     this.#end = last;
-    this.#length = Math.abs(last - first);
+    this.#eventTime = this.direction * Infinity;
+    this.#longestRun = Math.max(LEAST_RUN, Math.min(MAX_RUN, Math.floor(RUN_DOUBLES / data.length)));
     this.#autonomous = problem.autonomous ?? false;
     this.#problem = problem;
     this.#settings = settings;
@@ -90,7 +113,7 @@ export class Integrator implements StepRecord {
     this.#dense = new DenseOutput(settings.method, problem, this.context);
     if (settings.adaptive) {
       this.#judge = settings.controller.start(this.#scheme.errorPower!);
-      const guess = Math.max(FIRST_SHARE * this.#length, 64 * timeSlack(first));
+      const guess = Math.max(FIRST_SHARE * this.#length(), 64 * timeSlack(first));
       this.#proposal = Math.min(settings.firstStep ?? guess, settings.maxStep ?? Infinity);
     }
     if (settings.mayLeap && this.#scheme.leap) {
@@ -128,11 +151,20 @@ export class Integrator implements StepRecord {
       const remedy = this.grid ? "" : ` or loosen the tolerance${anotherMethod(this.#problem, this.#settings.method)}`;
       throw new StepFailure(`maxSteps (${maxSteps}) is used up. Raise it${remedy}`);
     }
+    if (Math.abs(this.t) > FARTHEST && !Number.isFinite(this.#end)) {
+      throw new StepFailure("the span has no end, and no terminal event has come");
+    }
     if (this.t === this.#stop) this.#passStop();
     if (this.grid) this.#fixedStep(this.grid, unobservedUntil, maxSteps - steps);
     else if (!this.#leap || !this.#leapOn(this.#leap, unobservedUntil, maxSteps - steps, keep)) {
       this.#adaptiveStep(this.#judge!, this.error!);
     }
+  }
+
+  /** Ends a step at `time` too, in place of the last time that was given here. */
+  stopAt(time: number): void {
+    this.#eventTime = time;
+    this.#stop = this.t;
   }
 
   /** Goes on from the state `y` at time `t`, which lies in the latest step. The rest of that step is dropped. */
@@ -142,7 +174,7 @@ export class Integrator implements StepRecord {
       this.#onNode = false;
     }
     this.from = this.t = this.#stop = t;
-    this.y.set(y);
+    copy(this.y, y);
     this.#scheme.reset?.(t, this.y);
   }
 
@@ -168,12 +200,14 @@ export class Integrator implements StepRecord {
   #passStop(): void {
     const { t, direction } = this, end = this.#end;
     const listed = this.#stops.after(t), own = this.#scheme.nextStop?.(t) ?? listed;
-    const stop = (own - t) * direction > 0 && (own - listed) * direction < 0 ? own : listed;
+    const sooner = (stop: number, other: number) =>
+      (other - t) * direction > 0 && (other - stop) * direction < 0 ? other : stop;
+    const stop = sooner(sooner(listed, own), this.#eventTime);
     const margin = (end - stop) * direction, slack = timeSlack(end);
     this.#stop = margin > slack ? stop : end;
     this.context.between(
       this.context.stats.steps > 0 || this.#stops.includes(t) ? beside(t, direction) : t,
-      margin < -slack ? end : beside(this.#stop, -direction),
+      margin < -slack || Math.abs(this.#stop) === Infinity ? end : beside(this.#stop, -direction),
     );
     this.#scheme.restart?.();
   }
@@ -279,10 +313,16 @@ export class Integrator implements StepRecord {
     return allFinite(this.previous) ? this.#settings.errorNorm(error, this.y, this.previous) : NaN;
   }
 
+  /** The length of the span. If it has no end, it counts as long as it has been so far. */
+  #length(): number {
+    const first = this.#problem.span[0], length = Math.abs(this.#end - first);
+    return length < Infinity ? length : Math.max(1, Math.abs(this.t - first));
+  }
+
   #limit(growth: number): number {
     if (this.#settings.maxStep !== undefined) return this.#settings.maxStep;
     if (this.#autonomous) return Infinity;
-    const scale = growth > EAGER_GROWTH ? this.#scheme.timeScale?.() ?? Infinity : Infinity, length = this.#length;
+    const scale = growth > EAGER_GROWTH ? this.#scheme.timeScale?.() ?? Infinity : Infinity, length = this.#length();
     const limit = scale < GREATEST_LIMIT * length ? Math.max(scale, LEAST_LIMIT * length) : GREATEST_LIMIT * length;
     return Math.max(limit, 64 * timeSlack(this.t));
   }

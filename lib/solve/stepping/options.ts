@@ -1,6 +1,4 @@
 import {
-  checkChoice,
-  checkFlag,
   checkFunction,
   checkInteger,
   checkNonNegative,
@@ -11,23 +9,13 @@ import {
 } from "../../array/checks.ts";
 import { type Dense, describeShape, sizeOf } from "../../array/dense.ts";
 import { toDense, toVector } from "../../array/input.ts";
-import type { ArrayInput, NumericArray, RealInput } from "../../array/types.ts";
+import type { RealInput } from "../../array/types.ts";
 import type { NoisePath, SchemeSettings } from "../../core/context.ts";
 import type { Method, Problem } from "../../core/contracts.ts";
 import { type Controller, stepController } from "./controller.ts";
 import { type Norm, scaledNorm } from "./norms.ts";
 import { methodsFor } from "../../core/methods.ts";
-import type { ParameterValues, StateFormula } from "../../model/formula.ts";
-
-/** A condition to watch for during a solve. */
-export interface EventRule<State extends NumericArray = NumericArray> {
-  /** The event happens where this reaches or crosses zero. A zero at the first time does not count. */
-  when: (t: number, y: State) => number;
-  /** 1 takes only rising crossings and −1 only falling ones, in the order of the solve. Default 0, both. */
-  direction?: number;
-  /** Whether the solve ends there. */
-  terminal?: boolean;
-}
+import type { ParameterValues } from "../../model/formula.ts";
 
 /** How the steps are taken. */
 export interface StepOptions<P extends Problem = Problem> {
@@ -67,24 +55,9 @@ export interface StepOptions<P extends Problem = Problem> {
   seed?: number;
 }
 
-/** How the steps are taken, and what is kept of them. */
-export interface SolveOptions<P extends Problem = Problem, Observed extends ArrayInput = ArrayInput>
-  extends StepOptions<P> {
-  /** Save at these times, in the order of the span, and not at every step. They never change the steps. */
-  saveAt?: RealInput;
-  /** Save this function of the state in its place. */
-  observe?: ((t: number, y: P["y0"]) => Observed) | StateFormula<never, ParameterValues, Observed>;
-  /** Conditions to locate. */
-  events?: readonly EventRule<P["y0"]>[];
-  /** Also estimate the error of the final state, as `solution.globalError`. It about triples the work. */
-  globalError?: boolean;
-}
-
 /** The keys of `StepOptions`. */
-const STEP_OPTIONS: readonly string[] =
+export const STEP_OPTIONS: readonly string[] =
   "method steps dt rtol atol firstStep maxStep maxSteps stops norm controller path seed parameters".split(" ");
-/** The keys of `SolveOptions`. */
-export const SOLVE_OPTIONS: readonly string[] = [...STEP_OPTIONS, "saveAt", "observe", "events", "globalError"];
 
 const ADAPTIVE_OPTIONS = ["firstStep", "maxStep", "controller"] as const;
 const DEFAULT_CONTROLLER = stepController();
@@ -128,6 +101,9 @@ function checkMethod(problem: Problem, method: Method<never>, adaptive: boolean)
 function checkCombination(problem: Problem, options: StepOptions<never>, adaptive: boolean): void {
   if (options.steps !== undefined && options.dt !== undefined) {
     throw new TypeError("Cannot solve: both `steps` and `dt` are given. Give one of them");
+  }
+  if (options.steps !== undefined && !Number.isFinite(problem.span[1])) {
+    throw new TypeError("Cannot solve: the span has no end, so it cannot be cut into `steps`. Give `dt`");
   }
   const idle = adaptive ? undefined : ADAPTIVE_OPTIONS.find((name) => options[name] !== undefined);
   if (idle) {
@@ -197,17 +173,4 @@ export function resolveSettings<P extends Problem>(
     path,
     seed,
   };
-}
-
-/** Refuses anything but a list of well-formed events. */
-export function checkEvents(events: readonly EventRule<never>[]): void {
-  if (!Array.isArray(events)) {
-    throw new TypeError(`Cannot solve: events is ${describeValue(events)}, but must be a list [{ when: (t, y) => … }]`);
-  }
-  events.forEach((event, index) => {
-    checkOptions(`read events[${index}]`, event, ["when", "direction", "terminal"]);
-    checkFunction("solve", `events[${index}].when`, event.when);
-    checkChoice("solve", `events[${index}].direction`, event.direction ?? 0, [-1, 0, 1]);
-    checkFlag("solve", `events[${index}].terminal`, event.terminal ?? false);
-  });
 }

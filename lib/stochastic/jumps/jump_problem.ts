@@ -3,10 +3,12 @@ import { toVector } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import { streamKey } from "../../numeric/random/random.ts";
 import type { StateFunction } from "../../model/callback.ts";
-import type { Context } from "../../core/context.ts";
-import type { Method, Problem } from "../../core/contracts.ts";
+import { allFinite } from "../../linalg/flat/real_vectors.ts";
+import { type Context, StepFailure } from "../../core/context.ts";
+import type { Method, Problem, Trigger } from "../../core/contracts.ts";
 import type { AdditiveProblem, AdditiveTerms } from "../noise/contracts.ts";
-import { jumpKey } from "../noise/noise.ts";
+import { gridOf, jumpKey, noiseSpan } from "../noise/noise.ts";
+import { finiteSpan } from "../../core/schedule.ts";
 import { jumpAdapted } from "./jump_adapted.ts";
 import { checkedRate, listedClock, poissonClock } from "./jump_times.ts";
 import type { JumpProblem, Jumps } from "./contracts.ts";
@@ -52,7 +54,7 @@ function readSource(action: string, { start, span }: Problem, source: Opened<Jum
     throw new TypeError(`Cannot ${action}: ${name}.maxRate is for a rate that is a function. Drop it`);
   }
   const bound = checkNonNegative(action, `${name}.${varying ? "maxRate" : "rate"}`, varying ? maxRate : rate);
-  if (bound * Math.max(...span.map(Math.abs)) > MAX_ARRIVALS) {
+  if (bound * Math.max(...finiteSpan(span).map(Math.abs)) > MAX_ARRIVALS) {
     throw new RangeError(
       `Cannot ${action}: ${name} has the rate ${bound}, which is too many jumps to tell apart at these times. Count ` +
         "the time from the start of the span, or model so dense a stream as noise",
@@ -82,6 +84,35 @@ function compensate(context: Context, terms: AdditiveTerms, jumps: readonly Jump
   return { drift, noise, noiseDerivative, addNoise };
 }
 
+/** The jumps as one trigger of the driver. All jumps of one instant see the same state. */
+function jumpTrigger(jumps: readonly Jumps[], { span, start }: Problem, context: Context): Trigger {
+  const clocks = jumps.map(({ clock }) => clock(context)), sizes = jumps.map(({ size }) => size(context));
+  const [value, total] = context.workspace.several(2, start.data.length);
+  // The driver moves a stop onto a node that is within rounding of it.
+  const slack = 4 * gridOf({ span }, context).slack, last = noiseSpan(span, context)[1] + slack;
+  let now = span[0] + slack;
+  /** The next time of each source. */
+  const coming = clocks.map(() => now);
+  return {
+    name: "jumps",
+    next() {
+      for (let k = 0; k < clocks.length; k++) if (coming[k] === now) coming[k] = clocks[k].after(now, last);
+      return now = Math.min(...coming);
+    },
+    effect(y, time) {
+      total.fill(0);
+      for (let k = 0; k < clocks.length; k++) {
+        if (coming[k] !== time) continue;
+        sizes[k](value, time, y);
+        const count = clocks[k].countAt(time);
+        for (let i = 0; i < y.length; i++) total[i] += count * value[i];
+      }
+      for (let i = 0; i < y.length; i++) y[i] += total[i];
+      if (!allFinite(y)) throw new StepFailure(`the state is not finite after the jump at t = ${time}`);
+    },
+  };
+}
+
 /** Adds jumps to an equation. The result has no `sde`, so a method that would ignore them is refused. */
 export function withJumps(action: string, plain: AdditiveProblem, sources: readonly Opened<JumpSource>[]): JumpProblem {
   if (!Array.isArray(sources)) {
@@ -107,5 +138,6 @@ export function withJumps(action: string, plain: AdditiveProblem, sources: reado
     defaultMethod: (request) => jumpAdapted(plain.defaultMethod(request) as Method<AdditiveProblem>),
     diffusion: compensated.length > 0 ? { ...plain, sde } : plain,
     jumps,
+    triggers: (context) => [jumpTrigger(jumps, plain, context)],
   };
 }

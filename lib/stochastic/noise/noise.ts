@@ -4,7 +4,7 @@ import { checkSeed, freshSeed, normalAt, streamKey, uniformAt } from "../../nume
 import type { Context, SchemeSettings } from "../../core/context.ts";
 import type { Problem } from "../../core/contracts.ts";
 import type { Settings } from "../../solve/stepping/options.ts";
-import { StepGrid } from "../../core/schedule.ts";
+import { finiteSpan, StepGrid } from "../../core/schedule.ts";
 import { brownianPath, covers } from "./brownian_path.ts";
 import type { Increments, NoiseSource, StochasticProblem, UnitLaw, UnitVariables } from "./contracts.ts";
 
@@ -37,9 +37,16 @@ function checkPath(problem: StochasticProblem, path: NoiseSource): NoiseSource {
   return path;
 }
 
+/** The times that the noise of a solve covers. A span with no end gets 2³⁰ steps, which is beyond the usual `maxSteps`. */
+export function noiseSpan(span: Problem["span"], { settings }: Context): [number, number] {
+  return finiteSpan(span, 2 ** 30 * (settings as Settings).dt!);
+}
+
 /** A reader of the Wiener processes, for a strong scheme. Its `dz` is filled only if `timeIntegrals` is true. */
 export function openIncrements(problem: StochasticProblem, context: Context, timeIntegrals = false): Increments {
-  const { path, seed } = context.settings, { noiseDimension: dimension, span } = problem;
+  const { path, seed } = context.settings,
+    { noiseDimension: dimension } = problem,
+    span = noiseSpan(problem.span, context);
   if (path !== undefined && seed !== undefined) {
     throw new TypeError("Cannot solve: both `path` and `seed` are given. Give one of them");
   }
@@ -74,7 +81,7 @@ export function openUnitVariables(name: string, context: Context, law: UnitLaw =
 }
 
 /** The equal steps of a solve. */
-export function gridOf({ span }: Problem, context: Context): StepGrid {
+export function gridOf({ span }: Pick<Problem, "span">, context: Context): StepGrid {
   return new StepGrid(span, context.settings as Settings);
 }
 
@@ -90,7 +97,7 @@ export function onNodes(draw: UnitVariables, problem: Problem, context: Context)
   };
 }
 
-/** The key of the path's jump times, for `uniformAt`. Only a scheme with `nextStop` may rely on it. */
+/** The key of the path's jump times, for `uniformAt`. Only a trigger may rely on it. */
 export function jumpKey(context: Context): number {
   const path = context.settings.path as NoiseSource | undefined, seed = path ? path.seed : seedOf(context);
   if (seed === undefined) {

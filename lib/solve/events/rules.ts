@@ -1,0 +1,137 @@
+/** The option `events`: its checks, and its rules as triggers. */
+import {
+  checkChoice,
+  checkFunction,
+  checkInteger,
+  checkNumber,
+  checkOptions,
+  describeValue,
+} from "../../array/checks.ts";
+import { copy, toView, zeros } from "../../array/dense.ts";
+import { toVector } from "../../array/input.ts";
+import type { NumericArray, RealInput } from "../../array/types.ts";
+import type { Context } from "../../core/context.ts";
+import type { Problem, Trigger } from "../../core/contracts.ts";
+import { timeSlack } from "../../core/schedule.ts";
+import { Callback, type StateFunction } from "../../model/callback.ts";
+import { findMisuse, VIEW_ADVICE } from "../../model/misuse.ts";
+import { ofState, userFunction } from "../../model/user_function.ts";
+
+/** What any event may do. */
+export interface EventAction<State extends NumericArray = NumericArray> {
+  /** The state from which the solve goes on, given the state at the event. */
+  effect?: StateFunction<State>;
+  /** Whether the solve ends there. A number n ends it at the nth such event. */
+  terminal?: boolean | number;
+}
+
+/** A condition to watch for during a solve. */
+export interface EventRule<State extends NumericArray = NumericArray> extends EventAction<State> {
+  /** The event happens where this reaches or crosses zero, or where a flag changes. A zero at the start does not count. */
+  when: (t: number, y: State) => number | boolean;
+  /** 1 takes only rising crossings and −1 only falling ones, in the order of the solve. Default 0, both. */
+  direction?: number;
+}
+
+/** An event at given times. */
+export interface TimedEventRule<State extends NumericArray = NumericArray> extends EventAction<State> {
+  /** The times, in any order. The first time of the span counts, and those outside the span are ignored. */
+  at: RealInput;
+}
+
+/** The option `events`. */
+export type EventRules<State extends NumericArray = NumericArray> =
+  readonly (EventRule<State> | TimedEventRule<State>)[];
+
+/** A rule at work in one solve. */
+export interface BoundRule extends Trigger {
+  /** The position in the option `events`. */
+  readonly index: number;
+  /** The number of events after which it ends the solve, or Infinity. */
+  readonly limit: number;
+  /** The time of that event, if it is known. */
+  readonly lastTime?: number;
+}
+
+/** Refuses anything but a list of well-formed events. */
+export function checkEvents(events: EventRules<never>): void {
+  if (!Array.isArray(events)) {
+    throw new TypeError(`Cannot solve: events is ${describeValue(events)}, but must be a list [{ when: (t, y) => … }]`);
+  }
+  events.forEach((event, index) => {
+    const name = `events[${index}]`;
+    checkOptions(`read ${name}`, event, ["when", "at", "direction", "effect", "terminal"]);
+    const { when, at, direction, effect, terminal = false } = event;
+    if (at === undefined) checkFunction("solve", `${name}.when`, when);
+    else if ((when ?? direction) === undefined) toVector(at, `${name}.at`, { action: "solve" });
+    else throw new TypeError(`Cannot solve: ${name} has \`at\`, so it takes no \`when\` or \`direction\``);
+    checkChoice("solve", `${name}.direction`, direction ?? 0, [-1, 0, 1]);
+    if (effect !== undefined) checkFunction("solve", `${name}.effect`, effect);
+    if (typeof terminal === "number") checkInteger("solve", `${name}.terminal`, terminal);
+    else if (typeof terminal !== "boolean") {
+      throw new TypeError(
+        `Cannot solve: ${name}.terminal is ${describeValue(terminal)}, but must be true, false or a number of events`,
+      );
+    }
+  });
+}
+
+/** Refuses a function that takes the view of the state for a plain array, which gives NaN or a flag that never rises. */
+function checkReading(name: string, call: (y: NumericArray) => unknown, view: NumericArray): void {
+  if (findMisuse(call, [view]) !== "indexed") return;
+  throw new TypeError(`Cannot solve: ${name} takes y for a plain array or a number, but y is a view. ${VIEW_ADVICE}`);
+}
+
+function bindCondition(name: string, when: EventRule["when"], { start }: Problem): Trigger["when"] {
+  const { call } = userFunction(name, when, ofState(start)), state = zeros(start.shape, start.complex);
+  const view = toView(state);
+  let checked = false;
+  return (out, t, y) => {
+    copy(state.data, y);
+    if (!checked) checkReading(`${name}(${t}, y)`, (spy) => call(t, spy), view);
+    checked = true;
+    const value = call(t, view);
+    if (typeof value === "boolean") out[0] = value ? 1 : -1;
+    else out[0] = Number.isFinite(value) ? value as number : checkNumber("solve", `${name}(${t}, y)`, value);
+  };
+}
+
+function bindEffect(name: string, { effect }: EventAction, { start }: Problem, context: Context): Trigger["effect"] {
+  if (!effect) return undefined;
+  const callback = new Callback(context, userFunction(name, effect, ofState(start)), start);
+  return (y, t) => {
+    // Effects are rare, so each is checked as a failed step would be.
+    context.diagnosing = true;
+    try {
+      copy(y, callback.atState(t, y));
+    } finally {
+      context.diagnosing = false;
+    }
+  };
+}
+
+/** The times of `at` that lie in the span, within rounding, in the order of the solve. */
+function timesInSpan(at: RealInput, name: string, [first, last]: Problem["span"]): Float64Array {
+  const low = Math.min(first, last), high = Math.max(first, last);
+  const times = toVector(at, name, { action: "solve" })
+    .filter((t) => t >= low - timeSlack(low) && t <= high + timeSlack(high)).sort();
+  return last < first ? times.reverse() : times;
+}
+
+/** Whether an event may end the solve. */
+export function mayEnd(rules: EventRules<never> | undefined): boolean {
+  return rules?.some(({ terminal }) => terminal) ?? false;
+}
+
+/** Sets checked rules to work. */
+export function bindRules(rules: EventRules, problem: Problem, context: Context): BoundRule[] {
+  return rules.map((rule, index) => {
+    const name = `events[${index}]`, limit = Number(rule.terminal) || Infinity;
+    const common = { name, index, limit, effect: bindEffect(`${name}.effect`, rule, problem, context) };
+    const { when, direction, at } = rule as EventRule & Partial<TimedEventRule>;
+    if (at === undefined) return { ...common, direction, when: bindCondition(`${name}.when`, when, problem) };
+    const times = timesInSpan(at, `${name}.at`, problem.span);
+    let k = 0;
+    return { ...common, next: () => times[k++], lastTime: times[limit - 1] };
+  });
+}

@@ -1,0 +1,264 @@
+/**
+ * Finds the zeros of the conditions in order, however long the steps are. It crosses each step in panels, whose length is
+ * controlled as that of steps is: it starts tiny and grows by a bounded factor, so no oscillation slips between samples.
+ */
+import { copy } from "../../array/dense.ts";
+import { StepFailure } from "../../core/context.ts";
+import type { Problem } from "../../core/contracts.ts";
+import { timeSlack } from "../../core/schedule.ts";
+import { brentRoot } from "../../numeric/brent.ts";
+import type { Integrator } from "../stepping/integrator.ts";
+import { assign, type Conditions, type Sample } from "./conditions.ts";
+import { NODES } from "./panel.ts";
+import { Survey } from "./survey.ts";
+
+/** The first panel, as a share of the first step. */
+const FIRST_SHARE = 2 ** -16;
+/** Where states are cheap to read, no panel is longer than this share of the span, and no gap than 1/512 of it. */
+const LONGEST_SHARE = 1 / 128, SMALL_STATE = 256;
+/** A zero within this share of the time from where a condition started on zero is that same zero. */
+const SAME_ZERO = 64 * Number.EPSILON;
+/** Such a condition is read at times that grow by this factor, to see to which side it leaves. */
+const PROBE_RATIO = 64;
+/** The most panels in one step without an event, and the most in a row that are tiny beside their step. */
+const MAX_PANELS = 2 ** 20, MAX_TINY = 2 ** 12, TINY = 2 ** -32;
+/** A condition has jumped if it changes by this share of its size between neighbouring times. */
+const JUMP = 1e-6;
+
+/** Hears the conditions that fire at time `t`, where the state is `y`. It returns true to end the search of the step. */
+export type ZeroVisitor = (t: number, y: Float64Array, fired: number[]) => boolean;
+
+export class ZeroSearch {
+  /** The least size of each condition since the caller last filled this. */
+  readonly closest: Float64Array;
+  /** The direction in which each condition passed zero at the latest event. */
+  readonly passages: Int8Array;
+  readonly #conditions: Conditions;
+  readonly #integrator: Integrator;
+  readonly #visit: ZeroVisitor;
+  readonly #poll: (t: number) => void;
+  readonly #survey: Survey;
+  /** A path with noise is rough at every scale, so each step is one panel. */
+  readonly #noisy: boolean;
+  readonly #longest: number;
+  readonly #state: Float64Array;
+  readonly #found: Float64Array;
+  readonly #panel: Sample[];
+  /** How far the search has come, a sample between the nodes, and the two sides of a zero with a trial between them. */
+  readonly #cursor: Sample;
+  readonly #extra: Sample;
+  readonly #near: Sample;
+  readonly #far: Sample;
+  readonly #trial: Sample;
+  /** The conditions that are at a zero at the cursor, whether they fired there or not. */
+  readonly #touched = new Set<number>();
+  /** The length of the next panel. */
+  #reach = 0;
+  /** The time of the latest start, and how long after it no condition leaves zero. That is NaN until a panel is known. */
+  #origin = NaN;
+  #window = NaN;
+  #open = true;
+  #panels = 0;
+  #tiny = 0;
+
+  /** `poll` is called now and then inside a long step. */
+  constructor(
+    conditions: Conditions,
+    problem: Problem,
+    integrator: Integrator,
+    visit: ZeroVisitor,
+    poll: (t: number) => void,
+  ) {
+    this.#conditions = conditions;
+    this.#integrator = integrator;
+    this.#visit = visit;
+    this.#poll = poll;
+    this.#survey = new Survey(conditions);
+    this.#noisy = problem.stochastic ?? false;
+    this.#longest = LONGEST_SHARE * Math.abs(problem.span[1] - problem.span[0]);
+    this.passages = new Int8Array(conditions.count);
+    this.closest = new Float64Array(conditions.count).fill(Infinity);
+    [this.#state, this.#found] = integrator.context.workspace.several(2, integrator.y.length);
+    [this.#cursor, this.#extra, this.#near, this.#far, this.#trial, ...this.#panel] = Array.from(
+      { length: 5 + NODES.length },
+      () => conditions.blank(),
+    );
+    for (let i = 0; i < conditions.count; i++) this.#touched.add(i);
+  }
+
+  /**
+   * Starts afresh from (t, y), at the first time or after an effect. Returns the conditions that the change of the
+   * state has carried across zero. Those that were at a zero already are not among them.
+   */
+  restart(t: number, y: Float64Array): number[] {
+    const conditions = this.#conditions, { values } = this.#cursor, touched = this.#touched, fired: number[] = [];
+    conditions.take(this.#cursor, t, y);
+    for (let i = 0; i < conditions.count; i++) {
+      if (!touched.has(i) && conditions.fires(i, values[i])) fired.push(i), touched.add(i);
+    }
+    conditions.follow(this.#cursor);
+    for (const i of touched) {
+      conditions.put(i, this.#noisy && Math.abs(values[i]) > JUMP * conditions.largest[i] ? Math.sign(values[i]) : 0);
+    }
+    this.#origin = t;
+    this.#window = NaN;
+    this.#open = true;
+    return fired;
+  }
+
+  /** Searches the integrator's latest step, and returns whether the visitor ended that. */
+  scan(): boolean {
+    const { from, t: end, direction } = this.#integrator, step = Math.abs(end - from), cursor = this.#cursor;
+    const cheap = this.#state.length <= SMALL_STATE || this.#integrator.interpolant !== undefined;
+    this.#reach ||= FIRST_SHARE * step;
+    this.#panels = 0;
+    while (cursor.t !== end) {
+      const room = Math.abs(end - cursor.t), shortest = 64 * timeSlack(cursor.t) || Number.MIN_VALUE;
+      const wanted = this.#noisy ? room : Math.max(shortest, Math.min(this.#reach, cheap ? this.#longest : Infinity));
+      const last = wanted >= room ? end : cursor.t + direction * Math.min(wanted, room / 2);
+      const length = Math.abs(last - cursor.t), growth = this.#samplePanel(last);
+      this.#count(length, step);
+      this.#reach = growth < 1 || wanted < room ? growth * length : Math.max(this.#reach, growth * length);
+      if (growth < 1 && !this.#noisy && wanted > shortest && length > shortest) continue;
+      if (Number.isNaN(this.#window)) {
+        this.#window = SAME_ZERO * (Math.abs(this.#origin) + Math.min(step, length / FIRST_SHARE));
+        if (!this.#noisy && this.#probe()) return true;
+      }
+      if (this.#crossPanel()) return true;
+    }
+    return false;
+  }
+
+  /** The value of a condition just after the latest zero. */
+  valueAfter(i: number): number {
+    return this.#far.values[i];
+  }
+
+  #sample(sample: Sample, t: number): Sample {
+    this.#integrator.stateAt(this.#state, t);
+    this.#conditions.take(sample, t, this.#state);
+    return sample;
+  }
+
+  #samplePanel(last: number): number {
+    const panel = this.#panel, first = this.#cursor.t, end = NODES.length - 1;
+    assign(panel[0], this.#cursor);
+    for (let j = 1; j <= end; j++) this.#sample(panel[j], j < end ? first + NODES[j] * (last - first) : last);
+    return this.#survey.judge(panel);
+  }
+
+  #count(length: number, step: number): void {
+    this.#tiny = length < TINY * step && length < 2 ** 24 * timeSlack(this.#cursor.t) ? this.#tiny + 1 : 0;
+    this.#poll(this.#cursor.t);
+    if (++this.#panels <= MAX_PANELS && this.#tiny <= MAX_TINY) return;
+    const { name } = this.#conditions.owners[this.#survey.culprit].trigger;
+    throw new StepFailure(
+      this.#tiny > MAX_TINY
+        ? `${name} is noise, or changes sign too often to be followed`
+        : `${name} was followed through ${MAX_PANELS} parts of one step, and has not happened. To go on, set \`maxStep\``,
+    );
+  }
+
+  /** Sees to which side the conditions leave zero, since they may be back before the panel's first node. */
+  #probe(): boolean {
+    const { direction } = this.#integrator, gap = Math.abs(this.#panel[1].t - this.#origin);
+    for (let delay = this.#window; this.#open && delay > 0 && delay < gap; delay *= PROBE_RATIO) {
+      if (this.#moveTo(this.#sample(this.#extra, this.#origin + direction * 1.5 * delay))) return true;
+    }
+    return false;
+  }
+
+  #crossPanel(): boolean {
+    const panel = this.#panel, { turns } = this.#survey, first = panel[0].t, length = panel.at(-1)!.t - first;
+    if (turns.length > 1) turns.sort((a, b) => a - b);
+    for (let j = 1, k = 0; j < panel.length; j++) {
+      for (; k < turns.length && turns[k] < NODES[j]; k++) {
+        if (this.#moveTo(this.#sample(this.#extra, first + turns[k] * length))) return true;
+      }
+      if (this.#moveTo(panel[j])) return true;
+    }
+    return false;
+  }
+
+  /** Moves the cursor to `next`, up to which each condition is monotone. */
+  #moveTo(next: Sample): boolean {
+    const conditions = this.#conditions, cursor = this.#cursor, { closest } = this, integrator = this.#integrator;
+    if (!((next.t - cursor.t) * integrator.direction > 0)) return false;
+    for (let lead = this.#firstZero(next); lead >= 0; lead = this.#firstZero(next)) if (this.#fire(lead)) return true;
+    if (this.#touched.size > 0 && next.t !== cursor.t) this.#touched.clear();
+    assign(cursor, next);
+    for (let i = 0; i < closest.length; i++) closest[i] = Math.min(closest[i], Math.abs(next.values[i]));
+    this.#open = conditions.follow(next);
+    if (this.#open && Math.abs(next.t - this.#origin) >= this.#window) {
+      const room = Math.min(Math.abs(next.t - integrator.from), Math.abs(integrator.t - next.t));
+      integrator.stateAt(this.#state, next.t);
+      conditions.decide(next, this.#state, Math.min(room, Math.max(4 * timeSlack(next.t), JUMP * room)));
+      this.#open = conditions.follow(next);
+    }
+    return false;
+  }
+
+  /** Puts `#near` and `#far` on the two sides of the first zero up to `next`. Returns its condition, or −1. */
+  #firstZero(next: Sample): number {
+    const conditions = this.#conditions, near = this.#near, far = this.#far;
+    let lead = -1, tolerance = 0;
+    for (let i = 0; i < conditions.count; i++) {
+      if (!conditions.fires(i, (lead < 0 ? next : far).values[i])) continue;
+      if (lead < 0) {
+        assign(far, next);
+        tolerance = Number.EPSILON * Math.abs(next.t - this.#cursor.t);
+      } else if (conditions.fires(i, near.values[i])) assign(far, near);
+      else if (Math.abs(far.t - near.t) <= timeSlack(far.t) + tolerance) continue;
+      if (lead < 0 || far.t === near.t) assign(near, this.#cursor);
+      this.#narrow(lead = i, tolerance);
+    }
+    return lead;
+  }
+
+  #narrow(i: number, tolerance: number): void {
+    const conditions = this.#conditions, near = this.#near, far = this.#far;
+    // Where one side is zero itself, as for a flag, the edge is wanted and not just any zero.
+    const edge = near.values[i] === 0 || far.values[i] === 0;
+    const valueAt = (t: number) => {
+      const trial = this.#sample(this.#trial, t), passed = conditions.passage(i, trial.values[i]) !== 0;
+      assign(passed ? far : near, trial);
+      return edge ? passed ? 1 : -1 : trial.values[i];
+    };
+    brentRoot(valueAt, near.t, far.t, { fa: edge ? -1 : near.values[i], fb: edge ? 1 : far.values[i], tolerance });
+  }
+
+  /** Reports the zero between `#near` and `#far`, and moves the cursor past it. */
+  #fire(lead: number): boolean {
+    const conditions = this.#conditions,
+      far = this.#far,
+      fired: number[] = [],
+      { passages } = this,
+      t = this.#pinpoint(lead);
+    this.#touched.clear();
+    for (let i = 0; i < conditions.count; i++) {
+      if (conditions.fires(i, far.values[i])) fired.push(i);
+      passages[i] = conditions.passage(i, far.values[i]);
+      if (passages[i] !== 0) this.#touched.add(i);
+    }
+    this.#panels = 0;
+    conditions.follow(far);
+    assign(this.#cursor, far);
+    return this.#visit(t, this.#found, fired);
+  }
+
+  /**
+   * Writes the state at the zero to `#found`, and returns its time. The state is taken between those of the two
+   * neighbouring times, so that it lies on the zero and not past it, however coarse the doubles near that time are.
+   */
+  #pinpoint(lead: number): number {
+    const near = this.#near, far = this.#far, found = this.#found, state = this.#state, integrator = this.#integrator;
+    const before = near.values[lead], after = far.values[lead], share = before / (before - after);
+    const size = Math.max(this.#conditions.largest[lead], Math.abs(this.#cursor.values[lead]));
+    integrator.stateAt(state, far.t);
+    copy(found, state);
+    if (!(share > 0 && share < 1 && Math.abs(before - after) <= JUMP * size)) return far.t;
+    integrator.stateAt(state, near.t);
+    for (let k = 0; k < found.length; k++) found[k] = state[k] + share * (found[k] - state[k]);
+    return share < 0.5 && near.t !== this.#cursor.t ? near.t : far.t;
+  }
+}

@@ -1,0 +1,77 @@
+/** Decides whether the samples on a panel show all that the conditions do there. */
+import type { Conditions, Sample } from "./conditions.ts";
+import { Fit } from "./panel.ts";
+
+/** A polynomial follows its function if its tail is this small beside its swing, */
+const RESOLVED = 1e-4;
+/** or this small beside its distance from zero, */
+const CLEAR = 0.05;
+/** or this small beside the function's largest value at earlier times, where it is taken for rounding noise. */
+const NOISE = 1e-10;
+/** A turning point within this many tails of zero may hide two zeros. */
+const NEAR = 8;
+/** The same two shares for the state, which need only be followed roughly. */
+const STATE_RESOLVED = 1e-3, STATE_NOISE = 1e-6;
+/** The bounds on the ratio of a panel to the one before. A rough one is cut off centre, so that no period can hide. */
+const LEAST = 0.11, CUT = 0.47, GROWTH = 3.7;
+
+/** The ratio of the next panel to one with this tail. It is below 1 just if the tail is too large. */
+function ratio(tail: number, allowed: number): number {
+  if (!(tail * GROWTH ** 5 > allowed)) return GROWTH;
+  const ideal = 0.8 * (allowed / tail) ** 0.2;
+  return tail > allowed ? Math.max(LEAST, Math.min(CUT, ideal)) : Math.max(1, ideal);
+}
+
+export class Survey {
+  /** The places in the latest panel, from 0 to 1, at which something turns. Between them and the nodes all is monotone. */
+  readonly turns: number[] = [];
+  /** The condition for which the latest panel was too long. */
+  culprit = 0;
+  readonly #conditions: Conditions;
+  readonly #fit = new Fit();
+  /** The tails on the panel before. One small tail may be luck, if the samples are too far apart. */
+  readonly #tails: Float64Array;
+
+  constructor(conditions: Conditions) {
+    this.#conditions = conditions;
+    this.#tails = new Float64Array(conditions.count);
+  }
+
+  /** How much longer the next panel may be. Below 1, this one is too long. */
+  judge(samples: readonly Sample[]): number {
+    const { count, largest } = this.#conditions, fit = this.#fit;
+    let growth = GROWTH, mute = -1, flag = false;
+    this.turns.length = 0;
+    for (let i = 0; i < count; i++) {
+      fit.through(samples, i);
+      const { tail, swing, distance, level } = fit, doubt = Math.max(tail, this.#tails[i]), noise = NOISE * largest[i];
+      let own = GROWTH;
+      this.#tails[i] = tail;
+      if (level || (tail <= noise && tail > RESOLVED * swing)) {
+        mute = i;
+        flag ||= level;
+      } else if (doubt < CLEAR * distance) own = ratio(tail, CLEAR * distance);
+      else {
+        own = ratio(tail, RESOLVED * swing);
+        if (fit.turns(this.turns) < NEAR * tail && tail > noise) own = Math.min(own, CUT);
+      }
+      if (own < growth) growth = own, this.culprit = i;
+    }
+    if (mute < 0 || growth < 1) return growth;
+    this.culprit = mute;
+    return Math.min(growth, this.#judgeState(samples, flag));
+  }
+
+  /** A flag, or a function that has sunk into rounding, does not tell when it will change. The state is followed instead. */
+  #judgeState(samples: readonly Sample[], withTurns: boolean): number {
+    const { count, width } = this.#conditions, fit = this.#fit;
+    let size = 1e-290, growth = GROWTH;
+    for (const { values } of samples) for (let i = count; i < width; i++) size = Math.max(size, Math.abs(values[i]));
+    for (let i = count; i < width; i++) {
+      fit.through(samples, i);
+      growth = Math.min(growth, ratio(fit.tail, Math.max(STATE_RESOLVED * fit.swing, STATE_NOISE * size)));
+      if (withTurns && !fit.level && fit.tail <= STATE_RESOLVED * fit.swing) fit.turns(this.turns);
+    }
+    return growth;
+  }
+}

@@ -1,3 +1,4 @@
+import { finiteSpan } from "../core/schedule.ts";
 import { copy } from "../array/dense.ts";
 import { largestMagnitude } from "../linalg/flat/norms.ts";
 import type { PhiOptions } from "../linalg/expmv/phi_options.ts";
@@ -81,7 +82,8 @@ export class Linearization implements ChangingMatrix {
   }
 
   /** The verdict rests on the problem alone, so that no path of an ensemble changes the rounding of another. */
-  #tryJacobian({ span: [first, last], start: { data } }: Pick<Problem, "span" | "start">): void {
+  #tryJacobian({ span, start: { data } }: Pick<Problem, "span" | "start">): void {
+    const [first, last] = finiteSpan(span);
     const { f: point, a } = this, jacobian = this.#field.jacobian!, largest = largestMagnitude(data) || 1;
     this.#untried = undefined;
     copy(point, data);

@@ -10,6 +10,7 @@
  * | a master equation, adaptive                     | the problem's explicit method               |
  * | any other                                       | CF6, or CF8 for adaptive steps from `TIGHT` |
  */
+import { finiteSpan } from "../core/schedule.ts";
 import type { MethodRequest } from "../core/context.ts";
 import type { Method } from "../core/contracts.ts";
 import { LARGEST_DENSE } from "../linalg/expmv/matrix_or_action.ts";
@@ -85,6 +86,6 @@ export function defaultLinearMethod(
   request: MethodRequest,
   explicit?: () => Method<LinearProblem>,
 ): Method<LinearProblem> {
-  const probe = new Probe(form, span, request);
+  const probe = new Probe(form, finiteSpan(span), request);
   return probe.charge(choose(probe, explicit));
 }

@@ -23,6 +23,7 @@ import type { LinearProblem } from "../lie/algebra/contracts.ts";
 import { checkTerms, readHamiltonian } from "../model/hamiltonian.ts";
 import { linearProblem } from "../lie/linear_ode.ts";
 import { TermItem } from "../model/terms.ts";
+import { finiteSpan } from "../core/schedule.ts";
 import { rungeKutta } from "../ode/methods/runge_kutta.ts";
 import { checkStateSize, listing, problemBasics, type Span } from "../model/problem.ts";
 import type { ParameterValues, Parametric, Start } from "../model/formula.ts";

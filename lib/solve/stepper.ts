@@ -63,7 +63,7 @@ export function stepper<P extends Problem>(problem: P, options: StepperOptions<N
   const events = rules.length > 0 || problem.triggers ? new Events(rules, problem, integrator) : undefined;
   const found = (events?.found ?? []) as SolutionEvent<P["y0"]>[];
   /** The integrator keeps the step in which it halted until the next is asked for. */
-  let halt: Halt | undefined, started = false, broken = false, told = 0;
+  let halt: Halt | undefined, started = false, broken = false, lost = false, told = 0;
 
   function at(t: number): P["y0"] {
     const { from } = integrator, end = halt?.t ?? integrator.t, start = broken ? end : from;
@@ -79,20 +79,28 @@ export function stepper<P extends Problem>(problem: P, options: StepperOptions<N
     return toView(state);
   }
 
+  /** A step whose search fails may hide an event, so nothing may follow it. */
+  function review(): Halt | undefined {
+    lost = true;
+    const result = events?.review();
+    lost = false;
+    return result;
+  }
+
   /** Takes a step, and says whether there was one left. */
   function advance(): boolean {
     if (!started) {
       started = true;
-      halt = events?.review();
+      halt = review();
       if (halt) return true;
     }
-    if (halt?.ends) return false;
+    if (halt?.ends || lost) return false;
     if (halt) integrator.reset(halt.t, halt.after);
     halt = undefined;
     if (integrator.done) return false;
     broken = true;
     integrator.advance();
-    halt = events?.review();
+    halt = review();
     broken = false;
     return true;
   }

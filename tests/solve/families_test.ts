@@ -155,6 +155,61 @@ forAll("saves right values, and finds every event, inside one giant step", (row)
   assertClose([row.read(stopped.final), row.read(stopped.at(0.1))], [zeros[1], 0.1], row.slack);
 });
 
+/** The state that a row has once ∫g has grown to `G`. Going on from it, as an effect does, adds to that. */
+const stateAt = (row, G) => row.solve({ g: () => G }, { steps: 1 }).final;
+const actsOn = (row) => !["characteristics", "delayMagnus"].includes(row.maker) && row.builder !== "stochasticTransport";
+
+forAll("goes on from an effect, in one solution, or refuses to", (row) => {
+  const low = stateAt(row, 0.1), high = stateAt(row, 0.2);
+  const events = [
+    { when: (_, y) => row.read(y) - 0.5, effect: () => low },
+    { at: [0, 0.95], effect: () => high },
+  ];
+  if (!actsOn(row)) return assertThrows(() => row.solve({ g: one }, { steps: 4, events }), TypeError, "effect");
+  const exact = (t) => t < 0.3 ? 0.2 + t : t < 0.7 ? t - 0.2 : t < 0.95 ? t - 0.6 : t - 0.75;
+  const saveAt = [0, 0.29, 0.31, 0.69, 0.72, 0.95, 1], slack = 100 * (row.slack ?? 1e-12);
+  for (const mode of [...modes(row, 7), { steps: 1 }]) {
+    const solution = row.solve({ g: one }, { ...mode, events });
+    assertEquals(solution.events.map(({ index }) => index), [1, 0, 0, 1]);
+    assertClose(solution.events.map(({ t }) => t), [0, 0.3, 0.7, 0.95], slack);
+    assertClose(solution.events.map(({ y }) => row.read(y)), [0, 0.5, 0.5, 0.35], slack);
+    assertClose(saveAt.map((t) => row.read(solution.at(t))), saveAt.map(exact), slack);
+    const saved = row.solve({ g: one }, { ...mode, events, saveAt, observe: (_, y) => row.read(y) });
+    assertClose(saved.y, saveAt.map(exact), slack);
+    const steps = [...stepper(row.problem({ g: one }), row.options({ ...mode, events }))];
+    assertEquals(steps.flatMap((step) => step.events.map(({ t }) => t)), solution.events.map(({ t }) => t));
+    assertClose(steps.at(-1).y, solution.final, 1e-14);
+  }
+});
+
+forAll("has effects on a backward span", (row) => {
+  const events = [{ when: (_, y) => row.read(y) + 0.4, effect: () => row.problem().y0, terminal: 2 }];
+  for (const mode of modes(row, 7)) {
+    const solution = row.solve({ g: one, span: [1, 0] }, { ...mode, events });
+    const got = [...solution.events.map(({ t }) => t), row.read(solution.at(0.5)), row.read(solution.final)];
+    assertClose(got, [0.6, 0.2, -0.1, 0], 100 * (row.slack ?? 1e-12));
+  }
+}, (row) => !row.forwardOnly && actsOn(row));
+
+forAll("ends a span to Infinity at a terminal event, or refuses to", (row) => {
+  const events = [{ when: (_, y) => row.read(y) > 0.6, terminal: true }], span = [0, Infinity];
+  if (row.builder === "stochasticTransport") return assertThrows(() => row.solve({ span }, { dt: 0.1, events }), RangeError);
+  for (const mode of row.adaptive ? [{}, { dt: 1 / 64 }] : [{ dt: 1 / 64 }]) {
+    const { events: [{ t }] } = row.solve({ span }, { ...mode, events });
+    assertClose(t, Math.asin(0.6), mode.dt ? 0.02 : row.accuracy);
+    assertThrows(() => row.solve({ span }, mode), RangeError, "no event is terminal");
+  }
+});
+
+forAll("takes atol for each entry, progress and a time limit", (row) => {
+  const { y0 } = row.problem(), { size } = y0.re ?? y0, reports = [];
+  const solution = row.solve({}, { atol: Array(size).fill(1e-10), progress: (report) => reports.push(report) });
+  assertEquals(toArray(solution.t), toArray(row.solve().t));
+  assertEquals([reports.at(-1).done, reports.at(-1).total], [1, 1]);
+  assertThrows(() => row.solve({}, { atol: Array(size + 1).fill(1) }), TypeError, "one for each entry");
+  assertThrows(() => row.solve({}, { timeLimit: 1e-9 }), SolveError, "timeLimit");
+});
+
 forAll("names a callback that gives NaN or an infinity, and keeps the solution so far", (row) => {
   for (const mode of [...modes(row), { steps: 64, saveAt: [0.25, 1] }]) {
     for (const [bad, from] of [[NaN, -1], [NaN, 0.6], [Infinity, 0.6]]) {

@@ -1,4 +1,5 @@
 /** How finely Brownian motion must be cut for the Lévy areas of noise that does not commute. */
+import { finiteSpan } from "../../core/schedule.ts";
 import { linspace } from "../../array/convert.ts";
 import type { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
 import { turning } from "../../linalg/flat/norms.ts";
@@ -22,7 +23,7 @@ function areaRate({ sdeForm: form, span }: LinearSde, context: Context, algebra:
   const coefficients = new SdeCoefficients(form, context, algebra), a = coefficients.allocate();
   const bracket = algebra.element();
   let most = 0;
-  for (const t of form.constant ? [span[0]] : linspace(...span, PROBES)) {
+  for (const t of form.constant ? [span[0]] : linspace(...finiteSpan(span), PROBES)) {
     coefficients.sample(a, t, form.calculus);
     let total = 0;
     for (let i = 1; i < a.length; i++) {

@@ -188,6 +188,12 @@ export function characteristics(options: CharacteristicsOptions = {}): Stochasti
         step: (t, h, y, out) => h === 0 ? copy(out, y) : tracer.values(out, t + h),
         // The values at one time do not need those before it.
         advance: (t, h, count, _, out) => tracer.values(out, t + count * h),
+        reset() {
+          throw new TypeError(
+            "Cannot solve: characteristics() traces each value back to the start, so it cannot go on from an effect. " +
+              "End the solve with `terminal`, and start another from the changed function",
+          );
+        },
         // The tracer holds a path's noise, so it cannot serve several paths in turn.
         nextStop: () => (last - first) * Infinity,
       };

@@ -62,6 +62,12 @@ function settingsOf(problem: LieProblem, options: ParallelOptions): Settings {
   if ((steps ?? dt) === undefined) {
     throw new TypeError(`Cannot ${ACTION}: steps that run together must be known ahead. Give \`steps\` or \`dt\``);
   }
+  const acting = Array.isArray(options.events) ? options.events.findIndex((rule) => rule?.effect ?? rule?.at) : -1;
+  if (acting >= 0) {
+    throw new TypeError(
+      `Cannot ${ACTION}: events[${acting}] has \`effect\` or \`at\`, but steps that run together cannot wait for it. Use solve()`,
+    );
+  }
   return resolveSettings(problem, { method, steps, dt, stops, maxSteps });
 }
 
@@ -120,7 +126,12 @@ export async function parallelSolve(source: unknown, given: ParallelOptions = {}
   signal.addEventListener("abort", close);
   try {
     team = new Team(problem, settings, plan, workspace);
-    const run = startSolve(problem, { ...settings, method: team.method }, options as SolveOptions, workspace);
+    const run = startSolve(
+      problem,
+      { ...settings, method: team.method },
+      { ...options, progress: false } as SolveOptions,
+      workspace,
+    );
     const { integrator } = run, { stats } = integrator.context;
     let solution: Solution | undefined;
     while (!solution && !bar.aborted) {

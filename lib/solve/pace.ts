@@ -15,7 +15,7 @@ const HOPELESS = 10;
 /** unless it has sped up by this factor since the window before. */
 const SPEED_UP = 1.1;
 /** A terminal event may come unannounced, so a solve that has one must look hopeless in this many windows in a row. */
-const PATIENCE = 8;
+const PATIENCE = 4;
 
 /** The steps that a solve is sure to take unless it fails. More than the default of `maxSteps` are refused at once. */
 export function certainSteps({ span }: Problem, settings: Settings, options: SolveOptions): number {

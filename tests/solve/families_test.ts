@@ -157,7 +157,8 @@ forAll("saves right values, and finds every event, inside one giant step", (row)
 
 /** The state that a row has once ∫g has grown to `G`. Going on from it, as an effect does, adds to that. */
 const stateAt = (row, G) => row.solve({ g: () => G }, { steps: 1 }).final;
-const actsOn = (row) => !["characteristics", "delayMagnus"].includes(row.maker) && row.builder !== "stochasticTransport";
+const actsOn = (row) =>
+  !["characteristics", "delayMagnus"].includes(row.maker) && row.builder !== "stochasticTransport";
 
 forAll("goes on from an effect, in one solution, or refuses to", (row) => {
   const low = stateAt(row, 0.1), high = stateAt(row, 0.2);
@@ -193,7 +194,7 @@ forAll("has effects on a backward span", (row) => {
 
 forAll("ends a span to Infinity at a terminal event, or refuses to", (row) => {
   const events = [{ when: (_, y) => row.read(y) > 0.6, terminal: true }], span = [0, Infinity];
-  if (row.builder === "stochasticTransport") return assertThrows(() => row.solve({ span }, { dt: 0.1, events }), RangeError);
+  if (row.builder === "stochasticTransport") return assertThrows(() => row.problem({ span }), RangeError, "span[1]");
   for (const mode of row.adaptive ? [{}, { dt: 1 / 64 }] : [{ dt: 1 / 64 }]) {
     const { events: [{ t }] } = row.solve({ span }, { ...mode, events });
     assertClose(t, Math.asin(0.6), mode.dt ? 0.02 : row.accuracy);
@@ -203,8 +204,8 @@ forAll("ends a span to Infinity at a terminal event, or refuses to", (row) => {
 
 forAll("takes atol for each entry, progress and a time limit", (row) => {
   const { y0 } = row.problem(), { size } = y0.re ?? y0, reports = [];
-  const solution = row.solve({}, { atol: Array(size).fill(1e-10), progress: (report) => reports.push(report) });
-  assertEquals(toArray(solution.t), toArray(row.solve().t));
+  const solution = row.solve({}, { atol: Array(size).fill(1e-8), progress: (report) => reports.push(report) });
+  assertEquals(toArray(solution.t), toArray(row.solve({}, { atol: 1e-8 }).t));
   assertEquals([reports.at(-1).done, reports.at(-1).total], [1, 1]);
   assertThrows(() => row.solve({}, { atol: Array(size + 1).fill(1) }), TypeError, "one for each entry");
   assertThrows(() => row.solve({}, { timeLimit: 1e-9 }), SolveError, "timeLimit");

@@ -167,7 +167,7 @@ Deno.test("solve() refuses bad options by name", () => {
   refuses({ method: magnus() }, TypeError, "rungeKutta()");
   refuses({ events: [{ when: () => 1, terminate: true }] }, TypeError, "terminate");
   refuses({ steps: 1e9 }, RangeError, "`saveAt`");
-  assertThrows(() => decay([0, Infinity]), RangeError, "span[1]");
+  assertThrows(() => solve(decay([0, Infinity])), RangeError, "span[1]");
   assertThrows(() => solve({}), TypeError, "linearOde()");
 });
 

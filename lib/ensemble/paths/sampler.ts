@@ -128,7 +128,8 @@ export class PathRunner {
     const ownStops = withWorkspace((space) =>
       this.method.prepare(problem, new Context(space, { ...settings, seed })).nextStop
     );
-    this.#together = !ownStops && !events?.length && !settings.adaptive && this.method.denseOutput !== "own";
+    const apart = ownStops || problem.triggers || events?.length || settings.adaptive || settings.atols;
+    this.#together = !apart && this.method.denseOutput !== "own" && Number.isFinite(span[1]);
     const each = (this.times.length + 6) * start.data.length + this.width + 2 * TREE_ROWS * problem.noiseDimension;
     this.lanes = blockAt(0, Math.min(MAX_LANES, BATCH_DOUBLES / each));
   }
@@ -145,7 +146,8 @@ export class PathRunner {
   /** Solves one path through the driver. It returns the error if the path diverges. */
   replay(noise: { seed?: number; path?: NoisePath }): Solution | SolveError {
     try {
-      return solve(this.#problem, { ...this.#options, observe: undefined, saveAt: this.times, ...noise });
+      const saveAt = Number.isFinite(this.times[0]) ? this.times : [];
+      return solve(this.#problem, { ...this.#options, observe: undefined, saveAt, ...noise });
     } catch (thrown) {
       if (thrown instanceof SolveError) return thrown;
       throw thrown;

@@ -135,7 +135,7 @@ export function grossPitaevskii<P extends ParameterValues = ParameterValues>(
   const basics = {
     ...PROBLEM_SUMMARY,
     kind: "grossPitaevskii",
-    span: checkSpan(action, options.span),
+    span: checkSpan(action, options.span, true),
     y0: toView<ComplexArray>(start),
     start,
     definition: options.definition,

@@ -79,7 +79,7 @@ export function checkEvents(events: EventRules<never>): void {
 /** Refuses a function that takes the view of the state for a plain array, which gives NaN or a flag that never rises. */
 function checkReading(name: string, call: (y: NumericArray) => unknown, view: NumericArray): void {
   if (findMisuse(call, [view]) !== "indexed") return;
-  throw new TypeError(`Cannot solve: ${name} takes y for a plain array or a number, but y is a view. ${VIEW_ADVICE}`);
+  throw new RangeError(`Cannot solve: ${name} takes y for a plain array or a number, but y is a view. ${VIEW_ADVICE}`);
 }
 
 function bindCondition(name: string, when: EventRule["when"], { start }: Problem): Trigger["when"] {

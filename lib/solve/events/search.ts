@@ -14,7 +14,10 @@ import { Survey } from "./survey.ts";
 
 /** The first panel, as a share of the first step. */
 const FIRST_SHARE = 2 ** -16;
-/** Where states are cheap to read, no panel is longer than this share of the span, and no gap than 1/512 of it. */
+/**
+ * No panel is longer than this share of the span, and so no gap than 1/512 of it, if the step has an interpolant.
+ * Without one each sample costs a step, which is spent only on a flag and a small state.
+ */
 const LONGEST_SHARE = 1 / 128, SMALL_STATE = 256;
 /** A zero within this share of the time from where a condition started on zero is that same zero. */
 const SAME_ZERO = 64 * Number.EPSILON;
@@ -109,12 +112,13 @@ export class ZeroSearch {
   /** Searches the integrator's latest step, and returns whether the visitor ended that. */
   scan(): boolean {
     const { from, t: end, direction } = this.#integrator, step = Math.abs(end - from), cursor = this.#cursor;
-    const cheap = this.#state.length <= SMALL_STATE || this.#integrator.interpolant !== undefined;
+    const cheap = this.#integrator.interpolant !== undefined, small = this.#state.length <= SMALL_STATE;
     this.#reach ||= FIRST_SHARE * step;
     this.#panels = 0;
     while (cursor.t !== end) {
       const room = Math.abs(end - cursor.t), shortest = 64 * timeSlack(cursor.t) || Number.MIN_VALUE;
-      const wanted = this.#noisy ? room : Math.max(shortest, Math.min(this.#reach, cheap ? this.#longest : Infinity));
+      const longest = cheap || (small && this.#survey.flag) ? this.#longest : Infinity;
+      const wanted = this.#noisy ? room : Math.max(shortest, Math.min(this.#reach, longest));
       const last = wanted >= room ? end : cursor.t + direction * Math.min(wanted, room / 2);
       const length = Math.abs(last - cursor.t), growth = this.#samplePanel(last);
       this.#count(length, step);

@@ -27,6 +27,8 @@ export class Survey {
   readonly turns: number[] = [];
   /** The condition for which the latest panel was too long. */
   culprit = 0;
+  /** Whether some condition was level on the latest panel, as a flag is. */
+  flag = false;
   readonly #conditions: Conditions;
   readonly #fit = new Fit();
   /** The tails on the panel before. One small tail may be luck, if the samples are too far apart. */
@@ -40,7 +42,8 @@ export class Survey {
   /** How much longer the next panel may be. Below 1, this one is too long. */
   judge(samples: readonly Sample[]): number {
     const { count, largest } = this.#conditions, fit = this.#fit;
-    let growth = GROWTH, mute = -1, flag = false;
+    let growth = GROWTH, mute = -1;
+    this.flag = false;
     this.turns.length = 0;
     for (let i = 0; i < count; i++) {
       fit.through(samples, i);
@@ -49,7 +52,7 @@ export class Survey {
       this.#tails[i] = tail;
       if (level || (tail <= noise && tail > RESOLVED * swing)) {
         mute = i;
-        flag ||= level;
+        this.flag ||= level;
       } else if (doubt < CLEAR * distance) own = ratio(tail, CLEAR * distance);
       else {
         own = ratio(tail, RESOLVED * swing);
@@ -59,7 +62,7 @@ export class Survey {
     }
     if (mute < 0 || growth < 1) return growth;
     this.culprit = mute;
-    return Math.min(growth, this.#judgeState(samples, flag));
+    return Math.min(growth, this.#judgeState(samples, this.flag));
   }
 
   /** A flag, or a function that has sunk into rounding, does not tell when it will change. The state is followed instead. */

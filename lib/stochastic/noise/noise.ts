@@ -50,8 +50,10 @@ export function openIncrements(problem: StochasticProblem, context: Context, tim
   if (path !== undefined && seed !== undefined) {
     throw new TypeError("Cannot solve: both `path` and `seed` are given. Give one of them");
   }
-  const source = path === undefined ? brownianPath({ seed: seedOf(context), dimension, span }) : path;
-  return checkPath(problem, source as NoiseSource).increments(context.workspace, timeIntegrals);
+  const source = path === undefined
+    ? brownianPath({ seed: seedOf(context), dimension, span })
+    : checkPath(problem, path as NoiseSource);
+  return source.increments(context.workspace, timeIntegrals);
 }
 
 /** Fills `out` with the variables of the path with this seed, for the step that starts at `t`. */

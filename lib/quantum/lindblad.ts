@@ -168,7 +168,7 @@ export function lindblad<P extends ParameterValues = ParameterValues>(
   const spec = openSpec("lindblad", lindblad, given, ["H", "jumps", "y0", "span"]);
   const basics = problemBasics<ComplexArray>("lindblad", spec, true);
   const rho = toDensityMatrix(basics.start), [n] = rho.shape;
-  const H = readHamiltonian(spec.H, "H", n), D = dissipator(spec.jumps, n), [first, last] = basics.span;
+  const H = readHamiltonian(spec.H, "H", n), D = dissipator(spec.jumps, n), [first, last] = finiteSpan(basics.span);
   const items = H.items?.every(({ operator }) => operator.entries) ? H.items : undefined;
   if (items && !H.constant) {
     for (const share of CHECKED_TIMES) {

@@ -14,13 +14,14 @@ import type { Context } from "../../core/context.ts";
 import type { Problem, Trigger } from "../../core/contracts.ts";
 import { timeSlack } from "../../core/schedule.ts";
 import { Callback, type StateFunction } from "../../model/callback.ts";
+import type { ParameterValues, StateFormula } from "../../model/formula.ts";
 import { findMisuse, VIEW_ADVICE } from "../../model/misuse.ts";
-import { ofState, userFunction } from "../../model/user_function.ts";
+import { type Call, ofState, userFunction } from "../../model/user_function.ts";
 
 /** What any event may do. */
 export interface EventAction<State extends NumericArray = NumericArray> {
   /** The state from which the solve goes on, given the state at the event. */
-  effect?: StateFunction<State>;
+  effect?: StateFunction<State> | StateFormula<never>;
   /** Whether the solve ends there. A number n ends it at the nth such event. */
   terminal?: boolean | number;
 }
@@ -28,7 +29,7 @@ export interface EventAction<State extends NumericArray = NumericArray> {
 /** A condition to watch for during a solve. */
 export interface EventRule<State extends NumericArray = NumericArray> extends EventAction<State> {
   /** The event happens where this reaches or crosses zero, or where a flag changes. A zero at the start does not count. */
-  when: (t: number, y: State) => number | boolean;
+  when: ((t: number, y: State) => number | boolean) | StateFormula<never, ParameterValues, number | boolean>;
   /** 1 takes only rising crossings and −1 only falling ones, in the order of the solve. Default 0, both. */
   direction?: number;
 }
@@ -83,7 +84,7 @@ function checkReading(name: string, call: (y: NumericArray) => unknown, view: Nu
 }
 
 function bindCondition(name: string, when: EventRule["when"], { start }: Problem): Trigger["when"] {
-  const { call } = userFunction(name, when, ofState(start)), state = zeros(start.shape, start.complex);
+  const { call } = userFunction(name, when as Call, ofState(start)), state = zeros(start.shape, start.complex);
   const view = toView(state);
   let checked = false;
   return (out, t, y) => {
@@ -98,7 +99,7 @@ function bindCondition(name: string, when: EventRule["when"], { start }: Problem
 
 function bindEffect(name: string, { effect }: EventAction, { start }: Problem, context: Context): Trigger["effect"] {
   if (!effect) return undefined;
-  const callback = new Callback(context, userFunction(name, effect, ofState(start)), start);
+  const callback = new Callback(context, userFunction(name, effect as Call, ofState(start)), start);
   return (y, t) => {
     // Effects are rare, so each is checked as a failed step would be.
     context.diagnosing = true;

@@ -53,7 +53,7 @@ export function openIncrements(problem: StochasticProblem, context: Context, tim
   const source = path === undefined
     ? brownianPath({ seed: seedOf(context), dimension, span })
     : checkPath(problem, path as NoiseSource);
-  return source.increments(context.workspace, timeIntegrals);
+  return (source as NoiseSource).increments(context.workspace, timeIntegrals);
 }
 
 /** Fills `out` with the variables of the path with this seed, for the step that starts at `t`. */

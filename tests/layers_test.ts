@@ -93,7 +93,7 @@ Deno.test("the main entry point loads no plotting code", { ignore }, () => {
 Deno.test("only model/ reads the source or the arity of a function", { ignore }, () => {
   const reading =
     /prototype\.toString|defineProperty\(.*"length"|\b(?:call|callback|f|fn|user|history|force)\.length\b/;
-  const wrong = [...sources("lib/")].filter((path) => !/^lib\/(model|formula)\//.test(path))
+  const wrong = [...sources("lib/")].filter((path) => !/^lib\/(model|formula|plot\/generated)\//.test(path))
     .filter((path) => reading.test(Deno.readTextFileSync(new URL(path, root))));
   assertEquals(wrong, []);
 });
@@ -103,8 +103,6 @@ const codeOf = (path) => Deno.readTextFileSync(new URL(path, root)).replace(/\/\
 Deno.test("only platform/ touches the host", { ignore }, () => {
   const touching =
     /\bDeno(\??\.\w|\[)|(typeof|=|globalThis\.) ?Deno\b|\bWorker\b|"node:|\.wasm";|\bprocess\??\.(?!exit)\w/;
-  const wrong = [...sources("lib/")].filter((path) =>
-    !/^lib\/(platform|plot)\//.test(path) && touching.test(codeOf(path))
-  );
+  const wrong = [...sources("lib/")].filter((path) => !/^lib\/platform\//.test(path) && touching.test(codeOf(path)));
   assertEquals(wrong, []);
 });

@@ -10,7 +10,7 @@ import { parsePercent } from "./percent.ts";
 import { Progress } from "./progress.ts";
 
 /** The options of the commands that run notebooks. */
-export const BATCH_OPTIONS = { out: "string", jobs: "string", timeout: "string" } as const;
+export const BATCH_OPTIONS = { out: "string", jobs: "string", timeout: "string", live: "boolean" } as const;
 
 export const DEFAULT_TIMEOUT = 600;
 
@@ -57,13 +57,21 @@ async function plan(inputs: string[], out?: string): Promise<Job[]> {
   return jobs;
 }
 
+/** Takes out the script and the data that make each figure live, which are several times as large as its picture. */
+function keepPicturesOnly({ cells }: Notebook): void {
+  for (const output of cells.flatMap((cell) => cell.outputs ?? [])) {
+    if (!("data" in output) || typeof output.data["text/html"] !== "string") continue;
+    output.data["text/html"] = output.data["text/html"].replace(/<script data-lieflow>.*?<\/script>/gs, "");
+  }
+}
+
 /**
  * Runs the notebooks and writes each one's `.ipynb` and page, also when it fails. With `out`, adds an index.
  * Ends by printing "N of M notebooks passed", and resolves to the exit status.
  */
 export async function runBatch(
   inputs: string[],
-  options: { out?: string; jobs?: string; timeout?: string },
+  options: { out?: string; jobs?: string; timeout?: string; live?: boolean },
 ): Promise<number> {
   const { out } = options;
   const width = positiveOption("jobs", options.jobs ?? "1", "whole number");
@@ -81,6 +89,7 @@ export async function runBatch(
     const [folder, name, started] = [dirname(input), basename(stem), performance.now()];
     const report = (cell: number) => progress.update(input, cell, notebook.cells.length);
     const failure = await executeNotebook(notebook, { folder, timeout, signal, progress: report });
+    if (!options.live) keepPicturesOnly(notebook);
     const listing = { name, notebook, folder, failure };
     await writeAtomically(`${stem}.ipynb`, formatIpynb(notebook));
     await writeAtomically(`${stem}.html`, notebookPage(listing, { indexed: out !== undefined }));

@@ -24,11 +24,16 @@ export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name]
   return module as unknown as Builtins[Name];
 }
 
+/** A function that loads CommonJS modules as the file at `url` would. */
+export function requireFrom(url: string): ReturnType<typeof Modules.createRequire> {
+  return builtin("node:module").createRequire(url);
+}
+
 /** A way to load, without waiting, a CommonJS file beside the URL that `locate` gives. A bundle has none. */
 export function requireLater<Module>(locate: () => string, path: string): (() => Module) | undefined {
   try {
     const url = locate();
-    return url.startsWith("file:") ? () => builtin("node:module").createRequire(url)(path) : undefined;
+    return url.startsWith("file:") ? () => requireFrom(url)(path) : undefined;
   } catch {
     return undefined;
   }

@@ -5,8 +5,8 @@
  *
  * @module
  */
-import { createRequire } from "node:module";
 import { checkFlag, checkInteger, checkOptions } from "../array/checks.ts";
+import { requireFrom } from "../platform/host.ts";
 import { chartOf, type Figure } from "./figure.ts";
 import { toPlotly } from "./plotly.ts";
 
@@ -52,7 +52,7 @@ export async function openInBrowser(figure: Figure, options: BrowserOptions = {}
   // nodeplotlib's own `plot` listens on every interface, so we assemble the same server from its parts.
   // Only an import makes it a dependency of the package: resolving its name does not.
   await import("nodeplotlib");
-  const require = createRequire(import.meta.resolve("nodeplotlib"));
+  const require = requireFrom(import.meta.resolve("nodeplotlib"));
   const { of } = require("rxjs"), { NestFactory } = require("@nestjs/core");
   const { ServerModule } = require("./lib/server/server.module.js");
   const { PlotsService } = require("./lib/server/plots/plots.service.js");

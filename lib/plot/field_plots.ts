@@ -26,13 +26,19 @@ export interface SnapshotOptions extends FieldOptions {
   readonly columns?: number;
 }
 
-const FIELD_OPTIONS = [...HEAT_MAP_OPTIONS, "grid", "part"];
+export const FIELD_OPTIONS = [...HEAT_MAP_OPTIONS, "grid", "part"];
 /** Below this fraction of the largest modulus the phase means little, and is left blank. */
 const PHASE_FLOOR = 1e-3;
 const ROW_LENGTH = 4;
 
 /** Charts of one part of the fields at `places` along the first axis of `fields`, all on the same scale. */
-function fieldCharts(action: string, fields: Dense, places: number[], part: Part, options: FieldOptions): PlaneChart[] {
+export function fieldCharts(
+  action: string,
+  fields: Dense,
+  places: number[],
+  part: Part,
+  options: FieldOptions,
+): PlaneChart[] {
   checkChoice(action, "part", part, Object.keys(PARTS));
   const { grid } = options, size = sizeOf(fields.shape.slice(1)), shape = grid?.shape ?? fields.shape.slice(1);
   if (sizeOf(shape) !== size) {

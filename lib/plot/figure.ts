@@ -1,14 +1,18 @@
 import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
-import type { Chart } from "./chart.ts";
+import { writeAtomically } from "../platform/atomic.ts";
 import { deliver, type MediaBundle } from "../platform/display.ts";
+import type { Chart } from "./chart.ts";
+import { matchColors } from "./colors.ts";
+import { PIXELS_PER_INCH, readSizing, type SaveOptions } from "./formats/save_options.ts";
 import { FIGURE_OPTIONS, type FigureOptions, readFrame } from "./options.ts";
+import { plainText } from "./text.ts";
 
 /** A figure. It shows itself as the last value of a notebook cell, and keeps its own copy of the data. */
 export interface Figure {
   /** Draws the figure as a self-contained SVG document. This needs no permission and no network. */
-  toSvg(): Promise<string>;
-  /** Writes the figure to a file whose name ends in `.svg`. This needs permission to write that file. */
-  save(path: string | URL): Promise<void>;
+  toSvg(options?: SaveOptions): Promise<string>;
+  /** Writes the figure to a file whose name ends in `.svg`, `.png`, `.pdf` or `.html`. A failure leaves the old file. */
+  save(path: string | URL, options?: SaveOptions): Promise<void>;
 }
 
 /** The options of {@linkcode panels}. `width` and `height` apply to each panel that has none of its own. */
@@ -17,15 +21,23 @@ export interface PanelsOptions extends FigureOptions {
   readonly columns?: number;
 }
 
+const FORMATS = ["svg", "png", "pdf", "html"] as const;
+/** The usual resolution of each. A heat map in an SVG is sharp on a screen with two dots to the pixel. */
+const DPI = { svg: 192, png: 300, pdf: 300, html: PIXELS_PER_INCH };
+
 /** The drawing code loads only when the first figure is drawn. */
-async function render(chart: Chart): Promise<string> {
-  const [vega, { drawDocument }] = await Promise.all([import("vega"), import("./svg/layout.ts")]);
-  return drawDocument(vega, chart);
+const render = () => import("./formats/render.ts");
+
+/** The extension of `path`, if it is one of `known`. */
+export function checkExtension<Name extends string>(action: string, path: string | URL, known: readonly Name[]): Name {
+  const found = known.find((extension) => String(path).toLowerCase().endsWith(`.${extension}`));
+  if (found) return found;
+  const choices = known.map((extension) => `.${extension}`).join(", ").replace(/, (?=[^,]*$)/, " or ");
+  throw new TypeError(`Cannot ${action}: the path is ${describeValue(String(path))}, but must end in ${choices}`);
 }
 
 class ChartFigure implements Figure {
   readonly #chart: Chart;
-  #svg?: Promise<string>;
 
   constructor(chart: Chart) {
     this.#chart = chart;
@@ -35,19 +47,24 @@ class ChartFigure implements Figure {
     return value instanceof ChartFigure ? value.#chart : undefined;
   }
 
-  toSvg(): Promise<string> {
-    return this.#svg ??= render(this.#chart);
+  async toSvg(options: SaveOptions = {}): Promise<string> {
+    const sizing = readSizing("draw the figure", options, DPI.svg);
+    return (await render()).svg(this.#chart, sizing);
   }
 
-  async save(path: string | URL): Promise<void> {
-    if (!/\.svg$/i.test(String(path))) {
-      throw new TypeError(`Cannot save the figure: the path is ${describeValue(String(path))}, but must end in .svg`);
-    }
-    await Deno.writeTextFile(path, await this.toSvg());
+  async save(path: string | URL, options: SaveOptions = {}): Promise<void> {
+    const action = "save the figure", format = checkExtension(action, path, FORMATS);
+    const inPixels = [options?.width, options?.height].some((side) => /(\d|px)$/.test(String(side)));
+    const sizing = readSizing(
+      action,
+      options,
+      format === "png" && inPixels ? PIXELS_PER_INCH : DPI[format],
+    );
+    await writeAtomically(path, await (await render())[format](this.#chart, sizing));
   }
 
   toString(): string {
-    return this.#chart.title ? `[Figure: ${this.#chart.title}]` : "[Figure]";
+    return this.#chart.title ? `[Figure: ${plainText(this.#chart.title)}]` : "[Figure]";
   }
 
   [Symbol.for("nodejs.util.inspect.custom")](): string {
@@ -55,7 +72,7 @@ class ChartFigure implements Figure {
   }
 
   async [Symbol.for("Jupyter.display")](): Promise<MediaBundle> {
-    return deliver({ "image/svg+xml": await this.toSvg(), "text/plain": this.toString() });
+    return deliver({ ...await (await render()).cell(this.#chart), "text/plain": this.toString() });
   }
 }
 
@@ -72,7 +89,8 @@ export function chartOf(action: string, name: string, figure: Figure): Chart {
 }
 
 /**
- * Sets figures side by side, row after row. Panels whose legends are the same share one.
+ * Sets figures side by side, row after row. A label has the same colour in all of them, and panels whose legends are
+ * the same share one.
  *
  * @example
  * ```ts
@@ -92,5 +110,6 @@ export function panels(figures: readonly Figure[], options: PanelsOptions = {}):
   }
   const charts = figures.map((figure, k) => chartOf(action, `figures[${k}]`, figure));
   const columns = checkInteger(action, "columns", options.columns ?? (charts.length === 4 ? 2 : 3));
-  return figureOf({ kind: "panels", ...readFrame(action, options), charts, columns: Math.min(columns, charts.length) });
+  const frame = readFrame(action, options);
+  return figureOf(matchColors({ kind: "panels", ...frame, charts, columns: Math.min(columns, charts.length) }));
 }

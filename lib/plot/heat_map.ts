@@ -6,7 +6,8 @@ import { type ColorScale, type Curve, extent, type PlaneChart, type Range, type 
 import { type Figure, figureOf } from "./figure.ts";
 import { AXES_OPTIONS, type AxesOptions, checkRange, planeChart } from "./options.ts";
 import { listOf, readSeries, type Series } from "./series.ts";
-import { checkText, formatNumber } from "./text.ts";
+import { checkLabel, type Label } from "./label.ts";
+import { formatNumber } from "./text.ts";
 
 /** The options of {@linkcode heatMap}. */
 export interface HeatMapOptions extends AxesOptions {
@@ -17,7 +18,7 @@ export interface HeatMapOptions extends AxesOptions {
   /** The colours. "diverging" is centred on 0, and "cyclic" spans −π to π. Default "sequential". */
   readonly colors?: ColorScale;
   /** The name of the colour bar. */
-  readonly colorLabel?: string;
+  readonly colorLabel?: Label;
   /** The ends of the colour bar. Values beyond them take the end's colour, or wrap round on a cyclic scale. */
   readonly colorRange?: readonly [number, number];
   /** Makes the colour bar logarithmic. "diverging" is then centred on 1. */
@@ -103,7 +104,7 @@ export function heatMapChart(
   );
   const log = checkFlag(action, "colorLog", options.colorLog ?? false);
   const range = checkRange(action, "colorRange", options.colorRange, log) ?? colorRangeOf([values], colors, log);
-  const scale = { label: checkText(action, "colorLabel", options.colorLabel) ?? "", log, range };
+  const scale = { label: checkLabel(action, "colorLabel", options.colorLabel) ?? "", log, range };
   const x = readCoordinates(action, "x", options.x, rows), y = readCoordinates(action, "y", options.y, columns);
   const raster = { x, y, values, colors, scale, bar: true };
   const contours = Array.from(toVector(options.contour ?? [], "contour", { action }), (at) => contourLine(raster, at));

@@ -1,8 +1,7 @@
 /** States over time, as solutions hold them. */
-import { type Dense, describeShape, sizeOf, toView, zeros } from "../array/dense.ts";
-import { toDense, toVector } from "../array/input.ts";
+import { type Dense, describeShape, sizeOf, zeros } from "../array/dense.ts";
+import { toDense, toVector, tryRead } from "../array/input.ts";
 import type { ArrayInput, RealInput } from "../array/types.ts";
-import type { SeriesStyle } from "./chart.ts";
 
 /** States over time. A solution is one. */
 export interface History {
@@ -10,7 +9,7 @@ export interface History {
   readonly t: RealInput;
   /** The states, real or complex, with time as the first axis. */
   readonly y: ArrayInput;
-  /** Whether `at` reads between the times. Lines through long steps are then filled in. */
+  /** Whether `at` reads between the times. Lines are then sampled until they are resolved. */
   readonly continuous?: boolean;
   /** The state at any time. */
   at?(t: number): ArrayInput;
@@ -28,8 +27,14 @@ export const PARTS: Record<Part, { of(re: number, im: number): number; name(z: s
   phase: { of: (re, im) => Math.atan2(im, re), name: (z) => `arg ${z}` },
 };
 
-/** Checked copies of the times and of the states called `name`. */
-export function readHistory(action: string, history: History, name = "y"): { times: Float64Array; states: Dense } {
+/** Checked copies of a history's times and states. */
+export interface States {
+  readonly times: Float64Array;
+  readonly states: Dense;
+}
+
+/** Reads a history. `name` is what messages call its states. */
+export function readHistory(action: string, history: History, name = "y"): States {
   const { t, y } = history ?? {};
   const times = toVector(t, "t", { action }), states = toDense(y, name, { action, allowNonFinite: true });
   if (states.shape[0] === times.length) return { times, states };
@@ -37,28 +42,33 @@ export function readHistory(action: string, history: History, name = "y"): { tim
   throw new TypeError(`Cannot ${action}: ${name} is ${shape}, but its first axis must match the ${times.length} times`);
 }
 
-/** A filled-in solution has a point at least this often across its span. */
-const FILL_POINTS = 800;
-/** Larger states are not filled in, because each new point costs a step. */
-const MAX_FILL_SIZE = 256;
+/**
+ * A function from a time to the state there, laid out like one row of `states` and valid until the next call. It gives
+ * undefined where the solution itself says that it cannot be read, so that a figure shows the saved states alone.
+ */
+export function stateReader(action: string, history: History, states: Dense): (t: number) => Dense | undefined {
+  const shape = states.shape.slice(1), { complex } = states, state = zeros(shape, complex);
+  const row = { ...state, shape: [1, ...shape] };
+  return (t) => {
+    let value: ArrayInput;
+    try {
+      value = history.at!(t);
+    } catch (error) {
+      if (error instanceof Error && error.message.startsWith("Cannot read the solution")) return undefined;
+      throw error;
+    }
+    if (!tryRead(state, value)) {
+      state.data.set(toDense(value, "a state", { action, complex, allowNonFinite: true }).data);
+    }
+    return row;
+  };
+}
 
-/** The history with points added inside its long steps, if it is continuous and is to be drawn as a line. */
-export function fillIn(action: string, history: History, style: SeriesStyle = "line"): History {
-  if (!history.continuous || !history.at || (style !== "line" && style !== "dashed")) return history;
-  const { times, states } = readHistory(action, history), shape = states.shape.slice(1), size = sizeOf(shape);
-  const span = times[times.length - 1] - times[0];
-  if (size > MAX_FILL_SIZE || times.length > 4 * FILL_POINTS || !span) return history;
-  const t = Array.from(times).flatMap((end, k) => {
-    const step = k === 0 ? 0 : end - times[k - 1], pieces = Math.max(1, Math.round(FILL_POINTS * step / span));
-    return Array.from({ length: pieces }, (_, piece) => end - step * (pieces - 1 - piece) / pieces);
-  });
-  const filled = zeros([t.length, ...shape], states.complex);
-  t.forEach((time, k) => {
-    const { data } = toDense(history.at!(time), "a state", { action, complex: states.complex, allowNonFinite: true });
-    filled.data.set(data.subarray(0, size), k * size);
-    if (states.complex) filled.data.set(data.subarray(size), (t.length + k) * size);
-  });
-  return { t, y: toView(filled) };
+/** A function that reads a part of one entry, of `size` in each state, from a row of states. */
+export function partReader(part: Part, entry: number, size: number): (states: Dense, row: number) => number {
+  const { of } = PARTS[part];
+  return ({ data, complex, shape }, row) =>
+    of(data[row * size + entry], complex ? data[(shape[0] + row) * size + entry] : 0);
 }
 
 /** A part of `count` entries of `array`, from `first` on and `stride` apart. */

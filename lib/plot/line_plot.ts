@@ -2,9 +2,12 @@ import { checkChoice, checkInteger, checkOptions } from "../array/checks.ts";
 import { sizeOf } from "../array/dense.ts";
 import { shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, RealInput } from "../array/types.ts";
+import { type Curve, isJoined, type PlaneChart } from "./chart.ts";
 import { type Figure, figureOf } from "./figure.ts";
-import { fillIn, type History, type Part, PARTS, readHistory, takePart } from "./history.ts";
-import { AXES_OPTIONS, type AxesOptions, checkLabels, planeChart } from "./options.ts";
+import { type History, type Part, partReader, PARTS, readHistory, takePart } from "./history.ts";
+import { checkLabel, checkLabels, type Label, labelOf } from "./label.ts";
+import { AXES_OPTIONS, type AxesOptions, planeChart } from "./options.ts";
+import { sample } from "./sampling.ts";
 import { type Appearance, listOf, readSeries, type Series, seriesList } from "./series.ts";
 
 /** Statistics over time. The result of an ensemble with `saveAt` is one. */
@@ -27,13 +30,19 @@ export interface LineOptions extends AxesOptions {
   /** The entries of the state to draw: indices, or `[row, column]` for a matrix. By default all. */
   readonly components?: readonly (number | readonly number[])[];
   /** The name of each entry that is drawn. */
-  readonly labels?: readonly string[];
+  readonly labels?: readonly Label[];
   /** The entry to put on the horizontal axis in place of time, for a phase portrait. */
   readonly against?: number | readonly number[];
   /** What to draw of a complex state. By default the real part, and the imaginary part dashed. */
   readonly part?: Part;
   /** The band around a mean: its 95% confidence interval (the default), one standard deviation of the paths, or none. */
   readonly band?: "confidence" | "deviation" | "none";
+}
+
+/** A series, and what its curve needs besides if it is a sampled solution. */
+interface Entry {
+  readonly series: Series;
+  readonly sampled?: Pick<Curve, "x" | "course">;
 }
 
 const ACTION = "plot";
@@ -77,16 +86,15 @@ function bandsOf(input: MeanHistory, shape: readonly number[], kind: LineOptions
   };
 }
 
-/** The series of a solution or an ensemble, and the names of their axes. `alone` says that the figure has no other. */
-function expand(input: Exclude<LineInput, Series>, options: LineOptions, alone: boolean) {
-  const isMean = "mean" in input, { style, color, faint } = input;
+/** The series of a solution or an ensemble, and the names of their axes. The figure has `among` inputs, and `axes`. */
+function expand(input: Exclude<LineInput, Series>, options: LineOptions, among: number, axes: PlaneChart) {
+  const isMean = "mean" in input, alone = among === 1, { style, color, faint } = input;
   if (isMean && sizeOf(shapeOf(input.t)) === 1) {
     throw new TypeError(`Cannot ${ACTION}: the ensemble has one time only. Give it saveAt, or draw a histogram`);
   }
-  const history = isMean ? { t: input.t, y: input.mean } : fillIn(ACTION, input, style);
-  const { times, states } = readHistory(ACTION, history, isMean ? "mean" : "y");
+  const history = isMean ? { t: input.t, y: input.mean } : input;
+  const saved = readHistory(ACTION, history, isMean ? "mean" : "y"), { states } = saved;
   const shape = states.shape.slice(1), bands = isMean ? bandsOf(input, states.shape, options.band) : undefined;
-  const column = (entry: number, part: Part) => takePart(states, part, entry, sizeOf(shape), times.length);
   const against = options.against === undefined ? undefined : flatIndex("against", options.against, shape);
   const entries = pickComponents(shape, options, against);
   const labels = checkLabels(ACTION, "labels", options.labels, entries.length);
@@ -96,16 +104,25 @@ function expand(input: Exclude<LineInput, Series>, options: LineOptions, alone: 
     labels && parts.length === 1 ? labels[k] : named(labels?.[k] ?? componentName(entries[k], shape), part);
   const single = entries.length * parts.length === 1;
   const bandName = options.band === "deviation" ? "mean ± standard deviation" : "mean with 95% confidence band";
-  const owner = input.label ?? (bands && single ? bandName : isMean && !alone ? "mean" : undefined);
+  const owner = checkLabel(ACTION, "label", input.label) ??
+    (bands && single ? bandName : isMean && !alone ? "mean" : undefined);
+
+  const readers = (entry: number) => parts.map((part) => partReader(part, entry, sizeOf(shape)));
+  const { t, columns, course } = sample(ACTION, history, saved, [
+    { quantities: entries.flatMap(readers), axis: axes.y },
+    { quantities: against === undefined ? [] : readers(against), axis: axes.x },
+  ], { joined: isJoined(style), window: against === undefined ? axes.x.range : undefined, among });
 
   const series = entries.flatMap((entry, k) =>
-    parts.map((part, p): Series => {
-      const x = against === undefined ? times : column(against, part), y = column(entry, part);
+    parts.map((part, p): Entry => {
+      const x = against === undefined ? t : columns[entries.length * parts.length + p];
+      const y = columns[k * parts.length + p];
       const name = single || (!labels && entries.length > MAX_NAMED) ? undefined : nameOf(k, part);
-      const label = [owner, name].filter((text) => text !== undefined).join(": ") || undefined;
+      const text = [owner, name].filter((text) => text !== undefined).join(": ") || undefined;
       const shared = alone && parts.length > 1 ? k : undefined;
       const band = bands?.(entry, part, y);
-      return { x, y, label, faint, band, style: p > 0 ? "dashed" : style, color: color ?? shared };
+      const look = { faint, style: p > 0 ? "dashed" : style, color: color ?? shared };
+      return { series: { x, y, band, ...look, label: text && labelOf(text) }, sampled: course && { x, course } };
     })
   );
   const xLabel = against === undefined ? "t" : componentName(against, shape);
@@ -113,7 +130,8 @@ function expand(input: Exclude<LineInput, Series>, options: LineOptions, alone: 
 }
 
 /**
- * Draws series, solutions and the means of ensembles, alone or in a list. Long series keep their peaks.
+ * Draws series, solutions and the means of ensembles, alone or in a list. A solution is sampled until its
+ * curve is resolved, and what is finer than a pixel shows as its envelope.
  *
  * @example
  * ```ts
@@ -130,17 +148,20 @@ export function linePlot(input: LineInput | readonly LineInput[], options: LineO
   checkChoice(ACTION, "part", options.part ?? "re", Object.keys(PARTS));
   checkChoice(ACTION, "band", options.band ?? "none", ["confidence", "deviation", "none"]);
   const items = seriesList(ACTION, input);
-  let defaults: AxesOptions | undefined;
-  const series = items.flatMap((item): Series[] => {
-    if (typeof item !== "object" || item === null || "x" in item) return [item];
+  const bare = planeChart(ACTION, [], options);
+  let defaults: { xLabel: string; yLabel: string } | undefined;
+  const entries = items.flatMap((item): Entry[] => {
+    if (typeof item !== "object" || item === null || "x" in item) return [{ series: item }];
     if (!("t" in item) || item.t === undefined) {
       throw new TypeError(`Cannot ${ACTION}: need a series { x, y }, a solution { t, y } or an ensemble with saveAt`);
     }
-    const { series, ...axes } = expand(item, options, items.length === 1);
+    const { series, ...axes } = expand(item, options, items.length, bare);
     defaults ??= axes;
     return series;
   });
   const idle = defaults ? undefined : STATE_OPTIONS.find((name) => options[name] !== undefined);
   if (idle) throw new TypeError(`Cannot ${ACTION}: the option ${idle} is for solutions { t, y }, and there is none`);
-  return figureOf(planeChart(ACTION, readSeries(ACTION, series), options, defaults));
+  const curves = readSeries(ACTION, entries.map(({ series }) => series))
+    .map((curve, k) => ({ ...curve, ...entries[k].sampled }));
+  return figureOf(planeChart(ACTION, curves, options, defaults));
 }

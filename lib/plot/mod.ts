@@ -1,11 +1,14 @@
 /** Figures and tables that show themselves in a notebook cell. @module */
+export { animate, type Animation, type AnimationOptions } from "./animation.ts";
 export { type Checklist, checklist, type CheckOptions, type NearOptions } from "./checklist.ts";
 export { type Table, table, type TableCell, type TableOptions } from "./table.ts";
 export type { ColorScale, SeriesStyle } from "./chart.ts";
 export { type FieldOptions, fieldPlot, type SnapshotOptions, snapshots } from "./field_plots.ts";
 export { type Figure, panels, type PanelsOptions } from "./figure.ts";
+export type { Length, SaveOptions } from "./formats/save_options.ts";
 export { heatMap, type HeatMapOptions } from "./heat_map.ts";
 export type { History, Part } from "./history.ts";
+export { type Label, type Tex, tex } from "./label.ts";
 export { type LineInput, type LineOptions, linePlot, type MeanHistory } from "./line_plot.ts";
 export type { AxesOptions, FigureOptions } from "./options.ts";
 export {

@@ -1,13 +1,13 @@
 /** The options that figures share, and their checks. */
 import { checkFlag, checkNumber } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
-import type { Axis, Curve, Frame, PlaneChart, Range } from "./chart.ts";
-import { checkText } from "./text.ts";
+import type { Axis, Curve, Frame, PlaneChart, Range, Text } from "./chart.ts";
+import { checkLabel, type Label } from "./label.ts";
 
 /** The options of every figure. */
 export interface FigureOptions {
-  /** The heading. Like all labels it is plain text: write "‖Π‖²", not TeX. */
-  readonly title?: string;
+  /** The heading. Like every label, it is plain text unless it comes from `tex`. */
+  readonly title?: Label;
   /** The width of the plotting area in pixels. */
   readonly width?: number;
   /** The height of the plotting area in pixels. */
@@ -17,9 +17,9 @@ export interface FigureOptions {
 /** The options of every figure with two axes. */
 export interface AxesOptions extends FigureOptions {
   /** The name of the horizontal axis. */
-  readonly xLabel?: string;
+  readonly xLabel?: Label;
   /** The name of the vertical axis. */
-  readonly yLabel?: string;
+  readonly yLabel?: Label;
   /** Makes the horizontal axis logarithmic. Points that are not above zero are skipped. */
   readonly xLog?: boolean;
   /** Makes the vertical axis logarithmic. Points that are not above zero are skipped. */
@@ -34,13 +34,6 @@ export interface AxesOptions extends FigureOptions {
 
 export const FIGURE_OPTIONS = ["title", "width", "height"];
 export const AXES_OPTIONS = [...FIGURE_OPTIONS, "xLabel", "yLabel", "xLog", "yLog", "xRange", "yRange", "equalAxes"];
-
-/** Returns `value` if it is a list of strings or left out. */
-export function checkLabels(action: string, name: string, value: unknown, count: number): string[] | undefined {
-  if (value === undefined) return undefined;
-  if (Array.isArray(value) && value.length === count) return value.map((text) => checkText(action, name, text) ?? "");
-  throw new TypeError(`Cannot ${action}: ${name} must be a list of strings of length ${count}`);
-}
 
 /** Returns a copy of `value` if it is a rising pair that an axis can show, or left out. */
 export function checkRange(action: string, name: string, value: Range | undefined, log: boolean): Range | undefined {
@@ -57,7 +50,7 @@ export function readFrame(action: string, options: FigureOptions): Frame {
       ? undefined
       : checkNumber(action, name, options[name], "from 40 to 4000 pixels", (x) => x >= 40 && x <= 4000)
   );
-  return { title: checkText(action, "title", options.title), width, height };
+  return { title: checkLabel(action, "title", options.title), width, height };
 }
 
 /** A chart of `curves`. Each of the options that is left out comes from `defaults`. */
@@ -65,11 +58,12 @@ export function planeChart(
   action: string,
   curves: readonly Curve[],
   options: AxesOptions,
-  defaults: AxesOptions = {},
+  defaults: AxesOptions & { xLabel?: Text; yLabel?: Text } = {},
 ): PlaneChart {
   const [x, y] = (["x", "y"] as const).map((name): Axis => {
     const log = checkFlag(action, `${name}Log`, options[`${name}Log`] ?? defaults[`${name}Log`] ?? false);
-    const label = checkText(action, `${name}Label`, options[`${name}Label`] ?? defaults[`${name}Label`]) ?? name;
+    const label = checkLabel(action, `${name}Label`, options[`${name}Label`] ?? undefined) ??
+      defaults[`${name}Label`] ?? name;
     return { label, log, range: checkRange(action, `${name}Range`, options[`${name}Range`], log) };
   });
   const equalAxes = checkFlag(action, "equalAxes", options.equalAxes ?? defaults.equalAxes ?? false);

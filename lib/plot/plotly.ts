@@ -9,7 +9,7 @@ import {
   type Raster,
   type SphereChart,
 } from "./chart.ts";
-import { escapeMarkup } from "./text.ts";
+import { escapeMarkup, plainText } from "./text.ts";
 
 /** The traces and layout of one plot. */
 export interface PlotlyPlot {
@@ -24,7 +24,7 @@ const COLOR_SCALES: Record<ColorScale, unknown> = {
 };
 
 /** Plotly reads labels as HTML, and null as a gap. */
-const titled = (text = "") => ({ text: escapeMarkup(text) });
+const titled = (text = "") => ({ text: escapeMarkup(plainText(text)) });
 const numbers = (values: Iterable<number>) => Array.from(values, (value) => Number.isFinite(value) ? value : null);
 
 /** Plotly would join a point that a log axis cannot show to one far off the plot. */
@@ -33,7 +33,7 @@ const along = ({ log }: Axis, values: Float64Array) => numbers(values.map((value
 function look(pen: Pen, all: readonly Pen[]): Record<string, unknown> {
   const { label, color, style, faint } = pen;
   return {
-    name: escapeMarkup(label ?? ""),
+    name: titled(label).text,
     legendgroup: label,
     showlegend: !!label && all.find((other) => other.label === label) === pen,
     mode: style === "points" ? "markers" : hasMarkers(pen) ? "lines+markers" : "lines",
@@ -86,7 +86,7 @@ function planePlot({ title, x, y, equalAxes, curves, raster }: PlaneChart): Plot
   return { data: [...(raster ? [heatTrace(raster)] : []), ...traces], layout };
 }
 
-function spherePlot({ title, trajectories, radius, axisLabels }: SphereChart): PlotlyPlot {
+function spherePlot({ title, curves, radius, axisLabels }: SphereChart): PlotlyPlot {
   const angles = Array.from({ length: 49 }, (_, k) => k * Math.PI / 24);
   // The ball is a little smaller than the sphere, so that curves on the sphere do not sink into it.
   const mesh = (of: (longitude: number, colatitude: number) => number) =>
@@ -101,9 +101,9 @@ function spherePlot({ title, trajectories, radius, axisLabels }: SphereChart): P
     showscale: false,
     hoverinfo: "skip",
   };
-  const lines = trajectories.map((each) => {
-    const [x, y, z] = [0, 1, 2].map((k) => numbers(each.points.filter((_, at) => at % 3 === k).map((u) => u * radius)));
-    return { ...look(each, trajectories), type: "scatter3d", x, y, z };
+  const lines = curves.map((each) => {
+    const [x, y, z] = each.columns.map((column) => numbers(column.map((u) => u * radius)));
+    return { ...look(each, curves), type: "scatter3d", x, y, z };
   });
   const [xaxis, yaxis, zaxis] = axisLabels.map((label) => ({ title: titled(label) }));
   return {

@@ -3,6 +3,7 @@ import { toDense, toVector } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
 import { extent } from "./chart.ts";
 import { type Figure, figureOf } from "./figure.ts";
+import type { Label } from "./label.ts";
 import { AXES_OPTIONS, type AxesOptions, planeChart } from "./options.ts";
 import { listOf, readSeries, type Series } from "./series.ts";
 
@@ -11,7 +12,7 @@ export interface Samples {
   /** The values. Those that are not finite count in the total, but are not drawn. */
   readonly samples: RealInput;
   /** The name in the legend. */
-  readonly label?: string;
+  readonly label?: Label;
 }
 
 /** The options of {@linkcode distributionPlot}. */

@@ -3,12 +3,14 @@ import { checkChoice, checkFlag, checkInteger, checkOptions } from "../array/che
 import { toVector } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
 import type { Curve, Pen, SeriesStyle } from "./chart.ts";
-import { checkText } from "./text.ts";
+import { paletteAt } from "./colors.ts";
+import { checkLabel, type Label } from "./label.ts";
+import { plainText } from "./text.ts";
 
 /** How a series looks. */
 export interface Appearance {
   /** The name in the legend. Series with the same label share their colour and one entry. */
-  readonly label?: string;
+  readonly label?: Label;
   /** How the points are drawn. Default "line". */
   readonly style?: SeriesStyle;
   /** A place in the palette, counted from 0, or a neutral colour for references. By default the next free one. */
@@ -29,19 +31,6 @@ export interface Series extends Appearance {
 
 const APPEARANCE = ["label", "style", "color", "faint"];
 
-/** Six colours of Okabe and Ito (2008), then four of Tol's muted scheme. Both sets are made for colour-blind readers. */
-const PALETTE = [
-  "#0072b2",
-  "#d55e00",
-  "#009e73",
-  "#cc79a7",
-  "#e69f00",
-  "#56b4e9",
-  "#332288",
-  "#999933",
-  "#882255",
-  "#44aa99",
-];
 const NEUTRALS = { black: "#222222", gray: "#808080" };
 const STYLES = ["line", "points", "both", "dashed", "step"] as const;
 
@@ -50,7 +39,7 @@ export function choosePens(action: string, looks: readonly Appearance[], style: 
   const taken = new Set(looks.map((look) => look.color)), families = new Map<unknown, number>();
   let next = 0;
   return looks.map((look, k) => {
-    const label = checkText(action, "label", look.label), faint = checkFlag(action, "faint", look.faint ?? false);
+    const label = checkLabel(action, "label", look.label), faint = checkFlag(action, "faint", look.faint ?? false);
     const pen = { label, faint, style: checkChoice(action, "style", look.style ?? style, STYLES) };
     if (typeof look.color === "string") {
       const neutral = checkChoice(action, "color", look.color, ["black", "gray"] as const);
@@ -60,7 +49,7 @@ export function choosePens(action: string, looks: readonly Appearance[], style: 
     while (taken.has(next)) next++;
     const index = checkInteger(action, "color", look.color ?? families.get(family) ?? next++, 0);
     families.set(family, index);
-    return { ...pen, marker: index, color: PALETTE[index % PALETTE.length] };
+    return { ...pen, ...paletteAt(index), automatic: look.color === undefined };
   });
 }
 
@@ -80,7 +69,8 @@ export function seriesList<Item>(action: string, input: Item | readonly Item[]):
 export function readSeries(action: string, series: readonly Series[], style?: SeriesStyle): Curve[] {
   for (const item of series) checkOptions(action, item, ["x", "y", "band", ...APPEARANCE]);
   return choosePens(action, series, style).map((pen, k) => {
-    const { band } = series[k], owner = pen.label ? ` of "${pen.label}"` : series.length > 1 ? ` of series ${k}` : "";
+    const { band } = series[k],
+      owner = pen.label ? ` of "${plainText(pen.label)}"` : series.length > 1 ? ` of series ${k}` : "";
     const x = toVector(series[k].x, `x${owner}`, { action, allowNonFinite: true });
     const read = (name: string, input: RealInput) => {
       const values = toVector(input, name + owner, { action, allowNonFinite: true });

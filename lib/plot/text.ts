@@ -9,6 +9,24 @@ export function printable(text: string): string {
   return text.replace(/[\t\r\n]+/g, " ").replace(UNPRINTABLE, "\ufffd");
 }
 
+/** Stands on both sides of a formula within a label. It is not printable, so no string of a user holds it. */
+const FENCE = "\u0001";
+
+/** The checked label that shows one formula. It can be joined with other texts. */
+export function formulaText(source: string): string {
+  return FENCE + printable(source) + FENCE;
+}
+
+/** The pieces of a checked label: plain ones at even places, and the sources of formulas at odd places. */
+export function splitText(text: string): string[] {
+  return text.split(FENCE);
+}
+
+/** A checked label where nothing can be typeset. */
+export function plainText(text: string): string {
+  return splitText(text).join("");
+}
+
 /** `text` as the content or an attribute of an HTML or SVG element. */
 export function escapeMarkup(text: string): string {
   return printable(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -39,7 +57,7 @@ export function superscript(text: string): string {
   return text.replace(/[-\d]/g, (character) => character === "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(character)]);
 }
 
-/** An estimate of the width of sans-serif text, since there is no font to measure. */
+/** An estimate of the width of sans-serif text, which holds for our font and for those that a notebook may use instead. */
 export function textWidth(text: string, fontSize: number): number {
   let ems = 0;
   for (const character of text) {

@@ -93,7 +93,7 @@ Deno.test({
     y[1] = 5;
     const bundle = await figure[Symbol.for("Jupyter.display")]();
     assertClose(runs(bundle["image/svg+xml"])[0], [[0, 0], [1, 1]], 0.01);
-    await assertRejects(() => figure.save("figure.png"), TypeError, ".svg");
+    await assertRejects(() => figure.save("figure.jpg"), TypeError, ".svg, .png, .pdf or .html");
   },
 });
 

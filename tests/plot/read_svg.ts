@@ -2,6 +2,7 @@
 /** Reads a figure back as a person would: positions are turned into values through the labelled ticks. */
 import { Buffer } from "node:buffer";
 import { inflateSync } from "node:zlib";
+import { assert } from "../support/assert.ts";
 
 const BLUE = "#0072b2";
 const ENTITIES = { lt: "<", gt: ">", amp: "&" };
@@ -43,7 +44,7 @@ export function runs(svg, { color = BLUE, log = false } = {}) {
     return (pixel) => (log ? Math.exp : Number)(a + (b - a) * (pixel - p) / (q - p));
   });
   const lines = pixelRuns(content, color).map((run) => run.map(([x, y]) => [toX(x), toY(y)]));
-  return Object.assign(lines, { width: Number(width), height: Number(height) });
+  return Object.assign(lines, { width: Number(width), height: Number(height), toX, toY, content });
 }
 
 /** The first embedded image: `level(u, v)` is its colour from 0 to 1, or NaN if blank, with (0, 0) at the bottom left. */
@@ -55,4 +56,36 @@ export function image(svg, index = 0) {
   const level = (u, v) =>
     ((rows[Math.floor((1 - v) * height) * (width + 1) + 1 + Math.floor(u * width)] || NaN) - 1) / top;
   return { level, highest: (rows.reduce((a, b) => Math.max(a, b)) - 1) / top };
+}
+
+/** The picture of a figure as a notebook gets it. */
+export async function drawn(figure) {
+  return (await figure[Symbol.for("Jupyter.display")]())["image/svg+xml"];
+}
+
+/**
+ * Asserts that the blue line of a plot is the graph of `exact`: in each column of pixels, it reaches as high and as low
+ * as the function does, to within a pixel across and `pixels` up.
+ */
+export function assertFollows(svg, exact, { perPixel = 24, pixels = 1.5 } = {}) {
+  const lines = runs(svg), { width, toX, toY } = lines, tolerance = pixels * Math.abs(toY(1) - toY(0));
+  const [inked, truth] = [0, 1].map(() => Array.from({ length: width }, () => [Infinity, -Infinity]));
+  function widen(columns, u, value) {
+    const column = columns[Math.floor(u)];
+    if (column) column[0] = Math.min(column[0], value), column[1] = Math.max(column[1], value);
+  }
+  for (const run of pixelRuns(lines.content)) {
+    run.slice(1).forEach(([u, v], k) => {
+      const [a, b] = run[k], count = Math.ceil(8 * Math.abs(u - a)) + 1;
+      for (let j = 0; j <= count; j++) widen(inked, a + (u - a) * j / count, toY(b + (v - b) * j / count));
+    });
+  }
+  for (let k = perPixel; k < (width - 1) * perPixel; k++) widen(truth, k / perPixel, exact(toX(k / perPixel)));
+  for (const [name, one, other] of [["is drawn", inked, truth], ["is missing", truth, inked]]) {
+    for (let u = 2; u < width - 2; u++) {
+      const near = other.slice(u - 1, u + 2).flat(), [low, high] = one[u];
+      const holds = low <= high && low > Math.min(...near) - tolerance && high < Math.max(...near) + tolerance;
+      assert(holds && near.every(Number.isFinite), `at x = ${toX(u)}, the range ${one[u]} ${name}`);
+    }
+  }
 }

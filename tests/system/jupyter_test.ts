@@ -4,6 +4,7 @@ import { join } from "node:path";
 import * as support from "../kernel/support.ts";
 import { assert, assertEquals } from "../support/assert.ts";
 import { install, notebookOf, openLab, program } from "./jupyter_lab.ts";
+import { liveFigureSteps } from "./live_figures.ts";
 
 const { folderWith, notebookNames, outcome, ROOT, spawn } = support;
 const ignore = support.ignore || Deno.env.get("LIEFLOW_SYSTEM_TESTS") !== "1";
@@ -81,7 +82,9 @@ Deno.test("JupyterLab in Chromium, outside the checkout", { ignore }, async (t) 
       new MutationObserver(note).observe(notebook, { childList: true, subtree: true });
     });
     const [output] = await lab.run(BROWSER_CELL);
-    assert((await output.locator("svg, img").first().boundingBox()).width > 200, "the figure is not drawn");
+    assert((await output.locator(".picture").boundingBox()).width > 200, "the figure is not drawn");
     assert(await page.evaluate("bars.size") >= 2, "no progress bar moved");
   });
+
+  await liveFigureSteps(t, lab);
 });

@@ -1,88 +1,61 @@
-/** Axes and grids, drawn by Vega. */
-import type { Axis as VegaAxis, Scale as VegaScale } from "vega";
-import { textWidth } from "../text.ts";
-import type { Size } from "./geometry.ts";
-import { FONT_SIZE, INK } from "./marks.ts";
-import type { Tick, VegaModule } from "./scale.ts";
+/** Axes and grids. */
+import type { Text } from "../chart.ts";
+import { escapeMarkup, textWidth } from "../text.ts";
+import { pathData, type Run, type Size } from "./geometry.ts";
+import { FONT_SIZE, type Kit, pixels } from "./kit.ts";
+import { measure, textAt } from "./lettering.ts";
+import type { Tick } from "./scale.ts";
 
 /** An axis along one side of an area. */
 export interface Side {
   readonly orient: "bottom" | "left" | "right";
-  readonly label: string;
+  readonly label: Text;
   readonly ticks: readonly Tick[];
   readonly grid: boolean;
 }
 
-const TICK_FONT_SIZE = FONT_SIZE - 1;
+const TICK_FONT_SIZE = FONT_SIZE - 1, LABEL_FONT_SIZE = FONT_SIZE + 1;
+const TICK_LENGTH = 4;
 
 /** The width of the longest tick label. */
 export function tickWidth(ticks: readonly Tick[]): number {
   return Math.max(0, ...ticks.map(({ label }) => textWidth(label, TICK_FONT_SIZE)));
 }
 
-function titleOffset({ orient, ticks }: Side): number {
+function labelOffset({ orient, ticks }: Side): number {
   return Math.ceil(orient === "bottom" ? 24 : tickWidth(ticks) + 13);
 }
 
 /** The pixels that an axis takes beside its area. */
-export function thickness(side: Side): number {
-  return titleOffset(side) + (side.label ? FONT_SIZE + 6 : -4);
+export function thickness(kit: Kit, side: Side): number {
+  const { above, below } = measure(kit, side.label, LABEL_FONT_SIZE);
+  return labelOffset(side) + (side.label ? Math.ceil(above + below) + 4 : -4);
 }
 
-/** Vega's markup without what a still picture does not need. Text is escaped, so only tags match. */
-function compact(svg: string): string {
-  const IDLE =
-    / (class|role|aria-\w+|pointer-events|font-family|font-weight)="[^"]*"| (opacity|stroke-width)="1"| [xy]2="0"/g;
-  return svg.replace(/^<svg[^>]*>|<\/svg>$|<path class="(back|fore)ground"[^>]*>/g, "")
-    .replace(
-      /<[^>]*>/g,
-      (tag) => tag.replace(IDLE, "").replace(/(\.\d)\d+/g, "$1").replace(' transform="translate(0,0)"', ""),
-    );
+function drawLabel(kit: Kit, { width, height }: Size, side: Side): string {
+  const { above, below } = measure(kit, side.label, LABEL_FONT_SIZE), offset = labelOffset(side);
+  const text = (x: number, y: number) => textAt(kit, x, y, side.label, { size: LABEL_FONT_SIZE, anchor: "middle" });
+  if (side.orient === "bottom") return text(width / 2, height + offset + above);
+  const baseline = side.orient === "left" ? -offset - below : width + offset + above;
+  return side.label && `<g transform="rotate(-90)">${text(-height / 2, baseline)}</g>`;
 }
 
-/** The axes around an area whose top left corner is the origin. */
-export async function drawAxes(vega: VegaModule, { width, height }: Size, sides: readonly Side[]): Promise<string> {
-  const scales = sides.flatMap(({ orient, ticks }): VegaScale[] => [
-    orient === "bottom"
-      ? { name: orient, domain: [0, width], range: "width" }
-      : { name: orient, domain: [0, height], range: "height" },
-    {
-      name: `${orient} labels`,
-      type: "ordinal",
-      domain: ticks.map(({ at }) => at),
-      range: ticks.map(({ label }) => label),
-    },
-  ]);
-  const axes = sides.map((side): VegaAxis => ({
-    scale: side.orient,
-    orient: side.orient,
-    values: side.ticks.map(({ at }) => at),
-    grid: side.grid,
-    title: side.label || undefined,
-    ...(side.orient === "right" && { titleAngle: -90, titleBaseline: "top" }),
-    minExtent: titleOffset(side),
-    maxExtent: titleOffset(side),
-    encode: { labels: { update: { text: { scale: `${side.orient} labels`, field: "value" } } } },
-  }));
-  const axis = {
-    domain: false,
-    gridColor: "#e8e8e8",
-    tickColor: "#888",
-    tickSize: 4,
-    labelPadding: 3,
-    labelColor: "#444",
-    labelFontSize: TICK_FONT_SIZE,
-    titleColor: INK,
-    titleFontSize: FONT_SIZE + 1,
-    titlePadding: 0,
-    translate: 0,
-    tickRound: false,
+/** An axis of an area whose top left corner is the origin. */
+export function drawAxis(kit: Kit, area: Size, side: Side): string {
+  const { width, height } = area, { orient, ticks, grid } = side;
+  /** The point at a tick that lies `out` pixels outside the area. */
+  const beside = ({ at }: Tick, out: number) =>
+    orient === "bottom" ? [at, height + out] : [orient === "left" ? -out : width + out, height - at];
+  const lines = (out: number, color: string) => {
+    const d = pathData(ticks.map((tick): Run => [...beside(tick, 0), ...beside(tick, out)]));
+    return d && `<path d="${d}" stroke="${color}"/>`;
   };
-  const spec = { width, height, autosize: "none" as const, scales, axes, config: { axis } };
-  const view = new vega.View(vega.parse(spec), { renderer: "none" });
-  try {
-    return compact(await view.toSVG());
-  } finally {
-    view.finalize();
-  }
+  const anchor = { bottom: "middle", left: "end", right: "start" }[orient];
+  const numbers = ticks.map((tick) => {
+    const [x, y] = beside(tick, TICK_LENGTH + 3), place = `${pixels(x)},${pixels(y + (orient === "bottom" ? 9 : 3))}`;
+    const look = `text-anchor="${anchor}" transform="translate(${place})" font-size="${TICK_FONT_SIZE}px"`;
+    return `<text ${look}>${escapeMarkup(tick.label)}</text>`;
+  });
+  return (grid ? lines(orient === "bottom" ? -height : -width, "#e8e8e8") : "") + lines(TICK_LENGTH, "#888") +
+    numbers.join("") + drawLabel(kit, area, side);
 }

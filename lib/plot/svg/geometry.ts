@@ -15,6 +15,8 @@ const FLATNESS = 0.12;
 const MAX_POINTS = 2500;
 /** Lines are cut this far outside the area, so that their ends stay out of sight. */
 const MARGIN = 4;
+/** The widest column of pixels of which only the peaks are kept. Wider ones would show as a zigzag that is not there. */
+const MAX_COLUMN = 2;
 
 /** The parts inside the area of the line through the points, by Liang and Barsky's method. NaN makes a gap. */
 export function clip(x: ArrayLike<number>, y: ArrayLike<number>, { width, height }: Size): Run[] {
@@ -81,17 +83,21 @@ function simplify(run: Run, tolerance: number): Run {
 }
 
 /** Drops the segments that pass only through square cells that earlier segments have inked. */
-function dropRetraced(runs: Run[], cell: number): Run[] {
-  const inked = new Set<number>(), kept: Run[] = [];
+function dropRetraced(runs: Run[], { width, height }: Size, cell: number): Run[] {
+  const rim = MARGIN + 1, columns = Math.ceil((width + 2 * rim) / cell) + 1;
+  const inked = new Uint8Array(columns * (Math.ceil((height + 2 * rim) / cell) + 1)), kept: Run[] = [];
   for (const run of runs) {
     let open: Run | undefined;
     for (let at = 2; at < run.length; at += 2) {
-      const x = run[at - 2] / cell, y = run[at - 1] / cell, dx = run[at] / cell - x, dy = run[at + 1] / cell - y;
-      const samples = Math.ceil(Math.hypot(dx, dy)) || 1, before = inked.size;
-      for (let k = 0; k <= samples; k++) {
-        inked.add(Math.round(x + dx * k / samples) * 8192 + Math.round(y + dy * k / samples));
+      const u = (run[at] - run[at - 2]) / cell, v = (run[at + 1] - run[at - 1]) / cell;
+      const samples = Math.ceil(Math.max(Math.abs(u), Math.abs(v))) || 1, dx = u / samples, dy = v / samples;
+      let x = (run[at - 2] + rim) / cell, y = (run[at - 1] + rim) / cell, old = 1;
+      for (let k = 0; k <= samples; k++, x += dx, y += dy) {
+        const index = (y | 0) * columns + (x | 0);
+        old &= inked[index];
+        inked[index] = 1;
       }
-      if (inked.size === before) open = undefined;
+      if (old) open = undefined;
       else if (open) open.push(run[at], run[at + 1]);
       else kept.push(open = run.slice(at - 2, at + 2));
     }
@@ -107,14 +113,27 @@ function isMonotone(run: Run): boolean {
 
 /** The same picture from fewer points. `grain` is the size in pixels of the detail that may go; peaks never do. */
 export function thinRun(run: Run, grain = 1): Run {
-  return simplify(isMonotone(run) ? keepPeaks(run, grain) : run, FLATNESS * grain);
+  return simplify(isMonotone(run) ? keepPeaks(run, Math.min(grain, MAX_COLUMN)) : run, FLATNESS * grain);
 }
 
-/** Thins the runs of one curve, however often it goes over the same ground. */
-export function thin(runs: Run[], grain = 1): Run[] {
-  const thinned = runs.map((run) => thinRun(run, grain));
-  const count = thinned.reduce((sum, run) => sum + run.length / 2, 0);
-  return count > MAX_POINTS ? dropRetraced(thinned, grain) : thinned;
+/** Thins the runs of one curve, clipped to `area`, however often it goes over the same ground. */
+export function thin(runs: Run[], area: Size, grain = 1): Run[] {
+  const count = (list: Run[]) => list.reduce((sum, run) => sum + run.length / 2, 0);
+  if (runs.length < MAX_POINTS && runs.every(isMonotone)) return runs.map((run) => thinRun(run, grain));
+  // Simplifying is the slower pass, so a very long curve loses its repeats first.
+  const long = count(runs) > 40 * MAX_POINTS;
+  const thinned = (long ? dropRetraced(runs, area, grain) : runs).map((run) => thinRun(run, grain));
+  return !long && count(thinned) > MAX_POINTS ? dropRetraced(thinned, area, grain) : thinned;
+}
+
+/** One point of the area for each square cell that holds any. */
+export function spots(x: ArrayLike<number>, y: ArrayLike<number>, { width, height }: Size, cell: number): Run[] {
+  const found = new Map<number, number>(), columns = Math.ceil(width / cell) + 4;
+  for (let k = 0; k < x.length; k++) {
+    if (!(x[k] > -1 && x[k] < width + 1 && y[k] > -1 && y[k] < height + 1)) continue;
+    found.set(Math.round(y[k] / cell) * columns + Math.round(x[k] / cell), k);
+  }
+  return Array.from(found.values(), (k) => [x[k], y[k]]);
 }
 
 /** Path data in relative moves, to a tenth of a pixel. `shape` is drawn at the end of each run. */

@@ -1,15 +1,8 @@
-/** The SVG of lines, points, text and legends. */
+/** The SVG of lines, points and legends. */
 import { hasMarkers, type Pen } from "../chart.ts";
-import { escapeMarkup, textWidth } from "../text.ts";
-import { clip, pathData, type Run, type Size, thin } from "./geometry.ts";
-
-/** A part of a figure, whose top left corner is the origin. */
-export interface Drawing extends Size {
-  readonly svg: string;
-}
-
-export const INK = "#222";
-export const FONT_SIZE = 12;
+import { clip, pathData, type Run, type Size, spots, thin } from "./geometry.ts";
+import { type Drawing, FONT_SIZE, type Kit } from "./kit.ts";
+import { measure, textAt } from "./lettering.ts";
 
 /** A circle, square, triangle, diamond and inverted triangle around the current point. */
 const MARKERS = [
@@ -22,43 +15,17 @@ const MARKERS = [
 /** More points than this are small dots, and on a line they are not marked. */
 const MAX_MARKERS = 80;
 
-/** `value` to a tenth of a pixel. */
-export function pixels(value: number): number {
-  return Math.round(10 * value) / 10;
-}
-
-/** A line of text. `attributes` are trusted; `text` is not. */
-export function textAt(x: number, y: number, text: string, attributes = ""): string {
-  return `<text x="${pixels(x)}" y="${pixels(y)}"${attributes && " "}${attributes}>${escapeMarkup(text)}</text>`;
-}
-
-/** Text with a white rim, which stays legible on top of lines. */
-export function rimmedText(x: number, y: number, text: string, attributes: string): string {
-  return textAt(x, y, text, `${attributes} stroke="#fff" stroke-width="3" stroke-opacity=".85"`) +
-    textAt(x, y, text, attributes);
-}
-
-/** `svg` with its origin at (x, y). */
-export function moved(x: number, y: number, svg: string): string {
-  return svg && `<g transform="translate(${pixels(x)} ${pixels(y)})">${svg}</g>`;
-}
-
 /** A line along path data. */
 export function stroke(d: string, { color, style, faint }: Pen, width = faint ? 0.9 : 1.7): string {
   const extras = (style === "dashed" ? ' stroke-dasharray="5 5"' : "") + (faint ? ' stroke-opacity=".4"' : "");
   return d && `<path d="${d}" fill="none" stroke="${color}" stroke-width="${width}"${extras}/>`;
 }
 
-function markers(x: ArrayLike<number>, y: ArrayLike<number>, pen: Pen, { width, height }: Size): string {
-  const spots = new Map<number, Run>();
-  for (let k = 0; k < x.length; k++) {
-    if (!(x[k] > -1 && x[k] < width + 1 && y[k] > -1 && y[k] < height + 1)) continue;
-    spots.set(Math.round(x[k] / 1.5) * 8192 + Math.round(y[k] / 1.5), [x[k], y[k]]);
-  }
-  if (spots.size > MAX_MARKERS) {
-    return pen.style === "both" ? "" : stroke(pathData([...spots.values()], "h0"), pen, 2.6);
-  }
-  const d = pathData([...spots.values()], MARKERS[pen.marker % MARKERS.length]);
+function markers(x: ArrayLike<number>, y: ArrayLike<number>, pen: Pen, area: Size): string {
+  const points = spots(x, y, area, 1.5);
+  if (pen.large) return stroke(pathData(points, "h.1"), pen, 12);
+  if (points.length > MAX_MARKERS) return pen.style === "both" ? "" : stroke(pathData(points, "h0"), pen, 2.6);
+  const d = pathData(points, MARKERS[pen.marker % MARKERS.length]);
   return d && `<path d="${d}" fill="${pen.color}"${pen.faint ? ' fill-opacity=".4"' : ""}/>`;
 }
 
@@ -83,9 +50,16 @@ export function drawCurve(
 ): string {
   const points = hasMarkers(pen) ? markers(x, y, pen, area) : "";
   if (pen.style === "points") return points;
-  const [u, v] = pen.style === "step" ? stairs(x, y) : [x, y], d = pathData(thin(clip(u, v, area), grain));
+  const [u, v] = pen.style === "step" ? stairs(x, y) : [x, y], d = pathData(thin(clip(u, v, area), area, grain));
   const under = halo ? stroke(d, { ...pen, color: "#fff" }, pen.faint ? 2 : 3.2) : "";
   return under + stroke(d, pen, width) + points;
+}
+
+/** The thin dotted lines that join the two sides of each jump. */
+export function drawJumps(jumps: readonly Run[], { color }: Pen, area: Size): string {
+  const seen = jumps.filter(([x, y, u, v]) => Math.hypot(u - x, v - y) > 1);
+  const d = pathData(thin(seen.flatMap(([x, y, u, v]) => clip([x, u], [y, v], area)), area));
+  return d && `<path d="${d}" stroke="${color}" stroke-dasharray="1 3" fill="none"/>`;
 }
 
 /** One pen for each label. */
@@ -94,20 +68,21 @@ export function legendPens(pens: readonly Pen[]): Pen[] {
 }
 
 /** A legend in centred rows of about equal length, no wider than `room` unless one entry is. */
-export function drawLegend(pens: readonly Pen[], room: number): Drawing {
-  const SAMPLE = 24, GAP = 14, ROW = 18;
-  const widths = pens.map((pen) => SAMPLE + 6 + textWidth(pen.label!, FONT_SIZE) + GAP);
+export function drawLegend(kit: Kit, pens: readonly Pen[], room: number): Drawing {
+  const SAMPLE = 24, GAP = 14, boxes = pens.map((pen) => measure(kit, pen.label!, FONT_SIZE));
+  const rowHeight = Math.max(18, ...boxes.map(({ above, below }) => Math.ceil(above + below + 3)));
+  const widths = boxes.map(({ width }) => SAMPLE + 6 + width + GAP);
   const sum = (from: number, to: number) => widths.slice(from, to).reduce((total, each) => total + each, -GAP);
   const widest = (perRow: number) => Math.max(0, ...widths.map((_, k) => k % perRow ? 0 : sum(k, k + perRow)));
   let rows = Math.min(1, pens.length);
   while (rows < pens.length && widest(Math.ceil(pens.length / rows)) > room) rows++;
   const perRow = Math.ceil(pens.length / rows), width = Math.max(room, widest(perRow));
   const svg = pens.map((pen, k) => {
-    const first = k - k % perRow, y = ROW * (first / perRow + 0.5);
+    const first = k - k % perRow, y = rowHeight * (first / perRow + 0.5);
     const x = (width - sum(first, first + perRow)) / 2 + sum(first, k) + GAP;
     const line = pen.style === "points" ? "" : stroke(pathData([[x, y, x + SAMPLE, y]]), pen, pen.faint ? 1.4 : 2);
     const point = hasMarkers(pen) ? markers([x + SAMPLE / 2], [y], pen, { width, height: Infinity }) : "";
-    return line + point + textAt(x + SAMPLE + 6, y + 4, pen.label!);
+    return line + point + textAt(kit, x + SAMPLE + 6, y + 4, pen.label!);
   });
-  return { svg: svg.join(""), width, height: pens.length && ROW * Math.ceil(pens.length / perRow) + 4 };
+  return { svg: svg.join(""), width, height: pens.length && rowHeight * Math.ceil(pens.length / perRow) + 4 };
 }

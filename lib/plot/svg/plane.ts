@@ -1,33 +1,35 @@
 /** Charts with two axes. */
-import { type Curve, extent, hasMarkers, type PlaneChart, type Range } from "../chart.ts";
-import { drawAxes, type Side, thickness, tickWidth } from "./axes.ts";
+import { type Curve, extent, hasMarkers, type PlaneChart, type Range, type Scale } from "../chart.ts";
+import { drawAxis, type Side, thickness, tickWidth } from "./axes.ts";
+import { drawWarning, follow, type Line } from "./course.ts";
 import { pathData, type Run, type Size, thinRun } from "./geometry.ts";
-import { drawCurve, type Drawing, grainFor, moved, rimmedText, stairs, stroke } from "./marks.ts";
+import { finestGrain, type Kit, moved, panelOf, type Plot, type Trace } from "./kit.ts";
+import { textAt } from "./lettering.ts";
+import { drawCurve, drawJumps, grainFor, stairs, stroke } from "./marks.ts";
 import { colorScale, coverage, drawColorStrip, drawRaster } from "./raster.ts";
-import { endsOf, place, type Scale, ticksOf, type VegaModule } from "./scale.ts";
-
-/** A drawing, with the distances from its sides to the plotting area. */
-export interface Plot extends Drawing {
-  readonly left: number;
-  readonly right: number;
-}
+import { endsOf, place, ticksOf } from "./scale.ts";
 
 const TOP = 8;
 const BAR = { gap: 12, width: 12 };
 /** The free space around data, as a fraction of their range. */
 const MARGIN = 0.05;
+/** The envelope of what is not resolved spans this many samples on either side. */
+const ENVELOPE_REACH = 8;
+
+/** `values` with NaN wherever `keys` is not between the two bounds. */
+function masked(values: Float64Array, keys: Float64Array, from: number, to: number): Float64Array {
+  return values.map((value, k) => keys[k] >= from && keys[k] <= to ? value : NaN);
+}
 
 /** The ranges of the points that can be drawn and are within the horizontal range. */
 function dataRanges({ curves, raster, x, y }: PlaneChart): (Range | undefined)[] {
   if (raster) return [coverage(raster.x, x.log), coverage(raster.y, y.log)];
   const [from, to] = x.range ?? [x.log ? Number.MIN_VALUE : -Number.MAX_VALUE, Number.MAX_VALUE];
   const across = curves.map((curve) =>
-    curve.x.filter((_, k) => curve.band || (Number.isFinite(curve.y[k]) && (!y.log || curve.y[k] > 0)))
+    curve.band ? curve.x : masked(curve.x, curve.y, y.log ? Number.MIN_VALUE : -Number.MAX_VALUE, Number.MAX_VALUE)
   );
   const up = curves.flatMap((curve) =>
-    [curve.y, ...Object.values(curve.band ?? {})].map((values) =>
-      values.filter((_, k) => curve.x[k] >= from && curve.x[k] <= to)
-    )
+    [curve.y, ...Object.values(curve.band ?? {})].map((values) => masked(values, curve.x, from, to))
   );
   return [
     extent([...across, x.includes ?? []], x.log) ?? extent(curves.map((curve) => curve.x), x.log),
@@ -35,20 +37,31 @@ function dataRanges({ curves, raster, x, y }: PlaneChart): (Range | undefined)[]
   ];
 }
 
-function chooseScales(chart: PlaneChart, { width, height }: Size): Scale[] {
+/** Whether a curve ever reverses its horizontal direction. */
+export function turnsBack({ x }: Curve): boolean {
+  return x.some((value, k) => (value - x[k - 1]) * (x[k + 1] - value) < 0);
+}
+
+/** Finding the ends reads all the data, and fitting a figure to a size asks for them many times. */
+const knownEnds = new WeakMap<PlaneChart, Range[]>();
+
+function chooseEnds(chart: PlaneChart): Range[] {
   const { x, y, curves, raster, equalAxes } = chart, [across, up] = dataRanges(chart);
-  const turnsBack = (curve: Curve) =>
-    curve.x.some((value, k) => (value - curve.x[k - 1]) * (curve.x[k + 1] - value) < 0);
   const loose = !raster && !x.range && (equalAxes || curves.some((curve) => hasMarkers(curve) || turnsBack(curve)));
-  const ends = [
+  return [
     endsOf(x.range ?? across, x.log, loose ? MARGIN : 0),
     endsOf(y.range ?? up, y.log, raster || y.range ? 0 : MARGIN),
   ];
+}
+
+function chooseScales(chart: PlaneChart, { width, height }: Size): Scale[] {
+  if (!knownEnds.has(chart)) knownEnds.set(chart, chooseEnds(chart));
+  const { x, y, equalAxes } = chart, ends = [...knownEnds.get(chart)!];
   const lengths = [width, height];
   if (equalAxes) {
     // Shrink the area to the data's shape, but widen an axis rather than let the area become a sliver.
     const spans = ends.map(([low, high]) => high - low);
-    const room = [width, chart.height ?? Math.max(height, Math.min(width, 0.7 * width + 55))];
+    const room = [width, height];
     const perUnit = Math.min(room[0] / spans[0], room[1] / spans[1]);
     for (const k of [0, 1]) {
       lengths[k] = Math.round(Math.max(spans[k] * perUnit, room[k] / 4));
@@ -78,22 +91,51 @@ function drawBand(curve: Curve, x: Float64Array, lower: Float64Array, upper: Flo
   return `<path d="${pathData(outlines, "z")}" fill="${curve.color}" fill-opacity=".22"/>`;
 }
 
-function drawCurves({ curves, raster }: PlaneChart, x: Scale, y: Scale): string {
-  const area = { width: x.length, height: y.length }, grain = grainFor(curves);
-  const bands: string[] = [], notes: string[] = [];
-  const down = (value: number) => y.length - place(y, value);
+/** The line of a curve at these scales, whose vertical one is zoomed `zoom[1]` times. */
+export function lineOf(curve: Curve, [x, y]: readonly Scale[], zoom: readonly number[] = [1, 1]): Line {
+  return follow([curve.x, curve.y], curve.course, {
+    area: { width: x.length, height: y.length },
+    u: (point) => place(x, point[0]),
+    v: (point) => y.length - place(y, point[1]),
+    zoom: curve.x === curve.course?.t ? zoom[1] : Math.max(...zoom),
+  });
+}
+
+/** The times and the bounds of a band that holds the samples wherever a curve against time is not resolved. */
+function envelope({ x, y }: Curve, vague: readonly number[]): Float64Array[] {
+  const around = (k: number) => extent([y.subarray(Math.max(0, k - ENVELOPE_REACH), k + ENVELOPE_REACH + 1)])!;
+  const rows = vague.flatMap((k, at) => {
+    const start = [x[k], ...around(k)];
+    return vague[at + 1] === k + 1 ? [start] : [start, [x[k + 1], ...around(k + 1)], [NaN, NaN, NaN]];
+  });
+  return [0, 1, 2].map((column) => Float64Array.from(rows, (row) => row[column]));
+}
+
+function drawCurves(kit: Kit, { curves, raster, view }: PlaneChart, x: Scale, y: Scale) {
+  const area = { width: x.length, height: y.length }, crowd = grainFor(curves);
+  const bands: string[] = [], notes = new Set<string>(), traces: Trace[] = [];
+  const across = (value: number) => place(x, value), down = (value: number) => y.length - place(y, value);
   // A band that reaches zero runs off the bottom of a log axis.
   const edge = (value: number) => y.log && value <= 0 ? y.length + 5 : down(value);
+  const shade = (curve: Curve, [at, lower, upper]: Float64Array[]) =>
+    bands.push(drawBand(curve, at.map(across), lower.map(edge), upper.map(edge), crowd));
   const lines = curves.toSorted((a, b) => Number(b.faint) - Number(a.faint)).map((curve) => {
-    const u = curve.x.map((value) => place(x, value)), v = curve.y.map(down), { band, note } = curve;
-    if (band) bands.push(drawBand(curve, u, band.lower.map(edge), band.upper.map(edge), grain));
-    if (!note) return drawCurve(u, v, curve, area, { grain: curve.faint ? grain : Math.sqrt(grain), halo: !!raster });
-    const side = v[1] < v[0] === !curve.noteAbove ? 1 : -1;
-    const look = `font-size="11" fill="${curve.color}"${side > 0 ? "" : ' text-anchor="end"'}`;
-    notes.push(rimmedText((u[0] + u[1]) / 2 + 3 * side, (v[0] + v[1]) / 2 + (curve.noteAbove ? -4 : 12), note, look));
+    const { t, columns, jumps, vague } = lineOf(curve, [x, y], view?.zoom), { band, note } = curve;
+    const u = columns[0].map(across), v = columns[1].map(down), againstTime = curve.x === curve.course?.t;
+    if (band) shade(curve, [curve.x, band.lower, band.upper]);
+    if (vague.length > 0 && againstTime) shade(curve, envelope(curve, vague));
+    if (vague.length > 0) notes.add(drawWarning(kit, area));
+    if (!note) {
+      traces.push({ pen: curve, u, v, columns, t: againstTime ? undefined : t });
+      const grain = (curve.faint ? crowd : Math.sqrt(crowd)) * finestGrain(kit);
+      return drawJumps(jumps, curve, area) + drawCurve(u, v, curve, area, { grain, halo: !!raster });
+    }
+    const side = v[1] < v[0] === !curve.noteAbove ? 1 : -1, drop = curve.noteAbove ? -4 : 12;
+    const lettering = { size: 11, color: curve.color, anchor: side > 0 ? "start" : "end", rim: true } as const;
+    notes.add(textAt(kit, (u[0] + u[1]) / 2 + 3 * side, (v[0] + v[1]) / 2 + drop, note, lettering));
     return drawCurve(u, v, curve, area, { width: 1.1 });
   });
-  return [...bands, ...lines, ...notes].join("");
+  return { svg: (raster ? drawRaster(kit, raster, x, y) : "") + [...bands, ...lines, ...notes].join(""), traces };
 }
 
 function outline({ width, height }: Size): string {
@@ -101,9 +143,10 @@ function outline({ width, height }: Size): string {
 }
 
 /** Draws a chart without its title and legend, in a plotting area of at most `room`. */
-export async function drawPlane(vega: VegaModule, chart: PlaneChart, room: Size): Promise<Plot> {
-  const [x, y] = chooseScales(chart, room), area = { width: x.length, height: y.length }, { raster } = chart;
-  const ticks = ticksOf(vega, x, 70), grid = !raster;
+export function drawPlane(kit: Kit, chart: PlaneChart, room: Size): Plot {
+  const [x, y] = chart.view?.scales ?? chooseScales(chart, room);
+  const area = { width: x.length, height: y.length }, { raster } = chart;
+  const ticks = ticksOf(x, 70), grid = !raster;
   // Labels that would touch are thinned out.
   const stride = Math.ceil((tickWidth(ticks) + 4) / (ticks[1]?.at - ticks[0]?.at)) || 1;
   const bottom: Side = {
@@ -112,20 +155,19 @@ export async function drawPlane(vega: VegaModule, chart: PlaneChart, room: Size)
     ticks: ticks.filter((_, k) => k % stride === 0),
     grid,
   };
-  const side: Side = { orient: "left", label: chart.y.label, ticks: ticksOf(vega, y, 48), grid };
-  const content = (raster ? drawRaster(vega, raster, x, y) : "") + drawCurves(chart, x, y);
-  // The inner <svg> clips its content, and needs no id that could clash with another figure's on the same page.
-  let svg = await drawAxes(vega, area, [bottom, side]) +
-    `<svg width="${area.width}" height="${area.height}" style="overflow:hidden">${content}</svg>${outline(area)}`;
+  const side: Side = { orient: "left", label: chart.y.label, ticks: ticksOf(y, 48), grid };
+  const { svg: content, traces } = kit.sketch ? { svg: "", traces: [] } : drawCurves(kit, chart, x, y);
+  let svg = drawAxis(kit, area, bottom) + drawAxis(kit, area, side) + panelOf(area, content) + outline(area);
   let right = Math.ceil(Math.max(6, tickWidth(ticks.slice(-1)) / 2 + (ticks.at(-1)?.at ?? 0) - x.length));
   if (raster?.bar) {
     const strip = { width: BAR.width, height: area.height };
-    const marks = ticksOf(vega, colorScale(raster, area.height), 48, raster.colors === "cyclic");
+    const marks = ticksOf(colorScale(raster, area.height), 48, raster.colors === "cyclic");
     const bar: Side = { orient: "right", label: raster.scale.label, ticks: marks, grid: false };
-    const parts = drawColorStrip(vega, raster.colors, strip) + await drawAxes(vega, strip, [bar]) + outline(strip);
+    const parts = drawColorStrip(kit, raster, strip) + drawAxis(kit, strip, bar) + outline(strip);
     svg += moved(area.width + BAR.gap, 0, parts);
-    right = BAR.gap + BAR.width + thickness(bar);
+    right = BAR.gap + BAR.width + thickness(kit, bar);
   }
-  const left = thickness(side), height = TOP + area.height + thickness(bottom);
-  return { svg: moved(left, TOP, svg), width: left + area.width + right, height, left, right };
+  const left = thickness(kit, side), height = TOP + area.height + thickness(kit, bottom);
+  const panels = [{ chart, scales: [x, y], traces }];
+  return { svg: moved(left, TOP, svg), width: left + area.width + right, height, left, right, panels };
 }

@@ -1,28 +1,13 @@
 /** Heat maps and their colour bars. */
-import type { ColorScale, Range, Raster } from "../chart.ts";
+import type { Range, Raster, Scale } from "../chart.ts";
 import type { Size } from "./geometry.ts";
-import { pngUrl } from "./png.ts";
-import { endsOf, place, type Scale, type VegaModule } from "./scale.ts";
+import type { IndexedImage, Kit } from "./kit.ts";
+import { endsOf, place } from "./scale.ts";
 
-const LEVELS = 127;
-/** The most pixels along a side of an embedded image. */
-const MAX_PIXELS = 360;
-/** A loop through white, blue, near black and red, after Bechtold's "twilight". */
-const CYCLE = ["#e2d9e2", "#95b5c7", "#6276ba", "#592a8f", "#2f1436", "#741e4f", "#b25652", "#cca389", "#e2d9e2"];
-
-/** A colour scale as a function from [0, 1] to "rgb(r, g, b)". */
-function colorFunction(vega: VegaModule, colors: ColorScale): (fraction: number) => string {
-  if (colors === "cyclic") {
-    return vega.scale("linear")().domain(CYCLE.map((_, k) => k / (CYCLE.length - 1))).range(CYCLE);
-  }
-  return colors === "sequential" ? vega.scheme("viridis") : (fraction) => vega.scheme("redblue")(1 - fraction);
-}
-
-function paletteOf(vega: VegaModule, colors: ColorScale): number[] {
-  const color = colorFunction(vega, colors);
-  const levels = Array.from({ length: LEVELS }, (_, k) => color(k / (LEVELS - 1)).match(/\d+/g)!.map(Number));
-  return [255, 255, 255, ...levels.flat()];
-}
+/** The number of colours in a palette, after the transparent one. */
+export const LEVELS = 127;
+/** The edges of a cell look sharp once it has this many pixels a side. */
+const SHARP = 8;
 
 /** The borders of the cells around grid points: halfway between neighbours, and as far beyond the ends. */
 function cellBorders(points: Float64Array, log: boolean): Float64Array {
@@ -40,8 +25,8 @@ export function coverage(points: Float64Array, log: boolean): Range {
 }
 
 /** For each pixel along an axis: the cells whose middles it holds, or else the cell that holds its middle. */
-function cellsByPixel(points: Float64Array, scale: Scale): number[][] {
-  const count = Math.min(MAX_PIXELS, Math.ceil(scale.length)), fine = { ...scale, length: count };
+function cellsByPixel(points: Float64Array, scale: Scale, count: number): number[][] {
+  const fine = { ...scale, length: count };
   const borders = cellBorders(points, scale.log).map((value) => place(fine, value));
   const cells = Array.from({ length: count }, (): number[] => []);
   points.forEach((value, k) => cells[Math.floor(place(fine, value))]?.push(k));
@@ -54,8 +39,8 @@ function cellsByPixel(points: Float64Array, scale: Scale): number[][] {
   return cells;
 }
 
-function image(url: string, { width, height }: Size): string {
-  return `<image width="${width}" height="${height}" preserveAspectRatio="none" href="${url}"/>`;
+function image(kit: Kit, contents: IndexedImage, { width, height }: Size): string {
+  return `<image width="${width}" height="${height}" preserveAspectRatio="none" href="${kit.imageUrl(contents)}"/>`;
 }
 
 /** The scale of a colour bar of `length` pixels. */
@@ -63,27 +48,51 @@ export function colorScale({ scale: { range, log } }: Raster, length: number): S
   return { ends: endsOf(range, log), log, length };
 }
 
-/** The values as an image. A pixel that holds several shows the one farthest from their mean, so peaks survive. */
-export function drawRaster(vega: VegaModule, raster: Raster, x: Scale, y: Scale): string {
-  const columns = cellsByPixel(raster.x, x), rows = cellsByPixel(raster.y, y).reverse(), unit = colorScale(raster, 1);
-  const url = pngUrl(columns.length, rows.length, paletteOf(vega, raster.colors), (column, row) => {
-    let low = Infinity, high = -Infinity, sum = 0, count = 0;
-    for (const i of columns[column]) {
-      for (const j of rows[row]) {
-        const fraction = place(unit, raster.values[i * raster.y.length + j]);
-        if (Number.isNaN(fraction)) continue;
-        low = Math.min(low, fraction), high = Math.max(high, fraction), sum += fraction, count++;
-      }
+/**
+ * The values on a grid of pixels, column after column from the bottom left, as shares of the colour bar. A pixel that
+ * holds several shows the one farthest from their mean, so peaks survive.
+ */
+export function sharesByPixel(raster: Raster, [x, y]: readonly Scale[], { width, height }: Size): Float64Array {
+  const columns = cellsByPixel(raster.x, x, width), rows = cellsByPixel(raster.y, y, height);
+  const unit = colorScale(raster, 1), shares = new Float64Array(width * height);
+  columns.forEach((column, at) => {
+    if (String(column) === String(columns[at - 1])) {
+      return shares.copyWithin(at * height, (at - 1) * height, at * height);
     }
-    if (count === 0) return 0;
-    const peak = high + low >= 2 * sum / count ? high : low;
-    const fraction = raster.colors === "cyclic" ? peak - Math.floor(peak) : Math.max(0, Math.min(1, peak));
-    return 1 + Math.round(fraction * (LEVELS - 1));
+    for (let row = 0; row < height; row++) {
+      let low = Infinity, high = -Infinity, sum = 0, count = 0;
+      for (const i of column) {
+        for (const j of rows[row]) {
+          const share = place(unit, raster.values[i * raster.y.length + j]);
+          if (Number.isNaN(share)) continue;
+          low = Math.min(low, share), high = Math.max(high, share), sum += share, count++;
+        }
+      }
+      shares[at * height + row] = count === 0 ? NaN : high + low >= 2 * sum / count ? high : low;
+    }
   });
-  return image(url, { width: x.length, height: y.length });
+  return shares;
+}
+
+/** The values as an image with as many pixels as the screen or the printer can show. */
+export function drawRaster(kit: Kit, raster: Raster, x: Scale, y: Scale): string {
+  const [width, height] = [x, y].map(({ length }, axis) =>
+    Math.ceil(Math.min(length * kit.density, Math.max(length, SHARP * (axis ? raster.y : raster.x).length)))
+  );
+  const shares = sharesByPixel(raster, [x, y], { width, height }), indices = new Uint8Array(width * height);
+  for (let column = 0; column < width; column++) {
+    for (let row = 0; row < height; row++) {
+      const share = shares[column * height + row];
+      const shown = raster.colors === "cyclic" ? share - Math.floor(share) : Math.max(0, Math.min(1, share));
+      indices[(height - 1 - row) * width + column] = 1 + Math.round(shown * (LEVELS - 1)) || 0;
+    }
+  }
+  const palette = kit.palettes[raster.colors]!;
+  return image(kit, { width, height, palette, indices }, { width: x.length, height: y.length });
 }
 
 /** The strip of a colour bar. */
-export function drawColorStrip(vega: VegaModule, colors: ColorScale, size: Size): string {
-  return image(pngUrl(1, LEVELS, paletteOf(vega, colors), (_, row) => LEVELS - row), size);
+export function drawColorStrip(kit: Kit, { colors }: Raster, size: Size): string {
+  const indices = new Uint8Array(LEVELS).map((_, row) => LEVELS - row);
+  return image(kit, { width: 1, height: LEVELS, palette: kit.palettes[colors]!, indices }, size);
 }

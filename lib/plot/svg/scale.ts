@@ -1,17 +1,7 @@
 /** From values to pixels, and the ticks along the way. */
-import type * as Vega from "vega";
-import type { Range } from "../chart.ts";
+import { ticks } from "d3-array";
+import type { Range, Scale } from "../chart.ts";
 import { formatExponential, formatNumber, superscript } from "../text.ts";
-
-/** The lazily imported module. */
-export type VegaModule = typeof Vega;
-
-/** An axis of `length` pixels. Its ends are logarithms if it is logarithmic. */
-export interface Scale {
-  readonly ends: Range;
-  readonly log: boolean;
-  readonly length: number;
-}
 
 /** A labelled place, in pixels from the low end of the axis. */
 export interface Tick {
@@ -39,21 +29,27 @@ export function place({ ends: [low, high], log, length }: Scale, value: number):
   return Math.max(-FAR, Math.min(FAR, length * ((warped / 2 - low / 2) / (high / 2 - low / 2))));
 }
 
-function roundValues(vega: VegaModule, [low, high]: Range, count: number): number[] {
-  const scale = vega.scale("linear")().domain([low, high]), values = scale.ticks(count);
-  return values.length >= 3 ? values : scale.ticks(count + 2);
+/** The value that lies `pixels` from the low end. */
+export function valueAt({ ends: [low, high], log, length }: Scale, pixels: number): number {
+  const share = pixels / length, warped = low * (1 - share) + high * share;
+  return log ? 10 ** warped : warped;
 }
 
-function linearLabels(vega: VegaModule, range: Range, count: number): [number, string][] {
-  const values = roundValues(vega, range, count), step = values[1] - values[0] || range[1] - range[0];
+function roundValues([low, high]: Range, count: number): number[] {
+  const values: number[] = ticks(low, high, count);
+  return values.length >= 3 ? values : ticks(low, high, count + 2);
+}
+
+function linearLabels(range: Range, count: number): [number, string][] {
+  const values = roundValues(range, count), step = values[1] - values[0] || range[1] - range[0];
   const size = Math.max(Math.abs(range[0]), Math.abs(range[1]));
   const digits = Math.min(16, Math.max(2, Math.ceil(Math.log10(size / step)) + 2));
   const scientific = size < 5e-3 || size >= 1e6;
   return values.map((value) => [value, (scientific && value ? formatExponential : formatNumber)(value, digits)]);
 }
 
-function logLabels(vega: VegaModule, [low, high]: Range, count: number): [number, string][] {
-  if (high - low < 0.7) return linearLabels(vega, [10 ** low, 10 ** high], Math.min(count, 4));
+function logLabels([low, high]: Range, count: number): [number, string][] {
+  if (high - low < 0.7) return linearLabels([10 ** low, 10 ** high], Math.min(count, 4));
   const labels: [number, string][] = [], plain = low >= -3.5 && high <= 4.5;
   const stride = [1, 2, 3, 4, 5, 10, 20, 50, 100].find((each) => (high - low) / each <= count + 2) ?? 200;
   const mantissas = high - low < Math.min(2.4, (count + 1) / 3) ? [1, 2, 5] : high - low < 2.8 ? [1, 3] : [1];
@@ -67,11 +63,11 @@ function logLabels(vega: VegaModule, [low, high]: Range, count: number): [number
 }
 
 /** Round values about `spacing` pixels apart. With `angles`, multiples of π/2 if the axis spans one turn. */
-export function ticksOf(vega: VegaModule, scale: Scale, spacing: number, angles = false): Tick[] {
+export function ticksOf(scale: Scale, spacing: number, angles = false): Tick[] {
   const { ends, log, length } = scale, count = Math.max(3, Math.round(length / spacing));
   const labels = angles && ends[0] === -Math.PI && ends[1] === Math.PI
     ? ["-π", "-π/2", "0", "π/2", "π"].map((label, k): [number, string] => [(k - 2) * Math.PI / 2, label])
-    : (log ? logLabels : linearLabels)(vega, ends, count);
+    : (log ? logLabels : linearLabels)(ends, count);
   return labels.map(([value, label]) => ({ at: place(scale, value), label: label.replaceAll("-", "−") }))
     .filter(({ at }) => at > -0.5 && at < length + 0.5);
 }

@@ -1,9 +1,11 @@
 /** Trajectories on a shaded sphere, in orthographic projection. */
-import type { Pen, SphereChart } from "../chart.ts";
-import { textWidth } from "../text.ts";
+import type { Pen, Scale, SphereChart, Trajectory } from "../chart.ts";
+import { drawWarning, follow } from "./course.ts";
 import { pathData, type Size } from "./geometry.ts";
-import { drawCurve, grainFor, pixels, rimmedText, stroke } from "./marks.ts";
-import type { Plot } from "./plane.ts";
+import { finestGrain, type Kit, panelOf, pixels, type Plot, type Trace } from "./kit.ts";
+import { measure, textAt } from "./lettering.ts";
+import { drawCurve, drawJumps, grainFor, stroke } from "./marks.ts";
+import { place } from "./scale.ts";
 
 /** How far the axes reach, in radii. */
 const AXIS_REACH = 1.3;
@@ -13,85 +15,122 @@ const SHADING = '<radialGradient id="lieflow-sphere" cx=".42" cy=".38" r=".68" f
   '<stop stop-color="#fff"/><stop offset=".5" stop-color="#f1f5fa"/><stop offset=".82" stop-color="#d5dfec"/>' +
   '<stop offset="1" stop-color="#b3c2d6"/></radialGradient>';
 
-/** A map from a point to its distances rightwards, upwards and towards the viewer. */
-function camera({ azimuth, elevation }: SphereChart): (x: number, y: number, z: number) => number[] {
+/** Where points appear: the pixels rightwards and downwards, and the distance towards the viewer. */
+interface Camera {
+  readonly area: Size;
+  readonly u: (point: ArrayLike<number>) => number;
+  readonly v: (point: ArrayLike<number>) => number;
+  readonly depth: (point: ArrayLike<number>) => number;
+}
+
+function cameraOf({ azimuth, elevation }: SphereChart, [x, y]: readonly Scale[]): Camera {
   const a = azimuth * Math.PI / 180, e = elevation * Math.PI / 180;
   const sinA = Math.sin(a), cosA = Math.cos(a), sinE = Math.sin(e), cosE = Math.cos(e);
-  return (x, y, z) => {
-    const near = x * cosA + y * sinA;
-    return [y * cosA - x * sinA, z * cosE - near * sinE, z * sinE + near * cosE];
+  return {
+    area: { width: x.length, height: y.length },
+    u: (p) => place(x, p[1] * cosA - p[0] * sinA),
+    v: (p) => y.length - place(y, p[2] * cosE - (p[0] * cosA + p[1] * sinA) * sinE),
+    depth: (p) => p[2] * sinE + (p[0] * cosA + p[1] * sinA) * cosE,
   };
 }
 
-/** Parallels and meridians 30° apart, with gaps between them. */
-function graticule(): Float64Array {
-  const circle = (point: (cos: number, sin: number) => number[]) =>
-    Array.from(
-      { length: 122 },
-      (_, k) => k > 120 ? [NaN, NaN, NaN] : point(Math.cos(k * Math.PI / 60), Math.sin(k * Math.PI / 60)),
-    );
-  const angles = (steps: number[]) => steps.map((k) => [Math.cos(k * Math.PI / 6), Math.sin(k * Math.PI / 6)]);
-  const parallels = angles([-2, -1, 0, 1, 2]).map(([r, z]) => circle((cos, sin) => [r * cos, r * sin, z]));
-  const meridians = angles([0, 1, 2, 3, 4, 5]).map(([x, y]) => circle((cos, sin) => [x * cos, y * cos, sin]));
-  return Float64Array.from([...parallels, ...meridians].flat(2));
+/** The pixels and the depths of points. */
+function project({ u, v, depth }: Camera, [x, y, z]: readonly Float64Array[]): Float64Array[] {
+  const point = new Float64Array(3);
+  return [u, v, depth].map((of) =>
+    x.map((_, k) => {
+      point[0] = x[k], point[1] = y[k], point[2] = z[k];
+      return of(point);
+    })
+  );
 }
 
-/** Draws a chart without its title and legend. */
-export function drawSphere(chart: SphereChart, room: Size): Plot {
-  const size = Math.round(Math.min(room.width, chart.height ?? Infinity)), area = { width: size, height: size };
-  const radius = Math.min(0.365 * size, (size / 2 - 18) / AXIS_REACH + 4), view = camera(chart);
-  const toPixels = ([right, up]: number[]) => [size / 2 + radius * right, size / 2 - radius * up];
+/** Parallels and meridians 30° apart, of `steps` segments each, with gaps between them. */
+function graticule(steps: number): Float64Array[] {
+  const circle = (point: (cos: number, sin: number) => number[]) =>
+    Array.from({ length: steps + 2 }, (_, k) => {
+      const angle = k > steps ? NaN : 2 * Math.PI * k / steps;
+      return point(Math.cos(angle), Math.sin(angle));
+    });
+  const angles = (places: number[]) => places.map((k) => [Math.cos(k * Math.PI / 6), Math.sin(k * Math.PI / 6)]);
+  const parallels = angles([-2, -1, 0, 1, 2]).map(([r, z]) => circle((cos, sin) => [r * cos, r * sin, z]));
+  const meridians = angles([0, 1, 2, 3, 4, 5]).map(([x, y]) => circle((cos, sin) => [x * cos, y * cos, sin]));
+  return [0, 1, 2].map((axis) => Float64Array.from([...parallels, ...meridians].flat(), (point) => point[axis]));
+}
 
-  /** The near or the far side of a curve. A line is cut where it passes from one to the other. */
-  function drawSide(points: Float64Array, pen: Pen, near: boolean, width: number, grain = 1): string {
-    const x: number[] = [], y: number[] = [];
-    let before = [NaN, NaN, NaN];
-    for (let at = 0; at < points.length; at += 3) {
-      const point = view(points[at], points[at + 1], points[at + 2]);
-      if (before[2] >= 0 !== point[2] >= 0 && pen.style !== "points" && pen.style !== "both") {
-        const s = before[2] / (before[2] - point[2]), [u, v] = toPixels(before.map((b, k) => b + s * (point[k] - b)));
-        x.push(u), y.push(v);
-      }
-      const [u, v] = point[2] >= 0 === near ? toPixels(point) : [NaN, NaN];
-      x.push(u), y.push(v);
-      before = point;
+/** The near or the far side of a projected curve. A line is cut where it passes from one to the other. */
+function sideOf([u, v, depth]: Float64Array[], { style }: Pen, near: boolean): [Float64Array, Float64Array] {
+  const x: number[] = [], y: number[] = [];
+  for (let k = 0; k < u.length; k++) {
+    if (k > 0 && depth[k - 1] >= 0 !== depth[k] >= 0 && style !== "points" && style !== "both") {
+      const s = depth[k - 1] / (depth[k - 1] - depth[k]);
+      x.push(u[k - 1] + s * (u[k] - u[k - 1])), y.push(v[k - 1] + s * (v[k] - v[k - 1]));
     }
-    return drawCurve(Float64Array.from(x), Float64Array.from(y), pen, area, { grain, width });
+    const shown = depth[k] >= 0 === near;
+    x.push(shown ? u[k] : NaN), y.push(shown ? v[k] : NaN);
   }
+  return [new Float64Array(x), new Float64Array(y)];
+}
 
-  const grain = Math.sqrt(grainFor(chart.trajectories));
-  const trajectories = (near: boolean) =>
-    chart.trajectories.toSorted((a, b) => Number(b.faint) - Number(a.faint))
-      .map((each) => drawSide(each.points, each, near, (each.faint ? 1.3 : 2.4) * (near ? 1 : 0.75), grain)).join("");
-  const axes = (near: boolean) =>
-    [view(1, 0, 0), view(0, 1, 0), view(0, 0, 1)].map((tip, k) => {
-      if (tip[2] >= 0 !== near) return "";
-      const along = (reach: number) => toPixels(tip.map((value) => reach * value)), [x, y] = along(AXIS_REACH);
-      const length = Math.hypot(tip[0], tip[1]) || 1, dx = tip[0] / length, dy = -tip[1] / length;
-      const head = [
-        x + 3 * dx,
-        y + 3 * dy,
-        x - 6 * dx - 3 * dy,
-        y - 6 * dy + 3 * dx,
-        x - 6 * dx + 3 * dy,
-        y - 6 * dy - 3 * dx,
-      ];
-      const label = chart.axisLabels[k], half = textWidth(label, 14) / 2;
-      const middle = Math.max(half, Math.min(size - half, x + (half + 7) * dx));
-      return stroke(pathData([[...along(1), x, y]]), { ...GRID, color: "#333", faint: false }, 1.2) +
-        `<path d="${pathData([head], "z")}" fill="#333"/>` +
-        rimmedText(middle, y + 13 * dy + 5, label, 'font-size="14" text-anchor="middle"');
+/** The arrows of the axes that point towards the viewer, or away. */
+function drawArrows(kit: Kit, { axisLabels, view }: SphereChart, { area, u, v, depth }: Camera, near: boolean): string {
+  return [[1, 0, 0], [0, 1, 0], [0, 0, 1]].map((unit, k) => {
+    if (depth(unit) >= 0 !== near) return "";
+    const tip = unit.map((value) => AXIS_REACH * value), foot = [u(unit), v(unit)], x = u(tip), y = v(tip);
+    const length = Math.hypot(x - foot[0], y - foot[1]) || 1, dx = (x - foot[0]) / length, dy = (y - foot[1]) / length;
+    const head = [[3, 0], [-6, 3], [-6, -3]].flatMap((
+      [on, aside],
+    ) => [x + on * dx - aside * dy, y + on * dy + aside * dx]);
+    const half = measure(kit, axisLabels[k], 14).width / 2, wanted = x + (half + 7) * dx;
+    const middle = view ? wanted : Math.max(half, Math.min(area.width - half, wanted));
+    return stroke(pathData([[...foot, x, y]]), { ...GRID, color: "#333", faint: false }, 1.2) +
+      `<path d="${pathData([head], "z")}" fill="#333"/>` +
+      textAt(kit, middle, y + 13 * dy + 5, axisLabels[k], { size: 14, anchor: "middle", rim: true });
+  }).join("");
+}
+
+/** The scales of a sphere in a square of `size` pixels. The room below the ball is kept only if something reaches into it. */
+function chooseScales(chart: SphereChart, size: number): Scale[] {
+  const radius = Math.min(0.365 * size, (size / 2 - 18) / AXIS_REACH + 4), half = size / 2 / radius;
+  const whole: Scale = { ends: [-half, half], log: false, length: size }, camera = cameraOf(chart, [whole, whole]);
+  const tips = [0, 1, 2].map((axis) => new Float64Array(3).fill(AXIS_REACH + 0.15, axis, axis + 1));
+  const strays = (columns: readonly Float64Array[]) =>
+    project(camera, columns)[1].some((v) => v > size / 2 + 1.02 * radius);
+  if (strays(tips) || chart.curves.some(({ columns }) => strays(columns))) return [whole, whole];
+  const length = Math.ceil(size / 2 + radius + 14);
+  return [whole, { ends: [half - length / radius, half], log: false, length }];
+}
+
+function drawContents(kit: Kit, chart: SphereChart, scales: readonly Scale[]) {
+  const camera = cameraOf(chart, scales), { area } = camera, zoom = chart.view?.zoom[0] ?? 1;
+  const grain = Math.sqrt(grainFor(chart.curves)) * finestGrain(kit);
+  const lines = chart.curves.toSorted((a, b) => Number(b.faint) - Number(a.faint)).map((pen: Trajectory) => {
+    const line = follow(pen.columns, pen.course, { ...camera, zoom });
+    return { pen, ...line, projected: project(camera, line.columns) };
+  });
+  const side = (near: boolean) =>
+    lines.map(({ pen, projected }) => {
+      const width = (pen.faint ? 1.3 : 2.4) * (near ? 1 : 0.75);
+      const through = near && pen.large ? drawCurve(projected[0], projected[1], { ...pen, faint: true }, area) : "";
+      return through + drawCurve(...sideOf(projected, pen, near), pen, area, { grain, width });
     }).join("");
 
   // The ball is translucent, so whatever is drawn before it is faint exactly where the ball hides it.
-  const ball = `<circle cx="${size / 2}" cy="${size / 2}" r="${pixels(radius)}" fill="url(#lieflow-sphere)" ` +
-    'fill-opacity=".8" stroke="#8b9bb0"/>';
-  const grid = drawSide(graticule(), GRID, true, 0.5);
-  const svg = SHADING + axes(false) + trajectories(false) + ball + grid + trajectories(true) + axes(true);
-  // The room below the ball is kept only if something reaches into it.
-  const strays = (points: Float64Array) =>
-    points.some((x, at) => at % 3 === 0 && -view(x, points[at + 1], points[at + 2])[1] > 1.02);
-  const tips = Float64Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1).map((x) => x * (AXIS_REACH + 0.15));
-  const tall = strays(tips) || chart.trajectories.some(({ points }) => strays(points));
-  return { svg, width: size, height: tall ? size : Math.ceil(size / 2 + radius + 14), left: 0, right: 0 };
+  const centre = [0, 0, 0], radius = place(scales[0], 1) - place(scales[0], 0);
+  const ball = `<circle cx="${pixels(camera.u(centre))}" cy="${pixels(camera.v(centre))}" r="${pixels(radius)}" ` +
+    'fill="url(#lieflow-sphere)" fill-opacity=".8" stroke="#8b9bb0"/>';
+  const net = project(camera, graticule(Math.ceil(120 * Math.sqrt(zoom))));
+  const svg = SHADING + drawArrows(kit, chart, camera, false) + side(false) + ball +
+    drawCurve(...sideOf(net, GRID, true), GRID, area, { width: 0.5 }) +
+    lines.map(({ jumps, pen }) => drawJumps(jumps, pen, area)).join("") + side(true) +
+    drawArrows(kit, chart, camera, true) + (lines.some(({ vague }) => vague.length > 0) ? drawWarning(kit, area) : "");
+  return { svg, traces: lines.map(({ pen, columns, t, projected: [u, v] }): Trace => ({ pen, u, v, columns, t })) };
+}
+
+/** Draws a chart without its title and legend. */
+export function drawSphere(kit: Kit, chart: SphereChart, room: Size): Plot {
+  const scales = chart.view?.scales ?? chooseScales(chart, Math.round(Math.min(room.width, room.height)));
+  const area = { width: scales[0].length, height: scales[1].length };
+  const { svg, traces } = kit.sketch ? { svg: "", traces: [] } : drawContents(kit, chart, scales);
+  return { svg: panelOf(area, svg), ...area, left: 0, right: 0, panels: [{ chart, scales, traces }] };
 }

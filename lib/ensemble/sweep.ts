@@ -4,13 +4,14 @@ import { forwardOnly, inOrder } from "./workers/dispatch.ts";
 import { sweepWork } from "./workers/job.ts";
 import { moduleUrl } from "./workers/module.ts";
 import { isElsewhere, onThisThread, place, PLACEMENT_OPTIONS, type PlacementOptions } from "./workers/placement.ts";
+import { reviveViews } from "./workers/views.ts";
 
 const ACTION = "run a sweep";
 
 /**
  * Maps a function over a list of parameters, and returns the results in their order. To run on `workers`, the function
- * must be the default export of a module, given by its URL or path, and take and return plain data such as numbers and
- * `toArray(state)`. Stopped by `signal`, it returns the results up to the first that is missing.
+ * must be the default export of a module, given by its URL or path, and take and return plain data, such as numbers,
+ * lists and arrays. Stopped by `signal`, it returns the results up to the first that is missing.
  *
  * @example
  * ```ts
@@ -34,7 +35,8 @@ export async function sweep<Result = unknown, Parameter = unknown>(
       }, but must be a list. For a view, use toArray()`,
     );
   }
-  if (isElsewhere(ACTION, options) && typeof module === "function") {
+  const elsewhere = isElsewhere(ACTION, options);
+  if (elsewhere && typeof module === "function") {
     throw new TypeError(
       `Cannot ${ACTION}: a function cannot be sent to workers. Make it the default export of a module, and give that ` +
         "module's URL or path",
@@ -52,5 +54,5 @@ export async function sweep<Result = unknown, Parameter = unknown>(
     runner.close();
     await bar.finish();
   }
-  return results;
+  return elsewhere ? reviveViews(results) : results;
 }

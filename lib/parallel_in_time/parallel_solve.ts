@@ -120,9 +120,9 @@ export async function parallelSolve(source: unknown, given: ParallelOptions = {}
   const [problem, options] = applyParameters(ACTION, model.problem as LieProblem, model.options);
   const settings = settingsOf(problem, options), { count } = new StepGrid(problem.span, settings);
   const plan = planOf(problem, options, count, module), bar = new Progress(ACTION, "steps", count, options);
-  const workspace = new Workspace("heap"), stopped = new Error("The work was stopped");
+  const workspace = new Workspace("heap");
   let team: Team | undefined;
-  const close = () => team?.close(stopped), { signal } = bar, forget = onInterrupt(() => workspace.release());
+  const close = () => team?.crew.release(), { signal } = bar, forget = onInterrupt(() => workspace.release());
   signal.addEventListener("abort", close);
   try {
     team = new Team(problem, settings, plan, workspace);
@@ -136,7 +136,7 @@ export async function parallelSolve(source: unknown, given: ParallelOptions = {}
     let solution: Solution | undefined;
     while (!solution && !bar.aborted) {
       const ready = await team.compute(integrator.y, stats).catch((thrown) => {
-        if (thrown !== stopped) throw thrown;
+        if (thrown !== team!.crew.stopped) throw thrown;
       });
       if (ready === undefined) break;
       solution = run.proceed(stats.steps + ready);

@@ -10,6 +10,7 @@ import { type Context, plainContext } from "../core/context.ts";
 import { emptyStats, type Stats } from "../core/stats.ts";
 import { defaultExport } from "../ensemble/workers/module.ts";
 import { Board, type BoardMemory } from "./board.ts";
+import type { Work } from "../ensemble/workers/job.ts";
 
 /** What a thread is to do, as plain data. It takes every step whose place in its block is `index` modulo the threads. */
 export interface Seat {
@@ -145,10 +146,8 @@ export function takeSeat(seat: Seat, problem: LieProblem, workspace: Workspace):
   };
 }
 
-/** Workers load this file as the module of a sweep, whose one parameter is a seat. */
+/** Where a worker finds `open`. */
 export const SHARE_MODULE: string = import.meta.url;
-
-let seated: (() => ShareReport) | undefined;
 
 /** The module that exports the problem, and that problem's `fingerprint` on the caller's thread. */
 export interface Origin {
@@ -165,8 +164,8 @@ async function loadProblem(origin: Origin): Promise<LieProblem> {
   );
 }
 
-/** Does a worker's share of one batch. */
-export default async function work({ origin, seat }: { origin: Origin; seat: Seat }): Promise<ShareReport> {
-  seated ??= takeSeat(seat, await loadProblem(origin), new Workspace("heap"));
-  return seated();
+/** Seats a worker. Each call of the work does its share of one batch. */
+export async function open({ origin, seat }: { origin: Origin; seat: Seat }): Promise<Work> {
+  const workspace = new Workspace("heap");
+  return Object.assign(takeSeat(seat, await loadProblem(origin), workspace), { close: () => workspace.release() });
 }

@@ -10,7 +10,7 @@ import type { Settings } from "../solve/stepping/options.ts";
 import type { Stats } from "../core/stats.ts";
 import { Board, boardMemory } from "./board.ts";
 import { fingerprint, type Origin, type Seat, SHARE_MODULE, type ShareReport, takeSeat } from "./share.ts";
-import { Thread } from "../ensemble/workers/worker.ts";
+import { Crew } from "../ensemble/workers/pool.ts";
 
 /** A batch holds at most this many steps and doubles, unless one block is more. */
 const BATCH_STEPS = 1024, BATCH_DOUBLES = 2 ** 21;
@@ -41,11 +41,12 @@ export class Team {
   readonly method: Method;
   /** The sweeps that had to follow one another. */
   rounds = 0;
+  /** The workers. A `compute` that is under way when they are released rejects with `crew.stopped`. */
+  readonly crew: Crew = new Crew();
   readonly #board: Board;
   readonly #nextStep: () => number[] | undefined;
   readonly #start: () => (() => ShareReport | Promise<ShareReport>)[];
   readonly #onSweep: CollocationMethod["collocation"]["onSweep"];
-  readonly #threads: Thread[] = [];
   #shares?: (() => ShareReport | Promise<ShareReport>)[];
   /** The steps that are listed but not yet taken. */
   #ahead: number[][] = [];
@@ -101,15 +102,9 @@ export class Team {
     return Math.min(ahead.length, this.#good + 1);
   }
 
-  /** Ends the workers. A `compute` that is under way rejects with `reason`. */
-  close(reason: Error): void {
-    for (const thread of this.#threads) thread.stop(reason);
-  }
-
   #hire(origin: Origin, seat: Seat): () => Promise<ShareReport> {
-    const thread = new Thread({ kind: "sweep", module: SHARE_MODULE, parameters: [{ origin, seat }] });
-    this.#threads.push(thread);
-    return async () => (await thread.work(0, 1) as ShareReport[])[0];
+    const work = this.crew.hire({ url: SHARE_MODULE, input: { origin, seat }, module: origin.module });
+    return () => work(0, 1) as Promise<ShareReport>;
   }
 
   /** A step that failed in the batch is taken again by `serial`, which succeeds or tells the driver why not. */

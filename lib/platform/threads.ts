@@ -7,7 +7,7 @@ export interface HostThread {
   post(message: unknown): void;
   /** Sets whether the process waits for this thread before it ends. At first it does. */
   hold(waits: boolean): void;
-  /** Deno ends a thread only once its running code returns or awaits. */
+  /** Deno ends a thread only once its running code returns or awaits, or calls `checkWanted`. */
   end(): void;
 }
 
@@ -18,22 +18,33 @@ export function startThread(
   onEnd: (why: string) => void,
 ): HostThread {
   const entry = `import { serve } from ${JSON.stringify(url)}; serve();`;
-  const thread = new (builtin("node:worker_threads").Worker)(
-    new URL(`data:text/javascript,${encodeURIComponent(entry)}`),
-  );
+  const flag = new Int32Array(new SharedArrayBuffer(4)), { Worker } = builtin("node:worker_threads");
+  const thread = new Worker(new URL(`data:text/javascript,${encodeURIComponent(entry)}`), { workerData: flag });
   thread.on("message", (message) => onMessage(message as never));
   thread.on("error", (error) => onEnd(String(Object(error).message ?? error)));
   thread.on("exit", (status) => onEnd(`it ended itself with status ${status}, before it had answered`));
   return {
     post: (message) => thread.postMessage(message),
     hold: (waits) => waits ? thread.ref() : thread.unref(),
-    end: () => void thread.removeAllListeners("exit").terminate(),
+    end() {
+      Atomics.store(flag, 0, 1);
+      thread.removeAllListeners("exit").terminate();
+    },
   };
+}
+
+/** Inside a thread: not zero once its starter has ended it. */
+let ended: Int32Array | undefined;
+
+/** Throws on a thread that has been ended. Long loops call it, since Deno does not stop running code. */
+export function checkWanted(): void {
+  if (ended && Atomics.load(ended, 0)) throw new Error("The thread was ended");
 }
 
 /** Inside a thread: listens to its starter, and returns the way to answer. */
 export function listen(onMessage: (message: never) => void): Pick<HostThread, "post"> {
-  const port = builtin("node:worker_threads").parentPort!;
+  const { parentPort, workerData } = builtin("node:worker_threads"), port = parentPort!;
+  ended = workerData;
   // Users' modules may count on these names of a web worker.
   const WorkerGlobalScope = { [Symbol.hasInstance]: (value: unknown) => value === globalThis };
   Object.assign(globalThis, { self: globalThis, close: () => process.exit(), WorkerGlobalScope });

@@ -24,8 +24,8 @@ Deno.test("a changed byte and a later version are noticed", { ignore }, async ()
   bytes[bytes.length - 20] ^= 1;
   Deno.writeFileSync(folder.path("shards/1.bin"), bytes);
   assertEquals((await shardStatus(folder.path())).damaged, [1]);
-  Deno.writeTextFileSync(folder.path("manifest.json"), JSON.stringify({ ...folder.json("manifest.json"), version: 2 }));
-  await assertRejects(() => mergeShards(folder.path()), Error, "has format version 2");
+  Deno.writeTextFileSync(folder.path("manifest.json"), JSON.stringify({ ...folder.json("manifest.json"), version: 3 }));
+  await assertRejects(() => mergeShards(folder.path()), Error, "has format version 3");
 });
 
 Deno.test("a save that a run with larger shards has left does not hide a finished shard", { ignore }, async () => {

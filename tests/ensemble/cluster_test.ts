@@ -3,17 +3,10 @@ import { mergeShards, shardStatus, slurm } from "../../lib/ensemble/cluster/mod.
 import { ensemble, sweep } from "../../lib/ensemble/mod.ts";
 import { ignore, outcome, ROOT, spawn } from "../kernel/support.ts";
 import { assert, assertEquals, assertRejects, assertThrows } from "../support/assert.ts";
-import { mockSlurm } from "./mock_slurm.ts";
+import { arrays, mockSlurm, untilReported } from "./mock_slurm.ts";
 
 const model = new URL("./model.ts", import.meta.url), progress = false;
 const SQUARE = { "square.js": "export default (x) => x * x;" };
-const arrays = (mock) => mock.calls("sbatch").map((words) => words.find((word) => word.startsWith("--array")).slice(8));
-
-/** Options that stop a call once it has looked at the queue. */
-function untilReported() {
-  const controller = new AbortController();
-  return { signal: controller.signal, progress: () => controller.abort() };
-}
 
 Deno.test("slurm() gives the local bits, and redoes only what is lost or damaged", { ignore }, async () => {
   using mock = mockSlurm();

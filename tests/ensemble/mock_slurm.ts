@@ -2,18 +2,21 @@
 /** Stand-ins for Slurm's programs. They note their arguments, and `sbatch` runs the tasks before it returns. */
 import { folderWith, ROOT } from "../kernel/support.ts";
 
-/** Files in the folder steer them: `reject` holds a refusal, and with `hold` the tasks wait for ever. */
+/** Files in the folder steer them: `reject` holds a refusal, `cap` the most jobs, and with `hold` tasks wait for ever. */
 const PROGRAMS = {
   sbatch: `
     [ -e "$here/reject" ] && cat "$here/reject" >&2 && exit 1
     for word; do case $word in --array=*) last=\${word#*=0-};; --cpus-per-task=*) cpus=\${word#*=};; esac; done
+    if [ -e "$here/cap" ] && [ $(($(wc -l <"$here/queue") + \${last%\\%*})) -ge "$(cat "$here/cap")" ]; then
+      echo "sbatch: error: AssocMaxSubmitJobLimit" >&2; exit 1
+    fi
     id=$(grep -c '^sbatch' "$here/calls")
     for task in $(seq 0 "\${last%\\%*}"); do
       if [ -e "$here/hold" ]; then printf '<lieflow>%s|%s|PENDING|Priority|%s\\n' $id $task "$word" >>"$here/queue"
       else SLURM_ARRAY_TASK_ID=$task SLURM_CPUS_PER_TASK=$cpus sh "$word"; fi
     done
     echo "$id;cluster"`,
-  squeue: `cat "$here/queue"`,
+  squeue: `echo "$SLURM_CLUSTERS" >"$here/cluster"; cat "$here/queue"`,
   scancel: `: >"$here/queue"`,
   scontrol: `echo "MaxArraySize = 1001"; echo "SchedulerParameters = max_array_tasks=3"`,
 };
@@ -39,6 +42,17 @@ export function mockSlurm(files = {}) {
       folder[Symbol.dispose]();
     },
   };
+}
+
+/** The `--array` of each call of `sbatch`. */
+export function arrays(mock) {
+  return mock.calls("sbatch").map((words) => words.find((word) => word.startsWith("--array")).slice(8));
+}
+
+/** Options that stop a call once it has looked at the queue. */
+export function untilReported() {
+  const controller = new AbortController();
+  return { signal: controller.signal, progress: () => controller.abort() };
 }
 
 /** Serves the checkout on the loopback interface. */

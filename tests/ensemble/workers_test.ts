@@ -1,9 +1,11 @@
 // @ts-nocheck: tests are untyped
-import { openJob } from "../../lib/ensemble/workers/job.ts";
+import { open } from "../../lib/ensemble/workers/job.ts";
 import { ensemble, sweep } from "../../lib/ensemble/mod.ts";
 import { assert, assertEquals, assertRejects } from "../support/assert.ts";
 import { permitted } from "../support/permissions.ts";
 import model from "./model.ts";
+import { fromArray, toArray } from "../../lib/array/mod.ts";
+import { folderWith } from "../kernel/support.ts";
 
 const url = new URL("./model.ts", import.meta.url), ignore = !permitted("read");
 const inline = (code) => `data:text/javascript,${encodeURIComponent(code)}`;
@@ -20,7 +22,7 @@ Deno.test("ensemble() has the same bits on this thread and on any number of work
 Deno.test("ensemble() has the same bits when an executor delivers odd ranges out of order", { ignore }, async () => {
   const executor = {
     async run(job, { first, end, deliver }) {
-      const work = await openJob(structuredClone(job));
+      const work = await open(structuredClone(job));
       for (let to = end; to > first; to -= 77) {
         const from = Math.max(first, to - 77);
         await deliver(from, to, structuredClone(await work(from, to)));
@@ -77,3 +79,29 @@ Deno.test("sweep() stops on a signal with the results so far", async () => {
   const controller = new AbortController(), map = (x) => (x === 0 && controller.abort(), x);
   assertEquals(await sweep(map, [0, 1, 2, 3], { signal: controller.signal }), [0]);
 });
+
+Deno.test("a worker that ends itself is an error", { ignore }, async () => {
+  for (const end of ["Deno.exit(3)", "self.close()"]) {
+    await assertRejects(() => sweep(inline(`export default () => ${end}`), [1], { workers: 1 }), Error, "ended itself");
+  }
+});
+
+Deno.test("sweep() carries arrays to workers and back with their methods", { ignore }, async () => {
+  const module = inline("export default ({ a }) => ({ row: a.pick(1), all: new Map([[0, { re: a, im: a }]]) })");
+  const [{ row, all }] = await sweep(module, [{ a: fromArray([[1, 2], [3, 4]]) }], { workers: 1 });
+  assertEquals([toArray(row), row.get(1), all.get(0).im.transpose(1, 0).get(0, 1)], [[3, 4], 4, 3]);
+});
+
+Deno.test(
+  "each call loads a module afresh, with all that it imports",
+  { ignore: ignore || !permitted("write") },
+  async () => {
+    using folder = folderWith({
+      "model.js": "import { a } from './a.js'; let calls = 0; export default () => a + ++calls;",
+    });
+    for (const a of [10, 20]) {
+      Deno.writeTextFileSync(folder.path("a.js"), `export const a = ${a};`);
+      assertEquals(await sweep(folder.path("model.js"), [0], { workers: 1 }), [a + 1]);
+    }
+  },
+);

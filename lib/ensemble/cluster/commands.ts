@@ -28,11 +28,21 @@ const TIMEOUT = 600_000;
 /** Starts each record of `squeue`, since a path may hold a line break. */
 const MARK = "<lieflow>";
 
+/** The environment of Slurm's programs. SBATCH_CLUSTERS redirects `sbatch` alone, so the others are told to follow. */
+function environment(): Record<string, string> {
+  const all = thisProcess.env.toObject(), cluster = all.SBATCH_CLUSTERS || all.SLURM_CLUSTERS;
+  if (cluster && /,|^all$/.test(cluster)) {
+    throw new SlurmError(
+      `${all.SBATCH_CLUSTERS ? "SBATCH" : "SLURM"}_CLUSTERS is "${cluster}", but a job's number tells it only within ` +
+        "one cluster. Name one",
+    );
+  }
+  const kept = Object.entries(all).filter(([name]) => !INTERFERING.test(name));
+  return { ...Object.fromEntries(kept), ...cluster && { SLURM_CLUSTERS: cluster } };
+}
+
 async function call(program: string, args: string[]): Promise<string> {
-  const env = Object.fromEntries(
-    Object.entries(thisProcess.env.toObject()).filter(([name]) => !INTERFERING.test(name)),
-  );
-  const stop = new AbortController(), timer = setTimeout(() => stop.abort(), TIMEOUT);
+  const env = environment(), stop = new AbortController(), timer = setTimeout(() => stop.abort(), TIMEOUT);
   try {
     const { code, out, errors } = await runProgram(program, { args, env, clearEnv: true, signal: stop.signal });
     if (code === 0) return out;
@@ -50,6 +60,16 @@ export function ifRefused(error: unknown): undefined {
   if (!(error instanceof SlurmError)) throw error;
 }
 
+/**
+ * Whether `sbatch` refused because too many jobs are in the queue. Its sentence is the same for all limits, and
+ * mostly follows the limit's name, such as AssocMaxSubmitJobLimit.
+ */
+export function isQueueFull(error: unknown): error is SlurmError {
+  if (!(error instanceof SlurmError)) return false;
+  const name = error.message.match(/\b(QOS|Assoc|Max)[A-Z]\w+/)?.[0];
+  return name ? name.includes("SubmitJob") : error.message.includes("job submit limit");
+}
+
 /** Submits a script, and returns the job's id. */
 export async function sbatch(args: readonly string[], script: string): Promise<string> {
   const out = await call("sbatch", ["--parsable", ...args, script]), id = out.match(/^(\d+)(;.*)?$/m)?.[1];
@@ -57,12 +77,12 @@ export async function sbatch(args: readonly string[], script: string): Promise<s
   return id;
 }
 
-/** This user's array tasks, with those that ended in the last few minutes. It takes one request to the controller. */
+/** This user's jobs, with those that ended lately. One that is no array has the task NaN. It takes one request to the controller. */
 export async function squeue(): Promise<QueueEntry[]> {
   const format = `--format=${MARK}%F|%K|%T|%r|%o`;
   const out = await call("squeue", ["--me", "--all", "--array", "--states=all", "--noheader", format]);
   return out.split(MARK).flatMap((record) => {
-    const [, job, task, state, reason, script] = record.match(/^(\d+)\|(\d+)\|(\w+)\|(.*?)\|(\/[^]*)\n$/) ?? [];
+    const [, job, task, state, reason, script] = record.match(/^(\d+)\|([^|]*)\|(\w+)\|(.*?)\|([^]*)\n$/) ?? [];
     return job ? [{ job, task: Number(task), state, reason, script }] : [];
   });
 }

@@ -20,6 +20,8 @@ export interface Launch {
   /** The folder from which Deno looks for its configuration. */
   readonly folder: string;
   readonly flags: readonly string[];
+  /** The folder of the caller's cache. */
+  readonly cache: string;
   readonly code: Fingerprint;
   /** The digest of each source file, by its path. */
   readonly sources: Record<string, string>;
@@ -65,13 +67,21 @@ function cannotLoad(module: string, why: string): Error {
   return new Error(`Cannot ${ACTION}: Deno cannot load ${module.slice(0, 200)}:\n${why.trim()}`);
 }
 
-/** Lists what a task imports for a model. On the way, Deno downloads whatever its cache lacks. */
-async function inspect(module: string, cwd: string, flags: string[]): Promise<Graph> {
-  const entry = [module, TASK_URL].map((url) => `import ${JSON.stringify(url)};`).join("");
-  const args = ["info", "--json", "--allow-import", ...flags, `data:text/javascript,${encodeURIComponent(entry)}`];
-  const { code, out, errors } = await runProgram(thisProcess.execPath(), { args, cwd, env: { NO_COLOR: "1" } });
+/** A module that does nothing but import others. */
+export function importing(urls: readonly string[]): string {
+  return `data:text/javascript,${encodeURIComponent(urls.map((url) => `import ${JSON.stringify(url)};`).join(""))}`;
+}
+
+async function denoInfo<Answer>(module: string, cwd: string, args: string[]): Promise<Answer> {
+  const options = { args: ["info", "--json", ...args], cwd, env: { NO_COLOR: "1" } };
+  const { code, out, errors } = await runProgram(thisProcess.execPath(), options);
   if (code !== 0) throw cannotLoad(module, errors);
   return JSON.parse(out);
+}
+
+/** Lists what a task imports for a model. On the way, Deno downloads whatever its cache lacks. */
+function inspect(module: string, cwd: string, flags: string[]): Promise<Graph> {
+  return denoInfo(module, cwd, ["--allow-import", ...flags, importing([module, TASK_URL])]);
 }
 
 /** What a name means to the caller. A file in Deno's npm cache goes back to the package that it came from. */
@@ -158,5 +168,6 @@ export async function prepareLaunch(url: string, directory: string): Promise<Lau
     graph = await inspect(module, folder, flags);
   }
   checkImports(graph, module);
-  return { folder, flags, ...await fingerprint(graph, module) };
+  const { denoDir } = await denoInfo<{ denoDir: string }>(module, thisProcess.cwd(), ["--no-config"]);
+  return { folder, flags, cache: resolve(denoDir), ...await fingerprint(graph, module) };
 }

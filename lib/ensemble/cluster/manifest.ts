@@ -1,9 +1,9 @@
 /** The file that says whose run a directory holds, and how that run is divided. */
 import { writeAtomically } from "../../platform/atomic.ts";
 import type { EnsembleJob, Job } from "../workers/job.ts";
-import { ACTION } from "./options.ts";
-import { readSealed, sealed, VERSION } from "./sealed.ts";
-import { disk, ifMissing, isDeepStrictEqual, join } from "../../platform/system.ts";
+import { ACTION, type Settings } from "./options.ts";
+import { readSealed, sealed } from "./sealed.ts";
+import { disk, ifMissing, isDeepStrictEqual, join, thisProcess } from "../../platform/system.ts";
 
 /** Digests of the code: the user's with all that it imports, and this library's. */
 export interface Fingerprint {
@@ -15,6 +15,10 @@ export interface Fingerprint {
 export interface Manifest extends Fingerprint {
   readonly format: typeof FORMAT;
   readonly version: number;
+  /** The version of the Deno that began the run. */
+  readonly deno?: string;
+  /** Set once other versions than those named here were let go on with it. */
+  readonly mixed?: boolean;
   /** A random name, which each shard's file repeats. */
   readonly run: string;
   /** A sweep's parameters need not be JSON, so they have a file of their own. */
@@ -27,6 +31,8 @@ export interface Manifest extends Fingerprint {
   readonly awaitsVariance?: boolean;
 }
 
+/** Version 1 has no `deno`, and only jobs that name a module. */
+const VERSION = 2;
 const FORMAT = "lieflow-shards", MANIFEST = "manifest.json", PARAMETERS = "parameters.bin";
 
 function parse(text: string): Partial<Manifest> | undefined {
@@ -42,8 +48,8 @@ async function findManifest(action: string, directory: string): Promise<Manifest
   const path = join(directory, MANIFEST), text = await disk.readTextFile(path).catch(ifMissing);
   if (text === undefined) return undefined;
   const manifest = parse(text), refuse = (why: string) => new Error(`Cannot ${action}: ${path} ${why}`);
-  if (manifest?.format === FORMAT && manifest.version !== VERSION) {
-    throw refuse(`has format version ${manifest.version}, but this Lieflow reads version ${VERSION}. Update Lieflow`);
+  if (manifest?.format === FORMAT && ![1, VERSION].includes(manifest.version!)) {
+    throw refuse(`has format version ${manifest.version}, but this Lieflow reads up to ${VERSION}. Update Lieflow`);
   }
   const { format, job, shards, rounds } = manifest ?? {};
   if (format !== FORMAT || !job?.module || !Array.isArray(rounds) || ![shards, ...rounds].every(Number.isSafeInteger)) {
@@ -86,8 +92,6 @@ function difference(stored: Job, job: Job): string | undefined {
 async function refuseOthers(directory: string, stored: Manifest, job: Job, shards: number, code: Fingerprint) {
   const owner = stored.model !== code.model
     ? `another model (${stored.job.module.slice(0, 200)} and its imports, as they were when the run began)`
-    : stored.library !== code.library
-    ? "another version of Lieflow, whose results may differ"
     : stored.shards !== shards
     ? `a run with shards ${stored.shards}, but this call has ${shards}`
     : difference(await storedJob(ACTION, directory, stored), job);
@@ -116,16 +120,41 @@ export async function claim(
   if (stored) await refuseOthers(directory, stored, job, shards, code);
   else if (job.kind === "sweep") await writeAtomically(join(directory, PARAMETERS), sealedParameters(job.parameters));
   if (stored?.rounds.includes(end)) return stored;
-  const manifest: Manifest = {
+  const begun: Manifest = stored ?? {
     format: FORMAT,
     version: VERSION,
-    run: stored?.run ?? crypto.randomUUID(),
+    deno: thisProcess.version.deno,
+    run: crypto.randomUUID(),
     job: job.kind === "sweep" ? { kind: job.kind, module: job.module } : job,
     ...code,
     shards,
-    rounds: [...stored?.rounds ?? [], end],
-    awaitsVariance: true,
+    rounds: [],
   };
+  return await writeManifest(directory, { ...begun, rounds: [...begun.rounds, end], awaitsVariance: true });
+}
+
+async function writeManifest(directory: string, manifest: Manifest): Promise<Manifest> {
   await writeAtomically(join(directory, MANIFEST), JSON.stringify(manifest, null, 2) + "\n");
   return manifest;
+}
+
+/** What is said of a run to which several versions have added. */
+export const MIXED = "Its shards may differ in their last bits from those of a run by one version";
+
+/**
+ * Comes before this process adds shards to a run. Another version of Deno or of Lieflow needs the user's leave. A
+ * directory of version 1 does not say what made it, so it goes on with a warning.
+ */
+export async function checkVersions(manifest: Manifest, code: Fingerprint, settings: Settings): Promise<void> {
+  const own = thisProcess.version.deno, { directory } = settings, { deno = "of an unknown version" } = manifest;
+  if (deno === own && manifest.library === code.library) return;
+  const other = deno === own ? "another version of Lieflow" : `Deno ${deno}, and this is Deno ${own}`;
+  if (manifest.version > 1 && !settings.mixVersions) {
+    throw new Error(
+      `Cannot ${ACTION}: ${directory} was begun by ${other}. Results may differ in their last bits. Go on with that ` +
+        "version, or give `mixVersions: true`, or choose another directory",
+    );
+  }
+  if (!settings.mixVersions) console.warn(`${directory} was begun by ${other}. ${MIXED}`);
+  if (!manifest.mixed) await writeManifest(directory, { ...manifest, mixed: true });
 }

@@ -1,4 +1,4 @@
-import { checkInteger, checkOptions, describeValue } from "../../array/checks.ts";
+import { checkFlag, checkInteger, checkOptions, describeValue } from "../../array/checks.ts";
 import { MAX_WORKERS } from "../workers/placement.ts";
 import { checkPath } from "../../platform/files.ts";
 import { resolve } from "../../platform/system.ts";
@@ -21,6 +21,10 @@ export interface SlurmOptions {
   readonly cpusPerTask?: number;
   /** The most tasks that may run at once. */
   readonly maxRunning?: number;
+  /** The most tasks that may be in the queue at once, waiting or running. The rest are submitted as those end. */
+  readonly maxQueued?: number;
+  /** Go on with a run that another version of Deno or Lieflow began, although the last bits may then differ. */
+  readonly mixVersions?: boolean;
   /** How often one call submits a shard again after its task was killed. The default is 3. */
   readonly retries?: number;
   /** Further arguments for `sbatch`, such as `["--qos=long"]`. No shell sees them. */
@@ -32,6 +36,8 @@ export interface Settings {
   readonly shards: number;
   readonly directory: string;
   readonly maxRunning: number;
+  readonly maxQueued: number;
+  readonly mixVersions: boolean;
   readonly retries: number;
   /** What the user asks of `sbatch`. */
   readonly requests: readonly string[];
@@ -48,6 +54,8 @@ const OPTIONS = [
   "memory",
   "cpusPerTask",
   "maxRunning",
+  "maxQueued",
+  "mixVersions",
   "retries",
   "sbatchArgs",
 ];
@@ -81,16 +89,20 @@ function checkArguments(list: unknown): string[] {
 /** Checks the options. The meaning of times, sizes and names is Slurm's to judge. */
 export function settingsOf(options: SlurmOptions): Settings {
   checkOptions(ACTION, options, OPTIONS);
-  const { partition, account, time, memory, cpusPerTask = 1, maxRunning, retries = 3, sbatchArgs = [] } = options;
+  const { partition, account, time, memory, cpusPerTask = 1, retries = 3, sbatchArgs = [] } = options;
   const amount = (name: string, value: unknown) =>
     typeof value === "number" ? checkInteger(ACTION, name, value) : checkText(name, value);
+  const cap = (name: "maxRunning" | "maxQueued") =>
+    options[name] === undefined ? Infinity : checkInteger(ACTION, name, options[name]);
   if (options.directory === undefined) {
     throw new TypeError(`Cannot ${ACTION}: give a \`directory\` that the compute nodes share`);
   }
   return {
     shards: checkInteger(ACTION, "shards", options.shards, 1, MAX_SHARDS),
     directory: resolve(checkPath(ACTION, options.directory)),
-    maxRunning: maxRunning === undefined ? Infinity : checkInteger(ACTION, "maxRunning", maxRunning),
+    maxRunning: cap("maxRunning"),
+    maxQueued: cap("maxQueued"),
+    mixVersions: checkFlag(ACTION, "mixVersions", options.mixVersions ?? false),
     retries: checkInteger(ACTION, "retries", retries, 0),
     requests: [
       `--cpus-per-task=${checkInteger(ACTION, "cpusPerTask", cpusPerTask, 1, MAX_WORKERS)}`,

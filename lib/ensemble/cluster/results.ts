@@ -7,7 +7,7 @@ import type { EnsembleResult } from "../paths/result.ts";
 import { sweep } from "../sweep.ts";
 import { Collector } from "./collector.ts";
 import { ifRefused, isAlive } from "./commands.ts";
-import { readManifest, storedJob } from "./manifest.ts";
+import { MIXED, readManifest, storedJob } from "./manifest.ts";
 import { type Shard, ShardStore } from "./shards.ts";
 import { queuedTasks } from "./submission.ts";
 import { checkPath } from "../../platform/files.ts";
@@ -31,6 +31,10 @@ export interface ShardStatus {
   readonly missing: readonly number[];
   /** Those among them whose file is damaged. */
   readonly damaged: readonly number[];
+  /** The versions of Deno that computed the finished shards. One that was not recorded is "unknown". */
+  readonly denoVersions: readonly string[];
+  /** Whether other versions of Deno or Lieflow went on with the run than began it. */
+  readonly mixed: boolean;
   /** The tasks that wait or run, with Slurm's id, state and reason. Absent if `squeue` gave no answer. */
   readonly tasks?: readonly { shard: number; id: string; state: string; reason: string }[];
 }
@@ -52,6 +56,8 @@ export async function shardStatus(directory: string | URL): Promise<ShardStatus>
     shards: store.shards.length,
     missing: indices(missing),
     damaged: indices(damaged),
+    denoVersions: [...store.denos].sort(),
+    mixed: manifest.mixed ?? false,
     tasks: known?.filter(isAlive).map(({ shard, job, task, state, reason }) => (
       { shard, id: `${job}_${task}`, state, reason }
     )),
@@ -79,6 +85,7 @@ export async function mergeShards<Result = EnsembleResult>(
   checkOptions(action, options, ["progress", "signal"]);
   const manifest = await readManifest(action, path), job = await storedJob(action, path, manifest);
   const store = new ShardStore(path, manifest);
+  if (manifest.mixed) console.warn(`Several versions of Deno or Lieflow have worked on ${path}. ${MIXED}`);
   const unfinished = (why: string) =>
     new Error(`Cannot merge ${path}: ${why}. Repeat the call that made the directory to finish the run`);
   const executor: Executor = {

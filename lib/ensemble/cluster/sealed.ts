@@ -5,8 +5,8 @@
 import { writeAtomically } from "../../platform/atomic.ts";
 import { deserialize, digest, disk, ifMissing, serialize } from "../../platform/system.ts";
 
-/** The version of everything in a run's directory. */
-export const VERSION = 1;
+/** The version of these files. */
+const VERSION = 1;
 
 const seal = (body: Uint8Array) => `lieflow ${VERSION} ${digest(body)}\n`;
 

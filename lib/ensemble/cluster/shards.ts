@@ -1,7 +1,7 @@
 /** The results in a run's directory: shards/K.bin for a finished shard, and shards/K.N.part after its first N units. */
 import type { Manifest } from "./manifest.ts";
 import { readSealed, writeSealed } from "./sealed.ts";
-import { disk, ifMissing, join } from "../../platform/system.ts";
+import { disk, ifMissing, join, thisProcess } from "../../platform/system.ts";
 
 /** The units from `first` up to `end`. */
 export interface Shard {
@@ -16,12 +16,16 @@ interface Stored {
   readonly first: number;
   readonly end: number;
   readonly result: unknown;
+  /** The versions of Deno that computed it. Version 1 of the directory has none. */
+  readonly denos?: readonly string[];
 }
 
 /** The files of one run's shards. */
 export class ShardStore {
   /** All shards so far, by their index. */
   readonly shards: Shard[] = [];
+  /** The versions of Deno that computed what has been read. */
+  readonly denos: Set<string> = new Set();
   readonly #folder: string;
   readonly #run: string;
 
@@ -65,12 +69,15 @@ export class ShardStore {
   async read(shard: Shard, units: number = sizeOf(shard)): Promise<unknown> {
     const stored = await readSealed<Stored>(this.#path(shard, units));
     const fits = stored?.run === this.#run && stored.first === shard.first && stored.end === shard.first + units;
-    return fits ? stored.result : undefined;
+    if (!fits) return undefined;
+    for (const version of stored.denos ?? ["unknown"]) this.denos.add(version);
+    return stored.result;
   }
 
   /** Saves the result of a shard's first `units`, as it is at the time of the call. */
   write(shard: Shard, units: number, result: unknown): Promise<void> {
-    const stored: Stored = { run: this.#run, first: shard.first, end: shard.first + units, result };
+    const denos = [...this.denos.add(thisProcess.version.deno)];
+    const stored: Stored = { run: this.#run, first: shard.first, end: shard.first + units, result, denos };
     return writeSealed(this.#path(shard, units), stored);
   }
 

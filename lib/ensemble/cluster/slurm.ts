@@ -2,7 +2,7 @@ import type { Assignment, Executor, Job } from "../workers/job.ts";
 import { Collector } from "./collector.ts";
 import { ifRefused, SlurmError } from "./commands.ts";
 import { prepareLaunch } from "./launch.ts";
-import { claim } from "./manifest.ts";
+import { checkVersions, claim } from "./manifest.ts";
 import { ACTION, type Settings, settingsOf, type SlurmOptions } from "./options.ts";
 import { ShardStore } from "./shards.ts";
 import { dropSpareDeno, submit } from "./submission.ts";
@@ -20,8 +20,6 @@ function pause([least, most]: number[], fraction: number, started: number): numb
 /** Returns when all shards are delivered, or the signal has fired. */
 async function watch(collector: Collector, supervisor: Supervisor, { report, signal }: Assignment): Promise<void> {
   const started = performance.now();
-  // A run that is complete needs no Slurm.
-  await collector.collect(signal);
   for (let due = started; collector.missing.size > 0 && !signal?.aborted;) {
     const asking = performance.now() >= due, tasks = asking ? await supervisor.ask() : undefined;
     const done = await collector.collect(signal);
@@ -52,6 +50,9 @@ async function run(settings: Settings, job: Job, assignment: Assignment): Promis
   const store = new ShardStore(directory, manifest);
   const collector = new Collector(store, store.within(first, end), deliver);
   const supervisor = new Supervisor(here, collector, (shards) => submit(here, launch, { shards, module, grain }));
+  // A run that is complete needs no Slurm, and any version may read it.
+  await collector.collect(signal);
+  if (collector.missing.size > 0) await checkVersions(manifest, launch.code, here);
   try {
     await watch(collector, supervisor, assignment);
     if (collector.missing.size > 0) await supervisor.cancel();

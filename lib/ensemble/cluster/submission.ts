@@ -1,10 +1,11 @@
 /** The job arrays of a run. Each has jobs/NAME.sh, its order jobs/NAME.json, and logs/NAME-TASK.log. */
 import { writeAtomically } from "../../platform/atomic.ts";
-import { type QueueEntry, sbatch, squeue } from "./commands.ts";
+import { isQueueFull, type QueueEntry, sbatch, squeue } from "./commands.ts";
 import type { Launch } from "./launch.ts";
 import type { Settings } from "./options.ts";
-import { type Order, TASK_URL } from "./task.ts";
-import { basename, dirname, disk, existsSync, ifMissing, join, resolve, thisProcess } from "../../platform/system.ts";
+import type { Order } from "./task.ts";
+import { basename, dirname, disk, existsSync, ifMissing, join, thisProcess } from "../../platform/system.ts";
+import { scriptText } from "./script.ts";
 
 /** One attempt at a shard. */
 export interface Task extends QueueEntry {
@@ -15,11 +16,6 @@ export interface Task extends QueueEntry {
 
 /** The most bytes of a log's end that are quoted. */
 const QUOTED = 4000, FROM_START = 0;
-
-/** Text as one word of a shell script. */
-function quote(text: string): string {
-  return `'${text.replaceAll("'", `'\\''`)}'`;
-}
 
 const orderOf = (script: string) => script.replace(/\.sh$/, ".json");
 /** The path of a log, up to the task's number. */
@@ -38,21 +34,6 @@ export function dropSpareDeno(directory: string): Promise<void> {
   return disk.remove(spareDeno(directory)).catch(ifMissing);
 }
 
-function scriptText(directory: string, script: string, { folder, flags }: Launch): string {
-  const cache = thisProcess.env.get("DENO_DIR");
-  const code = `import { runTask } from ${JSON.stringify(TASK_URL)};
-process.exit(await runTask());`;
-  // `deno eval` looks for the configuration from the working directory, whether the package is local or remote.
-  const words = ["eval", "--cached-only", ...flags, code, orderOf(script)].map(quote).join(" ");
-  return `#!/bin/sh
-exec >>${quote(logStem(script))}"$SLURM_ARRAY_TASK_ID.log" 2>&1
-export NO_COLOR=1 DENO_NO_UPDATE_CHECK=1${cache ? ` DENO_DIR=${quote(resolve(cache))}` : ""}
-deno=${quote(thisProcess.execPath())}
-[ -x "$deno" ] || [ ! -e ${quote(spareDeno(directory))} ] || deno=${quote(spareDeno(directory))}
-cd ${quote(folder)} && exec "$deno" ${words} "$SLURM_ARRAY_TASK_ID"
-`;
-}
-
 /**
  * Where Slurm is to put its own remarks, such as that the time is up. It expands % anywhere in the path, even in the
  * working directory, and has no way to write a backslash beside %a.
@@ -69,10 +50,13 @@ export async function submit(
 ): Promise<Task[]> {
   const name = `${new Date().toISOString().replace(/[-:]|\..*/g, "")}-${crypto.randomUUID().slice(0, 4)}`;
   const script = join(directory, "jobs", `${name}.sh`), count = work.shards.length;
-  const order: Order = { ...work, cwd: thisProcess.cwd(), sources: launch.sources };
+  const order: Order = { ...work, cwd: thisProcess.cwd(), sources: launch.sources, deno: thisProcess.version.deno };
   await keepSpareDeno(directory);
   await writeAtomically(orderOf(script), JSON.stringify(order));
-  await writeAtomically(script, scriptText(directory, script, launch));
+  await writeAtomically(
+    script,
+    scriptText(launch, { order: orderOf(script), logStem: logStem(script), spare: spareDeno(directory) }),
+  );
   const job = await sbatch([
     // Later arguments win, so the user may replace these. Without requeueing, we count every attempt.
     ...["--job-name=lieflow", "--no-requeue", "--export=ALL"],
@@ -81,7 +65,10 @@ export async function submit(
     `--chdir=${directory}`,
     `--output=${outputPattern(script)}`,
     "--open-mode=append",
-  ], script);
+  ], script).catch(async (error) => {
+    if (isQueueFull(error)) await Promise.all([disk.remove(script), disk.remove(orderOf(script))]);
+    throw error;
+  });
   return work.shards.map((shard, task) => taskOf({ job, task, state: "PENDING", reason: "None", script }, shard));
 }
 

@@ -24,6 +24,8 @@ export interface Order {
   readonly cwd: string;
   /** The digest of each source file, by its path. */
   readonly sources: Record<string, string>;
+  /** The version of the caller's Deno. */
+  readonly deno: string;
 }
 
 /** In milliseconds: saving starts this often, and slows to this. */
@@ -31,7 +33,9 @@ const OFTEN = 1000, SELDOM = 60_000;
 /** A task computes at least this many times as long as it saves. */
 const THRIFT = 20;
 
-async function checkSources({ sources }: Order): Promise<void> {
+async function checkSources({ sources, deno }: Order): Promise<void> {
+  const own = thisProcess.version.deno;
+  if (own !== deno) throw new Error(`the job was submitted by Deno ${deno}, but this node runs Deno ${own}`);
   for (const [path, sum] of Object.entries(sources)) {
     if (digest(await disk.readFile(path)) !== sum) throw new Error(`${path} has changed since the job was submitted`);
   }

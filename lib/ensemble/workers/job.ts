@@ -3,6 +3,8 @@ import { checkStochastic } from "../../stochastic/noise/derived.ts";
 import { loadFunction, loadModel } from "./module.ts";
 import { samplePart } from "../paths/subtotal.ts";
 import { PATH_OPTIONS, type PathOptions, PathRunner } from "../paths/sampler.ts";
+import { reviveViews } from "./views.ts";
+import { checkWanted } from "../../platform/threads.ts";
 
 /** An ensemble, whose units are paths. A range of them gives a `Subtotal`. */
 export interface EnsembleJob {
@@ -29,7 +31,11 @@ export interface SweepJob {
 export type Job = EnsembleJob | SweepJob;
 
 /** Computes the units from `first` up to `end`. The result depends on nothing else. */
-export type Work = (first: number, end: number) => unknown;
+export interface Work {
+  (first: number, end: number): unknown;
+  /** Frees what the work holds, on a thread that lives on. */
+  close?(): void;
+}
 
 /** Receives the result of a range. Ranges may come in any order, and the promise must be awaited. */
 export type Deliver = (first: number, end: number, result: unknown) => Promise<void>;
@@ -67,14 +73,20 @@ export function ensembleWork(problem: unknown, options: PathOptions, seed: numbe
 export function sweepWork(map: (parameter: never, index: number) => unknown, parameters: readonly unknown[]): Work {
   return async (first, end) => {
     const results = [];
-    for (let index = first; index < end; index++) results.push(await map(parameters[index] as never, index));
+    for (let index = first; index < end; index++) {
+      checkWanted();
+      results.push(await map(parameters[index] as never, index));
+    }
     return results;
   };
 }
 
-/** Loads a job's module on this thread. */
-export async function openJob(job: Job): Promise<Work> {
-  if (job.kind === "sweep") return sweepWork(await loadFunction(job.module), job.parameters);
+/** Where a worker finds `open`. */
+export const JOB_URL: string = import.meta.url;
+
+/** Makes a job ready on this thread. */
+export async function open(job: Job): Promise<Work> {
+  if (job.kind === "sweep") return sweepWork(await loadFunction(job.module), reviveViews(job.parameters));
   const { problem, options } = await loadModel(job.module, PATH_OPTIONS, job.overrides);
   return ensembleWork(problem, options, job.seed, job.keep);
 }

@@ -2,9 +2,9 @@
 import { checkInteger, describeValue } from "../../array/checks.ts";
 import type { ProgressOptions } from "../../platform/progress.ts";
 import { dispatch } from "./dispatch.ts";
-import { type Assignment, type Executor, type Job, openJob, type Work } from "./job.ts";
+import { type Assignment, type Executor, type Job, JOB_URL, open, type Work } from "./job.ts";
 import { checkNotLoading } from "./module.ts";
-import { Thread } from "./worker.ts";
+import { Crew } from "./pool.ts";
 
 /** Where long work runs, and how it is watched. */
 export interface PlacementOptions extends ProgressOptions {
@@ -47,17 +47,17 @@ export function onThisThread(work: Work): Runner {
 }
 
 function onWorkers(job: Job, count: number): Runner {
-  const threads: Thread[] = [], stopped = new Error("The work was stopped");
-  const close = () => threads.forEach((thread) => thread.stop(stopped));
+  const crew = new Crew(), hired: Work[] = [], close = () => crew.release();
+  const errand = { url: JOB_URL, input: job, module: job.module || undefined };
   async function run(assignment: Assignment): Promise<void> {
     const { first, end, signal } = assignment;
     if (signal?.aborted) return;
-    while (threads.length < Math.min(count, end - first)) threads.push(new Thread(job));
+    while (hired.length < Math.min(count, end - first)) hired.push(crew.hire(errand));
     signal?.addEventListener("abort", close);
     try {
-      await dispatch(threads.map((thread) => thread.work.bind(thread)), assignment);
+      await dispatch(hired, assignment);
     } catch (thrown) {
-      if (thrown !== stopped) throw thrown;
+      if (thrown !== crew.stopped) throw thrown;
     } finally {
       signal?.removeEventListener("abort", close);
     }
@@ -68,5 +68,5 @@ function onWorkers(job: Job, count: number): Runner {
 /** Makes a job ready to run where the options say. */
 export async function place(job: Job, { workers, executor }: PlacementOptions): Promise<Runner> {
   if (executor) return { run: (assignment) => executor.run(job, assignment), close() {} };
-  return workers === undefined ? onThisThread(await openJob(job)) : onWorkers(job, workers);
+  return workers === undefined ? onThisThread(await open(job)) : onWorkers(job, workers);
 }

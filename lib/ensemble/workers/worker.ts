@@ -1,14 +1,27 @@
-/** The two ends of a worker thread. */
-import { type Job, openJob, type Work } from "./job.ts";
+/** What runs inside a worker thread. */
+import { listen } from "../../platform/threads.ts";
+import type { Work } from "./job.ts";
 import { markAsWorker } from "./module.ts";
-import { type HostThread, listen, startThread } from "../../platform/threads.ts";
-import { interruption, onInterrupt } from "../../platform/interrupt.ts";
 
-type Request = { job?: Job; first: number; end: number };
-type Reply = { result: unknown } | { thrown: { name: string; message: string; stack?: string } };
+/** This file names itself, so a worker finds it wherever the package is served from, and however it was built. */
+export const WORKER_URL: string = import.meta.url;
+
+/** How a worker comes by its work: it calls the export `open` of one of the library's modules. */
+export interface Opening {
+  readonly url: string;
+  readonly input: unknown;
+}
+
+/** A range to compute, the first of which brings its `opening`; or the word that the work is over. */
+export type Request = { opening?: Opening; first: number; end: number } | "close";
+/** The answer to a range, or the word that the worker has long had nothing to do. */
+export type Reply = { result: unknown } | { thrown: { name: string; message: string; stack?: string } } | "idle";
+
+/** After this many milliseconds without work, a worker's memory is worth more than its quick start. */
+const IDLE = 300_000;
 
 /** Posts a message, in which only `what` can be beyond copying. */
-function send(port: Pick<HostThread, "post">, message: Request | Reply, what: string): void {
+export function send(port: { post(message: unknown): void }, message: Request | Reply, what: string): void {
   try {
     port.post(message);
   } catch (cause) {
@@ -17,52 +30,26 @@ function send(port: Pick<HostThread, "post">, message: Request | Reply, what: st
   }
 }
 
-/** Runs inside a worker, and answers each range with its result. The first request brings the job. */
+/** Answers each range with its result. */
 export function serve(): void {
-  let work: Work;
+  const rest = () => setTimeout(() => port.post("idle"), IDLE);
+  let work: Work | undefined, resting = rest();
   markAsWorker();
-  const port = listen(async ({ job, first, end }: Request) => {
+  const port = listen(async (request: Request) => {
+    clearTimeout(resting);
+    if (request === "close") {
+      work?.close?.();
+      work = undefined;
+      resting = rest();
+      return;
+    }
     try {
-      if (job) work = await openJob(job);
-      send(port, { result: await work(first, end) }, "a result");
+      const { opening, first, end } = request;
+      if (opening) work = await (await import(opening.url)).open(opening.input);
+      send(port, { result: await work!(first, end) }, "a result");
     } catch (error) {
       const { name, message, stack } = error instanceof Error ? error : new Error(String(error));
       port.post({ thrown: { name, message, stack } });
     }
   });
-}
-
-/** A worker thread at work on one job. */
-export class Thread {
-  readonly #worker: HostThread;
-  readonly #forget = onInterrupt(() => this.stop(interruption()));
-  #job?: Job;
-  #pending?: PromiseWithResolvers<unknown>;
-  #failure?: Error;
-
-  constructor(job: Job) {
-    this.#job = job;
-    // This file names itself, so the worker finds it wherever the package is served from, and however it was built.
-    this.#worker = startThread(import.meta.url, (data: Reply) => {
-      if ("result" in data) return this.#pending?.resolve(data.result);
-      const { name, message } = data.thrown, Kind = [TypeError, RangeError].find((kind) => kind.name === name) ?? Error;
-      this.stop(Object.assign(new Kind(message), data.thrown));
-    }, (why) => this.stop(new Error(`Cannot run ${job.module} on a worker: ${why}`)));
-  }
-
-  /** Computes a range. One at a time. */
-  work(first: number, end: number): Promise<unknown> {
-    if (this.#failure) return Promise.reject(this.#failure);
-    send(this.#worker, { job: this.#job, first, end }, "a parameter");
-    this.#job = undefined;
-    return (this.#pending = Promise.withResolvers()).promise;
-  }
-
-  /** Ends the thread at once. Work that is under way rejects with `reason`. */
-  stop(reason: Error): void {
-    this.#worker.end();
-    this.#forget();
-    this.#failure ??= reason;
-    this.#pending?.reject(this.#failure);
-  }
 }

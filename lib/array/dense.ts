@@ -1,5 +1,6 @@
 // @ts-types="@types/ndarray"
 import ndarray from "ndarray";
+import { complexPair, teachPrinting } from "./print.ts";
 import type { ComplexArray, NumericArray, RealArray } from "./types.ts";
 
 /**
@@ -69,13 +70,14 @@ export function asComplex(array: Dense): Dense {
 
 /** A row-major view of `data`, which it shares. */
 export function realView(data: Float64Array, shape: readonly number[] = [data.length]): RealArray {
+  teachPrinting(shape.length);
   return ndarray(data, shape.slice());
 }
 
 /** Views of the two halves of planar `data`, which they share. */
 export function complexView(data: Float64Array, shape: readonly number[] = [data.length / 2]): ComplexArray {
   const size = data.length / 2;
-  return { re: realView(data.subarray(0, size), shape), im: realView(data.subarray(size), shape) };
+  return complexPair(realView(data.subarray(0, size), shape), realView(data.subarray(size), shape));
 }
 
 /** The public form of an array, sharing its data. The caller knows from `complex` which kind it gets. */

@@ -1,28 +1,14 @@
 /** The short summaries that `console.log` and notebook cells show in place of an object's members. */
+import { INSPECT, layoutOf, shortEntry } from "../array/print.ts";
 import type { NumericArray } from "../array/types.ts";
 import type { Problem } from "./contracts.ts";
 import { methodsFor } from "./methods.ts";
 
-const INSPECT = Symbol.for("nodejs.util.inspect.custom");
-
-/** A number to six digits. */
-export function shortNumber(x: number): string {
-  return String(Number(x.toPrecision(6)));
-}
-
 /** The first entries of a contiguous array. */
 export function shortList(array: NumericArray): string {
   const [re, im] = "re" in array ? [array.re.data, array.im.data] : [array.data];
-  const entries = Array.from(re.subarray(0, 6), (x, i) => {
-    return shortNumber(x) + (im ? `${im[i] < 0 ? "-" : "+"}${shortNumber(Math.abs(im[i]))}i` : "");
-  });
+  const entries = Array.from(re.subarray(0, 6), (x, i) => shortEntry(x, im?.[i]));
   return `[${entries.join(", ")}${re.length > 6 ? ", …" : ""}]`;
-}
-
-/** The kind and the shape of an array, as in "complex, 8×2". */
-export function layoutOf(array: NumericArray): string {
-  const [kind, { shape }] = "re" in array ? ["complex", array.re] : ["real", array];
-  return `${kind}, ${shape.join("×") || "one number"}`;
 }
 
 /** A title, with a line for each fact that is given. */

@@ -4,6 +4,7 @@
  */
 import { type Dense, realView } from "../array/dense.ts";
 import { isComplexInput, shapeOf, tryRead } from "../array/input.ts";
+import { complexPair } from "../array/print.ts";
 import type { NumericArray, RealArray } from "../array/types.ts";
 
 const MAX_SIZE = 4;
@@ -36,5 +37,5 @@ function squareView(data: Float64Array, n: number): RealArray {
 export function toSquareView<Kind extends NumericArray>({ shape, complex, data }: Dense): Kind {
   const n = shape[0];
   if (!complex) return squareView(data, n) as Kind;
-  return { re: squareView(data.subarray(0, n * n), n), im: squareView(data.subarray(n * n), n) } as Kind;
+  return complexPair(squareView(data.subarray(0, n * n), n), squareView(data.subarray(n * n), n)) as Kind;
 }

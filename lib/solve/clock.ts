@@ -2,8 +2,9 @@
 import { checkNumber } from "../array/checks.ts";
 import { StepFailure } from "../core/context.ts";
 import type { Problem } from "../core/contracts.ts";
-import { shortNumber } from "../core/summary.ts";
+import { shortNumber } from "../array/print.ts";
 import { PATIENCE, Progress } from "../platform/progress.ts";
+import { checkWanted } from "../platform/threads.ts";
 import type { SolveOptions } from "./options.ts";
 
 /** The clock is read about this often, in milliseconds, and at least once in this many steps. */
@@ -33,6 +34,7 @@ export class Clock {
   /** Call this after each step, which has reached time `t`. */
   tick(t: number): void {
     if (--this.#left > 0) return;
+    checkWanted();
     const now = performance.now(), { progress } = this.#options, elapsed = now - this.#start;
     this.#left = this.#stride = now - this.#read < INTERVAL ? Math.min(2 * this.#stride, LONGEST_STRIDE) : 1;
     this.#read = now;

@@ -1,6 +1,7 @@
 import { realView, sizeOf, toView } from "../../array/dense.ts";
 import type { NumericArray, RealArray } from "../../array/types.ts";
-import { layoutOf, shortList, summaryText } from "../../core/summary.ts";
+import { layoutOf } from "../../array/print.ts";
+import { shortList, summaryText } from "../../core/summary.ts";
 import type { PathFailure, Subtotal } from "./subtotal.ts";
 import { summarize } from "./tally.ts";
 

@@ -1,6 +1,7 @@
 import { checkInteger, checkNumber, checkPositive } from "../../array/checks.ts";
 import type { RealArray } from "../../array/types.ts";
-import { shortNumber, withSummary } from "../../core/summary.ts";
+import { shortNumber } from "../../array/print.ts";
+import { withSummary } from "../../core/summary.ts";
 import { diracEquation, type RadialEquation, schrodingerEquation } from "./equation.ts";
 import { type Landscape, type RadialSpec, survey } from "./landscape.ts";
 import { findLevels, MAX_STATES } from "./levels.ts";

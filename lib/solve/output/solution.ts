@@ -6,7 +6,8 @@ import { StepFailure } from "../../core/context.ts";
 import type { SolutionEvent } from "../events/events.ts";
 import type { History } from "./history.ts";
 import type { Stats } from "../../core/stats.ts";
-import { layoutOf, shortList, summaryText, withSummary } from "../../core/summary.ts";
+import { layoutOf } from "../../array/print.ts";
+import { shortList, summaryText, withSummary } from "../../core/summary.ts";
 
 /** What `solve` returns. `Saved` is the kind of `State`, unless `observe` changed it. */
 export interface Solution<State extends NumericArray = NumericArray, Saved extends NumericArray = State> {

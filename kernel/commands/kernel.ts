@@ -1,6 +1,7 @@
 import { type Command, interruptible, readArguments, UsageError } from "../command.ts";
 import { serveJupyter } from "../jupyter/bridge.ts";
 import type { Connection } from "../jupyter/message.ts";
+import { watchParent } from "../jupyter/parent.ts";
 
 export const command: Command = {
   usage: "CONNECTION_FILE",
@@ -14,7 +15,8 @@ export const command: Command = {
     if (transport !== "tcp" || scheme !== "hmac-sha256") {
       throw new Error(`Cannot start the kernel: ${file} asks for ${transport} and ${scheme}, not tcp and hmac-sha256`);
     }
-    await interruptible((signal) => serveJupyter(connection, Deno.cwd(), signal));
+    using parent = watchParent();
+    await interruptible((signal) => serveJupyter(connection, Deno.cwd(), AbortSignal.any([signal, parent.signal])));
     return 0;
   },
 };

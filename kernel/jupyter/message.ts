@@ -30,6 +30,9 @@ export interface Connection {
   hb_port: number;
 }
 
+/** Receives what the kernel sends for a request: its reply on shell, questions on stdin, and all else on iopub. */
+export type Listener = (message: Message, channel: "shell" | "iopub" | "stdin") => void;
+
 const DELIMITER = Buffer.from("<IDS|MSG>");
 
 export function createMessage(type: string, content: Message["content"] = {}): Message {
@@ -42,6 +45,16 @@ export function createMessage(type: string, content: Message["content"] = {}): M
     version: "5.3",
   };
   return { header, parent: {}, metadata: {}, content, buffers: [] };
+}
+
+/** A message that `request` has caused. */
+export function answer(request: Message, type: string, content: Message["content"]): Message {
+  return { ...createMessage(type, content), parent: request.header };
+}
+
+/** A request to run code. A silent one leaves no result, and is not counted. */
+export function executeRequest(code: string, silent = false): Message {
+  return createMessage("execute_request", { code, silent, store_history: !silent, allow_stdin: false });
 }
 
 /** The protocol leaves the signature empty when the key is. */

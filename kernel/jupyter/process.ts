@@ -26,12 +26,12 @@ export class KernelProcess {
   readonly #reader: ReadableStreamDefaultReader<string>;
   #log = "";
 
-  /** Starts a kernel for notebooks in `folder`. The fields of `shared` replace those of a private connection. */
-  static async start(folder: string, shared: Partial<Connection> = {}): Promise<KernelProcess> {
+  /** Starts a kernel for notebooks in `folder`. */
+  static async start(folder: string): Promise<KernelProcess> {
     const scratch = await Deno.realPath(await Deno.makeTempDir({ prefix: "lieflow-kernel-" }));
     try {
       const cwd = await startingFolder(folder, scratch);
-      const connection = { ...privateConnection(), ...shared };
+      const connection = privateConnection();
       const file = join(scratch, "connection.json");
       await Deno.writeTextFile(file, JSON.stringify(connection), { mode: 0o600, createNew: true });
       const child = new Deno.Command(Deno.execPath(), {

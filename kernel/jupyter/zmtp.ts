@@ -6,11 +6,12 @@
  */
 import { Buffer } from "node:buffer";
 
-export type SocketType = "DEALER" | "ROUTER" | "PUB" | "SUB";
+export type SocketType = "DEALER" | "ROUTER" | "PUB" | "SUB" | "REP";
 
 /** The bits of a frame's first byte. */
 const MORE = 1, LONG = 2, COMMAND = 4;
 const GREETING_BYTES = 64;
+const PING = Buffer.from("\x04PING"), PONG = Buffer.from("\x04PONG"), TIME_TO_LIVE_BYTES = 2;
 /** V8 could not hold a longer frame as a string. */
 const MOST_FRAME_BYTES = 2 ** 29;
 
@@ -56,6 +57,11 @@ export class Link {
     this.#write(frames.flatMap((body, index) => frame(body, index < frames.length - 1 ? MORE : 0)));
   }
 
+  /** Resolves when all that is queued has been sent or dropped. */
+  get sent(): Promise<void> {
+    return this.#writes;
+  }
+
   close(): void {
     if (!this.#closed) this.#connection.close();
     this.#closed = true;
@@ -83,11 +89,21 @@ export class Link {
       const length = flags & LONG ? Number((await this.#read(8)).readBigUInt64BE()) : (await this.#read(1))[0];
       if (flags > (MORE | LONG | COMMAND) || length > MOST_FRAME_BYTES) throw new Deno.errors.InvalidData();
       const body = await this.#read(length, this.#isSubscriber && !(flags & COMMAND) && frames.length < TEXT_FRAMES);
-      if (flags & COMMAND) continue;
+      if (flags & COMMAND) {
+        this.#obey(body);
+        continue;
+      }
       frames.push(body);
       if (!(flags & MORE)) break;
     }
     this.#arrived.push(frames);
+  }
+
+  /** A peer that sends PING drops the connection unless PONG comes back with the same context (ZMTP 3.1). */
+  #obey(command: Buffer): void {
+    if (!PING.equals(command.subarray(0, PING.length))) return;
+    const context = command.subarray(PING.length + TIME_TO_LIVE_BYTES);
+    this.#write(frame(Buffer.concat([PONG, context]), COMMAND));
   }
 
   /**

@@ -1,6 +1,7 @@
 import { pathToFileURL } from "node:url";
 import { reason } from "../files.ts";
-import { executeRequest, type Listener, Session } from "../jupyter/session.ts";
+import { Kernel } from "../jupyter/kernel.ts";
+import { executeRequest, type Listener } from "../jupyter/message.ts";
 import type { Cell, ErrorOutput, Notebook, Output } from "./format.ts";
 import { errorText, isBlank, OutputRecorder } from "./outputs.ts";
 
@@ -17,31 +18,35 @@ export interface ExecuteOptions {
   progress(cell: number): void;
 }
 
-/** Runs one cell and fills its outputs. What stops it from outside is recorded as an error among them. */
-async function executeCell(session: Session, recorder: OutputRecorder, cell: Cell, options: ExecuteOptions) {
+/**
+ * Runs one cell, fills its outputs, and says whether the kernel can go on. What stops the cell from outside is recorded
+ * as an error among them.
+ */
+async function executeCell(kernel: Kernel, recorder: OutputRecorder, cell: Cell, options: ExecuteOptions) {
   const outputs: Output[] = cell.outputs = [];
   const fail = (ename: string, evalue: string) =>
     outputs.push({ output_type: "error", ename, evalue, traceback: [`${ename}: ${evalue}`] });
-  let reply: Record<string, unknown> = {};
-  const listener: Listener = (message, channel) => {
-    if (channel === "shell") reply = message.content;
-    else recorder.record(outputs, message);
-  };
+  const listener: Listener = (message) => recorder.record(outputs, message);
   const limit = new AbortController();
   const stop = () => limit.abort();
   const timer = setTimeout(stop, Math.min(1000 * options.timeout, LONGEST_TIMER_MS));
   options.signal.addEventListener("abort", stop);
   try {
-    await session.request(executeRequest(cell.source), listener, limit.signal);
-    if (reply.status !== "ok" && !errorOf(cell)) fail(String(reply.ename), String(reply.evalue));
+    await kernel.request(executeRequest(cell.source), listener, limit.signal);
+    return true;
   } catch (error) {
     options.signal.throwIfAborted();
     if (limit.signal.aborted) fail("Timeout", `the cell still ran after ${options.timeout} s; --timeout allows more`);
     else fail("KernelError", reason(error));
+    return false;
   } finally {
     clearTimeout(timer);
     options.signal.removeEventListener("abort", stop);
   }
+}
+
+function hasTag({ metadata: { tags } }: Cell, tag: string): boolean {
+  return Array.isArray(tags) && tags.includes(tag);
 }
 
 function errorOf(cell: Cell): ErrorOutput | undefined {
@@ -54,21 +59,21 @@ function errorOf(cell: Cell): ErrorOutput | undefined {
  */
 export async function executeNotebook({ cells }: Notebook, options: ExecuteOptions): Promise<string | undefined> {
   const recorder = new OutputRecorder(`${pathToFileURL(await Deno.realPath(options.folder))}/`);
-  const session = await Session.start(options.folder, options.signal);
+  const kernel = await Kernel.start(options.folder, options.signal);
   try {
     let count = 0;
     for (const [index, cell] of cells.entries()) {
-      if (cell.cell_type !== "code" || cell.source.trim() === "") continue;
+      if (cell.cell_type !== "code" || cell.source.trim() === "" || hasTag(cell, "skip-execution")) continue;
       options.progress(index + 1);
       cell.execution_count = ++count;
-      await executeCell(session, recorder, cell, options);
+      const ended = await executeCell(kernel, recorder, cell, options);
       const error = errorOf(cell);
-      if (!error) continue;
+      if (!error || ended && hasTag(cell, "raises-exception")) continue;
       const opening = cell.source.trim().split("\n")[0].slice(0, 80);
       return `cell ${index + 1} of ${cells.length} failed (${opening})\n${errorText(error)}`;
     }
   } finally {
-    await session.close();
+    await kernel.close();
     for (const cell of cells) cell.outputs &&= cell.outputs.filter((output) => !isBlank(output));
   }
 }

@@ -65,11 +65,9 @@ export class OutputRecorder {
 
   #append(outputs: Output[], output: Output): void {
     if (this.#stale.delete(outputs)) outputs.length = 0;
-    // The kernel lets a cell's error overtake what the cell printed before it.
-    const end = outputs.length - (outputs.at(-1)?.output_type === "error" ? 1 : 0);
-    const last = outputs[end - 1];
+    const last = outputs.at(-1);
     if (output.output_type === "stream" && last?.output_type === "stream" && last.name === output.name) {
       last.text += output.text;
-    } else outputs.splice(end, 0, output);
+    } else outputs.push(output);
   }
 }

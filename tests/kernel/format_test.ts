@@ -62,9 +62,18 @@ Deno.test("OutputRecorder updates the displays of one id only, and stores no id"
   assert(!JSON.stringify(cell).includes("id-"));
 });
 
-Deno.test("OutputRecorder keeps an error last, with relative paths", () => {
+Deno.test("OutputRecorder gives an error relative paths", () => {
   const error = ["error", { ename: "E", evalue: "no file:///home/me/b.ts", traceback: ["at file:///home/me/a.ts:1"] }];
   const cell = recorded(print("a"), error, print("b"));
-  assertEquals(texts(cell), ["ab", "no ./b.ts"]);
+  assertEquals(texts(cell), ["a", "no ./b.ts", "b"]);
   assertEquals(cell.outputs[1].traceback, ["at ./a.ts:1"]);
+});
+
+Deno.test("parsePercent() splits at every marker of jupytext, but not inside a template string", () => {
+  const template = "const text = `a ${`${{ b: '`' }.b}`}\n// %% not a cell\n`;", pattern = "/[`]/.test('`') // `";
+  const text =
+    `// %%\n${template}\n// %%% Part tags=["a b", "c"]\n${pattern}\n  //  %%\n1 / 2\n// In[3]:\n3\n// %%time\n`;
+  const { cells } = parsePercent(text);
+  assertEquals(cells.map(({ source }) => source), [template, pattern, "1 / 2", "3\n// %%time"]);
+  assertEquals(cells[1].metadata.tags, ["a b", "c"]);
 });

@@ -1,43 +1,19 @@
 // @ts-nocheck: tests are untyped
 import { join } from "node:path";
-import { createMessage, decode, encode } from "../../kernel/jupyter/message.ts";
-import { executeRequest } from "../../kernel/jupyter/session.ts";
-import { Link } from "../../kernel/jupyter/zmtp.ts";
+import { encode, executeRequest } from "../../kernel/jupyter/message.ts";
+import { refusalOf } from "../../kernel/jupyter/remote.ts";
 import { assert, assertEquals } from "../support/assert.ts";
-import { eventually, folderWith, ignore, outcome, ROOT, spawn } from "./support.ts";
+import { startKernel } from "./client.ts";
+import { eventually, folderWith, ignore, isRunning, outcome, ROOT, spawn } from "./support.ts";
 
-/** Starts the kernel that is installed in `folder` as Jupyter would, and returns what `code` prints before `idle`. */
+/** Starts the kernel that is installed in `folder` as Jupyter would, and returns what `code` prints. */
 async function printedByKernel(folder, code) {
-  const listeners = ["shell", "iopub", "control", "stdin", "hb"]
-    .map((name) => [`${name}_port`, Deno.listen({ hostname: "127.0.0.1", port: 0 })]);
-  const ports = Object.fromEntries(listeners.map(([name, listener]) => [name, listener.addr.port]));
-  for (const [, listener] of listeners) listener.close();
-  const [key, file] = ["secret", folder.path("connection.json")];
-  const connection = { ...ports, ip: "127.0.0.1", transport: "tcp", key, signature_scheme: "hmac-sha256" };
-  Deno.writeTextFileSync(file, JSON.stringify(connection));
-
-  const [program, ...args] = folder.json("data/kernels/lieflow/kernel.json").argv;
-  const kernel = spawn(program, args.map((arg) => arg.replace("{connection_file}", file)), { cwd: folder.path() });
-  let ended;
-  const ending = outcome(kernel).then((result) => ended = result);
-  const connect = async (name, type) => {
-    const reach = () => Deno.connect({ hostname: "127.0.0.1", port: ports[`${name}_port`] }).catch(() => {});
-    return new Link(await eventually(() => (assert(!ended, ended?.all), reach())), type);
-  };
-  const [iopub, shell] = [await connect("iopub", "SUB"), await connect("shell", "DEALER")];
-  shell.send(encode(executeRequest(`console.log("unsigned")`), "wrong key"));
-  shell.send(encode(executeRequest(code), key));
-  let printed = "";
-  for await (const frames of iopub) {
-    const { content } = decode(frames, key).message;
-    printed += content.text ?? content.evalue ?? "";
-    if (content.execution_state === "idle") break;
-  }
-  const control = await connect("control", "DEALER");
-  control.send(encode(createMessage("shutdown_request"), key));
-  assertEquals((await ending).code, 0, ended.all);
-  for (const link of [shell, control]) link.close();
-  return printed;
+  await using kernel = await startKernel(folder, folder.json("data/kernels/lieflow/kernel.json"));
+  kernel.links.shell.send(encode(executeRequest(`throw "unsigned"`), "wrong key"));
+  const { text, execution_count } = await kernel.run(code);
+  assertEquals(execution_count, 1);
+  assert((await kernel.ask("inspect", "solve‸")).found, "there is no help");
+  return text;
 }
 
 const WORKER = `import { expm } from "@lieflow/lieflow/linalg";
@@ -67,7 +43,8 @@ Deno.test("install works from a package that is served over HTTP", { ignore }, a
     const extension = pathname.split(".").at(-1);
     served.add(extension);
     const type = `application/${{ ts: "typescript", js: "javascript" }[extension] ?? extension}`;
-    return new Response(await Deno.readFile(join(ROOT, pathname)), { headers: { "content-type": type } });
+    const file = await Deno.readFile(join(ROOT, pathname)).catch(() => null);
+    return new Response(file, { status: file ? 200 : 404, headers: { "content-type": type } });
   });
   using folder = folderWith({ "worker.ts": WORKER });
   const origin = `http://127.0.0.1:${server.addr.port}/`;
@@ -81,4 +58,35 @@ Deno.test("install works from a package that is served over HTTP", { ignore }, a
   assert(!folder.text("data/kernels/lieflow/kernel.json").includes(ROOT));
   assertEquals(await printedByKernel(folder, CELL), "24.000000 1\n");
   assert(served.has("wasm"));
+});
+
+Deno.test("install gives a kernel that survives an upgrade of Deno behind a symbolic link", { ignore }, async () => {
+  using folder = folderWith({ "old/readme": "", "bin/readme": "" });
+  const [old, link] = [folder.path("old/deno"), folder.path("bin/deno")];
+  await Deno.link(Deno.execPath(), old).catch(() => Deno.copyFile(Deno.execPath(), old));
+  Deno.symlinkSync(old, link);
+  const env = { JUPYTER_DATA_DIR: folder.path("data"), PATH: `${folder.path("bin")}:${Deno.env.get("PATH")}` };
+  const { code, all } = await outcome(spawn(link, ["task", "cli", "install"], { cwd: ROOT, env }));
+  assertEquals(code, 0, all);
+  Deno.renameSync(folder.path("old"), folder.path("new"));
+  Deno.removeSync(link);
+  Deno.symlinkSync(folder.path("new/deno"), link);
+  assertEquals(await printedByKernel(folder, "Deno.execPath()"), JSON.stringify(folder.path("new/deno")));
+});
+
+Deno.test("the kernel ends, even in a busy cell, when the process JPY_PARENT_PID dies", { ignore }, async () => {
+  using folder = folderWith();
+  const jupyter = spawn("sleep", ["600"]), ended = outcome(jupyter);
+  await using kernel = await startKernel(folder, { env: { JPY_PARENT_PID: String(jupyter.pid) } });
+  const call = kernel.start("console.log(Deno.pid); for (;;);");
+  const pid = Number(await kernel.until(call.text).finally(() => jupyter.kill()));
+  await ended;
+  await eventually(() => !isRunning(pid));
+  assert((await kernel.ending).err.includes("has died"));
+});
+
+Deno.test("a Deno whose kernel passes a cell that throws is refused", async () => {
+  const replying = (status) => ({ ask: () => Promise.resolve({ content: { status } }) });
+  assert((await refusalOf(replying("ok"))).includes("reports a cell that throws as passed"));
+  assertEquals(await refusalOf(replying("error")), undefined);
 });

@@ -82,7 +82,7 @@ Deno.test("run explains a syntax error, and an error that nothing catches", { ig
   });
   const { code, err } = await cli(["run", "syntax.ts", "uncaught.ts", "--jobs", "2"], { cwd: folder.path() });
   assertEquals(code, 1);
-  assert(/SyntaxError: [^]*cell:2:11/.test(err), err);
+  assert(/SyntaxError: [^]*In\[1\]:2:11/.test(err), err);
   assertEquals(texts(folder.json("uncaught.ipynb").cells[0]).sort(), ["in a timer", "not awaited"]);
 });
 
@@ -106,3 +106,16 @@ for (const [signal, status] of [["SIGINT", 130], ["SIGTERM", 143]]) {
     assertEquals(folder.text("a.ipynb"), "earlier");
   });
 }
+
+Deno.test("run honours raises-exception and skip-execution, and fails at a failing Deno.test", { ignore }, async () => {
+  using folder = folderWith({
+    "a.ts": `// %% tags=["raises-exception"]\nnull.x\n// %% tags=["skip-execution"]\nDeno.exit(1)\n` +
+      script("1", `Deno.test("sum", () => { throw new Error("wrong sum"); });`),
+  });
+  const { code, err } = await cli(["run", "a.ts"], { cwd: folder.path() });
+  assertEquals(code, 1);
+  assert(/cell 4 of 4 failed .*\nError: wrong sum/.test(err), err);
+  const { cells } = folder.json("a.ipynb");
+  assertEquals(cells.map((cell) => cell.execution_count), [1, null, 2, 3]);
+  assertEquals(cells.map((cell) => cell.outputs.at(-1)?.output_type), ["error", undefined, "execute_result", "error"]);
+});

@@ -52,11 +52,11 @@ export function cli(args, options) {
 }
 
 /** Polls until `probe` returns something true, and returns that. */
-export async function eventually(probe, seconds = 120) {
+export async function eventually(probe, seconds = 120, pauseMs = 50) {
   for (const end = Date.now() + 1000 * seconds; Date.now() < end;) {
     const value = await probe();
     if (value) return value;
-    await new Promise((resolve) => setTimeout(resolve, 50));
+    await new Promise((resolve) => setTimeout(resolve, pauseMs));
   }
   throw new Error(`still false after ${seconds} s: ${probe}`);
 }

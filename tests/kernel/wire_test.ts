@@ -22,15 +22,18 @@ Deno.test("decode() refuses another key, a changed part, no signature and a cut 
 });
 
 /** The messages that a subscriber reads from these bytes, when they arrive `size` at a time. */
-async function received(text, size) {
+async function received(text, size, written = []) {
   let rest = Buffer.from("\xff\0\0\0\0\0\0\0\0\x7f\x03\0NULL".padEnd(64, "\0") + "\x04\x06\x05READY" + text, "latin1");
   const read = (into) => {
     const count = rest.copy(into, 0, 0, size);
     rest = rest.subarray(count);
     return count || null;
   };
-  const link = new Link({ read, write: (bytes) => bytes.length, setNoDelay() {}, close() {} }, "SUB");
-  return (await Array.fromAsync(link)).map((frames) => frames.map(String));
+  const write = (bytes) => (written.push(bytes.toString("latin1")), bytes.length);
+  const link = new Link({ read, write, setNoDelay() {}, close() {} }, "SUB");
+  const messages = await Array.fromAsync(link);
+  await link.sent;
+  return messages.map((frames) => frames.map(String));
 }
 
 Deno.test("Link reads short and long frames, and lifts a message out of the middle of another", async () => {
@@ -40,4 +43,10 @@ Deno.test("Link reads short and long frames, and lifts a message out of the midd
     assertEquals(await received(head + half + status + half, size), [["a", "idle"], ["id", half + half]]);
     assertEquals(await received(status + head + half, size), [["a", "idle"]]);
   }
+});
+
+Deno.test("Link answers PING with PONG and the same context", async () => {
+  const written = [];
+  assertEquals(await received("\x04\x0a\x04PING\0\x64abc\x00\x01a", 1000, written), [["a"]]);
+  assertEquals(written.at(-1), "\x04\x08\x04PONGabc");
 });

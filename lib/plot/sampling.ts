@@ -141,10 +141,10 @@ class Sampler {
     mesh.open[mesh.t.length - 1] = false;
   }
 
-  #errorOf(values: number[], guess: ArrayLike<number>, k: number): number {
+  #errorOf(values: number[], guess: ArrayLike<number>, k: number, { columns } = this.#mesh): number {
     let most = 0;
     for (let c = 0; c < values.length; c++) {
-      const nearby = () => Math.max(...this.#mesh.columns[c].slice(Math.max(0, k - 8), k + 10).filter(isFinite));
+      const nearby = () => Math.max(...columns[c].slice(Math.max(0, k - 8), k + 10).filter(isFinite));
       most = Math.max(most, this.#rulers[c].error(values[c], guess[c], nearby));
     }
     return most;
@@ -216,7 +216,8 @@ class Sampler {
           [k - 1, k + 1].some((j) => errors[j] > tolerance && mesh.width(j) < mesh.width(k));
         next.add(mesh.t[k], own, again ? Math.max(tolerance, mesh.doubt[k]) : mesh.doubt[k], again);
       } else if (mesh.width(k) < Math.max(INSTANT * span, 1e-13 * Math.abs(test.t))) {
-        next.add(mesh.t[k], own, test.error > VISIBLE_DOUBT ? JUMP : test.error, false);
+        const [before, after] = [k, k + 1].map((j) => mesh.columns.map((column) => column[j]));
+        next.add(mesh.t[k], own, fails && this.#errorOf(after, before, k, mesh) > tolerance ? JUMP : 0, false);
       } else {
         const splits = fails && test.values !== undefined;
         next.add(mesh.t[k], own, doubt, splits);
@@ -229,6 +230,8 @@ class Sampler {
   result(): Sampled {
     const t = Float64Array.from(this.#mesh.t), doubt = Float64Array.from(this.#mesh.doubt);
     doubt[t.length - 1] = 0;
+    // A jump takes no time, which keeps interpolation from reaching across it.
+    doubt.forEach((value, k) => value === JUMP && (t[k + 1] = t[k]));
     return { t, columns: this.#mesh.columns.map((column) => Float64Array.from(column)), course: { t, doubt } };
   }
 }

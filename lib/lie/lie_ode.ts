@@ -70,7 +70,7 @@ export function lieOde<Y extends ArrayInput = RealInput, P extends ParameterValu
   return lieProblem({ ...basics, ...listing(A) }, (context) => ({
     sample: bindCounted(A, context),
     action: bindAction(action, start, context),
-  }), tangentNodes(action, start, A.nodes));
+  }), tangentNodes(action, start, A));
 }
 
 /** The equation x' = f(t, x) for a real vector x that never vanishes. */

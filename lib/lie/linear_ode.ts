@@ -24,6 +24,7 @@ import { LARGEST_DENSE } from "../linalg/expmv/matrix_or_action.ts";
 import type { ParameterValues, Parametric, Start, TimeFormula } from "../model/formula.ts";
 import { openSpec } from "../model/definition.ts";
 import { fieldProgram } from "../model/graphs.ts";
+import { type Deferred, deferred, slopeOf } from "../model/derivatives.ts";
 
 /** The equation y' = A(t)y + b(t). */
 export interface LinearOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
@@ -36,7 +37,7 @@ export interface LinearOdeSpec<Y extends ArrayInput, State extends NumericArray 
   span: Span;
   /** b, shaped like the state. */
   forcing?: InputFor<State> | TimeFunction<State> | TimeFormula<P>;
-  /** A'(t), in any form that A may have. Only the defect estimates use it, and they take differences without it. */
+  /** A'(t), in any form that A may have. Only the defect estimates use it, and they take differences without it, unless A is made of formulas. */
   derivative?: MatrixCoefficient<State, P>;
   /** How A moves the state. Default "left". */
   action?: ActionName;
@@ -46,7 +47,7 @@ export interface LinearOdeSpec<Y extends ArrayInput, State extends NumericArray 
 export interface LinearExtras {
   /** The state as the generator sees it, if that is not as the user does. */
   readonly start?: Dense;
-  readonly derivative?: Coefficient;
+  readonly derivative?: Deferred;
   /** b, for the action "left". */
   readonly forcing?: Coefficient;
   /** An explicit method that keeps all the structure that the problem has. */
@@ -95,7 +96,7 @@ export function linearProblem<State extends NumericArray>(
     generator,
     program: fieldProgram(
       basics,
-      forcing && !forcing.nodes ? undefined : tangentNodes(kind, start, A.nodes, forcing?.nodes),
+      tangentNodes(kind, start, A, forcing),
     ),
     field: (context) => M && M.size > LARGEST_DENSE.field ? operatorField(form, context) : fieldOf(generator(context)),
   };
@@ -156,7 +157,8 @@ export function linearOde<Y extends ArrayInput = RealInput, P extends ParameterV
       `Cannot ${doing}: derivative does not go with forcing. Leave it out, and differences are taken`,
     );
   }
-  const derivative = readOptional(spec.derivative, "derivative", layout);
   const forcing = readOptional(spec.forcing, "forcing", basics.start);
+  const derivative = readOptional(spec.derivative, "derivative", layout) ??
+    deferred(forcing ? undefined : slopeOf(spec.A), (slope) => readCoefficient(slope, "A'", layout));
   return linearProblem({ ...basics, ...listing(A, forcing) }, A, action, { start, derivative, forcing });
 }

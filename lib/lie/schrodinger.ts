@@ -9,6 +9,7 @@ import { readHamiltonian } from "../model/hamiltonian.ts";
 import { linearProblem, stateFor } from "./linear_ode.ts";
 import type { ParameterValues, Parametric, Start } from "../model/formula.ts";
 import { openSpec } from "../model/definition.ts";
+import { deferred, slopeOf } from "../model/derivatives.ts";
 
 /** The equation iψ' = H(t)ψ. */
 export interface SchrodingerSpec<P = ParameterValues> extends Parametric<P> {
@@ -18,7 +19,7 @@ export interface SchrodingerSpec<P = ParameterValues> extends Parametric<P> {
   y0: Start<ArrayInput, P>;
   /** The first and the last time. */
   span: Span;
-  /** H'(t), in any form that H may have. Only the defect estimates use it, and they take differences without it. */
+  /** H'(t), in any form that H may have. Only the defect estimates use it, and they take differences without it, unless H is made of formulas. */
   derivative?: MatrixCoefficient<ComplexArray, P>;
 }
 
@@ -53,7 +54,9 @@ export function schrodinger<P extends ParameterValues = ParameterValues>(
   const spec = openSpec("schrodinger", schrodinger, given, ["H", "y0", "span", "derivative"]);
   const basics = problemBasics<ComplexArray>("schrodinger", spec, true), start = stateFor(spec.H, basics.start);
   const n = generatorSize("build schrodinger", "left", start), A = readHamiltonian(spec.H, "H", n);
-  const derivative = spec.derivative === undefined ? undefined : readHamiltonian(spec.derivative, "derivative", n);
+  const derivative = spec.derivative === undefined
+    ? deferred(slopeOf(spec.H), (slope) => readHamiltonian(slope, "H'", n))
+    : readHamiltonian(spec.derivative, "derivative", n);
   const problem = linearProblem({ ...basics, ...listing(A) }, A, "left", { start, derivative });
   return (spec.H as Partial<ExtendingHamiltonian<typeof problem>>).extend?.(problem) ?? problem;
 }

@@ -53,7 +53,7 @@ export function holdsFormula(value: unknown, depth = 0): boolean {
 /** `value` with each formula in it placed in `scope`. */
 function place(value: unknown, name: string, scope: Scope): unknown {
   if (!holdsFormula(value)) return value;
-  if (isFormula(value)) return new Placed(value, name, scope).call;
+  if (isFormula(value)) return Placed.of(value, name, scope).call;
   if (Array.isArray(value)) return value.map((entry, k) => place(entry, `${name}[${k}]`, scope));
   if (isTerms(value)) return mapFactors(value, (factor, k) => place(factor, `in term ${k} of ${name}`, scope));
   const { definition } = value as { definition?: Definition };

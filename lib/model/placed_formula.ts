@@ -48,24 +48,50 @@ export class Placed {
   /** The formula as a closure, which takes no parameters and no `out`. What it returns is valid until the next call. */
   readonly call: (...args: unknown[]) => unknown;
   readonly scope: Scope;
-  readonly #formula: Formula;
-  readonly #name: string;
+  /** What messages call it. */
+  readonly name: string;
+  readonly #read: (values: readonly (Dense | number)[]) => Reading;
+  /** The stops that the user has listed. */
+  readonly #listed: readonly number[];
 
-  constructor(formula: Formula, name: string, scope: Scope) {
+  private constructor(
+    name: string,
+    scope: Scope,
+    read: (values: readonly (Dense | number)[]) => Reading,
+    listed: readonly number[],
+  ) {
     let run: ((args: unknown[]) => unknown) | undefined;
-    this.#formula = formula;
-    this.#name = name;
+    this.name = name;
+    this.#read = read;
+    this.#listed = listed;
     this.scope = scope;
     this.call = Object.assign((...args: unknown[]) => (run ??= this.#prepare(args))(args), { placed: this });
+  }
+
+  /** Places a formula. */
+  static of(formula: Formula & { stops?: readonly number[] }, name: string, scope: Scope): Placed {
+    const { parameters, readings } = scope;
+    return new Placed(name, scope, (values) => {
+      const reading = readFormula(formula, { name, values, parameters });
+      if (!readings.includes(reading)) readings.push(reading);
+      return reading;
+    }, formula.stops ?? []);
+  }
+
+  /** The formula whose program `derive` makes of this one's. It takes `extra` further arguments. */
+  derived(derive: (reading: Reading) => Reading, extra: number): Placed {
+    return new Placed(
+      this.name,
+      this.scope,
+      (values) => derive(this.#read(values.slice(0, values.length - extra))),
+      [],
+    );
   }
 
   /** Reads the formula for arguments like these. Its stops in `span` are found if argument `time` is the time. */
   examine(args: readonly unknown[], time = -1, span = this.scope.span): Examined {
     const values = args.map((arg) => typeof arg === "object" && "complex" in arg! ? arg as Dense : roomFor(arg));
-    const { parameters, readings } = this.scope,
-      reading = readFormula(this.#formula, { name: this.#name, values, parameters });
-    if (!readings.includes(reading)) readings.push(reading);
-    const listed = (this.#formula as { stops?: readonly number[] }).stops ?? [], reads = readsOf(reading);
+    const reading = this.#read(values), reads = readsOf(reading), listed = this.#listed;
     const found = reads[time] ? formulaStops(reading, time, this.scope.packed, span) : [];
     return { reading, reads, stops: listed.length > 0 ? [...listed, ...found] : found };
   }

@@ -4,9 +4,12 @@ import { type Context, StepFailure } from "../core/context.ts";
 import type { Description } from "../core/contracts.ts";
 import { type Call, ignoresTime, stopsOf } from "./user_function.ts";
 import { placedOf } from "./placed_formula.ts";
+import { partialOf } from "./derivatives.ts";
 
 /** A checked number or function of t. */
 export interface ScalarCoefficient extends Description {
+  /** Its derivative, if it is a constant or a formula. */
+  readonly slope?: (t: number) => number;
   /** Prepares its checked values for one solve. */
   bind(context: Context): (t: number) => number;
 }
@@ -23,10 +26,11 @@ export function readScalar(action: string, name: string, given: number | ((t: nu
   if (described && !described.dependsOn.t) return readScalar(action, name, (given as (t: number) => number)(0));
   if (typeof given !== "function") {
     checkNumber(action, name, given, "a finite number or a function of t");
-    return { name, dependsOn: { t: false, y: false }, stops: [], bind: () => () => given };
+    return { name, dependsOn: { t: false, y: false }, stops: [], slope: () => 0, bind: () => () => given };
   }
   return {
     ...described ?? describeScalar(name, given, false),
+    slope: partialOf(given),
     bind(context) {
       const call = placed?.bindScalar(context) as typeof given | undefined ?? given;
       return (t) => {

@@ -138,7 +138,7 @@ function byProducts(H: Coefficient, D: Operator): DenseGenerator & Pick<Coeffici
 
 /** The right-hand side as a graph, from −iH and the entries of the dissipator. */
 function masterNodes(A: Coefficient, D: Operator, rho: Dense): Nodes | undefined {
-  const turning = tangentNodes("conjugate", rho, A.nodes), size = D.size;
+  const turning = tangentNodes("conjugate", rho, A), size = D.size;
   return turning && ((graph, t, y, parameters) => {
     const sum = turning(graph, t, y, parameters);
     D.entries!().forEach((row, column, re, im) =>

@@ -1,5 +1,5 @@
-import { checkFunction, checkOptions } from "../array/checks.ts";
-import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
+import { checkFunction } from "../array/checks.ts";
+import type { ArrayInput, ArrayOf, NumericArray, RealInput } from "../array/types.ts";
 import type { Context } from "../core/context.ts";
 import type { Field } from "../core/contracts.ts";
 import { addScaled } from "../linalg/flat/vector.ts";
@@ -12,15 +12,18 @@ import type { ReadyPart } from "../splitting/split_ode.ts";
 import { exponentialRungeKutta } from "./exponential_runge_kutta.ts";
 import { readLinearPart } from "./linear_part.ts";
 import type { SemilinearProblem } from "./phi/contracts.ts";
+import type { ParameterValues, Parametric, Start, StateFormula } from "../model/formula.ts";
+import { openSpec } from "../model/definition.ts";
 
 /** The equation y' = Ly + f(t, y). */
-export interface SemilinearOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>> {
+export interface SemilinearOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
+  extends Parametric<P> {
   /** L: a constant matrix, an operator or a `fourierPart`. A matrix acts on all entries of y, or on its first axis. */
   linear: OperatorInput | ReadyPart;
   /** The rest of the right-hand side, which should not be stiff. */
-  f: StateFunction<State>;
+  f: StateFunction<State> | StateFormula<Y, P>;
   /** The initial state, of any shape. The problem is complex if this is. */
-  y0: Y;
+  y0: Start<Y, P>;
   /** The first and the last time. */
   span: Span;
 }
@@ -39,9 +42,11 @@ export interface SemilinearOdeSpec<Y extends ArrayInput, State extends NumericAr
  * assert.ok(Math.abs(final.get(1) + Math.cos(3)) < 1e-7);
  * ```
  */
-export function semilinearOde<Y extends ArrayInput>(spec: SemilinearOdeSpec<Y>): SemilinearProblem<ArrayOf<Y>> {
+export function semilinearOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
+  given: SemilinearOdeSpec<Y, ArrayOf<Y>, P>,
+): SemilinearProblem<ArrayOf<Y>> {
   const action = "build semilinearOde";
-  checkOptions(action, spec, ["linear", "f", "y0", "span"]);
+  const spec = openSpec("semilinearOde", semilinearOde, given, ["linear", "f", "y0", "span"]);
   const basics = problemBasics<ArrayOf<Y>>("semilinearOde", spec), { start } = basics;
   checkFunction(action, "f", spec.f);
   const linear = readLinearPart(action, spec.linear, start), f = readCoefficient(spec.f, "f", start, ofState(start));

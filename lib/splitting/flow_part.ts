@@ -7,9 +7,10 @@ import type { Context } from "../core/context.ts";
 import type { BoundPart, PartTraits } from "./methods/contracts.ts";
 import { type ComplexTimeField, fieldFlow } from "./field_flow.ts";
 import type { Layout, Signature } from "../model/user_function.ts";
-import { bindCounted, type Coefficient, readOptional } from "../model/coefficient.ts";
+import { bindCounted, type Coefficient, readCoefficient, readOptional } from "../model/coefficient.ts";
 import type { Description } from "../core/contracts.ts";
 import type { Formula, ParameterValues, PlainParameters, PlainState, StateFormula, Untyped } from "../model/formula.ts";
+import { deferred, directionalOf, partialOf } from "../model/derivatives.ts";
 
 /** The state that a part reaches from `y` at time `t` after the time `h`, which may be negative. */
 export type Flow<State extends NumericArray> = (t: number, h: number, y: State, out: State) => InputFor<State> | void;
@@ -137,10 +138,24 @@ function bindFlow(binding: Binding, complex: boolean): BoundPart["flow"] {
   };
 }
 
+/** The derivatives of a flow that is a formula: in a direction, and by the time at which it starts. */
+function derivativesOf(flow: Coefficient | undefined) {
+  const { name, call, signature } = flow?.source ?? {};
+  const read = (extra: Signature) => (given: unknown) =>
+    readCoefficient(given, name!, flow!.layout, { ...signature, ...extra });
+  return {
+    inState: deferred(directionalOf(call, 2), read({ d: flow?.layout! })),
+    inTime: deferred(partialOf(call), read({})),
+  };
+}
+
 function bindExtras(functions: Functions, context: Context): Partial<BoundPart> {
-  const derivative = functions.derivative?.bind(context), modifiedFlow = functions.modifiedFlow?.bind(context);
+  const { inState, inTime } = derivativesOf(functions.flow);
+  const derivative = (functions.derivative ?? inState)?.bind(context),
+    modifiedFlow = functions.modifiedFlow?.bind(context);
   return {
     field: functions.field && bindCounted(functions.field, context),
+    timeDerivative: inTime?.bind(context) as BoundPart["timeDerivative"],
     derivative: derivative && ((d, y, t, dt) => derivative(d, t, y, dt, d)),
     modifiedFlow: modifiedFlow && ((y, t, dt, weight) => modifiedFlow(y, t, y, dt, weight)),
   };

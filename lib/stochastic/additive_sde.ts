@@ -20,6 +20,7 @@ import type {
   TimeFormula,
 } from "../model/formula.ts";
 import { type Opened, openSpec } from "../model/definition.ts";
+import { deferred, directionalOf, fieldDerivatives, partialOf } from "../model/derivatives.ts";
 
 /** The equation dy = f(t, y) dt + G(t) dW, for a real state of d entries and m Wiener processes. */
 export interface AdditiveSdeSpec<P = ParameterValues> extends Parametric<P> {
@@ -82,10 +83,15 @@ export function additiveSde<P extends ParameterValues = ParameterValues>(
   const signature = ofState(state), f = readCoefficient(options.f, "f", state, signature);
   const noise = readCoefficient(options.noise, "noise", matrix);
   const zero = noise.constant ? toView(zeros(matrix.shape)) : undefined;
-  const slope = readOptional(options.noiseDerivative ?? zero, "noiseDerivative", matrix);
+  const readSlope = (given: unknown) => readCoefficient(given, "noiseDerivative", matrix);
+  const stated = options.noiseDerivative ?? zero;
+  const slope = stated === undefined ? deferred(partialOf(options.noise), readSlope) : readSlope(stated);
   const jacobian = readOptional(options.jacobian, "jacobian", { shape: [d, d], complex: false }, signature);
   const timeDerivative = readOptional(options.timeDerivative, "timeDerivative", state, signature);
-  const second = readOptional(secondDerivative, "secondDerivative", state, { ...signature, u: state, v: state });
+  const second = deferred(
+    secondDerivative ?? directionalOf(directionalOf(options.f, 1), 1),
+    (given) => readCoefficient(given, "secondDerivative", state, { ...signature, u: state, v: state }),
+  );
   const diffusion: AdditiveProblem = {
     ...basics,
     stochastic: true,
@@ -97,9 +103,12 @@ export function additiveSde<P extends ParameterValues = ParameterValues>(
       additiveTerms({
         drift: bindCounted(f, context),
         noise: bindLatest(noise, context),
-        noiseDerivative: slope && bindLatest(slope, context),
-        jacobian: jacobian?.bind(context),
-        timeDerivative: timeDerivative?.bind(context),
+        noiseDerivative: slope &&
+          bindLatest({ ...noise, bind: slope.bind, constant: noise.constant && !options.noiseDerivative }, context),
+        ...fieldDerivatives(context, f.program, options.definition?.packed, {
+          jacobian: jacobian?.bind(context),
+          timeDerivative: timeDerivative?.bind(context),
+        }),
         secondDerivative: second?.bind(context),
       }),
   };

@@ -61,6 +61,12 @@ export const PROBLEMS = {
     {},
     true,
   ],
+  "semilinearOde": [lf.semilinearOde, (F) => ({
+    linear: lf.fourierPart({ grid, symbol: F(2, ([k], _, { a }) => -a * k * k) }),
+    f: F(2, (t, u, { b }) => u.map((x) => t * b[0] - x * x)),
+    y0: bump,
+    span,
+  })],
   "secondOrderOde": [
     lf.secondOrderOde,
     (F) => ({ f: F(2, (t, [x, y], { a }) => [t - a * x * y, -y]), y0: [1, 2, 0, 1], span }),

@@ -119,6 +119,7 @@ function compileFor(program: Program, lanes: Lanes): Compiled {
     const target = stage(0, out);
     // The usual (t, y, parameters) is spelled out, because a spread call costs as much as a small program.
     if (count === 3) run(sharedAddress, target, stage(1, inputs[0]), stage(2, inputs[1]), stage(3, inputs[2]));
+    else if (count === 2) run(sharedAddress, target, stage(1, inputs[0]), stage(2, inputs[1]));
     else run(sharedAddress, target, ...program.inputs.map((_, i) => stage(i + 1, inputs[i])));
     if (target === sharedAddress + 8 * place) { for (let j = 0; j < length; j++) out[j] = shared[place + j]; }
   };

@@ -21,16 +21,21 @@ function onIdentity(graph: Graph, y: readonly Node[], columns: number, complex: 
 }
 
 /** Ay + b, [A, y] or the Riccati field, as `GroupAction.tangent` computes them. */
-export function tangentNodes(kind: ActionKind, start: Dense, A: Nodes | undefined, b?: Nodes): Nodes | undefined {
+export function tangentNodes(
+  kind: ActionKind,
+  start: Dense,
+  { nodes: A }: { nodes?: Nodes },
+  forcing?: { nodes?: Nodes },
+): Nodes | undefined {
   const { shape: [rows, columns = 1], complex } = start, n = generatorSize("solve", kind, start);
-  if (!A || n * n * columns > MAX_PRODUCTS) return undefined;
+  if (!A || (forcing && !forcing.nodes) || n * n * columns > MAX_PRODUCTS) return undefined;
   return (graph, t, y, parameters) => {
     const a = A(graph, t, y, parameters), minus = (u: Node[], v: Node[]) => u.map((node, i) => graph.sub(node, v[i]));
     const times = (u: readonly Node[], v: readonly Node[], inner: number) => matrixProduct(graph, u, v, inner, complex);
     if (kind === "conjugate") return minus(times(a, y, n), times(y, a, n));
     if (kind === "left") {
-      const forcing = b?.(graph, t, y, parameters);
-      return times(a, y, n).map((node, i) => graph.add(node, forcing?.[i] ?? graph.zero));
+      const b = forcing?.nodes?.(graph, t, y, parameters);
+      return times(a, y, n).map((node, i) => graph.add(node, b?.[i] ?? graph.zero));
     }
     const image = times(a, onIdentity(graph, y, columns, complex), n);
     return minus(rowsOf(image, 0, rows, columns, complex), times(y, rowsOf(image, rows, n, columns, complex), columns));

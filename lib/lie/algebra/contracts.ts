@@ -5,6 +5,7 @@ import type { Context } from "../../core/context.ts";
 import type { Field, FieldProblem, Problem } from "../../core/contracts.ts";
 import type { Coefficient, DenseGenerator, OperatorCoefficient } from "../../model/coefficient.ts";
 import type { ActionKind, GroupAction } from "./group_action.ts";
+import type { Deferred } from "../../model/derivatives.ts";
 
 /** A dense generator at work in one solve. */
 export interface Generator {
@@ -25,8 +26,8 @@ export interface OperatorForm {
   readonly M: OperatorCoefficient;
   /** As in `Coefficient`. */
   readonly items?: Coefficient["items"];
-  /** The derivative of M, if the user gave it. */
-  readonly slope?: OperatorCoefficient;
+  /** The derivative of M, if it is known. */
+  readonly slope?: Deferred["operator"];
   readonly forcing?: Coefficient;
 }
 
@@ -37,8 +38,8 @@ export interface LinearForm {
   readonly action: ActionKind;
   /** The dense generator. */
   readonly A: DenseGenerator;
-  /** Its derivative, if the user gave it. */
-  readonly derivative?: Coefficient;
+  /** Its derivative, if the user gave it or its formulas tell it. */
+  readonly derivative?: Deferred;
   /** Absent if the action needs matrices. */
   readonly operator?: OperatorForm;
 }

@@ -3,10 +3,17 @@ import type { NumericArray, RealArray } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
 import type { Field, FieldProblem } from "../../core/contracts.ts";
 import type { DifferentiableField } from "../../implicit/differences.ts";
+import { fieldDerivatives } from "../../model/derivatives.ts";
 
 /** A problem that may know derivatives of its right-hand side. */
 export interface DifferentiableProblem<State extends NumericArray = NumericArray> extends FieldProblem<State> {
   derivatives?(context: Context): Omit<DifferentiableField, "drift">;
+}
+
+/** A right-hand side with the derivatives that the user gave, or that follow from its formulas. */
+export function withDerivatives(problem: DifferentiableProblem, drift: Field, context: Context): DifferentiableField {
+  const { program, definition } = problem;
+  return { drift, ...fieldDerivatives(context, program, definition?.packed, problem.derivatives?.(context)) };
 }
 
 /** A Runge-Kutta scheme in Butcher's notation. */

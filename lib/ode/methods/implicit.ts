@@ -5,7 +5,7 @@ import { type Context, StepFailure } from "../../core/context.ts";
 import type { Scheme } from "../../core/contracts.ts";
 import { Jacobian } from "../../implicit/differences.ts";
 import { type Equations, newtonIteration } from "../../implicit/newton.ts";
-import type { DifferentiableProblem } from "./contracts.ts";
+import { type DifferentiableProblem, withDerivatives } from "./contracts.ts";
 import type { Coefficients } from "./tableau.ts";
 
 /** Newton's matrix is dense, so beyond this many unknowns only fixed-point iteration is tried. */
@@ -27,7 +27,7 @@ export function implicitScheme(
   let t = 0, h = 0, y = state, linear: ReturnType<typeof allocate> | undefined;
 
   function allocate() {
-    const jacobian = new Jacobian(context, n, { drift, ...problem.derivatives?.(context) }, "forward");
+    const jacobian = new Jacobian(context, n, withDerivatives(problem, drift, context), "forward");
     const solver = new LuSolver(all, false, workspace);
     return { jacobian, solver, block: workspace.floats(n * n), blocks: workspace.floats(all * all) };
   }

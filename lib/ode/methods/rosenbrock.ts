@@ -4,7 +4,7 @@ import { orderCap, type PhiOptions, readPhiOptions } from "../../linalg/expmv/ph
 import type { Context } from "../../core/context.ts";
 import type { FieldProblem, Method, Scheme } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
-import type { DifferentiableProblem } from "./contracts.ts";
+import { type DifferentiableProblem, withDerivatives } from "./contracts.ts";
 import { Linearization } from "../../implicit/linearization.ts";
 
 /** The choices of `exponentialRosenbrock`. */
@@ -22,7 +22,7 @@ function rosenbrockScheme(
   exponential: PhiOptions,
 ): Scheme {
   const drift = problem.field(context), size = problem.start.data.length;
-  const field = { drift, ...problem.derivatives?.(context) };
+  const field = withDerivatives(problem, drift, context);
   const linear = new Linearization(context, problem, field, exponential), { f, b } = linear;
   const halfStep = linear.phiSum(), wholeStep = linear.phiSum();
   const [move, point, d2, d3, v1, v2, v3, v4, zero] = context.workspace.several(9, size);

@@ -16,15 +16,15 @@ export interface Partials {
   add(out: Float64Array, factor: number, orders: Orders, weights: readonly number[]): void;
 }
 
-/** Derivatives from the user's formula. */
+/** Derivatives from the user's `derivative`, or without it from a potential that is a formula. */
 export function exactPartials(
   workspace: Workspace,
   { grid, potential }: GridModel,
-  derivative: PotentialDerivative,
+  derivative?: PotentialDerivative,
 ): Partials {
   const values = workspace.floats(grid.size), point = newPoint(grid.shape.length);
   let times: Float64Array, wanted: Orders;
-  const partial: PotentialFunction = (x, t) => derivative(x, t, wanted);
+  const partial: PotentialFunction = (x, t) => derivative!(x, t, wanted);
   const call = (x: string, t: number) => `potentialDerivative(${x}, ${t}, [${wanted.join(", ")}])`;
   return {
     take: (given) => void (times = given),
@@ -32,8 +32,9 @@ export function exactPartials(
       wanted = orders;
       for (let k = 0; k < weights.length; k++) {
         if (weights[k] === 0) continue;
-        if (orders.some(Boolean)) sampleFunction(values, grid, partial, times[k], 0, point, call);
-        else potential.write(values, times[k]);
+        if (!orders.some(Boolean)) potential.write(values, times[k]);
+        else if (derivative) sampleFunction(values, grid, partial, times[k], 0, point, call);
+        else potential.writePartial(values, times[k], orders);
         addScaled(out, factor * weights[k], 0, values);
       }
     },

@@ -39,7 +39,7 @@ function simplifiedFlow(
   context: Context,
 ): PlanRunner {
   const { workspace } = context, { size } = model.grid;
-  const partials = potentialDerivative
+  const partials = potentialDerivative || model.potential.differentiable
     ? exactPartials(workspace, model, potentialDerivative)
     : differencedPartials(workspace, model, integrals.nodes.length);
   const { operator, update } = simplifiedExponent(context, model, order, integrals, partials);
@@ -58,7 +58,7 @@ function simplifiedFlow(
  * The schemes S4 and S6 of Iserles, Kropielnicka and Singh (2018), for `schrodinger` with a `gridHamiltonian`. The
  * commutators of the Magnus series become derivatives of the potential, so in one dimension a product with the exponent
  * takes 4 or 8 transforms. The norm is kept. The potential must be smooth in space. Its derivatives come from the
- * Hamiltonian's `potentialDerivative`, or else from differences.
+ * Hamiltonian's `potentialDerivative`, from a potential that is a formula, or else from differences.
  *
  * @example
  * ```ts

@@ -49,17 +49,18 @@ function bbk(): OuterTable {
   };
 }
 
-/** Prepares κ|∇(last − first)|², which is valid until the next call. */
-function squaredGradient(terms: BoundGridModel): (first: Float64Array, last: Float64Array) => Float64Array {
+/** Prepares κ|∇(last − first)|² for samples at the times `from` and `to`, which is valid until the next call. */
+function squaredGradient(terms: BoundGridModel) {
   const { grid, kappa } = terms.model, out = terms.host.workspace.floats(terms.length);
   const differences = grid.shape.map((_, axis) => new AxisDifference(grid, axis));
-  return (first, last) => {
+  return (first: Float64Array, last: Float64Array, from: number, to: number): Float64Array => {
     const change = terms.spare(0), slope = terms.spare(1);
     change.set(last);
     addScaled(change, -1, 0, first);
     out.fill(0);
     for (let axis = 0; axis < differences.length; axis++) {
-      differences[axis].apply(slope, change);
+      if (terms.exactSlope(slope, to, axis) && terms.exactSlope(change, from, axis)) addScaled(slope, -1, 0, change);
+      else differences[axis].apply(slope, change);
       for (let j = 0; j < kappa.length; j++) {
         const factor = kappa[j][axis];
         for (let i = j * grid.size; i < (j + 1) * grid.size; i++) out[i] += factor * slope[i] * slope[i];
@@ -82,7 +83,7 @@ function prepare({ a, c, gradient }: OuterTable, inner: Table, problem: GridProb
   return {
     step(t, h, y, out) {
       for (let k = 0; k < c.length; k++) terms.samplePotential(samples[k], t + c[k] * h);
-      const square = gradientOf?.(samples[0], samples[c.length - 1]);
+      const square = gradientOf?.(samples[0], samples[c.length - 1], t + c[0] * h, t + c[c.length - 1] * h);
       out.set(y);
       for (let j = 0; j < a.length; j++) {
         scale(average, a[j][0], 0, samples[0]);

@@ -134,6 +134,14 @@ export class BoundGridModel {
     return this.#potential;
   }
 
+  /** Writes the derivative of V(t) along an axis to `out`, if formulas tell it, and says whether they do. */
+  exactSlope(out: Float64Array, t: number, axis: number, order = 1): boolean {
+    const { potential, grid } = this.model;
+    if (!potential.differentiable) return false;
+    potential.writePartial(out, this.host.inside?.(t) ?? t, grid.shape.map((_, k) => k === axis ? order : 0));
+    return true;
+  }
+
   /** out_j += factor·Σ_k coupling_jk·Re(conj(a_k)·b_k). With a = b, the sum is the mean field. */
   addCoupled(out: Float64Array, factor: number, a: Float64Array, b: Float64Array): void {
     const { components, coupling, grid: { size } } = this.model, half = this.length;

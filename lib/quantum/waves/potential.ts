@@ -7,6 +7,10 @@ import type { Context } from "../../core/context.ts";
 import type { Description, Probe } from "../../core/contracts.ts";
 import type { ParameterValues, PointFormula } from "../../model/formula.ts";
 import { describePointwise } from "../../model/scalar.ts";
+import { type Placed, placedOf } from "../../model/placed_formula.ts";
+import { PointBatch } from "../../model/point_batch.ts";
+import { Workspace } from "../../wasm/workspace.ts";
+import { partialOf } from "../../model/derivatives.ts";
 
 /** A real function of the coordinates `x` and the time. It may be given the same array again with other entries. */
 export type PotentialFunction = (x: number[], t: number) => number;
@@ -27,6 +31,30 @@ export interface Frame {
   readonly since: number;
 }
 
+const batches = new WeakMap<Placed, PointBatch>();
+
+/** `sampleFunction` for a formula. It is false if a value is not finite, which is then looked for point by point. */
+function sampleFormula(out: Float64Array, grid: Lattice, f: Placed, t: number, angle: number, x: number[]): boolean {
+  if (!batches.has(f)) batches.set(f, new PointBatch(new Workspace("collected"), f, [x, t], 1, grid.size));
+  const batch = batches.get(f)!, { points, width } = batch, cos = Math.cos(angle), sin = Math.sin(angle);
+  const [first, second = [0], third = [0]] = grid.coordinates, dimension = grid.shape.length;
+  let flaws = 0;
+  for (let at = 0, i = 0, j = 0, k = 0; at < grid.size;) {
+    const count = Math.min(width, grid.size - at);
+    for (let p = 0; p < count; p++) {
+      points[p] = cos * first[i] + sin * second[j];
+      if (dimension > 1) points[width + p] = cos * second[j] - sin * first[i];
+      if (dimension > 2) points[2 * width + p] = third[k];
+      if (++k < third.length) continue;
+      k = 0;
+      if (++j === second.length) j = 0, i++;
+    }
+    const values = batch.at(t);
+    for (let p = 0; p < count; p++) flaws += 0 * (out[at++] = values[p]);
+  }
+  return flaws === 0;
+}
+
 /** Fills `out` with f(R·x, t), where R turns the second axis towards the first by `angle`. `call` is for messages. */
 export function sampleFunction(
   out: Float64Array,
@@ -39,6 +67,8 @@ export function sampleFunction(
 ): void {
   const dimension = grid.shape.length, cos = Math.cos(angle), sin = Math.sin(angle);
   const first = grid.coordinates[0], second = grid.coordinates[1] ?? first, third = grid.coordinates[2] ?? first;
+  const formula = placedOf(f);
+  if (formula && sampleFormula(out, grid, formula, t, angle, x)) return;
   const columns = grid.shape[1] ?? 1, layers = grid.shape[2] ?? 1;
   for (let i = 0, at = 0; i < first.length; i++) {
     for (let j = 0; j < columns; j++) {
@@ -78,6 +108,10 @@ export class GridPotential implements Description {
   /** For each component, its values, or its function if that depends on time. */
   readonly #sources: (Float64Array | PotentialFunction)[];
 
+  /** What the user gave for each component, if that is a formula for all of them and the frame is at rest. */
+  readonly #formulas?: readonly PotentialFunction[];
+  readonly #partials = new Map<string, readonly PotentialFunction[]>();
+
   /** Checks `potential`, and samples what does not depend on time. */
   constructor(action: string, grid: Lattice, potential: Potential, components: number, frame: Frame) {
     this.#grid = grid;
@@ -91,6 +125,7 @@ export class GridPotential implements Description {
     }
     this.#sources = Array.from({ length: components }, (_, j) => sources[j % sources.length]);
     this.constant = sources.every((source) => typeof source !== "function");
+    if (frame.rate === 0 && given.every(placedOf)) this.#formulas = given as PotentialFunction[];
     this.dependsOn = { t: !this.constant, y: false };
     this.stops = given.flatMap((entry) => this.#describe(entry).stops);
   }
@@ -109,6 +144,22 @@ export class GridPotential implements Description {
   probe({ workspace }: Context): Probe {
     const values = workspace.floats(this.#sources.length * this.#grid.size);
     return (t) => (this.write(values, t), values);
+  }
+
+  /** Whether `writePartial` can give its derivatives in space. If not, methods take differences. */
+  get differentiable(): boolean {
+    return this.#formulas !== undefined;
+  }
+
+  /** Writes the exact derivative of every component at time t to `out`. */
+  writePartial(out: Float64Array, t: number, orders: Orders): void {
+    const grid = this.#grid, key = orders.join(), axes = orders.flatMap((order, axis) => Array(order).fill(axis));
+    const partials = this.#partials.get(key) ??
+      this.#formulas!.map((f) => axes.reduce((partial, axis) => partialOf(partial, 0, axis), f));
+    this.#partials.set(key, partials);
+    for (let j = 0; j < this.#sources.length; j++) {
+      sampleFunction(out.subarray(j * grid.size), grid, partials[j % partials.length], t, 0, this.#point);
+    }
   }
 
   /** Writes a potential of one component, which depends on time, at the points of another mesh in the box. */

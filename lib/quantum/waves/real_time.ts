@@ -64,8 +64,10 @@ function modifiedFlow(terms: BoundGridModel): NonNullable<BoundPart["modifiedFlo
     const flux = terms.spare(1).fill(0);
     scale(angle, -dt, 0, angle);
     for (let axis = 0; axis < slopes.length; axis++) {
-      if (!known) differences[axis].apply(slopes[axis], potential);
-      if (!known && !linear) differences[axis].apply(curvatures[axis], slopes[axis]);
+      if (!known && !terms.exactSlope(slopes[axis], t, axis)) differences[axis].apply(slopes[axis], potential);
+      if (!known && !linear && !terms.exactSlope(curvatures[axis], t, axis, 2)) {
+        differences[axis].apply(curvatures[axis], slopes[axis]);
+      }
       const slope = linear ? slopes[axis] : addFlux(flux, y, axis);
       for (let j = 0; j < components; j++) {
         const factor = 2 * weight * kappa[j][axis];

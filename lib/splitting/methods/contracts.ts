@@ -52,6 +52,8 @@ export interface BoundPart {
    * is. Without this or `linear`, the defect takes differences of the flow.
    */
   derivative?(d: Float64Array, y: Float64Array, t: number, dt: number): void;
+  /** Writes the derivative of the flow at `y` by its starting time. Without this, the defect takes differences. */
+  timeDerivative?(out: Float64Array, t: number, y: Float64Array, dt: number): void;
   /**
    * Replaces `y` by the flow over unit time of dt·F + weight·G. G is the double commutator (18c) of Thalhammer and
    * Thalhammer-Thurner, in which this part appears twice. A table entry (b, c) gives dt = b·h and weight = c·h³; in

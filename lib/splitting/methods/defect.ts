@@ -91,7 +91,7 @@ export class Defect {
     this.#context.stats.exponentials++;
   }
 
-  /** Adds `weight` times the derivative of a flow by its starting time, from a central difference of fourth order. */
+  /** Adds `weight` times the derivative of a flow by its starting time: its own, or a central difference of fourth order. */
   #addTimeDerivative(
     d: Float64Array,
     weight: number,
@@ -103,6 +103,11 @@ export class Defect {
   ) {
     if (Math.abs(weight) < 8 * Number.EPSILON) return;
     const ahead = this.#scratch, behind = this.#other;
+    if (part.timeDerivative) {
+      this.#context.stats.exponentials++;
+      part.timeDerivative(ahead, t, y, dt);
+      return addScaled(d, weight, 0, ahead);
+    }
     for (let k = 1; k <= 2; k++) {
       const late = t + k * TIME_OFFSET * h, early = t - k * TIME_OFFSET * h;
       if (late === early) return;

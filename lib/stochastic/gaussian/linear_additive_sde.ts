@@ -11,12 +11,15 @@ import type { TimeFunction } from "../../model/callback.ts";
 import { type Context, plainContext } from "../../core/context.ts";
 import { listing, problemBasics, type Span } from "../../model/problem.ts";
 import { noiseShape } from "../oscillator/additive_noise.ts";
-import type { AdditiveProblem } from "../noise/contracts.ts";
+import { tangentNodes } from "../../lie/algebra/action_graph.ts";
+import type { AdditiveProblem, AdditiveTerms } from "../noise/contracts.ts";
 import { DenseGaussianScheme, type GaussianTerms } from "./dense_scheme.ts";
 import { checkStatement, fluctuationDissipation, type GaussianProblem } from "./methods.ts";
 import { pathTerms } from "./path_terms.ts";
 import type { ParameterValues, Parametric, Start, TimeFormula } from "../../model/formula.ts";
 import { openSpec } from "../../model/definition.ts";
+import { deferred, fieldDerivatives, partialOf } from "../../model/derivatives.ts";
+import { fieldProgram } from "../../model/graphs.ts";
 
 /** The equation dz = (A(t)z + b(t)) dt + G(t) dW, for a real vector z. Give `noise` or `covariance`. */
 export interface LinearAdditiveSdeSpec<P = ParameterValues> extends Parametric<P> {
@@ -120,6 +123,18 @@ export function linearAdditiveSde<P extends ParameterValues = ParameterValues>(
       constant: listed.autonomous,
     };
   }
+  const stated = (noise ?? covariance)!, steady = listing(A, forcing).autonomous;
+  const slope = deferred(
+    partialOf(G ?? options.covariance),
+    (given) => readCoefficient(given, stated.name, stated.layout),
+  );
+  const drift = fieldProgram(basics, tangentNodes("left", start, A, forcing));
+
+  function sde(context: Context): AdditiveTerms {
+    const exact = steady ? (out: Float64Array) => void out.fill(0) : undefined;
+    const timeDerivative = exact ?? fieldDerivatives(context, drift, basics.definition?.packed).timeDerivative;
+    return pathTerms(bind(context), { stated, slope, timeDerivative }, span, context);
+  }
   return {
     ...basics,
     stochastic: true,
@@ -128,6 +143,6 @@ export function linearAdditiveSde<P extends ParameterValues = ParameterValues>(
     ...listed,
     defaultMethod: () => fluctuationDissipation(),
     gaussianScheme: (context, plan, draw) => new DenseGaussianScheme(plan, bind(context), draw, context),
-    sde: (context) => pathTerms(bind(context), (noise ?? covariance)!, forcing, span, context),
+    sde,
   };
 }

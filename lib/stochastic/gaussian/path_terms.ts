@@ -4,10 +4,13 @@ import { turning } from "../../linalg/flat/norms.ts";
 import type { Context } from "../../core/context.ts";
 import type { Span } from "../../model/problem.ts";
 import { additiveTerms } from "../oscillator/additive_noise.ts";
+import type { Field } from "../../core/contracts.ts";
+import { addScaled } from "../../linalg/flat/vector.ts";
 import type { AdditiveTerms } from "../noise/contracts.ts";
 import type { GaussianTerms, ValueAt } from "./dense_scheme.ts";
 import { NoiseFactor } from "./noise_factor.ts";
-import type { Description } from "../../core/contracts.ts";
+import { bindLatest, type Coefficient } from "../../model/coefficient.ts";
+import type { Deferred } from "../../model/derivatives.ts";
 
 /** The step of the differences for C', as a share of the problem's time scale, and the error that they leave. */
 const DIFFERENCE_STEP = 1e-5, DIFFERENCE_ERROR = 1e-6;
@@ -16,7 +19,14 @@ const DIFFERENCE_STEP = 1e-5, DIFFERENCE_ERROR = 1e-6;
  * G(t) with GGᵀ = C' − AC − CAᵀ, for methods that follow a path. Section 4.1 of Jasuja and Atzberger prints G in place
  * of GGᵀ.
  */
-function balancingNoise(terms: GaussianTerms, varies: boolean, A: ValueAt, span: Span, context: Context): ValueAt {
+function balancingNoise(
+  terms: GaussianTerms,
+  varies: boolean,
+  A: ValueAt,
+  span: Span,
+  context: Context,
+  slope?: ValueAt,
+): ValueAt {
   const { n } = terms, covariance = terms.covariance!, { workspace } = context;
   const algebra = new MatrixAlgebra(n, false, workspace), factor = new NoiseFactor(n, workspace);
   const [product, balance] = workspace.several(2, n * n), first = Math.min(...span), last = Math.max(...span);
@@ -33,7 +43,8 @@ function balancingNoise(terms: GaussianTerms, varies: boolean, A: ValueAt, span:
     }
     const gap = Math.max(DIFFERENCE_STEP / rate, 2 ** 20 * Number.EPSILON * Math.abs(t));
     const centre = Math.max(first + gap, Math.min(last - gap, t));
-    for (let k = -1; varies && k <= 1; k++) {
+    if (slope) addScaled(balance, direction, 0, slope(t));
+    for (let k = -1; varies && !slope && k <= 1; k++) {
       // The slope at t of the parabola through three samples, which stay inside the span.
       const weight = direction * (k / 2 + (t - centre) / gap * (k === 0 ? -2 : 1)) / gap;
       const sample = covariance(centre + k * gap);
@@ -50,11 +61,19 @@ function balancingNoise(terms: GaussianTerms, varies: boolean, A: ValueAt, span:
   };
 }
 
+/** What is known of how the coefficients change with time. */
+export interface Changes {
+  /** The noise or the covariance, whichever is given, and its derivative if it is a formula. */
+  readonly stated: Coefficient;
+  readonly slope?: Deferred;
+  /** ∂/∂t of the drift, if that is known. */
+  readonly timeDerivative?: Field;
+}
+
 /** The terms for methods that see any additive problem. */
 export function pathTerms(
   terms: GaussianTerms,
-  noiseOrCovariance: Description,
-  b: Description | undefined,
+  changes: Changes,
   span: Span,
   context: Context,
 ): AdditiveTerms {
@@ -66,8 +85,11 @@ export function pathTerms(
     if (time !== known || context.diagnosing) terms.A(matrix, t), known = time;
     return matrix;
   }
-  const varies = noiseOrCovariance.dependsOn.t;
-  const noise = terms.noise ?? balancingNoise(terms, varies, A, span, context);
+  const varies = changes.stated.dependsOn.t;
+  const slope = varies && changes.slope
+    ? bindLatest({ ...changes.stated, bind: changes.slope.bind }, context)
+    : undefined;
+  const noise = terms.noise ?? balancingNoise(terms, varies, A, span, context, slope);
   const zero = !varies && (terms.noise || constantA) && context.workspace.floats(terms.noise?.(0).length ?? n * n);
   return additiveTerms({
     drift(out, t, y) {
@@ -76,9 +98,9 @@ export function pathTerms(
       for (let i = 0; push && i < n; i++) out[i] += push[i];
     },
     noise,
-    noiseDerivative: zero ? () => zero : undefined,
+    noiseDerivative: zero ? () => zero : terms.noise && slope,
     jacobian: (out, t) => out.set(A(t)),
-    timeDerivative: constantA && !b?.dependsOn.t ? (out) => void out.fill(0) : undefined,
+    timeDerivative: changes.timeDerivative,
     secondDerivative: (out) => void out.fill(0),
   });
 }

@@ -9,8 +9,8 @@ export interface OscillatorTerms {
   sigma(t: number): number;
   /** Takes a time that has been through `context.inside`, so that a loop over paths need not repeat that. */
   force(t: number, x: number): number;
-  /** The user's own function, which the compiler can inline into such a loop. Call `force` when diagnosing. */
-  readonly uncheckedForce?: (t: number, x: number) => number;
+  /** Writes the force on each pair (x, x') of `y`, unchecked, if there is one. Call `force` when diagnosing. */
+  readonly forces?: (out: Float64Array, t: number, y: Float64Array) => void;
 }
 
 /** What `stochasticOscillator` builds. */

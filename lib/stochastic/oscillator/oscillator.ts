@@ -10,6 +10,9 @@ import type { OscillatorTerms, StochasticOscillator } from "./contracts.ts";
 import { describeScalar, readScalar, refuse, type ScalarCoefficient } from "../../model/scalar.ts";
 import type { Formula, ParameterValues, Parametric, PlainParameters, Start, TimeFormula } from "../../model/formula.ts";
 import { type Opened, openSpec } from "../../model/definition.ts";
+import { PointBatch } from "../../model/point_batch.ts";
+import { partialOf } from "../../model/derivatives.ts";
+import { placedOf } from "../../model/placed_formula.ts";
 
 /** The equation x'' = −ω²(t) x + f(t, x) + σ(t) ξ, with white noise ξ. */
 export interface StochasticOscillatorSpec<P = ParameterValues> extends Parametric<P> {
@@ -33,6 +36,29 @@ interface Coefficients extends Pick<Opened<StochasticOscillatorSpec>, "force"> {
   readonly sigma: ScalarCoefficient;
 }
 
+/** The force on each path of a batch. A formula takes many paths in one call. */
+function bindForces({ workspace }: Context, force: Coefficients["force"]): OscillatorTerms["forces"] {
+  const formula = placedOf(force);
+  let batch: PointBatch | undefined;
+  if (!formula) {
+    return force && ((out, t, y) => {
+      for (let k = 0; k < out.length; k++) {
+        const value = force(t, y[2 * k]);
+        out[k] = typeof value === "number" ? value : NaN;
+      }
+    });
+  }
+  return (out, t, y) => {
+    const { points, width } = batch ??= new PointBatch(workspace, formula, [t, y[0]], 0, out.length);
+    for (let first = 0; first < out.length; first += width) {
+      const count = Math.min(width, out.length - first);
+      for (let k = 0; k < count; k++) points[k] = y[2 * (first + k)];
+      const values = batch.at(t);
+      for (let k = 0; k < count; k++) out[first + k] = values[k];
+    }
+  };
+}
+
 function bindTerms(context: Context, { omegaSquared, sigma, force }: Coefficients): OscillatorTerms {
   function checkedForce(t: number, x: number): number {
     const value = force === undefined ? 0 : force(t, x);
@@ -43,16 +69,19 @@ function bindTerms(context: Context, { omegaSquared, sigma, force }: Coefficient
     omegaSquared: omegaSquared.bind(context),
     sigma: sigma.bind(context),
     force: checkedForce,
-    uncheckedForce: force,
+    forces: bindForces(context, force),
   };
 }
 
 /** The first-order system for (x, x'). */
 function asSystem(context: Context, options: Coefficients): AdditiveTerms {
-  const { omegaSquared, sigma, force } = bindTerms(context, options), [g, zero] = context.workspace.several(2, 2);
-  function jacobian(out: Float64Array, t: number): void {
+  const { omegaSquared, sigma, force } = bindTerms(context, options), [g, slope] = context.workspace.several(2, 2);
+  const stiffness = partialOf(options.force, 1), bend = partialOf(stiffness, 1);
+  const { omegaSquared: { slope: tuning }, sigma: { slope: fading } } = options;
+  const pushing = options.force ? partialOf(options.force) : () => 0;
+  function jacobian(out: Float64Array, t: number, y: Float64Array): void {
     out[0] = 0, out[1] = 1;
-    out[2] = -omegaSquared(t), out[3] = 0;
+    out[2] = (stiffness?.(context.inside(t), y[0]) ?? 0) - omegaSquared(t), out[3] = 0;
   }
   return additiveTerms({
     drift(out, t, y) {
@@ -61,8 +90,14 @@ function asSystem(context: Context, options: Coefficients): AdditiveTerms {
       out[1] = -omegaSquared(t) * y[0] + force(context.inside(t), y[0]);
     },
     noise: (t) => (g[1] = sigma(t), g),
-    noiseDerivative: options.sigma.dependsOn.t ? undefined : () => zero,
-    jacobian: options.force ? undefined : jacobian,
+    noiseDerivative: fading && ((t) => (slope[1] = fading(context.inside(t)), slope)),
+    jacobian: options.force && !stiffness ? undefined : jacobian,
+    timeDerivative: tuning && pushing && ((out, t, y) => {
+      out[0] = 0, out[1] = pushing(context.inside(t), y[0]) - tuning(context.inside(t)) * y[0];
+    }),
+    secondDerivative: bend && ((out, t, y, u, v) => {
+      out[0] = 0, out[1] = bend(context.inside(t), y[0]) * u[0] * v[0];
+    }),
   });
 }
 

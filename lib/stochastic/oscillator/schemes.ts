@@ -6,7 +6,6 @@ import { FIXED_BECAUSE, type StochasticMethod, type StochasticScheme } from "../
 import { IMPLICIT_TOLERANCE, MAX_CORRECTIONS, noConvergence } from "../../implicit/backward_step.ts";
 import { openIncrements } from "../noise/noise.ts";
 import { isOscillator, type OscillatorTerms, type StochasticOscillator } from "./contracts.ts";
-import { ownCopy } from "../../model/own_copy.ts";
 
 /** Steps one pair (x, v) of `y` for each entry of `dw`. */
 type Rule = (t: number, h: number, y: Float64Array, out: Float64Array, dw: Float64Array) => void;
@@ -22,45 +21,24 @@ function schemeOf(problem: StochasticOscillator, context: Context, rule: Rule): 
   };
 }
 
-/** The numbers that all paths share in one step. They start as fractions, so that V8 stores them as doubles. */
-class Rotation {
-  t = 0.5;
-  h = 0.5;
-  strength = 0.5;
-  cos = 0.5;
-  sin = 0.5;
-  back = 0.5;
-}
-
 /** A kick v += h f + σ ΔW, then the flow of ω² frozen at the midpoint. D'Ambrosio, de la Cruz and Scalone, eq. (9). */
-function kickAndRotate(
-  y: Float64Array,
-  out: Float64Array,
-  dw: Float64Array,
-  step: Rotation,
-  force: OscillatorTerms["force"],
-): void {
-  const { t, h, strength, cos, sin, back } = step;
-  for (let k = 0; k < dw.length; k++) {
-    const x = y[2 * k], f = force(t, x), v = y[2 * k + 1] + h * (typeof f === "number" ? f : NaN) + strength * dw[k];
-    out[2 * k] = cos * x + sin * v;
-    out[2 * k + 1] = cos * v - back * x;
-  }
-}
-
-function magnusRule(context: Context, { omegaSquared, sigma, force, uncheckedForce = () => 0 }: OscillatorTerms): Rule {
-  const step = new Rotation(), stepAll = ownCopy(kickAndRotate, uncheckedForce);
+function magnusRule(context: Context, { omegaSquared, sigma, force, forces }: OscillatorTerms): Rule {
+  let kicks: Float64Array = new Float64Array(0);
   return (t, h, y, out, dw) => {
-    step.t = context.inside(t);
-    if (context.diagnosing) force(step.t, y[0]);
+    if (kicks.length !== dw.length) kicks = context.workspace.floats(dw.length);
+    const f = kicks, time = context.inside(t);
+    if (context.diagnosing) force(time, y[0]);
     const square = omegaSquared(t + h / 2), angle = Math.abs(h) * Math.sqrt(Math.abs(square));
     // The paper prints sin(hω)/ω, which has no value for ω² ≤ 0.
-    step.cos = square > 0 ? Math.cos(angle) : Math.cosh(angle);
-    step.sin = angle === 0 ? h : h * (square > 0 ? Math.sin(angle) : Math.sinh(angle)) / angle;
-    step.back = square * step.sin;
-    step.strength = sigma(t);
-    step.h = h;
-    stepAll(y, out, dw, step, uncheckedForce);
+    const cos = square > 0 ? Math.cos(angle) : Math.cosh(angle);
+    const sin = angle === 0 ? h : h * (square > 0 ? Math.sin(angle) : Math.sinh(angle)) / angle;
+    const back = square * sin, strength = sigma(t);
+    forces?.(f, time, y);
+    for (let k = 0; k < f.length; k++) {
+      const x = y[2 * k], v = y[2 * k + 1] + h * f[k] + strength * dw[k];
+      out[2 * k] = cos * x + sin * v;
+      out[2 * k + 1] = cos * v - back * x;
+    }
     context.stats.evaluations += dw.length;
     context.stats.exponentials++;
   };

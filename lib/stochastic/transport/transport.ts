@@ -20,6 +20,7 @@ import type {
   TimeFormula,
 } from "../../model/formula.ts";
 import { openSpec } from "../../model/definition.ts";
+import { fieldDerivatives } from "../../model/derivatives.ts";
 
 /** The Stratonovich equation uₜ + b·∇u + Σ σᵢ ∂ᵢu ∘ dBᵢ/dt + G(t, x, u) = 0, for a scalar u and x of d entries. */
 export interface StochasticTransportSpec<P = ParameterValues> extends Parametric<P> {
@@ -134,8 +135,10 @@ export function stochasticTransport<P extends ParameterValues = ParameterValues>
       const shown = context.workspace.floats(d), view = realView(shown);
       return {
         drift: bindCounted(drift, context),
-        jacobian: jacobian?.bind(context),
-        timeDerivative: timeDerivative?.bind(context),
+        ...fieldDerivatives(context, drift.program, options.definition?.packed, {
+          jacobian: jacobian?.bind(context),
+          timeDerivative: timeDerivative?.bind(context),
+        }),
         sigma: bindLatest(strength, context),
         initial(x) {
           shown.set(x);

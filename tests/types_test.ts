@@ -117,3 +117,68 @@ Deno.test("a complex generator with a real y0 is refused by the type checker and
   // @ts-expect-error: the state would have to be complex
   assertThrows(() => solve(linearOde({ A: { im: flip }, ...start })), TypeError, "complex");
 });
+
+/** Holds a type. A formula can call nothing from outside, so it asks with `0 satisfies Is<typeof x, number>`. */
+type Is<Actual, Wanted> = Same<Actual, Wanted> extends true ? 0 : "another type";
+
+Deno.test("a formula gets its types from the place where it stands", () => {
+  const { formula, terms } = lieflow, parameters = { a: 2, b: [1, 2] }, span = [0, 1];
+  const vector = ode({
+    f: formula((
+      t,
+      [x, v],
+      { a, b },
+    ) => [v, (0 satisfies Is<typeof t | typeof x | typeof a | typeof b[0], number>) - a * x * t * b[0]]),
+    parameters,
+    ...start,
+  });
+  assertKind(solve(vector, { parameters: { a: 3 } }).final, "real");
+  assertKind(solve(vector, { observe: formula((t, [x], { a }) => ({ re: a * x, im: t })) }).y, "complex");
+  assertKind(solve(vector, { observe: formula((_, y) => y.map((x) => 2 * x)) }).y, "real");
+  assertKind(solve(ode({ f: formula((_, y) => y.map((row) => row.map((x) => -x))), y0: flip, span })).y, "real");
+  assertKind(solve(ode({ f: formula((_, y) => [y[1], y[0]]), y0: lieflow.identity(2), span })).y, "real");
+  assertKind(solve(ode({ f: formula((_, { re }) => ({ im: re })), y0: { re: [1] }, span })).y, "complex");
+  const fromStart = ode({ f: formula((_, [x]) => [-x]), y0: formula(({ b }) => [b[0]]), parameters, span });
+  assertKind(solve(fromStart).final, "real");
+  assertKind(solve(ode({ f: (_, y) => [y.get(0)], y0: formula(({ a }) => [a]), parameters, span })).final, "real");
+  assertKind(solve(linearOde({ A: formula((t, { a }) => [[0, a], [t, 0]]), parameters, ...start })).y, "real");
+  const H = terms(flip, [flip, formula((t, { a, b }) => a * Math.cos(b[1] * t))]);
+  assertKind(solve(schrodinger({ H, parameters, ...start })).y, "complex");
+  assertKind(
+    solve(lindblad({ H: formula((t, { a }) => [[a, t], [t, 0]]), jumps: [], parameters, ...start })).y,
+    "complex",
+  );
+  const split = lieflow.splitOde({
+    parts: [formula((_, h, [x, v]) => [x + h * v, v]), { field: formula((_, [x], { a }) => [0, -a * x]) }],
+    parameters,
+    ...start,
+  });
+  assertKind(solve(split).y, "real");
+  const history = formula((t, { a }) => [a * t, 0]);
+  assertKind(solve(delayOde({ A: turn, B: flip, delay: 1, history, parameters, span })).y, "real");
+  assertKind(
+    solve(delayOde({ A: turn, B: flip, delay: 1, history: formula((t, { b }) => [t, b[0]]), parameters, span })).y,
+    "real",
+  );
+  const kicked = additiveSde({
+    f: formula((_, [x, v]) => [v, -x]),
+    noise: formula((t, { a }) => [[a], [t]]),
+    jumps: [{ rate: formula((t, { a }) => a * t), maxRate: 2, size: formula((_, [x], { b }) => [0, b[0] * x]) }],
+    parameters,
+    ...start,
+  });
+  assertKind(solve(kicked, { steps: 2, seed: 1 }).y, "real");
+  const grid = fourierGrid({ shape: [16], box: [[-4, 4]] });
+  const trap = lieflow.gridHamiltonian({ grid, kinetic: 1, potential: formula(([x], t, { a }) => a * x * t) });
+  assertKind(solve(schrodinger({ H: trap, parameters, y0: grid.sample(() => 1), span }), { steps: 2 }).y, "complex");
+  const outside = formula((t, [x, v], { a, b }) => [v * t, -a * b[0] * x]);
+  assertKind(solve(ode({ f: outside, parameters, ...start })).y, "real");
+  assertEquals(outside(1, [2, 3], parameters), [3, -4]);
+  const given = { parameters, ...start };
+  // @ts-expect-error: there is no parameter c
+  assertThrows(() => ode({ f: formula((_, [x], { c }) => [c * x, 0]), ...given }), TypeError, "parameter c");
+  // @ts-expect-error: the state is a plain array
+  assertThrows(() => ode({ f: formula((_, y) => [y.get(0), 0]), ...given }), TypeError, "get");
+  // @ts-expect-error: a is a number
+  assertThrows(() => linearOde({ A: formula((_, { a }) => a.map(Math.abs)), ...given }), TypeError, "map");
+});

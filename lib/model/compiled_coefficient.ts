@@ -3,7 +3,7 @@ import { copy, type Dense, sizeOf, zeros } from "../array/dense.ts";
 import { findNonFinite } from "../array/input.ts";
 import type { Complex } from "../array/types.ts";
 import { type Context, StepFailure } from "../core/context.ts";
-import { compile } from "../formula/emit/compile.ts";
+import { bindCompiled, compile } from "../formula/emit/compile.ts";
 import { inline, type Program } from "../formula/graph/program.ts";
 import { complexWithRealState } from "./callback.ts";
 import type { Nodes } from "./graphs.ts";
@@ -29,23 +29,23 @@ export function bindProgram(
   layout: Layout,
   context: Context,
 ): (out: Float64Array, t: number, y?: Float64Array, first?: unknown, second?: unknown) => void {
-  const { workspace } = context, run = compile(program), packed = workspace.copy(parameters);
-  const names = Object.keys(signature), form = names.join();
+  const { workspace } = context, names = Object.keys(signature), form = names.join();
 
   function check(data: Float64Array, t: number): void {
     const flaw = findNonFinite({ ...layout, data }, `${name}(${t}${"y" in signature ? ", y" : ""})`);
     if (flaw) throw new StepFailure(flaw);
   }
   if (form === "t" || form === "t,y") {
+    const evaluate = bindCompiled(program, parameters, workspace);
     return (out, t, y) => {
-      if (form === "t") run(out, context.inside(t), packed);
-      else run(out, context.inside(t), y!, packed);
+      evaluate(out, context.inside(t), y);
       if (context.diagnosing) check(out, t);
     };
   }
   // A flow is asked to overwrite its own argument, so the value goes through an array of its own.
   const value = workspace.floats(sizeOf(layout.shape) * (layout.complex ? 2 : 1));
-  const inputs: (Float64Array | number)[] = [...names.map(() => workspace.floats(2)), packed];
+  const inputs: (Float64Array | number)[] = [...names.map(() => workspace.floats(2)), workspace.copy(parameters)];
+  const run = compile(program);
   return (out, t, y, first, second) => {
     for (let k = 0, extras = 0; k < names.length; k++) {
       const given = names[k] === "t" ? context.inside(t) : names[k] === "y" ? y : extras++ === 0 ? first : second;

@@ -2,7 +2,7 @@
 import { type Dense, describeShape, sameShape, sizeOf, toView, zeros } from "../array/dense.ts";
 import { isComplexInput, shapeOf, tryRead } from "../array/input.ts";
 import type { Context } from "../core/context.ts";
-import { compile } from "../formula/emit/compile.ts";
+import { bindCompiled, compile } from "../formula/emit/compile.ts";
 import type { Parameters } from "../formula/graph/parameters.ts";
 import { neededNodes, perProgram, type Program } from "../formula/graph/program.ts";
 import { readFormula } from "../formula/read.ts";
@@ -100,9 +100,9 @@ export class Placed {
   bindScalar({ workspace }: Context): (t: number) => unknown {
     const { reading } = this.examine([this.scope.span[0]]);
     if (reading.shape.length > 0) return this.call;
-    const run = compile(reading), packed = workspace.copy(this.scope.packed), value = workspace.floats(2);
-    if (reading.complex) return (t) => (run(value, t, packed), { re: value[0], im: value[1] });
-    return (t) => (run(value, t, packed), value[0]);
+    const run = bindCompiled(reading, this.scope.packed, workspace), value = workspace.floats(2);
+    if (reading.complex) return (t) => (run(value, t), { re: value[0], im: value[1] });
+    return (t) => (run(value, t), value[0]);
   }
 
   #prepare(example: unknown[]): (args: unknown[]) => unknown {

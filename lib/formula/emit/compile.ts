@@ -1,4 +1,5 @@
 /** Turns a program into straight-line WebAssembly, and calls it on arrays. */
+import type { Workspace } from "../../wasm/workspace.ts";
 import { allocate, free, heapBuffer, inHeap } from "../../wasm/heap.ts";
 import { type Node, NONE } from "../graph/graph.ts";
 import { neededNodes, perProgram, type Program } from "../graph/program.ts";
@@ -97,8 +98,15 @@ function reserveShared(length: number): void {
  */
 export type Compiled = (out: Float64Array, ...inputs: (Float64Array | number)[]) => void;
 
+function instantiate(program: Program, lanes: Lanes): { run: (...addresses: number[]) => void; room: number } {
+  const module = new Module(), { code, room } = emitProgram(module, program, lanes);
+  return { run: module.instantiate(code)[0], room };
+}
+
+const scalarCode = perProgram((program) => instantiate(program, 1));
+
 function compileFor(program: Program, lanes: Lanes): Compiled {
-  const module = new Module(), { code, room } = emitProgram(module, program, lanes), [run] = module.instantiate(code);
+  const { run, room } = lanes === 1 ? scalarCode(program) : instantiate(program, 2);
   const lengths = [program.outputs, ...program.inputs].map(({ length }) => lanes * length), places: number[] = [];
   let needed = room / 8;
   for (const length of lengths) places.push((needed += length) - length);
@@ -130,3 +138,29 @@ export const compile: (program: Program) => Compiled = perProgram((program) => c
 
 /** The same for two evaluations at once, with the same bits. Entry i of lane l of each array is at position 2i + l. */
 export const compileLanes: (program: Program) => Compiled = perProgram((program) => compileFor(program, 2));
+
+/** Up to this many entries in all, copying the arrays is quicker than finding out where they lie. */
+const MOST_COPIED = 48;
+
+/** A program of (t, y, parameters) or of (t, parameters), for one solve. A small one runs on addresses fixed here. */
+export function bindCompiled(
+  program: Program,
+  parameters: Float64Array,
+  workspace: Workspace,
+): (out: Float64Array, t: number, y?: Float64Array) => void {
+  const { inputs, outputs: { length } } = program, n = inputs.length > 2 ? inputs[1].length : 0;
+  const packed = workspace.copy(parameters), { run, room } = scalarCode(program);
+  const own = n + length <= MOST_COPIED && room === 0 ? workspace.floats(1 + n + length) : undefined;
+  if (!own || !inHeap(own)) {
+    const general = compile(program);
+    return inputs.length > 2 ? (out, t, y) => general(out, t, y!, packed) : (out, t) => general(out, t, packed);
+  }
+  const time = own.byteOffset, value = time + 8 * (1 + n), last = packed.byteOffset;
+  const second = inputs.length > 2 ? time + 8 : last;
+  return (out, t, y) => {
+    own[0] = t;
+    for (let i = 0; i < n; i++) own[1 + i] = y![i];
+    run(0, value, time, second, last);
+    for (let i = 0; i < length; i++) out[i] = own[1 + n + i];
+  };
+}

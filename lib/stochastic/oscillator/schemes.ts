@@ -34,7 +34,7 @@ function magnusRule(context: Context, { omegaSquared, sigma, force, forces }: Os
     const sin = angle === 0 ? h : h * (square > 0 ? Math.sin(angle) : Math.sinh(angle)) / angle;
     const back = square * sin, strength = sigma(t);
     forces?.(f, time, y);
-    for (let k = 0; k < f.length; k++) {
+    for (let k = 0; k < dw.length; k++) {
       const x = y[2 * k], v = y[2 * k + 1] + h * f[k] + strength * dw[k];
       out[2 * k] = cos * x + sin * v;
       out[2 * k + 1] = cos * v - back * x;

@@ -1,11 +1,12 @@
 /** The public eigenvalue calls. */
 import { realView, toView } from "../array/dense.ts";
-import type { ArrayInput, ArrayOf, ComplexArray, RealArray } from "../array/types.ts";
+import type { ArrayInput, ArrayOf, ComplexArray, NumericArray, RealArray } from "../array/types.ts";
 import { denseSum, denseTranspose } from "./dense/dense_ops.ts";
 import { generalEigen, generalEigenvalues } from "./dense/general_eigen.ts";
 import { hermitianEigen } from "./dense/hermitian_eigen.ts";
 import { largestMagnitude } from "./flat/norms.ts";
-import { toModerateSquare } from "./operator/operands.ts";
+import { type ArrayOfAll, toModerateSquare } from "./operator/operands.ts";
+import type { OperatorInput } from "./operator/operator_use.ts";
 
 /** A·vectors = vectors·diag(values). */
 export interface Eigensystem<Values, Vectors> {
@@ -33,7 +34,10 @@ const ASYMMETRY = 1e-8;
  * assert(distance(values, [-1, 1]) < 1e-15);
  * ```
  */
-export function eigh<Input extends ArrayInput>(A: Input): Eigensystem<RealArray, ArrayOf<Input>> {
+export function eigh<Input extends ArrayInput>(A: Input): Eigensystem<RealArray, ArrayOf<Input>>;
+/** The same for a Hermitian operator, by way of its dense matrix. */
+export function eigh<M extends OperatorInput>(A: M): Eigensystem<RealArray, ArrayOfAll<[M]>>;
+export function eigh(A: OperatorInput): Eigensystem<RealArray, NumericArray> {
   const matrix = toModerateSquare(A, { action }), skew = denseSum(matrix, denseTranspose(matrix, true), -1);
   const asymmetry = largestMagnitude(skew.data);
   if (asymmetry > ASYMMETRY * largestMagnitude(matrix.data)) {
@@ -50,12 +54,12 @@ export function eigh<Input extends ArrayInput>(A: Input): Eigensystem<RealArray,
  * The eigenvalues of any square matrix, largest modulus first, with right eigenvectors. Both are complex arrays.
  * The eigenvalues of a real matrix are exactly real, or come in exactly conjugate pairs.
  */
-export function eig(A: ArrayInput): Eigensystem<ComplexArray, ComplexArray> {
+export function eig(A: OperatorInput): Eigensystem<ComplexArray, ComplexArray> {
   const { values, vectors } = generalEigen(toModerateSquare(A, { action }));
   return { values: toView(values), vectors: toView(vectors) };
 }
 
 /** The eigenvalues that {@linkcode eig} gives, without the cost of the vectors. */
-export function eigenvalues(A: ArrayInput): ComplexArray {
+export function eigenvalues(A: OperatorInput): ComplexArray {
   return toView(generalEigenvalues(toModerateSquare(A, { action })));
 }

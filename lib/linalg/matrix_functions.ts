@@ -1,20 +1,20 @@
 /** The public exponential and φ functions. */
 import { checkInteger } from "../array/checks.ts";
 import { type Dense, toView } from "../array/dense.ts";
-import { toSquare } from "../array/input.ts";
-import type { ArrayInput, ArrayOf } from "../array/types.ts";
+import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
 import { exponentialInto } from "./expm/exponential.ts";
-import { toModerateSquare } from "./operator/operands.ts";
+import { type ArrayOfAll, toModerateSquare } from "./operator/operands.ts";
 import { phiFunctions } from "./expm/phi.ts";
 import { allFinite } from "./flat/real_vectors.ts";
 import { readSmallSquare, toSquareView } from "./small_matrices.ts";
+import type { OperatorInput } from "./operator/operator_use.ts";
 
 /** A result shows whether the input was finite, which saves a pass over the input. */
 const UNCHECKED = { action: "exponentiate", allowNonFinite: true };
 
-function refuseOverflow(result: Dense, input: ArrayInput, action: string): void {
+function refuseOverflow(result: Dense, input: OperatorInput, action: string): void {
   if (allFinite(result.data)) return;
-  toSquare(input, "A", { action });
+  toModerateSquare(input, { action });
   throw new RangeError(`Cannot ${action}: the result overflows, because A has too large an eigenvalue or entry`);
 }
 
@@ -31,7 +31,10 @@ function refuseOverflow(result: Dense, input: ArrayInput, action: string): void 
  * assert(distance(quarterTurn, [[0, -1], [1, 0]]) < 1e-15);
  * ```
  */
-export function expm<Input extends ArrayInput>(A: Input): ArrayOf<Input> {
+export function expm<Input extends ArrayInput>(A: Input): ArrayOf<Input>;
+/** The exponential of an operator, as a dense matrix. `expmv` applies it to a vector without forming it. */
+export function expm<M extends OperatorInput>(A: M): ArrayOfAll<[M]>;
+export function expm(A: OperatorInput): NumericArray {
   const matrix = readSmallSquare(A) ?? toModerateSquare(A, UNCHECKED);
   exponentialInto(matrix.data, matrix.data, matrix.shape[0], matrix.complex);
   refuseOverflow(matrix, A, UNCHECKED.action);

@@ -1,6 +1,6 @@
 /** The Lindblad master equation as a linear problem for the entries of ρ, row by row: AρB becomes (A ⊗ Bᵀ)ρ. */
 import { describeValue } from "../array/checks.ts";
-import { type Dense, describeShape, toView, zeros } from "../array/dense.ts";
+import { type Dense, toView } from "../array/dense.ts";
 import type { ArrayInput, ComplexArray } from "../array/types.ts";
 import { alongAxis } from "../linalg/operator/actions.ts";
 import { addEnclosure, clearEnclosure, pointEnclosure } from "../linalg/operator/enclosure.ts";
@@ -25,9 +25,10 @@ import { linearProblem } from "../lie/linear_ode.ts";
 import { TermItem } from "../model/terms.ts";
 import { finiteSpan } from "../core/schedule.ts";
 import { rungeKutta } from "../ode/methods/runge_kutta.ts";
-import { checkStateSize, listing, problemBasics, type Span } from "../model/problem.ts";
+import { listing, problemBasics, type Span } from "../model/problem.ts";
 import type { ParameterValues, Parametric, Start } from "../model/formula.ts";
 import { openSpec } from "../model/definition.ts";
+import { densityOf, readState } from "./parts.ts";
 
 const ACTION = "build lindblad";
 /** Where in the span a sum of terms is tested for being Hermitian. */
@@ -43,23 +44,6 @@ export interface LindbladSpec<P = ParameterValues> extends Parametric<P> {
   y0: Start<ArrayInput, P>;
   /** The first and the last time. */
   span: Span;
-}
-
-function toDensityMatrix(start: Dense): Dense {
-  const { shape, data } = start, [n] = shape;
-  if (shape.length === 2 && shape[1] === n) return start;
-  if (data.length !== 2 * n) {
-    throw new TypeError(`Cannot ${ACTION}: y0 is ${describeShape(shape)}, but must be a square matrix or a vector`);
-  }
-  checkStateSize(ACTION, [n, n], true);
-  const rho = zeros([n, n], true);
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j < n; j++) {
-      rho.data[i * n + j] = data[i] * data[j] + data[n + i] * data[n + j];
-      rho.data[n * n + i * n + j] = data[n + i] * data[j] - data[i] * data[n + j];
-    }
-  }
-  return rho;
 }
 
 /** Mρ and ρM. */
@@ -167,7 +151,7 @@ export function lindblad<P extends ParameterValues = ParameterValues>(
 ): LinearProblem<ComplexArray> {
   const spec = openSpec("lindblad", lindblad, given, ["H", "jumps", "y0", "span"]);
   const basics = problemBasics<ComplexArray>("lindblad", spec, true);
-  const rho = toDensityMatrix(basics.start), [n] = rho.shape;
+  const rho = densityOf(ACTION, readState(ACTION, "y0", basics.y0)), [n] = rho.shape;
   const H = readHamiltonian(spec.H, "H", n), D = dissipator(spec.jumps, n), [first, last] = finiteSpan(basics.span);
   const items = H.items?.every(({ operator }) => operator.entries) ? H.items : undefined;
   if (items && !H.constant) {

@@ -7,3 +7,14 @@ export { lindblad, type LindbladSpec } from "./lindblad.ts";
 export { type PauliSum, pauliSum } from "./pauli.ts";
 export * from "./radial/mod.ts";
 export type { RelaxationOptions } from "./ground_state/relaxation.ts";
+export { create, destroy, embed, type EmbedOptions, numberOperator, spin } from "./ladders.ts";
+export {
+  concurrence,
+  entropy,
+  fidelity,
+  partialTrace,
+  type PartialTraceOptions,
+  traceDistance,
+} from "./state_measures.ts";
+export { basisState, coherentState, densityMatrix, thermalState } from "./states.ts";
+export { wigner, type WignerOptions } from "./wigner.ts";

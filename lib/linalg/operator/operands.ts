@@ -11,7 +11,8 @@ import type {
   RealArray,
   RealInput,
 } from "../../array/types.ts";
-import type { Operator } from "./operator.ts";
+import { isAnyOperator, type Operator } from "./operator.ts";
+import { type OperatorInput, operatorToDense, toOperator } from "./operator_use.ts";
 
 /** `false` if all these arrays and operators are real, `true` if one of the first three is complex, or else `boolean`. */
 export type AnyComplex<Inputs extends readonly unknown[]> = Inputs[number] extends
@@ -67,10 +68,12 @@ export function toPair(a: ArrayInput, b: ArrayInput, action: string, allowNonFin
 /** The most rows of a matrix that is exponentiated or factorised. Eight such fill the WebAssembly memory. */
 const MOST_REAL_ROWS = 8000, MOST_COMPLEX_ROWS = 5700;
 
-/** A checked copy of the square matrix `A`, for work that grows with the cube of its order times `widening`. */
-export function toModerateSquare(A: ArrayInput, options: DenseOptions & { action: string }, widening = 1): Dense {
-  const [rows] = shapeOf(A), most = Math.floor((isComplexInput(A) ? MOST_COMPLEX_ROWS : MOST_REAL_ROWS) / widening);
-  if (!(rows > most)) return toSquare(A, "A", options);
+/** A checked copy of the square matrix or operator `A`, for work that grows with the cube of its order times `widening`. */
+export function toModerateSquare(A: OperatorInput, options: DenseOptions & { action: string }, widening = 1): Dense {
+  const operator = isAnyOperator(A) ? toOperator(A, "A", options.action) : undefined,
+    rows = operator?.size ?? shapeOf(A)[0];
+  const most = Math.floor(((operator?.complex ?? isComplexInput(A)) ? MOST_COMPLEX_ROWS : MOST_REAL_ROWS) / widening);
+  if (!(rows > most)) return operator ? operatorToDense(operator) : toSquare(A as ArrayInput, "A", options);
   throw new RangeError(
     `Cannot ${options.action}: A has ${rows} rows, but the limit is ${most}. Give it to expmv() or lowestEigenpair() ` +
       "as a sparse operator",

@@ -20,7 +20,7 @@ CATALOGUE.push(
   ...[delay.methodOfSteps, delay.delayMagnus],
   ...[lie.dysonSeries, lie.magnus, lie.commutatorFree, lie.magnusPair, lie.schiffShnider],
   ...[lie.muntheKaas, lie.nonlinearMagnus, lie.modifiedMagnus, lie.collocationMagnus, splitting],
-  ...[exponentialRungeKutta, ode.nystrom, ode.rungeKutta, ode.exponentialRosenbrock],
+  ...[exponentialRungeKutta, ode.nystrom, ode.rungeKutta, ode.taylorSeries, ode.exponentialRosenbrock],
   ...[sde.oscillatorMagnus, sde.fluctuationDissipation, sde.balancedEuler, sde.characteristics],
   ...[sde.stochasticMagnus, sde.neumann, sde.localLinearization, sde.weakLocalLinearization, sde.additiveRungeKutta],
   ...[sde.eulerMaruyama, sde.thetaMethod, sde.predictorCorrector, sde.partitionedEuler],

@@ -13,7 +13,7 @@ const LAYERS = `
   model
   implicit
   solve/stepping solve/events solve/output solve
-  ode/methods ode
+  ode/methods ode/taylor ode
   lie/algebra lie/product lie/magnus lie/dyson lie/nonlinear lie
   splitting/methods splitting
   delay

@@ -6,6 +6,7 @@ export { ode, type OdeSpec } from "./ode.ts";
 export { exponentialRosenbrock, type RosenbrockOptions } from "./methods/rosenbrock.ts";
 export { rungeKutta, type RungeKuttaOptions } from "./methods/runge_kutta.ts";
 export { secondOrderOde, type SecondOrderOdeSpec } from "./second_order_ode.ts";
+export { type TaylorOptions, taylorSeries } from "./taylor/taylor_series.ts";
 export type { Tableau } from "./methods/contracts.ts";
 export type { TableauAlias, TableauName } from "./methods/tableau.ts";
 export type { SecondOrderProblem } from "./methods/contracts.ts";

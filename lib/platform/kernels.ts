@@ -1,5 +1,6 @@
 /** The built WebAssembly modules. The runtime loads them as it loads any import. */
 export * from "../wasm/kernels/dense.wasm";
+export * as elementary from "../wasm/kernels/elementary.wasm";
 export * from "../wasm/kernels/fft.wasm";
 export * from "../wasm/kernels/multifrontal.wasm";
 export * from "../wasm/kernels/pointwise.wasm";

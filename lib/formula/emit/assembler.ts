@@ -26,6 +26,7 @@ const OPCODES = {
   "f64x2.abs": SIMD + 0xec, "f64x2.neg": SIMD + 0xed, "f64x2.sqrt": SIMD + 0xef,
   "f64x2.add": SIMD + 0xf0, "f64x2.sub": SIMD + 0xf1, "f64x2.mul": SIMD + 0xf2, "f64x2.div": SIMD + 0xf3,
   "f64x2.min": SIMD + 0xf4, "f64x2.max": SIMD + 0xf5, "f64x2.pmin": SIMD + 0xf6, "f64x2.pmax": SIMD + 0xf7,
+  "i64x2.shl": SIMD + 0xcb, "i64x2.shr_u": SIMD + 0xcd, "f64x2.relaxed_madd": SIMD + 0x107, "f64x2.relaxed_nmadd": SIMD + 0x108,
 };
 
 export type Instruction = keyof typeof OPCODES;

@@ -1,87 +1,10 @@
-/** Turns a program into straight-line WebAssembly, and calls it on arrays. */
+/** Compiles a program, and calls it on arrays. */
 import type { Workspace } from "../../wasm/workspace.ts";
 import { allocate, free, heapBuffer, inHeap } from "../../wasm/heap.ts";
-import { type Node, NONE } from "../graph/graph.ts";
-import { neededNodes, perProgram, type Program } from "../graph/program.ts";
-import { type Code, Module, TYPE } from "./assembler.ts";
-import { emitOperation, type Lanes, pushNumber } from "./instructions.ts";
-
-/** The engine's time to optimise a function grows faster than its length, so long programs are cut into pieces. */
-const PIECE = 1000;
-
-/** A program as a function of a module. */
-export interface Emitted {
-  /** It takes the addresses of the room, of the outputs, and of each input. The outputs overlap nothing else. */
-  readonly code: Code;
-  /** The bytes of room in which it hands values from piece to piece. */
-  readonly room: number;
-}
-
-/** Adds a program to a module. With two lanes, entry i of lane l of each array is at position 2i + l. */
-export function emitProgram(module: Module, { graph, inputs, outputs }: Program, lanes: Lanes): Emitted {
-  const ROOM = 0, OUT = 1, takes = Array(2 + inputs.length).fill(TYPE.i32), width = 8 * lanes;
-  const table = () => new Int32Array(graph.size).fill(NONE);
-  // A value in memory is `offset` bytes after the address in the argument `base`.
-  const base = table(), offset = table(), local = table(), lastUse = table(), firstOutput = table();
-  inputs.forEach((input, i) => input.forEach((node, j) => (base[node] = 2 + i, offset[node] = width * j)));
-  const nextOutput = outputs.map((node, i) => {
-    const next = firstOutput[node];
-    firstOutput[node] = i;
-    return next;
-  });
-  const isLeaf = (node: Node) => graph.operand(node, 0) === NONE;
-  const order = neededNodes(graph, outputs).filter((node) => !isLeaf(node) || firstOutput[node] !== NONE);
-  order.forEach((node, at) => {
-    for (let k = 0; k < 3 && graph.operand(node, k) !== NONE; k++) lastUse[graph.operand(node, k)] = at;
-  });
-
-  const pieces: Code[] = [];
-  let code: Code, room = 0;
-  function push(node: Node): void {
-    if (local[node] !== NONE) code.get(local[node]);
-    else if (graph.kind(node) === "constant") code.constant(graph.value(node)!);
-    else if (base[node] === NONE) throw new Error("Cannot compile a program: it uses a variable that is no input");
-    else {code.get(base[node]).access(
-        base[node] === ROOM || lanes === 2 ? "v128.load" : "v128.load64_splat",
-        offset[node],
-      );}
-  }
-  for (let start = 0; start < order.length || start === 0; start += PIECE) {
-    const end = Math.min(start + PIECE, order.length), unused: number[] = [];
-    pieces.push(code = module.define(takes));
-    for (let at = start; at < end; at++) {
-      const node = order[at];
-      if (!isLeaf(node)) {
-        emitOperation(code, graph, node, push, lanes);
-        for (let k = 0; k < 3; k++) {
-          const operand = graph.operand(node, k);
-          if (operand === NONE || lastUse[operand] !== at || local[operand] === NONE) continue;
-          unused.push(local[operand]);
-          local[operand] = NONE;
-        }
-        code.set(local[node] = unused.pop() ?? code.local());
-      }
-      for (let i = firstOutput[node]; i !== NONE; i = nextOutput[i]) {
-        pushNumber(code.get(OUT), graph, node, push);
-        if (lanes === 1) code.op("f64x2.extract_lane", 0);
-        code.access(lanes === 1 ? "f64.store" : "v128.store", width * i);
-      }
-      if (local[node] !== NONE && lastUse[node] >= end) {
-        base[node] = ROOM;
-        code.get(ROOM).get(local[node]).access("v128.store", offset[node] = room);
-        room += 16;
-      }
-    }
-    for (let at = start; at < end; at++) local[order[at]] = NONE;
-  }
-  if (pieces.length === 1) return { code: pieces[0], room };
-  const whole = module.define(takes);
-  for (const piece of pieces) {
-    takes.forEach((_, i) => whole.get(i));
-    whole.call(piece);
-  }
-  return { code: whole, room };
-}
+import { perProgram, type Program } from "../graph/program.ts";
+import { Module } from "./assembler.ts";
+import { emitProgram } from "./emit.ts";
+import type { Lanes } from "./instructions.ts";
 
 /** Compiled code calls nobody back, so all of it shares one room, which holds nothing between calls. */
 let shared: Float64Array = new Float64Array(0), sharedAddress = 0;
@@ -99,7 +22,7 @@ function reserveShared(length: number): void {
 export type Compiled = (out: Float64Array, ...inputs: (Float64Array | number)[]) => void;
 
 function instantiate(program: Program, lanes: Lanes): { run: (...addresses: number[]) => void; room: number } {
-  const module = new Module(), { code, room } = emitProgram(module, program, lanes);
+  const module = new Module(), { code, room } = emitProgram(module, program, { lanes });
   return { run: module.instantiate(code)[0], room };
 }
 

@@ -2,6 +2,7 @@
  * The instructions for each operation. Every value is a vector of two doubles, which costs no more than one double, so
  * scalar code and code for two lanes give the same bits. The result of a logical operation is a mask of bits.
  */
+import { elementary } from "../../platform/kernels.ts";
 import { type Graph, isLogical, type Node, type Operation } from "../graph/graph.ts";
 import { type Code, type Instruction, TYPE } from "./assembler.ts";
 
@@ -28,6 +29,8 @@ const DIRECT: Partial<Record<Operation, Instruction>> = {
   and: "v128.and",
   or: "v128.or",
 };
+
+const OWN: Partial<Record<Operation, unknown>> = { ...elementary };
 
 const remainder = (a: number, b: number) => a % b;
 
@@ -58,6 +61,11 @@ export function emitOperation(code: Code, graph: Graph, node: Node, push: Push, 
   const number = (operand: Node) => (pushNumber(code, graph, operand, push), code);
   switch (op) {
     case "select":
+      if (graph.kind(a) === "lt" && graph.operand(a, 1) === b && graph.operand(a, 0) === graph.operand(node, 2)) {
+        number(graph.operand(a, 0)); // x < y ? y : x is one instruction, unlike Math.max.
+        number(b).op("f64x2.pmax");
+        return;
+      }
       number(b);
       number(graph.operand(node, 2));
       pushMask(code, graph, a, push);
@@ -77,8 +85,28 @@ export function emitOperation(code: Code, graph: Graph, node: Node, push: Push, 
     case "fround":
       number(a).op("f32x4.demote_f64x2_zero").op("f64x2.promote_low_f32x4");
       return;
+    case "roughLog2": // The bits of a double, read as a number with a fixed point.
+      number(a).integer(12).op("i64x2.shr_u").constant(2 ** 12).op("v128.or").constant(2 ** 12 + 1023).op("f64x2.sub");
+      return;
+    case "roughExp2": // The reverse, for an operand between −1023 and 1024.
+      number(a).constant(2 ** 12 + 1023).op("f64x2.add").integer(12).op("i64x2.shl");
+      return;
+    case "pow": { // The powers of gravity need only a root.
+      const exponent = graph.value(b) ?? NaN;
+      if (exponent !== -0.5 && Math.abs(exponent) !== 1.5) break;
+      if (exponent < 0) code.constant(1);
+      number(a).constant(0).op("f64x2.add").op("f64x2.sqrt"); // Adding 0 takes the sign off −0.
+      if (exponent !== -0.5) number(a).op("f64x2.abs").op("f64x2.mul");
+      if (exponent < 0) code.op("f64x2.div");
+      return;
+    }
   }
   const operands = b >= 0 ? [a, b] : [a];
+  if (OWN[op]) {
+    operands.forEach(number);
+    code.op("call", code.module.import(OWN[op], operands.map(() => TYPE.v128), [TYPE.v128]));
+    return;
+  }
   const callee = op === "mod" ? remainder : Math[op as keyof Math];
   const imported = code.module.import(callee, operands.map(() => TYPE.f64), [TYPE.f64]);
   for (let lane = 0; lane < lanes; lane++) {

@@ -16,7 +16,21 @@ export const UNARY_MATH = [
 
 type Meaning = (a: number, b: number, c: number) => number;
 
-type Arithmetic = "add" | "sub" | "mul" | "div" | "mod" | "neg" | "pow" | "min" | "max" | "atan2" | "hypot" | "select";
+type Arithmetic =
+  | "add"
+  | "sub"
+  | "mul"
+  | "div"
+  | "mod"
+  | "neg"
+  | "pow"
+  | "min"
+  | "max"
+  | "atan2"
+  | "hypot"
+  | "select"
+  | "roughLog2"
+  | "roughExp2";
 type Logic = "lt" | "le" | "eq" | "not" | "and" | "or";
 
 const ARITHMETIC: Record<Arithmetic, Meaning> = {
@@ -31,6 +45,9 @@ const ARITHMETIC: Record<Arithmetic, Meaning> = {
   max: Math.max,
   atan2: Math.atan2,
   hypot: Math.hypot,
+  // Straight lines between the powers of two, for sizes that matter to a few per cent and must be found quickly.
+  roughLog2: (a) => a > 0 ? (double[0] = a, halves[1] / 2 ** 20 - 1023) : -1023,
+  roughExp2: (a) => 2 ** Math.floor(a) * (1 + a - Math.floor(a)),
   select: (condition, yes, no) => condition ? yes : no,
 };
 

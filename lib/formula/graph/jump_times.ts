@@ -124,11 +124,9 @@ const searchesOf = perProgram((program) => {
   const switches = switchesOf(program), { graph, inputs } = program;
   if (!switches?.list.some(({ timeOnly }) => timeOnly)) return undefined;
   const cones = new Cones(graph), ofState = dependence(graph, inputs.slice(1, -1).flat());
-  const searches = switches.modes.outputs.flatMap((mode, i) => {
-    if (!switches.list[i].timeOnly) return [];
-    const simple = !ofState[switches.active[i]] && cones.of([switches.active[i]]).length < 64;
-    const active = simple ? switches.active[i] : graph.one;
-    return [{ mode, active, nodes: cones.of([mode, active]) }];
+  const searches = switches.sources.filter((_, i) => switches.list[i].timeOnly).map(({ mode, active }) => {
+    if (ofState[active] || cones.of([active]).length > 64) active = graph.one;
+    return { mode, active, nodes: cones.of([mode, active]) };
   });
   return { searches, bounds: new Bounds(graph) };
 });

@@ -9,13 +9,14 @@ export interface Program {
   readonly outputs: readonly Node[];
 }
 
-/** The nodes that `outputs` need, themselves included, with operands first. */
-export function neededNodes(graph: Graph, outputs: readonly Node[]): Node[] {
+/** The nodes that `outputs` need, themselves included, with operands first. Those that are `given` need no others. */
+export function neededNodes(graph: Graph, outputs: readonly Node[], given?: (node: Node) => boolean): Node[] {
   const needed = new Uint8Array(graph.size), nodes: Node[] = [];
   for (const node of outputs) needed[node] = 1;
   for (let node = graph.size - 1; node >= 0; node--) {
     if (!needed[node]) continue;
     nodes.push(node);
+    if (given?.(node)) continue;
     for (let k = 0; k < 3 && graph.operand(node, k) !== NONE; k++) needed[graph.operand(node, k)] = 1;
   }
   return nodes.reverse();

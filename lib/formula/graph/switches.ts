@@ -29,8 +29,8 @@ export interface Switches {
   readonly margins: Program;
   /** For each margin, the number of its switch. Roundings, remainders and `sign` have two. */
   readonly owners: readonly number[];
-  /** In the graph of `modes`, the condition under which each switch has an effect. */
-  readonly active: readonly Node[];
+  /** In the program's own graph, the mode of each switch and the condition under which it has an effect. */
+  readonly sources: readonly { readonly mode: Node; readonly active: Node }[];
 }
 
 /** An operation with operands a and b, in pieces. */
@@ -108,7 +108,7 @@ const PIECES: Partial<Record<string, Pieces>> = {
 };
 
 /** For each needed node, the condition under which the outputs use it. */
-function activity(graph: Graph, nodes: readonly Node[], outputs: readonly Node[]): Int32Array {
+export function activity(graph: Graph, nodes: readonly Node[], outputs: readonly Node[]): Int32Array {
   const active = new Int32Array(graph.size).fill(graph.zero);
   for (const node of outputs) active[node] = graph.one;
   for (const node of nodes.toReversed()) {
@@ -166,6 +166,12 @@ export const switchesOf: (program: Program) => Switches | undefined = perProgram
       return value;
     },
   );
+  // Each mode is taken with the earlier switches frozen, so that no margin starts out negative by rounding.
+  const consistent: Node[] = [];
+  inline(graph, { graph: source, inputs, outputs: found }, copies, (node, a, b) => {
+    const i = numbers.get(node), pieces = PIECES[source.kind(node)]!;
+    return i === undefined ? undefined : pieces.piece(graph, consistent[i] = pieces.mode(graph, a, b), a, b)[0];
+  });
   const outputs = copied.slice(0, program.outputs.length),
     gates = copied.slice(outputs.length),
     all = [...copies, given];
@@ -174,7 +180,7 @@ export const switchesOf: (program: Program) => Switches | undefined = perProgram
       const kind = source.kind(node);
       return { kind, timeOnly: !ofState[node], jumps: kind !== "abs" && kind !== "min" && kind !== "max" };
     }),
-    modes: { graph: source, inputs, outputs: modes },
+    modes: { graph, inputs: copies, outputs: consistent },
     frozen: { graph, inputs: all, outputs },
     margins: {
       graph,
@@ -182,6 +188,6 @@ export const switchesOf: (program: Program) => Switches | undefined = perProgram
       outputs: margins.flatMap((own, i) => own.map((margin) => graph.select(gates[i], margin, graph.one))),
     },
     owners: margins.flatMap((own, i) => own.map(() => i)),
-    active,
+    sources: modes.map((mode, i) => ({ mode, active: active[i] })),
   };
 });

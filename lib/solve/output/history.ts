@@ -3,7 +3,7 @@ import { findNonFinite } from "../../array/input.ts";
 import type { NumericArray } from "../../array/types.ts";
 import { Workspace } from "../../wasm/workspace.ts";
 import { Context } from "../../core/context.ts";
-import type { Interpolant, Problem } from "../../core/contracts.ts";
+import type { FieldProblem, Interpolant, Problem } from "../../core/contracts.ts";
 import { DenseOutput, type StepRecord } from "../stepping/dense_output.ts";
 import type { Settings } from "../stepping/options.ts";
 import { beside, timeSlack } from "../../core/schedule.ts";
@@ -89,7 +89,10 @@ export class History {
       const step = { row: k, from: times[k - 1], t: times[k], previous, y, interpolant: interpolants[k], ...uncut[k] };
       context.between(beside(step.from, direction), beside(step.t, -direction));
       this.#step = undefined;
-      if (dense.replays && !step.interpolant) this.#checkReplay(dense, step, out);
+      // Formulas cannot change.
+      if (dense.replays && !step.interpolant && !(this.#problem as FieldProblem).program) {
+        this.#checkReplay(dense, step, out);
+      }
       this.#step = step;
     }
     dense.read(out, t, this.#step);

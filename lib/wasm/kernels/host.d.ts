@@ -9,3 +9,6 @@ export const hooks: { product?: (...operands: never[]) => void };
 
 /** Called by the kernels for a large product. Returns 1 if the hook has done the work. */
 export function delegateProduct(...operands: number[]): number;
+
+/** JavaScript's functions, for the rare arguments that the kernels' own do not cover. */
+export const sin: Math["sin"], cos: Math["cos"], log: Math["log"], pow: Math["pow"];

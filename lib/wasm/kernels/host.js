@@ -9,3 +9,5 @@ export function delegateProduct(...operands) {
   hooks.product?.(...operands);
   return hooks.product ? 1 : 0;
 }
+
+export const { sin, cos, log, pow } = Math;

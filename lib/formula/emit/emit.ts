@@ -1,0 +1,127 @@
+/** Turns a program into straight-line WebAssembly. */
+import { type Graph, isLogical, type Node, NONE } from "../graph/graph.ts";
+import { neededNodes, type Program } from "../graph/program.ts";
+import { type Code, type Module, TYPE } from "./assembler.ts";
+import { emitOperation, type Lanes, pushNumber } from "./instructions.ts";
+
+/** The engine's time to optimise a function grows faster than its length, so long programs are cut into pieces. */
+const PIECE = 1000;
+
+/** A program as a function of a module. */
+export interface Emitted {
+  /** It takes the addresses of the room, of the outputs, and of each input. The outputs overlap nothing else. */
+  readonly code: Code;
+  /** The bytes of room in which it hands values from piece to piece. */
+  readonly room: number;
+}
+
+/** How a program is emitted. */
+export interface EmitOptions {
+  /** With two lanes, entry i of lane l of each array is at position 2i + l. */
+  readonly lanes: Lanes;
+  /** Lets the processor add a product without rounding it first. That is quicker, but not JavaScript's result. */
+  readonly fused?: boolean;
+}
+
+/** For each sum or difference that alone uses a product, that product; and for the product, itself. */
+function fusions(graph: Graph, nodes: Node[], outputs: readonly Node[], isLeaf: (node: Node) => boolean): Int32Array {
+  const uses = new Int32Array(graph.size), fused = new Int32Array(graph.size).fill(NONE);
+  for (const node of outputs) uses[node] = 2;
+  for (const node of nodes) {
+    for (let k = 0; k < 3 && graph.operand(node, k) !== NONE; k++) uses[graph.operand(node, k)]++;
+  }
+  const free = (node: Node) => uses[node] === 1 && graph.kind(node) === "mul" && !isLeaf(node) ? node : NONE;
+  for (const node of nodes) {
+    if (graph.kind(node) !== "add" && graph.kind(node) !== "sub" || isLeaf(node)) continue;
+    const product = Math.max(free(graph.operand(node, 0)), free(graph.operand(node, 1)));
+    if (product !== NONE) fused[node] = fused[product] = product;
+  }
+  return fused;
+}
+
+/** Adds a program to a module. Any node may be an input, and an output that is `NONE` is left unwritten. */
+export function emitProgram(
+  module: Module,
+  { graph, inputs, outputs }: Program,
+  { lanes, fused }: EmitOptions,
+): Emitted {
+  const ROOM = 0, OUT = 1, takes = Array(2 + inputs.length).fill(TYPE.i32), width = 8 * lanes;
+  const table = () => new Int32Array(graph.size).fill(NONE);
+  // A value in memory is `offset` bytes after the address in the argument `base`.
+  const base = table(), offset = table(), local = table(), lastUse = table(), firstOutput = table();
+  inputs.forEach((input, i) => input.forEach((node, j) => (base[node] = 2 + i, offset[node] = width * j)));
+  const nextOutput = outputs.map((node, i) => {
+    const next = firstOutput[node];
+    firstOutput[node] = i;
+    return next;
+  });
+  const isLeaf = (node: Node) => base[node] > OUT || graph.operand(node, 0) === NONE;
+  const nodes = neededNodes(graph, outputs, (node) => base[node] > OUT);
+  const product = fused ? fusions(graph, nodes, outputs, isLeaf) : table();
+  const order = nodes.filter((node) => isLeaf(node) ? firstOutput[node] !== NONE : product[node] !== node);
+  /** What the instruction for a node reads. In a fused one, the two factors come first. */
+  function operand(node: Node, k: number): Node {
+    const inner = product[node];
+    if (inner === NONE) return graph.operand(node, k);
+    return k < 2 ? graph.operand(inner, k) : graph.operand(node, graph.operand(node, 0) === inner ? 1 : 0);
+  }
+  order.forEach((node, at) => {
+    for (let k = 0; k < 3 && !isLeaf(node) && operand(node, k) !== NONE; k++) lastUse[operand(node, k)] = at;
+  });
+
+  const pieces: Code[] = [];
+  let code: Code, room = 0;
+  function push(node: Node): void {
+    if (local[node] !== NONE) code.get(local[node]);
+    else if (base[node] !== NONE) {
+      code.get(base[node]).access(base[node] === ROOM || lanes === 2 ? "v128.load" : "v128.load64_splat", offset[node]);
+      if (base[node] !== ROOM && isLogical(graph.kind(node))) code.constant(0).op("f64x2.ne");
+    } else if (graph.kind(node) === "constant") code.constant(graph.value(node)!);
+    else throw new Error("Cannot compile a program: it uses a variable that is no input");
+  }
+  function compute(node: Node): void {
+    if (product[node] === NONE) return emitOperation(code, graph, node, push, lanes);
+    for (let k = 0; k < 3; k++) pushNumber(code, graph, operand(node, k), push);
+    const subtracts = graph.kind(node) === "sub", productFirst = graph.operand(node, 0) === product[node];
+    if (subtracts && productFirst) code.op("f64x2.neg");
+    code.op(subtracts && !productFirst ? "f64x2.relaxed_nmadd" : "f64x2.relaxed_madd");
+  }
+  function emitPiece(start: number, end: number): void {
+    const unused: number[] = [];
+    for (let at = start; at < end; at++) {
+      const node = order[at];
+      if (!isLeaf(node)) {
+        compute(node);
+        for (let k = 0; k < 3; k++) {
+          const spent = operand(node, k);
+          if (spent === NONE || lastUse[spent] !== at || local[spent] === NONE) continue;
+          unused.push(local[spent]);
+          local[spent] = NONE;
+        }
+        code.set(local[node] = unused.pop() ?? code.local());
+      }
+      for (let i = firstOutput[node]; i !== NONE; i = nextOutput[i]) {
+        pushNumber(code.get(OUT), graph, node, push);
+        if (lanes === 1) code.op("f64x2.extract_lane", 0);
+        code.access(lanes === 1 ? "f64.store" : "v128.store", width * i);
+      }
+      if (local[node] !== NONE && lastUse[node] >= end) {
+        base[node] = ROOM;
+        code.get(ROOM).get(local[node]).access("v128.store", offset[node] = room);
+        room += 16;
+      }
+    }
+    for (let at = start; at < end; at++) local[order[at]] = NONE;
+  }
+  for (let start = 0; start < order.length || start === 0; start += PIECE) {
+    pieces.push(code = module.define(takes));
+    emitPiece(start, Math.min(start + PIECE, order.length));
+  }
+  if (pieces.length === 1) return { code: pieces[0], room };
+  const whole = module.define(takes);
+  for (const piece of pieces) {
+    takes.forEach((_, i) => whole.get(i));
+    whole.call(piece);
+  }
+  return { code: whole, room };
+}

@@ -1,0 +1,71 @@
+import { checkInteger, checkOptions } from "../../array/checks.ts";
+import type { Tolerance } from "../../core/context.ts";
+import type { FieldProblem, Method, Problem } from "../../core/contracts.ts";
+import { defineMethod } from "../../core/methods.ts";
+import type { Lanes } from "../../formula/emit/instructions.ts";
+import { jetCost, type Kernel, taylorKernel } from "./kernel.ts";
+import { TaylorScheme } from "./taylor_scheme.ts";
+
+/** The choices of `taylorSeries`. */
+export interface TaylorOptions {
+  /** The degree of the series, from 2 to 30. By default it follows from the tolerance, and is 12 with fixed steps. */
+  order?: number;
+}
+
+const USUAL_ORDER = 12;
+/** The most operations in a jet for which the method is the default. Beyond, compiling takes longer than most solves. */
+const MAX_DEFAULT_COST = 100_000;
+
+/** Jorba and Zou's order, at which the work for a unit of time is least. */
+export function orderFor({ rtol, atol }: Tolerance): number {
+  const tolerance = Math.max(rtol > 0 ? rtol : atol, Number.EPSILON);
+  return Math.max(6, Math.ceil(2 - Math.log(tolerance) / 2));
+}
+
+/** The kernel for a problem. Its unit of time is 1 unless the span is extreme. */
+export function kernelFor(problem: FieldProblem, order: number, lanes: Lanes): Kernel {
+  const length = Math.abs(problem.span[1] - problem.span[0]), level = Math.round(Math.log2(length) / 16 - 0.5);
+  const unit = Number.isFinite(level) && Math.abs(level - 0.5) > 2 ? 2 ** (16 * Math.max(-60, level)) : 1;
+  return taylorKernel(problem.program!(), { order, unit, complex: problem.start.complex, lanes });
+}
+
+/** Whether a problem gives its right-hand side as a program, and has nothing beside it. */
+function isExpandable(problem: Problem): boolean {
+  return (problem as FieldProblem).program !== undefined && "field" in problem && !problem.stochastic;
+}
+
+/** Whether `taylorSeries()` is the quickest way to solve a problem that is not stiff. */
+export function suitsTaylor(problem: FieldProblem, tolerance: Tolerance): boolean {
+  return isExpandable(problem) && jetCost(problem.program!(), orderFor(tolerance)) <= MAX_DEFAULT_COST;
+}
+
+/**
+ * The adaptive Taylor method of Jorba and Zou (2005), for any problem whose right-hand side is made of formulas. It
+ * computes the derivatives of the solution exactly, to an order that suits the tolerance, in compiled code. Its series
+ * also give the states between steps and the times of events. It is explicit, and keeps no structure beyond the
+ * tolerance.
+ *
+ * @example
+ * ```ts
+ * import { formula, ode, solve, taylorSeries } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const problem = ode({ f: formula((t, [y]) => [-2 * t * y * y]), y0: [1], span: [0, 3] });
+ * const { final } = solve(problem, { method: taylorSeries(), rtol: 1e-15, atol: 0 });
+ * assert.ok(Math.abs(final.get(0) - 0.1) < 1e-15);
+ * ```
+ */
+export function taylorSeries(options: TaylorOptions = {}): Method<FieldProblem> {
+  checkOptions("build taylorSeries", options, ["order"]);
+  const { order } = options;
+  if (order !== undefined) checkInteger("build taylorSeries", "order", order, 2, 30);
+  return defineMethod("taylorSeries", [options], {
+    name: order ? `Taylor series of order ${order}` : "Taylor series",
+    order: order ?? USUAL_ORDER,
+    accepts: isExpandable,
+    prepare(problem, context) {
+      const { settings } = context, chosen = order ?? (settings.adaptive ? orderFor(settings) : USUAL_ORDER);
+      return new TaylorScheme(problem, kernelFor(problem, chosen, 1), context);
+    },
+  });
+}

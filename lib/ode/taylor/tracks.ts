@@ -1,0 +1,265 @@
+/** One or two solutions under way in a kernel, and the steps that the kernel cannot finish by itself. */
+import type { SchemeSettings } from "../../core/context.ts";
+import { timeSlack } from "../../core/schedule.ts";
+import type { Routine } from "../../formula/emit/assembler.ts";
+import { compile } from "../../formula/emit/compile.ts";
+import type { Program } from "../../formula/graph/program.ts";
+import { type Switches, switchesOf } from "../../formula/graph/switches.ts";
+import { total } from "../../numeric/total.ts";
+import { withWorkspace, type Workspace } from "../../wasm/workspace.ts";
+import { firstRoot } from "./first_root.ts";
+import type { Kernel } from "./kernel.ts";
+import { ATOLS, DIRECTION, LONGEST, RTOL, STOP, UNSOUND, UNTIL, WATCHED } from "./step_program.ts";
+
+/** What has become of the last step of a lane. After a `"turn"` the modes must be taken afresh. */
+export type Outcome = "taken" | "turn" | "again" | "failed";
+
+/** The doubles in the rows that one call of the kernel fills, and the most rows. Short calls let the engine optimise it. */
+const ROW_DOUBLES = 1024, MAX_ROWS = 256;
+/** What is left of a step whose defect is too large, and how often that is tried. */
+const RETREAT = 0.25, MAX_RETREATS = 40;
+/** So many switches in a row, each after so small a share of a step, mean that the solution slides along one. */
+const MAX_CHATTER = 16, CHATTER_SHARE = 1e-9;
+
+/** The steps are rows of time and state. Row 0 is where the lanes stand. */
+export class Tracks {
+  /** The most steps in one `run`. */
+  readonly capacity: number;
+  readonly rows: Float64Array;
+  /** The unit of time in the series. */
+  readonly unit: number;
+  readonly #kernel: Kernel;
+  readonly #switches?: Switches;
+  readonly #n: number;
+  readonly #lanes: number;
+  /** All that the kernel reads and writes, and the bytes at which its room, jet, rows, steady inputs and steering start. */
+  readonly #block: Float64Array;
+  readonly #offsets: number[];
+  /** Whether the block lies outside the WebAssembly memory, and is copied for each call. */
+  readonly #staged: boolean;
+  readonly #jet: Float64Array;
+  readonly #steady: Float64Array;
+  readonly #steering: Float64Array;
+  readonly #parameterCount: number;
+  readonly #retreats = [0, 0];
+  readonly #chatter = [0, 0];
+  /** One lane's values side by side, for the programs of the switches. */
+  readonly #single?: { y: Float64Array; parameters: Float64Array; modes: Float64Array; margins: Float64Array };
+
+  constructor(program: Program, kernel: Kernel, workspace: Workspace) {
+    const n = this.#n = program.outputs.length, lanes = this.#lanes = kernel.lanes;
+    const switches = this.#switches = switchesOf(program), modes = switches?.list.length ?? 0;
+    this.#kernel = kernel;
+    this.unit = kernel.unit;
+    this.#parameterCount = program.inputs[2].length;
+    this.capacity = Math.max(1, Math.min(workspace.inHeap ? MAX_ROWS : 4, Math.floor(ROW_DOUBLES / (n + 1))));
+    const rows = (this.capacity + 2) * (n + 1) + 2 * kernel.watches.length;
+    const lengths = [kernel.room, kernel.jetLength, rows, this.#parameterCount + modes, ATOLS + n]
+      .map((length) => 2 * Math.ceil(lanes * length / 2));
+    this.#block = workspace.floats(total(lengths));
+    this.#staged = !workspace.inHeap;
+    this.#offsets = lengths.map((_, i) => 8 * total(lengths.slice(0, i)));
+    const part = (i: number) => this.#block.subarray(this.#offsets[i] / 8, this.#offsets[i] / 8 + lengths[i]);
+    [this.#jet, this.rows, this.#steady, this.#steering] = [part(1), part(2), part(3), part(4)];
+    this.#single = switches && {
+      y: workspace.floats(n),
+      parameters: workspace.floats(this.#parameterCount),
+      modes: workspace.floats(modes),
+      margins: workspace.floats(switches.owners.length),
+    };
+  }
+
+  setTolerance({ rtol, atol, atols }: Pick<SchemeSettings, "rtol" | "atol" | "atols">): void {
+    const lanes = this.#lanes, steering = this.#steering;
+    for (let lane = 0; lane < lanes; lane++) {
+      steering[RTOL * lanes + lane] = Math.max(rtol, Number.EPSILON);
+      for (let i = 0; i < this.#n; i++) steering[(ATOLS + i) * lanes + lane] = atols ? atols[i] : atol;
+    }
+  }
+
+  setParameters(lane: number, parameters: Float64Array): void {
+    for (let i = 0; i < this.#parameterCount; i++) this.#steady[i * this.#lanes + lane] = parameters[i];
+    this.#chatter[lane] = 0;
+  }
+
+  /** Puts a lane at (t, y), with the modes that hold there at the time `inside`. */
+  place(lane: number, t: number, y: Float64Array, inside: number): void {
+    this.rows[lane] = t;
+    for (let i = 0; i < this.#n; i++) this.rows[(1 + i) * this.#lanes + lane] = y[i];
+    this.#retreats[lane] = 0;
+    if (!this.#switches) return;
+    const { parameters, modes } = this.#gather(lane);
+    compile(this.#switches.modes)(modes, inside, y, parameters);
+    modes.forEach((mode, i) => this.#steady[(this.#parameterCount + i) * this.#lanes + lane] = mode);
+  }
+
+  /** No step crosses `stop`, and a run ends with the step that reaches `until`. */
+  aim(lane: number, stop: number, until: number, longest: number): void {
+    const lanes = this.#lanes, steering = this.#steering;
+    steering[STOP * lanes + lane] = stop;
+    steering[UNTIL * lanes + lane] = until;
+    steering[DIRECTION * lanes + lane] = stop < this.rows[lane] ? -1 : 1;
+    if (this.#retreats[lane] === 0) steering[LONGEST * lanes + lane] = longest;
+  }
+
+  /** Makes an idle lane a copy of the other, so that it never ends a run early. */
+  imitate(lane: number): void {
+    for (const array of [this.rows.subarray(0, 2 * (this.#n + 1)), this.#steady, this.#steering]) {
+      for (let at = 0; at < array.length; at += 2) array[at + lane] = array[at + 1 - lane];
+    }
+    this.#retreats[lane] = 0;
+  }
+
+  /** Takes up to `most` steps, and returns how many. The last of them needs a `review` in each lane. */
+  run(most: number): number {
+    const steps = this.#retreats[0] + this.#retreats[1] > 0 ? 1 : Math.min(most, this.capacity);
+    return this.#call((room, jet, rows, steady, steering) =>
+      this.#kernel.run(room, jet, rows, steady, steering, steps)
+    );
+  }
+
+  /** Makes the series those of the step that starts where the lanes stand. */
+  expand(): void {
+    this.#call((room, jet, rows, steady) => this.#kernel.expand(room, jet, rows, rows + 8 * this.#lanes, steady));
+  }
+
+  time(lane: number, row: number): number {
+    return this.rows[this.#at(lane, row, 0)];
+  }
+
+  state(lane: number, row: number, out: Float64Array): void {
+    for (let i = 0, at = this.#at(lane, row, 1); i < this.#n; i++, at += this.#lanes) out[i] = this.rows[at];
+  }
+
+  /** The local error of the last step, which ended in `row`, by its defect. */
+  error(lane: number, row: number, i: number): number {
+    return this.rows[this.#at(lane, row + 1, 1 + i)];
+  }
+
+  /** Lets a lane go on from one of its rows. */
+  resume(lane: number, row: number): void {
+    for (let i = 0; i <= this.#n; i++) this.rows[this.#at(lane, 0, i)] = this.rows[this.#at(lane, row, i)];
+  }
+
+  /** Coefficient k of series i of the last step. */
+  coefficient(lane: number, k: number, i: number): number {
+    return this.#jet[(k * this.#kernel.stride + i) * this.#lanes + lane];
+  }
+
+  /** The state at the time `elapsed` after the start of the last step. */
+  evaluate(lane: number, elapsed: number, out: Float64Array): void {
+    const { order, unit, stride } = this.#kernel, jet = this.#jet, lanes = this.#lanes, x = elapsed / unit;
+    for (let i = 0, row = stride * lanes; i < this.#n; i++) {
+      let sum = 0;
+      for (let at = order * row + i * lanes + lane; at >= 0; at -= row) sum = sum * x + jet[at];
+      out[i] = sum;
+    }
+  }
+
+  /** Judges the step that ended in `row`, and may cut it short. If it is to be tried `"again"`, resume the row before. */
+  review(lane: number, row: number): Outcome {
+    const verdict = this.rows[this.#at(lane, row + 1, 0)];
+    if (verdict === UNSOUND) {
+      const t = this.time(lane, row - 1), shorter = RETREAT * Math.abs(this.time(lane, row) - t);
+      let finite = true;
+      for (let i = 0; i < this.#n; i++) finite &&= Number.isFinite(this.coefficient(lane, this.#kernel.order, i));
+      if (!finite || !(shorter > timeSlack(t)) || ++this.#retreats[lane] > MAX_RETREATS) return "failed";
+      this.#steering[LONGEST * this.#lanes + lane] = shorter;
+      return "again";
+    }
+    this.#retreats[lane] = 0;
+    if (row > 1 || verdict !== WATCHED) this.#chatter[lane] = 0;
+    return verdict === WATCHED ? this.#cut(lane, row) : "taken";
+  }
+
+  #call(routine: Routine): number {
+    const block = this.#block, [room, jet, rows, steady, steering] = this.#offsets;
+    const call = ({ byteOffset: at }: Float64Array) =>
+      routine(at + room, at + jet, at + rows, at + steady, at + steering);
+    if (!this.#staged) return call(block);
+    return withWorkspace((workspace) => {
+      const copy = workspace.copy(block), result = call(copy);
+      block.set(copy);
+      return result;
+    });
+  }
+
+  #at(lane: number, row: number, i: number): number {
+    return (row * (this.#n + 1) + i) * this.#lanes + lane;
+  }
+
+  #gather(lane: number): { y: Float64Array; parameters: Float64Array; modes: Float64Array; margins: Float64Array } {
+    const single = this.#single!, count = this.#parameterCount, lanes = this.#lanes;
+    for (let i = 0; i < count; i++) single.parameters[i] = this.#steady[i * lanes + lane];
+    for (let i = 0; i < single.modes.length; i++) single.modes[i] = this.#steady[(count + i) * lanes + lane];
+    return single;
+  }
+
+  /** Ends a step where the first watched series falls below its floor. */
+  #cut(lane: number, row: number): Outcome {
+    const { order, unit, watches } = this.#kernel,
+      n = this.#n,
+      t = this.time(lane, row - 1),
+      whole = this.time(lane, row);
+    const roots = watches.flatMap((kind, w) => {
+      const [sign, floor] = [0, 1].map((k) => this.rows[this.#at(lane, row + 2, 2 * w + k)]), p: number[] = [];
+      for (let k = 0, power = sign; k < order; k++, power *= (whole - t) / unit) {
+        p.push(this.coefficient(lane, k, n + w) * power);
+      }
+      p[0] = Math.max(0, p[0] - floor);
+      const share = firstRoot(p);
+      return share === undefined ? [] : { kind, share };
+    }).sort((a, b) => a.share - b.share);
+    const guard = roots.find(({ kind }) => kind !== "switch")?.share ?? 1;
+    const shares = roots.flatMap(({ kind, share }) => kind === "switch" && share <= guard ? share : []);
+    let end = guard < 1 ? t + guard * (whole - t) : whole;
+    const crossing = this.#switches &&
+      this.#crossing(lane, t, end, [...shares.map((share) => t + share * (whole - t)), end]);
+    if (crossing === undefined && guard < 1 && !(Math.abs(end - t) > 4 * timeSlack(t))) return "failed";
+    if (crossing !== undefined && Math.abs(whole - crossing) > 4 * timeSlack(whole)) end = crossing;
+    this.#chatter[lane] = Math.abs(end - t) < CHATTER_SHARE * Math.abs(whole - t) + 16 * timeSlack(t)
+      ? this.#chatter[lane] + 1
+      : 0;
+    if (this.#chatter[lane] > MAX_CHATTER) return "failed";
+    if (end !== whole) {
+      const y = new Float64Array(n);
+      this.evaluate(lane, end - t, y);
+      [end, ...y].forEach((value, i) => this.rows[this.#at(lane, row, i)] = value);
+    }
+    return "turn";
+  }
+
+  /**
+   * The time just past the first switch between `t` and `end`. The roots of the series tell where to look, and the
+   * margins themselves decide, so that the modes are sure to differ there.
+   */
+  #crossing(lane: number, t: number, end: number, guesses: number[]): number | undefined {
+    const { y, parameters, modes, margins } = this.#gather(lane), measure = compile(this.#switches!.margins);
+    const direction = Math.sign(end - t), least = Number.EPSILON * Math.max(Math.abs(t), Math.abs(end));
+    const isPast = (time: number) => {
+      this.evaluate(lane, time - t, y);
+      measure(margins, time, y, parameters, modes);
+      return margins.some((margin) => margin < 0);
+    };
+    /** The first time, going ever further from `from` towards `to`, at which `isPast` is as wanted. */
+    const search = (from: number, to: number, wanted: boolean) => {
+      for (let reach = least; reach < Math.abs(to - from); reach *= 8) {
+        const time = from + Math.sign(to - from) * reach;
+        if (isPast(time) === wanted) return time;
+      }
+      return isPast(to) === wanted ? to : undefined;
+    };
+    for (const [i, guess] of guesses.entries()) {
+      let after = search(guess, guesses[i + 1] ?? end, true);
+      if (after === undefined) continue;
+      let before = search(guess, t, false) ?? t;
+      while ((after - before) * direction > least) {
+        const middle: number = (before + after) / 2;
+        if (isPast(middle)) after = middle;
+        else before = middle;
+      }
+      return after === t ? t + direction * least : after;
+    }
+    return undefined;
+  }
+}

@@ -6,14 +6,14 @@ import { permitted } from "./support/permissions.ts";
 const LAYERS = `
   array
   wasm/kernels platform wasm
-  linalg/flat linalg/dense linalg/expm linalg/operator linalg/sparse_lu linalg/expmv linalg/fft linalg/native linalg
+  linalg/flat linalg/dense linalg/expm linalg/operator linalg/sparse_lu linalg/expmv linalg/iterative linalg/fft linalg/native linalg
   numeric numeric/random
   formula/graph formula/emit formula/reader formula
   core
   model
   implicit
   solve/stepping solve/events solve/output solve
-  ode/methods ode/taylor ode
+  ode/methods ode/stiff ode/taylor ode
   lie/algebra lie/product lie/magnus lie/dyson lie/nonlinear lie
   splitting/methods splitting
   delay

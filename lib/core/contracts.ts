@@ -136,12 +136,19 @@ export interface Scheme {
   /** The estimate is O(h^errorPower). If this is absent `error` is never given, and the driver uses step doubling. */
   readonly errorPower?: number;
   /**
+   * Hears the verdict on an adaptive step, and the controller's factor for the next length. Returns the factor to use.
+   * It may change `errorPower` for the steps to come.
+   */
+  amend?(factor: number, accepted: boolean): number;
+  /** Corrects, in place, a state that the solve starts or goes on from, if the equation constrains it. */
+  settle?(t: number, y: Float64Array): void;
+  /** For a scheme that hands steps to other methods: the one that took the latest. */
+  readonly inUse?: Method<never>;
+  /**
    * The last step was accepted, and the next starts at its end. Without this call or `restart`, the next step starts
    * where the last one did.
    */
   accept?(): void;
-  /** Changes the factor by which the controller would scale the step just tried, so that costly work can serve again. */
-  amend?(factor: number, accepted: boolean): number;
   /** The next step starts afresh, after a stop or somewhere else: forget values that were kept for reuse. */
   restart?(): void;
   /** A fast path equal to `count` accepted steps. The driver uses it on a fixed grid where nothing is saved. */

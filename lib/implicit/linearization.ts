@@ -10,7 +10,7 @@ import type { Problem } from "../core/contracts.ts";
 import { type DifferentiableField, Jacobian, TimeDifferences } from "./differences.ts";
 
 /** A Jacobian of this order takes 32 MiB, and its exponential ten times as much. */
-const MAX_SIZE = 2048;
+export const MAX_DENSE_JACOBIAN = 2048;
 /** How far from the start a Jacobian is tried, as a share of the state and of the span, to see if it is constant. */
 const NUDGE = 2 ** -10;
 
@@ -39,10 +39,10 @@ export class Linearization implements ChangingMatrix {
     exponential: PhiOptions = {},
   ) {
     const { workspace, settings } = context, d = problem.start.data.length;
-    if (d > MAX_SIZE) {
+    if (d > MAX_DENSE_JACOBIAN) {
       throw new RangeError(
-        `Cannot solve: the state has ${d} real entries, but a dense Jacobian is limited to ${MAX_SIZE}. Use an ` +
-          "explicit method, or split off the linear part with splitOde()",
+        `Cannot solve: the state has ${d} real entries, but a dense Jacobian is limited to ${MAX_DENSE_JACOBIAN}. Use ` +
+          "bdf() or an explicit method, or split off the linear part with splitOde()",
       );
     }
     [this.f, this.b, this.spread] = workspace.several(3, d);

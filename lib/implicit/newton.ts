@@ -10,6 +10,8 @@ export interface Equations {
   solver?: LinearSolver;
   /** The size of the iterate, in the units of `correct`. */
   scale: number;
+  /** Receives the last correction over the one before, under a rule that `foresees`. */
+  rate?: number;
   /** Writes r(x). */
   residual(out: Float64Array, sweep: number): void;
   /** Adds `change` to x, and returns its size. Zero ends the iteration. */
@@ -31,15 +33,18 @@ export interface NewtonRule {
   /** The most such renewals, and the most corrections. */
   readonly renewals: number;
   readonly sweeps: number;
+  /** If set, `goal` bounds the error that is left by the rate, and the iteration gives up once it cannot get there. */
+  readonly foresees?: boolean;
 }
 
 /**
  * Newton's iteration, which keeps its matrix while the corrections fall quickly. The function returns whether it
  * converged. With `renew` it starts by renewing the solver.
  */
-export function newtonIteration({ workspace, stats }: Context, unknowns: number, rule: NewtonRule) {
-  const { goal, noise, slow, sweeps } = rule, change = workspace.floats(unknowns);
-  return (equations: Equations, renew: boolean): boolean => {
+export function newtonIteration({ workspace, stats }: Context, unknowns: number, usual: NewtonRule) {
+  const change = workspace.floats(unknowns);
+  return (equations: Equations, renew: boolean, rule = usual): boolean => {
+    const { goal, noise, slow, sweeps, foresees } = rule;
     for (let sweep = 0, before = Infinity, { renewals } = rule; sweep < sweeps; sweep++) {
       equations.residual(change, sweep);
       if (renew && !equations.renew()) return false;
@@ -47,7 +52,11 @@ export function newtonIteration({ workspace, stats }: Context, unknowns: number,
       if (equations.solver) stats.linearSolves++, equations.solver.solve(change);
       const size = equations.correct(change), { scale } = equations, falls = size < before;
       const small = size <= noise * scale && scale < Infinity;
-      if (small && (size <= goal * scale || !falls)) return true;
+      if (foresees && sweep > 0) {
+        const rate = equations.rate = size / before, left = falls ? size * rate / (1 - rate) : Infinity;
+        if (left <= goal * scale) return true;
+        if (!(left * rate ** (sweeps - 1 - sweep) <= goal * scale)) return small;
+      } else if (foresees ? size === 0 : small && (size <= goal * scale || !falls)) return true;
       renew = !small && !(falls && size <= slow * before) && renewals-- > 0;
       if (renew && !falls && equations.retreat) equations.retreat();
       else if (!(size < Infinity)) return false;

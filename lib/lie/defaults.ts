@@ -9,11 +9,14 @@
  * | a strongly driven sum of Hamiltonians, adaptive | Dyson series                                |
  * | a master equation, adaptive                     | the problem's explicit method               |
  * | any other                                       | CF6, or CF8 for adaptive steps from `TIGHT` |
+ *
+ * Under a forcing that varies, these methods lose their order on a stiff problem, so they hand it to Radau or BDF.
  */
 import { finiteSpan } from "../core/schedule.ts";
 import type { MethodRequest } from "../core/context.ts";
 import type { Method } from "../core/contracts.ts";
 import { LARGEST_DENSE } from "../linalg/expmv/matrix_or_action.ts";
+import { switching } from "../ode/stiff/switching.ts";
 import type { LinearForm, LinearProblem } from "./algebra/contracts.ts";
 import { generatorSize } from "./algebra/group_action.ts";
 import { summedTerms } from "./dyson/dyson_operators.ts";
@@ -87,5 +90,6 @@ export function defaultLinearMethod(
   explicit?: () => Method<LinearProblem>,
 ): Method<LinearProblem> {
   const probe = new Probe(form, finiteSpan(span), request);
-  return probe.charge(choose(probe, explicit));
+  const method = probe.charge(choose(probe, explicit));
+  return form.action === "affine" && !form.A.constant ? switching(method) : method;
 }

@@ -3,14 +3,33 @@ import { sizeOf } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, InputFor, NumericArray, RealInput } from "../array/types.ts";
 import type { StateFunction } from "../model/callback.ts";
 import type { Context } from "../core/context.ts";
-import type { Field, FieldProblem } from "../core/contracts.ts";
+import type { FieldProblem } from "../core/contracts.ts";
 import { listing, problemBasics, type Span } from "../model/problem.ts";
 import type { DifferentiableProblem } from "./methods/contracts.ts";
-import { defaultOdeMethod } from "./defaults.ts";
+import { defaultMassMethod, defaultOdeMethod } from "./defaults.ts";
+import type { Operator } from "../linalg/operator/operator.ts";
+import type { OperatorInput } from "../linalg/operator/operator_use.ts";
+import type { ImplicitForm } from "../implicit/system.ts";
+import {
+  bindDense,
+  bindExact,
+  bindPreconditioner,
+  bindSparse,
+  readMass,
+  readSparsity,
+  type Sparsity,
+} from "./stiff/form.ts";
+import type { ImplicitProblem } from "./stiff/methods.ts";
 import { bindCounted, readCoefficient, readOptional } from "../model/coefficient.ts";
 import { ofState } from "../model/user_function.ts";
 import type { ParameterValues, Parametric, Start, StateFormula } from "../model/formula.ts";
 import { openSpec } from "../model/definition.ts";
+
+/** A square matrix or an operator, or a function of time and state that gives one. */
+export type StateMatrix<State extends NumericArray> =
+  | InputFor<State>
+  | Operator
+  | ((t: number, y: State, out: State) => InputFor<State> | Operator | void);
 
 /** The equation y' = f(t, y). */
 export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
@@ -18,7 +37,11 @@ export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = Arra
   /** The right-hand side. */
   f: StateFunction<State> | StateFormula<Y, P>;
   /** The n×n matrix ∂f/∂y for the n entries of y, constant or a function. A complex f must then be analytic in y. */
-  jacobian?: InputFor<State> | StateFunction<State> | StateFormula<Y, P>;
+  jacobian?: StateMatrix<State> | StateFormula<Y, P>;
+  /** Where ∂f/∂y may differ from zero. Without it, a stiff method finds that out by probing f. */
+  sparsity?: Sparsity;
+  /** A sparse matrix that resembles ∂f/∂y. The stiff methods then solve by GMRES, and factor only this. */
+  preconditioner?: StateMatrix<State> | StateFormula<Y, P>;
   /** ∂f/∂t, constant or a function. */
   timeDerivative?: InputFor<State> | StateFunction<State> | StateFormula<Y, P>;
   /** The initial state, of any shape. The problem is complex if this is. */
@@ -28,8 +51,8 @@ export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = Arra
 }
 
 /**
- * The problem y' = f(t, y), with no structure to keep. Its default method is Dormand and Prince's 8(5,3), or
- * `exponentialRosenbrock` if a `jacobian` is given.
+ * The problem y' = f(t, y), with no structure to keep. The default method notices where the equation is stiff, and
+ * hands those stretches to `radau` or `bdf`.
  *
  * @example
  * ```ts
@@ -42,38 +65,65 @@ export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = Arra
  */
 export function ode<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
   given: OdeSpec<Y, ArrayOf<Y>, P>,
-): FieldProblem<ArrayOf<Y>> {
+): FieldProblem<ArrayOf<Y>>;
+/**
+ * The problem M·y' = f(t, y) for a constant `mass` M. If M is singular, some of the equations are algebraic. Their index
+ * must be 1, and the unknowns that they determine are corrected at the start.
+ *
+ * @example
+ * ```ts
+ * import { ode, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const f = (_: number, y: { get(i: number): number }) => [-y.get(1), y.get(0) ** 2 - y.get(1)]; // x' = −z, 0 = x² − z
+ * const { final } = solve(ode({ mass: [[1, 0], [0, 0]], f, y0: [1, 0], span: [0, 3] }));
+ * assert.ok(Math.abs(final.get(0) - 0.25) < 1e-8);
+ * ```
+ */
+export function ode<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
+  given: OdeSpec<Y, ArrayOf<Y>, P> & { mass?: OperatorInput },
+): ImplicitProblem<ArrayOf<Y>>;
+export function ode(
+  given: OdeSpec<ArrayInput, NumericArray> & { mass?: OperatorInput },
+): FieldProblem | ImplicitProblem {
   const action = "build ode";
-  const spec = openSpec("ode", ode, given, ["f", "jacobian", "timeDerivative", "y0", "span"]);
-  const basics = problemBasics<ArrayOf<Y>>("ode", spec), { start } = basics, n = sizeOf(start.shape);
+  const spec = openSpec("ode", ode, given, [
+    "f",
+    "jacobian",
+    "sparsity",
+    "preconditioner",
+    "mass",
+    "timeDerivative",
+    "y0",
+    "span",
+  ]);
+  const basics = problemBasics("ode", spec), { start } = basics, n = sizeOf(start.shape);
   checkFunction(action, "f", spec.f);
   const signature = ofState(start), f = readCoefficient(spec.f, "f", start, signature);
-  const jacobian = readOptional(spec.jacobian, "jacobian", { shape: [n, n], complex: start.complex }, signature);
+  const square = { shape: [n, n], complex: start.complex };
+  const jacobian = readOptional(spec.jacobian, "jacobian", square, signature);
+  const preconditioner = readOptional(spec.preconditioner, "preconditioner", square, signature);
   const timeDerivative = readOptional(spec.timeDerivative, "timeDerivative", start, signature);
-  const problem: DifferentiableProblem<ArrayOf<Y>> = {
-    ...basics,
-    ...listing(f),
-    defaultMethod: () => defaultOdeMethod(jacobian !== undefined),
+  const field = (context: Context) => bindCounted(f, context);
+  const implicit: ImplicitForm = {
+    field,
+    mass: spec.mass === undefined ? undefined : readMass(spec.mass, start),
+    sparsity: spec.sparsity === undefined ? undefined : readSparsity(spec.sparsity, start),
+    jacobian: jacobian && ((context) => bindSparse(jacobian, start, context)),
+    exactJacobian: f.program && ((context) => bindExact(f.program!, basics.definition!.packed, context)),
+    preconditioner: preconditioner && ((context) => bindPreconditioner(preconditioner, start, context)),
+  };
+  const common = { ...basics, ...listing(f), implicit };
+  if (implicit.mass) return { ...common, defaultMethod: (request) => defaultMassMethod(start, request) };
+  const problem: DifferentiableProblem & ImplicitProblem = {
+    ...common,
+    defaultMethod: (request) => defaultOdeMethod(problem, jacobian !== undefined, request),
     program: f.program && (() => f.program!),
-    field: (context) => bindCounted(f, context),
+    field,
     derivatives: (context) => ({
-      jacobian: jacobian && (start.complex ? onRealParts(context, jacobian.bind(context), n) : jacobian.bind(context)),
+      jacobian: jacobian && bindDense(jacobian, start, context),
       timeDerivative: timeDerivative?.bind(context),
     }),
   };
   return problem;
-}
-
-/** A complex Jacobian P + iQ, as the real matrix [[P, −Q], [Q, P]] that acts on a planar state. */
-function onRealParts(context: Context, jacobian: Field, n: number): Field {
-  const value = context.workspace.floats(2 * n * n);
-  return (out, t, y) => {
-    jacobian(value, t, y);
-    for (let i = 0; i < n; i++) {
-      for (let j = 0, top = 2 * n * i, bottom = 2 * n * (n + i); j < n; j++) {
-        out[top + j] = out[bottom + n + j] = value[i * n + j];
-        out[top + n + j] = -(out[bottom + j] = value[(n + i) * n + j]);
-      }
-    }
-  };
 }

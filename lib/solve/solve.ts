@@ -86,7 +86,7 @@ export function startSolve(
       final: toView(final),
       stats,
       events: events?.found ?? [],
-      method: settings.method.name,
+      method: integrator.methodNames,
       globalError: estimate && !failed ? toView({ ...final, data: estimate.errorOf(final.data) }) : undefined,
     }, new History(problem, settings, recorder.trajectory, recorder.steps));
   }
@@ -95,6 +95,7 @@ export function startSolve(
   function settle(): Halt | undefined {
     reviewed = false;
     const halt = events?.review();
+    if (halt?.acted) integrator.constrain(halt.t, halt.after);
     reviewed = true;
     recorder.record(halt);
     if (integrator.t !== integrator.from) estimate?.follow(halt?.t ?? integrator.t);

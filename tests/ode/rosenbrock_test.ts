@@ -93,7 +93,7 @@ Deno.test("exponentialRosenbrock() solves complex problems", () => {
 Deno.test("exponentialRosenbrock() solves a reaction-diffusion equation in few steps", () => {
   const n = 60, y0 = Array.from({ length: n }, (_, i) => Math.sin(Math.PI * (i + 1) / (n + 1)));
   const f = (_, { data: u }) => u.map((x, i) => n * n * ((u[i - 1] ?? 0) - 2 * x + (u[i + 1] ?? 0)) + 10 * x * (1 - x));
-  const problem = ode({ f, y0, span: [0, 0.3] }), explicit = solve(problem);
+  const problem = ode({ f, y0, span: [0, 0.3] }), explicit = solve(problem, { method: rungeKutta() });
   for (const exponential of [undefined, { method: "arnoldi" }]) {
     const { final, stats } = solve(problem, { method: exponentialRosenbrock({ exponential }), rtol: 1e-5 });
     assertClose(final, explicit.final, 1e-5);

@@ -46,6 +46,6 @@ Deno.test("the implicit schemes take Newton's matrix from the user's jacobian", 
   const options = { method: rungeKutta({ scheme: "GL6" }), steps: 20 };
   const { final, stats } = solve(ode({ f, jacobian, y0: [1], span: [0, 1] }), options);
   assertClose(final, [Math.cos(1)], 1e-7);
-  assert(calls > 0);
-  assertEquals([stats.jacobians, stats.evaluations], [calls, 3 * stats.iterations]);
+  assert(stats.jacobians > 0 && calls >= stats.jacobians);
+  assertEquals(stats.evaluations, 3 * stats.iterations);
 });

@@ -36,7 +36,21 @@ export const FAMILIES = [{
     by("rungeKutta", { scheme: "GL4" }),
     by("exponentialRosenbrock"),
     by("embeddedPair", L.rungeKutta({ scheme: "DP853" }), L.rungeKutta({ scheme: "RK4" })),
+    by("radau"),
+    by("bdf"),
   ],
+}, {
+  builder: "ode",
+  form: "with a singular mass",
+  // The second entry is algebraic.
+  build: ({ g, span, tau, use, keep }) =>
+    L.ode({
+      mass: keep([[2, 0], [0, 0]]),
+      f: use((t, y) => [2 * g(t) * y.get(1), (1 - y.get(1) ** 3) / tau]),
+      y0: keep([0, 1]),
+      span,
+    }),
+  methods: [DEFAULT, by("bdf")],
 }, {
   builder: "semilinearOde",
   build: ({ g, span, use, keep }) =>

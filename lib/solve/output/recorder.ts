@@ -40,7 +40,6 @@ export class Recorder {
   readonly #state: Dense;
   readonly #view: NumericArray;
   readonly #expected: number;
-  readonly #keepsInterpolants: boolean;
   #observed?: Dense;
   #trajectory?: Trajectory;
   #next = 0;
@@ -56,8 +55,7 @@ export class Recorder {
     this.#view = toView(this.#state);
     this.#expected = expected;
     if (!observe) this.#trajectory = new Trajectory({ shape, complex }, this.#expected);
-    this.#keepsInterpolants = this.steps !== undefined && method.denseOutput === "own";
-    if (this.steps && !integrator.grid && !this.#keepsInterpolants) {
+    if (this.steps && !integrator.grid && method.denseOutput !== "own") {
       this.keep = (rows, count) => this.#trajectory!.pushRows(rows, count);
     }
   }
@@ -90,6 +88,10 @@ export class Recorder {
       if (inside) integrator.stateAt(this.#state.data, t, true);
       this.#keep(t, inside ? this.#state.data : y);
     }
+  }
+
+  get #keepsInterpolants(): boolean {
+    return this.#integrator.method.denseOutput === "own";
   }
 
   /** Notes what the coming row does not tell of the step that leads to it. */

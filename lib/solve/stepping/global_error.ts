@@ -1,5 +1,5 @@
 import { Context } from "../../core/context.ts";
-import type { Problem, Scheme } from "../../core/contracts.ts";
+import type { Method, Problem, Scheme } from "../../core/contracts.ts";
 import { prepareScheme } from "./doubling.ts";
 import { Lag } from "./lag.ts";
 import type { Halt, Integrator } from "./integrator.ts";
@@ -33,7 +33,10 @@ function tightened(settings: Settings): Settings {
 export class GlobalErrorEstimate {
   readonly #integrator: Integrator;
   readonly #context: Context;
-  readonly #scheme: Scheme;
+  /** A scheme for each method that has taken steps, and the one for the latest step. */
+  readonly #schemes = new Map<Method, Scheme>();
+  #scheme!: Scheme;
+  readonly #problem: Problem;
   readonly #fine: Float64Array;
   readonly #middle: Float64Array;
   readonly #cut: number;
@@ -47,7 +50,8 @@ export class GlobalErrorEstimate {
     const { workspace, stats } = integrator.context;
     this.#integrator = integrator;
     this.#context = new Context(workspace, tightened(settings), stats);
-    this.#scheme = prepareScheme(settings.method, problem, this.#context);
+    this.#problem = problem;
+    this.#matchMethod();
     this.#fine = workspace.copy(problem.start.data);
     this.#middle = workspace.floats(this.#fine.length);
     this.#lag = new Lag(integrator);
@@ -57,6 +61,7 @@ export class GlobalErrorEstimate {
 
   /** Follows the integrator's latest step as far as time `end`. */
   follow(end: number): void {
+    this.#matchMethod();
     const { from, direction } = this.#integrator, first = this.#cut * (end - from), scheme = this.#scheme;
     if (this.#lag.catchUp(this.#fine)) scheme.reset?.(from, this.#fine);
     this.#context.between(beside(from, direction), beside(end, -direction));
@@ -65,6 +70,12 @@ export class GlobalErrorEstimate {
     scheme.accept?.();
     scheme.step(from + first, end - from - first, this.#middle, this.#fine, null);
     scheme.accept?.();
+  }
+
+  #matchMethod(): void {
+    const { method } = this.#integrator;
+    this.#scheme = this.#schemes.get(method) ?? prepareScheme(method, this.#problem, this.#context);
+    this.#schemes.set(method, this.#scheme);
   }
 
   /** Gives the second solution the effects that the first has just had. */

@@ -50,7 +50,6 @@ export interface Halt {
 /** Takes the steps of one solve, and holds the latest. It knows nothing of saving or events. */
 export class Integrator implements StepRecord {
   readonly context: Context;
-  readonly method: Method;
   /** The fixed steps, or undefined if they are adaptive. */
   readonly grid?: StepGrid;
   /** 1 or −1. */
@@ -72,7 +71,11 @@ export class Integrator implements StepRecord {
   readonly #end: number;
   readonly #autonomous: boolean;
   readonly #problem: Problem;
-  readonly #judge?: StepJudge;
+  /** The names of the methods that have taken steps, if the scheme has several. */
+  readonly #ran = new Set<string>();
+  #judge?: StepJudge;
+  /** The power of h that the judge was started for. */
+  #power?: number;
   /** The time that the coming steps may not cross. */
   #stop: number;
   /** The time of the next event that has one. */
@@ -93,7 +96,6 @@ export class Integrator implements StepRecord {
   constructor(problem: Problem, settings: Settings, workspace: Workspace) {
     const [first, last] = problem.span, { data } = problem.start;
     this.context = new Context(workspace, settings);
-    this.method = settings.method;
     this.direction = last < first ? -1 : 1;
     this.from = this.t = this.#stop = first;
     this.#end = last;
@@ -108,17 +110,27 @@ export class Integrator implements StepRecord {
     this.#stops = new Stops(settings.stops, this.direction);
     this.#scheme = prepareScheme(settings.method, problem, this.context);
     // A scheme that is too large has been refused by now, before any of its memory was written.
-    this.previous.set(data);
     this.y.set(data);
+    this.constrain(first, this.y);
+    this.previous.set(this.y);
     this.#dense = new DenseOutput(settings.method, problem, this.context);
     if (settings.adaptive) {
-      this.#judge = settings.controller.start(this.#scheme.errorPower!);
       const guess = Math.max(FIRST_SHARE * this.#length(), 64 * timeSlack(first));
       this.#proposal = Math.min(settings.firstStep ?? guess, settings.maxStep ?? Infinity);
     }
     if (settings.mayLeap && this.#scheme.leap) {
       this.#leap = { t: first, from: first, stop: last, until: last, most: 1, maxStep: Infinity, keep: undefined };
     }
+  }
+
+  /** The method that took the latest step. */
+  get method(): Method {
+    return this.#scheme.inUse as Method | undefined ?? this.#settings.method;
+  }
+
+  /** What ran. */
+  get methodNames(): string {
+    return [...this.#ran].join(" and ") || this.method.name;
   }
 
   /** Whether the end of the span is reached. */
@@ -157,8 +169,9 @@ export class Integrator implements StepRecord {
     if (this.t === this.#stop) this.#passStop();
     if (this.grid) this.#fixedStep(this.grid, unobservedUntil, maxSteps - steps);
     else if (!this.#leap || !this.#leapOn(this.#leap, unobservedUntil, maxSteps - steps, keep)) {
-      this.#adaptiveStep(this.#judge!, this.error!);
+      this.#adaptiveStep(this.error!);
     }
+    if (this.#scheme.inUse) this.#ran.add(this.method.name);
   }
 
   /** Ends a step at `time` too, in place of the last time that was given here. */
@@ -176,6 +189,15 @@ export class Integrator implements StepRecord {
     this.from = this.t = this.#stop = t;
     copy(this.y, y);
     this.#scheme.reset?.(t, this.y);
+  }
+
+  /** Corrects a state that the solve starts or goes on from, if the equation constrains it. */
+  constrain(t: number, y: Float64Array): void {
+    try {
+      this.#scheme.settle?.(t, y);
+    } catch (failure) {
+      throw failure instanceof StepFailure ? new RangeError(`Cannot solve: at t = ${t} ${failure.message}`) : failure;
+    }
   }
 
   /** Lets the scheme take steps of its own choice, and says whether it took any. */
@@ -259,16 +281,20 @@ export class Integrator implements StepRecord {
     return false;
   }
 
-  #adaptiveStep(judge: StepJudge, error: Float64Array): void {
+  #adaptiveStep(error: Float64Array): void {
     const { t, direction } = this, room = Math.abs(this.#stop - t);
     for (let rejections = 0;; rejections++) {
-      const wanted = this.#proposal, cut = wanted * (rejections > 0 ? 1 : STRETCH) >= room;
+      const scheme = this.#scheme;
+      if (scheme.errorPower !== this.#power) {
+        this.#judge = this.#settings.controller.start(this.#power = scheme.errorPower!);
+      }
+      const judge = this.#judge!, wanted = this.#proposal, cut = wanted * (rejections > 0 ? 1 : STRETCH) >= room;
       // Where `maxStep` forbids the stretch, two halves reach the stop.
       const fits = room <= (this.#settings.maxStep ?? room) + timeSlack(t);
       const target = cut && fits ? this.#stop : t + direction * (cut ? room / 2 : wanted);
       const h = target - t, length = Math.abs(h);
       const size = this.#attemptListening(h, error), finite = size < Infinity;
-      if (size < 0) return this.#adaptiveStep(judge, error);
+      if (size < 0) return this.#adaptiveStep(error);
       const accepted = finite && judge.accepts(size, length);
       const factor = finite ? judge.factor(size, accepted, length) : RETREAT;
       const next = length * (this.#scheme.amend?.(factor, accepted) ?? factor);

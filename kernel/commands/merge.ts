@@ -1,4 +1,4 @@
-import { type EnsembleResult, toArray } from "@lieflow/lieflow";
+import { type EnsembleResult, type SweepResult, toArray } from "@lieflow/lieflow";
 import { mergeShards } from "@lieflow/lieflow/cluster";
 import { type Command, readArguments, UsageError } from "../command.ts";
 import { writeAtomically } from "../files.ts";
@@ -10,9 +10,10 @@ function plain(_: string, value: unknown): unknown {
   return isList ? Array.from(value as Iterable<unknown>) : value;
 }
 
-function withLists(result: EnsembleResult): object {
-  const arrays = (["t", "mean", "variance", "standardError", "samples"] as const).filter((name) => result[name]);
-  return { ...result, ...Object.fromEntries(arrays.map((name) => [name, toArray(result[name]!)])) };
+function withLists(result: Partial<EnsembleResult & Pick<SweepResult, "y" | "axes">>): object {
+  const arrays = (["t", "y", "mean", "variance", "standardError", "samples"] as const).filter((name) => result[name]);
+  const axes = result.axes?.map(({ name, values }) => ({ name, values: toArray(values) }));
+  return { ...result, axes, ...Object.fromEntries(arrays.map((name) => [name, toArray(result[name]!)])) };
 }
 
 export const command: Command = {

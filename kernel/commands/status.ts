@@ -21,7 +21,7 @@ It changes nothing.`,
       directory,
     );
     const lines = [
-      `${kind} of ${module}${seed === undefined ? "" : `, seed ${seed}`}`,
+      `${kind} of ${module || "formulas"}${seed === undefined ? "" : `, seed ${seed}`}`,
       `${shards - missing.length} of ${shards} shards finished`,
       `${done} of ${total} ${kind === "sweep" ? "runs" : "paths"} saved`,
     ];

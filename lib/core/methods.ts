@@ -1,6 +1,8 @@
 /** What every method has beside its scheme, and which methods a message may offer. */
 import type { Method, Problem } from "./contracts.ts";
-import { recipeOf, withRecipe } from "./recipe.ts";
+import { type Recipe, withRecipe } from "../platform/recipe.ts";
+
+const ORIGIN = Symbol("origin");
 
 const SUMMARY = {
   [Symbol.for("nodejs.util.inspect.custom")](this: Method & { weak?: boolean }): string {
@@ -11,7 +13,13 @@ const SUMMARY = {
 
 /** The method that the export `builder` returns for these arguments. It prints as one line. */
 export function defineMethod<M extends Method<never>>(builder: string, args: unknown[], members: NoInfer<M>): M {
-  return withRecipe(builder, args, { ...SUMMARY, ...members });
+  const given = args.map((arg) => originOf(arg) ? arg : { ...arg as object });
+  return withRecipe(builder, given, { ...SUMMARY, ...members, [ORIGIN]: { builder, args: given } });
+}
+
+/** The call that built a method, or the method that it is an altered copy of. */
+export function originOf(method: unknown): Recipe | undefined {
+  return (method as { [ORIGIN]?: Recipe } | undefined)?.[ORIGIN];
 }
 
 /** Filled by `lib/catalogue.ts`, which stands above the families. */
@@ -19,8 +27,8 @@ export const CATALOGUE: (() => Method<never>)[] = [];
 
 /** The call that builds a method, as a user would write it. */
 function callOf(method: Method<never>): string {
-  const { builder, args: [first = {}] } = recipeOf(method)!;
-  if (recipeOf(first)) return `${builder}(${callOf(first as Method)})`;
+  const { builder, args: [first = {}] } = originOf(method)!;
+  if (originOf(first)) return `${builder}(${callOf(first as Method)})`;
   const given = Object.entries(first!).map(([name, value]) => `${name}: ${JSON.stringify(value)}`).join(", ");
   return `${builder}(${given && `{ ${given} }`})`;
 }
@@ -28,13 +36,13 @@ function callOf(method: Method<never>): string {
 /** The methods that accept a problem, as in "magnus() or rungeKutta()". */
 export function methodsFor(problem: Problem, suits = (_: Method<never>) => true): string {
   const fitting = CATALOGUE.map((build) => build()).filter((method) => method.accepts(problem) && suits(method));
-  const calls = Array.from(Map.groupBy(fitting, (method) => recipeOf(method)!.builder), ([, [first]]) => callOf(first));
+  const calls = Array.from(Map.groupBy(fitting, (method) => originOf(method)!.builder), ([, [first]]) => callOf(first));
   return [calls.slice(0, -1).join(", "), calls.at(-1)].filter(Boolean).join(" or ");
 }
 
 /** The end of a remedy for an adaptive solve: the methods to try in place of `inUse`, if there are any. */
 export function anotherMethod(problem: Problem, inUse: Method): string {
-  const { builder } = recipeOf(inUse) ?? {};
-  const others = methodsFor(problem, (method) => !method.fixedBecause && recipeOf(method)!.builder !== builder);
+  const { builder } = originOf(inUse) ?? {};
+  const others = methodsFor(problem, (method) => !method.fixedBecause && originOf(method)!.builder !== builder);
   return others && `; or use another method: ${others}`;
 }

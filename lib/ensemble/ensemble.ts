@@ -1,6 +1,6 @@
 import { checkFlag, checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
-import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
+import type { ArrayInput, NumericArray, RealArray, RealInput } from "../array/types.ts";
 import { checkSeed, freshSeed } from "../numeric/random/random.ts";
 import type { SolveOptions } from "../solve/options.ts";
 import { Progress } from "../platform/progress.ts";
@@ -9,7 +9,7 @@ import { withSummary } from "../core/summary.ts";
 import type { StochasticProblem } from "../stochastic/noise/contracts.ts";
 import { forwardOnly, inOrder } from "./workers/dispatch.ts";
 import { ensembleWork } from "./workers/job.ts";
-import { isModuleName, moduleUrl, needsModule } from "./workers/module.ts";
+import { givenAmong, modelOf, sourceOf } from "./workers/source.ts";
 import { appendPart, type Subtotal } from "./paths/subtotal.ts";
 import {
   isElsewhere,
@@ -51,25 +51,34 @@ const OPTIONS = ["paths", "seed", "keep", "targetError", ...PATH_OPTIONS, ...PLA
 /** With fewer paths in a batch than this, the work that they share is no longer small beside their own. */
 const GRAIN = 128;
 
+/** The options that a stored run keeps as JSON, if they are numbers or lists of times. */
+const NUMBERS = ["steps", "dt", "maxSteps", "rtol", "atol"], TIMES = ["saveAt", "stops"];
+
 async function runnerFor(source: unknown, options: EnsembleOptions, seed: number, keep: boolean): Promise<Runner> {
-  const elsewhere = isElsewhere(ACTION, options), given = PATH_OPTIONS.filter((name) => options[name] !== undefined);
-  const overrides = Object.fromEntries(given.map((name) => {
-    const isList = name === "saveAt" || name === "stops";
-    return [name, isList ? Array.from(toVector(options[name]!, name, { action: ACTION })) : options[name]];
-  })) as PathOptions;
-  if (!isModuleName(source)) {
-    if (elsewhere) throw needsModule(ACTION, "the problem");
-    return onThisThread(ensembleWork(source, overrides, seed, keep));
+  const given = givenAmong(options as PathOptions, PATH_OPTIONS), { paths, targetError } = options;
+  if (!isElsewhere(ACTION, options)) {
+    return onThisThread(ensembleWork(await modelOf(ACTION, source, PATH_OPTIONS, given), seed, keep));
   }
-  const closure = given.find((name) => ["method", "observe", "events"].includes(name));
-  if (elsewhere && closure) throw needsModule(ACTION, `\`${closure}\``);
-  const module = moduleUrl(ACTION, source), { paths, targetError } = options;
-  return await place({ kind: "ensemble", module, seed, paths, targetError, keep, overrides }, options);
+  const overrides: Record<string, unknown> = {}, rest: Record<string, unknown> = {};
+  for (const [name, value] of Object.entries(given)) {
+    if (TIMES.includes(name)) overrides[name] = Array.from(toVector(value as RealInput, name, { action: ACTION }));
+    else (NUMBERS.includes(name) && typeof value === "number" ? overrides : rest)[name] = value;
+  }
+  const job = {
+    kind: "ensemble",
+    ...sourceOf(ACTION, source, rest),
+    seed,
+    paths,
+    targetError,
+    keep,
+    overrides,
+  } as const;
+  return await place(job, options);
 }
 
 /**
  * Solves many paths and returns their statistics, in memory that does not grow with their number. The result has the
- * same bits for any number of workers.
+ * same bits for any number of workers. To run on them, the problem and its options must be made of formulas.
  *
  * @example
  * ```ts
@@ -87,8 +96,8 @@ export function ensemble<P extends StochasticProblem, Observed extends ArrayInpu
   options: EnsembleOptions<NoInfer<P>, Observed>,
 ): Promise<EnsembleResult<SavedOf<P["y0"], Observed>>>;
 /**
- * The same for a module, given by its URL or path, whose default export is `{ problem, method, steps, … }`. This form
- * can run on `workers`. Options given here replace the module's. Workers load the file anew for each call, but the
+ * The same for a module, given by its URL or path, whose default export is `{ problem, method, steps, … }`. In this form
+ * plain functions can run on `workers` too. Options given here replace the module's. Workers load the file anew for each call, but the
  * caller's thread keeps the version that it first loaded.
  */
 export function ensemble<Saved extends NumericArray = RealArray>(

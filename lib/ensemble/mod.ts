@@ -6,4 +6,5 @@ export type { PathFailure } from "./paths/subtotal.ts";
 export type { PlacementOptions } from "./workers/placement.ts";
 export type { EnsembleResult } from "./paths/result.ts";
 export { pathSeed } from "./paths/sampler.ts";
-export { sweep } from "./sweep.ts";
+export type { PointFailure, SweepAxis, SweepResult } from "./points/result.ts";
+export { sweep, type SweepOptions } from "./sweep.ts";

@@ -18,6 +18,7 @@ import { resample } from "./grid_transfer.ts";
 import { countFields, type PointFunction, readFields, tabulate } from "./lattice.ts";
 import { measureResolution, type Resolution } from "./resolution.ts";
 import { AxisDerivative, Kinetic, multiplyEntries } from "./spectral.ts";
+import { withRecipe } from "../platform/recipe.ts";
 
 /** The options of {@linkcode fourierGrid}. */
 export interface FourierGridSpec {
@@ -236,5 +237,5 @@ export function fourierGrid(options: FourierGridSpec): FourierGrid {
   }
   const box = shape.map((_, axis) => [ends.data[2 * axis], ends.data[2 * axis + 1]] as const);
   box.forEach(([left, right], axis) => checkPositive(action, `the width of box[${axis}]`, right - left));
-  return new FourierGrid(shape, box);
+  return withRecipe("fourierGrid", [{ shape, box }], new FourierGrid(shape, box));
 }

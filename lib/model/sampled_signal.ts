@@ -7,6 +7,7 @@ import { splineSlopes } from "../numeric/cubic_spline.ts";
 import { intervalOf } from "../numeric/search.ts";
 import { announce } from "./listener.ts";
 import { timeSlack } from "../core/schedule.ts";
+import { withRecipe } from "../platform/recipe.ts";
 
 /** The samples of a signal, and how to read between them. */
 export interface SampledSignalSpec<Values extends ArrayInput = ArrayInput> {
@@ -136,7 +137,8 @@ export function sampledSignal(spec: SampledSignalSpec): SampledSignal<unknown> {
   }
 
   if (outside === "refuse") bounded.add(signal);
-  return Object.assign(signal, { stops, span });
+  const kept = { times, values: toView({ shape, complex, data }), interpolation, outside };
+  return withRecipe("sampledSignal", [kept], Object.assign(signal, { stops, span }));
 }
 
 /** The bounded signals in a coefficient, in a list of them, or among the factors of `terms`. */

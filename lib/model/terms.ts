@@ -35,6 +35,8 @@ export class TermItem {
   readonly formula?: Examined;
   readonly size: number;
   readonly complex: boolean;
+  /** The form in which the user gave it. */
+  readonly given: Dense | Operator;
   readonly #forms: { matrix?: Dense; operator?: Operator };
 
   /** A term with a matrix or an operator, or with that of another term. */
@@ -44,6 +46,7 @@ export class TermItem {
       : isOperator(value)
       ? { operator: value }
       : { matrix: value };
+    this.given = value instanceof TermItem ? value.given : value;
     this.coefficient = coefficient;
     this.formula = formula;
     this.size = "size" in value ? value.size : value.shape[0];

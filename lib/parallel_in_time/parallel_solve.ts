@@ -11,10 +11,11 @@ import { Progress, type ProgressOptions } from "../platform/progress.ts";
 import { StepGrid } from "../core/schedule.ts";
 import type { Solution } from "../solve/output/solution.ts";
 import { type SavedOf, startSolve } from "../solve/solve.ts";
-import { isModuleName, loadModel, moduleUrl, needsModule } from "../ensemble/workers/module.ts";
-import { isElsewhere } from "../ensemble/workers/placement.ts";
+import { givenAmong, modelOf, type Source, sourceOf } from "../ensemble/workers/source.ts";
+import { isElsewhere, PLACEMENT_OPTIONS } from "../ensemble/workers/placement.ts";
 import { Team, type TeamPlan } from "./team.ts";
 import { applyParameters } from "../model/definition.ts";
+import { SOLVING } from "./share.ts";
 
 /** The fixed steps of a solve, what is kept of them, and how they are shared out. */
 export interface ParallelOptions<P extends LieProblem = LieProblem, Observed extends ArrayInput = ArrayInput>
@@ -45,7 +46,6 @@ export interface ParallelSolution<State extends NumericArray = NumericArray, Sav
 }
 
 const ACTION = "solve in parallel";
-const SOLVING = ["method", "steps", "dt", "stops", "maxSteps", "saveAt", "observe", "events", "parameters", "pipeline"];
 const MAX_PIPELINE = 1024;
 /** About the number of states that each step of a block holds. */
 const STATES_PER_STEP = 9;
@@ -71,19 +71,19 @@ function settingsOf(problem: LieProblem, options: ParallelOptions): Settings {
   return resolveSettings(problem, { method, steps, dt, stops, maxSteps });
 }
 
-function planOf(problem: LieProblem, options: ParallelOptions, steps: number, module?: string): TeamPlan {
+function planOf(problem: LieProblem, options: ParallelOptions, steps: number, source?: Source): TeamPlan {
   const wanted = checkInteger(ACTION, "pipeline", options.pipeline ?? options.workers ?? 1, 1, MAX_PIPELINE);
   const pipeline = Math.max(1, Math.min(wanted, steps)), count = options.workers;
   if (pipeline * STATES_PER_STEP * problem.start.data.length > MAX_DOUBLES) {
     throw new RangeError(`Cannot ${ACTION}: ${pipeline} steps of this state at once pass 2 GiB. Lower \`pipeline\``);
   }
-  return { pipeline, workers: count && module ? { count: Math.min(count, pipeline), module } : undefined };
+  return { pipeline, workers: count && source ? { count: Math.min(count, pipeline), source } : undefined };
 }
 
 /**
  * Solves with several time steps at once, after Krull and Minion (2019). A nonlinear problem pipelines the iterations
  * of `collocationMagnus`, and a linear one forms its step propagators independently. The result is that of `solve`, up
- * to the tolerance of the iteration. Given a problem, it runs on the caller's thread, which serves to count `rounds`.
+ * to the tolerance of the iteration. To run on `workers`, the problem must be made of formulas.
  *
  * @example
  * ```ts
@@ -101,8 +101,8 @@ export function parallelSolve<P extends LieProblem, Observed extends ArrayInput 
   options: ParallelOptions<NoInfer<P>, Observed>,
 ): Promise<ParallelSolution<P["y0"], SavedOf<P["y0"], Observed>>>;
 /**
- * The same for a module, given by its URL or path, whose default export is `{ problem, method, steps, … }`. This form
- * can run on `workers`, and has the same bits for any number of them at one `pipeline`. Options given here replace the
+ * The same for a module, given by its URL or path, whose default export is `{ problem, method, steps, … }`. In this form
+ * plain functions can run on `workers` too. It has the same bits for any number of them at one `pipeline`. Options given here replace the
  * module's.
  */
 export function parallelSolve<State extends NumericArray = RealArray, Saved extends NumericArray = State>(
@@ -111,15 +111,12 @@ export function parallelSolve<State extends NumericArray = RealArray, Saved exte
 ): Promise<ParallelSolution<State, Saved>>;
 export async function parallelSolve(source: unknown, given: ParallelOptions = {}): Promise<ParallelSolution> {
   checkOptions(ACTION, given, [...SOLVING, "workers", "progress", "signal"]);
-  if (isElsewhere(ACTION, given) && !isModuleName(source)) throw needsModule(ACTION, "the problem");
-  const module = isModuleName(source) ? moduleUrl(ACTION, source) : undefined;
-  const model = module ? await loadModel(module, SOLVING, given) : { problem: source, options: given };
-  if (module && model.options.workers && model.options.parameters) {
-    throw new TypeError(`Cannot ${ACTION}: workers read the problem from its module. Give it the parameters there`);
-  }
+  const solving = givenAmong(given, SOLVING), { parameters } = given;
+  const origin = isElsewhere(ACTION, given) ? sourceOf(ACTION, source, givenAmong({ parameters }, SOLVING)) : undefined;
+  const model = await modelOf(ACTION, source, SOLVING, { ...solving, ...givenAmong(given, PLACEMENT_OPTIONS) });
   const [problem, options] = applyParameters(ACTION, model.problem as LieProblem, model.options);
   const settings = settingsOf(problem, options), { count } = new StepGrid(problem.span, settings);
-  const plan = planOf(problem, options, count, module), bar = new Progress(ACTION, "steps", count, options);
+  const plan = planOf(problem, options, count, origin), bar = new Progress(ACTION, "steps", count, options);
   const workspace = new Workspace("heap");
   let team: Team | undefined;
   const close = () => team?.crew.release(), { signal } = bar, forget = onInterrupt(() => workspace.release());

@@ -8,7 +8,9 @@ import { PicardScratch, PicardStep, StepPropagator } from "../lie/nonlinear/coll
 import { isLinearProblem, type LieProblem } from "../lie/algebra/contracts.ts";
 import { type Context, plainContext } from "../core/context.ts";
 import { emptyStats, type Stats } from "../core/stats.ts";
-import { defaultExport } from "../ensemble/workers/module.ts";
+import { openSource, type Source } from "../ensemble/workers/source.ts";
+import { applyParameters } from "../model/definition.ts";
+import type { SolveOptions } from "../solve/options.ts";
 import { Board, type BoardMemory } from "./board.ts";
 import type { Work } from "../ensemble/workers/job.ts";
 
@@ -146,20 +148,27 @@ export function takeSeat(seat: Seat, problem: LieProblem, workspace: Workspace):
   };
 }
 
+/** The options that a module may give. */
+export const SOLVING: readonly string[] = "method steps dt stops maxSteps saveAt observe events pipeline parameters"
+  .split(" ");
+
 /** Where a worker finds `open`. */
 export const SHARE_MODULE: string = import.meta.url;
 
-/** The module that exports the problem, and that problem's `fingerprint` on the caller's thread. */
+/** Where the problem comes from, and that problem's `fingerprint` on the caller's thread. */
 export interface Origin {
-  readonly module: string;
+  readonly source: Source;
   readonly fingerprint: number;
 }
 
 async function loadProblem(origin: Origin): Promise<LieProblem> {
-  const { problem } = await defaultExport(origin.module) as { problem: LieProblem }, own = fingerprint(problem);
+  const model = await openSource<SolveOptions>(origin.source, SOLVING), { parameters } = model.options;
+  const [problem] = applyParameters("solve", model.problem as LieProblem, { parameters }), own = fingerprint(problem);
   if (!(Math.abs(own - origin.fingerprint) > 1e-9 * Math.abs(own))) return problem;
   throw new Error(
-    `Cannot run ${origin.module}: it gives a worker another problem than it gave the caller. Seed its random numbers, ` +
+    `Cannot run ${
+      origin.source.module || "the problem"
+    }: it gives a worker another problem than it gave the caller. Seed its random numbers, ` +
       'and if the file has changed since it was first loaded, restart or add "?2" to its URL',
   );
 }

@@ -11,6 +11,7 @@ import type { Stats } from "../core/stats.ts";
 import { Board, boardMemory } from "./board.ts";
 import { fingerprint, type Origin, type Seat, SHARE_MODULE, type ShareReport, takeSeat } from "./share.ts";
 import { Crew } from "../ensemble/workers/pool.ts";
+import type { Source } from "../ensemble/workers/source.ts";
 
 /** A batch holds at most this many steps and doubles, unless one block is more. */
 const BATCH_STEPS = 1024, BATCH_DOUBLES = 2 ** 21;
@@ -20,8 +21,8 @@ const BATCH_TIME = 25;
 /** Who computes the steps. */
 export interface TeamPlan {
   readonly pipeline: number;
-  /** The number of workers, and the URL of the module from which they take the problem. */
-  readonly workers?: { readonly count: number; readonly module: string };
+  /** The number of workers, and where they take the problem from. */
+  readonly workers?: { readonly count: number; readonly source: Source };
 }
 
 /** Lists the steps that the driver will take, by letting it take them on a state that does not move. */
@@ -67,7 +68,7 @@ export class Team {
     this.#nextStep = stepLister(problem, settings, workspace);
     this.#start = () => {
       if (!workers) return [takeSeat(seat(0), problem, workspace)];
-      const origin = { module: workers.module, fingerprint: fingerprint(problem) };
+      const origin = { source: workers.source, fingerprint: fingerprint(problem) };
       return Array.from({ length: workers.count }, (_, index) => this.#hire(origin, seat(index)));
     };
     let prepared = 0;
@@ -103,7 +104,7 @@ export class Team {
   }
 
   #hire(origin: Origin, seat: Seat): () => Promise<ShareReport> {
-    const work = this.crew.hire({ url: SHARE_MODULE, input: { origin, seat }, module: origin.module });
+    const work = this.crew.hire({ url: SHARE_MODULE, input: { origin, seat }, module: origin.source.module });
     return () => work(0, 1) as Promise<ShareReport>;
   }
 

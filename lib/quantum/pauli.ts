@@ -5,6 +5,7 @@ import { type Flip, FlipAction, flipEntries, SMALLEST_FLIP_SIZE } from "../linal
 import type { BoundOperator, Host } from "../linalg/operator/bound_operator.ts";
 import type { Operator } from "../linalg/operator/operator.ts";
 import { MAX_SIZE, type SparseMatrix } from "../linalg/operator/sparse_matrix.ts";
+import { withRecipe } from "../platform/recipe.ts";
 
 /** A weighted sum of Pauli strings. */
 export interface PauliSum extends Operator {
@@ -55,6 +56,7 @@ class PauliOperator implements PauliSum {
     this.#flips = strings.map((string, k) => toFlip(string, coefficients[k]));
     this.complex = this.#flips.some(({ im }) => im !== 0);
     this.hermitian = coefficients.every(({ im }) => im === 0);
+    withRecipe("pauliSum", [Object.fromEntries(strings.map((string, k) => [string, coefficients[k]]))], this);
   }
 
   get work(): number {

@@ -1,7 +1,6 @@
 // @ts-nocheck: tests are untyped
 import * as L from "@lieflow/lieflow";
-import { CATALOGUE } from "../../lib/core/methods.ts";
-import { recipeOf } from "../../lib/core/recipe.ts";
+import { CATALOGUE, originOf } from "../../lib/core/methods.ts";
 import { assert, assertClose, assertEquals, assertThrows } from "../support/assert.ts";
 import { permitted } from "../support/permissions.ts";
 import { ROWS } from "./families.ts";
@@ -20,10 +19,10 @@ const offers = (message) => [...message.matchAll(/(\w+)\((\{[^}]*\}|\w+\(\))?\)/
 Deno.test("every exported method that needs no argument is in lib/catalogue.ts", { ignore: !permitted("read") }, () => {
   const api = Deno.readTextFileSync(new URL("../public_api.txt", import.meta.url));
   const exported = [...api.matchAll(/^function (\w+)\((?:\w+\?.*)?\): \w*Method\b/gm)].map(([, name]) => name);
-  const listed = CATALOGUE.map((build) => recipeOf(build()).builder);
+  const listed = CATALOGUE.map((build) => originOf(build()).builder);
   assert(exported.length > 20);
   assertEquals(exported.filter((name) => !listed.includes(name)), []);
-  for (const name of exported) assertEquals(recipeOf(L[name]()).builder, name);
+  for (const name of exported) assertEquals(originOf(L[name]()).builder, name);
 });
 
 Deno.test("a method that does not fit is answered with those that do, for every kind of problem", () => {
@@ -31,7 +30,7 @@ Deno.test("a method that does not fit is answered with those that do, for every 
   for (const { problem, maker, name } of ROWS) {
     const offered = offers(messageOf(() => L.solve(problem({}), { method: misfit })));
     for (const [call] of offered) assert(new Function("L", `with (L) return ${call}`)(L).accepts(problem({})), call);
-    const listed = CATALOGUE.some((build) => recipeOf(build()).builder === maker);
+    const listed = CATALOGUE.some((build) => originOf(build()).builder === maker);
     assert(offered.length > 0 && (!listed || offered.some(([, builder]) => builder === maker)), name);
   }
 });

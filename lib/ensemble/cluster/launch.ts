@@ -14,6 +14,7 @@ import {
   runProgram,
   thisProcess,
 } from "../../platform/system.ts";
+import { ENTRY_POINTS } from "../workers/packing.ts";
 
 /** How to start Deno for a model. */
 export interface Launch {
@@ -68,7 +69,7 @@ function cannotLoad(module: string, why: string): Error {
 }
 
 /** A module that does nothing but import others. */
-export function importing(urls: readonly string[]): string {
+function importing(urls: readonly string[]): string {
   return `data:text/javascript,${encodeURIComponent(urls.map((url) => `import ${JSON.stringify(url)};`).join(""))}`;
 }
 
@@ -81,7 +82,7 @@ async function denoInfo<Answer>(module: string, cwd: string, args: string[]): Pr
 
 /** Lists what a task imports for a model. On the way, Deno downloads whatever its cache lacks. */
 function inspect(module: string, cwd: string, flags: string[]): Promise<Graph> {
-  return denoInfo(module, cwd, ["--allow-import", ...flags, importing([module, TASK_URL])]);
+  return denoInfo(module, cwd, ["--allow-import", ...flags, importing([module, TASK_URL, ...ENTRY_POINTS])]);
 }
 
 /** What a name means to the caller. A file in Deno's npm cache goes back to the package that it came from. */
@@ -141,7 +142,7 @@ async function fingerprint(graph: Graph, module: string): Promise<Pick<Launch, "
     return digest(lines.join());
   }
   const model = await digestAll(reached(graph, [module], isOurs));
-  const library = await digestAll(reached(graph, [TASK_URL, module]).filter(isOurs));
+  const library = await digestAll(reached(graph, [TASK_URL, ...ENTRY_POINTS, module]).filter(isOurs));
   return { code: { model, library }, sources };
 }
 
@@ -154,9 +155,12 @@ function checkImports(graph: Graph, module: string): void {
   }
 }
 
-/** Puts a model and all that it imports into Deno's cache, without running it, and says how to load it from there. */
+/**
+ * Puts a model and all that it imports into Deno's cache, without running it, and says how to load it from there. A problem
+ * of formulas has the URL "", and needs only the library.
+ */
 export async function prepareLaunch(url: string, directory: string): Promise<Launch> {
-  const module = new URL(url).href, folder = callerFolder(), imports: Record<string, string> = {};
+  const module = new URL(url || TASK_URL).href, folder = callerFolder(), imports: Record<string, string> = {};
   let flags = await callerFlags(), graph = await inspect(module, folder, flags);
   // A notebook kernel's configuration may be private to it. Then the tasks get one that holds what they need of it.
   for (let more; (more = knownToCaller(graph).filter(([name]) => !Object.hasOwn(imports, name))).length > 0;) {

@@ -1,6 +1,6 @@
 /** The file that says whose run a directory holds, and how that run is divided. */
 import { writeAtomically } from "../../platform/atomic.ts";
-import type { EnsembleJob, Job } from "../workers/job.ts";
+import type { Job } from "../workers/job.ts";
 import { ACTION, type Settings } from "./options.ts";
 import { readSealed, sealed } from "./sealed.ts";
 import { disk, ifMissing, isDeepStrictEqual, join, thisProcess } from "../../platform/system.ts";
@@ -21,8 +21,8 @@ export interface Manifest extends Fingerprint {
   readonly mixed?: boolean;
   /** A random name, which each shard's file repeats. */
   readonly run: string;
-  /** A sweep's parameters need not be JSON, so they have a file of their own. */
-  readonly job: EnsembleJob | { readonly kind: "sweep"; readonly module: string };
+  /** The job, as far as it is JSON. A sweep's parameters, or else all that is missing here, have a file of their own. */
+  readonly job: Partial<Job> & Pick<Job, "kind" | "module"> & { readonly sealed?: boolean };
   /** The shards of each round. */
   readonly shards: number;
   /** Where each round of work ends. Only `targetError` makes more than one. */
@@ -33,7 +33,7 @@ export interface Manifest extends Fingerprint {
 
 /** Version 1 has no `deno`, and only jobs that name a module. */
 const VERSION = 2;
-const FORMAT = "lieflow-shards", MANIFEST = "manifest.json", PARAMETERS = "parameters.bin";
+const FORMAT = "lieflow-shards", MANIFEST = "manifest.json", PARAMETERS = "parameters.bin", JOB = "job.bin";
 
 function parse(text: string): Partial<Manifest> | undefined {
   try {
@@ -52,7 +52,10 @@ async function findManifest(action: string, directory: string): Promise<Manifest
     throw refuse(`has format version ${manifest.version}, but this Lieflow reads up to ${VERSION}. Update Lieflow`);
   }
   const { format, job, shards, rounds } = manifest ?? {};
-  if (format !== FORMAT || !job?.module || !Array.isArray(rounds) || ![shards, ...rounds].every(Number.isSafeInteger)) {
+  if (
+    format !== FORMAT || typeof job?.module !== "string" || !Array.isArray(rounds) ||
+    ![shards, ...rounds].every(Number.isSafeInteger)
+  ) {
     throw refuse("is damaged, or is not the manifest of a cluster run. Choose another directory");
   }
   return manifest as Manifest;
@@ -67,20 +70,41 @@ export async function readManifest(action: string, directory: string): Promise<M
 
 /** The job that a directory was made for. */
 export async function storedJob(action: string, directory: string, { job }: Manifest): Promise<Job> {
-  if (job.kind === "ensemble") return job;
-  const path = join(directory, PARAMETERS), parameters = await readSealed<unknown[]>(path);
-  if (!parameters) throw new Error(`Cannot ${action}: ${path} is missing or damaged. Choose another directory`);
-  return { ...job, parameters };
+  const { sealed: hasFile, ...listed } = job;
+  if (job.kind !== "sweep" && !hasFile) return listed as Job;
+  const path = join(directory, hasFile ? JOB : PARAMETERS), stored = await readSealed<object>(path);
+  if (!stored) throw new Error(`Cannot ${action}: ${path} is missing or damaged. Choose another directory`);
+  return { ...listed, ...hasFile ? stored : { parameters: stored } } as Job;
 }
+
+/** Writes what of a job need not be JSON, and returns the rest. */
+async function storeJob(directory: string, job: Job): Promise<Manifest["job"]> {
+  if (job.kind === "sweep") {
+    await writeAtomically(join(directory, PARAMETERS), sealedParameters(job.parameters));
+    return { kind: job.kind, module: job.module };
+  }
+  const { packed, points, ...listed } = job as Job & { packed?: unknown; points?: unknown };
+  if (packed === undefined && points === undefined) return listed;
+  await writeAtomically(join(directory, JOB), sealed({ packed, points }));
+  return { ...listed, sealed: true };
+}
+
+const KINDS = { sweep: "a sweep", points: "a sweep of a problem", ensemble: "an ensemble" };
+/** The members of a job that are not shown, and what it means that one differs. */
+const SEALED: Record<string, string> = {
+  parameters: "other parameters",
+  points: "a sweep over other points",
+  packed: "a run with other formulas, values or options",
+};
 
 /** The first thing in which two jobs differ, in words. */
 function difference(stored: Job, job: Job): string | undefined {
-  if (stored.kind === "sweep" || job.kind === "sweep") {
-    if (stored.kind !== "sweep" || job.kind !== "sweep") return stored.kind === "sweep" ? "a sweep" : "an ensemble";
-    return isDeepStrictEqual(stored.parameters, structuredClone(job.parameters)) ? undefined : "other parameters";
-  }
-  const [was, is] = [stored, job].map(({ module: _, overrides, ...rest }) =>
-    new Map(Object.entries({ ...rest, ...overrides }))
+  if (stored.kind !== job.kind) return KINDS[stored.kind];
+  const [old, fresh] = [stored, structuredClone(job)] as unknown as Record<string, object | undefined>[];
+  const unlike = Object.keys(SEALED).find((name) => !isDeepStrictEqual(old[name], fresh[name]));
+  if (unlike) return SEALED[unlike];
+  const [was, is] = [old, fresh].map(({ module: _, overrides, ...rest }) =>
+    new Map(Object.entries({ ...rest, ...overrides }).filter(([name]) => !(name in SEALED)))
   );
   const show = (value: unknown) => JSON.stringify(value)?.replace(/(?<=^.{60}).+/, "…") ?? "unset";
   const name = [...was.keys(), ...is.keys()].find((key) =>
@@ -91,7 +115,9 @@ function difference(stored: Job, job: Job): string | undefined {
 
 async function refuseOthers(directory: string, stored: Manifest, job: Job, shards: number, code: Fingerprint) {
   const owner = stored.model !== code.model
-    ? `another model (${stored.job.module.slice(0, 200)} and its imports, as they were when the run began)`
+    ? `another model (${
+      stored.job.module.slice(0, 200) || "formulas"
+    }, with all imports as they were when the run began)`
     : stored.shards !== shards
     ? `a run with shards ${stored.shards}, but this call has ${shards}`
     : difference(await storedJob(ACTION, directory, stored), job);
@@ -118,14 +144,13 @@ export async function claim(
 ): Promise<Manifest> {
   const stored = await findManifest(ACTION, directory);
   if (stored) await refuseOthers(directory, stored, job, shards, code);
-  else if (job.kind === "sweep") await writeAtomically(join(directory, PARAMETERS), sealedParameters(job.parameters));
   if (stored?.rounds.includes(end)) return stored;
   const begun: Manifest = stored ?? {
     format: FORMAT,
     version: VERSION,
     deno: thisProcess.version.deno,
     run: crypto.randomUUID(),
-    job: job.kind === "sweep" ? { kind: job.kind, module: job.module } : job,
+    job: await storeJob(directory, job),
     ...code,
     shards,
     rounds: [],

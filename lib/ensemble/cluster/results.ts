@@ -4,7 +4,7 @@ import { checkOptions } from "../../array/checks.ts";
 import { ensemble, type EnsembleOptions } from "../ensemble.ts";
 import type { Executor } from "../workers/job.ts";
 import type { EnsembleResult } from "../paths/result.ts";
-import { sweep } from "../sweep.ts";
+import { gatherPoints, sweep } from "../sweep.ts";
 import { Collector } from "./collector.ts";
 import { ifRefused, isAlive } from "./commands.ts";
 import { MIXED, readManifest, storedJob } from "./manifest.ts";
@@ -12,12 +12,13 @@ import { type Shard, ShardStore } from "./shards.ts";
 import { queuedTasks } from "./submission.ts";
 import { checkPath } from "../../platform/files.ts";
 import { disk } from "../../platform/system.ts";
+import { place } from "../workers/placement.ts";
 
 /** How far the run in a directory has come. */
 export interface ShardStatus {
   /** Which call made it. */
   readonly kind: "ensemble" | "sweep";
-  /** The URL of the model. */
+  /** The URL of the model, or "" for a problem that was sent as formulas. */
   readonly module: string;
   /** The seed of an ensemble. */
   readonly seed?: number;
@@ -48,9 +49,9 @@ export async function shardStatus(directory: string | URL): Promise<ShardStatus>
   const done = await collector.collect(), { missing, damaged } = collector, { job, rounds } = manifest;
   const known = missing.size === 0 ? [] : await queuedTasks(await disk.realPath(path)).catch(ifRefused);
   return {
-    kind: job.kind,
+    kind: job.kind === "ensemble" ? job.kind : "sweep",
     module: job.module,
-    ...job.kind === "ensemble" ? { seed: job.seed } : {},
+    ..."seed" in job ? { seed: job.seed } : {},
     done,
     total: rounds.at(-1)!,
     shards: store.shards.length,
@@ -65,8 +66,8 @@ export async function shardStatus(directory: string | URL): Promise<ShardStatus>
 }
 
 /**
- * Merges the directory of a finished `slurm` run into what its `ensemble` or `sweep` returns. For a sweep, give the
- * type of the list as `Result`. It needs only permission to read the directory, which may have been copied from the
+ * Merges the directory of a finished `slurm` run into what its `ensemble` or `sweep` returns. For a sweep, give its
+ * type as `Result`. It needs only permission to read the directory, which may have been copied from the
  * cluster.
  *
  * @example
@@ -101,6 +102,13 @@ export async function mergeShards<Result = EnsembleResult>(
     },
   };
   if (job.kind === "sweep") return await sweep(job.module, job.parameters, { ...options, executor }) as Result;
+  if (job.kind === "points") {
+    return await gatherPoints(job.points, () => place(job, { executor }), options) as Result;
+  }
+  // Nothing is loaded from the module, so any name serves where there is none.
   const { module, seed, paths, targetError, keep } = job;
-  return await ensemble(module, { ...options, seed, paths, targetError, keep, executor } as EnsembleOptions) as Result;
+  return await ensemble(
+    module || path,
+    { ...options, seed, paths, targetError, keep, executor } as EnsembleOptions,
+  ) as Result;
 }

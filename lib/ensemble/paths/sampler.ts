@@ -1,17 +1,12 @@
-import { checkFunction, checkInteger } from "../../array/checks.ts";
-import { type Dense, describeShape, sizeOf, toView, zeros } from "../../array/dense.ts";
-import { explainMisfit, isArrayInput, isComplexInput, shapeOf, tryRead } from "../../array/input.ts";
-import type { NumericArray } from "../../array/types.ts";
-import { allFinite } from "../../linalg/flat/real_vectors.ts";
+import { checkInteger } from "../../array/checks.ts";
+import { describeShape } from "../../array/dense.ts";
 import { withWorkspace } from "../../wasm/workspace.ts";
 import { checkSeed, streamKey, uniformAt } from "../../numeric/random/random.ts";
 import { Context, type NoisePath } from "../../core/context.ts";
 import type { Method } from "../../core/contracts.ts";
-import { findMisuse, VIEW_ADVICE } from "../../model/misuse.ts";
 import { checkEvents } from "../../solve/events/rules.ts";
 import type { SolveOptions } from "../../solve/options.ts";
 import { resolveSettings } from "../../solve/stepping/options.ts";
-import { checkSaveAt } from "../../solve/output/recorder.ts";
 import { type Solution, SolveError } from "../../solve/output/solution.ts";
 import { solve } from "../../solve/solve.ts";
 import { TREE_ROWS } from "../../stochastic/noise/brownian_tree.ts";
@@ -22,6 +17,7 @@ import { BatchNoise } from "./batch_noise.ts";
 import { blockAt } from "./tally.ts";
 import type { Layout } from "../../model/user_function.ts";
 import { applyParameters, type Opened } from "../../model/definition.ts";
+import { Readout } from "./readout.ts";
 
 /** The options of `solve` that apply to each path of an ensemble. */
 export const PATH_OPTIONS = [
@@ -73,15 +69,6 @@ export interface Sample {
   readonly failed: Uint8Array;
 }
 
-/** Room for a value of `observe`. One that is NaN because it indexes the state would make every path seem to diverge. */
-function roomFor(observe: NonNullable<Opened<PathOptions>["observe"]>, t: number, y: NumericArray): Dense {
-  const example = observe(t, y), room = zeros(isArrayInput(example) ? shapeOf(example) : [], isComplexInput(example));
-  if ((tryRead(room, example) && allFinite(room.data)) || findMisuse((spy) => observe(t, spy), [y]) !== "indexed") {
-    return room;
-  }
-  throw new TypeError(`Cannot solve: observe(${t}, y) takes a view for a plain array or a number. ${VIEW_ADVICE}`);
-}
-
 /** Solves paths of one problem, and gives what was asked of each: the state or `observe`, at the end or at `saveAt`. */
 export class PathRunner {
   /** The times of the values. */
@@ -97,28 +84,22 @@ export class PathRunner {
   readonly #firstSeed: number;
   /** Whether all paths take the same steps. */
   readonly #together: boolean;
-  readonly #state: Dense;
-  readonly #view: NumericArray;
-  readonly #observed: Dense;
+  readonly #readout: Readout;
 
   constructor(problem: StochasticProblem, options: PathOptions, seed: number) {
     [problem, options] = applyParameters("solve", problem, options);
-    const { saveAt, observe, events } = options as Opened<PathOptions>, { start, span } = problem;
+    const { events } = options, { start, span } = problem;
     const settings = resolveSettings(problem, options, PATH_OPTIONS);
-    if (observe !== undefined) checkFunction("solve", "observe", observe);
     if (events !== undefined) checkEvents(events);
-    this.times = saveAt === undefined ? Float64Array.of(span[1]) : checkSaveAt(saveAt, span);
-    checkInteger("solve", "the number of times in saveAt", this.times.length);
+    this.#readout = new Readout(problem, options as Opened<PathOptions>);
+    const { times, width, layout: { shape, complex } } = this.#readout;
+    this.times = times;
     this.method = settings.method;
     this.#problem = problem;
     this.#options = options;
     this.#firstSeed = pathSeed(seed, 0);
-    this.#state = { ...start, data: start.data.slice() };
-    this.#view = toView(this.#state);
-    this.#observed = observe ? roomFor(observe, this.times[0], this.#view) : this.#state;
-    const shape = [...(saveAt === undefined ? [] : [this.times.length]), ...this.#observed.shape];
-    this.layout = { shape: shape.length > 0 ? shape : [1], complex: this.#observed.complex };
-    this.width = this.times.length * this.#observed.data.length;
+    this.layout = { shape: shape.length > 0 ? shape : [1], complex };
+    this.width = width;
     if (this.width > MAX_WIDTH) {
       throw new RangeError(
         `Cannot average ${describeShape(shape)} for each path: the limit is ${MAX_WIDTH} numbers. Save fewer times, ` +
@@ -146,7 +127,7 @@ export class PathRunner {
   /** Solves one path through the driver. It returns the error if the path diverges. */
   replay(noise: { seed?: number; path?: NoisePath }): Solution | SolveError {
     try {
-      const saveAt = Number.isFinite(this.times[0]) ? this.times : [];
+      const { saveAt } = this.#readout;
       return solve(this.#problem, { ...this.#options, observe: undefined, saveAt, ...noise });
     } catch (thrown) {
       if (thrown instanceof SolveError) return thrown;
@@ -156,7 +137,7 @@ export class PathRunner {
 
   #solveTogether(sample: Sample, seeds: Float64Array): void {
     const { steps, dt, stops, maxSteps, rtol, atol } = this.#options, { failed } = sample, { times } = this;
-    const path = new BatchNoise(this.#problem, seeds), state = this.#state.data, size = state.length;
+    const path = new BatchNoise(this.#problem, seeds), state = this.#readout.state.data, size = state.length;
     const batch = batchProblem(this.#problem, this.method, path, failed);
     let saved: Float64Array;
     try {
@@ -168,36 +149,15 @@ export class PathRunner {
     for (let lane = 0; lane < seeds.length; lane++) {
       for (let k = 0; k < times.length && !failed[lane]; k++) {
         for (let i = 0; i < size; i++) state[i] = saved[(k * seeds.length + lane) * size + i];
-        this.#file(sample, lane, k, times[k]);
+        if (!this.#readout.file(sample.values, lane, k, times[k])) failed[lane] = 1;
       }
     }
   }
 
   #solveAlone(sample: Sample, lane: number, noise: { seed?: number; path?: NoisePath }): void {
-    const solution = this.replay(noise), state = this.#state.data, size = sizeOf(this.#state.shape);
-    if (solution instanceof SolveError) return void (sample.failed[lane] = 1);
-    this.times.forEach((t, k) => {
-      // After a terminal event the path stays where and when it stopped.
-      const stopped = k >= solution.t.size, from = stopped ? solution.final : solution.y, at = stopped ? 0 : k * size;
-      ("re" in from ? [from.re, from.im] : [from]).forEach(({ data }, part) => {
-        state.set(data.subarray(at, at + size), part * size);
-      });
-      this.#file(sample, lane, k, stopped ? solution.events.at(-1)!.t : t);
-    });
-  }
-
-  /** Files what is wanted of `#state` as the value number `k` of a path. */
-  #file({ values, failed }: Sample, lane: number, k: number, t: number): void {
-    const observed = this.#observed, { data, complex } = observed, { observe } = this.#options as Opened<PathOptions>;
-    if (observe) {
-      const value = observe(t, this.#view);
-      if (!tryRead(observed, value)) {
-        throw new TypeError(`Cannot solve: ${explainMisfit(observed, value, `observe(${t}, y)`)}`);
-      }
+    const solution = this.replay(noise);
+    if (solution instanceof SolveError || !this.#readout.fileSolution(sample.values, lane, solution)) {
+      sample.failed[lane] = 1;
     }
-    if (!allFinite(data)) failed[lane] = 1;
-    const size = complex ? data.length / 2 : data.length, at = lane * this.width + k * size;
-    for (let i = 0; i < size; i++) values[at + i] = data[i];
-    if (complex) { for (let i = 0; i < size; i++) values[at + this.width / 2 + i] = data[size + i]; }
   }
 }

@@ -3,6 +3,7 @@ import { SolveError } from "../../solve/output/solution.ts";
 import { type PathRunner, pathSeed } from "./sampler.ts";
 import { blockAt, pushTally, type Tally, tallyBlock } from "./tally.ts";
 import type { Layout } from "../../model/user_function.ts";
+import { NOT_FINITE } from "./readout.ts";
 
 /** A path that diverged. */
 export interface PathFailure {
@@ -37,7 +38,7 @@ export function samplePart(sampler: PathRunner, seed: number, keep: boolean, fir
     for (let lane = 0; lane < size && part.failures.length < MAX_FAILURES; lane++) {
       if (!failed[lane]) continue;
       const outcome = sampler.replay({ seed: pathSeed(seed, first + lane) });
-      const reason = outcome instanceof SolveError ? outcome.message : "a saved or observed value is not finite";
+      const reason = outcome instanceof SolveError ? outcome.message : NOT_FINITE;
       part.failures.push({ path: first + lane, reason });
     }
     first += size;

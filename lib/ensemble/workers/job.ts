@@ -1,22 +1,23 @@
 /** Work that any thread or machine can take up from its description. It consists of numbered units. */
 import { checkStochastic } from "../../stochastic/noise/derived.ts";
-import { loadFunction, loadModel } from "./module.ts";
+import { loadFunction } from "./module.ts";
+import { type Model, openSource, type Source } from "./source.ts";
+import type { Points } from "../points/grid.ts";
+import { POINT_OPTIONS, type PointOptions, pointsWork } from "../points/runner.ts";
 import { samplePart } from "../paths/subtotal.ts";
 import { PATH_OPTIONS, type PathOptions, PathRunner } from "../paths/sampler.ts";
 import { reviveViews } from "./views.ts";
 import { checkWanted } from "../../platform/threads.ts";
 
 /** An ensemble, whose units are paths. A range of them gives a `Subtotal`. */
-export interface EnsembleJob {
+export interface EnsembleJob extends Source {
   readonly kind: "ensemble";
-  /** The URL of the module. */
-  readonly module: string;
   readonly seed: number;
   /** These two decide which assignments there will be. */
   readonly paths: number;
   readonly targetError?: number;
   readonly keep: boolean;
-  /** Numbers and lists of numbers that replace the module's own options. */
+  /** Numbers and lists of numbers among the options. A stored run shows them as they are. */
   readonly overrides: PathOptions;
 }
 
@@ -27,8 +28,16 @@ export interface SweepJob {
   readonly parameters: readonly unknown[];
 }
 
+/** A sweep of a problem, whose units are points. A range of them gives a list of `Stretch`es. */
+export interface PointsJob extends Source {
+  readonly kind: "points";
+  readonly points: Points;
+  /** The seed of a problem with noise. */
+  readonly seed?: number;
+}
+
 /** A description that `structuredClone` can copy. */
-export type Job = EnsembleJob | SweepJob;
+export type Job = EnsembleJob | SweepJob | PointsJob;
 
 /** Computes the units from `first` up to `end`. The result depends on nothing else. */
 export interface Work {
@@ -64,7 +73,7 @@ export interface Executor {
 }
 
 /** The work of an ensemble. */
-export function ensembleWork(problem: unknown, options: PathOptions, seed: number, keep: boolean): Work {
+export function ensembleWork({ problem, options }: Model<PathOptions>, seed: number, keep: boolean): Work {
   const sampler = new PathRunner(checkStochastic("run an ensemble", problem as never), options, seed);
   return (first, end) => samplePart(sampler, seed, keep, first, end);
 }
@@ -87,6 +96,8 @@ export const JOB_URL: string = import.meta.url;
 /** Makes a job ready on this thread. */
 export async function open(job: Job): Promise<Work> {
   if (job.kind === "sweep") return sweepWork(await loadFunction(job.module), reviveViews(job.parameters));
-  const { problem, options } = await loadModel(job.module, PATH_OPTIONS, job.overrides);
-  return ensembleWork(problem, options, job.seed, job.keep);
+  if (job.kind === "points") {
+    return pointsWork(await openSource<PointOptions>(job, POINT_OPTIONS), job.points, job.seed);
+  }
+  return ensembleWork(await openSource(job, PATH_OPTIONS, job.overrides), job.seed, job.keep);
 }

@@ -1,5 +1,5 @@
 /** The user's module, from which every thread takes the functions that cannot be sent to it. */
-import { checkOptions, describeValue } from "../../array/checks.ts";
+import { describeValue } from "../../array/checks.ts";
 import { fileUrl } from "../../platform/files.ts";
 
 /** Whether this thread is one of our workers, and how many modules it is loading. */
@@ -17,15 +17,6 @@ export function moduleUrl(action: string, module: string | URL): string {
     throw new TypeError(`Cannot ${action}: the module is ${describeValue(module)}, but must be a URL or a file's path`);
   }
   return /^(file|https?|data|blob|npm|jsr):/.test(module) ? module : fileUrl(module);
-}
-
-/** The error for closures that are to run on other threads. */
-export function needsModule(action: string, what: string): TypeError {
-  return new TypeError(
-    `Cannot ${action}: ${what} holds functions, which cannot be sent to workers. Put it in a module, as in\n` +
-      "  export default { problem, method, steps };\n" +
-      'and give its path, or new URL("./model.ts", import.meta.url), in place of the problem',
-  );
 }
 
 /** Says that this thread was started to load a user's module. */
@@ -52,7 +43,8 @@ export async function defaultExport(module: string): Promise<unknown> {
   }
 }
 
-function wrongExport(module: string, exported: unknown, wanted: string): TypeError {
+/** The error for a default export of the wrong kind. */
+export function wrongExport(module: string, exported: unknown, wanted: string): TypeError {
   return new TypeError(`Cannot run ${module}: its default export is ${describeValue(exported)}, but must be ${wanted}`);
 }
 
@@ -61,19 +53,4 @@ export async function loadFunction(module: string): Promise<(parameter: never, i
   const exported = await defaultExport(module);
   if (typeof exported !== "function") throw wrongExport(module, exported, "a function of one parameter");
   return exported as (parameter: never, index: number) => unknown;
-}
-
-/** The problem that a module exports, and its options, which must be among `known`, with `overrides` in their place. */
-export async function loadModel<Options extends { steps?: number; dt?: number }>(
-  module: string,
-  known: readonly string[],
-  overrides: Options,
-): Promise<{ problem: unknown; options: Options }> {
-  const exported = await defaultExport(module), { problem, ...own } = Object(exported);
-  if (problem === undefined) throw wrongExport(module, exported, "{ problem, method, steps, … }");
-  checkOptions(`run ${module}`, exported, ["problem", ...known]);
-  const given = Object.entries(overrides).filter(([, value]) => value !== undefined);
-  // Either of the two replaces both.
-  const cleared = (overrides.steps ?? overrides.dt) === undefined ? {} : { steps: undefined, dt: undefined };
-  return { problem, options: { ...own, ...cleared, ...Object.fromEntries(given) } };
 }

@@ -48,7 +48,7 @@ export function onThisThread(work: Work): Runner {
 
 function onWorkers(job: Job, count: number): Runner {
   const crew = new Crew(), hired: Work[] = [], close = () => crew.release();
-  const errand = { url: JOB_URL, input: job, module: job.module || undefined };
+  const errand = { url: JOB_URL, input: job, module: job.module };
   async function run(assignment: Assignment): Promise<void> {
     const { first, end, signal } = assignment;
     if (signal?.aborted) return;

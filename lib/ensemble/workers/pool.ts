@@ -7,9 +7,9 @@ import { interruption, onInterrupt } from "../../platform/interrupt.ts";
 import { type HostThread, startThread } from "../../platform/threads.ts";
 import { type Opening, type Reply, send, WORKER_URL } from "./worker.ts";
 
-/** Work for a thread. `module` names the user's module, if it loads one. */
+/** Work for a thread. `module` is the user's module that it loads, or "" if there is none. */
 export interface Errand extends Opening {
-  readonly module?: string;
+  readonly module: string;
 }
 
 const idle = new Set<Thread>();
@@ -25,7 +25,7 @@ class Thread {
 
   private constructor() {
     this.#host = startThread(WORKER_URL, (reply: Reply) => this.#hear(reply), (why) => {
-      this.#end(new Error(`Cannot run ${this.#errand?.module?.slice(0, 200) ?? "the problem"} on a worker: ${why}`));
+      this.#end(new Error(`Cannot run ${this.#errand?.module.slice(0, 200) || "the problem"} on a worker: ${why}`));
     });
   }
 
@@ -50,7 +50,7 @@ class Thread {
   /** Gives the thread back, after which the caller must not touch it. Work that is under way rejects with `reason`. */
   release(reason: Error): void {
     if (this.#pending || this.#failure) return this.#end(reason);
-    if (this.#errand!.module === undefined) return this.#keep();
+    if (this.#errand!.module === "") return this.#keep();
     this.#end(reason);
     new Thread().#keep();
   }

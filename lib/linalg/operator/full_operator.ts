@@ -7,6 +7,7 @@ import { AddingAction } from "./sparse_action.ts";
 import { SparseMatrix } from "./sparse_matrix.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
 import { addFull } from "../../platform/kernels.ts";
+import { withRecipe } from "../../platform/recipe.ts";
 
 /** With a smaller share of entries that are not zero, the sparse product is quicker. */
 const DENSE_FILL = 0.25;
@@ -51,12 +52,12 @@ export function matrixOperator(matrix: Dense): Operator {
   for (let p = 0; p < data.length; p++) if (data[p] !== 0) count++;
   if (count < DENSE_FILL * data.length) return SparseMatrix.fromDense(matrix);
   const enclosure = encloseDense(data, size);
-  return {
+  return withRecipe("matrixOperator", [matrix], {
     size,
     complex,
     work: size * size,
     hermitian: isHermitian(enclosure),
     entries: () => SparseMatrix.fromDense(matrix),
     bind: ({ workspace }: Host): BoundOperator => new FullAction(workspace.copy(data), size, enclosure),
-  };
+  });
 }

@@ -6,6 +6,7 @@ import { type AnyComplex, toComplex } from "./operands.ts";
 import { isAnyOperator, isOperator, type Operator } from "./operator.ts";
 import { type OperatorInput, toOperator } from "./operator_use.ts";
 import { SparseMatrix } from "./sparse_matrix.ts";
+import { withRecipe } from "../../platform/recipe.ts";
 
 /** A Kronecker product with more entries than this is applied factor by factor. */
 const LARGEST_FORMED_KRON = 2 ** 22;
@@ -38,7 +39,7 @@ function readAll(action: string, inputs: readonly OperatorInput[]): Operator[] {
 export function weightedSum(operators: readonly Operator[], re: readonly number[], im: readonly number[]): Operator {
   const { size, merge } = operators[0];
   if (merge && operators.every((operator) => operator.merge === merge)) return merge(operators, re, im);
-  return {
+  return withRecipe("weightedSum", [operators, re, im], {
     size,
     complex: operators.some(({ complex }, k) => complex || im[k] !== 0),
     hermitian: operators.every(({ hermitian }, k) => hermitian && im[k] === 0),
@@ -50,7 +51,7 @@ export function weightedSum(operators: readonly Operator[], re: readonly number[
       sum.im.set(im);
       return sum.update();
     },
-  };
+  });
 }
 
 /** Tells `[operator, weight]` from a matrix of two rows. */
@@ -88,7 +89,7 @@ export function operatorProduct(...factors: OperatorInput[]): Operator {
   if (operators.length === 1) return operators[0];
   const formed = () => operators.map((factor) => factor.entries!()).reduce((product, next) => product.times(next));
   if (operators.every((factor) => factor instanceof SparseMatrix)) return formed();
-  return {
+  return withRecipe("operatorProduct", operators, {
     size,
     complex: operators.some(({ complex }) => complex),
     hermitian: false,
@@ -96,7 +97,7 @@ export function operatorProduct(...factors: OperatorInput[]): Operator {
     entries: operators.every(({ entries }) => entries) ? formed : undefined,
     bind: (host, complex) =>
       productAction(host.workspace, complex ? 2 * size : size, operators.map((factor) => factor.bind(host, complex))),
-  };
+  });
 }
 
 /** The commutator AB − BA of two operators or matrices. */
@@ -135,7 +136,14 @@ export function lazyKron(factors: readonly (Operator | number)[]): Operator {
   };
   const work = operators.reduce((sum, { work = NaN, size: n }) => sum + (work / n + AXIS_WORK) * size, 0) || undefined;
   const entries = operators.every((factor) => factor.entries) ? () => formKron(factors.map(sparseFactor)) : undefined;
-  return { size, complex: operators.some(({ complex }) => complex), hermitian, work, bind, entries };
+  return withRecipe("lazyKron", [factors], {
+    size,
+    complex: operators.some(({ complex }) => complex),
+    hermitian,
+    work,
+    bind,
+    entries,
+  });
 }
 
 function sparseFactor(factor: Operator | number): SparseMatrix {

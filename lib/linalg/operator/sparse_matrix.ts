@@ -118,6 +118,11 @@ export class SparseMatrix {
     });
   }
 
+  /** The matrix with these arrays of `compressed`, which it keeps. */
+  static fromCompressed(starts: Int32Array, columns: Int32Array, re: Float64Array, im?: Float64Array): SparseMatrix {
+    return new SparseMatrix(new Pattern(starts, columns), re, im);
+  }
+
   /** The identity of order n. */
   static identity(n: number): SparseMatrix {
     return SparseMatrix.collect(n, false, (add) => {

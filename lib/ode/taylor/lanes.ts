@@ -1,6 +1,6 @@
 /** Solves many points of a sweep by the Taylor method, two at a time. Each lane takes its own steps. */
 import type { FieldProblem, Problem } from "../../core/contracts.ts";
-import { recipeOf } from "../../core/recipe.ts";
+import { originOf } from "../../core/methods.ts";
 import { Stops } from "../../core/schedule.ts";
 import type { Settings } from "../../solve/stepping/options.ts";
 import { withWorkspace, type Workspace } from "../../wasm/workspace.ts";
@@ -102,7 +102,7 @@ function solveAll(
  * small. A point's result does not depend on the others. It meets the tolerance, but may differ from that of `solve`.
  */
 export function lanesFor(problem: Problem, settings: Settings): ((points: Points) => void) | undefined {
-  const recipe = recipeOf(settings.method), field = problem as FieldProblem;
+  const recipe = originOf(settings.method), field = problem as FieldProblem;
   if (recipe?.builder !== "taylorSeries" || !settings.mayLeap) return undefined;
   const order = (recipe.args[0] as TaylorOptions).order ?? orderFor(settings);
   if (jetCost(field.program!(), order) > MAX_COST) return undefined;

@@ -1,4 +1,5 @@
 import { checkNumber, checkOptions, checkPositive } from "../../array/checks.ts";
+import { withRecipe } from "../../platform/recipe.ts";
 
 /** The decisions of one adaptive solve. Errors are in units of the tolerance, finite, and may be zero. */
 export interface StepJudge {
@@ -50,7 +51,7 @@ export function stepController(options: StepControllerOptions = {}): Controller 
   checkNumber(action, "maxFactor", maxFactor, "finite, and 1 or more", (x) => x >= 1 && x < Infinity);
   checkNumber(action, "acceptance", acceptance, "finite, and 1 or more", (x) => x >= 1 && x < Infinity);
   const chosenPower = options.power === undefined ? undefined : checkPositive(action, "power", options.power);
-  return {
+  return withRecipe("stepController", [{ ...options }], {
     start(power) {
       const exponent = -1 / (chosenPower ?? power);
       return {
@@ -58,5 +59,5 @@ export function stepController(options: StepControllerOptions = {}): Controller 
         factor: (error) => Math.min(maxFactor, Math.max(minFactor, safety * Math.exp(exponent * Math.log(error)))),
       };
     },
-  };
+  });
 }

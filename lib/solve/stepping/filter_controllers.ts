@@ -1,6 +1,7 @@
 /** Step controllers of Quell (2018), Sec. 4.5 and 6.4.2, beside the classical `stepController`. They serve any method. */
 import { checkFunction, checkNumber, checkOptions } from "../../array/checks.ts";
 import { type Controller, stepController, type StepControllerOptions } from "./controller.ts";
+import { withRecipe } from "../../platform/recipe.ts";
 
 /** The gain of each of the filter's three terms. */
 const GAIN = 1 / 4;
@@ -23,7 +24,7 @@ const GAIN = 1 / 4;
 export function twoStepController(options: StepControllerOptions = {}): Controller {
   const classical = stepController(options), { safety = 0.9, minFactor = 0.2, maxFactor = 10 } = options;
   const retry = stepController({ ...options, safety: Math.min(safety, 0.9) }), chosenPower = options.power;
-  return {
+  return withRecipe("twoStepController", [{ ...options }], {
     start(power) {
       const first = classical.start(power), afterRejection = retry.start(power);
       const exponent = -GAIN / (chosenPower ?? power);
@@ -39,7 +40,7 @@ export function twoStepController(options: StepControllerOptions = {}): Controll
         },
       };
     },
-  };
+  });
 }
 
 /** The options of {@link windowController}. */
@@ -64,7 +65,7 @@ export function windowController(options: WindowControllerOptions = {}): Control
   const { window = 0.1, controller = stepController({ safety: 1 }) } = options;
   checkNumber(action, "window", window, "between 0 and 1", (x) => x > 0 && x < 1);
   checkFunction(action, "controller.start", controller?.start);
-  return {
+  return withRecipe("windowController", [{ ...options }], {
     start(power) {
       const judge = controller.start(power);
       let tries = 0, tried = 0;
@@ -79,5 +80,5 @@ export function windowController(options: WindowControllerOptions = {}): Control
         },
       };
     },
-  };
+  });
 }

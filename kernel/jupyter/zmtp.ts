@@ -39,6 +39,7 @@ export class Link {
   readonly #buffer = Buffer.alloc(2 ** 16);
   #unread = this.#buffer.subarray(0, 0);
   #writes: Promise<void> = Promise.resolve();
+  readonly #greeted = Promise.withResolvers<void>();
   #closed = false;
   readonly #isSubscriber: boolean;
   readonly #arrived: Uint8Array[][] = [];
@@ -48,6 +49,8 @@ export class Link {
     this.#connection = connection;
     connection.setNoDelay(true);
     this.#write(opening(type));
+    // A message that reaches libzmq before it has sent its own READY makes it drop the connection for good.
+    this.#writes = this.#writes.then(() => this.#greeted.promise);
     this.#isSubscriber = type === "SUB";
     if (this.#isSubscriber) this.send([Uint8Array.of(1)]);
   }
@@ -65,6 +68,7 @@ export class Link {
   close(): void {
     if (!this.#closed) this.#connection.close();
     this.#closed = true;
+    this.#greeted.resolve();
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array[]> {
@@ -99,8 +103,9 @@ export class Link {
     this.#arrived.push(frames);
   }
 
-  /** A peer that sends PING drops the connection unless PONG comes back with the same context (ZMTP 3.1). */
+  /** The first command is READY. A peer that sends PING expects PONG with the same context (ZMTP 3.1). */
   #obey(command: Buffer): void {
+    this.#greeted.resolve();
     if (!PING.equals(command.subarray(0, PING.length))) return;
     const context = command.subarray(PING.length + TIME_TO_LIVE_BYTES);
     this.#write(frame(Buffer.concat([PONG, context]), COMMAND));

@@ -21,9 +21,11 @@ Deno.test("decode() refuses another key, a changed part, no signature and a cut 
   assertEquals(decode(frames.slice(0, 5), "secret"), undefined);
 });
 
+const OPENING = "\xff\0\0\0\0\0\0\0\0\x7f\x03\0NULL".padEnd(64, "\0") + "\x04\x06\x05READY";
+
 /** The messages that a subscriber reads from these bytes, when they arrive `size` at a time. */
 async function received(text, size, written = []) {
-  let rest = Buffer.from("\xff\0\0\0\0\0\0\0\0\x7f\x03\0NULL".padEnd(64, "\0") + "\x04\x06\x05READY" + text, "latin1");
+  let rest = Buffer.from(OPENING + text, "latin1");
   const read = (into) => {
     const count = rest.copy(into, 0, 0, size);
     rest = rest.subarray(count);
@@ -49,4 +51,18 @@ Deno.test("Link answers PING with PONG and the same context", async () => {
   const written = [];
   assertEquals(await received("\x04\x0a\x04PING\0\x64abc\x00\x01a", 1000, written), [["a"]]);
   assertEquals(written.at(-1), "\x04\x08\x04PONGabc");
+});
+
+Deno.test("Link sends no message before the other end has said READY", async () => {
+  const written = [], ready = Promise.withResolvers(), chunks = [OPENING.slice(0, 64), ready.promise];
+  const read = async (into) => chunks.length > 0 ? Buffer.from(await chunks.shift(), "latin1").copy(into) : null;
+  const write = (bytes) => (written.push(String(bytes)), bytes.length);
+  const link = new Link({ read, write, setNoDelay() {}, close() {} }, "PUB"), ended = Array.fromAsync(link);
+  link.send([Buffer.from("early")]);
+  await new Promise((resolve) => setTimeout(resolve));
+  assert(written.length === 1 && !written[0].includes("early"));
+  ready.resolve(OPENING.slice(64));
+  await ended;
+  await link.sent;
+  assert(written[1].includes("early"));
 });

@@ -1,10 +1,13 @@
 // @ts-nocheck: tests are untyped
 /** Our kernel under JupyterLab 4 in Chromium, and under nbclient. */
 import { join } from "node:path";
+import { parsePercent } from "../../kernel/notebook/percent.ts";
+import { FILES } from "../kernel/long_calls.ts";
 import * as support from "../kernel/support.ts";
 import { assert, assertEquals } from "../support/assert.ts";
 import { install, notebookOf, openLab, program } from "./jupyter_lab.ts";
 import { liveFigureSteps } from "./live_figures.ts";
+import { kernelSteps } from "./native_kernel.ts";
 
 const { folderWith, notebookNames, outcome, ROOT, spawn } = support;
 const ignore = support.ignore || Deno.env.get("LIEFLOW_SYSTEM_TESTS") !== "1";
@@ -43,6 +46,15 @@ for path in sys.argv[1:]:
   await python(script, paths);
 });
 
+Deno.test("parsePercent() finds the cells and the tags that jupytext finds", { ignore }, async () => {
+  const text = `0\n\n// %%% Part tags=["a b", "c"]\n1\n\n//%% [md]\n// Text\n\n  // %%\n2\n\n// In[3]:\n3\n`;
+  const script = `
+import sys, jupytext, nbformat
+print(nbformat.writes(jupytext.reads(sys.argv[1], "ts:percent")))`;
+  const brief = ({ cells }) => cells.map((cell) => [cell.cell_type, [cell.source].flat().join(""), cell.metadata.tags]);
+  assertEquals(brief(parsePercent(text)), brief(JSON.parse(await python(script, [text]))));
+});
+
 for (const name of FLAGSHIPS) {
   Deno.test(`nbclient executes ${name} outside the checkout, and loses no figure`, { ignore }, async () => {
     using folder = folderWith();
@@ -71,7 +83,7 @@ const { mean } = await ensemble(problem, options);
 linePlot({ x: saveAt, y: saveAt.map((_, k) => mean.get(k, 0)) })`;
 
 Deno.test("JupyterLab in Chromium, outside the checkout", { ignore }, async (t) => {
-  await using lab = await openLab();
+  await using lab = await openLab(FILES);
   const { page } = lab;
 
   await t.step("shows a cell's progress bar and figure", async () => {
@@ -86,5 +98,6 @@ Deno.test("JupyterLab in Chromium, outside the checkout", { ignore }, async (t) 
     assert(await page.evaluate("bars.size") >= 2, "no progress bar moved");
   });
 
+  await kernelSteps(t, lab);
   await liveFigureSteps(t, lab);
 });

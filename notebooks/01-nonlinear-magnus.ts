@@ -15,6 +15,7 @@
 import {
   convergenceStudy,
   fitSlope,
+  formula,
   invariantDrift,
   lieOde,
   lorentzOde,
@@ -57,10 +58,11 @@ const energy = (_: number, y: RealArray) => inertia.reduce((sum, moment, k) => s
 
 function rigidBody(y0: number[], end: number) {
   return lieOde({
-    A(_, y) {
-      const [a, b, c] = inertia.map((moment, k) => y.get(k) / moment);
+    A: formula((_, momentum, { inertia }) => {
+      const [a, b, c] = momentum.map((entry, k) => entry / inertia[k]);
       return [[0, c, -b], [-c, 0, a], [b, -a, 0]];
-    },
+    }),
+    parameters: { inertia },
     y0,
     span: [0, end],
   });
@@ -197,7 +199,7 @@ panels([
 
 // %%
 const cone = lorentzOde({
-  f: (t, x) => [x.get(1), -x.get(0) - x.get(1) ** 2 + Math.log(t)],
+  f: formula((t, [x, v]) => [v, -x - v ** 2 + Math.log(t)]),
   y0: [0, 1],
   span: [1, 101],
 });

@@ -29,6 +29,7 @@ console.log(message);
 import {
   commutatorFree,
   fitSlope,
+  formula,
   identity,
   linspace,
   randomSource,
@@ -165,9 +166,10 @@ panels([
 // %%
 type Model = ReturnType<typeof ising>;
 
+const drive = formula((t, { d }) => d.reduceRight((rest, c, gamma) => c + rest * t / (gamma + 1), 0));
+
 function exactly({ A, B }: Model, d: number[], y0: ArrayInput, t: number) {
-  const drive = (s: number) => d.reduceRight((rest, c, gamma) => c + rest * s / (gamma + 1), 0);
-  return solve(schrodinger({ H: terms(A, [B, drive]), y0, span: [0, t] }), {
+  return solve(schrodinger({ H: terms(A, [B, drive]), parameters: { d }, y0, span: [0, t] }), {
     method: commutatorFree({ scheme: "CF8" }),
     steps: Math.ceil(200 * t),
   }).final;

@@ -50,6 +50,15 @@ function asRealMatrix(out: Float64Array, matrix: Float64Array, { shape: [d], com
   }
 }
 
+/** A coefficient's value at time t, as far as it can be had before the solve. */
+function valueAt(name: string, coefficient: unknown, t: number): unknown {
+  try {
+    return typeof coefficient === "function" ? peek(userFunction(name, coefficient as Call, OF_TIME), t) : coefficient;
+  } catch {
+    // A fault that lasts shows in the solve.
+  }
+}
+
 /**
  * The linear delay equation x' = A(t)x + Σ Bₖ(t)x(t − τₖ), with one or several constant delays.
  *
@@ -76,10 +85,7 @@ export function delayOde<Y extends ArrayInput = RealInput, P extends ParameterVa
   const basics = delayBasics<ArrayOf<Y>>(
     "delayOde",
     spec as Opened<DelaySpec<ArrayInput>>,
-    (t) =>
-      values = matrices.map((matrix, k) =>
-        typeof matrix === "function" ? peek(userFunction(names[k], matrix as Call, OF_TIME), t) : matrix
-      ),
+    (t) => values = matrices.map((matrix, k) => valueAt(names[k], matrix, t)),
   );
   const { start } = basics, [d] = start.shape, layout = { shape: [d, d], complex: start.complex };
   values.forEach((value, k) => checkFit(action, names[k], value, start));

@@ -5,7 +5,7 @@ import { listing, problemBasics, type Span } from "../model/problem.ts";
 import type { MatrixCoefficient } from "../model/coefficient.ts";
 import type { LinearProblem } from "./algebra/contracts.ts";
 import { generatorSize } from "./algebra/group_action.ts";
-import { readHamiltonian } from "../model/hamiltonian.ts";
+import { hermitianProgram, readHamiltonian } from "../model/hamiltonian.ts";
 import { linearProblem, stateFor } from "./linear_ode.ts";
 import type { ParameterValues, Parametric, Start } from "../model/formula.ts";
 import { openSpec } from "../model/definition.ts";
@@ -57,6 +57,7 @@ export function schrodinger<P extends ParameterValues = ParameterValues>(
   const derivative = spec.derivative === undefined
     ? deferred(slopeOf(spec.H), (slope) => readHamiltonian(slope, "H'", n))
     : readHamiltonian(spec.derivative, "derivative", n);
-  const problem = linearProblem({ ...basics, ...listing(A) }, A, "left", { start, derivative });
+  const linear = linearProblem({ ...basics, ...listing(A) }, A, "left", { start, derivative });
+  const problem = Object.assign(linear, { program: hermitianProgram(A, linear) });
   return (spec.H as Partial<ExtendingHamiltonian<typeof problem>>).extend?.(problem) ?? problem;
 }

@@ -20,8 +20,9 @@ export type Opened<Spec> = { [Key in keyof Spec]: Exclude<Spec[Key], Formula> } 
 const MAX_DEPTH = 4;
 /** Larger arrays are not copied, since the builder may be about to refuse them for their size. */
 const MAX_COPIED = 2 ** 22;
-/** Under this key a spec brings the scope and the definition with which it is built again. */
-const AGAIN = Symbol("again");
+
+/** The spec with which a problem is about to be built again. It needs no second check, and no second copy. */
+let pending: { spec: Record<string, unknown>; scope: Scope; shared: Definition["shared"] } | undefined;
 
 function isPlainData(value: object): boolean {
   return value.constructor === Object && !("hermitian" in value || "items" in value || "sourceFor" in value);
@@ -68,43 +69,58 @@ function placeMembers(object: object, prefix: string, scope: Scope): Record<stri
 }
 
 function scopeOf(parameters: Parameters, span: unknown): Scope {
-  const isSpan = typeof (span as number[] | undefined)?.[0] === "number";
-  return { parameters, packed: packParameters(parameters), span: isSpan ? span as number[] : [0, 0], readings: [] };
+  // A malformed span is left for the builder to refuse.
+  const { 0: first, 1: last } = (span ?? []) as number[], valid = Number.isFinite(first) && Math.abs(last) >= 0;
+  return { parameters, packed: packParameters(parameters), span: valid ? [first, last] : [0, 0], readings: [] };
 }
 
 function buildAgain(definition: Definition, parameters: Parameters, span: readonly number[]): unknown {
-  const again = { definition, scope: scopeOf(parameters, span) };
-  return definition.build(
-    { ...definition.spec, ...("span" in definition.spec ? { span } : {}), [AGAIN]: again } as never,
-  );
+  const spec: Record<string, unknown> = { ...definition.spec, parameters };
+  if ("span" in spec) spec.span = span;
+  pending = { spec, scope: scopeOf(parameters, span), shared: definition.shared };
+  return definition.build(spec as never);
 }
 
-/** Checks the keys of a spec, to which `parameters` is added, and places its formulas. A formula `y0` is evaluated. */
-export function placeFormulas<Spec extends Parametric<unknown>>(action: string, spec: Spec, keys: readonly string[]) {
-  const again = (spec as { [AGAIN]?: { definition: Definition; scope: Scope } } | undefined)?.[AGAIN];
-  if (!again) checkOptions(action, spec, [...keys, "parameters"]);
-  const scope = again?.scope ?? scopeOf(readParameters(action, spec.parameters), (spec as { span?: unknown }).span);
-  const placed = placeMembers(spec, "", scope), start = placedOf(placed.y0);
-  if (again) delete (placed as { [AGAIN]?: unknown })[AGAIN];
-  // On a grid, a start is a function of the point.
-  if (start && !(keys.includes("coupling"))) placed.y0 = start.call();
-  return { spec: placed as Opened<Spec>, scope, start, before: again?.definition };
+/** The members of a spec that are given, also those that it inherits, after a check of its keys. */
+function membersOf(action: string, spec: object, keys: readonly string[]): Record<string, unknown> {
+  checkOptions(action, spec, [...keys, "parameters"]);
+  const members: Record<string, unknown> = {};
+  for (const key of keys) if (key in spec) members[key] = spec[key as never];
+  return members;
 }
 
-/** What a builder does first: `placeFormulas`, and the `definition` that `problemBasics` passes on to the problem. */
+/** Checks the keys and the parameters of a spec, and places its formulas. It serves calls that build no problem. */
+export function placeFormulas<Spec extends Parametric<unknown>>(
+  action: string,
+  spec: Spec,
+  keys: readonly string[],
+): Opened<Spec> {
+  const members = membersOf(action, spec, keys);
+  return placeMembers(members, "", scopeOf(readParameters(action, spec.parameters), undefined)) as Opened<Spec>;
+}
+
+/**
+ * What a builder does first. It is `placeFormulas`, and adds the `definition` that `problemBasics` passes on to the
+ * problem. A formula `y0` is evaluated, unless it is a function of the `"point"` on a grid.
+ */
 export function openSpec<Spec extends Parametric<unknown>>(
   builder: string,
   build: (spec: never) => unknown,
   given: Spec,
   keys: readonly string[],
+  startOf: "parameters" | "point" = "parameters",
 ): Opened<Spec> {
-  const { spec, scope, start, before } = placeFormulas(`build ${builder}`, given, keys);
-  const { parameters, packed, readings } = scope;
-  const kept = { ...before?.spec ?? snapshot({ ...given, parameters: undefined }) as object, parameters };
-  const startProgram = start && spec["y0" as never] !== start.call ? start.examine([]).reading : undefined;
-  const shared = before?.shared ?? {};
-  const definition = { builder, build, spec: kept, parameters, packed, readings, startProgram, shared };
-  return Object.assign(spec, { definition });
+  const action = `build ${builder}`, again = pending?.spec === (given as object) ? pending : undefined;
+  pending = undefined;
+  const members = again?.spec ?? membersOf(action, given, keys);
+  const scope = again?.scope ?? scopeOf(readParameters(action, given.parameters), members.span);
+  const { parameters, packed, readings } = scope, opened = placeMembers(members, "", scope);
+  const start = startOf === "parameters" ? placedOf(opened.y0) : undefined;
+  if (start) opened.y0 = start.call();
+  const spec = again?.spec ?? Object.assign(snapshot(members) as object, { parameters });
+  const startProgram = start?.examine([]).reading, shared = again?.shared ?? {};
+  opened.definition = { builder, build, spec, parameters, packed, readings, startProgram, shared };
+  return opened as Opened<Spec>;
 }
 
 /** The same problem with other values for some of its parameters. Nothing is compiled again. */
@@ -149,8 +165,8 @@ export function applyParameters<P extends Problem, Options extends Parametric<un
   const rest = { ...options, parameters: undefined };
   if (!watching) return [changed, rest];
   const scope = scopeOf(changed.definition?.parameters ?? {}, changed.span);
-  return [changed, {
-    ...rest,
-    ...placeMembers(observe ? events ? { observe, events } : { observe } : { events }, "", scope),
-  }];
+  return [
+    changed,
+    Object.assign(rest, placeMembers({ ...(observe ? { observe } : {}), ...(events ? { events } : {}) }, "", scope)),
+  ];
 }

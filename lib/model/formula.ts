@@ -110,9 +110,21 @@ export function formula<Args extends readonly unknown[] = Untyped[], Result = un
   return Object.assign(made, "stops" in fn ? { stops: fn.stops } : {}) as never;
 }
 
+function isView(value: unknown): boolean {
+  return typeof value === "object" && value !== null &&
+    ("stride" in value && "offset" in value || isView((value as { re?: unknown }).re));
+}
+
 /** The formula with this text. On another thread there is no `original`, and only the compiled code can be run. */
 export function formulaOfText(source: string, original?: (...args: unknown[]) => unknown): Formula {
-  const made = Object.assign((...args: unknown[]) => original!(...args), { source, original: original! });
+  function call(...args: unknown[]): unknown {
+    if (!args.some(isView)) return original!(...args);
+    throw new TypeError(
+      "Cannot call a formula with a view. It takes plain arrays, so pass toArray(y). Where the library calls it, as " +
+        "it does `norm` and the `apply` of a matrix-free operator, give a plain function",
+    );
+  }
+  const made = Object.assign(call, { source, original: original! });
   formulas.add(made);
   return made;
 }

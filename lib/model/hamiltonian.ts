@@ -1,5 +1,5 @@
 /** Reads a Hamiltonian as the generator −iH, and refuses it wherever it is not Hermitian. */
-import { asComplex } from "../array/dense.ts";
+import { asComplex, sizeOf } from "../array/dense.ts";
 import { assumeHermitian } from "../linalg/operator/actions.ts";
 import { normBound } from "../linalg/operator/enclosure.ts";
 import type { Combination, OperatorSamples } from "../linalg/operator/operator.ts";
@@ -8,11 +8,16 @@ import { HermitianProbe, operatorToDense, provesHermitian, UNDERFLOW } from "../
 import { type Context, plainContext } from "../core/context.ts";
 import { bindTerms, type Coefficient, readCoefficient, type Sampler, termMatrices, timesI } from "./coefficient.ts";
 import { bindFactors, type TermItem } from "./terms.ts";
+import type { FieldProblem } from "../core/contracts.ts";
+import { finiteSpan } from "../core/schedule.ts";
+import { withWorkspace } from "../wasm/workspace.ts";
 
 /** H may differ from its adjoint by this share of its size, which allows for rounding in the user's code. */
 const HERMITIAN_SLACK = 1e-10;
 /** Up to this order, the refusal of a constant H names an entry. */
 const LARGEST_INSPECTED = 512;
+/** Where in the span a Hamiltonian is tested, if the solve will not test it. */
+const CHECKED_TIMES = [0.013, 0.21, 0.47, 0.71, 0.97];
 
 function notHermitian(label: string, detail = ""): RangeError {
   return new RangeError(
@@ -37,7 +42,7 @@ function checkGenerator(a: Float64Array, n: number, name: string, t?: number): v
 }
 
 /** Refuses a sum of terms that is not Hermitian at time t, which is left out for a constant one. */
-export function checkTerms(items: readonly TermItem[], name: string, t?: number): void {
+function checkTerms(items: readonly TermItem[], name: string, t?: number): void {
   const factors = new Float64Array(2 * items.length), operators = items.map(({ operator }) => operator);
   const real = bindFactors(plainContext(), name, items, true)(factors, t!, 0);
   if (real && operators.every(({ hermitian }) => hermitian)) return;
@@ -110,4 +115,28 @@ export function readHamiltonian(value: unknown, name: string, n: number): Coeffi
       samples: (context, _, count) => hermitianSamples(context, operator.samples(context, true, count), name, n, count),
     },
   };
+}
+
+/** Tests a generator −iH at a few times, for a solve that will not sample it. */
+export function checkHermitian(A: Coefficient, span: readonly [number, number]): void {
+  if (A.constant) return;
+  const [first, last] = finiteSpan(span), times = CHECKED_TIMES.map((share) => first + share * (last - first));
+  if (A.items) return times.forEach((t) => checkTerms(A.items!, A.name, t));
+  withWorkspace((workspace) => {
+    const sample = A.bind(plainContext(workspace)), value = workspace.floats(2 * sizeOf(A.layout.shape));
+    for (const t of times) sample(value, t);
+  });
+}
+
+/** The member `program` of a quantum problem. A method that runs it never samples H, so H is tested here. */
+export function hermitianProgram(
+  A: Coefficient,
+  { program, span }: Pick<FieldProblem, "program" | "span">,
+): FieldProblem["program"] {
+  let checked = false;
+  return program && (() => {
+    if (!checked) checkHermitian(A, span);
+    checked = true;
+    return program();
+  });
 }

@@ -20,10 +20,9 @@ import {
 import { tangentNodes } from "../lie/algebra/action_graph.ts";
 import { addProduct, fieldProgram, type Nodes } from "../model/graphs.ts";
 import type { LinearProblem } from "../lie/algebra/contracts.ts";
-import { checkTerms, readHamiltonian } from "../model/hamiltonian.ts";
+import { checkHermitian, hermitianProgram, readHamiltonian } from "../model/hamiltonian.ts";
 import { linearProblem } from "../lie/linear_ode.ts";
 import { TermItem } from "../model/terms.ts";
-import { finiteSpan } from "../core/schedule.ts";
 import { rungeKutta } from "../ode/methods/runge_kutta.ts";
 import { listing, problemBasics, type Span } from "../model/problem.ts";
 import type { ParameterValues, Parametric, Start } from "../model/formula.ts";
@@ -31,8 +30,6 @@ import { openSpec } from "../model/definition.ts";
 import { densityOf, readState } from "./parts.ts";
 
 const ACTION = "build lindblad";
-/** Where in the span a sum of terms is tested for being Hermitian. */
-const CHECKED_TIMES = [0.013, 0.21, 0.47, 0.71, 0.97];
 
 /** The equation ρ' = −i[H(t), ρ] + Σ (LρL† − ½{L†L, ρ}). */
 export interface LindbladSpec<P = ParameterValues> extends Parametric<P> {
@@ -152,18 +149,15 @@ export function lindblad<P extends ParameterValues = ParameterValues>(
   const spec = openSpec("lindblad", lindblad, given, ["H", "jumps", "y0", "span"]);
   const basics = problemBasics<ComplexArray>("lindblad", spec, true);
   const rho = densityOf(ACTION, readState(ACTION, "y0", basics.y0)), [n] = rho.shape;
-  const H = readHamiltonian(spec.H, "H", n), D = dissipator(spec.jumps, n), [first, last] = finiteSpan(basics.span);
+  const H = readHamiltonian(spec.H, "H", n), D = dissipator(spec.jumps, n);
   const items = H.items?.every(({ operator }) => operator.entries) ? H.items : undefined;
-  if (items && !H.constant) {
-    for (const share of CHECKED_TIMES) {
-      checkTerms(items, "H", first + share * (last - first));
-    }
-  }
+  if (items) checkHermitian(H, basics.span);
   const whole = { ...basics, ...listing(H), start: rho, y0: toView<ComplexArray>(rho) };
   const problem = linearProblem(whole, items ? byTerms(items, D) : byProducts(H, D), "left", {
     start: { ...rho, shape: [n * n] },
     // Trace and symmetry are linear invariants, which Runge-Kutta methods keep at a fraction of the products.
     explicit: () => rungeKutta({ scheme: "DP853" }),
   });
-  return { ...problem, program: fieldProgram(whole, masterNodes(H, D, rho)) };
+  const program = fieldProgram(whole, masterNodes(H, D, rho));
+  return { ...problem, program: items ? program : hermitianProgram(H, { program, span: basics.span }) };
 }

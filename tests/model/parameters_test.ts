@@ -60,6 +60,17 @@ Deno.test("a problem is not changed by what is done to its arrays and parameters
   assertClose(solve(problem, { parameters }).final, [4 * Math.E - 3], 1e-10);
 });
 
+Deno.test("a spec may inherit its members", () => {
+  class Growth {
+    y0 = [1];
+    span = [0, 1];
+    f(_, y) {
+      return [y.get(0)];
+    }
+  }
+  assertClose(solve(ode(new Growth())).final, [Math.E], 1e-7);
+});
+
 Deno.test("a formula that does not read t makes its problem autonomous", () => {
   const constant = schrodinger({
     H: terms([X, formula((_, { a }) => a)]),
@@ -131,6 +142,9 @@ Deno.test("parameters that are unknown, missing or malformed are refused by name
         RangeError,
         "not Hermitian",
       ],
+      [() => schrodinger({ H: formula((t) => ({ im: [[t]] })), ...start }).program(), RangeError, "not Hermitian"],
+      [() => solve(decay, { norm: formula((error) => error[0]) }), TypeError, "Cannot call a formula with a view"],
+      [() => ode({ f, parameters, y0: [1], span: [0] }), TypeError, "must be two times"],
       [() => formula("x"), TypeError, "must be a function"],
     ]
   ) assertThrows(run, type, text);

@@ -152,7 +152,7 @@ function findFault(
  * ```
  */
 export function groundState<P extends ParameterValues = ParameterValues>(spec: GroundStateSpec<P>): GroundState {
-  const options = placeFormulas(ACTION, spec as GroundStateSpec, OPTIONS).spec;
+  const options = placeFormulas(ACTION, spec as GroundStateSpec, OPTIONS);
   const grid = checkGrid(ACTION, options.grid), rate = checkRotation(ACTION, grid, options.rotation);
   const given = options.y0 === undefined ? undefined : readState(ACTION, "y0", grid, options.y0);
   const components = given ? countFields(ACTION, "y0", grid, given.shape) : impliedComponents(options);

@@ -92,7 +92,7 @@ function findStates(landscape: Landscape, equation: RadialEquation, { count = 1,
  */
 export function boundStates<P extends ParameterValues = ParameterValues>(given: BoundStatesSpec<P>): BoundState[] {
   const action = "find the bound states";
-  const { spec } = placeFormulas(action, given as BoundStatesSpec, [
+  const spec = placeFormulas(action, given as BoundStatesSpec, [
     "potential",
     "l",
     "count",
@@ -123,7 +123,7 @@ export function diracBoundStates<P extends ParameterValues = ParameterValues>(
   given: DiracBoundStatesSpec<P>,
 ): DiracBoundState[] {
   const action = "find the bound states";
-  const { spec } = placeFormulas(action, given as DiracBoundStatesSpec, [
+  const spec = placeFormulas(action, given as DiracBoundStatesSpec, [
     "potential",
     "kappa",
     "count",

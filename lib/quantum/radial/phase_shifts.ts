@@ -52,7 +52,7 @@ function outerPlace({ radii, values, stops, ceiling }: Landscape, kinetic: numbe
  * ```
  */
 export function phaseShifts<P extends ParameterValues = ParameterValues>(given: PhaseShiftsSpec<P>): RealArray {
-  const { spec } = placeFormulas(ACTION, given as PhaseShiftsSpec, [
+  const spec = placeFormulas(ACTION, given as PhaseShiftsSpec, [
     "potential",
     "energies",
     "l",

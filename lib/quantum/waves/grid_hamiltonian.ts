@@ -149,7 +149,7 @@ export function gridHamiltonian(given: GridHamiltonianSpec): GridHamiltonian {
   let read: GridModel | undefined;
   const modelOf = () => read ??= readModel(action, { ...options, coupling: 0 }, 1);
   // A formula may ask for parameters that only the problem will have.
-  if (!holdsFormula(given)) modelOf();
+  if (!holdsFormula(options.definition!.spec)) modelOf();
   const H: GridHamiltonian = {
     grid,
     definition: options.definition,

@@ -130,7 +130,7 @@ export function grossPitaevskii<P extends ParameterValues = ParameterValues>(
   given: GrossPitaevskiiSpec<P>,
 ): GrossPitaevskii {
   const action = "build grossPitaevskii";
-  const options = openSpec("grossPitaevskii", grossPitaevskii, given as GrossPitaevskiiSpec, OPTIONS);
+  const options = openSpec("grossPitaevskii", grossPitaevskii, given as GrossPitaevskiiSpec, OPTIONS, "point");
   const grid = checkGrid(action, options.grid), start = readState(action, "y0", grid, options.y0);
   const basics = {
     ...PROBLEM_SUMMARY,

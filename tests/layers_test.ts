@@ -12,7 +12,7 @@ const LAYERS = `
   core
   model
   implicit
-  solve/stepping solve/events solve/output solve
+  solve/lookout solve/stepping solve/events solve/output solve
   ode/methods ode/stiff ode/taylor ode
   lie/algebra lie/product lie/magnus lie/dyson lie/nonlinear lie
   splitting/methods splitting

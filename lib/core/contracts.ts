@@ -17,6 +17,10 @@ export interface Description {
   readonly dependsOn: { readonly t: boolean; readonly y: boolean };
   /** The times at which it may jump. */
   readonly stops: readonly number[];
+  /** A time from which on it is constant, on a span that runs forwards. */
+  readonly settledAt?: number;
+  /** True if only its scalar factors depend on time, which makes a look at it very cheap. */
+  readonly factors?: boolean;
   /** Prepares a cheap look at one that depends on time. It counts no evaluations. */
   probe?(context: Context): Probe;
 }
@@ -55,7 +59,7 @@ export interface Problem<State extends NumericArray = NumericArray> {
   readonly y0: State;
   /** @internal The initial state in the form in which the driver carries it. */
   readonly start: Dense;
-  /** @internal The coefficients of its equation. Derivatives that the user gave, and a history, are not among them. */
+  /** @internal The coefficients of its equation. Derivatives that the user gave are not among them. */
   readonly coefficients?: readonly Description[];
   /** @internal How a user built it. */
   readonly definition?: Definition;
@@ -135,6 +139,8 @@ export interface Scheme {
   step(t: number, h: number, y: Float64Array, out: Float64Array, error: Float64Array | null): void;
   /** The estimate is O(h^errorPower). If this is absent `error` is never given, and the driver uses step doubling. */
   readonly errorPower?: number;
+  /** Set if the estimate has no samples at the ends of a step, and so misses a jump near them. */
+  readonly missesJumps?: boolean;
   /**
    * Hears the verdict on an adaptive step, and the controller's factor for the next length. Returns the factor to use.
    * It may change `errorPower` for the steps to come.

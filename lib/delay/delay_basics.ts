@@ -11,7 +11,7 @@ import { checkSpan, listing, problemBasics, type Span } from "../model/problem.t
 import type { DelayForm, DelayProblem } from "./contracts.ts";
 import { defaultDelayMethod } from "./defaults.ts";
 import { OF_TIME, stopsIn, userFunction, wasFilled } from "../model/user_function.ts";
-import type { Description } from "../core/contracts.ts";
+import type { Description, Probe } from "../core/contracts.ts";
 import type { Opened } from "../model/definition.ts";
 import type { ParameterValues, Parametric, Start, TimeFormula } from "../model/formula.ts";
 
@@ -36,6 +36,7 @@ export const DELAY_KEYS = ["delay", "history", "y0", "span"];
 /** The checked parts of a `DelaySpec`. */
 export interface DelayBasics<State extends NumericArray> extends ReturnType<typeof problemBasics<State>> {
   readonly form: Pick<DelayForm, "size" | "delays" | "reach" | "historyStops" | "history">;
+  readonly coefficients: readonly Description[];
 }
 
 function readDelays(action: string, delay: DelaySpec<never>["delay"]): number[] {
@@ -129,8 +130,18 @@ export function delayBasics<State extends NumericArray>(
       throw new RangeError(`Cannot solve: ${flaw}, but every entry must be finite`);
     };
   }
+
+  /** The history as the equation reads it through one delay. */
+  function delayed(delay: number): Description {
+    const probe = past.probe && ((context: Context): Probe => {
+      const read = past.probe!(context);
+      return (t, y, h) => read(Math.max(first - reach, Math.min(first, t - delay)), y, h);
+    });
+    return { name: "history", dependsOn: past.dependsOn, stops: [], settledAt: first + delay, probe };
+  }
   return {
     ...problemBasics<State>(kind, { ...spec, y0: toView(start), span }),
+    coefficients: Array.from(delays, delayed),
     form: { size: start.data.length, delays, reach, historyStops, history: bindHistory },
   };
 }
@@ -143,6 +154,6 @@ export function delayProblem<State extends NumericArray>(
 ): DelayProblem<State> {
   const delayForm = { ...form, ...equation }, delays = [...form.delays];
   // The past that it reads changes with time, whatever the coefficients do.
-  const listed = { ...listing(...list), autonomous: false };
+  const listed = { ...listing(...list, ...basics.coefficients), autonomous: false };
   return { ...basics, ...listed, delays, delayForm, defaultMethod: defaultDelayMethod };
 }

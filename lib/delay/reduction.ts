@@ -103,7 +103,8 @@ export function reducedProblem(
   start: Dense,
 ): LieProblem<RealArray> {
   const y0 = realView(start.data, start.shape);
-  const basics = { ...problemBasics<RealArray>("chebyshevReduction", { y0, span }), ...listing(...coefficients) };
+  const listed = listing(...coefficients.filter(({ name }) => name !== "history"));
+  const basics = { ...problemBasics<RealArray>("chebyshevReduction", { y0, span }), ...listed };
   const bind = (context: Context) => {
     const sample = bindGenerator(form, nodes, context);
     return (out: Float64Array, t: number) => {

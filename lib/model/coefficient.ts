@@ -15,7 +15,15 @@ import { Callback, checkOperator, readConstant, type TimeFunction } from "./call
 import type { Context } from "../core/context.ts";
 import { functionSamples, termSamples } from "./operator_samples.ts";
 import { bindFactors, isTerms, TermItem, type Terms } from "./terms.ts";
-import { type Call, type Layout, OF_TIME, stopsOf, type UserFunction, userFunction } from "./user_function.ts";
+import {
+  type Call,
+  type Layout,
+  neverReadsTime,
+  OF_TIME,
+  stopsOf,
+  type UserFunction,
+  userFunction,
+} from "./user_function.ts";
 import type { Description, Probe } from "../core/contracts.ts";
 import { type Nodes, termNodes } from "./graphs.ts";
 import type { ParameterValues, TimeFormula } from "./formula.ts";
@@ -120,6 +128,7 @@ export function sumOfTerms(items: readonly TermItem[], name: string, layout: Lay
     layout,
     constant,
     dependsOn: { t: !constant, y: false },
+    factors: true,
     probe(context) {
       const evaluate = bindFactors(context, name, items, complex), factors = new Float64Array(2 * items.length);
       return (t) => (evaluate(factors, t, 0), factors);
@@ -189,7 +198,7 @@ function readFunction(source: UserFunction, layout: Layout): Coefficient {
         copy(out, callback.atState(t, y!));
       };
     },
-    probe(context) {
+    probe: neverReadsTime(source) ? undefined : (context) => {
       if (operator && convention !== "fills" && size === columns && size > LARGEST_PROBED) {
         return probeByProduct(operator, complex, context);
       }

@@ -72,6 +72,8 @@ export function wasFilled(convention: Convention, result: unknown, out: NumericA
     ((several && (convention === "fills" || result === 0)) || value.data.some(Boolean));
 }
 
+/** A source in which an argument may be read without its name. */
+const OPAQUE = /\barguments\b|\beval\b|\[native code\]|\\u/;
 const NAME = String.raw`\s*[A-Za-z_]\w*\s*`;
 const HEAD = new RegExp(
   String.raw`^(?:${NAME}=>|[\w\s]*\((?:\s*|(?:${NAME}|\s*\[[\w\s,]*\]\s*)(?:,(${NAME}))?)\)\s*(?:=>|\{))`,
@@ -83,8 +85,17 @@ const HEAD = new RegExp(
  */
 export function ignoresTime(f: Call): boolean {
   const source = Function.prototype.toString.call(f), head = HEAD.exec(source);
-  if (!head || /\barguments\b|\beval\b|\[native code\]|\\u/.test(source)) return false;
+  if (!head || OPAQUE.test(source)) return false;
   return head[1] === undefined || !new RegExp(`\\b${head[1].trim()}\\b`).test(source.slice(head[0].length));
+}
+
+const FIRST_PARAMETER = /^(?:([\w$]+)\s*=>|[\w\s$]*\(\s*(?:([\w$]+)\s*[,)]|\)))/;
+
+/** Whether the source shows that a function whose first argument is the time makes no use of it. */
+export function neverReadsTime({ call, signature }: UserFunction): boolean {
+  const source = Function.prototype.toString.call(call), head = FIRST_PARAMETER.exec(source);
+  if (!head || Object.keys(signature)[0] !== "t" || OPAQUE.test(source)) return false;
+  return !source.slice(head[0].length).split(/[^\w$]+/).includes(head[1] ?? head[2]);
 }
 
 /** The stops that a coefficient brings: a function or object may list them in a property `stops`. */

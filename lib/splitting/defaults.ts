@@ -19,23 +19,14 @@ import { readScheme, splittingTable } from "./methods/table.ts";
 
 /** Below this `rtol`, a scheme of order 6 needs fewer flows than the cheap pair. */
 const TIGHT = 1e-5;
-/** The fewest steps over the span for a scheme that samples a step at only a few times, so that it meets a pulse. */
-const SPARSELY_SAMPLED_STEPS = 128;
 
 /** The table's scheme if the parts admit it, else a complex one, else Strang's. On two parts no flow leaves the step. */
 export function defaultSplitting(layout: SplitLayout, { adaptive, rtol }: MethodRequest): Method<SplitProblem> {
   const driven = adaptive && !layout.parts.every(({ autonomous }) => autonomous);
   const best = driven || (adaptive && rtol < TIGHT) ? "BM 11-6 PRK" : "Emb 4/3 M/AK";
   const fits = (name: SplittingName) => typeof tryPlan(readScheme("build splitting", name), layout) !== "string";
-  const scheme = ([best, "PP 3/4 A c"] as const).find(fits) ?? "Strang", method = splitting({ scheme });
-  if (!driven || scheme === best) return method;
-  return {
-    ...method,
-    prepare(problem, context) {
-      const longest = Math.abs(problem.span[1] - problem.span[0]) / SPARSELY_SAMPLED_STEPS;
-      return { ...method.prepare(problem, context), timeScale: () => longest };
-    },
-  };
+  const scheme = ([best, "PP 3/4 A c"] as const).find(fits) ?? "Strang";
+  return splitting({ scheme });
 }
 
 /**

@@ -49,7 +49,7 @@ Deno.test("a billion radians of a commuting Hamiltonian are left to exponentials
 Deno.test("dysonSeries() spends little on rejected steps that reach into a huge drive", () => {
   const H = terms(everywhere("Z", 5), [everywhere("X", 5), (t) => t < 9.5 ? Math.sin(t) : 1e12]);
   const problem = schrodinger({ H, y0: list(32, (i) => Number(i === 0)), span: [0, 10] });
-  const { solution, t } = assertThrows(() => solve(problem), Error, "stops");
+  const { solution, t } = assertThrows(() => solve(problem, { maxStep: 1 }), Error, "stops");
   assertClose(t, 9.5, 1e-9);
   assert(solution.stats.products < 20_000, `${solution.stats.products} products`);
 });

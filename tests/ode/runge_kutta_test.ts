@@ -18,7 +18,7 @@ Deno.test("rungeKutta() takes the user's own embedded pair, and reuses its last 
     3,
     0.1,
   );
-  const { final, stats } = solve(problem, { method });
+  const { final, stats } = solve(problem, { method, maxStep: 1 });
   assertClose(final, exact(2), 1e-6);
   assertEquals(stats.evaluations, 1 + 3 * (stats.steps + stats.rejected));
 });

@@ -142,6 +142,6 @@ export function commutatorFreeSplitting(options: CommutatorFreeSplittingOptions 
     name: `${outer.name} + ${inner.name}`,
     order: Math.min(outer.order, inner.order),
     accepts: (problem) => isGridProblem(problem) && !problem.imaginaryTime,
-    prepare: (problem, context) => prepare(outer, inner, problem, context),
+    prepare: (problem, context) => Object.assign(prepare(outer, inner, problem, context), { missesJumps: true }),
   });
 }

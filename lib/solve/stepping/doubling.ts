@@ -9,6 +9,7 @@ function withStepDoubling(scheme: Scheme, order: number, [whole, middle]: Float6
   const share = 1 / (2 ** order - 1);
   return {
     errorPower: order + 1,
+    missesJumps: true,
     step(t, h, y, out, error) {
       scheme.restart?.();
       if (error) scheme.step(t, h, y, whole, null);

@@ -3,6 +3,8 @@ import { allFinite } from "../../linalg/flat/real_vectors.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 import { Context, StepFailure } from "../../core/context.ts";
 import type { Interpolant, Leap, Method, Problem, Scheme } from "../../core/contracts.ts";
+import { Lookout } from "../lookout/lookout.ts";
+import type { Position } from "../lookout/position.ts";
 import type { StepJudge } from "./controller.ts";
 import { DenseOutput, type StepRecord } from "./dense_output.ts";
 import { prepareScheme } from "./doubling.ts";
@@ -76,6 +78,7 @@ export class Integrator implements StepRecord {
   #judge?: StepJudge;
   /** The power of h that the judge was started for. */
   #power?: number;
+  readonly #lookout?: Lookout;
   /** The time that the coming steps may not cross. */
   #stop: number;
   /** The time of the next event that has one. */
@@ -115,6 +118,7 @@ export class Integrator implements StepRecord {
     this.previous.set(this.y);
     this.#dense = new DenseOutput(settings.method, problem, this.context);
     if (settings.adaptive) {
+      this.#lookout = new Lookout(problem, settings, this.context, this.#scheme, (jumps) => this.#addStops(jumps));
       const guess = Math.max(FIRST_SHARE * this.#length(), 64 * timeSlack(first));
       this.#proposal = Math.min(settings.firstStep ?? guess, settings.maxStep ?? Infinity);
     }
@@ -136,6 +140,11 @@ export class Integrator implements StepRecord {
   /** Whether the end of the span is reached. */
   get done(): boolean {
     return this.t === this.#end;
+  }
+
+  /** Where the solve stands. */
+  get position(): Position {
+    return { t: this.t, y: this.y, direction: this.direction, stop: this.#stop, length: this.#length() };
   }
 
   /** The scheme's own interpolant on the latest step, if it has one. */
@@ -189,6 +198,7 @@ export class Integrator implements StepRecord {
     this.from = this.t = this.#stop = t;
     copy(this.y, y);
     this.#scheme.reset?.(t, this.y);
+    this.#lookout?.reset();
   }
 
   /** Corrects a state that the solve starts or goes on from, if the equation constrains it. */
@@ -203,11 +213,11 @@ export class Integrator implements StepRecord {
   /** Lets the scheme take steps of its own choice, and says whether it took any. */
   #leapOn(leap: Leap, until: number, allowed: number, keep: Leap["keep"]): boolean {
     leap.t = this.t;
-    leap.stop = this.#stop;
     leap.until = until;
     leap.most = until === this.t ? 1 : Math.min(allowed, MAX_RUN);
     leap.maxStep = this.#limit(1);
     leap.keep = keep;
+    this.#lookout!.bound(leap, this);
     const next = this.error!, count = this.#scheme.leap!(leap, this.y, this.previous, next);
     if (count === 0) return false;
     copy(this.y, next);
@@ -282,7 +292,9 @@ export class Integrator implements StepRecord {
   }
 
   #adaptiveStep(error: Float64Array): void {
-    const { t, direction } = this, room = Math.abs(this.#stop - t);
+    const { t, direction, position } = this, lookout = this.#lookout!;
+    this.#proposal = lookout.clear(position, this.#proposal);
+    const room = Math.abs(this.#stop - t);
     for (let rejections = 0;; rejections++) {
       const scheme = this.#scheme;
       if (scheme.errorPower !== this.#power) {
@@ -293,15 +305,17 @@ export class Integrator implements StepRecord {
       const fits = room <= (this.#settings.maxStep ?? room) + timeSlack(t);
       const target = cut && fits ? this.#stop : t + direction * (cut ? room / 2 : wanted);
       const h = target - t, length = Math.abs(h);
-      const size = this.#attemptListening(h, error), finite = size < Infinity;
-      if (size < 0) return this.#adaptiveStep(error);
+      const estimate = this.#attemptListening(h, error), finite = estimate < Infinity;
+      if (estimate < 0) return this.#adaptiveStep(error);
+      const size = finite ? lookout.judge(position, h, this.previous, error, estimate) : estimate;
       const accepted = finite && judge.accepts(size, length);
       const factor = finite ? judge.factor(size, accepted, length) : RETREAT;
       const next = length * (this.#scheme.amend?.(factor, accepted) ?? factor);
       if (accepted && h !== 0) {
         // A step that a stop cut short says little about how long steps may be.
         this.#proposal = Math.min(cut && next >= length ? Math.max(next, wanted) : next, this.#limit(next / length));
-        this.errorSize = size;
+        this.errorSize = estimate;
+        lookout.review(position, h, estimate);
         return this.#commit(target, 1);
       }
       this.context.stats.rejected++;
@@ -320,12 +334,15 @@ export class Integrator implements StepRecord {
       listenWith(outer);
     }
     const stops = this.#listener.newStops(this.t, h);
-    if (!stops) return size;
-    this.#stops.add(stops);
-    const margin = (this.#stop - this.#stops.after(this.t)) * this.direction;
-    if (!(margin > timeSlack(this.#stop))) return size;
-    this.#passStop();
-    return -1;
+    return stops && this.#addStops(stops) ? -1 : size;
+  }
+
+  /** Takes up stops that were found on the way, and says whether one comes before the present stop. */
+  #addStops(times: readonly number[]): boolean {
+    this.#stops.add(times);
+    const sooner = (this.#stop - this.#stops.after(this.t)) * this.direction > timeSlack(this.#stop);
+    if (sooner) this.#passStop();
+    return sooner;
   }
 
   /** Tries a step into `previous`, and returns its error in units of the tolerance; NaN if it failed. */

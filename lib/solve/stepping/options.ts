@@ -10,7 +10,8 @@ import {
 import { type Dense, describeShape, sizeOf } from "../../array/dense.ts";
 import { toDense, toVector } from "../../array/input.ts";
 import type { RealInput } from "../../array/types.ts";
-import type { NoisePath, SchemeSettings } from "../../core/context.ts";
+import type { NoisePath } from "../../core/context.ts";
+import type { LookoutSettings } from "../lookout/lookout.ts";
 import type { Method, Problem } from "../../core/contracts.ts";
 import { type Controller, stepController } from "./controller.ts";
 import { type Norm, scaledNorm } from "./norms.ts";
@@ -63,8 +64,7 @@ const ADAPTIVE_OPTIONS = ["firstStep", "maxStep", "controller"] as const;
 const DEFAULT_CONTROLLER = stepController();
 
 /** `StepOptions`, checked and with their defaults. */
-export interface Settings extends SchemeSettings {
-  readonly method: Method;
+export interface Settings extends LookoutSettings {
   readonly steps?: number;
   readonly dt?: number;
   readonly firstStep?: number;
@@ -169,6 +169,8 @@ export function resolveSettings<P extends Problem>(
       : [...problem.stops, ...toVector(options.stops, "stops", { action: "solve" })],
     errorNorm: scaledNorm(options.norm ?? "rms", problem.start, { rtol, atol, atols }),
     controller: options.controller ?? DEFAULT_CONTROLLER,
+    scrutiny: maxStep === undefined ? 1 : 0,
+    keepsSmallEntries: options.atol === undefined,
     mayLeap: adaptive && (options.controller ?? options.norm ?? firstStep) === undefined,
     path,
     seed,

@@ -177,6 +177,9 @@ export function splitting(options: SplittingOptions = {}): Method<SplitProblem |
     name: correct ? `${table.name}, corrected` : table.name,
     order: orderOf(choice),
     accepts: (problem) => isSplitProblem(problem) || isLinearProblem(problem),
-    prepare: (problem, context) => prepare(choice, isSplitProblem(problem) ? problem : freezeTime(problem), context),
+    prepare(problem, context) {
+      const scheme = prepare(choice, isSplitProblem(problem) ? problem : freezeTime(problem), context);
+      return Object.assign(scheme, { missesJumps: true });
+    },
   });
 }

@@ -173,8 +173,9 @@ export interface Scheme {
    * asked for at most once in a step, and only if needed, so the work for it belongs here. It must not change the
    * steps to come, and must keep the structure that the steps keep. The result is valid until the next step, except
    * with `denseOutput: "own"`, where it lasts and so must not refer to the workspace. Without one, the step is replayed.
+   * `end` is t + h without its rounding, the very time at which the next step starts.
    */
-  interpolant?(t: number, h: number, y: Float64Array, out: Float64Array): Interpolant | undefined;
+  interpolant?(t: number, h: number, y: Float64Array, out: Float64Array, end: number): Interpolant | undefined;
   /**
    * For schemes that remember the past: an event has cut the latest step short at `t`, or come at its end or at the
    * first time, and the solve goes on from the state `y` there. `restart` follows.

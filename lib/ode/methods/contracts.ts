@@ -30,6 +30,19 @@ export interface Tableau {
   readonly embedded?: { readonly b: readonly number[]; readonly order: number };
 }
 
+/**
+ * What raises the order of the cubic through the ends of a step, in the form of Hairer, Nørsett and Wanner (1993),
+ * section II.6. All weights run over the stages up to the last that the result uses, then the slope at the end of the
+ * step, and then the further stages.
+ */
+export interface Extension {
+  /** The nodes and the weights of the further stages. */
+  readonly c: readonly number[];
+  readonly a: readonly (readonly number[])[];
+  /** The weights in the terms θ²(1 − θ)², θ³(1 − θ)², θ³(1 − θ)³, … */
+  readonly d: readonly (readonly number[])[];
+}
+
 /** A tableau with the two error weightings of "DP853". */
 export interface Scheme853 extends Tableau {
   readonly fifthOrderError: readonly number[];

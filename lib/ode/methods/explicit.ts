@@ -5,7 +5,7 @@ import type { Field } from "../../core/contracts.ts";
 import type { Coefficients } from "./tableau.ts";
 
 /** y + h·Σ wⱼkⱼ over the weights that are not zero. */
-class StageSum {
+export class StageSum {
   readonly #weights: Float64Array;
   readonly #scaled: Float64Array;
   readonly #arrays: Float64Array[];

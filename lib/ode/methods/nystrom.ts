@@ -3,6 +3,7 @@ import type { Context } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
 import type { SecondOrderProblem } from "./contracts.ts";
+import { NystromInterpolant } from "./nystrom_interpolant.ts";
 
 /** The choice of a Runge-Kutta-Nyström scheme. */
 export interface NystromOptions {
@@ -69,7 +70,9 @@ const TABLES: Record<string, NystromTable> = {
 function nystromScheme(table: NystromTable, problem: SecondOrderProblem, context: Context): Scheme {
   const { c, a, b, bPrime, embedded } = table, n = problem.positions, accelerate = problem.acceleration(context);
   const [x, ...f] = context.workspace.several(1 + c.length, n);
-  let haveFirst = false, haveLast = false;
+  let haveFirst = false, haveLast = false, inside: NystromInterpolant | undefined;
+  /** Whether the last stage is the first of the next step, and has yet to be moved there. */
+  let handOver = false;
 
   function weigh(weights: readonly number[], i: number): number {
     let sum = 0;
@@ -79,6 +82,8 @@ function nystromScheme(table: NystromTable, problem: SecondOrderProblem, context
   return {
     errorPower: embedded && embedded.order + 1,
     step(t, h, y, out, error) {
+      if (handOver) f[0].set(f[c.length - 1]);
+      handOver = false;
       for (let stage = Number(haveFirst); stage < (error ? c : bPrime).length; stage++) {
         for (let i = 0; i < n; i++) x[i] = y[i] + h * (c[stage] * y[n + i] + h * weigh(a[stage], i));
         accelerate(f[stage], t + c[stage] * h, x);
@@ -91,10 +96,16 @@ function nystromScheme(table: NystromTable, problem: SecondOrderProblem, context
       }
     },
     accept() {
-      if (haveLast) f[0].set(f[c.length - 1]);
+      handOver = haveLast;
     },
     restart() {
-      haveFirst = false;
+      haveFirst = handOver = false;
+    },
+    interpolant(t, h, y, out, end) {
+      if (!embedded) return undefined;
+      if (!haveLast) accelerate(f[c.length - 1], end, out);
+      haveFirst = handOver = true;
+      return (inside ??= new NystromInterpolant(table, f, accelerate, context.workspace)).of(t, h, y);
     },
   };
 }

@@ -1,8 +1,10 @@
 import { checkOptions } from "../../array/checks.ts";
+import { copy } from "../../array/dense.ts";
 import type { Context } from "../../core/context.ts";
 import type { Field, FieldProblem, Method, Scheme } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
 import { ExplicitStages, temperError } from "./explicit.ts";
+import { ExplicitInterpolant } from "./explicit_interpolant.ts";
 import { implicitScheme } from "./implicit.ts";
 import type { Tableau } from "./contracts.ts";
 import { type Coefficients, readTableau, type TableauAlias, type TableauName } from "./tableau.ts";
@@ -17,11 +19,15 @@ function explicitScheme(tableau: Coefficients, field: Field, length: number, con
   const stages = new ExplicitStages(tableau, field, length, context.workspace), { slopes } = stages;
   const last = slopes.length - 1, rough = tableau.errors.length > 1 ? context.workspace.floats(length) : undefined;
   const lastIsNextFirst = tableau.c[last] === 1 && tableau.a[last].every((weight, j) => weight === tableau.b[j]);
-  let haveFirst = false, haveLast = false;
+  let haveFirst = false, haveLast = false, inside: ExplicitInterpolant | undefined;
+  /** The slope at the end of the accepted step if it is known, which becomes the first of the next. */
+  let endSlope: Float64Array | undefined;
   return {
     errorPower: tableau.errorPower,
     step(t, h, y, out, error) {
-      if (!haveFirst) field(slopes[0], t + tableau.c[0] * h, y);
+      if (endSlope) copy(slopes[0], endSlope);
+      else if (!haveFirst) field(slopes[0], t + tableau.c[0] * h, y);
+      endSlope = undefined;
       haveFirst = tableau.c[0] === 0;
       haveLast = error !== null;
       stages.step(t, h, y, out, haveLast);
@@ -32,11 +38,20 @@ function explicitScheme(tableau: Coefficients, field: Field, length: number, con
       }
     },
     accept() {
-      haveFirst = lastIsNextFirst && haveLast;
-      if (haveFirst) slopes[0].set(slopes[last]);
+      haveFirst = false;
+      if (lastIsNextFirst && haveLast) endSlope = slopes[last];
     },
     restart() {
       haveFirst = false;
+      endSlope = undefined;
+    },
+    interpolant(t, h, y, out, end) {
+      if (!tableau.extension) return undefined;
+      inside ??= new ExplicitInterpolant(tableau, slopes, field, context.workspace);
+      if (endSlope) copy(inside.endSlope, endSlope);
+      else field(inside.endSlope, end, out);
+      endSlope = inside.endSlope;
+      return inside.of(t, h, y);
     },
   };
 }

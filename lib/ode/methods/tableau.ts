@@ -3,8 +3,8 @@ import { toVector } from "../../array/input.ts";
 import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
 import { interpolatoryWeights } from "../../numeric/lagrange.ts";
 import { total } from "../../numeric/total.ts";
-import { DORMAND_PRINCE_853 } from "./dormand_prince_853.ts";
-import type { Scheme853, Tableau } from "./contracts.ts";
+import { DORMAND_PRINCE_853, EXTENSION_853 } from "./dormand_prince_853.ts";
+import type { Extension, Scheme853, Tableau } from "./contracts.ts";
 
 /** The built-in tableaux. "DP54" and "DP853" are by Dormand and Prince, and "GL2" is the implicit midpoint rule. */
 export type TableauName = "Euler" | "Heun" | "RK4" | "DP54" | "DP853" | "GL2" | "GL4" | "GL6" | "GL8";
@@ -20,6 +20,8 @@ export interface Coefficients {
   /** Weights for the error: none, one set, or the two sets of "DP853". */
   readonly errors: readonly (readonly number[])[];
   readonly errorPower?: number;
+  /** Given if an explicit scheme has an interpolant whose error is of the order of its global error. */
+  readonly extension?: Extension;
 }
 
 function gaussCollocation(stages: number): Tableau {
@@ -55,6 +57,19 @@ const TABLEAUX: Record<TableauName, () => Tableau | Scheme853> = {
   GL8: () => gaussCollocation(4),
 };
 
+/** Up to order 4, the cubic needs nothing more. */
+const CUBIC: Extension = { c: [], a: [], d: [] };
+
+// deno-fmt-ignore
+const EXTENSIONS: Record<string, Extension> = {
+  DP54: {
+    ...CUBIC,
+    d: [[-12715105075 / 11282082432, 0, 87487479700 / 32700410799, -10690763975 / 1880347072,
+         701980252875 / 199316789632, -1453857185 / 822651844, 69997945 / 29380423]],
+  },
+  DP853: EXTENSION_853,
+};
+
 /** The names under which SciPy and Hairer's codes have the same schemes. */
 const OTHER_NAMES: Record<string, TableauName> = { RK45: "DP54", DOPRI5: "DP54", DOP853: "DP853" };
 
@@ -78,7 +93,8 @@ function complete(action: string, name: string, tableau: Tableau | Scheme853): C
     return read(`scheme.a[${i}]`, [...given, ...new Array(Math.max(0, stages - given.length)).fill(0)]);
   });
   const b = readWeights("scheme.b", tableau.b), c = read("scheme.c", tableau.c ?? a.map(total));
-  const plain = { name, order, a, b, c, explicit: a.every((row, i) => row.slice(i).every((x) => x === 0)) };
+  const extension = EXTENSIONS[name] ?? (order > 1 && order <= 4 && c[0] === 0 ? CUBIC : undefined);
+  const plain = { name, order, a, b, c, extension, explicit: a.every((row, i) => row.slice(i).every((x) => x === 0)) };
   if ("fifthOrderError" in tableau) {
     return { ...plain, errors: [tableau.fifthOrderError, tableau.thirdOrderError], errorPower: 8 };
   }

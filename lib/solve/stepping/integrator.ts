@@ -150,7 +150,7 @@ export class Integrator implements StepRecord {
   /** The scheme's own interpolant on the latest step, if it has one. */
   get interpolant(): Interpolant | undefined {
     if (this.#interpolant === undefined) {
-      this.#interpolant = this.#scheme.interpolant?.(this.from, this.t - this.from, this.previous, this.y) ?? null;
+      this.#interpolant = this.#scheme.interpolant?.(this.from, this.t - this.from, this.previous, this.y, this.t) ?? null;
     }
     return this.#interpolant ?? undefined;
   }

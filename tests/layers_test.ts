@@ -14,7 +14,7 @@ const LAYERS = `
   implicit
   solve/lookout solve/stepping solve/events solve/output solve
   ode/methods ode/stiff ode/taylor ode
-  lie/algebra lie/product lie/magnus lie/dyson lie/nonlinear lie
+  lie/algebra lie/dyson lie/product lie/magnus lie/nonlinear lie
   splitting/methods splitting
   delay
   stability

@@ -20,7 +20,7 @@ import { switching } from "../ode/stiff/switching.ts";
 import type { LinearForm, LinearProblem } from "./algebra/contracts.ts";
 import { generatorSize } from "./algebra/group_action.ts";
 import { summedTerms } from "./dyson/dyson_operators.ts";
-import { dysonSeries } from "./dyson/dyson_series.ts";
+import { dysonSeries } from "./dyson_series.ts";
 import { commutatorFree } from "./magnus/commutator_free.ts";
 import { magnus } from "./magnus/magnus.ts";
 import { Probe } from "./probes.ts";

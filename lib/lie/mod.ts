@@ -10,7 +10,7 @@ export type { CollocationName } from "./nonlinear/collocation_rules.ts";
 export { commutatorFree, type CommutatorFreeMethod, type CommutatorFreeOptions } from "./magnus/commutator_free.ts";
 export type { CommutatorFreeName, CommutatorFreeTable } from "./product/commutator_free_tables.ts";
 export type { LieProblem, LinearProblem } from "./algebra/contracts.ts";
-export { dysonSeries } from "./dyson/dyson_series.ts";
+export { dysonSeries } from "./dyson_series.ts";
 export type { ExponentForm, MagnusOrder } from "./magnus/exponents.ts";
 export type { ActionName } from "./algebra/group_action.ts";
 export { lieOde, type LieOdeSpec, lorentzOde, type LorentzOdeSpec } from "./lie_ode.ts";

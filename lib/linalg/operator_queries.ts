@@ -1,6 +1,6 @@
 /** What users can ask of an operator. */
-import { describeShape, sizeOf, toView } from "../array/dense.ts";
-import type { ArrayInput, Complex } from "../array/types.ts";
+import { describeShape, sameShape, sizeOf, toView } from "../array/dense.ts";
+import type { ArrayInput, Complex, ComplexArray, RealArray } from "../array/types.ts";
 import { denseTrace } from "./dense/dense_ops.ts";
 import type { ArrayOfAll } from "./operator/operands.ts";
 import type { Operator } from "./operator/operator.ts";
@@ -13,6 +13,7 @@ import {
   toOperand,
   toOperator,
 } from "./operator/operator_use.ts";
+import type { SparseMatrix } from "./operator/sparse_matrix.ts";
 import { dot, imaginaryDot } from "./flat/vector.ts";
 import { withWorkspace } from "../wasm/workspace.ts";
 
@@ -27,8 +28,27 @@ export function applyOperator<M extends OperatorInput, X extends ArrayInput>(ope
   return toView(image(M, toOperand(x, "x", action, M.size, M.complex)));
 }
 
+const knownEntries = new WeakMap<Operator, SparseMatrix>();
+
+/** The trace of Mρ from the entries of M alone, if it has them and ρ is a complex view such as a solve shows. */
+function sparseTrace(M: Operator, state: ArrayInput): Complex | undefined {
+  const { re, im } = (state ?? {}) as Partial<ComplexArray>, sum = { re: 0, im: 0 };
+  const fits = (part?: RealArray) => part?.data instanceof Float64Array && sameShape(part.shape, [M.size, M.size]);
+  if (!M.entries || !fits(re) || !fits(im)) return undefined;
+  if (!knownEntries.has(M)) knownEntries.set(M, M.entries());
+  knownEntries.get(M)!.forEach((i, j, a, b) => {
+    const x = re!.data[re!.offset + j * re!.stride[0] + i * re!.stride[1]];
+    const y = im!.data[im!.offset + j * im!.stride[0] + i * im!.stride[1]];
+    sum.re += a * x - b * y;
+    sum.im += a * y + b * x;
+  });
+  return Number.isFinite(sum.re + sum.im) ? sum : undefined;
+}
+
 /** ψ†Mψ for a vector ψ, or the trace of Mρ for a matrix ρ. */
 function expect(M: Operator, state: ArrayInput, action: string): Complex {
+  const trace = sparseTrace(M, state);
+  if (trace) return trace;
   const n = M.size, operand = toOperand(state, "the state", action, n, M.complex), { shape, complex, data } = operand;
   if (shape[0] === n && shape[1] === n) return denseTrace(image(M, operand));
   if (sizeOf(shape) !== n) {

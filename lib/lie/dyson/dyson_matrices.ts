@@ -40,14 +40,12 @@ export class MatrixFlow implements PolynomialFlow {
   }
 
   move(out: Float64Array, y: Float64Array, h: number, checked: boolean): boolean {
-    const { samples, degree } = this.polynomial, action = this.#action, { algebra } = action, element = this.#element;
+    const { samples, degree } = this.polynomial, action = this.#action, element = this.#element;
     if (degree === 0) {
       scale(element, h, 0, samples[0]);
       action.exponentiate(element);
     } else {
-      const ends = Math.max(spread(samples[0], algebra), spread(samples[DEGREE], algebra));
-      const angle = Math.abs(h) * Math.max(ends, spread(samples[DEGREE >> 1], algebra));
-      const pieces = Math.ceil(angle / PIECE) || 1, most = MOST_PIECES * (checked ? 1 : UNCHECKED);
+      const pieces = Math.ceil(this.angle(h) / PIECE) || 1, most = MOST_PIECES * (checked ? 1 : UNCHECKED);
       if (pieces > most) return false;
       if (!this.#unit) return this.#sum(out, y, pieces, HALVED * most);
       if (!this.#sum(element, this.#unit, pieces, HALVED * most)) return false;
@@ -55,6 +53,12 @@ export class MatrixFlow implements PolynomialFlow {
     }
     action.move(out, y);
     return true;
+  }
+
+  angle(h: number): number {
+    const { samples } = this.polynomial, { algebra } = this.#action;
+    const ends = Math.max(spread(samples[0], algebra), spread(samples[DEGREE], algebra));
+    return Math.abs(h) * Math.max(ends, spread(samples[DEGREE >> 1], algebra));
   }
 
   errorOf(out: Float64Array, e: Float64Array, y: Float64Array, next: Float64Array): void {

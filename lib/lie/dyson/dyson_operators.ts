@@ -11,7 +11,7 @@ import { bindFactors, type Factors, type TermItem } from "../../model/terms.ts";
 import { timesI } from "../../model/coefficient.ts";
 
 /** A step that may be rejected fails at once beyond this many radians. Longer ones save nothing, and could waste much. */
-const WIDEST_ANGLE = 45;
+export const WIDEST_ANGLE = 45;
 
 /** The terms of a problem that moves one vector, with no forcing, by operators that know their entries. */
 export function summedTerms({ operator, start }: LinearForm): readonly TermItem[] | undefined {
@@ -56,13 +56,24 @@ export class TermsFlow implements PolynomialFlow {
   }
 
   move(out: Float64Array, y: Float64Array, h: number, checked: boolean): boolean {
-    const { samples, powers, degree } = this.polynomial;
-    let rate = 0;
-    for (let k = 0; k <= DEGREE; k++) rate = Math.max(rate, this.#series.radius(samples[k], 0));
+    const { powers, degree } = this.polynomial, angle = this.angle(h);
     this.#reached = out;
-    const angle = Math.abs(h) * rate;
     if ((checked && angle > WIDEST_ANGLE) || !this.#series.apply(out, y, powers, degree, angle)) out.fill(NaN);
     return true;
+  }
+
+  angle(h: number): number {
+    let rate = 0;
+    for (const sample of this.polynomial.samples) rate = Math.max(rate, this.#series.radius(sample, 0));
+    return Math.abs(h) * rate;
+  }
+
+  expand(y: Float64Array): boolean {
+    return this.#series.expand(y, this.polynomial.powers, this.polynomial.degree);
+  }
+
+  evaluate(out: Float64Array, share: number): void {
+    this.#series.evaluate(out, share, this.polynomial.degree);
   }
 
   errorOf(out: Float64Array, e: Float64Array, y: Float64Array, next: Float64Array): void {

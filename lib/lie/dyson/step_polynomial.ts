@@ -51,6 +51,19 @@ export class StepPolynomial {
     for (let i = 0, end = (this.degree + 1) * length; i < end; i++) powers[i] *= h;
   }
 
+  /** Makes `powers` those of the part of the step from `first` on, both as shares of it. That part lasts `h`. */
+  narrow(first: number, share: number, h: number): void {
+    const { samples: [{ length }], powers, degree } = this, end = (degree + 1) * length;
+    multiplyInto(powers, this.#toPowers, this.#allCoefficients, COUNT, COUNT, length, false);
+    // Horner's rule turns p(s) into p(s + first).
+    for (let from = 0; from < end && first !== 0; from += length) {
+      for (let at = end - length - 1; at >= from; at--) powers[at] += first * powers[at + length];
+    }
+    for (let j = 0, at = 0, factor = h; j <= degree; j++, factor *= share) {
+      for (let i = 0; i < length; i++) powers[at++] *= factor;
+    }
+  }
+
   #dropRounding(length: number): void {
     const all = this.#allCoefficients;
     let degree = 0;
@@ -73,6 +86,12 @@ export interface PolynomialFlow {
    * too long. `checked` says that the step has an estimate, and may be rejected.
    */
   move(out: Float64Array, y: Float64Array, h: number, checked: boolean): boolean;
+  /** About the radians through which the samples turn a state in the time h. */
+  angle(h: number): number;
+  /** Sums the series of `powers` from `y` in one piece, and keeps its terms. Returns false if the piece is too long. */
+  expand?(y: Float64Array): boolean;
+  /** Writes that series' value at a share of the piece. */
+  evaluate?(out: Float64Array, share: number): void;
   /** As `GroupAction.errorOf`, for an error `e` in the form of a sample. */
   errorOf(out: Float64Array, e: Float64Array, y: Float64Array, next: Float64Array): void;
   /** The time in which the state turns about once, at the end of the last step. */

@@ -3,15 +3,11 @@ import type { ExponentialOptions } from "../../linalg/expmv/exponential_action.t
 import type { Context } from "../../core/context.ts";
 import type { Scheme } from "../../core/contracts.ts";
 import type { LinearProblem } from "../algebra/contracts.ts";
+import { termsInterpolant } from "../dyson/inside_step.ts";
+import { constantOperatorScheme } from "./constant_operator.ts";
 import { defectEstimator } from "./defect.ts";
 import { type Exponent, NodeList } from "./plan.ts";
-import {
-  constantOperatorScheme,
-  type Estimator,
-  type EstimatorName,
-  type ProductRule,
-  productScheme,
-} from "./product_scheme.ts";
+import { type Estimator, type EstimatorName, type ProductRule, productScheme } from "./product_scheme.ts";
 
 /** A scheme as formulas. */
 export interface ProductFormulas {
@@ -53,6 +49,7 @@ export function productPreparer(build: () => ProductFormulas, name: EstimatorNam
     }
     const key = `${adaptive} ${derivative !== undefined}`;
     if (!rules.has(key)) rules.set(key, makeRule(adaptive, derivative !== undefined));
-    return productScheme(rules.get(key)!, problem, exponential, context);
+    const scheme = productScheme(rules.get(key)!, problem, exponential, context);
+    return exponential ? Object.assign(scheme, { interpolant: termsInterpolant(problem.form, context) }) : scheme;
   };
 }

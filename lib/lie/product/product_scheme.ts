@@ -1,6 +1,5 @@
 /** Steps y ↦ exp(Ω_J)···exp(Ω₁)y of a linear problem, with any exponents, any exponential and any estimate. */
 import { checkChoice, checkOptions } from "../../array/checks.ts";
-import { copy } from "../../array/dense.ts";
 import {
   checkExponentialOptions,
   EXPONENTIAL_OPTIONS,
@@ -11,7 +10,7 @@ import type { Context } from "../../core/context.ts";
 import type { Scheme } from "../../core/contracts.ts";
 import type { LinearForm, LinearProblem } from "../algebra/contracts.ts";
 import { denseFlow } from "./dense_flow.ts";
-import { type Exponent, NodeList, type Operand, type Plan, type PlanRunner } from "./plan.ts";
+import type { Exponent, Operand, Plan, PlanRunner } from "./plan.ts";
 import { operatorFlow } from "./operator_flow.ts";
 
 /**
@@ -165,32 +164,4 @@ export function productScheme(
 ): Scheme {
   const flow = exponential ? operatorFlow(rule, form, exponential, context) : denseFlow(rule, form, context);
   return new ProductScheme(rule, flow, Math.abs(span[1] - span[0]), exponential !== undefined, context);
-}
-
-/**
- * For a constant operator every scheme is y ↦ exp(hA)y. Steps are then long, so a state inside one is found from the
- * last that was asked for, where that is nearer than the start of the step.
- */
-export function constantOperatorScheme(
-  problem: LinearProblem,
-  exponential: ExponentialOptions,
-  context: Context,
-): Scheme {
-  const list = new NodeList(), groups = [[{ re: list.at(1 / 2) }]];
-  const scheme = productScheme({ nodes: list.nodes, groups, firstShare: 1 }, problem, exponential, context);
-  const [origin, reached] = context.workspace.several(2, problem.start.data.length);
-  let from = NaN, covered = NaN;
-  return {
-    errorPower: 2,
-    step(t, h, y, out, error) {
-      const resumes = t === from && h / covered > 1 && y.every((value, i) => value === origin[i]);
-      from = NaN;
-      if (resumes) scheme.step(t + covered, h - covered, reached, out, null);
-      else scheme.step(t, h, y, out, null), copy(origin, y);
-      copy(reached, out);
-      from = t;
-      covered = h;
-      error?.fill(0);
-    },
-  };
 }

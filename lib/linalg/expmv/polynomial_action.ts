@@ -30,6 +30,11 @@ export class PolynomialAction {
   /** The norm of each term, and a bound on the operator of each power. */
   readonly #sizes = new Float64Array(MAX_TERMS + 1);
   readonly #bounds: Float64Array;
+  readonly #workspace: Workspace;
+  /** All terms of the latest `expand`. */
+  readonly #kept: Float64Array[] = [];
+  #keptCount = 0;
+  #sumOfKept?: Float64Array;
 
   /** Prepares for vectors of `length` doubles, and for polynomials up to `degree`. Every action must be enclosed. */
   constructor(
@@ -41,6 +46,7 @@ export class PolynomialAction {
     counts: { products: number; exponentials: number },
   ) {
     const weights = new Float64Array(degree + 1);
+    this.#workspace = workspace;
     this.#actions = actions;
     this.#complex = complex;
     this.#counts = counts;
@@ -70,6 +76,31 @@ export class PolynomialAction {
     return false;
   }
 
+  /** Sums the series from `y` in one piece, and keeps its terms for `evaluate`. Returns false if the piece is too long. */
+  expand(y: Float64Array, powers: Float64Array, degree: number): boolean {
+    const kept = this.#kept, sum = this.#sumOfKept ??= this.#workspace.floats(y.length);
+    const keep = (term: Float64Array) => (kept[this.#keptCount++] ??= this.#workspace.floats(y.length)).set(term);
+    this.#local.set(powers.subarray(0, this.#local.length));
+    this.#keptCount = 0;
+    this.#counts.exponentials++;
+    sum.set(y);
+    keep(y);
+    return this.#sum(sum, degree, keep);
+  }
+
+  /** Writes y(s) from the terms that were just kept. */
+  evaluate(out: Float64Array, s: number, degree: number): void {
+    const sizes = this.#sizes, weights = [1];
+    let count = 1;
+    for (let k = 1; k < this.#keptCount; k++) {
+      weights.push(s * weights[k - 1]);
+      if (weights[k] * sizes[k] > NEGLIGIBLE * sizes[0]) count = k + 1;
+    }
+    weights.length = count;
+    combine(out, weights, this.#kept);
+    this.#restoreCentres(out, degree, s);
+  }
+
   #inPieces(y: Float64Array, powers: Float64Array, degree: number, pieces: number): boolean {
     const local = this.#local, row = 2 * this.#actions.length, end = row * (degree + 1);
     for (let at = 0; at < end; at++) local[at] = powers[at] / pieces ** (1 + Math.floor(at / row));
@@ -86,7 +117,7 @@ export class PolynomialAction {
   }
 
   /** Sums the series of one piece, with each operator shifted to the centre of its enclosure. */
-  #sum(y: Float64Array, degree: number): boolean {
+  #sum(y: Float64Array, degree: number, keep?: (term: Float64Array) => void): boolean {
     const terms = this.#terms, sizes = this.#sizes, bounds = this.#bounds, size = sizes[0] = norm(y);
     if (!(size < Infinity)) return true;
     for (let j = 0; j <= degree; j++) bounds[j] = this.radius(this.#local, j);
@@ -105,6 +136,7 @@ export class PolynomialAction {
       for (let i = 0; i < this.#actions.length; i++) this.#addProduct(next, i, count, k + 1);
       this.#counts.products++;
       terms.unshift(next);
+      keep?.(next);
       addScaled(y, 1, 0, next);
       if (!((sizes[k + 1] = norm(next)) <= LARGEST_TERM * size)) return false;
     }
@@ -151,15 +183,15 @@ export class PolynomialAction {
     if (a !== 0 || b !== 0) addScaled(next, im * b - re * a, -re * b - im * a, x);
   }
 
-  /** Multiplies by the exponential of the integral of what the shifts left out. */
-  #restoreCentres(y: Float64Array, degree: number): void {
+  /** Multiplies by the exponential of the integral, up to s, of what the shifts left out. */
+  #restoreCentres(y: Float64Array, degree: number, s = 1): void {
     const local = this.#local, count = this.#actions.length;
     let re = 0, im = 0;
     for (let i = 0; i < count; i++) {
       const { enclosure } = this.#actions[i], a = realCentre(enclosure), b = imaginaryCentre(enclosure, this.#complex);
-      for (let j = 0, at = i; j <= degree; j++, at += 2 * count) {
-        re += (a * local[at] - b * local[at + count]) / (j + 1);
-        im += (b * local[at] + a * local[at + count]) / (j + 1);
+      for (let j = 0, at = i, power = s; j <= degree; j++, at += 2 * count, power *= s) {
+        re += power * (a * local[at] - b * local[at + count]) / (j + 1);
+        im += power * (b * local[at] + a * local[at + count]) / (j + 1);
       }
     }
     if (re !== 0 || im !== 0) scale(y, Math.exp(re) * Math.cos(im), Math.exp(re) * Math.sin(im), y);

@@ -23,7 +23,11 @@ export function keepLarger(out: Float64Array, other: Float64Array): void {
 
 /** Whether every entry is finite. */
 export function allFinite(values: Float64Array): boolean {
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i] * 0;
+  let sum = 0, i = 0;
+  // Four at a time, since each addition to one sum must wait for the last.
+  for (; i + 4 <= values.length; i += 4) {
+    sum += values[i] * 0 + values[i + 1] * 0 + (values[i + 2] * 0 + values[i + 3] * 0);
+  }
+  for (; i < values.length; i++) sum += values[i] * 0;
   return sum === 0;
 }

@@ -27,7 +27,9 @@ export class ExplicitInterpolant {
     this.endSlope = all[used];
     this.#field = field;
     this.#stages = c.map((c, i) => ({ c, sum: new StageSum(a[i], all, true, workspace), slope: all[used + 1 + i] }));
-    this.#sums = [mix(1, 0, 0), mix(-1, 1, 0), mix(2, -1, -1), ...d].map((row) => new StageSum(row, all, false, workspace));
+    this.#sums = [mix(1, 0, 0), mix(-1, 1, 0), mix(2, -1, -1), ...d].map((row) =>
+      new StageSum(row, all, false, workspace)
+    );
     this.#terms = workspace.several(this.#sums.length, length);
     this.#weights = workspace.floats(this.#sums.length + 1).fill(1);
   }

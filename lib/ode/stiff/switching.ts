@@ -123,8 +123,8 @@ class SwitchingScheme implements Scheme {
     return this.#usual.scheme.nextStop?.(t) ?? NaN;
   }
 
-  interpolant(t: number, h: number, y: Float64Array, out: Float64Array): Interpolant | undefined {
-    return this.#current.scheme.interpolant?.(t, h, y, out);
+  interpolant(t: number, h: number, y: Float64Array, out: Float64Array, end: number): Interpolant | undefined {
+    return this.#current.scheme.interpolant?.(t, h, y, out, end);
   }
 
   #takeOver(): Scheme {

@@ -5,12 +5,8 @@ import type { RealInput } from "../../array/types.ts";
 import type { ExponentialOptions } from "../../linalg/expmv/exponential_action.ts";
 import { scale } from "../../linalg/flat/vector.ts";
 import type { Operand, PlanRunner } from "../../lie/product/plan.ts";
-import {
-  constantOperatorScheme,
-  type ProductOptions,
-  ProductScheme,
-  readProductOptions,
-} from "../../lie/product/product_scheme.ts";
+import { constantOperatorScheme } from "../../lie/product/constant_operator.ts";
+import { type ProductOptions, ProductScheme, readProductOptions } from "../../lie/product/product_scheme.ts";
 import { StepExponential } from "../../lie/algebra/step_exponential.ts";
 import type { Context } from "../../core/context.ts";
 import type { Method } from "../../core/contracts.ts";

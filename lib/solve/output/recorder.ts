@@ -111,7 +111,7 @@ export class Recorder {
 
   #keep(label: number, y: Float64Array): void {
     if (!this.#observe) return this.#trajectory!.push(label, y);
-    copy(this.#state.data, y);
+    if (y !== this.#state.data) copy(this.#state.data, y);
     const value = this.#observe(label, this.#view);
     if (!this.#observed) this.#checkFirst(label, value);
     const observed = this.#observed ??= zeros(shapeOf(value), isComplexInput(value));

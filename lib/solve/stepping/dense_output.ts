@@ -1,3 +1,4 @@
+import { copy } from "../../array/dense.ts";
 import type { Context } from "../../core/context.ts";
 import type { Interpolant, Method, Problem, Scheme } from "../../core/contracts.ts";
 import { prepareScheme } from "./doubling.ts";
@@ -39,8 +40,8 @@ export class DenseOutput {
   /** Writes the state at time `t` of the step to `out`. */
   read(out: Float64Array, t: number, step: StepRecord): void {
     const { from, previous, y } = step;
-    if (t === step.t) out.set(y);
-    else if (t === from) out.set(previous);
+    if (t === step.t) copy(out, y);
+    else if (t === from) copy(out, previous);
     else if (step.interpolant) step.interpolant(out, t);
     else if (this.replays) this.replay(out, t, step);
     else {

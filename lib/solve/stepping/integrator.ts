@@ -29,6 +29,8 @@ const MAX_REJECTIONS = 1000;
 const MAX_RUN = 4096;
 /** A run of a large state holds about this many doubles in all, so that progress is still seen, or else this many steps. */
 const RUN_DOUBLES = 2 ** 22, LEAST_RUN = 32;
+/** Beyond this many doubles, looking for NaN in a state is a large part of the work of interpolating it. */
+const LARGE = 1024;
 /** A span with no end is given up at this time. */
 const FARTHEST = 1e300;
 
@@ -94,6 +96,8 @@ export class Integrator implements StepRecord {
   #thrown?: { error: unknown; node: number };
   /** Null once the scheme has declined to give one. */
   #interpolant?: Interpolant | null;
+  /** Whether the interpolant has given a finite state. */
+  #checked = false;
   readonly #leap?: Leap;
 
   constructor(problem: Problem, settings: Settings, workspace: Workspace) {
@@ -150,7 +154,8 @@ export class Integrator implements StepRecord {
   /** The scheme's own interpolant on the latest step, if it has one. */
   get interpolant(): Interpolant | undefined {
     if (this.#interpolant === undefined) {
-      this.#interpolant = this.#scheme.interpolant?.(this.from, this.t - this.from, this.previous, this.y, this.t) ?? null;
+      this.#interpolant = this.#scheme.interpolant?.(this.from, this.t - this.from, this.previous, this.y, this.t) ??
+        null;
     }
     return this.#interpolant ?? undefined;
   }
@@ -159,7 +164,10 @@ export class Integrator implements StepRecord {
   stateAt(out: Float64Array, t: number, inOrder = false): void {
     if (inOrder && this.#scheme.divisible && t !== this.t && !this.interpolant) this.#dense.readOn(out, t, this);
     else this.#dense.read(out, t, this);
-    if (t !== this.t && !allFinite(out)) throw this.#unreadable(out, t);
+    // An interpolant mixes the same vectors at every time, so one look at a large state is enough.
+    if (t === this.t || t === this.from || (this.#checked && out.length > LARGE)) return;
+    if (!allFinite(out)) throw this.#unreadable(out, t);
+    this.#checked = Boolean(this.#interpolant);
   }
 
   /**
@@ -175,6 +183,7 @@ export class Integrator implements StepRecord {
     if (Math.abs(this.t) > FARTHEST && !Number.isFinite(this.#end)) {
       throw new StepFailure("the span has no end, and no terminal event has come");
     }
+    this.#checked = false;
     if (this.t === this.#stop) this.#passStop();
     if (this.grid) this.#fixedStep(this.grid, unobservedUntil, maxSteps - steps);
     else if (!this.#leap || !this.#leapOn(this.#leap, unobservedUntil, maxSteps - steps, keep)) {
@@ -400,6 +409,7 @@ export class Integrator implements StepRecord {
   }
 
   #unreadable(out: Float64Array, t: number): StepFailure {
+    this.#interpolant = undefined;
     const cause = this.#findCause(() => this.#dense.read(out, t, this)) ?? `the state is not finite at t = ${t}`;
     return new StepFailure(`${cause}, inside a step whose end is finite. Take shorter steps`);
   }

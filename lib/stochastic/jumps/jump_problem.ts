@@ -1,5 +1,5 @@
 import { checkFlag, checkNonNegative, checkOptions, describeValue } from "../../array/checks.ts";
-import { toVector } from "../../array/input.ts";
+import { findNonFinite, toVector } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import { streamKey } from "../../numeric/random/random.ts";
 import type { StateFunction } from "../../model/callback.ts";
@@ -104,6 +104,9 @@ function jumpTrigger(jumps: readonly Jumps[], { span, start }: Problem, context:
       for (let k = 0; k < clocks.length; k++) {
         if (coming[k] !== time) continue;
         sizes[k](value, time, y);
+        if (!allFinite(value)) {
+          throw new StepFailure(findNonFinite({ ...start, data: value }, `jumps[${k}].size(${time}, y)`));
+        }
         const count = clocks[k].countAt(time);
         for (let i = 0; i < y.length; i++) total[i] += count * value[i];
       }

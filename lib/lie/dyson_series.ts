@@ -1,15 +1,16 @@
-import { checkNoOptions } from "../../array/checks.ts";
-import { copy } from "../../array/dense.ts";
-import { keepLarger } from "../../linalg/flat/real_vectors.ts";
-import type { Context } from "../../core/context.ts";
-import type { Method, Scheme } from "../../core/contracts.ts";
-import { defineMethod } from "../../core/methods.ts";
-import { isLinearProblem, type LinearProblem } from "../algebra/contracts.ts";
-import { MatrixFlow } from "./dyson_matrices.ts";
-import { summedTerms, TermsFlow } from "./dyson_operators.ts";
-import { magnus } from "../magnus/magnus.ts";
-import { DEGREE, type PolynomialFlow } from "./step_polynomial.ts";
-import { LARGEST_DENSE } from "../../linalg/expmv/matrix_or_action.ts";
+import { checkNoOptions } from "../array/checks.ts";
+import { copy } from "../array/dense.ts";
+import { keepLarger } from "../linalg/flat/real_vectors.ts";
+import type { Context } from "../core/context.ts";
+import type { Interpolant, Method, Scheme } from "../core/contracts.ts";
+import { defineMethod } from "../core/methods.ts";
+import { isLinearProblem, type LinearProblem } from "./algebra/contracts.ts";
+import { MatrixFlow } from "./dyson/dyson_matrices.ts";
+import { summedTerms, TermsFlow } from "./dyson/dyson_operators.ts";
+import { PolynomialInside } from "./dyson/inside_step.ts";
+import { magnus } from "./magnus/magnus.ts";
+import { DEGREE, type PolynomialFlow } from "./dyson/step_polynomial.ts";
+import { LARGEST_DENSE } from "../linalg/expmv/matrix_or_action.ts";
 
 /** With this weight, the last Legendre coefficients bound the error that a jump makes anywhere in the step. */
 const ERROR_WEIGHT = 1 / 4;
@@ -24,6 +25,9 @@ class DysonScheme implements Scheme {
   /** For steps that are too long to sum. It crosses any number of turns if the samples commute. */
   #magnus?: Scheme;
   #haveStart = false;
+  /** Whether the last step followed the polynomial, and its estimate vouches for that inside the step too. */
+  #summed = false;
+  #inside?: PolynomialInside;
 
   constructor(problem: LinearProblem, context: Context) {
     const { form } = problem, items = form.start.shape[0] > LARGEST_DENSE.series ? summedTerms(form) : undefined;
@@ -39,7 +43,9 @@ class DysonScheme implements Scheme {
     for (let k = Number(this.#haveStart); k <= DEGREE; k++) flow.sample(samples[k], t + nodes[k] * h, y);
     this.#haveStart = true;
     flow.polynomial.fit(h);
-    if (!flow.move(out, y, h, error !== null)) {
+    const moved = flow.move(out, y, h, error !== null);
+    this.#summed = moved && error !== null;
+    if (!moved) {
       const scheme = this.#magnus ??= magnus({ exponential: "dense" }).prepare(this.#problem, this.#context);
       scheme.restart?.();
       scheme.step(t, h, y, out, error);
@@ -53,6 +59,12 @@ class DysonScheme implements Scheme {
 
   restart(): void {
     this.#haveStart = false;
+  }
+
+  interpolant(t: number, h: number, y: Float64Array, _: Float64Array, end: number): Interpolant | undefined {
+    return this.#summed
+      ? (this.#inside ??= new PolynomialInside(this.#flow, this.#context)).of(t, h, y, end)
+      : undefined;
   }
 
   timeScale(): number {

@@ -4,6 +4,8 @@ import { toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
 import { distance, norm } from "../linalg/measures.ts";
 import type { Solution } from "../solve/output/solution.ts";
+import type { ParameterValues, StateFormula } from "../model/formula.ts";
+import { placeFormulas } from "../model/definition.ts";
 
 /** How far an invariant has moved. `linePlot` draws it like a solution. */
 export interface Drift {
@@ -32,16 +34,17 @@ export interface Drift {
  */
 export function invariantDrift<Saved extends NumericArray>(
   solution: Pick<Solution<NumericArray, Saved>, "t" | "at">,
-  invariant: (t: number, y: Saved) => ArrayInput,
-  options: { relative?: boolean } = {},
+  invariant: ((t: number, y: Saved) => ArrayInput) | StateFormula,
+  options: { relative?: boolean; parameters?: ParameterValues } = {},
 ): Drift {
   const action = "follow an invariant";
-  checkOptions(action, options, ["relative"]);
+  checkOptions(action, options, ["relative", "parameters"]);
   if (typeof solution?.at !== "function" || !solution.t) {
     throw new TypeError(`Cannot ${action}: got ${describeValue(solution)}, but need what solve() returns`);
   }
   checkFunction(action, "invariant", invariant);
-  const { t } = solution, value = (k: number) => invariant(t.get(k), solution.at(t.get(k)));
+  const placed = placeFormulas(action, { invariant, parameters: options.parameters }, ["invariant"]);
+  const { t } = solution, value = (k: number) => placed.invariant(t.get(k), solution.at(t.get(k)));
   if (t.size === 0) throw new RangeError(`Cannot ${action}: the solution has no saved times`);
   // A copy, since the invariant may fill one array again and again.
   const first = toView(toDense(value(0), `invariant(${t.get(0)}, y)`, { action }));

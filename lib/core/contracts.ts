@@ -45,6 +45,8 @@ export interface Definition {
   readonly readings: readonly Reading[];
   /** y0 as the user gives it, as a program of the packed parameters, if it is a formula. */
   readonly startProgram?: Reading;
+  /** On an endless span `stops` has only the first that its formulas bring. This gives more, in the order of the solve. */
+  stopsAfter(t: number, direction: number): number[];
   /** What it has in common with the same problem for other parameters. */
   readonly shared: { field?: { readings: readonly Reading[]; program: Program } };
 }

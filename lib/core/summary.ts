@@ -1,5 +1,5 @@
 /** The short summaries that `console.log` and notebook cells show in place of an object's members. */
-import { INSPECT, layoutOf, shortEntry } from "../array/print.ts";
+import { INSPECT, layoutOf, shortEntry, shortNumber } from "../array/print.ts";
 import type { NumericArray } from "../array/types.ts";
 import type { Problem } from "./contracts.ts";
 import { methodsFor } from "./methods.ts";
@@ -30,6 +30,11 @@ export const PROBLEM_SUMMARY: object = {
     return summaryText(`Problem ${kind}`, {
       span: `from ${span[0]} to ${span[1]}`,
       y0: `${layoutOf(y0)}: ${shortList(y0)}`,
+      parameters: Object.entries(this.definition?.parameters ?? {}).map(([name, value]) =>
+        typeof value === "object"
+          ? `${name}: ${Array.isArray(value) ? `${value.length} entries` : "{…}"}`
+          : `${name}: ${typeof value === "number" ? shortNumber(value) : value}`
+      ).join(", ") || undefined,
       methods: methodsFor(this),
     });
   },

@@ -12,6 +12,7 @@ import { type Formula, isFormula, type Parametric } from "./formula.ts";
 import { readParameters } from "./parameters.ts";
 import { Placed, placedOf, type Scope } from "./placed_formula.ts";
 import { isTerms, mapFactors } from "./terms.ts";
+import { stopsAfter, type StopSearch } from "./formula_stops.ts";
 
 /** A spec whose formulas have become closures. */
 export type Opened<Spec> = { [Key in keyof Spec]: Exclude<Spec[Key], Formula> } & { readonly definition?: Definition };
@@ -58,7 +59,9 @@ function place(value: unknown, name: string, scope: Scope): unknown {
   if (Array.isArray(value)) return value.map((entry, k) => place(entry, `${name}[${k}]`, scope));
   if (isTerms(value)) return mapFactors(value, (factor, k) => place(factor, `in term ${k} of ${name}`, scope));
   const { definition } = value as { definition?: Definition };
-  if (definition) return buildAgain(definition, { ...definition.parameters, ...scope.parameters }, scope.span);
+  if (definition) {
+    return buildAgain(definition, { ...definition.parameters, ...scope.parameters }, scope.span, scope.searches);
+  }
   return placeMembers(value as object, `${name}.`, scope);
 }
 
@@ -71,13 +74,24 @@ function placeMembers(object: object, prefix: string, scope: Scope): Record<stri
 function scopeOf(parameters: Parameters, span: unknown): Scope {
   // A malformed span is left for the builder to refuse.
   const { 0: first, 1: last } = (span ?? []) as number[], valid = Number.isFinite(first) && Math.abs(last) >= 0;
-  return { parameters, packed: packParameters(parameters), span: valid ? [first, last] : [0, 0], readings: [] };
+  return {
+    parameters,
+    packed: packParameters(parameters),
+    span: valid ? [first, last] : [0, 0],
+    readings: [],
+    searches: [],
+  };
 }
 
-function buildAgain(definition: Definition, parameters: Parameters, span: readonly number[]): unknown {
+function buildAgain(
+  definition: Definition,
+  parameters: Parameters,
+  span: readonly number[],
+  searches: StopSearch[] = [],
+): unknown {
   const spec: Record<string, unknown> = { ...definition.spec, parameters };
   if ("span" in spec) spec.span = span;
-  pending = { spec, scope: scopeOf(parameters, span), shared: definition.shared };
+  pending = { spec, scope: { ...scopeOf(parameters, span), searches }, shared: definition.shared };
   return definition.build(spec as never);
 }
 
@@ -119,7 +133,8 @@ export function openSpec<Spec extends Parametric<unknown>>(
   if (start) opened.y0 = start.call();
   const spec = again?.spec ?? Object.assign(snapshot(members) as object, { parameters });
   const startProgram = start?.examine([]).reading, shared = again?.shared ?? {};
-  opened.definition = { builder, build, spec, parameters, packed, readings, startProgram, shared };
+  const further = (t: number, direction: number) => stopsAfter(scope.searches, t, direction);
+  opened.definition = { builder, build, spec, parameters, packed, readings, startProgram, shared, stopsAfter: further };
   return opened as Opened<Spec>;
 }
 

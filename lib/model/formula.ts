@@ -1,5 +1,6 @@
 /** `formula`, and the types by which its arguments follow from the place where it stands. */
 import { checkFunction } from "../array/checks.ts";
+import { INSPECT } from "../array/print.ts";
 import type { ArrayInput, Complex, StridedView } from "../array/types.ts";
 
 /** The value of a parameter: a number or an array of numbers. Flags, names and objects of all these serve too. */
@@ -125,7 +126,7 @@ export function formulaOfText(source: string, original?: (...args: unknown[]) =>
     );
   }
   const made = Object.assign(call, { source, original: original! });
-  formulas.add(made);
+  formulas.add(Object.defineProperty(made, INSPECT, { value: () => `formula(${source})` }));
   return made;
 }
 

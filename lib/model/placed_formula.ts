@@ -8,7 +8,7 @@ import { neededNodes, perProgram, type Program } from "../formula/graph/program.
 import { readFormula } from "../formula/read.ts";
 import type { Reading } from "../formula/reader/trace.ts";
 import type { Formula } from "./formula.ts";
-import { formulaStops } from "./formula_stops.ts";
+import { formulaStops, type StopSearch } from "./formula_stops.ts";
 
 /** What the formulas of one problem share. */
 export interface Scope {
@@ -19,6 +19,8 @@ export interface Scope {
   readonly span: readonly number[];
   /** The readings of its formulas so far. */
   readonly readings: Reading[];
+  /** On an endless span, the searches of those that have stops. */
+  readonly searches: StopSearch[];
 }
 
 /** What a formula is, for arguments of given shapes. */
@@ -93,6 +95,9 @@ export class Placed {
     const values = args.map((arg) => typeof arg === "object" && "complex" in arg! ? arg as Dense : roomFor(arg));
     const reading = this.#read(values), reads = readsOf(reading), listed = this.#listed;
     const found = reads[time] ? formulaStops(reading, time, this.scope.packed, span) : [];
+    if (found.length > 0 && !Number.isFinite(span[1])) {
+      this.scope.searches.push((t) => formulaStops(reading, time, this.scope.packed, [t, span[1]]));
+    }
     return { reading, reads, stops: listed.length > 0 ? [...listed, ...found] : found };
   }
 

@@ -42,8 +42,12 @@ export function conventionOf(call: Call, count: number): Convention {
 
 /** Describes a function. */
 export function userFunction(name: string, call: Call, signature: Signature): UserFunction {
-  const convention = conventionOf(call, Object.keys(signature).length);
-  return { name, call: call as UserFunction["call"], signature, convention };
+  const count = Object.keys(signature).length, placed = placedOf(call);
+  // A formula must not be shown `out`, which it would take for one more argument.
+  const callable = placed
+    ? Object.assign((...args: unknown[]) => placed.call(...args.slice(0, count)), { placed })
+    : call;
+  return { name, call: callable as UserFunction["call"], signature, convention: conventionOf(call, count) };
 }
 
 /** What a function returns without `out`. It is undefined if the function needs one. */

@@ -98,6 +98,28 @@ Deno.test("a pulse of a millionth of the span is met in every form, wherever the
   assertClose(solve(filling, moved).final, [1], 1e-8);
 });
 
+Deno.test("an endless span meets every pulse of two trains, however many there are", () => {
+  const train = formula((t) => [t % 1 < 0.001 ? 1000 : 0]), rare = formula((t) => [[t % 400 > 399.999 ? -1e-3 : 0]]);
+  const events = [{ when: (_, y) => y.get(0) - 1500.5, terminal: true }], start = { y0: [0], span: [0, Infinity] };
+  assertClose(solve(ode({ f: train, ...start }), { events, saveAt: [] }).events[0].t, 1500.0005, 1e-8);
+  const { final } = solve(linearOde({ A: rare, forcing: train, ...start }), {
+    events: [{ at: [1000.5], terminal: true }],
+  });
+  assertClose(final, [(400 * Math.exp(-1e-6) + 400) * Math.exp(-1e-6) + 201], 1e-6);
+});
+
+Deno.test("an effect and an invariant may be formulas with parameters", () => {
+  const fall = formula((_, [, v], { g }) => [v, -g]), parameters = { g: 10, e: 0.5 };
+  const ball = ode({ f: fall, parameters, y0: [5, 0], span: [0, 9] });
+  const effect = formula((_, [, v], { e }) => [0, -e * v]), when = formula((_, [x]) => x);
+  const { events } = solve(ball, { parameters: { e: 0.8 }, events: [{ when, direction: -1, effect, terminal: 3 }] });
+  assertClose(events.map(({ t }) => t), [1, 2.6, 3.88], 1e-9);
+  const energy = formula((_, [x, v], { g }) => g * x + v * v / 2);
+  assert(lf.invariantDrift(solve(ball), energy, { parameters }).largest < 1e-9);
+  assertClose(lf.invariantDrift(solve(ball), energy, { parameters: { g: 0 } }).last, 4050, 1e-8);
+  assert(Deno.inspect(ball).includes("parameters: g: 10, e: 0.5"));
+});
+
 Deno.test("floquetMultipliers() meets a pulse that lies in the period but beyond the span", () => {
   const A = formula((t) => [[t % 10 > 7 && t % 10 < 7.001 ? 1000 : 0]]);
   assertClose(lf.floquetMultipliers(linearOde({ A, y0: [1], span: [0, 1] }), { period: 10 }).re, [Math.E], 1e-8);
@@ -145,6 +167,7 @@ Deno.test("parameters that are unknown, missing or malformed are refused by name
       [() => schrodinger({ H: formula((t) => ({ im: [[t]] })), ...start }).program(), RangeError, "not Hermitian"],
       [() => solve(decay, { norm: formula((error) => error[0]) }), TypeError, "Cannot call a formula with a view"],
       [() => ode({ f, parameters, y0: [1], span: [0] }), TypeError, "must be two times"],
+      [() => ode({ f: formula((_, { rate }) => [rate]), parameters, ...start }), TypeError, "are argument 3"],
       [() => formula("x"), TypeError, "must be a function"],
     ]
   ) assertThrows(run, type, text);

@@ -199,6 +199,13 @@ export function trace(source: string, name: string, layouts: readonly Layout[], 
           `It asks for the parameter ${attempt.missing}, but \`parameters\` has ${given ? `only ${given}` : "none"}`,
         );
       }
+      const { params } = syntax.root;
+      if (
+        params.length <= layouts.length && params.at(-1)?.type === "ObjectPattern" &&
+        !layouts[params.length - 1].complex
+      ) {
+        lines.push(`Here the parameters are argument ${layouts.length + 1}, not argument ${params.length}`);
+      }
       throw new TypeError(lines.join("\n"));
     }
   }

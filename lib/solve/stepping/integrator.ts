@@ -2,7 +2,7 @@ import { copy } from "../../array/dense.ts";
 import { allFinite } from "../../linalg/flat/real_vectors.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 import { Context, StepFailure } from "../../core/context.ts";
-import type { Interpolant, Leap, Method, Problem, Scheme } from "../../core/contracts.ts";
+import type { Definition, Interpolant, Leap, Method, Problem, Scheme } from "../../core/contracts.ts";
 import { Lookout } from "../lookout/lookout.ts";
 import type { Position } from "../lookout/position.ts";
 import type { StepJudge } from "./controller.ts";
@@ -71,6 +71,9 @@ export class Integrator implements StepRecord {
   readonly #scheme: Scheme;
   readonly #dense: DenseOutput;
   readonly #stops: Stops;
+  /** On an endless span, the source of further stops, and the time up to which it has been asked. */
+  readonly #endless?: Definition;
+  #searched: number;
   readonly #listener = new Listener();
   readonly #end: number;
   readonly #autonomous: boolean;
@@ -115,6 +118,8 @@ export class Integrator implements StepRecord {
     [this.previous, this.y] = workspace.several(2, data.length);
     this.error = settings.adaptive ? workspace.floats(data.length) : null;
     this.#stops = new Stops(settings.stops, this.direction);
+    this.#endless = Number.isFinite(last) ? undefined : problem.definition;
+    this.#searched = first;
     this.#scheme = prepareScheme(settings.method, problem, this.context);
     // A scheme that is too large has been refused by now, before any of its memory was written.
     this.y.set(data);
@@ -240,6 +245,11 @@ export class Integrator implements StepRecord {
 
   #passStop(): void {
     const { t, direction } = this, end = this.#end;
+    if (this.#endless && (this.#searched - t) * direction <= timeSlack(t)) {
+      const further = this.#endless.stopsAfter(t, direction);
+      this.#stops.add(further);
+      this.#searched = further.at(-1) ?? end;
+    }
     const listed = this.#stops.after(t), own = this.#scheme.nextStop?.(t) ?? listed;
     const sooner = (stop: number, other: number) =>
       (other - t) * direction > 0 && (other - stop) * direction < 0 ? other : stop;

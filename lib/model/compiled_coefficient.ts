@@ -36,7 +36,7 @@ export function bindProgram(
     if (flaw) throw new StepFailure(flaw);
   }
   if (form === "t" || form === "t,y") {
-    const evaluate = bindCompiled(program, parameters, workspace);
+    const evaluate = bindCompiled(program, parameters);
     return (out, t, y) => {
       evaluate(out, context.inside(t), y);
       if (context.diagnosing) check(out, t);

@@ -105,7 +105,7 @@ export class Placed {
   bindScalar({ workspace }: Context): (t: number) => unknown {
     const { reading } = this.examine([this.scope.span[0]]);
     if (reading.shape.length > 0) return this.call;
-    const run = bindCompiled(reading, this.scope.packed, workspace), value = workspace.floats(2);
+    const run = bindCompiled(reading, this.scope.packed), value = workspace.floats(2);
     if (reading.complex) return (t) => (run(value, t), { re: value[0], im: value[1] });
     return (t) => (run(value, t), value[0]);
   }

@@ -25,11 +25,6 @@ export class Workspace {
     this.#inHeap = place === "heap";
   }
 
-  /** Whether its arrays live in the WebAssembly memory. */
-  get inHeap(): boolean {
-    return this.#inHeap;
-  }
-
   /** A zeroed array of doubles. */
   floats(length: number): Float64Array {
     if (!this.#inHeap) {

@@ -1,5 +1,13 @@
-/** Writes WebAssembly modules as bytes, in the binary format of the core specification, release 2. */
+/**
+ * Writes WebAssembly modules as bytes, in the binary format of the core specification, release 2.
+ *
+ * Deno checks the bounds of every access to memory, at several times the cost of the access, unless its address is a
+ * constant. So compiled code works on a stage: a fixed part of the one memory, to which its caller copies the inputs.
+ * Compiled code calls nobody back, so all modules share their stages, and nothing on one outlives a call.
+ */
+import { allocate, heapBuffer } from "../../wasm/heap.ts";
 import { memory } from "../../wasm/kernels/host.js";
+import { SCRATCH } from "../../wasm/scratch.ts";
 
 /** The types of values. */
 export const TYPE = { i32: 0x7f, f64: 0x7c, v128: 0x7b } as const;
@@ -15,7 +23,7 @@ const OPCODES = {
   "i32.load": 0x28, "f64.load": 0x2b, "i32.store": 0x36, "f64.store": 0x39,
   "i32.eqz": 0x45, "i32.eq": 0x46, "i32.ne": 0x47, "i32.lt_u": 0x49, "i32.add": 0x6a, "i32.sub": 0x6b, "i32.mul": 0x6c,
   "i32.and": 0x71, "i32.or": 0x72,
-  "v128.load": SIMD, "v128.load64_splat": SIMD + 0x0a, "v128.store": SIMD + 0x0b, "i8x16.shuffle": SIMD + 0x0d,
+  "v128.load": SIMD, "v128.load64_splat": SIMD + 0x0a, "v128.store": SIMD + 0x0b,
   "f64x2.splat": SIMD + 0x14, "f64x2.extract_lane": SIMD + 0x21, "f64x2.replace_lane": SIMD + 0x22,
   "f64x2.eq": SIMD + 0x47, "f64x2.ne": SIMD + 0x48, "f64x2.lt": SIMD + 0x49, "f64x2.gt": SIMD + 0x4a,
   "f64x2.le": SIMD + 0x4b, "f64x2.ge": SIMD + 0x4c,
@@ -31,7 +39,7 @@ const OPCODES = {
 
 export type Instruction = keyof typeof OPCODES;
 
-const pair = new DataView(new ArrayBuffer(16)), pairBytes = new Uint8Array(pair.buffer);
+const pair = new Float64Array(2), pairBytes = new Uint8Array(pair.buffer);
 
 /** A growing list of bytes. */
 class Bytes {
@@ -66,6 +74,12 @@ class Bytes {
     return this.unsigned(values.length).bytes(values);
   }
 
+  /** The instruction for a constant in both lanes. */
+  vector(value: number): this {
+    pair.fill(value);
+    return this.byte(0xfd).byte(0x0c).bytes(pairBytes);
+  }
+
   name(text: string): this {
     return this.sized(Array.from(text, (letter) => letter.charCodeAt(0)));
   }
@@ -82,6 +96,9 @@ export class Code extends Bytes {
   readonly #locals: Type[] = [];
   /** Where the functions that it calls are named. Their numbers are known only when all imports are. */
   readonly #calls: { at: number; callee: Code }[] = [];
+
+  /** Where it names places on the stage, and those places. The stage is chosen last. */
+  readonly #places: number[] = [];
 
   constructor(readonly module: Module, readonly takes: readonly Type[], readonly gives: readonly Type[]) {
     super();
@@ -113,23 +130,38 @@ export class Code extends Bytes {
     return this.op(instruction, 0).unsigned(offset);
   }
 
+  /** Leaves on the stack the address of a double on the stage. */
+  address(place: number): this {
+    this.#places.push(this.byte(0x41).length, place);
+    return this.byte(0).byte(0).byte(0).byte(0).byte(0);
+  }
+
+  /** Loads the two doubles at a place on the stage, or one for both lanes. */
+  load(place: number, doubles: 1 | 2): this {
+    return this.address(place).access(doubles === 2 ? "v128.load" : "v128.load64_splat", 0);
+  }
+
+  /** Stores both lanes of the value that `push` leaves on the stack, or the first. */
+  store(place: number, doubles: 1 | 2, push: () => void): this {
+    this.address(place);
+    push();
+    return doubles === 2 ? this.access("v128.store", 0) : this.op("f64x2.extract_lane", 0).access("f64.store", 0);
+  }
+
+  /** Copies doubles to the first address on the stack from the second. */
+  copy(doubles: number): this {
+    return this.integer(8 * doubles).bytes([0xfc, 0x0a, 0, 0]);
+  }
+
   integer(value: number): this {
     for (this.byte(0x41); value < -0x40 || value >= 0x40; value >>= 7) this.byte(value & 0x7f | 0x80);
     return this.byte(value & 0x7f);
   }
 
-  /** A constant for each lane. */
-  constant(first: number, second: number = first): this {
-    pair.setFloat64(0, first, true);
-    pair.setFloat64(8, second, true);
-    return this.byte(0xfd).byte(0x0c).bytes(pairBytes);
-  }
-
-  /** Picks two of the four lanes of the two vectors on the stack. */
-  shuffle(first: number, second: number): this {
-    this.op("i8x16.shuffle");
-    for (let i = 0; i < 16; i++) this.byte(8 * (i < 8 ? first : second) + i % 8);
-    return this;
+  /** A constant in both lanes. */
+  constant(value: number): this {
+    const pooled = this.module.pooled(value);
+    return pooled === undefined ? this.vector(value) : this.byte(0x23).unsigned(pooled);
   }
 
   /** A block, loop or conditional that leaves nothing on the stack. */
@@ -145,20 +177,43 @@ export class Code extends Bytes {
     return this.bytes([0x80, 0x80, 0]);
   }
 
-  /** The finished body, given the number of each function. */
-  encode(numbers: Map<Code, number>): Uint8Array {
+  /** The finished body, given the number of each function and the address of the stage. */
+  encode(numbers: Map<Code, number>, stage: number): Uint8Array {
+    const { content } = this, places = this.#places;
+    for (let i = 0; i < places.length; i += 2) {
+      const at = places[i], address = stage + 8 * places[i + 1];
+      for (let k = 0; k < 5; k++) content[at + k] = address >> 7 * k & 0x7f | (k < 4 ? 0x80 : 0);
+    }
     for (const { at, callee } of this.#calls) {
       const number = numbers.get(callee)!;
-      this.content.set([number & 0x7f | 0x80, number >> 7 & 0x7f | 0x80, number >> 14], at);
+      content.set([number & 0x7f | 0x80, number >> 7 & 0x7f | 0x80, number >> 14], at);
     }
     const body = new Bytes().unsigned(this.#locals.length);
     for (const type of this.#locals) body.byte(1).byte(type);
-    return body.bytes(this.content).byte(OPCODES.end).content;
+    return body.bytes(content).byte(OPCODES.end).content;
   }
 }
 
-/** A function as JavaScript sees it, with addresses for arrays. */
-export type Routine = (...addresses: number[]) => number;
+/** A compiled module. */
+export interface Instance {
+  readonly routines: ((...numbers: number[]) => number)[];
+  /** What was reserved, from place 0 on. */
+  readonly stage: Float64Array;
+}
+
+/** The most constants that a module keeps in globals. Any more are literals. */
+const MAX_POOLED = 4096;
+
+/** Each is larger than the one before. They stay, since code that uses them may. */
+const stages = [SCRATCH];
+
+function stageOf(length: number): Float64Array {
+  if (stages.at(-1)!.length < length) {
+    const larger = Math.max(length, 2 * stages.at(-1)!.length), address = allocate(8 * larger);
+    stages.push(new Float64Array(heapBuffer(), address, larger));
+  }
+  return stages.find((stage) => stage.length >= length)!;
+}
 
 /** A module on the library's one memory. */
 export class Module {
@@ -166,8 +221,25 @@ export class Module {
   readonly #imports = new Map<unknown, { number: number; type: number }>();
   readonly #types = new Map<string, { number: number; takes: readonly Type[]; gives: readonly Type[] }>();
 
+  readonly #pool = new Map<number, number>();
+  #reserved = 0;
+
+  /** Sets some doubles of the stage aside, and returns the place of the first, which is even. */
+  reserve(doubles: number): number {
+    const place = this.#reserved;
+    this.#reserved += doubles + doubles % 2;
+    return place;
+  }
+
+  /** The global that holds a constant. The engine loads one in one instruction, but builds a literal in three. */
+  pooled(value: number): number | undefined {
+    const pool = this.#pool;
+    if (!pool.has(value) && pool.size < MAX_POOLED) pool.set(value, pool.size);
+    return value === 0 ? undefined : pool.get(value);
+  }
+
   /** Starts a function. */
-  define(takes: readonly Type[], gives: readonly Type[] = []): Code {
+  define(takes: readonly Type[] = [], gives: readonly Type[] = []): Code {
     const code = new Code(this, takes, gives);
     this.#functions.push(code);
     return code;
@@ -182,7 +254,8 @@ export class Module {
   }
 
   /** Compiles the module, and returns these of its functions. */
-  instantiate(...exported: Code[]): Routine[] {
+  instantiate(...exported: Code[]): Instance {
+    const stage = stageOf(this.#reserved), pages = Math.ceil((stage.byteOffset + stage.byteLength) / 65536);
     const numbers = new Map(this.#functions.map((code, i) => [code, this.#imports.size + i]));
     const types = this.#functions.map(({ takes, gives }) => this.#type(takes, gives));
     const file = new Bytes().bytes([0, 0x61, 0x73, 0x6d, 1, 0, 0, 0]);
@@ -195,14 +268,15 @@ export class Module {
     section(2, [...this.#imports.values(), null], (out, callee, i) => {
       out.name("host").name(String(i));
       if (callee) out.byte(0).unsigned(callee.type);
-      else out.byte(2).byte(3).unsigned(1).unsigned(65536); // A shared memory, and its least and most pages.
+      else out.byte(2).byte(3).unsigned(pages).unsigned(65536); // A shared memory, and its least and most pages.
     });
     section(3, types, (out, type) => out.unsigned(type));
+    section(6, [...this.#pool.keys()], (out, value) => out.byte(TYPE.v128).byte(1).vector(value).byte(OPCODES.end));
     section(7, exported, (out, code, i) => out.name(String(i)).byte(0).unsigned(numbers.get(code)!));
-    section(10, this.#functions, (out, code) => out.sized(code.encode(numbers)));
+    section(10, this.#functions, (out, code) => out.sized(code.encode(numbers, stage.byteOffset)));
     const host = { ...[...this.#imports.keys(), memory] } as unknown as WebAssembly.ModuleImports;
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(file.content), { host });
-    return exported.map((_, i) => exports[i] as Routine);
+    return { routines: exported.map((_, i) => exports[i] as () => number), stage };
   }
 
   #type(takes: readonly Type[], gives: readonly Type[]): number {

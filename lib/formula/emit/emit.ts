@@ -1,24 +1,19 @@
 /** Turns a program into straight-line WebAssembly. */
 import { type Graph, isLogical, type Node, NONE } from "../graph/graph.ts";
 import { neededNodes, type Program } from "../graph/program.ts";
-import { type Code, type Module, TYPE } from "./assembler.ts";
+import { type Code, type Module } from "./assembler.ts";
 import { emitOperation, type Lanes, pushNumber } from "./instructions.ts";
 
 /** The engine's time to optimise a function grows faster than its length, so long programs are cut into pieces. */
 const PIECE = 1000;
 
-/** A program as a function of a module. */
-export interface Emitted {
-  /** It takes the addresses of the room, of the outputs, and of each input. The outputs overlap nothing else. */
-  readonly code: Code;
-  /** The bytes of room in which it hands values from piece to piece. */
-  readonly room: number;
-}
-
 /** How a program is emitted. */
 export interface EmitOptions {
   /** With two lanes, entry i of lane l of each array is at position 2i + l. */
   readonly lanes: Lanes;
+  /** The places on the stage of the outputs, which overlap no input, and of each input. */
+  readonly out: number;
+  readonly inputs: readonly number[];
   /** Lets the processor add a product without rounding it first. That is quicker, but not JavaScript's result. */
   readonly fused?: boolean;
 }
@@ -43,20 +38,19 @@ function fusions(graph: Graph, nodes: Node[], outputs: readonly Node[], isLeaf: 
 export function emitProgram(
   module: Module,
   { graph, inputs, outputs }: Program,
-  { lanes, fused }: EmitOptions,
-): Emitted {
-  const ROOM = 0, OUT = 1, takes = Array(2 + inputs.length).fill(TYPE.i32), width = 8 * lanes;
+  { lanes, fused, out, inputs: places }: EmitOptions,
+): Code {
   const table = () => new Int32Array(graph.size).fill(NONE);
-  // A value in memory is `offset` bytes after the address in the argument `base`.
-  const base = table(), offset = table(), local = table(), lastUse = table(), firstOutput = table();
-  inputs.forEach((input, i) => input.forEach((node, j) => (base[node] = 2 + i, offset[node] = width * j)));
+  // An input has a place on the stage, and so has a value that is `handed` from one piece to another.
+  const given = table(), handed = table(), local = table(), lastUse = table(), firstOutput = table();
+  inputs.forEach((input, i) => input.forEach((node, j) => given[node] = places[i] + lanes * j));
   const nextOutput = outputs.map((node, i) => {
     const next = firstOutput[node];
     firstOutput[node] = i;
     return next;
   });
-  const isLeaf = (node: Node) => base[node] > OUT || graph.operand(node, 0) === NONE;
-  const nodes = neededNodes(graph, outputs, (node) => base[node] > OUT);
+  const isLeaf = (node: Node) => given[node] !== NONE || graph.operand(node, 0) === NONE;
+  const nodes = neededNodes(graph, outputs, (node) => given[node] !== NONE);
   const product = fused ? fusions(graph, nodes, outputs, isLeaf) : table();
   const order = nodes.filter((node) => isLeaf(node) ? firstOutput[node] !== NONE : product[node] !== node);
   /** What the instruction for a node reads. In a fused one, the two factors come first. */
@@ -70,12 +64,13 @@ export function emitProgram(
   });
 
   const pieces: Code[] = [];
-  let code: Code, room = 0;
+  let code: Code;
   function push(node: Node): void {
     if (local[node] !== NONE) code.get(local[node]);
-    else if (base[node] !== NONE) {
-      code.get(base[node]).access(base[node] === ROOM || lanes === 2 ? "v128.load" : "v128.load64_splat", offset[node]);
-      if (base[node] !== ROOM && isLogical(graph.kind(node))) code.constant(0).op("f64x2.ne");
+    else if (handed[node] !== NONE) code.load(handed[node], 2);
+    else if (given[node] !== NONE) {
+      code.load(given[node], lanes);
+      if (isLogical(graph.kind(node))) code.constant(0).op("f64x2.ne");
     } else if (graph.kind(node) === "constant") code.constant(graph.value(node)!);
     else throw new Error("Cannot compile a program: it uses a variable that is no input");
   }
@@ -101,27 +96,17 @@ export function emitProgram(
         code.set(local[node] = unused.pop() ?? code.local());
       }
       for (let i = firstOutput[node]; i !== NONE; i = nextOutput[i]) {
-        pushNumber(code.get(OUT), graph, node, push);
-        if (lanes === 1) code.op("f64x2.extract_lane", 0);
-        code.access(lanes === 1 ? "f64.store" : "v128.store", width * i);
+        code.store(out + lanes * i, lanes, () => pushNumber(code, graph, node, push));
       }
       if (local[node] !== NONE && lastUse[node] >= end) {
-        base[node] = ROOM;
-        code.get(ROOM).get(local[node]).access("v128.store", offset[node] = room);
-        room += 16;
+        code.store(handed[node] = module.reserve(2), 2, () => push(node));
       }
     }
     for (let at = start; at < end; at++) local[order[at]] = NONE;
   }
   for (let start = 0; start < order.length || start === 0; start += PIECE) {
-    pieces.push(code = module.define(takes));
+    pieces.push(code = module.define());
     emitPiece(start, Math.min(start + PIECE, order.length));
   }
-  if (pieces.length === 1) return { code: pieces[0], room };
-  const whole = module.define(takes);
-  for (const piece of pieces) {
-    takes.forEach((_, i) => whole.get(i));
-    whole.call(piece);
-  }
-  return { code: whole, room };
+  return pieces.length === 1 ? pieces[0] : pieces.reduce((whole, piece) => whole.call(piece), module.define());
 }

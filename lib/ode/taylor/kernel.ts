@@ -1,11 +1,12 @@
 /** The step loop of the Taylor method for one right-hand side, as WebAssembly. */
-import { Module, type Routine, TYPE } from "../../formula/emit/assembler.ts";
+import { Module, TYPE } from "../../formula/emit/assembler.ts";
 import { emitProgram } from "../../formula/emit/emit.ts";
 import type { Lanes } from "../../formula/emit/instructions.ts";
 import { neededNodes, perProgram, type Program } from "../../formula/graph/program.ts";
-import { emitLoopedJet, type Jet, unrolledJet } from "./jet.ts";
+import { emitLoopedJet, type Jet } from "./looped_jet.ts";
+import { unrolledJet } from "./unrolled_jet.ts";
 import { Expansion, type Watch } from "./recurrences.ts";
-import { type JetForm, stepProgram } from "./step_program.ts";
+import { ATOLS, type JetForm, stepProgram } from "./step_program.ts";
 
 /** What a kernel is compiled for. */
 export interface Variant {
@@ -19,19 +20,23 @@ export interface Variant {
 export interface Kernel extends JetForm {
   readonly lanes: Lanes;
   readonly watches: readonly Watch["kind"][];
-  /** The doubles of room, and the entries of a jet. */
-  readonly room: number;
-  readonly jetLength: number;
-  /** From the addresses of the room, the jet, the time, the state and the steady inputs. */
-  readonly expand: Routine;
+  /** The most steps in one `run`. */
+  readonly capacity: number;
+  /** The part of the stage through which it is used, and the places in that of what follows the jet. */
+  readonly block: Float64Array;
+  readonly places: { readonly steady: number; readonly steering: number; readonly rows: number };
   /**
-   * From the addresses of the room, the jet, a row with time and state, the steady inputs and the steering, and the most
-   * steps. Each step writes the next row, and its verdict after that. It returns the number of steps, at the first
-   * whose verdict in any lane is not to go on.
+   * Takes up to `most` steps from row 0, which holds the time and the state. Each writes the next row. It stops at the
+   * first whose verdict in any lane is not to go on, writes the other outputs of that step after its row, and returns
+   * the number of steps. With 0 for `most` it computes only the jet.
    */
-  readonly run: Routine;
+  readonly run: (most: number) => number;
 }
 
+/** The doubles in the rows that one run fills, and the most rows. The engine optimises a function only between calls. */
+const ROW_DOUBLES = 2048, MAX_ROWS = 256;
+/** Up to this many entries, a state is copied entry by entry. */
+const SHORT_STATE = 16;
 /** Beyond so many operations, a jet that is written out overflows the processor's caches, and loops are quicker. */
 const MAX_UNROLLED = 1500;
 
@@ -60,30 +65,61 @@ const census = perProgram(({ graph, inputs, outputs }) => {
 
 function build(program: Program, { order, unit, complex, lanes }: Variant): Kernel {
   const expansion = new Expansion(program), module = new Module(), options = { lanes, fused: true };
-  const n = expansion.state.length, width = 8 * lanes, watches = expansion.watches.map(({ kind }) => kind);
+  const n = expansion.state.length, watches = expansion.watches.map(({ kind }) => kind);
+  const row = lanes * (1 + n), results = 2 * row + 2 * lanes * watches.length;
+  const capacity = Math.max(1, Math.min(MAX_ROWS, Math.floor(ROW_DOUBLES / row)));
+  const now = module.reserve(row),
+    next = module.reserve(results),
+    steadyNow = module.reserve(lanes * expansion.steady.length);
+  const inputs = [now, now + lanes, steadyNow];
   let jet: Jet;
-  if (lanes === 1 && jetCost(program, order) > MAX_UNROLLED) jet = emitLoopedJet(module, expansion, order, unit);
-  else {
-    const whole = unrolledJet(expansion, order, unit);
-    jet = { ...emitProgram(module, whole, options), stride: n + watches.length, length: whole.outputs.length };
+  if (lanes === 1 && jetCost(program, order) > MAX_UNROLLED) {
+    jet = emitLoopedJet(module, expansion, order, unit, inputs);
+  } else {
+    const whole = unrolledJet(expansion, order, unit), out = module.reserve(lanes * whole.outputs.length);
+    jet = { code: emitProgram(module, whole, { ...options, out, inputs }), place: out, stride: n + watches.length };
   }
-  const form = { order, unit, complex, stride: jet.stride },
-    step = emitProgram(module, stepProgram(expansion, form), options);
+  const [steady, steering, rows] = [lanes * expansion.steady.length, lanes * (ATOLS + n), capacity * row + results].map(
+    (length) => module.reserve(length),
+  );
+  const form = { order, unit, complex, stride: jet.stride };
+  const step = emitProgram(module, stepProgram(expansion, form), {
+    ...options,
+    out: next,
+    inputs: [jet.place, now, steady, steering],
+  });
 
-  const ROOM = 0, JET = 1, ROW = 2, STEADY = 3, STEERING = 4, MOST = 5;
-  const loop = module.define(Array(6).fill(TYPE.i32), [TYPE.i32]), count = loop.local(TYPE.i32);
-  const after = (entries: number) => loop.get(ROW).integer(width * entries).op("i32.add");
+  const MOST = 0,
+    loop = module.define([TYPE.i32], [TYPE.i32]),
+    count = loop.local(TYPE.i32),
+    latest = loop.local(TYPE.i32);
+  loop.address(steadyNow).address(steady).copy(lanes * expansion.steady.length);
+  loop.address(now).address(rows).op("local.tee", latest).copy(row);
   loop.nest("loop", () => {
-    loop.get(ROOM).get(JET).get(ROW);
-    after(1).get(STEADY).call(jet.code).get(ROOM);
-    after(1 + n).get(JET).get(ROW).get(STEADY).get(STEERING).call(step.code);
-    after(1 + n).set(ROW);
+    loop.call(jet.code).get(MOST).op("i32.eqz").nest("if", () => loop.get(count).op("return"));
+    loop.call(step).get(latest).integer(8 * row).op("i32.add").set(latest);
+    if (n > SHORT_STATE) loop.address(now).address(next).copy(row).get(latest).address(next).copy(row);
+    for (let i = 0; i < row && n <= SHORT_STATE; i += lanes) {
+      loop.store(now + i, lanes, () => loop.load(next + i, lanes));
+      loop.get(latest).address(next + i).access(lanes === 2 ? "v128.load" : "f64.load", 0).access(
+        lanes === 2 ? "v128.store" : "f64.store",
+        8 * i,
+      );
+    }
     loop.get(count).integer(1).op("i32.add").op("local.tee", count).get(MOST).op("i32.lt_u");
-    loop.get(ROW).access(lanes === 2 ? "v128.load" : "v128.load64_splat", width * (1 + n));
-    loop.op("v128.any_true").op("i32.eqz").op("i32.and").op("br_if", 0);
-  }).get(count);
-  const [expand, run] = module.instantiate(jet.code, loop);
-  return { ...form, lanes, watches, room: Math.max(jet.room, step.room) / 8, jetLength: jet.length, expand, run };
+    loop.load(next + row, lanes).op("v128.any_true").op("i32.eqz").op("i32.and").op("br_if", 0);
+  });
+  loop.get(latest).address(next).copy(results).get(count);
+  const { routines: [run], stage } = module.instantiate(loop), { place } = jet;
+  return {
+    ...form,
+    lanes,
+    watches,
+    capacity,
+    block: stage.subarray(place, rows + capacity * row + results),
+    places: { steady: steady - place, steering: steering - place, rows: rows - place },
+    run,
+  };
 }
 
 const kernelsOf = perProgram(() => [] as (Variant & { kernel: Kernel })[]);

@@ -73,7 +73,7 @@ export class TaylorScheme implements Scheme {
     if (this.#series === "none") return undefined;
     if (this.#series === "overwritten") {
       tracks.place(0, t, y, this.#context.inside(t));
-      tracks.expand();
+      tracks.run(0);
     }
     return (out, time) => tracks.evaluate(0, time - t, out);
   }

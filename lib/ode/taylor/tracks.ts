@@ -1,12 +1,10 @@
 /** One or two solutions under way in a kernel, and the steps that the kernel cannot finish by itself. */
 import type { SchemeSettings } from "../../core/context.ts";
 import { timeSlack } from "../../core/schedule.ts";
-import type { Routine } from "../../formula/emit/assembler.ts";
 import { compile } from "../../formula/emit/compile.ts";
 import type { Program } from "../../formula/graph/program.ts";
 import { type Switches, switchesOf } from "../../formula/graph/switches.ts";
-import { total } from "../../numeric/total.ts";
-import { withWorkspace, type Workspace } from "../../wasm/workspace.ts";
+import type { Workspace } from "../../wasm/workspace.ts";
 import { firstRoot } from "./first_root.ts";
 import type { Kernel } from "./kernel.ts";
 import { ATOLS, DIRECTION, LONGEST, RTOL, STOP, UNSOUND, UNTIL, WATCHED } from "./step_program.ts";
@@ -14,8 +12,6 @@ import { ATOLS, DIRECTION, LONGEST, RTOL, STOP, UNSOUND, UNTIL, WATCHED } from "
 /** What has become of the last step of a lane. After a `"turn"` the modes must be taken afresh. */
 export type Outcome = "taken" | "turn" | "again" | "failed";
 
-/** The doubles in the rows that one call of the kernel fills, and the most rows. Short calls let the engine optimise it. */
-const ROW_DOUBLES = 1024, MAX_ROWS = 256;
 /** What is left of a step whose defect is too large, and how often that is tried. */
 const RETREAT = 0.25, MAX_RETREATS = 40;
 /** So many switches in a row, each after so small a share of a step, mean that the solution slides along one. */
@@ -23,8 +19,6 @@ const MAX_CHATTER = 16, CHATTER_SHARE = 1e-9;
 
 /** The steps are rows of time and state. Row 0 is where the lanes stand. */
 export class Tracks {
-  /** The most steps in one `run`. */
-  readonly capacity: number;
   readonly rows: Float64Array;
   /** The unit of time in the series. */
   readonly unit: number;
@@ -32,12 +26,8 @@ export class Tracks {
   readonly #switches?: Switches;
   readonly #n: number;
   readonly #lanes: number;
-  /** All that the kernel reads and writes, and the bytes at which its room, jet, rows, steady inputs and steering start. */
+  /** A copy of the kernel's block, which starts with the jet, since the stage does not last. */
   readonly #block: Float64Array;
-  readonly #offsets: number[];
-  /** Whether the block lies outside the WebAssembly memory, and is copied for each call. */
-  readonly #staged: boolean;
-  readonly #jet: Float64Array;
   readonly #steady: Float64Array;
   readonly #steering: Float64Array;
   readonly #parameterCount: number;
@@ -47,20 +37,16 @@ export class Tracks {
   readonly #single?: { y: Float64Array; parameters: Float64Array; modes: Float64Array; margins: Float64Array };
 
   constructor(program: Program, kernel: Kernel, workspace: Workspace) {
-    const n = this.#n = program.outputs.length, lanes = this.#lanes = kernel.lanes;
+    const n = this.#n = program.outputs.length;
+    this.#lanes = kernel.lanes;
     const switches = this.#switches = switchesOf(program), modes = switches?.list.length ?? 0;
     this.#kernel = kernel;
     this.unit = kernel.unit;
     this.#parameterCount = program.inputs[2].length;
-    this.capacity = Math.max(1, Math.min(workspace.inHeap ? MAX_ROWS : 4, Math.floor(ROW_DOUBLES / (n + 1))));
-    const rows = (this.capacity + 2) * (n + 1) + 2 * kernel.watches.length;
-    const lengths = [kernel.room, kernel.jetLength, rows, this.#parameterCount + modes, ATOLS + n]
-      .map((length) => 2 * Math.ceil(lanes * length / 2));
-    this.#block = workspace.floats(total(lengths));
-    this.#staged = !workspace.inHeap;
-    this.#offsets = lengths.map((_, i) => 8 * total(lengths.slice(0, i)));
-    const part = (i: number) => this.#block.subarray(this.#offsets[i] / 8, this.#offsets[i] / 8 + lengths[i]);
-    [this.#jet, this.rows, this.#steady, this.#steering] = [part(1), part(2), part(3), part(4)];
+    const block = this.#block = workspace.floats(kernel.block.length), { steady, steering, rows } = kernel.places;
+    this.#steady = block.subarray(steady, steering);
+    this.#steering = block.subarray(steering, rows);
+    this.rows = block.subarray(rows);
     this.#single = switches && {
       y: workspace.floats(n),
       parameters: workspace.floats(this.#parameterCount),
@@ -110,17 +96,16 @@ export class Tracks {
     this.#retreats[lane] = 0;
   }
 
-  /** Takes up to `most` steps, and returns how many. The last of them needs a `review` in each lane. */
+  /**
+   * Takes up to `most` steps, and returns how many. The last of them needs a `review` in each lane. With 0 it only
+   * makes the series of the step that starts where the lanes stand.
+   */
   run(most: number): number {
-    const steps = this.#retreats[0] + this.#retreats[1] > 0 ? 1 : Math.min(most, this.capacity);
-    return this.#call((room, jet, rows, steady, steering) =>
-      this.#kernel.run(room, jet, rows, steady, steering, steps)
-    );
-  }
-
-  /** Makes the series those of the step that starts where the lanes stand. */
-  expand(): void {
-    this.#call((room, jet, rows, steady) => this.#kernel.expand(room, jet, rows, rows + 8 * this.#lanes, steady));
+    const { block, places, capacity, watches, run } = this.#kernel, own = this.#block, lanes = this.#lanes;
+    for (let i = places.steady, end = places.rows + lanes * (1 + this.#n); i < end; i++) block[i] = own[i];
+    const count = run(Math.min(most, this.#retreats[0] + this.#retreats[1] > 0 ? 1 : capacity));
+    own.set(block.subarray(0, places.rows + this.#at(0, count + 2, 2 * watches.length)));
+    return count;
   }
 
   time(lane: number, row: number): number {
@@ -143,12 +128,12 @@ export class Tracks {
 
   /** Coefficient k of series i of the last step. */
   coefficient(lane: number, k: number, i: number): number {
-    return this.#jet[(k * this.#kernel.stride + i) * this.#lanes + lane];
+    return this.#block[(k * this.#kernel.stride + i) * this.#lanes + lane];
   }
 
   /** The state at the time `elapsed` after the start of the last step. */
   evaluate(lane: number, elapsed: number, out: Float64Array): void {
-    const { order, unit, stride } = this.#kernel, jet = this.#jet, lanes = this.#lanes, x = elapsed / unit;
+    const { order, unit, stride } = this.#kernel, jet = this.#block, lanes = this.#lanes, x = elapsed / unit;
     for (let i = 0, row = stride * lanes; i < this.#n; i++) {
       let sum = 0;
       for (let at = order * row + i * lanes + lane; at >= 0; at -= row) sum = sum * x + jet[at];
@@ -170,18 +155,6 @@ export class Tracks {
     this.#retreats[lane] = 0;
     if (row > 1 || verdict !== WATCHED) this.#chatter[lane] = 0;
     return verdict === WATCHED ? this.#cut(lane, row) : "taken";
-  }
-
-  #call(routine: Routine): number {
-    const block = this.#block, [room, jet, rows, steady, steering] = this.#offsets;
-    const call = ({ byteOffset: at }: Float64Array) =>
-      routine(at + room, at + jet, at + rows, at + steady, at + steering);
-    if (!this.#staged) return call(block);
-    return withWorkspace((workspace) => {
-      const copy = workspace.copy(block), result = call(copy);
-      block.set(copy);
-      return result;
-    });
   }
 
   #at(lane: number, row: number, i: number): number {

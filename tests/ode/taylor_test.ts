@@ -160,6 +160,15 @@ Deno.test("taylorSeries() reports a solution that blows up or leaves the domain"
   assertThrows(() => run((t) => [Math.sqrt(1 - t)], [0], [0, 2]), Error, "NaN");
 });
 
+Deno.test("ode() solves a small formula by Taylor series, unless it is stiff", () => {
+  const decay = formula((t, y, { rate }) => y.map((x) => rate * (Math.cos(t) - x)));
+  const method = (rate, n, options) =>
+    solve(ode({ f: decay, parameters: { rate }, y0: Array(n).fill(0), span: [0, 10] }), options).method;
+  assertEquals(method(1, 2), "Taylor series");
+  assert(/Radau/.test(method(1e6, 2)));
+  for (const other of [method(1, 500), method(1, 2, { steps: 50 })]) assert(/Runge-Kutta/.test(other));
+});
+
 Deno.test("firstRoot() finds a brief dip, and ignores a touch from above", () => {
   assertClose(firstRoot([0.3 * 0.30001, -0.60001, 1]), 0.3, 1e-9);
   assertEquals(firstRoot([0.25, -1, 1]), undefined);

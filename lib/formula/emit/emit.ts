@@ -1,7 +1,7 @@
 /** Turns a program into straight-line WebAssembly. */
 import { type Graph, isLogical, type Node, NONE } from "../graph/graph.ts";
 import { neededNodes, type Program } from "../graph/program.ts";
-import { type Code, type Module } from "./assembler.ts";
+import type { Code, Module } from "./assembler.ts";
 import { emitOperation, type Lanes, pushNumber } from "./instructions.ts";
 
 /** The engine's time to optimise a function grows faster than its length, so long programs are cut into pieces. */

@@ -13,13 +13,18 @@ export interface TaylorOptions {
 }
 
 const USUAL_ORDER = 12;
-/** The most operations in a jet for which the method is the default. Beyond, compiling takes longer than most solves. */
-const MAX_DEFAULT_COST = 100_000;
+/** Below this order, the fixed cost of the many steps outweighs their cheapness. */
+const LEAST_ORDER = 10;
+/**
+ * The most doubles in the state, and operations in a jet, for which the method is the default. Beyond, its code
+ * overflows the processor's caches, and Runge-Kutta methods are quicker.
+ */
+const MAX_DEFAULT_STATE = 100, MAX_DEFAULT_COST = 30_000;
 
 /** Jorba and Zou's order, at which the work for a unit of time is least. */
 export function orderFor({ rtol, atol }: Tolerance): number {
   const tolerance = Math.max(rtol > 0 ? rtol : atol, Number.EPSILON);
-  return Math.max(6, Math.ceil(2 - Math.log(tolerance) / 2));
+  return Math.max(LEAST_ORDER, Math.ceil(2 - Math.log(tolerance) / 2));
 }
 
 /** The kernel for a problem. Its unit of time is 1 unless the span is extreme. */
@@ -36,7 +41,8 @@ function isExpandable(problem: Problem): boolean {
 
 /** Whether `taylorSeries()` is the quickest way to solve a problem that is not stiff. */
 export function suitsTaylor(problem: FieldProblem, tolerance: Tolerance): boolean {
-  return isExpandable(problem) && jetCost(problem.program!(), orderFor(tolerance)) <= MAX_DEFAULT_COST;
+  return isExpandable(problem) && problem.start.data.length <= MAX_DEFAULT_STATE &&
+    jetCost(problem.program!(), orderFor(tolerance)) <= MAX_DEFAULT_COST;
 }
 
 /**

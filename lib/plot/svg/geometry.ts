@@ -17,6 +17,8 @@ const MAX_POINTS = 2500;
 const MARGIN = 4;
 /** The widest column of pixels of which only the peaks are kept. Wider ones would show as a zigzag that is not there. */
 const MAX_COLUMN = 2;
+/** The cells along the side of a block of `Ink`. */
+const BLOCK = 16;
 
 /** The parts inside the area of the line through the points, by Liang and Barsky's method. NaN makes a gap. */
 export function clip(x: ArrayLike<number>, y: ArrayLike<number>, { width, height }: Size): Run[] {
@@ -28,6 +30,10 @@ export function clip(x: ArrayLike<number>, y: ArrayLike<number>, { width, height
     to = Math.min(to, Math.max(a, b));
   };
   for (let k = 0; k < x.length; k++) {
+    if (run && x[k + 1] >= 0 && x[k + 1] <= width && y[k + 1] >= 0 && y[k + 1] <= height) {
+      run.push(x[k + 1], y[k + 1]);
+      continue;
+    }
     // A point between two gaps is a segment of no length, which shows as a dot.
     const next = placed(k + 1) ? k + 1 : k;
     if (!placed(k) || (next === k && placed(k - 1))) {
@@ -82,22 +88,51 @@ function simplify(run: Run, tolerance: number): Run {
   return kept;
 }
 
+/** The square cells of an area that lines have passed through. Blocks of them that are full are crossed in one stride. */
+class Ink {
+  readonly #cell: number;
+  readonly #columns: number;
+  readonly #inked: Uint8Array;
+  /** How many cells of each block are inked. */
+  readonly #counts: Uint16Array;
+
+  constructor({ width, height }: Size, cell: number) {
+    const [columns, rows] = [width, height].map((side) => Math.ceil((side + 2 * MARGIN + 2) / cell / BLOCK) + 1);
+    this.#cell = cell, this.#columns = columns;
+    this.#inked = new Uint8Array(columns * rows * BLOCK ** 2);
+    this.#counts = new Uint16Array(columns * rows);
+  }
+
+  /** Inks the segment from (a, b) to (c, d), and returns whether any of its cells was blank. */
+  add(a: number, b: number, c: number, d: number): boolean {
+    const cell = this.#cell, columns = this.#columns, inked = this.#inked, counts = this.#counts;
+    const steps = Math.ceil(Math.max(Math.abs(c - a), Math.abs(d - b)) / cell) || 1;
+    const x = (a + MARGIN + 1) / cell,
+      y = (b + MARGIN + 1) / cell,
+      dx = (c - a) / cell / steps,
+      dy = (d - b) / cell / steps;
+    const across = 1 / Math.abs(dx), down = 1 / Math.abs(dy);
+    let fresh = false;
+    for (let k = 0; k <= steps; k++) {
+      const u = x + k * dx, v = y + k * dy, i = u | 0, j = v | 0, column = i / BLOCK | 0, row = j / BLOCK | 0;
+      const block = row * columns + column, index = j * columns * BLOCK + i;
+      if (counts[block] === BLOCK * BLOCK) {
+        const toSide = dx < 0 ? u - column * BLOCK : (column + 1) * BLOCK - u;
+        const toEnd = dy < 0 ? v - row * BLOCK : (row + 1) * BLOCK - v;
+        k += Math.min(steps, toSide * across, toEnd * down) | 0;
+      } else if (inked[index] === 0) inked[index] = 1, counts[block]++, fresh = true;
+    }
+    return fresh;
+  }
+}
+
 /** Drops the segments that pass only through square cells that earlier segments have inked. */
-function dropRetraced(runs: Run[], { width, height }: Size, cell: number): Run[] {
-  const rim = MARGIN + 1, columns = Math.ceil((width + 2 * rim) / cell) + 1;
-  const inked = new Uint8Array(columns * (Math.ceil((height + 2 * rim) / cell) + 1)), kept: Run[] = [];
+function dropRetraced(runs: Run[], area: Size, cell: number): Run[] {
+  const ink = new Ink(area, cell), kept: Run[] = [];
   for (const run of runs) {
     let open: Run | undefined;
     for (let at = 2; at < run.length; at += 2) {
-      const u = (run[at] - run[at - 2]) / cell, v = (run[at + 1] - run[at - 1]) / cell;
-      const samples = Math.ceil(Math.max(Math.abs(u), Math.abs(v))) || 1, dx = u / samples, dy = v / samples;
-      let x = (run[at - 2] + rim) / cell, y = (run[at - 1] + rim) / cell, old = 1;
-      for (let k = 0; k <= samples; k++, x += dx, y += dy) {
-        const index = (y | 0) * columns + (x | 0);
-        old &= inked[index];
-        inked[index] = 1;
-      }
-      if (old) open = undefined;
+      if (!ink.add(run[at - 2], run[at - 1], run[at], run[at + 1])) open = undefined;
       else if (open) open.push(run[at], run[at + 1]);
       else kept.push(open = run.slice(at - 2, at + 2));
     }
@@ -122,18 +157,20 @@ export function thin(runs: Run[], area: Size, grain = 1): Run[] {
   if (runs.length < MAX_POINTS && runs.every(isMonotone)) return runs.map((run) => thinRun(run, grain));
   // Simplifying is the slower pass, so a very long curve loses its repeats first.
   const long = count(runs) > 40 * MAX_POINTS;
-  const thinned = (long ? dropRetraced(runs, area, grain) : runs).map((run) => thinRun(run, grain));
+  const thinned = (long ? dropRetraced(runs, area, 1.4 * grain) : runs).map((run) => thinRun(run, grain));
   return !long && count(thinned) > MAX_POINTS ? dropRetraced(thinned, area, grain) : thinned;
 }
 
 /** One point of the area for each square cell that holds any. */
 export function spots(x: ArrayLike<number>, y: ArrayLike<number>, { width, height }: Size, cell: number): Run[] {
-  const found = new Map<number, number>(), columns = Math.ceil(width / cell) + 4;
+  const columns = Math.ceil((width + 2) / cell), taken = new Uint8Array(columns * Math.ceil((height + 2) / cell));
+  const found: Run[] = [];
   for (let k = 0; k < x.length; k++) {
     if (!(x[k] > -1 && x[k] < width + 1 && y[k] > -1 && y[k] < height + 1)) continue;
-    found.set(Math.round(y[k] / cell) * columns + Math.round(x[k] / cell), k);
+    const index = ((y[k] + 1) / cell | 0) * columns + ((x[k] + 1) / cell | 0);
+    if (taken[index] === 0) taken[index] = 1, found.push([x[k], y[k]]);
   }
-  return Array.from(found.values(), (k) => [x[k], y[k]]);
+  return found;
 }
 
 /** Path data in relative moves, to a tenth of a pixel. `shape` is drawn at the end of each run. */

@@ -81,7 +81,7 @@ export function drawLegend(kit: Kit, pens: readonly Pen[], room: number): Drawin
     const first = k - k % perRow, y = rowHeight * (first / perRow + 0.5);
     const x = (width - sum(first, first + perRow)) / 2 + sum(first, k) + GAP;
     const line = pen.style === "points" ? "" : stroke(pathData([[x, y, x + SAMPLE, y]]), pen, pen.faint ? 1.4 : 2);
-    const point = hasMarkers(pen) ? markers([x + SAMPLE / 2], [y], pen, { width, height: Infinity }) : "";
+    const point = hasMarkers(pen) ? markers([x + SAMPLE / 2], [y], pen, { width, height: y + 1 }) : "";
     return line + point + textAt(kit, x + SAMPLE + 6, y + 4, pen.label!);
   });
   return { svg: svg.join(""), width, height: pens.length && rowHeight * Math.ceil(pens.length / perRow) + 4 };

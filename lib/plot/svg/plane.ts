@@ -7,7 +7,7 @@ import { finestGrain, type Kit, moved, panelOf, type Plot, type Trace } from "./
 import { textAt } from "./lettering.ts";
 import { drawCurve, drawJumps, grainFor, stairs, stroke } from "./marks.ts";
 import { colorScale, coverage, drawColorStrip, drawRaster } from "./raster.ts";
-import { endsOf, place, ticksOf } from "./scale.ts";
+import { endsOf, place, placeAll, ticksOf } from "./scale.ts";
 
 const TOP = 8;
 const BAR = { gap: 12, width: 12 };
@@ -18,7 +18,9 @@ const ENVELOPE_REACH = 8;
 
 /** `values` with NaN wherever `keys` is not between the two bounds. */
 function masked(values: Float64Array, keys: Float64Array, from: number, to: number): Float64Array {
-  return values.map((value, k) => keys[k] >= from && keys[k] <= to ? value : NaN);
+  const kept = values.slice();
+  for (let k = 0; k < keys.length; k++) if (!(keys[k] >= from && keys[k] <= to)) kept[k] = NaN;
+  return kept;
 }
 
 /** The ranges of the points that can be drawn and are within the horizontal range. */
@@ -114,14 +116,13 @@ function envelope({ x, y }: Curve, vague: readonly number[]): Float64Array[] {
 function drawCurves(kit: Kit, { curves, raster, view }: PlaneChart, x: Scale, y: Scale) {
   const area = { width: x.length, height: y.length }, crowd = grainFor(curves);
   const bands: string[] = [], notes = new Set<string>(), traces: Trace[] = [];
-  const across = (value: number) => place(x, value), down = (value: number) => y.length - place(y, value);
   // A band that reaches zero runs off the bottom of a log axis.
-  const edge = (value: number) => y.log && value <= 0 ? y.length + 5 : down(value);
+  const edge = (value: number) => y.log && value <= 0 ? y.length + 5 : y.length - place(y, value);
   const shade = (curve: Curve, [at, lower, upper]: Float64Array[]) =>
-    bands.push(drawBand(curve, at.map(across), lower.map(edge), upper.map(edge), crowd));
+    bands.push(drawBand(curve, placeAll(x, at), lower.map(edge), upper.map(edge), crowd));
   const lines = curves.toSorted((a, b) => Number(b.faint) - Number(a.faint)).map((curve) => {
     const { t, columns, jumps, vague } = lineOf(curve, [x, y], view?.zoom), { band, note } = curve;
-    const u = columns[0].map(across), v = columns[1].map(down), againstTime = curve.x === curve.course?.t;
+    const u = placeAll(x, columns[0]), v = placeAll(y, columns[1], true), againstTime = curve.x === curve.course?.t;
     if (band) shade(curve, [curve.x, band.lower, band.upper]);
     if (vague.length > 0 && againstTime) shade(curve, envelope(curve, vague));
     if (vague.length > 0) notes.add(drawWarning(kit, area));

@@ -23,10 +23,19 @@ export function endsOf(range: Range | undefined, log: boolean, margin = 0): Rang
 }
 
 /** The pixels from the low end to `value`, or NaN if the axis cannot show it. */
-export function place({ ends: [low, high], log, length }: Scale, value: number): number {
-  const warped = log ? Math.log10(value) : value;
+export function place({ ends, log, length }: Scale, value: number): number {
+  const low = ends[0], high = ends[1], warped = log ? Math.log10(value) : value;
   if (!Number.isFinite(warped)) return NaN;
   return Math.max(-FAR, Math.min(FAR, length * ((warped / 2 - low / 2) / (high / 2 - low / 2))));
+}
+
+/** `place` of each value, or with `downwards` the pixels from the high end. */
+export function placeAll(scale: Scale, values: Float64Array, downwards = false): Float64Array {
+  const pixels = new Float64Array(values.length);
+  for (let k = 0; k < values.length; k++) {
+    pixels[k] = downwards ? scale.length - place(scale, values[k]) : place(scale, values[k]);
+  }
+  return pixels;
 }
 
 /** The value that lies `pixels` from the low end. */

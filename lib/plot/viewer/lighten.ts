@@ -3,13 +3,16 @@ import { type Curve, hasMarkers, type PlaneChart, type Raster, type Scale } from
 import { clip, type Run, spots, thin } from "../svg/geometry.ts";
 import { lineOf, turnsBack } from "../svg/plane.ts";
 import { colorScale, sharesByPixel } from "../svg/raster.ts";
-import { place, valueAt } from "../svg/scale.ts";
+import { place, placeAll, valueAt } from "../svg/scale.ts";
 
 /** Fewer data, and the zoom along each axis up to which they look the same. */
 interface Lighter<Data> {
   readonly data: Data;
   readonly limits: number[];
 }
+
+/** A line longer than this many pixels covers its ground at any zoom that could be stored, and is slow to thin. */
+const MAX_LENGTH = 2e6;
 
 function magnified(scales: readonly Scale[], factors: readonly number[]): Scale[] {
   return scales.map((scale, axis) => ({ ...scale, length: scale.length * factors[axis] }));
@@ -50,15 +53,24 @@ function lightenGraph(curve: Curve, scales: readonly Scale[], numbers: number): 
 
 /** A tangle or a cloud keeps what adds ink. */
 function lightenTangle(curve: Curve, scales: readonly Scale[], numbers: number): Lighter<Curve> {
-  for (let zoom = 8;; zoom /= 2) {
+  const { columns } = lineOf(curve, scales), inLayout = columns.map((column, axis) => placeAll(scales[axis], column));
+  let length = 0;
+  for (let k = 1; k < columns[0].length; k++) {
+    length += Math.min(scales[0].length, Math.abs(inLayout[0][k] - inLayout[0][k - 1])) || 0;
+  }
+  const first = curve.style !== "points" && length < MAX_LENGTH ? 4 : 2;
+  for (let zoom = first;; zoom /= 2) {
     const [x, y] = magnified(scales, [zoom, zoom]), area = { width: x.length, height: y.length };
-    const { columns } = lineOf(curve, scales);
-    const u = columns[0].map((value) => place(x, value)), v = columns[1].map((value) => y.length - place(y, value));
-    const runs: Run[] = curve.style === "points" ? spots(u, v, area, 1.5) : thin(clip(u, v, area), area, 1.5);
-    const points = runs.flatMap((run) => curve.style === "points" ? run : [...run, NaN, NaN]);
+    const [u, v] = inLayout.map((column) => column.map((pixel) => zoom * pixel));
+    const runs: Run[] = curve.style === "points" ? spots(u, v, area, 1.5) : thin(clip(u, v, area), area);
+    const points: number[] = [];
+    for (const run of runs) {
+      for (const value of run) points.push(value);
+      if (curve.style !== "points") points.push(NaN, NaN);
+    }
     if (points.length > numbers && zoom > 1) continue;
     const column = (of: (k: number) => number) => new Float64Array(points.length / 2).map((_, k) => of(2 * k));
-    const lists = { x: column((k) => valueAt(x, points[k])), y: column((k) => valueAt(y, y.length - points[k + 1])) };
+    const lists = { x: column((k) => valueAt(x, points[k])), y: column((k) => valueAt(y, points[k + 1])) };
     return { data: { ...curve, ...lists, course: undefined }, limits: [zoom, zoom] };
   }
 }

@@ -9,8 +9,9 @@ import { encode, type Grain } from "./codec.ts";
 import { lighten } from "./lighten.ts";
 import type { Header, Parcel } from "./parcel.ts";
 
-/** The bits to which numbers are kept, as shares of their axis, and the zoom that those bits allow. */
-const ACROSS = { bits: 26, zoom: 30_000 }, UP = { bits: 20, zoom: 1000 }, COLOR_BITS = 16;
+/** The most that each axis may be zoomed. Numbers are kept to a fraction of a pixel at that zoom. */
+const MAX_ZOOM = { plane: [30_000, 1000], sphere: [1000, 1000] };
+const COLOR_BITS = 16;
 /** A list as short as this keeps all its digits. */
 const SHORT = 128;
 /** A doubt is needed only to a factor of three. */
@@ -23,23 +24,26 @@ function grainOf({ ends: [low, high], log }: Pick<Scale, "ends" | "log">, bits: 
 }
 
 /** Times must also tell apart the ends of the shortest interval that is interpolated. */
-function grainOfTimes({ t }: Course, axis?: Scale): Grain {
+function grainOfTimes({ t }: Course, least: number, axis?: Scale): Grain {
   const warped = axis?.log ? t.map(Math.log10) : t, ends = axis?.ends ?? extent([t])!;
   const shortest = extent([warped.map((time, k) => Math.abs(warped[k + 1] - time))], true)?.[0] ?? Infinity;
   const bits = Math.log2((ends[1] - ends[0]) / shortest) + 8;
-  return grainOf({ ends, log: axis?.log ?? false }, Math.min(46, Math.max(ACROSS.bits, Math.ceil(bits))));
+  return grainOf({ ends, log: axis?.log ?? false }, Math.min(46, Math.max(least, Math.ceil(bits))));
 }
 
 /** Every list of a chart, with the grain that it needs. */
-function grainsOf(chart: Leaf, scales: readonly Scale[]): Grains {
-  const grains: Grains = new Map(), up = grainOf(scales[1], UP.bits);
+function grainsOf(chart: Leaf, scales: readonly Scale[], limits: readonly number[]): Grains {
+  const bits = scales.map(({ length }, axis) => Math.ceil(Math.log2(3 * length * limits[axis])));
+  const grains: Grains = new Map(), up = grainOf(scales[1], bits[1]);
   const note = (list: Float64Array, grain?: Grain) => grains.has(list) || grains.set(list, grain);
   for (const curve of chart.curves) {
     const { course } = curve, againstTime = "x" in curve && curve.x === course?.t;
-    if (course) note(course.t, grainOfTimes(course, againstTime ? scales[0] : undefined)), note(course.doubt, DOUBT);
+    if (course) {
+      note(course.t, grainOfTimes(course, bits[0], againstTime ? scales[0] : undefined)), note(course.doubt, DOUBT);
+    }
     if ("columns" in curve) curve.columns.forEach((list) => note(list, up));
     else {
-      note(curve.x, grainOf(scales[0], ACROSS.bits));
+      note(curve.x, grainOf(scales[0], bits[0]));
       for (const list of [curve.y, ...Object.values(curve.band ?? {})]) note(list, up);
     }
   }
@@ -53,12 +57,8 @@ function grainsOf(chart: Leaf, scales: readonly Scale[]): Grains {
 /** A plotting area as it is carried, with its axes fixed as they were drawn. `share` bounds each of its curves. */
 function carry({ chart, scales }: Panel, share: number) {
   const { data, limits } = chart.kind === "plane" ? lighten(chart, scales, share) : { data: chart, limits: [] };
-  const finest = chart.kind === "plane" ? [ACROSS.zoom, UP.zoom] : [UP.zoom, UP.zoom];
-  return {
-    leaf: { ...data, view: { scales, zoom: [1, 1] } },
-    limits: finest.map((zoom, axis) => Math.min(zoom, limits[axis] ?? Infinity)),
-    grains: grainsOf(data, scales),
-  };
+  const zooms = MAX_ZOOM[chart.kind].map((zoom, axis) => Math.min(zoom, limits[axis] ?? Infinity));
+  return { leaf: { ...data, view: { scales, zoom: [1, 1] } }, limits: zooms, grains: grainsOf(data, scales, zooms) };
 }
 
 /** The parcel of a chart that was drawn as `picture`, or undefined if it cannot be brought within `budget` numbers. */

@@ -27,6 +27,8 @@ export interface AnimationOptions extends FieldOptions, SphereOptions {
 }
 
 const ACTION = "animate";
+/** The samples in the trail of a state on its sphere. A longer trail would hide the state. */
+const TRAIL = 2000;
 
 /** The states at `count` even times, or else the saved ones that are nearest to those times. */
 function framesOf(solution: History, saved: States, count: number): States {
@@ -52,18 +54,20 @@ function framesOf(solution: History, saved: States, count: number): States {
   return { times: chosen, states: frames };
 }
 
-/** For each frame: the whole path faintly, the part that has been travelled, and the state as a dot. */
+/** For each frame: the whole path faintly, the trail behind the state, and the state as a dot. */
 function sphereCharts(solution: History, saved: States, frames: States, options: SphereOptions): SphereChart[] {
   const whole = sphereChart(ACTION, [solution], { width: 360, ...options }), [path] = whole.curves;
   const [{ columns: dots }] = sphereChart(ACTION, [{ y: toView(frames.states) }], { radius: whole.radius }).curves;
   const times = path.course?.t ?? saved.times, direction = Math.sign(times[times.length - 1] - times[0]);
+  const faint = { ...path, faint: true, color: "#808080", label: undefined };
   return Array.from(frames.times, (now, k) => {
     const count = times.findLastIndex((t) => (now - t) * direction >= 0) + 1;
-    const upTo = (list: Float64Array) => list.subarray(0, count), { course } = path;
-    const trail = { ...path, columns: path.columns.map(upTo), course: course && { ...course, t: upTo(course.t) } };
+    const upTo = (list: Float64Array) => list.subarray(Math.max(0, count - TRAIL), count), { course } = path;
+    const recent = course && { ...course, t: upTo(course.t), doubt: upTo(course.doubt) };
+    const trail = { ...path, columns: path.columns.map(upTo), course: recent };
     const columns = dots.map((column) => column.subarray(k, k + 1));
     const dot: Trajectory = { style: "points", color: "#d55e00", marker: 0, faint: false, large: true, columns };
-    return { ...whole, curves: [{ ...path, faint: true, color: "#808080", label: undefined }, trail, dot] };
+    return { ...whole, curves: [faint, trail, dot] };
   });
 }
 

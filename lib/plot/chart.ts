@@ -32,6 +32,8 @@ export interface Course {
   readonly t: Float64Array;
   /** How far interpolation may be off after each point, as a share of the axis, or else `JUMP`. */
   readonly doubt: Float64Array;
+  /** Of a path that is rough at every scale: the doubt that its noise alone explains. */
+  readonly noise?: number;
 }
 
 /** The doubt of an interval in which the solution jumps. */

@@ -7,7 +7,7 @@ import { type Figure, figureOf } from "./figure.ts";
 import { type History, type Part, partReader, PARTS, readHistory, takePart } from "./history.ts";
 import { checkLabel, checkLabels, type Label, labelOf } from "./label.ts";
 import { AXES_OPTIONS, type AxesOptions, planeChart } from "./options.ts";
-import { sample } from "./sampling.ts";
+import { sample } from "./sampling/sample.ts";
 import { type Appearance, listOf, readSeries, type Series, seriesList } from "./series.ts";
 
 /** Statistics over time. The result of an ensemble with `saveAt` is one. */

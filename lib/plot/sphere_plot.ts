@@ -7,7 +7,7 @@ import { type Figure, figureOf } from "./figure.ts";
 import { type History, readHistory, type States } from "./history.ts";
 import { checkLabels, type Label } from "./label.ts";
 import { FIGURE_OPTIONS, type FigureOptions, readFrame } from "./options.ts";
-import { type Reading, sample } from "./sampling.ts";
+import { type Reading, sample } from "./sampling/sample.ts";
 import { type Appearance, choosePens, seriesList } from "./series.ts";
 
 /** A curve in space. A solution is one. */

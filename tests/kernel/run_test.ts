@@ -40,6 +40,17 @@ Deno.test("run executes a notebook in its own folder, beside the user's configur
   assertEquals(folder.list("work"), ["a.html", "a.ipynb", "a.ts", "data.txt", "worker.ts"]);
 });
 
+Deno.test("run keeps a figure's picture, and with --live its script too", { ignore }, async () => {
+  const cell = `import { linePlot } from "@lieflow/lieflow/plot";\nlinePlot({ x: [0, 1], y: [0, 1] })`;
+  using folder = folderWith({ "a.ts": script(cell) });
+  for (const flags of [[], ["--live"]]) {
+    assertEquals((await cli(["run", "a.ts", ...flags], { cwd: folder.path() })).code, 0);
+    const html = folder.json("a.ipynb").cells[0].outputs[0].data["text/html"];
+    assertEquals([html.includes("<img"), html.includes("<script")], [true, flags.length > 0]);
+    assert(!folder.text("a.html").includes("<script"));
+  }
+});
+
 Deno.test("run names the cell that throws, dies or overruns, and keeps the outputs", { ignore }, async () => {
   using folder = folderWith({
     "fail.ts": `export function fail() { throw new RangeError("too far"); }`,

@@ -1,6 +1,6 @@
 // @ts-nocheck: tests are untyped
 /** What is drawn of a solution, against the solution itself. */
-import { linearOde, schrodinger, solve, terms } from "../../lib/mod.ts";
+import { additiveSde, linearOde, schrodinger, solve, terms } from "../../lib/mod.ts";
 import { linePlot, spherePlot } from "../../lib/plot/mod.ts";
 import { assert, assertClose, assertEquals } from "../support/assert.ts";
 import { assertFollows, drawn, pixelRuns, runs, texts } from "./read_svg.ts";
@@ -56,6 +56,14 @@ Deno.test("linePlot() draws a jump as a jump, saved on both sides or not", async
     const dotted = svg.replace(/stroke="#0072b2" stroke-dasharray="1 3" fill="none"/, 'fill="none" stroke="jump"');
     assertClose(runs(dotted, { color: "jump" }), [[[1.3, 1.3], [1.3, -0.7]]], 0.005);
   }
+});
+
+Deno.test("linePlot() joins a few thousand true points of a noisy path", async () => {
+  let reads = 0;
+  const path = solve(additiveSde({ f: () => [0], noise: [[1]], y0: [0], span: [0, 1] }), { steps: 4, seed: 1 });
+  const svg = await drawn(linePlot({ ...path, at: (t) => (reads++, path.at(t)) })), lines = runs(svg);
+  assert(reads < 12_000 && lines.length === 1 && lines[0].length > 500 && !svg.includes("resolved"));
+  for (const [t, y] of lines[0].slice(1, -1)) assertClose(y, path.at(Math.max(0, Math.min(1, t))).get(0), 0.1);
 });
 
 Deno.test("linePlot() joins nothing that it could not resolve, and says so", async () => {

@@ -47,7 +47,7 @@ Deno.test("a live figure resolves what was an envelope, and owns up where its sa
   assert(!texts(close.svg).includes("dots: not resolved"));
 
   // This ripple is too small to be followed, but a thousand times closer it would show as a false wave.
-  const ripple = (t) => Math.min(t, 0.5) + 5e-6 * Math.sin(1e5 * t);
+  const ripple = (t) => Math.min(t, 0.5) + 7e-6 * Math.sin(1e5 * t);
   const plateau = linePlot({ t: [0, 1], y: [0, 1].map(ripple), continuous: true, at: ripple });
   assert(texts((await zoomed(plateau, [0.6, 0.9], [0.954, 0.955])).svg).includes("dots: not resolved"));
 });

@@ -19,7 +19,7 @@ export default { problem: additiveSde({ f: () => [0], noise: [[2]], y0: [1], spa
   "main.ts": `
 import { ensemble, schrodinger, solve } from "@lieflow/lieflow";
 import { readTable, writeCsv } from "@lieflow/lieflow/io";
-import { linePlot } from "@lieflow/lieflow/plot";
+import { linePlot, tex } from "@lieflow/lieflow/plot";
 import { openInBrowser } from "@lieflow/lieflow/plot/browser";
 import { pauliSum } from "@lieflow/lieflow/quantum";
 import assert from "node:assert";
@@ -34,6 +34,7 @@ assert.equal((await readTable("states.csv")).columns.length, 129);
 
 const figure = linePlot(solution, { components: [0], title: "One spin turns" });
 assert.match(await figure.toSvg(), /One spin turns/);
+for (const name of ["a.png", "a.pdf"]) await linePlot({ x: [0, 1], y: [0, 1], label: tex("q_2") }).save(name);
 await (await openInBrowser(figure, { open: false })).close();
 
 const { mean, variance } = await ensemble(new URL("model.ts", import.meta.url), { paths: 4000, seed: 1, workers: 2 });

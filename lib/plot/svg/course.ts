@@ -1,6 +1,6 @@
 /** From the samples of a solution to the points of its line, at the scale at which it is drawn. */
 import { type Course, JUMP, VISIBLE_DOUBT } from "../chart.ts";
-import { interpolate } from "../interpolation.ts";
+import { Interpolator } from "../sampling/interpolation.ts";
 import type { Run, Size } from "./geometry.ts";
 import type { Kit } from "./kit.ts";
 import { textAt } from "./lettering.ts";
@@ -28,7 +28,9 @@ export interface Line {
 /** How far the line may be from the interpolant, in pixels. With very many samples, the second holds. */
 const FLATNESS = 0.15, CROWDED = { samples: 200_000, flatness: 1 };
 /** Against time, samples nearer than this many pixels are joined whatever lies between, and so fill their envelope. */
-const NARROW = 0.5;
+const NARROW = 1 / 16;
+/** The samples of a noisy path are joined while they are at most `pixels` apart in time, or else up to a `zoom`. */
+const NOISY = { pixels: 8, zoom: 4 };
 /** Against time there is a point at least this often, for the pointer to read. */
 const SPACING = 3;
 const MAX_DEPTH = 24;
@@ -36,12 +38,14 @@ const MAX_DEPTH = 24;
 /** The line through `columns`. Without a course they are joined as they are. */
 export function follow(columns: readonly Float64Array[], course: Course | undefined, projection: Projection): Line {
   if (!course) return { columns, jumps: [], vague: [] };
-  const { t, doubt } = course, { area, u, v, zoom } = projection, againstTime = columns[0] === t;
+  const { t, doubt, noise = 0 } = course, { area, u, v, zoom } = projection, againstTime = columns[0] === t;
   const crowded = t.length > CROWDED.samples, flatness = crowded ? CROWDED.flatness : FLATNESS;
   const times: number[] = [], out = columns.map((): number[] => []), jumps: Run[] = [], vague: number[] = [];
   // Each depth of the bisection has its own point, and the samples have the last.
   const points = Array.from({ length: MAX_DEPTH + 2 }, () => new Float64Array(columns.length));
   const sample = points[MAX_DEPTH + 1], gap = sample.map(() => NaN);
+
+  const interpolator = new Interpolator(t, columns);
 
   function add(time: number, point: Float64Array): void {
     times.push(time);
@@ -57,7 +61,7 @@ export function follow(columns: readonly Float64Array[], course: Course | undefi
   /** Adds the points that are needed between two times, at which the line passes (a, b) and (c, d). */
   function bisect(k: number, from: number, to: number, a: number, b: number, c: number, d: number, depth: number) {
     const time = (from + to) / 2, point = points[depth];
-    interpolate(point, t, columns, k, time);
+    interpolator.read(point, k, time);
     const x = u(point), y = v(point), chord = Math.abs(c - a) + Math.abs(d - b);
     const bend = Math.abs(x - (a + c) / 2) + Math.abs(y - (b + d) / 2);
     // The middle of an S lies on its chord, so a long interval is split at least once.
@@ -70,6 +74,11 @@ export function follow(columns: readonly Float64Array[], course: Course | undefi
     bisect(k, time, to, x, y, c, d, depth + 1);
   }
 
+  /** Whether an interval that is not resolved is a straight line all the same. */
+  function joins(noisy: boolean, width: number): boolean {
+    return againstTime ? width <= (noisy ? NOISY.pixels : NARROW) : noisy && zoom <= NOISY.zoom;
+  }
+
   for (let k = -1, a = NaN, b = NaN; k + 1 < t.length; k++) {
     for (let c = 0; c < columns.length; c++) sample[c] = columns[c][k + 1];
     const c = u(sample), d = v(sample);
@@ -78,8 +87,8 @@ export function follow(columns: readonly Float64Array[], course: Course | undefi
         jumps.push([a, b, c, d]);
         add(NaN, gap);
       } else if (doubt[k] * zoom <= VISIBLE_DOUBT) {
-        if (t[k + 1] !== t[k]) bisect(k, t[k], t[k + 1], a, b, c, d, 0);
-      } else if (Math.abs(c - a) + (againstTime ? 0 : Math.abs(d - b)) > NARROW) {
+        if (t[k + 1] !== t[k] && noise < VISIBLE_DOUBT) bisect(k, t[k], t[k + 1], a, b, c, d, 0);
+      } else if (!joins(doubt[k] <= noise, Math.abs(c - a))) {
         if (!(againstTime ? hidden(a, 0, c, 0, 0) : hidden(a, b, c, d, 0))) vague.push(k);
         add(NaN, gap);
       }

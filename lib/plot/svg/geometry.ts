@@ -30,7 +30,7 @@ export function clip(x: ArrayLike<number>, y: ArrayLike<number>, { width, height
     to = Math.min(to, Math.max(a, b));
   };
   for (let k = 0; k < x.length; k++) {
-    if (run && x[k + 1] >= 0 && x[k + 1] <= width && y[k + 1] >= 0 && y[k + 1] <= height) {
+    if (run && placed(k) && x[k + 1] >= 0 && x[k + 1] <= width && y[k + 1] >= 0 && y[k + 1] <= height) {
       run.push(x[k + 1], y[k + 1]);
       continue;
     }

@@ -32,6 +32,17 @@ export function measure(kit: Kit, text: Text, size: number): Box {
   }));
 }
 
+/** A label within a line of HTML. */
+export function textAsHtml(kit: Kit, text: Text): string {
+  return splitText(text).map((piece, k) => {
+    if (k % 2 === 0) return escapeMarkup(piece);
+    const { svg, width, above, below } = kit.formulas.get(piece)!,
+      ems = (length: number) => `${FORMULA_SCALE * length / 1000}em`;
+    const style = `width:${ems(width)};vertical-align:${ems(-below)};overflow:visible`;
+    return `<svg viewBox="0 ${-above} ${width} ${above + below}" style="${style}">${svg}</svg>`;
+  }).join("");
+}
+
 /** A label whose baseline passes through (x, y). */
 export function textAt(kit: Kit, x: number, y: number, text: Text, lettering: Lettering = {}): string {
   const { size = FONT_SIZE, anchor = "start", color, rim } = lettering, fill = color ? ` fill="${color}"` : "";

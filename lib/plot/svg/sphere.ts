@@ -101,30 +101,40 @@ function chooseScales(chart: SphereChart, size: number): Scale[] {
   return [whole, { ends: [half - length / radius, half], log: false, length }];
 }
 
+/** The parts of a curve behind the ball's middle and before it. */
+function drawTrajectory(pen: Trajectory, camera: Camera, zoom: number, grain: number) {
+  const { columns, t, jumps, vague } = follow(pen.columns, pen.course, { ...camera, zoom }), { area } = camera;
+  const projected = project(camera, columns), [u, v] = projected, trace: Trace = { pen, u, v, columns, t };
+  const [far, near] = [false, true].map((near) =>
+    drawCurve(...sideOf(projected, pen, near), pen, area, { grain, width: (pen.faint ? 1.3 : 2.4) * (near ? 1 : 0.75) })
+  );
+  const through = pen.large ? drawCurve(u, v, { ...pen, faint: true }, area) : "";
+  return { far, near: drawJumps(jumps, pen, area) + through + near, vague: vague.length > 0, trace };
+}
+
+/** How each curve was last drawn, since the frames of an animation share their longest one. */
+const latest = new WeakMap<Trajectory, ReturnType<typeof drawTrajectory> & { key: string }>();
+
 function drawContents(kit: Kit, chart: SphereChart, scales: readonly Scale[]) {
   const camera = cameraOf(chart, scales), { area } = camera, zoom = chart.view?.zoom[0] ?? 1;
   const grain = Math.sqrt(grainFor(chart.curves)) * finestGrain(kit);
-  const lines = chart.curves.toSorted((a, b) => Number(b.faint) - Number(a.faint)).map((pen: Trajectory) => {
-    const line = follow(pen.columns, pen.course, { ...camera, zoom });
-    return { pen, ...line, projected: project(camera, line.columns) };
+  const key = JSON.stringify([scales, chart.azimuth, chart.elevation, grain]);
+  const lines = chart.curves.toSorted((a, b) => Number(b.faint) - Number(a.faint)).map((curve) => {
+    if (latest.get(curve)?.key !== key) latest.set(curve, { key, ...drawTrajectory(curve, camera, zoom, grain) });
+    return latest.get(curve)!;
   });
-  const side = (near: boolean) =>
-    lines.map(({ pen, projected }) => {
-      const width = (pen.faint ? 1.3 : 2.4) * (near ? 1 : 0.75);
-      const through = near && pen.large ? drawCurve(projected[0], projected[1], { ...pen, faint: true }, area) : "";
-      return through + drawCurve(...sideOf(projected, pen, near), pen, area, { grain, width });
-    }).join("");
+  const side = (name: "near" | "far") => lines.map((line) => line[name]).join("");
 
   // The ball is translucent, so whatever is drawn before it is faint exactly where the ball hides it.
   const centre = [0, 0, 0], radius = place(scales[0], 1) - place(scales[0], 0);
   const ball = `<circle cx="${pixels(camera.u(centre))}" cy="${pixels(camera.v(centre))}" r="${pixels(radius)}" ` +
     'fill="url(#lieflow-sphere)" fill-opacity=".8" stroke="#8b9bb0"/>';
   const net = project(camera, graticule(Math.ceil(120 * Math.sqrt(zoom))));
-  const svg = SHADING + drawArrows(kit, chart, camera, false) + side(false) + ball +
+  const svg = SHADING + drawArrows(kit, chart, camera, false) + side("far") + ball +
     drawCurve(...sideOf(net, GRID, true), GRID, area, { width: 0.5 }) +
-    lines.map(({ jumps, pen }) => drawJumps(jumps, pen, area)).join("") + side(true) +
-    drawArrows(kit, chart, camera, true) + (lines.some(({ vague }) => vague.length > 0) ? drawWarning(kit, area) : "");
-  return { svg, traces: lines.map(({ pen, columns, t, projected: [u, v] }): Trace => ({ pen, u, v, columns, t })) };
+    side("near") + drawArrows(kit, chart, camera, true) +
+    (lines.some(({ vague }) => vague) ? drawWarning(kit, area) : "");
+  return { svg, traces: lines.map(({ trace }) => trace) };
 }
 
 /** Draws a chart without its title and legend. */

@@ -5,6 +5,7 @@
 import { type Leaf, leavesOf, mapLeaves, type Range } from "../chart.ts";
 import type { IndexedImage, Kit, Panel } from "../svg/kit.ts";
 import { drawPicture } from "../svg/layout.ts";
+import { textAsHtml } from "../svg/lettering.ts";
 import { browser, type Node, type Pointer } from "./dom.ts";
 import { type Parcel, unpack } from "./parcel.ts";
 import { readAt } from "./readout.ts";
@@ -110,7 +111,7 @@ class LiveFigure {
 
   #look(area: number, leaf: Leaf, windows: Range[]): void {
     const moved = moveView(leaf, this.#homes[area], windows);
-    this.#say("hint", HINTS[moved.held ? "held" : leaf.kind]);
+    this.#hint(HINTS[moved.held ? "held" : leaf.kind]);
     this.#change(area, moved.leaf);
   }
 
@@ -118,8 +119,8 @@ class LiveFigure {
     for (const name of names) this.#part(name).hidden = true;
   }
 
-  #say(name: string, text: string): void {
-    Object.assign(this.#part(name), { textContent: text, hidden: text === "" });
+  #hint(text: string): void {
+    Object.assign(this.#part("hint"), { textContent: text, hidden: false });
   }
 
   /** Shows a part at a point of the screen. */
@@ -147,10 +148,10 @@ class LiveFigure {
     if (!place) return;
     const panel = this.#panels[place.area], { lines, spot } = readAt(panel, place.u, place.v);
     const { a, e, f } = this.#frame(place.area), { left, width } = figure.getBoundingClientRect();
-    if (this.#part("hint").hidden) this.#say("hint", HINTS[panel.chart.kind]);
+    if (this.#part("hint").hidden) this.#hint(HINTS[panel.chart.kind]);
     if (spot) this.#put("spot", e + a * spot[0], f + a * spot[1]);
     if (lines.length === 0) return;
-    this.#say("readout", lines.join("\n"));
+    this.#part("readout").innerHTML = lines.map((line) => textAsHtml(this.#kit, line)).join("\n");
     // It opens towards the middle, so that the cell does not cut it off.
     const right = event.clientX > left + width / 2, low = place.v > panel.scales[1].length / 2;
     const transform = `translate(${right ? "-100%" : 0},${low ? "-100%" : 0})`;

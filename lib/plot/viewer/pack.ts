@@ -14,8 +14,8 @@ const MAX_ZOOM = { plane: [30_000, 1000], sphere: [1000, 1000] };
 const COLOR_BITS = 16;
 /** A list as short as this keeps all its digits. */
 const SHORT = 128;
-/** A doubt is needed only to a factor of three. */
-const DOUBT: Grain = { origin: 0, quantum: 0.5, log: true };
+/** A doubt is needed only to a factor of two. */
+const DOUBT: Grain = { origin: 0, quantum: 0.25, log: true };
 
 type Grains = Map<Float64Array, Grain | undefined>;
 
@@ -61,14 +61,23 @@ function carry({ chart, scales }: Panel, share: number) {
   return { leaf: { ...data, view: { scales, zoom: [1, 1] } }, limits: zooms, grains: grainsOf(data, scales, zooms) };
 }
 
+/** The most numbers for each curve and heat map, if the small ones keep theirs and the others split the rest. */
+function fairShare(panels: readonly Panel[], total: number): number {
+  const sizes = panels.flatMap(({ chart }) =>
+    chart.kind === "plane" ? [...chart.curves.map(({ x }) => 2 * x.length), chart.raster?.values.length ?? 0] : []
+  ).sort((a, b) => b - a);
+  while (sizes.length > 1 && sizes.at(-1)! <= total / sizes.length) total -= sizes.pop()!;
+  return total / sizes.length;
+}
+
 /** The parcel of a chart that was drawn as `picture`, or undefined if it cannot be brought within `budget` numbers. */
 export function pack(kit: Kit, chart: Chart, { panels }: Picture, budget: number): string | undefined {
   let carried = panels.map((panel) => carry(panel, Infinity));
   const tooMany = () =>
     carried.flatMap(({ grains }) => [...grains.keys()]).reduce((sum, list) => sum + list.length, 0) > budget;
   if (tooMany()) {
-    const shares = panels.reduce((sum, { chart }) => sum + chart.curves.length + Number("raster" in chart), 0);
-    carried = panels.map((panel) => carry(panel, budget / 2 / shares));
+    const share = fairShare(panels, budget / 2);
+    carried = panels.map((panel) => carry(panel, share));
     if (tooMany()) return undefined;
   }
   const grains: Grains = new Map(carried.flatMap(({ grains }) => [...grains])), lists = [...grains.keys()];

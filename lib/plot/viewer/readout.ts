@@ -1,12 +1,12 @@
 /** What the pointer reads from a plotting area. */
-import type { Raster, Scale } from "../chart.ts";
+import type { Raster, Scale, Text } from "../chart.ts";
 import type { Panel, Trace } from "../svg/kit.ts";
 import { valueAt } from "../svg/scale.ts";
-import { formatNumber, plainText } from "../text.ts";
+import { formatNumber } from "../text.ts";
 
-/** Lines of plain text, and the pixel of the point that they tell of, if it is on a curve. */
+/** Lines of text, and the pixel of the point that they tell of, if it is on a curve. */
 export interface Readout {
-  readonly lines: string[];
+  readonly lines: Text[];
   readonly spot?: number[];
 }
 
@@ -48,17 +48,17 @@ export function readAt(panel: Panel, across: number, down: number): Readout {
   const named = (values: number[]) =>
     values.map((value, axis) => {
       const text = chart.kind === "plane" ? alongAxis(value, scales[axis]) : formatNumber(value * chart.radius, 5);
-      return `${plainText(names[axis]) || "xyz"[axis]} = ${text}`;
+      return `${names[axis] || "xyz"[axis]} = ${text}`;
     });
   const raster = chart.kind === "plane" ? chart.raster : undefined;
   if (near && !(raster && near.distance > 4)) {
     const { trace: { pen, u, v, columns, t }, k } = near;
     const lines = [...t ? [`t = ${formatNumber(t[k], 7)}`] : [], ...named(columns.map((column) => column[k]))];
-    return { lines: pen.label ? [plainText(pen.label), ...lines] : lines, spot: [u[k], v[k]] };
+    return { lines: pen.label ? [pen.label, ...lines] : lines, spot: [u[k], v[k]] };
   }
   if (chart.kind === "sphere") return { lines: [] };
   const point = [valueAt(scales[0], across), valueAt(scales[1], scales[1].length - down)];
   if (!raster) return { lines: named(point) };
   const [x, y, value] = nearestCell(raster, point, scales);
-  return { lines: [...named([x, y]), `${plainText(raster.scale.label) || "value"} = ${formatNumber(value)}`] };
+  return { lines: [...named([x, y]), `${raster.scale.label || "value"} = ${formatNumber(value)}`] };
 }

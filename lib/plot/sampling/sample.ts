@@ -5,10 +5,11 @@
  * Each interval is tested at an irregular point against the polynomial through the samples around it, and is split
  * there if the two differ, in it or beside it. What the last test found is kept as the interval's doubt.
  */
-import { type Dense, sizeOf } from "../array/dense.ts";
-import { type Axis, type Course, JUMP, type Range, VISIBLE_DOUBT } from "./chart.ts";
-import { type History, stateReader, type States } from "./history.ts";
-import { interpolate } from "./interpolation.ts";
+import { type Dense, sizeOf } from "../../array/dense.ts";
+import { type Axis, type Course, JUMP, type Range, VISIBLE_DOUBT } from "../chart.ts";
+import { type History, stateReader, type States } from "../history.ts";
+import { Mesh } from "./mesh.ts";
+import { Ruler } from "./ruler.ts";
 
 /** Numbers of a state that are drawn along one axis. */
 export interface Reading {
@@ -26,8 +27,8 @@ export interface Sampled {
 
 /** The errors to reach, as shares of an axis: one that leaves room to zoom in, and one that cannot be seen. */
 const FINE = 2e-5, COARSE = 1e-3;
-/** A path of Brownian motion is never resolved, and stops at this error. */
-const ROUGH = 0.8 * VISIBLE_DOUBT;
+/** A noisy path is never resolved. It starts with this many intervals, or fewer in a crowd. */
+const NOISY_START = 4096;
 /** With more samples than this, the coarse error has to do. */
 const MAX_FINE_SAMPLES = 2 ** 17;
 /** The most states that one figure reads, and the most numbers in them, since each state costs about a step. */
@@ -36,54 +37,6 @@ const MAX_READS = 2 ** 19, MAX_NUMBERS = 2 ** 23;
 const START = 256, SURVEY = 8192;
 /** A change within this share of the times is a jump. */
 const INSTANT = 2 ** -30;
-
-/** Samples in the order of the solve. `doubt[k]` and `open[k]` belong to the interval after `t[k]`. */
-class Mesh {
-  readonly t: number[] = [];
-  readonly doubt: number[] = [];
-  readonly open: boolean[] = [];
-  readonly columns: number[][];
-
-  constructor(count: number) {
-    this.columns = Array.from({ length: count }, () => []);
-  }
-
-  add(t: number, values: (column: number) => number, doubt: number, open: boolean): void {
-    this.t.push(t), this.doubt.push(doubt), this.open.push(open);
-    for (let c = 0; c < this.columns.length; c++) this.columns[c].push(values(c));
-  }
-
-  width(k: number): number {
-    return Math.abs(this.t[k + 1] - this.t[k]);
-  }
-}
-
-/** Measures differences as shares of what an axis shows, which grows with the values seen unless it is fixed. */
-class Ruler {
-  #low = Infinity;
-  #high = -Infinity;
-
-  constructor(readonly axis: Reading["axis"]) {
-    if (axis.range) [this.#low, this.#high] = axis.range;
-  }
-
-  see(value: number): void {
-    if (this.axis.range || !Number.isFinite(value) || (this.axis.log && value <= 0)) return;
-    this.#low = Math.min(this.#low, value), this.#high = Math.max(this.#high, value);
-  }
-
-  /** How far `guess` is from `value`. On a log axis a dip counts against `nearby`, or it would be followed for ever. */
-  error(value: number, guess: number, nearby: () => number): number {
-    if (!Number.isFinite(value + guess)) return Number.isFinite(value) === Number.isFinite(guess) ? 0 : 1;
-    const low = this.#low, high = this.#high, size = Math.max(Math.abs(value), Math.abs(guess));
-    if (!(low <= high)) return 0;
-    const length = this.axis.log
-      ? Math.max(size, low, nearby()) * Math.log(high / low)
-      : Math.max(high - low, low - value, value - high);
-    // Rounding errors are not worth resolving, even where the axis shows nothing else.
-    return Math.min(1, Math.abs(value - guess) / Math.max(length, 1e-9 * size)) || 0;
-  }
-}
 
 class Sampler {
   readonly #quantities: Reading["quantities"];
@@ -119,16 +72,16 @@ class Sampler {
     return 0.42 + 0.16 * (++this.#tests ** 2 * 0.6180339887498949 % 1);
   }
 
-  /** Starts from the saved states between two times, with long steps cut into pieces. */
-  start({ times, states }: States, [from, to]: Range): void {
-    const mesh = this.#mesh, direction = Math.sign(to - from), pieces = Math.min(START, this.budget / 4) / (to - from);
+  /** Starts from the saved states between two times, with long steps cut so that there are at least `count` pieces. */
+  start({ times, states }: States, [from, to]: Range, count: number): void {
+    const mesh = this.#mesh = new Mesh(this.#rulers.length), direction = Math.sign(to - from);
     const addRead = (t: number) => {
       const values = this.#read(t);
       if (values) mesh.add(t, (c) => values[c], 1, true);
     };
     const fillTo = (end: number) => {
-      const start = mesh.t.at(-1) ?? end, count = Math.ceil((end - start) * pieces);
-      for (let k = 1; k < count; k++) addRead(start + (end - start) * (k - 1 + 2 * this.#nearHalf()) / count);
+      const start = mesh.t.at(-1) ?? end, pieces = Math.ceil(count * (end - start) / (to - from));
+      for (let k = 1; k < pieces; k++) addRead(start + (end - start) * (k - 1 + 2 * this.#nearHalf()) / pieces);
     };
     if (!times.includes(from)) addRead(from);
     times.forEach((t, row) => {
@@ -152,23 +105,27 @@ class Sampler {
 
   /** A further sample in interval `k`, and how far the samples around it are from foretelling it. */
   #test(k: number): { t: number; values?: number[]; error: number } {
-    const { t: times, columns } = this.#mesh, t = times[k] + this.#nearHalf() * (times[k + 1] - times[k]);
+    const { t: times, interpolator } = this.#mesh, t = times[k] + this.#nearHalf() * (times[k + 1] - times[k]);
     const values = this.#read(t);
-    interpolate(this.#guess, times, columns, k, t);
+    interpolator.read(this.#guess, k, t);
     return { t, values, error: values ? this.#errorOf(values, this.#guess, k) : 1 };
   }
 
-  /** Whether the path is rough at every scale: its bends then shrink like the root of the interval, not its square. */
-  isRough([from, to]: Range): boolean {
+  /**
+   * The error that noise leaves in one of `count` even intervals, or 0 if the path is smooth. The bends of a noisy path
+   * shrink like the root of the interval, and those of a smooth one like its square.
+   */
+  noise([from, to]: Range, count: number): number {
+    const SITES = 15;
     const bend = (share: number) =>
-      [0.13, 0.31, 0.47, 0.71, 0.89].map((place) => {
-        const t = from + place * (to - from),
-          [a, b, c] = [-1, 0, 1].map((k) => this.#read(t + k * share * (to - from)));
+      Array.from({ length: SITES }, (_, site) => {
+        const t = from + (site + this.#nearHalf()) / SITES * (to - from);
+        const [a, b, c] = [-1, 0, 1].map((k) => this.#read(t + k * share * (to - from)));
         const k = Math.max(0, this.#mesh.t.findIndex((time) => (time - t) * (to - from) > 0));
         return a && b && c ? this.#errorOf(b, a.map((value, i) => (value + c[i]) / 2), k) : 0;
-      }).sort((a, b) => a - b)[2];
-    const small = bend(1e-8);
-    return small > 1e-8 && bend(1e-6) < 300 * small;
+      }).sort((a, b) => a - b)[SITES >> 1];
+    const small = bend(1e-8), large = small > 1e-8 ? bend(1e-6) : Infinity;
+    return large < 300 * small ? large / Math.sqrt(2e-6 * count) : 0;
   }
 
   /** Of very many steps, tests only the longest of each short stretch, and closes the stretches that look sound. */
@@ -227,12 +184,16 @@ class Sampler {
     return true;
   }
 
-  result(): Sampled {
-    const t = Float64Array.from(this.#mesh.t), doubt = Float64Array.from(this.#mesh.doubt);
+  result(noise: number): Sampled {
+    const mesh = this.#mesh, t = new Float64Array(mesh.t), doubt = new Float64Array(mesh.doubt);
+    // An interval that is still open was never confirmed, so it shares the doubt of the open ones around it.
+    mesh.open.forEach((open, k) => {
+      for (let j = k - 8; open && j <= k + 8; j++) if (mesh.open[j]) doubt[k] = Math.max(doubt[k], mesh.doubt[j]);
+    });
     doubt[t.length - 1] = 0;
     // A jump takes no time, which keeps interpolation from reaching across it.
     doubt.forEach((value, k) => value === JUMP && (t[k + 1] = t[k]));
-    return { t, columns: this.#mesh.columns.map((column) => Float64Array.from(column)), course: { t, doubt } };
+    return { t, columns: mesh.columns.map((column) => new Float64Array(column)), course: { t, doubt, noise } };
   }
 }
 
@@ -265,9 +226,13 @@ export function sample(
   const numbers = sizeOf(states.shape.slice(1)) * (states.complex ? 2 : 1);
   const budget = Math.max(64, Math.min(MAX_READS, MAX_NUMBERS / numbers) / Math.min(among, 64));
   const sampler = new Sampler(readings, stateReader(action, history, states), budget);
-  sampler.start(saved, [from, to]);
-  const tolerance = budget > START && sampler.isRough([from, to]) ? ROUGH : FINE;
-  sampler.survey(span, times.length > MAX_FINE_SAMPLES ? Math.max(tolerance, COARSE) : tolerance);
+  sampler.start(saved, [from, to], Math.min(START, budget / 4));
+  const pieces = Math.min(budget / 4, Math.max(2 * START, NOISY_START / among));
+  // Eight times the median is more than noise alone will give, so only the drift's oscillations are followed.
+  const noise = budget > START ? Math.min(0.1, 8 * sampler.noise([from, to], pieces)) : 0;
+  if (noise > 0) sampler.start(saved, [from, to], pieces);
+  const tolerance = Math.max(noise, noise > 0 || times.length > MAX_FINE_SAMPLES ? COARSE : FINE);
+  sampler.survey(span, tolerance);
   while (sampler.refine(span, tolerance));
-  return sampler.result();
+  return sampler.result(noise);
 }

@@ -37,6 +37,8 @@ export interface SchemeSettings extends MethodRequest {
   readonly atols?: Float64Array;
   /** The norm that the driver applies to error estimates. */
   readonly errorNorm: ErrorNorm;
+  /** Whether entries below `atol` keep their leading digits, as they do unless the user has chosen `atol`. */
+  readonly keepsSmallEntries?: boolean;
 }
 
 /** What the driver lends to a problem and a method for one solve. */

@@ -143,6 +143,8 @@ export interface Scheme {
   readonly errorPower?: number;
   /** Set if the estimate has no samples at the ends of a step, and so misses a jump near them. */
   readonly missesJumps?: boolean;
+  /** Set if no pulse can hide from its leaps on this problem, so that they need no search. */
+  readonly foresees?: boolean;
   /**
    * Hears the verdict on an adaptive step, and the controller's factor for the next length. Returns the factor to use.
    * It may change `errorPower` for the steps to come.

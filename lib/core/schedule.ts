@@ -10,6 +10,18 @@ export function finiteSpan([first, last]: readonly number[], length = Math.max(1
   return [first, Number.isFinite(last) ? last : first + Math.sign(last) * length];
 }
 
+/** A span starts late if its times are this many times its length, and so have lost that many digits. */
+const LATE = 1e4;
+
+/** For a failure at time t: the sentences that name a late start as its likely cause, or else nothing. */
+export function lateStart(span: readonly number[], t: number): string {
+  const length = Math.abs((Number.isFinite(span[1]) ? span[1] : t) - span[0]);
+  if (!(Math.abs(t) > LATE * length)) return "";
+  return `The likely cause is rounding, since doubles near this time have a spacing of about ${
+    (Number.EPSILON * Math.abs(t)).toPrecision(1)
+  }. Count the time from the start of the span. If that does not help, there is another cause. `;
+}
+
 /** The time just beside `t`, on the side that `direction` points to. */
 export function beside(t: number, direction: number): number {
   return t + direction * Math.max(timeSlack(t), Number.MIN_VALUE);

@@ -53,10 +53,10 @@ export function schrodinger<P extends ParameterValues = ParameterValues>(
 ): LinearProblem<ComplexArray> {
   const spec = openSpec("schrodinger", schrodinger, given, ["H", "y0", "span", "derivative"]);
   const basics = problemBasics<ComplexArray>("schrodinger", spec, true), start = stateFor(spec.H, basics.start);
-  const n = generatorSize("build schrodinger", "left", start), A = readHamiltonian(spec.H, "H", n);
+  const n = generatorSize("build schrodinger", "left", start), A = readHamiltonian(spec.H, "H", n, basics.span);
   const derivative = spec.derivative === undefined
-    ? deferred(slopeOf(spec.H), (slope) => readHamiltonian(slope, "H'", n))
-    : readHamiltonian(spec.derivative, "derivative", n);
+    ? deferred(slopeOf(spec.H), (slope) => readHamiltonian(slope, "H'", n, basics.span))
+    : readHamiltonian(spec.derivative, "derivative", n, basics.span);
   const linear = linearProblem({ ...basics, ...listing(A) }, A, "left", { start, derivative });
   const problem = Object.assign(linear, { program: hermitianProgram(A, linear) });
   return (spec.H as Partial<ExtendingHamiltonian<typeof problem>>).extend?.(problem) ?? problem;

@@ -4,6 +4,7 @@ import { explainMisfit, findNonFinite, isComplexInput, tryRead } from "../array/
 import type { ArrayInput, InputFor, NumericArray } from "../array/types.ts";
 import { type Context, StepFailure } from "../core/context.ts";
 import { findMisuse, type Misuse, VIEW_ADVICE, wasIndexed } from "./misuse.ts";
+import { outMistaken, takesOutForInput } from "./out_mistaken.ts";
 import { type Layout, type UserFunction, wasFilled } from "./user_function.ts";
 import { isOperator, type Operator } from "../linalg/operator/operator.ts";
 import { operatorToDense, toOperator } from "../linalg/operator/operator_use.ts";
@@ -41,6 +42,11 @@ export function checkOperator(
   if (complex && !layout.complex) throw complexWithRealState(name);
 }
 
+/** A function that takes `out` and returns another value is examined at its first call, and then ever more rarely. */
+const EXAMINATION_SPACING = 8;
+/** One that takes `out` and leaves it zero is trusted after this many calls. */
+const EXAMINED_ZEROS = 64;
+
 /** A user's function, bound to one solve. It checks each value, and keeps the latest in one array. */
 export class Callback {
   readonly #source: UserFunction;
@@ -53,8 +59,11 @@ export class Callback {
   readonly #stateView: NumericArray;
   /** Each shows the function one of its arguments other than t and y. */
   readonly #extras: ((value: unknown) => void)[] = [];
-  /** Whether it takes `out`, and its first call has treated that as a view. */
+  /** Whether it takes `out`, and has shown that it treats that as a view to fill. */
   #fills = false;
+  /** The values that were checked, and the number at which a function that does not fill its `out` is next examined. */
+  #checked = 0;
+  #nextExamined = 1;
 
   /** Binds a function whose values have the layout `value`. */
   constructor(context: Context, source: UserFunction, value: Layout) {
@@ -117,7 +126,7 @@ export class Callback {
     for (let i = 0; i < data.length; i++) data[i] = 0;
     for (let i = 0; i < state.length; i++) state[i] = y[i];
     try {
-      return this.#take(t, this.#call(this.#context.inside(t), this.#stateView, this.#out));
+      return this.#take(t, this.#call(this.#context.inside(t), this.#stateView, this.#out), y);
     } catch (error) {
       throw this.#explain(error, t);
     }
@@ -128,6 +137,7 @@ export class Callback {
     const suspect = error instanceof StepFailure ||
       (error instanceof TypeError && !/^Cannot (solve|build)/.test(error.message));
     if (!suspect) return error;
+    this.#examine(t, true);
     const views = this.#stateView === this.#out ? [this.#out] : [this.#stateView, this.#out];
     const misuse = findMisuse((first, second) => this.#call(this.#context.inside(t), first, second), views);
     // A function that serves both kinds may ask a real state for its parts, and go on to give NaN.
@@ -143,8 +153,8 @@ export class Callback {
     return new TypeError(`Cannot solve: ${this.#label(t)} ${advice}`);
   }
 
-  #take(t: number, result: unknown): Float64Array {
-    if (!(result === undefined && this.#fills)) this.#read(t, result);
+  #take(t: number, result: unknown, y?: Float64Array): Float64Array {
+    if (!(result === undefined && this.#fills)) this.#read(t, result, y);
     if (this.#context.diagnosing) {
       const flaw = findNonFinite(this.#value, this.#label(t));
       if (flaw) throw new StepFailure(flaw);
@@ -152,18 +162,35 @@ export class Callback {
     return this.#value.data;
   }
 
-  #read(t: number, result: unknown): void {
+  #read(t: number, result: unknown, y?: Float64Array): void {
     const value = this.#value, { name, convention } = this.#source;
-    if (convention === "fills" && !this.#fills) {
-      if (wasIndexed(this.#out)) throw this.#misused("indexed", t);
-      this.#fills = true;
+    if (convention === "fills" && this.#checked++ === 0 && wasIndexed(this.#out)) throw this.#misused("indexed", t);
+    if (wasFilled(convention, result, this.#out, value)) {
+      if (convention !== "fills" || this.#fills) return;
+      this.#fills = this.#checked > EXAMINED_ZEROS || value.data.some(Boolean);
+      // One that writes the state and leaves `out` empty may have the two the wrong way round.
+      if (!this.#fills && y && this.#state.some((x, i) => x !== y[i])) this.#examine(t, false);
+      return;
     }
-    if (wasFilled(convention, result, this.#out, value) || tryRead(value, result)) return;
+    if (tryRead(value, result)) {
+      if (convention !== "fills" || this.#checked < this.#nextExamined) return;
+      this.#nextExamined *= EXAMINATION_SPACING;
+      return this.#examine(t, false);
+    }
     const operator = returnedOperator(result, name, t, value);
     if (operator && tryRead(value, toView(operatorToDense(operator)))) return;
     if (isComplexInput(result) && !value.complex) throw complexWithRealState(this.#label(t));
     const hint = result === undefined ? ". Return the value, or take a last argument `out` and fill it" : "";
     throw new TypeError(`Cannot solve: ${explainMisfit(value, result, this.#label(t), "y0 needs")}${hint}`);
+  }
+
+  /** Refuses a function that takes `out` for an input. `failed` says that its last call gave no value. */
+  #examine(t: number, failed: boolean): void {
+    const time = this.#context.inside(t), state = this.#stateView === this.#out ? undefined : this.#stateView;
+    const call = (out: NumericArray) => state ? this.#call(time, state, out) : this.#call(time, out);
+    if (takesOutForInput(call, this.#value, failed)) {
+      throw outMistaken(this.#label(t), Object.keys(this.#source.signature));
+    }
   }
 
   #label(t: number): string {

@@ -1,5 +1,5 @@
 /** Reads a Hamiltonian as the generator −iH, and refuses it wherever it is not Hermitian. */
-import { asComplex, sizeOf } from "../array/dense.ts";
+import { asComplex } from "../array/dense.ts";
 import { assumeHermitian } from "../linalg/operator/actions.ts";
 import { normBound } from "../linalg/operator/enclosure.ts";
 import type { Combination, OperatorSamples } from "../linalg/operator/operator.ts";
@@ -14,10 +14,12 @@ import { withWorkspace } from "../wasm/workspace.ts";
 
 /** H may differ from its adjoint by this share of its size, which allows for rounding in the user's code. */
 const HERMITIAN_SLACK = 1e-10;
+/** Where H passes through zero it has no size. A difference is harmless too if it adds up to this over the span. */
+const HARMLESS = 1e-9;
 /** Up to this order, the refusal of a constant H names an entry. */
 const LARGEST_INSPECTED = 512;
-/** Where in the span a Hamiltonian is tested, if the solve will not test it. */
-const CHECKED_TIMES = [0.013, 0.21, 0.47, 0.71, 0.97];
+/** The times at which a Hamiltonian is tested if the solve will not test it, and where each lies in its stretch. */
+const UNSAMPLED_CHECKS = 768, OFF_CENTRE = 0.47;
 
 function notHermitian(label: string, detail = ""): RangeError {
   return new RangeError(
@@ -25,10 +27,13 @@ function notHermitian(label: string, detail = ""): RangeError {
   );
 }
 
-/** Refuses a planar n×n matrix a = −iH unless H is Hermitian. Values that are not finite are left to the driver. */
-function checkGenerator(a: Float64Array, n: number, name: string, t?: number): void {
+/**
+ * Refuses a planar n×n matrix a = −iH unless H is Hermitian, and returns its size. `scale` is a size that it counts as
+ * having at least. Values that are not finite are left to the driver.
+ */
+function checkGenerator(a: Float64Array, n: number, scale: number, name: string, t?: number): number {
   const size = n * n;
-  let largest = 0, worst = 0, row = 0, column = 0;
+  let largest = scale, worst = 0, row = 0, column = 0;
   for (let i = 0; i < n; i++) {
     for (let j = i; j < n; j++) {
       const p = i * n + j, q = j * n + i, gap = Math.abs(a[p] + a[q]) + Math.abs(a[size + p] - a[size + q]);
@@ -36,19 +41,25 @@ function checkGenerator(a: Float64Array, n: number, name: string, t?: number): v
       if (gap > worst) worst = gap, row = i, column = j;
     }
   }
-  if (!(worst > HERMITIAN_SLACK * largest + UNDERFLOW)) return;
+  if (!(worst > HERMITIAN_SLACK * largest + UNDERFLOW)) return largest < Infinity ? largest : scale;
   const detail = `: entry [${row}][${column}] differs by ${worst} from the conjugate of [${column}][${row}]`;
   throw notHermitian(t === undefined ? name : `${name}(${t})`, detail);
 }
 
-/** Refuses a sum of terms that is not Hermitian at time t, which is left out for a constant one. */
-function checkTerms(items: readonly TermItem[], name: string, t?: number): void {
+/** The least size that H counts as having on a span. */
+function leastScale(span: readonly number[]): number {
+  const [first, last] = finiteSpan(span);
+  return first === last ? 0 : HARMLESS / HERMITIAN_SLACK / Math.abs(last - first);
+}
+
+/** Refuses a constant sum of terms that is not Hermitian. */
+function checkTerms(items: readonly TermItem[], name: string): void {
   const factors = new Float64Array(2 * items.length), operators = items.map(({ operator }) => operator);
-  const real = bindFactors(plainContext(), name, items, true)(factors, t!, 0);
+  const real = bindFactors(plainContext(), name, items, true)(factors, 0, 0);
   if (real && operators.every(({ hermitian }) => hermitian)) return;
   const H = weightedSum(operators, [...factors.subarray(0, items.length)], [...factors.subarray(items.length)]);
-  if (H.size <= LARGEST_INSPECTED) checkGenerator(timesI(asComplex(operatorToDense(H)).data, -1), H.size, name, t);
-  else if (!provesHermitian(H)) throw notHermitian(t === undefined ? name : `${name}(${t})`);
+  if (H.size <= LARGEST_INSPECTED) checkGenerator(timesI(asComplex(operatorToDense(H)).data, -1), H.size, 0, name);
+  else if (!provesHermitian(H)) throw notHermitian(name);
 }
 
 /** The samples of a Hamiltonian for complex vectors, each refused unless it is Hermitian. */
@@ -58,6 +69,7 @@ function hermitianSamples(
   name: string,
   size: number,
   count: number,
+  scale: number,
 ): OperatorSamples {
   const weights = new Float64Array(count);
   let probe: HermitianProbe | undefined, single: Combination | undefined;
@@ -71,7 +83,8 @@ function hermitianSamples(
       (single ??= samples.combination(false)).set(weights);
       const bound = normBound(single.enclosure);
       probe ??= new HermitianProbe(context.workspace, 2 * size);
-      if (!probe.passes(single, bound < Infinity ? bound : 0)) throw notHermitian(`${name}(${t})`);
+      if (bound < Infinity) scale = Math.max(scale, bound);
+      if (!probe.passes(single, scale)) throw notHermitian(`${name}(${t})`);
     },
     combination(complexWeights) {
       const combination = samples.combination(complexWeights);
@@ -81,8 +94,8 @@ function hermitianSamples(
   };
 }
 
-function bindGenerator(H: Coefficient, name: string, n: number, context: Context): Sampler {
-  const check: Sampler = (out, t) => checkGenerator(out, n, name, t), { items } = H;
+function bindGenerator(H: Coefficient, name: string, n: number, scale: number, context: Context): Sampler {
+  const check: Sampler = (out, t) => void (scale = checkGenerator(out, n, scale, name, t)), { items } = H;
   if (items && (H.constant || items.every(({ operator }) => operator.hermitian))) {
     const matrices = termMatrices(items, true, context).map((matrix) => timesI(matrix, -1));
     return bindTerms(items, matrices, name, true, context, check);
@@ -90,12 +103,13 @@ function bindGenerator(H: Coefficient, name: string, n: number, context: Context
   const sample = H.bind(context);
   return (out, t) => {
     sample(out, t);
-    checkGenerator(timesI(out, -1), n, name, t);
+    check(timesI(out, -1), t);
   };
 }
 
-/** The generator −iH of order n. Its `items` are those of H. */
-export function readHamiltonian(value: unknown, name: string, n: number): Coefficient {
+/** The generator −iH of order n, on a span. Its `items` are those of H. */
+export function readHamiltonian(value: unknown, name: string, n: number, span: readonly number[]): Coefficient {
+  const scale = leastScale(span);
   const H = readCoefficient(value, name, { shape: [n, n], complex: true }), operator = H.operator!, { nodes } = H;
   if (H.constant && H.items) checkTerms(H.items, name);
   return {
@@ -105,26 +119,28 @@ export function readHamiltonian(value: unknown, name: string, n: number): Coeffi
       const entries = nodes(graph, ...inputs);
       return [...entries.slice(n * n), ...entries.slice(0, n * n).map((re) => graph.neg(re))];
     }),
-    bind: (context) => bindGenerator(H, name, n, context),
+    bind: (context) => bindGenerator(H, name, n, scale, context),
     operator: {
       size: n,
       quantum: true,
       get work() {
         return operator.work;
       },
-      samples: (context, _, count) => hermitianSamples(context, operator.samples(context, true, count), name, n, count),
+      samples: (context, _, count) =>
+        hermitianSamples(context, operator.samples(context, true, count), name, n, count, scale),
     },
   };
 }
 
-/** Tests a generator −iH at a few times, for a solve that will not sample it. */
-export function checkHermitian(A: Coefficient, span: readonly [number, number]): void {
+/** Tests a generator −iH at `count` even times, and between each two of its stops. */
+export function checkHermitian(A: Coefficient, span: readonly [number, number], count: number): void {
   if (A.constant) return;
-  const [first, last] = finiteSpan(span), times = CHECKED_TIMES.map((share) => first + share * (last - first));
-  if (A.items) return times.forEach((t) => checkTerms(A.items!, A.name, t));
+  const [first, last] = finiteSpan(span);
+  const ends = [first, last, ...A.stops.filter((t) => (t - first) * (last - t) > 0)].sort((a, b) => a - b);
   withWorkspace((workspace) => {
-    const sample = A.bind(plainContext(workspace)), value = workspace.floats(2 * sizeOf(A.layout.shape));
-    for (const t of times) sample(value, t);
+    const samples = A.operator!.samples(plainContext(workspace), true, 1);
+    for (let k = 0; k < count; k++) samples.take(0, first + (k + OFF_CENTRE) / count * (last - first));
+    for (let k = 1; k < ends.length; k++) samples.take(0, ends[k - 1] + OFF_CENTRE * (ends[k] - ends[k - 1]));
   });
 }
 
@@ -135,7 +151,7 @@ export function hermitianProgram(
 ): FieldProblem["program"] {
   let checked = false;
   return program && (() => {
-    if (!checked) checkHermitian(A, span);
+    if (!checked) checkHermitian(A, span, UNSAMPLED_CHECKS);
     checked = true;
     return program();
   });

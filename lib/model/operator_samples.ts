@@ -9,6 +9,7 @@ import { weightedSum } from "../linalg/operator/operator_algebra.ts";
 import { addScaled } from "../linalg/flat/vector.ts";
 import { Callback, returnedOperator } from "./callback.ts";
 import type { Context } from "../core/context.ts";
+import { watchSharing } from "./shared_operator.ts";
 import { bindFactors, type TermItem } from "./terms.ts";
 import { type Layout, peek, type UserFunction } from "./user_function.ts";
 
@@ -78,10 +79,13 @@ export function functionSamples(
   // Room for a matrix is taken only once the function shows that it needs it.
   let callback: Callback | undefined, pending: unknown, discs: Discs | undefined, work: number | undefined;
   const relay = { ...source, call: (t: unknown, out: unknown) => pending ?? call(t, out) };
+  // A single sample is used up before the next is taken.
+  const watch = count > 1 ? watchSharing(context, name, complex) : undefined;
 
   function take(k: number, t: number): void {
     pending = convention === "returns" || !callback ? peek(source, context.inside(t)) : undefined;
     const operator = operators[k] = returnedOperator(pending, name, t, layout);
+    watch?.(operator, t);
     work = operator ? operator.work : n * n;
     if (operator) return;
     const value = (callback ??= new Callback(context, relay, checkDenseSize(name, layout))).at(t);

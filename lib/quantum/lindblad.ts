@@ -30,6 +30,8 @@ import { openSpec } from "../model/definition.ts";
 import { densityOf, readState } from "./parts.ts";
 
 const ACTION = "build lindblad";
+/** A sum of terms is tested at this many times when the problem is built, so that most mistakes show at once. */
+const EARLY_CHECKS = 5;
 
 /** The equation ρ' = −i[H(t), ρ] + Σ (LρL† − ½{L†L, ρ}). */
 export interface LindbladSpec<P = ParameterValues> extends Parametric<P> {
@@ -70,6 +72,27 @@ function byTerms(items: readonly TermItem[], D: Operator): Coefficient {
     new TermItem(weightedSum(bothSides(operator.entries!()), [0, 0], [-1, 1]), coefficient)
   );
   return sumOfTerms([...moved, new TermItem(D, 1)], "H", { shape: [D.size, D.size], complex: true });
+}
+
+/** The same generator, which takes a sample of H with each of its own. That refuses H where it is not Hermitian. */
+function checkedAgainst(H: Coefficient, A: Coefficient): Coefficient {
+  if (H.constant) return A;
+  const operator = A.operator!;
+  return {
+    ...A,
+    bind(context) {
+      const sample = A.bind(context), check = H.operator!.samples(context, true, 1);
+      return (out, t) => (check.take(0, t), sample(out, t));
+    },
+    operator: {
+      size: operator.size,
+      work: operator.work,
+      samples(context, complex, count) {
+        const samples = operator.samples(context, complex, count), check = H.operator!.samples(context, true, 1);
+        return { ...samples, take: (k, t) => (check.take(0, t), samples.take(k, t)) };
+      },
+    },
+  };
 }
 
 function conjugateInto(out: Float64Array, x: Float64Array): void {
@@ -149,15 +172,15 @@ export function lindblad<P extends ParameterValues = ParameterValues>(
   const spec = openSpec("lindblad", lindblad, given, ["H", "jumps", "y0", "span"]);
   const basics = problemBasics<ComplexArray>("lindblad", spec, true);
   const rho = densityOf(ACTION, readState(ACTION, "y0", basics.y0)), [n] = rho.shape;
-  const H = readHamiltonian(spec.H, "H", n), D = dissipator(spec.jumps, n);
+  const H = readHamiltonian(spec.H, "H", n, basics.span), D = dissipator(spec.jumps, n);
   const items = H.items?.every(({ operator }) => operator.entries) ? H.items : undefined;
-  if (items) checkHermitian(H, basics.span);
+  if (items) checkHermitian(H, basics.span, EARLY_CHECKS);
   const whole = { ...basics, ...listing(H), start: rho, y0: toView<ComplexArray>(rho) };
-  const problem = linearProblem(whole, items ? byTerms(items, D) : byProducts(H, D), "left", {
+  const problem = linearProblem(whole, items ? checkedAgainst(H, byTerms(items, D)) : byProducts(H, D), "left", {
     start: { ...rho, shape: [n * n] },
     // Trace and symmetry are linear invariants, which Runge-Kutta methods keep at a fraction of the products.
     explicit: () => rungeKutta({ scheme: "DP853" }),
   });
   const program = fieldProgram(whole, masterNodes(H, D, rho));
-  return { ...problem, program: items ? program : hermitianProgram(H, { program, span: basics.span }) };
+  return { ...problem, program: hermitianProgram(H, { program, span: basics.span }) };
 }

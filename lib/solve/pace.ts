@@ -2,7 +2,7 @@
 import { StepFailure } from "../core/context.ts";
 import type { Problem } from "../core/contracts.ts";
 import { anotherMethod } from "../core/methods.ts";
-import { StepGrid } from "../core/schedule.ts";
+import { lateStart, StepGrid } from "../core/schedule.ts";
 import type { Events } from "./events/events.ts";
 import { mayEnd } from "./events/rules.ts";
 import type { SolveOptions } from "./options.ts";
@@ -73,6 +73,7 @@ export class PaceWatch {
       `the steps stay about ${step.toPrecision(2)} long, ${rest}${
         this.#events ? ", and no terminal event is in sight" : ""
       }. ` +
+        lateStart(this.#problem.span, this.#t) +
         "The problem may be stiff or singular, or switch back and forth. To go on, give `maxSteps`" +
         anotherMethod(this.#problem, this.#settings.method),
     );

@@ -153,6 +153,13 @@ Deno.test("globalError sees a pulse and a carrier that the solve has missed", ()
   assertRelative(amplitude(globalError, 1), 5e-8, 0.2);
 });
 
+Deno.test("sweep() meets a smooth pulse in a formula, wherever a parameter puts it", async () => {
+  const f = L.formula((t, _, { centre }) => [Math.exp(-(((t - centre) / 5e-4) ** 2)) / (5e-4 * Math.sqrt(Math.PI))]);
+  const problem = ode({ f, parameters: { centre: 0.5 }, y0: [0], span: [0, 1] });
+  const { y } = await L.sweep(problem, { over: { centre: [0.1234, 0.6187, 0.9] }, method: L.taylorSeries() });
+  assertClose(y, [[1], [1], [1]], 1e-7);
+});
+
 /** Each sinks far below the default `atol`, or starts there, and ends at the given value. */
 const TROUGHS = [
   [ode({ f: (_, y) => [(y.get(1) - 12) * y.get(0), 1], y0: [1, 0], span: [0, 24] }), 1],
@@ -168,6 +175,8 @@ const firstEntry = (y) => (y.re ?? y).get(0);
 
 Deno.test("without an atol of the user's, an entry keeps its digits through a trough", () => {
   for (const [problem, exact] of TROUGHS) assertRelative(firstEntry(solve(problem).final), exact, 1e-3);
+  const f = L.formula((_, [x, clock]) => [(clock - 12) * x, 1]);
+  assertRelative(solve(ode({ f, y0: [1, 0], span: [0, 24] }), { method: L.taylorSeries() }).final.get(0), 1, 1e-3);
   const decay = (rate) => solve(ode({ f: (_, y) => [-rate * y.get(0)], y0: [1], span: [0, 1] })).stats.steps;
   assert(decay(1000) < 400, `${decay(1000)} steps`);
 });

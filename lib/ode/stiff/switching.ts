@@ -29,6 +29,7 @@ interface Runner {
 
 class SwitchingScheme implements Scheme {
   readonly leap?: Scheme["leap"];
+  readonly foresees?: boolean;
   readonly #problem: FieldProblem;
   readonly #context: Context;
   readonly #usual: Runner;
@@ -61,6 +62,7 @@ class SwitchingScheme implements Scheme {
     this.#context = context;
     this.#usual = this.#current = this.#next = { method, scheme };
     if (scheme.leap) this.leap = this.#leap;
+    this.foresees = scheme.foresees;
   }
 
   get inUse(): Method<never> {

@@ -1,10 +1,11 @@
 /** What turns a jet into a step: its length, the state at its end, and whether it can be trusted. */
 import type { Graph, Node } from "../../formula/graph/graph.ts";
 import { inline, type Program } from "../../formula/graph/program.ts";
+import { DEEPEST } from "../../solve/lookout/troughs.ts";
 import type { Expansion } from "./recurrences.ts";
 
 /** The places of what steers a lane. The absolute tolerance of each entry follows them. */
-export const STOP = 0, UNTIL = 1, LONGEST = 2, DIRECTION = 3, RTOL = 4, ATOLS = 5;
+export const STOP = 0, UNTIL = 1, LONGEST = 2, DIRECTION = 3, RTOL = 4, SMALL_RTOL = 5, ATOLS = 6;
 
 /** How a step went: the output after the time and the state. The first two need no further look. */
 export const GOES_ON = 0, ARRIVED = 1, WATCHED = 2, UNSOUND = 3;
@@ -54,11 +55,17 @@ export function stepProgram(expansion: Expansion, { order, unit, stride, complex
   const direction = steering[DIRECTION];
 
   // Jorba and Zou's rule, entry by entry: the last two terms are to stay within the tolerance.
-  const allowances = state.map((y, i) => {
-    const size = complex ? graph.add(abs(y), abs(state[(i + n / 2) % n])) : abs(y);
-    return graph.add(graph.add(steering[ATOLS + i], graph.constant(1e-300)), graph.mul(steering[RTOL], size));
+  const sizes = state.map((y, i) => complex ? graph.add(abs(y), abs(state[(i + n / 2) % n])) : abs(y));
+  const allowances = sizes.map((size, i) =>
+    graph.add(graph.add(steering[ATOLS + i], graph.constant(1e-300)), graph.mul(steering[RTOL], size))
+  );
+  // A small entry keeps its digits, as in the driver's own steps, where a complex state counts as one entry.
+  const whole = complex ? largest(graph, sizes) : undefined;
+  const weights = allowances.map((allowance, i) => {
+    const size = whole ?? sizes[i], own = graph.mul(steering[SMALL_RTOL], size);
+    const binds = graph.apply("and", le(graph.constant(DEEPEST), size), le(own, allowance));
+    return graph.div(graph.one, graph.select(binds, own, allowance));
   });
-  const weights = allowances.map((allowance) => graph.div(graph.one, allowance));
   const logRates = [order - 1, order].map((k) =>
     times(log(largest(graph, weights.map((weight, i) => graph.mul(abs(jet[k * stride + i]), weight)))), 1 / k)
   );

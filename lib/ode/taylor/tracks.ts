@@ -7,7 +7,8 @@ import { type Switches, switchesOf } from "../../formula/graph/switches.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 import { firstRoot } from "./first_root.ts";
 import type { Kernel } from "./kernel.ts";
-import { ATOLS, DIRECTION, LONGEST, RTOL, STOP, UNSOUND, UNTIL, WATCHED } from "./step_program.ts";
+import { smallRtol } from "../../solve/lookout/troughs.ts";
+import { ATOLS, DIRECTION, LONGEST, RTOL, SMALL_RTOL, STOP, UNSOUND, UNTIL, WATCHED } from "./step_program.ts";
 
 /** What has become of the last step of a lane. After a `"turn"` the modes must be taken afresh. */
 export type Outcome = "taken" | "turn" | "again" | "failed";
@@ -55,10 +56,11 @@ export class Tracks {
     };
   }
 
-  setTolerance({ rtol, atol, atols }: Pick<SchemeSettings, "rtol" | "atol" | "atols">): void {
+  setTolerance({ rtol, atol, atols, keepsSmallEntries }: Omit<SchemeSettings, "errorNorm" | "adaptive">): void {
     const lanes = this.#lanes, steering = this.#steering;
     for (let lane = 0; lane < lanes; lane++) {
       steering[RTOL * lanes + lane] = Math.max(rtol, Number.EPSILON);
+      steering[SMALL_RTOL * lanes + lane] = (keepsSmallEntries && smallRtol(rtol)) || Infinity;
       for (let i = 0; i < this.#n; i++) steering[(ATOLS + i) * lanes + lane] = atols ? atols[i] : atol;
     }
   }

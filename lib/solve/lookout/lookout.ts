@@ -21,8 +21,6 @@ export interface LookoutSettings extends SchemeSettings {
   readonly method: Method;
   /** How closely coefficients are searched for what the steps would miss: 1 as a rule, and 0 for not at all. */
   readonly scrutiny: number;
-  /** Whether entries below `atol` keep their leading digits, as they do unless the user has chosen `atol`. */
-  readonly keepsSmallEntries: boolean;
 }
 
 function vigilanceOf(

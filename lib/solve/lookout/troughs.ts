@@ -13,7 +13,12 @@ const SPARE_TRIES = 1500;
 /** An entry that needs steps below this share of the span is taken for a stiff transient, and let go. */
 const SHORTEST = 1e-4;
 /** Entries below this are let go. */
-const DEEPEST = 1e-50;
+export const DEEPEST = 1e-50;
+
+/** The relative tolerance of a small entry. */
+export function smallRtol(rtol: number): number {
+  return Math.min(SLACK * rtol, LOOSEST);
+}
 
 /** The watch over the entries of one solve. A complex state counts as one entry, since amplitudes trade their sizes. */
 export class TroughWatch {
@@ -26,7 +31,7 @@ export class TroughWatch {
   #spare = SPARE_TRIES;
 
   constructor({ rtol, atol }: Tolerance, length: number, complex: boolean) {
-    this.#relative = Math.min(SLACK * rtol, LOOSEST);
+    this.#relative = smallRtol(rtol);
     this.#small = this.#relative > 0 ? atol / this.#relative : 0;
     this.#complex = complex;
     this.#lost = new Uint8Array(complex ? 1 : length);

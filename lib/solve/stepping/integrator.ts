@@ -10,7 +10,7 @@ import { DenseOutput, type StepRecord } from "./dense_output.ts";
 import { prepareScheme } from "./doubling.ts";
 import { Listener, listenWith } from "../../model/listener.ts";
 import type { Settings } from "./options.ts";
-import { beside, StepGrid, Stops, timeSlack } from "../../core/schedule.ts";
+import { beside, lateStart, StepGrid, Stops, timeSlack } from "../../core/schedule.ts";
 import { anotherMethod } from "../../core/methods.ts";
 
 /** The first adaptive step, as a share of the span. The controller corrects it within a few tries. */
@@ -183,7 +183,9 @@ export class Integrator implements StepRecord {
     const { steps } = this.context.stats, { maxSteps } = this.#settings;
     if (steps >= maxSteps) {
       const remedy = this.grid ? "" : ` or loosen the tolerance${anotherMethod(this.#problem, this.#settings.method)}`;
-      throw new StepFailure(`maxSteps (${maxSteps}) is used up. Raise it${remedy}`);
+      throw new StepFailure(
+        `maxSteps (${maxSteps}) is used up. ${this.grid ? "" : lateStart(this.#problem.span, this.t)}Raise it${remedy}`,
+      );
     }
     if (Math.abs(this.t) > FARTHEST && !Number.isFinite(this.#end)) {
       throw new StepFailure("the span has no end, and no terminal event has come");
@@ -231,7 +233,8 @@ export class Integrator implements StepRecord {
     leap.most = until === this.t ? 1 : Math.min(allowed, MAX_RUN);
     leap.maxStep = this.#limit(1);
     leap.keep = keep;
-    this.#lookout!.bound(leap, this);
+    if (this.#scheme.foresees) leap.stop = this.#stop;
+    else this.#lookout!.bound(leap, this);
     const next = this.error!, count = this.#scheme.leap!(leap, this.y, this.previous, next);
     if (count === 0) return false;
     copy(this.y, next);
@@ -427,7 +430,8 @@ export class Integrator implements StepRecord {
   #stalled(h: number, finite: boolean): StepFailure {
     if (!finite) return new StepFailure(`${this.#diagnose(h) ?? "the state overflows"}, however short the step`);
     return new StepFailure(
-      `no step meets the tolerance, and the last one tried was ${Math.abs(h).toPrecision(2)} long. The solution may ` +
+      `no step meets the tolerance, and the last one tried was ${Math.abs(h).toPrecision(2)} long. ` +
+        `${lateStart(this.#problem.span, this.t)}The solution may ` +
         "blow up here. If a coefficient jumps here, list the time in `stops`; otherwise loosen `rtol` and `atol`",
     );
   }

@@ -28,13 +28,16 @@ export interface StepOptions<P extends Problem = Problem> {
   dt?: number;
   /** The relative tolerance of one adaptive step. Default 1e-8. */
   rtol?: number;
-  /** The absolute tolerance of one adaptive step: one number, or one for each entry of the state. Default 1e-10. */
+  /**
+   * The absolute tolerance of one adaptive step: one number, or one for each entry of the state. Default 1e-10, and
+   * less for an entry that sinks below that with its digits intact, since it may grow back.
+   */
   atol?: number | RealInput;
   /** The length of the first adaptive step to try. Default: a thousandth of the span. */
   firstStep?: number;
   /**
-   * The longest adaptive step. By default it is a sixteenth of the span, and for Magnus methods also about one turn of
-   * the state, so that smooth pulses are not skipped. Coefficients given as constants have no such limit.
+   * The longest adaptive step. By default it is a sixteenth of the span, and the coefficients are searched for short
+   * pulses and fast carriers. Giving it turns that search off. Coefficients given as constants need neither.
    */
   maxStep?: number;
   /**

@@ -1,20 +1,12 @@
 /** The one door for coefficients: each form that users may give becomes a `Coefficient`. */
-import { asComplex, copy, type Dense, denseIdentity, sizeOf } from "../array/dense.ts";
+import { copy, type Dense, denseIdentity, sizeOf } from "../array/dense.ts";
 import type { ArrayInput, InputFor, NumericArray } from "../array/types.ts";
 import { alongAxis } from "../linalg/operator/actions.ts";
-import { combine } from "../linalg/flat/combine.ts";
-import {
-  isOperator,
-  isTimeOperator,
-  type Operator,
-  type OperatorSamples,
-  type TimeOperator,
-} from "../linalg/operator/operator.ts";
-import { totalWork } from "../linalg/operator/operator_algebra.ts";
+import { isOperator, isTimeOperator, type Operator, type TimeOperator } from "../linalg/operator/operator.ts";
 import { Callback, checkOperator, readConstant, type TimeFunction } from "./callback.ts";
 import type { Context } from "../core/context.ts";
-import { functionSamples, termSamples } from "./operator_samples.ts";
-import { bindFactors, isTerms, TermItem, type Terms } from "./terms.ts";
+import { functionSamples } from "./operator_samples.ts";
+import { isTerms, TermItem, type Terms } from "./terms.ts";
 import {
   type Call,
   type Layout,
@@ -24,12 +16,14 @@ import {
   type UserFunction,
   userFunction,
 } from "./user_function.ts";
-import type { Description, Probe } from "../core/contracts.ts";
-import { type Nodes, termNodes } from "./graphs.ts";
+import type { Probe } from "../core/contracts.ts";
 import type { ParameterValues, TimeFormula } from "./formula.ts";
 import { type Placed, placedOf } from "./placed_formula.ts";
-import type { Program } from "../formula/graph/program.ts";
 import { compiledCoefficient } from "./compiled_coefficient.ts";
+import type { Coefficient, DenseGenerator, OperatorCoefficient, Sampler } from "./contracts.ts";
+import { sumOfTerms } from "./sum_of_terms.ts";
+
+export type { Coefficient, DenseGenerator, OperatorCoefficient, Sampler };
 
 /** A matrix that may depend on time: a constant, an operator, a sum of `terms`, or a function that gives either. */
 export type MatrixCoefficient<Kind extends NumericArray, P = ParameterValues> =
@@ -40,112 +34,8 @@ export type MatrixCoefficient<Kind extends NumericArray, P = ParameterValues> =
   | Terms
   | ((t: number, out: Kind) => ReturnType<TimeFunction<Kind>> | Operator);
 
-/** Writes a coefficient's value at time t. One with further arguments takes the state next, and then the others. */
-export type Sampler = (out: Float64Array, t: number, y?: Float64Array, first?: unknown, second?: unknown) => void;
-
-/** A square coefficient as an operator. */
-export interface OperatorCoefficient {
-  readonly size: number;
-  /** As in `Operator`. */
-  readonly work?: number;
-  /** True if the coefficient is −i times what the samples hold, and they are Hermitian. */
-  readonly quantum?: boolean;
-  /** Prepares `count` samples for one solve, for real or for complex vectors. */
-  samples(context: Context, complex: boolean, count: number): OperatorSamples;
-}
-
-/** A checked coefficient whose values are arrays. */
-export interface Coefficient extends Description {
-  readonly layout: Layout;
-  /** Whether it depends on neither the time nor the state. */
-  readonly constant: boolean;
-  /** The user's function, if it is one. */
-  readonly source?: UserFunction;
-  /** Its program, of its arguments and the packed parameters, if it is a formula. */
-  readonly program?: Program;
-  /** Its values in a graph, if it is made of formulas and constants. */
-  readonly nodes?: Nodes;
-  /** Prepares its dense values for one solve. */
-  bind(context: Context): Sampler;
-  /** The same without a matrix. It is of use only if the coefficient is square. */
-  readonly operator?: OperatorCoefficient;
-  /** Its terms, if it is a constant or a sum of `terms`. */
-  readonly items?: readonly TermItem[];
-}
-
-/** What methods need of a dense generator, which may be put together from several coefficients. */
-export type DenseGenerator = Pick<Coefficient, "constant" | "bind">;
-
 /** Beyond this order, a function that may return an operator is probed by a product. */
 const LARGEST_PROBED = 16;
-
-/** Multiplies a planar complex array by i·sign, in place. */
-export function timesI(a: Float64Array, sign: number): Float64Array {
-  for (let i = 0, size = a.length / 2; i < size; i++) {
-    const re = a[i];
-    a[i] = -sign * a[size + i];
-    a[size + i] = sign * re;
-  }
-  return a;
-}
-
-/**
- * Samples Σ fₖ(t)·matricesₖ, with the factors of `items`. The matrices belong to the workspace. `whenComplex` sees each
- * value from the first complex factor on.
- */
-export function bindTerms(
-  items: readonly TermItem[],
-  matrices: Float64Array[],
-  name: string,
-  complex: boolean,
-  context: Context,
-  whenComplex?: Sampler,
-): Sampler {
-  const { workspace } = context, count = items.length, evaluate = bindFactors(context, name, items, complex);
-  const factors = workspace.floats(2 * count);
-  // The weights of Mₖ, and from the first complex factor on, those of iMₖ too.
-  let weights = factors.subarray(0, count);
-  return (out, t) => {
-    if (!evaluate(factors, t, 0) && weights !== factors) {
-      matrices.push(...matrices.map((matrix) => timesI(workspace.copy(matrix), 1)));
-      weights = factors;
-    }
-    combine(out, weights, matrices);
-    if (weights === factors) whenComplex?.(out, t);
-  };
-}
-
-/** Copies of the terms' matrices in the workspace. */
-export function termMatrices(items: readonly TermItem[], complex: boolean, { workspace }: Context): Float64Array[] {
-  return items.map(({ matrix }) => workspace.copy((complex ? asComplex(matrix) : matrix).data));
-}
-
-/** The coefficient Σ fₖ(t)·Mₖ. */
-export function sumOfTerms(items: readonly TermItem[], name: string, layout: Layout): Coefficient {
-  const { shape, complex } = layout, constant = items.every(({ coefficient }) => typeof coefficient !== "function");
-  return {
-    name,
-    layout,
-    constant,
-    dependsOn: { t: !constant, y: false },
-    factors: true,
-    probe(context) {
-      const evaluate = bindFactors(context, name, items, complex), factors = new Float64Array(2 * items.length);
-      return (t) => (evaluate(factors, t, 0), factors);
-    },
-    stops: items.flatMap(({ stops }) => stops),
-    nodes: termNodes(items, layout),
-    items,
-    bind: (context) => bindTerms(items, termMatrices(items, complex, context), name, complex, context),
-    operator: {
-      size: shape[0],
-      get work() {
-        return totalWork(items.map(({ operator }) => operator));
-      },
-      samples: (context, complexVectors, count) => termSamples(context, name, items, !complex, complexVectors, count),
-    },
-  };
-}
 
 /** Dense values of an operator, from its products with the unit vectors. */
 export function bindByProducts(operator: OperatorCoefficient, complex: boolean, context: Context): Sampler {

@@ -6,11 +6,12 @@ import type { Combination, OperatorSamples } from "../linalg/operator/operator.t
 import { weightedSum } from "../linalg/operator/operator_algebra.ts";
 import { HermitianProbe, operatorToDense, provesHermitian, UNDERFLOW } from "../linalg/operator/operator_use.ts";
 import { type Context, plainContext } from "../core/context.ts";
-import { bindTerms, type Coefficient, readCoefficient, type Sampler, termMatrices, timesI } from "./coefficient.ts";
+import { type Coefficient, readCoefficient, type Sampler } from "./coefficient.ts";
 import { bindFactors, type TermItem } from "./terms.ts";
 import type { FieldProblem } from "../core/contracts.ts";
 import { finiteSpan } from "../core/schedule.ts";
 import { withWorkspace } from "../wasm/workspace.ts";
+import { bindTerms, termMatrices, timesI } from "./sum_of_terms.ts";
 
 /** H may differ from its adjoint by this share of its size, which allows for rounding in the user's code. */
 const HERMITIAN_SLACK = 1e-10;

@@ -15,7 +15,6 @@ import {
   type DenseGenerator,
   type MatrixCoefficient,
   type OperatorCoefficient,
-  sumOfTerms,
 } from "../model/coefficient.ts";
 import { tangentNodes } from "../lie/algebra/action_graph.ts";
 import { addProduct, fieldProgram, type Nodes } from "../model/graphs.ts";
@@ -28,6 +27,7 @@ import { listing, problemBasics, type Span } from "../model/problem.ts";
 import type { ParameterValues, Parametric, Start } from "../model/formula.ts";
 import { openSpec } from "../model/definition.ts";
 import { densityOf, readState } from "./parts.ts";
+import { sumOfTerms } from "../model/sum_of_terms.ts";
 
 const ACTION = "build lindblad";
 /** A sum of terms is tested at this many times when the problem is built, so that most mistakes show at once. */

@@ -8,7 +8,7 @@ import type { OperatorSamples } from "../../linalg/operator/operator.ts";
 import type { LinearForm } from "../algebra/contracts.ts";
 import { DEGREE, type PolynomialFlow, StepPolynomial } from "./step_polynomial.ts";
 import { bindFactors, type Factors, type TermItem } from "../../model/terms.ts";
-import { timesI } from "../../model/coefficient.ts";
+import { timesI } from "../../model/sum_of_terms.ts";
 
 /** A step that may be rejected fails at once beyond this many radians. Longer ones save nothing, and could waste much. */
 export const WIDEST_ANGLE = 45;

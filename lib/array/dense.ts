@@ -68,6 +68,15 @@ export function asComplex(array: Dense): Dense {
   return result;
 }
 
+/** The place on each axis of entry number `flat` of a row-major array. */
+export function placesOf(flat: number, shape: readonly number[]): number[] {
+  const places = shape.slice();
+  for (let axis = shape.length - 1; axis >= 0; flat = Math.floor(flat / shape[axis--])) {
+    places[axis] = flat % shape[axis];
+  }
+  return places;
+}
+
 /** A row-major view of `data`, which it shares. */
 export function realView(data: Float64Array, shape: readonly number[] = [data.length]): RealArray {
   teachPrinting(shape.length);

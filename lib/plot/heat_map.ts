@@ -1,13 +1,16 @@
 import { checkChoice, checkFlag, checkOptions } from "../array/checks.ts";
-import { describeShape } from "../array/dense.ts";
+import { describeShape, sizeOf } from "../array/dense.ts";
 import { toDense, toVector } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
 import { type ColorScale, type Curve, extent, type PlaneChart, type Range, type Raster } from "./chart.ts";
-import { type Figure, figureOf } from "./figure.ts";
+import { type Figure, figureOf, panels } from "./figure.ts";
 import { AXES_OPTIONS, type AxesOptions, checkRange, planeChart } from "./options.ts";
 import { listOf, readSeries, type Series } from "./series.ts";
 import { checkLabel, type Label } from "./label.ts";
 import { formatNumber } from "./text.ts";
+import { PARTS, takePart } from "./history.ts";
+import { componentName } from "./line_plot.ts";
+import { isSwept, slicesOf, type Swept } from "./sweep_plots.ts";
 
 /** The options of {@linkcode heatMap}. */
 export interface HeatMapOptions extends AxesOptions {
@@ -117,9 +120,45 @@ export function heatMapChart(
   return { ...chart, raster };
 }
 
+const MAX_PANELS = 12;
+
+/** A map over the first two axes of a sweep, with a panel for each place on the others, each entry and each part. */
+function sweepMaps(action: string, sweep: Swept, options: HeatMapOptions): Figure {
+  const { drawn, slices } = slicesOf(action, sweep, { count: 2, most: MAX_PANELS, timeFirst: false });
+  const maps = slices.flatMap(({ label, y }) => {
+    const all = toDense(y, "y", { allowNonFinite: true }), plane = all.shape.slice(0, 2), inner = all.shape.slice(2);
+    const parts = all.complex ? ["re", "im"] as const : ["re"] as const, entries = sizeOf(inner);
+    if (plane.length < 2) throw new TypeError(`Cannot ${action}: the sweep has one axis only. Use linePlot`);
+    if (slices.length * entries * parts.length > MAX_PANELS) {
+      throw new RangeError(`Cannot ${action}: each point has ${entries} entries. Give the sweep \`observe\` for one`);
+    }
+    const [x, y2 = { name: "entry", values: undefined }] = drawn;
+    return Array.from({ length: entries }, (_, entry) =>
+      parts.map((part) => {
+        const name = componentName(entry, inner), colorLabel = all.complex ? PARTS[part].name(name) : name;
+        const own = {
+          x: x.values,
+          y: y2.values,
+          xLabel: x.name,
+          yLabel: y2.name,
+          colorLabel,
+          title: label,
+          ...options,
+        };
+        return { values: takePart(all, part, entry, entries, sizeOf(plane)), plane, own, label };
+      })).flat();
+  });
+  const draw = ({ values, plane }: typeof maps[0], own: HeatMapOptions) =>
+    figureOf(heatMapChart(action, values, plane, own));
+  if (maps.length === 1) return draw(maps[0], maps[0].own);
+  const { title, width, height } = options, unframed = { width: undefined, height: undefined };
+  return panels(maps.map((map) => draw(map, { ...map.own, ...unframed, title: map.label })), { title, width, height });
+}
+
 /**
  * Draws a real matrix in colour. `values[i][j]` stands at `(x[i], y[j])`, so the first axis runs to the right, and the
- * `y` of a solution has time there. Values that are not finite are left blank.
+ * `y` of a solution has time there. Values that are not finite are left blank. The result of a `sweep` brings its
+ * own axes, and has a panel for each entry of a point.
  *
  * @example
  * ```ts
@@ -132,9 +171,10 @@ export function heatMapChart(
  * assert.match(await figure.toSvg(), />r = 1\.5</);
  * ```
  */
-export function heatMap(values: RealInput, options: HeatMapOptions = {}): Figure {
+export function heatMap(values: RealInput | Swept, options: HeatMapOptions = {}): Figure {
   const action = "plot a heat map";
   checkOptions(action, options, HEAT_MAP_OPTIONS);
+  if (isSwept(values)) return sweepMaps(action, values, options);
   const { shape, data } = toDense(values, "values", { action, complex: false, allowNonFinite: true });
   if (shape.length !== 2 || data.length === 0) {
     throw new TypeError(`Cannot ${action}: values is ${describeShape(shape)}, but must be a matrix with entries`);

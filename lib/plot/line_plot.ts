@@ -1,5 +1,5 @@
 import { checkChoice, checkInteger, checkOptions } from "../array/checks.ts";
-import { sizeOf } from "../array/dense.ts";
+import { placesOf, sizeOf } from "../array/dense.ts";
 import { shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, RealInput } from "../array/types.ts";
 import { type Curve, isJoined, type PlaneChart } from "./chart.ts";
@@ -9,6 +9,7 @@ import { checkLabel, checkLabels, type Label, labelOf } from "./label.ts";
 import { AXES_OPTIONS, type AxesOptions, planeChart } from "./options.ts";
 import { sample } from "./sampling/sample.ts";
 import { type Appearance, listOf, readSeries, type Series, seriesList } from "./series.ts";
+import { isSwept, slicesOf, type Swept } from "./sweep_plots.ts";
 
 /** Statistics over time. The result of an ensemble with `saveAt` is one. */
 export interface MeanHistory {
@@ -23,7 +24,7 @@ export interface MeanHistory {
 }
 
 /** Anything that {@linkcode linePlot} draws. */
-export type LineInput = Series | (History & Appearance) | (MeanHistory & Appearance);
+export type LineInput = Series | (Swept & Appearance) | (History & Appearance) | (MeanHistory & Appearance);
 
 /** The options of {@linkcode linePlot}. All beyond the axes concern solutions and ensembles. */
 export interface LineOptions extends AxesOptions {
@@ -61,9 +62,10 @@ function flatIndex(name: string, component: number | readonly number[], shape: r
   return shape.reduce((flat, n, axis) => flat * n + checkInteger(ACTION, name, component[axis], 0, n - 1), 0);
 }
 
-function componentName(flat: number, shape: readonly number[]): string {
+/** The name of an entry of the state, such as "y[0, 1]". */
+export function componentName(flat: number, shape: readonly number[]): string {
   if (sizeOf(shape) === 1) return "y";
-  return `y[${shape.map((n, axis) => Math.floor(flat / sizeOf(shape.slice(axis + 1))) % n).join(", ")}]`;
+  return `y[${placesOf(flat, shape).join(", ")}]`;
 }
 
 function pickComponents(shape: readonly number[], { components }: LineOptions, against?: number): number[] {
@@ -87,7 +89,7 @@ function bandsOf(input: MeanHistory, shape: readonly number[], kind: LineOptions
 }
 
 /** The series of a solution or an ensemble, and the names of their axes. The figure has `among` inputs, and `axes`. */
-function expand(input: Exclude<LineInput, Series>, options: LineOptions, among: number, axes: PlaneChart) {
+function expand(input: (History | MeanHistory) & Appearance, options: LineOptions, among: number, axes: PlaneChart) {
   const isMean = "mean" in input, alone = among === 1, { style, color, faint } = input;
   if (isMean && sizeOf(shapeOf(input.t)) === 1) {
     throw new TypeError(`Cannot ${ACTION}: the ensemble has one time only. Give it saveAt, or draw a histogram`);
@@ -129,8 +131,22 @@ function expand(input: Exclude<LineInput, Series>, options: LineOptions, among: 
   return { series, xLabel, yLabel: single ? nameOf(0, parts[0]) : isMean ? "mean" : "y" };
 }
 
+/** A sweep as histories along its saved times, or else along its first axis, with one for each place on the others. */
+function historiesOf(sweep: Swept & Appearance): Exclude<LineInput, Swept>[] {
+  const { drawn: [{ name, values }], slices } = slicesOf(ACTION, sweep, {
+    count: 1,
+    most: MAX_COMPONENTS,
+    timeFirst: true,
+  });
+  const { style, color, faint } = sweep, owner = checkLabel(ACTION, "label", sweep.label);
+  return slices.map(({ label, y }) => {
+    const text = [owner, slices.length > MAX_NAMED ? undefined : label].filter(Boolean).join(", ");
+    return { t: values, y, along: name, label: text ? labelOf(text) : undefined, style, color, faint };
+  });
+}
+
 /**
- * Draws series, solutions and the means of ensembles, alone or in a list. A solution is sampled until its
+ * Draws series, solutions, sweeps and the means of ensembles, alone or in a list. A solution is sampled until its
  * curve is resolved, and what is finer than a pixel shows as its envelope.
  *
  * @example
@@ -147,7 +163,7 @@ export function linePlot(input: LineInput | readonly LineInput[], options: LineO
   checkOptions(ACTION, options, [...AXES_OPTIONS, ...STATE_OPTIONS]);
   checkChoice(ACTION, "part", options.part ?? "re", Object.keys(PARTS));
   checkChoice(ACTION, "band", options.band ?? "none", ["confidence", "deviation", "none"]);
-  const items = seriesList(ACTION, input);
+  const items = seriesList(ACTION, input).flatMap((item) => isSwept(item) ? historiesOf(item) : [item]);
   const bare = planeChart(ACTION, [], options);
   let defaults: { xLabel: string; yLabel: string } | undefined;
   const entries = items.flatMap((item): Entry[] => {
@@ -156,7 +172,7 @@ export function linePlot(input: LineInput | readonly LineInput[], options: LineO
       throw new TypeError(`Cannot ${ACTION}: need a series { x, y }, a solution { t, y } or an ensemble with saveAt`);
     }
     const { series, ...axes } = expand(item, options, items.length, bare);
-    defaults ??= axes;
+    defaults ??= "along" in item && options.against === undefined ? { ...axes, xLabel: item.along as string } : axes;
     return series;
   });
   const idle = defaults ? undefined : STATE_OPTIONS.find((name) => options[name] !== undefined);

@@ -19,6 +19,7 @@ export {
   type Samples,
 } from "./sample_plots.ts";
 export type { Appearance, Series } from "./series.ts";
+export type { Swept } from "./sweep_plots.ts";
 export { type SphereOptions, spherePlot, type SphereSeries } from "./sphere_plot.ts";
 export {
   convergencePlot,

@@ -1,6 +1,6 @@
 /** The points of a sweep, numbered with the last axis running fastest. */
 import { describeValue } from "../../array/checks.ts";
-import { sizeOf } from "../../array/dense.ts";
+import { placesOf } from "../../array/dense.ts";
 import type { Parameters, ParameterValue } from "../../formula/graph/parameters.ts";
 import { readParameters } from "../../model/parameters.ts";
 
@@ -44,8 +44,7 @@ export function shapeOfPoints(points: Points): number[] {
 
 /** The place of a point on each axis. */
 export function indexOfPoint(points: Points, point: number): number[] {
-  const shape = shapeOfPoints(points);
-  return shape.map((length, axis) => Math.floor(point / sizeOf(shape.slice(axis + 1))) % length);
+  return placesOf(point, shapeOfPoints(points));
 }
 
 /** The parameters that a point sets. */

@@ -12,6 +12,7 @@ import { solve } from "../../solve/solve.ts";
 import { checkProblem, resolveSettings } from "../../solve/stepping/options.ts";
 import { NOT_FINITE, Readout } from "../paths/readout.ts";
 import { parametersAt, type Points, shapeOfPoints, valuesByName } from "./grid.ts";
+import { type LaneSolver, laneSolver } from "./lanes.ts";
 
 /** Completes "Cannot …". */
 export const ACTION = "run a sweep";
@@ -49,12 +50,17 @@ interface Prepared {
   readonly readout: Readout;
 }
 
+function sameLayout(a: Layout, b: Layout): boolean {
+  return sameShape(a.shape, b.shape) && a.complex === b.complex;
+}
+
 class PointRunner {
   readonly #problem: Problem;
   readonly #options: PointOptions;
   readonly #points: Points;
   /** A point whose values have the layout that all must have. */
   readonly #sample: Prepared;
+  readonly #lanes?: LaneSolver;
 
   /** Refuses what would fail at every point, so that a wrong call is an error and not a map of NaN. */
   constructor(problem: Problem, options: PointOptions, points: Points, seed?: number) {
@@ -70,10 +76,13 @@ class PointRunner {
     }
     this.#points = points;
     const plain = this.#prepare({}), first = count > 0 ? this.#prepareAt(0) : plain;
-    resolveSettings(plain.problem, plain.options, POINT_OPTIONS);
+    const settings = resolveSettings(plain.problem, plain.options, POINT_OPTIONS);
     if (plain.options.events !== undefined) checkEvents(plain.options.events);
     this.#sample = typeof first === "string" ? plain : first;
-    const { width } = this.#sample.readout;
+    const { width, layout } = this.#sample.readout;
+    if (sameLayout(layout, plain.readout.layout)) {
+      this.#lanes = laneSolver(plain.problem, plain.options as Opened<PointOptions>, settings, plain.readout);
+    }
     if (count * width > MAX_RESULT) {
       throw new RangeError(
         `Cannot ${ACTION}: ${count} points of ${width} numbers are above the limit of 1 GiB. Save fewer times, or ` +
@@ -94,7 +103,9 @@ class PointRunner {
       failed: 0,
       failures: [],
     };
+    const solved = this.#lanes?.(end - first, (row) => parametersAt(this.#points, first + row), values);
     for (let point = first; point < end; point++) {
+      if (solved?.[point - first]) continue;
       checkWanted();
       const row = point - first, reason = this.#solve(point, values, row);
       if (reason === undefined) continue;
@@ -125,7 +136,7 @@ class PointRunner {
     const prepared = this.#prepareAt(point), wanted = this.#sample.readout.layout;
     if (typeof prepared === "string") return prepared;
     const { problem, options, readout } = prepared, { layout, saveAt } = readout;
-    if (!sameShape(layout.shape, wanted.shape) || layout.complex !== wanted.complex) {
+    if (!sameLayout(layout, wanted)) {
       throw new TypeError(
         `Cannot ${ACTION}: the point ${JSON.stringify(parametersAt(this.#points, point))} gives ` +
           `${describeShape(layout.shape)}, but the first gives ${describeShape(wanted.shape)}. Use \`observe\` to ` +

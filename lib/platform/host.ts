@@ -5,12 +5,14 @@
 import type * as Files from "node:fs/promises";
 import type * as Modules from "node:module";
 import type * as Url from "node:url";
+import type * as Util from "node:util";
 import type * as Threads from "node:worker_threads";
 
 interface Builtins {
   "node:fs/promises": typeof Files;
   "node:module": typeof Modules;
   "node:url": typeof Url;
+  "node:util": typeof Util;
   "node:worker_threads": typeof Threads;
 }
 

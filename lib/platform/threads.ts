@@ -51,3 +51,8 @@ export function listen(onMessage: (message: never) => void): Pick<HostThread, "p
   port.on("message", (message) => onMessage(message as never));
   return { post: (message) => port.postMessage(message) };
 }
+
+/** Whether two clones hold the same data. */
+export function sameMessage(a: unknown, b: unknown): boolean {
+  return builtin("node:util").isDeepStrictEqual(a, b);
+}

@@ -1,6 +1,8 @@
 // @ts-nocheck: tests are untyped
 import { mergeShards, shardStatus, slurm } from "../../lib/ensemble/cluster/mod.ts";
 import { ensemble, sweep } from "../../lib/ensemble/mod.ts";
+import { formula } from "../../lib/mod.ts";
+import { lindblad } from "../../lib/quantum/mod.ts";
 import { ignore, outcome, ROOT, spawn } from "../kernel/support.ts";
 import { assert, assertEquals, assertRejects, assertThrows } from "../support/assert.ts";
 import { arrays, mockSlurm, untilReported } from "./mock_slurm.ts";
@@ -27,6 +29,19 @@ Deno.test("slurm() gives the local bits, and redoes only what is lost or damaged
   assertEquals(await ensemble(model, { ...options, executor, progress }), expected);
   assertEquals(arrays(mock), ["0-2", "0-1"]);
   assertEquals(await mergeShards(directory), expected);
+});
+
+Deno.test("slurm() takes a problem of formulas with no module, and tells it from another", { ignore }, async () => {
+  using mock = mockSlurm();
+  const open = (H) => lindblad({ H, jumps: [[[0, 1], [0, 0]]], parameters: { a: 1 }, y0: [0, 1], span: [0, 1] });
+  const problem = open(formula((t, { a }) => [[0, a * t], [a * t, 0]])), directory = mock.path("run");
+  const options = { over: { a: [1, 2, 3] }, saveAt: [0.5, 1], progress }, executor = slurm({ shards: 1, directory });
+  const expected = await sweep(problem, options);
+  for (let call = 0; call < 2; call++) assertEquals(await sweep(problem, { ...options, executor }), expected);
+  assertEquals([await mergeShards(directory), arrays(mock)], [expected, ["0-0"]]);
+  await assertRejects(() => sweep(problem, { ...options, over: { a: [1, 2, 4] }, executor }), Error, "other points");
+  const other = open(formula((t, { a }) => [[0, a + t], [a + t, 0]]));
+  await assertRejects(() => sweep(other, { ...options, executor }), Error, "other formulas");
 });
 
 Deno.test("slurm() stops at targetError where a local run does", { ignore }, async () => {

@@ -1,5 +1,7 @@
 // @ts-nocheck: tests are untyped
 import * as L from "@lieflow/lieflow";
+import { lindblad } from "@lieflow/lieflow/quantum";
+import { outcome, ROOT, spawn } from "../kernel/support.ts";
 import { assert, assertClose, assertEquals, assertRejects } from "../support/assert.ts";
 import { permitted } from "../support/permissions.ts";
 
@@ -124,3 +126,51 @@ Deno.test("sweep() has the same bits on any number of workers, and from a module
     assertClose((await sweep(module, { over: { a: [1, 2] }, workers })).y, [3, 5], 1e-12);
   }
 });
+
+Deno.test("sweep() gives in lanes what solve() gives, also at a pulse, a fixed parameter and a start that is a ket", async () => {
+  const drive = formula((t, { a, at, n }) => {
+    let sum = t > at && t < at + 1e-3 ? 500 : 0;
+    for (let k = 1; k <= n; k++) sum += a * Math.cos(k * t);
+    return sum;
+  });
+  const H = L.terms([[1, 0], [0, -1]], [[[0, 1], [1, 0]], drive]), y0 = formula(({ a }) => [Math.cos(a), Math.sin(a)]);
+  const spec = { H, y0, parameters: { a: 0.1, at: 1, n: 1 }, span: [0, 3] }, saveAt = [0, 1.5, 3];
+  const observe = formula((_, { re }, { a }) => a * [re[1]].flat()[0]);
+  const over = [{ a: 0.5 }, { at: 2.3 }, { n: 2 }, { a: 1, at: 0.2 }, { a: 2 }];
+  for (const problem of [L.schrodinger(spec), lindblad({ ...spec, jumps: [[[0, 0.3], [0, 0]]] })]) {
+    const { y } = await sweep(problem, { over, saveAt, observe });
+    const alone = (parameters, more) => toArray(solve(problem, { parameters, saveAt, observe, ...more }).y);
+    assertClose(y, over.map((point) => alone(point, { method: L.rungeKutta(), rtol: 1e-11 })), 1e-7);
+    // Only the point with another program has been solved alone.
+    assertEquals(over.map((point, k) => toArray(y)[k].join() === alone(point).join()), [
+      false,
+      false,
+      true,
+      false,
+      false,
+    ]);
+    assertEquals(
+      toArray((await sweep(problem, { over: over.toReversed(), saveAt, observe })).y),
+      toArray(y).toReversed(),
+    );
+  }
+});
+
+Deno.test(
+  "workers are kept, survive an abort, and let the process end",
+  { ignore: ignore || !permitted("run") },
+  async () => {
+    const code = `import { formula, ode, sweep } from "@lieflow/lieflow";
+    import threads from "node:worker_threads";
+    let started = 0;
+    threads.Worker = class extends threads.Worker { constructor(...args) { super(...args); started++; } };
+    const problem = ode({ f: formula((t, [x, v], { w }) => [w * v, -w * x]), parameters: { w: 1 }, y0: [1, 0], span: [0, 1] });
+    const run = (w, more) => sweep(problem, { over: { w: [w] }, workers: 1, ...more });
+    const before = [(await run(1)).y.get(0, 0), (await run(2)).y.get(0, 0), started];
+    const { missing } = await run(1, { steps: 1e9, signal: AbortSignal.timeout(50) });
+    console.log(JSON.stringify([...before, missing, (await run(3)).y.get(0, 0), started]));`;
+    const { out, all } = await outcome(spawn(Deno.execPath(), ["eval", code], { cwd: ROOT }));
+    assert(out, all);
+    assertClose(JSON.parse(out), [Math.cos(1), Math.cos(2), 1, 1, Math.cos(3), 2], 1e-7);
+  },
+);

@@ -30,7 +30,7 @@ export default async (x) => {
 
 const PRELUDE = `
 import { deepStrictEqual } from "node:assert";
-import { ensemble, sweep } from "@lieflow/lieflow";
+import { ensemble, formula, linspace, stochasticOscillator, sweep } from "@lieflow/lieflow";
 import { slurm } from "@lieflow/lieflow/cluster";
 `;
 
@@ -99,6 +99,18 @@ const CASES = {
     assertEquals(user.list(`${directory}/logs`).length, MAX_ARRAY_SIZE + 1);
     const asked = await cluster.run("squeue", "-h", "--states=all", "--format=%j,%P,%l,%m,%c");
     assertEquals([...new Set(asked.split("\n"))], [`my "$run",short,5:00,1M,2`]);
+  },
+
+  async "runs formulas with no module"(cluster) {
+    await using user = project(cluster);
+    const code = `const omegaSquared = formula((t, { a }) => a * t), options = { steps: 16, seed: 1 };
+      const problem = stochasticOscillator({ omegaSquared, sigma: 1, parameters: { a: 1 }, y0: [1, 0], span: [0, 1] });
+      for (const [run, more] of [[ensemble, { paths: 999 }], [sweep, { over: { a: linspace(0, 1, 99) } }]]) {
+        const executor = slurm({ shards: 2, directory: run.name, cpusPerTask: 2 });
+        deepStrictEqual(await run(problem, { ...options, ...more, executor }), await run(problem, { ...options, ...more }));
+      }
+      console.log(1);`;
+    assertEquals(await printed(user.start(code)), 1);
   },
 
   async "resubmits a task that is killed, which goes on from its last save"(cluster) {

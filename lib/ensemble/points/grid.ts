@@ -50,8 +50,9 @@ export function indexOfPoint(points: Points, point: number): number[] {
 /** The parameters that a point sets. */
 export function parametersAt(points: Points, point: number): Parameters {
   if ("list" in points) return points.list[point];
-  const index = indexOfPoint(points, point);
-  return Object.fromEntries(points.axes.map(({ name, values }, axis) => [name, values[index[axis]]]));
+  const own: Record<string, ParameterValue> = {};
+  indexOfPoint(points, point).forEach((place, axis) => own[points.axes[axis].name] = points.axes[axis].values[place]);
+  return own;
 }
 
 /** Each parameter that some point sets, with all the values that it takes. */

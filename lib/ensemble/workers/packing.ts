@@ -12,6 +12,7 @@ import { formulaOfText, isFormula } from "../../model/formula.ts";
 import { isTerms } from "../../model/terms.ts";
 import { type Recipe, recipeOf } from "../../platform/recipe.ts";
 import { reviveViews } from "./views.ts";
+import { sameMessage } from "../../platform/threads.ts";
 
 /** In packed data, an object with this key stands for a call. */
 const CALL = "$call";
@@ -103,18 +104,32 @@ async function builderNamed(name: string): Promise<(...args: never[]) => unknown
   throw new TypeError(`Cannot build ${name} on a worker: no entry point of Lieflow exports it`);
 }
 
+/** The calls that this thread's latest `unpack` has made. Their results hold compiled code, which the next may reuse. */
+let latest: { call: object; result: unknown }[] = [];
+/** Comparing more calls than this would cost more than it saves. */
+const MOST_REUSED = 16;
+
 /** The values that `pack` was given, from a clone of its result. */
 export async function unpack(clone: unknown): Promise<Record<string, unknown>> {
-  const built = new Map<object, unknown>();
+  const built = new Map<object, unknown>(), made: typeof latest = [];
+
+  async function build(value: object): Promise<unknown> {
+    const old = CALL in value && latest.find(({ call }) => sameMessage(call, value));
+    const copy = (Array.isArray(value) ? [...value] : { ...value }) as Record<string, unknown>;
+    for (const key of Object.keys(copy)) if (Object(copy[key]) === copy[key]) copy[key] = await visit(copy[key]!);
+    if (!(CALL in value)) return copy;
+    const result = old ? old.result : (await builderNamed(copy[CALL] as string))(...copy.args as never[]);
+    made.push({ call: value, result });
+    return result;
+  }
 
   async function visit(value: object): Promise<unknown> {
     if (ArrayBuffer.isView(value) || "stride" in value) return value;
-    if (built.has(value)) return built.get(value);
-    const copy = (Array.isArray(value) ? [...value] : { ...value }) as Record<string, unknown>;
-    for (const key of Object.keys(copy)) if (Object(copy[key]) === copy[key]) copy[key] = await visit(copy[key]!);
-    built.set(value, CALL in copy ? (await builderNamed(copy[CALL] as string))(...copy.args as never[]) : copy);
+    if (!built.has(value)) built.set(value, await build(value));
     return built.get(value);
   }
 
-  return await visit(reviveViews(clone as object)) as Record<string, unknown>;
+  const values = await visit(reviveViews(clone as object));
+  latest = made.slice(-MOST_REUSED);
+  return values as Record<string, unknown>;
 }

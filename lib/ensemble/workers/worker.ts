@@ -2,6 +2,7 @@
 import { listen } from "../../platform/threads.ts";
 import type { Work } from "./job.ts";
 import { markAsWorker } from "./module.ts";
+import { ENTRY_POINTS } from "./packing.ts";
 
 /** This file names itself, so a worker finds it wherever the package is served from, and however it was built. */
 export const WORKER_URL: string = import.meta.url;
@@ -41,7 +42,8 @@ export function serve(): void {
       work?.close?.();
       work = undefined;
       resting = rest();
-      return;
+      // A spare thread so has the library ready. If that cannot be loaded, the next work says why.
+      return void import(ENTRY_POINTS[0]).catch(() => {});
     }
     try {
       const { opening, first, end } = request;

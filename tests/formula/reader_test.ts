@@ -1,5 +1,6 @@
 // @ts-nocheck: tests are untyped
 // deno-lint-ignore-file
+import { minify_sync } from "terser";
 import { readFormula } from "../../lib/formula/read.ts";
 import { assert, assertClose, assertEquals, assertThrows } from "../support/assert.ts";
 import { compiled, native, read } from "./support.ts";
@@ -138,8 +139,15 @@ const PROGRAMS = {
 };
 
 for (const [name, fn] of Object.entries(PROGRAMS)) {
-  Deno.test(`readFormula() agrees with JavaScript on ${name}`, () => {
-    for (const point of POINTS) assertClose(compiled(fn, point, PARAMETERS), native(fn, point, PARAMETERS), 1e-13);
+  Deno.test(`readFormula() agrees with JavaScript on ${name}, minified too`, () => {
+    const texts = fn.name === "f"
+      ? [fn]
+      : [fn, minify_sync(`f = ${fn}`, { compress: { passes: 2 } }).code.slice(2, -1)];
+    for (const text of texts) {
+      for (const point of POINTS) {
+        assertClose(compiled(text, point, PARAMETERS), native(fn, point, PARAMETERS), 1e-13);
+      }
+    }
   });
 }
 

@@ -1,11 +1,28 @@
 /** Turns a program into straight-line WebAssembly. */
 import { type Graph, isLogical, type Node, NONE } from "../graph/graph.ts";
 import { neededNodes, type Program } from "../graph/program.ts";
-import type { Code, Module } from "./assembler.ts";
+import { type Code, type Module, TYPE } from "./assembler.ts";
 import { emitOperation, type Lanes, pushNumber } from "./instructions.ts";
 
 /** The engine's time to optimise a function grows faster than its length, so long programs are cut into pieces. */
 const PIECE = 1000;
+
+/** With more operations, the engine's quick code overflows every cache, and runs 50 times slower than its optimised code. */
+const HUGE = 250_000;
+
+/**
+ * Gets a function optimised after some tens of calls, not a thousand. The engine counts each turn of a loop by the
+ * length of its body, so a loop turns idly around the body before it runs it.
+ */
+function hurry(code: Code, body: () => void): void {
+  const turns = code.local(TYPE.i32);
+  code.nest("loop", () => {
+    code.get(turns).integer(1).op("i32.add").op("local.tee", turns).integer(32).op("i32.eq").nest("if", () => {
+      body();
+      code.op("return");
+    }).op("br", 0);
+  });
+}
 
 /** How a program is emitted. */
 export interface EmitOptions {
@@ -106,7 +123,9 @@ export function emitProgram(
   }
   for (let start = 0; start < order.length || start === 0; start += PIECE) {
     pieces.push(code = module.define());
-    emitPiece(start, Math.min(start + PIECE, order.length));
+    const body = () => emitPiece(start, Math.min(start + PIECE, order.length));
+    if (order.length > HUGE) hurry(code, body);
+    else body();
   }
   return pieces.length === 1 ? pieces[0] : pieces.reduce((whole, piece) => whole.call(piece), module.define());
 }

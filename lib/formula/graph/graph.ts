@@ -99,7 +99,9 @@ export class Graph {
   readonly #kinds: Kind[] = [];
   /** Three operands for each node. A constant keeps its bits in the first two. */
   #operands = new Int32Array(3 * 64);
-  /** A hash table with open addressing, of nodes plus one. */
+  /** For each node, the first that has it as its newest operand. Most are found here, near the end and so in the cache. */
+  #firstUsers = new Int32Array(64);
+  /** The other nodes plus one, in a hash table with open addressing. */
   #table = new Int32Array(128);
   readonly zero: Node = this.constant(0);
   readonly one: Node = this.constant(1);
@@ -248,22 +250,27 @@ export class Graph {
     return yes === no ? yes : this.#intern("select", condition, yes, no);
   }
 
+  #is(node: Node, kind: Kind, a: number, b: number, c: number): boolean {
+    const operands = this.#operands, at = 3 * node;
+    return operands[at] === a && operands[at + 1] === b && operands[at + 2] === c && this.#kinds[node] === kind;
+  }
+
   /** The place in the table at which this node is, or would be. */
   #place(kind: Kind, a: number, b: number, c: number): number {
-    const table = this.#table, operands = this.#operands, mask = table.length - 1;
+    const table = this.#table, mask = table.length - 1;
     let hash = Math.imul(a, 0x9e3779b1) ^ Math.imul(b ^ b >>> 15, 0x85ebca6b) ^ Math.imul(c, 0xc2b2ae35);
     hash = Math.imul(hash ^ hash >>> 16, 0x7feb352d) + kind.charCodeAt(0);
     for (let place = (hash ^ hash >>> 15) & mask;; place = place + 1 & mask) {
-      const node = table[place] - 1, at = 3 * node;
-      if (node === NONE) return place;
-      if (operands[at] === a && operands[at + 1] === b && operands[at + 2] === c && this.#kinds[node] === kind) {
-        return place;
-      }
+      if (table[place] === 0 || this.#is(table[place] - 1, kind, a, b, c)) return place;
     }
   }
 
   #intern(kind: Kind, a: number, b: number, c: number): Node {
     if (3 * this.size === this.#operands.length) this.#grow();
+    if (kind !== "constant") {
+      const newest = Math.max(a, b, c), user = this.#firstUsers[newest] ||= this.#append(kind, a, b, c);
+      if (this.#is(user, kind, a, b, c)) return user;
+    }
     const place = this.#place(kind, a, b, c);
     return (this.#table[place] ||= this.#append(kind, a, b, c) + 1) - 1;
   }
@@ -284,13 +291,20 @@ export class Graph {
           "Use a smaller model, or a plain function in place of the formula",
       );
     }
-    const old = this.#operands, factor = this.size < MAX_NODES / 16 ? 4 : 2;
-    this.#operands = new Int32Array(factor * old.length);
-    this.#operands.set(old);
-    this.#table = new Int32Array(factor * this.#table.length);
-    this.#kinds.forEach((kind, node) => {
-      if (kind === "variable") return;
-      this.#table[this.#place(kind, old[3 * node], old[3 * node + 1], old[3 * node + 2])] = node + 1;
+    const factor = this.size < MAX_NODES / 16 ? 4 : 2, table = this.#table;
+    const [operands, firstUsers] = [this.#operands, this.#firstUsers].map((old) => {
+      const larger = new Int32Array(factor * old.length);
+      larger.set(old);
+      return larger;
     });
+    this.#operands = operands;
+    this.#firstUsers = firstUsers;
+    this.#table = new Int32Array(factor * table.length);
+    for (let i = 0; i < table.length; i++) {
+      const node = table[i] - 1, at = 3 * node;
+      if (node !== NONE) {
+        this.#table[this.#place(this.#kinds[node], operands[at], operands[at + 1], operands[at + 2])] = node + 1;
+      }
+    }
   }
 }

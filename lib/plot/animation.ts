@@ -39,7 +39,7 @@ function framesOf(solution: History, saved: States, count: number): States {
   );
   const nearest = (time: number) =>
     times.reduce((best, t, k) => Math.abs(t - time) < Math.abs(times[best] - time) ? k : best, 0);
-  const stateAt = solution.continuous && solution.at ? stateReader(ACTION, solution, states) : undefined;
+  const stateAt = stateReader(ACTION, solution, saved);
   const rows = stateAt ? [] : times.length <= count ? [...times.keys()] : [...new Set(even.map(nearest))];
   const chosen = Float64Array.from(stateAt ? even : rows.map((row) => times[row]));
   const shape = states.shape.slice(1), size = sizeOf(shape), frames = zeros([chosen.length, ...shape], states.complex);

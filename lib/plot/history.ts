@@ -2,6 +2,7 @@
 import { type Dense, describeShape, sizeOf, zeros } from "../array/dense.ts";
 import { toDense, toVector, tryRead } from "../array/input.ts";
 import type { ArrayInput, RealInput } from "../array/types.ts";
+import { extent } from "./chart.ts";
 
 /** States over time. A solution is one. */
 export interface History {
@@ -33,6 +34,8 @@ export interface States {
   readonly states: Dense;
 }
 
+export type StateReader = (t: number) => Dense | undefined;
+
 /** Reads a history. `name` is what messages call its states. */
 export function readHistory(action: string, history: History, name = "y"): States {
   const { t, y } = history ?? {};
@@ -42,14 +45,18 @@ export function readHistory(action: string, history: History, name = "y"): State
   throw new TypeError(`Cannot ${action}: ${name} is ${shape}, but its first axis must match the ${times.length} times`);
 }
 
+/** `at` has to give the last saved state to within this share of its largest entry. */
+const AGREEMENT = 1e-3;
+
 /**
- * A function from a time to the state there, laid out like one row of `states` and valid until the next call. It gives
- * undefined where the solution itself says that it cannot be read, so that a figure shows the saved states alone.
+ * For a continuous history, a function from a time to the state there, laid out like one row of `states` and valid
+ * until the next call. It gives undefined where the solution says that it cannot be read.
  */
-export function stateReader(action: string, history: History, states: Dense): (t: number) => Dense | undefined {
-  const shape = states.shape.slice(1), { complex } = states, state = zeros(shape, complex);
+export function stateReader(action: string, history: History, { times, states }: States): StateReader | undefined {
+  if (!history.continuous || !history.at) return undefined;
+  const shape = states.shape.slice(1), { complex } = states, state = zeros(shape, complex), size = sizeOf(shape);
   const row = { ...state, shape: [1, ...shape] };
-  return (t) => {
+  function read(t: number): Dense | undefined {
     let value: ArrayInput;
     try {
       value = history.at!(t);
@@ -57,11 +64,14 @@ export function stateReader(action: string, history: History, states: Dense): (t
       if (error instanceof Error && error.message.startsWith("Cannot read the solution")) return undefined;
       throw error;
     }
-    if (!tryRead(state, value)) {
-      state.data.set(toDense(value, "a state", { action, complex, allowNonFinite: true }).data);
-    }
-    return row;
-  };
+    if (tryRead(state, value)) return row;
+    const other = toDense(value, "a state", { action, allowNonFinite: true });
+    return other.data.length === state.data.length ? { ...row, data: other.data } : undefined;
+  }
+  // In `{ ...solution, y: other }`, `at` still reads the solution's own states, which are not what is to be drawn.
+  const last = read(times[times.length - 1])?.data, [low, high] = extent([last ?? []]) ?? [0, 0];
+  const saved = (k: number) => states.data[(k < size ? times.length - 1 : 2 * times.length - 2) * size + k];
+  return last?.every((value, k) => !(Math.abs(value - saved(k)) > AGREEMENT * Math.max(high, -low))) ? read : undefined;
 }
 
 /** A function that reads a part of one entry, of `size` in each state, from a row of states. */

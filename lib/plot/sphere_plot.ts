@@ -12,7 +12,7 @@ import { type Appearance, choosePens, seriesList } from "./series.ts";
 
 /** A curve in space. A solution is one. */
 export interface SphereSeries extends Appearance {
-  /** Rows of three coordinates. For the Bloch sphere, rows of two complex amplitudes, or 2×2 density matrices. */
+  /** Rows of three coordinates. For the Bloch sphere, rows of two complex amplitudes, or one 2×2 density matrix or more. */
   readonly y: ArrayInput;
 }
 
@@ -56,14 +56,22 @@ export function coordinatesOf({ shape, complex }: Dense): Reading["quantities"] 
   return kind === "2×2" ? OF_DENSITY : kind === (complex ? "2" : "3") ? (complex ? OF_KET : COORDINATES) : undefined;
 }
 
+/** Whether an array is one density matrix. Two kets of unit length never look like one. */
+function isDensity(array: Dense): boolean {
+  if (String(array.shape) !== "2,2") return false;
+  const [[a, b], [c, d], [e, f], [g, h]] = [0, 1, 2, 3].map((k) => entry({ ...array, shape: [1] }, 0, 4, k));
+  return Math.hypot(a + g - 1, b, h, c - e, d + f) < 1e-6 && a * g > c * c + d * d - 1e-6;
+}
+
 function readStates(action: string, series: SphereSeries): States {
   if (typeof series !== "object" || series === null || !("y" in series)) {
     throw new TypeError(`Cannot ${action}: need a solution, or { y } with a row for each point`);
   }
   const given = toDense(series.y, "y", { action, allowNonFinite: true }),
     single = { ...given, shape: [1, ...given.shape] };
-  // A complex 2×2 array could be two kets or one density matrix. It is two kets.
-  const states = [given, single].find((each) => coordinatesOf(each) && (each.shape.length < 3 || each === given));
+  const states = !("t" in series) && isDensity(given)
+    ? single
+    : [given, ...given.shape.length === 1 ? [single] : []].find(coordinatesOf);
   if (!states) {
     throw new TypeError(
       `Cannot ${action}: y is ${describeShape(given.shape)}, but must be real n×3, complex n×2, or n×2×2`,

@@ -127,8 +127,9 @@ Deno.test("panels() gives a label one colour, and leaves chosen colours alone", 
 Deno.test("spherePlot() puts a mixed state inside the ball", async () => {
   // ρ = (1 + 0.3σx + 0.4σy − 0.5σz)/2, seen from +x and then from +y.
   const rho = { re: [[[0.25, 0.15], [0.15, 0.75]]], im: [[[0, -0.2], [0.2, 0]]] };
-  for (const [azimuth, expected] of [[0, [0.4, -0.5]], [90, [-0.3, -0.5]]]) {
-    const svg = await drawn(spherePlot({ y: rho }, { azimuth, elevation: 0 }));
+  const alone = { re: rho.re[0], im: rho.im[0] };
+  for (const [y, azimuth, expected] of [[rho, 0, [0.4, -0.5]], [alone, 90, [-0.3, -0.5]]]) {
+    const svg = await drawn(spherePlot({ y }, { azimuth, elevation: 0 }));
     const [centre, radius] = svg.match(/<circle cx="(.*?)".*? r="(.*?)"/).slice(1).map(Number),
       [[[u, v]]] = pixelRuns(svg);
     assertClose([(u - centre) / radius, (centre - v) / radius], expected, 0.005);

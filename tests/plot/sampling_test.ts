@@ -66,12 +66,18 @@ Deno.test("linePlot() joins a few thousand true points of a noisy path", async (
   for (const [t, y] of lines[0].slice(1, -1)) assertClose(y, path.at(Math.max(0, Math.min(1, t))).get(0), 0.1);
 });
 
+Deno.test("linePlot() draws the y that replaces a solution's own", async () => {
+  for (const solution of [oneStep(Math.sin, [0, 9]), oneStep((t) => [t, t], [0, 9])]) {
+    assertClose(runs(await drawn(linePlot({ ...solution, y: [2, 5] }))), [[[0, 2], [9, 5]]], 0.01);
+  }
+});
+
 Deno.test("linePlot() joins nothing that it could not resolve, and says so", async () => {
   let reads = 0;
   const state = new Float64Array(2 ** 15), at = (t) => (reads++, state.fill(Math.sin(1e4 * t), 0, 1));
   const solution = { t: [0, 1], y: [at(0).slice(), at(1).slice()], continuous: true, at };
   const svg = await drawn(linePlot(solution, { components: [0] }));
-  assert(reads <= 258 && texts(svg).includes("dots: not resolved"));
+  assert(reads <= 260 && texts(svg).includes("dots: not resolved"));
   for (const run of pixelRuns(svg)) assertClose(run[0][0], run.at(-1)[0], 1);
   const near = await drawn(linePlot(solution, { components: [0], xRange: [0, 2e-3] }));
   assertFollows(near, (t) => Math.sin(1e4 * t));

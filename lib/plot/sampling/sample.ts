@@ -7,7 +7,7 @@
  */
 import { type Dense, sizeOf } from "../../array/dense.ts";
 import { type Axis, type Course, JUMP, type Range, VISIBLE_DOUBT } from "../chart.ts";
-import { type History, stateReader, type States } from "../history.ts";
+import { type History, type StateReader, stateReader, type States } from "../history.ts";
 import { Mesh } from "./mesh.ts";
 import { Ruler } from "./ruler.ts";
 
@@ -41,13 +41,13 @@ const INSTANT = 2 ** -30;
 class Sampler {
   readonly #quantities: Reading["quantities"];
   readonly #rulers: Ruler[];
-  readonly #stateAt: (t: number) => Dense | undefined;
+  readonly #stateAt: StateReader;
   readonly #guess: Float64Array;
   #reads = 0;
   #tests = 0;
   #mesh: Mesh;
 
-  constructor(readings: readonly Reading[], stateAt: (t: number) => Dense | undefined, readonly budget: number) {
+  constructor(readings: readonly Reading[], stateAt: StateReader, readonly budget: number) {
     this.#quantities = readings.flatMap(({ quantities }) => quantities);
     this.#rulers = readings.flatMap(({ quantities, axis }) => Array(quantities.length).fill(new Ruler(axis)));
     this.#stateAt = stateAt;
@@ -217,7 +217,8 @@ export function sample(
 ): Sampled {
   const { times, states } = saved, ends = [times[0], times[times.length - 1]];
   const [from, to] = ends.map((t) => Math.max(window[0], Math.min(window[1], t))), span = Math.abs(to - from);
-  if (!history.continuous || !history.at || !joined || !(span > 0)) {
+  const stateAt = joined && span > 0 ? stateReader(action, history, saved) : undefined;
+  if (!stateAt) {
     const columns = readings.flatMap(({ quantities }) =>
       quantities.map((of) => times.map((_, row) => of(states, row)))
     );
@@ -225,7 +226,7 @@ export function sample(
   }
   const numbers = sizeOf(states.shape.slice(1)) * (states.complex ? 2 : 1);
   const budget = Math.max(64, Math.min(MAX_READS, MAX_NUMBERS / numbers) / Math.min(among, 64));
-  const sampler = new Sampler(readings, stateReader(action, history, states), budget);
+  const sampler = new Sampler(readings, stateAt, budget);
   sampler.start(saved, [from, to], Math.min(START, budget / 4));
   const pieces = Math.min(budget / 4, Math.max(2 * START, NOISY_START / among));
   // Eight times the median is more than noise alone will give, so only the drift's oscillations are followed.

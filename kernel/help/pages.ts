@@ -30,12 +30,14 @@ function listing(title: string, nodes: Node[]): Page {
 
 /** The keys of each parameter that is an object of options, and not a problem or an array. */
 function optionLists(api: Api, declarations: Node[]): Page {
-  const names = declarations.map(({ def }) => (def.params ?? []).map((node: Node) => (node.left ?? node).name));
-  return (names.toSorted((a, b) => b.length - a.length)[0] as string[]).flatMap((name = "options", index) =>
-    /options|definition|spec|settings/i.test(name)
-      ? listing(`Keys of \`${name}\`:`, api.optionsOf(declarations, index, []))
-      : []
-  );
+  const names = new Map<number, string>();
+  for (const { def } of declarations) {
+    for (const [index, parameter] of (def.params ?? []).entries()) {
+      const { name = "options", tsType } = parameter.left ?? parameter;
+      if (/options|spec\b|settings/i.test(`${name} ${tsType?.repr}`)) names.set(index, name);
+    }
+  }
+  return [...names].flatMap(([index, name]) => listing(`Keys of \`${name}\`:`, api.optionsOf(declarations, index, [])));
 }
 
 /** The page of an export, which is empty if there is none of this name. */

@@ -122,6 +122,7 @@ async function help(kernel, t) {
       assertHas(await page(code), "function solve<", "Solves an initial value problem", "`rtol?: number`");
     }
     assertHas(await page("solve(p, { rt‸ol"), "The relative tolerance");
+    assertHas(await page("lindblad‸"), "`jumps");
     assertHas(await page("figure.save‸"), "Figure.save(");
     assertEquals(await page("nothing‸"), "");
   });

@@ -1,8 +1,9 @@
 // @ts-nocheck: tests are untyped
+import { mockSlurm } from "../ensemble/mock_slurm.ts";
 import { assert, assertEquals } from "../support/assert.ts";
 import { startKernel } from "./client.ts";
 import { FILES, LONG_CALLS, SETUP, UNDER_WAY } from "./long_calls.ts";
-import { folderWith, ignore } from "./support.ts";
+import { ignore } from "./support.ts";
 
 const HEAP = `import { heapUsage } from ${JSON.stringify(import.meta.resolve("../../lib/wasm/heap.ts"))};`;
 
@@ -14,7 +15,7 @@ const UNTIL_QUIET = `for (let before = -1; before !== counter[0];) {
   counter[0] = 0;`;
 
 Deno.test("Stop ends a cell and those that wait, keeps the variables, and frees all", { ignore }, async (t) => {
-  using folder = folderWith(FILES);
+  using folder = mockSlurm({ ...FILES, hold: "" });
   await using kernel = await startKernel(folder);
   await kernel.run(`${SETUP} ${HEAP} let ticks = 0; setInterval(() => ticks++, 10);
     await ensemble(model.problem, { paths: 2, seed: 1, steps: 1 });`);
@@ -35,6 +36,15 @@ Deno.test("Stop ends a cell and those that wait, keeps the variables, and frees 
       assertEquals(await state(), before);
     });
   }
+
+  await t.step("a job on Slurm is cancelled", async () => {
+    const call = kernel.start(`import { slurm } from "@lieflow/lieflow/cluster";
+      await ensemble("model.ts", { paths: 1000, seed: 1, executor: slurm({ shards: 2, directory: "run" }) })`);
+    await kernel.until(() => folder.text("queue"));
+    await kernel.interrupt();
+    assertEquals((await call.finished()).ename, "Interrupted");
+    await kernel.until(() => folder.calls("scancel").length > 0);
+  });
 
   await t.step("workers serve again, and Stop between cells does nothing", async () => {
     await kernel.interrupt();

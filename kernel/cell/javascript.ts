@@ -28,13 +28,15 @@ function transformed(source: string): Stripped {
   const names = [...tokens(clauses)].map(({ text }) => text).filter((text) => isWord(text) && text !== "default");
   // Deno has this mode, but the types of Node do not list it.
   const options = { mode: "transform" as "strip", sourceMap: true };
-  const output = modules.stripTypeScriptTypes(`${source}\n;__uses(${names});`, options);
+  // A `const enum` would be dropped too.
+  const kept = source.replace(/^([ \t]*(?:export +)?)const(?= +enum )/gm, "$1     ");
+  const output = modules.stripTypeScriptTypes(`${kept}\n;__uses(${names});`, options);
   const map = new modules.SourceMap(JSON.parse(atob(output.slice(output.lastIndexOf(",") + 1))));
   function origin([line, column]: Place): Place {
     const { originalLine = 0, originalColumn = 0 } = map.findEntry(line - 1, column - 1) as modules.SourceMapping;
     return [originalLine + 1, originalColumn + 1];
   }
-  return { text: output.slice(0, output.lastIndexOf("__uses(")), origin };
+  return { text: output.slice(0, output.lastIndexOf("//#")).replace(/__uses\([^)]*\);/, ""), origin };
 }
 
 /** A cell such as `{ a: 1 }` is meant as an object, not as a block. */

@@ -1,4 +1,5 @@
 /** The package's exports and their documentation, as `deno doc` reads them from the copy that cells import. */
+import { readSymbols } from "./deno_doc.ts";
 import { isPublic, type Node, withoutBodies } from "./signatures.ts";
 
 /** The types that have the keys of their first argument, or some of them. */
@@ -15,14 +16,9 @@ export class Api {
 
   /** Reads the modules of these entry points. If that fails, nothing is known, and help finds nothing. */
   static async read(entryPoints: Record<string, string>, signal: AbortSignal): Promise<Api> {
-    // Without npm, the packages of `./plot/browser` are not downloaded for this.
-    const args = ["doc", "--json", "--quiet", "--no-config", "--no-lock", "--no-npm", ...Object.values(entryPoints)];
     const api = new Api();
     try {
-      const { stdout } = await new Deno.Command(Deno.execPath(), { args, signal, stderr: "null" }).output();
-      const { nodes } = JSON.parse(new TextDecoder().decode(stdout));
-      for (const [name, url] of Object.entries(entryPoints)) {
-        const symbols: Node[] = nodes[url]?.symbols ?? [];
+      for (const [name, symbols] of await readSymbols(entryPoints, signal)) {
         api.#entryPoints.set(name, new Map(symbols.map(({ name, declarations }) => [name, declarations])));
       }
     } catch (error) {

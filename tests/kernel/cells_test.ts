@@ -82,6 +82,8 @@ async function values(kernel, t) {
         "[ 1 ]",
       ],
       [`enum Side { left }\nimport { basename } from "node:path";`, ""],
+      ["const enum Level { low = 2 }\nnamespace Units { export const ns = 3; } void 0", ""],
+      ["Level.low * Units.ns", "6"],
       [`const three = basename("a/b"); three`, `"b"`],
       ["const React = { createElement: (tag) => tag }; <b />", `"b"`],
       ["Promise.resolve(1n)", "Promise { 1n }"],

@@ -3,6 +3,7 @@
 import { existsSync } from "node:fs";
 import { join, relative } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { startKernel } from "../kernel/client.ts";
 import * as support from "../kernel/support.ts";
 import { assert, assertEquals } from "../support/assert.ts";
 import { registryOf } from "./registry.ts";
@@ -64,6 +65,10 @@ async function use(folder, { cli = "@lieflow/lieflow/cli", env } = {}) {
   const [program, ...args] = folder.json("jupyter/kernels/lieflow/kernel.json").argv;
   const help = await run(program, [...args.slice(0, -1), "--help"], { ...options, cwd: elsewhere.path() });
   assert(help.includes("kernel"), help);
+
+  await using kernel = await startKernel(elsewhere, { argv: [program, ...args], env });
+  assert((await kernel.ask("inspect", "solve‸")).data["text/plain"].includes("`rtol?: number`"));
+  assertEquals((await kernel.run(`import { Solution, solve } from "@lieflow/lieflow"; solve.name`)).text, `"solve"`);
 
   await run("deno", ["run", "-A", cli, "run", elsewhere.path("note.ts")], options);
   const page = elsewhere.text("note.html");

@@ -33,11 +33,12 @@ function added(at: number, text: string): Edit {
   return { start: at, end: at, text: ADDED[0] + text + ADDED[1] };
 }
 
-/** Lets Stop end the cell at this node, if it waits. */
+/** Lets Stop end the cell at this node if it waits, and know of it if it loads a module. */
 function guards(node: AnyNode): Edit[] {
   if (node.type === "AwaitExpression") {
     return [added(node.start + "await".length, `${RUNTIME}.guard(`), added(node.end, ")")];
   }
+  if (node.type === "ImportExpression") return [added(node.start, `${RUNTIME}.loading(`), added(node.end, ")")];
   if (node.type !== "ForOfStatement" || !node.await) return [];
   return [added(node.right.start, `${RUNTIME}.guardEach((`), added(node.right.end, "))")];
 }
@@ -79,9 +80,8 @@ async function importText(node: ImportDeclaration, { text }: JavaScript, isType:
   const from = String(node.source.value), specifier = JSON.stringify(from);
   const rest = new Set((text.slice(0, node.start) + text.slice(node.end)).match(/[\p{ID_Continue}$]+/gu));
   const attributes = node.attributes.map(({ start, end }) => text.slice(start, end));
-  const load = `await ${RUNTIME}.guard(import(${specifier}${
-    attributes.length ? `, { with: { ${attributes} } }` : ""
-  }))`;
+  const options = attributes.length > 0 ? `, { with: { ${attributes} } }` : "";
+  const load = `await ${RUNTIME}.guard(${RUNTIME}.loading(import(${specifier}${options})))`;
   const bindings: string[] = [], fields: string[] = [], required: string[] = [];
   for (const part of node.specifiers) {
     if (part.type === "ImportNamespaceSpecifier") {
@@ -144,8 +144,8 @@ export async function compileCell(source: string, name: string, isType: TypeQuer
   const code = await toJavaScript(source);
   if (!code) return undefined;
   const { body } = code.program;
-  // Of the edits at one offset, those of inner nodes must come first. They close what outer ones enclose.
-  const edits = [...descendants(code.program)].reverse().flatMap(guards);
+  // Of the edits at one offset, those of outer nodes must open first. Closing brackets are all alike.
+  const edits = [...descendants(code.program)].flatMap(guards);
   for (const statement of body) edits.push(...await moduleEdits(statement, code, isType));
   const { script, origin } = applyEdits(code.text.replace(/^#!/, "//"), edits);
   return {

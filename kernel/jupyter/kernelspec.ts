@@ -43,7 +43,7 @@ export async function installKernel(): Promise<void> {
     throw new Error(`Cannot make ${folder}: ${reason(cause)}. JUPYTER_DATA_DIR chooses another place`, { cause });
   });
   const cli = ENTRY_POINTS[`${PACKAGE_NAME}/cli`];
-  // The `kernel` command names its one npm package in full, so it needs no configuration, and must not pick up the user's.
+  // The `kernel` command names its one npm package in full, and must not pick up the user's configuration.
   const launch = [await lastingDeno(folder), "run", "--allow-all", "--no-config", cli];
   const cache = Deno.env.get("DENO_DIR");
   const kernel = {

@@ -7,6 +7,8 @@ import type { Session } from "./session.ts";
 
 /** A cell that waits hears Stop at once. One that has not after this time is busy, and V8 is told to cut it short. */
 const PATIENCE_MS = 400;
+/** Deno crashes if it is cut short while it loads a module. One that takes longer than this is running its own code. */
+const LOADING_MS = 5000;
 
 /** Why this Deno cannot serve, if its kernel passes a cell that throws. */
 export async function refusalOf(session: Session, signal: AbortSignal): Promise<string | undefined> {
@@ -20,10 +22,18 @@ export class Remote {
   readonly #session: Session;
   /** The question of `prompt` that the kernel is blocked on. */
   #question?: Message;
+  /** The imports that are under way. */
+  readonly #loads = new Set<unknown>();
 
   constructor(session: Session) {
     this.#session = session;
-    session.watchers.add((message, channel) => channel === "stdin" && (this.#question = message));
+    session.watchers.add((message, channel) => {
+      if (channel === "stdin") this.#question = message;
+      if (message.header.msg_type !== NOTICE) return;
+      const { event, id } = message.content;
+      if (event === "loading") this.#loads.add(id);
+      if (event === "loaded") this.#loads.delete(id);
+    });
   }
 
   /** Loads the runtime, and resolves to the modules that the package's names lead to in cells. */
@@ -63,7 +73,10 @@ export class Remote {
   /** Ends the running cell, and resolves after its last output. */
   async stop(signal: AbortSignal): Promise<void> {
     let cutting: Promise<unknown> | undefined;
+    const deadline = performance.now() + LOADING_MS;
     const timer = setInterval(() => {
+      if (this.#loads.size > 0 && performance.now() < deadline) return;
+      this.#loads.clear();
       cutting ??= this.#session.ask(createMessage("interrupt_request"), signal, "control").then(() => {
         this.answer(createMessage("input_reply", { value: "" }));
         cutting = undefined;

@@ -105,7 +105,7 @@ export class Session {
     clearTimeout(timer);
   }
 
-  /** Connects, and greets until an answer comes on iopub: a subscriber misses what is published before it has joined. */
+  /** Connects, and greets until an answer comes on iopub: a subscriber misses what comes before it has joined. */
   async #greet(signal: AbortSignal): Promise<void> {
     const { connection, ended } = this.#process, channels = Object.keys(SOCKETS) as Channel[];
     let status: Deno.CommandStatus | undefined;

@@ -33,6 +33,7 @@ export type Failure = { ename: string; evalue: string; traceback: string[] };
 export type Notice =
   | { event: "ready"; entryPoints: Record<string, string> }
   | { event: "done"; error?: Failure }
+  | { event: "loading" | "loaded"; id: number }
   | { event: "stopped" };
 
 /** What stack traces call a cell. */

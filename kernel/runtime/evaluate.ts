@@ -37,8 +37,8 @@ async function valueOf(handle: object): Promise<[unknown]> {
 }
 
 /**
- * Starts a script, and holds on to its promise. If that of a script which never ends is collected, the inspector reports
- * it from inside the garbage collector, and Deno crashes. The inspector does not hand the promise out, so all that are
+ * Starts a script, and holds on to its promise. If that of a script which never ends is collected, the inspector says
+ * so from inside the garbage collector, and Deno crashes. The inspector does not hand the promise out, so all that are
  * created meanwhile are held. They are few, since the prologue awaits at once.
  */
 function start(script: string): Promise<Evaluation> {

@@ -14,9 +14,10 @@ import { collectTests, runTests } from "./tests.ts";
 /** Where the kernel finds this module, however the package is served or built. */
 export const RUNTIME_URL: string = import.meta.url;
 
-/** What the library wants done after Stop. It finds this set under a global symbol. */
+/** What the library wants done after Stop. It finds this set, and `loading`, under a global symbol. */
 const cleanups = new Set<() => void>();
 let latest: Run | undefined;
+let loads = 0;
 
 function notify(notice: Notice): void {
   broadcast(NOTICE, { ...notice });
@@ -57,6 +58,13 @@ function stop(): void {
   notify({ event: "stopped" });
 }
 
+/** Tells the bridge for how long a module is being loaded. */
+function loading<Module>(module: Promise<Module>): Promise<Module> {
+  const id = ++loads;
+  notify({ event: "loading", id });
+  return module.finally(() => notify({ event: "loaded", id }));
+}
+
 /** Refuses an import that names what the module lacks, which Deno would bind to `undefined`. */
 function imported<Module extends object>(module: Module, specifier: string, names: string[]): Module {
   const missing = names.find((name) => !(name in module));
@@ -75,8 +83,8 @@ function resolved(name: string, otherwise: string): string {
 /** Prepares the kernel for cells in `folder`, and reports where the names of the `entryPoints` lead in it. */
 export function install(folder: string, entryPoints: Record<string, string>): void {
   Deno.chdir(folder);
-  Object.defineProperty(globalThis, Symbol.for("lieflow.cleanups"), { value: cleanups });
-  Object.defineProperty(globalThis, RUNTIME, { value: { start, stop, guard, guardEach, imported } });
+  Object.defineProperty(globalThis, Symbol.for("lieflow.kernel"), { value: { cleanups, loading } });
+  Object.defineProperty(globalThis, RUNTIME, { value: { start, stop, guard, guardEach, imported, loading } });
   connectInspector();
   captureOutput();
   nameCellsInStacks();

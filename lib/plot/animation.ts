@@ -1,3 +1,4 @@
+import { loading } from "../platform/interrupt.ts";
 import { checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
 import { type Dense, sizeOf, toView, zeros } from "../array/dense.ts";
 import { writeAtomically } from "../platform/atomic.ts";
@@ -89,7 +90,7 @@ class GifAnimation implements Animation {
   }
 
   async #encode(sizing: Sizing): Promise<Uint8Array> {
-    return (await import("./formats/gif.ts")).toGif(this.#stills, this.#seconds, sizing);
+    return (await loading(import("./formats/gif.ts"))).toGif(this.#stills, this.#seconds, sizing);
   }
 
   async save(path: string | URL, options: SaveOptions = {}): Promise<void> {
@@ -107,7 +108,7 @@ class GifAnimation implements Animation {
   }
 
   async [Symbol.for("Jupyter.display")](): Promise<MediaBundle> {
-    const { toBase64 } = await import("./formats/bytes.ts"),
+    const { toBase64 } = await loading(import("./formats/bytes.ts")),
       file = toBase64(await this.#encode({ dpi: PIXELS_PER_INCH }));
     // Converters of notebooks know no image/gif, but they all keep an image in HTML.
     const image = `<img src="data:image/gif;base64,${file}" alt="Animation" style="max-width:100%;height:auto">`;

@@ -5,6 +5,7 @@
  *
  * @module
  */
+import { loading } from "../platform/interrupt.ts";
 import { checkFlag, checkInteger, checkOptions } from "../array/checks.ts";
 import { requireFrom } from "../platform/host.ts";
 import { chartOf, type Figure } from "./figure.ts";
@@ -51,7 +52,7 @@ export async function openInBrowser(figure: Figure, options: BrowserOptions = {}
 
   // nodeplotlib's own `plot` listens on every interface, so we assemble the same server from its parts.
   // Only an import makes it a dependency of the package: resolving its name does not.
-  await import("nodeplotlib");
+  await loading(import("nodeplotlib"));
   const require = requireFrom(import.meta.resolve("nodeplotlib"));
   const { of } = require("rxjs"), { NestFactory } = require("@nestjs/core");
   const { ServerModule } = require("./lib/server/server.module.js");

@@ -1,3 +1,4 @@
+import { loading } from "../platform/interrupt.ts";
 import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { writeAtomically } from "../platform/atomic.ts";
 import { deliver, type MediaBundle } from "../platform/display.ts";
@@ -26,7 +27,7 @@ const FORMATS = ["svg", "png", "pdf", "html"] as const;
 const DPI = { svg: 192, png: 300, pdf: 300, html: PIXELS_PER_INCH };
 
 /** The drawing code loads only when the first figure is drawn. */
-const render = () => import("./formats/render.ts");
+const render = () => loading(import("./formats/render.ts"));
 
 /** The extension of `path`, if it is one of `known`. */
 export function checkExtension<Name extends string>(action: string, path: string | URL, known: readonly Name[]): Name {

@@ -86,6 +86,7 @@ async function values(kernel, t) {
       ["Level.low * Units.ns", "6"],
       [`const three = basename("a/b"); three`, `"b"`],
       ["const React = { createElement: (tag) => tag }; <b />", `"b"`],
+      [`(await import("node:path")).sep + await(await import("node:os")).EOL.length`, `"/1"`],
       ["Promise.resolve(1n)", "Promise { 1n }"],
       ["let sum = 0; for await (const k of [1, 2, 4]) if ((sum += k) > 2) break; sum", "3"],
     ];
@@ -93,7 +94,7 @@ async function values(kernel, t) {
   });
 
   await t.step("a function keeps its text", async () => {
-    const written = "(t, [x]) => { /* why */ async () => { for await (const k of x) await (t, k); }; }";
+    const written = "(t, [x]) => { /* why */ async () => { for await (const k of x) await (t, import(k)); }; }";
     assertEquals((await kernel.run(`console.log(String(${written}))`)).text, `${written}\n`);
   });
 
@@ -105,6 +106,7 @@ async function values(kernel, t) {
       console.log(1); await Deno.jupyter.display(figure); console.log(2); [figure, figure]`;
     assertEquals(kinds(await kernel.run(code)), ["1\n", true, "2\n", true, true]);
     assertHas((await kernel.run("solution.final")).text, "complex, 2\n");
+    assertHas((await kernel.run("solution.y")).text, "complex, ");
   });
 
   await t.step("prompt gets its answer", async () => {

@@ -2,6 +2,7 @@
 /** Cells that do not end by themselves, for the tests of Stop. */
 
 export const FILES = {
+  "slow.ts": "for (const end = Date.now() + 700; Date.now() < end;); export const whole = true;",
   "model.ts": `import { additiveSde, eulerMaruyama } from "@lieflow/lieflow";
     const problem = additiveSde({ f: (_t, y) => [-y.get(0)], noise: [[1]], y0: [1], span: [0, 1] });
     export default { problem, method: eulerMaruyama(), steps: 400 };`,
@@ -38,6 +39,7 @@ export const LONG_CALLS = {
   "a worker of the user's": `const code = "onmessage = ({ data }) => setInterval(() => Atomics.add(data, 0, 1), 1)";
     new Worker("data:text/javascript," + code, { type: "module" }).postMessage(counter);
     ${UNTIL_COUNTED} await new Promise(() => {});`,
+  "an import": `count(); await import("./slow.ts"); await new Promise(() => {});`,
   "a question": `count(); prompt("Go on?"); console.log("went on");`,
 };
 

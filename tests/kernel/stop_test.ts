@@ -37,6 +37,10 @@ Deno.test("Stop ends a cell and those that wait, keeps the variables, and frees 
     });
   }
 
+  await t.step("a module that was being loaded is whole", async () => {
+    assertEquals((await kernel.run(`import { whole } from "./slow.ts"; whole`)).text, "true");
+  });
+
   await t.step("a job on Slurm is cancelled", async () => {
     const call = kernel.start(`import { slurm } from "@lieflow/lieflow/cluster";
       await ensemble("model.ts", { paths: 1000, seed: 1, executor: slurm({ shards: 2, directory: "run" }) })`);

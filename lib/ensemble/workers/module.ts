@@ -1,4 +1,5 @@
 /** The user's module, from which every thread takes the functions that cannot be sent to it. */
+import { loading } from "../../platform/interrupt.ts";
 import { describeValue } from "../../array/checks.ts";
 import { fileUrl } from "../../platform/files.ts";
 
@@ -37,7 +38,7 @@ export function checkNotLoading(action: string): void {
 export async function defaultExport(module: string): Promise<unknown> {
   thread.loading++;
   try {
-    return (await import(module)).default;
+    return (await loading(import(module))).default;
   } finally {
     thread.loading--;
   }

@@ -1,4 +1,5 @@
 /** Gathers what the drawing of one chart needs, and fits the chart to a size. */
+import { loading } from "../../platform/interrupt.ts";
 import { type Chart, leavesOf, type Text } from "../chart.ts";
 import { FONT_SIZE, type Formula, type Kit } from "../svg/kit.ts";
 import { drawPicture, drawWhole, RIM } from "../svg/layout.ts";
@@ -18,14 +19,14 @@ function labelsOf(chart: Chart): (Text | undefined)[] {
 async function formulasOf(chart: Chart): Promise<Map<string, Formula>> {
   const sources = new Set(labelsOf(chart).flatMap((text = "") => splitText(text).filter((_, k) => k % 2 === 1)));
   if (sources.size === 0) return new Map();
-  const { typeset } = await import("./typeset.ts");
+  const { typeset } = await loading(import("./typeset.ts"));
   return new Map(Array.from(sources, (source) => [source, typeset(source)]));
 }
 
 async function palettesOf(chart: Chart): Promise<Kit["palettes"]> {
   const scales = leavesOf(chart).flatMap((leaf) => leaf.kind === "plane" && leaf.raster ? [leaf.raster.colors] : []);
   if (scales.length === 0) return {};
-  const { paletteOf } = await import("./palettes.ts");
+  const { paletteOf } = await loading(import("./palettes.ts"));
   return Object.fromEntries(scales.map((colors) => [colors, paletteOf(colors)]));
 }
 

@@ -1,4 +1,5 @@
 import { describeShape, realView, sizeOf } from "../../array/dense.ts";
+import { complexPair } from "../../array/print.ts";
 import type { NumericArray, RealArray } from "../../array/types.ts";
 import type { Layout } from "../../model/user_function.ts";
 
@@ -66,7 +67,7 @@ export class Trajectory {
       realView(data.subarray(0, this.count * this.#size), [this.count, ...this.layout.shape]);
     return {
       t: realView(this.times.subarray(0, this.count)),
-      y: this.layout.complex ? { re: view(this.#re), im: view(this.#im) } : view(this.#re),
+      y: this.layout.complex ? complexPair(view(this.#re), view(this.#im)) : view(this.#re),
     };
   }
 

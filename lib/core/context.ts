@@ -39,6 +39,8 @@ export interface SchemeSettings extends MethodRequest {
   readonly errorNorm: ErrorNorm;
   /** Whether entries below `atol` keep their leading digits, as they do unless the user has chosen `atol`. */
   readonly keepsSmallEntries?: boolean;
+  /** Set for a second solution that follows the steps of a first, and so cannot shorten one that fails. */
+  readonly follows?: boolean;
 }
 
 /** What the driver lends to a problem and a method for one solve. */

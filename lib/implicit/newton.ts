@@ -12,9 +12,9 @@ export interface Equations {
   scale: number;
   /** Receives the last correction over the one before, under a rule that `foresees`. */
   rate?: number;
-  /** Writes r(x). */
-  residual(out: Float64Array, sweep: number): void;
-  /** Adds `change` to x, and returns its size. Zero ends the iteration. */
+  /** Writes r(x). It may return true, if that is too small to be worth a correction. */
+  residual(out: Float64Array, sweep: number): boolean | void;
+  /** Adds `change` to x, and returns its size. */
   correct(change: Float64Array): number;
   /** Renews `solver` at the x of the last residual. Returns false if that fails. */
   renew(): boolean;
@@ -46,17 +46,18 @@ export function newtonIteration({ workspace, stats }: Context, unknowns: number,
   return (equations: Equations, renew: boolean, rule = usual): boolean => {
     const { goal, noise, slow, sweeps, foresees } = rule;
     for (let sweep = 0, before = Infinity, { renewals } = rule; sweep < sweeps; sweep++) {
-      equations.residual(change, sweep);
+      if (equations.residual(change, sweep)) return true;
       if (renew && !equations.renew()) return false;
       stats.iterations++;
       if (equations.solver) stats.linearSolves++, equations.solver.solve(change);
       const size = equations.correct(change), { scale } = equations, falls = size < before;
       const small = size <= noise * scale && scale < Infinity;
       if (foresees && sweep > 0) {
-        const rate = equations.rate = size / before, left = falls ? size * rate / (1 - rate) : Infinity;
+        const rate = size / before, left = falls ? size * rate / (1 - rate) : Infinity;
+        equations.rate = small && !falls ? 0 : rate;
         if (left <= goal * scale) return true;
         if (!(left * rate ** (sweeps - 1 - sweep) <= goal * scale)) return small;
-      } else if (foresees ? size === 0 : small && (size <= goal * scale || !falls)) return true;
+      } else if (!foresees && small && (size <= goal * scale || !falls)) return true;
       renew = !small && !(falls && size <= slow * before) && renewals-- > 0;
       if (renew && !falls && equations.retreat) equations.retreat();
       else if (!(size < Infinity)) return false;

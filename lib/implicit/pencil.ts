@@ -87,6 +87,11 @@ export class Pencil {
     return { product, factor: plan?.work ?? product * Math.min(size, SMALL) / 3, solve };
   }
 
+  /** The latest J, or what resembles it. */
+  get entries(): Entries {
+    return { pattern: this.#storage.pattern, values: this.#storage.arrays[0] };
+  }
+
   /** Takes a new J. If its `product` is given, `entries` need only resemble it. */
   set(entries: Entries, product?: Product): void {
     this.#version++;
@@ -159,7 +164,7 @@ export class Pencil {
       for (let at = 0; at < length; at += n) for (let i = 0; i < n; i++) out[at + i] = x[at + i] * allowances[i];
     }
     const apply: Product = (out, x) => {
-      const { pattern, arrays: [values] } = this.#storage, mass = this.#mass;
+      const mass = this.#mass;
       stats.products++;
       unweigh(v, x);
       if (mass) image.fill(0);
@@ -167,7 +172,7 @@ export class Pencil {
       scale(out, shift[0], shift[1], mass ? image : v);
       for (let at = 0; at < length; at += n) {
         if (this.#product) this.#product(image.subarray(at, at + n), v.subarray(at, at + n));
-        else addImage(out, -1, { pattern, values }, v, at);
+        else addImage(out, -1, this.entries, v, at);
       }
       if (this.#product) addScaled(out, -1, 0, image);
       weigh(out);

@@ -65,7 +65,7 @@ export class StiffSystem {
       jacobian: (t, y, value) => {
         const given = this.#jacobian?.(t, y);
         context.stats.jacobians++;
-        return typeof given === "object" ? given : this.#differences.at(t, y, value);
+        return typeof given === "object" ? given : this.#differences.thoroughlyAt(t, y, value);
       },
     });
   }
@@ -100,7 +100,8 @@ export class StiffSystem {
     if (typeof given === "object") return pencil.set(given);
     const [point, value, moved] = this.#work;
     f(value, t, y);
-    const entries = this.#preconditioner?.(t, y) ?? this.#differences.at(t, y, value);
+    const entries = this.#preconditioner?.(t, y) ??
+      (this.#project ? this.#differences.thoroughlyAt(t, y, value) : this.#differences.at(t, y, value));
     if (given || !(this.#preconditioner || this.#differences.rough)) return pencil.set(entries, given);
     point.set(y);
     const linearized = { f, t, y: point, value, allowances, moved, rtol: settings.rtol };

@@ -4,7 +4,7 @@ import type { Context } from "../../core/context.ts";
 import type { Field } from "../../core/contracts.ts";
 import { Quotients } from "../differences.ts";
 import { colourColumns } from "./colouring.ts";
-import { type Entries, fullPattern, SMALL, unitePatterns } from "./entries.ts";
+import { type Entries, fullPattern, SMALL, termSizes, unitePatterns } from "./entries.ts";
 import { Neighbourhood } from "./probing.ts";
 
 /** Up to this order, a Jacobian that is not sparse is formed all the same. */
@@ -46,6 +46,31 @@ export class GroupedDifferences {
       for (let k = 0; k < group.length; k++) {
         const j = group[k];
         for (let q = starts[j]; q < starts[j + 1]; q++) values[places[q]] = quotients.slope(rows[q], j);
+      }
+    }
+    return entries;
+  }
+
+  /**
+   * The same for equations that must have all their slopes, as algebraic ones must. The slope by a tiny unknown may be
+   * lost in the rounding of a row's larger terms. Such entries are taken again, with a longer increment.
+   */
+  thoroughlyAt(t: number, y: Float64Array, value: Float64Array): Entries {
+    const entries = this.at(t, y, value), { groups, starts, rows, places } = colourColumns(entries.pattern);
+    const { values } = entries,
+      short = this.#increments,
+      least = ABOVE_ROUNDING ** 1.5 * Number.EPSILON * largestMagnitude(y);
+    if (short.every((increment) => increment > least / 100)) return entries;
+    const long = short.map((increment) => Math.max(increment, least)), noise = new Float64Array(y.length);
+    termSizes(noise, entries, y);
+    for (const group of groups.filter((group) => group.some((j) => long[j] > short[j]))) {
+      this.#quotients.vary(group, long, t, false);
+      for (const j of group) {
+        for (let q = starts[j]; q < starts[j + 1]; q++) {
+          const slope = this.#quotients.slope(rows[q], j),
+            largest = Math.max(Math.abs(slope), Math.abs(values[places[q]]));
+          if (largest * short[j] < ABOVE_ROUNDING * Number.EPSILON * noise[rows[q]]) values[places[q]] = slope;
+        }
       }
     }
     return entries;

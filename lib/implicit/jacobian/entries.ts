@@ -69,6 +69,15 @@ export function addImage(
   }
 }
 
+/** out = |J||y|, which is about the size of the terms in each entry of f. */
+export function termSizes(out: Float64Array, { pattern: { starts, columns }, values }: Entries, y: Float64Array): void {
+  for (let i = 0; i < out.length; i++) {
+    let sum = 0;
+    for (let p = starts[i]; p < starts[i + 1]; p++) sum += Math.abs(values[p] * y[columns[p]]);
+    out[i] = sum;
+  }
+}
+
 /** A matrix as it acts on the doubles of a state. On a complex one, P + iQ is [[P, −Q], [Q, P]]. */
 export function realEntries(matrix: SparseMatrix, complexState: boolean): Entries {
   const n = matrix.size;

@@ -4,7 +4,7 @@ import { allFinite } from "../../linalg/flat/real_vectors.ts";
 import type { SparsePattern } from "../../linalg/sparse_lu/matching.ts";
 import type { Field } from "../../core/contracts.ts";
 import { colourColumns } from "./colouring.ts";
-import { addImage, type Entries } from "./entries.ts";
+import { addImage, type Entries, termSizes } from "./entries.ts";
 
 /** Entries are varied by about this share of their size. */
 const NUDGE = 1e-4;
@@ -99,17 +99,13 @@ export class Neighbourhood {
    * differences at `point`. The rows in which it predicts a change worst are the suspects, and each is then tested.
    */
   findMissing(jacobian: Entries): [number, number] | undefined {
-    const { point, value } = this, { pattern: { starts, columns }, values } = jacobian;
+    const { point, value } = this, { pattern: { starts, columns } } = jacobian;
     const step = this.#nudges.map((x) => x / 1000), misfit = this.#image;
     this.#evaluate(misfit, point.map((x, j) => x + step[j]));
     addImage(misfit, -1, jacobian, step);
-    const terms = value.map((x, i) => {
-      let total = Math.abs(x);
-      for (let p = starts[i]; p < starts[i + 1]; p++) {
-        total += Math.abs(values[p]) * this.#nudges[columns[p]] / NUDGE;
-      }
-      return total;
-    });
+    const terms = new Float64Array(value.length);
+    termSizes(terms, jacobian, this.#nudges);
+    terms.forEach((x, i) => terms[i] = x / NUDGE + Math.abs(value[i]));
     const doubt = misfit.map((x, i) => Math.abs(x - value[i]) / terms[i] || 0);
     for (let k = 0; k < SUSPECTS; k++) {
       const row = doubt.reduce((worst, x, i) => x > doubt[worst] ? i : worst, 0);

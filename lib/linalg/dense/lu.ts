@@ -22,7 +22,7 @@ export class LuSolver {
   /** Factors `a`, which stays as it is. Returns false if a pivot is zero or not finite. */
   factor(a: Float64Array): boolean {
     const { n, complex, factors, pivots } = this, backend = backendFor(n);
-    factors.set(a);
+    if (a !== factors) factors.set(a);
     if (backend) backend.factor(factors, pivots, n, complex);
     else this.#eliminate();
     for (let at = 0; at < n * n; at += n + 1) {
@@ -47,6 +47,7 @@ export class LuSolver {
     for (let k = 0; k < n; k++) {
       if (pivots[k] !== k) swapEntries(out, plane, k * columns, pivots[k] * columns, columns);
     }
+    if (columns === 1) return complex ? substituteComplex(out, factors, n) : substituteReal(out, factors, n);
     for (let i = 1; i < n; i++) this.#substitute(out, columns, i, 0, i);
     for (let i = n - 1; i >= 0; i--) {
       this.#substitute(out, columns, i, i + 1, n);
@@ -89,6 +90,7 @@ export class LuSolver {
       if (pivot !== k) swapEntries(f, plane, k * n, pivot * n, n);
       const diagonal = k * n + k;
       for (let at = diagonal + n; at < n * n; at += n) {
+        if (f[at] === 0 && f[plane + at] === 0) continue;
         divideEntry(f, plane, at, f[diagonal], f[plane + diagonal]);
         subtractRow(f, plane, at + 1, diagonal + 1, n - k - 1, f[at], complex ? f[plane + at] : 0);
       }
@@ -98,21 +100,39 @@ export class LuSolver {
   /** Row i of x −= Σ factors[i, k]·(row k of x), over from ≤ k < to. */
   #substitute(x: Float64Array, columns: number, i: number, from: number, to: number): void {
     const { n, complex, factors: f } = this, row = i * n, rowIm = n * n + row, plane = complex ? n * columns : 0;
-    if (columns > 1) {
-      for (let k = from; k < to; k++) {
-        subtractRow(x, plane, i * columns, k * columns, columns, f[row + k], complex ? f[rowIm + k] : 0);
-      }
-      return;
-    }
-    let re = x[i], im = x[plane + i];
     for (let k = from; k < to; k++) {
-      re -= f[row + k] * x[k];
-      if (!complex) continue;
-      re += f[rowIm + k] * x[n + k];
-      im -= f[row + k] * x[n + k] + f[rowIm + k] * x[k];
+      subtractRow(x, plane, i * columns, k * columns, columns, f[row + k], complex ? f[rowIm + k] : 0);
     }
-    x[i] = re;
-    if (complex) x[n + i] = im;
+  }
+}
+
+/** x = U⁻¹L⁻¹x for one real vector. */
+function substituteReal(x: Float64Array, f: Float64Array, n: number): void {
+  for (let i = 1; i < n; i++) {
+    let sum = x[i];
+    for (let k = 0, p = i * n; k < i; k++, p++) sum -= f[p] * x[k];
+    x[i] = sum;
+  }
+  for (let i = n - 1; i >= 0; i--) {
+    let sum = x[i];
+    for (let k = i + 1, p = i * n + k; k < n; k++, p++) sum -= f[p] * x[k];
+    x[i] = sum / f[i * n + i];
+  }
+}
+
+/** The same for one complex vector. */
+function substituteComplex(x: Float64Array, f: Float64Array, n: number): void {
+  const plane = n * n;
+  for (let step = 1; step < 2 * n; step++) {
+    const down = step < n, i = down ? step : 2 * n - 1 - step, row = i * n;
+    let re = x[i], im = x[n + i];
+    for (let k = down ? 0 : i + 1, end = down ? i : n; k < end; k++) {
+      const a = f[row + k], b = f[plane + row + k], u = x[k], v = x[n + k];
+      re = re - a * u + b * v;
+      im -= a * v + b * u;
+    }
+    x[i] = re, x[n + i] = im;
+    if (!down) divideEntry(x, n, i, f[row + i], f[plane + row + i]);
   }
 }
 

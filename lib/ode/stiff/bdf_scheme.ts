@@ -9,10 +9,14 @@ import type { StiffSystem } from "../../implicit/system.ts";
 import { Corrector, type StepEquations } from "./corrector.ts";
 import { RadauScheme } from "./radau_scheme.ts";
 
-/** What is left of a step whose equations could not be solved, and the least and the most that a step grows. */
-const RETREAT = 0.3, LEAST_GROWTH = 1.3, GROWTH = 10;
+/** What is left of a step whose equations could not be solved, and the most that a step grows. */
+const RETREAT = 0.3, GROWTH = 10;
+/** A step grows only by this factor or more, on a small and on a large system, since that takes new factors. */
+const LEAST_GROWTH = 1.3, LEAST_GROWTH_IF_LARGE = 1.8;
 /** Steps aim at this share of the tolerance, since a multistep method takes many and keeps all of each error. */
 const AIM = 0.25;
+/** After so many rejections of a first step, its slope is taken to be spoilt by a transient. */
+const MANY_REJECTIONS = 8;
 /** Factors are kept while the shift stays within this share of theirs. */
 const REUSE = 0.3;
 
@@ -22,12 +26,12 @@ const REUSE = 0.3;
  */
 export class BdfScheme implements Scheme, StepEquations {
   readonly end: Float64Array;
+  readonly real: ShiftedSolver;
   readonly #context: Context;
   readonly #system: StiffSystem;
   readonly #highest: number;
   readonly #norm: ErrorNorm;
   readonly #corrector: Corrector;
-  readonly #solver: ShiftedSolver;
   /** The changes of the state in the past steps, and their lengths, the latest first. `#known` of them hold. */
   readonly #moves: Float64Array[];
   readonly #lengths: number[];
@@ -64,8 +68,14 @@ export class BdfScheme implements Scheme, StepEquations {
     this.#moves = workspace.several(highest, n);
     this.#lengths = Array(highest).fill(0);
     [this.end, this.#y, this.#predicted, this.#slope, this.#distance, this.#spare] = workspace.several(6, n);
-    this.#solver = system.pencil.solver(false);
-    this.#corrector = new Corrector(context, system, this, { nodes: 1, goal: 0.1, sweeps: 4, slow: 0.3 });
+    this.real = system.pencil.solver(false);
+    this.#corrector = new Corrector(context, system, this, {
+      nodes: 1,
+      goal: 0.1,
+      sweeps: 4,
+      slow: 0.3,
+      thrifty: system.isLarge,
+    });
   }
 
   get errorPower(): number {
@@ -75,12 +85,12 @@ export class BdfScheme implements Scheme, StepEquations {
   step(t: number, h: number, y: Float64Array, out: Float64Array, error: Float64Array | null): void {
     this.#t = t, this.#h = h;
     copy(this.#y, y);
-    if (this.#known === 0) this.#system.settle(t, this.#y);
+    if (this.#known === 0 || this.#corrector.failure) this.#system.settle(t, this.#y);
     // Fixed steps cannot begin short, so a low order at the start would spoil the whole solve.
-    this.#started = !error && this.#known < this.#highest;
+    this.#started = (!error || this.#context.settings.follows === true) && this.#known < this.#highest;
     if (this.#started) {
       this.#starter ??= new RadauScheme(this.#context, this.#system, 3);
-      this.#starter.step(t, h, this.#y, this.end, null);
+      this.#starter.step(t, h, this.#y, this.end, error);
       return copy(out, this.end);
     }
     if (this.#known === 0) this.#inventPast();
@@ -89,20 +99,21 @@ export class BdfScheme implements Scheme, StepEquations {
     this.#alpha = 0;
     for (let j = 0; j < k; j++) this.#alpha -= 1 / times[j];
     this.#predict(this.#predicted, k, this.#slope);
-    this.#corrector.solve(t, h, this.#y, error !== null);
+    if (!this.#corrector.solve(t, h, this.#y, error !== null)) return void out.fill(NaN);
     copy(out, this.end);
-    for (let i = 0; error && i < error.length; i++) error[i] = this.#distance[i] / -times[k];
+    if (error) this.#errorAt(error, k, this.#distance);
   }
 
-  /** A step back along the tangent. With a mass matrix the slope comes from half a linearly implicit step. */
+  /** A step back along the tangent. With a mass, or if that fails, the slope is that of half a linearly implicit step. */
   #inventPast(): void {
     const system = this.#system, h = this.#lengths[0] = this.#h, move = this.#moves[0];
-    system.field(move, system.mass ? this.#t + h / 2 : this.#t, this.#y);
-    if (system.mass) {
+    const implicit = system.mass !== undefined || this.#rejections >= MANY_REJECTIONS;
+    system.field(move, implicit ? this.#t + h / 2 : this.#t, this.#y);
+    if (implicit) {
       system.linearize(this.#t, this.#y);
-      if (this.#solver.shift(2 / h, 0, 0)) this.#solver.solve(move);
+      if (this.real.shift(2 / h, 0, 0)) this.real.solve(move);
     }
-    combine(move, [system.mass ? 2 : h], [move]);
+    combine(move, [implicit ? 2 : h], [move]);
   }
 
   /** Writes the move that the last k + 1 states predict, and h times the slope of that prediction at its end. */
@@ -123,8 +134,13 @@ export class BdfScheme implements Scheme, StepEquations {
     for (let i = 0; i < end.length; i++) end[i] = this.#y[i] + this.#predicted[i], this.#distance[i] = 0;
   }
 
+  typical(out: Float64Array): number {
+    copy(out, this.end);
+    return 1;
+  }
+
   factor(): boolean {
-    return this.#solver.shift(this.#alpha / this.#h, 0, this.#corrector.failed ? 0 : REUSE);
+    return this.real.shift(this.#alpha / this.#h, 0, this.#corrector.failure ? 0 : REUSE);
   }
 
   residual(out: Float64Array): void {
@@ -136,8 +152,8 @@ export class BdfScheme implements Scheme, StepEquations {
 
   /** Factors for another shift are right for the stiff modes and off by the ratio for the rest. This splits the error. */
   solve(x: Float64Array): void {
-    this.#solver.solve(x);
-    const share = 2 / (1 + this.#alpha / this.#h / this.#solver.re);
+    this.real.solve(x);
+    const share = 2 / (1 + this.#alpha / this.#h / this.real.re);
     if (share !== 1) { for (let i = 0; i < x.length; i++) x[i] *= share; }
   }
 
@@ -147,12 +163,20 @@ export class BdfScheme implements Scheme, StepEquations {
     return change;
   }
 
+  /** The error at order k, from the distance of the new state to the prediction of that order. */
+  #errorAt(out: Float64Array, k: number, distance: Float64Array): Float64Array {
+    const share = -1 / this.#times[k];
+    for (let i = 0; i < out.length; i++) out[i] = share * distance[i];
+    this.#corrector.rounding.forgiveTransients(out, this.#t, this.#h);
+    return this.#corrector.rounding.relax(out, 2 ** (k + 1) * share);
+  }
+
   /** The growth that the error of the latest step would have allowed at order k. */
   #growthAt(k: number): number {
     const gap = this.#spare;
     this.#predict(gap, k);
     for (let i = 0; i < gap.length; i++) gap[i] = this.#predicted[i] + this.#distance[i] - gap[i];
-    return (this.#norm(gap, this.#y, this.end) / -this.#times[k] / AIM) ** (-1 / (k + 1));
+    return (this.#norm(this.#errorAt(gap, k, gap), this.#y, this.end) / AIM) ** (-1 / (k + 1));
   }
 
   /** The order changes, and the step grows, only after k + 1 calm steps. That keeps the formulas stable. */
@@ -162,17 +186,18 @@ export class BdfScheme implements Scheme, StepEquations {
     if (!accepted) {
       this.#calm = 0;
       if (this.#rejections > 1) this.#nextOrder = Math.max(1, k - 1);
-      return this.#corrector.failed ? RETREAT : Math.max(0.1, factor * AIM ** (1 / (k + 1)));
+      return this.#corrector.failure ? RETREAT : Math.max(0.1, factor * AIM ** (1 / (k + 1)));
     }
+    if (++this.#calm <= k && factor >= 1) return 1;
     const own = this.#growthAt(k);
     let best = own;
-    if (++this.#calm > k) {
+    if (this.#calm > k) {
       for (let other = k - 1; other <= k + 1; other += 2) {
         const growth = other >= 1 && other <= this.#known ? this.#growthAt(other) : 0;
         if (growth > best) best = growth, this.#nextOrder = other;
       }
     }
-    const grows = this.#calm > k && best >= LEAST_GROWTH;
+    const grows = this.#calm > k && best >= (this.#system.isLarge ? LEAST_GROWTH_IF_LARGE : LEAST_GROWTH);
     if (grows || this.#nextOrder !== k) this.#calm = 0;
     // The controller's limit on growth holds, and its wish to shrink.
     if (grows) return Math.min(best, factor < own ? factor : GROWTH);

@@ -3,6 +3,7 @@ import { multiplyInto } from "../../linalg/flat/product.ts";
 import { keepLarger } from "../../linalg/flat/real_vectors.ts";
 import type { Context } from "../../core/context.ts";
 import type { Interpolant, Scheme } from "../../core/contracts.ts";
+import { SMALL } from "../../implicit/jacobian/entries.ts";
 import type { ShiftedSolver } from "../../implicit/pencil.ts";
 import type { StiffSystem } from "../../implicit/system.ts";
 import { Corrector, type StepEquations } from "./corrector.ts";
@@ -10,19 +11,18 @@ import { type RadauTable, radauTable } from "./radau_table.ts";
 
 /** What is left of a step whose equations could not be solved, and the most that a step grows. */
 const RETREAT = 0.4, GROWTH = 6;
-/** A step of fewer roundings of the time than this cannot follow a transient, and may leap over it. */
-const UNRESOLVED = 1e4;
 
 /** The number of stages that is quickest for a tolerance. Each two more cost another complex factorisation. */
 export function radauStages({ settings: { adaptive, rtol } }: Context, system: StiffSystem): number {
   if (!adaptive || rtol >= (system.isLarge ? 1e-7 : 1e-4)) return 3;
-  return rtol >= 1e-10 || system.isLarge ? 5 : 7;
+  return rtol >= 1e-8 || system.isLarge ? 5 : 7;
 }
 
 /** Radau IIA: the polynomial u of degree s through (t, y) with M·u' = f(t, u) at s nodes, of which the last is the end. */
 export class RadauScheme implements Scheme, StepEquations {
   readonly errorPower: number;
   readonly end: Float64Array;
+  readonly real: ShiftedSolver;
   readonly #system: StiffSystem;
   readonly #table: RadauTable;
   readonly #corrector: Corrector;
@@ -56,6 +56,7 @@ export class RadauScheme implements Scheme, StepEquations {
     [this.end, this.#y, this.#state, this.#value] = workspace.several(4, n);
     this.#weights = workspace.floats(s * s);
     this.#solvers = table.eigenvalues.map((_, k) => system.pencil.solver(k > 0));
+    this.real = this.#solvers[0];
     this.#blocks = table.eigenvalues.map((_, k) => this.#w.subarray(Math.max(0, 2 * k - 1) * n, (2 * k + 1) * n));
     this.#hold = system.isLarge ? 2 : 1.2;
     // The ends of the steps are far more accurate than the estimate says, so the iteration must be too.
@@ -64,16 +65,16 @@ export class RadauScheme implements Scheme, StepEquations {
       nodes: s,
       goal,
       sweeps: 4 + s,
-      slow: system.isLarge ? 0.1 : 0.01,
+      slow: system.isLarge ? 0.1 : n > SMALL ? 0.02 : 0.002,
     });
   }
 
   step(t: number, h: number, y: Float64Array, out: Float64Array, error: Float64Array | null): void {
     this.#t = t, this.#h = h;
     copy(this.#y, y);
-    if (this.#lastH === 0) this.#system.settle(t, this.#y);
+    if (this.#lastH === 0 || this.#corrector.failure) this.#system.settle(t, this.#y);
     if (h === 0) return copy(out, this.#y);
-    this.#corrector.solve(t, h, this.#y, error !== null);
+    if (!this.#corrector.solve(t, h, this.#y, error !== null)) return void out.fill(NaN);
     copy(out, this.end);
     if (error) this.#estimate(error);
   }
@@ -87,6 +88,13 @@ export class RadauScheme implements Scheme, StepEquations {
       weights[i * s + s - 1]--;
     }
     multiplyInto(this.#z, weights, this.#lastZ, s, s, this.#y.length, false);
+  }
+
+  /** The Jacobian in the middle of a step serves all stages about twice as well as the one at its start. */
+  typical(out: Float64Array): number {
+    const { nodes } = this.#table, middle = nodes.length >> 1, n = out.length;
+    for (let k = 0; k < n; k++) out[k] = this.#y[k] + this.#z[middle * n + k];
+    return nodes[middle];
   }
 
   factor(): boolean {
@@ -137,6 +145,7 @@ export class RadauScheme implements Scheme, StepEquations {
     for (let k = 0; k < n; k++) state[k] = y[k] + w[n + k];
     this.#filteredDefect(this.#value, t + middle * h, state, 2 * n);
     keepLarger(error, this.#value);
+    this.#corrector.rounding.relax(error);
   }
 
   /** For a state on u, with h·u' there in `#w` from `at` on. */
@@ -145,18 +154,15 @@ export class RadauScheme implements Scheme, StepEquations {
     system.field(out, t, u);
     for (let k = 0; k < slope.length; k++) slope[k] = this.#w[at + k];
     system.subtractMass(out, 1 / h, slope);
-    this.#solvers[0].solve(out);
-    if (Math.abs(h) > UNRESOLVED * Number.EPSILON * Math.abs(t)) return;
-    copy(slope, out);
-    system.subtractMass(out.fill(0), -this.#table.eigenvalues[0][0] / h, slope);
-    this.#solvers[0].solve(out);
+    this.real.solve(out);
+    this.#corrector.rounding.forgiveTransients(out, t, h);
   }
 
   /** Gustafsson's (1994) prediction from the trend of the error, and no new factors for a small gain. */
   amend(factor: number, accepted: boolean): number {
     const corrector = this.#corrector, rejected = this.#rejected, last = this.#lastFactor;
     this.#rejected = !accepted;
-    if (!accepted) return corrector.failed ? RETREAT : factor;
+    if (!accepted) return !corrector.failure ? factor : this.#lastH === 0 ? RETREAT ** 2 : RETREAT;
     this.#lastFactor = Math.min(factor, 2);
     const trend = this.#lastH === 0 ? 1 : this.#h / this.#lastH * factor / last;
     const next = Math.min(factor * Math.max(0.2, Math.min(1, trend)), rejected ? 1 : GROWTH);

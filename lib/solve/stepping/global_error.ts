@@ -27,6 +27,7 @@ function tightened(settings: Settings): Settings {
     atols: settings.atols?.map((x) => x / factor),
     errorNorm: (error, y, next) => factor * errorNorm(error, y, next),
     scrutiny: settings.method.fixedBecause ? 0 : SCRUTINY,
+    follows: true,
     keepsSmallEntries: settings.adaptive,
   };
 }

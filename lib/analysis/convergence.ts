@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkFlag, checkFunction, checkOptions } from "../array/checks.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealInput } from "../array/types.ts";
@@ -141,6 +142,7 @@ function runStudy(action: string, problem: Problem, study: StudyOptions<Problem>
  * ```
  */
 export function convergenceStudy<P extends Problem>(problem: P, options: ConvergenceOptions<NoInfer<P>>): Study {
+  checkArguments("convergenceStudy", arguments, 2);
   const action = "study convergence";
   checkOptions(action, options, [...SHARED_OPTIONS, "steps"]);
   const settings = readLevels(action, "steps", options.steps).map((steps) => ({ steps }));
@@ -149,6 +151,7 @@ export function convergenceStudy<P extends Problem>(problem: P, options: Converg
 
 /** Solves a problem adaptively with each method at each tolerance, and records the errors and the work. */
 export function workPrecisionStudy<P extends Problem>(problem: P, options: WorkPrecisionOptions<NoInfer<P>>): Study {
+  checkArguments("workPrecisionStudy", arguments, 2);
   const action = "study work and precision";
   checkOptions(action, options, [...SHARED_OPTIONS, "tolerances", "at"]);
   const { at = (rtol) => ({ rtol, atol: rtol / 100 }) } = options;

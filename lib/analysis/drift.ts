@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkFlag, checkFunction, checkOptions, describeValue } from "../array/checks.ts";
 import { realView, toView } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
@@ -37,6 +38,7 @@ export function invariantDrift<Saved extends NumericArray>(
   invariant: ((t: number, y: Saved) => ArrayInput) | StateFormula,
   options: { relative?: boolean; parameters?: ParameterValues } = {},
 ): Drift {
+  checkArguments("invariantDrift", arguments, 3);
   const action = "follow an invariant";
   checkOptions(action, options, ["relative", "parameters"]);
   if (typeof solution?.at !== "function" || !solution.t) {

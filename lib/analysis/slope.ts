@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkNonNegative, checkOptions } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
@@ -16,6 +17,7 @@ import { total } from "../numeric/total.ts";
  * ```
  */
 export function fitSlope(x: RealInput, y: RealInput, options: { floor?: number } = {}): number {
+  checkArguments("fitSlope", arguments, 3);
   const action = "fit a slope";
   checkOptions(action, options, ["floor"]);
   const floor = checkNonNegative(action, "floor", options.floor ?? 0);

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, checkInteger } from "../array/checks.ts";
 import type { ArrayInput } from "../array/types.ts";
 import { pushTally, summarize, type Tally, tallyBlock } from "../ensemble/paths/tally.ts";
@@ -102,6 +103,7 @@ export async function strongConvergenceStudy<P extends StochasticProblem>(
   problem: P,
   options: StrongStudyOptions<NoInfer<P>>,
 ): Promise<SampledStudy> {
+  checkArguments("strongConvergenceStudy", arguments, 2);
   const action = "study strong convergence", { batches, reference, paths } = options ?? {};
   const average = checkChoice<string>(action, "average", options?.average ?? "rms", ["rms", "mean", "median"]);
   checkInteger(action, "paths", paths, 2, MAX_STRONG_PATHS);
@@ -132,6 +134,7 @@ export function weakConvergenceStudy<P extends StochasticProblem>(
   problem: P,
   options: WeakStudyOptions<NoInfer<P>>,
 ): Promise<SampledStudy> {
+  checkArguments("weakConvergenceStudy", arguments, 2);
   const kind = { action: "study weak convergence", options: [], estimator: weakEstimator };
   return sampledStudy(problem, options as unknown as WeakStudyOptions<StochasticProblem>, kind);
 }

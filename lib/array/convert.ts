@@ -1,3 +1,4 @@
+import { checkArguments } from "./arguments.ts";
 import { checkInteger, checkNumber } from "./checks.ts";
 import { denseIdentity, sizeOf, toView } from "./dense.ts";
 import { toDense } from "./input.ts";
@@ -29,6 +30,7 @@ export function toArray<Nested extends NestedArray = number[]>(array: ComplexInp
 /** Copies a real or complex array into nested JavaScript arrays. */
 export function toArray<Nested extends NestedArray = number[]>(array: ArrayInput): Nested | { re: Nested; im: Nested };
 export function toArray(array: ArrayInput): NestedArray | { re: NestedArray; im: NestedArray } {
+  checkArguments("toArray", arguments, 1);
   const { shape, complex, data } = toDense(array, "the array", { action: "convert", allowNonFinite: true });
   if (!complex) return nest(data, shape);
   return { re: nest(data.subarray(0, data.length / 2), shape), im: nest(data.subarray(data.length / 2), shape) };
@@ -36,16 +38,19 @@ export function toArray(array: ArrayInput): NestedArray | { re: NestedArray; im:
 
 /** Copies any array input into a contiguous `ndarray` view, or `{ re, im }` of them. */
 export function fromArray<Input extends ArrayInput>(array: Input): ArrayOf<Input> {
+  checkArguments("fromArray", arguments, 1);
   return toView(toDense(array, "the array", { action: "convert", allowNonFinite: true }));
 }
 
 /** The n×n identity matrix. */
 export function identity(n: number): RealArray {
+  checkArguments("identity", arguments, 1);
   return toView(denseIdentity(checkInteger("make an identity matrix", "n", n)));
 }
 
 /** `count` equally spaced numbers from `start` to exactly `end`. */
 export function linspace(start: number, end: number, count: number): number[] {
+  checkArguments("linspace", arguments, 3);
   checkNumber("space points", "start", start);
   checkNumber("space points", "end", end);
   const last = checkInteger("space points", "count", count, 2, 2 ** 26) - 1;

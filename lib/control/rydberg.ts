@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
 import { zeros } from "../array/dense.ts";
 import { type ControlProblem, type GlobalPhase, problemOf, type Sector } from "./cost/problem.ts";
@@ -66,6 +67,7 @@ function fillFullSpace({ A, B }: Sector, atoms: number, printed: boolean): void 
  * ```
  */
 export function rydbergGate(options: RydbergGateSpec = {}): ControlProblem {
+  checkArguments("rydbergGate", arguments, 1);
   const action = "build a Rydberg gate";
   checkOptions(action, options, ["atoms", "phase", "marked", "globalPhase", "model", "space"]);
   const full = checkChoice(action, "space", options.space ?? "blocks", ["blocks", "full"]) === "full";

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, checkOptions } from "../array/checks.ts";
 import { copy } from "../array/dense.ts";
 import { Workspace } from "../wasm/workspace.ts";
@@ -104,6 +105,7 @@ function reducedScheme(problem: DelayProblem, order: number, nodes: number, cont
  * ```
  */
 export function delayMagnus(options: DelayMagnusOptions = {}): DelayMagnusMethod {
+  checkArguments("delayMagnus", arguments, 1);
   const action = "build delayMagnus";
   checkOptions(action, options, ["order", "nodes"]);
   const order = checkChoice<number>(action, "order", options.order ?? 4, [1, 2, 3, 4, 6, 8]);

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkFunction, describeValue } from "../array/checks.ts";
 import { copy, type Dense, toView, zeros } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, InputFor, NumericArray, RealInput } from "../array/types.ts";
@@ -75,6 +76,7 @@ function valueAt(name: string, coefficient: unknown, t: number): unknown {
 export function delayOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
   given: DelayOdeSpec<Y, ArrayOf<Y>, P>,
 ): LinearDelayProblem<ArrayOf<Y>> {
+  checkArguments("delayOde", arguments, 1);
   const action = "build delayOde";
   const spec = openSpec("delayOde", delayOde, given, ["A", "B", ...DELAY_KEYS]);
   const several = typeof spec.delay === "object" && spec.delay?.length > 0;
@@ -134,6 +136,7 @@ export function delayOde<Y extends ArrayInput = RealInput, P extends ParameterVa
 export function quasilinearDelayOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
   given: QuasilinearDelayOdeSpec<Y, ArrayOf<Y>, P>,
 ): DelayProblem<ArrayOf<Y>> {
+  checkArguments("quasilinearDelayOde", arguments, 1);
   const action = "build quasilinearDelayOde";
   const spec = openSpec("quasilinearDelayOde", quasilinearDelayOde, given, ["A", ...DELAY_KEYS]);
   checkFunction(action, "A", spec.A);

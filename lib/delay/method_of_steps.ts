@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkInteger, checkOptions } from "../array/checks.ts";
 import { PiecewisePolynomial } from "../numeric/piecewise.ts";
 import type { Context } from "../core/context.ts";
@@ -69,6 +70,7 @@ function interpolantOf(past: PiecewisePolynomial, from: number, to: number, valu
  * ```
  */
 export function methodOfSteps(options: MethodOfStepsOptions = {}): Method<DelayProblem> {
+  checkArguments("methodOfSteps", arguments, 1);
   checkOptions("build methodOfSteps", options, ["stages"]);
   const stages = checkInteger("build methodOfSteps", "stages", options.stages ?? 8, 1, 32);
   return defineMethod("methodOfSteps", [options], {

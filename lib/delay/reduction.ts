@@ -1,4 +1,5 @@
 /** Turns a delay equation into an ordinary one for the values of its recent past at Chebyshev points. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkFlag, checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { copy, type Dense, denseIdentity, realView, zeros } from "../array/dense.ts";
 import type { RealArray } from "../array/types.ts";
@@ -152,6 +153,7 @@ export function chebyshevReduction(
   problem: DelayProblem,
   options: ReductionOptions = {},
 ): ChebyshevReduction<LieProblem<RealArray>> {
+  checkArguments("chebyshevReduction", arguments, 2);
   const action = "reduce the delay equation";
   checkProblem(action, problem);
   const { kind } = problem;

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkFlag, checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealArray, RealInput } from "../array/types.ts";
@@ -105,6 +106,7 @@ export function ensemble<Saved extends NumericArray = RealArray>(
   options: EnsembleOptions,
 ): Promise<EnsembleResult<Saved>>;
 export async function ensemble(source: unknown, options: EnsembleOptions): Promise<EnsembleResult<NumericArray>> {
+  checkArguments("ensemble", arguments, 2);
   checkOptions(ACTION, options, OPTIONS);
   const { targetError } = options, paths = checkInteger(ACTION, "paths", options.paths, 1, 2 ** 50);
   const seed = checkSeed(ACTION, options.seed ?? freshSeed());

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkOptions, describeValue } from "../array/checks.ts";
 import { sizeOf } from "../array/dense.ts";
 import type { ArrayInput, NumericArray, RealArray, RealInput } from "../array/types.ts";
@@ -149,6 +150,7 @@ export function sweep<Result = unknown, Parameter = unknown>(
   options?: PlacementOptions,
 ): Promise<Result[]>;
 export async function sweep(source: unknown, second: unknown, options?: PlacementOptions): Promise<unknown> {
+  checkArguments("sweep", arguments, 3);
   const isFunction = typeof source === "function" || (isModuleName(source) && !Object.hasOwn(Object(second), "over"));
   if (isFunction) return await sweepFunction(source, second, options === undefined ? {} : options);
   if (Array.isArray(second) || options !== undefined) {

@@ -1,4 +1,5 @@
 /** Periodic grids in one to three dimensions. */
+import { checkArguments } from "../array/arguments.ts";
 import {
   checkFunction,
   checkInteger,
@@ -220,6 +221,7 @@ const MOST_POINTS = MAX_DOUBLES / 8;
  * ```
  */
 export function fourierGrid(options: FourierGridSpec): FourierGrid {
+  checkArguments("fourierGrid", arguments, 1);
   const action = "build fourierGrid";
   checkOptions(action, options, ["shape", "box"]);
   const shape = Array.from(toVector(options.shape, "shape", { action }));

@@ -1,4 +1,5 @@
 /** A part of a split equation that is diagonal in Fourier space. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkFlag, checkFunction } from "../array/checks.ts";
 import { asComplex, zeros } from "../array/dense.ts";
 import { toVector } from "../array/input.ts";
@@ -94,6 +95,7 @@ function bind(grid: Lattice, table: Float64Array, levels: Float64Array, context:
  * ```
  */
 export function fourierPart<P extends ParameterValues = ParameterValues>(given: FourierPartSpec<P>): ReadyPart {
+  checkArguments("fourierPart", arguments, 1);
   const building = "build fourierPart";
   const options = openSpec("fourierPart", fourierPart, given, ["grid", "symbol", "equilibrium", "diffusive"]);
   const grid = checkGrid(building, options.grid), { symbol, diffusive } = options;

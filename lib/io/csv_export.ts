@@ -1,4 +1,5 @@
 /** Solutions, ensembles and columns as CSV. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkOptions, describeValue } from "../array/checks.ts";
 import { describeIndex, describeShape, sizeOf } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
@@ -96,6 +97,7 @@ function columnsOf(source: CsvSource): { rows: number; columns: Column[] } {
  * ```
  */
 export async function writeCsv(path: string | URL, source: CsvSource, options: CsvOptions = {}): Promise<void> {
+  checkArguments("writeCsv", arguments, 3);
   const file = checkPath(ACTION, path);
   checkOptions(ACTION, options, ["names"]);
   const { rows, columns } = columnsOf(source);

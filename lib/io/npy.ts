@@ -1,4 +1,5 @@
 /** NumPy's `.npy` format, versions 1 to 3, as described in `numpy.lib.format`. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, checkOptions } from "../array/checks.ts";
 import { type Dense, describeShape, MAX_DOUBLES, sizeOf, toView, zeros } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
@@ -129,6 +130,7 @@ export function parseNpy(action: string, bytes: Uint8Array): Dense {
  * The file decides whether the result is complex. It is typed as real unless you write `readNpy<ComplexArray>(path)`.
  */
 export async function readNpy<Kind extends NumericArray = RealArray>(path: string | URL): Promise<Kind> {
+  checkArguments("readNpy", arguments, 1);
   const name = checkPath("read an array", path), action = `read the array in ${name}`;
   return toView<Kind>(parseNpy(action, await readBytes(action, name, MAX_BYTES, "Save it in parts")));
 }
@@ -169,6 +171,7 @@ export function* npyPieces({ shape, complex, data }: Dense, fortran: boolean): G
  * ```
  */
 export async function writeNpy(path: string | URL, array: ArrayInput, options: NpyOptions = {}): Promise<void> {
+  checkArguments("writeNpy", arguments, 3);
   const action = "write an array", name = checkPath(action, path);
   checkOptions(action, options, ["order"]);
   const fortran = checkChoice(action, "order", options.order ?? "C", ["C", "F"]) === "F";

@@ -1,4 +1,5 @@
 /** Pulses on disk: exactly as JSON, and sampled as CSV. The format is described in docs/control.md. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkInteger, checkNumber, checkOptions, checkPositive, describeValue } from "../array/checks.ts";
 import { checkPulse, type HermiteSplineSpec, type Pulse, readSpline } from "../control/pulse/spline.ts";
 import { writeAtomically } from "../platform/atomic.ts";
@@ -63,6 +64,7 @@ function exactJson(value: unknown): string {
  * ```
  */
 export async function savePulse(path: string | URL, source: Pulse | PulseRecord): Promise<void> {
+  checkArguments("savePulse", arguments, 2);
   const action = "save a pulse", name = checkPath(action, path), { pulse, ...found } = checkRecord(action, source);
   const { durations, values, slopes, higherDerivatives } = pulse;
   const members = { format: FORMAT, version: VERSION, ...found, durations, values, slopes, higherDerivatives };
@@ -83,6 +85,7 @@ async function readJson(action: string, path: string): Promise<unknown> {
 
 /** Reads a file of `savePulse`. A damaged file, or one of a newer version, is refused with the reason. */
 export async function loadPulse(path: string | URL): Promise<PulseRecord> {
+  checkArguments("loadPulse", arguments, 1);
   const name = checkPath("load a pulse", path), action = `load the pulse in ${name}`;
   const { format, version, theta, cost, ...data } = Object(await readJson(action, name));
   if (format !== FORMAT) {
@@ -105,6 +108,7 @@ export async function writePulseCsv(
   source: Pulse | PulseRecord,
   options: PulseCsvOptions = {},
 ): Promise<void> {
+  checkArguments("writePulseCsv", arguments, 3);
   const action = "export a pulse", name = checkPath(action, path), { duration, at } = checkRecord(action, source).pulse;
   checkOptions(action, options, ["samples", "dt", "names"]);
   const { samples, dt, names = ["time", "value"] } = options;

@@ -1,4 +1,5 @@
 /** Tables of numbers, as people, instruments and spreadsheets save them. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, checkFlag, checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { realView } from "../array/dense.ts";
 import type { RealArray } from "../array/types.ts";
@@ -134,6 +135,7 @@ export function parseTable(action: string, bytes: Uint8Array, options: ReadTable
  * ```
  */
 export async function readTable(path: string | URL, options: ReadTableOptions = {}): Promise<NamedColumns> {
+  checkArguments("readTable", arguments, 2);
   const name = checkPath("read a table", path), action = `read the table in ${name}`;
   checkTableOptions(action, options);
   return parseTable(action, await readBytes(action, name, MAX_BYTES, INSTEAD), options);

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, checkFunction } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
 import type { ArrayInput, ArrayOf, NumericArray, RealArray, RealInput } from "../array/types.ts";
@@ -60,6 +61,7 @@ export function lieProblem<State extends NumericArray>(
 export function lieOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
   given: LieOdeSpec<Y, ArrayOf<Y>, P>,
 ): LieProblem<ArrayOf<Y>> {
+  checkArguments("lieOde", arguments, 1);
   const doing = "build lieOde";
   const spec = openSpec("lieOde", lieOde, given, ["A", "y0", "span", "action"]);
   const basics = problemBasics<ArrayOf<Y>>("lieOde", spec), { start } = basics;
@@ -99,6 +101,7 @@ export interface LorentzOdeSpec<P = ParameterValues> extends Parametric<P> {
 export function lorentzOde<P extends ParameterValues = ParameterValues>(
   given: LorentzOdeSpec<P>,
 ): LieProblem<RealArray> {
+  checkArguments("lorentzOde", arguments, 1);
   const doing = "build lorentzOde";
   const spec = openSpec("lorentzOde", lorentzOde, given, ["f", "y0", "span"]);
   const x0 = toVector(spec.y0, "y0", { action: doing }), k = x0.length, n = k + 1;

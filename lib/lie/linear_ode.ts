@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkChoice } from "../array/checks.ts";
 import { type Dense, sizeOf } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, InputFor, NumericArray, RealInput } from "../array/types.ts";
@@ -142,6 +143,7 @@ function withForcing(A: DenseGenerator, b: Coefficient, { shape: [n, m = 1], com
 export function linearOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
   given: LinearOdeSpec<Y, ArrayOf<Y>, P>,
 ): LinearProblem<ArrayOf<Y>> {
+  checkArguments("linearOde", arguments, 1);
   const doing = "build linearOde";
   const spec = openSpec("linearOde", linearOde, given, ["A", "y0", "span", "forcing", "derivative", "action"]);
   const basics = problemBasics<ArrayOf<Y>>("linearOde", spec);

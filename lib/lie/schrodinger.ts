@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import type { ArrayInput, ComplexArray } from "../array/types.ts";
 import type { TimeOperator } from "../linalg/operator/operator.ts";
 import type { Problem } from "../core/contracts.ts";
@@ -51,6 +52,7 @@ export function schrodinger<P extends ParameterValues = ParameterValues>(
 export function schrodinger<P extends ParameterValues = ParameterValues>(
   given: SchrodingerSpec<P>,
 ): LinearProblem<ComplexArray> {
+  checkArguments("schrodinger", arguments, 1);
   const spec = openSpec("schrodinger", schrodinger, given, ["H", "y0", "span", "derivative"]);
   const basics = problemBasics<ComplexArray>("schrodinger", spec, true), start = stateFor(spec.H, basics.start);
   const n = generatorSize("build schrodinger", "left", start), A = readHamiltonian(spec.H, "H", n, basics.span);

@@ -1,4 +1,5 @@
 /** Sums and products of arrays in any form, and of operators. Operators alone give an operator, and else an array. */
+import { checkArguments } from "../array/arguments.ts";
 import { describeShape, toView } from "../array/dense.ts";
 import { isComplexInput, toDense, toSquare } from "../array/input.ts";
 import type { ArrayInput, ArrayOf, Complex } from "../array/types.ts";
@@ -52,6 +53,7 @@ export function multiply<A extends Operator | TimeOperator, B extends Operator |
 /** The product of an operator and an array, in either order. */
 export function multiply<A extends OperatorInput, B extends OperatorInput>(a: A, b: B): ArrayOfAll<[A, B]>;
 export function multiply(a: OperatorInput, b: OperatorInput): OperatorInput {
+  checkArguments("multiply", arguments, 2, "For more factors, write [a, b, c].reduce(multiply)");
   if (isAnyOperator(a) && isAnyOperator(b)) return operatorProduct(a, b);
   if (isAnyOperator(a)) return applyOperator(a, b as ArrayInput);
   const left = toMatrixOrVector(a, "a", "multiply"), right = toMatrixOrVector(asArray(b), "b", "multiply");
@@ -74,6 +76,7 @@ export function commutator<A extends Operator | TimeOperator, B extends Operator
 /** The commutator of an operator and an array, in either order. */
 export function commutator<A extends OperatorInput, B extends OperatorInput>(a: A, b: B): ArrayOfAll<[A, B]>;
 export function commutator(a: OperatorInput, b: OperatorInput): OperatorInput {
+  checkArguments("commutator", arguments, 2);
   if (isAnyOperator(a) && isAnyOperator(b)) return operatorCommutator(a, b);
   const action = "form a commutator",
     left = toSquare(asArray(a), "a", { action }),
@@ -92,6 +95,7 @@ export function add<A extends Operator | TimeOperator, B extends Operator | Time
 /** The sum of an operator and an array, in either order. */
 export function add<A extends OperatorInput, B extends OperatorInput>(a: A, b: B): ArrayOfAll<[A, B]>;
 export function add(a: OperatorInput, b: OperatorInput): OperatorInput {
+  checkArguments("add", arguments, 2, "For more terms, write [a, b, c].reduce(add)");
   if (isAnyOperator(a) && isAnyOperator(b)) return operatorSum(a, b);
   return toView(denseSum(...toPair(asArray(a), asArray(b), "add")));
 }
@@ -106,6 +110,7 @@ export function subtract<A extends Operator | TimeOperator, B extends Operator |
 /** The difference of an operator and an array, in either order. */
 export function subtract<A extends OperatorInput, B extends OperatorInput>(a: A, b: B): ArrayOfAll<[A, B]>;
 export function subtract(a: OperatorInput, b: OperatorInput): OperatorInput {
+  checkArguments("subtract", arguments, 2);
   if (isAnyOperator(a) && isAnyOperator(b)) return operatorSum(a, [b, -1]);
   return toView(denseSum(...toPair(asArray(a), asArray(b), "subtract"), -1));
 }
@@ -121,6 +126,7 @@ export function scale<
   Factor extends number | Complex | { re: number } | { im: number },
 >(a: A, factor: Factor): Operator<AnyComplex<[A, Factor]>>;
 export function scale(a: OperatorInput, factor: number | Partial<Complex>): OperatorInput {
+  checkArguments("scale", arguments, 2);
   if (isAnyOperator(a)) return operatorSum([a, toComplex(factor, "the factor", "scale")]);
   const array = toDense(a, "a", { action: "scale", complex: isComplexInput(a) || isComplexInput(factor) });
   return toView(denseScaled(toComplex(factor, "the factor", "scale"), array));
@@ -131,6 +137,7 @@ export function transpose<A extends ArrayInput>(a: A): ArrayOf<A>;
 /** The transpose of an operator whose entries are known. */
 export function transpose<M extends Operator>(operator: M): Operator<M["complex"]>;
 export function transpose(a: OperatorInput): OperatorInput {
+  checkArguments("transpose", arguments, 1);
   if (isAnyOperator(a)) return entriesOf(toOperator(a, "a", "transpose"), "a", "transpose").adjoint().conjugate();
   return toView(denseTranspose(toMatrixOrVector(a, "a", "transpose")));
 }
@@ -140,6 +147,7 @@ export function trace<A extends ArrayInput>(a: A): ScalarOf<A>;
 /** The trace of an operator whose entries are known. */
 export function trace<M extends Operator>(operator: M): ScalarOf<ArrayOfAll<[M]>>;
 export function trace(a: OperatorInput): number | Complex {
+  checkArguments("trace", arguments, 1);
   const action = "take the trace";
   if (isAnyOperator(a)) {
     const entries = entriesOf(toOperator(a, "a", action), "a", action), sum = { re: 0, im: 0 };
@@ -152,6 +160,7 @@ export function trace(a: OperatorInput): number | Complex {
 
 /** The inner product ⟨a|b⟩ = Σ āₖbₖ over all entries of two arrays of one shape. It conjugates `a`. */
 export function dot<A extends ArrayInput, B extends ArrayInput>(a: A, b: B): ScalarOf<A, B> {
+  checkArguments("dot", arguments, 2);
   const [x, y] = toPair(a, b, "form an inner product");
   return toScalar(denseDot(x, y), x.complex || y.complex);
 }

@@ -1,4 +1,5 @@
 /** The public eigenvalue calls. */
+import { checkArguments } from "../array/arguments.ts";
 import { realView, toView } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, ComplexArray, NumericArray, RealArray } from "../array/types.ts";
 import { denseSum, denseTranspose } from "./dense/dense_ops.ts";
@@ -38,6 +39,7 @@ export function eigh<Input extends ArrayInput>(A: Input): Eigensystem<RealArray,
 /** The same for a Hermitian operator, by way of its dense matrix. */
 export function eigh<M extends OperatorInput>(A: M): Eigensystem<RealArray, ArrayOfAll<[M]>>;
 export function eigh(A: OperatorInput): Eigensystem<RealArray, NumericArray> {
+  checkArguments("eigh", arguments, 1);
   const matrix = toModerateSquare(A, { action }), skew = denseSum(matrix, denseTranspose(matrix, true), -1);
   const asymmetry = largestMagnitude(skew.data);
   if (asymmetry > ASYMMETRY * largestMagnitude(matrix.data)) {
@@ -55,11 +57,13 @@ export function eigh(A: OperatorInput): Eigensystem<RealArray, NumericArray> {
  * The eigenvalues of a real matrix are exactly real, or come in exactly conjugate pairs.
  */
 export function eig(A: OperatorInput): Eigensystem<ComplexArray, ComplexArray> {
+  checkArguments("eig", arguments, 1);
   const { values, vectors } = generalEigen(toModerateSquare(A, { action }));
   return { values: toView(values), vectors: toView(vectors) };
 }
 
 /** The eigenvalues that {@linkcode eig} gives, without the cost of the vectors. */
 export function eigenvalues(A: OperatorInput): ComplexArray {
+  checkArguments("eigenvalues", arguments, 1);
   return toView(generalEigenvalues(toModerateSquare(A, { action })));
 }

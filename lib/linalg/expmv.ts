@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkOptions } from "../array/checks.ts";
 import { asComplex, type Dense, describeShape, sizeOf, toView, zeros } from "../array/dense.ts";
 import { findNonFinite, shapeOf, toDense } from "../array/input.ts";
@@ -122,6 +123,7 @@ export function expmv<M extends OperatorInput, V extends ArrayInput, Times exten
   v: V,
   options: ExpmvOptions<Times> = {},
 ): ArrayOfAll<[M, V, NoInfer<Times>]> {
+  checkArguments("expmv", arguments, 3);
   checkOptions(ACTION, options, ["t", ...EXPONENTIAL_OPTIONS]);
   checkExponentialOptions(ACTION, options);
   const { t = 1, method } = options;

@@ -1,4 +1,5 @@
 /** The discrete Fourier transform of arrays of any size. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { describeShape, sizeOf, toView } from "../array/dense.ts";
 import { shapeOf, toDense } from "../array/input.ts";
@@ -55,10 +56,12 @@ function transform(name: string, direction: "forward" | "inverse", input: ArrayI
  * ```
  */
 export function fft(array: ArrayInput, options: FftOptions = {}): ComplexArray {
+  checkArguments("fft", arguments, 2);
   return transform("fft", "forward", array, options);
 }
 
 /** The inverse of {@linkcode fft}: x_j = (1/n)·Σ_k X_k·exp(2πi·jk/n). */
 export function ifft(array: ArrayInput, options: FftOptions = {}): ComplexArray {
+  checkArguments("ifft", arguments, 2);
   return transform("ifft", "inverse", array, options);
 }

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
 import type { Operator } from "./operator/operator.ts";
 import { checkEntryCount, MAX_SIZE, SparseMatrix } from "./operator/sparse_matrix.ts";
@@ -46,6 +47,7 @@ function stencil(derivative: number, reach: number): number[] {
  * ```
  */
 export function finiteDifference(options: FiniteDifferenceSpec): Operator<false> {
+  checkArguments("finiteDifference", arguments, 1);
   const action = "build a finite difference";
   checkOptions(action, options, ["size", "spacing", "derivative", "boundary", "order"]);
   const derivative = checkChoice(action, "derivative", options.derivative, [1, 2]);

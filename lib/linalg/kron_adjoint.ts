@@ -1,4 +1,5 @@
 /** The two calls that arrays and operators share. Arrays give an array, and an operator among them gives an operator. */
+import { checkArguments } from "../array/arguments.ts";
 import { MAX_DOUBLES, sizeOf, toView } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf } from "../array/types.ts";
 import { denseKron, denseTranspose } from "./dense/dense_ops.ts";
@@ -13,6 +14,7 @@ export function adjoint<A extends ArrayInput>(a: A): ArrayOf<A>;
 /** The conjugate transpose of an operator. A matrix-free operator must be Hermitian. */
 export function adjoint<M extends Operator | TimeOperator>(operator: M): Operator<M["complex"]>;
 export function adjoint(a: OperatorInput): OperatorInput {
+  checkArguments("adjoint", arguments, 1);
   const action = "form the adjoint";
   if (!isAnyOperator(a)) return toView(denseTranspose(toMatrixOrVector(a, "a", action), true));
   const operator = toOperator(a, "the operator", action);

@@ -1,4 +1,5 @@
 /** Linear systems, inverses and determinants, by LU with pivoting. */
+import { checkArguments } from "../array/arguments.ts";
 import { asComplex, type Dense, denseIdentity, describeShape, toView, zeros } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
 import { LuSolver } from "./dense/lu.ts";
@@ -53,6 +54,7 @@ function solveFactored(solver: LuSolver, b: Dense, action: string): Dense {
 
 /** Factors a square matrix with partial pivoting, to solve many systems with it. It may be singular. */
 export function lu<Input extends ArrayInput>(A: Input): LuFactorization<Input> {
+  checkArguments("lu", arguments, 1);
   const solver = factor(toModerateSquare(A, { action: "factor" })), { n, complex, factors, pivots } = solver;
   const lower = denseIdentity(n, complex), upper = zeros([n, n], complex);
   factors.forEach((entry, at) => (at % n < Math.floor(at / n) % n ? lower : upper).data[at] = entry);
@@ -82,6 +84,7 @@ export function linearSolve<Input extends ArrayInput, B extends ArrayInput>(A: I
 /** Solves Ax = b for an operator A, by a sparse LU factorisation. Throws a `RangeError` if A is singular. */
 export function linearSolve<Input extends OperatorInput, B extends ArrayInput>(A: Input, b: B): ArrayOfAll<[Input, B]>;
 export function linearSolve(A: OperatorInput, b: ArrayInput): NumericArray {
+  checkArguments("linearSolve", arguments, 2);
   const action = "solve the linear system";
   if (isAnyOperator(A)) {
     return toView(solveOperator(toOperator(A, "A", action), toMatrixOrVector(b, "b", action), action));
@@ -91,12 +94,14 @@ export function linearSolve(A: OperatorInput, b: ArrayInput): NumericArray {
 
 /** The inverse of a square matrix. Throws a `RangeError` if it is singular. */
 export function inverse<Input extends ArrayInput>(A: Input): ArrayOf<Input> {
+  checkArguments("inverse", arguments, 1);
   const matrix = toModerateSquare(A, { action: "invert" });
   return toView(solveFactored(factor(matrix), denseIdentity(matrix.shape[0]), "invert"));
 }
 
 /** The determinant of a square matrix. */
 export function determinant<Input extends ArrayInput>(A: Input): ScalarOf<Input> {
+  checkArguments("determinant", arguments, 1);
   const solver = factor(toModerateSquare(A, { action: "take the determinant" }));
   return toScalar(solver.determinant(), solver.complex);
 }

@@ -1,4 +1,5 @@
 /** The lowest eigenpair by Lanczos iteration in two passes, which holds four vectors whatever the length of the run. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkNumber, checkOptions } from "../array/checks.ts";
 import { toView } from "../array/dense.ts";
 import { isComplexInput, toDense } from "../array/input.ts";
@@ -162,6 +163,7 @@ export function lowestEigenpair<M extends OperatorInput, Found extends ArrayInpu
   H: M,
   options: EigenpairOptions<Found> = {},
 ): Eigenpair<ArrayOfAll<[M, NoInfer<Found> | RealInput]>> {
+  checkArguments("lowestEigenpair", arguments, 2);
   const action = "find the lowest eigenpair", operator = toOperator(H, "H", action), { size } = operator;
   checkOptions(action, options, ["rtol", "orthogonalTo"]);
   const rtol = checkNumber(action, "rtol", options.rtol ?? 1e-14, "from 1e-15 to 1", (x) => x >= 1e-15 && x <= 1);

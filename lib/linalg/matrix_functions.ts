@@ -1,4 +1,5 @@
 /** The public exponential and φ functions. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkInteger } from "../array/checks.ts";
 import { type Dense, toView } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
@@ -35,6 +36,7 @@ export function expm<Input extends ArrayInput>(A: Input): ArrayOf<Input>;
 /** The exponential of an operator, as a dense matrix. `expmv` applies it to a vector without forming it. */
 export function expm<M extends OperatorInput>(A: M): ArrayOfAll<[M]>;
 export function expm(A: OperatorInput): NumericArray {
+  checkArguments("expm", arguments, 1, "For exp(tA), write expm(scale(A, t))");
   const matrix = readSmallSquare(A) ?? toModerateSquare(A, UNCHECKED);
   exponentialInto(matrix.data, matrix.data, matrix.shape[0], matrix.complex);
   refuseOverflow(matrix, A, UNCHECKED.action);
@@ -46,6 +48,7 @@ export function expm(A: OperatorInput): NumericArray {
  * `k` runs from 0 to 20.
  */
 export function phi<Input extends ArrayInput>(A: Input, k: number = 1): ArrayOf<Input> {
+  checkArguments("phi", arguments, 2);
   const action = "evaluate φ";
   checkInteger(action, "k", k, 0, 20);
   const result = phiFunctions(toModerateSquare(A, { action }, k + 1), k)[k];

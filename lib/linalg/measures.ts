@@ -1,4 +1,5 @@
 /** Norms, distances and departures from a group. They admit NaN and infinities, so that a blow-up can be reported. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkChoice } from "../array/checks.ts";
 import { type Dense, denseIdentity, describeShape, sizeOf, zeros } from "../array/dense.ts";
 import { toDense, toSquare } from "../array/input.ts";
@@ -43,17 +44,20 @@ function denseNorm(array: Dense, kind: NormKind = "frobenius", action = "take a 
  * ```
  */
 export function norm(x: ArrayInput, kind: NormKind = "frobenius"): number {
+  checkArguments("norm", arguments, 2);
   return denseNorm(toDense(x, "x", { action: "take a norm", allowNonFinite: true }), kind);
 }
 
 /** The norm of a − b, for two arrays of one shape. */
 export function distance(a: ArrayInput, b: ArrayInput, kind: NormKind = "frobenius"): number {
+  checkArguments("distance", arguments, 3);
   const action = "measure a distance";
   return denseNorm(denseSum(...toPair(a, b, action, true), -1), kind, action);
 }
 
 /** ‖U†U − I‖, which is zero if the columns of U are orthonormal: for a unitary or orthogonal matrix, or a unit vector. */
 export function unitarityDefect(U: ArrayInput, kind: NormKind = "frobenius"): number {
+  checkArguments("unitarityDefect", arguments, 2);
   const action = "measure unitarity", array = toMatrixOrVector(U, "U", action, true);
   const [rows, columns = 1] = array.shape, u = { ...array, shape: [rows, columns] };
   return denseNorm(denseSum(denseProduct(denseTranspose(u, true), u), denseIdentity(columns), -1), kind, action);
@@ -61,6 +65,7 @@ export function unitarityDefect(U: ArrayInput, kind: NormKind = "frobenius"): nu
 
 /** ‖MᵀJM − J‖ with J = [[0, I], [−I, 0]], which is zero for a symplectic M in the coordinates (q₁, …, p₁, …). */
 export function symplecticDefect(M: ArrayInput, kind: NormKind = "frobenius"): number {
+  checkArguments("symplecticDefect", arguments, 2);
   const action = "measure symplecticity", m = toSquare(M, "M", { action, allowNonFinite: true });
   const [n] = m.shape, half = n / 2, j = zeros([n, n]);
   if (n % 2 !== 0) throw new TypeError(`Cannot ${action}: M is ${n}×${n}, but its size must be even`);

@@ -1,4 +1,5 @@
 /** What users can ask of an operator. */
+import { checkArguments } from "../array/arguments.ts";
 import { describeShape, sameShape, sizeOf, toView } from "../array/dense.ts";
 import type { ArrayInput, Complex, ComplexArray, RealArray } from "../array/types.ts";
 import { denseTrace } from "./dense/dense_ops.ts";
@@ -19,11 +20,13 @@ import { withWorkspace } from "../wasm/workspace.ts";
 
 /** The dense matrix of an operator, which is complex if the operator is. */
 export function toMatrix<M extends OperatorInput>(operator: M): ArrayOfAll<[M]> {
+  checkArguments("toMatrix", arguments, 1);
   return toView(operatorToDense(toOperator(operator, "the operator", "form a matrix")));
 }
 
 /** The product of an operator with a vector, or with each column of a matrix. It is complex if either is. */
 export function applyOperator<M extends OperatorInput, X extends ArrayInput>(operator: M, x: X): ArrayOfAll<[M, X]> {
+  checkArguments("applyOperator", arguments, 2);
   const action = "apply an operator", M = toOperator(operator, "the operator", action);
   return toView(image(M, toOperand(x, "x", action, M.size, M.complex)));
 }
@@ -75,6 +78,7 @@ function expect(M: Operator, state: ArrayInput, action: string): Complex {
  * ```
  */
 export function expectation(operator: OperatorInput, state: ArrayInput): number {
+  checkArguments("expectation", arguments, 2);
   const action = "take an expectation value", M = toOperator(operator, "the operator", action);
   if (!provesHermitian(M)) {
     throw new TypeError(`Cannot ${action}: the operator is not Hermitian. Use complexExpectation()`);
@@ -84,6 +88,7 @@ export function expectation(operator: OperatorInput, state: ArrayInput): number 
 
 /** Like `expectation`, for an operator that need not be Hermitian. */
 export function complexExpectation(operator: OperatorInput, state: ArrayInput): Complex {
+  checkArguments("complexExpectation", arguments, 2);
   const action = "take an expectation value";
   return expect(toOperator(operator, "the operator", action), state, action);
 }

@@ -1,4 +1,5 @@
 /** Builders of sparse operators. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkFlag, checkInteger, checkOptions } from "../array/checks.ts";
 import { type Dense, describeShape } from "../array/dense.ts";
 import { isArrayInput, toDense, toVector } from "../array/input.ts";
@@ -76,6 +77,7 @@ export function sparse<Values extends ArrayInput>(entries: SparseSpec<Values>): 
 /** A sparse matrix from a dense one, or from another operator. */
 export function sparse<Input extends OperatorInput>(source: Input): Operator<AnyComplex<[Input]>>;
 export function sparse(source: SparseSpec | OperatorInput): Operator {
+  checkArguments("sparse", arguments, 1);
   const action = "build a sparse matrix";
   if (isAnyOperator(source) || isArrayInput(source)) {
     return entriesOf(toOperator(source, "the matrix", action), "the operator", action);
@@ -100,6 +102,7 @@ export function sparse(source: SparseSpec | OperatorInput): Operator {
 /** The diagonal operator with these real or complex values. */
 export function diagonal<Values extends ArrayInput>(values: Values): Operator<AnyComplex<[Values]>>;
 export function diagonal(values: ArrayInput): Operator {
+  checkArguments("diagonal", arguments, 1);
   const action = "build a diagonal operator", dense = toDense(values, "values", { action });
   const size = checkInteger(action, "the number of values", dense.shape[0], 1, MAX_SIZE);
   const line = new Line(dense, "values", action, [size]);
@@ -125,6 +128,7 @@ export function banded(options: BandedSpec<RealInput>): Operator<false>;
 /** A banded or cyclic matrix that may have complex diagonals. */
 export function banded(options: BandedSpec): Operator;
 export function banded(options: BandedSpec): Operator {
+  checkArguments("banded", arguments, 1);
   const action = "build a banded matrix";
   checkOptions(action, options, ["size", "diagonals", "cyclic"]);
   const size = checkInteger(action, "size", options.size, 1, MAX_SIZE), { diagonals } = options;

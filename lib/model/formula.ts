@@ -1,4 +1,5 @@
 /** `formula`, and the types by which its arguments follow from the place where it stands. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkFunction } from "../array/checks.ts";
 import { INSPECT } from "../array/print.ts";
 import type { ArrayInput, Complex, StridedView } from "../array/types.ts";
@@ -105,6 +106,7 @@ const formulas = new WeakSet<object>();
 export function formula<Args extends readonly unknown[] = Untyped[], Result = unknown>(
   fn: (...args: Args) => Result,
 ): CallableFormula<Args, Result> {
+  checkArguments("formula", arguments, 1);
   checkFunction("build a formula", "its argument", fn);
   if (isFormula(fn)) return fn as never;
   const made = formulaOfText(Function.prototype.toString.call(fn), fn as () => unknown);

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkFlag, checkFunction, checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
 import { type Dense, toView } from "../array/dense.ts";
 import { explainMisfit, findNonFinite, isComplexInput, tryRead } from "../array/input.ts";
@@ -84,6 +85,7 @@ export function matrixFree(options: RealMatrixFreeSpec): Operator<false>;
 /** A linear operator that is known only by its action on a complex vector. */
 export function matrixFree(options: ComplexMatrixFreeSpec): Operator<true>;
 export function matrixFree(options: RealMatrixFreeSpec | ComplexMatrixFreeSpec): Operator {
+  checkArguments("matrixFree", arguments, 1);
   const action = "build a matrix-free operator";
   checkOptions(action, options, ["size", "apply", "complex", "hermitian", "norm"]);
   checkFunction(action, "apply", options.apply);

@@ -1,4 +1,5 @@
 /** Measured data as a coefficient. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, checkNumber, checkOptions } from "../array/checks.ts";
 import { describeShape, toView, zeros } from "../array/dense.ts";
 import { toDense, toVector } from "../array/input.ts";
@@ -88,6 +89,7 @@ export function sampledSignal<Value extends Complex | ComplexArray = Complex>(
   spec: SampledSignalSpec<ComplexInput>,
 ): SampledSignal<NoInfer<Value>>;
 export function sampledSignal(spec: SampledSignalSpec): SampledSignal<unknown> {
+  checkArguments("sampledSignal", arguments, 1);
   const action = "build sampledSignal";
   checkOptions(action, spec, ["times", "values", "interpolation", "outside"]);
   const { interpolation = "linear", outside = "refuse" } = spec;

@@ -1,4 +1,5 @@
 /** Bessel functions of a real argument, by their recurrences. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkInteger, checkNumber } from "../array/checks.ts";
 import type { Complex } from "../array/types.ts";
 
@@ -27,6 +28,7 @@ function eachRatio(n: number, shift: number, x: number, visit: (k: number, ratio
  * ```
  */
 export function besselJ(n: number, x: number): number {
+  checkArguments("besselJ", arguments, 2);
   checkInteger("evaluate besselJ", "n", n, 0, LARGEST);
   checkNumber("evaluate besselJ", "x", x, `at most ${LARGEST} in size`, (x) => Math.abs(x) <= LARGEST);
   // Both are in units of Jₖ. At the end, J₀ + 2J₂ + 2J₄ + … = 1 fixes that unit.
@@ -52,6 +54,7 @@ export interface SphericalBesselValues {
 
 /** The spherical Bessel functions jₗ(x) and nₗ(x) and their derivatives, for x > 0. */
 export function sphericalBessel(l: number, x: number): SphericalBesselValues {
+  checkArguments("sphericalBessel", arguments, 2);
   checkInteger("evaluate sphericalBessel", "l", l, 0, LARGEST);
   checkNumber("evaluate sphericalBessel", "x", x, `above 0 and at most ${LARGEST}`, (x) => x > 0 && x <= LARGEST);
   let n = -Math.cos(x) / x, above = (n - Math.sin(x)) / x, ratio = 0;

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkFunction } from "../array/checks.ts";
 import { sizeOf } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, InputFor, NumericArray, RealInput } from "../array/types.ts";
@@ -86,6 +87,7 @@ export function ode<Y extends ArrayInput = RealInput, P extends ParameterValues 
 export function ode(
   given: OdeSpec<ArrayInput, NumericArray> & { mass?: OperatorInput },
 ): FieldProblem | ImplicitProblem {
+  checkArguments("ode", arguments, 1);
   const action = "build ode";
   const spec = openSpec("ode", ode, given, [
     "f",

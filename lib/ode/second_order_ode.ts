@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkFunction } from "../array/checks.ts";
 import { describeShape } from "../array/dense.ts";
 import type { RealArray, RealInput } from "../array/types.ts";
@@ -38,6 +39,7 @@ export interface SecondOrderOdeSpec<P = ParameterValues> extends Parametric<P> {
 export function secondOrderOde<P extends ParameterValues = ParameterValues>(
   given: SecondOrderOdeSpec<P>,
 ): SecondOrderProblem {
+  checkArguments("secondOrderOde", arguments, 1);
   const action = "build secondOrderOde";
   const spec = openSpec("secondOrderOde", secondOrderOde, given, ["f", "y0", "span"]);
   const y0 = toVector(spec.y0, "y0", { action }), positions = y0.length / 2;

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkInteger, checkOptions } from "../array/checks.ts";
 import { MAX_DOUBLES } from "../array/dense.ts";
 import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
@@ -110,6 +111,7 @@ export function parallelSolve<State extends NumericArray = RealArray, Saved exte
   options?: ParallelOptions<LieProblem<State>>,
 ): Promise<ParallelSolution<State, Saved>>;
 export async function parallelSolve(source: unknown, given: ParallelOptions = {}): Promise<ParallelSolution> {
+  checkArguments("parallelSolve", arguments, 2);
   checkOptions(ACTION, given, [...SOLVING, "workers", "progress", "signal"]);
   const solving = givenAmong(given, SOLVING), { parameters } = given;
   const origin = isElsewhere(ACTION, given) ? sourceOf(ACTION, source, givenAmong({ parameters }, SOLVING)) : undefined;

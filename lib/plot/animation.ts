@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { loading } from "../platform/interrupt.ts";
 import { checkInteger, checkOptions, checkPositive } from "../array/checks.ts";
 import { type Dense, sizeOf, toView, zeros } from "../array/dense.ts";
@@ -131,6 +132,7 @@ class GifAnimation implements Animation {
  * ```
  */
 export function animate(solution: History, options: AnimationOptions = {}): Animation {
+  checkArguments("animate", arguments, 2);
   checkOptions(ACTION, options, [...FIELD_OPTIONS, ...SPHERE_OPTIONS, "frames", "duration"]);
   const { frames: count = 60, duration = 4, ...look } = options, saved = readHistory(ACTION, solution);
   if (!(Math.abs(saved.times[saved.times.length - 1] - saved.times[0]) > 0)) {

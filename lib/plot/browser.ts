@@ -5,6 +5,7 @@
  *
  * @module
  */
+import { checkArguments } from "../array/arguments.ts";
 import { loading } from "../platform/interrupt.ts";
 import { checkFlag, checkInteger, checkOptions } from "../array/checks.ts";
 import { requireFrom } from "../platform/host.ts";
@@ -44,6 +45,7 @@ const LOOPBACK = "127.0.0.1";
  * ```
  */
 export async function openInBrowser(figure: Figure, options: BrowserOptions = {}): Promise<BrowserPage> {
+  checkArguments("openInBrowser", arguments, 2);
   const action = "open the figure in a browser";
   checkOptions(action, options, ["port", "open"]);
   const port = checkInteger(action, "port", options.port ?? 0, 0, 65535);

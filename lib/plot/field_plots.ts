@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, checkOptions } from "../array/checks.ts";
 import { type Dense, describeShape, sizeOf } from "../array/dense.ts";
 import { toDense, toVector } from "../array/input.ts";
@@ -89,6 +90,7 @@ export function fieldCharts(
  * ```
  */
 export function fieldPlot(field: ArrayInput, options: FieldOptions = {}): Figure {
+  checkArguments("fieldPlot", arguments, 2);
   const action = "plot a field";
   checkOptions(action, options, FIELD_OPTIONS);
   const values = toDense(field, "the field", { action, allowNonFinite: true });
@@ -103,6 +105,7 @@ export function fieldPlot(field: ArrayInput, options: FieldOptions = {}): Figure
 
 /** Draws the states of a solution in one or two dimensions at several times, in a row and on one scale. */
 export function snapshots(solution: History, options: SnapshotOptions = {}): Figure {
+  checkArguments("snapshots", arguments, 2);
   const action = "plot snapshots";
   checkOptions(action, options, [...FIELD_OPTIONS, "times", "columns"]);
   const { times, states } = readHistory(action, solution), { title, columns = ROW_LENGTH } = options;

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { loading } from "../platform/interrupt.ts";
 import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { writeAtomically } from "../platform/atomic.ts";
@@ -104,6 +105,7 @@ export function chartOf(action: string, name: string, figure: Figure): Chart {
  * ```
  */
 export function panels(figures: readonly Figure[], options: PanelsOptions = {}): Figure {
+  checkArguments("panels", arguments, 2);
   const action = "arrange panels";
   checkOptions(action, options, [...FIGURE_OPTIONS, "columns"]);
   if (!Array.isArray(figures) || figures.length === 0) {

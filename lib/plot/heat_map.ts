@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, checkFlag, checkOptions } from "../array/checks.ts";
 import { describeShape, sizeOf } from "../array/dense.ts";
 import { toDense, toVector } from "../array/input.ts";
@@ -172,6 +173,7 @@ function sweepMaps(action: string, sweep: Swept, options: HeatMapOptions): Figur
  * ```
  */
 export function heatMap(values: RealInput | Swept, options: HeatMapOptions = {}): Figure {
+  checkArguments("heatMap", arguments, 2);
   const action = "plot a heat map";
   checkOptions(action, options, HEAT_MAP_OPTIONS);
   if (isSwept(values)) return sweepMaps(action, values, options);

@@ -1,4 +1,5 @@
 /** The texts of a figure: plain strings, and formulas that are typeset. */
+import { checkArguments } from "../array/arguments.ts";
 import { describeValue } from "../array/checks.ts";
 import type { Text } from "./chart.ts";
 import { formulaText, printable } from "./text.ts";
@@ -25,6 +26,7 @@ export type Label = string | Tex;
  * ```
  */
 export function tex(source: string): Tex {
+  checkArguments("tex", arguments, 1);
   if (typeof source !== "string") {
     throw new TypeError(`Cannot typeset a label: the formula is ${describeValue(source)}, but must be a string`);
   }

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, checkInteger, checkOptions } from "../array/checks.ts";
 import { placesOf, sizeOf } from "../array/dense.ts";
 import { shapeOf, toDense } from "../array/input.ts";
@@ -160,6 +161,7 @@ function historiesOf(sweep: Swept & Appearance): Exclude<LineInput, Swept>[] {
  * ```
  */
 export function linePlot(input: LineInput | readonly LineInput[], options: LineOptions = {}): Figure {
+  checkArguments("linePlot", arguments, 2);
   checkOptions(ACTION, options, [...AXES_OPTIONS, ...STATE_OPTIONS]);
   checkChoice(ACTION, "part", options.part ?? "re", Object.keys(PARTS));
   checkChoice(ACTION, "band", options.band ?? "none", ["confidence", "deviation", "none"]);

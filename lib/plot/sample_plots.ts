@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkFlag, checkInteger, checkOptions } from "../array/checks.ts";
 import { toDense, toVector } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
@@ -60,6 +61,7 @@ function readSamples(action: string, input: SampleInput) {
  * ```
  */
 export function histogram(input: RealInput | Samples | readonly Samples[], options: HistogramOptions = {}): Figure {
+  checkArguments("histogram", arguments, 2);
   const action = "plot a histogram";
   checkOptions(action, options, [...AXES_OPTIONS, "curves", "bins", "density"]);
   const density = checkFlag(action, "density", options.density ?? true), sets = readSamples(action, input);
@@ -90,6 +92,7 @@ export function distributionPlot(
   input: RealInput | Samples | readonly Samples[],
   options: DistributionOptions = {},
 ): Figure {
+  checkArguments("distributionPlot", arguments, 2);
   const action = "plot a distribution";
   checkOptions(action, options, [...AXES_OPTIONS, "curves"]);
   const stairs = readSamples(action, input).map(({ label, sorted, total }): Series => {

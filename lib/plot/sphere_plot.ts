@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkNumber, checkOptions, checkPositive } from "../array/checks.ts";
 import { type Dense, describeShape } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
@@ -119,6 +120,7 @@ export function sphereChart(action: string, series: readonly SphereSeries[], opt
  * ```
  */
 export function spherePlot(input: SphereSeries | readonly SphereSeries[], options: SphereOptions = {}): Figure {
+  checkArguments("spherePlot", arguments, 2);
   const action = "plot on a sphere";
   checkOptions(action, options, SPHERE_OPTIONS);
   return figureOf(sphereChart(action, seriesList(action, input), options));

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import type { Study, StudyRun } from "../analysis/study.ts";
 import { checkChoice, checkOptions } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
@@ -57,6 +58,7 @@ export function convergencePlot(
   input: Study | Series | readonly Series[],
   options: ConvergencePlotOptions = {},
 ): Figure {
+  checkArguments("convergencePlot", arguments, 2);
   const action = "plot convergence";
   checkOptions(action, options, [...AXES_OPTIONS, "slopes", "against"]);
   const against = checkChoice(action, "against", options.against ?? "dt", ["dt", "steps", "tolerance"] as const);
@@ -78,6 +80,7 @@ export function convergencePlot(
 
 /** Draws the errors of a study against their cost, on log axes. */
 export function workPrecisionPlot(study: Study, options: WorkPrecisionPlotOptions = {}): Figure {
+  checkArguments("workPrecisionPlot", arguments, 2);
   const action = "plot work and precision";
   checkOptions(action, options, [...AXES_OPTIONS, "cost"]);
   const { cost = "seconds" } = options;

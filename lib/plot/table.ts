@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { isArrayInput, toDense } from "../array/input.ts";
 import type { ArrayInput } from "../array/types.ts";
@@ -92,6 +93,7 @@ function toText(title: string | undefined, head: string[], body: string[][], num
  * ```
  */
 export function table(rows: readonly (readonly TableCell[] | object)[], options: TableOptions = {}): Table {
+  checkArguments("table", arguments, 2);
   const action = "make a table";
   checkOptions(action, options, ["title", "columns", "digits"]);
   if (!Array.isArray(rows) || rows.some((row) => typeof row !== "object" || row === null)) {

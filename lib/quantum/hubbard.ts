@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkFlag, checkInteger, checkOptions } from "../array/checks.ts";
 import { toDense } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
@@ -73,6 +74,7 @@ function forwardHops(masks: readonly number[], sites: number, periodic: boolean)
  * ```
  */
 export function hubbardChain(options: HubbardChainSpec): HubbardChain {
+  checkArguments("hubbardChain", arguments, 1);
   checkOptions(ACTION, options, ["sites", "up", "down", "periodic"]);
   const sites = checkInteger(ACTION, "sites", options.sites, 1, 30), spins = ["up", "down"] as const;
   const periodic = checkFlag(ACTION, "periodic", options.periodic ?? false);

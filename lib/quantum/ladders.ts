@@ -1,4 +1,5 @@
 /** The operators of oscillators and spins, and their places in a system of several parts. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
 import type { AnyComplex } from "../linalg/operator/operands.ts";
 import type { Operator } from "../linalg/operator/operator.ts";
@@ -32,16 +33,19 @@ function lowering(action: string, n: number): SparseMatrix {
  * ```
  */
 export function destroy(n: number): Operator<false> {
+  checkArguments("destroy", arguments, 1);
   return lowering("build destroy", n) as Operator<false>;
 }
 
 /** The creation operator a† of an oscillator with `n` levels. */
 export function create(n: number): Operator<false> {
+  checkArguments("create", arguments, 1);
   return lowering("build create", n).adjoint() as Operator<false>;
 }
 
 /** The number operator a†a of an oscillator with `n` levels. */
 export function numberOperator(n: number): Operator<false> {
+  checkArguments("numberOperator", arguments, 1);
   return band(checkInteger("build numberOperator", "the number of levels", n, 1, MAX_SIZE), 0, (k) => k) as Operator<
     false
   >;
@@ -52,6 +56,7 @@ export function spin(j: number, component: "x" | "z" | "+" | "-"): Operator<fals
 /** Any component of a spin `j`. For j = ½, "x", "y" and "z" are half the Pauli matrices. */
 export function spin(j: number, component: "x" | "y" | "z" | "+" | "-"): Operator;
 export function spin(j: number, component: string): Operator {
+  checkArguments("spin", arguments, 2);
   const action = "build spin", fits = (x: number) => x >= 0 && 2 * x < MAX_SIZE && Number.isInteger(2 * x);
   const n = 2 * checkNumber(action, "j", j, "one of 0, 0.5, 1, 1.5 and so on", fits) + 1;
   checkChoice(action, "component", component, ["x", "y", "z", "+", "-"]);
@@ -72,6 +77,7 @@ export interface EmbedOptions {
 
 /** The operator of the whole system that acts as `operator` on one part, and leaves the others as they are. */
 export function embed<M extends OperatorInput>(operator: M, options: EmbedOptions): Operator<AnyComplex<[M]>> {
+  checkArguments("embed", arguments, 2);
   const action = "embed an operator", M = toOperator(operator, "the operator", action);
   checkOptions(action, options, ["dims", "at"]);
   const dims = checkDims(action, options.dims), at = checkInteger(action, "at", options.at, 0, dims.length - 1);

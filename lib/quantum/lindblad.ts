@@ -1,4 +1,5 @@
 /** The Lindblad master equation as a linear problem for the entries of ρ, row by row: AρB becomes (A ⊗ Bᵀ)ρ. */
+import { checkArguments } from "../array/arguments.ts";
 import { describeValue } from "../array/checks.ts";
 import { type Dense, toView } from "../array/dense.ts";
 import type { ArrayInput, ComplexArray } from "../array/types.ts";
@@ -169,6 +170,7 @@ function masterNodes(A: Coefficient, D: Operator, rho: Dense): Nodes | undefined
 export function lindblad<P extends ParameterValues = ParameterValues>(
   given: LindbladSpec<P>,
 ): LinearProblem<ComplexArray> {
+  checkArguments("lindblad", arguments, 1);
   const spec = openSpec("lindblad", lindblad, given, ["H", "jumps", "y0", "span"]);
   const basics = problemBasics<ComplexArray>("lindblad", spec, true);
   const rho = densityOf(ACTION, readState(ACTION, "y0", basics.y0)), [n] = rho.shape;

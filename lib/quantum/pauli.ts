@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkNumber, describeValue } from "../array/checks.ts";
 import { isComplexInput } from "../array/input.ts";
 import type { Complex } from "../array/types.ts";
@@ -92,6 +93,7 @@ class PauliOperator implements PauliSum {
  * ```
  */
 export function pauliSum(terms: Readonly<Record<string, number | Partial<Complex>>>): PauliSum {
+  checkArguments("pauliSum", arguments, 1);
   const action = "build pauliSum";
   const strings = typeof terms === "object" && terms !== null && !Array.isArray(terms) ? Object.keys(terms) : [];
   if (strings.length === 0) {

@@ -1,4 +1,5 @@
 /** What can be asked of a ket or a density matrix. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { type Dense, sizeOf, toView, zeros } from "../array/dense.ts";
 import type { ArrayInput, ComplexArray } from "../array/types.ts";
@@ -37,6 +38,7 @@ function offsetsOf(dims: readonly number[], parts: readonly number[]): number[] 
  * ```
  */
 export function partialTrace(state: ArrayInput, options: PartialTraceOptions): ComplexArray {
+  checkArguments("partialTrace", arguments, 2);
   const action = "take a partial trace", whole = readState(action, "the state", state), { shape: [n], data } = whole;
   checkOptions(action, options, ["dims", "keep"]);
   const dims = checkDims(action, options.dims), keep = typeof options.keep === "number" ? [options.keep] : options.keep;
@@ -77,6 +79,7 @@ function checkPositive(action: string, name: string, values: Float64Array): Floa
 
 /** The von Neumann entropy −Tr ρ ln ρ, in nats. Divide it by `Math.LN2` for bits. */
 export function entropy(state: ArrayInput): number {
+  checkArguments("entropy", arguments, 1);
   const action = "find the entropy", rho = readPhysicalState(action, "the state", state);
   if (isKet(rho)) return 0;
   const values = checkPositive(action, "the state", hermitianEigenvalues(rho));
@@ -117,6 +120,7 @@ function readPair(action: string, a: ArrayInput, b: ArrayInput): [Dense, Dense] 
 
 /** The fidelity (Tr √(√a·b·√a))² of two states, which is |⟨a|b⟩|² for kets. QuTiP's `fidelity` is its square root. */
 export function fidelity(a: ArrayInput, b: ArrayInput): number {
+  checkArguments("fidelity", arguments, 2);
   const action = "find the fidelity", [one, other] = readPair(action, a, b);
   if (isKet(one) && isKet(other)) {
     const { re, im } = denseDot(one, other);
@@ -131,6 +135,7 @@ export function fidelity(a: ArrayInput, b: ArrayInput): number {
 
 /** Half the sum of the moduli of the eigenvalues of a − b: 0 for equal states, and 1 for those that cannot be confused. */
 export function traceDistance(a: ArrayInput, b: ArrayInput): number {
+  checkArguments("traceDistance", arguments, 2);
   const action = "find the trace distance", [one, other] = readPair(action, a, b);
   if (isKet(one) && isKet(other)) {
     // The part of b that is orthogonal to a, which does not cancel as 1 − |⟨a|b⟩|² does.
@@ -151,6 +156,7 @@ const SPIN_FLIP: Dense = {
 
 /** The concurrence of two qubits (Wootters 1998): 0 if they are not entangled, and 1 for a Bell state. */
 export function concurrence(state: ArrayInput): number {
+  checkArguments("concurrence", arguments, 1);
   const action = "find the concurrence", rho = readPhysicalState(action, "the state", state);
   if (rho.shape[0] !== 4) {
     throw new TypeError(

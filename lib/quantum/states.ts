@@ -1,4 +1,5 @@
 /** Common states. */
+import { checkArguments } from "../array/arguments.ts";
 import { checkInteger, checkNonNegative, describeValue } from "../array/checks.ts";
 import { sizeOf, toView, zeros } from "../array/dense.ts";
 import type { ArrayInput, Complex, ComplexArray, RealArray } from "../array/types.ts";
@@ -11,6 +12,7 @@ import { checkDims, densityOf, readState } from "./parts.ts";
 
 /** The ket in which part k, of `dims[k]` levels, is in its level `indices[k]`. One part may be given as two numbers. */
 export function basisState(dims: number | readonly number[], indices: number | readonly number[]): RealArray {
+  checkArguments("basisState", arguments, 2);
   const action = "build basisState", sizes = checkDims(action, typeof dims === "number" ? [dims] : dims);
   const levels = typeof indices === "number" ? [indices] : indices;
   if (!Array.isArray(levels) || levels.length !== sizes.length) {
@@ -25,6 +27,7 @@ export function basisState(dims: number | readonly number[], indices: number | r
 
 /** The coherent state |α⟩, cut to its lowest `n` levels and scaled to norm 1. */
 export function coherentState(n: number, alpha: number | Partial<Complex>): ComplexArray {
+  checkArguments("coherentState", arguments, 2);
   const action = "build coherentState", { re, im } = toComplex(alpha, "alpha", action);
   const ket = zeros([checkInteger(action, "the number of levels", n, 1, MAX_SIZE)], true), { data } = ket;
   const size = Math.hypot(re, im), angle = Math.atan2(im, re), peak = Math.min(n - 1, Math.floor(size ** 2));
@@ -42,6 +45,7 @@ export function coherentState(n: number, alpha: number | Partial<Complex>): Comp
 
 /** The density matrix of an oscillator in equilibrium at this mean occupation, cut to `n` levels and scaled to trace 1. */
 export function thermalState(n: number, occupation: number): RealArray {
+  checkArguments("thermalState", arguments, 2);
   const action = "build thermalState", ratio = checkNonNegative(action, "occupation", occupation) / (1 + occupation);
   checkStateSize(action, [checkInteger(action, "the number of levels", n), n], true);
   const weights = Array.from({ length: n }, (_, k) => ratio ** k), sum = total(weights), rho = zeros([n, n]);
@@ -51,6 +55,7 @@ export function thermalState(n: number, occupation: number): RealArray {
 
 /** The matrix |ψ⟩⟨ψ| of a ket. A matrix comes back as a complex copy. */
 export function densityMatrix(state: ArrayInput): ComplexArray {
+  checkArguments("densityMatrix", arguments, 1);
   const action = "form a density matrix";
   return toView(densityOf(action, readState(action, "the state", state)));
 }

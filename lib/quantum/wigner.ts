@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkOptions } from "../array/checks.ts";
 import { type Dense, toView, zeros } from "../array/dense.ts";
 import { toVector } from "../array/input.ts";
@@ -46,6 +47,7 @@ function radialSums(sums: Float64Array, { shape: [n], data }: Dense, roots: Floa
  * ```
  */
 export function wigner(state: ArrayInput, options: WignerOptions): RealArray {
+  checkArguments("wigner", arguments, 2);
   const action = "find the Wigner function", rho = densityOf(action, readPhysicalState(action, "the state", state));
   checkOptions(action, options, ["x", "p"]);
   const x = toVector(options.x, "x", { action }), p = toVector(options.p ?? x, "p", { action }), [n] = rho.shape;

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkFunction } from "../array/checks.ts";
 import type { ArrayInput, ArrayOf, NumericArray, RealInput } from "../array/types.ts";
 import type { Context } from "../core/context.ts";
@@ -45,6 +46,7 @@ export interface SemilinearOdeSpec<Y extends ArrayInput, State extends NumericAr
 export function semilinearOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
   given: SemilinearOdeSpec<Y, ArrayOf<Y>, P>,
 ): SemilinearProblem<ArrayOf<Y>> {
+  checkArguments("semilinearOde", arguments, 1);
   const action = "build semilinearOde";
   const spec = openSpec("semilinearOde", semilinearOde, given, ["linear", "f", "y0", "span"]);
   const basics = problemBasics<ArrayOf<Y>>("semilinearOde", spec), { start } = basics;

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkFlag, checkFunction } from "../array/checks.ts";
 import { toView } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
@@ -40,6 +41,7 @@ export function solve<P extends Problem, Observed extends ArrayInput = never>(
   options?: SolveOptions<NoInfer<P>, Observed>,
 ): Solution<P["y0"], SavedOf<P["y0"], Observed>>;
 export function solve(problem: Problem, options: SolveOptions = {}): Solution {
+  checkArguments("solve", arguments, 2);
   [problem, options] = applyParameters("solve", problem, options);
   const settings = resolveSettings(problem, options, SOLVE_OPTIONS);
   return withWorkspace((workspace) => startSolve(problem, settings, options, workspace).proceed(Infinity)!);

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkNumber } from "../array/checks.ts";
 import { toView, zeros } from "../array/dense.ts";
 import type { NumericArray } from "../array/types.ts";
@@ -55,6 +56,7 @@ export interface Stepper<State extends NumericArray = NumericArray> extends Iter
  * ```
  */
 export function stepper<P extends Problem>(problem: P, options: StepperOptions<NoInfer<P>> = {}): Stepper<P["y0"]> {
+  checkArguments("stepper", arguments, 2);
   [problem, options] = applyParameters("solve", problem, options);
   const settings = resolveSettings(problem, options, STEPPER_OPTIONS), rules = (options as StepperOptions).events ?? [];
   checkEvents(rules);
@@ -157,6 +159,7 @@ export function takeStep<P extends Problem>(
   problem: P,
   options: Pick<StepOptions<NoInfer<P>>, "method" | "rtol" | "atol" | "parameters"> = {},
 ): SingleStep<P["y0"]> {
+  checkArguments("takeStep", arguments, 2);
   [problem, options] = applyParameters("solve", problem, options);
   const settings = resolveSettings(problem, options, ["method", "rtol", "atol", "parameters"]);
   const { span: [first, last], start } = problem;

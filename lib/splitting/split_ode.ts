@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkInteger, describeValue } from "../array/checks.ts";
 import type { Dense } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, NumericArray, RealInput } from "../array/types.ts";
@@ -114,6 +115,7 @@ function sumOfFields(sources: readonly PartSource[], start: Dense, context: Cont
 export function splitOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
   given: SplitOdeSpec<Y, P>,
 ): SplitOde<ArrayOf<Y>> {
+  checkArguments("splitOde", arguments, 1);
   const options = openSpec("splitOde", splitOde, given, ["parts", "y0", "span", "clock"]);
   const basics = problemBasics<ArrayOf<Y>>("splitOde", options), { start, span } = basics;
   const sources = readParts(options.parts as readonly SplitPart<NumericArray>[], start, span);

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkInteger, checkNumber, checkOptions, checkPositive } from "../array/checks.ts";
 import { type Dense, denseIdentity, toView, zeros } from "../array/dense.ts";
 import { toDense, toVector } from "../array/input.ts";
@@ -141,6 +142,7 @@ function refinedMultipliers(problem: LinearDelayProblem, edges: number[], rtol: 
  * ```
  */
 export function floquetMultipliers(problem: LinearDelayProblem | LinearProblem, options: FloquetOptions): ComplexArray {
+  checkArguments("floquetMultipliers", arguments, 2);
   checkProblem(ACTION, problem);
   checkOptions(ACTION, options, ["period", "count", "rtol", "stops", "method", "steps", "parameters"]);
   const { kind, span: [first] } = problem, { method, steps } = options;

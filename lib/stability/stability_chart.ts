@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkFunction, checkOptions } from "../array/checks.ts";
 import { realView, toView, zeros } from "../array/dense.ts";
 import { toVector } from "../array/input.ts";
@@ -45,6 +46,7 @@ export function stabilityChart(
   family: (x: number, y: number) => LinearDelayProblem | LinearProblem,
   options: StabilityChartOptions,
 ): StabilityChart {
+  checkArguments("stabilityChart", arguments, 2);
   const action = "chart the stability";
   checkFunction(action, "the first argument", family);
   checkOptions(action, options, ["x", "y", "period", "rtol", "stops", "method", "steps"]);

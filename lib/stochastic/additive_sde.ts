@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkFunction } from "../array/checks.ts";
 import { toView, zeros } from "../array/dense.ts";
 import type { RealArray, RealInput } from "../array/types.ts";
@@ -73,6 +74,7 @@ export function additiveSde<P extends ParameterValues = ParameterValues>(
 export function additiveSde<P extends ParameterValues = ParameterValues>(
   given: AdditiveSdeSpec<P> & { readonly jumps?: readonly JumpSource<P>[] },
 ): AdditiveProblem | JumpProblem {
+  checkArguments("additiveSde", arguments, 1);
   const action = "build additiveSde";
   const options = openSpec("additiveSde", additiveSde, given, OPTIONS);
   const { secondDerivative } = options;

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, describeValue } from "../array/checks.ts";
 import { shapeOf } from "../array/input.ts";
 import type { ArrayInput, ArrayOf, NumericArray, RealInput } from "../array/types.ts";
@@ -109,6 +110,7 @@ function checkNoise(doing: string, noise: unknown, size: number): void {
 export function linearSde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
   given: LinearSdeSpec<Y, ArrayOf<Y>, P>,
 ): LinearSde<ArrayOf<Y>> {
+  checkArguments("linearSde", arguments, 1);
   const doing = "build linearSde";
   const options = openSpec("linearSde", linearSde, given, ["drift", "noise", "calculus", "y0", "span", "action"]);
   const basics = problemBasics<ArrayOf<Y>>("linearSde", options), { drift, noise } = options;

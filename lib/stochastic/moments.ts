@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkOptions } from "../array/checks.ts";
 import { realView, zeros } from "../array/dense.ts";
 import type { RealArray, RealInput } from "../array/types.ts";
@@ -47,6 +48,7 @@ const MAX_ENTRIES = 2048;
  * ```
  */
 export function moments<P extends StochasticProblem>(problem: P, options: MomentsOptions<NoInfer<P>>): Moments {
+  checkArguments("moments", arguments, 2);
   [problem, options] = applyParameters(ACTION, problem, options);
   const { shape, complex, data } = checkStochastic(ACTION, problem).start, n = data.length;
   checkOptions(ACTION, options, ["method", "steps", "dt", "stops", "saveAt", "parameters"]);

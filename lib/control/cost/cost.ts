@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkNumber, checkOptions } from "../../array/checks.ts";
 import { total } from "../../numeric/total.ts";
 import { checkProblem, type ControlProblem } from "./problem.ts";
@@ -71,6 +72,7 @@ function byKnots(pulse: Pulse, { ends }: Segments, gradient: Segments): CostGrad
  * ```
  */
 export function gateCost(problem: ControlProblem, pulse: Pulse, options: CostOptions = {}): GateCost {
+  checkArguments("gateCost", arguments, 3);
   const segments = segmentsOf(pulse, checkCostCall("find the cost of a pulse", problem, pulse, options));
   const adjoint = adjointOf(problem, pulse.smoothness),
     gradient = emptySegments(pulse.durations.length, pulse.smoothness);

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkInteger, checkNumber, checkOptions, describeValue } from "../../array/checks.ts";
 import { type Dense, denseIdentity, zeros } from "../../array/dense.ts";
 import { toDense } from "../../array/input.ts";
@@ -153,6 +154,7 @@ function readTarget(action: string, target: ArrayInput, n: number): Omit<Sector,
  * ```
  */
 export function controlProblem(options: ControlProblemSpec): ControlProblem {
+  checkArguments("controlProblem", arguments, 1);
   const action = "build a control problem";
   checkOptions(action, options, ["A", "B", "target", "transfers", "globalPhase"]);
   const { target, transfers } = options, n = Math.max(levelsOf(options.A), levelsOf(options.B));

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { complexView, type Dense, toView, zeros } from "../../array/dense.ts";
 import { toDense } from "../../array/input.ts";
 import type { ComplexArray } from "../../array/types.ts";
@@ -39,6 +40,7 @@ export interface Verification {
  * ```
  */
 export function verifyPulse(problem: ControlProblem, pulse: Pulse, options: CostOptions = {}): Verification {
+  checkArguments("verifyPulse", arguments, 3);
   const theta = checkCostCall("verify a pulse", problem, pulse, options), { transfers } = problem;
   const { data: z } = zeros([transfers], true);
   let r = 0, sumRe = 0, sumIm = 0;

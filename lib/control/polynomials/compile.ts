@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkInteger, checkNumber, checkOptions } from "../../array/checks.ts";
 import { type Dense, realView, toView, zeros } from "../../array/dense.ts";
 import { toDense, toVector, tryRead } from "../../array/input.ts";
@@ -219,6 +220,7 @@ function spaceOf(action: string, { A, B }: CompileMagnusSpec, depth: number): Ma
  * ```
  */
 export function compileMagnus(options: CompileMagnusSpec): CompiledMagnus {
+  checkArguments("compileMagnus", arguments, 1);
   const action = "compile the Magnus series";
   checkOptions(action, options, ["A", "B", "depth", "degree", "derivatives", "tolerance"]);
   const depth = checkInteger(action, "depth", options.depth ?? 8, 1, MAX_DEPTH);

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkInteger, checkNumber, checkOptions, checkPositive, describeValue } from "../../array/checks.ts";
 import { toVector } from "../../array/input.ts";
 import type { RealInput } from "../../array/types.ts";
@@ -196,5 +197,6 @@ export function readSpline(action: string, data: HermiteSplineSpec): Pulse {
  * ```
  */
 export function hermiteSpline(data: HermiteSplineSpec): Pulse {
+  checkArguments("hermiteSpline", arguments, 1);
   return readSpline("build a spline", data);
 }

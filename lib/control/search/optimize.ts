@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { Progress } from "../../platform/progress.ts";
 import { withSummary } from "../../core/summary.ts";
 import { checkProblem, type ControlProblem } from "../cost/problem.ts";
@@ -99,6 +100,7 @@ function describe(best: Milestone, converged: boolean, { goal, signal, penalties
  * ```
  */
 export async function optimizePulse(problem: ControlProblem, options: OptimizeOptions = {}): Promise<OptimizedPulse> {
+  checkArguments("optimizePulse", arguments, 2);
   checkProblem(ACTION, problem);
   const settings = readSettings(problem, options), search = new Search(problem, settings);
   const bar = new Progress(ACTION, "attempts", search.attempts, options);

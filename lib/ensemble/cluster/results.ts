@@ -1,4 +1,5 @@
 /** Reads a run's directory, and changes nothing in it. Neither the model nor Slurm need be there. */
+import { checkArguments } from "../../array/arguments.ts";
 import type { ProgressOptions } from "../../platform/progress.ts";
 import { checkOptions } from "../../array/checks.ts";
 import { ensemble, type EnsembleOptions } from "../ensemble.ts";
@@ -44,6 +45,7 @@ const indices = (shards: Iterable<Shard>) => Array.from(shards, ({ index }) => i
 
 /** Checks every shard in the directory of a `slurm` run, and asks Slurm about those that are missing. */
 export async function shardStatus(directory: string | URL): Promise<ShardStatus> {
+  checkArguments("shardStatus", arguments, 1);
   const action = "read a run's state", path = checkPath(action, directory), manifest = await readManifest(action, path);
   const store = new ShardStore(path, manifest), collector = new Collector(store, store.shards, async () => {});
   const done = await collector.collect(), { missing, damaged } = collector, { job, rounds } = manifest;
@@ -82,6 +84,7 @@ export async function mergeShards<Result = EnsembleResult>(
   directory: string | URL,
   options: ProgressOptions = {},
 ): Promise<Result> {
+  checkArguments("mergeShards", arguments, 2);
   const action = "merge", path = checkPath(action, directory);
   checkOptions(action, options, ["progress", "signal"]);
   const manifest = await readManifest(action, path), job = await storedJob(action, path, manifest);

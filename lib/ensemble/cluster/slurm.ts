@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import type { Assignment, Executor, Job } from "../workers/job.ts";
 import { Collector } from "./collector.ts";
 import { ifRefused, SlurmError } from "./commands.ts";
@@ -83,6 +84,7 @@ async function run(settings: Settings, job: Job, assignment: Assignment): Promis
  * ```
  */
 export function slurm(options: SlurmOptions): Executor {
+  checkArguments("slurm", arguments, 1);
   const settings = settingsOf(options);
   return { run: (job, assignment) => run(settings, job, assignment) };
 }

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkInteger } from "../../array/checks.ts";
 import { describeShape } from "../../array/dense.ts";
 import { withWorkspace } from "../../wasm/workspace.ts";
@@ -56,6 +57,7 @@ const MAX_WIDTH = 2 ** 22;
  * ```
  */
 export function pathSeed(seed: number, index: number): number {
+  checkArguments("pathSeed", arguments, 2);
   const action = "find a path's seed", key = streamKey(checkSeed(action, seed), STREAMS.paths);
   // Counting on from a random place keeps the seeds of one ensemble distinct.
   return Math.floor(uniformAt(key, 0) * 2 ** 52) + checkInteger(action, "index", index, 0, 2 ** 52);

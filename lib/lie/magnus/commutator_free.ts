@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkOptions } from "../../array/checks.ts";
 import { total } from "../../numeric/total.ts";
 import type { Method } from "../../core/contracts.ts";
@@ -74,6 +75,7 @@ function formulasOf(table: StageTable, rowSums: readonly number[]): ProductFormu
  * ```
  */
 export function commutatorFree(options: CommutatorFreeOptions = {}): CommutatorFreeMethod {
+  checkArguments("commutatorFree", arguments, 1);
   const action = "build commutatorFree";
   checkOptions(action, options, ["scheme", "exponential", "estimator"]);
   const { scheme = "CF4o" } = options, table = stageTable(action, scheme), own = typeof scheme !== "string";

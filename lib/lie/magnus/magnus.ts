@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import { copy } from "../../array/dense.ts";
 import { turning } from "../../linalg/flat/norms.ts";
@@ -108,6 +109,7 @@ function formulasOf(order: MagnusOrder, form: ExponentForm): ProductFormulas {
  * ```
  */
 export function magnus(options: MagnusOptions = {}): Method<LinearProblem> {
+  checkArguments("magnus", arguments, 1);
   checkOptions("build magnus", options, ["order", "form", "exponential", "estimator"]);
   const order = checkChoice<MagnusOrder>("build magnus", "order", options.order ?? 8, [2, 4, 6, 8]);
   const form = checkForm("build magnus", order, options.form);

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import { euclideanNorm } from "../../linalg/flat/norms.ts";
 import type { Method } from "../../core/contracts.ts";
@@ -28,6 +29,7 @@ export interface MagnusPairOptions {
  * ```
  */
 export function magnusPair(options: MagnusPairOptions = {}): Method<LinearProblem> {
+  checkArguments("magnusPair", arguments, 1);
   checkOptions("build magnusPair", options, ["order"]);
   const order = checkChoice<4 | 6>("build magnusPair", "order", options.order ?? 6, [4, 6]);
   return defineMethod("magnusPair", [options], {

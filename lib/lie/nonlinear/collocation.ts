@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkFunction, checkInteger, checkNumber, checkOptions } from "../../array/checks.ts";
 import { copy } from "../../array/dense.ts";
 import { turning } from "../../linalg/flat/norms.ts";
@@ -104,6 +105,7 @@ function picardScheme(options: Collocation, problem: LieProblem, context: Contex
  * ```
  */
 export function collocationMagnus(options: CollocationOptions = {}): CollocationMethod {
+  checkArguments("collocationMagnus", arguments, 1);
   const doing = "build collocationMagnus", { tolerance, onSweep } = options ?? {};
   checkOptions(doing, options, ["scheme", "tolerance", "maxSweeps", "onSweep"]);
   const names = Object.keys(COLLOCATION_SCHEMES) as CollocationName[];

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import { combine } from "../../linalg/flat/combine.ts";
 import type { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
@@ -51,6 +52,7 @@ const DIFFERENCE = Float64Array.of(1, -1);
  * ```
  */
 export function modifiedMagnus(options: ModifiedMagnusOptions = {}): Method<LieProblem> {
+  checkArguments("modifiedMagnus", arguments, 1);
   const doing = "build modifiedMagnus";
   checkOptions(doing, options, ["quadrature"]);
   const filon = checkChoice(doing, "quadrature", options.quadrature ?? "simpson", ["simpson", "filon"]) === "filon";

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkOptions } from "../../array/checks.ts";
 import { turning } from "../../linalg/flat/norms.ts";
 import { ExplicitStages, temperError } from "../../ode/methods/explicit.ts";
@@ -64,6 +65,7 @@ function liftedScheme(tableau: Coefficients, { action, sample }: Generator, leng
  * ```
  */
 export function muntheKaas(options: RungeKuttaOptions = {}): Method<LieProblem> {
+  checkArguments("muntheKaas", arguments, 1);
   checkOptions("build muntheKaas", options, ["scheme"]);
   const tableau = readTableau("build muntheKaas", options.scheme ?? "DP853");
   if (!tableau.explicit) {

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import type { Method } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
@@ -62,6 +63,7 @@ const rules: StageRule[] = [];
  * ```
  */
 export function nonlinearMagnus(options: NonlinearMagnusOptions = {}): Method<LieProblem> {
+  checkArguments("nonlinearMagnus", arguments, 1);
   const doing = "build nonlinearMagnus";
   checkOptions(doing, options, ["order", "estimator"]);
   const order = checkChoice(doing, "order", options.order ?? 4, [1, 2, 3, 4]);

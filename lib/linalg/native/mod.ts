@@ -4,6 +4,7 @@
  *
  * @module
  */
+import { checkArguments } from "../../array/arguments.ts";
 import { checkOptions, describeValue } from "../../array/checks.ts";
 import { setBackend } from "../dense/backend.ts";
 import { OpenBlas } from "./openblas.ts";
@@ -54,6 +55,7 @@ function load(paths: readonly string[]): OpenBlas {
  * ```
  */
 export function useOpenBlas(options: OpenBlasOptions = {}): string {
+  checkArguments("useOpenBlas", arguments, 1);
   checkOptions("use OpenBLAS", options, ["path"]);
   const { path } = options;
   if (path !== undefined && (typeof path !== "string" || path === "")) {

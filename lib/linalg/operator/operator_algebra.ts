@@ -1,4 +1,5 @@
 /** Sums, products and Kronecker products of operators. */
+import { checkArguments } from "../../array/arguments.ts";
 import { isArrayInput, isComplexInput } from "../../array/input.ts";
 import type { Complex } from "../../array/types.ts";
 import { alongAxis, productAction, SumAction } from "./actions.ts";
@@ -106,6 +107,7 @@ export function operatorCommutator<A extends OperatorInput, B extends OperatorIn
   B: B,
 ): Operator<AnyComplex<[A, B]>>;
 export function operatorCommutator(A: OperatorInput, B: OperatorInput): Operator {
+  checkArguments("operatorCommutator", arguments, 2);
   const action = "form a commutator", [a, b] = readAll(action, [A, B]);
   checkSameSize(action, [a, b]);
   return weightedSum([operatorProduct(a, b), operatorProduct(b, a)], [1, -1], [0, 0]);

@@ -1,6 +1,7 @@
 /**
  * Counter-based random numbers: each is a function of a key and a counter, so any can be had without those before it.
  */
+import { checkArguments } from "../../array/arguments.ts";
 import { checkInteger, checkNumber } from "../../array/checks.ts";
 import { allocate, heapBuffer } from "../../wasm/heap.ts";
 import * as kernel from "../../platform/kernels.ts";
@@ -73,6 +74,7 @@ export interface RandomSource {
  * ```
  */
 export function randomSource(seed: number, stream = 0): RandomSource {
+  checkArguments("randomSource", arguments, 2);
   const action = "make random numbers";
   const key = streamKey(streamKey(checkSeed(action, seed), -1), checkInteger(action, "stream", stream, 0));
   let counter = 0;

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkInteger, checkNumber, checkOptions } from "../../array/checks.ts";
 import { toVector } from "../../array/input.ts";
 import type { RealInput } from "../../array/types.ts";
@@ -10,6 +11,10 @@ const SERIES_TERMS = 30, FRACTION_TERMS = 130;
 
 /** The probability that a standard normal variable is at most `x`. The lower tail keeps its relative accuracy. */
 export function normalCdf(x: number): number {
+  // It may serve as a coefficient, and is then given an `out`.
+  if (typeof arguments[1] === "number") {
+    checkArguments("normalCdf", arguments, 1, "Write normalCdf((x - mean) / deviation)");
+  }
   checkNumber("evaluate the normal distribution", "x", x, "a number", (value) => !Number.isNaN(value));
   const size = Math.abs(x), density = Math.exp(-x * x / 2) / Math.sqrt(2 * Math.PI);
   if (size < SERIES_LIMIT) {
@@ -78,6 +83,7 @@ export interface MeanInterval {
  * ```
  */
 export function meanInterval(sample: RealInput, options: IntervalOptions = {}): MeanInterval {
+  checkArguments("meanInterval", arguments, 2);
   const action = "estimate a mean";
   checkOptions(action, options, ["confidence", "batches"]);
   const values = toVector(sample, "the sample", { action }), count = values.length;
@@ -99,6 +105,7 @@ export function meanInterval(sample: RealInput, options: IntervalOptions = {}): 
 
 /** The value below which the given fraction of a sample lies, interpolated linearly; 0.5 gives the median. */
 export function quantile(sample: RealInput, fraction: number): number {
+  checkArguments("quantile", arguments, 2);
   const action = "find a quantile";
   checkNumber(action, "the fraction", fraction, "from 0 to 1", (p) => p >= 0 && p <= 1);
   const sorted = toVector(sample, "the sample", { action }).sort();

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import type { Context } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
@@ -125,6 +126,7 @@ function nystromScheme(table: NystromTable, problem: SecondOrderProblem, context
  * ```
  */
 export function nystrom(options: NystromOptions = {}): Method<SecondOrderProblem> {
+  checkArguments("nystrom", arguments, 1);
   checkOptions("build nystrom", options, ["scheme"]);
   const name = checkChoice<string>("build nystrom", "scheme", options.scheme ?? "RKN86", Object.keys(TABLES));
   return defineMethod("nystrom", [options], {

@@ -1,4 +1,5 @@
 /** The exponential Rosenbrock methods exprb32 and exprb43 of Hochbruck, Ostermann and Schweitzer (2009). */
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import { orderCap, type PhiOptions, readPhiOptions } from "../../linalg/expmv/phi_options.ts";
 import type { Context } from "../../core/context.ts";
@@ -92,6 +93,7 @@ function rosenbrockScheme(
  * ```
  */
 export function exponentialRosenbrock(options: RosenbrockOptions = {}): Method<FieldProblem> {
+  checkArguments("exponentialRosenbrock", arguments, 1);
   const action = "build exponentialRosenbrock";
   checkOptions(action, options, ["order", "exponential"]);
   const order = checkChoice<number>(action, "order", options.order ?? 4, [2, 3, 4]);

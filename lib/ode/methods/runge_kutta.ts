@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkOptions } from "../../array/checks.ts";
 import { copy } from "../../array/dense.ts";
 import type { Context } from "../../core/context.ts";
@@ -71,6 +72,7 @@ function explicitScheme(tableau: Coefficients, field: Field, length: number, con
  * ```
  */
 export function rungeKutta(options: RungeKuttaOptions = {}): Method<FieldProblem> {
+  checkArguments("rungeKutta", arguments, 1);
   checkOptions("build rungeKutta", options, ["scheme"]);
   const tableau = readTableau("build rungeKutta", options.scheme ?? "DP853");
   return defineMethod("rungeKutta", [options], {

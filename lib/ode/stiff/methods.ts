@@ -1,4 +1,5 @@
 /** The implicit methods for stiff equations and for mass matrices. */
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkInteger, checkOptions } from "../../array/checks.ts";
 import type { NumericArray } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
@@ -50,6 +51,7 @@ export function stiffSystem(problem: FieldProblem | ImplicitProblem, context: Co
  * ```
  */
 export function radau(options: RadauOptions = {}): Method<FieldProblem | ImplicitProblem> {
+  checkArguments("radau", arguments, 1);
   checkOptions("build radau", options, ["order"]);
   const order = options.order === undefined
     ? undefined
@@ -80,6 +82,7 @@ export function radau(options: RadauOptions = {}): Method<FieldProblem | Implici
  * ```
  */
 export function bdf(options: BdfOptions = {}): Method<FieldProblem | ImplicitProblem> {
+  checkArguments("bdf", arguments, 1);
   checkOptions("build bdf", options, ["maxOrder"]);
   const order = checkInteger("build bdf", "maxOrder", options.maxOrder ?? 5, 1, 5);
   return defineMethod("bdf", [options], {

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkInteger, checkOptions } from "../../array/checks.ts";
 import type { Tolerance } from "../../core/context.ts";
 import type { FieldProblem, Method, Problem } from "../../core/contracts.ts";
@@ -62,6 +63,7 @@ export function suitsTaylor(problem: FieldProblem, tolerance: Tolerance): boolea
  * ```
  */
 export function taylorSeries(options: TaylorOptions = {}): Method<FieldProblem> {
+  checkArguments("taylorSeries", arguments, 1);
   checkOptions("build taylorSeries", options, ["order"]);
   const { order } = options;
   if (order !== undefined) checkInteger("build taylorSeries", "order", order, 2, 30);

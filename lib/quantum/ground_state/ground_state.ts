@@ -1,4 +1,5 @@
 /** Ground states of condensates. */
+import { checkArguments } from "../../array/arguments.ts";
 import { checkInteger, checkPositive } from "../../array/checks.ts";
 import { type Dense, toView, zeros } from "../../array/dense.ts";
 import { shapeOf, toVector } from "../../array/input.ts";
@@ -152,6 +153,7 @@ function findFault(
  * ```
  */
 export function groundState<P extends ParameterValues = ParameterValues>(spec: GroundStateSpec<P>): GroundState {
+  checkArguments("groundState", arguments, 1);
   const options = placeFormulas(ACTION, spec as GroundStateSpec, OPTIONS);
   const grid = checkGrid(ACTION, options.grid), rate = checkRotation(ACTION, grid, options.rotation);
   const given = options.y0 === undefined ? undefined : readState(ACTION, "y0", grid, options.y0);

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkInteger, checkNumber, checkPositive } from "../../array/checks.ts";
 import type { RealArray } from "../../array/types.ts";
 import { shortNumber } from "../../array/print.ts";
@@ -91,6 +92,7 @@ function findStates(landscape: Landscape, equation: RadialEquation, { count = 1,
  * ```
  */
 export function boundStates<P extends ParameterValues = ParameterValues>(given: BoundStatesSpec<P>): BoundState[] {
+  checkArguments("boundStates", arguments, 1);
   const action = "find the bound states";
   const spec = placeFormulas(action, given as BoundStatesSpec, [
     "potential",
@@ -122,6 +124,7 @@ export function boundStates<P extends ParameterValues = ParameterValues>(given: 
 export function diracBoundStates<P extends ParameterValues = ParameterValues>(
   given: DiracBoundStatesSpec<P>,
 ): DiracBoundState[] {
+  checkArguments("diracBoundStates", arguments, 1);
   const action = "find the bound states";
   const spec = placeFormulas(action, given as DiracBoundStatesSpec, [
     "potential",

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkFunction, checkPositive } from "../../array/checks.ts";
 import { realView } from "../../array/dense.ts";
 import { toVector } from "../../array/input.ts";
@@ -52,6 +53,7 @@ function outerPlace({ radii, values, stops, ceiling }: Landscape, kinetic: numbe
  * ```
  */
 export function phaseShifts<P extends ParameterValues = ParameterValues>(given: PhaseShiftsSpec<P>): RealArray {
+  checkArguments("phaseShifts", arguments, 1);
   const spec = placeFormulas(ACTION, given as PhaseShiftsSpec, [
     "potential",
     "energies",

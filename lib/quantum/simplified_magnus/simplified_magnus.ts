@@ -1,4 +1,5 @@
 /** Magnus methods on a Fourier grid whose commutators are worked out beforehand. */
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import { copy } from "../../array/dense.ts";
 import type { RealInput } from "../../array/types.ts";
@@ -71,6 +72,7 @@ function simplifiedFlow(
  * ```
  */
 export function simplifiedMagnus(options: SimplifiedMagnusOptions = {}): Method<GridSchrodinger> {
+  checkArguments("simplifiedMagnus", arguments, 1);
   const action = "build simplifiedMagnus";
   checkOptions(action, options, ["order", "quadrature", "exponential"]);
   const order = checkChoice<4 | 6>(action, "order", options.order ?? 6, [4, 6]), { quadrature = order / 2 } = options;

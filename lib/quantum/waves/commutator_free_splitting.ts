@@ -1,4 +1,5 @@
 /** Commutator-free schemes whose stages are solved by a splitting (Bader, Blanes, Casas and Thalhammer 2019). */
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import { addScaled, scale } from "../../linalg/flat/vector.ts";
 import { type CommutatorFreeTable, type StageTable, stageTable } from "../../lie/product/commutator_free_tables.ts";
@@ -127,6 +128,7 @@ function prepare({ a, c, gradient }: OuterTable, inner: Table, problem: GridProb
  * ```
  */
 export function commutatorFreeSplitting(options: CommutatorFreeSplittingOptions = {}): Method<GridProblem> {
+  checkArguments("commutatorFreeSplitting", arguments, 1);
   checkOptions(ACTION, options, ["scheme", "inner"]);
   const { scheme = "BBK" } = options;
   if (typeof scheme !== "object") checkChoice(ACTION, "scheme", scheme, NAMES);

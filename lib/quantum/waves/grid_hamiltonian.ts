@@ -1,4 +1,5 @@
 /** The Hamiltonian −κΔ + V(x, t) on a Fourier grid. */
+import { checkArguments } from "../../array/arguments.ts";
 import { checkFunction, checkNumber, checkOptions } from "../../array/checks.ts";
 import type { ArrayInput, ComplexArray } from "../../array/types.ts";
 import type { Host } from "../../linalg/operator/bound_operator.ts";
@@ -136,6 +137,7 @@ function energy(model: GridModel, state: ArrayInput, options: { t?: number } = {
  * ```
  */
 export function gridHamiltonian(given: GridHamiltonianSpec): GridHamiltonian {
+  checkArguments("gridHamiltonian", arguments, 1);
   const action = "build gridHamiltonian";
   const options = openSpec("gridHamiltonian", gridHamiltonian, given, [
     "grid",

@@ -1,4 +1,5 @@
 /** The Gross-Pitaevskii equation. */
+import { checkArguments } from "../../array/arguments.ts";
 import { checkFlag, checkNumber } from "../../array/checks.ts";
 import { asComplex, type Dense, toView, zeros } from "../../array/dense.ts";
 import { isComplexInput } from "../../array/input.ts";
@@ -129,6 +130,7 @@ function checkImaginaryTime(action: string, { kappa, frame, potential }: GridMod
 export function grossPitaevskii<P extends ParameterValues = ParameterValues>(
   given: GrossPitaevskiiSpec<P>,
 ): GrossPitaevskii {
+  checkArguments("grossPitaevskii", arguments, 1);
   const action = "build grossPitaevskii";
   const options = openSpec("grossPitaevskii", grossPitaevskii, given as GrossPitaevskiiSpec, OPTIONS, "point");
   const grid = checkGrid(action, options.grid), start = readState(action, "y0", grid, options.y0);

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkNumber } from "../../array/checks.ts";
 import { toView } from "../../array/dense.ts";
 import { toVector } from "../../array/input.ts";
@@ -73,10 +74,13 @@ export function makeSolution(kind: string, parts: Omit<Solution, "at" | "continu
   const solution: Solution = {
     ...parts,
     continuous: history.continuous,
-    at: (t) =>
-      typeof t === "object" && t !== null
+    at(t) {
+      // It may serve as a coefficient, and is then given an `out`.
+      if (typeof arguments[1] === "number") checkArguments("at", arguments, 1, "For several times, write at([s, t])");
+      return typeof t === "object" && t !== null
         ? history.atEach(toVector(t, "t", { action: "read the solution" }))
-        : toView(history.at(checkNumber("read the solution", "t", t))),
+        : toView(history.at(checkNumber("read the solution", "t", t)));
+    },
   };
   return withSummary(solution, () => summarize(kind, solution));
 }

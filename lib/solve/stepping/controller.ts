@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkNumber, checkOptions, checkPositive } from "../../array/checks.ts";
 import { withRecipe } from "../../platform/recipe.ts";
 
@@ -43,6 +44,7 @@ export interface StepControllerOptions {
  * ```
  */
 export function stepController(options: StepControllerOptions = {}): Controller {
+  checkArguments("stepController", arguments, 1);
   const action = "build stepController";
   checkOptions(action, options, ["safety", "minFactor", "maxFactor", "acceptance", "power"]);
   const { safety = 0.9, minFactor = 0.2, maxFactor = 10, acceptance = 1 } = options;

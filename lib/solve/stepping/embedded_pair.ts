@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { describeValue } from "../../array/checks.ts";
 import type { Method, Problem } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
@@ -17,6 +18,7 @@ import { defineMethod } from "../../core/methods.ts";
  * ```
  */
 export function embeddedPair<P extends Problem>(method: Method<P>, companion: Method<P>): Method<P> {
+  checkArguments("embeddedPair", arguments, 2);
   for (const given of [method, companion]) {
     if (typeof given?.prepare !== "function") {
       throw new TypeError(`Cannot build embeddedPair: got ${describeValue(given)}, but need two methods`);

@@ -1,4 +1,5 @@
 /** Step controllers of Quell (2018), Sec. 4.5 and 6.4.2, beside the classical `stepController`. They serve any method. */
+import { checkArguments } from "../../array/arguments.ts";
 import { checkFunction, checkNumber, checkOptions } from "../../array/checks.ts";
 import { type Controller, stepController, type StepControllerOptions } from "./controller.ts";
 import { withRecipe } from "../../platform/recipe.ts";
@@ -22,6 +23,7 @@ const GAIN = 1 / 4;
  * ```
  */
 export function twoStepController(options: StepControllerOptions = {}): Controller {
+  checkArguments("twoStepController", arguments, 1);
   const classical = stepController(options), { safety = 0.9, minFactor = 0.2, maxFactor = 10 } = options;
   const retry = stepController({ ...options, safety: Math.min(safety, 0.9) }), chosenPower = options.power;
   return withRecipe("twoStepController", [{ ...options }], {
@@ -60,6 +62,7 @@ const PATIENCE = 50;
  * is kept once it meets the tolerance.
  */
 export function windowController(options: WindowControllerOptions = {}): Controller {
+  checkArguments("windowController", arguments, 1);
   const action = "build windowController";
   checkOptions(action, options, ["window", "controller"]);
   const { window = 0.1, controller = stepController({ safety: 1 }) } = options;

@@ -1,4 +1,5 @@
 /** The exact local error of a splitting of y' = (A + B)y: Theorem 1 of Descombes and Thalhammer (2010). */
+import { checkArguments } from "../../array/arguments.ts";
 import { checkFlag, checkInteger, checkNumber, checkOptions } from "../../array/checks.ts";
 import { type Dense, denseIdentity, toView, zeros } from "../../array/dense.ts";
 import { toDense, toSquare } from "../../array/input.ts";
@@ -85,6 +86,7 @@ function remainder(A: Dense, B: Dense, weights: readonly (readonly Complex[])[],
  * ```
  */
 export function splittingError(options: SplittingErrorOptions): NumericArray {
+  checkArguments("splittingError", arguments, 1);
   const action = "find the splitting error";
   checkOptions(action, options, ["A", "B", "h", "scheme", "swap", "nodes"]);
   const first = toSquare(options.A, "A", { action }), second = toDense(options.B, "B", { action, shape: first.shape });

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkFlag, checkOptions } from "../../array/checks.ts";
 import type { Complex } from "../../array/types.ts";
 import { isLinearProblem, type LinearProblem } from "../../lie/algebra/contracts.ts";
@@ -172,6 +173,7 @@ function prepare(choice: Choice, problem: SplitProblem, context: Context): Schem
  * ```
  */
 export function splitting(options: SplittingOptions = {}): Method<SplitProblem | LinearProblem> {
+  checkArguments("splitting", arguments, 1);
   const choice = choose(options), { table, correct } = choice;
   return defineMethod("splitting", [options], {
     name: correct ? `${table.name}, corrected` : table.name,

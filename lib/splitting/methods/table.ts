@@ -1,4 +1,5 @@
 /** Splitting tables as users write them, and their checked form. */
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkInteger, checkNumber, checkOptions, describeValue } from "../../array/checks.ts";
 import type { Complex } from "../../array/types.ts";
 import { SCHEMES, type SplittingName, type SplittingTable, type SplittingWeight } from "./schemes.ts";
@@ -29,6 +30,7 @@ export function schemeNames(): SplittingName[] {
 
 /** The coefficients of a built-in scheme, as a new table. Its weights `a` go to the first part on every problem. */
 export function splittingTable(name: SplittingName): SplittingTable {
+  checkArguments("splittingTable", arguments, 1);
   return { ...SCHEMES[checkChoice<SplittingName>("find a splitting table", "name", name, schemeNames())](), name };
 }
 

@@ -1,4 +1,5 @@
 /** Classical schemes for noisy oscillators, which `locallyLinearized` improves on. */
+import { checkArguments } from "../../array/arguments.ts";
 import { checkInteger, checkNumber, checkOptions } from "../../array/checks.ts";
 import { copy } from "../../array/dense.ts";
 import { defineMethod } from "../../core/methods.ts";
@@ -26,6 +27,7 @@ function checkPredictor(action: string, predictor: StochasticMethod<SdeProblem>)
  * of `eulerMaruyama`.
  */
 export function predictorCorrector(options: PredictorCorrectorOptions = {}): StochasticMethod<SdeProblem> {
+  checkArguments("predictorCorrector", arguments, 1);
   const action = "build predictorCorrector";
   checkOptions(action, options, ["predictor", "theta"]);
   const theta = checkNumber(action, "theta", options.theta ?? 0.5, "from 0 to 1", (x) => x >= 0 && x <= 1);
@@ -68,6 +70,7 @@ export interface PartitionedEulerOptions {
  * x'' = f(t, x) + noise, and has the orders of `eulerMaruyama`.
  */
 export function partitionedEuler(options: PartitionedEulerOptions = {}): StochasticMethod<SdeProblem> {
+  checkArguments("partitionedEuler", arguments, 1);
   const action = "build partitionedEuler";
   checkOptions(action, options, ["positions", "predictor"]);
   const { positions: given, predictor } = options;

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkNoOptions, checkNumber, checkOptions } from "../../array/checks.ts";
 import type { Context } from "../../core/context.ts";
 import { defineMethod } from "../../core/methods.ts";
@@ -70,6 +71,7 @@ export interface ThetaMethodOptions {
  * ```
  */
 export function thetaMethod(options: ThetaMethodOptions = {}): StochasticMethod<SdeProblem> {
+  checkArguments("thetaMethod", arguments, 1);
   checkOptions("build thetaMethod", options, ["theta"]);
   const theta = checkNumber("build thetaMethod", "theta", options.theta ?? 0.5, "from 0 to 1", (x) => x >= 0 && x <= 1);
   return defineMethod("thetaMethod", [options], method(`theta method ${theta}`, theta));

@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkFunction, checkNonNegative, describeValue } from "../../array/checks.ts";
 import { describeShape, sameShape, sizeOf } from "../../array/dense.ts";
 import type { Complex, RealArray, RealInput } from "../../array/types.ts";
@@ -84,6 +85,7 @@ function bindSymbol(name: keyof typeof WANTED, options: Opened<FourierSdeSpec>, 
  * ```
  */
 export function fourierSde<P extends ParameterValues = ParameterValues>(given: FourierSdeSpec<P>): GaussianProblem {
+  checkArguments("fourierSde", arguments, 1);
   const options = openSpec("fourierSde", fourierSde, given, [
     "grid",
     "symbol",

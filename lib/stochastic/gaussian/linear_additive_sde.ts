@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { describeShape } from "../../array/dense.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import {
@@ -81,6 +82,7 @@ function checkCovariance(C: Float64Array, n: number, t?: number): Float64Array {
 export function linearAdditiveSde<P extends ParameterValues = ParameterValues>(
   given: LinearAdditiveSdeSpec<P>,
 ): LinearAdditiveSde {
+  checkArguments("linearAdditiveSde", arguments, 1);
   const options = openSpec("linearAdditiveSde", linearAdditiveSde, given, [
     "A",
     "forcing",

@@ -1,4 +1,5 @@
 /** Methods whose step is y ↦ Sy + shift + Ξ, with a Gaussian Ξ that is right in law. Jasuja and Atzberger (2022). */
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkNoOptions, checkOptions } from "../../array/checks.ts";
 import type { RealArray } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
@@ -81,6 +82,7 @@ function gaussianMethod(plan: GaussianPlan): StochasticMethod<GaussianProblem> {
  * ```
  */
 export function fluctuationDissipation(options: FluctuationDissipationOptions = {}): StochasticMethod<GaussianProblem> {
+  checkArguments("fluctuationDissipation", arguments, 1);
   const action = "build fluctuationDissipation";
   checkOptions(action, options, ["order", "rule"]);
   const order = checkChoice<2 | 4>(action, "order", options.order ?? 4, [2, 4]), { rule } = options;

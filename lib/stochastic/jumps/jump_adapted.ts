@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { describeValue } from "../../array/checks.ts";
 import type { Method } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
@@ -27,6 +28,7 @@ export function checkInnerMethod(action: string, name: string, method: Pick<Meth
 export function jumpAdapted(
   method: StochasticMethod<AdditiveProblem>,
 ): StochasticMethod<AdditiveProblem | JumpProblem> {
+  checkArguments("jumpAdapted", arguments, 1);
   checkInnerMethod("build jumpAdapted", "the method", method);
   const { name, order, weak } = method;
   return defineMethod("jumpAdapted", [method], {

@@ -1,4 +1,5 @@
 /** The stochastic Magnus expansion over a whole interval. Kamm, Pagliarani and Pascucci. */
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import { type Dense, toView, zeros } from "../../array/dense.ts";
 import type { NumericArray, RealArray, RealInput } from "../../array/types.ts";
@@ -60,6 +61,7 @@ export function magnusExpansion<State extends NumericArray>(
   problem: LinearSde<State>,
   options: ExpansionOptions = {},
 ): MagnusExpansion<State> {
+  checkArguments("magnusExpansion", arguments, 2);
   checkProblem(ACTION, problem);
   const { kind } = problem;
   if (!isLinearSde(problem)) throw new TypeError(`Cannot ${ACTION}: got a ${kind}, but need a linearSde`);

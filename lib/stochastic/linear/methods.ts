@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkInteger, checkOptions } from "../../array/checks.ts";
 import { defineMethod } from "../../core/methods.ts";
 import { FIXED_BECAUSE, type StochasticMethod } from "../noise/contracts.ts";
@@ -55,6 +56,7 @@ function ofOrder(call: string, family: SeriesPlan["family"], options: SeriesOpti
  * ```
  */
 export function stochasticMagnus(options: SeriesOptions = {}): StochasticMethod<LinearSde> {
+  checkArguments("stochasticMagnus", arguments, 1);
   checkOptions("build stochasticMagnus", options, ["order", "substeps"]);
   if (options.order !== undefined || options.substeps !== undefined) {
     return ofOrder("stochasticMagnus", "magnus", options);
@@ -68,6 +70,7 @@ export function stochasticMagnus(options: SeriesOptions = {}): StochasticMethod<
  * coefficients the first two are the methods of Euler and Maruyama and of Milstein.
  */
 export function neumann(options: SeriesOptions = {}): StochasticMethod<LinearSde> {
+  checkArguments("neumann", arguments, 1);
   checkOptions("build neumann", options, ["order", "substeps"]);
   return ofOrder("neumann", "neumann", options);
 }

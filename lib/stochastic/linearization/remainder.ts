@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkOptions } from "../../array/checks.ts";
 import { copy } from "../../array/dense.ts";
 import { orderCap, type PhiOptions, readPhiOptions } from "../../linalg/expmv/phi_options.ts";
@@ -89,6 +90,7 @@ export function locallyLinearized(
   method: StochasticMethod<AdditiveProblem>,
   options: LocallyLinearizedOptions = {},
 ): StochasticMethod<AdditiveProblem | JumpProblem> {
+  checkArguments("locallyLinearized", arguments, 2);
   const action = "build locallyLinearized";
   checkInnerMethod(action, "the method", method);
   checkOptions(action, options, ["exponential"]);

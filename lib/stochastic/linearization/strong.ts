@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkInteger, checkOptions } from "../../array/checks.ts";
 import { copy } from "../../array/dense.ts";
 import { orderCap, type PhiOptions, readPhiOptions } from "../../linalg/expmv/phi_options.ts";
@@ -107,6 +108,7 @@ function strongScheme(model: LocalModel, addNoise: NoiseTerm, spare: Float64Arra
 export function localLinearization(
   options: LocalLinearizationOptions = {},
 ): StochasticMethod<AdditiveProblem | JumpProblem> {
+  checkArguments("localLinearization", arguments, 1);
   const action = "build localLinearization";
   checkOptions(action, options, ["order", "scheme", "substeps", "exponential"]);
   const { scheme, order, term, corrected, whole } = chooseRule(action, options), { substeps } = options;

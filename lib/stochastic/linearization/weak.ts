@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkNumber, checkOptions, checkPositive } from "../../array/checks.ts";
 import { copy, realView } from "../../array/dense.ts";
 import { toDense } from "../../array/input.ts";
@@ -73,6 +74,7 @@ function readForm(action: string, options: WeakTransitionOptions) {
 export function weakLocalLinearization(
   options: WeakLocalLinearizationOptions = {},
 ): StochasticMethod<AdditiveProblem | JumpProblem> {
+  checkArguments("weakLocalLinearization", arguments, 1);
   const action = "build weakLocalLinearization", laws = ["gaussian", "three-point", "two-point"] as const;
   checkOptions(action, options, ["order", "scheme", "variables", "exponential"]);
   const { order, cap, bind } = readForm(action, options), name = `weak local linearization ${order}`;
@@ -123,6 +125,7 @@ export function weakTransition(
   problem: AdditiveProblem,
   options: WeakTransitionOptions = {},
 ): (t: number, y: RealInput, dt: number) => { mean: RealArray; covariance: RealArray } {
+  checkArguments("weakTransition", arguments, 2);
   const action = "find a transition";
   checkProblem(action, problem);
   const { kind } = problem;

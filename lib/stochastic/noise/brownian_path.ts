@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkInteger, checkNumber, checkOptions } from "../../array/checks.ts";
 import { linspace } from "../../array/convert.ts";
 import { describeShape, realView, zeros } from "../../array/dense.ts";
@@ -231,6 +232,7 @@ function givenPath(options: GivenPathSpec): Path {
  * ```
  */
 export function brownianPath(options: SeededPathSpec | GivenPathSpec): BrownianPath {
+  checkArguments("brownianPath", arguments, 1);
   const given = typeof options === "object" && options !== null && ("times" in options || "values" in options);
   return given ? givenPath(options as GivenPathSpec) : seededPath(options as SeededPathSpec);
 }

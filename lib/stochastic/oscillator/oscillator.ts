@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkFunction } from "../../array/checks.ts";
 import { describeShape, sameShape } from "../../array/dense.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
@@ -118,6 +119,7 @@ function asSystem(context: Context, options: Coefficients): AdditiveTerms {
 export function stochasticOscillator<P extends ParameterValues = ParameterValues>(
   given: StochasticOscillatorSpec<P>,
 ): StochasticOscillator {
+  checkArguments("stochasticOscillator", arguments, 1);
   const action = "build stochasticOscillator";
   const options = openSpec("stochasticOscillator", stochasticOscillator, given, [
     "omegaSquared",

@@ -1,4 +1,5 @@
 /** The method of de la Cruz, Olivera and Zubelli (2015) for stochastic transport, with its signs and starts corrected. */
+import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkInteger, checkOptions } from "../../array/checks.ts";
 import { copy, zeros } from "../../array/dense.ts";
 import type { PhiSum } from "../../linalg/expmv/phi_sum.ts";
@@ -173,6 +174,7 @@ class Tracer {
  * for the value. Its strong order is 1, and 2 without noise.
  */
 export function characteristics(options: CharacteristicsOptions = {}): StochasticMethod<TransportProblem> {
+  checkArguments("characteristics", arguments, 1);
   const action = "build characteristics";
   checkOptions(action, options, ["substeps", "forward"]);
   const substeps = checkInteger(action, "substeps", options.substeps ?? 1);

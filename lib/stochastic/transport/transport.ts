@@ -1,3 +1,4 @@
+import { checkArguments } from "../../array/arguments.ts";
 import { checkFunction, checkNumber } from "../../array/checks.ts";
 import { type Dense, describeShape, realView, sizeOf, zeros } from "../../array/dense.ts";
 import { toDense, toVector } from "../../array/input.ts";
@@ -92,6 +93,7 @@ function readPoints({ points, axes }: Pick<StochasticTransportSpec, "points" | "
 export function stochasticTransport<P extends ParameterValues = ParameterValues>(
   given: StochasticTransportSpec<P>,
 ): TransportProblem {
+  checkArguments("stochasticTransport", arguments, 1);
   const options = openSpec("stochasticTransport", stochasticTransport, given, OPTIONS);
   const { velocity, sigma, reaction, initial } = options, span = checkSpan(ACTION, options.span);
   checkSignalsCover(ACTION, options, span);

@@ -12,7 +12,7 @@ const LAYERS = `
   core
   model
   implicit
-  solve/lookout solve/stepping solve/events solve/output solve
+  solve/lookout solve/zeros solve/stepping solve/events solve/output solve
   ode/methods ode/stiff ode/taylor ode
   lie/algebra lie/dyson lie/product lie/magnus lie/nonlinear lie
   splitting/methods splitting

@@ -43,6 +43,14 @@ export interface SchemeSettings extends MethodRequest {
   readonly follows?: boolean;
 }
 
+/** The formulas of a solve that have switches, each held to one smooth piece at a time. */
+export interface Frozen {
+  /** What evaluates a formula's program in this solve, if it has switches. */
+  formulaOf(program: unknown): { evaluate(out: Float64Array, t: number, y: Float64Array): void } | undefined;
+  /** Whether the solution slides along a switch, where no piece alone is the equation. */
+  readonly sliding: boolean;
+}
+
 /** What the driver lends to a problem and a method for one solve. */
 export class Context {
   /** The source of all arrays that the steps need. */
@@ -53,6 +61,8 @@ export class Context {
   readonly stats: Stats;
   /** True while the driver repeats a failed step to find its cause: callbacks then check that values are finite. */
   diagnosing = false;
+  /** Set before a method is prepared, if the driver follows switches. */
+  frozen?: Frozen;
   #earliest = -Infinity;
   #latest = Infinity;
   #slack = 0;

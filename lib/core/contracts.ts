@@ -21,6 +21,8 @@ export interface Description {
   readonly settledAt?: number;
   /** True if only its scalar factors depend on time, which makes a look at it very cheap. */
   readonly factors?: boolean;
+  /** Set for a formula of the time and of the state, or of its first entries, that has a switch on the state. */
+  readonly switched?: { readonly program: Program; readonly parameters: Float64Array };
   /** Prepares a cheap look at one that depends on time. It counts no evaluations. */
   probe?(context: Context): Probe;
 }

@@ -40,9 +40,10 @@ export class Stops {
 
   /** Adds stops, in any order. */
   add(times: readonly number[]): void {
-    const all = new Float64Array(this.#times.length + times.length);
+    if (times.length === 0) return;
+    const kept = this.#times.subarray(Math.max(0, this.#next - 1)), all = new Float64Array(kept.length + times.length);
     all.set(times);
-    all.set(this.#times, times.length);
+    all.set(kept, times.length);
     this.#times = this.#direction < 0 ? all.sort().reverse() : all.sort();
     this.#next = 0;
   }

@@ -5,6 +5,7 @@ import type { Complex } from "../array/types.ts";
 import { type Context, StepFailure } from "../core/context.ts";
 import { bindCompiled, compile } from "../formula/emit/compile.ts";
 import { inline, type Program } from "../formula/graph/program.ts";
+import { switchesOf } from "../formula/graph/switches.ts";
 import { complexWithRealState } from "./callback.ts";
 import type { Nodes } from "./graphs.ts";
 import { fitted, type Placed } from "./placed_formula.ts";
@@ -21,13 +22,14 @@ function exampleOf(kind: Signature[string]): Dense | number {
   return example;
 }
 
-/** Prepares a program with the arguments of `source` for one solve, as a `Sampler`. */
+/** Prepares a program with the arguments of `source` for one solve, as a `Sampler`. `piece` evaluates it if it is frozen. */
 export function bindProgram(
   program: Program,
   parameters: Float64Array,
   { name, signature }: Pick<UserFunction, "name" | "signature">,
   layout: Layout,
   context: Context,
+  piece = context.frozen?.formulaOf(program) ?? null,
 ): (out: Float64Array, t: number, y?: Float64Array, first?: unknown, second?: unknown) => void {
   const { workspace } = context, names = Object.keys(signature), form = names.join();
 
@@ -36,9 +38,9 @@ export function bindProgram(
     if (flaw) throw new StepFailure(flaw);
   }
   if (form === "t" || form === "t,y") {
-    const evaluate = bindCompiled(program, parameters);
+    const evaluate = piece ? piece.evaluate.bind(piece) : bindCompiled(program, parameters);
     return (out, t, y) => {
-      evaluate(out, context.inside(t), y);
+      evaluate(out, context.inside(t), y!);
       if (context.diagnosing) check(out, t);
     };
   }
@@ -69,8 +71,19 @@ export function compiledCoefficient(placed: Placed, source: UserFunction, layout
   const nodes: Nodes = (graph, t, y, p) => inline(graph, program, [...names.map((key) => key === "t" ? [t] : y), p]);
   const bind = (context: Context) => bindProgram(program, scope.packed, source, layout, context);
   function probe(context: Context) {
-    const sample = bind(context), value = context.workspace.floats(program.outputs.length);
+    const sample = bindProgram(program, scope.packed, source, layout, context, null),
+      value = context.workspace.floats(program.outputs.length);
     return (t: number, y: Float64Array, h: number) => (sample(value, t, y, h, h), value);
   }
-  return { dependsOn: { t: isRead("t") || isRead("time"), y: isRead("y") }, stops, program, nodes, bind, probe };
+  const switches = names.join() === "t,y" && isRead("y") ? switchesOf(program) : undefined;
+  const switched = switches?.list.some(({ timeOnly }) => !timeOnly) ? { program, parameters: scope.packed } : undefined;
+  return {
+    switched,
+    dependsOn: { t: isRead("t") || isRead("time"), y: isRead("y") },
+    stops,
+    program,
+    nodes,
+    bind,
+    probe,
+  };
 }

@@ -101,7 +101,9 @@ export function startSolve(
     reviewed = true;
     recorder.record(halt);
     if (integrator.t !== integrator.from) estimate?.follow(halt?.t ?? integrator.t);
+    const passed = estimate && !halt ? integrator.switches?.passed : undefined;
     if (halt?.acted) estimate?.jump(halt);
+    else if (passed) estimate!.jump({ t: integrator.t, passed, repeat() {} });
     if (halt?.ends) return halt;
     if (halt) integrator.reset(halt.t, halt.after);
   }

@@ -64,7 +64,7 @@ export class TaylorScheme implements Scheme {
   }
 
   step(t: number, h: number, y: Float64Array, out: Float64Array, error: Float64Array | null): void {
-    if (!this.#gaveUp && this.#bySeries(t, h, y, out, error)) return;
+    if (!this.#gaveUp && !this.#context.frozen?.sliding && this.#bySeries(t, h, y, out, error)) return;
     this.#series = "none";
     this.#standIn ??= rungeKutta().prepare(this.#problem, this.#context);
     this.#standIn.restart?.();

@@ -5,10 +5,10 @@ import { StepFailure } from "../../core/context.ts";
 import type { Problem, Trigger } from "../../core/contracts.ts";
 import { timeSlack } from "../../core/schedule.ts";
 import type { Halt, Integrator } from "../stepping/integrator.ts";
-import { Conditions } from "./conditions.ts";
+import { Conditions } from "../zeros/conditions.ts";
 import { Rhythm } from "./pile_up.ts";
-import { bindRules, type BoundRule, type EventRules } from "./rules.ts";
-import { ZeroSearch } from "./search.ts";
+import { bindRules, type BoundRule, conditionStops, type EventRules } from "./rules.ts";
+import { ZeroSearch } from "../zeros/search.ts";
 
 /** An event that happened. */
 export interface SolutionEvent<State extends NumericArray = NumericArray> {
@@ -79,6 +79,7 @@ export class Events {
     conditions.onLeave = (i, side) => this.#rhythms.get(i)?.leave(side);
     this.searching = conditions.count > 0;
     if (this.searching) this.#search = new ZeroSearch(conditions, problem, integrator, this.#onZero.bind(this), poll);
+    integrator.addStops(conditionStops(rules, problem));
     this.#schedule();
   }
 

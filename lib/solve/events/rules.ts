@@ -16,6 +16,7 @@ import { timeSlack } from "../../core/schedule.ts";
 import { Callback, type StateFunction } from "../../model/callback.ts";
 import type { ParameterValues, StateFormula } from "../../model/formula.ts";
 import { findMisuse, VIEW_ADVICE } from "../../model/misuse.ts";
+import { placedOf } from "../../model/placed_formula.ts";
 import { type Call, ofState, userFunction } from "../../model/user_function.ts";
 
 /** What any event may do. */
@@ -122,6 +123,11 @@ function timesInSpan(at: RealInput, name: string, [first, last]: Problem["span"]
 /** Whether an event may end the solve. */
 export function mayEnd(rules: EventRules<never> | undefined): boolean {
   return rules?.some(({ terminal }) => terminal) ?? false;
+}
+
+/** The times at which a condition that is a formula jumps. Steps end there, so that no short window is missed. */
+export function conditionStops(rules: EventRules, { span, start }: Problem): number[] {
+  return rules.flatMap((rule) => "when" in rule ? placedOf(rule.when)?.examine([span[0], start], 0).stops ?? [] : []);
 }
 
 /** Sets checked rules to work. */

@@ -5,6 +5,7 @@ import { Workspace } from "../../wasm/workspace.ts";
 import { Context } from "../../core/context.ts";
 import type { FieldProblem, Interpolant, Problem } from "../../core/contracts.ts";
 import { DenseOutput, type StepRecord } from "../stepping/dense_output.ts";
+import { Modes, type Regime } from "../stepping/modes.ts";
 import type { Settings } from "../stepping/options.ts";
 import { beside, timeSlack } from "../../core/schedule.ts";
 import { Trajectory } from "./trajectory.ts";
@@ -12,12 +13,14 @@ import { Trajectory } from "./trajectory.ts";
 /** A replayed step may differ from the saved one by this share of the state, since iterations stop at a tolerance. */
 const REPLAY_AGREEMENT = 1e-5;
 
-/** What the saved rows do not tell of the steps. Both lists have gaps, and go by the row at which a step ends. */
+/** What the saved rows do not tell of the steps. The first two lists have gaps, and go by the row at which a step ends. */
 export interface StepNotes {
   /** The scheme's own interpolants, for methods that keep them. */
   readonly interpolants: (Interpolant | undefined)[];
   /** The end of a step as it was taken, before an event cut it short or changed its state. */
   readonly uncut: ({ t: number; y: Float64Array } | undefined)[];
+  /** How formulas with switches were evaluated. */
+  readonly regimes: readonly Regime[];
 }
 
 /** Reads a finished solve at any time. */
@@ -27,7 +30,7 @@ export class History {
   readonly #saved: Trajectory;
   /** Undefined unless the state at every step was saved. */
   readonly #notes?: StepNotes;
-  #reader?: { context: Context; dense: DenseOutput };
+  #reader?: { context: Context; modes?: Modes; dense: DenseOutput };
   /** The step that was read last, and its row. */
   #step?: StepRecord & { row: number };
 
@@ -78,19 +81,24 @@ export class History {
   #readStep(out: Float64Array, t: number, k: number, direction: number): void {
     if (!this.#reader) {
       const context = new Context(new Workspace("collected"), this.#settings);
-      this.#reader = { context, dense: new DenseOutput(this.#settings.method, this.#problem, context) };
+      this.#reader = {
+        context,
+        modes: Modes.of(this.#problem, context),
+        dense: new DenseOutput(this.#settings.method, this.#problem, context),
+      };
     }
-    const { context, dense } = this.#reader, { times } = this.#saved;
+    const { context, modes, dense } = this.#reader, { times } = this.#saved;
     if (this.#step?.row !== k) {
       const [previous, y] = [out.slice(), out.slice()];
       this.#saved.read(previous, k - 1);
       this.#saved.read(y, k);
-      const { interpolants, uncut } = this.#notes!;
+      const { interpolants, uncut, regimes } = this.#notes!;
       const step = { row: k, from: times[k - 1], t: times[k], previous, y, interpolant: interpolants[k], ...uncut[k] };
       context.between(beside(step.from, direction), beside(step.t, -direction));
       this.#step = undefined;
+      modes?.recall(regimes, step.from, context.inside(step.from), previous);
       // Formulas cannot change.
-      if (dense.replays && !step.interpolant && !(this.#problem as FieldProblem).program) {
+      if (dense.replays && !step.interpolant && !modes && !(this.#problem as FieldProblem).program) {
         this.#checkReplay(dense, step, out);
       }
       this.#step = step;

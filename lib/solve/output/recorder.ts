@@ -50,7 +50,9 @@ export class Recorder {
     this.#integrator = integrator;
     this.#saveAt = saveAt;
     this.#observe = observe;
-    if (!saveAt && !observe) this.steps = { interpolants: [], uncut: [] };
+    if (!saveAt && !observe) {
+      this.steps = { interpolants: [], uncut: [], regimes: integrator.switches?.modes.log ?? [] };
+    }
     this.#state = { shape, complex, data: context.workspace.floats(data.length) };
     this.#view = toView(this.#state);
     this.#expected = expected;

@@ -3,8 +3,8 @@ import { Context } from "../../core/context.ts";
 import type { Method, Problem, Scheme } from "../../core/contracts.ts";
 import { Lookout } from "../lookout/lookout.ts";
 import { prepareScheme } from "./doubling.ts";
-import { Lag } from "./lag.ts";
-import type { Halt, Integrator } from "./integrator.ts";
+import { type Jump, Lag } from "./lag.ts";
+import type { Integrator } from "./integrator.ts";
 import type { Settings } from "./options.ts";
 import { beside, Stops, timeSlack } from "../../core/schedule.ts";
 
@@ -62,6 +62,7 @@ export class GlobalErrorEstimate {
     this.#integrator = integrator;
     const tight = tightened(settings);
     this.#context = new Context(workspace, tight, stats);
+    this.#context.frozen = integrator.context.frozen;
     this.#problem = problem;
     this.#matchMethod();
     this.#fine = workspace.copy(problem.start.data);
@@ -125,7 +126,7 @@ export class GlobalErrorEstimate {
   }
 
   /** Gives the second solution the effects that the first has just had. */
-  jump(halt: Halt): void {
+  jump(halt: Jump): void {
     this.#lag.pass(this.#fine, halt);
   }
 

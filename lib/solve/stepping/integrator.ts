@@ -9,6 +9,9 @@ import type { StepJudge } from "./controller.ts";
 import { DenseOutput, type StepRecord } from "./dense_output.ts";
 import { prepareScheme } from "./doubling.ts";
 import { Listener, listenWith } from "../../model/listener.ts";
+import { Modes } from "./modes.ts";
+import { SwitchWatch } from "./switch_watch.ts";
+import { overSpan } from "../../model/definition.ts";
 import type { Settings } from "./options.ts";
 import { beside, lateStart, StepGrid, Stops, timeSlack } from "../../core/schedule.ts";
 import { anotherMethod } from "../../core/methods.ts";
@@ -33,6 +36,8 @@ const RUN_DOUBLES = 2 ** 22, LEAST_RUN = 32;
 const LARGE = 1024;
 /** A span with no end is given up at this time. */
 const FARTHEST = 1e300;
+/** On such a span, formulas are searched for twice this many stops ahead, and again when this many are passed. */
+const SEARCH_AGAIN = 512;
 
 /** A time in the latest step at which events change the state, or end the solve. */
 export interface Halt {
@@ -51,7 +56,7 @@ export interface Halt {
   passed?(t: number, y: Float64Array): boolean;
 }
 
-/** Takes the steps of one solve, and holds the latest. It knows nothing of saving or events. */
+/** Takes the steps of one solve, and holds the latest. It knows nothing of saving, or of the user's events. */
 export class Integrator implements StepRecord {
   readonly context: Context;
   /** The fixed steps, or undefined if they are adaptive. */
@@ -66,6 +71,8 @@ export class Integrator implements StepRecord {
   errorSize = NaN;
   /** The error estimate of the latest adaptive step. */
   readonly error: Float64Array | null;
+  /** Ends steps at the switches of formulas, if there are any. */
+  readonly switches?: SwitchWatch;
 
   readonly #settings: Settings;
   readonly #scheme: Scheme;
@@ -86,6 +93,8 @@ export class Integrator implements StepRecord {
   readonly #lookout?: Lookout;
   /** The time that the coming steps may not cross. */
   #stop: number;
+  /** The stops passed, on a span with no end. */
+  #passed = 0;
   /** The time of the next event that has one. */
   #eventTime: number;
   /** The length of the next adaptive step. */
@@ -102,6 +111,8 @@ export class Integrator implements StepRecord {
   /** Whether the interpolant has given a finite state. */
   #checked = false;
   readonly #leap?: Leap;
+  /** Whether a switch has cut the latest step short, and the scheme is yet to hear of it. */
+  #shortened = false;
 
   constructor(problem: Problem, settings: Settings, workspace: Workspace) {
     const [first, last] = problem.span, { data } = problem.start;
@@ -120,6 +131,8 @@ export class Integrator implements StepRecord {
     this.#stops = new Stops(settings.stops, this.direction);
     this.#endless = Number.isFinite(last) ? undefined : problem.definition;
     this.#searched = first;
+    const modes = Modes.of(problem, this.context);
+    this.switches = modes && new SwitchWatch(modes, problem, this);
     this.#scheme = prepareScheme(settings.method, problem, this.context);
     // A scheme that is too large has been refused by now, before any of its memory was written.
     this.y.set(data);
@@ -127,7 +140,7 @@ export class Integrator implements StepRecord {
     this.previous.set(this.y);
     this.#dense = new DenseOutput(settings.method, problem, this.context);
     if (settings.adaptive) {
-      this.#lookout = new Lookout(problem, settings, this.context, this.#scheme, (jumps) => this.#addStops(jumps));
+      this.#lookout = new Lookout(problem, settings, this.context, this.#scheme, (jumps) => this.#meetStops(jumps));
       const guess = Math.max(FIRST_SHARE * this.#length(), 64 * timeSlack(first));
       this.#proposal = Math.min(settings.firstStep ?? guess, settings.maxStep ?? Infinity);
     }
@@ -191,12 +204,24 @@ export class Integrator implements StepRecord {
       throw new StepFailure("the span has no end, and no terminal event has come");
     }
     this.#checked = false;
-    if (this.t === this.#stop) this.#passStop();
-    if (this.grid) this.#fixedStep(this.grid, unobservedUntil, maxSteps - steps);
-    else if (!this.#leap || !this.#leapOn(this.#leap, unobservedUntil, maxSteps - steps, keep)) {
-      this.#adaptiveStep(this.error!);
+    if (this.#shortened) this.#scheme.reset?.(this.t, this.y), this.#lookout?.reset();
+    this.#shortened = false;
+    const { t, switches } = this, atStop = t === this.#stop;
+    if (atStop) this.#passStop();
+    if (this.#leap && !switches?.busy && this.#leapOn(this.#leap, unobservedUntil, maxSteps - steps, keep)) {
+      switches?.standAside(t);
+    } else {
+      switches?.prepare(atStop);
+      if (this.grid) this.#fixedStep(this.grid, switches ? t : unobservedUntil, maxSteps - steps);
+      else this.#adaptiveStep(this.error!);
+      if (switches) this.#endAtSwitch(switches);
     }
     if (this.#scheme.inUse) this.#ran.add(this.method.name);
+  }
+
+  /** Adds stops, before the first step. */
+  addStops(times: readonly number[]): void {
+    this.#stops.add(times);
   }
 
   /** Ends a step at `time` too, in place of the last time that was given here. */
@@ -207,11 +232,10 @@ export class Integrator implements StepRecord {
 
   /** Goes on from the state `y` at time `t`, which lies in the latest step. The rest of that step is dropped. */
   reset(t: number, y: Float64Array): void {
-    if (t !== this.t) {
-      if (this.#onNode) this.#node--;
-      this.#onNode = false;
-    }
-    this.from = this.t = this.#stop = t;
+    this.#endAt(t);
+    this.from = t;
+    this.#shortened = false;
+    this.switches?.forget();
     copy(this.y, y);
     this.#scheme.reset?.(t, this.y);
     this.#lookout?.reset();
@@ -224,6 +248,25 @@ export class Integrator implements StepRecord {
     } catch (failure) {
       throw failure instanceof StepFailure ? new RangeError(`Cannot solve: at t = ${t} ${failure.message}`) : failure;
     }
+  }
+
+  /** Moves the end of the latest step back to `t`, which becomes a stop. */
+  #endAt(t: number): void {
+    if (t !== this.t) {
+      if (this.#onNode) this.#node--;
+      this.#onNode = false;
+    }
+    this.t = this.#stop = t;
+  }
+
+  #endAtSwitch(switches: SwitchWatch): void {
+    const t = switches.find();
+    if (t === undefined) return;
+    // The interpolant of the whole step stays in use, and may read the state at its end.
+    [this.y, switches.state] = [switches.state, this.y];
+    this.#endAt(t);
+    this.#shortened = true;
+    this.#proposal = Math.min(this.#proposal, switches.longestNext);
   }
 
   /** Lets the scheme take steps of its own choice, and says whether it took any. */
@@ -252,6 +295,9 @@ export class Integrator implements StepRecord {
       const further = this.#endless.stopsAfter(t, direction);
       this.#stops.add(further);
       this.#searched = further.at(-1) ?? end;
+    }
+    if (Math.abs(end) === Infinity && ++this.#passed % SEARCH_AGAIN === 0 && this.#problem.definition?.readings.length) {
+      this.#stops.add(overSpan(this.#problem, [t, end]).stops);
     }
     const listed = this.#stops.after(t), own = this.#scheme.nextStop?.(t) ?? listed;
     const sooner = (stop: number, other: number) =>
@@ -356,11 +402,11 @@ export class Integrator implements StepRecord {
       listenWith(outer);
     }
     const stops = this.#listener.newStops(this.t, h);
-    return stops && this.#addStops(stops) ? -1 : size;
+    return stops && this.#meetStops(stops) ? -1 : size;
   }
 
   /** Takes up stops that were found on the way, and says whether one comes before the present stop. */
-  #addStops(times: readonly number[]): boolean {
+  #meetStops(times: readonly number[]): boolean {
     this.#stops.add(times);
     const sooner = (this.#stop - this.#stops.after(this.t)) * this.direction > timeSlack(this.#stop);
     if (sooner) this.#passStop();

@@ -3,6 +3,9 @@ import { copy } from "../../array/dense.ts";
 import { addScaled } from "../../linalg/flat/vector.ts";
 import type { Halt, Integrator } from "./integrator.ts";
 
+/** An instant at which the state or the equation jumps. */
+export type Jump = Pick<Halt, "t" | "passed" | "repeat">;
+
 /** The share of a step over which a rate is measured. */
 const SHARE = 1e-4;
 /** The lag is looked for from this share of the step up, and then found to this many bits. */
@@ -23,7 +26,7 @@ export class Lag {
   }
 
   /** Applies the effects of a halt to `y`. */
-  pass(y: Float64Array, halt: Halt): void {
+  pass(y: Float64Array, halt: Jump): void {
     const lag = halt.passed ? this.#toZero(y, halt) : 0;
     halt.repeat(y, lag);
     this.#lag = lag;
@@ -48,7 +51,7 @@ export class Lag {
   }
 
   /** Moves `y` to its own zero, and returns how long that takes. */
-  #toZero(y: Float64Array, { t, passed }: Halt): number {
+  #toZero(y: Float64Array, { t, passed }: Jump): number {
     const rate = this.#rate(t), moved = this.#vectors![1], early = passed!(t, y);
     const step = (early ? -1 : 1) * (this.#integrator.t - this.#integrator.from);
     function beyond(share: number): boolean {

@@ -31,6 +31,8 @@ function scatter(i: number): number {
 /** The conditions of all triggers of a solve, in one list. */
 export class Conditions {
   readonly count: number;
+  /** Whether they are those of switches: smooth, above zero at every start, and wanted just after they have turned negative. */
+  readonly margins: boolean;
   /** The number of entries in a sample. */
   readonly width: number;
   /** The trigger of each condition, and the condition's place in it. */
@@ -48,12 +50,13 @@ export class Conditions {
   readonly #nudged: Float64Array;
 
   /** `nudged` is room for a state. */
-  constructor(triggers: readonly Trigger[], nudged: Float64Array) {
+  constructor(triggers: readonly Trigger[], nudged: Float64Array, margins = false) {
+    this.margins = margins;
     for (const trigger of triggers) {
       for (let part = 0; trigger.when && part < (trigger.size ?? 1); part++) this.owners.push({ trigger, part });
     }
     const count = this.count = this.owners.length;
-    this.width = count + Math.min(MAX_MARKS, nudged.length);
+    this.width = count + (margins ? 0 : Math.min(MAX_MARKS, nudged.length));
     this.sides = new Int8Array(count);
     this.largest = new Float64Array(count);
     this.#resting = new Uint8Array(count);

@@ -3,11 +3,10 @@
  * controlled as that of steps is: it starts tiny and grows by a bounded factor, so no oscillation slips between samples.
  */
 import { copy } from "../../array/dense.ts";
-import { StepFailure } from "../../core/context.ts";
-import type { Problem } from "../../core/contracts.ts";
+import { type Context, StepFailure } from "../../core/context.ts";
+import type { Interpolant, Problem } from "../../core/contracts.ts";
 import { timeSlack } from "../../core/schedule.ts";
 import { brentRoot } from "../../numeric/brent.ts";
-import type { Integrator } from "../stepping/integrator.ts";
 import { assign, type Conditions, type Sample } from "./conditions.ts";
 import { NODES } from "./panel.ts";
 import { Survey } from "./survey.ts";
@@ -28,6 +27,17 @@ const MAX_PANELS = 2 ** 20, MAX_TINY = 2 ** 12, TINY = 2 ** -32;
 /** A condition has jumped if it changes by this share of its size between neighbouring times. */
 const JUMP = 1e-6;
 
+/** The latest step of a solve. */
+export interface SearchedStep {
+  readonly context: Context;
+  readonly direction: number;
+  readonly from: number;
+  readonly t: number;
+  readonly y: Float64Array;
+  readonly interpolant: Interpolant | undefined;
+  stateAt(out: Float64Array, t: number): void;
+}
+
 /** Hears the conditions that fire at time `t`, where the state is `y`. It returns true to end the search of the step. */
 export type ZeroVisitor = (t: number, y: Float64Array, fired: number[]) => boolean;
 
@@ -37,7 +47,7 @@ export class ZeroSearch {
   /** The direction in which each condition passed zero at the latest event. */
   readonly passages: Int8Array;
   readonly #conditions: Conditions;
-  readonly #integrator: Integrator;
+  readonly #step: SearchedStep;
   readonly #visit: ZeroVisitor;
   readonly #poll: (t: number) => void;
   readonly #survey: Survey;
@@ -68,12 +78,12 @@ export class ZeroSearch {
   constructor(
     conditions: Conditions,
     problem: Problem,
-    integrator: Integrator,
+    step: SearchedStep,
     visit: ZeroVisitor,
-    poll: (t: number) => void,
+    poll: (t: number) => void = () => {},
   ) {
     this.#conditions = conditions;
-    this.#integrator = integrator;
+    this.#step = step;
     this.#visit = visit;
     this.#poll = poll;
     this.#survey = new Survey(conditions);
@@ -81,12 +91,12 @@ export class ZeroSearch {
     this.#longest = LONGEST_SHARE * Math.abs(problem.span[1] - problem.span[0]);
     this.passages = new Int8Array(conditions.count);
     this.closest = new Float64Array(conditions.count).fill(Infinity);
-    [this.#state, this.#found] = integrator.context.workspace.several(2, integrator.y.length);
+    [this.#state, this.#found] = step.context.workspace.several(2, step.y.length);
     [this.#cursor, this.#extra, this.#near, this.#far, this.#trial, ...this.#panel] = Array.from(
       { length: 5 + NODES.length },
       () => conditions.blank(),
     );
-    for (let i = 0; i < conditions.count; i++) this.#touched.add(i);
+    for (let i = 0; i < conditions.count && !conditions.margins; i++) this.#touched.add(i);
   }
 
   /**
@@ -96,6 +106,11 @@ export class ZeroSearch {
   restart(t: number, y: Float64Array): number[] {
     const conditions = this.#conditions, { values } = this.#cursor, touched = this.#touched, fired: number[] = [];
     conditions.take(this.#cursor, t, y);
+    if (conditions.margins) {
+      conditions.sides.fill(1);
+      this.#open = false;
+      return fired;
+    }
     for (let i = 0; i < conditions.count; i++) {
       if (!touched.has(i) && conditions.fires(i, values[i])) fired.push(i), touched.add(i);
     }
@@ -109,11 +124,11 @@ export class ZeroSearch {
     return fired;
   }
 
-  /** Searches the integrator's latest step, and returns whether the visitor ended that. */
+  /** Searches the latest step, and returns whether the visitor ended that. */
   scan(): boolean {
-    const { from, t: end, direction } = this.#integrator, step = Math.abs(end - from), cursor = this.#cursor;
-    const cheap = this.#integrator.interpolant !== undefined, small = this.#state.length <= SMALL_STATE;
-    this.#reach ||= FIRST_SHARE * step;
+    const { from, t: end, direction } = this.#step, whole = Math.abs(end - from), cursor = this.#cursor;
+    const cheap = this.#step.interpolant !== undefined, small = this.#state.length <= SMALL_STATE;
+    this.#reach ||= FIRST_SHARE * whole;
     this.#panels = 0;
     while (cursor.t !== end) {
       const room = Math.abs(end - cursor.t), shortest = 64 * timeSlack(cursor.t) || Number.MIN_VALUE;
@@ -121,11 +136,11 @@ export class ZeroSearch {
       const wanted = this.#noisy ? room : Math.max(shortest, Math.min(this.#reach, longest));
       const last = wanted >= room ? end : cursor.t + direction * Math.min(wanted, room / 2);
       const length = Math.abs(last - cursor.t), growth = this.#samplePanel(last);
-      this.#count(length, step);
+      this.#count(length, whole);
       this.#reach = growth < 1 || wanted < room ? growth * length : Math.max(this.#reach, growth * length);
       if (growth < 1 && !this.#noisy && wanted > shortest && length > shortest) continue;
       if (Number.isNaN(this.#window)) {
-        this.#window = SAME_ZERO * (Math.abs(this.#origin) + Math.min(step, length / FIRST_SHARE));
+        this.#window = SAME_ZERO * (Math.abs(this.#origin) + Math.min(whole, length / FIRST_SHARE));
         if (!this.#noisy && this.#probe()) return true;
       }
       if (this.#crossPanel()) return true;
@@ -139,7 +154,7 @@ export class ZeroSearch {
   }
 
   #sample(sample: Sample, t: number): Sample {
-    this.#integrator.stateAt(this.#state, t);
+    this.#step.stateAt(this.#state, t);
     this.#conditions.take(sample, t, this.#state);
     return sample;
   }
@@ -165,7 +180,7 @@ export class ZeroSearch {
 
   /** Sees to which side the conditions leave zero, since they may be back before the panel's first node. */
   #probe(): boolean {
-    const { direction } = this.#integrator, gap = Math.abs(this.#panel[1].t - this.#origin);
+    const { direction } = this.#step, gap = Math.abs(this.#panel[1].t - this.#origin);
     for (let delay = this.#window; this.#open && delay > 0 && delay < gap; delay *= PROBE_RATIO) {
       if (this.#moveTo(this.#sample(this.#extra, this.#origin + direction * 1.5 * delay))) return true;
     }
@@ -186,16 +201,16 @@ export class ZeroSearch {
 
   /** Moves the cursor to `next`, up to which each condition is monotone. */
   #moveTo(next: Sample): boolean {
-    const conditions = this.#conditions, cursor = this.#cursor, { closest } = this, integrator = this.#integrator;
-    if (!((next.t - cursor.t) * integrator.direction > 0)) return false;
+    const conditions = this.#conditions, cursor = this.#cursor, { closest } = this, step = this.#step;
+    if (!((next.t - cursor.t) * step.direction > 0)) return false;
     for (let lead = this.#firstZero(next); lead >= 0; lead = this.#firstZero(next)) if (this.#fire(lead)) return true;
     if (this.#touched.size > 0 && next.t !== cursor.t) this.#touched.clear();
     assign(cursor, next);
     for (let i = 0; i < closest.length; i++) closest[i] = Math.min(closest[i], Math.abs(next.values[i]));
     this.#open = conditions.follow(next);
     if (this.#open && Math.abs(next.t - this.#origin) >= this.#window) {
-      const room = Math.min(Math.abs(next.t - integrator.from), Math.abs(integrator.t - next.t));
-      integrator.stateAt(this.#state, next.t);
+      const room = Math.min(Math.abs(next.t - step.from), Math.abs(step.t - next.t));
+      step.stateAt(this.#state, next.t);
       conditions.decide(next, this.#state, Math.min(room, Math.max(4 * timeSlack(next.t), JUMP * room)));
       this.#open = conditions.follow(next);
     }
@@ -255,13 +270,13 @@ export class ZeroSearch {
    * neighbouring times, so that it lies on the zero and not past it, however coarse the doubles near that time are.
    */
   #pinpoint(lead: number): number {
-    const near = this.#near, far = this.#far, found = this.#found, state = this.#state, integrator = this.#integrator;
+    const near = this.#near, far = this.#far, found = this.#found, state = this.#state, step = this.#step;
     const before = near.values[lead], after = far.values[lead], share = before / (before - after);
     const size = Math.max(this.#conditions.largest[lead], Math.abs(this.#cursor.values[lead]));
-    integrator.stateAt(state, far.t);
+    step.stateAt(state, far.t);
     copy(found, state);
-    if (!(share > 0 && share < 1 && Math.abs(before - after) <= JUMP * size)) return far.t;
-    integrator.stateAt(state, near.t);
+    if (this.#conditions.margins || !(share > 0 && share < 1 && Math.abs(before - after) <= JUMP * size)) return far.t;
+    step.stateAt(state, near.t);
     for (let k = 0; k < found.length; k++) found[k] = state[k] + share * (found[k] - state[k]);
     return share < 0.5 && near.t !== this.#cursor.t ? near.t : far.t;
   }

@@ -61,7 +61,12 @@ export class Fit {
     this.distance = Math.abs(series[0]) - swing;
   }
 
-  /** Adds the places, from 0 to 1, at which it turns to `places`, and returns its least distance from zero there. */
+  /** Whether all samples have the sign of `value`. */
+  keepsSign(value: number): boolean {
+    return this.#values.every((x) => Math.sign(x) === Math.sign(value));
+  }
+
+  /** Adds the places, from 0 to 1, at which it turns to `places`, and returns its value nearest to zero there. */
   turns(places: number[]): number {
     const c = this.#series;
     let bending = 0, least = Infinity;
@@ -78,7 +83,8 @@ export class Fit {
     ];
     for (const x of turnsOf(powers)) {
       places.push((1 + x) / 2);
-      least = Math.min(least, Math.abs(valueOf(powers, x)));
+      const value = valueOf(powers, x);
+      if (Math.abs(value) < Math.abs(least)) least = value;
     }
     return least;
   }

@@ -41,7 +41,7 @@ export class Survey {
 
   /** How much longer the next panel may be. Below 1, this one is too long. */
   judge(samples: readonly Sample[]): number {
-    const { count, largest } = this.#conditions, fit = this.#fit;
+    const { count, largest, margins } = this.#conditions, fit = this.#fit;
     let growth = GROWTH, mute = -1;
     this.flag = false;
     this.turns.length = 0;
@@ -52,11 +52,13 @@ export class Survey {
       this.#tails[i] = tail;
       if (level || (tail <= noise && tail > RESOLVED * swing)) {
         mute = i;
-        this.flag ||= level;
+        this.flag ||= level && !margins;
       } else if (doubt < CLEAR * distance) own = ratio(tail, CLEAR * distance);
       else {
         own = ratio(tail, RESOLVED * swing);
-        if (fit.turns(this.turns) < NEAR * tail && tail > noise) own = Math.min(own, CUT);
+        const known = this.turns.length, least = fit.turns(this.turns);
+        if (Math.abs(least) < NEAR * tail) own = tail > noise ? Math.min(own, CUT) : own;
+        else if (this.turns.length === known + 1 && fit.keepsSign(least)) this.turns.pop();
       }
       if (own < growth) growth = own, this.culprit = i;
     }

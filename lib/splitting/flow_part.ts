@@ -186,7 +186,13 @@ export function readFlowPart(action: string, name: string, part: FlowPart<Numeri
   const autonomous = part.autonomous ?? (all.some(({ dependsOn }) => dependsOn.t) ? undefined : true);
   return {
     traits: { name, diffusive, autonomous, exact, approximate, realSubsteps, complexNeeds },
-    coefficient: { name, dependsOn: { t: !autonomous, y: true }, stops, probe: shown?.probe },
+    coefficient: {
+      name,
+      dependsOn: { t: !autonomous, y: true },
+      stops,
+      probe: shown?.probe,
+      switched: hasFlow ? undefined : functions.field?.switched,
+    },
     bind(context, complex, frozen = false) {
       const integrate: Binding["integrate"] = (field, length) => fieldFlow(field, steps, frozen, length, context);
       const flow = bindFlow({ ...functions, start, context, integrate }, complex);

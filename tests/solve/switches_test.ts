@@ -20,13 +20,17 @@ function relay(t) {
 }
 
 Deno.test("a pulse of a millionth of the span is met, wherever its parameters put it", () => {
-  const pulse = formula((t, { at }) => Math.abs(t - at) < 5e-6 ? 1e5 : 0), common = { parameters: { at: 5 }, span: [0, 10] };
+  const pulse = formula((t, { at }) => Math.abs(t - at) < 5e-6 ? 1e5 : 0),
+    common = { parameters: { at: 5 }, span: [0, 10] };
   const f = formula((t, _, { at }) => [t > at && t < at + 1e-5 ? 1e5 : 0]);
   const rows = [
     ...METHODS.map((method) => [ode({ f, y0: [0], ...common }), { method }]),
     [ode({ f, y0: [0], ...common }), { steps: 3 }],
     [L.linearOde({ A: L.terms([[[0, 1], [0, 0]], pulse]), y0: [0, 1], ...common }), {}],
-    [L.delayOde({ A: L.terms([[[0, 1], [0, 0]], pulse]), B: [[0, 0], [0, 0]], delay: 3, history: [0, 1], ...common }), {}],
+    [
+      L.delayOde({ A: L.terms([[[0, 1], [0, 0]], pulse]), B: [[0, 0], [0, 0]], delay: 3, history: [0, 1], ...common }),
+      {},
+    ],
     [L.additiveSde({ f, noise: [[0]], y0: [0], ...common }), { steps: 8, seed: 1 }],
   ];
   for (const [problem, options] of rows) {
@@ -40,7 +44,9 @@ Deno.test("periodic conditions on the time are stops, on a span with no end too"
     [formula((t) => [Math.sin(t) > 0 ? 1 : 0]), 2 * Math.PI],
     [formula((t) => [Math.floor(t)]), 45],
   ];
-  for (const [f, area] of rates) assertClose(solve(ode({ f, y0: [0], span: [0, 10] }), { method: rungeKutta() }).final, [area], 1e-12);
+  for (const [f, area] of rates) {
+    assertClose(solve(ode({ f, y0: [0], span: [0, 10] }), { method: rungeKutta() }).final, [area], 1e-12);
+  }
   const endless = ode({ f: formula((t) => [t % 1 < 1e-6 ? 1e6 : 0]), y0: [0], span: [0, Infinity] });
   const events = [{ when: (_, y) => y.get(0) - 6000.5, terminal: true }];
   assertClose(solve(endless, { events, saveAt: [] }).events[0].t, 6000, 1e-3);
@@ -85,7 +91,11 @@ Deno.test("adaptive steps meet the tolerance across switches, with events, backw
   }
   // The rate triples at y = 2, so an error in the time of the switch lasts.
   const faster = ode({ f: formula((_, [y]) => [y < 2 ? y : 3 * y]), y0: [1], span: [0, 0.8] });
-  const { final, globalError } = solve(faster, { method: rungeKutta({ scheme: "Heun" }), steps: 40, globalError: true });
+  const { final, globalError } = solve(faster, {
+    method: rungeKutta({ scheme: "Heun" }),
+    steps: 40,
+    globalError: true,
+  });
   assertClose(globalError.get(0) / (final.get(0) - 2 * Math.exp(3 * (0.8 - Math.LN2))), 1, 0.1);
 });
 
@@ -98,7 +108,11 @@ Deno.test("a piece that has no value beyond its switch does no harm", () => {
 
 Deno.test("an ode slides along a switch, and leaves it when the equation turns away", () => {
   // Dry friction takes 2μ off each swing, until the spring is too weak.
-  const block = ode({ f: formula((_, [x, v]) => [v, -x - 0.3 * Math.sign(v) - 1e-9 * v * Math.abs(v)]), y0: [2, 0], span: [0, 50] });
+  const block = ode({
+    f: formula((_, [x, v]) => [v, -x - 0.3 * Math.sign(v) - 1e-9 * v * Math.abs(v)]),
+    y0: [2, 0],
+    span: [0, 50],
+  });
   // It falls to 0 at t = 2 − √2, stays there, and rises as (t − 2)²/4 from t = 2.
   const pushed = ode({ f: formula((t, [y]) => [t / 2 - Math.sign(y)]), y0: [0.5], span: [0, 4] });
   const circle = formula((_, [x, y]) => [-y - x * Math.sign(x * x + y * y - 1), x - y * Math.sign(x * x + y * y - 1)]);

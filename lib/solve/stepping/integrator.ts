@@ -296,7 +296,9 @@ export class Integrator implements StepRecord {
       this.#stops.add(further);
       this.#searched = further.at(-1) ?? end;
     }
-    if (Math.abs(end) === Infinity && ++this.#passed % SEARCH_AGAIN === 0 && this.#problem.definition?.readings.length) {
+    if (
+      Math.abs(end) === Infinity && ++this.#passed % SEARCH_AGAIN === 0 && this.#problem.definition?.readings.length
+    ) {
       this.#stops.add(overSpan(this.#problem, [t, end]).stops);
     }
     const listed = this.#stops.after(t), own = this.#scheme.nextStop?.(t) ?? listed;

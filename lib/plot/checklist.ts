@@ -3,7 +3,8 @@ import { describeShape, sameShape } from "../array/dense.ts";
 import { isComplexInput, toDense } from "../array/input.ts";
 import type { ArrayInput, RealInput } from "../array/types.ts";
 import { formatCell, showAsTable, type Table, table, type TableCell } from "./table.ts";
-import { checkText, formatNumber } from "./text.ts";
+import { checkText } from "./label.ts";
+import { formatNumber } from "./text.ts";
 
 /** The options of every check. */
 export interface CheckOptions {

@@ -39,6 +39,13 @@ export function tex(source: string): Tex {
   return { tex: source };
 }
 
+/** Returns `value` if it is a string or left out. */
+export function checkText(action: string, name: string, value: unknown): string | undefined {
+  if (value === undefined) return undefined;
+  if (typeof value === "string") return printable(value);
+  throw new TypeError(`Cannot ${action}: ${name} is ${describeValue(value)}, but must be a string`);
+}
+
 class Checked implements Tex {
   constructor(readonly text: Text, readonly tex = "") {}
 }

@@ -3,7 +3,8 @@ import { checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { isArrayInput, toDense } from "../array/input.ts";
 import type { ArrayInput } from "../array/types.ts";
 import { deliver } from "../platform/display.ts";
-import { checkText, escapeMarkup, formatNumber, printable } from "./text.ts";
+import { checkText } from "./label.ts";
+import { escapeMarkup, formatNumber, printable } from "./text.ts";
 
 /** What a cell of a table may hold. Arrays, real or complex, are listed entry by entry. */
 export type TableCell = string | boolean | ArrayInput | null | undefined;

@@ -1,5 +1,4 @@
 /** Text and numbers as figures and tables show them. */
-import { describeValue } from "../array/checks.ts";
 
 /** Characters that XML forbids, or that would steer a terminal. */
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\ufffe\uffff]/gu;
@@ -30,13 +29,6 @@ export function plainText(text: string): string {
 /** `text` as the content or an attribute of an HTML or SVG element. */
 export function escapeMarkup(text: string): string {
   return printable(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-}
-
-/** Returns `value` if it is a string or left out. */
-export function checkText(action: string, name: string, value: unknown): string | undefined {
-  if (value === undefined) return undefined;
-  if (typeof value === "string") return printable(value);
-  throw new TypeError(`Cannot ${action}: ${name} is ${describeValue(value)}, but must be a string`);
 }
 
 /** `value` with an exponent, to at most `digits` significant digits. */

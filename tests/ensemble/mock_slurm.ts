@@ -21,24 +21,35 @@ const PROGRAMS = {
   scontrol: `echo "MaxArraySize = 1001"; echo "SchedulerParameters = max_array_tasks=3"`,
 };
 
-/** A folder with `files` and the stand-ins, which come first on the PATH until it is disposed of. */
-export function mockSlurm(files = {}) {
+/** A folder with `files` and the stand-ins, which are in its `bin`. */
+export function standIns(files = {}) {
   const scripts = Object.entries(PROGRAMS).map(([name, body]) => [
     `bin/${name}`,
     `#!/bin/sh\nhere=$(dirname "$0")/..\n{ printf '%s\\t' ${name} "$@"; echo; } >>"$here/calls"\n${body}\n`,
   ]);
   const folder = folderWith({ calls: "", queue: "", ...Object.fromEntries(scripts), ...files });
   for (const [name] of scripts) Deno.chmodSync(folder.path(name), 0o755);
-  const path = Deno.env.get("PATH");
-  Deno.env.set("PATH", `${folder.path("bin")}:${path}`);
   return {
     ...folder,
     /** The arguments of each call of one program. */
     calls: (program) =>
       folder.text("calls").split("\t\n").map((line) => line.split("\t")).filter(([name]) => name === program)
         .map((words) => words.slice(1)),
+  };
+}
+
+/** The same folder, whose stand-ins come first on the PATH until it is disposed of. */
+export function mockSlurm(files = {}) {
+  // Test files that run in parallel share one PATH. Without taking turns, one would uncover the real Slurm for another.
+  const folder = standIns(files), turn = Deno.openSync(new URL(import.meta.url));
+  turn.lockSync(true);
+  const path = Deno.env.get("PATH");
+  Deno.env.set("PATH", `${folder.path("bin")}:${path}`);
+  return {
+    ...folder,
     [Symbol.dispose]() {
       Deno.env.set("PATH", path);
+      turn.close();
       folder[Symbol.dispose]();
     },
   };

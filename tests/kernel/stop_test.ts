@@ -1,5 +1,5 @@
 // @ts-nocheck: tests are untyped
-import { mockSlurm } from "../ensemble/mock_slurm.ts";
+import { standIns } from "../ensemble/mock_slurm.ts";
 import { assert, assertEquals } from "../support/assert.ts";
 import { startKernel } from "./client.ts";
 import { FILES, LONG_CALLS, SETUP, UNDER_WAY } from "./long_calls.ts";
@@ -15,8 +15,8 @@ const UNTIL_QUIET = `for (let before = -1; before !== counter[0];) {
   counter[0] = 0;`;
 
 Deno.test("Stop ends a cell and those that wait, keeps the variables, and frees all", { ignore }, async (t) => {
-  using folder = mockSlurm({ ...FILES, hold: "" });
-  await using kernel = await startKernel(folder);
+  using folder = standIns({ ...FILES, hold: "" });
+  await using kernel = await startKernel(folder, { env: { PATH: `${folder.path("bin")}:${Deno.env.get("PATH")}` } });
   await kernel.run(`${SETUP} ${HEAP} let ticks = 0; setInterval(() => ticks++, 10);
     await ensemble(model.problem, { paths: 2, seed: 1, steps: 1 });`);
   const state = async () => (await kernel.run(`${UNTIL_QUIET} [kept, heapUsage().reserved]`)).text;

@@ -1,5 +1,6 @@
 /** Runs the processes that do the timing. */
 import { fileURLToPath } from "node:url";
+import references from "./peers/compiled/references.json" with { type: "json" };
 
 /** Debian's SciPy, QuTiP and Numba go with the system's interpreter. */
 const PYTHON = Deno.env.get("PYTHON") ?? "/usr/bin/python3";
@@ -38,4 +39,25 @@ export async function pythonPeers<T>(row: string, ...args: string[]): Promise<Re
     console.error(`The Python peers of ${row} are skipped. To get them: ${INSTALL}`);
     return {};
   }
+}
+
+/** The peers that `install_peers.sh` installs, by their folders. */
+const COMPILED = ["heyoka", "jax"];
+
+/** What the compiled peers of a row report, like `pythonPeers`. Their first answers stand under "ROW, first call". */
+export async function compiledPeers(row: string): Promise<Record<string, Record<string, number | null>>> {
+  const cache = Deno.env.get("XDG_CACHE_HOME") ?? `${Deno.env.get("HOME")}/.cache`;
+  const folder = Deno.env.get("LIEFLOW_PEERS") ?? `${cache}/lieflow/peers`;
+  const cases: Record<string, Record<string, number | null>> = {};
+  for (const peer of row in references ? COMPILED : []) {
+    try {
+      const args = ["-B", here(`peers/compiled/with_${peer}.py`), row];
+      const found = await lastLine<typeof cases>(`${folder}/${peer}/bin/python`, args);
+      for (const name in found) cases[name] = { ...cases[name], ...found[name] };
+    } catch (error) {
+      if (!(error instanceof Deno.errors.NotFound)) throw error;
+      console.error(`The peer ${peer} of ${row} is skipped. To get it: bench/install_peers.sh`);
+    }
+  }
+  return cases;
 }

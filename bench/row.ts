@@ -28,3 +28,9 @@ export interface Case<Result = unknown> {
 export function relativeError(state: ArrayInput, reference: ArrayInput): number {
   return distance(state, reference) / norm(reference);
 }
+
+/** Builds a value in the first call that needs it, so that the time of that call includes the building. */
+export function once<T>(build: () => T): () => T {
+  let value: T | undefined;
+  return () => value ??= build();
+}

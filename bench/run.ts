@@ -1,13 +1,13 @@
 /** Times Lieflow and its peers on the same work, and prints a Markdown table. Usage: `deno task bench [ROW…]`. */
 import type { Timing } from "./measure.ts";
-import { here, lastLine, names, pythonPeers } from "./programs.ts";
+import { compiledPeers, here, lastLine, names, pythonPeers } from "./programs.ts";
 
 function duration(seconds: number): string {
   const [scale, unit] = seconds < 1e-3 ? [1e6, "µs"] : seconds < 1 ? [1e3, "ms"] : [1, "s"];
   return `${Number((seconds * scale).toPrecision(3))} ${unit}`;
 }
 
-function line(timing: Timing, peers: Record<string, number | null>): string[] {
+function line(timing: Timing, peers: Record<string, number | null>, firstCalls: typeof peers = {}): string[] {
   const { name, cold, warm, mixed, target, budget, tolerance, remark } = timing;
   const [fastest, ...slower] = Object.entries(peers).flatMap(([peer, time]) => time ? [{ peer, time }] : []).sort((
     a,
@@ -15,6 +15,7 @@ function line(timing: Timing, peers: Record<string, number | null>): string[] {
   ) => a.time - b.time);
   const ratio = (seconds: number, peer = fastest) => `${Number((peer.time / seconds).toPrecision(3))}×`;
   const others = slower.map((other) => `${ratio(mixed, other)} ${other.peer}`);
+  const firsts = Object.entries(firstCalls).map(([peer, time]) => `first call of ${peer} ${duration(time!)}`);
   const met = budget ? mixed <= budget : fastest && target ? fastest.time / mixed >= target : undefined;
   const goal = budget ? duration(budget) : target ? `${target}×` : "";
   return [
@@ -23,7 +24,7 @@ function line(timing: Timing, peers: Record<string, number | null>): string[] {
     fastest ? `${fastest.peer}, ${duration(fastest.time)}` : "",
     fastest ? `${ratio(warm)}, ${ratio(mixed)}` : "",
     met === undefined ? goal : `${goal}, ${met ? "met" : "missed"}`,
-    [tolerance && `rtol ${tolerance.toPrecision(1)}`, remark, ...others].filter(Boolean).join("; "),
+    [tolerance && `rtol ${tolerance.toPrecision(1)}`, remark, ...others, ...firsts].filter(Boolean).join("; "),
   ];
 }
 
@@ -36,9 +37,10 @@ console.log(`|${" --- |".repeat(8)}`);
 for (const row of Deno.args.length > 0 ? Deno.args : rows) {
   try {
     const timings = await lastLine<Timing[]>(Deno.execPath(), ["run", "-A", here("measure.ts"), row]);
-    const python = await pythonPeers<number | null>(row);
+    const python = { ...await pythonPeers<number | null>(row), ...await compiledPeers(row) };
     for (const timing of timings) {
-      console.log(`| ${line(timing, { ...python[timing.peersOf ?? timing.name], ...timing.peers }).join(" | ")} |`);
+      const peers = { ...python[timing.peersOf ?? timing.name], ...timing.peers };
+      console.log(`| ${line(timing, peers, python[`${timing.name}, first call`]).join(" | ")} |`);
     }
   } catch (error) {
     console.log(`| ${row} |${" |".repeat(6)} failed |`);

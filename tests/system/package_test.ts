@@ -18,7 +18,7 @@ import { additiveSde } from "@lieflow/lieflow";
 export default { problem: additiveSde({ f: () => [0], noise: [[2]], y0: [1], span: [0, 1] }), steps: 4 };`,
 
   "main.ts": `
-import { ensemble, schrodinger, solve } from "@lieflow/lieflow";
+import { ensemble, formula, ode, schrodinger, solve, sweep } from "@lieflow/lieflow";
 import { readTable, writeCsv } from "@lieflow/lieflow/io";
 import { linePlot, tex } from "@lieflow/lieflow/plot";
 import { openInBrowser } from "@lieflow/lieflow/plot/browser";
@@ -40,6 +40,10 @@ await (await openInBrowser(figure, { open: false })).close();
 
 const { mean, variance } = await ensemble(new URL("model.ts", import.meta.url), { paths: 4000, seed: 1, workers: 2 });
 assert(Math.abs(mean.get(0) - 1) < 0.15 && Math.abs(variance.get(0) - 4) < 0.4);
+
+const decay = ode({ f: formula((_, [x], { k }) => [-k * x]), parameters: { k: 1 }, y0: [1], span: [0, 1] });
+const { y } = await sweep(decay, { over: { k: [1, 2] }, workers: 2 });
+assert(Math.abs(solve(decay).final.get(0) - Math.exp(-1)) < 1e-8 && Math.abs(y.get(1, 0) - Math.exp(-2)) < 1e-8);
 console.log("all is well");`,
 };
 

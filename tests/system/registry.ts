@@ -10,7 +10,7 @@ const MEDIA = { ts: "text/typescript", js: "text/javascript", json: "application
 /** A published module has no import map, so `deno publish` writes out the npm packages that it names. */
 function unfurled(source) {
   return source.replace(
-    /(\bfrom |\bimport\(|\.resolve\(|@ts-types=)"((?:@[\w.-]+\/)?[\w.-]+)([^"]*)"/g,
+    /(\bfrom |\bimport[ (]|\.resolve\(|@ts-types=)"((?:@[\w.-]+\/)?[\w.-]+)([^"]*)"/g,
     (all, before, name, rest) => manifest.imports[name] ? `${before}"${manifest.imports[name]}${rest}"` : all,
   );
 }

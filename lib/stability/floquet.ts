@@ -11,6 +11,7 @@ import { generatorSize } from "../lie/algebra/group_action.ts";
 import { linearProblem } from "../lie/linear_ode.ts";
 import { StepFailure } from "../core/context.ts";
 import type { Method, Problem } from "../core/contracts.ts";
+import { landmarks } from "../solve/lookout/landmarks.ts";
 import { checkProblem } from "../solve/stepping/options.ts";
 import { listing, problemBasics } from "../model/problem.ts";
 import { solve } from "../solve/solve.ts";
@@ -117,7 +118,8 @@ function refinedMultipliers(problem: LinearDelayProblem, edges: number[], rtol: 
     if (resolved >= count) return leading(fine, resolved);
     coarse = fine;
     if (stages < MAX_STAGES) stages = Math.min(MAX_STAGES, Math.ceil(1.35 * stages));
-    else cuts = Math.ceil(1.4 * cuts);
+    // Short parts get half the cuts. They too must be refined, or two meshes would agree on their error.
+    else cuts = Math.max(Math.ceil(1.4 * cuts), cuts > 1 ? cuts + 2 : 2);
   }
   throw new RangeError(
     `Cannot ${ACTION}: the first ${count} do not settle to ${rtol} with up to ${maxSize} unknowns. If a coefficient ` +
@@ -165,7 +167,12 @@ export function floquetMultipliers(problem: LinearDelayProblem | LinearProblem, 
   let values: Dense;
   if (isLinearDelayProblem(problem) && method === undefined && steps === undefined) {
     try {
-      values = refinedMultipliers(problem, smoothParts(problem.delayForm, span, stops), rtol, count ?? DEFAULT_COUNT);
+      values = refinedMultipliers(
+        problem,
+        smoothParts(problem.delayForm, span, [...stops, ...landmarks(problem, span)]),
+        rtol,
+        count ?? DEFAULT_COUNT,
+      );
     } catch (failure) {
       if (!(failure instanceof StepFailure)) throw failure;
       throw new RangeError(`Cannot ${ACTION}: a coefficient is not finite somewhere in [${span.join(", ")}]`);

@@ -61,6 +61,9 @@ Deno.test("a Hahn echo returns the qubit, in solve(), in stepper() and as a form
   const f = L.formula((t) => [Math.exp(-(((t - 0.6187) / 5e-4) ** 2)) / (5e-4 * Math.sqrt(Math.PI))]);
   for (const method of [L.rungeKutta(), L.taylorSeries()]) {
     assertClose(solve(ode({ f, y0: [0], span: [0, 1] }), { method }).final.get(0), 1, 1e-7);
+    // Wallis's integral of cosⁿ is √(2π/n)(1 − 1/(4n) + …).
+    const spike = ode({ f: L.formula((t) => [Math.cos(t - 0.6187) ** 2e6]), y0: [0], span: [0, 1] });
+    assertRelative(solve(spike, { method }).final.get(0), Math.sqrt(Math.PI / 1e6), 1e-5);
   }
 });
 
@@ -78,6 +81,18 @@ Deno.test("solve() meets a pulse in the history of a delay equation, and one bef
   }
   const events = [{ when: (t) => t - 900, terminal: true }];
   assertClose(solve(integral(pulse("square", 700, 2), [0, Infinity]), { events }).final.get(0), 1, 1e-7);
+});
+
+Deno.test("floquetMultipliers() meets a pulse, with a delay and without", () => {
+  for (const shape of Object.keys(SHAPES)) {
+    const hidden = pulse(shape, 0.4326, 2e-3), A = (t) => [[hidden(t) - 0.5]], span = [0, 1];
+    const largest = (problem) => L.floquetMultipliers(problem, { period: 1, count: 1, rtol: 1e-7 }).re.get(0);
+    assertClose(largest(L.linearOde({ A, y0: [1], span })), Math.exp(0.5), 1e-6, shape);
+    // With the period for a delay, x(t − 1) = x(t)/μ, and so ln μ = ∫A + B/μ.
+    if (shape === "cosine") continue; // Its kinks need `stops`, and the refusal takes a second.
+    const mu = largest(L.delayOde({ A, B: 0.1, delay: 1, history: 1, span }));
+    assertClose(Math.log(mu), 0.5 + 0.1 / mu, 1e-6, shape);
+  }
 });
 
 Deno.test("the search costs under 1,000 calls, few where steps are short, and none with maxStep or without t", () => {

@@ -67,6 +67,11 @@ export class Lookout {
     if (settings.keepsSmallEntries) this.#troughs = new TroughWatch(settings, data.length, complex);
   }
 
+  /** Whether it has nothing to watch. */
+  get idle(): boolean {
+    return this.#searches.length === 0 && !this.#troughs;
+  }
+
   /** The longest step up to `wanted` that may be tried. */
   clear(position: Position, wanted: number): number {
     let h = Math.min(wanted, this.#carriers?.longest ?? Infinity);

@@ -82,6 +82,12 @@ export class PulseSearch {
     return { distance: this.#horizon - now, longest };
   }
 
+  /** Samples all the way to the stop, and returns the stretches in which steps must be shorter than `longest`. */
+  survey(position: Position, longest: number): { from: number; to: number }[] {
+    while (this.#horizon < position.direction * position.stop) this.#scan(position);
+    return this.#marks.filter((mark) => mark.longest < longest);
+  }
+
   /** Whether the step from t to t + h overlaps a kink, or a pulse too short for the samples. */
   meetsEdge(t: number, h: number): boolean {
     const now = Math.sign(h) * t, end = now + Math.abs(h);

@@ -140,7 +140,8 @@ export class Integrator implements StepRecord {
     this.previous.set(this.y);
     this.#dense = new DenseOutput(settings.method, problem, this.context);
     if (settings.adaptive) {
-      this.#lookout = new Lookout(problem, settings, this.context, this.#scheme, (jumps) => this.#meetStops(jumps));
+      const lookout = new Lookout(problem, settings, this.context, this.#scheme, (jumps) => this.#meetStops(jumps));
+      if (!lookout.idle) this.#lookout = lookout;
       const guess = Math.max(FIRST_SHARE * this.#length(), 64 * timeSlack(first));
       this.#proposal = Math.min(settings.firstStep ?? guess, settings.maxStep ?? Infinity);
     }
@@ -276,8 +277,8 @@ export class Integrator implements StepRecord {
     leap.most = until === this.t ? 1 : Math.min(allowed, MAX_RUN);
     leap.maxStep = this.#limit(1);
     leap.keep = keep;
-    if (this.#scheme.foresees) leap.stop = this.#stop;
-    else this.#lookout!.bound(leap, this);
+    if (!this.#lookout || this.#scheme.foresees) leap.stop = this.#stop;
+    else this.#lookout.bound(leap, this);
     const next = this.error!, count = this.#scheme.leap!(leap, this.y, this.previous, next);
     if (count === 0) return false;
     copy(this.y, next);
@@ -362,8 +363,8 @@ export class Integrator implements StepRecord {
   }
 
   #adaptiveStep(error: Float64Array): void {
-    const { t, direction, position } = this, lookout = this.#lookout!;
-    this.#proposal = lookout.clear(position, this.#proposal);
+    const { t, direction, position } = this, lookout = this.#lookout;
+    if (lookout) this.#proposal = lookout.clear(position, this.#proposal);
     const room = Math.abs(this.#stop - t);
     for (let rejections = 0;; rejections++) {
       const scheme = this.#scheme;
@@ -377,7 +378,7 @@ export class Integrator implements StepRecord {
       const h = target - t, length = Math.abs(h);
       const estimate = this.#attemptListening(h, error), finite = estimate < Infinity;
       if (estimate < 0) return this.#adaptiveStep(error);
-      const size = finite ? lookout.judge(position, h, this.previous, error, estimate) : estimate;
+      const size = finite && lookout ? lookout.judge(position, h, this.previous, error, estimate) : estimate;
       const accepted = finite && judge.accepts(size, length);
       const factor = finite ? judge.factor(size, accepted, length) : RETREAT;
       const next = length * (this.#scheme.amend?.(factor, accepted) ?? factor);
@@ -385,7 +386,7 @@ export class Integrator implements StepRecord {
         // A step that a stop cut short says little about how long steps may be.
         this.#proposal = Math.min(cut && next >= length ? Math.max(next, wanted) : next, this.#limit(next / length));
         this.errorSize = estimate;
-        lookout.review(position, h, estimate);
+        lookout?.review(position, h, estimate);
         return this.#commit(target, 1);
       }
       this.context.stats.rejected++;

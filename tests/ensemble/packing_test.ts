@@ -1,12 +1,13 @@
 // @ts-nocheck: tests are untyped
 import * as L from "@lieflow/lieflow";
 import { banded, kron, matrixFree, operatorProduct, operatorSum, sparse } from "@lieflow/lieflow/linalg";
-import { lindblad, pauliSum } from "@lieflow/lieflow/quantum";
+import { pauliSum } from "@lieflow/lieflow/quantum";
 import { pack, unpack } from "../../lib/ensemble/workers/packing.ts";
 import { deserialize, serialize } from "../../lib/platform/system.ts";
-import { assert, assertEquals, assertRejects, assertThrows } from "../support/assert.ts";
+import { assert, assertClose, assertEquals, assertRejects, assertThrows } from "../support/assert.ts";
 import { permitted } from "../support/permissions.ts";
 import { FAMILIES } from "../solve/families.ts";
+import { asFormula, PROBLEMS } from "../model/problems.ts";
 
 const { formula, solve, terms, toArray } = L, ignore = !permitted("read");
 const X = [[0, 1], [1, 0]], Z = [[1, 0], [0, -1]], span = [0, 1], parameters = { a: 0.7 };
@@ -14,8 +15,7 @@ const drive = formula((t, { a }) => a * Math.cos(3 * t)),
   ramp = (n) => Array.from({ length: n }, (_, k) => 1 / (k + 1));
 const full = (n) => ramp(n).map((x) => ramp(n).map((y) => x * y));
 const linear = (A, n = A.size) => L.linearOde({ A, parameters, y0: ramp(n), span });
-const chain = banded({ size: 40, diagonals: { [-1]: 1, 1: -1 } }),
-  grid = L.fourierGrid({ shape: [16], box: [[-4, 4]] });
+const chain = banded({ size: 40, diagonals: { [-1]: 1, 1: -1 } });
 const fixed = { steps: 8, seed: 1 };
 
 const CASES = {
@@ -52,32 +52,12 @@ const CASES = {
     ]);
     return [L.schrodinger({ H, parameters, y0: ramp(64), span })];
   },
-  "a master equation":
-    () => [lindblad({ H: terms(Z, [X, drive]), jumps: [[[0, 1], [0, 0]]], parameters, y0: [0, 1], span })],
-  "a grid": () => {
-    const H = L.gridHamiltonian({ grid, kinetic: 0.5, potential: formula(([x], t, { a }) => a * x * x + t * x) });
-    return [L.schrodinger({ H, parameters, y0: ramp(16), span })];
-  },
-  "parts": () => {
-    const heat = L.fourierPart({ grid, symbol: formula(([k], _, { a }) => -a * k * k) });
-    return [
-      L.splitOde({ parts: [heat, { field: formula((_, u) => u.map((x) => -x * x)) }], parameters, y0: ramp(16), span }),
-    ];
-  },
-  "a delay": () => [
-    L.delayOde({
-      A: [[0]],
-      B: formula((_, { a }) => [[-a]]),
-      delay: 0.3,
-      history: formula((t) => [1 + t]),
-      parameters,
-      span,
-    }),
-  ],
   "noise": () => [
     L.stochasticOscillator({ omegaSquared: drive, sigma: 1, parameters, y0: [1, 0], span }),
     { ...fixed, method: L.locallyLinearized(L.thetaMethod({ theta: 1 })) },
   ],
+  "a complex array of the library":
+    () => [L.schrodinger({ H: terms([X, drive]), parameters, y0: L.fromArray({ im: [1, 0] }), span })],
   "another span": () => [{ ...linear(terms([X, drive])), span: [0, 3] }],
 };
 
@@ -87,6 +67,17 @@ Deno.test("a problem and its options, packed and stored, solve to the same bits"
     const { problem: copy, ...same } = await unpack(deserialize(serialize(pack("test", { problem, ...options }))));
     const [expected, actual] = [solve(problem, options), solve(copy, same)];
     assertEquals([toArray(actual.y), actual.stats], [toArray(expected.y), expected.stats], name);
+  }
+});
+
+Deno.test("sweep() takes every kind of problem, and gives the same bits on a worker", { ignore }, async () => {
+  for (const [name, [build, spec, options]] of Object.entries(PROBLEMS)) {
+    const problem = build({ ...spec(asFormula), parameters: { a: 0.7, b: [0.3, 0.2] } }), a = [0.5, 0.9];
+    const { y, failed } = await L.sweep(problem, { ...options, saveAt: undefined, over: { a } });
+    assertEquals(failed, 0, name);
+    const { final } = solve(problem, { ...options, parameters: { a: a[1] } });
+    assertClose(y.re ? { re: y.re.pick(1), im: y.im.pick(1) } : y.pick(1), final, 1e-6, name);
+    assertEquals((await L.sweep(problem, { ...options, saveAt: undefined, over: { a }, workers: 1 })).y, y, name);
   }
 });
 

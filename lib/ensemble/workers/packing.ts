@@ -85,7 +85,7 @@ export function pack(action: string, values: object): unknown {
     }
     if ("stride" in value && "get" in value) return value;
     const isBuilt = "prepare" in value || "defaultMethod" in value || isAnyOperator(value);
-    if (isBuilt || ![Object.prototype, null].includes(Object.getPrototypeOf(value))) {
+    if (isBuilt || (value.constructor ?? Object) !== Object) {
       throw cannotSend(action, name, value);
     }
     const given = Object.entries(value).filter(([, member]) => member !== undefined);

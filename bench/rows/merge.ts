@@ -4,7 +4,7 @@ import { mergeShards } from "@lieflow/lieflow/cluster";
 import { deepStrictEqual } from "node:assert";
 import { claim } from "../../lib/ensemble/cluster/manifest.ts";
 import { ShardStore, sizeOf } from "../../lib/ensemble/cluster/shards.ts";
-import { type EnsembleJob, openJob } from "../../lib/ensemble/workers/job.ts";
+import { type EnsembleJob, open } from "../../lib/ensemble/workers/job.ts";
 import type { Case } from "../row.ts";
 
 const SHARDS = 10_000, paths = 100 * SHARDS, seed = 1;
@@ -17,7 +17,7 @@ const directory = Deno.makeTempDirSync(),
 addEventListener("unload", () => Deno.removeSync(directory, { recursive: true }));
 Deno.mkdirSync(`${directory}/shards`);
 const manifest = await claim(directory, job, { shards: SHARDS, end: paths, code: { model: "", library: "" } });
-const store = new ShardStore(directory, manifest), work = await openJob(job), queue = store.shards.values();
+const store = new ShardStore(directory, manifest), work = await open(job), queue = store.shards.values();
 await Promise.all(Array.from({ length: 16 }, async () => {
   for (const shard of queue) await store.write(shard, sizeOf(shard), work(shard.first, shard.end));
 }));

@@ -65,16 +65,10 @@ async function runnerFor(source: unknown, options: EnsembleOptions, seed: number
     if (TIMES.includes(name)) overrides[name] = Array.from(toVector(value as RealInput, name, { action: ACTION }));
     else (NUMBERS.includes(name) && typeof value === "number" ? overrides : rest)[name] = value;
   }
-  const job = {
-    kind: "ensemble",
-    ...sourceOf(ACTION, source, rest),
-    seed,
-    paths,
-    targetError,
-    keep,
-    overrides,
-  } as const;
-  return await place(job, options);
+  const sent = sourceOf(ACTION, source, rest);
+  // A faulty call fails here, and not after a wait in a cluster's queue.
+  if (options.executor && !sent.module) ensembleWork(await modelOf(ACTION, source, PATH_OPTIONS, given), seed, keep);
+  return await place({ kind: "ensemble", ...sent, seed, paths, targetError, keep, overrides }, options);
 }
 
 /**

@@ -109,5 +109,7 @@ Deno.test("ensemble() and parallelSolve() send formulas to workers", { ignore },
   const [here, there, again] = [await run(), await run(2), await run(2)].map(({ final }) => toArray(final));
   assertEquals([there, again], [here, here]);
   assert(Math.abs(here[1] - Math.tanh(2)) < 1e-7);
+  const executor = { run: () => Promise.reject(new Error("It was submitted")) };
+  await assertRejects(() => L.ensemble(noisy, { paths: 9, executor }), TypeError, "needs `steps`");
   await assertRejects(() => L.ensemble(noisy, { ...options, observe: () => 1, workers: 1 }), TypeError, "`observe`");
 });

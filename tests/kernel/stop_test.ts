@@ -16,7 +16,9 @@ const UNTIL_QUIET = `for (let before = -1; before !== counter[0];) {
 
 Deno.test("Stop ends a cell and those that wait, keeps the variables, and frees all", { ignore }, async (t) => {
   using folder = standIns({ ...FILES, hold: "" });
-  await using kernel = await startKernel(folder, { env: { PATH: `${folder.path("bin")}:${Deno.env.get("PATH")}` } });
+  await using kernel = await startKernel(folder, {
+    env: { SBATCH_CLUSTERS: "", PATH: `${folder.path("bin")}:${Deno.env.get("PATH")}` },
+  });
   await kernel.run(`${SETUP} ${HEAP} let ticks = 0; setInterval(() => ticks++, 10);
     await ensemble(model.problem, { paths: 2, seed: 1, steps: 1 });`);
   const state = async () => (await kernel.run(`${UNTIL_QUIET} [kept, heapUsage().reserved]`)).text;

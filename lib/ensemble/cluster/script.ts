@@ -28,7 +28,7 @@ export DENO_DIR`;
 const EXPLAIN_LIMIT = `limit=$(ulimit -v)
 if [ "$limit" != unlimited ]; then
   [ "$limit" -gt ${LEAST_ADDRESSES} ] || printf '%s ' ${quote(FATAL)}
-  echo "this task may address only $limit KiB (ulimit -v). Deno reserves over 32 GiB, and each worker 10 GiB more," \\
+  echo "this task may address only $limit KiB (ulimit -v). Deno and its workers reserve over 32 GiB," \\
     "which they never fill. Lift the limit, or ask the site to limit memory by cgroups and not by VSizeFactor"
 fi`;
 

@@ -130,7 +130,7 @@ export class PathRunner {
   replay(noise: { seed?: number; path?: NoisePath }): Solution | SolveError {
     try {
       const { saveAt } = this.#readout;
-      return solve(this.#problem, { ...this.#options, observe: undefined, saveAt, ...noise });
+      return solve(this.#problem, { ...this.#options, observe: undefined, saveAt, progress: false, ...noise });
     } catch (thrown) {
       if (thrown instanceof SolveError) return thrown;
       throw thrown;
@@ -143,7 +143,7 @@ export class PathRunner {
     const batch = batchProblem(this.#problem, this.method, path, failed);
     let saved: Float64Array;
     try {
-      saved = solve(batch, { steps, dt, stops, maxSteps, rtol, atol, saveAt: times, path }).y.data;
+      saved = solve(batch, { steps, dt, stops, maxSteps, rtol, atol, saveAt: times, path, progress: false }).y.data;
     } catch (thrown) {
       if (thrown instanceof SolveError) return void failed.fill(1);
       throw thrown;

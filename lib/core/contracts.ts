@@ -123,6 +123,8 @@ export interface Method<P extends Problem = Problem> {
    * `"linear"` joins the ends, and `"own"` keeps `Scheme.interpolant` of every step.
    */
   readonly denseOutput?: "replay" | "linear" | "own";
+  /** @internal What `accepts` asks beyond the kind of problem; it completes "… does not fit, as it needs". */
+  readonly needs?: string;
   /** @internal The run-time twin of `P`. */
   accepts(problem: Problem): boolean;
   /** @internal Allocates, from `context.workspace`, all that the steps of one solve need. */

@@ -1,6 +1,6 @@
 // @ts-nocheck: tests are untyped
 import { adjointProgram, jacobianProgram, tangentProgram } from "../../lib/formula/graph/derivatives.ts";
-import { UNARY_MATH } from "../../lib/formula/graph/graph.ts";
+import { UNARY_MATH } from "../../lib/formula/graph/operations.ts";
 import { assertClose, assertEquals } from "../support/assert.ts";
 import { native, read, run } from "./support.ts";
 

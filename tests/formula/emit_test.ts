@@ -1,6 +1,6 @@
 // @ts-nocheck: tests are untyped
 import { compile, compileLanes } from "../../lib/formula/emit/compile.ts";
-import { calculate, UNARY_MATH } from "../../lib/formula/graph/graph.ts";
+import { calculate, UNARY_MATH } from "../../lib/formula/graph/operations.ts";
 import { buildProgram } from "../../lib/formula/graph/program.ts";
 import { assert, assertClose, assertEquals, assertThrows } from "../support/assert.ts";
 import { compiled, native, read } from "./support.ts";

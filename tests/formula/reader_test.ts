@@ -111,6 +111,7 @@ const PROGRAMS = {
     y.every((x) => x < 0),
     y.findIndex((x) => x > 0.3),
     Math.max(...y),
+    ...[t, 1, ...y, -1].sort((a, b) => b - a),
     Math.hypot(...y),
   ],
   "typed arrays": (t, y) => {
@@ -175,7 +176,11 @@ Deno.test("readFormula() quotes what it cannot read, and names the way out", () 
       [(t, y) => y.get(0), "y[0] in place of y.get(0)"],
       [(t, y) => y[3] * 2, "gets undefined", "y[3] * 2\n", "^^^^^^^^"],
       [(t, y, { b }) => b * t, "the parameter b, but `parameters` has only a"],
-      [(t, y) => y.sort(), 'do not have "sort"'],
+      [(t, y) => y.join(), 'do not have "join"'],
+      [(t) => (console.log(t), t), "console, which formulas do not have"],
+      [(t, y, out) => {
+        out[0] = t;
+      }, "no `out`"],
       [(t) => Math.random() * t, "same value each time"],
       [(t) => Array(Math.floor(t)).fill(0), "changes during the solve"],
       [(t) => t | 0, "Math.trunc"],

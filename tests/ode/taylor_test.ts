@@ -1,7 +1,7 @@
 // @ts-nocheck: tests are untyped
 // deno-lint-ignore-file no-unused-vars
 import { formula, ode, rungeKutta, schrodinger, secondOrderOde, solve, taylorSeries, toArray } from "@lieflow/lieflow";
-import { UNARY_MATH } from "../../lib/formula/graph/graph.ts";
+import { UNARY_MATH } from "../../lib/formula/graph/operations.ts";
 import { formulaOfText } from "../../lib/model/formula.ts";
 import { firstRoot } from "../../lib/ode/taylor/first_root.ts";
 import { lanesFor } from "../../lib/ode/taylor/lanes.ts";
@@ -91,6 +91,20 @@ Deno.test("taylorSeries() meets narrow smooth pulses, in time and in space", () 
   );
   const [, v] = final((t, [x, v]) => [v, 4 * x * Math.exp(-x * x)], [-500, 1], [0, 1000]);
   assertClose(v, -1, 1e-9);
+  assertRelative(
+    final((t, [x]) => [1, 1 / (1 + x ** 20)], [-70, 0], [0, 200])[1],
+    Math.PI / 10 / Math.sin(Math.PI / 20),
+    1e-9,
+  );
+  // Wallis's product is the mean of an even power of the sine.
+  const mean = (n) => n === 0 ? 1 : mean(n - 2) * (n - 1) / n;
+  for (const n of [12, 32, 400]) {
+    for (const exponent of [n, "n"]) {
+      const f = formulaOfText(`(t, [x], { n }) => [1, Math.sin(x) ** ${exponent}]`);
+      const { final } = solve(ode({ f, parameters: { n }, y0: [0, 0], span: [0, 20 * Math.PI] }), { rtol: 1e-9 });
+      assertRelative(final.get(1), 20 * Math.PI * mean(n), 1e-7);
+    }
+  }
 });
 
 Deno.test("taylorSeries() goes on where the series does not exist, or would take the wrong branch", () => {
@@ -151,7 +165,7 @@ Deno.test("taylorSeries() takes other problems made of formulas, and refuses clo
   assertClose(solve(spring, TIGHT).final.data, [Math.sin(3), Math.cos(3)], 1e-11);
   const qubit = schrodinger({ H: formula((t) => [[0, t], [t, 0]]), y0: [1, 0], span: [0, 2] });
   assertClose(solve(qubit, TIGHT).final.im, [0, -Math.sin(2)], 1e-11);
-  assertThrows(() => solve(ode({ f: () => [1], y0: [0], span: [0, 1] }), TIGHT), TypeError, "Taylor series");
+  assertThrows(() => solve(ode({ f: () => [1], y0: [0], span: [0, 1] }), TIGHT), TypeError, "written with formula()");
   assertThrows(() => taylorSeries({ order: 1 }), RangeError, "order");
 });
 

@@ -1,5 +1,6 @@
 /** Turns a program into straight-line WebAssembly. */
-import { type Graph, isLogical, type Node, NONE } from "../graph/graph.ts";
+import { type Graph, type Node, NONE } from "../graph/graph.ts";
+import { isLogical } from "../graph/operations.ts";
 import { neededNodes, type Program } from "../graph/program.ts";
 import { type Code, type Module, TYPE } from "./assembler.ts";
 import { emitOperation, type Lanes, pushNumber } from "./instructions.ts";

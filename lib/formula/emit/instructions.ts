@@ -3,7 +3,8 @@
  * scalar code and code for two lanes give the same bits. The result of a logical operation is a mask of bits.
  */
 import { elementary } from "../../platform/kernels.ts";
-import { type Graph, isLogical, type Node, type Operation } from "../graph/graph.ts";
+import type { Graph, Node } from "../graph/graph.ts";
+import { isLogical, type Operation } from "../graph/operations.ts";
 import { type Code, type Instruction, TYPE } from "./assembler.ts";
 
 /** How many independent evaluations one call does. */

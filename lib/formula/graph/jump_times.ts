@@ -2,7 +2,8 @@
  * The times at which the switches that depend on time alone change their modes. Interval arithmetic proves stretches
  * of time free of them, and what remains is bisected, so no pulse is too short to be found.
  */
-import { calculate, type Graph, type Node, type Operation } from "./graph.ts";
+import type { Graph, Node } from "./graph.ts";
+import { calculate, type Operation } from "./operations.ts";
 import { Cones, dependence, perProgram, type Program } from "./program.ts";
 import { switchesOf } from "./switches.ts";
 

@@ -1,5 +1,6 @@
 /** Functions as graphs, and the walks over them that all later stages share. */
-import { calculate, Graph, type Node, NONE, type Operation } from "./graph.ts";
+import { Graph, type Node, NONE } from "./graph.ts";
+import { calculate, type Operation } from "./operations.ts";
 
 /** A function from several flat arrays to one. Whatever is derived from it is cached by its identity. */
 export interface Program {

@@ -1,7 +1,8 @@
 /** Runs the expressions and patterns of a syntax tree on values that may be unknown. */
 import type * as Acorn from "acorn";
-import { globalValue, member } from "./builtins.ts";
+import { globalValue } from "./globals.ts";
 import type { Machine } from "./machine.ts";
+import { member } from "./members.ts";
 import { type Callable, Fields, isPrimitive, Refusal, type Value } from "./values.ts";
 
 /** Something that can be assigned to. */
@@ -154,7 +155,10 @@ export abstract class Expressions {
     const value = this.#globals.get(name);
     if (value !== null) return value;
     this.place = node;
-    throw new FreeVariable(name);
+    if (!/^(console|[A-Z][a-z]\w*)$/.test(name) || !(name in globalThis)) throw new FreeVariable(name);
+    throw new Refusal(
+      `it uses ${name}, which formulas do not have. Keep to Math, arrays and plain objects, or use a plain function`,
+    );
   }
 
   #reference(node: Acorn.AnyNode, scope: Fields): Reference {

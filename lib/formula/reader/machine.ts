@@ -1,5 +1,6 @@
 /** JavaScript's operators, indexing and calls, on values that may be unknown. */
-import { calculate, Graph, type Node, type Operation } from "../graph/graph.ts";
+import { Graph, type Node } from "../graph/graph.ts";
+import { calculate, type Operation } from "../graph/operations.ts";
 import { Paths } from "./paths.ts";
 import {
   Callable,

@@ -91,6 +91,9 @@ class Attempt {
     interpreter.place = root.body.type === "BlockStatement"
       ? root.body.body.findLast(({ type }) => type === "ReturnStatement") ?? root
       : root.body;
+    if (value === undefined) {
+      throw new Refusal("it returns nothing. A formula has no `out` to fill, so return the value");
+    }
     if (!isComplex(value)) return { ...this.#flatten(value), complex: false };
     const [re, im] = ["re", "im"].map((key) =>
       machine.each(value, (one) => one instanceof Fields ? one.read(key) : key === "re" ? one : undefined)

@@ -5,7 +5,7 @@ import type { Lanes } from "../../formula/emit/instructions.ts";
 import { neededNodes, perProgram, type Program } from "../../formula/graph/program.ts";
 import { emitLoopedJet, type Jet } from "./looped_jet.ts";
 import { unrolledJet } from "./unrolled_jet.ts";
-import { Expansion, type Watch } from "./recurrences.ts";
+import { Expansion } from "./recurrences.ts";
 import { ATOLS, type JetForm, stepProgram } from "./step_program.ts";
 
 /** What a kernel is compiled for. */
@@ -19,7 +19,8 @@ export interface Variant {
 
 export interface Kernel extends JetForm {
   readonly lanes: Lanes;
-  readonly watches: readonly Watch["kind"][];
+  /** For each watched series, whether it is a switch. */
+  readonly watches: readonly boolean[];
   /** The most steps in one `run`. */
   readonly capacity: number;
   /** The part of the stage through which it is used, and the places in that of what follows the jet. */
@@ -65,7 +66,7 @@ const census = perProgram(({ graph, inputs, outputs }) => {
 
 function build(program: Program, { order, unit, complex, lanes }: Variant): Kernel {
   const expansion = new Expansion(program), module = new Module(), options = { lanes, fused: true };
-  const n = expansion.state.length, watches = expansion.watches.map(({ kind }) => kind);
+  const n = expansion.state.length, watches = expansion.watches.map(({ isSwitch }) => isSwitch ?? false);
   const row = lanes * (1 + n), results = 2 * row + 2 * lanes * watches.length;
   const capacity = Math.max(1, Math.min(MAX_ROWS, Math.floor(ROW_DOUBLES / row)));
   const now = module.reserve(row),

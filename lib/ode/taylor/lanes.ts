@@ -2,7 +2,6 @@
 import type { FieldProblem, Problem } from "../../core/contracts.ts";
 import { originOf } from "../../core/methods.ts";
 import { Stops } from "../../core/schedule.ts";
-import { mayHidePulse } from "../../formula/graph/pulses.ts";
 import type { Settings } from "../../solve/stepping/options.ts";
 import { withWorkspace, type Workspace } from "../../wasm/workspace.ts";
 import { jetCost, type Kernel } from "./kernel.ts";
@@ -105,8 +104,6 @@ function solveAll(
 export function lanesFor(problem: Problem, settings: Settings): ((points: Points) => void) | undefined {
   const recipe = originOf(settings.method), field = problem as FieldProblem;
   if (recipe?.builder !== "taylorSeries" || !settings.mayLeap) return undefined;
-  // Lanes have no lookout.
-  if (settings.scrutiny > 0 && mayHidePulse(field.program!())) return undefined;
   const order = (recipe.args[0] as TaylorOptions).order ?? orderFor(settings);
   if (jetCost(field.program!(), order) > MAX_COST) return undefined;
   const kernel = kernelFor(field, order, 2);

@@ -2,10 +2,12 @@
  * The Taylor coefficients of every node of a right-hand side, each from those of its operands (Jorba and Zou 2005,
  * section 2). Order 0 is the node itself.
  */
-import { partial } from "../../formula/graph/derivatives.ts";
-import { Graph, isLogical, type Node } from "../../formula/graph/graph.ts";
+import { partial } from "../../formula/graph/partials.ts";
+import { Graph, type Node, NONE } from "../../formula/graph/graph.ts";
+import { isLogical } from "../../formula/graph/operations.ts";
 import { dependence, inline, neededNodes, type Program } from "../../formula/graph/program.ts";
 import { activity, switchesOf } from "../../formula/graph/switches.ts";
+import { type Flowing, type Watch, watchesOf } from "./watches.ts";
 
 /** What the recurrences need at one order k ≥ 1. */
 export interface Order {
@@ -20,16 +22,6 @@ export interface Order {
 /** Gives coefficient k of a node, from coefficient k of its operands in `now`. */
 type Recurrence = (now: (operand: Node) => Node, order: Order) => Node;
 
-/** A series g that is to stay above a floor during a step: sign·g(τ) ≥ floor. */
-export interface Watch {
-  readonly series: Node;
-  /** ±1, or 0 while nothing uses the series. */
-  readonly sign: Node;
-  readonly floor: Node;
-  /** A switch changes its mode at the floor. A root goes on below it as a wrong branch. A lookout just asks for care. */
-  readonly kind: "switch" | "root" | "lookout";
-}
-
 const FLAT = /^(sign|floor|ceil|round|trunc|constant)$/;
 
 /** A right-hand side, made smooth by freezing its switches, with a recurrence for each node that changes in a step. */
@@ -40,13 +32,12 @@ export class Expansion {
   /** The parameters, and then the modes of the switches. */
   readonly steady: Node[];
   readonly slopes: Node[];
-  /** The switches come first. */
   readonly watches: Watch[];
   /** With operands first. */
   readonly recurrences = new Map<Node, Recurrence>();
   /** Nodes whose series a recurrence needs beside those of its operands, as a sine needs the cosine. */
   readonly #companions: Node[] = [];
-  readonly #flows: boolean[] = [];
+  readonly #flowing = new Map<Node, Flowing>();
 
   constructor(program: Program) {
     const { graph } = this, switches = switchesOf(program), source = switches?.frozen ?? program;
@@ -60,73 +51,55 @@ export class Expansion {
       return graph.apply("sqrt", graph.add(nested ? graph.operand(a, 0) : graph.mul(a, a), graph.mul(b, b)));
     });
     this.slopes = copied.slice(0, n);
-    this.watches = copied.slice(n).map((series) => ({ series, sign: graph.one, floor: graph.zero, kind: "switch" }));
-    for (const node of [this.time, ...this.state]) this.#flows[node] = true;
+    for (const node of [this.time, ...this.state]) this.#flowing.set(node, { used: graph.one, timeOnly: false });
     const nodes = neededNodes(graph, copied);
     this.#include(nodes, switches ? activity(graph, nodes, copied) : undefined);
+    this.watches = [
+      ...copied.slice(n).map((series) => ({
+        series,
+        sign: graph.one,
+        floor: graph.zero,
+        isSwitch: true,
+        steers: true,
+      })),
+      ...watchesOf(graph, this.#flowing),
+    ];
   }
 
   /** Whether a node changes during a step. */
   flows(node: Node): boolean {
-    return this.#flows[node] ?? false;
+    return this.#flowing.has(node);
   }
 
   /** Coefficient k of every node, given those of time and state. */
   coefficients(order: Order, time: Node, state: readonly Node[]): (node: Node) => Node {
-    const { zero, size } = this.graph, found = new Int32Array(Math.min(size, this.#flows.length)).fill(zero);
-    const now = (node: Node) => found[node] ?? zero;
+    const { zero, size } = this.graph, found = new Int32Array(size).fill(zero);
+    const now = (node: Node) => found[node];
     found[this.time] = time;
     this.state.forEach((node, i) => found[node] = state[i]);
     this.recurrences.forEach((recurrence, node) => found[node] = recurrence(now, order));
     return now;
   }
 
+  /** Gives each of `nodes` that changes a recurrence, and the companions that those need too. */
   #include(nodes: Node[], active?: Int32Array): void {
-    const { graph } = this, ofState = dependence(graph, this.state);
-    const add = (node: Node, used: Node, own: boolean): void => {
-      if (this.#flows[node] !== undefined) return;
+    const { graph } = this, ofState = dependence(graph, this.state), steady = new Set<Node>();
+    const add = (node: Node, used: Node, timeOnly: boolean): void => {
+      if (node === NONE || steady.has(node) || this.flows(node)) return;
       const kind = graph.kind(node),
         operands = (kind === "select" ? [1, 2] : [0, 1]).map((k) => graph.operand(node, k));
-      for (const operand of operands) if (operand >= 0) add(operand, used, false);
-      this.#flows[node] = !isLogical(kind) && !FLAT.test(kind) && operands.some((operand) => this.flows(operand));
-      if (!this.#flows[node]) return;
-      this.recurrences.set(node, this.#recurrence(node));
-      this.#guard(node, used, own && !ofState[node]);
+      for (const operand of operands) add(operand, used, false);
+      if (isLogical(kind) || FLAT.test(kind) || !operands.some((operand) => this.flows(operand))) steady.add(node);
+      else {
+        this.#flowing.set(node, { used, timeOnly });
+        this.recurrences.set(node, this.#recurrence(node));
+      }
     };
     for (const node of nodes) {
       const used = active?.[node] ?? graph.one;
-      add(node, used, true);
+      add(node, used, !ofState[node]);
       while (this.#companions.length > 0) add(this.#companions.pop()!, used, false);
     }
-  }
-
-  /** Watches for what the size of the coefficients does not tell. */
-  #guard(node: Node, used: Node, timeOnly: boolean): void {
-    const { graph } = this, op = graph.kind(node), a = graph.operand(node, 0), b = graph.operand(node, 1);
-    const watch = (kind: Watch["kind"], series: Node, sign: Node, floor: Node) =>
-      this.watches.push({
-        kind,
-        series,
-        sign: graph.select(used, sign, graph.zero),
-        floor: graph.select(used, floor, graph.zero),
-      });
-    const keepAway = (x: Node, share: number, slack: number) => {
-      const sign = graph.select(graph.apply("lt", x, graph.zero), graph.constant(-1), graph.one);
-      watch(
-        "lookout",
-        x,
-        sign,
-        graph.sub(graph.mul(graph.apply("abs", x), graph.constant(share)), graph.constant(slack)),
-      );
-    };
-    // The series of √(v²) passes through zero as if it were v.
-    if (op === "sqrt" || op === "pow" && !(graph.value(b)! < 0)) {
-      const mayTurn = op === "sqrt" ? graph.one : graph.apply("not", graph.apply("eq", b, graph.apply("floor", b)));
-      watch("root", node, mayTurn, graph.zero);
-    }
-    // Far from a pulse such as exp(−x²) or sech x all its coefficients are negligible, so a step may only halve x.
-    if (op === "exp" || op === "expm1" || op === "tanh" || op === "cosh") keepAway(a, 0.5, 4);
-    if (timeOnly && op === "div" && this.flows(b)) keepAway(b, 1 / 16, 0);
   }
 
   #recurrence(c: Node): Recurrence {

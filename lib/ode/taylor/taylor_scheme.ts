@@ -1,7 +1,6 @@
 /** The Taylor method at work on one problem. */
 import type { Context } from "../../core/context.ts";
 import type { FieldProblem, Interpolant, Leap, Scheme } from "../../core/contracts.ts";
-import { mayHidePulse } from "../../formula/graph/pulses.ts";
 import { rungeKutta } from "../methods/runge_kutta.ts";
 import type { Kernel } from "./kernel.ts";
 import { Tracks } from "./tracks.ts";
@@ -13,7 +12,7 @@ const MAX_PIECES = 1000;
 
 export class TaylorScheme implements Scheme {
   readonly errorPower: number;
-  readonly foresees: boolean;
+  readonly foresees = true;
   readonly #problem: FieldProblem;
   readonly #context: Context;
   readonly #tracks: Tracks;
@@ -26,7 +25,6 @@ export class TaylorScheme implements Scheme {
 
   constructor(problem: FieldProblem, kernel: Kernel, context: Context) {
     this.errorPower = kernel.order + 1;
-    this.foresees = !mayHidePulse(problem.program!());
     this.#problem = problem;
     this.#context = context;
     this.#tracks = new Tracks(problem.program!(), kernel, context.workspace);

@@ -70,6 +70,7 @@ export function taylorSeries(options: TaylorOptions = {}): Method<FieldProblem> 
   return defineMethod("taylorSeries", [options], {
     name: order ? `Taylor series of order ${order}` : "Taylor series",
     order: order ?? USUAL_ORDER,
+    needs: "a right-hand side that is written with formula()",
     accepts: isExpandable,
     prepare(problem, context) {
       const { settings } = context, chosen = order ?? (settings.adaptive ? orderFor(settings) : USUAL_ORDER);

@@ -176,17 +176,17 @@ export class Tracks {
       n = this.#n,
       t = this.time(lane, row - 1),
       whole = this.time(lane, row);
-    const roots = watches.flatMap((kind, w) => {
+    const roots = watches.flatMap((isSwitch, w) => {
       const [sign, floor] = [0, 1].map((k) => this.rows[this.#at(lane, row + 2, 2 * w + k)]), p: number[] = [];
       for (let k = 0, power = sign; k < order; k++, power *= (whole - t) / unit) {
         p.push(this.coefficient(lane, k, n + w) * power);
       }
       p[0] = Math.max(0, p[0] - floor);
       const share = firstRoot(p);
-      return share === undefined ? [] : { kind, share };
+      return share === undefined ? [] : { isSwitch, share };
     }).sort((a, b) => a.share - b.share);
-    const guard = roots.find(({ kind }) => kind !== "switch")?.share ?? 1;
-    const shares = roots.flatMap(({ kind, share }) => kind === "switch" && share <= guard ? share : []);
+    const guard = roots.find(({ isSwitch }) => !isSwitch)?.share ?? 1;
+    const shares = roots.flatMap(({ isSwitch, share }) => isSwitch && share <= guard ? share : []);
     let end = guard < 1 ? t + guard * (whole - t) : whole;
     const crossing = this.#switches &&
       this.#crossing(lane, t, end, [...shares.map((share) => t + share * (whole - t)), end]);

@@ -93,7 +93,10 @@ function checkMethod(problem: Problem, method: Method<never>, adaptive: boolean)
     throw new TypeError(`Cannot solve: method is ${describeValue(method)}. Call one of ${methodsFor(problem)}`);
   }
   if (!method.accepts(problem)) {
-    throw new TypeError(`Cannot solve: ${method.name} does not fit this ${problem.kind}. Use ${methodsFor(problem)}`);
+    const misfit = `${method.name} does not fit this ${problem.kind}${
+      method.needs ? `, as it needs ${method.needs}` : ""
+    }`;
+    throw new TypeError(`Cannot solve: ${misfit}. Use ${methodsFor(problem)}`);
   }
   if (adaptive && method.fixedBecause) {
     throw new TypeError(`Cannot solve: ${method.name} needs \`steps\` or \`dt\`, because ${method.fixedBecause}`);

@@ -52,8 +52,8 @@ export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = Arra
 }
 
 /**
- * The problem y' = f(t, y), with no structure to keep. The default method notices where the equation is stiff, and
- * hands those stretches to `radau` or `bdf`.
+ * The problem y' = f(t, y), with no structure to keep. The default method is `taylorSeries` for a small formula, and
+ * else `rungeKutta`. It notices where the equation is stiff, and hands those stretches to `radau` or `bdf`.
  *
  * @example
  * ```ts

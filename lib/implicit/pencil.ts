@@ -27,6 +27,9 @@ export interface ShiftedSolver extends LinearSolver {
   shift(re: number, im: number, slack: number): boolean;
 }
 
+/** About the multiplications of a product with J, of a real factorisation and of a real solve. */
+export type Work = Readonly<Record<"product" | "factor" | "solve", number>>;
+
 interface Factors extends LinearSolver {
   factor(re: Float64Array, im?: Float64Array): boolean;
 }
@@ -79,8 +82,8 @@ export class Pencil {
     return this.#product !== undefined || this.#storage.incomplete;
   }
 
-  /** About the multiplications of a product with J, of a real factorisation and of a real solve. */
-  get work(): { product: number; factor: number; solve: number } {
+  /** What its operations cost. */
+  get work(): Work {
     const { pattern, incomplete } = this.#storage, { size } = pattern, product = pattern.columns.length;
     const plan = size > SMALL && !incomplete ? eliminationPlan(pattern) : undefined, once = plan?.entryCount ?? product;
     const solve = this.iterates ? USUAL_PRODUCTS * (once + product + USUAL_PASSES * size) : once;

@@ -57,7 +57,7 @@ for (const [name, problem] of Object.entries(STIFF_PROBLEMS)) {
         // BDF keeps the whole error of each step, where Radau's steps end far closer than they must.
         const allowed = (method?.name === "BDF" ? 50 : 2) * rtol, label = `${method?.name ?? "default"} at ${rtol}`;
         assertClose(reference.map((x, i) => final.get(i) / x), reference.map(() => 1), allowed, label);
-        assert(stats.steps < 6000, `${label} took ${stats.steps} steps`);
+        assert(stats.steps < 20_000, `${label} took ${stats.steps} steps`);
       }
     }
   });

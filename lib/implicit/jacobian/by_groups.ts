@@ -9,6 +9,8 @@ import { Neighbourhood } from "./probing.ts";
 
 /** Up to this order, a Jacobian that is not sparse is formed all the same. */
 const LARGEST_DENSE = 1024;
+/** A rough Jacobian keeps the couplings of at least this share of the strongest in their row. */
+const STRONG = 0.4;
 const SHARE = Math.sqrt(Number.EPSILON);
 /** No increment is so short that the rounding of entries of typical size makes up more than its inverse. */
 const ABOVE_ROUNDING = 1e4;
@@ -37,7 +39,7 @@ export class GroupedDifferences {
   /** The Jacobian, given `value` = f(t, y). It is valid until the next call. */
   at(t: number, y: Float64Array, value: Float64Array): Entries {
     this.#measure(y);
-    if (!this.#entries) this.#search(new Neighbourhood(this.#f, t, y, this.#sizes));
+    if (!this.#entries) this.#search(t, y);
     const entries = this.#entries!, { groups, starts, rows, places } = colourColumns(entries.pattern);
     const quotients = this.#quotients, { values } = entries;
     quotients.moveTo(y, value);
@@ -48,7 +50,24 @@ export class GroupedDifferences {
         for (let q = starts[j]; q < starts[j + 1]; q++) values[places[q]] = quotients.slope(rows[q], j);
       }
     }
+    if (this.rough) this.#lump(entries, t, y);
     return entries;
+  }
+
+  /**
+   * Cutting off the far couplings of a diffusion can make it indefinite. So only the strongest are kept, as in algebraic
+   * multigrid, and the diagonal restores the true sum of each row.
+   */
+  #lump({ pattern: { size, starts, columns }, values }: Entries, t: number, y: Float64Array): void {
+    const all = Int32Array.from(y, (_, j) => j), step = largestMagnitude(this.#increments);
+    this.#quotients.vary(all, y.map(() => step), t, false);
+    for (let i = 0; i < size; i++) {
+      const row = values.subarray(starts[i], starts[i + 1]), diagonal = columns.indexOf(i, starts[i]) - starts[i];
+      row[diagonal] = 0;
+      const least = STRONG * largestMagnitude(row);
+      row.forEach((x, k) => row[k] = Math.abs(x) < least ? 0 : x);
+      row[diagonal] = row.reduce((rest, x) => rest - x, this.#quotients.slope(i, i));
+    }
   }
 
   /**
@@ -91,16 +110,17 @@ export class GroupedDifferences {
     const { stats } = this.#context, count = this.#entries?.values.length ?? 0;
     if (count === 0 || count === y.length ** 2 || this.rough || stats.evaluations < 2 * this.#reviewed) return false;
     const lacking = this.findMissing(t, y) !== undefined;
-    if (lacking) this.#search(new Neighbourhood(this.#f, t, y, this.#sizes));
+    if (lacking) this.#search(t, y);
     this.#reviewed = stats.evaluations;
     return lacking;
   }
 
-  #search(near: Neighbourhood): void {
-    const size = near.point.length;
-    const whole = near.findPattern(false) ?? (size <= LARGEST_DENSE ? fullPattern(size) : undefined);
+  #search(t: number, y: Float64Array): void {
+    const find = (rough: boolean) => new Neighbourhood(this.#f, t, y, this.#sizes).findPattern(rough);
+    const whole = find(false) ?? (y.length <= LARGEST_DENSE ? fullPattern(y.length) : undefined);
     this.rough = !whole;
-    this.#adopt(unitePatterns(size, [whole ?? near.findPattern(true), this.#entries?.pattern]));
+    this.#measure(y);
+    this.#adopt(unitePatterns(y.length, [whole ?? find(true), this.#entries?.pattern]));
   }
 
   #adopt(pattern: SparsePattern): void {
@@ -111,7 +131,8 @@ export class GroupedDifferences {
   #measure(y: Float64Array): void {
     const { adaptive, rtol, atol, atols } = this.#context.settings, largest = largestMagnitude(y);
     for (let j = 0; j < y.length; j++) {
-      const size = Math.abs(y[j]), absolute = atols ? atols[j] : atol;
+      // In a rough pattern the columns of a group do share rows, and a long increment would drown a short one.
+      const size = this.rough ? largest : Math.abs(y[j]), absolute = atols ? atols[j] : atol;
       const small = adaptive ? absolute / Math.max(rtol, ABOVE_ROUNDING * Number.EPSILON) : largest / 100;
       const typical = Math.min(small, largest || 1) || size || largest || 1;
       this.#sizes[j] = Math.max(size, typical);

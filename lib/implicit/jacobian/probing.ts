@@ -12,10 +12,16 @@ const NUDGE = 1e-4;
 const BRANCHES = 4;
 /** A pattern is not worth having if it needs more groups of columns, or has more entries for each row. */
 const MOST_GROUPS = 1200, MOST_IN_A_ROW = 150;
-/** A rough pattern leaves out what is below this share of the strongest in its row, and rows longer than this. */
-const WEAK = 0.01, LONGEST_ROUGH_ROW = 48;
+/** A rough pattern leaves out what is below this share of the strongest in its row, and keeps at most so many. */
+const WEAK = 0.01, LONGEST_ROUGH_ROW = 16;
 /** So many rows are examined for an entry that a pattern lacks. */
 const SUSPECTS = 8;
+
+/** The change that an entry of a row must exceed to stay in a rough pattern. */
+function leastKept(changes: Float64Array): number {
+  const sorted = changes.toSorted();
+  return Math.max(WEAK * sorted.at(-1)!, sorted.at(-1 - LONGEST_ROUGH_ROW) ?? 0);
+}
 
 /** The function f at one time, near a state. */
 export class Neighbourhood {
@@ -31,8 +37,8 @@ export class Neighbourhood {
   constructor(f: Field, t: number, y: Float64Array, sizes: Float64Array) {
     const zeros = () => new Float64Array(y.length);
     this.#evaluate = (out, y) => f(out, t, y);
-    this.#nudges = fillIrregular(zeros(), 1).map((x, j) => NUDGE * sizes[j] * (1 + x / 4));
-    this.point = fillIrregular(zeros(), 2).map((x, j) => y[j] + NUDGE * sizes[j] * (1 + x / 2));
+    this.#nudges = fillIrregular(zeros(), 1).map((x, j) => NUDGE * sizes[j] * (Math.sign(x) + x / 2));
+    this.point = fillIrregular(zeros(), 2).map((x, j) => y[j] + NUDGE * sizes[j] * (2 + x / 2));
     this.value = zeros(), this.#moved = zeros(), this.#image = zeros();
     this.#evaluate(this.value, this.point);
     if (allFinite(this.value)) return;
@@ -56,12 +62,11 @@ export class Neighbourhood {
       const starts = new Int32Array(size + 1), columns = new Int32Array(changes.length);
       for (let i = 0, count = 0; i < size; starts[++i] = count) {
         const first = BRANCHES * pattern.starts[i], end = BRANCHES * pattern.starts[i + 1];
-        let least = 0;
-        for (let q = first; rough && q < end; q++) least = Math.max(least, WEAK * changes[q]);
+        const least = rough ? leastKept(changes.subarray(first, end)) : 0, own = Math.floor(BRANCHES * i / width);
         for (let q = first; q < end; q++) {
-          if (!(changes[q] <= least)) columns[count++] = BRANCHES * pattern.columns[q / BRANCHES | 0] + q % BRANCHES;
+          const block = BRANCHES * pattern.columns[q / BRANCHES | 0] + q % BRANCHES;
+          if (!(changes[q] <= least) || (rough && block === own)) columns[count++] = block;
         }
-        if (rough && count - starts[i] > LONGEST_ROUGH_ROW) count = starts[i];
       }
       if (starts[size] > MOST_IN_A_ROW * size) return undefined;
       pattern = { size, starts, columns: columns.slice(0, starts[size]) };

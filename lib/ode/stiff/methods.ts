@@ -63,7 +63,7 @@ export function radau(options: RadauOptions = {}): Method<FieldProblem | Implici
     accepts,
     prepare(problem, context) {
       const system = stiffSystem(problem, context);
-      return new RadauScheme(context, system, order ? (order + 1) / 2 : radauStages(context, system));
+      return new RadauScheme(context, system, order ? (order + 1) / 2 : radauStages(context, system.size));
     },
   });
 }

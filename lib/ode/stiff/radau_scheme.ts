@@ -5,7 +5,7 @@ import type { Context } from "../../core/context.ts";
 import type { Interpolant, Scheme } from "../../core/contracts.ts";
 import { SMALL } from "../../implicit/jacobian/entries.ts";
 import type { ShiftedSolver } from "../../implicit/pencil.ts";
-import type { StiffSystem } from "../../implicit/system.ts";
+import { LARGE, type StiffSystem } from "../../implicit/system.ts";
 import { Corrector, type StepEquations } from "./corrector.ts";
 import { type RadauTable, radauTable } from "./radau_table.ts";
 
@@ -13,9 +13,9 @@ import { type RadauTable, radauTable } from "./radau_table.ts";
 const RETREAT = 0.4, GROWTH = 6;
 
 /** The number of stages that is quickest for a tolerance. Each two more cost another complex factorisation. */
-export function radauStages({ settings: { adaptive, rtol } }: Context, system: StiffSystem): number {
-  if (!adaptive || rtol >= (system.isLarge ? 1e-7 : 1e-4)) return 3;
-  return rtol >= 1e-8 || system.isLarge ? 5 : 7;
+export function radauStages({ settings: { adaptive, rtol } }: Context, size: number): number {
+  if (!adaptive || rtol >= (size > LARGE ? 1e-7 : 1e-4)) return 3;
+  return rtol >= 1e-8 || size > LARGE ? 5 : 7;
 }
 
 /** Radau IIA: the polynomial u of degree s through (t, y) with M·u' = f(t, u) at s nodes, of which the last is the end. */

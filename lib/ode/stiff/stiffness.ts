@@ -4,8 +4,8 @@ import type { Context } from "../../core/context.ts";
 import type { Field } from "../../core/contracts.ts";
 import { allow, differenceAlong } from "../../implicit/differences.ts";
 
-/** A step is straight if its end's tangent leaves its chord by less than this share, or by these few tolerances. */
-const STRAIGHT = 0.05, NOISE = 50;
+/** Stiff modes that are excited to the tolerance bend a step by up to this many tolerances. */
+const NOISE = 50;
 const POWERS = 4;
 
 /** Looks at single steps. */
@@ -23,14 +23,14 @@ export class StiffnessGauge {
   }
 
   /**
-   * Whether the solution is nearly straight in a step. A method of high order that is held back by accuracy takes steps
+   * Whether the tangent at the end of a step leaves its chord by less than a `share`. A method of high order that is held back by accuracy takes steps
    * in which it bends, so this one evaluation clears nearly every equation that is not stiff.
    */
-  isStraight(t: number, h: number, y: Float64Array, next: Float64Array): boolean {
+  isStraight(t: number, h: number, y: Float64Array, next: Float64Array, share: number): boolean {
     const [bend, chord] = this.#work, { errorNorm } = this.#context.settings;
     this.#f(bend, t + h, next);
     for (let i = 0; i < y.length; i++) bend[i] = h * bend[i] - (chord[i] = next[i] - y[i]);
-    return errorNorm(bend, y, next) < STRAIGHT * errorNorm(chord, y, next) + NOISE;
+    return errorNorm(bend, y, next) < share * errorNorm(chord, y, next) + NOISE;
   }
 
   /** About the largest modulus of an eigenvalue of ∂f/∂y, by the power method on differences. */

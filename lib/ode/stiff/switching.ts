@@ -1,25 +1,29 @@
 /** A method that hands the steps to a stiff one for as long as stiffness holds them back. */
 import type { Context } from "../../core/context.ts";
 import type { FieldProblem, Interpolant, Leap, Method, Scheme } from "../../core/contracts.ts";
-import type { StiffSystem } from "../../implicit/system.ts";
+import type { Work } from "../../implicit/pencil.ts";
+import { LARGE, type StiffSystem } from "../../implicit/system.ts";
 import { prepareScheme } from "../../solve/stepping/doubling.ts";
 import { bdf, radau, stiffSystem } from "./methods.ts";
 import { BdfScheme } from "./bdf_scheme.ts";
+import { stiffPrice, usualWork } from "./price.ts";
 import { RadauScheme, radauStages } from "./radau_scheme.ts";
 import { StiffnessGauge } from "./stiffness.ts";
 
 /** The steps between two looks: this many, or this share of those since the last switch. */
 const INTERVAL = 16, INTERVAL_SHARE = 0.25;
+/** A straight step is confirmed by another, this many steps later. */
+const CONFIRMATION = 5;
 /** Steps are held back by stiffness only if the fastest mode decays or turns this much in each. */
 const LEAST_REACH = 0.5;
-/** A switch pays only if this many steps are left, on a small and on a large system. */
-const FEW_LEFT = 100, FEW_LEFT_IF_LARGE = 400;
+/** A stiff method's steps bend by about this share. So those that bend less, by a factor, could be that much longer. */
+const BEND = 0.1;
+/** A switch pays only if steps have been taken, and are left, that are worth this many stiff ones. */
+const SPENT = 4, LEFT = 25, LEFT_IF_LARGE = 400;
 /** After so many rejections in a row, a step that is still this many times the fastest decay is handed over. */
 const MANY_REJECTIONS = 8, HOPELESS_REACH = 100;
 /** After a switch that did not pay, the next look comes this many times later. */
 const BACK_OFF = 4;
-/** For weighing the work of steps: the evaluations in a step that is not stiff, and the corrections in one that is. */
-const EVALUATIONS = 12, CORRECTIONS = 2.5;
 
 /** A method at work. */
 interface Runner {
@@ -48,12 +52,15 @@ class SwitchingScheme implements Scheme {
   #rejections = 0;
   /** The steps since the last switch, their number at the next look, and at the first after a stiff stretch. */
   #steps = 0;
-  #look = INTERVAL;
-  #patience = INTERVAL;
+  #look: number;
+  #patience: number;
+  /** The work of a stiff step in usual ones, as far as it is known. */
+  #price: number;
   /** At the last switch to the stiff method: the time, the step, and that times the fastest rate. */
   #handover = { t: 0, h: 0, reach: 0 };
-  /** The step at the last look. */
+  /** The step at the last look, and whether it was straight. */
   #seen = 0;
+  #straight = false;
 
   constructor(method: Method<never>, problem: FieldProblem, context: Context, returns: boolean) {
     const scheme = prepareScheme(method as Method, problem, context);
@@ -63,6 +70,8 @@ class SwitchingScheme implements Scheme {
     this.#usual = this.#current = this.#next = { method, scheme };
     if (scheme.leap) this.leap = this.#leap;
     this.foresees = scheme.foresees;
+    this.#price = this.#priceOf(usualWork(problem.start.data.length), problem.start.data.length > LARGE);
+    this.#look = this.#patience = Math.max(INTERVAL, Math.ceil(SPENT * this.#price));
   }
 
   get inUse(): Method<never> {
@@ -150,13 +159,20 @@ class SwitchingScheme implements Scheme {
   #review(): void {
     const t = this.#t, h = this.#h, left = (this.#problem.span[1] - t) / h, seen = this.#seen;
     this.#look = this.#steps + Math.max(INTERVAL, Math.ceil(INTERVAL_SHARE * this.#steps));
-    this.#seen = h;
+    const wasStraight = this.#straight;
+    this.#seen = h, this.#straight = false;
     if (this.#current !== this.#usual) {
-      const growing = h / seen > 2, price = this.#price();
-      if (!growing && this.#reach(t + h, this.#out) < price * this.#handover.reach / 2) this.#toUsual(price);
-    } else if (left > FEW_LEFT && this.#measure().isStraight(t, h, this.#y, this.#out)) {
+      this.#price = this.#priceOf(this.#stiffSystem().pencil.work, this.#current === this.#stiff.bdf);
+      const growing = h / seen > 2;
+      if (!growing && this.#reach(t + h, this.#out) < this.#price * this.#handover.reach) this.#toUsual();
+    } else if (left > this.#price * (this.#y.length > LARGE ? LEFT_IF_LARGE : LEFT)) {
+      this.#straight = this.#measure().isStraight(t, h, this.#y, this.#out, BEND / Math.max(2, this.#price));
+      if (!this.#straight) return;
+      // A single step may be straight by chance, at an inflection.
+      if (!wasStraight) return void (this.#look = this.#steps + CONFIRMATION);
+      this.#straight = false;
       const reach = this.#reach(t + h, this.#out);
-      if (reach > LEAST_REACH && (left > FEW_LEFT_IF_LARGE || !this.#stiffSystem().isLarge)) this.#toStiff(reach);
+      if (reach > LEAST_REACH) this.#toStiff(reach);
     }
   }
 
@@ -167,28 +183,26 @@ class SwitchingScheme implements Scheme {
       ? this.#stiff.bdf ??= { method: bdf(), scheme: new BdfScheme(context, system, 5) }
       : this.#stiff.radau ??= {
         method: radau(),
-        scheme: new RadauScheme(context, system, radauStages(context, system)),
+        scheme: new RadauScheme(context, system, radauStages(context, system.size)),
       };
     this.#handover = { t: this.#t, h: this.#h, reach };
     this.#steps = 0;
     this.#look = !this.#returns ? Infinity : this.#next === this.#stiff.bdf ? 2 * INTERVAL : INTERVAL;
   }
 
-  #toUsual(price: number): void {
-    const { t, h } = this.#handover, paid = (this.#t - t) / h > price * this.#steps;
+  #toUsual(): void {
+    const { t, h } = this.#handover, price = this.#price, paid = (this.#t - t) / h > price * this.#steps;
+    const wait = paid ? SPENT * price : BACK_OFF * Math.max(this.#patience, price * this.#steps);
     this.#next = this.#usual;
     this.#steps = 0;
-    this.#look = this.#patience = paid ? INTERVAL : BACK_OFF * Math.max(this.#patience, Math.ceil(price * INTERVAL));
+    this.#look = this.#patience = Math.max(INTERVAL, Math.ceil(wait));
   }
 
-  /** About the work of a stiff step, in steps that are not stiff. It is counted, so that no clock changes a result. */
-  #price(): number {
-    const system = this.#stiffSystem(), { product, factor, solve } = system.pencil.work;
-    const evaluation = 4 * product + 10 * system.size + 20, correction = CORRECTIONS * (evaluation + 3 * solve);
-    const step = this.#current === this.#stiff.bdf
-      ? correction + factor / 20
-      : radauStages(this.#context, system) * (correction + factor / 2);
-    return Math.max(1, step / (EVALUATIONS * evaluation));
+  #priceOf(work: Work, byBdf: boolean): number {
+    const size = this.#problem.start.data.length;
+    // A method that is itself stiff costs as much.
+    if (!this.#returns) return 1;
+    return stiffPrice(size, work, byBdf ? 1 : radauStages(this.#context, size), this.leap !== undefined);
   }
 }
 

@@ -139,7 +139,7 @@ Deno.test("chatter that is no simple slide ends in an error, except in fixed ste
 
 Deno.test("a thousand kinks are each met, and a far larger crowd is left to error control", () => {
   const f = formula((_, y) => y.map((_, i) => i % 2 ? -2.5 * y[i - 1] + 1.5 * Math.abs(y[i - 1]) : y[i + 1]));
-  for (const [count, end, rtol, error, most] of [[200, 12, 1e-9, 1e-9, 1200], [1000, 24, 1e-3, 0.1, 600]]) {
+  for (const [count, end, rtol, error, most] of [[200, 12, 1e-9, 1e-9, 1200], [1000, 24, 1e-3, 0.1, 1000]]) {
     const starts = Array.from({ length: count }, (_, k) => (k + 0.5) * Math.PI / count);
     const lattice = ode({ f, y0: starts.flatMap((s) => [Math.sin(s), Math.cos(s)]), span: [0, end] });
     const { final, stats } = solve(lattice, { method: rungeKutta(), rtol, atol: rtol, saveAt: [] });

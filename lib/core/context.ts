@@ -46,7 +46,9 @@ export interface SchemeSettings extends MethodRequest {
 /** The formulas of a solve that have switches, each held to one smooth piece at a time. */
 export interface Frozen {
   /** What evaluates a formula's program in this solve, if it has switches. */
-  formulaOf(program: unknown): { evaluate(out: Float64Array, t: number, y: Float64Array): void } | undefined;
+  formulaOf(
+    program: unknown,
+  ): { evaluate(out: Float64Array, t: number, y: Float64Array, h?: number): void } | undefined;
   /** Whether the solution slides along a switch, where no piece alone is the equation. */
   readonly sliding: boolean;
 }

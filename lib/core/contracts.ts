@@ -21,10 +21,21 @@ export interface Description {
   readonly settledAt?: number;
   /** True if only its scalar factors depend on time, which makes a look at it very cheap. */
   readonly factors?: boolean;
-  /** Set for a formula of the time and of the state, or of its first entries, that has a switch on the state. */
-  readonly switched?: { readonly program: Program; readonly parameters: Float64Array };
+  /** Set for a formula that has a switch on the state. */
+  readonly switched?: SwitchedFormula;
   /** Prepares a cheap look at one that depends on time. It counts no evaluations. */
   probe?(context: Context): Probe;
+}
+
+/** @internal A formula whose switches the driver can follow. */
+export interface SwitchedFormula {
+  /** Its program as it is bound. */
+  readonly bound: Program;
+  /** The same as one of (t, y, parameters). The substep of a flow is the first parameter. */
+  readonly program: Program;
+  readonly parameters: Float64Array;
+  /** Finds its y at a time and state of the solve, if the method can tell. By default y is the start of that state. */
+  argument?(context: Context): (t: number, state: Float64Array) => Float64Array | undefined;
 }
 
 /**

@@ -27,9 +27,11 @@ export function beside(t: number, direction: number): number {
   return t + direction * Math.max(timeSlack(t), Number.MIN_VALUE);
 }
 
+const NONE = new Float64Array(0);
+
 /** The stops of one solve, in the order in which it meets them. */
 export class Stops {
-  #times: Float64Array = new Float64Array(0);
+  #times: Float64Array = NONE;
   readonly #direction: number;
   #next = 0;
 

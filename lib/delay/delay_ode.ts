@@ -5,6 +5,7 @@ import type { ArrayInput, ArrayOf, InputFor, NumericArray, RealInput } from "../
 import { bindCounted, type MatrixCoefficient, readCoefficient } from "../model/coefficient.ts";
 import { type Context, plainContext } from "../core/context.ts";
 import type { DelayProblem, DelaySampler, LinearDelayProblem } from "./contracts.ts";
+import { PAST_READERS } from "./method_of_steps.ts";
 import { checkFit, DELAY_KEYS, delayBasics, delayProblem, type DelaySpec } from "./delay_basics.ts";
 import { type Call, OF_TIME, peek, userFunction } from "../model/user_function.ts";
 import type { Formula, ParameterValues, PlainParameters, Untyped } from "../model/formula.ts";
@@ -168,6 +169,17 @@ export function quasilinearDelayOde<Y extends ArrayInput = RealInput, P extends 
       asRealMatrix(matrices[0], value, start);
     };
   }
+
+  function argumentAt(context: Context): (t: number) => Float64Array | undefined {
+    const delayed = context.workspace.several(delays.length, start.data.length);
+    const stacked = context.workspace.floats(argument.data.length);
+    return (t) => {
+      const read = PAST_READERS.get(context);
+      delays.forEach((delay, k) => read?.(delayed[k], t - delay, 1));
+      return read && gather(stacked, delayed);
+    };
+  }
   const equation = { remembered: [...start.data.keys()], matrices: 1, constant: false, coefficients };
-  return delayProblem(basics, equation, [A]);
+  const switched = A.switched && { ...A.switched, argument: argumentAt };
+  return delayProblem(basics, equation, [{ ...A, switched }]);
 }

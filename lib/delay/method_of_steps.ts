@@ -14,6 +14,9 @@ export interface MethodOfStepsOptions {
   stages?: number;
 }
 
+/** The past of each solve, through which the driver sees the switches of a formula of delayed states. */
+export const PAST_READERS = new WeakMap<Context, PastReader>();
+
 function stepsScheme({ delayForm: form, span: [first] }: DelayProblem, stages: number, context: Context): Scheme {
   const past = new PiecewisePolynomial(stages), history = form.history(context), slack = 2 * delaySlack(first, form);
   let from = first, to = first, started = false;
@@ -24,6 +27,7 @@ function stepsScheme({ delayForm: form, span: [first] }: DelayProblem, stages: n
     else if (started) past.read(out, t, t + side * 2 * delaySlack(t, form));
     else history(out, first);
   };
+  PAST_READERS.set(context, read);
   const collocation = new Collocation(form, stages, 1, read, context);
   const breakpoints = new Breakpoints(form, first, stages + 1);
   return {

@@ -5,10 +5,10 @@ import type { Complex } from "../array/types.ts";
 import { type Context, StepFailure } from "../core/context.ts";
 import { bindCompiled, compile } from "../formula/emit/compile.ts";
 import { inline, type Program } from "../formula/graph/program.ts";
-import { switchesOf } from "../formula/graph/switches.ts";
 import { complexWithRealState } from "./callback.ts";
 import type { Nodes } from "./graphs.ts";
 import { fitted, type Placed } from "./placed_formula.ts";
+import { switchedFormula } from "./switched.ts";
 import type { Layout, Signature, UserFunction } from "./user_function.ts";
 
 /** The step, weight or direction at which a formula is compared with its function. */
@@ -55,7 +55,8 @@ export function bindProgram(
       else {(inputs[k] as Float64Array)[0] = (given as Complex).re,
           (inputs[k] as Float64Array)[1] = (given as Complex).im;}
     }
-    run(value, ...inputs);
+    if (piece) piece.evaluate(value, context.inside(t), y!, first as number | undefined);
+    else run(value, ...inputs);
     if (context.diagnosing) check(value, t);
     copy(out, value);
   };
@@ -75,10 +76,8 @@ export function compiledCoefficient(placed: Placed, source: UserFunction, layout
       value = context.workspace.floats(program.outputs.length);
     return (t: number, y: Float64Array, h: number) => (sample(value, t, y, h, h), value);
   }
-  const switches = names.join() === "t,y" && isRead("y") ? switchesOf(program) : undefined;
-  const switched = switches?.list.some(({ timeOnly }) => !timeOnly) ? { program, parameters: scope.packed } : undefined;
   return {
-    switched,
+    switched: isRead("y") ? switchedFormula(program, names, scope.packed) : undefined,
     dependsOn: { t: isRead("t") || isRead("time"), y: isRead("y") },
     stops,
     program,

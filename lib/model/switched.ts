@@ -1,11 +1,37 @@
-/** A formula of (t, y) with `abs`, comparisons or the like, held to one smooth piece at a time. */
+/** A formula of the state with `abs`, comparisons or the like, held to one smooth piece at a time. */
 import { copy } from "../array/dense.ts";
 import type { Context } from "../core/context.ts";
+import type { SwitchedFormula } from "../core/contracts.ts";
 import { compile } from "../formula/emit/compile.ts";
 import { forward } from "../formula/graph/derivatives.ts";
-import { perProgram, type Program } from "../formula/graph/program.ts";
+import { dependence, perProgram, type Program } from "../formula/graph/program.ts";
 import { type Switches, switchesOf } from "../formula/graph/switches.ts";
 import { allFinite } from "../linalg/flat/real_vectors.ts";
+
+/** A flow, of (t, h, y, parameters), with h among its parameters. One whose switches move with h cannot be frozen. */
+const fromFlow = perProgram(({ graph, inputs: [t, h, y, parameters], outputs }: Program) => {
+  const program = { graph, inputs: [t, y, [...h, ...parameters]], outputs }, margins = switchesOf(program)?.margins;
+  const moves = margins && dependence(margins.graph, margins.inputs[2].slice(0, 1));
+  return { program: margins?.outputs.some((node) => moves![node]) ? undefined : program };
+});
+
+const withTime = perProgram(({ graph, inputs, outputs }: Program): Program => {
+  return { graph, inputs: [graph.variables(1), ...inputs], outputs };
+});
+
+/** Describes a program whose arguments have these `names`, if it has switches on y. */
+export function switchedFormula(bound: Program, names: string[], packed: Float64Array): SwitchedFormula | undefined {
+  const form = names.join(), isFlow = form === "t,h,y";
+  const program = form === "t,y"
+    ? bound
+    : form === "y"
+    ? withTime(bound)
+    : isFlow
+    ? fromFlow(bound).program
+    : undefined;
+  if (!program || !switchesOf(program)?.list.some(({ timeOnly }) => !timeOnly)) return undefined;
+  return { bound, program, parameters: isFlow ? Float64Array.of(0, ...packed) : packed };
+}
 
 /** A program of (t, y, parameters, modes) as one that finds the modes behind the parameters. */
 const joined = perProgram(({ graph, inputs: [t, y, parameters, modes], outputs }: Program): Program => {
@@ -42,6 +68,7 @@ export class Switched {
   frozen = false;
   slide?: Slide;
   readonly #program: Program;
+  readonly #argument: (t: number, state: Float64Array) => Float64Array | undefined;
   readonly #context: Context;
   readonly #direction: number;
   /** The parameters and then the modes, those two parts, and what the whole was before. */
@@ -56,10 +83,11 @@ export class Switched {
   readonly #pushes: Float64Array[];
 
   /** `direction` is that of the solve. */
-  constructor(program: Program, parameters: Float64Array, direction: number, context: Context) {
+  constructor({ program, parameters, argument }: SwitchedFormula, direction: number, context: Context) {
     const { workspace } = context, switches = this.switches = switchesOf(program)!;
     this.size = switches.owners.length + 1;
     this.#program = program;
+    this.#argument = argument?.(context) ?? ((_, state) => state);
     this.#context = context;
     this.#direction = direction;
     [this.#inputs, this.#earlier] = workspace.several(2, parameters.length + switches.list.length);
@@ -70,23 +98,27 @@ export class Switched {
     [this.#scratch, ...this.#pushes] = workspace.several(3, this.size);
   }
 
-  /** Freezes the modes that hold at (t, y). */
-  freeze(t: number, y: Float64Array): void {
+  /** Freezes the modes that hold at a time and state of the solve. */
+  freeze(t: number, state: Float64Array): void {
+    const y = this.#argument(t, state);
     copy(this.#earlier, this.#inputs);
-    compile(this.switches.modes)(this.#modes, t, y, this.#parameters);
-    this.frozen = true;
+    if (y) compile(this.switches.modes)(this.#modes, t, y, this.#parameters);
+    this.frozen = y !== undefined;
     this.slide = undefined;
   }
 
   /** The formula's value. A piece may have none beyond its switch, as √y has not, and the written formula then serves. */
-  evaluate(out: Float64Array, t: number, y: Float64Array): void {
+  evaluate(out: Float64Array, t: number, y: Float64Array, h?: number): void {
+    if (h !== undefined) this.#inputs[0] = h;
     if (this.slide) this.#blend(out, t, y, this.slide);
     else if (this.frozen) compile(joined(this.switches.frozen))(out, t, y, this.#inputs);
     if (!this.frozen || !allFinite(out)) compile(this.#program)(out, t, y, this.#parameters);
   }
 
   /** Writes numbers that are above zero for as long as the present piece, or slide, is the right one. */
-  conditions(out: Float64Array, t: number, y: Float64Array): void {
+  conditions(out: Float64Array, t: number, state: Float64Array): void {
+    const y = this.#argument(t, state);
+    if (!y) return void out.fill(1);
     const margins = compile(joined(this.switches.margins)), last = this.size - 1, { slide } = this;
     margins(out, t, y, slide?.near ?? this.#inputs);
     out[last] = 1;
@@ -107,7 +139,8 @@ export class Switched {
   }
 
   /** The largest change of the value by the latest `freeze`. */
-  jumpAt(t: number, y: Float64Array): number {
+  jumpAt(t: number, state: Float64Array): number {
+    const y = this.#argument(t, state)!;
     const [before, after] = this.#sides, run = compile(joined(this.switches.frozen));
     run(before, t, y, this.#earlier);
     run(after, t, y, this.#inputs);

@@ -191,7 +191,7 @@ export function readFlowPart(action: string, name: string, part: FlowPart<Numeri
       dependsOn: { t: !autonomous, y: true },
       stops,
       probe: shown?.probe,
-      switched: hasFlow ? undefined : functions.field?.switched,
+      switched: (hasFlow ? functions.flow : functions.field)?.switched,
     },
     bind(context, complex, frozen = false) {
       const integrate: Binding["integrate"] = (field, length) => fieldFlow(field, steps, frozen, length, context);

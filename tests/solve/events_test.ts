@@ -1,6 +1,6 @@
 // @ts-nocheck: tests are untyped
-import { linearOde, ode, randomSource, solve, toArray } from "@lieflow/lieflow";
-import { assertClose, assertEquals } from "../support/assert.ts";
+import { linearOde, ode, randomSource, solve, SolveError, toArray } from "@lieflow/lieflow";
+import { assertClose, assertEquals, assertThrows } from "../support/assert.ts";
 
 const times = ({ events }) => events.map(({ t }) => t);
 const cubic = (span) => ode({ f: (t) => [3 * t * t - 1], y0: [span[0] ** 3 - span[0]], span });
@@ -105,4 +105,12 @@ Deno.test("events finds zeros that are hidden at random places, in order", () =>
     const expected = [place - gap, place + gap, ...waves.filter((t) => t > 0)].sort((a, b) => a - b);
     assertClose(times(solution).map((t) => t / end), expected.map((t) => t / end), 1e-9, `round ${round}:`);
   }
+});
+
+Deno.test("events waits while a condition is rounding noise, and refuses one that is noise for good", () => {
+  const length = (_, y) => y.get(0) ** 2 + y.get(1) ** 2 - 1,
+    late = (t, y) => length(t, y) + Math.max(0, t - 2) * (7 - t);
+  assertClose(times(solve(circle([0, 10]), { events: [{ when: late, direction: -1 }] })), [7], 1e-12);
+  const { normal } = randomSource(1);
+  assertThrows(() => solve(circle([0, 10]), { events: [{ when: () => normal() }] }), SolveError, "events[0] is noise");
 });

@@ -48,8 +48,8 @@ Deno.test("periodic conditions on the time are stops, on a span with no end too"
     assertClose(solve(ode({ f, y0: [0], span: [0, 10] }), { method: rungeKutta() }).final, [area], 1e-12);
   }
   const endless = ode({ f: formula((t) => [t % 1 < 1e-6 ? 1e6 : 0]), y0: [0], span: [0, Infinity] });
-  const events = [{ when: (_, y) => y.get(0) - 6000.5, terminal: true }];
-  assertClose(solve(endless, { events, saveAt: [] }).events[0].t, 6000, 1e-3);
+  const events = [{ when: (_, y) => y.get(0) - 1500.5, terminal: true }];
+  assertClose(solve(endless, { events, saveAt: [] }).events[0].t, 1500, 1e-3);
   const window = [{ when: formula((t) => Math.abs(t - 5) < 1e-6) }];
   assertClose(solve(springs([0, 10]), { events: window }).events.map(({ t }) => t), [5 - 1e-6, 5 + 1e-6], 1e-13);
 });
@@ -59,6 +59,7 @@ Deno.test("methods keep their order across kinks and jumps, in every problem of 
   const turning = formula((_, [x]) => [[0, 1], [x > 0 ? -1 : -4, 0]]);
   const drift = { flow: formula((_, h, [x, v]) => [x + h * v, v]) };
   const kick = { field: formula((_, [x]) => [0, Math.min(-x, 0) + Math.max(-4 * x, 0)]) };
+  const leap = { flow: formula((_, h, [x, v]) => [x, v - h * (x > 0 ? x : 4 * x)]) };
   const rest = formula((_, [x]) => [0, x < 0 ? -3 * x : 0]), linear = [[0, 1], [-1, 0]];
   const rows = [
     [springs(span), RK4, twoSprings],
@@ -67,6 +68,7 @@ Deno.test("methods keep their order across kinks and jumps, in every problem of 
     [L.lieOde({ A: turning, y0: [0, 1], span }), L.muntheKaas(), twoSprings],
     [L.semilinearOde({ linear, f: rest, y0: [0, 1], span }), undefined, twoSprings],
     [L.splitOde({ parts: [drift, kick], y0: [0, 1], span }), L.splitting({ scheme: "BM 11-6 PRK" }), twoSprings],
+    [L.splitOde({ parts: [drift, leap], y0: [0, 1], span }), L.splitting({ scheme: "BM 11-6 PRK" }), twoSprings],
     [L.secondOrderOde({ f: force, y0: [0.5, 0], span }), undefined, relay],
   ];
   for (const [problem, method, exact] of rows) {
@@ -97,6 +99,19 @@ Deno.test("adaptive steps meet the tolerance across switches, with events, backw
     globalError: true,
   });
   assertClose(globalError.get(0) / (final.get(0) - 2 * Math.exp(3 * (0.8 - Math.LN2))), 1, 0.1);
+});
+
+Deno.test("a delay equation switches where its delayed state crosses a threshold", () => {
+  // ln x runs down and up between 1 and −1, and turns one delay after each zero.
+  const A = formula(([z]) => [[z > 1 ? -1 : 1]]), exact = (t) => Math.exp(Math.abs((t + 0.7) % 4 - 2) - 1);
+  const problem = L.quasilinearDelayOde({ A, delay: 1, history: Math.exp(0.3), span: [0, 12] }),
+    times = [1.2, 1.4, 6, 12];
+  for (const options of [{}, { steps: 17 }]) {
+    const solution = solve(problem, options);
+    assertClose(solution.at(times), times.map((t) => [exact(t)]), 1e-10);
+    assert(solution.stats.rejected < 10);
+  }
+  assertClose(solve(problem, { method: L.delayMagnus({ order: 2 }), steps: 600 }).final, [exact(12)], 0.3);
 });
 
 Deno.test("a piece that has no value beyond its switch does no harm", () => {

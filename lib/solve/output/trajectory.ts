@@ -16,9 +16,11 @@ export function checkRoom(rows: number, { shape, complex }: Layout): number {
   );
 }
 
+const NONE = new Float64Array(0);
+
 function resized(array: Float64Array, length: number): Float64Array {
   const result = new Float64Array(length);
-  result.set(array);
+  if (array.length > 0) result.set(array);
   return result;
 }
 
@@ -26,7 +28,7 @@ function resized(array: Float64Array, length: number): Float64Array {
 export class Trajectory {
   readonly layout: Layout;
   count = 0;
-  times: Float64Array = new Float64Array(0);
+  times: Float64Array = NONE;
   readonly #size: number;
   #re: Float64Array = this.times;
   #im: Float64Array = this.times;

@@ -11,7 +11,6 @@ import { prepareScheme } from "./doubling.ts";
 import { Listener, listenWith } from "../../model/listener.ts";
 import { Modes } from "./modes.ts";
 import { SwitchWatch } from "./switch_watch.ts";
-import { overSpan } from "../../model/definition.ts";
 import type { Settings } from "./options.ts";
 import { beside, lateStart, StepGrid, Stops, timeSlack } from "../../core/schedule.ts";
 import { anotherMethod } from "../../core/methods.ts";
@@ -36,8 +35,6 @@ const RUN_DOUBLES = 2 ** 22, LEAST_RUN = 32;
 const LARGE = 1024;
 /** A span with no end is given up at this time. */
 const FARTHEST = 1e300;
-/** On such a span, formulas are searched for twice this many stops ahead, and again when this many are passed. */
-const SEARCH_AGAIN = 512;
 
 /** A time in the latest step at which events change the state, or end the solve. */
 export interface Halt {
@@ -93,8 +90,6 @@ export class Integrator implements StepRecord {
   readonly #lookout?: Lookout;
   /** The time that the coming steps may not cross. */
   #stop: number;
-  /** The stops passed, on a span with no end. */
-  #passed = 0;
   /** The time of the next event that has one. */
   #eventTime: number;
   /** The length of the next adaptive step. */
@@ -296,11 +291,6 @@ export class Integrator implements StepRecord {
       const further = this.#endless.stopsAfter(t, direction);
       this.#stops.add(further);
       this.#searched = further.at(-1) ?? end;
-    }
-    if (
-      Math.abs(end) === Infinity && ++this.#passed % SEARCH_AGAIN === 0 && this.#problem.definition?.readings.length
-    ) {
-      this.#stops.add(overSpan(this.#problem, [t, end]).stops);
     }
     const listed = this.#stops.after(t), own = this.#scheme.nextStop?.(t) ?? listed;
     const sooner = (stop: number, other: number) =>

@@ -36,9 +36,8 @@ export class Modes implements Frozen {
   private constructor(problem: Problem, context: Context) {
     const direction = this.#direction = problem.span[1] < problem.span[0] ? -1 : 1;
     for (const { name, switched } of problem.coefficients!) {
-      if (!switched || this.formulaOf(switched.program)) continue;
-      const { program, parameters } = switched;
-      this.members.push({ name, program, formula: new Switched(program, parameters, direction, context) });
+      if (!switched || this.formulaOf(switched.bound)) continue;
+      this.members.push({ name, program: switched.bound, formula: new Switched(switched, direction, context) });
     }
     this.field = problem.kind === "ode" ? this.formulaOf((problem as FieldProblem).program?.()) : undefined;
   }

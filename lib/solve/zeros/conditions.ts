@@ -1,10 +1,11 @@
 /** The functions whose zeros are events, and the side of zero on which each is. */
 import type { Trigger } from "../../core/contracts.ts";
 import { timeSlack } from "../../core/schedule.ts";
+import { largestMagnitude } from "../../linalg/flat/norms.ts";
 
 /** The state is folded into at most this many sums, which show how it moves where a condition does not. */
 const MAX_MARKS = 12;
-/** A condition is on zero if a change of the state by this share can change its sign. */
+/** A condition is on zero if a change of the state by this share changes it by more than its value. */
 const ROUNDING = 64 * Number.EPSILON;
 /** A condition rests on zero, as a flag does, if a change by this share leaves it there. */
 const NUDGE = 1e-7;
@@ -47,6 +48,7 @@ export class Conditions {
   readonly #directions: Int8Array;
   readonly #parts: { readonly when: NonNullable<Trigger["when"]>; readonly out: Float64Array }[] = [];
   readonly #latest: Float64Array;
+  readonly #moves: Float64Array;
   readonly #nudged: Float64Array;
 
   /** `nudged` is room for a state. */
@@ -62,6 +64,7 @@ export class Conditions {
     this.#resting = new Uint8Array(count);
     this.#directions = Int8Array.from(this.owners, ({ trigger }) => trigger.direction ?? 0);
     this.#latest = new Float64Array(count);
+    this.#moves = new Float64Array(count);
     this.#nudged = nudged;
     this.owners.forEach(({ trigger: { when, size = 1 }, part }, i) => {
       if (part === 0) this.#parts.push({ when: when!, out: this.#latest.subarray(i, i + size) });
@@ -127,36 +130,34 @@ export class Conditions {
   decide({ t, values }: Sample, y: Float64Array, room: number): void {
     const open: number[] = [];
     for (let i = 0; i < this.count; i++) if (this.sides[i] === 0 && !this.#resting[i]) open.push(i);
-    const off = open.filter((i) => values[i] !== 0), on = open.filter((i) => values[i] === 0);
-    for (const i of this.#steady(off, values, t, Math.min(room, timeSlack(t)), y, ROUNDING, 0)) {
+    const rounding = open.some((i) => values[i] !== 0) ? this.rounding({ t, values }, y, room) : undefined;
+    for (const i of open) {
+      if (!(values[i] !== 0 && Math.abs(values[i]) > rounding![i])) continue;
       this.put(i, Math.sign(values[i]));
       this.onLeave?.(i, this.sides[i]);
     }
-    if (on.length === 0 || !(room > 0)) return;
-    const size = y.reduce((most, x) => Math.max(most, Math.abs(x)), 0) || 1;
-    for (const i of this.#steady(on, values, t, room / 2, y, NUDGE, size)) this.#resting[i] = 1;
+    if (!(room > 0) || open.every((i) => values[i] !== 0)) return;
+    const changes = this.#changes({ t, values }, y, room / 2, NUDGE, largestMagnitude(y) || 1);
+    for (const i of open) if (values[i] === 0 && changes[i] === 0) this.#resting[i] = 1;
   }
 
-  /** Those of `among` that keep their sign if t moves by ±`shift`, and each entry by a `share` of itself and `size`. */
-  #steady(
-    among: number[],
-    values: Float64Array,
-    t: number,
-    shift: number,
-    y: Float64Array,
-    share: number,
-    size: number,
-  ): number[] {
-    const nudged = this.#nudged;
-    for (let sign = -1; sign <= 1 && among.length > 0; sign += 2) {
+  /** How much each condition changes at a sample with the rounding of its state `y` and time. Valid until the next call. */
+  rounding(sample: Sample, y: Float64Array, room: number): Float64Array {
+    return this.#changes(sample, y, Math.min(room, timeSlack(sample.t)), ROUNDING, 0);
+  }
+
+  /** The same if the time moves by ±`shift`, and each entry by a `share` of itself and of `size`. */
+  #changes({ t, values }: Sample, y: Float64Array, shift: number, share: number, size: number): Float64Array {
+    const nudged = this.#nudged, changes = this.#moves.fill(0);
+    for (let sign = -1; sign <= 1; sign += 2) {
       for (let k = 0; k < y.length; k++) nudged[k] = y[k] + sign * share * scatter(k) * (Math.abs(y[k]) + size);
       try {
         const moved = this.at(t + sign * shift, nudged);
-        among = among.filter((i) => Math.sign(moved[i]) === Math.sign(values[i]));
+        for (let i = 0; i < this.count; i++) changes[i] = Math.max(changes[i], Math.abs(moved[i] - values[i]));
       } catch {
         // The nudged state is ours, and may lie outside the domain of the user's function. The other side then decides.
       }
     }
-    return among;
+    return changes;
   }
 }

@@ -163,11 +163,15 @@ export class ZeroSearch {
     const panel = this.#panel, first = this.#cursor.t, end = NODES.length - 1;
     assign(panel[0], this.#cursor);
     for (let j = 1; j <= end; j++) this.#sample(panel[j], j < end ? first + NODES[j] * (last - first) : last);
-    return this.#survey.judge(panel);
+    const growth = this.#survey.judge(panel);
+    if (growth >= 1 || this.#noisy) return growth;
+    const middle = panel[end / 2];
+    this.#step.stateAt(this.#state, middle.t);
+    return this.#survey.judge(panel, this.#conditions.rounding(middle, this.#state, Math.abs(last - first) / 2));
   }
 
   #count(length: number, step: number): void {
-    this.#tiny = length < TINY * step && length < 2 ** 24 * timeSlack(this.#cursor.t) ? this.#tiny + 1 : 0;
+    this.#tiny = length < TINY * step && this.#survey.standsStill(this.#panel) ? this.#tiny + 1 : 0;
     this.#poll(this.#cursor.t);
     if (++this.#panels <= MAX_PANELS && this.#tiny <= MAX_TINY) return;
     const { name } = this.#conditions.owners[this.#survey.culprit].trigger;

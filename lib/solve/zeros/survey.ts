@@ -1,4 +1,5 @@
 /** Decides whether the samples on a panel show all that the conditions do there. */
+import { largestMagnitude } from "../../linalg/flat/norms.ts";
 import type { Conditions, Sample } from "./conditions.ts";
 import { Fit } from "./panel.ts";
 
@@ -39,15 +40,17 @@ export class Survey {
     this.#tails = new Float64Array(conditions.count);
   }
 
-  /** How much longer the next panel may be. Below 1, this one is too long. */
-  judge(samples: readonly Sample[]): number {
+  /** How much longer the next panel may be. Below 1, this one is too long. A tail within `rounding` is noise. */
+  judge(samples: readonly Sample[], rounding?: Float64Array): number {
     const { count, largest, margins } = this.#conditions, fit = this.#fit;
     let growth = GROWTH, mute = -1;
     this.flag = false;
     this.turns.length = 0;
     for (let i = 0; i < count; i++) {
       fit.through(samples, i);
-      const { tail, swing, distance, level } = fit, doubt = Math.max(tail, this.#tails[i]), noise = NOISE * largest[i];
+      const { tail, swing, distance, level } = fit,
+        doubt = Math.max(tail, this.#tails[i]),
+        noise = Math.max(NOISE * largest[i], rounding?.[i] ?? 0);
       let own = GROWTH;
       this.#tails[i] = tail;
       if (level || (tail <= noise && tail > RESOLVED * swing)) {
@@ -65,6 +68,14 @@ export class Survey {
     if (mute < 0 || growth < 1) return growth;
     this.culprit = mute;
     return Math.min(growth, this.#judgeState(samples, this.flag));
+  }
+
+  /** Whether the state hardly moves on a panel. */
+  standsStill(samples: readonly Sample[]): boolean {
+    const { count } = this.#conditions, first = samples[0].values, last = samples.at(-1)!.values;
+    return first.every((x, i) =>
+      i < count || Math.abs(last[i] - x) <= STATE_NOISE * largestMagnitude(first.subarray(count))
+    );
   }
 
   /** A flag, or a function that has sunk into rounding, does not tell when it will change. The state is followed instead. */

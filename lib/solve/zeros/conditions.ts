@@ -143,7 +143,11 @@ export class Conditions {
 
   /** How much each condition changes at a sample with the rounding of its state `y` and time. Valid until the next call. */
   rounding(sample: Sample, y: Float64Array, room: number): Float64Array {
-    return this.#changes(sample, y, Math.min(room, timeSlack(sample.t)), ROUNDING, 0);
+    const changes = this.#changes(sample, y, Math.min(room, timeSlack(sample.t)), ROUNDING, 0);
+    // What changes with nothing moved is not rounding, and the search must find it out.
+    const first = this.at(sample.t, y).slice(), second = this.at(sample.t, y);
+    for (let i = 0; i < this.count; i++) if (first[i] !== second[i]) changes[i] = 0;
+    return changes;
   }
 
   /** The same if the time moves by ±`shift`, and each entry by a `share` of itself and of `size`. */

@@ -65,6 +65,8 @@ export class Context {
   diagnosing = false;
   /** Set before a method is prepared, if the driver follows switches. */
   frozen?: Frozen;
+  /** Set if the driver also holds small entries to this norm. A scheme that chooses its own order must heed it. */
+  smallEntryNorm?: ErrorNorm;
   #earliest = -Infinity;
   #latest = Infinity;
   #slack = 0;

@@ -192,6 +192,7 @@ Deno.test("without an atol of the user's, an entry keeps its digits through a tr
   for (const [problem, exact] of TROUGHS) assertRelative(firstEntry(solve(problem).final), exact, 1e-3);
   const f = L.formula((_, [x, clock]) => [(clock - 12) * x, 1]);
   assertRelative(solve(ode({ f, y0: [1, 0], span: [0, 24] }), { method: L.taylorSeries() }).final.get(0), 1, 1e-3);
+  for (const method of [L.radau(), L.bdf()]) assertClose(solve(TROUGHS[2][0], { method }).final, [0.5], 1e-3);
   const decay = (rate) => solve(ode({ f: (_, y) => [-rate * y.get(0)], y0: [1], span: [0, 1] })).stats.steps;
   assert(decay(1000) < 400, `${decay(1000)} steps`);
 });

@@ -64,7 +64,8 @@ export class BdfScheme implements Scheme, StepEquations {
     this.#context = context;
     this.#system = system;
     this.#highest = highest;
-    this.#norm = context.settings.errorNorm;
+    this.#norm = (error, y, next) =>
+      Math.max(context.settings.errorNorm(error, y, next), context.smallEntryNorm?.(error, y, next) ?? 0);
     this.#moves = workspace.several(highest, n);
     this.#lengths = Array(highest).fill(0);
     [this.end, this.#y, this.#predicted, this.#slope, this.#distance, this.#spare] = workspace.several(6, n);

@@ -49,11 +49,12 @@ export class Lookout {
   constructor(
     problem: Problem,
     settings: LookoutSettings,
-    { workspace, stats }: Context,
+    owner: Context,
     scheme: Scheme,
     onJumps: (times: number[]) => void,
   ) {
     const { method: { order }, scrutiny } = settings, { data, complex } = problem.start;
+    const { workspace, stats } = owner;
     const watched = scrutiny > 0 ? problem.coefficients?.filter(({ dependsOn, probe }) => dependsOn.t && probe) : [];
     const context = new Context(workspace, settings, stats);
     const coefficients = (watched ?? []).map((description) => new Channels(description, context));
@@ -64,7 +65,10 @@ export class Lookout {
     if (coefficients.length > 0) {
       this.#carriers = new CarrierWatch(coefficients, Math.max(CARRIER_RADIANS, order / 2), problem, context);
     }
-    if (settings.keepsSmallEntries) this.#troughs = new TroughWatch(settings, data.length, complex);
+    if (settings.keepsSmallEntries) {
+      const troughs = this.#troughs = new TroughWatch(settings, data.length, complex);
+      owner.smallEntryNorm = (error, y, next) => troughs.measure(error, y, next);
+    }
   }
 
   /** Whether it has nothing to watch. */

@@ -10,8 +10,11 @@ import type { Position } from "./position.ts";
 const SLACK = 100, LOOSEST = 1e-5;
 /** The tries that small entries may decide, beside one for each try that they did not. */
 const SPARE_TRIES = 1500;
-/** An entry that needs steps below this share of the span is taken for a stiff transient, and let go. */
-const SHORTEST = 1e-4;
+/**
+ * An entry that needs steps below this share of the span is taken for a stiff transient, and let go. A few such tries
+ * are allowed, for a method that starts at a low order.
+ */
+const SHORTEST = 1e-4, SPARE_SHORT_TRIES = 40;
 /** Entries below this are let go. */
 export const DEEPEST = 1e-50;
 
@@ -29,6 +32,7 @@ export class TroughWatch {
   /** Set for entries that have no digits to keep, until they are large again. */
   readonly #lost: Uint8Array;
   #spare = SPARE_TRIES;
+  #spareShort = SPARE_SHORT_TRIES;
 
   constructor({ rtol, atol }: Tolerance, length: number, complex: boolean) {
     this.#relative = smallRtol(rtol);
@@ -45,17 +49,22 @@ export class TroughWatch {
 
   /** The `size` of a step's error in tolerances, raised to that of the worst small entry. */
   judge({ y, length }: Position, h: number, next: Float64Array, error: Float64Array, size: number): number {
-    const lenient = this.#spare <= 0 || Math.abs(h) < SHORTEST * length;
-    let worst = 0;
-    if (this.#complex) worst = this.#excess(0, euclideanNorm(error), euclideanNorm(y), euclideanNorm(next), lenient);
-    else {
-      for (let i = 0; i < y.length; i++) {
-        const excess = this.#excess(i, Math.abs(error[i]), Math.abs(y[i]), Math.abs(next[i]), lenient);
-        if (excess > worst) worst = excess;
-      }
-    }
+    const short = Math.abs(h) < SHORTEST * length, worst = this.measure(error, y, next, short && this.#spareShort <= 0);
     this.#spare += worst > size ? -1 : 1;
+    if (short && worst > size) this.#spareShort--;
     return Math.max(size, worst);
+  }
+
+  /** The largest error of a small entry, over what keeps its digits. If `lenient`, those that fail are let go. */
+  measure(error: Float64Array, y: Float64Array, next: Float64Array, lenient = false): number {
+    lenient ||= this.#spare <= 0;
+    if (this.#complex) return this.#excess(0, euclideanNorm(error), euclideanNorm(y), euclideanNorm(next), lenient);
+    let worst = 0;
+    for (let i = 0; i < y.length; i++) {
+      const excess = this.#excess(i, Math.abs(error[i]), Math.abs(y[i]), Math.abs(next[i]), lenient);
+      if (excess > worst) worst = excess;
+    }
+    return worst;
   }
 
   /** The error of entry i over what keeps its digits, or 0 if it is large or lost. */

@@ -50,6 +50,8 @@ Deno.test("periodic conditions on the time are stops, on a span with no end too"
   const endless = ode({ f: formula((t) => [t % 1 < 1e-6 ? 1e6 : 0]), y0: [0], span: [0, Infinity] });
   const events = [{ when: (_, y) => y.get(0) - 1500.5, terminal: true }];
   assertClose(solve(endless, { events, saveAt: [] }).events[0].t, 1500, 1e-3);
+  const ticks = [{ when: formula((t) => t % 1 > 0.999999), direction: 1, terminal: 700 }];
+  assertClose(solve(springs([0, Infinity]), { events: ticks }).events.at(-1).t, 699.999999, 1e-9);
   const window = [{ when: formula((t) => Math.abs(t - 5) < 1e-6) }];
   assertClose(solve(springs([0, 10]), { events: window }).events.map(({ t }) => t), [5 - 1e-6, 5 + 1e-6], 1e-13);
 });

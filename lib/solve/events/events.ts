@@ -7,7 +7,7 @@ import { timeSlack } from "../../core/schedule.ts";
 import type { Halt, Integrator } from "../stepping/integrator.ts";
 import { Conditions } from "../zeros/conditions.ts";
 import { Rhythm } from "./pile_up.ts";
-import { bindRules, type BoundRule, conditionStops, type EventRules } from "./rules.ts";
+import { bindRules, type BoundRule, type EventRules, stopForConditions } from "./rules.ts";
 import { ZeroSearch } from "../zeros/search.ts";
 
 /** An event that happened. */
@@ -79,7 +79,7 @@ export class Events {
     conditions.onLeave = (i, side) => this.#rhythms.get(i)?.leave(side);
     this.searching = conditions.count > 0;
     if (this.searching) this.#search = new ZeroSearch(conditions, problem, integrator, this.#onZero.bind(this), poll);
-    integrator.addStops(conditionStops(rules, problem));
+    stopForConditions(rules, problem, integrator.itinerary);
     this.#schedule();
   }
 

@@ -15,6 +15,8 @@ import type { Problem, Trigger } from "../../core/contracts.ts";
 import { timeSlack } from "../../core/schedule.ts";
 import { Callback, type StateFunction } from "../../model/callback.ts";
 import type { ParameterValues, StateFormula } from "../../model/formula.ts";
+import { stopsAfter } from "../../model/formula_stops.ts";
+import type { Itinerary } from "../stepping/itinerary.ts";
 import { findMisuse, VIEW_ADVICE } from "../../model/misuse.ts";
 import { placedOf } from "../../model/placed_formula.ts";
 import { type Call, ofState, userFunction } from "../../model/user_function.ts";
@@ -125,9 +127,14 @@ export function mayEnd(rules: EventRules<never> | undefined): boolean {
   return rules?.some(({ terminal }) => terminal) ?? false;
 }
 
-/** The times at which a condition that is a formula jumps. Steps end there, so that no short window is missed. */
-export function conditionStops(rules: EventRules, { span, start }: Problem): number[] {
-  return rules.flatMap((rule) => "when" in rule ? placedOf(rule.when)?.examine([span[0], start], 0).stops ?? [] : []);
+/** Makes steps end where a condition that is a formula jumps with the time, so that no short window is missed. */
+export function stopForConditions(rules: EventRules, { span: [, end], start }: Problem, itinerary: Itinerary): void {
+  for (const rule of rules) {
+    const formula = "when" in rule ? placedOf(rule.when) : undefined;
+    if (!formula) continue;
+    const search = (t: number) => formula.examine([t, start], 0, [t, end]).stops;
+    itinerary.addSource((t, direction) => stopsAfter([search], t, direction));
+  }
 }
 
 /** Sets checked rules to work. */

@@ -42,18 +42,18 @@ export async function best(run: () => unknown): Promise<number> {
 }
 
 /** The loosest tolerance, in half decades, that meets the target. The next tighter one must too, to rule out luck. */
-async function looseTolerance({ name, tune }: Case, run: Case["run"]): Promise<number> {
+async function looseTolerance({ name, tune, accuracy = TARGET_ERROR }: Case, run: Case["run"]): Promise<number> {
   if (!tune) return TARGET_ERROR;
-  const meets = async (power: number) => tune(await run(10 ** -power)) <= TARGET_ERROR;
+  const meets = async (power: number) => tune(await run(10 ** -power)) <= accuracy;
   for (let power = 4; power <= 14; power += 0.5) {
     if (await meets(power) && await meets(power + 0.5)) return 10 ** -power;
   }
-  throw new Error(`${name} reaches an error of ${TARGET_ERROR} at no tolerance`);
+  throw new Error(`${name} reaches an error of ${accuracy} at no tolerance`);
 }
 
 async function measure(work: Case): Promise<Timing> {
   const { name, target, budget, peersOf } = work;
-  const [cold, first] = await timed(() => work.run(TARGET_ERROR));
+  const [cold, first] = await timed(() => work.run(work.accuracy ?? TARGET_ERROR));
   const tolerance = await looseTolerance(work, work.run), result = work.tune ? await work.run(tolerance) : first;
   work.check?.(result);
   const warm = cold > LONG && !work.tune ? cold : await best(() => work.run(tolerance)),

@@ -10,8 +10,10 @@ export interface Case<Result = unknown> {
   run(tolerance: number): Result | Promise<Result>;
   /** Throws if the result is wrong. No time counts before this passes. */
   check?(result: Result): void;
-  /** The relative error of a result. The work is then timed at the loosest tolerance that brings it to 1e-8. */
+  /** The relative error of a result. The work is then timed at the loosest tolerance that brings it to `accuracy`. */
   tune?(result: Result): number;
+  /** Default 1e-8. */
+  accuracy?: number;
   /** How many times faster than the fastest peer we aim to be. */
   target?: number;
   /** Or the seconds that we aim to stay under. */

@@ -35,7 +35,7 @@ def best(run, repeats=3):
     return least
 
 
-def tuned(run, reference):
+def tuned(run, reference, target=TARGET_ERROR, loosest=6, repeats=3):
     """The time of run(tolerance) at the loosest tolerance, in half decades, that meets the target; None if none does.
 
     With the argument --sweep it gives the error and the time at each of many tolerances instead.
@@ -43,9 +43,9 @@ def tuned(run, reference):
     error = lambda tolerance: np.linalg.norm(run(tolerance) - reference) / np.linalg.norm(reference)
     if "--sweep" in sys.argv:
         return [[error(10.0**-power), best(lambda: run(10.0**-power), 2)] for power in range(4, 13)]
-    for power in np.arange(6, 14.1, 0.5):
-        if error(10**-power) <= TARGET_ERROR:
-            return best(lambda: run(10**-power))
+    for power in np.arange(loosest, 14.1, 0.5):
+        if error(10**-power) <= target:
+            return best(lambda: run(10**-power), repeats)
     return None
 
 

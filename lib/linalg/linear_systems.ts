@@ -7,7 +7,7 @@ import { largestMagnitude } from "./flat/norms.ts";
 import { type ArrayOfAll, type ScalarOf, toMatrixOrVector, toModerateSquare, toScalar } from "./operator/operands.ts";
 import { Workspace } from "../wasm/workspace.ts";
 import { isAnyOperator, type Operator } from "./operator/operator.ts";
-import { entriesOf } from "./operator/operator_algebra.ts";
+import { solveByProducts } from "./iterative/solve_by_products.ts";
 import { type OperatorInput, toOperator } from "./operator/operator_use.ts";
 import { refinedSolve } from "./sparse_lu/refined_solve.ts";
 
@@ -35,7 +35,8 @@ function rightSide(b: Dense, n: number, complex: boolean, action: string): Dense
 }
 
 function solveOperator(A: Operator, b: Dense, action: string): Dense {
-  const x = refinedSolve(entriesOf(A, "A", action), rightSide(b, A.size, A.complex, action));
+  if (!A.entries) return solveByProducts(A, rightSide(b, A.size, A.complex, action), action);
+  const x = refinedSolve(A.entries(), rightSide(b, A.size, A.complex, action));
   if (x) return x;
   throw new RangeError(`Cannot ${action}: A is singular, or so nearly that rounding decides the result`);
 }
@@ -81,7 +82,7 @@ export function lu<Input extends ArrayInput>(A: Input): LuFactorization<Input> {
  * ```
  */
 export function linearSolve<Input extends ArrayInput, B extends ArrayInput>(A: Input, b: B): ArrayOfAll<[Input, B]>;
-/** Solves Ax = b for an operator A, by a sparse LU factorisation. Throws a `RangeError` if A is singular. */
+/** Solves Ax = b for an operator A, by sparse LU, or by GMRES if it is matrix-free. Throws a `RangeError` if A is singular. */
 export function linearSolve<Input extends OperatorInput, B extends ArrayInput>(A: Input, b: B): ArrayOfAll<[Input, B]>;
 export function linearSolve(A: OperatorInput, b: ArrayInput): NumericArray {
   checkArguments("linearSolve", arguments, 2);

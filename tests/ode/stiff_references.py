@@ -69,5 +69,4 @@ for name in PROBLEMS:
     error = lambda y: None if y is None else float(f"{np.max(np.abs(y / best - 1)):.2e}")
     errors = {method: [error(final(name, method, rtol)) for rtol in (1e-4, 1e-8)] for method in ("Radau", "BDF")}
     results[name] = {"rtol": rtol, "final": best.tolist(), "errors": errors}
-    print(name, results[name], flush=True)
 Path(__file__).with_suffix(".json").write_text(json.dumps(results, indent=2) + "\n")

@@ -87,6 +87,6 @@ export function tolerances({ small }, rtol) {
 }
 
 /** What `ode` takes, with f as a closure. */
-export function closureSpec({ f, mass, y0, span }) {
+export function closureSpec({ f, mass = undefined, y0, span }) {
   return { f: (t, y) => f(t, y.data), mass, y0, span };
 }

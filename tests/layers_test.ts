@@ -14,7 +14,7 @@ const LAYERS = `
   implicit
   solve/lookout solve/zeros solve/stepping solve/events solve/output solve
   ode/methods ode/stiff ode/taylor ode
-  lie/algebra lie/dyson lie/product lie/magnus lie/nonlinear lie
+  lie/algebra lie/dyson lie/product lie/magnus lie/nonlinear lie/manifold lie
   splitting/methods splitting
   delay
   stability

@@ -1,7 +1,7 @@
 // @ts-nocheck: tests are untyped
 import { MatrixAlgebra } from "../../lib/linalg/expm/matrix_algebra.ts";
 import { Workspace } from "../../lib/wasm/workspace.ts";
-import { InverseDexp } from "../../lib/lie/algebra/dexpinv.ts";
+import { MatrixInverseDexp } from "../../lib/lie/algebra/dexpinv.ts";
 import { magnusRule } from "../../lib/lie/magnus/exponents.ts";
 import { compile, interpret } from "../../lib/lie/algebra/formula_runner.ts";
 import { emptyStats } from "../../lib/core/stats.ts";
@@ -32,7 +32,7 @@ Deno.test("compiled formulas equal interpreted ones, on general and on skew matr
 Deno.test("the cross products of dexp⁻¹ on so(3) equal the series of commutators", () => {
   const skew = (x, y, z) => Float64Array.of(0, -z, y, z, 0, -x, -y, x, 0);
   for (const depth of [2, 4, 8]) {
-    const dexpinv = new InverseDexp(new MatrixAlgebra(3, false, new Workspace("collected")), depth, emptyStats());
+    const dexpinv = new MatrixInverseDexp(new MatrixAlgebra(3, false, new Workspace("collected")), depth, emptyStats());
     const [fast, plain] = [0, 1e-300].map((flaw) => {
       const out = new Float64Array(9);
       dexpinv.v.set(skew(1, 2, -1).with(0, flaw));

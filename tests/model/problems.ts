@@ -73,6 +73,17 @@ export const PROBLEMS = {
     {},
     true,
   ],
+  "manifoldOde": [
+    lf.manifoldOde,
+    (F) => ({
+      space: ["S2", "R1"],
+      f: F(2, (t, [x, , z, w], { a }) => [a * w, t, z, x]),
+      y0: F(0, ({ a }) => [Math.cos(a), 0, Math.sin(a), 1]),
+      span,
+    }),
+    {},
+    true,
+  ],
   "linearOde": [
     lf.linearOde,
     (F) => ({ A: F(1, swing), forcing: F(1, (t, { b }) => [b[1], t]), y0: [1, 0], span }),

@@ -161,6 +161,12 @@ export const FAMILIES = [{
   build: ({ g, span, use, keep }) => L.lieOde({ A: use((t, y) => shear(g(t) * y.get(1))), y0: keep([0, 1]), span }),
   methods: [DEFAULT, by("nonlinearMagnus"), by("modifiedMagnus"), by("collocationMagnus")],
 }, {
+  builder: "manifoldOde",
+  build: ({ g, span, use, keep }) =>
+    L.manifoldOde({ space: ["S2"], f: use((t) => [0, 0, g(t)]), y0: keep([1, 0, 0]), span }),
+  read: (y) => Math.atan2(y.get(1), y.get(0)),
+  methods: [DEFAULT, by("nonlinearMagnus")],
+}, {
   builder: "lorentzOde",
   build: ({ g, span, use, keep }) => L.lorentzOde({ f: use((t) => [g(t), 0]), y0: keep([0, 5]), span }),
   slack: 1e-7,

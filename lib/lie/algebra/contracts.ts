@@ -1,24 +1,29 @@
 /** What the exponential methods need of a problem. */
 import type { Dense } from "../../array/dense.ts";
-import type { NumericArray } from "../../array/types.ts";
+import type { NumericArray, RealArray } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
 import type { Field, FieldProblem, Problem } from "../../core/contracts.ts";
 import type { Coefficient, DenseGenerator, OperatorCoefficient } from "../../model/coefficient.ts";
+import type { Motion } from "./action.ts";
 import type { ActionKind, GroupAction } from "./group_action.ts";
 import type { Deferred } from "../../model/derivatives.ts";
 
 /** A dense generator at work in one solve. */
-export interface Generator {
+export interface Generator extends Motion {
   /** How it moves the state. Its algebra has the generator's size. */
   readonly action: GroupAction;
-  /** Writes A(t, y), and counts the evaluation. */
-  sample(out: Float64Array, t: number, y: Float64Array): void;
 }
 
 /** A problem whose state moves under a matrix A(t, y). */
 export interface LieProblem<State extends NumericArray = NumericArray> extends FieldProblem<State> {
   /** @internal Prepares the generator for one solve. */
   generator(context: Context): Generator;
+}
+
+/** A problem whose state moves on a product of manifolds. */
+export interface ManifoldProblem extends FieldProblem<RealArray> {
+  /** @internal Prepares the group and the rates for one solve. */
+  motion(context: Context): Motion;
 }
 
 /** @internal The equation y' = Ay + b with A as an operator. */
@@ -62,8 +67,18 @@ export function isLinearProblem(problem: Problem): problem is LinearProblem {
   return isLieProblem(problem) && "linear" in problem;
 }
 
+/** Whether a group moves the state, be it one of matrices or a product. */
+export function hasMotion(problem: Problem): problem is LieProblem | ManifoldProblem {
+  return isLieProblem(problem) || "motion" in problem;
+}
+
+/** Prepares the group and the generator of either kind of problem. */
+export function motionOf(problem: LieProblem | ManifoldProblem, context: Context): Motion {
+  return isLieProblem(problem) ? problem.generator(context) : problem.motion(context);
+}
+
 /** The right-hand side that a generator gives. */
-export function fieldOf({ action, sample }: Generator): Field {
+export function fieldOf({ action, sample }: Motion): Field {
   const a = action.algebra.element();
   return (out, t, y) => {
     sample(a, t, y);

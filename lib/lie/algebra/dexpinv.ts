@@ -1,11 +1,12 @@
 import type { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
 import type { Stats } from "../../core/stats.ts";
+import type { InverseDexp } from "./action.ts";
 import { bracket, Formula, inputs, weighted } from "./formula.ts";
 import { FormulaRunner } from "./formula_runner.ts";
 import { copy } from "../../array/dense.ts";
 
 /** Bₖ/k! for k from 0 to `depth`, from Σⱼ (Bⱼ/j!)/(k + 1 − j)! = 0. */
-function bernoulliSeries(depth: number): number[] {
+export function bernoulliSeries(depth: number): number[] {
   const series = [1];
   for (let k = 1; k <= depth; k++) {
     let total = 0;
@@ -27,9 +28,8 @@ function isSkew3(a: Float64Array): boolean {
   return a[1] === -a[3] && a[2] === -a[6] && a[5] === -a[7] && a[0] === 0 && a[4] === 0 && a[8] === 0;
 }
 
-/** dexp⁻¹ᵤ(v) = Σ (Bₖ/k!) adᵤᵏ v, cut after an even number of commutators. */
-export class InverseDexp {
-  /** The place for v. */
+/** dexp⁻¹ on matrices. */
+export class MatrixInverseDexp implements InverseDexp {
   readonly v: Float64Array;
   readonly #u: Float64Array;
   readonly #series: number[];
@@ -47,7 +47,6 @@ export class InverseDexp {
     this.#rotations = algebra.n === 3 && !algebra.complex && depth >= 2;
   }
 
-  /** Writes dexp⁻¹ᵤ of `this.v`. */
   write(out: Float64Array, u: Float64Array): void {
     if (this.#rotations && isSkew3(u) && isSkew3(this.v)) return this.#onRotations(out, u, this.v);
     copy(this.#u, u);

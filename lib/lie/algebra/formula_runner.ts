@@ -1,6 +1,7 @@
 import { combine } from "../../linalg/flat/combine.ts";
-import type { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
+import { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
 import type { Stats } from "../../core/stats.ts";
+import type { LieAlgebra } from "./action.ts";
 import type { Element, Formula } from "./formula.ts";
 import { type CompiledStage, compileFormula } from "./formula_compiler.ts";
 
@@ -12,8 +13,8 @@ interface Program {
   readonly results: Float64Array[][];
 }
 
-/** The formula as calls of the algebra, with a matrix for each element. */
-export function interpret(formula: Formula, algebra: MatrixAlgebra, samples: readonly Float64Array[]): Program {
+/** The formula as calls of the algebra, with an array for each element. */
+export function interpret(formula: Formula, algebra: LieAlgebra, samples: readonly Float64Array[]): Program {
   const values = new Map<Element, Float64Array>(formula.work.flat().map((element) => [element, algebra.element()]));
   const length = new Float64Array(1);
 
@@ -44,15 +45,16 @@ export function compile(formula: Formula, algebra: MatrixAlgebra, samples: reado
   return { results, stages: factories.map((bind, k) => bind(samples, results[k])) };
 }
 
-/** A formula at work on dense matrices. */
+/** A formula at work in an algebra. */
 export class FormulaRunner {
   readonly #program: Program;
   readonly #brackets: readonly number[];
   readonly #stats: Stats;
 
   /** Input k of the formula is h times `samples[k]`, as that array is when its stage runs. */
-  constructor(formula: Formula, algebra: MatrixAlgebra, samples: readonly Float64Array[], stats: Stats) {
-    this.#program = (samples[0].length <= MAX_COMPILED ? compile : interpret)(formula, algebra, samples);
+  constructor(formula: Formula, algebra: LieAlgebra, samples: readonly Float64Array[], stats: Stats) {
+    const small = algebra instanceof MatrixAlgebra && samples[0].length <= MAX_COMPILED;
+    this.#program = small ? compile(formula, algebra, samples) : interpret(formula, algebra, samples);
     this.#brackets = formula.brackets;
     this.#stats = stats;
   }

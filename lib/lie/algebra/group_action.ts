@@ -6,6 +6,8 @@ import { turning } from "../../linalg/flat/norms.ts";
 import { multiplyInto } from "../../linalg/flat/product.ts";
 import { keepLarger } from "../../linalg/flat/real_vectors.ts";
 import type { Context } from "../../core/context.ts";
+import type { Action, InverseDexp } from "./action.ts";
+import { MatrixInverseDexp } from "./dexpinv.ts";
 
 /**
  * How the generator acts: `"left"` is y' = Ay, `"conjugate"` is Y' = AY − YA, and `"mobius"` is the Riccati equation
@@ -31,7 +33,7 @@ export function generatorSize(action: string, kind: ActionKind, { shape }: Dense
 }
 
 /** An action at work on the states of one solve. `out` is never an input. */
-export abstract class GroupAction {
+export abstract class GroupAction implements Action {
   readonly algebra: MatrixAlgebra;
   protected readonly context: Context;
   /** The group element that `move` applies. */
@@ -63,7 +65,19 @@ export abstract class GroupAction {
   /** Moves `y` by the present group element. */
   abstract move(out: Float64Array, y: Float64Array): void;
 
-  /** The velocity of `y` under the generator `a`. */
+  flow(out: Float64Array, u: Float64Array, y: Float64Array): void {
+    this.exponentiate(u);
+    this.move(out, y);
+  }
+
+  inverseDexp(depth: number): InverseDexp {
+    return new MatrixInverseDexp(this.algebra, depth, this.context.stats);
+  }
+
+  turning(a: Float64Array): number {
+    return turning(a, this.algebra);
+  }
+
   abstract tangent(out: Float64Array, a: Float64Array, y: Float64Array): void;
 
   /**

@@ -1,31 +1,31 @@
 import { checkArguments } from "../../array/arguments.ts";
 import { checkOptions } from "../../array/checks.ts";
-import { turning } from "../../linalg/flat/norms.ts";
 import { ExplicitStages, temperError } from "../../ode/methods/explicit.ts";
+import { ExplicitInterpolant } from "../../ode/methods/explicit_interpolant.ts";
 import type { RungeKuttaOptions } from "../../ode/methods/runge_kutta.ts";
 import { type Coefficients, readTableau } from "../../ode/methods/tableau.ts";
 import type { Context } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
-import { type Generator, isLieProblem, type LieProblem } from "../algebra/contracts.ts";
-import { InverseDexp } from "../algebra/dexpinv.ts";
+import { hasMotion, type LieProblem, type ManifoldProblem, motionOf } from "../algebra/contracts.ts";
+import type { Motion } from "../algebra/action.ts";
 
 /** Each step solves u' = dexp⁻¹ᵤ A(t, exp(u)·yₙ) from u = 0 in the Lie algebra, and ends at exp(u)·yₙ. */
-function liftedScheme(tableau: Coefficients, { action, sample }: Generator, length: number, context: Context): Scheme {
+function liftedScheme(tableau: Coefficients, { action, sample }: Motion, length: number, context: Context): Scheme {
   const { algebra } = action, { workspace } = context, omega = algebra.element(), e = algebra.element();
   const [state, rough] = workspace.several(2, length);
   // The order needs two commutators fewer. But the estimate cannot see what is cut off, so that must stay well below it.
-  const dexpinv = new InverseDexp(algebra, tableau.order - tableau.order % 2, context.stats);
+  const dexpinv = action.inverseDexp(tableau.order - tableau.order % 2);
   let origin = state, haveFirst = false;
 
   function lifted(out: Float64Array, t: number, u: Float64Array): void {
-    action.exponentiate(u);
-    action.move(state, origin);
+    action.flow(state, u, origin);
     sample(dexpinv.v, t, state);
     dexpinv.write(out, u);
   }
 
   const stages = new ExplicitStages(tableau, lifted, omega.length, workspace, true);
+  let inside: { exponents: ExplicitInterpolant; zero: Float64Array } | undefined;
   const forget = () => void (haveFirst = false);
   return {
     errorPower: tableau.errorPower,
@@ -34,8 +34,8 @@ function liftedScheme(tableau: Coefficients, { action, sample }: Generator, leng
       if (!haveFirst) sample(stages.slopes[0], t + tableau.c[0] * h, y);
       haveFirst = tableau.c[0] === 0;
       stages.step(t, h, null, omega, error !== null);
-      action.exponentiate(omega);
-      action.move(out, y);
+      action.flow(out, omega, y);
+      action.polish?.(out);
       if (!error) return;
       stages.error(e, 0, h);
       action.errorOf(error, e, y, out);
@@ -46,13 +46,29 @@ function liftedScheme(tableau: Coefficients, { action, sample }: Generator, leng
     },
     accept: forget,
     restart: forget,
-    timeScale: () => 2 * Math.PI / turning(stages.slopes[0], algebra),
+    settle: action.settle,
+    timeScale: () => 2 * Math.PI / action.turning(stages.slopes[0]),
+    // The exponent is interpolated, so the states between the steps lie on the group too.
+    interpolant(t, h, y, _, end) {
+      if (!tableau.extension) return undefined;
+      const { exponents, zero } = inside ??= {
+        exponents: new ExplicitInterpolant(tableau, stages.slopes, lifted, workspace),
+        zero: algebra.element(),
+      };
+      origin = y;
+      lifted(exponents.endSlope, end, omega);
+      const exponent = exponents.of(t, h, zero);
+      return (out, time) => {
+        exponent(e, time);
+        action.flow(out, e, y);
+      };
+    },
   };
 }
 
 /**
- * The Runge-Kutta-Munthe-Kaas method over any explicit tableau, for y' = A(t, y)y. It has the tableau's order and error
- * estimate, and stays on the group of A. With the default "DP853" it is the default method of `lieOde`.
+ * The Runge-Kutta-Munthe-Kaas method over any explicit tableau, for y' = A(t, y)y and for `manifoldOde`. It has the tableau's
+ * order and error estimate, and stays on the group. With "DP853" it is the default method of both.
  *
  * @example
  * ```ts
@@ -64,7 +80,7 @@ function liftedScheme(tableau: Coefficients, { action, sample }: Generator, leng
  * assert.ok(Math.abs(final.get(1) - Math.tanh(2)) < 1e-9);
  * ```
  */
-export function muntheKaas(options: RungeKuttaOptions = {}): Method<LieProblem> {
+export function muntheKaas(options: RungeKuttaOptions = {}): Method<LieProblem | ManifoldProblem> {
   checkArguments("muntheKaas", arguments, 1);
   checkOptions("build muntheKaas", options, ["scheme"]);
   const tableau = readTableau("build muntheKaas", options.scheme ?? "DP853");
@@ -76,8 +92,8 @@ export function muntheKaas(options: RungeKuttaOptions = {}): Method<LieProblem> 
   return defineMethod("muntheKaas", [options], {
     name: `Munthe-Kaas ${tableau.name}`,
     order: tableau.order,
-    accepts: isLieProblem,
+    accepts: hasMotion,
     prepare: (problem, context) =>
-      liftedScheme(tableau, problem.generator(context), problem.start.data.length, context),
+      liftedScheme(tableau, motionOf(problem, context), problem.start.data.length, context),
   });
 }

@@ -2,7 +2,7 @@ import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import type { Method } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
-import { isLieProblem, type LieProblem } from "../algebra/contracts.ts";
+import { hasMotion, type LieProblem, type ManifoldProblem, motionOf } from "../algebra/contracts.ts";
 import { bracket, type Element, Formula, inputs, sum } from "../algebra/formula.ts";
 import { FormulaRunner } from "../algebra/formula_runner.ts";
 
@@ -50,7 +50,7 @@ const rules: StageRule[] = [];
 
 /**
  * The explicit Magnus methods M2, M3 and M4 of Hajiketabi and Casas (2020) for y' = A(t, y)y, and the Lie-Euler method.
- * They stay on the group of A.
+ * They stay on the group of A, or on the space of a `manifoldOde`.
  *
  * @example
  * ```ts
@@ -62,7 +62,7 @@ const rules: StageRule[] = [];
  * assert.ok(Math.abs(final.get(1) - Math.tanh(2)) < 1e-8);
  * ```
  */
-export function nonlinearMagnus(options: NonlinearMagnusOptions = {}): Method<LieProblem> {
+export function nonlinearMagnus(options: NonlinearMagnusOptions = {}): Method<LieProblem | ManifoldProblem> {
   checkArguments("nonlinearMagnus", arguments, 1);
   const doing = "build nonlinearMagnus";
   checkOptions(doing, options, ["order", "estimator"]);
@@ -72,20 +72,21 @@ export function nonlinearMagnus(options: NonlinearMagnusOptions = {}): Method<Li
   return defineMethod("nonlinearMagnus", [options], {
     name: order === 1 ? "Lie-Euler" : `nonlinear Magnus ${order}`,
     order,
-    accepts: isLieProblem,
+    accepts: hasMotion,
     prepare(problem, context) {
-      const { nodes, formula } = rules[order] ??= buildRule(order), { action, sample } = problem.generator(context);
+      const { nodes, formula } = rules[order] ??= buildRule(order), { action, sample } = motionOf(problem, context);
       const samples = nodes.map(() => action.algebra.element());
       const runner = new FormulaRunner(formula, action.algebra, samples, context.stats);
       const stage = context.workspace.floats(problem.start.data.length);
       return {
         errorPower: embedded ? 4 : undefined,
+        settle: action.settle,
         step(t, h, y, out, error) {
           for (let k = 0; k < nodes.length; k++) {
             sample(samples[k], t + nodes[k] * h, k === 0 ? y : stage);
-            action.exponentiate(runner.run(k, h)[0]);
-            action.move(k === nodes.length - 1 ? out : stage, y);
+            action.flow(k === nodes.length - 1 ? out : stage, runner.run(k, h)[0], y);
           }
+          action.polish?.(out);
           // The last stage of order 4 is the result of order 3.
           if (error) { for (let i = 0; i < out.length; i++) error[i] = stage[i] - out[i]; }
         },

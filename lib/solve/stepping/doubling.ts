@@ -19,6 +19,7 @@ function withStepDoubling(scheme: Scheme, order: number, [whole, middle]: Float6
       if (error) { for (let i = 0; i < out.length; i++) error[i] = share * (whole[i] - out[i]); }
     },
     timeScale: scheme.timeScale?.bind(scheme),
+    settle: scheme.settle?.bind(scheme),
     reset: scheme.reset?.bind(scheme),
     nextStop: scheme.nextStop?.bind(scheme),
   };

@@ -8,7 +8,8 @@ import type { Problem } from "../../core/contracts.ts";
 import { finiteSpan, timeSlack } from "../../core/schedule.ts";
 import { largestMagnitude } from "../../linalg/flat/norms.ts";
 import { Conditions } from "../zeros/conditions.ts";
-import { type SearchedStep, ZeroSearch } from "../zeros/search.ts";
+import type { SearchedStep } from "../zeros/bracket.ts";
+import { ZeroSearch } from "../zeros/search.ts";
 import type { Member, Modes } from "./modes.ts";
 
 /** A step that is cut to this share of itself has gained nothing. */

@@ -2,11 +2,10 @@
  * Finds the zeros of the conditions in order, however long the steps are. It crosses each step in panels, whose length is
  * controlled as that of steps is: it starts tiny and grows by a bounded factor, so no oscillation slips between samples.
  */
-import { copy } from "../../array/dense.ts";
-import { type Context, StepFailure } from "../../core/context.ts";
-import type { Interpolant, Problem } from "../../core/contracts.ts";
+import { StepFailure } from "../../core/context.ts";
+import type { Problem } from "../../core/contracts.ts";
 import { timeSlack } from "../../core/schedule.ts";
-import { brentRoot } from "../../numeric/brent.ts";
+import { Bracket, JUMP, type SearchedStep } from "./bracket.ts";
 import { assign, type Conditions, type Sample } from "./conditions.ts";
 import { NODES } from "./panel.ts";
 import { Survey } from "./survey.ts";
@@ -24,20 +23,6 @@ const SAME_ZERO = 64 * Number.EPSILON;
 const PROBE_RATIO = 64;
 /** The most panels in one step without an event, and the most in a row that are tiny beside their step. */
 const MAX_PANELS = 2 ** 20, MAX_TINY = 2 ** 12, TINY = 2 ** -32;
-/** A condition has jumped if it changes by this share of its size between neighbouring times. */
-const JUMP = 1e-6;
-
-/** The latest step of a solve. */
-export interface SearchedStep {
-  readonly context: Context;
-  readonly direction: number;
-  readonly from: number;
-  readonly t: number;
-  readonly y: Float64Array;
-  readonly interpolant: Interpolant | undefined;
-  stateAt(out: Float64Array, t: number): void;
-}
-
 /** Hears the conditions that fire at time `t`, where the state is `y`. It returns true to end the search of the step. */
 export type ZeroVisitor = (t: number, y: Float64Array, fired: number[]) => boolean;
 
@@ -57,12 +42,10 @@ export class ZeroSearch {
   readonly #state: Float64Array;
   readonly #found: Float64Array;
   readonly #panel: Sample[];
-  /** How far the search has come, a sample between the nodes, and the two sides of a zero with a trial between them. */
+  /** How far the search has come, and a sample between the nodes. */
   readonly #cursor: Sample;
   readonly #extra: Sample;
-  readonly #near: Sample;
-  readonly #far: Sample;
-  readonly #trial: Sample;
+  readonly #bracket: Bracket;
   /** The conditions that are at a zero at the cursor, whether they fired there or not. */
   readonly #touched = new Set<number>();
   /** The length of the next panel. */
@@ -91,11 +74,12 @@ export class ZeroSearch {
     this.#longest = LONGEST_SHARE * Math.abs(problem.span[1] - problem.span[0]);
     this.passages = new Int8Array(conditions.count);
     this.closest = new Float64Array(conditions.count).fill(Infinity);
-    [this.#state, this.#found] = step.context.workspace.several(2, step.y.length);
-    [this.#cursor, this.#extra, this.#near, this.#far, this.#trial, ...this.#panel] = Array.from(
-      { length: 5 + NODES.length },
-      () => conditions.blank(),
-    );
+    this.#bracket = new Bracket(conditions, step);
+    this.#state = this.#bracket.state;
+    this.#found = step.context.workspace.floats(step.y.length);
+    this.#cursor = conditions.blank();
+    this.#extra = conditions.blank();
+    this.#panel = NODES.map(() => conditions.blank());
     for (let i = 0; i < conditions.count && !conditions.margins; i++) this.#touched.add(i);
   }
 
@@ -150,19 +134,13 @@ export class ZeroSearch {
 
   /** The value of a condition just after the latest zero. */
   valueAfter(i: number): number {
-    return this.#far.values[i];
-  }
-
-  #sample(sample: Sample, t: number): Sample {
-    this.#step.stateAt(this.#state, t);
-    this.#conditions.take(sample, t, this.#state);
-    return sample;
+    return this.#bracket.far.values[i];
   }
 
   #samplePanel(last: number): number {
     const panel = this.#panel, first = this.#cursor.t, end = NODES.length - 1;
     assign(panel[0], this.#cursor);
-    for (let j = 1; j <= end; j++) this.#sample(panel[j], j < end ? first + NODES[j] * (last - first) : last);
+    for (let j = 1; j <= end; j++) this.#bracket.sample(panel[j], j < end ? first + NODES[j] * (last - first) : last);
     const growth = this.#survey.judge(panel);
     if (growth >= 1 || this.#noisy) return growth;
     const middle = panel[end / 2];
@@ -186,7 +164,7 @@ export class ZeroSearch {
   #probe(): boolean {
     const { direction } = this.#step, gap = Math.abs(this.#panel[1].t - this.#origin);
     for (let delay = this.#window; this.#open && delay > 0 && delay < gap; delay *= PROBE_RATIO) {
-      if (this.#moveTo(this.#sample(this.#extra, this.#origin + direction * 1.5 * delay))) return true;
+      if (this.#moveTo(this.#bracket.sample(this.#extra, this.#origin + direction * 1.5 * delay))) return true;
     }
     return false;
   }
@@ -196,7 +174,7 @@ export class ZeroSearch {
     if (turns.length > 1) turns.sort((a, b) => a - b);
     for (let j = 1, k = 0; j < panel.length; j++) {
       for (; k < turns.length && turns[k] < NODES[j]; k++) {
-        if (this.#moveTo(this.#sample(this.#extra, first + turns[k] * length))) return true;
+        if (this.#moveTo(this.#bracket.sample(this.#extra, first + turns[k] * length))) return true;
       }
       if (this.#moveTo(panel[j])) return true;
     }
@@ -207,7 +185,9 @@ export class ZeroSearch {
   #moveTo(next: Sample): boolean {
     const conditions = this.#conditions, cursor = this.#cursor, { closest } = this, step = this.#step;
     if (!((next.t - cursor.t) * step.direction > 0)) return false;
-    for (let lead = this.#firstZero(next); lead >= 0; lead = this.#firstZero(next)) if (this.#fire(lead)) return true;
+    for (let lead = this.#bracket.find(cursor, next); lead >= 0; lead = this.#bracket.find(cursor, next)) {
+      if (this.#fire(lead)) return true;
+    }
     if (this.#touched.size > 0 && next.t !== cursor.t) this.#touched.clear();
     assign(cursor, next);
     for (let i = 0; i < closest.length; i++) closest[i] = Math.min(closest[i], Math.abs(next.values[i]));
@@ -221,42 +201,13 @@ export class ZeroSearch {
     return false;
   }
 
-  /** Puts `#near` and `#far` on the two sides of the first zero up to `next`. Returns its condition, or −1. */
-  #firstZero(next: Sample): number {
-    const conditions = this.#conditions, near = this.#near, far = this.#far;
-    let lead = -1, tolerance = 0;
-    for (let i = 0; i < conditions.count; i++) {
-      if (!conditions.fires(i, (lead < 0 ? next : far).values[i])) continue;
-      if (lead < 0) {
-        assign(far, next);
-        tolerance = Number.EPSILON * Math.abs(next.t - this.#cursor.t);
-      } else if (conditions.fires(i, near.values[i])) assign(far, near);
-      else if (Math.abs(far.t - near.t) <= timeSlack(far.t) + tolerance) continue;
-      if (lead < 0 || far.t === near.t) assign(near, this.#cursor);
-      this.#narrow(lead = i, tolerance);
-    }
-    return lead;
-  }
-
-  #narrow(i: number, tolerance: number): void {
-    const conditions = this.#conditions, near = this.#near, far = this.#far;
-    // Where one side is zero itself, as for a flag, the edge is wanted and not just any zero.
-    const edge = near.values[i] === 0 || far.values[i] === 0;
-    const valueAt = (t: number) => {
-      const trial = this.#sample(this.#trial, t), passed = conditions.passage(i, trial.values[i]) !== 0;
-      assign(passed ? far : near, trial);
-      return edge ? passed ? 1 : -1 : trial.values[i];
-    };
-    brentRoot(valueAt, near.t, far.t, { fa: edge ? -1 : near.values[i], fb: edge ? 1 : far.values[i], tolerance });
-  }
-
-  /** Reports the zero between `#near` and `#far`, and moves the cursor past it. */
+  /** Reports the zero in the bracket, and moves the cursor past it. */
   #fire(lead: number): boolean {
     const conditions = this.#conditions,
-      far = this.#far,
+      far = this.#bracket.far,
       fired: number[] = [],
       { passages } = this,
-      t = this.#pinpoint(lead);
+      t = this.#bracket.pinpoint(lead, this.#cursor, this.#found);
     this.#touched.clear();
     for (let i = 0; i < conditions.count; i++) {
       if (conditions.fires(i, far.values[i])) fired.push(i);
@@ -267,21 +218,5 @@ export class ZeroSearch {
     conditions.follow(far);
     assign(this.#cursor, far);
     return this.#visit(t, this.#found, fired);
-  }
-
-  /**
-   * Writes the state at the zero to `#found`, and returns its time. The state is taken between those of the two
-   * neighbouring times, so that it lies on the zero and not past it, however coarse the doubles near that time are.
-   */
-  #pinpoint(lead: number): number {
-    const near = this.#near, far = this.#far, found = this.#found, state = this.#state, step = this.#step;
-    const before = near.values[lead], after = far.values[lead], share = before / (before - after);
-    const size = Math.max(this.#conditions.largest[lead], Math.abs(this.#cursor.values[lead]));
-    step.stateAt(state, far.t);
-    copy(found, state);
-    if (this.#conditions.margins || !(share > 0 && share < 1 && Math.abs(before - after) <= JUMP * size)) return far.t;
-    step.stateAt(state, near.t);
-    for (let k = 0; k < found.length; k++) found[k] = state[k] + share * (found[k] - state[k]);
-    return share < 0.5 && near.t !== this.#cursor.t ? near.t : far.t;
   }
 }

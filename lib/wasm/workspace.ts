@@ -38,7 +38,9 @@ export class Workspace {
 
   /** `count` zeroed arrays of doubles. */
   several(count: number, length: number): Float64Array[] {
-    return Array.from({ length: count }, () => this.floats(length));
+    const arrays: Float64Array[] = [];
+    for (let k = 0; k < count; k++) arrays.push(this.floats(length));
+    return arrays;
   }
 
   /** A zeroed array of 32-bit integers. */

@@ -9,11 +9,11 @@ import {
   complexExpectation,
   diagonal,
   expectation,
-  expm,
   finiteDifference,
   kron,
   lowestEigenpair,
   matrixFree,
+  norm,
   operatorCommutator,
   operatorProduct,
   operatorSum,
@@ -182,5 +182,5 @@ Deno.test("a constant gridHamiltonian() serves as an operator, on states in the 
 Deno.test("a misnamed weight, a Map of diagonals and an operator in place of an array are refused by name", () => {
   assertThrows(() => operatorSum([diagonal([1]), { re: 1, imag: 2 }]), TypeError, 'weight 1 has a part "imag"');
   assertThrows(() => banded({ size: 3, diagonals: new Map([[0, 1]]) }), TypeError, "must map offsets");
-  assertThrows(() => expm(diagonal([1, 2])), TypeError, "A is an operator, but must be an array. Pass toMatrix()");
+  assertThrows(() => norm(diagonal([1, 2])), TypeError, "is an operator, but must be an array. Pass toMatrix()");
 });

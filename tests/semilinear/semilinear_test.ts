@@ -12,14 +12,14 @@ function heat(n, asGiven = (operator) => operator) {
   const x = Array.from({ length: n }, (_, i) => (i + 1) / (n + 1)), weight = (n + 1) ** 2;
   const exact = (t) => x.map((x) => x * (1 - x) * exp(t));
   const f = (t, u) => exact(t).map((v, i) => 1 / (1 + u.get(i) ** 2) - 1 / (1 + v * v) + v + 2 * exp(t));
-  const linear = asGiven(banded({ size: n, diagonals: { [-1]: weight, 0: -2 * weight, 1: weight } }), weight);
+  const linear = asGiven(banded({ size: n, diagonals: { [-1]: weight, 0: -2 * weight, 1: weight } }));
   return { exact, problem: semilinearOde({ linear, f, y0: exact(0), span: [0, 1] }) };
 }
 
-const byAction = ({ size }, weight) =>
+const byAction = ({ size }) =>
   matrixFree({
     size,
-    apply: (u) => toArray(u).map((v, i, all) => weight * ((all[i - 1] ?? 0) - 2 * v + (all[i + 1] ?? 0))),
+    apply: (u) => toArray(u).map((v, i, all) => (size + 1) ** 2 * ((all[i - 1] ?? 0) - 2 * v + (all[i + 1] ?? 0))),
   });
 
 Deno.test("exponentialRungeKutta() has order 4 on a parabolic problem, however fine the grid", () => {

@@ -22,7 +22,7 @@ export interface Use {
   readonly parameters?: Parameters;
 }
 
-/** The readings of one text, from the least to the most recently used, each with the values that it has built in. */
+/** The readings of one text, from the oldest to the newest, each with the values that it has built in. */
 type Readings = { key: string; builtIn: string; reading: Reading; checked: boolean }[];
 
 /** The readings that one formula keeps, for different shapes and fixed parameters. */
@@ -89,11 +89,8 @@ function flatten(value: unknown, { shape, complex }: Reading): number[] {
   const flat = (part: unknown): number[] =>
     typeof part === "object" ? Array.from(part as ArrayLike<unknown>).flatMap(flat) : [Number(part)];
   if (!complex) return flat(value);
-  const { re, im } =
-    (Object.hasOwn(value as object, "re") || Object.hasOwn(value as object, "im") ? value : { re: value }) as Record<
-      string,
-      unknown
-    >;
+  const parts = value as { re?: unknown; im?: unknown },
+    [re, im] = (parts.re ?? parts.im) !== undefined ? [parts.re, parts.im] : [value];
   return [re, im].flatMap((part) => part === undefined ? Array(sizeOf(shape)).fill(0) : flat(part));
 }
 
@@ -113,7 +110,7 @@ function compare(
   // Where the function gives NaN, the graph may have dropped the cause with a factor of zero.
   const differs = (i: number) =>
     !Number.isNaN(wanted[i]) && found[i] !== wanted[i] &&
-    !(Math.abs(found[i] - wanted[i]) <= 1e-10 * Math.abs(found[i]));
+    !(Math.abs(found[i] - wanted[i]) <= 1e-10 * Math.min(Math.abs(wanted[i]), Number.MAX_VALUE));
   let suspects = wanted.map((_, i) => i).filter(differs);
   // Cancellation magnifies the last bits in which our functions differ from JavaScript's. Disturbing them shows how much.
   for (let trial = 0, count = 0; trial < 8 && suspects.length > 0; trial++) {
@@ -127,13 +124,9 @@ function compare(
     );
   }
   if (suspects.length === 0 && wanted.length === found.length) return;
-  const [at = 0] = suspects;
+  const [at = 0] = suspects, entry = name + describeIndex(reading.shape, at);
   throw new TypeError(
-    `Cannot read the formula ${name}: at the start the function gives ${name}${describeIndex(reading.shape, at)} = ${
-      wanted[at]
-    }, ` +
-      `but its text means ${
-        found[at]
-      }. Check that nothing around it redefines Math or Array, or use a plain function in its place`,
+    `Cannot read the formula ${name}: at the start the function gives ${entry} = ${wanted[at]}, but its text means ` +
+      `${found[at]}. Check that nothing around it redefines Math or Array, or use a plain function in its place`,
   );
 }

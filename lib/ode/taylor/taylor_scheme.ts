@@ -9,6 +9,8 @@ import { Tracks } from "./tracks.ts";
 const UNCHECKED = { rtol: 0, atol: Infinity };
 /** The most pieces into which switches may cut one step of the driver's. */
 const MAX_PIECES = 1000;
+/** The most coefficients that one leap computes, so that the driver soon gets to look at the clock. */
+const LEAP_WORK = 2 ** 23;
 
 export class TaylorScheme implements Scheme {
   readonly errorPower: number;
@@ -16,6 +18,7 @@ export class TaylorScheme implements Scheme {
   readonly #problem: FieldProblem;
   readonly #context: Context;
   readonly #tracks: Tracks;
+  readonly #longestLeap: number;
   /** Takes the steps at which the series does not exist, as for √y at y = 0. */
   #standIn?: Scheme;
   /** Whether the latest leap gave up, so that the next step is the stand-in's. */
@@ -25,6 +28,7 @@ export class TaylorScheme implements Scheme {
 
   constructor(problem: FieldProblem, kernel: Kernel, context: Context) {
     this.errorPower = kernel.order + 1;
+    this.#longestLeap = Math.ceil(LEAP_WORK / (kernel.order * kernel.stride));
     this.#problem = problem;
     this.#context = context;
     this.#tracks = new Tracks(problem.program!(), kernel, context.workspace);
@@ -33,13 +37,13 @@ export class TaylorScheme implements Scheme {
 
   leap(leap: Leap, y: Float64Array, previous: Float64Array, out: Float64Array): number {
     const tracks = this.#tracks, { stats, settings } = this.#context, { stop, until, keep } = leap;
-    const direction = Math.sign(stop - leap.t), width = y.length + 1;
+    const direction = Math.sign(stop - leap.t), width = y.length + 1, most = Math.min(leap.most, this.#longestLeap);
     let count = 0;
     tracks.setTolerance(settings);
     tracks.place(0, leap.t, y, this.#context.inside(leap.t));
     for (;;) {
       tracks.aim(0, stop, until, leap.maxStep);
-      const tried = tracks.run(leap.most - count), outcome = tracks.review(0, tried);
+      const tried = tracks.run(most - count), outcome = tracks.review(0, tried);
       const stands = outcome === "taken" || outcome === "turn", taken = stands ? tried : tried - 1;
       stats.evaluations += tried;
       stats.rejected += tried - taken;
@@ -57,7 +61,7 @@ export class TaylorScheme implements Scheme {
       this.#series = stands ? "present" : "overwritten";
       this.#gaveUp = outcome === "failed" && count === 0;
       if (outcome === "failed" || outcome === "turn") return count;
-      if (stands && (count === leap.most || leap.t === stop || (leap.t - until) * direction >= 0)) return count;
+      if (stands && (count === most || leap.t === stop || (leap.t - until) * direction >= 0)) return count;
     }
   }
 

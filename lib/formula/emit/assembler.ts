@@ -43,8 +43,12 @@ const pair = new Float64Array(2), pairBytes = new Uint8Array(pair.buffer);
 
 /** A growing list of bytes. */
 class Bytes {
-  #data = new Uint8Array(256);
+  #data: Uint8Array<ArrayBuffer>;
   length = 0;
+
+  constructor(capacity: number) {
+    this.#data = new Uint8Array(capacity);
+  }
 
   get content(): Uint8Array<ArrayBuffer> {
     return this.#data.subarray(0, this.length);
@@ -74,6 +78,22 @@ class Bytes {
     return this.unsigned(values.length).bytes(values);
   }
 
+  /** Room for a number that `fill` writes later. */
+  blank(): this {
+    return this.byte(0).byte(0).byte(0).byte(0).byte(0);
+  }
+
+  fill(at: number, value: number): void {
+    for (let k = 0; k < 5; k++) this.#data[at + k] = value >> 7 * k & 0x7f | (k < 4 ? 0x80 : 0);
+  }
+
+  /** What `write` adds, after its length. */
+  framed(write: () => void): void {
+    const start = this.blank().length;
+    write();
+    this.fill(start - 5, this.length - start);
+  }
+
   /** The instruction for a constant in both lanes. */
   vector(value: number): this {
     pair.fill(value);
@@ -100,8 +120,13 @@ export class Code extends Bytes {
   /** Where it names places on the stage, and those places. The stage is chosen last. */
   readonly #places: number[] = [];
 
-  constructor(readonly module: Module, readonly takes: readonly Type[], readonly gives: readonly Type[]) {
-    super();
+  constructor(
+    readonly module: Module,
+    readonly takes: readonly Type[],
+    readonly gives: readonly Type[],
+    capacity: number,
+  ) {
+    super(capacity);
   }
 
   /** Declares a local, and returns its number. */
@@ -133,7 +158,7 @@ export class Code extends Bytes {
   /** Leaves on the stack the address of a double on the stage. */
   address(place: number): this {
     this.#places.push(this.byte(0x41).length, place);
-    return this.byte(0).byte(0).byte(0).byte(0).byte(0);
+    return this.blank();
   }
 
   /** Loads the two doubles at a place on the stage, or one for both lanes. */
@@ -174,23 +199,17 @@ export class Code extends Bytes {
   /** Calls another function of the module. */
   call(callee: Code): this {
     this.#calls.push({ at: this.op("call").length, callee });
-    return this.bytes([0x80, 0x80, 0]);
+    return this.blank();
   }
 
-  /** The finished body, given the number of each function and the address of the stage. */
-  encode(numbers: Map<Code, number>, stage: number): Uint8Array {
-    const { content } = this, places = this.#places;
-    for (let i = 0; i < places.length; i += 2) {
-      const at = places[i], address = stage + 8 * places[i + 1];
-      for (let k = 0; k < 5; k++) content[at + k] = address >> 7 * k & 0x7f | (k < 4 ? 0x80 : 0);
-    }
-    for (const { at, callee } of this.#calls) {
-      const number = numbers.get(callee)!;
-      content.set([number & 0x7f | 0x80, number >> 7 & 0x7f | 0x80, number >> 14], at);
-    }
-    const body = new Bytes().unsigned(this.#locals.length);
-    for (const type of this.#locals) body.byte(1).byte(type);
-    return body.bytes(content).byte(OPCODES.end).content;
+  /** Writes the finished body, given the number of each function and the address of the stage. */
+  encode(out: Bytes, numbers: Map<Code, number>, stage: number): void {
+    const places = this.#places;
+    for (let i = 0; i < places.length; i += 2) this.fill(places[i], stage + 8 * places[i + 1]);
+    for (const { at, callee } of this.#calls) this.fill(at, numbers.get(callee)!);
+    out.unsigned(this.#locals.length);
+    for (const type of this.#locals) out.byte(1).byte(type);
+    out.bytes(this.content).byte(OPCODES.end);
   }
 }
 
@@ -240,7 +259,8 @@ export class Module {
 
   /** Starts a function. */
   define(takes: readonly Type[] = [], gives: readonly Type[] = []): Code {
-    const code = new Code(this, takes, gives);
+    // The pieces of a long program are about equally long.
+    const code = new Code(this, takes, gives, 256 + Math.ceil(1.25 * (this.#functions.at(-1)?.length ?? 0)));
     this.#functions.push(code);
     return code;
   }
@@ -258,11 +278,13 @@ export class Module {
     const stage = stageOf(this.#reserved), pages = Math.ceil((stage.byteOffset + stage.byteLength) / 65536);
     const numbers = new Map(this.#functions.map((code, i) => [code, this.#imports.size + i]));
     const types = this.#functions.map(({ takes, gives }) => this.#type(takes, gives));
-    const file = new Bytes().bytes([0, 0x61, 0x73, 0x6d, 1, 0, 0, 0]);
+    const capacity = this.#functions.reduce((sum, code) => sum + Math.ceil(1.25 * code.length), 4096);
+    const file = new Bytes(capacity).bytes([0, 0x61, 0x73, 0x6d, 1, 0, 0, 0]);
     function section<T>(id: number, items: readonly T[], write: (out: Bytes, item: T, i: number) => void): void {
-      const out = new Bytes().unsigned(items.length);
-      items.forEach((item, i) => write(out, item, i));
-      file.byte(id).sized(out.content);
+      file.byte(id).framed(() => {
+        file.unsigned(items.length);
+        items.forEach((item, i) => write(file, item, i));
+      });
     }
     section(1, [...this.#types.values()], (out, { takes, gives }) => out.byte(0x60).sized(takes).sized(gives));
     section(2, [...this.#imports.values(), null], (out, callee, i) => {
@@ -273,7 +295,7 @@ export class Module {
     section(3, types, (out, type) => out.unsigned(type));
     section(6, [...this.#pool.keys()], (out, value) => out.byte(TYPE.v128).byte(1).vector(value).byte(OPCODES.end));
     section(7, exported, (out, code, i) => out.name(String(i)).byte(0).unsigned(numbers.get(code)!));
-    section(10, this.#functions, (out, code) => out.sized(code.encode(numbers, stage.byteOffset)));
+    section(10, this.#functions, (out, code) => out.framed(() => code.encode(out, numbers, stage.byteOffset)));
     const host = { ...[...this.#imports.keys(), memory] } as unknown as WebAssembly.ModuleImports;
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(file.content), { host });
     return { routines: exported.map((_, i) => exports[i] as () => number), stage };

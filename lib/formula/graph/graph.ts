@@ -27,6 +27,7 @@ export class Graph {
   #firstUsers = new Int32Array(64);
   /** The other nodes plus one, in a hash table with open addressing. */
   #table = new Int32Array(128);
+  #entries = 0;
   readonly zero: Node = this.constant(0);
   readonly one: Node = this.constant(1);
 
@@ -195,8 +196,13 @@ export class Graph {
       const newest = Math.max(a, b, c), user = this.#firstUsers[newest] ||= this.#append(kind, a, b, c);
       if (this.#is(user, kind, a, b, c)) return user;
     }
+    if (2 * this.#entries >= this.#table.length) this.#rehash();
     const place = this.#place(kind, a, b, c);
-    return (this.#table[place] ||= this.#append(kind, a, b, c) + 1) - 1;
+    if (this.#table[place] === 0) {
+      this.#table[place] = this.#append(kind, a, b, c) + 1;
+      this.#entries++;
+    }
+    return this.#table[place] - 1;
   }
 
   #append(kind: Kind, a: number, b: number, c: number): Node {
@@ -215,15 +221,16 @@ export class Graph {
           "Use a smaller model, or a plain function in place of the formula",
       );
     }
-    const factor = this.size < MAX_NODES / 16 ? 4 : 2, table = this.#table;
-    const [operands, firstUsers] = [this.#operands, this.#firstUsers].map((old) => {
-      const larger = new Int32Array(factor * old.length);
+    [this.#operands, this.#firstUsers] = [this.#operands, this.#firstUsers].map((old) => {
+      const larger = new Int32Array((this.size < MAX_NODES / 16 ? 4 : 2) * old.length);
       larger.set(old);
       return larger;
     });
-    this.#operands = operands;
-    this.#firstUsers = firstUsers;
-    this.#table = new Int32Array(factor * table.length);
+  }
+
+  #rehash(): void {
+    const table = this.#table, operands = this.#operands;
+    this.#table = new Int32Array(4 * table.length);
     for (let i = 0; i < table.length; i++) {
       const node = table[i] - 1, at = 3 * node;
       if (node !== NONE) {

@@ -140,6 +140,13 @@ export class Machine {
   }
 
   binary(operator: string, a: Value, b: Value): Value {
+    // Indices are most of the work.
+    if (typeof a === "number" && typeof b === "number") {
+      if (operator === "+") return a + b;
+      if (operator === "-") return a - b;
+      if (operator === "*") return a * b;
+      if (operator === "%") return a % b;
+    }
     const op = OPERATORS.get(operator), strings = typeof a === "string" || typeof b === "string";
     if (op && !(strings && op === "add")) return this.apply(op, a, b);
     if (operator === "!==" || operator === "!=") return this.not(this.binary(operator === "!=" ? "==" : "===", a, b));

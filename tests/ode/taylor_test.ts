@@ -110,6 +110,7 @@ Deno.test("taylorSeries() meets narrow smooth pulses, in time and in space", () 
 Deno.test("taylorSeries() goes on where the series does not exist, or would take the wrong branch", () => {
   assertClose(final((t) => [1.5 * Math.sqrt(t)], [0], [0, 1]), [1], 1e-10);
   assertClose(final((t) => [Math.sqrt((t - 1) ** 2)], [0], [0, 3]), [2.5], 1e-10);
+  assertClose(final((t, [x]) => [1, Math.sqrt(((x - 1) * (x - 2)) ** 2)], [0, 0], [0, 3]), [3, 11 / 6], 1e-10);
   assertClose(
     final((t) => [Math.asin(Math.sin(t))], [0], [0, Math.PI], { rtol: 1e-9, atol: 1e-9 }),
     [Math.PI ** 2 / 4],

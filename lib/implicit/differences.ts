@@ -86,7 +86,7 @@ export class Quotients {
   }
 }
 
-/** A dense ∂f/∂y: the field's own, or else by differences. Forward ones cost half, and are good enough for Newton's matrix. */
+/** A dense ∂f/∂y: the field's own, or else by differences. Forward ones cost half, and serve Newton's matrix. */
 export class Jacobian {
   readonly #context: Context;
   readonly #field: DifferentiableField;

@@ -41,8 +41,8 @@ export class Linearization implements ChangingMatrix {
     const { workspace, settings } = context, d = problem.start.data.length;
     if (d > MAX_DENSE_JACOBIAN) {
       throw new RangeError(
-        `Cannot solve: the state has ${d} real entries, but a dense Jacobian is limited to ${MAX_DENSE_JACOBIAN}. Use ` +
-          "bdf() or an explicit method, or split off the linear part with splitOde()",
+        `Cannot solve: the state has ${d} real entries, but a dense Jacobian is limited to ${MAX_DENSE_JACOBIAN}. ` +
+          "Use bdf() or an explicit method, or split off the linear part with splitOde()",
       );
     }
     [this.f, this.b, this.spread] = workspace.several(3, d);

@@ -68,8 +68,8 @@ export function ode<Y extends ArrayInput = RealInput, P extends ParameterValues 
   given: OdeSpec<Y, ArrayOf<Y>, P>,
 ): FieldProblem<ArrayOf<Y>>;
 /**
- * The problem M·y' = f(t, y) for a constant `mass` M. If M is singular, some of the equations are algebraic. Their index
- * must be 1, and the unknowns that they determine are corrected at the start.
+ * The problem M·y' = f(t, y) for a constant `mass` M. If M is singular, some of the equations are algebraic. Their
+ * index must be 1, and the unknowns that they determine are corrected at the start.
  *
  * @example
  * ```ts

@@ -55,8 +55,8 @@ export class GroupedDifferences {
   }
 
   /**
-   * Cutting off the far couplings of a diffusion can make it indefinite. So only the strongest are kept, as in algebraic
-   * multigrid, and the diagonal restores the true sum of each row.
+   * Cutting off the far couplings of a diffusion can make it indefinite. So only the strongest are kept, as in
+   * algebraic multigrid, and the diagonal restores the true sum of each row.
    */
   #lump({ pattern: { size, starts, columns }, values }: Entries, t: number, y: Float64Array): void {
     const all = Int32Array.from(y, (_, j) => j), step = largestMagnitude(this.#increments);
@@ -104,7 +104,8 @@ export class GroupedDifferences {
 
   /**
    * Widens the pattern if f has come to read other entries, as an upwind scheme does when the wind turns. Called when
-   * Newton's iteration fails, it looks only if the solve has doubled its work since the last time. Returns whether it widened.
+   * Newton's iteration fails, it looks only if the solve has doubled its work since the last time. Returns whether it
+   * widened.
    */
   review(t: number, y: Float64Array): boolean {
     const { stats } = this.#context, count = this.#entries?.values.length ?? 0;

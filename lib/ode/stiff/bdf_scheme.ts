@@ -105,7 +105,9 @@ export class BdfScheme implements Scheme, StepEquations {
     if (error) this.#errorAt(error, k, this.#distance);
   }
 
-  /** A step back along the tangent. With a mass, or if that fails, the slope is that of half a linearly implicit step. */
+  /**
+   * A step back along the tangent. With a mass, or if that fails, the slope is that of half a linearly implicit step.
+   */
   #inventPast(): void {
     const system = this.#system, h = this.#lengths[0] = this.#h, move = this.#moves[0];
     const implicit = system.mass !== undefined || this.#rejections >= MANY_REJECTIONS;
@@ -151,7 +153,9 @@ export class BdfScheme implements Scheme, StepEquations {
     this.#system.subtractMass(out, 1 / this.#h, slope);
   }
 
-  /** Factors for another shift are right for the stiff modes and off by the ratio for the rest. This splits the error. */
+  /**
+   * Factors for another shift are right for the stiff modes and off by the ratio for the rest. This splits the error.
+   */
   solve(x: Float64Array): void {
     this.real.solve(x);
     const share = 2 / (1 + this.#alpha / this.#h / this.real.re);

@@ -108,7 +108,9 @@ export class Corrector implements Equations {
     return this.#due || this.rate > this.#options.slow;
   }
 
-  /** Solves the step from (t, y). If it cannot, it returns false, or throws the cause if the driver wants to hear it. */
+  /**
+   * Solves the step from (t, y). If it cannot, it returns false, or throws the cause if the driver wants to hear it.
+   */
   solve(t: number, h: number, y: Float64Array, estimated: boolean): boolean {
     const { settings, diagnosing } = this.#context, adaptive = estimated && !settings.follows, earlier = this.failure;
     this.#t = t, this.#h = h, this.#y = y, this.#adaptive = adaptive;

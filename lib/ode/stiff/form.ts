@@ -173,7 +173,7 @@ export function bindPreconditioner(coefficient: Coefficient, state: Layout, cont
     const value = matrix(t, y);
     if (typeof value === "object") return value;
     throw new TypeError(
-      "Cannot solve: preconditioner is matrix-free, but its entries are needed. Give a sparse matrix that resembles ∂f/∂y",
+      "Cannot solve: preconditioner is matrix-free, but its entries are needed. Give a sparse matrix like ∂f/∂y",
     );
   };
 }

@@ -3,7 +3,10 @@ import type { Work } from "../../implicit/pencil.ts";
 
 /** The evaluations in a step that is not stiff, and the corrections in one that is. */
 const EVALUATIONS = 12, CORRECTIONS = 2.5;
-/** The fixed costs of a call of f, and of one node in a correction, in multiplications. Measured on Van der Pol's equation. */
+/**
+ * The fixed costs of a call of f, and of one node in a correction, in multiplications. Measured on Van der Pol's
+ * equation.
+ */
 const CALL = 350, NODE = 2500;
 /** The steps that one set of factors serves. */
 const RADAU_REUSE = 2, BDF_REUSE = 20;

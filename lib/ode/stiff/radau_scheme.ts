@@ -18,7 +18,9 @@ export function radauStages({ settings: { adaptive, rtol } }: Context, size: num
   return rtol >= 1e-8 || size > LARGE ? 5 : 7;
 }
 
-/** Radau IIA: the polynomial u of degree s through (t, y) with M·u' = f(t, u) at s nodes, of which the last is the end. */
+/**
+ * Radau IIA: the polynomial u of degree s through (t, y) with M·u' = f(t, u) at s nodes, of which the last is the end.
+ */
 export class RadauScheme implements Scheme, StepEquations {
   readonly errorPower: number;
   readonly end: Float64Array;

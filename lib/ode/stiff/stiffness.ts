@@ -23,8 +23,9 @@ export class StiffnessGauge {
   }
 
   /**
-   * Whether the tangent at the end of a step leaves its chord by less than a `share`. A method of high order that is held back by accuracy takes steps
-   * in which it bends, so this one evaluation clears nearly every equation that is not stiff.
+   * Whether the tangent at the end of a step leaves its chord by less than a `share`. A method of high order that is
+   * held back by accuracy takes steps in which it bends, so this one evaluation clears nearly every equation that is
+   * not stiff.
    */
   isStraight(t: number, h: number, y: Float64Array, next: Float64Array, share: number): boolean {
     const [bend, chord] = this.#work, { errorNorm } = this.#context.settings;

@@ -1,11 +1,22 @@
 // @ts-nocheck: tests are untyped
 // deno-lint-ignore-file no-unused-vars
-import { formula, ode, rungeKutta, schrodinger, secondOrderOde, solve, taylorSeries, toArray } from "@lieflow/lieflow";
+import {
+  formula,
+  ode,
+  rungeKutta,
+  schrodinger,
+  secondOrderOde,
+  solve,
+  stepper,
+  taylorSeries,
+  toArray,
+} from "@lieflow/lieflow";
 import { UNARY_MATH } from "../../lib/formula/graph/operations.ts";
 import { formulaOfText } from "../../lib/model/formula.ts";
 import { firstRoot } from "../../lib/ode/taylor/first_root.ts";
 import { lanesFor } from "../../lib/ode/taylor/lanes.ts";
 import { resolveSettings } from "../../lib/solve/stepping/options.ts";
+import { heapUsage } from "../../lib/wasm/heap.ts";
 import { assert, assertClose, assertEquals, assertRelative, assertThrows } from "../support/assert.ts";
 
 const TIGHT = { method: taylorSeries(), rtol: 1e-12, atol: 1e-12 };
@@ -159,6 +170,30 @@ Deno.test("taylorSeries() works in any unit of time", () => {
     assertClose(final, [Math.sin(20), Math.cos(20)], 1e-10);
     assert(stats.steps < 25 && stats.rejected === 0);
   }
+});
+
+Deno.test("taylorSeries() meets the driver's edge cases, with adaptive and with fixed steps", () => {
+  const before = heapUsage().reserved, clock = (span) => ode({ f: formula(() => [1]), y0: [0], span });
+  for (const mode of [TIGHT, { method: taylorSeries(), steps: 1 }]) {
+    const end = (f, span) => solve(ode({ f: formula(f), y0: [0], span }), mode).final.get(0);
+    assertEquals([end(() => [1], [3, 3]), end(() => [1], [1, 1 + 2 ** -51])], [0, 2 ** -51]);
+    assertClose(end((t) => [Math.cos(t - 1e7)], [1e7, 1e7 + 1]), Math.sin(1), 1e-8);
+    assertClose(end((t) => [t >= 1.3 && t < 1.31 ? 50 : 0], [7, 0]), -0.5, 1e-12);
+    for (const sign of [1, -1]) {
+      const options = { ...mode, events: [{ when: (t, y) => sign * y.get(0) - 0.4, effect: () => [0] }] };
+      const solution = solve(clock([0, sign]), options), times = solution.events.map(({ t }) => t);
+      assertClose([...times, solution.at(sign / 2).get(0), solution.final.get(0)].map((x) => sign * x), [
+        0.4,
+        0.8,
+        0.1,
+        0.2,
+      ], 1e-13);
+      assertEquals([...stepper(clock([0, sign]), options)].flatMap(({ events }) => events.map(({ t }) => t)), times);
+    }
+  }
+  const events = [{ when: (t, y) => y.get(0) - 1e5, terminal: true }];
+  assertClose(solve(clock([0, Infinity]), { ...TIGHT, events }).events[0].t, 1e5, 1e-9);
+  assertEquals(heapUsage().reserved, before);
 });
 
 Deno.test("taylorSeries() takes other problems made of formulas, and refuses closures", () => {

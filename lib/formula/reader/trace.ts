@@ -92,7 +92,7 @@ class Attempt {
       ? root.body.body.findLast(({ type }) => type === "ReturnStatement") ?? root
       : root.body;
     if (value === undefined) {
-      throw new Refusal("it returns nothing. A formula has no `out` to fill, so return the value");
+      throw new Refusal("it returns undefined. A formula has no `out` to fill, so return the value");
     }
     if (!isComplex(value)) return { ...this.#flatten(value), complex: false };
     const [re, im] = ["re", "im"].map((key) =>

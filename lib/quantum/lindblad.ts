@@ -186,3 +186,13 @@ export function lindblad<P extends ParameterValues = ParameterValues>(
   const program = fieldProgram(whole, masterNodes(H, D, rho));
   return { ...problem, program: hermitianProgram(H, { program, span: basics.span }) };
 }
+
+/** The same equation for the n²×n² matrix `y0`, each of whose columns holds the entries of a matrix. */
+export function channelProblem<P extends ParameterValues>(given: LindbladSpec<P>): LinearProblem<ComplexArray> {
+  const spec = openSpec("propagator", channelProblem, given, ["H", "jumps", "y0", "span"]);
+  const basics = problemBasics<ComplexArray>("propagator", spec, true), n = Math.sqrt(basics.start.shape[0]);
+  const H = readHamiltonian(spec.H, "H", n, basics.span), D = dissipator(spec.jumps, n);
+  const items = H.items?.every(({ operator }) => operator.entries) ? H.items : undefined;
+  const A = items ? checkedAgainst(H, byTerms(items, D)) : byProducts(H, D);
+  return linearProblem({ ...basics, ...listing(H) }, A, "left", { explicit: () => rungeKutta({ scheme: "DP853" }) });
+}

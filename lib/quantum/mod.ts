@@ -18,3 +18,5 @@ export {
 } from "./state_measures.ts";
 export { basisState, coherentState, densityMatrix, thermalState } from "./states.ts";
 export { wigner, type WignerOptions } from "./wigner.ts";
+export { gateFidelity, type GateFidelityOptions } from "./gate_fidelity.ts";
+export { propagator, type PropagatorOptions, type PropagatorSpec } from "./propagator.ts";

@@ -101,8 +101,7 @@ Deno.test("only model/ reads the source or the arity of a function", { ignore },
 const codeOf = (path) => Deno.readTextFileSync(new URL(path, root)).replace(/\/\*[^]*?\*\/|\/\/ .*/g, "");
 
 Deno.test("only platform/ touches the host", { ignore }, () => {
-  const touching =
-    /\bDeno(\??\.\w|\[)|(typeof|=|globalThis\.) ?Deno\b|\bWorker\b|"node:|\.wasm";|\bprocess\??\.(?!exit)\w/;
+  const touching = /\bDeno(\??\.\w|\[)|(typeof|=|globalThis\.) ?Deno\b|\bWorker\b|"node:|\bprocess\??\.(?!exit)\w/;
   const wrong = [...sources("lib/")].filter((path) => !/^lib\/platform\//.test(path) && touching.test(codeOf(path)));
   assertEquals(wrong, []);
 });

@@ -1,4 +1,4 @@
-// @ts-types="@types/ndarray"
+// @ts-types="npm:@types/ndarray@1.1.0"
 import ndarray from "ndarray";
 import { complexPair, teachPrinting } from "./print.ts";
 import type { ComplexArray, NumericArray, RealArray } from "./types.ts";

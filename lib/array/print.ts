@@ -1,5 +1,5 @@
 /** How arrays print themselves in `console.log` and in cells: their own entries, as a small table. */
-// @ts-types="@types/ndarray"
+// @ts-types="npm:@types/ndarray@1.1.0"
 import ndarray from "ndarray";
 import type { ComplexArray, NumericArray, RealArray } from "./types.ts";
 

@@ -1,4 +1,4 @@
-// @ts-types="@types/ndarray"
+// @ts-types="npm:@types/ndarray@1.1.0"
 import type { NdArray } from "ndarray";
 
 /** A real array: an `ndarray` view of doubles. Read it with `get(i, j)`, or convert it with `toArray`. */

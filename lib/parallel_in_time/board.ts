@@ -1,4 +1,5 @@
 /** The memory through which threads that work on neighbouring time steps hand over their states. */
+import { sharedBuffer } from "../platform/threads.ts";
 
 /** The sizes of a board and its memory, as plain data that a worker can receive. */
 export interface BoardMemory {
@@ -25,7 +26,7 @@ const CALLED_OFF = 2 ** 30;
 export function boardMemory(sizes: Omit<BoardMemory, "buffer">): BoardMemory {
   const { length, capacity, pipeline } = sizes;
   const bytes = HEADER_BYTES + 8 * (STEP_DOUBLES * capacity + length * (capacity + 1 + 2 * pipeline));
-  return { ...sizes, buffer: new SharedArrayBuffer(bytes) };
+  return { ...sizes, buffer: sharedBuffer(bytes) };
 }
 
 /** One thread's view of a batch of consecutive steps. */

@@ -1,4 +1,5 @@
 /** Shared libraries. Only Deno loads them. */
+import { onlyDeno } from "./host.ts";
 
 /** A loaded library. */
 export interface SharedLibrary<Name extends string> {
@@ -13,7 +14,8 @@ export function openLibrary<Name extends string>(path: string, symbols: Record<N
 
 /** Where a buffer lies in the process. */
 export function addressOf(buffer: ArrayBufferLike): number {
-  return Number(Deno.UnsafePointer.value(Deno.UnsafePointer.of(new Uint8Array(buffer as ArrayBuffer))));
+  const { UnsafePointer } = onlyDeno("load a shared library");
+  return Number(UnsafePointer.value(UnsafePointer.of(new Uint8Array(buffer as ArrayBuffer))));
 }
 
 /** The C string at a pointer. */
@@ -23,5 +25,5 @@ export function textAt(pointer: unknown): string {
 
 /** Such as "linux", "darwin" or "windows". */
 export function operatingSystem(): string {
-  return Deno.build.os;
+  return onlyDeno("load a shared library").build.os;
 }

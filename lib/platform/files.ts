@@ -9,6 +9,11 @@ export function checkPath(action: string, path: string | URL): string {
   throw new TypeError(`Cannot ${action}: the path is ${describeValue(path)}, but must be a file's name or a file URL`);
 }
 
+/** The name of a file that came with a package. `resolve` gives its URL, and is asked only where there are files. */
+export function packageFile(resolve: () => string): string {
+  return builtin("node:url").fileURLToPath(resolve());
+}
+
 /** The URL of a file. A relative path counts from the working directory. */
 export function fileUrl(path: string): string {
   return builtin("node:url").pathToFileURL(path).href;

@@ -19,6 +19,12 @@ interface Builtins {
 /** Deno's own calls, if that is the runtime. */
 export const deno: typeof Deno | undefined = globalThis.Deno;
 
+/** Deno's own calls, for an `action` that no other runtime can do. */
+export function onlyDeno(action: string): typeof Deno {
+  if (!deno) throw new Error(`Cannot ${action} here: that needs Deno`);
+  return deno;
+}
+
 /** One of the runtime's modules. */
 export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
   const module = globalThis.process?.getBuiltinModule?.(name);
@@ -29,16 +35,6 @@ export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name]
 /** A function that loads CommonJS modules as the file at `url` would. */
 export function requireFrom(url: string): ReturnType<typeof Modules.createRequire> {
   return builtin("node:module").createRequire(url);
-}
-
-/** A way to load, without waiting, a CommonJS file beside the URL that `locate` gives. A bundle has none. */
-export function requireLater<Module>(locate: () => string, path: string): (() => Module) | undefined {
-  try {
-    const url = locate();
-    return url.startsWith("file:") ? () => requireFrom(url)(path) : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 /** Sends a message to the notebook, if this runs in one. Outside Deno's kernel, even reading the property throws. */

@@ -1,10 +1,10 @@
-/** The built WebAssembly modules. The runtime loads them as it loads any import. */
-export * from "../wasm/kernels/dense.wasm";
-export * as elementary from "../wasm/kernels/elementary.wasm";
-export * from "../wasm/kernels/fft.wasm";
-export * from "../wasm/kernels/multifrontal.wasm";
-export * from "../wasm/kernels/pointwise.wasm";
-export * from "../wasm/kernels/random.wasm";
-export * from "../wasm/kernels/series.wasm";
-export * from "../wasm/kernels/sparse.wasm";
-export * from "../wasm/kernels/vector.wasm";
+/** The functions of the built WebAssembly modules. */
+export * from "../wasm/kernels/generated/dense.ts";
+export * as elementary from "../wasm/kernels/generated/elementary.ts";
+export * from "../wasm/kernels/generated/fft.ts";
+export * from "../wasm/kernels/generated/multifrontal.ts";
+export * from "../wasm/kernels/generated/pointwise.ts";
+export * from "../wasm/kernels/generated/random.ts";
+export * from "../wasm/kernels/generated/series.ts";
+export * from "../wasm/kernels/generated/sparse.ts";
+export * from "../wasm/kernels/generated/vector.ts";

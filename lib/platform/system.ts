@@ -1,6 +1,7 @@
 /** What a run on a cluster needs: directories, other programs, and this process. Its tasks are Deno's, and so is this. */
 import { createHash } from "node:crypto";
 import { Deserializer, Serializer } from "node:v8";
+import { onlyDeno } from "./host.ts";
 
 export { existsSync } from "node:fs";
 export { basename, dirname, join, resolve } from "node:path";
@@ -8,17 +9,19 @@ export { setTimeout as sleep } from "node:timers/promises";
 export { fileURLToPath } from "node:url";
 export { isDeepStrictEqual } from "node:util";
 
+const runtime = onlyDeno("use a cluster");
+
 /** The calls on files, beside `writeAtomically`. */
 export const disk: Pick<
   typeof Deno,
   "copyFile" | "link" | "mkdir" | "open" | "readDir" | "readFile" | "readTextFile" | "realPath" | "remove" | "rename"
-> = Deno;
+> = runtime;
 
 /** The calls on this process. */
 export const thisProcess: Pick<
   typeof Deno,
   "addSignalListener" | "args" | "chdir" | "cwd" | "env" | "execPath" | "hostname" | "mainModule" | "pid" | "version"
-> = Deno;
+> = runtime;
 
 /** Turns the error for a missing file into `undefined`. */
 export function ifMissing(error: unknown): undefined {

@@ -11,6 +11,13 @@ export interface HostThread {
   end(): void;
 }
 
+/** Memory that threads can share. */
+export function sharedBuffer(bytes: number): SharedArrayBuffer {
+  // Most pages have no such class. This says what they lack.
+  builtin("node:worker_threads");
+  return new SharedArrayBuffer(bytes);
+}
+
 /** Starts a thread that calls the export `serve` of a module. `onEnd` hears why, if the thread fails or ends itself. */
 export function startThread(
   url: string,
@@ -18,7 +25,7 @@ export function startThread(
   onEnd: (why: string) => void,
 ): HostThread {
   const entry = `import { serve } from ${JSON.stringify(url)}; serve();`;
-  const flag = new Int32Array(new SharedArrayBuffer(4)), { Worker } = builtin("node:worker_threads");
+  const { Worker } = builtin("node:worker_threads"), flag = new Int32Array(sharedBuffer(4));
   const thread = new Worker(new URL(`data:text/javascript,${encodeURIComponent(entry)}`), { workerData: flag });
   thread.on("message", (message) => onMessage(message as never));
   thread.on("error", (error) => onEnd(String(Object(error).message ?? error)));

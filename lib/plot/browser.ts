@@ -30,6 +30,18 @@ export interface BrowserPage {
 
 const LOOPBACK = "127.0.0.1";
 
+/** A way to load the parts of nodeplotlib. Nobody may call it `require`, since publishing rewrites calls of that name. */
+async function loadNodeplotlib(action: string): Promise<ReturnType<typeof requireFrom>> {
+  try {
+    // Only an import makes it a dependency of the package: resolving its name does not.
+    await loading(import("nodeplotlib"));
+  } catch (cause) {
+    if (Object(cause).code !== "ERR_MODULE_NOT_FOUND") throw cause;
+    throw new Error(`Cannot ${action}: that needs an optional package. Run: npm install nodeplotlib`, { cause });
+  }
+  return requireFrom(import.meta.resolve("nodeplotlib"));
+}
+
 /**
  * Serves the data of a figure on the loopback interface, and opens a browser tab with a plot for each panel.
  *
@@ -53,13 +65,11 @@ export async function openInBrowser(figure: Figure, options: BrowserOptions = {}
   const plots = toPlotly(chartOf(action, "the figure", figure));
 
   // nodeplotlib's own `plot` listens on every interface, so we assemble the same server from its parts.
-  // Only an import makes it a dependency of the package: resolving its name does not.
-  await loading(import("nodeplotlib"));
-  const require = requireFrom(import.meta.resolve("nodeplotlib"));
-  const { of } = require("rxjs"), { NestFactory } = require("@nestjs/core");
-  const { ServerModule } = require("./lib/server/server.module.js");
-  const { PlotsService } = require("./lib/server/plots/plots.service.js");
-  const { BridgeService } = require("./lib/server/services/bridge.service.js");
+  const load = await loadNodeplotlib(action);
+  const { of } = load("rxjs"), { NestFactory } = load("@nestjs/core");
+  const { ServerModule } = load("./lib/server/server.module.js");
+  const { PlotsService } = load("./lib/server/plots/plots.service.js");
+  const { BridgeService } = load("./lib/server/services/bridge.service.js");
   const app = await NestFactory.create(ServerModule, { logger: false, abortOnError: false });
   for (const { data, layout } of plots) app.get(PlotsService).addPlot({ data: of(data), layout: of(layout) });
   await app.listen(port, LOOPBACK);
@@ -73,7 +83,7 @@ export async function openInBrowser(figure: Figure, options: BrowserOptions = {}
     });
   app.get(BridgeService).shutdown$.subscribe(close);
   try {
-    if (open) require("./lib/utils/open-window.js").openWindow(url);
+    if (open) load("./lib/utils/open-window.js").openWindow(url);
   } catch (error) {
     await close();
     throw error;

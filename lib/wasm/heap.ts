@@ -1,4 +1,4 @@
-import { memory } from "./kernels/host.js";
+import { memory } from "./kernels/host.ts";
 
 const PAGE = 65536;
 const CAPACITY = 2 ** 32 - PAGE;

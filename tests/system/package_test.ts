@@ -91,7 +91,10 @@ Deno.test("the package holds the library, the command line and the manual, and n
   const files = await publishedFiles();
   const wanted = /^(lib\/.*\.(ts|js|wasm)|kernel\/.*\.ts|docs\/.*\.(md|svg|png)|deno\.json|README\.md|LICENSE)$/;
   assertEquals(files.filter((path) => !wanted.test(path)), []);
-  assertEquals(["LICENSE", "deno.json", "lib/wasm/kernels/dense.wasm"].filter((path) => !files.includes(path)), []);
+  assertEquals(
+    ["LICENSE", "deno.json", "lib/wasm/kernels/generated/dense.ts"].filter((path) => !files.includes(path)),
+    [],
+  );
 });
 
 Deno.test("a project can use a linked clone of the last commit", {

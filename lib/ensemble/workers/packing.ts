@@ -26,7 +26,8 @@ const OWN: Record<string, (...args: never[]) => unknown> = {
 
 /** The entry points among whose exports the other builders are looked for, in this order. */
 export const ENTRY_POINTS: readonly string[] = ["mod", "quantum/mod"].map((name) =>
-  import.meta.url.replace(/ensemble\/workers\/packing(?=\.\w+$)/, name)
+  // A bundle for a page may have no URL.
+  import.meta.url?.replace(/ensemble\/workers\/packing(?=\.\w+$)/, name)
 );
 
 /** The call that builds a value again, if it is more than data. */

@@ -6,7 +6,7 @@
  * Compiled code calls nobody back, so all modules share their stages, and nothing on one outlives a call.
  */
 import { allocate, heapBuffer } from "../../wasm/heap.ts";
-import { memory } from "../../wasm/kernels/host.js";
+import { HAS_RELAXED_SIMD, memory } from "../../wasm/kernels/host.ts";
 import { SCRATCH } from "../../wasm/scratch.ts";
 
 /** The types of values. */
@@ -15,6 +15,8 @@ export type Type = typeof TYPE[keyof typeof TYPE];
 
 /** The instructions of the SIMD extension have a prefix. They are kept here as their number plus this. */
 const SIMD = 0x100;
+/** Those of relaxed SIMD start here. */
+const RELAXED = SIMD + 0x100;
 
 // deno-fmt-ignore
 const OPCODES = {
@@ -119,6 +121,8 @@ export class Code extends Bytes {
 
   /** Where it names places on the stage, and those places. The stage is chosen last. */
   readonly #places: number[] = [];
+  /** The local in which the last operand of a multiply-add waits, where the engine has no such instruction. */
+  #addend?: number;
 
   constructor(
     readonly module: Module,
@@ -137,9 +141,17 @@ export class Code extends Bytes {
   /** An instruction, with its immediate argument if it has one. */
   op(instruction: Instruction, immediate?: number): this {
     const code = OPCODES[instruction];
+    if (code >= RELAXED && !HAS_RELAXED_SIMD) return this.#unfused(instruction);
     if (code >= SIMD) this.byte(0xfd).unsigned(code - SIMD);
     else this.byte(code);
     return immediate === undefined ? this : this.unsigned(immediate);
+  }
+
+  /** c ± a·b of the three values on the stack, in plain SIMD. */
+  #unfused(instruction: Instruction): this {
+    this.set(this.#addend ??= this.local()).op("f64x2.mul");
+    if (instruction === "f64x2.relaxed_nmadd") this.op("f64x2.neg");
+    return this.get(this.#addend).op("f64x2.add");
   }
 
   get(local: number): this {

@@ -1,13 +1,6 @@
 /** From source text to a syntax tree, and from a place in that tree back to the text. */
 import type * as Acorn from "acorn";
-// This makes the package part of every installation, and runs none of it.
-import "acorn/package.json" with { type: "json" };
-import { requireLater } from "../../platform/host.ts";
-
-/** A way to load the parser at the first formula, where it lies in a file. `solve` cannot wait for an `import()`. */
-const load = requireLater<typeof Acorn>(() => import.meta.resolve("acorn/package.json"), "./dist/acorn.js");
-/** A bundle has no such file, but holds the parser itself. */
-let acorn = load ? undefined : await import("acorn");
+import { parser } from "../../platform/parser.ts";
 
 /** A function with its text. Positions in the tree count from the start of `text`. */
 export interface Syntax {
@@ -17,7 +10,7 @@ export interface Syntax {
 
 /** Parses what `toString` gives for an arrow, a function or a method. Returns `undefined` for anything else. */
 export function parseFunction(source: string): Syntax | undefined {
-  acorn ??= load!();
+  const acorn = parser();
   for (const text of [source, `{${source}}`]) {
     try {
       let root: Acorn.AnyNode = acorn.parseExpressionAt(text, 0, {

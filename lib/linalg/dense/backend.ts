@@ -1,5 +1,5 @@
 /** The slot into which `./native` puts its routines. While it is empty, everything runs in our own code. */
-import { hooks } from "../../wasm/kernels/host.js";
+import { hooks } from "../../wasm/kernels/host.ts";
 
 /** Routines for large matrices. Arrays are planar and row-major; addresses are in the WebAssembly memory. */
 export interface Backend {

@@ -1,6 +1,6 @@
 /** Pictures as pixels, by resvg. */
 import { initWasm, Resvg } from "@resvg/resvg-wasm";
-import { checkPath, readBytes } from "../../platform/files.ts";
+import { packageFile, readBytes } from "../../platform/files.ts";
 import type { Size } from "../svg/geometry.ts";
 import { FONT_NAME } from "../svg/kit.ts";
 import type { Picture } from "../svg/layout.ts";
@@ -19,8 +19,8 @@ const MAX_PIXELS = 1e8;
 let loading: Promise<void> | undefined;
 
 async function load(): Promise<void> {
-  const action = "load the renderer of pixels", url = new URL(import.meta.resolve("@resvg/resvg-wasm/index_bg.wasm"));
-  await initWasm(await readBytes(action, checkPath(action, url)));
+  const file = packageFile(() => import.meta.resolve("@resvg/resvg-wasm/index_bg.wasm"));
+  await initWasm(await readBytes("load the renderer of pixels", file));
 }
 
 type Rendered = ReturnType<InstanceType<typeof Resvg>["render"]>;

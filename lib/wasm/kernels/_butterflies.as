@@ -4,6 +4,8 @@
 // The forward passes decimate in frequency and leave the spectrum in digit-reversed order. The backward passes are
 // their transposes with real and imaginary parts exchanged, which undoes both the transform and that order.
 
+import { fma, fnma } from "./_lanes";
+
 export const ENTRY: usize = 32;
 
 /** A twiddle factor is a cosine and a sine. */
@@ -17,9 +19,9 @@ const CACHED_ENTRIES: usize = 1024;
 @inline export function sub(a: v128, b: v128): v128 { return f64x2.sub(a, b); }
 @inline export function mul(a: v128, b: v128): v128 { return f64x2.mul(a, b); }
 /** c + a·b */
-@inline export function plus(c: v128, a: v128, b: v128): v128 { return f64x2.relaxed_madd(a, b, c); }
+@inline export function plus(c: v128, a: v128, b: v128): v128 { return fma(a, b, c); }
 /** c − a·b */
-@inline export function minus(c: v128, a: v128, b: v128): v128 { return f64x2.relaxed_nmadd(a, b, c); }
+@inline export function minus(c: v128, a: v128, b: v128): v128 { return fnma(a, b, c); }
 
 /** The real part of a butterfly's input k. Backward passes apply the twiddle factor here. */
 @inline function re(at: usize, w: usize, k: usize, back: bool, twiddled: bool): v128 {

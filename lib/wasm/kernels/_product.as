@@ -5,7 +5,7 @@
 import { fma, fnma, total } from "./_lanes";
 
 /** Does a large product elsewhere and returns true, if a back end is installed. */
-@external("./host.js", "delegateProduct")
+@external("host", "delegateProduct")
 declare function delegate(c: usize, a: usize, b: usize, m: usize, k: usize, n: usize, complex: bool, add: bool): bool;
 
 /** A product with fewer multiplications than this is never worth handing over. */

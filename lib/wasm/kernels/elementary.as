@@ -4,10 +4,10 @@
 
 import { fma } from "./_lanes";
 
-@external("./host.js", "sin") declare function hostSin(x: f64): f64;
-@external("./host.js", "cos") declare function hostCos(x: f64): f64;
-@external("./host.js", "log") declare function hostLog(x: f64): f64;
-@external("./host.js", "pow") declare function hostPow(x: f64, y: f64): f64;
+@external("host", "sin") declare function hostSin(x: f64): f64;
+@external("host", "cos") declare function hostCos(x: f64): f64;
+@external("host", "log") declare function hostLog(x: f64): f64;
+@external("host", "pow") declare function hostPow(x: f64, y: f64): f64;
 
 @inline function both(x: f64): v128 { return f64x2.splat(x); }
 @inline function add(a: v128, b: v128): v128 { return f64x2.add(a, b); }

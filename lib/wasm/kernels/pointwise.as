@@ -2,6 +2,7 @@
 // Imaginary parts lie `im` bytes after the real ones.
 
 import { add, minus, mul, plus, splat, sub } from "./_butterflies";
+import { choose } from "./_lanes";
 
 @inline function both(x: f64): v128 { return f64x2.splat(x); }
 
@@ -60,8 +61,8 @@ const SMALL_ANGLE: f64 = 1e6;
     angle = minus(minus(angle, quarters, both(1.5707963267341256)), quarters, both(6.077100506506192e-11));
     // An odd quarter turn takes (x, y) to (−y, x), and a half turn changes both signs.
     const oddSign = i64x2.shl(rounded, 63), halfSign = i64x2.shl(i64x2.shr_u(rounded, 1), 63);
-    const odd = i64x2.lt_s(oddSign, i64x2.splat(0)), first = i64x2.relaxed_laneselect(y, x, odd);
-    y = v128.xor(i64x2.relaxed_laneselect(x, y, odd), halfSign);
+    const odd = i64x2.lt_s(oddSign, i64x2.splat(0)), first = choose(y, x, odd);
+    y = v128.xor(choose(x, y, odd), halfSign);
     x = v128.xor(first, v128.xor(oddSign, halfSign));
   }
   const c = cosine(angle), s = sine(angle);

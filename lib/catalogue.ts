@@ -3,6 +3,7 @@
  * first, and of two calls of one builder only the first that fits. A test fails if an exported method is missing.
  */
 import { CATALOGUE } from "./core/methods.ts";
+import { isReducible } from "./delay/contracts.ts";
 import * as delay from "./delay/mod.ts";
 import * as lie from "./lie/mod.ts";
 import * as ode from "./ode/mod.ts";
@@ -16,7 +17,7 @@ import { hasJumps } from "./stochastic/jumps/contracts.ts";
 CATALOGUE.push(
   () => ({ ...splitting({ scheme: "Mod" }), accepts: (problem) => isGridProblem(problem) && problem.imaginaryTime }),
   ...[grid.commutatorFreeSplitting, grid.simplifiedMagnus],
-  () => ({ ...delay.delayMagnus({ order: 4 }), accepts: ({ kind }) => kind === "quasilinearDelayOde" }),
+  () => ({ ...delay.delayMagnus({ order: 4 }), accepts: (problem) => problem.kind === "quasilinearDelayOde" && isReducible(problem) }),
   ...[delay.methodOfSteps, delay.delayMagnus],
   ...[lie.dysonSeries, lie.magnus, lie.commutatorFree, lie.magnusPair, lie.schiffShnider],
   ...[lie.muntheKaas, lie.nonlinearMagnus, lie.modifiedMagnus, lie.collocationMagnus, splitting],

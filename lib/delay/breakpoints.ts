@@ -1,9 +1,6 @@
-import { type DelayForm, delaySlack } from "./contracts.ts";
+import { type DelayForm, delaySlack, isFollowed } from "./contracts.ts";
 
-/** With this many times waiting, as many delays bring, only jumps of x' and x'' are followed. */
-const CROWD = 1024, ALWAYS_FOLLOWED = 2;
-
-/** The times at which a derivative of the solution may jump. Each delay hands a jump on to the next derivative. */
+/** The times at which a derivative of the solution may jump. Each constant delay hands a jump on to the next derivative. */
 export class Breakpoints {
   readonly #form: DelayForm;
   readonly #highest: number;
@@ -37,7 +34,7 @@ export class Breakpoints {
 
   #handOn(from: number, jumping: number): void {
     const waiting = this.#waiting, derivative = jumping + 1;
-    if (derivative > this.#highest || (derivative > ALWAYS_FOLLOWED && waiting.length > CROWD / derivative)) return;
+    if (!isFollowed(derivative, this.#highest, waiting.length)) return;
     for (const delay of this.#form.delays) {
       const t = from + delay, slack = delaySlack(t, this.#form);
       const at = waiting.findIndex((other) => other.t <= t + slack);

@@ -1,26 +1,36 @@
-/** What both kinds of delay problem read from the user: the delays, the span and the history. */
-import { checkPositive } from "../array/checks.ts";
+/** What all delay problems read from the user: the delays, the span and the history. */
 import { type Dense, describeShape, sizeOf, toView, zeros } from "../array/dense.ts";
 import { findNonFinite, isArrayInput, isComplexInput, shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
 import { allFinite } from "../linalg/flat/real_vectors.ts";
 import { declaredSize, readCoefficient, type Sampler } from "../model/coefficient.ts";
-import type { Context } from "../core/context.ts";
+import { type Context, StepFailure } from "../core/context.ts";
 import { Listener, listenWith } from "../model/listener.ts";
 import { checkSpan, listing, problemBasics, type Span } from "../model/problem.ts";
 import type { DelayForm, DelayProblem } from "./contracts.ts";
 import { defaultDelayMethod } from "./defaults.ts";
+import { readDelays } from "./delays.ts";
 import { OF_TIME, stopsIn, userFunction, wasFilled } from "../model/user_function.ts";
 import type { Description, Probe } from "../core/contracts.ts";
 import type { Opened } from "../model/definition.ts";
-import type { ParameterValues, Parametric, Start, TimeFormula } from "../model/formula.ts";
+import type { ParameterValues, Parametric, Start, StateFormula, TimeFormula } from "../model/formula.ts";
+
+/** Under delays that vary, a formula for the history is searched for jumps over this many of the longest at the start. */
+const SEARCHED_REACHES = 4;
+
+/** A delay: a number, or a function of the time and the state. A formula of the parameters alone counts as a number. */
+export type Delay<Y extends ArrayInput = ArrayInput, P = ParameterValues> =
+  | number
+  // A method's parameter is compared loosely, which lets a spec for one kind of state pass as a general one.
+  | { at(t: number, x: ArrayOf<Y>): number }["at"]
+  | StateFormula<Y, P, number>;
 
 /** What every delay equation has. */
 export interface DelaySpec<Y extends ArrayInput, P = ParameterValues> extends Parametric<P> {
-  /** The delay, above 0, or a list of them. */
-  delay: number | readonly number[];
+  /** The delay, or a list of them. One that varies may fall to 0, but not below. */
+  delay: Delay<Y, P> | readonly Delay<Y, P>[];
   /**
-   * The state from one longest delay before the span up to its start: a constant vector, or a function of that time.
+   * The state before the span and up to its start, as far back as the delays reach: a constant, or a function of time.
    * The problem is complex if this is. It need not satisfy the equation, and may list its own jumps in `stops`.
    */
   history: Y | ((t: number, out: ArrayOf<Y>) => Y | void) | TimeFormula<P, Y>;
@@ -35,14 +45,8 @@ export const DELAY_KEYS = ["delay", "history", "y0", "span"];
 
 /** The checked parts of a `DelaySpec`. */
 export interface DelayBasics<State extends NumericArray> extends ReturnType<typeof problemBasics<State>> {
-  readonly form: Pick<DelayForm, "size" | "delays" | "reach" | "historyStops" | "history">;
+  readonly form: DelayForm;
   readonly coefficients: readonly Description[];
-}
-
-function readDelays(action: string, delay: DelaySpec<never>["delay"]): number[] {
-  if (typeof delay !== "object" || delay === null) return [checkPositive(action, "delay", delay)];
-  if (!(delay.length > 0)) throw new TypeError(`Cannot ${action}: delay must be a number, or a list of one or more`);
-  return Array.from(delay, (value, k) => checkPositive(action, `delay[${k}]`, value));
 }
 
 /** The shape of a matrix in any form, or undefined if it does not show one. */
@@ -93,66 +97,73 @@ function withHeardStops<Value>(t: number, read: () => Value): [Value, number[]] 
   }
 }
 
+/** The first state: `y0`, or else the history's at the first time. */
+function startOf(action: string, y0: unknown, joint: Dense): Dense {
+  const { shape, complex } = joint;
+  if (shape.length !== 1 || shape[0] === 0) {
+    const actual = shape[0] === 0 ? "empty" : describeShape(shape);
+    throw new TypeError(`Cannot ${action}: history is ${actual}, but must be a number or a vector`);
+  }
+  const start = y0 === undefined ? joint : toDense(y0 as ArrayInput, "y0", { action, complex });
+  if (start.shape.length === 1 && start.shape[0] === shape[0]) return start;
+  throw new TypeError(`Cannot ${action}: history is ${describeShape(shape)}, but y0 is ${describeShape(start.shape)}`);
+}
+
 /** Checks a spec. `matrices` are values of its coefficients, as far as they can be known without a state. */
 export function delayBasics<State extends NumericArray>(
   kind: string,
   spec: Opened<DelaySpec<ArrayInput>>,
   matrices: (t: number) => unknown[],
 ): DelayBasics<State> {
-  const action = `build ${kind}`, delays = readDelays(action, spec.delay), reach = Math.max(...delays);
-  const span = checkSpan(action, spec.span, true), [first, last] = span, { history } = spec;
+  const action = `build ${kind}`, span = checkSpan(action, spec.span, true), [first, last] = span, { history } = spec;
   if (last < first) {
     throw new RangeError(`Cannot ${action}: span is [${first}, ${last}], but a delay equation runs only forwards`);
   }
   const values = matrices(first), [joint, heard] = withHeardStops(first, () => historyAt(action, spec, first, values));
-  const { shape, complex } = joint,
-    listed = stopsIn([first - reach, first], history, first);
+  const { shape, complex } = joint, start = startOf(action, spec.y0, joint);
+  const { functions, ...lags } = readDelays(action, spec.delay, first, start, "f" in spec);
+  // A delay that varies may come to read any earlier time.
+  const earliest = lags.varying ? -Infinity : first - lags.reach;
+  const listed = stopsIn([first - (lags.varying ? SEARCHED_REACHES : 1) * lags.reach, first], history, first);
   const historyStops = [...new Set([...listed, ...heard])];
-  if (shape.length !== 1 || shape[0] === 0) {
-    const actual = shape[0] === 0 ? "empty" : describeShape(shape);
-    throw new TypeError(`Cannot ${action}: history is ${actual}, but must be a number or a vector`);
-  }
-  const start = spec.y0 === undefined ? joint : toDense(spec.y0, "y0", { action, complex });
-  if (start.shape.length !== 1 || start.shape[0] !== shape[0]) {
-    throw new TypeError(
-      `Cannot ${action}: history is ${describeShape(shape)}, but y0 is ${describeShape(start.shape)}`,
-    );
-  }
   const past = readCoefficient(typeof history === "function" ? history : toView(joint), "history", joint);
 
   function bindHistory(context: Context): Sampler {
     const sample = past.bind(context);
     return past.constant ? sample : (out, t) => {
-      const time = Math.max(first - reach, Math.min(first, t));
+      const time = Math.max(earliest, Math.min(first, t));
       sample(out, time);
       if (allFinite(out)) return;
       const flaw = findNonFinite({ shape, complex, data: out }, `history(${time})`);
+      // The time may come from a state that an iteration is only trying.
+      if (lags.varying?.ofState) throw new StepFailure(flaw);
       throw new RangeError(`Cannot solve: ${flaw}, but every entry must be finite`);
     };
   }
 
   /** The history as the equation reads it through one delay. */
-  function delayed(delay: number): Description {
+  function delayed(delay: number, k: number): Description {
     const probe = past.probe && ((context: Context): Probe => {
-      const read = past.probe!(context);
-      return (t, y, h) => read(Math.max(first - reach, Math.min(first, t - delay)), y, h);
+      const read = past.probe!(context), update = functions[k]?.bind(context), lag = Float64Array.of(delay);
+      return (t, y, h) => (update?.(lag, t, y), read(Math.max(earliest, Math.min(first, t - lag[0])), y, h));
     });
-    return { name: "history", dependsOn: past.dependsOn, stops: [], settledAt: first + delay, probe };
+    const settledAt = functions[k] ? undefined : first + delay;
+    return { name: "history", dependsOn: past.dependsOn, stops: [], settledAt, probe };
   }
   return {
     ...problemBasics<State>(kind, { ...spec, y0: toView(start), span }),
-    coefficients: Array.from(delays, delayed),
-    form: { size: start.data.length, delays, reach, historyStops, history: bindHistory },
+    coefficients: [...lags.delays.map(delayed), ...functions.filter((one) => one !== undefined)],
+    form: { size: start.data.length, ...lags, historyStops, history: bindHistory },
   };
 }
 
 /** A problem from its checked parts. */
-export function delayProblem<State extends NumericArray>(
+export function delayProblem<State extends NumericArray, Form extends DelayProblem["delayForm"]>(
   { form, ...basics }: DelayBasics<State>,
-  equation: Omit<DelayForm, keyof typeof form>,
+  equation: Omit<Form, keyof DelayForm>,
   list: readonly Description[],
-): DelayProblem<State> {
-  const delayForm = { ...form, ...equation }, delays = [...form.delays];
+): DelayProblem<State> & { delayForm: Form } {
+  const delayForm = { ...form, ...equation } as Form, delays = [...form.delays];
   // The past that it reads changes with time, whatever the coefficients do.
   const listed = { ...listing(...list, ...basics.coefficients), autonomous: false };
   return { ...basics, ...listed, delays, delayForm, defaultMethod: defaultDelayMethod };

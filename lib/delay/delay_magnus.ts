@@ -12,7 +12,7 @@ import { DenseOutput } from "../solve/stepping/dense_output.ts";
 import { prepareScheme } from "../solve/stepping/doubling.ts";
 import { beside } from "../core/schedule.ts";
 import { defineMethod } from "../core/methods.ts";
-import { type DelayProblem, isDelayProblem, isLinearDelayProblem } from "./contracts.ts";
+import { type DelayProblem, isLinearDelayProblem, isReducible, type ReducibleProblem } from "./contracts.ts";
 import { checkNodes, position, reducedProblem, reducedStart } from "./reduction.ts";
 
 /** The choice of a Magnus method for delay equations. */
@@ -48,7 +48,7 @@ function replayer(method: Method, reduced: LieProblem, settings: SchemeSettings)
 }
 
 /** Carries the reduced state, and shows the driver its first block. */
-function reducedScheme(problem: DelayProblem, order: number, nodes: number, context: Context): Scheme {
+function reducedScheme(problem: ReducibleProblem, order: number, nodes: number, context: Context): Scheme {
   const reduced = reducedProblem(problem, nodes, reducedStart(problem, nodes)), method = reducedMethod(problem, order);
   const scheme = prepareScheme(method, reduced, context), interpolate = replayer(method, reduced, context.settings);
   const [before, state, next, errors] = context.workspace.several(4, reduced.start.data.length);
@@ -115,7 +115,7 @@ export function delayMagnus(options: DelayMagnusOptions = {}): DelayMagnusMethod
     order,
     nodes,
     denseOutput: "own",
-    accepts: order <= 4 ? isDelayProblem : isLinearDelayProblem,
-    prepare: (problem, context) => reducedScheme(problem, order, nodes, context),
+    accepts: order <= 4 ? isReducible : isLinearDelayProblem,
+    prepare: (problem, context) => reducedScheme(problem as ReducibleProblem, order, nodes, context),
   });
 }

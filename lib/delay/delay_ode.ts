@@ -1,14 +1,16 @@
 import { checkArguments } from "../array/arguments.ts";
 import { checkFunction, describeValue } from "../array/checks.ts";
-import { copy, type Dense, toView, zeros } from "../array/dense.ts";
+import { copy, type Dense, toView } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, InputFor, NumericArray, RealInput } from "../array/types.ts";
 import { bindCounted, type MatrixCoefficient, readCoefficient } from "../model/coefficient.ts";
 import { type Context, plainContext } from "../core/context.ts";
-import type { DelayProblem, DelaySampler, LinearDelayProblem } from "./contracts.ts";
-import { PAST_READERS } from "./method_of_steps.ts";
+import type { DelayProblem, DelaySampler, FieldForm, LinearDelayProblem, MatrixForm } from "./contracts.ts";
+import { delayedIn, gather, pastLike, readRightSide } from "./delayed_function.ts";
+import { isList } from "./delays.ts";
+import { bindArguments } from "./past.ts";
 import { checkFit, DELAY_KEYS, delayBasics, delayProblem, type DelaySpec } from "./delay_basics.ts";
 import { type Call, OF_TIME, peek, userFunction } from "../model/user_function.ts";
-import type { Formula, ParameterValues, PlainParameters, Untyped } from "../model/formula.ts";
+import type { Formula, ParameterValues, PlainParameters, PlainState, Untyped } from "../model/formula.ts";
 import { type Opened, openSpec } from "../model/definition.ts";
 
 /** The equation x' = A(t)x + B(t)x(t − delay). */
@@ -18,6 +20,15 @@ export interface DelayOdeSpec<Y extends ArrayInput, State extends NumericArray =
   A: MatrixCoefficient<State, P>;
   /** The matrix of the delayed state. If `delay` is a list, this is a list too, with one matrix for each delay. */
   B: MatrixCoefficient<State, P> | readonly MatrixCoefficient<State, P>[];
+}
+
+/** The equation x' = f(t, x, x(t − delay)). */
+export interface GeneralDelayOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
+  extends DelaySpec<Y, P> {
+  /** The right-hand side, returned or written to the zeroed `out`. If `delay` is a list, `past` has a row for each delay. */
+  f:
+    | ((t: number, x: State, past: State, out: State) => InputFor<State> | void)
+    | Formula<[t: number, x: PlainState<Y>, past: Untyped, parameters: PlainParameters<P>], ArrayInput>;
 }
 
 /** The equation x' = A(x(t − delay))x. */
@@ -61,31 +72,14 @@ function valueAt(name: string, coefficient: unknown, t: number): unknown {
   }
 }
 
-/**
- * The linear delay equation x' = A(t)x + Σ Bₖ(t)x(t − τₖ), with one or several constant delays.
- *
- * @example
- * ```ts
- * import { delayOde, solve } from "@lieflow/lieflow";
- * import assert from "node:assert";
- *
- * // x' = −x(t − 1) from x = 1 gives 1 − t, and then 1 − t + (t − 1)²/2.
- * const { final } = solve(delayOde({ A: [[0]], B: [[-1]], delay: 1, history: () => [1], span: [0, 1.5] }));
- * assert.ok(Math.abs(final.get(0) + 0.375) < 1e-12);
- * ```
- */
-export function delayOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
-  given: DelayOdeSpec<Y, ArrayOf<Y>, P>,
-): LinearDelayProblem<ArrayOf<Y>> {
-  checkArguments("delayOde", arguments, 1);
-  const action = "build delayOde";
-  const spec = openSpec("delayOde", delayOde, given, ["A", "B", ...DELAY_KEYS]);
-  const several = typeof spec.delay === "object" && spec.delay?.length > 0;
+function linearDelayOde(given: DelayOdeSpec<ArrayInput, NumericArray>): LinearDelayProblem {
+  const action = "build delayOde", spec = openSpec("delayOde", delayOde, given, ["A", "B", ...DELAY_KEYS]);
+  const several = isList(spec.delay) && spec.delay.length > 0;
   if (several) checkOnePerDelay(action, spec.B, (spec.delay as number[]).length);
   const matrices = [spec.A, ...(several ? spec.B as unknown[] : [spec.B])];
   const names = matrices.map((_, k) => k === 0 ? "A" : several ? `B[${k - 1}]` : "B");
   let values: unknown[] = [];
-  const basics = delayBasics<ArrayOf<Y>>(
+  const basics = delayBasics<NumericArray>(
     "delayOde",
     spec as Opened<DelaySpec<ArrayInput>>,
     (t) => values = matrices.map((matrix, k) => valueAt(names[k], matrix, t)),
@@ -117,11 +111,62 @@ export function delayOde<Y extends ArrayInput = RealInput, P extends ParameterVa
     constant: parts.every(({ constant }) => constant),
     coefficients,
   };
-  return { ...delayProblem(basics, equation, parts), linear: true };
+  return { ...delayProblem<NumericArray, MatrixForm>(basics, equation, parts), linear: true };
+}
+
+function generalDelayOde(given: GeneralDelayOdeSpec<ArrayInput, NumericArray>): DelayProblem {
+  const action = "build delayOde";
+  if ("A" in given || "B" in given) throw new TypeError(`Cannot ${action}: give either f, or the matrices A and B`);
+  const spec = openSpec("delayOde", delayOde, given, ["f", ...DELAY_KEYS]);
+  checkFunction(action, "f", spec.f);
+  const basics = delayBasics("delayOde", spec as Opened<DelaySpec<ArrayInput>>, () => []), { form, start } = basics;
+  const past = pastLike(start, isList(spec.delay) ? form.delays.length : undefined);
+  const { description, equation } = readRightSide(spec.f, form, start, past, spec.definition!.packed);
+  return delayProblem<NumericArray, FieldForm>(basics, equation, [description]);
 }
 
 /**
- * The quasilinear delay equation x' = A(x(t − τ))x, with one or several constant delays. If the columns of A sum to
+ * The linear delay equation x' = A(t)x + Σ Bₖ(t)x(t − τₖ), with one or several delays.
+ *
+ * @example
+ * ```ts
+ * import { delayOde, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * // x' = −x(t − 1) from x = 1 gives 1 − t, and then 1 − t + (t − 1)²/2.
+ * const { final } = solve(delayOde({ A: [[0]], B: [[-1]], delay: 1, history: () => [1], span: [0, 1.5] }));
+ * assert.ok(Math.abs(final.get(0) + 0.375) < 1e-12);
+ * ```
+ */
+export function delayOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
+  given: DelayOdeSpec<Y, ArrayOf<Y>, P>,
+): LinearDelayProblem<ArrayOf<Y>>;
+/**
+ * The delay equation x' = f(t, x, x(t − τ)), with one or several delays, which may depend on the time and the state.
+ *
+ * @example
+ * ```ts
+ * import { delayOde, formula, solve } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * // The pantograph equation x' = x(t/2)² has the solution exp(t).
+ * const f = formula((_t, _x, [past]) => [past ** 2]);
+ * const { final } = solve(delayOde({ f, delay: (t) => t / 2, history: 1, span: [0, 2] }));
+ * assert.ok(Math.abs(final.get(0) - Math.exp(2)) < 1e-7);
+ * ```
+ */
+export function delayOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
+  given: GeneralDelayOdeSpec<Y, ArrayOf<Y>, P>,
+): DelayProblem<ArrayOf<Y>>;
+export function delayOde(
+  given: DelayOdeSpec<ArrayInput, NumericArray> | GeneralDelayOdeSpec<ArrayInput, NumericArray>,
+): DelayProblem {
+  checkArguments("delayOde", arguments, 1);
+  return typeof given === "object" && given !== null && "f" in given ? generalDelayOde(given) : linearDelayOde(given);
+}
+
+/**
+ * The quasilinear delay equation x' = A(x(t − τ))x, with one or several delays. If the columns of A sum to
  * zero, the sum of x is kept to rounding, and if A is skew, so is its norm.
  *
  * @example
@@ -143,21 +188,13 @@ export function quasilinearDelayOde<Y extends ArrayInput = RealInput, P extends 
   checkFunction(action, "A", spec.A);
   const basics = delayBasics<ArrayOf<Y>>("quasilinearDelayOde", spec as Opened<DelaySpec<ArrayInput>>, () => []);
   const { start, span: [first], form: { delays, history } } = basics, { shape: [d], complex } = start;
-  const argument = zeros(typeof spec.delay === "object" ? [delays.length, d] : [d], complex);
+  const argument = pastLike(start, isList(spec.delay) ? delays.length : undefined);
   const A = readCoefficient(spec.A, "A", { shape: [d, d], complex }, { y: argument });
-
-  function gather(out: Float64Array, delayed: readonly Float64Array[]): Float64Array {
-    for (let k = 0; k < delays.length; k++) {
-      for (let i = 0; i < d; i++) out[k * d + i] = delayed[k][i];
-      if (complex) { for (let i = 0; i < d; i++) out[(delays.length + k) * d + i] = delayed[k][d + i]; }
-    }
-    return out;
-  }
 
   if (A.source!.convention === "returns") {
     const read = history(plainContext()), delayed = delays.map(() => start.data.slice());
     delays.forEach((delay, k) => read(delayed[k], first - delay));
-    gather(argument.data, delayed);
+    gather(argument.data, delayed, complex);
     checkFit(action, "A", peek(A.source!, toView(argument)), start);
   }
 
@@ -165,21 +202,19 @@ export function quasilinearDelayOde<Y extends ArrayInput = RealInput, P extends 
     const sample = bindCounted(A, context), value = context.workspace.floats(d * start.data.length);
     const stacked = context.workspace.floats(argument.data.length);
     return (matrices, t, delayed) => {
-      sample(value, t, gather(stacked, delayed));
+      sample(value, t, gather(stacked, delayed, complex));
       asRealMatrix(matrices[0], value, start);
     };
   }
 
-  function argumentAt(context: Context): (t: number) => Float64Array | undefined {
-    const delayed = context.workspace.several(delays.length, start.data.length);
-    const stacked = context.workspace.floats(argument.data.length);
-    return (t) => {
-      const read = PAST_READERS.get(context);
-      delays.forEach((delay, k) => read?.(delayed[k], t - delay, 1));
-      return read && gather(stacked, delayed);
+  function argumentAt(context: Context): (t: number, x: Float64Array) => Float64Array | undefined {
+    const read = bindArguments(basics.form, context), stacked = context.workspace.floats(argument.data.length);
+    return (t, x) => {
+      const z = read(t, x);
+      return z && gather(stacked, delayedIn(z, x.length), complex);
     };
   }
   const equation = { remembered: [...start.data.keys()], matrices: 1, constant: false, coefficients };
   const switched = A.switched && { ...A.switched, argument: argumentAt };
-  return delayProblem(basics, equation, [{ ...A, switched }]);
+  return delayProblem<ArrayOf<Y>, MatrixForm>(basics, equation, [{ ...A, switched }]);
 }

@@ -1,67 +1,64 @@
 import { checkArguments } from "../array/arguments.ts";
 import { checkInteger, checkOptions } from "../array/checks.ts";
-import { PiecewisePolynomial } from "../numeric/piecewise.ts";
+import { copy } from "../array/dense.ts";
 import type { Context } from "../core/context.ts";
 import type { Method, Scheme } from "../core/contracts.ts";
 import { defineMethod } from "../core/methods.ts";
 import { Breakpoints } from "./breakpoints.ts";
-import { Collocation, type PastReader } from "./collocation.ts";
-import { type DelayProblem, delaySlack, isDelayProblem } from "./contracts.ts";
+import { type DelayForm, type DelayProblem, isDelayProblem } from "./contracts.ts";
+import { FieldCollocation } from "./field_collocation.ts";
+import { MatrixCollocation } from "./matrix_collocation.ts";
+import { type Lookback, Past } from "./past.ts";
+import type { Collocation } from "./step_polynomial.ts";
+import { interpolantOf, VaryingScheme } from "./varying_scheme.ts";
 
 /** The choice of a method of steps. */
 export interface MethodOfStepsOptions {
-  /** The number of Gauss nodes in a step, from 1 to 32. Default 8. */
+  /** The number of collocation nodes in a step, from 1 to 32. Default 8. */
   stages?: number;
 }
 
-/** The past of each solve, through which the driver sees the switches of a formula of delayed states. */
-export const PAST_READERS = new WeakMap<Context, PastReader>();
-
-function stepsScheme({ delayForm: form, span: [first] }: DelayProblem, stages: number, context: Context): Scheme {
-  const past = new PiecewisePolynomial(stages), history = form.history(context), slack = 2 * delaySlack(first, form);
-  let from = first, to = first, started = false;
-  const read: PastReader = (out, t, side) => {
-    // The history may jump, and so may the solution where it starts and at an effect.
-    const beside = t + side * slack;
-    if (beside <= first) history(out, beside);
-    else if (started) past.read(out, t, t + side * 2 * delaySlack(t, form));
-    else history(out, first);
-  };
-  PAST_READERS.set(context, read);
-  const collocation = new Collocation(form, stages, 1, read, context);
-  const breakpoints = new Breakpoints(form, first, stages + 1);
+/** Under constant delays the times at which kinks come round are known ahead, and the driver ends its steps there. */
+function constantScheme(form: DelayForm, first: number, { pieces }: Past, collocation: Collocation): Scheme {
+  const { polynomial } = collocation, errorPower = polynomial.stages.length + 1;
+  const breakpoints = new Breakpoints(form, first, errorPower);
   return {
-    errorPower: stages + 1,
+    errorPower,
     step(t, h, y, out, error) {
-      from = t;
-      to = t + h;
-      collocation.step(t, h, y, out);
-      if (error) collocation.estimate(t, h, error);
+      collocation.solve(t, h, y);
+      copy(out, polynomial.end);
+      if (error) collocation.estimate(error);
     },
     accept() {
-      if (to === from) return;
-      started = true;
-      past.append(from, to, collocation.values);
-      past.forget(from - form.reach);
+      const { t, h, values } = polynomial;
+      if (t + h === t) return;
+      pieces.append(t, t + h, values);
+      pieces.forget(t - form.reach);
     },
     reset(t) {
-      past.cut(t);
+      pieces.cut(t);
       breakpoints.jump(t);
     },
     nextStop: (t) => breakpoints.after(t),
-    interpolant: () => interpolantOf(past, from, to, collocation.values.slice()),
+    interpolant: (t, h) => interpolantOf(pieces, [{ from: t, to: t + h, values: polynomial.values }]),
   };
 }
 
-/** Apart from the scheme, so that a solution does not hold on to that. */
-function interpolantOf(past: PiecewisePolynomial, from: number, to: number, values: Float64Array) {
-  return (out: Float64Array, t: number): void => past.readPiece(out, { from, to, values }, t);
+function stepsScheme({ delayForm: form, span: [first] }: DelayProblem, stages: number, context: Context): Scheme {
+  const past = new Past(form, first, stages, context);
+  const collocate = (lookback: Lookback) =>
+    "matrices" in form
+      ? new MatrixCollocation(form, stages, 1, lookback, context)
+      : new FieldCollocation(form, stages, lookback, context);
+  return form.varying
+    ? new VaryingScheme(form, first, past, collocate, context)
+    : constantScheme(form, first, past, collocate(past));
 }
 
 /**
- * The method of steps with Gauss collocation, which is the default for delay equations. It reads delayed states from
+ * The method of steps with collocation, which is the default for delay equations. It reads delayed states from
  * the polynomials of earlier steps, ends a step wherever a kink comes round again, and holds the error to the tolerance
- * inside the steps too. Steps may be longer than the delays, and A may be stiff.
+ * inside the steps too. Steps may be longer than the delays, and the equation may be stiff.
  *
  * @example
  * ```ts

@@ -13,7 +13,7 @@ import { blendRows } from "../numeric/piecewise.ts";
 import { type Context, plainContext } from "../core/context.ts";
 import { checkProblem } from "../solve/stepping/options.ts";
 import { listing, problemBasics } from "../model/problem.ts";
-import { type DelayForm, type DelayProblem, isDelayProblem, type LinearDelayProblem } from "./contracts.ts";
+import { type DelayProblem, isDelayProblem, isReducible, type LinearDelayProblem, type MatrixForm, type ReducibleProblem } from "./contracts.ts";
 
 /** The most rows of the reduced generator. A Magnus step holds some thirty matrices of that size. */
 const MAX_SIZE = 2048;
@@ -35,12 +35,12 @@ export interface ChebyshevReduction<P> {
 }
 
 /** Where a reduced state holds remembered entry r at point j. It has the whole present, but no past that goes unread. */
-export function position({ size, remembered }: DelayForm, j: number, r: number): number {
+export function position({ size, remembered }: MatrixForm, j: number, r: number): number {
   return j === 0 ? remembered[r] : size + (j - 1) * remembered.length + r;
 }
 
 /** The number of rows of the reduced generator, if that can be held. */
-export function reducedSize({ size, remembered }: DelayForm, nodes: number): number {
+export function reducedSize({ size, remembered }: MatrixForm, nodes: number): number {
   const rows = size + nodes * remembered.length;
   if (rows <= MAX_SIZE) return rows;
   throw new RangeError(
@@ -53,7 +53,7 @@ export function reducedSize({ size, remembered }: DelayForm, nodes: number): num
  * Samples the matrix (15) or (32) of Arnal, Casas and Chiralt. The first block row is the equation, and the others say
  * that the past slides along. Several delays share one polynomial over the longest of them.
  */
-function bindGenerator(form: DelayForm, nodes: number, context: Context) {
+function bindGenerator(form: MatrixForm, nodes: number, context: Context) {
   const { size: n, delays, reach, remembered } = form, all = reducedSize(form, nodes), { workspace } = context;
   const transport = workspace.floats(all * all), slopes = differentiationMatrix(nodes);
   for (let i = 1; i <= nodes; i++) {
@@ -83,7 +83,7 @@ function bindGenerator(form: DelayForm, nodes: number, context: Context) {
 }
 
 /** The history at the Chebyshev points. */
-export function reducedStart({ delayForm: form, span: [first], start }: DelayProblem, nodes: number): Dense {
+export function reducedStart({ delayForm: form, span: [first], start }: ReducibleProblem, nodes: number): Dense {
   const state = zeros([reducedSize(form, nodes)]), { size, reach, remembered } = form;
   withWorkspace((workspace) => {
     const history = form.history(plainContext(workspace));
@@ -99,7 +99,7 @@ export function reducedStart({ delayForm: form, span: [first], start }: DelayPro
 
 /** The ordinary problem from a given start, which may be a matrix if the equation is linear. */
 export function reducedProblem(
-  { delayForm: form, coefficients = [], span }: Pick<DelayProblem, "delayForm" | "coefficients" | "span">,
+  { delayForm: form, coefficients = [], span }: Pick<ReducibleProblem, "delayForm" | "coefficients" | "span">,
   nodes: number,
   start: Dense,
 ): LieProblem<RealArray> {
@@ -161,6 +161,9 @@ export function chebyshevReduction(
     throw new TypeError(
       `Cannot ${action}: its kind is ${describeValue(kind)}. Use delayOde() or quasilinearDelayOde()`,
     );
+  }
+  if (!isReducible(problem)) {
+    throw new TypeError(`Cannot ${action}: that needs constant delays, and matrices in place of f. Solve it as it is`);
   }
   checkOptions(action, options, "linear" in problem ? ["nodes", "propagator"] : ["nodes"]);
   const nodes = checkNodes(action, options.nodes);

@@ -31,6 +31,10 @@ export class PiecewisePolynomial {
     this.#basis = new Float64Array(degree + 1);
   }
 
+  get isEmpty(): boolean {
+    return this.#pieces.length === 0;
+  }
+
   /** The latest `count` pieces, in order. */
   last(count: number): readonly Piece[] {
     return this.#pieces.slice(-count);
@@ -54,8 +58,14 @@ export class PiecewisePolynomial {
     this.#first = 0;
   }
 
-  /** Ends the latest piece at x, if it goes further. */
+  /** Removes the latest `count` pieces. */
+  drop(count: number): void {
+    for (let k = 0; k < count; k++) this.#spare.push(this.#pieces.pop()!);
+  }
+
+  /** Ends the function at x, if it goes further. */
   cut(x: number): void {
+    while (this.#pieces.length > this.#first && this.#pieces.at(-1)!.from >= x) this.drop(1);
     const piece = this.#pieces.at(-1);
     if (!piece || x >= piece.to) return;
     const whole = { ...piece, values: piece.values.slice() }, width = whole.values.length / this.#points.length;

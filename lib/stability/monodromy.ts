@@ -3,8 +3,8 @@ import { type Dense, zeros } from "../array/dense.ts";
 import { withWorkspace } from "../wasm/workspace.ts";
 import { PiecewisePolynomial } from "../numeric/piecewise.ts";
 import { plainContext } from "../core/context.ts";
-import { Collocation } from "../delay/collocation.ts";
-import { type DelayForm, delaySlack } from "../delay/contracts.ts";
+import { type DelayForm, delaySlack, type MatrixForm } from "../delay/contracts.ts";
+import { MatrixCollocation } from "../delay/matrix_collocation.ts";
 
 /** Jumps of the coefficients are followed through this many delays, while that gives no more edges than the second. */
 const GENERATIONS = 6, MAX_EDGES = 24;
@@ -36,7 +36,7 @@ export function intervalsInReach(form: DelayForm, mesh: readonly number[]): numb
  * The monodromy matrix for continuous polynomials of degree `stages` on the intervals of a periodic mesh. A state is
  * the values at their Chebyshev points, from the oldest to the present.
  */
-export function monodromyMatrix(form: DelayForm, mesh: readonly number[], stages: number): Dense {
+export function monodromyMatrix(form: MatrixForm, mesh: readonly number[], stages: number): Dense {
   const count = mesh.length - 1, period = mesh[count] - mesh[0], held = intervalsInReach(form, mesh);
   const n = form.size, size = n * (held * stages + 1), past = new PiecewisePolynomial(stages);
   const edge = (k: number) => mesh[(k % count + count) % count] + period * Math.floor(k / count);
@@ -47,11 +47,13 @@ export function monodromyMatrix(form: DelayForm, mesh: readonly number[], stages
   }
   withWorkspace((workspace) => {
     const context = plainContext(workspace);
-    const collocation = new Collocation(form, stages, size, (out, t) => past.read(out, t), context);
+    const collocation = new MatrixCollocation(form, stages, size, { read: (out, t) => past.read(out, t) }, context);
+const { values, end } = collocation.polynomial;
     const y = workspace.copy(data.subarray(held * stride));
     for (let k = 0; k < count; k++) {
-      collocation.step(mesh[k], mesh[k + 1] - mesh[k], y, y);
-      past.append(mesh[k], mesh[k + 1], collocation.values);
+      collocation.solve(mesh[k], mesh[k + 1] - mesh[k], y);
+y.set(end);
+      past.append(mesh[k], mesh[k + 1], values);
       past.forget(edge(k - held));
     }
   });

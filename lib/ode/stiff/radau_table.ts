@@ -12,7 +12,7 @@ export interface RadauTable {
   readonly nodes: readonly number[];
   /** u'(cᵢ) = Σ Dᵢⱼ Zⱼ. It is the inverse of Butcher's matrix. */
   readonly D: Float64Array;
-  /** T⁻¹DT has the real eigenvalue first, and then a block [[α, −β], [β, α]] for each complex pair. */
+  /** T⁻¹DT has the real eigenvalue first if s is odd, and then a block [[α, −β], [β, α]] for each complex pair. */
   readonly T: Float64Array;
   readonly inverseT: Float64Array;
   readonly eigenvalues: readonly (readonly [number, number])[];
@@ -48,14 +48,14 @@ function build(s: number): RadauTable {
     data: D.slice(),
   });
   const bySize = nodes.map((_, k) => k).sort((a, b) => lambda[s + a] - lambda[s + b]).slice(s >> 1);
-  const T = new Float64Array(s * s);
+  const T = new Float64Array(s * s), reals = s % 2;
   bySize.forEach((k, block) => {
     // Dividing by the last entry makes the real eigenvector real.
     const a = v[s * s - s + k], b = v[2 * s * s - s + k], square = a * a + b * b;
     for (let i = 0; i < s; i++) {
       const re = v[i * s + k], im = v[s * s + i * s + k];
-      T[i * s + Math.max(0, 2 * block - 1)] = (re * a + im * b) / square;
-      if (block > 0) T[i * s + 2 * block] = (re * b - im * a) / square;
+      T[i * s + Math.max(0, 2 * block - reals)] = (re * a + im * b) / square;
+      if (block >= reals) T[i * s + 2 * block - reals + 1] = (re * b - im * a) / square;
     }
   });
   const lu = new LuSolver(s, false, new Workspace("collected")), inverseT = denseIdentity(s, false).data;
@@ -70,7 +70,7 @@ function build(s: number): RadauTable {
     D,
     T,
     inverseT,
-    eigenvalues: bySize.map((k, block) => [lambda[k], block > 0 ? lambda[s + k] : 0]),
+    eigenvalues: bySize.map((k, block) => [lambda[k], block >= reals ? lambda[s + k] : 0]),
     middle,
     checks: Float64Array.from([...slopes(0), ...values(middle), ...slopes(middle)]),
     weigh(out, x, at) {
@@ -82,7 +82,7 @@ function build(s: number): RadauTable {
 
 const tables: RadauTable[] = [];
 
-/** The table of an odd number of stages. */
+/** The table of two or more stages. */
 export function radauTable(stages: number): RadauTable {
   return tables[stages] ??= build(stages);
 }

@@ -86,6 +86,8 @@ export class GlobalErrorEstimate {
     this.#restart(from, end, direction);
     this.#cross(from, first, end);
     this.#cross(from + first, end - from - first, end);
+    // A scheme with memory learns in this way where the solution may have a kink.
+    if (end === this.#integrator.position.stop) this.#scheme.nextStop?.(end);
   }
 
   #restart(from: number, to: number, direction: number): void {

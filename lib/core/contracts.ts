@@ -86,6 +86,8 @@ export interface Problem<State extends NumericArray = NumericArray> {
   readonly autonomous?: boolean;
   /** @internal Prepares the events that belong to the equation, such as its jumps. A solution does not list them. */
   triggers?(context: Context): readonly Trigger[];
+  /** @internal The problem whose real, flat state is the doubles of y and then their derivatives by these packed parameters. */
+  tangent?(entries: readonly number[]): Problem;
   /** @internal A fast method that keeps the structure. */
   defaultMethod(request: MethodRequest): Method<never>;
 }

@@ -29,6 +29,8 @@ export interface DelayForm {
   /** The times at which the history may have a jump or a kink. */
   readonly historyStops: readonly number[];
   history(context: Context): Sampler;
+  /** Set if the equation also reads x' at the delayed times. It writes that of the history. */
+  readonly historySlope?: Sampler;
 }
 
 /** @internal x' = Ax + Σ Bₖx(t − τₖ). */
@@ -42,7 +44,7 @@ export interface MatrixForm extends DelayForm {
   coefficients(context: Context): DelaySampler;
 }
 
-/** @internal x' = f(t, z), where z is x and then each x(t − τₖ). */
+/** @internal x' = f(t, z), where z is x, then each x(t − τₖ), and with `historySlope` each x'(t − τₖ). */
 export interface FieldForm extends DelayForm {
   /** Prepares f, which counts its evaluations. */
   field(context: Context): Field;
@@ -87,6 +89,11 @@ export function isLinearDelayProblem(problem: Problem): problem is LinearDelayPr
 /** Sums of a time and delays that are closer than this are the same time. */
 export function delaySlack(t: number, { reach }: DelayForm): number {
   return 16 * Number.EPSILON * (Math.abs(t) + reach) + Number.MIN_VALUE;
+}
+
+/** The number of states in the argument z of `FieldForm`. */
+export function argumentCount({ delays, historySlope }: DelayForm): number {
+  return 1 + (historySlope ? 2 : 1) * delays.length;
 }
 
 /** Whether a jump of this derivative is followed beside `others` that wait. In a crowd only those of x' and x'' are. */

@@ -28,6 +28,11 @@ export interface Crossing {
 /** The state at a time, valid until the next call. */
 export type Path = (t: number) => Float64Array;
 
+/** No piece of a step near time t is made shorter than this to meet a crossing. */
+export function shortest(t: number, form: DelayForm): number {
+  return 8 * delaySlack(t, form);
+}
+
 export class Crossings {
   readonly #form: DelayForm;
   readonly #highest: number;
@@ -46,6 +51,8 @@ export class Crossings {
   #seated = false;
   #latest?: Crossing;
   #bounces = 0;
+  /** Set once the solution has ended. Steps too short to see that must not creep on. */
+  #stuck?: { t: number; failure: StepFailure };
 
   /** Follows jumps up to the `highest` derivative. Step control deals with those beyond. */
   constructor(form: DelayForm, first: number, highest: number, context: Context) {
@@ -70,6 +77,7 @@ export class Crossings {
 
   /** A step starts at (t, x). What a step from there has found before is forgotten. */
   begin(t: number, x: Float64Array): void {
+    if (this.#stuck && this.#isNear(t, this.#stuck.t)) throw this.#stuck.failure;
     this.#dropAfter(t);
     if (!this.#seated) {
       const delays = this.#delays;
@@ -99,10 +107,12 @@ export class Crossings {
     const delays = this.#delays;
     for (let j = 0; j < times.length; j++) {
       const t = times[j], slack = 2 * delaySlack(t, this.#form);
+      // A crossing just ahead may have been passed already.
+      if (t - from <= 2 * shortest(t, this.#form)) continue;
       this.#delaysAt(delays, t, path(t));
       let leaving: Crossing[] | undefined;
       for (let k = 0; k < delays.length; k++) {
-        const read = t - delays[k];
+        const read = t - Math.max(0, delays[k]);
         const direction = read > this.#edge(k, 1) + slack ? 1 : read < this.#edge(k, -1) - slack ? -1 : 0;
         if (direction !== 0) (leaving ??= []).push({ t, delay: k, direction });
       }
@@ -132,8 +142,7 @@ export class Crossings {
         const name = this.#form.varying!.names[k];
         if (Number.isNaN(delays[k])) throw new StepFailure(`${name} is NaN at t = ${t}`);
         throw new StepFailure(
-          `${name} turns negative at t = ${+t.toPrecision(12)}, so the equation would read the future. A delay must ` +
-            "stay at 0 or above",
+          `${name} turns negative at t = ${+t.toPrecision(12)}, where the equation would read the future`,
         );
       }
     }
@@ -150,7 +159,7 @@ export class Crossings {
     const { delay, direction } = crossing, edge = this.#edge(delay, direction), delays = this.#delays;
     const beyond = (t: number) => {
       this.#delaysAt(delays, t, path(t));
-      return direction * (t - delays[delay] - edge) || 0;
+      return direction * (t - Math.max(0, delays[delay]) - edge) || 0;
     };
     const fa = beyond(from), tolerance = delaySlack(crossing.t, this.#form) / 8;
     return { delay, direction, t: fa < 0 ? brentRoot(beyond, from, crossing.t, { fa, tolerance }) : from };
@@ -158,18 +167,24 @@ export class Crossings {
 
   #refuseChatter(crossing: Crossing, kink: Kink): void {
     const latest = this.#latest, { t, delay, direction } = this.#latest = crossing;
-    if (!latest || Math.abs(t - latest.t) > NO_PROGRESS * (Math.abs(t) + this.#form.reach)) this.#bounces = 0;
+    if (!latest || !this.#isNear(t, latest.t)) this.#bounces = 0;
     else if (latest.delay === delay && latest.direction !== direction) this.#bounces++;
     if (this.#bounces < MOST_BOUNCES) return;
-    throw new StepFailure(
+    const failure = new StepFailure(
       `t − ${this.#form.varying!.names[delay]} is stuck at ${kink.t}, where the state jumps: each side of the jump ` +
         "drives it back to the other, so the equation has no solution beyond this time",
     );
+    this.#stuck = { t, failure };
+    throw failure;
+  }
+
+  #isNear(t: number, other: number): boolean {
+    return Math.abs(t - other) <= NO_PROGRESS * (Math.abs(t) + this.#form.reach);
   }
 
   #add(t: number, derivative: number): void {
     const last = this.#kinks.at(-1);
-    if (last && t - last.t <= 8 * delaySlack(t, this.#form)) last.derivative = Math.min(last.derivative, derivative);
+    if (last && t - last.t <= shortest(t, this.#form)) last.derivative = Math.min(last.derivative, derivative);
     else this.#kinks.push({ t, derivative });
   }
 

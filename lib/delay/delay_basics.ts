@@ -2,6 +2,7 @@
 import { type Dense, describeShape, sizeOf, toView, zeros } from "../array/dense.ts";
 import { findNonFinite, isArrayInput, isComplexInput, shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
+import { largestMagnitude } from "../linalg/flat/norms.ts";
 import { allFinite } from "../linalg/flat/real_vectors.ts";
 import { declaredSize, readCoefficient, type Sampler } from "../model/coefficient.ts";
 import { type Context, StepFailure } from "../core/context.ts";
@@ -10,6 +11,8 @@ import { checkSpan, listing, problemBasics, type Span } from "../model/problem.t
 import type { DelayForm, DelayProblem } from "./contracts.ts";
 import { defaultDelayMethod } from "./defaults.ts";
 import { readDelays } from "./delays.ts";
+import { type Sources, tangentProblem } from "./tangent.ts";
+import type { Program } from "../formula/graph/program.ts";
 import { OF_TIME, stopsIn, userFunction, wasFilled } from "../model/user_function.ts";
 import type { Description, Probe } from "../core/contracts.ts";
 import type { Opened } from "../model/definition.ts";
@@ -46,6 +49,7 @@ export const DELAY_KEYS = ["delay", "history", "y0", "span"];
 /** The checked parts of a `DelaySpec`. */
 export interface DelayBasics<State extends NumericArray> extends ReturnType<typeof problemBasics<State>> {
   readonly form: DelayForm;
+  readonly sources: Sources;
   readonly coefficients: readonly Description[];
 }
 
@@ -109,6 +113,11 @@ function startOf(action: string, y0: unknown, joint: Dense): Dense {
   throw new TypeError(`Cannot ${action}: history is ${describeShape(shape)}, but y0 is ${describeShape(start.shape)}`);
 }
 
+/** Whether two states differ by more than rounding. */
+function differ(a: Float64Array, b: Float64Array): boolean {
+  return a.some((x, i) => Math.abs(x - b[i]) > 16 * Number.EPSILON * largestMagnitude(a));
+}
+
 /** Checks a spec. `matrices` are values of its coefficients, as far as they can be known without a state. */
 export function delayBasics<State extends NumericArray>(
   kind: string,
@@ -121,7 +130,7 @@ export function delayBasics<State extends NumericArray>(
   }
   const values = matrices(first), [joint, heard] = withHeardStops(first, () => historyAt(action, spec, first, values));
   const { shape, complex } = joint, start = startOf(action, spec.y0, joint);
-  const { functions, ...lags } = readDelays(action, spec.delay, first, start, "f" in spec);
+  const { given, functions, ...lags } = readDelays(action, spec.delay, first, start, "f" in spec);
   // A delay that varies may come to read any earlier time.
   const earliest = lags.varying ? -Infinity : first - lags.reach;
   const listed = stopsIn([first - (lags.varying ? SEARCHED_REACHES : 1) * lags.reach, first], history, first);
@@ -154,17 +163,20 @@ export function delayBasics<State extends NumericArray>(
     ...problemBasics<State>(kind, { ...spec, y0: toView(start), span }),
     coefficients: [...lags.delays.map(delayed), ...functions.filter((one) => one !== undefined)],
     form: { size: start.data.length, ...lags, historyStops, history: bindHistory },
+    sources: { history: past, delays: given, ownStart: start !== joint, startJumps: differ(start.data, joint.data) },
   };
 }
 
-/** A problem from its checked parts. */
+/** A problem from its checked parts. `program` gives its right-hand side as in `FieldForm`, if that is made of formulas. */
 export function delayProblem<State extends NumericArray, Form extends DelayProblem["delayForm"]>(
-  { form, ...basics }: DelayBasics<State>,
+  { form, sources, ...basics }: DelayBasics<State>,
   equation: Omit<Form, keyof DelayForm>,
   list: readonly Description[],
+  program: (() => Program) | undefined,
 ): DelayProblem<State> & { delayForm: Form } {
   const delayForm = { ...form, ...equation } as Form, delays = [...form.delays];
   // The past that it reads changes with time, whatever the coefficients do.
   const listed = { ...listing(...list, ...basics.coefficients), autonomous: false };
-  return { ...basics, ...listed, delays, delayForm, defaultMethod: defaultDelayMethod };
+  const problem = { ...basics, ...listed, delays, delayForm, defaultMethod: defaultDelayMethod };
+  return { ...problem, tangent: program && ((entries) => tangentProblem(problem, program(), sources, entries)) };
 }

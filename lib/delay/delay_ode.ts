@@ -5,7 +5,7 @@ import type { ArrayInput, ArrayOf, InputFor, NumericArray, RealInput } from "../
 import { bindCounted, type MatrixCoefficient, readCoefficient } from "../model/coefficient.ts";
 import { type Context, plainContext } from "../core/context.ts";
 import type { DelayProblem, DelaySampler, FieldForm, LinearDelayProblem, MatrixForm } from "./contracts.ts";
-import { delayedIn, gather, pastLike, readRightSide } from "./delayed_function.ts";
+import { delayedIn, gather, matrixProgram, pastLike, readRightSide } from "./delayed_function.ts";
 import { isList } from "./delays.ts";
 import { bindArguments } from "./past.ts";
 import { checkFit, DELAY_KEYS, delayBasics, delayProblem, type DelaySpec } from "./delay_basics.ts";
@@ -111,7 +111,7 @@ function linearDelayOde(given: DelayOdeSpec<ArrayInput, NumericArray>): LinearDe
     constant: parts.every(({ constant }) => constant),
     coefficients,
   };
-  return { ...delayProblem<NumericArray, MatrixForm>(basics, equation, parts), linear: true };
+  return { ...delayProblem<NumericArray, MatrixForm>(basics, equation, parts, matrixProgram(basics, parts)), linear: true };
 }
 
 function generalDelayOde(given: GeneralDelayOdeSpec<ArrayInput, NumericArray>): DelayProblem {
@@ -121,8 +121,8 @@ function generalDelayOde(given: GeneralDelayOdeSpec<ArrayInput, NumericArray>): 
   checkFunction(action, "f", spec.f);
   const basics = delayBasics("delayOde", spec as Opened<DelaySpec<ArrayInput>>, () => []), { form, start } = basics;
   const past = pastLike(start, isList(spec.delay) ? form.delays.length : undefined);
-  const { description, equation } = readRightSide(spec.f, form, start, past, spec.definition!.packed);
-  return delayProblem<NumericArray, FieldForm>(basics, equation, [description]);
+  const { description, equation } = readRightSide(spec.f, form, start, past, spec.definition!.packed), { program } = equation;
+  return delayProblem<NumericArray, FieldForm>(basics, equation, [description], program && (() => program));
 }
 
 /**
@@ -216,5 +216,5 @@ export function quasilinearDelayOde<Y extends ArrayInput = RealInput, P extends 
   }
   const equation = { remembered: [...start.data.keys()], matrices: 1, constant: false, coefficients };
   const switched = A.switched && { ...A.switched, argument: argumentAt };
-  return delayProblem<ArrayOf<Y>, MatrixForm>(basics, equation, [{ ...A, switched }]);
+  return delayProblem<ArrayOf<Y>, MatrixForm>(basics, equation, [{ ...A, switched }], matrixProgram(basics, [A]));
 }

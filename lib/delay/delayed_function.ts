@@ -1,9 +1,10 @@
 /** Users' functions of the delayed states, as functions of z, which is x and then each delayed state. */
 import { type Dense, zeros } from "../array/dense.ts";
 import type { Context } from "../core/context.ts";
-import type { Description, Field, Probe } from "../core/contracts.ts";
+import type { Definition, Description, Field, Probe } from "../core/contracts.ts";
 import { perProgram, type Program } from "../formula/graph/program.ts";
-import { readCoefficient } from "../model/coefficient.ts";
+import { fieldProgram, matrixProduct } from "../model/graphs.ts";
+import { type Coefficient, readCoefficient } from "../model/coefficient.ts";
 import { bindProgram } from "../model/compiled_coefficient.ts";
 import { switchedFormula } from "../model/switched.ts";
 import { ofState } from "../model/user_function.ts";
@@ -45,6 +46,21 @@ function joining(complex: boolean) {
   });
 }
 const joinedReal = joining(false), joinedComplex = joining(true);
+
+/** The program of A·x + Σ Bₖ·x(t − τₖ), or with one matrix of A(past)·x, if all are formulas or constants. */
+export function matrixProgram(
+  { definition, start, form }: { definition?: Definition; start: Dense; form: DelayForm },
+  matrices: readonly Coefficient[],
+): (() => Program) | undefined {
+  if (!matrices.every(({ nodes }) => nodes)) return undefined;
+  const { shape: [d], complex } = start, { size } = form, length = 1 + form.delays.length;
+  return fieldProgram({ definition, start: { data: { length: length * size } } }, (graph, t, z, p) => {
+    const states = Array.from({ length }, (_, k) => z.slice(k * size, (k + 1) * size));
+    const past = gather<number[]>([], states.slice(1), complex);
+    return matrices.map(({ nodes }, k) => matrixProduct(graph, nodes!(graph, t, past, p), states[k], d, complex))
+      .reduce((sum, term) => sum.map((node, i) => graph.add(node, term[i])));
+  });
+}
 
 /** Reads f(t, x, past). `packed` are the parameters of a formula. */
 export function readRightSide(

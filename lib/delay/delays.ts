@@ -5,13 +5,13 @@ import { isArrayInput, tryRead } from "../array/input.ts";
 import { type Context, plainContext } from "../core/context.ts";
 import type { Field } from "../core/contracts.ts";
 import { type Coefficient, readCoefficient } from "../model/coefficient.ts";
-import { placedOf } from "../model/placed_formula.ts";
 import { type Call, ignoresTime, ofState, peek, userFunction } from "../model/user_function.ts";
 import type { DelayForm } from "./contracts.ts";
 
 /** The checked delays. */
 export interface Delays extends Pick<DelayForm, "delays" | "reach" | "varying"> {
-  /** For each delay, its function if it varies. */
+  /** For each delay, its function if it was given as one, and if it also varies. */
+  readonly given: readonly (Coefficient | undefined)[];
   readonly functions: readonly (Coefficient | undefined)[];
 }
 
@@ -27,12 +27,9 @@ function readFunction(action: string, name: string, given: Call, t: number, star
       `Cannot ${action}: ${name} gives ${describeValue(value)}, but must give one real number. For several delays, give a list of functions`,
     );
   }
-  return readCoefficient(given, name, { shape: [1], complex: false }, signature);
-}
-
-/** The state is a function's second argument, which is what `ignoresTime` looks for. */
-function readsState({ dependsOn, source }: Coefficient, given: unknown): boolean {
-  return placedOf(given) ? dependsOn.y : !ignoresTime(source!.call);
+  const read = readCoefficient(given, name, { shape: [1], complex: false }, signature);
+  // The state is the second argument, which is the one that `ignoresTime` looks for.
+  return read.program ? read : { ...read, dependsOn: { t: true, y: !ignoresTime(given) } };
 }
 
 /** Checks the delays at the first time and state. A constant one may be 0 only if `mayVanish`. */
@@ -61,7 +58,7 @@ export function readDelays(action: string, delay: unknown, first: number, start:
     };
   }
   const varying = functions.some(Boolean)
-    ? { names, bind, ofState: functions.some((one, k) => one && readsState(one, list[k])) }
+    ? { names, bind, ofState: functions.some((one) => one?.dependsOn.y) }
     : undefined;
-  return { delays, reach: Math.max(...delays), varying, functions };
+  return { delays, reach: Math.max(...delays), varying, given: all, functions };
 }

@@ -2,12 +2,14 @@
 import type { Context } from "../core/context.ts";
 import type { Sampler } from "../model/coefficient.ts";
 import { PiecewisePolynomial } from "../numeric/piecewise.ts";
-import { type DelayForm, delaySlack } from "./contracts.ts";
+import { argumentCount, type DelayForm, delaySlack } from "./contracts.ts";
 
 /** What a step needs of the times before it. */
 export interface Lookback {
   /** Writes x at an earlier time. Where x jumps, `side` is 1 for the value after and −1 for the value before. */
   read(out: Float64Array, t: number, side: number): void;
+  /** The same for x', if the equation reads that. */
+  readSlope?(out: Float64Array, t: number, side: number): void;
   /** If the delays vary: writes the time that each reads at (t, x). */
   readonly times?: (out: Float64Array, t: number, x: Float64Array) => void;
 }
@@ -36,6 +38,12 @@ export class Past {
     else if (this.pieces.isEmpty) this.#history(out, first);
     else this.pieces.read(out, t, t + side * 2 * delaySlack(t, this.#form));
   }
+
+  readSlope(out: Float64Array, t: number, side: number): void {
+    const beside = t + side * 2 * delaySlack(t, this.#form);
+    if (beside <= this.#first || this.pieces.isEmpty) this.#form.historySlope!(out, beside);
+    else this.pieces.readSlope(out, t, beside);
+  }
 }
 
 /**
@@ -46,7 +54,7 @@ export function bindArguments(
   form: DelayForm,
   context: Context,
 ): (t: number, x: Float64Array) => Float64Array | undefined {
-  const { size } = form, z = context.workspace.floats((1 + form.delays.length) * size);
+  const { size } = form, z = context.workspace.floats(argumentCount(form) * size);
   const delayed = form.delays.map((_, k) => z.subarray((k + 1) * size, (k + 2) * size));
   const delays = context.workspace.copy(form.delays), update = form.varying?.bind(context);
   return (t, x) => {

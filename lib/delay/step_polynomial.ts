@@ -5,10 +5,10 @@ import type { LinearSolver } from "../implicit/newton.ts";
 import { LuSolver } from "../linalg/dense/lu.ts";
 import { multiplyInto } from "../linalg/flat/product.ts";
 import { keepLarger } from "../linalg/flat/real_vectors.ts";
-import { barycentricBasis, chebyshevPoints } from "../numeric/chebyshev_points.ts";
+import { barycentricBasis, chebyshevPoints, slopeBasis } from "../numeric/chebyshev_points.ts";
 import { interpolatoryWeights, lagrangeBasis } from "../numeric/lagrange.ts";
 import { blendRows } from "../numeric/piecewise.ts";
-import type { DelayForm } from "./contracts.ts";
+import { argumentCount, type DelayForm } from "./contracts.ts";
 import type { Lookback } from "./past.ts";
 
 /** The error is taken as this share of h times the defect. That is ten times too much or more, as errors add up. */
@@ -24,10 +24,11 @@ export interface Places {
 export interface Stage {
   /** The place, from 0 to 1. */
   readonly c: number;
-  /** The state and then the delayed states, and the same in parts. */
+  /** The argument of the right-hand side, and its parts: the state, the delayed states, and their slopes if it reads them. */
   readonly z: Float64Array;
   readonly state: Float64Array;
   readonly delayed: Float64Array[];
+  readonly delayedSlopes: Float64Array[];
   /** For the state and each delayed state: whether it lies in the step, and then its weights of the step's values. */
   readonly inside: boolean[];
   readonly bases: Float64Array[];
@@ -78,6 +79,7 @@ export class StepPolynomial {
   readonly #checkSlopes: Float64Array[];
   readonly #defect: Float64Array;
   readonly #weights: Float64Array;
+  readonly #slopeBasis: Float64Array;
   readonly #times: Float64Array;
   #system?: { matrix: Float64Array; solver: LuSolver };
   #filter?: LuSolver;
@@ -91,11 +93,12 @@ export class StepPolynomial {
     this.#points = chebyshevPoints(s);
     this.#integral = workspace.copy(integralMatrix(nodes));
     const stageAt = (c: number): Stage => {
-      const bases = workspace.several(parts, s + 1), z = workspace.floats(parts * width);
-      const [state, ...delayed] = bases.map((_, k) => z.subarray(k * width, (k + 1) * width));
+      const bases = workspace.several(parts, s + 1), length = argumentCount(form), z = workspace.floats(length * width);
+      const [state, ...delayed] = Array.from({ length }, (_, k) => z.subarray(k * width, (k + 1) * width));
+      const delayedSlopes = delayed.splice(parts - 1);
       barycentricBasis(bases[0], this.#points, c);
       const inside = bases.map(() => true);
-      return { c, z, state, delayed, inside, bases, matrices: [], field: workspace.floats(width) };
+      return { c, z, state, delayed, delayedSlopes, inside, bases, matrices: [], field: workspace.floats(width) };
     };
     this.stages = nodes.map(stageAt);
     this.checks = checks.map(stageAt);
@@ -105,6 +108,7 @@ export class StepPolynomial {
     this.#slopes = workspace.floats(s * width);
     [this.#defect, this.y] = workspace.several(2, width);
     this.#weights = workspace.floats(s);
+    this.#slopeBasis = workspace.floats(s + 1);
     this.#times = workspace.floats(parts - 1);
   }
 
@@ -125,13 +129,16 @@ export class StepPolynomial {
 
   /** Gives a stage the delayed states that go with its state. */
   lookBack(stage: Stage, fresh: boolean): void {
-    const { delayed, bases, inside } = stage;
+    const { delayed, delayedSlopes, bases, inside } = stage;
     if (fresh || this.#form.varying?.ofState) this.#locate(stage);
     for (let k = 0; k < delayed.length; k++) if (inside[k + 1]) blendRows(delayed[k], bases[k + 1], this.values);
+    for (let k = 0; k < delayedSlopes.length; k++) {
+      if (inside[k + 1]) blendRows(delayedSlopes[k], slopeBasis(this.#slopeBasis, bases[k + 1], this.h), this.values);
+    }
   }
 
   /** Reads the delayed states that lie before the step, and notes where the others lie in it. */
-  #locate({ c, state, delayed, bases, inside }: Stage): void {
+  #locate({ c, state, delayed, delayedSlopes, bases, inside }: Stage): void {
     const { t, h } = this, { delays } = this.#form, past = this.#past, times = this.#times;
     const side = past.times ? 0 : c === 0 ? 1 : c === 1 ? -1 : 0;
     past.times?.(times, t + c * h, state);
@@ -142,6 +149,7 @@ export class StepPolynomial {
       inside[k + 1] = side < 0 ? place > 1e-9 : !(place < 0 || time < t);
       if (inside[k + 1]) barycentricBasis(bases[k + 1], this.#points, place);
       else past.read(delayed[k], Math.min(t, time), side);
+      if (!inside[k + 1] && delayedSlopes.length > 0) past.readSlope!(delayedSlopes[k], Math.min(t, time), side);
     }
   }
 

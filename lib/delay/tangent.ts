@@ -2,10 +2,10 @@
  * A delay equation together with its derivatives s = ∂x/∂p by parameters. With α = t − τ,
  * s' = ∂f/∂x·s + ∂f/∂p + Σ ∂f/∂x(α)·(s(α) − x'(α)·dτ/dp), as in Baker and Rihan (1999).
  */
-import { copy, type Dense, toView, zeros } from "../array/dense.ts";
+import { type Dense, toView, zeros } from "../array/dense.ts";
 import { type Context, plainContext } from "../core/context.ts";
 import type { Description, Field } from "../core/contracts.ts";
-import { bindCompiled } from "../formula/emit/compile.ts";
+import { bindCompiled, compile } from "../formula/emit/compile.ts";
 import { forward } from "../formula/graph/derivatives.ts";
 import { buildProgram, dependence, inline, perProgram, type Program } from "../formula/graph/program.ts";
 import { switchesOf } from "../formula/graph/switches.ts";

@@ -4,8 +4,8 @@ import type { Context } from "../core/context.ts";
 import type { Interpolant, Scheme } from "../core/contracts.ts";
 import { keepLarger } from "../linalg/flat/real_vectors.ts";
 import type { Piece, PiecewisePolynomial } from "../numeric/piecewise.ts";
-import { type DelayForm, delaySlack } from "./contracts.ts";
-import { type Crossing, Crossings, type Path } from "./crossings.ts";
+import type { DelayForm } from "./contracts.ts";
+import { type Crossing, Crossings, type Path, shortest } from "./crossings.ts";
 import type { Lookback, Past } from "./past.ts";
 import type { Collocation } from "./step_polynomial.ts";
 
@@ -54,6 +54,7 @@ export class VaryingScheme implements Scheme {
     const { workspace, settings } = context, { ofState } = form.varying!, state = workspace.floats(form.size);
     const { polynomial: { stages, checks, values } } = this.#collocation = collocate({
       read: (out, t, side) => past.read(out, t, side),
+      readSlope: (out, t, side) => past.readSlope(out, t, side),
       times: (out, t, x) => this.#crossings.times(out, t, x),
     });
     this.errorPower = stages.length + 1;
@@ -120,7 +121,7 @@ export class VaryingScheme implements Scheme {
 
   /** Solves from (from, y) up to the first crossing, which it returns, or to `end`. The piece is empty if that is at once. */
   #solvePiece(from: number, end: number, y: Float64Array): Crossing | undefined {
-    const piece = this.#piece, { ofState } = this.#form.varying!, tiny = 8 * delaySlack(Math.abs(from) + Math.abs(end), this.#form);
+    const piece = this.#piece, { ofState } = this.#form.varying!, tiny = shortest(from, this.#form);
     const solveTo = (to: number) => this.#collocation.solve(piece.from = from, (piece.to = to) - from, y);
     const search = (to: number) => this.#crossings.find(this.#path, from, this.#timesIn(from, to));
     piece.to = from;
@@ -128,8 +129,8 @@ export class VaryingScheme implements Scheme {
     let crossing = search(end);
     for (let round = 0; round < MOST_ROUNDS; round++) {
       if (crossing && crossing.t - from <= tiny) return piece.to = from, crossing;
-      const to = crossing && end - crossing.t > tiny ? crossing.t : end;
-      if (Math.abs(to - piece.to) <= tiny + this.#miss * (to - from) && piece.to > from) break;
+      const to = crossing && end - crossing.t > shortest(end, this.#form) ? crossing.t : end;
+      if (Math.abs(to - piece.to) <= shortest(to, this.#form) + this.#miss * (to - from) && piece.to > from) break;
       solveTo(to);
       if (!ofState || !(crossing = search(Math.min(end, to + OVERHANG * (to - from))))) break;
     }

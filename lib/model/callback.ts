@@ -59,6 +59,8 @@ export class Callback {
   readonly #stateView: NumericArray;
   /** Each shows the function one of its arguments other than t and y. */
   readonly #extras: ((value: unknown) => void)[] = [];
+  /** The arrays that it takes beside the state, each with a way to pass it another view in that place. */
+  readonly #arrays: { view: NumericArray; pass(view: NumericArray): void }[] = [];
   /** Whether it takes `out`, and has shown that it treats that as a view to fill. */
   #fills = false;
   /** The values that were checked, and the number at which a function that does not fill its `out` is next examined. */
@@ -92,7 +94,8 @@ export class Callback {
       if (k === time || k === state) return;
       if (typeof kind === "string") return this.#extras.push((value) => args[k] = value);
       const array = allocate(kind);
-      args[k] = toView(array);
+      const view = args[k] = toView(array);
+      if (state >= 0) this.#arrays.push({ view, pass: (other) => args[k] = other });
       this.#extras.push((value) => array.data.set(value as Float64Array));
     });
     return (t, y, out) => {
@@ -139,7 +142,15 @@ export class Callback {
     if (!suspect) return error;
     this.#examine(t, true);
     const views = this.#stateView === this.#out ? [this.#out] : [this.#stateView, this.#out];
-    const misuse = findMisuse((first, second) => this.#call(this.#context.inside(t), first, second), views);
+    const misuse = findMisuse((first, second, ...others) => {
+      const arrays = this.#arrays;
+      arrays.forEach(({ pass }, k) => pass(others[k]));
+      try {
+        return this.#call(this.#context.inside(t), first, second);
+      } finally {
+        for (const { pass, view } of arrays) pass(view);
+      }
+    }, [...views, ...this.#arrays.map(({ view }) => view)]);
     // A function that serves both kinds may ask a real state for its parts, and go on to give NaN.
     if (!misuse || (error instanceof StepFailure && misuse !== "indexed")) return error;
     return Object.assign(this.#misused(misuse, t), { cause: error });

@@ -66,7 +66,7 @@ export function matrixProduct(
 
 /** The member `program` of a problem whose right-hand side is `nodes`. It is absent if either argument is. */
 export function fieldProgram(
-  { definition, start }: { definition?: Definition; start: { data: Float64Array } },
+  { definition, start }: { definition?: Definition; start: { data: { length: number } } },
   nodes: Nodes | undefined,
 ): (() => Program) | undefined {
   if (!definition || !nodes) return undefined;

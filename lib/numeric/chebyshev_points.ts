@@ -43,3 +43,15 @@ export function differentiationMatrix(degree: number): number[][] {
     return row;
   });
 }
+
+const slopeRows = new Map<number, number[][]>();
+
+/** Writes the weights for the slope at the place where `basis` gives the value, on an interval of this length. */
+export function slopeBasis(out: Float64Array, basis: Float64Array, length: number): Float64Array {
+  const degree = basis.length - 1;
+  if (!slopeRows.has(degree)) slopeRows.set(degree, differentiationMatrix(degree));
+  const rows = slopeRows.get(degree)!;
+  out.fill(0);
+  for (let i = 0; i <= degree; i++) for (let j = 0; j <= degree; j++) out[j] += basis[i] * rows[i][j] / length;
+  return out;
+}

@@ -1,4 +1,4 @@
-import { barycentricBasis, chebyshevPoints } from "./chebyshev_points.ts";
+import { barycentricBasis, chebyshevPoints, slopeBasis } from "./chebyshev_points.ts";
 
 /** A polynomial on one interval. Row j of `values` belongs to Chebyshev point j. */
 export interface Piece {
@@ -21,6 +21,7 @@ export function blendRows(out: Float64Array, basis: Float64Array, values: Float6
 export class PiecewisePolynomial {
   readonly #points: readonly number[];
   readonly #basis: Float64Array;
+  readonly #slopeBasis: Float64Array;
   readonly #pieces: Piece[] = [];
   /** The pieces before this one are forgotten, and wait to be used again. */
   #first = 0;
@@ -29,6 +30,7 @@ export class PiecewisePolynomial {
   constructor(degree: number) {
     this.#points = chebyshevPoints(degree);
     this.#basis = new Float64Array(degree + 1);
+    this.#slopeBasis = new Float64Array(degree + 1);
   }
 
   get isEmpty(): boolean {
@@ -77,6 +79,17 @@ export class PiecewisePolynomial {
 
   /** Writes the value at x of the piece in which `near` lies. Beyond the ends, the outermost pieces go on. */
   read(out: Float64Array, x: number, near: number = x): void {
+    this.readPiece(out, this.#pieceAt(near), x);
+  }
+
+  /** The same for the slope. */
+  readSlope(out: Float64Array, x: number, near: number): void {
+    const { from, to, values } = this.#pieceAt(near);
+    barycentricBasis(this.#basis, this.#points, (x - from) / (to - from));
+    blendRows(out, slopeBasis(this.#slopeBasis, this.#basis, to - from), values);
+  }
+
+  #pieceAt(near: number): Piece {
     const pieces = this.#pieces;
     let low = this.#first;
     for (let high = pieces.length - 1; low < high;) {
@@ -84,7 +97,7 @@ export class PiecewisePolynomial {
       if (pieces[middle].to < near) low = middle + 1;
       else high = middle;
     }
-    this.readPiece(out, pieces[low], x);
+    return pieces[low];
   }
 
   /** Writes the value at x of any piece of this degree. */

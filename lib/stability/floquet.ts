@@ -15,7 +15,7 @@ import { landmarks } from "../solve/lookout/landmarks.ts";
 import { checkProblem } from "../solve/stepping/options.ts";
 import { listing, problemBasics } from "../model/problem.ts";
 import { solve } from "../solve/solve.ts";
-import { isLinearDelayProblem, type LinearDelayProblem } from "../delay/contracts.ts";
+import { isDelayProblem, isLinearDelayProblem, type LinearDelayProblem } from "../delay/contracts.ts";
 import { type DelayMagnusMethod, reducedMethod } from "../delay/delay_magnus.ts";
 import { intervalsInReach, monodromyMatrix, smoothParts } from "./monodromy.ts";
 import { reducedProblem, reducedSize } from "../delay/reduction.ts";
@@ -197,6 +197,10 @@ export function floquetMultipliers(problem: LinearDelayProblem | LinearProblem, 
         propagate(linearProblem({ ...basics, ...listing(...problem.coefficients ?? []) }, A, "left"), method as Method),
         homogeneous,
       ),
+    );
+  } else if (isDelayProblem(problem)) {
+    throw new TypeError(
+      `Cannot ${ACTION}: this ${kind} is not linear with constant delays. Give its linearization as delayOde({ A, B })`,
     );
   } else {
     throw new TypeError(`Cannot ${ACTION}: a ${kind} is not linear. Give its linearization as a delayOde or linearOde`);

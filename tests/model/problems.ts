@@ -163,6 +163,15 @@ export const PROBLEMS = {
     lf.delayOde,
     (F) => ({ A: F(1, swing), B: terms([X, F(1, drive)]), delay: 0.4, history: F(1, (t, { a }) => [a, t]), span }),
   ],
+  "delayOde with f": [
+    lf.delayOde,
+    (F) => ({
+      f: F(3, (t, [x], [[early], [late]], { a }) => [Math.sin(t) - a * x * early + late]),
+      delay: [0.4, F(2, (_, [x], { a }) => 0.3 + (a * x) ** 2 / 9)],
+      history: F(1, (t, { a }) => [a + t]),
+      span,
+    }),
+  ],
   "quasilinearDelayOde": [
     lf.quasilinearDelayOde,
     (F) => ({ A: F(1, ([z], { a }) => [[a - z]]), delay: 0.4, history: [0.5], span }),

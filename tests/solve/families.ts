@@ -205,6 +205,17 @@ export const FAMILIES = [{
   forwardOnly: true,
   methods: [DEFAULT, by("methodOfSteps", { stages: 2 }), by("delayMagnus", { order: 4, nodes: 4 })],
 }, {
+  builder: "delayOde",
+  build: ({ g, span, tau, use, keep }) =>
+    L.delayOde({
+      f: use((t, x, past) => [g(t) * x.get(1), 0, -0.01 / tau * past.get(1)]),
+      delay: (t) => tau * (8 + Math.sin((t - span[0]) / tau / 8)),
+      history: keep([0, 1, 0]),
+      span,
+    }),
+  forwardOnly: true,
+  methods: [DEFAULT],
+}, {
   builder: "quasilinearDelayOde",
   // The third entry is a clock.
   build: ({ g, span, tau, use }) =>

@@ -17,7 +17,10 @@ import { hasJumps } from "./stochastic/jumps/contracts.ts";
 CATALOGUE.push(
   () => ({ ...splitting({ scheme: "Mod" }), accepts: (problem) => isGridProblem(problem) && problem.imaginaryTime }),
   ...[grid.commutatorFreeSplitting, grid.simplifiedMagnus],
-  () => ({ ...delay.delayMagnus({ order: 4 }), accepts: (problem) => problem.kind === "quasilinearDelayOde" && isReducible(problem) }),
+  () => ({
+    ...delay.delayMagnus({ order: 4 }),
+    accepts: (problem) => problem.kind === "quasilinearDelayOde" && isReducible(problem),
+  }),
   ...[delay.methodOfSteps, delay.delayMagnus],
   ...[lie.dysonSeries, lie.magnus, lie.commutatorFree, lie.magnusPair, lie.schiffShnider],
   ...[lie.muntheKaas, lie.nonlinearMagnus, lie.modifiedMagnus, lie.collocationMagnus, splitting],

@@ -9,6 +9,8 @@ import { type DelayForm, delaySlack, isFollowed } from "./contracts.ts";
 
 /** A delay that turns back this often, each time within this share of the time, is stuck at a kink. */
 const MOST_BOUNCES = 16, NO_PROGRESS = 1e-9;
+/** A kink that has to be searched for costs as much as this many that are known ahead. */
+const COST = 8;
 /** The error of the state may take a delay below zero, by this many `rtol` of the longest that it has been. */
 const NEGATIVE_TOLERANCES = 10;
 
@@ -128,7 +130,7 @@ export class Crossings {
     this.#refuseChatter(crossing, kink);
     seats[delay] += direction;
     const waiting = kinks.length - seats.reduce((least, seat) => Math.min(least, seat));
-    if (isFollowed(derivative, this.#highest, waiting)) this.#add(t, derivative);
+    if (isFollowed(derivative, this.#highest, COST * waiting)) this.#add(t, derivative);
   }
 
   /** Fails if a delay is negative on a path at one of the `times`. */

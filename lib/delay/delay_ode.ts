@@ -111,7 +111,10 @@ function linearDelayOde(given: DelayOdeSpec<ArrayInput, NumericArray>): LinearDe
     constant: parts.every(({ constant }) => constant),
     coefficients,
   };
-  return { ...delayProblem<NumericArray, MatrixForm>(basics, equation, parts, matrixProgram(basics, parts)), linear: true };
+  return {
+    ...delayProblem<NumericArray, MatrixForm>(basics, equation, parts, matrixProgram(basics, parts)),
+    linear: true,
+  };
 }
 
 function generalDelayOde(given: GeneralDelayOdeSpec<ArrayInput, NumericArray>): DelayProblem {
@@ -121,7 +124,8 @@ function generalDelayOde(given: GeneralDelayOdeSpec<ArrayInput, NumericArray>): 
   checkFunction(action, "f", spec.f);
   const basics = delayBasics("delayOde", spec as Opened<DelaySpec<ArrayInput>>, () => []), { form, start } = basics;
   const past = pastLike(start, isList(spec.delay) ? form.delays.length : undefined);
-  const { description, equation } = readRightSide(spec.f, form, start, past, spec.definition!.packed), { program } = equation;
+  const { description, equation } = readRightSide(spec.f, form, start, past, spec.definition!.packed),
+    { program } = equation;
   return delayProblem<NumericArray, FieldForm>(basics, equation, [description], program && (() => program));
 }
 

@@ -24,7 +24,9 @@ function readFunction(action: string, name: string, given: Call, t: number, star
   const signature = ofState(start), value = peek(userFunction(name, given, signature), t, toView(start));
   if (isArrayInput(value) && !tryRead(zeros([1]), value)) {
     throw new TypeError(
-      `Cannot ${action}: ${name} gives ${describeValue(value)}, but must give one real number. For several delays, give a list of functions`,
+      `Cannot ${action}: ${name} gives ${
+        describeValue(value)
+      }, but must give one real number. For several delays, give a list of functions`,
     );
   }
   const read = readCoefficient(given, name, { shape: [1], complex: false }, signature);
@@ -54,7 +56,9 @@ export function readDelays(action: string, delay: unknown, first: number, start:
   function bind(context: Context): Field {
     const samplers = functions.map((one) => one?.bind(context)), value = context.workspace.floats(1);
     return (out, t, x) => {
-      for (let k = 0; k < samplers.length; k++) out[k] = samplers[k] ? (samplers[k]!(value, t, x), value[0]) : delays[k];
+      for (let k = 0; k < samplers.length; k++) {
+        out[k] = samplers[k] ? (samplers[k]!(value, t, x), value[0]) : delays[k];
+      }
     };
   }
   const varying = functions.some(Boolean)

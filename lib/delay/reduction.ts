@@ -13,7 +13,14 @@ import { blendRows } from "../numeric/piecewise.ts";
 import { type Context, plainContext } from "../core/context.ts";
 import { checkProblem } from "../solve/stepping/options.ts";
 import { listing, problemBasics } from "../model/problem.ts";
-import { type DelayProblem, isDelayProblem, isReducible, type LinearDelayProblem, type MatrixForm, type ReducibleProblem } from "./contracts.ts";
+import {
+  type DelayProblem,
+  isDelayProblem,
+  isReducible,
+  type LinearDelayProblem,
+  type MatrixForm,
+  type ReducibleProblem,
+} from "./contracts.ts";
 
 /** The most rows of the reduced generator. A Magnus step holds some thirty matrices of that size. */
 const MAX_SIZE = 2048;

@@ -92,7 +92,9 @@ function movingDelays(problem: DelayProblem, f: Program, sources: Sources, entri
   const { history, delays, startJumps } = sources;
   for (const { name, program } of [{ name: "f", program: f }, history, ...delays.filter((one) => one !== undefined)]) {
     if (!program || !hasMovingJump(program, entries)) continue;
-    throw refusal(`${name} may jump at a time that moves with the parameters. Smooth it, or write a kink with Math.max`);
+    throw refusal(
+      `${name} may jump at a time that moves with the parameters. Smooth it, or write a kink with Math.max`,
+    );
   }
   const moving = delays.map((delay) => {
     if (delay?.dependsOn.y && !delay.program) throw refusal(`${delay.name} reads the state, and must be a formula`);
@@ -100,11 +102,15 @@ function movingDelays(problem: DelayProblem, f: Program, sources: Sources, entri
     return program && dependence(program.graph, varied(program, entries))[program.outputs[0]] ? program : undefined;
   });
   if (!moving.some(Boolean)) return moving;
-  if (!history.constant && !history.program) throw refusal("a delay moves with the parameters, so history must be a formula");
+  if (!history.constant && !history.program) {
+    throw refusal("a delay moves with the parameters, so history must be a formula");
+  }
   const historyJumps = problem.delayForm.historyStops.some((t) => t < problem.span[0]) &&
     (switchesOf(history.program!)?.list.some(({ jumps }) => jumps) ?? false);
   if (!startJumps && !historyJumps) return moving;
-  throw refusal(`a delay moves with the parameters, and so does the jump of ${startJumps ? "y0" : "history"} that it carries`);
+  throw refusal(
+    `a delay moves with the parameters, and so does the jump of ${startJumps ? "y0" : "history"} that it carries`,
+  );
 }
 
 /** The problem whose state is the doubles of x, and then their derivatives by these entries of the packed parameters. */
@@ -121,7 +127,9 @@ export function tangentProblem(
   const written = sources.history.program && withSlopes(sources.history.program, entries);
 
   function bindHistory(context: Context): Sampler {
-    const plain = bindPlain(context), value = context.workspace.floats(n), all = written && bindCompiled(written, packed);
+    const plain = bindPlain(context),
+      value = context.workspace.floats(n),
+      all = written && bindCompiled(written, packed);
     return (out, t) => {
       if (all) all(out, Math.min(t, first));
       else out.fill(0);

@@ -62,7 +62,9 @@ export class VaryingScheme implements Scheme {
     this.#pieces = past.pieces;
     this.#crossings = new Crossings(form, first, stages.length + 1, context);
     this.#miss = settings.adaptive ? MISS * settings.rtol : 0;
-    this.#places = [...new Set([...stages, ...checks].map(({ c }) => c).concat(1))].filter(Boolean).sort((a, b) => a - b);
+    this.#places = [...new Set([...stages, ...checks].map(({ c }) => c).concat(1))].filter(Boolean).sort((a, b) =>
+      a - b
+    );
     this.#times = workspace.floats(this.#places.length);
     this.#error = workspace.floats(form.size);
     const piece = this.#piece = { from: first, to: first, values };

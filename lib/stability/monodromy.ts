@@ -48,11 +48,11 @@ export function monodromyMatrix(form: MatrixForm, mesh: readonly number[], stage
   withWorkspace((workspace) => {
     const context = plainContext(workspace);
     const collocation = new MatrixCollocation(form, stages, size, { read: (out, t) => past.read(out, t) }, context);
-const { values, end } = collocation.polynomial;
+    const { values, end } = collocation.polynomial;
     const y = workspace.copy(data.subarray(held * stride));
     for (let k = 0; k < count; k++) {
       collocation.solve(mesh[k], mesh[k + 1] - mesh[k], y);
-y.set(end);
+      y.set(end);
       past.append(mesh[k], mesh[k + 1], values);
       past.forget(edge(k - held));
     }

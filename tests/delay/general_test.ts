@@ -116,7 +116,14 @@ Deno.test("a delay may vanish, run backwards over a kink, or jump", () => {
     ...{ delay, history: sin, span: [0, 12], exact: sin },
   });
   for (const delay of [(t) => 1 + cos(t), (_, x) => x.get(0) ** 2, (t) => t / 2]) assertMeets(forced(delay), 10);
-  assertMeets({ f: (_t, _x, past) => [-past.get(0)], delay: 0, history: 0, y0: 1, span: [0, 3], exact: (t) => exp(-t) });
+  assertMeets({
+    f: (_t, _x, past) => [-past.get(0)],
+    delay: 0,
+    history: 0,
+    y0: 1,
+    span: [0, 3],
+    exact: (t) => exp(-t),
+  });
   // x is the time for which t − delay has been above 0.
   const seesaw = { f: (_t, _x, past) => [0, past.get(0)], delay: (t) => t + sin(t) / 2 + 0.25, history: [0, 0] };
   assertClose(solve(delayOde({ ...seesaw, y0: [1, 0], span: [0, 13] })).final, [1, 4 * Math.PI / 3], 1e-12);
@@ -166,7 +173,8 @@ Deno.test("delayOde() takes few steps on stiff nonlinear equations, small and la
   // The slowest mode of a rod decays as in a scalar equation, once a term has cancelled its diffusion.
   const n = 300, k = (n + 1) ** 2, mode = Array.from({ length: n }, (_, i) => sin(Math.PI * (i + 1) / (n + 1)));
   const gain = 2 * k * (1 - cos(Math.PI / (n + 1)));
-  const rod = (_, { data: u }, past) => u.map((x, i) => k * ((u[i - 1] ?? 0) - 2 * x + (u[i + 1] ?? 0)) + gain * x - past.get(i));
+  const rod = (_, { data: u }, past) =>
+    u.map((x, i) => k * ((u[i - 1] ?? 0) - 2 * x + (u[i + 1] ?? 0)) + gain * x - past.get(i));
   for (const stages of [7, 8]) {
     const problem = delayOde({ f: rod, delay: 1, history: mode, span: [0, 6] });
     const { final, stats } = solve(problem, { method: methodOfSteps({ stages }) });
@@ -205,7 +213,11 @@ Deno.test("saveAt, events, globalError and sweep serve general delay equations",
   assertClose(y, [2, 5, 9].map((t) => [NEVES.exact(t)]), 1e-7);
   assertClose(events[0].t, E * log(7), 1e-9);
   for (const spec of [NEVES, STRETCHED]) {
-    const { final, globalError } = solve(build(spec), { method: methodOfSteps({ stages: 2 }), steps: 40, globalError: true });
+    const { final, globalError } = solve(build(spec), {
+      method: methodOfSteps({ stages: 2 }),
+      steps: 40,
+      globalError: true,
+    });
     assertRelative(globalError.get(0), final.get(0) - spec.exact(spec.span[1]), 0.5);
   }
   const f = formula((_t, _x, [past]) => [-past]), tau = linspace(0.5, 2, 4);
@@ -226,7 +238,8 @@ Deno.test("the derivatives of a delay equation by its parameters agree with diff
     quasilinearDelayOde({ ...common, A: formula(([past], { a }) => [[a - past]]), delay: lag }),
   ];
   for (const problem of problems) {
-    const end = (name, change) => solve(problem, { ...tight, parameters: { [name]: parameters[name] + change } }).final.get(0);
+    const end = (name, change) =>
+      solve(problem, { ...tight, parameters: { [name]: parameters[name] + change } }).final.get(0);
     const wanted = [end("a", 0), ...["a", "b"].map((name) => (end(name, 1e-5) - end(name, -1e-5)) / 2e-5)];
     assertClose(solve(problem.tangent([0, 1])).final, wanted, 2e-7);
   }

@@ -209,7 +209,7 @@ export const FAMILIES = [{
   build: ({ g, span, tau, use, keep }) =>
     L.delayOde({
       f: use((t, x, past) => [g(t) * x.get(1), 0, -0.01 / tau * past.get(1)]),
-      delay: (t) => tau * (8 + Math.sin((t - span[0]) / tau / 8)),
+      delay: (t) => tau * (8 + Math.sin(t / tau / 8)),
       history: keep([0, 1, 0]),
       span,
     }),

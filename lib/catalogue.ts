@@ -6,6 +6,7 @@ import { CATALOGUE } from "./core/methods.ts";
 import { isReducible } from "./delay/contracts.ts";
 import * as delay from "./delay/mod.ts";
 import * as lie from "./lie/mod.ts";
+import { boris, rattle } from "./mechanics/mod.ts";
 import * as ode from "./ode/mod.ts";
 import * as grid from "./quantum/grid_mod.ts";
 import { isGridProblem } from "./quantum/waves/grid_problem.ts";
@@ -23,6 +24,7 @@ CATALOGUE.push(
   }),
   ...[delay.methodOfSteps, delay.delayMagnus],
   ...[lie.dysonSeries, lie.magnus, lie.commutatorFree, lie.magnusPair, lie.schiffShnider],
+  ...[rattle, boris],
   ...[lie.muntheKaas, lie.nonlinearMagnus, lie.modifiedMagnus, lie.collocationMagnus, splitting],
   ...[
     exponentialRungeKutta,

@@ -24,6 +24,7 @@ export * from "./model/mod.ts";
 export * from "./solve/mod.ts";
 export * from "./lie/mod.ts";
 export * from "./splitting/mod.ts";
+export * from "./mechanics/mod.ts";
 export * from "./ode/mod.ts";
 export * from "./semilinear/mod.ts";
 export * from "./delay/mod.ts";

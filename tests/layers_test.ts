@@ -16,6 +16,7 @@ const LAYERS = `
   ode/methods ode/stiff ode/taylor ode
   lie/algebra lie/dyson lie/product lie/magnus lie/nonlinear lie/manifold lie
   splitting/methods splitting
+  mechanics
   delay
   stability
   grid

@@ -90,6 +90,11 @@ export class Placed {
     );
   }
 
+  /** The formula with this program, which was made of this one's for other arguments. */
+  restated(reading: Reading): Placed {
+    return new Placed(this.name, this.scope, () => reading, this.#listed);
+  }
+
   /** Reads the formula for arguments like these. Its stops in `span` are found if argument `time` is the time. */
   examine(args: readonly unknown[], time = -1, span = this.scope.span): Examined {
     const values = args.map((arg) => typeof arg === "object" && "complex" in arg! ? arg as Dense : roomFor(arg));

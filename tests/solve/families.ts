@@ -63,7 +63,14 @@ export const FAMILIES = [{
   read: (y) => y.get(1),
   // The position has the unit of time, which `atol` does not follow.
   mixedUnits: true,
-  methods: [DEFAULT, by("nystrom", { scheme: "RKN2" })],
+  methods: [DEFAULT, by("nystrom", { scheme: "RKN2" }), by("splitting", { scheme: "RKN6" })],
+}, {
+  builder: "chargedParticle",
+  build: ({ g, span, use, keep }) =>
+    L.chargedParticle({ E: use((t) => [g(t), 0, 0]), B: keep([0, 0, 0]), y0: keep([0, 0, 0, 0, 0, 0]), span }),
+  read: (y) => y.get(3),
+  mixedUnits: true,
+  methods: [DEFAULT, by("boris", { order: 6 })],
 }, {
   builder: "linearOde",
   build: ({ g, span, use, keep }) => L.linearOde({ A: use((t) => shear(g(t))), y0: keep([0, 1]), span }),

@@ -7,6 +7,8 @@ import { fieldDerivatives } from "../../model/derivatives.ts";
 
 /** A problem that may know derivatives of its right-hand side. */
 export interface DifferentiableProblem<State extends NumericArray = NumericArray> extends FieldProblem<State> {
+  /** Set if it is Hamiltonian. Long runs then need implicit steps that have no bias, even below rounding. */
+  readonly conservative?: boolean;
   derivatives?(context: Context): Omit<DifferentiableField, "drift">;
 }
 

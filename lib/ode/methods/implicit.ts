@@ -1,6 +1,8 @@
+import { copy } from "../../array/dense.ts";
 import { LuSolver } from "../../linalg/dense/lu.ts";
 import { combine } from "../../linalg/flat/combine.ts";
 import { largestMagnitude } from "../../linalg/flat/norms.ts";
+import { addCompensated, compensated } from "../../core/compensation.ts";
 import { type Context, StepFailure } from "../../core/context.ts";
 import type { Scheme } from "../../core/contracts.ts";
 import { Jacobian } from "../../implicit/differences.ts";
@@ -13,6 +15,21 @@ const MAX_UNKNOWNS = 2048;
 const RULE = { goal: Number.EPSILON, noise: 1e-11, slow: 0.3, renewals: 4, sweeps: 100 };
 
 /**
+ * The stages as Zᵢ = Σ μᵢⱼ·hwⱼfⱼ, and the result as Σ βⱼ·hwⱼfⱼ. A scheme with w = b is symplectic if μᵢⱼ + μⱼᵢ = 1. Rounded
+ * μ can meet that exactly, while rounded a and b cannot and make the energy drift (Antoñana, Makazaga and Murua 2017).
+ */
+function weightsOf({ a, b }: Pick<Coefficients, "a" | "b">) {
+  const mu = a.map((row) => row.map((x, j) => x / b[j]));
+  const symplectic = mu.every((row, i) => row.every((x, j) => Math.abs(x + mu[j][i] - 1) < 1e-13));
+  if (!symplectic) return { mu: a, w: b.map(() => 1), beta: b };
+  return {
+    mu: mu.map((row, i) => row.map((x, j) => j < i ? x : j > i ? 1 - mu[j][i] : 1 / 2)),
+    w: b,
+    beta: b.map(() => 1),
+  };
+}
+
+/**
  * An implicit Runge-Kutta scheme. It solves Zᵢ = h Σ aᵢⱼ f(t + cⱼh, y + Zⱼ) to rounding, since quadratic invariants
  * hold only then: by fixed-point iteration while that is quick, and otherwise by Newton's.
  */
@@ -23,7 +40,9 @@ export function implicitScheme(
 ): Scheme {
   const { workspace } = context, drift = problem.field(context), n = problem.start.data.length, all = c.length * n;
   const z = workspace.floats(all), [state, sum, ...slopes] = workspace.several(2 + c.length, n);
-  const newton = newtonIteration(context, all, all > MAX_UNKNOWNS ? { ...RULE, renewals: 0 } : RULE);
+  const { mu, w, beta } = weightsOf({ a, b }), shares = workspace.several(c.length, n);
+  const rule = { ...RULE, ...problem.conservative && { goal: 0 }, ...all > MAX_UNKNOWNS && { renewals: 0 } };
+  const newton = newtonIteration(context, all, rule);
   let t = 0, h = 0, y = state, linear: ReturnType<typeof allocate> | undefined;
 
   function allocate() {
@@ -33,7 +52,7 @@ export function implicitScheme(
   }
 
   function stage(j: number): Float64Array {
-    for (let k = 0; k < n; k++) state[k] = y[k] + z[j * n + k];
+    for (let k = 0; k < n; k++) state[k] = y[k] + (z[j * n + k] + y[n + k]);
     return state;
   }
 
@@ -45,10 +64,14 @@ export function implicitScheme(
   const equations: Equations = {
     scale: NaN,
     residual(out) {
-      for (let j = 0; j < c.length; j++) drift(slopes[j], t + c[j] * h, stage(j));
+      for (let j = 0; j < c.length; j++) {
+        const slope = slopes[j], share = shares[j], weight = h * w[j];
+        drift(slope, t + c[j] * h, stage(j));
+        for (let k = 0; k < n; k++) share[k] = weight * slope[k];
+      }
       for (let i = 0; i < c.length; i++) {
-        combine(sum, a[i], slopes);
-        for (let k = 0; k < n; k++) out[i * n + k] = h * sum[k] - z[i * n + k];
+        combine(sum, mu[i], shares);
+        for (let k = 0; k < n; k++) out[i * n + k] = sum[k] - z[i * n + k];
       }
     },
     correct(change) {
@@ -72,7 +95,7 @@ export function implicitScheme(
     retreat: () => z.fill(0),
   };
 
-  return {
+  const wide: Scheme = {
     step(time, length, start, out) {
       const changed = length !== h;
       t = time, h = length, y = start;
@@ -81,8 +104,10 @@ export function implicitScheme(
       if (!newton(equations, false)) {
         throw new StepFailure(`the implicit stages of ${name} do not converge for a step of ${h}. Shorten it`);
       }
-      combine(out, b, slopes);
-      for (let k = 0; k < n; k++) out[k] = y[k] + h * out[k];
+      combine(sum, beta, shares);
+      copy(out, y);
+      addCompensated(out, 0, 1, sum, n);
     },
   };
+  return compensated(wide, n, workspace);
 }

@@ -31,6 +31,8 @@ export interface SplitLayout {
   readonly clock?: number;
   /** True if the parts are (kinetic, potential). Strang and Yoshida then put the potential outside. */
   readonly kineticFirst?: boolean;
+  /** True if the parts work on the wide states of compensated sums. They must then take only real substeps. */
+  readonly compensated?: boolean;
 }
 
 /**
@@ -43,6 +45,8 @@ export interface BoundPart {
    * unless the scheme is complex. On a fixed grid the same few substeps recur bit for bit, so they can key a cache.
    */
   flow(y: Float64Array, t: number, dt: number, dtImag: number, tImag: number): void;
+  /** Drops what it has kept of earlier flows, since the equation may have changed. */
+  forget?(): void;
   /** Writes F(t, y). The defect needs it of every part. */
   readonly field?: Field;
   /** True if the flow is linear in `y`, and so is its own derivative. */

@@ -101,7 +101,7 @@ function findMisfit(plan: readonly Substep[], { parts }: SplitLayout): string | 
 /** The names of the built-in schemes that fit, for messages. "Mod" is among them only for a problem on a grid. */
 function fittingSchemes(layout: SplitLayout): string {
   return schemeNames()
-    .filter((name) => name !== "Mod" || layout.kineticFirst)
+    .filter((name) => name !== "Mod" || (layout.kineticFirst && !layout.compensated))
     .filter((name) => typeof tryPlan(readScheme("solve", name), layout) !== "string")
     .map((name) => `"${name}"`).join(", ");
 }

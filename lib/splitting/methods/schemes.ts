@@ -2,7 +2,7 @@
  * The named splitting schemes. Lists run a₁, b₁, a₂, b₂, … in the order of application.
  *
  * The pairs are from the collection of Auzinger, Hofstätter, Ketcheson and Koch (2017). RKN6, RKN11 and BM 11-6 PRK are
- * from Blanes and Moan (2002).
+ * from Blanes and Moan (2002). KL6 and KL8 are the compositions s9odr6a and s17odr8a of Kahan and Li (1997).
  */
 import type { Complex } from "../../array/types.ts";
 import { total } from "../../numeric/total.ts";
@@ -37,6 +37,8 @@ export type SplittingName =
   | "Yoshida"
   | "RKN6"
   | "RKN11"
+  | "KL6"
+  | "KL8"
   | "Mod"
   | "BM 11-6 PRK"
   | "Symm-Milne-32"
@@ -68,9 +70,10 @@ function embedded(order: number, list: List, shared: number, tail: List): Splitt
   return { ...table(order, list), partner: table(order - 1, [...list.slice(0, shared), ...tail]) };
 }
 
-function yoshida(): SplittingTable {
-  const outer = 1 / (2 - Math.cbrt(2)), inner = 1 - 2 * outer;
-  return table(4, symmetric([outer / 2, outer, (outer + inner) / 2, inner]));
+/** Strang's steps in a symmetric row. `outer` has the lengths of those before the middle one. */
+function composition(order: number, outer: readonly number[]): SplittingTable {
+  const steps = [...outer, 1 - 2 * total(outer)];
+  return table(order, symmetric(steps.flatMap((step, j) => [((steps[j - 1] ?? 0) + step) / 2, step])));
 }
 
 function rkn6(): SplittingTable {
@@ -96,9 +99,14 @@ function symmetricMilne(): SplittingTable {
 export const SCHEMES: Record<SplittingName, () => SplittingTable> = {
   "Lie": () => table(1, [1, 1]),
   "Strang": () => table(2, [1 / 2, 1, 1 / 2]),
-  "Yoshida": yoshida,
+  "Yoshida": () => composition(4, [1 / (2 - Math.cbrt(2))]),
   "RKN6": rkn6,
   "RKN11": rkn11,
+  "KL6": () => composition(6, [0.39216144400731414, 0.33259913678935944, -0.70624617255763936, 0.082213596293550800]),
+  "KL8": () => composition(8, [
+    0.13020248308889008, 0.56116298177510838, -0.38947496264484729, 0.15884190655515560, -0.39590389413323758,
+    0.18453964097831571, 0.25837438768632205, 0.29501172360931030,
+  ]),
   // Thalhammer and Thalhammer-Thurner, eq. (18), with a Strang step for the estimate.
   "Mod": () => ({
     ...table(4, [0, 1 / 6, 1 / 2, 2 / 3, 1 / 2, 1 / 6]),

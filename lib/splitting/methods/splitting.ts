@@ -4,8 +4,11 @@ import type { Complex } from "../../array/types.ts";
 import { isLinearProblem, type LinearProblem } from "../../lie/algebra/contracts.ts";
 import type { Context } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
+import { compensated } from "../../core/compensation.ts";
+import type { SecondOrderProblem } from "../../ode/methods/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
 import { isSplitProblem, type SplitLayout, type SplitProblem } from "./contracts.ts";
+import { driftAndKick, isSecondOrder } from "./drift_kick.ts";
 import {
   adjointPlan,
   checkModifiedFlows,
@@ -141,7 +144,13 @@ function prepare(choice: Choice, problem: SplitProblem, context: Context): Schem
   const widened = !start.complex && isComplexPlan(flows);
   const parts = problem.split(context, start.complex || widened);
   checkModifiedFlows(table.name, flows, parts, layout);
-  const splitter = { plan, parts, layout, length: start.data.length * (widened ? 2 : 1), context };
+  const splitter = {
+    plan,
+    parts,
+    layout,
+    length: start.data.length * (widened || layout.compensated ? 2 : 1),
+    context,
+  };
   let estimate;
   if (pair && partner) {
     estimate = { estimator: pairEstimator(splitter, partner, pair.kappa), errorPower: pair.order + 1, correct };
@@ -150,7 +159,16 @@ function prepare(choice: Choice, problem: SplitProblem, context: Context): Schem
     estimate = { estimator: defectEstimator(splitter, table.order, theta), errorPower: table.order + 1, correct };
   }
   const scheme = splittingSteps(splitter, estimate);
+  if (layout.compensated) {
+    const restart = () => parts.forEach((part) => part.forget?.());
+    return compensated({ ...scheme, restart }, start.data.length, context.workspace);
+  }
   return widened ? realPartOf(scheme, start.data.length, context) : scheme;
+}
+
+/** The problem with its parts. */
+function inParts(problem: SplitProblem | LinearProblem | SecondOrderProblem): SplitProblem {
+  return isSplitProblem(problem) ? problem : isSecondOrder(problem) ? driftAndKick(problem) : freezeTime(problem);
 }
 
 /**
@@ -159,7 +177,8 @@ function prepare(choice: Choice, problem: SplitProblem, context: Context): Schem
  *
  * The parts are A, B, … in the problem's order; on a grid A is the kinetic part and B the potential. "Lie" starts with
  * A. "Strang" and "Yoshida" put A outside, except on a grid, where the potential is outside. On any other linear
- * problem A advances time, and B is the exponential of the generator frozen at that time.
+ * problem A advances time, and B is the exponential of the generator frozen at that time. On a `secondOrderOde` or
+ * a separable `hamiltonianOde` A is the drift and B the kick, and "Strang" is the velocity Verlet method.
  *
  * @example
  * ```ts
@@ -172,15 +191,16 @@ function prepare(choice: Choice, problem: SplitProblem, context: Context): Schem
  * assert(Math.abs(final.get(0) - Math.cos(1)) < 1e-8);
  * ```
  */
-export function splitting(options: SplittingOptions = {}): Method<SplitProblem | LinearProblem> {
+export function splitting(options: SplittingOptions = {}): Method<SplitProblem | LinearProblem | SecondOrderProblem> {
   checkArguments("splitting", arguments, 1);
   const choice = choose(options), { table, correct } = choice;
   return defineMethod("splitting", [options], {
     name: correct ? `${table.name}, corrected` : table.name,
     order: orderOf(choice),
-    accepts: (problem) => isSplitProblem(problem) || isLinearProblem(problem),
+    needs: "an equation that is linear or comes in parts, as that of H = T(p) + V(q) does",
+    accepts: (problem) => isSplitProblem(problem) || isLinearProblem(problem) || isSecondOrder(problem),
     prepare(problem, context) {
-      const scheme = prepare(choice, isSplitProblem(problem) ? problem : freezeTime(problem), context);
+      const scheme = prepare(choice, inParts(problem), context);
       return Object.assign(scheme, { missesJumps: true });
     },
   });

@@ -6,12 +6,14 @@ import { copy } from "../../array/dense.ts";
 import type { LinearProblem } from "../../lie/algebra/contracts.ts";
 import { usesOperators } from "../../lie/product/product_scheme.ts";
 import type { Context } from "../../core/context.ts";
-import type { BoundPart, SplitProblem } from "./contracts.ts";
+import type { BoundPart, PartTraits, SplitProblem } from "./contracts.ts";
 import { checkGrowth, meanEigenvalue } from "./growth.ts";
 import { operatorPart } from "./operator_part.ts";
 import { LARGEST_DENSE } from "../../linalg/expmv/matrix_or_action.ts";
 
-const TIME: BoundPart = { linear: true, flow() {}, field: (out) => void out.fill(0) };
+/** The part that only advances time. */
+export const TIME: BoundPart = { linear: true, flow() {}, field: (out) => void out.fill(0) };
+export const TIME_TRAITS: PartTraits = { name: "time", realSubsteps: true, autonomous: true, exact: true, idle: true };
 
 function densePart(problem: LinearProblem, direction: number, context: Context): BoundPart {
   const { action, sample } = problem.generator(context), { algebra } = action, kind = problem.form.action;
@@ -41,10 +43,9 @@ export function freezeTime(problem: LinearProblem): SplitProblem {
   const { form, span: [first, last] } = problem, { start, operator, A: { constant } } = form;
   const direction = last < first ? -1 : 1,
     large = usesOperators(form, {}, LARGEST_DENSE.exponential) && !operator!.forcing;
-  const time = { name: "time", realSubsteps: true, autonomous: true, exact: true, idle: true };
   return {
     ...problem,
-    layout: { parts: [time, { name: "A", realSubsteps: true, autonomous: constant, exact: true }], clock: 0 },
+    layout: { parts: [TIME_TRAITS, { name: "A", realSubsteps: true, autonomous: constant, exact: true }], clock: 0 },
     split: (context, complex) => [
       TIME,
       large

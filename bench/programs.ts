@@ -43,15 +43,17 @@ export async function pythonPeers<T>(row: string, ...args: string[]): Promise<Re
 
 /** The peers that `install_peers.sh` installs, by their folders. */
 const COMPILED = ["heyoka", "jax"];
+/** The rows that have a script of their own, and its peer. */
+const OWN_SCRIPTS: Record<string, string> = { planets: "heyoka" };
 
 /** What the compiled peers of a row report, like `pythonPeers`. Their first answers stand under "ROW, first call". */
 export async function compiledPeers(row: string): Promise<Record<string, Record<string, number | null>>> {
   const cache = Deno.env.get("XDG_CACHE_HOME") ?? `${Deno.env.get("HOME")}/.cache`;
   const folder = Deno.env.get("LIEFLOW_PEERS") ?? `${cache}/lieflow/peers`;
   const cases: Record<string, Record<string, number | null>> = {};
-  for (const peer of row in references ? COMPILED : []) {
+  for (const peer of row in OWN_SCRIPTS ? [OWN_SCRIPTS[row]] : row in references ? COMPILED : []) {
     try {
-      const args = ["-B", here(`peers/compiled/with_${peer}.py`), row];
+      const args = ["-B", here(`peers/compiled/${row in OWN_SCRIPTS ? row : `with_${peer}`}.py`), row];
       const found = await lastLine<typeof cases>(`${folder}/${peer}/bin/python`, args);
       for (const name in found) cases[name] = { ...cases[name], ...found[name] };
     } catch (error) {

@@ -16,6 +16,7 @@ import { listing, problemBasics, type Span } from "../model/problem.ts";
 import { ofState } from "../model/user_function.ts";
 import type { SplitProblem } from "../splitting/methods/contracts.ts";
 import { driftKickLayout, driftPart, kickPart } from "../splitting/methods/drift_kick.ts";
+import { stagedDriftAndKick } from "../splitting/methods/staged.ts";
 import { TIME, TIME_TRAITS } from "../splitting/methods/time_freezing.ts";
 import { constraintsOf } from "./constraints.ts";
 import { checkContinuous } from "./continuity.ts";
@@ -171,6 +172,7 @@ export function hamiltonianOde<P extends ParameterValues = ParameterValues>(
     defaultMethod: (request) => defaultHamiltonianMethod(problem, equations, request),
     field: (context) => bindCounted(free, context),
     program: () => equations.field,
+    staged: (context) => equations.drivenVelocity ? undefined : stagedDriftAndKick(problem, context),
     ...g ? constrain(g.examine([vector(q0)]).reading) : separable && partsOf(halves, equations, listed.autonomous),
   } as HamiltonianProblem;
   return problem;

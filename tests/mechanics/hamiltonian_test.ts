@@ -106,6 +106,16 @@ Deno.test("splitting() on a secondOrderOde is the velocity Verlet method, at one
   }
 });
 
+Deno.test("splitting() gives a formula the bits of the same closure in runs of steps", () => {
+  const f = (t, [x, y, z]) => [t - x * y, x * x - z, -y - z * z * z], common = { y0: [1, 0, 0.5, 0, 1, 0], span: [0, 2] };
+  for (const scheme of ["Strang", "RKN11", "BM 11-6 PRK"]) {
+    const [compiled, plain] = [formula(f), (t, x) => f(t, toArray(x))].map((f) =>
+      solve(secondOrderOde({ f, ...common }), { method: splitting({ scheme }), steps: 40, saveAt: [0.51, 1, 2] })
+    );
+    assertEquals(toArray(compiled.y), toArray(plain.y), scheme);
+  }
+});
+
 Deno.test("hamiltonianOde() follows the kinks of an energy, events and switches in time", () => {
   const vee = build(formula((_, [q], [p]) => p * p / 2 + Math.abs(q)), [0.5, 0], [0, 4]);
   for (const options of [{}, { steps: 7 }]) assertClose(end(vee, options), [0.5, 0], 1e-12);

@@ -84,6 +84,12 @@ export const PROBLEMS = {
     {},
     true,
   ],
+  "chargedParticle": [
+    lf.chargedParticle,
+    (F) => ({ E: [0, 0.5, 0], B: F(2, (t, [x], { a }) => [t, 0, a + x]), y0: [1, 0, 0, 0, 1, 1], span }),
+    {},
+    true,
+  ],
   "linearOde": [
     lf.linearOde,
     (F) => ({ A: F(1, swing), forcing: F(1, (t, { b }) => [b[1], t]), y0: [1, 0], span }),

@@ -55,8 +55,8 @@ Deno.test("the table holds every exported method and problem builder", { ignore:
     steps(new RegExp(String.raw`export function ${name}\b[^;]*?\): (\w+)`).exec(text)?.[1] ?? "void")
   );
   assertEquals([...listed].filter((name) => !found.includes(name)), ["the default"]);
-  // The table's problems are closures, so tests/ode/taylor_test.ts has these cases for the one method that takes none.
-  assertEquals(found.filter((name) => !listed.has(name)), ["taylorSeries"]);
+  // The table's problems are closures, so tests/ode/taylor_test.ts and tests/mechanics/ have those that take none.
+  assertEquals(found.filter((name) => !listed.has(name)), ["hamiltonianOde", "rattle", "taylorSeries"]);
 });
 
 forAll("is right at the end, at saved times and between the steps", (row) => {

@@ -6,7 +6,8 @@ import { assert, assertClose, assertEquals, assertThrows } from "../support/asse
 import { matrices, pendulum, PENDULUM_AT_2, pendulumParts, slope } from "./problems.ts";
 
 function measuredOrder({ problem, exact }, method) {
-  return slope((steps) => distance(solve(problem, { method, steps }).final, exact), method.order > 4 ? 8 : 32);
+  const coarse = method.order > 6 ? 4 : method.order > 4 ? 8 : 32;
+  return slope((steps) => distance(solve(problem, { method, steps }).final, exact), coarse);
 }
 
 const PARTS = { "PP 3/4 A 3 c": [3], Mod: [2], RKN11: [] };

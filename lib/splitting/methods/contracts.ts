@@ -66,6 +66,14 @@ export interface BoundPart {
   modifiedFlow?(y: Float64Array, t: number, dt: number, weight: number): void;
 }
 
+/** Parts whose flows all work on one `state`, which lasts only until other compiled code runs. */
+export interface StagedParts {
+  readonly parts: readonly BoundPart[];
+  readonly state: Float64Array;
+  /** Makes ready for a run of flows. */
+  enter(): void;
+}
+
 /** A problem that `splitting` can solve. */
 export interface SplitProblem<State extends NumericArray = NumericArray> extends Problem<State> {
   /** @internal The parts, and how they relate. */
@@ -75,6 +83,8 @@ export interface SplitProblem<State extends NumericArray = NumericArray> extends
    * complex states: it is true if the problem is complex, and also if it is real and the scheme is complex.
    */
   split(context: Context, complex: boolean): readonly BoundPart[];
+  /** @internal Prepares the same parts in a form that is quicker in runs of steps, if they have one. */
+  staged?(context: Context): StagedParts | undefined;
 }
 
 /** Whether a problem offers parts. */

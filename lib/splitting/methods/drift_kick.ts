@@ -5,6 +5,7 @@ import type { Field, Problem } from "../../core/contracts.ts";
 import { timeSlack } from "../../core/schedule.ts";
 import type { SecondOrderProblem } from "../../ode/methods/contracts.ts";
 import type { BoundPart, SplitLayout, SplitProblem } from "./contracts.ts";
+import { stagedDriftAndKick } from "./staged.ts";
 
 /** A force of the positions. A step mostly ends where the next begins, so it keeps its latest value. */
 export class LatestForce {
@@ -79,6 +80,7 @@ export function driftAndKick(problem: SecondOrderProblem): SplitProblem {
   return {
     ...problem,
     layout: driftKickLayout(autonomous),
+    staged: (context) => stagedDriftAndKick(problem, context),
     split: (context) => [driftPart(positions, context), kickPart(positions, context, problem.acceleration(context))],
   };
 }

@@ -144,9 +144,11 @@ function prepare(choice: Choice, problem: SplitProblem, context: Context): Schem
   const widened = !start.complex && isComplexPlan(flows);
   const parts = problem.split(context, start.complex || widened);
   checkModifiedFlows(table.name, flows, parts, layout);
+  const staged = adaptive ? undefined : problem.staged?.(context);
   const splitter = {
     plan,
     parts,
+    staged,
     layout,
     length: start.data.length * (widened || layout.compensated ? 2 : 1),
     context,

@@ -4,7 +4,7 @@ import { modulus } from "../../linalg/flat/norms.ts";
 import { scale } from "../../linalg/flat/vector.ts";
 import type { Context } from "../../core/context.ts";
 import type { Scheme } from "../../core/contracts.ts";
-import type { BoundPart, SplitLayout } from "./contracts.ts";
+import type { BoundPart, SplitLayout, StagedParts } from "./contracts.ts";
 import { Defect } from "./defect.ts";
 import { runPlan, sharedSubsteps, type Substep } from "./plan.ts";
 
@@ -12,6 +12,7 @@ import { runPlan, sharedSubsteps, type Substep } from "./plan.ts";
 export interface Splitter {
   readonly plan: readonly Substep[];
   readonly parts: readonly BoundPart[];
+  readonly staged?: StagedParts;
   readonly layout: SplitLayout;
   /** The number of doubles in a state. */
   readonly length: number;
@@ -47,17 +48,21 @@ export function defectEstimator(splitter: Splitter, order: number, theta: number
 }
 
 /** Several steps in which the last flow of each is merged with the first of the next, if the plan allows it. */
-function mergedSteps({ plan, parts, layout, context: { stats } }: Splitter): Scheme["advance"] {
+function mergedSteps(splitter: Splitter): Scheme["advance"] {
+  const { plan, staged, layout, context: { stats } } = splitter, { parts } = staged ?? splitter;
   const first = plan[0], last = plan[plan.length - 1];
   const mergeable = first.part === last.part && layout.parts[first.part].exact && !first.commutator && !last.commutator;
   if (!mergeable) return undefined;
   const opening = [first], closing = plan.slice(1);
   const joined = [...plan.slice(1, -1), { ...last, re: last.re + first.re, im: last.im + first.im }];
   return (t, h, count, y, out) => {
-    out.set(y);
-    if (count === 0) return;
-    runPlan(opening, parts, out, t, h, stats);
-    for (let n = 0; n < count; n++) runPlan(n + 1 < count ? joined : closing, parts, out, t + n * h, h, stats);
+    if (count === 0) return out.set(y);
+    const state = staged?.state ?? out;
+    state.set(y);
+    staged?.enter();
+    runPlan(opening, parts, state, t, h, stats);
+    for (let n = 0; n < count; n++) runPlan(n + 1 < count ? joined : closing, parts, state, t + n * h, h, stats);
+    if (staged) out.set(state);
   };
 }
 

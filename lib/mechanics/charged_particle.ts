@@ -87,7 +87,8 @@ export function chargedParticle<P extends ParameterValues = ParameterValues>(
   checkArguments("chargedParticle", arguments, 1);
   const action = "build chargedParticle";
   const spec = openSpec("chargedParticle", chargedParticle, given, ["E", "B", "y0", "span"]);
-  const place = { shape: [3], complex: false, data: toVector(spec.y0, "y0", { action, shape: [6] }).subarray(0, 3) };
+  const data = toVector(spec.y0, "y0", { action, shape: [6] }).subarray(0, 3);
+  const place = { shape: [3], complex: false, data, setBy: "a field" };
   const basics = problemBasics<RealArray>("chargedParticle", spec);
   const E = readCoefficient(spec.E ?? [0, 0, 0], "E", place, ofState(place));
   const B = readCoefficient(spec.B, "B", place, ofState(place));

@@ -1,13 +1,12 @@
 import { checkArguments } from "../array/arguments.ts";
 import { describeValue } from "../array/checks.ts";
-import { type Dense, describeShape, sizeOf } from "../array/dense.ts";
-import { toVector } from "../array/input.ts";
+import { describeShape, sizeOf } from "../array/dense.ts";
 import type { RealArray, RealInput } from "../array/types.ts";
 import type { Context } from "../core/context.ts";
-import type { Definition, Field } from "../core/contracts.ts";
-import { buildProgram, inline, type Program } from "../formula/graph/program.ts";
+import type { Field } from "../core/contracts.ts";
+import type { Program } from "../formula/graph/program.ts";
 import type { Reading } from "../formula/reader/trace.ts";
-import { bindCounted, type Coefficient, readCoefficient } from "../model/coefficient.ts";
+import { bindCounted, type Coefficient, readCoefficient, type Sampler } from "../model/coefficient.ts";
 import { bindProgram } from "../model/compiled_coefficient.ts";
 import { openSpec } from "../model/definition.ts";
 import type { Formula, ParameterValues, Parametric, PlainParameters, Start } from "../model/formula.ts";
@@ -19,10 +18,11 @@ import { driftKickLayout, driftPart, kickPart } from "../splitting/methods/drift
 import { stagedDriftAndKick } from "../splitting/methods/staged.ts";
 import { TIME, TIME_TRAITS } from "../splitting/methods/time_freezing.ts";
 import { constraintsOf } from "./constraints.ts";
-import { checkContinuous } from "./continuity.ts";
+import { jumpGuard } from "./continuity.ts";
 import { defaultHamiltonianMethod } from "./defaults.ts";
 import { type Equations, equationsOf } from "./equations.ts";
 import type { HamiltonianProblem } from "./rattle.ts";
+import { readStart } from "./start.ts";
 
 /** The equations q' = ∂H/∂p and p' = −∂H/∂q. */
 export interface HamiltonianOdeSpec<P = ParameterValues> extends Parametric<P> {
@@ -56,38 +56,17 @@ function checkValue(name: string, { shape, complex }: Reading, fits: boolean, wa
   throw new TypeError(`Cannot ${ACTION}: the formula ${name} gives ${given}, but must give ${wanted}`);
 }
 
-const joinedStarts = new WeakMap<object, { from: (Reading | undefined)[]; joined: Reading }>();
-
-/** The definition with the whole initial state as one program, if q0 or p0 is a formula. */
-function withStart(definition: Definition, given: unknown[], values: Float64Array[]): Definition {
-  const from = given.map((start) => placedOf(start)?.examine([]).reading), { shared, packed } = definition;
-  if (!from.some(Boolean)) return definition;
-  if (!joinedStarts.get(shared)?.from.every((reading, k) => reading === from[k])) {
-    const program = buildProgram(
-      [packed.length],
-      (graph, parameters) =>
-        from.flatMap((one, k) =>
-          one ? inline(graph, one, [parameters]) : Array.from(values[k], (x) => graph.constant(x))
-        ),
-    );
-    const fixed = from.flatMap((one) => one?.fixed ?? []);
-    joinedStarts.set(shared, { from, joined: { ...program, shape: [program.outputs.length], complex: false, fixed } });
-  }
-  return { ...definition, startProgram: joinedStarts.get(shared)!.joined };
-}
-
 /** Prepares the velocity and the force. While the driver holds switches, only the whole field follows it. */
 function halvesOf(field: Coefficient, { velocity, force }: Equations, packed: Float64Array) {
   const n = force.outputs.length;
-  function bind(half: Program, at: number, context: Context): Field {
+  function bind(half: Program, at: number, context: Context): Sampler {
     if (!context.frozen) return bindProgram(half, packed, field.source!, { shape: [n], complex: false }, context);
     const sample = field.bind(context), whole = context.workspace.floats(2 * n), part = whole.subarray(at, at + n);
     return (out, t, y) => (sample(whole, t, y), out.set(part));
   }
   return {
     velocity: (context: Context) => bind(velocity, 0, context),
-    force: (context: Context): Field =>
-      bindCounted({ constant: false, bind: () => bind(force, n, context) as never }, context),
+    force: (context: Context): Field => bindCounted({ constant: false, bind: () => bind(force, n, context) }, context),
   };
 }
 
@@ -128,24 +107,13 @@ export function hamiltonianOde<P extends ParameterValues = ParameterValues>(
 ): HamiltonianProblem {
   checkArguments("hamiltonianOde", arguments, 1);
   const spec = openSpec("hamiltonianOde", hamiltonianOde, given, ["H", "constraints", "q0", "p0", "span"]);
-  const read = (name: "q0" | "p0") =>
-    toVector((placedOf(spec[name])?.call() ?? spec[name]) as RealInput, name, { action: ACTION });
-  const q0 = read("q0"),
-    p0 = read("p0"),
-    n = q0.length,
-    vector = (data: Float64Array): Dense => ({ shape: [n], complex: false, data });
-  if (p0.length !== n || n === 0) {
-    throw new TypeError(
-      `Cannot ${ACTION}: q0 has ${n} entries and p0 has ${p0.length}, but both need the same, 1 or more`,
-    );
-  }
-  const definition = withStart(spec.definition!, [spec.q0, spec.p0], [q0, p0]), { packed } = definition;
-  const basics = problemBasics<RealArray>("hamiltonianOde", { ...spec, definition, y0: [...q0, ...p0] });
+  const { q, p, definition } = readStart(ACTION, spec.q0, spec.p0, spec.definition!), { packed } = definition;
+  const basics = problemBasics<RealArray>("hamiltonianOde", { ...spec, definition, y0: [...q.data, ...p.data] });
   const { start, span: [first] } = basics, H = formulaIn("H", spec.H, "formula((t, q, p) => …)");
-  const { reading } = H.examine([first, vector(q0), vector(p0)]);
+  const { reading } = H.examine([first, q, p]);
   checkValue("H", reading, sizeOf(reading.shape) === 1, "one real number");
   const equations = equationsOf(reading), { separable } = equations;
-  checkContinuous(ACTION, equations.energy, first, start.data, packed);
+  const guard = jumpGuard(equations.energy, first, start.data, packed);
   const free = readCoefficient(H.restated(equations.field).call, "the gradient of H", start, ofState(start));
   const halves = halvesOf(free, equations, packed), listed = listing(free);
 
@@ -168,12 +136,13 @@ export function hamiltonianOde<P extends ParameterValues = ParameterValues>(
   const problem = {
     ...basics,
     ...listed,
+    ...guard && { triggers: () => [guard] },
     conservative: true,
     defaultMethod: (request) => defaultHamiltonianMethod(problem, equations, request),
     field: (context) => bindCounted(free, context),
     program: () => equations.field,
     staged: (context) => equations.drivenVelocity ? undefined : stagedDriftAndKick(problem, context),
-    ...g ? constrain(g.examine([vector(q0)]).reading) : separable && partsOf(halves, equations, listed.autonomous),
+    ...g ? constrain(g.examine([q]).reading) : separable && partsOf(halves, equations, listed.autonomous),
   } as HamiltonianProblem;
   return problem;
 }

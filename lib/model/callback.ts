@@ -54,6 +54,7 @@ export class Callback {
   readonly #call: (t: number, first: NumericArray, second?: NumericArray) => unknown;
   readonly #context: Context;
   readonly #value: Dense;
+  readonly #setBy: string;
   readonly #out: NumericArray;
   readonly #state: Float64Array;
   readonly #stateView: NumericArray;
@@ -78,6 +79,7 @@ export class Callback {
     this.#source = source;
     this.#context = context;
     this.#value = allocate(value);
+    this.#setBy = value.setBy ?? "y0";
     this.#out = toView(this.#value);
     const copy = state ? allocate(state) : this.#value;
     this.#state = copy.data;
@@ -192,7 +194,7 @@ export class Callback {
     if (operator && tryRead(value, toView(operatorToDense(operator)))) return;
     if (isComplexInput(result) && !value.complex) throw complexWithRealState(this.#label(t));
     const hint = result === undefined ? ". Return the value, or take a last argument `out` and fill it" : "";
-    throw new TypeError(`Cannot solve: ${explainMisfit(value, result, this.#label(t), "y0 needs")}${hint}`);
+    throw new TypeError(`Cannot solve: ${explainMisfit(value, result, this.#label(t), `${this.#setBy} needs`)}${hint}`);
   }
 
   /** Refuses a function that takes `out` for an input. `failed` says that its last call gave no value. */
@@ -210,11 +212,11 @@ export class Callback {
 }
 
 /** A checked copy of a constant coefficient that must have the given layout. */
-export function readConstant(value: ArrayInput, name: string, { shape, complex }: Layout): Dense {
+export function readConstant(value: ArrayInput, name: string, { shape, complex, setBy = "y0" }: Layout): Dense {
   if (isComplexInput(value) && !complex) throw complexWithRealState(name);
   const constant = zeros(shape, complex);
   if (!tryRead(constant, value)) {
-    throw new TypeError(`Cannot solve: ${explainMisfit(constant, value, name, "y0 needs")}`);
+    throw new TypeError(`Cannot solve: ${explainMisfit(constant, value, name, `${setBy} needs`)}`);
   }
   const flaw = findNonFinite(constant, name);
   if (flaw) throw new RangeError(`Cannot solve: ${flaw}, but every entry must be finite`);

@@ -143,10 +143,17 @@ const widened = perProgram((reading: Reading): Program => {
 });
 
 /** The program of a reading whose values fit a layout, with imaginary parts if that has them. */
-export function fitted(reading: Reading, name: string, { shape, complex }: Pick<Dense, "shape" | "complex">): Program {
+export function fitted(
+  reading: Reading,
+  name: string,
+  layout: Pick<Dense, "shape" | "complex"> & { setBy?: string },
+): Program {
+  const { shape, complex, setBy = "y0" } = layout;
   if (!sameShape(reading.shape, shape) && !(reading.shape.length === 0 && sizeOf(shape) === 1)) {
     throw new TypeError(
-      `Cannot solve: the formula ${name} gives ${describeShape(reading.shape)}, but y0 needs ${describeShape(shape)}`,
+      `Cannot solve: the formula ${name} gives ${describeShape(reading.shape)}, but ${setBy} needs ${
+        describeShape(shape)
+      }`,
     );
   }
   return complex && !reading.complex ? widened(reading) : reading;

@@ -3,8 +3,8 @@ import type { Dense } from "../array/dense.ts";
 import type { NumericArray } from "../array/types.ts";
 import { placedOf } from "./placed_formula.ts";
 
-/** The shape and kind of an array. */
-export type Layout = Pick<Dense, "shape" | "complex">;
+/** The shape and kind of an array. `setBy` is what messages blame for its shape, if that is not y0. */
+export type Layout = Pick<Dense, "shape" | "complex"> & { readonly setBy?: string };
 
 /** The arguments before `out`, by name and in order. `t` is the real time, and `y` the state. */
 export type Signature = Readonly<Record<string, "number" | "complex" | Layout>>;

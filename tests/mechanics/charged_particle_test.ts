@@ -6,7 +6,8 @@ import { columnsOf, end, largestChange, orderOf } from "./measures.ts";
 
 const cross = ([a, b, c], [x, y, z]) => [b * z - c * y, c * x - a * z, a * y - b * x];
 const plus = (a, weight, b) => a.map((x, i) => x + weight * b[i]);
-const E = formula((t, [x, y]) => [-x, Math.cos(t), x * y / 4]), B = formula((t, [x, y, z]) => [y / 2, Math.sin(z + t), 2 + x]);
+const E = formula((t, [x, y]) => [-x, Math.cos(t), x * y / 4]),
+  B = formula((t, [x, y, z]) => [y / 2, Math.sin(z + t), 2 + x]);
 const START = [1, 0, 0.2, 0, 0.5, 0.3], build = (more) => chargedParticle({ E, B, y0: START, span: [0, 2], ...more });
 const lorentz = (t, y) => [...y.slice(3), ...plus(E(t, y), 1, cross(y.slice(3), B(t, y)))];
 
@@ -24,9 +25,19 @@ Deno.test("boris() is half a kick, a rotation and half a kick between two half d
 
 Deno.test("chargedParticle() has the order of each method, and its steps can be reversed", () => {
   const exact = classicalSteps(lorentz, [0, 2], START, 6000);
-  for (const method of [...[2, 4, 6, 8].map((order) => boris({ order })), splitting(), splitting({ scheme: "BM 11-6 PRK" })]) {
+  for (
+    const method of [
+      ...[2, 4, 6, 8].map((order) => boris({ order })),
+      splitting(),
+      splitting({ scheme: "BM 11-6 PRK" }),
+    ]
+  ) {
     assertClose(orderOf(build(), exact, method, 12), method.order, 0.4, method.name);
-    assertClose(end(build({ y0: end(build(), { method, steps: 5 }), span: [2, 0] }), { method, steps: 5 }), START, 1e-13);
+    assertClose(
+      end(build({ y0: end(build(), { method, steps: 5 }), span: [2, 0] }), { method, steps: 5 }),
+      START,
+      1e-13,
+    );
   }
   assertClose(end(build(), { rtol: 1e-12, atol: 1e-12 }), exact, 1e-10);
 });

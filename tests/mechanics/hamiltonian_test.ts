@@ -48,7 +48,9 @@ const build = (H, y = START, span = [0, 3], more = {}) =>
 
 for (const [name, [H, f, method]] of Object.entries(SYSTEMS)) {
   Deno.test(`hamiltonianOde() is of order 6, symplectic and reversible on the ${name} system`, () => {
-    const exact = classicalSteps(f, [0, 3], START, 6000), problem = build(H), order = orderOf(problem, exact, undefined, 8);
+    const exact = classicalSteps(f, [0, 3], START, 6000),
+      problem = build(H),
+      order = orderOf(problem, exact, undefined, 8);
     assertEquals(solve(problem, { steps: 8 }).method, method);
     assert(order > 5.5, `the order is ${order}`);
     assertClose(end(problem, { rtol: 1e-12, atol: 1e-12 }), exact, 1e-10);
@@ -107,7 +109,8 @@ Deno.test("splitting() on a secondOrderOde is the velocity Verlet method, at one
 });
 
 Deno.test("splitting() gives a formula the bits of the same closure in runs of steps", () => {
-  const f = (t, [x, y, z]) => [t - x * y, x * x - z, -y - z * z * z], common = { y0: [1, 0, 0.5, 0, 1, 0], span: [0, 2] };
+  const f = (t, [x, y, z]) => [t - x * y, x * x - z, -y - z * z * z],
+    common = { y0: [1, 0, 0.5, 0, 1, 0], span: [0, 2] };
   for (const scheme of ["Strang", "RKN11", "BM 11-6 PRK"]) {
     const [compiled, plain] = [formula(f), (t, x) => f(t, toArray(x))].map((f) =>
       solve(secondOrderOde({ f, ...common }), { method: splitting({ scheme }), steps: 40, saveAt: [0.51, 1, 2] })
@@ -124,7 +127,11 @@ Deno.test("hamiltonianOde() follows the kinks of an energy, events and switches 
   const pushed = build(formula((t, [q], [p]) => p * p / 2 - (t < 1 ? q : 0)), [0, 0], [0, 3]);
   assertClose(end(pushed, { steps: 4 }), [2.5, 1], 1e-14);
   const events = [{ when: (_, y) => y.get(0), direction: -1, effect: (_, y) => [0, -y.get(1)] }];
-  assertClose(end(build(formula((_, [q], [p]) => p * p / 2 + q), [0.5, 0], [0, 4]), { steps: 7, events }), [0.5, 0], 1e-12);
+  assertClose(
+    end(build(formula((_, [q], [p]) => p * p / 2 + q), [0.5, 0], [0, 4]), { steps: 7, events }),
+    [0.5, 0],
+    1e-12,
+  );
 });
 
 Deno.test("hamiltonianOde() takes parameters in its energy and its start, also on workers", async () => {
@@ -147,7 +154,17 @@ Deno.test("hamiltonianOde() refuses what it cannot solve, and names the cure", (
   assertThrows(() => build(formula((_, q) => q)), TypeError, "must give one real number");
   assertThrows(() => build(SYSTEMS.Kepler[0], [1, 2, 3]), TypeError, "q0 has 1 entries and p0 has 2");
   assertThrows(() => solve(build(SYSTEMS.curved[0]), { method: splitting() }), TypeError, "H = T(p) + V(q)");
-  assertThrows(() => build(formula((_, [q], [p]) => p * p + (q * q > 2 ? 1 : 0)), [1, 1]), RangeError, "H jumps");
-  assertThrows(() => build(formula((_, [q], [p]) => p * p + Math.floor(q)), [0.5, 1]), RangeError, "H jumps");
   assertThrows(() => solve(build(SYSTEMS.Kepler[0], [0, 0, 0, 0]), { steps: 4 }), Error, "the gradient of H");
+});
+
+Deno.test("hamiltonianOde() fails at a jump of the energy, but only if the solution gets there", () => {
+  const ledge = formula((_, [q], [p]) => (p * p + q * q) / 2 + (q * q > 2 ? 1 : 0));
+  const stairs = formula((_, [q], [p]) => p * p + Math.floor(q));
+  for (const options of [{}, { steps: 30 }]) {
+    assertClose(end(build(ledge, [1, 0]), options), [Math.cos(3), -Math.sin(3)], 1e-7);
+    assertThrows(() => solve(build(ledge, [1, 2]), options), Error, "H jumps by 1.00");
+    assertThrows(() => solve(build(stairs, [0.5, 1]), options), Error, "H jumps by 1.00");
+  }
+  const hill = formula((_, [q], [p]) => p * p / 2 + (q < Math.PI ? 1 + Math.cos(q) : 0));
+  assertClose(end(build(hill, [1, 0], [0, 5]), { steps: 100 })[1], Math.sqrt(2 + 2 * Math.cos(1)), 1e-10);
 });

@@ -21,7 +21,9 @@ export function columnsOf(map, y, offset = 1e-3) {
 /** The symplectic form on every pair of these vectors. */
 export function formOn(columns) {
   const n = columns[0].length / 2;
-  return columns.flatMap((u) => columns.map((v) => u.slice(n).reduce((sum, p, i) => sum + u[i] * v[n + i] - p * v[i], 0)));
+  return columns.flatMap((u) =>
+    columns.map((v) => u.slice(n).reduce((sum, p, i) => sum + u[i] * v[n + i] - p * v[i], 0))
+  );
 }
 
 /** The largest change of a function of the state, over the saved states. */

@@ -32,7 +32,11 @@ for (const [name, [H, f]] of Object.entries(SYSTEMS)) {
     for (const order of [2, 4, 6, 8]) {
       const method = rattle({ order }), measured = orderOf(problem, exact, method, order === 8 ? 16 : 32);
       assertClose(measured, order, 0.4, method.name);
-      assertClose(end(build(H, circle, end(problem, { method, steps: 20 }), [3, 0]), { method, steps: 20 }), onCircle(start), 1e-13);
+      assertClose(
+        end(build(H, circle, end(problem, { method, steps: 20 }), [3, 0]), { method, steps: 20 }),
+        onCircle(start),
+        1e-13,
+      );
       const step = (z) => end(build(H, circle, onCircle(z), [0, 0.3]), { method, steps: 1 });
       if (order <= 4) assertClose(formOn(columnsOf(step, start)), [0, 1, -1, 0], 1e-10);
     }
@@ -62,7 +66,8 @@ Deno.test("rattle() moves a chain of unequal masses as its equations in the angl
   const H = formula((_, q, [a, b, c, d]) => (a * a + b * b) / 2 + (c * c + d * d) / 6 + q[1] + 3 * q[3]);
   const inAngles = hamiltonianOde({
     H: formula((_, [a, b], [k, l]) =>
-      (3 * k * k + 4 * l * l - 6 * k * l * Math.cos(a - b)) / (6 * (1 + 3 * Math.sin(a - b) ** 2)) - 4 * Math.cos(a) - 3 * Math.cos(b)
+      (3 * k * k + 4 * l * l - 6 * k * l * Math.cos(a - b)) / (6 * (1 + 3 * Math.sin(a - b) ** 2)) - 4 * Math.cos(a) -
+      3 * Math.cos(b)
     ),
     q0: [1, 2],
     p0: [0, 0],
@@ -90,6 +95,10 @@ Deno.test("hamiltonianOde() refuses a state off its constraints, and steps that 
   assertThrows(() => build(H, (q) => q, [1, 0, 0, 0]), TypeError, "must be formula((q) => […])");
   assertThrows(() => solve(problem, { steps: 2 }), Error, "no way back to the constraints");
   assertThrows(() => solve(problem, { method: splitting() }), TypeError, "rattle()");
-  assertThrows(() => solve(problem, { events: [{ at: [1], effect: () => [2, 0, 0, 0] }] }), Error, "off the constraints");
+  assertThrows(
+    () => solve(problem, { events: [{ at: [1], effect: () => [2, 0, 0, 0] }] }),
+    Error,
+    "off the constraints",
+  );
   assertThrows(() => rattle({ order: 3 }), RangeError, "order");
 });

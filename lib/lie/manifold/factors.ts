@@ -19,7 +19,7 @@ export interface Factor {
   tangentNodes(graph: Graph, a: readonly Node[], y: readonly Node[]): Node[];
   bracket(out: Flat, a: Flat, b: Flat, i: number): void;
   /** Σ series[k]·adᵤᵏ v, where the odd terms end with −½ adᵤ v. */
-  inverseDexp(out: Flat, u: Flat, v: Flat, i: number, series: Flat): void;
+  inverseDexp(out: Flat, u: Flat, v: Flat, i: number, series: readonly number[]): void;
   /** Says what is wrong with entries that are off the manifold. */
   flaw(y: Flat, at: number): string | undefined;
   /** Squares the distance from the manifold, by a step of Newton's iteration. */
@@ -63,16 +63,16 @@ function angular(side: Side): Pick<Factor, "rates" | "turns" | "bracket" | "inve
 }
 
 /** The members of a factor whose points are the vectors of length 1. */
-function unitVectors(entries: number): Pick<Factor, "entries" | "flaw" | "polish"> {
+function unitVectors(entries: 3 | 4): Pick<Factor, "entries" | "flaw" | "polish"> {
+  const squareOf = (y: Flat, at: number) => dot(y, at, y, at) + (entries > 3 ? y[at + 3] ** 2 : 0);
   return {
     entries,
     flaw(y, at) {
-      const length = Math.hypot(...y.subarray(at, at + entries));
+      const length = Math.sqrt(squareOf(y, at));
       return Math.abs(length - 1) <= SLACK ? undefined : `has the length ${length}, but needs 1. Divide it by that`;
     },
     polish(y, at) {
-      let excess = -1;
-      for (let k = at; k < at + entries; k++) excess += y[k] * y[k];
+      const excess = squareOf(y, at) - 1;
       for (let k = at; k < at + entries; k++) y[k] -= excess / 2 * y[k];
     },
   };

@@ -54,7 +54,8 @@ export function manifoldOde<P extends ParameterValues = ParameterValues>(given: 
   const space = new Space(action, spec.space);
   const basics = problemBasics<RealArray>("manifoldOde", { ...spec, y0: space.readStart(action, spec.y0) });
   checkFunction(action, "f", spec.f);
-  const f = readCoefficient(spec.f, "f", { shape: [space.rates], complex: false }, ofState(basics.start));
+  const rates = { shape: [space.rates], complex: false, setBy: "the space, for its rates," };
+  const f = readCoefficient(spec.f, "f", rates, ofState(basics.start));
   const motion = (context: Context) => ({ action: space.bind(context), sample: bindCounted(f, context) });
   const { nodes } = f;
   return {

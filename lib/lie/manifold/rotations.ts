@@ -37,7 +37,7 @@ export function rotate(out: Flat, y: Flat, at: number, count: number, side: Side
 }
 
 /** dexp⁻¹ᵤ(v) for the bracket side·u × v. Since adᵤ³ = −θ²adᵤ, the `series` of the Bₖ/k! folds into two products. */
-export function undoDexp(out: Flat, side: Side, u: Flat, v: Flat, i: number, series: Flat): void {
+export function undoDexp(out: Flat, side: Side, u: Flat, v: Flat, i: number, series: readonly number[]): void {
   const u0 = u[i], u1 = u[i + 1], u2 = u[i + 2], square = u0 * u0 + u1 * u1 + u2 * u2;
   const v0 = v[i], v1 = v[i + 1], v2 = v[i + 2], first = -side / 2;
   let second = 0;

@@ -120,7 +120,7 @@ class ProductAction implements Action, LieAlgebra {
   }
 
   inverseDexp(depth: number): InverseDexp {
-    const v = this.element(), { workspace, stats } = this.#context, series = workspace.copy(bernoulliSeries(depth));
+    const v = this.element(), { stats } = this.#context, series = bernoulliSeries(depth);
     const { members } = this.#space;
     return {
       v,

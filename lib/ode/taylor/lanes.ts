@@ -103,7 +103,7 @@ function solveAll(
  */
 export function lanesFor(problem: Problem, settings: Settings): ((points: Points) => void) | undefined {
   const recipe = originOf(settings.method), field = problem as FieldProblem;
-  if (recipe?.builder !== "taylorSeries" || !settings.mayLeap) return undefined;
+  if (recipe?.builder !== "taylorSeries" || !settings.mayLeap || problem.triggers) return undefined;
   const order = (recipe.args[0] as TaylorOptions).order ?? orderFor(settings);
   if (jetCost(field.program!(), order) > MAX_COST) return undefined;
   const kernel = kernelFor(field, order, 2);

@@ -71,7 +71,7 @@ Deno.test("manifoldOde() gives one answer by formula, closure, Runge-Kutta and T
 });
 
 Deno.test("manifoldOde() is exact for a constant twist, at small angles and at large ones", () => {
-  for (const angle of [1e-9, 0.3, 0.999, 1.001, 1.999, 2.001, 40]) {
+  for (const angle of [1e-9, 0.3, 1.999, 2.001, 3.999, 4.001, 40]) {
     const w = [2, -1, 2].map((x) => angle * x / 3), v = [1, 2, 3];
     const g = toArray(expm([...hat(w).map((row, i) => [...row, v[i]]), [0, 0, 0, 0]])).slice(0, 3);
     const problem = manifoldOde({
@@ -111,6 +111,10 @@ Deno.test("manifoldOde() refuses what is off the manifold, and says where", () =
   assertThrows(build(["S2"], [1, 0]), TypeError, "needs a flat list of 3 entries");
   assertThrows(build(["S3"], [1, 0]), RangeError, 'space[0] is "S3"');
   assertThrows(build("S2", [1, 0, 0]), TypeError, "must list factors");
+  for (const f of [(_, y) => y, formula((_, y) => y)]) {
+    const run = () => solve(manifoldOde({ space: ["SO3"], f, y0: UPRIGHT, span: [0, 1] }));
+    assertThrows(run, TypeError, "for its rates, needs a vector of length 3");
+  }
   const spin = build(["S2"], [0.707106781, 0.707106781, 0])();
   assertClose(toArray(spin.y0), [Math.SQRT1_2, Math.SQRT1_2, 0], 2e-16);
   for (const method of [muntheKaas(), nonlinearMagnus()]) {

@@ -2,6 +2,8 @@
  * The methods that messages offer to the problems that they accept. Those that use more of a problem's structure come
  * first, and of two calls of one builder only the first that fits. A test fails if an exported method is missing.
  */
+import { solveWithDerivatives } from "./sensitivity/forward.ts";
+import { DIFFERENTIATION } from "./solve/solve.ts";
 import { CATALOGUE } from "./core/methods.ts";
 import { isReducible } from "./delay/contracts.ts";
 import * as delay from "./delay/mod.ts";
@@ -14,6 +16,8 @@ import { exponentialRungeKutta } from "./semilinear/mod.ts";
 import { splitting } from "./splitting/mod.ts";
 import * as sde from "./stochastic/mod.ts";
 import { hasJumps } from "./stochastic/jumps/contracts.ts";
+
+DIFFERENTIATION.solve = solveWithDerivatives;
 
 CATALOGUE.push(
   () => ({ ...splitting({ scheme: "Mod" }), accepts: (problem) => isGridProblem(problem) && problem.imaginaryTime }),

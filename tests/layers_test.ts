@@ -24,6 +24,7 @@ const LAYERS = `
   stochastic/noise stochastic/oscillator stochastic/jumps stochastic/classical stochastic/linearization stochastic/transport stochastic/linear stochastic/gaussian stochastic
   quantum/waves quantum/simplified_magnus quantum/ground_state quantum/radial quantum
   control/polynomials control/pulse control/cost control/search control
+  sensitivity fitting
   ensemble/paths ensemble/points ensemble/workers ensemble ensemble/cluster
   parallel_in_time
   analysis

@@ -87,6 +87,10 @@ export interface Problem<State extends NumericArray = NumericArray> {
   /** @internal Prepares the events that belong to the equation, such as its jumps. A solution does not list them. */
   triggers?(context: Context): readonly Trigger[];
   /** @internal The problem whose real, flat state is the doubles of y and then their derivatives by these packed parameters. */
+  /**
+   * @internal The problem whose real, flat state holds the doubles of this one's, and then their derivatives by each of
+   * these `entries` of `definition.packed`. It is for equations that have no `program`.
+   */
   tangent?(entries: readonly number[]): Problem;
   /** @internal A fast method that keeps the structure. */
   defaultMethod(request: MethodRequest): Method<never>;

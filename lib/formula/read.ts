@@ -11,6 +11,8 @@ export interface Formula {
   readonly source: string;
   /** The function itself, to compare with. A formula that came from another thread as text has none. */
   readonly original?: (...args: never[]) => unknown;
+  /** The program of one that the library has derived from others. It has no text to read. */
+  readonly reading?: Reading;
 }
 
 /** Where a formula stands. */
@@ -56,6 +58,7 @@ function remember(source: string, readings: Readings): void {
  * parameter differs. On first use it is compared with the function itself.
  */
 export function readFormula(formula: Formula, { name, values, parameters = {} }: Use): Reading {
+  if (formula.reading) return formula.reading;
   let key = signature(parameters, false);
   for (const value of values) key += typeof value === "number" ? ";false" : `;${value.shape}${value.complex}`;
   const builtIn = ({ fixed }: Reading) =>

@@ -25,7 +25,7 @@ export interface Constrained {
 }
 
 /** The rows of M, with wᵀJ in place of each that depends on the others. It is regular just if the index is 1. */
-function constraintMatrix(mass: Mass, jacobian: Entries): Entries {
+export function constraintMatrix(mass: Mass, jacobian: Entries): Entries {
   const { size } = mass.pattern, sums = new Map<number, [number, number]>();
   const { pattern, re } = SparseMatrix.collect(size, false, (add) => {
     for (let i = 0; i < size; i++) {

@@ -3,6 +3,7 @@ import { checkArguments } from "../array/arguments.ts";
 import { checkFunction } from "../array/checks.ts";
 import { INSPECT } from "../array/print.ts";
 import type { ArrayInput, Complex, StridedView } from "../array/types.ts";
+import type { Reading } from "../formula/reader/trace.ts";
 
 /** The value of a parameter: a number or an array of numbers. Flags, names and objects of all these serve too. */
 export type ParameterValue =
@@ -129,6 +130,13 @@ export function formulaOfText(source: string, original?: (...args: unknown[]) =>
   }
   const made = Object.assign(call, { source, original: original! });
   formulas.add(Object.defineProperty(made, INSPECT, { value: () => `formula(${source})` }));
+  return made;
+}
+
+/** A formula that is given by its program. It takes the arguments of the place that it is made for. */
+export function formulaOfReading(reading: Reading, stops: readonly number[] = []): Formula {
+  const made = Object.assign(() => {}, { source: "", original: undefined!, reading, stops });
+  formulas.add(made);
   return made;
 }
 

@@ -52,6 +52,12 @@ function duration(seconds: number): string {
   return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
+/** Refuses an option `signal` that is none. */
+export function checkSignal(action: string, signal: unknown): void {
+  if (signal === undefined || signal instanceof AbortSignal) return;
+  throw new TypeError(`Cannot ${action}: signal is ${describeValue(signal)}, but must be an AbortSignal`);
+}
+
 /** The bar as text, such as "paths ██████░░░░░░ 500/1000, 3 s left". */
 export function progressLine(label: string, { done, total, seconds }: ProgressReport, note = ""): string {
   const bar = "█".repeat(Math.floor(WIDTH * Math.min(1, done / total))).padEnd(WIDTH, "░");
@@ -90,9 +96,7 @@ export class Progress {
         `Cannot ${action}: progress is ${describeValue(progress)}, but must be true, false or a function`,
       );
     }
-    if (signal !== undefined && !(signal instanceof AbortSignal)) {
-      throw new TypeError(`Cannot ${action}: signal is ${describeValue(signal)}, but must be an AbortSignal`);
-    }
+    checkSignal(action, signal);
     this.#forget = onInterrupt(() => {
       (this.#stop ??= new AbortController()).abort(interruption());
       this.close();

@@ -69,8 +69,8 @@ function dissipator(jumps: readonly OperatorInput[], n: number): Operator {
 
 /** One operator on ρ for each term of H. */
 function byTerms(items: readonly TermItem[], D: Operator): Coefficient {
-  const moved = items.map(({ operator, coefficient }) =>
-    new TermItem(weightedSum(bothSides(operator.entries!()), [0, 0], [-1, 1]), coefficient)
+  const moved = items.map(({ operator, coefficient, formula }) =>
+    new TermItem(weightedSum(bothSides(operator.entries!()), [0, 0], [-1, 1]), coefficient, formula)
   );
   return sumOfTerms([...moved, new TermItem(D, 1)], "H", { shape: [D.size, D.size], complex: true });
 }

@@ -18,6 +18,8 @@ export interface SolveOptions<P extends Problem = Problem, Observed extends Arra
   saveAt?: RealInput;
   /** Save this function of the state in its place. */
   observe?: ((t: number, y: P["y0"]) => Observed) | StateFormula<never, ParameterValues, Observed>;
+  /** Also compute the derivatives of what is saved by these parameters, as `solution.derivatives`. It needs formulas. */
+  derivatives?: readonly string[];
   /** Also estimate the error of the final state, as `solution.globalError`. It about triples the work. */
   globalError?: boolean;
   /**

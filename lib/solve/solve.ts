@@ -6,7 +6,7 @@ import { withWorkspace, type Workspace } from "../wasm/workspace.ts";
 import type { Problem } from "../core/contracts.ts";
 import { applyParameters, type Opened } from "../model/definition.ts";
 import { Clock } from "./clock.ts";
-import { Events } from "./events/events.ts";
+import { Events, type SolutionEvent } from "./events/events.ts";
 import { checkEvents } from "./events/rules.ts";
 import { SOLVE_OPTIONS, type SolveOptions } from "./options.ts";
 import { History } from "./output/history.ts";
@@ -20,6 +20,11 @@ import { resolveSettings, type Settings } from "./stepping/options.ts";
 
 /** What `solve` saves: the state, or else what `observe` returns. */
 export type SavedOf<State extends NumericArray, Observed> = [Observed] extends [never] ? State : ArrayOf<Observed>;
+
+/** Solves with the option `derivatives`. `lib/catalogue.ts` sets it, since that work stands above the families. */
+export const DIFFERENTIATION: { solve?: (problem: Problem, options: SolveOptions) => Solution } = {};
+
+const OPTIONS = [...SOLVE_OPTIONS, "derivatives"];
 
 /**
  * Solves an initial value problem. The steps are adaptive, unless `steps` or `dt` is given.
@@ -42,8 +47,9 @@ export function solve<P extends Problem, Observed extends ArrayInput = never>(
 ): Solution<P["y0"], SavedOf<P["y0"], Observed>>;
 export function solve(problem: Problem, options: SolveOptions = {}): Solution {
   checkArguments("solve", arguments, 2);
+  if (options?.derivatives !== undefined) return DIFFERENTIATION.solve!(problem, options);
   [problem, options] = applyParameters("solve", problem, options);
-  const settings = resolveSettings(problem, options, SOLVE_OPTIONS);
+  const settings = resolveSettings(problem, options, OPTIONS);
   return withWorkspace((workspace) => startSolve(problem, settings, options, workspace).proceed(Infinity)!);
 }
 
@@ -56,12 +62,23 @@ export interface PausedSolve {
   abandon(): Solution;
 }
 
+/**
+ * Sees the first time and every step before they are filed, with the halt in them and the events so far. It returns the
+ * halt that counts, and so may change the state.
+ */
+export type Follower = (
+  integrator: Integrator,
+  halt: Halt | undefined,
+  found: readonly SolutionEvent[],
+) => Halt | undefined;
+
 /** Sets up a solve, and takes no step yet. */
 export function startSolve(
   problem: Problem,
   settings: Settings,
   options: SolveOptions,
   workspace: Workspace,
+  follow?: Follower,
 ): PausedSolve {
   if (options.events !== undefined) checkEvents(options.events);
   if (options.observe !== undefined) checkFunction("solve", "observe", options.observe);
@@ -86,6 +103,7 @@ export function startSolve(
     return makeSolution(problem.kind, {
       ...recorder.trajectory.views(),
       final: toView(final),
+      derivatives: {},
       stats,
       events: events?.found ?? [],
       method: integrator.methodNames,
@@ -96,8 +114,9 @@ export function startSolve(
   /** Files the latest step, or the first time. Returns the halt at which the solve ends, if there is one. */
   function settle(): Halt | undefined {
     reviewed = false;
-    const halt = events?.review();
+    let halt = events?.review();
     if (halt?.acted) integrator.constrain(halt.t, halt.after);
+    if (follow) halt = follow(integrator, halt, events?.found ?? []);
     reviewed = true;
     recorder.record(halt);
     if (integrator.t !== integrator.from) estimate?.follow(halt?.t ?? integrator.t);
@@ -117,7 +136,7 @@ export function startSolve(
         if (stats.steps >= steps) return undefined;
         if (stats.steps >= pace.due) pace.check(integrator.t);
         clock.tick(integrator.t);
-        integrator.advance(events?.searching || estimate ? integrator.t : recorder.idleUntil, recorder.keep);
+        integrator.advance(events?.searching || estimate || follow ? integrator.t : recorder.idleUntil, recorder.keep);
         end = settle();
       }
       clock.arrive(end?.t ?? integrator.t);

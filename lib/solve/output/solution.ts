@@ -18,6 +18,11 @@ export interface Solution<State extends NumericArray = NumericArray, Saved exten
   readonly y: Saved;
   /** The state where the solve ended, whatever was saved. */
   readonly final: State;
+  /**
+   * For each parameter that the option `derivatives` names, the derivative of `y` by it. It is shaped like `y`, with the
+   * axes of an array parameter last.
+   */
+  readonly derivatives: { readonly [name: string]: Saved };
   /** The work done. */
   readonly stats: Stats;
   /** The events, in the order of the solve. */
@@ -57,20 +62,25 @@ export function reported(thrown: unknown, t: number): unknown {
   return thrown instanceof StepFailure ? new SolveError(thrown.message, t) : thrown;
 }
 
-function summarize(kind: string, { t, y, final, stats, events, method }: Solution): string {
+function summarize(kind: string, { t, y, final, derivatives, stats, events, method }: Solution): string {
   const range = t.size > 0 ? ` from ${t.get(0)} to ${t.get(t.size - 1)}` : "";
   const work = Object.entries(stats).filter(([name, count]) => count > 0 || name === "steps");
   return summaryText(`Solution of ${kind} by ${method}`, {
     t: `${t.size} saved${range}`,
     y: layoutOf(y),
     final: shortList(final),
+    derivatives: Object.keys(derivatives).join(", ") || undefined,
     stats: work.map(([name, count]) => `${count} ${name}`).join(", "),
     events: events.length > 0 ? `${events.length}, the first at t = ${events[0].t}` : undefined,
   });
 }
 
 /** Completes a solution, which prints as a short summary. */
-export function makeSolution(kind: string, parts: Omit<Solution, "at" | "continuous">, history: History): Solution {
+export function makeSolution(
+  kind: string,
+  parts: Omit<Solution, "at" | "continuous">,
+  history: Pick<History, "continuous" | "at" | "atEach">,
+): Solution {
   const solution: Solution = {
     ...parts,
     continuous: history.continuous,

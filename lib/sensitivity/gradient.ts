@@ -1,0 +1,122 @@
+import { checkArguments } from "../array/arguments.ts";
+import { checkFunction, checkOptions } from "../array/checks.ts";
+import { describeShape } from "../array/dense.ts";
+import type { RealArray, RealInput } from "../array/types.ts";
+import type { Problem } from "../core/contracts.ts";
+import { originOf } from "../core/methods.ts";
+import { parameterRanges } from "../formula/graph/parameters.ts";
+import type { ParameterValues, StateFormula, Untyped } from "../model/formula.ts";
+import { checkSignal, type ProgressOptions } from "../platform/progress.ts";
+import { type SolveOptions, STEPPER_OPTIONS, type StepperOptions } from "../solve/options.ts";
+import { adjointGradient, type Slope } from "./adjoint/adjoint.ts";
+import { isUnitary } from "./adjoint/backward.ts";
+import { actingRules } from "./crossings.ts";
+import { type Equation, equationOf } from "./equation.ts";
+import { solveTangent, withOverrides } from "./forward.ts";
+import { readOfState } from "./programs.ts";
+import { byName, checkNotFixed, labelsOf, readUnknowns, type Unknowns } from "./unknowns.ts";
+
+/** What `gradient` differentiates, and how the problem is solved. */
+export interface GradientOptions<P extends Problem = Problem>
+  extends StepperOptions<P>, Pick<SolveOptions, "progress" | "timeLimit"> {
+  /** The real number whose gradient is wanted, as a formula of the last time and the final state. */
+  of: StateFormula<never, ParameterValues, number>;
+  /** Sum `of` over these times instead. */
+  saveAt?: RealInput;
+  /** The parameters to differentiate by. By default all that hold numbers and decide no loop or index. */
+  derivatives?: readonly string[];
+  /** Ends the work by throwing its reason. It is heard if it fires before the call, or from a `progress` function. */
+  signal?: ProgressOptions["signal"];
+}
+
+/** What `gradient` returns. */
+export interface GradientResult {
+  /** The value of `of`. */
+  readonly value: number;
+  /** Its derivative by each parameter: a number, or plain arrays in the form of that parameter. */
+  readonly gradient: { readonly [name: string]: Untyped };
+}
+
+const ACTION = "take a gradient";
+const OPTIONS = [...STEPPER_OPTIONS, "of", "saveAt", "derivatives", "progress", "timeLimit", "signal"];
+/** The methods whose steps are polynomials, which a tape holds exactly. */
+const TAPED = ["rungeKutta", "taylorSeries", "radau", "bdf"];
+
+function hasAdjoint(problem: Problem, { mass, maps }: Equation, { method, steps, dt }: SolveOptions): boolean {
+  if (isUnitary(problem)) return true;
+  if (mass || maps.some(({ bindAdjoint }) => !bindAdjoint)) return false;
+  return method
+    ? TAPED.includes(originOf(method)?.builder ?? "")
+    : problem.kind === "ode" || (steps ?? dt) === undefined;
+}
+
+/** The same result from forward derivatives, whose cost grows with their number. */
+function forwardGradient(problem: Problem, options: SolveOptions, unknowns: Unknowns): Slope {
+  const summed = options.saveAt !== undefined, mayEnd = options.events?.some(({ terminal }) => terminal);
+  const saveAt = summed || mayEnd ? options.saveAt : [problem.span[1]];
+  const { y, derivatives } = solveTangent(problem, { ...options, saveAt }, unknowns, true),
+    rows = (y as RealArray).shape[0];
+  function total({ data, size }: RealArray): number[] {
+    const sums = Array(size / rows || 0).fill(0);
+    for (let at = summed ? 0 : size - sums.length; at < size; at++) sums[at % sums.length] += data[at];
+    return sums;
+  }
+  const gradient = new Float64Array(unknowns.entries.length);
+  for (const { name, first } of unknowns.list) gradient.set(total(derivatives[name] as RealArray), first);
+  return { value: total(y as RealArray)[0] ?? 0, gradient };
+}
+
+/**
+ * A number that depends on the solution, and its gradient by the problem's parameters. It solves the adjoint equation
+ * backwards, so its cost does not grow with the number of parameters.
+ *
+ * @example
+ * ```ts
+ * import { formula, gradient, ode } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const decay = ode({ f: formula((_, [x], { rate }) => [-rate * x]), parameters: { rate: 2 }, y0: [1], span: [0, 3] });
+ * const result = gradient(decay, { of: formula((_, [x]) => Math.log(x)) });
+ * assert.ok(Math.abs(result.value + 6) < 1e-7 && Math.abs(result.gradient.rate + 3) < 1e-7);
+ * ```
+ */
+export function gradient<P extends Problem>(problem: P, options: GradientOptions<NoInfer<P>>): GradientResult;
+export function gradient(problem: Problem, given: GradientOptions): GradientResult {
+  checkArguments("gradient", arguments, 2);
+  checkOptions(ACTION, given, OPTIONS);
+  problem = withOverrides(ACTION, problem, given);
+  const { of: formula, derivatives, signal, parameters: _, ...options } = given;
+  checkFunction(ACTION, "of", formula);
+  checkSignal(ACTION, signal);
+  const of = readOfState(formula, "of", problem, "its derivative is needed"),
+    rules = actingRules(options.events, problem);
+  if (of.outputs.length !== 1) {
+    const actual = of.complex ? "a complex value" : describeShape(of.shape);
+    throw new TypeError(`Cannot ${ACTION}: the formula of gives ${actual}, but must give one real number`);
+  }
+  const { parameters = {}, readings: own = [] } = problem.definition ?? {};
+  const readings = [...own, of, ...rules.flatMap((rule) => rule?.readings ?? [])];
+  const names = derivatives ??
+    [...parameterRanges(parameters)].flatMap(([name, { length }]) =>
+      length > 0 && !readings.some(({ fixed }) => fixed.includes(name)) ? [name] : []
+    );
+  if (!derivatives && names.length === 0) {
+    throw new TypeError(
+      `Cannot ${ACTION}: the problem has no parameters to differentiate by. Give it \`parameters\`, for its formulas`,
+    );
+  }
+  const unknowns = readUnknowns(ACTION, "derivatives", names, parameters), { entries } = unknowns;
+  checkNotFixed(unknowns, readings);
+  const poll = () => signal?.throwIfAborted();
+  poll();
+  const equation = problem.tangent || problem.stochastic ? undefined : equationOf(problem, entries, isUnitary(problem));
+  const { value, gradient } = equation && hasAdjoint(problem, equation, options)
+    ? adjointGradient({ problem, equation, rules, entries, of, options, poll })
+    : forwardGradient(problem, { ...options, observe: formula }, unknowns);
+  const flaw = gradient.findIndex((x) => !Number.isFinite(x));
+  if (flaw < 0) return { value, gradient: byName(unknowns, gradient) as GradientResult["gradient"] };
+  throw new RangeError(
+    `Cannot ${ACTION}: the derivative by ${labelsOf(unknowns)[flaw]} is ${gradient[flaw]}, since a formula has no ` +
+      "finite slope on the way. Leave that parameter out of `derivatives`, or move it",
+  );
+}

@@ -33,6 +33,7 @@ export * from "./numeric/random/mod.ts";
 export * from "./stochastic/mod.ts";
 export * from "./quantum/grid_mod.ts";
 export * from "./sensitivity/mod.ts";
+export * from "./fitting/mod.ts";
 export * from "./ensemble/mod.ts";
 export * from "./parallel_in_time/mod.ts";
 export * from "./analysis/mod.ts";

@@ -21,6 +21,7 @@ import {
   type Runner,
 } from "./workers/placement.ts";
 import { checkKept, describeResult, type EnsembleResult, samplesOf, statisticsOf } from "./paths/result.ts";
+import { unstack } from "./paths/derivatives.ts";
 import { FIRST_ROUND, growthNeeded } from "./paths/stopping.ts";
 import { PATH_OPTIONS, type PathOptions } from "./paths/sampler.ts";
 
@@ -32,7 +33,18 @@ export interface EnsembleOptions<
   PlacementOptions,
   Pick<
     SolveOptions<P, Observed>,
-    "method" | "steps" | "dt" | "stops" | "maxSteps" | "rtol" | "atol" | "saveAt" | "observe" | "events" | "parameters"
+    | "method"
+    | "steps"
+    | "dt"
+    | "stops"
+    | "maxSteps"
+    | "rtol"
+    | "atol"
+    | "saveAt"
+    | "observe"
+    | "events"
+    | "parameters"
+    | "derivatives"
   > {
   /** The number of paths; with `targetError`, the most. */
   readonly paths: number;
@@ -139,5 +151,9 @@ export async function ensemble(source: unknown, options: EnsembleOptions): Promi
   const statistics = statisticsOf(total), done = statistics.paths + statistics.failed;
   const stoppedBy = bar.aborted && done < paths ? "signal" : targetError && goal === done ? "targetError" : "paths";
   const kept = keep ? { samples: samplesOf(total, statistics.paths) } : {};
-  return withSummary<EnsembleResult<NumericArray>>({ ...statistics, ...kept, seed, stoppedBy }, describeResult);
+  const { stacking } = total.layout, apart = stacking && unstack({ ...statistics, ...kept }, stacking);
+  return withSummary<EnsembleResult<NumericArray>>(
+    { ...statistics, ...kept, ...apart, seed, stoppedBy },
+    describeResult,
+  );
 }

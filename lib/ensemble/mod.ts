@@ -8,3 +8,4 @@ export type { EnsembleResult } from "./paths/result.ts";
 export { pathSeed } from "./paths/sampler.ts";
 export type { PointFailure, SweepAxis, SweepResult } from "./points/result.ts";
 export { sweep, type SweepOptions } from "./sweep.ts";
+export type { PathStatistics } from "./paths/derivatives.ts";

@@ -62,7 +62,7 @@ function ofTerms(problem: LinearProblem): Equation | undefined {
   const factors = items.map(({ coefficient, formula }) => formula?.reading ?? coefficient);
   const build = () =>
     buildProgram([1, 0, packed.length], (graph, [t], _, p) => [
-      ...forcing?.nodes!(graph, t, [], p) ?? [],
+      ...forcing?.nodes?.(graph, t, [], p) ?? [],
       ...items.flatMap(({ coefficient, formula }) => {
         const numbers = typeof coefficient === "object" ? [coefficient.re, coefficient.im] : [coefficient as number];
         const [re, im = graph.zero] = formula
@@ -71,7 +71,7 @@ function ofTerms(problem: LinearProblem): Equation | undefined {
         return M!.quantum ? [im, graph.neg(re)] : [re, im];
       }),
     ]);
-  const first = items.find(({ formula }) => formula)?.formula!.reading;
+  const first = items.find(({ formula }) => formula)?.formula?.reading;
   const parts = [...factors, M!.quantum, forcing && (forcing.program ?? {})], kept = first ? sumsOf(first) : { parts };
   if (!kept.program || parts.length !== kept.parts.length || parts.some((part, k) => part !== kept.parts[k])) {
     Object.assign(kept, { parts, program: build() });

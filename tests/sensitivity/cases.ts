@@ -60,7 +60,7 @@ export const CASES = {
   "a complex state": () => [
     real(formula((_, { re, im }, { a, b }) => ({ re: [-a * im[0]], im: [b * re[0] ** 3] })), { re: [1], im: [0.2] }),
   ],
-  "a stiff equation": () => [real(formula((t, [x, y], { a, b }) => [-1e6 * (x - a * Math.cos(y)), b * x]), [0, 0])],
+  "a stiff equation": () => [real(formula((_, [x, y], { a, b }) => [-1e6 * (x - a * Math.cos(y)), b * x]), [0, 0])],
   "a pulse whose ends move": () => [real(formula((t, [x], { a, b }) => [(t > b && t < a + b ? 2 : 0) - x * x]), [0.5])],
   "a square wave whose period moves":
     () => [real(formula((t, [x], { a, b }) => [(t % (b / 1.1) < 0.2 * a ? 1 : -Math.floor(t / b)) - x]), [0])],
@@ -112,7 +112,7 @@ export const CASES = {
   ],
   "an isospectral flow": () => [
     lieOde({
-      A: formula((t, y, { a, b }) => [[0, a * y[0][1] + b], [-a * y[0][1] - b, 0]]),
+      A: formula((_, y, { a, b }) => [[0, a * y[0][1] + b], [-a * y[0][1] - b, 0]]),
       action: "conjugate",
       y0: [[1, 1], [1, 0]],
       span,

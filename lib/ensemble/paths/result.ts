@@ -2,6 +2,7 @@ import { realView, sizeOf, toView } from "../../array/dense.ts";
 import type { NumericArray, RealArray } from "../../array/types.ts";
 import { layoutOf } from "../../array/print.ts";
 import { shortList, summaryText } from "../../core/summary.ts";
+import type { PathStatistics } from "./derivatives.ts";
 import type { PathFailure, Subtotal } from "./subtotal.ts";
 import { summarize } from "./tally.ts";
 
@@ -9,23 +10,17 @@ import { summarize } from "./tally.ts";
  * The statistics of the final state, or of `observe`. With `saveAt`, time is the first axis. Paths that failed are left
  * out at all times, and what too few paths cannot give is NaN.
  */
-export interface EnsembleResult<Saved extends NumericArray = RealArray> {
+export interface EnsembleResult<Saved extends NumericArray = RealArray> extends PathStatistics<Saved> {
   /** The times of `saveAt`, or else the last time. */
   readonly t: RealArray;
-  /** The mean of each entry. */
-  readonly mean: Saved;
-  /** The unbiased variance of each entry; for a complex entry z, that of its real part plus that of the imaginary. */
-  readonly variance: RealArray;
-  /** The standard deviation of each entry of `mean`. */
-  readonly standardError: RealArray;
+  /** For each parameter that the option `derivatives` names, the statistics of the derivative along the paths. */
+  readonly derivatives?: { readonly [name: string]: PathStatistics<Saved> };
   /** The number of paths that were averaged. */
   readonly paths: number;
   /** The number of further paths, which diverged. */
   readonly failed: number;
   /** The first ten of those. */
   readonly failures: readonly PathFailure[];
-  /** With the option `keep`: the values that were averaged, with the paths as the first axis. */
-  readonly samples?: Saved;
   /** The seed, which was drawn if none was given. */
   readonly seed: number;
   /** What ended the run: the number of `paths`, the `targetError` or the `signal`. */

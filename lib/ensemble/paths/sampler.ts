@@ -15,6 +15,7 @@ import type { StochasticProblem } from "../../stochastic/noise/contracts.ts";
 import { STREAMS } from "../../stochastic/noise/noise.ts";
 import { batchProblem } from "./batch.ts";
 import { BatchNoise } from "./batch_noise.ts";
+import { type Stacking, stackPaths } from "./derivatives.ts";
 import { blockAt } from "./tally.ts";
 import type { Layout } from "../../model/user_function.ts";
 import { applyParameters, type Opened } from "../../model/definition.ts";
@@ -33,6 +34,7 @@ export const PATH_OPTIONS = [
   "observe",
   "events",
   "parameters",
+  "derivatives",
 ] as const;
 /** The values of `PATH_OPTIONS`. */
 export type PathOptions = Pick<SolveOptions, typeof PATH_OPTIONS[number]>;
@@ -76,7 +78,7 @@ export class PathRunner {
   /** The times of the values. */
   readonly times: Float64Array;
   /** The layout of one path's values, and their number of doubles. */
-  readonly layout: Layout;
+  readonly layout: Layout & { readonly stacking?: Stacking };
   readonly width: number;
   readonly method: Method;
   /** The most paths that one call of `sample` should take, a power of two. */
@@ -89,7 +91,8 @@ export class PathRunner {
   readonly #readout: Readout;
 
   constructor(problem: StochasticProblem, options: PathOptions, seed: number) {
-    [problem, options] = applyParameters("solve", problem, options);
+    const [tangent, stacked, stacking] = stackPaths(problem, options);
+    [problem, options] = applyParameters("solve", tangent, stacked);
     const { events } = options, { start, span } = problem;
     const settings = resolveSettings(problem, options, PATH_OPTIONS);
     if (events !== undefined) checkEvents(events);
@@ -100,7 +103,7 @@ export class PathRunner {
     this.#problem = problem;
     this.#options = options;
     this.#firstSeed = pathSeed(seed, 0);
-    this.layout = { shape: shape.length > 0 ? shape : [1], complex };
+    this.layout = { shape: shape.length > 0 ? shape : [1], complex, ...stacking && { stacking } };
     this.width = width;
     if (this.width > MAX_WIDTH) {
       throw new RangeError(

@@ -2,7 +2,6 @@
 import { SolveError } from "../../solve/output/solution.ts";
 import { type PathRunner, pathSeed } from "./sampler.ts";
 import { blockAt, pushTally, type Tally, tallyBlock } from "./tally.ts";
-import type { Layout } from "../../model/user_function.ts";
 import { NOT_FINITE } from "./readout.ts";
 
 /** A path that diverged. */
@@ -19,7 +18,7 @@ const MAX_FAILURES = 10;
 /** The result of some consecutive paths. */
 export interface Subtotal {
   readonly times: Float64Array;
-  readonly layout: Layout;
+  readonly layout: PathRunner["layout"];
   /** The blocks that cover the paths, in order. */
   readonly tallies: Tally[];
   /** The first failures. */

@@ -1,0 +1,71 @@
+/** The option `derivatives` of an ensemble. Each path carries its derivatives behind its values, and all are averaged alike. */
+import { realView, sizeOf, toView } from "../../array/dense.ts";
+import type { NumericArray, RealArray } from "../../array/types.ts";
+import type { Problem } from "../../core/contracts.ts";
+import { formulaOfReading } from "../../model/formula.ts";
+import type { Layout } from "../../model/user_function.ts";
+import { actingRules } from "../../sensitivity/crossings.ts";
+import { ownTangent, stackedOptions, withOverrides } from "../../sensitivity/forward.ts";
+import { readOfState, stackedProgram } from "../../sensitivity/programs.ts";
+import { derivativesIn, gather } from "../../sensitivity/rows.ts";
+import { checkNotFixed, readUnknowns, type Unknowns } from "../../sensitivity/unknowns.ts";
+import type { SolveOptions } from "../../solve/options.ts";
+
+/** The mean of some values over the paths, and their spread. */
+export interface PathStatistics<Saved extends NumericArray = RealArray> {
+  /** The mean of each entry. */
+  readonly mean: Saved;
+  /** The unbiased variance of each entry; for a complex entry z, that of its real part plus that of the imaginary. */
+  readonly variance: RealArray;
+  /** The standard deviation of each entry of `mean`. */
+  readonly standardError: RealArray;
+  /** With the option `keep`: the values that were averaged, with the paths as the first axis. */
+  readonly samples?: Saved;
+}
+
+/** What the last axis of a path's values holds: a value with this layout, and then its derivatives. */
+export interface Stacking {
+  readonly layout: Layout;
+  readonly unknowns: Unknowns;
+}
+
+/** The tangent problem and its options, if the options ask for derivatives. */
+export function stackPaths<P extends Problem, Options extends SolveOptions>(
+  given: P,
+  options: Options,
+): [P, Options, Stacking?] {
+  if (options.derivatives === undefined) return [given, options];
+  const action = "run an ensemble", problem = withOverrides(action, given, options);
+  const unknowns = readUnknowns(action, "derivatives", options.derivatives, problem.definition?.parameters),
+    { entries } = unknowns;
+  const rules = actingRules(options.events, problem), tangent = ownTangent(problem, entries, rules) as P;
+  const observe = options.observe && readOfState(options.observe, "observe", problem, "its derivative is needed");
+  checkNotFixed(unknowns, [...problem.definition!.readings, ...observe ? [observe] : []]);
+  const stacked = {
+    ...stackedOptions(problem, options, rules, entries.length + 1),
+    observe: observe && formulaOfReading(stackedProgram(observe, entries)),
+  };
+  const { shape, complex } = observe ?? problem.start;
+  return [tangent, stacked as Options, { layout: { shape, complex }, unknowns }];
+}
+
+/** The statistics of the values, and those of each derivative, from the statistics of both together. */
+export function unstack(all: PathStatistics<NumericArray> & { paths: number }, { layout, unknowns }: Stacking) {
+  function take(array: NumericArray, first: number, last: number[]) {
+    const { data, shape } = array as RealArray, axes = shape.slice(0, -1);
+    const single = array === all.samples ? axes.length === 1 : axes.length === 0;
+    const padded = single && layout.shape.length + last.length === 0 ? [1] : last;
+    return gather({ data, layout, axes }, first, padded);
+  }
+  function statistics(first: number, last: number[]): PathStatistics<NumericArray> {
+    const { shape, complex, data } = take(all.variance, first, last), size = sizeOf(shape);
+    const variance = data.slice(0, size).map((x, i) => complex ? x + data[size + i] : x);
+    return {
+      mean: toView(take(all.mean, first, last)),
+      variance: realView(variance, shape),
+      standardError: realView(variance.map((x) => Math.sqrt(x / all.paths)), shape),
+      ...all.samples && { samples: toView(take(all.samples, first, last)) },
+    };
+  }
+  return { ...statistics(0, []), derivatives: derivativesIn(unknowns, statistics) };
+}

@@ -1,0 +1,243 @@
+import { checkArguments } from "../array/arguments.ts";
+import { checkFunction, checkInteger, checkOptions, describeValue } from "../array/checks.ts";
+import { describeShape } from "../array/dense.ts";
+import { shortNumber } from "../array/print.ts";
+import { summaryText, withSummary } from "../core/summary.ts";
+import { compile } from "../formula/emit/compile.ts";
+import { reverse } from "../formula/graph/derivatives.ts";
+import { packParameters, type Parameters } from "../formula/graph/parameters.ts";
+import { readFormula } from "../formula/read.ts";
+import { allFinite } from "../linalg/flat/real_vectors.ts";
+import { type Formula, isFormula, type ParameterValues, type PlainParameters, type Untyped } from "../model/formula.ts";
+import { readParameters } from "../model/parameters.ts";
+import { BoxLbfgs, type Objective } from "../numeric/lbfgs.ts";
+import { Progress, type ProgressOptions } from "../platform/progress.ts";
+import { remembered } from "../sensitivity/programs.ts";
+import { byName, checkNotFixed, readUnknowns, type Unknowns } from "../sensitivity/unknowns.ts";
+import { SolveError } from "../solve/output/solution.ts";
+import { type Bounds, type Box, readBox } from "./box.ts";
+import { differenceOf } from "./differences.ts";
+
+/** Where `minimize` starts, and how far it may go. */
+export interface MinimizeOptions extends ProgressOptions {
+  /** The parameters to find, with their first values. */
+  start: ParameterValues;
+  /** Further parameters, which stay as they are. */
+  parameters?: ParameterValues;
+  /** The limits of some parameters, as in `{ a: [0, 1] }`. */
+  bounds?: Bounds;
+  /** The most steps to take. Default 10000. */
+  maxIterations?: number;
+}
+
+/** What `minimize` returns. */
+export interface MinimizeResult {
+  /** The best values of the parameters of `start`. */
+  readonly parameters: { readonly [name: string]: Untyped };
+  /** The function's value there. */
+  readonly value: number;
+  /** Whether the gradient vanishes there, but for what the bounds hold back. */
+  readonly converged: boolean;
+  /** Why the search ended. */
+  readonly message: string;
+  /** The steps taken. */
+  readonly iterations: number;
+  /** How the gradient was found. Differences serve for a plain function that gives only a number. */
+  readonly slopes: "exact" | "differences";
+}
+
+const ACTION = "minimize";
+const OPTIONS = ["start", "parameters", "bounds", "maxIterations", "progress", "signal"];
+/** The gradient vanishes if changing any parameter by its own size is worth this share of the value, or of what it was worth at first. */
+const FLAT = 1e-4, FALLEN = 1e-7;
+/** A search ends after so many steps in a row that change nothing but the last digits. */
+const IDLE_STEPS = 3;
+/** A search that ends where the gradient does not vanish is begun again with fresh scales, at most so often. */
+const RESTARTS = 3;
+
+function ofFormula(formula: Formula, parameters: Parameters, unknowns: Unknowns): Objective {
+  const reading = readFormula(formula, { name: "to minimize", values: [], parameters }), { entries } = unknowns;
+  const { graph, inputs, outputs } = reading,
+    packed = packParameters(parameters),
+    all = new Float64Array(1 + entries.length);
+  if (outputs.length !== 1) {
+    const actual = reading.complex ? "a complex value" : describeShape(reading.shape);
+    throw new TypeError(`Cannot ${ACTION}: the formula gives ${actual}, but must give one real number`);
+  }
+  checkNotFixed(unknowns, [reading]);
+  const slopes = () => reverse(graph, outputs, [graph.one], entries.map((at) => inputs[0][at]));
+  const run = compile(
+    remembered(reading, `minimize ${entries}`, () => ({ graph, inputs, outputs: [...outputs, ...slopes()] })),
+  );
+  return (x, gradient) => {
+    entries.forEach((at, j) => packed[at] = x[j]);
+    run(all, packed);
+    gradient.set(all.subarray(1));
+    return all[0];
+  };
+}
+
+/** `differenced` hears that the function gave no gradient. A solve that fails counts as a value of NaN, except at the start. */
+function ofFunction(
+  f: (parameters: never) => unknown,
+  parameters: Parameters,
+  unknowns: Unknowns,
+  box: Box,
+  differenced: () => void,
+): Objective {
+  let started = false;
+  function call(x: Float64Array): unknown {
+    try {
+      return f({ ...parameters, ...byName(unknowns, x) } as never);
+    } catch (thrown) {
+      if (started && thrown instanceof SolveError) return NaN;
+      throw thrown;
+    }
+  }
+  function finite(x: Float64Array): Float64Array | undefined {
+    const value = call(x);
+    return Number.isFinite(value) ? Float64Array.of(value as number) : undefined;
+  }
+  return (x, gradient) => {
+    const result = call(x);
+    started = true;
+    if (typeof result === "number") {
+      if (!Number.isFinite(result)) return result;
+      differenced();
+      x.forEach((_, j) =>
+        gradient[j] = differenceOf(finite, { x, value: Float64Array.of(result) }, j, box)?.[0] ?? NaN
+      );
+      return result;
+    }
+    const { value, gradient: given } = (result ?? {}) as { value?: unknown; gradient?: Parameters };
+    if (typeof value !== "number" || !given) {
+      throw new TypeError(
+        `Cannot ${ACTION}: the function gives ${describeValue(result)}, but must give a number or { value, gradient }`,
+      );
+    }
+    for (const { name, first, length } of unknowns.list) {
+      const slopes = packParameters(given[name]);
+      if (slopes.length !== length) {
+        throw new TypeError(
+          `Cannot ${ACTION}: gradient.${name} holds ${slopes.length} numbers, but ${name} has ${length}`,
+        );
+      }
+      gradient.set(slopes, first);
+    }
+    return value;
+  };
+}
+
+/** The most that changing one variable by its size is worth, where no bound forbids the change. */
+function steepness(x: Float64Array, gradient: Float64Array, sizes: Float64Array, { lower, upper }: Box): number {
+  return gradient.reduce(
+    (most, g, j) => Math.max(most, Math.abs(g) * Math.min(sizes[j], g > 0 ? x[j] - lower[j] : upper[j] - x[j])),
+    0,
+  );
+}
+
+/**
+ * Finds a local minimum by the L-BFGS method, within bounds. A formula gives its exact gradient. A plain function may
+ * return `{ value, gradient }`, as `gradient` does, and one that returns a number is differenced.
+ *
+ * @example
+ * ```ts
+ * import { formula, minimize } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const valley = formula(({ x, y }) => (1 - x) ** 2 + 100 * (y - x * x) ** 2);
+ * const { parameters, converged } = await minimize(valley, { start: { x: -1.2, y: 1 } });
+ * assert.ok(converged && Math.abs(parameters.x - 1) < 1e-8);
+ * ```
+ */
+export async function minimize(
+  f:
+    | Formula<[parameters: PlainParameters<ParameterValues>], number>
+    | ((parameters: PlainParameters<ParameterValues>) => number | { value: number; gradient: ParameterValues }),
+  options: MinimizeOptions,
+): Promise<MinimizeResult> {
+  checkArguments("minimize", arguments, 2);
+  checkFunction(ACTION, "the first argument", f);
+  checkOptions(ACTION, options, OPTIONS);
+  const start = readParameters(ACTION, options.start),
+    parameters = { ...readParameters(ACTION, options.parameters), ...start };
+  if (Object.keys(start).length === 0) {
+    throw new TypeError(`Cannot ${ACTION}: start must give the parameters, as in { a: 0, b: 1 }`);
+  }
+  const unknowns = readUnknowns(ACTION, "start", Object.keys(start), parameters),
+    box = readBox(ACTION, unknowns, options.bounds);
+  const most = checkInteger(ACTION, "maxIterations", options.maxIterations ?? 1e4, 0), { lower, upper } = box;
+  let slopes: MinimizeResult["slopes"] = "exact", iterations = 0, converged = false;
+  const objective = isFormula(f)
+    ? ofFormula(f, parameters, unknowns)
+    : ofFunction(f as () => unknown, parameters, unknowns, box, () => slopes = "differences");
+  const gradient = box.start.slice(), bar = new Progress(ACTION, "minimize", most, options);
+  const goesOn = () => iterations < most && !bar.aborted;
+
+  /** The size of each variable. The numbers of an array share one, and it is a power of two, so scaling is exact. */
+  function sizesAt(x: Float64Array): Float64Array {
+    const sizes = x.map((value, j) => Math.max(Math.abs(value), box.sizes[j]));
+    for (const { first, length } of unknowns.list) {
+      const own = sizes.subarray(first, first + length);
+      own.fill(2 ** Math.round(Math.log2(own.reduce((a, b) => Math.max(a, b)))));
+    }
+    return sizes;
+  }
+
+  try {
+    let x = box.start, value = objective(x, gradient);
+    if (!Number.isFinite(value) || !allFinite(gradient)) {
+      throw new RangeError(
+        `Cannot ${ACTION}: at the start the ${
+          Number.isFinite(value) ? "gradient is not finite" : `value is ${value}`
+        }. Start elsewhere`,
+      );
+    }
+    for (let round = 0; round <= RESTARTS && goesOn(); round++) {
+      const sizes = sizesAt(x), scaled = (vector: Float64Array) => vector.map((entry, j) => entry / sizes[j]);
+      const before = value, first = steepness(x, gradient, sizes, box);
+      const descent = new BoxLbfgs(
+        (z, slope) => {
+          const found = objective(z.map((entry, j) => entry * sizes[j]), slope);
+          slope.forEach((entry, j) => slope[j] = entry * sizes[j]);
+          return Number.isFinite(found) ? found : NaN;
+        },
+        scaled(x),
+        { lower: scaled(lower), upper: scaled(upper) },
+      );
+      let idle = 0;
+      for (let last = descent.x.slice(); idle < IDLE_STEPS && goesOn(); last = descent.x.slice()) {
+        if (!descent.step()) idle = IDLE_STEPS;
+        else {
+          const still = last.every((z, j) => Math.abs(descent.x[j] - z) <= 1e-12);
+          idle = still || value - descent.value <= 1e-14 * Math.abs(value) ? idle + 1 : 0;
+          await bar.update(++iterations, `value ${(value = descent.value).toPrecision(8)}`);
+        }
+      }
+      value = objective(x = descent.x.map((z, j) => z * sizes[j]), gradient);
+      const left = steepness(x, gradient, sizesAt(x), box);
+      converged ||= idle === IDLE_STEPS && left <= Math.max(FLAT * Math.abs(value), FALLEN * first);
+      if (converged || value === before) break;
+    }
+    const message = converged
+      ? "a minimum is reached"
+      : bar.aborted
+      ? "the signal ended the search"
+      : iterations >= most
+      ? `maxIterations (${most}) is used up`
+      : "no step lowers the value, although the gradient does not vanish. The function may have a kink, an edge or no minimum";
+    const found = byName(unknowns, x) as MinimizeResult["parameters"];
+    const shown = Object.entries(found).map((
+      [name, entry],
+    ) => [name, typeof entry === "number" ? shortNumber(entry) : describeValue(entry)]);
+    const title = `${converged ? "Minimum" : `NOT converged: ${message}. The best value is`} ${
+      shortNumber(value)
+    }, after ${iterations} iterations`;
+    return withSummary(
+      { parameters: found, value, converged, message, iterations, slopes },
+      () => summaryText(title, Object.fromEntries(shown)),
+    );
+  } finally {
+    await bar.finish();
+  }
+}

@@ -1,0 +1,5 @@
+/** Least squares and minimisation. @module */
+export type { Bounds } from "./box.ts";
+export { type Dataset, fit, type FitOptions } from "./fit.ts";
+export { minimize, type MinimizeOptions, type MinimizeResult } from "./minimize.ts";
+export type { FitResult, FittedSet } from "./result.ts";

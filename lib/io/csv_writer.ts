@@ -1,9 +1,10 @@
 /** Comma-separated values, quoted as in RFC 4180. */
+import { isNumberLike, isText } from "./table_cells.ts";
 
 /** Each piece that `csvPieces` yields has about this many cells. */
 const CELLS_PER_PIECE = 2 ** 14;
-/** Text that a spreadsheet would run, after any apostrophes that guard it already. */
-const FORMULA = /^'*(\s*[=+\-@＝＋－＠]|[\t\r\n])/;
+/** Text that a spreadsheet would run, or itself write for a number, after any apostrophes that guard it already. */
+const FORMULA = /^'*(\s*[=+\-@＝＋－＠]|[\t\r\n]|[\d.]*,\d[\d.,eE+-]*$)/;
 
 /**
  * One cell. A number is written so that it reads back exactly. Text that a spreadsheet would run as a formula gets a
@@ -20,9 +21,17 @@ export function plainText(cell: string): string {
   return cell[0] === "'" && FORMULA.test(cell) ? cell.slice(1) : cell;
 }
 
+/** The line of a header. Quotes mark a name that could pass for data or for a setting. */
+export function csvHeader(names: readonly string[]): string {
+  return names.map((name) => {
+    const cell = csvCell(name), doubtful = !isText(cell) || isNumberLike(cell) || /[:=]$|^sep=|^`/i.test(cell);
+    return doubtful && cell[0] !== '"' ? `"${cell}"` : cell;
+  }).join(",");
+}
+
 /** A header of `names`, then a line for each row, in pieces for `writeAtomically`. */
 export function* csvPieces(names: readonly string[], rows: Iterable<ArrayLike<string | number>>): Generator<string> {
-  let lines = [names.map(csvCell).join(",")];
+  let lines = [csvHeader(names)];
   for (const row of rows) {
     if (lines.length * names.length >= CELLS_PER_PIECE) {
       yield lines.join("\n") + "\n";

@@ -5,12 +5,12 @@ import { type Dense, describeShape, MAX_DOUBLES, sizeOf, toView, zeros } from ".
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
 import { writeAtomically } from "../platform/atomic.ts";
-import { startsWith } from "./read.ts";
+import { refuseOtherFormats, startsWith } from "./formats.ts";
 import { checkPath, readBytes } from "../platform/files.ts";
 
 const MAGIC = "\x93NUMPY";
 /** Longer headers belong to record types. */
-const MAX_HEADER = 2 ** 12;
+export const MAX_HEADER = 2 ** 12;
 const MAX_AXES = 16;
 /** The largest array, and its header. */
 const MAX_BYTES = 8 * MAX_DOUBLES + 2 * MAX_HEADER;
@@ -49,17 +49,20 @@ interface Header {
 }
 
 /** The header is a Python literal. It is matched, never run. */
-function parseHeader(action: string, bytes: Uint8Array, view: DataView): Header {
+function parseHeader(action: string, bytes: Uint8Array, fileLength: number): Header {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const damaged = (reason: string) => new SyntaxError(`Cannot ${action}: ${reason}`);
-  if (startsWith(bytes, "PK")) throw damaged("it is an .npz archive. Unzip it, and read the .npy files inside");
-  if (!startsWith(bytes, MAGIC)) throw damaged("it is no .npy file. For a table of text, use readTable");
+  if (!startsWith(bytes, MAGIC)) {
+    refuseOtherFormats(action, bytes);
+    throw damaged("it is no .npy file. For a table of text, use readTable");
+  }
   if (bytes.length < 12) throw damaged("the file ends inside its header");
   const version = bytes[6], from = version === 1 ? 10 : 12;
   if (version < 1 || version > 3) {
     throw new RangeError(`Cannot ${action}: its format has version ${version}, but this Lieflow reads 1 to 3`);
   }
   const start = from + (version === 1 ? view.getUint16(8, true) : view.getUint32(8, true));
-  if (start > bytes.length) throw damaged("the file ends inside its header");
+  if (start > fileLength) throw damaged("the file ends inside its header");
   const text = new TextDecoder().decode(bytes.subarray(from, Math.min(start, MAX_HEADER))).replaceAll('"', "'");
   const type = /'descr'\s*:\s*(?:'([^']*)'|\[)/.exec(text);
   if (type && type[1] === undefined) {
@@ -89,11 +92,18 @@ function positions(shape: readonly number[], fortran: boolean): () => number {
   };
 }
 
-/** `readNpy` on a file's bytes. */
-export function parseNpy(action: string, bytes: Uint8Array): Dense {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const { type, fortran, shape, start } = parseHeader(action, bytes, view);
-  const [, endian, kind, length] = /^([<>|=]?)([biufc])(\d+)$/.exec(type) ?? [], complex = kind === "c";
+/** What a file holds, and how to read it. */
+interface Contents extends Header {
+  readonly complex: boolean;
+  /** The bytes of one real number. */
+  readonly step: number;
+  readonly get: Getter;
+}
+
+/** Checks a file by its length and its first `MAX_HEADER` bytes. */
+export function inspectNpy(action: string, bytes: Uint8Array, fileLength: number): Contents {
+  const header = parseHeader(action, bytes, fileLength), { type, shape, start } = header;
+  const [, kind, length] = /^[<>|=]?([biufc])(\d+)$/.exec(type) ?? [], complex = kind === "c";
   const parts = complex ? 2 : 1, step = Number(length) / parts, get = GETTERS[`${complex ? "f" : kind}${step}`];
   if (!get) {
     const fix = "Save array.astype(float) or astype(complex)";
@@ -103,13 +113,21 @@ export function parseNpy(action: string, bytes: Uint8Array): Dense {
     const limit = `an array is limited to 2 GiB and ${MAX_AXES} axes`;
     throw new RangeError(`Cannot ${action}: it is ${describeShape(shape)}, but ${limit}. Save a part`);
   }
-  const size = sizeOf(shape), needed = size * parts * step, found = bytes.length - start;
+  const needed = sizeOf(shape) * parts * step, found = fileLength - start;
   if (found !== needed) {
     const cause = found < needed ? "was cut short" : "is damaged, or holds several arrays";
     throw new SyntaxError(`Cannot ${action}: it has ${found} bytes of data, but needs ${needed}. The file ${cause}`);
   }
+  return { ...header, complex, step, get };
+}
+
+/** `readNpy` on a file's bytes. */
+export function parseNpy(action: string, bytes: Uint8Array): Dense {
+  const { type, fortran, shape, start, complex, step, get } = inspectNpy(action, bytes, bytes.length);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const size = sizeOf(shape), parts = complex ? 2 : 1;
   const array = zeros(shape.length === 0 ? [1] : shape, complex), next = positions(shape, fortran);
-  for (let k = 0, from = start, little = endian !== ">"; k < size; k++) {
+  for (let k = 0, from = start, little = type[0] !== ">"; k < size; k++) {
     for (let part = 0, at = next(); part < parts; part++, from += step, at += size) {
       const value = get(view, from, little);
       array.data[at] = Number(value);

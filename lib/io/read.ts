@@ -1,18 +1,5 @@
 /** The one place where bytes become text. */
-
-/** Whether the bytes begin with these characters. */
-export function startsWith(bytes: Uint8Array, signature: string): boolean {
-  return Array.from(signature).every((character, i) => bytes[i] === character.charCodeAt(0));
-}
-
-const NOT_TEXT: readonly [signature: string, what: string][] = [
-  ["PK\x03\x04", "a workbook or a zip archive. Save the sheet as CSV, or unpack it"],
-  ["\xd0\xcf\x11\xe0", "an Excel workbook. Save the sheet as CSV"],
-  ["\x1f\x8b", "compressed. Unpack it with gunzip"],
-  ["\x93NUMPY", "a NumPy array. Use readNpy"],
-  ["\xff\xfe\0\0", "in UTF-32. Save it as UTF-8"],
-  ["\0\0\xfe\xff", "in UTF-32. Save it as UTF-8"],
-];
+import { refuseOtherFormats, startsWith } from "./formats.ts";
 
 /** UTF-16 shows by its byte-order mark, or else by the zero in every other byte of Latin text. */
 function wideEncoding(bytes: Uint8Array): string | undefined {
@@ -36,8 +23,7 @@ function decode(bytes: Uint8Array, encoding = wideEncoding(bytes)): string {
  * given, it is UTF-16, UTF-8 or else Windows-1252.
  */
 export function decodeText(action: string, bytes: Uint8Array, encoding?: string): string {
-  const other = NOT_TEXT.find(([signature]) => startsWith(bytes, signature));
-  if (other) throw new SyntaxError(`Cannot ${action}: the file is ${other[1]}`);
+  refuseOtherFormats(action, bytes);
   const text = decode(bytes, encoding).replaceAll("\ufeff", "").replace(/\r\r\n|\r\n?|[\x85\u2028\u2029]/g, "\n");
   const zero = text.indexOf("\0");
   if (zero >= 0) {

@@ -3,11 +3,11 @@ import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, checkFlag, checkInteger, checkOptions, describeValue } from "../array/checks.ts";
 import { realView } from "../array/dense.ts";
 import type { RealArray } from "../array/types.ts";
-import { plainText } from "./csv_writer.ts";
+import { refuseMatrixMarket } from "./formats.ts";
 import { afterLines, decodeText } from "./read.ts";
-import { CellReader, showCell } from "./table_cells.ts";
-import { findLayout, type TableLayout } from "./table_layout.ts";
-import { eachRow, widthOf, withoutComments } from "./table_rows.ts";
+import { readBody } from "./table_body.ts";
+import { chooseColumns } from "./table_columns.ts";
+import { findLayout, type TableLayout, writtenLayout } from "./table_layout.ts";
 import { checkPath, readBytes } from "../platform/files.ts";
 
 const MAX_BYTES = 2 ** 27;
@@ -33,9 +33,9 @@ export interface ReadTableOptions {
   encoding?: string;
   /** Ignore this many lines at the top. */
   skipLines?: number;
-  /** Read only these columns, by name or by index from 0. The others may hold text. */
+  /** Read only these columns, by name, with or without the unit, or by index from 0. The others may hold anything. */
   columns?: readonly (string | number)[];
-  /** Read empty cells, NaN, NA and #N/A as NaN, and Inf as Infinity. By default they are refused. */
+  /** Read empty or absent cells, NaN, NA and a spreadsheet's errors as NaN, and Inf as Infinity. By default they are refused. */
   allowMissing?: boolean;
 }
 
@@ -66,61 +66,43 @@ function checkLineLengths(action: string, text: string): void {
   }
 }
 
-/** The indices of the columns to read. A sheet may have columns with neither a name nor values, as margins. */
-function chooseColumns(action: string, names: string[], layout: TableLayout, wanted?: readonly unknown[]): number[] {
-  if (!wanted) return [...names.keys()].filter((j) => layout.names[j] || layout.cells[j]);
-  return wanted.map((column, k) => {
-    if (typeof column !== "string") return checkInteger(action, `columns[${k}]`, column, 0, names.length - 1);
-    const first = names.indexOf(checkChoice(action, `columns[${k}]`, column, names)), last = names.lastIndexOf(column);
-    if (first === last) return first;
-    throw new RangeError(
-      `Cannot ${action}: several columns are called ${showCell(column)}. Give an index, such as ${first} or ${last}`,
-    );
-  });
+/** Refuses a first row that counts the others, as "rows columns", or as "size size entries" of a sparse matrix. */
+function checkNoSizeLine(action: string, { header, sample: [first, ...rest] }: TableLayout, rows: number): void {
+  const [m, n, entries] = first.cells, count = `${rows - 1}`, width = first.cells.length;
+  const counts = width === 2 ? m === count && n === "2" : width === 3 && m === n && entries === count;
+  const fractions = rest.length > 1 && rest.every(({ cells }) => /[.,]/.test(cells[width - 1]));
+  if (header.names.length > 0 || !counts || !fractions) return;
+  throw new SyntaxError(
+    `Cannot ${action}: line ${first.line} is ambiguous: it may be data, or the size of the table below it. Give the ` +
+      `option skipLines: ${first.line} to leave it out, or skipLines: 0 to keep it`,
+  );
 }
 
 /** `readTable` on a file's bytes. */
 export function parseTable(action: string, bytes: Uint8Array, options: ReadTableOptions = {}): NamedColumns {
-  const whole = decodeText(action, bytes, options.encoding);
+  const whole = decodeText(action, bytes, options.encoding), { skipLines, decimal, allowMissing = false } = options;
+  if (!skipLines) refuseMatrixMarket(action, whole);
   checkLineLengths(action, whole);
+  const unguided = !skipLines && (options.delimiter ?? ",") === "," && decimal !== ",";
+  const written = unguided ? writtenLayout(whole) : undefined;
   // Excel names the delimiter in a first line such as "sep=;".
-  const declared = /^"?sep=([^\d\n"])"?[,;\t ]*\n/i.exec(whole)?.[1];
-  const top = afterLines(whole, options.skipLines ?? (declared ? 1 : 0));
-  const original = whole.slice(0, top).replace(/[^\n]+/g, "") + whole.slice(top), text = withoutComments(original);
-  const layout = findLayout(action, text, original, { ...options, delimiter: options.delimiter ?? declared });
-  const { delimiter, offset, width } = layout;
-  const names = Array.from({ length: width }, (_, j) => plainText(layout.names[j] || `column ${j + 1}`));
-  const chosen = chooseColumns(action, names, layout, options.columns), taken = new Set(chosen);
-  const margins = options.columns ? [] : [...names.keys()].filter((j) => !taken.has(j));
-  const reader = new CellReader(action, options.decimal, options.allowMissing ?? false);
-  const values = chosen.map((): number[] => []);
-
-  const unclosed = eachRow(text.slice(afterLines(text, offset)), delimiter, offset, ({ cells, line }) => {
-    if (cells.length < width || widthOf(cells) > width) {
-      const column = Math.min(cells.length, width) + 1, flaw = column > width ? "one too many" : "missing";
-      throw new SyntaxError(
-        `Cannot ${action}: line ${line}, column ${column} is ${flaw}, for the table has ${width} columns. The line ` +
-          `reads ${showCell(cells.join(delimiter))}. Mend it, or put # before it`,
-      );
-    }
-    const stray = margins.find((j) => cells[j]);
-    if (stray !== undefined) {
-      throw new SyntaxError(
-        `Cannot ${action}: line ${line}, column ${stray + 1} is ${showCell(cells[stray])}, but that column is empty ` +
-          `in line ${layout.line}. Fill it in, or give the options \`columns\` and \`allowMissing\``,
-      );
-    }
-    for (let k = 0; k < chosen.length; k++) values[k].push(reader.read(cells[chosen[k]], line, chosen[k] + 1));
-  });
-  if (unclosed) throw new SyntaxError(`Cannot ${action}: a quote opens in or after line ${unclosed}, and never closes`);
-  reader.finish(delimiter === ";" ? "," : ".");
-  return { names: chosen.map((j) => names[j]), columns: values.map((column) => realView(Float64Array.from(column))) };
+  const declared = written ? undefined : /^"?sep=([^\d\n"])"?[,;\t ]*\n/i.exec(whole)?.[1];
+  const top = afterLines(whole, skipLines ?? (declared ? 1 : 0));
+  const text = whole.slice(0, top).replace(/[^\n]+/g, "") + whole.slice(top);
+  const layout = written ?? findLayout(action, text, { decimal, delimiter: options.delimiter ?? declared });
+  const choice = chooseColumns(action, layout, options.columns, allowMissing);
+  const values = readBody(action, text, layout, choice, { decimal, allowMissing });
+  if (skipLines === undefined) checkNoSizeLine(action, layout, values[0].length);
+  return {
+    names: choice.columns.map(({ name }) => name),
+    columns: values.map((column) => realView(Float64Array.from(column))),
+  };
 }
 
 /**
  * Reads a table of numbers from a text file of up to 128 MiB. It finds the encoding, the delimiter, the decimal mark
- * and the header by itself, and skips titles, comments and empty rows. What is ambiguous, and a cell that is no number,
- * are refused with the line and the column.
+ * and the header by itself, and skips titles, an instrument's settings, comments and empty rows. What is ambiguous, and
+ * a cell that is no number, are refused with the line and the column.
  *
  * @example
  * ```ts

@@ -14,9 +14,14 @@ const DIGITS = {
 /** What most files hold throughout. */
 const PLAIN = { ".": /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i, ",": /^-?\d+(?:,\d+)?(?:e[+-]?\d+)?$/i };
 const MISSING = /^(?:|-|[+-]?nan|#?n\/?a|null|none)$/i, INFINITE = /^[+-]?inf(?:inity)?$/i;
+/** What follows the # of a spreadsheet's error in any language: DIV/0!, ZAHL!, ¿NOMBRE?, and the words for N/A. */
+export const ERROR_WORD = String.raw`(?:[¡¿]?\p{Lu}[\p{Lu}\d_/.]{1,24}[!?]|\p{Lu}/\p{Lu}|NV|YOK|HIÁNYZIK)`;
+const SHEET_ERROR = new RegExp(`^#${ERROR_WORD}$`, "u");
+/** A number, if perhaps a damaged or a qualified one, or the stars that Fortran prints for one that does not fit. */
+const NUMBER_LIKE = /^(?:[<>≤≥~≈$€£]? ?[-+−–]?[.,]?\d|\*+$)/;
 
 /** The value of a cell under one decimal mark, with thousands grouped by any other; NaN if it is no number. */
-function cellValue(cell: string, mark: DecimalMark): number {
+export function cellValue(cell: string, mark: DecimalMark): number {
   if (cell.length > LONGEST) return NaN;
   if (PLAIN[mark].test(cell)) return Number(mark === "." ? cell : cell.replace(",", "."));
   const [, sign, body, exponent, bare] = SPELLING.exec(cell.replace(/[−–]/g, "-")) ?? [];
@@ -35,7 +40,17 @@ export function isNumber(cell: string): boolean {
 /** NaN for a cell that marks a missing value, ±Infinity for an infinite one, and undefined for any other. */
 export function gapValue(cell: string): number | undefined {
   if (INFINITE.test(cell)) return cell[0] === "-" ? -Infinity : Infinity;
-  return MISSING.test(cell) ? NaN : undefined;
+  return MISSING.test(cell) || SHEET_ERROR.test(cell) ? NaN : undefined;
+}
+
+/** Whether a cell is neither a number nor the mark of a missing one. */
+export function isText(cell: string): boolean {
+  return gapValue(cell) === undefined && !isNumber(cell);
+}
+
+/** Whether a cell begins as a number does. */
+export function isNumberLike(cell: string): boolean {
+  return NUMBER_LIKE.test(cell);
 }
 
 /** A cell as a message shows it. */
@@ -109,7 +124,7 @@ export class CellReader {
     const gap = gapValue(cell);
     if (gap !== undefined && this.#allowMissing) return gap;
     const fix = gap === undefined
-      ? "Mend it, put # before its line, or leave it out with the option `columns` or `skipLines`"
+      ? 'Mend it, put "# " before its line, or leave it out with the option `columns` or `skipLines`'
       : "Fill it in, or give the option allowMissing: true";
     throw new SyntaxError(`Cannot ${this.#action}: ${place()}, but must be a finite number. ${fix}`);
   }

@@ -1,7 +1,11 @@
 /** Finds a table's delimiter, its header and its first row of data, from its first lines. */
+import { csvHeader, plainText } from "./csv_writer.ts";
 import { afterLines } from "./read.ts";
-import { type DecimalMark, gapValue, isNumber, showCell } from "./table_cells.ts";
-import { type Row, rowsOf, widthOf } from "./table_rows.ts";
+import { firstDataRow, HEAD_LINES, type Reading, readWith } from "./table_block.ts";
+import { type DecimalMark, isNumber, isText, showCell } from "./table_cells.ts";
+import { findHeader, type Header } from "./table_header.ts";
+import { type Row, widthOf, withoutComments } from "./table_rows.ts";
+import type { Sidebar } from "./table_settings.ts";
 
 /** Where the data of a table are. */
 export interface TableLayout {
@@ -10,19 +14,22 @@ export interface TableLayout {
   readonly offset: number;
   /** The number of cells in a row. */
   readonly width: number;
-  /** The header's cells, if there is one. */
-  readonly names: readonly string[];
-  /** The cells of a typical row of data, and its line. */
-  readonly cells: readonly string[];
-  readonly line: number;
+  readonly header: Header;
+  /** Whether the names are to be taken letter by letter. */
+  readonly verbatim?: boolean;
+  /** The rows above the data, and the first rows of data. */
+  readonly preamble: readonly Row[];
+  readonly sample: readonly Row[];
+  /** A row of data of the commonest form. */
+  readonly typical: Row;
+  readonly sidebars: readonly Sidebar[];
 }
 
 /** Where two fit equally well, the earlier one is meant. */
 const DELIMITERS = ["\t", ";", ",", "|", " "];
-/** The layout is read from this many lines that are not empty, or from fewer long ones. */
-const HEAD_LINES = 500, LEAST_LINES = 8, HEAD_CHARACTERS = 2 ** 18;
-const MOST_BLANK_LINES = 2 ** 16, LONGEST_NAME = 200;
-const UNIT = /^(?:[([].*[)\]]|[fpnuµμmckMGT]?(?:s|Hz|V|A|m|eV|K|W|J|rad)(?:\/\S+)?|sec|Volts?|a\.u\.|%|-|)$/;
+const LEAST_LINES = 8, HEAD_CHARACTERS = 2 ** 18, MOST_BLANK_LINES = 2 ** 16, LONGEST_NAME = 200;
+/** A number whose thousands are grouped by blanks. */
+const GROUPED = /(?<![\d.,])[1-9]\d{0,2}(?: \d{3})+(?!\d)/g;
 
 function headOf(whole: string): string {
   const text = whole.slice(0, afterLines(whole, MOST_BLANK_LINES));
@@ -32,108 +39,6 @@ function headOf(whole: string): string {
     if (++count === HEAD_LINES || (count >= LEAST_LINES && end > HEAD_CHARACTERS)) return text.slice(0, end);
   }
   return text;
-}
-
-const isText = (cell: string) => gapValue(cell) === undefined && !isNumber(cell);
-
-/** Which of a row's cells are text. */
-function formOf({ cells }: Row): string {
-  return cells.map(isText).join();
-}
-
-/** A reading of the first lines with one delimiter. */
-interface Reading {
-  readonly delimiter: string;
-  readonly rows: Row[];
-  /** The rows of the commonest form among those with numbers, and with no text if there are such. */
-  readonly typical: Row[];
-  readonly score: number;
-}
-
-function readWith(head: string, delimiter: string): Reading {
-  const rows = rowsOf(head, delimiter), numeric = rows.filter(({ cells }) => cells.some(isNumber));
-  const pure = numeric.filter(({ cells }) => !cells.some(isText));
-  const forms = Map.groupBy(pure.length > 0 ? pure : numeric, formOf);
-  const typical = [...forms.values()].reduce((best, form) => form.length > best.length ? form : best, []);
-  // A blank may also group thousands, but a table of one such column is far rarer than one that blanks divide.
-  const undivided = typical.some(({ cells }) => cells.length === 1 && cells[0].includes(" "));
-  if (undivided || typical.length === 0) return { delimiter, rows, typical, score: 0 };
-  // A row of the typical form counts even if its numbers are missing. Other rows with numbers only break ties.
-  const form = formOf(typical[0]), gaps = rows.filter((row) => formOf(row) === form && !row.cells.some(isNumber));
-  const fitting = pure.length > 0 ? HEAD_LINES * typical.length : typical.length + gaps.length;
-  return { delimiter, rows, typical, score: fitting + (numeric.length + gaps.length) / HEAD_LINES };
-}
-
-/** Whether the row above the data is damaged data, which must not pass for a title or a header. */
-function belongsToData({ cells }: Row, width: number, above?: Row): boolean {
-  const filled = cells.filter(Boolean);
-  if (widthOf(cells) === width && filled.every((cell) => /^[+-]?[.,]?\d/.test(cell))) return true;
-  if (!filled.some(isNumber)) return filled.every((cell) => cell !== "-" && !isText(cell));
-  if (!isText(filled[0])) return true;
-  if (widthOf(cells) !== width) return false;
-  const numbered = /^\D+$/.test(filled[0]) && filled.every((cell) => isText(cell) || /^\d+$/.test(cell));
-  return !numbered || (above !== undefined && (widthOf(above.cells) === width || isNumber(above.cells[0])));
-}
-
-/** Whether a row without numbers is data all the same, in a table that has a column of dates or labels. */
-function lacksOnlyNumbers(row: Row, typical: Row, above?: Row): boolean {
-  const { cells } = row, isDate = (cell: string) => /^\d/.test(cell) && isText(cell);
-  if (cells.length !== typical.cells.length || cells.some(isNumber)) return false;
-  if (cells.every((cell) => UNIT.test(cell))) return false;
-  if (cells.some((cell, j) => isDate(cell) && isDate(typical.cells[j]))) return true;
-  // A label with only empty cells beside it is a title, unless there is a header above it.
-  const marked = cells.some((cell) => cell !== "" && !isText(cell));
-  return formOf(row) === formOf(typical) && (marked || above !== undefined);
-}
-
-function firstDataRow({ rows, typical }: Reading): number {
-  const width = widthOf(typical[0].cells);
-  const isData = (row: Row, above?: Row) =>
-    belongsToData(row, width, above) || lacksOnlyNumbers(row, typical[0], above);
-  let k = rows.findIndex((row) => row === typical[0] || (row.cells.length > 1 && row.cells.every(isNumber)));
-  while (k > 0 && isData(rows[k - 1], rows[k - 2])) k--;
-  return k;
-}
-
-/** The ways to cut a header's line, of which one should give a name for each column. */
-function cuts(line: string, delimiter: string): string[][] {
-  const cut = (by: string) => rowsOf(line, by)[0]?.cells ?? [];
-  const words = cut(" "), withUnits: string[] = [];
-  for (const word of words) {
-    const previous = withUnits.at(-1);
-    if (previous && previous.length < LONGEST_NAME && (/^[([/]/.test(word) || /[([][^)\]]*$| \/$/.test(previous))) {
-      withUnits[withUnits.length - 1] += ` ${word}`;
-    } else withUnits.push(word);
-  }
-  const own = delimiter === " " ? [] : [cut(delimiter)];
-  return [...own, withUnits, words, line.trim().split(/\s{2,}|\t/), cut(",")];
-}
-
-/** The header's cells: of the row above the data, or of a comment there, as NumPy and gnuplot write it. */
-function namesOf(action: string, reading: Reading, start: number, lines: string[]): string[] {
-  const { rows, typical, delimiter } = reading, { cells } = typical[0], width = widthOf(cells);
-  // A line such as "Date: today" is a note.
-  const fits = (names: string[]) =>
-    widthOf(names) >= width && widthOf(names) <= cells.length && !names[0].endsWith(":");
-  const headerAt = (row?: Row) => row && (delimiter === " " ? cuts(lines[row.line - 1], " ") : [row.cells]).find(fits);
-  const above = rows[start - 1], header = headerAt(above), upper = headerAt(rows[start - 2]);
-  if (upper && above.cells.every((cell) => UNIT.test(cell))) {
-    const units = above.cells.map((cell) => /^-?$/.test(cell) ? "" : /^[([]/.test(cell) ? ` ${cell}` : ` (${cell})`);
-    return upper.map((name, j) => name + (units[j] ?? ""));
-  }
-  if (header) return header;
-  const comment = lines.slice(above?.line ?? 0, rows[start].line - 1).findLast((line) => /[\p{L}\d]/u.test(line)) ?? "";
-  const commented = cuts(comment.replace(/^\s*[#%!/]+ */, ""), delimiter).find(fits);
-  if (commented && commented.some(isText)) return commented;
-  if (above && delimiter !== " " && above.cells.filter(Boolean).length > 1) {
-    // The last columns may have no name.
-    if (above.cells.length === cells.length) return above.cells;
-    throw new SyntaxError(
-      `Cannot ${action}: the header in line ${above.line} has ${widthOf(above.cells)} columns, but line ` +
-        `${typical[0].line} has ${width}. If it is no header, give the option skipLines: ${above.line}`,
-    );
-  }
-  return [];
 }
 
 /** Lines like 1,5 are one column with a decimal comma, or two of whole numbers. Only a header can tell. */
@@ -151,16 +56,65 @@ function settleCommas(action: string, single: Reading, head: string, lines: stri
   );
 }
 
-/** The layout of `text`, which is `original` with its comments blanked. */
+/** A line like 1 000 is two numbers, or one. It is in doubt if the second reading fits the line above, or a zero leads. */
+function checkBlanks(
+  action: string,
+  { rows }: Reading,
+  start: number,
+  lines: string[],
+  { names, parts }: Header,
+): void {
+  if (names.length > 0 && parts.length === 0) return; // A comment has named the columns.
+  const texts = rows.slice(start).map(({ line }) => lines[line - 1].trim());
+  const joined = texts.map((text) => text.replace(GROUPED, (number) => number.replaceAll(" ", "")).split(/\s+/));
+  const count = joined[0].length, k = joined.findIndex((cells, i) => cells.length < rows[start + i].cells.length);
+  if (k < 0 || joined.some((cells) => cells.length !== count)) return;
+  const words = rows[start - 1]?.cells.filter((word) => !/^[([]/.test(word)).length;
+  if (words !== count && !(count === 1 && names.length === 0 && texts.some((text) => / 0\d\d/.test(text)))) return;
+  throw new SyntaxError(
+    `Cannot ${action}: line ${rows[start + k].line} reads ${showCell(texts[k])}, which is ambiguous: a blank may ` +
+      'divide columns or group thousands. Give the option delimiter: " ", or for one column delimiter: "\\t"',
+  );
+}
+
+/** The reading that explains most rows. Among equals, one that has a name above each of several columns. */
+function bestReading(readings: Reading[]): Reading {
+  const best = readings.reduce((best, next) => next.score > best.score ? next : best);
+  const isNamed = (reading: Reading) => {
+    const { delimiter, rows, typical: [{ cells }] } = reading, width = widthOf(cells), start = firstDataRow(reading);
+    if (delimiter === " " || width === 1 || start === 0) return false;
+    return widthOf(rows[start - 1].cells) >= width && isText(rows[start].cells[0]) === isText(cells[0]);
+  };
+  return readings.find((next) => next.score >= Math.max(1, Math.floor(best.score)) && isNamed(next)) ?? best;
+}
+
+/** The layout of a text that is just as `writeCsv` writes it. Its names may be anything, numbers too. */
+export function writtenLayout(text: string): TableLayout | undefined {
+  const cell = /(?:"([^"]*(?:""[^"]*)*)"|([^",\n]*))([,\n])/y, names: string[] = [];
+  for (let end = ","; end === ",";) {
+    const match = cell.exec(text);
+    if (!match) return undefined;
+    names.push(plainText(match[1]?.replaceAll('""', '"') ?? match[2]));
+    end = match[3];
+  }
+  const top = text.slice(0, cell.lastIndex - 1), body = text.slice(cell.lastIndex), offset = top.split("\n").length;
+  if (csvHeader(names) !== top || /[^-+\d.e,\nNaInfity]/.test(body)) return undefined;
+  const sample = headOf(body).trimEnd().split("\n").map((row, k) => ({ cells: row.split(","), line: offset + k + 1 }));
+  const isWritten = (cell: string) => cell === "-0" || String(Number(cell)) === cell;
+  if (!sample.every(({ cells }) => cells.length === names.length && cells.every(isWritten))) return undefined;
+  const width = names.length, header = { names, parts: [], settings: [] }, delimiter = width > 1 ? "," : "\t";
+  return { delimiter, offset, width, header, verbatim: true, preamble: [], sample, typical: sample[0], sidebars: [] };
+}
+
+/** The layout of any other text. */
 export function findLayout(
   action: string,
-  text: string,
   original: string,
   given: { delimiter?: string; decimal?: DecimalMark },
 ): TableLayout {
-  const head = headOf(text), lines = original.split("\n", head.split("\n").length);
+  const text = withoutComments(original), head = headOf(text), lines = original.split("\n", head.split("\n").length);
   const candidates = given.delimiter ? [given.delimiter] : DELIMITERS.filter((d) => d === "\t" || head.includes(d));
-  let reading = candidates.map((d) => readWith(head, d)).reduce((best, next) => next.score > best.score ? next : best);
+  let reading = bestReading(candidates.map((d) => readWith(head, d)));
   if (reading.typical.length === 0) {
     const row = reading.rows[1] ?? reading.rows[0];
     const sample = row ? `; line ${row.line}, column 1 is ${showCell(row.cells[0])}` : "";
@@ -168,7 +122,12 @@ export function findLayout(
     throw new SyntaxError(`Cannot ${action}: found no rows of numbers${sample}${fix}`);
   }
   if (!given.delimiter) reading = settleCommas(action, reading, head, lines, given.decimal);
-  const { delimiter, rows, typical } = reading, start = firstDataRow(reading);
-  const names = namesOf(action, reading, start, lines), width = Math.max(widthOf(typical[0].cells), widthOf(names));
-  return { delimiter, offset: rows[start - 1]?.line ?? 0, width, names, ...typical[0] };
+  const { delimiter, rows, sidebars, typical: [typical] } = reading, start = firstDataRow(reading);
+  const header = findHeader(reading, start, lines), width = Math.max(widthOf(typical.cells), widthOf(header.names));
+  if (!given.delimiter && delimiter === " ") checkBlanks(action, reading, start, lines, header);
+  const preamble = rows.slice(0, start), keys = new Set(preamble.map(({ cells }) => cells[0]).filter(isText));
+  // The settings may be repeated further down.
+  keys.delete(typical.cells[0]);
+  const sample = rows.slice(start).filter(({ cells }) => cells.some(isNumber) && !keys.has(cells[0]));
+  return { delimiter, offset: preamble.at(-1)?.line ?? 0, width, header, preamble, sample, typical, sidebars };
 }

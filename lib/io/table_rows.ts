@@ -1,5 +1,6 @@
 /** Cuts a table's text into rows of cells. */
 import { CsvError, parse } from "csv-parse/sync";
+import { ERROR_WORD } from "./table_cells.ts";
 
 /** The cells of one row, and the line where it ends, counted from 1. */
 export interface Row {
@@ -7,14 +8,15 @@ export interface Row {
   readonly line: number;
 }
 
-/** Excel's #N/A, #DIV/0! and the like are cells, and so is the row of # in a column that is too narrow. */
-const HASH = String.raw`#(?!N/A|(?:DIV/0|NAME|NULL|NUM|REF|VALUE)[!?]|##+[,;\t] ?[-\d])`;
-const COMMENT_LINE = new RegExp(String.raw`^[ \t]*(?:${HASH}|[%!]|//|\x60{3}).*`, "gm");
-const COMMENT_AFTER_NUMBERS = new RegExp(String.raw`^([-+\d.,;| \teEdD]*[ \t])(?!##)${HASH}.*`, "gm");
+/** A spreadsheet's error is a cell if another follows, and so is the row of # in a column that is too narrow. */
+const CELL = String.raw`N/A|(?:DIV/0|NAME|NULL|NUM|REF|VALUE)[!?]|##+[,;\t] ?[-\d]|` +
+  String.raw`${ERROR_WORD}(?:[,;\t|]| +[-+.\d#][^ \n]*(?:$| +[-+.\d#]))`;
+const COMMENT_LINE = new RegExp(String.raw`^[ \t]*(?:#(?!${CELL})|[%!]|//|\x60{3}).*`, "gmu");
+const COMMENT_AFTER_NUMBERS = new RegExp(String.raw`^([-+\d.,;| \teEdD]*[ \t])#(?!#|${CELL}).*`, "gmu");
 
-/** The text with its comments blanked, so that every line keeps its number. */
-export function withoutComments(text: string): string {
-  const rest = text.replace(COMMENT_LINE, "");
+/** The text with its comments blanked, so that every line keeps its number. `isData` may claim a line at a position. */
+export function withoutComments(text: string, isData?: (line: string, at: number) => boolean): string {
+  const rest = text.replace(COMMENT_LINE, (line, at) => isData?.(line, at) ? line : "");
   return rest.includes("#") ? rest.replace(COMMENT_AFTER_NUMBERS, (_, numbers) => numbers.trimEnd()) : rest;
 }
 

@@ -46,6 +46,22 @@ testWithFile("writeCsv() keeps names as text and numbers exact, and spares the o
   assertEquals(await Deno.readTextFile(path), text);
 });
 
+testWithFile("readTable() reads back any names of writeCsv(), and every row", async (path) => {
+  const odd = ["0.1", "-2", "1e3", "0,5", "'0,5", "NaN", "-", "", " a ", "1st", "Date:", "sep=;", "a\n#b", "#NV", "s"];
+  for (const name of [...odd, "a b", "a;b", "=", "***", "%%MatrixMarket matrix", "Comment", "Record Length"]) {
+    for (const names of [[name], [name, name], ["t", name], [name, "7", "8"]]) {
+      const table = { names, columns: names.map((_, j) => [1, 200 + j, 2.125]) };
+      assertEquals(await roundTrip(path, table), table);
+    }
+  }
+  const gaps = { names: ["1", "2"], columns: [[NaN, NaN], [Infinity, -Infinity]] };
+  await writeCsv(path, gaps);
+  assertEquals((await readTable(path, { allowMissing: true })).columns.map((column) => toArray(column)), gaps.columns);
+  // A spreadsheet quotes just the numbers that have a decimal comma.
+  await Deno.writeTextFile(path, '"0,5","1,5"\n1,2\n');
+  assertEquals(toArray((await readTable(path)).columns[0]), [0.5, 1]);
+});
+
 testWithFile("readNpy() opens a file of NumPy, and writeNpy() keeps every bit of any view", async (path) => {
   assertClose(await readNpy(FIXTURE), { re: [[1, 2, 3], [4, 5, 6]], im: [[0, -1, -2], [-3, -4, -5]] }, 0);
   const view = fromArray([[[1, NaN], [-0, 5e-324], [Infinity, 0.1]]]).transpose(2, 0, 1);

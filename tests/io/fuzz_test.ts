@@ -3,9 +3,12 @@
 import { loadPulse } from "@lieflow/lieflow/io";
 import { readNotebook } from "../../kernel/notebook/batch.ts";
 import { formatIpynb, parseIpynb } from "../../kernel/notebook/format.ts";
+import { parseMatrixMarket } from "../../lib/io/matrix_market.ts";
 import { npyPieces, parseNpy } from "../../lib/io/npy.ts";
+import { parseNpz } from "../../lib/io/npz.ts";
 import { parseTable } from "../../lib/io/table.ts";
 import { assert, assertEquals } from "../support/assert.ts";
+import { EXPORTS } from "./instruments.ts";
 import { mutations, testWithFile } from "./support.ts";
 
 const JSON_TOKENS = ["null", "[]", "{}", '"', ",", "-", "1e999", "0", "true", "\n", [0xff], [0]];
@@ -71,6 +74,35 @@ Deno.test("readNpy() survives damaged arrays", async () => {
     mutations(2, samples, tokens, 3000),
     (bytes) => parseNpy("read it", bytes),
     ({ shape, complex, data }) => data.length === shape.reduce((a, b) => a * b, complex ? 2 : 1),
+  );
+});
+
+Deno.test("readTable() survives damaged exports of instruments", async () => {
+  const tokens = [...",\t\n#:=", "#NV", ",,,", "Start", "Comment", "1e999"];
+  await fuzz(mutations(6, Object.values(EXPORTS).map(([text]) => text), tokens, 1000), readBytesAsTable, isSoundTable);
+});
+
+Deno.test("readNpz() gives the true arrays of a damaged archive, or none", async () => {
+  const sample = await Deno.readFile(new URL("fixtures/arrays.npz", import.meta.url));
+  const whole = JSON.stringify(await parseNpz("it", sample)), tokens = [[255, 255, 255, 255], [0], [1], [8], "PK"];
+  await fuzz(
+    mutations(7, [sample], tokens, 1500),
+    (bytes) => parseNpz("it", bytes),
+    (arrays) => JSON.stringify(arrays) === whole,
+  );
+});
+
+Deno.test("readMatrixMarket() survives damaged matrices", async () => {
+  const samples = [
+    "coordinate complex hermitian\n% c\n3 3 2\n1 1 1.5 0\n3 2 -1e0 2\n",
+    "array real skew-symmetric\n3 3\n1\n2\n3\n",
+    "coordinate pattern symmetric\n2 2 2\n1 2\n2 2\n",
+  ].map((text) => `%%MatrixMarket matrix ${text}`);
+  await fuzz(
+    mutations(8, samples, [..."0129 \n%-.e", "999999999", "nan", [0xff]], 3000),
+    (bytes) => parseMatrixMarket("read it", bytes),
+    ({ size, compressed: { pattern, re, im = [] } }) =>
+      pattern.columns.every((j) => j >= 0 && j < size) && [...re, ...im].every(Number.isFinite),
   );
 });
 

@@ -1,6 +1,15 @@
 // @ts-nocheck: tests are untyped
+import { Buffer } from "node:buffer";
+import { toArray } from "@lieflow/lieflow";
+import { parseTable } from "../../lib/io/table.ts";
 import { permitted } from "../support/permissions.ts";
 import { seeded } from "../support/random.ts";
+
+/** The table in a text or in bytes, with plain lists for its columns. */
+export function read(contents, options) {
+  const { names, columns } = parseTable("read", Buffer.from(contents), options);
+  return { names, columns: columns.map((column) => toArray(column)) };
+}
 
 /** A test that gets the path of a file to be, and its directory. */
 export function testWithFile(name, run, ignore = false) {

@@ -4,12 +4,7 @@ import { toArray } from "@lieflow/lieflow";
 import { readTable } from "@lieflow/lieflow/io";
 import { parseTable } from "../../lib/io/table.ts";
 import { assert, assertEquals, assertRejects, assertThrows } from "../support/assert.ts";
-import { testWithFile } from "./support.ts";
-
-function read(contents, options) {
-  const { names, columns } = parseTable("read", Buffer.from(contents), options);
-  return { names, columns: columns.map((column) => toArray(column)) };
-}
+import { read, testWithFile } from "./support.ts";
 
 const HEADER = "t (µs),drive [V]\n", BODY = "0,1.5\n0.5,-0.002\n2,1200.25\n", CLEAN = HEADER + BODY;
 const NAMES = ["t (µs)", "drive [V]"], COLUMNS = [[0, 0.5, 2], [1.5, -0.002, 1200.25]];
@@ -171,4 +166,76 @@ testWithFile("readTable() reads a long file, and refuses one beyond its limit", 
   await assertRejects(() => readTable(path), RangeError, "128 MiB");
   await assertRejects(() => readTable(directory), Deno.errors.IsADirectory, "it is a directory");
   await assertRejects(() => readTable(`${path}.csv`), Deno.errors.NotFound, "no such file");
+});
+
+Deno.test("readTable() takes no spreadsheet's error for a comment, in any language or place", () => {
+  const errors = "#ZAHL! #WERT! #NV #VALEUR! #¡DIV/0! #SPILL! #¿NOMBRE? #Н/Д #ЗНАЧ! #N/B #DEĞER!".split(" ");
+  for (const error of errors) {
+    for (const delimiter of [";", "\t", ",", " "]) {
+      for (const header of ["v;t\n", ""]) {
+        for (const k of [0, 1, 2]) {
+          const text = (header + ["0.5", "1.5", "2.5"].with(k, error).map((v, t) => `${v};${t}\n`).join(""))
+            .replaceAll(";", delimiter);
+          assertThrows(() => read(text), SyntaxError, `is "${error}"`);
+          assertEquals(read(text, { allowMissing: true }).columns, [[0.5, 1.5, 2.5].with(k, NaN), [0, 1, 2]]);
+        }
+      }
+    }
+    assertEquals(read(`v\n${error}\n1\n${error}\n`, { allowMissing: true }), {
+      names: ["v"],
+      columns: [[NaN, 1, NaN]],
+    });
+  }
+  assertThrows(() => read("v;t\n1;0\n#GETTING_DATA;1\n"), SyntaxError, "line 3, column 1");
+  const comments = "#RATE,1000\n#T,V\n0,1.5\n#NOTE!\n#1,9.5\n#N 3\n1,2.5 #WOW!\n#END\n";
+  assertEquals(read(comments), { names: ["T", "V"], columns: [[0, 1], [1.5, 2.5]] });
+});
+
+Deno.test("readTable() takes no damaged row for a title or a header, and no line of sizes for a row", () => {
+  for (const first of ["0.0-1.5", "0.0*****", "***** *****", "0;1.5", "<0.1 <0.1", "O 5", "-1.0E+00-2.0E+00"]) {
+    assertThrows(() => read(`${first}\n1.0 2.5\n2.0 3.5\n`), SyntaxError, "line 1,");
+    assertThrows(() => read(`t v\n${first}\n1.0 2.5\n2.0 3.5\n`), SyntaxError, "line 2,");
+  }
+  assertThrows(() => read("t,v\nOVLD,OVLD\n1,2.5\n"), SyntaxError, "line 2,");
+  for (const title of ["2024-01-02", "2.1.2024", "*****", "N = 3", "dt: 0.5", "@TYPE xy", "# dt= 0.5"]) {
+    assertEquals(read(`${title}\n1 2.5\n2 3.5\n`), { names: ["column 1", "column 2"], columns: [[1, 2], [2.5, 3.5]] });
+  }
+  assertThrows(() => read("%%MatrixMarket matrix array real general\n1 1\n2\n"), SyntaxError, "readMatrixMarket");
+  for (const text of ["3 3 2\n1 2 0.5\n2 1 -0.5\n", "2 2\n0.5 1.5\n1.5 2.5\n"]) {
+    assertThrows(() => read(text), SyntaxError, "size of the table");
+    assertEquals([0, 1].map((skipLines) => read(text, { skipLines }).columns[0].length), [3, 2]);
+  }
+});
+
+Deno.test("readTable() does not cut a number at the blank between its thousands", () => {
+  for (const text of ["v\n1 000\n2 000\n", "v (Hz)\n1 250\n2 500\n", "1 000\n2 500\n", "v\n999\n1 250,5\n1 500\n"]) {
+    assertThrows(() => read(text), SyntaxError, "ambiguous");
+    assertThrows(() => read(text, { columns: [0] }), SyntaxError, "ambiguous");
+  }
+  assertEquals(read("v\n1 000\n2 000\n", { delimiter: "\t" }), { names: ["v"], columns: [[1000, 2000]] });
+  assertEquals(read("t v\n1 250\n2 500\n").columns, [[1, 2], [250, 500]]);
+});
+
+Deno.test("readTable() gives the columns that are named, however ragged the others are", () => {
+  for (const delimiter of [" ", ",", "\t", ";"]) {
+    for (const header of ["", "t v\n", "# t v\n", "t v flag\n"]) {
+      for (const extras of [["", " 7", ""], [" 7", "", " 7"], [" 7 8", " x", ""]]) {
+        const text = (header + extras.map((extra, k) => `${k} ${k}.5${extra}\n`).join("")).replace(
+          /(?<!#) /g,
+          delimiter,
+        );
+        const columns = header ? ["t", "v"] : [0, 1];
+        assertEquals([text, read(text, { columns }).columns], [text, [[0, 1, 2], [0.5, 1.5, 2.5]]]);
+        assertThrows(() => read(text), SyntaxError, "line");
+      }
+    }
+  }
+  assertEquals(read("0 1\n1 2 7\n2 3\n", { columns: [2], allowMissing: true }).columns, [[NaN, 7, NaN]]);
+  assertThrows(() => read("0 1\n1 2 7\n2 3\n", { columns: [2] }), SyntaxError, "line 1, column 3 is missing");
+  assertThrows(() => read("a 1 2\nb 3 4\nrun 7 5 6\n", { columns: [1] }), SyntaxError, "line 3");
+  assertEquals(read('"x" "y"\n"1" 0.5 1.5\n"2" 2.5 3.5\n'.replaceAll(" ", "\t"), { columns: ["x"] }).columns, [[
+    0.5,
+    2.5,
+  ]]);
+  assertThrows(() => read("t,v\n0,5,1,5\n", { columns: ["v"] }), SyntaxError, "has 2 columns");
 });

@@ -1,9 +1,10 @@
 // @ts-nocheck: tests are untyped
-/** Our files against Debian's NumPy (`python3-numpy`), in both directions. */
+/** Our files against Debian's NumPy and SciPy (`python3-numpy`, `python3-scipy`), in both directions. */
 import { toArray } from "@lieflow/lieflow";
-import { readNpy, readTable, writeCsv, writeNpy } from "@lieflow/lieflow/io";
+import { readMatrixMarket, readNpy, readNpz, readTable, writeCsv, writeNpy, writeNpz } from "@lieflow/lieflow/io";
+import { applyOperator } from "@lieflow/lieflow/linalg";
 import { testWithFile } from "../io/support.ts";
-import { assertClose, assertEquals } from "../support/assert.ts";
+import { assertClose, assertEquals, assertRejects } from "../support/assert.ts";
 import { permitted } from "../support/permissions.ts";
 
 const ignore = !permitted("run", "env") || Deno.env.get("LIEFLOW_SYSTEM_TESTS") !== "1";
@@ -65,4 +66,62 @@ np.savetxt("saved.txt", table[:, [0, 2]], header="t x")`,
   );
   const { names, columns } = await readTable(`${directory}/saved.txt`);
   assertEquals([names, toArray(columns[1])], [["t", "x"], [1 / 7, 13 / 7]]);
+}, ignore);
+
+testWithFile("readNpz() and writeNpz() exchange archives with NumPy", async (_, directory) => {
+  const long = Float64Array.from({ length: 70000 }, (_, k) => k / 7), z = { re: ofK((k) => k / 7), im: ofK((k) => -k) };
+  await writeNpz(`${directory}/ours.npz`, { z, long, "Ω/2": 2.5, none: [] });
+  await python(
+    `
+import zipfile
+assert zipfile.ZipFile("ours.npz").testzip() is None
+ours = np.load("ours.npz")
+arrays = {"z": k / 7 - 1j * k, "long": np.arange(70000) / 7, "Ω/2": np.array(2.5), "none": np.zeros(0)}
+assert ours.files == list(arrays) and all(np.array_equal(ours[name], arrays[name]) for name in arrays)
+arrays["k"] = np.asfortranarray(k.astype(">i2"))
+np.savez("plain", **arrays)
+np.savez_compressed("packed", **arrays)
+np.savez("labelled", k=k, label="run 7")
+zipfile.ZIP64_LIMIT = 100
+np.savez_compressed("wide", **arrays)`,
+    directory,
+  );
+  for (const name of ["plain", "packed", "wide"]) {
+    const arrays = await readNpz(`${directory}/${name}.npz`);
+    assertEquals(Object.values(arrays).slice(1).map((array) => toArray(array)), [[...long], [2.5], [], ofK((k) => k)]);
+    assertClose(arrays.z, z, 0);
+  }
+  await assertRejects(() => readNpz(`${directory}/labelled.npz`), TypeError, "option `names`");
+  assertClose((await readNpz(`${directory}/labelled.npz`, { names: ["k"] })).k, ofK((k) => k), 0);
+}, ignore);
+
+testWithFile("readMatrixMarket() reads every format, field and symmetry as SciPy does", async (_, directory) => {
+  await python(
+    `
+import scipy.io, scipy.sparse
+random = np.random.default_rng(1)
+draw = lambda: random.integers(-9, 9, (6, 6)) * (random.random((6, 6)) < 0.5)
+x, products = random.random(6), {}
+for field, a in dict(real=draw() / 7, integer=draw(), complex=draw() / 7 + 1j * draw(), pattern=abs(draw())).items():
+    for symmetry, m in {"general": a, "symmetric": a + a.T, "skew-symmetric": a - a.T, "hermitian": a + a.conj().T}.items():
+        for form in [scipy.sparse.coo_matrix, np.asarray][:1 if field == "pattern" else 2]:
+            name = f"{field}-{symmetry}-{form.__name__}.mtx"
+            if field == "pattern" and symmetry not in ["general", "symmetric"]: continue
+            scipy.io.mmwrite(name, form(m), field=field, symmetry=symmetry, precision=17)
+            products[name] = ((m != 0) if field == "pattern" else m) @ x
+np.savez("products", x=x, **products)
+scipy.io.savemat("5.mat", {"x": x})
+scipy.io.savemat("4.mat", {"x": x}, format="4")
+scipy.sparse.save_npz("sparse", scipy.sparse.eye(3))`,
+    directory,
+  );
+  const { x, ...products } = await readNpz(`${directory}/products.npz`);
+  assertEquals(Object.keys(products).length, 26);
+  for (const [name, product] of Object.entries(products)) {
+    assertClose(applyOperator(await readMatrixMarket(`${directory}/${name}`), x), product, 1e-13, name);
+  }
+  for (const name of ["4.mat", "5.mat"]) {
+    await assertRejects(() => readNpz(`${directory}/${name}`), SyntaxError, "MATLAB");
+  }
+  await assertRejects(() => readNpz(`${directory}/sparse.npz`), TypeError, "mmwrite");
 }, ignore);

@@ -7,4 +7,5 @@ export * from "../wasm/kernels/generated/pointwise.ts";
 export * from "../wasm/kernels/generated/random.ts";
 export * from "../wasm/kernels/generated/series.ts";
 export * from "../wasm/kernels/generated/sparse.ts";
+export * from "../wasm/kernels/generated/spins.ts";
 export * from "../wasm/kernels/generated/vector.ts";

@@ -9,6 +9,7 @@ import type { Action, InverseDexp, LieAlgebra } from "../algebra/action.ts";
 import { bernoulliSeries } from "../algebra/dexpinv.ts";
 import { type Factor, factorNamed } from "./factors.ts";
 import { dot } from "./rotations.ts";
+import { type Mover, spins } from "./spins.ts";
 
 /** A factor, and where its entries and its rates start. */
 interface Member {
@@ -18,9 +19,23 @@ interface Member {
   readonly i: number;
 }
 
+/** From this many spheres in a row, SIMD repays the cost of finding the arrays' addresses. */
+const SHORTEST_ROW = 8;
+
+/** The members, with each long row of spheres as one. */
+function moversOf(members: readonly Member[]): { factor: Mover; at: number; i: number }[] {
+  const rows: Member[][] = [];
+  for (const member of members) {
+    if (member.name === "S2" && rows.at(-1)?.[0].name === "S2") rows.at(-1)!.push(member);
+    else rows.push([member]);
+  }
+  return rows.flatMap((row) => row.length < SHORTEST_ROW ? row : [{ ...row[0], factor: spins(row.length) }]);
+}
+
 /** The checked `space` of a problem. */
 export class Space {
   readonly members: readonly Member[];
+  readonly movers: ReturnType<typeof moversOf>;
   /** The lengths of a state and of its rates. */
   readonly entries: number = 0;
   readonly rates: number = 0;
@@ -42,6 +57,7 @@ export class Space {
       this.entries += factor.entries;
       this.rates += factor.rates;
     }
+    this.movers = moversOf(members);
   }
 
   /** A checked copy of `y0`, on the manifold to rounding. */
@@ -107,7 +123,7 @@ class ProductAction implements Action, LieAlgebra {
 
   flow(out: Float64Array, u: Float64Array, y: Float64Array): void {
     this.#context.stats.exponentials++;
-    for (const { factor, at, i } of this.#space.members) factor.flow(out, u, i, y, at);
+    for (const { factor, at, i } of this.#space.movers) factor.flow(out, u, i, y, at);
   }
 
   tangent(out: Float64Array, a: Float64Array, y: Float64Array): void {
@@ -121,12 +137,12 @@ class ProductAction implements Action, LieAlgebra {
 
   inverseDexp(depth: number): InverseDexp {
     const v = this.element(), { stats } = this.#context, series = bernoulliSeries(depth);
-    const { members } = this.#space;
+    const { movers } = this.#space;
     return {
       v,
       write(out, u) {
         stats.commutators += 2;
-        for (const { factor, i } of members) factor.inverseDexp(out, u, v, i, series);
+        for (const { factor, i } of movers) factor.inverseDexp(out, u, v, i, series);
       },
     };
   }

@@ -102,6 +102,22 @@ Deno.test("manifoldOde() stays on the manifold in long runs, between steps and a
   assert(distance(toArray(solve(mixed(), { rtol: 1e-3 }).at(0.77))) < 1e-15);
 });
 
+Deno.test("manifoldOde() gives a row of spheres the bits of spheres that stand apart", () => {
+  // The fixed steps turn the later spins by more than the series of the exponential cover.
+  const start = Array.from({ length: 11 }, (_, j) => [Math.cos(j), 0, Math.sin(j)]);
+  const field = (t, S) => S.map((_, j) => S[(j + 1) % 11].map((x, k) => x + (k === 2 ? j * t : 0)));
+  for (const scheme of ["Heun", "RK4", "DP853"]) {
+    const [together, apart] = [0, 1].map((gap) => {
+      const spread = (vectors) => [0, ...vectors.flatMap((v) => gap ? [...v, 0] : v)];
+      const gather = (y) => start.map((_, j) => toArray(y).slice(1 + (3 + gap) * j).slice(0, 3));
+      const space = ["R1", ...start.flatMap(() => gap ? ["S2", "R1"] : "S2")];
+      const problem = manifoldOde({ space, f: (t, y) => spread(field(t, gather(y))), y0: spread(start), span: [0, 1] });
+      return gather(solve(problem, { method: muntheKaas({ scheme }), steps: 3 }).final);
+    });
+    assertClose(together.flat(), apart.flat(), 0, scheme);
+  }
+});
+
 Deno.test("manifoldOde() refuses what is off the manifold, and says where", () => {
   const build = (space, y0) => () => manifoldOde({ space, f: () => [0, 0, 1], y0, span: [0, 1] });
   assertThrows(build(["R1", "S2"], [0, 1, 1, 0]), RangeError, '"S2" in its entries 1 to 3 has the length 1.41');

@@ -22,8 +22,8 @@ export interface Factor {
   inverseDexp(out: Flat, u: Flat, v: Flat, i: number, series: readonly number[]): void;
   /** Says what is wrong with entries that are off the manifold. */
   flaw(y: Flat, at: number): string | undefined;
-  /** Squares the distance from the manifold, by a step of Newton's iteration. */
-  polish(y: Flat, at: number): void;
+  /** Squares the distance from the manifold, by a step of Newton's iteration, and returns the square as it was. */
+  polish(y: Flat, at: number): number;
 }
 
 /** A state may be this far from its manifold, which admits entries that were typed with nine digits. */
@@ -48,7 +48,7 @@ function euclidean(n: number): Factor {
       for (let k = i; k < i + n; k++) out[k] = v[k];
     },
     flaw: () => undefined,
-    polish() {},
+    polish: () => 0,
   };
 }
 
@@ -74,6 +74,7 @@ function unitVectors(entries: 3 | 4): Pick<Factor, "entries" | "flaw" | "polish"
     polish(y, at) {
       const excess = squareOf(y, at) - 1;
       for (let k = at; k < at + entries; k++) y[k] -= excess / 2 * y[k];
+      return excess * excess;
     },
   };
 }
@@ -145,6 +146,7 @@ const ROTATION: Factor = {
       for (let j = 0; j < 3; j++) scratch[9 + j] = y[column + 3 * j];
       for (let j = 0; j < 3; j++) y[column + 3 * j] -= dot(excess, 3 * j, scratch, 9) / 2;
     }
+    return dot(excess, 0, excess, 0) + dot(excess, 3, excess, 3) + dot(excess, 6, excess, 6);
   },
 };
 

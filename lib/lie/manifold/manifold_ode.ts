@@ -10,7 +10,7 @@ import { listing, problemBasics, type Span } from "../../model/problem.ts";
 import { ofState } from "../../model/user_function.ts";
 import { checkFunction } from "../../array/checks.ts";
 import { fieldOf, type ManifoldProblem } from "../algebra/contracts.ts";
-import { muntheKaas } from "../nonlinear/munthe_kaas.ts";
+import { defaultManifoldMethod } from "./defaults.ts";
 import { Space } from "./space.ts";
 
 /** A motion on a product of spheres, rotations, poses and flat spaces. */
@@ -26,7 +26,8 @@ export interface ManifoldOdeSpec<P = ParameterValues> extends Parametric<P> {
 }
 
 /**
- * An equation on a product of manifolds. Its default method is `muntheKaas()`, which stays on each of them to rounding.
+ * An equation on a product of manifolds. `muntheKaas`, `nonlinearMagnus` and the default method stay on each of them
+ * to rounding.
  *
  * | Factor         | Entries                  | Rates                             |
  * | -------------- | ------------------------ | --------------------------------- |
@@ -58,12 +59,13 @@ export function manifoldOde<P extends ParameterValues = ParameterValues>(given: 
   const f = readCoefficient(spec.f, "f", rates, ofState(basics.start));
   const motion = (context: Context) => ({ action: space.bind(context), sample: bindCounted(f, context) });
   const { nodes } = f;
-  return {
+  const problem: ManifoldProblem = {
     ...basics,
     ...listing(f),
-    defaultMethod: () => muntheKaas(),
+    defaultMethod: (request) => defaultManifoldMethod(problem, space, request),
     motion,
     field: (context) => fieldOf(motion(context)),
     program: fieldProgram(basics, nodes && ((graph, t, y, p) => space.tangentNodes(graph, nodes(graph, t, y, p), y))),
   };
+  return problem;
 }

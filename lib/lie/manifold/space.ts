@@ -19,6 +19,9 @@ interface Member {
   readonly i: number;
 }
 
+/** So many steps of Newton's iteration bring a state from a distance of 1/4 onto its manifold. */
+const MOST_POLISHES = 8;
+
 /** From this many spheres in a row, SIMD repays the cost of finding the arrays' addresses. */
 const SHORTEST_ROW = 8;
 
@@ -87,7 +90,9 @@ export class Space {
 
   /** Puts a state that is nearly on the manifold onto it. */
   polish(y: Float64Array): void {
-    for (const { factor, at } of this.members) factor.polish(y, at);
+    for (const { factor, at } of this.members) {
+      for (let k = 0, left = 1; k < MOST_POLISHES && left > Number.EPSILON / 4; k++) left = factor.polish(y, at);
+    }
   }
 
   /** The velocity of a state at these rates, in a graph. */

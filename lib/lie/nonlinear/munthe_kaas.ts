@@ -68,7 +68,7 @@ function liftedScheme(tableau: Coefficients, { action, sample }: Motion, length:
 
 /**
  * The Runge-Kutta-Munthe-Kaas method over any explicit tableau, for y' = A(t, y)y and for `manifoldOde`. It has the tableau's
- * order and error estimate, and stays on the group. With "DP853" it is the default method of both.
+ * order and error estimate, and stays on the group. With "DP853" it is the default method of `lieOde`.
  *
  * @example
  * ```ts

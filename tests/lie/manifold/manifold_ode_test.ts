@@ -64,7 +64,12 @@ Deno.test("manifoldOde() has the order of each Lie-group method on every factor"
 
 Deno.test("manifoldOde() gives one answer by formula, closure, Runge-Kutta and Taylor series", () => {
   const closure = mixed({ f: (t, y) => rates(t, toArray(y)) }), tight = { rtol: 1e-12, atol: 1e-12 };
-  for (const [problem, method] of [[mixed()], [closure], [closure, rungeKutta()], [mixed(), taylorSeries()]]) {
+  for (
+    const [problem, method] of [[mixed()], [mixed(), muntheKaas()], [closure], [closure, rungeKutta()], [
+      mixed(),
+      taylorSeries(),
+    ]]
+  ) {
     assertClose(toArray(solve(problem, { method, ...tight }).final), exact, 1e-10);
   }
   assertClose(toArray(solve(mixed({ y0: exact, span: [2, 0] }), tight).final), y0, 1e-10);
@@ -90,16 +95,17 @@ Deno.test("manifoldOde() is exact for a constant twist, at small angles and at l
 Deno.test("manifoldOde() stays on the manifold in long runs, between steps and at events", () => {
   const long = solve(mixed({ span: [0, 5] }), { method: muntheKaas({ scheme: "Heun" }), steps: 20000, saveAt: [5] });
   assert(distance(toArray(long.final)) < 1e-15);
-  const loose = solve(mixed(), {
-    rtol: 1e-3,
-    saveAt: [0.3, 0.77, 1.5],
-    events: [{ when: (_, y) => y.get(3) - (y0[3] + exact[3]) / 2 }],
-  });
-  assert(loose.events.length > 0);
-  for (const y of [...toArray(loose.y), toArray(loose.events[0].y)]) assert(distance(y) < 2e-15);
-  const saved = solve(mixed(), { rtol: 1e-10, atol: 1e-10, saveAt: [0.77] });
-  assertClose(toArray(saved.y)[0], classicalSteps(velocity, [0, 0.77], y0, 500), 1e-9);
-  assert(distance(toArray(solve(mixed(), { rtol: 1e-3 }).at(0.77))) < 1e-15);
+  const events = [{ when: (_, y) => y.get(3) - (y0[3] + exact[3]) / 2 }];
+  for (const [method, name] of [[undefined, "Taylor series, projected"], [muntheKaas(), "Munthe-Kaas DP853"]]) {
+    const loose = solve(mixed(), { method, rtol: 1e-3, saveAt: [0.3, 0.77, 1.5], events });
+    assert(loose.method === name && loose.events.length > 0);
+    for (const y of [...toArray(loose.y), toArray(loose.events[0].y)]) assert(distance(y) < 2e-15);
+    const saved = solve(mixed(), { method, rtol: 1e-10, atol: 1e-10, saveAt: [0.77] });
+    assertClose(toArray(saved.y)[0], classicalSteps(velocity, [0, 0.77], y0, 500), 1e-9);
+    const every = solve(mixed({ span: [0, 30] }), { method, rtol: 1e-3 });
+    assertClose(solve(mixed({ span: [0, 30] }), { method, rtol: 1e-3, saveAt: [30] }).final, every.final, 0);
+    for (const y of [...toArray(every.y), toArray(every.at(0.77))]) assert(distance(y) < 1e-15);
+  }
 });
 
 Deno.test("manifoldOde() gives a row of spheres the bits of spheres that stand apart", () => {

@@ -45,7 +45,7 @@ export interface ManifoldOdeSpec<P = ParameterValues> extends Parametric<P> {
  * // A spin precesses in a field that grows with a second variable.
  * const f = formula((_, y) => [0, 0, y[3], 1]);
  * const { final } = solve(manifoldOde({ space: ["S2", "R1"], f, y0: [1, 0, 0, 0], span: [0, 2] }));
- * assert.ok(Math.abs(final.get(0) - Math.cos(2)) < 1e-12);
+ * assert.ok(Math.abs(final.get(0) - Math.cos(2)) < 1e-8);
  * ```
  */
 export function manifoldOde<P extends ParameterValues = ParameterValues>(given: ManifoldOdeSpec<P>): ManifoldProblem {

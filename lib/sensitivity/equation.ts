@@ -16,6 +16,8 @@ import type { OperatorInput } from "../linalg/operator/operator_use.ts";
 import { toOperator } from "../linalg/operator/operator_use.ts";
 import type { Coefficient } from "../model/coefficient.ts";
 import type { ImplicitProblem } from "../ode/stiff/methods.ts";
+import { isGridProblem } from "../quantum/waves/grid_problem.ts";
+import { gridEquation } from "./grids.ts";
 import { readLinearPart } from "../semilinear/linear_part.ts";
 import { type Entries, outputsThatMove } from "./programs.ts";
 import { NoDerivative } from "./unknowns.ts";
@@ -126,6 +128,7 @@ function refusal({ kind, coefficients = [] }: Problem): NoDerivative {
 export function equationOf(problem: Problem, entries: Entries, byTerms = false): Equation {
   const size = problem.start.data.length, { program } = problem as FieldProblem;
   if (!problem.definition || problem.stochastic || problem.triggers) throw refusal(problem);
+  if (isGridProblem(problem)) return gridEquation(problem, entries);
   if (isLinearProblem(problem) && (byTerms || !program || problem.start.shape[0] > LARGEST_GRAPH)) {
     const sum = ofTerms(problem);
     if (sum) return sum;

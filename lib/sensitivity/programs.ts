@@ -16,6 +16,14 @@ export type Entries = readonly number[];
 
 const derivedOf = perProgram((_: Program) => new Map<string, unknown>());
 
+const keys = new WeakMap<Entries, string>();
+
+/** A text that is the same for equal lists of entries. */
+function keyOf(entries: Entries): string {
+  if (!keys.has(entries)) keys.set(entries, entries.join());
+  return keys.get(entries)!;
+}
+
 /** What `make` gives, kept for as long as the program lives. */
 export function remembered<T>(program: Program, key: string, make: () => T): T {
   const known = derivedOf(program);
@@ -73,7 +81,7 @@ export function blocksOf(nodes: readonly Node[], count: number): Node[][] {
  * them. The first of those directions each move one of the `entries` too.
  */
 export function stackedProgram(program: Program, entries: Entries, count = entries.length): Reading {
-  return remembered(program, `stack ${count} ${entries}`, () => {
+  return remembered(program, `stack ${count} ${keyOf(entries)}`, () => {
     const [, { length: n }, { length }] = program.inputs;
     return asReading(buildProgram([1, n * (count + 1), length], (graph, t, y, p) => {
       const states = blocksOf(y, count + 1);
@@ -84,7 +92,7 @@ export function stackedProgram(program: Program, entries: Entries, count = entri
 
 /** The change of the outputs. After the program's inputs it takes the changes of t, of y and of the entries. */
 export function pushProgram(program: Program, entries: Entries): Program {
-  return remembered(program, `push ${entries}`, () => {
+  return remembered(program, `push ${keyOf(entries)}`, () => {
     const lengths = program.inputs.map(({ length }) => length);
     return buildProgram([...lengths, 1, lengths[1], entries.length], (graph, t, y, p, dt, dy, dp) => {
       const values = inline(graph, program, [t, y, p]), inTime = forward(graph, values, t, dt);
@@ -96,7 +104,7 @@ export function pushProgram(program: Program, entries: Entries): Program {
 
 /** The gradient of a weighted sum of the outputs: by y, by the entries, or by t, y and the entries. The weights come last. */
 export function pullProgram(program: Program, entries: Entries, by: "state" | "entries" | "all"): Program {
-  return remembered(program, `pull ${by} ${entries}`, () => {
+  return remembered(program, `pull ${by} ${keyOf(entries)}`, () => {
     const lengths = [...program.inputs.map(({ length }) => length), program.outputs.length];
     return buildProgram(lengths, (graph, t, y, p, weights) => {
       const chosen = entries.map((at) => p[at]),

@@ -3,17 +3,12 @@ import type { Problem } from "../core/contracts.ts";
 import { compile } from "../formula/emit/compile.ts";
 import type { Graph, Node } from "../formula/graph/graph.ts";
 import { buildProgram, inline, type Program } from "../formula/graph/program.ts";
-import { readFormula } from "../formula/read.ts";
-import { toDense } from "../array/input.ts";
-import type { ArrayInput } from "../array/types.ts";
 import { largestMagnitude } from "../linalg/flat/norms.ts";
-import { isFormula } from "../model/formula.ts";
 import { addProduct } from "../model/graphs.ts";
+import { isGridProblem } from "../quantum/waves/grid_problem.ts";
+import { gridStart } from "./grids.ts";
 import { type Entries, pushProgram, remembered } from "./programs.ts";
 import { NoDerivative } from "./unknowns.ts";
-
-/** The members of a spec that make up the start, in the order of the state. */
-const START_KEYS = ["y0", "q0", "p0"];
 
 /** |ψ⟩⟨ψ| for a planar ψ. */
 function projector(graph: Graph, ket: readonly Node[]): Node[] {
@@ -33,23 +28,17 @@ function completed(graph: Graph, given: Node[], complex: boolean, { kind, start 
 
 /** The doubles of the start as a program of (t, nothing, parameters), or `undefined` if no formula goes into it. */
 export function startProgram(problem: Problem): Program | undefined {
-  const { kind, start, definition } = problem, { spec, parameters, packed } = definition!;
-  const given = START_KEYS.map((key) => (spec as Record<string, unknown>)[key]), { data } = start;
-  if (!given.some(isFormula)) return undefined;
-  const parts = given.flatMap((part, k) => {
-    if (part === undefined) return [];
-    const name = START_KEYS[k];
-    return [isFormula(part) ? readFormula(part, { name, values: [], parameters }) : toDense(part as ArrayInput, name)];
-  });
-  const build = () =>
-    buildProgram([1, 0, packed.length], (graph, _, __, p) => {
-      const nodes = parts.flatMap((part) =>
-        "graph" in part ? inline(graph, part, [p]) : Array.from(part.data, (x) => graph.constant(x))
-      );
-      return completed(graph, nodes, parts[0].complex, problem);
-    });
-  const [first] = parts, key = `start ${kind} ${data.length}`;
-  const program = parts.length === 1 && "graph" in first ? remembered(first, key, build) : build();
+  const { kind, start: { data }, definition } = problem, { startProgram: given, packed } = definition!;
+  if (!given) return isGridProblem(problem) ? gridStart(problem) : undefined;
+  const program = remembered(
+    given,
+    `start ${kind} ${data.length}`,
+    () =>
+      buildProgram(
+        [1, 0, packed.length],
+        (graph, _, __, p) => completed(graph, inline(graph, given, [p]), given.complex, problem),
+      ),
+  );
   const found = new Float64Array(program.outputs.length), slack = 1e-12 * largestMagnitude(data);
   compile(program)(found, 0, found, packed);
   if (found.length === data.length && found.every((x, i) => Math.abs(x - data[i]) <= slack)) return program;

@@ -1,10 +1,17 @@
 // @ts-nocheck: tests are untyped
 /** Problems whose derivatives are compared with differences, and with each other. */
 import {
+  chargedParticle,
+  delayOde,
   formula,
+  fourierGrid,
+  gridHamiltonian,
+  grossPitaevskii,
+  hamiltonianOde,
   lieOde,
   linearOde,
   lorentzOde,
+  manifoldOde,
   ode,
   schrodinger,
   secondOrderOde,
@@ -44,6 +51,7 @@ const chain = (letter, n) =>
       Array.from({ length: n }, (_, k) => ["I".repeat(k) + letter + "I".repeat(n - k - 1), 1 + k / n]),
     ),
   );
+const grid = () => fourierGrid({ shape: [8], box: [[0, 2 * Math.PI]] });
 const ground = (n) => Array.from({ length: n }, (_, i) => Number(i === 0));
 const real = (f, y0, more) => ode({ f, y0, span, parameters: ab, ...more });
 const bounce = {
@@ -184,4 +192,66 @@ export const CASES = {
       parameters: ab,
     }),
   ],
+  hamiltonianOde: () => [
+    hamiltonianOde({
+      H: formula((_, [q], [p], { a }) => p * p / 2 - a * Math.cos(q)),
+      q0: formula(({ b }) => [b]),
+      p0: [0.1],
+      span,
+      parameters: ab,
+    }),
+  ],
+  "a constrained pendulum": () => [hamiltonianOde({
+    H: formula((_, q, p, { a }) => (p[0] ** 2 + p[1] ** 2) / 2 + a * q[1]),
+    constraints: formula((q, { b }) => [q[0] ** 2 + q[1] ** 2 - b * b]),
+    q0: formula(({ b }) => [b, 0]),
+    p0: [0, 0],
+    span,
+    parameters: ab,
+  })],
+  manifoldOde: () => [
+    manifoldOde({
+      space: ["S2", "R1"],
+      f: formula((_, y, { a, b }) => [b, y[3], a * y[2], y[0]]),
+      y0: [1, 0, 0, 0],
+      span,
+      parameters: ab,
+    }),
+  ],
+  chargedParticle: () => [
+    chargedParticle({
+      B: formula((_, x, { a }) => [0, 0, a + x[0]]),
+      y0: formula(({ b }) => [0, 0, 0, b, 0, 1]),
+      span,
+      parameters: ab,
+    }),
+  ],
+  "a delay that moves": () => [
+    delayOde({
+      f: formula((_, [x], [past], { a }) => [a * x * (1 - past)]),
+      delay: formula((_t, _x, { b }) => b),
+      history: [0.5],
+      span,
+      parameters: ab,
+    }),
+  ],
+  "a Hamiltonian on a grid": () => [schrodinger({
+    H: gridHamiltonian({
+      grid: grid(),
+      kinetic: 0.5,
+      potential: formula(([x], t, { a, b }) => a * Math.cos(x - b * t)),
+    }),
+    y0: grid().coordinates[0].map((x) => 1 + Math.sin(x)),
+    span,
+    parameters: ab,
+  })],
+  "a condensate": () => [grossPitaevskii({
+    grid: grid(),
+    kinetic: 0.5,
+    coupling: 0.5,
+    potential: formula(([x], _, { a }) => a * Math.cos(x)),
+    y0: formula(([x], { b }) => 1 + b * Math.sin(x)),
+    span,
+    parameters: ab,
+  })],
 };

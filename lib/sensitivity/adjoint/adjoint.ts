@@ -85,25 +85,25 @@ export function adjointGradient(task: Task): Slope {
     ? unitaryBackward(problem, end)
     : adjointBackward(problem, equation, end, (out, t) => tape!.read(out, t));
   const atol = unitary && typeof options.atol === "number" ? options.atol : undefined;
-  const fitting = method?.accepts(backward.problem) ? method : undefined;
-  const settings = resolveSettings(backward.problem, { ...common, rtol: rtol || undefined, atol, method: fitting });
+  const fitting = method?.accepts(backward) ? method : undefined;
+  const settings = resolveSettings(backward, { ...common, rtol: rtol || undefined, atol, method: fitting });
 
   return withWorkspace((workspace) => {
-    const integrator = new Integrator(backward.problem, settings, workspace), { context } = integrator;
-    const [y, weights] = workspace.several(2, size), state = workspace.floats(integrator.y.length);
-    const pull = bindPull(equation, entries, packed, context), clock = new Clock(backward.problem, options);
-    const quadrature = new Quadrature(
-      (out, t) => {
-        integrator.stateAt(state, t);
-        backward.read(y, weights, t, state);
-        pull(out, t, y, weights);
-      },
-      entries.length,
-      Number.EPSILON,
-      context,
-    );
+    const integrator = new Integrator(backward, settings, workspace), { context } = integrator;
+    // A unitary flow brings y back too, by steps of its own.
+    const returning = unitary ? new Integrator(backward, settings, workspace) : undefined;
+    const both = returning ? [integrator, returning] : [integrator], [y, weights] = workspace.several(2, size);
+    function read(t: number): void {
+      integrator.stateAt(weights, t);
+      if (returning) returning.stateAt(y, t);
+      else tape!.read(y, t);
+    }
+    const pull = bindPull(equation, entries, packed, context), clock = new Clock(backward, options);
+    const integrand = (out: Float64Array, t: number) => (read(t), pull(out, t, y, weights));
+    const quadrature = new Quadrature(integrand, entries.length, Number.EPSILON, context);
     const { total } = quadrature, sources = workspace.floats(1 + size + entries.length);
-    const reached = (t: number) => (integrator.t - t) * direction <= 4 * (integrator.grid?.slack ?? timeSlack(t));
+    let now = end;
+    const reached = (t: number) => (now - t) * direction <= 4 * (integrator.grid?.slack ?? timeSlack(t));
 
     /** Adds the gradient of `of` at the saved times that are reached, and returns its part by the time. */
     function collect(): number {
@@ -118,16 +118,18 @@ export function adjointGradient(task: Task): Slope {
     }
 
     function runTo(target: number): void {
-      backward.write(state, y, weights);
-      integrator.reset(integrator.t, state);
-      integrator.stopAt(target);
-      while (!reached(target) && !integrator.done) {
+      integrator.reset(now, weights);
+      returning?.reset(now, y);
+      for (const one of both) one.stopAt(target);
+      while (!reached(target)) {
         poll();
-        clock.tick(integrator.t);
-        integrator.advance();
-        quadrature.add(integrator.t, integrator.from);
+        clock.tick(now);
+        for (const one of both) if (one.t === now) one.advance();
+        const next = returning && (returning.t - integrator.t) * direction > 0 ? returning.t : integrator.t;
+        quadrature.add(next, now);
+        now = next;
       }
-      backward.read(y, weights, integrator.t, integrator.y);
+      read(now);
     }
 
     try {
@@ -152,7 +154,7 @@ export function adjointGradient(task: Task): Slope {
         }
       }
     } catch (thrown) {
-      throw reported(thrown, integrator.t);
+      throw reported(thrown, now);
     } finally {
       clock.close();
     }

@@ -1,5 +1,5 @@
 /** The problem that carries the weights λ of the state backwards: λ' = −(∂f/∂y)ᵀλ. */
-import { copy, sizeOf, toView } from "../../array/dense.ts";
+import { copy } from "../../array/dense.ts";
 import type { Context } from "../../core/context.ts";
 import type { Field, Problem } from "../../core/contracts.ts";
 import { compile } from "../../formula/emit/compile.ts";
@@ -12,15 +12,6 @@ import { bindTerms, type Equation, firstFactor } from "../equation.ts";
 import { type Entries, outputsThatMove, pullProgram } from "../programs.ts";
 import { problemOfField } from "../tangent.ts";
 
-/** A backward problem, and where y and λ are found while it is solved. */
-export interface Backward {
-  readonly problem: Problem;
-  /** Writes y and λ at time t, given its state there. */
-  read(y: Float64Array, weights: Float64Array, t: number, state: Float64Array): void;
-  /** Writes the state from which it goes on with this y and λ. */
-  write(state: Float64Array, y: Float64Array, weights: Float64Array): void;
-}
-
 /** Writes the forward state at a time. */
 export type Past = (out: Float64Array, t: number) => void;
 
@@ -30,21 +21,9 @@ export function isUnitary(problem: Problem): boolean {
     (problem.definition!.spec as { hermitian?: boolean }).hermitian !== false;
 }
 
-/** The unitary problem itself, from `end` back to its start, with the columns of λ beside those of y. */
-export function unitaryBackward(problem: Problem, end: number): Backward {
-  const { build, spec } = problem.definition!, { shape, data } = problem.start;
-  const [rows] = isLinearProblem(problem) ? problem.form.start.shape : shape, columns = sizeOf(shape) / rows;
-  const y0 = toView({ shape: [rows, 2 * columns], complex: true, data: new Float64Array(2 * data.length).fill(1) });
-  const places = Int32Array.from(data, (_, i) => 2 * i - i % columns);
-  return {
-    problem: build({ ...spec, y0, span: [end, problem.span[0]] } as never) as Problem,
-    read(y, weights, _, state) {
-      for (let i = 0; i < places.length; i++) y[i] = state[places[i]], weights[i] = state[places[i] + columns];
-    },
-    write(state, y, weights) {
-      for (let i = 0; i < places.length; i++) state[places[i]] = y[i], state[places[i] + columns] = weights[i];
-    },
-  };
+/** The unitary problem itself, from `end` back to its start. It serves for y and for λ. */
+export function unitaryBackward({ definition, y0, span }: Problem, end: number): Problem {
+  return definition!.build({ ...definition!.spec, y0, span: [end, span[0]] } as never) as Problem;
 }
 
 /** The transposed Jacobian of an equation that is all one program, for stiff stretches. */
@@ -62,7 +41,7 @@ function bindJacobian(pull: Program, packed: Float64Array, past: Past, context: 
 }
 
 /** The adjoint equation from `end` back to the start, along the states that `past` gives. */
-export function adjointBackward(problem: Problem, equation: Equation, end: number, past: Past): Backward {
+export function adjointBackward(problem: Problem, equation: Equation, end: number, past: Past): Problem {
   const { size, program, maps } = equation, { packed } = problem.definition!, readsState = program.inputs[1].length > 0;
   const pull = pullProgram(program, [], "state");
   function field(context: Context): Field {
@@ -83,11 +62,7 @@ export function adjointBackward(problem: Problem, equation: Equation, end: numbe
   }
   const exactJacobian = maps.length > 0 ? undefined : (context: Context) => bindJacobian(pull, packed, past, context);
   const backward = problemOfField(new Float64Array(size), [end, problem.span[0]], { field, exactJacobian });
-  return {
-    problem: { ...backward, stops: problem.stops },
-    read: (y, weights, t, state) => (past(y, t), copy(weights, state)),
-    write: (state, _, weights) => copy(state, weights),
-  };
+  return { ...backward, stops: problem.stops };
 }
 
 /** Prepares λ·∂f/∂p. A term counts through ⟨λ, Lₖy⟩, which is formed only if its factor moves. */

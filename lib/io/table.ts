@@ -8,6 +8,7 @@ import { afterLines, decodeText } from "./read.ts";
 import { readBody } from "./table_body.ts";
 import { chooseColumns } from "./table_columns.ts";
 import { findLayout, type TableLayout, writtenLayout } from "./table_layout.ts";
+import { declaredMark } from "./table_settings.ts";
 import { checkPath, readBytes } from "../platform/files.ts";
 
 const MAX_BYTES = 2 ** 27;
@@ -91,7 +92,10 @@ export function parseTable(action: string, bytes: Uint8Array, options: ReadTable
   const text = whole.slice(0, top).replace(/[^\n]+/g, "") + whole.slice(top);
   const layout = written ?? findLayout(action, text, { decimal, delimiter: options.delimiter ?? declared });
   const choice = chooseColumns(action, layout, options.columns, allowMissing);
-  const values = readBody(action, text, layout, choice, { decimal, allowMissing });
+  const values = readBody(action, text, layout, choice, {
+    decimal: decimal ?? declaredMark(layout.preamble),
+    allowMissing,
+  });
   if (skipLines === undefined) checkNoSizeLine(action, layout, values[0].length);
   return {
     names: choice.columns.map(({ name }) => name),

@@ -9,6 +9,7 @@ export const HEAD_LINES = 500;
 /** Numbers that touch, or that another delimiter divides. */
 const ONLY_NUMBERS = /^[-+*.,]*\d[-+*.,;|\d\seEdD]*$/;
 const OVERLOAD = /^[+-]?(?:OVLD|OVF|OVERLOAD|OVERFLOW)$/;
+const TIME = /^(?:t|[Tt]ime)(?: ?[([].*)?$/;
 const DATE = /^(?:\d{1,4}([-.])\d\d?\1\d{1,4}|\d{4}-\d\d)$/;
 
 /** A reading of the first lines with one delimiter. */
@@ -41,7 +42,7 @@ function withoutSettings(rows: Row[]): Row[] {
 /** Cuts the first lines, and judges how well the delimiter fits. */
 export function readWith(head: string, delimiter: string): Reading {
   const whole = rowsOf(head, delimiter), sidebars = delimiter === " " ? [] : sidebarsOf(whole);
-  const rows = whole.map(({ cells, line }) => ({ cells: withoutSidebars(cells, sidebars), line }))
+  const rows = whole.map((row) => ({ cells: withoutSidebars(row, sidebars), line: row.line }))
     .filter(({ cells }) => cells.some(Boolean));
   const numeric = rows.filter(({ cells }) => cells.some(isNumber));
   const pure = numeric.filter(({ cells }) => !cells.some(isText));
@@ -72,7 +73,7 @@ function belongsToData({ cells }: Row, typical: Row, above?: Row): boolean {
   if (!full || (isSetting(cells) && !isText(typical.cells[0]))) return false;
   // Channels may have numbers for names. An O or an l before them is a mistyped digit.
   const named = /^\D+$/.test(filled[0]) && !/^(?:[Ool]|[?*.-]+|err(?:or)?|ERR(?:OR)?)$/.test(filled[0]);
-  const numbered = named && filled.every((cell) => isText(cell) || /^\d+$/.test(cell));
+  const numbered = TIME.test(filled[0]) || (named && filled.every((cell) => isText(cell) || /^\d+$/.test(cell)));
   return !numbered || belowHeader || (above !== undefined && isNumber(above.cells[0]));
 }
 

@@ -1,6 +1,6 @@
 /** Reads the rows of a table whose layout is known. Every line that could be data is read or refused. */
 import { afterLines } from "./read.ts";
-import { CellReader, type DecimalMark, gapValue, isText, showCell } from "./table_cells.ts";
+import { CellReader, type DecimalMark, isText, showCell } from "./table_cells.ts";
 import { type Choice, twinError } from "./table_columns.ts";
 import type { TableLayout } from "./table_layout.ts";
 import { eachRow, type Row, rowsOf, widthOf, withoutComments } from "./table_rows.ts";
@@ -11,13 +11,14 @@ function bodyOf(text: string, { delimiter, offset, width, header, sample, typica
   const body = text.slice(afterLines(text, offset));
   const firstRow = header.parts.length > 0 ? 0 : afterLines(body, sample[0].line - offset - 1);
   return withoutComments(body, (line, at) => {
-    if (!/^\s*#[¡¿]?\p{Lu}/u.test(line)) return false;
-    const cells = rowsOf(line, delimiter)[0]?.cells ?? [];
-    if (width === 1) return cells.length === 1 && gapValue(cells[0]) !== undefined;
-    const fits = cells.length === typical.cells.length &&
-      cells.every((cell, j) => j === 0 || isText(cell) === isText(typical.cells[j]));
-    return fits &&
-      (gapValue(cells[0]) !== undefined || (delimiter !== " " && at >= firstRow && /^#\P{Ll}{2,}$/u.test(cells[0])));
+    // A blank or a digit after the # shows a comment, or a row that was taken out.
+    if (!/^\s*#[#¡¿\p{L}]/u.test(line)) return false;
+    const [first, ...rest] = rowsOf(line, delimiter)[0]?.cells ?? [""];
+    if (width === 1) return rest.length === 0 && (!isText(first) || (at >= firstRow && /^#+$/.test(first)));
+    const fits = rest.length + 1 === typical.cells.length &&
+      rest.every((cell, j) => cell[0] === "#" || isText(cell) === isText(typical.cells[j + 1]));
+    const word = delimiter !== " " && at >= firstRow && !isText(typical.cells[0]) && !/[\s:=]/.test(first);
+    return fits && (!isText(first) || word);
   });
 }
 
@@ -89,7 +90,7 @@ export function readBody(
   let { timeBase } = choice, count = 0;
 
   function take({ cells, line }: Row): void {
-    const data = withoutSidebars(cells, sidebars);
+    const data = withoutSidebars({ cells, line }, sidebars);
     if (data !== cells && !data.some(Boolean)) return;
     checkRow(action, { cells: data, line }, layout, choice, padded);
     columns.forEach((column, k) => {

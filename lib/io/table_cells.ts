@@ -15,7 +15,7 @@ const DIGITS = {
 const PLAIN = { ".": /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i, ",": /^-?\d+(?:,\d+)?(?:e[+-]?\d+)?$/i };
 const MISSING = /^(?:|-|[+-]?nan|#?n\/?a|null|none)$/i, INFINITE = /^[+-]?inf(?:inity)?$/i;
 /** What follows the # of a spreadsheet's error in any language: DIV/0!, ZAHL!, ¿NOMBRE?, and the words for N/A. */
-export const ERROR_WORD = String.raw`(?:[¡¿]?\p{Lu}[\p{Lu}\d_/.]{1,24}[!?]|\p{Lu}/\p{Lu}|NV|YOK|HIÁNYZIK)`;
+export const ERROR_WORD = String.raw`(?:[¡¿]?\p{Lu}[\p{Lu}\d_/.]{1,24}[!?]|\p{Lu}/\p{Lu}|NV|SAKNAS|YOK|HIÁNYZIK)`;
 const SHEET_ERROR = new RegExp(`^#${ERROR_WORD}$`, "u");
 /** A number, if perhaps a damaged or a qualified one, or the stars that Fortran prints for one that does not fit. */
 const NUMBER_LIKE = /^(?:[<>≤≥~≈$€£]? ?[-+−–]?[.,]?\d|\*+$)/;

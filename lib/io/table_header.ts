@@ -82,7 +82,24 @@ function commentedNames(lines: string[], delimiter: string, fits: (names: string
   const comment = lines.findLast((line) => /[\p{L}\d]/u.test(line))?.trimStart() ?? "";
   if (KEYWORD.test(comment.slice(0, LONGEST_NAME)) || gapValue(comment) !== undefined) return undefined;
   const names = cuts(comment.replace(/^[#%!/]+ */, ""), delimiter).find(fits);
-  return names?.some(isText) && !names.some((name) => /[:=]$/.test(name)) ? names : undefined;
+  if (!names?.some(isText) || names.some((name) => /[:=]$/.test(name))) return undefined;
+  const keyed = names.length === 2 && (isNumber(names[1]) || (names[0].includes("=") && !names[1].includes("=")));
+  return keyed ? undefined : names;
+}
+
+/** The cells of a header of another width, each above its column; or none, if it is not clear where they belong. */
+function alignedNames(
+  names: string[],
+  { typical: [{ cells }], delimiter }: Reading,
+  data: Row[],
+  line: string,
+): string[] {
+  const width = widthOf(cells);
+  // R writes no name above the labels of the rows, which it numbers from 1 if they have none.
+  if (names.length === width - 1 && (isText(cells[0]) || line.startsWith('"'))) return ["", ...names];
+  if (names.length === width - 1 && data.every((row, k) => row.cells[0] === `${k + 1}`)) return [];
+  // Between commas, a decimal comma makes two cells of one.
+  return delimiter === "," && names.length < width && !line.includes(".") ? [] : names;
 }
 
 /** The header of the data that begin at row `start`. `lines` still have their comments. */
@@ -121,18 +138,18 @@ export function findHeader(reading: Reading, start: number, lines: string[]): He
   }
   const commented = commentedNames(lines.slice(rows[start - 1]?.line ?? 0, rows[start].line - 1), delimiter, fits);
   if (commented) return header(commented);
-  if (lower && !isNote(lower) && lower.filter(Boolean).length > 1) {
+  const words = delimiter === " " && above && !above.cells.some(isNumber) ? cuts(lines[above.line - 1], " ")[0] : [];
+  const loose = lower ?? words;
+  if (loose.filter(Boolean).length > 1 && !isNote(loose)) {
     // The last columns may have no name.
-    if (lower.length === cells.length) return header(lower, lower);
-    // R writes no name above the labels of the rows.
-    const labelled = isText(cells[0]) || lines[line - 1].startsWith('"');
-    if (labelled && lower.length === width - 1) return header(["", ...lower]);
+    if (lower?.length === cells.length) return header(lower, lower);
+    const names = alignedNames(loose, reading, data, lines[line - 1]);
+    // Between blanks, a line that does not fit is a title. A column may still be asked for by its word.
+    if (!lower) return names.length <= width || REMARKS.test(names.at(-1)!) ? header([], names) : header([]);
+    if (names.length > lower.length) return header(names);
     const flaw = `the header in line ${above.line} has ${widthOf(lower)} columns, but line ${line} has ${width}. ` +
       `If it is no header, give the option skipLines: ${above.line}`;
-    // Row numbers without a name, or decimal commas between commas, would move the columns from under their names.
-    const counted = lower.length === width - 1 && data.every((row, k) => row.cells[0] === `${k + 1}`);
-    const split = delimiter === "," && lower.length < width && !lines[line - 1].includes(".");
-    return { ...header(counted || split ? [] : lower), flaw };
+    return { ...header(names), flaw };
   }
   return header(sidebars.length > 0 ? sidebarNames(sidebars, cells) : channelsOf(preamble, width) ?? []);
 }

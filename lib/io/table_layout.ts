@@ -77,6 +77,15 @@ function checkBlanks(
   );
 }
 
+/** Whether the first row is all in quotes while no later one has any, as R and Python write names that are numbers. */
+function hasQuotedNames({ rows, typical }: Reading, start: number, lines: string[]): boolean {
+  const { cells, line } = rows[start], headed = start > 0 && widthOf(rows[start - 1].cells) === widthOf(cells);
+  // A spreadsheet quotes numbers too, if they have a decimal comma.
+  if (headed || typical.at(-1) === rows[start] || cells.some((cell) => cell.includes(","))) return false;
+  const quotes = lines[line - 1].split('"').length - 1;
+  return quotes === 2 * cells.length && rows.slice(start + 1).every((row) => !lines[row.line - 1].includes('"'));
+}
+
 /** The reading that explains most rows. Among equals, one that has a name above each of several columns. */
 function bestReading(readings: Reading[]): Reading {
   const best = readings.reduce((best, next) => next.score > best.score ? next : best);
@@ -122,7 +131,12 @@ export function findLayout(
     throw new SyntaxError(`Cannot ${action}: found no rows of numbers${sample}${fix}`);
   }
   if (!given.delimiter) reading = settleCommas(action, reading, head, lines, given.decimal);
-  const { delimiter, rows, sidebars, typical: [typical] } = reading, start = firstDataRow(reading);
+  let start = firstDataRow(reading);
+  if (hasQuotedNames(reading, start, lines)) {
+    const names = reading.rows[start++];
+    reading = { ...reading, typical: reading.typical.filter((row) => row !== names) };
+  }
+  const { delimiter, rows, sidebars, typical: [typical] } = reading;
   const header = findHeader(reading, start, lines), width = Math.max(widthOf(typical.cells), widthOf(header.names));
   if (!given.delimiter && delimiter === " ") checkBlanks(action, reading, start, lines, header);
   const preamble = rows.slice(0, start), keys = new Set(preamble.map(({ cells }) => cells[0]).filter(isText));

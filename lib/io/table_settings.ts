@@ -1,5 +1,5 @@
 /** The settings that instruments write above or beside their numbers, and the time base among them. */
-import { cellValue, isNumber, isText } from "./table_cells.ts";
+import { cellValue, type DecimalMark, isNumber, isText } from "./table_cells.ts";
 import type { Row } from "./table_rows.ts";
 
 /** Keys that are known without a colon after them. */
@@ -28,16 +28,20 @@ export interface Sidebar {
   /** The column of the keys, and the first one after the sidebar. */
   readonly start: number;
   readonly end: number;
+  /** The line of the last key. */
+  readonly lastLine: number;
   readonly settings: readonly string[][];
 }
 
 function sidebarAt(rows: readonly Row[], start: number): Sidebar | undefined {
   const end = start + 3, settings: string[][] = [];
-  let bare = false;
-  for (const { cells } of rows) {
+  let bare = false, lastLine = 0;
+  for (const { cells, line } of rows) {
     const [key = "", value = "", unit = "", next = ""] = cells.slice(start, end + 1);
     if (isNumber(key) || isNumber(unit) || (key === "" && value + unit !== "")) return undefined;
     if (value) settings.push([key, value]);
+    // A last row with a word alone, such as "Total", belongs to no sidebar.
+    if (key && (value || KEY.test(key) || line < rows.at(-1)!.line)) lastLine = line;
     bare ||= key === "" && isNumber(next);
   }
   // Columns of data have a header, or labels that repeat or go on to the last row.
@@ -46,7 +50,7 @@ function sidebarAt(rows: readonly Row[], start: number): Sidebar | undefined {
   if (!known && !(bare && settings.length > 1 && isNumber(settings[0][1]))) return undefined;
   const beside = rows.some(({ cells }) => cells[start] && isNumber(cells[end] ?? ""));
   const headed = !/\d/.test(settings[0][1]) && settings.slice(1).every(([, value]) => isNumber(value));
-  return beside && !headed ? { start, end, settings } : undefined;
+  return beside && !headed ? { start, end, lastLine, settings } : undefined;
 }
 
 /** The sidebars of a table. There may be one for each channel. */
@@ -60,11 +64,17 @@ export function sidebarsOf(rows: readonly Row[]): Sidebar[] {
 }
 
 /** A row's cells, with those of the sidebars emptied. */
-export function withoutSidebars(cells: string[], sidebars: readonly Sidebar[]): string[] {
+export function withoutSidebars({ cells, line }: Row, sidebars: readonly Sidebar[]): string[] {
   if (sidebars.length === 0) return cells;
   const rest = cells.slice();
-  for (const { start, end } of sidebars) rest.fill("", start, end);
+  for (const { start, end, lastLine } of sidebars) if (line <= lastLine) rest.fill("", start, end);
   return rest;
+}
+
+/** The decimal mark that a setting declares. */
+export function declaredMark(rows: readonly Row[]): DecimalMark | undefined {
+  const mark = rows.find(({ cells }) => /^decimal[_ ]separator$/i.test(cells[0]))?.cells[1];
+  return mark === "." || mark === "," ? mark : undefined;
 }
 
 /** Sample k was taken at start + k·step. */

@@ -14,6 +14,8 @@ const WORD = new RegExp(
 );
 /** Units that are just as often the names of quantities. */
 const LETTER = new RegExp(String.raw`^(?:${PREFIX}[NTFCHGSLglh](?:[/·*^]\S+)?|1|U)$`);
+/** The usual names of a first column. */
+const AXIS = /^(?:|t|x|x-axis|time|zeit|source|freq(?:uency)?|position|distance|displacement|wavelength)$/i;
 /** What an oscilloscope writes where it has no unit to give. */
 const NO_UNIT = /^(?:-|value|sequence|unknown|)$/i;
 
@@ -27,14 +29,12 @@ export function areUnits(cells: readonly string[], names: readonly string[]): bo
   if (cells.every((cell) => SYMBOL.test(cell))) return true;
   // A setting has a number for its value, where a channel has at most a small one for its name.
   if (names.some((name) => isNumber(name) && !/^\d\d?$/.test(name))) return false;
-  const timed = /^(?:|t|x|x-axis|time|zeit|source)$/i.test(names[0]), filled = cells.filter(Boolean);
-  if (timed && /^(?:[fpnuµμm]?s|sec(?:ond)?s?|sequence)$/i.test(cells[0])) return true;
-  // "Sample,Value" or "Voltage,Counts" is a header, unless what stands above it begins as one does.
-  const plain = filled.some((cell) =>
-    SYMBOL.test(cell) || /^(?:sec(?:ond)?s?|hertz|[°d].*)$/i.test(cell) && isUnit(cell)
-  );
+  const axis = AXIS.test(names[0]), filled = cells.filter(Boolean);
+  if (axis && /^(?:[fpnuµμm]?s|sec(?:ond)?s?|sequence)$/i.test(cells[0])) return true;
+  // "Sample,Value" or "V,T" is a header below a title, unless the title begins as a header does.
+  const sure = filled.some((cell) => cell.length > 1 && (SYMBOL.test(cell) || /^(?:sec|hertz|°|deg|dB)/i.test(cell)));
   const repeated = new Set(filled).size < filled.length;
-  return (timed || plain || repeated) && cells.every((cell) => isUnit(cell) || LETTER.test(cell));
+  return (axis || sure || repeated) && cells.every((cell) => isUnit(cell) || LETTER.test(cell));
 }
 
 /** A column's name, with its unit in brackets. */

@@ -37,6 +37,7 @@ Deno.test("readTable() joins segments below a repeated header, and drops nothing
 Deno.test("readTable() takes no column of data for a sidebar or for unused", () => {
   assertThrows(() => read("name,mass,,t,v\na,1,,0,1.5\nb,2,,1,2.5\n,,,2,3.5\n"), SyntaxError, "line 2");
   assertThrows(() => read("t,v,w\n" + "0,1.5,\n".repeat(600) + "1,2.5,3\n"), SyntaxError, "line 602, column 3");
+  assertThrows(() => read(EXPORTS["Tektronix, settings beside"][0] + "Total,,,1,2,\n"), SyntaxError, '"Total"');
   assertEquals(read("t,v,w\n0,1.5,\n", { allowMissing: true }).columns, [[0], [1.5], [NaN]]);
   assertEquals(read("t,note\n0,1.5\n\n").names, ["t", "note"]);
   assertEquals(read("Run 3, cold\nSample,Value\n0,1.5\n").names, ["Sample", "Value"]);

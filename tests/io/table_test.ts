@@ -75,6 +75,10 @@ Deno.test("readTable() reads odd headers and narrow tables", () => {
     ["t,v\n0,1\n1,200\n", ["t", "v"], [[0, 1], [1, 200]]],
     ["0 100\n1 200\n", ["column 1", "column 2"], [[0, 1], [100, 200]]],
     ["0,-1\n1,2\n", ["column 1", "column 2"], [[0, 1], [-1, 2]]],
+    ["t,0.1,0.2\n0,3,4\n", ["t", "0.1", "0.2"], [[0], [3], [4]]],
+    ['"0.1";"0.2"\n3.0;4.0\n', ["0.1", "0.2"], [[3], [4]]],
+    ['"1";"2"\n"3";"4"\n', ["column 1", "column 2"], [[1, 3], [2, 4]]],
+    ["Decimal_Separator\t,\nt\tv\n1,000\t2,500\n", ["t", "v"], [[1], [2.5]]],
     ["1.5\n2\n", ["column 1"], [[1.5, 2]]],
     ["a\tb\n1,234\t0,5\n", ["a", "b"], [[1.234], [0.5]]],
     ["a;b\n1 234,5;2\n", ["a", "b"], [[1234.5], [2]]],
@@ -186,7 +190,10 @@ Deno.test("readTable() takes no spreadsheet's error for a comment, in any langua
       columns: [[NaN, 1, NaN]],
     });
   }
-  assertThrows(() => read("v;t\n1;0\n#GETTING_DATA;1\n"), SyntaxError, "line 3, column 1");
+  for (const row of ["#GETTING_DATA;1", "#Error;1", "#n/a;1", "#値!;1", "####;####"]) {
+    assertThrows(() => read(`v;t\n1;0\n${row}\n2;2\n`), SyntaxError, "line 3, column 1");
+  }
+  assertThrows(() => read("v\n1\n####\n2\n"), SyntaxError, "line 3, column 1");
   const comments = "#RATE,1000\n#T,V\n0,1.5\n#NOTE!\n#1,9.5\n#N 3\n1,2.5 #WOW!\n#END\n";
   assertEquals(read(comments), { names: ["T", "V"], columns: [[0, 1], [1.5, 2.5]] });
 });
@@ -197,7 +204,7 @@ Deno.test("readTable() takes no damaged row for a title or a header, and no line
     assertThrows(() => read(`t v\n${first}\n1.0 2.5\n2.0 3.5\n`), SyntaxError, "line 2,");
   }
   assertThrows(() => read("t,v\nOVLD,OVLD\n1,2.5\n"), SyntaxError, "line 2,");
-  for (const title of ["2024-01-02", "2.1.2024", "*****", "N = 3", "dt: 0.5", "@TYPE xy", "# dt= 0.5"]) {
+  for (const title of ["2024-01-02", "2.1.2024", "*****", "N = 3", "dt: 0.5", "@TYPE xy", "# dt= 0.5", "# STEPS 256"]) {
     assertEquals(read(`${title}\n1 2.5\n2 3.5\n`), { names: ["column 1", "column 2"], columns: [[1, 2], [2.5, 3.5]] });
   }
   assertThrows(() => read("%%MatrixMarket matrix array real general\n1 1\n2\n"), SyntaxError, "readMatrixMarket");
@@ -237,5 +244,7 @@ Deno.test("readTable() gives the columns that are named, however ragged the othe
     0.5,
     2.5,
   ]]);
+  assertEquals(read('"x" "y"\n"1" 0.5 1.5\n', { columns: ["x"] }).columns, [[0.5]]);
+  assertEquals(read("t v\n0 0.5 7\n1 1.5 8\n", { columns: ["v"] }).columns, [[0.5, 1.5]]);
   assertThrows(() => read("t,v\n0,5,1,5\n", { columns: ["v"] }), SyntaxError, "has 2 columns");
 });

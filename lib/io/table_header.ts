@@ -41,7 +41,7 @@ function cuts(line: string, delimiter: string): string[][] {
 
 /** Whether cells are a sentence such as "Date: today", "N = 3" or Grace's "@TYPE xy". */
 function isNote(cells: readonly string[]): boolean {
-  return /[:=]$/.test(cells[0]) || /^(?:=|:$)/.test(cells[1] ?? "") || /^@(?:type)?$/i.test(cells[0]);
+  return /[:=]$/.test(cells[0]) || /^[=:]$/.test(cells[1] ?? "") || /^@(?:type)?$/i.test(cells[0]);
 }
 
 /** Takes the settings off the end of the last two rows. They read "t0 = 0", or have their value below their key. */

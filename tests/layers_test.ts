@@ -102,6 +102,15 @@ Deno.test("only model/ reads the source or the arity of a function", { ignore },
 
 const codeOf = (path) => Deno.readTextFileSync(new URL(path, root)).replace(/\/\*[^]*?\*\/|\/\/ .*/g, "");
 
+Deno.test("a full specifier in the sources names the version that deno.json pins", { ignore }, () => {
+  const pinned = Object.values(JSON.parse(Deno.readTextFileSync(new URL("deno.json", root))).imports);
+  const named = [...sources("lib/"), ...sources("kernel/")].flatMap((path) =>
+    Deno.readTextFileSync(new URL(path, root)).match(/(?<=")npm:@?[^@"]+@[^/"]+|(?<=@ts-types=")[^."]+/g) ?? []
+  );
+  assert(named.length > 0);
+  assertEquals(named.filter((specifier) => !pinned.includes(specifier)), []);
+});
+
 Deno.test("only platform/ touches the host", { ignore }, () => {
   const touching = /\bDeno(\??\.\w|\[)|(typeof|=|globalThis\.) ?Deno\b|\bWorker\b|"node:|\bprocess\??\.(?!exit)\w/;
   const wrong = [...sources("lib/")].filter((path) => !/^lib\/platform\//.test(path) && touching.test(codeOf(path)));

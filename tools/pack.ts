@@ -35,6 +35,8 @@ function forNpm(packed: { dependencies: Record<string, string> }): object {
   return {
     ...packed,
     engines: { node: ">=24" },
+    // Its usual build needs Node's `Buffer` as soon as it loads.
+    browser: { "csv-parse/sync": "csv-parse/browser/esm/sync" },
     dependencies: Object.fromEntries(needed.map((name) => [name, pinned(name)])),
     peerDependencies: { [OPTIONAL]: pinned(OPTIONAL) },
     peerDependenciesMeta: { [OPTIONAL]: { optional: true } },

@@ -1,6 +1,6 @@
 /** Names of files, reading them, and what to say when that fails. */
 import { describeValue } from "../array/checks.ts";
-import { builtin, deno } from "./host.ts";
+import { builtin, deno, packageUrl } from "./host.ts";
 
 /** A file's name as a string. `action` completes "Cannot …". */
 export function checkPath(action: string, path: string | URL): string {
@@ -9,9 +9,9 @@ export function checkPath(action: string, path: string | URL): string {
   throw new TypeError(`Cannot ${action}: the path is ${describeValue(path)}, but must be a file's name or a file URL`);
 }
 
-/** The name of a file that came with a package. `resolve` gives its URL, and is asked only where there are files. */
-export function packageFile(resolve: () => string): string {
-  return builtin("node:url").fileURLToPath(resolve());
+/** The name of a file in an npm package. */
+export function packageFile(specifier: `npm:${string}`): string {
+  return builtin("node:url").fileURLToPath(packageUrl(specifier));
 }
 
 /** The URL of a file. A relative path counts from the working directory. */

@@ -32,6 +32,15 @@ export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name]
   return module as unknown as Builtins[Name];
 }
 
+/**
+ * The URL of a file in an npm package. Publishing and packing rewrite only imports: JSR knows a package by its full
+ * specifier alone, and the tarball, which holds JavaScript, by its bare name.
+ */
+export function packageUrl(specifier: `npm:${string}`): string {
+  const packed = !import.meta.url.endsWith(".ts");
+  return import.meta.resolve(packed ? specifier.replace(/^npm:(@?[^@]+)@[^/]+/, "$1") : specifier);
+}
+
 /** A function that loads CommonJS modules as the file at `url` would. */
 export function requireFrom(url: string): ReturnType<typeof Modules.createRequire> {
   return builtin("node:module").createRequire(url);

@@ -5,12 +5,12 @@
 import type * as Acorn from "acorn";
 // This makes the package part of every installation, and runs none of it.
 import "acorn/package.json" with { type: "json" };
-import { requireFrom } from "./host.ts";
+import { packageUrl, requireFrom } from "./host.ts";
 
 /** The URL of a file of the package. A bundle has none, but holds the parser itself. */
 function locate(): string | undefined {
   try {
-    const url = import.meta.resolve("acorn/package.json");
+    const url = packageUrl("npm:acorn@8.19.2/package.json");
     return url.startsWith("file:") ? url : undefined;
   } catch {
     return undefined;

@@ -8,7 +8,7 @@
 import { checkArguments } from "../array/arguments.ts";
 import { loading } from "../platform/interrupt.ts";
 import { checkFlag, checkInteger, checkOptions } from "../array/checks.ts";
-import { requireFrom } from "../platform/host.ts";
+import { packageUrl, requireFrom } from "../platform/host.ts";
 import { chartOf, type Figure } from "./figure.ts";
 import { toPlotly } from "./plotly.ts";
 
@@ -39,7 +39,7 @@ async function loadNodeplotlib(action: string): Promise<ReturnType<typeof requir
     if (Object(cause).code !== "ERR_MODULE_NOT_FOUND") throw cause;
     throw new Error(`Cannot ${action}: that needs an optional package. Run: npm install nodeplotlib`, { cause });
   }
-  return requireFrom(import.meta.resolve("nodeplotlib"));
+  return requireFrom(packageUrl("npm:nodeplotlib@1.1.2"));
 }
 
 /**

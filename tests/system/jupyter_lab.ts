@@ -45,6 +45,12 @@ export function program(name) {
   return path;
 }
 
+/** A Chromium that can look up no name. */
+export async function launchChromium() {
+  const { chromium } = await import("playwright-core");
+  return chromium.launch({ executablePath: program("chromium"), args: CHROMIUM_FLAGS });
+}
+
 /** Installs the kernel inside `folder`, and returns the environment in which Jupyter uses nothing else. */
 export async function install(folder) {
   const env = {
@@ -129,8 +135,7 @@ export async function openLab(files = {}) {
   const ending = outcome(server).then((result) => ended = result);
   stack.defer(() => (ended || server.kill("SIGTERM"), ending));
 
-  const { chromium } = await import("playwright-core");
-  const browser = await chromium.launch({ executablePath: program("chromium"), args: CHROMIUM_FLAGS });
+  const browser = await launchChromium();
   stack.defer(() => browser.close());
   const url = await eventually(async () => {
     assert(!ended, ended?.all);

@@ -1,28 +1,37 @@
 // @ts-nocheck: tests are untyped
-/** A stand-in for JSR on loopback, which holds this package alone. Deno uses it when `JSR_URL` names it. */
+/**
+ * A stand-in for JSR on loopback, which holds this package alone. Deno uses it when `JSR_URL` names it.
+ * It serves the very files that `deno publish` uploads, whose imports differ from those of the checkout.
+ */
 import { createHash } from "node:crypto";
-import { join } from "node:path";
+import { readdirSync } from "node:fs";
+import { join, relative } from "node:path";
+import { fileURLToPath } from "node:url";
 import manifest from "../../deno.json" with { type: "json" };
-import { ROOT } from "../kernel/support.ts";
+import { folderWith, ROOT } from "../kernel/support.ts";
+import { run } from "./project.ts";
 
-const MEDIA = { ts: "text/typescript", js: "text/javascript", json: "application/json", wasm: "application/wasm" };
+const MEDIA = { ts: "text/typescript", js: "text/javascript", json: "application/json" };
 
-/** A published module has no import map, so `deno publish` writes out the npm packages that it names. */
-function unfurled(source) {
-  return source.replace(
-    /(\bfrom |\bimport[ (]|\.resolve\(|@ts-types=)"((?:@[\w.-]+\/)?[\w.-]+)([^"]*)"/g,
-    (all, before, name, rest) => manifest.imports[name] ? `${before}"${manifest.imports[name]}${rest}"` : all,
-  );
+/** The files that `deno publish` uploads, by their paths. It runs in a network namespace that has only a loopback. */
+export async function publish() {
+  using folder = folderWith();
+  // Publishing reads the npm packages, and can download none in there.
+  await run("deno", ["cache", ...Object.values(manifest.exports)], { cwd: ROOT });
+  const script = fileURLToPath(new URL("capture_upload.ts", import.meta.url));
+  const capture = [Deno.execPath(), "run", "-A", script, folder.path("upload.tgz")];
+  await run("unshare", ["--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh", ...capture], { cwd: ROOT });
+  Deno.mkdirSync(folder.path("files"));
+  await run("tar", ["-xzf", "upload.tgz", "-C", "files"], { cwd: folder.path() });
+  const paths = readdirSync(folder.path("files"), { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name));
+  return new Map(paths.map((path) => [relative(folder.path("files"), path), Deno.readFileSync(path)]));
 }
 
-/** Serves the files at `paths`, relative to the checkout. Bind it with `await using`. */
-export function registryOf(paths) {
+/** Serves what `publish` gave. Bind it with `await using`. */
+export function registryOf(files) {
   const { name, version, exports } = manifest, pages = new Map(), listing = {};
-  for (const path of paths) {
-    const file = join(ROOT, path);
-    const bytes = path.endsWith(".ts")
-      ? new TextEncoder().encode(unfurled(Deno.readTextFileSync(file)))
-      : Deno.readFileSync(file);
+  for (const [path, bytes] of files) {
     pages.set(`/${name}/${version}/${path}`, bytes);
     listing[`/${path}`] = {
       size: bytes.length,

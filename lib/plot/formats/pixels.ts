@@ -19,7 +19,7 @@ const MAX_PIXELS = 1e8;
 let loading: Promise<void> | undefined;
 
 async function load(): Promise<void> {
-  const file = packageFile(() => import.meta.resolve("@resvg/resvg-wasm/index_bg.wasm"));
+  const file = packageFile("npm:@resvg/resvg-wasm@2.6.2/index_bg.wasm");
   await initWasm(await readBytes("load the renderer of pixels", file));
 }
 

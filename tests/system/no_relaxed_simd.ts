@@ -19,3 +19,6 @@ WebAssembly.Module = new Proxy(WebAssembly.Module, {
     return new Module(bytes);
   },
 });
+
+const { HAS_RELAXED_SIMD } = await import("../../lib/wasm/kernels/host.ts");
+if (HAS_RELAXED_SIMD) throw new Error("Cannot test plain SIMD: the library still finds relaxed SIMD");

@@ -10,8 +10,10 @@ function mapValues<T>(record: Record<string, T>, map: (value: T, key: string) =>
 }
 
 /** The tarball of `deno pack` holds JavaScript, and a `package.json` in place of `deno.json`. */
+const PACKED = import.meta.url.endsWith(".js");
+
 async function readManifest(): Promise<{ name: string; exports: Names; imports: Names }> {
-  if (!import.meta.url.endsWith(".js")) return (await import("../deno.json", { with: { type: "json" } })).default;
+  if (!PACKED) return (await import("../deno.json", { with: { type: "json" } })).default;
   const { name, exports, dependencies } = await (await fetch(new URL("package.json", PACKAGE_ROOT))).json();
   return {
     name,
@@ -26,6 +28,11 @@ export const PACKAGE_NAME: string = manifest.name;
 
 /** The import map of the npm packages that ours uses. */
 export const DEPENDENCIES: Names = manifest.imports;
+
+/** The URL of a file in one of those. JSR knows a package by its full specifier alone, and the tarball by its name. */
+export function dependencyUrl(name: string, path: string): URL {
+  return new URL(import.meta.resolve(`${PACKED ? name : DEPENDENCIES[name]}/${path}`));
+}
 
 /** The import map from each public name to its module. */
 export const ENTRY_POINTS: Names = Object.fromEntries(

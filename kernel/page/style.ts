@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { DEPENDENCIES } from "../package.ts";
+import { dependencyUrl } from "../package.ts";
 
 /** The font families that only some formulas need, and the classes by which KaTeX asks for them. */
 const RARE_FONTS: Record<string, RegExp> = {
@@ -14,7 +14,7 @@ const RARE_FONTS: Record<string, RegExp> = {
 /** KaTeX's style sheet, with the fonts that `html` needs inside it. */
 export function formulaStyle(html: string): string {
   if (!html.includes(`class="katex`)) return "";
-  const sheet = new URL(import.meta.resolve(`${DEPENDENCIES.katex}/dist/katex.min.css`));
+  const sheet = dependencyUrl("katex", "dist/katex.min.css");
   return Deno.readTextFileSync(sheet).replace(/@font-face\{[^}]*\}/g, (rule) => {
     const [file, family] = rule.match(/fonts\/KaTeX_(\w+)-\w+\.woff2/)!;
     if (RARE_FONTS[family]?.test(html) === false) return "";

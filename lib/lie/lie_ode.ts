@@ -8,6 +8,7 @@ import { listing, problemBasics, type Span } from "../model/problem.ts";
 import { fieldOf, type Generator, type LieProblem } from "./algebra/contracts.ts";
 import { tangentNodes } from "./algebra/action_graph.ts";
 import { type ActionName, bindAction, generatorSize } from "./algebra/group_action.ts";
+import { matrixGraphSource } from "./algebra/matrix_graph.ts";
 import { muntheKaas } from "./nonlinear/munthe_kaas.ts";
 import { bindCounted, readCoefficient } from "../model/coefficient.ts";
 import { ofState } from "../model/user_function.ts";
@@ -69,10 +70,11 @@ export function lieOde<Y extends ArrayInput = RealInput, P extends ParameterValu
   const action = checkChoice<ActionName>(doing, "action", spec.action ?? "left", ["left", "conjugate", "mobius"]);
   const n = generatorSize(doing, action, start);
   const A = readCoefficient(spec.A, "A", { shape: [n, n], complex: start.complex }, ofState(start));
-  return lieProblem({ ...basics, ...listing(A) }, (context) => ({
+  const problem = lieProblem({ ...basics, ...listing(A) }, (context) => ({
     sample: bindCounted(A, context),
     action: bindAction(action, start, context),
   }), tangentNodes(action, start, A));
+  return { ...problem, graphSource: matrixGraphSource(A, action, start) };
 }
 
 /** The equation x' = f(t, x) for a real vector x that never vanishes. */

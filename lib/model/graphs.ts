@@ -3,6 +3,7 @@ import { asComplex, sizeOf } from "../array/dense.ts";
 import type { Definition } from "../core/contracts.ts";
 import type { Graph, Node } from "../formula/graph/graph.ts";
 import { buildProgram, inline, type Program } from "../formula/graph/program.ts";
+import { trace } from "../formula/reader/trace.ts";
 import type { TermItem } from "./terms.ts";
 import type { Layout } from "./user_function.ts";
 
@@ -32,6 +33,14 @@ export function termNodes(items: readonly TermItem[], { shape, complex }: Layout
     }
     return complex ? sum : sum.slice(0, size);
   };
+}
+
+const plainPrograms = new Map<unknown, Program>();
+
+/** A function of one number at a node. It is read as a formula is, so it may use nothing from outside but `Math`. */
+export function applyPlain(graph: Graph, fn: (x: number) => number, x: Node): Node {
+  if (!plainPrograms.has(fn)) plainPrograms.set(fn, trace(String(fn), fn.name, [{ shape: [], complex: false }], {}));
+  return inline(graph, plainPrograms.get(fn)!, [[x], []])[0];
 }
 
 /** Adds (a + ib)(c + id) to entry `at` of a planar complex array. */

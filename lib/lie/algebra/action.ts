@@ -1,4 +1,8 @@
 /** What Munthe-Kaas and nonlinear Magnus methods need of a group, whether or not its elements are matrices. */
+import type { Node } from "../../formula/graph/graph.ts";
+import type { Program } from "../../formula/graph/program.ts";
+import type { StepInputs } from "../../ode/methods/compiled_step.ts";
+import type { Nodes } from "./formula_graph.ts";
 
 /** A Lie algebra whose elements are flat arrays. `out` is never an input. */
 export interface LieAlgebra {
@@ -39,4 +43,21 @@ export interface Motion {
   readonly action: Action;
   /** Writes the generator at (t, y), and counts the evaluation. */
   sample(out: Float64Array, t: number, y: Float64Array): void;
+}
+
+/** The same in the graph of a compiled step. Each operation counts its work there. */
+export interface GraphMotion {
+  sample(t: Node, y: Nodes): Nodes;
+  flow(u: Nodes, y: Nodes): Nodes;
+  commutator(a: Nodes, b: Nodes): Nodes;
+  inverseDexp(u: Nodes, v: Nodes, depth: number): Nodes;
+  errorOf(e: Nodes, y: Nodes, next: Nodes): Nodes;
+  polish?(y: Nodes): Nodes;
+}
+
+/** @internal A generator that is a formula, with the name of the group by which it acts. */
+export interface GraphSource {
+  readonly program: Program;
+  readonly name: string;
+  motionIn(step: StepInputs): GraphMotion;
 }

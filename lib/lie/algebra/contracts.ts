@@ -4,7 +4,8 @@ import type { NumericArray, RealArray } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
 import type { Field, FieldProblem, Problem } from "../../core/contracts.ts";
 import type { Coefficient, DenseGenerator, OperatorCoefficient } from "../../model/coefficient.ts";
-import type { Motion } from "./action.ts";
+import type { StepInputs, StepOutputs, StepRecipe } from "../../ode/methods/compiled_step.ts";
+import type { GraphMotion, GraphSource, Motion } from "./action.ts";
 import type { ActionKind, GroupAction } from "./group_action.ts";
 import type { Deferred } from "../../model/derivatives.ts";
 
@@ -18,12 +19,16 @@ export interface Generator extends Motion {
 export interface LieProblem<State extends NumericArray = NumericArray> extends FieldProblem<State> {
   /** @internal Prepares the generator for one solve. */
   generator(context: Context): Generator;
+  /** @internal Set if its steps can be compiled. */
+  readonly graphSource?: GraphSource;
 }
 
 /** A problem whose state moves on a product of manifolds. */
 export interface ManifoldProblem extends FieldProblem<RealArray> {
   /** @internal Prepares the group and the rates for one solve. */
   motion(context: Context): Motion;
+  /** @internal Set if its steps can be compiled. */
+  readonly graphSource?: GraphSource;
 }
 
 /** @internal The equation y' = Ay + b with A as an operator. */
@@ -75,6 +80,17 @@ export function hasMotion(problem: Problem): problem is LieProblem | ManifoldPro
 /** Prepares the group and the generator of either kind of problem. */
 export function motionOf(problem: LieProblem | ManifoldProblem, context: Context): Motion {
   return isLieProblem(problem) ? problem.generator(context) : problem.motion(context);
+}
+
+/** The recipe for the compiled step of a scheme with this table and these nodes, if the problem has a graph. */
+export function motionRecipe(
+  { graphSource }: LieProblem | ManifoldProblem,
+  table: { readonly c: readonly number[] },
+  build: (step: StepInputs, motion: GraphMotion) => StepOutputs,
+): StepRecipe | undefined {
+  if (!graphSource) return undefined;
+  const { program, name, motionIn } = graphSource;
+  return { source: () => program, table, name, c: table.c, exact: true, build: (step) => build(step, motionIn(step)) };
 }
 
 /** The right-hand side that a generator gives. */

@@ -1,5 +1,6 @@
 import type { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
 import type { Stats } from "../../core/stats.ts";
+import type { Graph, Node } from "../../formula/graph/graph.ts";
 import type { InverseDexp } from "./action.ts";
 import { bracket, Formula, inputs, weighted } from "./formula.ts";
 import { FormulaRunner } from "./formula_runner.ts";
@@ -18,10 +19,21 @@ export function bernoulliSeries(depth: number): number[] {
 
 const formulas: { formula: Formula; series: number[] }[] = [];
 
-function seriesFormula(depth: number): { formula: Formula; series: number[] } {
+/** The series with this many commutators, of the inputs u and v, and its weights. */
+export function seriesFormula(depth: number): { formula: Formula; series: number[] } {
+  if (formulas[depth]) return formulas[depth];
   const [u, v] = inputs(2), powers = [v], series = bernoulliSeries(depth);
   for (let k = 1; k <= depth; k++) powers.push(bracket(u, powers[k - 1]));
-  return { formula: new Formula([weighted(series, powers)]), series };
+  return formulas[depth] = { formula: new Formula([weighted(series, powers)]), series };
+}
+
+/** In so(3), the weight of adᵤ²v into which the even terms of the series fold, as a node of θ². */
+export function foldedWeight(graph: Graph, series: readonly number[], square: Node): Node {
+  let weight = graph.zero;
+  for (let k = series.length - 1; k >= 2; k -= 2) {
+    weight = graph.sub(graph.constant(series[k]), graph.mul(square, weight));
+  }
+  return weight;
 }
 
 function isSkew3(a: Float64Array): boolean {
@@ -38,7 +50,7 @@ export class MatrixInverseDexp implements InverseDexp {
   readonly #rotations: boolean;
 
   constructor(algebra: MatrixAlgebra, depth: number, stats: Stats) {
-    const { formula, series } = formulas[depth] ??= seriesFormula(depth);
+    const { formula, series } = seriesFormula(depth);
     this.#u = algebra.element();
     this.v = algebra.element();
     this.#series = series;

@@ -1,7 +1,8 @@
 /** The spaces that a product is made of, each with its exponential in closed form. */
+import { crossNodes } from "../../formula/graph/arithmetic.ts";
 import type { Graph, Node } from "../../formula/graph/graph.ts";
 import { stumpff2, stumpff3 } from "../../numeric/stumpff.ts";
-import { cross, crossNodes, dot, rotate, type Side, undoDexp } from "./rotations.ts";
+import { cross, dot, rotate, type Side, undoDexp } from "./rotations.ts";
 
 type Flat = Float64Array;
 

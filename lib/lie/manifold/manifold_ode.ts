@@ -12,6 +12,7 @@ import { checkFunction } from "../../array/checks.ts";
 import { fieldOf, type ManifoldProblem } from "../algebra/contracts.ts";
 import { defaultManifoldMethod } from "./defaults.ts";
 import { Space } from "./space.ts";
+import { spaceGraphSource } from "./space_graph.ts";
 
 /** A motion on a product of spheres, rotations, poses and flat spaces. */
 export interface ManifoldOdeSpec<P = ParameterValues> extends Parametric<P> {
@@ -64,6 +65,7 @@ export function manifoldOde<P extends ParameterValues = ParameterValues>(given: 
     ...listing(f),
     defaultMethod: (request) => defaultManifoldMethod(problem, space, request),
     motion,
+    graphSource: spaceGraphSource(space, f),
     field: (context) => fieldOf(motion(context)),
     program: fieldProgram(basics, nodes && ((graph, t, y, p) => space.tangentNodes(graph, nodes(graph, t, y, p), y))),
   };

@@ -1,5 +1,4 @@
 /** Rotations of three-vectors that lie inside longer arrays. An array is followed by the place of its vector. */
-import type { Graph, Node } from "../../formula/graph/graph.ts";
 import { stumpff2, stumpff3 } from "../../numeric/stumpff.ts";
 
 type Flat = Float64Array;
@@ -16,11 +15,6 @@ export function cross(out: Flat, at: number, side: Side, a: Flat, i: number, b: 
   out[at] = side * (a[i + 1] * b[j + 2] - a[i + 2] * b[j + 1]);
   out[at + 1] = side * (a[i + 2] * b[j] - a[i] * b[j + 2]);
   out[at + 2] = side * (a[i] * b[j + 1] - a[i + 1] * b[j]);
-}
-
-/** a × b in a graph. */
-export function crossNodes(graph: Graph, a: readonly Node[], b: readonly Node[]): Node[] {
-  return [[1, 2], [2, 0], [0, 1]].map(([i, j]) => graph.sub(graph.mul(a[i], b[j]), graph.mul(a[j], b[i])));
 }
 
 /** Turns `count` vectors of `y` by the rotation vector side·u, with Rodrigues' formula. */

@@ -1,21 +1,38 @@
 import { checkArguments } from "../../array/arguments.ts";
 import { checkOptions } from "../../array/checks.ts";
-import { ExplicitStages, temperError } from "../../ode/methods/explicit.ts";
+import type { Node } from "../../formula/graph/graph.ts";
+import { CompiledStep, type StepInputs, type StepOutputs } from "../../ode/methods/compiled_step.ts";
+import { ExplicitStages, stageNodes, temperError } from "../../ode/methods/explicit.ts";
 import { ExplicitInterpolant } from "../../ode/methods/explicit_interpolant.ts";
 import type { RungeKuttaOptions } from "../../ode/methods/runge_kutta.ts";
 import { type Coefficients, readTableau } from "../../ode/methods/tableau.ts";
 import type { Context } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
-import { hasMotion, type LieProblem, type ManifoldProblem, motionOf } from "../algebra/contracts.ts";
-import type { Motion } from "../algebra/action.ts";
+import { hasMotion, type LieProblem, type ManifoldProblem, motionOf, motionRecipe } from "../algebra/contracts.ts";
+import type { GraphMotion } from "../algebra/action.ts";
+import type { Nodes } from "../algebra/formula_graph.ts";
+
+/** The order needs two commutators fewer. But the estimate cannot see what is cut off, so that must stay well below it. */
+function depthOf({ order }: Coefficients): number {
+  return order - order % 2;
+}
+
+/** The step of `liftedScheme` in a graph. */
+function stepNodes(tableau: Coefficients, step: StepInputs, motion: GraphMotion): StepOutputs {
+  const { times, y } = step, depth = depthOf(tableau), first = step.first(motion.sample(times[0], y));
+  const lifted = (t: Node, u: Nodes) => motion.inverseDexp(u, motion.sample(t, motion.flow(u, y)), depth);
+  const { result: omega, errors, slopes } = stageNodes(tableau, step, undefined, first, lifted);
+  const moved = motion.flow(omega, y), next = motion.polish?.(moved) ?? moved;
+  return { next, errors: errors.map((e) => motion.errorOf(e, y, next)), kept: [...slopes, ...omega] };
+}
 
 /** Each step solves u' = dexp⁻¹ᵤ A(t, exp(u)·yₙ) from u = 0 in the Lie algebra, and ends at exp(u)·yₙ. */
-function liftedScheme(tableau: Coefficients, { action, sample }: Motion, length: number, context: Context): Scheme {
-  const { algebra } = action, { workspace } = context, omega = algebra.element(), e = algebra.element();
-  const [state, rough] = workspace.several(2, length);
-  // The order needs two commutators fewer. But the estimate cannot see what is cut off, so that must stay well below it.
-  const dexpinv = action.inverseDexp(tableau.order - tableau.order % 2);
+function liftedScheme(tableau: Coefficients, problem: LieProblem | ManifoldProblem, context: Context): Scheme {
+  const { action, sample } = motionOf(problem, context), { algebra } = action, { workspace } = context;
+  const { length } = problem.start.data, e = algebra.element(), state = workspace.floats(length);
+  const rough = tableau.errors.length > 1 ? workspace.floats(length) : undefined;
+  const dexpinv = action.inverseDexp(depthOf(tableau));
   let origin = state, haveFirst = false;
 
   function lifted(out: Float64Array, t: number, u: Float64Array): void {
@@ -24,25 +41,27 @@ function liftedScheme(tableau: Coefficients, { action, sample }: Motion, length:
     dexpinv.write(out, u);
   }
 
-  const stages = new ExplicitStages(tableau, lifted, omega.length, workspace, true);
+  const stages = new ExplicitStages(tableau, lifted, e.length, workspace, true), omega = stages.spare;
+  const recipe = motionRecipe(problem, tableau, (step, motion) => stepNodes(tableau, step, motion));
+  const compiled = CompiledStep.of(recipe, problem, context, stages.block);
   let inside: { exponents: ExplicitInterpolant; zero: Float64Array } | undefined;
   const forget = () => void (haveFirst = false);
-  return {
+
+  function generalStep(t: number, h: number, y: Float64Array, out: Float64Array, error: Float64Array | null): void {
+    origin = y;
+    if (!haveFirst) sample(stages.slopes[0], t + tableau.c[0] * h, y);
+    stages.step(t, h, null, omega, error !== null);
+    action.flow(out, omega, y);
+    action.polish?.(out);
+    if (error) stages.error(e, 0, h), action.errorOf(error, e, y, out);
+    if (error && rough) stages.error(e, 1, h), action.errorOf(rough, e, y, out);
+  }
+  const scheme: Scheme = {
     errorPower: tableau.errorPower,
     step(t, h, y, out, error) {
-      origin = y;
-      if (!haveFirst) sample(stages.slopes[0], t + tableau.c[0] * h, y);
+      if (!compiled?.take(t, h, y, haveFirst, out, error, rough)) generalStep(t, h, y, out, error);
       haveFirst = tableau.c[0] === 0;
-      stages.step(t, h, null, omega, error !== null);
-      action.flow(out, omega, y);
-      action.polish?.(out);
-      if (!error) return;
-      stages.error(e, 0, h);
-      action.errorOf(error, e, y, out);
-      if (tableau.errors.length === 1) return;
-      stages.error(e, 1, h);
-      action.errorOf(rough, e, y, out);
-      temperError(error, rough, context.settings.errorNorm, y, out);
+      if (error && rough) temperError(error, rough, context.settings.errorNorm, y, out);
     },
     accept: forget,
     restart: forget,
@@ -64,6 +83,8 @@ function liftedScheme(tableau: Coefficients, { action, sample }: Motion, length:
       };
     },
   };
+  scheme.advance = compiled?.runsOf(scheme, problem);
+  return scheme;
 }
 
 /**
@@ -93,7 +114,6 @@ export function muntheKaas(options: RungeKuttaOptions = {}): Method<LieProblem |
     name: `Munthe-Kaas ${tableau.name}`,
     order: tableau.order,
     accepts: hasMotion,
-    prepare: (problem, context) =>
-      liftedScheme(tableau, motionOf(problem, context), problem.start.data.length, context),
+    prepare: (problem, context) => liftedScheme(tableau, problem, context),
   });
 }

@@ -6,19 +6,20 @@
  * exponential is e^μ(cosh √z + N·sinh √z/√z).
  */
 import { alignedRoot, divideEntry } from "../flat/complex_scalar.ts";
+import { LARGEST_SUMMED, stumpff2Series, stumpff3Series } from "./stumpff_series.ts";
 
 /** Beyond this, e^μ alone may leave the range of doubles although the result does not. */
 const MAX_EXPONENT = 700;
 
 /** sinh √z/√z for |z| ≤ 1. */
-function sinhSeries(z: number): number {
+export function sinhSeries(z: number): number {
   const z2 = z * z, z4 = z2 * z2;
   return 1 + z * ((1 / 6 + z * (1 / 120)) + z2 * (1 / 5040 + z * (1 / 362880)) +
         z4 * ((1 / 39916800 + z * (1 / 6227020800)) + z2 * (1 / 1307674368000 + z * (1 / 355687428096000))));
 }
 
 /** (cosh √z − 1)/z for |z| ≤ 1. */
-function coshSeries(z: number): number {
+export function coshSeries(z: number): number {
   const z2 = z * z, z4 = z2 * z2;
   return 0.5 + z * ((1 / 24 + z * (1 / 720)) + z2 * (1 / 40320 + z * (1 / 3628800)) +
         z4 * ((1 / 479001600 + z * (1 / 87178291200)) + z2 * (1 / 20922789888000 + z * (1 / 6402373705728000))));
@@ -155,7 +156,7 @@ export function rotationExponential(out: Float64Array, m: Float64Array): boolean
   if (m[5] !== -x || m[6] !== -y || m[1] !== -z || m[0] !== 0 || m[4] !== 0 || m[8] !== 0) return false;
   const xx = x * x, yy = y * y, zz = z * z, square = xx + yy + zz;
   let odd: number, even: number;
-  if (square <= 1) odd = sinhSeries(-square), even = coshSeries(-square);
+  if (square <= LARGEST_SUMMED) odd = 1 - square * stumpff3Series(square), even = stumpff2Series(square);
   else if (square < Infinity) {
     const angle = Math.sqrt(square), halfSine = Math.sin(angle / 2);
     odd = 2 * halfSine * Math.cos(angle / 2) / angle, even = 2 * halfSine * halfSine / square;

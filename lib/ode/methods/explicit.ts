@@ -2,6 +2,9 @@ import { combine } from "../../linalg/flat/combine.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 import type { ErrorNorm } from "../../core/context.ts";
 import type { Field } from "../../core/contracts.ts";
+import { arithmeticOf } from "../../formula/graph/arithmetic.ts";
+import type { Node } from "../../formula/graph/graph.ts";
+import type { StepInputs } from "./compiled_step.ts";
 import type { Coefficients } from "./tableau.ts";
 
 /** y + h·Σ wⱼkⱼ over the weights that are not zero. */
@@ -27,29 +30,38 @@ export class StageSum {
   }
 }
 
+/** The stages after these serve only the estimate. */
+function neededStages(b: readonly number[]): number {
+  return b.findLastIndex((weight) => weight !== 0) + 1;
+}
+
 /** The stages of an explicit Runge-Kutta scheme for one equation. */
 export class ExplicitStages {
   /** The slope at each stage. The caller writes the first. */
   readonly slopes: Float64Array[];
+  /** If the steps start from zero, room for their result. One array holds the slopes and then that. */
+  readonly spare: Float64Array;
+  readonly block: Float64Array;
   readonly #field: Field;
   readonly #nodes: readonly number[];
   readonly #state: Float64Array;
   readonly #stages: StageSum[];
   readonly #result: StageSum;
   readonly #errors: StageSum[];
-  /** The stages after these serve only the estimate. */
   readonly #needed: number;
 
   /** If `fromZero`, every step starts at the zero state, and `step` is given `null` for it. */
   constructor({ a, b, c, errors }: Coefficients, field: Field, length: number, workspace: Workspace, fromZero = false) {
-    this.slopes = workspace.several(b.length, length);
+    const block = this.block = workspace.floats((b.length + Number(fromZero)) * length);
+    this.slopes = b.map((_, i) => block.subarray(i * length, (i + 1) * length));
+    this.spare = block.subarray(b.length * length);
     this.#field = field;
     this.#nodes = c;
     this.#state = workspace.floats(length);
     this.#stages = a.map((row) => new StageSum(row, this.slopes, !fromZero, workspace));
     this.#result = new StageSum(b, this.slopes, !fromZero, workspace);
     this.#errors = errors.map((row) => new StageSum(row, this.slopes, false, workspace));
-    this.#needed = b.findLastIndex((weight) => weight !== 0) + 1;
+    this.#needed = neededStages(b);
   }
 
   /** Takes the stages after the first, and writes the result. */
@@ -66,6 +78,25 @@ export class ExplicitStages {
   error(out: Float64Array, k: number, h: number): void {
     this.#errors[k].write(out, h, null);
   }
+}
+
+/** The same stages in a graph, from the first slope on. Without `y` they start from zero. */
+export function stageNodes(
+  { a, b, errors }: Coefficients,
+  { graph, h, times, estimating }: StepInputs,
+  y: readonly Node[] | undefined,
+  first: readonly Node[],
+  field: (t: Node, y: readonly Node[]) => readonly Node[],
+): { result: Node[]; errors: Node[][]; slopes: Node[] } {
+  const slopes = [first], { combination } = arithmeticOf(graph);
+  const sum = (weights: readonly number[]) => combination(weights.map((w) => graph.mul(h, graph.constant(w))), slopes);
+  const state = (weights: readonly number[]) => sum(weights).map((change, i) => y ? graph.add(change, y[i]) : change);
+  for (let i = 1; i < (estimating ? b.length : neededStages(b)); i++) slopes.push(field(times[i], state(a[i])));
+  return {
+    result: state(b),
+    errors: estimating ? errors.map(sum) : [],
+    slopes: b.flatMap((_, i) => slopes[i] ?? first.map(() => graph.zero)),
+  };
 }
 
 /** Scales the fifth-order `error` of "DP853" by its ratio to the third-order one, so that it behaves like h⁸. */

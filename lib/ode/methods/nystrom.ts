@@ -3,6 +3,11 @@ import { checkChoice, checkOptions } from "../../array/checks.ts";
 import type { Context } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
+import { copy } from "../../array/dense.ts";
+import { arithmeticOf } from "../../formula/graph/arithmetic.ts";
+import type { Node } from "../../formula/graph/graph.ts";
+import { inline, type Program } from "../../formula/graph/program.ts";
+import { CompiledStep, sourceOf, type StepInputs, type StepOutputs } from "./compiled_step.ts";
 import type { SecondOrderProblem } from "./contracts.ts";
 import { NystromInterpolant } from "./nystrom_interpolant.ts";
 
@@ -68,9 +73,34 @@ const TABLES: Record<string, NystromTable> = {
   },
 };
 
+function stepNodes({ c, a, b, bPrime, embedded }: NystromTable, program: Program, step: StepInputs): StepOutputs {
+  const { graph, h, y, parameters, estimating, work } = step, { plus, times } = arithmeticOf(graph), n = y.length / 2;
+  const x = y.slice(0, n), v = y.slice(n), f: Node[][] = [];
+  const weigh = (weights: readonly number[], i: number) =>
+    plus(...weights.map((w, j) => times(graph.constant(w), f[j][i])));
+  const move = (share: number, weights: readonly number[]) =>
+    x.map((own, i) => plus(own, times(h, plus(times(graph.constant(share), v[i]), times(h, weigh(weights, i))))));
+  for (let stage = 0; stage < (estimating ? c : bPrime).length; stage++) {
+    const value = inline(graph, program, [[step.times[stage]], [...move(c[stage], a[stage]), ...v], parameters]).slice(
+      n,
+    );
+    f.push(stage === 0 ? step.first(value) : value);
+    work.evaluations++;
+  }
+  const next = [...move(1, b), ...v.map((own, i) => plus(own, times(h, weigh(bPrime, i))))];
+  const error = () => [
+    ...x.map((_, i) => times(h, h, weigh(embedded!.e, i))),
+    ...v.map((_, i) => times(h, weigh(embedded!.ePrime, i))),
+  ];
+  return { next, errors: estimating ? [error()] : [], kept: f.flat() };
+}
+
 function nystromScheme(table: NystromTable, problem: SecondOrderProblem, context: Context): Scheme {
   const { c, a, b, bPrime, embedded } = table, n = problem.positions, accelerate = problem.acceleration(context);
-  const [x, ...f] = context.workspace.several(1 + c.length, n);
+  const x = context.workspace.floats(n), block = context.workspace.floats(c.length * n);
+  const f = c.map((_, i) => block.subarray(i * n, (i + 1) * n)), source = sourceOf(problem, 2);
+  const build = (step: StepInputs) => stepNodes(table, problem.program!(), step);
+  const compiled = CompiledStep.of(source && { ...source, table, name: "Nyström", c, build }, problem, context, block);
   let haveFirst = false, haveLast = false, inside: NystromInterpolant | undefined;
   /** Whether the last stage is the first of the next step, and has yet to be moved there. */
   let handOver = false;
@@ -80,21 +110,25 @@ function nystromScheme(table: NystromTable, problem: SecondOrderProblem, context
     for (let j = 0; j < weights.length; j++) sum += weights[j] * f[j][i];
     return sum;
   }
-  return {
+
+  function generalStep(t: number, h: number, y: Float64Array, out: Float64Array, error: Float64Array | null): void {
+    for (let stage = Number(haveFirst); stage < (error ? c : bPrime).length; stage++) {
+      for (let i = 0; i < n; i++) x[i] = y[i] + h * (c[stage] * y[n + i] + h * weigh(a[stage], i));
+      accelerate(f[stage], t + c[stage] * h, x);
+    }
+    for (let i = 0; i < n; i++) {
+      out[i] = y[i] + h * (y[n + i] + h * weigh(b, i));
+      out[n + i] = y[n + i] + h * weigh(bPrime, i);
+      if (error) error[i] = h * h * weigh(embedded!.e, i), error[n + i] = h * weigh(embedded!.ePrime, i);
+    }
+  }
+  const scheme: Scheme = {
     errorPower: embedded && embedded.order + 1,
     step(t, h, y, out, error) {
-      if (handOver) f[0].set(f[c.length - 1]);
+      if (handOver) copy(f[0], f[c.length - 1]);
       handOver = false;
-      for (let stage = Number(haveFirst); stage < (error ? c : bPrime).length; stage++) {
-        for (let i = 0; i < n; i++) x[i] = y[i] + h * (c[stage] * y[n + i] + h * weigh(a[stage], i));
-        accelerate(f[stage], t + c[stage] * h, x);
-      }
+      if (!compiled?.take(t, h, y, haveFirst, out, error)) generalStep(t, h, y, out, error);
       haveFirst = haveLast = error !== null;
-      for (let i = 0; i < n; i++) {
-        out[i] = y[i] + h * (y[n + i] + h * weigh(b, i));
-        out[n + i] = y[n + i] + h * weigh(bPrime, i);
-        if (error) error[i] = h * h * weigh(embedded!.e, i), error[n + i] = h * weigh(embedded!.ePrime, i);
-      }
     },
     accept() {
       handOver = haveLast;
@@ -109,6 +143,8 @@ function nystromScheme(table: NystromTable, problem: SecondOrderProblem, context
       return (inside ??= new NystromInterpolant(table, f, accelerate, context.workspace)).of(t, h, y);
     },
   };
+  scheme.advance = compiled?.runsOf(scheme, problem);
+  return scheme;
 }
 
 /**

@@ -2,9 +2,12 @@ import { checkArguments } from "../../array/arguments.ts";
 import { checkOptions } from "../../array/checks.ts";
 import { copy } from "../../array/dense.ts";
 import type { Context } from "../../core/context.ts";
-import type { Field, FieldProblem, Method, Scheme } from "../../core/contracts.ts";
+import type { FieldProblem, Method, Scheme } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
-import { ExplicitStages, temperError } from "./explicit.ts";
+import type { Node } from "../../formula/graph/graph.ts";
+import { inline } from "../../formula/graph/program.ts";
+import { CompiledStep, sourceOf, type StepRecipe } from "./compiled_step.ts";
+import { ExplicitStages, stageNodes, temperError } from "./explicit.ts";
 import { ExplicitInterpolant } from "./explicit_interpolant.ts";
 import { implicitScheme } from "./implicit.ts";
 import type { Tableau } from "./contracts.ts";
@@ -16,27 +19,45 @@ export interface RungeKuttaOptions {
   scheme?: TableauName | TableauAlias | Tableau;
 }
 
-function explicitScheme(tableau: Coefficients, field: Field, length: number, context: Context): Scheme {
+function recipeFor(tableau: Coefficients, problem: FieldProblem): StepRecipe | undefined {
+  const source = sourceOf(problem, 1);
+  return source && {
+    ...source,
+    ...{ table: tableau, name: "Runge-Kutta", c: tableau.c },
+    build(step) {
+      const { graph, times, y, parameters, work } = step, program = problem.program!();
+      const field = (t: Node, y: readonly Node[]) => (work.evaluations++, inline(graph, program, [[t], y, parameters]));
+      const { result, errors, slopes } = stageNodes(tableau, step, y, step.first(field(times[0], y)), field);
+      return { next: result, errors, kept: slopes };
+    },
+  };
+}
+
+function explicitScheme(tableau: Coefficients, problem: FieldProblem, context: Context): Scheme {
+  const field = problem.field(context), { length } = problem.start.data;
   const stages = new ExplicitStages(tableau, field, length, context.workspace), { slopes } = stages;
+  const compiled = CompiledStep.of(recipeFor(tableau, problem), problem, context, stages.block);
   const last = slopes.length - 1, rough = tableau.errors.length > 1 ? context.workspace.floats(length) : undefined;
   const lastIsNextFirst = tableau.c[last] === 1 && tableau.a[last].every((weight, j) => weight === tableau.b[j]);
   let haveFirst = false, haveLast = false, inside: ExplicitInterpolant | undefined;
   /** The slope at the end of the accepted step if it is known, which becomes the first of the next. */
   let endSlope: Float64Array | undefined;
-  return {
+
+  function generalStep(t: number, h: number, y: Float64Array, out: Float64Array, error: Float64Array | null): void {
+    if (!haveFirst) field(slopes[0], t + tableau.c[0] * h, y);
+    stages.step(t, h, y, out, error !== null);
+    if (error) stages.error(error, 0, h);
+    if (error && rough) stages.error(rough, 1, h);
+  }
+  const scheme: Scheme = {
     errorPower: tableau.errorPower,
     step(t, h, y, out, error) {
-      if (endSlope) copy(slopes[0], endSlope);
-      else if (!haveFirst) field(slopes[0], t + tableau.c[0] * h, y);
+      if (endSlope) copy(slopes[0], endSlope), haveFirst = true;
       endSlope = undefined;
+      if (!compiled?.take(t, h, y, haveFirst, out, error, rough)) generalStep(t, h, y, out, error);
       haveFirst = tableau.c[0] === 0;
       haveLast = error !== null;
-      stages.step(t, h, y, out, haveLast);
-      if (error) stages.error(error, 0, h);
-      if (error && rough) {
-        stages.error(rough, 1, h);
-        temperError(error, rough, context.settings.errorNorm, y, out);
-      }
+      if (error && rough) temperError(error, rough, context.settings.errorNorm, y, out);
     },
     accept() {
       haveFirst = false;
@@ -55,6 +76,8 @@ function explicitScheme(tableau: Coefficients, field: Field, length: number, con
       return inside.of(t, h, y);
     },
   };
+  scheme.advance = compiled?.runsOf(scheme, problem);
+  return scheme;
 }
 
 /**
@@ -81,7 +104,7 @@ export function rungeKutta(options: RungeKuttaOptions = {}): Method<FieldProblem
     accepts: (problem) => "field" in problem && !problem.stochastic,
     prepare(problem, context) {
       if (!tableau.explicit) return implicitScheme(tableau, problem, context);
-      return explicitScheme(tableau, problem.field(context), problem.start.data.length, context);
+      return explicitScheme(tableau, problem, context);
     },
   });
 }

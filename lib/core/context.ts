@@ -25,7 +25,10 @@ export interface NoisePath {
 }
 
 /** The size of an error in units of the tolerance, given the states at both ends of the step. */
-export type ErrorNorm = (error: Float64Array, y: Float64Array, next: Float64Array) => number;
+export type ErrorNorm = ((error: Float64Array, y: Float64Array, next: Float64Array) => number) & {
+  /** Set for the root mean square of a real state, which compiled steps compute themselves. */
+  readonly isUsual?: boolean;
+};
 
 /** The user's choices that schemes may read. */
 export interface SchemeSettings extends MethodRequest {

@@ -173,6 +173,11 @@ export interface Scheme {
   amend?(factor: number, accepted: boolean): number;
   /** Corrects, in place, a state that the solve starts or goes on from, if the equation constrains it. */
   settle?(t: number, y: Float64Array): void;
+  /**
+   * Whether the latest step `ran` as compiled code, and then the `errorNorm` of its estimate, or NaN if that is left to
+   * the driver. Such steps are so quick that the driver takes many in a row while nobody needs them.
+   */
+  readonly express?: { readonly ran: boolean; readonly errorSize: number };
   /** For a scheme that hands steps to other methods: the one that took the latest. */
   readonly inUse?: Method<never>;
   /**

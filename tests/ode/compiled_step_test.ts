@@ -46,6 +46,9 @@ Deno.test("compiled Runge-Kutta and Nyström steps give the bits and the counts 
   const turning = formula((_, { re: [x], im: [y] }, { a }) => ({ re: [-y * (a + x * x)], im: [x] }));
   const methods = TABLEAUX.map((scheme) => L.rungeKutta({ scheme }));
   assertSameBits(L.ode({ f: forced, y0: [1, 0], span, parameters }), methods);
+  const lorenz = formula((_, [x, y, z]) => [10 * (y - x), x * (28 - z) - y, x * y - 8 / 3 * z]);
+  const others = [{ atol: [1e-3, 1e-9, 0] }, { norm: "max" }, { events: [{ when: (_, y) => y.get(0) }] }];
+  assertSameBits(L.ode({ f: lorenz, y0: [1, 1, 1], span }), methods.slice(3), [...MODES, ...others]);
   assertSameBits(L.ode({ f: turning, y0: { re: [1], im: [0] }, span: [3, 0], parameters }), methods.slice(2), [
     MODES[0],
     MODES[2],

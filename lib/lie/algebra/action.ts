@@ -1,7 +1,7 @@
 /** What Munthe-Kaas and nonlinear Magnus methods need of a group, whether or not its elements are matrices. */
 import type { Node } from "../../formula/graph/graph.ts";
 import type { Program } from "../../formula/graph/program.ts";
-import type { StepInputs } from "../../ode/methods/compiled_step.ts";
+import type { StepInputs } from "../../ode/methods/step_kernel.ts";
 import type { Nodes } from "./formula_graph.ts";
 
 /** A Lie algebra whose elements are flat arrays. `out` is never an input. */

@@ -4,7 +4,7 @@ import type { NumericArray, RealArray } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
 import type { Field, FieldProblem, Problem } from "../../core/contracts.ts";
 import type { Coefficient, DenseGenerator, OperatorCoefficient } from "../../model/coefficient.ts";
-import type { StepInputs, StepOutputs, StepRecipe } from "../../ode/methods/compiled_step.ts";
+import type { StepInputs, StepOutputs, StepRecipe } from "../../ode/methods/step_kernel.ts";
 import type { GraphMotion, GraphSource, Motion } from "./action.ts";
 import type { ActionKind, GroupAction } from "./group_action.ts";
 import type { Deferred } from "../../model/derivatives.ts";

@@ -9,7 +9,7 @@ import { coshSeries, sinhSeries } from "../../linalg/expm/closed_forms.ts";
 import { LARGEST_SUMMED, stumpff2Series, stumpff3Series } from "../../linalg/expm/stumpff_series.ts";
 import type { Coefficient } from "../../model/coefficient.ts";
 import { applyPlain, matrixProduct } from "../../model/graphs.ts";
-import type { StepInputs } from "../../ode/methods/compiled_step.ts";
+import type { StepInputs } from "../../ode/methods/step_kernel.ts";
 import type { GraphMotion, GraphSource } from "./action.ts";
 import { foldedWeight, seriesFormula } from "./dexpinv.ts";
 import { commutatorNodes, formulaNodes, type Nodes, skewFrom } from "./formula_graph.ts";

@@ -2,7 +2,7 @@
 import { arithmeticOf, crossNodes } from "../../formula/graph/arithmetic.ts";
 import type { Node } from "../../formula/graph/graph.ts";
 import type { Coefficient } from "../../model/coefficient.ts";
-import type { StepInputs } from "../../ode/methods/compiled_step.ts";
+import type { StepInputs } from "../../ode/methods/step_kernel.ts";
 import type { GraphMotion, GraphSource } from "../algebra/action.ts";
 import { bernoulliSeries, foldedWeight } from "../algebra/dexpinv.ts";
 import type { Nodes } from "../algebra/formula_graph.ts";

@@ -1,8 +1,10 @@
 import { checkArguments } from "../../array/arguments.ts";
 import { checkOptions } from "../../array/checks.ts";
 import type { Node } from "../../formula/graph/graph.ts";
-import { CompiledStep, type StepInputs, type StepOutputs } from "../../ode/methods/compiled_step.ts";
-import { ExplicitStages, stageNodes, temperError } from "../../ode/methods/explicit.ts";
+import { CompiledStep } from "../../ode/methods/compiled_step.ts";
+import type { StepInputs, StepOutputs } from "../../ode/methods/step_kernel.ts";
+import { ExplicitStages, stageNodes } from "../../ode/methods/explicit.ts";
+import { temperError } from "../../ode/methods/error_size.ts";
 import { ExplicitInterpolant } from "../../ode/methods/explicit_interpolant.ts";
 import type { RungeKuttaOptions } from "../../ode/methods/runge_kutta.ts";
 import { type Coefficients, readTableau } from "../../ode/methods/tableau.ts";
@@ -53,15 +55,19 @@ function liftedScheme(tableau: Coefficients, problem: LieProblem | ManifoldProbl
     stages.step(t, h, null, omega, error !== null);
     action.flow(out, omega, y);
     action.polish?.(out);
-    if (error) stages.error(e, 0, h), action.errorOf(error, e, y, out);
-    if (error && rough) stages.error(e, 1, h), action.errorOf(rough, e, y, out);
+    if (!error) return;
+    stages.error(e, 0, h);
+    action.errorOf(error, e, y, out);
+    if (!rough) return;
+    stages.error(e, 1, h);
+    action.errorOf(rough, e, y, out);
+    temperError(error, rough, context.settings.errorNorm, y, out);
   }
   const scheme: Scheme = {
     errorPower: tableau.errorPower,
     step(t, h, y, out, error) {
       if (!compiled?.take(t, h, y, haveFirst, out, error, rough)) generalStep(t, h, y, out, error);
       haveFirst = tableau.c[0] === 0;
-      if (error && rough) temperError(error, rough, context.settings.errorNorm, y, out);
     },
     accept: forget,
     restart: forget,
@@ -83,8 +89,7 @@ function liftedScheme(tableau: Coefficients, problem: LieProblem | ManifoldProbl
       };
     },
   };
-  scheme.advance = compiled?.runsOf(scheme, problem);
-  return scheme;
+  return compiled?.hasten(scheme, problem) ?? scheme;
 }
 
 /**

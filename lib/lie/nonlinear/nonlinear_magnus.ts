@@ -3,7 +3,8 @@ import { checkChoice, checkOptions } from "../../array/checks.ts";
 import type { Context } from "../../core/context.ts";
 import type { Method, Scheme } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
-import { CompiledStep, type StepInputs, type StepOutputs } from "../../ode/methods/compiled_step.ts";
+import { CompiledStep } from "../../ode/methods/compiled_step.ts";
+import type { StepInputs, StepOutputs } from "../../ode/methods/step_kernel.ts";
 import type { GraphMotion } from "../algebra/action.ts";
 import { hasMotion, type LieProblem, type ManifoldProblem, motionOf, motionRecipe } from "../algebra/contracts.ts";
 import { bracket, type Element, Formula, inputs, sum } from "../algebra/formula.ts";
@@ -93,8 +94,7 @@ function stagedScheme(
       if (error) { for (let i = 0; i < out.length; i++) error[i] = stage[i] - out[i]; }
     },
   };
-  scheme.advance = compiled?.runsOf(scheme, problem);
-  return scheme;
+  return compiled?.hasten(scheme, problem) ?? scheme;
 }
 
 /**

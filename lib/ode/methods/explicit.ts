@@ -1,10 +1,9 @@
 import { combine } from "../../linalg/flat/combine.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
-import type { ErrorNorm } from "../../core/context.ts";
 import type { Field } from "../../core/contracts.ts";
 import { arithmeticOf } from "../../formula/graph/arithmetic.ts";
 import type { Node } from "../../formula/graph/graph.ts";
-import type { StepInputs } from "./compiled_step.ts";
+import type { StepInputs } from "./step_kernel.ts";
 import type { Coefficients } from "./tableau.ts";
 
 /** y + h·Σ wⱼkⱼ over the weights that are not zero. */
@@ -97,16 +96,4 @@ export function stageNodes(
     errors: estimating ? errors.map(sum) : [],
     slopes: b.flatMap((_, i) => slopes[i] ?? first.map(() => graph.zero)),
   };
-}
-
-/** Scales the fifth-order `error` of "DP853" by its ratio to the third-order one, so that it behaves like h⁸. */
-export function temperError(
-  error: Float64Array,
-  rough: Float64Array,
-  norm: ErrorNorm,
-  y: Float64Array,
-  next: Float64Array,
-): void {
-  const ratio = norm(rough, y, next) / norm(error, y, next), share = 1 / Math.sqrt(1 + 0.01 * ratio * ratio);
-  if (share >= 0) { for (let i = 0; i < error.length; i++) error[i] *= share; }
 }

@@ -7,7 +7,8 @@ import { copy } from "../../array/dense.ts";
 import { arithmeticOf } from "../../formula/graph/arithmetic.ts";
 import type { Node } from "../../formula/graph/graph.ts";
 import { inline, type Program } from "../../formula/graph/program.ts";
-import { CompiledStep, sourceOf, type StepInputs, type StepOutputs } from "./compiled_step.ts";
+import { CompiledStep, sourceOf } from "./compiled_step.ts";
+import type { StepInputs, StepOutputs } from "./step_kernel.ts";
 import type { SecondOrderProblem } from "./contracts.ts";
 import { NystromInterpolant } from "./nystrom_interpolant.ts";
 
@@ -143,8 +144,7 @@ function nystromScheme(table: NystromTable, problem: SecondOrderProblem, context
       return (inside ??= new NystromInterpolant(table, f, accelerate, context.workspace)).of(t, h, y);
     },
   };
-  scheme.advance = compiled?.runsOf(scheme, problem);
-  return scheme;
+  return compiled?.hasten(scheme, problem) ?? scheme;
 }
 
 /**

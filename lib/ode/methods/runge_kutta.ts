@@ -6,8 +6,10 @@ import type { FieldProblem, Method, Scheme } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
 import type { Node } from "../../formula/graph/graph.ts";
 import { inline } from "../../formula/graph/program.ts";
-import { CompiledStep, sourceOf, type StepRecipe } from "./compiled_step.ts";
-import { ExplicitStages, stageNodes, temperError } from "./explicit.ts";
+import { CompiledStep, sourceOf } from "./compiled_step.ts";
+import type { StepRecipe } from "./step_kernel.ts";
+import { ExplicitStages, stageNodes } from "./explicit.ts";
+import { temperError } from "./error_size.ts";
 import { ExplicitInterpolant } from "./explicit_interpolant.ts";
 import { implicitScheme } from "./implicit.ts";
 import type { Tableau } from "./contracts.ts";
@@ -47,7 +49,9 @@ function explicitScheme(tableau: Coefficients, problem: FieldProblem, context: C
     if (!haveFirst) field(slopes[0], t + tableau.c[0] * h, y);
     stages.step(t, h, y, out, error !== null);
     if (error) stages.error(error, 0, h);
-    if (error && rough) stages.error(rough, 1, h);
+    if (!error || !rough) return;
+    stages.error(rough, 1, h);
+    temperError(error, rough, context.settings.errorNorm, y, out);
   }
   const scheme: Scheme = {
     errorPower: tableau.errorPower,
@@ -57,7 +61,6 @@ function explicitScheme(tableau: Coefficients, problem: FieldProblem, context: C
       if (!compiled?.take(t, h, y, haveFirst, out, error, rough)) generalStep(t, h, y, out, error);
       haveFirst = tableau.c[0] === 0;
       haveLast = error !== null;
-      if (error && rough) temperError(error, rough, context.settings.errorNorm, y, out);
     },
     accept() {
       haveFirst = false;
@@ -76,8 +79,7 @@ function explicitScheme(tableau: Coefficients, problem: FieldProblem, context: C
       return inside.of(t, h, y);
     },
   };
-  scheme.advance = compiled?.runsOf(scheme, problem);
-  return scheme;
+  return compiled?.hasten(scheme, problem) ?? scheme;
 }
 
 /**

@@ -37,6 +37,8 @@ export class AdaptiveSteps {
   readonly #listener = new Listener();
   readonly #lookout?: Lookout;
   readonly #leap?: Leap;
+  /** A time and a state, on their way to `keep`. */
+  #row?: Float64Array;
   #judge?: StepJudge;
   /** The power of h that the judge was started for. */
   #power?: number;
@@ -95,6 +97,22 @@ export class AdaptiveSteps {
     this.#proposal = Math.abs(leap.t - leap.from);
     context.stats.steps += count;
     return leap;
+  }
+
+  /** After a compiled step, takes up to `allowed` more while they end before `until`. All but the last go to `keep`. */
+  runOn(until: number, allowed: number, keep: Leap["keep"]): void {
+    const here = this.#here, itinerary = this.#itinerary, { express } = this.#scheme;
+    for (let left = Math.min(allowed, MAX_RUN); left > 0 && express?.ran; left--) {
+      const { t, y } = here;
+      if (t === itinerary.stop || (until - t) * itinerary.direction <= timeSlack(t)) return;
+      if (keep) {
+        const row = this.#row ??= here.context.workspace.floats(1 + y.length);
+        row[0] = t;
+        for (let i = 0; i < y.length; i++) row[1 + i] = y[i];
+        keep(row, 1);
+      }
+      this.step();
+    }
   }
 
   /** Takes one step that meets the tolerance. */
@@ -157,7 +175,11 @@ export class AdaptiveSteps {
       if (failure instanceof StepFailure) return NaN;
       throw failure;
     }
-    return allFinite(previous) ? this.#settings.errorNorm(this.#error, y, previous) : NaN;
+    if (!allFinite(previous)) return NaN;
+    const { express } = this.#scheme;
+    return express?.ran && express.errorSize >= 0
+      ? express.errorSize
+      : this.#settings.errorNorm(this.#error, y, previous);
   }
 
   #limit(growth: number): number {

@@ -137,7 +137,7 @@ export class Integrator implements StepRecord, Standpoint {
 
   /**
    * Takes one step. It may take several, if nothing inside them is needed before `unobservedUntil`; adaptive ones
-   * before the last then go to `keep`. If it throws, `t` and `y` are as they were.
+   * before the last then go to `keep`. If it throws, `t` and `y` are the end of the last step that was taken.
    */
   advance(unobservedUntil: number = this.t, keep?: Leap["keep"]): void {
     const { t, itinerary, switches } = this, allowed = this.#allowedSteps(), atStop = t === itinerary.stop;
@@ -155,6 +155,7 @@ export class Integrator implements StepRecord, Standpoint {
       if (this.#fixed) this.#fixed.step(switches ? t : unobservedUntil, allowed);
       else this.#adaptive!.step();
       if (switches) this.#endAtSwitch(switches);
+      else this.#adaptive?.runOn(unobservedUntil, allowed - 1, keep);
     }
     if (this.#scheme.inUse) this.#ran.add(this.method.name);
   }

@@ -40,7 +40,7 @@ export function scaledNorm(
   }
   const largestOnly = checkChoice("solve", "norm", norm, ["rms", "euclidean", "max"]) === "max";
   const divisor = norm === "rms" ? size : 1;
-  return (error, y, next) => {
+  const measure: ErrorNorm = (error, y, next) => {
     let total = 0;
     for (let i = 0; i < size; i++) {
       const scale = allowance(y, next, i), re = error[i] / scale, im = complex ? error[size + i] / scale : 0;
@@ -48,4 +48,5 @@ export function scaledNorm(
     }
     return Math.sqrt(total / divisor);
   };
+  return Object.assign(measure, { isUsual: norm === "rms" && !complex });
 }

@@ -29,6 +29,17 @@ Deno.test("compiled formulas equal interpreted ones, on general and on skew matr
   }
 });
 
+Deno.test("a compiled formula notices when its inputs cease to be skew", () => {
+  const algebra = new MatrixAlgebra(2, false, new Workspace("collected")), { nodes, estimated } = magnusRule(4);
+  const samples = nodes.map((node) => Float64Array.of(0, 1 + node, -1 - node, 0));
+  const programs = [compile, interpret].map((build) => build(estimated, algebra, samples));
+  for (const corner of [0, 0.5]) {
+    samples[1][3] = corner;
+    for (const { stages } of programs) stages[0](0.3);
+    assertClose(programs[0].results[0], programs[1].results[0], 1e-15);
+  }
+});
+
 Deno.test("the cross products of dexp⁻¹ on so(3) equal the series of commutators", () => {
   const skew = (x, y, z) => Float64Array.of(0, -z, y, z, 0, -x, -y, x, 0);
   for (const depth of [2, 4, 8]) {

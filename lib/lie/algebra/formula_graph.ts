@@ -26,11 +26,16 @@ export function formulaNodes(
   return results.map((element) => values.get(element)!);
 }
 
+/** The place in an n×n matrix, real or planar complex, that a transposition exchanges with `at`. */
+export function mirrorOf(at: number, n: number): number {
+  return at - at % (n * n) + at % n * n + Math.floor(at % (n * n) / n);
+}
+
 /** The skew-Hermitian n×n matrix with the upper triangle of `a`. */
 export function skewFrom(graph: Graph, a: Nodes, n: number): Node[] {
   return a.map((own, at) => {
-    const plane = at < n * n ? 0 : n * n, i = Math.floor((at - plane) / n), j = at % n, mirror = a[plane + j * n + i];
-    return i < j ? own : plane > 0 ? mirror : i === j ? graph.zero : graph.neg(mirror);
+    const mirror = mirrorOf(at, n);
+    return at < mirror ? own : at >= n * n ? a[mirror] : at === mirror ? graph.zero : graph.neg(a[mirror]);
   });
 }
 

@@ -3,7 +3,7 @@ import { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
 import type { Stats } from "../../core/stats.ts";
 import type { LieAlgebra } from "./action.ts";
 import type { Element, Formula } from "./formula.ts";
-import { type CompiledStage, compileFormula } from "./formula_compiler.ts";
+import { type CompiledStage, compileStage } from "./formula_compiler.ts";
 
 /** Matrices of up to this many doubles are computed in scalars: real up to 3×3, complex up to 2×2. */
 const MAX_COMPILED = 9;
@@ -41,8 +41,7 @@ export function interpret(formula: Formula, algebra: LieAlgebra, samples: readon
 /** The formula as scalar code. */
 export function compile(formula: Formula, algebra: MatrixAlgebra, samples: readonly Float64Array[]): Program {
   const results = formula.stages.map((stage) => stage.map(() => algebra.element()));
-  const factories = compileFormula(formula, algebra.n, algebra.complex);
-  return { results, stages: factories.map((bind, k) => bind(samples, results[k])) };
+  return { results, stages: formula.stages.map((stage, k) => compileStage(stage, algebra.n, samples, results[k])) };
 }
 
 /** A formula at work in an algebra. */

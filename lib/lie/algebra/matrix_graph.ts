@@ -12,7 +12,7 @@ import { applyPlain, matrixProduct } from "../../model/graphs.ts";
 import type { StepInputs } from "../../ode/methods/step_kernel.ts";
 import type { GraphMotion, GraphSource } from "./action.ts";
 import { foldedWeight, seriesFormula } from "./dexpinv.ts";
-import { commutatorNodes, formulaNodes, type Nodes, skewFrom } from "./formula_graph.ts";
+import { commutatorNodes, formulaNodes, mirrorOf, type Nodes, skewFrom } from "./formula_graph.ts";
 import type { ActionKind } from "./group_action.ts";
 
 /** The weights cosh √z and sinh √z/√z, under the condition that their series serve. */
@@ -104,7 +104,7 @@ function motionIn(step: StepInputs, A: Coefficient, kind: ActionKind, { shape: [
     flow(u, y) {
       const g = exponential(step, u), moved = product(g, y);
       work.exponentials++;
-      return kind === "left" ? moved : product(moved, g.map((_, at) => g[at % 3 * 3 + Math.floor(at / 3)]));
+      return kind === "left" ? moved : product(moved, g.map((_, at) => g[mirrorOf(at, n)]));
     },
     inverseDexp(u, v, depth) {
       const { formula, series } = seriesFormula(depth);

@@ -34,6 +34,13 @@ function neededStages(b: readonly number[]): number {
   return b.findLastIndex((weight) => weight !== 0) + 1;
 }
 
+/** The sums of one tableau. */
+interface Sums {
+  readonly stages: StageSum[];
+  readonly result: StageSum;
+  readonly errors: StageSum[];
+}
+
 /** The stages of an explicit Runge-Kutta scheme for one equation. */
 export class ExplicitStages {
   /** The slope at each stage. The caller writes the first. */
@@ -44,9 +51,9 @@ export class ExplicitStages {
   readonly #field: Field;
   readonly #nodes: readonly number[];
   readonly #state: Float64Array;
-  readonly #stages: StageSum[];
-  readonly #result: StageSum;
-  readonly #errors: StageSum[];
+  /** They are made at the first step, since a solve whose steps are all compiled needs none. */
+  #sums?: Sums;
+  readonly #makeSums: () => Sums;
   readonly #needed: number;
 
   /** If `fromZero`, every step starts at the zero state, and `step` is given `null` for it. */
@@ -57,25 +64,27 @@ export class ExplicitStages {
     this.#field = field;
     this.#nodes = c;
     this.#state = workspace.floats(length);
-    this.#stages = a.map((row) => new StageSum(row, this.slopes, !fromZero, workspace));
-    this.#result = new StageSum(b, this.slopes, !fromZero, workspace);
-    this.#errors = errors.map((row) => new StageSum(row, this.slopes, false, workspace));
+    this.#makeSums = () => ({
+      stages: a.map((row) => new StageSum(row, this.slopes, !fromZero, workspace)),
+      result: new StageSum(b, this.slopes, !fromZero, workspace),
+      errors: errors.map((row) => new StageSum(row, this.slopes, false, workspace)),
+    });
     this.#needed = neededStages(b);
   }
 
   /** Takes the stages after the first, and writes the result. */
   step(t: number, h: number, y: Float64Array | null, out: Float64Array, estimating: boolean): void {
-    const count = estimating ? this.slopes.length : this.#needed;
+    const count = estimating ? this.slopes.length : this.#needed, { stages, result } = this.#sums ??= this.#makeSums();
     for (let i = 1; i < count; i++) {
-      this.#stages[i].write(this.#state, h, y);
+      stages[i].write(this.#state, h, y);
       this.#field(this.slopes[i], t + this.#nodes[i] * h, this.#state);
     }
-    this.#result.write(out, h, y);
+    result.write(out, h, y);
   }
 
   /** Writes the last step's error by the tableau's weighting number `k`. */
   error(out: Float64Array, k: number, h: number): void {
-    this.#errors[k].write(out, h, null);
+    this.#sums!.errors[k].write(out, h, null);
   }
 }
 

@@ -41,6 +41,7 @@ CATALOGUE.push(
   ],
   ...[sde.oscillatorMagnus, sde.fluctuationDissipation, sde.balancedEuler, sde.characteristics],
   ...[sde.stochasticMagnus, sde.neumann, sde.localLinearization, sde.weakLocalLinearization, sde.additiveRungeKutta],
-  ...[sde.eulerMaruyama, sde.thetaMethod, sde.predictorCorrector, sde.partitionedEuler],
+  ...[sde.stochasticRungeKutta, () => sde.stochasticRungeKutta({ order: 1 }), sde.milstein, sde.stochasticHeun],
+  ...[sde.weakRungeKutta, sde.eulerMaruyama, sde.thetaMethod, sde.predictorCorrector, sde.partitionedEuler],
   () => ({ ...sde.jumpAdapted(sde.eulerMaruyama()), accepts: hasJumps }),
 );

@@ -21,7 +21,7 @@ const LAYERS = `
   stability
   grid
   semilinear/phi semilinear
-  stochastic/noise stochastic/oscillator stochastic/jumps stochastic/classical stochastic/linearization stochastic/transport stochastic/linear stochastic/gaussian stochastic
+  stochastic/noise stochastic/rules stochastic/oscillator stochastic/jumps stochastic/classical stochastic/linearization stochastic/transport stochastic/linear stochastic/gaussian stochastic/general stochastic
   quantum/waves quantum/simplified_magnus quantum/ground_state quantum/radial quantum
   control/polynomials control/pulse control/cost control/search control
   sensitivity fitting

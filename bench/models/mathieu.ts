@@ -1,10 +1,10 @@
-/** The model of the row oscillator, with `Math.sin`. */
-import { stochasticOscillator } from "@lieflow/lieflow";
+/** The model of the row oscillator. */
+import { formula, stochasticOscillator } from "@lieflow/lieflow";
 
 export default {
   problem: stochasticOscillator({
-    omegaSquared: (t) => 1 + 0.1 * Math.cos(t),
-    force: (_, x) => Math.sin(x),
+    omegaSquared: formula((t) => 1 + 0.1 * Math.cos(t)),
+    force: formula((_, x) => Math.sin(x)),
     sigma: 0.5,
     y0: [0, 1],
     span: [0, 1],

@@ -3,7 +3,8 @@ import { checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, RealInput } from "../array/types.ts";
 import { dispatch } from "../ensemble/workers/dispatch.ts";
-import { PathRunner, pathSeed, type Sample } from "../ensemble/paths/sampler.ts";
+import type { Sample } from "../ensemble/paths/readout.ts";
+import { PathRunner, pathSeed } from "../ensemble/paths/sampler.ts";
 import { blockAt } from "../ensemble/paths/tally.ts";
 import { allFinite } from "../linalg/flat/real_vectors.ts";
 import { checkSeed, freshSeed } from "../numeric/random/random.ts";
@@ -125,7 +126,7 @@ export async function sampledStudy(
   }
   const series = labelled(action, options.methods).map(([label, method]) => ({
     label,
-    order: method.order,
+    order: method?.accepts?.(problem) ? method.orderOn?.(problem) ?? method.order : method.order,
     runs: counts.map((steps) => {
       const sampler = samplerFor({ method, steps });
       return { steps, sampler, estimator: kind.estimator(sampler.width), time: 0 };

@@ -82,6 +82,8 @@ export interface Problem<State extends NumericArray = NumericArray> {
   readonly stops: readonly number[];
   /** @internal True if it takes the options `path` and `seed`. */
   readonly stochastic?: boolean;
+  /** @internal Prepares what terminal events need to know of its noise, if they can use it. */
+  roughness?(context: Context): Roughness | undefined;
   /** @internal True if it is known not to depend on time, so that a long step cannot skip a pulse. */
   readonly autonomous?: boolean;
   /** @internal Prepares the events that belong to the equation, such as its jumps. A solution does not list them. */
@@ -96,6 +98,20 @@ export interface Problem<State extends NumericArray = NumericArray> {
   defaultMethod(request: MethodRequest): Method<never>;
 }
 
+/** @internal How the noise of a problem acts between its steps. */
+export interface Roughness {
+  /** The number of Wiener processes. */
+  readonly dimension: number;
+  /** Writes the state that the noise alone makes of `y` when the processes change by `dw`. */
+  readonly push: (out: Float64Array, t: number, y: Float64Array, dw: Float64Array) => void;
+  /** Whether the states lie on a manifold, which `push` keeps to and a chord would leave. */
+  readonly curved: boolean;
+  /** A change of a process that is small enough for a difference quotient. */
+  readonly reach: number;
+  /** The key of the path's random numbers for crossings. */
+  key: number;
+}
+
 /** Something that happens at the zeros of conditions, or at given times, and may change the state. */
 export interface Trigger {
   /** What messages call it. */
@@ -106,6 +122,8 @@ export interface Trigger {
   readonly size?: number;
   /** 1 takes only rising zeros, and −1 only falling ones. Default 0, both. */
   readonly direction?: number;
+  /** Whether its first zero ends the solve. */
+  readonly ends?: boolean;
   /** Each call gives its next time in the order of the solve, or undefined. It is called again after the effect. */
   readonly next?: () => number | undefined;
   /** Changes the state in place. `parts` are the conditions that fired. */
@@ -132,6 +150,10 @@ export interface Method<P extends Problem = Problem> {
   readonly name: string;
   /** The order of the global error. For a stochastic method it is the strong or the weak order. */
   readonly order: number;
+  /** The order on this problem, for a method whose order depends on the noise. `adaptive` asks for that of adaptive steps. */
+  orderOn?(problem: Problem, adaptive?: boolean): number;
+  /** @internal The same as `fixedBecause`, where that depends on the problem. */
+  fixedOn?(problem: Problem): string | undefined;
   /** @internal Set if steps cannot be chosen by a tolerance; it completes "… needs `steps` or `dt`, because". */
   readonly fixedBecause?: string;
   /**

@@ -40,9 +40,14 @@ export function methodsFor(problem: Problem, suits = (_: Method<never>) => true)
   return [calls.slice(0, -1).join(", "), calls.at(-1)].filter(Boolean).join(" or ");
 }
 
+/** Why a method cannot choose its steps on a problem that it accepts, if it cannot. */
+export function whyFixed(method: Method<never>, problem: Problem): string | undefined {
+  return method.fixedBecause ?? method.fixedOn?.(problem);
+}
+
 /** The end of a remedy for an adaptive solve: the methods to try in place of `inUse`, if there are any. */
 export function anotherMethod(problem: Problem, inUse: Method): string {
   const { builder } = originOf(inUse) ?? {};
-  const others = methodsFor(problem, (method) => !method.fixedBecause && originOf(method)!.builder !== builder);
+  const others = methodsFor(problem, (method) => !whyFixed(method, problem) && originOf(method)!.builder !== builder);
   return others && `; or use another method: ${others}`;
 }

@@ -8,6 +8,9 @@ import { additiveTerms, noiseShape } from "./oscillator/additive_noise.ts";
 import type { AdditiveProblem } from "./noise/contracts.ts";
 import type { JumpProblem } from "./jumps/contracts.ts";
 import { type JumpSource, withJumps } from "./jumps/jump_problem.ts";
+import { fieldProgram } from "../model/graphs.ts";
+import { termRoughness } from "./noise/roughness.ts";
+import { equationOfTerms } from "./rules/equation.ts";
 import { defaultAdditiveMethod } from "./defaults.ts";
 import { bindCounted, bindLatest, readCoefficient, readOptional } from "../model/coefficient.ts";
 import { ofState } from "../model/user_function.ts";
@@ -100,6 +103,7 @@ export function additiveSde<P extends ParameterValues = ParameterValues>(
     additive: true,
     noiseDimension: matrix.shape[1] ?? 1,
     ...listing(f, noise),
+    roughness: termRoughness,
     defaultMethod: () => defaultAdditiveMethod(d),
     sde: (context) =>
       additiveTerms({
@@ -114,5 +118,11 @@ export function additiveSde<P extends ParameterValues = ParameterValues>(
         secondDerivative: second?.bind(context),
       }),
   };
-  return options.jumps === undefined ? diffusion : withJumps(action, diffusion, options.jumps as Opened<JumpSource>[]);
+  if (options.jumps !== undefined) return withJumps(action, diffusion, options.jumps as Opened<JumpSource>[]);
+  const program = fieldProgram(
+    basics,
+    f.nodes && noise.nodes && ((...args) => [...f.nodes!(...args), ...noise.nodes!(...args)]),
+  );
+  const equation = { ...equationOfTerms(diffusion), program, packed: options.definition?.packed };
+  return program ? Object.assign(diffusion, { equation }) : diffusion;
 }

@@ -10,6 +10,7 @@ import { checkDenseSize } from "../model/operator_samples.ts";
 import type { Context } from "../core/context.ts";
 import { listing, problemBasics, type Span } from "../model/problem.ts";
 import type { SdeTerms } from "./noise/contracts.ts";
+import { termRoughness } from "./noise/roughness.ts";
 import { type Calculus, type LinearSde, type LinearSdeForm, SdeCoefficients } from "./linear/form.ts";
 import { defaultSeriesMethod } from "./defaults.ts";
 import type { ParameterValues, Parametric, Start } from "../model/formula.ts";
@@ -50,7 +51,7 @@ function itoTerms(form: LinearSdeForm, context: Context): SdeTerms {
   const { start, size, direction } = form, left = form.action === "left";
   const action = bindAction(form.action, start, context);
   const coefficients = new SdeCoefficients(form, context, action.algebra), { workspace } = context;
-  const velocity = workspace.floats(start.data.length);
+  const velocity = workspace.floats(start.data.length), exponent = action.algebra.element();
   const correct = left ? undefined : wongZakai(action, workspace.several(3, start.data.length));
   // An implicit step goes to and fro between two times.
   let [latest, earlier] = [0, 1].map(() => ({ time: NaN, a: coefficients.allocate() }));
@@ -79,6 +80,12 @@ function itoTerms(form: LinearSdeForm, context: Context): SdeTerms {
         action.tangent(velocity, a[i + 1], y);
         for (let k = 0; k < out.length; k++) out[k] += dw[i] * velocity[k];
       }
+    },
+    push(out, t, y, dw) {
+      const a = at(t);
+      exponent.fill(0);
+      for (let i = 0; i < dw.length; i++) for (let k = 0; k < exponent.length; k++) exponent[k] += dw[i] * a[i + 1][k];
+      action.flow(out, exponent, y);
     },
     jacobian: isPlain ? (out, t) => out.set(at(t)[0]) : undefined,
   };
@@ -140,5 +147,6 @@ export function linearSde<Y extends ArrayInput = RealInput, P extends ParameterV
     ...listing(...coefficients),
     defaultMethod: () => defaultSeriesMethod(form),
     sde: (context) => itoTerms(form, context),
+    roughness: termRoughness,
   };
 }

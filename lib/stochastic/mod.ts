@@ -43,3 +43,14 @@ export type { JumpProblem } from "./jumps/contracts.ts";
 export type { JumpSource } from "./jumps/jump_problem.ts";
 export type { TransportProblem } from "./transport/contracts.ts";
 export { stochasticTransport, type StochasticTransportSpec } from "./transport/transport.ts";
+export { type GeneralSde, sde, type SdeSpec } from "./sde.ts";
+export { manifoldSde, type ManifoldSdeSpec } from "./manifold_sde.ts";
+export type { NoiseKind } from "./rules/equation.ts";
+export {
+  milstein,
+  type MilsteinOptions,
+  stochasticHeun,
+  stochasticRungeKutta,
+  type StochasticRungeKuttaOptions,
+  weakRungeKutta,
+} from "./general/methods.ts";

@@ -17,12 +17,15 @@ export class BatchNoise implements NoiseSource {
   readonly dimension: number;
   readonly span: readonly [number, number];
   readonly seeds: Float64Array;
+  /** As in `Increments`. */
+  readonly cells?: number;
   lane = 0;
   /** These count up with each new step, and with each path's turn in it. */
   step = 0;
   turn = 0;
 
-  constructor({ noiseDimension, span }: StochasticProblem, seeds: Float64Array) {
+  constructor({ noiseDimension, span }: StochasticProblem, seeds: Float64Array, cells?: number) {
+    this.cells = cells;
     this.dimension = noiseDimension;
     this.span = [Math.min(...span), Math.max(...span)];
     this.seeds = seeds;
@@ -44,6 +47,7 @@ export class BatchNoise implements NoiseSource {
 class BatchReader implements Increments {
   readonly dw: Float64Array;
   readonly dz: Float64Array;
+  readonly cells?: number;
   readonly #noise: BatchNoise;
   readonly #timeIntegrals: boolean;
   readonly #all: BrownianTree;
@@ -57,12 +61,13 @@ class BatchReader implements Increments {
   #planted = -1;
 
   constructor(noise: BatchNoise, workspace: Workspace, timeIntegrals: boolean) {
-    const { dimension, seeds, span } = noise;
+    const { dimension, seeds, span, cells } = noise;
+    this.cells = cells;
     [this.dw, this.dz] = workspace.several(2, dimension);
     this.#noise = noise;
     this.#timeIntegrals = timeIntegrals;
-    this.#all = new BrownianTree(dimension * seeds.length, span, workspace, timeIntegrals).plant(seeds);
-    this.#one = new BrownianTree(dimension, span, workspace, timeIntegrals);
+    this.#all = new BrownianTree(dimension * seeds.length, span, workspace, timeIntegrals, cells).plant(seeds);
+    this.#one = new BrownianTree(dimension, span, workspace, timeIntegrals, cells);
   }
 
   readBatch(t: number, h: number): Float64Array {

@@ -12,6 +12,14 @@ import type { Solution } from "../../solve/output/solution.ts";
 
 type Observe = (t: number, y: NumericArray) => ArrayInput;
 
+/** What some consecutive paths gave. */
+export interface Sample {
+  /** One row for each path, planar if it is complex. */
+  readonly values: Float64Array;
+  /** Not zero for a path that failed, whose row means nothing. */
+  readonly failed: Uint8Array;
+}
+
 /** Why a solve that ended counts as failed. */
 export const NOT_FINITE = "a saved or observed value is not finite";
 

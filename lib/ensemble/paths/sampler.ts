@@ -11,15 +11,17 @@ import { resolveSettings } from "../../solve/stepping/options.ts";
 import { type Solution, SolveError } from "../../solve/output/solution.ts";
 import { solve } from "../../solve/solve.ts";
 import { TREE_ROWS } from "../../stochastic/noise/brownian_tree.ts";
-import type { StochasticProblem } from "../../stochastic/noise/contracts.ts";
-import { STREAMS } from "../../stochastic/noise/noise.ts";
+import type { StochasticProblem, StochasticScheme } from "../../stochastic/noise/contracts.ts";
+import { fittedCells, STREAMS } from "../../stochastic/noise/noise.ts";
 import { batchProblem } from "./batch.ts";
 import { BatchNoise } from "./batch_noise.ts";
 import { type Stacking, stackPaths } from "./derivatives.ts";
+import { type LanePlan, planLanes } from "./lane_plan.ts";
+import { solveInLanes } from "./lanes.ts";
 import { blockAt } from "./tally.ts";
 import type { Layout } from "../../model/user_function.ts";
 import { applyParameters, type Opened } from "../../model/definition.ts";
-import { Readout } from "./readout.ts";
+import { Readout, type Sample } from "./readout.ts";
 
 /** The options of `solve` that apply to each path of an ensemble. */
 export const PATH_OPTIONS = [
@@ -41,6 +43,8 @@ export type PathOptions = Pick<SolveOptions, typeof PATH_OPTIONS[number]>;
 
 /** A batch has at most this many paths, and fewer if they would hold more than this many doubles (16 MiB). */
 const MAX_LANES = 256, BATCH_DOUBLES = 2 ** 21;
+/** Paths that stop at events thin out, so more of them start together. */
+const MAX_WATCHED = 2048;
 /** The most doubles that one path may give. The tallies hold up to a hundred times as many. */
 const MAX_WIDTH = 2 ** 22;
 
@@ -65,14 +69,6 @@ export function pathSeed(seed: number, index: number): number {
   return Math.floor(uniformAt(key, 0) * 2 ** 52) + checkInteger(action, "index", index, 0, 2 ** 52);
 }
 
-/** What some consecutive paths gave. */
-export interface Sample {
-  /** One row for each path, planar if it is complex. */
-  readonly values: Float64Array;
-  /** Not zero for a path that failed, whose row means nothing. */
-  readonly failed: Uint8Array;
-}
-
 /** Solves paths of one problem, and gives what was asked of each: the state or `observe`, at the end or at `saveAt`. */
 export class PathRunner {
   /** The times of the values. */
@@ -88,6 +84,10 @@ export class PathRunner {
   readonly #firstSeed: number;
   /** Whether all paths take the same steps. */
   readonly #together: boolean;
+  /** The steps to which the paths are fitted, if they are. */
+  readonly #cells?: number;
+  /** How the paths run in WebAssembly, if they can. */
+  readonly #plan?: LanePlan;
   readonly #readout: Readout;
 
   constructor(problem: StochasticProblem, options: PathOptions, seed: number) {
@@ -111,20 +111,26 @@ export class PathRunner {
           "or less of each state with `observe`",
       );
     }
-    const ownStops = withWorkspace((space) =>
-      this.method.prepare(problem, new Context(space, { ...settings, seed })).nextStop
+    const { nextStop, compiled }: StochasticScheme = withWorkspace((space) =>
+      this.method.prepare(problem, new Context(space, { ...settings, seed }))
     );
-    const apart = ownStops || problem.triggers || events?.length || settings.adaptive || settings.atols;
-    this.#together = !apart && this.method.denseOutput !== "own" && Number.isFinite(span[1]);
+    const cells = this.#cells = fittedCells(problem, settings, this.#firstSeed);
+    const apart = nextStop || problem.triggers || settings.adaptive || settings.atols ||
+      this.method.denseOutput === "own" || cells !== fittedCells(problem, settings, Infinity);
+    this.#together = !apart && !events?.length && Number.isFinite(span[1]);
+    if (compiled && !apart) this.#plan = planLanes({ problem, settings, compiled, cells, events: events ?? [] });
     const each = (this.times.length + 6) * start.data.length + this.width + 2 * TREE_ROWS * problem.noiseDimension;
-    this.lanes = blockAt(0, Math.min(MAX_LANES, BATCH_DOUBLES / each));
+    this.lanes = blockAt(0, Math.min(this.#plan?.watch ? MAX_WATCHED : MAX_LANES, BATCH_DOUBLES / each));
   }
 
   /** Solves `count` paths from index `first` on. `paths` replaces their Brownian motions. */
   sample(first: number, count: number, paths?: readonly NoisePath[]): Sample {
     const sample = { values: new Float64Array(count * this.width), failed: new Uint8Array(count) };
     const seeds = new Float64Array(count).map((_, lane) => this.#firstSeed + first + lane);
-    if (this.#together && !paths) this.#solveTogether(sample, seeds);
+    if (this.#plan && !paths) {
+      const declined = solveInLanes(this.#plan, this.#readout, seeds, sample);
+      for (const lane of declined) this.#solveAlone(sample, lane, { seed: seeds[lane] });
+    } else if (this.#together && !paths) this.#solveTogether(sample, seeds);
     else seeds.forEach((seed, lane) => this.#solveAlone(sample, lane, paths ? { path: paths[lane] } : { seed }));
     return sample;
   }
@@ -142,7 +148,9 @@ export class PathRunner {
 
   #solveTogether(sample: Sample, seeds: Float64Array): void {
     const { steps, dt, stops, maxSteps, rtol, atol } = this.#options, { failed } = sample, { times } = this;
-    const path = new BatchNoise(this.#problem, seeds), state = this.#readout.state.data, size = state.length;
+    const path = new BatchNoise(this.#problem, seeds, this.#cells),
+      state = this.#readout.state.data,
+      size = state.length;
     const batch = batchProblem(this.#problem, this.method, path, failed);
     let saved: Float64Array;
     try {

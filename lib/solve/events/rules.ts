@@ -141,7 +141,13 @@ export function stopForConditions(rules: EventRules, { span: [, end], start }: P
 export function bindRules(rules: EventRules, problem: Problem, context: Context): BoundRule[] {
   return rules.map((rule, index) => {
     const name = `events[${index}]`, limit = Number(rule.terminal) || Infinity;
-    const common = { name, index, limit, effect: bindEffect(`${name}.effect`, rule, problem, context) };
+    const common = {
+      name,
+      index,
+      limit,
+      ends: limit === 1,
+      effect: bindEffect(`${name}.effect`, rule, problem, context),
+    };
     const { when, direction, at } = rule as EventRule & Partial<TimedEventRule>;
     if (at === undefined) return { ...common, direction, when: bindCondition(`${name}.when`, when, problem) };
     const times = timesInSpan(at, `${name}.at`, problem.span);

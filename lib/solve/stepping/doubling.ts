@@ -1,12 +1,12 @@
 import type { Context } from "../../core/context.ts";
 import type { Method, Problem, Scheme } from "../../core/contracts.ts";
+import { onBinaryCells } from "./path_doubling.ts";
 
 /**
  * Gives a scheme an error estimate by Richardson's step doubling: it advances by two half steps, and compares them
- * with one whole step.
+ * with one whole step. Their error is `share` times the difference.
  */
-function withStepDoubling(scheme: Scheme, order: number, [whole, middle]: Float64Array[]): Scheme {
-  const share = 1 / (2 ** order - 1);
+function withStepDoubling(scheme: Scheme, order: number, share: number, [whole, middle]: Float64Array[]): Scheme {
   return {
     errorPower: order + 1,
     missesJumps: true,
@@ -29,5 +29,9 @@ function withStepDoubling(scheme: Scheme, order: number, [whole, middle]: Float6
 export function prepareScheme(method: Method, problem: Problem, context: Context): Scheme {
   const scheme = method.prepare(problem, context);
   if (!context.settings.adaptive || scheme.errorPower !== undefined) return scheme;
-  return withStepDoubling(scheme, method.order, context.workspace.several(2, problem.start.data.length));
+  const order = method.orderOn?.(problem, true) ?? method.order;
+  const spare = context.workspace.several(2, problem.start.data.length);
+  if (!problem.stochastic) return withStepDoubling(scheme, order, 1 / (2 ** order - 1), spare);
+  // Errors that are random do not cancel by Richardson's rule.
+  return onBinaryCells(withStepDoubling(scheme, order, 1, spare), order, context.settings.path?.span ?? problem.span);
 }

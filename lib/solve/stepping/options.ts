@@ -15,7 +15,7 @@ import type { LookoutSettings } from "../lookout/lookout.ts";
 import type { Method, Problem } from "../../core/contracts.ts";
 import { type Controller, stepController } from "./controller.ts";
 import { type Norm, scaledNorm } from "./norms.ts";
-import { methodsFor } from "../../core/methods.ts";
+import { anotherMethod, methodsFor, whyFixed } from "../../core/methods.ts";
 import type { ParameterValues } from "../../model/formula.ts";
 
 /** How the steps are taken. */
@@ -64,6 +64,8 @@ export const STEP_OPTIONS: readonly string[] =
   "method steps dt rtol atol firstStep maxStep maxSteps stops norm controller path seed parameters".split(" ");
 
 const ADAPTIVE_OPTIONS = ["firstStep", "maxStep", "controller"] as const;
+/** The default tolerance on a path with noise, where methods have low orders. */
+const NOISE_RTOL = 1e-4;
 const DEFAULT_CONTROLLER = stepController();
 
 /** `StepOptions`, checked and with their defaults. */
@@ -98,8 +100,10 @@ function checkMethod(problem: Problem, method: Method<never>, adaptive: boolean)
     }`;
     throw new TypeError(`Cannot solve: ${misfit}. Use ${methodsFor(problem)}`);
   }
-  if (adaptive && method.fixedBecause) {
-    throw new TypeError(`Cannot solve: ${method.name} needs \`steps\` or \`dt\`, because ${method.fixedBecause}`);
+  const because = adaptive && whyFixed(method, problem);
+  if (because) {
+    const others = anotherMethod(problem, method as Method);
+    throw new TypeError(`Cannot solve: ${method.name} needs \`steps\` or \`dt\`, because ${because}${others}`);
   }
   return method as Method;
 }
@@ -110,6 +114,9 @@ function checkCombination(problem: Problem, options: StepOptions<never>, adaptiv
   }
   if (options.steps !== undefined && !Number.isFinite(problem.span[1])) {
     throw new TypeError("Cannot solve: the span has no end, so it cannot be cut into `steps`. Give `dt`");
+  }
+  if (adaptive && problem.stochastic && !Number.isFinite(problem.span[1])) {
+    throw new TypeError("Cannot solve: adaptive steps with noise need a span that ends. Give it an end, or give `dt`");
   }
   const idle = adaptive ? undefined : ADAPTIVE_OPTIONS.find((name) => options[name] !== undefined);
   if (idle) {
@@ -145,8 +152,15 @@ export function resolveSettings<P extends Problem>(
   const { steps, dt, firstStep, maxStep, maxSteps, path, seed } = options;
   const adaptive = steps === undefined && dt === undefined;
   checkCombination(problem, options as StepOptions<never>, adaptive);
-  const rtol = checkNumber("solve", "rtol", options.rtol ?? 1e-8, "0 or more, and below 1", (x) => x >= 0 && x < 1);
-  const { atol, atols } = readAtol(options.atol ?? 1e-10, problem.start);
+  const rough = adaptive && problem.stochastic === true;
+  const rtol = checkNumber(
+    "solve",
+    "rtol",
+    options.rtol ?? (rough ? NOISE_RTOL : 1e-8),
+    "0 or more, and below 1",
+    (x) => x >= 0 && x < 1,
+  );
+  const { atol, atols } = readAtol(options.atol ?? (rough && rtol > 0 ? rtol / 10 : 1e-10), problem.start);
   if (atol === 0 && rtol < Number.EPSILON) {
     throw new RangeError(
       `Cannot solve: rtol is ${rtol} and atol is 0, which asks for more than doubles hold. Raise one`,
@@ -176,7 +190,7 @@ export function resolveSettings<P extends Problem>(
     errorNorm: scaledNorm(options.norm ?? "rms", problem.start, { rtol, atol, atols }),
     controller: options.controller ?? DEFAULT_CONTROLLER,
     scrutiny: maxStep === undefined ? 1 : 0,
-    keepsSmallEntries: options.atol === undefined,
+    keepsSmallEntries: options.atol === undefined && !rough,
     mayLeap: adaptive && (options.controller ?? options.norm ?? firstStep) === undefined,
     path,
     seed,

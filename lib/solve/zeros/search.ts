@@ -6,6 +6,7 @@ import { StepFailure } from "../../core/context.ts";
 import type { Problem } from "../../core/contracts.ts";
 import { timeSlack } from "../../core/schedule.ts";
 import { Bracket, JUMP, type SearchedStep } from "./bracket.ts";
+import { Bridge } from "./bridge.ts";
 import { assign, type Conditions, type Sample } from "./conditions.ts";
 import { NODES } from "./panel.ts";
 import { Survey } from "./survey.ts";
@@ -36,8 +37,10 @@ export class ZeroSearch {
   readonly #visit: ZeroVisitor;
   readonly #poll: (t: number) => void;
   readonly #survey: Survey;
-  /** A path with noise is rough at every scale, so each step is one panel. */
+  /** A path with noise is rough at every scale, so it is sampled only at the ends of its steps. */
   readonly #noisy: boolean;
+  /** What finds the crossings between them that end the solve. */
+  readonly bridge?: Bridge;
   readonly #longest: number;
   readonly #state: Float64Array;
   readonly #found: Float64Array;
@@ -71,6 +74,8 @@ export class ZeroSearch {
     this.#poll = poll;
     this.#survey = new Survey(conditions);
     this.#noisy = problem.stochastic ?? false;
+    const noise = conditions.owners.some(({ trigger }) => trigger.ends) && problem.roughness?.(step.context);
+    if (noise) this.bridge = new Bridge(noise, conditions, step.context, step.y.length);
     this.#longest = LONGEST_SHARE * Math.abs(problem.span[1] - problem.span[0]);
     this.passages = new Int8Array(conditions.count);
     this.closest = new Float64Array(conditions.count).fill(Infinity);
@@ -103,13 +108,15 @@ export class ZeroSearch {
       conditions.put(i, this.#noisy && Math.abs(values[i]) > JUMP * conditions.largest[i] ? Math.sign(values[i]) : 0);
     }
     this.#origin = t;
-    this.#window = NaN;
+    this.#window = this.#noisy ? 0 : NaN;
     this.#open = true;
+    this.bridge?.restart();
     return fired;
   }
 
   /** Searches the latest step, and returns whether the visitor ended that. */
   scan(): boolean {
+    if (this.#noisy) return this.#crossRoughStep();
     const { from, t: end, direction } = this.#step, whole = Math.abs(end - from), cursor = this.#cursor;
     const cheap = this.#step.interpolant !== undefined, small = this.#state.length <= SMALL_STATE;
     this.#reach ||= FIRST_SHARE * whole;
@@ -117,15 +124,15 @@ export class ZeroSearch {
     while (cursor.t !== end) {
       const room = Math.abs(end - cursor.t), shortest = 64 * timeSlack(cursor.t) || Number.MIN_VALUE;
       const longest = cheap || (small && this.#survey.flag) ? this.#longest : Infinity;
-      const wanted = this.#noisy ? room : Math.max(shortest, Math.min(this.#reach, longest));
+      const wanted = Math.max(shortest, Math.min(this.#reach, longest));
       const last = wanted >= room ? end : cursor.t + direction * Math.min(wanted, room / 2);
       const length = Math.abs(last - cursor.t), growth = this.#samplePanel(last);
       this.#count(length, whole);
       this.#reach = growth < 1 || wanted < room ? growth * length : Math.max(this.#reach, growth * length);
-      if (growth < 1 && !this.#noisy && wanted > shortest && length > shortest) continue;
+      if (growth < 1 && wanted > shortest && length > shortest) continue;
       if (Number.isNaN(this.#window)) {
         this.#window = SAME_ZERO * (Math.abs(this.#origin) + Math.min(whole, length / FIRST_SHARE));
-        if (!this.#noisy && this.#probe()) return true;
+        if (this.#probe()) return true;
       }
       if (this.#crossPanel()) return true;
     }
@@ -135,6 +142,25 @@ export class ZeroSearch {
   /** The value of a condition just after the latest zero. */
   valueAfter(i: number): number {
     return this.#bracket.far.values[i];
+  }
+
+  #crossRoughStep(): boolean {
+    const step = this.#step, { bridge } = this, end = this.#bracket.sample(this.#extra, step.t);
+    const passage = bridge?.find(step, end.values);
+    if (!passage) return this.#moveTo(end);
+    const { condition, t, y } = passage;
+    if (this.#conditions.count > 1) {
+      // The others may fire before it, if they have changed sign by then.
+      this.#conditions.take(end, t, y);
+      end.values[condition] = this.#cursor.values[condition];
+      const changed = (value: number, i: number) => i < this.#conditions.count && this.#conditions.fires(i, value);
+      if (end.values.some(changed)) {
+        this.#bracket.sample(end, t).values[condition] = this.#cursor.values[condition];
+        if (this.#moveTo(end)) return true;
+      }
+    }
+    this.passages[condition] = -this.#conditions.sides[condition];
+    return this.#visit(t, y, [condition]);
   }
 
   #samplePanel(last: number): number {

@@ -2,13 +2,7 @@ import { checkNoOptions } from "../../array/checks.ts";
 import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
 import type { Context } from "../../core/context.ts";
 import { defineMethod } from "../../core/methods.ts";
-import {
-  type AdditiveProblem,
-  FIXED_BECAUSE,
-  isAdditive,
-  type StochasticMethod,
-  type StochasticScheme,
-} from "../noise/contracts.ts";
+import { type AdditiveProblem, isAdditive, type StochasticMethod, type StochasticScheme } from "../noise/contracts.ts";
 import { openIncrements } from "../noise/noise.ts";
 
 /**
@@ -69,7 +63,6 @@ export function additiveRungeKutta(): StochasticMethod<AdditiveProblem> {
   return defineMethod("additiveRungeKutta", [], {
     name: "additive Runge-Kutta",
     order: 1.5,
-    fixedBecause: FIXED_BECAUSE,
     accepts: isAdditive,
     prepare: scheme,
   });

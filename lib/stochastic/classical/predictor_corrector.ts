@@ -3,9 +3,9 @@ import { checkArguments } from "../../array/arguments.ts";
 import { checkInteger, checkNumber, checkOptions } from "../../array/checks.ts";
 import { copy } from "../../array/dense.ts";
 import { defineMethod } from "../../core/methods.ts";
-import { FIXED_BECAUSE, isSde, type SdeProblem, type StochasticMethod } from "../noise/contracts.ts";
+import { isSde, type SdeProblem, type StochasticMethod } from "../noise/contracts.ts";
 import { openIncrements } from "../noise/noise.ts";
-import { eulerMaruyama } from "./theta_method.ts";
+import { EULER_ORDERS, eulerMaruyama } from "./theta_method.ts";
 import { checkInnerMethod } from "../jumps/jump_adapted.ts";
 
 /** The choices of `predictorCorrector`. */
@@ -35,8 +35,8 @@ export function predictorCorrector(options: PredictorCorrectorOptions = {}): Sto
   checkPredictor(action, predictor);
   return defineMethod("predictorCorrector", [options], {
     name: `predictor-corrector ${theta} (${predictor.name})`,
-    order: 0.5,
-    fixedBecause: FIXED_BECAUSE,
+    ...EULER_ORDERS,
+    fixedBecause: predictor.fixedBecause,
     accepts: (problem) => isSde(problem) && predictor.accepts(problem),
     prepare(problem, context) {
       const terms = problem.sde(context), noise = openIncrements(problem, context);
@@ -78,8 +78,8 @@ export function partitionedEuler(options: PartitionedEulerOptions = {}): Stochas
   if (predictor !== undefined) checkPredictor(action, predictor);
   return defineMethod("partitionedEuler", [options], {
     name: `partitioned Euler${predictor ? ` (${predictor.name})` : ""}`,
-    order: 0.5,
-    fixedBecause: FIXED_BECAUSE,
+    ...EULER_ORDERS,
+    fixedBecause: predictor?.fixedBecause,
     accepts: (problem) => isSde(problem) && !problem.start.complex && (predictor?.accepts(problem) ?? true),
     prepare(problem, context) {
       const d = problem.start.data.length;

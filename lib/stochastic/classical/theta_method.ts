@@ -3,7 +3,7 @@ import { checkNoOptions, checkNumber, checkOptions } from "../../array/checks.ts
 import type { Context } from "../../core/context.ts";
 import { defineMethod } from "../../core/methods.ts";
 import {
-  FIXED_BECAUSE,
+  EULER_FIXED,
   isSde,
   type SdeProblem,
   type StochasticMethod,
@@ -11,6 +11,11 @@ import {
 } from "../noise/contracts.ts";
 import { backwardStep } from "../../implicit/backward_step.ts";
 import { openIncrements } from "../noise/noise.ts";
+import type { Problem } from "../../core/contracts.ts";
+import { equationOf } from "../rules/equation.ts";
+import { kindOf } from "../rules/noise_kind.ts";
+import { ruleScheme } from "../rules/rule.ts";
+import { EULER } from "../rules/schemes.ts";
 import { isOscillator } from "../oscillator/contracts.ts";
 import { oscillatorThetaScheme } from "../oscillator/schemes.ts";
 
@@ -33,14 +38,28 @@ function thetaScheme(problem: SdeProblem, context: Context, theta: number): Stoc
   };
 }
 
+function hasAdditiveNoise(problem: Problem): boolean {
+  return kindOf(equationOf(problem as SdeProblem)) === "additive";
+}
+
+/** What follows for a method that adds the noise as G(t, y) ΔW. */
+export const EULER_ORDERS: Pick<StochasticMethod, "order" | "orderOn" | "fixedOn"> = {
+  order: 0.5,
+  orderOn: (problem) => hasAdditiveNoise(problem) ? 1 : 0.5,
+  fixedOn: (problem) => hasAdditiveNoise(problem) ? undefined : EULER_FIXED,
+};
+
 function method(name: string, theta: number): StochasticMethod<SdeProblem> {
   return {
     name,
-    order: 0.5,
-    fixedBecause: FIXED_BECAUSE,
+    ...EULER_ORDERS,
     accepts: isSde,
-    prepare: (problem, context) =>
-      isOscillator(problem) ? oscillatorThetaScheme(problem, context, theta) : thetaScheme(problem, context, theta),
+    prepare(problem, context) {
+      if (theta === 0 && "equation" in problem) return ruleScheme(EULER, problem, context);
+      return isOscillator(problem)
+        ? oscillatorThetaScheme(problem, context, theta)
+        : thetaScheme(problem, context, theta);
+    },
   };
 }
 

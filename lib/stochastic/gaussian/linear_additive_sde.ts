@@ -16,6 +16,7 @@ import { tangentNodes } from "../../lie/algebra/action_graph.ts";
 import type { AdditiveProblem, AdditiveTerms } from "../noise/contracts.ts";
 import { DenseGaussianScheme, type GaussianTerms } from "./dense_scheme.ts";
 import { checkStatement, fluctuationDissipation, type GaussianProblem } from "./methods.ts";
+import { termRoughness } from "../noise/roughness.ts";
 import { pathTerms } from "./path_terms.ts";
 import type { ParameterValues, Parametric, Start, TimeFormula } from "../../model/formula.ts";
 import { openSpec } from "../../model/definition.ts";
@@ -146,5 +147,6 @@ export function linearAdditiveSde<P extends ParameterValues = ParameterValues>(
     defaultMethod: () => fluctuationDissipation(),
     gaussianScheme: (context, plan, draw) => new DenseGaussianScheme(plan, bind(context), draw, context),
     sde,
+    roughness: termRoughness,
   };
 }

@@ -5,11 +5,11 @@ import type { RealArray } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
 import { defineMethod } from "../../core/methods.ts";
 import {
-  FIXED_BECAUSE,
   type StochasticMethod,
   type StochasticProblem,
   type StochasticScheme,
   type UnitVariables,
+  WEAK_FIXED,
 } from "../noise/contracts.ts";
 import { onNodes, openUnitVariables } from "../noise/noise.ts";
 
@@ -59,7 +59,7 @@ function gaussianMethod(plan: GaussianPlan): StochasticMethod<GaussianProblem> {
     name: plan.name,
     order: plan.order,
     weak: true,
-    fixedBecause: FIXED_BECAUSE,
+    fixedBecause: WEAK_FIXED,
     accepts: (problem) => "gaussianScheme" in problem,
     prepare: (problem, context) =>
       problem.gaussianScheme(context, plan, onNodes(openUnitVariables(plan.name, context), problem, context)),

@@ -1,14 +1,18 @@
 import { checkArguments } from "../../array/arguments.ts";
 import { describeValue } from "../../array/checks.ts";
-import type { Method } from "../../core/contracts.ts";
+import type { Method, Problem } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
-import { type AdditiveProblem, FIXED_BECAUSE, type StochasticMethod } from "../noise/contracts.ts";
+import { type AdditiveProblem, type StochasticMethod, WEAK_FIXED } from "../noise/contracts.ts";
 import { hasJumps, type JumpProblem } from "./contracts.ts";
 
 /** Refuses anything but a method. */
 export function checkInnerMethod(action: string, name: string, method: Pick<Method, "accepts">): void {
   if (typeof method?.accepts === "function") return;
   throw new TypeError(`Cannot ${action}: ${name} is ${describeValue(method)}, but must be one like eulerMaruyama()`);
+}
+
+function diffusionOf(problem: Problem): AdditiveProblem {
+  return hasJumps(problem) ? problem.diffusion : problem as AdditiveProblem;
 }
 
 /**
@@ -35,8 +39,10 @@ export function jumpAdapted(
     name,
     order,
     weak,
-    fixedBecause: FIXED_BECAUSE,
-    accepts: (problem) => method.accepts(hasJumps(problem) ? problem.diffusion : problem),
-    prepare: (problem, context) => method.prepare(hasJumps(problem) ? problem.diffusion : problem, context),
+    fixedBecause: weak ? WEAK_FIXED : method.fixedBecause,
+    orderOn: (problem, adaptive) => method.orderOn?.(diffusionOf(problem), adaptive) ?? order,
+    fixedOn: (problem) => method.fixedOn?.(diffusionOf(problem)),
+    accepts: (problem) => method.accepts(diffusionOf(problem)),
+    prepare: (problem, context) => method.prepare(diffusionOf(problem), context),
   });
 }

@@ -141,6 +141,7 @@ export function withJumps(action: string, plain: AdditiveProblem, sources: reado
     defaultMethod: (request) => jumpAdapted(plain.defaultMethod(request) as Method<AdditiveProblem>),
     diffusion: compensated.length > 0 ? { ...plain, sde } : plain,
     jumps,
+    roughness: (context) => plain.roughness?.(context),
     triggers: (context) => [jumpTrigger(jumps, plain, context)],
   };
 }

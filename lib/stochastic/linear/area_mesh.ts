@@ -1,22 +1,14 @@
-/** How finely Brownian motion must be cut for the Lévy areas of noise that does not commute. */
+/** How finely Brownian motion must be cut for noise matrices that do not commute. */
 import { finiteSpan } from "../../core/schedule.ts";
 import { linspace } from "../../array/convert.ts";
 import type { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
 import { turning } from "../../linalg/flat/norms.ts";
 import type { Context } from "../../core/context.ts";
-import type { Settings } from "../../solve/stepping/options.ts";
+import { type Mesh, meshFor } from "../noise/mesh.ts";
 import { type LinearSde, SdeCoefficients } from "./form.ts";
 
-/** The most pieces in one path, which then takes about half a minute. */
-const MAX_PIECES = 2 ** 27;
 /** The number of times at which coefficients that vary are looked at. */
 const PROBES = 9;
-
-/** The grid `origin` + k·`cell`. */
-export interface Mesh {
-  readonly origin: number;
-  readonly cell: number;
-}
 
 /** About the greatest rate at which the commutators of the noise turn the state. */
 function areaRate({ sdeForm: form, span }: LinearSde, context: Context, algebra: MatrixAlgebra): number {
@@ -37,10 +29,7 @@ function areaRate({ sdeForm: form, span }: LinearSde, context: Context, algebra:
   return most;
 }
 
-/**
- * With Q pieces in a step, the areas leave an error like √(h/Q), so order p needs Q = (τ/h)^(2p − 1). The time τ is the
- * span, or that in which the areas come to matter if it is shorter.
- */
+/** The mesh that keeps the order. */
 export function areaMesh(
   problem: LinearSde,
   context: Context,
@@ -48,16 +37,6 @@ export function areaMesh(
   name: string,
   order: number,
 ): Mesh {
-  const { steps, dt, path } = context.settings as Settings, length = Math.abs(problem.span[1] - problem.span[0]);
-  const h = Math.min(length, dt ?? length / steps!), tau = Math.min(length, 2 / areaRate(problem, context, algebra));
-  const needed = Math.max(1, (tau / h) ** (2 * order - 1)), [one, other] = path?.span ?? problem.span;
-  const covered = Math.abs(other - one), cell = covered / 2 ** Math.ceil(Math.log2(covered * needed / h) - 1e-9);
-  if (length / cell > MAX_PIECES) {
-    throw new RangeError(
-      `Cannot solve: the noise matrices do not commute, so at this step size ${name} keeps its order only with ` +
-        `${(length / cell).toExponential(1)} pieces of the path, above the limit of ${MAX_PIECES.toExponential(1)}. ` +
-        "Take fewer steps, choose a lower order, or set the method's `substeps`, which leaves an error of order 1/2",
-    );
-  }
-  return { origin: Math.min(one, other), cell };
+  const tau = Math.min(Math.abs(problem.span[1] - problem.span[0]), 2 / areaRate(problem, context, algebra));
+  return meshFor(problem, context, { name, order, tau });
 }

@@ -1,9 +1,9 @@
 import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkInteger, checkOptions } from "../../array/checks.ts";
 import { defineMethod } from "../../core/methods.ts";
-import { FIXED_BECAUSE, type StochasticMethod } from "../noise/contracts.ts";
+import { EULER_FIXED, PIECES_FIXED, type StochasticMethod } from "../noise/contracts.ts";
 import { isLinearSde, type LinearSde } from "./form.ts";
-import { type SeriesPlan, SeriesScheme } from "./series_scheme.ts";
+import { knownToCommute, type SeriesPlan, SeriesScheme } from "./series_scheme.ts";
 import type { StrongOrder } from "./step_series.ts";
 
 /** The choices of `stochasticMagnus` and `neumann`. */
@@ -20,10 +20,16 @@ export interface SeriesOptions {
 const FAMILY_NAMES = { magnus: "stochastic Magnus", neumann: "Neumann" };
 
 function seriesMethod(plan: SeriesPlan, order: number): StochasticMethod<LinearSde> {
+  const commutingOrder = plan.substeps ? Math.min(1, plan.order) : plan.order;
   return {
     name: plan.name,
     order,
-    fixedBecause: FIXED_BECAUSE,
+    orderOn: (problem) => knownToCommute((problem as LinearSde).sdeForm) ? commutingOrder : plan.substeps ? 0.5 : order,
+    fixedOn(problem) {
+      if (plan.family === "neumann" && order === 0.5) return EULER_FIXED;
+      const cuts = order > 0.5 && !plan.substeps && !knownToCommute((problem as LinearSde).sdeForm);
+      return cuts ? PIECES_FIXED : undefined;
+    },
     accepts: isLinearSde,
     prepare: (problem, context) => new SeriesScheme(plan, problem, context),
   };

@@ -4,7 +4,8 @@ import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
 import { type Context, plainContext } from "../../core/context.ts";
 import type { Increments, StochasticScheme } from "../noise/contracts.ts";
 import { openIncrements } from "../noise/noise.ts";
-import { areaMesh, type Mesh } from "./area_mesh.ts";
+import type { Mesh } from "../noise/mesh.ts";
+import { areaMesh } from "./area_mesh.ts";
 import { type LinearSde, type LinearSdeForm, SdeCoefficients } from "./form.ts";
 import { RandomMap } from "./random_map.ts";
 import { bindSeries, checkSeriesSize, Recipe, type Term } from "./series.ts";
@@ -106,7 +107,7 @@ export class SeriesScheme implements StochasticScheme {
     if (substeps || (this.#needsAreas && noise.cornerAfter)) integrals.readPieces(t, h);
     else if (this.#needsAreas) {
       const mesh = this.#mesh ??= areaMesh(this.#problem, this.#context, this.#action.algebra, name, order);
-      integrals.readOnGrid(t, h, mesh.origin, mesh.cell);
+      integrals.readOnGrid(t, h, mesh);
     } else {
       noise.read(t, h);
       integrals.setGaussian(h, noise.dw, this.#timeIntegrals ? noise.dz : undefined);

@@ -1,6 +1,7 @@
 import type { Workspace } from "../../wasm/workspace.ts";
 import type { Increments } from "../noise/contracts.ts";
 import { IteratedIntegrals } from "../noise/integrals.ts";
+import type { Mesh } from "../noise/mesh.ts";
 import type { Locate } from "./series.ts";
 
 /** Finds the words of one to three indices in `integrals`. */
@@ -61,18 +62,9 @@ export class StepIntegrals {
     this.#adopt(h);
   }
 
-  /** Reads the step in pieces that end on the grid `origin` + k·`cell`, where a seeded path is cheapest to read. */
-  readOnGrid(t: number, h: number, origin: number, cell: number): void {
-    const iterated = this.#iterated!, end = t + h, sign = Math.sign(h);
-    iterated.clear();
-    // A node within half a cell of an end would only add a sliver.
-    const first = Math.round((t - origin) / cell) + sign, last = Math.round((end - origin) / cell);
-    for (let k = first; (last - k) * sign > 0; k += sign) {
-      const cut = origin + k * cell;
-      iterated.append(t, cut - t);
-      t = cut;
-    }
-    iterated.append(t, end - t);
+  /** Reads the step in pieces that end on a mesh. */
+  readOnGrid(t: number, h: number, mesh: Mesh): void {
+    this.#iterated!.readOnGrid(t, h, mesh);
     this.#adopt(h);
   }
 

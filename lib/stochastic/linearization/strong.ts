@@ -3,7 +3,7 @@ import { checkChoice, checkInteger, checkOptions } from "../../array/checks.ts";
 import { copy } from "../../array/dense.ts";
 import { orderCap, type PhiOptions, readPhiOptions } from "../../linalg/expmv/phi_options.ts";
 import type { Scheme } from "../../core/contracts.ts";
-import { type AdditiveProblem, isAdditive, type StochasticMethod } from "../noise/contracts.ts";
+import { type AdditiveProblem, isAdditive, PIECES_FIXED, type StochasticMethod } from "../noise/contracts.ts";
 import { jumpAdapted } from "../jumps/jump_adapted.ts";
 import type { JumpProblem } from "../jumps/contracts.ts";
 import { LocalModel } from "./local_model.ts";
@@ -120,6 +120,7 @@ export function localLinearization(
   const adapted = jumpAdapted({
     name: `local linearization ${order}${options.scheme ? ` (${scheme})` : ""}`,
     order: Math.min(order, orderCap(exponential)),
+    fixedBecause: whole ? undefined : PIECES_FIXED,
     accepts: isAdditive,
     prepare(problem, context) {
       const model = new LocalModel(problem, context, exponential, corrected);

@@ -95,6 +95,10 @@ class Path implements BrownianPath, NoiseSource {
     this.#polygon = polygon;
   }
 
+  get polygonal(): boolean {
+    return this.#polygon !== undefined;
+  }
+
   increments(workspace: Workspace, timeIntegrals: boolean): Increments {
     if (this.#polygon) return new Polygon(this.#polygon.times, this.#polygon.values, workspace);
     return new BrownianTree(this.dimension, this.span, workspace, timeIntegrals).plant([this.seed!]);

@@ -22,6 +22,16 @@ const GRIDS = [
 /** Each grid splits a cell at most once, since the grids before it have left no cell longer than its own. */
 const DEPTHS = GRIDS.length + 2;
 
+/** Whether the ends of this many equal steps lie so deep in the tree that they cost several times the least. */
+export function isDear(steps: number): boolean {
+  return !GRIDS.some((grid) => grid <= 5 * steps && grid % steps === 0);
+}
+
+/** In place of `GRIDS`: a grid of this many cells, which need not be a whole number, and its halves. */
+function gridsFrom(cells: number): number[] {
+  return Array.from({ length: Math.ceil(Math.log2(2 ** 32 / cells)) + 1 }, (_, k) => cells * 2 ** k);
+}
+
 /** Rows of the lanes. Then come four for each depth: W and H of the left part of its split, and of the right part. */
 const DW = 0, DZ = 1, ZERO = 2, NORMAL = 3, SPARE = 4, PARTS = 5;
 const LEFT = 0, RIGHT = 2;
@@ -48,6 +58,8 @@ class Split {
 export class BrownianTree implements Increments {
   readonly dw: Float64Array;
   readonly dz: Float64Array;
+  readonly cells?: number;
+  readonly #grids: readonly number[];
   readonly #lanes: Lanes;
   readonly #first: number;
   readonly #length: number;
@@ -61,7 +73,16 @@ export class BrownianTree implements Increments {
   /** Whether nothing has been joined to the result yet. */
   #empty = true;
 
-  constructor(width: number, [first, last]: readonly [number, number], workspace: Workspace, timeIntegrals: boolean) {
+  /** With `cells`, it is another path with the same two ends, which is cheapest to read in that many equal steps. */
+  constructor(
+    width: number,
+    [first, last]: readonly [number, number],
+    workspace: Workspace,
+    timeIntegrals: boolean,
+    cells?: number,
+  ) {
+    this.cells = cells;
+    this.#grids = cells ? gridsFrom(cells) : GRIDS;
     this.#lanes = new Lanes(TREE_ROWS, width, workspace);
     this.dw = this.#lanes.row(DW);
     this.dz = this.#lanes.row(DZ);
@@ -73,8 +94,23 @@ export class BrownianTree implements Increments {
 
   /** Starts on the paths of these seeds, which share the width equally. */
   plant(seeds: ArrayLike<number>): this {
-    const lanes = this.#lanes, { keys } = lanes, dimension = keys.length / seeds.length;
+    const { keys } = this.#lanes, dimension = keys.length / seeds.length;
     for (let i = 0; i < keys.length; i++) keys[i] = streamKey(seeds[Math.floor(i / dimension)], i % dimension);
+    return this.#sprout();
+  }
+
+  /** The same for an even number of paths, in pairs whose entries alternate. They may fill only the start of the width. */
+  plantPairs(seeds: ArrayLike<number>, dimension: number): this {
+    const { keys } = this.#lanes;
+    for (let k = 0; k < seeds.length; k++) {
+      for (let j = 0; j < dimension; j++) keys[(k - k % 2) * dimension + 2 * j + k % 2] = streamKey(seeds[k], j);
+    }
+    this.#lanes.width = seeds.length * dimension;
+    return this.#sprout();
+  }
+
+  #sprout(): this {
+    const lanes = this.#lanes;
     for (let k = 0; k < 2; k++) {
       lanes.normals(NORMAL, 0, k);
       lanes.blend(PARTS + k, Math.sqrt(this.#length / (k === 0 ? 1 : 12)), NORMAL, 0, ZERO, 0, ZERO);
@@ -89,7 +125,7 @@ export class BrownianTree implements Increments {
     const start = Math.min(one, other), end = Math.min(1, Math.max(one, other));
     let depth = this.#depth;
     while (depth > 0 && !(start > branch[depth].from + slack && end < branch[depth].to - slack)) depth--;
-    if (branch[depth].grid === GRIDS.length) depth--;
+    if (branch[depth].grid === this.#grids.length) depth--;
     this.#empty = true;
     // Visits, from left to right, the largest cells that lie in the interval.
     for (let side = depth > 0 && start >= branch[depth].at - slack ? RIGHT : LEFT;;) {
@@ -101,7 +137,7 @@ export class BrownianTree implements Increments {
         const split = depth < this.#depth && branch[depth + 1].side === side
           ? branch[depth + 1]
           : this.#open(depth, side);
-        if (split.grid < GRIDS.length) {
+        if (split.grid < this.#grids.length) {
           depth++;
           side = start >= split.at - slack ? RIGHT : LEFT;
           continue;
@@ -128,15 +164,15 @@ export class BrownianTree implements Increments {
     const above = this.#branch[depth], split = this.#branch[depth + 1] ??= new Split();
     const from = side ? above.at : above.from, to = side ? above.to : above.at;
     let grid = above.grid, at = from;
-    for (; grid < GRIDS.length; grid++) {
-      const node = Math.floor((from + to) / 2 * GRIDS[grid] + 0.5);
-      if ((at = node / GRIDS[grid]) > from && at < to) break;
+    for (; grid < this.#grids.length; grid++) {
+      const node = Math.floor((from + to) / 2 * this.#grids[grid] + 0.5);
+      if ((at = node / this.#grids[grid]) > from && at < to) break;
     }
     if (!above.hasAreas) this.#drawAreas(depth);
-    split.from = from, split.at = grid < GRIDS.length ? at : from, split.to = to;
+    split.from = from, split.at = grid < this.#grids.length ? at : from, split.to = to;
     split.side = side, split.grid = grid;
     this.#depth = depth + 1;
-    if (grid < GRIDS.length) this.#drawIncrements(depth + 1);
+    if (grid < this.#grids.length) this.#drawIncrements(depth + 1);
     return split;
   }
 
@@ -146,9 +182,7 @@ export class BrownianTree implements Increments {
     const left = PARTS + 4 * depth, whole = left - 4 + split.side;
     const share = (at - from) / (to - from), product = share * (1 - share);
     const spread = Math.sqrt((to - from) * this.#length * product * (1 - 3 * product));
-    lanes.normals(NORMAL, split.grid < GRIDS.length ? at : -to, 0);
-    lanes.blend(left, share, whole, 6 * product, whole + 1, spread, NORMAL);
-    lanes.blend(left + RIGHT, 1, whole, -1, left, 0, ZERO);
+    lanes.splitIncrements(left, whole, split.grid < this.#grids.length ? at : -to, share, 6 * product, spread);
     split.hasAreas = false;
   }
 
@@ -158,10 +192,7 @@ export class BrownianTree implements Increments {
     const left = PARTS + 4 * depth, whole = left - 4 + split.side;
     const share = (at - from) / (to - from), rest = 1 - share, scale = 1 / (1 - 3 * share * rest);
     const spread = Math.sqrt((to - from) * this.#length * share * rest * scale / 12);
-    lanes.normals(NORMAL, split.grid < GRIDS.length ? at : -to, 1);
-    lanes.blend(SPARE, 1, whole + 1, -0.5, left, share / 2, whole);
-    lanes.blend(left + 1, share * share * scale, SPARE, rest * spread, NORMAL, 0, ZERO);
-    lanes.blend(left + RIGHT + 1, rest * rest * scale, SPARE, -share * spread, NORMAL, 0, ZERO);
+    lanes.splitAreas(left, whole, split.grid < this.#grids.length ? at : -to, share, scale, spread);
     split.hasAreas = true;
   }
 

@@ -1,5 +1,6 @@
 /** What stochastic problems, methods and sources of noise promise each other, on top of `solve/contracts.ts`. */
 import type { NumericArray, RealArray } from "../../array/types.ts";
+import type { Program } from "../../formula/graph/program.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 import type { Context } from "../../core/context.ts";
 import type { NoisePath } from "../../core/context.ts";
@@ -11,6 +12,8 @@ export interface StochasticProblem<State extends NumericArray = NumericArray> ex
   readonly noiseDimension: number;
   /** @internal */
   readonly stochastic: true;
+  /** @internal Set if the paths of an ensemble are drawn on the grid of its steps, where that is much cheaper. */
+  readonly fitsPath?: boolean;
 }
 
 /** The terms of the Itô equation dy = f(t, y) dt + g(t, y) dW, bound to one solve. */
@@ -19,6 +22,8 @@ export interface SdeTerms {
   readonly drift: Field;
   /** out += g(t, y)·dw. */
   addNoise(out: Float64Array, t: number, y: Float64Array, dw: Float64Array): void;
+  /** Writes y after the flow of the noise alone for `dw`, where the states lie on a manifold that a sum would leave. */
+  readonly push?: (out: Float64Array, t: number, y: Float64Array, dw: Float64Array) => void;
   /** ∂f/∂y on the real and imaginary parts of the state, row-major, if it is known. */
   readonly jacobian?: Field;
 }
@@ -65,8 +70,22 @@ export interface StochasticMethod<P extends Problem = Problem> extends Method<P>
   readonly weak?: boolean;
 }
 
-/** The `fixedBecause` of stochastic methods. */
-export const FIXED_BECAUSE = "steps that are chosen by looking at the noise would bias the result";
+/** Why a weak method takes fixed steps. */
+export const WEAK_FIXED = "it is right only in law, so a step has no error that could be measured";
+/** Why a method that reads its steps in pieces does. */
+export const PIECES_FIXED = "it cuts the path into pieces that follow from the length of its steps";
+/** Why one that lacks Milstein's term does. */
+export const EULER_FIXED = "steps that are chosen by looking at this noise would lead it to a wrong solution";
+
+/** A step as one program of (t, t + h, h), y, `dw`, `dz`, Lévy's areas and `packed`. */
+export interface CompiledStep {
+  readonly program: Program;
+  readonly packed: Float64Array;
+  /** Whether it reads `dz`. */
+  readonly timeIntegrals: boolean;
+  /** The evaluations of the drift in it. */
+  readonly evaluations: number;
+}
 
 /**
  * What a stochastic scheme may offer beyond `Scheme`.
@@ -76,6 +95,8 @@ export const FIXED_BECAUSE = "steps that are chosen by looking at the noise woul
  * across `restart`. A scheme with `nextStop` may hold a path's state, and is prepared anew for every path.
  */
 export interface StochasticScheme extends Scheme {
+  /** The same step as a program that reads no areas, which an ensemble runs on many paths at once. */
+  readonly compiled?: CompiledStep;
   /** A fast path for that turn: `y` and `out` hold one state after another. A path that fails is left as NaN. */
   stepBatch?(t: number, h: number, y: Float64Array, out: Float64Array): void;
   /**
@@ -91,6 +112,8 @@ export interface Increments {
   readonly dw: Float64Array;
   /** ∫ (W(s) − W(t)) ds from t to t + h, if the reader was opened with time integrals. */
   readonly dz: Float64Array;
+  /** The number of equal steps to which the path is fitted, if it is. */
+  readonly cells?: number;
   /** Reads an interval; `h` may be negative. */
   read(t: number, h: number): void;
   /** Inside `stepBatch`: `dw` for every path of the batch, one after another. */
@@ -109,6 +132,8 @@ export type UnitVariables = (out: Float64Array, t: number) => void;
 export interface NoiseSource extends NoisePath {
   /** The seed of the path's other randomness, such as jump times, if it has one. */
   readonly seed?: number;
+  /** @internal Whether it is straight between given times. */
+  readonly polygonal?: boolean;
   /** @internal Opens a reader. */
   increments(workspace: Workspace, timeIntegrals: boolean): Increments;
   /** @internal Opens the variables of a weak scheme. A user's path has none. */

@@ -30,6 +30,20 @@ export abstract class PiecewiseIntegrals {
     return count;
   }
 
+  /** The same in pieces that end on the grid `origin` + k·`cell`, where a seeded path is cheapest to read. */
+  readOnGrid(t: number, h: number, { origin, cell }: { origin: number; cell: number }): void {
+    const end = t + h, sign = Math.sign(h);
+    this.clear();
+    // A node within half a cell of an end would only add a sliver.
+    const first = Math.round((t - origin) / cell) + sign, last = Math.round((end - origin) / cell);
+    for (let k = first; (last - k) * sign > 0; k += sign) {
+      const cut = origin + k * cell;
+      this.append(t, cut - t);
+      t = cut;
+    }
+    this.append(t, end - t);
+  }
+
   /** Starts an empty interval. */
   abstract clear(): void;
   /** Extends the interval by the piece [t, t + h]. */

@@ -6,15 +6,17 @@ import type { Problem } from "../../core/contracts.ts";
 import type { Settings } from "../../solve/stepping/options.ts";
 import { finiteSpan, StepGrid } from "../../core/schedule.ts";
 import { brownianPath, covers } from "./brownian_path.ts";
+import { BrownianTree, isDear } from "./brownian_tree.ts";
 import type { Increments, NoiseSource, StochasticProblem, UnitLaw, UnitVariables } from "./contracts.ts";
 
 /** The streams of a seed. Those from 0 up are its Wiener processes, and −1 belongs to `randomSource`. */
-export const STREAMS = { unitVariables: -2, jumps: -3, paths: -4 } as const;
+export const STREAMS = { unitVariables: -2, jumps: -3, paths: -4, passages: -5 } as const;
 
 /** The seeds drawn for solves that gave none, so that reading such a solution later finds the same path. */
 const drawn = new WeakMap<SchemeSettings, number>();
 
-function seedOf({ settings }: Context): number {
+/** The seed of a solve that has no `path`. */
+export function seedOf({ settings }: Context): number {
   if (settings.seed !== undefined) return checkSeed("solve", settings.seed);
   if (!drawn.has(settings)) drawn.set(settings, freshSeed());
   return drawn.get(settings)!;
@@ -42,6 +44,32 @@ export function noiseSpan(span: Problem["span"], { settings }: Context): [number
   return finiteSpan(span, 2 ** 30 * (settings as Settings).dt!);
 }
 
+/** A change of a Wiener process that is far below that in a step, and far above rounding. */
+export function reachOf(span: Problem["span"], { settings }: Context): number {
+  const { dt, steps = 1024 } = settings as Settings, [first, last] = finiteSpan(span);
+  return 2 ** -14 * Math.sqrt(dt ?? Math.abs(last - first) / steps);
+}
+
+/** The seeds of an ensemble's paths are at least this large, and those that people choose are smaller. */
+const LEAST_FITTED = 2 ** 32;
+
+/**
+ * The number of steps to which the path of a seed is fitted, or undefined if it is the seed's `brownianPath`. That path
+ * needs some fifty normal numbers for a time like 1/365, where one that is drawn on the steps themselves needs two.
+ */
+export function fittedCells(
+  { fitsPath, span }: StochasticProblem,
+  settings: { steps?: number; dt?: number },
+  seed: number,
+): number | undefined {
+  if (!fitsPath || seed < LEAST_FITTED || (settings.steps ?? settings.dt) === undefined) return undefined;
+  const length = Math.abs(span[1] - span[0]);
+  if (!(length > 0 && length < Infinity)) return undefined;
+  const { count, fullCount } = new StepGrid(span, settings),
+    cells = count === fullCount ? count : length / settings.dt!;
+  return cells > 1 && cells < 2 ** 32 && isDear(cells) ? cells : undefined;
+}
+
 /** A reader of the Wiener processes, for a strong scheme. Its `dz` is filled only if `timeIntegrals` is true. */
 export function openIncrements(problem: StochasticProblem, context: Context, timeIntegrals = false): Increments {
   const { path, seed } = context.settings,
@@ -50,6 +78,8 @@ export function openIncrements(problem: StochasticProblem, context: Context, tim
   if (path !== undefined && seed !== undefined) {
     throw new TypeError("Cannot solve: both `path` and `seed` are given. Give one of them");
   }
+  const cells = seed === undefined ? undefined : fittedCells(problem, context.settings as Settings, seedOf(context));
+  if (cells) return new BrownianTree(dimension, span, context.workspace, timeIntegrals, cells).plant([seed!]);
   const source = path === undefined
     ? brownianPath({ seed: seedOf(context), dimension, span })
     : checkPath(problem, path as NoiseSource);

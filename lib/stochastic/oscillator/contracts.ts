@@ -1,7 +1,7 @@
 /** What a stochastic oscillator offers its methods. */
 import type { Context } from "../../core/context.ts";
 import type { Problem } from "../../core/contracts.ts";
-import type { AdditiveProblem } from "../noise/contracts.ts";
+import type { AdditiveProblem, CompiledStep } from "../noise/contracts.ts";
 
 /** An oscillator's coefficients, bound to one solve. */
 export interface OscillatorTerms {
@@ -17,6 +17,8 @@ export interface OscillatorTerms {
 export interface StochasticOscillator extends AdditiveProblem {
   /** @internal */
   oscillator(context: Context): OscillatorTerms;
+  /** @internal The step of `oscillatorMagnus`, if the coefficients are formulas. */
+  magnusStep?(): CompiledStep;
 }
 
 /** Whether a problem is a `StochasticOscillator`. */

@@ -6,6 +6,8 @@ import type { Context } from "../../core/context.ts";
 import { listing, problemBasics, type Span } from "../../model/problem.ts";
 import { additiveTerms } from "./additive_noise.ts";
 import type { AdditiveTerms } from "../noise/contracts.ts";
+import { termRoughness } from "../noise/roughness.ts";
+import { compiledMembers } from "./compiled.ts";
 import { oscillatorMagnus } from "./schemes.ts";
 import type { OscillatorTerms, StochasticOscillator } from "./contracts.ts";
 import { describeScalar, readScalar, refuse, type ScalarCoefficient } from "../../model/scalar.ts";
@@ -135,7 +137,7 @@ export function stochasticOscillator<P extends ParameterValues = ParameterValues
   if (!sameShape(basics.start.shape, [2])) {
     throw new TypeError(`Cannot ${action}: y0 is ${describeShape(basics.start.shape)}, but must be the pair [x, x']`);
   }
-  return {
+  const problem: StochasticOscillator = {
     ...basics,
     stochastic: true,
     additive: true,
@@ -144,5 +146,7 @@ export function stochasticOscillator<P extends ParameterValues = ParameterValues
     defaultMethod: () => oscillatorMagnus(),
     oscillator: (context) => bindTerms(context, checked),
     sde: (context) => asSystem(context, checked),
+    roughness: termRoughness,
   };
+  return { ...problem, ...compiledMembers(problem, options) };
 }

@@ -2,9 +2,10 @@
 import { checkNoOptions } from "../../array/checks.ts";
 import type { Context } from "../../core/context.ts";
 import { defineMethod } from "../../core/methods.ts";
-import { FIXED_BECAUSE, type StochasticMethod, type StochasticScheme } from "../noise/contracts.ts";
+import { type StochasticMethod, type StochasticScheme } from "../noise/contracts.ts";
 import { IMPLICIT_TOLERANCE, MAX_CORRECTIONS, noConvergence } from "../../implicit/backward_step.ts";
 import { openIncrements } from "../noise/noise.ts";
+import { compiledScheme } from "../rules/rule.ts";
 import { isOscillator, type OscillatorTerms, type StochasticOscillator } from "./contracts.ts";
 
 /** Steps one pair (x, v) of `y` for each entry of `dw`. */
@@ -63,9 +64,12 @@ export function oscillatorMagnus(): StochasticMethod<StochasticOscillator> {
   return defineMethod("oscillatorMagnus", [], {
     name: "oscillator Magnus",
     order: 1,
-    fixedBecause: FIXED_BECAUSE,
     accepts: isOscillator,
-    prepare: (problem, context) => schemeOf(problem, context, magnusRule(context, problem.oscillator(context))),
+    prepare(problem, context) {
+      const plain = () => schemeOf(problem, context, magnusRule(context, problem.oscillator(context)));
+      const compiled = problem.magnusStep?.();
+      return compiled ? compiledScheme(compiled, openIncrements(problem, context), context, plain) : plain();
+    },
   });
 }
 

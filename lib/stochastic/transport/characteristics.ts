@@ -9,7 +9,7 @@ import type { Context } from "../../core/context.ts";
 import type { Settings } from "../../solve/stepping/options.ts";
 import { beside } from "../../core/schedule.ts";
 import { defineMethod } from "../../core/methods.ts";
-import { FIXED_BECAUSE, type Increments, type StochasticMethod } from "../noise/contracts.ts";
+import { type Increments, type StochasticMethod } from "../noise/contracts.ts";
 import { gridOf, openIncrements } from "../noise/noise.ts";
 import type { TransportProblem, TransportTerms } from "./contracts.ts";
 
@@ -182,7 +182,7 @@ export function characteristics(options: CharacteristicsOptions = {}): Stochasti
   return defineMethod("characteristics", [options], {
     name: "method of characteristics",
     order: 1,
-    fixedBecause: FIXED_BECAUSE,
+    fixedBecause: "each of its steps adds an error of interpolation, which shorter steps do not reduce",
     accepts: (problem) => "transport" in problem,
     prepare(problem, context) {
       const tracer = new Tracer(problem, context, { substeps, forward }), [first, last] = problem.span;

@@ -90,11 +90,80 @@ export function normals(table: usize, out: usize, keys: usize, count: i32, count
   }
 }
 
-// out = a x + b y + c z, for an even count, rounded as the same expression is in JavaScript.
+// out = a x + b y + c z, in pairs, rounded as the same expression is in JavaScript.
 export function blend(out: usize, count: i32, a: f64, x: usize, b: f64, y: usize, c: f64, z: usize): void {
   const va = f64x2.splat(a), vb = f64x2.splat(b), vc = f64x2.splat(c), end = <usize> count << 3;
   for (let at: usize = 0; at < end; at += 16) {
     const sum = f64x2.add(f64x2.mul(va, v128.load(x + at)), f64x2.mul(vb, v128.load(y + at)));
     v128.store(out + at, f64x2.add(sum, f64x2.mul(vc, v128.load(z + at))));
+  }
+}
+
+// The two kernels below split cells of the Brownian tree in pairs, as lib/numeric/random/lanes.ts does one at a time.
+// Their inner loops hold no call, so their variables stay in registers. They leave them for a draw at an edge.
+
+@inline function edgesOf(table: usize, bits: u64): v128 {
+  return v128.load(table + (<usize> (bits & (LAYERS - 1)) << 3));
+}
+
+@inline function abscissas(one: u64, other: u64, first: v128, second: v128): v128 {
+  const whole = f64x2.replace_lane(f64x2.splat(<f64> (<i64> one >> 11)), 1, <f64> (<i64> other >> 11));
+  return f64x2.mul(f64x2.mul(whole, f64x2.splat(TWO_TO_MINUS_52)), v128.shuffle<f64>(first, second, 0, 2));
+}
+
+@inline function atEdge(x: v128, first: v128, second: v128): bool {
+  return v128.any_true(f64x2.ge(f64x2.abs(x), v128.shuffle<f64>(first, second, 1, 3)));
+}
+
+function normalPair(table: usize, keys: usize, offset: u64): v128 {
+  const one = toNormal(table, mix(load<u64>(keys) + offset));
+  return f64x2.replace_lane(f64x2.splat(one), 1, toNormal(table, mix(load<u64>(keys, 8) + offset)));
+}
+
+@inline function putIncrements(left: usize, whole: usize, row: usize, a: v128, b: v128, noise: v128): void {
+  const w = v128.load(whole), part = f64x2.add(f64x2.add(f64x2.mul(a, w), f64x2.mul(b, v128.load(whole + row))), noise);
+  v128.store(left, part);
+  v128.store(left + 2 * row, f64x2.sub(w, part));
+}
+
+export function splitIncrements(
+  table: usize, keys: usize, count: i32, counter: f64, left: usize, whole: usize, row: usize, share: f64, lift: f64, spread: f64,
+): void {
+  const offset = scramble(counter, 0), end = <usize> count << 3;
+  const a = f64x2.splat(share), b = f64x2.splat(lift), c = f64x2.splat(spread);
+  for (let at: usize = 0; at < end; at += 16) {
+    do {
+      const one = mix(load<u64>(keys + at) + offset), other = mix(load<u64>(keys + at, 8) + offset);
+      const first = edgesOf(table, one), second = edgesOf(table, other), x = abscissas(one, other, first, second);
+      if (atEdge(x, first, second)) break;
+      putIncrements(left + at, whole + at, row, a, b, f64x2.mul(c, x));
+      at += 16;
+    } while (at < end);
+    if (at < end) putIncrements(left + at, whole + at, row, a, b, f64x2.mul(c, normalPair(table, keys + at, offset)));
+  }
+}
+
+@inline function putAreas(left: usize, whole: usize, row: usize, half: v128, a: v128, b: v128, c: v128, d: v128, x: v128): void {
+  const lower = f64x2.sub(v128.load(whole + row), f64x2.mul(f64x2.splat(0.5), v128.load(left)));
+  const mean = f64x2.add(lower, f64x2.mul(half, v128.load(whole)));
+  v128.store(left + row, f64x2.add(f64x2.mul(a, mean), f64x2.mul(b, x)));
+  v128.store(left + 3 * row, f64x2.sub(f64x2.mul(c, mean), f64x2.mul(d, x)));
+}
+
+export function splitAreas(
+  table: usize, keys: usize, count: i32, counter: f64, left: usize, whole: usize, row: usize, share: f64, scale: f64, spread: f64,
+): void {
+  const offset = scramble(counter, 1), end = <usize> count << 3, rest = 1 - share, half = f64x2.splat(share / 2);
+  const a = f64x2.splat(share * share * scale), b = f64x2.splat(rest * spread);
+  const c = f64x2.splat(rest * rest * scale), d = f64x2.splat(share * spread);
+  for (let at: usize = 0; at < end; at += 16) {
+    do {
+      const one = mix(load<u64>(keys + at) + offset), other = mix(load<u64>(keys + at, 8) + offset);
+      const first = edgesOf(table, one), second = edgesOf(table, other), x = abscissas(one, other, first, second);
+      if (atEdge(x, first, second)) break;
+      putAreas(left + at, whole + at, row, half, a, b, c, d, x);
+      at += 16;
+    } while (at < end);
+    if (at < end) putAreas(left + at, whole + at, row, half, a, b, c, d, normalPair(table, keys + at, offset));
   }
 }

@@ -1,0 +1,87 @@
+import { checkArguments } from "../array/arguments.ts";
+import { checkChoice } from "../array/checks.ts";
+import { describeShape } from "../array/dense.ts";
+import type { RealArray, RealInput } from "../array/types.ts";
+import type { StateFunction } from "../model/callback.ts";
+import { openSpec } from "../model/definition.ts";
+import type { ParameterValues, Parametric, Start, StateFormula } from "../model/formula.ts";
+import { problemBasics, type Span } from "../model/problem.ts";
+import { defaultGeneralMethod } from "./defaults.ts";
+import { readEquation } from "./general/reading.ts";
+import type { Calculus } from "./linear/form.ts";
+import type { SdeProblem } from "./noise/contracts.ts";
+import { roughnessOf } from "./noise/roughness.ts";
+import type { NoiseKind } from "./rules/equation.ts";
+import { kindOf } from "./rules/noise_kind.ts";
+import { bindPush, itoTermsOf } from "./rules/terms.ts";
+
+/** The equation dy = f(t, y) dt + G(t, y) dW, for a real vector of d entries and m Wiener processes. */
+export interface SdeSpec<P = ParameterValues> extends Parametric<P> {
+  /** The drift, constant or a function. */
+  readonly f: RealInput | StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
+  /** The d×m matrix G, constant or a function. */
+  readonly noise?: RealInput | StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
+  /** In place of `noise`: the d entries of a diagonal G, so that each entry of y has a process of its own. */
+  readonly diagonalNoise?: RealInput | StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
+  /** m. It is needed only if `noise` fills its `out` in a way that does not show the number of columns. */
+  readonly noiseDimension?: number;
+  /** How the noise term is read. There is no default, since the two readings have different solutions. */
+  readonly calculus: Calculus;
+  /** The m×m correlation of the processes, or a formula of the parameters. They are L times those of the path, for its Cholesky factor L. */
+  readonly correlation?: Start<RealInput, P>;
+  /** The initial state. */
+  readonly y0: Start<RealInput, P>;
+  /** The first and the last time. */
+  readonly span: Span;
+}
+
+/** What `sde` builds. */
+export interface GeneralSde extends SdeProblem<RealArray> {
+  /** The kind of its noise, which decides the orders of the methods. */
+  noiseKind(): NoiseKind;
+}
+
+const OPTIONS = ["f", "noise", "diagonalNoise", "noiseDimension", "calculus", "correlation", "y0", "span"];
+
+/**
+ * The equation dy = f(t, y) dt + G(t, y) dW with any noise, read as Itô's or as Stratonovich's. Every method takes both
+ * readings, and the default method follows from the kind of noise.
+ *
+ * @example
+ * ```ts
+ * import { ensemble, formula, sde } from "@lieflow/lieflow";
+ * import assert from "node:assert";
+ *
+ * const heston = sde({
+ *   f: formula((_, [s, v], { rate }) => [rate * s, 2 * (0.04 - v)]),
+ *   diagonalNoise: formula((_, [s, v]) => [s, 0.3].map((x) => x * Math.sqrt(Math.max(v, 0)))),
+ *   correlation: [[1, -0.7], [-0.7, 1]],
+ *   calculus: "ito",
+ *   parameters: { rate: 0.05 },
+ *   y0: [100, 0.04],
+ *   span: [0, 1],
+ * });
+ * const { mean, standardError } = await ensemble(heston, { paths: 4000, steps: 365, seed: 1 });
+ * assert(Math.abs(mean.get(0) - 100 * Math.exp(0.05)) < 4 * standardError.get(0));
+ * ```
+ */
+export function sde<P extends ParameterValues = ParameterValues>(given: SdeSpec<P>): GeneralSde {
+  checkArguments("sde", arguments, 1);
+  const action = "build sde", spec = openSpec("sde", sde, given, OPTIONS);
+  const basics = problemBasics<RealArray>("sde", spec, false), { shape, data } = basics.start;
+  if (shape.length > 1) throw new TypeError(`Cannot ${action}: y0 is ${describeShape(shape)}, but must be a vector`);
+  const calculus = checkChoice<Calculus>(action, "calculus", spec.calculus, ["ito", "stratonovich"]);
+  if ((spec.noise === undefined) === (spec.diagonalNoise === undefined)) {
+    throw new TypeError(`Cannot ${action}: give either \`noise\`, a matrix, or \`diagonalNoise\`, a vector`);
+  }
+  const members = readEquation(action, spec, basics, { rates: data.length, calculus }), { equation } = members;
+  const problem: GeneralSde = {
+    ...basics,
+    ...members,
+    noiseKind: () => kindOf(equation),
+    defaultMethod: (request) => defaultGeneralMethod(equation, request),
+    sde: (context) => itoTermsOf(equation, context),
+    roughness: (context) => roughnessOf(problem, context, bindPush(equation, context)),
+  };
+  return problem;
+}

@@ -173,7 +173,7 @@ Deno.test("ensemble() reports its progress", async () => {
 Deno.test("ensemble() refuses bad input by name", async () => {
   const run = (changes) => () => ensemble(wiener, { paths: 10, steps: 2, ...changes });
   await assertRejects(run({ paths: 0 }), RangeError, "paths is 0");
-  await assertRejects(run({ steps: undefined }), TypeError, "needs `steps` or `dt`");
+  await assertRejects(run({ dt: 0.1 }), TypeError, "both `steps` and `dt`");
   await assertRejects(run({ path: brownianPath({ seed: 1, span }) }), TypeError, 'unknown option "path"');
   await assertRejects(run({ observe: () => {} }), TypeError, "observe(1, y) is undefined");
   await assertRejects(run({ observe: (_, y) => y[0] ** 2 }), TypeError, "y.get(0)");

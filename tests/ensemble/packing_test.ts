@@ -110,6 +110,6 @@ Deno.test("ensemble() and parallelSolve() send formulas to workers", { ignore },
   assertEquals([there, again], [here, here]);
   assert(Math.abs(here[1] - Math.tanh(2)) < 1e-7);
   const executor = { run: () => Promise.reject(new Error("It was submitted")) };
-  await assertRejects(() => L.ensemble(noisy, { paths: 9, executor }), TypeError, "needs `steps`");
+  await assertRejects(() => L.ensemble(noisy, { paths: 9, steps: 1, dt: 1, executor }), TypeError, "both `steps`");
   await assertRejects(() => L.ensemble(noisy, { ...options, observe: () => 1, workers: 1 }), TypeError, "`observe`");
 });

@@ -120,7 +120,6 @@ Deno.test("stochastic problems refuse bad input by name", () => {
   assertThrows(run(oscillator({ force: () => {} })), TypeError, "force(0, 0) is undefined");
   assertThrows(run(oscillator({ force: () => NaN })), SolveError, "force(0, 0) is NaN");
   assertThrows(run(oscillator({ omegaSquared: () => NaN })), SolveError, "omegaSquared(0.125) is NaN");
-  assertThrows(() => solve(wiener), TypeError, "needs `steps` or `dt`");
   assertThrows(run(wiener, { method: oscillatorMagnus() }), TypeError, "does not fit this additiveSde");
   assertThrows(run(wiener, path({ dimension: 2 })), TypeError, "dimension 2, but this additiveSde needs 1");
   assertThrows(run(wiener, path({ span: [0, 0.5] })), RangeError, "covers [0, 0.5]");

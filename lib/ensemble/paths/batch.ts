@@ -65,6 +65,7 @@ export function batchProblem(
       }
       setAside(out);
     }
-    return { step: (t, h, y, out) => advance(t, h, 1, y, out), advance };
+    // A run of steps rounds its times in another way than the single steps by which `solve` replays an `sde`.
+    return { step: (t, h, y, out) => advance(t, h, 1, y, out), advance: "equation" in problem ? undefined : advance };
   });
 }

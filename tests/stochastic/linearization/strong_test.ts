@@ -198,6 +198,10 @@ Deno.test("localLinearization() refuses bad input by name", () => {
   assertThrows(() => localLinearization({ order: 2, scheme: "four-stage" }), RangeError, 'order of "four-stage"');
   assertThrows(() => localLinearization({ substeps: 4 }), TypeError, "drop `substeps`");
   assertThrows(() => locallyLinearized(eulerMaruyama), TypeError, "a function");
-  assertThrows(() => solve(additiveSde(equation), { seed: 1 }), TypeError, "needs `steps`");
+  assertThrows(
+    () => solve(additiveSde(equation), { method: localLinearization({ order: 2 }) }),
+    TypeError,
+    "needs `steps`",
+  );
   assert(localLinearization({ order: 2, exponential: { degrees: [0, 1] } }).order === 1);
 });

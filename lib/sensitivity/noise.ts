@@ -7,6 +7,8 @@ import type { ActionName } from "../lie/algebra/group_action.ts";
 import type { Coefficient } from "../model/coefficient.ts";
 import { formulaOfReading } from "../model/formula.ts";
 import type { Nodes } from "../model/graphs.ts";
+import type { EquationProblem } from "../stochastic/rules/equation.ts";
+import { noiseMatrixNodes } from "../stochastic/rules/terms.ts";
 import { hasMovingJumps } from "./crossings.ts";
 import { asReading, type Entries, remembered, stackedProgram } from "./programs.ts";
 import { stackedStart } from "./start.ts";
@@ -56,8 +58,14 @@ export function noisyTangent(problem: Problem, entries: Entries): Problem {
       return formulaOfReading(matrixOfLinear(program, entries), stops);
     });
     Object.assign(spec, { drift: matrices[0], noise: matrices.slice(1), action: "left" });
+  } else if (kind === "sde") {
+    const { equation } = problem as EquationProblem, [f, given] = coefficients;
+    const layout = { shape: [n, equation.dimension], complex: false }, program = equation.program?.();
+    const noise = { ...given, name: "noise", layout, program, nodes: program && noiseMatrixNodes(equation) };
+    Object.assign(spec, { f: stacked(f, true), noise: stacked(noise, true) });
+    for (const key of ["diagonalNoise", "correlation"]) delete spec[key];
   } else {
-    for (const one of coefficients) spec[one.name] = stacked(one, kind === "sde" || one.name === "f");
+    for (const one of coefficients) spec[one.name] = stacked(one, one.name === "f");
     for (const key of STATED) delete spec[key];
   }
   return build({ ...spec, y0: realView(stackedStart(problem, entries)) } as never) as Problem;

@@ -199,6 +199,21 @@ export const PROBLEMS = {
     (F) => ({ f: F(2, pendulum), noise: F(1, (t, { b }) => [[0], [b[0] + t]]), y0: [1, 0], span }),
     noisy,
   ],
+  "sde": [lf.sde, (F) => ({
+    f: F(2, pendulum),
+    diagonalNoise: F(2, (t, [x, v], { b }) => [b[0] * x / 4, Math.cos(v + t)]),
+    correlation: F(0, ({ a }) => [[1, Math.sin(a) / 2], [Math.sin(a) / 2, 1]]),
+    calculus: "ito",
+    y0: [1, 0],
+    span,
+  }), { ...noisy, method: lf.eulerMaruyama() }],
+  "manifoldSde": [lf.manifoldSde, (F) => ({
+    space: ["S2"],
+    f: F(2, (t, [x], { a }) => [a, t, x]),
+    noise: F(2, (_, [, y], { b }) => [[b[0]], [0], [y]]),
+    y0: [1, 0, 0],
+    span,
+  }), noisy],
   "additiveSde with jumps": [lf.additiveSde, (F) => ({
     f: F(2, pendulum),
     noise: [[0], [1]],

@@ -256,6 +256,28 @@ export const FAMILIES = [{
     by("partitionedEuler"),
   ],
 }, {
+  builder: "sde",
+  build: ({ g, span, tau, use, keep }) =>
+    L.sde({
+      f: use((t, y) => [g(t) * y.get(1), 0, 0]),
+      noise: (_, y) => [[0], [0], [0.5 * y.get(2) / Math.sqrt(tau)]],
+      calculus: "stratonovich",
+      y0: keep([0, 1, 1]),
+      span,
+    }),
+  methods: [DEFAULT, by("milstein"), by("stochasticHeun"), by("stochasticRungeKutta"), by("weakRungeKutta")],
+}, {
+  builder: "manifoldSde",
+  build: ({ g, span, tau, use, keep }) =>
+    L.manifoldSde({
+      space: ["R1", "S2"],
+      f: use((t) => [g(t), 0, 0, 0]),
+      noise: keep([[0], [0], [0], [1 / Math.sqrt(tau)]]),
+      y0: keep([0, 1, 0, 0]),
+      span,
+    }),
+  methods: [DEFAULT],
+}, {
   builder: "additiveSde",
   form: "with jumps",
   build: ({ g, span, tau, use, keep }) =>

@@ -171,6 +171,26 @@ Deno.test("sde() reads Itô's integral in the direction of a backward span", () 
   }
 });
 
+Deno.test("sde() gives derivatives along its path, by the strength and by the correlation of its noise", () => {
+  const problem = sde({
+    f: formula((_, [x, y]) => [y, -x]),
+    diagonalNoise: formula((_, [x, y], { sigma }) => [sigma * x, Math.cos(y)]),
+    correlation: formula(({ rho }) => [[1, rho], [rho, 1]]),
+    calculus: "ito",
+    parameters: { sigma: 0.5, rho: 0.3 },
+    y0: [1, 0],
+    span,
+  });
+  const options = { steps: 64, seed: 1, saveAt: [1] },
+    { derivatives } = solve(problem, { ...options, derivatives: ["sigma", "rho"] });
+  for (const [name, value] of [["sigma", 0.5], ["rho", 0.3]]) {
+    const [up, down] = [1e-5, -1e-5].map((by) =>
+      solve(problem, { ...options, parameters: { [name]: value + by } }).y.data
+    );
+    assertClose(derivatives[name].data, up.map((x, i) => (x - down[i]) / 2e-5), 1e-7, name);
+  }
+});
+
 Deno.test("a path that leaves the domain is counted, and explained", async () => {
   for (const wrap of [formula, onViews]) {
     const noise = wrap((_, [v]) => [[Math.sqrt(v)]]), f = wrap((_, [v]) => [0.04 - v]);

@@ -1,9 +1,10 @@
 /** An `Equation` as the terms that other methods, and events, take. */
 import { copy } from "../../array/dense.ts";
 import type { Context } from "../../core/context.ts";
+import type { Nodes } from "../../model/graphs.ts";
 import type { SdeTerms } from "../noise/contracts.ts";
 import { reachOf } from "../noise/noise.ts";
-import { ArrayArithmetic, type Vector } from "./arithmetic.ts";
+import { ArrayArithmetic, GraphArithmetic, type Vector } from "./arithmetic.ts";
 import { Calculator } from "./calculator.ts";
 import type { Equation } from "./equation.ts";
 import { kindOf } from "./noise_kind.ts";
@@ -49,5 +50,14 @@ export function itoTermsOf(equation: Equation, context: Context): SdeTerms {
       const value = kick(t, y, dw);
       for (let i = 0; i < out.length; i++) out[i] += value[i];
     },
+  };
+}
+
+/** The noise of an equation of formulas as a full matrix, with a column for each independent process. */
+export function noiseMatrixNodes(equation: Equation): Nodes {
+  return (graph, t, y, parameters) => {
+    const terms = new Calculator(new GraphArithmetic(equation, graph, [...parameters]), equation, () => "general");
+    const G = terms.noise([t], y), columns = terms.channels.map(({ mask }) => terms.times(G, mask));
+    return Array.from(columns[0]).flatMap((_, i) => columns.map((column) => column[i]));
   };
 }

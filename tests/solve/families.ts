@@ -344,13 +344,14 @@ export const FAMILIES = [{
   methods: [by("characteristics")],
 }];
 
-/** Every pair of a family and a method. `solve` fixes the seed, and takes 64 steps where they cannot be adaptive. */
+/** Every pair of a family and a method. `solve` fixes the seed, and takes 64 steps with noise, or where they cannot be adaptive. */
 export const ROWS = FAMILIES.flatMap(({ methods, build, ...family }) =>
   methods.map(({ maker, method }) => {
     const problem = (given) =>
       build({ g: Math.cos, span: [0, 1], tau: 1, use: (call) => call, keep: (array) => array, ...given });
     const sample = problem({}), chosen = method ?? sample.defaultMethod({ rtol: 1e-6, atol: 1e-8, adaptive: true });
-    const adaptive = !chosen.fixedBecause, base = { method, ...(sample.stochastic && { seed: 1 }) };
+    const adaptive = !chosen.fixedBecause && !sample.stochastic,
+      base = { method, ...(sample.stochastic && { seed: 1 }) };
     const options = (more = {}) => ({
       ...base,
       ...(adaptive ? { rtol: 1e-6, atol: 1e-8 } : "dt" in more ? {} : { steps: 64 }),

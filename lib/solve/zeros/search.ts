@@ -37,9 +37,11 @@ export class ZeroSearch {
   readonly #visit: ZeroVisitor;
   readonly #poll: (t: number) => void;
   readonly #survey: Survey;
-  /** A path with noise is rough at every scale, so it is sampled only at the ends of its steps. */
+  /** A path with noise is rough at every scale, so a step is one panel, and far from zero only its end is sampled. */
   readonly #noisy: boolean;
-  /** What finds the crossings between them that end the solve. */
+  /** The range of each condition in the latest such panel. */
+  readonly #swings: Float64Array;
+  /** What finds the crossings of such a path that end the solve. */
   readonly bridge?: Bridge;
   readonly #longest: number;
   readonly #state: Float64Array;
@@ -76,6 +78,7 @@ export class ZeroSearch {
     this.#noisy = problem.stochastic ?? false;
     const noise = conditions.owners.some(({ trigger }) => trigger.ends) && problem.roughness?.(step.context);
     if (noise) this.bridge = new Bridge(noise, conditions, step.context, step.y.length);
+    this.#swings = new Float64Array(conditions.count).fill(Infinity);
     this.#longest = LONGEST_SHARE * Math.abs(problem.span[1] - problem.span[0]);
     this.passages = new Int8Array(conditions.count);
     this.closest = new Float64Array(conditions.count).fill(Infinity);
@@ -147,7 +150,7 @@ export class ZeroSearch {
   #crossRoughStep(): boolean {
     const step = this.#step, { bridge } = this, end = this.#bracket.sample(this.#extra, step.t);
     const passage = bridge?.find(step, end.values);
-    if (!passage) return this.#moveTo(end);
+    if (!passage) return this.#mayHideZeros(end) ? this.#crossWholePanel() : this.#moveTo(end);
     const { condition, t, y } = passage;
     if (this.#conditions.count > 1) {
       // The others may fire before it, if they have changed sign by then.
@@ -161,6 +164,26 @@ export class ZeroSearch {
     }
     this.passages[condition] = -this.#conditions.sides[condition];
     return this.#visit(t, y, [condition]);
+  }
+
+  /** Whether a condition that the bridge does not watch is nearer to zero than it is seen to move in a step. */
+  #mayHideZeros({ values }: Sample): boolean {
+    const before = this.#cursor.values, { count, owners } = this.#conditions;
+    for (let i = 0; i < count; i++) {
+      if (this.bridge && owners[i].trigger.ends) continue;
+      const swing = Math.max(this.#swings[i], Math.abs(values[i] - before[i]));
+      if (Math.min(Math.abs(values[i]), Math.abs(before[i])) <= swing) return true;
+    }
+    return false;
+  }
+
+  #crossWholePanel(): boolean {
+    this.#samplePanel(this.#step.t);
+    this.#swings.forEach((_, i) => {
+      const values = this.#panel.map((sample) => sample.values[i]);
+      this.#swings[i] = Math.max(...values) - Math.min(...values);
+    });
+    return this.#crossPanel();
   }
 
   #samplePanel(last: number): number {

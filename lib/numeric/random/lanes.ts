@@ -46,7 +46,18 @@ export class Lanes {
     const stride = this.#stride, data = this.#data, { keys, width } = this, base = this.#address, bytes = 8 * stride;
     if (base) {
       const to = base + left * bytes, from = base + whole * bytes;
-      return kernel.splitIncrements(this.#table, keys.byteOffset, width, counter, to, from, bytes, share, lift, spread);
+      return void kernel.splitIncrements(
+        this.#table,
+        keys.byteOffset,
+        width,
+        counter,
+        to,
+        from,
+        bytes,
+        share,
+        lift,
+        spread,
+      );
     }
     for (let i = 0, to = left * stride, from = whole * stride; i < width; i++, to++, from++) {
       data[to] = share * data[from] + lift * data[from + stride] +
@@ -60,7 +71,18 @@ export class Lanes {
     const stride = this.#stride, data = this.#data, { keys, width } = this, base = this.#address, bytes = 8 * stride;
     if (base) {
       const to = base + left * bytes, from = base + whole * bytes;
-      return kernel.splitAreas(this.#table, keys.byteOffset, width, counter, to, from, bytes, share, scale, spread);
+      return void kernel.splitAreas(
+        this.#table,
+        keys.byteOffset,
+        width,
+        counter,
+        to,
+        from,
+        bytes,
+        share,
+        scale,
+        spread,
+      );
     }
     const rest = 1 - share;
     for (let i = 0, to = left * stride, from = whole * stride; i < width; i++, to++, from++) {

@@ -96,6 +96,11 @@ export class Bridge {
     for (const i of this.watched) this.#credits[i] = crossing(i) ? 0 : Infinity;
   }
 
+  /** Whether the noise moved a condition at the end of the step that was searched last. */
+  isRough(condition: number): boolean {
+    return this.#before.strengths[condition] > 0;
+  }
+
   /** The first passage in a step, at whose end the conditions have the values `last`. Smooth crossings are left out. */
   find(step: BridgedStep, last: Float64Array): Passage | undefined {
     if (this.#before.t !== step.from) this.#measure(this.#before, step, step.from);

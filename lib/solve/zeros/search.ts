@@ -39,8 +39,8 @@ export class ZeroSearch {
   readonly #survey: Survey;
   /** A path with noise is rough at every scale, so a step is one panel, and far from zero only its end is sampled. */
   readonly #noisy: boolean;
-  /** The range of each condition in the latest such panel. */
-  readonly #swings: Float64Array;
+  /** How fast each condition moved in the latest such panel. */
+  readonly #speeds: Float64Array;
   /** What finds the crossings of such a path that end the solve. */
   readonly bridge?: Bridge;
   readonly #longest: number;
@@ -78,7 +78,7 @@ export class ZeroSearch {
     this.#noisy = problem.stochastic ?? false;
     const noise = conditions.owners.some(({ trigger }) => trigger.ends) && problem.roughness?.(step.context);
     if (noise) this.bridge = new Bridge(noise, conditions, step.context, step.y.length);
-    this.#swings = new Float64Array(conditions.count).fill(Infinity);
+    this.#speeds = new Float64Array(conditions.count).fill(Infinity);
     this.#longest = LONGEST_SHARE * Math.abs(problem.span[1] - problem.span[0]);
     this.passages = new Int8Array(conditions.count);
     this.closest = new Float64Array(conditions.count).fill(Infinity);
@@ -166,22 +166,25 @@ export class ZeroSearch {
     return this.#visit(t, y, [condition]);
   }
 
-  /** Whether a condition that the bridge does not watch is nearer to zero than it is seen to move in a step. */
-  #mayHideZeros({ values }: Sample): boolean {
-    const before = this.#cursor.values, { count, owners } = this.#conditions;
+  /** Whether a condition that the bridge cannot follow is nearer to zero than it is seen to move in a step. */
+  #mayHideZeros({ t, values }: Sample): boolean {
+    const before = this.#cursor.values, { count, owners } = this.#conditions, { bridge } = this;
     for (let i = 0; i < count; i++) {
-      if (this.bridge && owners[i].trigger.ends) continue;
-      const swing = Math.max(this.#swings[i], Math.abs(values[i] - before[i]));
-      if (Math.min(Math.abs(values[i]), Math.abs(before[i])) <= swing) return true;
+      if (owners[i].trigger.ends && bridge?.isRough(i)) continue;
+      const swing = this.#speeds[i] * Math.abs(t - this.#cursor.t);
+      if (values[i] * before[i] <= 0 || Math.min(Math.abs(values[i]), Math.abs(before[i])) <= swing) return true;
     }
     return false;
   }
 
   #crossWholePanel(): boolean {
-    this.#samplePanel(this.#step.t);
-    this.#swings.forEach((_, i) => {
+    const { from, t } = this.#step;
+    this.#samplePanel(t);
+    this.#conditions.owners.forEach(({ trigger }, i) => {
       const values = this.#panel.map((sample) => sample.values[i]);
-      this.#swings[i] = Math.max(...values) - Math.min(...values);
+      // An ensemble watches only the ends, so a path that is alone must not find more where the steps resolve it.
+      const resolved = this.bridge && trigger.ends ? Math.abs(values[0] - values.at(-1)!) : 0;
+      this.#speeds[i] = (Math.max(...values) - Math.min(...values) - resolved) / Math.abs(t - from);
     });
     return this.#crossPanel();
   }

@@ -4,6 +4,7 @@ import { shapeOf } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import { type Context, StepFailure } from "../../core/context.ts";
 import type { Definition } from "../../core/contracts.ts";
+import { finiteSpan } from "../../core/schedule.ts";
 import { shortList } from "../../core/summary.ts";
 import { bindCounted, type Coefficient, readCoefficient, type Sampler } from "../../model/coefficient.ts";
 import { fieldProgram } from "../../model/graphs.ts";
@@ -41,7 +42,12 @@ function shapeOfNoise(action: string, { noise, noiseDimension }: Given, { start,
     );
   }
   const ofTime = returns ? () => example : (t: number, out: RealArray) => call(t, y, out);
-  return noiseShape(action, { noise: (isFunction ? ofTime : noise) as RealInput, noiseDimension }, rates, span);
+  return noiseShape(
+    action,
+    { noise: (isFunction ? ofTime : noise) as RealInput, noiseDimension },
+    rates,
+    finiteSpan(span),
+  );
 }
 
 /** Adds the state to the news that a value is not a number. */

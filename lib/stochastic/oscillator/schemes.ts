@@ -2,7 +2,7 @@
 import { checkNoOptions } from "../../array/checks.ts";
 import type { Context } from "../../core/context.ts";
 import { defineMethod } from "../../core/methods.ts";
-import { type StochasticMethod, type StochasticScheme } from "../noise/contracts.ts";
+import type { StochasticMethod, StochasticScheme } from "../noise/contracts.ts";
 import { IMPLICIT_TOLERANCE, MAX_CORRECTIONS, noConvergence } from "../../implicit/backward_step.ts";
 import { openIncrements } from "../noise/noise.ts";
 import { compiledScheme } from "../rules/rule.ts";

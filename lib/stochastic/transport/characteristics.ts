@@ -9,7 +9,7 @@ import type { Context } from "../../core/context.ts";
 import type { Settings } from "../../solve/stepping/options.ts";
 import { beside } from "../../core/schedule.ts";
 import { defineMethod } from "../../core/methods.ts";
-import { type Increments, type StochasticMethod } from "../noise/contracts.ts";
+import type { Increments, StochasticMethod } from "../noise/contracts.ts";
 import { gridOf, openIncrements } from "../noise/noise.ts";
 import type { TransportProblem, TransportTerms } from "./contracts.ts";
 

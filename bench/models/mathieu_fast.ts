@@ -1,4 +1,4 @@
-/** The model of the row oscillator, with `fastSin`. */
+/** The model of the row oscillator in closures, with `fastSin`. */
 import { fastSin, stochasticOscillator } from "@lieflow/lieflow";
 
 export default {

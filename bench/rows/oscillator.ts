@@ -29,9 +29,8 @@ function oscillator(
 }
 
 export default [
-  oscillator("oscillator", "mathieu", 1),
-  oscillator("oscillator, two workers", "mathieu", 1.8, 2),
+  oscillator("oscillator", "mathieu", 2),
+  oscillator("oscillator, two workers", "mathieu", 3.6, 2),
   oscillator("oscillator, two workers, 10⁵ paths", "mathieu", undefined, 2, 100_000),
-  oscillator("oscillator with fastSin", "mathieu_fast"),
-  oscillator("oscillator with fastSin, two workers", "mathieu_fast", undefined, 2),
+  oscillator("oscillator, closures with fastSin", "mathieu_fast"),
 ];

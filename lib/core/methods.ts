@@ -51,3 +51,8 @@ export function anotherMethod(problem: Problem, inUse: Method): string {
   const others = methodsFor(problem, (method) => !whyFixed(method, problem) && originOf(method)!.builder !== builder);
   return others && `; or use another method: ${others}`;
 }
+
+/** Whether Wiener processes drive a problem. One that only jumps at random has smooth paths. */
+export function hasRoughPaths(problem: Problem): boolean {
+  return problem.stochastic === true && (problem as { noiseDimension?: number }).noiseDimension !== 0;
+}

@@ -1,5 +1,6 @@
 import type { Context } from "../../core/context.ts";
 import type { Method, Problem, Scheme } from "../../core/contracts.ts";
+import { hasRoughPaths } from "../../core/methods.ts";
 import { onBinaryCells } from "./path_doubling.ts";
 
 /**
@@ -31,7 +32,7 @@ export function prepareScheme(method: Method, problem: Problem, context: Context
   if (!context.settings.adaptive || scheme.errorPower !== undefined) return scheme;
   const order = method.orderOn?.(problem, true) ?? method.order;
   const spare = context.workspace.several(2, problem.start.data.length);
-  if (!problem.stochastic) return withStepDoubling(scheme, order, 1 / (2 ** order - 1), spare);
+  if (!hasRoughPaths(problem)) return withStepDoubling(scheme, order, 1 / (2 ** order - 1), spare);
   // Errors that are random do not cancel by Richardson's rule.
   return onBinaryCells(withStepDoubling(scheme, order, 1, spare), order, context.settings.path?.span ?? problem.span);
 }

@@ -15,7 +15,7 @@ import type { LookoutSettings } from "../lookout/lookout.ts";
 import type { Method, Problem } from "../../core/contracts.ts";
 import { type Controller, stepController } from "./controller.ts";
 import { type Norm, scaledNorm } from "./norms.ts";
-import { anotherMethod, methodsFor, whyFixed } from "../../core/methods.ts";
+import { anotherMethod, hasRoughPaths, methodsFor, whyFixed } from "../../core/methods.ts";
 import type { ParameterValues } from "../../model/formula.ts";
 
 /** How the steps are taken. */
@@ -115,7 +115,7 @@ function checkCombination(problem: Problem, options: StepOptions<never>, adaptiv
   if (options.steps !== undefined && !Number.isFinite(problem.span[1])) {
     throw new TypeError("Cannot solve: the span has no end, so it cannot be cut into `steps`. Give `dt`");
   }
-  if (adaptive && problem.stochastic && !Number.isFinite(problem.span[1])) {
+  if (adaptive && hasRoughPaths(problem) && !Number.isFinite(problem.span[1])) {
     throw new TypeError("Cannot solve: adaptive steps with noise need a span that ends. Give it an end, or give `dt`");
   }
   const idle = adaptive ? undefined : ADAPTIVE_OPTIONS.find((name) => options[name] !== undefined);
@@ -152,7 +152,7 @@ export function resolveSettings<P extends Problem>(
   const { steps, dt, firstStep, maxStep, maxSteps, path, seed } = options;
   const adaptive = steps === undefined && dt === undefined;
   checkCombination(problem, options as StepOptions<never>, adaptive);
-  const rough = adaptive && problem.stochastic === true;
+  const rough = adaptive && hasRoughPaths(problem);
   const rtol = checkNumber(
     "solve",
     "rtol",

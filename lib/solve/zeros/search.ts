@@ -4,6 +4,7 @@
  */
 import { StepFailure } from "../../core/context.ts";
 import type { Problem } from "../../core/contracts.ts";
+import { hasRoughPaths } from "../../core/methods.ts";
 import { timeSlack } from "../../core/schedule.ts";
 import { Bracket, JUMP, type SearchedStep } from "./bracket.ts";
 import { Bridge } from "./bridge.ts";
@@ -75,7 +76,7 @@ export class ZeroSearch {
     this.#visit = visit;
     this.#poll = poll;
     this.#survey = new Survey(conditions);
-    this.#noisy = problem.stochastic ?? false;
+    this.#noisy = hasRoughPaths(problem);
     const noise = conditions.owners.some(({ trigger }) => trigger.ends) && problem.roughness?.(step.context);
     if (noise) this.bridge = new Bridge(noise, conditions, step.context, step.y.length);
     this.#speeds = new Float64Array(conditions.count).fill(Infinity);

@@ -44,7 +44,7 @@ export async function pythonPeers<T>(row: string, ...args: string[]): Promise<Re
 /** The peers that `install_peers.sh` installs, by their folders. */
 const COMPILED = ["heyoka", "jax"];
 /** The rows that have a script of their own, and its peer. */
-const OWN_SCRIPTS: Record<string, string> = { planets: "heyoka" };
+const OWN_SCRIPTS: Record<string, string> = { sensitivity: "heyoka", planets: "heyoka" };
 
 /** What the compiled peers of a row report, like `pythonPeers`. Their first answers stand under "ROW, first call". */
 export async function compiledPeers(row: string): Promise<Record<string, Record<string, number | null>>> {

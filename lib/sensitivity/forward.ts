@@ -9,7 +9,7 @@ import { applyParameters, withParameters } from "../model/definition.ts";
 import { formulaOfReading, isFormula } from "../model/formula.ts";
 import type { EventRule, EventRules } from "../solve/events/rules.ts";
 import { SOLVE_OPTIONS, type SolveOptions } from "../solve/options.ts";
-import { makeSolution, type Solution } from "../solve/output/solution.ts";
+import { makeSolution, type Solution, SolveError } from "../solve/output/solution.ts";
 import { type Follower, solve, startSolve } from "../solve/solve.ts";
 import { checkProblem, resolveSettings } from "../solve/stepping/options.ts";
 import { withWorkspace } from "../wasm/workspace.ts";
@@ -172,6 +172,10 @@ export function solveTangent(
     const { solution } = (thrown ?? {}) as { solution?: Solution };
     if (solution) {
       Reflect.defineProperty(thrown as Error, "solution", { value: split(problem, solution, unknowns, observe) });
+    }
+    if (thrown instanceof SolveError && /is (NaN|-?Infinity)/.test(thrown.message)) {
+      thrown.message +=
+        `. Entries from ${problem.start.data.length} on are derivatives, which need finite slopes, and √x has none at 0`;
     }
     throw thrown;
   }

@@ -42,9 +42,9 @@ const OPTIONS = [...STEPPER_OPTIONS, "of", "saveAt", "derivatives", "progress", 
 /** The methods whose steps are polynomials, which a tape holds exactly. */
 const TAPED = ["rungeKutta", "taylorSeries", "radau", "bdf"];
 
-function hasAdjoint(problem: Problem, { mass, maps }: Equation, { method, steps, dt }: SolveOptions): boolean {
+function hasAdjoint(problem: Problem, { maps }: Equation, { method, steps, dt }: SolveOptions): boolean {
   if (isUnitary(problem)) return true;
-  if (mass || maps.some(({ bindAdjoint }) => !bindAdjoint)) return false;
+  if (maps.some(({ bindAdjoint }) => !bindAdjoint)) return false;
   return method
     ? TAPED.includes(originOf(method)?.builder ?? "")
     : problem.kind === "ode" || (steps ?? dt) === undefined;

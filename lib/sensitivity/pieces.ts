@@ -6,7 +6,9 @@ import { constraintMatrix } from "../implicit/consistency.ts";
 import { SparseLu } from "../linalg/sparse_lu/sparse_lu.ts";
 import { type Context, plainContext, StepFailure } from "../core/context.ts";
 import { bindExact } from "../ode/stiff/form.ts";
-import type { Entries as MatrixEntries } from "../implicit/jacobian/entries.ts";
+import { type Entries as MatrixEntries, forEachPlace } from "../implicit/jacobian/entries.ts";
+import type { Mass } from "../implicit/mass.ts";
+import { SparseMatrix } from "../linalg/operator/sparse_matrix.ts";
 import { withWorkspace } from "../wasm/workspace.ts";
 import { bindAssembly, type Equation } from "./equation.ts";
 import { pushProgram } from "./programs.ts";
@@ -64,13 +66,33 @@ export function bindVelocity(equation: Equation, context: Context): Velocity {
     for (const [row, weights] of mass.constraints) {
       velocity[row] = [...weights].reduce((sum, [i, weight]) => sum - weight * inTime[i], 0);
     }
-    return withWorkspace((workspace) => {
-      const jacobian = bindExact(frozen, setting, plainContext(workspace))?.(t, y);
-      const { pattern, values } = constraintMatrix(mass, jacobian as MatrixEntries);
-      const lu = new SparseLu(workspace, pattern, false), x = workspace.copy(velocity);
-      if (!lu.factor(values)) throw new StepFailure("the algebraic equations are singular at an event or a switch");
-      lu.solve(x);
-      return x.slice();
-    });
+    return solveConstrained(mass, frozen, [t, y, setting], velocity);
   };
+}
+
+/** The transpose of a matrix. */
+export function transposed({ pattern, values }: MatrixEntries): SparseMatrix {
+  return SparseMatrix.collect(pattern.size, false, (add) => {
+    let at = 0;
+    forEachPlace(pattern, (i, j) => add(j, i, values[at++], 0));
+  });
+}
+
+/** Solves with the mass matrix, or its transpose, where each dependent row is replaced by the slopes of its algebraic equation. */
+export function solveConstrained(
+  mass: Mass,
+  program: Program,
+  [t, y, setting]: [number, Float64Array, Float64Array],
+  right: Float64Array,
+  transpose = false,
+): Float64Array {
+  return withWorkspace((workspace) => {
+    const jacobian = mass.constraints.size > 0 ? bindExact(program, setting, plainContext(workspace))!(t, y) : mass;
+    const matrix = constraintMatrix(mass, jacobian as MatrixEntries);
+    const { pattern, re } = transpose ? transposed(matrix).compressed : { ...matrix, re: matrix.values };
+    const lu = new SparseLu(workspace, pattern, false), x = workspace.copy(right);
+    if (!lu.factor(re)) throw new StepFailure("the algebraic equations are singular");
+    lu.solve(x);
+    return x.slice();
+  });
 }

@@ -90,6 +90,13 @@ export const CASES = {
     real(formula((t, [x, z], { a, b }) => [-z, z ** 3 + z - a * x - b * t]), [1, 0], { mass: [[1, 0], [0, 0]] }),
     [{ when: formula((_, y) => y[1] - 0.6), direction: -1, effect: formula((_, [x, z], { b }) => [x + b * z, z]) }],
   ],
+  "a mass with a hidden constraint": () => [
+    real(
+      formula((t, [x, z], { a, b }) => [-a * x + z, -a * x + b * Math.cos(t) - z ** 3]),
+      formula(({ b }) => [b, 0]),
+      { mass: [[1, 1], [1, 1]] },
+    ),
+  ],
   secondOrderOde: () => [
     secondOrderOde({
       f: formula((_, [x], { a }) => [-a * x ** 3]),

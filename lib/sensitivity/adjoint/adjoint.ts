@@ -5,6 +5,8 @@ import type { Problem } from "../../core/contracts.ts";
 import { timeSlack } from "../../core/schedule.ts";
 import { compile } from "../../formula/emit/compile.ts";
 import type { Program } from "../../formula/graph/program.ts";
+import { addImage } from "../../implicit/jacobian/entries.ts";
+import type { ImplicitProblem } from "../../ode/stiff/methods.ts";
 import { largestMagnitude } from "../../linalg/flat/norms.ts";
 import { addScaled } from "../../linalg/flat/vector.ts";
 import { Clock } from "../../solve/clock.ts";
@@ -22,6 +24,7 @@ import { startProgram } from "../start.ts";
 import { tangentProblem } from "../tangent.ts";
 import { adjointBackward, bindPull, isUnitary, unitaryBackward } from "./backward.ts";
 import { Journey } from "./journey.ts";
+import { throughMass } from "./mass.ts";
 import { Quadrature } from "./quadrature.ts";
 import type { Tape } from "./tape.ts";
 
@@ -83,7 +86,7 @@ export function adjointGradient(task: Task): Slope {
   let tape: Tape | undefined;
   const backward = unitary
     ? unitaryBackward(problem, end)
-    : adjointBackward(problem, equation, end, (out, t) => tape!.read(out, t));
+    : adjointBackward(problem, equation, end, (out, t) => tape ? tape.read(out, t) : out.set(final));
   const atol = unitary && typeof options.atol === "number" ? options.atol : undefined;
   const fitting = method?.accepts(backward) ? method : undefined;
   const settings = resolveSettings(backward, { ...common, rtol: rtol || undefined, atol, method: fitting });
@@ -102,8 +105,11 @@ export function adjointGradient(task: Task): Slope {
     const integrand = (out: Float64Array, t: number) => (read(t), pull(out, t, y, weights));
     const quadrature = new Quadrature(integrand, entries.length, Number.EPSILON, context);
     const { total } = quadrature, sources = workspace.floats(1 + size + entries.length);
+    const massTransposed = (backward as ImplicitProblem).implicit?.mass;
     let now = end;
     const reached = (t: number) => (now - t) * direction <= 4 * (integrator.grid?.slack ?? timeSlack(t));
+
+    const passMass = () => equation.mass && throughMass(equation, entries, [now, y, packed], weights, total);
 
     /** Adds the gradient of `of` at the saved times that are reached, and returns its part by the time. */
     function collect(): number {
@@ -114,11 +120,13 @@ export function adjointGradient(task: Task): Slope {
         addScaled(total, 1, 0, sources.subarray(1 + size));
         byTime += sources[0];
       }
-      return byTime;
+      return byTime + (passMass()?.byTime ?? 0);
     }
 
     function runTo(target: number): void {
-      integrator.reset(now, weights);
+      const carried = passMass()?.multipliers ?? weights;
+      integrator.constrain(now, carried);
+      integrator.reset(now, carried);
       returning?.reset(now, y);
       for (const one of both) one.stopAt(target);
       while (!reached(target)) {
@@ -130,6 +138,7 @@ export function adjointGradient(task: Task): Slope {
         now = next;
       }
       read(now);
+      if (massTransposed) addImage(weights.fill(0), 1, massTransposed, integrator.y);
     }
 
     try {
@@ -141,6 +150,7 @@ export function adjointGradient(task: Task): Slope {
           crossings!.pull(crossing, weights, total, ends ? atEnd : 0);
         }
         if (leg.end) y.set(leg.end);
+        if (leg.crossings.length > 0) passMass();
         if (reached(leg.from)) continue;
         tape = unitary
           ? undefined

@@ -9,6 +9,8 @@ import type { MatrixField } from "../../implicit/system.ts";
 import { isLinearProblem } from "../../lie/algebra/contracts.ts";
 import { dot, imaginaryDot } from "../../linalg/flat/vector.ts";
 import { bindTerms, type Equation, firstFactor } from "../equation.ts";
+import { readMass } from "../../ode/stiff/form.ts";
+import { transposed } from "../pieces.ts";
 import { type Entries, outputsThatMove, pullProgram } from "../programs.ts";
 import { problemOfField } from "../tangent.ts";
 
@@ -61,7 +63,8 @@ export function adjointBackward(problem: Problem, equation: Equation, end: numbe
     };
   }
   const exactJacobian = maps.length > 0 ? undefined : (context: Context) => bindJacobian(pull, packed, past, context);
-  const backward = problemOfField(new Float64Array(size), [end, problem.span[0]], { field, exactJacobian });
+  const mass = equation.mass && readMass(transposed(equation.mass), { shape: [size], complex: false });
+  const backward = problemOfField(new Float64Array(size), [end, problem.span[0]], { field, exactJacobian, mass });
   return { ...backward, stops: problem.stops };
 }
 

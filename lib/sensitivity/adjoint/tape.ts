@@ -10,6 +10,9 @@ const DEGREE = 7;
 /** Where steps have shrunk by this factor, something short happens that the backward steps must not pass over. */
 const DIP = 4;
 
+/** A leg ends on a switch, so its ends are read this share of a step inside, where the leg's own modes hold. */
+const INSIDE = 1e-10;
+
 interface Piece {
   readonly from: number;
   readonly to: number;
@@ -61,6 +64,10 @@ export class Tape {
     while (k + 1 < pieces.length && (t - pieces[k].to) * direction > 0) k++;
     const { from, to, states } = pieces[this.#latest = k];
     if (this.#weights.length !== states.length) this.#weights = new Float64Array(states.length);
-    combine(out, barycentricBasis(this.#weights, chebyshevPoints(states.length - 1), (t - from) / (to - from)), states);
+    const share = Math.max(
+      k === 0 ? INSIDE : 0,
+      Math.min(k + 1 === pieces.length ? 1 - INSIDE : 1, (t - from) / (to - from)),
+    );
+    combine(out, barycentricBasis(this.#weights, chebyshevPoints(states.length - 1), share), states);
   }
 }

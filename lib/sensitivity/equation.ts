@@ -15,6 +15,7 @@ import { isOperator, type Operator } from "../linalg/operator/operator.ts";
 import type { OperatorInput } from "../linalg/operator/operator_use.ts";
 import { toOperator } from "../linalg/operator/operator_use.ts";
 import type { Coefficient } from "../model/coefficient.ts";
+import { isFormula } from "../model/formula.ts";
 import type { ImplicitProblem } from "../ode/stiff/methods.ts";
 import { isGridProblem } from "../quantum/waves/grid_problem.ts";
 import { gridEquation } from "./grids.ts";
@@ -59,7 +60,10 @@ const sumsOf = perProgram((_: Program): { parts: unknown[]; program?: Program } 
 
 function ofTerms(problem: LinearProblem): Equation | undefined {
   const { items, forcing, M } = problem.form.operator ?? {}, { packed } = problem.definition!;
-  const known = items?.every(({ coefficient, formula }) => formula || typeof coefficient !== "function");
+  // A whole matrix that is a formula without the time has become a constant term, which hides its parameters.
+  const { A, H, jumps } = problem.definition!.spec as Record<string, unknown>;
+  const known = ![A, H, jumps].flat().some(isFormula) &&
+    items?.every(({ coefficient, formula }) => formula || typeof coefficient !== "function");
   if (!items || !known || (forcing && !forcing.nodes)) return undefined;
   const factors = items.map(({ coefficient, formula }) => formula?.reading ?? coefficient);
   const build = () =>

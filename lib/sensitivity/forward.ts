@@ -147,7 +147,8 @@ export function solveTangent(
   let tangent = ownTangent(problem, entries, rules), follow: Follower | undefined;
   if (!tangent) {
     const equation = equationOf(problem, entries), y0 = stackedStart(problem, entries), { method } = options;
-    const structured = problem.kind !== "ode" && (keepStructure || method !== undefined);
+    const structured = problem.kind !== "ode" &&
+      (keepStructure || (method ?? options.steps ?? options.dt) !== undefined);
     if (acts || hasMovingJumps(equation.program, entries)) {
       follow = carrier(new Crossings(problem, equation, rules, entries), equation.size, entries, shifts);
     }

@@ -158,6 +158,17 @@ export const CASES = {
       parameters: ab,
     }),
   ],
+  "a constant Hamiltonian of ten levels": () => [schrodinger({
+    H: formula((_, { a, b }) =>
+      Array.from(
+        { length: 10 },
+        (_, i) => Array.from({ length: 10 }, (_, j) => i === j ? a * i / 5 : Math.abs(i - j) === 1 ? b : 0),
+      )
+    ),
+    y0: ground(10),
+    span,
+    parameters: ab,
+  })],
   "seven qubits": () => [
     schrodinger({
       H: terms([

@@ -124,6 +124,12 @@ Deno.test("a long gradient holds about the square root of its steps, and is righ
   assertAgree([gradient(problem, { of: first, steps: 12_000 }).gradient.w], [-500 * Math.sin(500)], 1e-9);
 });
 
+Deno.test("fixed steps keep their order in a gradient across switches", () => {
+  const [problem] = CASES["a switch on the state"](), options = { steps: 100, saveAt: [3] };
+  const wanted = ["a", "b"].flatMap((name) => differenced(problem, { ...options, observe: first }, name));
+  assertAgree(Object.values(gradient(problem, { ...options, of: first }).gradient), wanted, 1e-7);
+});
+
 Deno.test("what has no derivative is refused by name", () => {
   const slopes = (problem, more) => () => solve(problem, { derivatives: ["k"], ...more });
   const of = (f, parameters = { k: 2 }) => ode({ f, parameters, y0: [1], span: [0, 2] });

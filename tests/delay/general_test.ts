@@ -243,6 +243,8 @@ Deno.test("the derivatives of a delay equation by its parameters agree with diff
     const wanted = [end("a", 0), ...["a", "b"].map((name) => (end(name, 1e-5) - end(name, -1e-5)) / 2e-5)];
     assertClose(solve(problem.tangent([0, 1])).final, wanted, 2e-7);
   }
+  const { derivatives } = solve(problems[3], { derivatives: ["b"], saveAt: [5] });
+  assertClose(derivatives.b.get(0, 0), solve(problems[3].tangent([1])).final.get(1), 1e-7);
   assertThrows(() => delayOde({ ...common, f, delay: lag, y0: [2] }).tangent([1]), TypeError, "jump of y0");
   const relay = formula((_t, _x, [past], { a }) => [-a * Math.sign(past)]);
   assertThrows(() => delayOde({ ...common, f: relay, delay: 1 }).tangent([0]), TypeError, "f may jump");

@@ -98,7 +98,7 @@ Deno.test("a step that the closed forms do not cover is left to the general path
 
 Deno.test("steps are compiled only once many have been taken, and a fault in them is still named", () => {
   const problem = L.ode({ f: formula((t, [x]) => [Math.sqrt(4 - t) - x]), y0: [1], span }), method = L.rungeKutta();
-  const counts = [100, 300, 300, 100].map((steps) => solveAfter(WARM_UP.steps, problem, { method, steps }).compiled);
+  const counts = [100, 300, 300, 100].map((steps) => solveAfter(500, problem, { method, steps }).compiled);
   assertEquals(counts, [0, 0, 200, 100]);
   const beyond = L.ode({ ...problem.definition.spec, span: [0, 5] });
   assertThrows(() => solve(beyond, { method, steps: 50 }), L.SolveError, /f\(4.*NaN/);
@@ -107,7 +107,7 @@ Deno.test("steps are compiled only once many have been taken, and a fault in the
 Deno.test("a problem of several formulas has its steps compiled late in a solve, and repeats its bits", () => {
   const H = L.terms([[1, 0], [0, -1]], [[[0, 1], [1, 0]], formula((t, { a }) => a * Math.cos(t))]);
   const problem = L.schrodinger({ H, y0: [1, 0], span, parameters }), options = { method: L.rungeKutta(), steps: 600 };
-  const [first, second] = [0, 1].map(() => solveAfter(WARM_UP.steps, problem, options));
+  const [first, second] = [0, 1].map(() => solveAfter(500, problem, options));
   assertEquals([first.compiled, first.bits], [100, second.bits]);
   assertClose(first.bits, solveAfter(Infinity, problem, options).bits, 1e-14);
 });

@@ -11,7 +11,7 @@ import { temperError } from "./error_size.ts";
 import { buildKernel, type Kernel, type StepRecipe, type Variant } from "./step_kernel.ts";
 
 /** Compiling costs about as much as this many general steps. A test may change it. */
-export const WARM_UP = { steps: 500 };
+export const WARM_UP = { steps: 5000 };
 /** Beyond so many doubles in a state, the sums of the general step are as quick. */
 const MAX_STATE = 64;
 /** After a step that the program does not cover, it is left out for a number of steps that doubles up to this. */

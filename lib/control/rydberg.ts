@@ -1,9 +1,10 @@
 import { checkArguments } from "../array/arguments.ts";
-import { checkChoice, checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
+import { checkChoice, checkInteger, checkNonNegative, checkNumber, checkOptions } from "../array/checks.ts";
 import { zeros } from "../array/dense.ts";
+import { SparseMatrix } from "../linalg/operator/sparse_matrix.ts";
 import { type ControlProblem, type GlobalPhase, problemOf, type Sector } from "./cost/problem.ts";
 
-const MAX_ATOMS = 1000, MAX_ATOMS_IN_FULL = 5;
+const MAX_ATOMS = 1000, MAX_ATOMS_IN_FULL = 5, MAX_ATOMS_UNBLOCKED = 64;
 
 /** Which gate, and under which model. */
 export interface RydbergGateSpec {
@@ -11,6 +12,10 @@ export interface RydbergGateSpec {
   atoms?: number;
   /** The phase that all states but the marked one gain. Default π. */
   phase?: number;
+  /** The energy V of each pair of atoms in the Rydberg state, in units of Ω. Default Infinity, a perfect blockade. */
+  blockade?: number;
+  /** The rate at which the Rydberg state loses its population, in units of Ω. Default 0. */
+  decay?: number;
   /** The marked state: |0…0⟩, the default, or |1…1⟩, which from three atoms on takes much longer. */
   marked?: "zeros" | "ones";
   /** Default "free". */
@@ -21,41 +26,81 @@ export interface RydbergGateSpec {
   space?: "blocks" | "full";
 }
 
-/** A sector of `levels` states with generators still zero, in which each transfer returns to a basis state. */
-function sector(levels: number, returns: { state: number; phase: number; charge: number }[]): Sector {
-  const count = returns.length, from = zeros([levels, count], true), to = zeros([levels, count], true);
+/** What the Hamiltonian depends on. */
+interface Atoms {
+  readonly atoms: number;
+  readonly blockade: number;
+  readonly decay: number;
+  readonly printed: boolean;
+}
+
+/** A basis state: how many atoms are in |0⟩ and in |r⟩, and its couplings to states with one more in |r⟩. */
+interface Level {
+  readonly idle: number;
+  readonly excited: number;
+  readonly raised: readonly (readonly [level: number, coupling: number])[];
+}
+
+/** A transfer that takes a basis state back to itself. */
+interface Return {
+  readonly state: number;
+  readonly phase: number;
+  readonly charge: number;
+}
+
+/** The symmetric states of `ones` driven atoms, with none, one, two, … of them in |r⟩. */
+function ladder({ atoms, blockade }: Atoms, ones: number): Level[] {
+  const top = Number.isFinite(blockade) ? ones : Math.min(ones, 1);
+  const levels = Array.from({ length: top + 1 }, (_, m): Level => ({
+    idle: atoms - ones,
+    excited: m,
+    raised: m < top ? [[m + 1, Math.sqrt((ones - m) * (m + 1)) / 2]] : [],
+  }));
+  // Without an atom in |1⟩ there is no partner, and a bystander makes up the two levels of the other sectors.
+  return top === 0 ? [levels[0], levels[0]] : levels;
+}
+
+/** All states. Digit i of a state's number, in base 3, is 0, 1 or 2 for |0⟩, |1⟩ or |r⟩ of atom i. */
+function fullSpace({ atoms, blockade }: Atoms): Level[] {
+  return Array.from({ length: 3 ** atoms }, (_, state) => {
+    const digits = Array.from({ length: atoms }, (_, i) => Math.floor(state / 3 ** i) % 3);
+    const [idle, excited] = [0, 2].map((wanted) => digits.filter((digit) => digit === wanted).length);
+    const raised = digits.flatMap((digit, i) => digit === 1 ? [[state + 3 ** i, 0.5] as const] : []);
+    return { idle, excited, raised: excited === 0 || Number.isFinite(blockade) ? raised : [] };
+  });
+}
+
+/** H = ½ΣXᵢ + ½d·ΣZᵢ + V·Σ nᵢnⱼ − (i/2)·decay·Σnᵢ on these levels, where n counts |r⟩. */
+function sector({ atoms, blockade, decay, printed }: Atoms, levels: Level[], returns: Return[]): Sector {
+  const n = levels.length, count = returns.length, from = zeros([n, count], true), to = zeros([n, count], true);
   returns.forEach(({ state, phase }, r) => {
     from.data[state * count + r] = 1;
     to.data[state * count + r] = Math.cos(phase);
-    to.data[(levels + state) * count + r] = Math.sin(phase);
+    to.data[(n + state) * count + r] = Math.sin(phase);
   });
-  const square = () => zeros([levels, levels], true);
-  return { A: square(), B: square(), from, to, charges: returns.map(({ charge }) => charge) };
-}
-
-/** Fills in H = ½ΣXᵢQᵢ + ½d·ΣZᵢ. Digit i of a state's number, in base 3, is 0, 1 or 2 for |0⟩, |1⟩ or |r⟩ of atom i. */
-function fillFullSpace({ A, B }: Sector, atoms: number, printed: boolean): void {
-  const levels = 3 ** atoms;
-  for (let state = 0; state < levels; state++) {
-    const digits = Array.from({ length: atoms }, (_, i) => Math.floor(state / 3 ** i) % 3);
-    const excited = digits.filter((digit) => digit === 2).length;
-    B.data[state * levels + state] = atoms / 2 - excited;
-    // The blockade Q: an atom is driven only while no other is in |r⟩.
-    if (excited > 0) continue;
-    digits.forEach((digit, i) => {
-      const up = state + 3 ** i;
-      if (digit === 1) A.data[state * levels + up] = A.data[up * levels + state] = 0.5;
-      else if (printed) A.data[state * levels + state] += 0.5;
-    });
-  }
+  const diagonal = (entry: (level: Level) => number) =>
+    SparseMatrix.collect(n, false, (add) => levels.forEach((level, i) => add(i, i, entry(level), 0)));
+  const A = SparseMatrix.collect(n, false, (add) =>
+    levels.forEach(({ idle, excited, raised }, i) => {
+      if (Number.isFinite(blockade)) add(i, i, blockade * excited * (excited - 1) / 2, 0);
+      if (printed && excited === 0) add(i, i, idle / 2, 0);
+      for (const [j, coupling] of raised) add(i, j, coupling, 0), add(j, i, coupling, 0);
+    }));
+  return {
+    generators: [A, diagonal(({ excited }) => atoms / 2 - excited)],
+    loss: decay > 0 ? diagonal(({ excited }) => decay * excited) : undefined,
+    from,
+    to,
+    charges: returns.map(({ charge }) => charge),
+  };
 }
 
 /**
- * The phase gate on atoms under perfect Rydberg blockade, driven by one laser of Rabi frequency 1 whose detuning is the
+ * The phase gate on atoms under Rydberg blockade, driven by one laser of Rabi frequency 1 whose detuning is the
  * pulse (dos Santos and Kokkelmans 2025). A rotation of every atom about z, by the angle `theta`, follows the pulse.
  *
- * A state with k atoms in |1⟩ couples only to its own singly excited partner, at the rate √k. So there are `atoms + 1`
- * transfers of two levels each, and never 3^atoms states.
+ * Under a perfect blockade, a state with k atoms in |1⟩ couples only to its own singly excited partner, at the rate √k.
+ * So there are `atoms + 1` transfers of two levels each, or of k + 1 under a finite one, and never 3^atoms states.
  *
  * @example
  * ```ts
@@ -69,27 +114,31 @@ function fillFullSpace({ A, B }: Sector, atoms: number, printed: boolean): void 
 export function rydbergGate(options: RydbergGateSpec = {}): ControlProblem {
   checkArguments("rydbergGate", arguments, 1);
   const action = "build a Rydberg gate";
-  checkOptions(action, options, ["atoms", "phase", "marked", "globalPhase", "model", "space"]);
+  checkOptions(action, options, ["atoms", "phase", "blockade", "decay", "marked", "globalPhase", "model", "space"]);
   const full = checkChoice(action, "space", options.space ?? "blocks", ["blocks", "full"]) === "full";
-  const most = full ? MAX_ATOMS_IN_FULL : MAX_ATOMS;
+  const blockade = checkNumber(action, "blockade", options.blockade ?? Infinity, "a number", (x) => !isNaN(x));
+  const decay = checkNonNegative(action, "decay", options.decay ?? 0), finite = Number.isFinite(blockade);
+  const most = full ? MAX_ATOMS_IN_FULL : finite ? MAX_ATOMS_UNBLOCKED : MAX_ATOMS;
   const atoms = checkInteger(full ? `${action} in the full space` : action, "atoms", options.atoms ?? 3, 1, most);
   const phase = checkNumber(action, "phase", options.phase ?? Math.PI);
   const marked = checkChoice(action, "marked", options.marked ?? "zeros", ["zeros", "ones"]) === "ones" ? atoms : 0;
   const printed = checkChoice(action, "model", options.model ?? "physical", ["physical", "printed"]) === "printed";
+  if (printed && finite) throw new TypeError(`Cannot ${action}: the "printed" model has no finite blockade`);
+  const model = { atoms, blockade, decay, printed };
   const returns = Array.from({ length: atoms + 1 }, (_, ones) => ({
     state: full ? (3 ** ones - 1) / 2 : 0,
     phase: ones === marked ? 0 : phase,
     charge: atoms / 2 - ones,
   }));
-  const sectors = full ? [sector(3 ** atoms, returns)] : returns.map((transfer) => sector(2, [transfer]));
-  if (full) fillFullSpace(sectors[0], atoms, printed);
-  else {
-    sectors.forEach(({ A, B }, ones) => {
-      A.data.set([printed ? (atoms - ones) / 2 : 0, Math.sqrt(ones) / 2, Math.sqrt(ones) / 2, 0]);
-      // Without an atom in |1⟩ there is no partner, and the second level is a bystander.
-      B.data.set([atoms / 2, 0, 0, ones === 0 ? atoms / 2 : atoms / 2 - 1]);
-    });
-  }
-  // On five atoms the short pulses stop at a cost of 3e-5, and an exact one is 13% longer. The paper asks for 1e-4 too.
-  return problemOf(action, sectors, options.globalPhase, atoms >= 5 ? 1e-4 : undefined);
+  const sectors = full
+    ? [sector(model, fullSpace(model), returns)]
+    : returns.map((transfer, ones) => sector(model, ladder(model, ones), [transfer]));
+  return problemOf(action, {
+    variants: [sectors],
+    globalPhase: options.globalPhase,
+    // On five atoms the short pulses stop at a cost of 3e-5, and an exact one is 13% longer. The paper asks for 1e-4 too.
+    goal: atoms >= 5 ? 1e-4 : undefined,
+    // A pulse need not resolve the energy of states that the blockade keeps empty.
+    rates: finite ? [Math.sqrt(atoms) / 2, 0.5] : undefined,
+  });
 }

@@ -1,4 +1,6 @@
 /** The sum of a list. */
-export function total(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0);
+export function total(values: readonly number[] | Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum;
 }

@@ -1,7 +1,8 @@
 // @ts-nocheck: tests are untyped
 import { toArray } from "@lieflow/lieflow";
 import { controlProblem, gateCost, hermiteSpline, rydbergGate, verifyPulse } from "@lieflow/lieflow/control";
-import { adjointOf, segmentsOf } from "../../lib/control/cost/adjoint.ts";
+import { Adjoint } from "../../lib/control/cost/adjoint.ts";
+import { segmentsOf } from "../../lib/control/cost/passes.ts";
 import { assertClose, assertThrows } from "../support/assert.ts";
 import { seeded } from "../support/random.ts";
 import {
@@ -50,13 +51,13 @@ Deno.test("gateCost() has the gradient that differences give, in every parameter
   }
 });
 
-Deno.test("the adjoint has order 8, on two levels and on three", () => {
-  for (const n of [2, 3]) {
-    const random = seeded(n), spec = randomSpec(random, n, "fixed"), adjoint = adjointOf(controlProblem(spec), 1);
+Deno.test("the polynomials have order 8 and the general steps 6 or 4, on two levels and on three", () => {
+  for (const [n, order] of [[2, 8], [3, 8], [2, 6], [3, 6], [3, 4]]) {
+    const random = seeded(n), spec = randomSpec(random, n, "fixed"), adjoint = new Adjoint(controlProblem(spec), 1, order);
     const pulse = hermiteSpline({ durations: [3], values: [1, -1], slopes: [1, 2] });
     const exact = referenceCost(spec, pulse, 0, 8000);
-    const [coarse, fine] = [16, 32].map((steps) => adjoint.cost(segmentsOf(pulse, 0), [steps]) - exact);
-    assertClose(Math.log2(Math.abs(coarse / fine)), 8, 0.3);
+    const [coarse, fine] = [16, 32].map((steps) => adjoint.cost(segmentsOf([pulse], 0), [steps]) - exact);
+    assertClose(Math.log2(Math.abs(coarse / fine)), order, 0.3);
   }
 });
 
@@ -116,7 +117,7 @@ Deno.test("controlProblem(), rydbergGate() and gateCost() name bad input", () =>
     RangeError,
     "transfers[0].from is 1.41",
   );
-  assertThrows(build(ising(20)), RangeError, "1048576 rows, but may have 1 to 256");
+  assertThrows(build(ising(20)), RangeError, "1048576 rows, but may have 1 to 65536");
   assertThrows(() => rydbergGate({ atoms: 2.5 }), RangeError, "atoms is 2.5");
   assertThrows(() => rydbergGate({ atoms: 12, space: "full" }), RangeError, "from 1 to 5");
   assertThrows(() => rydbergGate({ marked: "111" }), RangeError, '"zeros", "ones"');

@@ -40,11 +40,12 @@ Deno.test("optimizePulse() follows given penalties to the values of a SciPy prog
 Deno.test("a descent cannot profit from truncation error, even if its steps start far too long", () => {
   // Understated rates make the descent plan one step for each segment, where the series does not converge.
   const gate = rydbergGate({ atoms: 2 }), misleading = { ...gate, rates: gate.rates.map((rate) => rate / 20) };
-  const stage = { penalty: 0, maxIterations: 400, duration: [12, 12], amplitude: [-3, 3], goal: 1e-6, stall: 0 };
-  const descent = descend(misleading, { pulse: cosine(12, 4), theta: 0 }, stage);
+  const limits = { duration: [12, 12], drives: [{ amplitude: [-3, 3], slew: Infinity }], discs: [] };
+  const stage = { ...limits, penalty: 0, weight: 0, maxIterations: 400, goal: 1e-6, stall: 0 };
+  const descent = descend(misleading, { pulses: [cosine(12, 4)], theta: 0 }, stage);
   let step;
   while (!(step = descent.next()).done);
-  const { pulse, theta, cost } = step.value, trueCost = referenceCost(rydbergInFull({ atoms: 2 }), pulse, theta, 500);
+  const { pulses: [pulse], theta, cost } = step.value, trueCost = referenceCost(rydbergInFull({ atoms: 2 }), pulse, theta, 500);
   assert(trueCost < 1e-6, `it claims ${cost}, but the cost is ${trueCost}`);
   assertClose(cost, trueCost, 0.02 * stage.goal);
 });

@@ -31,8 +31,8 @@ Deno.test("subdivide() keeps the function and its derivatives", () => {
 Deno.test("control points rebuild their pulse, and enclose it", () => {
   for (let L = 0; L <= 5; L++) {
     const pulse = hermiteSpline(randomSplineData(seeded(L), 5, L)), map = new ControlPoints(pulse);
-    assertClose(samples(map.pulse(map.start, pulse.duration)), samples(pulse), 1e-12);
-    const wild = map.pulse(map.start.map(Math.sign), 7);
+    assertClose(samples(map.pulse(map.pointsOf(pulse), pulse.duration)), samples(pulse), 1e-12);
+    const wild = map.pulse(map.pointsOf(pulse).map(Math.sign), 7);
     assertEquals(wild.duration, 7);
     assert(list(2001, (k) => wild.at(7 * k / 2000)).every((value) => Math.abs(value) <= 1 + 1e-12));
   }

@@ -1,4 +1,12 @@
+import type { Dense } from "../../array/dense.ts";
 import type { BracketSpace } from "../polynomials/bracket_space.ts";
+import type { Sector } from "./problem.ts";
+
+/** A sector under one drive, with full complex matrices. */
+export interface DenseSector extends Omit<Sector, "generators"> {
+  readonly A: Dense;
+  readonly B: Dense;
+}
 
 /**
  * Carries the transfers of a problem through steps exp(−iM), and the gradient back. It sees A and B without their

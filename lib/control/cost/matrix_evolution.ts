@@ -1,9 +1,8 @@
 import { transposeInto } from "../../linalg/dense/dense_ops.ts";
 import { euclideanNorm } from "../../linalg/flat/norms.ts";
 import { multiplyInto } from "../../linalg/flat/product.ts";
-import { atLeast, type Evolution } from "./evolution.ts";
+import { atLeast, type DenseSector, type Evolution } from "./evolution.ts";
 import { MatrixSpace, packHermitian, traceless, unpackHermitian } from "../polynomials/matrix_space.ts";
-import type { Sector } from "./problem.ts";
 
 /** An exponent that needs more Taylor terms lies far outside the range of the Magnus series. */
 const MAX_TERMS = 100;
@@ -14,7 +13,7 @@ const MAX_TERMS = 100;
  */
 export class MatrixEvolution implements Evolution {
   readonly space: MatrixSpace;
-  readonly #sector: Sector;
+  readonly #sector: DenseSector;
   readonly #n: number;
   readonly #count: number;
   /** The states before each step. */
@@ -25,7 +24,7 @@ export class MatrixEvolution implements Evolution {
   readonly #squares: Float64Array[];
   readonly #coordinates: Float64Array;
 
-  constructor(sector: Sector) {
+  constructor(sector: DenseSector) {
     const [n, count] = sector.from.shape;
     const [A, B] = [sector.A, sector.B].map((m) => ({ ...m, data: traceless(m.data, n) }));
     this.space = new MatrixSpace(A, B);

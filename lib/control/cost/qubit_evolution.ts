@@ -1,13 +1,12 @@
 import { euclideanNorm } from "../../linalg/flat/norms.ts";
 import { type BracketSpace, unitOf } from "../polynomials/bracket_space.ts";
-import { atLeast, type Evolution } from "./evolution.ts";
-import type { Sector } from "./problem.ts";
+import { atLeast, type DenseSector, type Evolution } from "./evolution.ts";
 
 /** Below this square of the angle, (sin a/a − cos a)/a² is better taken from its series. */
 const SMALL = 1e-3;
 
 /** Each sector's vector m in m·σ, one after another. Then −i[G, X] is 2g × x. */
-function blochSpace(sectors: readonly Sector[]): BracketSpace {
+function blochSpace(sectors: readonly DenseSector[]): BracketSpace {
   const vectors = (["A", "B"] as const).map((name) =>
     Float64Array.from(sectors.flatMap(({ [name]: { data } }) => [data[2], data[6], (data[0] - data[3]) / 2]))
   );
@@ -22,7 +21,7 @@ function blochSpace(sectors: readonly Sector[]): BracketSpace {
 }
 
 /** ⟨to|e|from⟩ for e = 1, −iσx, −iσy, −iσz, as four complex numbers. */
-function overlapForm({ from, to, charges: { length: count } }: Sector, r: number): number[] {
+function overlapForm({ from, to, charges: { length: count } }: DenseSector, r: number): number[] {
   const [[p, q], [u, v], [s, t], [w, x]] = [[0, 0], [0, 1], [1, 0], [1, 1]].map(([i, j]) => {
     const [a, b] = [to.data[i * count + r], to.data[(2 + i) * count + r]];
     const [c, d] = [from.data[j * count + r], from.data[(2 + j) * count + r]];
@@ -41,7 +40,7 @@ export class QubitEvolution implements Evolution {
   /** cos a and sin a/a, for the angle a = |m| of each sector and step. */
   #turns: Float64Array = new Float64Array(0);
 
-  constructor(sectors: readonly Sector[]) {
+  constructor(sectors: readonly DenseSector[]) {
     this.space = blochSpace(sectors);
     this.#forms = sectors.map((sector) => sector.charges.map((_, r) => overlapForm(sector, r)));
     this.#totals = new Float64Array(4 * sectors.length);

@@ -7,7 +7,7 @@ import { isOperator, isTimeOperator } from "../../linalg/operator/operator.ts";
 import { type OperatorInput, operatorToDense, toOperator } from "../../linalg/operator/operator_use.ts";
 
 /** A computed Hermitian matrix may differ from its adjoint by this fraction of its largest entry. */
-const ASYMMETRY = 1e-10;
+export const ASYMMETRY = 1e-10;
 
 /** The number of rows, found without a copy. */
 export function levelsOf(generator: OperatorInput): number {
@@ -19,7 +19,8 @@ export function checkSameLevels(action: string, a: number, b: number): void {
   if (a !== b) throw new TypeError(`Cannot ${action}: B is ${b}×${b}, but A is ${a}×${a}`);
 }
 
-function readHermitian(action: string, name: string, generator: OperatorInput): Dense {
+/** A complex Hermitian matrix, without the asymmetry of rounding. */
+export function readHermitian(action: string, name: string, generator: OperatorInput): Dense {
   const matrix = asComplex(
     isArrayInput(generator)
       ? toSquare(generator, name, { action })

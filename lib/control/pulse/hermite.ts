@@ -1,11 +1,17 @@
 /** One segment of a Hermite spline, in its own time s from 0 to 1. */
 import { binomial, factorial } from "../../numeric/counting.ts";
 
+/** The numbers that describe a segment of class C^`smoothness`. A constant one, of class −1, has only its value. */
+export function widthOf(smoothness: number): number {
+  return Math.max(1, 2 * smoothness + 2);
+}
+
 /**
  * Turns a segment's ends into its Bernstein coefficients. `ends` holds the derivatives 0 to L in s at s = 0, and then
  * those at s = 1. Each end settles half of the 2L + 2 coefficients, so there is no system to solve.
  */
 export function bernsteinOfEnds(ends: ArrayLike<number>): Float64Array {
+  if (ends.length === 1) return Float64Array.of(ends[0]);
   const degree = ends.length - 1, half = ends.length / 2, result = new Float64Array(ends.length);
   for (let j = 0; j < half; j++) {
     for (let l = 0; l <= j; l++) {

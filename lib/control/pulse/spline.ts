@@ -3,7 +3,7 @@ import { checkInteger, checkNumber, checkOptions, checkPositive, describeValue }
 import { toVector } from "../../array/input.ts";
 import type { RealInput } from "../../array/types.ts";
 import { intervalOf } from "../../numeric/search.ts";
-import { bernsteinDerivative, bernsteinOfEnds } from "./hermite.ts";
+import { bernsteinDerivative, bernsteinOfEnds, widthOf } from "./hermite.ts";
 
 /** The highest class of a spline. */
 const MAX_SMOOTHNESS = 5;
@@ -23,7 +23,18 @@ export interface HermiteSplineSpec {
   higherDerivatives?: readonly RealInput[];
 }
 
-/** A pulse d(t) from t = 0 to `duration`: a Hermite spline of class C^L and degree 2L + 1. It never changes. */
+/** The data of a piecewise constant pulse. */
+export interface SteppedPulseSpec {
+  /** The length of each step, or one number for all: the period of a generator's clock. */
+  durations: number | RealInput;
+  /** The value during each step. */
+  values: RealInput;
+}
+
+/**
+ * A pulse d(t) from t = 0 to `duration`: a Hermite spline of class C^L and degree 2L + 1, or a piecewise constant
+ * function, for which L is −1. It never changes.
+ */
 export interface Pulse {
   /** The total duration. */
   readonly duration: number;
@@ -31,9 +42,9 @@ export interface Pulse {
   readonly durations: readonly number[];
   /** The times at which the segments meet, with 0 and `duration`. */
   readonly knots: readonly number[];
-  /** The value at each knot. */
+  /** The value at each knot, or on each segment of a piecewise constant pulse. */
   readonly values: readonly number[];
-  /** The first derivative at each knot; empty for a piecewise linear pulse. */
+  /** The first derivative at each knot; empty for a piecewise linear or constant pulse. */
   readonly slopes: readonly number[];
   /** The second and higher derivatives at each knot. */
   readonly higherDerivatives: readonly (readonly number[])[];
@@ -51,12 +62,23 @@ export interface Pulse {
 
 /** The derivatives 0 to L, each at all knots. */
 export function knotDerivatives(pulse: Pulse): (readonly number[])[] {
-  return [pulse.values, pulse.slopes, ...pulse.higherDerivatives].slice(0, pulse.smoothness + 1);
+  return [pulse.values, pulse.slopes, ...pulse.higherDerivatives].slice(0, Math.max(1, pulse.smoothness + 1));
 }
 
-/** The spline with these derivatives 0 to L at its knots. */
+/** For each segment, the derivatives 0 to L in its own time at its start, and then those at its end. */
+export function endsOf(pulse: Pulse): Float64Array {
+  const derivatives = knotDerivatives(pulse), half = derivatives.length, width = widthOf(pulse.smoothness);
+  const ends = new Float64Array(pulse.durations.length * width);
+  pulse.durations.forEach((h, s) => {
+    for (let j = 0; j < width; j++) ends[s * width + j] = derivatives[j % half][j < half ? s : s + 1] * h ** (j % half);
+  });
+  return ends;
+}
+
+/** The spline with these derivatives 0 to L at its knots, or the steps, if there is one value for each segment. */
 export function splineOf(durations: ArrayLike<number>, derivatives: readonly ArrayLike<number>[]): Pulse {
   const [values, slopes, ...higherDerivatives] = derivatives;
+  if (values.length === durations.length) return steppedPulse({ durations, values });
   return hermiteSpline({ durations, values, slopes, higherDerivatives });
 }
 
@@ -82,14 +104,11 @@ class HermiteSpline implements Pulse {
     this.values = values;
     this.slopes = slopes;
     this.higherDerivatives = Object.freeze(higher);
-    this.smoothness = derivatives.length - 1;
-    this.parameters = durations.length + derivatives.length * knots.length;
-    const half = derivatives.length, ends = this.#scratch = new Float64Array(2 * half);
-    this.#points = new Float64Array(durations.length * ends.length);
-    durations.forEach((h, s) => {
-      for (let j = 0; j < ends.length; j++) ends[j] = derivatives[j % half][j < half ? s : s + 1] * h ** (j % half);
-      this.#points.set(bernsteinOfEnds(ends), s * ends.length);
-    });
+    this.smoothness = values.length === durations.length ? -1 : derivatives.length - 1;
+    this.parameters = durations.length + derivatives.length * values.length;
+    const points = this.#points = endsOf(this), width = widthOf(this.smoothness);
+    for (let at = 0; at < points.length; at += width) points.set(bernsteinOfEnds(points.subarray(at, at + width)), at);
+    this.#scratch = new Float64Array(width);
     this.at = Object.assign((t: number) => this.#evaluate(t, 0), { stops: this.knots });
     Object.freeze(this);
   }
@@ -102,7 +121,7 @@ class HermiteSpline implements Pulse {
     const count = this.durations.length;
     checkInteger("subdivide a pulse", "parts", parts, 1, Math.floor(MAX_SEGMENTS / count));
     const derivatives = knotDerivatives(this).map((known, order) =>
-      Float64Array.from({ length: count * parts + 1 }, (_, k) => {
+      Float64Array.from({ length: count * parts + known.length - count }, (_, k) => {
         const s = Math.floor(k / parts);
         return k % parts === 0 ? known[s] : this.#inside(s, k % parts / parts, order);
       })
@@ -112,7 +131,7 @@ class HermiteSpline implements Pulse {
 
   toJSON(): HermiteSplineSpec {
     const { durations, values, slopes, higherDerivatives } = this;
-    return { durations, values, slopes, higherDerivatives };
+    return this.smoothness < 0 ? { durations, values } : { durations, values, slopes, higherDerivatives };
   }
 
   [Symbol.for("nodejs.util.inspect.custom")](): string {
@@ -142,7 +161,25 @@ export function checkPulse(action: string, name: string, value: unknown): Pulse 
   if (value instanceof HermiteSpline) return value;
   throw new TypeError(
     `Cannot ${action}: ${name} is ${describeValue(value)}, but must be a pulse: ` +
-      "from hermiteSpline(), or the member `pulse` of what optimizePulse() or loadPulse() gives",
+      "from hermiteSpline() or steppedPulse(), or the member `pulse` of what optimizePulse() or loadPulse() gives",
+  );
+}
+
+/** One pulse or a list of them, as a list of pulses of one duration. */
+export function checkPulses(action: string, name: string, value: unknown): Pulse[] {
+  // A list of numbers is a mistake for one pulse, and not for several.
+  if (!Array.isArray(value) || typeof value[0] !== "object") return [checkPulse(action, name, value)];
+  const pulses = Array.from(value, (pulse, k) => checkPulse(action, `entry ${k} of ${name}`, pulse));
+  const [{ duration }] = pulses, odd = pulses.findIndex((pulse) => Math.abs(pulse.duration / duration - 1) > SLACK / 2);
+  if (odd < 0) return pulses;
+  throw new RangeError(`Cannot ${action}: entry ${odd} of ${name} lasts ${pulses[odd].duration}, but entry 0 ${duration}`);
+}
+
+/** Whether pulses have the same knots and the same class. */
+export function areAlike([first, ...others]: readonly Pulse[]): boolean {
+  return others.every(({ smoothness, knots }) =>
+    smoothness === first.smoothness && knots.length === first.knots.length &&
+    knots.every((t, k) => Math.abs(t - first.knots[k]) <= SLACK * first.duration)
   );
 }
 
@@ -199,4 +236,33 @@ export function readSpline(action: string, data: HermiteSplineSpec): Pulse {
 export function hermiteSpline(data: HermiteSplineSpec): Pulse {
   checkArguments("hermiteSpline", arguments, 1);
   return readSpline("build a spline", data);
+}
+
+/** `steppedPulse`, with the words that complete "Cannot …" in its messages. */
+export function readSteps(action: string, data: SteppedPulseSpec): Pulse {
+  checkOptions(action, data, ["durations", "values"]);
+  const values = toVector(data.values, "values", { action });
+  checkInteger(action, "the number of values", values.length, 1, MAX_SEGMENTS);
+  const durations = typeof data.durations === "number"
+    ? new Float64Array(values.length).fill(checkPositive(action, "durations", data.durations))
+    : toVector(data.durations, "durations", { action });
+  if (durations.length === values.length) return new HermiteSpline(durations, knotsOf(action, durations), [values]);
+  throw new TypeError(`Cannot ${action}: values has length ${values.length}, but durations has ${durations.length}`);
+}
+
+/**
+ * The pulse that starts at t = 0 and holds each value for its duration, as a waveform generator does.
+ *
+ * @example
+ * ```ts
+ * import { steppedPulse } from "@lieflow/lieflow/control";
+ * import assert from "node:assert";
+ *
+ * const stairs = steppedPulse({ durations: 0.5, values: [1, 3, 2] });
+ * assert.deepStrictEqual([stairs.duration, stairs.at(0.7)], [1.5, 3]);
+ * ```
+ */
+export function steppedPulse(data: SteppedPulseSpec): Pulse {
+  checkArguments("steppedPulse", arguments, 1);
+  return readSteps("build a stepped pulse", data);
 }

@@ -1,9 +1,10 @@
 import { checkArguments } from "../../array/arguments.ts";
 import { Progress } from "../../platform/progress.ts";
 import { withSummary } from "../../core/summary.ts";
-import { checkProblem, type ControlProblem } from "../cost/problem.ts";
+import { checkProblem, type ControlProblem, isLossy } from "../cost/problem.ts";
 import { type Milestone, Search } from "./search.ts";
-import { ACTION, type OptimizeOptions, readSettings, type Settings } from "./settings.ts";
+import { ACTION } from "./constraints.ts";
+import { type OptimizeOptions, readSettings, type Settings } from "./settings.ts";
 import type { Pulse } from "../pulse/spline.ts";
 import { verifyPulse } from "../cost/verify.ts";
 
@@ -13,7 +14,9 @@ export interface PulseStage {
   readonly iteration: number;
   /** The penalty on the duration during the stage. */
   readonly penalty: number;
-  /** The pulse. */
+  /** The pulse of each drive. */
+  readonly pulses: readonly Pulse[];
+  /** The first of them. */
   readonly pulse: Pulse;
   /** Its angle of rotation. */
   readonly theta: number;
@@ -25,7 +28,7 @@ export interface PulseStage {
 export interface PulseHistory {
   /** 1, 2, 3, …, for a plot's axis. */
   readonly iteration: number[];
-  /** The cost after each iteration, as the optimiser saw it: by the compiled polynomials. */
+  /** The cost after each iteration, as the optimiser saw it: by its own steps, with the price of forbidden levels. */
   readonly cost: number[];
   /** The duration after each iteration. */
   readonly duration: number[];
@@ -35,12 +38,18 @@ export interface PulseHistory {
 
 /** What `optimizePulse` found. */
 export interface OptimizedPulse {
-  /** The shortest pulse that met the goal, or else the one of least cost. Under a given penalty, the least objective. */
+  /** One for each drive: the shortest that met the goal, or else those of least cost, or under a penalty of least objective. */
+  readonly pulses: readonly Pulse[];
+  /** The first of `pulses`, and the only one for one drive. */
   readonly pulse: Pulse;
   /** The angle of the rotation that follows the pulse. */
   readonly theta: number;
   /** The cost by an independent solve, `verifyPulse`. */
   readonly cost: number;
+  /** The share of a target's subspace that ends outside it. It is part of the cost. */
+  readonly leakage: number;
+  /** The mean population of the forbidden levels along the way. It is no part of the cost. */
+  readonly occupation: number;
   /** Whether `cost` meets the goal. */
   readonly converged: boolean;
   /** The outcome in words, with advice if the goal was missed. */
@@ -54,40 +63,46 @@ export interface OptimizedPulse {
 function historyOf(problem: ControlProblem, last: Milestone): PulseHistory {
   const line: Milestone[] = [], history: PulseHistory = { iteration: [], cost: [], duration: [], stages: [] };
   for (let stage: Milestone | undefined = last; stage; stage = stage.previous) line.unshift(stage);
-  for (const { iterates, penalty, pulse, theta } of line) {
+  for (const { iterates, penalty, pulses, theta } of line) {
     for (const { cost, duration } of iterates) {
       history.cost.push(cost);
       history.iteration.push(history.cost.length);
       history.duration.push(duration);
     }
     if (iterates.length === 0) continue;
-    let verified = pulse === last.pulse ? last.cost : undefined;
+    let verified = pulses === last.pulses ? last.cost : undefined;
     history.stages.push({
       iteration: history.cost.length,
       penalty,
-      pulse,
+      pulses,
+      pulse: pulses[0],
       theta,
       get cost() {
-        return verified ??= verifyPulse(problem, pulse, { theta }).cost;
+        return verified ??= verifyPulse(problem, pulses, { theta }).cost;
       },
     });
   }
   return history;
 }
 
-function describe(best: Milestone, converged: boolean, { goal, signal, penalties, duration }: Settings): string {
-  const found = `the cost is ${best.cost.toExponential(1)} at the duration ${best.pulse.duration.toPrecision(5)}`;
-  const outcome = `${converged ? "Reached" : "Did not reach"} the goal ${goal.toExponential()}`;
-  if (signal?.aborted) return `${outcome} before the signal stopped the search: ${found}`;
-  if (converged) return `${outcome}: ${found}`;
-  if (best.pulse.duration > 0.999 * duration[1]) return `${outcome}: ${found}. Allow a longer duration`;
-  const held = best.cost < (penalties?.at(-1) ?? 0) * best.pulse.duration;
-  if (held) return `${outcome}: ${found}. Lower the penalty, or leave it out`;
-  return `${outcome}: ${found}. Raise restarts or maxIterations, or widen the bounds; or A and B cannot reach the target`;
+function advice(problem: ControlProblem, best: Milestone, { penalties, duration }: Settings): string {
+  const longest = best.duration > 0.999 * duration[1];
+  if (isLossy(problem)) return "Decay sets a floor under the cost, so raise the goal, or try other durations and bounds";
+  if (best.cost < best.burden) return "Lower the weight of the forbidden levels";
+  if (longest) return "Allow a longer duration, or widen the bounds";
+  if (best.cost < (penalties?.at(-1) ?? 0) * best.duration) return "Lower the penalty, or leave it out";
+  return "Raise restarts or maxIterations, or widen the bounds; or the drives cannot reach the target";
+}
+
+function describe(problem: ControlProblem, best: Milestone, converged: boolean, settings: Settings): string {
+  const found = `the cost is ${best.cost.toExponential(1)} at the duration ${best.duration.toPrecision(5)}`;
+  const outcome = `${converged ? "Reached" : "Did not reach"} the goal ${settings.goal.toExponential()}`;
+  if (settings.signal?.aborted) return `${outcome} before the signal stopped the search: ${found}`;
+  return converged ? `${outcome}: ${found}` : `${outcome}: ${found}. ${advice(problem, best, settings)}`;
 }
 
 /**
- * Designs a short pulse that solves a control problem. The cost that it reports comes from an independent solve. A search
+ * Designs short pulses, one for each drive, that solve a control problem. The cost that it reports comes from an independent solve. A search
  * that misses its goal, or is stopped by its `signal`, returns its best pulse all the same: look at `converged`.
  *
  * @example
@@ -108,7 +123,7 @@ export async function optimizePulse(problem: ControlProblem, options: OptimizeOp
     for (const { cost } of search.run()) {
       const { best } = search;
       const note = search.converged
-        ? `duration ${best!.pulse.duration.toPrecision(5)}`
+        ? `duration ${best!.duration.toPrecision(5)}`
         : `cost ${cost.toExponential(1)}`;
       await bar.update(Math.min(search.done, search.attempts - 1), note);
     }
@@ -116,9 +131,10 @@ export async function optimizePulse(problem: ControlProblem, options: OptimizeOp
   } finally {
     await bar.finish();
   }
-  const best = search.best!, { pulse, theta, cost } = best, { iterations } = search, converged = cost <= settings.goal;
-  const message = describe(best, converged, settings);
-  const result = { pulse, theta, cost, converged, message, iterations, history: historyOf(problem, best) };
+  const best = search.best!, { pulses, theta, cost } = best, { iterations } = search, converged = cost <= settings.goal;
+  const message = describe(problem, best, converged, settings), { leakage, occupation } = best.verification!;
+  const [pulse] = pulses, history = historyOf(problem, best);
+  const result = { pulses, pulse, theta, cost, leakage, occupation, converged, message, iterations, history };
   const summary = () =>
     `OptimizedPulse { ${message}; theta ${theta.toPrecision(5)}, ${pulse.durations.length} segments }`;
   return withSummary(result, summary);

@@ -1,34 +1,34 @@
 /** Pulses to descend from. */
 import type { RandomSource } from "../../numeric/random/random.ts";
-import { clip } from "./descent.ts";
+import { total } from "../../numeric/total.ts";
+import { adjointOf } from "../cost/adjoint.ts";
+import { emptySegments, segmentsOf } from "../cost/passes.ts";
 import type { ControlProblem } from "../cost/problem.ts";
-import { MAX_SEGMENTS, type Settings } from "./settings.ts";
-import { knotDerivatives, type Pulse, splineOf } from "../pulse/spline.ts";
-import { adjointOf, costOfSum, emptySegments, REACH, segmentsOf } from "../cost/adjoint.ts";
+import { chargesOf, scoreOf } from "../cost/score.ts";
+import { areAlike, knotDerivatives, type Pulse, splineOf } from "../pulse/spline.ts";
+import { clip, MAX_SEGMENTS, restingValue } from "./constraints.ts";
+import { ControlPoints } from "./control_points.ts";
+import type { Settings } from "./settings.ts";
 
-const SEGMENTS_PER_RADIAN = 3, LEAST_SEGMENTS = 8;
+/** The segments to each radian, and the least in all, for detailed pulses and for gentle ones. */
+const DETAILED = { perRadian: 3, least: 8 }, GENTLE = { perRadian: 0.5, least: 12 };
 /** Noise is cut off at this many cosines. */
 const MAX_MODES = 256;
+/** The mildest noise is that for a system that turns through this many radians. */
+const MILDEST = 4;
 
-/** The best `theta` for a pulse, on a grid over two turns, with its cost. No pulse at all means U = I. */
+/** The best `theta` for pulses, on a grid over two turns, with its cost. No pulses at all mean U = I. */
 export function bestRotation(
   problem: ControlProblem,
-  pulse: Pulse | undefined,
+  pulses: readonly Pulse[] | undefined,
   smoothness: number,
 ): { theta: number; cost: number } {
-  const adjoint = adjointOf(problem, smoothness), charges = problem.sectors.flatMap((sector) => sector.charges);
-  const segments = pulse ? segmentsOf(pulse, 0) : emptySegments(0, smoothness);
-  adjoint.cost(segments, adjoint.checked(adjoint.plan(segments, REACH), 1));
-  const z = adjoint.amplitudes;
-  function costAt(theta: number): number {
-    let re = 0, im = 0;
-    charges.forEach((charge, r) => {
-      const c = Math.cos(charge * theta), s = Math.sin(charge * theta);
-      re += c * z[2 * r] + s * z[2 * r + 1];
-      im += c * z[2 * r + 1] - s * z[2 * r];
-    });
-    return costOfSum(problem, re, im);
-  }
+  const adjoint = adjointOf(problem, smoothness, problem.goal), charges = chargesOf(problem);
+  const segments = pulses ? segmentsOf(pulses, 0) : emptySegments(problem.drives, 0, smoothness);
+  const cost = adjoint.cost(segments, adjoint.checked(adjoint.plan(segments), 1)), { outcomes } = adjoint;
+  if (charges.every((charge) => charge === 0)) return { theta: 0, cost };
+  const costAt = (theta: number) =>
+    total(outcomes.map((outcome) => scoreOf(problem, charges, outcome, theta).cost)) / outcomes.length;
   let best = { theta: 0, cost: costAt(0) };
   for (let spacing = Math.PI / 32, level = 0; level < 4; level++, spacing /= 32) {
     // The grid is walked outwards, so that the smallest of equally good angles wins.
@@ -45,53 +45,73 @@ export class Starts {
   readonly #problem: ControlProblem;
   readonly #settings: Settings;
   readonly #random: RandomSource;
-  /** The value nearest to zero that the bounds allow. */
-  readonly #centre: number;
 
   constructor(problem: ControlProblem, settings: Settings, random: RandomSource) {
     this.#problem = problem;
     this.#settings = settings;
     this.#random = random;
-    this.#centre = clip(0, settings.amplitude);
   }
 
-  /** A constant pulse. */
-  flat(duration: number): Pulse {
-    const { start, segments } = this.#settings, wanted = Math.ceil(SEGMENTS_PER_RADIAN * this.radians(duration));
-    const count = segments ?? clip(wanted, [LEAST_SEGMENTS, MAX_SEGMENTS]);
-    const derivatives = Array.from({ length: (start?.pulse.smoothness ?? 1) + 1 }, () => Array(count + 1).fill(0));
-    derivatives[0].fill(this.#centre);
-    return splineOf(Array(count).fill(duration / count), derivatives);
+  /** The class of all pulses of the search. */
+  get smoothness(): number {
+    const given = this.#settings.start?.pulses[0].smoothness ?? 1;
+    return this.#settings.clock ? -1 : given < 0 ? 1 : given;
   }
 
-  /** The angle by which the system turns a state in this time, under the weakest drive. */
+  /** Constant pulses. */
+  flat(duration: number): Pulse[] {
+    const { segments, clock, drives } = this.#settings, { perRadian, least } = this.#problem.gentle ? GENTLE : DETAILED;
+    const count = clock
+      ? clip(Math.round(duration / clock), [1, MAX_SEGMENTS])
+      : segments ?? clip(Math.ceil(perRadian * this.radians(duration)), [least, MAX_SEGMENTS]);
+    const { smoothness } = this, durations = Array(count).fill(duration / count);
+    return drives.map((limits) => {
+      const values = Array(clock ? count : count + 1).fill(restingValue(limits));
+      return splineOf(durations, [values, ...Array(Math.max(0, smoothness)).fill(values.map(() => 0))]);
+    });
+  }
+
+  /** The pulses themselves if they can be optimised as they are, or else their likenesses on the knots of `flat`. */
+  fitted(pulses: readonly Pulse[], duration = pulses[0].duration): readonly Pulse[] {
+    if (!this.#settings.clock && areAlike(pulses) && pulses[0].smoothness === this.smoothness) return pulses;
+    const map = new ControlPoints(this.flat(duration)[0]);
+    return pulses.map((pulse) => map.imitate(pulse, duration));
+  }
+
+  /** The angle by which the system turns a state in this time, under the weakest drives. */
   radians(duration: number): number {
-    const [drift, drive] = this.#problem.rates;
-    return duration * Math.max(drift + drive * Math.abs(this.#centre), 1 / this.#settings.timeScale);
+    return duration * Math.max(this.#settings.leastRate, 1 / this.#settings.timeScale);
   }
 
-  /** `pulse` stretched to `duration`, plus smooth noise of a random strength. */
-  disturb(pulse: Pulse, duration: number): Pulse {
-    const { uniform, normal } = this.#random, [least, most] = this.#settings.amplitude;
-    const stretch = duration / pulse.duration;
-    const radians = Math.max(this.radians(duration), 1), matched = radians / duration / (this.#problem.rates[1] || 1);
-    const count = Math.min(Math.ceil(radians / 1.5) + 1, MAX_MODES);
+  /** `pulses` stretched to `duration`, plus smooth noise of a random strength. A gentle search begins with the mildest. */
+  disturb(pulses: readonly Pulse[], duration: number, first = false): Pulse[] {
+    const radians = Math.max(this.radians(duration), 1);
+    const felt = this.#problem.gentle ? MILDEST * (radians / MILDEST) ** (first ? 0 : this.#random.uniform()) : radians;
+    return pulses.map((pulse, drive) => {
+      const stretch = duration / pulse.duration, noise = this.#noise(drive, duration, felt);
+      const time = (k: number) => stretch * (pulse.knots[k] + (pulse.smoothness < 0 ? pulse.durations[k] / 2 : 0));
+      return splineOf(
+        pulse.durations.map((h) => h * stretch),
+        knotDerivatives(pulse).map((list, l) => list.map((x, k) => x / stretch ** l + noise(time(k), l))),
+      );
+    });
+  }
+
+  /** Derivative l at the time t of a random sum of cosines, or of sines if the drive's ends are pinned. */
+  #noise(drive: number, duration: number, radians: number): (t: number, l: number) => number {
+    const { uniform, normal } = this.#random, { amplitude: [least, most], end } = this.#settings.drives[drive];
+    const matched = radians / duration / (this.#problem.rates[drive + 1] || 1), pinned = Number(end !== undefined);
+    const count = Math.min(Math.ceil(radians / 1.5) + 1, MAX_MODES), spacing = Math.max(1, radians / 1.5 / count);
     const strength = Math.min(matched, (most - least) / 2) * 0.15 * 5 ** uniform() * Math.sqrt(2 / count);
-    // Cosines up to about twice the rate of the drift, which is its widest resonance.
+    // They reach up to about twice the rate of the drift, which is its widest resonance.
     const modes = Array.from({ length: count }, (_, k) => ({
       size: strength * normal(),
-      frequency: k * Math.PI / duration * Math.max(1, radians / 1.5 / count),
+      frequency: (k + pinned) * Math.PI / duration * (pinned ? Math.round(spacing) : spacing),
     }));
-    const noise = (t: number, l: number) =>
+    return (t, l) =>
       modes.reduce(
-        (sum, { size, frequency }) => sum + size * frequency ** l * Math.cos(frequency * t + l * Math.PI / 2),
+        (sum, { size, frequency }) => sum + size * frequency ** l * Math.cos(frequency * t + (l - pinned) * Math.PI / 2),
         0,
       );
-    return splineOf(
-      pulse.durations.map((h) => h * stretch),
-      knotDerivatives(pulse).map((list, l) =>
-        list.map((x, k) => x / stretch ** l + noise(pulse.knots[k] * stretch, l))
-      ),
-    );
   }
 }

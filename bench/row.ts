@@ -16,7 +16,7 @@ export interface Case<Result = unknown> {
   accuracy?: number;
   /** How many times faster than the fastest peer we aim to be. */
   target?: number;
-  /** Or the seconds that we aim to stay under. */
+  /** The seconds that we aim to stay under. */
   budget?: number;
   /** Peers in JavaScript, which are checked, tuned and timed like `run`. */
   peers?: Record<string, (tolerance: number) => Result>;

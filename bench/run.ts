@@ -16,14 +16,17 @@ function line(timing: Timing, peers: Record<string, number | null>, firstCalls: 
   const ratio = (seconds: number, peer = fastest) => `${Number((peer.time / seconds).toPrecision(3))}×`;
   const others = slower.map((other) => `${ratio(mixed, other)} ${other.peer}`);
   const firsts = Object.entries(firstCalls).map(([peer, time]) => `first call of ${peer} ${duration(time!)}`);
-  const met = budget ? mixed <= budget : fastest && target ? fastest.time / mixed >= target : undefined;
-  const goal = budget ? duration(budget) : target ? `${target}×` : "";
+  const verdict = (goal: string, met?: boolean) => met === undefined ? goal : `${goal}, ${met ? "met" : "missed"}`;
+  const goals = [
+    budget && verdict(duration(budget), mixed <= budget),
+    target && verdict(`${target}×`, fastest && fastest.time / mixed >= target),
+  ];
   return [
     name,
     ...[cold, warm, mixed].map(duration),
     fastest ? `${fastest.peer}, ${duration(fastest.time)}` : "",
     fastest ? `${ratio(warm)}, ${ratio(mixed)}` : "",
-    met === undefined ? goal : `${goal}, ${met ? "met" : "missed"}`,
+    goals.filter(Boolean).join("; "),
     [tolerance && `rtol ${tolerance.toPrecision(1)}`, remark, ...others, ...firsts].filter(Boolean).join("; "),
   ];
 }

@@ -58,13 +58,17 @@ function checkStates(n: number, count: number, open: boolean): void {
   const entries = open ? n * n * count * (count + 1) / 2 : n * count;
   if (entries <= MAX_ENTRIES) return;
   throw new RangeError(
-    `Cannot ${ACTION}: ${count} transfers on ${n} levels${open ? " with jumps" : ""} need ${entries} complex numbers, ` +
+    `Cannot ${ACTION}: ${count} transfers on ${n} levels${
+      open ? " with jumps" : ""
+    } need ${entries} complex numbers, ` +
       `but the limit is ${MAX_ENTRIES}. Keep only the levels that the pulses can reach`,
   );
 }
 
 function readLevels(name: string, given: unknown, n: number): number[] {
-  const levels = readList(name, given, "levels").map((level, k) => checkInteger(ACTION, `${name}[${k}]`, level, 0, n - 1));
+  const levels = readList(name, given, "levels").map((level, k) =>
+    checkInteger(ACTION, `${name}[${k}]`, level, 0, n - 1)
+  );
   if (new Set(levels).size === levels.length) return levels;
   throw new RangeError(`Cannot ${ACTION}: ${name} is [${levels.join(", ")}], but must not list a level twice`);
 }
@@ -74,7 +78,13 @@ function readStates(transfers: readonly Transfer[], side: "from" | "to", n: numb
   transfers.forEach((transfer, r) => {
     const name = `transfers[${r}].${side}`;
     const { data } = toDense(transfer[side], name, { action: ACTION, shape: [n], complex: true });
-    const length = checkNumber(ACTION, `the norm of ${name}`, euclideanNorm(data), "1", (x) => Math.abs(x - 1) <= SLACK);
+    const length = checkNumber(
+      ACTION,
+      `the norm of ${name}`,
+      euclideanNorm(data),
+      "1",
+      (x) => Math.abs(x - 1) <= SLACK,
+    );
     data.forEach((x, i) => states.data[i * count + r] = x / length);
   });
   return states;
@@ -118,7 +128,9 @@ function readTarget(target: ArrayInput | Operator, levels: readonly number[], n:
 
 function readForbidden(given: ControlProblemSpec["forbidden"], n: number): ControlProblem["forbidden"] {
   if (given === undefined) return undefined;
-  if (Array.isArray(given)) throw new TypeError(`Cannot ${ACTION}: forbidden is a list, but must be { levels, weight }`);
+  if (Array.isArray(given)) {
+    throw new TypeError(`Cannot ${ACTION}: forbidden is a list, but must be { levels, weight }`);
+  }
   checkOptions("read forbidden", given, ["levels", "weight"]);
   const weight = checkNonNegative(ACTION, "forbidden.weight", given.weight ?? 1);
   return { levels: readLevels("forbidden.levels", given.levels, n), weight };

@@ -25,13 +25,17 @@ export interface ControlVariant {
 /** A list that is not empty. */
 export function readList<T>(name: string, value: readonly T[] | unknown, items: string): T[] {
   if (Array.isArray(value) && value.length > 0) return Array.from(value);
-  throw new TypeError(`Cannot ${ACTION}: ${name} is ${describeValue(value)}, but must be a list of one or more ${items}`);
+  throw new TypeError(
+    `Cannot ${ACTION}: ${name} is ${describeValue(value)}, but must be a list of one or more ${items}`,
+  );
 }
 
 function readEntries(name: string, given: OperatorInput, n: number): SparseMatrix {
   const operator = toOperator(given, name, ACTION), { size, entries } = operator;
   if (size !== n) throw new TypeError(`Cannot ${ACTION}: ${name} is ${size}×${size}, but A is ${n}×${n}`);
-  return entries || n > MOST_PROBED ? entriesOf(operator, name, ACTION) : SparseMatrix.fromDense(operatorToDense(operator));
+  return entries || n > MOST_PROBED
+    ? entriesOf(operator, name, ACTION)
+    : SparseMatrix.fromDense(operatorToDense(operator));
 }
 
 function largestEntry({ compressed: { re, im } }: SparseMatrix): number {
@@ -41,7 +45,9 @@ function largestEntry({ compressed: { re, im } }: SparseMatrix): number {
 function readGenerator(name: string, given: OperatorInput, n: number): SparseMatrix {
   if (isArrayInput(given) && levelsOf(given) === n) return SparseMatrix.fromDense(readHermitian(ACTION, name, given));
   const matrix = readEntries(name, given, n), skew = SparseMatrix.sum([matrix, matrix.adjoint()], [1, -1], [0, 0]);
-  if (largestEntry(skew) <= ASYMMETRY * largestEntry(matrix)) return SparseMatrix.sum([matrix, skew], [1, -0.5], [0, 0]);
+  if (largestEntry(skew) <= ASYMMETRY * largestEntry(matrix)) {
+    return SparseMatrix.sum([matrix, skew], [1, -0.5], [0, 0]);
+  }
   throw new RangeError(`Cannot ${ACTION}: ${name} is not Hermitian`);
 }
 

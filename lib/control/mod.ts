@@ -1,5 +1,11 @@
 /** Quantum control: compiled Magnus polynomials, spline pulses, gates, and the optimiser that designs them. @module */
-export { hermiteSpline, type HermiteSplineSpec, type Pulse, steppedPulse, type SteppedPulseSpec } from "./pulse/spline.ts";
+export {
+  hermiteSpline,
+  type HermiteSplineSpec,
+  type Pulse,
+  steppedPulse,
+  type SteppedPulseSpec,
+} from "./pulse/spline.ts";
 export { type CompiledMagnus, compileMagnus, type CompileMagnusSpec } from "./polynomials/compile.ts";
 export { type CostGradient, type CostOptions, type GateCost, gateCost } from "./cost/cost.ts";
 export type { ControlProblem, GlobalPhase } from "./cost/problem.ts";

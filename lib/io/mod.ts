@@ -4,5 +4,13 @@ export { type CsvOptions, type CsvSource, writeCsv } from "./csv_export.ts";
 export { readMatrixMarket } from "./matrix_market.ts";
 export { type NpyOptions, readNpy, writeNpy } from "./npy.ts";
 export { readNpz, type ReadNpzOptions, writeNpz } from "./npz.ts";
-export { type LoadedPulse, loadPulse, type PulseCsvOptions, type PulseRecord, type PulseSource, savePulse, writePulseCsv } from "./pulse_file.ts";
+export {
+  type LoadedPulse,
+  loadPulse,
+  type PulseCsvOptions,
+  type PulseRecord,
+  type PulseSource,
+  savePulse,
+  writePulseCsv,
+} from "./pulse_file.ts";
 export { type NamedColumns, readTable, type ReadTableOptions } from "./table.ts";

@@ -1,7 +1,7 @@
 /** Pulses on disk: exactly as JSON, and sampled as CSV. The format is described in docs/control.md. */
 import { checkArguments } from "../array/arguments.ts";
 import { checkInteger, checkNumber, checkOptions, checkPositive, describeValue } from "../array/checks.ts";
-import { areAlike, checkPulses, type Pulse, readSpline, readSteps } from "../control/pulse/spline.ts";
+import { areAlike, checkPulses, type Pulse, pulsesIn, readSpline, readSteps } from "../control/pulse/spline.ts";
 import { writeAtomically } from "../platform/atomic.ts";
 import { csvCell, csvPieces } from "./csv_writer.ts";
 import { decodeText } from "./read.ts";
@@ -18,7 +18,7 @@ const ROUNDING = 1e-13;
 export interface PulseRecord {
   /** The pulse, or the first of several. */
   readonly pulse: Pulse;
-  /** The pulse of each drive. Where it is given, `pulse` is not read. */
+  /** The pulse of each drive. If there are several, `pulse` is not read. */
   readonly pulses?: readonly Pulse[];
   /** The angle of the rotation that follows the pulse, if it was saved. */
   readonly theta?: number;
@@ -27,7 +27,11 @@ export interface PulseRecord {
 }
 
 /** What can be saved: a pulse, a list with one for each drive, or a record of either. */
-export type PulseSource = Pulse | readonly Pulse[] | PulseRecord | Omit<PulseRecord, "pulse"> & { pulses: readonly Pulse[] };
+export type PulseSource =
+  | Pulse
+  | readonly Pulse[]
+  | PulseRecord
+  | Omit<PulseRecord, "pulse"> & { pulses: readonly Pulse[] };
 
 /** What `loadPulse` gives. */
 export interface LoadedPulse extends PulseRecord {
@@ -46,7 +50,7 @@ export interface PulseCsvOptions {
 }
 
 function checkRecord(action: string, source: PulseSource): LoadedPulse {
-  const record = Object(source), pulses = checkPulses(action, "the pulse", record.pulses ?? record.pulse ?? source);
+  const record = Object(source), pulses = checkPulses(action, "the pulse", pulsesIn(source));
   const optional = (name: "theta" | "cost") =>
     record[name] === undefined ? {} : { [name]: checkNumber(action, name, record[name]) };
   return { pulse: pulses[0], pulses, ...optional("theta"), ...optional("cost") };
@@ -87,7 +91,9 @@ function membersOf({ smoothness, durations, values, slopes, higherDerivatives }:
  */
 export async function savePulse(path: string | URL, source: PulseSource): Promise<void> {
   checkArguments("savePulse", arguments, 2);
-  const action = "save a pulse", name = checkPath(action, path), { pulse, pulses, ...found } = checkRecord(action, source);
+  const action = "save a pulse",
+    name = checkPath(action, path),
+    { pulse, pulses, ...found } = checkRecord(action, source);
   // One spline needs only version 1, which every release can read.
   const single = pulses.length === 1 && pulse.smoothness >= 0;
   const head = memberLines({ format: FORMAT, version: single ? 1 : VERSION, ...found }, "  ");
@@ -140,9 +146,14 @@ export async function loadPulse(path: string | URL): Promise<LoadedPulse> {
 }
 
 /** The number of rows, and the time of each. Steps end with their last tick, and a spline with its last value. */
-function sampling(action: string, pulses: readonly Pulse[], { samples, dt }: PulseCsvOptions): [number, (k: number) => number] {
+function sampling(
+  action: string,
+  pulses: readonly Pulse[],
+  { samples, dt }: PulseCsvOptions,
+): [number, (k: number) => number] {
   const [{ duration, durations, knots }] = pulses, stepped = pulses.every(({ smoothness }) => smoothness < 0);
-  const counted = (count: number, least = 2) => checkInteger(action, "the number of samples", count, least, MAX_SAMPLES);
+  const counted = (count: number, least = 2) =>
+    checkInteger(action, "the number of samples", count, least, MAX_SAMPLES);
   if (dt === undefined) {
     if (samples === undefined && stepped && areAlike(pulses)) return [durations.length, (k) => knots[k]];
     const count = counted(samples ?? 1001);
@@ -166,7 +177,9 @@ export async function writePulseCsv(
   const { names = ["time", ...pulses.map((_, k) => pulses.length === 1 ? "value" : `value${k}`)] } = options;
   if (!Array.isArray(names) || names.length !== pulses.length + 1 || names.some((text) => typeof text !== "string")) {
     throw new TypeError(
-      `Cannot ${action}: names is ${describeValue(names)}, but must be ${pulses.length + 1} strings, for the time and each drive`,
+      `Cannot ${action}: names is ${describeValue(names)}, but must be ${
+        pulses.length + 1
+      } strings, for the time and each drive`,
     );
   }
   const [count, time] = sampling(action, pulses, options);

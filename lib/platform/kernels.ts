@@ -1,4 +1,5 @@
 /** The functions of the built WebAssembly modules. */
+export * from "../wasm/kernels/generated/adjoint.ts";
 export * from "../wasm/kernels/generated/dense.ts";
 export * as elementary from "../wasm/kernels/generated/elementary.ts";
 export * from "../wasm/kernels/generated/fft.ts";

@@ -53,7 +53,9 @@ Deno.test("gateCost() has the gradient that differences give, in every parameter
 
 Deno.test("the polynomials have order 8 and the general steps 6 or 4, on two levels and on three", () => {
   for (const [n, order] of [[2, 8], [3, 8], [2, 6], [3, 6], [3, 4]]) {
-    const random = seeded(n), spec = randomSpec(random, n, "fixed"), adjoint = new Adjoint(controlProblem(spec), 1, order);
+    const random = seeded(n),
+      spec = randomSpec(random, n, "fixed"),
+      adjoint = new Adjoint(controlProblem(spec), 1, order);
     const pulse = hermiteSpline({ durations: [3], values: [1, -1], slopes: [1, 2] });
     const exact = referenceCost(spec, pulse, 0, 8000);
     const [coarse, fine] = [16, 32].map((steps) => adjoint.cost(segmentsOf([pulse], 0), [steps]) - exact);

@@ -45,7 +45,8 @@ Deno.test("a descent cannot profit from truncation error, even if its steps star
   const descent = descend(misleading, { pulses: [cosine(12, 4)], theta: 0 }, stage);
   let step;
   while (!(step = descent.next()).done);
-  const { pulses: [pulse], theta, cost } = step.value, trueCost = referenceCost(rydbergInFull({ atoms: 2 }), pulse, theta, 500);
+  const { pulses: [pulse], theta, cost } = step.value,
+    trueCost = referenceCost(rydbergInFull({ atoms: 2 }), pulse, theta, 500);
   assert(trueCost < 1e-6, `it claims ${cost}, but the cost is ${trueCost}`);
   assertClose(cost, trueCost, 0.02 * stage.goal);
 });

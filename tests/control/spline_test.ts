@@ -1,6 +1,6 @@
 // @ts-nocheck: tests are untyped
 import { schrodinger, solve, terms } from "@lieflow/lieflow";
-import { hermiteSpline } from "@lieflow/lieflow/control";
+import { hermiteSpline, steppedPulse } from "@lieflow/lieflow/control";
 import { ControlPoints } from "../../lib/control/search/control_points.ts";
 import { assert, assertClose, assertEquals, assertThrows } from "../support/assert.ts";
 import { seeded } from "../support/random.ts";
@@ -36,6 +36,13 @@ Deno.test("control points rebuild their pulse, and enclose it", () => {
     assertEquals(wild.duration, 7);
     assert(list(2001, (k) => wild.at(7 * k / 2000)).every((value) => Math.abs(value) <= 1 + 1e-12));
   }
+});
+
+Deno.test("steppedPulse() holds each value from its knot on, and keeps them when it is subdivided", () => {
+  const pulse = steppedPulse({ durations: [1, 2], values: [3, -1] }), finer = pulse.subdivide(3);
+  for (const { at } of [pulse, finer]) assertEquals([0, 0.99, 1, 3].map((t) => at(t)), [3, 3, -1, -1]);
+  assertEquals([finer.values.length, finer.smoothness, pulse.derivative(2)], [6, -1, 0]);
+  assertThrows(() => steppedPulse({ durations: [1], values: [1, 2] }), TypeError, "values has length 2");
 });
 
 Deno.test("pulse.at drives solve() and brings its knots, so a short blip is not missed", () => {

@@ -1,6 +1,6 @@
 // @ts-nocheck: tests are untyped
 import { Buffer } from "node:buffer";
-import { hermiteSpline } from "@lieflow/lieflow/control";
+import { hermiteSpline, steppedPulse } from "@lieflow/lieflow/control";
 import { loadPulse, savePulse, writePulseCsv } from "@lieflow/lieflow/io";
 import { csvCell } from "../../lib/io/csv_writer.ts";
 import { randomSplineData } from "../control/support.ts";
@@ -10,6 +10,8 @@ import { testWithFile } from "./support.ts";
 
 /** It holds t⁵ on [0, 2]. */
 const FIXTURE = new URL("fixtures/pulse_v1.json", import.meta.url);
+/** It holds t³ on [0, 2], and two steps. */
+const SECOND = new URL("fixtures/pulse_v2.json", import.meta.url);
 const ramp = hermiteSpline({ durations: [0.3], values: [0, -3] });
 
 testWithFile("loadPulse() opens version 1, and savePulse() writes the same text", async (path) => {
@@ -23,22 +25,54 @@ testWithFile("loadPulse() opens version 1, and savePulse() writes the same text"
   }
 });
 
+testWithFile("loadPulse() opens version 2, and savePulse() writes the same text", async (path) => {
+  const record = await loadPulse(SECOND);
+  assertClose([...record.pulses.map(({ at }) => at(1.2)), record.cost], [1.2 ** 3, -3, 3.8e-7], 1e-14);
+  await savePulse(path, record);
+  assertEquals(await Deno.readTextFile(path), await Deno.readTextFile(SECOND));
+});
+
+testWithFile("savePulse() saves the pulse that has been put into a record of one drive", async (path) => {
+  await savePulse(path, { ...await loadPulse(FIXTURE), pulse: ramp });
+  assertEquals((await loadPulse(path)).pulse.values, ramp.values);
+});
+
+testWithFile("writePulseCsv() has a column for each drive, and a row for each tick of a clock", async (path) => {
+  const read = async () => (await Deno.readTextFile(path)).trimEnd().split("\n");
+  await writePulseCsv(path, await loadPulse(SECOND), { dt: 1 });
+  assertClose((await read()).slice(1).map((line) => line.split(",").map(Number)), [[0, 0, 0.25], [1, 1, -3], [
+    2,
+    8,
+    -3,
+  ]], 1e-14);
+  const ticks = Array.from({ length: 300 }, (_, k) => k), steps = steppedPulse({ durations: 0.1, values: ticks });
+  for (const options of [{}, { dt: 0.1 }]) {
+    await writePulseCsv(path, [steps, steps], options);
+    const [header, ...rows] = await read();
+    assertEquals([header, rows.map((row) => Number(row.split(",")[2]))], ["time,value0,value1", ticks]);
+  }
+  await assertRejects(() => writePulseCsv(path, [steps, steps], { names: ["t", "I"] }), TypeError, "3 strings");
+});
+
 testWithFile("a pulse of any class comes back to the last bit", async (path) => {
   for (const smoothness of [0, 1, 5]) {
     const pulse = hermiteSpline(randomSplineData(seeded(smoothness), 30, smoothness));
     await savePulse(path, pulse);
     const record = await loadPulse(path);
-    assertEquals([Object.keys(record), record.pulse.toJSON()], [["pulse"], pulse.toJSON()]);
+    assertEquals([Object.keys(record), record.pulse.toJSON()], [["pulse", "pulses"], pulse.toJSON()]);
   }
 });
 
 testWithFile("loadPulse() names the file and what is wrong with it", async (path) => {
-  const text = await Deno.readTextFile(FIXTURE);
+  const text = await Deno.readTextFile(FIXTURE), second = await Deno.readTextFile(SECOND);
   const cases = [
     [text.slice(0, 90), SyntaxError, "damaged"],
     ["", SyntaxError, "damaged"],
     ["null", TypeError, '"format" is undefined'],
-    [text.replace('"version": 1', '"version": 2, "news": 1'), RangeError, "version 2, but this Lieflow reads up to 1"],
+    [text.replace('"version": 1', '"version": 3, "news": 1'), RangeError, "version 3, but this Lieflow reads up to 2"],
+    [text.replace('"version": 1', '"version": 2'), TypeError, 'no list "pulses"'],
+    [second.replace("0.25, ", ""), TypeError, "load pulse 1 in"],
+    [second.replace("[1, 1]", "[1, 2]"), RangeError, "lasts 3"],
     [text.replace('"version": 1,', ""), TypeError, '"version" is undefined'],
     [text.replace(/"slopes".*\n/, ""), TypeError, 'no list "slopes"'],
     [text.replace("0.03125, ", ""), TypeError, "values has length 2"],

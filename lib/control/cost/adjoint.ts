@@ -31,7 +31,9 @@ export class Adjoint {
   /** Order 8 is that of the compiled polynomials. */
   constructor(problem: ControlProblem, smoothness: number, order: 4 | 6 | 8) {
     const passes = this.#passes = problem.variants.map((variant) =>
-      order === 8 ? new PolynomialPasses(problem, variant, smoothness) : new MagnusPasses(problem, variant, smoothness, order)
+      order === 8
+        ? new PolynomialPasses(problem, variant, smoothness)
+        : new MagnusPasses(problem, variant, smoothness, order)
     );
     this.#rates = problem.rates.map((_, k) => Math.max(...passes.map(({ rates }) => rates[k])));
     this.#multiple = problem.forbidden ? 2 : 1;

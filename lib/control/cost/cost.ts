@@ -47,7 +47,9 @@ export interface GateCost {
 export function pulsesFor(action: string, name: string, { drives }: ControlProblem, given: unknown): Pulse[] {
   const pulses = checkPulses(action, name, given);
   if (pulses.length === drives) return pulses;
-  throw new TypeError(`Cannot ${action}: the problem has ${drives} drives, so ${name} must be a list of as many pulses, not ${pulses.length}`);
+  throw new TypeError(
+    `Cannot ${action}: the problem has ${drives} drives, so ${name} must be a list of as many pulses, not ${pulses.length}`,
+  );
 }
 
 /** Checks the arguments of a call that scores pulses. */
@@ -92,11 +94,17 @@ function byKnots(pulses: readonly Pulse[], { ends }: Segments, gradient: Segment
  * assert(Math.abs(cost - (1 - Math.sin(1))) < 1e-12 && Math.abs(gradient.durations[0] + Math.cos(1)) < 1e-12);
  * ```
  */
-export function gateCost(problem: ControlProblem, pulse: Pulse | readonly Pulse[], options: CostOptions = {}): GateCost {
+export function gateCost(
+  problem: ControlProblem,
+  pulse: Pulse | readonly Pulse[],
+  options: CostOptions = {},
+): GateCost {
   checkArguments("gateCost", arguments, 3);
   const action = "find the cost of a pulse", { pulses, theta } = checkCostCall(action, problem, pulse, options);
   if (!areAlike(pulses)) {
-    throw new TypeError(`Cannot ${action}: the pulses differ in their knots or their class. verifyPulse() takes such pulses`);
+    throw new TypeError(
+      `Cannot ${action}: the pulses differ in their knots or their class. verifyPulse() takes such pulses`,
+    );
   }
   const [{ smoothness, durations }] = pulses, adjoint = adjointOf(problem, smoothness);
   const segments = segmentsOf(pulses, theta), gradient = emptySegments(pulses.length, durations.length, smoothness);

@@ -111,7 +111,9 @@ function channelFlow({ generators: hamiltonians, from, to }: Sector, jumps: read
   };
   const owners = Int32Array.from({ length: n * n * columns }, (_, i) => i % columns);
   const places = (levels: readonly number[]) =>
-    Int32Array.from(levels.flatMap((i) => pairs.flatMap(([r, s], c) => r === s ? 2 * (i * (n + 1) * columns + c) : [])));
+    Int32Array.from(
+      levels.flatMap((i) => pairs.flatMap(([r, s], c) => r === s ? 2 * (i * (n + 1) * columns + c) : [])),
+    );
   return { columns, generators, extents, start: outer(from, 1), target: outer(to, 2), owners, squared: false, places };
 }
 

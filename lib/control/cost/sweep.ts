@@ -85,7 +85,9 @@ export class Sweep implements Reversible {
   }
 
   advance(stage: number, from: number, to: number): void {
-    const { flow: { extents }, forbidden } = this.#model, exponential = this.#exponential, first = stage === this.#taken;
+    const { flow: { extents }, forbidden } = this.#model,
+      exponential = this.#exponential,
+      first = stage === this.#taken;
     this.#load(stage);
     if (first) {
       this.#taken++;
@@ -130,7 +132,11 @@ export class Sweep implements Reversible {
   /** Sets the weights of the generators to those of a stage. */
   #load(stage: number): void {
     const { shares, width, table: tableOf } = this.#model, { durations, ends } = this.#segments, firsts = this.#firsts;
-    const s = this.#segment = intervalOf(firsts, stage, stage < firsts[this.#segment] ? this.#segment - 1 : this.#segment);
+    const s = this.#segment = intervalOf(
+      firsts,
+      stage,
+      stage < firsts[this.#segment] ? this.#segment - 1 : this.#segment,
+    );
     const table = this.#table = tableOf(this.#parts[s]), row = this.#row = (stage - firsts[s]) * width;
     const h = durations[s] / this.#parts[s], { weights } = this.#exponential;
     weights[0] = h * shares[stage % shares.length];

@@ -107,7 +107,9 @@ function replay(problem: ControlProblem, variant: readonly Sector[], pulses: rea
     const nodes = isState ? rule : [];
     let last = start, k = 0;
     for (last of statesAt(equation, start, [...nodes.map(({ t }) => t), pulses[0].duration])) {
-      if (k < nodes.length) occupation += nodes[k++].weight * populationIn(last, forbidden!.levels, !!jumps) / transfers;
+      if (k < nodes.length) {
+        occupation += nodes[k++].weight * populationIn(last, forbidden!.levels, !!jumps) / transfers;
+      }
     }
     if (isState) kept += populationIn(last, subspace, !!jumps);
     return last;

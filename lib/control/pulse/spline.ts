@@ -172,7 +172,15 @@ export function checkPulses(action: string, name: string, value: unknown): Pulse
   const pulses = Array.from(value, (pulse, k) => checkPulse(action, `entry ${k} of ${name}`, pulse));
   const [{ duration }] = pulses, odd = pulses.findIndex((pulse) => Math.abs(pulse.duration / duration - 1) > SLACK / 2);
   if (odd < 0) return pulses;
-  throw new RangeError(`Cannot ${action}: entry ${odd} of ${name} lasts ${pulses[odd].duration}, but entry 0 ${duration}`);
+  throw new RangeError(
+    `Cannot ${action}: entry ${odd} of ${name} lasts ${pulses[odd].duration}, but entry 0 ${duration}`,
+  );
+}
+
+/** What holds the pulses in a result or a record. A `pulse` that has been put into a copy of one replaces its only pulse. */
+export function pulsesIn(source: unknown): unknown {
+  const { pulse, pulses } = Object(source);
+  return pulses?.length > 1 ? pulses : pulse ?? pulses ?? source;
 }
 
 /** Whether pulses have the same knots and the same class. */

@@ -1,5 +1,12 @@
 /** What the hardware allows, as the user says it and as the search reads it. */
-import { checkInteger, checkNonNegative, checkNumber, checkOptions, checkPositive, describeValue } from "../../array/checks.ts";
+import {
+  checkInteger,
+  checkNonNegative,
+  checkNumber,
+  checkOptions,
+  checkPositive,
+  describeValue,
+} from "../../array/checks.ts";
 
 export const ACTION = "optimise a pulse";
 /** The most segments of a pulse that is optimised. */
@@ -74,7 +81,9 @@ function readRange(name: string, value: unknown, advice = "", wanted = "a number
 function forEachDrive<T>(name: string, value: unknown, count: number, read: (name: string, value: unknown) => T): T[] {
   if (!Array.isArray(value)) return Array(count).fill(read(name, value));
   if (value.length === count) return Array.from(value, (item, k) => read(`${name}[${k}]`, item));
-  throw new TypeError(`Cannot ${ACTION}: ${name} has ${value.length} entries, but must have ${count}, one for each drive`);
+  throw new TypeError(
+    `Cannot ${ACTION}: ${name} has ${value.length} entries, but must have ${count}, one for each drive`,
+  );
 }
 
 function readAmplitudes(value: unknown, count: number): Range[] {
@@ -118,7 +127,8 @@ function readDuration(value: ConstraintOptions["duration"] = [0, Infinity]): Ran
 
 /** The part of the range that runs from tick to tick. */
 function onClock([least, most]: Range, clock: number): Range {
-  const first = Math.max(1, Math.ceil(least / clock * (1 - ROUNDING))), last = Math.floor(most / clock * (1 + ROUNDING));
+  const first = Math.max(1, Math.ceil(least / clock * (1 - ROUNDING))),
+    last = Math.floor(most / clock * (1 + ROUNDING));
   const given = least === most ? least : `[${least}, ${most}]`;
   if (first > last) {
     throw new RangeError(

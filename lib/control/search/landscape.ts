@@ -123,7 +123,8 @@ export class Landscape {
     return cost + weight * this.adjoint.occupation + penalty * duration + walls;
   };
 
-  readonly precondition = (vector: Float64Array): void => this.#byDrive(vector).forEach((part) => this.#map.smooth(part));
+  readonly precondition = (vector: Float64Array): void =>
+    this.#byDrive(vector).forEach((part) => this.#map.smooth(part));
 
   /** Moves the walls in where x oversteps them. This changes the objective. */
   tighten(x: Float64Array, stiffen: boolean): void {
@@ -133,7 +134,10 @@ export class Landscape {
   /** The pulses near x that meet every limit. */
   design(x: Float64Array): Design {
     const duration = this.#unscale(x, true);
-    return { pulses: this.#points.map((points) => this.#map.pulse(points, duration)), theta: this.#values[x.length - 1] };
+    return {
+      pulses: this.#points.map((points) => this.#map.pulse(points, duration)),
+      theta: this.#values[x.length - 1],
+    };
   }
 
   #byDrive(vector: Float64Array): Float64Array[] {

@@ -87,7 +87,9 @@ function historyOf(problem: ControlProblem, last: Milestone): PulseHistory {
 
 function advice(problem: ControlProblem, best: Milestone, { penalties, duration }: Settings): string {
   const longest = best.duration > 0.999 * duration[1];
-  if (isLossy(problem)) return "Decay sets a floor under the cost, so raise the goal, or try other durations and bounds";
+  if (isLossy(problem)) {
+    return "Decay sets a floor under the cost, so raise the goal, or try other durations and bounds";
+  }
   if (best.cost < best.burden) return "Lower the weight of the forbidden levels";
   if (longest) return "Allow a longer duration, or widen the bounds";
   if (best.cost < (penalties?.at(-1) ?? 0) * best.duration) return "Lower the penalty, or leave it out";
@@ -122,9 +124,7 @@ export async function optimizePulse(problem: ControlProblem, options: OptimizeOp
   try {
     for (const { cost } of search.run()) {
       const { best } = search;
-      const note = search.converged
-        ? `duration ${best!.duration.toPrecision(5)}`
-        : `cost ${cost.toExponential(1)}`;
+      const note = search.converged ? `duration ${best!.duration.toPrecision(5)}` : `cost ${cost.toExponential(1)}`;
       await bar.update(Math.min(search.done, search.attempts - 1), note);
     }
     if (!bar.aborted) await bar.update(search.attempts);

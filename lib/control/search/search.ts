@@ -88,12 +88,20 @@ export class Search {
   *run(): Steps<void> {
     const settings = this.#settings, { start, duration: bounds, timeScale } = settings;
     const random = this.#random, starts = this.#starts;
-    const shortest = Math.max(bounds[0], Math.PI * timeScale);
+    // A drive that cannot be turned off must not carry the first pulse past its target.
+    const floor = settings.leastRate - this.#problem.rates[0];
+    const shortest = Math.max(bounds[0], Math.min(Math.PI * timeScale, 1 / floor));
     const fresh = (duration: number) => starts.disturb(starts.flat(duration), duration, this.done === 0);
     for (let rung = 0; this.done < this.attempts && !this.#finished(); this.done++) {
       const { best } = this;
-      if (!best && start) yield* this.#attempt(starts.fitted(start.pulses, clip(start.pulses[0].duration, bounds)), start.theta, undefined, 8);
-      else if (!best && this.#idle <= settings.goal) yield* this.#attempt(starts.flat(bounds[0]));
+      if (!best && start) {
+        yield* this.#attempt(
+          starts.fitted(start.pulses, clip(start.pulses[0].duration, bounds)),
+          start.theta,
+          undefined,
+          8,
+        );
+      } else if (!best && this.#idle <= settings.goal) yield* this.#attempt(starts.flat(bounds[0]));
       else if (best && this.#promising) {
         const hop = this.done % 2 === 0, stretch = hop ? 0.9 + 0.2 * random.uniform() : 0.75 + 0.35 * random.uniform();
         const duration = clip(stretch * best.duration, bounds);
@@ -107,7 +115,9 @@ export class Search {
       }
     }
     // If the goal is out of reach, at least come as near as possible.
-    if (!this.converged && !settings.penalties) yield* this.#deliver(yield* this.#stage(this.best!, 0, { stall: 1e-3 }));
+    if (!this.converged && !settings.penalties) {
+      yield* this.#deliver(yield* this.#stage(this.best!, 0, { stall: 1e-3 }));
+    }
     this.best = this.#verified(this.best!);
   }
 

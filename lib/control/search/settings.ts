@@ -5,8 +5,16 @@ import { total } from "../../numeric/total.ts";
 import type { ProgressOptions } from "../../platform/progress.ts";
 import { pulsesFor } from "../cost/cost.ts";
 import type { ControlProblem } from "../cost/problem.ts";
-import type { Pulse } from "../pulse/spline.ts";
-import { ACTION, clip, type ConstraintOptions, type Constraints, MAX_SEGMENTS, type Range, readConstraints } from "./constraints.ts";
+import { type Pulse, pulsesIn } from "../pulse/spline.ts";
+import {
+  ACTION,
+  clip,
+  type ConstraintOptions,
+  type Constraints,
+  MAX_SEGMENTS,
+  type Range,
+  readConstraints,
+} from "./constraints.ts";
 import { ControlPoints } from "./control_points.ts";
 
 /** Without a bound from the user, the drive may be this many times as strong as the drift. */
@@ -55,8 +63,8 @@ export interface Settings extends Constraints, Pick<OptimizeOptions, "restarts" 
 
 function readStart(problem: ControlProblem, start: OptimizeOptions["start"]): Settings["start"] {
   if (start === undefined) return undefined;
-  const { pulse, pulses: several = pulse, theta } = Object(start);
-  const pulses = pulsesFor(ACTION, "start", problem, several ?? start);
+  const { theta } = Object(start);
+  const pulses = pulsesFor(ACTION, "start", problem, pulsesIn(start));
   for (const { durations } of pulses) {
     checkInteger(ACTION, "the number of segments of start", durations.length, 1, MAX_SEGMENTS);
   }

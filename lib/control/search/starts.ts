@@ -110,7 +110,8 @@ export class Starts {
     }));
     return (t, l) =>
       modes.reduce(
-        (sum, { size, frequency }) => sum + size * frequency ** l * Math.cos(frequency * t + (l - pinned) * Math.PI / 2),
+        (sum, { size, frequency }) =>
+          sum + size * frequency ** l * Math.cos(frequency * t + (l - pinned) * Math.PI / 2),
         0,
       );
   }

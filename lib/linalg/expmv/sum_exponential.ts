@@ -54,11 +54,13 @@ export function layOutSum(matrices: readonly SparseMatrix[], columns: number): S
 
 /** The addresses of copies in the workspace. */
 function place(workspace: Workspace, { entries, ...indices }: Terms): Record<keyof Terms, number> {
-  const [rows, columns, starts, places] = [indices.rows, indices.columns, indices.starts, indices.places].map((list) => {
-    const copy = workspace.ints(list.length);
-    copy.set(list);
-    return copy.byteOffset;
-  });
+  const [rows, columns, starts, places] = [indices.rows, indices.columns, indices.starts, indices.places].map(
+    (list) => {
+      const copy = workspace.ints(list.length);
+      copy.set(list);
+      return copy.byteOffset;
+    },
+  );
   return { rows, columns, starts, places, entries: workspace.copy(entries).byteOffset };
 }
 

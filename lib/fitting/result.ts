@@ -56,9 +56,7 @@ export interface FitResult {
 /** A value with the digits that its error warrants. */
 function rounded(value: number, error: number): string {
   const digits = Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10(error)) + 2;
-  return Number.isFinite(digits)
-    ? String(Number(value.toPrecision(Math.max(2, Math.min(12, digits)))))
-    : shortNumber(value);
+  return Number.isFinite(digits) ? value.toPrecision(Math.max(2, Math.min(12, digits))) : shortNumber(value);
 }
 
 function tableOf(
@@ -74,7 +72,7 @@ function tableOf(
       : x[j] === lower[j] || x[j] === upper[j]
       ? "at its bound"
       : "";
-    return [label, rounded(x[j], errors[j]), String(Number(errors[j].toPrecision(2))), note];
+    return [label, rounded(x[j], errors[j]), errors[j].toPrecision(2), note];
   });
   rows.unshift(["parameter", "value", "standard error", ""]);
   const widths = rows[0].map((_, k) => Math.max(...rows.map((row) => row[k].length)));

@@ -8,16 +8,14 @@ import { StepFailure } from "../core/context.ts";
 import type { Problem } from "../core/contracts.ts";
 import { finiteSpan, timeSlack } from "../core/schedule.ts";
 import type { Program } from "../formula/graph/program.ts";
-import type { Reading } from "../formula/reader/trace.ts";
 import { allFinite, sameEntries } from "../linalg/flat/real_vectors.ts";
 import { addScaled, dot } from "../linalg/flat/vector.ts";
-import { fitted } from "../model/placed_formula.ts";
 import type { SolutionEvent } from "../solve/events/events.ts";
-import { checkEvents, type EventRule, type EventRules } from "../solve/events/rules.ts";
 import type { Halt, Integrator } from "../solve/stepping/integrator.ts";
+import type { ActingRule } from "./causes.ts";
 import type { Equation } from "./equation.ts";
 import { bindVelocity, type Pieces, piecesOf, ratesOf, settingAt, valuesOf, type Velocity } from "./pieces.ts";
-import { type Entries, outputsThatMove, pullProgram, pushProgram, readOfState, remembered } from "./programs.ts";
+import { type Entries, pullProgram, pushProgram } from "./programs.ts";
 
 /** How the time of a crossing moves: δτ = byState·δy + byEntries·δp. */
 interface Motion {
@@ -36,43 +34,10 @@ export interface Crossing {
   readonly effects: { readonly program: Program; readonly y: Float64Array }[];
 }
 
-/** An event's formulas, as far as it changes the state or ends the solve. */
-export interface ActingRule {
-  readonly when?: Reading;
-  readonly effect?: Program;
-  readonly readings: Reading[];
-}
-
 /** A condition is met at this instant if its zero lies within this share of the span. */
 const NEAR = 1e-8;
 /** The modes of time are read this many roundings after an instant, so that a stop counts as passed. */
 const PAST = 16;
-
-/** Reads the events that act, and leaves a gap for each that only watches. */
-export function actingRules(rules: EventRules = [], problem: Problem): (ActingRule | undefined)[] {
-  checkEvents(rules);
-  return rules.map((rule, k) => {
-    if (!rule.effect && !rule.terminal) return undefined;
-    const read = (key: "when" | "effect") => {
-      const given = (rule as EventRule)[key];
-      return given && readOfState(given, `events[${k}].${key}`, problem, "derivatives must pass through this event");
-    };
-    const when = read("when"), effect = read("effect"), readings = [when, effect].filter((one) => one !== undefined);
-    return { when, effect: effect && fitted(effect, `events[${k}].effect`, problem.start), readings };
-  });
-}
-
-/** Whether a program has a jump whose time may move with these entries, or with the state. */
-export function hasMovingJumps(program: Program, entries: Entries): boolean {
-  const { switches, margins } = piecesOf(program);
-  return switches !== undefined &&
-    remembered(
-      program,
-      `moves ${entries}`,
-      () =>
-        outputsThatMove(margins!, entries, true).some((moves, k) => moves && switches.list[switches.owners[k]].jumps),
-    );
-}
 
 /** Finds the crossings of one solve, whose state begins with that of the equation. */
 export class Crossings {

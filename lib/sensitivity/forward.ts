@@ -13,7 +13,8 @@ import { makeSolution, type Solution, SolveError } from "../solve/output/solutio
 import { type Follower, solve, startSolve } from "../solve/solve.ts";
 import { checkProblem, resolveSettings } from "../solve/stepping/options.ts";
 import { withWorkspace } from "../wasm/workspace.ts";
-import { type ActingRule, actingRules, Crossings, haltAt, hasMovingJumps } from "./crossings.ts";
+import { type ActingRule, actingRules, hasMovingJumps } from "./causes.ts";
+import { Crossings, haltAt } from "./crossings.ts";
 import { equationOf } from "./equation.ts";
 import { noisyTangent } from "./noise.ts";
 import { type Entries, readOfState } from "./programs.ts";

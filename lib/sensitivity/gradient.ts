@@ -10,7 +10,7 @@ import { checkSignal, type ProgressOptions } from "../platform/progress.ts";
 import { type SolveOptions, STEPPER_OPTIONS, type StepperOptions } from "../solve/options.ts";
 import { adjointGradient, type Slope } from "./adjoint/adjoint.ts";
 import { isUnitary } from "./adjoint/backward.ts";
-import { actingRules } from "./crossings.ts";
+import { actingRules } from "./causes.ts";
 import { type Equation, equationOf } from "./equation.ts";
 import { solveTangent, withOverrides } from "./forward.ts";
 import { readOfState } from "./programs.ts";

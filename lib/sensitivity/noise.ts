@@ -9,7 +9,7 @@ import { formulaOfReading } from "../model/formula.ts";
 import type { Nodes } from "../model/graphs.ts";
 import type { EquationProblem } from "../stochastic/rules/equation.ts";
 import { noiseMatrixNodes } from "../stochastic/rules/terms.ts";
-import { hasMovingJumps } from "./crossings.ts";
+import { hasMovingJumps } from "./causes.ts";
 import { asReading, type Entries, remembered, stackedProgram } from "./programs.ts";
 import { stackedStart } from "./start.ts";
 import { matrixOfLinear } from "./tangent.ts";

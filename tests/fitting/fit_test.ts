@@ -48,7 +48,7 @@ Deno.test("fit() finds SciPy's parameters and errors, from formulas and from pla
   }
   const bounded = await fit(predators, { times, data, start, bounds: { c: [3.2, Infinity] } });
   assertAgree(Object.values(bounded.parameters), BOUNDED, 1e-6);
-  assert(/c +3.2 .*at its bound/.test(Deno.inspect(bounded)));
+  assert(/c +3.200 +0.030 .*at its bound/.test(Deno.inspect(bounded)));
 });
 
 Deno.test("fit() recovers from poor starts", async () => {

@@ -9,6 +9,7 @@ import {
   magnus,
   ode,
   schrodinger,
+  sde,
   solve,
   SolveError,
   terms,
@@ -172,6 +173,15 @@ Deno.test("a noisy path has the derivative of its closed form, and ensemble() av
   assertAgree(flat(mean), flat((await ensemble(problem, options)).mean), 1e-10);
   assert(Math.abs(sigma.mean.get(1) - 0.5 * (1 - Math.exp(-2))) < 3 * sigma.standardError.get(1));
   assertEquals(sigma.samples.shape, [1000, 2]);
+});
+
+Deno.test("an sde has the derivatives that differences on the same path give", () => {
+  const f = formula((_, [x, y], { a }) => [y - a * x, -x]),
+    diagonalNoise = formula((_, [x, y], { b }) => [b * x, b * Math.cos(y)]);
+  const problem = sde({ f, diagonalNoise, calculus: "ito", parameters: { a: 1.3, b: 0.7 }, y0: [1, 0], span: [0, 3] });
+  const options = { seed: 1, steps: 64, saveAt: [3] },
+    { derivatives } = solve(problem, { ...options, derivatives: ["a", "b"] });
+  for (const name of ["a", "b"]) assertAgree(flat(derivatives[name]), differenced(problem, options, name), 1e-7);
 });
 
 Deno.test("lyapunovExponents() of the Lorenz system are Sprott's, and add up to the divergence", () => {

@@ -4,7 +4,7 @@ import type { NumericArray, RealArray } from "../../array/types.ts";
 import type { Problem } from "../../core/contracts.ts";
 import { formulaOfReading } from "../../model/formula.ts";
 import type { Layout } from "../../model/user_function.ts";
-import { actingRules } from "../../sensitivity/crossings.ts";
+import { actingRules } from "../../sensitivity/causes.ts";
 import { ownTangent, stackedOptions, withOverrides } from "../../sensitivity/forward.ts";
 import { readOfState, stackedProgram } from "../../sensitivity/programs.ts";
 import { derivativesIn, gather } from "../../sensitivity/rows.ts";

@@ -68,8 +68,8 @@ panels([
 ]);
 
 // %% [markdown]
-// The particle lingers in one well, and hops in a moment. The time grows exponentially with $1/T$, and Kramers' formula
-// takes over once the barrier is a few times $T$.
+// The particle lingers in one well, and hops in a moment. The time grows exponentially with $1/T$, as Kramers' formula
+// says. At these temperatures the formula is still about a tenth too short.
 //
 // The steps are long: in one of them the noise moves the particle by about a tenth of its way to the top. A path can
 // then touch the top and fall back unseen. The event allows for that through the Brownian bridge, so the mean is right
@@ -100,7 +100,7 @@ const spin = manifoldSde({
   ),
   parameters: { alpha: 0.2, T: 0.02 },
   y0: [0.6, 0, -0.8],
-  span: [0, 64],
+  span: [0, 32],
 });
 
 const langevin = (T: number) => 1 / Math.tanh(1 / T) - T;
@@ -108,10 +108,10 @@ const temperatures = [0.1, 0.25, 0.5, 1, 2],
   range = toArray(linspace(0.02, 2, 100)) as number[],
   aligned: number[] = [];
 for (const T of temperatures) {
-  const result = await ensemble(spin, { parameters: { T }, paths: 4000, steps: 1024, seed: 1, progress: false });
+  const result = await ensemble(spin, { parameters: { T }, paths: 4000, steps: 512, seed: 1, progress: false });
   aligned.push(result.mean.get(2));
 }
-const path = solve(spin, { steps: 4096, seed: 1 });
+const path = solve(spin, { steps: 2048, seed: 1 });
 panels([
   spherePlot({ y: path.y }, { title: "One spin at T = 0.02" }),
   linePlot([

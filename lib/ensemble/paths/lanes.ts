@@ -118,8 +118,7 @@ class PathLanes {
 
   #stepInto(out: Float64Array, t: number, h: number): void {
     const tree = this.#tree, clock = setClock(this.#clock, this.#timer.context, t, h), { step, compiled } = this.#plan;
-    tree.read(t, h);
-    step(this.#rows.length / 2, out, [clock, this.#previous, tree.dw, tree.dz, NOTHING, compiled.packed]);
+    step(this.#rows.length / 2, out, [clock, this.#previous, tree.borrow(t, h), tree.dz, NOTHING, compiled.packed]);
   }
 
   #watch(length: number): void {

@@ -20,7 +20,8 @@ export class Lanes {
 
   constructor(rows: number, width: number, workspace: Workspace) {
     this.width = width;
-    this.#stride = width + width % 2;
+    // Rows that are a multiple of 4 KiB apart would compete for the same places in the cache.
+    this.#stride = width + width % 2 + (width % 64 === 0 ? 24 : 0);
     this.keys = workspace.floats(this.#stride).subarray(0, width);
     this.#data = workspace.floats(rows * this.#stride);
     this.#address = inHeap(this.#data) ? this.#data.byteOffset : 0;

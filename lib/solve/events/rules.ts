@@ -11,8 +11,9 @@ import { copy, toView, zeros } from "../../array/dense.ts";
 import { toVector } from "../../array/input.ts";
 import type { NumericArray, RealInput } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
-import type { Problem, Trigger } from "../../core/contracts.ts";
+import type { Field, Problem, Trigger } from "../../core/contracts.ts";
 import { timeSlack } from "../../core/schedule.ts";
+import { bindCompiled } from "../../formula/emit/compile.ts";
 import { Callback, type StateFunction } from "../../model/callback.ts";
 import type { ParameterValues, StateFormula } from "../../model/formula.ts";
 import { stopsAfter } from "../../model/formula_stops.ts";
@@ -86,7 +87,18 @@ function checkReading(name: string, call: (y: NumericArray) => unknown, view: Nu
   throw new RangeError(`Cannot solve: ${name} takes y for a plain array or a number, but y is a view. ${VIEW_ADVICE}`);
 }
 
-function bindCondition(name: string, when: EventRule["when"], { start }: Problem): Trigger["when"] {
+function bindCondition(name: string, when: EventRule["when"], problem: Problem): Trigger["when"] {
+  const general = bindAnyCondition(name, when, problem), placed = placedOf(when);
+  const reading = placed?.examine([problem.span[0], problem.start]).reading;
+  if (reading?.shape.length !== 0 || reading.complex) return general;
+  const run = bindCompiled(reading, placed!.scope.packed);
+  return (out, t, y) => {
+    run(out, t, y);
+    if (!Number.isFinite(out[0])) general(out, t, y);
+  };
+}
+
+function bindAnyCondition(name: string, when: EventRule["when"], { start }: Problem): Field {
   const { call } = userFunction(name, when as Call, ofState(start)), state = zeros(start.shape, start.complex);
   const view = toView(state);
   let checked = false;

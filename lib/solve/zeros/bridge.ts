@@ -114,7 +114,8 @@ export class Bridge {
         if (own < share) condition = i, share = own;
       }
       if (condition >= 0) return this.#passage(step, condition, share);
-      [this.#before, this.#after] = [this.#after, this.#before];
+      const spent = this.#before;
+      this.#before = this.#after, this.#after = spent;
     }
   }
 

@@ -70,6 +70,8 @@ export class BrownianTree implements Increments {
   readonly #branch = [Object.assign(new Split(), { from: 0, at: 1, to: 1, hasAreas: true })];
   /** The last split of the branch that holds. */
   #depth = 0;
+  /** The rows that have been lent. */
+  readonly #views: Float64Array[] = [];
   /** Whether nothing has been joined to the result yet. */
   #empty = true;
 
@@ -119,7 +121,16 @@ export class BrownianTree implements Increments {
     return this;
   }
 
+  /** Like `read`, but returns the increments, and spares their copy to `dw` if it can. They are valid until the next read. */
+  borrow(t: number, h: number): Float64Array {
+    return this.#read(t, h, h > 0 && !this.#timeIntegrals) ?? this.dw;
+  }
+
   read(t: number, h: number): void {
+    this.#read(t, h, false);
+  }
+
+  #read(t: number, h: number, lends: boolean): Float64Array | undefined {
     const lanes = this.#lanes, slack = this.#slack, branch = this.#branch;
     const one = (t - this.#first) / this.#length, other = (t + h - this.#first) / this.#length;
     const start = Math.min(one, other), end = Math.min(1, Math.max(one, other));
@@ -132,6 +143,10 @@ export class BrownianTree implements Increments {
       const above = branch[depth], from = side ? above.at : above.from, to = side ? above.to : above.at;
       if (!(end > from + slack)) break;
       const fromStart = start <= from + slack, toEnd = end >= to - slack;
+      if (lends && this.#empty && fromStart && toEnd && end <= to + slack) {
+        const row = PARTS + 4 * depth + side;
+        return this.#views[row] ??= lanes.row(row);
+      }
       if (fromStart && toEnd) this.#join(depth, side, 1);
       else {
         const split = depth < this.#depth && branch[depth + 1].side === side

@@ -26,8 +26,8 @@ function logarithm(x: f64): f64 {
   const bits = reinterpret<i64>(x);
   const exponent = (bits - 0x3fe6a09e667f3bcd) >> 52;
   const m = reinterpret<f64>(bits - (exponent << 52)), s = (m - 1) / (m + 1);
-  let sum: f64 = 0;
-  for (let k: f64 = 21; k > 0; k -= 2) sum = sum * (s * s) + 1 / k;
+  const z = s * s, high = ((((1.0 / 21 * z + 1.0 / 19) * z + 1.0 / 17) * z + 1.0 / 15) * z + 1.0 / 13) * z + 1.0 / 11;
+  const sum = ((((high * z + 1.0 / 9) * z + 1.0 / 7) * z + 1.0 / 5) * z + 1.0 / 3) * z + 1;
   return <f64> exponent * 0.6931471805599453 + 2 * s * sum;
 }
 
@@ -101,14 +101,15 @@ export function blend(out: usize, count: i32, a: f64, x: usize, b: f64, y: usize
 
 // The two kernels below split cells of the Brownian tree in pairs, as lib/numeric/random/lanes.ts does one at a time.
 // Their inner loops hold no call, so their variables stay in registers. They leave them for a draw at an edge.
+// The engine builds a literal vector anew at each use, so `unit` is made from the table's last height, which is 1.
 
 @inline function edgesOf(table: usize, bits: u64): v128 {
   return v128.load(table + (<usize> (bits & (LAYERS - 1)) << 3));
 }
 
-@inline function abscissas(one: u64, other: u64, first: v128, second: v128): v128 {
+@inline function abscissas(one: u64, other: u64, unit: v128, first: v128, second: v128): v128 {
   const whole = f64x2.replace_lane(f64x2.splat(<f64> (<i64> one >> 11)), 1, <f64> (<i64> other >> 11));
-  return f64x2.mul(f64x2.mul(whole, f64x2.splat(TWO_TO_MINUS_52)), v128.shuffle<f64>(first, second, 0, 2));
+  return f64x2.mul(f64x2.mul(whole, unit), v128.shuffle<f64>(first, second, 0, 2));
 }
 
 @inline function atEdge(x: v128, first: v128, second: v128): bool {
@@ -131,10 +132,11 @@ export function splitIncrements(
 ): void {
   const offset = scramble(counter, 0), end = <usize> count << 3;
   const a = f64x2.splat(share), b = f64x2.splat(lift), c = f64x2.splat(spread);
+  const unit = f64x2.splat(load<f64>(table, 16392) * TWO_TO_MINUS_52);
   for (let at: usize = 0; at < end; at += 16) {
     do {
       const one = mix(load<u64>(keys + at) + offset), other = mix(load<u64>(keys + at, 8) + offset);
-      const first = edgesOf(table, one), second = edgesOf(table, other), x = abscissas(one, other, first, second);
+      const first = edgesOf(table, one), second = edgesOf(table, other), x = abscissas(one, other, unit, first, second);
       if (atEdge(x, first, second)) break;
       putIncrements(left + at, whole + at, row, a, b, f64x2.mul(c, x));
       at += 16;
@@ -156,10 +158,11 @@ export function splitAreas(
   const offset = scramble(counter, 1), end = <usize> count << 3, rest = 1 - share, half = f64x2.splat(share / 2);
   const a = f64x2.splat(share * share * scale), b = f64x2.splat(rest * spread);
   const c = f64x2.splat(rest * rest * scale), d = f64x2.splat(share * spread);
+  const unit = f64x2.splat(load<f64>(table, 16392) * TWO_TO_MINUS_52);
   for (let at: usize = 0; at < end; at += 16) {
     do {
       const one = mix(load<u64>(keys + at) + offset), other = mix(load<u64>(keys + at, 8) + offset);
-      const first = edgesOf(table, one), second = edgesOf(table, other), x = abscissas(one, other, first, second);
+      const first = edgesOf(table, one), second = edgesOf(table, other), x = abscissas(one, other, unit, first, second);
       if (atEdge(x, first, second)) break;
       putAreas(left + at, whole + at, row, half, a, b, c, d, x);
       at += 16;

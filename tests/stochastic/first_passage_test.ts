@@ -37,6 +37,15 @@ Deno.test("the time at which Brownian motion reaches a level has its exact law, 
   assertLaw(times, (t) => law(t) / law(4));
 });
 
+Deno.test("noise that is switched on at a stop has its strength from the first step after it", async () => {
+  const late = sde({ f: [0], noise: formula((t) => [[t > 1 ? 1 : 0]]), calculus: "ito", y0: [0], span: [0, 2] });
+  for (const [when, paths] of [[formula((_, [x]) => x - 0.5), 4000], [(_, y) => y.get(0) - 0.5, 500]]) {
+    const observe = formula((t) => t < 2 ? 1 : 0);
+    const { mean, standardError } = await ensemble(late, { paths, seed: 1, steps: 2, events: until(when), observe });
+    assertClose(mean.get(0), 2 * L.normalCdf(-0.5), 3 * standardError.get(0));
+  }
+});
+
 Deno.test("closures, two bounds and adaptive steps find the mean exit time of an interval", async () => {
   const released = L.additiveSde({ f: () => [0], noise: [[1]], y0: [0], span: [0, 64] });
   const both = [...until((_, y) => y.get(0) - 1), ...until((_, y) => y.get(0) + 1)];

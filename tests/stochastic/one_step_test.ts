@@ -86,7 +86,7 @@ function meanChange(problem, method, phi) {
 /** Holds a step to the expansion of its strong `order`, and the mean of φ to that of the order `mean`. */
 function check(equation, problem, method, order, mean = order >= 1.5 ? 2 : 1, phi = ([, ...y]) => y) {
   const { m, L0 } = operators(equation), z = [0, ...y0], over = (power, v) => v.map((x) => x / h ** power);
-  for (const [w, H] of order ? [[[1.3, -0.8], [0.5, 0.3]], [[-0.4, 1.1], [-0.6, 0.7]]] : []) {
+  for (const [w, H] of order ? [[[1.3, -0.8], [0.5, 0.3]], [[-2.2, 1.1], [-0.6, 0.7]]] : []) {
     const change = sum([1, stepOn(problem, method, w.slice(0, m), H.slice(0, m))], [-1, y0]);
     assertClose(over(order, change), over(order, expansion(equation, order, w, H)), 6e-3, method.name);
   }
@@ -184,6 +184,15 @@ Deno.test("a step of stochasticHeun() on a sphere has the expansion of order 1",
   const problem = L.manifoldSde({ space: ["S2"], f: L.formula(rates), noise: L.formula(column), y0: lift(y0), span });
   const change = sum([1, stepOn(problem, undefined, [1.3], [0.5]).slice(0, 2)], [-1, y0]);
   assertClose(change, expansion({ f: drift, noise }, 1, [1.3], [0.5]), 6e-3 * h);
+});
+
+Deno.test("a step of characteristics() has the expansion of order 1", () => {
+  const [x, w, sigma] = [0.4, 1.3, 0.8], velocity = (_, point) => [1 + point.get(0) ** 2];
+  const reaction = (_t, point, u) => point.get(0) + u * u, initial = (point) => Math.sin(point.get(0));
+  const problem = L.stochasticTransport({ velocity, sigma, reaction, initial, points: [x], span });
+  const kick = sigma * root * w, drift = -(1 + x * x) * Math.cos(x) - x - Math.sin(x) ** 2;
+  const expected = Math.sin(x) - kick * Math.cos(x) - kick * kick / 2 * Math.sin(x) + h * drift;
+  assertClose(stepOn(problem, undefined, [w], [0.5]), [expected], 6e-3 * h);
 });
 
 Deno.test("BrownianTree has the exact covariance of increments and space-time areas", () => {

@@ -238,6 +238,7 @@ Deno.test("sde() refuses bad input by name", () => {
   assertThrows(build({ f: undefined }), TypeError, "f is missing");
   assertThrows(build({ noise: [[1], [1]] }), TypeError, "give either");
   assertThrows(build({ diagonalNoise: undefined, noise: () => [1, 1] }), TypeError, "give `diagonalNoise`");
+  assertThrows(build({ diagonalNoise: undefined, noise: (_, [x]) => [[x], [x]] }), TypeError, "for a plain array");
   assertThrows(build({ correlation: [[1]] }), TypeError, "needs 2×2");
   assertThrows(build({ correlation: [[2, 0], [0, 1]] }), RangeError, "must be 1");
   assertThrows(build({ correlation: [[1, 0.5], [0, 1]] }), RangeError, "correlation[1][0]");

@@ -59,6 +59,8 @@ class PathLanes {
   /** The row of the sample that each lane works on. Their number is even. */
   #rows: number[];
   #running: number;
+  /** The time that the noise was shown in the latest watch. */
+  #shown = NaN;
   /** The values that each running path has filed. */
   #saved = 0;
 
@@ -78,10 +80,10 @@ class PathLanes {
     this.#plant();
     if (!plan.watch) return;
     this.#passage = new LanePassage(plan, context);
-    seeds.forEach((seed, lane) => {
-      scatter(this.#ledger, lane, this.#entry.map((_, k) => k % 2 ? creditOf(passageKey(seed), k >> 1) : Infinity));
-    });
-    this.#watch(1);
+    for (let lane = 0; lane < seeds.length; lane++) {
+      for (let i = 0; i < sides.length; i++) this.#entry[2 * i + 1] = creditOf(passageKey(seeds[lane]), i);
+      scatter(this.#ledger, lane, this.#entry);
+    }
   }
 
   run(): void {
@@ -121,15 +123,20 @@ class PathLanes {
     step(this.#rows.length / 2, out, [clock, this.#previous, tree.borrow(t, h), tree.dz, NOTHING, compiled.packed]);
   }
 
-  #watch(length: number): void {
-    const { watch, sides, compiled, problem } = this.#plan, { t, context } = this.#timer, clock = this.#clock;
-    clock[0] = context.inside(t), clock[1] = length, clock[2] = reachOf(problem.span, context);
-    watch!(this.#rows.length / 2, this.#ledger, [clock, this.#y, this.#ledger, sides, compiled.packed]);
+  #watch(t: number, y: Float64Array, length: number): void {
+    const { watch, sides, compiled, problem } = this.#plan, { context } = this.#timer, clock = this.#clock;
+    clock[0] = this.#shown = context.inside(t), clock[1] = length, clock[2] = reachOf(problem.span, context);
+    watch!(this.#rows.length / 2, this.#ledger, [clock, y, this.#ledger, sides, compiled.packed]);
   }
 
   #stopThoseThatCross(passage: LanePassage): void {
     const { from, t } = this.#timer, ledger = this.#ledger, rows = this.#rows, entries = this.#entry.length;
-    this.#watch(Math.abs(t - from));
+    if (this.#shown !== this.#timer.context.inside(from)) {
+      // The distances are unknown at the start, and may jump at a stop. One that is endless costs no credit.
+      for (let at = 0; at < ledger.length; at += 4) ledger[at] = ledger[at + 1] = Infinity;
+      this.#watch(from, this.#previous, 1);
+    }
+    this.#watch(t, this.#y, Math.abs(t - from));
     passage.from = from, passage.t = t;
     for (let k = 1; k < entries; k += 2) {
       for (let lane = 0, at = 2 * k; lane < rows.length; lane += 2, at += 2 * entries) {

@@ -64,6 +64,8 @@ export class Bridge {
   #before: Post;
   #after: Post;
   #origin = NaN;
+  /** The time that the noise was shown in the latest measurement. */
+  #shown = NaN;
   #age = 0;
 
   constructor(noise: Roughness, conditions: Conditions, context: Context, size: number) {
@@ -103,7 +105,9 @@ export class Bridge {
 
   /** The first passage in a step, at whose end the conditions have the values `last`. Smooth crossings are left out. */
   find(step: BridgedStep, last: Float64Array): Passage | undefined {
-    if (this.#before.t !== step.from) this.#measure(this.#before, step, step.from);
+    // At a stop the noise may jump.
+    if (this.#before.t !== step.from || this.#shown !== this.#context.inside(step.from)) this.restart();
+    if (Number.isNaN(this.#before.t)) this.#measure(this.#before, step, step.from);
     if (Number.isNaN(this.#origin)) this.#origin = step.from;
     while (this.#before.t !== step.t) {
       const end = this.#context.settings.adaptive ? this.#endOfPart(step) : step.t;
@@ -134,6 +138,7 @@ export class Bridge {
       earlier = this.#before,
       reach = NEAR * Math.sqrt(Math.abs(step.t - step.from));
     step.stateAt(y, post.t = t);
+    this.#shown = this.#context.inside(t);
     const given = known ?? this.#conditions.at(t, y);
     for (let i = 0; i < values.length; i++) values[i] = given[i];
     const lazy = this.#noise.dimension > FEW_PROCESSES && this.#age++ % STALE !== 0;

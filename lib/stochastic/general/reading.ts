@@ -8,6 +8,8 @@ import { finiteSpan } from "../../core/schedule.ts";
 import { shortList } from "../../core/summary.ts";
 import { bindCounted, type Coefficient, readCoefficient, type Sampler } from "../../model/coefficient.ts";
 import { fieldProgram } from "../../model/graphs.ts";
+import { findMisuse, VIEW_ADVICE } from "../../model/misuse.ts";
+import { placedOf } from "../../model/placed_formula.ts";
 import { listing } from "../../model/problem.ts";
 import { type Call, conventionOf, ofState } from "../../model/user_function.ts";
 import { noiseShape } from "../oscillator/additive_noise.ts";
@@ -34,6 +36,9 @@ function shapeOfNoise(action: string, { noise, noiseDimension }: Given, { start,
   const call = noise as (t: number, y: RealArray, out?: RealArray) => RealInput;
   const y = toView<RealArray>({ ...start, data: start.data.slice() }), isFunction = typeof noise === "function";
   const returns = isFunction && conventionOf(call as Call, 2) === "returns";
+  if (returns && !placedOf(call) && findMisuse((spy) => call(span[0], spy as RealArray), [y]) === "indexed") {
+    throw new TypeError(`Cannot ${action}: noise(t, y) takes y for a plain array or a number. ${VIEW_ADVICE}`);
+  }
   const example = returns ? call(span[0], y) : noise;
   if (rates > 1 && typeof example === "object" && shapeOf(example).length === 1) {
     throw new TypeError(

@@ -79,7 +79,9 @@ export class Calculator {
   /** The drift that goes with this reading of the noise. The two differ by ½ Σ gⱼ'gⱼ. `G` is the noise, if it is at hand. */
   drift(calculus: Equation["calculus"], t: Vector, y: Vector, G?: Vector): Vector {
     const f = this.arithmetic.evaluate("f", t, y);
-    if (calculus === this.equation.calculus || this.kind === "additive") return f;
+    // A closure that seems additive may not be so everywhere.
+    const proven = this.equation.kind !== undefined || this.equation.program !== undefined;
+    if (calculus === this.equation.calculus || (proven && this.kind === "additive")) return f;
     const noise = G ?? this.noise(t, y), half = this.direction * (calculus === "ito" ? 0.5 : -0.5);
     const terms = this.channels.map(({ mask }) =>
       this.times(this.arithmetic.slope(t, y, this.times(noise, mask)), mask)

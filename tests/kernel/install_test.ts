@@ -41,7 +41,7 @@ Deno.test("install works from a package that is served over HTTP", { ignore }, a
   await using server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
     const { pathname } = new URL(request.url);
     const extension = pathname.split(".").at(-1);
-    served.add(extension);
+    served.add(pathname);
     const type = `application/${{ ts: "typescript", js: "javascript" }[extension] ?? extension}`;
     const file = await Deno.readFile(join(ROOT, pathname)).catch(() => null);
     return new Response(file, { status: file ? 200 : 404, headers: { "content-type": type } });
@@ -57,7 +57,7 @@ Deno.test("install works from a package that is served over HTTP", { ignore }, a
   assertEquals(code, 0, all);
   assert(!folder.text("data/kernels/lieflow/kernel.json").includes(ROOT));
   assertEquals(await printedByKernel(folder, CELL), "24.000000 1\n");
-  assert(served.has("wasm"));
+  assert([...served].some((path) => path.startsWith("/lib/wasm/kernels/")));
 });
 
 Deno.test("install gives a kernel that survives an upgrade of Deno behind a symbolic link", { ignore }, async () => {

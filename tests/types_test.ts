@@ -3,7 +3,7 @@ import * as lieflow from "@lieflow/lieflow";
 import type { ComplexArray, RealArray } from "@lieflow/lieflow";
 import { applyOperator, expectation, expm, expmv, multiply } from "@lieflow/lieflow/linalg";
 import * as linalg from "@lieflow/lieflow/linalg";
-import { groundState, lindblad } from "@lieflow/lieflow/quantum";
+import { groundState, lindblad, quantumJumps, rydbergArray } from "@lieflow/lieflow/quantum";
 import { assertEquals, assertThrows } from "./support/assert.ts";
 
 const { additiveSde, delayOde, ensemble, fourierGrid, linearOde, linearSde, ode, schrodinger, solve, toArray } =
@@ -181,4 +181,13 @@ Deno.test("a formula gets its types from the place where it stands", () => {
   assertThrows(() => ode({ f: formula((_, y) => [y.get(0), 0]), ...given }), TypeError, "get");
   // @ts-expect-error: a is a number
   assertThrows(() => linearOde({ A: formula((_, { a }) => a.map(Math.abs)), ...given }), TypeError, "map");
+});
+
+Deno.test("terms take a list of pairs from map, and trajectories take the methods of linear problems", () => {
+  const { interaction, drive } = rydbergArray({ positions: [0, 1], C6: 1 });
+  const H = lieflow.terms(interaction, ...[1, 2].map((k) => [drive, (t: number) => Math.cos(k * t)]));
+  const pairs = [1, 2].map((k) => [drive, k]), jumps = [lieflow.terms([drive, (t) => t]), lieflow.terms(...pairs)];
+  const paths = quantumJumps({ H, jumps, y0: [1, 0, 0, 0], span: [0, 1] });
+  assertKind(solve(paths, { method: lieflow.magnus(), seed: 1 }).final, "complex");
+  assertKind(linalg.lowestEigenpairs(interaction, { count: 2 }).vectors, "real");
 });

@@ -88,12 +88,13 @@ export interface Problem<State extends NumericArray = NumericArray> {
   readonly autonomous?: boolean;
   /** @internal Prepares the events that belong to the equation, such as its jumps. A solution does not list them. */
   triggers?(context: Context): readonly Trigger[];
-  /** @internal The problem whose real, flat state is the doubles of y and then their derivatives by these packed parameters. */
   /**
    * @internal The problem whose real, flat state holds the doubles of this one's, and then their derivatives by each of
    * these `entries` of `definition.packed`. It is for equations that have no `program`.
    */
   tangent?(entries: readonly number[]): Problem;
+  /** @internal Set if methods solve another problem between the triggers. `wrap` makes one of those a method for this. */
+  readonly between?: { readonly problem: Problem; wrap(method: Method): Method };
   /** @internal A fast method that keeps the structure. */
   defaultMethod(request: MethodRequest): Method<never>;
 }
@@ -112,6 +113,14 @@ export interface Roughness {
   key: number;
 }
 
+/** A jump of a quantum trajectory. */
+export interface JumpRecord {
+  /** When it happened. */
+  readonly t: number;
+  /** The position of its operator in `jumps`. */
+  readonly index: number;
+}
+
 /** Something that happens at the zeros of conditions, or at given times, and may change the state. */
 export interface Trigger {
   /** What messages call it. */
@@ -124,6 +133,10 @@ export interface Trigger {
   readonly direction?: number;
   /** Whether its first zero ends the solve. */
   readonly ends?: boolean;
+  /** Set if its conditions only fall, or only rise, between effects, so that the ends of a step show every zero. */
+  readonly monotone?: boolean;
+  /** Where its effect lists what it does, which becomes `jumps` of the solution. */
+  readonly log?: readonly JumpRecord[];
   /** Each call gives its next time in the order of the solve, or undefined. It is called again after the effect. */
   readonly next?: () => number | undefined;
   /** Changes the state in place. `parts` are the conditions that fired. */

@@ -1,4 +1,5 @@
 import { checkArguments } from "../array/arguments.ts";
+import { checkFlag } from "../array/checks.ts";
 import type { ArrayInput, ComplexArray } from "../array/types.ts";
 import type { TimeOperator } from "../linalg/operator/operator.ts";
 import type { Problem } from "../core/contracts.ts";
@@ -6,7 +7,7 @@ import { listing, problemBasics, type Span } from "../model/problem.ts";
 import type { MatrixCoefficient } from "../model/coefficient.ts";
 import type { LinearProblem } from "./algebra/contracts.ts";
 import { generatorSize } from "./algebra/group_action.ts";
-import { hermitianProgram, readHamiltonian } from "../model/hamiltonian.ts";
+import { hermitianProgram, readAnyHamiltonian, readHamiltonian } from "../model/hamiltonian.ts";
 import { linearProblem, stateFor } from "./linear_ode.ts";
 import type { ParameterValues, Parametric, Start } from "../model/formula.ts";
 import { openSpec } from "../model/definition.ts";
@@ -14,8 +15,10 @@ import { deferred, slopeOf } from "../model/derivatives.ts";
 
 /** The equation iψ' = H(t)ψ. */
 export interface SchrodingerSpec<P = ParameterValues> extends Parametric<P> {
-  /** The Hamiltonian, which must be Hermitian. */
+  /** The Hamiltonian, which must be Hermitian unless `hermitian` is false. */
   H: MatrixCoefficient<ComplexArray, P>;
+  /** False admits any H, so that the norm may change. Default true, except for a `gridHamiltonian` with `absorption`. */
+  hermitian?: boolean;
   /** The initial state, or a matrix with one in each column. It may be real. */
   y0: Start<ArrayInput, P>;
   /** The first and the last time. */
@@ -26,6 +29,8 @@ export interface SchrodingerSpec<P = ParameterValues> extends Parametric<P> {
 
 /** A Hamiltonian that adds members to its problems, as one on a grid adds the parts for `splitting`. */
 export interface ExtendingHamiltonian<Extended> extends TimeOperator {
+  /** @internal True if it is meant not to be Hermitian. */
+  readonly absorbs?: boolean;
   /** @internal The problem with the further members. */
   extend(problem: Problem<ComplexArray>): Extended;
 }
@@ -53,13 +58,18 @@ export function schrodinger<P extends ParameterValues = ParameterValues>(
   given: SchrodingerSpec<P>,
 ): LinearProblem<ComplexArray> {
   checkArguments("schrodinger", arguments, 1);
-  const spec = openSpec("schrodinger", schrodinger, given, ["H", "y0", "span", "derivative"]);
+  const spec = openSpec("schrodinger", schrodinger, given, ["H", "y0", "span", "derivative", "hermitian"]);
   const basics = problemBasics<ComplexArray>("schrodinger", spec, true), start = stateFor(spec.H, basics.start);
-  const n = generatorSize("build schrodinger", "left", start), A = readHamiltonian(spec.H, "H", n, basics.span);
+  const n = generatorSize("build schrodinger", "left", start);
+  const extending = spec.H as Partial<ExtendingHamiltonian<LinearProblem<ComplexArray>>> | undefined;
+  const hermitian = checkFlag("build schrodinger", "hermitian", spec.hermitian ?? !extending?.absorbs);
+  const read = (value: unknown, name: string) =>
+    hermitian ? readHamiltonian(value, name, n, basics.span) : readAnyHamiltonian(value, name, n);
+  const A = read(spec.H, "H");
   const derivative = spec.derivative === undefined
-    ? deferred(slopeOf(spec.H), (slope) => readHamiltonian(slope, "H'", n, basics.span))
-    : readHamiltonian(spec.derivative, "derivative", n, basics.span);
+    ? deferred(slopeOf(spec.H), (slope) => read(slope, "H'"))
+    : read(spec.derivative, "derivative");
   const linear = linearProblem({ ...basics, ...listing(A) }, A, "left", { start, derivative });
-  const problem = Object.assign(linear, { program: hermitianProgram(A, linear) });
-  return (spec.H as Partial<ExtendingHamiltonian<typeof problem>>).extend?.(problem) ?? problem;
+  const problem = hermitian ? Object.assign(linear, { program: hermitianProgram(A, linear) }) : linear;
+  return extending?.extend?.(problem) ?? problem;
 }

@@ -137,7 +137,7 @@ class LanczosSearch {
 }
 
 /** A copy of x, turned so that its largest entry is real and positive. */
-function fixPhase(x: Float64Array, size: number): Float64Array {
+export function fixPhase(x: Float64Array, size: number): Float64Array {
   const im = (i: number) => x.length > size ? x[size + i] : 0, square = (i: number) => x[i] ** 2 + im(i) ** 2;
   let best = 0;
   // The margin keeps rounding from deciding between entries of equal size.

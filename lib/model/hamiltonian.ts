@@ -11,7 +11,8 @@ import { bindFactors, type TermItem } from "./terms.ts";
 import type { FieldProblem } from "../core/contracts.ts";
 import { finiteSpan } from "../core/schedule.ts";
 import { withWorkspace } from "../wasm/workspace.ts";
-import { bindTerms, termMatrices, timesI } from "./sum_of_terms.ts";
+import { scaledTerms, sumOfOperators } from "./operator_sum.ts";
+import { bindTerms, sumOfTerms, termMatrices, timesI } from "./sum_of_terms.ts";
 
 /** H may differ from its adjoint by this share of its size, which allows for rounding in the user's code. */
 const HERMITIAN_SLACK = 1e-10;
@@ -22,9 +23,12 @@ const LARGEST_INSPECTED = 512;
 /** The times at which a Hamiltonian is tested if the solve will not test it, and where each lies in its stretch. */
 const UNSAMPLED_CHECKS = 768, OFF_CENTRE = 0.47;
 
+/** The factor that makes a generator of a Hamiltonian. */
+export const MINUS_I = { re: 0, im: -1 };
+
 function notHermitian(label: string, detail = ""): RangeError {
   return new RangeError(
-    `Cannot solve: ${label} is not Hermitian${detail}. For decay use lindblad(), or linearOde() with A = −iH`,
+    `Cannot solve: ${label} is not Hermitian${detail}. For decay use lindblad(), or schrodinger() with hermitian: false`,
   );
 }
 
@@ -108,18 +112,34 @@ function bindGenerator(H: Coefficient, name: string, n: number, scale: number, c
   };
 }
 
+/** The nodes of −iH from those of H. */
+function turnedNodes({ nodes }: Coefficient, n: number): Coefficient["nodes"] {
+  return nodes && ((graph, ...inputs) => {
+    const entries = nodes(graph, ...inputs);
+    return [...entries.slice(n * n), ...entries.slice(0, n * n).map((re) => graph.neg(re))];
+  });
+}
+
+/** The generator −iH of order n for any matrix H. Its `items` are its own. */
+export function readAnyHamiltonian(value: unknown, name: string, n: number): Coefficient {
+  const H = readCoefficient(value, name, { shape: [n, n], complex: true }), nodes = turnedNodes(H, n);
+  if (H.items) return { ...sumOfTerms(scaledTerms(H.items, MINUS_I), name, H.layout), nodes };
+  function bind(context: Context): Sampler {
+    const sample = H.bind(context);
+    return (out, t) => (sample(out, t), timesI(out, -1));
+  }
+  return { ...H, program: undefined, nodes, bind, operator: sumOfOperators([[H.operator!, MINUS_I]]) };
+}
+
 /** The generator −iH of order n, on a span. Its `items` are those of H. */
 export function readHamiltonian(value: unknown, name: string, n: number, span: readonly number[]): Coefficient {
   const scale = leastScale(span);
-  const H = readCoefficient(value, name, { shape: [n, n], complex: true }), operator = H.operator!, { nodes } = H;
+  const H = readCoefficient(value, name, { shape: [n, n], complex: true }), operator = H.operator!;
   if (H.constant && H.items) checkTerms(H.items, name);
   return {
     ...H,
     program: undefined,
-    nodes: nodes && ((graph, ...inputs) => {
-      const entries = nodes(graph, ...inputs);
-      return [...entries.slice(n * n), ...entries.slice(0, n * n).map((re) => graph.neg(re))];
-    }),
+    nodes: turnedNodes(H, n),
     bind: (context) => bindGenerator(H, name, n, scale, context),
     operator: {
       size: n,

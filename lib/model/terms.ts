@@ -1,4 +1,5 @@
-import { describeValue } from "../array/checks.ts";
+import { checkArguments } from "../array/arguments.ts";
+import { checkNumber, describeValue } from "../array/checks.ts";
 import type { Dense } from "../array/dense.ts";
 import { isComplexInput, toSquare } from "../array/input.ts";
 import type { ArrayInput, Complex } from "../array/types.ts";
@@ -8,8 +9,12 @@ import { operatorToDense, toOperator } from "../linalg/operator/operator_use.ts"
 import { complexWithRealState } from "./callback.ts";
 import { type Context, StepFailure } from "../core/context.ts";
 import { stopsOf } from "./user_function.ts";
-import { type Examined, placedOf } from "./placed_formula.ts";
-import type { Formula, ParameterValues, TimeFormula } from "./formula.ts";
+import { type Examined, Placed, placedOf } from "./placed_formula.ts";
+import { type Formula, isFormula, type ParameterValues, type TimeFormula } from "./formula.ts";
+import { readParameters } from "./parameters.ts";
+import { packParameters } from "../formula/graph/parameters.ts";
+import { toComplex } from "../linalg/operator/operands.ts";
+import { weightedSum } from "../linalg/operator/operator_algebra.ts";
 
 /** The factor of one term: a real or complex number, or a function of time that gives one. */
 export type TermCoefficient =
@@ -23,7 +28,9 @@ export type Term =
   | ArrayInput
   | Operator
   | TimeOperator
-  | readonly [ArrayInput | Operator | TimeOperator, TermCoefficient];
+  | readonly [ArrayInput | Operator | TimeOperator, TermCoefficient]
+  // TypeScript takes a pair for such a list wherever it is not written in the call itself, as in the result of `map`.
+  | readonly (ArrayInput | Operator | TimeOperator | TermCoefficient)[];
 
 /** A factor, in which a formula counts as a function. */
 type Factor = Exclude<TermCoefficient, Formula>;
@@ -73,6 +80,23 @@ export interface Terms {
   readonly size: number;
   /** @internal The matrices and their factors. */
   readonly items: readonly TermItem[];
+  /** The sum at time `t`, as an operator. Factors that are formulas get these `parameters`. */
+  at(t: number, parameters?: ParameterValues): Operator;
+}
+
+function termsOf(size: number, items: readonly TermItem[]): Terms {
+  function at(t: number, parameters?: ParameterValues): Operator {
+    checkArguments("at", arguments, 2);
+    const action = "evaluate terms", values = readParameters(action, parameters);
+    const scope = { parameters: values, packed: packParameters(values), span: [t, t], readings: [], searches: [] };
+    checkNumber(action, "t", t);
+    const factors = items.map(({ coefficient }, k) => {
+      const factor = isFormula(coefficient) ? Placed.of(coefficient, `in term ${k}`, scope).call : coefficient;
+      return toComplex(typeof factor === "function" ? factor(t) : factor, `the factor of term ${k} at ${t}`, action);
+    });
+    return weightedSum(items.map(({ operator }) => operator), factors.map(({ re }) => re), factors.map(({ im }) => im));
+  }
+  return { size, items, at };
 }
 
 /** Whether a value came from `terms`. */
@@ -82,9 +106,9 @@ export function isTerms(value: unknown): value is Terms {
 
 /** The same sum with the formulas among its factors placed. `place` returns any other factor as it is. */
 export function mapFactors({ size, items }: Terms, place: (factor: Factor, k: number) => unknown): Terms {
-  return {
+  return termsOf(
     size,
-    items: items.map((item, k) => {
+    items.map((item, k) => {
       const placed = placedOf(place(item.coefficient, k));
       if (!placed) return item;
       const [t] = placed.scope.span, formula = placed.examine([t], 0), value = formula.reads[0] || placed.call(t);
@@ -92,7 +116,7 @@ export function mapFactors({ size, items }: Terms, place: (factor: Factor, k: nu
       const known = isScalar(value) && Number.isFinite(typeof value === "number" ? value : value.re + value.im);
       return new TermItem(item, known ? value : placed.call as Factor, formula);
     }),
-  };
+  );
 }
 
 /** Whether a value is a real or complex number. */
@@ -102,7 +126,7 @@ function isScalar(value: unknown): value is number | Complex {
 }
 
 /** The checked value of a factor. One that is not finite is refused only while `diagnosing`. */
-function readFactor(value: unknown, label: () => string, complex: boolean, diagnosing: boolean): Complex {
+export function readFactor(value: unknown, label: () => string, complex: boolean, diagnosing: boolean): Complex {
   if (!isScalar(value)) {
     throw new TypeError(`Cannot solve: ${label()} is ${describeValue(value)}, but must be a number or { re, im }`);
   }
@@ -163,7 +187,7 @@ export function terms(...list: Term[]): Terms {
     const [given, factor] = isPair(term) ? term : [term, 1], coefficient = factor as Factor, name = `term ${k}`;
     const value = isOperator(given) || isTimeOperator(given)
       ? toOperator(given as Operator, name, action)
-      : toSquare(given, name, { action });
+      : toSquare(given as ArrayInput, name, { action });
     if (typeof coefficient === "function") return new TermItem(value, coefficient);
     const { re, im } = typeof coefficient === "number" ? { re: coefficient, im: 0 } : coefficient;
     if (!Number.isFinite(re + im)) {
@@ -178,5 +202,5 @@ export function terms(...list: Term[]): Terms {
     const other = items[odd].size;
     throw new TypeError(`Cannot ${action}: term ${odd} is ${other}×${other}, but term 0 is ${size}×${size}`);
   }
-  return { size, items };
+  return termsOf(size, items);
 }

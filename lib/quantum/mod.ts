@@ -20,3 +20,15 @@ export { basisState, coherentState, densityMatrix, thermalState } from "./states
 export { wigner, type WignerOptions } from "./wigner.ts";
 export { gateFidelity, type GateFidelityOptions } from "./gate_fidelity.ts";
 export { propagator, type PropagatorOptions, type PropagatorSpec } from "./propagator.ts";
+export { type FloquetModes, floquetModes, type FloquetModesSpec } from "./floquet_modes.ts";
+export {
+  correlation,
+  type CorrelationSpec,
+  type OperatorPairSpec,
+  spectrum,
+  type SpectrumSpec,
+} from "./open/correlation.ts";
+export { quantumJumps, type QuantumJumpsProblem, type QuantumJumpsSpec } from "./open/quantum_jumps.ts";
+export { steadyState, type SteadyStateSpec } from "./open/steady_state.ts";
+export type { OpenSystemSpec } from "./open/system.ts";
+export { type RydbergArray, rydbergArray, type RydbergArraySpec } from "./rydberg_array.ts";

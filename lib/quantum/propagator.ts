@@ -2,20 +2,22 @@
 import { checkArguments } from "../array/arguments.ts";
 import { checkOptions } from "../array/checks.ts";
 import { denseIdentity, toView } from "../array/dense.ts";
-import { shapeOf } from "../array/input.ts";
 import type { ComplexArray } from "../array/types.ts";
 import type { LinearProblem } from "../lie/algebra/contracts.ts";
+import { linearProblem } from "../lie/linear_ode.ts";
 import { schrodinger } from "../lie/schrodinger.ts";
-import { declaredSize, type MatrixCoefficient } from "../model/coefficient.ts";
-import { placeFormulas } from "../model/definition.ts";
+import type { MatrixCoefficient } from "../model/coefficient.ts";
+import { openSpec, placeFormulas } from "../model/definition.ts";
 import type { ParameterValues, Parametric } from "../model/formula.ts";
-import { checkSpan, checkStateSize, type Span } from "../model/problem.ts";
-import { type Call, OF_TIME, peek, userFunction } from "../model/user_function.ts";
+import { checkSpan, checkStateSize, problemBasics, type Span } from "../model/problem.ts";
+import { rungeKutta } from "../ode/methods/runge_kutta.ts";
 import { solve } from "../solve/solve.ts";
 import type { SolveOptions } from "../solve/options.ts";
 import { STEP_OPTIONS, type StepOptions } from "../solve/stepping/options.ts";
 import { IS_CHANNEL } from "./gate_fidelity.ts";
-import { channelProblem, type LindbladSpec } from "./lindblad.ts";
+import type { LindbladSpec } from "./lindblad.ts";
+import { masterGenerator } from "./open/master_generator.ts";
+import { levelsOf, readSystem } from "./open/system.ts";
 
 /** Gates are judged by their last digits, so the tolerance is tighter than that of `solve`. */
 const RTOL = 1e-10;
@@ -35,18 +37,20 @@ export type PropagatorOptions =
   & StepOptions<LinearProblem<ComplexArray>>
   & Pick<SolveOptions, "progress" | "timeLimit">;
 
-/** The number of levels of a Hamiltonian whose formulas are placed. */
-export function levelsOf(action: string, H: unknown, t: number): number {
-  const value = typeof H === "function" ? peek(userFunction("H", H as Call, OF_TIME), t) : H;
-  const levels = declaredSize(value) ?? shapeOf(value)[0];
-  if (levels > 0) return levels;
-  throw new TypeError(`Cannot ${action}: H must be a matrix, an operator, terms(), or a function that returns one`);
-}
-
 /** The options with the default tolerance. */
 export function tightened(action: string, options: PropagatorOptions): PropagatorOptions {
   checkOptions(action, options, [...STEP_OPTIONS, "progress", "timeLimit"]);
   return options.steps === undefined && options.dt === undefined ? { ...options, rtol: options.rtol ?? RTOL } : options;
+}
+
+/** The master equation for the n²×n² matrix `y0`, each of whose columns holds the entries of a matrix. */
+function channelProblem<P extends ParameterValues>(given: LindbladSpec<P>): LinearProblem<ComplexArray> {
+  const spec = openSpec("propagator", channelProblem, given, ["H", "jumps", "y0", "span"]);
+  const basics = problemBasics<ComplexArray>("propagator", spec, true);
+  const system = readSystem("find the propagator", spec, basics.span);
+  return linearProblem({ ...basics, ...system.listing }, masterGenerator(system), "left", {
+    explicit: () => rungeKutta(),
+  });
 }
 
 /** The problem whose state is the propagator. */

@@ -3,6 +3,7 @@ export type { StateFunction, TimeFunction } from "../model/callback.ts";
 export type { NoisePath, Tolerance } from "../core/context.ts";
 export type { FieldProblem, Method, Problem } from "../core/contracts.ts";
 export { type Controller, stepController, type StepControllerOptions, type StepJudge } from "./stepping/controller.ts";
+export type { JumpRecord } from "../core/contracts.ts";
 export type { SolutionEvent } from "./events/events.ts";
 export type { EventAction, EventRule, EventRules, TimedEventRule } from "./events/rules.ts";
 export type { SolveOptions, StepperOptions } from "./options.ts";

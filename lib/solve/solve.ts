@@ -106,6 +106,7 @@ export function startSolve(
       derivatives: {},
       stats,
       events: events?.found ?? [],
+      jumps: events?.jumps ?? [],
       method: integrator.methodNames,
       globalError: estimate && !failed ? toView({ ...final, data: estimate.errorOf(final.data) }) : undefined,
     }, new History(problem, settings, recorder.trajectory, recorder.steps));

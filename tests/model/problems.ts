@@ -136,6 +136,12 @@ export const PROBLEMS = {
     {},
     true,
   ],
+  "lindblad with a jump of terms": [
+    lindblad,
+    (F) => ({ H: Z, jumps: [terms([lower, F(1, drive)], [Z, F(1, (_, { b }) => b[1])])], y0: [0.6, 0.8], span }),
+    {},
+    true,
+  ],
   "lieOde": [
     lf.lieOde,
     (F) => ({ A: F(2, (t, [x], { a }) => [[0, t - a * x], [a * x - t, 0]]), y0: [1, 0], span }),

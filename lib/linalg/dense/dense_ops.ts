@@ -120,3 +120,10 @@ export function outerProduct(
   transposeInto(spare, b, d, columns, false);
   multiplyInto(out, a, spare, d, columns, d, false);
 }
+
+/** The matrix of these columns of `a`, in their order. */
+export function takeColumns({ shape: [rows, columns], complex, data }: Dense, places: readonly number[]): Dense {
+  const result = zeros([rows, places.length], complex), m = places.length;
+  result.data.forEach((_, at) => result.data[at] = data[Math.floor(at / m) * columns + places[at % m]]);
+  return result;
+}

@@ -88,3 +88,11 @@ export function generalEigen(matrix: Dense): { values: Dense; vectors: Dense } {
 export function generalEigenvalues(matrix: Dense): Dense {
   return decompose(matrix, false).values;
 }
+
+/** The triangular T and the unitary Q with A = QTQ†, for a complex matrix. Below its diagonal, T holds only rounding. */
+export function schurForm(matrix: Dense): { triangle: Dense; basis: Dense } {
+  const scale = binaryScale(matrix.data), work = { ...matrix, data: matrix.data.map((x) => x / scale) };
+  const basis = reduceToHessenberg(work, true)!;
+  complexSchur(work, basis);
+  return { triangle: { ...work, data: work.data.map((x) => x * scale) }, basis };
+}

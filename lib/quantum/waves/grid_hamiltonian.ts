@@ -13,7 +13,8 @@ import { addProduct, type GridModel, type GridTerms, readModel } from "./grid_mo
 import { gridMembers, type GridProblem, isGridProblem } from "./grid_problem.ts";
 import { countFields, readFields } from "../../grid/lattice.ts";
 import { energyOf, integrals } from "./observables.ts";
-import type { PotentialDerivative } from "./potential.ts";
+import type { GridPotential, Potential, PotentialDerivative } from "./potential.ts";
+import { absorbing, absorbingSamples, readAbsorption } from "./absorption.ts";
 import { Kinetic } from "../../grid/spectral.ts";
 import { widenBy } from "./symmetrized.ts";
 import type { Formula, ParameterValues, PlainParameters } from "../../model/formula.ts";
@@ -28,6 +29,8 @@ export interface GridHamiltonianSpec<P = ParameterValues> extends GridTerms<P> {
   readonly potentialDerivative?:
     | PotentialDerivative
     | Formula<[x: number[], t: number, orders: number[], parameters: PlainParameters<P>], number>;
+  /** W ≥ 0, in any form of `potential`. It adds −iW to the Hamiltonian, which swallows the waves that reach it. */
+  readonly absorption?: Potential<P>;
 }
 
 /** A Schrödinger problem whose Hamiltonian is a `gridHamiltonian`. */
@@ -45,10 +48,12 @@ export function isGridSchrodinger(problem: Problem): problem is GridSchrodinger 
 export interface GridHamiltonian extends TimeOperator {
   /** Its grid. */
   readonly grid: FourierGrid;
-  /** ∫ conj(ψ)·Hψ. The time `t` is needed if the potential depends on it. */
+  /** ∫ conj(ψ)·Hψ, without the absorption. The time `t` is needed if the potential depends on it. */
   energy(state: ArrayInput, options?: { t?: number }): number;
   /** @internal How a user built it. */
   readonly definition?: Definition;
+  /** @internal Whether it has `absorption`. */
+  readonly absorbs: boolean;
   /** @internal The equation. */
   readonly model: GridModel;
   /** @internal Gives a Schrödinger problem with this Hamiltonian its parts. */
@@ -144,14 +149,18 @@ export function gridHamiltonian(given: GridHamiltonianSpec): GridHamiltonian {
     "kinetic",
     "potential",
     "potentialDerivative",
+    "absorption",
   ]);
   const { potentialDerivative } = options;
   if (potentialDerivative !== undefined) checkFunction(action, "potentialDerivative", potentialDerivative);
   const grid = checkGrid(action, options.grid);
   let read: GridModel | undefined;
   const modelOf = () => read ??= readModel(action, { ...options, coupling: 0 }, 1);
+  let walls: GridPotential | undefined;
+  const absorbs = options.absorption !== undefined;
+  const wallsOf = () => absorbs ? walls ??= readAbsorption(action, modelOf(), options.absorption!) : undefined;
   // A formula may ask for parameters that only the problem will have.
-  if (!holdsFormula(options.definition!.spec)) modelOf();
+  if (!holdsFormula(options.definition!.spec)) modelOf(), wallsOf();
   const H: GridHamiltonian = {
     grid,
     definition: options.definition,
@@ -160,21 +169,26 @@ export function gridHamiltonian(given: GridHamiltonianSpec): GridHamiltonian {
     },
     energy: (state, options) => energy(modelOf(), state, options),
     size: grid.size,
-    complex: false,
-    hermitian: true,
+    complex: absorbs,
+    hermitian: !absorbs,
+    absorbs,
     // Two complex transforms of about 2n·log₂n multiplications each.
     work: 4 * grid.size * Math.log2(2 * grid.size),
     get constant() {
-      return modelOf().potential.constant;
+      return modelOf().potential.constant && (wallsOf()?.constant ?? true);
     },
     get stops() {
-      return modelOf().potential.stops;
+      return [...modelOf().potential.stops, ...wallsOf()?.stops ?? []];
     },
-    samples: (host, complex, count) => samples(modelOf(), host, complex, count),
+    samples(host, complex, count) {
+      const hermitianPart = samples(modelOf(), host, complex, count);
+      return absorbs ? absorbingSamples(hermitianPart, wallsOf()!, grid.size, host, count) : hermitianPart;
+    },
     extend(problem) {
       if (countFields(`build ${problem.kind}`, "y0", grid, problem.start.shape) > 1) {
         throw new TypeError(`Cannot build ${problem.kind}: y0 has several components. Use grossPitaevskii() for those`);
       }
+      if (absorbs) return { ...problem, ...absorbing(modelOf(), wallsOf()!) } as never;
       return {
         ...problem,
         ...gridMembers(modelOf(), false),

@@ -96,7 +96,7 @@ function badValue(value: unknown, call: string): Error {
 
 /** A checked potential, with a field for each component. */
 export class GridPotential implements Description {
-  readonly name = "potential";
+  readonly name: string;
   readonly dependsOn: Description["dependsOn"];
   /** Whether it is certain not to depend on time. */
   readonly constant: boolean;
@@ -110,18 +110,27 @@ export class GridPotential implements Description {
 
   /** What the user gave for each component, if that is a formula for all of them and the frame is at rest. */
   readonly #formulas?: readonly PotentialFunction[];
+  readonly #call = (x: string, t: number) => `${this.name}(${x}, ${t})`;
   readonly #partials = new Map<string, readonly PotentialFunction[]>();
 
   /** Checks `potential`, and samples what does not depend on time. */
-  constructor(action: string, grid: Lattice, potential: Potential, components: number, frame: Frame) {
+  constructor(
+    action: string,
+    grid: Lattice,
+    potential: Potential,
+    components: number,
+    frame: Frame,
+    name = "potential",
+  ) {
+    this.name = name;
     this.#grid = grid;
     this.#frame = frame;
     this.#point = newPoint(grid.shape.length);
     const listed = Array.isArray(potential) && potential.some((entry) => typeof entry === "function");
     const given: readonly (PotentialFunction | RealInput)[] = (listed ? potential : [potential]) as RealInput[];
-    const sources = given.flatMap((entry, j) => this.#read(action, listed ? `potential[${j}]` : "potential", entry));
+    const sources = given.flatMap((entry, j) => this.#read(action, listed ? `${name}[${j}]` : name, entry));
     if (sources.length !== 1 && sources.length !== components) {
-      throw new TypeError(`Cannot ${action}: potential has ${sources.length} components, but needs ${components}`);
+      throw new TypeError(`Cannot ${action}: ${name} has ${sources.length} components, but needs ${components}`);
     }
     this.#sources = Array.from({ length: components }, (_, j) => sources[j % sources.length]);
     this.constant = sources.every((source) => typeof source !== "function");
@@ -137,7 +146,15 @@ export class GridPotential implements Description {
       const source = sources[j];
       if (typeof source !== "function") out.set(source, j * size);
       else if (source === sources[j - 1]) out.copyWithin(j * size, (j - 1) * size, j * size);
-      else sampleFunction(j === 0 ? out : out.subarray(j * size), grid, source, t, rate * (t - since), this.#point);
+      else {sampleFunction(
+          j === 0 ? out : out.subarray(j * size),
+          grid,
+          source,
+          t,
+          rate * (t - since),
+          this.#point,
+          this.#call,
+        );}
     }
   }
 
@@ -177,7 +194,7 @@ export class GridPotential implements Description {
     if (typeof entry === "function") {
       if (rotates || this.#describe(entry).dependsOn.t) return [entry];
       const values = new Float64Array(size);
-      sampleFunction(values, grid, entry, this.#frame.since, 0, this.#point);
+      sampleFunction(values, grid, entry, this.#frame.since, 0, this.#point, this.#call);
       return [values];
     }
     const { shape, data } = toDense(entry, name, { action, complex: false });

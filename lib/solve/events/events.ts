@@ -2,7 +2,7 @@
 import { copy, toView } from "../../array/dense.ts";
 import type { NumericArray } from "../../array/types.ts";
 import { StepFailure } from "../../core/context.ts";
-import type { Problem, Trigger } from "../../core/contracts.ts";
+import type { JumpRecord, Problem, Trigger } from "../../core/contracts.ts";
 import { timeSlack } from "../../core/schedule.ts";
 import type { Halt, Integrator } from "../stepping/integrator.ts";
 import { Conditions } from "../zeros/conditions.ts";
@@ -81,6 +81,11 @@ export class Events {
     if (this.searching) this.#search = new ZeroSearch(conditions, problem, integrator, this.#onZero.bind(this), poll);
     stopForConditions(rules, problem, integrator.itinerary);
     this.#schedule();
+  }
+
+  /** The jumps that the problem has listed so far. */
+  get jumps(): readonly JumpRecord[] {
+    return this.#entries.flatMap(({ trigger }) => trigger.log ?? []);
   }
 
   /**
@@ -165,7 +170,7 @@ export class Events {
       if (!effect) return;
       effect(after, time, parts);
       effects.push((state, shift) => effect(state, time + shift, parts));
-      listed ||= rule !== undefined;
+      listed ||= rule !== undefined || entry.trigger.log !== undefined;
     };
     for (let done = -1; done < effects.length;) {
       done = effects.length;

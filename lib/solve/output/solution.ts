@@ -4,6 +4,7 @@ import { toView } from "../../array/dense.ts";
 import { toVector } from "../../array/input.ts";
 import type { NumericArray, RealArray, RealInput } from "../../array/types.ts";
 import { StepFailure } from "../../core/context.ts";
+import type { JumpRecord } from "../../core/contracts.ts";
 import type { SolutionEvent } from "../events/events.ts";
 import type { History } from "./history.ts";
 import type { Stats } from "../../core/stats.ts";
@@ -27,6 +28,8 @@ export interface Solution<State extends NumericArray = NumericArray, Saved exten
   readonly stats: Stats;
   /** The events, in the order of the solve. */
   readonly events: readonly SolutionEvent<State>[];
+  /** The jumps of a path of `quantumJumps`, in order. Other problems list none. */
+  readonly jumps: readonly JumpRecord[];
   /** The name of the method. */
   readonly method: string;
   /** With the option `globalError`: an estimate of `final` minus the exact state. */
@@ -62,7 +65,7 @@ export function reported(thrown: unknown, t: number): unknown {
   return thrown instanceof StepFailure ? new SolveError(thrown.message, t) : thrown;
 }
 
-function summarize(kind: string, { t, y, final, derivatives, stats, events, method }: Solution): string {
+function summarize(kind: string, { t, y, final, derivatives, stats, events, jumps, method }: Solution): string {
   const range = t.size > 0 ? ` from ${t.get(0)} to ${t.get(t.size - 1)}` : "";
   const work = Object.entries(stats).filter(([name, count]) => count > 0 || name === "steps");
   return summaryText(`Solution of ${kind} by ${method}`, {
@@ -72,6 +75,7 @@ function summarize(kind: string, { t, y, final, derivatives, stats, events, meth
     derivatives: Object.keys(derivatives).join(", ") || undefined,
     stats: work.map(([name, count]) => `${count} ${name}`).join(", "),
     events: events.length > 0 ? `${events.length}, the first at t = ${events[0].t}` : undefined,
+    jumps: jumps.length > 0 ? `${jumps.length}, the first at t = ${jumps[0].t}` : undefined,
   });
 }
 

@@ -173,8 +173,10 @@ export function resolveSettings<P extends Problem>(
   if (firstStep !== undefined) checkPositive("solve", "firstStep", firstStep);
   if (maxStep !== undefined) checkNumber("solve", "maxStep", maxStep, "above 0", (x) => x > 0);
   if (maxSteps !== undefined) checkInteger("solve", "maxSteps", maxSteps);
+  const { between } = problem, chosen = options.method ?? problem.defaultMethod({ rtol, atol, adaptive });
+  const method = checkMethod(between?.problem ?? problem, chosen, adaptive);
   return {
-    method: checkMethod(problem, options.method ?? problem.defaultMethod({ rtol, atol, adaptive }), adaptive),
+    method: between?.wrap(method) ?? method,
     adaptive,
     rtol,
     atol,

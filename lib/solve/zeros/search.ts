@@ -44,6 +44,8 @@ export class ZeroSearch {
   readonly #speeds: Float64Array;
   /** What finds the crossings of such a path that end the solve. */
   readonly bridge?: Bridge;
+  /** Whether the ends of a step show every zero. */
+  readonly #monotone: boolean;
   readonly #longest: number;
   readonly #state: Float64Array;
   readonly #found: Float64Array;
@@ -80,6 +82,7 @@ export class ZeroSearch {
     const noise = conditions.owners.some(({ trigger }) => trigger.ends) && problem.roughness?.(step.context);
     if (noise) this.bridge = new Bridge(noise, conditions, step.context, step.y.length);
     this.#speeds = new Float64Array(conditions.count).fill(Infinity);
+    this.#monotone = conditions.owners.every(({ trigger }) => trigger.monotone);
     this.#longest = LONGEST_SHARE * Math.abs(problem.span[1] - problem.span[0]);
     this.passages = new Int8Array(conditions.count);
     this.closest = new Float64Array(conditions.count).fill(Infinity);
@@ -120,6 +123,7 @@ export class ZeroSearch {
 
   /** Searches the latest step, and returns whether the visitor ended that. */
   scan(): boolean {
+    if (this.#monotone) return this.#moveTo(this.#bracket.sample(this.#extra, this.#step.t));
     if (this.#noisy) return this.#crossRoughStep();
     const { from, t: end, direction } = this.#step, whole = Math.abs(end - from), cursor = this.#cursor;
     const cheap = this.#step.interpolant !== undefined, small = this.#state.length <= SMALL_STATE;

@@ -176,3 +176,73 @@ export function addFlips(
     v128.store(at, fma(s, a7, v128.load(at, 112)), 112);
   }
 }
+
+/**
+ * out = Mx for a real matrix x of rows of `width` bytes. `ends` holds, for each of the `rows` rows of M, the count of
+ * the entries up to its end, and `sources` the byte offset in x of the row that each entry multiplies.
+ */
+export function multiplyRows(out: usize, x: usize, width: usize, rows: usize, ends: usize, sources: usize, values: usize): void {
+  let first: usize = 0;
+  for (const done = ends + (rows << 2); ends < done; ends += 4, out += width) {
+    const last = load<u32>(ends) as usize;
+    let j: usize = 0;
+    for (; j + 96 <= width; j += 96) {
+      let a = f64x2.splat(0), b = a, c = a, d = a, e = a, f = a;
+      for (let p = first; p < last; p++) {
+        const v = v128.load_splat<f64>(values + (p << 3)), from = x + j + load<u32>(sources + (p << 2));
+        f = fma(v, v128.load(from, 80), f);
+        a = fma(v, v128.load(from), a);
+        b = fma(v, v128.load(from, 16), b);
+        c = fma(v, v128.load(from, 32), c);
+        d = fma(v, v128.load(from, 48), d);
+        e = fma(v, v128.load(from, 64), e);
+      }
+      const to = out + j;
+      v128.store(to, f, 80);
+      v128.store(to, a);
+      v128.store(to, b, 16);
+      v128.store(to, c, 32);
+      v128.store(to, d, 48);
+      v128.store(to, e, 64);
+    }
+    for (; j + 16 <= width; j += 16) {
+      let a = f64x2.splat(0);
+      for (let p = first; p < last; p++) {
+        a = fma(v128.load_splat<f64>(values + (p << 3)), v128.load(x + j + load<u32>(sources + (p << 2))), a);
+      }
+      v128.store(out + j, a);
+    }
+    if (j < width) {
+      let sum = 0.0;
+      for (let p = first; p < last; p++) sum += load<f64>(values + (p << 3)) * load<f64>(x + j + load<u32>(sources + (p << 2)));
+      store<f64>(out + j, sum);
+    }
+    first = last;
+  }
+}
+
+/** out = xᵀ for a real matrix of order n, or out += xᵀ if `add` is set. It goes by strips that stay in the cache. */
+export function transposeSquare(out: usize, x: usize, n: usize, add: bool): void {
+  const width = n << 3, even = n & ~1;
+  for (let strip: usize = 0; strip < even; strip += 64) {
+    const end = min(strip + 64, even);
+    for (let i: usize = 0; i < even; i += 2) {
+      let from = x + strip * width + (i << 3), to = out + i * width + (strip << 3);
+      for (const last = out + i * width + (end << 3); to < last; to += 16, from += width << 1) {
+        const u = v128.load(from), v = v128.load(from + width);
+        let p = v128.shuffle<f64>(u, v, 0, 2), q = v128.shuffle<f64>(u, v, 1, 3);
+        if (add) {
+          p = f64x2.add(p, v128.load(to));
+          q = f64x2.add(q, v128.load(to + width));
+        }
+        v128.store(to, p);
+        v128.store(to + width, q);
+      }
+    }
+  }
+  for (let k: usize = 0; even < n && k < n; k++) {
+    const below = even * width + (k << 3), beside = k * width + (even << 3);
+    store<f64>(out + below, load<f64>(x + beside) + (add ? load<f64>(out + below) : 0));
+    if (k < even) store<f64>(out + beside, load<f64>(x + below) + (add ? load<f64>(out + beside) : 0));
+  }
+}

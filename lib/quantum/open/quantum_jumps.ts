@@ -1,0 +1,190 @@
+/**
+ * The trajectories of a master equation (Dalibard, Castin and Mølmer 1992). Between jumps the state follows ψ' = Kψ,
+ * whose squared norm is the chance that no jump has come. The jump is due when that falls to a uniform random number.
+ */
+import { checkArguments } from "../../array/arguments.ts";
+import { describeShape, toView } from "../../array/dense.ts";
+import type { ArrayInput, ComplexArray } from "../../array/types.ts";
+import type { Context } from "../../core/context.ts";
+import type { JumpRecord, Method, Problem, Scheme, Trigger } from "../../core/contracts.ts";
+import type { LinearProblem } from "../../lie/algebra/contracts.ts";
+import { linearProblem } from "../../lie/linear_ode.ts";
+import { divide, dot, norm, scale } from "../../linalg/flat/vector.ts";
+import type { BoundOperator } from "../../linalg/operator/bound_operator.ts";
+import { openSpec } from "../../model/definition.ts";
+import type { ParameterValues, Start } from "../../model/formula.ts";
+import { problemBasics, type Span } from "../../model/problem.ts";
+import { uniformAt } from "../../numeric/random/random.ts";
+import { rungeKutta } from "../../ode/methods/runge_kutta.ts";
+import { DenseOutput, type StepRecord } from "../../solve/stepping/dense_output.ts";
+import { prepareScheme } from "../../solve/stepping/doubling.ts";
+import type { StochasticProblem } from "../../stochastic/noise/contracts.ts";
+import { jumpKey } from "../../stochastic/noise/noise.ts";
+import { isKet, readPhysicalState } from "../parts.ts";
+import { effectiveGenerator, type OpenSystem, type OpenSystemSpec, readSystem } from "./system.ts";
+
+const ACTION = "build quantumJumps";
+/** The channels of a path's random numbers. */
+const WHEN = 0, WHICH = 1;
+
+/** One trajectory of the equation that `lindblad` solves. */
+export interface QuantumJumpsSpec<P = ParameterValues> extends OpenSystemSpec<P> {
+  /** The initial ket, of norm 1. */
+  y0: Start<ArrayInput, P>;
+  /** The first and the last time. It must run forwards. */
+  span: Span;
+}
+
+/** What `quantumJumps` builds. It takes a `seed`, and the methods of linear problems for the time between jumps. */
+export type QuantumJumpsProblem = StochasticProblem<ComplexArray> & LinearProblem<ComplexArray>;
+
+/** What the steps of one path tell its trigger. */
+class Wait {
+  /** The jump is due when the survival falls to this. */
+  threshold = 0;
+  /** The squared norm that the state would have at time t of the latest step. */
+  survivalAt: (t: number) => number = () => 1;
+}
+
+const waits = new WeakMap<Context, Wait>();
+
+function waitOf(context: Context): Wait {
+  if (!waits.has(context)) waits.set(context, new Wait());
+  return waits.get(context)!;
+}
+
+/** The steps of `method` on ψ' = Kψ, which take and give unit vectors and keep the norm to themselves. */
+function normalisedScheme(method: Method, drift: Problem, context: Context): Scheme {
+  const inner = prepareScheme(method, drift, context), dense = new DenseOutput(method, drift, context);
+  const [previous, next, inside] = context.workspace.several(3, drift.start.data.length), wait = waitOf(context);
+  /** The norm from which the next step starts, and the latest step with the norms at two of its times. */
+  let length = 1, from = NaN, end = NaN, endLength = 1, seen = NaN, seenLength = 1, taken = 0, restarted = true;
+  let record: StepRecord | undefined;
+
+  function readInside(t: number): number {
+    if (t === seen) return seenLength;
+    record ??= { from, t: end, previous, y: next, interpolant: inner.interpolant?.(from, taken, previous, next, end) };
+    dense.read(inside, seen = t, record);
+    return seenLength = norm(inside);
+  }
+  const survivalAt = (t: number) => (t === end ? endLength : readInside(t)) ** 2;
+
+  return {
+    errorPower: inner.errorPower,
+    missesJumps: inner.missesJumps,
+    timeScale: inner.timeScale?.bind(inner),
+    step(t, h, y, out, error) {
+      if (restarted) {
+        // The norm starts again from 1, and the threshold is scaled with it.
+        wait.threshold /= wait.survivalAt === survivalAt ? length ** 2 : wait.survivalAt(t);
+        length = 1;
+      }
+      restarted = false, record = undefined, seen = NaN, from = t, taken = h, end = t + h;
+      wait.survivalAt = survivalAt;
+      scale(previous, length, 0, y);
+      inner.step(t, h, previous, next, error);
+      divide(out, next, endLength = norm(next));
+      if (error) divide(error, error, endLength);
+    },
+    accept() {
+      inner.accept?.();
+      length = endLength;
+    },
+    restart() {
+      inner.restart?.();
+      restarted = true;
+    },
+    reset(t) {
+      wait.survivalAt = constantly(wait.survivalAt(t));
+    },
+    settle: (_, y) => divide(y, y, norm(y)),
+    interpolant(_t, _h, _y, _out, exactEnd) {
+      if (!record) end = exactEnd;
+      return (out, t) => divide(out, inside, readInside(t));
+    },
+  };
+}
+
+function constantly(value: number): () => number {
+  return () => value;
+}
+
+/** The jumps of one path. */
+function jumpTrigger({ jumps }: OpenSystem, context: Context): Trigger {
+  const key = jumpKey(context), wait = waitOf(context), log: JumpRecord[] = [], one = Float64Array.of(1);
+  const rates = new Float64Array(jumps.length);
+  let operators: ((t: number) => BoundOperator)[] | undefined, image: Float64Array | undefined, draws = 0;
+  const bind = () =>
+    jumps.map(({ coefficient }) => {
+      const samples = coefficient.operator!.samples(context, true, 1), value = samples.combination(false);
+      return (t: number) => (samples.take(0, t), value.set(one), value);
+    });
+  wait.threshold = uniformAt(key, draws, WHEN);
+  return {
+    name: "the wait for the next jump",
+    direction: -1,
+    monotone: true,
+    log,
+    when: (out, t) => void (out[0] = wait.survivalAt(t) / wait.threshold - 1),
+    effect(y, t) {
+      operators ??= bind(), image ??= context.workspace.floats(y.length);
+      let total = 0;
+      operators.forEach((L, k) => (L(t).apply(image!, y), rates[k] = total += dot(image!, image!)));
+      const share = total * uniformAt(key, draws, WHICH), index = rates.findIndex((sum) => sum > share);
+      // A state that cannot jump has lost its norm to the error of the steps alone.
+      if (index >= 0) {
+        operators[index](t).apply(image, y);
+        divide(y, image, norm(image));
+        log.push({ t, index });
+      }
+      wait.threshold = uniformAt(key, ++draws, WHEN);
+      wait.survivalAt = constantly(1);
+    },
+  };
+}
+
+/**
+ * The quantum trajectories whose average obeys `lindblad`. `solve` gives one for each seed, with its jumps in
+ * `solution.jumps`, and `ensemble` averages many. The state is a ket of norm 1 at all times.
+ *
+ * @example
+ * ```ts
+ * import { solve } from "@lieflow/lieflow";
+ * import { basisState, destroy, numberOperator, quantumJumps } from "@lieflow/lieflow/quantum";
+ * import assert from "node:assert";
+ *
+ * const cavity = quantumJumps({ H: numberOperator(5), jumps: [destroy(5)], y0: basisState(5, 3), span: [0, 40] });
+ * assert.equal(solve(cavity, { seed: 1 }).jumps.length, 3);
+ * ```
+ */
+export function quantumJumps<P extends ParameterValues = ParameterValues>(
+  given: QuantumJumpsSpec<P>,
+): QuantumJumpsProblem {
+  checkArguments("quantumJumps", arguments, 1);
+  const spec = openSpec("quantumJumps", quantumJumps, given, ["H", "jumps", "y0", "span"]);
+  const read = problemBasics<ComplexArray>("quantumJumps", spec, true), { span } = read;
+  const start = readPhysicalState(ACTION, "y0", read.y0);
+  if (!isKet(start)) {
+    throw new TypeError(
+      `Cannot ${ACTION}: y0 is ${describeShape(start.shape)}, but must be a ket. For a mixed state use lindblad()`,
+    );
+  }
+  if (span[1] < span[0]) throw new RangeError(`Cannot ${ACTION}: span is [${span.join(", ")}], but must run forwards`);
+  divide(start.data, start.data, norm(start.data));
+  const system = readSystem(ACTION, spec, span, start.shape[0]);
+  const basics = { ...read, ...system.listing, start, y0: toView<ComplexArray>(start) };
+  const drift = linearProblem(basics, effectiveGenerator(system), "left");
+  const wrap = (method: Method): Method => ({
+    ...method,
+    prepare: (_, context) => normalisedScheme(method, drift, context),
+  });
+  const problem: StochasticProblem<ComplexArray> = {
+    ...basics,
+    stochastic: true,
+    noiseDimension: 0,
+    between: { problem: drift, wrap },
+    triggers: (context) => [jumpTrigger(system, context)],
+    defaultMethod: () => rungeKutta({ scheme: "DP853" }),
+  };
+  return problem as QuantumJumpsProblem;
+}

@@ -1,0 +1,162 @@
+/**
+ * Linear systems with the generator G of a master equation. G is singular, so they are posed with
+ * G̃X = GX − c·Tr(X)·|0⟩⟨0|, which equals G on matrices without trace, and is regular just if the steady state is unique.
+ */
+import { asComplex } from "../../array/dense.ts";
+import type { Complex } from "../../array/types.ts";
+import { type Context, plainContext } from "../../core/context.ts";
+import { denseTrace } from "../../linalg/dense/dense_ops.ts";
+import { addScaled, norm } from "../../linalg/flat/vector.ts";
+import { Gmres, type Product } from "../../linalg/iterative/gmres.ts";
+import type { Operator } from "../../linalg/operator/operator.ts";
+import { kronOf } from "../../linalg/operator/operator_algebra.ts";
+import { operatorToDense } from "../../linalg/operator/operator_use.ts";
+import { SparseMatrix } from "../../linalg/operator/sparse_matrix.ts";
+import { eliminationPlan } from "../../linalg/sparse_lu/plan.ts";
+import { SparseLu } from "../../linalg/sparse_lu/sparse_lu.ts";
+import { asComplexNumber } from "../../model/operator_sum.ts";
+import type { Workspace } from "../../wasm/workspace.ts";
+import { plainSum } from "./jumps.ts";
+import { Sylvester } from "./sylvester.ts";
+import { effectiveGenerator, type OpenSystem } from "./system.ts";
+
+/** The iteration costs about this many multiplications for each cubed level. An LU that needs fewer is taken. */
+const ITERATION_WORK = 400, ALWAYS_FACTORED = 2e8;
+/** The most entries of LU factors. The analysis is spared a generator with many entries, in all and in each row. */
+const MOST_FACTOR_ENTRIES = 2 ** 26, MANY_ENTRIES = 2 ** 19, MANY_IN_ROW = 10;
+/** A Krylov space holds up to this many doubles, within the two dimensions. */
+const ROOM = 2 ** 26, LEAST_DIMENSION = 20, MOST_DIMENSION = 250, MOST_PRODUCTS = 2000;
+/** The residual that the iteration aims at, and the largest that it accepts, relative to the right-hand side. */
+const AIM = 1e-13, ACCEPTED = 1e-9;
+
+/** A regular map of planar complex matrices. */
+export interface Inverse {
+  /** Applies the map itself. */
+  readonly apply: Product;
+  /** Replaces x by its preimage. It returns false if none is found. */
+  solve(x: Float64Array): boolean;
+  /** Whether it solves by an iteration, which may fail on a map that is regular. */
+  readonly iterates: boolean;
+}
+
+/** Adds −c·Tr(X) to the first entry of `out`. */
+export function subtractTrace(out: Float64Array, X: Float64Array, n: number, c: number): void {
+  const { re, im } = denseTrace({ shape: [n, n], complex: true, data: X });
+  out[0] -= c * re, out[n * n] -= c * im;
+}
+
+/** Prepares GMRES for matrices of order n. Without `complex` it takes real combinations, which stay Hermitian. */
+export function iteration(
+  workspace: Workspace,
+  n: number,
+  complex: boolean,
+  aim = AIM,
+): (apply: Product, precondition: Product) => Inverse {
+  const length = 2 * n * n, dimension = Math.max(LEAST_DIMENSION, Math.min(MOST_DIMENSION, Math.floor(ROOM / length)));
+  const gmres = new Gmres(workspace, length, complex, dimension), [b, guess, misfit] = workspace.several(3, length);
+  return (apply, precondition) => ({
+    apply,
+    iterates: true,
+    solve(x) {
+      b.set(x);
+      gmres.solve(x, (out, v) => (precondition(guess, v), apply(out, guess)), aim * norm(b), MOST_PRODUCTS);
+      precondition(guess, x);
+      x.set(guess);
+      apply(misfit, x);
+      addScaled(misfit, -1, 0, b);
+      return norm(misfit) <= Math.max(ACCEPTED, 1e3 * aim) * norm(b);
+    },
+  });
+}
+
+/** The value of the constant K = −iH − ½ΣL†L. */
+function constantGenerator(system: OpenSystem, context: Context): SparseMatrix {
+  const { items, bind } = effectiveGenerator(system), { size: n } = system;
+  if (items?.every(({ operator }) => operator.entries)) {
+    const factors = items.map(({ coefficient }) => asComplexNumber(coefficient));
+    return SparseMatrix.sum(
+      items.map(({ operator }) => operator),
+      factors.map(({ re }) => re),
+      factors.map(({ im }) => im),
+    );
+  }
+  const data = context.workspace.floats(2 * n * n);
+  bind(context)(data, 0);
+  return SparseMatrix.fromDense({ shape: [n, n], complex: true, data });
+}
+
+/** (G̃ − s)⁻¹ for a system that does not depend on time: by a sparse LU if that is cheap, and else by an iteration. */
+export class Resolvent {
+  /** c, the mean rate of the jumps. */
+  readonly rate: number;
+  /** The inverse for a shift, which is valid until the next call. */
+  readonly at: (s: Complex) => Inverse;
+
+  constructor(workspace: Workspace, system: OpenSystem) {
+    const { size: n } = system, context = plainContext(workspace), K = constantGenerator(system, context);
+    const jumps = system.jumps.map(({ at }) => at(0));
+    let loss = 0;
+    K.forEach((i, j, re) => loss -= i === j ? 2 * re : 0);
+    const c = this.rate = loss > 0 ? loss / n : 1;
+    const parts = [kronOf([K, n]), kronOf([n, K.conjugate()]), ...jumps.map((L) => kronOf([L, L.conjugate()]))];
+    const G = plainSum(parts, n * n), bound = G.bind(context, true);
+    const shifted = (s: Complex): Product => (out, x) => {
+      bound.apply(out, x);
+      addScaled(out, -s.re, -s.im, x);
+      subtractTrace(out, x, n, c);
+    };
+    const count = jumps.reduce((sum, L) => sum + L.count ** 2, 2 * n * K.count);
+    const factored = count <= Math.max(MANY_ENTRIES, MANY_IN_ROW * n * n)
+      ? byFactors(workspace, G, n, c, shifted)
+      : undefined;
+    if (factored) this.at = factored;
+    else {
+      const between = new Sylvester(workspace, asComplex(operatorToDense(K)), false, c),
+        iterate = iteration(workspace, n, true);
+      this.at = (s) => iterate(shifted(s), (out, x) => between.solve(out, x, s));
+    }
+  }
+}
+
+/** The inverses by LU factors, unless those would be too dear. */
+function byFactors(
+  workspace: Workspace,
+  G: Operator,
+  n: number,
+  c: number,
+  shifted: (s: Complex) => Product,
+): Resolvent["at"] | undefined {
+  const entries = G.entries!();
+  const { pattern } = SparseMatrix.collect(n * n, false, (add) => {
+    entries.forEach((i, j) => add(i, j, 1, 0));
+    for (let i = 0; i < n * n; i++) add(i, i, 1, 0);
+    for (let k = 0; k < n; k++) add(0, k * (n + 1), 1, 0);
+  }).compressed;
+  const { work, entryCount } = eliminationPlan(pattern)!;
+  if (work > Math.max(ALWAYS_FACTORED, ITERATION_WORK * n ** 3) || entryCount > MOST_FACTOR_ENTRIES) return undefined;
+  const lu = new SparseLu(workspace, pattern, true), [re, im] = workspace.several(2, pattern.columns.length);
+  const [b, misfit] = workspace.several(2, 2 * n * n);
+  function add(i: number, j: number, x: number, y: number): void {
+    const at = pattern.find(i, j);
+    re[at] += x, im[at] += y;
+  }
+  return (s) => {
+    re.fill(0), im.fill(0);
+    entries.forEach(add);
+    for (let i = 0; i < n * n; i++) add(i, i, -s.re, -s.im);
+    for (let k = 0; k < n; k++) add(0, k * (n + 1), -c, 0);
+    const regular = lu.factor(re, im), apply = shifted(s);
+    // Pivots that keep the factors sparse may lose a few digits, which one correction wins back.
+    function solve(x: Float64Array): boolean {
+      if (!regular) return false;
+      b.set(x);
+      lu.solve(x);
+      apply(misfit, x);
+      addScaled(misfit, -1, 0, b);
+      lu.solve(misfit);
+      addScaled(x, -1, 0, misfit);
+      return norm(x) < Infinity;
+    }
+    return { apply, solve, iterates: false };
+  };
+}

@@ -38,6 +38,8 @@ const MOST_SUMMED = 36;
 const LOOSEST_SUMMED = 1e-5, STRONG_DRIVE = 0.1;
 /** That series follows every turn. Beyond this many radians, a dense exponential may leap over them. */
 const MOST_RADIANS = 1e6;
+/** Up to this order a constant master equation may take a dense exponential, which no explicit steps can match. */
+const LARGEST_LEAPING = 1024;
 /** It holds 14 vectors, which at this many doubles take 0.9 GiB. */
 const LONGEST_SUMMED = 2 ** 23;
 
@@ -78,6 +80,8 @@ function choose(probe: Probe, explicit?: () => Method<LinearProblem>): Method<Li
   if (!large) return adaptive && suitsSeries(form) ? built.dyson ??= dysonSeries() : built.magnus ??= magnus();
   if (varies && quantum && isStronglyDriven(probe)) return built.dyson ??= dysonSeries();
   if (plain) return plain();
+  const long = A.constant && adaptive && (operator?.M.size ?? 0) > LARGEST_LEAPING;
+  if (explicit && long && !isStiff(probe, large, false)) return explicit();
   const scheme = adaptive && rtol > 0 && rtol <= TIGHT ? "CF8" : "CF6";
   return built[scheme] ??= commutatorFree({ scheme });
 }

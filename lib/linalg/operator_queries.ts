@@ -14,7 +14,7 @@ import {
   toOperand,
   toOperator,
 } from "./operator/operator_use.ts";
-import type { SparseMatrix } from "./operator/sparse_matrix.ts";
+import { SparseMatrix } from "./operator/sparse_matrix.ts";
 import { dot, imaginaryDot } from "./flat/vector.ts";
 import { withWorkspace } from "../wasm/workspace.ts";
 
@@ -48,10 +48,34 @@ function sparseTrace(M: Operator, state: ArrayInput): Complex | undefined {
   return Number.isFinite(sum.re + sum.im) ? sum : undefined;
 }
 
+/** Up to this many entries, a plain loop is quicker than binding the operator. */
+const FEW_ENTRIES = 4096;
+
+/** ψ†Mψ from the entries of a small sparse M, if ψ is a complex view such as a solve shows. */
+function sparseForm(M: Operator, state: ArrayInput): Complex | undefined {
+  const { re: x, im: y } = (state ?? {}) as Partial<ComplexArray>;
+  const fits = (part?: RealArray) =>
+    part?.data instanceof Float64Array && part.shape.length === 1 && part.shape[0] === M.size;
+  if (!(M instanceof SparseMatrix) || M.count > FEW_ENTRIES || !fits(x) || !fits(y)) return undefined;
+  const { pattern: { starts, columns }, re: a, im: b } = M.compressed;
+  const { data: xs, offset: x0, stride: [dx] } = x!, { data: ys, offset: y0, stride: [dy] } = y!;
+  let re = 0, im = 0;
+  for (let i = 0; i < M.size; i++) {
+    let p = 0, q = 0;
+    for (let k = starts[i]; k < starts[i + 1]; k++) {
+      const u = xs[x0 + columns[k] * dx], v = ys[y0 + columns[k] * dy], imaginary = b ? b[k] : 0;
+      p += a[k] * u - imaginary * v, q += a[k] * v + imaginary * u;
+    }
+    const u = xs[x0 + i * dx], v = ys[y0 + i * dy];
+    re += u * p + v * q, im += u * q - v * p;
+  }
+  return Number.isFinite(re + im) ? { re, im } : undefined;
+}
+
 /** ψ†Mψ for a vector ψ, or the trace of Mρ for a matrix ρ. */
 function expect(M: Operator, state: ArrayInput, action: string): Complex {
-  const trace = sparseTrace(M, state);
-  if (trace) return trace;
+  const quick = sparseForm(M, state) ?? sparseTrace(M, state);
+  if (quick) return quick;
   const n = M.size, operand = toOperand(state, "the state", action, n, M.complex), { shape, complex, data } = operand;
   if (shape[0] === n && shape[1] === n) return denseTrace(image(M, operand));
   if (sizeOf(shape) !== n) {

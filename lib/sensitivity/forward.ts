@@ -124,6 +124,7 @@ function split(
     derivatives: derivativesIn(unknowns, (first, last) => toView(gather(rows, first, last))),
     stats,
     events: stacked.events.map((event) => ({ ...event, y: state(event.y) })),
+    jumps: [],
     method,
   }, {
     continuous: stacked.continuous,

@@ -210,3 +210,11 @@ Deno.test("spectrum() gives the line of one atom among many, by the iteration", 
   const alone = spectrum({ H: spin(0.5, "x"), jumps: [destroy(2)], A: create(2), B: destroy(2), frequencies });
   assertWithin(spectrum({ H, jumps, A: adjoint(lower), B: lower, frequencies }), alone, 1e-9);
 });
+
+Deno.test("the expectation in a view of a ket equals that in plain lists", () => {
+  const M = operatorSum(spin(3, "+"), [spin(3, "y"), 0.3]), ket = coherentState(7, { re: 1, im: 0.5 });
+  const [quick, plain] = [ket, { re: Array.from(ket.re.data), im: Array.from(ket.im.data) }].map((psi) =>
+    complexExpectation(M, psi)
+  );
+  assertWithin([quick.re, quick.im], [plain.re, plain.im], 1e-14);
+});

@@ -1,5 +1,5 @@
 // @ts-nocheck: tests are untyped
-import { commutatorFree, ensemble, formula, magnus, pathSeed, solve, terms } from "@lieflow/lieflow";
+import { bdf, commutatorFree, ensemble, formula, magnus, pathSeed, radau, solve, terms } from "@lieflow/lieflow";
 import { adjoint, expectation, norm, scale } from "@lieflow/lieflow/linalg";
 import { basisState, destroy, lindblad, numberOperator, quantumJumps, spin } from "@lieflow/lieflow/quantum";
 import { assert, assertEquals, assertThrows } from "../support/assert.ts";
@@ -25,12 +25,25 @@ Deno.test("quantumJumps() jumps when the closed form of the survival says", () =
   }
 });
 
+Deno.test("quantumJumps() misses no jump, even within one long step after another", () => {
+  const fock = quantumJumps({ H: numberOperator(9), jumps: [destroy(9)], y0: basisState(9, 8), span: [0, 40] });
+  for (let seed = 0; seed < 20; seed++) {
+    const [short, long] = [{}, { method: magnus(), steps: 4 }].map((options) =>
+      timesOf(solve(fock, { seed, ...options }))
+    );
+    assertEquals(long.length, 8);
+    assertWithin(short, long, 1e-6);
+  }
+});
+
 Deno.test("a path of quantumJumps() is the same for any method, and has norm 1 wherever it is read", () => {
   const exact = solve(problem, { seed: 3, rtol: 1e-12, atol: 1e-14 });
   assert(exact.jumps.length >= 3 && new Set(exact.jumps.map(({ index }) => index)).size === 2);
   const idle = [{ at: [1, 2.5], effect: (_, y) => scale(y, 3) }, { when: (t) => Math.sin(5 * t), effect: (_, y) => y }];
   for (
-    const options of [{}, { method: commutatorFree() }, { method: magnus() }, { steps: 200 }, { events: idle }, {
+    const options of [{}, { method: commutatorFree() }, { method: magnus() }, { method: radau() }, { steps: 200 }, {
+      events: idle,
+    }, {
       stops: [0.4, 3],
     }]
   ) {
@@ -70,6 +83,7 @@ Deno.test(
 Deno.test("quantumJumps() refuses what is no trajectory", () => {
   const spec = { H: numberOperator(2), jumps: [destroy(2)], y0: basisState(2, 1), span: [0, 1] };
   assertThrows(() => quantumJumps({ ...spec, y0: [[0.5, 0], [0, 0.5]] }), TypeError, "must be a ket");
+  assertThrows(() => solve(quantumJumps(spec), { method: bdf() }), TypeError, "Use radau()");
   assertThrows(() => quantumJumps({ ...spec, y0: [1, 1] }), RangeError, "has the norm");
   assertThrows(() => quantumJumps({ ...spec, span: [1, 0] }), RangeError, "forwards");
   assertThrows(() => quantumJumps({ ...spec, H: terms([destroy(2), Math.cos]) }), RangeError, "not Hermitian");

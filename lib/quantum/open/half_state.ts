@@ -14,7 +14,7 @@ import { SparseMatrix } from "../../linalg/operator/sparse_matrix.ts";
 import { bindFactors, type TermItem } from "../../model/terms.ts";
 import { scaledNorm } from "../../solve/stepping/norms.ts";
 import { sumOverJumps, zeroOperator } from "./jumps.ts";
-import { effectiveGenerator, type OpenSystem } from "./system.ts";
+import { bindEffectiveFactors, effectiveGenerator, type OpenSystem } from "./system.ts";
 
 /** A state that differs from its adjoint by less than this share is taken for Hermitian. */
 const ROUNDING = 64 * Number.EPSILON;
@@ -60,19 +60,19 @@ function commonPattern(
 
 /** Prepares R' = (Re K)R + (Im K)Rᵀ + ((Re K)Rᵀ − (Im K)R)ᵀ + the gain from the jumps, if the system is made of terms. */
 function halfField(system: OpenSystem): ((context: Context) => Field) | undefined {
-  const { size: n, H, jumps } = system, { items } = effectiveGenerator(system);
+  const { size: n, jumps } = system, { items } = effectiveGenerator(system);
   if (!items?.every(({ operator }) => operator.entries)) return undefined;
   const { starts, columns, values } = commonPattern(items), count = columns.length;
   const gains = [false, true].map((part) => sumOverJumps(jumps, n * n, (A, B) => gainPart(A, B, part)).items!);
   const pairs = gains[0].length, constantK = items.every(({ coefficient }) => typeof coefficient !== "function");
   return (context) => {
-    const { workspace, stats } = context, check = H.operator!.samples(context, true, 1);
+    const { workspace, stats } = context;
     const stack = workspace.floats(2 * n * n), R = stack.subarray(0, n * n), T = stack.subarray(n * n);
     const mirrored = workspace.floats(n * n),
       K = workspace.floats(2 * count),
       terms = values.map((v) => workspace.copy(v));
     const [left, right] = [0, 1].map(() => new RowProduct(workspace, n, 2 * count, n));
-    const readK = bindFactors(context, "H", items, true), factors = workspace.floats(2 * items.length);
+    const readK = bindEffectiveFactors(system, items, context), factors = workspace.floats(2 * items.length);
     const readGains = bindFactors(context, "jumps", gains[0], true), weights = new Float64Array(2 * pairs);
     const actions = gains.flat().map(({ operator }) => operator.bind(context, false));
     const [onR, onT] = [0, 1].map(() => new SumAction(workspace, actions));
@@ -80,8 +80,7 @@ function halfField(system: OpenSystem): ((context: Context) => Field) | undefine
     let latest = NaN;
 
     function sample(t: number): void {
-      check.take(0, t);
-      readK(factors, t, 0);
+      readK(factors, t);
       combine(K, factors, terms);
       left.clear(), right.clear();
       for (let i = 0; i < n; i++) {
@@ -122,10 +121,10 @@ function halfScheme(method: Method<FieldProblem>, problem: FieldProblem, field: 
   const start = { shape: [n, n], complex: false, data: from };
   const errorNorm = scaledNorm("rms", start, { rtol: settings.rtol, atol: settings.atol });
   const half = method.prepare(
-    { ...problem, start, field: () => field },
+    { ...problem, start, program: undefined, field: () => field },
     new Context(workspace, { ...settings, errorNorm }, stats),
   );
-  let whole: Scheme | undefined, current: Scheme | undefined;
+  let whole: Scheme | undefined, current: Scheme | undefined, restarted = true;
 
   function pack(R: Float64Array, rho: Float64Array): void {
     combine(R, [1, 1], [rho.subarray(0, size), rho.subarray(size)]);
@@ -145,16 +144,17 @@ function halfScheme(method: Method<FieldProblem>, problem: FieldProblem, field: 
     errorPower: half.errorPower,
     step(t, h, y, out, error) {
       pack(from, y);
-      if ((current ??= schemeFor(y, out)) !== half) return current.step(t, h, y, out, error);
+      if (restarted) current = schemeFor(y, out), restarted = false;
+      if (current !== half) return current!.step(t, h, y, out, error);
       half.step(t, h, from, to, error && estimate);
       unpack(out, to);
       if (error) unpack(error, estimate);
     },
     accept: () => current!.accept!(),
     restart() {
-      half.restart!(), whole?.restart!();
+      current?.restart?.();
+      restarted = true;
     },
-    reset: () => void (current = undefined),
     interpolant(t, h, y, out, end) {
       if (current !== half) return current!.interpolant!(t, h, y, out, end);
       const read = half.interpolant!(t, h, from, to, end)!;

@@ -6,14 +6,16 @@ import { checkArguments } from "../../array/arguments.ts";
 import { describeShape, toView } from "../../array/dense.ts";
 import type { ArrayInput, ComplexArray } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
-import type { JumpRecord, Method, Problem, Scheme, Trigger } from "../../core/contracts.ts";
+import type { Field, JumpRecord, Method, Problem, Scheme, Trigger } from "../../core/contracts.ts";
 import type { LinearProblem } from "../../lie/algebra/contracts.ts";
 import { linearProblem } from "../../lie/linear_ode.ts";
 import { divide, dot, norm, scale } from "../../linalg/flat/vector.ts";
+import { SumAction } from "../../linalg/operator/actions.ts";
 import type { BoundOperator } from "../../linalg/operator/bound_operator.ts";
 import { openSpec } from "../../model/definition.ts";
 import type { ParameterValues, Start } from "../../model/formula.ts";
 import { problemBasics, type Span } from "../../model/problem.ts";
+import type { TermItem } from "../../model/terms.ts";
 import { uniformAt } from "../../numeric/random/random.ts";
 import { rungeKutta } from "../../ode/methods/runge_kutta.ts";
 import { DenseOutput, type StepRecord } from "../../solve/stepping/dense_output.ts";
@@ -21,7 +23,13 @@ import { prepareScheme } from "../../solve/stepping/doubling.ts";
 import type { StochasticProblem } from "../../stochastic/noise/contracts.ts";
 import { jumpKey } from "../../stochastic/noise/noise.ts";
 import { isKet, readPhysicalState } from "../parts.ts";
-import { effectiveGenerator, type OpenSystem, type OpenSystemSpec, readSystem } from "./system.ts";
+import {
+  bindEffectiveFactors,
+  effectiveGenerator,
+  type OpenSystem,
+  type OpenSystemSpec,
+  readSystem,
+} from "./system.ts";
 
 const ACTION = "build quantumJumps";
 /** The channels of a path's random numbers. */
@@ -70,7 +78,10 @@ function normalisedScheme(method: Method, drift: Problem, context: Context): Sch
   const survivalAt = (t: number) => (t === end ? endLength : readInside(t)) ** 2;
 
   return {
-    errorPower: inner.errorPower,
+    get errorPower() {
+      return inner.errorPower;
+    },
+    amend: inner.amend?.bind(inner),
     missesJumps: inner.missesJumps,
     timeScale: inner.timeScale?.bind(inner),
     step(t, h, y, out, error) {
@@ -102,6 +113,27 @@ function normalisedScheme(method: Method, drift: Problem, context: Context): Sch
       if (!record) end = exactEnd;
       return (out, t) => divide(out, inside, readInside(t));
     },
+  };
+}
+
+/** The method for a trajectory, from one for the motion between its jumps. */
+function normalised(method: Method, drift: Problem): Method {
+  if (method.denseOutput === "own") {
+    throw new TypeError(`Cannot solve: ${method.name} builds on earlier steps, which every jump undoes. Use radau()`);
+  }
+  return { ...method, prepare: (_, context) => normalisedScheme(method, drift, context) };
+}
+
+/** Kψ for a sum of terms. A ket is short, so the enclosures that a general operator keeps up would cost as much as this. */
+function fieldOfTerms(system: OpenSystem, items: readonly TermItem[], context: Context): Field {
+  const { workspace, stats } = context, count = items.length, factors = new Float64Array(2 * count);
+  const sum = new SumAction(workspace, items.map(({ operator }) => operator.bind(context, true)));
+  const read = bindEffectiveFactors(system, items, context);
+  return (out, t, y) => {
+    stats.evaluations++, stats.products++;
+    read(factors, t);
+    for (let k = 0; k < count; k++) sum.re[k] = factors[k], sum.im[k] = factors[count + k];
+    sum.apply(out, y);
   };
 }
 
@@ -173,16 +205,13 @@ export function quantumJumps<P extends ParameterValues = ParameterValues>(
   divide(start.data, start.data, norm(start.data));
   const system = readSystem(ACTION, spec, span, start.shape[0]);
   const basics = { ...read, ...system.listing, start, y0: toView<ComplexArray>(start) };
-  const drift = linearProblem(basics, effectiveGenerator(system), "left");
-  const wrap = (method: Method): Method => ({
-    ...method,
-    prepare: (_, context) => normalisedScheme(method, drift, context),
-  });
+  const K = effectiveGenerator(system), { items } = K, linear = linearProblem(basics, K, "left");
+  const drift = items ? { ...linear, field: (context: Context) => fieldOfTerms(system, items, context) } : linear;
   const problem: StochasticProblem<ComplexArray> = {
     ...basics,
     stochastic: true,
     noiseDimension: 0,
-    between: { problem: drift, wrap },
+    between: { problem: drift, wrap: (method) => normalised(method, drift) },
     triggers: (context) => [jumpTrigger(system, context)],
     defaultMethod: () => rungeKutta({ scheme: "DP853" }),
   };

@@ -63,7 +63,7 @@ export function fixedPoint(action: string, workspace: Workspace, inverse: Invers
 /** Reads a system that must not depend on time, from a spec whose formulas are placed. */
 export function readConstantSystem(action: string, spec: { H: unknown; jumps: unknown }, remedy: string): OpenSystem {
   const system = readSystem(action, spec, [0, 0]),
-    driven = system.listing.coefficients.find(({ dependsOn }) => dependsOn.t);
+    driven = system.listing.coefficients.find(({ dependsOn, probe }) => dependsOn.t && probe);
   if (driven) throw new TypeError(`Cannot ${action}: ${driven.name} depends on time. ${remedy}`);
   checkStateSize(action, [system.size, system.size], true);
   return system;
@@ -122,7 +122,7 @@ export function steadyState<P extends ParameterValues = ParameterValues>(given: 
     checkPeriod(ACTION, system.listing.coefficients, spec.period);
   }
   return withWorkspace((workspace) => {
-    const inverse = system.listing.autonomous
+    const inverse = spec.period === undefined || system.listing.autonomous
       ? new Resolvent(workspace, system).at({ re: 0, im: 0 })
       : periodicInverse(workspace, system, spec.period!);
     return toView<ComplexArray>(fixedPoint(ACTION, workspace, inverse, system.size));

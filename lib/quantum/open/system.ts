@@ -1,6 +1,8 @@
 /** A Hamiltonian with its jump operators, and the generator of the motion between jumps. */
 import { shapeOf } from "../../array/input.ts";
 import type { ComplexArray } from "../../array/types.ts";
+import type { Context } from "../../core/context.ts";
+import type { OperatorSamples } from "../../linalg/operator/operator.ts";
 import {
   bindByProducts,
   type Coefficient,
@@ -14,7 +16,7 @@ import { checkHermitian, MINUS_I, readHamiltonian } from "../../model/hamiltonia
 import { mergeConstants, scaledTerms, sumOfOperators } from "../../model/operator_sum.ts";
 import { listing } from "../../model/problem.ts";
 import { sumOfTerms } from "../../model/sum_of_terms.ts";
-import type { TermItem } from "../../model/terms.ts";
+import { bindFactors, type TermItem } from "../../model/terms.ts";
 import { type Call, OF_TIME, peek, userFunction } from "../../model/user_function.ts";
 import { type Jump, readJumps, sumOverJumps } from "./jumps.ts";
 
@@ -101,4 +103,17 @@ export function effectiveGenerator({ size, H, jumps }: OpenSystem): Composite {
     return checkedTerms(H, mergeConstants([...scaledTerms(H.items, MINUS_I), ...scaledTerms(loss.items, half)]));
   }
   return byOperator(sumOfOperators([[H.operator!, MINUS_I], [loss.operator!, half]]), H.constant && loss.constant);
+}
+
+/** Prepares the factors of the `items` of K. H is sampled too, and so tested, unless it is plainly Hermitian. */
+export function bindEffectiveFactors(
+  { H }: OpenSystem,
+  items: readonly TermItem[],
+  context: Context,
+): (out: Float64Array, t: number) => void {
+  const read = bindFactors(context, "H", items, true), plain = H.items!.every(({ operator }) => operator.hermitian);
+  let check: OperatorSamples | undefined;
+  return (out, t) => {
+    if (!(read(out, t, 0) && plain) && !H.constant) (check ??= H.operator!.samples(context, true, 1)).take(0, t);
+  };
 }

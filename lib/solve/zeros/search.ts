@@ -112,7 +112,9 @@ export class ZeroSearch {
     }
     conditions.follow(this.#cursor);
     for (const i of touched) {
-      conditions.put(i, this.#noisy && Math.abs(values[i]) > JUMP * conditions.largest[i] ? Math.sign(values[i]) : 0);
+      const known = conditions.owners[i].trigger.monotone ||
+        (this.#noisy && Math.abs(values[i]) > JUMP * conditions.largest[i]);
+      conditions.put(i, known ? Math.sign(values[i]) : 0);
     }
     this.#origin = t;
     this.#window = this.#noisy ? 0 : NaN;

@@ -24,6 +24,14 @@ export function combine(out: usize, length: usize, table: usize, terms: usize): 
     v128.store(to, s0); v128.store(to, s1, 16); v128.store(to, s2, 32); v128.store(to, s3, 48);
     v128.store(to, s4, 64); v128.store(to, s5, 80); v128.store(to, s6, 96); v128.store(to, s7, 112);
   }
+  for (; p + 32 <= bytes; p += 32) {
+    let s0 = f64x2(0, 0), s1 = s0;
+    for (let row = table; row < end; row += 16) {
+      const w = v128.load64_splat(row), x = load<usize>(row, 8) + p;
+      s0 = plus(s0, w, v128.load(x)); s1 = plus(s1, w, v128.load(x, 16));
+    }
+    v128.store(out + p, s0); v128.store(out + p, s1, 16);
+  }
   for (; p < bytes; p += 8) {
     let sum: f64 = 0;
     for (let row = table; row < end; row += 16) sum += load<f64>(row) * load<f64>(load<usize>(row, 8) + p);

@@ -14,7 +14,10 @@ export async function dispatch(
   await Promise.all(workers.map(async (work) => {
     for (let size = 1; next < end && !signal?.aborted;) {
       // Ranges shrink towards the end, so that the workers finish together.
-      const fair = Math.max(Math.min(grain, (end - first) / (4 * workers.length)), (end - next) / (2 * workers.length));
+      const fair = Math.max(
+        Math.min(grain, (end - first) / (4 * workers.length)),
+        (end - next) / (2 * workers.length - 1),
+      );
       const from = next, count = blockAt(0, Math.min(size, fair)), started = performance.now();
       // Ending on a multiple of the size keeps later ranges to whole blocks.
       const to = next = Math.min(end, from - from % count + count);

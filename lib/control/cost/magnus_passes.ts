@@ -10,8 +10,8 @@ import type { ControlProblem, Sector } from "./problem.ts";
 import { chargesOf, type Outcome, type Score, scoreOf } from "./score.ts";
 import { type Model, Sweep } from "./sweep.ts";
 
-/** Two schemes of Alvermann and Fehske (2011), with the angle by which a step may turn a state. */
-const SCHEMES = { 4: { name: "CF4o", reach: 2.5 }, 6: { name: "CF6", reach: 3 } } as const;
+/** Two schemes of Alvermann and Fehske (2011), with the angle by which a step may turn a state at first. */
+const SCHEMES = { 4: { name: "CF4o", reach: 4 }, 6: { name: "CF6", reach: 4 } } as const;
 /** The forbidden population is sampled once a step, and needs shorter ones. */
 const SAMPLED_REACH = 1.5;
 

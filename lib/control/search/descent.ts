@@ -9,6 +9,8 @@ import { type Aim, type Design, Landscape } from "./landscape.ts";
 const CHECK_EVERY = 40;
 /** The share of the cost, or of the goal, by which that check may differ. */
 const AGREEMENT = 0.02;
+/** A gate on several drives has many conditions, and gains from a long memory of steps, up to this many doubles. */
+const REMEMBERED = 2 ** 18, MEMORY = [10, 100] as const;
 
 /** Pulses on their way. They meet every limit. */
 export interface Candidate extends Design {
@@ -50,7 +52,8 @@ export function lossOf({ cost, burden }: Pick<Candidate, "cost" | "burden">): nu
 export function* descend(problem: ControlProblem, start: Design, stage: Stage): Generator<Iterate, Candidate> {
   const land = new Landscape(problem, start, stage);
   const { adjoint, lower, upper, objective, precondition } = land, { penalty, goal } = stage;
-  const begin = (x: Float64Array) => new BoxLbfgs(objective, x, { lower, upper, firstStep: 0.1, precondition });
+  const memory = problem.gentle ? clip(Math.floor(REMEMBERED / lower.length), MEMORY) : undefined;
+  const begin = (x: Float64Array) => new BoxLbfgs(objective, x, { lower, upper, memory, firstStep: 0.1, precondition });
   const judge = (x: Float64Array, checked = land.check(x, true)) => ({ x, duration: land.duration(x), ...checked });
   const merit = (point: typeof best) => lossOf(point) + penalty * point.duration;
   let reach = adjoint.reach, done = 0, minimiser: BoxLbfgs | undefined;

@@ -5,8 +5,11 @@
  */
 import { clip, type Constraints, restingValue } from "./constraints.ts";
 
-/** The first stiffness of a wall, in units where the cost has a curvature near 1, and the most that it grows to. */
-const STIFFNESS = 10, STIFFEST = 1e6;
+/**
+ * The first stiffness of a wall, and the most that it grows to, in units where the cost has a curvature of at most about 1.
+ * An entangling gate has far flatter directions too, along which a stiff wall would let the descent only creep.
+ */
+const STIFFNESS = 0.01, STIFFEST = 1e6;
 /** A repaired pulse stays this share inside, so that rounding cannot carry it over. */
 const MARGIN = 1e-10;
 

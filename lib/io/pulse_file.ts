@@ -1,7 +1,8 @@
 /** Pulses on disk: exactly as JSON, and sampled as CSV. The format is described in docs/control.md. */
 import { checkArguments } from "../array/arguments.ts";
 import { checkInteger, checkNumber, checkOptions, checkPositive, describeValue } from "../array/checks.ts";
-import { areAlike, checkPulses, type Pulse, pulsesIn, readSpline, readSteps } from "../control/pulse/spline.ts";
+import { areAlike, checkPulses, pulsesIn } from "../control/pulse/lists.ts";
+import { type Pulse, readSpline, readSteps } from "../control/pulse/spline.ts";
 import { writeAtomically } from "../platform/atomic.ts";
 import { csvCell, csvPieces } from "./csv_writer.ts";
 import { decodeText } from "./read.ts";

@@ -2,7 +2,8 @@ import { checkArguments } from "../../array/arguments.ts";
 import { checkNumber, checkOptions } from "../../array/checks.ts";
 import { total } from "../../numeric/total.ts";
 import { checkProblem, type ControlProblem } from "./problem.ts";
-import { areAlike, checkPulses, knotDerivatives, type Pulse } from "../pulse/spline.ts";
+import { areAlike, checkPulses } from "../pulse/lists.ts";
+import { knotDerivatives, type Pulse } from "../pulse/spline.ts";
 import { adjointOf } from "./adjoint.ts";
 import { emptySegments, type Segments, segmentsOf } from "./passes.ts";
 

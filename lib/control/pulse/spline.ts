@@ -9,7 +9,7 @@ import { bernsteinDerivative, bernsteinOfEnds, widthOf } from "./hermite.ts";
 const MAX_SMOOTHNESS = 5;
 const MAX_SEGMENTS = 2 ** 20;
 /** How far beyond its ends, as a share of the duration, a time still counts as rounding. */
-const SLACK = 1e-12;
+export const SLACK = 1e-12;
 
 /** The data of a spline of S segments, which has S + 1 knots. */
 export interface HermiteSplineSpec {
@@ -82,6 +82,7 @@ export function splineOf(durations: ArrayLike<number>, derivatives: readonly Arr
   return hermiteSpline({ durations, values, slopes, higherDerivatives });
 }
 
+/** With one value for each segment in place of each knot, it is piecewise constant. */
 class HermiteSpline implements Pulse {
   readonly duration: number;
   readonly durations: readonly number[];
@@ -162,32 +163,6 @@ export function checkPulse(action: string, name: string, value: unknown): Pulse 
   throw new TypeError(
     `Cannot ${action}: ${name} is ${describeValue(value)}, but must be a pulse: ` +
       "from hermiteSpline() or steppedPulse(), or the member `pulse` of what optimizePulse() or loadPulse() gives",
-  );
-}
-
-/** One pulse or a list of them, as a list of pulses of one duration. */
-export function checkPulses(action: string, name: string, value: unknown): Pulse[] {
-  // A list of numbers is a mistake for one pulse, and not for several.
-  if (!Array.isArray(value) || typeof value[0] !== "object") return [checkPulse(action, name, value)];
-  const pulses = Array.from(value, (pulse, k) => checkPulse(action, `entry ${k} of ${name}`, pulse));
-  const [{ duration }] = pulses, odd = pulses.findIndex((pulse) => Math.abs(pulse.duration / duration - 1) > SLACK / 2);
-  if (odd < 0) return pulses;
-  throw new RangeError(
-    `Cannot ${action}: entry ${odd} of ${name} lasts ${pulses[odd].duration}, but entry 0 ${duration}`,
-  );
-}
-
-/** What holds the pulses in a result or a record. A `pulse` that has been put into a copy of one replaces its only pulse. */
-export function pulsesIn(source: unknown): unknown {
-  const { pulse, pulses } = Object(source);
-  return pulses?.length > 1 ? pulses : pulse ?? pulses ?? source;
-}
-
-/** Whether pulses have the same knots and the same class. */
-export function areAlike([first, ...others]: readonly Pulse[]): boolean {
-  return others.every(({ smoothness, knots }) =>
-    smoothness === first.smoothness && knots.length === first.knots.length &&
-    knots.every((t, k) => Math.abs(t - first.knots[k]) <= SLACK * first.duration)
   );
 }
 

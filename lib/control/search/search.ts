@@ -95,12 +95,8 @@ export class Search {
     for (let rung = 0; this.done < this.attempts && !this.#finished(); this.done++) {
       const { best } = this;
       if (!best && start) {
-        yield* this.#attempt(
-          starts.fitted(start.pulses, clip(start.pulses[0].duration, bounds)),
-          start.theta,
-          undefined,
-          8,
-        );
+        const pulses = starts.fitted(start.pulses, clip(start.pulses[0].duration, bounds));
+        yield* this.#attempt(pulses, start.theta, undefined, 8);
       } else if (!best && this.#idle <= settings.goal) yield* this.#attempt(starts.flat(bounds[0]));
       else if (best && this.#promising) {
         const hop = this.done % 2 === 0, stretch = hop ? 0.9 + 0.2 * random.uniform() : 0.75 + 0.35 * random.uniform();

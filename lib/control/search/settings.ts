@@ -5,7 +5,8 @@ import { total } from "../../numeric/total.ts";
 import type { ProgressOptions } from "../../platform/progress.ts";
 import { pulsesFor } from "../cost/cost.ts";
 import type { ControlProblem } from "../cost/problem.ts";
-import { type Pulse, pulsesIn } from "../pulse/spline.ts";
+import { pulsesIn } from "../pulse/lists.ts";
+import type { Pulse } from "../pulse/spline.ts";
 import {
   ACTION,
   clip,

@@ -6,9 +6,9 @@ import { permitted } from "./support/permissions.ts";
 const LAYERS = `
   array
   wasm/kernels platform wasm
-  linalg/flat linalg/dense linalg/expm linalg/operator linalg/sparse_lu linalg/expmv linalg/iterative linalg/fft linalg/native linalg
+  linalg/flat linalg/dense linalg/expm linalg/operator linalg/sparse_lu linalg/expmv linalg/iterative linalg/fft linalg
   numeric numeric/random
-  formula/graph formula/emit formula/reader formula
+  formula/graph formula/emit formula/c formula/reader formula
   core
   model
   implicit
@@ -26,6 +26,7 @@ const LAYERS = `
   control/polynomials control/pulse control/cost control/search control
   sensitivity fitting
   ensemble/paths ensemble/points ensemble/workers ensemble ensemble/cluster
+  native
   parallel_in_time
   analysis
   plot
@@ -86,10 +87,13 @@ Deno.test(
   },
 );
 
-Deno.test("the main entry point loads no plotting code", { ignore }, () => {
+Deno.test("the main entry point loads no plotting code and no native tier", { ignore }, () => {
   const reached = new Set(["lib/mod.ts"]);
   for (const path of reached) if (path.endsWith(".ts")) importsOf(path).forEach((target) => reached.add(target));
-  assertEquals([...reached].filter((path) => path.startsWith("lib/plot/")), []);
+  assertEquals(
+    [...reached].filter((path) => /^lib\/(plot\/|native\/|formula\/c\/|platform\/toolchain)/.test(path)),
+    [],
+  );
 });
 
 Deno.test("only model/ reads the source or the arity of a function", { ignore }, () => {

@@ -18,6 +18,11 @@ export function addressOf(buffer: ArrayBufferLike): number {
   return Number(UnsafePointer.value(UnsafePointer.of(new Uint8Array(buffer as ArrayBuffer))));
 }
 
+/** A pointer to an array, which keeps the array alive. */
+export function pointerTo(array: Float64Array): unknown {
+  return Deno.UnsafePointer.of(array as Float64Array<ArrayBuffer>);
+}
+
 /** The C string at a pointer. */
 export function textAt(pointer: unknown): string {
   return Deno.UnsafePointerView.getCString(pointer as Deno.PointerObject);

@@ -3,40 +3,10 @@ import { compile, compileLanes } from "../../lib/formula/emit/compile.ts";
 import { calculate, UNARY_MATH } from "../../lib/formula/graph/operations.ts";
 import { buildProgram } from "../../lib/formula/graph/program.ts";
 import { assert, assertClose, assertEquals, assertThrows } from "../support/assert.ts";
-import { compiled, native, read } from "./support.ts";
+import { compiled, native, read, SPECIAL, ulps } from "./support.ts";
 
 const programOf = (op, count) =>
   buildProgram(Array(count).fill(1), (graph, ...inputs) => [graph.apply(op, ...inputs.flat())]);
-
-function ulps(found, wanted) {
-  if (Object.is(found, wanted)) return 0;
-  if (found === wanted) return Infinity; // Zeros of different signs.
-  return Math.abs(found - wanted) / Math.max(2 ** (Math.floor(Math.log2(Math.abs(wanted))) - 52), Number.MIN_VALUE);
-}
-
-const SIZES = [
-  0,
-  5e-324,
-  1e-310,
-  1e-300,
-  1e-9,
-  0.49999999999999994,
-  0.5,
-  1,
-  1.5,
-  2,
-  2.5,
-  3,
-  Math.PI,
-  709.7,
-  709.8,
-  740,
-  1e7,
-  2 ** 53,
-  1e300,
-  Infinity,
-];
-const SPECIAL = [NaN, ...SIZES, ...SIZES.map((x) => -x)];
 
 Deno.test("every operation treats zeros, infinities, NaN and the ends of the range as JavaScript does, in either lane", () => {
   const binary = "add sub mul div mod pow min max atan2 hypot lt le eq and or".split(" "), out = new Float64Array(2);

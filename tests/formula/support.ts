@@ -31,3 +31,35 @@ export function native(fn, args, parameters = {}) {
   const flat = (x) => typeof x !== "object" ? [Number(x)] : x.re ? [x.re, x.im].flatMap(flat) : [...x].flatMap(flat);
   return flat(fn(...structuredClone(args), structuredClone(parameters)));
 }
+
+/** The distance of two doubles, in units of the last place. */
+export function ulps(found, wanted) {
+  if (Object.is(found, wanted)) return 0;
+  if (found === wanted) return Infinity; // Zeros of different signs.
+  return Math.abs(found - wanted) / Math.max(2 ** (Math.floor(Math.log2(Math.abs(wanted))) - 52), Number.MIN_VALUE);
+}
+
+const SIZES = [
+  0,
+  5e-324,
+  1e-310,
+  1e-300,
+  1e-9,
+  0.49999999999999994,
+  0.5,
+  1,
+  1.5,
+  2,
+  2.5,
+  3,
+  Math.PI,
+  709.7,
+  709.8,
+  740,
+  1e7,
+  2 ** 53,
+  1e300,
+  Infinity,
+];
+/** Zeros, infinities, NaN and the ends of the range. */
+export const SPECIAL = [NaN, ...SIZES, ...SIZES.map((x) => -x)];

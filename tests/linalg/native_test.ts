@@ -1,7 +1,7 @@
 // @ts-nocheck: tests are untyped
 import { backendFor } from "../../lib/linalg/dense/backend.ts";
 import * as la from "../../lib/linalg/mod.ts";
-import { useOpenBlas, useWebAssembly } from "../../lib/linalg/native/mod.ts";
+import { useOpenBlas, useWebAssembly } from "../../lib/native/mod.ts";
 import { withWorkspace } from "../../lib/wasm/workspace.ts";
 import { assert, assertClose, assertEquals, assertThrows } from "../support/assert.ts";
 import { permitted } from "../support/permissions.ts";

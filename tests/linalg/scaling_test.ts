@@ -7,7 +7,7 @@ import { toView } from "../../lib/array/dense.ts";
 import { toDense } from "../../lib/array/input.ts";
 import { applyOrderedExponential } from "../../lib/linalg/expm/ordered_exponential.ts";
 import * as la from "../../lib/linalg/mod.ts";
-import { useOpenBlas, useWebAssembly } from "../../lib/linalg/native/mod.ts";
+import { useOpenBlas, useWebAssembly } from "../../lib/native/mod.ts";
 import { assert, assertClose } from "../support/assert.ts";
 import { hasOpenBlas, plainExponential, plainProduct, randomData } from "./plain.ts";
 

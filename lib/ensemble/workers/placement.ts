@@ -1,6 +1,7 @@
 /** Where work runs: on this thread, on workers, or with an executor. */
 import { checkInteger, describeValue } from "../../array/checks.ts";
 import type { ProgressOptions } from "../../platform/progress.ts";
+import { tierOpening } from "../../platform/tier.ts";
 import { dispatch } from "./dispatch.ts";
 import { type Assignment, type Executor, type Job, JOB_URL, open, type Work } from "./job.ts";
 import { checkNotLoading } from "./module.ts";
@@ -48,7 +49,7 @@ export function onThisThread(work: Work): Runner {
 
 function onWorkers(job: Job, count: number): Runner {
   const crew = new Crew(), hired: Work[] = [], close = () => crew.release();
-  const errand = { url: JOB_URL, input: job, module: job.module };
+  const errand = { url: JOB_URL, input: job, module: job.module, tier: tierOpening() };
   async function run(assignment: Assignment): Promise<void> {
     const { first, end, signal } = assignment;
     if (signal?.aborted) return;

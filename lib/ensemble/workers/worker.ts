@@ -1,5 +1,6 @@
 /** What runs inside a worker thread. */
 import { listen } from "../../platform/threads.ts";
+import { followTier, type TierOpening } from "../../platform/tier.ts";
 import type { Work } from "./job.ts";
 import { markAsWorker } from "./module.ts";
 import { ENTRY_POINTS } from "./packing.ts";
@@ -11,6 +12,8 @@ export const WORKER_URL: string = import.meta.url;
 export interface Opening {
   readonly url: string;
   readonly input: unknown;
+  /** The caller's tier, unless that is the built-in one. */
+  readonly tier?: TierOpening;
 }
 
 /** A range to compute, the first of which brings its `opening`; or the word that the work is over. */
@@ -47,7 +50,10 @@ export function serve(): void {
     }
     try {
       const { opening, first, end } = request;
-      if (opening) work = await (await import(opening.url)).open(opening.input);
+      if (opening) {
+        await followTier(opening.tier);
+        work = await (await import(opening.url)).open(opening.input);
+      }
       send(port, { result: await work!(first, end) }, "a result");
     } catch (error) {
       const { name, message, stack } = error instanceof Error ? error : new Error(String(error));

@@ -37,7 +37,12 @@ export interface EmitOptions {
 }
 
 /** For each sum or difference that alone uses a product, that product; and for the product, itself. */
-function fusions(graph: Graph, nodes: Node[], outputs: readonly Node[], isLeaf: (node: Node) => boolean): Int32Array {
+export function fusions(
+  graph: Graph,
+  nodes: Node[],
+  outputs: readonly Node[],
+  isLeaf: (node: Node) => boolean,
+): Int32Array {
   const uses = new Int32Array(graph.size), fused = new Int32Array(graph.size).fill(NONE);
   for (const node of outputs) uses[node] = 2;
   for (const node of nodes) {

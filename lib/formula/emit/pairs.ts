@@ -1,4 +1,5 @@
 /** Compiles a program into a loop over pairs of evaluations, such as the paths of an ensemble. */
+import { inTier } from "../../platform/tier.ts";
 import type { Node } from "../graph/graph.ts";
 import { dependence, neededNodes, type Program } from "../graph/program.ts";
 import { Module, TYPE } from "./assembler.ts";
@@ -15,7 +16,17 @@ export type PairLoop = (pairs: number, out: Float64Array, inputs: readonly Float
  * entry i of lane l of a pair at 2i + l. What depends on the other inputs alone is computed once. The bits are those of
  * `compile`. A program that is too long gives `undefined`.
  */
-export function compilePairs({ graph, inputs, outputs }: Program, own: readonly number[]): PairLoop | undefined {
+export function compilePairs(program: Program, own: readonly number[]): PairLoop | undefined {
+  const builtIn = emitPairs(program, own), loops = new Map([[emitPairs, builtIn]]);
+  return builtIn && ((pairs, out, inputs) => {
+    const emit = inTier(emitPairs);
+    if (!loops.has(emit)) loops.set(emit, emit(program, own));
+    loops.get(emit)!(pairs, out, inputs);
+  });
+}
+
+/** The same in WebAssembly, whatever the tier. */
+export function emitPairs({ graph, inputs, outputs }: Program, own: readonly number[]): PairLoop | undefined {
   const nodes = neededNodes(graph, outputs), varies = dependence(graph, own.flatMap((k) => inputs[k]));
   if (nodes.length > LONGEST) return undefined;
   const module = new Module(), code = module.define(Array(own.length + 2).fill(TYPE.i32));

@@ -1,7 +1,13 @@
 import { inHeap } from "../../wasm/heap.ts";
 import * as kernel from "../../platform/kernels.ts";
+import { inTier } from "../../platform/tier.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 import { ziggurat } from "./random.ts";
+
+/** The loops along rows in the heap. */
+export const ROW_KERNELS: Pick<typeof kernel, "normals" | "blend" | "splitIncrements" | "splitAreas"> = kernel;
+/** Shorter rows gain nothing from wider vectors. */
+const WIDE = 16;
 
 /**
  * Numbered rows of doubles, with one column (a lane) for each of several random streams. Rows in the heap go through
@@ -17,9 +23,11 @@ export class Lanes {
   /** The address of the rows, or 0 if they are not for the kernel. */
   readonly #address: number;
   readonly #table = ziggurat();
+  readonly #loops: typeof ROW_KERNELS;
 
   constructor(rows: number, width: number, workspace: Workspace) {
     this.width = width;
+    this.#loops = width < WIDE ? ROW_KERNELS : inTier(ROW_KERNELS);
     // Rows that are a multiple of 4 KiB apart would compete for the same places in the cache.
     this.#stride = width + width % 2 + (width % 64 === 0 ? 24 : 0);
     this.keys = workspace.floats(this.#stride).subarray(0, width);
@@ -35,7 +43,7 @@ export class Lanes {
   /** Fills a row with each stream's `normalAt(key, counter, channel)`. */
   normals(out: number, counter: number, channel: number): void {
     const at = out * this.#stride, keys = this.keys, width = this.width;
-    if (this.#address) kernel.normals(this.#table, this.#address + 8 * at, keys.byteOffset, width, counter, channel);
+    if (this.#address) this.#loops.normals(this.#table, this.#address + 8 * at, keys.byteOffset, width, counter, channel);
     else for (let i = 0; i < width; i++) this.#data[at + i] = kernel.normal(this.#table, keys[i], counter, channel);
   }
 
@@ -47,7 +55,7 @@ export class Lanes {
     const stride = this.#stride, data = this.#data, { keys, width } = this, base = this.#address, bytes = 8 * stride;
     if (base) {
       const to = base + left * bytes, from = base + whole * bytes;
-      return void kernel.splitIncrements(
+      return void this.#loops.splitIncrements(
         this.#table,
         keys.byteOffset,
         width,
@@ -72,7 +80,7 @@ export class Lanes {
     const stride = this.#stride, data = this.#data, { keys, width } = this, base = this.#address, bytes = 8 * stride;
     if (base) {
       const to = base + left * bytes, from = base + whole * bytes;
-      return void kernel.splitAreas(
+      return void this.#loops.splitAreas(
         this.#table,
         keys.byteOffset,
         width,
@@ -98,7 +106,7 @@ export class Lanes {
   blend(out: number, a: number, x: number, b: number, y: number, c: number, z: number): void {
     const stride = this.#stride, base = this.#address, data = this.#data, bytes = 8 * stride;
     if (base) {
-      kernel.blend(base + out * bytes, this.width, a, base + x * bytes, b, base + y * bytes, c, base + z * bytes);
+      this.#loops.blend(base + out * bytes, this.width, a, base + x * bytes, b, base + y * bytes, c, base + z * bytes);
     } else {
       for (let i = 0; i < this.width; i++) {
         data[out * stride + i] = a * data[x * stride + i] + b * data[y * stride + i] + c * data[z * stride + i];

@@ -18,7 +18,7 @@ export interface Variant {
 }
 
 export interface Kernel extends JetForm {
-  readonly lanes: Lanes;
+  readonly lanes: number;
   /** For each watched series, whether it is a switch. */
   readonly watches: readonly boolean[];
   /** The most steps in one `run`. */

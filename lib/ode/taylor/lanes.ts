@@ -1,7 +1,8 @@
-/** Solves many points of a sweep by the Taylor method, two at a time. Each lane takes its own steps. */
+/** Solves many points of a sweep by the Taylor method, several at a time. Each lane takes its own steps. */
 import type { FieldProblem, Problem } from "../../core/contracts.ts";
 import { originOf } from "../../core/methods.ts";
 import { Stops } from "../../core/schedule.ts";
+import { inTier } from "../../platform/tier.ts";
 import type { Settings } from "../../solve/stepping/options.ts";
 import { withWorkspace, type Workspace } from "../../wasm/workspace.ts";
 import { jetCost, type Kernel } from "./kernel.ts";
@@ -48,7 +49,7 @@ function solveAll(
     direction = last < first ? -1 : 1,
     maxSteps = Math.min(settings.maxSteps, MAX_STEPS);
   const [y, packed] = [1, 2].map((input) => workspace.floats(program.inputs[input].length));
-  const lanes: (Progress | undefined)[] = [undefined, undefined], longest = settings.maxStep ?? Infinity;
+  const lanes = Array<Progress | undefined>(kernel.lanes).fill(undefined), longest = settings.maxStep ?? Infinity;
   let next = 0;
 
   /** Gives a lane the next point that needs steps. */
@@ -83,18 +84,22 @@ function solveAll(
   }
 
   tracks.setTolerance(settings);
-  refill(0);
-  refill(1);
-  while (lanes[0] || lanes[1]) {
+  lanes.forEach((_, lane) => refill(lane));
+  for (let busy; (busy = lanes.findIndex(Boolean)) >= 0;) {
     lanes.forEach((progress, lane) => {
       if (!progress) return;
       const stop = progress.stops.after(tracks.time(lane, 0));
       tracks.aim(lane, (last - stop) * direction > 0 ? stop : last, times[progress.row], longest);
     });
-    if (!lanes[0] || !lanes[1]) tracks.imitate(lanes[0] ? 1 : 0);
+    lanes.forEach((progress, lane) => progress || tracks.imitate(lane, busy));
     const tried = tracks.run(Infinity);
     lanes.forEach((progress, lane) => progress && !follow(lane, progress, tried) && refill(lane));
   }
+}
+
+/** The kernel with several lanes, unless the problem is too large to gain by them. */
+export function laneKernel(problem: FieldProblem, order: number): Kernel | undefined {
+  return jetCost(problem.program!(), order) > MAX_COST ? undefined : kernelFor(problem, order, 2);
 }
 
 /**
@@ -105,7 +110,7 @@ export function lanesFor(problem: Problem, settings: Settings): ((points: Points
   const recipe = originOf(settings.method), field = problem as FieldProblem;
   if (recipe?.builder !== "taylorSeries" || !settings.mayLeap || problem.triggers) return undefined;
   const order = (recipe.args[0] as TaylorOptions).order ?? orderFor(settings);
-  if (jetCost(field.program!(), order) > MAX_COST) return undefined;
-  const kernel = kernelFor(field, order, 2);
+  const kernel = inTier(laneKernel)(field, order);
+  if (!kernel) return undefined;
   return (points) => withWorkspace((workspace) => solveAll(field, kernel, settings, points, workspace));
 }

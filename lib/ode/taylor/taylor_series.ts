@@ -28,11 +28,15 @@ export function orderFor({ rtol, atol }: Tolerance): number {
   return Math.max(LEAST_ORDER, Math.ceil(2 - Math.log(tolerance) / 2));
 }
 
-/** The kernel for a problem. Its unit of time is 1 unless the span is extreme. */
-export function kernelFor(problem: FieldProblem, order: number, lanes: Lanes): Kernel {
+/** The unit of time in a problem's series. It is 1 unless the span is extreme. */
+export function unitFor(problem: FieldProblem): number {
   const length = Math.abs(problem.span[1] - problem.span[0]), level = Math.round(Math.log2(length) / 16 - 0.5);
-  const unit = Number.isFinite(level) && Math.abs(level - 0.5) > 2 ? 2 ** (16 * Math.max(-60, level)) : 1;
-  return taylorKernel(problem.program!(), { order, unit, complex: problem.start.complex, lanes });
+  return Number.isFinite(level) && Math.abs(level - 0.5) > 2 ? 2 ** (16 * Math.max(-60, level)) : 1;
+}
+
+/** The kernel for a problem. */
+export function kernelFor(problem: FieldProblem, order: number, lanes: Lanes): Kernel {
+  return taylorKernel(problem.program!(), { order, unit: unitFor(problem), complex: problem.start.complex, lanes });
 }
 
 /** Whether a problem gives its right-hand side as a program, and has nothing beside it. */

@@ -1,4 +1,4 @@
-/** One or two solutions under way in a kernel, and the steps that the kernel cannot finish by itself. */
+/** One or several solutions under way in a kernel, and the steps that the kernel cannot finish by itself. */
 import type { SchemeSettings } from "../../core/context.ts";
 import { timeSlack } from "../../core/schedule.ts";
 import { compile } from "../../formula/emit/compile.ts";
@@ -32,14 +32,16 @@ export class Tracks {
   readonly #steady: Float64Array;
   readonly #steering: Float64Array;
   readonly #parameterCount: number;
-  readonly #retreats = [0, 0];
-  readonly #chatter = [0, 0];
+  readonly #retreats: number[];
+  readonly #chatter: number[];
   /** One lane's values side by side, for the programs of the switches. */
   readonly #single?: { y: Float64Array; parameters: Float64Array; modes: Float64Array; margins: Float64Array };
 
   constructor(program: Program, kernel: Kernel, workspace: Workspace) {
     const n = this.#n = program.outputs.length;
     this.#lanes = kernel.lanes;
+    this.#retreats = Array(kernel.lanes).fill(0);
+    this.#chatter = Array(kernel.lanes).fill(0);
     const switches = this.#switches = switchesOf(program), modes = switches?.list.length ?? 0;
     this.#kernel = kernel;
     this.unit = kernel.unit;
@@ -90,11 +92,10 @@ export class Tracks {
     if (this.#retreats[lane] === 0) steering[LONGEST * lanes + lane] = longest;
   }
 
-  /** Makes an idle lane a copy of the other, so that it never ends a run early. */
-  imitate(lane: number): void {
-    for (const array of [this.rows.subarray(0, 2 * (this.#n + 1)), this.#steady, this.#steering]) {
-      for (let at = 0; at < array.length; at += 2) array[at + lane] = array[at + 1 - lane];
-    }
+  /** Makes an idle lane a copy of a busy one, so that it never ends a run early. */
+  imitate(lane: number, busy: number): void {
+    const block = this.#block, { steady, rows } = this.#kernel.places, end = rows + this.#at(0, 1, 0);
+    for (let at = steady; at < end; at += this.#lanes) block[at + lane] = block[at + busy];
     this.#retreats[lane] = 0;
   }
 
@@ -105,7 +106,7 @@ export class Tracks {
   run(most: number): number {
     const { block, places, capacity, watches, run } = this.#kernel, own = this.#block, lanes = this.#lanes;
     for (let i = places.steady, end = places.rows + lanes * (1 + this.#n); i < end; i++) block[i] = own[i];
-    const count = run(Math.min(most, this.#retreats[0] + this.#retreats[1] > 0 ? 1 : capacity));
+    const count = run(Math.min(most, this.#retreats.some((count) => count > 0) ? 1 : capacity));
     own.set(block.subarray(0, places.rows + this.#at(0, count + 2, 2 * watches.length)));
     return count;
   }

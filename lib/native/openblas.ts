@@ -1,7 +1,7 @@
 /** OpenBLAS behind the `Backend` contract. LAPACK's arrays are column-major, with complex entries interleaved. */
-import type { Backend } from "../dense/backend.ts";
-import { heapBuffer } from "../../wasm/heap.ts";
-import { addressOf, openLibrary, type SharedLibrary, textAt } from "../../platform/ffi.ts";
+import type { Backend } from "../linalg/dense/backend.ts";
+import { heapBuffer } from "../wasm/heap.ts";
+import { addressOf, openLibrary, type SharedLibrary, textAt } from "../platform/ffi.ts";
 
 const SYMBOLS = {
   openblas_get_config: { parameters: [], result: "pointer" },

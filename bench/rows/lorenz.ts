@@ -1,5 +1,6 @@
 /** Lorenz's system with the noise 0.3 y dW in each entry, on [0, 2]: 10⁴ paths of 1024 steps. */
 import { ensemble, type EnsembleResult, formula, sde } from "@lieflow/lieflow";
+import { natively } from "../natively.ts";
 import { type Case, once } from "../row.ts";
 
 const PATHS = 10_000;
@@ -30,6 +31,7 @@ function lorenz(name: string, steps: number, target?: number, workers?: number):
 
 export default [
   lorenz("lorenz", 1024, 1),
+  ...natively(lorenz("lorenz", 1024), 3),
   lorenz("lorenz, two workers", 1024, 1.8, 2),
   lorenz("lorenz, 365 steps", 365),
 ];

@@ -1,6 +1,7 @@
 /** The excited population of a qubit after ten periods of its drive, for 64 detunings and 64 amplitudes. */
 import { formula, linspace, ode, type RealArray, sweep } from "@lieflow/lieflow";
 import references from "../peers/compiled/references.json" with { type: "json" };
+import { natively } from "../natively.ts";
 import { type Case, once, relativeError } from "../row.ts";
 
 /** Every so-manieth point has a reference. */
@@ -20,9 +21,11 @@ const problem = once(() =>
 const over = { detuning: linspace(-5, 5, 64), amplitude: linspace(0, 10, 64) };
 const observe = formula((_, y) => y[1] ** 2 + y[3] ** 2);
 
-export default [{
+const map: Case<RealArray> = {
   name: "map",
   run: async (rtol) => (await sweep(problem(), { over, observe, rtol, atol: rtol, progress: false })).y,
   tune: ({ data }) => relativeError(data.filter((_, k) => k % SAMPLING === 0), references.map),
   target: 0.35,
-}] satisfies Case<RealArray>[];
+};
+
+export default [map, ...natively(map, 1.2)];

@@ -1,5 +1,6 @@
 /** A noisy Mathieu oscillator, x'' = −(1 + 0.1 cos t) x + sin x + 0.5 ξ on [0, 1]: 10⁴ paths of 1024 steps. */
 import { ensemble, type EnsembleResult } from "@lieflow/lieflow";
+import { natively } from "../natively.ts";
 import type { Case } from "../row.ts";
 
 const PATHS = 10_000, STEPS = 1024;
@@ -30,6 +31,7 @@ function oscillator(
 
 export default [
   oscillator("oscillator", "mathieu", 2),
+  ...natively(oscillator("oscillator", "mathieu"), 4),
   oscillator("oscillator, two workers", "mathieu", 3.6, 2),
   oscillator("oscillator, two workers, 10⁵ paths", "mathieu", undefined, 2, 100_000),
   oscillator("oscillator, closures with fastSin", "mathieu_fast"),

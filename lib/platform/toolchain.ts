@@ -51,13 +51,17 @@ function runCompiler(compiler: string, args: string[], options: Deno.CommandOpti
   return new TextDecoder().decode(stdout);
 }
 
+/** The macros of the compilers that have been asked. */
+const asked = new Map<string, string>();
+
 function findCompiler(candidates: readonly string[]): { compiler: string; macros: string } {
   const failures: string[] = [];
   for (const name of candidates) {
     const compiler = name.includes("/") ? resolve(name) : name;
     try {
-      const macros = runCompiler(compiler, [...flags(), "-dM", "-E", "-x", "c", "-"]);
+      const macros = asked.get(compiler) ?? runCompiler(compiler, [...flags(), "-dM", "-E", "-x", "c", "-"]);
       if (!macros.includes("__GNUC__")) throw new Error("it is not like GCC or Clang");
+      asked.set(compiler, macros);
       return { compiler, macros };
     } catch (cause) {
       if (cause instanceof Deno.errors.NotCapable) throw cause;

@@ -43,8 +43,9 @@ export class Lanes {
   /** Fills a row with each stream's `normalAt(key, counter, channel)`. */
   normals(out: number, counter: number, channel: number): void {
     const at = out * this.#stride, keys = this.keys, width = this.width;
-    if (this.#address) this.#loops.normals(this.#table, this.#address + 8 * at, keys.byteOffset, width, counter, channel);
-    else for (let i = 0; i < width; i++) this.#data[at + i] = kernel.normal(this.#table, keys[i], counter, channel);
+    if (this.#address) {
+      this.#loops.normals(this.#table, this.#address + 8 * at, keys.byteOffset, width, counter, channel);
+    } else for (let i = 0; i < width; i++) this.#data[at + i] = kernel.normal(this.#table, keys[i], counter, channel);
   }
 
   /**

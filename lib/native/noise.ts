@@ -135,12 +135,11 @@ export function rowKernels(builder: Builder): typeof ROW_KERNELS {
   const heap = pointerTo(new Float64Array(heapBuffer()));
   // The engine's quick way into C needs a call with its arguments written out.
   return {
-    normals: (table, out, keys, count, counter, channel) =>
-      void normals(heap, table, out, keys, count, counter, channel),
-    blend: (out, count, a, x, b, y, c, z) => void blend(heap, out, count, a, x, b, y, c, z),
+    normals: (table, out, keys, count, counter, channel) => normals(heap, table, out, keys, count, counter, channel),
+    blend: (out, count, a, x, b, y, c, z) => blend(heap, out, count, a, x, b, y, c, z),
     splitIncrements: (table, keys, count, counter, left, whole, row, share, lift, spread) =>
-      void splitIncrements(heap, table, keys, count, counter, left, whole, row, share, lift, spread),
+      splitIncrements(heap, table, keys, count, counter, left, whole, row, share, lift, spread),
     splitAreas: (table, keys, count, counter, left, whole, row, share, scale, spread) =>
-      void splitAreas(heap, table, keys, count, counter, left, whole, row, share, scale, spread),
+      splitAreas(heap, table, keys, count, counter, left, whole, row, share, scale, spread),
   };
 }

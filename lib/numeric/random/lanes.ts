@@ -5,7 +5,11 @@ import type { Workspace } from "../../wasm/workspace.ts";
 import { ziggurat } from "./random.ts";
 
 /** The loops along rows in the heap. */
-export const ROW_KERNELS: Pick<typeof kernel, "normals" | "blend" | "splitIncrements" | "splitAreas"> = kernel;
+export const ROW_KERNELS: {
+  readonly [Name in "normals" | "blend" | "splitIncrements" | "splitAreas"]: (
+    ...operands: Parameters<typeof kernel[Name]>
+  ) => void;
+} = kernel;
 /** Shorter rows gain nothing from wider vectors. */
 const WIDE = 16;
 

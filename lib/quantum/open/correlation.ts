@@ -68,7 +68,7 @@ function prepare(
     throw new TypeError(`Cannot ${action}: ${name} is ${M.size}×${M.size}, but H is ${n}×${n}`);
   });
   const resolvent = new Resolvent(workspace, system),
-    rho = fixedPoint(action, workspace, resolvent.at({ re: 0, im: 0 }), n);
+    rho = withWorkspace((space) => fixedPoint(action, space, resolvent.onHermitian(space), n));
   function side(reader: Dense, M: Dense): Side {
     const moved = denseProduct(M, rho);
     return { reader, start: denseSum(moved, denseScaled(denseTrace(moved), rho), -1) };
@@ -132,9 +132,9 @@ export function spectrum<P extends ParameterValues = ParameterValues>(given: Spe
   const action = "find the spectrum", spec = placeFormulas(action, given, ["H", "jumps", "A", "B", "frequencies"]);
   const frequencies = toVector(spec.frequencies, "frequencies", { action });
   return withWorkspace((workspace) => {
-    const { resolvent, after, before } = prepare(action, workspace, spec);
+    const { resolvent, after, before } = prepare(action, workspace, spec), shifted = resolvent.shifted();
     function inverseAt(omega: number): (x: Float64Array) => void {
-      const inverse = resolvent.at({ re: 0, im: omega });
+      const inverse = shifted({ re: 0, im: omega });
       return (x) => {
         if (!inverse.solve(x)) {
           throw new RangeError(`Cannot ${action}: a motion of frequency ${omega} is not damped, or hardly`);

@@ -8,20 +8,23 @@ import { type Context, plainContext } from "../../core/context.ts";
 import { denseTrace } from "../../linalg/dense/dense_ops.ts";
 import { addScaled, norm } from "../../linalg/flat/vector.ts";
 import { Gmres, type Product } from "../../linalg/iterative/gmres.ts";
+import type { BoundOperator } from "../../linalg/operator/bound_operator.ts";
 import type { Operator } from "../../linalg/operator/operator.ts";
 import { kronOf } from "../../linalg/operator/operator_algebra.ts";
 import { operatorToDense } from "../../linalg/operator/operator_use.ts";
 import { SparseMatrix } from "../../linalg/operator/sparse_matrix.ts";
+import type { SparsePattern } from "../../linalg/sparse_lu/matching.ts";
 import { eliminationPlan } from "../../linalg/sparse_lu/plan.ts";
 import { SparseLu } from "../../linalg/sparse_lu/sparse_lu.ts";
 import { asComplexNumber } from "../../model/operator_sum.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
+import { fold, realForm, unfold } from "./real_form.ts";
 import { plainSum } from "./jumps.ts";
 import { Sylvester } from "./sylvester.ts";
 import { effectiveGenerator, type OpenSystem } from "./system.ts";
 
-/** The iteration costs about this many multiplications for each cubed level. An LU that needs fewer is taken. */
-const ITERATION_WORK = 400, ALWAYS_FACTORED = 2e8;
+/** The iteration costs about this many real multiplications for each cubed level. An LU that needs fewer is taken. */
+const ITERATION_WORK = 10_000, ALWAYS_FACTORED = 8e8;
 /** The most entries of LU factors. The analysis is spared a generator with many entries, in all and in each row. */
 const MOST_FACTOR_ENTRIES = 2 ** 26, MANY_ENTRIES = 2 ** 19, MANY_IN_ROW = 10;
 /** A Krylov space holds up to this many doubles, within the two dimensions. */
@@ -85,78 +88,117 @@ function constantGenerator(system: OpenSystem, context: Context): SparseMatrix {
   return SparseMatrix.fromDense({ shape: [n, n], complex: true, data });
 }
 
-/** (G̃ − s)⁻¹ for a system that does not depend on time: by a sparse LU if that is cheap, and else by an iteration. */
+/** The inverse from an approximate one. Pivots that keep factors sparse may lose a few digits, which a correction wins back. */
+function corrected(
+  apply: Product,
+  solve: ((x: Float64Array) => void) | undefined,
+  [b, misfit]: Float64Array[],
+): Inverse {
+  return {
+    apply,
+    iterates: false,
+    solve(x) {
+      if (!solve) return false;
+      b.set(x);
+      solve(x);
+      apply(misfit, x);
+      addScaled(misfit, -1, 0, b);
+      solve(misfit);
+      addScaled(x, -1, 0, misfit);
+      return norm(x) < Infinity;
+    },
+  };
+}
+
+/** Inverts G̃ for a system that does not depend on time: by a sparse LU if that is cheap, and else by an iteration. */
 export class Resolvent {
-  /** c, the mean rate of the jumps. */
-  readonly rate: number;
-  /** The inverse for a shift, which is valid until the next call. */
-  readonly at: (s: Complex) => Inverse;
+  readonly #workspace: Workspace;
+  readonly #n: number;
+  /** The mean rate of the jumps. */
+  readonly #c: number;
+  readonly #K: SparseMatrix;
+  readonly #G: Operator;
+  readonly #bound: BoundOperator;
+  /** Whether G has so few entries that its factors are worth planning. */
+  readonly #sparse: boolean;
 
   constructor(workspace: Workspace, system: OpenSystem) {
     const { size: n } = system, context = plainContext(workspace), K = constantGenerator(system, context);
     const jumps = system.jumps.map(({ at }) => at(0));
     let loss = 0;
     K.forEach((i, j, re) => loss -= i === j ? 2 * re : 0);
-    const c = this.rate = loss > 0 ? loss / n : 1;
-    const parts = [kronOf([K, n]), kronOf([n, K.conjugate()]), ...jumps.map((L) => kronOf([L, L.conjugate()]))];
-    const G = plainSum(parts, n * n), bound = G.bind(context, true);
-    const shifted = (s: Complex): Product => (out, x) => {
-      bound.apply(out, x);
-      addScaled(out, -s.re, -s.im, x);
-      subtractTrace(out, x, n, c);
-    };
-    const count = jumps.reduce((sum, L) => sum + L.count ** 2, 2 * n * K.count);
-    const factored = count <= Math.max(MANY_ENTRIES, MANY_IN_ROW * n * n)
-      ? byFactors(workspace, G, n, c, shifted)
-      : undefined;
-    if (factored) this.at = factored;
-    else {
-      const between = new Sylvester(workspace, asComplex(operatorToDense(K)), false, c),
-        iterate = iteration(workspace, n, true);
-      this.at = (s) => iterate(shifted(s), (out, x) => between.solve(out, x, s));
-    }
+    this.#workspace = workspace, this.#n = n, this.#K = K, this.#c = loss > 0 ? loss / n : 1;
+    this.#G = plainSum(
+      [kronOf([K, n]), kronOf([n, K.conjugate()]), ...jumps.map((L) => kronOf([L, L.conjugate()]))],
+      n * n,
+    );
+    this.#bound = this.#G.bind(context, true);
+    this.#sparse =
+      jumps.reduce((sum, L) => sum + L.count ** 2, 2 * n * K.count) <= Math.max(MANY_ENTRIES, MANY_IN_ROW * n * n);
   }
-}
 
-/** The inverses by LU factors, unless those would be too dear. */
-function byFactors(
-  workspace: Workspace,
-  G: Operator,
-  n: number,
-  c: number,
-  shifted: (s: Complex) => Product,
-): Resolvent["at"] | undefined {
-  const entries = G.entries!();
-  const { pattern } = SparseMatrix.collect(n * n, false, (add) => {
-    entries.forEach((i, j) => add(i, j, 1, 0));
-    for (let i = 0; i < n * n; i++) add(i, i, 1, 0);
-    for (let k = 0; k < n; k++) add(0, k * (n + 1), 1, 0);
-  }).compressed;
-  const { work, entryCount } = eliminationPlan(pattern)!;
-  if (work > Math.max(ALWAYS_FACTORED, ITERATION_WORK * n ** 3) || entryCount > MOST_FACTOR_ENTRIES) return undefined;
-  const lu = new SparseLu(workspace, pattern, true), [re, im] = workspace.several(2, pattern.columns.length);
-  const [b, misfit] = workspace.several(2, 2 * n * n);
-  function add(i: number, j: number, x: number, y: number): void {
-    const at = pattern.find(i, j);
-    re[at] += x, im[at] += y;
+  /** G̃⁻¹ on Hermitian matrices, which is a real problem. It lives in the given workspace. */
+  onHermitian(workspace: Workspace): Inverse {
+    const n = this.#n, M = this.#sparse ? realForm(this.#entries(), n) : undefined, zero = { re: 0, im: 0 };
+    if (!M || !this.#affords(M.compressed.pattern, 1)) return this.#iterated(workspace, false)(zero);
+    const lu = new SparseLu(workspace, M.compressed.pattern, false), folded = workspace.floats(n * n);
+    const solve = (x: Float64Array) => (fold(folded, x, n), lu.solve(folded), unfold(x, folded, n));
+    return corrected(
+      this.#product(zero),
+      lu.factor(M.compressed.re) ? solve : undefined,
+      workspace.several(2, 2 * n * n),
+    );
   }
-  return (s) => {
-    re.fill(0), im.fill(0);
-    entries.forEach(add);
-    for (let i = 0; i < n * n; i++) add(i, i, -s.re, -s.im);
-    for (let k = 0; k < n; k++) add(0, k * (n + 1), -c, 0);
-    const regular = lu.factor(re, im), apply = shifted(s);
-    // Pivots that keep the factors sparse may lose a few digits, which one correction wins back.
-    function solve(x: Float64Array): boolean {
-      if (!regular) return false;
-      b.set(x);
-      lu.solve(x);
-      apply(misfit, x);
-      addScaled(misfit, -1, 0, b);
-      lu.solve(misfit);
-      addScaled(x, -1, 0, misfit);
-      return norm(x) < Infinity;
+
+  /** Prepares (G̃ − s)⁻¹ for any s. Each inverse is valid until the next is asked for. */
+  shifted(): (s: Complex) => Inverse {
+    const workspace = this.#workspace, size = this.#n ** 2, entries = this.#sparse ? this.#entries() : undefined;
+    const pattern = entries && SparseMatrix.collect(size, false, (add) => {
+      entries.forEach((i, j) => add(i, j, 1, 0));
+      for (let i = 0; i < size; i++) add(i, i, 1, 0);
+    }).compressed.pattern;
+    if (!pattern || !this.#affords(pattern, 4)) return this.#iterated(workspace, true);
+    const lu = new SparseLu(workspace, pattern, true), [re, im] = workspace.several(2, pattern.columns.length);
+    const spare = workspace.several(2, 2 * size);
+    function add(i: number, j: number, x: number, y: number): void {
+      const at = pattern!.find(i, j);
+      re[at] += x, im[at] += y;
     }
-    return { apply, solve, iterates: false };
-  };
+    return (s) => {
+      re.fill(0), im.fill(0);
+      entries.forEach(add);
+      for (let i = 0; i < size; i++) add(i, i, -s.re, -s.im);
+      return corrected(this.#product(s), lu.factor(re, im) ? (x) => lu.solve(x) : undefined, spare);
+    };
+  }
+
+  /** The entries of G̃. */
+  #entries(): SparseMatrix {
+    const n = this.#n,
+      trace = SparseMatrix.collect(n * n, false, (add) => {
+        for (let k = 0; k < n; k++) add(0, k * (n + 1), 1, 0);
+      });
+    return SparseMatrix.sum([this.#G, trace], [1, -this.#c], [0, 0]);
+  }
+
+  /** Whether to factor, if each multiplication costs `price` real ones. A pattern without a plan is singular at once. */
+  #affords(pattern: SparsePattern, price: number): boolean {
+    const { work = 0, entryCount = 0 } = eliminationPlan(pattern) ?? {};
+    return price * work <= Math.max(ALWAYS_FACTORED, ITERATION_WORK * this.#n ** 3) &&
+      entryCount <= MOST_FACTOR_ENTRIES;
+  }
+
+  #product(s: Complex): Product {
+    return (out, x) => {
+      this.#bound.apply(out, x);
+      addScaled(out, -s.re, -s.im, x);
+      subtractTrace(out, x, this.#n, this.#c);
+    };
+  }
+
+  #iterated(workspace: Workspace, complex: boolean): (s: Complex) => Inverse {
+    const between = new Sylvester(workspace, asComplex(operatorToDense(this.#K)), false, this.#c);
+    const iterate = iteration(workspace, this.#n, complex);
+    return (s) => iterate(this.#product(s), (out, x) => between.solve(out, x, s));
+  }
 }

@@ -123,7 +123,7 @@ export function steadyState<P extends ParameterValues = ParameterValues>(given: 
   }
   return withWorkspace((workspace) => {
     const inverse = spec.period === undefined || system.listing.autonomous
-      ? new Resolvent(workspace, system).at({ re: 0, im: 0 })
+      ? new Resolvent(workspace, system).onHermitian(workspace)
       : periodicInverse(workspace, system, spec.period!);
     return toView<ComplexArray>(fixedPoint(ACTION, workspace, inverse, system.size));
   });

@@ -115,12 +115,12 @@ Deno.test("steadyState() meets QuTiP, a thermal state of 120 levels, and a state
   assertWithin(steadyState({ H: spin(0.5, "x"), jumps: [decay], parameters: { rate: 2 } }).re.get(1, 1), 1 / 6, 1e-14);
 });
 
-/** Six atoms with a drive on each, and a coupling that is diagonal in none of their bases. Its LU would be full. */
-function atoms(coupling, damped = 6) {
-  const dims = Array(6).fill(2), on = (M, at) => embed(M, { dims, at });
+/** Atoms with a drive on each, and a coupling that is diagonal in none of their bases. Its LU would be full. */
+function atoms(coupling, count = 7, damped = count) {
+  const dims = Array(count).fill(2), on = (M, at) => embed(M, { dims, at });
   const H = operatorSum(...dims.flatMap((_, k) => [
     [on(spin(0.5, "x"), k), 1 + k / 4],
-    [multiply(on(spin(0.5, "y"), k), on(spin(0.5, "z"), (k + 1) % 6)), coupling],
+    [multiply(on(spin(0.5, "y"), k), on(spin(0.5, "z"), (k + 1) % count)), coupling],
   ]));
   return { dims, H, jumps: dims.slice(0, damped).map((_, k) => on(destroy(2), k)) };
 }
@@ -137,7 +137,7 @@ Deno.test("steadyState() iterates on a system of many parts, and finds where the
 });
 
 Deno.test("steadyState() says so if the state is not unique", () => {
-  const a = destroy(20), { H: chain, jumps: few } = atoms(0, 5), Z = spin(0.5, "z");
+  const a = destroy(20), { H: chain, jumps: few } = atoms(0, 7, 6), Z = spin(0.5, "z");
   for (
     const spec of [
       { H: Z, jumps: [] },
@@ -206,7 +206,7 @@ Deno.test("spectrum() meets QuTiP, and is the transform of the correlation over 
 });
 
 Deno.test("spectrum() gives the line of one atom among many, by the iteration", () => {
-  const { dims, H, jumps } = atoms(0), frequencies = [-1, 0, 0.4, 2], lower = embed(destroy(2), { dims, at: 0 });
+  const { dims, H, jumps } = atoms(0, 6), frequencies = [-1, 0, 0.4, 2], lower = embed(destroy(2), { dims, at: 0 });
   const alone = spectrum({ H: spin(0.5, "x"), jumps: [destroy(2)], A: create(2), B: destroy(2), frequencies });
   assertWithin(spectrum({ H, jumps, A: adjoint(lower), B: lower, frequencies }), alone, 1e-9);
 });

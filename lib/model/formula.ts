@@ -52,8 +52,8 @@ export type PlainState<Y> = [Y] extends [never] ? Untyped
 export interface Formula<Args extends readonly unknown[] = never, Result = unknown> {
   /** The text of the function. */
   readonly source: string;
-  /** The function itself. */
-  readonly original: (...args: Args) => Result;
+  /** The function itself. As a method it is compared loosely, so a type that names no state fits every problem. */
+  original(...args: Args): Result;
 }
 
 /** What `formula` returns. Calling it calls the function. One that was written outside any place fits every place. */

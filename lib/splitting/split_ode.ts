@@ -114,7 +114,12 @@ function sumOfFields(sources: readonly PartSource[], start: Dense, context: Cont
  */
 export function splitOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
   given: SplitOdeSpec<Y, P>,
-): SplitOde<ArrayOf<Y>> {
+): SplitOde<ArrayOf<Y>>;
+/** The same, for parts whose types were written without those of the start and the parameters. */
+export function splitOde<Y extends ArrayInput>(
+  given: Omit<SplitOdeSpec<Y>, "parts"> & { readonly parts: readonly SplitPart<ArrayOf<NoInfer<Y>>>[] },
+): SplitOde<ArrayOf<Y>>;
+export function splitOde<Y extends ArrayInput>(given: SplitOdeSpec<Y>): SplitOde<ArrayOf<Y>> {
   checkArguments("splitOde", arguments, 1);
   const options = openSpec("splitOde", splitOde, given, ["parts", "y0", "span", "clock"]);
   const basics = problemBasics<ArrayOf<Y>>("splitOde", options), { start, span } = basics;

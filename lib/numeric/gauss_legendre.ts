@@ -6,11 +6,17 @@ export interface QuadratureRule {
   readonly weights: readonly number[];
 }
 
+/** The Legendre polynomials P₀ to Pₙ at x, for n ≥ 1. */
+export function legendreValues(n: number, x: number): number[] {
+  const p = [1, x];
+  for (let k = 2; k <= n; k++) p.push(((2 * k - 1) * x * p[k - 1] - (k - 1) * p[k - 2]) / k);
+  return p;
+}
+
 /** The Legendre polynomial Pₙ and its derivative at x in (−1, 1). */
 function legendre(n: number, x: number): [number, number] {
-  let previous = 1, value = x;
-  for (let k = 2; k <= n; k++) [previous, value] = [value, ((2 * k - 1) * x * value - (k - 1) * previous) / k];
-  return [value, n * (x * value - previous) / (x * x - 1)];
+  const p = legendreValues(n, x);
+  return [p[n], n * (x * p[n] - p[n - 1]) / (x * x - 1)];
 }
 
 const rules = new Map<number, QuadratureRule>();

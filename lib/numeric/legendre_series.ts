@@ -1,7 +1,7 @@
 /** The polynomial through samples at Lobatto nodes, as a series in the Legendre polynomials Pⱼ(2s − 1) on [0, 1]. */
 import { brentRoot } from "./brent.ts";
 import { binomial } from "./counting.ts";
-import { gaussLegendre } from "./gauss_legendre.ts";
+import { gaussLegendre, legendreValues } from "./gauss_legendre.ts";
 
 /** The nodes and the changes of basis for one degree. Both matrices are square and row-major. */
 export interface LegendreSeries {
@@ -13,23 +13,16 @@ export interface LegendreSeries {
   readonly toPowers: Float64Array;
 }
 
-/** Pⱼ(2s − 1) for j from 0 to `degree`. */
-function legendreValues(degree: number, s: number): number[] {
-  const x = 2 * s - 1, p = [1, x];
-  for (let j = 2; j <= degree; j++) p.push(((2 * j - 1) * x * p[j - 1] - (j - 1) * p[j - 2]) / j);
-  return p;
-}
-
 /** The series of this degree, which is at least 1. */
 export function legendreSeries(degree: number): LegendreSeries {
   // The inner nodes are the turning points of the last polynomial, so one lies between each two of its zeros.
   const zeros = gaussLegendre(degree).nodes;
   const slope = (s: number) => {
-    const p = legendreValues(degree, s);
+    const p = legendreValues(degree, 2 * s - 1);
     return (2 * s - 1) * p[degree] - p[degree - 1];
   };
   const nodes = [0, ...zeros.slice(1).map((zero, k) => brentRoot(slope, zeros[k], zero)), 1];
-  const values = nodes.map((node) => legendreValues(degree, node));
+  const values = nodes.map((node) => legendreValues(degree, 2 * node - 1));
   const weights = values.map((p) => 1 / (degree * (degree + 1) * p[degree] ** 2));
   const matrix = (entry: (row: number, column: number) => number) =>
     Float64Array.from(nodes.flatMap((_, row) => nodes.map((_, column) => entry(row, column))));

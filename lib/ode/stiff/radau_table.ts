@@ -3,7 +3,7 @@ import { denseIdentity } from "../../array/dense.ts";
 import { generalEigen } from "../../linalg/dense/general_eigen.ts";
 import { LuSolver } from "../../linalg/dense/lu.ts";
 import { brentRoot } from "../../numeric/brent.ts";
-import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
+import { gaussLegendre, legendreValues } from "../../numeric/gauss_legendre.ts";
 import { lagrangeBasis } from "../../numeric/lagrange.ts";
 import { Workspace } from "../../wasm/workspace.ts";
 
@@ -26,9 +26,8 @@ export interface RadauTable {
 
 /** Pₛ − Pₛ₋₁ for the Legendre polynomials on [0, 1]. */
 function radauPolynomial(s: number, x: number): number {
-  let last = 1, next = 2 * x - 1;
-  for (let k = 1; k < s; k++) [last, next] = [next, ((2 * k + 1) * (2 * x - 1) * next - k * last) / (k + 1)];
-  return next - last;
+  const p = legendreValues(s, 2 * x - 1);
+  return p[s] - p[s - 1];
 }
 
 function build(s: number): RadauTable {

@@ -5,7 +5,7 @@
 import { type Context, StepFailure } from "../../core/context.ts";
 import { timeSlack } from "../../core/schedule.ts";
 import { combine } from "../../linalg/flat/combine.ts";
-import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
+import { gaussLegendre, legendreValues } from "../../numeric/gauss_legendre.ts";
 
 const POINTS = 8;
 /** The most panels in one step. */
@@ -16,11 +16,7 @@ const NEGLIGIBLE = 1e-3;
 /** The weights that give the Legendre coefficient of this degree from the values at the Gauss points. */
 function coefficientWeights(degree: number): number[] {
   const { nodes, weights } = gaussLegendre(POINTS);
-  return nodes.map((node, k) => {
-    let [lower, p] = [1, 2 * node - 1];
-    for (let j = 1; j < degree; j++) [lower, p] = [p, ((2 * j + 1) * (2 * node - 1) * p - j * lower) / (j + 1)];
-    return (2 * degree + 1) * weights[k] * p;
-  });
+  return nodes.map((node, k) => (2 * degree + 1) * weights[k] * legendreValues(degree, 2 * node - 1)[degree]);
 }
 
 export class Quadrature {

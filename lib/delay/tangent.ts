@@ -7,7 +7,7 @@ import { type Context, plainContext } from "../core/context.ts";
 import type { Description, Field } from "../core/contracts.ts";
 import { bindCompiled, compile } from "../formula/emit/compile.ts";
 import { forward } from "../formula/graph/derivatives.ts";
-import { buildProgram, dependence, inline, perProgram, type Program } from "../formula/graph/program.ts";
+import { buildProgram, dependence, inline, perProgram, type Program, remembered } from "../formula/graph/program.ts";
 import { switchesOf } from "../formula/graph/switches.ts";
 import type { Coefficient, Sampler } from "../model/coefficient.ts";
 import { bindProgram } from "../model/compiled_coefficient.ts";
@@ -27,20 +27,10 @@ export interface Sources {
   readonly startJumps: boolean;
 }
 
-const made = perProgram((_: Program) => [] as { key: readonly unknown[]; program: Program }[]);
-
-/** `build()`, remembered with `program` for this key, so that a fit compiles it once. */
-function remembered(program: Program, key: readonly unknown[], build: () => Program): Program {
-  const known = made(program);
-  let entry = known.find((old) => old.key.length === key.length && old.key.every((part, i) => part === key[i]));
-  if (!entry) known.push(entry = { key, program: build() });
-  return entry.program;
-}
-
 /** A program's outputs, and then their derivatives by each of these entries of its last input. */
 function withSlopes(program: Program, entries: readonly number[]): Program {
   const { graph, inputs, outputs } = program, by = (entry: number) => [inputs.at(-1)![entry]];
-  return remembered(program, entries, () => {
+  return remembered(program, `delay slopes ${entries}`, () => {
     const slopes = entries.flatMap((entry) => forward(graph, outputs, by(entry), [graph.one]));
     return { graph, inputs, outputs: [...outputs, ...slopes] };
   });
@@ -122,7 +112,7 @@ export function tangentProblem(
 ): DelayProblem {
   const { delayForm: { size: n, delays, reach, varying, historyStops, history: bindPlain }, span: [first] } = problem;
   const { packed, startProgram } = problem.definition!, moving = movingDelays(problem, f, sources, entries);
-  const program = remembered(f, [...entries, ...moving], () => tangentField(f, moving, entries));
+  const program = remembered(f, `delay ${moving.length} ${entries}`, () => tangentField(f, moving, entries), moving);
   const start: Dense = zeros([n * (1 + entries.length)]), size = start.data.length;
   const written = sources.history.program && withSlopes(sources.history.program, entries);
 

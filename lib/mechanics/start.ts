@@ -3,18 +3,15 @@ import type { Dense } from "../array/dense.ts";
 import { toVector } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
 import type { Definition } from "../core/contracts.ts";
-import { buildProgram, inline } from "../formula/graph/program.ts";
+import { buildProgram, inline, remembered } from "../formula/graph/program.ts";
 import type { Reading } from "../formula/reader/trace.ts";
 import { placedOf } from "../model/placed_formula.ts";
-
-/** By what a problem shares with itself for other parameters, so that the program is compiled once. */
-const joinedStarts = new WeakMap<object, { from: (Reading | undefined)[]; joined: Reading }>();
 
 /** The definition with the whole initial state as one program, if q0 or p0 is a formula. */
 function withStart(definition: Definition, given: unknown[], values: Float64Array[]): Definition {
   const from = given.map((start) => placedOf(start)?.examine([]).reading), { shared, packed } = definition;
   if (!from.some(Boolean)) return definition;
-  if (!joinedStarts.get(shared)?.from.every((reading, k) => reading === from[k])) {
+  function join(): Reading {
     const program = buildProgram(
       [packed.length],
       (graph, parameters) =>
@@ -23,9 +20,10 @@ function withStart(definition: Definition, given: unknown[], values: Float64Arra
         ),
     );
     const fixed = from.flatMap((one) => one?.fixed ?? []);
-    joinedStarts.set(shared, { from, joined: { ...program, shape: [program.outputs.length], complex: false, fixed } });
+    return { ...program, shape: [program.outputs.length], complex: false, fixed };
   }
-  return { ...definition, startProgram: joinedStarts.get(shared)!.joined };
+  // It is kept for other parameters, so that it is compiled once.
+  return { ...definition, startProgram: remembered(shared, "joined start", join, from) };
 }
 
 function readList(action: string, name: string, given: unknown): Dense {

@@ -1,11 +1,11 @@
 /** What can make derivatives jump, as far as that is known before the solve. */
 import type { Problem } from "../core/contracts.ts";
-import type { Program } from "../formula/graph/program.ts";
+import { type Program, remembered } from "../formula/graph/program.ts";
 import type { Reading } from "../formula/reader/trace.ts";
 import { fitted } from "../model/placed_formula.ts";
 import { checkEvents, type EventRule, type EventRules } from "../solve/events/rules.ts";
 import { piecesOf } from "./pieces.ts";
-import { type Entries, outputsThatMove, readOfState, remembered } from "./programs.ts";
+import { type Entries, outputsThatMove, readOfState } from "./programs.ts";
 
 /** An event's formulas, as far as it changes the state or ends the solve. */
 export interface ActingRule {

@@ -4,7 +4,7 @@ import type { Context } from "../core/context.ts";
 import type { Problem } from "../core/contracts.ts";
 import type { Graph, Node } from "../formula/graph/graph.ts";
 import { packParameters, parameterRanges } from "../formula/graph/parameters.ts";
-import { buildProgram, inline, type Program } from "../formula/graph/program.ts";
+import { buildProgram, inline, type Program, remembered } from "../formula/graph/program.ts";
 import { readFormula } from "../formula/read.ts";
 import type { Reading } from "../formula/reader/trace.ts";
 import { holdsFormula } from "../model/definition.ts";
@@ -16,16 +16,6 @@ import { NoDerivative } from "./unknowns.ts";
 
 /** The most values of a field on the grid that a graph is made for. */
 const MOST_POINTS = 2 ** 14;
-
-/** The programs that were made for a problem, whatever its parameters, each with the formulas that went into it. */
-const made = new WeakMap<object, Map<string, { readings: unknown[]; program: Program }>>();
-
-function shared({ definition }: Problem, key: string, readings: unknown[], make: () => Program): Program {
-  if (!made.has(definition!.shared)) made.set(definition!.shared, new Map());
-  const known = made.get(definition!.shared)!;
-  if (!known.get(key)?.readings.every((one, k) => one === readings[k])) known.set(key, { readings, program: make() });
-  return known.get(key)!.program;
-}
 
 /** The coordinates of point number `at`. */
 function pointOf({ model: { grid } }: GridProblem, at: number): number[] {
@@ -94,24 +84,22 @@ export function gridEquation(problem: GridProblem, entries: Entries) {
     const { kinetic } = new BoundGridModel(model, context);
     return (out: Float64Array, x: Float64Array) => kinetic.apply(out, x);
   }
-  const program = shared(
-    problem,
-    "equation",
-    readings,
-    () => buildProgram([1, 2 * n, definition.packed.length], build),
-  );
+  const make = () => buildProgram([1, 2 * n, definition.packed.length], build);
+  const program = remembered(definition.shared, "grid equation", make, readings);
   return { size: 2 * n, program, maps: [{ bind, bindAdjoint: bind }] };
 }
 
 /** The start of a condensate as a program of (t, nothing, parameters), if it is given by formulas of the point. */
 export function gridStart(problem: GridProblem): Program | undefined {
-  const { spec, parameters, packed } = problem.definition!, { y0 } = spec as { y0: unknown }, { data } = problem.start;
+  const { spec, parameters, packed, shared } = problem.definition!,
+    { y0 } = spec as { y0: unknown },
+    { data } = problem.start;
   if (!holdsFormula(y0)) return undefined;
   const { size } = problem.model.grid, n = data.length / 2;
   const readings = perComponent(y0, problem).map((given): Reading | undefined =>
     isFormula(given) ? readFormula(given, { name: "y0", values: [examplePoint(problem)], parameters }) : undefined
   );
-  return shared(problem, "start", readings, () =>
+  return remembered(shared, "grid start", () =>
     buildProgram([1, 0, packed.length], (graph, _, __, p) => {
       const nodes = Array.from(data, (x) => graph.constant(x));
       for (let at = 0; at < n; at++) {
@@ -120,5 +108,5 @@ export function gridStart(problem: GridProblem): Program | undefined {
         if (reading) [nodes[at], nodes[n + at] = graph.zero] = inline(graph, reading, [x, p]);
       }
       return nodes;
-    }));
+    }), readings);
 }

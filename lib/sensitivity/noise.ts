@@ -1,7 +1,7 @@
 /** Derivatives along a path. The tangent of a stochastic equation is one of the same kind, driven by the same noise. */
 import { realView } from "../array/dense.ts";
 import type { Problem } from "../core/contracts.ts";
-import { buildProgram, type Program } from "../formula/graph/program.ts";
+import { buildProgram, type Program, remembered } from "../formula/graph/program.ts";
 import { tangentNodes } from "../lie/algebra/action_graph.ts";
 import type { ActionName } from "../lie/algebra/group_action.ts";
 import type { Coefficient } from "../model/coefficient.ts";
@@ -10,7 +10,7 @@ import type { Nodes } from "../model/graphs.ts";
 import type { EquationProblem } from "../stochastic/rules/equation.ts";
 import { noiseMatrixNodes } from "../stochastic/rules/terms.ts";
 import { hasMovingJumps } from "./causes.ts";
-import { asReading, type Entries, remembered, stackedProgram } from "./programs.ts";
+import { asReading, type Entries, stackedProgram } from "./programs.ts";
 import { stackedStart } from "./start.ts";
 import { matrixOfLinear } from "./tangent.ts";
 import { NoDerivative } from "./unknowns.ts";

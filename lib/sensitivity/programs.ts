@@ -6,7 +6,15 @@ import { type Dense, sizeOf } from "../array/dense.ts";
 import type { Problem } from "../core/contracts.ts";
 import { forward, reverse } from "../formula/graph/derivatives.ts";
 import type { Graph, Node } from "../formula/graph/graph.ts";
-import { buildProgram, dependence, inline, neededNodes, perProgram, type Program } from "../formula/graph/program.ts";
+import {
+  buildProgram,
+  dependence,
+  inline,
+  neededNodes,
+  perProgram,
+  type Program,
+  remembered,
+} from "../formula/graph/program.ts";
 import { readFormula } from "../formula/read.ts";
 import type { Reading } from "../formula/reader/trace.ts";
 import { isFormula } from "../model/formula.ts";
@@ -14,21 +22,12 @@ import { NoDerivative } from "./unknowns.ts";
 
 export type Entries = readonly number[];
 
-const derivedOf = perProgram((_: Program) => new Map<string, unknown>());
-
 const keys = new WeakMap<Entries, string>();
 
 /** A text that is the same for equal lists of entries. */
 function keyOf(entries: Entries): string {
   if (!keys.has(entries)) keys.set(entries, entries.join());
   return keys.get(entries)!;
-}
-
-/** What `make` gives, kept for as long as the program lives. */
-export function remembered<T>(program: Program, key: string, make: () => T): T {
-  const known = derivedOf(program);
-  if (!known.has(key)) known.set(key, make());
-  return known.get(key) as T;
 }
 
 /** The number of operations in a program. */

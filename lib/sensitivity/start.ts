@@ -2,12 +2,12 @@
 import type { Problem } from "../core/contracts.ts";
 import { compile } from "../formula/emit/compile.ts";
 import type { Graph, Node } from "../formula/graph/graph.ts";
-import { buildProgram, inline, type Program } from "../formula/graph/program.ts";
+import { buildProgram, inline, type Program, remembered } from "../formula/graph/program.ts";
 import { largestMagnitude } from "../linalg/flat/norms.ts";
 import { addProduct } from "../model/graphs.ts";
 import { isGridProblem } from "../quantum/waves/grid_problem.ts";
 import { gridStart } from "./grids.ts";
-import { type Entries, pushProgram, remembered } from "./programs.ts";
+import { type Entries, pushProgram } from "./programs.ts";
 import { NoDerivative } from "./unknowns.ts";
 
 /** |ψ⟩⟨ψ| for a planar ψ. */

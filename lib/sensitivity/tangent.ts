@@ -8,7 +8,7 @@ import type { Description, Field, FieldProblem, Problem } from "../core/contract
 import { compile } from "../formula/emit/compile.ts";
 import { forward, jacobian } from "../formula/graph/derivatives.ts";
 import type { Graph, Node } from "../formula/graph/graph.ts";
-import { buildProgram, inline, type Program } from "../formula/graph/program.ts";
+import { buildProgram, inline, type Program, remembered } from "../formula/graph/program.ts";
 import type { Reading } from "../formula/reader/trace.ts";
 import { forEachPlace } from "../implicit/jacobian/entries.ts";
 import type { Mass } from "../implicit/mass.ts";
@@ -26,16 +26,7 @@ import { defaultMassMethod, defaultOdeMethod } from "../ode/defaults.ts";
 import { ode } from "../ode/ode.ts";
 import { readMass } from "../ode/stiff/form.ts";
 import { bindAssembly, type Equation } from "./equation.ts";
-import {
-  asReading,
-  blocksOf,
-  costOf,
-  type Entries,
-  pushProgram,
-  remembered,
-  stack,
-  stackedProgram,
-} from "./programs.ts";
+import { asReading, blocksOf, costOf, type Entries, pushProgram, stack, stackedProgram } from "./programs.ts";
 
 /** Beyond so many directions, or operations in all, one small program is called for each direction in turn. */
 const MOST_UNROLLED = 64, LARGEST_UNROLLED = 2 ** 19;

@@ -46,6 +46,12 @@ export function checkNoOptions(action: string, given: ArrayLike<unknown>): void 
   throw new TypeError(`Cannot ${action}: got ${describeValue(options)}, but it has no options`);
 }
 
+/** The error for a value that is not the `wanted` number: a `RangeError` if it is a number at all. */
+export function badNumber(action: string, name: string, value: unknown, wanted: string): Error {
+  const message = `Cannot ${action}: ${name} is ${describeValue(value)}, but must be ${wanted}`;
+  return typeof value === "number" ? new RangeError(message) : new TypeError(message);
+}
+
 /** Returns `value` if it is a number for which `holds` is true. `wanted` says that in words. */
 export function checkNumber(
   action: string,
@@ -55,8 +61,7 @@ export function checkNumber(
   holds: (value: number) => boolean = Number.isFinite,
 ): number {
   if (typeof value === "number" && holds(value)) return value;
-  const message = `Cannot ${action}: ${name} is ${describeValue(value)}, but must be ${wanted}`;
-  throw typeof value === "number" ? new RangeError(message) : new TypeError(message);
+  throw badNumber(action, name, value, wanted);
 }
 
 /** Returns `value` if it is finite and above zero. */

@@ -26,6 +26,11 @@ export function sizeOf(shape: readonly number[]): number {
   return size;
 }
 
+/** The number of doubles in an array of this layout. */
+export function doublesOf({ shape, complex }: Pick<Dense, "shape" | "complex">): number {
+  return sizeOf(shape) * (complex ? 2 : 1);
+}
+
 /** The index of the entry at this row-major position, as in "[1][0]". */
 export function describeIndex(shape: readonly number[], at: number): string {
   return shape.map((length, axis) => `[${Math.floor(at / sizeOf(shape.slice(axis + 1))) % length}]`).join("");

@@ -2,6 +2,7 @@
  * Compensated sums (Kahan 1965). A wide state holds a state, and after it what rounding has taken from each entry. So a
  * step loses only the rounding error of its increment, which is far less than that of the state.
  */
+import { sameEntries } from "../linalg/flat/real_vectors.ts";
 import type { Workspace } from "../wasm/workspace.ts";
 import type { Scheme } from "./contracts.ts";
 
@@ -15,12 +16,6 @@ export function addCompensated(wide: Float64Array, at: number, factor: number, x
   }
 }
 
-/** Whether `long` begins with the entries of `short`. */
-export function startsWith(long: Float64Array, short: Float64Array): boolean {
-  for (let i = 0; i < short.length; i++) if (long[i] !== short[i]) return false;
-  return true;
-}
-
 /** Writes the first entries of `long` to `out`. */
 export function copyStart(out: Float64Array, long: Float64Array): void {
   for (let i = 0; i < out.length; i++) out[i] = long[i];
@@ -32,8 +27,8 @@ export function compensated(scheme: Scheme, length: number, workspace: Workspace
   const estimate = scheme.errorPower === undefined ? null : workspace.floats(2 * length);
 
   function load(y: Float64Array): void {
-    if (startsWith(to, y)) [from, to] = [to, from];
-    else if (!startsWith(from, y)) from.fill(0).set(y);
+    if (sameEntries(y, to)) [from, to] = [to, from];
+    else if (!sameEntries(y, from)) from.fill(0).set(y);
   }
 
   return {

@@ -1,11 +1,12 @@
 /** What every method has beside its scheme, and which methods a message may offer. */
+import { INSPECT } from "../array/print.ts";
 import type { Method, Problem } from "./contracts.ts";
 import { type Recipe, withRecipe } from "../platform/recipe.ts";
 
 const ORIGIN = Symbol("origin");
 
 const SUMMARY = {
-  [Symbol.for("nodejs.util.inspect.custom")](this: Method & { weak?: boolean }): string {
+  [INSPECT](this: Method & { weak?: boolean }): string {
     const { name, order, weak, fixedBecause } = this;
     return `Method "${name}" of ${weak ? "weak " : ""}order ${order}${fixedBecause ? ", for `steps` or `dt`" : ""}`;
   },

@@ -2,6 +2,7 @@ import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, checkFunction } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
 import type { ArrayInput, ArrayOf, NumericArray, RealArray, RealInput } from "../array/types.ts";
+import { dotNodes } from "../formula/graph/arithmetic.ts";
 import type { StateFunction } from "../model/callback.ts";
 import type { Context } from "../core/context.ts";
 import { listing, problemBasics, type Span } from "../model/problem.ts";
@@ -116,7 +117,7 @@ export function lorentzOde<P extends ParameterValues = ParameterValues>(
   const layout = { shape: [k], complex: false, data: x0 }, f = readCoefficient(spec.f, "f", layout, ofState(layout));
   const nodes: Nodes | undefined = f.nodes && ((graph, t, y, parameters) => {
     const slope = f.nodes!(graph, t, y, parameters);
-    return [...slope, graph.div(graph.sum(slope.map((node, i) => graph.mul(node, y[i]))), y[k])];
+    return [...slope, graph.div(dotNodes(graph, slope, y), y[k])];
   });
   return lieProblem({ ...basics, ...listing(f) }, (context) => {
     const field = bindCounted(f, context), slope = context.workspace.floats(k);

@@ -1,5 +1,5 @@
 /** The one door for coefficients: each form that users may give becomes a `Coefficient`. */
-import { copy, type Dense, denseIdentity, sizeOf } from "../array/dense.ts";
+import { copy, type Dense, denseIdentity, doublesOf } from "../array/dense.ts";
 import type { ArrayInput, InputFor, NumericArray } from "../array/types.ts";
 import { alongAxis } from "../linalg/operator/actions.ts";
 import { isOperator, isTimeOperator, type Operator, type TimeOperator } from "../linalg/operator/operator.ts";
@@ -171,7 +171,7 @@ export function bindCounted(coefficient: DenseGenerator, context: Context): Samp
 
 /** Binds a function of t. Its value is valid until the next call, and is evaluated again only when t changes. */
 export function bindLatest({ bind, layout, constant }: Coefficient, context: Context): (t: number) => Float64Array {
-  const sample = bind(context), value = context.workspace.floats(sizeOf(layout.shape) * (layout.complex ? 2 : 1));
+  const sample = bind(context), value = context.workspace.floats(doublesOf(layout));
   let last = NaN;
   return (t) => {
     const time = constant ? 0 : context.inside(t);

@@ -1,5 +1,5 @@
 /** A formula as a coefficient. Its machine code works on the arrays of the solve, with no view and no check between. */
-import { copy, type Dense, sizeOf, zeros } from "../array/dense.ts";
+import { copy, type Dense, doublesOf, zeros } from "../array/dense.ts";
 import { findNonFinite } from "../array/input.ts";
 import type { Complex } from "../array/types.ts";
 import { type Context, StepFailure } from "../core/context.ts";
@@ -45,7 +45,7 @@ export function bindProgram(
     };
   }
   // A flow is asked to overwrite its own argument, so the value goes through an array of its own.
-  const value = workspace.floats(sizeOf(layout.shape) * (layout.complex ? 2 : 1));
+  const value = workspace.floats(doublesOf(layout));
   const inputs: (Float64Array | number)[] = [...names.map(() => workspace.floats(2)), workspace.copy(parameters)];
   const run = compile(program);
   return (out, t, y, first, second) => {

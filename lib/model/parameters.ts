@@ -1,5 +1,5 @@
 /** Checks the parameters that users give, and copies them into the plain form that the compiler reads. */
-import { describeValue } from "../array/checks.ts";
+import { badNumber, describeValue } from "../array/checks.ts";
 import { toArray } from "../array/convert.ts";
 import { isArrayInput, isComplexInput } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
@@ -33,8 +33,7 @@ function plainCopy(action: string, name: string, value: unknown, depth: number):
   if (typeof value === "object" && isArrayInput(value)) {
     return plainCopy(action, name, toArray(value as RealInput), depth);
   }
-  const message = `Cannot ${action}: parameters.${name} is ${describeValue(value)}, but must be a number or an array`;
-  throw typeof value === "number" ? new RangeError(message) : new TypeError(message);
+  throw badNumber(action, `parameters.${name}`, value, "a number or an array");
 }
 
 /** A checked copy of parameters. With `known`, they override some of those, and may bring no others. */

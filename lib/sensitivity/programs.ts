@@ -2,7 +2,6 @@
  * What is derived from a program of (t, y, parameters). Only the chosen `entries` of the parameters count as variable,
  * so a slope by another one does no harm if it is infinite.
  */
-import { type Dense, sizeOf } from "../array/dense.ts";
 import type { Problem } from "../core/contracts.ts";
 import { forward, reverse } from "../formula/graph/derivatives.ts";
 import type { Graph, Node } from "../formula/graph/graph.ts";
@@ -111,9 +110,4 @@ export function pullProgram(program: Program, entries: Entries, by: "state" | "e
       return reverse(graph, inline(graph, program, [t, y, p]), weights, variables[by]);
     });
   });
-}
-
-/** The number of doubles in an array of this layout. */
-export function doublesOf({ shape, complex }: Pick<Dense, "shape" | "complex">): number {
-  return sizeOf(shape) * (complex ? 2 : 1);
 }

@@ -1,9 +1,9 @@
 /** Takes the rows of a tangent solve apart, into values and their derivatives. */
-import { type Dense, sizeOf, zeros } from "../array/dense.ts";
+import { type Dense, doublesOf, sizeOf, zeros } from "../array/dense.ts";
 import { compile } from "../formula/emit/compile.ts";
 import type { Reading } from "../formula/reader/trace.ts";
 import type { Layout } from "../model/user_function.ts";
-import { doublesOf, type Entries, pushProgram } from "./programs.ts";
+import { type Entries, pushProgram } from "./programs.ts";
 import { axesOf, type Unknowns } from "./unknowns.ts";
 
 /** Rows that each hold the doubles of a value with this layout, and then those of its derivatives. */

@@ -10,11 +10,16 @@ export function arithmeticOf(graph: Graph) {
     minus: (a: Node, b: Node) => graph.sub(a, b),
     negative: (a: Node) => graph.neg(a),
     half: (a: Node) => graph.mul(a, graph.constant(0.5)),
-    dot: (a: readonly Node[], b: readonly Node[]) => graph.sum(a.map((x, i) => times(x, b[i]))),
+    dot: (a: readonly Node[], b: readonly Node[]) => dotNodes(graph, a, b),
     /** Σ weights[k]·vectors[k]. */
     combination: (weights: readonly Node[], vectors: readonly (readonly Node[])[]) =>
       vectors[0].map((_, i) => graph.sum(vectors.map((vector, k) => times(weights[k], vector[i])))),
   };
+}
+
+/** a · b over the entries of a. */
+export function dotNodes(graph: Graph, a: readonly Node[], b: readonly Node[]): Node {
+  return graph.sum(a.map((x, i) => graph.mul(x, b[i])));
 }
 
 /** a × b for the first three entries of each. */

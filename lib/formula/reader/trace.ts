@@ -1,5 +1,5 @@
 /** Reads a formula: runs its syntax tree once on unknown arguments, and keeps the graph that this leaves. */
-import { type Dense, describeShape, sameShape, sizeOf } from "../../array/dense.ts";
+import { type Dense, describeShape, doublesOf, sameShape } from "../../array/dense.ts";
 import type { Node } from "../graph/graph.ts";
 import { neededNodes, type Program } from "../graph/program.ts";
 import {
@@ -51,7 +51,7 @@ class Attempt {
 
   constructor(layouts: readonly Layout[], readonly parameters: Parameters, fixed: readonly string[]) {
     const { machine } = this, { graph } = machine;
-    this.inputs = layouts.map(({ shape, complex }) => graph.variables(sizeOf(shape) * (complex ? 2 : 1)));
+    this.inputs = layouts.map((layout) => graph.variables(doublesOf(layout)));
     for (const input of this.inputs) for (const node of input) machine.changing.push(node);
     this.#arguments = layouts.map((layout, i) =>
       nest<Value>(

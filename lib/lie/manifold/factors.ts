@@ -1,5 +1,5 @@
 /** The spaces that a product is made of, each with its exponential in closed form. */
-import { crossNodes } from "../../formula/graph/arithmetic.ts";
+import { crossNodes, dotNodes } from "../../formula/graph/arithmetic.ts";
 import type { Graph, Node } from "../../formula/graph/graph.ts";
 import { stumpff2, stumpff3 } from "../../numeric/stumpff.ts";
 import { cross, dot, rotate, type Side, undoDexp } from "./rotations.ts";
@@ -110,11 +110,8 @@ const QUATERNION: Factor = {
       .map((x) => graph.mul(x, graph.constant(1 / 2))),
 };
 
-function dotNodes(graph: Graph, a: readonly Node[], b: readonly Node[]): Node {
-  return graph.sum(a.map((x, k) => graph.mul(x, b[k])));
-}
-
-function rowsOf(y: readonly Node[]): Node[][] {
+/** The rows of the rotation with which these entries begin. */
+export function rowsOf(y: readonly Node[]): Node[][] {
   return [0, 3, 6].map((at) => y.slice(at, at + 3));
 }
 

@@ -7,6 +7,7 @@ import type { GraphMotion, GraphSource } from "../algebra/action.ts";
 import { bernoulliSeries, foldedWeight } from "../algebra/dexpinv.ts";
 import type { Nodes } from "../algebra/formula_graph.ts";
 import { stumpffNodes } from "../algebra/matrix_graph.ts";
+import { rowsOf } from "./factors.ts";
 import type { Side } from "./rotations.ts";
 import type { Space } from "./space.ts";
 
@@ -23,7 +24,6 @@ function factorsIn(step: StepInputs): Record<string, GraphFactor> {
   const { plus, minus, times, half, dot } = arithmeticOf(graph), { one, zero } = graph;
   const signed = (side: Side, x: Node) => side > 0 ? x : graph.neg(x),
     cross = (a: Nodes, b: Nodes) => crossNodes(graph, a, b);
-  const rowsOf = (y: Nodes) => [0, 3, 6].map((at) => y.slice(at, at + 3));
 
   function rotate(side: Side, u: Nodes, y: Nodes): Node[] {
     const square = dot(u, u), [second, third] = stumpff(square), first = signed(side, minus(one, times(square, third)));

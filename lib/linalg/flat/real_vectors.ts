@@ -10,7 +10,7 @@ export function addProduct(out: Float64Array, weight: number, a: Float64Array, x
   }
 }
 
-/** Whether two arrays of one length are equal. */
+/** Whether `b` has the entries of `a`. It may have more after them. */
 export function sameEntries(a: Float64Array, b: Float64Array): boolean {
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
   return true;

@@ -1,6 +1,6 @@
 /** Reads what a user tells `ode` about its matrices, and puts it in terms of the doubles of the state. */
 import { checkInteger, checkOptions, describeValue } from "../../array/checks.ts";
-import { type Dense, sizeOf } from "../../array/dense.ts";
+import { type Dense, doublesOf, sizeOf } from "../../array/dense.ts";
 import { isArrayInput, toVector } from "../../array/input.ts";
 import type { RealInput } from "../../array/types.ts";
 import { isAnyOperator, isOperator, type Operator } from "../../linalg/operator/operator.ts";
@@ -131,7 +131,7 @@ export function bindDense(coefficient: Coefficient, state: Layout, context: Cont
 
 /** The user's Jacobian by its entries, or else by its product. */
 export function bindSparse(coefficient: Coefficient, state: Layout, context: Context): MatrixField {
-  const size = (state.complex ? 2 : 1) * sizeOf(state.shape), { workspace, stats } = context;
+  const size = doublesOf(state), { workspace, stats } = context;
   if (size <= SMALL) {
     const write = bindDense(coefficient, state, context);
     const entries = { pattern: fullPattern(size), values: workspace.floats(size * size) };

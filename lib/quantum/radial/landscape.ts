@@ -1,5 +1,5 @@
 /** A survey of a radial potential. All places are x = ln r, in which no unit of length is special. */
-import { checkFunction, describeValue } from "../../array/checks.ts";
+import { badNumber, checkFunction } from "../../array/checks.ts";
 import { toVector } from "../../array/input.ts";
 import type { RealInput } from "../../array/types.ts";
 import { stopsIn } from "../../model/user_function.ts";
@@ -97,10 +97,7 @@ function limitOf(before: number, last: number): number {
 }
 
 function badValue(action: string, r: number, value: unknown): Error {
-  const message = `Cannot ${action}: potential(${r}) is ${
-    describeValue(value)
-  }, but must be a number, or Infinity in a wall`;
-  return typeof value === "number" ? new RangeError(message) : new TypeError(message);
+  return badNumber(action, `potential(${r})`, value, "a number, or Infinity in a wall");
 }
 
 /** The samples of a survey. Those from `first` to `last` are finite. */

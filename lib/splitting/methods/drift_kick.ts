@@ -1,8 +1,9 @@
 /** The two exact flows of q' = v(p), p' = F(q), on the wide states of compensated sums. */
-import { addCompensated, copyStart, startsWith } from "../../core/compensation.ts";
+import { addCompensated, copyStart } from "../../core/compensation.ts";
 import type { Context } from "../../core/context.ts";
 import type { Field, Problem } from "../../core/contracts.ts";
 import { timeSlack } from "../../core/schedule.ts";
+import { sameEntries } from "../../linalg/flat/real_vectors.ts";
 import type { SecondOrderProblem } from "../../ode/methods/contracts.ts";
 import type { BoundPart, SplitLayout, SplitProblem } from "./contracts.ts";
 import { stagedDriftAndKick } from "./staged.ts";
@@ -21,7 +22,7 @@ export class LatestForce {
 
   /** The force at the positions with which `y` begins. It is valid until the next call. */
   at(t: number, y: Float64Array): Float64Array {
-    if (startsWith(y, this.#positions) && Math.abs(t - this.#t) <= timeSlack(t)) return this.#value;
+    if (sameEntries(this.#positions, y) && Math.abs(t - this.#t) <= timeSlack(t)) return this.#value;
     this.forget();
     this.#force(this.#value, t, y);
     copyStart(this.#positions, y);

@@ -33,7 +33,9 @@ const LAYERS = `
   io
 `.trim().split(/\s+/);
 /** Entry points that gather their exports from any layer. */
-const ENTRIES = ["lib/mod.ts", "lib/linalg/mod.ts", "lib/catalogue.ts"];
+const ENTRIES = ["lib/mod.ts", "lib/catalogue.ts"];
+/** `./linalg` offers `matrixFree`, which reads a user's function and so stands in model/. */
+const UPWARD = ["lib/linalg/mod.ts → lib/model/matrix_free.ts"];
 const root = new URL("../", import.meta.url), ignore = !permitted("read");
 
 function* sources(folder) {
@@ -60,7 +62,7 @@ Deno.test("the library's imports point to earlier layers", { ignore }, () => {
       `${path} → ${target}`
     )
   );
-  assertEquals(wrong, []);
+  assertEquals(wrong, UPWARD);
 });
 
 Deno.test("no file imports itself by way of others", { ignore }, () => {

@@ -1,6 +1,7 @@
 /** The polynomial of one collocation step, and what the equation reads of it. The step may be longer than the delays. */
 import { copy } from "../array/dense.ts";
 import type { Context } from "../core/context.ts";
+import { remembered } from "../core/remembered.ts";
 import type { LinearSolver } from "../implicit/newton.ts";
 import { LuSolver } from "../linalg/dense/lu.ts";
 import { multiplyInto } from "../linalg/flat/product.ts";
@@ -47,15 +48,10 @@ export interface Collocation {
   estimate(error: Float64Array): void;
 }
 
-const integrals = new WeakMap<readonly number[], Float64Array>();
-
 /** Row j integrates the polynomial through slopes at the nodes from 0 to Chebyshev point j. */
 function integralMatrix(nodes: readonly number[]): Float64Array {
-  if (!integrals.has(nodes)) {
-    const rows = chebyshevPoints(nodes.length).flatMap((end) => interpolatoryWeights(nodes, end));
-    integrals.set(nodes, Float64Array.from(rows));
-  }
-  return integrals.get(nodes)!;
+  const rows = () => chebyshevPoints(nodes.length).flatMap((end) => interpolatoryWeights(nodes, end));
+  return remembered(nodes, "integrals", () => Float64Array.from(rows()));
 }
 
 /** A polynomial of degree s that starts at y, and is given by its slopes at s nodes. */

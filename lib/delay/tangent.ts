@@ -5,9 +5,10 @@
 import { type Dense, toView, zeros } from "../array/dense.ts";
 import { type Context, plainContext } from "../core/context.ts";
 import type { Description, Field } from "../core/contracts.ts";
+import { remembered } from "../core/remembered.ts";
 import { bindCompiled, compile } from "../formula/emit/compile.ts";
 import { forward } from "../formula/graph/derivatives.ts";
-import { buildProgram, dependence, inline, perProgram, type Program, remembered } from "../formula/graph/program.ts";
+import { buildProgram, dependence, inline, perProgram, type Program } from "../formula/graph/program.ts";
 import { switchesOf } from "../formula/graph/switches.ts";
 import type { Coefficient, Sampler } from "../model/coefficient.ts";
 import { bindProgram } from "../model/compiled_coefficient.ts";

@@ -3,7 +3,8 @@ import type { Dense } from "../array/dense.ts";
 import { toVector } from "../array/input.ts";
 import type { RealInput } from "../array/types.ts";
 import type { Definition } from "../core/contracts.ts";
-import { buildProgram, inline, remembered } from "../formula/graph/program.ts";
+import { remembered } from "../core/remembered.ts";
+import { buildProgram, inline } from "../formula/graph/program.ts";
 import type { Reading } from "../formula/reader/trace.ts";
 import { placedOf } from "../model/placed_formula.ts";
 

@@ -1,6 +1,7 @@
 /** What can make derivatives jump, as far as that is known before the solve. */
 import type { Problem } from "../core/contracts.ts";
-import { type Program, remembered } from "../formula/graph/program.ts";
+import { remembered } from "../core/remembered.ts";
+import type { Program } from "../formula/graph/program.ts";
 import type { Reading } from "../formula/reader/trace.ts";
 import { fitted } from "../model/placed_formula.ts";
 import { checkEvents, type EventRule, type EventRules } from "../solve/events/rules.ts";

@@ -2,9 +2,10 @@
 import { type Dense, placesOf } from "../array/dense.ts";
 import type { Context } from "../core/context.ts";
 import type { Problem } from "../core/contracts.ts";
+import { remembered } from "../core/remembered.ts";
 import type { Graph, Node } from "../formula/graph/graph.ts";
 import { packParameters, parameterRanges } from "../formula/graph/parameters.ts";
-import { buildProgram, inline, type Program, remembered } from "../formula/graph/program.ts";
+import { buildProgram, inline, type Program } from "../formula/graph/program.ts";
 import { readFormula } from "../formula/read.ts";
 import type { Reading } from "../formula/reader/trace.ts";
 import { holdsFormula } from "../model/definition.ts";

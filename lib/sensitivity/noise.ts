@@ -1,7 +1,8 @@
 /** Derivatives along a path. The tangent of a stochastic equation is one of the same kind, driven by the same noise. */
 import { realView } from "../array/dense.ts";
 import type { Problem } from "../core/contracts.ts";
-import { buildProgram, type Program, remembered } from "../formula/graph/program.ts";
+import { remembered } from "../core/remembered.ts";
+import { buildProgram, type Program } from "../formula/graph/program.ts";
 import { tangentNodes } from "../lie/algebra/action_graph.ts";
 import type { ActionName } from "../lie/algebra/group_action.ts";
 import type { Coefficient } from "../model/coefficient.ts";

@@ -3,17 +3,10 @@
  * so a slope by another one does no harm if it is infinite.
  */
 import type { Problem } from "../core/contracts.ts";
+import { remembered } from "../core/remembered.ts";
 import { forward, reverse } from "../formula/graph/derivatives.ts";
 import type { Graph, Node } from "../formula/graph/graph.ts";
-import {
-  buildProgram,
-  dependence,
-  inline,
-  neededNodes,
-  perProgram,
-  type Program,
-  remembered,
-} from "../formula/graph/program.ts";
+import { buildProgram, dependence, inline, neededNodes, perProgram, type Program } from "../formula/graph/program.ts";
 import { readFormula } from "../formula/read.ts";
 import type { Reading } from "../formula/reader/trace.ts";
 import { isFormula } from "../model/formula.ts";

@@ -1,8 +1,9 @@
 /** The initial state as a function of the parameters. */
 import type { Problem } from "../core/contracts.ts";
+import { remembered } from "../core/remembered.ts";
 import { compile } from "../formula/emit/compile.ts";
 import type { Graph, Node } from "../formula/graph/graph.ts";
-import { buildProgram, inline, type Program, remembered } from "../formula/graph/program.ts";
+import { buildProgram, inline, type Program } from "../formula/graph/program.ts";
 import { largestMagnitude } from "../linalg/flat/norms.ts";
 import { addProduct } from "../model/graphs.ts";
 import { isGridProblem } from "../quantum/waves/grid_problem.ts";

@@ -5,10 +5,11 @@
 import { realView } from "../array/dense.ts";
 import type { Context } from "../core/context.ts";
 import type { Description, Field, FieldProblem, Problem } from "../core/contracts.ts";
+import { remembered } from "../core/remembered.ts";
 import { compile } from "../formula/emit/compile.ts";
 import { forward, jacobian } from "../formula/graph/derivatives.ts";
 import type { Graph, Node } from "../formula/graph/graph.ts";
-import { buildProgram, inline, type Program, remembered } from "../formula/graph/program.ts";
+import { buildProgram, inline, type Program } from "../formula/graph/program.ts";
 import type { Reading } from "../formula/reader/trace.ts";
 import { forEachPlace } from "../implicit/jacobian/entries.ts";
 import type { Mass } from "../implicit/mass.ts";

@@ -1,4 +1,5 @@
 /** The cost of pulses and its exact gradient, averaged over the variants of a problem. */
+import { remembered } from "../../core/remembered.ts";
 import { total } from "../../numeric/total.ts";
 import { MagnusPasses } from "./magnus_passes.ts";
 import { anglesOf, type Passes, type PassOptions, type Segments } from "./passes.ts";
@@ -86,11 +87,8 @@ export class Adjoint {
   }
 }
 
-const adjoints = new WeakMap<ControlProblem, Record<string, Adjoint>>();
-
 /** The problem's adjoint for pulses of this class and a cost of this size, prepared when it is first asked for. */
 export function adjointOf(problem: ControlProblem, smoothness: number, goal = 0): Adjoint {
   const order = suitsPolynomials(problem, smoothness) ? 8 : goal >= ROUGHEST ? 4 : 6;
-  if (!adjoints.has(problem)) adjoints.set(problem, {});
-  return adjoints.get(problem)![`${smoothness} ${order}`] ??= new Adjoint(problem, smoothness, order);
+  return remembered(problem, `adjoint ${smoothness} ${order}`, () => new Adjoint(problem, smoothness, order));
 }

@@ -1,5 +1,6 @@
 /** Runs a plan on matrices, for any action of the group. */
 import { asComplex, copy } from "../../array/dense.ts";
+import { remembered } from "../../core/remembered.ts";
 import { addScaled } from "../../linalg/flat/vector.ts";
 import type { Context } from "../../core/context.ts";
 import type { LinearForm } from "../algebra/contracts.ts";
@@ -7,9 +8,6 @@ import { inputsByGroup, isComplexPlan, type Operand, partsOf, type Plan, type Pl
 import { Formula } from "../algebra/formula.ts";
 import { FormulaRunner } from "../algebra/formula_runner.ts";
 import { bindAction } from "../algebra/group_action.ts";
-
-/** Compiled code is kept for each formula, so a plan must keep its formula. */
-const formulas = new WeakMap<Plan, Formula>();
 
 /** The flow of a plan with dense generators. */
 export function denseFlow(plan: Plan, form: LinearForm, context: Context): PlanRunner {
@@ -19,8 +17,9 @@ export function denseFlow(plan: Plan, form: LinearForm, context: Context): PlanR
   const values = widened ? samples.map((sample) => sample.subarray(0, sample.length / 2)) : samples;
   const sampleA = form.A.bind(context), inputs = inputsByGroup(plan), moved = workspace.floats(start.data.length);
   const sampleSlope = plan.nodes.some(({ slope }) => slope) ? form.derivative!.bind(context) : undefined;
-  if (!formulas.has(plan)) formulas.set(plan, new Formula(...plan.groups.map(partsOf)));
-  const runner = new FormulaRunner(formulas.get(plan)!, action.algebra, samples, stats);
+  // Compiled code is kept for each formula, so a plan must keep its formula.
+  const formula = remembered(plan, "formula", () => new Formula(...plan.groups.map(partsOf)));
+  const runner = new FormulaRunner(formula, action.algebra, samples, stats);
   const matrices = plan.groups.map((group) => group.map(() => action.algebra.element()));
   /** The matrix whose exponential the action holds. */
   let current: Float64Array | undefined;

@@ -2,6 +2,7 @@
  * Two ways to the first three terms of the logarithm. Both are exact for the polygon through the mesh. An Itô equation
  * is the Stratonovich one with the further drift −½ Σ aᵢ², which counts as a term of degree two.
  */
+import { remembered } from "../../core/remembered.ts";
 import { combine } from "../../linalg/flat/combine.ts";
 import { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
 import { type Context, plainContext } from "../../core/context.ts";
@@ -33,8 +34,6 @@ function join(out: Float64Array, parts: readonly Float64Array[]): void {
   }
 }
 
-const degrees = new WeakMap<LinearSdeForm, Term[][]>();
-
 /** The terms of each degree, for constant coefficients. With one process they are (2.21) of the paper. */
 function termsByDegree(form: LinearSdeForm): Term[][] {
   const context = plainContext(), algebra = new MatrixAlgebra(form.size, form.start.complex, context.workspace);
@@ -51,7 +50,7 @@ function termsByDegree(form: LinearSdeForm): Term[][] {
 /** For constant coefficients only the scalar iterated integrals are carried, and the commutators are formed once. */
 export function signatureRule(problem: LinearSde): ExpansionRule {
   const form = problem.sdeForm, n = form.coefficients.length;
-  if (!degrees.has(form)) degrees.set(form, termsByDegree(form));
+  const degrees = remembered(form, "degrees", () => termsByDegree(form));
   return {
     length: n + n ** 2 + n ** 3,
     prepare(context) {
@@ -69,7 +68,7 @@ export function signatureRule(problem: LinearSde): ExpansionRule {
       const unread = { dw: new Float64Array(n - 1) } as Increments;
       const integrals = new IteratedIntegrals(unread, 3, plainContext().workspace);
       const levels = [integrals.single, integrals.double, integrals.triple];
-      const sum = bindSeries(degrees.get(form)!.slice(0, order).flat(), locateIn(integrals));
+      const sum = bindSeries(degrees.slice(0, order).flat(), locateIn(integrals));
       return (out, saved, at) => {
         scatter(levels, saved, at);
         sum(out);

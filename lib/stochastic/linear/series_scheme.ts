@@ -1,3 +1,4 @@
+import { remembered } from "../../core/remembered.ts";
 import { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
 import { bindAction, type GroupAction } from "../../lie/algebra/group_action.ts";
 import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
@@ -28,10 +29,6 @@ export interface SeriesPlan {
 /** With more processes than this, estimated Lévy areas cost more than shorter steps. */
 const MOST_ESTIMATED = 6;
 
-const commuting = new WeakMap<LinearSdeForm, boolean>();
-/** The terms of problems with constant coefficients, which all their solves share. */
-const constantTerms = new WeakMap<LinearSdeForm, Map<string, Term[]>>();
-
 /** The constant coefficients in Stratonovich's reading, in arrays that outlast a solve. */
 function lasting(form: LinearSdeForm) {
   const context = plainContext(), algebra = new MatrixAlgebra(form.size, form.start.complex, context.workspace);
@@ -43,13 +40,12 @@ function lasting(form: LinearSdeForm) {
 export function knownToCommute(form: LinearSdeForm): boolean {
   const [drift, ...noise] = form.coefficients;
   if (noise.length === 1 || form.size === 1) return true;
-  if (!commuting.has(form) && noise.every(({ constant }) => constant)) {
+  return noise.every(({ constant }) => constant) && remembered(form, "commutes", () => {
     // The drift may vary, and plays no part, so it is not called.
     const unread = { ...drift, bind: () => () => {} };
     const { coefficients, a } = lasting({ ...form, coefficients: [unread, ...noise] });
-    commuting.set(form, coefficients.noiseCommutes(a));
-  }
-  return commuting.get(form) ?? false;
+    return coefficients.noiseCommutes(a);
+  });
 }
 
 /** The most noise indices in a word of the plan's series. */
@@ -156,17 +152,17 @@ export class SeriesScheme implements StochasticScheme {
     return this.#plan.family === "magnus" ? magnusSeries : neumannSeries;
   }
 
+  /** The terms of a problem with constant coefficients, which all its solves share. */
   #constantTerms(longest: number): Term[] {
     const form = this.#problem.sdeForm, { family, order } = this.#plan, { stats, workspace } = this.#context;
-    const known = constantTerms.get(form) ?? new Map<string, Term[]>(), key = `${family} ${order} ${longest}`;
-    if (!known.has(key)) {
+    const known = remembered(form, `terms ${family} ${order} ${longest}`, () => {
       const { algebra, a } = lasting(form), recipe = new Recipe(algebra);
       const terms = this.#rule(recipe, order, { a, mean: a, direction: form.direction }, longest);
       recipe.run(stats);
       stats.evaluations++;
-      constantTerms.set(form, known.set(key, terms.filter(({ matrix }, k) => k === 0 || matrix.some((x) => x !== 0))));
-    }
-    return known.get(key)!.map(({ matrix, weights }) => ({ matrix: workspace.copy(matrix), weights }));
+      return terms.filter(({ matrix }, k) => k === 0 || matrix.some((x) => x !== 0));
+    });
+    return known.map(({ matrix, weights }) => ({ matrix: workspace.copy(matrix), weights }));
   }
 
   #varyingTerms(longest: number): Term[] {

@@ -1,6 +1,7 @@
 /** dy = f(t, y) dt + G(t, y) dW in the form in which the general schemes take it. */
 import type { Context } from "../../core/context.ts";
 import type { Problem, Scheme } from "../../core/contracts.ts";
+import { remembered } from "../../core/remembered.ts";
 import type { Graph, Node } from "../../formula/graph/graph.ts";
 import type { Program } from "../../formula/graph/program.ts";
 import type { Sampler } from "../../model/contracts.ts";
@@ -78,12 +79,9 @@ export function equationOfTerms(problem: SdeProblem): Equation {
   return { start, span, calculus: "ito", rates: d, dimension: m, noiseSize: d * m, kind, bind };
 }
 
-const derived = new WeakMap<SdeProblem["sde"], Equation>();
-
 /** The equation of a problem. It is the same object each time. */
 export function equationOf(problem: SdeProblem | EquationProblem): Equation {
   if ("equation" in problem && problem.equation) return problem.equation;
   const { sde } = problem as SdeProblem;
-  if (!derived.has(sde)) derived.set(sde, equationOfTerms(problem as SdeProblem));
-  return derived.get(sde)!;
+  return remembered(sde, "equation", () => equationOfTerms(problem as SdeProblem));
 }

@@ -1,5 +1,6 @@
 /** Finds the kind of an equation's noise. Its graph proves what vanishes; all else is tried at points about the start. */
 import { plainContext } from "../../core/context.ts";
+import { remembered } from "../../core/remembered.ts";
 import { finiteSpan } from "../../core/schedule.ts";
 import { compile } from "../../formula/emit/compile.ts";
 import { buildProgram, perProgram } from "../../formula/graph/program.ts";
@@ -110,11 +111,8 @@ function kindOfFormulas(equation: Equation): NoiseKind {
   return seen ? "commuting" : "general";
 }
 
-const kinds = new WeakMap<Equation, NoiseKind>();
-
 /** The kind of an equation's noise. */
 export function kindOf(equation: Equation): NoiseKind {
   if (equation.kind) return equation.kind;
-  if (!kinds.has(equation)) kinds.set(equation, (equation.program ? kindOfFormulas : kindOfClosures)(equation));
-  return kinds.get(equation)!;
+  return remembered(equation, "kind", () => (equation.program ? kindOfFormulas : kindOfClosures)(equation));
 }

@@ -7,7 +7,7 @@ import type { ArrayInput, NumericArray, RealInput } from "../array/types.ts";
 import type { ArrayOfAll } from "./operator/operands.ts";
 import type { BoundOperator } from "./operator/bound_operator.ts";
 import { type OperatorInput, plainHost, provesHermitian, toOperator } from "./operator/operator_use.ts";
-import { addAndDot, addScaled, divide, dot, fillIrregular, imaginaryDot, norm } from "./flat/vector.ts";
+import { addAndDot, addScaled, divide, dot, fillIrregular, norm, takeOut } from "./flat/vector.ts";
 import { withWorkspace, type Workspace } from "../wasm/workspace.ts";
 
 const MAX_RESTARTS = 20;
@@ -122,7 +122,7 @@ class LanczosSearch {
   }
 
   #exclude(w: Float64Array): Float64Array {
-    for (const u of this.#excluded) addScaled(w, -dot(u, w), this.#complex ? -imaginaryDot(u, w) : 0, u);
+    takeOut(w, this.#excluded, this.#complex);
     return w;
   }
 

@@ -7,7 +7,7 @@ import { withWorkspace, type Workspace } from "../wasm/workspace.ts";
 import { takeColumns } from "./dense/dense_ops.ts";
 import { hermitianEigen } from "./dense/hermitian_eigen.ts";
 import type { Eigensystem } from "./eigen.ts";
-import { addScaled, divide, dot, fillIrregular, imaginaryDot, norm, recur } from "./flat/vector.ts";
+import { addScaled, divide, dot, fillIrregular, imaginaryDot, norm, recur, takeOut } from "./flat/vector.ts";
 import { fixPhase, lowestEigenpair } from "./lowest_eigenpair.ts";
 import type { BoundOperator } from "./operator/bound_operator.ts";
 import type { ArrayOfAll } from "./operator/operands.ts";
@@ -110,7 +110,7 @@ class Block {
   }
 
   #exclude(w: Float64Array, count: number): void {
-    for (const u of this.vectors.slice(0, count)) addScaled(w, -dot(u, w), this.#complex ? -imaginaryDot(u, w) : 0, u);
+    takeOut(w, this.vectors.slice(0, count), this.#complex);
   }
 }
 

@@ -7,7 +7,7 @@ import type { Context } from "../core/context.ts";
 import type { Field, FieldProblem, Problem } from "../core/contracts.ts";
 import { timeSlack } from "../core/schedule.ts";
 import { largestMagnitude } from "../linalg/flat/norms.ts";
-import { addScaled, divide, dot, fillIrregular, norm } from "../linalg/flat/vector.ts";
+import { divide, fillIrregular, norm, takeOut } from "../linalg/flat/vector.ts";
 import { checkSignal, type ProgressOptions } from "../platform/progress.ts";
 import { type SolveOptions, STEPPER_OPTIONS, type StepperOptions } from "../solve/options.ts";
 import { actingRules, hasMovingJumps } from "./causes.ts";
@@ -39,7 +39,7 @@ const NUDGE = 6e-6;
 function orthonormalize(stacked: Float64Array, n: number, logs: Float64Array): void {
   const directions = Array.from(logs, (_, j) => stacked.subarray((j + 1) * n, (j + 2) * n));
   directions.forEach((v, j) => {
-    for (let k = 0; k < j; k++) addScaled(v, -dot(directions[k], v), 0, directions[k]);
+    takeOut(v, directions.slice(0, j), false);
     const length = norm(v);
     logs[j] = Math.log(length);
     if (length > 0) divide(v, v, length);

@@ -46,6 +46,18 @@ export function addScaled(out: Float64Array, re: number, im: number, x: Float64A
   unstage();
 }
 
+/**
+ * Takes from w its part along each of the orthonormal `vectors` in turn, as the modified Gram-Schmidt process does.
+ * Those parts are added to `parts` as pairs (re, im).
+ */
+export function takeOut(w: Float64Array, vectors: readonly Float64Array[], complex: boolean, parts?: number[]): void {
+  for (let j = 0; j < vectors.length; j++) {
+    const re = dot(vectors[j], w), im = complex ? imaginaryDot(vectors[j], w) : 0;
+    addScaled(w, -re, -im, vectors[j]);
+    if (parts) parts[2 * j] += re, parts[2 * j + 1] += im;
+  }
+}
+
 /** w += factor·x, and returns the real part of w†v afterwards. `v` may be `w`. */
 export function addAndDot(w: Float64Array, factor: number, x: Float64Array, v: Float64Array): number {
   const result = kernel.addAndDot(writeAddress(w), factor, readAddress(x), readAddress(v), x.length);

@@ -1,5 +1,5 @@
 import { combine } from "../flat/combine.ts";
-import { addScaled, divide, dot, imaginaryDot, norm } from "../flat/vector.ts";
+import { addScaled, divide, norm, takeOut } from "../flat/vector.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 
 /** Writes Ax to `out`, which is not `x`. */
@@ -47,13 +47,9 @@ export class Gmres {
     let left = size;
     divide(basis[0], basis[0], size);
     for (let k = 0; k < this.#restart && left > tolerance; k++) {
-      const w = basis[k + 1] ??= this.#workspace.floats(x.length), column: number[] = [];
+      const w = basis[k + 1] ??= this.#workspace.floats(x.length), column = new Array<number>(2 * k + 2).fill(0);
       apply(w, basis[k]);
-      for (let j = 0; j <= k; j++) {
-        const re = dot(basis[j], w), im = complex ? imaginaryDot(basis[j], w) : 0;
-        addScaled(w, -re, -im, basis[j]);
-        column.push(re, im);
-      }
+      takeOut(w, basis.slice(0, k + 1), complex, column);
       const below = norm(w);
       if (below > 0) divide(w, w, below);
       column.push(below, 0);

@@ -1,7 +1,7 @@
 /** Many values of a transfer function from few factorisations, by Arnoldi's method on a shifted inverse. */
 import type { Complex } from "../../array/types.ts";
 import { withWorkspace } from "../../wasm/workspace.ts";
-import { addScaled, divide, dot, imaginaryDot, norm } from "../flat/vector.ts";
+import { divide, dot, imaginaryDot, norm, takeOut } from "../flat/vector.ts";
 
 /** The residual to reach, relative to the solution at the shift, and to the solution itself where that is smaller. */
 const AIM = 1e-12;
@@ -63,13 +63,7 @@ export function shiftedForms(
         forms.push(size * dot(reader, v), size * imaginaryDot(reader, v));
         const w = workspace.copy(v);
         invert(w);
-        for (let pass = 0; pass < 2; pass++) {
-          basis.forEach((u, j) => {
-            const re = dot(u, w), im = imaginaryDot(u, w);
-            addScaled(w, -re, -im, u);
-            column[2 * j] += re, column[2 * j + 1] += im;
-          });
-        }
+        for (let pass = 0; pass < 2; pass++) takeOut(w, basis, true, column);
         columns.push([...column, length = norm(w), 0]);
         basis.push(w);
         settle((delta) => {

@@ -1,5 +1,6 @@
 /** The compiled loops that take many paths of a problem of formulas through a step, and watch their terminal events. */
 import { compilePairs, type PairLoop } from "../../formula/emit/pairs.ts";
+import { dotNodes } from "../../formula/graph/arithmetic.ts";
 import type { Node } from "../../formula/graph/graph.ts";
 import { isLogical } from "../../formula/graph/operations.ts";
 import { buildProgram, inline, interpret, perProgram, type Program } from "../../formula/graph/program.ts";
@@ -47,7 +48,7 @@ function watchProgram(equation: Equation, conditions: readonly Program[]): Progr
       return conditions.flatMap((condition, i) => {
         const at = (state: Node[]) => inline(graph, condition, [[t], state, p])[0], value = at(y);
         const slopes = moved.map((state) => graph.mul(scale, graph.sub(at(state), value)));
-        const square = graph.sum(slopes.map((slope) => graph.mul(slope, slope)));
+        const square = dotNodes(graph, slopes, slopes);
         const strength = m === 1 ? graph.apply("abs", slopes[0]) : graph.apply("sqrt", square);
         const gap = graph.mul(sides[i], value), distance = graph.div(gap, strength);
         // The bound changes no bit, and keeps clear of subnormal numbers, which are slow.

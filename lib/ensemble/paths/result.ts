@@ -1,4 +1,4 @@
-import { realView, sizeOf, toView } from "../../array/dense.ts";
+import { doublesOf, realView, sizeOf, toView } from "../../array/dense.ts";
 import type { NumericArray, RealArray } from "../../array/types.ts";
 import { layoutOf } from "../../array/print.ts";
 import { shortList, summaryText } from "../../core/summary.ts";
@@ -27,19 +27,16 @@ export interface EnsembleResult<Saved extends NumericArray = RealArray> extends 
   readonly stoppedBy: "paths" | "targetError" | "signal";
 }
 
-/** The doubles of one path's values. */
-function widthOf({ layout }: Subtotal): number {
-  return sizeOf(layout.shape) * (layout.complex ? 2 : 1);
-}
-
 /** The most doubles that `keep` may return: 512 MiB, and as much again while they are gathered. */
 const MAX_KEPT = 2 ** 26;
 
 /** Refuses to keep more than we can hold, as soon as the first part shows the size of a path. */
 export function checkKept(part: Subtotal, paths: number): void {
-  if (paths * widthOf(part) > MAX_KEPT) {
+  if (paths * doublesOf(part.layout) > MAX_KEPT) {
     throw new RangeError(
-      `Cannot keep ${widthOf(part)} numbers for each of ${paths} paths: the limit is 512 MiB. Keep fewer paths, or ` +
+      `Cannot keep ${
+        doublesOf(part.layout)
+      } numbers for each of ${paths} paths: the limit is 512 MiB. Keep fewer paths, or ` +
         "less of each with `observe`",
     );
   }
@@ -48,7 +45,7 @@ export function checkKept(part: Subtotal, paths: number): void {
 /** The statistics of the paths so far. */
 export function statisticsOf(part: Subtotal): Omit<EnsembleResult<NumericArray>, "samples" | "seed" | "stoppedBy"> {
   const { layout, tallies, times, failures } = part, size = sizeOf(layout.shape);
-  const { count, failed, mean, variance: parts } = summarize(tallies, widthOf(part));
+  const { count, failed, mean, variance: parts } = summarize(tallies, doublesOf(part.layout));
   const variance = parts.slice(0, size).map((x, i) => layout.complex ? x + parts[size + i] : x);
   return {
     t: realView(times),
@@ -63,7 +60,7 @@ export function statisticsOf(part: Subtotal): Omit<EnsembleResult<NumericArray>,
 
 /** The kept rows as one array. */
 export function samplesOf(part: Subtotal, count: number): NumericArray {
-  const { shape, complex } = part.layout, size = sizeOf(shape), width = widthOf(part);
+  const { shape, complex } = part.layout, size = sizeOf(shape), width = doublesOf(part.layout);
   const data = new Float64Array(count * width);
   let row = 0;
   for (const chunk of part.samples) {

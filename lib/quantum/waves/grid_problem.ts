@@ -1,7 +1,6 @@
 /** What `schrodinger` on a grid and `grossPitaevskii` share: their parts, and their default method. */
 import type { ComplexArray } from "../../array/types.ts";
-import type { Context } from "../../core/context.ts";
-import type { MethodRequest } from "../../core/context.ts";
+import type { Context, MethodRequest } from "../../core/context.ts";
 import type { Problem } from "../../core/contracts.ts";
 import type { SplitLayout, SplitProblem } from "../../splitting/methods/contracts.ts";
 import { defaultOnGrid } from "../../splitting/defaults.ts";

@@ -1,5 +1,7 @@
 /** The motion of a state of a product of manifolds by the exponential of its rates. */
+import { crossNodes, dotNodes } from "../../formula/graph/arithmetic.ts";
 import type { Graph, Node } from "../../formula/graph/graph.ts";
+import { rowsOf } from "../../lie/manifold/factors.ts";
 import type { Space } from "../../lie/manifold/space.ts";
 import { matrixProduct } from "../../model/graphs.ts";
 import type { Curved } from "../rules/equation.ts";
@@ -17,7 +19,7 @@ class Turn {
   readonly #weights: Node[];
 
   constructor(graph: Graph, omega: readonly Node[]) {
-    const number = (x: number) => graph.constant(x), square = dot(graph, omega, omega);
+    const number = (x: number) => graph.constant(x), square = dotNodes(graph, omega, omega);
     const small = graph.apply("lt", square, number(SMALL)), angle = graph.apply("sqrt", square);
     const half = graph.mul(number(0.5), angle), series = graph.sub(number(0.5), graph.div(square, number(48)));
     this.#graph = graph;
@@ -42,30 +44,22 @@ class Turn {
 
   /** The quaternion q·exp(ω/2). */
   after([w, ...v]: readonly Node[]): Node[] {
-    const graph = this.#graph, u = this.#omega.map((x) => graph.mul(this.#sine, x)), across = cross(graph, v, u);
+    const graph = this.#graph, u = this.#omega.map((x) => graph.mul(this.#sine, x)), across = crossNodes(graph, v, u);
     const vector = v.map((x, i) => graph.sum([graph.mul(this.#cosine, x), graph.mul(w, u[i]), across[i]]));
-    return [graph.sub(graph.mul(this.#cosine, w), dot(graph, v, u)), ...vector];
+    return [graph.sub(graph.mul(this.#cosine, w), dotNodes(graph, v, u)), ...vector];
   }
 
   /** v + a ω × v + b ω × (ω × v). */
   #expand(v: readonly Node[], a: Node, b: Node): Node[] {
-    const graph = this.#graph, once = cross(graph, this.#omega, v), twice = cross(graph, this.#omega, once);
+    const graph = this.#graph, once = crossNodes(graph, this.#omega, v), twice = crossNodes(graph, this.#omega, once);
     return v.map((x, i) => graph.add(x, graph.add(graph.mul(a, once[i]), graph.mul(b, twice[i]))));
   }
-}
-
-function dot(graph: Graph, a: readonly Node[], b: readonly Node[]): Node {
-  return graph.sum(a.map((x, i) => graph.mul(x, b[i])));
-}
-
-function cross(graph: Graph, a: readonly Node[], b: readonly Node[]): Node[] {
-  return [[1, 2], [2, 0], [0, 1]].map(([j, k]) => graph.sub(graph.mul(a[j], b[k]), graph.mul(a[k], b[j])));
 }
 
 /** One step of Newton and Schulz towards orthonormal rows, so that rounding errors do not add up. */
 function polished(graph: Graph, rows: readonly Node[][]): Node[] {
   const gaps = rows.flatMap((a, i) =>
-    rows.map((b, j) => graph.mul(graph.constant(0.5), graph.sub(graph.constant(+(i === j)), dot(graph, a, b))))
+    rows.map((b, j) => graph.mul(graph.constant(0.5), graph.sub(graph.constant(+(i === j)), dotNodes(graph, a, b))))
   );
   const flat = rows.flat();
   return matrixProduct(graph, gaps, flat, rows.length, false).map((x, k) => graph.add(flat[k], x));
@@ -76,11 +70,11 @@ function moveFactor(graph: Graph, name: string, y: readonly Node[], rates: reado
   const turn = new Turn(graph, rates.slice(0, 3));
   if (name === "S2") return polished(graph, [turn.rotate(y, 1)]);
   if (name === "quaternion") return polished(graph, [turn.after(y)]);
-  const rows = [0, 3, 6].map((at) => y.slice(at, at + 3));
+  const rows = rowsOf(y);
   const R = polished(graph, rows.map((row) => turn.rotate(row, -1)));
   if (name === "SO3") return R;
   const shift = turn.sweep(rates.slice(3));
-  return [...R, ...rows.map((row, i) => graph.add(y[9 + i], dot(graph, row, shift)))];
+  return [...R, ...rows.map((row, i) => graph.add(y[9 + i], dotNodes(graph, row, shift)))];
 }
 
 /** A space as the general schemes take it. */

@@ -4,14 +4,19 @@ import { checkChoice, checkInteger, checkNoOptions, checkOptions } from "../../a
 import type { Context } from "../../core/context.ts";
 import type { Problem } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
-import { isSde, type SdeProblem, type StochasticMethod, WEAK_FIXED } from "../noise/contracts.ts";
+import {
+  isSde,
+  type SdeProblem,
+  type StochasticMethod,
+  type StochasticProblem,
+  WEAK_FIXED,
+} from "../noise/contracts.ts";
 import { openIncrements } from "../noise/noise.ts";
 import { equationOf, type EquationProblem, hasEquation, type NoiseKind } from "../rules/equation.ts";
 import { kindOf } from "../rules/noise_kind.ts";
 import { type Rule, ruleScheme } from "../rules/rule.ts";
 import { HEUN, MILSTEIN, PLATEN, SRA1, SRI2, SRIW1 } from "../rules/schemes.ts";
 import { withAreas } from "./areas.ts";
-import type { StochasticProblem } from "../noise/contracts.ts";
 
 function noiseOf(problem: Problem): NoiseKind {
   return kindOf(equationOf(problem as SdeProblem));

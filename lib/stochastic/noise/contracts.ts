@@ -1,9 +1,8 @@
-/** What stochastic problems, methods and sources of noise promise each other, on top of `solve/contracts.ts`. */
+/** What stochastic problems, methods and sources of noise promise each other, on top of `core/contracts.ts`. */
 import type { NumericArray, RealArray } from "../../array/types.ts";
 import type { Program } from "../../formula/graph/program.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
-import type { Context } from "../../core/context.ts";
-import type { NoisePath } from "../../core/context.ts";
+import type { Context, NoisePath } from "../../core/context.ts";
 import type { Field, Method, Problem, Scheme } from "../../core/contracts.ts";
 
 /** A problem that is driven by Wiener processes. */

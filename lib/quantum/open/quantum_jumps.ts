@@ -7,6 +7,7 @@ import { describeShape, toView } from "../../array/dense.ts";
 import type { ArrayInput, ComplexArray } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
 import type { Field, JumpRecord, Method, Problem, Scheme, Trigger } from "../../core/contracts.ts";
+import { originOf } from "../../core/methods.ts";
 import type { LinearProblem } from "../../lie/algebra/contracts.ts";
 import { linearProblem } from "../../lie/linear_ode.ts";
 import { divide, dot, norm, scale } from "../../linalg/flat/vector.ts";
@@ -118,10 +119,11 @@ function normalisedScheme(method: Method, drift: Problem, context: Context): Sch
 
 /** The method for a trajectory, from one for the motion between its jumps. */
 function normalised(method: Method, drift: Problem): Method {
-  if (method.denseOutput === "own") {
+  if (originOf(method)?.builder === "bdf") {
     throw new TypeError(`Cannot solve: ${method.name} builds on earlier steps, which every jump undoes. Use radau()`);
   }
-  return { ...method, prepare: (_, context) => normalisedScheme(method, drift, context) };
+  // The interpolants are normalised in the workspace, so none of them lasts.
+  return { ...method, denseOutput: "replay", prepare: (_, context) => normalisedScheme(method, drift, context) };
 }
 
 /** Kψ for a sum of terms. A ket is short, so the enclosures that a general operator keeps up would cost as much as this. */

@@ -18,10 +18,12 @@ function build(builder: Builder, { graph, inputs, outputs }: Program, own: reado
     .map(({ length }) => source.reserve(length));
   source.define("once", { graph, inputs: [common], outputs: kept });
   source.define("each", { graph, inputs: [kept, ...own.map((k) => inputs[k])], outputs });
-  const loads = own.map((k, j) =>
-    `aim(${1 + j}, ${inputs[k].length}); ` +
-    inputs[k].map((node, i) => isNeeded.has(node) ? `stage[${ownAt[j] + i}] = join(pairs, ${i}); ` : "").join("")
-  );
+  const loads = own.map((k, j) => {
+    const { length } = inputs[k], used = [...inputs[k].keys()].filter((i) => isNeeded.has(inputs[k][i]));
+    const joins = used.map((i) => `stage[${ownAt[j] + i}] = join(pairs, ${i});`).join(" ");
+    const copies = `some(${length}) onStage(${ownAt[j]}) = inArray(${1 + j});`;
+    return joins && `aim(${1 + j}, ${length}); if (full) { ${joins} } else ${copies}`;
+  });
   const routine = builder.routine(
     source,
     `
@@ -30,13 +32,18 @@ function build(builder: Builder, { graph, inputs, outputs }: Program, own: reado
     for (int k = 0; k < ${addresses}; k++) arrays[k] = (Pair *) (u64) given[k];
     for (int i = 0; i < ${common.length}; i++) stage[${commonAt} + i] = all(given[${addresses} + i]);
     once(stage, stage + ${keptAt}, stage + ${commonAt});
-    /* The last pair also fills the lanes beyond it. */
-    #define aim(k, entries) EACH_PAIR(p) pairs[p] = arrays[k] + (first + p < count ? first + p : count - 1) * entries
+    #define aim(k, entries) EACH_PAIR(p) pairs[p] = arrays[k] + (first + p) * entries
+    /* The last vector may be short. Its other lanes keep old values, and their results are dropped. */
+    #define some(entries) for (long p = 0, width = entries; first + p < count; p++) for (int i = 0; i < entries; i++)
+    #define onStage(place) ((Pair *) (stage + place + i))[p]
+    #define inArray(k) arrays[k][(first + p) * width + i]
     for (long first = 0; first < count; first += LANES / 2) {
+      int full = __builtin_expect(first + LANES / 2 <= count, 1);
       ${loads.join("\n")}
       each(${["stage", ...[outAt, keptAt, ...ownAt].map((place) => `stage + ${place}`)].join(", ")});
       aim(0, ${outputs.length});
-      _Pragma("GCC unroll 16") for (int i = 0; i < ${outputs.length}; i++) part(pairs, i, stage[${outAt} + i]);
+      if (!full) some(${outputs.length}) inArray(0) = onStage(${outAt});
+      else _Pragma("GCC unroll 16") for (int i = 0; i < ${outputs.length}; i++) part(pairs, i, stage[${outAt} + i]);
     }
     return 0;`,
   );

@@ -8,7 +8,9 @@ const BY_LIBRARY = "cbrt expm1 log1p log2 log10 tan asin acos atan sinh cosh tan
 
 /** A function `v_NAME` for each operation. It needs `VECTORS`. */
 export const ELEMENTARY: string = `
-${BY_LIBRARY.map((name) => `APART V v_${name}(V a) { return LANEWISE(__builtin_${name}(a[l])); }`).join("\n")}
+/* What depends only on the time is the same in all lanes of an ensemble. */
+#define ONCE_OR_EACH(f, a) (any((Bits) a != ((Bits) a)[0]) ? LANEWISE(f(a[l])) : all(f(a[0])))
+${BY_LIBRARY.map((name) => `APART V v_${name}(V a) { return ONCE_OR_EACH(__builtin_${name}, a); }`).join("\n")}
 APART V v_mod(V a, V b) { return LANEWISE(__builtin_fmod(a[l], b[l])); }
 APART V v_atan2(V a, V b) { return LANEWISE(__builtin_atan2(a[l], b[l])); }
 APART V v_hypot(V a, V b) { return LANEWISE(__builtin_hypot(a[l], b[l])); }

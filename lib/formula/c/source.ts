@@ -13,6 +13,9 @@ const PIECE = 800;
 /** The most operations in one source, which a compiler builds in some seconds. */
 const MAX_OPERATIONS = 20_000;
 
+/** In a source of up to so many, the elementary functions are written into their callers. */
+const FEW_OPERATIONS = 100;
+
 const SIGNS: Partial<Record<Operation, string>> = {
   add: "+",
   sub: "-",
@@ -119,6 +122,7 @@ export class Source {
   /** The whole text, with `body` as that of `int run(V *stage, int count)`. It is `undefined` if that is too long. */
   finish(body: string): string | undefined {
     if (this.#operations > MAX_OPERATIONS) return undefined;
-    return [...this.#parts, `int run(V *stage, int count) {${body}\n}\n`].join("\n");
+    const flat = this.#operations > FEW_OPERATIONS ? "" : "__attribute__((flatten)) ";
+    return [...this.#parts, `${flat}int run(V *stage, int count) {${body}\n}\n`].join("\n");
   }
 }

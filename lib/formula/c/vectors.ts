@@ -39,7 +39,7 @@ INLINE V fused(V a, V b, V c) { return LANEWISE(__builtin_fma(a[l], b[l], c[l]))
 #if LANES == 8
 #define ROUND "vrndscalepd"
 #define HALF "f64x2"
-#define any(mask) __builtin_ia32_cvtq2mask512(mask)
+#define any(mask) __builtin_ia32_cvtq2mask512((Mask) (mask))
 #elif LANES == 4
 #define ROUND "vroundpd"
 #define HALF "f128"

@@ -131,7 +131,7 @@ export class Residuals implements Squares {
       options = { ...this.exact ? {} : FOR_DIFFERENCES, ...more, ...own, progress: false };
     if (!derivatives) return solve(problem, options);
     const names = this.#unknowns.list.map(({ name }) => name);
-    return solveTangent(problem, options, readUnknowns("fit", "vary", names, problem.definition!.parameters), false);
+    return solveTangent(problem, options, readUnknowns("fit", "vary", names, problem.definition!.parameters), true);
   }
 
   #build({ model, parameters: fixed, options }: GivenSet, x: Float64Array): [Problem, SolveOptions] {

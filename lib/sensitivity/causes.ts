@@ -1,4 +1,5 @@
 /** What can make derivatives jump, as far as that is known before the solve. */
+import { toDense } from "../array/input.ts";
 import type { Problem } from "../core/contracts.ts";
 import { remembered } from "../core/remembered.ts";
 import type { Program } from "../formula/graph/program.ts";
@@ -13,6 +14,13 @@ export interface ActingRule {
   readonly when?: Reading;
   readonly effect?: Program;
   readonly readings: Reading[];
+  /** The times of an event without a condition. */
+  readonly times?: Float64Array;
+  /** The direction in which the condition must cross zero, or 0 for either. */
+  readonly direction: number;
+  /** Whether it can end the solve, and whether its first occurrence does. */
+  readonly terminal: boolean;
+  readonly endsAtOnce: boolean;
 }
 
 /** Reads the events that act, and leaves a gap for each that only watches. */
@@ -25,7 +33,15 @@ export function actingRules(rules: EventRules = [], problem: Problem): (ActingRu
       return given && readOfState(given, `events[${k}].${key}`, problem, "derivatives must pass through this event");
     };
     const when = read("when"), effect = read("effect"), readings = [when, effect].filter((one) => one !== undefined);
-    return { when, effect: effect && fitted(effect, `events[${k}].effect`, problem.start), readings };
+    return {
+      when,
+      effect: effect && fitted(effect, `events[${k}].effect`, problem.start),
+      readings,
+      times: "at" in rule && !when ? toDense(rule.at, `events[${k}].at`).data : undefined,
+      direction: (rule as EventRule).direction ?? 0,
+      terminal: Boolean(rule.terminal),
+      endsAtOnce: Number(rule.terminal) === 1,
+    };
   });
 }
 

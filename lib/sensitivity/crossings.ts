@@ -13,6 +13,7 @@ import { addScaled, dot } from "../linalg/flat/vector.ts";
 import type { SolutionEvent } from "../solve/events/events.ts";
 import type { Halt, Integrator } from "../solve/stepping/integrator.ts";
 import type { ActingRule } from "./causes.ts";
+import { agree, checkOrder, type Jump, type Trial } from "./coincidence.ts";
 import type { Equation } from "./equation.ts";
 import { bindVelocity, type Pieces, piecesOf, ratesOf, settingAt, valuesOf, type Velocity } from "./pieces.ts";
 import { type Entries, pullProgram, pushProgram } from "./programs.ts";
@@ -43,6 +44,8 @@ const PAST = 16;
 export class Crossings {
   /** Whether the latest review found that the state has passed a switch, which may be a mere kink. */
   switched = false;
+  /** Whether a one-sided derivative will do where jumps coincide, as it does for a step of a search. */
+  oneSided = false;
   readonly #equation: Equation;
   readonly #pieces: Pieces;
   readonly #rules: readonly (ActingRule | undefined)[];
@@ -80,8 +83,12 @@ export class Crossings {
     this.switched = false;
     // An event with a condition takes a switch at the same instant along.
     const alone = events.length > 0 ? !this.#rules[events[0].index]!.when : !integrator.done;
-    const crossings = alone ? this.#passSwitches(t, y) : [];
-    return halt ? [...crossings, ...this.#passEvents(halt, events)] : crossings;
+    const old = this.#setting, crossings = alone ? this.#passSwitches(t, y) : [];
+    if (halt) crossings.push(...this.#passEvents(halt, events));
+    if (!this.oneSided && (events.length > 0 || !sameEntries(old, this.#setting))) {
+      this.#checkCoincidence(t, this.#own(y), old, events.map(({ index }) => index), halt?.ends ?? false);
+    }
+    return crossings;
   }
 
   /** Carries the change `dy` of the state across, in place, where the entries change by `dp`. It returns δτ. */
@@ -185,6 +192,75 @@ export class Crossings {
     });
     if (crossings.length > 0) this.#checkAlgebraic(t, y, old, next);
     return crossings;
+  }
+
+  /** Looks at all jumps that are due at this instant, also those that rounding has put just after it. */
+  #checkCoincidence(t: number, y: Float64Array, setting: Float64Array, fired: number[], ends: boolean): void {
+    const { switches, margins } = this.#pieces, packed = this.#packed, direction = this.#direction;
+    if (this.#rules.filter(Boolean).length + (switches?.list.length ?? 0) < 2) return;
+    const velocity = ({ y, setting }: Trial) => this.#velocity!(t, y, setting);
+    const generic = (length: number, phase: number) => Float64Array.from({ length }, (_, i) => Math.sin(phase + i * i));
+    const start = { y, setting, dy: generic(y.length, 1) }, before = velocity(start);
+    const isDue = (value: number, rate: number) => this.#isNear(value, rate, t) && rate * direction < 0;
+    const dp = () => generic(this.#entries.length, 2);
+    const shiftOf = (motion: Motion | undefined, { dy }: Trial) =>
+      motion ? dot(motion.byState, dy) + dot(motion.byEntries, dp()) : 0;
+    const settingOf = (y: Float64Array) => settingAt(this.#pieces, t, y, packed);
+
+    const events = this.#rules.flatMap((rule, index): Jump[] => {
+      if (!rule) return [];
+      const { when, effect } = rule, hasFired = fired.includes(index);
+      if (!hasFired && !when && !rule.times?.some((at) => at !== t && isDue((at - t) * direction, -direction))) return [];
+      if (!hasFired && when) {
+        const [value] = valuesOf(when, t, y, packed), [rate] = ratesOf(when, t, y, packed, before);
+        if (!isDue(value, rate * Math.sign(value)) || rule.direction * value > 0) return [];
+      }
+      const stops = rule.endsAtOnce || (ends && hasFired && rule.terminal);
+      return [{
+        name: `events[${index}]`,
+        shift: (trial) => {
+          const found = when ? this.#locate(when, t, trial.y, velocity(trial)) : {};
+          return found && shiftOf(found.motion, trial);
+        },
+        pass: (trial, shift) => {
+          addScaled(trial.dy, shift, 0, velocity(trial));
+          if (effect) {
+            trial.dy.set(valuesOf(pushProgram(effect, this.#entries), t, trial.y, packed, shift, trial.dy, dp()));
+            const old = settingOf(trial.y);
+            trial.y = valuesOf(effect, t, trial.y, packed);
+            settingOf(trial.y).forEach((mode, i) => mode === old[i] || (trial.setting[i] = mode));
+          }
+          if (!stops) addScaled(trial.dy, -shift, 0, velocity(trial));
+          return !stops;
+        },
+      }];
+    }).filter((jump) => jump.shift(start) !== undefined);
+
+    const values = margins ? valuesOf(margins, t, y, setting) : [];
+    const rates = margins ? ratesOf(margins, t, y, setting, before) : [];
+    const due = [...values.keys()].filter((k) => switches!.list[switches!.owners[k]].jumps && isDue(values[k], rates[k]));
+    if (events.length + due.length < 2) return;
+    const reach = 2 * direction * (NEAR * this.#length + 4 * PAST * timeSlack(t));
+    const next = settingAt(this.#pieces, t + reach, y.map((x, i) => x + reach * before[i]), packed);
+    const jumps = due.map((k, place): Jump => ({
+      name: place === 0 ? "a jump of the equation" : "another jump of the equation",
+      shift: (trial) => {
+        const v = velocity(trial), rate = ratesOf(margins!, t, trial.y, trial.setting, v)[k];
+        if (!isDue(valuesOf(margins!, t, trial.y, trial.setting)[k], rate)) return undefined;
+        return shiftOf(this.#motion(margins!, k, rate, t, trial.y, trial.setting, v), trial);
+      },
+      // A switch takes along the later ones that depend on it.
+      pass: (trial, shift) => {
+        const [from, to] = [k, due[place + 1]].map((one) => packed.length + (switches!.owners[one] ?? Infinity));
+        addScaled(trial.dy, shift, 0, velocity(trial));
+        for (let i = from; i < Math.min(to, next.length); i++) if (next[i] !== setting[i]) trial.setting[i] = next[i];
+        addScaled(trial.dy, -shift, 0, velocity(trial));
+        return true;
+      },
+    }));
+    // A switch on the very condition of an event is a part of that event.
+    const taken = events.map((event) => event.shift(start)!).filter(Boolean);
+    checkOrder([...events, ...jumps.filter((jump) => !taken.some((shift) => agree(shift, jump.shift(start)!)))], start);
   }
 
   #checkAlgebraic(t: number, y: Float64Array, ...settings: Float64Array[]): void {

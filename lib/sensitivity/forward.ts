@@ -133,12 +133,12 @@ function split(
   });
 }
 
-/** A tangent solve of checked unknowns. Unless it is to `keepStructure`, it takes the quickest way. */
+/** A tangent solve of checked unknowns. For a `search` it takes the quickest way, and a one-sided derivative will do. */
 export function solveTangent(
   problem: Problem,
   options: SolveOptions,
   unknowns: Unknowns,
-  keepStructure: boolean,
+  search = false,
 ): Solution {
   const { entries } = unknowns, rules = actingRules(options.events, problem), acts = rules.some(Boolean);
   const observe = options.observe && readOfState(options.observe, "observe", problem, "its derivative is needed");
@@ -150,9 +150,11 @@ export function solveTangent(
   if (!tangent) {
     const equation = equationOf(problem, entries), y0 = stackedStart(problem, entries), { method } = options;
     const structured = problem.kind !== "ode" &&
-      (keepStructure || (method ?? options.steps ?? options.dt) !== undefined);
+      (!search || (method ?? options.steps ?? options.dt) !== undefined);
     if (acts || hasMovingJumps(equation.program, entries)) {
-      follow = carrier(new Crossings(problem, equation, rules, entries), equation.size, entries, shifts);
+      const crossings = new Crossings(problem, equation, rules, entries);
+      crossings.oneSided = search;
+      follow = carrier(crossings, equation.size, entries, shifts);
     }
     tangent = structured ? structuredTangent(problem, entries, y0) : undefined;
     if (tangent) {
@@ -160,12 +162,15 @@ export function solveTangent(
       if (own.accepts(tangent)) stacked.method = own;
     } else {
       tangent = tangentProblem(problem, equation, entries, y0);
-      // The problem's own method gives y, and so keeps its structure. The derivatives come from a second solve.
-      if (structured && !acts && !method?.accepts(tangent)) {
-        const solution = solve(problem, { ...options, derivatives: undefined, parameters: undefined });
-        const free = { ...stacked, method: undefined, steps: undefined, dt: undefined, events: undefined };
-        const second = solveFollowed(tangent, { ...free, saveAt: solution.t }, follow);
-        return Object.assign(solution, { derivatives: split(problem, second, unknowns, observe).derivatives });
+      if (structured && !method?.accepts(tangent)) {
+        Object.assign(stacked, { method: undefined, steps: undefined, dt: undefined });
+        // The problem's own method gives y, and so keeps its structure. The derivatives come from a second solve.
+        if (!acts) {
+          const solution = solve(problem, { ...options, derivatives: undefined, parameters: undefined });
+          const second = solveFollowed(tangent, { ...stacked, events: undefined, saveAt: solution.t }, follow);
+          return Object.assign(solution, { derivatives: split(problem, second, unknowns, observe).derivatives });
+        }
+        resolveSettings(problem, options, OPTIONS); // The options that were set aside must still be right.
       }
     }
   }
@@ -201,5 +206,5 @@ export function solveWithDerivatives(problem: Problem, options: SolveOptions): S
   if (options.globalError) {
     throw new TypeError("Cannot solve: `globalError` does not go with `derivatives`. Solve once for each");
   }
-  return solveTangent(problem, options, unknowns, true);
+  return solveTangent(problem, options, unknowns);
 }

@@ -54,7 +54,7 @@ function hasAdjoint(problem: Problem, { maps }: Equation, { method, steps, dt }:
 function forwardGradient(problem: Problem, options: SolveOptions, unknowns: Unknowns): Slope {
   const summed = options.saveAt !== undefined, mayEnd = options.events?.some(({ terminal }) => terminal);
   const saveAt = summed || mayEnd ? options.saveAt : [problem.span[1]];
-  const { y, derivatives } = solveTangent(problem, { ...options, saveAt }, unknowns, true),
+  const { y, derivatives } = solveTangent(problem, { ...options, saveAt }, unknowns),
     rows = (y as RealArray).shape[0];
   function total({ data, size }: RealArray): number[] {
     const sums = Array(size / rows || 0).fill(0);

@@ -13,10 +13,10 @@ import { addScaled, dot } from "../linalg/flat/vector.ts";
 import type { SolutionEvent } from "../solve/events/events.ts";
 import type { Halt, Integrator } from "../solve/stepping/integrator.ts";
 import type { ActingRule } from "./causes.ts";
-import { agree, checkOrder, type Jump, type Trial } from "./coincidence.ts";
+import { checkCoincidence, generic, type Instant, type Trial } from "./coincidence.ts";
 import type { Equation } from "./equation.ts";
 import { bindVelocity, type Pieces, piecesOf, ratesOf, settingAt, valuesOf, type Velocity } from "./pieces.ts";
-import { type Entries, pullProgram, pushProgram } from "./programs.ts";
+import { type Entries, outputsThatMove, pullProgram, pushProgram } from "./programs.ts";
 
 /** How the time of a crossing moves: δτ = byState·δy + byEntries·δp. */
 interface Motion {
@@ -79,14 +79,22 @@ export class Crossings {
     );
     this.#heard = found.length;
     this.#velocity ??= bindVelocity(this.#equation, integrator.context);
-    this.#setting ??= this.#settingAt(t, y);
+    const starts = !this.#setting, edge = starts || integrator.done;
+    this.#setting ??= this.#settingBefore(t, y);
     this.switched = false;
     // An event with a condition takes a switch at the same instant along.
-    const alone = events.length > 0 ? !this.#rules[events[0].index]!.when : !integrator.done;
-    const old = this.#setting, crossings = alone ? this.#passSwitches(t, y) : [];
+    const alone = events.length === 0 || !this.#rules[events[0].index]!.when;
+    const old = this.#setting, crossings = alone ? this.#passSwitches(t, y, edge) : [];
+    if (starts && crossings.length > 0 && !this.oneSided) {
+      throw new StepFailure(
+        "a jump of the equation moves with the parameters and lies at the very start of the span, so there are only " +
+          "one-sided derivatives. Move it a little, or leave its parameter out of `derivatives`",
+      );
+    }
     if (halt) crossings.push(...this.#passEvents(halt, events));
-    if (!this.oneSided && (events.length > 0 || !sameEntries(old, this.#setting))) {
-      this.#checkCoincidence(t, this.#own(y), old, events.map(({ index }) => index), halt?.ends ?? false);
+    if (!this.oneSided && (events.length > 0 || (!edge && !sameEntries(old, this.#setting)))) {
+      const start = { y: this.#own(y), setting: old, dy: generic(this.#equation.size, 1) };
+      checkCoincidence(this.#instant(t), start, this.#rules, events.map(({ index }) => index), halt?.ends ?? false);
     }
     return crossings;
   }
@@ -135,8 +143,20 @@ export class Crossings {
     return settingAt(pieces, (t - this.#shown) * this.#direction > 0 ? t : this.#shown, y, packed);
   }
 
+  /** The setting at the start, with the switches of time as they were just before it. */
+  #settingBefore(t: number, y: Float64Array): Float64Array {
+    const setting = this.#settingAt(t, y), at = this.#packed.length;
+    const earlier = settingAt(this.#pieces, 2 * t - this.#shown, y, this.#packed);
+    return setting.map((mode, i) => this.#pieces.switches?.list[i - at]?.timeOnly ? earlier[i] : mode);
+  }
+
+  /** Zeros within this time of t count as being at t. */
+  #reach(t: number): number {
+    return NEAR * this.#length + 4 * PAST * timeSlack(t);
+  }
+
   #isNear(value: number, rate: number, t: number): boolean {
-    return Math.abs(value / rate) <= NEAR * this.#length + 4 * PAST * timeSlack(t);
+    return Math.abs(value / rate) <= this.#reach(t);
   }
 
   /** The motion of the zero of output k of a program, which changes at `rate`. It is absent if that zero stays. */
@@ -160,16 +180,21 @@ export class Crossings {
     return all.some(Boolean) ? { byState, byEntries: all.slice(n), before } as Motion : undefined;
   }
 
-  /** Changes the modes one after another. One whose own margin is not zero has changed because another did. */
-  #passSwitches(t: number, whole: Float64Array): Crossing[] {
+  /**
+   * Changes the modes one after another. One whose own margin is not zero has changed because another did. At an `edge`
+   * of the span only a moving switch of time counts, and the equation need not be defined beyond it.
+   */
+  #passSwitches(t: number, whole: Float64Array, edge: boolean): Crossing[] {
     const { switches, margins } = this.#pieces, old = this.#setting!, next = this.#setting = this.#settingAt(t, whole);
     if (!switches || sameEntries(old, next)) return [];
     const { list, owners } = switches, at = this.#packed.length, y = this.#own(whole), crossings: Crossing[] = [];
     const changed = [...list.keys()].filter((i) => old[at + i] !== next[at + i]), setting = old.slice();
     this.switched = changed.some((i) => !list[i].timeOnly);
     if (!changed.some((i) => list[i].jumps)) return [];
+    const movesInTime = (moves: boolean, k: number) => moves && list[owners[k]].timeOnly && changed.includes(owners[k]);
+    if (edge && !outputsThatMove(margins!, this.#entries).some(movesInTime)) return [];
     const first = this.#velocity!(t, y, old), last = this.#velocity!(t, y, next);
-    if (sameEntries(first, last)) return [];
+    if (sameEntries(first, last) || (edge && !(allFinite(first) && allFinite(last)))) return [];
     const values = valuesOf(margins!, t, y, old), rates = ratesOf(margins!, t, y, old, first);
     const causes = [...owners.keys()].filter((k) => changed.includes(owners[k]) && this.#isNear(values[k], rates[k], t))
       .filter((k, place, all) => owners[k] !== owners[all[place - 1]]);
@@ -194,73 +219,26 @@ export class Crossings {
     return crossings;
   }
 
-  /** Looks at all jumps that are due at this instant, also those that rounding has put just after it. */
-  #checkCoincidence(t: number, y: Float64Array, setting: Float64Array, fired: number[], ends: boolean): void {
-    const { switches, margins } = this.#pieces, packed = this.#packed, direction = this.#direction;
-    if (this.#rules.filter(Boolean).length + (switches?.list.length ?? 0) < 2) return;
+  #instant(t: number): Instant {
+    const entries = this.#entries, dp = generic(entries.length, 2), { margins } = this.#pieces;
     const velocity = ({ y, setting }: Trial) => this.#velocity!(t, y, setting);
-    const generic = (length: number, phase: number) => Float64Array.from({ length }, (_, i) => Math.sin(phase + i * i));
-    const start = { y, setting, dy: generic(y.length, 1) }, before = velocity(start);
-    const isDue = (value: number, rate: number) => this.#isNear(value, rate, t) && rate * direction < 0;
-    const dp = () => generic(this.#entries.length, 2);
     const shiftOf = (motion: Motion | undefined, { dy }: Trial) =>
-      motion ? dot(motion.byState, dy) + dot(motion.byEntries, dp()) : 0;
-    const settingOf = (y: Float64Array) => settingAt(this.#pieces, t, y, packed);
-
-    const events = this.#rules.flatMap((rule, index): Jump[] => {
-      if (!rule) return [];
-      const { when, effect } = rule, hasFired = fired.includes(index);
-      if (!hasFired && !when && !rule.times?.some((at) => at !== t && isDue((at - t) * direction, -direction))) return [];
-      if (!hasFired && when) {
-        const [value] = valuesOf(when, t, y, packed), [rate] = ratesOf(when, t, y, packed, before);
-        if (!isDue(value, rate * Math.sign(value)) || rule.direction * value > 0) return [];
-      }
-      const stops = rule.endsAtOnce || (ends && hasFired && rule.terminal);
-      return [{
-        name: `events[${index}]`,
-        shift: (trial) => {
-          const found = when ? this.#locate(when, t, trial.y, velocity(trial)) : {};
-          return found && shiftOf(found.motion, trial);
-        },
-        pass: (trial, shift) => {
-          addScaled(trial.dy, shift, 0, velocity(trial));
-          if (effect) {
-            trial.dy.set(valuesOf(pushProgram(effect, this.#entries), t, trial.y, packed, shift, trial.dy, dp()));
-            const old = settingOf(trial.y);
-            trial.y = valuesOf(effect, t, trial.y, packed);
-            settingOf(trial.y).forEach((mode, i) => mode === old[i] || (trial.setting[i] = mode));
-          }
-          if (!stops) addScaled(trial.dy, -shift, 0, velocity(trial));
-          return !stops;
-        },
-      }];
-    }).filter((jump) => jump.shift(start) !== undefined);
-
-    const values = margins ? valuesOf(margins, t, y, setting) : [];
-    const rates = margins ? ratesOf(margins, t, y, setting, before) : [];
-    const due = [...values.keys()].filter((k) => switches!.list[switches!.owners[k]].jumps && isDue(values[k], rates[k]));
-    if (events.length + due.length < 2) return;
-    const reach = 2 * direction * (NEAR * this.#length + 4 * PAST * timeSlack(t));
-    const next = settingAt(this.#pieces, t + reach, y.map((x, i) => x + reach * before[i]), packed);
-    const jumps = due.map((k, place): Jump => ({
-      name: place === 0 ? "a jump of the equation" : "another jump of the equation",
-      shift: (trial) => {
-        const v = velocity(trial), rate = ratesOf(margins!, t, trial.y, trial.setting, v)[k];
-        if (!isDue(valuesOf(margins!, t, trial.y, trial.setting)[k], rate)) return undefined;
-        return shiftOf(this.#motion(margins!, k, rate, t, trial.y, trial.setting, v), trial);
+      motion ? dot(motion.byState, dy) + dot(motion.byEntries, dp) : 0;
+    return {
+      t,
+      pieces: this.#pieces,
+      packed: this.#packed,
+      reach: this.#direction * this.#reach(t),
+      velocity,
+      pushEffect: (effect, { y, dy }, shift) =>
+        dy.set(valuesOf(pushProgram(effect, entries), t, y, this.#packed, shift, dy, dp)),
+      shiftOfMargin: (k, rate, trial) =>
+        shiftOf(this.#motion(margins!, k, rate, t, trial.y, trial.setting, velocity(trial)), trial),
+      shiftOfCondition: (when, trial) => {
+        const found = this.#locate(when, t, trial.y, velocity(trial));
+        return found && shiftOf(found.motion, trial);
       },
-      // A switch takes along the later ones that depend on it.
-      pass: (trial, shift) => {
-        const [from, to] = [k, due[place + 1]].map((one) => packed.length + (switches!.owners[one] ?? Infinity));
-        addScaled(trial.dy, shift, 0, velocity(trial));
-        for (let i = from; i < Math.min(to, next.length); i++) if (next[i] !== setting[i]) trial.setting[i] = next[i];
-        addScaled(trial.dy, -shift, 0, velocity(trial));
-        return true;
-      },
-    }));
-    // A switch on the very condition of an event is a part of that event.
-    const taken = events.map((event) => event.shift(start)!).filter(Boolean);
-    checkOrder([...events, ...jumps.filter((jump) => !taken.some((shift) => agree(shift, jump.shift(start)!)))], start);
+    };
   }
 
   #checkAlgebraic(t: number, y: Float64Array, ...settings: Float64Array[]): void {

@@ -25,7 +25,8 @@ export function noisyTangent(problem: Problem, entries: Entries): Problem {
   const spec: Record<string, unknown> = { ...definition!.spec }, coefficients = problem.coefficients as Coefficient[];
   const count = entries.length + 1, n = start.data.length;
   if (!["sde", "additiveSde", "linearSde"].includes(kind) || problem.triggers || spec.action === "mobius") {
-    throw new NoDerivative(`this ${kind} has no derivatives along its paths. Write it as an sde() without jumps`);
+    const fix = kind === "quantumJumps" ? "Differentiate its lindblad() instead" : "Write it as an sde() without jumps";
+    throw new NoDerivative(`this ${kind} has no derivatives along its paths. ${fix}`);
   }
 
   /** A coefficient as a program of (t, y, parameters), where y has `size` doubles. */

@@ -16,6 +16,7 @@ Deno.test("derivatives are refused where jumps coincide and their order matters"
   const reaches = formula((_, y) => y[1] - 1);
   const cases = [
     [problem(both)],
+    [problem(formula((t, _, { a, b }) => [t > b && t < a ? 1 : 0, 0]))],
     [problem(formula((t, _, { a, b }) => [t > -a && t > -b ? 1 : 0, 0]), [0, -2])],
     [problem(formula((t, [, y], { a }) => [t < 1 && y < 1 ? 1 : 0, a]))],
     [problem(pulse), [{ at: [1], effect: doubling }]],
@@ -53,4 +54,13 @@ Deno.test("derivatives pass an effect when the named method fits only the proble
   const events = [{ when: of, direction: -1, effect: formula((_, y) => [0, -y[1]]) }];
   const result = gradient(spring, { of, events, method: splitting({ scheme: "RKN11" }), dt: 0.05 });
   assert(Math.abs(result.gradient.w + 3 * Math.sin(6)) < 1e-6);
+});
+
+Deno.test("a moving jump at an edge of the span is not overlooked", async () => {
+  const box = formula((t, _, { a, b }) => [t > b - 1 && t < a ? 1 : 0, 0]);
+  for (const slope of slopes(problem(box, [0, 1]))) assert(Math.abs(slope() - 1) < 1e-9);
+  assertThrows(() => gradient(problem(box), { of }), Error, "very start of the span");
+  const data = { times: [0.5, 1], data: [0.3, 0.6], observe: of };
+  const { parameters: { a, b } } = await fit(problem(box, [0, 1]), { ...data, vary: ["a", "b"] });
+  assert(Math.abs(a - 0.8) < 1e-7 && Math.abs(b - 1.2) < 1e-7);
 });

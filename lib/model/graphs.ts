@@ -13,6 +13,13 @@ export type Nodes = (graph: Graph, t: Node, y: readonly Node[], parameters: read
 /** The most entries that a constant or a sum of terms may have in a graph. */
 const MAX_ENTRIES = 64 * 64;
 
+/** The real and imaginary part of a term's factor, which is a formula or a number. */
+export function factorNodes(graph: Graph, { coefficient, formula }: TermItem, t: Node, p: readonly Node[]): Node[] {
+  const numbers = typeof coefficient === "object" ? [coefficient.re, coefficient.im] : [coefficient as number];
+  const [re, im] = formula ? inline(graph, formula.reading, [[t], p]) : numbers.map((x) => graph.constant(x));
+  return [re, im ?? graph.zero];
+}
+
 /** Σ fₖ(t)·Mₖ, if it is small and every factor is a number or a formula. */
 export function termNodes(items: readonly TermItem[], { shape, complex }: Layout): Nodes | undefined {
   const size = sizeOf(shape),
@@ -23,12 +30,9 @@ export function termNodes(items: readonly TermItem[], { shape, complex }: Layout
   if (size > MAX_ENTRIES || !items.every(isKnown)) return undefined;
   return (graph, t, _, parameters) => {
     const sum = new Array<Node>(2 * size).fill(graph.zero);
-    for (const { coefficient, formula, matrix } of items) {
-      const numbers = typeof coefficient === "object" ? [coefficient.re, coefficient.im] : [coefficient as number];
-      const [re, im = graph.zero] = formula
-        ? inline(graph, formula.reading, [[t], parameters])
-        : numbers.map((x) => graph.constant(x));
-      const entries = Array.from(asComplex(matrix).data, (x) => graph.constant(x));
+    for (const item of items) {
+      const [re, im] = factorNodes(graph, item, t, parameters);
+      const entries = Array.from(asComplex(item.matrix).data, (x) => graph.constant(x));
       for (let i = 0; i < size; i++) addProduct(graph, sum, i, re, im, entries[i], entries[size + i]);
     }
     return complex ? sum : sum.slice(0, size);

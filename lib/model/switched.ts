@@ -34,7 +34,7 @@ export function switchedFormula(bound: Program, names: string[], packed: Float64
 }
 
 /** A program of (t, y, parameters, modes) as one that finds the modes behind the parameters. */
-const joined = perProgram(({ graph, inputs: [t, y, parameters, modes], outputs }: Program): Program => {
+export const joined = perProgram(({ graph, inputs: [t, y, parameters, modes], outputs }: Program): Program => {
   return { graph, inputs: [t, y, [...parameters, ...modes]], outputs };
 });
 

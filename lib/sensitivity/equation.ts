@@ -5,7 +5,8 @@
 import { sizeOf } from "../array/dense.ts";
 import type { Context } from "../core/context.ts";
 import type { FieldProblem, Problem } from "../core/contracts.ts";
-import { buildProgram, inline, perProgram, type Program } from "../formula/graph/program.ts";
+import { remembered } from "../core/remembered.ts";
+import { buildProgram, perProgram, type Program } from "../formula/graph/program.ts";
 import type { Mass } from "../implicit/mass.ts";
 import { isLinearProblem, type LinearProblem } from "../lie/algebra/contracts.ts";
 import { addScaled } from "../linalg/flat/vector.ts";
@@ -15,6 +16,7 @@ import { isOperator, type Operator } from "../linalg/operator/operator.ts";
 import { type OperatorInput, toOperator } from "../linalg/operator/operator_use.ts";
 import type { Coefficient } from "../model/coefficient.ts";
 import { isFormula } from "../model/formula.ts";
+import { factorNodes } from "../model/graphs.ts";
 import type { ImplicitProblem } from "../ode/stiff/methods.ts";
 import { isGridProblem } from "../quantum/waves/grid_problem.ts";
 import { gridEquation } from "./grids.ts";
@@ -54,9 +56,6 @@ function mapOf(operator: Operator, { start }: Problem): LinearMap {
   return { bind: binder(() => operator), bindAdjoint: known ? binder(() => adjoint(operator)) : undefined };
 }
 
-/** The programs of sums of terms, by the first formula in each, with what else went into them. */
-const sumsOf = perProgram((_: Program): { parts: unknown[]; program?: Program } => ({ parts: [] }));
-
 function ofTerms(problem: LinearProblem): Equation | undefined {
   const { items, forcing, M } = problem.form.operator ?? {}, { packed } = problem.definition!;
   // A whole matrix that is a formula without the time has become a constant term, which hides its parameters.
@@ -68,21 +67,16 @@ function ofTerms(problem: LinearProblem): Equation | undefined {
   const build = () =>
     buildProgram([1, 0, packed.length], (graph, [t], _, p) => [
       ...forcing?.nodes?.(graph, t, [], p) ?? [],
-      ...items.flatMap(({ coefficient, formula }) => {
-        const numbers = typeof coefficient === "object" ? [coefficient.re, coefficient.im] : [coefficient as number];
-        const [re, im = graph.zero] = formula
-          ? inline(graph, formula.reading, [[t], p])
-          : numbers.map((x) => graph.constant(x));
+      ...items.flatMap((item) => {
+        const [re, im] = factorNodes(graph, item, t, p);
         return M!.quantum ? [im, graph.neg(re)] : [re, im];
       }),
     ]);
   const first = items.find(({ formula }) => formula)?.formula?.reading;
-  const parts = [...factors, M!.quantum, forcing && (forcing.program ?? {})], kept = first ? sumsOf(first) : { parts };
-  if (!kept.program || parts.length !== kept.parts.length || parts.some((part, k) => part !== kept.parts[k])) {
-    Object.assign(kept, { parts, program: build() });
-  }
+  const parts = [...factors, M!.quantum, forcing && (forcing.program ?? {})];
+  const program = first ? remembered(first, `sum ${parts.length}`, build, parts) : build();
   const maps = items.map(({ operator }) => mapOf(operator, problem));
-  return { size: problem.start.data.length, program: kept.program!, maps };
+  return { size: problem.start.data.length, program, maps };
 }
 
 /** f and then the factor 1 of the linear part. */

@@ -5,6 +5,7 @@ import { type Switches, switchesOf } from "../formula/graph/switches.ts";
 import { constraintMatrix } from "../implicit/consistency.ts";
 import { SparseLu } from "../linalg/sparse_lu/sparse_lu.ts";
 import { type Context, plainContext, StepFailure } from "../core/context.ts";
+import { joined } from "../model/switched.ts";
 import { bindExact } from "../ode/stiff/form.ts";
 import { type Entries as MatrixEntries, forEachPlace } from "../implicit/jacobian/entries.ts";
 import type { Mass } from "../implicit/mass.ts";
@@ -18,10 +19,6 @@ export interface Pieces {
   readonly switches?: Switches;
   readonly frozen: Program;
   readonly margins?: Program;
-}
-
-function joined({ graph, inputs: [t, y, parameters, modes], outputs }: Program): Program {
-  return { graph, inputs: [t, y, [...parameters, ...modes]], outputs };
 }
 
 export const piecesOf = perProgram((program: Program): Pieces => {

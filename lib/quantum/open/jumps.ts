@@ -3,14 +3,14 @@ import { describeValue } from "../../array/checks.ts";
 import { zeros } from "../../array/dense.ts";
 import type { Complex } from "../../array/types.ts";
 import { plainContext } from "../../core/context.ts";
-import { buildProgram, inline } from "../../formula/graph/program.ts";
+import { buildProgram } from "../../formula/graph/program.ts";
 import { isOperator, type Operator } from "../../linalg/operator/operator.ts";
 import { entriesOf, weightedSum } from "../../linalg/operator/operator_algebra.ts";
 import { type OperatorInput, toOperator } from "../../linalg/operator/operator_use.ts";
 import { SparseMatrix } from "../../linalg/operator/sparse_matrix.ts";
 import { checkOperator } from "../../model/callback.ts";
 import { type Coefficient, declaredSize, readCoefficient, type Sampler } from "../../model/coefficient.ts";
-import { addProduct } from "../../model/graphs.ts";
+import { addProduct, factorNodes } from "../../model/graphs.ts";
 import { asComplexNumber, mergeConstants } from "../../model/operator_sum.ts";
 import type { Examined } from "../../model/placed_formula.ts";
 import { sumOfTerms } from "../../model/sum_of_terms.ts";
@@ -100,12 +100,8 @@ function productFormula(a: TermItem, b: TermItem): Examined | undefined {
   const formulas = [a, b].flatMap(({ formula }) => formula ?? []);
   const opaque = ({ coefficient, formula }: TermItem) => typeof coefficient === "function" && !formula;
   if (formulas.length === 0 || opaque(a) || opaque(b)) return undefined;
-  const program = buildProgram([1, formulas[0].reading.inputs[1].length], (graph, t, parameters) => {
-    const [[p, q = graph.zero], [r, s = graph.zero]] = [a, b].map(({ coefficient, formula }) => {
-      if (formula) return inline(graph, formula.reading, [t, parameters]);
-      const { re, im } = asComplexNumber(coefficient);
-      return [graph.constant(re), graph.constant(im)];
-    });
+  const program = buildProgram([1, formulas[0].reading.inputs[1].length], (graph, [t], parameters) => {
+    const [[p, q], [r, s]] = [a, b].map((item) => factorNodes(graph, item, t, parameters));
     const product = [graph.zero, graph.zero];
     addProduct(graph, product, 0, p, q, r, graph.neg(s));
     return product;

@@ -2,9 +2,10 @@ import { checkNoOptions } from "../array/checks.ts";
 import { copy } from "../array/dense.ts";
 import { keepLarger } from "../linalg/flat/real_vectors.ts";
 import type { Context } from "../core/context.ts";
-import type { Interpolant, Method, Scheme } from "../core/contracts.ts";
+import type { Interpolant, Leap, Method, Scheme } from "../core/contracts.ts";
 import { defineMethod } from "../core/methods.ts";
 import { isLinearProblem, type LinearProblem } from "./algebra/contracts.ts";
+import { CompiledSeries } from "./dyson/compiled_series.ts";
 import { MatrixFlow } from "./dyson/dyson_matrices.ts";
 import { summedTerms, TermsFlow } from "./dyson/dyson_operators.ts";
 import { PolynomialInside } from "./dyson/inside_step.ts";
@@ -18,6 +19,8 @@ const ERROR_WEIGHT = 1 / 4;
 class DysonScheme implements Scheme {
   readonly errorPower = DEGREE;
   readonly divisible: boolean;
+  readonly foresees = true;
+  readonly leap?: Scheme["leap"];
   readonly #problem: LinearProblem;
   readonly #context: Context;
   readonly #flow: PolynomialFlow;
@@ -28,6 +31,9 @@ class DysonScheme implements Scheme {
   /** Whether the last step followed the polynomial, and its estimate vouches for that inside the step too. */
   #summed = false;
   #inside?: PolynomialInside;
+  readonly #compiled?: CompiledSeries;
+  /** Whether the last step was taken by the compiled series. */
+  #leapt = false;
 
   constructor(problem: LinearProblem, context: Context) {
     const { form } = problem, items = form.start.shape[0] > LARGEST_DENSE.series ? summedTerms(form) : undefined;
@@ -36,12 +42,15 @@ class DysonScheme implements Scheme {
     this.#context = context;
     this.#flow = items ? new TermsFlow(form, items, context) : new MatrixFlow(problem, context);
     this.#otherError = context.workspace.floats(form.start.data.length);
+    const compiled = this.#compiled = CompiledSeries.of(problem, context);
+    if (compiled) this.leap = (...step) => this.#leap(compiled, ...step);
   }
 
   step(t: number, h: number, y: Float64Array, out: Float64Array, error: Float64Array | null): void {
     const flow = this.#flow, { nodes, samples } = flow.polynomial;
     for (let k = Number(this.#haveStart); k <= DEGREE; k++) flow.sample(samples[k], t + nodes[k] * h, y);
     this.#haveStart = true;
+    this.#leapt = false;
     flow.polynomial.fit(h);
     const moved = flow.move(out, y, h, error !== null);
     this.#summed = moved && error !== null;
@@ -62,6 +71,7 @@ class DysonScheme implements Scheme {
   }
 
   interpolant(t: number, h: number, y: Float64Array, _: Float64Array, end: number): Interpolant | undefined {
+    if (this.#leapt) return this.#compiled!.interpolant(t, h, y);
     return this.#summed
       ? (this.#inside ??= new PolynomialInside(this.#flow, this.#context)).of(t, h, y, end)
       : undefined;
@@ -69,6 +79,12 @@ class DysonScheme implements Scheme {
 
   timeScale(): number {
     return this.#flow.period();
+  }
+
+  #leap(compiled: CompiledSeries, leap: Leap, y: Float64Array, previous: Float64Array, out: Float64Array): number {
+    const count = compiled.leap(this.#summed ? this.#flow.angle(1) : 0, leap, y, previous, out);
+    if (count > 0) this.#leapt = true, this.#haveStart = false;
+    return count;
   }
 
   /** The effect of the last two Legendre coefficients. One alone would miss an even or an odd generator. */

@@ -2,6 +2,7 @@
 import { asComplex, sizeOf } from "../array/dense.ts";
 import type { Definition } from "../core/contracts.ts";
 import type { Graph, Node } from "../formula/graph/graph.ts";
+import { familiar } from "../formula/graph/familiar.ts";
 import { buildProgram, inline, type Program } from "../formula/graph/program.ts";
 import { trace } from "../formula/reader/trace.ts";
 import type { TermItem } from "./terms.ts";
@@ -89,7 +90,8 @@ export function fieldProgram(
     if (old?.program.inputs[2].length === packed.length && readings.every((one, k) => one === old.readings[k])) {
       return old.program;
     }
-    const program = buildProgram([1, start.data.length, packed.length], (graph, [t], y, p) => nodes(graph, t, y, p));
+    const lengths = [1, start.data.length, packed.length];
+    const program = familiar(buildProgram(lengths, (graph, [t], y, p) => nodes(graph, t, y, p)));
     shared.field = { readings, program };
     return program;
   };

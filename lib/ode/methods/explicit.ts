@@ -8,16 +8,19 @@ import type { Coefficients } from "./tableau.ts";
 
 /** y + h·Σ wⱼkⱼ over the weights that are not zero. */
 export class StageSum {
-  readonly #weights: Float64Array;
+  readonly #weights: number[] = [];
   readonly #scaled: Float64Array;
-  readonly #arrays: Float64Array[];
+  readonly #arrays: Float64Array[] = [];
 
   constructor(weights: readonly number[], slopes: Float64Array[], withState: boolean, workspace: Workspace) {
-    const used = weights.flatMap((weight, j) => weight === 0 ? [] : j);
-    this.#weights = workspace.copy(used.map((j) => weights[j]));
-    this.#scaled = workspace.floats(used.length + Number(withState)).fill(1);
-    this.#arrays = used.map((j) => slopes[j]);
+    for (let j = 0; j < weights.length; j++) {
+      if (weights[j] === 0) continue;
+      this.#weights.push(weights[j]);
+      this.#arrays.push(slopes[j]);
+    }
     if (withState) this.#arrays.push(slopes[0]);
+    this.#scaled = workspace.floats(this.#arrays.length);
+    if (withState) this.#scaled[this.#weights.length] = 1;
   }
 
   /** `y` is given just if the sum was built with a state. It is added last, which loses least to rounding. */

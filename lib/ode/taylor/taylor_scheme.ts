@@ -3,7 +3,7 @@ import type { Context } from "../../core/context.ts";
 import type { FieldProblem, Interpolant, Leap, Scheme } from "../../core/contracts.ts";
 import { rungeKutta } from "../methods/runge_kutta.ts";
 import type { Kernel } from "./kernel.ts";
-import { Tracks } from "./tracks.ts";
+import { type StepTolerance, Tracks } from "./tracks.ts";
 
 /** Where the driver sets the step, the series is not asked for its own view. */
 const UNCHECKED = { rtol: 0, atol: Infinity };
@@ -17,6 +17,7 @@ export class TaylorScheme implements Scheme {
   readonly foresees = true;
   readonly #problem: FieldProblem;
   readonly #context: Context;
+  readonly #tolerance: StepTolerance;
   readonly #tracks: Tracks;
   readonly #longestLeap: number;
   /** Takes the steps at which the series does not exist, as for √y at y = 0. */
@@ -26,7 +27,9 @@ export class TaylorScheme implements Scheme {
   /** How the latest step can be read: from the series that is there, from one that must be made again, or not at all. */
   #series: "present" | "overwritten" | "none" = "none";
 
-  constructor(problem: FieldProblem, kernel: Kernel, context: Context) {
+  /** `tolerance` is that of the leaps. */
+  constructor(problem: FieldProblem, kernel: Kernel, context: Context, tolerance: StepTolerance = context.settings) {
+    this.#tolerance = tolerance;
     this.errorPower = kernel.order + 1;
     this.#longestLeap = Math.ceil(LEAP_WORK / (kernel.order * kernel.stride));
     this.#problem = problem;
@@ -36,10 +39,10 @@ export class TaylorScheme implements Scheme {
   }
 
   leap(leap: Leap, y: Float64Array, previous: Float64Array, out: Float64Array): number {
-    const tracks = this.#tracks, { stats, settings } = this.#context, { stop, until, keep } = leap;
+    const tracks = this.#tracks, { stats } = this.#context, { stop, until, keep } = leap;
     const direction = Math.sign(stop - leap.t), width = y.length + 1, most = Math.min(leap.most, this.#longestLeap);
     let count = 0;
-    tracks.setTolerance(settings);
+    tracks.setTolerance(this.#tolerance);
     tracks.place(0, leap.t, y, this.#context.inside(leap.t));
     for (;;) {
       tracks.aim(0, stop, until, leap.maxStep);

@@ -10,6 +10,9 @@ import type { Kernel } from "./kernel.ts";
 import { smallRtol } from "../../solve/lookout/troughs.ts";
 import { ATOLS, DIRECTION, LONGEST, RTOL, SMALL_RTOL, STOP, UNSOUND, UNTIL, WATCHED } from "./step_program.ts";
 
+/** What sets the length of a step. */
+export type StepTolerance = Omit<SchemeSettings, "errorNorm" | "adaptive">;
+
 /** What has become of the last step of a lane. After a `"turn"` the modes must be taken afresh. */
 export type Outcome = "taken" | "turn" | "again" | "failed";
 
@@ -58,7 +61,7 @@ export class Tracks {
     };
   }
 
-  setTolerance({ rtol, atol, atols, keepsSmallEntries }: Omit<SchemeSettings, "errorNorm" | "adaptive">): void {
+  setTolerance({ rtol, atol, atols, keepsSmallEntries }: StepTolerance): void {
     const lanes = this.#lanes, steering = this.#steering;
     for (let lane = 0; lane < lanes; lane++) {
       steering[RTOL * lanes + lane] = Math.max(rtol, Number.EPSILON);

@@ -24,6 +24,14 @@ function resized(array: Float64Array, length: number): Float64Array {
   return result;
 }
 
+/** From this many doubles, a view costs less than a loop. */
+const LONG = 64;
+
+function copyRange(to: Float64Array, at: number, from: Float64Array, first: number, count: number): void {
+  if (count >= LONG) to.set(from.subarray(first, first + count), at);
+  else for (let i = 0; i < count; i++) to[at + i] = from[first + i];
+}
+
 /** A growing list of times, each with an array of one layout. */
 export class Trajectory {
   readonly layout: Layout;
@@ -44,8 +52,8 @@ export class Trajectory {
   push(t: number, values: Float64Array, first = 0): void {
     if (this.count === this.times.length) this.#reserve(this.count + 1, 2 * this.count + 1);
     const size = this.#size, at = this.count * size, re = this.#re, im = this.#im;
-    for (let i = 0; i < size; i++) re[at + i] = values[first + i];
-    if (this.layout.complex) { for (let i = 0; i < size; i++) im[at + i] = values[first + size + i]; }
+    copyRange(re, at, values, first, size);
+    if (this.layout.complex) copyRange(im, at, values, first + size, size);
     this.times[this.count++] = t;
   }
 

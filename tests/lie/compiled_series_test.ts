@@ -39,7 +39,9 @@ Deno.test("dysonSeries() in compiled code meets a short pulse, events and a deca
 
   const A = (t) => [[-0.5, 10 + Math.sin(t)], [-10, -0.5]];
   const events = [{ at: [40], effect: (_, y) => [y.get(1), y.get(0)] }, { when: (t, y) => y.get(0) }];
-  const [compiled, sampled] = [formula(A), A].map((A) => solve(linearOde({ A, y0: [1, 0], span: [0, 100] }), { events }));
+  const [compiled, sampled] = [formula(A), A].map((A) =>
+    solve(linearOde({ A, y0: [1, 0], span: [0, 100] }), { events })
+  );
   assert(distance(compiled.final, sampled.final) < 1e-8 * norm(sampled.final));
   assert(compiled.events.length === sampled.events.length);
   assert(compiled.events.every(({ t }, k) => Math.abs(t - sampled.events[k].t) < 1e-8));

@@ -34,17 +34,22 @@ export function familiar(program: Program): Program {
  */
 export const withOpenFactors = perProgram((program: Program): { program: Program; factors: number[] } => {
   const factors: number[] = [], unknowns = new Map<number, Node>();
-  const open = buildProgram(program.inputs.map(({ length }) => length), (graph, ...inputs) =>
-    inline(graph, program, inputs, (node, a) => {
-      const factor = program.graph.kind(node) === "mul" ? program.graph.value(program.graph.operand(node, 1)) : undefined;
-      if (factor === undefined) return undefined;
-      if (!unknowns.has(factor)) {
-        unknowns.set(factor, graph.variable());
-        inputs.at(-1)!.push(unknowns.get(factor)!);
-        factors.push(factor);
-      }
-      return graph.mul(a, unknowns.get(factor)!);
-    }));
+  const open = buildProgram(
+    program.inputs.map(({ length }) => length),
+    (graph, ...inputs) =>
+      inline(graph, program, inputs, (node, a) => {
+        const factor = program.graph.kind(node) === "mul"
+          ? program.graph.value(program.graph.operand(node, 1))
+          : undefined;
+        if (factor === undefined) return undefined;
+        if (!unknowns.has(factor)) {
+          unknowns.set(factor, graph.variable());
+          inputs.at(-1)!.push(unknowns.get(factor)!);
+          factors.push(factor);
+        }
+        return graph.mul(a, unknowns.get(factor)!);
+      }),
+  );
   // A second copy drops the constants that are left unused.
   const lean = buildProgram(open.inputs.map(({ length }) => length), (graph, ...inputs) => inline(graph, open, inputs));
   return { program: familiar(lean), factors };

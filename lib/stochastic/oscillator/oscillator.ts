@@ -14,6 +14,7 @@ import { describeScalar, readScalar, refuse, type ScalarCoefficient } from "../.
 import type { Formula, ParameterValues, Parametric, PlainParameters, Start, TimeFormula } from "../../model/formula.ts";
 import { type Opened, openSpec } from "../../model/definition.ts";
 import { PointBatch } from "../../model/point_batch.ts";
+import { closureForces } from "./closure_forces.ts";
 import { partialOf } from "../../model/derivatives.ts";
 import { placedOf } from "../../model/placed_formula.ts";
 
@@ -43,14 +44,7 @@ interface Coefficients extends Pick<Opened<StochasticOscillatorSpec>, "force"> {
 function bindForces({ workspace }: Context, force: Coefficients["force"]): OscillatorTerms["forces"] {
   const formula = placedOf(force);
   let batch: PointBatch | undefined;
-  if (!formula) {
-    return force && ((out, t, y) => {
-      for (let k = 0; k < out.length; k++) {
-        const value = force(t, y[2 * k]);
-        out[k] = typeof value === "number" ? value : NaN;
-      }
-    });
-  }
+  if (!formula) return force && closureForces(force);
   return (out, t, y) => {
     const { points, width } = batch ??= new PointBatch(workspace, formula, [t, y[0]], 0, out.length);
     for (let first = 0; first < out.length; first += width) {

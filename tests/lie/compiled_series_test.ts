@@ -38,7 +38,7 @@ Deno.test("dysonSeries() in compiled code meets a short pulse, events and a deca
   assert(distance(solve(qubit(10, formula(pulse))).final, solve(qubit(10, pulse), { stops: [131] }).final) < 1e-8);
 
   const A = (t) => [[-0.5, 10 + Math.sin(t)], [-10, -0.5]];
-  const events = [{ at: [40], effect: (_, y) => [y.get(1), y.get(0)] }, { when: (t, y) => y.get(0) }];
+  const events = [{ at: [40], effect: (_, y) => [y.get(1), y.get(0)] }, { when: (_, y) => y.get(0) }];
   const [compiled, sampled] = [formula(A), A].map((A) =>
     solve(linearOde({ A, y0: [1, 0], span: [0, 100] }), { events })
   );

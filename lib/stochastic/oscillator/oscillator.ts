@@ -14,7 +14,7 @@ import { describeScalar, readScalar, refuse, type ScalarCoefficient } from "../.
 import type { Formula, ParameterValues, Parametric, PlainParameters, Start, TimeFormula } from "../../model/formula.ts";
 import { type Opened, openSpec } from "../../model/definition.ts";
 import { PointBatch } from "../../model/point_batch.ts";
-import { closureForces } from "./closure_forces.ts";
+import { closureForces } from "../../model/closure_forces.ts";
 import { partialOf } from "../../model/derivatives.ts";
 import { placedOf } from "../../model/placed_formula.ts";
 

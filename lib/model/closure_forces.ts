@@ -1,5 +1,4 @@
-/** The forces of a plain function on a batch of paths. */
-import type { OscillatorTerms } from "./contracts.ts";
+/** The forces of a plain function on a batch of oscillators, each a pair (x, v). */
 
 type Force = (t: number, x: number) => number;
 
@@ -29,7 +28,7 @@ function copyOfLoop(): typeof forcesOn {
  * V8 inlines a call only while it has seen one function there, and a call that is not inlined boxes every number, which
  * can cost more than the rest of a step. So each force gets a copy of the loop. Its source is a key, and is never run.
  */
-export function closureForces(force: Force): OscillatorTerms["forces"] {
+export function closureForces(force: Force): (out: Float64Array, t: number, y: Float64Array) => void {
   const key = Function.prototype.toString.call(force);
   if (!copies.has(key) && copies.size < MOST_COPIES) copies.set(key, copyOfLoop());
   const loop = copies.get(key) ?? forcesOn;

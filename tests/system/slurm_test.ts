@@ -32,11 +32,16 @@ const PRELUDE = `
 import { deepStrictEqual } from "node:assert";
 import { ensemble, formula, linspace, stochasticOscillator, sweep } from "@lieflow/lieflow";
 import { slurm } from "@lieflow/lieflow/cluster";
+import { destroy, quantumJumps } from "@lieflow/lieflow/quantum";
 `;
 
 /** A user's project, whose configuration has a name that Deno does not look for. */
 function project(cluster, library = pathToFileURL(ROOT).href, deno = Deno.execPath(), env = {}) {
-  const ours = { "@lieflow/lieflow": "lib/mod.ts", "@lieflow/lieflow/cluster": "lib/ensemble/cluster/mod.ts" };
+  const ours = {
+    "@lieflow/lieflow": "lib/mod.ts",
+    "@lieflow/lieflow/cluster": "lib/ensemble/cluster/mod.ts",
+    "@lieflow/lieflow/quantum": "lib/quantum/mod.ts",
+  };
   const names = Object.entries(ours).map(([name, path]) => [name, library + path]);
   const folder = folderWith({
     "my config.json": JSON.stringify({ imports: { ...imports, ...Object.fromEntries(names) } }),
@@ -109,6 +114,15 @@ const CASES = {
         const executor = slurm({ shards: 2, directory: run.name, cpusPerTask: 2 });
         deepStrictEqual(await run(problem, { ...options, ...more, executor }), await run(problem, { ...options, ...more }));
       }
+      console.log(1);`;
+    assertEquals(await printed(user.start(code)), 1);
+  },
+
+  async "gives the local quantum trajectories"(cluster) {
+    await using user = project(cluster);
+    const code = `const atom = quantumJumps({ H: [[0, 1], [1, 0]], jumps: [destroy(2)], y0: [0, 1], span: [0, 3] });
+      const options = { paths: 200, seed: 1 }, executor = slurm({ shards: 2, directory: "run" });
+      deepStrictEqual(await ensemble(atom, { ...options, executor }), await ensemble(atom, options));
       console.log(1);`;
     assertEquals(await printed(user.start(code)), 1);
   },

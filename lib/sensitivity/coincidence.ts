@@ -4,9 +4,11 @@
  */
 import { StepFailure } from "../core/context.ts";
 import type { Program } from "../formula/graph/program.ts";
+import { sameEntries } from "../linalg/flat/real_vectors.ts";
 import { addScaled } from "../linalg/flat/vector.ts";
 import type { ActingRule } from "./causes.ts";
 import { type Pieces, ratesOf, settingAt, valuesOf } from "./pieces.ts";
+import type { Entries } from "./programs.ts";
 
 /** A state, the setting in which it moves, and a change of the state. */
 export interface Trial {
@@ -39,6 +41,8 @@ interface Jump {
 
 /** Results that differ by less than this share are the same. */
 const SAME = 1e-6;
+/** A parameter is nudged by this share of itself, or from zero by this much, to see which side of a jump it takes. */
+const NUDGE = 1e-12, LEAST_NUDGE = 1e-100;
 const SWITCH = "a jump of the equation", ANOTHER_SWITCH = "another jump of the equation";
 
 function refuse({ t }: Instant, one: string, other: string): never {
@@ -166,4 +170,34 @@ export function checkCoincidence(
   const [a, b] = [jumps, jumps.toReversed()].map((order) => outcome(order, start));
   const same = (key: "y" | "dy") => a[key].every((x, i) => agree(x, b[key][i], Math.abs(start[key][i])));
   if (!same("y") || !same("dy")) refuse(instant, jumps[0].name, jumps[other].name);
+}
+
+/**
+ * Refuses a start that lies on a jump, where a change of one sign passes the jump and a change of the other does not.
+ * `passed` tells that a moving jump of time lies there, and `start` is the formula of the first state, if there is one.
+ */
+export function checkStart(
+  { t, pieces, packed, velocity }: Instant,
+  y: Float64Array,
+  start: Program | undefined,
+  entries: Entries,
+  passed: boolean,
+): void {
+  const list = pieces.switches?.list ?? [], onState = (i: number) => list[i]?.jumps && !list[i].timeOnly;
+  function velocityBeside(sign: number): Float64Array {
+    const nudged = packed.slice(), moved = y.slice(), dp = generic(entries.length, 2);
+    entries.forEach((at, k) => nudged[at] += sign * dp[k] * (NUDGE * packed[at] || LEAST_NUDGE));
+    if (start) {
+      const [from, to] = [packed, nudged].map((parameters) => valuesOf(start, t, y, parameters));
+      to.forEach((x, i) => moved[i] += x - from[i]);
+    }
+    const beside = settingAt(pieces, t, moved, nudged);
+    const setting = settingAt(pieces, t, y, packed).map((own, i) => onState(i - packed.length) ? beside[i] : own);
+    return velocity({ y, setting, dy: y });
+  }
+  if (!passed && (!list.some((_, i) => onState(i)) || sameEntries(velocityBeside(1), velocityBeside(-1)))) return;
+  throw new StepFailure(
+    "a jump of the equation lies at the very start of the span and moves with the parameters, so there are only " +
+      "one-sided derivatives. Move it a little, or leave its parameter out of `derivatives`",
+  );
 }

@@ -13,10 +13,11 @@ import { addScaled, dot } from "../linalg/flat/vector.ts";
 import type { SolutionEvent } from "../solve/events/events.ts";
 import type { Halt, Integrator } from "../solve/stepping/integrator.ts";
 import type { ActingRule } from "./causes.ts";
-import { checkCoincidence, generic, type Instant, type Trial } from "./coincidence.ts";
+import { checkCoincidence, checkStart, generic, type Instant, type Trial } from "./coincidence.ts";
 import type { Equation } from "./equation.ts";
 import { bindVelocity, type Pieces, piecesOf, ratesOf, settingAt, valuesOf, type Velocity } from "./pieces.ts";
 import { type Entries, outputsThatMove, pullProgram, pushProgram } from "./programs.ts";
+import { startProgram } from "./start.ts";
 
 /** How the time of a crossing moves: δτ = byState·δy + byEntries·δp. */
 interface Motion {
@@ -51,6 +52,7 @@ export class Crossings {
   readonly #rules: readonly (ActingRule | undefined)[];
   readonly #entries: Entries;
   readonly #packed: Float64Array;
+  readonly #start?: Program;
   readonly #length: number;
   readonly #direction: number;
   #velocity?: Velocity;
@@ -66,6 +68,7 @@ export class Crossings {
     this.#rules = rules;
     this.#entries = entries;
     this.#packed = problem.definition!.packed;
+    this.#start = startProgram(problem);
     this.#length = Math.abs(last - first);
     this.#direction = last < first ? -1 : 1;
     this.#shown = first;
@@ -85,11 +88,8 @@ export class Crossings {
     // An event with a condition takes a switch at the same instant along.
     const alone = events.length === 0 || !this.#rules[events[0].index]!.when;
     const old = this.#setting, crossings = alone ? this.#passSwitches(t, y, edge) : [];
-    if (starts && crossings.length > 0 && !this.oneSided) {
-      throw new StepFailure(
-        "a jump of the equation moves with the parameters and lies at the very start of the span, so there are only " +
-          "one-sided derivatives. Move it a little, or leave its parameter out of `derivatives`",
-      );
+    if (starts && !this.oneSided) {
+      checkStart(this.#instant(t), this.#own(y), this.#start, this.#entries, crossings.length > 0);
     }
     if (halt) crossings.push(...this.#passEvents(halt, events));
     if (!this.oneSided && (events.length > 0 || (!edge && !sameEntries(old, this.#setting)))) {

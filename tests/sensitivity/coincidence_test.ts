@@ -64,3 +64,11 @@ Deno.test("a moving jump at an edge of the span is not overlooked", async () => 
   const { parameters: { a, b } } = await fit(problem(box, [0, 1]), { ...data, vary: ["a", "b"] });
   assert(Math.abs(a - 0.8) < 1e-7 && Math.abs(b - 1.2) < 1e-7);
 });
+
+Deno.test("a start on a jump of the state is refused only if the parameter moves it off", () => {
+  for (const f of [formula((_, [x], { b }) => [x > 0 ? 2 * b : b]), formula((_, [x], { b }) => [x < 0 ? b : 2 * b])]) {
+    const edge = ode({ f, y0: formula(({ a }) => [a]), parameters: { a: 0, b: 1 }, span: [0, 1] });
+    for (const slope of slopes(edge)) assertThrows(slope, Error, "very start of the span");
+    assert(Math.abs(gradient(edge, { of, derivatives: ["b"] }).gradient.b - 2) < 1e-9);
+  }
+});

@@ -78,10 +78,14 @@ export function matrixProduct(
   return complex ? sum : sum.slice(0, rows * columns);
 }
 
-/** The member `program` of a problem whose right-hand side is `nodes`. It is absent if either argument is. */
+/**
+ * The member `program` of a problem whose right-hand side is `nodes`. It is absent if either argument is. Problems with
+ * equal nodes share it, and all that is compiled from it, unless it is `partial`: their steps then depend on more.
+ */
 export function fieldProgram(
   { definition, start }: { definition?: Definition; start: { data: { length: number } } },
   nodes: Nodes | undefined,
+  { partial = false } = {},
 ): (() => Program) | undefined {
   if (!definition || !nodes) return undefined;
   const { shared, packed } = definition, readings = [...definition.readings];
@@ -91,7 +95,8 @@ export function fieldProgram(
       return old.program;
     }
     const lengths = [1, start.data.length, packed.length];
-    const program = familiar(buildProgram(lengths, (graph, [t], y, p) => nodes(graph, t, y, p)));
+    const built = buildProgram(lengths, (graph, [t], y, p) => nodes(graph, t, y, p));
+    const program = partial ? built : familiar(built);
     shared.field = { readings, program };
     return program;
   };

@@ -248,3 +248,16 @@ Deno.test("sde() refuses bad input by name", () => {
   assertThrows(() => solve(heisenberg, { method: L.stochasticRungeKutta() }), TypeError, "diagonal noise");
   assertThrows(() => solve(build({ span: [0, Infinity] })()), TypeError, "a span that ends");
 });
+
+Deno.test("problems with the same formulas keep their own calculus and space", () => {
+  const path = brownianPath({ seed: 5, span }), W = path.at(1).get(0), noise = formula((_, [x]) => [[x]]);
+  for (const [calculus, exact] of [["ito", Math.exp(W - 0.5)], ["stratonovich", Math.exp(W)]]) {
+    const { final } = solve(sde({ f: [0], noise, calculus, y0: [1], span }), { path, steps: 1024 });
+    assert(Math.abs(final.get(0) / exact - 1) < 1e-2, calculus);
+  }
+  for (const [space, exact] of [["R3", 1], ["S2", Math.cos(W)]]) {
+    const spec = { space: [space], f: formula(() => [0, 0, 0]), noise: formula(() => [[0], [0], [1]]), y0: [1, 0, 0] };
+    const { final } = solve(L.manifoldSde({ ...spec, span }), { path, steps: 16 });
+    assert(Math.abs(final.get(0) - exact) < 1e-12, space);
+  }
+});

@@ -101,6 +101,7 @@ export function readEquation(
         p,
       ) => [...f.nodes!(graph, t, y, p), ...noise.nodes!(graph, t, y, p), ...mixing?.nodes(graph, p) ?? []]
       : undefined,
+    { partial: true }, // The nodes tell neither the calculus, nor the space, nor the shape of the noise.
   );
   const equation: Equation = {
     start: start.data,

@@ -48,7 +48,7 @@ export function compiledMembers(
   const system = fieldProgram(problem, (graph, t, [x, v], p) => {
     const acceleration = graph.sub(force(graph, p, t, x), graph.mul(omegaSquared(graph, p, t), x));
     return [v, acceleration, graph.zero, sigma(graph, p, t)];
-  })!;
+  }, { partial: true })!; // The nodes do not tell the force from the spring.
   return {
     equation: { ...equationOfTerms(problem), program: system, packed },
     magnusStep() {

@@ -1,17 +1,14 @@
 #!/usr/bin/env bash
-# Installs the compiled peers of `deno task bench` from conda-forge, each with a Python of its own. Needs micromamba.
+# Installs the peers of `deno task bench` from conda-forge, each with a Python of its own. Needs micromamba.
+# Usage: install_peers.sh [NAME…], for the files environments/NAME.yml. The default is all of them.
 set -euo pipefail
-folder=${LIEFLOW_PEERS:-${XDG_CACHE_HOME:-$HOME/.cache}/lieflow/peers}
+folder=$(realpath -m "${LIEFLOW_PEERS:-${XDG_CACHE_HOME:-$HOME/.cache}/lieflow/peers}")
+cd "$(dirname "$0")/environments"
+[ $# -gt 0 ] || set -- *.yml
 
-# A marker that holds the list tells a whole installation from one that was cut short.
-install() {
-  local prefix=$folder/$1
-  shift
-  [ "$(cat "$prefix/installed" 2>/dev/null)" = "$*" ] && return
-  micromamba create -y -q -p "$prefix" --override-channels -c conda-forge "$@"
-  echo "$*" >"$prefix/installed"
-}
-
-install heyoka heyoka.py
-# The Diffrax on conda-forge does not work with later versions of JAX.
-install jax python=3.11 diffrax=0.5.1 equinox=0.11.10 "jax<0.4.36" "jaxlib=*=cpu*"
+for name in "${@%.yml}"; do
+  # A copy of the file tells a whole installation from one that is outdated or was cut short.
+  cmp -s "$name.yml" "$folder/$name/installed.yml" && continue
+  micromamba create -y -q -p "$folder/$name" --override-channels -c conda-forge -f "$name.yml"
+  cp "$name.yml" "$folder/$name/installed.yml"
+done

@@ -2,23 +2,25 @@
 import type { Case } from "./row.ts";
 import { solveManyKinds } from "./mixed_work.ts";
 
-/** The times of one case, in seconds. */
-export interface Timing extends Pick<Case, "name" | "target" | "budget" | "peersOf"> {
-  cold: number;
+/** In seconds: the best of several calls, and the first call of a process with all its compiling. */
+export interface Times {
   warm: number;
-  mixed: number;
+  first?: number;
+}
+
+/** What is measured of one case. */
+export interface Timing extends Times, Pick<Case, "name" | "peersOf"> {
   tolerance?: number;
   remark?: string;
-  peers: Record<string, number>;
+  peers: Record<string, Times>;
 }
 
 const TARGET_ERROR = 1e-8;
 /** Timing goes on for about this many seconds, in batches of at least the second many. */
-const PATIENCE = 0.4, BATCH = 0.002;
-/** A first call of more seconds than this has warmed itself up, and stands for the warm time too. */
-const LONG = 4;
+const PATIENCE = 1, BATCH = 0.002;
 
-async function timed<T>(run: () => T | Promise<T>, calls = 1): Promise<[number, T]> {
+/** The seconds of one of `calls` calls, and the last result. */
+export async function timed<T>(run: () => T | Promise<T>, calls = 1): Promise<[number, T]> {
   const start = performance.now();
   let result = run();
   for (let k = 1; k < calls; k++) {
@@ -30,9 +32,9 @@ async function timed<T>(run: () => T | Promise<T>, calls = 1): Promise<[number, 
 }
 
 /** The least time of one call. */
-export async function best(run: () => unknown): Promise<number> {
+export async function best(run: () => unknown, patience = PATIENCE): Promise<number> {
   let least = Infinity, spent = 0;
-  for (let round = 0, calls = 1; spent < PATIENCE || (round < 3 && spent < 2); round++) {
+  for (let round = 0, calls = 1; spent < patience || (round < 3 && spent < 3); round++) {
     const [seconds] = await timed(run, calls);
     spent += seconds * calls;
     least = Math.min(least, seconds);
@@ -44,34 +46,30 @@ export async function best(run: () => unknown): Promise<number> {
 /** The loosest tolerance, in half decades, that meets the target. The next tighter one must too, to rule out luck. */
 async function looseTolerance({ name, tune, accuracy = TARGET_ERROR }: Case, run: Case["run"]): Promise<number> {
   if (!tune) return TARGET_ERROR;
-  const meets = async (power: number) => tune(await run(10 ** -power)) <= accuracy;
-  for (let power = 4; power <= 14; power += 0.5) {
-    if (await meets(power) && await meets(power + 0.5)) return 10 ** -power;
+  for (let power = 4, inARow = 0; power <= 14; power += 0.5) {
+    inARow = tune(await run(10 ** -power)) <= accuracy ? inARow + 1 : 0;
+    if (inARow === 2) return 10 ** (0.5 - power);
   }
   throw new Error(`${name} reaches an error of ${accuracy} at no tolerance`);
 }
 
 async function measure(work: Case): Promise<Timing> {
-  const { name, target, budget, peersOf } = work;
-  const [cold, first] = await timed(() => work.run(work.accuracy ?? TARGET_ERROR));
-  const tolerance = await looseTolerance(work, work.run), result = work.tune ? await work.run(tolerance) : first;
+  const tolerance = await looseTolerance(work, work.run), result = await work.run(tolerance);
   work.check?.(result);
-  const warm = cold > LONG && !work.tune ? cold : await best(() => work.run(tolerance)),
-    peers: Record<string, number> = {};
+  const warm = await best(() => work.run(tolerance)), peers: Record<string, Times> = {};
   for (const [peer, run] of Object.entries(work.peers ?? {})) {
     const own = await looseTolerance(work, run);
-    peers[peer] = await best(() => run(own));
+    peers[peer] = { warm: await best(() => run(own)) };
   }
-  const tuned = work.tune ? tolerance : undefined, remark = work.remark?.(warm, result);
-  return { name, target, budget, peersOf, cold, warm, mixed: NaN, tolerance: tuned, remark, peers };
+  const { name, peersOf } = work, remark = work.remark?.(warm, result);
+  return { name, peersOf, warm, tolerance: work.tune && tolerance, remark, peers };
 }
 
 if (import.meta.main) {
   const cases: Case[] = (await import(`./rows/${Deno.args[0]}.ts`)).default, timings: Timing[] = [];
-  for (const work of cases) timings.push(await measure(work));
+  // Only the first case finds the process fresh.
+  const [first] = await timed(() => cases[0]?.run(cases[0].accuracy ?? TARGET_ERROR));
   await solveManyKinds();
-  for (const [k, timing] of timings.entries()) {
-    timing.mixed = await best(() => cases[k].run(timing.tolerance ?? TARGET_ERROR));
-  }
+  for (const work of cases) timings.push({ ...await measure(work), first: work === cases[0] ? first : undefined });
   console.log(JSON.stringify(timings));
 }

@@ -3,7 +3,7 @@ import { useCompiler, useWebAssembly } from "@lieflow/lieflow/native";
 import type { Case } from "./row.ts";
 
 /** A case with `./native`, or none if there is no compiler. Its first call builds only what is not in the cache yet. */
-export function natively<Result>(work: Case<Result>, target: number): Case<Result>[] {
+export function natively<Result>(work: Case<Result>): Case<Result>[] {
   const name = `${work.name}, native`;
   try {
     useCompiler();
@@ -20,5 +20,5 @@ export function natively<Result>(work: Case<Result>, target: number): Case<Resul
       useWebAssembly();
     }
   }
-  return [{ ...work, name, run, peersOf: work.peersOf ?? work.name, target }];
+  return [{ ...work, name, run, peersOf: work.peersOf ?? work.name }];
 }

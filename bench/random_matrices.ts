@@ -12,7 +12,7 @@ export function unitMatrix(n: number, complex: boolean): NumericArray {
 }
 
 /** Times `expm` on real and complex matrices. The result must act on a vector as the plain series does. */
-export function expmCases(n: number, target?: number, suffix = ""): Case<NumericArray>[] {
+export function expmCases(n: number, suffix = ""): Case<NumericArray>[] {
   return [false, true].map((complex) => {
     const A = unitMatrix(n, complex), work = `expm, ${complex ? "complex" : "real"} ${n}`;
     function check(result: NumericArray): void {
@@ -21,6 +21,6 @@ export function expmCases(n: number, target?: number, suffix = ""): Case<Numeric
       for (let k = 20; k > 0; k--) series = add(v, scale(multiply(A, series), 1 / k));
       if (!(relativeError(multiply(result, v), series) < 1e-14)) throw new Error(`${work} is wrong`);
     }
-    return { name: work + suffix, peersOf: work, run: () => expm(A), check, target };
+    return { name: work + suffix, peersOf: work, run: () => expm(A), check };
   });
 }

@@ -1,4 +1,4 @@
-/** What a file in `rows/` exports by default: a list of cases. Its Python peers are in `peers/` under the same name. */
+/** What a file in `rows/` exports by default: a list of cases. Its peers are in `peers/` under the same name. */
 import type { ArrayInput } from "@lieflow/lieflow";
 import { distance, norm } from "@lieflow/lieflow/linalg";
 
@@ -6,21 +6,17 @@ import { distance, norm } from "@lieflow/lieflow/linalg";
 export interface Case<Result = unknown> {
   /** Its name, and its key in the output of the Python peers. */
   name: string;
-  /** The work, through the public API. If `tune` is given, the argument is the tolerance. */
-  run(tolerance: number): Result | Promise<Result>;
+  /** The work, through the public API. If `tune` is given, it takes the tolerance. Some can take workers too. */
+  run(tolerance: number, workers?: number): Result | Promise<Result>;
   /** Throws if the result is wrong. No time counts before this passes. */
   check?(result: Result): void;
   /** The relative error of a result. The work is then timed at the loosest tolerance that brings it to `accuracy`. */
   tune?(result: Result): number;
   /** Default 1e-8. */
   accuracy?: number;
-  /** How many times faster than the fastest peer we aim to be. */
-  target?: number;
-  /** The seconds that we aim to stay under. */
-  budget?: number;
   /** Peers in JavaScript, which are checked, tuned and timed like `run`. */
-  peers?: Record<string, (tolerance: number) => Result>;
-  /** The key of the Python peers, if it is not `name`. */
+  peers?: Record<string, (tolerance: number) => Result | Promise<Result>>;
+  /** The key of the Python peers, if it is not `name`. It may be the name of another row. */
   peersOf?: string;
   /** More to report, such as a rate. */
   remark?(seconds: number, result: Result): string;

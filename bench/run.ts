@@ -1,52 +1,54 @@
-/** Times Lieflow and its peers on the same work, and prints a Markdown table. Usage: `deno task bench [ROW…]`. */
-import type { Timing } from "./measure.ts";
-import { compiledPeers, here, lastLine, names, pythonPeers } from "./programs.ts";
+/**
+ * Times Lieflow and its peers on the same work, and prints a Markdown table. Usage: `deno task bench [ROW… | all]`.
+ * With no row named it times those of the main table.
+ */
+import type { Times, Timing } from "./measure.ts";
+import { duration, inFreshProcess, names, peersOf, printLine } from "./programs.ts";
 
-function duration(seconds: number): string {
-  const [scale, unit] = seconds < 1e-3 ? [1e6, "µs"] : seconds < 1 ? [1e3, "ms"] : [1, "s"];
-  return `${Number((seconds * scale).toPrecision(3))} ${unit}`;
+const MAIN =
+  "qubit airy rigid pleiades map sensitivity hires brusselator ising cavity trajectories oscillator lorenz gpe"
+    .split(" ");
+
+/** A peer that reaches the accuracy at no tolerance has no times. */
+type Peers = Record<string, Times | null>;
+
+function describe({ warm, first }: Times): string {
+  return first ? `${duration(warm)} (${duration(first)})` : duration(warm);
 }
 
-function line(timing: Timing, peers: Record<string, number | null>, firstCalls: typeof peers = {}): string[] {
-  const { name, cold, warm, mixed, target, budget, tolerance, remark } = timing;
-  const [fastest, ...slower] = Object.entries(peers).flatMap(([peer, time]) => time ? [{ peer, time }] : []).sort((
-    a,
-    b,
-  ) => a.time - b.time);
-  const ratio = (seconds: number, peer = fastest) => `${Number((peer.time / seconds).toPrecision(3))}×`;
-  const others = slower.map((other) => `${ratio(mixed, other)} ${other.peer}`);
-  const firsts = Object.entries(firstCalls).map(([peer, time]) => `first call of ${peer} ${duration(time!)}`);
-  const verdict = (goal: string, met?: boolean) => met === undefined ? goal : `${goal}, ${met ? "met" : "missed"}`;
-  const goals = [
-    budget && verdict(duration(budget), mixed <= budget),
-    target && verdict(`${target}×`, fastest && fastest.time / mixed >= target),
-  ];
-  return [
-    name,
-    ...[cold, warm, mixed].map(duration),
-    fastest ? `${fastest.peer}, ${duration(fastest.time)}` : "",
-    fastest ? `${ratio(warm)}, ${ratio(mixed)}` : "",
-    goals.filter(Boolean).join("; "),
-    [tolerance && `rtol ${tolerance.toPrecision(1)}`, remark, ...others, ...firsts].filter(Boolean).join("; "),
-  ];
+function printTiming(timing: Timing, peers: Peers): void {
+  const ranked = Object.entries(peers).sort(([, a], [, b]) => (a?.warm ?? Infinity) - (b?.warm ?? Infinity));
+  const [fastest = "", ...others] = ranked.map(([peer, times]) => `${peer} ${times ? describe(times) : "too inexact"}`);
+  const toBeat = ranked[0]?.[1]?.warm, ratio = toBeat ? `${Number((toBeat / timing.warm).toPrecision(2))}` : "";
+  const notes = [timing.tolerance && `rtol ${timing.tolerance.toPrecision(1)}`, timing.remark];
+  printLine(timing.name, describe(timing), fastest, ratio, others.join("; "), notes.filter(Boolean).join("; "));
 }
 
-const rows = names("rows"), unknown = Deno.args.find((row) => !rows.includes(row));
+const rows = names("rows"), chosen = Deno.args.length === 0 ? MAIN : Deno.args[0] === "all" ? rows : Deno.args;
+const unknown = chosen.find((row) => !rows.includes(row));
 if (unknown) throw new RangeError(`Cannot time "${unknown}": the rows are ${rows.join(", ")}`);
-console.log(
-  "| Work | First call | Warm | After mixed work | Fastest peer | Times faster (warm, mixed) | Target | Notes |",
-);
-console.log(`|${" --- |".repeat(8)}`);
-for (const row of Deno.args.length > 0 ? Deno.args : rows) {
+
+/** The peers by case. A row may be held against those of another, which are timed once. */
+const peers: Record<string, Peers> = {}, asked = new Set<string>();
+
+async function timePeers(row: string): Promise<void> {
+  if (!asked.has(row)) Object.assign(peers, await peersOf<Times | null>(row));
+  asked.add(row);
+}
+
+printLine("Work", "Lieflow (first answer)", "Fastest peer", "Times faster", "Other peers", "Notes");
+printLine(...Array(6).fill("---"));
+for (const row of chosen) {
   try {
-    const timings = await lastLine<Timing[]>(Deno.execPath(), ["run", "-A", here("measure.ts"), row]);
-    const python = { ...await pythonPeers<number | null>(row), ...await compiledPeers(row) };
+    const timings = await inFreshProcess<Timing[]>("measure.ts", row);
+    await timePeers(row);
     for (const timing of timings) {
-      const peers = { ...python[timing.peersOf ?? timing.name], ...timing.peers };
-      console.log(`| ${line(timing, peers, python[`${timing.name}, first call`]).join(" | ")} |`);
+      const key = timing.peersOf ?? timing.name;
+      await timePeers(key);
+      printTiming(timing, { ...peers[key], ...timing.peers });
     }
   } catch (error) {
-    console.log(`| ${row} |${" |".repeat(6)} failed |`);
+    printLine(row, "", "", "", "", "failed");
     console.error(`The row ${row} failed. ${(error as Error).message}`);
     Deno.exitCode = 1;
   }

@@ -1,8 +1,8 @@
-/** Draws error against time for Lieflow and its Python peers into `docs/figures`. Usage: `work_precision.ts [ROW…]`. */
+/** Draws error against time for Lieflow and its peers into `docs/figures`. Usage: `work_precision.ts [ROW…]`. */
 import { linePlot, type Series } from "@lieflow/lieflow/plot";
 import { best } from "./measure.ts";
 import { solveManyKinds } from "./mixed_work.ts";
-import { here, pythonPeers } from "./programs.ts";
+import { here, peersOf } from "./programs.ts";
 import type { Case } from "./row.ts";
 
 /** As in `peers/common.py`. Tighter ones would pass the accuracy of the references. */
@@ -19,11 +19,11 @@ function curve([label, points]: [string, Point[]]): Series {
 
 await solveManyKinds();
 Deno.mkdirSync(here("../docs/figures"), { recursive: true });
-for (const row of Deno.args.length > 0 ? Deno.args : ["qubit", "airy", "rigid"]) {
+for (const row of Deno.args.length > 0 ? Deno.args : ["qubit", "airy", "rigid", "pleiades"]) {
   const [work]: Case[] = (await import(`./rows/${row}.ts`)).default, ours: Point[] = [];
   if (!work.tune) throw new RangeError(`Cannot draw ${row}: its work has no tolerance`);
-  for (const rtol of TOLERANCES) ours.push([work.tune(await work.run(rtol)), await best(() => work.run(rtol))]);
-  const peers = (await pythonPeers<Point[]>(row, "--sweep"))[row];
+  for (const rtol of TOLERANCES) ours.push([work.tune(await work.run(rtol)), await best(() => work.run(rtol), 0.2)]);
+  const peers = (await peersOf<Point[]>(row, "--sweep"))[row];
   const figure = linePlot(Object.entries({ Lieflow: ours, ...peers }).map(curve), {
     title: `Work and precision: ${row}`,
     xLabel: "seconds",

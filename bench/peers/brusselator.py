@@ -3,8 +3,8 @@ import json
 import sys
 from pathlib import Path
 
-from common import integrate, np, report, tuned
-from scipy import sparse
+from common import np, report, tuned
+from scipy import integrate, sparse
 
 N = 64
 x = np.arange(N) / N
@@ -35,6 +35,5 @@ if "--references" in sys.argv:
     print(json.dumps([float(f"{value:.10g}") for value in run("Radau")(1e-8)]))
 else:
     reference = json.loads((Path(__file__).parents[1] / "brusselator_reference.json").read_text())
-    # Each run takes many seconds, so the search begins near its end.
-    LOOSEST = {"BDF": 6.5, "Radau": 3.5}
-    report({"brusselator": {f"SciPy {m}": tuned(run(m), reference, 1e-6, power, repeats=1) for m, power in LOOSEST.items()}})
+    # Each run takes many seconds, so the search begins near its end. Radau is slower here.
+    report({"brusselator": {"SciPy BDF": tuned(run("BDF"), reference, 1e-6, loosest=6.5)}})

@@ -1,5 +1,4 @@
-"""What the peers' scripts share. Import it before NumPy. Each script prints {case: {peer: seconds}} as JSON."""
-import importlib
+"""The rules of timing, for every peer. Import it before NumPy. A script ends by printing {case: {peer: times}} as JSON."""
 import json
 import os
 import sys
@@ -11,79 +10,72 @@ for variable in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
-from scipy import integrate
 
 TARGET_ERROR = 1e-8
+# Timing goes on for about this many seconds, and for three calls unless they take three times as long.
+PATIENCE = 1
+SWEEP = "--sweep" in sys.argv
 
 
-def optional(name):
-    """The module, or None with a note on how to install it."""
-    try:
-        return importlib.import_module(name)
-    except ImportError:
-        print(f"{name} is skipped. To get it: apt-get install python3-{name}", file=sys.stderr)
-        return None
+def clocked(run):
+    """The seconds of a call, and its result."""
+    start = time.perf_counter()
+    result = run()
+    return time.perf_counter() - start, result
 
 
-def best(run, repeats=3):
+def best(run, patience=PATIENCE):
     """The least time of a call."""
-    least = float("inf")
-    for _ in range(repeats):
-        start = time.perf_counter()
-        run()
-        least = min(least, time.perf_counter() - start)
-    return least
+    times, spent = [], 0
+    while spent < patience or (len(times) < 3 and spent < 3 * patience):
+        times.append(clocked(run)[0])
+        spent += times[-1]
+    return min(times)
 
 
-def tuned(run, reference, target=TARGET_ERROR, loosest=6, repeats=3):
-    """The time of run(tolerance) at the loosest tolerance, in half decades, that meets the target; None if none does.
+def checked(run, is_right):
+    """The times of work that has no tolerance."""
+    first, result = clocked(run)
+    assert is_right(result), f"a peer gives {result}"
+    return {"warm": best(run), "first": first}
+
+
+def tuned(run, reference, target=TARGET_ERROR, loosest=5):
+    """The times of run(tolerance) at the loosest tolerance, in half decades, that meets the target; None if none does.
 
     With the argument --sweep it gives the error and the time at each of many tolerances instead.
     """
-    error = lambda tolerance: np.linalg.norm(run(tolerance) - reference) / np.linalg.norm(reference)
-    if "--sweep" in sys.argv:
-        return [[error(10.0**-power), best(lambda: run(10.0**-power), 2)] for power in range(4, 13)]
-    for power in np.arange(loosest, 14.1, 0.5):
-        if error(10**-power) <= target:
-            return best(lambda: run(10**-power), repeats)
-    return None
+    known, seconds = {}, {}
+
+    def error(power):
+        if power not in known:
+            seconds[power], result = clocked(lambda: run(10.0**-power))
+            known[power] = float(np.linalg.norm(np.asarray(result) - reference) / np.linalg.norm(reference))
+        return known[power]
+
+    if SWEEP:
+        return [[error(power), best(lambda: run(10.0**-power), 0.1)] for power in range(4, 13)]
+    power = start = max(loosest, -np.log10(target))
+    while not error(power) <= target:
+        if power >= 14:
+            return None
+        power = min(14, power + max(0.5, np.floor(2 * np.log10(error(power) / target)) / 2))
+    while power > loosest and error(power - 0.5) <= target:
+        power -= 0.5
+    warm = min(seconds[power], best(lambda: run(10.0**-power)))
+    # The first call may have been at a tolerance that is too loose.
+    return {"warm": warm, "first": max(seconds[start], warm)}
 
 
-def dop853(f, y0, end):
-    """The final state by SciPy's best explicit method, as a function of the tolerance."""
-    return lambda tol: integrate.solve_ivp(f, (0, end), y0, method="DOP853", t_eval=[end], rtol=tol, atol=tol / 100).y[:, 0]
-
-
-def scipy_peers(f, y0, end, reference):
-    """Times both of SciPy's DOP853 on a real problem: solve_ivp's, and the Fortran code behind the older `ode`."""
-
-    def fortran(tol):
-        solver = integrate.ode(f).set_integrator("dop853", rtol=tol, atol=tol / 100, nsteps=10**8)
-        return solver.set_initial_value(y0, 0).integrate(end)
-
-    return {"SciPy solve_ivp": tuned(dop853(f, y0, end), reference), "SciPy ode (Fortran)": tuned(fortran, reference)}
-
-
-def driven_peers(h0, h1, drive, end):
-    """Times SciPy and QuTiP on H = h0 + drive(t) h1 from the first basis state."""
-    start = np.zeros(h0.shape[0], complex)
-    start[0] = 1
-    a0, a1 = -1j * h0, -1j * h1
-    scipy_run = dop853(lambda t, y: a0 @ y + drive(t) * (a1 @ y), start, end)
-    reference = scipy_run(3e-14)
-    peers = {"SciPy solve_ivp": tuned(scipy_run, reference)}
-    if qutip := optional("qutip"):
-        hamiltonian = [qutip.Qobj(h0), [qutip.Qobj(h1), lambda t, args: drive(t)]]
-
-        def qutip_run(tol):
-            settings = {"rtol": tol, "atol": tol / 100, "nsteps": 10**8}
-            # QuTiP 4 starts threads whatever OMP_NUM_THREADS says, and at these sizes they slow it down.
-            options = qutip.Options(**settings, use_openmp=False) if qutip.__version__ < "5" else settings
-            return qutip.sesolve(hamiltonian, qutip.Qobj(start), [0, end], options=options).states[-1].full()[:, 0]
-
-        peers["QuTiP sesolve"] = tuned(qutip_run, reference)
-    return peers
+def fastest(settings):
+    """Of a peer's times with several settings, the best. Its first answer is that of the first, which compiled."""
+    found = [times for times in settings if times]
+    if SWEEP:
+        return min(found, key=lambda points: points[-1][1])
+    return {**found[0], "warm": min(times["warm"] for times in found)} if found else None
 
 
 def report(cases):
-    print(json.dumps(cases))
+    """Prints the times. A bare number is a warm time."""
+    whole = lambda times: {"warm": times} if isinstance(times, float) else times
+    print(json.dumps({case: {peer: whole(times) for peer, times in peers.items()} for case, peers in cases.items()}))

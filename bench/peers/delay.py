@@ -38,4 +38,4 @@ def multiplier(lean):
 
 forms = {"Magnus 6 on SciPy's expm": False, "Magnus 6 on SciPy's expm, lean matrix": True}
 assert all(abs(multiplier(lean) - (0.22751840350292178 + 1.41717517421553068j)) <= 1e-8 for lean in forms.values())
-report({"delay": {name: best(lambda: multiplier(lean), 100) for name, lean in forms.items()}})
+report({"delay": {name: best(lambda: multiplier(lean)) for name, lean in forms.items()}})

@@ -1,3 +1,3 @@
 from expm import peers, report
 
-report(peers((64, 128, 256)))
+report(peers((256,)))

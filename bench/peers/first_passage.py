@@ -14,4 +14,4 @@ def escape():
 
 
 assert abs(escape() - 18.4) < 1
-report({"first passage": {"NumPy vectorised": best(escape)}})
+report({"first passage": {"NumPy": best(escape)}})

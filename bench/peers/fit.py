@@ -1,5 +1,6 @@
 """The rates of the Lotka-Volterra equations from noisy values, by least_squares around solve_ivp."""
-from common import best, integrate, np, report
+from common import best, np, report
+from scipy import integrate
 from scipy.optimize import least_squares
 
 TIMES = np.linspace(0.25, 10, 40)

@@ -1,6 +1,6 @@
 """Two-sided shooting with DOP853 and Brent. It is told a bracket and a range for each level, and keeps no wave function."""
-from common import best, integrate, np, report
-from scipy import optimize
+from common import best, np, report
+from scipy import integrate, optimize
 
 
 def mismatch(energy, tolerance):
@@ -23,4 +23,4 @@ def levels(tolerance):
 
 good = (tol for tol in 10 ** -np.arange(9, 13.1, 0.5) if np.abs(levels(tol) * np.arange(1, 11) ** 2 + 1).max() <= 1e-10)
 tolerance = next(good)
-report({"hydrogen": {"SciPy shooting": best(lambda: levels(tolerance), 2)}})
+report({"hydrogen": {"SciPy shooting": best(lambda: levels(tolerance))}})

@@ -1,8 +1,12 @@
 """With the argument `reference` it prints ising_reference.json instead of the timings."""
+import json
 import math
 import sys
+from pathlib import Path
 
-from common import dop853, driven_peers, np, report
+from common import np, report, tuned
+from by_qutip import driven
+from by_scipy import dop853
 from scipy import sparse
 
 
@@ -24,12 +28,16 @@ def drive(t):
 
 
 def final_state(qubits, end):
-    h0, h1 = chain(qubits)
-    return dop853(lambda t, y: -1j * (h0 @ y + drive(t) * (h1 @ y)), np.eye(1, 2**qubits, dtype=complex)[0], end)(3e-14)
+    """As a function of the tolerance."""
+    a0, a1 = (-1j * h for h in chain(qubits))
+    return dop853(lambda t, y: a0 @ y + drive(t) * (a1 @ y), np.eye(1, 2**qubits, dtype=complex)[0], end)
 
 
 if sys.argv[1:] == ["reference"]:
-    state, weights = final_state(10, 10).round(13), abs(final_state(14, 0.5)) ** 2
-    report({"state": {"re": state.real.tolist(), "im": state.imag.tolist()}, "edgeSpin": 2 * weights[: 2**13].sum() - 1})
+    state, weights = final_state(10, 10)(3e-14).round(13), abs(final_state(14, 0.5)(3e-14)) ** 2
+    print(json.dumps({"state": {"re": state.real.tolist(), "im": state.imag.tolist()}, "edgeSpin": 2 * weights[: 2**13].sum() - 1}))
 else:
-    report({"ising": driven_peers(*chain(10), drive, 10)})
+    state = json.loads((Path(__file__).parents[1] / "ising_reference.json").read_text())["state"]
+    reference = np.array(state["re"]) + 1j * np.array(state["im"])
+    quantum = driven(*chain(10), "1 + 0.5*sin(t)", 10, reference)
+    report({"ising": {"QuTiP": quantum, "solve_ivp": tuned(final_state(10, 10), reference)}})

@@ -1,4 +1,5 @@
-from common import best, np, optional, report
+from common import checked, np, report
+import numba
 
 STEPS, PATHS = 1024, 10_000
 H = 2 / STEPS
@@ -26,13 +27,6 @@ def looped(generator):
     return total / PATHS
 
 
-def timed(mean_height):
-    run = lambda: mean_height(np.random.default_rng(1))
-    assert abs(run() - 24.9) < 0.3
-    return best(run)
-
-
-peers = {"NumPy vectorised": vectorised}
-if numba := optional("numba"):
-    peers["Numba"] = numba.njit(fastmath=True)(looped)
-report({"lorenz": {name: timed(peer) for name, peer in peers.items()}})
+peers = {"NumPy": vectorised, "Numba": numba.njit(fastmath=True)(looped)}
+is_right = lambda mean: abs(mean - 24.9) < 0.3
+report({"lorenz": {name: checked(lambda: peer(np.random.default_rng(1)), is_right) for name, peer in peers.items()}})

@@ -1,4 +1,5 @@
-from common import best, np, optional, report
+from common import checked, np, report
+import numba
 
 STEPS = 1024
 H = 1 / STEPS
@@ -28,14 +29,6 @@ def looped(paths):
     return x.mean()
 
 
-def timed(mean_position):
-    assert abs(mean_position(10_000) - 0.9775) < 0.012
-    return best(lambda: mean_position(10_000))
-
-
-peers = {"NumPy vectorised": vectorised}
-if numba := optional("numba"):
-    peers["Numba"] = numba.njit(fastmath=True)(looped)
-times = {name: timed(peer) for name, peer in peers.items()}
-# Ten times the paths are quickest as ten such blocks, which stay in the cache.
-report({"10000 paths": times, "100000 paths": {f"{name}, ten blocks": 10 * time for name, time in times.items()}})
+peers = {"NumPy": vectorised, "Numba": numba.njit(fastmath=True)(looped)}
+is_right = lambda mean: abs(mean - 0.9775) < 0.012
+report({"oscillator": {name: checked(lambda: peer(10_000), is_right) for name, peer in peers.items()}})

@@ -2,7 +2,8 @@
 import json
 import sys
 
-from common import integrate, np, report, tuned
+from common import np, report, tuned
+from scipy import integrate
 
 
 def spectral(n, left, right, symbol, weight, start, end):

@@ -1,4 +1,5 @@
-from common import dop853, np, report, tuned
+from common import np, report, tuned
+from by_scipy import dop853
 
 
 def ring(count):
@@ -18,7 +19,7 @@ def ring(count):
         return cross(field + 0.1 * cross(s, field), s).ravel()
 
     run = dop853(landau_lifshitz, start, 10)
-    return {"SciPy solve_ivp": tuned(run, run(3e-14), repeats=10)}
+    return {"solve_ivp": tuned(run, run(3e-14))}
 
 
 report({f"{count} spins": ring(count) for count in (200, 2000)})

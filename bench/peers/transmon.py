@@ -86,8 +86,8 @@ GATES = {
     "transmon X, robust": ([transmon(one, k * 0.005 * GHZ) for k in (-1, 0, 1)], *flip, 30, 1e-4),
     "transmon CNOT": ([coupled], quadratures(a) + quadratures(b), np.eye(4)[[0, 1, 3, 2]], [0, 1, 3, 4], 60, 1e-4),
 }
-FORMS = {"GRAPE on SciPy, batched eigh": (by_eigenvectors, 3), "GRAPE on SciPy, expm_frechet": (by_frechet, 1)}
+FORMS = {"GRAPE on SciPy, batched eigh": by_eigenvectors, "GRAPE on SciPy, expm_frechet": by_frechet}
 report({
-    name: {form: best(lambda: grape(*gate, exponentials), repeats) for form, (exponentials, repeats) in FORMS.items()}
+    name: {form: best(lambda: grape(*gate, exponentials)) for form, exponentials in FORMS.items()}
     for name, gate in GATES.items()
 })

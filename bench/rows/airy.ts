@@ -1,30 +1,22 @@
 /** Airy's equation y'' = −ty from (1, 0), up to t = 300. */
-import { type ArrayInput, linearOde, type RealArray, solve, type TimeFunction } from "@lieflow/lieflow";
+import { type ArrayInput, formula, linearOde, type Problem, type RealArray, solve } from "@lieflow/lieflow";
 import { odexPeer } from "../odex.ts";
-import { type Case, relativeError } from "../row.ts";
+import references from "../peers/references.json" with { type: "json" };
+import { type Case, once, relativeError } from "../row.ts";
 
-/** From the Airy functions. */
-const REFERENCE = [-0.05109466373, -3.714391878168];
+const start = { y0: [1, 0], span: [0, 300] };
 
-function airy(name: string, A: TimeFunction<RealArray>): Case<ArrayInput> {
+function airy(name: string, build: () => Problem<RealArray>): Case<ArrayInput> {
+  const problem = once(build);
   return {
     name,
-    run: (rtol) => solve(linearOde({ A, y0: [1, 0], span: [0, 300] }), { rtol, atol: rtol / 100, saveAt: [300] }).final,
-    tune: (final) => relativeError(final, REFERENCE),
+    run: (rtol) => solve(problem(), { rtol, atol: rtol / 100, saveAt: [300] }).final,
+    tune: (final) => relativeError(final, references.airy),
+    peersOf: "airy",
   };
 }
 
-function fill(t: number, out: RealArray): void {
-  out.set(0, 1, 1);
-  out.set(1, 0, -t);
-}
-
-export default [
-  { ...airy("airy", fill), target: 100 },
-  { ...airy("airy, A returned", (t) => [[0, 1], [-t, 0]]), peersOf: "airy" },
-  {
-    ...airy("airy against odex", fill),
-    peers: { odex: odexPeer((t, y) => [y[1], -t * y[0]], [1, 0], 300) },
-    target: 3,
-  },
-];
+export default [{
+  ...airy("airy", () => linearOde({ A: formula((t) => [[0, 1], [-t, 0]]), ...start })),
+  peers: { odex: odexPeer((t, y) => [y[1], -t * y[0]], start.y0, 300) },
+}, airy("airy, closure", () => linearOde({ A: (t) => [[0, 1], [-t, 0]], ...start }))];

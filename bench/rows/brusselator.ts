@@ -33,5 +33,4 @@ export default [{
   run: (rtol) => solve(problem(), { rtol, atol: rtol / 100, saveAt: [10], progress: false }).final,
   tune: (final) => relativeError(final.step(131), reference),
   accuracy: 1e-6,
-  target: 2,
 }] satisfies Case<RealArray>[];

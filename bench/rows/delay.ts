@@ -16,7 +16,6 @@ function mathieu(name: string, options: Omit<FloquetOptions, "period">): Case<Co
       if (!(error <= 1e-8)) throw new Error(`${name} is off by ${error}`);
     },
     peersOf: "delay",
-    target: 2,
   };
 }
 

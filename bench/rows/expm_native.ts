@@ -15,4 +15,4 @@ function loaded(): boolean {
   }
 }
 
-export default loaded() ? [64, 128, 256].flatMap((n) => expmCases(n, 1, ", OpenBLAS")) : [];
+export default loaded() ? expmCases(256, ", OpenBLAS") : [];

@@ -16,7 +16,6 @@ const passage: Case<EnsembleResult> = {
   check({ mean, standardError }) {
     if (!(Math.abs(mean.get(0) - REFERENCE) < 4 * standardError.get(0))) throw new Error(`The mean is ${mean.get(0)}`);
   },
-  target: 1,
 };
 
 export default [passage];

@@ -16,5 +16,4 @@ export default [{
   name: "fit",
   run: () => fit(predators(), { times, data: data(), start: { a: 1.3, b: 0.9, c: 3.3, d: 1.2 } }),
   check: ({ parameters }) => assert.ok(relativeError(Object.values(parameters), BEST) < 1e-6),
-  target: 100,
 }] satisfies Case<FitResult>[];

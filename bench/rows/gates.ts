@@ -32,7 +32,6 @@ const gates: Case<OptimizedPulse[]> = {
     const failed = family.find(({ cost, pulse }) => !(cost < 1e-4 && pulse.duration < 13.5));
     if (failed) throw new Error(failed.message);
   },
-  budget: 2,
   remark: (_, family) => `${family.reduce((sum, { iterations }) => sum + iterations, 0)} iterations`,
 };
 

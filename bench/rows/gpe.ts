@@ -5,6 +5,6 @@ import type { Case } from "../row.ts";
 const check = centreIs(0.044898971936, -0.124251677403);
 
 export default [
-  { name: "gpe", run: () => expansion([256, 256], 100)(), check, target: 2 },
+  { name: "gpe", run: () => expansion([256, 256], 100)(), check },
   { name: "gpe, every step saved", run: () => expansion([256, 256], 100, true)(), check, peersOf: "gpe" },
 ] satisfies Case<Cloud>[];

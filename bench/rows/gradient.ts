@@ -34,7 +34,6 @@ function beside(name: string, problem: () => Problem, of: GradientOptions["of"])
     check: (result) =>
       assert.ok(!result || Math.abs((moved(1e-3) - moved(-1e-3)) / 2e-3 / result.gradient.w[700] - 1) < 1e-5),
     peers: { "one solve": () => void solve(problem(), { saveAt: saveAt() }) },
-    target: 0.17,
   };
 }
 

@@ -1,7 +1,7 @@
 /** The eight stiff equations of HIRES. The default method has to notice that they are stiff. */
 import { formula, ode, type RealArray, solve } from "@lieflow/lieflow";
-import references from "../../tests/ode/stiff_references.json" with { type: "json" };
 import { STIFF_PROBLEMS } from "../../tests/support/stiff_problems.ts";
+import references from "../peers/references.json" with { type: "json" };
 import { type Case, once, relativeError } from "../row.ts";
 
 const { y0, span: [first, last] } = STIFF_PROBLEMS.hires, span = [first, last] as const;
@@ -15,8 +15,7 @@ const problems = {
 export default Object.entries(problems).map(([name, problem]): Case<RealArray> => ({
   name,
   run: (rtol) => solve(problem(), { rtol, atol: rtol / 100, saveAt: [last] }).final,
-  tune: (final) => relativeError(final, references.hires.final),
+  tune: (final) => relativeError(final, references.hires),
   accuracy: 1e-6,
-  target: name === "hires" ? 5 : 1,
   peersOf: "hires",
 }));

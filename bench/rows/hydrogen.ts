@@ -13,7 +13,6 @@ const hydrogen: Case<BoundState[]> = {
       throw new Error(`The levels are off by ${worstError(states)}`);
     }
   },
-  budget: 0.05,
   remark: (_, states) => `error ${worstError(states).toPrecision(1)}`,
 };
 

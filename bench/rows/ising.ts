@@ -10,7 +10,6 @@ const ising: Case<Solution<ComplexArray>> = {
   run: (rtol) => driveChain(chainTerms(10), 10, rtol),
   tune: ({ final }) => relativeError(final, reference.state),
   remark: (_, { stats }) => `${stats.products} products`,
-  target: 3,
 };
 
 /** The peers do not time the building of their sparse matrices either. */

@@ -1,6 +1,6 @@
 /** The excited population of a qubit after ten periods of its drive, for 64 detunings and 64 amplitudes. */
 import { formula, linspace, ode, type RealArray, sweep } from "@lieflow/lieflow";
-import references from "../peers/compiled/references.json" with { type: "json" };
+import references from "../peers/references.json" with { type: "json" };
 import { natively } from "../natively.ts";
 import { type Case, once, relativeError } from "../row.ts";
 
@@ -23,9 +23,9 @@ const observe = formula((_, y) => y[1] ** 2 + y[3] ** 2);
 
 const map: Case<RealArray> = {
   name: "map",
-  run: async (rtol) => (await sweep(problem(), { over, observe, rtol, atol: rtol, progress: false })).y,
+  run: async (rtol, workers) =>
+    (await sweep(problem(), { over, observe, rtol, atol: rtol, workers, progress: false })).y,
   tune: ({ data }) => relativeError(data.filter((_, k) => k % SAMPLING === 0), references.map),
-  target: 0.35,
 };
 
-export default [map, ...natively(map, 1.2)];
+export default [map, ...natively(map)];

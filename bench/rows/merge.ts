@@ -38,7 +38,6 @@ const merge: Case<EnsembleResult> = {
   run: () => mergeShards(directory, { progress: false }),
   check: (merged) => deepStrictEqual(merged, local),
   remark: peakMemory,
-  budget: 10,
 };
 
 export default [merge];

@@ -33,7 +33,7 @@ function reference(): RealArray {
   return solve(additiveSde(equation), { method: eulerMaruyama(), dt: 2 ** -14, seed: 1, events, saveAt: [] }).final;
 }
 
-function pendulum(name: string, problem: AdditiveProblem, aims: Pick<Case, "budget" | "target">): Case<RealArray> {
+function pendulum(name: string, problem: AdditiveProblem): Case<RealArray> {
   return {
     name,
     run: () => solve(problem, { method: localLinearization({ order: 1 }), steps: STEPS, seed: 1, saveAt: [8, END] }).y,
@@ -43,11 +43,10 @@ function pendulum(name: string, problem: AdditiveProblem, aims: Pick<Case, "budg
     },
     remark: (seconds) => `${(STEPS / seconds / 1e6).toFixed(1)} million steps a second`,
     peersOf: "pendulum",
-    ...aims,
   };
 }
 
 export default [
-  pendulum("pendulum", additiveSde({ ...equation, jacobian }), { budget: STEPS / 2e6, target: 20 }),
-  pendulum("pendulum, no Jacobian given", additiveSde(equation), { target: 20 }),
+  pendulum("pendulum", additiveSde({ ...equation, jacobian })),
+  pendulum("pendulum, no Jacobian given", additiveSde(equation)),
 ];

@@ -1,6 +1,6 @@
 /** Seven stars in a plane, with masses 1 to 7, up to t = 3 (Hairer, Nørsett and Wanner 1993, section II.10). */
 import { formula, ode, type RealArray, solve } from "@lieflow/lieflow";
-import references from "../peers/compiled/references.json" with { type: "json" };
+import references from "../peers/references.json" with { type: "json" };
 import { type Case, once, relativeError } from "../row.ts";
 
 const positions = [3, 3, -1, -3, 2, -2, 2, 3, -3, 2, 0, 0, -4, 4];
@@ -30,5 +30,4 @@ export default [{
   name: "pleiades",
   run: (rtol) => solve(problem(), { rtol, atol: rtol, saveAt: [3] }).final,
   tune: (final) => relativeError(final, references.pleiades),
-  target: 1,
 }] satisfies Case<RealArray>[];

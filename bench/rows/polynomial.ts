@@ -28,9 +28,8 @@ function cases(name: string, range: number): [Case<RealArray>, Case<CompiledMagn
     name,
     run: () => series.coefficients(STEP, DRIVE),
     check,
-    budget: 20e-6,
     remark: () => `${series.dimension} coefficients from ${series.monomials} monomials`,
-  }, { name: `${name}, compiling`, run: compile, check: (fresh) => check(fresh.coefficients(STEP, DRIVE)), budget: 1 }];
+  }, { name: `${name}, compiling`, run: compile, check: (fresh) => check(fresh.coefficients(STEP, DRIVE)) }];
 }
 
 export default [...cases("polynomial", 4), cases("polynomial, neighbours only", 1)[0]];

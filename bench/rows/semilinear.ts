@@ -24,7 +24,6 @@ function wave(name: keyof typeof references, { n, box, symbol, weight, start, en
     name,
     run: (rtol) => solve(problem(), { rtol, atol: rtol / 100, saveAt: [end] }).final,
     tune: (final) => relativeError(final.step(8), references[name]),
-    target: 1,
   };
 }
 

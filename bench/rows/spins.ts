@@ -34,4 +34,4 @@ function ring(count: number): Case<RealArray> {
   };
 }
 
-export default [{ ...ring(200), target: 3 }, ring(2000)];
+export default [ring(200), ring(2000)];

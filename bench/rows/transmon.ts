@@ -38,7 +38,6 @@ function gate(
   name: string,
   spec: ControlProblemSpec,
   options: OptimizeOptions,
-  budget: number,
 ): Case<OptimizedPulse>[] {
   return [undefined, options.clock].map((clock) => ({
     name: clock ? `${name}, on a clock` : name,
@@ -47,14 +46,12 @@ function gate(
       if (!converged) throw new Error(message);
     },
     peersOf: name,
-    budget,
-    target: 10,
     remark: (_, { iterations }) => `${iterations} iterations`,
   }));
 }
 
 export default [
-  ...gate("transmon X", xGate([0]), { duration: 10, clock: 0.5, goal: 1e-6 }, 1),
-  ...gate("transmon X, robust", xGate([-0.005 * GHZ, 0, 0.005 * GHZ]), { duration: 30, clock: 1, goal: 1e-4 }, 5),
-  ...gate("transmon CNOT", cnot(), { duration: 60, clock: 1, goal: 1e-4 }, 10),
+  ...gate("transmon X", xGate([0]), { duration: 10, clock: 0.5, goal: 1e-6 }),
+  ...gate("transmon X, robust", xGate([-0.005 * GHZ, 0, 0.005 * GHZ]), { duration: 30, clock: 1, goal: 1e-4 }),
+  ...gate("transmon CNOT", cnot(), { duration: 60, clock: 1, goal: 1e-4 }),
 ];

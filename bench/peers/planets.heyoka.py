@@ -2,10 +2,10 @@
 import json
 from pathlib import Path
 
-from equations import np, seconds
+from common import clocked, np, report
 import heyoka
 
-data = json.loads((Path(__file__).parents[2] / "accuracy" / "outer_planets.json").read_text())
+data = json.loads((Path(__file__).parents[1] / "accuracy" / "outer_planets.json").read_text())
 masses, gravity = np.array([data["sun"], *data["masses"]]), data["gravity"]
 q, v = (np.array([[0, 0, 0], *data[name]]) for name in ("positions", "velocities"))
 start = np.hstack([q, v - masses @ v / masses.sum()]).ravel()
@@ -20,10 +20,10 @@ def energy(states):
 
 
 for power in range(10, 17):
-    solver, found = heyoka.taylor_adaptive(system, start, tol=10.0**-power, fast_math=True), []
-    time = seconds(lambda: found.append(solver.propagate_grid(np.linspace(0, 3.6525e6, 1001))[-1]))
-    energies = energy(found[0])
+    solver = heyoka.taylor_adaptive(system, start, tol=10.0**-power, fast_math=True)
+    time, states = clocked(lambda: solver.propagate_grid(np.linspace(0, 3.6525e6, 1001))[-1])
+    energies = energy(states)
     error = np.abs(energies / energies[0] - 1).max()
     if error < 1e-9:
         break
-print(json.dumps({"planets": {f"heyoka (energy error {error:.1e})": time}}))
+report({"planets": {"heyoka": time if error < 1e-9 else None}})

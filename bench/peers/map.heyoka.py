@@ -1,0 +1,3 @@
+from by_heyoka import time_row
+
+time_row("map")

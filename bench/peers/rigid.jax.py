@@ -1,0 +1,3 @@
+from by_diffrax import time_row
+
+time_row("rigid")

@@ -6,12 +6,34 @@ import { startingFolder } from "./resolution.ts";
 /** How much of the kernel's own error output is kept, to explain its death. */
 const LOG_LENGTH = 4000;
 
+/**
+ * A port is unguarded from the time it is found free until the kernel opens it. The system hands out none of these
+ * unasked, so only another kernel that starts at that moment and draws the same block can take it.
+ */
+const FIRST_PORT = 10_000, BLOCKS = 4000, PORTS = 5, MAX_DRAWS = 100;
+
+function isFree(hostname: string, port: number): boolean {
+  try {
+    Deno.listen({ hostname, port }).close();
+    return true;
+  } catch (error) {
+    if (error instanceof Deno.errors.AddrInUse) return false;
+    throw error;
+  }
+}
+
+function freePorts(ip: string): number[] {
+  for (let draw = 0; draw < MAX_DRAWS; draw++) {
+    const first = FIRST_PORT + PORTS * (crypto.getRandomValues(new Uint32Array(1))[0] % BLOCKS);
+    const ports = Array.from({ length: PORTS }, (_, k) => first + k);
+    if (ports.every((port) => isFree(ip, port))) return ports;
+  }
+  throw new Error(`Cannot start a kernel: the ports from ${FIRST_PORT} to ${FIRST_PORT + PORTS * BLOCKS} are in use`);
+}
+
 /** A connection on free loopback ports, with a fresh key. */
-function privateConnection(): Connection {
-  const ip = "127.0.0.1";
-  const listeners = Array.from({ length: 5 }, () => Deno.listen({ hostname: ip, port: 0 }));
-  const [shell_port, iopub_port, control_port, stdin_port, hb_port] = listeners.map(({ addr }) => addr.port);
-  for (const listener of listeners) listener.close();
+export function privateConnection(): Connection {
+  const ip = "127.0.0.1", [shell_port, iopub_port, control_port, stdin_port, hb_port] = freePorts(ip);
   const signing = { key: crypto.randomUUID(), signature_scheme: "hmac-sha256" };
   return { transport: "tcp", ip, ...signing, shell_port, iopub_port, control_port, stdin_port, hb_port };
 }

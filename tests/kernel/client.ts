@@ -2,6 +2,7 @@
 /** Talks to a kernel as Jupyter does. */
 import { join } from "node:path";
 import { createMessage, decode, encode, executeRequest } from "../../kernel/jupyter/message.ts";
+import { privateConnection } from "../../kernel/jupyter/process.ts";
 import { Link } from "../../kernel/jupyter/zmtp.ts";
 import { assert } from "../support/assert.ts";
 import { eventually, outcome, ROOT, spawn } from "./support.ts";
@@ -15,12 +16,7 @@ export const RELEASED_ARGV = [
 const SOCKETS = { iopub: "SUB", control: "DEALER", stdin: "DEALER", shell: "DEALER" };
 
 function writeConnection(file) {
-  const listeners = [...Object.keys(SOCKETS), "hb"]
-    .map((name) => [`${name}_port`, Deno.listen({ hostname: "127.0.0.1", port: 0 })]);
-  const ports = Object.fromEntries(listeners.map(([name, listener]) => [name, listener.addr.port]));
-  for (const [, listener] of listeners) listener.close();
-  const signing = { key: crypto.randomUUID(), signature_scheme: "hmac-sha256" };
-  const connection = { ...ports, ...signing, ip: "127.0.0.1", transport: "tcp" };
+  const connection = privateConnection();
   Deno.writeTextFileSync(file, JSON.stringify(connection));
   return connection;
 }

@@ -1,8 +1,12 @@
 import { checkArguments } from "../array/arguments.ts";
-import { checkFlag, checkFunction, checkOptions } from "../array/checks.ts";
+import { checkChoice, checkFlag, checkFunction, checkNumber, checkOptions } from "../array/checks.ts";
+import { type Dense, sizeOf, toView } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealInput } from "../array/types.ts";
-import { distance, norm } from "../linalg/measures.ts";
+import { denseSum } from "../linalg/dense/dense_ops.ts";
+import { norm } from "../linalg/measures.ts";
+import { toPair } from "../linalg/operator/operands.ts";
+import { type Norm, ownNorm } from "../solve/stepping/norms.ts";
 import type { Problem } from "../core/contracts.ts";
 import type { SolveOptions } from "../solve/options.ts";
 import { checkProblem } from "../solve/stepping/options.ts";
@@ -18,9 +22,11 @@ export interface StudyOptions<P extends Problem> {
   methods: MethodList<P>;
   /** The exact final state. By default it is solved for at `rtol: 1e-13`, with the stops and events of `options`. */
   reference?: ArrayInput;
-  /** Whether the Euclidean error of the final state is divided by the reference's norm. Default false. */
+  /** How the error of the final state is measured: by name, by a function, or by a grid's norm. Default "euclidean". */
+  norm?: Norm<P["y0"]>;
+  /** Whether the error is divided by the reference's norm. Default false. */
   relative?: boolean;
-  /** Your own measure of error, in place of the last two options. It gets a solution with every step saved. */
+  /** Your own measure of error, in place of the last three options. It gets a solution with every step saved. */
   error?: (solution: Solution<P["y0"]>) => number;
   /** Other values for some of the problem's parameters. */
   parameters?: ParameterValues;
@@ -44,7 +50,7 @@ export interface WorkPrecisionOptions<P extends Problem> extends StudyOptions<P>
 
 type Setting = SolveOptions & { tolerance?: number };
 
-const SHARED_OPTIONS = ["methods", "reference", "relative", "error", "parameters", "options"];
+const SHARED_OPTIONS = ["methods", "reference", "norm", "relative", "error", "parameters", "options"];
 /** Errors below this share of the state are taken for rounding, and do not enter the slope. */
 const ROUNDING_FLOOR = 1e-13;
 /** Short solves are repeated for about this many milliseconds, and the best time counts. */
@@ -70,6 +76,14 @@ function referenceState(problem: Problem, { options = {}, relative }: StudyOptio
   }
 }
 
+function readNorm(action: string, given: Norm): (array: Dense) => number {
+  const own = ownNorm(given);
+  if (own) return (array) => checkNumber(action, "the value of norm", own(toView(array)), "0 or more", (x) => x >= 0);
+  const name = checkChoice(action, "norm", given, ["rms", "euclidean", "max"]);
+  if (name === "max") return (array) => norm(toView(array), "max");
+  return (array) => norm(toView(array)) / (name === "rms" ? Math.sqrt(sizeOf(array.shape)) : 1);
+}
+
 /** How to measure a solution's error, and the error below which it is taken for rounding. */
 function errorMeasure(
   action: string,
@@ -78,16 +92,22 @@ function errorMeasure(
 ): { measure: (solution: Solution) => number; floor: number } {
   if (study.error !== undefined) {
     checkFunction(action, "error", study.error);
+    if (study.norm !== undefined) {
+      throw new TypeError(`Cannot ${action}: error replaces norm, so give only one of them`);
+    }
     return { measure: study.error, floor: 0 };
   }
   const relative = checkFlag(action, "relative", study.relative ?? false);
+  const sizeIn = readNorm(action, study.norm ?? "euclidean");
   const reference = study.reference ?? referenceState(problem, study);
-  toDense(reference, "reference", { action, shape: problem.start.shape });
-  const size = norm(reference), unit = relative ? size : 1;
+  const { shape, complex } = problem.start;
+  const size = sizeIn(toDense(reference, "reference", { action, shape, complex: complex || undefined })),
+    unit = relative ? size : 1;
   if (unit === 0) {
     throw new RangeError(`Cannot ${action}: the final state is 0, so it has no relative error. Drop \`relative\``);
   }
-  return { measure: ({ final }) => distance(final, reference) / unit, floor: ROUNDING_FLOOR * size / unit };
+  const measure = ({ final }: Solution) => sizeIn(denseSum(...toPair(final, reference, action, true), -1)) / unit;
+  return { measure, floor: ROUNDING_FLOOR * size / unit };
 }
 
 function timedRun(problem: Problem, options: SolveOptions, measure: (solution: Solution) => number): StudyRun {

@@ -7,7 +7,9 @@ export {
   workPrecisionStudy,
 } from "./convergence.ts";
 export { type Drift, invariantDrift } from "./drift.ts";
+export { mergeStudies, readStudy } from "./reading.ts";
 export { fitSlope } from "./slope.ts";
+export { absoluteTolerance, stepSizes } from "./step_control.ts";
 export type { MethodList, Study, StudyRun, StudySeries } from "./study.ts";
 export type { ReferenceSolve, SampledRun, SampledStudy, SampledStudyOptions } from "./sampled_study.ts";
 export {

@@ -1,3 +1,4 @@
+import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, checkNonNegative, checkNumber, checkOptions, describeValue } from "../array/checks.ts";
 import { describeShape, sameShape } from "../array/dense.ts";
 import { isComplexInput, toDense } from "../array/input.ts";
@@ -8,8 +9,11 @@ import { formatNumber } from "./text.ts";
 
 /** The options of every check. */
 export interface CheckOptions {
-  /** Where the reference comes from: printed in the paper, recomputed independently (the default), or a closed form. */
-  readonly source?: "paper" | "recomputed" | "exact";
+  /**
+   * Where the reference comes from: printed in the paper, recomputed by another program, a closed form, or another
+   * result of Lieflow. Without it the table says "not stated".
+   */
+  readonly source?: "paper" | "recomputed" | "exact" | "lieflow";
 }
 
 /** How near a value must be. With no tolerance it must be equal. */
@@ -47,6 +51,7 @@ interface Verdict {
 }
 
 const COLUMNS = ["Check", "Ours", "Reference", "Tolerance", "Source", "Result"];
+const SOURCES = ["paper", "recomputed", "exact", "lieflow"];
 
 /** Digits that show a limit as it was typed, without the noise of binary fractions. */
 const LIMIT_DIGITS = 6;
@@ -112,7 +117,8 @@ function limit(action: string, name: string, value: unknown): string {
 }
 
 /**
- * Starts a list of checks. As the last value of a notebook cell it shows our values beside the reference ones.
+ * Starts a list of checks. As the last value of a notebook cell it shows our values beside the reference ones,
+ * under `title`.
  *
  * @example
  * ```ts
@@ -125,14 +131,17 @@ function limit(action: string, name: string, value: unknown): string {
  * assert.throws(() => checks.below("drift", NaN, 1e-12), /ours is NaN/);
  * ```
  */
-export function checklist(): Checklist {
+export function checklist(options: { readonly title?: string } = {}): Checklist {
+  checkArguments("checklist", arguments, 1);
+  checkOptions("start a checklist", options, ["title"]);
+  const title = checkText("start a checklist", "title", options.title);
   const rows: string[][] = [];
   let asserted = 0, passed = 0;
 
   function record(label: string, options: CheckOptions, more: string[], judge: (action: string) => Verdict): void {
     const name = checkText("check", "the label", label ?? null)!, action = `check "${name}"`;
     checkOptions(action, options, [...more, "source"]);
-    const source = checkChoice(action, "source", options.source ?? "recomputed", ["paper", "recomputed", "exact"]);
+    const source = options.source === undefined ? "not stated" : checkChoice(action, "source", options.source, SOURCES);
     const { ours, reference, tolerance = "", flaw } = judge(action);
     rows.push([name, ours, reference, tolerance, source, flaw ? "FAILS" : "holds"]);
     asserted++;
@@ -140,7 +149,8 @@ export function checklist(): Checklist {
     passed++;
   }
 
-  const summary = () => table(rows, { columns: COLUMNS, title: `${passed} of ${asserted} checks hold` });
+  const summary = () =>
+    table(rows, { columns: COLUMNS, title: `${title ? `${title}: ` : ""}${passed} of ${asserted} checks hold` });
   return showAsTable<Checklist>({
     near: (label, ours, expected, options = {}) =>
       record(

@@ -4,13 +4,20 @@ import type { NumericArray } from "../../array/types.ts";
 import { modulus } from "../../linalg/flat/norms.ts";
 import type { ErrorNorm, SchemeSettings } from "../../core/context.ts";
 
-/** A norm by name, or your own function of an array shaped like the state. */
+/** A norm by name, your own function of an array shaped like the state, or a grid, whose `norm` is then used. */
 export type Norm<State extends NumericArray = NumericArray> =
   | "rms"
   | "euclidean"
   | "max"
+  | { norm(error: State): number }
   // A method's parameter is compared loosely, which lets options for one kind of state pass as general ones.
   | { measure(error: State): number }["measure"];
+
+/** The function of a norm that is not given by its name. */
+export function ownNorm(norm: Norm): ((error: NumericArray) => number) | undefined {
+  if (typeof norm === "object" && typeof norm?.norm === "function") return (error) => norm.norm(error);
+  return typeof norm === "function" ? norm : undefined;
+}
 
 /** The norm of an error after each entry is divided by `atol + rtol·|y|`, with the larger |y| of the step's two ends. */
 export function scaledNorm(
@@ -29,13 +36,14 @@ export function scaledNorm(
     return (asked > rounding ? asked : rounding) || Number.MIN_VALUE;
   }
 
-  if (typeof norm === "function") {
+  const own = ownNorm(norm);
+  if (own) {
     const scaled = zeros(shape, complex), view = toView(scaled);
     return (error, y, next) => {
       for (let i = 0; i < error.length; i++) scaled.data[i] = error[i] / allowance(y, next, i % size);
       // An estimate that is not finite only rejects the step.
       if (!Number.isFinite(scaled.data.reduce((sum, x) => sum + x * x, 0))) return NaN;
-      return checkNumber("solve", "the value of norm(error)", norm(view), "0 or more", (x) => x >= 0);
+      return checkNumber("solve", "the value of norm(error)", own(view), "0 or more", (x) => x >= 0);
     };
   }
   const largestOnly = checkChoice("solve", "norm", norm, ["rms", "euclidean", "max"]) === "max";

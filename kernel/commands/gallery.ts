@@ -8,7 +8,7 @@ import { PACKAGE_ROOT } from "../package.ts";
 const FLAGSHIPS = ["01-nonlinear-magnus.ts", "14-rydberg-control.ts", "18-stochastic-oscillator.ts"];
 
 export const command: Command = {
-  usage: "[--flagships] [--out DIR] [--jobs N] [--timeout SECONDS] [--live]",
+  usage: "[--flagships] [--out DIR] [--jobs N] [--timeout SECONDS] [--live] [--paper-size]",
   description: `
 Runs the notebooks of a Lieflow checkout as "run" does, by default two at a time into site/.
 The last line is "N of M notebooks passed". This is "deno task notebooks".

@@ -42,10 +42,10 @@ export class Kernel {
   /** The latest cell, which also gets the outputs of timers that outlive it. */
   #cell?: { request: Message; listener: Listener; stop: AbortController; failure?: Failure };
 
-  /** Starts a kernel whose working folder is `folder`. */
-  static async start(folder: string, signal: AbortSignal): Promise<Kernel> {
+  /** Starts a kernel whose working folder is `folder`, with `env` added to its environment. */
+  static async start(folder: string, signal: AbortSignal, env?: Record<string, string>): Promise<Kernel> {
     folder = await Deno.realPath(folder);
-    const session = await Session.start(folder, signal), remote = new Remote(session);
+    const session = await Session.start(folder, signal, env), remote = new Remote(session);
     try {
       const refusal = await refusalOf(session, signal);
       if (refusal) throw new Error(refusal);

@@ -48,8 +48,8 @@ export class KernelProcess {
   readonly #reader: ReadableStreamDefaultReader<string>;
   #log = "";
 
-  /** Starts a kernel for notebooks in `folder`. */
-  static async start(folder: string): Promise<KernelProcess> {
+  /** Starts a kernel for notebooks in `folder`, with `env` added to its environment. */
+  static async start(folder: string, env: Record<string, string> = {}): Promise<KernelProcess> {
     const scratch = await Deno.realPath(await Deno.makeTempDir({ prefix: "lieflow-kernel-" }));
     try {
       const cwd = await startingFolder(folder, scratch);
@@ -59,7 +59,7 @@ export class KernelProcess {
       const child = new Deno.Command(Deno.execPath(), {
         args: ["jupyter", "--kernel", "--conn", file],
         cwd,
-        env: { DENO_NO_UPDATE_CHECK: "1" },
+        env: { ...env, DENO_NO_UPDATE_CHECK: "1" },
         stdin: "null",
         stdout: "inherit",
         stderr: "piped",

@@ -37,9 +37,9 @@ export class Session {
   readonly #loss = new AbortController();
 
   /** Starts a kernel that resolves imports as `folder` does, and waits until it answers. */
-  static async start(folder: string, signal: AbortSignal): Promise<Session> {
+  static async start(folder: string, signal: AbortSignal, env?: Record<string, string>): Promise<Session> {
     for (let attempt = 1;; attempt++) {
-      const session = new Session(await KernelProcess.start(folder));
+      const session = new Session(await KernelProcess.start(folder, env));
       try {
         await session.#greet(signal);
         return session;

@@ -10,7 +10,13 @@ import { parsePercent } from "./percent.ts";
 import { Progress } from "./progress.ts";
 
 /** The options of the commands that run notebooks. */
-export const BATCH_OPTIONS = { out: "string", jobs: "string", timeout: "string", live: "boolean" } as const;
+export const BATCH_OPTIONS = {
+  out: "string",
+  jobs: "string",
+  timeout: "string",
+  live: "boolean",
+  "paper-size": "boolean",
+} as const;
 
 export const DEFAULT_TIMEOUT = 600;
 
@@ -71,11 +77,12 @@ function keepPicturesOnly({ cells }: Notebook): void {
  */
 export async function runBatch(
   inputs: string[],
-  options: { out?: string; jobs?: string; timeout?: string; live?: boolean },
+  options: { out?: string; jobs?: string; timeout?: string; live?: boolean; "paper-size"?: boolean },
 ): Promise<number> {
   const { out } = options;
   const width = positiveOption("jobs", options.jobs ?? "1", "whole number");
-  const timeout = positiveOption("timeout", options.timeout ?? `${DEFAULT_TIMEOUT}`);
+  const [usual, env] = options["paper-size"] ? [Infinity, { LIEFLOW_PAPER_SIZE: "1" }] : [DEFAULT_TIMEOUT];
+  const timeout = options.timeout === undefined ? usual : positiveOption("timeout", options.timeout);
   const jobs = await plan(inputs, out);
   if (out !== undefined) {
     await Deno.mkdir(out, { recursive: true }).catch((cause) => {
@@ -88,7 +95,7 @@ export async function runBatch(
   async function run({ input, notebook, stem }: Job, signal: AbortSignal): Promise<Listing> {
     const [folder, name, started] = [dirname(input), basename(stem), performance.now()];
     const report = (cell: number) => progress.update(input, cell, notebook.cells.length);
-    const failure = await executeNotebook(notebook, { folder, timeout, signal, progress: report });
+    const failure = await executeNotebook(notebook, { folder, timeout, env, signal, progress: report });
     if (!options.live) keepPicturesOnly(notebook);
     const listing = { name, notebook, folder, failure };
     await writeAtomically(`${stem}.ipynb`, formatIpynb(notebook));

@@ -13,6 +13,8 @@ export interface ExecuteOptions {
   folder: string;
   /** The seconds that one cell may take. */
   timeout: number;
+  /** What the kernel gets beside our own environment. */
+  env?: Record<string, string>;
   signal: AbortSignal;
   /** Called before each code cell, with its number among all cells, from 1. */
   progress(cell: number): void;
@@ -59,7 +61,7 @@ function errorOf(cell: Cell): ErrorOutput | undefined {
  */
 export async function executeNotebook({ cells }: Notebook, options: ExecuteOptions): Promise<string | undefined> {
   const recorder = new OutputRecorder(`${pathToFileURL(await Deno.realPath(options.folder))}/`);
-  const kernel = await Kernel.start(options.folder, options.signal);
+  const kernel = await Kernel.start(options.folder, options.signal, options.env);
   try {
     let count = 0;
     for (const [index, cell] of cells.entries()) {

@@ -6,11 +6,39 @@ const MARKER = /^\s*\/\/\s*(?:%%+(?:\s|$)|(?:<codecell>|In\[[\d ]*\]:?)\s*$)/;
 /** Jupytext's YAML header, which describes the file and is no cell. */
 const HEADER = /^\/\/ ---\n(?:\/\/.*\n)*?\/\/ ---(?:\n|$)/;
 
+/** Jupytext writes a cell's metadata after its title and type, as `key=JSON` for each entry. */
+function metadataOf(marker: string): Cell["metadata"] {
+  const metadata = new Map<string, unknown>();
+  const keys = [...marker.matchAll(/(?<=\s)([A-Za-z_][\w.-]*)\s*=/g)];
+  // From the right, so that what looks like a key inside a quoted value is passed over: no JSON follows it.
+  let end = marker.length;
+  for (const { 0: opening, 1: key, index } of keys.reverse()) {
+    const value = parseValue(marker.slice(index + opening.length, end));
+    if (value === undefined) continue;
+    metadata.set(key, value);
+    end = index;
+  }
+  // Tags are also read where they are no JSON, as in `tags=[slow] and a remark`.
+  const tags = marker.match(/\btags\s*=\s*\[(.*?)\]/)?.[1].match(/(?<=["'])[^"',\s][^"']*(?=["'])|[^"', ]+/g);
+  return { ...tags && { tags }, ...Object.fromEntries([...metadata].reverse()) };
+}
+
+/** JSON, or its spelling in Python, which jupytext also takes. Anything else gives undefined. */
+function parseValue(text: string): unknown {
+  const words: Record<string, string> = { "'": '"', True: "true", False: "false", None: "null" };
+  for (const spelling of [text, text.replace(/'|\b(True|False|None)\b/g, (word) => words[word])]) {
+    try {
+      return JSON.parse(spelling);
+    } catch {
+      continue;
+    }
+  }
+}
+
 function toCell(marker: string, lines: string[]): Cell {
   const cell_type = /\[(markdown|md)\]/.test(marker) ? "markdown" : marker.includes("[raw]") ? "raw" : "code";
   const text = cell_type === "code" ? lines : lines.map((line) => line.replace(/^\/\/[ \xa0]?/, ""));
-  const tags = marker.match(/\btags\s*=\s*\[(.*?)\]/)?.[1].match(/(?<=["'])[^"',\s][^"']*(?=["'])|[^"', ]+/g);
-  return { cell_type, metadata: tags ? { tags } : {}, source: text.join("\n").replace(/^\s*\n/, "").trimEnd() };
+  return { cell_type, metadata: metadataOf(marker), source: text.join("\n").replace(/^\s*\n/, "").trimEnd() };
 }
 
 /**

@@ -59,11 +59,18 @@ function renderOutput(output: Output): string {
   return renderBundle(output.data);
 }
 
+/** Code is folded where Jupyter folds it, behind its first line: the words alone, if that is a comment. */
+function renderSource({ source, metadata }: Cell): string {
+  const code = `<pre class="source"><code>${highlight(source)}</code></pre>`;
+  if ((metadata?.jupyter as Bundle | undefined)?.source_hidden !== true) return code;
+  const opening = source.trim().split("\n")[0].replace(/^\/\/\s*|^\/\*+\s*|\s*\*\/$/g, "");
+  return `<details><summary>${escapeHtml(opening || "Code")}</summary>${code}</details>`;
+}
+
 /** A cell and its outputs. Images are looked for in `folder`. */
 export function renderCell(cell: Cell, folder: string): string {
   if (cell.cell_type === "markdown") return renderMarkdown(cell.source, (image) => embeddedImage(image, cell, folder));
   if (cell.cell_type === "raw") return preformatted(cell.source);
   if (cell.source.trim() === "") return "";
-  const code = `<pre class="source"><code>${highlight(cell.source)}</code></pre>`;
-  return [code, ...(cell.outputs ?? []).map(renderOutput)].join("\n");
+  return [renderSource(cell), ...(cell.outputs ?? []).map(renderOutput)].join("\n");
 }

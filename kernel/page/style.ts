@@ -63,6 +63,7 @@ pre.text { max-height: 40rem; padding-block: 0.2rem; border-left: 3px solid var(
 pre.stderr { border-color: var(--number); }
 .error { background: var(--alarm-panel); color: var(--alarm); }
 p.error, pre.error { padding: 0.8rem 1rem; border-left: 3px solid var(--alarm); white-space: pre-wrap; }
+summary { color: var(--faint); font: 0.85rem var(--sans); cursor: pointer; }
 figure { margin: 1.5rem 0; text-align: center; }
 img { max-width: 100%; }
 figure img { border-radius: 6px; background: #fff; }

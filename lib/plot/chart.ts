@@ -86,6 +86,8 @@ export interface Frame {
   readonly title?: Text;
   readonly width?: number;
   readonly height?: number;
+  /** The labels that own the first places of the palette. */
+  readonly colorOrder?: readonly Text[];
 }
 
 /** An axis of `length` pixels. Its ends are logarithms if it is logarithmic. */

@@ -26,24 +26,29 @@ function firstFree(taken: readonly number[]): number {
   return place;
 }
 
-/** Gives each label one colour in all panels. Colours that the user chose stay, and the others give way to them. */
+/**
+ * Gives each label one colour of its own in all panels. Colours that the user chose stay, for a series or through
+ * `colorOrder`, and the others give way to them.
+ */
 export function matchColors(chart: Chart): Chart {
   const panels = leavesOf(chart).map((leaf): readonly Pen[] => leaf.curves);
-  const named = panels.flat().filter((pen) => pen.label);
-  const panelsWith = (label?: Text) => panels.filter((pens) => pens.some((pen) => pen.label === label));
-  if (!named.some(({ label }) => panelsWith(label).length > 1)) return chart;
+  const named = panels.flat().filter((pen) => pen.label), order = chart.colorOrder ?? [];
+  if (order.length === 0 && (panels.length === 1 || named.length === 0)) return chart;
 
-  const looks = new Map<Text | undefined, Pick<Pen, "color" | "marker">>();
+  const looks = new Map<Text | undefined, Partial<Pen> & Pick<Pen, "color" | "marker">>();
   const placesOf = (pens: readonly Pen[]) =>
     pens.flatMap((pen) => (pen.automatic ? looks.get(pen.label) : pen) ?? [])
       .filter(({ color }) => PALETTE.includes(color)).map(({ marker }) => marker);
+  for (const label of order) looks.set(label, { ...paletteAt(order.indexOf(label)), automatic: false });
   for (const { label, automatic, color, marker } of named) {
     if (!automatic && !looks.has(label)) looks.set(label, { color, marker });
   }
-  for (const { label } of named) {
+  for (const { label, marker } of named) {
     if (looks.has(label)) continue;
+    const rivals = placesOf(panels.filter((pens) => pens.some((pen) => pen.label === label)).flat());
+    const taken = [...rivals, ...placesOf(named), ...order.keys()];
+    const unused = taken.includes(marker) ? firstFree(taken) : marker;
     // Once the palette is used up, labels that never meet may share a colour.
-    const rivals = placesOf(panelsWith(label).flat()), unused = firstFree([...rivals, ...placesOf(named)]);
     looks.set(label, paletteAt(unused < PALETTE.length ? unused : firstFree(rivals)));
   }
 

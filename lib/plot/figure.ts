@@ -80,7 +80,7 @@ class ChartFigure implements Figure {
 
 /** The figure that shows `chart`. */
 export function figureOf(chart: Chart): Figure {
-  return new ChartFigure(chart);
+  return new ChartFigure(matchColors(chart));
 }
 
 /** The data of a figure. `name` is what a message calls it. */
@@ -91,7 +91,7 @@ export function chartOf(action: string, name: string, figure: Figure): Chart {
 }
 
 /**
- * Sets figures side by side, row after row. A label has the same colour in all of them, and panels whose legends are
+ * Sets figures side by side, row after row. A label has one colour and marker of its own in all of them, and panels whose legends are
  * the same share one.
  *
  * @example
@@ -114,5 +114,5 @@ export function panels(figures: readonly Figure[], options: PanelsOptions = {}):
   const charts = figures.map((figure, k) => chartOf(action, `figures[${k}]`, figure));
   const columns = checkInteger(action, "columns", options.columns ?? (charts.length === 4 ? 2 : 3));
   const frame = readFrame(action, options);
-  return figureOf(matchColors({ kind: "panels", ...frame, charts, columns: Math.min(columns, charts.length) }));
+  return figureOf({ kind: "panels", ...frame, charts, columns: Math.min(columns, charts.length) });
 }

@@ -3,7 +3,8 @@ import { checkOptions, describeValue } from "../array/checks.ts";
 import { sizeOf } from "../array/dense.ts";
 import { toDense, toVector } from "../array/input.ts";
 import type { FitResult, FittedSet } from "../fitting/result.ts";
-import { type Figure, panels } from "./figure.ts";
+import { leavesOf } from "./chart.ts";
+import { chartOf, type Figure, panels } from "./figure.ts";
 import { takePart } from "./history.ts";
 import { checkLabels, type Label } from "./label.ts";
 import { componentName, linePlot } from "./line_plot.ts";
@@ -78,9 +79,11 @@ export function fitPlot(result: FitResult, options: FitPlotOptions = {}): Figure
   );
   const ends = all.flatMap(({ model }) => [(model.x as Float64Array)[0], (model.x as Float64Array).at(-1)!]);
   const zero: Series = { x: [Math.min(...ends), Math.max(...ends)], y: [0, 0], color: "gray" };
-  const lower = [zero, ...all.map(({ residuals }, color) => ({ ...residuals, color }))];
+  const top = linePlot(upper, { xLabel, yLabel, xLog, yLog, width, height, colorOrder: options.colorOrder });
+  const { curves } = leavesOf(chartOf(ACTION, "the fit", top))[0];
+  const lower = [zero, ...all.map(({ residuals }, k) => ({ ...residuals, color: curves[2 * k].marker }))];
   return panels([
-    linePlot(upper, { xLabel, yLabel, xLog, yLog, width, height }),
+    top,
     linePlot(lower, {
       xLabel,
       yLabel: datasets[0].sigma ? "residual / σ" : "residual",

@@ -65,8 +65,12 @@ export function checkLabel(action: string, name: string, value: unknown): Text |
 }
 
 /** The texts of a list of `count` labels, unless it is left out. */
-export function checkLabels(action: string, name: string, value: unknown, count: number): Text[] | undefined {
+export function checkLabels(action: string, name: string, value: unknown, count?: number): Text[] | undefined {
   if (value === undefined) return undefined;
-  if (Array.isArray(value) && value.length === count) return value.map((text) => checkLabel(action, name, text) ?? "");
-  throw new TypeError(`Cannot ${action}: ${name} must be a list of strings of length ${count}`);
+  if (Array.isArray(value) && value.length === (count ?? value.length)) {
+    return value.map((text) => checkLabel(action, name, text) ?? "");
+  }
+  throw new TypeError(
+    `Cannot ${action}: ${name} must be a list of strings${count === undefined ? "" : ` of length ${count}`}`,
+  );
 }

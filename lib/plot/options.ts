@@ -2,7 +2,7 @@
 import { checkFlag, checkNumber } from "../array/checks.ts";
 import { toVector } from "../array/input.ts";
 import type { Axis, Curve, Frame, PlaneChart, Range, Text } from "./chart.ts";
-import { checkLabel, type Label } from "./label.ts";
+import { checkLabel, checkLabels, type Label } from "./label.ts";
 
 /** The options of every figure. */
 export interface FigureOptions {
@@ -12,6 +12,11 @@ export interface FigureOptions {
   readonly width?: number;
   /** The height of the plotting area in pixels. */
   readonly height?: number;
+  /**
+   * The labels that get the first, second and further colours and markers, whether or not they appear. Give several
+   * figures the same list, and a method looks the same in all of them.
+   */
+  readonly colorOrder?: readonly Label[];
 }
 
 /** The options of every figure with two axes. */
@@ -32,7 +37,7 @@ export interface AxesOptions extends FigureOptions {
   readonly equalAxes?: boolean;
 }
 
-export const FIGURE_OPTIONS = ["title", "width", "height"];
+export const FIGURE_OPTIONS = ["title", "width", "height", "colorOrder"];
 export const AXES_OPTIONS = [...FIGURE_OPTIONS, "xLabel", "yLabel", "xLog", "yLog", "xRange", "yRange", "equalAxes"];
 
 /** Returns a copy of `value` if it is a rising pair that an axis can show, or left out. */
@@ -50,7 +55,8 @@ export function readFrame(action: string, options: FigureOptions): Frame {
       ? undefined
       : checkNumber(action, name, options[name], "from 40 to 4000 pixels", (x) => x >= 40 && x <= 4000)
   );
-  return { title: checkLabel(action, "title", options.title), width, height };
+  const colorOrder = checkLabels(action, "colorOrder", options.colorOrder);
+  return { title: checkLabel(action, "title", options.title), width, height, colorOrder };
 }
 
 /** A chart of `curves`. Each of the options that is left out comes from `defaults`. */

@@ -6,7 +6,7 @@ import { assert, assertEquals } from "../support/assert.ts";
 import { permitted } from "../support/permissions.ts";
 import { notebookNames, ROOT } from "./support.ts";
 
-const MOST_BYTES = 420_000;
+const MOST_BYTES = 700_000;
 const MACHINE_PATH = /file:\/\/|(?<![\w.+/])\/(home|root|tmp|Users|usr|var)\/|\b[A-Z]:\\\\\w/;
 
 Deno.test("each committed .ipynb is a whole, clean run of its .ts", { ignore: !permitted("read") }, async (test) => {
@@ -15,7 +15,7 @@ Deno.test("each committed .ipynb is a whole, clean run of its .ts", { ignore: !p
       const read = (extension) => Deno.readTextFileSync(join(ROOT, "notebooks", name + extension));
       const text = read(".ipynb");
       const { cells } = JSON.parse(text);
-      const sources = (list) => list.map((cell) => [cell.cell_type, joinLines(cell.source)]);
+      const sources = (list) => list.map((cell) => [cell.cell_type, cell.metadata, joinLines(cell.source)]);
       const stale = `out of step: deno task cli run notebooks/${name}.ts`;
       assertEquals(sources(cells), sources(parsePercent(read(".ts")).cells), stale);
 

@@ -77,3 +77,15 @@ Deno.test("parsePercent() splits at every marker of jupytext, but not inside a t
   assertEquals(cells.map(({ source }) => source), [template, pattern, "1 / 2", "3\n// %%time"]);
   assertEquals(cells[1].metadata.tags, ["a b", "c"]);
 });
+
+Deno.test("parsePercent() reads a cell's metadata as jupytext writes it", () => {
+  const metadata = (marker) => JSON.parse(formatIpynb(parsePercent(`// %% ${marker}\n1`))).cells[0].metadata;
+  const jupyter = { source_hidden: true };
+  assertEquals(metadata(`jupyter={"source_hidden": true}`), { jupyter });
+  assertEquals(metadata(`Where x = y [markdown] jupyter={'source_hidden': True} tags=["a"] note="if n=1 b=2"`), {
+    jupyter,
+    tags: ["a"],
+    note: "if n=1 b=2",
+  });
+  assertEquals(metadata("tags=[slow, b] and a remark"), { tags: ["slow", "b"] });
+});

@@ -40,6 +40,14 @@ Deno.test("run executes a notebook in its own folder, beside the user's configur
   assertEquals(folder.list("work"), ["a.html", "a.ipynb", "a.ts", "data.txt", "worker.ts"]);
 });
 
+Deno.test("run --paper-size sets the switch, and a folded cell shows its output", { ignore }, async () => {
+  const cell = `// %% jupyter={"source_hidden": true}\n// Checks: <b>.\nDeno.env.get("LIEFLOW_PAPER_SIZE")`;
+  using folder = folderWith({ "a.ts": cell });
+  assertEquals((await cli(["run", "a.ts", "--paper-size"], { cwd: folder.path() })).code, 0);
+  assertEquals(folder.json("a.ipynb").cells.map(texts), [['"1"']]);
+  assert(/<summary>Checks: &lt;b&gt;\.<\/summary>.*<\/details>.*&quot;1&quot;/s.test(folder.text("a.html")));
+});
+
 Deno.test("run keeps a figure's picture, and with --live its script too", { ignore }, async () => {
   const cell = `import { linePlot } from "@lieflow/lieflow/plot";\nlinePlot({ x: [0, 1], y: [0, 1] })`;
   using folder = folderWith({ "a.ts": script(cell) });

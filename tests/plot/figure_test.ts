@@ -72,6 +72,26 @@ Deno.test("panels() shares a legend only if all panels have the same", async () 
   assertEquals(await legend(["a", "b", "a"]), ["a", "b", "a"]);
 });
 
+/** The colours of the lines of a figure's panels, in the order drawn. */
+async function inks(figure) {
+  return [...(await figure.toSvg()).matchAll(/stroke="(#\w+)" stroke-width="1.7"/g)].map((match) => match[1]);
+}
+
+const lines = (labels, options) => linePlot(labels.map((label, k) => ({ x: [0, 1], y: [0, k], label })), options);
+
+Deno.test("panels() gives one label one colour, and two labels two", async () => {
+  const [a, b, c, d] = await inks(panels([lines(["a", "b"]), lines(["c", "d"])]));
+  assertEquals(new Set([a, b, c, d]).size, 4);
+  assertEquals(await inks(panels([lines(["a", "b"]), lines(["c", "b", "a"])])), [a, b, c, b, a]);
+});
+
+Deno.test("colorOrder keeps a label's colour from figure to figure", async () => {
+  const colorOrder = ["a", "b", "c"], [a, b, c, other] = await inks(lines([...colorOrder, "other"]));
+  assertEquals(await inks(lines(["other", "c", "a"], { colorOrder })), [other, c, a]);
+  assertEquals(await inks(panels([lines(["c"]), lines(["b", "c"])], { colorOrder })), [c, b, c]);
+  assertEquals(await inks(panels([lines(["other"]), lines(["a"], { colorOrder })])), [b, a]);
+});
+
 Deno.test("every label of a figure stays text", async () => {
   for (const text of ["</svg><script>", "=1+1", 'a"b', "&lt;", '\'class="x"1.2345', "$&{{x}}"]) {
     const svg = await panels([

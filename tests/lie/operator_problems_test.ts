@@ -32,7 +32,7 @@ import { assert, assertClose, assertEquals, assertThrows, maxDifference } from "
 import { randomMatrix, seeded } from "../support/random.ts";
 
 const list = (n, value) => Array.from({ length: n }, (_, i) => value(i));
-const ORDERS = { CF2: 2, CF4: 4, CF4o: 4, CF5c: 5, CF6: 6, CF6r: 6, CF6c: 6, CF8: 8 };
+const ORDERS = { CF2: 2, CF4: 4, CF4o: 4, CF5c: 5, CF6: 6, CF6r: 6, "CF6:4": 6, CF6c: 6, CF8: 8 };
 
 // A small system whose three parts do not commute, and its solution by a Runge-Kutta method on the plain equation.
 const random = seeded(4), PARTS = list(3, () => randomMatrix(random, 4)), START = list(4, random);

@@ -118,7 +118,7 @@ Deno.test("splitting() refuses negative substeps on a diffusive part, and names 
   const run = (scheme) => solve(problem, { method: splitting({ scheme }), steps: 4 });
   const { message } = assertThrows(() => run("Yoshida"), RangeError, "parts[0] is diffusive");
   const named = [...message.matchAll(/"([^"]+)"/g)].map((match) => match[1]);
-  assertEquals(named, ["Lie", "Strang", "Symm-Milne-32", "Milne 2/2 c (i)", "PP 3/4 A c"]);
+  assertEquals(named, ["Lie", "Strang", "Symm-Milne-32", "Milne 2/2 c (i)", "PP 3/4 A c", "Emb 4/3 c"]);
   for (const scheme of named) assertClose(run(scheme).final, [Math.E], 1e-13);
 });
 

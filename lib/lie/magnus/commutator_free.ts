@@ -56,7 +56,7 @@ function formulasOf(table: StageTable, rowSums: readonly number[]): ProductFormu
  * | Scheme | Order | Exponentials | Unitary | Stable if parabolic |
  * |---|---|---|---|---|
  * | CF2, CF4, CF4o | 2, 4, 4 | 1, 2, 3 | yes | yes |
- * | CF6 (or CF6r), CF8 | 6, 8 | 6, 8 | yes | no |
+ * | CF6:4, CF6 (or CF6r), CF8 | 6, 6, 8 | 4, 6, 8 | yes | no |
  * | CF5c, CF6c | 5, 6 | 3, 5 | no | yes |
  *
  * The last two have complex weights. On a real problem each step keeps the real part, which raises CF5c to order 6.

@@ -31,7 +31,7 @@ export interface StageTable {
 }
 
 /** The names of the schemes that Lieflow knows. "CF6" and "CF6r" are the same. */
-export type CommutatorFreeName = "CF2" | "CF4" | "CF4o" | "CF5c" | "CF6" | "CF6r" | "CF6c" | "CF8";
+export type CommutatorFreeName = "CF2" | "CF4" | "CF4o" | "CF5c" | "CF6" | "CF6r" | "CF6:4" | "CF6c" | "CF8";
 
 const R3 = Math.sqrt(3), R15 = Math.sqrt(15);
 const THREE_NODES = [1 / 2 - R15 / 10, 1 / 2, 1 / 2 + R15 / 10];
@@ -77,6 +77,16 @@ const TABLES: Record<CommutatorFreeName, Omit<StageTable, "name">> = {
   },
   CF6,
   CF6r: CF6,
+  // The symmetric scheme of order 6 with four exponentials of Alvermann and Fehske (2011). We solved the order
+  // conditions for it, and found one real solution. Its row sums are 1.08 and −0.58, and its error is large.
+  "CF6:4": {
+    order: 6,
+    c: THREE_NODES,
+    a: mirrored([
+      [-0.2005285605744835, 1.871390077442878, -0.591009090485964],
+      [0.3222359429337387, -1.649167855220656, 0.7470794859044867],
+    ]),
+  },
   // Blanes, Casas and Thalhammer (2018), eq. (2.8).
   CF6c: {
     order: 6,

@@ -3,6 +3,7 @@
  *
  * The pairs are from the collection of Auzinger, Hofstätter, Ketcheson and Koch (2017). RKN6, RKN11 and BM 11-6 PRK are
  * from Blanes and Moan (2002). KL6 and KL8 are the compositions s9odr6a and s17odr8a of Kahan and Li (1997).
+ * SS 10-6 is the scheme 6a of Schlier and Seiter (1998). Emb 4/3 c is our own.
  */
 import type { Complex } from "../../array/types.ts";
 import { total } from "../../numeric/total.ts";
@@ -41,6 +42,7 @@ export type SplittingName =
   | "KL8"
   | "Mod"
   | "BM 11-6 PRK"
+  | "SS 10-6"
   | "Symm-Milne-32"
   | "Emb 4/3 AK p"
   | "Emb 4/3 AK s"
@@ -50,7 +52,8 @@ export type SplittingName =
   | "PP 5/6 A"
   | "Milne 2/2 c (i)"
   | "PP 3/4 A c"
-  | "PP 3/4 A 3 c";
+  | "PP 3/4 A 3 c"
+  | "Emb 4/3 c";
 
 type List = readonly SplittingWeight[];
 
@@ -94,6 +97,19 @@ function symmetricMilne(): SplittingTable {
   return { ...member((3 - root) / 4), partner: member((3 + root) / 4), kappa: 1 / (1 - gamma) };
 }
 
+/**
+ * Symmetric schemes of order 4 with five stages leave a₁ free. Ours is rounded from the value that minimises the
+ * coefficients of the Lyndon words in the leading error, among those whose weights all have positive real parts. The
+ * other weights, and the partner's own, then follow from the order conditions.
+ */
+function complexEmbedded(): SplittingTable {
+  const b1 = z(0.2586783727999994, -0.0894397524807805), b2 = z(1 / 2 - b1.re, -b1.im);
+  const a1 = z(0.099, -0.024), a2 = z(0.2527473809716865, -0.0977467651184393);
+  const a3 = z(0.296505238056627, 0.2434935302368787);
+  const tail = [z(0.2703091961298494, 0.1496777459890187), b1, a2, b2, z(0.1251960419267776, 0.0698157842478602)];
+  return embedded(4, symmetric([a1, b1, a2, b2, a3]), 4, tail);
+}
+
 // deno-fmt-ignore
 /** Makers of the tables, so that loading the module computes nothing. */
 export const SCHEMES: Record<SplittingName, () => SplittingTable> = {
@@ -117,6 +133,10 @@ export const SCHEMES: Record<SplittingName, () => SplittingTable> = {
     0.0502627644003922, 0.148816447901042, 0.413514300428344, -0.132385865767784, 0.0450798897943977,
     0.067307604692185, -0.188054853819569, 0.432666402578175, 0.541960678450780, -0.016404589403618,
     -0.7255255585086898,
+  ])),
+  "SS 10-6": () => table(6, symmetric([
+    0.095176254541774053, 0.66629689399770780, -0.12795028552368678, 0.024618900952105087, 0.10597295345325113,
+    -0.41072553361795113, 0.44822227660082748, 0.65772926205091318, -0.021421199072165889, -0.87583904676554987,
   ])),
   "Symm-Milne-32": symmetricMilne,
   "Emb 4/3 AK p": () => embedded(4, palindromic([
@@ -166,4 +186,5 @@ export const SCHEMES: Record<SplittingName, () => SplittingTable> = {
     z(0.260637333463417766, 0.0774417252676963806), z(0.223397823699529381, 0.205816527716212533),
     z(0.059274548196998816, 0.354231218126596507),
   ]), 3),
+  "Emb 4/3 c": complexEmbedded,
 };

@@ -7,7 +7,7 @@ import type { StepOptions } from "../solve/stepping/options.ts";
 
 /**
  * The steps of a solve: the time `t` at which each began, and its length `dt`, which is negative on a backward span.
- * The solve must have saved every step, as it does without `saveAt` and `observe`.
+ * The solve must have saved every step, as it does without `saveAt`. To spare memory, give `observe: () => 0`.
  *
  * @example
  * ```ts
@@ -18,14 +18,14 @@ import type { StepOptions } from "../solve/stepping/options.ts";
  * assert.deepEqual(stepSizes(solve(decay, { steps: 2 })), { t: [0, 0.5], dt: [0.5, 0.5] });
  * ```
  */
-export function stepSizes(solution: Pick<Solution, "t" | "continuous">): { t: number[]; dt: number[] } {
+export function stepSizes(solution: Solution): { t: number[]; dt: number[] } {
   checkArguments("stepSizes", arguments, 1);
   const action = "list the steps";
   if (typeof solution?.continuous !== "boolean") {
     throw new TypeError(`Cannot ${action}: ${describeValue(solution)} is not a solution. Pass what solve returns`);
   }
-  if (!solution.continuous) {
-    throw new RangeError(`Cannot ${action}: the solution has not kept them. Solve without saveAt and observe`);
+  if (!solution.stepwise) {
+    throw new RangeError(`Cannot ${action}: the solution has not kept them. Solve without saveAt`);
   }
   // The time of an effect is saved twice.
   const times = Array.from(toVector(solution.t, "t", { action })).filter((t, k, all) => t !== all[k - 1]);

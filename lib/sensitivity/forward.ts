@@ -126,6 +126,7 @@ function split(
     events: stacked.events.map((event) => ({ ...event, y: state(event.y) })),
     jumps: [],
     method,
+    stepwise: stacked.stepwise,
   }, {
     continuous: stacked.continuous,
     at: (t) => single(gather(rowsOf(stacked.at(t), Float64Array.of(t), []))),

@@ -108,6 +108,7 @@ export function startSolve(
       events: events?.found ?? [],
       jumps: events?.jumps ?? [],
       method: integrator.methodNames,
+      stepwise: recorder.stepwise,
       globalError: estimate && !failed ? toView({ ...final, data: estimate.errorOf(final.data) }) : undefined,
     }, new History(problem, settings, recorder.trajectory, recorder.steps));
   }

@@ -59,5 +59,6 @@ Deno.test("solve() takes a grid as its norm", () => {
 Deno.test("stepSizes() lists no empty step at an effect, and refuses a solution without its steps", () => {
   const decay = ode({ f: (_t, y) => [-y.get(0)], y0: [1], span: [1, 0] }), events = [{ at: [0.5], effect: () => [1] }];
   assert.deepEqual(stepSizes(solve(decay, { steps: 2, events })), { t: [1, 0.5], dt: [-0.5, -0.5] });
+  assert.deepEqual(stepSizes(solve(decay, { steps: 2, observe: () => 0 })), { t: [1, 0.5], dt: [-0.5, -0.5] });
   assert.throws(() => stepSizes(solve(decay, { steps: 2, saveAt: [1, 0.7, 0] })), /without saveAt/);
 });

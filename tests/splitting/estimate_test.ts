@@ -26,7 +26,9 @@ function deviationPower(count, options, start) {
 }
 
 Deno.test("splitting() pairs estimate the local error to one more order", () => {
-  const embedded = ["Emb 4/3 AK p", "Emb 4/3 AK s", "Emb 4/3 M/AK", "Emb 4/3 c"].map((scheme) => [{ scheme, order: 3 }, 5]);
+  const embedded = ["Emb 4/3 AK p", "Emb 4/3 AK s", "Emb 4/3 M/AK", "Emb 4/3 c"].map((
+    scheme,
+  ) => [{ scheme, order: 3 }, 5]);
   const others = [["Lie", 3], ["PP 3/4 A", 5], ["PP 5/6 A", 7], ["PP 3/4 A c", 5], ["Milne 2/2 c (i)", 4], [
     "Symm-Milne-32",
     5,

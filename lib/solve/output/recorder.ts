@@ -62,6 +62,11 @@ export class Recorder {
     }
   }
 
+  /** Whether every step gets a row. */
+  get stepwise(): boolean {
+    return !this.#saveAt;
+  }
+
   /** What has been kept. */
   get trajectory(): Trajectory {
     return this.#trajectory ?? new Trajectory({ shape: [], complex: false }, 0);

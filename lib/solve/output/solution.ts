@@ -36,6 +36,8 @@ export interface Solution<State extends NumericArray = NumericArray, Saved exten
   readonly globalError?: State;
   /** Whether `at` reads between the saved times, which it does unless `saveAt` or `observe` was given. */
   readonly continuous: boolean;
+  /** @internal Whether `t` has the end of every step, which it has unless `saveAt` was given. */
+  readonly stepwise?: boolean;
   /**
    * The state at time `t`. Between saved times it takes a partial step of the method, so it has the accuracy of the
    * steps and keeps the same structure, and it calls the problem's functions again. At an effect it gives the state

@@ -32,6 +32,7 @@ export * from "./stability/mod.ts";
 export * from "./numeric/random/mod.ts";
 export * from "./stochastic/mod.ts";
 export * from "./quantum/grid_mod.ts";
+export * from "./custom/mod.ts";
 export * from "./sensitivity/mod.ts";
 export * from "./fitting/mod.ts";
 export * from "./ensemble/mod.ts";

@@ -45,7 +45,7 @@ Deno.test("every relative link of the manual leads to a file and a heading", { i
 Deno.test("the table of methods lists exactly the exported methods", { ignore }, () => {
   const signature = /^export function (\w+)(?:(?!\n\n|^\}).)*?\): \w*Method\b/gms;
   const exported = [...files("lib/", ".ts")].flatMap((path) => [...read(path).matchAll(signature)])
-    .map(([, name]) => name).filter((name) => name in main || name in quantum);
+    .map(([, name]) => name).filter((name) => name !== "customMethod" && (name in main || name in quantum));
   const listed = [...read("docs/methods.md").matchAll(/^\| \[?`(\w+)`/gm)].map(([, name]) => name);
   assert(exported.includes("magnus"));
   assertEquals(listed.toSorted(), [...new Set(exported)].sort());

@@ -24,6 +24,7 @@ const LAYERS = `
   stochastic/noise stochastic/rules stochastic/oscillator stochastic/jumps stochastic/classical stochastic/linearization stochastic/transport stochastic/linear stochastic/gaussian stochastic/general stochastic
   quantum/waves quantum/simplified_magnus quantum/ground_state quantum/radial quantum
   control/polynomials control/pulse control/cost control/search control
+  custom
   sensitivity fitting
   ensemble/paths ensemble/points ensemble/workers ensemble ensemble/cluster
   native

@@ -78,6 +78,8 @@ export interface Problem<State extends NumericArray = NumericArray> {
   readonly coefficients?: readonly Description[];
   /** @internal How a user built it. */
   readonly definition?: Definition;
+  /** @internal True if its methods are handed its parameters, which then matter even where it has no formula. */
+  readonly readsParameters?: boolean;
   /** @internal Times that no step may cross, in any order. */
   readonly stops: readonly number[];
   /** @internal True if it takes the options `path` and `seed`. */
@@ -155,6 +157,11 @@ export interface FieldProblem<State extends NumericArray = NumericArray> extends
    * coefficients are formulas or constants. It is the same object for other parameters, unless a fixed one differs.
    */
   readonly program?: () => Program;
+}
+
+/** Whether a problem is a `FieldProblem` without noise. */
+export function hasField(problem: Problem): problem is FieldProblem {
+  return "field" in problem && !problem.stochastic;
 }
 
 /** A way to take steps on problems of type `P`. It holds no state, so it can serve many solves. */

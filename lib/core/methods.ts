@@ -5,7 +5,8 @@ import { type Recipe, withRecipe } from "../platform/recipe.ts";
 
 const ORIGIN = Symbol("origin");
 
-const SUMMARY = {
+/** Spread into a method, this makes it print as one line. */
+export const METHOD_SUMMARY: object = {
   [INSPECT](this: Method & { weak?: boolean }): string {
     const { name, order, weak, fixedBecause } = this;
     return `Method "${name}" of ${weak ? "weak " : ""}order ${order}${fixedBecause ? ", for `steps` or `dt`" : ""}`;
@@ -15,7 +16,7 @@ const SUMMARY = {
 /** The method that the export `builder` returns for these arguments. It prints as one line. */
 export function defineMethod<M extends Method<never>>(builder: string, args: unknown[], members: NoInfer<M>): M {
   const given = args.map((arg) => originOf(arg) ? arg : { ...arg as object });
-  return withRecipe(builder, given, { ...SUMMARY, ...members, [ORIGIN]: { builder, args: given } });
+  return withRecipe(builder, given, { ...METHOD_SUMMARY, ...members, [ORIGIN]: { builder, args: given } });
 }
 
 /** The call that built a method, or the method that it is an altered copy of. */

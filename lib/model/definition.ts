@@ -171,7 +171,7 @@ export function applyParameters<P extends Problem, Options extends Parametric<un
     return [problem, options];
   }
   const changed = parameters === undefined ? problem : withParameters(problem, parameters, action);
-  if (changed !== problem && !watching && !holdsFormula(problem.definition!.spec)) {
+  if (changed !== problem && !watching && !problem.readsParameters && !holdsFormula(problem.definition!.spec)) {
     throw new TypeError(
       `Cannot ${action}: \`parameters\` would change nothing, since this ${problem.kind} has no formula. A plain ` +
         "function gets no parameters. Write it as formula((t, y, { a }) => …)",

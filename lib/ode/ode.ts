@@ -24,7 +24,7 @@ import type { ImplicitProblem } from "./stiff/methods.ts";
 import { bindCounted, readCoefficient, readOptional } from "../model/coefficient.ts";
 import { ofState } from "../model/user_function.ts";
 import type { ParameterValues, Parametric, Start, StateFormula } from "../model/formula.ts";
-import { openSpec } from "../model/definition.ts";
+import { type Opened, openSpec } from "../model/definition.ts";
 
 /** A square matrix or an operator, or a function of time and state that gives one. */
 export type StateMatrix<State extends NumericArray> =
@@ -88,8 +88,7 @@ export function ode(
   given: OdeSpec<ArrayInput, NumericArray> & { mass?: OperatorInput },
 ): FieldProblem | ImplicitProblem {
   checkArguments("ode", arguments, 1);
-  const action = "build ode";
-  const spec = openSpec("ode", ode, given, [
+  return odeProblem(openSpec("ode", ode, given, [
     "f",
     "jacobian",
     "sparsity",
@@ -98,9 +97,16 @@ export function ode(
     "timeDerivative",
     "y0",
     "span",
-  ]);
-  const basics = problemBasics("ode", spec), { start } = basics, n = sizeOf(start.shape);
-  checkFunction(action, "f", spec.f);
+  ]));
+}
+
+/** The problem of a spec that `builder` has opened. */
+export function odeProblem(
+  spec: Opened<OdeSpec<ArrayInput, NumericArray> & { mass?: OperatorInput }>,
+  builder = "ode",
+): FieldProblem | ImplicitProblem {
+  const basics = problemBasics(builder, spec), { start } = basics, n = sizeOf(start.shape);
+  checkFunction(`build ${builder}`, "f", spec.f);
   const signature = ofState(start), f = readCoefficient(spec.f, "f", start, signature);
   const square = { shape: [n, n], complex: start.complex };
   const jacobian = readOptional(spec.jacobian, "jacobian", square, signature);

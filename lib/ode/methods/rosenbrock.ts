@@ -3,7 +3,7 @@ import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkOptions } from "../../array/checks.ts";
 import { orderCap, type PhiOptions, readPhiOptions } from "../../linalg/expmv/phi_options.ts";
 import type { Context } from "../../core/context.ts";
-import type { FieldProblem, Method, Scheme } from "../../core/contracts.ts";
+import { type FieldProblem, hasField, type Method, type Scheme } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
 import { type DifferentiableProblem, withDerivatives } from "./contracts.ts";
 import { Linearization } from "../../implicit/linearization.ts";
@@ -102,7 +102,7 @@ export function exponentialRosenbrock(options: RosenbrockOptions = {}): Method<F
     name: `exponential Rosenbrock ${order}`,
     order: Math.min(order, cap),
     fixedBecause: cap <= order ? "its error estimate does not see the error of so rough an exponential" : undefined,
-    accepts: (problem) => "field" in problem && !problem.stochastic,
+    accepts: hasField,
     prepare: (problem, context) => rosenbrockScheme(problem, context, order, exponential),
   });
 }

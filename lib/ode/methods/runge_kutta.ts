@@ -2,7 +2,7 @@ import { checkArguments } from "../../array/arguments.ts";
 import { checkOptions } from "../../array/checks.ts";
 import { copy } from "../../array/dense.ts";
 import type { Context } from "../../core/context.ts";
-import type { FieldProblem, Method, Scheme } from "../../core/contracts.ts";
+import { type FieldProblem, hasField, type Method, type Scheme } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
 import type { Node } from "../../formula/graph/graph.ts";
 import { inline } from "../../formula/graph/program.ts";
@@ -103,7 +103,7 @@ export function rungeKutta(options: RungeKuttaOptions = {}): Method<FieldProblem
   return defineMethod("rungeKutta", [options], {
     name: `Runge-Kutta ${tableau.name}`,
     order: tableau.order,
-    accepts: (problem) => "field" in problem && !problem.stochastic,
+    accepts: hasField,
     prepare(problem, context) {
       if (!tableau.explicit) return implicitScheme(tableau, problem, context);
       return explicitScheme(tableau, problem, context);

@@ -128,6 +128,8 @@ export interface PanelsChart extends Frame {
   readonly kind: "panels";
   readonly charts: readonly Chart[];
   readonly columns: number;
+  /** Whether each panel shows its legend even where all are the same. */
+  readonly ownLegends?: boolean;
 }
 
 /** A chart with one plotting area. */

@@ -21,6 +21,11 @@ export function splitText(text: string): string[] {
   return text.split(FENCE);
 }
 
+/** The words of a checked label. A formula is never split. */
+export function wordsOf(text: string): string[] {
+  return text.match(new RegExp(`(?:${FENCE}[^${FENCE}]*${FENCE}|[^ ])+`, "g")) ?? [];
+}
+
 /** A checked label where nothing can be typeset. */
 export function plainText(text: string): string {
   return splitText(text).join("");

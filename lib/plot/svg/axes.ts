@@ -3,7 +3,7 @@ import type { Text } from "../chart.ts";
 import { escapeMarkup, textWidth } from "../text.ts";
 import { pathData, type Run, type Size } from "./geometry.ts";
 import { FONT_SIZE, type Kit, pixels } from "./kit.ts";
-import { measure, textAt } from "./lettering.ts";
+import { measure, textAt, wrap } from "./lettering.ts";
 import type { Tick } from "./scale.ts";
 
 /** An axis along one side of an area. */
@@ -14,7 +14,10 @@ export interface Side {
   readonly grid: boolean;
 }
 
-const TICK_FONT_SIZE = FONT_SIZE - 1, LABEL_FONT_SIZE = FONT_SIZE + 1;
+export const LABEL_FONT_SIZE = FONT_SIZE + 1;
+const TICK_FONT_SIZE = FONT_SIZE - 1;
+/** A label may be this much longer than its axis before it is broken into lines. */
+const OVERHANG = 36;
 const TICK_LENGTH = 4;
 
 /** The width of the longest tick label. */
@@ -26,18 +29,27 @@ function labelOffset({ orient, ticks }: Side): number {
   return Math.ceil(orient === "bottom" ? 24 : tickWidth(ticks) + 13);
 }
 
-/** The pixels that an axis takes beside its area. */
-export function thickness(kit: Kit, side: Side): number {
-  const { above, below } = measure(kit, side.label, LABEL_FONT_SIZE);
-  return labelOffset(side) + (side.label ? Math.ceil(above + below) + 4 : -4);
+/** The lines of an axis's label, the height of each, and the part of it that lies above the baseline. */
+function labelLines(kit: Kit, { width, height }: Size, { label, orient }: Side) {
+  const { above, below } = measure(kit, label, LABEL_FONT_SIZE);
+  const lines = label ? wrap(kit, label, LABEL_FONT_SIZE, (orient === "bottom" ? width : height) + OVERHANG) : [];
+  return { lines, pitch: above + below, above };
 }
 
-function drawLabel(kit: Kit, { width, height }: Size, side: Side): string {
-  const { above, below } = measure(kit, side.label, LABEL_FONT_SIZE), offset = labelOffset(side);
-  const text = (x: number, y: number) => textAt(kit, x, y, side.label, { size: LABEL_FONT_SIZE, anchor: "middle" });
-  if (side.orient === "bottom") return text(width / 2, height + offset + above);
-  const baseline = side.orient === "left" ? -offset - below : width + offset + above;
-  return side.label && `<g transform="rotate(-90)">${text(-height / 2, baseline)}</g>`;
+/** The pixels that an axis takes beside its area. */
+export function thickness(kit: Kit, area: Size, side: Side): number {
+  const { lines, pitch } = labelLines(kit, area, side);
+  return labelOffset(side) + (side.label ? Math.ceil(lines.length * pitch) + 4 : -4);
+}
+
+function drawLabel(kit: Kit, area: Size, side: Side): string {
+  const { width, height } = area, { lines, pitch, above } = labelLines(kit, area, side), offset = labelOffset(side);
+  const text = (x: number, top: number) =>
+    lines.map((line, k) => textAt(kit, x, top + k * pitch + above, line, { size: LABEL_FONT_SIZE, anchor: "middle" }))
+      .join("");
+  if (side.orient === "bottom") return text(width / 2, height + offset);
+  const top = side.orient === "left" ? -offset - lines.length * pitch : width + offset;
+  return side.label && `<g transform="rotate(-90)">${text(-height / 2, top)}</g>`;
 }
 
 /** An axis of an area whose top left corner is the origin. */

@@ -1,9 +1,9 @@
 /** Titles, legends and panels around plots. */
 import type { Chart, Leaf, PanelsChart, Pen, Text } from "../chart.ts";
-import { escapeMarkup, plainText, splitText } from "../text.ts";
+import { escapeMarkup, plainText } from "../text.ts";
 import type { Size } from "./geometry.ts";
 import { type Drawing, FONT_NAME, FONT_SIZE, INK, type Kit, moved, type Panel, type Plot } from "./kit.ts";
-import { measure, textAt } from "./lettering.ts";
+import { measure, textAt, wrap } from "./lettering.ts";
 import { drawLegend, legendPens } from "./marks.ts";
 import { drawPlane } from "./plane.ts";
 import { drawSphere } from "./sphere.ts";
@@ -25,27 +25,18 @@ const TITLE_SIZE = 14;
 
 function legendOf(chart: Chart): Pen[] {
   if (chart.kind !== "panels") return legendPens(chart.curves);
+  if (chart.ownLegends) return [];
   const legends = chart.charts.map(legendOf);
   const key = (pens: Pen[]) =>
     JSON.stringify(pens.map(({ label, color, style, faint }) => [label, color, style, faint]));
   return legends.every((pens) => key(pens) === key(legends[0])) ? legends[0] : [];
 }
 
-function wrap(kit: Kit, text: Text, room: number): Text[] {
-  if (splitText(text).length > 1) return [text];
-  const lines: string[] = [];
-  for (const word of text.split(" ")) {
-    const longer = `${lines.at(-1)} ${word}`;
-    if (lines.length > 0 && measure(kit, longer, TITLE_SIZE).width <= room) lines[lines.length - 1] = longer;
-    else lines.push(word);
-  }
-  return lines;
-}
-
 /** A plot with a title above it and a legend below. `top` is the height of the title. */
 function decorate(kit: Kit, plot: Plot, title: Text | undefined, pens: Pen[]): Plot & { top: number } {
   const middle = (plot.left + plot.width - plot.right) / 2, room = 2 * Math.min(middle, plot.width - middle);
-  const lines = title ? wrap(kit, title, room) : [], boxes = lines.map((line) => measure(kit, line, TITLE_SIZE));
+  const lines = title ? wrap(kit, title, TITLE_SIZE, room) : [],
+    boxes = lines.map((line) => measure(kit, line, TITLE_SIZE));
   const lineHeight = Math.ceil(Math.max(0, ...boxes.map(({ above, below }) => above + below + 3)));
   const top = lines.length * lineHeight, legend = drawLegend(kit, pens, room);
   const half = Math.max(legend.width, ...boxes.map(({ width }) => width)) / 2;

@@ -1,6 +1,6 @@
 /** Labels in SVG: plain text as text, and formulas as shapes. */
 import type { Text } from "../chart.ts";
-import { escapeMarkup, splitText, textWidth } from "../text.ts";
+import { escapeMarkup, splitText, textWidth, wordsOf } from "../text.ts";
 import { type Box, FONT_SIZE, type Kit, pixels } from "./kit.ts";
 
 /** How a label is set. */
@@ -30,6 +30,18 @@ export function measure(kit: Kit, text: Text, size: number): Box {
     above: Math.max(a.above, b.above),
     below: Math.max(a.below, b.below),
   }));
+}
+
+/** A label in lines that are no wider than `room`, unless one word is. */
+export function wrap(kit: Kit, text: Text, size: number, room: number): Text[] {
+  if (measure(kit, text, size).width <= room) return [text];
+  const lines: Text[] = [];
+  for (const word of wordsOf(text)) {
+    const longer = `${lines.at(-1)} ${word}`;
+    if (lines.length > 0 && measure(kit, longer, size).width <= room) lines[lines.length - 1] = longer;
+    else lines.push(word);
+  }
+  return lines;
 }
 
 /** A label within a line of HTML. */

@@ -2,7 +2,7 @@
 import { hasMarkers, type Pen } from "../chart.ts";
 import { clip, pathData, type Run, type Size, spots, thin } from "./geometry.ts";
 import { type Drawing, FONT_SIZE, type Kit } from "./kit.ts";
-import { measure, textAt } from "./lettering.ts";
+import { measure, textAt, wrap } from "./lettering.ts";
 
 /** A circle, square, triangle, diamond and inverted triangle around the current point. */
 const MARKERS = [
@@ -67,22 +67,33 @@ export function legendPens(pens: readonly Pen[]): Pen[] {
   return pens.filter(({ label }, k) => label && pens.findIndex((other) => other.label === label) === k);
 }
 
-/** A legend in centred rows of about equal length, no wider than `room` unless one entry is. */
+/** The width of the piece of line in a legend, of the space after it, and of that between entries. */
+const SAMPLE = 24, INDENT = SAMPLE + 6, GAP = 14;
+/** An entry is broken into lines only if it is wider than this, and than its room. */
+const LONG_ENTRY = 220;
+
+/** A legend in centred rows of about equal length. It is no wider than `room`, unless that is very little. */
 export function drawLegend(kit: Kit, pens: readonly Pen[], room: number): Drawing {
-  const SAMPLE = 24, GAP = 14, boxes = pens.map((pen) => measure(kit, pen.label!, FONT_SIZE));
-  const rowHeight = Math.max(18, ...boxes.map(({ above, below }) => Math.ceil(above + below + 3)));
-  const widths = boxes.map(({ width }) => SAMPLE + 6 + width + GAP);
+  const texts = pens.map(({ label }) => wrap(kit, label!, FONT_SIZE, Math.max(LONG_ENTRY, room - INDENT)));
+  const boxes = texts.map((lines) => lines.map((line) => measure(kit, line, FONT_SIZE)));
+  const lineHeight = Math.max(18, ...boxes.flat().map(({ above, below }) => Math.ceil(above + below + 3)));
+  const widths = boxes.map((lines) => INDENT + Math.max(...lines.map(({ width }) => width)) + GAP);
   const sum = (from: number, to: number) => widths.slice(from, to).reduce((total, each) => total + each, -GAP);
   const widest = (perRow: number) => Math.max(0, ...widths.map((_, k) => k % perRow ? 0 : sum(k, k + perRow)));
   let rows = Math.min(1, pens.length);
   while (rows < pens.length && widest(Math.ceil(pens.length / rows)) > room) rows++;
   const perRow = Math.ceil(pens.length / rows), width = Math.max(room, widest(perRow));
+  let top = 0, bottom = 0;
   const svg = pens.map((pen, k) => {
-    const first = k - k % perRow, y = rowHeight * (first / perRow + 0.5);
-    const x = (width - sum(first, first + perRow)) / 2 + sum(first, k) + GAP;
+    const first = k - k % perRow;
+    if (k === first) top = bottom;
+    bottom = Math.max(bottom, top + lineHeight * texts[k].length);
+    // A single column is flush left.
+    const x = (width - (perRow === 1 ? widest(1) : sum(first, first + perRow))) / 2 + sum(first, k) + GAP;
+    const y = top + lineHeight / 2;
     const line = pen.style === "points" ? "" : stroke(pathData([[x, y, x + SAMPLE, y]]), pen, pen.faint ? 1.4 : 2);
     const point = hasMarkers(pen) ? markers([x + SAMPLE / 2], [y], pen, { width, height: y + 1 }) : "";
-    return line + point + textAt(kit, x + SAMPLE + 6, y + 4, pen.label!);
+    return line + point + texts[k].map((text, j) => textAt(kit, x + INDENT, y + 4 + j * lineHeight, text)).join("");
   });
-  return { svg: svg.join(""), width, height: pens.length && rowHeight * Math.ceil(pens.length / perRow) + 4 };
+  return { svg: svg.join(""), width, height: pens.length && bottom + 4 };
 }

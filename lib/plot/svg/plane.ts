@@ -166,9 +166,9 @@ export function drawPlane(kit: Kit, chart: PlaneChart, room: Size): Plot {
     const bar: Side = { orient: "right", label: raster.scale.label, ticks: marks, grid: false };
     const parts = drawColorStrip(kit, raster, strip) + drawAxis(kit, strip, bar) + outline(strip);
     svg += moved(area.width + BAR.gap, 0, parts);
-    right = BAR.gap + BAR.width + thickness(kit, bar);
+    right = BAR.gap + BAR.width + thickness(kit, area, bar);
   }
-  const left = thickness(kit, side), height = TOP + area.height + thickness(kit, bottom);
+  const left = thickness(kit, area, side), height = TOP + area.height + thickness(kit, area, bottom);
   const panels = [{ chart, scales: [x, y], traces }];
   return { svg: moved(left, TOP, svg), width: left + area.width + right, height, left, right, panels };
 }

@@ -119,7 +119,7 @@ Deno.test("customMethod() gets step control, states between steps and events fro
   near(own.events[0].t, 1, 1e-6);
   near(own.at(0.5).get(0), 0.8, 1e-6);
   // With an estimate of its own, a step costs two evaluations and not the six of step doubling.
-  const { stats } = solve(riccati(), { method: heun, rtol: 1e-5 });
+  const { stats } = solve(riccati(), { method: heun, rtol: 1e-5, maxStep: 1 }); // No search for pulses.
   assert.ok(stats.evaluations < 3 * (stats.steps + stats.rejected));
   const doubled = solve(LINEAR.schrodinger, { method: magnus4, rtol: 1e-10 });
   near(distance(doubled.at(1.234), solve(LINEAR.schrodinger, { rtol: 1e-12 }).at(1.234)), 0, 1e-8);

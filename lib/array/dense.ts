@@ -33,7 +33,7 @@ export function doublesOf({ shape, complex }: Pick<Dense, "shape" | "complex">):
 
 /** The index of the entry at this row-major position, as in "[1][0]". */
 export function describeIndex(shape: readonly number[], at: number): string {
-  return shape.map((length, axis) => `[${Math.floor(at / sizeOf(shape.slice(axis + 1))) % length}]`).join("");
+  return placesOf(at, shape).map((place) => `[${place}]`).join("");
 }
 
 /** Whether two shapes are the same. */
@@ -49,7 +49,7 @@ export function describeShape(shape: readonly number[]): string {
 
 /** An array of zeros. */
 export function zeros(shape: readonly number[], complex = false): Dense {
-  const length = sizeOf(shape) * (complex ? 2 : 1);
+  const length = doublesOf({ shape, complex });
   if (length > MAX_DOUBLES) {
     throw new RangeError(
       `Cannot allocate ${describeShape(shape)}: a dense array is limited to 2 GiB. Use a sparse operator or less data`,

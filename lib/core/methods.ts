@@ -42,6 +42,11 @@ export function methodsFor(problem: Problem, suits = (_: Method<never>) => true)
   return [calls.slice(0, -1).join(", "), calls.at(-1)].filter(Boolean).join(" or ");
 }
 
+/** The same for a message that must offer something. Only a user's own problem may fit none of ours. */
+export function fittingMethods(problem: Problem): string {
+  return methodsFor(problem) || "one that customMethod() made for it";
+}
+
 /** Why a method cannot choose its steps on a problem that it accepts, if it cannot. */
 export function whyFixed(method: Method<never>, problem: Problem): string | undefined {
   return method.fixedBecause ?? method.fixedOn?.(problem);

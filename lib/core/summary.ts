@@ -2,7 +2,7 @@
 import { INSPECT, layoutOf, shortEntry, shortNumber } from "../array/print.ts";
 import type { NumericArray } from "../array/types.ts";
 import type { Problem } from "./contracts.ts";
-import { methodsFor } from "./methods.ts";
+import { fittingMethods } from "./methods.ts";
 
 /** The first entries of a contiguous array. */
 export function shortList(array: NumericArray): string {
@@ -35,7 +35,7 @@ export const PROBLEM_SUMMARY: object = {
           ? `${name}: ${Array.isArray(value) ? `${value.length} entries` : "{…}"}`
           : `${name}: ${typeof value === "number" ? shortNumber(value) : value}`
       ).join(", ") || undefined,
-      methods: methodsFor(this),
+      methods: fittingMethods(this),
     });
   },
 };

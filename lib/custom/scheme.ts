@@ -45,7 +45,13 @@ export function guarded(
 ): Scheme {
   const { name } = loan, state = loan.context.workspace.floats(start.data.length);
   checkScheme(name, scheme);
+  // The second solution of `globalError` is restarted in every step, which would cost a multistep method its order.
+  const follows = multistep && loan.context.settings.follows;
   let isFresh = true;
+  function nextStop(): number {
+    if (follows) isFresh = true;
+    return span[1] < span[0] ? -Infinity : Infinity;
+  }
   return {
     errorPower: errorOrder === undefined ? undefined : errorOrder + 1,
     // Nothing is known of where its estimate samples the step.
@@ -63,11 +69,12 @@ export function guarded(
       if (error) checkWritten(name, "error", error);
     },
     accept: () => scheme.accept?.(),
-    restart: () => void (isFresh = true),
+    restart: () => void (isFresh ||= !follows),
+    reset: () => void (isFresh = true),
     interpolant: scheme.interpolant || multistep
       ? (t, h, y, next) => interpolantOf(scheme, name, t, h, y, next)
       : undefined,
-    // This keeps an ensemble from giving one scheme many paths in turn.
-    nextStop: scheme.accept && (() => span[1] < span[0] ? -Infinity : Infinity),
+    // That second solution asks at each stop. An ensemble gives a scheme that has this one path alone.
+    nextStop: scheme.accept && nextStop,
   };
 }

@@ -1,7 +1,7 @@
 /** NumPy's `.npz` format: a zip archive of `.npy` files. */
 import { checkArguments } from "../array/arguments.ts";
 import { checkChoice, checkOptions, describeValue } from "../array/checks.ts";
-import { type Dense, MAX_DOUBLES, sizeOf, toView } from "../array/dense.ts";
+import { type Dense, doublesOf, MAX_DOUBLES, toView } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealArray } from "../array/types.ts";
 import { writeAtomically } from "../platform/atomic.ts";
@@ -70,7 +70,7 @@ export async function parseNpz(
     const member = arrays.get(name)!, head = await unpack(reading(name), member, MAX_HEADER);
     try {
       const { shape, complex, start } = inspectNpy(reading(name), head, member.size);
-      doubles += sizeOf(shape) * (complex ? 2 : 1) + (start > MAX_HEADER ? start / 8 : 0);
+      doubles += doublesOf({ shape, complex }) + (start > MAX_HEADER ? start / 8 : 0);
     } catch (error) {
       if (error instanceof TypeError) error.message += ", or leave it out with the option `names`";
       throw error;

@@ -1,5 +1,5 @@
 /** Calls users' functions, which either return their value or fill the `out` view that comes last. */
-import { type Dense, describeShape, sameShape, sizeOf, toView, zeros } from "../array/dense.ts";
+import { type Dense, describeShape, doublesOf, sameShape, toView, zeros } from "../array/dense.ts";
 import { explainMisfit, findNonFinite, isComplexInput, tryRead } from "../array/input.ts";
 import type { ArrayInput, InputFor, NumericArray } from "../array/types.ts";
 import { type Context, StepFailure } from "../core/context.ts";
@@ -73,7 +73,7 @@ export class Callback {
     const allocate = ({ shape, complex }: Layout) => ({
       shape,
       complex,
-      data: context.workspace.floats(sizeOf(shape) * (complex ? 2 : 1)),
+      data: context.workspace.floats(doublesOf({ shape, complex })),
     });
     const { call, signature } = source, names = Object.keys(signature), state = signature.y as Layout | undefined;
     this.#source = source;

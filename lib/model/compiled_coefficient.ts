@@ -52,8 +52,7 @@ export function bindProgram(
     for (let k = 0, extras = 0; k < names.length; k++) {
       const given = names[k] === "t" ? context.inside(t) : names[k] === "y" ? y : extras++ === 0 ? first : second;
       if (signature[names[k]] !== "complex") inputs[k] = given as number;
-      else {(inputs[k] as Float64Array)[0] = (given as Complex).re,
-          (inputs[k] as Float64Array)[1] = (given as Complex).im;}
+      else (inputs[k] as Float64Array).set([(given as Complex).re, (given as Complex).im]);
     }
     if (piece) piece.evaluate(value, context.inside(t), y!, first as number | undefined);
     else run(value, ...inputs);

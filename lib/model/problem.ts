@@ -1,5 +1,5 @@
 import { checkNumber, describeValue } from "../array/checks.ts";
-import { type Dense, describeShape, sizeOf, toView } from "../array/dense.ts";
+import { type Dense, describeShape, doublesOf, toView } from "../array/dense.ts";
 import { isComplexInput, shapeOf, toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray } from "../array/types.ts";
 import { checkSignalsCover } from "./sampled_signal.ts";
@@ -26,7 +26,7 @@ const MAX_STATE = 2 ** 26;
 
 /** Refuses a state that no solve could hold. */
 export function checkStateSize(action: string, shape: readonly number[], complex: boolean): void {
-  if (sizeOf(shape) * (complex ? 2 : 1) <= MAX_STATE) return;
+  if (doublesOf({ shape, complex }) <= MAX_STATE) return;
   throw new RangeError(
     `Cannot ${action}: the state is ${
       describeShape(shape)

@@ -1,5 +1,4 @@
 /** What a run on a cluster needs: directories, other programs, and this process. Its tasks are Deno's, and so is this. */
-import { createHash } from "node:crypto";
 import { Deserializer, Serializer } from "node:v8";
 import { onlyDeno } from "./host.ts";
 
@@ -32,11 +31,6 @@ export function ifMissing(error: unknown): undefined {
 export async function runProgram(program: string, options: Deno.CommandOptions) {
   const { code, stdout, stderr } = await new Deno.Command(program, { ...options, stdin: "null" }).output();
   return { code, out: new TextDecoder().decode(stdout), errors: new TextDecoder().decode(stderr) };
-}
-
-/** SHA-256, in hexadecimal. */
-export function digest(contents: string | Uint8Array): string {
-  return createHash("sha256").update(contents).digest("hex");
 }
 
 /** A value in V8's format for structured clones. */

@@ -1,8 +1,8 @@
 /** The system's C compiler, and the cache of the libraries that it has built. */
-import { createHash } from "node:crypto";
 import { dirname, join, resolve } from "node:path";
 import { onlyDeno } from "./host.ts";
 import { onInterrupt } from "./interrupt.ts";
+import { digest } from "./digest.ts";
 
 /** A compiler that is known to run, as plain data. */
 export interface Toolchain {
@@ -27,10 +27,6 @@ function flags(): string[] {
 
 /** GCC needs the first to leave the wide registers clean. The others skip slow searches for what the source lacks. */
 const GCC_FLAGS = ["-fexpensive-optimizations", "-fno-tree-dse", "-fno-dse"];
-
-function digest(contents: string | Uint8Array): string {
-  return createHash("sha256").update(contents).digest("hex");
-}
 
 /** Runs `work`, and explains a missing permission. */
 export function withPermissions<T>(work: () => T): T {

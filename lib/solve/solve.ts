@@ -117,7 +117,6 @@ export function startSolve(
   function settle(): Halt | undefined {
     reviewed = false;
     let halt = events?.review();
-    if (halt?.acted) integrator.constrain(halt.t, halt.after);
     if (follow) halt = follow(integrator, halt, events?.found ?? []);
     reviewed = true;
     recorder.record(halt);

@@ -140,6 +140,8 @@ Deno.test("customMethod() may remember its steps, and hears when an effect makes
   const solution = solve(riccati({ span: [0, 1.3] }), { method: adams, steps: 401, events });
   near(solution.final.get(0), 1 / 1.3 ** 2, 2e-5);
   near(solution.at(0.5).get(0), 0.8, 2e-5);
+  const { final, globalError } = solve(riccati(), { method: adams, steps: 200, globalError: true });
+  near(globalError.get(0) / (final.get(0) - 0.2), 1, 0.05);
   assert.throws(() => solve(riccati(), { method: adams }), /needs `steps` or `dt`, because it is multistep/);
 });
 
@@ -186,7 +188,10 @@ Deno.test("customProblem() carries an equation with memory, and its parameters",
   const { y } = await lf.sweep(ramp, { over: { rate: [2, 5] }, steps: 7 });
   near(y.get(1, 0), exact(5, 2), 1e-13);
   assert.ok(lf.toArray(solve(ramp, { steps: 2 }).t).includes(0.3));
-  assert.throws(() => solve(ramp, { method: lf.rungeKutta() }), /does not fit this Abel problem/);
+  assert.throws(
+    () => solve(ramp, { method: lf.rungeKutta() }),
+    /does not fit this Abel problem. Use one that customMethod/,
+  );
   assert.throws(() => solve(riccati(), { method: abel, steps: 1 }), /as it needs .*Abel problem/);
   assert.throws(() => customProblem({ name: "Abe", data: 1, method: abel, y0: [0], span }), /must fit this problem/);
 });

@@ -3,8 +3,8 @@ import { writeAtomically } from "../../platform/atomic.ts";
 import type { Fingerprint } from "./manifest.ts";
 import { ACTION } from "./options.ts";
 import { TASK_URL } from "./task.ts";
+import { digest } from "../../platform/digest.ts";
 import {
-  digest,
   dirname,
   disk,
   existsSync,

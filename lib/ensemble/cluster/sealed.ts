@@ -3,7 +3,8 @@
  * structured clones. So a cluster carries exactly the values that a worker does.
  */
 import { writeAtomically } from "../../platform/atomic.ts";
-import { deserialize, digest, disk, ifMissing, serialize } from "../../platform/system.ts";
+import { digest } from "../../platform/digest.ts";
+import { deserialize, disk, ifMissing, serialize } from "../../platform/system.ts";
 
 /** The version of these files. */
 const VERSION = 1;

@@ -6,7 +6,8 @@ import { place } from "../workers/placement.ts";
 import { checkKept } from "../paths/result.ts";
 import { readManifest, storedJob } from "./manifest.ts";
 import { type Shard, ShardStore, sizeOf } from "./shards.ts";
-import { digest, dirname, disk, thisProcess } from "../../platform/system.ts";
+import { digest } from "../../platform/digest.ts";
+import { dirname, disk, thisProcess } from "../../platform/system.ts";
 
 /** This file names itself, so a task finds it wherever the package is served from, and however it was built. */
 export const TASK_URL: string = import.meta.url;

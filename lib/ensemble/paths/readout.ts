@@ -1,13 +1,12 @@
 /** What an ensemble or a sweep keeps of one solve: the state or `observe`, at the end or at `saveAt`. */
 import { checkFunction, checkInteger } from "../../array/checks.ts";
-import { type Dense, sizeOf, toView, zeros } from "../../array/dense.ts";
-import { explainMisfit, isArrayInput, isComplexInput, shapeOf, tryRead } from "../../array/input.ts";
+import { type Dense, sizeOf, toView } from "../../array/dense.ts";
+import { explainMisfit, tryRead } from "../../array/input.ts";
 import type { ArrayInput, NumericArray, RealInput } from "../../array/types.ts";
 import type { Problem } from "../../core/contracts.ts";
 import { allFinite } from "../../linalg/flat/real_vectors.ts";
-import { findMisuse, VIEW_ADVICE } from "../../model/misuse.ts";
 import type { Layout } from "../../model/user_function.ts";
-import { checkSaveAt } from "../../solve/output/recorder.ts";
+import { checkSaveAt, roomForObserved } from "../../solve/output/recorder.ts";
 import type { Solution } from "../../solve/output/solution.ts";
 
 type Observe = (t: number, y: NumericArray) => ArrayInput;
@@ -22,15 +21,6 @@ export interface Sample {
 
 /** Why a solve that ended counts as failed. */
 export const NOT_FINITE = "a saved or observed value is not finite";
-
-/** Room for a value of `observe`. One that is NaN because it indexes the state would make every path seem to diverge. */
-function roomFor(observe: Observe, t: number, y: NumericArray): Dense {
-  const example = observe(t, y), room = zeros(isArrayInput(example) ? shapeOf(example) : [], isComplexInput(example));
-  if ((tryRead(room, example) && allFinite(room.data)) || findMisuse((spy) => observe(t, spy), [y]) !== "indexed") {
-    return room;
-  }
-  throw new TypeError(`Cannot solve: observe(${t}, y) takes a view for a plain array or a number. ${VIEW_ADVICE}`);
-}
 
 /** Files the values of one solve after another, each as a row that is planar if it is complex. */
 export class Readout {
@@ -52,7 +42,8 @@ export class Readout {
     this.state = { ...start, data: start.data.slice() };
     this.#view = toView(this.state);
     this.#observe = observe;
-    this.#observed = observe ? roomFor(observe, this.saveAt[0] ?? span[0], this.#view) : this.state;
+    const first = this.saveAt[0] ?? span[0], view = this.#view;
+    this.#observed = observe ? roomForObserved(observe(first, view), observe, first, view) : this.state;
     const { shape, complex, data } = this.#observed;
     this.layout = { shape: [...(saveAt === undefined ? [] : [this.times.length]), ...shape], complex };
     this.width = this.times.length * data.length;

@@ -97,9 +97,11 @@ export class Events {
     const { from, t, y } = this.#integrator;
     this.#halt = undefined;
     if (from === t) this.#search?.restart(t, y);
-    else if (this.#search?.scan()) return this.#halt;
-    if (this.#isDue(this.#due, t)) this.#happen(t, y, []);
-    return this.#halt;
+    const halted = from !== t && this.#search?.scan();
+    if (!halted && this.#isDue(this.#due, t)) this.#happen(t, y, []);
+    const halt = this.#halt as Halt | undefined;
+    if (halt?.acted) this.#integrator.constrain(halt.t, halt.after);
+    return halt;
   }
 
   /**

@@ -28,6 +28,15 @@ export function checkSaveAt(saveAt: RealInput, [first, last]: readonly [number, 
 
 type Observe = (t: number, y: NumericArray) => unknown;
 
+/** Room for values like the first that `observe` gave. It may be NaN, but not because y was taken for a plain array. */
+export function roomForObserved(first: unknown, observe: Observe, t: number, y: NumericArray): Dense {
+  const room = zeros(shapeOf(first), isComplexInput(first));
+  if ((tryRead(room, first) && allFinite(room.data)) || findMisuse((spy) => observe(t, spy), [y]) !== "indexed") {
+    return room;
+  }
+  throw new TypeError(`Cannot solve: observe(${t}, y) takes a view for a plain array or a number. ${VIEW_ADVICE}`);
+}
+
 /** Keeps what the user asked for: the state or a function of it, at every step or at given times. */
 export class Recorder {
   /** What reading between the rows needs besides them. It is there just if the state at every step is kept. */
@@ -108,20 +117,11 @@ export class Recorder {
     if (halt) uncut[row] = { t: integrator.t, y: integrator.y.slice() };
   }
 
-  /** An observed value may be NaN, but not because the state was taken for a plain array. */
-  #checkFirst(t: number, value: unknown): void {
-    const observed = zeros(shapeOf(value), isComplexInput(value));
-    if (tryRead(observed, value) && allFinite(observed.data)) return;
-    if (findMisuse((y) => this.#observe!(t, y), [this.#view]) !== "indexed") return;
-    throw new TypeError(`Cannot solve: observe(${t}, y) takes a view for a plain array or a number. ${VIEW_ADVICE}`);
-  }
-
   #keep(label: number, y: Float64Array): void {
     if (!this.#observe) return this.#trajectory!.push(label, y);
     if (y !== this.#state.data) copy(this.#state.data, y);
     const value = this.#observe(label, this.#view);
-    if (!this.#observed) this.#checkFirst(label, value);
-    const observed = this.#observed ??= zeros(shapeOf(value), isComplexInput(value));
+    const observed = this.#observed ??= roomForObserved(value, this.#observe, label, this.#view);
     if (!tryRead(observed, value)) {
       throw new TypeError(`Cannot solve: ${explainMisfit(observed, value, `observe(${label}, y)`)}`);
     }

@@ -1,4 +1,4 @@
-import { describeShape, realView, sizeOf } from "../../array/dense.ts";
+import { describeShape, doublesOf, realView, sizeOf } from "../../array/dense.ts";
 import { complexPair } from "../../array/print.ts";
 import type { NumericArray, RealArray } from "../../array/types.ts";
 import type { Layout } from "../../model/user_function.ts";
@@ -8,7 +8,7 @@ export const MAX_SAVED = 2 ** 27;
 
 /** Refuses to save `rows` arrays of this layout if they pass `MAX_SAVED`. Returns the most that would fit. */
 export function checkRoom(rows: number, { shape, complex }: Layout): number {
-  const most = Math.floor(MAX_SAVED / (1 + sizeOf(shape) * (complex ? 2 : 1)));
+  const most = Math.floor(MAX_SAVED / (1 + doublesOf({ shape, complex })));
   if (rows <= most) return most;
   throw new RangeError(
     `Cannot solve: saving ${rows} states, each ${describeShape(shape)}, passes the limit of 1 GiB. ` +

@@ -51,6 +51,7 @@ export function embeddedPair<P extends Problem>(method: Method<P>, companion: Me
         },
         accept: main.accept?.bind(main),
         restart: main.restart?.bind(main),
+        settle: main.settle?.bind(main),
         timeScale: main.timeScale?.bind(main),
         interpolant: main.interpolant?.bind(main),
         nextStop: main.nextStop?.bind(main),

@@ -15,7 +15,7 @@ import type { LookoutSettings } from "../lookout/lookout.ts";
 import type { Method, Problem } from "../../core/contracts.ts";
 import { type Controller, stepController } from "./controller.ts";
 import { type Norm, scaledNorm } from "./norms.ts";
-import { anotherMethod, hasRoughPaths, methodsFor, whyFixed } from "../../core/methods.ts";
+import { anotherMethod, fittingMethods, hasRoughPaths, whyFixed } from "../../core/methods.ts";
 import type { ParameterValues } from "../../model/formula.ts";
 
 /** How the steps are taken. */
@@ -92,13 +92,13 @@ export function checkProblem(action: string, problem: Problem): void {
 
 function checkMethod(problem: Problem, method: Method<never>, adaptive: boolean): Method {
   if (typeof method?.prepare !== "function") {
-    throw new TypeError(`Cannot solve: method is ${describeValue(method)}. Call one of ${methodsFor(problem)}`);
+    throw new TypeError(`Cannot solve: method is ${describeValue(method)}. Call one of ${fittingMethods(problem)}`);
   }
   if (!method.accepts(problem)) {
     const misfit = `${method.name} does not fit this ${problem.kind}${
       method.needs ? `, as it needs ${method.needs}` : ""
     }`;
-    throw new TypeError(`Cannot solve: ${misfit}. Use ${methodsFor(problem)}`);
+    throw new TypeError(`Cannot solve: ${misfit}. Use ${fittingMethods(problem)}`);
   }
   const because = adaptive && whyFixed(method, problem);
   if (because) {

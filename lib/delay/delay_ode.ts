@@ -143,7 +143,7 @@ function generalDelayOde(given: GeneralDelayOdeSpec<ArrayInput, NumericArray>): 
  * ```
  */
 export function delayOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
-  given: DelayOdeSpec<Y, ArrayOf<Y>, P>,
+  spec: DelayOdeSpec<Y, ArrayOf<Y>, P>,
 ): LinearDelayProblem<ArrayOf<Y>>;
 /**
  * The delay equation x' = f(t, x, x(t − τ)), with one or several delays, which may depend on the time and the state.
@@ -160,13 +160,13 @@ export function delayOde<Y extends ArrayInput = RealInput, P extends ParameterVa
  * ```
  */
 export function delayOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
-  given: GeneralDelayOdeSpec<Y, ArrayOf<Y>, P>,
+  spec: GeneralDelayOdeSpec<Y, ArrayOf<Y>, P>,
 ): DelayProblem<ArrayOf<Y>>;
 export function delayOde(
-  given: DelayOdeSpec<ArrayInput, NumericArray> | GeneralDelayOdeSpec<ArrayInput, NumericArray>,
+  spec: DelayOdeSpec<ArrayInput, NumericArray> | GeneralDelayOdeSpec<ArrayInput, NumericArray>,
 ): DelayProblem {
   checkArguments("delayOde", arguments, 1);
-  return typeof given === "object" && given !== null && "f" in given ? generalDelayOde(given) : linearDelayOde(given);
+  return typeof spec === "object" && spec !== null && "f" in spec ? generalDelayOde(spec) : linearDelayOde(spec);
 }
 
 /**
@@ -184,16 +184,16 @@ export function delayOde(
  * ```
  */
 export function quasilinearDelayOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
-  given: QuasilinearDelayOdeSpec<Y, ArrayOf<Y>, P>,
+  spec: QuasilinearDelayOdeSpec<Y, ArrayOf<Y>, P>,
 ): DelayProblem<ArrayOf<Y>> {
   checkArguments("quasilinearDelayOde", arguments, 1);
   const action = "build quasilinearDelayOde";
-  const spec = openSpec("quasilinearDelayOde", quasilinearDelayOde, given, ["A", ...DELAY_KEYS]);
-  checkFunction(action, "A", spec.A);
-  const basics = delayBasics<ArrayOf<Y>>("quasilinearDelayOde", spec as Opened<DelaySpec<ArrayInput>>, () => []);
+  const opened = openSpec("quasilinearDelayOde", quasilinearDelayOde, spec, ["A", ...DELAY_KEYS]);
+  checkFunction(action, "A", opened.A);
+  const basics = delayBasics<ArrayOf<Y>>("quasilinearDelayOde", opened as Opened<DelaySpec<ArrayInput>>, () => []);
   const { start, span: [first], form: { delays, history } } = basics, { shape: [d], complex } = start;
-  const argument = pastLike(start, isList(spec.delay) ? delays.length : undefined);
-  const A = readCoefficient(spec.A, "A", { shape: [d, d], complex }, { y: argument });
+  const argument = pastLike(start, isList(opened.delay) ? delays.length : undefined);
+  const A = readCoefficient(opened.A, "A", { shape: [d, d], complex }, { y: argument });
 
   if (A.source!.convention === "returns") {
     const read = history(plainContext()), delayed = delays.map(() => start.data.slice());

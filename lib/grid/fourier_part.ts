@@ -94,16 +94,16 @@ function bind(grid: Lattice, table: Float64Array, levels: Float64Array, context:
  * assert(grid.distance(solve(problem).final, grid.sample(([x]) => Math.sin(x - 1) / Math.E)) < 1e-10);
  * ```
  */
-export function fourierPart<P extends ParameterValues = ParameterValues>(given: FourierPartSpec<P>): ReadyPart {
+export function fourierPart<P extends ParameterValues = ParameterValues>(spec: FourierPartSpec<P>): ReadyPart {
   checkArguments("fourierPart", arguments, 1);
   const building = "build fourierPart";
-  const options = openSpec("fourierPart", fourierPart, given, ["grid", "symbol", "equilibrium", "diffusive"]);
-  const grid = checkGrid(building, options.grid), { symbol, diffusive } = options;
-  const equilibrium = toVector(options.equilibrium ?? 0, "equilibrium", { action: building });
+  const opened = openSpec("fourierPart", fourierPart, spec, ["grid", "symbol", "equilibrium", "diffusive"]);
+  const grid = checkGrid(building, opened.grid), { symbol, diffusive } = opened;
+  const equilibrium = toVector(opened.equilibrium ?? 0, "equilibrium", { action: building });
   checkFunction(building, "symbol", symbol);
   checkFlag(building, "diffusive", diffusive ?? false);
   return {
-    definition: options.definition,
+    definition: opened.definition,
     sourceFor(action, name, start) {
       const count = countFields(action, "y0", grid, start.shape), half = count * grid.size;
       if (equilibrium.length !== 1 && equilibrium.length !== count) {

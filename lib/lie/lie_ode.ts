@@ -61,16 +61,16 @@ export function lieProblem<State extends NumericArray>(
  * ```
  */
 export function lieOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
-  given: LieOdeSpec<Y, ArrayOf<Y>, P>,
+  spec: LieOdeSpec<Y, ArrayOf<Y>, P>,
 ): LieProblem<ArrayOf<Y>> {
   checkArguments("lieOde", arguments, 1);
   const doing = "build lieOde";
-  const spec = openSpec("lieOde", lieOde, given, ["A", "y0", "span", "action"]);
-  const basics = problemBasics<ArrayOf<Y>>("lieOde", spec), { start } = basics;
-  checkFunction(doing, "A", spec.A);
-  const action = checkChoice<ActionName>(doing, "action", spec.action ?? "left", ["left", "conjugate", "mobius"]);
+  const opened = openSpec("lieOde", lieOde, spec, ["A", "y0", "span", "action"]);
+  const basics = problemBasics<ArrayOf<Y>>("lieOde", opened), { start } = basics;
+  checkFunction(doing, "A", opened.A);
+  const action = checkChoice<ActionName>(doing, "action", opened.action ?? "left", ["left", "conjugate", "mobius"]);
   const n = generatorSize(doing, action, start);
-  const A = readCoefficient(spec.A, "A", { shape: [n, n], complex: start.complex }, ofState(start));
+  const A = readCoefficient(opened.A, "A", { shape: [n, n], complex: start.complex }, ofState(start));
   const problem = lieProblem({ ...basics, ...listing(A) }, (context) => ({
     sample: bindCounted(A, context),
     action: bindAction(action, start, context),
@@ -102,19 +102,19 @@ export interface LorentzOdeSpec<P = ParameterValues> extends Parametric<P> {
  * ```
  */
 export function lorentzOde<P extends ParameterValues = ParameterValues>(
-  given: LorentzOdeSpec<P>,
+  spec: LorentzOdeSpec<P>,
 ): LieProblem<RealArray> {
   checkArguments("lorentzOde", arguments, 1);
   const doing = "build lorentzOde";
-  const spec = openSpec("lorentzOde", lorentzOde, given, ["f", "y0", "span"]);
-  const x0 = toVector(spec.y0, "y0", { action: doing }), k = x0.length, n = k + 1;
-  checkFunction(doing, "f", spec.f);
+  const opened = openSpec("lorentzOde", lorentzOde, spec, ["f", "y0", "span"]);
+  const x0 = toVector(opened.y0, "y0", { action: doing }), k = x0.length, n = k + 1;
+  checkFunction(doing, "f", opened.f);
   const length = x0.reduce((total, x) => Math.hypot(total, x), 0);
   if (length === 0) {
     throw new RangeError(`Cannot ${doing}: y0 is zero, but the generator divides by its length. Shift x, or use ode()`);
   }
-  const basics = problemBasics<RealArray>("lorentzOde", { ...spec, y0: [...x0, length] });
-  const layout = { shape: [k], complex: false, data: x0 }, f = readCoefficient(spec.f, "f", layout, ofState(layout));
+  const basics = problemBasics<RealArray>("lorentzOde", { ...opened, y0: [...x0, length] });
+  const layout = { shape: [k], complex: false, data: x0 }, f = readCoefficient(opened.f, "f", layout, ofState(layout));
   const nodes: Nodes | undefined = f.nodes && ((graph, t, y, parameters) => {
     const slope = f.nodes!(graph, t, y, parameters);
     return [...slope, graph.div(dotNodes(graph, slope, y), y[k])];

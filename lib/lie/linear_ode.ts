@@ -141,26 +141,26 @@ function withForcing(A: DenseGenerator, b: Coefficient, { shape: [n, m = 1], com
  * ```
  */
 export function linearOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
-  given: LinearOdeSpec<Y, ArrayOf<Y>, P>,
+  spec: LinearOdeSpec<Y, ArrayOf<Y>, P>,
 ): LinearProblem<ArrayOf<Y>> {
   checkArguments("linearOde", arguments, 1);
   const doing = "build linearOde";
-  const spec = openSpec("linearOde", linearOde, given, ["A", "y0", "span", "forcing", "derivative", "action"]);
-  const basics = problemBasics<ArrayOf<Y>>("linearOde", spec);
-  const action = checkChoice<ActionName>(doing, "action", spec.action ?? "left", ["left", "conjugate", "mobius"]);
-  const start = action === "left" ? stateFor(spec.A, basics.start) : basics.start;
+  const opened = openSpec("linearOde", linearOde, spec, ["A", "y0", "span", "forcing", "derivative", "action"]);
+  const basics = problemBasics<ArrayOf<Y>>("linearOde", opened);
+  const action = checkChoice<ActionName>(doing, "action", opened.action ?? "left", ["left", "conjugate", "mobius"]);
+  const start = action === "left" ? stateFor(opened.A, basics.start) : basics.start;
   const n = generatorSize(doing, action, start), layout = { shape: [n, n], complex: start.complex };
-  const A = readCoefficient(spec.A, "A", layout);
-  if (spec.forcing !== undefined && action !== "left") {
+  const A = readCoefficient(opened.A, "A", layout);
+  if (opened.forcing !== undefined && action !== "left") {
     throw new TypeError(`Cannot ${doing}: forcing goes with the action "left", not "${action}"`);
   }
-  if (spec.forcing !== undefined && spec.derivative !== undefined) {
+  if (opened.forcing !== undefined && opened.derivative !== undefined) {
     throw new TypeError(
       `Cannot ${doing}: derivative does not go with forcing. Leave it out, and differences are taken`,
     );
   }
-  const forcing = readOptional(spec.forcing, "forcing", basics.start);
-  const derivative = readOptional(spec.derivative, "derivative", layout) ??
-    deferred(forcing ? undefined : slopeOf(spec.A), (slope) => readCoefficient(slope, "A'", layout));
+  const forcing = readOptional(opened.forcing, "forcing", basics.start);
+  const derivative = readOptional(opened.derivative, "derivative", layout) ??
+    deferred(forcing ? undefined : slopeOf(opened.A), (slope) => readCoefficient(slope, "A'", layout));
   return linearProblem({ ...basics, ...listing(A, forcing) }, A, action, { start, derivative, forcing });
 }

@@ -83,16 +83,16 @@ function pushPart([alpha, beta]: Turn, lorentz: Lorentz, { workspace }: Context)
  * ```
  */
 export function chargedParticle<P extends ParameterValues = ParameterValues>(
-  given: ChargedParticleSpec<P>,
+  spec: ChargedParticleSpec<P>,
 ): ChargedParticle {
   checkArguments("chargedParticle", arguments, 1);
   const action = "build chargedParticle";
-  const spec = openSpec("chargedParticle", chargedParticle, given, ["E", "B", "y0", "span"]);
-  const data = toVector(spec.y0, "y0", { action, shape: [6] }).subarray(0, 3);
+  const opened = openSpec("chargedParticle", chargedParticle, spec, ["E", "B", "y0", "span"]);
+  const data = toVector(opened.y0, "y0", { action, shape: [6] }).subarray(0, 3);
   const place = { shape: [3], complex: false, data, setBy: "a field" };
-  const basics = problemBasics<RealArray>("chargedParticle", spec);
-  const E = readCoefficient(spec.E ?? [0, 0, 0], "E", place, ofState(place));
-  const B = readCoefficient(spec.B, "B", place, ofState(place));
+  const basics = problemBasics<RealArray>("chargedParticle", opened);
+  const E = readCoefficient(opened.E ?? [0, 0, 0], "E", place, ofState(place));
+  const B = readCoefficient(opened.B, "B", place, ofState(place));
 
   function bindLorentz(context: Context): Lorentz {
     const electric = E.bind(context), magnetic = B.bind(context), [e, b] = context.workspace.several(2, 3);

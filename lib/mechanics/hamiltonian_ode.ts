@@ -103,13 +103,13 @@ function partsOf(
  * ```
  */
 export function hamiltonianOde<P extends ParameterValues = ParameterValues>(
-  given: HamiltonianOdeSpec<P>,
+  spec: HamiltonianOdeSpec<P>,
 ): HamiltonianProblem {
   checkArguments("hamiltonianOde", arguments, 1);
-  const spec = openSpec("hamiltonianOde", hamiltonianOde, given, ["H", "constraints", "q0", "p0", "span"]);
-  const { q, p, definition } = readStart(ACTION, spec.q0, spec.p0, spec.definition!), { packed } = definition;
-  const basics = problemBasics<RealArray>("hamiltonianOde", { ...spec, definition, y0: [...q.data, ...p.data] });
-  const { start, span: [first] } = basics, H = formulaIn("H", spec.H, "formula((t, q, p) => …)");
+  const opened = openSpec("hamiltonianOde", hamiltonianOde, spec, ["H", "constraints", "q0", "p0", "span"]);
+  const { q, p, definition } = readStart(ACTION, opened.q0, opened.p0, opened.definition!), { packed } = definition;
+  const basics = problemBasics<RealArray>("hamiltonianOde", { ...opened, definition, y0: [...q.data, ...p.data] });
+  const { start, span: [first] } = basics, H = formulaIn("H", opened.H, "formula((t, q, p) => …)");
   const { reading } = H.examine([first, q, p]);
   checkValue("H", reading, sizeOf(reading.shape) === 1, "one real number");
   const equations = equationsOf(reading), { separable } = equations;
@@ -130,9 +130,9 @@ export function hamiltonianOde<P extends ParameterValues = ParameterValues>(
     };
   }
 
-  const g = spec.constraints === undefined
+  const g = opened.constraints === undefined
     ? undefined
-    : formulaIn("constraints", spec.constraints, "formula((q) => […])");
+    : formulaIn("constraints", opened.constraints, "formula((q) => […])");
   const problem = {
     ...basics,
     ...listed,

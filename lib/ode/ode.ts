@@ -65,7 +65,7 @@ export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = Arra
  * ```
  */
 export function ode<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
-  given: OdeSpec<Y, ArrayOf<Y>, P>,
+  spec: OdeSpec<Y, ArrayOf<Y>, P>,
 ): FieldProblem<ArrayOf<Y>>;
 /**
  * The problem M·y' = f(t, y) for a constant `mass` M. If M is singular, some of the equations are algebraic. Their
@@ -82,13 +82,13 @@ export function ode<Y extends ArrayInput = RealInput, P extends ParameterValues 
  * ```
  */
 export function ode<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
-  given: OdeSpec<Y, ArrayOf<Y>, P> & { mass?: OperatorInput },
+  spec: OdeSpec<Y, ArrayOf<Y>, P> & { mass?: OperatorInput },
 ): ImplicitProblem<ArrayOf<Y>>;
 export function ode(
-  given: OdeSpec<ArrayInput, NumericArray> & { mass?: OperatorInput },
+  spec: OdeSpec<ArrayInput, NumericArray> & { mass?: OperatorInput },
 ): FieldProblem | ImplicitProblem {
   checkArguments("ode", arguments, 1);
-  return odeProblem(openSpec("ode", ode, given, [
+  return odeProblem(openSpec("ode", ode, spec, [
     "f",
     "jacobian",
     "sparsity",

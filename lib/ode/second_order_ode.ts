@@ -37,22 +37,22 @@ export interface SecondOrderOdeSpec<P = ParameterValues> extends Parametric<P> {
  * ```
  */
 export function secondOrderOde<P extends ParameterValues = ParameterValues>(
-  given: SecondOrderOdeSpec<P>,
+  spec: SecondOrderOdeSpec<P>,
 ): SecondOrderProblem {
   checkArguments("secondOrderOde", arguments, 1);
   const action = "build secondOrderOde";
-  const spec = openSpec("secondOrderOde", secondOrderOde, given, ["f", "y0", "span"]);
-  const y0 = toVector(spec.y0, "y0", { action }), positions = y0.length / 2;
-  checkFunction(action, "f", spec.f);
+  const opened = openSpec("secondOrderOde", secondOrderOde, spec, ["f", "y0", "span"]);
+  const y0 = toVector(opened.y0, "y0", { action }), positions = y0.length / 2;
+  checkFunction(action, "f", opened.f);
   if (!Number.isInteger(positions)) {
     throw new TypeError(
       `Cannot ${action}: y0 is ${describeShape([y0.length])}, but needs a velocity for each position`,
     );
   }
   const layout = { shape: [positions], complex: false, data: y0.subarray(0, positions) },
-    f = readCoefficient(spec.f, "f", layout, ofState(layout));
+    f = readCoefficient(opened.f, "f", layout, ofState(layout));
   const acceleration = (context: Context) => bindCounted(f, context);
-  const basics = problemBasics<RealArray>("secondOrderOde", spec), { nodes } = f;
+  const basics = problemBasics<RealArray>("secondOrderOde", opened), { nodes } = f;
   return {
     ...basics,
     ...listing(f),

@@ -37,13 +37,13 @@ export interface LindbladSpec<P = ParameterValues> extends OpenSystemSpec<P> {
  * ```
  */
 export function lindblad<P extends ParameterValues = ParameterValues>(
-  given: LindbladSpec<P>,
+  spec: LindbladSpec<P>,
 ): LinearProblem<ComplexArray> {
   checkArguments("lindblad", arguments, 1);
-  const spec = openSpec("lindblad", lindblad, given, ["H", "jumps", "y0", "span"]);
-  const basics = problemBasics<ComplexArray>("lindblad", spec, true), { span } = basics;
+  const opened = openSpec("lindblad", lindblad, spec, ["H", "jumps", "y0", "span"]);
+  const basics = problemBasics<ComplexArray>("lindblad", opened, true), { span } = basics;
   const rho = densityOf(ACTION, readState(ACTION, "y0", basics.y0)),
-    system = readSystem(ACTION, spec, span, rho.shape[0]);
+    system = readSystem(ACTION, opened, span, rho.shape[0]);
   const problem = masterProblems(system)(basics, rho), program = fieldProgram(problem, masterNodes(system, rho));
   return { ...problem, program: hermitianProgram(system.H, { program, span }) };
 }

@@ -44,14 +44,14 @@ export interface SemilinearOdeSpec<Y extends ArrayInput, State extends NumericAr
  * ```
  */
 export function semilinearOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
-  given: SemilinearOdeSpec<Y, ArrayOf<Y>, P>,
+  spec: SemilinearOdeSpec<Y, ArrayOf<Y>, P>,
 ): SemilinearProblem<ArrayOf<Y>> {
   checkArguments("semilinearOde", arguments, 1);
   const action = "build semilinearOde";
-  const spec = openSpec("semilinearOde", semilinearOde, given, ["linear", "f", "y0", "span"]);
-  const basics = problemBasics<ArrayOf<Y>>("semilinearOde", spec), { start } = basics;
-  checkFunction(action, "f", spec.f);
-  const linear = readLinearPart(action, spec.linear, start), f = readCoefficient(spec.f, "f", start, ofState(start));
+  const opened = openSpec("semilinearOde", semilinearOde, spec, ["linear", "f", "y0", "span"]);
+  const basics = problemBasics<ArrayOf<Y>>("semilinearOde", opened), { start } = basics;
+  checkFunction(action, "f", opened.f);
+  const linear = readLinearPart(action, opened.linear, start), f = readCoefficient(opened.f, "f", start, ofState(start));
 
   function rest(context: Context): Field {
     const sample = bindCounted(f, context), constant = linear.constant && context.workspace.copy(linear.constant);

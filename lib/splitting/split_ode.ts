@@ -113,18 +113,18 @@ function sumOfFields(sources: readonly PartSource[], start: Dense, context: Cont
  * ```
  */
 export function splitOde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
-  given: SplitOdeSpec<Y, P>,
+  spec: SplitOdeSpec<Y, P>,
 ): SplitOde<ArrayOf<Y>>;
 /** The same, for parts whose types were written without those of the start and the parameters. */
 export function splitOde<Y extends ArrayInput>(
-  given: Omit<SplitOdeSpec<Y>, "parts"> & { readonly parts: readonly SplitPart<ArrayOf<NoInfer<Y>>>[] },
+  spec: Omit<SplitOdeSpec<Y>, "parts"> & { readonly parts: readonly SplitPart<ArrayOf<NoInfer<Y>>>[] },
 ): SplitOde<ArrayOf<Y>>;
-export function splitOde<Y extends ArrayInput>(given: SplitOdeSpec<Y>): SplitOde<ArrayOf<Y>> {
+export function splitOde<Y extends ArrayInput>(spec: SplitOdeSpec<Y>): SplitOde<ArrayOf<Y>> {
   checkArguments("splitOde", arguments, 1);
-  const options = openSpec("splitOde", splitOde, given, ["parts", "y0", "span", "clock"]);
-  const basics = problemBasics<ArrayOf<Y>>("splitOde", options), { start, span } = basics;
-  const sources = readParts(options.parts as readonly SplitPart<NumericArray>[], start, span);
-  const layout: SplitLayout = { parts: sources.map(({ traits }) => traits), clock: findClock(sources, options.clock) };
+  const opened = openSpec("splitOde", splitOde, spec, ["parts", "y0", "span", "clock"]);
+  const basics = problemBasics<ArrayOf<Y>>("splitOde", opened), { start, span } = basics;
+  const sources = readParts(opened.parts as readonly SplitPart<NumericArray>[], start, span);
+  const layout: SplitLayout = { parts: sources.map(({ traits }) => traits), clock: findClock(sources, opened.clock) };
   // A stiff matrix tolerates short negative substeps, but a default method should not rely on that.
   const cautious = ({ traits, isStiff }: PartSource) => isStiff?.() ? { ...traits, diffusive: true } : traits;
   return {

@@ -115,14 +115,14 @@ function checkNoise(doing: string, noise: unknown, size: number): void {
  * ```
  */
 export function linearSde<Y extends ArrayInput = RealInput, P extends ParameterValues = ParameterValues>(
-  given: LinearSdeSpec<Y, ArrayOf<Y>, P>,
+  spec: LinearSdeSpec<Y, ArrayOf<Y>, P>,
 ): LinearSde<ArrayOf<Y>> {
   checkArguments("linearSde", arguments, 1);
   const doing = "build linearSde";
-  const options = openSpec("linearSde", linearSde, given, ["drift", "noise", "calculus", "y0", "span", "action"]);
-  const basics = problemBasics<ArrayOf<Y>>("linearSde", options), { drift, noise } = options;
-  const calculus = checkChoice<Calculus>(doing, "calculus", options.calculus, ["ito", "stratonovich"]);
-  const action = checkChoice<ActionName>(doing, "action", options.action ?? "left", ["left", "conjugate", "mobius"]);
+  const opened = openSpec("linearSde", linearSde, spec, ["drift", "noise", "calculus", "y0", "span", "action"]);
+  const basics = problemBasics<ArrayOf<Y>>("linearSde", opened), { drift, noise } = opened;
+  const calculus = checkChoice<Calculus>(doing, "calculus", opened.calculus, ["ito", "stratonovich"]);
+  const action = checkChoice<ActionName>(doing, "action", opened.action ?? "left", ["left", "conjugate", "mobius"]);
   if (calculus === "ito" && action !== "left") {
     throw new TypeError(
       `Cannot ${doing}: the action "${action}" needs calculus "stratonovich", since Itô's solution is not moved by ` +

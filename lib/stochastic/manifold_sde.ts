@@ -50,13 +50,13 @@ const OPTIONS = ["space", "f", "noise", "noiseDimension", "correlation", "y0", "
  * ```
  */
 export function manifoldSde<P extends ParameterValues = ParameterValues>(
-  given: ManifoldSdeSpec<P>,
+  spec: ManifoldSdeSpec<P>,
 ): StochasticProblem<RealArray> {
   checkArguments("manifoldSde", arguments, 1);
-  const action = "build manifoldSde", spec = openSpec("manifoldSde", manifoldSde, given, OPTIONS);
-  const space = new Space(action, spec.space);
-  const basics = problemBasics<RealArray>("manifoldSde", { ...spec, y0: space.readStart(action, spec.y0) });
-  const members = readEquation(action, spec, basics, { rates: space.rates, calculus: "stratonovich" });
+  const action = "build manifoldSde", opened = openSpec("manifoldSde", manifoldSde, spec, OPTIONS);
+  const space = new Space(action, opened.space);
+  const basics = problemBasics<RealArray>("manifoldSde", { ...opened, y0: space.readStart(action, opened.y0) });
+  const members = readEquation(action, opened, basics, { rates: space.rates, calculus: "stratonovich" });
   // Even constant rates do not commute on a curved space.
   const kind = members.noiseDimension === 1 ? "scalar" : "general";
   const equation: Equation = { ...members.equation, kind, space: curved(space) };

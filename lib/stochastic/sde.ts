@@ -65,16 +65,16 @@ const OPTIONS = ["f", "noise", "diagonalNoise", "noiseDimension", "calculus", "c
  * assert(Math.abs(mean.get(0) - 100 * Math.exp(0.05)) < 4 * standardError.get(0));
  * ```
  */
-export function sde<P extends ParameterValues = ParameterValues>(given: SdeSpec<P>): GeneralSde {
+export function sde<P extends ParameterValues = ParameterValues>(spec: SdeSpec<P>): GeneralSde {
   checkArguments("sde", arguments, 1);
-  const action = "build sde", spec = openSpec("sde", sde, given, OPTIONS);
-  const basics = problemBasics<RealArray>("sde", spec, false), { shape, data } = basics.start;
+  const action = "build sde", opened = openSpec("sde", sde, spec, OPTIONS);
+  const basics = problemBasics<RealArray>("sde", opened, false), { shape, data } = basics.start;
   if (shape.length > 1) throw new TypeError(`Cannot ${action}: y0 is ${describeShape(shape)}, but must be a vector`);
-  const calculus = checkChoice<Calculus>(action, "calculus", spec.calculus, ["ito", "stratonovich"]);
-  if ((spec.noise === undefined) === (spec.diagonalNoise === undefined)) {
+  const calculus = checkChoice<Calculus>(action, "calculus", opened.calculus, ["ito", "stratonovich"]);
+  if ((opened.noise === undefined) === (opened.diagonalNoise === undefined)) {
     throw new TypeError(`Cannot ${action}: give either \`noise\`, a matrix, or \`diagonalNoise\`, a vector`);
   }
-  const members = readEquation(action, spec, basics, { rates: data.length, calculus }), { equation } = members;
+  const members = readEquation(action, opened, basics, { rates: data.length, calculus }), { equation } = members;
   const problem: GeneralSde = {
     ...basics,
     ...members,

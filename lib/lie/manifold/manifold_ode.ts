@@ -49,15 +49,15 @@ export interface ManifoldOdeSpec<P = ParameterValues> extends Parametric<P> {
  * assert.ok(Math.abs(final.get(0) - Math.cos(2)) < 1e-8);
  * ```
  */
-export function manifoldOde<P extends ParameterValues = ParameterValues>(given: ManifoldOdeSpec<P>): ManifoldProblem {
+export function manifoldOde<P extends ParameterValues = ParameterValues>(spec: ManifoldOdeSpec<P>): ManifoldProblem {
   checkArguments("manifoldOde", arguments, 1);
   const action = "build manifoldOde";
-  const spec = openSpec("manifoldOde", manifoldOde, given, ["space", "f", "y0", "span"]);
-  const space = new Space(action, spec.space);
-  const basics = problemBasics<RealArray>("manifoldOde", { ...spec, y0: space.readStart(action, spec.y0) });
-  checkFunction(action, "f", spec.f);
+  const opened = openSpec("manifoldOde", manifoldOde, spec, ["space", "f", "y0", "span"]);
+  const space = new Space(action, opened.space);
+  const basics = problemBasics<RealArray>("manifoldOde", { ...opened, y0: space.readStart(action, opened.y0) });
+  checkFunction(action, "f", opened.f);
   const rates = { shape: [space.rates], complex: false, setBy: "the space, for its rates," };
-  const f = readCoefficient(spec.f, "f", rates, ofState(basics.start));
+  const f = readCoefficient(opened.f, "f", rates, ofState(basics.start));
   const motion = (context: Context) => ({ action: space.bind(context), sample: bindCounted(f, context) });
   const { nodes } = f;
   const problem: ManifoldProblem = {

@@ -90,11 +90,11 @@ function prepare(
  * assert(Math.abs(re.get(0) - Math.exp(-1) * Math.cos(2)) < 1e-10);
  * ```
  */
-export function correlation<P extends ParameterValues = ParameterValues>(given: CorrelationSpec<P>): ComplexArray {
+export function correlation<P extends ParameterValues = ParameterValues>(spec: CorrelationSpec<P>): ComplexArray {
   checkArguments("correlation", arguments, 1);
-  const action = "find the correlation", spec = placeFormulas(action, given, ["H", "jumps", "A", "B", "times"]);
-  const times = toVector(spec.times, "times", { action }), values = new Float64Array(2 * times.length);
-  const { system, after, before, constant } = withWorkspace((workspace) => prepare(action, workspace, spec));
+  const action = "find the correlation", opened = placeFormulas(action, spec, ["H", "jumps", "A", "B", "times"]);
+  const times = toVector(opened.times, "times", { action }), values = new Float64Array(2 * times.length);
+  const { system, after, before, constant } = withWorkspace((workspace) => prepare(action, workspace, opened));
   const problemFrom = masterProblems(system);
   for (const [{ reader, start }, sign] of [[after, 1], [before, -1]] as const) {
     const places = [...times.keys()].filter((k) => times[k] >= 0 === sign > 0).sort((a, b) =>
@@ -127,12 +127,12 @@ export function correlation<P extends ParameterValues = ParameterValues>(given: 
  * assert(Math.abs(S.get(0) - 4) < 1e-12);
  * ```
  */
-export function spectrum<P extends ParameterValues = ParameterValues>(given: SpectrumSpec<P>): RealArray {
+export function spectrum<P extends ParameterValues = ParameterValues>(spec: SpectrumSpec<P>): RealArray {
   checkArguments("spectrum", arguments, 1);
-  const action = "find the spectrum", spec = placeFormulas(action, given, ["H", "jumps", "A", "B", "frequencies"]);
-  const frequencies = toVector(spec.frequencies, "frequencies", { action });
+  const action = "find the spectrum", opened = placeFormulas(action, spec, ["H", "jumps", "A", "B", "frequencies"]);
+  const frequencies = toVector(opened.frequencies, "frequencies", { action });
   return withWorkspace((workspace) => {
-    const { resolvent, after, before } = prepare(action, workspace, spec), shifted = resolvent.shifted();
+    const { resolvent, after, before } = prepare(action, workspace, opened), shifted = resolvent.shifted();
     function inverseAt(omega: number): (x: Float64Array) => void {
       const inverse = shifted({ re: 0, im: omega });
       return (x) => {

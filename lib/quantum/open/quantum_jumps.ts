@@ -192,11 +192,11 @@ function jumpTrigger({ jumps }: OpenSystem, context: Context): Trigger {
  * ```
  */
 export function quantumJumps<P extends ParameterValues = ParameterValues>(
-  given: QuantumJumpsSpec<P>,
+  spec: QuantumJumpsSpec<P>,
 ): QuantumJumpsProblem {
   checkArguments("quantumJumps", arguments, 1);
-  const spec = openSpec("quantumJumps", quantumJumps, given, ["H", "jumps", "y0", "span"]);
-  const read = problemBasics<ComplexArray>("quantumJumps", spec, true), { span } = read;
+  const opened = openSpec("quantumJumps", quantumJumps, spec, ["H", "jumps", "y0", "span"]);
+  const read = problemBasics<ComplexArray>("quantumJumps", opened, true), { span } = read;
   const start = readPhysicalState(ACTION, "y0", read.y0);
   if (!isKet(start)) {
     throw new TypeError(
@@ -205,7 +205,7 @@ export function quantumJumps<P extends ParameterValues = ParameterValues>(
   }
   if (span[1] < span[0]) throw new RangeError(`Cannot ${ACTION}: span is [${span.join(", ")}], but must run forwards`);
   divide(start.data, start.data, norm(start.data));
-  const system = readSystem(ACTION, spec, span, start.shape[0]);
+  const system = readSystem(ACTION, opened, span, start.shape[0]);
   const basics = { ...read, ...system.listing, start, y0: toView<ComplexArray>(start) };
   const K = effectiveGenerator(system), { items } = K, linear = linearProblem(basics, K, "left");
   const drift = items ? { ...linear, field: (context: Context) => fieldOfTerms(system, items, context) } : linear;

@@ -103,28 +103,28 @@ function periodicInverse(workspace: Workspace, system: OpenSystem, period: numbe
  * assert(Math.abs(rho.re.get(1, 1) - 1 / 3) < 1e-14);
  * ```
  */
-export function steadyState<P extends ParameterValues = ParameterValues>(given: SteadyStateSpec<P>): ComplexArray {
+export function steadyState<P extends ParameterValues = ParameterValues>(spec: SteadyStateSpec<P>): ComplexArray {
   checkArguments("steadyState", arguments, 1);
-  const spec = placeFormulas(ACTION, given, ["H", "jumps", "period"]);
+  const opened = placeFormulas(ACTION, spec, ["H", "jumps", "period"]);
   let system: OpenSystem;
-  if (spec.period === undefined) {
-    system = readConstantSystem(ACTION, spec, "Give its period, or go to a frame in which it is constant");
+  if (opened.period === undefined) {
+    system = readConstantSystem(ACTION, opened, "Give its period, or go to a frame in which it is constant");
   } else {
     // The formulas are placed again, with the span in which their jumps are to be found.
-    const span: [number, number] = [0, checkPositive(ACTION, "period", spec.period)];
-    const { H, jumps, parameters } = given;
+    const span: [number, number] = [0, checkPositive(ACTION, "period", opened.period)];
+    const { H, jumps, parameters } = spec;
     system = readSystem(
       ACTION,
       openSpec("steadyState", steadyState, { H, jumps, parameters, span }, ["H", "jumps", "span"]),
       span,
     );
     checkStateSize(ACTION, [system.size, system.size], true);
-    checkPeriod(ACTION, system.listing.coefficients, spec.period);
+    checkPeriod(ACTION, system.listing.coefficients, opened.period);
   }
   return withWorkspace((workspace) => {
-    const inverse = spec.period === undefined || system.listing.autonomous
+    const inverse = opened.period === undefined || system.listing.autonomous
       ? new Resolvent(workspace, system).onHermitian(workspace)
-      : periodicInverse(workspace, system, spec.period!);
+      : periodicInverse(workspace, system, opened.period!);
     return toView<ComplexArray>(fixedPoint(ACTION, workspace, inverse, system.size));
   });
 }

@@ -91,10 +91,10 @@ function findStates(landscape: Landscape, equation: RadialEquation, { count = 1,
  * assert.ok(Math.abs(ground.at(1) - 2 / Math.E) < 1e-9);
  * ```
  */
-export function boundStates<P extends ParameterValues = ParameterValues>(given: BoundStatesSpec<P>): BoundState[] {
+export function boundStates<P extends ParameterValues = ParameterValues>(spec: BoundStatesSpec<P>): BoundState[] {
   checkArguments("boundStates", arguments, 1);
   const action = "find the bound states";
-  const spec = placeFormulas(action, given as BoundStatesSpec, [
+  const opened = placeFormulas(action, spec as BoundStatesSpec, [
     "potential",
     "l",
     "count",
@@ -102,8 +102,8 @@ export function boundStates<P extends ParameterValues = ParameterValues>(given: 
     "rtol",
     "stops",
   ]);
-  const equation = readSchrodinger(action, spec), landscape = survey(action, spec, equation.kinetic);
-  return findStates(landscape, equation, spec).map(({ parts: [wave], ...level }) =>
+  const equation = readSchrodinger(action, opened), landscape = survey(action, opened, equation.kinetic);
+  return findStates(landscape, equation, opened).map(({ parts: [wave], ...level }) =>
     withSummary({ ...level, ...wave }, describeLevel)
   );
 }
@@ -122,11 +122,11 @@ export function boundStates<P extends ParameterValues = ParameterValues>(given: 
  * ```
  */
 export function diracBoundStates<P extends ParameterValues = ParameterValues>(
-  given: DiracBoundStatesSpec<P>,
+  spec: DiracBoundStatesSpec<P>,
 ): DiracBoundState[] {
   checkArguments("diracBoundStates", arguments, 1);
   const action = "find the bound states";
-  const spec = placeFormulas(action, given as DiracBoundStatesSpec, [
+  const opened = placeFormulas(action, spec as DiracBoundStatesSpec, [
     "potential",
     "kappa",
     "count",
@@ -134,17 +134,17 @@ export function diracBoundStates<P extends ParameterValues = ParameterValues>(
     "rtol",
     "stops",
   ]);
-  const { kappa = -1, alpha = FINE_STRUCTURE } = spec;
+  const { kappa = -1, alpha = FINE_STRUCTURE } = opened;
   checkNumber(action, "kappa", kappa, "a whole number other than 0", (x) => Number.isSafeInteger(x) && x !== 0);
   const equation = diracEquation(kappa, checkPositive(action, "alpha", alpha));
-  const landscape = survey(action, spec, equation.kinetic);
+  const landscape = survey(action, opened, equation.kinetic);
   if (landscape.ceiling === Infinity || landscape.hasCore) {
     throw new RangeError(
       `Cannot ${action}: the potential has a wall or grows without limit, and neither confines a Dirac particle. ` +
         "Give it a finite limit",
     );
   }
-  return findStates(landscape, equation, spec).map(({ parts: [large, small], ...level }) =>
+  return findStates(landscape, equation, opened).map(({ parts: [large, small], ...level }) =>
     withSummary({ ...level, large, small }, describeLevel)
   );
 }

@@ -52,9 +52,9 @@ function outerPlace({ radii, values, stops, ceiling }: Landscape, kinetic: numbe
  * assert.ok(Math.abs(shifts.get(1) + 6) < 1e-10);
  * ```
  */
-export function phaseShifts<P extends ParameterValues = ParameterValues>(given: PhaseShiftsSpec<P>): RealArray {
+export function phaseShifts<P extends ParameterValues = ParameterValues>(spec: PhaseShiftsSpec<P>): RealArray {
   checkArguments("phaseShifts", arguments, 1);
-  const spec = placeFormulas(ACTION, given as PhaseShiftsSpec, [
+  const opened = placeFormulas(ACTION, spec as PhaseShiftsSpec, [
     "potential",
     "energies",
     "l",
@@ -63,14 +63,14 @@ export function phaseShifts<P extends ParameterValues = ParameterValues>(given: 
     "rtol",
     "stops",
   ]);
-  const { potential, l = 0 } = spec, equation = readSchrodinger(ACTION, spec), rtol = checkAccuracy(ACTION, spec.rtol);
+  const { potential, l = 0 } = opened, equation = readSchrodinger(ACTION, opened), rtol = checkAccuracy(ACTION, opened.rtol);
   checkFunction(ACTION, "potential", potential);
-  const radius = spec.radius === undefined ? Infinity : checkPositive(ACTION, "radius", spec.radius);
-  const energies = toVector(spec.energies, "energies", { action: ACTION });
+  const radius = opened.radius === undefined ? Infinity : checkPositive(ACTION, "radius", opened.radius);
+  const energies = toVector(opened.energies, "energies", { action: ACTION });
   const cut = Object.assign((r: number) => r < radius ? potential(r) : 0, {
     stops: [...stopsIn([0, radius], potential, 1), ...(radius < Infinity ? [radius] : [])],
   });
-  const landscape = survey(ACTION, { ...spec, potential: cut }, equation.kinetic), { ceiling } = landscape;
+  const landscape = survey(ACTION, { ...opened, potential: cut }, equation.kinetic), { ceiling } = landscape;
   if (!Number.isFinite(ceiling)) {
     throw new RangeError(`Cannot ${ACTION}: the potential has no limit at large r. Give a \`radius\` at which it ends`);
   }

@@ -141,33 +141,33 @@ function energy(model: GridModel, state: ArrayInput, options: { t?: number } = {
  * assert(Math.abs(final.re.get(32) + 1) < 1e-6);
  * ```
  */
-export function gridHamiltonian(given: GridHamiltonianSpec): GridHamiltonian {
+export function gridHamiltonian(spec: GridHamiltonianSpec): GridHamiltonian {
   checkArguments("gridHamiltonian", arguments, 1);
   const action = "build gridHamiltonian";
-  const options = openSpec("gridHamiltonian", gridHamiltonian, given, [
+  const opened = openSpec("gridHamiltonian", gridHamiltonian, spec, [
     "grid",
     "kinetic",
     "potential",
     "potentialDerivative",
     "absorption",
   ]);
-  const { potentialDerivative } = options;
+  const { potentialDerivative } = opened;
   if (potentialDerivative !== undefined) checkFunction(action, "potentialDerivative", potentialDerivative);
-  const grid = checkGrid(action, options.grid);
+  const grid = checkGrid(action, opened.grid);
   let read: GridModel | undefined;
-  const modelOf = () => read ??= readModel(action, { ...options, coupling: 0 }, 1);
+  const modelOf = () => read ??= readModel(action, { ...opened, coupling: 0 }, 1);
   let walls: GridPotential | undefined;
-  const absorbs = options.absorption !== undefined;
-  const wallsOf = () => absorbs ? walls ??= readAbsorption(action, modelOf(), options.absorption!) : undefined;
+  const absorbs = opened.absorption !== undefined;
+  const wallsOf = () => absorbs ? walls ??= readAbsorption(action, modelOf(), opened.absorption!) : undefined;
   // A formula may ask for parameters that only the problem will have.
-  if (!holdsFormula(options.definition!.spec)) modelOf(), wallsOf();
+  if (!holdsFormula(opened.definition!.spec)) modelOf(), wallsOf();
   const H: GridHamiltonian = {
     grid,
-    definition: options.definition,
+    definition: opened.definition,
     get model() {
       return modelOf();
     },
-    energy: (state, options) => energy(modelOf(), state, options),
+    energy: (state, opened) => energy(modelOf(), state, opened),
     size: grid.size,
     complex: absorbs,
     hermitian: !absorbs,

@@ -128,23 +128,23 @@ function checkImaginaryTime(action: string, { kappa, frame, potential }: GridMod
  * ```
  */
 export function grossPitaevskii<P extends ParameterValues = ParameterValues>(
-  given: GrossPitaevskiiSpec<P>,
+  spec: GrossPitaevskiiSpec<P>,
 ): GrossPitaevskii {
   checkArguments("grossPitaevskii", arguments, 1);
   const action = "build grossPitaevskii";
-  const options = openSpec("grossPitaevskii", grossPitaevskii, given as GrossPitaevskiiSpec, OPTIONS, "point");
-  const grid = checkGrid(action, options.grid), start = readState(action, "y0", grid, options.y0);
+  const opened = openSpec("grossPitaevskii", grossPitaevskii, spec as GrossPitaevskiiSpec, OPTIONS, "point");
+  const grid = checkGrid(action, opened.grid), start = readState(action, "y0", grid, opened.y0);
   const basics = {
     ...PROBLEM_SUMMARY,
     kind: "grossPitaevskii",
-    span: checkSpan(action, options.span, true),
+    span: checkSpan(action, opened.span, true),
     y0: toView<ComplexArray>(start),
     start,
-    definition: options.definition,
+    definition: opened.definition,
   };
-  const frame = { rate: checkRotation(action, grid, options.rotation), since: basics.span[0] };
-  const model = readModel(action, options, countFields(action, "y0", grid, start.shape), frame);
-  const imaginaryTime = checkFlag(action, "imaginaryTime", options.imaginaryTime ?? false);
+  const frame = { rate: checkRotation(action, grid, opened.rotation), since: basics.span[0] };
+  const model = readModel(action, opened, countFields(action, "y0", grid, start.shape), frame);
+  const imaginaryTime = checkFlag(action, "imaginaryTime", opened.imaginaryTime ?? false);
   if (imaginaryTime) checkImaginaryTime(action, model, basics.span);
   checkFrame(action, model);
   const members = gridMembers(model, imaginaryTime);

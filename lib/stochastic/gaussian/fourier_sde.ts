@@ -84,9 +84,9 @@ function bindSymbol(name: keyof typeof WANTED, options: Opened<FourierSdeSpec>, 
  * assert(Math.abs(moments(heat, { steps: 1 }).covariance.get(3, 3) - 0.5) < 1e-14);
  * ```
  */
-export function fourierSde<P extends ParameterValues = ParameterValues>(given: FourierSdeSpec<P>): GaussianProblem {
+export function fourierSde<P extends ParameterValues = ParameterValues>(spec: FourierSdeSpec<P>): GaussianProblem {
   checkArguments("fourierSde", arguments, 1);
-  const options = openSpec("fourierSde", fourierSde, given, [
+  const opened = openSpec("fourierSde", fourierSde, spec, [
     "grid",
     "symbol",
     "forcing",
@@ -95,24 +95,24 @@ export function fourierSde<P extends ParameterValues = ParameterValues>(given: F
     "y0",
     "span",
   ]);
-  checkStatement(ACTION, options);
-  const { grid, symbol, noise } = options;
+  checkStatement(ACTION, opened);
+  const { grid, symbol, noise } = opened;
   const stated = noise === undefined ? "covariance" : "noise";
   if (!Array.isArray(grid?.wavenumbers)) {
     throw new TypeError(`Cannot ${ACTION}: grid is ${describeValue(grid)}. Make one with fourierGrid()`);
   }
   checkFunction(ACTION, "symbol", symbol);
-  if (typeof options[stated] !== "function") checkNonNegative(ACTION, stated, options[stated]);
-  const basics = problemBasics<RealArray>("fourierSde", options, false), { start } = basics, { shape } = grid;
+  if (typeof opened[stated] !== "function") checkNonNegative(ACTION, stated, opened[stated]);
+  const basics = problemBasics<RealArray>("fourierSde", opened, false), { start } = basics, { shape } = grid;
   if (!sameShape(start.shape, shape)) {
     throw new TypeError(
       `Cannot ${ACTION}: y0 is ${describeShape(start.shape)}, but the grid needs ${describeShape(shape)}`,
     );
   }
-  const forcing = readOptional(options.forcing, "forcing", start);
+  const forcing = readOptional(opened.forcing, "forcing", start);
   const [rates, strengths] = (["symbol", stated] as const).map((name): Description => ({
-    ...describePointwise(name, options[name], shape.map(() => 1)),
-    probe: (context) => bindSymbol(name, options, context),
+    ...describePointwise(name, opened[name], shape.map(() => 1)),
+    probe: (context) => bindSymbol(name, opened, context),
   }));
   return {
     ...basics,
@@ -123,9 +123,9 @@ export function fourierSde<P extends ParameterValues = ParameterValues>(given: F
     gaussianScheme(context, plan, draw) {
       const terms = {
         shape,
-        symbol: bindSymbol("symbol", options, context),
+        symbol: bindSymbol("symbol", opened, context),
         forcing: forcing && bindLatest(forcing, context),
-        [stated]: bindSymbol(stated, options, context),
+        [stated]: bindSymbol(stated, opened, context),
       };
       return new FourierScheme(plan, terms, draw, context);
     },

@@ -81,10 +81,10 @@ function checkCovariance(C: Float64Array, n: number, t?: number): Float64Array {
  * ```
  */
 export function linearAdditiveSde<P extends ParameterValues = ParameterValues>(
-  given: LinearAdditiveSdeSpec<P>,
+  spec: LinearAdditiveSdeSpec<P>,
 ): LinearAdditiveSde {
   checkArguments("linearAdditiveSde", arguments, 1);
-  const options = openSpec("linearAdditiveSde", linearAdditiveSde, given, [
+  const opened = openSpec("linearAdditiveSde", linearAdditiveSde, spec, [
     "A",
     "forcing",
     "noise",
@@ -93,8 +93,8 @@ export function linearAdditiveSde<P extends ParameterValues = ParameterValues>(
     "y0",
     "span",
   ]);
-  checkStatement(ACTION, options);
-  const basics = problemBasics<RealArray>("linearAdditiveSde", options, false);
+  checkStatement(ACTION, opened);
+  const basics = problemBasics<RealArray>("linearAdditiveSde", opened, false);
   const { start, span } = basics, [n] = start.shape;
   if (start.shape.length > 1) {
     throw new TypeError(`Cannot ${ACTION}: y0 is ${describeShape(start.shape)}, but must be a vector`);
@@ -105,12 +105,12 @@ export function linearAdditiveSde<P extends ParameterValues = ParameterValues>(
         "periodic grid, or else additiveSde()",
     );
   }
-  const square = { shape: [n, n], complex: false }, A = readCoefficient(options.A, "A", square);
-  const { noise: G, noiseDimension } = options;
+  const square = { shape: [n, n], complex: false }, A = readCoefficient(opened.A, "A", square);
+  const { noise: G, noiseDimension } = opened;
   const shape = G === undefined ? square.shape : noiseShape(ACTION, { noise: G, noiseDimension }, n, span);
-  const forcing = readOptional(options.forcing, "forcing", start);
+  const forcing = readOptional(opened.forcing, "forcing", start);
   const noise = readOptional(G, "noise", { shape, complex: false });
-  const covariance = readOptional(options.covariance, "covariance", square),
+  const covariance = readOptional(opened.covariance, "covariance", square),
     listed = listing(A, forcing, noise, covariance);
   if (covariance?.constant) checkCovariance(bindLatest(covariance, plainContext())(0), n);
 
@@ -128,8 +128,8 @@ export function linearAdditiveSde<P extends ParameterValues = ParameterValues>(
   }
   const stated = (noise ?? covariance)!, steady = listing(A, forcing).autonomous;
   const slope = deferred(
-    partialOf(G ?? options.covariance),
-    (given) => readCoefficient(given, stated.name, stated.layout),
+    partialOf(G ?? opened.covariance),
+    (spec) => readCoefficient(spec, stated.name, stated.layout),
   );
   const drift = fieldProgram(basics, tangentNodes("left", start, A, forcing));
 

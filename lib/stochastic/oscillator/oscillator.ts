@@ -113,20 +113,20 @@ function asSystem(context: Context, options: Coefficients): AdditiveTerms {
  * ```
  */
 export function stochasticOscillator<P extends ParameterValues = ParameterValues>(
-  given: StochasticOscillatorSpec<P>,
+  spec: StochasticOscillatorSpec<P>,
 ): StochasticOscillator {
   checkArguments("stochasticOscillator", arguments, 1);
   const action = "build stochasticOscillator";
-  const options = openSpec("stochasticOscillator", stochasticOscillator, given, [
+  const opened = openSpec("stochasticOscillator", stochasticOscillator, spec, [
     "omegaSquared",
     "force",
     "sigma",
     "y0",
     "span",
   ]);
-  const { force } = options, basics = problemBasics<RealArray>("stochasticOscillator", options, false);
-  const omegaSquared = readScalar(action, "omegaSquared", options.omegaSquared);
-  const sigma = readScalar(action, "sigma", options.sigma), checked = { omegaSquared, sigma, force };
+  const { force } = opened, basics = problemBasics<RealArray>("stochasticOscillator", opened, false);
+  const omegaSquared = readScalar(action, "omegaSquared", opened.omegaSquared);
+  const sigma = readScalar(action, "sigma", opened.sigma), checked = { omegaSquared, sigma, force };
   if (force !== undefined) checkFunction(action, "force", force);
   if (!sameShape(basics.start.shape, [2])) {
     throw new TypeError(`Cannot ${action}: y0 is ${describeShape(basics.start.shape)}, but must be the pair [x, x']`);
@@ -142,5 +142,5 @@ export function stochasticOscillator<P extends ParameterValues = ParameterValues
     sde: (context) => asSystem(context, checked),
     roughness: termRoughness,
   };
-  return { ...problem, ...compiledMembers(problem, options) };
+  return { ...problem, ...compiledMembers(problem, opened) };
 }

@@ -91,15 +91,15 @@ function readPoints({ points, axes }: Pick<StochasticTransportSpec, "points" | "
  * ```
  */
 export function stochasticTransport<P extends ParameterValues = ParameterValues>(
-  given: StochasticTransportSpec<P>,
+  spec: StochasticTransportSpec<P>,
 ): TransportProblem {
   checkArguments("stochasticTransport", arguments, 1);
-  const options = openSpec("stochasticTransport", stochasticTransport, given, OPTIONS);
-  const { velocity, sigma, reaction, initial } = options, span = checkSpan(ACTION, options.span);
-  checkSignalsCover(ACTION, options, span);
+  const opened = openSpec("stochasticTransport", stochasticTransport, spec, OPTIONS);
+  const { velocity, sigma, reaction, initial } = opened, span = checkSpan(ACTION, opened.span);
+  checkSignalsCover(ACTION, opened, span);
   checkFunction(ACTION, "initial", initial);
   if (reaction !== undefined) checkFunction(ACTION, "reaction", reaction);
-  const { shape, data: points } = readPoints(options), d = shape.at(-1)!, start = zeros(shape.slice(0, -1));
+  const { shape, data: points } = readPoints(opened), d = shape.at(-1)!, start = zeros(shape.slice(0, -1));
   if (sizeOf(shape) === 0) throw new TypeError(`Cannot ${ACTION}: there are no points, but at least one is needed`);
   const place = { shape: [d], complex: false };
   const spread = (value: RealInput) => typeof value === "number" && d > 1 ? new Array<number>(d).fill(value) : value;
@@ -109,8 +109,8 @@ export function stochasticTransport<P extends ParameterValues = ParameterValues>
     stops: stopsIn(span, sigma, span[0]),
   };
   const signature = ofState(place), drift = readCoefficient(velocity, "velocity", place, signature);
-  const jacobian = readOptional(options.jacobian, "jacobian", { shape: [d, d], complex: false }, signature);
-  const timeDerivative = readOptional(options.timeDerivative, "timeDerivative", place, signature);
+  const jacobian = readOptional(opened.jacobian, "jacobian", { shape: [d, d], complex: false }, signature);
+  const timeDerivative = readOptional(opened.timeDerivative, "timeDerivative", place, signature);
   const sink = reaction &&
     {
       name: "reaction",
@@ -128,7 +128,7 @@ export function stochasticTransport<P extends ParameterValues = ParameterValues>
     start,
     y0: realView(start.data, start.shape),
     points,
-    definition: options.definition,
+    definition: opened.definition,
     stochastic: true,
     noiseDimension: d,
     ...listing({ ...drift, probe: undefined }, strength, sink),
@@ -137,7 +137,7 @@ export function stochasticTransport<P extends ParameterValues = ParameterValues>
       const shown = context.workspace.floats(d), view = realView(shown);
       return {
         drift: bindCounted(drift, context),
-        ...fieldDerivatives(context, drift.program, options.definition?.packed, {
+        ...fieldDerivatives(context, drift.program, opened.definition?.packed, {
           jacobian: jacobian?.bind(context),
           timeDerivative: timeDerivative?.bind(context),
         }),

@@ -17,9 +17,10 @@ It changes nothing.`,
   async run(args) {
     const [directory] = readArguments(args, {}, 1).operands;
     if (!directory) throw new UsageError("Cannot show a run: name its directory");
-    const { kind, module, seed, done, total, shards, missing, damaged, tasks, denoVersions, mixed } = await shardStatus(
-      directory,
-    );
+    const { kind, module, seed, done, total, shards, missing, damaged, tasks, denoVersions, mixedVersions } =
+      await shardStatus(
+        directory,
+      );
     const lines = [
       `${kind} of ${module || "formulas"}${seed === undefined ? "" : `, seed ${seed}`}`,
       `${shards - missing.length} of ${shards} shards finished`,
@@ -37,7 +38,7 @@ It changes nothing.`,
     const label = tasks ? "not in the queue (repeat the call to submit them)" : "missing (squeue gave no answer)";
     list(label, missing.filter((shard) => !queued.has(shard)));
     if (denoVersions.length > 0) lines.push(`computed by Deno ${denoVersions.join(", ")}`);
-    if (mixed) lines.push("several versions of Deno or Lieflow have worked on it");
+    if (mixedVersions) lines.push("several versions of Deno or Lieflow have worked on it");
     console.log(lines.join("\n"));
     return 0;
   },

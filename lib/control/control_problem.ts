@@ -8,7 +8,7 @@ import { euclideanNorm, largestMagnitude } from "../linalg/flat/norms.ts";
 import { isOperator, type Operator } from "../linalg/operator/operator.ts";
 import { operatorToDense } from "../linalg/operator/operator_use.ts";
 import { type ControlProblem, type GlobalPhase, MOST_DENSE, problemOf, type Sector } from "./cost/problem.ts";
-import { ACTION, type ControlVariant, readJumps, readList, readVariants } from "./hamiltonians.ts";
+import { ACTION, readJumps, readList, readVariants } from "./hamiltonians.ts";
 import { levelsOf } from "./polynomials/generators.ts";
 
 const MAX_LEVELS = 2 ** 16, MAX_TRANSFERS = 256;
@@ -43,8 +43,11 @@ export interface ControlProblemSpec {
   transfers?: readonly Transfer[];
   /** Default "free". "fixed" makes the cost J, and cannot go with `jumps`. */
   globalPhase?: GlobalPhase;
-  /** Systems that the same pulses must serve. The cost is the mean over this list, in which `{}` is the nominal system. */
-  variants?: readonly ControlVariant[];
+  /**
+   * Systems that the same pulses must serve. What one leaves out is as in the problem, so `{}` is the nominal system. The
+   * cost is the mean over this list.
+   */
+  variants?: readonly Partial<Pick<ControlProblemSpec, "A" | "drives">>[];
   /** Constant jump operators, as in `lindblad`. The cost is then that of the channel. */
   jumps?: readonly (ArrayInput | Operator)[];
   /** Levels to avoid along the way. The optimiser adds `weight`, by default 1, times their mean population to the cost. */

@@ -15,7 +15,7 @@ export const ACTION = "build a control problem";
 const MOST_PROBED = 4 * MOST_DENSE;
 
 /** One of the systems that robust pulses must serve. What it leaves out is as in the problem. */
-export interface ControlVariant {
+interface ControlVariant {
   /** Its drift. */
   A?: ArrayInput | Operator;
   /** The operators of all its drives. */

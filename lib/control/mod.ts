@@ -10,7 +10,6 @@ export { type CompiledMagnus, compileMagnus, type CompileMagnusSpec } from "./po
 export { type CostGradient, type CostOptions, type GateCost, gateCost } from "./cost/cost.ts";
 export type { ControlProblem, GlobalPhase } from "./cost/problem.ts";
 export { controlProblem, type ControlProblemSpec, type Transfer } from "./control_problem.ts";
-export type { ControlVariant } from "./hamiltonians.ts";
 export type { ConstraintOptions } from "./search/constraints.ts";
 export { rydbergGate, type RydbergGateSpec } from "./rydberg.ts";
 export { type OptimizedPulse, optimizePulse, type PulseHistory, type PulseStage } from "./search/optimize.ts";

@@ -6,6 +6,5 @@ export type { PathFailure } from "./paths/subtotal.ts";
 export type { PlacementOptions } from "./workers/placement.ts";
 export type { EnsembleResult } from "./paths/result.ts";
 export { pathSeed } from "./paths/sampler.ts";
-export type { PointFailure, SweepAxis, SweepResult } from "./points/result.ts";
+export type { PointFailure, SweepResult } from "./points/result.ts";
 export { sweep, type SweepOptions } from "./sweep.ts";
-export type { PathStatistics } from "./paths/derivatives.ts";

@@ -13,6 +13,7 @@ import { type Bounds, readBox } from "./box.ts";
 import { type GivenSet, type Model, Residuals } from "./residuals.ts";
 import { type FitResult, resultOf } from "./result.ts";
 import { search } from "./search.ts";
+import { endingOf } from "./ending.ts";
 
 /** Measurements, and what is special about the experiment that gave them. */
 export interface Dataset<P extends Problem = Problem>
@@ -160,17 +161,15 @@ export async function fit(model: Model, options: FitOptions): Promise<FitResult>
   try {
     const residuals = new Residuals(readSets(model, options, names!), unknowns, box), { measurements } = residuals;
     const { best, trials } = await search(residuals, residuals.start, { box, measurements, most, bar });
-    const { failure } = residuals,
-      cause = failure instanceof Error ? failure.message : failure && describeValue(failure);
-    const message = best.outcome === "converged"
-      ? "a minimum is reached"
-      : bar.aborted
-      ? "the signal ended the search"
-      : best.outcome === "stuck"
-      ? `no step lowers the sum of squares, although its slope is not zero${
-        cause ? `. The last trial failed: ${cause}` : ""
-      }`
-      : `the search was still moving after ${trials} iterations. Go on from these parameters, or raise maxIterations`;
+    const { failure } = residuals, cause = failure instanceof Error ? failure.message : describeValue(failure);
+    const stuck = best.outcome === "stuck" &&
+      `the slope of the sum of squares is not zero${failure ? `. The last trial failed: ${cause}` : ""}`;
+    const message = endingOf({
+      converged: best.outcome === "converged",
+      aborted: bar.aborted,
+      iterations: trials,
+      stuck,
+    });
     return resultOf(residuals, best, unknowns, box, { message, iterations: trials });
   } finally {
     await bar.finish();

@@ -17,6 +17,7 @@ import { byName, checkNotFixed, readUnknowns, type Unknowns } from "../sensitivi
 import { SolveError } from "../solve/output/solution.ts";
 import { type Bounds, type Box, readBox } from "./box.ts";
 import { differenceOf } from "./differences.ts";
+import { endingOf } from "./ending.ts";
 
 /** Where `minimize` starts, and how far it may go. */
 export interface MinimizeOptions extends ProgressOptions {
@@ -42,8 +43,8 @@ export interface MinimizeResult {
   readonly message: string;
   /** The steps taken. */
   readonly iterations: number;
-  /** How the gradient was found. Differences serve for a plain function that gives only a number. */
-  readonly slopes: "exact" | "differences";
+  /** Whether the gradient was exact. Differences serve for a plain function that gives only a number. */
+  readonly exactDerivatives: boolean;
 }
 
 const ACTION = "minimize";
@@ -167,10 +168,10 @@ export async function minimize(
   const unknowns = readUnknowns(ACTION, "start", Object.keys(start), parameters),
     box = readBox(ACTION, unknowns, options.bounds);
   const most = checkInteger(ACTION, "maxIterations", options.maxIterations ?? 1e4, 0), { lower, upper } = box;
-  let slopes: MinimizeResult["slopes"] = "exact", iterations = 0, converged = false;
+  let exactDerivatives = true, iterations = 0, converged = false;
   const objective = isFormula(f)
     ? ofFormula(f, parameters, unknowns)
-    : ofFunction(f as () => unknown, parameters, unknowns, box, () => slopes = "differences");
+    : ofFunction(f as () => unknown, parameters, unknowns, box, () => exactDerivatives = false);
   const gradient = box.start.slice(), bar = new Progress(ACTION, "minimize", most, options);
   const goesOn = () => iterations < most && !bar.aborted;
 
@@ -219,13 +220,8 @@ export async function minimize(
       converged ||= idle === IDLE_STEPS && left <= Math.max(FLAT * Math.abs(value), FALLEN * first);
       if (converged || value === before) break;
     }
-    const message = converged
-      ? "a minimum is reached"
-      : bar.aborted
-      ? "the signal ended the search"
-      : iterations >= most
-      ? `maxIterations (${most}) is used up`
-      : "no step lowers the value, although the gradient does not vanish. The function may have a kink, an edge or no minimum";
+    const stuck = "the gradient does not vanish. The function may have a kink, an edge or no minimum";
+    const message = endingOf({ converged, aborted: bar.aborted, iterations, stuck: iterations < most && stuck });
     const found = byName(unknowns, x) as MinimizeResult["parameters"];
     const shown = Object.entries(found).map((
       [name, entry],
@@ -234,7 +230,7 @@ export async function minimize(
       shortNumber(value)
     }, after ${iterations} iterations`;
     return withSummary(
-      { parameters: found, value, converged, message, iterations, slopes },
+      { parameters: found, value, converged, message, iterations, exactDerivatives },
       () => summaryText(title, Object.fromEntries(shown)),
     );
   } finally {

@@ -11,20 +11,6 @@ import type { Residuals } from "./residuals.ts";
 import type { TrustRegion } from "./trust_region.ts";
 import { uncertainty } from "./uncertainty.ts";
 
-/** One set of data with the model that was fitted to it. Its arrays have a row for each time, in the order given. */
-export interface FittedSet {
-  /** The times. */
-  readonly times: RealArray;
-  /** The data. */
-  readonly data: NumericArray;
-  /** Their standard deviations, if those were given. */
-  readonly sigma?: RealArray;
-  /** The data minus the model, and NaN where a value is missing. */
-  readonly residuals: NumericArray;
-  /** Solves the fitted model, and gives what it observes at these times, which follow the span. */
-  curve(times: ArrayLike<number>): NumericArray;
-}
-
 /** What `fit` returns. It prints as a table, and `fitPlot` draws it. */
 export interface FitResult {
   /** The best values of the parameters that vary. */
@@ -47,10 +33,21 @@ export interface FitResult {
   readonly degreesOfFreedom: number;
   /** The steps that were tried. */
   readonly iterations: number;
-  /** How the derivatives were found. Differences serve wherever a plain function is involved. */
-  readonly slopes: "exact" | "differences";
-  /** Each set of data. */
-  readonly datasets: readonly FittedSet[];
+  /** Whether the derivatives were exact. Differences serve wherever a plain function is involved. */
+  readonly exactDerivatives: boolean;
+  /** Each set of data with its fitted model. The arrays have a row for each time, in the order given. */
+  readonly datasets: readonly {
+    /** The times. */
+    readonly times: RealArray;
+    /** The data. */
+    readonly data: NumericArray;
+    /** Their standard deviations, if those were given. */
+    readonly sigma?: RealArray;
+    /** The data minus the model, and NaN where a value is missing. */
+    readonly residuals: NumericArray;
+    /** Solves the fitted model, and gives what it observes at these times, which follow the span. */
+    curve(times: ArrayLike<number>): NumericArray;
+  }[];
 }
 
 /** A value with the digits that its error warrants. */
@@ -76,12 +73,12 @@ function tableOf(
   });
   rows.unshift(["parameter", "value", "standard error", ""]);
   const widths = rows[0].map((_, k) => Math.max(...rows.map((row) => row[k].length)));
-  const { converged, message, chiSquared, degreesOfFreedom, iterations, slopes } = result;
+  const { converged, message, chiSquared, degreesOfFreedom, iterations, exactDerivatives } = result;
   return [
     converged ? `Fit, converged in ${iterations} iterations` : `Fit, NOT converged: ${message}`,
     ...rows.map((row) => `  ${row.map((cell, k) => cell.padEnd(widths[k])).join("  ")}`.trimEnd()),
     `  χ² = ${shortNumber(chiSquared)} for ${degreesOfFreedom} degrees of freedom${
-      slopes === "exact" ? "" : "; slopes by differences"
+      exactDerivatives ? "" : "; derivatives by differences"
     }`,
   ].join("\n");
 }
@@ -107,7 +104,7 @@ export function resultOf(
     for (const { at, weight } of measurements) data[at] = -point.residuals[count++] / weight;
     return { ...rows, data };
   });
-  const datasets = model.sets.map(({ given, times, rows, sigma }, k): FittedSet => ({
+  const datasets = model.sets.map(({ given, times, rows, sigma }, k): FitResult["datasets"][number] => ({
     times: realView(times.given),
     data: toView(rows),
     sigma: sigma && realView(sigma, rows.shape),
@@ -125,7 +122,7 @@ export function resultOf(
     undetermined: open.map((j) => labels[j]),
     chiSquared: cost,
     degreesOfFreedom,
-    slopes: model.exact ? "exact" : "differences",
+    exactDerivatives: model.exact,
     datasets,
   };
   return withSummary(result, () => tableOf(result, labels, x, errors, box));

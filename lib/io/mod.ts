@@ -3,9 +3,8 @@ export { type SampledSignal, sampledSignal, type SampledSignalSpec } from "../mo
 export { type CsvOptions, type CsvSource, writeCsv } from "./csv_export.ts";
 export { readMatrixMarket } from "./matrix_market.ts";
 export { type NpyOptions, readNpy, writeNpy } from "./npy.ts";
-export { readNpz, type ReadNpzOptions, writeNpz } from "./npz.ts";
+export { readNpz, writeNpz } from "./npz.ts";
 export {
-  type LoadedPulse,
   loadPulse,
   type PulseCsvOptions,
   type PulseRecord,

@@ -14,12 +14,6 @@ const MAX_ARRAYS = 2 ** 14, LONGEST_NAME = 255;
 /** The most doubles, and a header for each array. */
 const MAX_BYTES = 8 * MAX_DOUBLES + MAX_ARRAYS * MAX_HEADER;
 
-/** Which arrays `readNpz` reads. */
-export interface ReadNpzOptions {
-  /** Read only the arrays with these names. The others may hold anything, and do not count towards the limit. */
-  names?: readonly string[];
-}
-
 function checkTotal(action: string, arrays: number, doubles: number, fix: string): void {
   if (arrays <= MAX_ARRAYS && doubles <= MAX_DOUBLES) return;
   const found = arrays > MAX_ARRAYS
@@ -86,14 +80,15 @@ export async function parseNpz(
 
 /**
  * Reads the arrays of `numpy.savez` or `numpy.savez_compressed` by name, each as `readNpy` would. An archive whose
- * arrays would take more than 2 GiB as doubles is refused before they are unpacked.
+ * arrays would take more than 2 GiB as doubles is refused before they are unpacked. With `names`, only those arrays are
+ * read. The others may hold anything, and do not count towards the limit.
  *
  * The file decides which arrays are complex. They are typed as real unless you say otherwise, as in
  * `readNpz<{ t: RealArray; psi: ComplexArray }>(path)`.
  */
 export async function readNpz<Arrays extends Record<keyof Arrays, NumericArray> = Record<string, RealArray>>(
   path: string | URL,
-  options: ReadNpzOptions = {},
+  options: { names?: readonly string[] } = {},
 ): Promise<Arrays> {
   checkArguments("readNpz", arguments, 2);
   const file = checkPath("read arrays", path), action = `read the arrays in ${file}`;

@@ -34,12 +34,6 @@ export type PulseSource =
   | PulseRecord
   | Omit<PulseRecord, "pulse"> & { pulses: readonly Pulse[] };
 
-/** What `loadPulse` gives. */
-export interface LoadedPulse extends PulseRecord {
-  /** The pulse of each drive. */
-  readonly pulses: readonly Pulse[];
-}
-
 /** How `writePulseCsv` samples. Give at most one of `samples` and `dt`. */
 export interface PulseCsvOptions {
   /** The number of equally spaced samples, with both ends. Default 1001, or one for each step of pulses on a clock. */
@@ -50,7 +44,7 @@ export interface PulseCsvOptions {
   names?: readonly string[];
 }
 
-function checkRecord(action: string, source: PulseSource): LoadedPulse {
+function checkRecord(action: string, source: PulseSource): PulseRecord & { readonly pulses: readonly Pulse[] } {
   const record = Object(source), pulses = checkPulses(action, "the pulse", pulsesIn(source));
   const optional = (name: "theta" | "cost") =>
     record[name] === undefined ? {} : { [name]: checkNumber(action, name, record[name]) };
@@ -125,7 +119,7 @@ function readPulse(action: string, stored: unknown, mayStep: boolean): Pulse {
 }
 
 /** Reads a file of `savePulse`. A damaged file, or one of a newer version, is refused with the reason. */
-export async function loadPulse(path: string | URL): Promise<LoadedPulse> {
+export async function loadPulse(path: string | URL): Promise<PulseRecord & { readonly pulses: readonly Pulse[] }> {
   checkArguments("loadPulse", arguments, 1);
   const name = checkPath("load a pulse", path), action = `load the pulse in ${name}`;
   const { format, version, theta, cost, ...data } = Object(await readJson(action, name));

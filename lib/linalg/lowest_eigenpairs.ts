@@ -30,14 +30,6 @@ const GUARDS = 4, ROOM = 2 ** 27;
 const LIFT = 6, MOST_LIFT = 18;
 const FIRST_DEGREE = 16, MOST_DEGREE = 2 ** 14, MAX_ROUNDS = 200;
 
-/** Options of `lowestEigenpairs`. */
-export interface EigenpairsOptions {
-  /** How many to find. A degenerate level counts as often as it occurs. */
-  readonly count: number;
-  /** The residual ‖Hv − λv‖ to reach in each, over ‖H‖. Default 1e-13. */
-  readonly rtol?: number;
-}
-
 /** Orthonormal vectors that approach the lowest eigenvectors. */
 class Block {
   vectors: Float64Array[] = [];
@@ -159,7 +151,8 @@ function iterate(
 
 /**
  * The `count` lowest eigenvalues of a Hermitian operator of any size, with orthonormal eigenvectors as the columns of a
- * matrix. Levels may be degenerate, or nearly so.
+ * matrix. Levels may be degenerate, or nearly so, and each counts as often as it occurs. `rtol` is the residual
+ * ‖Hv − λv‖ to reach in each, over ‖H‖, by default 1e-13.
  *
  * @example
  * ```ts
@@ -172,7 +165,7 @@ function iterate(
  */
 export function lowestEigenpairs<M extends OperatorInput>(
   H: M,
-  options: EigenpairsOptions,
+  options: { readonly count: number; readonly rtol?: number },
 ): Eigensystem<RealArray, ArrayOfAll<[M]>> {
   checkArguments("lowestEigenpairs", arguments, 2);
   const operator = toOperator(H, "H", ACTION);

@@ -8,7 +8,7 @@ export { finiteDifference, type FiniteDifferenceSpec } from "./finite_difference
 export { adjoint, kron } from "./kron_adjoint.ts";
 export { determinant, inverse, linearSolve, lu, type LuFactorization } from "./linear_systems.ts";
 export { type Eigenpair, type EigenpairOptions, lowestEigenpair } from "./lowest_eigenpair.ts";
-export { type EigenpairsOptions, lowestEigenpairs } from "./lowest_eigenpairs.ts";
+export { lowestEigenpairs } from "./lowest_eigenpairs.ts";
 export {
   type ComplexMatrixFreeSpec,
   matrixFree,

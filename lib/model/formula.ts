@@ -23,10 +23,7 @@ export interface Parametric<P = ParameterValues> {
 }
 
 /** An argument whose type its place does not tell. It serves as a number, as an array and as an object. */
-export type Untyped = number & UntypedList & { readonly [name: string]: Untyped };
-
-/** The array that an `Untyped` may be. */
-export interface UntypedList extends Array<Untyped> {}
+export type Untyped = number & Untyped[] & { readonly [name: string]: Untyped };
 
 /** The form in which a formula sees a value: views and typed arrays are plain arrays. */
 export type Plain<Value> = Value extends number ? number

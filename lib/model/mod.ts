@@ -14,5 +14,4 @@ export {
   type StateFormula,
   type TimeFormula,
   type Untyped,
-  type UntypedList,
 } from "./formula.ts";

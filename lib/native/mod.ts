@@ -23,7 +23,7 @@ export interface OpenBlasOptions {
 /** Options of {@linkcode useCompiler}. */
 export interface CompilerOptions {
   /** The name or path of GCC or Clang, with no arguments. By default `cc`, `gcc` and `clang` are tried. */
-  compiler?: string;
+  path?: string;
   /** A folder for the built code, which no other user can change. By default `lieflow/native` in the user's cache. */
   cache?: string;
 }
@@ -93,12 +93,13 @@ export function useOpenBlas(options: OpenBlasOptions = {}): string {
  */
 export function useCompiler(options: CompilerOptions = {}): string {
   checkArguments("useCompiler", arguments, 1);
-  checkOptions("use a C compiler", options, ["compiler", "cache"]);
+  checkOptions("use a C compiler", options, ["path", "cache"]);
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined || (typeof value === "string" && value !== "")) continue;
     throw new TypeError(`Cannot use a C compiler: ${name} is ${describeValue(value)}, but must be a path`);
   }
-  const toolchain = withPermissions(() => openToolchain(options)), { compiler, macros } = toolchain;
+  const toolchain = withPermissions(() => openToolchain({ compiler: options.path, cache: options.cache })),
+    { compiler, macros } = toolchain;
   setTier(open(toolchain));
   return `${compiler} ${macros.match(/__VERSION__ "(.*)"/)?.[1] ?? "of unknown version"}, ${lanesOf(macros)} lanes`;
 }

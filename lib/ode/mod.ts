@@ -2,7 +2,7 @@
 export type { PhiOptions } from "../linalg/expmv/phi_options.ts";
 export { embeddedPair } from "../solve/stepping/embedded_pair.ts";
 export { nystrom, type NystromOptions } from "./methods/nystrom.ts";
-export { ode, type OdeSpec, type StateMatrix } from "./ode.ts";
+export { ode, type OdeSpec } from "./ode.ts";
 export { exponentialRosenbrock, type RosenbrockOptions } from "./methods/rosenbrock.ts";
 export { rungeKutta, type RungeKuttaOptions } from "./methods/runge_kutta.ts";
 export { bdf, type BdfOptions, type ImplicitProblem, radau, type RadauOptions } from "./stiff/methods.ts";

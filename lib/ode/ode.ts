@@ -26,23 +26,21 @@ import { ofState } from "../model/user_function.ts";
 import type { ParameterValues, Parametric, Start, StateFormula } from "../model/formula.ts";
 import { type Opened, openSpec } from "../model/definition.ts";
 
-/** A square matrix or an operator, or a function of time and state that gives one. */
-export type StateMatrix<State extends NumericArray> =
-  | InputFor<State>
-  | Operator
-  | ((t: number, y: State, out: State) => InputFor<State> | Operator | void);
-
 /** The equation y' = f(t, y). */
 export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
   extends Parametric<P> {
   /** The right-hand side. */
   f: StateFunction<State> | StateFormula<Y, P>;
   /** The n×n matrix ∂f/∂y for the n entries of y, constant or a function. A complex f must then be analytic in y. */
-  jacobian?: StateMatrix<State> | StateFormula<Y, P>;
+  jacobian?:
+    | InputFor<State>
+    | Operator
+    | ((t: number, y: State, out: State) => InputFor<State> | Operator | void)
+    | StateFormula<Y, P>;
   /** Where ∂f/∂y may differ from zero. Without it, a stiff method finds that out by probing f. */
   sparsity?: Sparsity;
   /** A sparse matrix that resembles ∂f/∂y. The stiff methods then solve by GMRES, and factor only this. */
-  preconditioner?: StateMatrix<State> | StateFormula<Y, P>;
+  preconditioner?: OdeSpec<Y, State, P>["jacobian"];
   /** ∂f/∂t, constant or a function. */
   timeDerivative?: InputFor<State> | StateFunction<State> | StateFormula<Y, P>;
   /** The initial state, of any shape. The problem is complex if this is. */

@@ -15,7 +15,7 @@ export interface Toolchain {
 
 const ACTION = "use a C compiler";
 const USUAL_COMPILERS = ["cc", "gcc", "clang"];
-const INSTALL = "Install one, on Debian with `apt install gcc libc6-dev`, or name yours as `compiler`";
+const INSTALL = "Install one, on Debian with `apt install gcc libc6-dev`, or name yours as `path`";
 const PERMISSIONS = ["run", "ffi", "read", "write", "env", "sys"].map((name) => `--allow-${name}`).join(" ");
 const GROUP_WRITES = 0o020, OTHERS_WRITE = 0o002, STICKY = 0o1000;
 

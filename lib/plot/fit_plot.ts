@@ -2,7 +2,7 @@ import { checkArguments } from "../array/arguments.ts";
 import { checkOptions, describeValue } from "../array/checks.ts";
 import { sizeOf } from "../array/dense.ts";
 import { toDense, toVector } from "../array/input.ts";
-import type { FitResult, FittedSet } from "../fitting/result.ts";
+import type { FitResult } from "../fitting/result.ts";
 import { leavesOf } from "./chart.ts";
 import { chartOf, type Figure, panels } from "./figure.ts";
 import { takePart } from "./history.ts";
@@ -22,7 +22,7 @@ const ACTION = "plot the fit", LENIENT = { action: ACTION, allowNonFinite: true 
 const POINTS = 1000, PER_TIME = 4;
 
 /** The data, the curve and the residuals of each quantity of one set. */
-function seriesOf({ times, data, sigma, residuals, curve }: FittedSet, logarithmic: boolean) {
+function seriesOf({ times, data, sigma, residuals, curve }: FitResult["datasets"][number], logarithmic: boolean) {
   const t = toVector(times, "times", LENIENT),
     known = t.filter((time) => logarithmic ? time > 0 : !Number.isNaN(time)).sort();
   const first = known[0], last = known.at(-1)!, count = Math.max(POINTS, PER_TIME * t.length);

@@ -6,7 +6,7 @@ export type { ColorScale, SeriesStyle } from "./chart.ts";
 export { type FieldOptions, fieldPlot, type SnapshotOptions, snapshots } from "./field_plots.ts";
 export { type Figure, panels, type PanelsOptions } from "./figure.ts";
 export { fitPlot, type FitPlotOptions } from "./fit_plot.ts";
-export type { Length, SaveOptions } from "./formats/save_options.ts";
+export type { SaveOptions } from "./formats/save_options.ts";
 export { heatMap, type HeatMapOptions } from "./heat_map.ts";
 export type { History, Part } from "./history.ts";
 export { type Label, type Tex, tex } from "./label.ts";

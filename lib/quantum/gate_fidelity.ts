@@ -14,14 +14,6 @@ const ACTION = "find the gate fidelity";
 /** Whether each result of `propagator` is a channel, which its entries do not always tell. */
 export const IS_CHANNEL: WeakMap<object, boolean> = new WeakMap();
 
-/** Options of `gateFidelity`. */
-export interface GateFidelityOptions {
-  /** The levels on which the target acts, in the order of its rows. Default all. */
-  readonly subspace?: readonly number[];
-  /** Whether the matrix is a channel. It is needed only for one that could be read either way, and an error says so. */
-  readonly channel?: boolean;
-}
-
 /** The rows and columns of a complex matrix at these places. */
 function block({ shape: [n], data }: Dense, places: readonly number[]): Dense {
   const result = zeros([places.length, places.length], true), plane = places.length ** 2;
@@ -60,7 +52,9 @@ function ofChannel(S: Dense, n: number, target: Dense, levels: readonly number[]
 
 /**
  * The fidelity of a unitary or a channel with a target gate, averaged over all pure states of the subspace. What leaks
- * out of the subspace counts as error, and a global phase does not.
+ * out of the subspace counts as error, and a global phase does not. `subspace` lists the levels on which the target acts,
+ * in the order of its rows, by default all. `channel` says whether the matrix is a channel. It is needed only for one that
+ * could be read either way, and an error says so.
  *
  * @example
  * ```ts
@@ -74,7 +68,7 @@ function ofChannel(S: Dense, n: number, target: Dense, levels: readonly number[]
 export function gateFidelity(
   propagator: OperatorInput,
   target: OperatorInput,
-  options: GateFidelityOptions = {},
+  options: { readonly subspace?: readonly number[]; readonly channel?: boolean } = {},
 ): number {
   checkArguments("gateFidelity", arguments, 3);
   checkOptions(ACTION, options, ["subspace", "channel"]);

@@ -12,7 +12,6 @@ export type { GridTerms } from "./waves/grid_model.ts";
 export type { GridProblem } from "./waves/grid_problem.ts";
 export {
   type CondensateTerms,
-  type FieldFormula,
   type GrossPitaevskii,
   grossPitaevskii,
   type GrossPitaevskiiSpec,

@@ -67,16 +67,14 @@ export function spin(j: number, component: string): Operator {
   return component === "+" ? up : down;
 }
 
-/** Where `embed` puts an operator. */
-export interface EmbedOptions {
-  /** The number of levels of each part. The first is the slowest index. */
-  readonly dims: readonly number[];
-  /** The part on which it acts, counted from 0. */
-  readonly at: number;
-}
-
-/** The operator of the whole system that acts as `operator` on one part, and leaves the others as they are. */
-export function embed<M extends OperatorInput>(operator: M, options: EmbedOptions): Operator<AnyComplex<[M]>> {
+/**
+ * The operator of the whole system that acts as `operator` on the part `at`, counted from 0, and leaves the others as they
+ * are. `dims` has the number of levels of each part, and its first is the slowest index.
+ */
+export function embed<M extends OperatorInput>(
+  operator: M,
+  options: { readonly dims: readonly number[]; readonly at: number },
+): Operator<AnyComplex<[M]>> {
   checkArguments("embed", arguments, 2);
   const action = "embed an operator", M = toOperator(operator, "the operator", action);
   checkOptions(action, options, ["dims", "at"]);

@@ -35,11 +35,11 @@ export interface PropagatorSpec<P = ParameterValues> extends Parametric<P> {
 /** How the steps of a propagator are taken. The default `rtol` is 1e-10. */
 export type PropagatorOptions =
   & StepOptions<LinearProblem<ComplexArray>>
-  & Pick<SolveOptions, "progress" | "timeLimit">;
+  & Pick<SolveOptions, "progress" | "maxSeconds">;
 
 /** The options with the default tolerance. */
 export function tightened(action: string, options: PropagatorOptions): PropagatorOptions {
-  checkOptions(action, options, [...STEP_OPTIONS, "progress", "timeLimit"]);
+  checkOptions(action, options, [...STEP_OPTIONS, "progress", "maxSeconds"]);
   return options.steps === undefined && options.dt === undefined ? { ...options, rtol: options.rtol ?? RTOL } : options;
 }
 

@@ -9,14 +9,6 @@ import { checkStateSize } from "../model/problem.ts";
 import { total } from "../numeric/total.ts";
 import { checkDims, densityOf, isKet, readPhysicalState, readState, STATE_SLACK } from "./parts.ts";
 
-/** Which parts `partialTrace` keeps. */
-export interface PartialTraceOptions {
-  /** The number of levels of each part. The first is the slowest index. */
-  readonly dims: readonly number[];
-  /** The parts of the result, counted from 0, in the order that they have there. */
-  readonly keep: number | readonly number[];
-}
-
 /** What each basis state of these parts adds to an index of the whole. */
 function offsetsOf(dims: readonly number[], parts: readonly number[]): number[] {
   return parts.reduce((offsets, part) => {
@@ -26,7 +18,8 @@ function offsetsOf(dims: readonly number[], parts: readonly number[]): number[] 
 }
 
 /**
- * The density matrix of some parts of a system.
+ * The density matrix of the parts `keep` of a system, counted from 0 and in the order given. `dims` has the number of
+ * levels of each part, and its first is the slowest index.
  *
  * @example
  * ```ts
@@ -37,7 +30,10 @@ function offsetsOf(dims: readonly number[], parts: readonly number[]): number[] 
  * assert(Math.abs(entropy(partialTrace(bell, { dims: [2, 2], keep: [0] })) - Math.LN2) < 1e-14);
  * ```
  */
-export function partialTrace(state: ArrayInput, options: PartialTraceOptions): ComplexArray {
+export function partialTrace(
+  state: ArrayInput,
+  options: { readonly dims: readonly number[]; readonly keep: number | readonly number[] },
+): ComplexArray {
   checkArguments("partialTrace", arguments, 2);
   const action = "take a partial trace", whole = readState(action, "the state", state), { shape: [n], data } = whole;
   checkOptions(action, options, ["dims", "keep"]);

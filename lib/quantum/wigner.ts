@@ -5,14 +5,6 @@ import { toVector } from "../array/input.ts";
 import type { ArrayInput, RealArray, RealInput } from "../array/types.ts";
 import { densityOf, readPhysicalState } from "./parts.ts";
 
-/** The points at which `wigner` is wanted. */
-export interface WignerOptions {
-  /** The positions. */
-  readonly x: RealInput;
-  /** The momenta. Default `x`. */
-  readonly p?: RealInput;
-}
-
 /** A recurrence that has grown beyond this is divided by it. */
 const RESCALE = 2 ** 200;
 
@@ -37,6 +29,7 @@ function radialSums(sums: Float64Array, { shape: [n], data }: Dense, roots: Floa
 
 /**
  * The Wigner function of an oscillator's state. Entry [i][j] is its value at α = (x[i] + i·p[j])/√2, and ∫W dx dp = 1.
+ * The momenta `p` are by default the same as the positions `x`.
  *
  * @example
  * ```ts
@@ -46,7 +39,7 @@ function radialSums(sums: Float64Array, { shape: [n], data }: Dense, roots: Floa
  * assert(Math.abs(wigner(basisState(5, 1), { x: [0], p: [0] }).get(0, 0) + 1 / Math.PI) < 1e-15);
  * ```
  */
-export function wigner(state: ArrayInput, options: WignerOptions): RealArray {
+export function wigner(state: ArrayInput, options: { readonly x: RealInput; readonly p?: RealInput }): RealArray {
   checkArguments("wigner", arguments, 2);
   const action = "find the Wigner function", rho = densityOf(action, readPhysicalState(action, "the state", state));
   checkOptions(action, options, ["x", "p"]);

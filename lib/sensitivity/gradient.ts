@@ -18,7 +18,7 @@ import { byName, checkNotFixed, labelsOf, readUnknowns, type Unknowns } from "./
 
 /** What `gradient` differentiates, and how the problem is solved. */
 export interface GradientOptions<P extends Problem = Problem>
-  extends StepperOptions<P>, Pick<SolveOptions, "progress" | "timeLimit"> {
+  extends StepperOptions<P>, Pick<SolveOptions, "progress" | "maxSeconds"> {
   /** The real number whose gradient is wanted, as a formula of the last time and the final state. */
   of: StateFormula<never, ParameterValues, number>;
   /** Sum `of` over these times instead. */
@@ -38,7 +38,7 @@ export interface GradientResult {
 }
 
 const ACTION = "take a gradient";
-const OPTIONS = [...STEPPER_OPTIONS, "of", "saveAt", "derivatives", "progress", "timeLimit", "signal"];
+const OPTIONS = [...STEPPER_OPTIONS, "of", "saveAt", "derivatives", "progress", "maxSeconds", "signal"];
 /** The methods whose steps are polynomials, which a tape holds exactly. */
 const TAPED = ["rungeKutta", "taylorSeries", "radau", "bdf"];
 

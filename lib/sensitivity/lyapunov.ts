@@ -19,7 +19,7 @@ import { NoDerivative } from "./unknowns.ts";
 
 /** The choices of `lyapunovExponents`. */
 export interface LyapunovOptions
-  extends Omit<StepperOptions, "path" | "seed">, Pick<SolveOptions, "progress" | "timeLimit"> {
+  extends Omit<StepperOptions, "path" | "seed">, Pick<SolveOptions, "progress" | "maxSeconds"> {
   /** The length of time at the start of the span that is left out of the averages. Default 0. */
   transient?: number;
   /** Find only this many of the largest exponents. By default one for each real number in the state. */
@@ -29,7 +29,7 @@ export interface LyapunovOptions
 }
 
 const ACTION = "find Lyapunov exponents";
-const OPTIONS = [...STEPPER_OPTIONS, "transient", "count", "progress", "timeLimit", "signal"];
+const OPTIONS = [...STEPPER_OPTIONS, "transient", "count", "progress", "maxSeconds", "signal"];
 /** The directions are made orthonormal again once one has grown or shrunk by this many powers of e. */
 const DRIFT = 3;
 /** The relative step at which the errors of a central difference are least. */

@@ -24,10 +24,10 @@ export class Clock {
   #bar?: Progress;
 
   constructor({ span }: Problem, options: SolveOptions) {
-    const { progress, timeLimit = Infinity } = options;
+    const { progress, maxSeconds = Infinity } = options;
     this.#span = span;
     this.#options = options;
-    this.#limit = 1000 * checkNumber("solve", "timeLimit", timeLimit, "a number of seconds above 0", (x) => x > 0);
+    this.#limit = 1000 * checkNumber("solve", "maxSeconds", maxSeconds, "a number of seconds above 0", (x) => x > 0);
     if (progress !== undefined && progress !== false && typeof progress !== "function") this.#bar = this.#newBar();
   }
 
@@ -39,7 +39,7 @@ export class Clock {
     this.#left = this.#stride = now - this.#read < INTERVAL ? Math.min(2 * this.#stride, LONGEST_STRIDE) : 1;
     this.#read = now;
     if (elapsed > this.#limit) {
-      throw new StepFailure(`timeLimit (${this.#limit / 1000} s) is used up. Raise it, or loosen the tolerance`);
+      throw new StepFailure(`maxSeconds (${this.#limit / 1000} s) is used up. Raise it, or loosen the tolerance`);
     }
     if (typeof progress === "function" && now >= this.#reported + REPORT_INTERVAL) this.#report(progress, t, now);
     if (progress === undefined && elapsed > PATIENCE) this.#bar ??= this.#newBar();

@@ -4,7 +4,7 @@ export type { NoisePath, Tolerance } from "../core/context.ts";
 export type { FieldProblem, JumpRecord, Method, Problem } from "../core/contracts.ts";
 export { type Controller, stepController, type StepControllerOptions, type StepJudge } from "./stepping/controller.ts";
 export type { SolutionEvent } from "./events/events.ts";
-export type { EventAction, EventRule, EventRules, TimedEventRule } from "./events/rules.ts";
+export type { EventRule, EventRules, TimedEventRule } from "./events/rules.ts";
 export type { SolveOptions, StepperOptions } from "./options.ts";
 export type { Norm } from "./stepping/norms.ts";
 export type { StepOptions } from "./stepping/options.ts";

@@ -28,7 +28,7 @@ export interface SolveOptions<P extends Problem = Problem, Observed extends Arra
    */
   progress?: boolean | ((report: ProgressReport) => void);
   /** Fail after this many seconds, with a `SolveError` that holds the solution so far. */
-  timeLimit?: number;
+  maxSeconds?: number;
 }
 
 /** The keys of `StepperOptions`. */
@@ -36,5 +36,5 @@ export const STEPPER_OPTIONS: readonly string[] = [...STEP_OPTIONS, "events"];
 /** The keys of `SolveOptions`. */
 export const SOLVE_OPTIONS: readonly string[] = [
   ...STEPPER_OPTIONS,
-  ...["saveAt", "observe", "globalError", "progress", "timeLimit"],
+  ...["saveAt", "observe", "globalError", "progress", "maxSeconds"],
 ];

@@ -15,19 +15,15 @@ import { deferred, directionalOf, partialOf } from "../model/derivatives.ts";
 /** The state that a part reaches from `y` at time `t` after the time `h`, which may be negative. */
 export type Flow<State extends NumericArray> = (t: number, h: number, y: State, out: State) => InputFor<State> | void;
 
-/** A `Flow` as a formula. */
-export type FlowFormula<Y = never, P = ParameterValues> = Formula<
-  [t: number, h: number, y: PlainState<Y>, parameters: PlainParameters<P>],
-  ArrayInput
->;
-
 /**
  * A part with its flow, and what else is known of it. Each function returns its value, or fills the zeroed `out`. A
  * part that has a field but no flow is integrated by the classical Runge-Kutta method, which limits the order to 4.
  */
 export interface FlowPart<State extends NumericArray, Y = never, P = ParameterValues> {
   /** The flow over a real substep. It may be left out if `complexFlow` or a field is given. */
-  readonly flow?: Flow<State> | FlowFormula<Y, P>;
+  readonly flow?:
+    | Flow<State>
+    | Formula<[t: number, h: number, y: PlainState<Y>, parameters: PlainParameters<P>], ArrayInput>;
   /** The flow continued to complex times and states, for complex schemes. Write y² in it, never |y|². */
   readonly complexFlow?:
     | ((t: Complex, h: Complex, y: ComplexArray, out: ComplexArray) => ArrayInput | void)

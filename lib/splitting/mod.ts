@@ -5,7 +5,7 @@ export {
   windowController,
   type WindowControllerOptions,
 } from "../solve/stepping/filter_controllers.ts";
-export type { Flow, FlowFormula, FlowPart } from "./flow_part.ts";
+export type { Flow, FlowPart } from "./flow_part.ts";
 export type { LinearPart } from "./linear_part.ts";
 export { splittingError, type SplittingErrorOptions } from "./methods/local_error.ts";
 export type { SplittingName } from "./methods/schemes.ts";

@@ -7,7 +7,7 @@ import type { Context } from "../core/context.ts";
 import type { Definition, Field, FieldProblem } from "../core/contracts.ts";
 import { listing, problemBasics, type Span } from "../model/problem.ts";
 import type { SplitLayout, SplitProblem } from "./methods/contracts.ts";
-import { type Flow, type FlowFormula, type FlowPart, type PartSource, readFlowPart } from "./flow_part.ts";
+import { type FlowPart, type PartSource, readFlowPart } from "./flow_part.ts";
 import { isLinearPart, type LinearPart, readLinearParts } from "./linear_part.ts";
 import { defaultSplitting } from "./defaults.ts";
 import type { ParameterValues, Parametric, Start } from "../model/formula.ts";
@@ -15,8 +15,7 @@ import { openSpec } from "../model/definition.ts";
 
 /** One part of a split equation: its flow, its flow with more facts, or the matrix A of a linear part y' = Ay. */
 export type SplitPart<State extends NumericArray, Y = never, P = ParameterValues> =
-  | Flow<State>
-  | FlowFormula<Y, P>
+  | NonNullable<FlowPart<State, Y, P>["flow"]>
   | FlowPart<State, Y, P>
   | LinearPart<State, P>
   | ReadyPart;

@@ -151,7 +151,7 @@ Deno.test("optimizePulse() refuses limits that contradict each other, by name", 
     [{ amplitude: [0.5, 0.3] }, RangeError, "a pair for each"],
     [{ slew: [1, 1, 1] }, TypeError, "one for each drive"],
     [{ slew: 0 }, RangeError, "slew is 0"],
-    [{ modulus: [{ drives: [0, 0], most: 1 }] }, RangeError, "twice"],
+    [{ modulus: [{ drives: [0, 0], bound: 1 }] }, RangeError, "twice"],
     [{ start: hermiteSpline({ durations: [1], values: [0, 0] }) }, TypeError, "has 2 drives"],
   ];
   for (const [options, type, text] of cases) {

@@ -26,7 +26,13 @@ Deno.test("sweep() has an axis for each parameter, then for saveAt, then for the
   const exact = (value) => rate.map((r) => toArray(size).map((s) => value(r, s)));
   const final = await sweep(decay, { over: { rate, size } });
   assertClose(final.y, exact((r, s) => [s * Math.exp(-2 * r), 2]), 1e-8);
-  assertEquals([final.y.shape, final.failed, final.missing, final.t], [[3, 2, 2], 0, 0, undefined]);
+  assertEquals([final.y.shape, final.failed, final.points, final.stoppedBy, final.t], [
+    [3, 2, 2],
+    0,
+    6,
+    "points",
+    undefined,
+  ]);
   const observe = formula((t, [x], { rate }) => rate * x + t);
   const { y, axes } = await sweep(decay, { over: { rate, size }, saveAt, observe, rtol: 1e-11 });
   assertEquals(y.shape, [3, 2, 4]);
@@ -85,12 +91,12 @@ Deno.test("sweep() gives all points of a problem with noise one seed", async () 
 
 Deno.test("sweep() reports its progress, and on a signal returns the points so far", async () => {
   const controller = new AbortController(), progress = ({ total }) => total === 50 && controller.abort();
-  const { y, missing, failed } = await sweep(decay, {
+  const { y, points, stoppedBy, failed } = await sweep(decay, {
     over: { rate: L.linspace(0, 1, 50) },
     progress,
     signal: controller.signal,
   });
-  assertEquals([missing, failed, y.get(0, 0), y.get(1, 0)], [49, 0, 1, NaN]);
+  assertEquals([points, stoppedBy, failed, y.get(0, 0), y.get(1, 0)], [1, "signal", 0, 1, NaN]);
 });
 
 Deno.test("sweep() refuses a wrong call, and does not answer it with NaN", async () => {
@@ -167,8 +173,8 @@ Deno.test(
     const problem = ode({ f: formula((t, [x, v], { w }) => [w * v, -w * x]), parameters: { w: 1 }, y0: [1, 0], span: [0, 1] });
     const run = (w, more) => sweep(problem, { over: { w: [w] }, workers: 1, ...more });
     const before = [(await run(1)).y.get(0, 0), (await run(2)).y.get(0, 0), started];
-    const { missing } = await run(1, { steps: 1e9, signal: AbortSignal.timeout(50) });
-    console.log(JSON.stringify([...before, missing, (await run(3)).y.get(0, 0), started]));`;
+    const { stoppedBy } = await run(1, { steps: 1e9, signal: AbortSignal.timeout(50) });
+    console.log(JSON.stringify([...before, Number(stoppedBy === "signal"), (await run(3)).y.get(0, 0), started]));`;
     const { out, all } = await outcome(spawn(Deno.execPath(), ["eval", code], { cwd: ROOT }));
     assert(out, all);
     assertClose(JSON.parse(out), [Math.cos(1), Math.cos(2), 1, 1, Math.cos(3), 2], 1e-7);

@@ -88,7 +88,7 @@ Deno.test("slurm() lets another Deno add to a run only with leave, and remembers
   change("run/manifest.json");
   await assertRejects(() => squares(mock, [3]), Error, /begun by Deno 2.9.0[^]*mixVersions/);
   await squares(mock, [3], { mixVersions: true });
-  assert((await shardStatus(mock.path("run"))).mixed);
+  assert((await shardStatus(mock.path("run"))).mixedVersions);
 });
 
 Deno.test("slurm() resumes a directory of version 1, with a warning", { ignore }, async () => {

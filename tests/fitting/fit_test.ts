@@ -35,11 +35,11 @@ const BOUNDED = [1.43548434, 0.95385241, 3.2, 1.07216277];
 
 Deno.test("fit() finds SciPy's parameters and errors, from formulas and from plain functions", async () => {
   const build = ({ a, b, c, d }) => ode({ f: (t, y) => f(t, toArray(y), { a, b, c, d }), y0: [1, 1], span: [0, 10] });
-  for (const [model, slopes] of [[predators, "exact"], [build, "differences"]]) {
+  for (const [model, exact] of [[predators, true], [build, false]]) {
     const result = await fit(model, { times, data, start });
-    assertEquals([result.converged, result.slopes, result.degreesOfFreedom, result.residuals.shape], [
+    assertEquals([result.converged, result.exactDerivatives, result.degreesOfFreedom, result.residuals.shape], [
       true,
-      slopes,
+      exact,
       76,
       [40, 2],
     ]);
@@ -88,10 +88,10 @@ Deno.test("data sets share what varies, and a plain observe is differenced", asy
     data: times.map((t) => 2 * Math.exp(-0.2 * m * t)),
     parameters: { m },
   }));
-  for (const [observe, slopes] of [[undefined, "exact"], [(_, y) => y.get(0), "differences"]]) {
+  for (const [observe, exact] of [[undefined, true], [(_, y) => y.get(0), false]]) {
     const result = await fit(decay, { datasets, observe, vary: ["k", "x0"] });
     assertAgree(Object.values(result.parameters), [0.2, 2], 1e-7);
-    assertEquals([result.converged, result.slopes], [true, slopes]);
+    assertEquals([result.converged, result.exactDerivatives], [true, exact]);
   }
 });
 
@@ -142,6 +142,6 @@ Deno.test("minimize() takes a formula, a plain function or a gradient, within bo
   const of = formula((_, [x]) => (x - 0.5) ** 2),
     found = await minimize((parameters) => gradient(decay, { of, parameters }), { start: { k: 0.1 } });
   assertAgree([found.parameters.k], [Math.LN2 / 10], 1e-6);
-  assertEquals([free.converged, held.converged, found.converged, held.slopes], [true, true, true, "differences"]);
+  assertEquals([free.converged, held.converged, found.converged, held.exactDerivatives], [true, true, true, false]);
   assertEquals((await minimize(formula(({ x }) => -x), { start: { x: 0 } })).converged, false);
 });

@@ -22,7 +22,7 @@ nativeTest("native noise has the bits of the built-in noise, at every width", (c
   const expected = rows(new Workspace("collected"));
   assert(expected[1].some((x) => Math.abs(x) > 4.04), "no draw is in the tail of the ziggurat");
   for (const compiler of everyWidth(cache)) {
-    useCompiler({ compiler, cache });
+    useCompiler({ path: compiler, cache });
     assertEquals(withWorkspace(rows), expected);
   }
 });

@@ -17,10 +17,10 @@ async function runScript(folder, flags, text) {
 }
 
 nativeTest("useCompiler() names what is missing, and then changes nothing", async (cache) => {
-  assertThrows(() => useCompiler({ cache, compiler: `${cache}/none` }), Error, "not found). Install one");
+  assertThrows(() => useCompiler({ cache, path: `${cache}/none` }), Error, "not found). Install one");
   const compiler = scriptedCompiler(cache, "broken", "echo out of order >&2; exit 1");
-  assertThrows(() => useCompiler({ cache, compiler }), Error, "out of order");
-  assertThrows(() => useCompiler({ compiler: 3 }), TypeError, "must be a path");
+  assertThrows(() => useCompiler({ cache, path: compiler }), Error, "out of order");
+  assertThrows(() => useCompiler({ path: 3 }), TypeError, "must be a path");
   assertEquals(tierOpening(), undefined);
   const text = `import { useCompiler } from ${urlOf("native/mod.ts")}; useCompiler(${JSON.stringify({ cache })});`;
   assert(/lacks a permission \(Requires run access.*--allow-run/.test(await runScript(cache, [], text)));

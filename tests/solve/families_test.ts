@@ -56,7 +56,9 @@ Deno.test("the table holds every exported method and problem builder", { ignore:
   );
   assertEquals([...listed].filter((name) => !found.includes(name)), ["the default"]);
   // The table's problems are closures, so tests/ode/taylor_test.ts and tests/mechanics/ have those that take none.
-  assertEquals(found.filter((name) => !listed.has(name)), ["hamiltonianOde", "rattle", "taylorSeries"]);
+  // Users' own methods and problems are in tests/custom/, and quantumJumps, whose state is normalised, in tests/quantum/.
+  const apart = ["customMethod", "customProblem", "hamiltonianOde", "rattle", "taylorSeries", "quantumJumps"];
+  assertEquals(found.filter((name) => !listed.has(name)), apart);
 });
 
 forAll("is right at the end, at saved times and between the steps", (row) => {
@@ -209,7 +211,7 @@ forAll("takes atol for each entry, progress and a time limit", (row) => {
   assertEquals(toArray(solution.t), toArray(row.solve({}, { atol: 1e-8 }).t));
   assertEquals([reports.at(-1).done, reports.at(-1).total], [1, 1]);
   assertThrows(() => row.solve({}, { atol: Array(size + 1).fill(1) }), TypeError, "one for each entry");
-  assertThrows(() => row.solve({}, { timeLimit: 1e-9 }), SolveError, "timeLimit");
+  assertThrows(() => row.solve({}, { maxSeconds: 1e-9 }), SolveError, "maxSeconds");
 });
 
 forAll("names a callback that gives NaN or an infinity, and keeps the solution so far", (row) => {

@@ -35,7 +35,7 @@ export interface ConstraintOptions {
    * The bound on √(d₀² + d₁²), on √(d₂² + d₃²), and so on, for drives that are pairs of quadratures. A list names the pairs,
    * each with its own bound.
    */
-  readonly modulus?: number | readonly { readonly drives: readonly number[]; readonly most: number }[];
+  readonly modulus?: number | readonly { readonly drives: readonly number[]; readonly bound: number }[];
   /** The value of every pulse at both its ends, or a list with one for each drive, in which `null` leaves them free. */
   readonly ends?: number | readonly (number | null)[];
   /** The bound on |d'(t)|, or a list with one for each drive. On a clock, a value changes by at most `slew·clock`. */
@@ -100,12 +100,12 @@ function readDiscs(value: ConstraintOptions["modulus"] = [], count: number): Con
     const most = readBound("modulus", value);
     if (count % 2 === 0) return Array.from({ length: count / 2 }, (_, k) => ({ drives: [2 * k, 2 * k + 1], most }));
     throw new TypeError(
-      `Cannot ${ACTION}: modulus bounds pairs of drives, but there are ${count}. Name the pairs, as in [{ drives: [0, 1], most: ${most} }]`,
+      `Cannot ${ACTION}: modulus bounds pairs of drives, but there are ${count}. Name the pairs, as in [{ drives: [0, 1], bound: ${most} }]`,
     );
   }
   const seen = new Set<number>();
   return Array.from(value, (disc, k) => {
-    checkOptions(`read modulus[${k}]`, disc, ["drives", "most"]);
+    checkOptions(`read modulus[${k}]`, disc, ["drives", "bound"]);
     const name = `modulus[${k}].drives`, { drives } = disc;
     if (!Array.isArray(drives) || drives.length !== 2) {
       throw new TypeError(`Cannot ${ACTION}: ${name} is ${describeValue(drives)}, but must be two numbers`);
@@ -114,7 +114,7 @@ function readDiscs(value: ConstraintOptions["modulus"] = [], count: number): Con
       if (seen.has(drive)) throw new RangeError(`Cannot ${ACTION}: modulus names the drive ${drive} twice`);
       seen.add(checkInteger(ACTION, `an entry of ${name}`, drive, 0, count - 1));
     }
-    return { drives: [...drives], most: readBound(`modulus[${k}].most`, disc.most) };
+    return { drives: [...drives], most: readBound(`modulus[${k}].bound`, disc.bound) };
   });
 }
 

@@ -36,7 +36,7 @@ export interface ShardStatus {
   /** The versions of Deno that computed the finished shards. One that was not recorded is "unknown". */
   readonly denoVersions: readonly string[];
   /** Whether other versions of Deno or Lieflow went on with the run than began it. */
-  readonly mixed: boolean;
+  readonly mixedVersions: boolean;
   /** The tasks that wait or run, with Slurm's id, state and reason. Absent if `squeue` gave no answer. */
   readonly tasks?: readonly { shard: number; id: string; state: string; reason: string }[];
 }
@@ -60,7 +60,7 @@ export async function shardStatus(directory: string | URL): Promise<ShardStatus>
     missing: indices(missing),
     damaged: indices(damaged),
     denoVersions: [...store.denos].sort(),
-    mixed: manifest.mixed ?? false,
+    mixedVersions: manifest.mixed ?? false,
     tasks: known?.filter(isAlive).map(({ shard, job, task, state, reason }) => (
       { shard, id: `${job}_${task}`, state, reason }
     )),

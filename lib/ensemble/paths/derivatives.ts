@@ -11,16 +11,12 @@ import { derivativesIn, gather } from "../../sensitivity/rows.ts";
 import { checkNotFixed, readUnknowns, type Unknowns } from "../../sensitivity/unknowns.ts";
 import type { SolveOptions } from "../../solve/options.ts";
 
-/** The mean of some values over the paths, and their spread. */
-export interface PathStatistics<Saved extends NumericArray = RealArray> {
-  /** The mean of each entry. */
-  readonly mean: Saved;
-  /** The unbiased variance of each entry; for a complex entry z, that of its real part plus that of the imaginary. */
+/** The members of an `EnsembleResult` that each derivative has too. */
+interface Statistics {
+  readonly mean: NumericArray;
   readonly variance: RealArray;
-  /** The standard deviation of each entry of `mean`. */
   readonly standardError: RealArray;
-  /** With the option `keep`: the values that were averaged, with the paths as the first axis. */
-  readonly samples?: Saved;
+  readonly samples?: NumericArray;
 }
 
 /** What the last axis of a path's values holds: a value with this layout, and then its derivatives. */
@@ -50,14 +46,14 @@ export function stackPaths<P extends Problem, Options extends SolveOptions>(
 }
 
 /** The statistics of the values, and those of each derivative, from the statistics of both together. */
-export function unstack(all: PathStatistics<NumericArray> & { paths: number }, { layout, unknowns }: Stacking) {
+export function unstack(all: Statistics & { paths: number }, { layout, unknowns }: Stacking) {
   function take(array: NumericArray, first: number, last: number[]) {
     const { data, shape } = array as RealArray, axes = shape.slice(0, -1);
     const single = array === all.samples ? axes.length === 1 : axes.length === 0;
     const padded = single && layout.shape.length + last.length === 0 ? [1] : last;
     return gather({ data, layout, axes }, first, padded);
   }
-  function statistics(first: number, last: number[]): PathStatistics<NumericArray> {
+  function statistics(first: number, last: number[]): Statistics {
     const { shape, complex, data } = take(all.variance, first, last), size = sizeOf(shape);
     const variance = data.slice(0, size).map((x, i) => complex ? x + data[size + i] : x);
     return {

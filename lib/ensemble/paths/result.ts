@@ -2,7 +2,6 @@ import { doublesOf, realView, sizeOf, toView } from "../../array/dense.ts";
 import type { NumericArray, RealArray } from "../../array/types.ts";
 import { layoutOf } from "../../array/print.ts";
 import { shortList, summaryText } from "../../core/summary.ts";
-import type { PathStatistics } from "./derivatives.ts";
 import type { PathFailure, Subtotal } from "./subtotal.ts";
 import { summarize } from "./tally.ts";
 
@@ -10,11 +9,21 @@ import { summarize } from "./tally.ts";
  * The statistics of the final state, or of `observe`. With `saveAt`, time is the first axis. Paths that failed are left
  * out at all times, and what too few paths cannot give is NaN.
  */
-export interface EnsembleResult<Saved extends NumericArray = RealArray> extends PathStatistics<Saved> {
+export interface EnsembleResult<Saved extends NumericArray = RealArray> {
   /** The times of `saveAt`, or else the last time. */
   readonly t: RealArray;
+  /** The mean of each entry. */
+  readonly mean: Saved;
+  /** The unbiased variance of each entry; for a complex entry z, that of its real part plus that of the imaginary. */
+  readonly variance: RealArray;
+  /** The standard deviation of each entry of `mean`. */
+  readonly standardError: RealArray;
+  /** With the option `keep`: the values that were averaged, with the paths as the first axis. */
+  readonly samples?: Saved;
   /** For each parameter that the option `derivatives` names, the statistics of the derivative along the paths. */
-  readonly derivatives?: { readonly [name: string]: PathStatistics<Saved> };
+  readonly derivatives?: {
+    readonly [name: string]: Pick<EnsembleResult<Saved>, "mean" | "variance" | "standardError" | "samples">;
+  };
   /** The number of paths that were averaged. */
   readonly paths: number;
   /** The number of further paths, which diverged. */

@@ -6,14 +6,6 @@ import { indexOfPoint, parametersAt, type Points, shapeOfPoints } from "./grid.t
 import { MAX_FAILURES, type Stretch } from "./runner.ts";
 import { layoutOf } from "../../array/print.ts";
 
-/** One of the leading axes of a sweep's `y`. */
-export interface SweepAxis {
-  /** The parameter. The axis of `saveAt` is "t", and that of a list of parameter objects is "point". */
-  readonly name: string;
-  /** The values along it. Where those are not numbers, it has their places 0, 1, … */
-  readonly values: RealArray;
-}
-
 /** A point of a sweep that failed. */
 export interface PointFailure {
   /** Its place on each axis of `over`. */
@@ -28,21 +20,26 @@ export interface PointFailure {
 export interface SweepResult<Saved extends NumericArray = RealArray> {
   /** An axis for each key of `over`, then one for `saveAt` if it is given, then those of the state or of `observe`. */
   readonly y: Saved;
-  /** The axes of `over` and of `saveAt`. */
-  readonly axes: readonly SweepAxis[];
+  /**
+   * The axes of `over`, then that of `saveAt`, which is named "t". A list of parameter objects is one axis named "point".
+   * Values that are not numbers are replaced by their places 0, 1, …
+   */
+  readonly axes: readonly { readonly name: string; readonly values: RealArray }[];
   /** The times of `saveAt`, if it is given. */
   readonly t?: RealArray;
-  /** The number of points that failed. All their values are NaN. */
+  /** The number of points that were solved. */
+  readonly points: number;
+  /** The number of further points, which failed. All their values are NaN. */
   readonly failed: number;
   /** The first ten of those. */
   readonly failures: readonly PointFailure[];
-  /** The number of points that were not reached before the `signal` fired. They are the last ones, and are NaN. */
-  readonly missing: number;
+  /** What ended the sweep: its last point, or the `signal`. The points that it did not reach are the last, and are NaN. */
+  readonly stoppedBy: "points" | "signal";
   /** For a problem with noise: the seed, which all points share. It was drawn if none was given. */
   readonly seed?: number;
 }
 
-function axesOf(points: Points): SweepAxis[] {
+function axesOf(points: Points): SweepResult["axes"] {
   const axes = "list" in points ? [{ name: "point", values: points.list }] : points.axes;
   return axes.map(({ name, values }) => {
     const numeric = values.every((value) => typeof value === "number");
@@ -50,11 +47,11 @@ function axesOf(points: Points): SweepAxis[] {
   });
 }
 
-function describe({ y, axes, failed, failures, missing, seed }: SweepResult<NumericArray>): string {
+function describe({ y, axes, points, failed, failures, stoppedBy, seed }: SweepResult<NumericArray>): string {
   return summaryText(`Sweep over ${axes.map(({ name, values }) => `${values.size} of ${name}`).join(" × ")}`, {
     y: `${layoutOf(y)}: ${shortList(y)}`,
     failed: failed > 0 ? `${failed}, the first at ${JSON.stringify(failures[0].parameters)}: ${failures[0].reason}` : 0,
-    missing: missing || undefined,
+    stoppedBy: stoppedBy === "points" ? undefined : `signal, after ${points + failed} points`,
     seed,
   });
 }
@@ -98,9 +95,10 @@ export class Gatherer {
       y: toView({ shape: [...shapeOfPoints(this.#points), ...layout.shape], complex: layout.complex, data }),
       axes: [...axesOf(this.#points), ...t ? [{ name: "t", values: t }] : []],
       ...t && { t },
+      points: this.#done - this.#failed,
       failed: this.#failed,
       failures: this.#failures,
-      missing: this.#count - this.#done,
+      stoppedBy: this.#done < this.#count ? "signal" : "points",
       ...seed !== undefined && { seed },
     }, describe);
   }

@@ -1,15 +1,15 @@
 /** The size at which a figure is saved. */
 import { checkNumber, checkOptions, describeValue } from "../../array/checks.ts";
 
-/** A length: a number of pixels, at 96 to the inch, or a string such as "86mm", "3.4in" or "246pt". */
-export type Length = number | `${number}${"" | " "}${"mm" | "cm" | "in" | "pt" | "px"}`;
-
 /** The size of a saved figure. */
 export interface SaveOptions {
-  /** The width of the whole figure. The plotting areas grow or shrink to fill it, and the text keeps its size. */
-  readonly width?: Length;
+  /**
+   * The width of the whole figure: a number of pixels, at 96 to the inch, or a string such as "86mm", "3.4in" or "246pt".
+   * The plotting areas grow or shrink to fill it, and the text keeps its size.
+   */
+  readonly width?: number | `${number}${"" | " "}${"mm" | "cm" | "in" | "pt" | "px"}`;
   /** The height of the whole figure. With only one of the two, the plotting areas keep their shape. */
-  readonly height?: Length;
+  readonly height?: SaveOptions["width"];
   /** The size of the text in points. Lines and markers scale with it. Default 9. */
   readonly fontSize?: number;
   /** The dots per inch of a PNG or a GIF, and of heat maps. Default 300; 192 in an SVG; 96 for a GIF or a PNG sized in pixels. */

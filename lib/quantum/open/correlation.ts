@@ -27,22 +27,18 @@ import type { OpenSystemSpec } from "./system.ts";
 /** The tolerance for a matrix of norm 1. */
 const TOLERANCE = { rtol: 1e-10, atol: 1e-13 };
 
-/** Two operators of an open system that does not depend on time. */
-export interface OperatorPairSpec<P = ParameterValues> extends OpenSystemSpec<P> {
+/** What `correlation` takes: two operators of an open system that does not depend on time. */
+export interface CorrelationSpec<P = ParameterValues> extends OpenSystemSpec<P> {
   /** The operator at the time τ. */
   A: OperatorInput;
   /** The operator at the time 0. */
   B: OperatorInput;
-}
-
-/** What `correlation` takes. */
-export interface CorrelationSpec<P = ParameterValues> extends OperatorPairSpec<P> {
   /** The delays τ, of either sign and in any order. */
   times: RealInput;
 }
 
 /** What `spectrum` takes. */
-export interface SpectrumSpec<P = ParameterValues> extends OperatorPairSpec<P> {
+export interface SpectrumSpec<P = ParameterValues> extends Omit<CorrelationSpec<P>, "times"> {
   /** The angular frequencies ω, in any order. */
   frequencies: RealInput;
 }

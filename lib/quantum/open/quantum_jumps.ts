@@ -44,9 +44,6 @@ export interface QuantumJumpsSpec<P = ParameterValues> extends OpenSystemSpec<P>
   span: Span;
 }
 
-/** What `quantumJumps` builds. It takes a `seed`, and the methods of linear problems for the time between jumps. */
-export type QuantumJumpsProblem = StochasticProblem<ComplexArray> & LinearProblem<ComplexArray>;
-
 /** What the steps of one path tell its trigger. */
 class Wait {
   /** The jump is due when the survival falls to this. */
@@ -179,7 +176,8 @@ function jumpTrigger({ jumps }: OpenSystem, context: Context): Trigger {
 
 /**
  * The quantum trajectories whose average obeys `lindblad`. `solve` gives one for each seed, with its jumps in
- * `solution.jumps`, and `ensemble` averages many. The state is a ket of norm 1 at all times.
+ * `solution.jumps`, and `ensemble` averages many. The state is a ket of norm 1 at all times. Between jumps, it takes the
+ * methods of linear problems.
  *
  * @example
  * ```ts
@@ -193,7 +191,7 @@ function jumpTrigger({ jumps }: OpenSystem, context: Context): Trigger {
  */
 export function quantumJumps<P extends ParameterValues = ParameterValues>(
   spec: QuantumJumpsSpec<P>,
-): QuantumJumpsProblem {
+): StochasticProblem<ComplexArray> & LinearProblem<ComplexArray> {
   checkArguments("quantumJumps", arguments, 1);
   const opened = openSpec("quantumJumps", quantumJumps, spec, ["H", "jumps", "y0", "span"]);
   const read = problemBasics<ComplexArray>("quantumJumps", opened, true), { span } = read;
@@ -217,5 +215,5 @@ export function quantumJumps<P extends ParameterValues = ParameterValues>(
     triggers: (context) => [jumpTrigger(system, context)],
     defaultMethod: () => rungeKutta({ scheme: "DP853" }),
   };
-  return problem as QuantumJumpsProblem;
+  return problem as StochasticProblem<ComplexArray> & LinearProblem<ComplexArray>;
 }

@@ -16,18 +16,16 @@ import { measurements, type MeasureOptions } from "./measurements.ts";
 import type { Formula, ParameterValues, PlainParameters } from "../../model/formula.ts";
 import { openSpec } from "../../model/definition.ts";
 
-/** A field on a grid, as a formula of the point. */
-export type FieldFormula<P = ParameterValues> = Formula<
-  [x: number[], parameters: PlainParameters<P>],
-  number | Partial<Complex>
->;
-
 /** A state: an array on the grid or a function of `x`; for several components, a list of them or one larger array. */
 export type StateInput<P = ParameterValues> =
   | ArrayInput
   | PointFunction
-  | FieldFormula<P>
-  | readonly (ArrayInput | PointFunction | FieldFormula<P>)[];
+  | Formula<[x: number[], parameters: PlainParameters<P>], number | Partial<Complex>>
+  | readonly (
+    | ArrayInput
+    | PointFunction
+    | Formula<[x: number[], parameters: PlainParameters<P>], number | Partial<Complex>>
+  )[];
 
 /** The terms of a Gross-Pitaevskii equation. */
 export interface CondensateTerms<P = ParameterValues> extends GridTerms<P> {

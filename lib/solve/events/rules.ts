@@ -22,24 +22,21 @@ import { findMisuse, VIEW_ADVICE } from "../../model/misuse.ts";
 import { placedOf } from "../../model/placed_formula.ts";
 import { type Call, ofState, userFunction } from "../../model/user_function.ts";
 
-/** What any event may do. */
-export interface EventAction<State extends NumericArray = NumericArray> {
+/** A condition to watch for during a solve. */
+export interface EventRule<State extends NumericArray = NumericArray> {
+  /** The event happens where this reaches or crosses zero, or where a flag changes. A zero at the start does not count. */
+  when: ((t: number, y: State) => number | boolean) | StateFormula<never, ParameterValues, number | boolean>;
+  /** 1 takes only rising crossings and −1 only falling ones, in the order of the solve. Default 0, both. */
+  direction?: number;
   /** The state from which the solve goes on, given the state at the event. */
   effect?: StateFunction<State> | StateFormula<never>;
   /** Whether the solve ends there. A number n ends it at the nth such event. */
   terminal?: boolean | number;
 }
 
-/** A condition to watch for during a solve. */
-export interface EventRule<State extends NumericArray = NumericArray> extends EventAction<State> {
-  /** The event happens where this reaches or crosses zero, or where a flag changes. A zero at the start does not count. */
-  when: ((t: number, y: State) => number | boolean) | StateFormula<never, ParameterValues, number | boolean>;
-  /** 1 takes only rising crossings and −1 only falling ones, in the order of the solve. Default 0, both. */
-  direction?: number;
-}
-
 /** An event at given times. */
-export interface TimedEventRule<State extends NumericArray = NumericArray> extends EventAction<State> {
+export interface TimedEventRule<State extends NumericArray = NumericArray>
+  extends Pick<EventRule<State>, "effect" | "terminal"> {
   /** The times, in any order. The first time of the span counts, and those outside the span are ignored. */
   at: RealInput;
 }
@@ -112,7 +109,12 @@ function bindAnyCondition(name: string, when: EventRule["when"], { start }: Prob
   };
 }
 
-function bindEffect(name: string, { effect }: EventAction, { start }: Problem, context: Context): Trigger["effect"] {
+function bindEffect(
+  name: string,
+  { effect }: EventRules[number],
+  { start }: Problem,
+  context: Context,
+): Trigger["effect"] {
   if (!effect) return undefined;
   const callback = new Callback(context, userFunction(name, effect as Call, ofState(start)), start);
   return (y, t) => {

@@ -4,7 +4,6 @@ import { toView } from "../../array/dense.ts";
 import { toVector } from "../../array/input.ts";
 import type { NumericArray, RealArray, RealInput } from "../../array/types.ts";
 import { StepFailure } from "../../core/context.ts";
-import type { JumpRecord } from "../../core/contracts.ts";
 import type { SolutionEvent } from "../events/events.ts";
 import type { History } from "./history.ts";
 import type { Stats } from "../../core/stats.ts";
@@ -28,8 +27,8 @@ export interface Solution<State extends NumericArray = NumericArray, Saved exten
   readonly stats: Stats;
   /** The events, in the order of the solve. */
   readonly events: readonly SolutionEvent<State>[];
-  /** The jumps of a path of `quantumJumps`, in order. Other problems list none. */
-  readonly jumps: readonly JumpRecord[];
+  /** The jumps of a path of `quantumJumps`, in order, each with the `index` of its operator. Other problems list none. */
+  readonly jumps: readonly { readonly t: number; readonly index: number }[];
   /** The name of the method. */
   readonly method: string;
   /** With the option `globalError`: an estimate of `final` minus the exact state. */

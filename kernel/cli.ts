@@ -35,6 +35,27 @@ async function help(names: string[]): Promise<string> {
 /**
  * Runs the command line with these arguments, and resolves to its exit status.
  *
+ * `run` and `gallery` end a notebook at a cell that throws, kills the kernel or overruns, and at an error that nothing
+ * catches in a timer or a promise. The outputs up to there are written, and the other notebooks still run. SIGINT and
+ * SIGTERM leave the earlier results of unfinished notebooks in place. Timers that are pending after the last cell are
+ * not awaited. The runner's kernels listen on loopback only, and sign their messages with a key that only you can read.
+ * On a page, HTML in a text cell is shown as text, remote images are not loaded, and formulas are those of KaTeX.
+ *
+ * `install` writes `kernels/lieflow/` in Jupyter's data folder, or in `JUPYTER_DATA_DIR`. It keeps a symbolic link to
+ * Deno, which survives an upgrade, and keeps a Deno from `npx` in that folder. The kernel uses your project's
+ * configuration if that resolves Lieflow. Otherwise it adds Lieflow to the imports of the nearest `deno.json` and
+ * `package.json`, and then sees neither the other members of a workspace nor a local `node_modules`. It ends when
+ * Jupyter dies, and refuses a Deno whose own kernel passes a cell that throws, as 2.8.3 does.
+ *
+ * When a cell fails, the variables that it had not yet declared again keep their values. `Deno.test` works in a cell,
+ * with its steps, hooks, `each`, `ignore` and `only`, and a test that fails makes the cell fail. Help goes by names,
+ * and does not know the types of your variables.
+ *
+ * Stop ends the timers and workers of the cell, and all of Lieflow's work, whichever cell began it. It may leave an
+ * object half changed, and cannot end an asynchronous loop in a module of yours that does not call Lieflow. It waits up
+ * to 5 s for an import, and a module that it cuts short needs a restart. A cell with JSX, decorators or a top-level
+ * `using` is left to Deno's kernel: its errors have wrong line numbers, and Stop ends it only if it does not await.
+ *
  * @example
  * ```ts
  * import { strictEqual } from "node:assert";

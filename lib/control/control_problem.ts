@@ -142,6 +142,13 @@ function readForbidden(given: ControlProblemSpec["forbidden"], n: number): Contr
 /**
  * Your own control problem: a unitary to realise, or states to transfer, under H(t) = A + Σ dₖ(t)Bₖ.
  *
+ * The cost J of R transfers is (R − |Σz|)/2, where z = ⟨to|U|from⟩·exp(−i·charge·θ) for each. With a fixed global phase
+ * it is (R − Re Σz)/2. With `jumps`, the sum of ⟨to_r|E(|from_r⟩⟨from_s|)|to_s⟩ over all r and s takes the place of
+ * |Σz|², where E is the channel. Each variant has its own global phase.
+ *
+ * A problem has at most 65,536 levels and 256 transfers. Their product may be 2¹⁸, or with jumps n²·R(R + 1)/2 may. A
+ * matrix-free operator may have 1024 levels.
+ *
  * @example
  * ```ts
  * import { controlProblem, optimizePulse } from "@lieflow/lieflow/control";

@@ -102,6 +102,11 @@ function sector({ atoms, blockade, decay, printed }: Atoms, levels: Level[], ret
  * Under a perfect blockade, a state with k atoms in |1⟩ couples only to its own singly excited partner, at the rate √k.
  * So there are `atoms + 1` transfers of two levels each, or of k + 1 under a finite one, and never 3^atoms states.
  *
+ * It takes 1000 atoms, or 64 with a finite blockade. A finite blockade slows the search in proportion to its size, so
+ * leave out one of many hundreds. Population that decays never returns. On five atoms at the phase π, the default
+ * search gives a duration of 12.5, in a family of pulses whose cost stays above 2.8e-5. `goal: 1e-6` leads to another
+ * family, with a duration of 14.0.
+ *
  * @example
  * ```ts
  * import { optimizePulse, rydbergGate } from "@lieflow/lieflow/control";

@@ -28,7 +28,16 @@ export type Delay<Y extends ArrayInput = ArrayInput, P = ParameterValues> =
   | { at(t: number, x: ArrayOf<Y>): number }["at"]
   | StateFormula<Y, P, number>;
 
-/** What every delay equation has. */
+/**
+ * What every delay equation has.
+ *
+ * A delay may jump. One that turns negative ends the solve with an error. Where the state jumps, a delay that depends
+ * on it can get stuck on the jump, and the solve then ends with an error too. With `saveAt` and constant delays, only
+ * the last delay interval is kept in memory. Under a delay that varies, all of the past is.
+ *
+ * Derivatives by parameters are refused if a jump moves with them: one of `f`, or one of `y0` or the history under a
+ * delay that depends on the state or on those parameters.
+ */
 export interface DelaySpec<Y extends ArrayInput, P = ParameterValues> extends Parametric<P> {
   /** The delay, or a list of them. One that varies may fall to 0, but not below. */
   delay: Delay<Y, P> | readonly Delay<Y, P>[];

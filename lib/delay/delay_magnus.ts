@@ -92,6 +92,11 @@ function reducedScheme(problem: ReducibleProblem, order: number, nodes: number, 
  * A tolerance controls the steps alone. The error of the polynomial falls quickly with `nodes` only if the history joins
  * the solution smoothly; otherwise leave the method to `solve`.
  *
+ * It needs matrices and constant delays. At even orders it is exact in time for constant A and B. Neither a tolerance
+ * nor `globalError` sees the error of the polynomial, which after a kink can be 1e-4 with 40 nodes. The reduced state
+ * holds at most 2048 numbers. Orders 3 and 4 need not keep a population positive. `solution.at` calls A and B again,
+ * and does not notice if they have changed.
+ *
  * @example
  * ```ts
  * import { delayMagnus, delayOde, solve } from "@lieflow/lieflow";

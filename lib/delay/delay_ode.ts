@@ -173,6 +173,8 @@ export function delayOde(
  * The quasilinear delay equation x' = A(x(t − τ))x, with one or several delays. If the columns of A sum to
  * zero, the sum of x is kept to rounding, and if A is skew, so is its norm.
  *
+ * TypeScript takes the problem for complex only if `history` is written before `A`.
+ *
  * @example
  * ```ts
  * import { quasilinearDelayOde, solve } from "@lieflow/lieflow";

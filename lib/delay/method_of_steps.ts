@@ -60,6 +60,15 @@ function stepsScheme({ delayForm: form, span: [first] }: DelayProblem, stages: n
  * the polynomials of earlier steps, ends a step wherever a kink comes round again, and holds the error to the tolerance
  * inside the steps too. Steps may be longer than the delays, and the equation may be stiff.
  *
+ * The order is `stages` + 1, and the default method takes its stages from `rtol`. The nodes are Radau's for `f`, since
+ * they damp stiff modes, and Gauss's for matrices, since they keep quadratic invariants. For an `f` of more than 24
+ * real unknowns it finds the sparsity of ∂f/∂x, and steps stay short if the stiffness comes from a delayed term.
+ *
+ * Under a delay that varies, the kinks are found as roots inside a step (Guglielmi and Hairer 2008). The method also
+ * follows effects, the switches of formulas, `stops`, and the samples of a signal that the history reads. A jump that
+ * it is not told of costs rejected steps. Where many delays make a crowd of kinks, those beyond the second derivative
+ * are left to the error control.
+ *
  * @example
  * ```ts
  * import { delayOde, methodOfSteps, solve } from "@lieflow/lieflow";

@@ -87,6 +87,14 @@ async function runnerFor(source: unknown, options: EnsembleOptions, seed: number
  * Solves many paths and returns their statistics, in memory that does not grow with their number. The result has the
  * same bits for any number of workers. To run on them, the problem and its options must be made of formulas.
  *
+ * If the problem and its terminal events are formulas and the steps are fixed, the explicit methods of `sde` and
+ * `oscillatorMagnus()` run wholly in compiled code, unless they read Lévy's areas. Each path has the bits that `solve`
+ * gives it. A terminal event holds its path where and when it stopped. A path may keep 2²² numbers, and `keep` 512 MiB
+ * in all. On the caller's thread, a signal is noticed only between batches of paths.
+ *
+ * `targetError` is first looked at after 1024 paths. An entry that has not varied beside others that have is taken for
+ * an event not yet seen, and asks for 3/`targetError` paths, or about a million if that is fewer.
+ *
  * @example
  * ```ts
  * import { ensemble, stochasticOscillator } from "@lieflow/lieflow";

@@ -108,6 +108,14 @@ async function sweepFunction(source: unknown, parameters: unknown, options: Plac
  * Solves a problem for many values of its `parameters`. A point that fails is NaN, and is counted in `failed`. The result
  * has the same bits for any number of workers. To run on them, the problem and its options must be made of formulas.
  *
+ * A point fails if its solve does, if its parameters are out of the problem's range, or if a value that it keeps is not
+ * finite. An error from one of your functions ends the whole sweep. All points must give values of one shape, and 1 GiB
+ * at most. They share the noise of one `seed`. A terminal event holds its point where and when it stopped.
+ *
+ * Points of a small problem of formulas run two at a time, if their steps are adaptive, there are no events, and the
+ * method is `taylorSeries`. A sweep also takes that method in place of the default `dysonSeries`, so a point may differ
+ * from its `solve` within the tolerance. A point that is stiff, or whose parameter decides a loop, is solved alone.
+ *
  * @example
  * ```ts
  * import { formula, ode, sweep } from "@lieflow/lieflow";

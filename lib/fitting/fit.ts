@@ -109,6 +109,16 @@ function readSets(model: Model, options: FitOptions, varied: readonly string[]):
  * Finds the parameters for which a solution comes closest to data, in the sense of least squares, with their standard
  * errors. It starts at the problem's own parameters, and takes exact derivatives from its formulas.
  *
+ * The method is Levenberg and Marquardt's with a trust region (Moré 1978). It steps back from a point at which the
+ * solve fails, or needs a hundred times the steps of the start and more than 20,000. If the residuals do not look like
+ * noise, the search is repeated: on the earliest data first and then on more of them, and with other scales for its
+ * steps.
+ *
+ * With `sigma`, the covariance is the inverse of JᵀJ, where J holds the derivatives of the residuals divided by σ. It
+ * takes no account of bounds, and the printed table marks a parameter that ends on one. Equal bounds hold a number
+ * fixed. Square `data` count as rows. Where exact derivatives are not to be had, it takes central differences, at a
+ * default `rtol` of 1e-10.
+ *
  * @example
  * ```ts
  * import { fit, formula, ode } from "@lieflow/lieflow";

@@ -141,6 +141,8 @@ function steepness(x: Float64Array, gradient: Float64Array, sizes: Float64Array,
  * Finds a local minimum by the L-BFGS method, within bounds. A formula gives its exact gradient. A plain function may
  * return `{ value, gradient }`, as `gradient` does, and one that returns a number is differenced.
  *
+ * The search steps back from NaN, and from a solve that fails.
+ *
  * @example
  * ```ts
  * import { formula, minimize } from "@lieflow/lieflow";

@@ -82,6 +82,8 @@ function columnsOf(source: CsvSource): { rows: number; columns: Column[] } {
  * variance and standard error. Numbers read back exactly, no header runs as a formula in a spreadsheet, and the write
  * is atomic.
  *
+ * It writes at most 131,072 columns.
+ *
  * @example
  * ```ts
  * import { linearOde, solve } from "@lieflow/lieflow";

@@ -146,6 +146,9 @@ export function parseNpy(action: string, bytes: Uint8Array): Dense {
  * C or Fortran order. A single number becomes a vector of length 1.
  *
  * The file decides whether the result is complex. It is typed as real unless you write `readNpy<ComplexArray>(path)`.
+ *
+ * An array has at most 2 GiB and 16 axes. An integer that a double would round is refused, and so are records, strings
+ * and Python objects.
  */
 export async function readNpy<Kind extends NumericArray = RealArray>(path: string | URL): Promise<Kind> {
   checkArguments("readNpy", arguments, 1);

@@ -85,6 +85,8 @@ export async function parseNpz(
  *
  * The file decides which arrays are complex. They are typed as real unless you say otherwise, as in
  * `readNpz<{ t: RealArray; psi: ComplexArray }>(path)`.
+ *
+ * An archive has at most 16,384 arrays.
  */
 export async function readNpz<Arrays extends Record<keyof Arrays, NumericArray> = Record<string, RealArray>>(
   path: string | URL,

@@ -1,4 +1,4 @@
-/** Pulses on disk: exactly as JSON, and sampled as CSV. The format is described in docs/control.md. */
+/** Pulses on disk: exactly as JSON, and sampled as CSV. The format is described in docs/formats.md. */
 import { checkArguments } from "../array/arguments.ts";
 import { checkInteger, checkNumber, checkOptions, checkPositive, describeValue } from "../array/checks.ts";
 import { areAlike, checkPulses, pulsesIn } from "../control/pulse/lists.ts";

@@ -108,6 +108,24 @@ export function parseTable(action: string, bytes: Uint8Array, options: ReadTable
  * and the header by itself, and skips titles, an instrument's settings, comments and empty rows. What is ambiguous, and
  * a cell that is no number, are refused with the line and the column.
  *
+ * It looks at the first 500 lines, and a line has at most 4 MiB. The largest file takes about 800 MB to read.
+ *
+ * - Cells may be quoted, and parted by commas, semicolons, tabs, bars or blanks. Excel's `sep=` line is read.
+ * - Numbers may be written as `1.5`, `1,5`, `−1e-3`, `1.0D-3`, `1.0-100` or `1.234,5`.
+ * - Names come from a header, with or without a row of units, or from the comment above the data. Without a header, a
+ *   title with one word for each column is taken for the names. A header of numbers counts as data, unless it alone is
+ *   quoted.
+ * - Lines that begin with `#`, `%`, `!` or `//` are skipped, and so is a `# note` after a row. A line that could be
+ *   damaged data, such as one that begins with `#DIV/0!`, counts as data.
+ * - These are ambiguous: lines such as `1,5` with no header; `1,234` when no other cell shows the decimal mark; both
+ *   marks in one file; `1 250` below a single name; and a first line such as `100 2` that may be the table's size.
+ *
+ * It also reads the layouts of LabVIEW, and of oscilloscopes by Rigol, Keysight, Tektronix, LeCroy and Siglent, which
+ * are tested on small made-up samples. Settings above or beside the numbers are skipped, and segments are joined. A
+ * channel that is empty throughout, and a last column called `Comment` or `Note`, are left out, but count in an index.
+ * A start and a step among the settings turn a first column that counts the samples, or is empty, into times. Without
+ * such a column, ask for one called `time`.
+ *
  * @example
  * ```ts
  * import { readTable } from "@lieflow/lieflow/io";

@@ -104,6 +104,18 @@ class DysonScheme implements Scheme {
  * the group like a Magnus method, but its steps are limited only by how fast the generator changes, not by how fast the
  * state turns.
  *
+ * The samples lie at Lobatto nodes, so the order is 18. The last two Legendre coefficients estimate the error, which is
+ * right for a jump and very cautious for a smooth generator. `stats.exponentials` counts the pieces, of about half a
+ * turn, in which the series is summed. With matrices, a step of more than 32 pieces, or 1024 in fixed steps, is taken
+ * by Magnus 8. It does not take Riccati equations.
+ *
+ * If the generator is made of formulas, the state has at most 8 real numbers, and 500 to 30,000 radians lie ahead, the
+ * series is summed in compiled code. Those steps are about a radian long, and accurate to rounding at any tolerance.
+ *
+ * On large `terms` it is the default from `rtol: 1e-5` down and up to 22 qubits, if the drive varies by a tenth of the
+ * spectrum's width and the state turns through less than 10⁶ radians. It pays for that whole width, so on a fine grid
+ * `commutatorFree` is quicker.
+ *
  * @example
  * ```ts
  * import { dysonSeries, linearOde, solve } from "@lieflow/lieflow";

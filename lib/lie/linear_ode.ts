@@ -131,6 +131,15 @@ function withForcing(A: DenseGenerator, b: Coefficient, { shape: [n, m = 1], com
  * The problem y' = A(t)y + b(t) for a vector or a matrix y. With `y0: identity(n)` its solution is the propagator, and
  * with `action: "mobius"` it is a Riccati equation, whose solution is continued through its poles.
  *
+ * Up to 24 rows, the default for adaptive steps with a time-dependent A is `dysonSeries()`. It is `magnus()` for fixed
+ * steps, for Riccati equations, and for a propagator, a forcing or a conjugation beyond 6 real or 4 complex rows.
+ * Larger problems take the commutator-free scheme CF6, or CF8 from `rtol: 1e-9` down. A is looked at for three times,
+ * and CF4o serves at any size if the damping there is stiff or unknown.
+ *
+ * A state with as many entries as A has rows counts as one vector, whatever its shape. Otherwise each column evolves by
+ * itself. The actions "conjugate" and "mobius" form dense matrices, and so do all methods but `magnus`,
+ * `commutatorFree`, `dysonSeries` and explicit `rungeKutta`.
+ *
  * @example
  * ```ts
  * import { linearOde, solve } from "@lieflow/lieflow";

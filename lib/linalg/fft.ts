@@ -46,6 +46,8 @@ function transform(name: string, direction: "forward" | "inverse", input: ArrayI
  * The discrete Fourier transform, X_k = Σ_j x_j·exp(−2πi·jk/n), over every axis (like NumPy's `fftn`) or over the
  * given ones. It takes O(n log n) operations for every length, primes included.
  *
+ * An array has at most 2²⁶ entries, and 2²⁴ along one axis.
+ *
  * @example
  * ```ts
  * import { fft } from "@lieflow/lieflow/linalg";

@@ -72,6 +72,11 @@ export function lu<Input extends ArrayInput>(A: Input): LuFactorization<Input> {
 /**
  * Solves Ax = b for a vector or matrix b. Throws a `RangeError` if A is singular.
  *
+ * A dense matrix is refused only at a zero pivot, and its condition is not estimated. An operator is factored as a
+ * sparse matrix, with approximate minimum degree (Amestoy, Davis and Duff 1996), threshold pivoting (Duff and Reid
+ * 1984) and two steps of refinement. The columns of b share one factorisation. A matrix-free operator is solved by
+ * GMRES, and is refused if 10,000 products leave a residual above 1e-10 of b.
+ *
  * @example
  * ```ts
  * import { toArray } from "@lieflow/lieflow";

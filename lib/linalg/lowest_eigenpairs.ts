@@ -154,6 +154,9 @@ function iterate(
  * matrix. Levels may be degenerate, or nearly so, and each counts as often as it occurs. `rtol` is the residual
  * ‖Hv − λv‖ to reach in each, over ‖H‖, by default 1e-13.
  *
+ * It filters a block of vectors with Chebyshev polynomials, and holds at least 2.5 vectors for each that is wanted.
+ * `lowestEigenpair` holds only four.
+ *
  * @example
  * ```ts
  * import { banded, lowestEigenpairs } from "@lieflow/lieflow/linalg";

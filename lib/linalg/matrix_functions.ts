@@ -23,6 +23,10 @@ function refuseOverflow(result: Dense, input: OperatorInput, action: string): vo
  * The matrix exponential. It stays accurate for non-normal and badly scaled matrices, and throws a `RangeError` if the
  * result overflows. Results up to size 4 share an `ArrayBuffer`, so copy one before you transfer its buffer to a worker.
  *
+ * A matrix of up to two rows, and a real skew one of three, take closed forms. Others take scaling and squaring, on a
+ * Taylor polynomial of degree 8 or 18 (Bader, Blanes and Casas 2019) or 15 (Sastre, Ibáñez and Defez 2019). The scaling
+ * follows the norms of the powers of A (Al-Mohy and Higham 2009).
+ *
  * @example
  * ```ts
  * import { distance, expm } from "@lieflow/lieflow/linalg";
@@ -46,6 +50,8 @@ export function expm(A: OperatorInput): NumericArray {
 /**
  * φ_k(A) = Σ Aᵐ/(m + k)!, so that φ₀ is the exponential and φ₁(A) = A⁻¹(exp(A) − I). A may be singular.
  * `k` runs from 0 to 20.
+ *
+ * It exponentiates one block matrix, which is k + 1 times as wide as A (Sidje 1998).
  */
 export function phi<Input extends ArrayInput>(A: Input, k: number = 1): ArrayOf<Input> {
   checkArguments("phi", arguments, 2);

@@ -72,6 +72,8 @@ function pushPart([alpha, beta]: Turn, lorentz: Lorentz, { workspace }: Context)
  * A charged particle, whose state is its position and then its velocity. With `steps` or `dt` its default method is
  * `boris()`. It also takes `splitting()`, whose pushes then turn the velocity by the exact angle.
  *
+ * Adaptive steps default to the methods of `hamiltonianOde`, which keep the speed only to the tolerance.
+ *
  * @example
  * ```ts
  * import { chargedParticle, solve } from "@lieflow/lieflow";

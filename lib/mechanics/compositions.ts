@@ -2,7 +2,11 @@
 import { checkChoice, checkOptions } from "../array/checks.ts";
 import type { SplittingName } from "../splitting/methods/schemes.ts";
 
-/** The choice of a composition. */
+/**
+ * The choice of a composition.
+ *
+ * The composition of order 4 looks at times outside the step, so it loses its order at a jump in time.
+ */
 export interface CompositionOptions {
   /** The order. A step then consists of 1, 3, 9 or 17 steps of order 2. Default 2. */
   order?: 2 | 4 | 6 | 8;

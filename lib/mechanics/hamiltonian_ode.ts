@@ -92,6 +92,15 @@ function partsOf(
  * default method is symplectic and of order 6: a splitting if H = T(p) + V(q), Gauss collocation if it is not, and
  * `rattle` if there are `constraints`. The error of the energy then stays bounded for very long times.
  *
+ * The splitting is "RKN11" if T is quadratic, and else "BM 11-6 PRK". Every real scheme but "Mod" fits. H counts as
+ * separable if ∂H/∂p does not use q, nor ∂H/∂q use p, and terms are not multiplied out to show that. Adaptive steps
+ * default to `taylorSeries()`, to `rungeKutta()` if the system is large, and to `rattle({ order: 8 })` with
+ * constraints. The symplectic methods add up their steps by compensated sums.
+ *
+ * A step that ends early, at a stop, an effect or a switch of H, is still symplectic, but shifts the error of the
+ * energy. H may not jump in q or p. Up to eight switches are tried for that. If one jumps, all are watched, and the
+ * solve fails when it reaches a jump.
+ *
  * @example
  * ```ts
  * import { formula, hamiltonianOde, solve } from "@lieflow/lieflow";

@@ -100,6 +100,11 @@ function rattleScheme(weights: readonly number[], problem: HamiltonianProblem, c
  * compositions. With fixed steps it is symplectic and symmetric. Positions and velocities stay on the constraints to
  * rounding, also with adaptive steps and between steps.
  *
+ * The start, and the result of an effect, must meet the constraints and be tangent to them to eight digits. The
+ * gradients of the constraints must be independent, and ∂²H/∂p² should be definite. The linear systems are compiled,
+ * which suits up to some thousands of constraints if each touches few others. `rungeKutta` and `taylorSeries` hold only
+ * the second derivative of the constraints at zero, and so drift off them.
+ *
  * @example
  * ```ts
  * import { formula, hamiltonianOde, rattle, solve } from "@lieflow/lieflow";

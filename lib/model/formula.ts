@@ -16,7 +16,14 @@ export type ParameterValue =
 /** Parameters by name. */
 export type ParameterValues = { readonly [name: string]: ParameterValue };
 
-/** What every problem may be given. */
+/**
+ * What every problem may be given.
+ *
+ * A problem copies its parameters, and its arrays of up to four million entries, when it is built. A name that the
+ * problem lacks is refused, in an option and in a formula. A formula is compiled again if an array changes its length,
+ * or if a parameter that decides a loop or an index changes. A `gridHamiltonian` or a `fourierPart` sees the parameters
+ * of its problem first, and then its own.
+ */
 export interface Parametric<P = ParameterValues> {
   /** The values that its formulas get as their last argument. A solve may override some of them. */
   readonly parameters?: P;
@@ -91,6 +98,54 @@ const formulas = new WeakSet<object>();
  * Marks a function as one that Lieflow may read and compile. It stands wherever a callback does, and takes the same
  * arguments, with plain arrays in place of views and the problem's `parameters` in place of `out`. It may use nothing
  * from outside but `Math`.
+ *
+ * | Place | Arguments |
+ * |---|---|
+ * | `f`, the `A` of `lieOde`, `jacobian`, a part's `field`, a jump's `size` | `(t, y, parameters)` |
+ * | `observe`, an event's `when` and `effect`, the noise of `sde` | `(t, y, parameters)` |
+ * | `A`, `H`, a factor in `terms`, `forcing`, other `noise`, `history`, a jump's `rate` | `(t, parameters)` |
+ * | A part's `flow` | `(t, h, y, parameters)` |
+ * | The `H` of `hamiltonianOde` | `(t, q, p, parameters)` |
+ * | `constraints` | `(q, parameters)` |
+ * | An oscillator's `force` | `(t, x, parameters)` |
+ * | A `potential` on a grid | `(x, t, parameters)` |
+ * | A radial `potential` | `(r, parameters)` |
+ * | `y0`, `correlation` | `(parameters)` |
+ * | The `y0` of `grossPitaevskii` and `groundState` | `(x, parameters)` |
+ *
+ * `norm` and the `apply` of a matrix-free operator must be plain functions.
+ *
+ * A formula may contain arithmetic, logic and assignments; `if`, `switch` and every loop; inner functions, closures,
+ * recursion, destructuring and spread; and arrays, typed arrays and plain objects, with most of their methods. It may
+ * use all of `Math` but `random`, `f16round` and `sumPrecise`, and also `Array.from`, `Object.keys`, `values` and
+ * `entries`, `isNaN`, `isFinite` and the constants of `Number`. It has no classes, `try`, `throw`, generators, `Map` or
+ * `console`. It survives a minifier, but not a compiler that puts its own helpers into the function. On first use the
+ * compiled code is compared with the function itself, at the initial state.
+ *
+ * The length of an array, what `filter` keeps, and the operands of bitwise operators may depend on constants and
+ * parameters only. A loop may end early on a condition of the state, but it also needs a fixed bound. An index may
+ * depend on time and state. That costs an operation for each entry of the array, and a miss gives NaN. The side of a
+ * condition that is not taken has no effect on values or derivatives, even where it is NaN.
+ *
+ * The results are those of JavaScript, with three exceptions. `sin`, `cos`, `exp`, `log` and `**` are Lieflow's own,
+ * and are right to 2 ulp, while a constant whole exponent up to 32 becomes products. A constant zero times anything is
+ * zero, even times NaN. And a sum may differ in the sign of a zero.
+ *
+ * A formula that does not read `t` is treated as a constant, and a problem of such formulas has no limit on its steps.
+ * A switch on the time alone gives stops, each of which adds a step to a fixed grid. A switch on the state cuts a step
+ * short, and is not listed among the events. An `ode` slides along a switch at which both sides point (Filippov 1960).
+ * Other endless switching is an error, except in fixed steps, which chatter. Switches on the state are not watched with
+ * noise, under `delayMagnus`, or where that of a part's flow depends on the substep. Nor are they on a large lattice
+ * where error control alone proves twice as fast, whose error can then be a few hundred tolerances. That is tried only
+ * if the steps to come, times the size of the state, exceed 2²⁴.
+ *
+ * Every derivative that a method needs is exact, unless you give your own. An infinite slope counts as zero.
+ * Differences remain for a potential in a rotating frame, and for the drift of compensated jumps.
+ *
+ * A formula has at most about a million operations, 16 million turns of its loops, calls 200 deep, and a million jumps
+ * in one span. Its Jacobian has at most 4 million operations. Compiling takes about 1.5 µs for each operation, after
+ * some 30 ms for the first formula of a process, and the code needs up to a thousand calls to reach its full speed. The
+ * code of the last 64 texts is kept, so a formula that is written inside a loop is compiled once.
  *
  * @example
  * ```ts

@@ -65,6 +65,10 @@ function outsideData(action: string, what: string, [first, last]: readonly numbe
  * A view does not carry its number of axes in its type, so for one of vectors or matrices write
  * `sampledSignal<RealArray>(…)`.
  *
+ * A solve takes at least one step for each sample. The cubic spline overshoots at sharp edges. Inside your own
+ * function, a signal refuses a time more than 0.002% outside its data. Splitting schemes with negative weights read
+ * beyond the ends of a step, and may need `outside`.
+ *
  * @example
  * ```ts
  * import { sampledSignal, schrodinger, solve, terms } from "@lieflow/lieflow";

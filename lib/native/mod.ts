@@ -59,6 +59,9 @@ function load(paths: readonly string[]): OpenBlas {
  * factorisations and Hermitian eigenproblems. Returns the library's description of itself. If it cannot be loaded, this
  * throws and nothing changes.
  *
+ * It serves matrices from about 24 rows on, but never `eig`. OpenBLAS reads its number of threads from
+ * `OPENBLAS_NUM_THREADS`.
+ *
  * @example
  * ```ts ignore
  * import { useOpenBlas } from "@lieflow/lieflow/native";
@@ -83,6 +86,18 @@ export function useOpenBlas(options: OpenBlasOptions = {}): string {
  * From now on, in this thread and on its workers, sweeps and ensembles of formulas run as C, which the system's compiler
  * builds for the widest vectors of this processor. A seed gives the same noise as before. Returns a description of the
  * compiler. If there is none, or a permission is missing, this throws and nothing changes.
+ *
+ * It needs the permissions `run`, `ffi`, `read`, `write`, `env` and `sys`, and on Debian the packages `gcc` and
+ * `libc6-dev`. It serves sweeps by `taylorSeries`, ensembles of formulas with fixed steps, and the noise of other
+ * ensembles whose paths step together. Building takes some tenths of a second, once for each processor. A program of
+ * more than 20,000 operations stays in WebAssembly. Functions other than `sin`, `cos`, `exp`, `log` and the power gain
+ * little, and so do processors other than x86. Windows is refused. On a cluster, call it at the top of the module that
+ * defines the problem.
+ *
+ * Built code is found by a digest of its source, the compiler and the processor, so machines and processes may share
+ * the cache. The source holds only operations and numbers, and no text or parameter of yours. A folder that another
+ * user could change is refused, and a damaged file is built again. Nothing is ever removed, and you may delete the
+ * folder whenever no program uses it.
  *
  * @example
  * ```ts ignore

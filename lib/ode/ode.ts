@@ -26,7 +26,18 @@ import { ofState } from "../model/user_function.ts";
 import type { ParameterValues, Parametric, Start, StateFormula } from "../model/formula.ts";
 import { type Opened, openSpec } from "../model/definition.ts";
 
-/** The equation y' = f(t, y). */
+/**
+ * The equation y' = f(t, y).
+ *
+ * A stiff method takes its Jacobian from the first of these that there is: `jacobian`; differences of f in GMRES, if
+ * there is a `preconditioner`; the formula; differences on the pattern `sparsity`; and differences on a pattern that is
+ * found by up to about a thousand evaluations. `sparsity` is tested at the start, and is widened later if Newton's
+ * iteration fails. A `jacobian` that is an array has at most 4096 rows, so return an operator for more. A complex state
+ * counts as twice as many real unknowns.
+ *
+ * Linear systems are solved by a sparse LU factorisation. GMRES takes its place if only products are known, if a
+ * Jacobian of more than 1024 rows is not sparse, or if the factors would be too full. `stats.products` counts its work.
+ */
 export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
   extends Parametric<P> {
   /** The right-hand side. */
@@ -52,6 +63,17 @@ export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = Arra
 /**
  * The problem y' = f(t, y), with no structure to keep. The default method is `taylorSeries` for a small formula, and
  * else `rungeKutta`. It notices where the equation is stiff, and hands those stretches to `radau` or `bdf`.
+ *
+ * A formula is small up to 100 real unknowns and a few hundred products or functions. Stiffness is noticed only in
+ * adaptive steps, also in a `linearOde` with a `forcing`. Now and then one evaluation tests whether something other
+ * than accuracy keeps the steps short. The stiff method hands back when the first would be cheaper. The decisions rest
+ * on counted work and on no clock, so a solve repeats. A problem of up to 100 unknowns with a `jacobian` begins with
+ * `exponentialRosenbrock`, and passes to `radau` once that needs many steps.
+ *
+ * With a `mass` the default is `radau`, or `bdf` for more than 100 unknowns in adaptive steps. The mass may be singular
+ * in any way, if the index is 1. At the start, and after an effect or a stop, the state is corrected to meet the
+ * algebraic equations while M·y stays as it is. Your values choose among several solutions. Where rounding in an
+ * algebraic equation exceeds the tolerance, that of the unknowns which it affects is widened.
  *
  * @example
  * ```ts

@@ -86,6 +86,11 @@ function planOf(problem: LieProblem, options: ParallelOptions, steps: number, so
  * of `collocationMagnus`, and a linear one forms its step propagators independently. The result is that of `solve`, up
  * to the tolerance of the iteration. To run on `workers`, the problem must be made of formulas.
  *
+ * At one `pipeline`, the result has the same bits for any number of workers. The gain is at most the number of sweeps
+ * in a serial step. Use no more workers than there are idle cores. A step that fails in the pipeline is taken again on
+ * the caller's thread, so the errors are those of `solve`. A module must build the same problem on every worker, and
+ * only one sample of its generator is compared.
+ *
  * @example
  * ```ts
  * import { lieOde, parallelSolve } from "@lieflow/lieflow";

@@ -47,6 +47,9 @@ async function loadNodeplotlib(action: string): Promise<ReturnType<typeof requir
  *
  * It needs the permissions `read`, `env`, `sys` and `net`, and `run` to start the browser.
  *
+ * The page loads Plotly and fonts from the internet, and shows formulas as their source. Other users of the same
+ * machine can read it.
+ *
  * @example
  * ```ts ignore
  * import { linePlot } from "@lieflow/lieflow/plot";

@@ -79,6 +79,9 @@ export function fieldCharts(
 /**
  * Draws a field in one or two dimensions: the density and the phase of a complex one side by side, or one `part`.
  *
+ * A phase is left blank where the modulus is under a thousandth of its largest value. Slice a field in three dimensions
+ * first.
+ *
  * @example
  * ```ts
  * import { fieldPlot } from "@lieflow/lieflow/plot";

@@ -9,7 +9,16 @@ import { PIXELS_PER_INCH, readSizing, type SaveOptions } from "./formats/save_op
 import { FIGURE_OPTIONS, type FigureOptions, readFrame } from "./options.ts";
 import { plainText } from "./text.ts";
 
-/** A figure. It shows itself as the last value of a notebook cell, and keeps its own copy of the data. */
+/**
+ * A figure. It shows itself as the last value of a notebook cell, and keeps its own copy of the data.
+ *
+ * In Jupyter and as `.html` it is live: it carries 35 KB of code, and its data at about two bytes a number. More than a
+ * million numbers in a notebook, or eight million in a page, are thinned, and a sphere with more stays a plain picture.
+ * Scrolling zooms with Ctrl or after a click, and a flat box zooms one axis alone.
+ *
+ * A saved figure carries its font, which is cut from DejaVu Sans Condensed. It has Latin, Greek and Cyrillic letters
+ * and mathematical signs. Other characters are an error in a PNG, a PDF or a GIF.
+ */
 export interface Figure {
   /** Draws the figure as a self-contained SVG document. This needs no permission and no network. */
   toSvg(options?: SaveOptions): Promise<string>;

@@ -161,6 +161,8 @@ function sweepMaps(action: string, sweep: Swept, options: HeatMapOptions): Figur
  * `y` of a solution has time there. Values that are not finite are left blank. The result of a `sweep` brings its
  * own axes, and has a panel for each entry of a point.
  *
+ * A sweep has at most twelve panels.
+ *
  * @example
  * ```ts
  * import { heatMap } from "@lieflow/lieflow/plot";

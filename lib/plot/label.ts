@@ -16,6 +16,8 @@ export type Label = string | Tex;
 /**
  * A label that is typeset as mathematics. Write it without dollar signs, and put words in `\text{…}`.
  *
+ * MathJax typesets it, with the commands of LaTeX, AMS and `braket`.
+ *
  * @example
  * ```ts
  * import { linePlot, tex } from "@lieflow/lieflow/plot";

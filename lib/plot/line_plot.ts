@@ -150,6 +150,11 @@ function historiesOf(sweep: Swept & Appearance): Exclude<LineInput, Swept>[] {
  * Draws series, solutions, sweeps and the means of ensembles, alone or in a list. A solution is sampled until its
  * curve is resolved, and what is finer than a pixel shows as its envelope.
  *
+ * Each reading costs about a step, and a figure takes at most half a million, or fewer of a large state. What is not
+ * resolved by then is drawn as dots in a pale band, and a narrower `xRange` resolves it. A jump is a dotted line. A
+ * noisy path is joined at a few thousand points. The styles "both" and "points" show the steps alone. A huge value
+ * stretches the axis, and on a log axis a zero is followed a long way down, so give `yRange` in those cases.
+ *
  * @example
  * ```ts
  * import { linePlot } from "@lieflow/lieflow/plot";

@@ -56,6 +56,8 @@ function ofChannel(S: Dense, n: number, target: Dense, levels: readonly number[]
  * in the order of its rows, by default all. `channel` says whether the matrix is a channel. It is needed only for one that
  * could be read either way, and an error says so.
  *
+ * The formula is that of Pedersen, Møller and Mølmer (2007).
+ *
  * @example
  * ```ts
  * import { gateFidelity, propagator } from "@lieflow/lieflow/quantum";

@@ -26,6 +26,11 @@ export interface LindbladSpec<P = ParameterValues> extends OpenSystemSpec<P> {
  * The master equation of an open quantum system, with ħ = 1. The state is the complex matrix ρ. Every method for linear
  * problems applies, and a large system never forms the n²×n² generator densely.
  *
+ * Unless the damping is stiff, the default is the Runge-Kutta scheme DP853, which keeps the trace. Systems of up to 4
+ * levels, and constant ones of up to 32, take exponentials. If ρ is Hermitian and the system is made of `terms`, the
+ * steps carry only the real matrix Re ρ + Im ρ. There are at most 5792 levels, and jump operators cannot be
+ * matrix-free.
+ *
  * @example
  * ```ts
  * import { solve } from "@lieflow/lieflow";

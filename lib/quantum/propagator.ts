@@ -69,6 +69,8 @@ export function propagatorProblem<P extends ParameterValues>(
  * The unitary U with ψ(last) = Uψ(first). With `jumps` it is the channel: the n²×n² matrix that acts on the entries of
  * ρ, taken row by row.
  *
+ * A channel has at most 76 levels.
+ *
  * @example
  * ```ts
  * import { propagator } from "@lieflow/lieflow/quantum";

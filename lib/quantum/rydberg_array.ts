@@ -52,6 +52,8 @@ function energies(atoms: number, single: number, pair: (i: number, j: number) =>
 /**
  * The operators of an array of Rydberg atoms, none of which is a dense matrix.
  *
+ * It takes up to 24 atoms.
+ *
  * @example
  * ```ts
  * import { expectation } from "@lieflow/lieflow/linalg";

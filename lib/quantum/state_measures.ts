@@ -73,7 +73,12 @@ function checkPositive(action: string, name: string, values: Float64Array): Floa
   throw new RangeError(`Cannot ${action}: ${name} has the eigenvalue ${values[0]}, so it is no density matrix`);
 }
 
-/** The von Neumann entropy −Tr ρ ln ρ, in nats. Divide it by `Math.LN2` for bits. */
+/**
+ * The von Neumann entropy −Tr ρ ln ρ, in nats. Divide it by `Math.LN2` for bits.
+ *
+ * Like `fidelity`, `traceDistance`, `concurrence` and `wigner`, it refuses a state whose norm or trace is further than
+ * 10⁻³ from 1.
+ */
 export function entropy(state: ArrayInput): number {
   checkArguments("entropy", arguments, 1);
   const action = "find the entropy", rho = readPhysicalState(action, "the state", state);

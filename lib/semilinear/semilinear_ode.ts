@@ -32,6 +32,10 @@ export interface SemilinearOdeSpec<Y extends ArrayInput, State extends NumericAr
 /**
  * The problem y' = Ly + f(t, y), whose stiffness lies in L. Its default method is `exponentialRungeKutta`.
  *
+ * The functions of a diagonal L or a `fourierPart` are found entry by entry, and those of a matrix of up to 256 rows as
+ * matrices. A larger sparse L uses Krylov spaces of (I − σL)⁻¹, whose size for diffusion does not grow with the
+ * stiffness. A matrix-free one uses Krylov spaces of L itself, which do grow, so give the entries if you have them.
+ *
  * @example
  * ```ts
  * import { semilinearOde, solve } from "@lieflow/lieflow";

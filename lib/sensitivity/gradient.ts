@@ -70,6 +70,29 @@ function forwardGradient(problem: Problem, options: SolveOptions, unknowns: Unkn
  * A number that depends on the solution, and its gradient by the problem's parameters. It solves the adjoint equation
  * backwards, so its cost does not grow with the number of parameters.
  *
+ * The result is the gradient of the exact solution, to about the tolerance. The first 8 MiB of the forward solution are
+ * kept. Beyond that it keeps about √N states of N steps, and one for each event or switch, and solves each stretch
+ * again. A `schrodinger` problem keeps nothing. The backward steps are Runge-Kutta steps, so they cost more beside a
+ * solve by Taylor steps.
+ *
+ * It takes forward derivatives instead, whose cost grows with the parameters, for delays, noise, a `fourierPart`, and a
+ * matrix-free operator that is not Hermitian. Except in `schrodinger`, it also does so for fixed steps of a problem
+ * with structure, and for methods other than `rungeKutta`, `taylorSeries`, `radau` and `bdf`.
+ *
+ * The rest holds for the option `derivatives` of `solve` too. At a terminal event the derivative is that of the state
+ * at the moving time. At the very time of another jump, it is the one just after the jump. A switch on the parameters
+ * alone is not watched, so `Math.abs(k)` has the derivative 0 at k = 0. These are refused:
+ *
+ * - A plain function in the equation, in `observe`, or in an event that acts.
+ * - A parameter that decides a loop or an index.
+ * - Jumps or events that coincide, move differently, and act differently in the other order, and a moving jump at the
+ *   very start. Only one-sided derivatives exist there, which `fit` accepts.
+ * - A solution that slides along a jump, and an algebraic equation that jumps at a moving time.
+ * - An effect or a terminal event in a delay equation or with noise, and a moving jump with noise.
+ * - `splitOde`, a `fourierPart` whose symbol reads parameters, and noise other than that of `sde`, `additiveSde` and
+ *   `linearSde`.
+ * - On a grid: rotation, absorption, and more than 16,384 points.
+ *
  * @example
  * ```ts
  * import { formula, gradient, ode } from "@lieflow/lieflow";

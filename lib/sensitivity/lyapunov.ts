@@ -82,6 +82,8 @@ function equationOrNone(problem: Problem, acts: boolean): Equation | undefined {
  * Strelcyn (1980). Formulas are linearised exactly, across their jumps and across events. A plain function is
  * linearised by central differences, so it must be smooth in the state.
  *
+ * Delays, noise and algebraic equations are refused.
+ *
  * @example
  * ```ts
  * import { formula, lyapunovExponents, ode } from "@lieflow/lieflow";

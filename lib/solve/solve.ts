@@ -29,6 +29,22 @@ const OPTIONS = [...SOLVE_OPTIONS, "derivatives"];
 /**
  * Solves an initial value problem. The steps are adaptive, unless `steps` or `dt` is given.
  *
+ * An adaptive solve looks ahead of its long steps. It meets a pulse of 1/500 of the span in any callback, and one of
+ * 1/2000 in a factor of `terms`. A span with no end counts as long as it has been so far. The jumps that it finds
+ * become stops. It also resolves a weak carrier that is at most eight times as fast as the state can turn. The search
+ * calls a callback about 900 times with a slightly earlier state, which counts in `stats.evaluations`, and a factor
+ * about 3,200 times. It skips a function that does not mention its time argument.
+ *
+ * Unless you give `atol`, an entry that sinks or starts below the default keeps a relative error of 100·`rtol` in each
+ * step, and of 1e-5 at most. A complex state counts as one entry. An entry is let go below 1e-50, if it keeps needing
+ * steps under 1/10,000 of the span, or once small entries have decided 1,500 more steps than the others.
+ *
+ * After every 65,536 adaptive steps, the solve gives up if the steps are not growing and the rest of the span needs
+ * more than 10⁸ of them. With a terminal event it goes on while that event comes nearer fast enough, and otherwise
+ * gives up after four such verdicts in a row. `maxSteps` turns this off.
+ *
+ * A callback may itself call `solve`, `expm`, `expmv` or `fft`.
+ *
  * @throws {SolveError} If it cannot go on. The error carries the solution so far.
  *
  * @example

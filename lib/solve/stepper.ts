@@ -43,6 +43,8 @@ export interface Stepper<State extends NumericArray = NumericArray> extends Iter
 /**
  * The same steps that `solve` takes, one at a time. An effect at the first time is a step of length zero.
  *
+ * On a large operator it copies the vectors of every product, and is several times slower than `solve`.
+ *
  * @example
  * ```ts
  * import { ode, stepper } from "@lieflow/lieflow";

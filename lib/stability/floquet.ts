@@ -131,6 +131,12 @@ function refinedMultipliers(problem: LinearDelayProblem, edges: number[], rtol: 
  * The Floquet multipliers of a linear equation with periodic coefficients, with or without delays, largest modulus
  * first. Solutions decay if all lie inside the unit circle. The history, the initial state and any forcing do not matter.
  *
+ * For a delay equation, which needs matrices and constant delays, it refines a collocation until the leading `count`
+ * agree. With `delayMagnus` it gives every eigenvalue of that discretization, converged or not, and leaves out the past
+ * of any entry which a constant B does not read. `period` is not checked. For constant coefficients any will do, and μ
+ * = exp(λ·period). A defective multiplier has about half the digits. A period far below the delay needs many unknowns,
+ * and is refused beyond 800 to 2500 of them.
+ *
  * @example
  * ```ts
  * import { delayOde, floquetMultipliers } from "@lieflow/lieflow";

@@ -57,6 +57,11 @@ const OPTIONS = ["f", "noise", "noiseDimension", ...DERIVATIVES, "jumps", "y0", 
  * The equation dy = f(t, y) dt + G(t) dW. Its derivatives are optional. The default method is
  * `localLinearization({ order: 1 })`, or `eulerMaruyama()` for more than 100 entries.
  *
+ * A derivative that is missing comes from differences, which are scaled by the state and the step. A missing Jacobian
+ * costs 2d evaluations of f in a step, and is good to about nine digits. If a given one is constant, equal steps share
+ * one exponential. If the drift jumps with the state, give a `jacobian` or use `eulerMaruyama()`. The times of `jumps`
+ * depend on the seed alone, and need a span that runs forwards.
+ *
  * @example
  * ```ts
  * import { additiveSde, ensemble } from "@lieflow/lieflow";

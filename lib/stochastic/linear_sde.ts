@@ -103,6 +103,10 @@ function checkNoise(doing: string, noise: unknown, size: number): void {
 /**
  * The equation dy = a₀(t)y dt + Σ aᵢ(t)y dWᵢ for a vector or a matrix y, read as Itô's or as Stratonovich's.
  *
+ * The matrices are held densely, even if they are given as operators. The actions "mobius" and "conjugate" need
+ * Stratonovich's reading. On a span that runs backwards, Itô's integral takes each step's state at the step's start,
+ * which is then the later time.
+ *
  * @example
  * ```ts
  * import { brownianPath, linearSde, solve } from "@lieflow/lieflow";

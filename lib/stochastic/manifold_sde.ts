@@ -37,6 +37,8 @@ const OPTIONS = ["space", "f", "noise", "noiseDimension", "correlation", "y0", "
  * The equation of `manifoldOde` with the rates f dt + noise ∘ dW. Its method is `stochasticHeun()`, which stays on the
  * manifold to rounding.
  *
+ * The strong order is 1 with one process and 1/2 with more, and the weak order is 1.
+ *
  * @example
  * ```ts
  * import { ensemble, manifoldSde } from "@lieflow/lieflow";

@@ -36,6 +36,9 @@ const MAX_ENTRIES = 2048;
  * The exact mean and covariance of what a method computes on a linear problem, without sampling. A step that is not
  * linear is refused.
  *
+ * It needs a real state. For `stochasticMagnus` and `neumann` it uses Gauss-Hermite quadrature, which needs at most 48
+ * entries, a few processes, and a method that cuts no step.
+ *
  * @example
  * ```ts
  * import { additiveSde, moments, thetaMethod } from "@lieflow/lieflow";

@@ -47,6 +47,20 @@ const OPTIONS = ["f", "noise", "diagonalNoise", "noiseDimension", "calculus", "c
  * The equation dy = f(t, y) dt + G(t, y) dW with any noise, read as Itô's or as Stratonovich's. Every method takes both
  * readings, and the default method follows from the kind of noise.
  *
+ * The default is `stochasticRungeKutta()` for additive noise, and in adaptive steps also for scalar and diagonal noise.
+ * Otherwise it is `stochasticHeun()` in Stratonovich's reading and `milstein()` in Itô's, or `eulerMaruyama()` for
+ * general noise in fixed steps.
+ *
+ * A formula proves that its noise is additive or diagonal. Whether it commutes, and all about a plain function, is
+ * tried at 32 points near the start and far from it, where errors are ignored. So a plain function that changes its
+ * kind only far away can pass for a simpler kind. A method then has a lower order than it declares, and with several
+ * processes the conversion between the readings can be wrong. Write such noise as a formula.
+ *
+ * An adaptive step is compared with its two halves on the same Brownian path, so a rejection adds no bias. The default
+ * `rtol` is 1e-4, the default `atol` is a tenth of it, and the span must end. Adaptive steps are refused for weak
+ * methods, for those that add the noise as Euler's does unless it is additive, and for those that cut their steps into
+ * pieces. On general noise, `milstein()` then has order 1/2.
+ *
  * @example
  * ```ts
  * import { ensemble, formula, sde } from "@lieflow/lieflow";

@@ -85,6 +85,11 @@ function byKnots(pulses: readonly Pulse[], { ends }: Segments, gradient: Segment
  * The cost of a pulse, or of one for each drive on common knots, with its exact gradient. Segments may have any length:
  * they are cut into as many Magnus steps as it takes for the amplitudes to settle, to about 1e-12.
  *
+ * One drive on a small closed system takes steps of order 8 from the polynomials of `compileMagnus`. Anything else
+ * takes commutator-free steps of order 6 (Alvermann and Fehske 2011). The backward pass holds 4 MiB of states, or 16
+ * large ones, and computes the others again (Griewank 1992). There are at most 2²⁰ steps, and with the polynomials at
+ * most 2²⁵ divided by the square of the levels.
+ *
  * @example
  * ```ts
  * import { controlProblem, gateCost, hermiteSpline } from "@lieflow/lieflow/control";

@@ -207,6 +207,13 @@ function spaceOf(action: string, { A, B }: CompileMagnusSpec, depth: number): Ma
  * Compiles the Magnus series of H(t) = A + d(t)B into polynomials over a Lie basis, once for all drives (dos Santos and
  * Kokkelmans 2025). One step has the error O(t^(depth + 3)) at an even depth, if `degree` is at least `depth + 2`.
  *
+ * At an odd depth the error is O(t^(depth + 2)), and it is never better than O(t^(degree + 1)). Nothing checks that a
+ * step is short enough for the series to converge.
+ *
+ * Matrices may have 1024 rows up to depth 7, 972 at depth 8, 544 at depth 10 and 299 at depth 12. The commutators of
+ * Pauli sums may reach 945,000 strings at depth 8, 296,000 at depth 10 and 89,000 at depth 12, and their number times
+ * the terms of A and B must stay below 2²⁴. Beyond 1024 rows, use `evolve` in place of `propagator`.
+ *
  * @example
  * ```ts
  * import { compileMagnus } from "@lieflow/lieflow/control";

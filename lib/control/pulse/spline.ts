@@ -206,6 +206,8 @@ export function readSpline(action: string, data: HermiteSplineSpec): Pulse {
 /**
  * The pulse that starts at t = 0 and has these values and derivatives at its knots.
  *
+ * It has at most 2²⁰ segments.
+ *
  * @example
  * ```ts
  * import { hermiteSpline } from "@lieflow/lieflow/control";

@@ -22,7 +22,12 @@ export function clip(value: number, [least, most]: Range): number {
   return Math.min(Math.max(value, least), most);
 }
 
-/** The limits on the pulses. Each holds at all times, and not only at the knots. */
+/**
+ * The limits on the pulses. Each holds at all times, and not only at the knots.
+ *
+ * They are laid on the pulses' B-spline coefficients, which is slightly stricter than necessary. So more `segments`
+ * bring a pulse nearer to a corner of its limits. Limits that contradict each other are refused.
+ */
 export interface ConstraintOptions {
   /** The duration, or its bounds `[least, most]`. By default it is free. */
   readonly duration?: number | readonly number[];

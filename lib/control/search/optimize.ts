@@ -107,6 +107,12 @@ function describe(problem: ControlProblem, best: Milestone, converged: boolean, 
  * Designs short pulses, one for each drive, that solve a control problem. The cost that it reports comes from an independent solve. A search
  * that misses its goal, or is stopped by its `signal`, returns its best pulse all the same: look at `converged`.
  *
+ * The search is L-BFGS (Nocedal 1980) with projection (Bertsekas 1982) and multipliers (Rockafellar 1973), on at most
+ * 2¹⁴ segments. The knots keep their shares of the duration. With a fixed duration it ends at the first pulses that
+ * meet the goal. Every 40 iterations the cost is checked on steps of half the length, so the search cannot profit from
+ * their error. If only the price of forbidden levels holds a closed system above its goal, a last stage runs without
+ * it.
+ *
  * @example
  * ```ts
  * import { optimizePulse, rydbergGate } from "@lieflow/lieflow/control";

@@ -72,6 +72,26 @@ async function run(settings: Settings, job: Job, assignment: Assignment): Promis
  * call after a crash, a closed notebook or a time limit picks up the job, or submits only what is missing. The call's
  * `signal` cancels the job. It needs all permissions, and so do the tasks.
  *
+ * The tasks use the caller's Deno, configuration, environment and working directory. Deno's cache is not safe when
+ * several machines open it over NFS, so each task makes its own under `SLURM_TMPDIR`, `TMPDIR` or `/tmp`, and links the
+ * shared downloads into it. Deno reserves more than 32 GiB of addresses, and cannot start under a lower `ulimit -v`.
+ *
+ * A task saves its progress after a second, then ever more rarely down to once a minute, and when Slurm ends it. After
+ * `retries`, the job is cancelled, and the error quotes the shard's log. The file of a task that ended well gets 90 s
+ * to show. Tasks refuse to start if the model was edited, or Deno replaced, while they waited. The digests cover code,
+ * but not data files or the environment. After a `signal`, the call returns the shards up to the first that is missing,
+ * and all files stay.
+ *
+ * There are at most 100,000 shards, of which the queue holds `MaxArraySize`. If the site caps submitted jobs, smaller
+ * arrays are tried, and it is an error only if none of your jobs is in the queue. With `maxRunning`, a retry waits
+ * until it fits under that cap. Each round of `targetError` is submitted by the caller. `sbatchArgs` that would take
+ * over the array or its logs are refused. `SBATCH_CLUSTERS` or `SLURM_CLUSTERS` may name one cluster. That, and the cap
+ * on jobs, are tested against stand-ins only.
+ *
+ * `squeue` is asked every 2 s at first, and once a minute from the fourth minute on. After its first answer it may be
+ * silent for 15 minutes. `sacct` is not used. In a directory whose path has a backslash, the logs lack Slurm's own
+ * remarks.
+ *
  * @example
  * ```ts
  * import { ensemble } from "@lieflow/lieflow";

@@ -52,6 +52,10 @@ const MAX_WIDTH = 2 ** 22;
  * The seed of path `index` in an ensemble with the given seed. Give it to `solve` to replay that path alone, or to
  * `brownianPath`, with the problem's span, to see its noise.
  *
+ * For a count of steps that would be costly on a `brownianPath`, an `sde` or a `manifoldSde` draws its noise on the
+ * steps themselves, in an ensemble and for any seed from 2³² on, which these are. Such a path ends where the seed's
+ * `brownianPath` does, but differs on the way. To compare step sizes on one path, give a smaller seed or a `path`.
+ *
  * @example
  * ```ts
  * import { ensemble, pathSeed, solve, stochasticOscillator } from "@lieflow/lieflow";

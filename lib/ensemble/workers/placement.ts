@@ -7,7 +7,19 @@ import { type Assignment, type Executor, type Job, JOB_URL, open, type Work } fr
 import { checkNotLoading } from "./module.ts";
 import { Crew } from "./pool.ts";
 
-/** Where long work runs, and how it is watched. */
+/**
+ * Where long work runs, and how it is watched.
+ *
+ * Formulas, arrays, operators, `terms`, grids, sampled signals and the library's methods and controllers can be sent to
+ * workers. Anything else must come from a module, whose options those of the call replace. What a swept function takes
+ * and returns must be data. An instance of a class arrives without its methods, and a value that holds a function is
+ * refused.
+ *
+ * Workers are kept for five minutes after a call, and do not keep a script from ending. A module is loaded anew for
+ * each call, on fresh threads, which takes 0.1 to 0.2 s. The caller's own thread keeps the version that it first
+ * loaded, and notices a signal only between points or batches. After a signal or an error, a worker ends within its
+ * present solve, but a long loop of your own runs until it returns.
+ */
 export interface PlacementOptions extends ProgressOptions {
   /** The number of worker threads. By default the work runs on the caller's thread. */
   readonly workers?: number;

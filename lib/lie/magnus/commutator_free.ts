@@ -61,6 +61,9 @@ function formulasOf(table: StageTable, rowSums: readonly number[]): ProductFormu
  *
  * The last two have complex weights. On a real problem each step keeps the real part, which raises CF5c to order 6.
  *
+ * The real schemes are those of Auzinger et al. (2018), after Alvermann and Fehske (2011) and Hofstätter's
+ * TimeDependentLinearODESystems.jl. The complex ones are by Blanes, Casas and Thalhammer (2018).
+ *
  * @example
  * ```ts
  * import { commutatorFree, schrodinger, solve, terms } from "@lieflow/lieflow";

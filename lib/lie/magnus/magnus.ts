@@ -98,6 +98,13 @@ function formulasOf(order: MagnusOrder, form: ExponentForm): ProductFormulas {
  * element of the generator's Lie algebra, so norm, orthogonality, determinant and symplecticity hold to rounding.
  * Order 4 is MG4 of Iserles, Marthinsen and Nørsett. On a large operator the commutators are applied, not formed.
  *
+ * Only order 2 is stable on diffusion. The error estimate also samples the ends and the middle of the step, so it sees
+ * the error of the quadrature even when all samples commute. Orders 6 and 8 estimate the error of the order below, so
+ * they usually end well inside the tolerance.
+ *
+ * On a `gridHamiltonian` it keeps its order at large h‖H‖, even on rough states (Hochbruck and Lubich 2003). One
+ * product with the exponent takes 2, 6 or 38 Fourier transforms at the orders 2, 4 and 6.
+ *
  * @example
  * ```ts
  * import { linearOde, magnus, solve } from "@lieflow/lieflow";

@@ -38,6 +38,12 @@ export interface ManifoldOdeSpec<P = ParameterValues> extends Parametric<P> {
  * | `"quaternion"` | 4, the scalar first      | the body's ω                      |
  * | `"SE3"`        | 12: R, then the position | the body's ω, then its velocity   |
  *
+ * A quaternion moves by q' = q·(0, ω)/2, and the position of a pose by x' = R·v. The default is `muntheKaas()`, which
+ * follows constant rates exactly. If `f` is a small formula that reads the state and has no switch on it, adaptive
+ * steps at tolerances up to 1e-3 are Taylor steps that are projected onto the manifold. `rungeKutta()` and
+ * `taylorSeries()` take the problem too, but drift off the manifold. The start, and the result of an effect, are moved
+ * onto it if they lie within 1e-8, and are refused otherwise.
+ *
  * @example
  * ```ts
  * import { formula, manifoldOde, solve } from "@lieflow/lieflow";

@@ -94,6 +94,18 @@ function picardScheme(options: Collocation, problem: LieProblem, context: Contex
  * problems. They stay on the group of A. If A depends on the state they are implicit, and `stats.iterations` counts the
  * sweeps of Picard's iteration. `parallelSolve` runs them on several threads.
  *
+ * | Scheme | Nodes | Exponentials in a sweep | Commutators in a sweep |
+ * |---|---|---|---|
+ * | Lob-2 | 2 Lobatto | 1 | 0 |
+ * | Leg-2 | 3 Gauss | 4 | 0 |
+ * | Lob-4-1 | 3 Lobatto | 2 | 1 |
+ * | Leg-4-3 | 3 Gauss | 4 | 3 |
+ * | Leg-6 | 3 Gauss | 4 | 23 |
+ *
+ * A linear problem needs no sweeps, and one exponential in a step. The generator is formed as a dense matrix. The
+ * iteration converges only if a step is short beside the time in which A responds to the state, and the exponent must
+ * settle too. On a stiff generator it may converge although a long step is inaccurate.
+ *
  * @example
  * ```ts
  * import { collocationMagnus, lieOde, solve } from "@lieflow/lieflow";

@@ -41,6 +41,8 @@ const DIFFERENCE = Float64Array.of(1, -1);
  * Magnus term in the frame that turns with A(tₙ, yₙ). Their order is 2. They contain exp(−τA), so they do not suit
  * diffusion.
  *
+ * The quadrature "filon" needs an A that can be diagonalised, and allocates in each step.
+ *
  * @example
  * ```ts
  * import { lieOde, modifiedMagnus, solve } from "@lieflow/lieflow";

@@ -17,10 +17,20 @@ import { operatorFlow } from "./operator_flow.ts";
  * The estimate of the local error that drives adaptive steps. `"embedded"` compares with a second scheme on other
  * nodes. `"taylor"` and `"hermite"` are the defect estimates of Auzinger et al. (2018), which tend to the true error as
  * the step shrinks. `"doubling"` compares two half steps with a whole one.
+ *
+ * For a scheme of J stages, "embedded" costs 2, 3 or 6 further exponentials, or none in `magnus`. "taylor" costs J − 1,
+ * and "hermite" J. The defect estimates use the problem's `derivative`, or else order + 3 samples inside the step. They
+ * do not serve the action "mobius", nor a `forcing` with dense exponentials.
  */
 export type EstimatorName = "embedded" | "taylor" | "hermite" | "doubling";
 
-/** The choices that Magnus and commutator-free methods share. */
+/**
+ * The choices that Magnus and commutator-free methods share.
+ *
+ * An operator of up to 1024 rows that is stiff may get a dense exponential, unless you name an `exponential`. In
+ * adaptive steps, exponentials are only as accurate as the tolerance needs. The norm of each column of a Schrödinger
+ * state still holds to rounding. Inner products between columns, and the trace of a large ρ, hold to the tolerance.
+ */
 export interface ProductOptions {
   /** How exponentials are applied: a method's name, or options. By default what is cheapest, to the accuracy needed. */
   exponential?: ExponentialOptions["method"] | ExponentialOptions;

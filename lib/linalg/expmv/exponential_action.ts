@@ -10,7 +10,14 @@ import { TaylorAction } from "./taylor_action.ts";
 import { norm } from "../flat/vector.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 
-/** How an exponential is applied to a vector. */
+/**
+ * How an exponential is applied to a vector.
+ *
+ * "lanczos" suits short times, and keeps the norm of a unitary flow to rounding. "arnoldi" takes any operator.
+ * "chebyshev" suits a large ‖tA‖ and holds four vectors, and "taylor" suits a small one and holds three. Work grows
+ * with ‖tA‖ for waves, and with its square root for symmetric diffusion. Too few fixed `iterations` give a state that
+ * has the right norm, but is wrong.
+ */
 export interface ExponentialOptions {
   /**
    * `"dense"` forms the matrix exponential. `"lanczos"` needs a Hermitian or skew-Hermitian operator, and `"chebyshev"`

@@ -82,6 +82,9 @@ function rosenbrockScheme(
  * An adaptive method for stiff equations. Each step solves the equation's linearization exactly, and corrects for the
  * rest; nothing is iterated. Derivatives that the problem lacks are taken from differences.
  *
+ * A step forms its own fourth power, so its length must lie between about 1e-70 and 1e70. On Van der Pol's equation
+ * with μ = 1000, the error after two periods is about ten times `rtol`.
+ *
  * @example
  * ```ts
  * import { exponentialRosenbrock, ode, solve } from "@lieflow/lieflow";

@@ -86,6 +86,17 @@ function explicitScheme(tableau: Coefficients, problem: FieldProblem, context: C
  * A classical Runge-Kutta method, explicit or implicit, for any problem with a right-hand side. It keeps no group
  * structure, except that the Gauss schemes "GL2" to "GL8" keep quadratic invariants and are symplectic.
  *
+ * Under an explicit `rungeKutta`, `nystrom`, `muntheKaas` or `nonlinearMagnus`, a whole step of a problem of formulas
+ * is compiled once it has taken 5000 steps. For `ode`, `secondOrderOde` under `nystrom`, `lieOde` and `manifoldOde`
+ * that changes no bit. For other problems it rounds differently, and takes over after the 5000th step of each solve. It
+ * does not happen for more than 64 real unknowns or some 8000 operations, for a switch on the state, or for a `lieOde`
+ * whose exponential has no closed form.
+ *
+ * The implicit schemes use a dense Newton matrix for up to 2048 real unknowns in all stages together. Beyond that they
+ * iterate without it, which needs steps that are not stiff. "GL2" loses its order on a rough state on a grid. The Gauss
+ * schemes use compensated sums, and weights that stay symplectic when they are rounded (Antoñana, Makazaga and Murua
+ * 2017), so their rounding errors add up like a random walk.
+ *
  * @example
  * ```ts
  * import { ode, rungeKutta, solve } from "@lieflow/lieflow";

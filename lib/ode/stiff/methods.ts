@@ -41,6 +41,9 @@ export function stiffSystem(problem: FieldProblem | ImplicitProblem, context: Co
  * The Radau IIA method, for stiff equations and for problems with a `mass`. It is L-stable, and is the quickest stiff
  * method on small systems and at tight tolerances.
  *
+ * It follows Hairer and Wanner (1996). It keeps the Jacobian and its factors from step to step. It also controls the
+ * error of the polynomial from which states between the steps are read.
+ *
  * @example
  * ```ts
  * import { ode, radau, solve } from "@lieflow/lieflow";
@@ -71,6 +74,9 @@ export function radau(options: RadauOptions = {}): Method<FieldProblem | Implici
 /**
  * Backward differentiation formulas of varying order, for stiff equations and for problems with a `mass`. A step needs
  * only one real linear system, so it is the quickest stiff method on large problems such as diffusion.
+ *
+ * It starts again at order 1 after each stop or effect. With fixed steps it has the order `maxOrder`, and Radau takes
+ * its first steps.
  *
  * @example
  * ```ts

@@ -56,6 +56,12 @@ export function suitsTaylor(problem: FieldProblem, tolerance: Tolerance): boolea
  * also give the states between steps and the times of events. It is explicit, and keeps no structure beyond the
  * tolerance.
  *
+ * The order is 12 at `rtol` 1e-8 and 20 at 1e-15, and `stats.evaluations` counts the series. A step keeps the last two
+ * terms within the tolerance, and the equation is checked at its end, since those terms can vanish by chance. A step
+ * ends at the first switch of the formula, however briefly its condition holds. A pulse that is made of `exp`, `tanh`,
+ * `cosh`, a high power or a denominator is met down to a millionth of the span. Where the series does not exist, or the
+ * solution slides along a switch, the steps are those of `rungeKutta()`.
+ *
  * @example
  * ```ts
  * import { formula, ode, solve, taylorSeries } from "@lieflow/lieflow";

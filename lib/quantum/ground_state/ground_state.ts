@@ -142,6 +142,9 @@ function findFault(
  * With one repulsive component at rest the minimum is unique. With rotation, attraction or several components the
  * result is a local minimum, and another `y0` may lead to a lower one.
  *
+ * It minimises the energy by preconditioned conjugate gradients (Antoine, Levitt and Tang 2017). A lattice of many
+ * vortices takes thousands of iterations.
+ *
  * @example
  * ```ts
  * import { fourierGrid, groundState } from "@lieflow/lieflow/quantum";

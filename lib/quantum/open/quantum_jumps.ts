@@ -179,6 +179,9 @@ function jumpTrigger({ jumps }: OpenSystem, context: Context): Trigger {
  * `solution.jumps`, and `ensemble` averages many. The state is a ket of norm 1 at all times. Between jumps, it takes the
  * methods of linear problems.
  *
+ * A jump comes when the chance that none has come falls to a random number, and that time is found to the tolerance.
+ * The default between jumps is DP853, and any method for linear problems but `bdf` may be named.
+ *
  * @example
  * ```ts
  * import { solve } from "@lieflow/lieflow";

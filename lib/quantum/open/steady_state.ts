@@ -92,6 +92,12 @@ function periodicInverse(workspace: Workspace, system: OpenSystem, period: numbe
  * The density matrix that the master equation tends to from any start. With a `period` it is the one at t = 0 of the
  * cycle that it tends to.
  *
+ * It takes the sparse LU of the generator where that is cheap, and otherwise GMRES, preconditioned by the motion
+ * between jumps. Each iteration of that costs the cube of the number of levels, and a bright field may need hundreds.
+ * With a `period`, each iteration solves one period, and a period with which the system does not repeat is refused.
+ *
+ * It throws a `RangeError` if the state is not unique, or is approached so slowly that rounding hides it.
+ *
  * @throws {RangeError} If there are several, as when something is conserved.
  *
  * @example

@@ -79,6 +79,10 @@ function findStates(landscape: Landscape, equation: RadialEquation, { count = 1,
  * The lowest bound states of −R'' + (l(l+1)/r² + V)R = ER, lowest first. It needs no guess of an energy or a range, and
  * counts nodes, so that no state is skipped. It shoots from both ends with Magnus steps in ln r.
  *
+ * One call gives at most 2000 states. A state within about `rtol` of becoming unbound is not counted. Two levels that
+ * are a share s of their energy apart have right energies, but their functions mix by up to about `rtol`/s. So in a
+ * deep symmetric double well they need not be orthogonal.
+ *
  * @throws {RangeError} If fewer than `count` states exist. The message says how many do.
  *
  * @example

@@ -14,7 +14,13 @@ const TREND = 10 / SPACING;
 /** Values of r²V, in units of the kinetic factor, that have no effect, that hardly have any, and that no wave gets through. */
 const NEGLIGIBLE = 1e-9, FAINT = 1e-3, OPAQUE = 1e6;
 
-/** What every radial calculation is given. */
+/**
+ * What every radial calculation is given.
+ *
+ * `potential` is called for r from 1e-42 to 1e42. It may overflow or give NaN where it no longer matters. An attraction
+ * that overcomes the centrifugal barrier at the origin is refused. So are an infinite barrier between two regions, and
+ * walls in Dirac's equation.
+ */
 export interface RadialSpec<P = ParameterValues> extends Parametric<P> {
   /** V(r) for r > 0. It may jump, be singular at the origin, and be `Infinity` in a hard core or beyond a wall. */
   potential: ((r: number) => number) | Formula<[r: number, parameters: PlainParameters<P>], number>;

@@ -57,6 +57,11 @@ function simplifiedFlow(
  * takes 4 or 8 transforms. The norm is kept. The potential must be smooth in space. Its derivatives come from the
  * Hamiltonian's `potentialDerivative`, from a potential that is a formula, or else from differences.
  *
+ * In two and three dimensions, S4 takes 6 and 8 transforms, and S6 takes 20 and 40. The differences have 13 points on a
+ * mesh twice as fine as the grid, inside its box, so the potential need not be periodic. A `potentialDerivative` is not
+ * checked against the potential. If the potential is rough, or the grid does not resolve the state, the order is lost
+ * and the error estimate is too small.
+ *
  * @example
  * ```ts
  * import { fourierGrid, gridHamiltonian, schrodinger, simplifiedMagnus, solve } from "@lieflow/lieflow";

@@ -108,6 +108,9 @@ function prepare({ a, c, gradient }: OuterTable, inner: Table, problem: GridProb
  *
  * It serves `grossPitaevskii` in real time, and `schrodinger` with a `gridHamiltonian`.
  *
+ * The outer schemes are CF2, CF4, CF4o, CF6r and BBK, which has order 6 (Bader, Blanes, Casas and Thalhammer 2019). BBK
+ * takes ∇V from the grid, and keeps its order only if the grid resolves V.
+ *
  * @example
  * ```ts
  * import { commutatorFreeSplitting, fourierGrid, grossPitaevskii, solve } from "@lieflow/lieflow";

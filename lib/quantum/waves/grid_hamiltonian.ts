@@ -129,6 +129,10 @@ function energy(model: GridModel, state: ArrayInput, options: { t?: number } = {
  *
  * A function that never mentions its second argument is sampled only once.
  *
+ * With a potential that is an array, it also serves as an operator. `simplifiedMagnus` and `commutatorFreeSplitting`
+ * refuse an `absorption`. An exponential takes about h/2 times the width of the spectrum in products, so their number
+ * grows with the square of the points along an axis.
+ *
  * @example
  * ```ts
  * import { fourierGrid, gridHamiltonian, schrodinger, solve } from "@lieflow/lieflow";

@@ -22,7 +22,32 @@ import { findMisuse, VIEW_ADVICE } from "../../model/misuse.ts";
 import { placedOf } from "../../model/placed_formula.ts";
 import { type Call, ofState, userFunction } from "../../model/user_function.ts";
 
-/** A condition to watch for during a solve. */
+/**
+ * A condition to watch for during a solve.
+ *
+ * Events at one instant happen in the order of the list, and each sees the state that the one before has left. If an
+ * effect carries another condition across zero, that event happens at the same instant. The effect of a terminal event
+ * is applied before the solve ends. A condition that is on zero after its own effect does not fire again. One that was
+ * flat at zero, such as `Math.max(0, x - 1)`, fires when it leaves zero. One that changes sign through a pole has an
+ * event there.
+ *
+ * Each step is searched in panels, which are shortened until a polynomial follows every condition. A spike that is
+ * narrower than the panels can be missed. With a method that interpolates, the samples are at most 1/500 of the span
+ * apart. A flag, for which turning true is rising, is looked at wherever an entry of a small state turns, and at least
+ * 500 times in the span. A step has at most 2²⁰ panels from one event to the next, which `maxStep` lifts. A solution
+ * holds 2²⁰ events, or 1 GiB of their states.
+ *
+ * With noise, a terminal event allows for crossings between the steps by the law of the Brownian bridge, which leaves
+ * an error of order h in place of √h. The time is drawn from that law, and the state lies on the boundary. These draws
+ * are no part of the seed's `brownianPath`, so the passage time of one seed changes with the step size, though its law
+ * does not. The bridge takes the boundary for flat, and the noise for constant, over one step. `fourierSde`,
+ * `stochasticTransport` and a path through given values have none. In a compiled ensemble, a condition that the noise
+ * does not move is seen only at the ends of the steps. Flags, and events that do not end the solve at their first zero,
+ * are looked for at the end of each step, and near zero at six times in it, so they tend to be late. An effect must
+ * move a noisy path away from the zero.
+ *
+ * `delayMagnus`, `characteristics` and `parallelSolve` refuse effects.
+ */
 export interface EventRule<State extends NumericArray = NumericArray> {
   /** The event happens where this reaches or crosses zero, or where a flag changes. A zero at the start does not count. */
   when: ((t: number, y: State) => number | boolean) | StateFormula<never, ParameterValues, number | boolean>;

@@ -22,7 +22,15 @@ import { defectEstimator, pairEstimator, realPartOf, splittingSteps } from "./st
 import { readScheme, type SplittingScheme, type Table } from "./table.ts";
 import { freezeTime } from "./time_freezing.ts";
 
-/** The options of {@link splitting}. */
+/**
+ * The options of {@link splitting}.
+ *
+ * The estimates assume exact flows and the declared order, and understate the error where the true order is lower. An
+ * embedded pair estimates the error of its lower member. That of "Emb 4/3 M/AK" is nearly blind to the time dependence
+ * of a part. That of "Emb 5/4 AK (ii)" is optimistic: on a driven pendulum the final error was 400 tolerances, against
+ * at most 30 for the other pairs. The defect (Quell 2018) and the symmetrized defect (Auzinger and Koch 2018) need real
+ * weights. With `correct`, "Symm-Milne-32" has order 4.
+ */
 export interface SplittingOptions {
   /** A name or a table. Default "Strang". */
   readonly scheme?: SplittingScheme;
@@ -181,6 +189,30 @@ function inParts(problem: SplitProblem | LinearProblem | SecondOrderProblem): Sp
  * A. "Strang" and "Yoshida" put A outside, except on a grid, where the potential is outside. On any other linear
  * problem A advances time, and B is the exponential of the generator frozen at that time. On a `secondOrderOde` or
  * a separable `hamiltonianOde` A is the drift and B the kick, and "Strang" is the velocity Verlet method.
+ *
+ * | Scheme | Order | Flows | Substeps | Estimate | Source |
+ * |---|---|---|---|---|---|
+ * | Lie | 1 | 2 | positive | adjoint | |
+ * | Strang | 2 | 3 | positive | doubling | |
+ * | Symm-Milne-32 | 2 | 5 | positive | Milne, or doubling if A is diffusive | Quell 2018 |
+ * | Yoshida | 4 | 7 | real | doubling | Yoshida 1990 |
+ * | RKN6 | 4 | 13 | real | doubling | Blanes and Moan 2002 |
+ * | RKN11 | 6 if B is a kick or a potential, else 4 | 23 | real | doubling | Blanes and Moan 2002 |
+ * | BM 11-6 PRK | 6 | 21 | real | doubling | Blanes and Moan 2002 |
+ * | KL6, KL8 | 6, 8 | 19, 35 | real | doubling | Kahan and Li 1997 |
+ * | Mod | 4 | 5 | positive, with a double commutator | a Strang step | Thalhammer and Thalhammer-Thurner |
+ * | Emb 4/3 AK p, Emb 4/3 AK s, Emb 4/3 M/AK | 4 | 10, 9, 11 | real | embedded | Auzinger and Koch |
+ * | Emb 5/4 AK (ii) | 5 | 14 | real | embedded | Auzinger and Koch |
+ * | PP 3/4 A, PP 5/6 A | 3, 5 | 6, 16 | real | adjoint | Auzinger and Koch |
+ * | Milne 2/2 c (i) | 2 | 4 | complex | Milne | Auzinger and Koch |
+ * | PP 3/4 A c, PP 3/4 A 3 c (for three parts) | 3 | 6, 18 | complex | adjoint | Auzinger and Koch |
+ *
+ * RKN6, RKN11 and Mod start with B. A scheme for two parts, other than Mod, serves any number with the same order.
+ * Complex substeps have positive real parts, so they suit diffusion, and on a real problem each step keeps the real
+ * part. They do not run on grid Hamiltonians, on frozen time, or on matrices that depend on time.
+ *
+ * Yoshida, PP 5/6 A, Emb 4/3 AK p and the partners of Emb 4/3 AK s and Symm-Milne-32 look at times outside the step. So
+ * may any scheme with `swap` or without a `clock`. Across a jump, `stops` then does not keep the order.
  *
  * @example
  * ```ts

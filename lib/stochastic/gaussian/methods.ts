@@ -71,6 +71,10 @@ function gaussianMethod(plan: GaussianPlan): StochasticMethod<GaussianProblem> {
  * It keeps a given equilibrium covariance at any step size, and is exact in law for constant coefficients. It follows
  * no Brownian path.
  *
+ * In very stiff steps with varying coefficients, the error of the mean falls only like h. With the rule "paper", a
+ * `fourierSde` has order 2 at either `order`, as in the paper. A step that would need noise of negative variance is
+ * refused.
+ *
  * @example
  * ```ts
  * import { fluctuationDissipation, linearAdditiveSde, moments } from "@lieflow/lieflow";

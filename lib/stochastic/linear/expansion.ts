@@ -45,6 +45,8 @@ function file({ data, complex }: Dense, k: number, value: Float64Array): void {
  * expansion covers the whole span, so it is accurate only while the flow stays near the identity. For Itô problems the
  * orders 1, 2 and 3 are m1, m2 and m3 of Kamm, Pagliarani and Pascucci.
  *
+ * The series can diverge, and only an overflow is reported as an error.
+ *
  * @example
  * ```ts
  * import { brownianPath, linearSde, magnusExpansion } from "@lieflow/lieflow";

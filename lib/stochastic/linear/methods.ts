@@ -6,7 +6,15 @@ import { isLinearSde, type LinearSde } from "./form.ts";
 import { knownToCommute, type SeriesPlan, SeriesScheme } from "./series_scheme.ts";
 import type { StrongOrder } from "./step_series.ts";
 
-/** The choices of `stochasticMagnus` and `neumann`. */
+/**
+ * The choices of `stochasticMagnus` and `neumann`.
+ *
+ * Orders 1 and 3/2 need Lévy's areas, unless the noise matrices commute, which the methods test. A step of length h on
+ * a seeded path is then cut into about τ/h pieces for order 1, and (τ/h)² for order 3/2. Here τ is the span, or the
+ * time in which the commutators turn the state if that is shorter. So a high order saves only exponentials. A fixed
+ * number of `substeps` leaves order 1/2. A path is cut into at most 2²⁷ pieces, which allows about 11,000 steps of
+ * order 1, or 500 of order 3/2, in the time τ.
+ */
 export interface SeriesOptions {
   /** The strong order. */
   readonly order?: 0.5 | 1 | 1.5;
@@ -49,6 +57,11 @@ function ofOrder(call: string, family: SeriesPlan["family"], options: SeriesOpti
  * Malham and Wiese. A step is one exponential from the Lie algebra of the Stratonovich coefficients.
  *
  * Without options it never cuts a step: it then has order 3/2 if the noise matrices commute, and 1/2 if they do not.
+ *
+ * Orders 1 and 3/2 have the term (h²/12) Σ [aᵢ, [aᵢ, a₀]], which is a mean over Brownian motion. So for the exact flow
+ * of a polygon, take order 1/2 with one step for each piece. In a step with |ha₀| above 2π, the commutators of the
+ * drift are left out where they outweigh the noise, since they could explode. The step is then as stable, and only as
+ * accurate, as one of order 1/2.
  *
  * @example
  * ```ts

@@ -89,6 +89,10 @@ function strongScheme(model: LocalModel, addNoise: NoiseTerm, spare: Float64Arra
  * stable on stiff and oscillating equations although nothing is iterated. Derivatives that the problem lacks are taken
  * from differences.
  *
+ * The Jacobian is dense, for up to 2048 entries of the state. On dx = λx dt + dw with λh = −10, the stationary variance
+ * is 20 times too large at order 1, and 487 times at orders 1.5 and 2. The scheme "integral" gets it right for |λh| up
+ * to about 3000.
+ *
  * @example
  * ```ts
  * import { additiveSde, localLinearization, solve } from "@lieflow/lieflow";

@@ -61,6 +61,9 @@ function readForm(action: string, options: WeakTransitionOptions) {
  * On a linear equation with constant coefficients that law is exact at any step size, however stiff or singular the
  * matrix. It follows no Brownian path, so it serves expectations only.
  *
+ * The default scheme is (19) and (22) of Jimenez and Carbonell. "inverse" is their (17) and (18). "midpoint" follows
+ * Mora, and is not exact on linear equations. The state has at most 512 entries, or 40 for "inverse".
+ *
  * @example
  * ```ts
  * import { additiveSde, moments, weakLocalLinearization } from "@lieflow/lieflow";

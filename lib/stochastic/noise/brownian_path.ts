@@ -223,6 +223,11 @@ function givenPath(options: GivenPathSpec): Path {
  * A sample of Brownian motion. A seeded path is the same at every step size and in any order of reading, and holds
  * about 2 kB for each dimension. A path through given values is the polygon that joins them.
  *
+ * Reading a seeded path is cheapest where the number of steps on its span is a power of 2. Round counts such as 200 or
+ * 2000 cost two to four times as much, and counts such as 365 about twenty times. The law is exact for all. Two times
+ * less than 2⁻³² of the span apart see a path that is too smooth. From Q chords, Lévy's area over a time h has the rms
+ * error h/(2√Q).
+ *
  * @example
  * ```ts
  * import { additiveSde, brownianPath, solve } from "@lieflow/lieflow";

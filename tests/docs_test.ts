@@ -42,6 +42,18 @@ Deno.test("every relative link of the manual leads to a file and a heading", { i
   assertEquals(links.filter(([page, link]) => !resolves(page, link)), []);
 });
 
+Deno.test("the contents list every page of the manual once", { ignore }, () => {
+  const listed = [...read("docs/README.md").matchAll(/^- \[.*\]\((.*)\)$/gm)].map(([, link]) => `docs/${link}`);
+  assertEquals(listed.sort(), [...files("docs/", ".md")].filter((page) => page !== "docs/README.md").sort());
+});
+
+Deno.test("every page of the manual that the code names exists", { ignore }, () => {
+  const named = ["lib/", "kernel/", "bench/", "notebooks/"].flatMap((folder) => [...files(folder, ".ts")])
+    .flatMap((path) => read(path).match(/\bdocs\/[\w/-]+\.md(#[\w-]+)?/g) ?? []);
+  assert(named.length > 0);
+  assertEquals(named.filter((page) => !resolves("README.md", page)), []);
+});
+
 Deno.test("the table of methods lists exactly the exported methods", { ignore }, () => {
   const signature = /^export function (\w+)(?:(?!\n\n|^\}).)*?\): \w*Method\b/gms;
   const exported = [...files("lib/", ".ts")].flatMap((path) => [...read(path).matchAll(signature)])

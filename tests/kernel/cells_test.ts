@@ -105,8 +105,8 @@ async function values(kernel, t) {
     const code = `const figure = linePlot({ x: [0, 1], y: [0, 1] });
       console.log(1); await Deno.jupyter.display(figure); console.log(2); [figure, figure]`;
     assertEquals(kinds(await kernel.run(code)), ["1\n", true, "2\n", true, true]);
-    assertHas((await kernel.run("solution.final")).text, "complex, 2\n");
-    assertHas((await kernel.run("solution.y")).text, "complex, ");
+    assertHas((await kernel.run("solution.final")).text, "real, 3\n");
+    assertHas((await kernel.run("solution.y")).text, "real, ");
   });
 
   await t.step("prompt gets its answer", async () => {

@@ -23,7 +23,10 @@ Deno.test("linearSolve() and inverse() undo a product, for every mix of real and
   }
 });
 
-/** `ndarray-linear-solve` reads its matrix transposed and does not pivot, so it suits positive definite systems only. */
+/**
+ * `ndarray-linear-solve` reads its matrix transposed and does not pivot, so it suits positive definite systems only.
+ * It also sets a global variable on import. That is why the library does not load it.
+ */
 function solvePositiveDefinite(A, b) {
   const x = fromArray(b);
   assertEquals(unpivotedSolve(x, fromArray(A), fromArray(b)), true);

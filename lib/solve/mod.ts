@@ -1,7 +1,7 @@
 /** The driver: `solve`, its options and its results. @module */
 export type { StateFunction, TimeFunction } from "../model/callback.ts";
 export type { NoisePath, Tolerance } from "../core/context.ts";
-export type { FieldProblem, JumpRecord, Method, Problem } from "../core/contracts.ts";
+export type { FieldProblem, Method, Problem } from "../core/contracts.ts";
 export { type Controller, stepController, type StepControllerOptions, type StepJudge } from "./stepping/controller.ts";
 export type { SolutionEvent } from "./events/events.ts";
 export type { EventRule, EventRules, TimedEventRule } from "./events/rules.ts";

@@ -33,10 +33,8 @@ const LAYERS = `
   plot
   io
 `.trim().split(/\s+/);
-/** Entry points that gather their exports from any layer. */
-const ENTRIES = ["lib/mod.ts", "lib/catalogue.ts"];
-/** `./linalg` offers `matrixFree`, which reads a user's function and so stands in model/. */
-const UPWARD = ["lib/linalg/mod.ts → lib/model/matrix_free.ts"];
+/** Entry points, which gather their exports from any layer. So no layer may import them. */
+const ENTRIES = ["lib/mod.ts", "lib/catalogue.ts", "lib/linalg/mod.ts"];
 const root = new URL("../", import.meta.url), ignore = !permitted("read");
 
 function* sources(folder) {
@@ -59,11 +57,11 @@ function layerOf(path) {
 
 Deno.test("the library's imports point to earlier layers", { ignore }, () => {
   const wrong = [...sources("lib/")].filter((path) => !ENTRIES.includes(path)).flatMap((path) =>
-    importsOf(path).filter((target) => layerOf(target) < 0 || layerOf(target) > layerOf(path)).map((target) =>
-      `${path} → ${target}`
-    )
+    importsOf(path).filter((target) =>
+      ENTRIES.includes(target) || layerOf(target) < 0 || layerOf(target) > layerOf(path)
+    ).map((target) => `${path} → ${target}`)
   );
-  assertEquals(wrong, UPWARD);
+  assertEquals(wrong, []);
 });
 
 Deno.test("no file imports itself by way of others", { ignore }, () => {

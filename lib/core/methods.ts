@@ -36,7 +36,7 @@ function callOf(method: Method<never>): string {
 }
 
 /** The methods that accept a problem, as in "magnus() or rungeKutta()". */
-export function methodsFor(problem: Problem, suits = (_: Method<never>) => true): string {
+function methodsFor(problem: Problem, suits = (_: Method<never>) => true): string {
   const fitting = CATALOGUE.map((build) => build()).filter((method) => method.accepts(problem) && suits(method));
   const calls = Array.from(Map.groupBy(fitting, (method) => originOf(method)!.builder), ([, [first]]) => callOf(first));
   return [calls.slice(0, -1).join(", "), calls.at(-1)].filter(Boolean).join(" or ");

@@ -1,6 +1,6 @@
 import { checkArguments } from "../array/arguments.ts";
 import { checkFunction, describeValue } from "../array/checks.ts";
-import { copy, type Dense, toView } from "../array/dense.ts";
+import { toView } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, InputFor, NumericArray, RealInput } from "../array/types.ts";
 import { bindCounted, type MatrixCoefficient, readCoefficient } from "../model/coefficient.ts";
 import { type Context, plainContext } from "../core/context.ts";
@@ -12,6 +12,7 @@ import { checkFit, DELAY_KEYS, delayBasics, delayProblem, type DelaySpec } from 
 import { type Call, OF_TIME, peek, userFunction } from "../model/user_function.ts";
 import type { Formula, ParameterValues, PlainParameters, PlainState, Untyped } from "../model/formula.ts";
 import { type Opened, openSpec } from "../model/definition.ts";
+import { writeRealForm } from "../linalg/dense/dense_ops.ts";
 
 /** The equation x' = A(t)x + B(t)x(t − delay). */
 export interface DelayOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
@@ -50,19 +51,6 @@ function checkOnePerDelay(action: string, B: unknown, count: number): void {
   throw new TypeError(`Cannot ${action}: B is ${actual}, but must be a list of ${count}, one for each delay`);
 }
 
-/** Writes a d×d matrix as it acts on the doubles of a state: a complex one becomes [[re, −im], [im, re]]. */
-function asRealMatrix(out: Float64Array, matrix: Float64Array, { shape: [d], complex }: Dense): void {
-  if (!complex) return copy(out, matrix);
-  for (let i = 0; i < d; i++) {
-    for (let j = 0; j < d; j++) {
-      const upper = 2 * d * i + j, lower = upper + 2 * d * d, im = matrix[d * d + i * d + j];
-      out[upper] = out[lower + d] = matrix[i * d + j];
-      out[lower] = im;
-      out[upper + d] = -im;
-    }
-  }
-}
-
 /** A coefficient's value at time t, as far as it can be had before the solve. */
 function valueAt(name: string, coefficient: unknown, t: number): unknown {
   try {
@@ -94,7 +82,7 @@ function linearDelayOde(given: DelayOdeSpec<ArrayInput, NumericArray>): LinearDe
       context.stats.evaluations++;
       for (let k = 0; k < samplers.length; k++) {
         samplers[k](value, t);
-        asRealMatrix(matrices[k], value, start);
+        writeRealForm(matrices[k], value, d);
       }
     };
   }
@@ -209,7 +197,7 @@ export function quasilinearDelayOde<Y extends ArrayInput = RealInput, P extends 
     const stacked = context.workspace.floats(argument.data.length);
     return (matrices, t, delayed) => {
       sample(value, t, gather(stacked, delayed, complex));
-      asRealMatrix(matrices[0], value, start);
+      writeRealForm(matrices[0], value, d);
     };
   }
 

@@ -15,8 +15,8 @@ import { type Collocation, type Places, type Stage, StepPolynomial } from "./ste
 /** Up to this many doubles in a state, Newton's matrix is formed whole. */
 const LARGEST_DENSE = 24;
 /** Corrections are measured by the tolerance in adaptive steps, and by the size of the state in fixed ones. */
-const ADAPTIVE = { goal: 0.01, noise: 0.3, slow: 0.1, renewals: 2, sweeps: 30 };
-const FIXED = { goal: 4 * Number.EPSILON, noise: 1e-12, slow: 0.3, renewals: 12, sweeps: 100 };
+const ADAPTIVE = { goal: 0.01, noise: 0.3, slow: 0.1, renewals: 2, corrections: 30 };
+const FIXED = { goal: 4 * Number.EPSILON, noise: 1e-12, slow: 0.3, renewals: 12, corrections: 100 };
 /** No iteration is held to a smaller share of an entry than this. */
 const TIGHTEST = 1e-13;
 /** After the iteration without a matrix has failed, it is left out for this many steps. */
@@ -73,8 +73,8 @@ export class FieldCollocation implements Collocation, Equations {
     this.polynomial.estimate(error, this.solver && this.#linearization.filter());
   }
 
-  residual(out: Float64Array, sweep: number): void {
-    for (const stage of this.polynomial.stages) this.#evaluate(stage, sweep === 0);
+  residual(out: Float64Array, round: number): void {
+    for (const stage of this.polynomial.stages) this.#evaluate(stage, round === 0);
     this.polynomial.residual(out);
   }
 

@@ -11,7 +11,7 @@ import { type Collocation, type Stage, StepPolynomial } from "./step_polynomial.
 /** Up to this many unknowns, elimination is quicker than iteration. Beyond the second number it is not tried. */
 export const FEW_UNKNOWNS = 64;
 const MAX_UNKNOWNS = 4096;
-const RULE = { goal: Number.EPSILON, noise: 1e-13, slow: 1, renewals: 0, sweeps: 60 };
+const RULE = { goal: Number.EPSILON, noise: 1e-13, slow: 1, renewals: 0, corrections: 60 };
 
 /** The failure of a step whose iteration does not converge. */
 export function divergence(h: number): StepFailure {
@@ -57,9 +57,9 @@ export class MatrixCollocation implements Collocation, Equations {
     polynomial.estimate(error, this.solver && polynomial.stiffFilter(stages[stages.length >> 1]));
   }
 
-  residual(out: Float64Array, sweep: number): void {
+  residual(out: Float64Array, round: number): void {
     this.#nonlinear = this.#form.varying?.ofState ?? false;
-    for (const stage of this.polynomial.stages) this.#evaluate(stage, sweep === 0);
+    for (const stage of this.polynomial.stages) this.#evaluate(stage, round === 0);
     this.polynomial.residual(out);
   }
 

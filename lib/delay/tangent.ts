@@ -17,6 +17,7 @@ import { switchedFormula } from "../model/switched.ts";
 import { ofState } from "../model/user_function.ts";
 import type { DelayProblem, FieldForm } from "./contracts.ts";
 import { bindArguments } from "./past.ts";
+import { NoDerivative } from "../core/no_derivative.ts";
 
 /** What a problem's derivatives are made of, besides its right-hand side. */
 export interface Sources {
@@ -74,32 +75,30 @@ function tangentField(f: Program, delays: readonly (Program | undefined)[], entr
   });
 }
 
-function refusal(cause: string): TypeError {
-  return new TypeError(`Cannot take derivatives of this delay equation: ${cause}`);
-}
-
 /** The programs of the delays that change with the parameters, after a check that no jump moves with those. */
 function movingDelays(problem: DelayProblem, f: Program, sources: Sources, entries: readonly number[]) {
   const { history, delays, startJumps } = sources;
   for (const { name, program } of [{ name: "f", program: f }, history, ...delays.filter((one) => one !== undefined)]) {
     if (!program || !hasMovingJump(program, entries)) continue;
-    throw refusal(
+    throw new NoDerivative(
       `${name} may jump at a time that moves with the parameters. Smooth it, or write a kink with Math.max`,
     );
   }
   const moving = delays.map((delay) => {
-    if (delay?.dependsOn.y && !delay.program) throw refusal(`${delay.name} reads the state, and must be a formula`);
+    if (delay?.dependsOn.y && !delay.program) {
+      throw new NoDerivative(`${delay.name} reads the state, and must be a formula`);
+    }
     const program = delay?.program;
     return program && dependence(program.graph, varied(program, entries))[program.outputs[0]] ? program : undefined;
   });
   if (!moving.some(Boolean)) return moving;
   if (!history.constant && !history.program) {
-    throw refusal("a delay moves with the parameters, so history must be a formula");
+    throw new NoDerivative("a delay moves with the parameters, so history must be a formula");
   }
   const historyJumps = problem.delayForm.historyStops.some((t) => t < problem.span[0]) &&
     (switchesOf(history.program!)?.list.some(({ jumps }) => jumps) ?? false);
   if (!startJumps && !historyJumps) return moving;
-  throw refusal(
+  throw new NoDerivative(
     `a delay moves with the parameters, and so does the jump of ${startJumps ? "y0" : "history"} that it carries`,
   );
 }

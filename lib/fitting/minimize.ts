@@ -1,23 +1,17 @@
 import { checkArguments } from "../array/arguments.ts";
 import { checkFunction, checkInteger, checkOptions, describeValue } from "../array/checks.ts";
-import { describeShape } from "../array/dense.ts";
 import { shortNumber } from "../array/print.ts";
-import { remembered } from "../core/remembered.ts";
 import { summaryText, withSummary } from "../core/summary.ts";
-import { compile } from "../formula/emit/compile.ts";
-import { reverse } from "../formula/graph/derivatives.ts";
-import { packParameters, type Parameters } from "../formula/graph/parameters.ts";
-import { readFormula } from "../formula/read.ts";
 import { allFinite } from "../linalg/flat/real_vectors.ts";
 import { type Formula, isFormula, type ParameterValues, type PlainParameters, type Untyped } from "../model/formula.ts";
 import { readParameters } from "../model/parameters.ts";
-import { BoxLbfgs, type Objective } from "../numeric/lbfgs.ts";
+import { BoxLbfgs } from "../numeric/lbfgs.ts";
 import { Progress, type ProgressOptions } from "../platform/progress.ts";
-import { byName, checkNotFixed, readUnknowns, type Unknowns } from "../sensitivity/unknowns.ts";
-import { SolveError } from "../solve/output/solution.ts";
+import { byName, readUnknowns } from "../sensitivity/unknowns.ts";
 import { type Bounds, type Box, readBox } from "./box.ts";
-import { differenceOf } from "./differences.ts";
 import { endingOf } from "./ending.ts";
+import { lowerBeside } from "./beside.ts";
+import { ACTION, ofFormula, ofFunction } from "./objective.ts";
 
 /** Where `minimize` starts, and how far it may go. */
 export interface MinimizeOptions extends ProgressOptions {
@@ -47,7 +41,6 @@ export interface MinimizeResult {
   readonly exactDerivatives: boolean;
 }
 
-const ACTION = "minimize";
 const OPTIONS = ["start", "parameters", "bounds", "maxIterations", "progress", "signal"];
 /** The gradient vanishes if changing any parameter by its own size is worth this share of the value, or of what it was worth at first. */
 const FLAT = 1e-4, FALLEN = 1e-7;
@@ -55,79 +48,6 @@ const FLAT = 1e-4, FALLEN = 1e-7;
 const IDLE_STEPS = 3;
 /** A search that ends where the gradient does not vanish is begun again with fresh scales, at most so often. */
 const RESTARTS = 3;
-
-function ofFormula(formula: Formula, parameters: Parameters, unknowns: Unknowns): Objective {
-  const reading = readFormula(formula, { name: "to minimize", values: [], parameters }), { entries } = unknowns;
-  const { graph, inputs, outputs } = reading,
-    packed = packParameters(parameters),
-    all = new Float64Array(1 + entries.length);
-  if (outputs.length !== 1) {
-    const actual = reading.complex ? "a complex value" : describeShape(reading.shape);
-    throw new TypeError(`Cannot ${ACTION}: the formula gives ${actual}, but must give one real number`);
-  }
-  checkNotFixed(unknowns, [reading]);
-  const slopes = () => reverse(graph, outputs, [graph.one], entries.map((at) => inputs[0][at]));
-  const run = compile(
-    remembered(reading, `minimize ${entries}`, () => ({ graph, inputs, outputs: [...outputs, ...slopes()] })),
-  );
-  return (x, gradient) => {
-    entries.forEach((at, j) => packed[at] = x[j]);
-    run(all, packed);
-    gradient.set(all.subarray(1));
-    return all[0];
-  };
-}
-
-/** `differenced` hears that the function gave no gradient. A solve that fails counts as a value of NaN, except at the start. */
-function ofFunction(
-  f: (parameters: never) => unknown,
-  parameters: Parameters,
-  unknowns: Unknowns,
-  box: Box,
-  differenced: () => void,
-): Objective {
-  let started = false;
-  function call(x: Float64Array): unknown {
-    try {
-      return f({ ...parameters, ...byName(unknowns, x) } as never);
-    } catch (thrown) {
-      if (started && thrown instanceof SolveError) return NaN;
-      throw thrown;
-    }
-  }
-  function finite(x: Float64Array): Float64Array | undefined {
-    const value = call(x);
-    return Number.isFinite(value) ? Float64Array.of(value as number) : undefined;
-  }
-  return (x, gradient) => {
-    const result = call(x);
-    started = true;
-    if (typeof result === "number") {
-      if (!Number.isFinite(result)) return result;
-      differenced();
-      x.forEach((_, j) =>
-        gradient[j] = differenceOf(finite, { x, value: Float64Array.of(result) }, j, box)?.[0] ?? NaN
-      );
-      return result;
-    }
-    const { value, gradient: given } = (result ?? {}) as { value?: unknown; gradient?: Parameters };
-    if (typeof value !== "number" || !given) {
-      throw new TypeError(
-        `Cannot ${ACTION}: the function gives ${describeValue(result)}, but must give a number or { value, gradient }`,
-      );
-    }
-    for (const { name, first, length } of unknowns.list) {
-      const slopes = packParameters(given[name]);
-      if (slopes.length !== length) {
-        throw new TypeError(
-          `Cannot ${ACTION}: gradient.${name} holds ${slopes.length} numbers, but ${name} has ${length}`,
-        );
-      }
-      gradient.set(slopes, first);
-    }
-    return value;
-  };
-}
 
 /** The most that changing one variable by its size is worth, where no bound forbids the change. */
 function steepness(x: Float64Array, gradient: Float64Array, sizes: Float64Array, { lower, upper }: Box): number {
@@ -174,7 +94,7 @@ export async function minimize(
   const objective = isFormula(f)
     ? ofFormula(f, parameters, unknowns)
     : ofFunction(f as () => unknown, parameters, unknowns, box, () => exactDerivatives = false);
-  const gradient = box.start.slice(), bar = new Progress(ACTION, "minimize", most, options);
+  const gradient = box.start.slice(), spare = gradient.slice(), bar = new Progress(ACTION, "minimize", most, options);
   const goesOn = () => iterations < most && !bar.aborted;
 
   /** The size of each variable. The numbers of an array share one, and it is a power of two, so scaling is exact. */
@@ -219,8 +139,13 @@ export async function minimize(
       }
       value = objective(x = descent.x.map((z, j) => z * sizes[j]), gradient);
       const left = steepness(x, gradient, sizesAt(x), box);
-      converged ||= idle === IDLE_STEPS && left <= Math.max(FLAT * Math.abs(value), FALLEN * first);
-      if (converged || value === before) break;
+      converged = idle === IDLE_STEPS && left <= Math.max(FLAT * Math.abs(value), FALLEN * first);
+      const unmoved = [...x.keys()].filter((j) => gradient[j] === 0 || x[j] === box.start[j]);
+      const better = goesOn() && lowerBeside((near) => objective(near, spare), { x, value }, unmoved, box);
+      if (better) {
+        value = objective(x = better, gradient);
+        converged = false;
+      } else if (converged || value === before) break;
     }
     const stuck = "the gradient does not vanish. The function may have a kink, an edge or no minimum";
     const message = endingOf({ converged, aborted: bar.aborted, iterations, stuck: iterations < most && stuck });

@@ -7,7 +7,7 @@ import { euclideanNorm } from "../linalg/flat/norms.ts";
 import { allFinite } from "../linalg/flat/real_vectors.ts";
 import { holdsFormula, placeFormulas, withParameters } from "../model/definition.ts";
 import { solveTangent } from "../sensitivity/forward.ts";
-import { byName, NoDerivative, readUnknowns, type Unknowns } from "../sensitivity/unknowns.ts";
+import { byName, readUnknowns, type Unknowns } from "../sensitivity/unknowns.ts";
 import type { SolveOptions } from "../solve/options.ts";
 import type { Solution } from "../solve/output/solution.ts";
 import { solve } from "../solve/solve.ts";
@@ -16,6 +16,7 @@ import type { Box } from "./box.ts";
 import { type Measurement, readData, readTimes, type Times } from "./data.ts";
 import { differenceOf } from "./differences.ts";
 import type { Point, Squares } from "./trust_region.ts";
+import { NoDerivative } from "../core/no_derivative.ts";
 
 /** A problem, or a function that builds one from parameters. */
 export type Model = Problem | ((parameters: never) => Problem);
@@ -60,6 +61,7 @@ export class Residuals implements Squares {
   readonly measurements: Measurement[];
   /** False if the derivatives are differences. */
   exact: boolean;
+  readonly size: number;
   readonly noise: number;
   readonly accuracy: number;
   readonly start: Point;
@@ -102,8 +104,8 @@ export class Residuals implements Squares {
       );
     }
     const rtol = Math.max(given[0].options.rtol ?? (this.exact ? 1e-8 : FOR_DIFFERENCES.rtol), 1e-14);
-    this.noise = 10 * rtol *
-      euclideanNorm(new Float64Array(this.measurements.map(({ value, weight }) => value * weight)));
+    this.size = euclideanNorm(new Float64Array(this.measurements.map(({ value, weight }) => value * weight)));
+    this.noise = 10 * rtol * this.size;
     this.accuracy = Math.min(1e-3, this.exact ? Math.max(10 * rtol, 1e-10) : Math.max(1e3 * rtol, 1e-6));
     this.start = this.#pointOf(box.start, solutions);
     if (!this.start.columns()) {

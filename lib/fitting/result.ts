@@ -3,7 +3,6 @@ import { realView, toView } from "../array/dense.ts";
 import { shortNumber } from "../array/print.ts";
 import type { NumericArray, RealArray } from "../array/types.ts";
 import { withSummary } from "../core/summary.ts";
-import { euclideanNorm } from "../linalg/flat/norms.ts";
 import type { Untyped } from "../model/formula.ts";
 import { byName, labelsOf, type Unknowns } from "../sensitivity/unknowns.ts";
 import type { Box } from "./box.ts";
@@ -91,9 +90,8 @@ export function resultOf(
   ending: Pick<FitResult, "message" | "iterations">,
 ): FitResult {
   const { point, cost } = best, { x } = point, n = x.length, labels = labelsOf(unknowns);
-  const size = euclideanNorm(new Float64Array(model.measurements.map(({ value, weight }) => value * weight)));
-  const { covariance, open, rank } = uncertainty(point, model, box, size),
-    degreesOfFreedom = model.measurements.length - rank;
+  const { covariance, open, rank } = uncertainty(point, model, box);
+  const degreesOfFreedom = model.measurements.length - rank;
   // Without σ, the scatter of the residuals stands in for it.
   const variance = model.sets[0].sigma ? 1 : degreesOfFreedom > 0 ? cost / degreesOfFreedom : Infinity;
   covariance.forEach((entry, at) => covariance[at] = Number.isFinite(entry) && entry !== 0 ? entry * variance : entry);

@@ -5,8 +5,10 @@
 import type { Progress } from "../platform/progress.ts";
 import type { Box } from "./box.ts";
 import type { Measurement } from "./data.ts";
-import { inner } from "./svd.ts";
 import { type Point, type Squares, TrustRegion } from "./trust_region.ts";
+import { lowerBeside } from "./beside.ts";
+import { idleVariables } from "./uncertainty.ts";
+import { innerProduct } from "../linalg/flat/real_vectors.ts";
 
 /** The shares of the data with which growing windows begin, and the factor by which they grow. */
 const FIRST_WINDOWS = [1 / 32, 1 / 6], GROWTH = 1.5;
@@ -42,8 +44,7 @@ function windowOf(
   { start, sizes }: Box,
 ): Squares & { of(point: Point): Point } {
   const rows = [...measurements.keys()].filter((i) => measurements[i].place <= share);
-  const data = Float64Array.from(measurements, ({ value, weight }) => value * weight),
-    pull = TETHER * Math.sqrt(inner(data, data) / data.length);
+  const pull = TETHER * squares.size / Math.sqrt(measurements.length);
   const cut = (all: Float64Array, rest: (j: number) => number) =>
     new Float64Array(rows.length + start.length).map((_, k) =>
       k < rows.length ? all[rows[k]] : pull * rest(k - rows.length) / sizes[k - rows.length]
@@ -83,6 +84,25 @@ export async function search(
     return region;
   }
 
+  /** Descends on all the data, and goes on from beside an end at which some variables seem to have no effect. */
+  async function descendAll(from: Point, scales: Float64Array, limit?: number): Promise<TrustRegion> {
+    let region = await descend(squares, from, scales, limit);
+    while (region.outcome && goesOn()) {
+      const { point, cost } = region, stuck = region.outcome === "stuck";
+      const doubtful = stuck ? [...point.x.keys()] : idleVariables(point, squares, box);
+      const x = lowerBeside(costAt, { x: point.x, value: cost }, doubtful, box), next = x && squares.at(x);
+      if (!next?.columns()) break;
+      await bar.update(++trials);
+      region = await descend(squares, next, box.sizes, limit);
+    }
+    return region;
+  }
+
+  function costAt(x: Float64Array): number {
+    const residuals = squares.at(x)?.residuals;
+    return residuals ? innerProduct(residuals, residuals) : NaN;
+  }
+
   async function throughWindows(first: number): Promise<TrustRegion> {
     let point = start;
     for (let share = first; share < 1 && goesOn(); share *= GROWTH) {
@@ -90,23 +110,23 @@ export async function search(
       const next = squares.at((await descend(window, window.of(point), box.sizes, WINDOW_TRIALS)).point.x);
       if (next?.columns()) point = next;
     }
-    return await descend(squares, point, box.sizes);
+    return await descendAll(point, box.sizes);
   }
 
-  let best = await descend(squares, start, box.sizes.map(() => 1));
+  let best = await descendAll(start, box.sizes.map(() => 1));
   const others = [
     ...FIRST_WINDOWS.map((first) => () => throughWindows(first)),
-    () => descend(squares, start, box.sizes),
+    () => descendAll(start, box.sizes),
   ];
   for (const attempt of others) {
     if (!goesOn() || (best.outcome === "converged" && !missesSomething(best, measurements, squares.noise))) break;
     const region = await attempt();
-    if (
-      region.cost < (best.outcome === "converged" ? BETTER : region.outcome === "converged" ? 1 + 1e-9 : 1) * best.cost
-    ) best = region;
+    // A search that has converged is preferred to one that has not.
+    const toBeat = best.outcome === "converged" ? BETTER : region.outcome === "converged" ? 1 + 1e-9 : 1;
+    if (region.cost < toBeat * best.cost) best = region;
   }
   if (best.outcome !== "converged") {
-    best = await descend(squares, best.point, best.point.x.map((x, j) => Math.abs(x) || box.sizes[j]), most);
+    best = await descendAll(best.point, best.point.x.map((x, j) => Math.abs(x) || box.sizes[j]), most);
   }
   return { best, trials };
 }

@@ -4,7 +4,8 @@
  */
 import { euclideanNorm } from "../linalg/flat/norms.ts";
 import type { Box } from "./box.ts";
-import { decompose, inner, mixture, type Triple } from "./svd.ts";
+import { mixture, singularTriples, type Triple } from "../linalg/dense/svd.ts";
+import { innerProduct } from "../linalg/flat/real_vectors.ts";
 
 /** The residuals at one point. */
 export interface Point {
@@ -18,6 +19,8 @@ export interface Point {
 export interface Squares {
   /** It gives `undefined` where the model fails. */
   at(x: Float64Array): Point | undefined;
+  /** The length of the weighted data. */
+  readonly size: number;
   /** The length by which the vector of residuals may be wrong. */
   readonly noise: number;
   /** The share by which a column may be wrong. */
@@ -32,12 +35,12 @@ const APPROACH = 0.9, VERY_NEAR = 1e-3;
 /** The singular values of columns that are scaled to length 1, and those lengths. */
 export function normalized(columns: readonly Float64Array[]): { lengths: number[]; triples: Triple[] } {
   const lengths = columns.map((column) => euclideanNorm(column));
-  return { lengths, triples: decompose(columns, lengths.map((length) => length > 1e-300 ? 1 / length : 0)) };
+  return { lengths, triples: singularTriples(columns, lengths.map((length) => length > 1e-300 ? 1 / length : 0)) };
 }
 
 /** The step z that makes ‖r + Az‖ least with ‖z‖ ≤ radius. */
 function dampedStep(triples: readonly Triple[], r: Float64Array, radius: number, count: number): Float64Array {
-  const slopes = triples.map(({ image }) => inner(image, r));
+  const slopes = triples.map(({ image }) => innerProduct(image, r));
   const along = (damping: number) => triples.map(({ value }, k) => -slopes[k] / (value ** 2 + damping) || 0);
   let damping = 0, step = along(0);
   // 1/‖z‖ is concave in the damping, so Newton's iteration rises to the root.
@@ -80,9 +83,10 @@ export class TrustRegion {
   step(): void {
     const { x } = this.point, trial = this.#propose(), change = trial.map((value, j) => value - x[j]);
     const image = mixture(this.#residuals.length, [...change], this.#columns);
-    const predicted = -inner(image, image) - 2 * inner(image, this.#residuals);
+    const predicted = -innerProduct(image, image) - 2 * innerProduct(image, this.#residuals);
     const next = predicted > 0 ? this.#squares.at(trial) : undefined;
-    const gain = next ? this.cost - inner(next.residuals, next.residuals) : NaN, accepted = gain > 0 && next!.columns();
+    const gain = next ? this.cost - innerProduct(next.residuals, next.residuals) : NaN,
+      accepted = gain > 0 && next!.columns();
     const length = euclideanNorm(change.map((d, j) => d / this.#scales[j]));
     if (!accepted || gain < 0.25 * predicted) this.#radius = 0.25 * Math.min(length || Infinity, this.#radius);
     else if (gain > 0.75 * predicted && length > 0.95 * this.#radius) this.#radius *= 2;
@@ -99,18 +103,18 @@ export class TrustRegion {
     const { x, residuals } = this.point = point, { lower, upper } = this.#box, { accuracy, noise } = this.#squares;
     const { lengths, triples: all } = normalized(point.columns()!),
       triples = all.filter(({ value }) => value > accuracy);
-    this.cost = inner(residuals, residuals);
+    this.cost = innerProduct(residuals, residuals);
     this.#columns = lengths.map((length, j) =>
       Float64Array.from(triples, ({ value, right }) => value * right[j] * length)
     );
-    this.#residuals = Float64Array.from(triples, ({ value, image }) => inner(image, residuals) / value);
-    const slopes = this.#columns.map((column) => inner(column, this.#residuals));
+    this.#residuals = Float64Array.from(triples, ({ value, image }) => innerProduct(image, residuals) / value);
+    const slopes = this.#columns.map((column) => innerProduct(column, this.#residuals));
     const free = this.#free = [...x.keys()].filter((j) =>
       lengths[j] > 0 && (slopes[j] > 0 ? x[j] > lower[j] : x[j] < upper[j])
     );
     const within = free.length === x.length ? undefined : normalized(free.map((j) => this.#columns[j])).triples;
     const parts = within?.filter(({ value }) => value > accuracy).map(({ value, image }) =>
-      inner(image, this.#residuals) / value
+      innerProduct(image, this.#residuals) / value
     );
     this.#reach = Math.hypot(...parts ?? this.#residuals);
     this.#steepest = Math.max(0, ...free.map((j) => Math.abs(slopes[j]) / lengths[j])) / Math.sqrt(this.cost);
@@ -125,7 +129,7 @@ export class TrustRegion {
       return near ? bound : x[j] + APPROACH * (bound - x[j]);
     };
     for (let free = this.#free, r = this.#residuals; free.length > 0;) {
-      const triples = decompose(free.map((j) => this.#columns[j]), free.map((j) => scales[j])).slice(0, r.length);
+      const triples = singularTriples(free.map((j) => this.#columns[j]), free.map((j) => scales[j])).slice(0, r.length);
       const z = dampedStep(triples.filter(({ value }) => value > 1e-150), r, this.#radius, free.length);
       // Of the variables that would leave, the first to do so is held.
       let first = { share: 1, j: -1, end: 0 };

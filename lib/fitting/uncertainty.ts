@@ -6,17 +6,23 @@ import { normalized, type Point, type Squares } from "./trust_region.ts";
 /** A variable takes part in a change that the data cannot see if its share is above this many times the accuracy. */
 const PART = 100;
 
+/** The variables whose slopes are mere noise. Once scaled, their columns would look like any other. */
+export function idleVariables(point: Point, { accuracy, size }: Squares, { sizes }: Box): number[] {
+  const { x } = point, columns = point.columns()!;
+  return [...x.keys()].filter((j) =>
+    euclideanNorm(columns[j]) * Math.max(Math.abs(x[j]), sizes[j]) <= accuracy ** 1.5 * size
+  );
+}
+
 /**
- * The inverse of JᵀJ, row by row, and the variables that some change leaves the residuals untouched
- * by. Those have an infinite variance, and NaN for covariances. `size` is the length of the weighted data.
+ * The inverse of JᵀJ, row by row, and the `open` variables, which take part in a change that leaves the residuals as
+ * they are. Those have an infinite variance, and NaN for covariances.
  */
-export function uncertainty(point: Point, { accuracy }: Squares, box: Box, size: number) {
-  const { x } = point, n = x.length, pinned = (j: number) => box.lower[j] === box.upper[j];
-  // A column that is mere noise would look like any other once it is scaled.
-  const idle = (column: Float64Array, j: number) =>
-    pinned(j) || euclideanNorm(column) * Math.max(Math.abs(x[j]), box.sizes[j]) <= accuracy ** 1.5 * size;
+export function uncertainty(point: Point, squares: Squares, box: Box) {
+  const { x } = point, n = x.length, { accuracy } = squares, idle = idleVariables(point, squares, box);
+  const pinned = (j: number) => box.lower[j] === box.upper[j];
   const { lengths, triples } = normalized(
-    point.columns()!.map((column, j) => idle(column, j) ? column.map(() => 0) : column),
+    point.columns()!.map((column, j) => pinned(j) || idle.includes(j) ? column.map(() => 0) : column),
   );
   const seen = triples.filter(({ value }) => value > accuracy), unseen = triples.slice(seen.length);
   const open = [...x.keys()].filter((j) =>

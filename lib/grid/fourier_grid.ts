@@ -20,6 +20,7 @@ import { countFields, type PointFunction, readFields, tabulate } from "./lattice
 import { measureResolution, type Resolution } from "./resolution.ts";
 import { AxisDerivative, Kinetic, multiplyEntries } from "./spectral.ts";
 import { withRecipe } from "../platform/recipe.ts";
+import { plainHost } from "../linalg/operator/operator_use.ts";
 
 /** The options of {@linkcode fourierGrid}. */
 export interface FourierGridSpec {
@@ -34,7 +35,7 @@ export function withFields<T>(fields: Dense, work: (host: Host, y: Float64Array)
   return withWorkspace((workspace) => {
     const y = workspace.floats(2 * sizeOf(fields.shape));
     y.set(fields.data);
-    return work({ workspace, stats: { ffts: 0 } }, y);
+    return work(plainHost(workspace), y);
   });
 }
 

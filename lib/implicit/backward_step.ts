@@ -9,7 +9,7 @@ import { type Equations, newtonIteration } from "./newton.ts";
 export const IMPLICIT_TOLERANCE = 1e-11;
 /** The most corrections in one step. */
 export const MAX_CORRECTIONS = 60;
-const RULE = { goal: 0, noise: IMPLICIT_TOLERANCE, slow: 0.1, renewals: Infinity, sweeps: MAX_CORRECTIONS };
+const RULE = { goal: 0, noise: IMPLICIT_TOLERANCE, slow: 0.1, renewals: Infinity, corrections: MAX_CORRECTIONS };
 
 /** The failure of an implicit step that ends at time `t`. */
 export function noConvergence(t: number): StepFailure {

@@ -10,7 +10,7 @@ import { type Equations, newtonIteration } from "./newton.ts";
 import { Pencil } from "./pencil.ts";
 
 /** In units of the tolerance. */
-const RULE = { goal: 1e-4, noise: 0.1, slow: 0.1, renewals: Infinity, sweeps: 200 };
+const RULE = { goal: 1e-4, noise: 0.1, slow: 0.1, renewals: Infinity, corrections: 200 };
 /** A sum of differenced derivatives below this share of its terms is taken as zero. */
 const CANCELLED = 1e-7;
 /** A correction that does not lower the next one is halved, at most so many times. */

@@ -12,8 +12,8 @@ export interface Equations {
   scale: number;
   /** Receives the last correction over the one before, under a rule that `foresees`. */
   rate?: number;
-  /** Writes r(x). It may return true, if that is too small to be worth a correction. */
-  residual(out: Float64Array, sweep: number): boolean | void;
+  /** Writes r(x) after `round` corrections. It may return true, if that is too small to be worth a correction. */
+  residual(out: Float64Array, round: number): boolean | void;
   /** Adds `change` to x, and returns its size. */
   correct(change: Float64Array): number;
   /** Renews `solver` at the x of the last residual. Returns false if that fails. */
@@ -32,7 +32,7 @@ export interface NewtonRule {
   readonly slow: number;
   /** The most such renewals, and the most corrections. */
   readonly renewals: number;
-  readonly sweeps: number;
+  readonly corrections: number;
   /** If set, `goal` bounds the error that is left by the rate, and the iteration gives up once it cannot get there. */
   readonly foresees?: boolean;
 }
@@ -44,19 +44,19 @@ export interface NewtonRule {
 export function newtonIteration({ workspace, stats }: Context, unknowns: number, usual: NewtonRule) {
   const change = workspace.floats(unknowns);
   return (equations: Equations, renew: boolean, rule = usual): boolean => {
-    const { goal, noise, slow, sweeps, foresees } = rule;
-    for (let sweep = 0, before = Infinity, { renewals } = rule; sweep < sweeps; sweep++) {
-      if (equations.residual(change, sweep)) return true;
+    const { goal, noise, slow, corrections, foresees } = rule;
+    for (let round = 0, before = Infinity, { renewals } = rule; round < corrections; round++) {
+      if (equations.residual(change, round)) return true;
       if (renew && !equations.renew()) return false;
       stats.iterations++;
       if (equations.solver) stats.linearSolves++, equations.solver.solve(change);
       const size = equations.correct(change), { scale } = equations, falls = size < before;
       const small = size <= noise * scale && scale < Infinity;
-      if (foresees && sweep > 0) {
+      if (foresees && round > 0) {
         const rate = size / before, left = falls ? size * rate / (1 - rate) : Infinity;
         equations.rate = small && !falls ? 0 : rate;
         if (left <= goal * scale) return true;
-        if (!(left * rate ** (sweeps - 1 - sweep) <= goal * scale)) return small;
+        if (!(left * rate ** (corrections - 1 - round) <= goal * scale)) return small;
       } else if (!foresees && small && (size <= goal * scale || !falls)) return true;
       renew = !small && !(falls && size <= slow * before) && renewals-- > 0;
       if (renew && !falls && equations.retreat) equations.retreat();

@@ -3,13 +3,14 @@ import { LuSolver } from "../linalg/dense/lu.ts";
 import { addScaled, norm, scale } from "../linalg/flat/vector.ts";
 import { Gmres, type Product } from "../linalg/iterative/gmres.ts";
 import { IncompleteLu } from "../linalg/iterative/incomplete_lu.ts";
-import type { SparsePattern } from "../linalg/sparse_lu/matching.ts";
 import { eliminationPlan } from "../linalg/sparse_lu/plan.ts";
 import { SparseLu } from "../linalg/sparse_lu/sparse_lu.ts";
 import type { Workspace } from "../wasm/workspace.ts";
 import type { Context } from "../core/context.ts";
-import { addImage, type Entries, fullPattern, SMALL, spreadOver, unitePatterns } from "./jacobian/entries.ts";
+import { addImage, type Entries, fullPattern, SMALL, spreadOver } from "./jacobian/entries.ts";
 import type { LinearSolver } from "./newton.ts";
+import type { SparsePattern } from "../linalg/operator/pattern.ts";
+import { unitePatterns } from "../linalg/operator/sparse_matrix.ts";
 
 /** Factors with more entries than this, or as in three dimensions with this much fill and work, are left incomplete. */
 const MOST_ENTRIES = 5e7, HEAVY_FILL = 50, HEAVY_WORK = 2e9;

@@ -1,7 +1,6 @@
 /** The equation M·y' = f(t, y) as stiff methods see it, with the Jacobian from the best source that there is. */
 import type { Dense } from "../array/dense.ts";
 import type { Product } from "../linalg/iterative/gmres.ts";
-import type { SparsePattern } from "../linalg/sparse_lu/matching.ts";
 import type { Context } from "../core/context.ts";
 import type { Field } from "../core/contracts.ts";
 import { consistency } from "./consistency.ts";
@@ -10,6 +9,7 @@ import { GroupedDifferences } from "./jacobian/by_groups.ts";
 import { addImage, type Entries } from "./jacobian/entries.ts";
 import type { Mass } from "./mass.ts";
 import { Pencil } from "./pencil.ts";
+import type { SparsePattern } from "../linalg/operator/pattern.ts";
 
 /** A matrix that depends on (t, y), by its entries or by its product. It is valid until the next call. */
 export type MatrixField = (t: number, y: Float64Array) => Entries | Product;

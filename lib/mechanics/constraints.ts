@@ -41,7 +41,7 @@ export class Constraints {
   readonly #n: number;
   readonly #parameters: number;
   #field?: Program;
-  #sweeps?: [Program, Program];
+  #iterations?: [Program, Program];
   #survey?: Program;
 
   constructor(equations: Equations, g: Program) {
@@ -69,11 +69,11 @@ export class Constraints {
   }
 
   /**
-   * One sweep for each half of RATTLE, (1.26) in chapter VII of Hairer, Lubich and Wanner (2006). Their inputs are the
+   * One round of the iteration for each half of RATTLE, (1.26) in chapter VII of Hairer, Lubich and Wanner (2006). Their inputs are the
    * times at both ends and h; the state; the force; the iterate; and the parameters. They give the next iterate, which is
    * the changes of q and of p, and then hλ/2.
    */
-  get sweeps(): [Program, Program] {
+  get iterations(): [Program, Program] {
     const n = this.#n;
     const half = (first: boolean) =>
       buildProgram(
@@ -91,7 +91,7 @@ export class Constraints {
           ]);
         },
       );
-    return this.#sweeps ??= [half(true), half(false)];
+    return this.#iterations ??= [half(true), half(false)];
   }
 
   /** For each constraint its value, rate, terms, slope and pivot, and after them the velocity. */

@@ -32,14 +32,16 @@ export interface HamiltonianProblem extends FieldProblem<RealArray>, SplitProble
   readonly constrained?: ConstrainedForm;
 }
 
-/** The sweeps of a separable system are Newton's, so what is left after so small a correction is below rounding. */
-const QUADRATIC = { goal: 1e-12, noise: 1e-12, slow: 1, renewals: 0, sweeps: 30 };
-const LINEAR = { ...QUADRATIC, goal: Number.EPSILON / 4, sweeps: 100 };
+/** The iteration for a separable system is Newton's, so what is left after so small a correction is below rounding. */
+const QUADRATIC = { goal: 1e-12, noise: 1e-12, slow: 1, renewals: 0, corrections: 30 };
+const LINEAR = { ...QUADRATIC, goal: Number.EPSILON / 4, corrections: 100 };
 
 /** Steps on wide states, each made of steps of RATTLE with the lengths `weights`. */
 function rattleScheme(weights: readonly number[], problem: HamiltonianProblem, context: Context): Scheme {
   const { constraints, reach, separable, force: bindForce } = problem.constrained!, { workspace } = context;
-  const n = problem.start.data.length / 2, { packed } = problem.definition!, sweeps = constraints.sweeps.map(compile);
+  const n = problem.start.data.length / 2,
+    { packed } = problem.definition!,
+    iterations = constraints.iterations.map(compile);
   const [x, next] = workspace.several(2, 2 * n + constraints.count), times = workspace.floats(3);
   const force = bindForce(context), latest = new LatestForce(force, n, context);
   const trial = workspace.floats(2 * n), pull = workspace.floats(n);
@@ -49,13 +51,13 @@ function rattleScheme(weights: readonly number[], problem: HamiltonianProblem, c
   /** The first half moves q onto the constraints, and the second turns p along them. Each is judged by those entries. */
   const equations: Equations = {
     scale: NaN,
-    residual(_, sweep) {
-      if (separable) { if (sweep === 0) copy(pull, latest.at(times[half], y)); }
-      else if (sweep === 0 || half === 0) {
+    residual(_, round) {
+      if (separable) { if (round === 0) copy(pull, latest.at(times[half], y)); }
+      else if (round === 0 || half === 0) {
         for (let i = 0; i < 2 * n; i++) trial[i] = i < n ? y[i] : y[i] + x[i];
         force(pull, times[half], trial);
       }
-      sweeps[half](next, times, y, pull, x, packed);
+      iterations[half](next, times, y, pull, x, packed);
     },
     correct() {
       let size = 0, scale = half === 0 ? reach : 0;

@@ -3,6 +3,7 @@
  * gradient presses against a bound stay there, the others take the quasi-Newton step, and the search bends along the box.
  */
 import { euclideanNorm } from "../linalg/flat/norms.ts";
+import { innerProduct } from "../linalg/flat/real_vectors.ts";
 
 /** Returns the value at `x` and writes the gradient. A value that is not finite marks a point to stay away from. */
 export type Objective = (x: Float64Array, gradient: Float64Array) => number;
@@ -24,15 +25,6 @@ export interface LbfgsOptions {
 /** Wolfe's conditions: the share of the predicted decrease that a step must reach, and of the slope that it must lose. */
 const DECREASE = 1e-4, CURVATURE = 0.9;
 const MAX_TRIALS = 30;
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let even = 0, odd = 0, i = a.length - 1;
-  for (; i > 0; i -= 2) {
-    even += a[i] * b[i];
-    odd += a[i - 1] * b[i - 1];
-  }
-  return even + odd + (i === 0 ? a[0] * b[0] : 0);
-}
 
 function addScaled(out: Float64Array, factor: number, a: Float64Array): void {
   for (let i = 0; i < out.length; i++) out[i] += factor * a[i];
@@ -145,7 +137,7 @@ export class BoxLbfgs {
       // Without its held part a pair may have lost its curvature, or all its digits.
       pair.rho = sy > 1e-8 * pair.sy && yy > 1e-12 * pair.yy ? 1 / sy : 0;
       if (scale === 0 && pair.rho > 0) scale = sy / yy;
-      pair.alpha = pair.rho * dot(s, d);
+      pair.alpha = pair.rho * innerProduct(s, d);
       addScaled(d, -pair.alpha, y);
       this.#dropHeld(d);
     }
@@ -155,11 +147,11 @@ export class BoxLbfgs {
     for (let i = 0; i < d.length; i++) d[i] *= scale;
     for (let j = this.#remembered - 1; j >= 0; j--) {
       const { s, y, rho, alpha } = this.#pairs[j];
-      addScaled(d, alpha - rho * dot(y, d), s);
+      addScaled(d, alpha - rho * innerProduct(y, d), s);
       this.#dropHeld(d);
     }
     for (let i = 0; i < d.length; i++) if (d[i] < 0 ? x[i] <= this.#lower[i] : x[i] >= this.#upper[i]) d[i] = 0;
-    return dot(g, d);
+    return innerProduct(g, d);
   }
 
   /** Brackets a step that meets the weak Wolfe conditions on the bent path, and takes it. */
@@ -200,8 +192,8 @@ export class BoxLbfgs {
     x.set(this.#trial);
     g.set(this.#trialGradient);
     this.value = value;
-    pair.sy = dot(s, y);
-    pair.yy = dot(y, y);
+    pair.sy = innerProduct(s, y);
+    pair.yy = innerProduct(y, y);
     this.#remembered = Math.min(this.#remembered, pairs.length - 1);
     if (pair.sy > 0) {
       pairs.copyWithin(1, 0)[0] = pair;

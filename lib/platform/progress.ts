@@ -53,9 +53,24 @@ function duration(seconds: number): string {
 }
 
 /** Refuses an option `signal` that is none. */
-export function checkSignal(action: string, signal: unknown): void {
+function checkSignal(action: string, signal: unknown): void {
   if (signal === undefined || signal instanceof AbortSignal) return;
   throw new TypeError(`Cannot ${action}: signal is ${describeValue(signal)}, but must be an AbortSignal`);
+}
+
+/**
+ * The options of a call that does not wait, with its `signal` passed on to `progress`. Nothing but that function can
+ * fire the signal while the call runs. A signal that has fired throws its reason.
+ */
+export function heedingSignal<Options extends ProgressOptions>(
+  action: string,
+  options: Options,
+): Omit<Options, "signal"> {
+  const { signal, ...rest } = options, { progress } = options;
+  checkSignal(action, signal);
+  signal?.throwIfAborted();
+  if (!signal || typeof progress !== "function") return rest;
+  return { ...rest, progress: (report: ProgressReport) => (progress(report), signal.throwIfAborted()) };
 }
 
 /** The bar as text, such as "paths ██████░░░░░░ 500/1000, 3 s left". */

@@ -22,7 +22,7 @@ import { isGridProblem } from "../quantum/waves/grid_problem.ts";
 import { gridEquation } from "./grids.ts";
 import { readLinearPart } from "../semilinear/linear_part.ts";
 import { type Entries, outputsThatMove } from "./programs.ts";
-import { NoDerivative } from "./unknowns.ts";
+import { NoDerivative, unreadable } from "../core/no_derivative.ts";
 
 /** Writes the image of `x` to `out`. */
 export type Apply = (out: Float64Array, x: Float64Array) => void;
@@ -111,10 +111,7 @@ function refusal({ kind, coefficients = [] }: Problem): NoDerivative {
     (source && !program && !nodes) ||
     items?.some(({ coefficient, formula }) => typeof coefficient === "function" && !formula)
   );
-  if (plain) {
-    const what = plain.items ? `a factor of ${plain.name}` : plain.name;
-    return new NoDerivative(`${what} is a plain function, which cannot be read. Write it with formula(…)`);
-  }
+  if (plain) return unreadable(plain.items ? `a factor of ${plain.name}` : plain.name);
   return new NoDerivative(
     `the equation of this ${kind} is not known as formulas. Write it as an ode(), or give its operators as ` +
       "terms() whose factors are formulas",

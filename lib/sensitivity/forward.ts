@@ -21,7 +21,10 @@ import { type Entries, readOfState } from "./programs.ts";
 import { bindObserver, derivativesIn, gather, type Rows } from "./rows.ts";
 import { stackedStart } from "./start.ts";
 import { structuredTangent, tangentProblem } from "./tangent.ts";
-import { checkNotFixed, NoDerivative, readUnknowns, type Unknowns } from "./unknowns.ts";
+import { checkNotFixed, readUnknowns, type Unknowns } from "./unknowns.ts";
+import { NoDerivative } from "../core/no_derivative.ts";
+import { checkNoKink } from "./kinks.ts";
+import { ownNorm } from "../solve/stepping/norms.ts";
 
 const OPTIONS = [...SOLVE_OPTIONS, "derivatives"];
 
@@ -47,8 +50,10 @@ export function stackedOptions(
     const { atols } = resolveSettings(problem, { atol });
     stacked.atol = Float64Array.from({ length: count * n }, (_, i) => atols![i % n]);
   }
-  if (typeof norm === "function") {
-    stacked.norm = (error: NumericArray) => Math.max(...Array.from({ length: count }, (_, j) => norm(own(error, j))));
+  const measure = norm && ownNorm(norm);
+  if (measure) {
+    stacked.norm = (error: NumericArray) =>
+      Math.max(...Array.from({ length: count }, (_, j) => measure(own(error, j))));
   }
   stacked.events = events?.map((rule, k) => {
     const { when } = rule as EventRule, program = rules[k]?.effect, changed = { ...rule } as EventRule;
@@ -76,7 +81,7 @@ export function carrier(crossings: Crossings, size: number, entries: Entries, sh
     for (let j = 0, at = size; at < after.length; j++, at += size) {
       unit.fill(0).fill(1, j, j + 1);
       for (const crossing of list) {
-        const shift = crossings.push(crossing, after.subarray(at, at + size), unit);
+        const shift = crossings.motions.push(crossing, after.subarray(at, at + size), unit);
         if (ends && shifts) shifts[j] = shift;
       }
     }
@@ -144,7 +149,9 @@ export function solveTangent(
   const { entries } = unknowns, rules = actingRules(options.events, problem), acts = rules.some(Boolean);
   const observe = options.observe && readOfState(options.observe, "observe", problem, "its derivative is needed");
   const readings = [...problem.definition!.readings, ...rules.flatMap((rule) => rule?.readings ?? [])];
-  checkNotFixed(unknowns, observe ? [...readings, observe] : readings);
+  if (observe) readings.push(observe);
+  checkNotFixed(unknowns, readings);
+  if (!search) checkNoKink(problem, unknowns, readings);
   const stacked = stackedOptions(problem, options, rules, entries.length + 1),
     shifts = new Float64Array(entries.length);
   let tangent = ownTangent(problem, entries, rules), follow: Follower | undefined;

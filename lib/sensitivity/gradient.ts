@@ -6,7 +6,7 @@ import type { Problem } from "../core/contracts.ts";
 import { originOf } from "../core/methods.ts";
 import { parameterRanges } from "../formula/graph/parameters.ts";
 import type { ParameterValues, StateFormula, Untyped } from "../model/formula.ts";
-import { checkSignal, type ProgressOptions } from "../platform/progress.ts";
+import { heedingSignal, type ProgressOptions } from "../platform/progress.ts";
 import { type SolveOptions, STEPPER_OPTIONS, type StepperOptions } from "../solve/options.ts";
 import { adjointGradient, type Slope } from "./adjoint/adjoint.ts";
 import { isUnitary } from "./adjoint/backward.ts";
@@ -15,6 +15,7 @@ import { type Equation, equationOf } from "./equation.ts";
 import { solveTangent, withOverrides } from "./forward.ts";
 import { readOfState } from "./programs.ts";
 import { byName, checkNotFixed, labelsOf, readUnknowns, type Unknowns } from "./unknowns.ts";
+import { checkNoKink } from "./kinks.ts";
 
 /** What `gradient` differentiates, and how the problem is solved. */
 export interface GradientOptions<P extends Problem = Problem>
@@ -108,9 +109,8 @@ export function gradient(problem: Problem, given: GradientOptions): GradientResu
   checkArguments("gradient", arguments, 2);
   checkOptions(ACTION, given, OPTIONS);
   problem = withOverrides(ACTION, problem, given);
-  const { of: formula, derivatives, signal, parameters: _, ...options } = given;
+  const { of: formula, derivatives, parameters: _, ...options } = heedingSignal(ACTION, given);
   checkFunction(ACTION, "of", formula);
-  checkSignal(ACTION, signal);
   const of = readOfState(formula, "of", problem, "its derivative is needed"),
     rules = actingRules(options.events, problem);
   if (of.outputs.length !== 1) {
@@ -130,11 +130,10 @@ export function gradient(problem: Problem, given: GradientOptions): GradientResu
   }
   const unknowns = readUnknowns(ACTION, "derivatives", names, parameters), { entries } = unknowns;
   checkNotFixed(unknowns, readings);
-  const poll = () => signal?.throwIfAborted();
-  poll();
+  checkNoKink(problem, unknowns, readings);
   const equation = problem.tangent || problem.stochastic ? undefined : equationOf(problem, entries, isUnitary(problem));
   const { value, gradient } = equation && hasAdjoint(problem, equation, options)
-    ? adjointGradient({ problem, equation, rules, entries, of, options, poll })
+    ? adjointGradient({ problem, equation, rules, entries, of, options })
     : forwardGradient(problem, { ...options, observe: formula }, unknowns);
   const flaw = gradient.findIndex((x) => !Number.isFinite(x));
   if (flaw < 0) return { value, gradient: byName(unknowns, gradient) as GradientResult["gradient"] };

@@ -13,7 +13,7 @@ import { isFormula } from "../model/formula.ts";
 import { BoundGridModel } from "../quantum/waves/grid_model.ts";
 import type { GridProblem } from "../quantum/waves/grid_problem.ts";
 import type { Entries } from "./programs.ts";
-import { NoDerivative } from "./unknowns.ts";
+import { NoDerivative, unreadable } from "../core/no_derivative.ts";
 
 /** The most values of a field on the grid that a graph is made for. */
 const MOST_POINTS = 2 ** 14;
@@ -49,9 +49,7 @@ export function gridEquation(problem: GridProblem, entries: Entries) {
     ranges = parameterRanges(parameters);
   const readings = perComponent(potential, problem).map((given) => {
     if (typeof given !== "function") return undefined;
-    if (!isFormula(given)) {
-      throw new NoDerivative("potential is a plain function, which cannot be read. Write it with formula(…)");
-    }
+    if (!isFormula(given)) throw unreadable("potential");
     const reading = readFormula(given, { name: "potential", values: [examplePoint(problem), first], parameters });
     const fixed = reading.fixed.find((name) => entries.includes(ranges.get(name)!.start));
     if (fixed) {

@@ -8,14 +8,14 @@ import type { Field, FieldProblem, Problem } from "../core/contracts.ts";
 import { timeSlack } from "../core/schedule.ts";
 import { largestMagnitude } from "../linalg/flat/norms.ts";
 import { divide, fillIrregular, norm, takeOut } from "../linalg/flat/vector.ts";
-import { checkSignal, type ProgressOptions } from "../platform/progress.ts";
+import { heedingSignal, type ProgressOptions } from "../platform/progress.ts";
 import { type SolveOptions, STEPPER_OPTIONS, type StepperOptions } from "../solve/options.ts";
 import { actingRules, hasMovingJumps } from "./causes.ts";
 import { Crossings, haltAt } from "./crossings.ts";
 import { type Equation, equationOf } from "./equation.ts";
 import { carrier, solveFollowed, stackedOptions, withOverrides } from "./forward.ts";
 import { coefficientsOf, problemOfField, tangentProblem } from "./tangent.ts";
-import { NoDerivative } from "./unknowns.ts";
+import { NoDerivative } from "../core/no_derivative.ts";
 
 /** The choices of `lyapunovExponents`. */
 export interface LyapunovOptions
@@ -94,12 +94,13 @@ function equationOrNone(problem: Problem, acts: boolean): Equation | undefined {
  * assert.ok(Math.abs(exponents.get(0) - 0.906) < 0.03);
  * ```
  */
-export function lyapunovExponents(problem: Problem, given: LyapunovOptions = {}): RealArray {
+export function lyapunovExponents(problem: Problem, options: LyapunovOptions = {}): RealArray {
   checkArguments("lyapunovExponents", arguments, 2);
-  checkOptions(ACTION, given, OPTIONS);
-  problem = withOverrides(ACTION, problem, given);
+  checkOptions(ACTION, options, OPTIONS);
+  problem = withOverrides(ACTION, problem, options);
   const { span, start: { data } } = problem, n = data.length, length = Math.abs(span[1] - span[0]);
-  const { transient = 0, count = n, signal, ...options } = given, direction = Math.sign(span[1] - span[0]);
+  const { transient = 0, count = n, ...solving } = heedingSignal(ACTION, options);
+  const direction = Math.sign(span[1] - span[0]);
   checkNumber(ACTION, "the length of the span", length, "finite and above 0", (x) => x > 0 && x < Infinity);
   checkNumber(
     ACTION,
@@ -109,8 +110,7 @@ export function lyapunovExponents(problem: Problem, given: LyapunovOptions = {})
     (x) => x >= 0 && x < length,
   );
   checkInteger(ACTION, "count", count, 1, n);
-  checkSignal(ACTION, signal);
-  const rules = actingRules(options.events, problem),
+  const rules = actingRules(solving.events, problem),
     acts = rules.some(Boolean),
     equation = equationOrNone(problem, acts);
   const y0 = fillIrregular(new Float64Array(n * (count + 1))), [sums, logs] = [0, 1].map(() => new Float64Array(count));
@@ -124,13 +124,12 @@ export function lyapunovExponents(problem: Problem, given: LyapunovOptions = {})
     ? carrier(new Crossings(problem, equation, rules, []), n, [])
     : undefined;
   const begin = span[0] + direction * transient, trial = y0.slice();
-  const stops = [begin, ...options.stops === undefined ? [] : toVector(options.stops, "stops", { action: ACTION })];
+  const stops = [begin, ...solving.stops === undefined ? [] : toVector(solving.stops, "stops", { action: ACTION })];
   let counting = false, end = begin;
   solveFollowed(
     tangent,
-    { ...stackedOptions(problem, options, rules, count + 1), stops, saveAt: [] },
+    { ...stackedOptions(problem, solving, rules, count + 1), stops, saveAt: [] },
     (integrator, halt, found) => {
-      signal?.throwIfAborted();
       halt = carry ? carry(integrator, halt, found) : halt;
       end = halt?.t ?? integrator.t;
       trial.set(halt?.after ?? integrator.y);

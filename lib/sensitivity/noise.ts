@@ -14,7 +14,7 @@ import { hasMovingJumps } from "./causes.ts";
 import { asReading, type Entries, stackedProgram } from "./programs.ts";
 import { stackedStart } from "./start.ts";
 import { matrixOfLinear } from "./tangent.ts";
-import { NoDerivative } from "./unknowns.ts";
+import { NoDerivative, unreadable } from "../core/no_derivative.ts";
 
 /** The members of a spec that state derivatives of the original equation. */
 const STATED = ["jacobian", "timeDerivative", "secondDerivative", "noiseDerivative"];
@@ -31,7 +31,7 @@ export function noisyTangent(problem: Problem, entries: Entries): Problem {
 
   /** A coefficient as a program of (t, y, parameters), where y has `size` doubles. */
   function programOf({ name, program }: Coefficient, nodes: Nodes | undefined, size: number): Program {
-    if (!nodes) throw new NoDerivative(`${name} is a plain function, which cannot be read. Write it with formula(…)`);
+    if (!nodes) throw unreadable(name);
     const make = () => buildProgram([1, size, packed.length], (graph, [t], y, p) => nodes(graph, t, y, p));
     const whole = program ? remembered(program, `noise ${kind} ${spec.action} ${size}`, make) : make();
     if (!hasMovingJumps(whole, entries)) return whole;

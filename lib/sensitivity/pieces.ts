@@ -7,12 +7,13 @@ import { SparseLu } from "../linalg/sparse_lu/sparse_lu.ts";
 import { type Context, plainContext, StepFailure } from "../core/context.ts";
 import { joined } from "../model/switched.ts";
 import { bindExact } from "../ode/stiff/form.ts";
-import { type Entries as MatrixEntries, forEachPlace } from "../implicit/jacobian/entries.ts";
+import type { Entries as MatrixEntries } from "../implicit/jacobian/entries.ts";
 import type { Mass } from "../implicit/mass.ts";
 import { SparseMatrix } from "../linalg/operator/sparse_matrix.ts";
 import { withWorkspace } from "../wasm/workspace.ts";
 import { bindAssembly, type Equation } from "./equation.ts";
 import { pushProgram } from "./programs.ts";
+import { forEachPlace } from "../linalg/operator/pattern.ts";
 
 /** Programs of (t, y, setting), where a setting is the parameters and then the modes of the switches. */
 export interface Pieces {

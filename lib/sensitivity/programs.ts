@@ -10,14 +10,14 @@ import { buildProgram, dependence, inline, neededNodes, perProgram, type Program
 import { readFormula } from "../formula/read.ts";
 import type { Reading } from "../formula/reader/trace.ts";
 import { isFormula } from "../model/formula.ts";
-import { NoDerivative } from "./unknowns.ts";
+import { NoDerivative } from "../core/no_derivative.ts";
 
 export type Entries = readonly number[];
 
 const keys = new WeakMap<Entries, string>();
 
 /** A text that is the same for equal lists of entries. */
-function keyOf(entries: Entries): string {
+export function keyOf(entries: Entries): string {
   if (!keys.has(entries)) keys.set(entries, entries.join());
   return keys.get(entries)!;
 }

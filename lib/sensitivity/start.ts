@@ -9,7 +9,7 @@ import { addProduct } from "../model/graphs.ts";
 import { isGridProblem } from "../quantum/waves/grid_problem.ts";
 import { gridStart } from "./grids.ts";
 import { type Entries, pushProgram } from "./programs.ts";
-import { NoDerivative } from "./unknowns.ts";
+import { NoDerivative } from "../core/no_derivative.ts";
 
 /** |ψ⟩⟨ψ| for a planar ψ. */
 function projector(graph: Graph, ket: readonly Node[]): Node[] {

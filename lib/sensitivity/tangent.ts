@@ -11,7 +11,6 @@ import { forward, jacobian } from "../formula/graph/derivatives.ts";
 import type { Graph, Node } from "../formula/graph/graph.ts";
 import { buildProgram, inline, type Program } from "../formula/graph/program.ts";
 import type { Reading } from "../formula/reader/trace.ts";
-import { forEachPlace } from "../implicit/jacobian/entries.ts";
 import type { Mass } from "../implicit/mass.ts";
 import type { ImplicitForm } from "../implicit/system.ts";
 import { tangentNodes } from "../lie/algebra/action_graph.ts";
@@ -28,6 +27,7 @@ import { ode } from "../ode/ode.ts";
 import { readMass } from "../ode/stiff/form.ts";
 import { bindAssembly, type Equation } from "./equation.ts";
 import { asReading, blocksOf, costOf, type Entries, pushProgram, stack, stackedProgram } from "./programs.ts";
+import { forEachPlace } from "../linalg/operator/pattern.ts";
 
 /** Beyond so many directions, or operations in all, one small program is called for each direction in turn. */
 const MOST_UNROLLED = 64, LARGEST_UNROLLED = 2 ** 19;

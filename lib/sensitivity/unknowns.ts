@@ -1,15 +1,9 @@
-/** The parameters by which something is differentiated, and the refusal of a derivative. */
+/** The parameters by which something is differentiated. */
 import { describeValue } from "../array/checks.ts";
 import { sizeOf } from "../array/dense.ts";
 import { packParameters, parameterRanges, type Parameters, type ParameterValue } from "../formula/graph/parameters.ts";
 import type { Reading } from "../formula/reader/trace.ts";
-
-/** A derivative that cannot be given exactly. */
-export class NoDerivative extends TypeError {
-  constructor(reason: string) {
-    super(`Cannot differentiate: ${reason}`);
-  }
-}
+import { NoDerivative } from "../core/no_derivative.ts";
 
 /** One parameter, whose numbers are the unknowns from `first` on. */
 export interface Unknown {

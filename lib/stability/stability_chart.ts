@@ -49,7 +49,7 @@ export function stabilityChart(
   checkArguments("stabilityChart", arguments, 2);
   const action = "chart the stability";
   checkFunction(action, "the first argument", family);
-  checkOptions(action, options, ["x", "y", "period", "rtol", "stops", "method", "steps"]);
+  checkOptions(action, options, ["x", "y", "period", "rtol", "stops", "method", "steps", "parameters"]);
   const { x: xInput, y: yInput, period, rtol = 1e-5, ...shared } = options;
   const xs = toVector(xInput, "x", { action }), ys = toVector(yInput, "y", { action });
   const radius = toView<RealArray>(zeros([xs.length, ys.length]));

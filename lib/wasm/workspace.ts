@@ -60,6 +60,13 @@ export class Workspace {
     return result;
   }
 
+  /** A copy of some integers. */
+  copyInts(values: ArrayLike<number>): Int32Array {
+    const result = this.ints(values.length);
+    result.set(values);
+    return result;
+  }
+
   /** A workspace in the same place, which may be released and reused at will, and is released with this one. */
   child(): Workspace {
     const child = new Workspace(this.#inHeap ? "heap" : "collected");

@@ -1,4 +1,6 @@
 // @ts-nocheck: tests are untyped
+import { MatrixAlgebra } from "../../lib/linalg/expm/matrix_algebra.ts";
+import { phiByDoubling, phiFunctions } from "../../lib/linalg/expm/phi.ts";
 import { readPhiOptions } from "../../lib/linalg/expmv/phi_options.ts";
 import { PhiSum } from "../../lib/linalg/expmv/phi_sum.ts";
 import { fillIrregular } from "../../lib/linalg/flat/vector.ts";
@@ -77,4 +79,15 @@ Deno.test("readPhiOptions() refuses options that contradict each other", () => {
   assertThrows(read({ degrees: [0, 0] }), RangeError, "the sum of exponential.degrees");
   assertThrows(read({ iterations: 1 }), RangeError, "exponential.iterations is 1");
   assertThrows(read({ method: "krylov" }), RangeError, '"arnoldi"');
+});
+
+Deno.test("phiByDoubling() gives the matrices of phiFunctions()", () => {
+  for (const [complex, tau] of [[false, 0.01], [false, -3], [true, 2]]) {
+    const workspace = new Workspace("collected"), algebra = new MatrixAlgebra(5, complex, workspace);
+    const a = fillIrregular(algebra.element()), tables = workspace.several(4, a.length);
+    phiByDoubling(algebra, a)(tables, tau);
+    phiFunctions({ shape: [5, 5], complex, data: a.map((x) => tau * x) }, 3).forEach(({ data }, k) =>
+      assertClose(tables[k], data, 1e-13 * Math.max(...data.map(Math.abs)))
+    );
+  }
 });

@@ -2,12 +2,15 @@
 import {
   additiveSde,
   ensemble,
+  exponentialRosenbrock,
   formula,
+  fourierGrid,
   gradient,
   linearSde,
   lyapunovExponents,
   magnus,
   ode,
+  rungeKutta,
   schrodinger,
   sde,
   solve,
@@ -200,4 +203,24 @@ Deno.test("lyapunovExponents() takes a plain function, and counts effects", () =
     [Math.LN2],
     1e-12,
   );
+});
+
+Deno.test("gradient() and lyapunovExponents() hear a signal that their progress function fires", () => {
+  const calls = [
+    (options) => gradient(decay(), { of: first, ...options }),
+    // This method has no adjoint, so the derivatives run forwards.
+    (options) => gradient(decay(), { of: first, method: exponentialRosenbrock(), ...options }),
+    (options) => lyapunovExponents(decay(), options),
+  ];
+  for (const call of calls) {
+    const stop = new AbortController(), progress = () => stop.abort(new RangeError("enough"));
+    assertThrows(() => call({ signal: stop.signal, progress }), RangeError, "enough");
+  }
+});
+
+Deno.test("derivatives can be controlled in the norm of a grid", () => {
+  const grid = fourierGrid({ shape: [4], box: [[0, 1]] }), f = formula((_, y, { k }) => y.map((x) => -k * x));
+  const problem = ode({ f, parameters: { k: 1 }, y0: [1, 2, 3, 4], span: [0, 1] });
+  const { derivatives } = solve(problem, { derivatives: ["k"], norm: grid, method: rungeKutta(), saveAt: [1] });
+  assertAgree([derivatives.k.get(0, 3)], [-4 / Math.E], 1e-7);
 });

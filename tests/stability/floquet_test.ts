@@ -3,6 +3,7 @@ import {
   delayMagnus,
   delayOde,
   floquetMultipliers,
+  formula,
   linearOde,
   magnus,
   quasilinearDelayOde,
@@ -101,4 +102,11 @@ Deno.test("floquetMultipliers() refuses what it cannot do", () => {
   assertThrows(() => floquetMultipliers(scalar(0, -1), { period: 1, steps: 9 }), TypeError, "delayMagnus()");
   assertThrows(() => floquetMultipliers(scalar(0, -1), { period: 1e-9 }), RangeError, "unknowns");
   assertThrows(() => floquetMultipliers(scalar(0, () => NaN), { period: 1 }), RangeError, "not finite");
+});
+
+Deno.test("stabilityChart() takes other values of a problem's parameters", () => {
+  const A = formula((_, { x, scale }) => [[scale * x]]);
+  const family = (x) => linearOde({ A, parameters: { x, scale: 1 }, y0: [1], span: [0, 1] });
+  const { radius } = stabilityChart(family, { x: [0.5], y: [0], period: 1, parameters: { scale: 2 } });
+  assertClose(radius.get(0, 0), Math.E, 1e-6);
 });

@@ -8,7 +8,7 @@ import { addPopulationSlope, flowOf, populationOf } from "./flow.ts";
 import { MAX_STEPS, type Passes, type PassOptions, type Segments, tablesBy } from "./passes.ts";
 import type { ControlProblem, Sector } from "./problem.ts";
 import { chargesOf, type Outcome, type Score, scoreOf } from "./score.ts";
-import { type Model, Sweep } from "./sweep.ts";
+import { type Model, Walk } from "./walk.ts";
 
 /** Two schemes of Alvermann and Fehske (2011), with the angle by which a step may turn a state at first. */
 const SCHEMES = { 4: { name: "CF4o", reach: 4 }, 6: { name: "CF6", reach: 4 } } as const;
@@ -64,13 +64,13 @@ export class MagnusPasses implements Passes {
   cost(segments: Segments, parts: readonly number[], options: PassOptions): number {
     const { gradient, weight = 0 } = options, duration = total(segments.durations);
     return withWorkspace((workspace) => {
-      const sweep = new Sweep(workspace, this.#model, segments, parts, options);
-      if (!gradient) return sweep.forward(), this.#score(sweep, segments.theta, duration).cost;
+      const walk = new Walk(workspace, this.#model, segments, parts, options);
+      if (!gradient) return walk.forward(), this.#score(walk, segments.theta, duration).cost;
       let cost = NaN;
-      sweep.both(gradient, (costate) => {
-        const score = this.#score(sweep, segments.theta, duration);
+      walk.both(gradient, (costate) => {
+        const score = this.#score(walk, segments.theta, duration);
         if (!Number.isFinite(cost = score.cost)) return undefined;
-        this.#seed(costate, sweep, score);
+        this.#seed(costate, walk, score);
         gradient.theta += score.byTheta;
         gradient.durations.forEach((x, s, list) => list[s] = x - weight * this.outcome.occupation / duration);
         return [total(score.byPhases), weight / (this.#problem.transfers * duration)];
@@ -80,7 +80,7 @@ export class MagnusPasses implements Passes {
   }
 
   /** Reads the outcome from the final state. */
-  #score({ final, phase, exposure }: Sweep, theta: number, duration: number): Score {
+  #score({ final, phase, exposure }: Walk, theta: number, duration: number): Score {
     const { flow, kept } = this.#model, { target, owners } = flow, { outcome } = this, { overlaps } = outcome;
     const c = Math.cos(phase), s = Math.sin(phase);
     overlaps.fill(0);
@@ -96,7 +96,7 @@ export class MagnusPasses implements Passes {
   }
 
   /** Writes the gradient of the cost in the final state. */
-  #seed(costate: Float64Array, { final, phase }: Sweep, { weights, byKept }: Score): void {
+  #seed(costate: Float64Array, { final, phase }: Walk, { weights, byKept }: Score): void {
     const { flow, kept } = this.#model, { target, owners } = flow, c = Math.cos(phase), s = Math.sin(phase);
     for (let i = 0; i < target.length; i += 2) {
       const r = 2 * owners[i / 2], re = c * weights[r] + s * weights[r + 1], im = c * weights[r + 1] - s * weights[r];

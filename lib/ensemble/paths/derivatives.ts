@@ -10,6 +10,7 @@ import { readOfState, stackedProgram } from "../../sensitivity/programs.ts";
 import { derivativesIn, gather } from "../../sensitivity/rows.ts";
 import { checkNotFixed, readUnknowns, type Unknowns } from "../../sensitivity/unknowns.ts";
 import type { SolveOptions } from "../../solve/options.ts";
+import { checkNoKink } from "../../sensitivity/kinks.ts";
 
 /** The members of an `EnsembleResult` that each derivative has too. */
 interface Statistics {
@@ -36,7 +37,9 @@ export function stackPaths<P extends Problem, Options extends SolveOptions>(
     { entries } = unknowns;
   const rules = actingRules(options.events, problem), tangent = ownTangent(problem, entries, rules) as P;
   const observe = options.observe && readOfState(options.observe, "observe", problem, "its derivative is needed");
-  checkNotFixed(unknowns, [...problem.definition!.readings, ...observe ? [observe] : []]);
+  const readings = [...problem.definition!.readings, ...observe ? [observe] : []];
+  checkNotFixed(unknowns, readings);
+  checkNoKink(problem, unknowns, readings);
   const stacked = {
     ...stackedOptions(problem, options, rules, entries.length + 1),
     observe: observe && formulaOfReading(stackedProgram(observe, entries)),

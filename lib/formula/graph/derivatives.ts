@@ -54,7 +54,7 @@ export function forward(
 }
 
 /** Carries `adjoints` back through `nodes`, which have their operands first and all `matter`. */
-function sweepBack(
+function carryBack(
   graph: Graph,
   nodes: ArrayLike<Node>,
   adjoints: (Gated | undefined)[],
@@ -88,7 +88,7 @@ export function reverse(
   const depends = dependence(graph, variables), matters = (node: Node) => depends[node] === 1;
   const adjoints: (Gated | undefined)[] = Array(graph.size);
   outputs.forEach((node, i) => adjoints[node] = plus(graph, adjoints[node], { gate: graph.one, value: weights[i] }));
-  sweepBack(graph, neededNodes(graph, outputs).filter(matters), adjoints, matters);
+  carryBack(graph, neededNodes(graph, outputs).filter(matters), adjoints, matters);
   return variables.map((node) => open(graph, adjoints[node]));
 }
 
@@ -121,7 +121,7 @@ export function jacobian(
     entries: Node[] = [];
   rows.forEach((nodes, i) => {
     if (nodes.length > 0) adjoints[outputs[i]] = { gate: graph.one, value: graph.one };
-    sweepBack(graph, nodes, adjoints, matters);
+    carryBack(graph, nodes, adjoints, matters);
     for (const j of nodes.map((node) => columnOf[node]).filter((j) => j !== NONE).sort()) {
       const entry = open(graph, adjoints[variables[j]]);
       if (graph.value(entry) !== 0) columns.push(j), entries.push(entry);

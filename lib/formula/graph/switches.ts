@@ -77,7 +77,8 @@ function truncation(graph: Graph, x: Node, m: Node): Node[] {
   ];
 }
 
-const PIECES: Partial<Record<string, Pieces>> = {
+/** The operations that are not smooth. */
+export const PIECES: Partial<Record<string, Pieces>> = {
   lt: twoSided("lt", (a, b) => [a, b], (_, m) => m),
   le: twoSided("le", (a, b) => [a, b], (_, m) => m),
   min: twoSided("lt", (a, b) => [a, b], (graph, m, a, b) => graph.select(m, a, b)),

@@ -1,11 +1,12 @@
 import { largestMagnitude } from "../../linalg/flat/norms.ts";
-import type { SparsePattern } from "../../linalg/sparse_lu/matching.ts";
 import type { Context } from "../../core/context.ts";
 import type { Field } from "../../core/contracts.ts";
 import { Quotients } from "../differences.ts";
 import { colourColumns } from "./colouring.ts";
-import { type Entries, fullPattern, SMALL, termSizes, unitePatterns } from "./entries.ts";
+import { type Entries, fullPattern, SMALL, termSizes } from "./entries.ts";
 import { Neighbourhood } from "./probing.ts";
+import type { SparsePattern } from "../../linalg/operator/pattern.ts";
+import { unitePatterns } from "../../linalg/operator/sparse_matrix.ts";
 
 /** Up to this order, a Jacobian that is not sparse is formed all the same. */
 const LARGEST_DENSE = 1024;

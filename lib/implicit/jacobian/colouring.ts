@@ -1,4 +1,4 @@
-import type { SparsePattern } from "../../linalg/sparse_lu/matching.ts";
+import type { SparsePattern } from "../../linalg/operator/pattern.ts";
 
 /** The columns of a pattern, in groups that share no row, so that one evaluation of f serves a whole group. */
 export interface Colouring {

@@ -1,6 +1,6 @@
 /** Real matrices in compressed rows whose values change while their pattern stays. */
 import { SparseMatrix } from "../../linalg/operator/sparse_matrix.ts";
-import type { SparsePattern } from "../../linalg/sparse_lu/matching.ts";
+import type { SparsePattern } from "../../linalg/operator/pattern.ts";
 
 /** A real matrix. The columns rise in each row. */
 export interface Entries {
@@ -19,24 +19,6 @@ export function fullPattern(size: number): SparsePattern {
   const starts = new Int32Array(size + 1).map((_, i) => i * size);
   const pattern = { size, starts, columns: new Int32Array(size * size).map((_, p) => p % size) };
   return size <= SMALL ? smallPatterns[size] = pattern : pattern;
-}
-
-/** The pattern of the places that `list` gives, in any order and any number of times. It is called twice. */
-export function collectPattern(size: number, list: (add: (i: number, j: number) => void) => void): SparsePattern {
-  return SparseMatrix.collect(size, false, (add) => list((i, j) => add(i, j, 1, 0))).compressed.pattern;
-}
-
-/** Visits the places of a pattern. */
-export function forEachPlace({ size, starts, columns }: SparsePattern, visit: (i: number, j: number) => void): void {
-  for (let i = 0; i < size; i++) for (let p = starts[i]; p < starts[i + 1]; p++) visit(i, columns[p]);
-}
-
-/** The places that are in any of the patterns, and the diagonal. */
-export function unitePatterns(size: number, patterns: (SparsePattern | undefined)[]): SparsePattern {
-  return collectPattern(size, (add) => {
-    for (let i = 0; i < size; i++) add(i, i);
-    for (const pattern of patterns) if (pattern) forEachPlace(pattern, add);
-  });
 }
 
 /** Writes a matrix's values in the order of a wider pattern. Returns false if one has no place there. */

@@ -1,10 +1,10 @@
 /** Finds out which entries of y each entry of f reads, by varying many of them at once. */
 import { fillIrregular } from "../../linalg/flat/vector.ts";
 import { allFinite } from "../../linalg/flat/real_vectors.ts";
-import type { SparsePattern } from "../../linalg/sparse_lu/matching.ts";
 import type { Field } from "../../core/contracts.ts";
 import { colourColumns } from "./colouring.ts";
 import { addImage, type Entries, termSizes } from "./entries.ts";
+import type { SparsePattern } from "../../linalg/operator/pattern.ts";
 
 /** Entries are varied by about this share of their size. */
 const NUDGE = 1e-4;

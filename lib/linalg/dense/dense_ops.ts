@@ -2,7 +2,7 @@
  * Operations on dense matrices. Those that return a `Dense` allocate it, and suit set-up code.
  * Shapes are the caller's business.
  */
-import { asComplex, type Dense, zeros } from "../../array/dense.ts";
+import { asComplex, copy, type Dense, zeros } from "../../array/dense.ts";
 import type { Complex } from "../../array/types.ts";
 import { combine } from "../flat/combine.ts";
 import { multiplyInto } from "../flat/product.ts";
@@ -126,4 +126,18 @@ export function takeColumns({ shape: [rows, columns], complex, data }: Dense, pl
   const result = zeros([rows, places.length], complex), m = places.length;
   result.data.forEach((_, at) => result.data[at] = data[Math.floor(at / m) * columns + places[at % m]]);
   return result;
+}
+
+/**
+ * Writes the real or planar complex n×n matrix `a` as it acts on the doubles of a state. If `out` has the order 2n, the
+ * state is complex, and P + iQ becomes [[P, −Q], [Q, P]].
+ */
+export function writeRealForm(out: Float64Array, a: Float64Array, n: number): void {
+  if (out.length === n * n) return copy(out, a);
+  for (let i = 0; i < n; i++) {
+    for (let j = 0, top = 2 * n * i, bottom = 2 * n * (n + i); j < n; j++) {
+      out[top + j] = out[bottom + n + j] = a[i * n + j];
+      out[top + n + j] = -(out[bottom + j] = a.length > n * n ? a[(n + i) * n + j] : 0);
+    }
+  }
 }

@@ -1,7 +1,8 @@
 import type { Complex } from "../../array/types.ts";
 import { backendFor } from "./backend.ts";
 import { divideEntry, subtractRow, swapEntries } from "../flat/complex_scalar.ts";
-import type { Workspace } from "../../wasm/workspace.ts";
+import { Workspace } from "../../wasm/workspace.ts";
+import { denseIdentity } from "../../array/dense.ts";
 
 /** PA = LU with partial pivoting, real or complex. Factor once and solve many times; neither allocates. */
 export class LuSolver {
@@ -104,6 +105,14 @@ export class LuSolver {
       subtractRow(x, plane, i * columns, k * columns, columns, f[row + k], complex ? f[rowIm + k] : 0);
     }
   }
+}
+
+/** The inverse of a regular real n×n matrix, for tables of coefficients. */
+export function realInverse(a: Float64Array, n: number): Float64Array {
+  const lu = new LuSolver(n, false, new Workspace("collected")), inverse = denseIdentity(n).data;
+  lu.factor(a);
+  lu.solve(inverse);
+  return inverse;
 }
 
 /** x = U⁻¹L⁻¹x for one real vector. */

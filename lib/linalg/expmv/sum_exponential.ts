@@ -4,7 +4,7 @@
  */
 import { expandSeries, projectTerms, sumTerms, transposeSeries } from "../../platform/kernels.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
-import { SparseMatrix } from "../operator/sparse_matrix.ts";
+import { collectPattern, type SparseMatrix } from "../operator/sparse_matrix.ts";
 
 /** Beyond this norm, the series would lose too many digits to cancellation. */
 const LARGEST_NORM = 8;
@@ -29,9 +29,7 @@ export interface SumLayout {
 }
 
 function termsOf(matrices: readonly SparseMatrix[], columns: number): Terms {
-  const { pattern } = SparseMatrix.collect(matrices[0].size, false, (add) => {
-    for (const matrix of matrices) matrix.forEach((i, j) => add(i, j, 1, 0));
-  }).compressed;
+  const pattern = collectPattern(matrices[0].size, (add) => matrices.forEach((matrix) => matrix.forEach(add)));
   const starts = new Int32Array(matrices.length + 1);
   matrices.forEach((matrix, k) => starts[k + 1] = starts[k] + matrix.count);
   const places = new Int32Array(starts[matrices.length]), entries = new Float64Array(2 * places.length);
@@ -54,12 +52,8 @@ export function layOutSum(matrices: readonly SparseMatrix[], columns: number): S
 
 /** The addresses of copies in the workspace. */
 function place(workspace: Workspace, { entries, ...indices }: Terms): Record<keyof Terms, number> {
-  const [rows, columns, starts, places] = [indices.rows, indices.columns, indices.starts, indices.places].map(
-    (list) => {
-      const copy = workspace.ints(list.length);
-      copy.set(list);
-      return copy.byteOffset;
-    },
+  const [rows, columns, starts, places] = [indices.rows, indices.columns, indices.starts, indices.places].map((list) =>
+    workspace.copyInts(list).byteOffset
   );
   return { rows, columns, starts, places, entries: workspace.copy(entries).byteOffset };
 }

@@ -51,8 +51,7 @@ export class AxisFft {
     const halved = this.#outer === 1 && this.#inner === 1 && this.length % 2 === 0;
     const { plan, tables, padded, frequencies } = tablesFor(this.length, halved);
     this.frequencies = frequencies;
-    this.#plan = workspace.ints(plan.length);
-    this.#plan.set(plan);
+    this.#plan = workspace.copyInts(plan);
     this.#tables = workspace.copy(tables);
     this.#blocks = Math.max(1, Math.min(COLUMN_PAIRS, this.#inner >> 1));
     this.#scratch = workspace.floats(SPARE + 4 * (padded + 2) * this.#blocks);

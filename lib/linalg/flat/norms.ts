@@ -14,7 +14,7 @@ export function binaryScale(data: Float64Array): number {
 }
 
 /** Below this, a sum of squares may have lost terms to underflow. */
-const SAFE_SQUARES = 1e-280;
+export const SAFE_SQUARES = 1e-280;
 
 /** The Euclidean norm of a vector or the Frobenius norm of a matrix, real or complex. */
 export function euclideanNorm(data: Float64Array): number {

@@ -10,6 +10,16 @@ export function addProduct(out: Float64Array, weight: number, a: Float64Array, x
   }
 }
 
+/** The inner product, in two sums that do not wait for each other. */
+export function innerProduct(a: Float64Array, b: Float64Array): number {
+  let even = 0, odd = 0, i = a.length - 1;
+  for (; i > 0; i -= 2) {
+    even += a[i] * b[i];
+    odd += a[i - 1] * b[i - 1];
+  }
+  return even + odd + (i === 0 ? a[0] * b[0] : 0);
+}
+
 /** Whether `b` has the entries of `a`. It may have more after them. */
 export function sameEntries(a: Float64Array, b: Float64Array): boolean {
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;

@@ -1,5 +1,5 @@
 /** Passes over long vectors, real or planar complex. An imaginary factor must be zero for a real vector. */
-import { euclideanNorm } from "./norms.ts";
+import { euclideanNorm, SAFE_SQUARES } from "./norms.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
 import * as kernel from "../../platform/kernels.ts";
 
@@ -19,7 +19,7 @@ export function imaginaryDot(x: Float64Array, y: Float64Array): number {
 
 /** The Euclidean norm, also where its square leaves the range of doubles. Give `square` if it is known. */
 export function norm(x: Float64Array, square: number = dot(x, x)): number {
-  return square > 1e-280 && square < Infinity ? Math.sqrt(square) : euclideanNorm(x);
+  return square > SAFE_SQUARES && square < Infinity ? Math.sqrt(square) : euclideanNorm(x);
 }
 
 /** out = 0, in half the time of `fill`. */

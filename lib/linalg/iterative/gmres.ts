@@ -1,6 +1,7 @@
 import { combine } from "../flat/combine.ts";
-import { addScaled, divide, norm, takeOut } from "../flat/vector.ts";
+import { addScaled, divide, norm } from "../flat/vector.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
+import { arnoldiStep } from "./arnoldi.ts";
 
 /** Writes Ax to `out`, which is not `x`. */
 export type Product = (out: Float64Array, x: Float64Array) => void;
@@ -47,12 +48,9 @@ export class Gmres {
     let left = size;
     divide(basis[0], basis[0], size);
     for (let k = 0; k < this.#restart && left > tolerance; k++) {
-      const w = basis[k + 1] ??= this.#workspace.floats(x.length), column = new Array<number>(2 * k + 2).fill(0);
+      const w = basis[k + 1] ??= this.#workspace.floats(x.length);
       apply(w, basis[k]);
-      takeOut(w, basis.slice(0, k + 1), complex, column);
-      const below = norm(w);
-      if (below > 0) divide(w, w, below);
-      column.push(below, 0);
+      const column = arnoldiStep(w, basis.slice(0, k + 1), complex, 1), below = column[2 * k + 2];
       rotations.forEach((rotation, j) => rotate(column, 2 * j, rotation));
       const length = Math.hypot(column[2 * k], column[2 * k + 1], below);
       if (!(length > 0)) break;

@@ -1,5 +1,5 @@
 import type { Workspace } from "../../wasm/workspace.ts";
-import type { SparsePattern } from "../sparse_lu/matching.ts";
+import type { SparsePattern } from "../operator/pattern.ts";
 
 /** A pivot below this share of its row is replaced, since the factors need only resemble the matrix. */
 const LEAST_PIVOT = 1e-10;

@@ -1,7 +1,8 @@
 /** Many values of a transfer function from few factorisations, by Arnoldi's method on a shifted inverse. */
 import type { Complex } from "../../array/types.ts";
 import { withWorkspace } from "../../wasm/workspace.ts";
-import { divide, dot, imaginaryDot, norm, takeOut } from "../flat/vector.ts";
+import { divide, dot, imaginaryDot, norm } from "../flat/vector.ts";
+import { arnoldiStep } from "./arnoldi.ts";
 
 /** The residual to reach, relative to the solution at the shift, and to the solution itself where that is smaller. */
 const AIM = 1e-12;
@@ -57,14 +58,13 @@ export function shiftedForms(
         left = left.filter((k) => !(values[k] = valueOf(sigma - omegas[k])!));
       };
       settle((delta) => delta === 0 || size === 0 ? first : undefined);
-      for (let length = size; columns.length < Math.min(MOST_DIMENSION, ROOM / b.length, FOR_EACH * left.length);) {
-        const v = basis.at(-1)!, column = new Array<number>(2 * basis.length).fill(0);
-        divide(v, v, length);
+      if (size > 0) divide(basis[0], basis[0], size);
+      while (columns.length < Math.min(MOST_DIMENSION, ROOM / b.length, FOR_EACH * left.length)) {
+        const v = basis.at(-1)!;
         forms.push(size * dot(reader, v), size * imaginaryDot(reader, v));
         const w = workspace.copy(v);
         invert(w);
-        for (let pass = 0; pass < 2; pass++) takeOut(w, basis, true, column);
-        columns.push([...column, length = norm(w), 0]);
+        columns.push(arnoldiStep(w, basis, true, 2));
         basis.push(w);
         settle((delta) => {
           const { y, residual } = solveShifted(columns, delta), value = { re: 0, im: 0 };
@@ -75,7 +75,7 @@ export function shiftedForms(
           }
           return value;
         });
-        if (length === 0) break;
+        if (columns.at(-1)!.at(-2) === 0) break;
       }
     });
   }

@@ -2,7 +2,8 @@
 import type { Dense } from "../../array/dense.ts";
 import { Discs, isHermitian } from "./enclosure.ts";
 import type { BoundOperator, Enclosure, Host } from "./bound_operator.ts";
-import { BoundSparseMatrix, type KernelPattern, layOut } from "./sparse_action.ts";
+import { BoundSparseMatrix } from "./sparse_action.ts";
+import { forEachPlace, Pattern, type SparsePattern, tidyRows } from "./pattern.ts";
 
 /** The largest order of an operator: a complex vector then takes 2 GiB. */
 export const MAX_SIZE = 2 ** 27;
@@ -15,47 +16,6 @@ export function checkEntryCount(count: number): void {
   throw new RangeError(
     `Cannot build a sparse matrix of ${count} entries: the limit is ${MAX_ENTRIES}. Use matrixFree() or pauliSum()`,
   );
-}
-
-/** The places of the entries: row i holds `columns[starts[i] … starts[i + 1] − 1]`, in rising order. */
-class Pattern {
-  readonly starts: Int32Array;
-  readonly columns: Int32Array;
-  #layout: KernelPattern | undefined;
-
-  constructor(starts: Int32Array, columns: Int32Array) {
-    this.starts = starts;
-    this.columns = columns;
-  }
-
-  get size(): number {
-    return this.starts.length - 1;
-  }
-
-  get layout(): KernelPattern {
-    return this.#layout ??= layOut(this.starts, this.columns);
-  }
-
-  /** The place of the entry (i, j), or −1. */
-  find(i: number, j: number): number {
-    for (let low = this.starts[i], high = this.starts[i + 1]; low < high;) {
-      const middle = low + high >>> 1, column = this.columns[middle];
-      if (column === j) return middle;
-      if (column < j) low = middle + 1;
-      else high = middle;
-    }
-    return -1;
-  }
-
-  equals(other: Pattern): boolean {
-    return other === this || (sameInts(this.starts, other.starts) && sameInts(this.columns, other.columns));
-  }
-}
-
-function sameInts(a: Int32Array, b: Int32Array): boolean {
-  if (a.length !== b.length) return false;
-  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
-  return true;
 }
 
 function anyNonZero(values: Float64Array): boolean {
@@ -270,38 +230,15 @@ export class SparseMatrix {
   }
 }
 
-/** Sorts each row, adds up entries in one place and drops zeros, all in place. Returns the number that is left. */
-function tidyRows(starts: Int32Array, columns: Int32Array, re: Float64Array, im: Float64Array | undefined): number {
-  const n = starts.length - 1;
-  let kept = 0, sums: Float64Array | undefined;
-  const keep = (column: number, a: number, b: number) => {
-    if (a === 0 && b === 0) return;
-    if (im) im[kept] = b;
-    re[kept] = a;
-    columns[kept++] = column;
-  };
-  for (let i = 0, first = 0; i < n; i++) {
-    const end = starts[i + 1];
-    let sorted = true;
-    for (let p = first + 1; p < end && sorted; p++) sorted = columns[p - 1] < columns[p];
-    if (!sorted) {
-      sums ??= new Float64Array(2 * n);
-      for (let p = first; p < end; p++) {
-        sums[2 * columns[p]] += re[p];
-        if (im) sums[2 * columns[p] + 1] += im[p];
-      }
-      columns.subarray(first, end).sort();
-    }
-    for (let p = first; p < end; p++) {
-      const j = columns[p];
-      if (sorted) keep(j, re[p], im ? im[p] : 0);
-      else {
-        keep(j, sums![2 * j], sums![2 * j + 1]);
-        sums![2 * j] = sums![2 * j + 1] = 0;
-      }
-    }
-    first = end;
-    starts[i + 1] = kept;
-  }
-  return kept;
+/** The pattern of the places that `list` gives, in any order and any number of times. It is called twice. */
+export function collectPattern(size: number, list: (add: (i: number, j: number) => void) => void): Pattern {
+  return SparseMatrix.collect(size, false, (add) => list((i, j) => add(i, j, 1, 0))).compressed.pattern;
+}
+
+/** The places that are in any of the patterns, and the diagonal. */
+export function unitePatterns(size: number, patterns: (SparsePattern | undefined)[]): Pattern {
+  return collectPattern(size, (add) => {
+    for (let i = 0; i < size; i++) add(i, i);
+    for (const pattern of patterns) if (pattern) forEachPlace(pattern, add);
+  });
 }

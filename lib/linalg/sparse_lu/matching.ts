@@ -1,9 +1,4 @@
-/** The places of a square matrix's entries: row i has `columns[starts[i] … starts[i + 1] − 1]`. */
-export interface SparsePattern {
-  readonly size: number;
-  readonly starts: Int32Array;
-  readonly columns: Int32Array;
-}
+import type { SparsePattern } from "../operator/pattern.ts";
 
 /**
  * For each column a row of its own in which it has an entry, the diagonal one as far as possible (Duff 1981). If there is

@@ -1,6 +1,7 @@
 /** Plans the factorisation of all matrices of one pattern, as a tree of small dense matrices, the fronts. */
-import { matchColumns, type SparsePattern } from "./matching.ts";
+import { matchColumns } from "./matching.ts";
 import { minimumDegreeOrder } from "./minimum_degree.ts";
+import type { SparsePattern } from "../operator/pattern.ts";
 
 /** What the kernel needs to know of a pattern. */
 export interface EliminationPlan {

@@ -1,8 +1,8 @@
 import * as kernel from "../../platform/kernels.ts";
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
-import type { SparsePattern } from "./matching.ts";
 import { type EliminationPlan, eliminationPlan } from "./plan.ts";
+import type { SparsePattern } from "../operator/pattern.ts";
 
 /** What the kernel's `factor` returns. */
 const FACTORED = 0, SINGULAR = 1, NEEDS_ROOM = 2;
@@ -35,17 +35,12 @@ export class SparseLu {
   /** Solvers that are given the same `pattern` object share its analysis. */
   constructor(workspace: Workspace, pattern: SparsePattern, complex: boolean) {
     const { size, starts } = pattern, plan = eliminationPlan(pattern), planes = complex ? 2 : 1;
-    function copy(ints: ArrayLike<number> = []): Int32Array {
-      const result = workspace.ints(ints.length);
-      result.set(ints);
-      return result;
-    }
     this.#size = size;
     this.#complex = complex;
     this.#plan = plan;
-    this.#starts = copy(starts);
-    this.#columns = copy(plan?.columns);
-    this.#fronts = copy(plan?.fronts);
+    this.#starts = workspace.copyInts(starts);
+    this.#columns = workspace.copyInts(plan?.columns ?? []);
+    this.#fronts = workspace.copyInts(plan?.fronts ?? []);
     this.#records = workspace.ints(4 * (plan?.frontCount ?? 0));
     this.#places = workspace.ints(3 * size);
     this.#values = workspace.floats(planes * starts[size]);

@@ -33,7 +33,7 @@ export class StageSum {
 }
 
 /** The stages after these serve only the estimate. */
-function neededStages(b: readonly number[]): number {
+export function neededStages(b: readonly number[]): number {
   return b.findLastIndex((weight) => weight !== 0) + 1;
 }
 

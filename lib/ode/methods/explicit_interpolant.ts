@@ -1,7 +1,7 @@
 import type { Field, Interpolant } from "../../core/contracts.ts";
 import { combine } from "../../linalg/flat/combine.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
-import { StageSum } from "./explicit.ts";
+import { neededStages, StageSum } from "./explicit.ts";
 import type { Coefficients } from "./tableau.ts";
 
 /**
@@ -20,7 +20,7 @@ export class ExplicitInterpolant {
 
   /** `slopes` are those of the scheme's stages. */
   constructor({ b, extension }: Coefficients, slopes: Float64Array[], field: Field, workspace: Workspace) {
-    const { c, a, d } = extension!, { length } = slopes[0], used = b.findLastIndex((weight) => weight !== 0) + 1;
+    const { c, a, d } = extension!, { length } = slopes[0], used = neededStages(b);
     const all = [...slopes.slice(0, used), ...workspace.several(1 + c.length, length)];
     /** The weights of p·(the step) + q·(the first slope) + r·(the slope at the end). */
     const mix = (p: number, q: number, r: number) => [...b.slice(0, used).map((x, j) => p * x + (j === 0 ? q : 0)), r];

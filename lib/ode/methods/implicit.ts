@@ -12,7 +12,7 @@ import type { Coefficients } from "./tableau.ts";
 
 /** Newton's matrix is dense, so beyond this many unknowns only fixed-point iteration is tried. */
 const MAX_UNKNOWNS = 2048;
-const RULE = { goal: Number.EPSILON, noise: 1e-11, slow: 0.3, renewals: 4, sweeps: 100 };
+const RULE = { goal: Number.EPSILON, noise: 1e-11, slow: 0.3, renewals: 4, corrections: 100 };
 
 /**
  * The stages as Zᵢ = Σ μᵢⱼ·hwⱼfⱼ, and the result as Σ βⱼ·hwⱼfⱼ. A scheme with w = b is symplectic if μᵢⱼ + μⱼᵢ = 1. Rounded

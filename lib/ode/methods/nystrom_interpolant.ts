@@ -4,9 +4,9 @@
  * found, as in the bootstrapping of Enright, Jackson, Nørsett and Thomsen (1986).
  */
 import type { Field, Interpolant } from "../../core/contracts.ts";
-import { LuSolver } from "../../linalg/dense/lu.ts";
+import { realInverse } from "../../linalg/dense/lu.ts";
 import { combine } from "../../linalg/flat/combine.ts";
-import { Workspace } from "../../wasm/workspace.ts";
+import type { Workspace } from "../../wasm/workspace.ts";
 
 /** The inner nodes of each polynomial. The last has errors of order h⁹ in the positions, and h⁸ in the velocities. */
 const LEVELS = [[], [1 / 2], [1 / 5, 1 / 2, 4 / 5]];
@@ -25,10 +25,7 @@ function powerWeights(inner: readonly number[]): Float64Array[] {
     ...([1, 2] as const).map((times) => powers.map((k) => integral(k, times, 1))),
     ...[0, 1, ...inner].map((theta) => powers.map((k) => (theta - 1 / 2) ** k)),
   ];
-  const lu = new LuSolver(size, false, new Workspace("collected"));
-  const inverse = Float64Array.from({ length: size * size }, (_, at) => Number(at % (size + 1) === 0));
-  lu.factor(Float64Array.from(conditions.flat()));
-  lu.solve(inverse);
+  const inverse = realInverse(Float64Array.from(conditions.flat()), size);
   return powers.map((k) => inverse.subarray(k * size, (k + 1) * size));
 }
 

@@ -25,7 +25,9 @@ function recipeFor(tableau: Coefficients, problem: FieldProblem): StepRecipe | u
   const source = sourceOf(problem, 1);
   return source && {
     ...source,
-    ...{ table: tableau, name: "Runge-Kutta", c: tableau.c },
+    table: tableau,
+    name: "Runge-Kutta",
+    c: tableau.c,
     build(step) {
       const { graph, times, y, parameters, work } = step, program = problem.program!();
       const field = (t: Node, y: readonly Node[]) => (work.evaluations++, inline(graph, program, [[t], y, parameters]));

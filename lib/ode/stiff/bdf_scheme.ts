@@ -73,7 +73,7 @@ export class BdfScheme implements Scheme, StepEquations {
     this.#corrector = new Corrector(context, system, this, {
       nodes: 1,
       goal: 0.1,
-      sweeps: 4,
+      corrections: 4,
       slow: 0.3,
       thrifty: system.isLarge,
     });

@@ -31,7 +31,7 @@ export interface CorrectorOptions {
   readonly nodes: number;
   /** The error that the iteration may leave, in units of the tolerance, and its most corrections. */
   readonly goal: number;
-  readonly sweeps: number;
+  readonly corrections: number;
   /** After a step whose corrections fell more slowly than this, the Jacobian is renewed. */
   readonly slow: number;
   /** For one node: a second correction is left out where the residual shows that it would be small. */
@@ -39,7 +39,7 @@ export interface CorrectorOptions {
 }
 
 /** A step that cannot be shortened is solved to rounding, with renewals on the way. */
-const TO_ROUNDING = { goal: 4 * Number.EPSILON, noise: 1e-9, slow: 0.3, renewals: 60, sweeps: 200 };
+const TO_ROUNDING = { goal: 4 * Number.EPSILON, noise: 1e-9, slow: 0.3, renewals: 60, corrections: 200 };
 /** With a fresh Jacobian, corrections below this share of the tolerance that no longer fall are taken as noise. */
 const NOISE = 0.1;
 /** A residual that a correction changes by less than this share is suspect, in a small and in a large system. */
@@ -84,7 +84,7 @@ export class Corrector implements Equations {
   #resolution = 0;
 
   constructor(context: Context, system: StiffSystem, equations: StepEquations, options: CorrectorOptions) {
-    const { nodes, goal, sweeps } = options;
+    const { nodes, goal, corrections } = options;
     this.solver = equations;
     this.rounding = new Rounding(context.workspace, system, equations.real);
     this.#context = context;
@@ -95,7 +95,7 @@ export class Corrector implements Equations {
       noise,
       slow: 1,
       renewals: 0,
-      sweeps,
+      corrections,
       foresees: true,
     }));
     this.#newton = newtonIteration(context, nodes * system.size, TO_ROUNDING);
@@ -165,15 +165,15 @@ export class Corrector implements Equations {
     this.#due = true;
   }
 
-  residual(out: Float64Array, sweep: number): boolean {
+  residual(out: Float64Array, round: number): boolean {
     this.solver.residual(out);
-    const before = this.#residual, unmoved = sweep === 0 ? 0 : this.#system.isLarge ? UNMOVED_IF_LARGE : UNMOVED;
+    const before = this.#residual, unmoved = round === 0 ? 0 : this.#system.isLarge ? UNMOVED_IF_LARGE : UNMOVED;
     if (this.#suspects.length > 0) this.#suspects = [];
     for (let p = 0; p < out.length; p++) {
       if (Math.abs(out[p] - before[p]) < unmoved * Math.abs(out[p]) && this.#matters(p, out[p])) this.#suspects.push(p);
       before[p] = out[p];
     }
-    return this.#options.thrifty === true && this.#adaptive && sweep < 2 && this.#suffices(out, sweep);
+    return this.#options.thrifty === true && this.#adaptive && round < 2 && this.#suffices(out, round);
   }
 
   /** Whether an entry of the residual could move its unknown by more than the tolerance within the step. */
@@ -184,10 +184,10 @@ export class Corrector implements Equations {
   }
 
   /** Whether the first correction was enough, by the fall of the residual and by the rate of a recent step. */
-  #suffices(residual: Float64Array, sweep: number): boolean {
+  #suffices(residual: Float64Array, round: number): boolean {
     const last = this.#misfit;
     this.#misfit = this.#context.settings.errorNorm(residual, this.#y, this.#y);
-    if (sweep === 0) return false;
+    if (round === 0) return false;
     const rate = Math.max(this.rate, this.#misfit / last), known = ++this.#unmeasured <= MOST_UNMEASURED;
     if (known && this.#suspects.length === 0 && this.#size * rate <= (1 - rate) * this.scale) return true;
     this.#unmeasured = 0;

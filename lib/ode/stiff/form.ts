@@ -1,13 +1,12 @@
 /** Reads what a user tells `ode` about its matrices, and puts it in terms of the doubles of the state. */
 import { checkInteger, checkOptions, describeValue } from "../../array/checks.ts";
-import { type Dense, doublesOf, sizeOf } from "../../array/dense.ts";
+import { doublesOf, sizeOf } from "../../array/dense.ts";
 import { isArrayInput, toVector } from "../../array/input.ts";
 import type { RealInput } from "../../array/types.ts";
 import { isAnyOperator, isOperator, type Operator } from "../../linalg/operator/operator.ts";
 import { entriesOf } from "../../linalg/operator/operator_algebra.ts";
 import { type OperatorInput, operatorToDense, toOperator } from "../../linalg/operator/operator_use.ts";
-import { SparseMatrix } from "../../linalg/operator/sparse_matrix.ts";
-import type { SparsePattern } from "../../linalg/sparse_lu/matching.ts";
+import { collectPattern, SparseMatrix } from "../../linalg/operator/sparse_matrix.ts";
 import { compile } from "../../formula/emit/compile.ts";
 import { jacobianProgram } from "../../formula/graph/derivatives.ts";
 import type { Program } from "../../formula/graph/program.ts";
@@ -17,16 +16,11 @@ import { checkOperator } from "../../model/callback.ts";
 import type { Coefficient } from "../../model/coefficient.ts";
 import { bindStateMatrix } from "../../model/state_matrix.ts";
 import type { Layout } from "../../model/user_function.ts";
-import {
-  collectPattern,
-  type Entries,
-  forEachPlace,
-  fullPattern,
-  realEntries,
-  SMALL,
-} from "../../implicit/jacobian/entries.ts";
+import { type Entries, fullPattern, realEntries, SMALL } from "../../implicit/jacobian/entries.ts";
 import { analyseMass, type Mass } from "../../implicit/mass.ts";
 import type { MatrixField } from "../../implicit/system.ts";
+import { forEachPlace, type SparsePattern } from "../../linalg/operator/pattern.ts";
+import { writeRealForm } from "../../linalg/dense/dense_ops.ts";
 
 /**
  * The places at which ∂f/∂y may differ from zero: the entries of a sparse operator, a matrix of zeros and ones or of
@@ -109,23 +103,13 @@ export function readSparsity(given: Sparsity, { shape, complex }: Layout): Spars
     }));
 }
 
-/** Writes a complex matrix P + iQ as the real one [[P, −Q], [Q, P]] that acts on a planar state. */
-function writeReal(out: Float64Array, { shape: [n], complex, data }: Dense): void {
-  if (out.length === n * n) return out.set(data);
-  for (let i = 0; i < n; i++) {
-    for (let j = 0, top = 2 * n * i, bottom = 2 * n * (n + i); j < n; j++) {
-      out[top + j] = out[bottom + n + j] = data[i * n + j];
-      out[top + n + j] = -(out[bottom + j] = complex ? data[(n + i) * n + j] : 0);
-    }
-  }
-}
-
 /** The user's Jacobian as a dense real matrix. */
 export function bindDense(coefficient: Coefficient, state: Layout, context: Context): Field {
   const matrix = bindStateMatrix(coefficient, state, context);
   return (out, t, y) => {
     const value = matrix(t, y);
-    writeReal(out, isOperator(value) ? operatorToDense(value) : value);
+    const { data, shape: [n] } = isOperator(value) ? operatorToDense(value) : value;
+    writeRealForm(out, data, n);
   };
 }
 

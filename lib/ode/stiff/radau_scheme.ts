@@ -66,7 +66,7 @@ export class RadauScheme implements Scheme, StepEquations {
     this.#corrector = new Corrector(context, system, this, {
       nodes: s,
       goal,
-      sweeps: 4 + s,
+      corrections: 4 + s,
       slow: system.isLarge ? 0.1 : n > SMALL ? 0.02 : 0.002,
     });
   }

@@ -1,11 +1,9 @@
 /** The coefficients of Radau IIA, computed from their definition. Hairer and Wanner (1996), sections IV.5 and IV.8. */
-import { denseIdentity } from "../../array/dense.ts";
 import { generalEigen } from "../../linalg/dense/general_eigen.ts";
-import { LuSolver } from "../../linalg/dense/lu.ts";
+import { realInverse } from "../../linalg/dense/lu.ts";
 import { brentRoot } from "../../numeric/brent.ts";
 import { gaussLegendre, legendreValues } from "../../numeric/gauss_legendre.ts";
 import { lagrangeBasis } from "../../numeric/lagrange.ts";
-import { Workspace } from "../../wasm/workspace.ts";
 
 /** A polynomial u with u(0) = 0 and the values Zⱼ at the s nodes. Matrices are s×s, row by row. */
 export interface RadauTable {
@@ -57,9 +55,6 @@ function build(s: number): RadauTable {
       if (block >= reals) T[i * s + 2 * block - reals + 1] = (re * b - im * a) / square;
     }
   });
-  const lu = new LuSolver(s, false, new Workspace("collected")), inverseT = denseIdentity(s, false).data;
-  lu.factor(T);
-  lu.solve(inverseT);
   const middle = (nodes[(s >> 1) - 1] + nodes[s >> 1]) / 2;
   const scales = nodes.map((own, j) =>
     1 / all.reduce((product, node, m) => m === j ? product : product * (own - node), 1)
@@ -68,7 +63,7 @@ function build(s: number): RadauTable {
     nodes,
     D,
     T,
-    inverseT,
+    inverseT: realInverse(T, s),
     eigenvalues: bySize.map((k, block) => [lambda[k], block >= reals ? lambda[s + k] : 0]),
     middle,
     checks: Float64Array.from([...slopes(0), ...values(middle), ...slopes(middle)]),

@@ -42,11 +42,12 @@ const SHORT_STATE = 16;
 const MAX_UNROLLED = 1500;
 
 /** About how many operations the jet of a right-hand side takes. */
-export const jetCost = (program: Program, order: number): number => {
+export function jetCost(program: Program, order: number): number {
   const { linear, nonlinear } = census(program);
   return order * (linear + nonlinear * order / 2);
-};
+}
 
+/** The numbers of operations that change during a step, by whether their series need a convolution. */
 const census = perProgram(({ graph, inputs, outputs }) => {
   const flows = new Uint8Array(graph.size), count = { linear: outputs.length, nonlinear: 0 };
   for (const node of inputs.slice(0, 2).flat()) flows[node] = 1;

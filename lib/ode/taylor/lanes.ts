@@ -30,7 +30,7 @@ const MAX_COST = 4000;
 const MAX_STEPS = 50_000;
 
 /** A lane's point, the next row that it saves, and its steps so far. */
-interface Progress {
+interface Lane {
   point: number;
   row: number;
   steps: number;
@@ -49,7 +49,7 @@ function solveAll(
     direction = last < first ? -1 : 1,
     maxSteps = Math.min(settings.maxSteps, MAX_STEPS);
   const [y, packed] = [1, 2].map((input) => workspace.floats(program.inputs[input].length));
-  const lanes = Array<Progress | undefined>(kernel.lanes).fill(undefined), longest = settings.maxStep ?? Infinity;
+  const lanes = Array<Lane | undefined>(kernel.lanes).fill(undefined), longest = settings.maxStep ?? Infinity;
   let next = 0;
 
   /** Gives a lane the next point that needs steps. */
@@ -66,7 +66,7 @@ function solveAll(
   }
 
   /** Deals with the last of `tried` steps, and says whether the point goes on. */
-  function follow(lane: number, progress: Progress, tried: number): boolean {
+  function follow(lane: number, progress: Lane, tried: number): boolean {
     const outcome = tracks.review(lane, tried), from = tracks.time(lane, tried - 1), t = tracks.time(lane, tried);
     if (outcome === "failed" || (progress.steps += tried) > maxSteps) return points.decline(progress.point), false;
     tracks.resume(lane, outcome === "again" ? tried - 1 : tried);

@@ -13,7 +13,6 @@ import type { Operator } from "../../linalg/operator/operator.ts";
 import { kronOf } from "../../linalg/operator/operator_algebra.ts";
 import { operatorToDense } from "../../linalg/operator/operator_use.ts";
 import { SparseMatrix } from "../../linalg/operator/sparse_matrix.ts";
-import type { SparsePattern } from "../../linalg/sparse_lu/matching.ts";
 import { eliminationPlan } from "../../linalg/sparse_lu/plan.ts";
 import { SparseLu } from "../../linalg/sparse_lu/sparse_lu.ts";
 import { asComplexNumber } from "../../model/operator_sum.ts";
@@ -22,6 +21,7 @@ import { fold, realForm, unfold } from "./real_form.ts";
 import { plainSum } from "./jumps.ts";
 import { Sylvester } from "./sylvester.ts";
 import { effectiveGenerator, type OpenSystem } from "./system.ts";
+import type { SparsePattern } from "../../linalg/operator/pattern.ts";
 
 /** The iteration costs about this many real multiplications for each cubed level. An LU that needs fewer is taken. */
 const ITERATION_WORK = 10_000, ALWAYS_FACTORED = 8e8;

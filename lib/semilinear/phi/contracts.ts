@@ -5,9 +5,6 @@ import type { Field, FieldProblem } from "../../core/contracts.ts";
 
 /** The functions φ₀ = exp to φ₃ are needed, where φₖ(z) = Σ zᵐ/(m + k)!. */
 export const PHI_COUNT = 4;
-/** k! for those. */
-export const FACTORIALS = [1, 1, 2, 6];
-
 /** The vectors v₀, v₁, … of a sum. One that is left out is zero. */
 export type PhiVectors = readonly (Float64Array | undefined)[];
 

@@ -2,8 +2,10 @@
 import { cacheCapacity } from "../../grid/spectral.ts";
 import { SubstepCache } from "../../splitting/methods/substep_cache.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
-import { type AddPhi, FACTORIALS, PHI_COUNT } from "./contracts.ts";
+import { type AddPhi, PHI_COUNT } from "./contracts.ts";
 
+/** k! for each φₖ. */
+const FACTORIALS = [1, 1, 2, 6];
 /** Below this |z|, φₖ₊₁ = (φₖ − 1/k!)/z cancels, so the recurrence runs downwards from the series of the last φ. */
 const SERIES_RADIUS = 1.5;
 /** There, the first term that this degree leaves out is below rounding. */

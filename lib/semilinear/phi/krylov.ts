@@ -11,7 +11,7 @@ import { ExponentialFailure } from "../../linalg/expmv/propagator.ts";
 import { addScaled, clear, norm, scale } from "../../linalg/flat/vector.ts";
 import { normBound, normEnclosure } from "../../linalg/operator/enclosure.ts";
 import type { Operator } from "../../linalg/operator/operator.ts";
-import { SparseMatrix } from "../../linalg/operator/sparse_matrix.ts";
+import { type SparseMatrix, unitePatterns } from "../../linalg/operator/sparse_matrix.ts";
 import { eliminationPlan } from "../../linalg/sparse_lu/plan.ts";
 import { SparseLu } from "../../linalg/sparse_lu/sparse_lu.ts";
 import { SubstepCache } from "../../splitting/methods/substep_cache.ts";
@@ -32,10 +32,7 @@ function shiftedFactors(
   L: SparseMatrix,
   complex: boolean,
 ): (sigma: number) => SparseLu | undefined {
-  const { pattern } = SparseMatrix.collect(L.size, false, (add) => {
-    L.forEach((i, j) => add(i, j, 1, 0));
-    for (let i = 0; i < L.size; i++) add(i, i, 1, 0);
-  }).compressed;
+  const pattern = unitePatterns(L.size, [L.compressed.pattern]);
   if (!((eliminationPlan(pattern)?.entryCount ?? Infinity) <= MAX_FACTOR_ENTRIES)) return () => undefined;
   const [re, im] = workspace.several(2, pattern.columns.length);
   const create = () => ({ lu: new SparseLu(workspace, pattern, complex), regular: false });

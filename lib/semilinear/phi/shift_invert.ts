@@ -4,8 +4,9 @@
  */
 import { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
 import { combine } from "../../linalg/flat/combine.ts";
-import { addScaled, divide, dot, norm } from "../../linalg/flat/vector.ts";
+import { divide, norm } from "../../linalg/flat/vector.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
+import { arnoldiStep } from "../../linalg/iterative/arnoldi.ts";
 
 /** The largest space. One that has not converged by then belongs to an oscillation, which this way does not suit. */
 const CAPACITY = 40;
@@ -17,8 +18,8 @@ const BREAKDOWN = 1e-14;
 export class ShiftInvert {
   readonly #workspace: Workspace;
   readonly #basis: Float64Array[] = [];
-  /** Column j holds the coordinates of the image of vector j. */
-  readonly #hessenberg = Array.from({ length: CAPACITY }, (_, j) => new Float64Array(j + 2));
+  /** Column j holds the coordinates of the image of vector j, as pairs (re, im). */
+  readonly #hessenberg: number[][] = [];
   readonly #small: { algebra: MatrixAlgebra; arrays: Float64Array[] }[] = [];
 
   constructor(workspace: Workspace) {
@@ -48,20 +49,10 @@ export class ShiftInvert {
   /** Makes vector m, and says whether there is one. */
   #extend(m: number, solve: (x: Float64Array) => void): boolean {
     const basis = this.#basis, next = basis[m] ??= this.#workspace.floats(basis[0].length);
-    const column = this.#hessenberg[m - 1].fill(0);
     next.set(basis[m - 1]);
     solve(next);
-    const whole = norm(next);
-    for (let pass = 0; pass < 2; pass++) {
-      for (let i = 0; i < m; i++) {
-        const share = dot(basis[i], next);
-        column[i] += share;
-        addScaled(next, -share, 0, basis[i]);
-      }
-    }
-    if (!((column[m] = norm(next)) > BREAKDOWN * whole)) return false;
-    divide(next, next, column[m]);
-    return true;
+    const whole = norm(next), column = this.#hessenberg[m - 1] = arnoldiStep(next, basis.slice(0, m), false, 2);
+    return column[2 * m] > BREAKDOWN * whole;
   }
 
   /** The first column of exp((I − H⁻¹)/γ), for the Hessenberg matrix H of order m. */
@@ -72,7 +63,7 @@ export class ShiftInvert {
     };
     for (let i = 0; i < m; i++) {
       for (let j = 0; j < m; j++) {
-        H[i * m + j] = i <= j + 1 ? this.#hessenberg[j][i] : 0;
+        H[i * m + j] = i <= j + 1 ? this.#hessenberg[j][2 * i] : 0;
         shifted[i * m + j] = (H[i * m + j] - (i === j ? 1 : 0)) / gamma;
       }
     }

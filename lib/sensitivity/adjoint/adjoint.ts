@@ -38,8 +38,6 @@ export interface Task {
   /** One number, of (t, y, parameters). It is summed over `saveAt`, or else taken at the end. */
   readonly of: Program;
   readonly options: SolveOptions;
-  /** Throws if the result is no longer wanted. */
-  poll(): void;
 }
 
 /** A value and its gradient by the entries. */
@@ -49,7 +47,7 @@ export interface Slope {
 }
 
 /** The forward solve. `largest` is the size of the largest weight that `of` puts on the state. */
-function forwardPass({ problem, equation, rules, entries, of, options, poll }: Task, unitary: boolean) {
+function forwardPass({ problem, equation, rules, entries, of, options }: Task, unitary: boolean) {
   const { packed } = problem.definition!, { program } = equation, { switches } = piecesOf(program);
   const meets = rules.some(Boolean) || hasMovingJumps(program, entries) ||
     switches?.list.some(({ timeOnly }) => !timeOnly);
@@ -67,7 +65,7 @@ function forwardPass({ problem, equation, rules, entries, of, options, poll }: T
   const solution = solveFollowed(
     flat,
     { ...steps, saveAt: options.saveAt ?? [], observe },
-    (...step) => (poll(), journey.follow(...step)),
+    journey.follow,
   );
   const { legs } = journey, end = legs.at(-1)!.to;
   if (options.saveAt === undefined) observe(end, solution.final);
@@ -76,7 +74,7 @@ function forwardPass({ problem, equation, rules, entries, of, options, poll }: T
 }
 
 export function adjointGradient(task: Task): Slope {
-  const { problem, equation, entries, of, options, poll } = task, { size } = equation, unitary = isUnitary(problem);
+  const { problem, equation, entries, of, options } = task, { size } = equation, unitary = isUnitary(problem);
   const { flat, steps, legs, crossings, end, final, times, value, largest } = forwardPass(task, unitary);
   const { packed } = problem.definition!, [first] = problem.span, direction = end < first ? -1 : 1;
   const { rtol, maxStep, maxSteps, stops, method, controller } = options;
@@ -131,7 +129,6 @@ export function adjointGradient(task: Task): Slope {
       returning?.reset(now, y);
       for (const one of both) one.stopAt(target);
       while (!reached(target)) {
-        poll();
         clock.tick(now);
         for (const one of both) if (one.t === now) one.advance();
         const next = returning && (returning.t - integrator.t) * direction > 0 ? returning.t : integrator.t;
@@ -148,7 +145,7 @@ export function adjointGradient(task: Task): Slope {
       for (let leg = legs.pop(); leg; leg = legs.pop()) {
         for (const crossing of leg.crossings.toReversed()) {
           const ends = crossing.motion && !crossing.motion.after && options.saveAt === undefined;
-          crossings!.pull(crossing, weights, total, ends ? atEnd : 0);
+          crossings!.motions.pull(crossing, weights, total, ends ? atEnd : 0);
         }
         if (leg.end) y.set(leg.end);
         if (leg.crossings.length > 0) passMass();

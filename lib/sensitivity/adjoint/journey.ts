@@ -6,9 +6,10 @@ import { realView } from "../../array/dense.ts";
 import type { Problem } from "../../core/contracts.ts";
 import type { SolveOptions } from "../../solve/options.ts";
 import type { Follower } from "../../solve/solve.ts";
-import type { Crossing, Crossings } from "../crossings.ts";
+import type { Crossings } from "../crossings.ts";
 import { solveFollowed } from "../forward.ts";
 import { Tape } from "./tape.ts";
+import type { Crossing } from "../motions.ts";
 
 /** Legs keep their tapes, and so need no second solve, until those hold this many doubles (8 MiB). */
 const KEPT_DOUBLES = 2 ** 20;

@@ -4,7 +4,7 @@ import type { NumericArray, RealArray } from "../../array/types.ts";
 import type { Layout } from "../../model/user_function.ts";
 
 /** The most doubles that a solution may hold: 1 GiB. */
-export const MAX_SAVED = 2 ** 27;
+const MAX_SAVED = 2 ** 27;
 
 /** Refuses to save `rows` arrays of this layout if they pass `MAX_SAVED`. Returns the most that would fit. */
 export function checkRoom(rows: number, { shape, complex }: Layout): number {

@@ -38,7 +38,7 @@ class Turn {
   }
 
   /** The mean of exp(sω̂) v over s from 0 to 1. */
-  sweep(v: readonly Node[]): Node[] {
+  meanTurn(v: readonly Node[]): Node[] {
     return this.#expand(v, this.#weights[1], this.#weights[2]);
   }
 
@@ -73,7 +73,7 @@ function moveFactor(graph: Graph, name: string, y: readonly Node[], rates: reado
   const rows = rowsOf(y);
   const R = polished(graph, rows.map((row) => turn.rotate(row, -1)));
   if (name === "SO3") return R;
-  const shift = turn.sweep(rates.slice(3));
+  const shift = turn.meanTurn(rates.slice(3));
   return [...R, ...rows.map((row, i) => graph.add(y[9 + i], dotNodes(graph, row, shift)))];
 }
 

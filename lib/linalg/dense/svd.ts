@@ -1,5 +1,6 @@
 /** The singular value decomposition by one-sided rotations (Hestenes 1958), which keeps the digits of small values. */
-import { combine } from "../linalg/flat/combine.ts";
+import { combine } from "../flat/combine.ts";
+import { innerProduct } from "../flat/real_vectors.ts";
 
 /** A singular value σ with its right vector v, and the image A·v, whose length is σ. */
 export interface Triple {
@@ -8,14 +9,7 @@ export interface Triple {
   readonly image: Float64Array;
 }
 
-const MAX_SWEEPS = 60;
-
-/** The inner product, for vectors too short to be worth a kernel. */
-export function inner(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
+const MAX_CYCLES = 60;
 
 function rotate(a: Float64Array, b: Float64Array, c: number, s: number): void {
   for (let i = 0; i < a.length; i++) {
@@ -33,22 +27,22 @@ export function mixture(length: number, weights: readonly number[], vectors: rea
 }
 
 /** Decomposes the matrix whose columns are these, each times its factor. The largest value comes first. */
-export function decompose(columns: readonly Float64Array[], factors: ArrayLike<number>): Triple[] {
+export function singularTriples(columns: readonly Float64Array[], factors: ArrayLike<number>): Triple[] {
   const images = columns.map((column, j) => mixture(column.length, [factors[j]], [column]));
   const rights = columns.map((_, j) => new Float64Array(columns.length).fill(1, j, j + 1));
-  const squares = images.map((image) => inner(image, image));
-  for (let sweep = 0, turned = true; turned && sweep < MAX_SWEEPS; sweep++) {
+  const squares = images.map((image) => innerProduct(image, image));
+  for (let cycle = 0, turned = true; turned && cycle < MAX_CYCLES; cycle++) {
     turned = false;
     for (let j = 1; j < images.length; j++) {
       for (let i = 0; i < j; i++) {
-        const overlap = inner(images[i], images[j]);
+        const overlap = innerProduct(images[i], images[j]);
         if (!(Math.abs(overlap) > 1e-14 * Math.sqrt(squares[i]) * Math.sqrt(squares[j]))) continue;
         const zeta = (squares[j] - squares[i]) / (2 * overlap),
           tangent = (zeta < 0 ? -1 : 1) / (Math.abs(zeta) + Math.hypot(1, zeta));
         const c = 1 / Math.sqrt(1 + tangent ** 2);
         rotate(images[i], images[j], c, c * tangent);
         rotate(rights[i], rights[j], c, c * tangent);
-        for (const k of [i, j]) squares[k] = inner(images[k], images[k]);
+        for (const k of [i, j]) squares[k] = innerProduct(images[k], images[k]);
         turned = true;
       }
     }

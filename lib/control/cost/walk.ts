@@ -24,7 +24,7 @@ export interface Model {
 }
 
 /** One evaluation, in a workspace of its own. */
-export class Sweep implements Reversible {
+export class Walk implements Reversible {
   /** The number of stages. */
   readonly count: number;
   /** The angle by which the generators' centres have turned the global phase. */

@@ -146,8 +146,8 @@ function readForbidden(given: ControlProblemSpec["forbidden"], n: number): Contr
  * it is (R − Re Σz)/2. With `jumps`, the sum of ⟨to_r|E(|from_r⟩⟨from_s|)|to_s⟩ over all r and s takes the place of
  * |Σz|², where E is the channel. Each variant has its own global phase.
  *
- * A problem has at most 65,536 levels and 256 transfers. Their product may be 2¹⁸, or with jumps n²·R(R + 1)/2 may. A
- * matrix-free operator may have 1024 levels.
+ * A problem has n ≤ 65,536 levels and R ≤ 256 transfers. The product n·R is at most 2¹⁸, and with jumps so is
+ * n²·R(R + 1)/2. A matrix-free operator may have 1024 levels.
  *
  * @example
  * ```ts

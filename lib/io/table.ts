@@ -110,7 +110,7 @@ export function parseTable(action: string, bytes: Uint8Array, options: ReadTable
  *
  * It looks at the first 500 lines, and a line has at most 4 MiB. The largest file takes about 800 MB to read.
  *
- * - Cells may be quoted, and parted by commas, semicolons, tabs, bars or blanks. Excel's `sep=` line is read.
+ * - Cells may be quoted, and split by commas, semicolons, tabs, bars or blanks. Excel's `sep=` line is read.
  * - Numbers may be written as `1.5`, `1,5`, `−1e-3`, `1.0D-3`, `1.0-100` or `1.234,5`.
  * - Names come from a header, with or without a row of units, or from the comment above the data. Without a header, a
  *   title with one word for each column is taken for the names. A header of numbers counts as data, unless it alone is

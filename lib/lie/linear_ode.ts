@@ -133,7 +133,7 @@ function withForcing(A: DenseGenerator, b: Coefficient, { shape: [n, m = 1], com
  *
  * Up to 24 rows, the default for adaptive steps with a time-dependent A is `dysonSeries()`. It is `magnus()` for fixed
  * steps, for Riccati equations, and for a propagator, a forcing or a conjugation beyond 6 real or 4 complex rows.
- * Larger problems take the commutator-free scheme CF6, or CF8 from `rtol: 1e-9` down. A is looked at for three times,
+ * Larger problems take the commutator-free scheme CF6, or CF8 from `rtol: 1e-9` down. A is sampled at three times,
  * and CF4o serves at any size if the damping there is stiff or unknown.
  *
  * A state with as many entries as A has rows counts as one vector, whatever its shape. Otherwise each column evolves by

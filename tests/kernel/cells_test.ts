@@ -143,7 +143,7 @@ async function help(kernel, t) {
     assertEquals(await matches(`import { solve, linePl‸ } from "@lieflow/lieflow/plot"`), ["linePlot"]);
     assertEquals(await matches(`import { linePl‸ } from "@lieflow/lieflow"`), []);
     assertEquals(await matches(`import { a } from "@lieflow/lieflow/qu‸"`), ["@lieflow/lieflow/quantum"]);
-    assertEquals(await matches("solve(p, { maxStep: 1, max‸"), ["maxSteps"]);
+    assertEquals(await matches("solve(p, { maxStep: 1, max‸"), ["maxSeconds", "maxSteps"]);
     assertEquals(await matches("solve(ode({ f: (t, y) => { return [1, 2]; }, y‸ }))"), ["y0"]);
     assertEquals(await matches("solve(p, { events: [{ wh‸ }] })"), ["when"]);
     assertEquals(await matches("solve(p, { rtol: Math.sqr‸"), ["sqrt"]);

@@ -51,7 +51,7 @@ function formulasOf(table: StageTable, rowSums: readonly number[]): ProductFormu
 
 /**
  * A commutator-free Magnus method for linear problems: each step is a few exponentials of sums of samples of A. It
- * suits large operators, whose commutators are dear, and parabolic problems, which commutators make unstable.
+ * suits large operators, whose commutators are costly, and parabolic problems, which commutators make unstable.
  *
  * | Scheme | Order | Exponentials | Unitary | Stable if parabolic |
  * |---|---|---|---|---|

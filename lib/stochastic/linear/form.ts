@@ -22,7 +22,7 @@ export interface LinearSdeForm {
   /** a₀, a₁, …, aₘ. */
   readonly coefficients: readonly Coefficient[];
   readonly constant: boolean;
-  /** 1 or −1. An Itô integral does not look ahead in the direction of travel. */
+  /** 1 or −1. Itô's integral takes the state at the start of a step, which on a backward span is the later time. */
   readonly direction: number;
 }
 

@@ -81,9 +81,10 @@ function forwardGradient(problem: Problem, options: SolveOptions, unknowns: Unkn
  * with structure, and for methods other than `rungeKutta`, `taylorSeries`, `radau` and `bdf`.
  *
  * The rest holds for the option `derivatives` of `solve` too. At a terminal event the derivative is that of the state
- * at the moving time. At the very time of another jump, it is the one just after the jump. A switch on the parameters
- * alone is not watched, so `Math.abs(k)` has the derivative 0 at k = 0. These are refused:
+ * at the moving time. At the very time of another jump, it is the one just after the jump. A state that rests on a kink,
+ * as x = 0 does in `Math.abs(x)`, gets the slope of one side or the mean of both. These are refused:
  *
+ * - A parameter that sits exactly on a kink or a jump, as k = 0 does in `Math.abs(k)`, unless both sides agree.
  * - A plain function in the equation, in `observe`, or in an event that acts.
  * - A parameter that decides a loop or an index.
  * - Jumps or events that coincide, move differently, and act differently in the other order, and a moving jump at the

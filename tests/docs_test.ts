@@ -62,8 +62,3 @@ Deno.test("the table of methods lists exactly the exported methods", { ignore },
   assert(exported.includes("magnus"));
   assertEquals(listed.toSorted(), [...new Set(exported)].sort());
 });
-
-Deno.test("the gallery links to every notebook", { ignore }, () => {
-  const gallery = read("docs/gallery.md");
-  assertEquals([...files("notebooks/", ".ts")].filter((path) => !gallery.includes(path.replace(/ts$/, "ipynb"))), []);
-});

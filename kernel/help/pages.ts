@@ -1,12 +1,19 @@
-/** The text of Shift-Tab. */
+/** The documentation of an export or a member, for Shift-Tab and for the site's reference. */
 import type { Api } from "./api.ts";
-import { declaration, isPublic, members, type Node } from "./signatures.ts";
+import { declaration, isPublic, members, type Node, withoutBodies } from "./signatures.ts";
 
-/** A page in parts. Jupyter shows it as Markdown, and a terminal as plain text. */
-export type Page = ({ code: string } | { prose: string } | { items: string[] })[];
+/** An option or a member. */
+export interface Item {
+  readonly signature: string;
+  readonly prose: string;
+}
 
-function tidy(text = ""): string {
-  return text.replace(/\{@link(?:code|plain)? ([^}]*)\}/g, "`$1`").trim();
+/** A page in parts. Its prose is Markdown with JSDoc's links. */
+export type Page = ({ code: string } | { prose: string } | { title: string; items: Item[] })[];
+
+/** `prose` with each of JSDoc's links replaced by `write(name)`. */
+export function withLinks(prose: string, write: (name: string) => string): string {
+  return prose.replace(/\{@link(?:code|plain)?\s+([^}]*)\}/g, (_, name) => write(name));
 }
 
 function documentation({ jsDoc }: Node): Page {
@@ -14,18 +21,31 @@ function documentation({ jsDoc }: Node): Page {
   const texts = tags.filter(({ doc }) => doc).map(({ kind, doc, name, tsType }) =>
     kind === "example" ? doc : `${kind[0].toUpperCase()}${kind.slice(1)} ${name ?? tsType?.repr ?? ""}: ${doc}`
   );
-  return [jsDoc?.doc, ...texts].filter(Boolean).map((text) => ({ prose: tidy(text) }));
+  return [jsDoc?.doc, ...texts].filter(Boolean).map((text) => ({ prose: text.trim() }));
 }
 
 function signatureOf(member: Node): string {
-  return members(member.params || member.functionDef ? { methods: [member] } : { properties: [member] })[0]
-    .replace(/^readonly /, "");
+  return members(member.params || member.functionDef ? { methods: [member] } : { properties: [member] })[0];
 }
 
-function listing(title: string, nodes: Node[]): Page {
-  const distinct = nodes.filter(({ name }, k) => nodes.findIndex((other) => other.name === name) === k);
-  const items = distinct.map((node) => `\`${signatureOf(node)}\` ${tidy(node.jsDoc?.doc).replace(/\s+/g, " ")}`);
-  return items.length > 0 ? [{ prose: title }, { items }] : [];
+function itemOf(signature: string, { jsDoc }: Node): Item {
+  return { signature: signature.replace(/^readonly /, ""), prose: jsDoc?.doc?.trim() ?? "" };
+}
+
+function listing(title: string, items: Item[]): Page {
+  return items.length > 0 ? [{ title, items }] : [];
+}
+
+/** The members that a class, an interface or the object types within an alias declare, with each overload. */
+function ownMembers(def: Node): Item[] {
+  const { kind, value } = def.tsType ?? {};
+  if (kind === "typeLiteral") return ownMembers(value);
+  if (kind === "parenthesized") return ownMembers({ tsType: value });
+  if (kind === "union" || kind === "intersection") return value.flatMap((tsType: Node) => ownMembers({ tsType }));
+  const shown = { ...def, methods: withoutBodies(def.methods ?? [], (method) => method.functionDef ?? method) };
+  return ["constructors", "callSignatures", "indexSignatures", "properties", "methods"].flatMap((key) =>
+    (shown[key] ?? []).filter(isPublic).map((member: Node) => itemOf(members({ [key]: [member] })[0], member))
+  );
 }
 
 /** The keys of each parameter that is an object of options, and not a problem or an array. */
@@ -37,7 +57,11 @@ function optionLists(api: Api, declarations: Node[]): Page {
       if (/options|spec\b|settings/i.test(`${name} ${tsType?.repr}`)) names.set(index, name);
     }
   }
-  return [...names].flatMap(([index, name]) => listing(`Keys of \`${name}\`:`, api.optionsOf(declarations, index, [])));
+  return [...names].flatMap(([index, name]) => {
+    const keys = api.optionsOf(declarations, index, []);
+    const distinct = keys.filter(({ name }, k) => keys.findIndex((other) => other.name === name) === k);
+    return listing(`Keys of \`${name}\``, distinct.map((key) => itemOf(signatureOf(key), key)));
+  });
 }
 
 /** The page of an export, which is empty if there is none of this name. */
@@ -50,7 +74,7 @@ export function exportPage(api: Api, name: string, entryPoint?: string): Page {
   return [
     ...parts.filter((part) => !isExample(part)),
     ...kind === "function" ? optionLists(api, declarations) : [],
-    ...listing("Members:", [...def.properties ?? [], ...def.methods ?? []].filter(isPublic)),
+    ...listing("Members", ownMembers(def)),
     ...parts.filter(isExample),
     { code: `import { ${name} } from "${home}";` },
   ];
@@ -58,18 +82,19 @@ export function exportPage(api: Api, name: string, entryPoint?: string): Page {
 
 /** The page of an option, or of a member of the type `owner`. */
 export function memberPage(member: Node, owner?: string): Page {
-  return [{ code: (owner ? `${owner}.` : "") + signatureOf(member) }, ...documentation(member)];
+  const { signature } = itemOf(signatureOf(member), member);
+  return [{ code: (owner ? `${owner}.` : "") + signature }, ...documentation(member)];
 }
 
 /** A page in the media types of an `inspect_reply`. */
 export function bundleOf(page: Page): Record<string, string> {
-  const write = (fenced: (code: string) => string) =>
-    page.map((part) =>
-      "code" in part
-        ? fenced(part.code)
-        : "prose" in part
-        ? part.prose
-        : part.items.map((item) => `- ${item}`).join("\n")
-    ).join("\n\n");
+  const line = ({ signature, prose }: Item) => `- \`${signature}\` ${prose.replace(/\s+/g, " ")}`;
+  const write = (fenced: (code: string) => string) => {
+    const parts = page.map((part) => {
+      if ("code" in part) return fenced(part.code);
+      return "prose" in part ? part.prose : `${part.title}:\n\n${part.items.map(line).join("\n")}`;
+    });
+    return withLinks(parts.join("\n\n"), (name) => `\`${name}\``);
+  };
   return { "text/markdown": write((code) => "```ts\n" + code + "\n```"), "text/plain": write((code) => code) };
 }

@@ -3,7 +3,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import { interruptible, positiveOption, UsageError } from "../command.ts";
 import { readText, reason, writeAtomically } from "../files.ts";
-import { indexPage, type Listing, notebookPage } from "../page/page.ts";
+import { amongNotebooks, indexPage, type Listing, notebookPage } from "../page/notebook.ts";
 import { executeNotebook } from "./execute.ts";
 import { formatIpynb, type Notebook, parseIpynb } from "./format.ts";
 import { parsePercent } from "./percent.ts";
@@ -20,20 +20,27 @@ export const BATCH_OPTIONS = {
 
 export const DEFAULT_TIMEOUT = 600;
 
-interface Job {
+/** What makes the pages of a batch. */
+export interface Publisher {
+  /** The page of a notebook that has run. */
+  page(listing: Listing): string | Promise<string>;
+  /** The index, when all have ended. `listings` are those whose pages were written. */
+  index(listings: Listing[]): string | Promise<string>;
+}
+
+interface Job extends Listing {
   input: string;
-  notebook: Notebook;
   /** The path of the results, without its extension. */
   stem: string;
 }
 
-export async function readNotebook(path: string): Promise<Notebook> {
+export async function readNotebook(path: string, options?: { executed: boolean }): Promise<Notebook> {
   try {
     const parse = { ".ts": parsePercent, ".ipynb": parseIpynb }[extname(path).toLowerCase()];
     if (!parse) throw new TypeError("a notebook's name ends in .ts or .ipynb");
     const text = await readText(path);
     if (text.trim() === "") throw new TypeError("it is empty");
-    return parse(text);
+    return parse(text, options);
   } catch (cause) {
     throw new Error(`Cannot read ${path}: ${reason(cause)}`, { cause });
   }
@@ -58,7 +65,7 @@ async function plan(inputs: string[], out?: string): Promise<Job[]> {
       if (owner) throw new UsageError(`Cannot run ${input}: ${path} would replace ${owner}. Rename one of them`);
       owners.set(identity(path), `a result of ${input}`);
     }
-    jobs.push({ input, notebook, stem });
+    jobs.push({ input, notebook, stem, name: basename(stem), folder: dirname(input) });
   }
   return jobs;
 }
@@ -71,13 +78,21 @@ function keepPicturesOnly({ cells }: Notebook): void {
   }
 }
 
+/** Pages that stand alone, or in the folder `out` link to each other. */
+function plainPublisher(jobs: Listing[], out?: string): Publisher {
+  const navigation = (listing: Listing) => out === undefined ? {} : amongNotebooks(jobs, jobs.indexOf(listing));
+  return { page: (listing) => notebookPage(listing, navigation(listing)), index: indexPage };
+}
+
 /**
  * Runs the notebooks and writes each one's `.ipynb` and page, also when it fails. With `out`, adds an index.
- * Ends by printing "N of M notebooks passed", and resolves to the exit status.
+ * Ends by printing "N of M notebooks passed", and resolves to the exit status. `publish` is called once the command
+ * line has proved right, as the first notebook starts.
  */
 export async function runBatch(
   inputs: string[],
   options: { out?: string; jobs?: string; timeout?: string; live?: boolean; "paper-size"?: boolean },
+  publish: (listings: Listing[], out?: string) => Publisher = plainPublisher,
 ): Promise<number> {
   const { out } = options;
   const width = positiveOption("jobs", options.jobs ?? "1", "whole number");
@@ -90,21 +105,20 @@ export async function runBatch(
     });
   }
   const listings: Listing[] = [];
-  const progress = new Progress();
+  const progress = new Progress(), publisher = publish(jobs, out);
 
-  async function run({ input, notebook, stem }: Job, signal: AbortSignal): Promise<Listing> {
-    const [folder, name, started] = [dirname(input), basename(stem), performance.now()];
+  async function run(job: Job, signal: AbortSignal): Promise<Listing> {
+    const { input, notebook, stem, folder } = job, started = performance.now();
     const report = (cell: number) => progress.update(input, cell, notebook.cells.length);
-    const failure = await executeNotebook(notebook, { folder, timeout, env, signal, progress: report });
+    const failure = job.failure = await executeNotebook(notebook, { folder, timeout, env, signal, progress: report });
     if (!options.live) keepPicturesOnly(notebook);
-    const listing = { name, notebook, folder, failure };
     await writeAtomically(`${stem}.ipynb`, formatIpynb(notebook));
-    await writeAtomically(`${stem}.html`, notebookPage(listing, { indexed: out !== undefined }));
+    await writeAtomically(`${stem}.html`, await publisher.page(job));
     const seconds = ((performance.now() - started) / 1000).toFixed(1);
     progress.end(input);
     if (failure) console.error(`${input}: ${failure}`);
     console.log(`${failure ? "FAILED" : "ok"} ${input} (${seconds} s): ${stem}.ipynb, ${stem}.html`);
-    return listing;
+    return job;
   }
 
   await interruptible(async (signal) => {
@@ -125,7 +139,7 @@ export async function runBatch(
 
   const written = listings.filter(Boolean);
   if (out !== undefined) {
-    await writeAtomically(join(out, "index.html"), indexPage(written));
+    await writeAtomically(join(out, "index.html"), await publisher.index(written));
     console.log(`Open ${resolve(out, "index.html")}`);
   }
   const passed = written.filter(({ failure }) => !failure).length;

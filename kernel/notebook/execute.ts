@@ -2,7 +2,7 @@ import { pathToFileURL } from "node:url";
 import { reason } from "../files.ts";
 import { Kernel } from "../jupyter/kernel.ts";
 import { executeRequest, type Listener } from "../jupyter/message.ts";
-import type { Cell, ErrorOutput, Notebook, Output } from "./format.ts";
+import { type Cell, type ErrorOutput, hasTag, type Notebook, type Output } from "./format.ts";
 import { errorText, isBlank, OutputRecorder } from "./outputs.ts";
 
 /** A longer delay overflows the timer, which then fires at once. */
@@ -45,10 +45,6 @@ async function executeCell(kernel: Kernel, recorder: OutputRecorder, cell: Cell,
     clearTimeout(timer);
     options.signal.removeEventListener("abort", stop);
   }
-}
-
-function hasTag({ metadata: { tags } }: Cell, tag: string): boolean {
-  return Array.isArray(tags) && tags.includes(tag);
 }
 
 function errorOf(cell: Cell): ErrorOutput | undefined {

@@ -38,6 +38,10 @@ const LANGUAGE_INFO = {
   pygments_lexer: "typescript",
 };
 
+export function hasTag({ metadata }: Cell, tag: string): boolean {
+  return Array.isArray(metadata?.tags) && metadata.tags.includes(tag);
+}
+
 /** The format lets any text be a list of lines. */
 export function joinLines(text: unknown): string {
   return Array.isArray(text) ? text.join("") : String(text);
@@ -60,8 +64,8 @@ function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-/** Reads the text of an `.ipynb` file, leaving out the results of earlier runs. */
-export function parseIpynb(text: string): Notebook {
+/** Reads the text of an `.ipynb` file, leaving out the results of earlier runs unless `executed`. */
+export function parseIpynb(text: string, { executed = false } = {}): Notebook {
   const file = parseJson(text);
   if (!Array.isArray(file?.cells) || file.nbformat !== 4) {
     throw new TypeError("it is not a notebook of nbformat 4 with a list of cells");
@@ -79,8 +83,9 @@ export function parseIpynb(text: string): Notebook {
       throw new TypeError(`the metadata and the attachments of cell ${index + 1} must be objects`);
     }
     const { execution: _timestamps, ...metadata } = cell.metadata ?? {};
-    const { cell_type, id, attachments } = cell;
-    return { cell_type, id, attachments, metadata, source: joinLines(cell.source) };
+    const { cell_type, id, attachments, execution_count, outputs } = cell;
+    const results = executed && { execution_count, outputs };
+    return { cell_type, id, attachments, metadata, source: joinLines(cell.source), ...results };
   });
   return { cells, metadata: file.metadata ?? {} };
 }

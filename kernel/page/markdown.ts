@@ -1,79 +1,90 @@
-/** Text, formulas and code as HTML. Markup in the text is shown, not obeyed. */
-import { Buffer } from "node:buffer";
-import highlighter from "highlight.js/lib/core";
-import typescript from "highlight.js/lib/languages/typescript";
-import katex from "katex";
+/** Markdown as HTML. Markup in the text is shown, not obeyed. */
 import MarkdownIt from "markdown-it";
+import { codeBlock, escapeHtml, highlight } from "./code.ts";
+import { hold, release, typeset } from "./formulas.ts";
+import { type Picture, pictureHtml } from "./pictures.ts";
+import { adaptTables } from "./tables.ts";
 
-highlighter.registerLanguage("typescript", typescript);
-
-/**
- * As in Jupyter, formulas are found before Markdown is read, so that their `|`, `*` and line breaks mean nothing to it.
- * The first pattern passes over code, escapes and the targets of links. "$5 or $6" is no formula.
- */
-const FORMULA = new RegExp(
-  [
-    /(?<ticks>`+)[^]*?\k<ticks>|\\[$\\`]|\]\([^\s)]*\)|<\w+:[^\s>]*>/,
-    /\$\$(?<display>[^]+?)\$\$/,
-    /(?<environment>\\begin\{(?<name>[a-z]+\*?)\}[^]*?\\end\{\k<name>\})/,
-    /\$(?!\s)(?<inline>(?:\\[^]|[^$\\\n]|\n(?!\n))+)(?<!\s)\$(?!\d)/,
-  ].map((pattern) => pattern.source).join("|"),
-  "g",
-);
-
-/** Meanwhile a formula is held as a word that Markdown leaves alone: its source in hex, between two noncharacters. */
-const HELD = /\uFDD0([0-9a-f]+)\uFDD1/g;
-
-function hold(text: string): string {
-  return text.replace(/\uFDD0/g, "").replace(FORMULA, (match, ...rest) => {
-    const { display, environment, inline } = rest.at(-1);
-    return display ?? environment ?? inline ? `\uFDD0${Buffer.from(match).toString("hex")}\uFDD1` : match;
-  });
+export interface Heading {
+  readonly level: number;
+  readonly id: string;
+  /** HTML without links. */
+  readonly label: string;
 }
 
-function release(text: string, render = (formula: string) => formula): string {
-  return text.replace(HELD, (_, hex) => render(Buffer.from(hex, "hex").toString()));
+/** What a text needs to know of the page on which it stands. */
+export interface Surroundings {
+  /** The page's headings so far. Those of the text are added, and get anchors. */
+  readonly headings?: Heading[];
+  readonly picture?: (address: string) => Picture | undefined;
+  /** Where a link leads from this page. */
+  readonly link?: (address: string) => string;
+  /** Where a span of code leads, if it names something that has a page. */
+  readonly mention?: (code: string) => string | undefined;
 }
 
-/** A formula that cannot be typeset is shown as its source, in red. */
-function typeset(formula: string): string {
-  const dollars = formula.match(/^\${0,2}/)![0].length;
-  const options = { displayMode: dollars !== 1, throwOnError: false, strict: false };
-  return katex.renderToString(formula.slice(dollars, formula.length - dollars), options);
-}
+const markdown = new MarkdownIt({ html: false }), { rules } = markdown.renderer;
+type Token = ReturnType<typeof markdown.parse>[number];
 
-const markdown = new MarkdownIt({
-  html: false,
-  highlight: (code, language) => /^(ts|js|typescript|javascript)$/.test(language) ? highlight(code) : "",
-});
-markdown.renderer.rules.text = (tokens, index) => release(escapeHtml(tokens[index].content), typeset);
+rules.text = (tokens, index) => release(escapeHtml(tokens[index].content), typeset);
+rules.code_block = rules.fence = (tokens, index) => {
+  const { content, info } = tokens[index];
+  return `${codeBlock(highlight(release(content), info.trim().split(" ")[0]))}\n`;
+};
+
+function parse(text: string): Token[] {
+  return markdown.parse(hold(text), {});
+}
 
 /** Formulas that are still held stand in code or in an attribute, where they are shown as their source. */
 function finish(html: string): string {
   return release(html, escapeHtml);
 }
 
-export function escapeHtml(text: string): string {
-  return markdown.utils.escapeHtml(text);
+function wordsOf({ children }: Token): string {
+  const shown = (children ?? []).filter(({ type }) => type === "text" || type === "code_inline");
+  return release(shown.map(({ content }) => content).join(""));
 }
 
-export function highlight(code: string): string {
-  return highlighter.highlight(release(code), { language: "typescript" }).value;
+/** The anchor that GitHub gives to a heading. */
+function anchorOf(words: string, earlier: readonly Heading[]): string {
+  const stem = words.toLowerCase().replace(/[^\p{L}\p{M}\p{Nd}\p{Nl} _-]/gu, "").replaceAll(" ", "-");
+  let id = stem;
+  for (let k = 1; earlier.some((heading) => heading.id === id); k++) id = `${stem}-${k}`;
+  return id;
 }
 
-/** `embed` turns the address of an image into a data URL, if it can. */
-export function renderMarkdown(text: string, embed: (address: string) => string | undefined = () => undefined): string {
-  const tokens = markdown.parse(hold(text), {});
-  for (const image of tokens.flatMap((token) => token.children ?? []).filter(({ type }) => type === "image")) {
-    const address = String(image.attrGet("src"));
-    image.attrSet("src", embed(address) ?? address);
+/** Fits the links, the names and the images within a line to the page. */
+function place(tokens: Token[], { picture, link, mention }: Surroundings): void {
+  const replace = (token: Token, content: string) => Object.assign(token, { type: "html_inline", content });
+  let inLink = false;
+  for (const token of tokens) {
+    if (token.tag === "a") inLink = token.type === "link_open";
+    if (token.type === "link_open" && link) token.attrSet("href", link(String(token.attrGet("href"))));
+    const image = token.type === "image" && picture?.(String(token.attrGet("src")));
+    if (image) replace(token, pictureHtml(image, wordsOf(token)));
+    const href = token.type === "code_inline" && !inLink && mention?.(token.content);
+    if (href) {
+      replace(token, `<a class="name" href="${escapeHtml(href)}"><code>${escapeHtml(token.content)}</code></a>`);
+    }
   }
-  return finish(markdown.renderer.render(tokens, markdown.options, {}));
+}
+
+export function renderMarkdown(text: string, surroundings: Surroundings = {}): string {
+  const tokens = parse(text), { headings } = surroundings;
+  tokens.forEach((token, index) => {
+    if (token.children) place(token.children, surroundings);
+    if (token.type !== "heading_open" || !headings) return;
+    const line = tokens[index + 1], id = anchorOf(wordsOf(line), headings);
+    token.attrSet("id", id);
+    headings.push({ level: Number(token.tag[1]), id, label: renderLabel(release(line.content)) });
+  });
+  return adaptTables(finish(markdown.renderer.render(tokens, markdown.options, {})));
 }
 
 /** The sources of the first heading and the first paragraph. */
 export function outline(text: string): { heading?: string; paragraph?: string } {
-  const tokens = markdown.parse(hold(text), {});
+  const tokens = parse(text);
   const first = (type: string) => {
     const source = tokens.find((_, index) => tokens[index - 1]?.type === type)?.content;
     return source && release(source);

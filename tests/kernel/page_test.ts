@@ -1,8 +1,10 @@
 // @ts-nocheck: tests are untyped
+import { linePlot, panels } from "@lieflow/lieflow/plot";
 import { assert, assertEquals } from "../support/assert.ts";
 import { folderWith, ignore } from "./support.ts";
 
-const pages = () => import("../../kernel/page/page.ts");
+const pages = () => import("../../kernel/page/notebook.ts");
+const markdown = () => import("../../kernel/page/markdown.ts");
 const prose = (source, more) => ({ cell_type: "markdown", source, ...more });
 const code = (source, ...outputs) => ({ cell_type: "code", source, outputs });
 const display = (data) => ({ output_type: "display_data", data });
@@ -27,6 +29,7 @@ Deno.test("notebookPage() holds its formulas' fonts, highlighted code, figures a
 
 Deno.test("pages show markup in names, text, code and outputs as text", { ignore }, async () => {
   const text = `"></title></pre><blink>&amp;`;
+  const table = [text, "-", text].map((cell) => `|${cell}`.repeat(4)).join("\n");
   const outputs = [
     { output_type: "stream", name: text, text },
     { output_type: "error", ename: text, evalue: text, traceback: [text] },
@@ -35,14 +38,15 @@ Deno.test("pages show markup in names, text, code and outputs as text", { ignore
   ];
   const cells = [
     prose(
-      `# ${text}\n\n${text} $\\bad ${text}$ $\\text{<blink>}$ [link](javascript:go())\n\n\`\`\`ts\n${text}\n\`\`\``,
+      `# ${text}\n\n## ${text}\n\n${table}\n\n${text} $\\bad ${text}$ $\\text{<blink>}$ [link](javascript:go())\n\n\`\`\`ts\n${text}\n\`\`\``,
     ),
     code(text, ...outputs),
+    { ...code(`// ${text}`), metadata: { jupyter: { source_hidden: true } } },
     { cell_type: "raw", source: text },
   ];
   const listing = { name: text, notebook: { cells }, folder: ".", failure: text };
-  const { notebookPage, indexPage } = await pages();
-  for (const html of [notebookPage(listing, { indexed: true }), indexPage([listing])]) {
+  const { amongNotebooks, notebookPage, indexPage } = await pages();
+  for (const html of [notebookPage(listing, amongNotebooks([listing, listing, listing], 1)), indexPage([listing])]) {
     assert(!html.includes("<blink") && !html.includes(`href="javascript`));
     assert(html.includes("&lt;blink&gt;&amp;amp;"));
     assert(html.includes(`content="default-src 'none'`));
@@ -50,7 +54,7 @@ Deno.test("pages show markup in names, text, code and outputs as text", { ignore
 });
 
 Deno.test("renderMarkdown() finds formulas where Jupyter does", { ignore }, async () => {
-  const { renderMarkdown } = await import("../../kernel/page/markdown.ts");
+  const { renderMarkdown } = await markdown();
   const environment = "\\begin{align}a\\\\b\\end{align}";
   for (
     const [text, formulas] of [
@@ -66,4 +70,42 @@ Deno.test("renderMarkdown() finds formulas where Jupyter does", { ignore }, asyn
     assertEquals([...html.matchAll(/x-tex">([^<]*)/g)].map((match) => match[1]), formulas);
     assert(!html.includes("\uFDD0"), html);
   }
+});
+
+const all = (html, pattern) => [...html.matchAll(pattern)].map((match) => match[1]);
+
+Deno.test("headings get the anchors that GitHub gives, and stand in the page's contents", { ignore }, async () => {
+  const cells = ["# Title", "## Schrödinger's `solve()`, _again_", "## Fig. 1 & $x^2$", "## Title", "### Title"];
+  const html = (await pages()).notebookPage({ name: "n", notebook: { cells: cells.map((text) => prose(text)) } });
+  const ids = ["schrödingers-solve-again", "fig-1--x2", "title-1", "title-2"];
+  assertEquals(all(html, /<h\d id="([^"]*)"/g), ["title", ...ids]);
+  assertEquals(all(html.split("<aside>")[1], /href="#([^"]*)"/g), ids);
+});
+
+Deno.test("a displayed formula comes in pieces for narrow screens, split at its top level", { ignore }, async () => {
+  const { renderMarkdown } = await markdown();
+  const pieces = (source) =>
+    renderMarkdown(`$$${source}$$`).split('class="pieces"')[1]?.split('class="katex-display"').slice(1)
+      .map((html) => html.replace(/<[^>]*>|<span $|^>|[\s\u200b]/g, ""));
+  assertEquals(pieces("a = b, \\qquad c = {d \\quad e}"), ["a=b,", "c=de"]);
+  assertEquals(pieces("\\begin{aligned} a &= b \\\\[2pt] c &= d \\end{aligned}"), ["a=b", "c=d"]);
+  assertEquals(pieces("A = \\begin{pmatrix} 1 & 2 \\\\ 3 & 4 \\end{pmatrix}"), undefined);
+});
+
+Deno.test("only a wide table repeats its headings in its rows", { ignore }, async () => {
+  const { renderMarkdown } = await markdown();
+  const headings = (cell) => all(renderMarkdown(`|a|b|c|\n|-|-|-|\n|${cell}||${cell}|`), /"heading">(\w+)/g);
+  assertEquals([headings("1.5"), headings("commutatorFreeSplitting")], [[], ["a", "c"]]);
+});
+
+Deno.test("a figure brings its narrow layout to the page, and its first panel to the index", { ignore }, async () => {
+  const line = (title) => linePlot({ x: [0, 1], y: [0, 1] }, { title });
+  const data = await panels([line("one"), line("two")])[Symbol.for("Jupyter.display")]();
+  const chosen = { ...code("2", display(data)), metadata: { tags: ["thumbnail"] } };
+  const listing = { name: "n", notebook: { cells: [code("1", display({ "image/png": "QUJD" })), chosen] } };
+  const { notebookPage, indexPage } = await pages();
+  const size = (html, pattern) => atob(html.match(pattern)[1]).match(/viewBox="0 0 (\S+) (\S+)"/).slice(1).map(Number);
+  const [width, height] = size(notebookPage(listing), /<source media="\(max-width:8\d\dpx\)" srcset="[^,]*,([^"]*)/);
+  const [, cut] = size(indexPage([listing]), /<img src="data:image\/svg[^,]*,([^"]*)/);
+  assert(width <= 358 && Math.abs(cut - height / 2) < 12, `${width} × ${height}, cut at ${cut}`);
 });

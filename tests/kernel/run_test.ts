@@ -78,6 +78,8 @@ Deno.test("run names the cell that throws, dies or overruns, and keeps the outpu
   assertEquals(texts(folder.json("out1/spins.ipynb").cells[0])[0], "begun\n");
   assert(!folder.text("out0/throws.ipynb").includes("file:"), "the traceback holds a path");
   assert(folder.text("out0/index.html").includes(`href="./dies.html"`));
+  assert(folder.text("out0/throws.html").includes(`href="./dies.html" rel="next"`));
+  assert(folder.text("out0/dies.html").includes(`href="./throws.html" rel="prev"`));
   assert(!isRunning(Number(folder.text("pid"))), "the kernel still runs");
 });
 

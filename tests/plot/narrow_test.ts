@@ -24,3 +24,13 @@ Deno.test("the narrow layout draws the same data", async () => {
   const lines = runs(await narrow(linePlot({ x: [0, 1, 2], y: [0, 3, 1] })));
   assertClose(lines[0], [[0, 0], [1, 3], [2, 1]], 0.02);
 });
+
+Deno.test("a figure whose labels break into lines still fits a given size", async () => {
+  const series = ["a", "b", "c", "d", "e", "the method that has by far the longest name"]
+    .map((label) => ({ x: [0, 1], y: [0, 1e-7], label }));
+  const figure = linePlot(series, { title: "Work and precision", yLabel: "relative error of the final state" });
+  for (const [width, height] of [[358, 420], [325, 300], [600, 260]]) {
+    const svg = await figure.toSvg({ width, height });
+    assert(svg.includes(`viewBox="0 0 ${width} ${height}"`) && runs(svg).width > width - 110);
+  }
+});

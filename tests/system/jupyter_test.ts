@@ -13,6 +13,7 @@ const { folderWith, notebookNames, outcome, ROOT, spawn } = support;
 const ignore = support.ignore || Deno.env.get("LIEFLOW_SYSTEM_TESTS") !== "1";
 
 const FLAGSHIPS = ["01-nonlinear-magnus", "14-rydberg-control", "18-stochastic-oscillator"];
+const FOLDED = `jupyter={"source_hidden": true}`;
 
 async function python(script, args, options) {
   const { code, out, err } = await outcome(spawn(program("python3"), ["-c", script, ...args], options));
@@ -46,12 +47,15 @@ for path in sys.argv[1:]:
   await python(script, paths);
 });
 
-Deno.test("parsePercent() finds the cells and the tags that jupytext finds", { ignore }, async () => {
-  const text = `0\n\n// %%% Part tags=["a b", "c"]\n1\n\n//%% [md]\n// Text\n\n  // %%\n2\n\n// In[3]:\n3\n`;
+Deno.test("parsePercent() finds the cells and the metadata that jupytext finds", { ignore }, async () => {
+  const text = `0\n\n// %%% Part tags=["a b", "c"]\n1\n\n//%% [md]\n// Text\n\n  // %% ${FOLDED}\n2\n\n// In[3]:\n3\n`;
   const script = `
 import sys, jupytext, nbformat
 print(nbformat.writes(jupytext.reads(sys.argv[1], "ts:percent")))`;
-  const brief = ({ cells }) => cells.map((cell) => [cell.cell_type, [cell.source].flat().join(""), cell.metadata.tags]);
+  const brief = ({ cells }) =>
+    cells.map((
+      { cell_type, source, metadata },
+    ) => [cell_type, [source].flat().join(""), metadata.tags, metadata.jupyter]);
   assertEquals(brief(parsePercent(text)), brief(JSON.parse(await python(script, [text]))));
 });
 
@@ -100,4 +104,15 @@ Deno.test("JupyterLab in Chromium, outside the checkout", { ignore }, async (t) 
 
   await kernelSteps(t, lab);
   await liveFigureSteps(t, lab);
+
+  await t.step("folds a cell that the script folds, and shows its output", async () => {
+    const script = `// %%\nconst open = 6;\n// %% ${FOLDED}\n// Checks: the product.\nopen * 7`;
+    Deno.writeTextFileSync(lab.folder.path("folded.ts"), script);
+    assertEquals((await support.cli(["run", lab.folder.path("folded.ts")])).code, 0);
+    await page.evaluate(() => void jupyterapp.commands.execute("docmanager:open", { path: "folded.ipynb" }));
+    const cell = page.locator(".jp-CodeCell:visible", { hasText: "Checks: the product." });
+    await cell.locator(".jp-InputPlaceholder").waitFor();
+    assertEquals((await cell.locator(".jp-OutputArea-output").textContent()).trim(), "42");
+    assertEquals(await page.locator(".jp-CodeCell:visible .cm-content:visible").allTextContents(), ["const open = 6;"]);
+  });
 });

@@ -57,7 +57,7 @@ function fitted(kit: Kit, chart: Chart, sizing: Sizing): Kit {
     // Equal axes and spheres heed the tighter side alone. The other is held near it, or an axis would be widened.
     const limit = across;
     down = largest(0.05, 50, (factor) => fits(Math.min(limit, 3.9 * factor), factor));
-    across = largest(0.05, 3.9 * down, (factor) => fits(factor, down));
+    across = largest(Math.min(limit, 3.9 * down), 3.9 * down, (factor) => fits(factor, down));
   }
   const plot = sketch(across, down), lengths = plot.panels.flatMap(({ scales }) => scales.map(({ length }) => length));
   if (!fits(across, down) || Math.min(across, down) < 0.75 && Math.min(...lengths) < SMALLEST) {

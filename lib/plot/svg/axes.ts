@@ -18,6 +18,8 @@ export const LABEL_FONT_SIZE = FONT_SIZE + 1;
 const TICK_FONT_SIZE = FONT_SIZE - 1;
 /** A label may be this much longer than its axis before it is broken into lines. */
 const OVERHANG = 36;
+/** No line is made shorter than this. A label that grew as its area shrinks would defeat fitting a figure to a size. */
+const SHORTEST_LINE = 190;
 const TICK_LENGTH = 4;
 
 /** The width of the longest tick label. */
@@ -32,7 +34,8 @@ function labelOffset({ orient, ticks }: Side): number {
 /** The lines of an axis's label, the height of each, and the part of it that lies above the baseline. */
 function labelLines(kit: Kit, { width, height }: Size, { label, orient }: Side) {
   const { above, below } = measure(kit, label, LABEL_FONT_SIZE);
-  const lines = label ? wrap(kit, label, LABEL_FONT_SIZE, (orient === "bottom" ? width : height) + OVERHANG) : [];
+  const room = Math.max(SHORTEST_LINE, (orient === "bottom" ? width : height) + OVERHANG);
+  const lines = label ? wrap(kit, label, LABEL_FONT_SIZE, room) : [];
   return { lines, pitch: above + below, above };
 }
 

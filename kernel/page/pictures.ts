@@ -1,0 +1,100 @@
+/** Images inside a page. In an `<img>`, the ids and styles of one SVG cannot reach another. */
+import { Buffer } from "node:buffer";
+import { extname } from "node:path";
+import { inflateSync } from "node:zlib";
+import { type Bundle, joinLines } from "../notebook/format.ts";
+import { escapeHtml } from "./code.ts";
+
+export interface Picture {
+  readonly type: string;
+  readonly bytes: Buffer;
+  /** The same figure as an SVG for narrow screens. */
+  readonly narrow?: string;
+}
+
+const SVG = "image/svg+xml";
+const IMAGE_TYPES: Record<string, string> = {
+  ".svg": SVG,
+  ".png": "image/png",
+  ".jpg": "image/jpeg",
+  ".jpeg": "image/jpeg",
+  ".gif": "image/gif",
+  ".webp": "image/webp",
+};
+/** How a figure of ours carries its narrow layout in a notebook: deflated, and in base64. */
+const NARROW_TYPE = "application/vnd.lieflow.narrow.v1";
+
+/** A figure may shrink to this share of its width, which takes its smallest text from 11 pixels to 10. */
+const LEAST_SCALE = 0.91;
+/** The margins of a page on a narrow screen, and the widest figure that a wide screen shows unshrunk. */
+const MARGINS = 32, COLUMN = 960;
+
+function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined; // The page does without it.
+  }
+}
+
+export function pictureIn(data: Bundle = {}): Picture | undefined {
+  const type = Object.values(IMAGE_TYPES).find((type) => type in data);
+  if (!type) return undefined;
+  const text = joinLines(data[type]), bytes = Buffer.from(text, text.includes("<") ? "utf8" : "base64");
+  if (!(NARROW_TYPE in data)) return { type, bytes };
+  return {
+    type,
+    bytes,
+    narrow: attempt(() => String(inflateSync(Buffer.from(joinLines(data[NARROW_TYPE]), "base64")))),
+  };
+}
+
+/** The image at an address relative to `base`, if there is one. The narrow layout of `NAME.svg` is `NAME.narrow.svg`. */
+export function pictureAt(address: string, base: string | URL): Picture | undefined {
+  const type = IMAGE_TYPES[extname(address).toLowerCase()];
+  const read = (name: string) => attempt(() => Buffer.from(Deno.readFileSync(new URL(name, base))));
+  const bytes = type ? read(address) : undefined;
+  return bytes &&
+    { type, bytes, narrow: type === SVG ? read(`${address.slice(0, -4)}.narrow.svg`)?.toString() : undefined };
+}
+
+function dataUrl(type: string, content: string | Buffer): string {
+  return `data:${type};base64,${Buffer.from(content).toString("base64")}`;
+}
+
+/** An image that is never shrunk beyond reading: it gives way to its narrow layout, or without one is panned. */
+export function pictureHtml({ type, bytes, narrow }: Picture, description: string): string {
+  const image = `<img src="${dataUrl(type, bytes)}" alt="${escapeHtml(description)}">`;
+  const width = type === SVG && Number(String(bytes.subarray(0, 500)).match(/<svg\b[^>]*?\swidth="([\d.]+)"/)?.[1]);
+  if (!width) return image;
+  const least = Math.ceil(LEAST_SCALE * Math.min(width, COLUMN));
+  if (!narrow) return `<span class="panned" style="--least:${least}px">${image}</span>`;
+  return `<picture><source media="(max-width:${least + MARGINS}px)" srcset="${
+    dataUrl(SVG, narrow)
+  }">${image}</picture>`;
+}
+
+/** A narrow layout, cut off above its second panel. */
+function firstPanel(svg: string): string {
+  const groups: { start: number; y: number }[] = [];
+  let first: number | undefined;
+  for (
+    const { 0: tag, 1: down = 0, index } of svg.matchAll(/<g(?: transform="translate\(\S+ (\S+)\)">|\b[^>]*>)|<\/g>/g)
+  ) {
+    if (tag === "</g>") groups.pop();
+    else groups.push({ start: index, y: (groups.at(-1)?.y ?? 0) + Number(down) });
+    if (!tag.includes('class="panel"')) continue;
+    if (first === undefined) first = index;
+    else {
+      // The outermost group that holds the second panel and not the first begins at the second's title.
+      const { y } = groups.find(({ start }) => start > first!)!;
+      return svg.replace(/height="[\d.]+" viewBox="0 0 ([\d.]+) [\d.]+"/, `height="${y}" viewBox="0 0 $1 ${y}"`);
+    }
+  }
+  return svg;
+}
+
+/** A small image that stands for a figure: its first panel, if that can be had. */
+export function thumbnailHtml({ type, bytes, narrow }: Picture): string {
+  return `<img src="${narrow ? dataUrl(SVG, firstPanel(narrow)) : dataUrl(type, bytes)}" alt="">`;
+}

@@ -66,10 +66,10 @@ export function page({ title, body, headings }: Content, navigation: Navigation 
   const side = (contents && `<b>Contents</b>${contents}`) +
     (group ? `<b>${group.title}</b>${linkList(group.links)}` : "");
   const html = [
-    `<header><nav>${bar?.map((link) => anchor(link)).join("") ?? "<span>Lieflow</span>"}</nav></header>`,
+    `<header class="top"><nav>${bar?.map((link) => anchor(link)).join("") ?? "<span>Lieflow</span>"}</nav></header>`,
     `<div class="${headings ? "columns" : "sheet"}">`,
     `<main>${body.slice(0, afterTitle)}${folded}${body.slice(afterTitle)}${pager(navigation)}</main>`,
-    side && `<aside>${side}</aside>`,
+    side && `<aside class="side">${side}</aside>`,
     "</div>",
   ].join("\n");
   return `<!doctype html>

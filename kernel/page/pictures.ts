@@ -62,10 +62,17 @@ function dataUrl(type: string, content: string | Buffer): string {
   return `data:${type};base64,${Buffer.from(content).toString("base64")}`;
 }
 
+/** The width of a figure or an animation, whose text has a size in pixels. Other images have no width to keep. */
+function drawnWidth({ type, bytes }: Picture): number | undefined {
+  if (type === "image/gif") return attempt(() => bytes.readUInt16LE("GIF89a".length));
+  if (type === SVG) return Number(String(bytes.subarray(0, 500)).match(/<svg\b[^>]*?\swidth="([\d.]+)"/)?.[1]);
+}
+
 /** An image that is never shrunk beyond reading: it gives way to its narrow layout, or without one is panned. */
-export function pictureHtml({ type, bytes, narrow }: Picture, description: string): string {
+export function pictureHtml(picture: Picture, description: string): string {
+  const { type, bytes, narrow } = picture;
   const image = `<img src="${dataUrl(type, bytes)}" alt="${escapeHtml(description)}">`;
-  const width = type === SVG && Number(String(bytes.subarray(0, 500)).match(/<svg\b[^>]*?\swidth="([\d.]+)"/)?.[1]);
+  const width = drawnWidth(picture);
   if (!width) return image;
   const least = Math.ceil(LEAST_SCALE * Math.min(width, COLUMN));
   if (!narrow) return `<span class="panned" style="--least:${least}px">${image}</span>`;

@@ -23,18 +23,18 @@ a:hover, p a:not(.name), main li a:not(.name) { text-decoration: underline 1px; 
 `;
 
 const FRAME = `
-header { border-bottom: 1px solid var(--rule); font: 0.9rem var(--sans); }
-header nav, .columns, .sheet { max-width: 62rem; margin: 0 auto; padding: 0 1rem 4rem; }
-header nav { display: flex; align-items: baseline; gap: clamp(0.8rem, 4vw, 1.8rem); padding-block: 0.9rem; }
-header a { color: var(--faint); }
-header a[aria-current] { color: var(--link); }
-header nav > :first-child { margin-right: auto; color: var(--ink); font-size: 1.1rem; font-weight: 700; }
-aside { display: none; }
-aside, .contents, .chapters, .pager { font: 0.85rem/1.35 var(--sans); }
-:is(aside, .contents, .chapters) ul { margin: 0.5rem 0; padding: 0; list-style: none; }
-:is(aside, .contents, .chapters) li { padding: 0.28rem 0; }
-:is(aside, .contents, .chapters) li a:not(:hover, .name) { text-decoration: none; }
-:is(aside, .contents) li.minor { padding: 0.18rem 0 0.18rem 0.9rem; }
+.top { border-bottom: 1px solid var(--rule); font: 0.9rem var(--sans); }
+.top nav, .columns, .sheet { max-width: 62rem; margin: 0 auto; padding: 0 1rem 4rem; }
+.top nav { display: flex; align-items: baseline; gap: clamp(0.8rem, 4vw, 1.8rem); padding-block: 0.9rem; }
+.top a { color: var(--faint); }
+.top a[aria-current] { color: var(--link); }
+.top nav > :first-child { margin-right: auto; color: var(--ink); font-size: 1.1rem; font-weight: 700; }
+.side { display: none; }
+.side, .contents, .chapters, .pager { font: 0.85rem/1.35 var(--sans); }
+:is(.side, .contents, .chapters) ul { margin: 0.5rem 0; padding: 0; list-style: none; }
+:is(.side, .contents, .chapters) li { padding: 0.28rem 0; }
+:is(.side, .contents, .chapters) li a:not(:hover, .name) { text-decoration: none; }
+:is(.side, .contents) li.minor { padding: 0.18rem 0 0.18rem 0.9rem; }
 .contents { margin: 1rem 0; padding: 0.6rem 0.9rem; border: 1px solid var(--rule); border-radius: 6px; }
 summary { color: var(--faint); font: 0.85rem/1.4 var(--sans); cursor: pointer; }
 .pager { display: grid; grid-template-columns: 1fr auto 1fr; gap: 1rem; margin-top: 3.5rem; padding-top: 1.2rem; border-top: 1px solid var(--rule); }
@@ -45,13 +45,13 @@ summary { color: var(--faint); font: 0.85rem/1.4 var(--sans); cursor: pointer; }
 .origin { max-width: none; margin: 1.2rem 0 0; color: var(--faint); font: 0.8rem/1.5 var(--sans); }
 .origin a { margin-right: 0.8em; }
 @media (min-width: 76rem) {
-  header nav, .columns, .sheet { max-width: 80rem; padding-inline: 1.5rem; }
+  .top nav, .columns, .sheet { max-width: 80rem; padding-inline: 1.5rem; }
   .columns { display: grid; grid-template-columns: 14.5rem minmax(0, 1fr); gap: 2.5rem; }
   main { grid-area: 1 / 2; }
-  aside { display: block; position: sticky; top: 0; align-self: start; max-height: 100vh; padding: 0.6rem 0 2rem; overflow-y: auto; scrollbar-width: thin; }
-  aside b { display: block; margin-top: 1.6rem; font-size: 0.72rem; letter-spacing: 0.06em; text-transform: uppercase; }
-  aside a { color: var(--faint); }
-  aside a[aria-current] { color: var(--link); font-weight: 600; }
+  .side { display: block; position: sticky; top: 0; align-self: start; max-height: 100vh; padding: 0.6rem 0 2rem; overflow-y: auto; scrollbar-width: thin; }
+  .side b { display: block; margin-top: 1.6rem; font-size: 0.72rem; letter-spacing: 0.06em; text-transform: uppercase; }
+  .side a { color: var(--faint); }
+  .side a[aria-current] { color: var(--link); font-weight: 600; }
   .contents { display: none; }
 }
 `;

@@ -3,6 +3,8 @@
 /** A table of plain rows and cells, as Markdown and our `table` write it. */
 const TABLE = /<table\b(?:(?!<table\b|\b(?:col|row)span=)[^])*?<\/table>/g;
 const ROW = /<tr\b[^>]*>[^]*?<\/tr>/g, CELL = /<(t[dh])\b([^>]*)>([^]*?)<\/\1>/g;
+/** A table with more characters of HTML than this is data, which nobody reads row by row. It scrolls. */
+const LARGEST = 200_000;
 
 /** Widths in characters: of a narrow screen, of a cell's padding, and the least in which a sentence reads well. */
 const SCREEN = 46, PADDING = 2, SENTENCE = 16;
@@ -22,6 +24,7 @@ function widthOf(text: string): number {
 }
 
 function adapted(table: string): string {
+  if (table.length > LARGEST) return `<div class="table">${table}</div>`;
   const rows = (table.match(ROW) ?? []).map((row) => [...row.matchAll(CELL)]);
   const widths: number[] = [], longest: number[] = [];
   for (const row of rows) {

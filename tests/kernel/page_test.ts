@@ -79,7 +79,7 @@ Deno.test("headings get the anchors that GitHub gives, and stand in the page's c
   const html = (await pages()).notebookPage({ name: "n", notebook: { cells: cells.map((text) => prose(text)) } });
   const ids = ["schrödingers-solve-again", "fig-1--x2", "title-1", "title-2"];
   assertEquals(all(html, /<h\d id="([^"]*)"/g), ["title", ...ids]);
-  assertEquals(all(html.split("<aside>")[1], /href="#([^"]*)"/g), ids);
+  assertEquals(all(html.split("<aside")[1], /href="#([^"]*)"/g), ids);
 });
 
 Deno.test("a displayed formula comes in pieces for narrow screens, split at its top level", { ignore }, async () => {

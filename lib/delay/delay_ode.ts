@@ -112,8 +112,8 @@ function generalDelayOde(given: GeneralDelayOdeSpec<ArrayInput, NumericArray>): 
   checkFunction(action, "f", spec.f);
   const basics = delayBasics("delayOde", spec as Opened<DelaySpec<ArrayInput>>, () => []), { form, start } = basics;
   const past = pastLike(start, isList(spec.delay) ? form.delays.length : undefined);
-  const { description, equation } = readRightSide(spec.f, form, start, past, spec.definition!.packed),
-    { program } = equation;
+  const { description, equation } = readRightSide(spec.f, form, start, past, spec.definition!.packed);
+  const { program } = equation;
   return delayProblem<NumericArray, FieldForm>(basics, equation, [description], program && (() => program));
 }
 

@@ -24,9 +24,8 @@ function readFunction(action: string, name: string, given: Call, t: number, star
   const signature = ofState(start), value = peek(userFunction(name, given, signature), t, toView(start));
   if (isArrayInput(value) && !tryRead(zeros([1]), value)) {
     throw new TypeError(
-      `Cannot ${action}: ${name} gives ${
-        describeValue(value)
-      }, but must give one real number. For several delays, give a list of functions`,
+      `Cannot ${action}: ${name} gives ${describeValue(value)}, but must give one real number. For several delays, ` +
+        "give a list of functions",
     );
   }
   const read = readCoefficient(given, name, { shape: [1], complex: false }, signature);

@@ -117,9 +117,9 @@ export function tangentProblem(
   const written = sources.history.program && withSlopes(sources.history.program, entries);
 
   function bindHistory(context: Context): Sampler {
-    const plain = bindPlain(context),
-      value = context.workspace.floats(n),
-      all = written && bindCompiled(written, packed);
+    const plain = bindPlain(context);
+    const value = context.workspace.floats(n);
+    const all = written && bindCompiled(written, packed);
     return (out, t) => {
       if (all) all(out, Math.min(t, first));
       else out.fill(0);
@@ -141,7 +141,14 @@ export function tangentProblem(
   else if (startProgram) compile(withSlopes(fitted(startProgram, "y0", problem.start), entries))(start.data, packed);
   start.data.set(problem.start.data);
   const form: FieldForm = {
-    ...{ size, delays, reach, varying, historyStops, program, field, history: bindHistory },
+    size,
+    delays,
+    reach,
+    varying,
+    historyStops,
+    program,
+    field,
+    history: bindHistory,
     historySlope: moving.some(Boolean) ? historySlope : undefined,
   };
   const switched = switchedFormula(program, ["t", "y"], packed);

@@ -48,11 +48,9 @@ export function readBox(action: string, unknowns: Unknowns, bounds: Bounds = {})
   }
   const outside = start.findIndex((x, i) => !(Number.isFinite(x) && x >= lower[i] && x <= upper[i]));
   if (outside >= 0) {
+    const label = labelsOf(unknowns)[outside], range = `[${lower[outside]}, ${upper[outside]}]`;
     throw new RangeError(
-      `Cannot ${action}: ${labelsOf(unknowns)[outside]} starts at ${
-        start[outside]
-      }, but must be finite and within its ` +
-        `bounds [${lower[outside]}, ${upper[outside]}]`,
+      `Cannot ${action}: ${label} starts at ${start[outside]}, but must be finite and within its bounds ${range}`,
     );
   }
   const sizes = start.map(Math.abs);

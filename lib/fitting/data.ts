@@ -61,9 +61,9 @@ function asRows({ shape, complex, data }: Dense, count: number, { shape: each }:
 }
 
 function readSigma(given: RealInput, name: string, count: number, layout: Layout): Float64Array {
-  const sigma = toDense(given, name, { ...LENIENT, complex: false }),
-    { shape, data } = sigma,
-    size = sizeOf(layout.shape);
+  const sigma = toDense(given, name, { ...LENIENT, complex: false });
+  const { shape, data } = sigma;
+  const size = sizeOf(layout.shape);
   const all = new Float64Array(count * size), rows = asRows(sigma, count, layout);
   if (rows) return rows.data;
   if (data.length === 1 || sameShape(shape, layout.shape)) return all.map((_, at) => data[at % data.length]);
@@ -82,24 +82,24 @@ export function readData(
   layout: Layout,
   first: number,
 ): { rows: Dense; sigma?: Float64Array; measurements: Measurement[] } {
-  const data = toDense(given.data, `${prefix}data`, LENIENT),
-    rows = asRows(data, count, layout),
-    size = sizeOf(layout.shape);
+  const data = toDense(given.data, `${prefix}data`, LENIENT);
+  const rows = asRows(data, count, layout);
+  const size = sizeOf(layout.shape);
   if (!rows || data.complex !== layout.complex) {
     const kind = (complex: boolean) => data.complex === layout.complex ? "" : complex ? "complex and " : "real and ";
+    const actual = kind(data.complex) + describeShape(data.shape);
+    const wanted = kind(layout.complex) + describeShape([count, ...layout.shape]);
     throw new TypeError(
-      `Cannot ${ACTION}: ${prefix}data is ${kind(data.complex)}${
-        describeShape(data.shape)
-      }, but at ${count} times the model is ` +
-        `${kind(layout.complex)}${describeShape([count, ...layout.shape])}. Let \`observe\` give what was measured`,
+      `Cannot ${ACTION}: ${prefix}data is ${actual}, but at ${count} times the model is ${wanted}. Let \`observe\` give ` +
+        "what was measured",
     );
   }
   const sigma = given.sigma === undefined ? undefined : readSigma(given.sigma, `${prefix}sigma`, count, layout);
   const measurements: Measurement[] = [];
   for (let quantity = 0; quantity < (layout.complex ? 2 : 1) * size; quantity++) {
-    const part = Math.floor(quantity / size),
-      i = quantity % size,
-      atOf = (row: number) => (part * count + row) * size + i;
+    const part = Math.floor(quantity / size);
+    const i = quantity % size;
+    const atOf = (row: number) => (part * count + row) * size + i;
     const values = order.map((row) => rows.data[atOf(row)]), present = values.filter((value) => !Number.isNaN(value));
     const mean = present.reduce((a, b) => a + b, 0) / present.length, begin = measurements.length;
     values.forEach((value, k) => {
@@ -112,8 +112,8 @@ export function readData(
         throw new RangeError(`Cannot ${ACTION}: ${prefix}sigma is ${width} in row ${row}, but must be above 0`);
       }
       if (width === Infinity) return;
-      const previous = measurements.length > begin ? first + measurements.length - 1 : -1,
-        saved = (part * order.length + k) * size + i;
+      const previous = measurements.length > begin ? first + measurements.length - 1 : -1;
+      const saved = (part * order.length + k) * size + i;
       measurements.push({ value, weight: 1 / width, at: atOf(row), saved, place: k / order.length, previous, mean });
     });
   }

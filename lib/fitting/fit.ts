@@ -47,19 +47,14 @@ export interface FitOptions<P extends Problem = Problem>
 const ACTION = "fit";
 const SET_KEYS = ["times", "data", "sigma", "observe", "events", "parameters"];
 const SOLVE_KEYS = ["observe", ...STEPPER_OPTIONS.filter((key) => key !== "path" && key !== "parameters")];
-const OPTIONS = [
-  ...new Set([
-    ...SET_KEYS,
-    "datasets",
-    "vary",
-    "start",
-    "bounds",
-    "maxIterations",
-    "progress",
-    "signal",
-    ...SOLVE_KEYS,
-  ]),
-];
+const SEARCH_KEYS = ["datasets", "vary", "start", "bounds", "maxIterations", "progress", "signal"];
+const OPTIONS = [...new Set([...SET_KEYS, ...SEARCH_KEYS, ...SOLVE_KEYS])];
+
+/** Whether a problem, or anything that the options of a fit put beside it, can read parameters. */
+function hasFormula({ definition }: Problem, { observe, events, datasets }: FitOptions): boolean {
+  const observers = datasets?.map?.((set) => set?.observe) ?? [];
+  return [definition?.spec, observe, events, observers].some((one) => holdsFormula(one, -1));
+}
 
 function readSets(model: Model, options: FitOptions, varied: readonly string[]): GivenSet[] {
   const { datasets } = options;
@@ -147,15 +142,7 @@ export async function fit(model: Model, options: FitOptions): Promise<FitResult>
     throw new TypeError(`Cannot ${ACTION}: a function that builds the problem needs \`start\`, as in { a: 1 }`);
   }
   const own = typeof model === "function" ? undefined : model.definition?.parameters ?? {};
-  if (
-    typeof model !== "function" &&
-    !holdsFormula([
-      model.definition?.spec,
-      options.observe,
-      options.events,
-      options.datasets?.map?.((set) => set?.observe),
-    ], -2)
-  ) {
+  if (typeof model !== "function" && !hasFormula(model, options)) {
     throw new TypeError(
       `Cannot ${ACTION}: this ${model.kind} has no formula, so no parameter reaches it. Write its functions with ` +
         "formula(…), or give a function that builds it: fit(({ a }) => ode(…), { start: { a: 1 }, … })",

@@ -57,6 +57,15 @@ function steepness(x: Float64Array, gradient: Float64Array, sizes: Float64Array,
   );
 }
 
+function describe({ parameters, value, converged, message, iterations }: MinimizeResult): string {
+  const shown = (entry: unknown) => typeof entry === "number" ? shortNumber(entry) : describeValue(entry);
+  const outcome = converged ? "Minimum" : `NOT converged: ${message}. The best value is`;
+  return summaryText(
+    `${outcome} ${shortNumber(value)}, after ${iterations} iterations`,
+    Object.fromEntries(Object.entries(parameters).map(([name, entry]) => [name, shown(entry)])),
+  );
+}
+
 /**
  * Finds a local minimum by the L-BFGS method, within bounds. A formula gives its exact gradient. A plain function may
  * return `{ value, gradient }`, as `gradient` does, and one that returns a number is differenced.
@@ -82,13 +91,13 @@ export async function minimize(
   checkArguments("minimize", arguments, 2);
   checkFunction(ACTION, "the first argument", f);
   checkOptions(ACTION, options, OPTIONS);
-  const start = readParameters(ACTION, options.start),
-    parameters = { ...readParameters(ACTION, options.parameters), ...start };
+  const start = readParameters(ACTION, options.start);
+  const parameters = { ...readParameters(ACTION, options.parameters), ...start };
   if (Object.keys(start).length === 0) {
     throw new TypeError(`Cannot ${ACTION}: start must give the parameters, as in { a: 0, b: 1 }`);
   }
-  const unknowns = readUnknowns(ACTION, "start", Object.keys(start), parameters),
-    box = readBox(ACTION, unknowns, options.bounds);
+  const unknowns = readUnknowns(ACTION, "start", Object.keys(start), parameters);
+  const box = readBox(ACTION, unknowns, options.bounds);
   const most = checkInteger(ACTION, "maxIterations", options.maxIterations ?? 1e4, 0), { lower, upper } = box;
   let exactDerivatives = true, iterations = 0, converged = false;
   const objective = isFormula(f)
@@ -110,11 +119,8 @@ export async function minimize(
   try {
     let x = box.start, value = objective(x, gradient);
     if (!Number.isFinite(value) || !allFinite(gradient)) {
-      throw new RangeError(
-        `Cannot ${ACTION}: at the start the ${
-          Number.isFinite(value) ? "gradient is not finite" : `value is ${value}`
-        }. Start elsewhere`,
-      );
+      const flaw = Number.isFinite(value) ? "the gradient is not finite" : `the value is ${value}`;
+      throw new RangeError(`Cannot ${ACTION}: at the start ${flaw}. Start elsewhere`);
     }
     for (let round = 0; round <= RESTARTS && goesOn(); round++) {
       const sizes = sizesAt(x), scaled = (vector: Float64Array) => vector.map((entry, j) => entry / sizes[j]);
@@ -150,16 +156,7 @@ export async function minimize(
     const stuck = "the gradient does not vanish. The function may have a kink, an edge or no minimum";
     const message = endingOf({ converged, aborted: bar.aborted, iterations, stuck: iterations < most && stuck });
     const found = byName(unknowns, x) as MinimizeResult["parameters"];
-    const shown = Object.entries(found).map((
-      [name, entry],
-    ) => [name, typeof entry === "number" ? shortNumber(entry) : describeValue(entry)]);
-    const title = `${converged ? "Minimum" : `NOT converged: ${message}. The best value is`} ${
-      shortNumber(value)
-    }, after ${iterations} iterations`;
-    return withSummary(
-      { parameters: found, value, converged, message, iterations, exactDerivatives },
-      () => summaryText(title, Object.fromEntries(shown)),
-    );
+    return withSummary({ parameters: found, value, converged, message, iterations, exactDerivatives }, describe);
   } finally {
     await bar.finish();
   }

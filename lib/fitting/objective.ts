@@ -19,9 +19,9 @@ export const ACTION = "minimize";
 /** For a formula, whose gradient is exact. */
 export function ofFormula(formula: Formula, parameters: Parameters, unknowns: Unknowns): Objective {
   const reading = readFormula(formula, { name: "to minimize", values: [], parameters }), { entries } = unknowns;
-  const { graph, inputs, outputs } = reading,
-    packed = packParameters(parameters),
-    all = new Float64Array(1 + entries.length);
+  const { graph, inputs, outputs } = reading;
+  const packed = packParameters(parameters);
+  const all = new Float64Array(1 + entries.length);
   if (outputs.length !== 1) {
     const actual = reading.complex ? "a complex value" : describeShape(reading.shape);
     throw new TypeError(`Cannot ${ACTION}: the formula gives ${actual}, but must give one real number`);

@@ -129,8 +129,8 @@ export class Residuals implements Squares {
 
   /** Solves one set's problem with the variables at `x`. The user's options go before `more`. */
   solve(set: GivenSet, x: Float64Array, more: SolveOptions, derivatives: boolean): Solution {
-    const [problem, own] = this.#build(set, x),
-      options = { ...this.exact ? {} : FOR_DIFFERENCES, ...more, ...own, progress: false };
+    const [problem, own] = this.#build(set, x);
+    const options = { ...this.exact ? {} : FOR_DIFFERENCES, ...more, ...own, progress: false };
     if (!derivatives) return solve(problem, options);
     const names = this.#unknowns.list.map(({ name }) => name);
     return solveTangent(problem, options, readUnknowns("fit", "vary", names, problem.definition!.parameters), true);
@@ -153,8 +153,8 @@ export class Residuals implements Squares {
   }
 
   #pointOf(x: Float64Array, solutions: readonly Solution[]): Point {
-    const residuals = new Float64Array(this.measurements.length),
-      exact = this.exact ? Array.from(x, () => residuals.slice()) : undefined;
+    const residuals = new Float64Array(this.measurements.length);
+    const exact = this.exact ? Array.from(x, () => residuals.slice()) : undefined;
     let first = 0;
     this.sets.forEach(({ measurements, times: { sorted } }, k) => {
       const { t, y, derivatives } = solutions[k], model = reader(y);

@@ -73,12 +73,11 @@ function tableOf(
   rows.unshift(["parameter", "value", "standard error", ""]);
   const widths = rows[0].map((_, k) => Math.max(...rows.map((row) => row[k].length)));
   const { converged, message, chiSquared, degreesOfFreedom, iterations, exactDerivatives } = result;
+  const remark = exactDerivatives ? "" : "; derivatives by differences";
   return [
     converged ? `Fit, converged in ${iterations} iterations` : `Fit, NOT converged: ${message}`,
     ...rows.map((row) => `  ${row.map((cell, k) => cell.padEnd(widths[k])).join("  ")}`.trimEnd()),
-    `  χ² = ${shortNumber(chiSquared)} for ${degreesOfFreedom} degrees of freedom${
-      exactDerivatives ? "" : "; derivatives by differences"
-    }`,
+    `  χ² = ${shortNumber(chiSquared)} for ${degreesOfFreedom} degrees of freedom${remark}`,
   ].join("\n");
 }
 

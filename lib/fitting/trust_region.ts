@@ -85,15 +85,17 @@ export class TrustRegion {
     const image = mixture(this.#residuals.length, [...change], this.#columns);
     const predicted = -innerProduct(image, image) - 2 * innerProduct(image, this.#residuals);
     const next = predicted > 0 ? this.#squares.at(trial) : undefined;
-    const gain = next ? this.cost - innerProduct(next.residuals, next.residuals) : NaN,
-      accepted = gain > 0 && next!.columns();
+    const gain = next ? this.cost - innerProduct(next.residuals, next.residuals) : NaN;
+    const accepted = gain > 0 && next!.columns();
     const length = euclideanNorm(change.map((d, j) => d / this.#scales[j]));
     if (!accepted || gain < 0.25 * predicted) this.#radius = 0.25 * Math.min(length || Infinity, this.#radius);
     else if (gain > 0.75 * predicted && length > 0.95 * this.#radius) this.#radius *= 2;
     if (accepted) this.#moveTo(next!);
     if (this.outcome || gain > 1e-13 * this.cost && accepted) return;
-    const { noise } = this.#squares,
-      tiny = x.every((value, j) => !(this.#radius * this.#scales[j] > 1e-13 * (Math.abs(value) || this.#box.sizes[j])));
+    const { noise } = this.#squares;
+    const tiny = x.every((value, j) =>
+      !(this.#radius * this.#scales[j] > 1e-13 * (Math.abs(value) || this.#box.sizes[j]))
+    );
     if (this.#reach ** 2 <= noise * (2 * Math.sqrt(this.cost) + noise) || this.#steepest <= 10 * ORTHOGONAL) {
       this.outcome = "converged";
     } else if (tiny) this.outcome = "stuck";
@@ -101,8 +103,8 @@ export class TrustRegion {
 
   #moveTo(point: Point): void {
     const { x, residuals } = this.point = point, { lower, upper } = this.#box, { accuracy, noise } = this.#squares;
-    const { lengths, triples: all } = normalized(point.columns()!),
-      triples = all.filter(({ value }) => value > accuracy);
+    const { lengths, triples: all } = normalized(point.columns()!);
+    const triples = all.filter(({ value }) => value > accuracy);
     this.cost = innerProduct(residuals, residuals);
     this.#columns = lengths.map((length, j) =>
       Float64Array.from(triples, ({ value, right }) => value * right[j] * length)

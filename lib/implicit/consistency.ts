@@ -98,11 +98,10 @@ export function consistency(context: Context, { field, mass, jacobian }: Constra
     // The driver names the source of values that are not finite.
     if (!allFinite(value)) return;
     const worst = next.reduce((worst, x, i) => Math.abs(x) > Math.abs(next[worst]) ? i : worst, 0);
+    const miss = next[worst].toPrecision(3);
     throw new StepFailure(
-      `the state is not consistent: the algebraic equation in row ${worst} of mass is missed by ` +
-        `${
-          next[worst].toPrecision(3)
-        }, and Newton's iteration finds no state nearby that meets it. Start closer to one`,
+      `the state is not consistent: the algebraic equation in row ${worst} of mass is missed by ${miss}, and ` +
+        "Newton's iteration finds no state nearby that meets it. Start closer to one",
     );
   };
 }

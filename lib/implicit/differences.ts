@@ -131,8 +131,8 @@ export class Jacobian {
     for (let j = 0; j < n; j++) {
       let driven = 0;
       for (let k = 0; k < n; k++) if (k !== j) driven += Math.abs(a[j * n + k]) * moves[k];
-      const better = share * reach(Math.abs(y[j]), moves[j] + length * driven / brakes[j]),
-        ratio = better / increments[j];
+      const better = share * reach(Math.abs(y[j]), moves[j] + length * driven / brakes[j]);
+      const ratio = better / increments[j];
       if (ratio > MISJUDGED || (ratio > 0 && ratio < 1 / MISJUDGED)) this.#column(a, j, better, t);
     }
   }

@@ -154,10 +154,10 @@ export class Pencil {
 
   /** GMRES on the system that is preconditioned from the left, so that its residual is close to the error. */
   #krylov(complex: boolean, shift: Float64Array, precondition: (x: Float64Array) => void): (x: Float64Array) => void {
-    const { workspace, stats } = this.#context,
-      { allowances } = this,
-      n = allowances.length,
-      length = complex ? 2 * n : n;
+    const { workspace, stats } = this.#context;
+    const { allowances } = this;
+    const n = allowances.length;
+    const length = complex ? 2 * n : n;
     const gmres = new Gmres(workspace, length, complex, RESTART), [v, image] = workspace.several(2, length);
 
     function weigh(x: Float64Array): void {

@@ -73,8 +73,11 @@ export class StiffSystem {
   /** out −= weight·Mx, for one state or for several in a row. */
   subtractMass(out: Float64Array, weight: number, x: Float64Array): void {
     const { mass } = this;
-    if (mass) { for (let at = 0; at < out.length; at += mass.pattern.size) addImage(out, -weight, mass, x, at); }
-    else for (let i = 0; i < out.length; i++) out[i] -= weight * x[i];
+    if (mass) {
+      for (let at = 0; at < out.length; at += mass.pattern.size) addImage(out, -weight, mass, x, at);
+    } else {
+      for (let i = 0; i < out.length; i++) out[i] -= weight * x[i];
+    }
   }
 
   /** Moves y onto the algebraic equations, if there are any. The first call refuses a pattern that f contradicts. */

@@ -78,9 +78,9 @@ export function commutator<A extends OperatorInput, B extends OperatorInput>(a: 
 export function commutator(a: OperatorInput, b: OperatorInput): OperatorInput {
   checkArguments("commutator", arguments, 2);
   if (isAnyOperator(a) && isAnyOperator(b)) return operatorCommutator(a, b);
-  const action = "form a commutator",
-    left = toSquare(asArray(a), "a", { action }),
-    right = toSquare(asArray(b), "b", { action });
+  const action = "form a commutator";
+  const left = toSquare(asArray(a), "a", { action });
+  const right = toSquare(asArray(b), "b", { action });
   checkSameShape(action, left, right);
   return toView(denseCommutator(left, right));
 }

@@ -58,11 +58,11 @@ class Block {
 
   /** Makes the vectors orthonormal, and turns them into Ritz vectors. */
   rotate(): void {
-    const { vectors } = this,
-      p = vectors.length,
-      [w] = this.#scratch,
-      small = zeros([p, p], this.#complex),
-      { data } = small;
+    const { vectors } = this;
+    const p = vectors.length;
+    const [w] = this.#scratch;
+    const small = zeros([p, p], this.#complex);
+    const { data } = small;
     vectors.forEach((v, j) => {
       for (let pass = 0; pass < 2; pass++) this.#exclude(v, j), divide(v, v, norm(v));
       this.#H.apply(w, v);
@@ -114,16 +114,16 @@ function iterate(
   rtol: number,
 ): { values: Float64Array; vectors: Dense } | undefined {
   const { size, complex } = H, length = complex ? 2 * size : size, bound = H.bind(plainHost(workspace), complex);
-  const block = new Block(workspace, bound, length, complex),
-    highest = lowestEigenpair(weightedSum([H], [-1], [0]), { rtol: 1e-3 });
+  const block = new Block(workspace, bound, length, complex);
+  const highest = lowestEigenpair(weightedSum([H], [-1], [0]), { rtol: 1e-3 });
   let degree = FIRST_DEGREE, before = Infinity, wanted = Math.ceil(1.25 * count) + GUARDS;
   for (let round = 0; round < MAX_ROUNDS; round++) {
     if (wanted > DENSE_SHARE * size) return undefined;
     block.grow(wanted);
     block.rotate();
     const { values, residuals } = block, last = values[count - 1], peak = Math.max(-highest.value, values.at(-1)!);
-    const allowed = rtol * Math.max(Math.abs(peak), Math.abs(values[0])),
-      found = residuals.findIndex((r) => r > allowed);
+    const allowed = rtol * Math.max(Math.abs(peak), Math.abs(values[0]));
+    const found = residuals.findIndex((r) => r > allowed);
     if (found < 0 || found >= count) {
       const vectors = zeros([size, count], complex);
       for (let j = 0; j < count; j++) {
@@ -133,8 +133,8 @@ function iterate(
     }
     const top = Math.max(peak, Math.min(bound.enclosure.right, peak + highest.residual + (peak - values[0]) / 50)) +
       allowed;
-    const worst = Math.max(...residuals.slice(0, count)),
-      resolved = () => last + (top - last) * (LIFT / 2 / degree) ** 2;
+    const worst = Math.max(...residuals.slice(0, count));
+    const resolved = () => last + (top - last) * (LIFT / 2 / degree) ** 2;
     if (worst > before / 10) {
       // Either the filter is too blunt, or the block ends inside a cluster of levels that no filter could part.
       const crowded = values.at(-1)! - last < (resolved() - last) / 16 && 4 * wanted * length <= ROOM;

@@ -113,23 +113,23 @@ export function chargedParticle<P extends ParameterValues = ParameterValues>(
   });
   const parts =
     (turn: Turn) => (context: Context) => [driftPart(3, context), pushPart(turn, bindLorentz(context), context)];
-  const listed = listing(E, B),
-    problem: ChargedParticle = {
-      ...basics,
-      ...listed,
-      defaultMethod: (request) => request.adaptive ? adaptiveMethod(problem, request) : boris(),
-      layout: { ...driftKickLayout(listed.autonomous), kineticFirst: false },
-      split: parts(EXACT),
-      borisParts: parts(MIDPOINT),
-      program: fieldProgram(basics, nodes),
-      field(context) {
-        const lorentz = bindLorentz(context);
-        return (out, t, y) => {
-          lorentz(out, t, y);
-          for (let i = 0; i < 3; i++) out[3 + i] = out[i], out[i] = y[3 + i];
-        };
-      },
-    };
+  const listed = listing(E, B);
+  const problem: ChargedParticle = {
+    ...basics,
+    ...listed,
+    defaultMethod: (request) => request.adaptive ? adaptiveMethod(problem, request) : boris(),
+    layout: { ...driftKickLayout(listed.autonomous), kineticFirst: false },
+    split: parts(EXACT),
+    borisParts: parts(MIDPOINT),
+    program: fieldProgram(basics, nodes),
+    field(context) {
+      const lorentz = bindLorentz(context);
+      return (out, t, y) => {
+        lorentz(out, t, y);
+        for (let i = 0; i < 3; i++) out[3 + i] = out[i], out[i] = y[3 + i];
+      };
+    },
+  };
   return problem;
 }
 

@@ -39,9 +39,9 @@ const LINEAR = { ...QUADRATIC, goal: Number.EPSILON / 4, corrections: 100 };
 /** Steps on wide states, each made of steps of RATTLE with the lengths `weights`. */
 function rattleScheme(weights: readonly number[], problem: HamiltonianProblem, context: Context): Scheme {
   const { constraints, reach, separable, force: bindForce } = problem.constrained!, { workspace } = context;
-  const n = problem.start.data.length / 2,
-    { packed } = problem.definition!,
-    iterations = constraints.iterations.map(compile);
+  const n = problem.start.data.length / 2;
+  const { packed } = problem.definition!;
+  const iterations = constraints.iterations.map(compile);
   const [x, next] = workspace.several(2, 2 * n + constraints.count), times = workspace.floats(3);
   const force = bindForce(context), latest = new LatestForce(force, n, context);
   const trial = workspace.floats(2 * n), pull = workspace.floats(n);
@@ -52,8 +52,8 @@ function rattleScheme(weights: readonly number[], problem: HamiltonianProblem, c
   const equations: Equations = {
     scale: NaN,
     residual(_, round) {
-      if (separable) { if (round === 0) copy(pull, latest.at(times[half], y)); }
-      else if (round === 0 || half === 0) {
+      if (separable && round === 0) copy(pull, latest.at(times[half], y));
+      if (!separable && (round === 0 || half === 0)) {
         for (let i = 0; i < 2 * n; i++) trial[i] = i < n ? y[i] : y[i] + x[i];
         force(pull, times[half], trial);
       }

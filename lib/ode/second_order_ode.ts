@@ -49,8 +49,8 @@ export function secondOrderOde<P extends ParameterValues = ParameterValues>(
       `Cannot ${action}: y0 is ${describeShape([y0.length])}, but needs a velocity for each position`,
     );
   }
-  const layout = { shape: [positions], complex: false, data: y0.subarray(0, positions) },
-    f = readCoefficient(opened.f, "f", layout, ofState(layout));
+  const layout = { shape: [positions], complex: false, data: y0.subarray(0, positions) };
+  const f = readCoefficient(opened.f, "f", layout, ofState(layout));
   const acceleration = (context: Context) => bindCounted(f, context);
   const basics = problemBasics<RealArray>("secondOrderOde", opened), { nodes } = f;
   return {

@@ -55,8 +55,8 @@ export function semilinearOde<Y extends ArrayInput = RealInput, P extends Parame
   const opened = openSpec("semilinearOde", semilinearOde, spec, ["linear", "f", "y0", "span"]);
   const basics = problemBasics<ArrayOf<Y>>("semilinearOde", opened), { start } = basics;
   checkFunction(action, "f", opened.f);
-  const linear = readLinearPart(action, opened.linear, start),
-    f = readCoefficient(opened.f, "f", start, ofState(start));
+  const linear = readLinearPart(action, opened.linear, start);
+  const f = readCoefficient(opened.f, "f", start, ofState(start));
 
   function rest(context: Context): Field {
     const sample = bindCounted(f, context), constant = linear.constant && context.workspace.copy(linear.constant);

@@ -71,8 +71,8 @@ function isDue({ reach }: Instant, margin: number, rate: number): boolean {
 function isImminent(instant: Instant, start: Trial, { when, times, direction }: ActingRule): boolean {
   const { t, packed, reach } = instant;
   if (!when) return times!.some((at) => (at - t) / reach > 0 && (at - t) / reach <= 1);
-  const [value] = valuesOf(when, t, start.y, packed),
-    [rate] = ratesOf(when, t, start.y, packed, instant.velocity(start));
+  const [value] = valuesOf(when, t, start.y, packed);
+  const [rate] = ratesOf(when, t, start.y, packed, instant.velocity(start));
   return direction * value <= 0 && isDue(instant, value, rate * Math.sign(value));
 }
 

@@ -128,8 +128,8 @@ export function equationOf(problem: Problem, entries: Entries, byTerms = false):
     if (sum) return sum;
   }
   if (program) return { size, program: program(), maps: [] };
-  const f = (problem.coefficients?.[0] as Coefficient | undefined)?.program,
-    mass = (problem as ImplicitProblem).implicit?.mass;
+  const f = (problem.coefficients?.[0] as Coefficient | undefined)?.program;
+  const mass = (problem as ImplicitProblem).implicit?.mass;
   if (f && mass) return { size, program: f, maps: [], mass };
   if (f && problem.kind === "semilinearOde") return ofSemilinear(problem, f, entries);
   throw refusal(problem);

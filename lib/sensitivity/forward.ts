@@ -152,8 +152,8 @@ export function solveTangent(
   if (observe) readings.push(observe);
   checkNotFixed(unknowns, readings);
   if (!search) checkNoKink(problem, unknowns, readings);
-  const stacked = stackedOptions(problem, options, rules, entries.length + 1),
-    shifts = new Float64Array(entries.length);
+  const stacked = stackedOptions(problem, options, rules, entries.length + 1);
+  const shifts = new Float64Array(entries.length);
   let tangent = ownTangent(problem, entries, rules), follow: Follower | undefined;
   if (!tangent) {
     const equation = equationOf(problem, entries), y0 = stackedStart(problem, entries), { method } = options;

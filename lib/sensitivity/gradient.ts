@@ -6,7 +6,7 @@ import type { Problem } from "../core/contracts.ts";
 import { originOf } from "../core/methods.ts";
 import { parameterRanges } from "../formula/graph/parameters.ts";
 import type { ParameterValues, StateFormula, Untyped } from "../model/formula.ts";
-import { heedingSignal, type ProgressOptions } from "../platform/progress.ts";
+import { heedingSignal } from "../platform/progress.ts";
 import { type SolveOptions, STEPPER_OPTIONS, type StepperOptions } from "../solve/options.ts";
 import { adjointGradient, type Slope } from "./adjoint/adjoint.ts";
 import { isUnitary } from "./adjoint/backward.ts";
@@ -27,7 +27,7 @@ export interface GradientOptions<P extends Problem = Problem>
   /** The parameters to differentiate by. By default all that hold numbers and decide no loop or index. */
   derivatives?: readonly string[];
   /** Ends the work by throwing its reason. It is heard if it fires before the call, or from a `progress` function. */
-  signal?: ProgressOptions["signal"];
+  signal?: AbortSignal;
 }
 
 /** What `gradient` returns. */
@@ -55,8 +55,8 @@ function hasAdjoint(problem: Problem, { maps }: Equation, { method, steps, dt }:
 function forwardGradient(problem: Problem, options: SolveOptions, unknowns: Unknowns): Slope {
   const summed = options.saveAt !== undefined, mayEnd = options.events?.some(({ terminal }) => terminal);
   const saveAt = summed || mayEnd ? options.saveAt : [problem.span[1]];
-  const { y, derivatives } = solveTangent(problem, { ...options, saveAt }, unknowns),
-    rows = (y as RealArray).shape[0];
+  const { y, derivatives } = solveTangent(problem, { ...options, saveAt }, unknowns);
+  const rows = (y as RealArray).shape[0];
   function total({ data, size }: RealArray): number[] {
     const sums = Array(size / rows || 0).fill(0);
     for (let at = summed ? 0 : size - sums.length; at < size; at++) sums[at % sums.length] += data[at];
@@ -112,8 +112,8 @@ export function gradient(problem: Problem, given: GradientOptions): GradientResu
   problem = withOverrides(ACTION, problem, given);
   const { of: formula, derivatives, parameters: _, ...options } = heedingSignal(ACTION, given);
   checkFunction(ACTION, "of", formula);
-  const of = readOfState(formula, "of", problem, "its derivative is needed"),
-    rules = actingRules(options.events, problem);
+  const of = readOfState(formula, "of", problem, "its derivative is needed");
+  const rules = actingRules(options.events, problem);
   if (of.outputs.length !== 1) {
     const actual = of.complex ? "a complex value" : describeShape(of.shape);
     throw new TypeError(`Cannot ${ACTION}: the formula of gives ${actual}, but must give one real number`);

@@ -45,8 +45,8 @@ export function gridEquation(problem: GridProblem, entries: Entries) {
   }
   // Parameters that only the Hamiltonian has come last, as constants.
   const parameters = { ...definition.parameters, ...owner.parameters, ...definition.parameters };
-  const further = Array.from(packParameters(parameters).subarray(definition.packed.length)),
-    ranges = parameterRanges(parameters);
+  const further = Array.from(packParameters(parameters).subarray(definition.packed.length));
+  const ranges = parameterRanges(parameters);
   const readings = perComponent(potential, problem).map((given) => {
     if (typeof given !== "function") return undefined;
     if (!isFormula(given)) throw unreadable("potential");
@@ -67,8 +67,8 @@ export function gridEquation(problem: GridProblem, entries: Entries) {
         ? inline(graph, reading, [pointOf(problem, i).map((x) => graph.constant(x)), t, all])[0]
         : graph.constant(value);
       return readings.reduce((sum: Node, _, k) => {
-        const [re, im] = [y[k * size + i], y[n + k * size + i]],
-          density = graph.add(graph.mul(re, re), graph.mul(im, im));
+        const [re, im] = [y[k * size + i], y[n + k * size + i]];
+        const density = graph.add(graph.mul(re, re), graph.mul(im, im));
         return graph.add(sum, graph.mul(graph.constant(coupling[j * components + k]), density));
       }, own);
     });
@@ -90,9 +90,9 @@ export function gridEquation(problem: GridProblem, entries: Entries) {
 
 /** The start of a condensate as a program of (t, nothing, parameters), if it is given by formulas of the point. */
 export function gridStart(problem: GridProblem): Program | undefined {
-  const { spec, parameters, packed, shared } = problem.definition!,
-    { y0 } = spec as { y0: unknown },
-    { data } = problem.start;
+  const { spec, parameters, packed, shared } = problem.definition!;
+  const { y0 } = spec as { y0: unknown };
+  const { data } = problem.start;
   if (!holdsFormula(y0)) return undefined;
   const { size } = problem.model.grid, n = data.length / 2;
   const readings = perComponent(y0, problem).map((given): Reading | undefined =>
@@ -102,8 +102,8 @@ export function gridStart(problem: GridProblem): Program | undefined {
     buildProgram([1, 0, packed.length], (graph, _, __, p) => {
       const nodes = Array.from(data, (x) => graph.constant(x));
       for (let at = 0; at < n; at++) {
-        const reading = readings[Math.floor(at / size)],
-          x = pointOf(problem, at % size).map((value) => graph.constant(value));
+        const reading = readings[Math.floor(at / size)];
+        const x = pointOf(problem, at % size).map((value) => graph.constant(value));
         if (reading) [nodes[at], nodes[n + at] = graph.zero] = inline(graph, reading, [x, p]);
       }
       return nodes;

@@ -69,8 +69,8 @@ function isOnKink(program: Program, entries: Entries, packed: Float64Array): boo
   }
   const here = factsAt(0), touching = [...nodes.keys()].filter((k) => here[3 * k + 1] === 0 || here[3 * k + 2] === 0);
   if (touching.length === 0) return false;
-  const sides = [factsAt(1), factsAt(-1)],
-    ties = touching.filter((k) => sides.some((side) => side[3 * k] !== here[3 * k]));
+  const sides = [factsAt(1), factsAt(-1)];
+  const ties = touching.filter((k) => sides.some((side) => side[3 * k] !== here[3 * k]));
   if (ties.length === 0) return false;
 
   const graph = new Graph(), inputs = others.map(({ length }) => graph.variables(length));

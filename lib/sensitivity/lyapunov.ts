@@ -8,7 +8,7 @@ import type { Field, FieldProblem, Problem } from "../core/contracts.ts";
 import { timeSlack } from "../core/schedule.ts";
 import { largestMagnitude } from "../linalg/flat/norms.ts";
 import { divide, fillIrregular, norm, takeOut } from "../linalg/flat/vector.ts";
-import { heedingSignal, type ProgressOptions } from "../platform/progress.ts";
+import { heedingSignal } from "../platform/progress.ts";
 import { type SolveOptions, STEPPER_OPTIONS, type StepperOptions } from "../solve/options.ts";
 import { actingRules, hasMovingJumps } from "./causes.ts";
 import { Crossings, haltAt } from "./crossings.ts";
@@ -25,7 +25,7 @@ export interface LyapunovOptions
   /** Find only this many of the largest exponents. By default one for each real number in the state. */
   count?: number;
   /** Ends the work by throwing its reason. It is heard if it fires before the call, or from a `progress` function. */
-  signal?: ProgressOptions["signal"];
+  signal?: AbortSignal;
 }
 
 const ACTION = "find Lyapunov exponents";
@@ -50,8 +50,8 @@ function orthonormalize(stacked: Float64Array, n: number, logs: Float64Array): v
 function bindDifferenced(problem: FieldProblem, context: Context): Field {
   const f = problem.field(context), n = problem.start.data.length, [moved, low] = context.workspace.several(2, n);
   return (out, t, stacked) => {
-    const y = stacked.subarray(0, n),
-      reach = NUDGE * Math.max(largestMagnitude(y), NUDGE * largestMagnitude(problem.start.data)) || NUDGE;
+    const y = stacked.subarray(0, n);
+    const reach = NUDGE * Math.max(largestMagnitude(y), NUDGE * largestMagnitude(problem.start.data)) || NUDGE;
     f(out.subarray(0, n), t, y);
     for (let at = n; at < out.length; at += n) {
       const high = out.subarray(at, at + n), h = reach / (largestMagnitude(stacked.subarray(at, at + n)) || 1);
@@ -110,9 +110,9 @@ export function lyapunovExponents(problem: Problem, options: LyapunovOptions = {
     (x) => x >= 0 && x < length,
   );
   checkInteger(ACTION, "count", count, 1, n);
-  const rules = actingRules(solving.events, problem),
-    acts = rules.some(Boolean),
-    equation = equationOrNone(problem, acts);
+  const rules = actingRules(solving.events, problem);
+  const acts = rules.some(Boolean);
+  const equation = equationOrNone(problem, acts);
   const y0 = fillIrregular(new Float64Array(n * (count + 1))), [sums, logs] = [0, 1].map(() => new Float64Array(count));
   y0.set(data);
   orthonormalize(y0, n, logs);

@@ -42,8 +42,8 @@ export function noisyTangent(problem: Problem, entries: Entries): Problem {
 
   function stacked(coefficient: Coefficient, ofState: boolean) {
     const program = stackedProgram(programOf(coefficient, coefficient.nodes, ofState ? n : 0), entries);
-    const [rows = 1, ...columns] = coefficient.layout.shape,
-      inputs = ofState ? program.inputs : program.inputs.toSpliced(1, 1);
+    const [rows = 1, ...columns] = coefficient.layout.shape;
+    const inputs = ofState ? program.inputs : program.inputs.toSpliced(1, 1);
     const shape = coefficient.layout.shape.length === 2 && coefficient.name === "noise"
       ? [rows * count, ...columns]
       : undefined;

@@ -98,8 +98,8 @@ export function pullProgram(program: Program, entries: Entries, by: "state" | "e
   return remembered(program, `pull ${by} ${keyOf(entries)}`, () => {
     const lengths = [...program.inputs.map(({ length }) => length), program.outputs.length];
     return buildProgram(lengths, (graph, t, y, p, weights) => {
-      const chosen = entries.map((at) => p[at]),
-        variables = { state: y, entries: chosen, all: [...t, ...y, ...chosen] };
+      const chosen = entries.map((at) => p[at]);
+      const variables = { state: y, entries: chosen, all: [...t, ...y, ...chosen] };
       return reverse(graph, inline(graph, program, [t, y, p]), weights, variables[by]);
     });
   });

@@ -17,11 +17,11 @@ export interface Rows {
 /** The blocks of each row from number `first` on, which lie along the `last` axes of the result. */
 export function gather({ data, layout, axes }: Rows, first = 0, last: readonly number[] = []): Dense {
   const { shape, complex } = layout, result = zeros([...axes, ...shape, ...last], complex), out = result.data;
-  const rows = sizeOf(axes),
-    size = sizeOf(shape),
-    count = sizeOf(last),
-    n = doublesOf(layout),
-    width = data.length / rows;
+  const rows = sizeOf(axes);
+  const size = sizeOf(shape);
+  const count = sizeOf(last);
+  const n = doublesOf(layout);
+  const width = data.length / rows;
   for (let part = 0, at = 0; part < n; part += size) {
     for (let row = 0; row < rows; row++) {
       for (let i = 0; i < size; i++) {

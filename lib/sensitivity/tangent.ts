@@ -89,9 +89,9 @@ function bindLooped(
     run(values, time, y, packed);
     assemble(out.subarray(0, size), values, y);
     for (let j = 0, at = size; j < count; j++, at += size) {
-      const slope = stacked.subarray(at, at + size),
-        rate = out.subarray(at, at + size),
-        k = Math.min(j, entries.length);
+      const slope = stacked.subarray(at, at + size);
+      const rate = out.subarray(at, at + size);
+      const k = Math.min(j, entries.length);
       unit[k] = 1;
       push!(changes, time, y, packed, 0, slope, unit);
       unit[k] = 0;

@@ -77,9 +77,9 @@ export class GroupedDifferences {
    */
   thoroughlyAt(t: number, y: Float64Array, value: Float64Array): Entries {
     const entries = this.at(t, y, value), { groups, starts, rows, places } = colourColumns(entries.pattern);
-    const { values } = entries,
-      short = this.#increments,
-      least = ABOVE_ROUNDING ** 1.5 * Number.EPSILON * largestMagnitude(y);
+    const { values } = entries;
+    const short = this.#increments;
+    const least = ABOVE_ROUNDING ** 1.5 * Number.EPSILON * largestMagnitude(y);
     if (short.every((increment) => increment > least / 100)) return entries;
     const long = short.map((increment) => Math.max(increment, least)), noise = new Float64Array(y.length);
     termSizes(noise, entries, y);
@@ -87,8 +87,8 @@ export class GroupedDifferences {
       this.#quotients.vary(group, long, t, false);
       for (const j of group) {
         for (let q = starts[j]; q < starts[j + 1]; q++) {
-          const slope = this.#quotients.slope(rows[q], j),
-            largest = Math.max(Math.abs(slope), Math.abs(values[places[q]]));
+          const slope = this.#quotients.slope(rows[q], j);
+          const largest = Math.max(Math.abs(slope), Math.abs(values[places[q]]));
           if (largest * short[j] < ABOVE_ROUNDING * Number.EPSILON * noise[rows[q]]) values[places[q]] = slope;
         }
       }

@@ -37,8 +37,8 @@ export function singularTriples(columns: readonly Float64Array[], factors: Array
       for (let i = 0; i < j; i++) {
         const overlap = innerProduct(images[i], images[j]);
         if (!(Math.abs(overlap) > 1e-14 * Math.sqrt(squares[i]) * Math.sqrt(squares[j]))) continue;
-        const zeta = (squares[j] - squares[i]) / (2 * overlap),
-          tangent = (zeta < 0 ? -1 : 1) / (Math.abs(zeta) + Math.hypot(1, zeta));
+        const zeta = (squares[j] - squares[i]) / (2 * overlap);
+        const tangent = (zeta < 0 ? -1 : 1) / (Math.abs(zeta) + Math.hypot(1, zeta));
         const c = 1 / Math.sqrt(1 + tangent ** 2);
         rotate(images[i], images[j], c, c * tangent);
         rotate(rights[i], rights[j], c, c * tangent);

@@ -111,8 +111,8 @@ function complexSeries(out: Float64Array, m: Float64Array): void {
   let evenRe = 1, evenIm = 0, oddRe = 1, oddIm = 0;
   for (let k = 18; k > 0; k -= 2) {
     const evenWeight = 1 / (k * (k - 1)), oddWeight = 1 / (k * (k + 1));
-    const nextEven = 1 + evenWeight * (zRe * evenRe - zIm * evenIm),
-      nextOdd = 1 + oddWeight * (zRe * oddRe - zIm * oddIm);
+    const nextEven = 1 + evenWeight * (zRe * evenRe - zIm * evenIm);
+    const nextOdd = 1 + oddWeight * (zRe * oddRe - zIm * oddIm);
     evenIm = evenWeight * (zRe * evenIm + zIm * evenRe), evenRe = nextEven;
     oddIm = oddWeight * (zRe * oddIm + zIm * oddRe), oddRe = nextOdd;
   }

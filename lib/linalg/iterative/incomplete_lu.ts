@@ -26,10 +26,10 @@ export class IncompleteLu {
 
   /** Factors the matrix of these values. Returns false if a row is zero or not finite. */
   factor(values: Float64Array): boolean {
-    const { size, starts, columns } = this.#pattern,
-      a = this.#factors,
-      diagonal = this.#diagonal,
-      places = this.#places;
+    const { size, starts, columns } = this.#pattern;
+    const a = this.#factors;
+    const diagonal = this.#diagonal;
+    const places = this.#places;
     a.set(values);
     for (let i = 0; i < size; i++) {
       let total = 0;

@@ -70,8 +70,8 @@ const MOST_REAL_ROWS = 8000, MOST_COMPLEX_ROWS = 5700;
 
 /** A checked copy of the square matrix or operator `A`, for work that grows with the cube of its order times `widening`. */
 export function toModerateSquare(A: OperatorInput, options: DenseOptions & { action: string }, widening = 1): Dense {
-  const operator = isAnyOperator(A) ? toOperator(A, "A", options.action) : undefined,
-    rows = operator?.size ?? shapeOf(A)[0];
+  const operator = isAnyOperator(A) ? toOperator(A, "A", options.action) : undefined;
+  const rows = operator?.size ?? shapeOf(A)[0];
   const most = Math.floor(((operator?.complex ?? isComplexInput(A)) ? MOST_COMPLEX_ROWS : MOST_REAL_ROWS) / widening);
   if (!(rows > most)) return operator ? operatorToDense(operator) : toSquare(A as ArrayInput, "A", options);
   throw new RangeError(

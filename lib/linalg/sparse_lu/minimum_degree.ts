@@ -171,8 +171,8 @@ class QuotientGraph {
 /** The nodes of a symmetric graph in the order of their elimination, in groups that can go together. */
 export function minimumDegreeOrder(neighbours: readonly number[][]): number[][] {
   // A node joined to very many others would go last anyway, and would make each step before that slow.
-  const crowd = Math.max(16, 10 * Math.sqrt(neighbours.length)),
-    crowded = (node: number) => neighbours[node].length > crowd;
+  const crowd = Math.max(16, 10 * Math.sqrt(neighbours.length));
+  const crowded = (node: number) => neighbours[node].length > crowd;
   const graph = new QuotientGraph(neighbours, (node) => !crowded(node)), groups: number[][] = [];
   while (graph.left > 0) groups.push(graph.members[graph.eliminate()]);
   const last = [...neighbours.keys()].filter(crowded);

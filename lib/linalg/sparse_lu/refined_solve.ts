@@ -13,9 +13,9 @@ const UNDETERMINED = 0.01;
 
 /** A⁻¹b for a vector or for each column of b, which is complex if A is. Undefined if A is singular to rounding. */
 export function refinedSolve(A: SparseMatrix, b: Dense): Dense | undefined {
-  const { size: n, compressed: { pattern, re, im } } = A,
-    length = b.complex ? 2 * n : n,
-    columns = b.data.length / length;
+  const { size: n, compressed: { pattern, re, im } } = A;
+  const length = b.complex ? 2 * n : n;
+  const columns = b.data.length / length;
   return withWorkspace((workspace) => {
     const solver = new SparseLu(workspace, pattern, A.complex), product = A.bind(plainHost(workspace), b.complex);
     if (!solver.factor(re, im)) return undefined;

@@ -21,8 +21,8 @@ function restricted(p: readonly number[], from: number, width: number): number[]
 export function firstRoot(p: readonly number[], from = 0, to = 1): number | undefined {
   const c = restricted(p, from, to - from), middle = (from + to) / 2;
   // Bounds from below on the value, and from above on the slope.
-  const least = c.reduce((sum, x) => sum + Math.min(x, 0)),
-    steepest = c.reduce((sum, x, k) => sum + k * (k > 1 ? Math.max(x, 0) : x), 0);
+  const least = c.reduce((sum, x) => sum + Math.min(x, 0));
+  const steepest = c.reduce((sum, x, k) => sum + k * (k > 1 ? Math.max(x, 0) : x), 0);
   const rounding = 4 * Number.EPSILON * valueAt(p.map(Math.abs), from);
   if (!(least < -rounding)) return undefined;
   if (to - from < FINEST) return from;

@@ -70,9 +70,9 @@ function build(program: Program, { order, unit, complex, lanes }: Variant): Kern
   const n = expansion.state.length, watches = expansion.watches.map(({ isSwitch }) => isSwitch ?? false);
   const row = lanes * (1 + n), results = 2 * row + 2 * lanes * watches.length;
   const capacity = Math.max(1, Math.min(MAX_ROWS, Math.floor(ROW_DOUBLES / row)));
-  const now = module.reserve(row),
-    next = module.reserve(results),
-    steadyNow = module.reserve(lanes * expansion.steady.length);
+  const now = module.reserve(row);
+  const next = module.reserve(results);
+  const steadyNow = module.reserve(lanes * expansion.steady.length);
   const inputs = [now, now + lanes, steadyNow];
   let jet: Jet;
   if (lanes === 1 && jetCost(program, order) > MAX_UNROLLED) {
@@ -91,10 +91,10 @@ function build(program: Program, { order, unit, complex, lanes }: Variant): Kern
     inputs: [jet.place, now, steady, steering],
   });
 
-  const MOST = 0,
-    loop = module.define([TYPE.i32], [TYPE.i32]),
-    count = loop.local(TYPE.i32),
-    latest = loop.local(TYPE.i32);
+  const MOST = 0;
+  const loop = module.define([TYPE.i32], [TYPE.i32]);
+  const count = loop.local(TYPE.i32);
+  const latest = loop.local(TYPE.i32);
   loop.address(steadyNow).address(steady).copy(lanes * expansion.steady.length);
   loop.address(now).address(rows).op("local.tee", latest).copy(row);
   loop.nest("loop", () => {

@@ -45,9 +45,9 @@ function solveAll(
   workspace: Workspace,
 ): void {
   const program = problem.program!(), tracks = new Tracks(program, kernel, workspace), { times } = points;
-  const [first, last] = problem.span,
-    direction = last < first ? -1 : 1,
-    maxSteps = Math.min(settings.maxSteps, MAX_STEPS);
+  const [first, last] = problem.span;
+  const direction = last < first ? -1 : 1;
+  const maxSteps = Math.min(settings.maxSteps, MAX_STEPS);
   const [y, packed] = [1, 2].map((input) => workspace.floats(program.inputs[input].length));
   const lanes = Array<Lane | undefined>(kernel.lanes).fill(undefined), longest = settings.maxStep ?? Infinity;
   let next = 0;

@@ -141,11 +141,11 @@ export function emitLoopedJet(
   const first = [...row, ...slopes.map((slope) => graph.mul(slope, graph.constant(unit))), ...kept];
 
   // Both programs write one row and the state of the next to `work`, from where they are copied into the jet.
-  const work = module.reserve(first.length),
-    [countersAt, yAt, sumsAt] = [3, n, sums.length].map((length) => module.reserve(length));
-  const jet = module.reserve(order * stride + n),
-    layout = { jet, stride, sums: sumsAt },
-    options = { lanes: 1, fused: true } as const;
+  const work = module.reserve(first.length);
+  const [countersAt, yAt, sumsAt] = [3, n, sums.length].map((length) => module.reserve(length));
+  const jet = module.reserve(order * stride + n);
+  const layout = { jet, stride, sums: sumsAt };
+  const options = { lanes: 1, fused: true } as const;
   const start = emitProgram(module, { graph, inputs: [[time], state, steady], outputs: first }, {
     ...options,
     out: work,

@@ -86,8 +86,8 @@ export class Expansion {
     const { graph } = this, ofState = dependence(graph, this.state), steady = new Set<Node>();
     const add = (node: Node, used: Node, timeOnly: boolean): void => {
       if (node === NONE || steady.has(node) || this.flows(node)) return;
-      const kind = graph.kind(node),
-        operands = (kind === "select" ? [1, 2] : [0, 1]).map((k) => graph.operand(node, k));
+      const kind = graph.kind(node);
+      const operands = (kind === "select" ? [1, 2] : [0, 1]).map((k) => graph.operand(node, k));
       for (const operand of operands) add(operand, used, false);
       if (isLogical(kind) || FLAT.test(kind) || !operands.some((operand) => this.flows(operand))) steady.add(node);
       else {

@@ -112,8 +112,8 @@ function stepEnd(graph: Graph, time: Node, natural: Node, steering: Node[]): [en
     left,
     times(graph, graph.add(size, graph.one), 1000),
   );
-  const limit = graph.apply("min", steering[LONGEST], horizon),
-    wanted = graph.select(le(natural, limit), natural, limit);
+  const limit = graph.apply("min", steering[LONGEST], horizon);
+  const wanted = graph.select(le(natural, limit), natural, limit);
   const lands = le(left, graph.add(wanted, times(graph, size, 4 * Number.EPSILON)));
   return [graph.select(lands, steering[STOP], graph.add(time, graph.mul(steering[DIRECTION], wanted))), lands];
 }

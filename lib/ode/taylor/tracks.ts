@@ -176,10 +176,10 @@ export class Tracks {
 
   /** Ends a step where the first watched series falls below its floor. */
   #cut(lane: number, row: number): Outcome {
-    const { order, unit, watches } = this.#kernel,
-      n = this.#n,
-      t = this.time(lane, row - 1),
-      whole = this.time(lane, row);
+    const { order, unit, watches } = this.#kernel;
+    const n = this.#n;
+    const t = this.time(lane, row - 1);
+    const whole = this.time(lane, row);
     const roots = watches.flatMap((isSwitch, w) => {
       const [sign, floor] = [0, 1].map((k) => this.rows[this.#at(lane, row + 2, 2 * w + k)]), p: number[] = [];
       for (let k = 0, power = sign; k < order; k++, power *= (whole - t) / unit) {

@@ -71,8 +71,8 @@ export function adjointBackward(problem: Problem, equation: Equation, end: numbe
 /** Prepares λ·∂f/∂p. A term counts through ⟨λ, Lₖy⟩, which is formed only if its factor moves. */
 export function bindPull(equation: Equation, entries: Entries, packed: Float64Array, context: Context) {
   const { program, maps, size } = equation, first = firstFactor(equation), moves = outputsThatMove(program, entries);
-  const pull = compile(pullProgram(program, entries, "entries")),
-    all = context.workspace.floats(program.outputs.length);
+  const pull = compile(pullProgram(program, entries, "entries"));
+  const all = context.workspace.floats(program.outputs.length);
   const terms = maps.map((map, k) => ({ map, at: first + 2 * k })).filter(({ at }) => moves[at] || moves[at + 1])
     .map(({ map, at }) => ({ apply: map.bind(context), at }));
   const image = context.workspace.floats(terms.length > 0 ? size : 0);

@@ -107,7 +107,7 @@ function readSets(model: Model, options: FitOptions, varied: readonly string[]):
  * The method is Levenberg and Marquardt's with a trust region (Moré 1978). It steps back from a point at which the
  * solve fails, or needs a hundred times the steps of the start and more than 20,000. If the residuals do not look like
  * noise, the search is repeated: on the earliest data first and then on more of them, and with other scales for its
- * steps.
+ * steps. Before it ends, it looks to both sides of a parameter whose slope is zero, so it leaves a start on a kink.
  *
  * With `sigma`, the covariance is the inverse of JᵀJ, where J holds the derivatives of the residuals divided by σ. It
  * takes no account of bounds, and the printed table marks a parameter that ends on one. Equal bounds hold a number

@@ -1,6 +1,7 @@
 // @ts-nocheck: tests are untyped
 import { toArray } from "../../lib/array/mod.ts";
 import { ensemble, pathSeed } from "../../lib/ensemble/mod.ts";
+import { formula } from "../../lib/model/mod.ts";
 import { solve } from "../../lib/solve/mod.ts";
 import { progressLine } from "../../lib/platform/progress.ts";
 import { additiveSde, brownianPath, eulerMaruyama, oscillatorMagnus, thetaMethod } from "../../lib/stochastic/mod.ts";
@@ -57,6 +58,19 @@ Deno.test("ensemble() holds the paths that solve() and brownianPath() give for p
   }
   const { samples } = await ensemble(wiener, { paths: 9, seed: 3, steps: 10, keep: true });
   assertClose(samples.pick(8), brownianPath({ seed: pathSeed(3, 8), span }).at(1), 1e-14);
+});
+
+Deno.test("ensemble() keeps the paths of an implicit step apart where some of their equations have no root", async () => {
+  // One step of backward Euler solves x = x² + W(1), which has a root only if W(1) ≤ 1/4.
+  for (const force of [(_, x) => x * x, formula((_, x) => x * x)]) {
+    const problem = stochasticOscillator({ omegaSquared: 0, force, sigma: 1, y0: [0, 0], span });
+    const options = { method: thetaMethod({ theta: 1 }), steps: 1, paths: 32, seed: 1 };
+    const { mean, failed } = await ensemble(problem, { ...options, observe: (_, y) => y.get(0) - y.get(0) ** 2 });
+    const ends = Array.from({ length: 32 }, (_, k) => brownianPath({ seed: pathSeed(1, k), span }).at(1).get(0));
+    const solvable = ends.filter((w) => w <= 0.25);
+    assert(failed > 0 && failed === 32 - solvable.length);
+    assertClose(mean.get(0), solvable.reduce((a, b) => a + b) / solvable.length, 1e-10);
+  }
 });
 
 Deno.test("ensemble() serves schemes whose reads depend on the path, weak ones, and those with stops of their own", async () => {

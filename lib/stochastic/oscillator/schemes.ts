@@ -73,42 +73,62 @@ export function oscillatorMagnus(): StochasticMethod<StochasticOscillator> {
   });
 }
 
-/** The θ-method with v eliminated: one equation (1 + c²ω²) x = known + c² f(x), c = θh, for the secant method. */
+/**
+ * The θ-method with v eliminated: one equation (1 + c²ω²) x = known + c² f(x), c = θh, for the secant method. The paths
+ * of a batch take each round together, so that one call gives all their forces. A path that is settled stays put.
+ */
+function thetaRule(context: Context, { omegaSquared, sigma, force, forces }: OscillatorTerms, theta: number): Rule {
+  let rows: Float64Array[] = [];
+  function findForces(out: Float64Array, t: number, y: Float64Array): void {
+    if (context.diagnosing) force(t, y[0]);
+    forces?.(out, t, y);
+    context.stats.evaluations += out.length;
+  }
+  return (t, h, y, out, dw) => {
+    if (rows[0]?.length !== dw.length) rows = context.workspace.several(5, dw.length);
+    const [f, known, firstShare, last, lastGap] = rows, count = dw.length;
+    const c = theta * h, before = omegaSquared(t), after = theta > 0 ? omegaSquared(t + h) : 0, strength = sigma(t);
+    const inverse = 1 / (1 + c * c * after);
+    findForces(f, context.inside(t), y);
+    for (let k = 0; k < count; k++) {
+      const x0 = y[2 * k], v0 = y[2 * k + 1], v1 = v0 + (h - c) * (f[k] - before * x0) + strength * dw[k];
+      out[2 * k] = x0 + (h - c) * v0;
+      out[2 * k + 1] = v1;
+      if (c === 0) continue;
+      known[k] = out[2 * k] + c * v1;
+      // Where the force is stiff its old value is a wild guess, and the old position is a safe one.
+      const stiff = Math.abs(c * c * f[k]) > Math.abs(x0) + Math.abs(h * v0);
+      out[2 * k] = stiff ? x0 : (known[k] + c * c * f[k]) * inverse;
+      firstShare[k] = stiff ? 2 ** -26 : 1;
+    }
+    if (c === 0) return;
+    for (let round = 1, settled = false; !settled; round++) {
+      findForces(f, context.inside(t + h), out);
+      context.stats.iterations += count;
+      settled = true;
+      for (let k = 0; k < count; k++) {
+        const x = out[2 * k], gap = (known[k] + c * c * f[k]) * inverse - x;
+        if (!(Math.abs(gap) > IMPLICIT_TOLERANCE * (Math.abs(x) + Math.abs(known[k])))) continue;
+        const change = round === 1 ? gap * firstShare[k] : gap * (x - last[k]) / (lastGap[k] - gap);
+        last[k] = x, lastGap[k] = gap;
+        out[2 * k] = round < MAX_CORRECTIONS ? x + change : NaN;
+        settled = round === MAX_CORRECTIONS;
+      }
+    }
+    for (let k = 0; k < count; k++) {
+      const failed = !Number.isFinite(out[2 * k]);
+      if (failed && count === 1) throw noConvergence(t + h);
+      out[2 * k] = failed ? NaN : (known[k] + c * c * f[k]) * inverse;
+      out[2 * k + 1] += c * (f[k] - after * out[2 * k]);
+    }
+  };
+}
+
+/** The θ-method on an oscillator. */
 export function oscillatorThetaScheme(
   problem: StochasticOscillator,
   context: Context,
   theta: number,
 ): StochasticScheme {
-  const { omegaSquared, sigma, force } = problem.oscillator(context);
-  return schemeOf(problem, context, (t, h, y, out, dw) => {
-    const c = theta * h, before = omegaSquared(t), after = theta > 0 ? omegaSquared(t + h) : 0, strength = sigma(t);
-    const start = context.inside(t), end = context.inside(t + h), inverse = 1 / (1 + c * c * after);
-    let rounds = 0;
-    for (let k = 0; k < dw.length; k++) {
-      const x0 = y[2 * k], v0 = y[2 * k + 1], f0 = force(start, x0);
-      const x1 = x0 + (h - c) * v0, v1 = v0 + (h - c) * (f0 - before * x0) + strength * dw[k];
-      out[2 * k] = x1;
-      out[2 * k + 1] = v1;
-      if (c === 0) continue;
-      const known = x1 + c * v1;
-      // Where the force is stiff its old value is a wild guess, and the old position is a safe one.
-      const guess = (known + c * c * f0) * inverse, stiff = Math.abs(c * c * f0) > Math.abs(x0) + Math.abs(h * v0);
-      let x = stiff ? x0 : guess, last = x, lastGap = 0, f = 0, round = 0;
-      for (; round < MAX_CORRECTIONS; round++) {
-        f = force(end, x);
-        const gap = (known + c * c * f) * inverse - x;
-        if (!(Math.abs(gap) > IMPLICIT_TOLERANCE * (Math.abs(x) + Math.abs(known)))) break;
-        const change = round === 0 ? (stiff ? gap * 2 ** -26 : gap) : gap * (x - last) / (lastGap - gap);
-        last = x, lastGap = gap;
-        x += change;
-      }
-      const failed = round === MAX_CORRECTIONS || !Number.isFinite(x);
-      if (failed && dw.length === 1) throw noConvergence(t + h);
-      rounds += round + 1;
-      out[2 * k] = x = failed ? NaN : (known + c * c * f) * inverse;
-      out[2 * k + 1] = v1 + c * (f - after * x);
-    }
-    context.stats.evaluations += dw.length + rounds;
-    context.stats.iterations += rounds;
-  });
+  return schemeOf(problem, context, thetaRule(context, problem.oscillator(context), theta));
 }

@@ -3,350 +3,401 @@
 //
 // H. de la Cruz and J. P. Zubelli, _Numerical schemes for the long-term simulation of SDEs with additive noise_.
 //
-// The oscillator $dX_1 = X_2\,dt,\ dX_2 = -X_1\,dt + \sigma\,dW$ gains energy at a steady rate,
-// $E|X|^2 = |X_0|^2 + \sigma^2 t$. It never stops crossing zero, and its flow keeps areas. Most classical schemes lose
-// one of these laws. The paper has one cure for them all: follow the linearized drift exactly,
+// The simplest noisy oscillator has a position $X_1$ and a velocity $X_2$, which a Wiener process $W$ shakes:
 //
-// $$X_{n+1} = X_n + h\,\varphi_1(h f_x)\,f(X_n) + Z,$$
+// $$dX_1 = X_2\,dt,\qquad dX_2 = -X_1\,dt + \sigma\,dW.$$
 //
-// and let the classical scheme find only $Z$, from the noise and the rest of the drift. That is `locallyLinearized`.
+// It obeys three laws. Its energy grows at a steady rate, $E|X|^2 = |X_0|^2 + \sigma^2 t$. It never stops swinging
+// through zero. And its flow keeps the area of any set of starts. Most classical schemes break one of these laws if
+// they run for long. Can one repair serve them all?
 //
-// The paper prints no numbers. The reference values below were recomputed by an independent program.
+// The paper's repair is _local linearization_. For $dX = f(X)\,dt + G\,dW$, a step follows the tangent of the drift
+// exactly:
+//
+// $$X_{n+1} = X_n + h\,\varphi_1(h f_x)\,f(X_n) + Z,\qquad \varphi_1(z) = (e^z - 1)/z.$$
+//
+// The classical scheme is left to find only the remainder $Z$, which comes from the noise and the curvature of $f$.
+
+// %% jupyter={"source_hidden": true}
+// Imports and the switch PAPER_SIZE.
+import { additiveSde, brownianPath, ensemble, formula, linspace, moments, quantile, solve } from "@lieflow/lieflow";
+import { eulerMaruyama, localLinearization, locallyLinearized, partitionedEuler } from "@lieflow/lieflow";
+import { predictorCorrector, readStudy, stochasticOscillator, strongConvergenceStudy } from "@lieflow/lieflow";
+import { type AdditiveProblem, type Method, type RealArray, thetaMethod, toArray } from "@lieflow/lieflow";
+import { distance } from "@lieflow/lieflow/linalg";
+import { checklist, linePlot, panels, table } from "@lieflow/lieflow/plot";
+
+/** Runs everything at the paper's size, as far as one machine can. The last section says what that changes. */
+const PAPER_SIZE = Deno.env.get("LIEFLOW_PAPER_SIZE") === "1";
+const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the default size" });
+
+// %% [markdown]
+// ## The schemes
+//
+// Backward Euler and the midpoint rule are implicit. Partitioned Euler moves the position and the velocity in turn. The
+// other three are explicit pairs, which predict with the first scheme in their name and correct once with the second.
+//
+// `locallyLinearized` applies the repair to any of them. As the exact solution on a path we take the scheme that
+// computes the noise integral of a linear equation itself.
 
 // %%
-import {
-  type AdditiveProblem,
-  additiveSde,
-  brownianPath,
-  ensemble,
-  eulerMaruyama,
-  linspace,
-  localLinearization,
-  locallyLinearized,
-  type Method,
-  moments,
-  partitionedEuler,
-  predictorCorrector,
-  quantile,
-  type RealArray,
-  solve,
-  stochasticOscillator,
-  strongConvergenceStudy,
-  thetaMethod,
-  toArray,
-} from "@lieflow/lieflow";
-import { distance } from "@lieflow/lieflow/linalg";
-import { checklist, linePlot, panels } from "@lieflow/lieflow/plot";
+type Scheme = Method<AdditiveProblem>;
+const schemes = {
+  "backward Euler": thetaMethod({ theta: 1 }),
+  "midpoint": thetaMethod({ theta: 0.5 }),
+  "partitioned Euler": partitionedEuler(),
+  "partitioned/midpoint": predictorCorrector({ predictor: partitionedEuler(), theta: 0.5 }),
+  "Euler/midpoint": predictorCorrector({ theta: 0.5 }),
+  "Euler/backward": predictorCorrector({ theta: 1 }),
+};
+type Name = keyof typeof schemes;
+const pair = (name: Name) => ({ linearized: locallyLinearized(schemes[name]), classical: schemes[name] });
+const exact = localLinearization({ scheme: "integral" });
+const exactLook = { label: "exact", color: "black", style: "dashed" } as const;
 
-const checks = checklist();
 const oscillator = (sigma: number, end: number, y0 = [1, 0]) =>
   stochasticOscillator({ omegaSquared: 1, sigma, y0, span: [0, end] });
 
-// "A/B" predicts with A and corrects with B.
-const classical = {
-  "BE": thetaMethod({ theta: 1 }),
-  "MR": thetaMethod({ theta: 0.5 }),
-  "PE": partitionedEuler(),
-  "PE/MR": predictorCorrector({ predictor: partitionedEuler(), theta: 0.5 }),
-  "EM/MR": predictorCorrector({ theta: 0.5 }),
-  "EM/BE": predictorCorrector({ theta: 1 }),
-};
-const LL = (name: keyof typeof classical) => locallyLinearized(classical[name]);
-/** The noise integral of a linear equation, which stands for the exact solution on a path. */
-const exact = localLinearization({ scheme: "integral" });
-
 // %% [markdown]
-// ## The growth of the energy (Fig. 1)
+// ## Does the energy grow at the right rate? (Fig. 1)
 //
-// With $\sigma = 1$ and $X_0 = (1, 0)$ the truth is $1 + t$. On a linear problem `moments` gives what a scheme makes of
-// it without any sampling. The points are means of 1000 paths.
+// With $\sigma = 1$ and $X_0 = (1, 0)$, the mean of $|X|^2$ is $1 + t$. To see what a scheme makes of that, we let
+// `ensemble` solve 1000 paths up to $t = 1000$, and average $|X|^2$ over them at 21 times. We do so for a classical
+// scheme and for its linearized version, on the same paths.
 
 // %%
-const long = oscillator(1, 1000);
-const growing = {
-  "BE": classical.BE,
-  "LL BE": LL("BE"),
-  "PE/MR": classical["PE/MR"],
-  "EM/MR": classical["EM/MR"],
-  "LL EM/MR": LL("EM/MR"),
-};
+const long = oscillator(1, 1000), saveAt = linspace(0, 1000, 21);
 const square = (_: number, y: RealArray) => y.get(0) ** 2 + y.get(1) ** 2;
-const secondMoment = (problem: AdditiveProblem, method: Method<AdditiveProblem>, dt: number) => {
+const averaging = { saveAt, observe: square, paths: 1000, seed: 1, progress: false };
+
+async function growthOf(name: Name, dt: number) {
+  const curves = [];
+  for (const [label, method] of Object.entries(pair(name))) {
+    const { mean } = await ensemble(long, { ...averaging, method, dt });
+    curves.push({ x: saveAt, y: toArray(mean), label, style: "both" as const });
+  }
+  return { name, dt, curves };
+}
+
+// %% [markdown]
+// Each row of the figure is one scheme, and the step size $h$ doubles from each column to the next.
+
+// %%
+const growth = [];
+for (const name of ["Euler/midpoint", "partitioned/midpoint", "backward Euler"] as const) {
+  for (const dt of [1 / 8, 1 / 4, 1 / 2]) growth.push(await growthOf(name, dt));
+}
+const frame = { xLabel: "t", yLabel: "mean of |X|²", yRange: [0, 1400], width: 220, height: 150 } as const;
+const line = { x: [0, 1000], y: [1, 1001], ...exactLook };
+panels(growth.map(({ name, dt, curves }) => linePlot([...curves, line], { title: `${name}, h = ${dt}`, ...frame })));
+
+// %% [markdown]
+// The classical Euler/midpoint explodes, partitioned/midpoint falls behind, and backward Euler stalls near zero. Their
+// linearized versions all grow in a straight line. On this equation each of them is $X_{n+1} = MX_n + q\,\Delta W$,
+// where $M$ is the exact rotation and the vector $q$ depends on the scheme. So the rate is $|q|^2$, which is near 1 but
+// not equal to it.
+//
+// On a linear equation, `moments` gives what a scheme makes of the energy without any sampling. The true value in this
+// table is 1001.
+
+// %%
+function energy(problem: AdditiveProblem, method: Scheme, dt: number): number {
   const { mean, covariance } = moments(problem, { method, dt });
   return square(0, mean) + covariance.get(0, 0) + covariance.get(1, 1);
-};
-const energies = [
-  [8.000, 985.615, 791.827, 1295.86, 1004.91],
-  [4.000, 942.176, 250.944, 12690.2, 1016.62],
-  [2.000, 801.000, 32.1423, 1.02526e15, 1063.50],
-];
-
-const fig1 = [];
-for (const [row, dt] of [1 / 8, 1 / 4, 1 / 2].entries()) {
-  const saveAt = linspace(0, 1000, 21), curves = [];
-  for (const [label, method] of Object.entries(growing)) {
-    const options = { method, dt, saveAt, observe: square, paths: 1000, seed: 1, progress: false };
-    curves.push({ x: saveAt, y: toArray((await ensemble(long, options)).mean), label, style: "both" as const });
-  }
-  const laws = Object.values(growing).map((method) => secondMoment(long, method, dt));
-  checks.near(`Fig. 1, h = ${dt}: E|X|² at t = 1000`, laws, energies[row], { relative: 1e-5 });
-  checks.near(`Fig. 1, h = ${dt}: 1000 paths`, curves.map(({ y }) => y[20]), energies[row], { relative: 0.13 });
-  checks.near(`Fig. 1, h = ${dt}: LL PE/MR`, secondMoment(long, LL("PE/MR"), dt), laws[4], { relative: 1e-9 });
-  const truth = { x: [0, 1000], y: [1, 1001], label: "1 + t", color: "black", style: "dashed" } as const;
-  const axes = { xLabel: "t", yLabel: "mean |X|²", yRange: [0, 1400] as [number, number], width: 260, height: 240 };
-  fig1.push(linePlot([...curves, truth], { title: `h = ${dt}`, ...axes }));
 }
-checks.near("LL Euler from (3, 4): 25 + t", secondMoment(oscillator(1, 100, [3, 4]), localLinearization(), 0.5), 125, {
-  relative: 1e-10,
-  source: "exact",
-});
-panels(fig1, { columns: 3 });
-
-// %% [markdown]
-// Backward Euler stalls, PE/MR falls behind and EM/MR explodes. Their linearized versions all grow in a straight line.
-// On this equation each is $X_{n+1} = MX_n + q\,\Delta W$ with the exact rotation $M$, so the rate is $|q|^2$.
-//
-// ## Paths (Figs. 2 and 3)
-//
-// The midpoint rule and partitioned Euler keep areas, but turn at a slightly wrong speed. By $t = 3000$ their phase is
-// lost. Here $\sigma = 0.2$, and all share one path.
-
-// %%
-const weakly = oscillator(0.2, 3000);
-const turning = { "MR": classical.MR, "LL MR": LL("MR"), "PE": classical.PE, "LL PE": LL("PE") };
-
-const figs23 = [1 / 8, 1 / 4].flatMap((dt) => {
-  const [truth, ...runs] = [exact, ...Object.values(turning)].map((method) => solve(weakly, { method, dt, seed: 2 }));
-  const errors = runs.map(({ y }) => distance(y, truth.y));
-  checks.above(`h = ${dt}: error of MR, PE over LL's`, [errors[0] / errors[1], errors[2] / errors[3]], 2);
-  const positions = [truth, ...runs].map(({ y }) => toArray(y.pick(null, 0))), t = toArray(truth.t);
-  const zeros = positions.map((x) => x.filter((value, k) => k > 0 && value * x[k - 1] < 0).length);
-  checks.between(`h = ${dt}: zeros of X₁`, zeros, [935, 975]);
-  return [0, 2950].map((from) => {
-    const window = (values: number[]) => values.slice(from / dt, (from + 50) / dt + 1);
-    const curves = Object.keys(turning).map((label, k) => ({ x: window(t), y: window(positions[k + 1]), label }));
-    const solution = {
-      x: window(t),
-      y: window(positions[0]),
-      label: "exact",
-      color: "black",
-      style: "dashed",
-    } as const;
-    return linePlot([...curves, solution], { title: `h = ${dt}`, xLabel: "t", yLabel: "X₁", width: 400, height: 180 });
-  });
-});
-panels(figs23, { columns: 2 });
-
-// %% [markdown]
-// The linearized schemes lie on the exact path throughout. At $h = 1/4$ the midpoint rule looks right in the late
-// window only because it has slipped by about two whole turns.
-//
-// The paper's (31) gives the mean square error of a linearized scheme after $N$ steps from its vector $q$:
-//
-// $$N\big[(|q|^2 + \sigma^2)h - 4\sigma q_1\sin^2(h/2) - 2\sigma q_2\sin h\big].$$
-//
-// We read $q$ off one step from the origin with $\Delta W = 1$, and compare with 300 paths.
-
-// %%
-function predictedError(method: Method<AdditiveProblem>, sigma: number, h: number, end: number): number {
-  const path = brownianPath({ times: [0, h], values: [0, 1] });
-  const [q1, q2] = toArray(solve(oscillator(sigma, h, [0, 0]), { method, steps: 1, path }).final);
-  const each = (q1 ** 2 + q2 ** 2 + sigma ** 2) * h - 4 * sigma * q1 * Math.sin(h / 2) ** 2 -
-    2 * sigma * q2 * Math.sin(h);
-  return Math.sqrt(each * end / h);
-}
-
-const { series } = await strongConvergenceStudy(weakly, {
-  methods: turning,
-  steps: [24000, 12000],
-  reference: { method: exact, steps: 24000 },
-  paths: 300,
-  seed: 1,
-  progress: false,
-});
-[[16.885, 0.39544, 11.141, 0.79026], [15.448, 0.79177, 14.536, 1.57867]].forEach((errors, k) => {
-  const h = (k + 1) / 8, predicted = [LL("MR"), LL("PE")].map((method) => predictedError(method, 0.2, h, 3000));
-  checks.near(`h = ${h}: (31) for LL MR, LL PE`, predicted, [errors[1], errors[3]], { relative: 1e-4 });
-  checks.near(`h = ${h}: RMS errors of 300 paths`, series.map(({ runs }) => runs[k].error), errors, { relative: 0.15 });
+const energies = growth.map(({ name, dt }) => Object.values(pair(name)).map((method) => energy(long, method, dt)));
+table(growth.map(({ name, dt }, k) => [name, dt, ...energies[k]]), {
+  title: "The mean of |X|² at t = 1000",
+  columns: ["scheme", "h", "linearized", "classical"],
 });
 
-// %% [markdown]
-// ## Areas (Figs. 4 and 5)
-//
-// On one path the exact flow moves the unit circle rigidly. So do the linearized schemes, while BE and EM/BE shrink it.
-
-// %%
-function circles(name: "BE" | "EM/BE", saveAt: number[], radii: number[]) {
-  const starts = linspace(0, 2 * Math.PI, 49).map((angle) => [Math.cos(angle), Math.sin(angle)]);
-  const methods = Object.entries({ [name]: classical[name], [`LL ${name}`]: LL(name), exact });
-  const curves = methods.flatMap(([label, method], k) => {
-    const [centres, ...images] = [[0, 0], ...starts].map((y0) =>
-      toArray<number[][]>(solve(oscillator(1, 100, y0), { method, dt: 0.05, saveAt, seed: 3 }).y)
-    );
-    const measured = centres.map((centre, j) => images.map((image) => distance(image[j], centre)));
-    const widest = measured.map((all) => Math.max(...all)), narrowest = measured.map((all) => Math.min(...all));
-    if (k === 0) checks.near(`${label}: radii`, widest, radii, { absolute: 1e-5 });
-    if (k === 1) checks.near(`${label}: radii`, [...widest, ...narrowest], 1, { absolute: 1e-11, source: "exact" });
-    const look = k === 2 ? { color: "black", style: "dashed" } as const : {};
-    return saveAt.map((_, j) => ({ x: images.map((y) => y[j][0]), y: images.map((y) => y[j][1]), label, ...look }));
-  });
-  return linePlot(curves, {
-    title: `t = ${saveAt.join(", ")}`,
-    xLabel: "X₁",
-    yLabel: "X₂",
-    equalAxes: true,
-    width: 320,
-  });
-}
-
-const centreErrors = [30, 50, 70].map((end) => predictedError(LL("BE"), 1, 0.05, end));
-checks.near("LL BE: RMS error of the centre", centreErrors, [0.158, 0.204, 0.241], { absolute: 1e-3 });
-panels([
-  circles("BE", [30, 50, 70], [0.47281, 0.28695, 0.17415]),
-  circles("EM/BE", [30, 70, 100], [0.47281, 0.17416, 0.08234]),
-], { columns: 2 });
-
-// %% [markdown]
-// ## The pendulum (Fig. 6)
-//
-// For $X_1'' = -\sin X_1 + \sigma\,\dot W$ from $(1.4, 0)$, the energy $H = X_2^2/2 - \cos X_1$ has the mean
-// $-0.170 + \sigma^2t/2$. The paper's $\sigma = 1$ throws the pendulum over the top, so we also show $\sigma = 0.1$.
-
-// %%
-const pendulum = (sigma: number) =>
-  stochasticOscillator({ omegaSquared: 0, force: (_, x) => -Math.sin(x), sigma, y0: [1.4, 0], span: [0, 50] });
-const H = (_: number, y: RealArray) => y.get(1) ** 2 / 2 - Math.cos(y.get(0));
-const swinging = { "EM/BE": classical["EM/BE"], "LL EM/BE": LL("EM/BE") };
-
-/** The mean of H(50), for each method at h = 1/4 and 1/2. */
-async function finalEnergies(sigma: number, paths: number): Promise<number[][]> {
-  const means = Object.values(swinging).map((method) =>
-    Promise.all([0.25, 0.5].map(async (dt) => {
-      const { mean } = await ensemble(pendulum(sigma), { method, dt, observe: H, paths, seed: 1, progress: false });
-      return mean.get(0);
-    }))
-  );
-  return await Promise.all(means);
-}
-
-checks.near("Fig. 6, σ = 0: H(50)", await finalEnergies(0, 2), [[-1, -1], [-0.2428, -0.5561]], { absolute: 1e-3 });
-const [damped, kept] = await finalEnergies(0.1, 500), loud = await finalEnergies(1, 2000);
-checks.below("Fig. 6, σ = 0.1: mean H(50) of EM/BE", damped, -0.95);
-checks.near("Fig. 6, σ = 0.1: of LL, h = 1/4", kept[0], -0.05, { absolute: 0.15 });
-checks.near("Fig. 6, σ = 0.1: of LL, h = 1/2", kept[1], -0.43, { absolute: 0.1 });
-checks.below("Fig. 6, σ = 1, h = 1/2: LL's mean H(50) over EM/BE's", loud[1][1] / loud[0][1], 0.5);
-
-panels(
-  [1, 0.1].flatMap((sigma) =>
-    [0.25, 0.5].map((dt) => {
-      const run = (method: Method<AdditiveProblem>, dt: number) => {
-        const { y } = solve(pendulum(sigma), {
-          method,
-          dt,
-          saveAt: linspace(0, 50, 1 + 50 / Math.max(dt, 1 / 16)),
-          seed: 3,
-        });
-        return { x: y.pick(null, 0), y: y.pick(null, 1) };
-      };
-      return linePlot([
-        { ...run(classical["EM/BE"], 2 ** -11), label: "h = 2⁻¹¹", color: "gray" },
-        ...Object.entries(swinging).map(([label, method]) => ({ ...run(method, dt), label })),
-      ], { title: `σ = ${sigma}, h = ${dt}`, xLabel: "X₁", yLabel: "X₂", width: 340, height: 220 });
-    })
-  ),
-  { columns: 2 },
+// %% jupyter={"source_hidden": true}
+// Checks: the energies of Fig. 1. The paper prints no numbers, so another program computed these.
+const recomputed = { source: "recomputed" } as const, closedForm = { source: "exact" } as const;
+const expected = [
+  [[1004.91, 1295.86], [1016.62, 12690.2], [1063.50, 1.02526e15]],
+  [[1004.91, 791.827], [1016.62, 250.944], [1063.50, 32.1423]],
+  [[985.615, 8], [942.176, 4], [801, 2]],
+].flat();
+checks.near("Fig. 1: energies from moments()", energies, expected, { relative: 1e-5, ...recomputed });
+const sampled = growth.map(({ curves }) => curves.map(({ y }) => y[20]));
+checks.near("Fig. 1: energies of 1000 paths", sampled, expected, { relative: 0.13, ...recomputed });
+const tight = { relative: 1e-9, ...closedForm };
+checks.near(
+  "Linearized Euler from (3, 4): 25 + t",
+  energy(oscillator(1, 100, [3, 4]), localLinearization(), 0.5),
+  125,
+  tight,
+);
+checks.near(
+  "Euler's energy at t = 10",
+  energy(oscillator(1, 10), eulerMaruyama(), 0.01),
+  1.0001 ** 1000 * 101 - 100,
+  tight,
 );
 
 // %% [markdown]
-// With weak noise EM/BE brings the pendulum to rest, and its linearized version keeps it swinging, though at $h = 1/2$
-// it too loses energy. With strong noise neither follows the fine solution for long.
+// The linearized schemes come within 7% of it, except backward Euler at its longest step. The two pairs with the
+// midpoint corrector even become one and the same scheme, although one gained energy before the repair and the other
+// lost it.
+//
+// ## Does a path stay in step? (Figs. 2 and 3)
+//
+// The midpoint rule and partitioned Euler neither damp nor amplify a swing, but they turn at a slightly wrong speed.
+// What does that do to a single path? We take $\sigma = 0.2$, give all schemes the same noise, and look at the first
+// and the last 50 units of time up to $t = 3000$.
+
+// %%
+const weakly = oscillator(0.2, 3000);
+function swings(name: Name) {
+  const plots = [1 / 8, 1 / 4].flatMap((dt) => {
+    const position = (method: Scheme) => {
+      const { t, y } = solve(weakly, { method, dt, seed: 5 });
+      return { x: t, y: y.pick(null, 0) };
+    };
+    const curves = Object.entries(pair(name)).map(([label, method]) => ({ ...position(method), label }));
+    const all = [...curves, { ...position(exact), ...exactLook }];
+    const axes = { title: `h = ${dt}`, xLabel: "t", yLabel: "X₁", width: 340, height: 130 };
+    return [0, 2950].map((from) => linePlot(all, { ...axes, xRange: [from, from + 50] }));
+  });
+  return panels(plots, { title: name });
+}
+swings("midpoint");
+
+// %% [markdown]
+// At first the three curves nearly agree. By the end, the classical scheme has lost the path. Its swings are out of
+// step with the true ones, so the same kicks of the noise have built up another amplitude and another phase. The
+// linearized scheme still follows the dashed line closely. Partitioned Euler fares in the same way.
+
+// %%
+swings("partitioned Euler");
+
+// %% [markdown]
+// One path may be lucky, so we also ask for the root mean square error at $t = 3000$. For a linearized scheme, the
+// paper's equation (31) gives its square after $N$ steps from the vector $q$:
+//
+// $$N\big[(|q|^2 + \sigma^2)h - 4\sigma q_1\sin^2(h/2) - 2\sigma q_2\sin h\big].$$
+//
+// We read $q$ off one step from the origin, on a path that we build by hand with $\Delta W = 1$.
+
+// %%
+function predictedError(method: Scheme, sigma: number, h: number, end: number): number {
+  const path = brownianPath({ times: [0, h], values: [0, 1] });
+  const [q1, q2] = toArray(solve(oscillator(sigma, h, [0, 0]), { method, steps: 1, path }).final);
+  const overlap = 4 * q1 * Math.sin(h / 2) ** 2 + 2 * q2 * Math.sin(h);
+  return Math.sqrt(end / h * ((q1 ** 2 + q2 ** 2 + sigma ** 2) * h - sigma * overlap));
+}
+
+const turning = ["midpoint", "partitioned Euler"] as const;
+const predicted = turning.map((name) => [1 / 8, 1 / 4].map((h) => predictedError(pair(name).linearized, 0.2, h, 3000)));
+
+// %% [markdown]
+// `strongConvergenceStudy` measures the same errors by sampling. It runs each scheme and the exact solution on the same
+// 100 paths. Each entry of the table has the errors at $h = 1/8$ and at $h = 1/4$.
+
+// %%
+const methods = turning.flatMap((name) => Object.values(pair(name))), reference = { method: exact, steps: 24000 };
+const sampling = { steps: [24000, 12000], paths: 100, seed: 1, progress: false };
+const { errors } = readStudy(await strongConvergenceStudy(weakly, { ...sampling, methods, reference }));
+table(turning.map((name, k) => [name, errors[2 * k + 1], errors[2 * k], predicted[k]]), {
+  columns: ["scheme", "classical", "linearized", "equation (31)"],
+  digits: 3,
+});
+
+// %% jupyter={"source_hidden": true}
+// Checks: the errors at t = 3000, and the zeros of one path.
+const lateErrors = [[0.39544, 0.79177], [16.885, 15.448], [0.79026, 1.57867], [11.141, 14.536]];
+checks.near("Figs. 2, 3: equation (31)", predicted, [lateErrors[0], lateErrors[2]], { relative: 1e-4, ...recomputed });
+checks.near("Figs. 2, 3: rms errors of 100 paths", errors, lateErrors, { relative: 0.2, ...recomputed });
+const zeros = turning.map((name) => {
+  const x = toArray(solve(weakly, { method: pair(name).linearized, dt: 1 / 4, seed: 5 }).y.pick(null, 0));
+  return x.filter((value, k) => k > 0 && value * x[k - 1] < 0).length;
+});
+checks.near("Figs. 2, 3: zeros of X₁, about t/π", zeros, 3000 / Math.PI, { absolute: 10, ...closedForm });
+
+// %% [markdown]
+// The classical errors are as large as the solution itself, whose size is $\sigma\sqrt t = 11$. The linearized errors
+// are far smaller, halve with the step, and agree with the prediction within the scatter of 100 paths.
+//
+// ## Are areas kept? (Figs. 4 and 5)
+//
+// We start from every point of the unit circle, with $\sigma = 1$ and the same noise for all. The exact flow turns and
+// shifts the circle, but keeps its size. Do the schemes, with $h = 0.05$?
+
+// %%
+const circle = linspace(0, 2 * Math.PI, 49).map((angle) => [Math.cos(angle), Math.sin(angle)]);
+function images(method: Scheme, saveAt: number[]) {
+  const runs = circle.map((y0) => solve(oscillator(1, 100, y0), { method, dt: 0.05, saveAt, seed: 3 }).y);
+  return saveAt.map((_, k) => ({ x: runs.map((y) => y.get(k, 0)), y: runs.map((y) => y.get(k, 1)) }));
+}
+
+// %% [markdown]
+// `images` gives the curve into which a scheme has turned the circle at each of some times. We draw three times in each
+// panel, for the two schemes that use backward Euler.
+
+// %%
+const plane = { xLabel: "X₁", yLabel: "X₂" };
+function circles(name: Name, times: number[]) {
+  const drawn = (method: Scheme, look: object) => images(method, times).map((image) => ({ ...image, ...look }));
+  const curves = Object.entries(pair(name)).flatMap(([label, method]) => drawn(method, { label }));
+  const title = `${name}, t = ${times.join(", ")}`;
+  return linePlot([...curves, ...drawn(exact, exactLook)], { title, ...plane, equalAxes: true, width: 320 });
+}
+panels([circles("backward Euler", [30, 50, 70]), circles("Euler/backward", [30, 70, 100])]);
+
+// %% jupyter={"source_hidden": true}
+// Checks: the radii of the circles, from each pair of opposite points.
+const radii = ({ x, y }: { x: number[]; y: number[] }) =>
+  x.slice(0, 24).map((_, k) => distance([x[k], y[k]], [x[k + 24], y[k + 24]]) / 2);
+const shrinking = [["backward Euler", 1 / (1 + 0.05 ** 2)], ["Euler/backward", 1 - 0.05 ** 2 + 0.05 ** 4]] as const;
+for (const [name, areaPerStep] of shrinking) {
+  const [kept, shrunk] = Object.values(pair(name)).map((method) => radii(images(method, [70])[0]));
+  checks.near(`Figs. 4, 5: radius at t = 70, ${name}`, shrunk, areaPerStep ** 700, { relative: 1e-8, ...closedForm });
+  checks.near("Figs. 4, 5: the same, linearized", kept, 1, { absolute: 1e-10, ...closedForm });
+}
+
+// %% [markdown]
+// Both classical schemes shrink the circle towards a point, and put it in the wrong place. The linearized schemes keep
+// its radius to rounding, and miss its centre by only a little.
+//
+// ## Does it help a pendulum? (Fig. 6)
+//
+// So far the drift was linear, and the repair had an easy task. The pendulum $X_1'' = -\sin X_1 + \sigma\,\dot W$ is
+// nonlinear. We release it from $X_1 = 1.4$, and follow one path up to $t = 50$ with the pair Euler/backward.
+//
+// A _phase portrait_ draws the velocity against the angle. Swings are then closed loops, and a loss of energy shows as
+// a spiral inwards. The `brownianPath` gives every step size the same noise.
+
+// %%
+const pendulum = (sigma: number) =>
+  stochasticOscillator({ omegaSquared: 0, force: formula((_, x) => -Math.sin(x)), sigma, y0: [1.4, 0], span: [0, 50] });
+function portrait(problem: AdditiveProblem, method: Scheme, dt: number) {
+  const end = problem.span[1], saveAt = linspace(0, end, 1 + Math.round(end / Math.max(dt, 0.05)));
+  const { y } = solve(problem, { method, dt, saveAt, path: brownianPath({ seed: 5, span: [0, 50] }) });
+  return { x: y.pick(null, 0), y: y.pick(null, 1) };
+}
+
+// %% [markdown]
+// The paper states $\sigma = 1$, which throws the pendulum over the top. So we also show $\sigma = 0.1$, in the lower
+// row.
+
+// %%
+const swinging = Object.entries(pair("Euler/backward"));
+panels([1, 0.1].flatMap((sigma) =>
+  [11, 2, 1].map((power) => {
+    const curves = swinging.map(([label, method]) => ({ ...portrait(pendulum(sigma), method, 2 ** -power), label }));
+    return linePlot(curves, { title: `σ = ${sigma}, h = 1/${2 ** power}`, ...plane, width: 220, height: 190 });
+  })
+));
+
+// %% [markdown]
+// In the left column the steps are so short that both schemes agree on this path, so it stands for the exact solution.
+// With weak noise, the long classical steps bring the pendulum to rest, while the linearized ones keep it swinging for
+// much longer. That is what the paper describes. With strong noise, the long steps of both schemes stray from the path.
+//
+// The mean energy gives a fairer verdict than one path. For $H = X_2^2/2 - \cos X_1$ it is exactly
+// $H(0) + \sigma^2t/2$, and a pendulum at rest has $H = -1$.
+
+// %%
+const H = (_: number, y: RealArray) => y.get(1) ** 2 / 2 - Math.cos(y.get(0));
+const finalEnergies: number[][] = [];
+for (const sigma of [0, 0.1, 1]) {
+  for (const dt of [1 / 4, 1 / 2]) {
+    const row = [sigma, dt, 25 * sigma ** 2 - Math.cos(1.4)];
+    const options = { dt, observe: H, paths: sigma > 0 ? 2000 : 2, seed: 1, progress: false };
+    for (const [, method] of swinging) row.push((await ensemble(pendulum(sigma), { ...options, method })).mean.get(0));
+    finalEnergies.push(row);
+  }
+}
+table(finalEnergies, { columns: ["σ", "h", "exact mean of H(50)", "linearized", "classical"], digits: 3 });
+
+// %% jupyter={"source_hidden": true}
+// Checks: the pendulum's energies. Each row has the linearized and the classical scheme, for h = 1/4 and 1/2.
+const [still, weak, strong] = [0, 2, 4].map((k) => finalEnergies.slice(k, k + 2).map((row) => row.slice(3)));
+checks.near("Fig. 6: H(50), σ = 0", still, [[-0.2428, -1], [-0.5561, -1]], { absolute: 1e-3, ...recomputed });
+checks.near("Fig. 6: H(50), σ = 0.1, linearized", weak.map(([h]) => h), [-0.05, -0.43], {
+  absolute: 0.08,
+  ...recomputed,
+});
+checks.between("Fig. 6: H(50), σ = 0.1, classical", weak.map(([, h]) => h), [-0.995, -0.95], recomputed);
+checks.near("Fig. 6: H(50), σ = 1", strong, [[19.7, 23.2], [6.6, 26.2]], { absolute: 3, ...recomputed });
+
+// %% [markdown]
+// With weak noise the linearized scheme is much the better, although it too loses energy. With strong noise the ranking
+// is reversed. The pendulum then whirls by radians in one step, and a tangent of $\sin X_1$ says little about that.
 //
 // ## Predators and prey (Fig. 7)
 //
-// $dX_1 = X_1(X_2 - 2)\,dt,\ dX_2 = X_2(1 - X_1)\,dt + \sigma\,dW$ from $(4, 2)$. Without noise
-// $V = X_1 - \ln X_1 + X_2 - 2\ln X_2$ stays at 3.227. The paper does not give $\sigma$; we take 0.01.
+// In Lotka and Volterra's model, the predators $X_1$ and their prey $X_2$ rise and fall in cycles:
+//
+// $$dX_1 = X_1(X_2 - 2)\,dt,\qquad dX_2 = X_2(1 - X_1)\,dt + \sigma\,dW.$$
+//
+// Without noise the cycle is closed. The paper does not give $\sigma$, and we take 0.01.
 
 // %%
-const populations = (sigma: number, end = 50) =>
+const populations = (sigma: number, end: number) =>
   additiveSde({
-    f: (_, y) => [y.get(0) * (y.get(1) - 2), y.get(1) * (1 - y.get(0))],
+    f: formula((_, [predators, prey]) => [predators * (prey - 2), prey * (1 - predators)]),
     noise: [[0], [sigma]],
     y0: [4, 2],
     span: [0, end],
   });
-const V = (_: number, y: RealArray) => y.get(0) - Math.log(y.get(0)) + y.get(1) - 2 * Math.log(y.get(1));
-const rivals = [
-  {
-    label: "Euler, h = 0.01",
-    method: eulerMaruyama(),
-    dt: 0.01,
-    levels: [3.5030, 4.6669, 5.4616],
-    median: [5.39, 0.2],
-  },
-  {
-    label: "LL Euler, h = 0.2",
-    method: localLinearization(),
-    dt: 0.2,
-    levels: [3.1673, 3.1176, 3.1323],
-    median: [3.13, 0.1],
-  },
-];
-for (const { label, method, dt, levels, median: [middle, absolute] } of rivals) {
-  const quiet = solve(populations(0), { method, dt, saveAt: [10, 35, 50], observe: V, seed: 1 });
-  checks.near(`Fig. 7, σ = 0: V of ${label}`, toArray(quiet.y).flat(), levels, { absolute: 1e-3 });
-  const options = { method, dt, observe: V, paths: 200, seed: 1, keep: true, progress: false };
-  const { samples } = await ensemble(populations(0.01), options);
-  checks.near(`Fig. 7, σ = 0.01: median V(50) of ${label}`, quantile(samples!.data, 0.5), middle, { absolute });
-}
-
-const path = brownianPath({ seed: 5, span: [0, 50] });
-panels(
-  [10, 35, 50].map((end) =>
-    linePlot(
-      [...rivals, { label: "Euler, h = 2⁻¹¹", method: eulerMaruyama(), dt: 2 ** -11 }].map(
-        ({ label, method, dt }, k) => {
-          const saveAt = linspace(0, end, 1 + end * (dt === 0.2 ? 5 : 20));
-          const { y } = solve(populations(0.01, end), { method, dt, saveAt, path });
-          return { x: y.pick(null, 0), y: y.pick(null, 1), label, color: k === 2 ? "black" as const : k };
-        },
-      ),
-      { title: `up to t = ${end}`, xLabel: "X₁", yLabel: "X₂", width: 250, height: 240 },
-    )
-  ),
-  { columns: 3 },
-);
 
 // %% [markdown]
-// Euler spirals outwards. The linearized scheme stays near the orbit with steps twenty times as long.
+// Here the scheme under repair is Euler's, whose linearized version is `localLinearization()`. It gets steps twenty
+// times as long as the classical one. Euler's method with very short steps stands for the exact solution.
+
+// %%
+const rivals = [
+  { look: { label: "linearized, h = 0.2" }, method: localLinearization(), dt: 0.2 },
+  { look: { label: "classical, h = 0.01" }, method: eulerMaruyama(), dt: 0.01 },
+  { look: { label: "classical, h = 1/2048", color: "black" }, method: eulerMaruyama(), dt: 2 ** -11 },
+] as const;
+const quadrant = { ...plane, xRange: [0, 7], yRange: [0, 9], width: 220, height: 240 } as const;
+panels([10, 35, 50].map((end) => {
+  const curves = rivals.map(({ look, method, dt }) => ({ ...portrait(populations(0.01, end), method, dt), ...look }));
+  return linePlot(curves, { title: `up to t = ${end}`, ...quadrant });
+}));
+
+// %% jupyter={"source_hidden": true}
+// Checks: V = X₁ − ln X₁ + X₂ − 2 ln X₂, which the exact flow without noise keeps at 3.227.
+const V = (_: number, y: RealArray) => y.get(0) - Math.log(y.get(0)) + y.get(1) - 2 * Math.log(y.get(1));
+const levels = [[3.1673, 3.1176, 3.1323], [3.5030, 4.6669, 5.4616]], medians = [3.13, 5.39];
+for (const [k, { look: { label }, method, dt }] of rivals.slice(0, 2).entries()) {
+  const options = { method, dt, observe: V, seed: 1, progress: false };
+  const quiet = solve(populations(0, 50), { ...options, saveAt: [10, 35, 50] });
+  checks.near(`Fig. 7: V without noise, ${label}`, toArray(quiet.y).flat(), levels[k], {
+    absolute: 1e-3,
+    ...recomputed,
+  });
+  const { samples } = await ensemble(populations(0.01, 50), { ...options, paths: 200, keep: true });
+  checks.near(`Fig. 7: median V(50), ${label}`, quantile(samples!.data, 0.5), medians[k], {
+    relative: 0.035,
+    ...recomputed,
+  });
+}
+
+// %% [markdown]
+// Euler's method spirals outwards. The linearized scheme stays near the true cycle, although its long steps cut the
+// corners.
 //
-// ## What does not reproduce
+// ## Where we differ from the paper
 //
-// - Fig. 6 with the stated $\sigma = 1$. Nothing spirals inwards there, and the linearized scheme is the one whose mean
-//   energy is far too low. The ranking of the paper holds for weak noise.
-// - The energy law is exact only for LL Euler and LL PE. LL BE is 20% low at $h = 1/2$.
-// - Areas are kept on the linear oscillator only: the pendulum without noise loses energy under LL EM/BE.
+// - **Fig. 6** does not look as the paper describes it at the stated $\sigma = 1$. Nothing spirals inwards there, and
+//   the linearized scheme is the one whose mean energy is far too low. The paper's ranking holds for weak noise.
+// - **The energy law** holds only roughly for most linearized schemes. Backward Euler's is 20% low at $h = 1/2$.
+// - **The pendulum without noise** loses energy under the linearized pair. The three laws are proved for the linear
+//   oscillator only.
 //
-// ## Misprints
-//
-// - In (23) the correction $\theta q$ lacks a factor $h$.
-// - The energy law starts from $x_0^2 + y_0^2$, not from $x_0 + y_0$.
-// - The θ-method of §2 should read $X_{n+1} = (I - \theta hA)^{-1}[(I + (1 - \theta)hA)X_n + b\,\Delta W]$.
-// - For MR/PE, $q_2$ is $\sigma(4 - h^2)/(4 + h^2)$.
-// - Euler's second moment is not above $e^{\sigma t/2}$. It is $(1 + h^2)^n(|X_0|^2 + \sigma^2/h) - \sigma^2/h$.
+// We chose the windows of Figs. 2 and 3 and the noise of Fig. 7, which the paper's text does not give. Its corrector
+// (23) lacks a factor $h$, which we supply; see the [misprints](../docs/misprints.md).
 //
 // ## Our values beside the references
 
 // %%
-checks.near(
-  "Euler's E|X|² at t = 10, h = 0.01",
-  secondMoment(oscillator(1, 10), eulerMaruyama(), 0.01),
-  1.0001 ** 1000 * 101 - 100,
-  {
-    relative: 1e-9,
-    source: "exact",
-  },
-);
-checks.report("Fig. 6, σ = 1: mean H(50) of EM/BE, LL", loud.flat().map((x) => x.toFixed(1)).join(", "), "no numbers", {
-  note: "h = 1/4 and 1/2; the truth is 24.8",
-});
 checks;
+
+// %% [markdown]
+// ## Coverage
+//
+// - **Full: Figs. 1 to 7.** Nothing is reduced, so `PAPER_SIZE` changes nothing.

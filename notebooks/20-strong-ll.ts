@@ -2,247 +2,264 @@
 // # Strong local linearization
 //
 // J. C. Jimenez, _Strong Local Linearization methods for the numerical integration of stochastic differential equations
-// with additive noise: an overview_, ICTP preprint (2010).
+// with additive noise: an overview_, ICTP preprint, 2010.
 //
-// For $dx = f(t, x)\,dt + G(t)\,dw$, replace $f$ in each step by its tangent $f + A(x - y_n) + b\,s$, and solve that
-// exactly:
+// A linear equation with noise can be solved exactly. For the nonlinear $dx = f(t, x)\,dt + G(t)\,dw$, _local
+// linearization_ replaces $f$ in each step by its tangent, with $A = f_x$ and $b = f_t$, and solves that instead:
 //
 // $$y_{n+1} = y_n + h\,\varphi_1(hA)f + h^2\varphi_2(hA)\,b + \text{a noise term}.$$
 //
-// The noise term decides the order. It may use $\Delta w$, then $\Delta z = \int W\,ds$, and then
-// $Q = \int WW^\top ds$, where $W$ counts from the start of the step. The schemes go by the numbers of their equations:
+// Here $\varphi_1(z) = (e^z - 1)/z$ and $\varphi_2(z) = (\varphi_1(z) - 1)/z$. The paper surveys the ways to form the
+// noise term. How closely does each of them follow a single path, and what happens when the equation is stiff?
 //
-// | Scheme | Noise term |
-// |---|---|
-// | (10) | the stochastic integral of the linear equation itself |
-// | (45), (46), (47) | quadratures of that integral |
-// | (49), (50), (24) | Taylor expansions with $\Delta w$; also $\Delta z$; also $Q$ |
-// | (26), (27) | Runge-Kutta stages, four and two, in place of second derivatives |
-//
-// **The paper has no experiments.** Those below test its theorems, and their reference values were recomputed by an
-// independent program. No derivative is given to the library unless a cell says so.
+// The paper proves theorems and has no experiments, so the experiments below are ours.
 
-// %%
-import {
-  additiveSde,
-  ensemble,
-  fitSlope,
-  localLinearization,
-  moments,
-  pathSeed,
-  type PhiOptions,
-  type RealArray,
-  type SampledStudy,
-  solve,
-  strongConvergenceStudy,
-  toArray,
-} from "@lieflow/lieflow";
+// %% jupyter={"source_hidden": true}
+// Imports and the switch PAPER_SIZE.
+import { additiveSde, ensemble, fitSlope, formula, linspace, localLinearization, moments } from "@lieflow/lieflow";
+import { mergeStudies, pathSeed, readStudy, solve, strongConvergenceStudy, toArray } from "@lieflow/lieflow";
+import type { AdditiveProblem, AdditiveSdeSpec, Method, PhiOptions } from "@lieflow/lieflow";
 import { distance, multiply } from "@lieflow/lieflow/linalg";
-import { checklist, convergencePlot, linePlot } from "@lieflow/lieflow/plot";
+import { checklist, convergencePlot, linePlot, panels, table } from "@lieflow/lieflow/plot";
 
-const checks = checklist();
-const slopesOf = ({ series }: SampledStudy) => series.map(({ slope }) => slope);
-
-// The schemes, by the numbers of their equations.
-const schemes = {
-  "(49)": localLinearization({ order: 1 }),
-  "(45)": localLinearization({ order: 1, scheme: "composite" }),
-  "(50)": localLinearization({ order: 1.5 }),
-  "(24)": localLinearization({ order: 2, scheme: "taylor" }),
-  "(26)": localLinearization({ scheme: "four-stage" }),
-  "(27)": localLinearization({ order: 2, scheme: "two-stage" }),
-};
-const pick = (...names: (keyof typeof schemes)[]) => Object.fromEntries(names.map((name) => [name, schemes[name]]));
-const fine = localLinearization({ order: 2, scheme: "taylor", substeps: 1 });
-const study = { steps: [16, 32, 64, 128, 256], reference: { method: fine, steps: 4096 }, seed: 1, progress: false };
+/** Runs everything at the paper's size, as far as one machine can. The last section says what that changes. */
+const PAPER_SIZE = Deno.env.get("LIEFLOW_PAPER_SIZE") === "1";
+const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the default size" });
 
 // %% [markdown]
-// ## Orders (Theorems 7, 29 and 32)
+// ## The schemes
 //
-// A fair test needs a drift that is curved along the noise, and a drift and a noise that change with time. Easier
-// equations flatter some schemes. We take $dx = (\sin 2x - x + \cos t)\,dt + (1 + \frac12\sin 2t)\,dw$.
+// A scheme has _strong order_ $p$ if its distance from the exact solution on the same path falls like $h^p$. The more
+// it reads of the path, the higher its order can be. With $W$ counted from the start of the step, the first things to
+// read are the increment $\Delta w$, the area $\Delta z = \int W\,ds$, and the square $Q = \int WW^\top ds$.
+//
+// | Equation in the paper | Noise term | Reads | Claimed order |
+// |---|---|---|---|
+// | (49), (50), (24) | a Taylor expansion | $\Delta w$; also $\Delta z$; also $Q$ | 1; 1.5; 2 |
+// | (27) | two Runge-Kutta stages, in place of second derivatives | $\Delta w$, $\Delta z$, $Q$ | 2 |
+// | (26) | four Runge-Kutta stages | $\Delta w$, $\Delta z$ | 2 |
+// | (10) | the stochastic integral of the linear equation itself | the whole path | 1 or 1.5 |
+// | (45), (46), (47) | quadratures of that integral | points of the path | 1 or 1.5 |
 
 // %%
-const equation = {
-  f: (t: number, y: RealArray) => [Math.sin(2 * y.get(0)) - y.get(0) + Math.cos(t)],
-  noise: (t: number) => [[1 + 0.5 * Math.sin(2 * t)]],
+const taylor = {
+  "Taylor 1 (49)": localLinearization({ order: 1 }),
+  "Taylor 1.5 (50)": localLinearization({ order: 1.5 }),
+  "Taylor 2 (24)": localLinearization({ order: 2, scheme: "taylor" }),
+};
+const twoStages = localLinearization({ order: 2, scheme: "two-stage" });
+const usual = { ...taylor, "two stages (27)": twoStages };
+const schemes = {
+  ...usual,
+  "rectangle (45)": localLinearization({ order: 1, scheme: "composite" }),
+  "four stages (26)": localLinearization({ scheme: "four-stage" }),
+};
+const integral = localLinearization({ order: 1, scheme: "integral" });
+
+// %% [markdown]
+// ## Do the orders hold? (Theorems 7, 29 and 32)
+//
+// Easy equations flatter some schemes. A fair test needs a drift that is curved along the noise, and a drift and a
+// noise that both change with time. We take
+//
+// $$dx = (\sin 2x - x + \cos t)\,dt + (1 + \tfrac12\sin 2t)\,dw,\qquad x(0) = \tfrac12.$$
+//
+// Since its coefficients are formulas, Lieflow finds the derivatives that the schemes need. We measure the root mean
+// square (rms) error at $t = 1$ over 500 paths, against a solve with 4096 steps on the same paths.
+
+// %%
+const equation: AdditiveSdeSpec = {
+  f: formula((t, [x]) => [Math.sin(2 * x) - x + Math.cos(t)]),
+  noise: formula((t) => [[1 + 0.5 * Math.sin(2 * t)]]),
   y0: [0.5],
   span: [0, 1],
 };
-const others = {
-  "(24), γ = 1.5": localLinearization({ scheme: "taylor-1.5" }),
-  "(10), γ = 1": localLinearization({ order: 1, scheme: "integral" }),
-  "(10), γ = 1.5": localLinearization({ order: 1.5, scheme: "integral" }),
-  "(46)": localLinearization({ order: 1.5, scheme: "composite" }),
-  "(47), one piece": localLinearization({ order: 1, scheme: "trapezoid" }),
-  "(47)": localLinearization({ order: 1.5, scheme: "trapezoid" }),
-};
-const orders = await strongConvergenceStudy(additiveSde(equation), {
-  ...study,
-  methods: { ...schemes, ...others },
-  paths: 500,
-});
-const main = { series: orders.series.slice(0, 6) };
-const errorsAt = (k: number) => main.series.map(({ runs }) => runs[k].error);
-checks.near("One noise: slopes of (49), (45), (50), (24), (26), (27)", slopesOf(main), [1, 1, 1.5, 2, 1, 2], {
-  absolute: 0.15,
-});
-checks.near("One noise: errors at h = 2⁻⁴", errorsAt(0), [5.6e-2, 9.5e-2, 1.8e-2, 1.1e-2, 3.9e-2, 2.9e-3], {
-  relative: 0.3,
-});
-checks.near("One noise: errors at h = 2⁻⁸", errorsAt(4), [3.5e-3, 6.0e-3, 2.7e-4, 4.0e-5, 2.3e-3, 1.1e-5], {
-  relative: 0.3,
-});
-checks.near("One noise: slope of the corrected (24), γ = 1.5", slopesOf(orders)[6], 2, { absolute: 0.15 });
-checks.near("One noise: slopes of (10), (10), (46), (47), (47)", slopesOf(orders).slice(7), [1, 1.5, 1.5, 1, 1.5], {
-  absolute: 0.15,
-  source: "paper",
-});
-convergencePlot(main, { title: "One noise", slopes: [1, 1.5, 2], yLabel: "RMS error at t = 1" });
+const scalar = additiveSde(equation);
+const fine = localLinearization({ order: 2, scheme: "taylor", substeps: 1 });
+const steps = [16, 32, 64, 128, 256];
+const sampling = { steps, reference: { method: fine, steps: 4096 }, paths: 500, seed: 1, progress: false };
+const axes = { yLabel: "rms error at t = 1", slopes: [1, 1.5, 2] };
+
+const oneNoise = await strongConvergenceStudy(scalar, { ...sampling, methods: schemes });
+convergencePlot(oneNoise, { title: "One noise", ...axes });
 
 // %% [markdown]
-// The two-stage scheme (27) is the most accurate and needs no second derivative, so it is the library's default for
-// order 2. The four-stage scheme (26) has order 1, where the paper claims 2.
+// The scheme with two stages is the most accurate, and it needs no second derivative. It is therefore what
+// `localLinearization({ order: 2 })` gives. The scheme with four stages runs parallel to those of order 1, although the
+// paper claims order 2 for it.
 //
-// ## Two noises
+// The paper has more variants. Some of them add the mean effect of the curvature, $\frac12\sum_j f_{xx}[g_j, g_j]$, to
+// $b$, which it marks by $\gamma = 1.5$. The table has the measured orders of all.
+
+// %%
+const variants = {
+  "Taylor 2 (24), γ = 1.5": localLinearization({ scheme: "taylor-1.5" }),
+  "integral (10)": integral,
+  "integral (10), γ = 1.5": localLinearization({ order: 1.5, scheme: "integral" }),
+  "rectangles (46), γ = 1.5": localLinearization({ order: 1.5, scheme: "composite" }),
+  "trapezoid (47)": localLinearization({ order: 1, scheme: "trapezoid" }),
+  "trapezoids (47), γ = 1.5": localLinearization({ order: 1.5, scheme: "trapezoid" }),
+};
+const more = await strongConvergenceStudy(scalar, { ...sampling, methods: variants });
+const { labels, slopes, errors } = readStudy(mergeStudies([oneNoise, more]));
+table(labels.map((label, k) => [label, slopes[k], errors[k][4]]), {
+  columns: ["scheme", "measured order", "error with 256 steps"],
+  digits: 3,
+});
+
+// %% jupyter={"source_hidden": true}
+// Checks: the orders that the paper proves, and errors that another program computed.
+const paper = { source: "paper" } as const, recomputed = { source: "recomputed" } as const;
+const closedForm = { source: "exact" } as const, proved = { absolute: 0.12, ...paper };
+checks.near("One noise: orders of (49), (50), (24), (27), (45)", slopes.slice(0, 5), [1, 1.5, 2, 2, 1], proved);
+checks.near("One noise: orders of the variants", slopes.slice(6), [2, 1, 1.5, 1.5, 1, 1.5], proved);
+checks.near("One noise: order of (26)", slopes[5], 1.02, { absolute: 0.1, ...recomputed });
+checks.report("One noise: order of (26), as claimed", slopes[5], 2);
+checks.near("One noise: errors with 16 and 256 steps", readStudy(oneNoise, { steps: [16, 256] }).errors, [
+  [5.6e-2, 3.5e-3],
+  [1.8e-2, 2.7e-4],
+  [1.1e-2, 4.0e-5],
+  [2.9e-3, 1.1e-5],
+  [9.5e-2, 6.0e-3],
+  [3.9e-2, 2.3e-3],
+], { relative: 0.2, ...recomputed });
+
+// %% [markdown]
+// ## What changes with two noises?
 //
-// Since $f_{xx}$ is symmetric, order 2 needs $Q_{12}$ but no Lévy area. The paper gives (27) for one noise; the library
-// takes two stages for each.
+// With several Wiener processes, most methods of high order need Lévy's areas, which are dear to sample. Additive noise
+// spares us that. Since $f_{xx}$ is symmetric, order 2 needs only the symmetric matrix $Q$.
+//
+// The paper gives the two stages (27) for one noise. Lieflow takes two stages for each noise.
 
 // %%
 const coupled = additiveSde({
-  f: (_, { data: [a, b] }) => [-a + Math.sin(a + b), -b + Math.sin(a) * Math.cos(b)],
+  f: formula((_, [a, b]) => [-a + Math.sin(a + b), -b + Math.sin(a) * Math.cos(b)]),
   noise: [[1, 0.3], [-0.5, 0.8]],
   y0: [0.5, -0.5],
   span: [0, 1],
 });
-const two = await strongConvergenceStudy(coupled, { ...study, methods: pick("(50)", "(24)", "(27)"), paths: 200 });
-checks.near("Two noises: slopes of (50), (24)", slopesOf(two).slice(0, 2), [1.45, 1.96], { absolute: 0.15 });
-checks.near("Two noises: slope of (27)", slopesOf(two)[2], 2, { absolute: 0.15, source: "exact" });
-convergencePlot(two, { title: "Two noises", slopes: [1.5, 2], yLabel: "RMS error at t = 1" });
+const twoNoises = await strongConvergenceStudy(coupled, { ...sampling, methods: usual, paths: 200 });
+convergencePlot(twoNoises, { title: "Two noises", ...axes });
+
+// %% jupyter={"source_hidden": true}
+// Checks: the orders with two noises.
+checks.near("Two noises: orders of (49), (50), (24), (27)", readStudy(twoNoises).slopes, [1, 1.5, 2, 2], proved);
 
 // %% [markdown]
-// ## Stability (Theorems 15, 20 and 21)
+// Every scheme keeps its order.
 //
-// On $dx = \lambda x\,dt + dw$ every scheme is stable for all $z = \lambda h < 0$: two starts on one path approach each
-// other by exactly $e^z$ in a step. But stable does not mean right. Here is each scheme's stationary variance over the
-// true $1/(2|\lambda|)$.
+// ## Is a stable scheme also right? (Theorems 15, 20 and 21)
+//
+// The test equation of stability is $dx = \lambda x\,dt + dw$ with $\lambda < 0$. All these schemes are stable on it at
+// any step size, because two starts on one path approach each other by exactly $e^z$ in a step, where $z = \lambda h$.
+//
+// The true solution settles to the variance $1/(2|\lambda|)$. If one step from rest has the variance $v$, the scheme
+// settles to $v/(1 - e^{2z})$. `moments` gives $v$ without sampling, so we can draw the ratio of the two.
 
 // %%
 const decay = (rate: number, end: number, start = 0) =>
   additiveSde({ f: (_, y) => [rate * y.get(0)], jacobian: [[rate]], noise: [[1]], y0: [start], span: [0, end] });
-const tested: Record<string, typeof fine> = {
-  ...pick("(45)", "(49)", "(50)", "(24)", "(27)", "(26)"),
-  "(10)": others["(10), γ = 1"],
-};
-/** From rest, one step has the variance v, and the stationary one is v/(1 − e²ᶻ). */
-const varianceRatio = (method: typeof fine, z: number) =>
+const varianceRatio = (method: Method<AdditiveProblem>, z: number) =>
   2 * z * moments(decay(z, 1), { method, steps: 1 }).covariance.get(0, 0) / Math.expm1(2 * z);
 
-for (
-  const [z, v45, v49, v50, v26] of [
-    [-0.1, 0.90333, 1.1033, 0.99668, 1.0025],
-    [-1, 0.31304, 2.3130, 0.77101, 1.2979],
-    [-10, 4.1223e-8, 20.000, 486.67, 58132],
-  ]
-) {
-  const ratios = Object.values(tested).map((method) => varianceRatio(method, z));
-  checks.near(`Stability: variances at z = ${z}`, ratios.slice(0, 6), [v45, v49, v50, v50, v50, v26], {
-    relative: 1e-4,
-  });
-  checks.near(`Stability: that of (10) at z = ${z}`, ratios[6], 1, { relative: 1e-3, source: "exact" });
-  const gaps = Object.values(tested).map((method) => {
+const stiffness = linspace(-1.5, 1.2, 55).map((power) => 10 ** power);
+const ratios = (method: Method<AdditiveProblem>) => ({
+  x: stiffness,
+  y: stiffness.map((z) => varianceRatio(method, -z)),
+});
+const curves = Object.entries(schemes).map(([label, method], color) => ({ ...ratios(method), label, color }));
+linePlot([...[0, 1, 4, 5].map((k) => curves[k]), { ...ratios(integral), label: "integral (10)", color: "black" }], {
+  xLabel: "|λh|",
+  yLabel: "variance over the true one",
+  xLog: true,
+  yLog: true,
+  yRange: [1e-3, 1e4],
+});
+
+// %% jupyter={"source_hidden": true}
+// Checks: the variances, the contraction, and the errors that remain after a long time.
+const tested = [...Object.values(schemes), integral];
+for (const [z, fourStages] of [[-0.1, 1.0025], [-1, 1.2979], [-10, 58132]]) {
+  const ours = tested.map((method) => varianceRatio(method, z));
+  const first = 2 * z / Math.expm1(2 * z), higher = first * (1 + z + z * z / 3);
+  const expected = [first, higher, higher, higher, first * Math.exp(2 * z)];
+  checks.near(`z = ${z}: variances of the first five`, ours.slice(0, 5), expected, { relative: 1e-4, ...closedForm });
+  checks.near(`z = ${z}: variance of (26)`, ours[5], fourStages, { relative: 1e-4, ...recomputed });
+  checks.near(`z = ${z}: variance of (10)`, ours[6], 1, { relative: 1e-3, ...closedForm });
+  const gaps = tested.map((method) => {
     const [one, other] = [0, 1].map((start) => solve(decay(z, 1, start), { method, steps: 1, seed: 1 }).final.get(0));
     return other - one;
   });
-  checks.near(`Stability: contraction at z = ${z}`, gaps, Math.exp(z), { relative: 1e-7, source: "exact" });
+  checks.near(`z = ${z}: contraction`, gaps, Math.exp(z), { relative: 1e-7, ...closedForm });
 }
-
-const lasting = await strongConvergenceStudy(decay(-1, 8), {
-  ...study,
-  methods: pick("(49)", "(50)"),
-  steps: [64, 128, 256],
-  reference: { method: tested["(10)"], steps: 1024 },
-  paths: 2000,
-});
-checks.near("Stability: stationary errors at h = 1/8", lasting.series.map(({ runs }) => runs[0].error), [
-  5.18e-2,
-  2.54e-3,
-], {
+const settled = { ...sampling, steps: [64], reference: { method: integral, steps: 256 }, paths: 2000 };
+const lasting = readStudy(await strongConvergenceStudy(decay(-1, 8), { ...settled, methods: taylor })).errors.flat();
+checks.near("Errors of (49), (50), (24) at t = 8, h = 1/8", lasting, [5.18e-2, 2.54e-3, 2.54e-3], {
   relative: 0.06,
+  ...recomputed,
 });
-checks.near("Stability: their slopes", slopesOf(lasting), [1, 2], { absolute: 0.1 });
-
-const zs = Array.from({ length: 28 }, (_, k) => 10 ** (k / 10 - 1.5));
-linePlot(
-  ["(45)", "(49)", "(50)", "(26)", "(10)"].map((label) => ({
-    x: zs,
-    y: zs.map((z) => varianceRatio(tested[label], -z)),
-    label,
-  })),
-  { xLog: true, yLog: true, yRange: [1e-3, 1e4], xLabel: "|λh|", yLabel: "stationary variance over the true one" },
-);
 
 // %% [markdown]
-// Once $|\lambda h|$ passes 1, only the noise integral (10) itself is right. For stiff equations take
-// `scheme: "integral"`, or a weak scheme if only expectations matter.
+// The schemes (24) and (27) are not drawn, since on a linear equation they equal (50). Once $|\lambda h|$ passes 1,
+// only the integral (10) has the right variance. The others are stable, but settle to a spread that can be wrong by
+// orders of magnitude. So for a stiff equation take `scheme: "integral"`, or a [weak scheme](22-weak-ll.ipynb) if only
+// expectations matter.
 //
-// ## Jumps (Theorem 35)
+// ## What about jumps? (Theorem 35)
 //
-// Add jumps of size $0.5 - 0.3x$ at the rate 3. Their times join the grid, and every scheme keeps its order. If instead
-// each jump waits for the next node of the uniform grid, the order is lost.
+// We add jumps of size $0.5 - 0.3x$ to the first equation, which arrive at random at the rate 3. The paper adds their
+// times to the grid of steps, and proves that every scheme then keeps its order. Lieflow does so by itself.
 
 // %%
-const size = (_: number, y: RealArray) => [0.5 - 0.3 * y.get(0)];
-const jumping = additiveSde({ ...equation, jumps: [{ rate: 3, size }] });
-const steps = [16, 32, 64, 128], paths = 500, reference = { method: fine, steps: 2048 };
-const adapted = await strongConvergenceStudy(jumping, {
-  ...study,
-  methods: pick("(49)", "(50)", "(24)", "(27)"),
-  reference,
-  steps,
-  paths,
-});
-checks.near("Jumps: slopes of (49), (50), (24), (27)", slopesOf(adapted), [1, 1.5, 2, 2], { absolute: 0.2 });
+const withJumps = (when: { rate: number } | { times: number[] }) =>
+  additiveSde({ ...equation, jumps: [{ ...when, size: (_, y) => [0.5 - 0.3 * y.get(0)] }] });
+const jumping = withJumps({ rate: 3 }), counts = [16, 32, 64, 128], paths = 400;
+const reference = { method: fine, steps: 2048 };
+const adapted = await strongConvergenceStudy(jumping, { ...sampling, methods: usual, steps: counts, reference, paths });
 
-// The steps of (27) that are adapted to the jumps serve as the truth here.
-const { samples: truth } = await ensemble(jumping, {
-  method: schemes["(27)"],
-  steps: 256,
-  paths,
-  seed: 1,
-  keep: true,
-  progress: false,
-});
-const postponed = steps.map((count) => {
+// %% [markdown]
+// Is that care needed? For comparison, we let each jump wait for the next point of the uniform grid. A solve with a
+// single step stops only at the jumps, which tells us their times on each path.
+
+// %%
+const truth = await ensemble(jumping, { method: twoStages, steps: 256, paths, seed: 1, keep: true, progress: false });
+const postponed = counts.map((steps) => {
   const finals = Array.from({ length: paths }, (_, k) => {
     const seed = pathSeed(1, k), arrivals = toArray(solve(jumping, { steps: 1, seed }).t).slice(1, -1);
-    const late = additiveSde({
-      ...equation,
-      jumps: [{ times: arrivals.map((t) => Math.ceil(t * count) / count), size }],
-    });
-    return [solve(late, { method: schemes["(27)"], steps: count, seed }).final.get(0)];
+    const late = withJumps({ times: arrivals.map((t) => Math.ceil(t * steps) / steps) });
+    return toArray(solve(late, { method: twoStages, steps, seed }).final);
   });
-  return distance(finals, truth!) / Math.sqrt(paths);
+  return distance(finals, truth.samples!) / Math.sqrt(paths);
 });
-const hs = steps.map((count) => 1 / count);
-checks.below("Jumps: slope with postponed jumps", fitSlope(hs, postponed), 0.9);
+const hs = counts.map((steps) => 1 / steps), onTime = readStudy(adapted);
 convergencePlot([
-  ...adapted.series.map(({ label, runs }) => ({ x: hs, y: runs.map(({ error }) => error), label })),
-  { x: hs, y: postponed, label: "(27), postponed" },
-], { title: "With jumps", slopes: [0.5, 1, 2], yLabel: "RMS error at t = 1" });
+  ...onTime.labels.map((label, k) => ({ x: hs, y: onTime.errors[k], label })),
+  { x: hs, y: postponed, label: "two stages, jumps postponed", color: "black" },
+], { title: "With jumps", ...axes, slopes: [1, 2] });
+
+// %% jupyter={"source_hidden": true}
+// Checks: the orders with jumps.
+checks.near("Jumps: orders of (49), (50), (24), (27)", onTime.slopes, [1, 1.5, 2, 2], { absolute: 0.15, ...paper });
+checks.near("Jumps: order if they are postponed", fitSlope(hs, postponed), 0.5, { absolute: 0.15, ...recomputed });
 
 // %% [markdown]
-// ## Cheap exponentials (Theorems 29 and 30)
+// With the jumps on time, the orders are 1, 1.5 and 2 as before. Postponing them takes the best scheme down to
+// order 1/2.
 //
-// The $\varphi$ functions come from one exponential of $\begin{pmatrix} A & b & f\\ 0&0&1\\ 0&0&0\end{pmatrix}$. A
-// $(p, q)$ Padé approximation of it makes an error $O(h^{p+q+1})$ in a step, and a Krylov space of dimension $m$ an
-// error $O(h^m)$. We take one step of $x' = Ax + f + bt$ from zero, with 20 unknowns.
+// ## How exact must the exponential be? (Theorems 29 and 30)
+//
+// Both $\varphi$ functions come from one matrix exponential, of
+// $h\begin{pmatrix} A & b & f\\ 0&0&1\\ 0&0&0\end{pmatrix}$. For a large system that is the dearest part of a step, so
+// it pays to approximate it. The paper shows that a $(p, q)$ Padé approximation makes an error of size $h^{p+q+1}$ in a
+// step, and a Krylov space of dimension $m$ one of size $h^m$.
+//
+// To see this, we take one step of $x' = Ax + f + bt$ from zero, with 20 unknowns and no noise.
 
 // %%
-const indices = Array.from({ length: 20 }, (_, i) => i + 1);
+const indices = linspace(1, 20, 20);
 const A = indices.map((i) => indices.map((j) => [0.5, -2, 1.5][j - i + 1] ?? 0));
-const oneStep = (h: number, exponential: PhiOptions) => {
+function oneStep(h: number, exponential: PhiOptions) {
   const problem = additiveSde({
     f: (t, y) => toArray(multiply(A, y)).map((x, k) => x + Math.sin(k + 1) + t * Math.cos(k + 1)),
     jacobian: A,
@@ -251,46 +268,49 @@ const oneStep = (h: number, exponential: PhiOptions) => {
     span: [0, h],
   });
   return solve(problem, { method: localLinearization({ exponential }), steps: 1, seed: 1 }).final;
-};
-const lengths = study.steps.map((count) => 1 / count);
-const cheap = [
-  ...[[0, 1], [1, 1], [1, 2]].map((degrees) => ({
-    label: `Padé (${degrees})`,
-    choice: { method: "pade", degrees } as const,
-  })),
-  ...[2, 3, 4].map((iterations) => ({
-    label: `Krylov ${iterations}`,
-    choice: { method: "arnoldi", iterations } as const,
-  })),
-].map(({ label, choice }) => ({
-  x: lengths,
-  y: lengths.map((h) => distance(oneStep(h, choice), oneStep(h, { method: "dense" }))),
-  label,
-}));
-checks.near("Exponentials: slopes of Padé and Krylov", cheap.map(({ x, y }) => fitSlope(x, y)), [2, 3, 4, 2, 3, 4], {
-  absolute: 0.1,
-  source: "paper",
-});
-convergencePlot(cheap, { slopes: [2, 3, 4], yLabel: "error of one step" });
+}
 
 // %% [markdown]
-// Each Krylov space matches the Padé approximation of the same order.
+// The error of each approximation is its distance from the step with the full exponential.
+
+// %%
+const lengths = steps.map((count) => 1 / count);
+const missOf = (label: string, choice: PhiOptions) => {
+  return { label, x: lengths, y: lengths.map((h) => distance(oneStep(h, choice), oneStep(h, { method: "dense" }))) };
+};
+const pade = [[0, 1], [1, 1], [1, 2]].map((degrees) => missOf(`Padé (${degrees})`, { method: "pade", degrees }));
+const krylov = [2, 3, 4].map((iterations) => missOf(`dimension ${iterations}`, { method: "arnoldi", iterations }));
+const stepAxes = { slopes: [2, 3, 4], yLabel: "error of one step", width: 300 };
+panels([
+  convergencePlot(pade, { title: "Padé", ...stepAxes }),
+  convergencePlot(krylov, { title: "Krylov", ...stepAxes }),
+]);
+
+// %% jupyter={"source_hidden": true}
+// Checks: the orders of the approximate exponentials.
+for (const [name, misses] of Object.entries({ "Padé": pade, "Krylov": krylov })) {
+  checks.near(`${name}: orders of one step`, misses.map(({ x, y }) => fitSlope(x, y)), [2, 3, 4], proved);
+}
+
+// %% [markdown]
+// The slopes are 2, 3 and 4 in both panels, as the theorems say. Over many steps one order is lost, so a scheme of
+// order 2 needs no more than Padé (1, 1) or a Krylov space of dimension 3.
 //
-// ## What does not reproduce
+// ## Where we differ from the paper
 //
-// - The four-stage scheme (26) has strong order 1, not 2. Its coefficients are printed correctly, but order 1.5 needs
-//   $\sum_i\alpha_i(b_i^2 + b_id_i + d_i^2/3) = 1/2$ for the row sums $b, d$ of its two noise tables, and they give
-//   0.978.
+// The scheme with four stages (26) has strong order 1, where the paper claims 2. Its coefficients are printed
+// correctly, but they miss a condition. With the weights $\alpha_i$ and the row sums $b_i$ and $d_i$ of its two noise
+// tables, even order 1.5 needs $\sum_i\alpha_i(b_i^2 + b_id_i + d_i^2/3) = 1/2$, and they give 0.978.
 //
-// ## Misprints
-//
-// - The last term of (24) has the wrong sign. For $\gamma = 1.5$, $\frac{h^2}{4}\sum_j f_{xx}[g_j, g_j]$ is in both the
-//   drift and the mean of $Q$, so it must be subtracted.
-// - In $k_2$ above (27), $\alpha_-$ belongs inside $f$.
-// - (47) uses $w$ itself, so its error grows with $|w(t_n)|$. We use $w - w(t_n)$.
+// We run (24), (27) and (47) with the corrections that are listed among the [misprints](../docs/misprints.md).
 //
 // ## Our values beside the references
 
 // %%
-checks.report("Order of (26)", slopesOf(main)[4], 2, { note: "the paper's claim" });
 checks;
+
+// %% [markdown]
+// ## Coverage
+//
+// - **Full: the schemes, with our own tests of their theorems.** The paper has no numerical figures or tables, so
+//   `PAPER_SIZE` changes nothing.

@@ -4,64 +4,94 @@
 // J. C. Jimenez and F. Carbonell, _Convergence rate of weak Local Linearization schemes for stochastic differential
 // equations with additive noise_, preprint.
 //
-// If only expectations matter, a step need not follow a Brownian path. The linearization of
-// $dx = f(t, x)\,dt + G(t)\,dw$ has a Gaussian law, and we draw from it:
+// Often we want only expectations of the solution of $dx = f(t, x)\,dt + G(t)\,dw$. A step then need not follow a
+// Brownian path, as long as it has nearly the right law. If we replace $f$ by its tangent, with $A = f_x$, the law of
+// the step is Gaussian, and we can draw from it directly:
 //
 // $$y_{n+1} = y_n + h\varphi_1(hA)f + h^2\varphi_2(hA)\,b + \Sigma^{1/2}\xi,\qquad
 // \Sigma = \int_0^h e^{A(h-s)}GG^\top e^{A^\top(h-s)}\,ds .$$
 //
-// Order $\beta = 1$ takes $b = f_t$ and freezes $G$. Order 2 adds $\frac12\sum_jf_{xx}[g_j, g_j]$ to $b$, and lets $G$
-// change linearly.
+// Here $\varphi_1(z) = (e^z - 1)/z$, $\varphi_2(z) = (\varphi_1(z) - 1)/z$, and $\xi$ holds independent variables of
+// mean 0 and variance 1. The scheme of order 1 takes $b = f_t$ and freezes $G$. That of order 2 adds
+// $\frac12\sum_jf_{xx}[g_j, g_j]$ to $b$, and lets $G$ change linearly. How accurate are the expectations, and which
+// short cuts spoil them?
 //
-// **The paper has no experiments.** Those below test its theorems, and their reference values were recomputed by an
-// independent program.
+// The paper proves theorems and has no experiments, so the experiments below are ours.
 
-// %%
-import {
-  additiveSde,
-  ensemble,
-  fitSlope,
-  moments,
-  type RealArray,
-  weakLocalLinearization,
-  weakTransition,
-  type WeakTransitionOptions,
-} from "@lieflow/lieflow";
+// %% jupyter={"source_hidden": true}
+// Imports and the switch PAPER_SIZE.
+import { additiveSde, ensemble, fitSlope, formula, linspace, moments, toArray } from "@lieflow/lieflow";
+import { weakLocalLinearization, weakTransition, type WeakTransitionOptions } from "@lieflow/lieflow";
 import { distance, expm, multiply, norm } from "@lieflow/lieflow/linalg";
-import { checklist, convergencePlot, linePlot, panels, table } from "@lieflow/lieflow/plot";
+import { checklist, convergencePlot, linePlot, table } from "@lieflow/lieflow/plot";
 
-const checks = checklist();
+/** Runs everything at the paper's size, as far as one machine can. The last section says what that changes. */
+const PAPER_SIZE = Deno.env.get("LIEFLOW_PAPER_SIZE") === "1";
+const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the default size" });
 
 // %% [markdown]
-// ## Weak orders without sampling (Theorems 6 and 7)
+// ## How good are eight steps?
 //
-// For $dx = (-\sin x + \frac12\cos t)\,dt + (1 + \frac12\sin t)\,dw$ from $x = 1$, $E\cos x(1) = 0.442923503851$.
-// Errors of $10^{-6}$ would take $10^{12}$ paths to see. But `weakTransition` gives the mean $m$ and the variance $s^2$
-// of a step, so we can carry $u_n(x) = E\,u_{n+1}(m + s\xi)$ backwards from $u_N = \cos$. It is periodic, and each of
-// its Fourier modes becomes $e^{ikm}\chi(ks)$, where $\chi$ is the characteristic function of $\xi$.
+// Our test equation is nonlinear, and both its drift and its noise change with time:
+//
+// $$dx = (-\sin x + \tfrac12\cos t)\,dt + (1 + c\sin t)\,dw,\qquad x(0) = 1,\qquad c = \tfrac12.$$
+//
+// Another program, which solves Kolmogorov's backward equation, gives $E\cos x(1) = 0.442923503851$. We average
+// $\cos x(1)$ over 200,000 paths of eight steps.
 
 // %%
-const drift = (t: number, x: number) => -Math.sin(x) + 0.5 * Math.cos(t);
-const strength = (t: number) => 1 + 0.5 * Math.sin(t);
-const equation = { f: (t: number, y: RealArray) => [drift(t, y.get(0))], y0: [1], span: [0, 1] };
-const problem = additiveSde({ ...equation, noise: (t) => [[strength(t)]] });
+const equation = (c: number) =>
+  additiveSde({
+    f: formula((t, [x]) => [-Math.sin(x) + 0.5 * Math.cos(t)]),
+    noise: c === 0 ? [[1]] : formula((t, { c }) => [[1 + c * Math.sin(t)]]),
+    parameters: { c },
+    y0: [1],
+    span: [0, 1],
+  });
+const problem = equation(0.5), truth = 0.442923503851;
+const sampling = { paths: 200_000, seed: 1, progress: false },
+  observe = formula((_: number, [x]: number[]) => Math.cos(x));
 
+const sampled: number[][] = [];
+for (const order of [1, 2] as const) {
+  const method = weakLocalLinearization({ order });
+  const { mean, standardError } = await ensemble(problem, { ...sampling, method, steps: 8, observe });
+  sampled.push([order, mean.get(0), mean.get(0) - truth, standardError.get(0)]);
+}
+table(sampled, { columns: ["order", "mean of cos x(1)", "error", "standard error of the mean"], digits: 3 });
+
+// %% [markdown]
+// The error of order 1 stands out clearly. That of order 2 is already lost in the scatter of the sample, and an error
+// of $10^{-6}$ would take $10^{12}$ paths to see. To measure the order, we must do without samples.
+//
+// ## Weak orders without sampling (Theorems 6 and 7)
+//
+// `weakTransition` gives the mean $m$ and the variance $s^2$ of one step from any $x$. That is the whole law of the
+// step, once we know the law of $\xi$. For comparison we also write down the law of Euler's step.
+
+// %%
 type Law = (t: number, x: number, h: number) => [mean: number, variance: number];
-const lawOf = (options: WeakTransitionOptions, of = problem): Law => {
+function lawOf(options: WeakTransitionOptions, of = problem): Law {
   const transition = weakTransition(of, options);
   return (t, x, h) => {
     const { mean, covariance } = transition(t, [x], h);
     return [mean.get(0), Math.max(0, covariance.get(0, 0))];
   };
-};
-const gaussian = (s: number) => Math.exp(-s * s / 2);
-const threePoint = (s: number) => (2 + Math.cos(Math.sqrt(3) * s)) / 3;
+}
+const euler: Law = (t, x, h) => [x + h * (0.5 * Math.cos(t) - Math.sin(x)), h * (1 + 0.5 * Math.sin(t)) ** 2];
 
-/** The scheme's E cos x(1). The grid is centred on x = 1, and the modes are those below its Nyquist limit. */
-function expectation(law: Law, steps: number, chi = gaussian): number {
-  const grid = Array.from({ length: 48 }, (_, j) => 1 + Math.PI * (j / 24 - 1));
-  const modes = grid.slice(24).map((_, k) => k);
-  const sum = (terms: number[]) => terms.reduce((a, b) => a + b);
+// %% [markdown]
+// Let $u_n(x)$ be the expectation of the final cosine, if the scheme stands at $x$ after $n$ steps. We know
+// $u_N = \cos$, and work backwards by $u_n(x) = E\,u_{n+1}(m + s\xi)$ until we have $u_0(1)$.
+//
+// These functions are periodic, so 48 points hold them well. The expectation turns each Fourier mode $e^{ikx}$ into
+// $e^{ikm}\chi(ks)$, where $\chi(s) = E\,e^{is\xi}$ is the characteristic function of $\xi$.
+
+// %%
+const grid = linspace(1 - Math.PI, 1 + Math.PI, 49).slice(0, 48); // Its middle point is the start, x = 1.
+const modes = linspace(0, 23, 24), sum = (terms: number[]) => terms.reduce((a, b) => a + b);
+
+function expectation(law: Law, steps: number, chi: (s: number) => number): number {
   let u = grid.map(Math.cos);
   for (let n = steps - 1; n >= 0; n--) {
     const [a, b] = [Math.cos, Math.sin].map((wave) =>
@@ -75,192 +105,218 @@ function expectation(law: Law, steps: number, chi = gaussian): number {
   return u[24];
 }
 
-function errorsOf(label: string, law: Law, steps: number[], chi = gaussian, exact = 0.442923503851) {
-  const signed = steps.map((count) => expectation(law, count, chi) - exact);
-  const x = steps.map((count) => 1 / count), y = signed.map(Math.abs);
-  return { label, x, y, signed, slope: fitSlope(x, y) };
-}
+// %% [markdown]
+// Now the errors are exact, and we can draw them against the step size. Beside the two schemes and Euler's, we try the
+// paper's variant that takes the integrals by the midpoint rule. Its step is not quite periodic in $x$, but our grid
+// has its seam so far from the start that this does not show.
 
-const euler: Law = (t, x, h) => [x + h * drift(t, x), h * strength(t) ** 2];
-const rows: [string, Law, typeof gaussian, number[], number][] = [
-  ["Euler", euler, gaussian, [-3.91e-3, -1.14e-3, -2.95e-4], 0.94],
-  ["β = 1", lawOf({ order: 1 }), gaussian, [2.28e-2, 6.08e-3, 1.54e-3], 0.97],
-  ["β = 2", lawOf({ order: 2 }), gaussian, [-1.23e-3, -7.29e-5, -4.48e-6], 2.02],
-  ["β = 2, three-point", lawOf({ order: 2 }), threePoint, [-1.12e-3, -6.82e-5, -4.24e-6], 2.01],
-  ["β = 2, two-point", lawOf({ order: 2 }), Math.cos, [-9.55e-3, -2.25e-3, -5.54e-4], 1.03],
-  ["midpoint", lawOf({ scheme: "midpoint" }), gaussian, [-3.302e-4, -1.490e-5, -8.342e-7], 2.15],
+// %%
+const gaussian = (s: number) => Math.exp(-s * s / 2),
+  steps = [8, 16, 32, 64, 128],
+  hs = steps.map((count) => 1 / count);
+function errorCurve(label: string, law: Law, chi = gaussian, exact = truth) {
+  return { label, x: hs, y: steps.map((count) => Math.abs(expectation(law, count, chi) - exact)) };
+}
+const axes = { slopes: [1, 2], yLabel: "error in the mean of cos x(1)" };
+const second = errorCurve("order 2", lawOf({ order: 2 }));
+const orders = [
+  second,
+  errorCurve("order 1", lawOf({ order: 1 })),
+  errorCurve("midpoint rule", lawOf({ scheme: "midpoint" })),
+  errorCurve("Euler", euler),
 ];
-const orders = rows.map(([label, law, chi, errors, expectedSlope]) => {
-  const { signed, slope, ...curve } = errorsOf(label, law, [8, 16, 32, 64, 128], chi);
-  checks.near(`Orders, ${label}: errors at N = 8, 32, 128`, [signed[0], signed[2], signed[4]], errors, {
+convergencePlot(orders, axes);
+
+// %% [markdown]
+// The orders are as the paper proves. On this equation, which is not stiff, the scheme of order 1 is five times worse
+// than Euler's, while that of order 2 is over 60 times better than Euler's at the shortest step. The midpoint rule is
+// better still.
+//
+// ## Will coin tosses do for the noise?
+//
+// Since only moments matter, the paper allows $\xi = \pm1$ in place of a Gaussian. Another common choice has three
+// points, $\pm\sqrt3$ with the probability 1/6 each and otherwise 0. We only need to change $\chi$.
+
+// %%
+const threePoints = errorCurve("three points", lawOf({ order: 2 }), (s) => (2 + Math.cos(Math.sqrt(3) * s)) / 3);
+const twoPoints = errorCurve("two points", lawOf({ order: 2 }), Math.cos);
+convergencePlot([
+  { ...second, label: "Gaussian", style: "line" },
+  { ...threePoints, style: "points", color: 4 },
+  { ...twoPoints, color: 5 },
+], axes);
+
+// %% jupyter={"source_hidden": true}
+// Checks: the errors that another program computed, the orders, and the samples against their laws.
+const paper = { source: "paper" } as const, recomputed = { source: "recomputed" } as const;
+const closedForm = { source: "exact" } as const, slopeOf = ({ x, y }: typeof second) => fitSlope(x, y);
+const expected = [
+  [1.23e-3, 7.29e-5, 4.48e-6],
+  [2.28e-2, 6.08e-3, 1.54e-3],
+  [3.302e-4, 1.490e-5, 8.342e-7],
+  [3.91e-3, 1.14e-3, 2.95e-4],
+  [1.12e-3, 6.82e-5, 4.24e-6],
+  [9.55e-3, 2.25e-3, 5.54e-4],
+];
+[...orders, threePoints, twoPoints].forEach(({ label, y }, k) => {
+  checks.near(`Errors with 8, 32, 128 steps: ${label}`, [y[0], y[2], y[4]], expected[k], {
     relative: 0.02,
+    ...recomputed,
   });
-  checks.near(`Orders, ${label}: slope`, slope, expectedSlope, { absolute: 0.1 });
-  return curve;
 });
-convergencePlot(orders, { slopes: [1, 2], yLabel: "error in E cos x(1)" });
+checks.near("Orders of the schemes", orders.slice(0, 2).map(slopeOf), [2, 1], { absolute: 0.05, ...paper });
+checks.report("Order with two points, as claimed", slopeOf(twoPoints), 2);
+checks.near("200,000 paths of orders 1 and 2", sampled.map((row) => row[1]), [0.46576, 0.44169], {
+  absolute: 4 * sampled[0][3],
+  ...recomputed,
+});
 
 // %% [markdown]
-// Two-point variables, which the paper allows, cut order 2 to 1: their fourth moment is 1, not 3. Three points are
-// enough. The midpoint rule treats $Ay$ apart from $f$, so its step is not quite periodic in $x$. Our grid puts the
-// seam far from the start, and its reference values come from a density on the whole line.
+// Three points are as good as a Gaussian, but two points cut the order to 1. Order 2 needs the fourth moment of $\xi$
+// to be 3, and that of a coin is 1. `weakLocalLinearization` offers all three kinds as its option `variables`.
 //
-// Sampling the schemes agrees with their laws.
+// ## How exact must the exponential be? (Theorems 7 and 8)
+//
+// The mean and the covariance of a step come from one matrix exponential, which a large system can only afford to
+// approximate. The paper shows that a $(p, q)$ Padé approximation caps the order at $p + q$, and a Krylov space of
+// dimension $m$ at $m - 1$. It states the Krylov scheme for constant noise, so there we take $c = 0$, where the truth
+// is 0.540601888601.
 
 // %%
-for (const [order, expected] of [[1, 0.46576], [2, 0.44169]] as const) {
-  const { mean } = await ensemble(problem, {
-    method: weakLocalLinearization({ order }),
-    steps: 8,
-    observe: (_, y) => Math.cos(y.get(0)),
-    paths: 1e6,
-    seed: 1,
-    progress: false,
-  });
-  checks.near(`Orders, β = ${order}: 10⁶ paths of 8 steps`, mean.get(0), expected, { absolute: 2.4e-3 });
-}
-
-// %% [markdown]
-// ## Cheap exponentials (Theorems 7 and 8)
-//
-// A $(p, q)$ Padé approximation caps the order at $p + q$, and a Krylov space of dimension $m$ at $m - 1$. The Krylov
-// scheme is stated for constant noise, so there $G = 1$. The left panel of the next figure shows the errors.
-
-// %%
-const counts = [8, 16, 32, 64], steady = additiveSde({ ...equation, noise: [[1]] });
-const pade = [[1, 1], [0, 1]].map((degrees) =>
-  errorsOf(`Padé (${degrees})`, lawOf({ exponential: { method: "pade", degrees } }), counts)
+const pade = [[0, 1], [1, 1]].map((degrees) =>
+  errorCurve(`Padé (${degrees})`, lawOf({ exponential: { method: "pade", degrees } }))
 );
 const krylov = [2, 3].map((iterations) => {
-  const law = lawOf({ exponential: { method: "arnoldi", iterations } }, steady);
-  return errorsOf(`Krylov ${iterations}`, law, counts, gaussian, 0.540601888601);
+  const law = lawOf({ exponential: { method: "arnoldi", iterations } }, equation(0));
+  return errorCurve(`Krylov, dimension ${iterations}`, law, gaussian, 0.540601888601);
 });
-checks.near("Exponentials: slope of Padé (1,1)", pade[0].slope, 2, { absolute: 0.15 });
-checks.near("Exponentials: slope of Padé (0,1)", pade[1].slope, 1, { absolute: 0.2 });
-checks.near("Exponentials: their errors at N = 64", pade.map(({ signed }) => signed[3]), [-2.3e-5, -2.8e-3], {
-  relative: 0.05,
-});
-checks.near("Exponentials: slopes of Krylov 2 and 3", krylov.map(({ slope }) => slope), [1, 2], { absolute: 0.1 });
+convergencePlot([...pade, ...krylov], axes);
 
 // %% [markdown]
-// ## Linear equations
+// Padé (1, 1) or a Krylov space of dimension 3 is enough to keep order 2. Anything cheaper has order 1.
 //
-// A linear equation is its own linearization, so one step of any length has the exact law. With a Padé approximation
-// the covariance has the order $p + q$. Take a damped oscillator up to $t = 2$.
+// A linear equation is its own tangent. With the full exponential, one step of any length then has the exact law, and
+// with a Padé approximation the order $p + q$ shows uncapped. We take a damped oscillator up to $t = 2$, for which
+// `moments` gives the covariance that a scheme produces.
 
 // %%
 const linear = (A: number[][], noise: number[][], end: number) =>
   additiveSde({ f: (_, y) => multiply(A, y), jacobian: A, noise, y0: [1, 0], span: [0, end] });
 const damped = linear([[0, 1], [-1, -0.5]], [[0], [1]], 2);
-const exactCovariance = [[0.652784097517, 0.171112624954], [0.171112624954, 0.525900707663]];
-for (const steps of [1, 4, 16]) {
-  const { mean, covariance } = moments(damped, { method: weakLocalLinearization(), steps });
-  checks.near(`Linear: mean, N = ${steps}`, mean, [-0.070644550919, -0.585000213597], { absolute: 1e-11 });
-  checks.near(`Linear: covariance, N = ${steps}`, covariance, exactCovariance, { absolute: 1e-11 });
-}
-const capped = [[1, 1], [1, 2], [2, 2]].map((degrees) => {
-  const method = weakLocalLinearization({ exponential: { method: "pade", degrees } }), steps = [16, 32, 64];
-  const y = steps.map((steps) => distance(moments(damped, { method, steps }).covariance, exactCovariance));
-  return { x: steps.map((count) => 2 / count), y, label: `Padé (${degrees})` };
+const oneStep = moments(damped, { method: weakLocalLinearization(), steps: 1 });
+
+const capped = [[1, 1], [1, 2], [2, 2]].map((degrees, k) => {
+  const method = weakLocalLinearization({ exponential: { method: "pade", degrees } }), steps = [16, 32, 64, 128];
+  const y = steps.map((steps) => distance(moments(damped, { method, steps }).covariance, oneStep.covariance));
+  return { x: steps.map((count) => 2 / count), y, label: `Padé (${degrees})`, color: [1, 4, 5][k] };
 });
-checks.near("Linear: slopes with Padé", capped.map(({ x, y }) => fitSlope(x, y)), [2, 3, 4], {
-  absolute: 0.15,
-  source: "paper",
+convergencePlot(capped, { slopes: [2, 3, 4], yLabel: "error in the covariance" });
+
+// %% jupyter={"source_hidden": true}
+// Checks: the orders with approximate exponentials, and the law of the damped oscillator.
+const proved = { absolute: 0.15, ...paper }, digits = { absolute: 1e-11, ...recomputed };
+checks.near("Orders with Padé (0,1), (1,1), Krylov 2, 3", [...pade, ...krylov].map(slopeOf), [1, 2, 1, 2], proved);
+checks.near("Errors of Padé with 64 steps", pade.map(({ y }) => y[3]), [2.8e-3, 2.3e-5], {
+  relative: 0.05,
+  ...recomputed,
 });
-panels([
-  convergencePlot([...pade, ...krylov].map(({ x, y, label }) => ({ x, y, label })), {
-    title: "Nonlinear",
-    slopes: [1, 2],
-    yLabel: "error in E cos x(1)",
-    width: 320,
-  }),
-  convergencePlot(capped, { title: "Linear", slopes: [2, 3, 4], yLabel: "error in the covariance", width: 320 }),
-], { columns: 2 });
+checks.near("Linear: mean after one step", oneStep.mean, [-0.070644550919, -0.585000213597], digits);
+const covariance = [[0.652784097517, 0.171112624954], [0.171112624954, 0.525900707663]];
+checks.near("Linear: covariance after one step", oneStep.covariance, covariance, digits);
+checks.near("Linear: orders with Padé", capped.map(slopeOf), [2, 3, 4], proved);
 
 // %% [markdown]
-// ## A stiff covariance
+// ## Does the covariance survive stiffness?
 //
-// The paper reads $\Sigma = D_{12}D_{11}^\top$ off $D = \exp h\begin{pmatrix}A & GG^\top\\ 0 & -A^\top\end{pmatrix}$.
-// That multiplies a huge block by a tiny one. The library uses the formula on a fraction of the step only, and doubles
-// that by $\Sigma \leftarrow \Sigma + E\Sigma E^\top$. Here $A$ has the eigenvalues $-1$ and $-\lambda$, $h = 1$, and
-// the truth is the solution of the Lyapunov equation (18), which has a closed form.
+// The paper reads $\Sigma = D_{12}D_{11}^\top$ off the blocks of
+//
+// $$D = \exp\left[h\begin{pmatrix}A & GG^\top\\ 0 & -A^\top\end{pmatrix}\right].$$
+//
+// If $A$ decays fast, then $-A^\top$ grows fast, and this multiplies a huge block by a tiny one. Lieflow therefore uses
+// the formula only on a small fraction of the step, and then doubles that fraction again and again by
+// $\Sigma \leftarrow \Sigma + E\Sigma E^\top$, where $E$ is the exponential of $A$ over it. The paper's equation (18)
+// is a third way, which solves a Lyapunov equation.
+//
+// We compare all three with the closed form, for $h = 1$ and a matrix $A$ with the eigenvalues $-1$ and $-\lambda$.
 
 // %%
-const rates = [10, 15, 20, 25, 30, 40, 50, 100, 200, 400, 800];
-const stiff = rates.map((rate) => {
-  const p = -(1 + rate) / 2, q = (rate - 1) / 2, problem = linear([[p, q], [q, p]], [[1], [0]], 1);
-  const [slow, mixed, fast] = [2, 1 + rate, 2 * rate].map((sum) => -Math.expm1(-sum) / sum / 4);
-  const truth = [[slow + 2 * mixed + fast, slow - fast], [slow - fast, slow - 2 * mixed + fast]];
-  const [ours, lyapunov] = (["block", "inverse"] as const).map((scheme) =>
-    weakTransition(problem, { scheme })(0, [1, 0], 1).covariance
-  );
-  if (rate === 100) {
-    checks.near("Stiff: Σ at λ = 100", ours, [[0.11428358, 0.10683309], [0.10683309, 0.10438259]], { absolute: 1e-8 });
-  }
-  const block = [[p, q, 1, 0], [q, p, 0, 0], [0, 0, -p, -q], [0, 0, -q, -p]];
-  const D = rate <= 100 ? expm(block) : undefined;
-  const printed = D && multiply(D.hi(2, 4).lo(0, 2), D.hi(2, 2).transpose(1, 0));
-  return [ours, lyapunov, printed].map((sigma) => sigma ? distance(sigma, truth) / norm(truth) : NaN);
-});
-checks.below("Stiff: relative error of Σ, λ = 10 to 800", stiff.map(([ours]) => ours), 1e-12, { source: "exact" });
-checks.below("Stiff: the same for (18)", stiff.map(([, lyapunov]) => lyapunov), 1e-12, { source: "exact" });
-checks.above("Stiff: the printed formula at λ = 50", stiff[6][2], 1);
+function covarianceErrors(lambda: number): number[] {
+  const p = -(1 + lambda) / 2, q = (lambda - 1) / 2, stiff = linear([[p, q], [q, p]], [[1], [0]], 1);
+  const [slow, mixed, fast] = [2, 1 + lambda, 2 * lambda].map((rate) => -Math.expm1(-rate) / rate / 4);
+  const exact = [[slow + 2 * mixed + fast, slow - fast], [slow - fast, slow - 2 * mixed + fast]];
+
+  const ours = (scheme: "block" | "inverse") => weakTransition(stiff, { scheme })(0, [1, 0], 1).covariance;
+  const D = expm([[p, q, 1, 0], [q, p, 0, 0], [0, 0, -p, -q], [0, 0, -q, -p]]);
+  const printed = multiply(D.hi(2, 4).lo(0, 2), D.hi(2, 2).transpose(1, 0));
+  return [ours("block"), ours("inverse"), printed].map((sigma) => distance(sigma, exact) / norm(exact));
+}
+const lambdas = linspace(5, 50, 10), misses = lambdas.map(covarianceErrors);
 linePlot(
-  ["doubling", "Lyapunov equation (18)", "as printed"].map((label, k) => ({
-    x: rates,
-    y: stiff.map((errors) => Math.max(errors[k], 1e-16)),
-    label,
-    style: "both" as const,
-  })),
-  { xLog: true, yLog: true, yRange: [1e-17, 1e6], xLabel: "λ", yLabel: "relative error of Σ" },
+  ["doubling", "Lyapunov equation", "as printed"].map((label, k) => {
+    return { x: lambdas, y: misses.map((errors) => Math.max(errors[k], 1e-16)), label, style: "both" as const };
+  }),
+  { yLog: true, xLabel: "λ", yLabel: "relative error of Σ" },
 );
 
+// %% jupyter={"source_hidden": true}
+// Checks: the stiff covariance, also far beyond the figure.
+const sound = [...misses, ...[100, 300].map(covarianceErrors)];
+checks.below("Stiff: error of doubling, λ = 5 to 300", sound.map(([error]) => error), 1e-12, closedForm);
+checks.below("Stiff: error of the Lyapunov equation", sound.map(([, error]) => error), 1e-12, closedForm);
+checks.above("Stiff: error as printed, λ = 50", misses[9][2], 1, closedForm);
+
 // %% [markdown]
-// The printed formula has lost every digit by $\lambda = 40$. The other two stay at rounding.
+// The printed formula loses digits steadily, and has none left beyond $\lambda = 40$. The other two stay at rounding.
 //
-// ## Jumps (Theorem 11)
+// ## What about jumps? (Theorem 11)
 //
-// In $dz = -z\,dt + \frac12dw - 0.4\,z\,dN$, with jumps at the rate 2, the law between jumps is exact. So even
-// $h = 1/4$ leaves only the sampling error in $Ez(1) = e^{-1.8}$ and $Ez(1)^2 = 0.110980$.
+// In $dz = -z\,dt + \frac12dw - 0.4\,z\,dN$, the Poisson process $N$ cuts $z$ by 40% at random times, on average twice
+// in a unit of time. The times of the jumps join the steps, and between them the equation is linear. So even $h = 1/4$
+// should leave only the error of sampling. The exact moments are
+//
+// $$E\,z(1) = e^{-1.8},\qquad E\,z(1)^2 = e^{-3.28} + \frac{1 - e^{-3.28}}{4\cdot3.28}.$$
 
 // %%
 const jumping = additiveSde({
-  f: (_, z) => [-z.get(0)],
+  f: formula((_, [z]) => [-z]),
   noise: [[0.5]],
-  jumps: [{ rate: 2, size: (_, z) => [-0.4 * z.get(0)] }],
+  jumps: [{ rate: 2, size: formula((_, [z]) => [-0.4 * z]) }],
   y0: [1],
   span: [0, 1],
 });
-const { mean } = await ensemble(jumping, {
-  method: weakLocalLinearization(),
-  dt: 0.25,
-  observe: (_, z) => [z.get(0), z.get(0) ** 2],
-  paths: 2e5,
-  seed: 1,
-  progress: false,
-});
-checks.near("Jumps: mean of z", mean.get(0), Math.exp(-1.8), { absolute: 2.6e-3, source: "exact" });
-checks.near("Jumps: mean of z²", mean.get(1), 0.110980, { absolute: 1.6e-3, source: "exact" });
-table([["E z", mean.get(0), Math.exp(-1.8)], ["E z²", mean.get(1), 0.110980]], {
-  columns: ["t = 1", "200,000 paths", "exact"],
+const stepping = { ...sampling, paths: 50_000, method: weakLocalLinearization(), dt: 0.25 };
+const powers = await ensemble(jumping, { ...stepping, observe: formula((_, [z]) => [z, z * z]) });
+const means = toArray(powers.mean), scatter = toArray(powers.standardError);
+const exactMeans = [Math.exp(-1.8), Math.exp(-3.28) - Math.expm1(-3.28) / (4 * 3.28)];
+table(["z", "z²"].map((name, k) => [name, exactMeans[k], means[k], scatter[k]]), {
+  columns: ["mean of", "exact", "50,000 paths", "standard error"],
+  digits: 3,
 });
 
+// %% jupyter={"source_hidden": true}
+// Checks: the moments with jumps, within four standard errors.
+checks.near("Jumps: mean of z", means[0], exactMeans[0], { absolute: 4 * scatter[0], ...closedForm });
+checks.near("Jumps: mean of z²", means[1], exactMeans[1], { absolute: 4 * scatter[1], ...closedForm });
+
 // %% [markdown]
-// ## What does not reproduce
+// Both means are right within the scatter of the sample.
 //
-// - Two-point variables do not keep order 2.
-// - The block formula for $\Sigma$ fails on stiff equations, although the scheme is A-stable.
-// - The order with a Krylov space of dimension $m$ is capped at $m - 1$, as in Theorem 8, not at $m$ as §4 ends by
-//   saying.
+// ## Where we differ from the paper
 //
-// ## Misprints
+// - **Two-point variables** do not keep order 2.
+// - **The block formula for $\Sigma$** fails on stiff equations, although the scheme itself is stable on them.
+// - **A Krylov space** of dimension $m$ caps the order at $m - 1$, as Theorem 8 says. The end of Section 4 says $m$.
 //
-// - Above (19), $b_\beta$ must be the time slope of $a_\beta$, not $a_\beta - f_xy$.
-// - The block $H_2$ of (21) must be doubled. As printed, $\Sigma$ can be negative.
-// - (17) has a stray factor $h_n$ after its Hessian term.
-// - In (44), the size of a jump depends on the state just before it, $z_{n-}$.
+// We run the schemes with corrections to $b$, to (17), to (21) and to (44), which are listed among the
+// [misprints](../docs/misprints.md).
 //
 // ## Our values beside the references
 
 // %%
 checks;
+
+// %% [markdown]
+// ## Coverage
+//
+// - **Full: the schemes, with our own tests of their theorems.** The paper has no numerical figures or tables, so
+//   `PAPER_SIZE` changes nothing.

@@ -6,22 +6,20 @@
 // known, so they test the ensembles.
 
 // %%
-import { ensemble, formula, linspace, manifoldSde, sde, solve, toArray } from "@lieflow/lieflow";
-import { checklist, linePlot, panels, spherePlot } from "@lieflow/lieflow/plot";
+import { ensemble, formula, linspace, manifoldSde, ode, sde, solve } from "@lieflow/lieflow";
+import { checklist, linePlot, spherePlot, table } from "@lieflow/lieflow/plot";
 
 const checks = checklist();
 
 // %% [markdown]
-// ## Escape from a well
+// ## A particle in a double well
 //
-// An overdamped particle in the double well $U = x^4/4 - x^2/2$, at the temperature $T$, obeys
+// The potential $U = x^4/4 - x^2/2$ has a well at $x = -1$ and another at $x = 1$, with a barrier of height $1/4$
+// between them. A particle in a thick fluid slides down the slope, and the temperature $T$ shakes it:
 //
 // $$dx = -U'(x)\,dt + \sqrt{2T}\,dW .$$
 //
-// We start it at the bottom, $x = -1$, and stop it at the top of the barrier, which is $1/4$ higher. Kramers (1940) found
-// that the mean time for this tends to $\pi e^{1/(4T)}/\sqrt 2$ as $T$ falls. At any temperature it is a double integral,
-//
-// $$\tau = \frac1T \int_{-1}^0 e^{U(y)/T} \int_{-\infty}^y e^{-U(z)/T}\,dz\,dy .$$
+// What does it do if $T$ is half the height of the barrier?
 
 // %%
 const well = (end: number) =>
@@ -33,101 +31,178 @@ const well = (end: number) =>
     y0: [-1],
     span: [0, end],
   });
+const hops = solve(well(200), { steps: 4096, seed: 1 });
+linePlot({ x: hops.t, y: hops.y.pick(null, 0) }, {
+  title: "One path at T = 1/8",
+  xLabel: "t",
+  yLabel: "x",
+  height: 200,
+});
 
-const escape = (T: number, dt: number, paths: number) =>
+// %% [markdown]
+// It lingers in one well for a long time, and then hops to the other in a moment.
+//
+// ## How long does the escape take?
+//
+// We start the particle at $x = -1$, and stop it when it first reaches the top of the barrier. A terminal event does
+// the stopping, so the span needs no end. Observing $t$ then gives the time of each escape, and the ensemble averages
+// it.
+
+// %%
+const top = formula((_: number, [x]: number[]) => x);
+const escape = (T: number, paths: number, when = top) =>
   ensemble(well(Infinity), {
     parameters: { T },
-    events: [{ when: formula((_, [x]) => x), terminal: true }],
+    events: [{ when, terminal: true }],
     observe: formula((t) => t),
-    dt,
+    dt: 1 / 16,
     paths,
     seed: 1,
     progress: false,
   });
 
-function exactTime(T: number, dx = 1e-4): number {
-  let inner = 0, outer = 0;
-  for (let x = -3 + dx / 2; x < 0; x += dx) {
-    const weight = Math.exp((x ** 4 / 4 - x * x / 2) / T);
-    if (x > -1) outer += weight * (inner + dx / 2 / weight) * dx;
-    inner += dx / weight;
-  }
-  return outer / T;
-}
-
-const coldness = [4, 8, 12, 16, 20], curve = toArray(linspace(3, 21, 37)) as number[], times: number[] = [];
-for (const beta of coldness) times.push((await escape(1 / beta, 1 / 16, 4000)).mean.get(0));
-const hops = solve(well(200), { steps: 4096, seed: 1 });
-panels([
-  linePlot({ x: hops.t, y: hops.y.pick(null, 0) }, { title: "One path at T = 1/8", xLabel: "t", yLabel: "x" }),
-  linePlot([
-    { x: curve, y: curve.map((beta) => exactTime(1 / beta)), label: "the integral" },
-    { x: curve, y: curve.map((beta) => Math.PI * Math.exp(beta / 4) / Math.SQRT2), label: "Kramers" },
-    { x: coldness, y: times, label: "4000 paths", style: "points" },
-  ], { title: "The mean time to the top", xLabel: "1/T", yLabel: "τ", yLog: true }),
-]);
-
 // %% [markdown]
-// The particle lingers in one well, and hops in a moment. The time grows exponentially with $1/T$, as Kramers' formula
-// says. At these temperatures the formula is still about a tenth too short.
+// Kramers (1940) found that the mean time tends to $\pi e^{1/(4T)}/\sqrt 2$ as $T$ falls. At any temperature it is
+// exactly a double integral,
 //
-// The steps are long: in one of them the noise moves the particle by about a tenth of its way to the top. A path can
-// then touch the top and fall back unseen. The event allows for that through the Brownian bridge, so the mean is right
-// within its standard error of a third of a per cent.
+// $$\tau = \frac1T \int_{-1}^0 e^{U(y)/T} \int_{-\infty}^y e^{-U(z)/T}\,dz\,dy .$$
+//
+// We find both integrals at once, as an ordinary differential equation in $y$. Nothing is lost by starting it at
+// $-2.5$, where the wall of the well is already very high.
 
 // %%
-const { mean, standardError } = await escape(1 / 8, 1 / 16, 100_000);
-checks.near("Escape time at T = 1/8", mean.get(0), exactTime(1 / 8), { absolute: 3 * standardError.get(0) });
-checks.near("Escape time at T = 1/20", times[4], exactTime(1 / 20), { relative: 0.05 });
+const integrals = ode({
+  f: formula((y, [inner], { T }) => {
+    const U = y ** 4 / 4 - y ** 2 / 2;
+    return [Math.exp(-U / T), y < -1 ? 0 : Math.exp(U / T) * inner / T];
+  }),
+  parameters: { T: 1 },
+  y0: [0, 0],
+  span: [-2.5, 0],
+});
+const exactTime = (T: number) => solve(integrals, { parameters: { T } }).final.get(1);
 
 // %% [markdown]
+// We sample 4000 escapes at each of five temperatures, and draw their mean times over both predictions.
+
+// %%
+const coldness = [4, 8, 12, 16, 20], times: number[] = [];
+for (const beta of coldness) times.push((await escape(1 / beta, 4000)).mean.get(0));
+
+const betas = linspace(3, 21, 73), kramers = betas.map((beta) => Math.PI * Math.exp(beta / 4) / Math.SQRT2);
+linePlot([
+  { x: betas, y: betas.map((beta) => exactTime(1 / beta)), label: "exact", color: "gray" },
+  { x: betas, y: kramers, label: "Kramers", style: "dashed", color: 1 },
+  { x: coldness, y: times, label: "4000 paths", style: "points", color: 0 },
+], { title: "The mean time to the top", xLabel: "1/T", yLabel: "τ", yLog: true });
+
+// %% [markdown]
+// The sampled times lie on the exact curve. They grow exponentially with $1/T$, as Kramers' formula says. From
+// $1/T = 8$ on, the formula itself is about a tenth too short.
+//
+// ## Can a step miss the top?
+//
+// Our steps are long. In one of them the noise moves the particle by about an eighth of its way to the top, so a path
+// can touch the top and fall back between two steps. The event allows for that. From the distances at both ends of a
+// step, it knows the chance that the path touched in between, which is the law of the _Brownian bridge_.
+//
+// A condition that only says yes or no hides those distances, and is seen only at the ends of the steps. How much does
+// that matter?
+
+// %%
+const bridged = await escape(1 / 8, 100_000);
+const blind = await escape(1 / 8, 2000, formula((_: number, [x]: number[]) => x > 0 ? 1 : -1));
+table([
+  ["exact", exactTime(1 / 8), null],
+  ["the distance x, 100,000 paths", bridged.mean, bridged.standardError],
+  ["the question x > 0, 2000 paths", blind.mean, blind.standardError],
+], { columns: ["T = 1/8", "mean time", "standard error"] });
+
+// %% jupyter={"source_hidden": true}
+// Checks: the escape times against the double integral.
+const closedForm = { source: "exact" } as const;
+checks.near("The integral at T = 1/8, by SciPy", exactTime(1 / 8), 18.4261585, {
+  relative: 1e-6,
+  source: "recomputed",
+});
+checks.near("Escape times of 4000 paths", times, coldness.map((beta) => exactTime(1 / beta)), {
+  relative: 0.05,
+  ...closedForm,
+});
+checks.near("Escape time of 100,000 paths", bridged.mean, exactTime(1 / 8), {
+  absolute: 3 * bridged.standardError.get(0),
+  ...closedForm,
+});
+checks.between(
+  "Without the bridge, over the exact time",
+  blind.mean.get(0) / exactTime(1 / 8),
+  [1.12, 1.28],
+  { source: "lieflow" },
+);
+
+// %% [markdown]
+// With the bridge, the mean is right to a fraction of a per cent. Without it, the same steps overestimate the time by
+// about a fifth. So write a condition as a distance wherever you can.
+//
 // ## A spin at a finite temperature
 //
-// A spin $S$ of length 1 precesses about a field $B$ along $e_z$, and the damping $\alpha$ turns it towards the field. A
-// thermal field turns it at random about all three axes. In Stratonovich's reading,
+// A spin $S$ of length 1 precesses about a field $B$ along $e_z$, and the damping $\alpha$ turns it towards the field.
+// A thermal field turns it at random about all three axes. In Stratonovich's reading,
 //
 // $$dS = \big[(B + \alpha\,S \times B)\,dt + \sqrt{2\alpha T}\circ dW\big] \times S .$$
 //
-// The bracket is the angular velocity, which is what `manifoldSde` takes for a sphere. In equilibrium the mean of $S_z$
-// is Langevin's function, $\coth(B/T) - T/B$.
+// The bracket is the angular velocity, which is what `manifoldSde` takes for a sphere. We set $|B| = 1$, and start a
+// cold spin pointing almost against the field.
 
-// %%
+// %% tags=["thumbnail"]
 const spin = manifoldSde({
   space: ["S2"],
   f: formula((_, [x, y], { alpha }) => [alpha * y, -alpha * x, 1]),
-  noise: formula((_t, _s, { alpha, T }) =>
-    [0, 1, 2].map((i) => [0, 1, 2].map((j) => i === j ? Math.sqrt(2 * alpha * T) : 0))
-  ),
+  noise: formula((_t, _s, { alpha, T }) => {
+    const strength = Math.sqrt(2 * alpha * T);
+    return [[strength, 0, 0], [0, strength, 0], [0, 0, strength]];
+  }),
   parameters: { alpha: 0.2, T: 0.02 },
   y0: [0.6, 0, -0.8],
   span: [0, 32],
 });
-
-const langevin = (T: number) => 1 / Math.tanh(1 / T) - T;
-const temperatures = [0.1, 0.25, 0.5, 1, 2],
-  range = toArray(linspace(0.02, 2, 100)) as number[],
-  aligned: number[] = [];
-for (const T of temperatures) {
-  const result = await ensemble(spin, { parameters: { T }, paths: 4000, steps: 512, seed: 1, progress: false });
-  aligned.push(result.mean.get(2));
-}
 const path = solve(spin, { steps: 2048, seed: 1 });
-panels([
-  spherePlot({ y: path.y }, { title: "One spin at T = 0.02" }),
-  linePlot([
-    { x: range, y: range.map(langevin), label: "Langevin" },
-    { x: temperatures, y: aligned, label: "4000 paths", style: "points" },
-  ], { title: "The magnetisation", xLabel: "T/B", yLabel: "mean of Sz" }),
-]);
+spherePlot({ y: path.y }, { title: "One spin at T = 0.02" });
 
 // %% [markdown]
-// The cold spin spirals from the south up to the field, and trembles about it. Every step is a rotation, so it never
-// leaves the sphere. Warmer spins spread over the sphere, and their mean follows Langevin's curve.
+// The spin spirals from the south up to the field, and trembles about it. Every step is a rotation, so it never leaves
+// the sphere.
+//
+// ## How far does it line up?
+//
+// Warmer spins spread over the sphere. In equilibrium the mean of $S_z$ is Langevin's function, $\coth(1/T) - T$. We
+// let 4000 spins settle at each of five temperatures.
+
+// %%
+const langevin = (T: number) => 1 / Math.tanh(1 / T) - T;
+const temperatures = [0.1, 0.25, 0.5, 1, 2], range = linspace(0.02, 2, 100), settled = [];
+for (const T of temperatures) {
+  settled.push(await ensemble(spin, { parameters: { T }, paths: 4000, steps: 512, seed: 1, progress: false }));
+}
+linePlot([
+  { x: range, y: range.map(langevin), label: "Langevin", color: "gray" },
+  { x: temperatures, y: settled.map(({ mean }) => mean.get(2)), label: "4000 paths", style: "points" },
+], { title: "The magnetisation", xLabel: "T", yLabel: "mean component along the field" });
+
+// %% jupyter={"source_hidden": true}
+// Checks: the magnetisation within three standard errors, and the length of the spin.
+for (const [k, { mean, standardError }] of settled.entries()) {
+  checks.near(`Magnetisation at T = ${temperatures[k]}`, mean.get(2), langevin(temperatures[k]), {
+    absolute: 3 * standardError.get(2),
+    ...closedForm,
+  });
+}
+checks.near("Length of the spin", Math.hypot(...path.final.data), 1, { absolute: 1e-15, ...closedForm });
+
+// %% [markdown]
+// The means follow Langevin's curve, from nearly full alignment in the cold to a sixth of it at $T = 2$.
 //
 // ## Our values beside the references
 
 // %%
-checks.near("Magnetisation at T = 1/4", aligned[1], langevin(0.25), { absolute: 0.015 });
-checks.near("Magnetisation at T = 1", aligned[3], langevin(1), { absolute: 0.025 });
-checks.below("Error of the spin's length", Math.abs(Math.hypot(...path.final.data) - 1), 1e-15);
 checks;

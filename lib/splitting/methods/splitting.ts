@@ -199,6 +199,7 @@ function inParts(problem: SplitProblem | LinearProblem | SecondOrderProblem): Sp
  * | RKN6 | 4 | 13 | real | doubling | Blanes and Moan 2002 |
  * | RKN11 | 6 if B is a kick or a potential, else 4 | 23 | real | doubling | Blanes and Moan 2002 |
  * | BM 11-6 PRK | 6 | 21 | real | doubling | Blanes and Moan 2002 |
+ * | SS 10-6 | 6 | 19 | real | doubling | Schlier and Seiter 1998 |
  * | KL6, KL8 | 6, 8 | 19, 35 | real | doubling | Kahan and Li 1997 |
  * | Mod | 4 | 5 | positive, with a double commutator | a Strang step | Thalhammer and Thalhammer-Thurner |
  * | Emb 4/3 AK p, Emb 4/3 AK s, Emb 4/3 M/AK | 4 | 10, 9, 11 | real | embedded | Auzinger and Koch |
@@ -206,13 +207,14 @@ function inParts(problem: SplitProblem | LinearProblem | SecondOrderProblem): Sp
  * | PP 3/4 A, PP 5/6 A | 3, 5 | 6, 16 | real | adjoint | Auzinger and Koch |
  * | Milne 2/2 c (i) | 2 | 4 | complex | Milne | Auzinger and Koch |
  * | PP 3/4 A c, PP 3/4 A 3 c (for three parts) | 3 | 6, 18 | complex | adjoint | Auzinger and Koch |
+ * | Emb 4/3 c | 4 | 9 | complex | embedded | our own, from the order conditions |
  *
  * RKN6, RKN11 and Mod start with B. A scheme for two parts, other than Mod, serves any number with the same order.
  * Complex substeps have positive real parts, so they suit diffusion, and on a real problem each step keeps the real
  * part. They do not run on grid Hamiltonians, on frozen time, or on matrices that depend on time.
  *
- * Yoshida, PP 5/6 A, Emb 4/3 AK p and the partners of Emb 4/3 AK s and Symm-Milne-32 look at times outside the step. So
- * may any scheme with `swap` or without a `clock`. Across a jump, `stops` then does not keep the order.
+ * Yoshida, SS 10-6, PP 5/6 A, Emb 4/3 AK p and the partners of Emb 4/3 AK s and Symm-Milne-32 look at times outside the
+ * step. So may any scheme with `swap` or without a `clock`. Across a jump, `stops` then does not keep the order.
  *
  * @example
  * ```ts

@@ -2,6 +2,7 @@
 export { floquetMultipliers, type FloquetOptions } from "../stability/mod.ts";
 export * from "./grid_mod.ts";
 export { type GroundState, groundState, GroundStateError, type GroundStateSpec } from "./ground_state/ground_state.ts";
+export { thomasFermi } from "./ground_state/thomas_fermi.ts";
 export { type HubbardChain, hubbardChain, type HubbardChainSpec } from "./hubbard.ts";
 export { lindblad, type LindbladSpec } from "./lindblad.ts";
 export { type PauliSum, pauliSum } from "./pauli.ts";

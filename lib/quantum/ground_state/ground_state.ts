@@ -2,10 +2,8 @@
 import { checkArguments } from "../../array/arguments.ts";
 import { checkInteger, checkPositive } from "../../array/checks.ts";
 import { type Dense, toView, zeros } from "../../array/dense.ts";
-import { shapeOf, toVector } from "../../array/input.ts";
 import type { ComplexArray } from "../../array/types.ts";
 import { divide, norm } from "../../linalg/flat/vector.ts";
-import { total } from "../../numeric/total.ts";
 import { layoutOf, shortNumber } from "../../array/print.ts";
 import { summaryText, withSummary } from "../../core/summary.ts";
 import { descend, type Outcome } from "./descent.ts";
@@ -15,6 +13,7 @@ import { BoundGridModel, type GridModel, readModel } from "../waves/grid_model.t
 import { checkRotation, type CondensateTerms, readState, type StateInput } from "../waves/gross_pitaevskii.ts";
 import { countFields } from "../../grid/lattice.ts";
 import { MassShell } from "./mass_shell.ts";
+import { checkSymmetric, impliedComponents, meanByMass, readMasses } from "./mixture.ts";
 import { relax, type RelaxationOptions } from "./relaxation.ts";
 import type { Resolution } from "../../grid/resolution.ts";
 import type { ParameterValues } from "../../model/formula.ts";
@@ -24,7 +23,7 @@ import { placeFormulas } from "../../model/definition.ts";
 export interface GroundStateSpec<P = ParameterValues> extends CondensateTerms<P> {
   /** The mass ∫|ψ|², or one for each component. Default 1, shared equally by the components. */
   readonly mass?: number | readonly number[];
-  /** Where the search starts. By default a state that fills the trap. */
+  /** Where the search starts. By default a smooth state that fills the trap; `thomasFermi` gives another. */
   readonly y0?: StateInput<P>;
   /** The goal for `residual`, unless rounding is larger. Default 1e-10, and 1e-8 after 200 iterations. */
   readonly rtol?: number;
@@ -78,26 +77,9 @@ const COLLAPSED = 1e-3;
 /** A rotating state with more than this share of its mass at the edge is held in by the box alone. */
 const ESCAPED = 1e-2;
 
-function readMasses(mass: GroundStateSpec["mass"], components: number): number[] {
-  const given = Array.from(toVector(mass ?? 1, "mass", { action: ACTION }));
-  given.forEach((value) => checkPositive(ACTION, "mass", value));
-  if (given.length === 1) return Array(components).fill(given[0] / components);
-  if (given.length === components) return given;
-  throw new TypeError(`Cannot ${ACTION}: mass has ${given.length} entries, but there are ${components} components`);
-}
-
-/** The number of components that the options imply if there is no start. */
-function impliedComponents({ coupling, mass, potential }: GroundStateSpec): number {
-  const listed = Array.isArray(potential) && potential.some((entry) => typeof entry === "function");
-  return Math.max(1, shapeOf(coupling)[0] ?? 1, shapeOf(mass)[0] ?? 1, listed ? potential.length : 1);
-}
-
-function checkModel({ kappa, coupling, components }: GridModel, options: GroundStateSpec, rate: number): void {
-  kappa.flat().forEach((value) => checkPositive(ACTION, "kinetic", value));
-  const mirror = (at: number) => coupling[at % components * components + Math.floor(at / components)];
-  if (coupling.some((value, at) => Math.abs(value - mirror(at)) > 8 * Number.EPSILON * Math.abs(value))) {
-    throw new RangeError(`Cannot ${ACTION}: coupling is not symmetric, so there is no energy to minimise`);
-  }
+function checkModel(model: GridModel, options: GroundStateSpec, rate: number): void {
+  model.kappa.flat().forEach((value) => checkPositive(ACTION, "kinetic", value));
+  checkSymmetric(ACTION, model);
   if (options.imaginaryTime === undefined) return;
   if (rate !== 0) throw new TypeError(`Cannot ${ACTION}: imaginaryTime does not serve a rotation. Leave it out`);
   if (options.rtol !== undefined) {
@@ -161,7 +143,7 @@ export function groundState<P extends ParameterValues = ParameterValues>(spec: G
   const grid = checkGrid(ACTION, options.grid), rate = checkRotation(ACTION, grid, options.rotation);
   const given = options.y0 === undefined ? undefined : readState(ACTION, "y0", grid, options.y0);
   const components = given ? countFields(ACTION, "y0", grid, given.shape) : impliedComponents(options);
-  const model = readModel(ACTION, options, components), masses = readMasses(options.mass, components);
+  const model = readModel(ACTION, options, components), masses = readMasses(ACTION, options.mass, components);
   const { rtol } = options;
   if (rtol !== undefined) checkPositive(ACTION, "rtol", rtol);
   const maxIterations = checkInteger(ACTION, "maxIterations", options.maxIterations ?? 20_000);
@@ -181,7 +163,7 @@ export function groundState<P extends ParameterValues = ParameterValues>(spec: G
   const result = {
     state: view,
     energy,
-    chemicalPotential: total(mu.map((value, j) => value * masses[j])) / total(masses),
+    chemicalPotential: meanByMass(mu, masses),
     chemicalPotentials: mu,
     residual: misfit,
     iterations: outcome.iterations,

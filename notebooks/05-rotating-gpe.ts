@@ -9,24 +9,23 @@
 // $$i\psi_t = -\tfrac12\Delta\psi + V\psi + \vartheta|\psi|^2\psi - \Omega L\psi, \qquad
 // L = -i(x_1\partial_2 - x_2\partial_1).$$
 //
-// The last term is diagonal neither in space nor in Fourier space, which spoils a plain splitting. In coordinates that
-// turn, $\varphi(\xi, t) = \psi(R(t)\xi, t)$, it disappears, and the trap $W = V(R(t)\xi)$ depends on time instead. How
-// is such an equation best solved to high order?
-//
-// The paper draws its errors and prints none. The reference values below were recomputed by an independent program.
+// A splitting treats the Laplacian in Fourier space and the potential in space, where each is a plain factor. The last
+// term is a factor in neither. In coordinates that turn, $\varphi(\xi, t) = \psi(R(t)\xi, t)$, it disappears, and the
+// trap $W = V(R(t)\xi)$ depends on time instead. How is such an equation best solved to high order?
 
-// %%
+// %% jupyter={"source_hidden": true}
+// Imports and the switch PAPER_SIZE.
 import {
   commutatorFreeSplitting,
   convergenceStudy,
-  fitSlope,
+  formula,
+  type FourierGrid,
   fourierGrid,
-  type GrossPitaevskii,
   grossPitaevskii,
   linspace,
-  type Method,
+  readStudy,
   solve,
-  type StudySeries,
+  type Study,
 } from "@lieflow/lieflow";
 import {
   checklist,
@@ -38,32 +37,53 @@ import {
   workPrecisionPlot,
 } from "@lieflow/lieflow/plot";
 
-/** False restores the paper's runs in three dimensions: 64³ points on [−10, 10]³, up to T = 4. They take minutes. */
-const REDUCED: boolean = true;
-
-const checks = checklist();
+/** Runs everything at the paper's size, as far as one machine can. The last section says what that changes. */
+const PAPER_SIZE = Deno.env.get("LIEFLOW_PAPER_SIZE") === "1";
+const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the default size" });
 
 // %% [markdown]
-// ## The test problem and the methods
+// ## The test problem
 //
-// The trap is $V = \frac12\sum_l\gamma_l^2x_l^2$ with $\gamma = (0.8, 1.2, 1)$, and $\Omega = 0.5$. The start is a
-// Gaussian that does not fit the trap, so it breathes and tumbles.
+// The trap is $V = \frac12\sum_l\gamma_l^2x_l^2$ with $\gamma = (0.8, 1.2, 1)$, and $\Omega = 0.5$. The start is the
+// Gaussian $\exp(-\frac12\sum_l\omega_l^2x_l^2)$ with $\omega = (1.1, 0.9, 1)$. It does not fit the trap, so it breathes
+// and tumbles until $T = 4$. In two dimensions the third entries are left out.
 //
-// A commutator-free scheme replaces one step by a few equations in which the trap stands still, each with a weighted
-// mean of $W$ over the step. One step of an inner splitting solves each of them. BBK, the paper's favourite, reaches
-// order 6 with only two such equations; its other two stages are bare phases, which carry a term in $|\nabla W|^2$.
+// Given a `rotation`, `grossPitaevskii` turns the coordinates for us. The trap must then be sampled anew in every step,
+// so we write it as a formula, which Lieflow compiles.
 
 // %%
-const quadratic = (weights: number[]) => (x: number[]) => x.reduce((sum, u, l) => sum + (weights[l] * u) ** 2 / 2, 0);
-const trap = quadratic([0.8, 1.2, 1]), exponent = quadratic([1.1, 0.9, 1]);
 const cube = (axes: number, points: number, half: number) =>
   fourierGrid({ shape: Array(axes).fill(points), box: Array(axes).fill([-half, half]) });
 
-function stirred(coupling: number, grid = cube(2, 64, 10), end = 4) {
-  const y0 = (x: number[]) => Math.exp(-exponent(x));
-  return grossPitaevskii({ grid, kinetic: 0.5, potential: trap, coupling, rotation: 0.5, y0, span: [0, end] });
+function stirred(grid: FourierGrid, coupling: number, y0 = gaussian, end = 4) {
+  return grossPitaevskii({
+    grid,
+    kinetic: 0.5,
+    potential: formula((x) => x.reduce((sum, u, l) => sum + ([0.8, 1.2, 1][l] * u) ** 2 / 2, 0)),
+    coupling,
+    rotation: 0.5,
+    y0: grid.sample(y0),
+    span: [0, end],
+  });
 }
 
+function gaussian([x, y, z = 0]: number[]) {
+  return { re: Math.exp(-((1.1 * x) ** 2 + (0.9 * y) ** 2 + z ** 2) / 2), im: 0 };
+}
+
+// %% [markdown]
+// ## Seven pairs of schemes
+//
+// A commutator-free scheme replaces one step by a few equations in which the trap stands still. Equation $j$ has the
+// potential $\sum_k a_{jk}W(t + c_kh)$, a weighted mean over the step. One step of an inner splitting then solves each
+// of these equations, so a method is a pair of an outer and an inner scheme.
+//
+// The outer schemes CF2, CF4, CF4o and CF6r need 1, 2, 3 and 6 such equations, and the digit in each name is its order.
+// BBK, the paper's favourite, reaches order 6 with only two. Its other two stages are bare phases, which carry a term
+// in $|\nabla W|^2$. The inner splittings are Strang's, of order 2, and RKN6 and RKN11 of Blanes and Moan, which have 6
+// and 11 stages and the orders 4 and 6.
+
+// %%
 const methods = [
   commutatorFreeSplitting({ scheme: "CF2", inner: "Strang" }),
   commutatorFreeSplitting({ scheme: "BBK", inner: "Strang" }),
@@ -75,210 +95,248 @@ const methods = [
 ];
 const best = methods[6];
 
-/** L² errors against a run of the best method, on the same grid, with four times the most steps. */
-function compare(problem: GrossPitaevskii, methods: Method<GrossPitaevskii>[], steps: number[]) {
-  const options = { saveAt: [] };
-  const reference = solve(problem, { method: best, steps: 4 * steps.at(-1)!, ...options }).final;
-  const error = ({ final }: { final: typeof reference }) => problem.grid.distance(final, reference);
-  return { problem, reference, ...convergenceStudy(problem, { methods, steps, error, options }) };
+// %% [markdown]
+// We measure each error in the $L^2$ norm at $T = 4$, against a run of the last pair on the same grid with twice the
+// most steps. Nearly all the work goes into Fourier transforms, so we draw the error against their number as well as
+// against the step.
+
+// %%
+function compare(grid: FourierGrid, coupling: number, steps: number[]) {
+  const problem = stirred(grid, coupling);
+  const reference = solve(problem, { method: best, steps: 2 * steps.at(-1)!, saveAt: [] }).final;
+  return { problem, reference, ...convergenceStudy(problem, { methods, steps, reference, norm: grid }) };
 }
 
-const run = (series: StudySeries, steps: number) => series.runs.find((each) => each.steps === steps)!;
-const order = (series: StudySeries, steps: number) =>
-  Math.log2(run(series, steps).error / run(series, 2 * steps).error);
-const bothViews = (study: ReturnType<typeof compare>, title: string) =>
-  panels([
-    convergencePlot(study, { yLabel: "L² error" }),
-    workPrecisionPlot(study, { cost: "ffts", yLabel: "L² error" }),
-  ], { title });
+function bothViews(study: Study, title: string) {
+  const yLabel = "L² error";
+  return panels([convergencePlot(study, { yLabel }), workPrecisionPlot(study, { cost: "ffts", yLabel })], { title });
+}
 
 // %% [markdown]
 // ## Without interaction (Fig. 2)
+//
+// For $\vartheta = 0$ the equation is linear, and the orders are proved. The grid has $64^2$ points on $[-10, 10)^2$.
 
 // %%
-const STEPS = [8, 16, 32, 64, 128];
-const linear = compare(stirred(0), methods, STEPS);
-
-checks.near(
-  "ϑ = 0: errors with 32 steps",
-  linear.series.map((series) => run(series, 32).error),
-  [8.969e-3, 2.009e-3, 2.483e-7, 6.220e-9, 2.651e-9, 1.115e-10, 3.351e-10],
-  { relative: 0.03 },
-);
-checks.near("ϑ = 0: orders", linear.series.map((series) => order(series, 16)), [2, 2, 4, 4, 4, 6, 6], {
-  absolute: 0.1,
-  source: "paper",
-});
-checks.near(
-  "FFTs per step",
-  linear.series.map((series) => run(series, 32).stats.ffts / 32),
-  [2, 4, 24, 36, 24, 132, 44],
-);
+const plane = cube(2, 64, 10), planeSteps = [8, 16, 32, 64, 128];
+const linear = compare(plane, 0, planeSteps);
 bothViews(linear, "Two dimensions, ϑ = 0");
 
 // %% [markdown]
-// Each pair has the lower of its two orders, so BBK over Strang is only of order 2. The two of order 6 end at the
-// rounding floor.
+// Each pair has the lower of its two orders, so BBK over Strang is only of order 2. For the same work it is as accurate
+// as CF2, and the two lie on one line in the right panel. The pairs of order 6 end at the rounding error. Down to an
+// error of about $10^{-10}$ the cheapest pair is BBK over RKN6, and below that it is BBK over RKN11.
 //
-// Convergence to our own reference does not show that the right equation was solved. Two numbers do: the value at the
-// origin, and the tilt of the cloud in the lab, which changes sign with the sense of the rotation.
+// Convergence to our own reference does not show that the right equation was solved. Two numbers do, since an
+// independent program gives them too. One is the value at the origin. The other is the tilt of the cloud in the
+// laboratory, which changes sign with the sense of the rotation.
 
 // %%
-const { problem: free, reference: end } = linear;
-const origin = { re: end.re.get(32, 32), im: end.im.get(32, 32) };
-checks.near("ϑ = 0: φ(0, 4)", origin, { re: -0.588627104592, im: 0.608450169972 }, { absolute: 1e-9 });
-const tilt = free.grid.integral(free.grid.density(free.toLab(end, 4)), ([x, y]) => x * y);
-checks.near("ϑ = 0: ∫x₁x₂|ψ|² in the lab", tilt, 0.0819893, { absolute: 1e-6 });
-table([{ "φ(0, 4)": origin, "∫x₁x₂|ψ|² in the lab": tilt }], { digits: 7 });
+const origin = { re: linear.reference.re.get(32, 32), im: linear.reference.im.get(32, 32) };
+const tilt = plane.integral(plane.density(linear.problem.toLab(linear.reference, 4)), ([x, y]) => x * y);
+table([{ "φ(0, 4)": origin, "∫x₁x₂|ψ|² in the laboratory": tilt }], { digits: 7 });
+
+// %% jupyter={"source_hidden": true}
+// Checks: the errors, orders and costs of Fig. 2 in two dimensions.
+const [paper, recomputed, exact, lieflow] = (["paper", "recomputed", "exact", "lieflow"] as const)
+  .map((source) => ({ source }));
+const errorsAt = (study: Study, steps: number) => readStudy(study, { steps: [steps] }).errors.flat();
+const ORDERS = [2, 2, 4, 4, 4, 6, 6], ORIGIN = { re: -0.588627104592, im: 0.608450169972 };
+const linearErrors = [8.969e-3, 2.009e-3, 2.483e-7, 6.220e-9, 2.651e-9, 1.115e-10, 3.351e-10];
+
+checks.near("2D, ϑ = 0: errors with 32 steps", errorsAt(linear, 32), linearErrors, { relative: 0.03, ...recomputed });
+checks.near("2D, ϑ = 0: orders", readStudy(linear, { steps: [16, 32] }).slopes, ORDERS, { absolute: 0.1, ...paper });
+const transforms = linear.series.map(({ runs: [{ stats }] }) => stats.ffts / stats.steps);
+checks.near("FFTs in a step: 2 × equations × stages", transforms, [2, 4, 24, 36, 24, 132, 44], exact);
+checks.near("2D, ϑ = 0: φ(0, 4)", origin, ORIGIN, { absolute: 1e-9, ...recomputed });
+checks.near("2D, ϑ = 0: ∫x₁x₂|ψ|² in the laboratory", tilt, 0.0819893, { absolute: 1e-6, ...recomputed });
 
 // %% [markdown]
-// What does BBK's gradient term buy? Here are its weights as a plain table, without that term.
+// ## What the gradient term buys
+//
+// An outer scheme can also be given as a table of weights $a_{jk}$ and nodes $c_k$. Here is the table of BBK, which
+// leaves out the term in $|\nabla W|^2$.
 
 // %%
-const r = Math.sqrt(15);
-const [outer, middle] = [[10 + r, -20, 10 - r], [15 + 8 * r, 60, 15 - 8 * r]].map((row) => row.map((w) => w / 180));
-const a = [outer, middle, middle.toReversed(), outer.toReversed()], c = [0.5 - r / 10, 0.5, 0.5 + r / 10];
-const bare = commutatorFreeSplitting({ scheme: { name: "BBK without ∇W", order: 4, a, c }, inner: "RKN11" });
-const gradientStudy = compare(free, [bare, best], [8, 16, 32, 64]);
-checks.near("Order of BBK without its gradient term", order(gradientStudy.series[0], 32), 4, { absolute: 0.1 });
-convergencePlot(gradientStudy, { yLabel: "L² error" });
+const r = Math.sqrt(15), c = [0.5 - r / 10, 0.5, 0.5 + r / 10];
+const outer = [10 + r, -20, 10 - r].map((w) => w / 180), middle = [15 + 8 * r, 60, 15 - 8 * r].map((w) => w / 180);
+const a = [outer, middle, middle.toReversed(), outer.toReversed()];
+const bare = commutatorFreeSplitting({ scheme: { name: "bare BBK", order: 4, a, c }, inner: "RKN11" });
+const gradientStudy = convergenceStudy(linear.problem, {
+  methods: { "without the gradient term": bare, "with it": best },
+  steps: [8, 16, 32, 64],
+  reference: linear.reference,
+  norm: plane,
+});
+const { labels, errors, slopes } = readStudy(gradientStudy);
+table(labels.map((label, k) => [label, ...errors[k], slopes[k]]), {
+  columns: ["BBK + RKN11", "8 steps", "16 steps", "32 steps", "64 steps", "Order"],
+  digits: 3,
+});
 
 // %% [markdown]
+// The term costs no transform, and it raises the order from 4 to 6. It needs the opposite of the printed sign; see
+// [the misprints](../docs/misprints.md).
+//
 // ## With interaction (Figs. 3 and 4)
 //
-// No proof covers the nonlinear case. The paper's evidence is this experiment.
+// No proof covers the nonlinear equation. The paper's evidence is the same experiment with $\vartheta = 1$ and
+// $\vartheta = 10$.
 
 // %%
-const expected = [
-  { coupling: 1, errors: [1.058e-2, 2.287e-3, 3.356e-7, 1.467e-8, 3.959e-8, 4.775e-9, 2.438e-9] },
-  { coupling: 10, errors: [6.852e-2, 1.516e-2, 1.119e-5, 3.634e-6, 1.090e-5, 7.177e-7, 6.635e-7] },
-];
-const [weak, strong] = expected.map(({ coupling, errors }) => {
-  const study = compare(stirred(coupling), methods, STEPS), { problem, series } = study, name = `ϑ = ${coupling}`;
-  checks.near(`${name}: errors with 32 steps`, series.map((each) => run(each, 32).error), errors, { relative: 0.05 });
-  const masses = methods.map((method) => problem.mass(solve(problem, { method, steps: 8 }).final));
-  checks.near(`${name}: mass, with every method`, masses, 3.1733259127, { absolute: 1e-9 });
-  const coarse = series[6].runs.slice(0, 4);
-  checks.above(
-    `${name}: mean order of BBK + RKN11`,
-    fitSlope(coarse.map(({ dt }) => dt), coarse.map(({ error }) => error)),
-    5,
-  );
-  const gain = run(series[5], 32).error / run(series[6], 64).error;
-  checks.above(`${name}: error of CF6r (4224 FFTs) over BBK (2816 FFTs)`, gain, 10, { source: "paper" });
-  return study;
-});
+const weak = compare(plane, 1, planeSteps);
 bothViews(weak, "Two dimensions, ϑ = 1");
 
 // %%
+const strong = compare(plane, 10, planeSteps);
 bothViews(strong, "Two dimensions, ϑ = 10");
 
 // %% [markdown]
 // The orders survive, though single slopes scatter. At order 6, BBK needs about a third of the transforms of CF6r for
-// the same error, which is the paper's claim. At $\vartheta = 10$ the inner splitting makes most of the error, so CF4
-// and BBK over RKN6 coincide, and order 6 gains little on them.
+// the same error, which is the paper's claim. At $\vartheta = 10$ the inner splitting makes most of the error. So CF4
+// and BBK over RKN6 coincide, and for the same work order 6 gains little on them.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the gradient term, and Figs. 3 and 4 in two dimensions.
+checks.near("Order of BBK without and with its gradient term", slopes, [4, 6], { absolute: 0.1, ...paper });
+const nonlinearErrors = [
+  [1.058e-2, 2.287e-3, 3.356e-7, 1.467e-8, 3.959e-8, 4.775e-9, 2.438e-9],
+  [6.852e-2, 1.516e-2, 1.119e-5, 3.634e-6, 1.090e-5, 7.177e-7, 6.635e-7],
+];
+[weak, strong].forEach((study, k) => {
+  const name = `2D, ϑ = ${[1, 10][k]}`, { problem } = study, errors = errorsAt(study, 32);
+  checks.near(`${name}: errors with 32 steps`, errors, nonlinearErrors[k], { relative: 0.05, ...recomputed });
+  const masses = methods.map((method) => problem.mass(solve(problem, { method, steps: 8, saveAt: [] }).final));
+  checks.near(`${name}: mass, with every pair`, masses, Math.PI / (1.1 * 0.9), { absolute: 1e-9, ...exact });
+  const order = readStudy(study, { steps: [8, 64] }).slopes[6];
+  checks.near(`${name}: mean order of BBK + RKN11`, order, [5.95, 5.44][k], { absolute: 0.03, ...recomputed });
+  const gain = errors[5] / errorsAt(study, 64)[6];
+  checks.near(`${name}: error of CF6r (4224 FFTs) over BBK (2816)`, gain, [434, 122][k], {
+    relative: 0.15,
+    ...recomputed,
+  });
+});
+
+// %% [markdown]
+// ## Three dimensions (Figs. 2 to 4, right halves)
 //
-// ## Three dimensions
-//
-// The trap turns about the third axis. We use $32^3$ points on $[-8, 8]^3$, and stop at $T = 1$.
+// Now the trap turns about the third axis. The paper has $64^3$ points on $[-10, 10)^3$. Unless `PAPER_SIZE` is set, we
+// take $32^3$ points on $[-7, 7)^3$, which is an eighth of the work. The rows below are $\vartheta = 0$, $1$ and $10$.
 
 // %%
-const spatial = [[0, 0.1], [1, 0.4]].map(([coupling, absolute]) => {
-  const problem = REDUCED ? stirred(coupling, cube(3, 32, 8), 1) : stirred(coupling, cube(3, 64, 10));
-  const steps = REDUCED ? [2, 4, 8] : [8, 16, 32], study = compare(problem, [methods[0], methods[2], best], steps);
-  const orders = study.series.map((series) => order(series, steps[1]));
-  if (REDUCED) checks.near(`3D, ϑ = ${coupling}: orders`, orders, [2, 4, 6], { absolute, source: "paper" });
-  return convergencePlot(study, { title: `ϑ = ${coupling}`, yLabel: "L² error" });
+const space = PAPER_SIZE ? cube(3, 64, 10) : cube(3, 32, 7), couplings = [0, 1, 10];
+const spatial = couplings.map((coupling) => compare(space, coupling, [8, 12, 16, 24, 32]));
+panels(
+  spatial.flatMap((study, k) => {
+    const options = { title: `Three dimensions, ϑ = ${couplings[k]}`, yLabel: "L² error" };
+    return [convergencePlot(study, options), workPrecisionPlot(study, { cost: "ffts", ...options })];
+  }),
+  { columns: 2 },
+);
+
+// %% [markdown]
+// The third dimension does not change the lesson: CF6r costs two to three times as much as BBK for the same error. The
+// coarser the grid, the more the curves of high order bend, because long steps treat its highest modes badly. For
+// $\vartheta = 0$ the solution is the one in the plane times $e^{-x_3^2/2 - it/2}$, which the checks use as a test.
+
+// %% jupyter={"source_hidden": true}
+// Checks: Figs. 2 to 4 in three dimensions.
+const middlePoint = space.shape.map((points) => points / 2), { re, im } = spatial[0].reference;
+const [u, v] = [re.get(...middlePoint), im.get(...middlePoint)], [cos, sin] = [Math.cos(2), Math.sin(2)];
+checks.near("3D, ϑ = 0: exp(2i)·φ(0, 4)", { re: u * cos - v * sin, im: u * sin + v * cos }, ORIGIN, {
+  absolute: 1e-6,
+  ...recomputed,
 });
-panels(spatial, { title: "Three dimensions" });
+const spatialOrders = readStudy(spatial[0], { steps: [16, 32] }).slopes.slice(0, 3);
+checks.near("3D, ϑ = 0: the first three orders", spatialOrders, [2, 2, 4], { absolute: 0.05, ...paper });
+const spatialErrors = PAPER_SIZE
+  ? [[2.586e-1, 5.389e-2, 1.367e-4, 2.497e-5, 8.474e-5], [1.507, 3.841e-1, 5.720e-3, 2.106e-3, 5.723e-3]]
+  : [[2.587e-1, 5.391e-2, 1.450e-4, 3.159e-5, 9.724e-5], [1.514, 3.830e-1, 1.038e-2, 3.428e-3, 1.036e-2]];
+spatial.slice(1).forEach((study, k) => {
+  const name = `3D, ϑ = ${couplings[k + 1]}`, errors = errorsAt(study, 8);
+  checks.near(`${name}: the first five errors with 8 steps`, errors.slice(0, 5), spatialErrors[k], {
+    relative: 0.02,
+    ...recomputed,
+  });
+  const [dear, cheap] = errorsAt(study, 32).slice(5);
+  checks.near(`${name}: error of BBK beside CF6r, at a third of its FFTs`, cheap, dear, { factor: 3, ...lieflow });
+});
 
 // %% [markdown]
 // ## Vortices (Fig. 5)
 //
-// Now the interaction is strong, $\vartheta = 100$, and the start $(x_1 + ix_2)\,e^{-|x|^2/2}/\sqrt\pi$ holds one
-// vortex. The paper gives neither grid nor step; we take $128^2$ points and 150 steps up to $T = 15$.
+// Back in the plane, the interaction is now strong, $\vartheta = 100$. The start $(x_1 + ix_2)\,e^{-|x|^2/2}/\sqrt\pi$
+// holds one vortex. The paper gives neither grid nor step, so we take $128^2$ points and 150 steps up to $T = 15$. The
+// solution lives in the turning coordinates, and `toLab` brings it back.
 
 // %%
-const grid = cube(2, 128, 10), envelope = (x: number, y: number) => Math.exp(-(x * x + y * y) / 2) / Math.sqrt(Math.PI);
-const vortex = grossPitaevskii({
-  grid,
-  kinetic: 0.5,
-  potential: trap,
-  coupling: 100,
-  rotation: 0.5,
-  y0: ([x, y]) => ({ re: x * envelope(x, y), im: y * envelope(x, y) }),
-  span: [0, 15],
-});
-const times = linspace(0, 15, 31), solution = solve(vortex, { method: best, steps: 150, saveAt: times });
-const lab = (t: number) => vortex.toLab(solution.at(t), t);
-const frames = [0, 5, 10, 15].map((t) =>
-  fieldPlot(lab(t), {
-    grid,
-    part: "density",
-    title: `t = ${t}`,
-    xRange: [-7, 7],
-    yRange: [-7, 7],
-    width: 170,
-    height: 170,
-  })
-);
-panels(frames, { columns: 2 });
+function oneVortex([x, y]: number[]) {
+  const envelope = Math.exp(-(x * x + y * y) / 2) / Math.sqrt(Math.PI);
+  return { re: x * envelope, im: y * envelope };
+}
+
+const grid = cube(2, 128, 10), vortex = stirred(grid, 100, oneVortex, 15), times = linspace(0, 15, 151);
+const solution = solve(vortex, { method: best, steps: 150, saveAt: times });
+const fine = cube(2, 320, 10), inLab = (t: number) => grid.interpolate(vortex.toLab(solution.at(t), t), fine);
+const view = { grid: fine, part: "density", xRange: [-7, 7], yRange: [-7, 7], width: 190, height: 190 } as const;
+panels([0, 5, 10, 15].map((t) => fieldPlot(inLab(t), { ...view, title: `t = ${t}` })));
 
 // %% [markdown]
 // The repulsion blows the cloud apart, and the trap gathers it again. More vortices enter from its rim. Each is a hole
-// in the density, around which the phase runs once through all its colours.
+// in the density, around which the phase runs once through all its colours. The left panel below is the paper's figure.
 
-// %%
-const final = lab(15), density = grid.density(final);
-const moments = [[0, 0], [1, 1], [0, 1]].map(([k, l]) => grid.integral(density, (x) => x[k] * x[l]));
-checks.near("Vortex: mass", vortex.mass(final), 1, { absolute: 1e-10, source: "exact" });
-checks.near("Vortex: ∫x₁²|ψ|², ∫x₂²|ψ|², ∫x₁x₂|ψ|²", moments, [8.61, 2.166, 1.724], { absolute: 0.01 });
-checks.near("Vortex: angular momentum", vortex.angularMomentum(final), 2.586, { absolute: 0.01 });
-checks.near("Vortex: largest density", Math.max(...density.data), 0.047, { absolute: 0.001 });
-const fine = cube(2, 384, 10);
-fieldPlot(grid.interpolate(final, fine), {
-  grid: fine,
-  xRange: [-5, 5],
-  yRange: [-5, 5],
-  title: "The lab frame at T = 15",
-});
+// %% tags=["thumbnail"]
+fieldPlot(inLab(15), { grid: fine, xRange: [-5, 5], yRange: [-5, 5], title: "The laboratory frame at T = 15" });
 
 // %% [markdown]
-// The trap is not round, so the angular momentum changes. The energy, with its term $-\Omega\langle L\rangle$, must
-// not.
+// The trap is not round, so it exerts a torque, and the angular momentum changes. The energy, with its term
+// $-\Omega\langle L\rangle$, must not change, which makes it a measure of the error.
 
 // %%
 const energies = times.map((t) => vortex.energy(solution.at(t), { t }));
 const drift = energies.map((energy) => Math.abs(energy - energies[0]));
-checks.near("Vortex: energy at the start", energies[0], 5.5188736, { absolute: 1e-7 });
-checks.below("Vortex: drift of the energy", Math.max(...drift), 2e-3);
 panels([
   linePlot({ x: times, y: times.map((t) => vortex.angularMomentum(solution.at(t))) }, { xLabel: "t", yLabel: "⟨L⟩" }),
   linePlot({ x: times, y: drift }, { xLabel: "t", yLabel: "error of the energy", yLog: true }),
 ]);
 
 // %% [markdown]
-// The box is tight for this run, as the grid's own check says. The error of the energy jumps as the cloud reaches the
-// edge. For more than two or three digits, follow the advice.
+// The energy is 5.52, and it holds to about three digits. The grid can say whether it is to blame. It finds that the
+// box is tight for this run, so follow its advice if you need more digits.
 
 // %%
 console.log(grid.resolution(solution.final).advice.replaceAll(". ", ".\n"));
 
+// %% jupyter={"source_hidden": true}
+// Checks: the vortices of Fig. 5.
+const final = vortex.toLab(solution.final, 15), density = grid.density(final);
+const moments = [[0, 0], [1, 1], [0, 1]].map(([k, l]) => grid.integral(density, (x) => x[k] * x[l]));
+const twoDigits = { absolute: 0.01, ...recomputed };
+checks.near("Vortices: mass", vortex.mass(final), 1, { absolute: 1e-10, ...exact });
+checks.near("Vortices: ∫x₁²|ψ|², ∫x₂²|ψ|², ∫x₁x₂|ψ|²", moments, [8.61, 2.166, 1.724], twoDigits);
+checks.near("Vortices: angular momentum", vortex.angularMomentum(final), 2.586, twoDigits);
+checks.near("Vortices: largest density", Math.max(...density.data), 0.047, { absolute: 0.001, ...recomputed });
+checks.near("Vortices: energy at the start", energies[0], 5.5188736, { absolute: 1e-7, ...recomputed });
+checks.near("Vortices: largest error of the energy", Math.max(...drift), 8e-4, { factor: 2, ...recomputed });
+
 // %% [markdown]
-// ## What does not reproduce
+// ## Where we differ from the paper
 //
-// - The paper states no norm, no step sizes and no errors, so only its orders and its ranking can be compared.
-// - It prints the coefficients of BBK alone. We took the other schemes from their sources. For the sixth-order scheme
-//   of Alvermann and Fehske, and for the splitting with "s = 11", more than one table fits the description.
+// The paper's text states no norm, no step sizes and no errors, so only its orders and its ranking can be compared. The
+// other reference values below were recomputed by an independent program.
 //
-// ## Misprints
-//
-// - The term $\widetilde W$ above (20b) needs a minus sign: $-|\nabla W(t + c_3h) - \nabla W(t + c_1h)|^2/25920$. With
-//   it the order is 6. The printed sign doubles the error of leaving the term out, and the order is 4.
-// - In (20b) the second and third stage seem to freeze $|\varphi|^2$ at their start. They are full nonlinear equations,
-//   and each substep must take the density afresh.
+// It prints the coefficients of BBK alone, and we took the other schemes from their sources. For CF6r, and for the
+// splitting with 11 stages, more than one published table fits the description. In the two middle stages of BBK we take
+// the density afresh in each substep, where (20b) seems to freeze it.
 //
 // ## Our values beside the references
 
 // %%
 checks;
+
+// %% [markdown]
+// ## Coverage
+//
+// - **Full: Figs. 2 to 4 (2D); Fig. 5.**
+// - **Reduced: Figs. 2 to 4 (3D).** They have all seven pairs and the whole span, but 32³ points on a smaller box for the
+//   paper's 64³. `PAPER_SIZE` runs that grid, and the notebook then takes about six minutes.

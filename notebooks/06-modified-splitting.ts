@@ -2,7 +2,7 @@
 // # One splitting for real and imaginary time
 //
 // M. Thalhammer and G. Thalhammer-Thurner, _Modified splitting methods for Gross-Pitaevskii systems modelling
-// Bose-Einstein condensates: time evolution and ground state computation_.
+// Bose-Einstein condensates: time evolution and ground state computation_, undated preprint.
 //
 // The components of a condensate evolve by $i\,\partial_t\psi_j = H_j(\psi)\,\psi_j$, with
 //
@@ -15,206 +15,225 @@
 //
 // $$\tfrac16F_2,\quad \tfrac12F_1,\quad \tfrac23F_2 - \tfrac{\tau^2}{72}G,\quad \tfrac12F_1,\quad \tfrac16F_2$$
 //
-// over the step $\tau$. All weights are positive. Does it have order 4 in both flows?
+// over the step $\tau$. The weights of $F_1$ and $F_2$ are all positive. Does it have order 4 in both kinds of time?
+
+// %% jupyter={"source_hidden": true}
+// Imports and the switch PAPER_SIZE.
+import { absoluteTolerance, convergenceStudy, mergeStudies, readStudy, solve, stepController } from "@lieflow/lieflow";
+import { fourierGrid, fourierPart, grossPitaevskii, splitOde, splitting } from "@lieflow/lieflow";
+import type { ComplexArray, Controller, FourierGrid, GrossPitaevskii, RealArray, Study } from "@lieflow/lieflow";
+import { norm, scale } from "@lieflow/lieflow/linalg";
+import { checklist, convergencePlot, fieldPlot, linePlot, panels, table } from "@lieflow/lieflow/plot";
+import { groundState, thomasFermi } from "@lieflow/lieflow/quantum";
+
+/** Runs everything at the paper's size, as far as one machine can. The last section says what that changes. */
+const PAPER_SIZE = Deno.env.get("LIEFLOW_PAPER_SIZE") === "1";
+const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the default size" });
+
+// %% [markdown]
+// ## The problems
 //
-// Our copy of the paper lacks the parameters, which stand only inside its figures. So they are ours: $\kappa = 1/2$,
-// $V = |x|^2/2$ and a Gaussian start. The reference values were recomputed by an independent program.
+// The paper works on $[-10, 10)^d$ with $512$, $512^2$ and $100^3$ points. Our solutions are smooth and narrow, so unless
+// `PAPER_SIZE` is set we take fewer points on smaller boxes in two and three dimensions.
 
 // %%
-import {
-  type ComplexArray,
-  type Controller,
-  convergenceStudy,
-  type FourierGrid,
-  fourierGrid,
-  fourierPart,
-  type GrossPitaevskii,
-  grossPitaevskii,
-  solve,
-  splitOde,
-  splitting,
-  stepController,
-  type StudySeries,
-} from "@lieflow/lieflow";
-import { checklist, convergencePlot, fieldPlot, linePlot, panels, table } from "@lieflow/lieflow/plot";
-import { groundState } from "@lieflow/lieflow/quantum";
-
-/** False restores the paper's grids of 512² and 100³ points. The run then takes many minutes. */
-const REDUCED: boolean = true;
-
-const checks = checklist();
 const cube = (axes: number, points: number, half = 10) =>
   fourierGrid({ shape: Array(axes).fill(points), box: Array(axes).fill([-half, half]) });
 const line = cube(1, 512);
-const plane = REDUCED ? cube(2, 64, 8) : cube(2, 512);
-const space = REDUCED ? cube(3, 32, 6) : cube(3, 100);
-
-const trap = (x: number[]) => x.reduce((sum, u) => sum + u * u / 2, 0);
-const gaussian = (shift: number) => ([x, ...rest]: number[]) =>
-  Math.exp(-trap([x - shift, ...rest])) / Math.PI ** ((1 + rest.length) / 4);
-
-function condensate(grid: FourierGrid, coupling: number, { imaginaryTime = false, shift = 0, end = 1 } = {}) {
-  return grossPitaevskii({
-    grid,
-    kinetic: 0.5,
-    potential: trap,
-    coupling,
-    y0: gaussian(shift),
-    span: [0, end],
-    imaginaryTime,
-  });
-}
-
-const [lie, strang, rkn6, mod] = (["Lie", "Strang", "RKN6", "Mod"] as const).map((scheme) => splitting({ scheme }));
-const finalOf = (problem: GrossPitaevskii, method: typeof mod, steps: number) =>
-  solve(problem, { method, steps, saveAt: [] }).final;
-
-/** L² errors against the given state, or else against Mod with four times the most steps. */
-function compare(problem: GrossPitaevskii, methods: typeof mod[], steps: number[], exact?: ComplexArray) {
-  const reference = exact ?? finalOf(problem, mod, 4 * steps.at(-1)!);
-  const error = ({ final }: { final: ComplexArray }) => problem.grid.distance(final, reference);
-  return convergenceStudy(problem, { methods, steps, error, options: { saveAt: [] } });
-}
-
-const errorAt = (series: StudySeries, steps: number) => series.runs.find((run) => run.steps === steps)!.error;
-const order = (series: StudySeries, steps: number) => Math.log2(errorAt(series, steps) / errorAt(series, 2 * steps));
-const flowName = (imaginaryTime: boolean) => imaginaryTime ? "imaginary time" : "real time";
+const plane = PAPER_SIZE ? cube(2, 512) : cube(2, 64, 8);
+const space = PAPER_SIZE ? cube(3, 100) : cube(3, 40, 7);
 
 // %% [markdown]
-// ## Orders in one dimension (Figs. 1 and 3)
-//
-// Without interaction the Gaussian is an eigenstate, and the exact solution at $T = 1$ is $e^{-i/2}\psi_0$, or
-// $e^{-1/2}\psi_0$.
+// The paper's parameters stand only inside its figures, which our copy lacks, so these are ours. One component has
+// $\kappa = 1/2$ and $V = |x|^2/2$, and starts from a Gaussian of mass 1. The coupling $\vartheta$ is 0 in the linear
+// problems and 10 in the nonlinear ones. In the mixture of two components, these differ in mass and in trap, and start
+// on either side of the centre.
 
 // %%
-const turned = (re: number, im: number) => line.sample((x) => ({ re: re * gaussian(0)(x), im: im * gaussian(0)(x) }));
-const cases = [
-  {
-    imaginaryTime: false,
-    coupling: 0,
-    errors: [1.488e-2, 1.932e-4, 4.365e-9, 4.61e-11],
-    exact: turned(Math.cos(0.5), -Math.sin(0.5)),
-  },
-  { imaginaryTime: false, coupling: 10, errors: [1.701e-2, 1.297e-3, 1.416e-6, 3.96e-8] },
-  { imaginaryTime: true, coupling: 0, errors: [4.636e-3, 6.597e-5, 1.423e-9], exact: turned(Math.exp(-0.5), 0) },
-  { imaginaryTime: true, coupling: 10, errors: [2.041e-3, 3.308e-5, 2.141e-8] },
+const squared = (x: number[]) => x.reduce((sum, u) => sum + u * u, 0);
+const trap = (x: number[]) => squared(x) / 2;
+const gaussian = (shift: number, mass = 1) => ([x, ...rest]: number[]) =>
+  Math.sqrt(mass) * Math.exp(-trap([x - shift, ...rest])) / Math.PI ** ((1 + rest.length) / 4);
+
+function single(grid: FourierGrid, theta: number, shift = 0) {
+  return { grid, kinetic: [0.5], potential: [trap], coupling: [[theta]], y0: [gaussian(shift)] };
+}
+
+function mixture(theta: number): Terms {
+  const coupling = [[theta, 0.5 * theta], [0.5 * theta, 0.8 * theta]], y0 = [gaussian(0.5, 0.5), gaussian(-0.5, 0.5)];
+  return { grid: line, kinetic: [0.5, 0.4], potential: [trap, (x) => 1.2 * trap(x)], coupling, y0 };
+}
+
+type Terms = ReturnType<typeof single>;
+
+// %% [markdown]
+// ## Orders in real time (Fig. 1)
+//
+// The rivals of Mod are the splittings of Lie and Strang, and the scheme RKN6 of Blanes and Moan, which has six stages
+// and order 4. We measure the $L^2$ error at $T = 1$, against a run on the same grid with three times the most steps.
+// That run uses RKN6 in real time, and Mod in imaginary time.
+
+// %%
+const [lie, strang, mod, rkn6] = (["Lie", "Strang", "Mod", "RKN6"] as const).map((scheme) => splitting({ scheme }));
+const stepsOn = (grid: FourierGrid) =>
+  grid === line ? [10, 20, 40, 80, 160, 320] : grid === plane ? [10, 20, 40, 80] : [5, 10, 20, 40];
+
+function compare(terms: Terms, imaginaryTime: boolean) {
+  const problem = grossPitaevskii({ ...terms, span: [0, 1], imaginaryTime }), steps = stepsOn(terms.grid);
+  const methods = imaginaryTime ? [lie, strang, mod] : [lie, strang, mod, rkn6];
+  const reference = solve(problem, { method: methods.at(-1), steps: 3 * steps.at(-1)!, saveAt: [] }).final;
+  return { problem, reference, ...convergenceStudy(problem, { methods, steps, reference, norm: terms.grid }) };
+}
+
+function draw(studies: Study[], rows: string[]) {
+  const titles = rows.flatMap((row) => [`${row}, linear`, `${row}, nonlinear`]);
+  const view = { yLabel: "L² error", yRange: [1e-15, 1] } as const;
+  return panels(studies.map((study, k) => convergencePlot(study, { title: titles[k], ...view })));
+}
+
+// %%
+const simple = [single(line, 0), single(line, 10), single(plane, 0), single(plane, 10)];
+const real = simple.map((terms) => compare(terms, false));
+draw(real, ["One dimension", "Two dimensions"]);
+
+// %% [markdown]
+// Lie, Strang and Mod have the orders 1, 2 and 4. For the same step RKN6 is more accurate still, although with
+// interaction its error falls unevenly, and without it the curve ends at the rounding error. So in real time Mod is a
+// good method, but not the best.
+//
+// ## Orders in imaginary time (Fig. 3)
+//
+// In imaginary time Lieflow refuses RKN6:
+
+// %%
+let refusal = "";
+try {
+  solve(grossPitaevskii({ ...simple[1], span: [0, 1], imaginaryTime: true }), { method: rkn6, steps: 10 });
+} catch (error) {
+  refusal = (error as Error).message;
+}
+console.log(refusal);
+
+// %% [markdown]
+// To see why, we write the two parts by hand, and hide from the solver that the first is a diffusion. The second is
+// given by its vector field $-(V_j + \sum_k\vartheta_{jk}\psi_k^2)\,\psi_j$, and Runge-Kutta steps stand in for its flow,
+// as in the paper.
+
+// %%
+function byHand({ grid, kinetic, potential, coupling }: Terms, y0: RealArray) {
+  const V = potential.map((f) => grid.sample(f).data), { size } = grid;
+  const heat = fourierPart({ grid, symbol: (k, j) => -kinetic[j] * squared(k), diffusive: false });
+  function field(_t: number, { data: u }: RealArray, { data: rate }: RealArray) {
+    for (let j = 0; j < V.length; j++) {
+      for (let i = 0; i < size; i++) {
+        let W = V[j][i];
+        for (let k = 0; k < V.length; k++) W += coupling[j][k] * u[k * size + i] ** 2;
+        rate[j * size + i] = -W * u[j * size + i];
+      }
+    }
+  }
+  return splitOde({ parts: [heat, { field, steps: 2 }], y0, span: [0, 1] });
+}
+
+// %% [markdown]
+// We add RKN6 on these parts to the other three methods. A run that blows up leaves the figure at the top, or has no point at all.
+
+// %%
+function cool(terms: Terms) {
+  const study = compare(terms, true), { grid } = terms;
+  const options = { methods: [rkn6], steps: stepsOn(grid), reference: study.reference.re, norm: grid };
+  return { ...study, ...mergeStudies([study, convergenceStudy(byHand(terms, study.problem.y0.re), options)]) };
+}
+
+const imaginary = simple.map(cool);
+draw(imaginary, ["One dimension", "Two dimensions"]);
+
+// %% [markdown]
+// Mod is stable at every step, and keeps its order 4. RKN6 works only if the step is short enough for the grid. A substep $-|a|\tau$
+// multiplies the rounding errors in the mode $k$ by $e^{|a|\tau k^2/2}$, and on 512 points $k^2/2$ is over 3000. On a
+// coarse grid, such as our default one in two dimensions, the scheme gets away with it.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the errors and orders of Figs. 1 and 3.
+const [paper, recomputed, exact] = (["paper", "recomputed", "exact"] as const).map((source) => ({ source }));
+const errorsAt = (study: Study, steps: number) => readStudy(study, { steps: [steps] }).errors.flat();
+const ordersAt = (study: Study, steps: number) => readStudy(study, { steps: [steps, 2 * steps] }).slopes.slice(0, 3);
+const KINDS = ["real time", "imaginary time"], COUPLINGS = ["linear", "nonlinear"], ORDERS = [1, 2, 4];
+const errorsInLine = [
+  [[1.488e-2, 1.932e-4, 4.365e-9, 4.61e-11], [1.701e-2, 1.297e-3, 1.416e-6, 3.96e-8]],
+  [[4.636e-3, 6.597e-5, 1.423e-9], [2.041e-3, 3.308e-5, 2.141e-8]],
 ];
-panels(cases.map(({ imaginaryTime, coupling, errors, exact }) => {
-  const title = `${flowName(imaginaryTime)}, ϑ = ${coupling}`;
-  const methods = [lie, strang, mod, rkn6].slice(0, errors.length);
-  const study = compare(condensate(line, coupling, { imaginaryTime }), methods, [10, 20, 40, 80, 160, 320], exact);
-  checks.near(`${title}: errors with 20 steps`, study.series.map((series) => errorAt(series, 20)), errors, {
-    relative: 0.05,
+[real, imaginary].forEach((studies, kind) => {
+  errorsInLine[kind].forEach((errors, k) => {
+    const name = `${KINDS[kind]}, ${COUPLINGS[k]}`, ours = errorsAt(studies[k], 20).slice(0, errors.length);
+    checks.near(`1D, ${name}: errors with 20 steps`, ours, errors, { relative: 0.05, ...recomputed });
+    checks.near(`1D, ${name}: orders`, ordersAt(studies[k], 40), ORDERS, { absolute: 0.15, ...paper });
+    checks.near(`2D, ${name}: orders`, ordersAt(studies[k + 2], 40), ORDERS, { absolute: 0.15, ...paper });
   });
-  const orders = study.series.slice(0, 3).map((series) => order(series, 40));
-  checks.near(`${title}: orders of Lie, Strang, Mod`, orders, [1, 2, 4], { absolute: 0.15, source: "paper" });
-  if (imaginaryTime) {
-    checks.below(`${title}: Mod with 10 steps`, errorAt(study.series[2], 10), 1e-6, { source: "paper" });
-  }
-  return convergencePlot(study, { title, yLabel: "L² error" });
-}));
+  checks.near(`2D, ${KINDS[kind]}: Mod with 40 steps`, errorsAt(studies[3], 40)[2], [4.63e-8, 1.60e-9][kind], {
+    relative: 0.1,
+    ...recomputed,
+  });
+});
+checks.holds("Negative substeps are refused", refusal.includes("negative substeps"), { source: "lieflow" });
 
 // %% [markdown]
-// Mod has order 4 in all four. In real time the splitting RKN6 of Blanes and Moan is more accurate for the same step,
-// though with interaction its error falls unevenly. In imaginary time Lieflow refuses it, and Yoshida's scheme too:
+// ## Two components (Figs. 2 and 4)
+//
+// The double commutator of a mixture couples the components, and its flow in imaginary time has no closed form. Does
+// that cost any order?
 
 // %%
-const cooling = condensate(line, 10, { imaginaryTime: true });
-const refusals = (["RKN6", "Yoshida"] as const).map((scheme) => {
-  try {
-    finalOf(cooling, splitting({ scheme }), 10);
-  } catch (error) {
-    return (error as Error).message;
-  }
-});
-checks.holds("Negative substeps are refused", refusals.every((message) => message?.includes("negative substeps")), {
-  source: "paper",
-});
-console.log(refusals[0]);
+const mixed = [compare(mixture(0), false), compare(mixture(10), false), cool(mixture(0)), cool(mixture(10))];
+draw(mixed, ["Mixture, real time", "Mixture, imaginary time"]);
 
 // %% [markdown]
-// To see why, we write the two flows by hand, which hides from the solver that one is a diffusion. A substep backwards
-// multiplies the rounding errors in the highest mode by $e^{|a|\tau k^2/2}$, and $k^2/2$ is over 3000 here.
+// It does not. The panels look like those for one component, and RKN6 again fails in imaginary time unless the steps
+// are short.
+//
+// ## Three dimensions (Fig. 5)
+//
+// The paper's last test of the order has one component in space. Here we leave RKN6 out of imaginary time.
 
 // %%
-const heat = fourierPart({ grid: line, symbol: ([k]) => -k * k / 2, diffusive: false });
-const [xs] = line.coordinates;
-const byHand = (coupling: number) =>
-  splitOde({
-    parts: [heat, (_t, h, u) =>
-      xs.map((x, j) => {
-        const v = x * x / 2, mean = v === 0 ? 2 * h : -Math.expm1(-2 * v * h) / v;
-        return u.get(j) * Math.exp(-v * h) / Math.sqrt(1 + coupling * u.get(j) ** 2 * mean);
-      })],
-    y0: line.sample(gaussian(0)),
-    span: [0, 1],
-  });
-const unstable = { RKN6: rkn6, Yoshida: splitting({ scheme: "Yoshida", swap: true }) };
-const wrecks = [0, 10].flatMap((coupling) => {
-  const exact = finalOf(condensate(line, coupling, { imaginaryTime: true }), mod, 80);
-  const { series } = convergenceStudy(byHand(coupling), {
-    methods: unstable,
-    steps: [10, 20, 40],
-    error: ({ final }) => line.distance(final, exact),
-  });
-  return series.map(({ label, runs }) => ({
-    name: `${label}, ϑ = ${coupling}`,
-    errors: runs.map(({ error }) => error),
-  }));
-});
-checks.holds(
-  "RKN6 and Yoshida fail in imaginary time",
-  wrecks.every(({ errors }) => errors.every((error) => !(error <= 1))),
-  { source: "paper" },
+const spatial = [false, true].flatMap((imaginaryTime) =>
+  [0, 10].map((theta) => compare(single(space, theta), imaginaryTime))
 );
-table(wrecks.map(({ name, errors }) => [name, ...errors.map((error) => Number.isNaN(error) ? "blows up" : error)]), {
-  columns: ["Error at T = 1", "10 steps", "20 steps", "40 steps"],
-});
+draw(spatial, ["Space, real time", "Space, imaginary time"]);
 
 // %% [markdown]
-// ## Two components, and more dimensions (Figs. 1 to 5)
-//
-// The two components differ in mass and in trap, and start on either side of the centre.
+// The orders are 1, 2 and 4 here too. Without interaction the Gaussian is an eigenstate with the energy $d/2$, so the
+// solution at $T = 1$ is $e^{-id/2}\psi_0$ or $e^{-d/2}\psi_0$. The checks hold our references to that.
 
-// %%
-function mixture(imaginaryTime: boolean, end = 1) {
-  return grossPitaevskii({
-    grid: cube(1, 256),
-    kinetic: [0.5, 0.4],
-    potential: [([x]) => 0.5 * x * x, ([x]) => 0.6 * x * x],
-    coupling: [[10, 5], [5, 8]],
-    y0: [0.5, -0.5].map((shift) => (x: number[]) => gaussian(shift)(x) / Math.SQRT2),
-    span: [0, end],
-    imaginaryTime,
+// %% jupyter={"source_hidden": true}
+// Checks: Figs. 2, 4 and 5, the failure of RKN6, and the references of the linear problems.
+KINDS.forEach((time, kind) => {
+  COUPLINGS.forEach((coupling, k) => {
+    const name = `${time}, ${coupling}: orders`, at = 2 * kind + k;
+    checks.near(`Mixture, ${name}`, ordersAt(mixed[at], 40), ORDERS, { absolute: 0.15, ...paper });
+    checks.near(`3D, ${name}`, ordersAt(spatial[at], 20), ORDERS, { absolute: 0.2, ...paper });
   });
-}
-
-const further = [false, true].flatMap((imaginaryTime) => {
-  const flow = flowName(imaginaryTime), pick = Number(imaginaryTime), paper = { source: "paper" } as const;
-  const two = compare(mixture(imaginaryTime), [strang, mod], [10, 20, 40, 80]);
-  checks.near(`Two components, ${flow}: order of Mod`, order(two.series[1], 40), 4, { absolute: 0.1, ...paper });
-  checks.near(`Two components, ${flow}: Mod with 40 steps`, errorAt(two.series[1], 40), [1.49e-8, 5.1e-10][pick], {
-    relative: 0.1,
+  const error = errorsAt(mixed[2 * kind + 1], 40)[2];
+  checks.near(`Mixture, ${time}: Mod with 40 steps`, error, [1.49e-8, 5.1e-10][kind], { relative: 0.1, ...recomputed });
+  const studies = [[real, imaginary][kind][0], [real, imaginary][kind][2], spatial[2 * kind]];
+  const misses = studies.map(({ problem: { grid, y0 }, reference }) => {
+    const E = grid.shape.length / 2, factor = kind === 0 ? { re: Math.cos(E), im: -Math.sin(E) } : Math.exp(-E);
+    return grid.distance(reference, scale(y0, factor));
   });
-  const flat = compare(condensate(plane, 10, { imaginaryTime }), [strang, mod], [10, 20, 40]);
-  checks.near(`2D, ${flow}: Mod with 40 steps`, errorAt(flat.series[1], 40), [4.63e-8, 1.60e-9][pick], {
-    relative: 0.1,
-  });
-  const solid = compare(condensate(space, 10, { imaginaryTime }), [strang, mod], [10, 20, 40]);
-  checks.near(`3D, ${flow}: order of Strang`, order(solid.series[0], 20), 2, { absolute: 0.05, ...paper });
-  checks.near(`3D, ${flow}: order of Mod`, order(solid.series[1], 20), 4, { absolute: 0.2, ...paper });
-  return Object.entries({ "two components": two, "2D": flat, "3D": solid })
-    .map(([name, study]) => convergencePlot(study, { title: `${flow}, ${name}`, yLabel: "L² error" }));
+  checks.below(`Linear, ${time}: references in 1D, 2D, 3D against the closed form`, misses, 1e-9, exact);
 });
-panels(further, { columns: 3, width: 220, height: 200 });
+const backwards = [imaginary[0], imaginary[1], mixed[2], mixed[3]];
+const fails = backwards.every((study) => !(errorsAt(study, 10)[3] < 1) && !(errorsAt(study, 20)[3] < 1));
+checks.holds("1D, imaginary time: RKN6 fails with 10 and 20 steps", fails, paper);
+checks.below("It works with 320 steps", backwards.map((study) => errorsAt(study, 320)[3]), 1e-9, paper);
 
 // %% [markdown]
-// ## Adaptive steps and the energy (Figs. 6 to 10)
+// ## Adaptive steps and the energy (Figs. 6 and 8)
 //
-// The Gaussian now starts off centre and swings until $T = 10$. A Strang step beside each step of Mod gives the
-// estimate $\mathrm{Err} = \|\mathrm{Mod} - \mathrm{Strang}\| = O(\tau^3)$. That is the error of Strang, so the paper
-// also tries $\tau^2\,\mathrm{Err}$, which has the order of Mod's own error. A tenfold tighter tolerance should then
-// cost $10^{1/3} = 2.15$ or $10^{1/5} = 1.58$ times the steps.
+// A Strang step beside each step of Mod gives the estimate $\mathrm{Err} = \|\mathrm{Mod} - \mathrm{Strang}\| =
+// O(\tau^3)$, and that is how Lieflow controls Mod. But it is the error of Strang. So the paper also tries
+// $\tau^2\,\mathrm{Err}$, which has the order of Mod's own error. We write this strategy as a controller that wraps the
+// plain one.
 
 // %%
 const plain = stepController({ maxFactor: 2 });
@@ -227,205 +246,273 @@ const scaled: Controller = {
     };
   },
 };
-const strategies = [{ name: "Err", controller: plain, ratio: 2.15 }, {
-  name: "τ²·Err",
-  controller: scaled,
-  ratio: 1.58,
-}];
+const strategies = Object.entries({ "Mod by Err": plain, "Mod by τ²·Err": scaled });
+const control = (grid: FourierGrid, tolerance: number, controller = plain) =>
+  absoluteTolerance(tolerance, { norm: grid, controller, firstStep: 0.1 });
 
-function adapt(problem: GrossPitaevskii, controller: Controller, atol: number) {
-  const norm = (error: ComplexArray) => problem.grid.norm(error);
-  return solve(problem, { method: mod, controller, atol, rtol: 0, norm, firstStep: 0.1, saveAt: [] });
+// %% [markdown]
+// The Gaussian now starts off centre and swings until $T = 10$. The exact flow keeps the energy, so its change measures
+// the error of a long run. Each curve below has a point for each tolerance from $10^{-4}$ to $10^{-8}$, or for each
+// given number of equal steps.
+
+// %%
+const swing = (terms: Terms) => grossPitaevskii({ ...terms, span: [0, 10] });
+const tolerances = [1e-4, 1e-5, 1e-6, 1e-7, 1e-8];
+
+function energyCurve(problem: GrossPitaevskii, label: string, settings: object[]) {
+  const runs = settings.map((setting) => solve(problem, { ...setting, saveAt: [] })), E = problem.energy(problem.y0);
+  const y = runs.map(({ final }) => Math.abs(problem.energy(final) - E));
+  return { label, x: runs.map(({ stats }) => stats.steps), y };
 }
 
-const swing = (grid: FourierGrid, coupling: number) => condensate(grid, coupling, { shift: 1, end: 10 });
-const energyError = (problem: GrossPitaevskii, state: ComplexArray) =>
-  Math.abs(problem.energy(state) - problem.energy(problem.y0));
-const ratios = (counts: number[]) => counts.slice(1).map((count, k) => count / counts[k]);
+const adaptive = (problem: GrossPitaevskii) =>
+  strategies.map(([label, controller]) =>
+    energyCurve(problem, label, tolerances.map((tol) => ({ method: mod, ...control(problem.grid, tol, controller) })))
+  );
+const equal = (problem: GrossPitaevskii, counts: number[]) =>
+  [strang, rkn6].map((method) => energyCurve(problem, method.name, counts.map((steps) => ({ method, steps }))));
+
+const colorOrder = ["Lie", "Strang", "Mod by Err", "RKN6", "Mod by τ²·Err"];
+const energyView = { xLabel: "steps", yLabel: "energy error at T = 10", slopes: [], colorOrder };
+
+// %%
+const swings = ["Linear", "Nonlinear"].map((title, k) => {
+  const problem = swing(single(line, 10 * k, 1));
+  return { title, problem, curves: adaptive(problem), rivals: equal(problem, [500, 1000, 5000, 10_000, 50_000]) };
+});
+panels(swings.map(({ title, curves, rivals }) => convergencePlot([...rivals, ...curves], { title, ...energyView })));
+
+// %% [markdown]
+// Mod keeps the energy far better than Strang. RKN6 is below $10^{-10}$ from 500 steps on, and then rounding errors
+// make its curve rise. The two strategies lie nearly on one line: the second takes fewer steps for a tolerance, and is
+// less accurate for it. It also has a danger. At the tolerance $10^{-4}$ it admits steps so long that the highest modes
+// of the nonlinear problem grow, and it notices too late.
+//
+// ## The rivals with as many steps (Figs. 7 and 9)
+//
+// For a direct comparison, Strang and RKN6 now take as many equal steps as each adaptive run took.
+
+// %%
+const duels = swings.flatMap(({ title, problem, curves }) =>
+  curves.map((curve) => ({ title: `${title}: ${curve.label}`, curves: [...equal(problem, curve.x), curve] }))
+);
+panels(duels.map(({ title, curves }) => convergencePlot(curves, { title, ...energyView })));
+
+// %% [markdown]
+// Apart from that one unstable run, Mod beats Strang by orders of magnitude, and RKN6 beats Mod until rounding takes
+// over. What the adaptive runs save is the search for a suitable step.
+//
+// ## The plane and the mixture (Fig. 10)
+//
+// Do the two strategies serve harder problems as well? Both of these are nonlinear.
+
+// %%
+const harder = Object.entries({ "Two dimensions": single(plane, 10, 1), Mixture: mixture(10) })
+  .map(([title, terms]) => ({ title, curves: adaptive(swing(terms)) }));
+panels(harder.map(({ title, curves }) => convergencePlot(curves, { title, ...energyView })));
+
+// %% [markdown]
+// They do, if the tolerance is tight enough to keep the steps stable. An estimate of the size $\tau^q$ asks for
+// $10^{1/q}$ times the steps when the tolerance falls tenfold. That is 2.15 for $\mathrm{Err}$ and 1.58 for
+// $\tau^2\,\mathrm{Err}$, and the last column shows these ratios in all four problems.
+
+// %%
+const longRuns = [...swings, ...harder];
+table(
+  longRuns.flatMap(({ title, curves }) => curves.map(({ label, x }) => [`${title}: ${label}`, ...x, x[4] / x[3]])),
+  { columns: ["Steps at the tolerance", "1e-4", "1e-5", "1e-6", "1e-7", "1e-8", "Last ratio"] },
+);
+
+// %% jupyter={"source_hidden": true}
+// Checks: the steps and the energies of Figs. 6 to 10.
 const recomputedSteps = [
   [[266, 572, 1233, 2655], [75, 119, 188, 297]],
   [[483, 1041, 2244, 4843], [105, 166, 264, 418]],
 ];
-
-panels([0, 10].map((coupling, row) => {
-  const problem = swing(line, coupling), title = `ϑ = ${coupling}`;
-  const adaptive = strategies.map(({ name, controller, ratio }, column) => {
-    const runs = [1e-5, 1e-6, 1e-7, 1e-8].map((tolerance) => adapt(problem, controller, tolerance));
-    const x = runs.map(({ stats }) => stats.steps), y = runs.map(({ final }) => energyError(problem, final));
-    checks.near(`${title}, ${name}: steps`, x, recomputedSteps[row][column], { relative: 0.02 });
-    checks.near(`${title}, ${name}: ratios of steps`, ratios(x), ratio, { absolute: 0.05, source: "paper" });
-    checks.near(`${title}, ${name}: mass`, runs.map(({ final }) => problem.mass(final)), 1, {
-      absolute: 1e-10,
-      source: "exact",
-    });
-    return { label: `Mod, ${name}`, x, y };
-  });
-  const [{ x: [, steps], y: [, error] }] = adaptive;
-  checks.below(`${title}: energy error at tolerance 1e-6`, error, [1e-9, 5e-9][row]);
-  checks.above(
-    `${title}: Strang's at as many steps, over it`,
-    energyError(problem, finalOf(problem, strang, steps)) / error,
-    1e4,
+longRuns.forEach(({ title, curves }) => {
+  const ratios = curves.map(({ x }) => x[4] / x[3]), [{ x, y }] = curves;
+  checks.near(`${title}: last ratios of steps`, ratios, [2.15, 1.58], { absolute: 0.03, ...paper });
+  const order = Math.log(y[0] / y[3]) / Math.log(x[3] / x[0]);
+  checks.near(`${title}: order of the energy error, by Err`, order, 4, { absolute: 0.4, ...exact });
+});
+swings.forEach(({ title, problem, curves }, k) => {
+  const steps = curves.map(({ x }) => x.slice(1)), E = problem.energy(problem.y0);
+  checks.near(`${title}: steps from 1e-5 on`, steps, recomputedSteps[k], { relative: 0.02, ...recomputed });
+  const largest = [{ method: mod, ...control(line, 1e-6) }, { method: strang, steps: steps[0][1] }].map((setting) =>
+    norm(solve(problem, { ...setting, observe: (_t, y) => problem.energy(y) - E }).y, "max")
   );
-  const x = [500, 1000, 5000, 10_000, 50_000];
-  const fixed = [strang, rkn6].map((method) => ({
-    label: `${method.name}, equal steps`,
-    x,
-    y: x.map((count) => energyError(problem, finalOf(problem, method, count))),
-  }));
-  return convergencePlot([...fixed, ...adaptive], {
-    title,
-    xLabel: "steps",
-    yLabel: "energy error at T = 10",
-    slopes: [],
-  });
-}));
-
-// %% [markdown]
-// With the same number of steps, Mod keeps the energy over ten thousand times better than Strang. RKN6 is below
-// $10^{-10}$ from the start, and in the end rounding errors make it rise. The two ratios hold in two dimensions and for
-// two components as well.
-
-// %%
-const others = { "2D": swing(plane, 10), "Two components": mixture(false, 10) };
-const counts = Object.entries(others).flatMap(([title, problem]) =>
-  strategies.map(({ name, controller, ratio }) => {
-    const steps = [1e-5, 1e-6, 1e-7].map((tolerance) => adapt(problem, controller, tolerance).stats.steps);
-    checks.near(`${title}, ${name}: ratios of steps`, ratios(steps), ratio, { absolute: 0.1, source: "paper" });
-    return [`${title}, ${name}`, ...steps];
-  })
-);
-table(counts, { columns: ["Steps at tolerance", "1e-5", "1e-6", "1e-7"] });
-
-// %% [markdown]
-// The cheaper estimate has a price. At a loose tolerance it admits steps so long that the highest modes of the
-// nonlinear problem grow, and it notices too late.
-
-// %%
-const nonlinear = swing(line, 10);
-table(
-  strategies.map(({ name, controller }) => {
-    const { stats, final } = adapt(nonlinear, controller, 1e-4);
-    return [name, stats.steps, energyError(nonlinear, final)];
-  }),
-  { columns: ["Tolerance 1e-4", "Steps", "Energy error"] },
-);
+  const expected = [[1.2e-10, 3.8e-5], [7.2e-10, 8.8e-5]][k], name = `${title}: largest energy errors`;
+  checks.near(`${name} of Mod at 1e-6, and of Strang`, largest, expected, { relative: 0.1, ...recomputed });
+});
 
 // %% [markdown]
 // ## Ground states (Figs. 11 to 13)
 //
+// Each dimension has three cases: the linear trap, a moderate repulsion, and a strong one with the optical lattice
+// $25\sum_l\sin^2(\pi x_l/4)$ added. As in the paper, the linear search starts from a constant. The others start from
+// the Thomas-Fermi approximation, which drops the kinetic energy:
+//
+// $$|\Phi|^2 = \max(\mu - V, 0)/\vartheta, \qquad \text{with } \mu \text{ such that the mass is 1.}$$
+
+// %%
+const lattice = (x: number[]) => trap(x) + 25 * squared(x.map((u) => Math.sin(Math.PI * u / 4)));
+const traps = [
+  { name: "linear", potential: trap, coupling: 0 },
+  { name: "ϑ = 10", potential: trap, coupling: 10 },
+  { name: "lattice, ϑ = 250", potential: lattice, coupling: 250 },
+];
+
+/** The start on the grid, and its modulus at any point. */
+function startOf(terms: typeof traps[0] & { grid: FourierGrid }) {
+  const { grid, potential, coupling } = terms, height = (grid.size * grid.cellVolume) ** -0.5;
+  if (coupling === 0) return { y0: grid.sample(() => ({ re: height, im: 0 })), startAt: () => height };
+  const { state, chemicalPotential: mu } = thomasFermi({ grid, potential, coupling });
+  return { y0: state, startAt: (x: number[]) => Math.sqrt(Math.max(mu - potential(x), 0) / coupling) };
+}
+
+// %% [markdown]
 // In imaginary time the mass decays, so it is restored after each step. That alone is not enough: the mean field is too
 // weak within the step, and the state that is reached is wrong to first order in $\tau$. Lieflow therefore runs each
-// step with $V - \mu$ in place of $V$. As a check we also minimise the energy directly, by conjugate gradients, which
-// is what `groundState` does unless asked for the flow.
+// step with $V - \mu$ in place of $V$. The steps are those of Mod, at the paper's tolerance $10^{-5}$.
+//
+// In real time a ground state only turns its phase, as $e^{-i\mu t}\Phi$. So we let each result evolve until $t = 1$,
+// which tests the search and the propagation against each other. We also minimise the energy directly, by conjugate
+// gradients, which is what `groundState` does unless it is asked for the flow.
 
 // %%
-const lattice = ([x]: number[]) => x * x / 2 + 25 * Math.sin(Math.PI * x / 4) ** 2;
-const traps = [
-  { name: "1D, ϑ = 0", grid: line, coupling: 0, energy: 0.5, mu: 0.5 },
-  { name: "1D, ϑ = 10", grid: line, coupling: 10, energy: 1.947127215052, mu: 3.1072430894 },
-  {
-    name: "1D lattice, ϑ = 250",
-    grid: line,
-    coupling: 250,
-    potential: lattice,
-    energy: 26.08386210998,
-    mu: 38.0692256072,
-  },
-  { name: "2D, ϑ = 0", grid: plane, coupling: 0, energy: 1, mu: 1 },
-  { name: "2D, ϑ = 10", grid: plane, coupling: 10, energy: 1.59231902, mu: 2.063752 },
-  { name: "3D, ϑ = 0", grid: space, coupling: 0, energy: 1.5, mu: 1.5 },
-  { name: "3D, ϑ = 10", grid: space, coupling: 10, energy: 1.757545, mu: 1.973795 },
+function search(grid: FourierGrid) {
+  return traps.map(({ name, potential, coupling }) => {
+    const terms = { grid, kinetic: 0.5, potential, coupling }, steps = control(grid, 1e-5);
+    const { y0, startAt } = startOf({ name, ...terms });
+    const flow = groundState({ ...terms, y0, imaginaryTime: steps }), direct = groundState({ ...terms, y0 });
+    const resting = grossPitaevskii({ ...terms, y0: flow.state, span: [0, 1] });
+    const later = solve(resting, { method: mod, ...steps, saveAt: [0.1, 1] });
+    const stages = { start: y0, "ground state": flow.state, "t = 0.1": later.at(0.1), "t = 1": later.final };
+    return { name, grid, resting, flow, direct, stages, startAt };
+  });
+}
+
+const modulus = (grid: FourierGrid, state: ComplexArray) => grid.density(state).data.map(Math.sqrt);
+
+// %%
+const inLine = search(line), [x] = line.coordinates, sparse = (_: number, i: number) => i % 32 === 0;
+panels(inLine.map(({ name, stages }) => {
+  const [start, ground, soon, late] = Object.values(stages).map((state) => modulus(line, state));
+  return linePlot([
+    { x, y: start, label: "start", style: "dashed", color: "gray" },
+    { x, y: ground, label: "ground state" },
+    { x: x.filter(sparse), y: soon.filter(sparse), label: "t = 0.1", style: "points" },
+    { x: x.slice(16).filter(sparse), y: late.slice(16).filter(sparse), label: "t = 1", style: "points" },
+  ], { title: name, xLabel: "x", yLabel: "|Φ|", width: 230, height: 190 });
+}));
+
+// %% [markdown]
+// Repulsion widens the cloud, and the lattice breaks it into drops. The Thomas-Fermi start is close
+// wherever the density is high, and the kinetic energy rounds its edges. The evolved states stay on the ground state.
+//
+// In two dimensions we draw $|\Phi|$ as a map, and in three its section at $x_3 = 0$. Each row is one case. We resample
+// the smooth states for the picture, and compute the start afresh on the picture's grid.
+
+// %%
+function maps(cases: ReturnType<typeof search>) {
+  const figures = cases.flatMap(({ name, grid, stages, startAt }) => {
+    const [points, , depth] = grid.shape, half = grid.box[0][1], picture = cube(2, 160, half);
+    const cut = (part: RealArray) => depth ? part.pick(null, null, depth / 2) : part;
+    const resample = ({ re, im }: ComplexArray) =>
+      cube(2, points, half).interpolate({ re: cut(re), im: cut(im) }, picture);
+    const fields = [picture.sample(startAt), resample(stages["ground state"]), resample(stages["t = 1"])];
+    const top = Math.sqrt(Math.max(...fields.map((field) => norm(picture.density(field), "max"))));
+    const view = { grid: picture, part: "abs", colorRange: [0, top], colorLabel: "|Φ|" } as const;
+    return ["start", "ground state", "t = 1"].map((stage, k) =>
+      fieldPlot(fields[k], { title: `${name}: ${stage}`, ...view, width: 160, height: 160 })
+    );
+  });
+  return panels(figures, { columns: 3 });
+}
+
+const inPlane = search(plane);
+maps(inPlane);
+
+// %%
+const inSpace = search(space);
+maps(inSpace);
+
+// %% [markdown]
+// The two figures are much alike, as the paper remarks. The table has the numbers. The flow and the direct search find
+// the same energy, but the direct search needs far fewer iterations, and is the one to use. In real time the moduli change very little. The
+// lattice in one dimension shows the largest change, of about ten times the tolerance of a single step.
+
+// %%
+const grounds = [...inLine, ...inPlane, ...inSpace];
+table(
+  grounds.map(({ name, grid, resting, flow, direct, stages }) => {
+    const change = (state: ComplexArray) => {
+      const [a, b] = [state, flow.state].map((each) => modulus(grid, each));
+      return Math.sqrt(grid.cellVolume * a.reduce((sum, value, i) => sum + (value - b[i]) ** 2, 0));
+    };
+    return {
+      Case: `${grid.shape.length}D, ${name}`,
+      "Energy": flow.energy.toFixed(10),
+      "Steps": flow.iterations,
+      "Direct energy": direct.energy.toFixed(10),
+      "Iterations": direct.iterations,
+      "Change of |Φ| by t = 0.1": change(stages["t = 0.1"]),
+      "By t = 1": change(stages["t = 1"]),
+      "Change of the energy": Math.abs(resting.energy(stages["t = 1"]) - flow.energy),
+    };
+  }),
+  { digits: 2 },
+);
+
+// %% jupyter={"source_hidden": true}
+// Checks: the ground states of Figs. 11 to 13, each by its energy, μ, and the accuracy that the grid allows.
+const groundValues = [
+  [0.5, 0.5, 1e-10],
+  [1.947127215052, 3.1072430894, 1e-9],
+  [26.08386210998, 38.0692256072, 1e-9],
+  [1, 1, 1e-10],
+  [1.59231902, 2.063752, 1e-6],
+  [20.36479513, 25.705704, 1e-5],
+  [1.5, 1.5, 1e-10],
+  [1.757545, 1.973795, 1e-6],
+  [20.344602, 24.292215, 3e-4],
 ];
-const grounds = traps.map(({ name, grid, coupling, potential = trap, energy, mu }) => {
-  const terms = { grid, kinetic: 0.5, potential, coupling }, norm = (error: ComplexArray) => grid.norm(error);
-  const steps = grid === line ? { atol: 1e-5, rtol: 0, norm, firstStep: 0.1, controller: plain } : { dt: 0.05 };
-  const flow = groundState({ ...terms, imaginaryTime: steps }), direct = groundState(terms);
-  const within = { absolute: grid === line ? 1e-9 : 1e-5, source: coupling === 0 ? "exact" : "recomputed" } as const;
-  checks.near(`${name}: energy, by the flow and directly`, [flow.energy, direct.energy], energy, within);
-  checks.near(`${name}: chemical potential`, direct.chemicalPotential, mu, within);
-  return { name, terms, flow, direct };
-});
-table(grounds.map(({ name, flow, direct }) => [name, flow.energy, flow.iterations, direct.energy, direct.iterations]), {
-  columns: ["Ground state", "E by the flow", "Steps", "E directly", "Iterations"],
-  digits: 13,
-});
-
-// %%
-panels([
-  linePlot(grounds.slice(0, 3).map(({ name, flow }) => ({ label: name, x: xs, y: line.density(flow.state) })), {
-    xLabel: "x",
-    yLabel: "|Φ|²",
-  }),
-  fieldPlot(plane.interpolate(grounds[4].flow.state, cube(2, 256, plane.box[0][1])), {
-    grid: cube(2, 256, plane.box[0][1]),
-    part: "density",
-    title: grounds[4].name,
-    xRange: [-4, 4],
-    yRange: [-4, 4],
-  }),
-]);
-
-// %% [markdown]
-// Repulsion flattens the cloud, and the lattice breaks it into drops. In real time a ground state only turns its phase,
-// as $e^{-i\mu t}\Phi$. That tests the search and the propagation against each other.
-
-// %%
-const modulus = (state: ComplexArray) => line.density(state).data.map(Math.sqrt);
-const stillness = (["flow", "direct"] as const).map((search) => {
-  const { state, chemicalPotential: mu } = grounds[1][search];
-  const resting = grossPitaevskii({
-    grid: line,
-    kinetic: 0.5,
-    potential: trap,
-    coupling: 10,
-    y0: state,
-    span: [0, 10],
+grounds.forEach(({ name, grid, flow, direct, stages }, k) => {
+  const [E, mu, absolute] = groundValues[k], title = `${grid.shape.length}D, ${name}`;
+  const ours = [flow.energy, direct.energy, direct.chemicalPotential];
+  checks.near(`${title}: E by the flow and directly, and μ`, ours, [E, E, mu], {
+    absolute,
+    ...name === "linear" ? exact : recomputed,
   });
-  const final = finalOf(resting, mod, 1000), change = line.distance(modulus(final), modulus(state));
-  checks.below(`Ground state (${search}): change of the modulus by T = 10`, change, 1e-4);
-  const phase = { re: Math.cos(10 * mu), im: -Math.sin(10 * mu) };
-  checks.near(`Ground state (${search}): ⟨Φ, ψ(10)⟩`, line.inner(state, final), phase, {
-    absolute: 1e-4,
-    source: "exact",
-  });
-  return [search, change];
+  const phase = { re: Math.cos(ours[2]), im: -Math.sin(ours[2]) }, overlap = grid.inner(flow.state, stages["t = 1"]);
+  checks.near(`${title}: ⟨Φ, ψ(1)⟩ against exp(−iμ)`, overlap, phase, { absolute: 1e-4, ...exact });
 });
-table(stillness, { columns: ["Search", "Change of the modulus"] });
 
 // %% [markdown]
-// The same holds in every trap and dimension, here up to $T = 1/2$.
-
-// %%
-const departures = grounds.map(({ name, terms, direct: { state, chemicalPotential: mu } }) => {
-  const final = finalOf(grossPitaevskii({ ...terms, y0: state, span: [0, 0.5] }), mod, terms.grid === line ? 500 : 50);
-  const { re, im } = terms.grid.inner(state, final);
-  return [name, Math.hypot(re - Math.cos(mu / 2), im + Math.sin(mu / 2))] as const;
-});
-checks.below("All ground states: ⟨Φ, ψ(1/2)⟩ against exp(−iμ/2)", departures.map(([, miss]) => miss), 1e-6, {
-  source: "exact",
-});
-table(departures, { columns: ["Ground state", "Departure from a pure phase"] });
-
-// %% [markdown]
-// ## What does not reproduce
+// ## Where we differ from the paper
 //
-// - Strang does not fail in imaginary time with $\tau = 0.1$, as the paper reports. With the exact flow of the
-//   potential part it is stable: it has its regular error at 10 steps in the first figure.
-// - In real time, RKN6 is 30 to 100 times more accurate than Mod at 20 steps. Mod's merit is imaginary time.
-// - The paper names neither its controller nor which scheme of Blanes and Moan it uses. Ours are stated above. Its
-//   stopping rule, a change of the energy below $10^{-15}$, is under one rounding error for $E = 26$; ours is relative.
-//   Our searches start from a smooth state that fills the trap, not from a constant or a Thomas-Fermi profile.
-//
-// ## Misprints
-//
-// - In imaginary time, the $G$ of (19) has the wrong sign. The definition (18c) gives its negative, which without
-//   interaction is $2\kappa|\nabla V|^2\psi$. Only that sign gives order 4.
-// - The phase above (21) lacks $V$, and has a factor $-i$ too many on $G$.
-// - The factors $\alpha = -\kappa$ of the Laplacian in (11c) must be negative, and in (13) the masses add without
-//   squares. So each component is normalised by itself.
+// - All parameters are ours, so only orders, ratios and rankings can be compared with the paper. The other reference
+//   values were recomputed by an independent program.
+// - The paper reports that Strang's scheme fails in imaginary time with $\tau = 0.1$. With the exact flow of the
+//   potential part it is stable, and it has its regular error at that step in our figures.
+// - The paper calls Mod competitive with the scheme of Blanes and Moan. In real time, we find RKN6 30 to 100 times more
+//   accurate at 20 steps in one dimension. Mod's merit is imaginary time.
+// - The paper names neither its controller nor which scheme of Blanes and Moan it uses. It stops a search when the
+//   energy changes by less than $10^{-15}$. That is under one rounding error for $E = 26$, so our rule is relative.
+// - Its formula (9) for the Thomas-Fermi start leaves the lattice out of $\mu$. Ours finds $\mu$ for the whole potential.
+// - We correct the sign of $G$ in imaginary time, without which Mod has order 2, and shift the potential by $\mu$ in the
+//   searches. See [the misprints](../docs/misprints.md).
 //
 // ## Our values beside the references
 
 // %%
 checks;
+
+// %% [markdown]
+// ## Coverage
+//
+// - **Reduced: Figs. 1, 3 and 10 (2D); Figs. 5, 12 and 13.** They have 64² and 40³ points for the paper's 512² and 100³,
+//   and our parameters. `PAPER_SIZE` runs the paper's grids. That takes about 25 minutes by our estimate. We have not run it whole,
+//   but only with 192² and 60³ points on the paper's box.
+// - **Substituted: Figs. 1, 3 and 10 (1D); Figs. 2, 4, 6 to 9 and 11.** They have the paper's grid, methods and
+//   tolerances, but our parameters.

@@ -9,19 +9,19 @@
 //
 // $$i\varepsilon\,\psi_t = -\tfrac12\varepsilon^2\psi_{xx} + U(x)\,\psi$$
 //
-// oscillates with a period of order $\varepsilon$, in space and in time. Must the time step shrink with it? A Taylor
+// oscillates with a period of order $\varepsilon$, in space and in time. Must the time step $h$ shrink with it? A Taylor
 // expansion says that a splitting of order $p$ errs by $h^p/\varepsilon^{p+1}$. The paper proves the far better bound
 // $Ch^p/\varepsilon$, from an exact formula for the local error.
 
-// %%
+// %% jupyter={"source_hidden": true}
+// Imports and the switch PAPER_SIZE.
 import {
-  type ComplexArray,
   convergenceStudy,
-  fitSlope,
   type FourierGrid,
   fourierGrid,
   gridHamiltonian,
   identity,
+  readStudy,
   schrodinger,
   solve,
   splitOde,
@@ -29,20 +29,21 @@ import {
   splittingError,
   type SplittingName,
   splittingTable,
-  toArray,
 } from "@lieflow/lieflow";
 import { add, distance, expm, norm, scale, subtract } from "@lieflow/lieflow/linalg";
 import { checklist, convergencePlot, linePlot, panels, table } from "@lieflow/lieflow/plot";
 
-const checks = checklist();
-const schemes = ["Lie", "Strang", "Yoshida"] as const;
+/** Runs everything at the paper's size, as far as one machine can. The last section says what that changes. */
+const PAPER_SIZE = Deno.env.get("LIEFLOW_PAPER_SIZE") === "1";
+const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the default size" });
 
 // %% [markdown]
-// ## A wave packet in a harmonic trap
+// ## A wave packet in a harmonic trap (Fig. 1)
 //
 // We take $U = x^2/2$ on the periodic interval $[-2, 2)$, start from
 // $\psi = e^{-25(x - 1/2)^2}e^{i(1 + x)/\varepsilon}$ and stop at $t = 0.64$. Dividing the equation by $\varepsilon$
-// gives the Hamiltonian.
+// gives the Hamiltonian. The grid must resolve the wavenumber $1/\varepsilon$, so small values need the finer of our two
+// grids.
 
 // %%
 const END = 0.64;
@@ -57,36 +58,38 @@ function packet(epsilon: number, grid: FourierGrid) {
   });
 }
 
-function evolve(epsilon: number, grid: FourierGrid, scheme: SplittingName, steps: number): ComplexArray {
-  return solve(packet(epsilon, grid), { method: splitting({ scheme }), steps, saveAt: [END] }).final;
+// %% [markdown]
+// A splitting alternates between the kinetic flow, which is a factor in Fourier space, and the potential flow, which is
+// a factor in space. For the pictures and for references we use RKN6, an accurate splitting of order 4 by Blanes and
+// Moan.
+
+// %%
+function evolve(epsilon: number, grid: FourierGrid, scheme: SplittingName, steps: number) {
+  return solve(packet(epsilon, grid), { method: splitting({ scheme }), steps, saveAt: [] }).final;
 }
 
-panels(([[0.04, coarse, 0.83367], [0.000625, fine, 1.11642]] as const).map(([epsilon, grid, height]) => {
-  const [x] = grid.coordinates, modulus = toArray(grid.density(evolve(epsilon, grid, "RKN6", 160))).map(Math.sqrt);
-  const peak = Math.max(...modulus);
-  checks.near(`Fig. 1, ε = ${epsilon}: place of the peak`, x[modulus.indexOf(peak)], 0.998, {
-    absolute: grid.spacing[0],
-  });
-  checks.near(`Fig. 1, ε = ${epsilon}: its height`, peak, height, { absolute: 1e-4 });
-  const start = toArray(grid.density(packet(epsilon, grid).y0)).map(Math.sqrt);
-  return linePlot([{ x, y: start, label: "t = 0" }, { x, y: modulus, label: "t = 0.64" }], {
-    title: `ε = ${epsilon}`,
-    xLabel: "x",
-    yLabel: "|ψ|",
-    xRange: [-0.5, 2],
-    yRange: [0, 1.2],
-  });
-}));
+const shapes = [{ epsilon: 0.04, grid: coarse }, { epsilon: 0.000625, grid: fine }].map(({ epsilon, grid }) => {
+  const states = [packet(epsilon, grid).y0, evolve(epsilon, grid, "RKN6", 160)];
+  const [start, end] = states.map((state) => grid.density(state).data.map(Math.sqrt));
+  return { epsilon, x: grid.coordinates[0], start, end };
+});
+const view = { xLabel: "x", yLabel: "|ψ|", xRange: [-0.5, 2], yRange: [0, 1.2] } as const;
+panels(
+  shapes.map(({ epsilon, x, start, end }) =>
+    linePlot([{ x, y: start, label: "t = 0" }, { x, y: end, label: "t = 0.64" }], { title: `ε = ${epsilon}`, ...view })
+  ),
+);
 
 // %% [markdown]
-// The packet follows the classical orbit $q = \frac12\cos t + \sin t$, with momentum $p = q'$. It stays Gaussian, so on
-// the whole line there is a closed form to test against:
+// The packet follows the classical orbit $q = \frac12\cos t + \sin t$, with the momentum $p = q'$. For the larger
+// $\varepsilon$ it spreads on the way, and for the smaller one the trap focuses it. It stays Gaussian, so on the whole
+// line there is a closed form to test our references against:
 //
 // $$\psi = z^{-1/2}\exp\frac i\varepsilon\Bigl(\tfrac12 a(x - q)^2 + p(x - q) + \tfrac54 + \tfrac12 pq\Bigr),\qquad
 // z = \cos t + 50i\varepsilon\sin t,\quad a = z'/z .$$
 
 // %%
-function closedForm(epsilon: number): ComplexArray {
+function closedForm(epsilon: number) {
   const cos = Math.cos(END), sin = Math.sin(END), q = cos / 2 + sin, p = cos - sin / 2, w = 50 * epsilon;
   const size = cos ** 2 + (w * sin) ** 2, a = { re: (w * w - 1) * sin * cos / size, im: w / size };
   return fine.sample(([x]) => {
@@ -99,102 +102,125 @@ function closedForm(epsilon: number): ComplexArray {
 const epsilons = [0.02, 0.01, 0.005, 0.0025, 0.00125, 0.000625];
 const references = epsilons.map((epsilon) => evolve(epsilon, fine, "RKN6", 160));
 const gaps = epsilons.map((epsilon, k) => fine.distance(references[k], closedForm(epsilon)));
-checks.below("RKN6 with 160 steps against the closed form", gaps, 1e-10, { source: "exact" });
+table(epsilons.map((epsilon, k) => [epsilon, gaps[k]]), { columns: ["ε", "RKN6 with 160 steps: L² error"], digits: 3 });
+
+// %% jupyter={"source_hidden": true}
+// Checks: the packets of Fig. 1, and the references.
+const [paper, recomputed, exact] = (["paper", "recomputed", "exact"] as const).map((source) => ({ source }));
+shapes.forEach(({ epsilon, x, end }, k) => {
+  const peak = Math.max(...end), name = `Fig. 1, ε = ${epsilon}`, orbit = Math.cos(END) / 2 + Math.sin(END);
+  checks.near(`${name}: place of the peak`, x[end.indexOf(peak)], orbit, { absolute: x[1] - x[0], ...exact });
+  checks.near(`${name}: its height`, peak, [0.83367, 1.11642][k], { absolute: 1e-4, ...recomputed });
+});
+checks.below("RKN6 with 160 steps against the closed form", gaps, 1e-10, exact);
 
 // %% [markdown]
-// ## The error against the step
+// The references are good to ten digits or more, even where one step spans six radians of the phase $t/\varepsilon$.
 //
-// On a grid, "Lie" takes the kinetic flow first, and "Strang" and "Yoshida" put the potential outside. Errors are in
-// the $L^2$ norm. At $\varepsilon = 0.04$ the packet feels the edge of the box, so the reference is RKN6 on the same
-// grid, with a tenth of the step.
+// ## The error against the step (Fig. 2)
+//
+// The paper compares three splittings. Lie's, of order 1, takes the kinetic flow first. Strang's, of order 2, and
+// Yoshida's, of order 4, put the potential outside. Errors are in the $L^2$ norm. At $\varepsilon = 0.04$ the packet
+// feels the edge of the box, which the closed form does not know. So the reference is RKN6 on the same grid.
 
 // %%
-const counts = Array.from({ length: 9 }, (_, j) => 16 * 2 ** j);
-const finer = counts.map((steps) => evolve(0.04, coarse, "RKN6", 10 * steps));
+const schemes = ["Lie", "Strang", "Yoshida"] as const;
 const study = convergenceStudy(packet(0.04, coarse), {
   methods: schemes.map((scheme) => splitting({ scheme })),
-  steps: counts,
-  error: ({ final, stats }) => coarse.distance(final, finer[counts.indexOf(stats.steps)]),
+  steps: [16, 32, 64, 128, 256, 512, 1024, 2048, 4096],
+  reference: evolve(0.04, coarse, "RKN6", 1280),
+  norm: coarse,
 });
-const [lie, strang, yoshida] = study.series, firstFive = yoshida.runs.slice(0, 5);
-const yoshidaSlope = fitSlope(firstFive.map(({ dt }) => dt), firstFive.map(({ error }) => error));
-checks.near("Fig. 2: slopes of Lie and Strang", [lie.slope, strang.slope], [1, 2], { absolute: 0.02, source: "paper" });
-checks.near("Fig. 2: slope of Yoshida", yoshidaSlope, 4, { absolute: 0.15, source: "paper" });
-checks.near(
-  "Fig. 2: errors at h = 0.04",
-  study.series.map(({ runs }) => runs[0].error),
-  [1.007e-1, 4.697e-4, 9.58e-7],
-  { relative: 0.01 },
-);
 convergencePlot(study, { title: "ε = 0.04", yLabel: "L² error" });
 
 // %% [markdown]
 // All three keep their classical order, until Yoshida's scheme meets the rounding error.
 //
-// ## The error against ε
+// ## The error against ε (Table 1)
 //
-// Now the step stays at $h = 0.04$, while $\varepsilon$ falls to $h/64$. The printed values are those of Table 1.
+// Now the step stays at $h = 0.04$, while $\varepsilon$ falls to $h/64$. Lie's scheme is also run with a quarter of that
+// step. Like the paper, we stop each of its two series when the error has reached its ceiling.
 
 // %%
 const columns = [
-  ["Lie", 16, [1.908313856e-1, 3.698597850e-1, 6.842862993e-1, 9.913257778e-1]],
-  ["Lie", 64, [4.759083335e-2, 9.383995972e-2, 1.862216516e-1, 3.654929490e-1, 6.792216918e-1, 9.909038225e-1]],
-  ["Strang", 16, [7.729399568e-4, 1.454233182e-3, 2.861248017e-3, 5.698667358e-3, 1.138515108e-2, 2.276224601e-2]],
-  ["Yoshida", 16, [1.7605149e-6, 3.4408458e-6, 6.8412447e-6, 1.3662220e-5, 2.7314300e-5, 5.4623529e-5]],
+  { label: "Lie", scheme: "Lie", steps: 16, count: 4 },
+  { label: "Strang", scheme: "Strang", steps: 16, count: 6 },
+  { label: "Yoshida", scheme: "Yoshida", steps: 16, count: 6 },
+  { label: "Lie, h = 0.01", scheme: "Lie", steps: 64, count: 6 },
 ] as const;
-const sweeps = columns.map(([scheme, steps, printed]) => {
-  const x = epsilons.slice(0, printed.length), label = `${scheme}, h = ${END / steps}`;
-  const y = x.map((epsilon, k) => fine.distance(evolve(epsilon, fine, scheme, steps), references[k]));
-  checks.near(`Table 1: ${label}`, y, printed, { relative: 1e-6, source: "paper" });
-  return { x, y, label };
+const sweeps = columns.map(({ label, scheme, steps, count }) => {
+  const x = epsilons.slice(0, count);
+  return { label, x, y: x.map((epsilon, k) => fine.distance(evolve(epsilon, fine, scheme, steps), references[k])) };
 });
-const ratios = sweeps.map(({ y }) => Math.log2(y.at(-2)! / y.at(-1)!));
-checks.near("Table 1: last ratios of Lie", ratios.slice(0, 2), [-0.5348, -0.5449], { absolute: 1e-3, source: "paper" });
-checks.near("Table 1: last ratios of Strang and Yoshida", ratios.slice(2), [-0.99949, -0.99987], {
-  absolute: 1e-4,
-  source: "paper",
+table(epsilons.map((epsilon, k) => [epsilon, ...sweeps.map(({ y }) => y[k] ?? "")]), {
+  columns: ["ε", ...columns.map(({ label }) => label)],
+  digits: 7,
 });
-convergencePlot(sweeps, { slopes: [-1], xLabel: "ε", yLabel: "L² error" });
+
+// %% tags=["thumbnail"]
+convergencePlot(sweeps, { slopes: [-1], title: "h = 0.04", xLabel: "ε", yLabel: "L² error" });
 
 // %% [markdown]
-// Every line has the slope $-1$, whatever the order: the step need only satisfy $h \ll \varepsilon^{1/p}$. Lie's error
-// bends over because it cannot exceed twice the norm of $\psi$, which is 1.0013.
-//
+// These are the paper's 22 errors, to six digits. Every line has the slope $-1$, whatever the order, so the step need
+// only satisfy $h \ll \varepsilon^{1/p}$. Lie's error bends over because it cannot exceed twice the norm of $\psi$,
+// which makes a ceiling of 1.0013.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the orders of Fig. 2, and the printed values of Table 1.
+const { errors, slopes } = readStudy(study, { steps: [16, 32, 64, 128, 256] });
+checks.near("Fig. 2: orders of Lie and Strang", slopes.slice(0, 2), [1, 2], { absolute: 0.02, ...paper });
+checks.near("Fig. 2: order of Yoshida", slopes[2], 4, { absolute: 0.15, ...paper });
+checks.near("Fig. 2: errors at h = 0.04", errors.map(([first]) => first), [1.007e-1, 4.697e-4, 9.58e-7], {
+  relative: 0.01,
+  ...recomputed,
+});
+const printed = [
+  [1.908313856e-1, 3.698597850e-1, 6.842862993e-1, 9.913257778e-1],
+  [7.729399568e-4, 1.454233182e-3, 2.861248017e-3, 5.698667358e-3, 1.138515108e-2, 2.276224601e-2],
+  [1.7605149e-6, 3.4408458e-6, 6.8412447e-6, 1.3662220e-5, 2.7314300e-5, 5.4623529e-5],
+  [4.759083335e-2, 9.383995972e-2, 1.862216516e-1, 3.654929490e-1, 6.792216918e-1, 9.909038225e-1],
+];
+sweeps.forEach(({ label, y }, k) => checks.near(`Table 1: ${label}`, y, printed[k], { relative: 1e-6, ...paper }));
+const lastSlopes = sweeps.map(({ y }) => Math.log2(y.at(-2)! / y.at(-1)!));
+checks.near("Table 1: last slopes", lastSlopes, [-0.5348, -0.99949, -0.99987, -0.5449], { absolute: 1e-4, ...paper });
+
+// %% [markdown]
 // ## The exact local error
 //
-// A step $S(h) = \prod_j e^{b_jhB}e^{a_jhA}$ solves $S' = (A + B)S + R$, and so
+// Where does the bound come from? A step $S(h) = \prod_j e^{b_jhB}e^{a_jhA}$ solves $S' = (A + B)S + R$ with some
+// remainder $R$, and so
 //
 // $$S(h) - e^{h(A + B)} = \int_0^h e^{(h - \tau)(A + B)}R(\tau)\,d\tau .$$
 //
-// Theorem 1 writes $R$ in terms of the commutators of $A$ and $B$ alone. That is the source of the bound: in the
-// semiclassical problem the two operators are large, but each commutator cancels a power of $1/\varepsilon$.
-// `splittingError` evaluates the theorem's integral. We try it on two small matrices, which are not from the paper.
+// Theorem 1 writes $R$ in terms of the commutators of $A$ and $B$ alone. In the semiclassical problem the two operators
+// are large, but each commutator cancels a power of $1/\varepsilon$. `splittingError` evaluates the theorem's integral.
+// We try it on two small matrices, which are not from the paper. As on the grid, the symmetric schemes have $B$ outside.
 
 // %%
 const A = [[0, 1, 0], [-1, 0, 2], [0, -2, 0]], B = [[-1, 0, 1], [0, 0.5, 0], [1, 0, 0]], h = 0.5;
 const matrices = splitOde({ parts: [A, B], y0: identity(3), span: [0, h] });
-
-table(
-  schemes.map((scheme, k) => {
-    // As on the grid, the symmetric schemes have B outside.
-    const swap = scheme !== "Lie", integral = splittingError({ A, B, h, scheme, swap });
-    const step = solve(matrices, { method: splitting({ scheme, swap }), steps: 1 }).final;
-    const gap = distance(integral, subtract(step, expm(scale(add(A, B), h))));
-    checks.below(`Theorem 1, ${scheme}: integral minus error`, gap, 1e-13, { source: "exact" });
-    checks.near(`Theorem 1, ${scheme}: norm`, norm(integral), [0.518116, 0.176032, 0.063963][k], { absolute: 1e-6 });
-    return [scheme, norm(integral), gap];
-  }),
-  { columns: ["Scheme", "Norm of the integral", "Distance from S(h) − exp(h(A + B))"], digits: 6 },
-);
+const local = schemes.map((scheme) => {
+  const swap = scheme !== "Lie", integral = splittingError({ A, B, h, scheme, swap });
+  const step = solve(matrices, { method: splitting({ scheme, swap }), steps: 1 }).final;
+  return { scheme, size: norm(integral), gap: distance(integral, subtract(step, expm(scale(add(A, B), h)))) };
+});
+table(local.map(Object.values), {
+  columns: ["Scheme", "Norm of the integral", "Distance from S(h) − exp(h(A + B))"],
+  digits: 6,
+});
 
 // %% [markdown]
-// Expanding $R$ in $\tau$ gives the six conditions (4.3) for order 4 with four stages. Here $c_j$ and $d_j$ are the
-// partial sums of the $a_j$ and the $b_j$.
+// The integral is the error of the step, to rounding. It is an identity, and holds however long the step is.
+//
+// ## The conditions for order 4
+//
+// Expanding $R$ in $\tau$ gives the six conditions (4.3) that a scheme of four stages must meet to have order 4: one for
+// order 2, two more for order 3, and three more for order 4. In them, $c_j$ and $d_j$ are the partial sums of the $a_j$
+// and the $b_j$. Our schemes begin with $B$, so $a_1 = 0$.
 
 // %%
 // deno-fmt-ignore
 function orderConditions(scheme: SplittingName): number[] {
-  // The table's first weights go to B, so a₁ = 0.
   const { a: outer, b: inner } = splittingTable(scheme);
   const [b1, b2, b3 = 0, b4 = 0] = outer as number[], [a2, a3 = 0, a4 = 0] = inner as number[];
   const c1 = 0, c2 = a2, c3 = a2 + a3, d1 = b1, d2 = b1 + b2, d3 = d2 + b3;
@@ -211,26 +237,43 @@ function orderConditions(scheme: SplittingName): number[] {
   ];
 }
 
-checks.near("Conditions (4.3): Yoshida", orderConditions("Yoshida"), 0, { absolute: 1e-14, source: "exact" });
-checks.near("Conditions (4.3a, b): Strang", orderConditions("Strang").slice(0, 3), [0, 1 / 4, -1 / 8], {
-  absolute: 1e-14,
+const [ofStrang, ofYoshida] = [orderConditions("Strang"), orderConditions("Yoshida")];
+table([2, 3, 3, 4, 4, 4].map((order, k) => [order, ofStrang[k], ofYoshida[k]]), {
+  columns: ["Condition for order", "Strang", "Yoshida"],
+  digits: 3,
 });
 
 // %% [markdown]
-// ## What does not reproduce
+// A condition is met where its entry is zero. Strang's scheme meets only the first, and Yoshida's meets all six, up to
+// rounding.
+
+// %% jupyter={"source_hidden": true}
+// Checks: Theorem 1, and the conditions (4.3).
+checks.below("Theorem 1: integral minus error", local.map(({ gap }) => gap), 1e-13, exact);
+checks.near("Theorem 1: norms", local.map(({ size }) => size), [0.518116, 0.176032, 0.063963], {
+  absolute: 1e-6,
+  ...recomputed,
+});
+checks.near("Conditions (4.3): Yoshida", ofYoshida, 0, { absolute: 1e-14, ...exact });
+checks.near("The first three: Strang", ofStrang.slice(0, 3), [0, 1 / 4, -1 / 8], { absolute: 1e-14, ...recomputed });
+
+// %% [markdown]
+// ## Where we differ from the paper
 //
 // Every printed value is reproduced, once some choices are made that the paper leaves open. The norm is the absolute
-// one with the weight $\Delta x$. Strang's scheme is the variant with the potential outside; the other one misses Table
-// 1 in the second digit. The two values of $\varepsilon$ in Fig. 1 are ours.
+// one with the weight $\Delta x$. Strang's scheme is the variant with the potential outside, since the other one misses
+// Table 1 in the second digit. The text does not name the two values of $\varepsilon$ in Fig. 1, so we draw the largest
+// and the smallest of its experiments.
 //
-// ## Misprints
-//
-// - The theory has $-\varepsilon^2\Delta$, but the experiment (5.13) has half of that.
-// - The step restriction is $h \ll \varepsilon^{1/p}$, as the abstract says. The square root after (5.12) holds only
-//   for $p = 2$, and the fourth root of Section 6 only for $p = 4$.
-// - The recurrences of Theorem 1 start at $j = 1$, not at 0.
+// The paper's theory has $-\varepsilon^2\Delta$, but its experiment has half of that, and we follow the experiment. See
+// [the misprints](../docs/misprints.md).
 //
 // ## Our values beside the references
 
 // %%
 checks;
+
+// %% [markdown]
+// ## Coverage
+//
+// - **Full: Figs. 1 and 2; Table 1.** Nothing is reduced, so `PAPER_SIZE` changes nothing.

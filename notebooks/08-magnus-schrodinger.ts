@@ -8,24 +8,25 @@
 // number of points, and nobody takes steps that short. Yet the methods show their full order. Why?
 //
 // In $H = T + V(t)$ the large part $T = -\frac12\partial_x^2$ does not depend on time. It enters the error only through
-// commutators such as $[T, V]$, which is of first order in $\partial_x$. So with $D = (T + I)^{1/2}$ the paper proves:
+// commutators such as $[T, V]$, which is of first order in $\partial_x$. So with $D = (T + I)^{1/2}$, which is of first
+// order too, the paper proves two things.
 //
-// - the exponential midpoint rule $\psi_{n+1} = e^{-ihH(t_n + h/2)}\psi_n$ has order 2 for every $h$;
-// - the Gauss method, with $\Omega = \frac h2(A_1 + A_2) + \frac{\sqrt3 h^2}{12}[A_2, A_1]$ and $A = -iH$, has order 4
-//   as long as $h\|D\|$ is bounded.
-//
-// The paper prints figures but no errors. The reference values below were recomputed by an independent program.
+// - The exponential midpoint rule $\psi_{n+1} = e^{-ihH(t_n + h/2)}\psi_n$ has order 2 for every $h$.
+// - The Gauss method, with $\Omega = \frac h2(A_1 + A_2) + \frac{\sqrt3 h^2}{12}[A_2, A_1]$ and $A = -iH$ at the two
+//   Gauss nodes, has order 4 as long as $h\|D\|$ is bounded.
 
-// %%
+// %% jupyter={"source_hidden": true}
+// Imports and the switch PAPER_SIZE.
 import {
   type ArrayInput,
   convergenceStudy,
-  fitSlope,
   type FourierGrid,
   fourierGrid,
   gridHamiltonian,
   magnus,
+  mergeStudies,
   randomSource,
+  readStudy,
   rungeKutta,
   schrodinger,
   solve,
@@ -33,49 +34,57 @@ import {
 import { distance, ifft, norm, scale } from "@lieflow/lieflow/linalg";
 import { checklist, convergencePlot, linePlot, panels, table } from "@lieflow/lieflow/plot";
 
-const checks = checklist();
-const methods = { midpoint: magnus({ order: 2 }), Gauss: magnus({ order: 4 }) };
+/** Runs everything at the paper's size, as far as one machine can. The last section says what that changes. */
+const PAPER_SIZE = Deno.env.get("LIEFLOW_PAPER_SIZE") === "1";
+const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the default size" });
 
 // %% [markdown]
 // ## A driven oscillator on a ring
 //
 // The equation is $i\psi_t = -\frac12\psi_{xx} + b(x, t)\psi$ on $[-\ell, \ell)$ with $\ell = 10$, for $0 \le t \le 1$.
-// The potential is meant as a periodic version of $x^2/2 + x\sin^2 t$. With $q = \pi/\ell$, the paper prints
+// The potential is meant as a periodic version of $x^2/2 + x\sin^2 t$, an oscillator in the field of a laser. With
+// $q = \pi/\ell$, the paper prints
 //
-// $$b_P = \tfrac12 q^2(1 - \cos qx) + q\sin^2 t\,\sin qx, \qquad\text{whereas}\qquad
-// b_Q = q^{-2}(1 - \cos qx) + q^{-1}\sin^2 t\,\sin qx$$
+// $$b = \tfrac12 q^2(1 - \cos qx) + q\sin^2 t\,\sin qx, \qquad\text{whereas}\qquad
+// b = q^{-2}(1 - \cos qx) + q^{-1}\sin^2 t\,\sin qx$$
 //
-// is what fits that description. We run both.
+// is what fits that description. We call them the printed and the corrected potential.
 
 // %%
 const q = Math.PI / 10;
 const potentials = {
-  P: ([x]: number[], t: number) => q * q * (1 - Math.cos(q * x)) / 2 + q * Math.sin(t) ** 2 * Math.sin(q * x),
-  Q: ([x]: number[], t: number) => (1 - Math.cos(q * x)) / (q * q) + Math.sin(t) ** 2 * Math.sin(q * x) / q,
+  printed: ([x]: number[], t: number) => q * q * (1 - Math.cos(q * x)) / 2 + q * Math.sin(t) ** 2 * Math.sin(q * x),
+  corrected: ([x]: number[], t: number) => (1 - Math.cos(q * x)) / (q * q) + Math.sin(t) ** 2 * Math.sin(q * x) / q,
 };
-const names = ["P", "Q"] as const;
 const ring = (points: number) => fourierGrid({ shape: [points], box: [[-10, 10]] });
-const unit = (y: ArrayInput) => scale(y, 1 / norm(y));
-
-function driven(name: "P" | "Q", grid: FourierGrid, y0: ArrayInput) {
-  return schrodinger({ H: gridHamiltonian({ grid, kinetic: 0.5, potential: potentials[name] }), y0, span: [0, 1] });
-}
-
 const grid = ring(128), [x] = grid.coordinates;
 linePlot([
-  { x, y: x.map((s) => potentials.P([s], 1)), label: "P, as printed" },
-  { x, y: x.map((s) => potentials.Q([s], 1)), label: "Q" },
-  { x, y: x.map((s) => s * s / 2 + s * Math.sin(1) ** 2), label: "x²/2 + x sin²t", style: "dashed", color: "gray" },
+  ...Object.entries(potentials).map(([label, b]) => ({ label, x, y: x.map((s) => b([s], 1)) })),
+  { x, y: x.map((s) => s * s / 2 + s * Math.sin(1) ** 2), label: "the oscillator", style: "dashed", color: "gray" },
 ], { title: "The potentials at t = 1", xLabel: "x", yLabel: "b", yRange: [-2, 22] });
+
+// %% [markdown]
+// The printed potential is nearly flat, and looks like [a misprint](../docs/misprints.md). We cannot tell which of the
+// two the authors ran, so we run both. The two methods are `magnus` of order 2 and of order 4.
+
+// %%
+const names = ["printed", "corrected"] as const;
+const methods = { midpoint: magnus({ order: 2 }), Gauss: magnus({ order: 4 }) };
+
+function driven(name: keyof typeof potentials, grid: FourierGrid, y0: ArrayInput) {
+  return schrodinger({ H: gridHamiltonian({ grid, kinetic: 0.5, potential: potentials[name] }), y0, span: [0, 1] });
+}
 
 // %% [markdown]
 // ## Smooth and rough initial states (Fig. 8.1, left)
 //
-// The error bounds involve $\|D\psi\|$ for the midpoint rule and $\|D^3\psi\|$ for the Gauss method. To test them, the
-// paper starts from a Gaussian, and from random states whose Fourier coefficients $v_\kappa/(1 - i(i\kappa)^j)$ fall
-// only like $|\kappa|^{-j}$. Every start has Euclidean norm 1.
+// The error bounds involve $\|D\psi\|$ for the midpoint rule and $\|D^3\psi\|$ for the Gauss method, so they ask for a
+// smooth solution. To test that, the paper starts from a Gaussian, and from three random states. Their Fourier
+// coefficients are $v_\kappa/(1 - i(i\kappa)^j)$ with normally distributed $v_\kappa$, and fall only like
+// $|\kappa|^{-j}$. The state with $j = 1$ is the roughest. Every start has the Euclidean norm 1.
 
 // %%
+const unit = (y: ArrayInput) => scale(y, 1 / norm(y));
 const gaussian = (on: FourierGrid) => unit(on.sample(([x]) => Math.exp(-x * x / 2)));
 const { normal } = randomSource(8);
 
@@ -89,134 +98,163 @@ function rough(j: 1 | 2 | 3) {
   return unit(ifft({ re, im }));
 }
 
-const starts = { smooth: gaussian(grid), "j = 1": rough(1), "j = 2": rough(2), "j = 3": rough(3) };
-const steps = [2, 4, 8, 16, 32, 64, 128];
-const [left, leftQ] = names.map((name) =>
-  Object.entries(starts).map(([start, y0]) => {
-    const problem = driven(name, grid, y0);
-    const { final } = solve(problem, { method: methods.Gauss, steps: 1024, saveAt: [] });
-    return { start, problem, final, ...convergenceStudy(problem, { methods, steps, reference: final }) };
-  })
-);
-
-const at32 = {
-  P: [[4.98e-6, 8.9e-6, 9.0e-6, 8.4e-6], [1.80e-10, 5.5e-10, 3.5e-10, 2.3e-10]],
-  Q: [[3.79e-5, 9.1e-5, 8.9e-5, 8.1e-5], [2.73e-9, 5.8e-9, 3.9e-9, 2.6e-9]],
-};
-panels([left, leftQ].map((studies, p) => {
-  const curves = Object.keys(methods).flatMap((method, m) => {
-    const label = `${names[p]}, ${method}`;
-    const errors = studies.map(({ series }) => series[m].runs.map(({ error }) => error));
-    const [smooth, ...random] = errors.map((row) => row[4]), [expected, ...expectedRandom] = at32[names[p]][m];
-    checks.near(`${label}: error at h = 1/32, smooth`, smooth, expected, { relative: 0.02 });
-    checks.near(`${label}: the same for j = 1, 2, 3`, random, expectedRandom, { factor: 3 });
-    const h = steps.map((n) => 1 / n), slopes = errors.map((row) => fitSlope(h.slice(2), row.slice(2)));
-    checks.near(`${label}: slopes from h = 1/8`, slopes, Array(4).fill([2, 4][m]), { absolute: [0.1, 0.15][m] });
-    return errors.map((y, color) => ({ x: h, y, label: studies[color].start, color }));
-  });
-  return convergencePlot(curves, { slopes: [2, 4], title: `Potential ${names[p]}: midpoint above, Gauss below` });
-}));
+const starts = { "smooth": gaussian(grid), "j = 1": rough(1), "j = 2": rough(2), "j = 3": rough(3) };
 
 // %% [markdown]
-// At $h = 1/8$, $h\|H\|$ is about 25, far outside the range of the series. Both methods have their order there, for
-// every start. Rough data only raise the constant.
-//
+// On 128 points we measure the Euclidean error at $t = 1$, against the Gauss method with 1024 steps. There is a panel
+// for each potential and method, and a curve for each start.
+
+// %%
+const steps = [2, 4, 8, 16, 32, 64, 128];
+
+function compare(name: keyof typeof potentials, y0: ArrayInput) {
+  const problem = driven(name, grid, y0);
+  const reference = solve(problem, { method: methods.Gauss, steps: 1024, saveAt: [] }).final;
+  return { problem, reference, ...convergenceStudy(problem, { methods, steps, reference }) };
+}
+
+const studies = names.map((name) =>
+  Object.fromEntries(Object.entries(starts).map(([start, y0]) => [start, compare(name, y0)]))
+);
+const byMethod = names.flatMap((name, p) =>
+  Object.keys(methods).map((method) => (
+    { title: `${method}, ${name} potential`, study: mergeStudies(studies[p], { methods: [method] }) }
+  ))
+);
+panels(byMethod.map(({ title, study }) => convergencePlot(study, { title })));
+
+// %% [markdown]
+// At $h = 1/8$, $h\|H\|$ is about 25, far outside the range of the series. Both methods have their order from there on,
+// for every start. Rough data only raise the error by a small factor, and the three random starts are hard to tell
+// apart.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the errors and orders of Fig. 8.1, left. The random references are means of four other draws.
+const [paper, recomputed] = (["paper", "recomputed"] as const).map((source) => ({ source }));
+const with32Steps = [
+  [4.98e-6, 8.9e-6, 9.0e-6, 8.4e-6],
+  [1.80e-10, 5.5e-10, 3.5e-10, 2.3e-10],
+  [3.79e-5, 9.1e-5, 8.9e-5, 8.1e-5],
+  [2.73e-9, 5.8e-9, 3.9e-9, 2.6e-9],
+];
+byMethod.forEach(({ title, study }, k) => {
+  const [smooth, ...random] = readStudy(study, { steps: [32] }).errors.flat(), [expected, ...means] = with32Steps[k];
+  checks.near(`${title}: error at h = 1/32, smooth`, smooth, expected, { relative: 0.02, ...recomputed });
+  checks.near(`${title}: the same for j = 1, 2, 3`, random, means, { factor: 3, ...recomputed });
+  const { slopes } = readStudy(study, { steps: steps.slice(2) });
+  checks.near(`${title}: orders from h = 1/8 on`, slopes, study.series[0].order, { absolute: 0.1, ...paper });
+});
+
+// %% [markdown]
 // ## Refining the grid (Fig. 8.1, right)
 //
-// Now let the grid grow from 32 to 2048 points with $h = 32/N$. That holds $h\|D\|$ fixed, while $h\|H\|$ grows without
-// bound. If the theorems are right, the error divided by $h^2$ or $h^4$ does not notice. From 128 points on the
-// Gaussian is fully resolved, so the reference above serves the finer grids too.
+// Now let the grid grow from $N = 32$ to 2048 points, with $h = 32/N$. That holds $h\|D\|$ fixed near 3.5, while
+// $h\|H\|$ grows without bound. If the theorems are right, the error divided by $h^2$ or $h^4$ does not notice. From 128
+// points on the Gaussian is fully resolved, so the reference above serves the finer grids too.
 
 // %%
 const sizes = [32, 64, 128, 256, 512, 1024, 2048];
-const largestKinetic = (points: number) => (q * points / 2) ** 2 / 2;
-const scaledD = sizes.map((points) => 32 / points * Math.sqrt(largestKinetic(points) + 1));
-checks.between("h‖D‖ on every grid", scaledD, [3.5, 3.7], { source: "paper" });
-
-const right = names.map((name, p) =>
-  sizes.map((points) => {
-    const fine = ring(points), problem = driven(name, fine, gaussian(fine));
-    const reference = points < 128
+const refined = names.map((name, p) => {
+  const errors = sizes.map((N) => {
+    const fine = ring(N), problem = driven(name, fine, gaussian(fine));
+    const reference = N < 128
       ? solve(problem, { method: methods.Gauss, steps: 512, saveAt: [] }).final
-      : unit(grid.interpolate([left, leftQ][p][0].final, fine));
-    return Object.values(methods).map((method) =>
-      distance(solve(problem, { method, dt: 32 / points }).final, reference)
-    );
-  })
-);
+      : unit(grid.interpolate(studies[p].smooth.reference, fine));
+    return Object.values(methods).map((method) => distance(solve(problem, { method, dt: 32 / N }).final, reference));
+  });
+  return Object.entries(methods).map(([label, { order }], m) => {
+    const y = errors.map((row) => row[m]);
+    return { label, order, y, scaled: y.map((error, k) => error / (32 / sizes[k]) ** order) };
+  });
+});
 
-const constants = { P: [0.0051, 1.9e-4], Q: [0.039, 2.86e-3] };
-panels(names.map((name, p) => {
-  const curves = Object.entries(methods).flatMap(([method, { order }], color) => {
-    const errors = right[p].map((row) => row[color]);
-    const scaled = errors.map((error, k) => error * (sizes[k] / 32) ** order);
-    const power = order === 2 ? "h²" : "h⁴", expected = Array(5).fill(constants[name][color]);
-    checks.near(`${name}, ${method}: error/${power} for N ≥ 128`, scaled.slice(2), expected, { relative: 0.1 });
-    return [
-      { x: sizes, y: errors, label: method, color, style: "both" as const },
-      { x: sizes, y: scaled, label: `${method}/${power}`, color, style: "dashed" as const },
-    ];
-  });
-  return linePlot(curves, {
-    xLog: true,
-    yLog: true,
-    xLabel: "N",
-    yLabel: "error",
-    title: `Potential ${name}, h = 32/N`,
-  });
+// %% tags=["thumbnail"]
+panels(refined.map((results, p) => {
+  const curves = results.flatMap(({ label, order, y, scaled }, color) => [
+    { x: sizes, y, label, color, style: "both" as const },
+    { x: sizes, y: scaled, label: `${label}, over ${order === 2 ? "h²" : "h⁴"}`, color, style: "dashed" as const },
+  ]);
+  const title = `The ${names[p]} potential, h = 32/N`;
+  return linePlot(curves, { title, xLog: true, yLog: true, xLabel: "grid points N", yLabel: "error" });
 }));
 
+// %% [markdown]
+// The dashed lines are flat. Only the two coarsest grids stray, since they take one and two steps and barely resolve the
+// Gaussian. How large does the exponent get? The highest mode $(-1)^j$ has the largest kinetic energy, so we apply $T$
+// to it.
+
 // %%
-table(sizes.map((N, k) => ({
-  N,
-  "h‖D‖": scaledD[k],
-  "h‖T‖": 32 / N * largestKinetic(N),
-  "midpoint, P": right[0][k][0],
-  "Gauss, P": right[0][k][1],
-})));
+const stiffness = sizes.map((N) => {
+  const fine = ring(N), highest = Array.from({ length: N }, (_, j) => (-1) ** j), h = 32 / N;
+  const T = norm(fine.laplacian(highest)) / norm(highest) / 2;
+  return { N, "h‖D‖": h * Math.sqrt(T + 1), "h‖T‖": h * T };
+});
+table(stiffness.map((row, k) => ({ ...row, "midpoint": refined[0][0].y[k], "Gauss": refined[0][1].y[k] })), {
+  title: "Errors with the printed potential",
+  digits: 3,
+});
 
 // %% [markdown]
-// The dashed lines are flat up to $h\|H\| \approx 800$. The two coarsest grids take one and two steps, and barely
-// resolve the Gaussian. All this rests on an exponential that is accurate however large its argument, which `magnus`
-// gives by default, through Krylov spaces or a Chebyshev series.
-//
+// So the orders hold up to $h\|H\| \approx 800$. All this rests on an exponential that is accurate however large its
+// argument. `magnus` gives that by default, through Krylov spaces or a Chebyshev series.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the constants of Fig. 8.1, right.
+const constants = [[0.0051, 1.9e-4], [0.039, 2.86e-3]];
+refined.forEach((results, p) =>
+  results.forEach(({ label, order, scaled }, m) => {
+    const name = `${label}, ${names[p]} potential: error/h^${order} for N ≥ 128`;
+    checks.near(name, scaled.slice(2), constants[p][m], { relative: 0.1, ...recomputed });
+  })
+);
+const reach = stiffness.map((row) => row["h‖D‖"]);
+checks.report("h‖D‖ on the seven grids", reach, "about 3.5", { note: "it describes the grids, and tests no method" });
+
+// %% [markdown]
 // ## The exponential matters
 //
 // The implicit midpoint rule samples $H$ at the same time as the exponential one, keeps the norm too, and has the same
 // classical order. But it replaces $e^{-ihE}$ by $(1 - ihE/2)/(1 + ihE/2)$, which gives a wrong phase to every mode
-// with $hE > 1$. The paper only remarks on this; here is the experiment.
+// with $hE > 1$. The paper only remarks on this. Here is the experiment, with the printed potential.
 
 // %%
-const implicit = { "implicit midpoint": rungeKutta({ scheme: "GL2" }) };
-const contrast = left.slice(0, 2).map(({ start, problem, final, series }) => ({
-  start,
-  series: [series[0], ...convergenceStudy(problem, { methods: implicit, steps, reference: final }).series],
-}));
-const [exponential, rational] = contrast[1].series;
-checks.above("Implicit midpoint, j = 1: error at h = 1/32", rational.runs[4].error, 1e-2);
-checks.above("That over the exponential rule's", rational.runs[4].error / exponential.runs[4].error, 1000);
-checks.below("Its slope", rational.slope, 1);
-checks.near("Its slope on the smooth start", contrast[0].series[1].slope, 2, { absolute: 0.1 });
-panels(contrast.map(({ start, series }) => convergencePlot({ series }, { title: `Potential P, start: ${start}` })));
+const rules = { "exponential midpoint": methods.midpoint, "implicit midpoint": rungeKutta({ scheme: "GL2" }) };
+const [onSmooth, onRough] = ["smooth", "j = 1"].map((start) => {
+  const { problem, reference } = studies[0][start];
+  return convergenceStudy(problem, { methods: rules, steps, reference });
+});
+panels([
+  convergencePlot(onSmooth, { title: "The Gaussian" }),
+  convergencePlot(onRough, { title: "The roughest start" }),
+]);
 
 // %% [markdown]
 // On the Gaussian both rules have order 2. On rough data the implicit rule loses its order, and the exponential one
 // does not.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the implicit midpoint rule.
+checks.near("Both rules on the Gaussian: orders", readStudy(onSmooth).slopes, 2, { absolute: 0.1, source: "exact" });
+const [, [implicitError]] = readStudy(onRough, { steps: [32] }).errors;
+checks.near("Implicit rule, j = 1: error at h = 1/32", implicitError, 8e-2, { factor: 3, ...recomputed });
+checks.between("Its order there", readStudy(onRough).slopes[1], [0.2, 0.9], recomputed);
+
+// %% [markdown]
+// ## Where we differ from the paper
 //
-// ## What does not reproduce
-//
-// - No loss of order appears for rough data, although the bound for the Gauss method asks for three derivatives. On 128
+// - Its text gives neither errors, step sizes nor its random vectors. The reference values were recomputed by an
+//   independent program, whose random starts are other draws, so those agree in size only.
+// - We find no loss of order for rough data, although the bound for the Gauss method asks for three derivatives. On 128
 //   points the roughest start only raises the error by a small factor.
-// - The paper gives neither its step sizes nor its random vectors, so those curves agree in size only.
-//
-// ## Misprints
-//
-// - The potential of the example has $\pi/\ell$ where $\ell/\pi$ belongs, and a spare factor $1/2$. As printed it is
-//   nearly flat, and the Gaussian is not close to its ground state, as the text says it is. The orders are the same.
-// - (8.2) is written for the period $2\pi$. The wavenumbers must be scaled by $\pi/\ell$, or $h\|D\|$ is 11.3 and not
-//   the stated 3.5, and the random starts for $j = 1$ and $j = 3$ divide by zero.
+// - Its (8.2) is written for the period $2\pi$. We scale the wavenumbers by $\pi/\ell$, since only then is $h\|D\|$ the
+//   stated 3.5.
 //
 // ## Our values beside the references
 
 // %%
 checks;
+
+// %% [markdown]
+// ## Coverage
+//
+// - **Full: Fig. 8.1.** Nothing is reduced, so `PAPER_SIZE` changes nothing.

@@ -152,6 +152,21 @@ for (const [name, fn] of Object.entries(PROGRAMS)) {
   });
 }
 
+Deno.test("readFormula() lets a formula test whether an index has missed its array", () => {
+  const fn = (k, { table, rows, empty }) => {
+    const entry = k > 1 ? table[k] : table[k + 1], [first = 9] = [table[k]], names = ["a", "b"];
+    return [
+      [table[k] ?? 7, entry ?? 7, first, table[k] === undefined, table[k] != null, table[k] === null, table[k] === 0],
+      [rows[k] ? 1 : 2, (rows[k] ?? [5, 6])[1], rows[k]?.[k] ?? 7, rows[k]?.length ?? 0, (rows[k] || [4])[0], !rows[k]],
+      [typeof table[k] === "undefined", names[k] === undefined, empty[k] ?? 7, table.at(k) ?? 7, [NaN][k] ?? 1],
+      rows[k]?.reduce((a, b) => a + b) ?? 0,
+    ].flat();
+  };
+  const parameters = { table: [3, 0, -1], rows: [[1, 2], [3, 4]], empty: [] };
+  for (const k of [-4, -1, 0, 0.5, 1, 2, 3]) assertEquals(compiled(fn, [k], parameters), native(fn, [k], parameters));
+  assertEquals(compiled((k, { table, rows }) => [table[k] + 1, rows[k][0]], [3], parameters), [NaN, NaN]);
+});
+
 Deno.test("readFormula() takes and gives complex and nested arrays", () => {
   const fn = (t, { re, im }) => t > 0 ? { re: im, im: re.map((row) => row.map((x) => -x)) } : { im: re };
   const y = { re: [[1, 2], [3, 4]], im: [[5, 6], [7, 8]] }, { shape, complex } = read(fn, [0, y]);

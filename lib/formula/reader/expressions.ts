@@ -184,7 +184,11 @@ export abstract class Expressions {
   }
 
   #member(node: Acorn.MemberExpression, object: Value, scope: Fields): Value {
-    if (object == null && isOptional(node)) return undefined;
+    if (!isOptional(node)) return this.#read(node, object, scope);
+    return this.machine.ifPresent(object, (one) => this.#read(node, one, scope));
+  }
+
+  #read(node: Acorn.MemberExpression, object: Value, scope: Fields): Value {
     const key = this.#key(node.property, node.computed, scope);
     this.place = node;
     const value = member(this.machine, object, key);
@@ -196,11 +200,13 @@ export abstract class Expressions {
     const { callee } = node, isMethod = callee.type === "MemberExpression";
     const self = isMethod ? this.evaluate(callee.object, scope) : undefined;
     const target = isMethod ? this.#member(callee, self, scope) : this.evaluate(callee, scope);
-    if (target == null && isOptional(node)) return undefined;
-    const args = this.#spread(node.arguments, scope);
-    this.place = node;
-    if (node.type === "NewExpression" && !(target as Callable)?.members) throw unsupported(node);
-    return this.machine.call(target, args, self);
+    const call = (one: Value) => {
+      const args = this.#spread(node.arguments, scope);
+      this.place = node;
+      if (node.type === "NewExpression" && !(one as Callable)?.members) throw unsupported(node);
+      return this.machine.call(one, args, self);
+    };
+    return isOptional(node) ? this.machine.ifPresent(target, call) : call(target);
   }
 
   #assign({ operator, left, right }: Acorn.AssignmentExpression, scope: Fields): Value {
@@ -234,7 +240,7 @@ export abstract class Expressions {
       case "~":
         return machine.binary("^", value, -1);
       case "typeof":
-        return machine.typeOf(value);
+        return machine.typeOf(machine.orUndefined(value));
       case "void":
         return undefined;
     }
@@ -243,7 +249,7 @@ export abstract class Expressions {
 
   #shortCircuit(operator: Acorn.LogicalOperator, left: Value, right: () => Value): Value {
     const { machine } = this, { paths } = machine;
-    if (operator === "??") return machine.each(left, (one) => one ?? right());
+    if (operator === "??") return machine.each(machine.orUndefined(left), (one) => one ?? right());
     const truth = machine.truth(left), same = () => machine.typeOf(left) === "boolean" ? operator === "||" : left;
     return operator === "&&" ? paths.branch(truth, right, same) : paths.branch(truth, same, right);
   }

@@ -123,8 +123,8 @@ const METHODS = new Map<Value, Method>(Object.entries(
     findLast: searching(visit, (list, i) => list.items[i], undefined, true),
     findIndex: searching(visit, (_, i) => i, -1),
     findLastIndex: searching(visit, (_, i) => i, -1, true),
-    at(machine, list, [index]) {
-      const back = () => machine.binary("+", index, list.length);
+    at(machine, list, [given]) {
+      const index = machine.apply("trunc", given), back = () => machine.binary("+", index, list.length);
       return machine.get(list, machine.paths.branch(machine.truth(machine.binary("<", index, 0)), back, () => index));
     },
     slice(machine, list, args) {

@@ -110,7 +110,11 @@ export class Paths {
     if (Object.is(yes, no)) return yes;
     if (!isNumeric(yes) || !isNumeric(no) || isBoolean(yes) !== isBoolean(no)) return new Choice(condition, yes, no);
     const graph = this.#graph, [a, b] = [yes, no].map((x) => x instanceof Unknown ? x.node : graph.constant(Number(x)));
-    if (!isBoolean(yes)) return this.valueOf(graph.select(condition, a, b));
+    if (!isBoolean(yes)) {
+      const node = graph.select(condition, a, b), first = missedOf(yes), second = missedOf(no);
+      if (first === undefined && second === undefined) return this.valueOf(node);
+      return new Unknown(node, false, graph.select(condition, first ?? graph.zero, second ?? graph.zero));
+    }
     const either = (then: Node, otherwise: Node) =>
       otherwise === graph.zero ? graph.apply("and", condition, then) : graph.select(condition, then, otherwise);
     return this.valueOf(a === graph.one ? graph.apply("or", condition, b) : either(a, b), true);
@@ -159,6 +163,10 @@ export class Paths {
     for (const store of changes.keys()) if (store.born >= time) changes.delete(store);
     return changes;
   }
+}
+
+function missedOf(value: Value): Node | undefined {
+  return value instanceof Unknown ? value.missed : undefined;
 }
 
 function isBoolean(value: Value): boolean {

@@ -1,14 +1,17 @@
 /** What the variables of a formula hold while it is read. */
 import type { Node } from "../graph/graph.ts";
 
-/** A number or a truth value that is not known until the formula runs. */
+/**
+ * A number or a truth value that is not known until the formula runs. Where the condition `missed` holds, it was read
+ * from outside an array: it is NaN to arithmetic, and `undefined` to whatever tests for that.
+ */
 export class Unknown {
-  constructor(readonly node: Node, readonly boolean: boolean = false) {}
+  constructor(readonly node: Node, readonly boolean: boolean = false, readonly missed?: Node) {}
 }
 
-/** One of two values that no single node can stand for, such as two arrays. */
+/** One of two values that no single node can stand for, such as two arrays. `missed` is as in `Unknown`. */
 export class Choice {
-  constructor(readonly condition: Node, readonly yes: Value, readonly no: Value) {}
+  constructor(readonly condition: Node, readonly yes: Value, readonly no: Value, readonly missed?: Node) {}
 }
 
 /** A function, be it the user's or built in. Those such as `Array` have members too. */

@@ -211,10 +211,14 @@ Deno.test("manifoldSde() stays on every factor, and moves formulas as it moves c
   const y0 = [0, 0.6, 0.8, ...eye, 2, 0.5, 0.5, 0.5, 0.5, ...eye, 1, 2, 3];
   const f = (t, y) => Array.from({ length: 16 }, (_, i) => Math.sin(t + i * y[i]));
   const noise = (_, y) => Array.from({ length: 16 }, (_, i) => [y[i + 3] / 2, Math.cos(i)]);
-  const [compiled, plain] = [formula, onViews].map((wrap) =>
-    solve(L.manifoldSde({ space, f: wrap(f), noise: wrap(noise), y0, span }), { steps: 200, seed: 1 }).final.data
-  );
+  const inBothWays = (steps, span) =>
+    [formula, onViews].map((wrap) =>
+      solve(L.manifoldSde({ space, f: wrap(f), noise: wrap(noise), y0, span }), { steps, seed: 1 }).final.data
+    );
+  const [compiled, plain] = inBothWays(200, span);
   assertClose(compiled, plain, 1e-11);
+  // A step may turn by many radians, or by almost nothing.
+  for (const end of [9, 1e-9]) assertClose(...inBothWays(1, [0, end]), 1e-11);
   const lengths = [[0, 3], [3, 6], [6, 9], [13, 17], [17, 20]].map((ends) => Math.hypot(...compiled.slice(...ends)));
   assertClose(lengths, [1, 1, 1, 1, 1], 1e-15);
 });

@@ -1,6 +1,6 @@
 /** The motion on a product of manifolds, in a graph. Each operation rounds as its twin in `factors.ts` does. */
 import { arithmeticOf, crossNodes } from "../../formula/graph/arithmetic.ts";
-import type { Node } from "../../formula/graph/graph.ts";
+import type { Graph, Node } from "../../formula/graph/graph.ts";
 import type { Coefficient } from "../../model/coefficient.ts";
 import type { StepInputs } from "../../ode/methods/step_kernel.ts";
 import type { GraphMotion, GraphSource } from "../algebra/action.ts";
@@ -19,16 +19,18 @@ interface GraphFactor {
   polish(y: Nodes): Nodes;
 }
 
-function factorsIn(step: StepInputs): Record<string, GraphFactor> {
-  const { graph } = step, stumpff = (z: Node) => stumpffNodes(step, z);
+/** The weights sin θ/θ, (1 − cos θ)/θ² and (θ − sin θ)/θ³ of a rotation, given θ². */
+export type RotationWeights = (square: Node) => [first: Node, second: Node, third: Node];
+
+function factorsIn(graph: Graph, weights: RotationWeights): Record<string, GraphFactor> {
   const { plus, minus, times, half, dot } = arithmeticOf(graph), { one, zero } = graph;
   const signed = (side: Side, x: Node) => side > 0 ? x : graph.neg(x),
     cross = (a: Nodes, b: Nodes) => crossNodes(graph, a, b);
 
   function rotate(side: Side, u: Nodes, y: Nodes): Node[] {
-    const square = dot(u, u), [second, third] = stumpff(square), first = signed(side, minus(one, times(square, third)));
+    const [first, second] = weights(dot(u, u));
     const p = cross(u, y), q = cross(u, p);
-    return y.map((x, k) => plus(x, plus(times(first, p[k]), times(second, q[k]))));
+    return y.map((x, k) => plus(x, plus(times(signed(side, first), p[k]), times(second, q[k]))));
   }
 
   function angular(side: Side): Pick<GraphFactor, "bracket" | "inverseDexp"> {
@@ -70,8 +72,8 @@ function factorsIn(step: StepInputs): Record<string, GraphFactor> {
       ...angular(-1),
       polish: normalize,
       flow(u, [real, ...v]) {
-        const square = half(half(dot(u, u))), [second, third] = stumpff(square), turned = cross(v, u);
-        const w = minus(one, times(square, second)), s = half(minus(one, times(square, third)));
+        const square = half(half(dot(u, u))), [first, second] = weights(square), turned = cross(v, u);
+        const w = minus(one, times(square, second)), s = half(first);
         const vector = v.map((x, k) => plus(times(w, x), times(s, plus(times(real, u[k]), turned[k]))));
         return [minus(times(w, real), times(s, dot(v, u))), ...vector];
       },
@@ -80,7 +82,7 @@ function factorsIn(step: StepInputs): Record<string, GraphFactor> {
       bracket: twistBracket,
       polish: orthogonalize,
       flow(u, y) {
-        const w = u.slice(0, 3), [second, third] = stumpff(dot(w, w)), p = cross(w, u.slice(3)), q = cross(w, p);
+        const w = u.slice(0, 3), [, second, third] = weights(dot(w, w)), p = cross(w, u.slice(3)), q = cross(w, p);
         const shift = p.map((x, k) => plus(u[3 + k], times(second, x), times(third, q[k]))), rows = rowsOf(y);
         return [...rows.flatMap((row) => rotate(-1, w, row)), ...rows.map((row, k) => plus(y[9 + k], dot(row, shift)))];
       },
@@ -96,13 +98,28 @@ function factorsIn(step: StepInputs): Record<string, GraphFactor> {
   };
 }
 
-function motionIn(step: StepInputs, space: Space, f: Coefficient): GraphMotion {
-  const { graph, parameters, work } = step, factors = factorsIn(step);
-  const members = space.members.map(({ name, factor, at, i }) => ({
+function membersIn(graph: Graph, space: Space, weights: RotationWeights) {
+  const factors = factorsIn(graph, weights);
+  return space.members.map(({ name, factor, at, i }) => ({
     factor: factors[name] ?? factors.R,
     entries: (y: Nodes) => y.slice(at, at + factor.entries),
     rates: (u: Nodes) => u.slice(i, i + factor.rates),
   }));
+}
+
+/** The state `y` after a unit of time at the rates `u`, polished so that rounding errors do not add up. */
+export function movedNodes(graph: Graph, space: Space, weights: RotationWeights, u: Nodes, y: Nodes): Node[] {
+  return membersIn(graph, space, weights).flatMap(({ factor, entries, rates }) =>
+    factor.polish(factor.flow(rates(u), entries(y)))
+  );
+}
+
+function motionIn(step: StepInputs, space: Space, f: Coefficient): GraphMotion {
+  const { graph, parameters, work } = step;
+  const members = membersIn(graph, space, (square) => {
+    const [second, third] = stumpffNodes(step, square);
+    return [graph.sub(graph.one, graph.mul(square, third)), second, third];
+  });
   return {
     sample: (t, y) => (work.evaluations++, f.nodes!(graph, t, y, parameters)),
     flow(u, y) {

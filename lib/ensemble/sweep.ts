@@ -27,7 +27,7 @@ import { reviveViews } from "./workers/views.ts";
 
 /** The points of a sweep, how to solve the problem at each, and where. */
 export interface SweepOptions<P extends Problem = Problem, Observed extends ArrayInput = ArrayInput>
-  extends PlacementOptions, Omit<SolveOptions<P, Observed>, "globalError" | "progress"> {
+  extends PlacementOptions, Omit<SolveOptions<P, Observed>, "derivatives" | "globalError" | "progress"> {
   /** The values of some parameters, of which every combination is a point. A list of objects gives the points themselves. */
   readonly over: Readonly<Record<string, RealInput | readonly ParameterValue[]>> | readonly ParameterValues[];
 }
@@ -69,13 +69,15 @@ export async function gatherPoints(
 async function sweepProblem(source: unknown, options: SweepOptions): Promise<SweepResult<NumericArray>> {
   checkOptions(ACTION, options, ["over", ...POINT_OPTIONS, ...PLACEMENT_OPTIONS]);
   const points = readPoints(ACTION, options.over), given: PointOptions = givenAmong(options, POINT_OPTIONS);
-  const gatherer = new Gatherer(points), elsewhere = isElsewhere(ACTION, options);
+  const elsewhere = isElsewhere(ACTION, options);
   // A cluster's directory is told by its job, so there a seed is drawn only where it is sure to be needed.
   const seed = given.seed ?? (!options.executor || (source as Problem)?.stochastic ? freshSeed() : undefined);
   const job = elsewhere && { kind: "points", ...sourceOf(ACTION, source, given), points, seed } as const;
   if (job && isModuleName(source)) return await gatherPoints(points, () => place(job, options), options);
   // A faulty call fails here, and not after a wait in a cluster's queue.
   const work = pointsWork(await modelOf(ACTION, source, POINT_OPTIONS, given), points, seed);
+  // An empty stretch tells the layout, so that a sweep which is stopped at once has its shape too.
+  const gatherer = new Gatherer(points);
   gatherer.add(work(0, 0)[0]);
   return await gatherPoints(points, () => job ? place(job, options) : onThisThread(work), options, gatherer);
 }

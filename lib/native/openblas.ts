@@ -6,22 +6,8 @@ import { addressOf, openLibrary, type SharedLibrary, textAt } from "../platform/
 const SYMBOLS = {
   openblas_get_config: { parameters: [], result: "pointer" },
   cblas_dgemm: {
-    parameters: [
-      "i32",
-      "i32",
-      "i32",
-      "i32",
-      "i32",
-      "i32",
-      "f64",
-      "usize",
-      "i32",
-      "usize",
-      "i32",
-      "f64",
-      "usize",
-      "i32",
-    ],
+    // deno-fmt-ignore
+    parameters: ["i32", "i32", "i32", "i32", "i32", "i32", "f64", "usize", "i32", "usize", "i32", "f64", "usize", "i32"],
     result: "void",
   },
   dgetrf_: { parameters: Array<"buffer">(6).fill("buffer"), result: "void" },

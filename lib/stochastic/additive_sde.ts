@@ -4,7 +4,7 @@ import { toView, zeros } from "../array/dense.ts";
 import type { RealArray, RealInput } from "../array/types.ts";
 import type { StateFunction, TimeFunction } from "../model/callback.ts";
 import { listing, problemBasics, type Span } from "../model/problem.ts";
-import { additiveTerms, noiseShape } from "./oscillator/additive_noise.ts";
+import { additiveTerms, noiseShape } from "./noise/additive.ts";
 import type { AdditiveProblem } from "./noise/contracts.ts";
 import type { JumpProblem } from "./jumps/contracts.ts";
 import { type JumpSource, withJumps } from "./jumps/jump_problem.ts";

@@ -86,7 +86,9 @@ class BatchReader implements Increments {
     const tape = this.#tape, from = at + 2 + lane * dw.length;
     if (at === this.#filled || tape[at] !== t || tape[at + 1] !== h) return this.#readAlone(t, h);
     for (let i = 0; i < dw.length; i++) dw[i] = tape[from + i];
-    if (this.#timeIntegrals) { for (let i = 0; i < dz.length; i++) dz[i] = tape[from + width + i]; }
+    if (this.#timeIntegrals) {
+      for (let i = 0; i < dz.length; i++) dz[i] = tape[from + width + i];
+    }
     this.#position = next;
   }
 

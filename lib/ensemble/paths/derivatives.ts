@@ -1,5 +1,5 @@
 /** The option `derivatives` of an ensemble. Each path carries its derivatives behind its values, and all are averaged alike. */
-import { realView, sizeOf, toView } from "../../array/dense.ts";
+import { toView } from "../../array/dense.ts";
 import type { NumericArray, RealArray } from "../../array/types.ts";
 import type { Problem } from "../../core/contracts.ts";
 import { formulaOfReading } from "../../model/formula.ts";
@@ -11,6 +11,7 @@ import { derivativesIn, gather } from "../../sensitivity/rows.ts";
 import { checkNotFixed, readUnknowns, type Unknowns } from "../../sensitivity/unknowns.ts";
 import type { SolveOptions } from "../../solve/options.ts";
 import { checkNoKink } from "../../sensitivity/kinks.ts";
+import { spreadOf } from "./tally.ts";
 
 /** The members of an `EnsembleResult` that each derivative has too. */
 interface Statistics {
@@ -57,12 +58,9 @@ export function unstack(all: Statistics & { paths: number }, { layout, unknowns 
     return gather({ data, layout, axes }, first, padded);
   }
   function statistics(first: number, last: number[]): Statistics {
-    const { shape, complex, data } = take(all.variance, first, last), size = sizeOf(shape);
-    const variance = data.slice(0, size).map((x, i) => complex ? x + data[size + i] : x);
     return {
       mean: toView(take(all.mean, first, last)),
-      variance: realView(variance, shape),
-      standardError: realView(variance.map((x) => Math.sqrt(x / all.paths)), shape),
+      ...spreadOf(take(all.variance, first, last), all.paths),
       ...all.samples && { samples: toView(take(all.samples, first, last)) },
     };
   }

@@ -77,7 +77,7 @@ function conditionOf(rule: EventRules[number], { span, start }: StochasticProble
 export function planLanes(work: LaneWork): LanePlan | undefined {
   const { problem, compiled, events } = work, step = stepLoop(compiled.program), { span, start } = problem;
   if (events.length === 0) {
-    return step && span[1] - span[0] < Infinity ? { ...work, step, sides: new Float64Array(0) } : undefined;
+    return step && Number.isFinite(span[1]) ? { ...work, step, sides: new Float64Array(0) } : undefined;
   }
   const conditions = events.map((rule) => conditionOf(rule, problem)), { equation } = problem as EquationProblem;
   if (!step || !conditions.every((one) => one !== undefined) || problem.noiseDimension > FEW_PROCESSES) {

@@ -19,6 +19,9 @@ export interface Sample {
   readonly failed: Uint8Array;
 }
 
+/** How many failures are explained. */
+export const MAX_FAILURES = 10;
+
 /** Why a solve that ended counts as failed. */
 export const NOT_FINITE = "a saved or observed value is not finite";
 

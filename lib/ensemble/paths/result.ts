@@ -3,7 +3,7 @@ import type { NumericArray, RealArray } from "../../array/types.ts";
 import { layoutOf } from "../../array/print.ts";
 import { shortList, summaryText } from "../../core/summary.ts";
 import type { PathFailure, Subtotal } from "./subtotal.ts";
-import { summarize } from "./tally.ts";
+import { spreadOf, summarize } from "./tally.ts";
 
 /**
  * The statistics of the final state, or of `observe`. With `saveAt`, time is the first axis. Paths that failed are left
@@ -41,26 +41,22 @@ const MAX_KEPT = 2 ** 26;
 
 /** Refuses to keep more than we can hold, as soon as the first part shows the size of a path. */
 export function checkKept(part: Subtotal, paths: number): void {
-  if (paths * doublesOf(part.layout) > MAX_KEPT) {
-    throw new RangeError(
-      `Cannot keep ${
-        doublesOf(part.layout)
-      } numbers for each of ${paths} paths: the limit is 512 MiB. Keep fewer paths, or ` +
-        "less of each with `observe`",
-    );
-  }
+  const width = doublesOf(part.layout);
+  if (paths * width <= MAX_KEPT) return;
+  throw new RangeError(
+    `Cannot keep ${width} numbers for each of ${paths} paths: the limit is 512 MiB. Keep fewer paths, or less of ` +
+      "each with `observe`",
+  );
 }
 
 /** The statistics of the paths so far. */
 export function statisticsOf(part: Subtotal): Omit<EnsembleResult<NumericArray>, "samples" | "seed" | "stoppedBy"> {
-  const { layout, tallies, times, failures } = part, size = sizeOf(layout.shape);
-  const { count, failed, mean, variance: parts } = summarize(tallies, doublesOf(part.layout));
-  const variance = parts.slice(0, size).map((x, i) => layout.complex ? x + parts[size + i] : x);
+  const { layout, tallies, times, failures } = part;
+  const { count, failed, mean, variance } = summarize(tallies, doublesOf(layout));
   return {
     t: realView(times),
     mean: toView({ ...layout, data: mean }),
-    variance: realView(variance, layout.shape),
-    standardError: realView(variance.map((x) => Math.sqrt(x / count)), layout.shape),
+    ...spreadOf({ ...layout, data: variance }, count),
     paths: count,
     failed,
     failures,

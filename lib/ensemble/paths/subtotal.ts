@@ -2,7 +2,7 @@
 import { SolveError } from "../../solve/output/solution.ts";
 import { type PathRunner, pathSeed } from "./sampler.ts";
 import { blockAt, pushTally, type Tally, tallyBlock } from "./tally.ts";
-import { NOT_FINITE } from "./readout.ts";
+import { MAX_FAILURES, NOT_FINITE } from "./readout.ts";
 
 /** A path that diverged. */
 export interface PathFailure {
@@ -11,9 +11,6 @@ export interface PathFailure {
   /** What `solve` says of it. */
   readonly reason: string;
 }
-
-/** How many failures are explained. */
-const MAX_FAILURES = 10;
 
 /** The result of some consecutive paths. */
 export interface Subtotal {

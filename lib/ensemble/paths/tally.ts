@@ -2,6 +2,8 @@
  * Means and variances that do not depend on how the paths are shared out. The paths are the leaves of one binary tree:
  * a block of 2ᵏ paths that starts at a multiple of 2ᵏ is always the merger of its two halves.
  */
+import { type Dense, realView, sizeOf } from "../../array/dense.ts";
+import type { RealArray } from "../../array/types.ts";
 
 /** The statistics of one block. */
 export interface Tally {
@@ -76,4 +78,15 @@ export function summarize(
     mean: sums.slice(0, width).map((x) => count > 0 ? x : NaN),
     variance: sums.slice(width).map((x) => count > 1 ? x / (count - 1) : NaN),
   };
+}
+
+/** The spread of each entry over `count` paths, from the variances of its real and imaginary parts. */
+export function spreadOf(
+  { shape, complex, data }: Dense,
+  count: number,
+): { variance: RealArray; standardError: RealArray } {
+  const size = sizeOf(shape);
+  const variance = data.slice(0, size).map((x, i) => complex ? x + data[size + i] : x);
+  const standardError = variance.map((x) => Math.sqrt(x / count));
+  return { variance: realView(variance, shape), standardError: realView(standardError, shape) };
 }

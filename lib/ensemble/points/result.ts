@@ -3,7 +3,8 @@ import type { NumericArray, RealArray } from "../../array/types.ts";
 import { shortList, summaryText, withSummary } from "../../core/summary.ts";
 import type { ParameterValues } from "../../model/formula.ts";
 import { indexOfPoint, parametersAt, type Points, shapeOfPoints } from "./grid.ts";
-import { MAX_FAILURES, type Stretch } from "./runner.ts";
+import { MAX_FAILURES } from "../paths/readout.ts";
+import type { Stretch } from "./runner.ts";
 import { layoutOf } from "../../array/print.ts";
 
 /** A point of a sweep that failed. */

@@ -10,7 +10,7 @@ import { SOLVE_OPTIONS, type SolveOptions } from "../../solve/options.ts";
 import { SolveError } from "../../solve/output/solution.ts";
 import { solve } from "../../solve/solve.ts";
 import { checkProblem, resolveSettings } from "../../solve/stepping/options.ts";
-import { NOT_FINITE, Readout } from "../paths/readout.ts";
+import { MAX_FAILURES, NOT_FINITE, Readout } from "../paths/readout.ts";
 import { parametersAt, type Points, shapeOfPoints, valuesByName } from "./grid.ts";
 import { type LaneSolver, laneSolver } from "./lanes.ts";
 
@@ -23,8 +23,6 @@ export const POINT_OPTIONS: readonly string[] = SOLVE_OPTIONS.filter((name) =>
 /** The values of `POINT_OPTIONS`. */
 export type PointOptions = Omit<SolveOptions, "globalError" | "progress">;
 
-/** How many failures are explained. */
-export const MAX_FAILURES = 10;
 /** The most doubles that a sweep may return: 1 GiB. */
 const MAX_RESULT = 2 ** 27;
 
@@ -96,7 +94,7 @@ class PointRunner {
     const { times, layout, width } = this.#sample.readout, { saveAt, seed } = this.#options;
     const values = new Float64Array((end - first) * width);
     const stretch: Stretch = {
-      saveAt: saveAt === undefined ? saveAt : times,
+      saveAt: saveAt === undefined ? undefined : times,
       layout,
       seed,
       values,

@@ -2,7 +2,8 @@
 import { type Graph, type Node, NONE } from "../graph/graph.ts";
 import { isLogical } from "../graph/operations.ts";
 import { neededNodes, type Program } from "../graph/program.ts";
-import { type Code, type Module, TYPE } from "./assembler.ts";
+import type { Code, Module } from "./assembler.ts";
+import { TYPE } from "./binary.ts";
 import { emitOperation, type Lanes, pushNumber } from "./instructions.ts";
 
 /** The engine's time to optimise a function grows faster than its length, so long programs are cut into pieces. */

@@ -5,7 +5,8 @@
 import { elementary } from "../../platform/kernels.ts";
 import type { Graph, Node } from "../graph/graph.ts";
 import { isLogical, type Operation } from "../graph/operations.ts";
-import { type Code, type Instruction, TYPE } from "./assembler.ts";
+import type { Code } from "./assembler.ts";
+import { type Instruction, TYPE } from "./binary.ts";
 
 /** How many independent evaluations one call does. */
 export type Lanes = 1 | 2;

@@ -2,7 +2,8 @@
 import { inTier } from "../../platform/tier.ts";
 import type { Node } from "../graph/graph.ts";
 import { dependence, neededNodes, type Program } from "../graph/program.ts";
-import { Module, TYPE } from "./assembler.ts";
+import { Module } from "./assembler.ts";
+import { TYPE } from "./binary.ts";
 import { emitOperation, pushNumber } from "./instructions.ts";
 
 /** The loop is one function, and the engine is slow to optimise a longer one. */

@@ -154,7 +154,7 @@ export class Graph {
         const decisive = op === "and" ? this.zero : this.one;
         if (y !== undefined && Boolean(y) === (op === "or")) return decisive;
         if (this.#kinds[b] === "not" && this.operand(b, 0) === a) return decisive;
-        if ((y !== undefined || a === b)) return this.apply("not", this.apply("not", a));
+        if (y !== undefined || a === b) return this.apply("not", this.apply("not", a));
       }
     }
     return this.#intern(op, a, b, NONE);

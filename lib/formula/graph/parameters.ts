@@ -48,9 +48,10 @@ export function signature(value: ParameterValue, exact: boolean): string {
   if (typeof value !== "object" || value === null) return JSON.stringify(value) ?? "?";
   const entries = entriesOf(value);
   let text = "";
-  if (entries) { for (let i = 0; i < entries.length; i++) text += signature(entries[i], exact) + ","; }
-  else {for (const name of Object.keys(value)) {
-      text += `${name.length}:${name}${signature((value as Parameters)[name], exact)},`;
-    }}
-  return entries ? `[${text}]` : `{${text}}`;
+  if (entries) {
+    for (let i = 0; i < entries.length; i++) text += signature(entries[i], exact) + ",";
+    return `[${text}]`;
+  }
+  for (const [name, member] of Object.entries(value)) text += `${name.length}:${name}${signature(member, exact)},`;
+  return `{${text}}`;
 }

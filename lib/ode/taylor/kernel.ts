@@ -1,5 +1,6 @@
 /** The step loop of the Taylor method for one right-hand side, as WebAssembly. */
-import { Module, TYPE } from "../../formula/emit/assembler.ts";
+import { Module } from "../../formula/emit/assembler.ts";
+import { TYPE } from "../../formula/emit/binary.ts";
 import { emitProgram } from "../../formula/emit/emit.ts";
 import type { Lanes } from "../../formula/emit/instructions.ts";
 import { neededNodes, perProgram, type Program } from "../../formula/graph/program.ts";

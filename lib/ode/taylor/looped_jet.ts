@@ -1,5 +1,6 @@
 /** The jet of a larger system. Its rows are those of `unrolledJet`, each followed by the factors of the convolutions. */
-import { type Code, type Module, TYPE } from "../../formula/emit/assembler.ts";
+import type { Code, Module } from "../../formula/emit/assembler.ts";
+import { TYPE } from "../../formula/emit/binary.ts";
 import { emitProgram } from "../../formula/emit/emit.ts";
 import type { Node } from "../../formula/graph/graph.ts";
 import { dependence, neededNodes } from "../../formula/graph/program.ts";

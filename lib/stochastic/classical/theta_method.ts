@@ -11,9 +11,7 @@ import {
 } from "../noise/contracts.ts";
 import { backwardStep } from "../../implicit/backward_step.ts";
 import { openIncrements } from "../noise/noise.ts";
-import type { Problem } from "../../core/contracts.ts";
-import { equationOf } from "../rules/equation.ts";
-import { kindOf } from "../rules/noise_kind.ts";
+import { noiseOf } from "../rules/noise_kind.ts";
 import { ruleScheme } from "../rules/rule.ts";
 import { EULER } from "../rules/schemes.ts";
 import { isOscillator } from "../oscillator/contracts.ts";
@@ -38,15 +36,11 @@ function thetaScheme(problem: SdeProblem, context: Context, theta: number): Stoc
   };
 }
 
-function hasAdditiveNoise(problem: Problem): boolean {
-  return kindOf(equationOf(problem as SdeProblem)) === "additive";
-}
-
 /** What follows for a method that adds the noise as G(t, y) ΔW. */
 export const EULER_ORDERS: Pick<StochasticMethod, "order" | "orderOn" | "fixedOn"> = {
   order: 0.5,
-  orderOn: (problem) => hasAdditiveNoise(problem) ? 1 : 0.5,
-  fixedOn: (problem) => hasAdditiveNoise(problem) ? undefined : EULER_FIXED,
+  orderOn: (problem) => noiseOf(problem) === "additive" ? 1 : 0.5,
+  fixedOn: (problem) => noiseOf(problem) === "additive" ? undefined : EULER_FIXED,
 };
 
 function method(name: string, theta: number): StochasticMethod<SdeProblem> {

@@ -11,7 +11,7 @@ import {
 import type { TimeFunction } from "../../model/callback.ts";
 import { type Context, plainContext } from "../../core/context.ts";
 import { listing, problemBasics, type Span } from "../../model/problem.ts";
-import { noiseShape } from "../oscillator/additive_noise.ts";
+import { noiseShape } from "../noise/additive.ts";
 import { tangentNodes } from "../../lie/algebra/action_graph.ts";
 import type { AdditiveProblem, AdditiveTerms } from "../noise/contracts.ts";
 import { DenseGaussianScheme, type GaussianTerms } from "./dense_scheme.ts";

@@ -3,7 +3,7 @@ import { MatrixAlgebra } from "../../linalg/expm/matrix_algebra.ts";
 import { turning } from "../../linalg/flat/norms.ts";
 import type { Context } from "../../core/context.ts";
 import type { Span } from "../../model/problem.ts";
-import { additiveTerms } from "../oscillator/additive_noise.ts";
+import { additiveTerms } from "../noise/additive.ts";
 import type { Field } from "../../core/contracts.ts";
 import { addScaled } from "../../linalg/flat/vector.ts";
 import type { AdditiveTerms } from "../noise/contracts.ts";

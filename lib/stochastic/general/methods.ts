@@ -2,7 +2,6 @@
 import { checkArguments } from "../../array/arguments.ts";
 import { checkChoice, checkInteger, checkNoOptions, checkOptions } from "../../array/checks.ts";
 import type { Context } from "../../core/context.ts";
-import type { Problem } from "../../core/contracts.ts";
 import { defineMethod } from "../../core/methods.ts";
 import {
   isSde,
@@ -12,15 +11,11 @@ import {
   WEAK_FIXED,
 } from "../noise/contracts.ts";
 import { openIncrements } from "../noise/noise.ts";
-import { equationOf, type EquationProblem, hasEquation, type NoiseKind } from "../rules/equation.ts";
-import { kindOf } from "../rules/noise_kind.ts";
+import { type EquationProblem, hasEquation, isCoupled } from "../rules/equation.ts";
+import { noiseOf } from "../rules/noise_kind.ts";
 import { type Rule, ruleScheme } from "../rules/rule.ts";
 import { HEUN, MILSTEIN, PLATEN, SRA1, SRI2, SRIW1 } from "../rules/schemes.ts";
 import { withAreas } from "./areas.ts";
-
-function noiseOf(problem: Problem): NoiseKind {
-  return kindOf(equationOf(problem as SdeProblem));
-}
 
 /**
  * Heun's method, for `sde` and `manifoldSde`. It needs no derivative in Stratonovich's reading, and on a manifold it moves
@@ -125,7 +120,7 @@ export function stochasticRungeKutta(options: StochasticRungeKuttaOptions = {}):
     order,
     orderOn: () => order,
     needs: "additive, scalar or diagonal noise without correlation",
-    accepts: (problem) => isSde(problem) && noiseOf(problem) !== "commuting" && noiseOf(problem) !== "general",
+    accepts: (problem) => isSde(problem) && !isCoupled(noiseOf(problem)),
     prepare: (problem, context) => ruleScheme(noiseOf(problem) === "additive" ? SRA1 : SRIW1, problem, context),
   });
 }

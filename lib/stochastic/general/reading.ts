@@ -12,7 +12,7 @@ import { findMisuse, VIEW_ADVICE } from "../../model/misuse.ts";
 import { placedOf } from "../../model/placed_formula.ts";
 import { listing } from "../../model/problem.ts";
 import { type Call, conventionOf, ofState } from "../../model/user_function.ts";
-import { noiseShape } from "../oscillator/additive_noise.ts";
+import { noiseShape } from "../noise/additive.ts";
 import type { Equation } from "../rules/equation.ts";
 import { readCorrelation } from "./correlation.ts";
 

@@ -1,5 +1,5 @@
 /** When jumps happen. A clock keeps nothing between calls, so steps may be taken and replayed in any order. */
-import { checkNumber } from "../../array/checks.ts";
+import { badNumber } from "../../array/checks.ts";
 import { streamKey, uniformAt } from "../../numeric/random/random.ts";
 import { lastAtMost } from "../../numeric/search.ts";
 
@@ -49,6 +49,6 @@ export function checkedRate(name: string, rate: (t: number) => number, bound: nu
   return (t) => {
     const value = rate(t);
     if (typeof value === "number" && value >= 0 && value <= bound) return value;
-    return checkNumber("solve", `${name}(${t})`, value, `from 0 to maxRate, ${bound}`, () => false);
+    throw badNumber("solve", `${name}(${t})`, value, `from 0 to maxRate, ${bound}`);
   };
 }

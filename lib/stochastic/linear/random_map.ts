@@ -1,9 +1,8 @@
 /** The moments of a step y ↦ Sy whose matrix is a smooth function of Gaussian variables. */
-import { zeros } from "../../array/dense.ts";
-import { hermitianEigen } from "../../linalg/dense/hermitian_eigen.ts";
 import { largestMagnitude } from "../../linalg/flat/norms.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 import type { QuadratureRule } from "../../numeric/gauss_legendre.ts";
+import { gaussHermite } from "../../numeric/gauss_hermite.ts";
 
 /** Sets up S for these values of ΔW and, if it needs them, of ∫W ds. */
 type MapAt = (dw: Float64Array, dz?: Float64Array) => { move(out: Float64Array, y: Float64Array): void };
@@ -14,19 +13,6 @@ const MAX_ENTRIES = 48;
 const COUNTS = [3, 4, 5, 6, 8, 10, 13, 17, 22, 28, 36, 48], MAX_NODES = 2 ** 20;
 /** Two rules that agree this well end the search. The finer one is then better by far. */
 const AGREEMENT = 1e-8;
-
-const rules = new Map<number, QuadratureRule>();
-
-/** The Gauss rule of the standard normal law, from its Jacobi matrix (Golub and Welsch 1969). */
-function gaussHermite(n: number): QuadratureRule {
-  if (!rules.has(n)) {
-    const jacobi = zeros([n, n]);
-    for (let k = 1; k < n; k++) jacobi.data[k * n + k - 1] = jacobi.data[(k - 1) * n + k] = Math.sqrt(k);
-    const { values, vectors } = hermitianEigen(jacobi);
-    rules.set(n, { nodes: Array.from(values), weights: Array.from(values, (_, k) => vectors.data[k] ** 2) });
-  }
-  return rules.get(n)!;
-}
 
 function refuse(cause: string): RangeError {
   return new RangeError(`Cannot find the moments: ${cause}, use eulerMaruyama(), or sample them with ensemble()`);

@@ -100,6 +100,7 @@ export function locallyLinearized(
     // A method of order 1/2 has order 1 where the noise is additive.
     order: Math.min(Math.max(1, method.order), orderCap(exponential)),
     weak: method.weak,
+    fixedBecause: method.fixedBecause,
     accepts: (problem) => isAdditive(problem) && method.accepts(withTerms(problem, problem.sde)),
     prepare: (problem, context) => wrappedScheme(method, problem, context, exponential),
   });

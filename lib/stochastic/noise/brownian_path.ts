@@ -1,5 +1,5 @@
 import { checkArguments } from "../../array/arguments.ts";
-import { checkInteger, checkNumber, checkOptions } from "../../array/checks.ts";
+import { badNumber, checkInteger, checkOptions } from "../../array/checks.ts";
 import { linspace } from "../../array/convert.ts";
 import { describeShape, realView, zeros } from "../../array/dense.ts";
 import { toDense, toVector } from "../../array/input.ts";
@@ -177,7 +177,7 @@ class Path implements BrownianPath, NoiseSource {
 
   #checkTime(name: string, t: number): number {
     if (typeof t === "number" && covers(this.span, t)) return t;
-    return checkNumber(READ, name, t, `in its span [${this.span.join(", ")}]`, () => false);
+    throw badNumber(READ, name, t, `in its span [${this.span.join(", ")}]`);
   }
 }
 

@@ -4,7 +4,7 @@ import { describeShape, sameShape } from "../../array/dense.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import type { Context } from "../../core/context.ts";
 import { listing, problemBasics, type Span } from "../../model/problem.ts";
-import { additiveTerms } from "./additive_noise.ts";
+import { additiveTerms } from "../noise/additive.ts";
 import type { AdditiveTerms } from "../noise/contracts.ts";
 import { termRoughness } from "../noise/roughness.ts";
 import { compiledMembers } from "./compiled.ts";

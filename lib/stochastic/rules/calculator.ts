@@ -1,6 +1,6 @@
 /** The terms of an equation, in either arithmetic. */
 import type { Arithmetic, Vector } from "./arithmetic.ts";
-import type { Equation, NoiseKind } from "./equation.ts";
+import { type Equation, isCoupled, type NoiseKind } from "./equation.ts";
 
 /** Factors that are multiplied entry by entry. */
 export type Product = readonly (Vector | number)[];
@@ -36,10 +36,9 @@ export class Calculator {
 
   /** One channel for each process, or one for all if they leave each other's noise alone. */
   get channels(): Channel[] {
-    const { arithmetic, equation: { dimension: m } } = this,
-      apart = this.kind === "commuting" || this.kind === "general";
+    const { arithmetic, equation: { dimension: m } } = this;
     const mask = (holds: (j: number) => boolean) => arithmetic.constant(Array.from({ length: m }, (_, j) => +holds(j)));
-    return this.#channels ??= apart
+    return this.#channels ??= isCoupled(this.kind)
       ? Array.from({ length: m }, (_, process) => ({ process, mask: mask((j) => j === process) }))
       : [{ mask: mask(() => true) }];
   }

@@ -18,6 +18,11 @@ import { isAdditive, isSde, type SdeProblem, type StochasticProblem } from "../n
  */
 export type NoiseKind = "additive" | "scalar" | "diagonal" | "commuting" | "general";
 
+/** Whether one process may change the noise of another, so that a scheme must take them one by one. */
+export function isCoupled(kind: NoiseKind): boolean {
+  return kind === "commuting" || kind === "general";
+}
+
 /** How a state moves on a manifold. */
 export interface Curved {
   nodes(graph: Graph, y: readonly Node[], rates: readonly Node[]): Node[];

@@ -1,5 +1,6 @@
 /** Finds the kind of an equation's noise. Its graph proves what vanishes; all else is tried at points about the start. */
 import { plainContext } from "../../core/context.ts";
+import type { Problem } from "../../core/contracts.ts";
 import { remembered } from "../../core/remembered.ts";
 import { finiteSpan } from "../../core/schedule.ts";
 import { compile } from "../../formula/emit/compile.ts";
@@ -7,9 +8,10 @@ import { buildProgram, perProgram } from "../../formula/graph/program.ts";
 import { largestMagnitude } from "../../linalg/flat/norms.ts";
 import { allFinite } from "../../linalg/flat/real_vectors.ts";
 import { randomSource } from "../../numeric/random/random.ts";
+import type { SdeProblem } from "../noise/contracts.ts";
 import { type Arithmetic, ArrayArithmetic, GraphArithmetic, type Vector } from "./arithmetic.ts";
 import { Calculator } from "./calculator.ts";
-import type { Equation, NoiseKind } from "./equation.ts";
+import { type Equation, equationOf, type NoiseKind } from "./equation.ts";
 
 const POINTS = 32;
 /** The share by which gᵢ'gⱼ and gⱼ'gᵢ may differ, if they are exact and if they come from differences. */
@@ -115,4 +117,9 @@ function kindOfFormulas(equation: Equation): NoiseKind {
 export function kindOf(equation: Equation): NoiseKind {
   if (equation.kind) return equation.kind;
   return remembered(equation, "kind", () => (equation.program ? kindOfFormulas : kindOfClosures)(equation));
+}
+
+/** The same for a problem that the general schemes accept. */
+export function noiseOf(problem: Problem): NoiseKind {
+  return kindOf(equationOf(problem as SdeProblem));
 }

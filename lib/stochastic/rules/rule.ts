@@ -7,7 +7,7 @@ import type { CompiledStep, Increments, SdeProblem, StochasticScheme } from "../
 import { openIncrements, reachOf } from "../noise/noise.ts";
 import { ArrayArithmetic, GraphArithmetic, type Vector } from "./arithmetic.ts";
 import { Calculator } from "./calculator.ts";
-import { type Equation, equationOf, type EquationProblem } from "./equation.ts";
+import { type Equation, equationOf, type EquationProblem, isCoupled } from "./equation.ts";
 import { kindOf } from "./noise_kind.ts";
 
 /** What one step is given. */
@@ -115,7 +115,7 @@ export function ruleScheme(
 ): StochasticScheme {
   const equation = equationOf(problem), onArrays = () => arrayScheme(rule, equation, noise, context);
   const size = equation.program?.().graph.size ?? Infinity;
-  const channels = size < LARGEST_COMPILED && /commuting|general/.test(kindOf(equation)) ? equation.dimension : 1;
+  const channels = size < LARGEST_COMPILED && isCoupled(kindOf(equation)) ? equation.dimension : 1;
   const scheme = size * channels < LARGEST_COMPILED
     ? compiledScheme(compileRule(rule, equation, noise.areas?.length ?? 0), noise, context, onArrays)
     : onArrays();

@@ -182,7 +182,7 @@ export function characteristics(options: CharacteristicsOptions = {}): Stochasti
   return defineMethod("characteristics", [options], {
     name: "method of characteristics",
     order: 1,
-    fixedBecause: "each of its steps adds an error of interpolation, which shorter steps do not reduce",
+    fixedBecause: "it traces each value back over steps that must be known ahead",
     accepts: (problem) => "transport" in problem,
     prepare(problem, context) {
       const tracer = new Tracer(problem, context, { substeps, forward }), [first, last] = problem.span;

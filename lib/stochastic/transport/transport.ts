@@ -1,6 +1,6 @@
 import { checkArguments } from "../../array/arguments.ts";
 import { checkFunction, checkNumber } from "../../array/checks.ts";
-import { type Dense, describeShape, realView, sizeOf, zeros } from "../../array/dense.ts";
+import { type Dense, describeShape, placesOf, realView, sizeOf, zeros } from "../../array/dense.ts";
 import { toDense, toVector } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import type { StateFunction } from "../../model/callback.ts";
@@ -63,11 +63,10 @@ function readPoints({ points, axes }: Pick<StochasticTransportSpec, "points" | "
     );
   }
   const lines = axes!.map((axis, k) => toVector(axis, `axes[${k}]`, { action: ACTION })), d = lines.length;
-  const grid = zeros([...lines.map((line) => line.length), d]);
+  const lengths = lines.map((line) => line.length);
+  const grid = zeros([...lengths, d]);
   for (let index = 0; index * d < grid.data.length; index++) {
-    for (let k = d - 1, rest = index; k >= 0; rest = Math.floor(rest / lines[k--].length)) {
-      grid.data[index * d + k] = lines[k][rest % lines[k].length];
-    }
+    placesOf(index, lengths).forEach((place, k) => grid.data[index * d + k] = lines[k][place]);
   }
   return grid;
 }

@@ -198,6 +198,8 @@ Deno.test("localLinearization() refuses bad input by name", () => {
   assertThrows(() => localLinearization({ order: 2, scheme: "four-stage" }), RangeError, 'order of "four-stage"');
   assertThrows(() => localLinearization({ substeps: 4 }), TypeError, "drop `substeps`");
   assertThrows(() => locallyLinearized(eulerMaruyama), TypeError, "a function");
+  const inPieces = locallyLinearized(localLinearization({ scheme: "composite" }));
+  assertThrows(() => solve(additiveSde(equation), { method: inPieces }), TypeError, "cuts the path into pieces");
   assertThrows(
     () => solve(additiveSde(equation), { method: localLinearization({ order: 2 }) }),
     TypeError,

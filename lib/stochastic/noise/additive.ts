@@ -5,7 +5,7 @@ import { describeShape, realView, sizeOf, zeros } from "../../array/dense.ts";
 import { isArrayInput, shapeOf, toDense } from "../../array/input.ts";
 import type { RealArray, RealInput } from "../../array/types.ts";
 import type { TimeFunction } from "../../model/callback.ts";
-import type { AdditiveTerms } from "../noise/contracts.ts";
+import type { AdditiveTerms } from "./contracts.ts";
 import { conventionOf } from "../../model/user_function.ts";
 import { placedOf } from "../../model/placed_formula.ts";
 

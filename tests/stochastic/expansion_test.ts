@@ -47,13 +47,27 @@ Deno.test("magnusExpansion() gives the same for constants as for functions, real
 });
 
 Deno.test("n terms of magnusExpansion() leave an error of degree n + 1", () => {
-  const path = brownianPath({ seed: 3, dimension: 2, span, pieces: 128 }), sizes = [1 / 16, 1 / 32, 1 / 64];
+  const path = brownianPath({ seed: 3, dimension: 2, span, pieces: 128 }), sizes = [1 / 4, 1 / 8, 1 / 16];
+  const orders = [1, 2, 3, 4, 5, 6];
   const errors = sizes.map((size) => {
     const problem = ito((t) => scale(B, size * t), [scale(A, size), (t) => total([size, A2], [size * t, B])]);
     const { final } = solve(problem, { method: stochasticMagnus({ order: 0.5 }), path, steps: 128 });
-    return [1, 2, 3].map((order) => distance(magnusExpansion(problem, { path, steps: 128 }).state(order), final));
+    const expansion = magnusExpansion(problem, { path, steps: 128, order: 6 });
+    return orders.map((order) => distance(expansion.state(order), final));
   });
-  assertClose([0, 1, 2].map((k) => fitSlope(sizes, errors.map((row) => row[k]))), [2, 3, 4], 0.1);
+  assertClose(orders.map((_, k) => fitSlope(sizes, errors.map((row) => row[k]))), [2, 3, 4, 5, 6, 7], 0.1);
+});
+
+Deno.test("many terms of magnusExpansion() converge to the product of the polygon's exponentials", () => {
+  const path = brownianPath({ seed: 4, span: [0, 0.5], pieces: 8 }), W = path.sample(linspace(0, 0.5, 9)).data;
+  const drift = total([1, B], [-1 / 2, multiply(A, A)]);
+  let flow = identity(2);
+  for (let k = 0; k < 8; k++) flow = multiply(expm(total([1 / 16, drift], [W[k + 1] - W[k], A])), flow);
+  const problem = ito(B, [A], { span: [0, 0.5] }), long = magnusExpansion(problem, { path, steps: 8, order: 16 });
+  assertClose(long.state(), flow, 1e-12);
+  for (const order of [1, 2, 3]) {
+    assertClose(long.logarithm(order), magnusExpansion(problem, { path, steps: 8, order }).logarithm(), 1e-14);
+  }
 });
 
 Deno.test("magnusExpansion() reports an overflow, and still gives the logarithm", () => {

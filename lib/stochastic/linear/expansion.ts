@@ -1,6 +1,6 @@
 /** The stochastic Magnus expansion over a whole interval. Kamm, Pagliarani and Pascucci. */
 import { checkArguments } from "../../array/arguments.ts";
-import { checkChoice, checkOptions } from "../../array/checks.ts";
+import { checkInteger, checkOptions } from "../../array/checks.ts";
 import { type Dense, toView, zeros } from "../../array/dense.ts";
 import type { NumericArray, RealArray, RealInput } from "../../array/types.ts";
 import { allFinite } from "../../linalg/flat/real_vectors.ts";
@@ -18,20 +18,22 @@ import { type ExpansionRule, matrixRule, signatureRule } from "./expansion_rules
 export interface ExpansionOptions extends Pick<StepOptions<LinearSde>, "path" | "seed" | "steps" | "dt" | "stops"> {
   /** The times of the results, as their first axis. By default the end of the span, without that axis. */
   readonly saveAt?: RealInput;
+  /** The number of terms, from 1 to 16. Default 3. */
+  readonly order?: number;
 }
 
-/** The first three terms Y₁, Y₂, Y₃ of the logarithm of a linear SDE's flow, along one path. */
+/** The first terms Y₁, Y₂, … of the logarithm of a linear SDE's flow, along one path. */
 export interface MagnusExpansion<State extends NumericArray = NumericArray> {
   /** The times of `saveAt`, or else the last time. */
   readonly t: RealArray;
-  /** The sum of the first `order` terms, by default all three. It takes no exponential. */
-  logarithm(order?: 1 | 2 | 3): State;
+  /** The sum of the first `order` terms, by default all. It takes no exponential. */
+  logarithm(order?: number): State;
   /** The exponential of that sum, applied to y0. It throws a `RangeError` if the result overflows. */
-  state(order?: 1 | 2 | 3): State;
+  state(order?: number): State;
 }
 
 const ACTION = "expand";
-const DEFAULT_STEPS = 1024;
+const DEFAULT_STEPS = 1024, DEFAULT_TERMS = 3, MAX_TERMS = 16;
 
 /** Writes `value`, planar, as entry `k` along the first axis of `out`. */
 function file({ data, complex }: Dense, k: number, value: Float64Array): void {
@@ -43,7 +45,7 @@ function file({ data, complex }: Dense, k: number, value: Float64Array): void {
 /**
  * Expands the logarithm of the flow of a `linearSde` in powers of its drift and noise matrices, as they are stated. One
  * expansion covers the whole span, so it is accurate only while the flow stays near the identity. For Itô problems the
- * orders 1, 2 and 3 are m1, m2 and m3 of Kamm, Pagliarani and Pascucci.
+ * orders 1, 2 and 3 are m1, m2 and m3 of Kamm, Pagliarani and Pascucci, and the option `order` adds further terms.
  *
  * The series can diverge, and only an overflow is reported as an error.
  *
@@ -67,13 +69,15 @@ export function magnusExpansion<State extends NumericArray>(
   checkProblem(ACTION, problem);
   const { kind } = problem;
   if (!isLinearSde(problem)) throw new TypeError(`Cannot ${ACTION}: got a ${kind}, but need a linearSde`);
-  checkOptions(ACTION, options, ["path", "seed", "steps", "dt", "stops", "saveAt"]);
+  checkOptions(ACTION, options, ["path", "seed", "steps", "dt", "stops", "saveAt", "order"]);
+  const { order: asked = DEFAULT_TERMS, ...stepping } = options,
+    terms = checkInteger(ACTION, "order", asked, 1, MAX_TERMS);
   const form = problem.sdeForm, { size, start: { complex } } = form;
-  const rule: ExpansionRule = form.constant ? signatureRule(problem) : matrixRule(problem);
+  const rule: ExpansionRule = form.constant && terms <= 3 ? signatureRule(problem) : matrixRule(problem, terms);
   const method = { name: "the Magnus expansion", order: 0.5 } as Method;
   const integrals = derivedProblem(problem, method, zeros([rule.length]), (context): Scheme => rule.prepare(context));
   const steps = options.steps ?? (options.dt === undefined ? DEFAULT_STEPS : undefined);
-  const { t, y } = solve(integrals, { ...options, steps, saveAt: options.saveAt ?? [problem.span[1]] });
+  const { t, y } = solve(integrals, { ...stepping, steps, saveAt: options.saveAt ?? [problem.span[1]] });
   const axis = options.saveAt === undefined ? [] : [t.size];
 
   /** Gathers, for each time, what `finish` makes of the logarithm. */
@@ -82,11 +86,15 @@ export function magnusExpansion<State extends NumericArray>(
     shape: readonly number[],
     finish: (context: Context) => (logarithm: Float64Array, time: number) => Float64Array,
   ): State {
-    checkChoice(ACTION, "order", order, [1, 2, 3]);
+    if (checkInteger(ACTION, "order", order) > terms) {
+      throw new RangeError(
+        `Cannot ${ACTION}: order is ${order}, but the expansion has ${terms} terms. Give magnusExpansion() that \`order\``,
+      );
+    }
     const result = zeros([...axis, ...shape], complex);
     withWorkspace((workspace) => {
       const context = plainContext(workspace), make = finish(context);
-      const logarithm = workspace.floats(size * size * (complex ? 2 : 1)), sum = rule.logarithm(order);
+      const logarithm = workspace.floats(size * size * (complex ? 2 : 1)), sum = rule.logarithm(order, context);
       for (let k = 0; k < t.size; k++) {
         sum(logarithm, y.data, k * rule.length);
         file(result, k, make(logarithm, t.data[k]));
@@ -97,8 +105,8 @@ export function magnusExpansion<State extends NumericArray>(
 
   return {
     t,
-    logarithm: (order = 3) => gather(order, [size, size], () => (logarithm) => logarithm),
-    state: (order = 3) =>
+    logarithm: (order = terms) => gather(order, [size, size], () => (logarithm) => logarithm),
+    state: (order = terms) =>
       gather(order, problem.start.shape, (context) => {
         const action = bindAction(form.action, form.start, context);
         const start = context.workspace.copy(form.start.data), out = context.workspace.floats(start.length);

@@ -17,7 +17,18 @@ import {
   thetaMethod,
   toArray,
 } from "../../lib/mod.ts";
-import { add, distance, expm, ifft, multiply, norm, scale, subtract, transpose } from "../../lib/linalg/mod.ts";
+import {
+  add,
+  distance,
+  expm,
+  ifft,
+  inverse,
+  multiply,
+  norm,
+  scale,
+  subtract,
+  transpose,
+} from "../../lib/linalg/mod.ts";
 import { assert, assertClose, assertRelative, assertThrows } from "../support/assert.ts";
 
 const { sin, cos } = Math, span = [0, 1];
@@ -226,4 +237,47 @@ Deno.test("fourierSde() refuses bad input, and names the cause", () => {
   assertThrows(run({ covariance: -1 }), RangeError, "covariance is -1");
   assertThrows(run({ y0: [1, 2] }), TypeError, "the grid needs 3×4");
   assertThrows(run({ grid: {} }), TypeError, "fourierGrid()");
+});
+
+Deno.test("fourierSde() with a layerSymbol takes the steps of linearAdditiveSde() with the whole matrix", () => {
+  // A shear flow by central differences, and a damping that varies across it. The 4 points have a mode without a sine.
+  const grid = fourierGrid({ shape: [4, 3], box: [[0, 4], [0, 3]] }), y0 = grid.sample(([x, y]) => sin(x + y * y));
+  const symbol = ([p, q], t) => ({ re: 2 * cos(p) + 2 * cos(q) - 4, im: t * sin(q) });
+  const layerSymbol = ([k, y], t) => ({ re: -y / 4, im: -y * cos(t) * sin(k) });
+  const forcing = (t) => grid.sample(([x, y]) => cos(t * x + y));
+  const stencil = (entries) =>
+    Array.from({ length: 12 }, (_, p) => {
+      const row = Array(12).fill(0), x = Math.floor(p / 3), y = p % 3;
+      for (const [dx, dy, value] of entries(y)) row[(x + dx + 4) % 4 * 3 + (y + dy + 3) % 3] += value;
+      return row;
+    });
+  const A = (t) =>
+    stencil((y) => [
+      [0, 0, -4 - y / 4],
+      ...[1, -1].flatMap((s) => [[s, 0, 1 - s * y * cos(t) / 2], [0, s, 1 + s * t / 2]]),
+    ]);
+  const spectrum = ([, q]) => 1 + cos(q) / 50, matrix = stencil(() => [[0, 0, 1], [0, 1, 0.01], [0, -1, 0.01]]);
+  for (const stated of ["noise", "covariance"]) {
+    const layered = fourierSde({ grid, symbol, layerSymbol, forcing, [stated]: spectrum, y0, span });
+    const dense = linearAdditiveSde({ A, forcing: (t) => forcing(t).data, [stated]: matrix, y0: y0.data, span });
+    const method = fluctuationDissipation({ rule: "exponential" }), options = { method, steps: 3 };
+    const [ours, theirs] = [layered, dense].map((problem) => moments(problem, options));
+    assertClose(ours.mean.data, theirs.mean, 1e-13);
+    assertClose(ours.covariance, theirs.covariance, 1e-13);
+    // Whitened by the moments, a sampled field has 12 independent entries of variance 1.
+    const precision = inverse(theirs.covariance);
+    const squares = Array.from({ length: 40 }, (_, seed) => {
+      const deviation = subtract(solve(layered, { method, steps: 3, seed }).final.data, theirs.mean);
+      return multiply(precision, deviation).data.reduce((sum, x, p) => sum + x * deviation.get(p), 0);
+    });
+    assertClose(squares.reduce((a, b) => a + b) / 480, 1, 0.2);
+  }
+  const idle = { grid, symbol, forcing, covariance: 1, y0, span }, method = fluctuationDissipation({ rule: "paper" });
+  const [plain, inLayers] = [idle, { ...idle, layerSymbol: () => 0 }].map((spec) =>
+    moments(fourierSde(spec), { method, steps: 4 }).mean
+  );
+  assertClose(inLayers, plain, 1e-6, "the paper's rule for the forcing");
+  assertThrows(() => solve(fourierSde({ ...idle, layerSymbol: ([k]) => k }), { steps: 1 }), RangeError, "stay real");
+  const line = fourierGrid({ shape: [4], box: [[0, 4]] });
+  assertThrows(() => fourierSde({ ...idle, grid: line, layerSymbol }), TypeError, "two or three axes");
 });

@@ -29,6 +29,8 @@ export interface GaussianTerms {
   readonly constantA: boolean;
   /** Whether no coefficient depends on time. */
   readonly constant: boolean;
+  /** Whether all the forcing of a step arrives in its middle, as in the paper's (40), in place of Gauss's rule. */
+  readonly forcingInTheMiddle?: boolean;
 }
 
 /** A step resolves A if hA turns the state by at most this. Beyond it, Gauss's rule misses the forcing's decay. */
@@ -37,6 +39,8 @@ const RESOLVED = 1;
 const NEGLIGIBLE = 1e-4, ROUNDING = 1e-12;
 /** The node and the weight of Euler's rule. */
 export const START: readonly number[] = [0], WHOLE: readonly number[] = [1];
+/** The nodes of the rule that stands in for the exact integrals of the paper. */
+export const PAPER_NODES = 3;
 
 /** The steps of `fluctuationDissipation` and `balancedEuler` with dense matrices. */
 export class DenseGaussianScheme implements StochasticScheme {
@@ -172,18 +176,21 @@ export class DenseGaussianScheme implements StochasticScheme {
 
   /** S = exp Ω(t + h, t), and the shift ∫ exp Ω(t + h, s) b(s) ds by Gauss's rule. */
   #magnusAndGauss(t: number, h: number, order: 2 | 4): void {
-    const { n, A, forcing } = this.#terms, { algebra, S, shift } = this.#map, context = this.#context;
+    const { n, A, forcing, forcingInTheMiddle } = this.#terms,
+      { algebra, S, shift } = this.#map,
+      context = this.#context;
     const identity = this.#identity, propagator = this.#sample, pushed = this.#beta;
     const magnus = this.#magnus ??= new MagnusScheme(
       magnusRule(order),
       { action: bindAction("left", denseIdentity(n), context), sample: A },
       context,
     );
-    const { nodes, weights } = gaussLegendre(order / 2);
+    const { nodes, weights } = gaussLegendre(forcingInTheMiddle ? PAPER_NODES : order / 2);
     magnus.step(t, h, identity, S, null);
     shift.fill(0);
     for (let k = 0; forcing && k < nodes.length; k++) {
-      magnus.step(t + nodes[k] * h, (1 - nodes[k]) * h, identity, propagator, null);
+      const arrival = forcingInTheMiddle ? 1 / 2 : nodes[k];
+      if (k === 0 || !forcingInTheMiddle) magnus.step(t + arrival * h, (1 - arrival) * h, identity, propagator, null);
       algebra.apply(pushed, propagator, forcing(t + nodes[k] * h), 1);
       addScaled(shift, weights[k] * h, 0, pushed);
     }

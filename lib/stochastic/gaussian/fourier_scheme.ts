@@ -5,7 +5,7 @@ import { type StageTable, stageTable } from "../../lie/product/commutator_free_t
 import { gaussLegendre } from "../../numeric/gauss_legendre.ts";
 import type { Context } from "../../core/context.ts";
 import type { StochasticScheme, UnitVariables } from "../noise/contracts.ts";
-import { START, type ValueAt, WHOLE } from "./dense_scheme.ts";
+import { PAPER_NODES, START, type ValueAt, WHOLE } from "./dense_scheme.ts";
 import { type GaussianPlan, indefinite } from "./methods.ts";
 
 /** The coefficients in one solve. All but `forcing` are planar complex arrays over the modes. */
@@ -19,8 +19,6 @@ export interface FourierTerms {
 
 /** A negative variance up to this share of the equilibrium's is rounding. */
 const ROUNDING = 1e-12;
-/** The nodes of the rule that stands in for the exact integrals of the paper. */
-const PAPER_NODES = 3;
 
 /** out[p] = (re + i·im)·out[p], in a planar complex array. */
 function turn(out: Float64Array, p: number, re: number, im: number): void {

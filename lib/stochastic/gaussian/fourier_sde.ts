@@ -8,6 +8,7 @@ import type { Context } from "../../core/context.ts";
 import { listing, problemBasics, type Span } from "../../model/problem.ts";
 import type { ValueAt } from "./dense_scheme.ts";
 import { FourierScheme } from "./fourier_scheme.ts";
+import { LayeredScheme } from "./layered_scheme.ts";
 import { checkStatement, fluctuationDissipation, type GaussianProblem } from "./methods.ts";
 import type { Description } from "../../core/contracts.ts";
 import { bindLatest, readOptional } from "../../model/coefficient.ts";
@@ -18,9 +19,19 @@ import { describePointwise } from "../../model/scalar.ts";
 /** The equation dw = (Lw + b) dt + G dW for a real periodic field, where L and G multiply each Fourier mode. */
 export interface FourierSdeSpec<P = ParameterValues> extends Parametric<P> {
   /** A `fourierGrid`. */
-  readonly grid: { readonly shape: readonly number[]; readonly wavenumbers: readonly (readonly number[])[] };
+  readonly grid: {
+    readonly shape: readonly number[];
+    readonly wavenumbers: readonly (readonly number[])[];
+    readonly coordinates?: readonly (readonly number[])[];
+  };
   /** The rate of the mode with wave vector `k`: −|k|² for Δ, and `{ im: k[0] }` for ∂/∂x. */
   readonly symbol: ((k: number[], t: number) => number | Partial<Complex>) | PointFormula<P>;
+  /**
+   * A further rate in L that varies from layer to layer, on a grid of two or three axes. It gets the wavenumber along
+   * the first axis, and then the coordinates along the others. The shear flow −y·∂/∂x is `([k, y]) => ({ im: -y * k })`.
+   * Each wavenumber then takes dense matrices, of twice the number of layers.
+   */
+  readonly layerSymbol?: ((place: number[], t: number) => number | Partial<Complex>) | PointFormula<P>;
   /** b, a field on the grid. */
   readonly forcing?: RealInput | TimeFunction<RealArray> | TimeFormula<P, RealInput>;
   /** The factor of G on each mode. A number g gives each point its own Wiener process, times g. */
@@ -37,24 +48,49 @@ const ACTION = "build fourierSde";
 /** How far the values at k and −k may be from conjugate, beside the largest of all. */
 const ASYMMETRY = 1e-9;
 /** What each function of the wave vector must give. */
-const WANTED = { symbol: "a finite number or { re, im }", noise: "a finite number", covariance: "0 or more" };
+const RATE = "a finite number or { re, im }";
+const WANTED = { symbol: RATE, layerSymbol: RATE, noise: "a finite number", covariance: "0 or more" };
+/** The most points times layers. The blocks hold about a hundred times as many doubles, which is 1.6 GiB. */
+const MAX_LAYERED = 2 ** 21;
+
+/** For each entry of `layerSymbol`, the place of −k on the same layer, marked as in `oppositeModes`. */
+function oppositeOnLayers([points]: readonly number[], size: number): Int32Array {
+  const layers = size / points, along = oppositeModes([points], points);
+  return new Int32Array(size).map((_, p) => {
+    const mode = along[Math.floor(p / layers)];
+    return mode < 0 ? -p - 1 : mode * layers + p % layers;
+  });
+}
+
+function checkLayers({ shape, coordinates }: FourierSdeSpec["grid"], layerSymbol: unknown): void {
+  checkFunction(ACTION, "layerSymbol", layerSymbol);
+  if (shape.length < 2 || !coordinates) {
+    throw new TypeError(`Cannot ${ACTION}: layerSymbol needs a fourierGrid() of two or three axes. Use symbol alone`);
+  }
+  if (sizeOf(shape) ** 2 / shape[0] <= MAX_LAYERED) return;
+  throw new RangeError(
+    `Cannot ${ACTION}: with layerSymbol, the points times the layers may be ${MAX_LAYERED}, but the grid is ` +
+      `${describeShape(shape)}. Take fewer points across the layers`,
+  );
+}
 
 /** Tabulates a function of k and t as a planar complex array, with the symmetry that keeps a field real. */
 function bindSymbol(name: keyof typeof WANTED, options: Opened<FourierSdeSpec>, context: Context): ValueAt {
-  const { shape, wavenumbers } = options.grid, size = sizeOf(shape), given = options[name]!;
+  const { shape, wavenumbers, coordinates } = options.grid, size = sizeOf(shape), given = options[name]!;
   const values = context.workspace.floats(2 * size), k = shape.map(() => 0);
   if (typeof given === "number") {
     values.fill(given, 0, size);
     return () => values;
   }
-  const opposite = oppositeModes(shape, size);
+  const layered = name === "layerSymbol", opposite = (layered ? oppositeOnLayers : oppositeModes)(shape, size);
+  const axes = layered ? [wavenumbers[0], ...coordinates!.slice(1)] : wavenumbers;
   return (t) => {
     const time = context.inside(t);
     for (let p = 0; p < size; p++) {
       for (let axis = k.length - 1, rest = p; axis >= 0; rest = Math.floor(rest / shape[axis--])) {
-        k[axis] = wavenumbers[axis][rest % shape[axis]];
+        k[axis] = axes[axis][rest % shape[axis]];
       }
-      const value = given(k, time), isComplex = name === "symbol" && typeof value === "object" && value !== null;
+      const value = given(k, time), isComplex = WANTED[name] === RATE && typeof value === "object" && value !== null;
       const re = isComplex ? value.re ?? (value.im === undefined ? NaN : 0) : value, im = isComplex ? value.im ?? 0 : 0;
       if (!Number.isFinite(re) || !Number.isFinite(im) || (name === "covariance" && re as number < 0)) {
         throw new RangeError(
@@ -72,7 +108,7 @@ function bindSymbol(name: keyof typeof WANTED, options: Opened<FourierSdeSpec>, 
 
 /**
  * The Fourier form of `linearAdditiveSde`: a real field on a periodic grid whose modes move independently. A step of
- * `fluctuationDissipation()` or `balancedEuler()` takes a few transforms, and no matrix.
+ * `fluctuationDissipation()` or `balancedEuler()` takes a few transforms, and without `layerSymbol` no matrix.
  *
  * @example
  * ```ts
@@ -89,6 +125,7 @@ export function fourierSde<P extends ParameterValues = ParameterValues>(spec: Fo
   const opened = openSpec("fourierSde", fourierSde, spec, [
     "grid",
     "symbol",
+    "layerSymbol",
     "forcing",
     "noise",
     "covariance",
@@ -96,12 +133,13 @@ export function fourierSde<P extends ParameterValues = ParameterValues>(spec: Fo
     "span",
   ]);
   checkStatement(ACTION, opened);
-  const { grid, symbol, noise } = opened;
+  const { grid, symbol, layerSymbol, noise } = opened;
   const stated = noise === undefined ? "covariance" : "noise";
   if (!Array.isArray(grid?.wavenumbers)) {
     throw new TypeError(`Cannot ${ACTION}: grid is ${describeValue(grid)}. Make one with fourierGrid()`);
   }
   checkFunction(ACTION, "symbol", symbol);
+  if (layerSymbol !== undefined) checkLayers(grid, layerSymbol);
   if (typeof opened[stated] !== "function") checkNonNegative(ACTION, stated, opened[stated]);
   const basics = problemBasics<RealArray>("fourierSde", opened, false), { start } = basics, { shape } = grid;
   if (!sameShape(start.shape, shape)) {
@@ -110,15 +148,15 @@ export function fourierSde<P extends ParameterValues = ParameterValues>(spec: Fo
     );
   }
   const forcing = readOptional(opened.forcing, "forcing", start);
-  const [rates, strengths] = (["symbol", stated] as const).map((name): Description => ({
+  const describe = (name: keyof typeof WANTED): Description => ({
     ...describePointwise(name, opened[name], shape.map(() => 1)),
     probe: (context) => bindSymbol(name, opened, context),
-  }));
+  });
   return {
     ...basics,
     stochastic: true,
     noiseDimension: start.data.length,
-    ...listing(rates, forcing, strengths),
+    ...listing(describe("symbol"), layerSymbol && describe("layerSymbol"), forcing, describe(stated)),
     defaultMethod: () => fluctuationDissipation(),
     gaussianScheme(context, plan, draw) {
       const terms = {
@@ -127,7 +165,8 @@ export function fourierSde<P extends ParameterValues = ParameterValues>(spec: Fo
         forcing: forcing && bindLatest(forcing, context),
         [stated]: bindSymbol(stated, opened, context),
       };
-      return new FourierScheme(plan, terms, draw, context);
+      if (!layerSymbol) return new FourierScheme(plan, terms, draw, context);
+      return new LayeredScheme(plan, terms, bindSymbol("layerSymbol", opened, context), draw, context);
     },
   };
 }

@@ -4,6 +4,7 @@ import { total } from "../../numeric/total.ts";
 import type { ControlProblem } from "../cost/problem.ts";
 import { clip } from "./constraints.ts";
 import { type Aim, type Design, Landscape } from "./landscape.ts";
+import { isOutgrown } from "./resampling.ts";
 
 /** The iterations between two checks of the cost on halved steps. */
 const CHECK_EVERY = 40;
@@ -26,6 +27,8 @@ export interface Stage extends Aim {
   readonly maxIterations: number;
   /** The run ends when a round of iterations gains less than this share of the objective. */
   readonly stall: number;
+  /** Ends the run after a round in which the pulse has outgrown its segments by this threshold. */
+  readonly resample?: number;
   /** Ends the run after the iteration at hand. */
   readonly signal?: AbortSignal;
 }
@@ -80,6 +83,7 @@ export function* descend(problem: ControlProblem, start: Design, stage: Stage): 
     if (kept) good = now;
     if (kept && (!land.walled || merit(repaired) < merit(best))) best = repaired;
     if (lossOf(best) <= target) break;
+    if (stage.resample && isOutgrown(problem, land.design(best.x).pulses[0], stage.resample)) break;
     const early = moving && done < end, stalled = !moving || (!early && gain <= stage.stall * before);
     if (agrees && stalled && sound) break;
     // A round that ended at its aim has left no room for the repair.

@@ -32,7 +32,7 @@ export interface PulseHistory {
   readonly cost: number[];
   /** The duration after each iteration. */
   readonly duration: number[];
-  /** The end of each stage. */
+  /** The end of each stage, and with `resample` each pulse that had outgrown its segments. */
   readonly stages: PulseStage[];
 }
 

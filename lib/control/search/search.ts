@@ -9,6 +9,7 @@ import type { Pulse } from "../pulse/spline.ts";
 import { clip } from "./constraints.ts";
 import { type Candidate, descend, type Iterate, lossOf, type Stage } from "./descent.ts";
 import type { Design } from "./landscape.ts";
+import { isOutgrown, resampled } from "./resampling.ts";
 import type { Settings } from "./settings.ts";
 import { bestRotation, Starts } from "./starts.ts";
 
@@ -188,12 +189,25 @@ export class Search {
     return yield* this.#stage({ pulses, theta: start.theta }, 0, { ...changes, duration: [duration, duration] }, start);
   }
 
+  /** Descends under one penalty. A pulse that outgrows its segments gets more, and goes on with the iterations left. */
   *#stage(
     start: Design | Milestone,
     penalty: number,
     changes: Partial<Stage>,
     previous = "iterates" in start ? start : undefined,
   ): Steps<Milestone> {
+    const problem = this.#problem, { resample, signal } = this.#settings;
+    let now = yield* this.#descend(start, penalty, changes, previous);
+    let left = changes.maxIterations ?? this.#settings.maxIterations;
+    while (resample && !signal?.aborted && isOutgrown(problem, now.pulses[0], resample)) {
+      left -= now.iterates.length;
+      const finer = { pulses: [resampled(problem, now.pulses[0], resample)], theta: now.theta };
+      now = yield* this.#descend(finer, penalty, { ...changes, maxIterations: left }, now);
+    }
+    return now;
+  }
+
+  *#descend(start: Design, penalty: number, changes: Partial<Stage>, previous?: Milestone): Steps<Milestone> {
     const weight = this.#problem.forbidden?.weight ?? 0, iterates: Iterate[] = [];
     const descent = descend(this.#problem, start, { ...this.#settings, stall: 0, penalty, weight, ...changes });
     for (let step = descent.next();; step = descent.next()) {

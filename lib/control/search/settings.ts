@@ -1,4 +1,4 @@
-import { checkInteger, checkNonNegative, checkNumber, checkOptions } from "../../array/checks.ts";
+import { checkInteger, checkNonNegative, checkNumber, checkOptions, checkPositive } from "../../array/checks.ts";
 import { largestMagnitude } from "../../linalg/flat/norms.ts";
 import { checkSeed } from "../../numeric/random/random.ts";
 import { total } from "../../numeric/total.ts";
@@ -17,6 +17,7 @@ import {
   readConstraints,
 } from "./constraints.ts";
 import { ControlPoints } from "./control_points.ts";
+import { checkResampling } from "./resampling.ts";
 
 /** Without a bound from the user, the drive may be this many times as strong as the drift. */
 const STRONGEST = 10;
@@ -45,12 +46,18 @@ export interface OptimizeOptions extends ConstraintOptions, ProgressOptions {
   readonly restarts?: number;
   /** The number of segments of a random start. By default three to each radian that the drift turns a state; with `drives`, a half. */
   readonly segments?: number;
+  /**
+   * Lets the spline of one drive gain segments as the pulse grows stronger or sharper. Whenever the last Magnus term,
+   * summed over the segments, exceeds this threshold, the pulse is resampled until that sum is a tenth of it. This is ε_*
+   * of dos Santos and Kokkelmans (2025), who take 1e-6. By default the segments stay as they are.
+   */
+  readonly resample?: number;
   /** The seed of the random starts. Default 0, so a call always gives the same pulse. */
   readonly seed?: number;
 }
 
 /** `OptimizeOptions`, checked and with their defaults. */
-export interface Settings extends Constraints, Pick<OptimizeOptions, "restarts" | "segments" | "signal"> {
+export interface Settings extends Constraints, Pick<OptimizeOptions, "restarts" | "segments" | "resample" | "signal"> {
   readonly start?: { readonly pulses: readonly Pulse[]; readonly theta?: number };
   readonly goal: number;
   readonly penalties?: readonly number[];
@@ -81,13 +88,14 @@ function readPenalties(penalty: OptimizeOptions["penalty"]): number[] | undefine
 /** Checks the options. Bounds that the user leaves open are closed in the problem's own units. */
 export function readSettings(problem: ControlProblem, options: OptimizeOptions): Settings {
   const known = "start goal duration amplitude modulus ends slew clock penalty maxIterations restarts segments seed";
-  checkOptions(ACTION, options, [...known.split(" "), "progress", "signal"]);
-  const { rates: [drift, ...rates], goal, gentle } = problem, { restarts, segments, signal } = options;
+  checkOptions(ACTION, options, [...known.split(" "), "resample", "progress", "signal"]);
+  const { rates: [drift, ...rates], goal, gentle } = problem, { restarts, segments, resample, signal } = options;
   const start = readStart(problem, options.start), constraints = readConstraints(options, problem.drives);
   const { duration, discs, clock } = constraints;
   if (clock && segments !== undefined) {
     throw new TypeError(`Cannot ${ACTION}: segments and clock contradict each other, for each tick is a segment`);
   }
+  if (resample !== undefined) checkResampling(problem, clock);
   const bounds = constraints.drives.map(({ amplitude: [least, most] }, k): Range => {
     const radius = discs.find(({ drives }) => drives.includes(k))?.most ?? Infinity;
     return [Math.max(least, -radius), Math.min(most, radius)];
@@ -117,6 +125,7 @@ export function readSettings(problem: ControlProblem, options: OptimizeOptions):
     maxIterations: checkInteger(ACTION, "maxIterations", options.maxIterations ?? (gentle ? 2000 : 500), 0),
     restarts: restarts === undefined ? restarts : checkInteger(ACTION, "restarts", restarts, 0),
     segments: segments === undefined ? segments : checkInteger(ACTION, "segments", segments, 1, MAX_SEGMENTS),
+    resample: resample === undefined ? resample : checkPositive(ACTION, "resample", resample),
     seed: checkSeed(ACTION, options.seed ?? 0),
     signal,
     leastRate,

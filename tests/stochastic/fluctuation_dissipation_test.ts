@@ -6,6 +6,7 @@ import {
   ensemble,
   fitSlope,
   fluctuationDissipation,
+  formula,
   fourierGrid,
   fourierSde,
   identity,
@@ -278,6 +279,15 @@ Deno.test("fourierSde() with a layerSymbol takes the steps of linearAdditiveSde(
   );
   assertClose(inLayers, plain, 1e-6, "the paper's rule for the forcing");
   assertThrows(() => solve(fourierSde({ ...idle, layerSymbol: ([k]) => k }), { steps: 1 }), RangeError, "stay real");
+  const steady = fourierSde({
+    ...idle,
+    symbol: ([p, q]) => -p * p - q * q,
+    forcing: y0,
+    layerSymbol: formula(([k, y]) => ({ im: -k * y })),
+  });
+  const [long, short] = [1, 16].map((steps) => moments(steady, { steps }));
+  assertClose(long.mean, short.mean, 1e-13, "constant coefficients need only one step");
+  assertClose(long.covariance, short.covariance, 1e-13);
   const line = fourierGrid({ shape: [4], box: [[0, 4]] });
   assertThrows(() => fourierSde({ ...idle, grid: line, layerSymbol }), TypeError, "two or three axes");
 });

@@ -152,11 +152,13 @@ export function fourierSde<P extends ParameterValues = ParameterValues>(spec: Fo
     ...describePointwise(name, opened[name], shape.map(() => 1)),
     probe: (context) => bindSymbol(name, opened, context),
   });
+  const rates = [describe("symbol"), layerSymbol && describe("layerSymbol")];
+  const listed = listing(...rates, forcing, describe(stated));
   return {
     ...basics,
     stochastic: true,
     noiseDimension: start.data.length,
-    ...listing(describe("symbol"), layerSymbol && describe("layerSymbol"), forcing, describe(stated)),
+    ...listed,
     defaultMethod: () => fluctuationDissipation(),
     gaussianScheme(context, plan, draw) {
       const terms = {
@@ -166,7 +168,9 @@ export function fourierSde<P extends ParameterValues = ParameterValues>(spec: Fo
         [stated]: bindSymbol(stated, opened, context),
       };
       if (!layerSymbol) return new FourierScheme(plan, terms, draw, context);
-      return new LayeredScheme(plan, terms, bindSymbol("layerSymbol", opened, context), draw, context);
+      const constancy = { constantA: listing(...rates).autonomous, constant: listed.autonomous };
+      const layered = { ...terms, ...constancy, layerSymbol: bindSymbol("layerSymbol", opened, context) };
+      return new LayeredScheme(plan, layered, draw, context);
     },
   };
 }

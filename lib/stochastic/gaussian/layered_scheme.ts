@@ -7,9 +7,15 @@ import { FftPlan } from "../../linalg/fft/plan.ts";
 import { addScaled } from "../../linalg/flat/vector.ts";
 import type { Context } from "../../core/context.ts";
 import type { StochasticScheme, UnitVariables } from "../noise/contracts.ts";
-import { DenseGaussianScheme, type ValueAt } from "./dense_scheme.ts";
+import { DenseGaussianScheme, type GaussianTerms, type ValueAt } from "./dense_scheme.ts";
 import type { FourierTerms } from "./fourier_scheme.ts";
 import type { GaussianPlan } from "./methods.ts";
+
+/** The coefficients in one solve. */
+export interface LayeredTerms extends FourierTerms, Pick<GaussianTerms, "constantA" | "constant"> {
+  /** A planar complex array over the wavenumbers of the first axis and the layers. */
+  readonly layerSymbol: ValueAt;
+}
 
 /** The part of the field that has one wavenumber along the first axis. */
 interface Block {
@@ -70,16 +76,12 @@ export class LayeredScheme implements StochasticScheme {
   readonly #unit: Float64Array;
   readonly #sum: Float64Array;
 
-  /** `layerSymbol` is planar and complex, over the wavenumbers of the first axis and the layers. */
-  constructor(plan: GaussianPlan, terms: FourierTerms, layerSymbol: ValueAt, draw: UnitVariables, context: Context) {
+  constructor(plan: GaussianPlan, terms: LayeredTerms, draw: UnitVariables, context: Context) {
     const { workspace } = context, [points, ...across] = terms.shape, layers = this.#layers = sizeOf(across);
-    const [symbol, onLayers, forcing, noise, covariance] = [
-      terms.symbol,
-      layerSymbol,
-      terms.forcing,
-      terms.noise,
-      terms.covariance,
-    ].map((valueAt) => valueAt && shared(valueAt, context));
+    const symbol = shared(terms.symbol, context), onLayers = shared(terms.layerSymbol, context);
+    const [forcing, noise, covariance] = [terms.forcing, terms.noise, terms.covariance].map((valueAt) =>
+      valueAt && shared(valueAt, context)
+    );
     this.#offsets = offsetsOf(across);
     this.#fft = new FftPlan(workspace, across);
     this.#kernel = workspace.floats(2 * layers);
@@ -89,17 +91,17 @@ export class LayeredScheme implements StochasticScheme {
       const waves = wavesOf(mode, points), n = waves.length * layers, first = Math.max(0, 2 * mode - 1) * layers;
       const [state, next, push] = workspace.several(3, n), [spread, stated] = workspace.several(2, n * n);
       const asMatrix = (valueAt?: ValueAt) => valueAt && ((t: number) => this.#matrix(stated, mode, valueAt(t)));
-      const own = {
+      const own: GaussianTerms = {
         n,
-        A: (out: Float64Array, t: number) => {
+        A: (out, t) => {
           if (mode === 0) context.stats.evaluations++;
-          this.#matrix(out, mode, symbol!(t), onLayers!(t));
+          this.#matrix(out, mode, symbol(t), onLayers(t));
         },
         forcing: forcing && ((t: number) => this.#project(push, waves, forcing(t))),
         noise: asMatrix(noise),
         covariance: asMatrix(covariance),
-        constantA: false,
-        constant: false,
+        constantA: terms.constantA,
+        constant: terms.constant,
         forcingInTheMiddle: plan.rule === "paper",
       };
       const share = (out: Float64Array) => out.set(this.#unit.subarray(first, first + n));

@@ -5,365 +5,511 @@
 // via high-order Magnus expansions_, preprint (2025).
 //
 // Three atoms sit so close that only one at a time can reach its Rydberg state $|r\rangle$. One laser of Rabi frequency
-// $\Omega = 1$ shines on all of them, and all that we may change is its detuning $d(t)$. What is the shortest pulse
-// that flips the sign of $|000\rangle$ against all other qubit states?
+// $\Omega = 1$ couples $|1\rangle$ to $|r\rangle$ in all of them, and all that we may change is its detuning $d(t)$.
+// What is the shortest pulse that flips the sign of $|000\rangle$ against all other qubit states?
 
-// %%
-import { optimizePulse, rydbergGate } from "@lieflow/lieflow/control";
-
-const gate = rydbergGate({ atoms: 3, phase: Math.PI });
-const { pulse, theta, message } = await optimizePulse(gate);
-console.log(message);
-
-// %% [markdown]
-// The best duration known is 10.8, and the paper's own pulse takes 11.5. Here is ours, with what it does to the atoms.
-//
-// A state with $k$ atoms in $|1\rangle$ couples to one excited partner, at the rate $\sqrt k$. So each $k$ is a
-// two-level system with
-//
-// $$H_k = \tfrac12\sqrt k\,\sigma_x + \tfrac12 d(t)\,\sigma_z ,$$
-//
-// up to a phase that all share. The one pulse must lead all of them back to the pole, each enclosing the right area.
-
-// %%
-import {
-  commutatorFree,
-  fitSlope,
-  formula,
-  identity,
-  linspace,
-  randomSource,
-  schrodinger,
-  solve,
-  terms,
-  toArray,
-} from "@lieflow/lieflow";
-import type { ArrayInput } from "@lieflow/lieflow";
-import { compileMagnus, controlProblem, gateCost, hermiteSpline, verifyPulse } from "@lieflow/lieflow/control";
-import type { OptimizedPulse, Pulse, RydbergGateSpec } from "@lieflow/lieflow/control";
+// %% jupyter={"source_hidden": true}
+// Imports and the switch PAPER_SIZE.
+import { type ArrayInput, commutatorFree, fitSlope, formula, identity, linspace } from "@lieflow/lieflow";
+import { randomSource, schrodinger, solve, terms, toArray } from "@lieflow/lieflow";
+import { compileMagnus, controlProblem, gateCost, hermiteSpline, optimizePulse } from "@lieflow/lieflow/control";
+import { rydbergGate, verifyPulse } from "@lieflow/lieflow/control";
+import type { CompiledMagnus, OptimizedPulse, Pulse, RydbergGateSpec } from "@lieflow/lieflow/control";
 import { distance, expectation, norm, scale, subtract } from "@lieflow/lieflow/linalg";
 import { checklist, convergencePlot, linePlot, panels, spherePlot, table } from "@lieflow/lieflow/plot";
 import { pauliSum } from "@lieflow/lieflow/quantum";
+import process from "node:process";
 
-/** The spins in the study of orders. The paper has 10. */
-const SPINS: number = 5;
+/** Runs everything at the paper's size, as far as one machine can. The last section says what that changes. */
+const PAPER_SIZE = Deno.env.get("LIEFLOW_PAPER_SIZE") === "1";
 
-const checks = checklist();
-const range = (first: number, last: number) => linspace(first, last, last - first + 1).map(Math.round);
+const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the default size" });
+const range = (first: number, last: number) => Array.from({ length: last - first + 1 }, (_, k) => first + k);
+const geometric = (first: number, last: number, count: number) =>
+  linspace(0, 1, count).map((s) => first * (last / first) ** s);
+
+// %%
+const best = await optimizePulse(rydbergGate({ atoms: 3, phase: Math.PI }));
+console.log(`${best.message}. The search took ${best.iterations} iterations.`);
+
+// %% [markdown]
+// The best duration known is 10.8, and the paper's own pulse takes 11.5. What does ours do to the atoms?
+//
+// A state with $k$ atoms in $|1\rangle$ couples to a single excited partner, at the rate $\sqrt k$. Up to a phase that
+// all states share, each $k$ is therefore a two-level system with
+//
+// $$H_k = \tfrac12\sqrt k\,\sigma_x + \tfrac12 d(t)\,\sigma_z .$$
+//
+// We follow each of them under the pulse, and record its Bloch vector.
+
+// %% tags=["thumbnail"]
 const detuning = { xLabel: "time Ωt", yLabel: "detuning d" };
-
-function curve({ duration, at }: Pulse, label?: string) {
-  const x = linspace(0, duration, 200);
-  return { x, y: x.map(at), label };
-}
-
-/** The cost by an adaptive solve on all 3ⁿ states of the atoms, which knows nothing of two-level blocks. */
-const inFullSpace = (options: RydbergGateSpec, found: { pulse: Pulse; theta: number }) =>
-  verifyPulse(rydbergGate({ ...options, space: "full" }), found.pulse, { theta: found.theta }).cost;
-
-checks.near("Three atoms, no options: duration", pulse.duration, 10.81, { absolute: 0.05 });
-checks.below("Three atoms, no options: J on 27 states", inFullSpace({ atoms: 3 }, { pulse, theta }), 1e-6);
+const curve = ({ duration, at }: Pulse) => ({ x: linspace(0, duration, 600), y: linspace(0, duration, 600).map(at) });
 
 const spin = ["X", "Y", "Z"].map((letter) => pauliSum({ [letter]: 1 }));
 const loops = [1, 2, 3].map((k) => {
-  const H = terms(pauliSum({ X: Math.sqrt(k) / 2 }), [pauliSum({ Z: 0.5 }), pulse.at]);
-  const { t, y } = solve(schrodinger({ H, y0: [1, 0], span: [0, pulse.duration] }), {
-    saveAt: linspace(0, pulse.duration, 200),
+  const H = terms(pauliSum({ X: Math.sqrt(k) / 2 }), [pauliSum({ Z: 0.5 }), best.pulse.at]);
+  const { t, y } = solve(schrodinger({ H, y0: [1, 0], span: [0, best.pulse.duration] }), {
+    saveAt: linspace(0, best.pulse.duration, 300),
     observe: (_, state) => spin.map((sigma) => expectation(sigma, state)),
   });
   return { t, y, label: `k = ${k}` };
 });
-const excitations = loops.map(({ t, y, label }) => ({
-  x: t,
-  y: toArray(y.pick(null, 2)).map((z) => (1 - z) / 2),
-  label,
-}));
+const excited = loops.map(({ t, y, label }) => ({ x: t, y: toArray(y.pick(null, 2)).map((z) => (1 - z) / 2), label }));
 panels([
-  linePlot({ ...curve(pulse), color: "black" }, { title: "The pulse", ...detuning }),
-  linePlot(excitations, { title: "Every state comes back", xLabel: "time Ωt", yLabel: "population of |r⟩" }),
-  spherePlot(loops, { title: "The loops on the Bloch sphere" }),
+  linePlot({ ...curve(best.pulse), color: "black" }, { title: "The pulse", ...detuning }),
+  linePlot(excited, { title: "Every state comes back", xLabel: "time Ωt", yLabel: "population of |r⟩" }),
 ]);
+
+// %% [markdown]
+// The three states turn at different rates, yet the one pulse brings them all home at the same moment. On the Bloch
+// sphere each runs through a closed loop from the north pole, and picks up a phase on the way. Those phases are the
+// gate.
+
+// %%
+panels(loops.map(({ y, label }, color) => spherePlot({ y, color }, { title: label, azimuth: 0, elevation: 25 })));
+
+// %% jupyter={"source_hidden": true}
+// Checks: the first gate, by an adaptive solve on all 3ⁿ states of the atoms, which knows nothing of two-level blocks.
+const onAllStates = (spec: RydbergGateSpec, { pulse, theta }: OptimizedPulse) =>
+  verifyPulse(rydbergGate({ ...spec, space: "full" }), pulse, { theta }).cost;
+checks.near("Three atoms: the shortest duration", best.pulse.duration, 10.8, { absolute: 0.05, source: "paper" });
+checks.between("Three atoms: J on 27 states", onAllStates({}, best), [0, 1e-6], { source: "lieflow" });
 
 // %% [markdown]
 // ## The Magnus series as a polynomial
 //
-// That search scored tens of thousands of pulses, each with its gradient. The paper's idea makes this cheap. Let
+// That search needed the cost and its gradient in every one of its iterations. The paper's idea makes this cheap. Let
 // $H = A + d(t)B$, with $d(t) = \sum_\gamma d_\gamma t^\gamma/\gamma!$ over one step. Then every integral in the Magnus
 // series can be done once and for all, and the step is
 //
 // $$U = e^{-iM}, \qquad M = \sum_\mu a_\mu(t, d_0, d_1, \dots)\,L_\mu .$$
 //
-// The $L_\mu$ span the commutators of up to $k_M$ factors, and the $a_\mu$ are polynomials, cut at the power
-// $t^\Gamma$.
+// The matrices $L_\mu$ span the commutators of $A$ and $B$ with up to $k_M$ factors, which we call the depth. The
+// coefficients $a_\mu$ are polynomials, cut at the degree $\Gamma$ in $t$. `compileMagnus` finds both.
 //
-// The test models are spins in a transverse field $B = \sum X_i$. The sparse one has $A = \sum Z_iZ_{i+1}$, and the
-// dense one $A = \sum_{i<j} Z_iZ_j/(j - i)$. How many $L_\mu$ do they need, and what does it cost to evaluate the
-// $a_\mu$?
+// The paper tries this on a chain of spins in a transverse field $B = \sum X_i$. Its sparse model couples neighbours,
+// $A = \sum Z_iZ_{i+1}$. Its dense model couples all pairs, $A = \sum_{i<j} Z_iZ_j/(j - i)$.
 
 // %%
-function ising(n: number, model: string) {
+function ising(model: string, n: number) {
   const sites = range(0, n - 1), reach = model === "dense" ? n : 1;
   const string = (letter: string, ...at: number[]) => sites.map((i) => at.includes(i) ? letter : "I").join("");
   const pairs = sites.flatMap((i) => sites.slice(i + 1, i + 1 + reach).map((j) => [string("Z", i, j), 1 / (j - i)]));
-  return {
-    A: pauliSum(Object.fromEntries(pairs)),
-    B: pauliSum(Object.fromEntries(sites.map((i) => [string("X", i), 1]))),
-  };
+  const field = sites.map((i) => [string("X", i), 1]);
+  return { A: pauliSum(Object.fromEntries(pairs)), B: pauliSum(Object.fromEntries(field)) };
 }
-
-const models = ["sparse", "dense"], chains = range(2, 8), evenDepths = [2, 4, 6, 8, 10];
-const sizes = models.map((model) => chains.map((n) => compileMagnus({ ...ising(n, model), depth: 10 }).dimension));
-checks.near("Fig. 2: sparse algebra, n = 2 to 8", sizes[0], [4, 9, 16, 25, 34, 34, 34]);
-checks.near("Fig. 2: dense algebra, n = 2 to 8", sizes[1], [4, 18, 63, 107, 108, 108, 108]);
-checks.near("Fig. 2: sparse algebra, n = 10", compileMagnus({ ...ising(10, "sparse"), depth: 10 }).dimension, 34);
-
-const { uniform, normal } = randomSource(14);
-const randomDrive = (length: number) => Array.from({ length }, () => 2 * uniform() - 1);
-const timings = models.flatMap((model, color) =>
-  [5, 6].map((n) => {
-    const compiled = evenDepths.map((depth) => compileMagnus({ ...ising(n, model), depth, degree: 12 }));
-    const d = randomDrive(12);
-    const y = compiled.map((series) =>
-      range(0, 20).map(() => {
-        const start = performance.now();
-        for (let k = 0; k < 100; k++) series.coefficients(0.1, d);
-        return 10 * (performance.now() - start);
-      }).sort((a, b) => a - b)[10]
-    );
-    const work = compiled[4].dimension * compiled[4].monomials;
-    return {
-      work,
-      line: { x: evenDepths, y, label: `${model}, n = ${n}`, color, style: n === 5 ? "both" : "dashed" } as const,
-    };
-  })
-);
-checks.between("Fig. 3: table size, n = 6 over n = 5", [0, 2].map((k) => timings[k + 1].work / timings[k].work), [
-  1 / 3,
-  3,
-]);
-checks.report("Fig. 3: µs at depth 10", timings.map(({ line }) => line.y[4]), "up to about 100", { note: "a timing" });
-panels([
-  linePlot([
-    ...models.map((label, k) => ({ x: chains, y: sizes[k], label, style: "both" as const })),
-    { x: chains, y: chains.map((n) => 4 ** n - 1), label: "all operators", color: "gray", style: "dashed" },
-  ], { title: "Fig. 2: the algebra at depth 10", xLabel: "spins n", yLabel: "dimension", yLog: true }),
-  linePlot(timings.map(({ line }) => line), {
-    title: "Fig. 3: one evaluation",
-    xLabel: "depth",
-    yLabel: "median time (µs)",
-  }),
-]);
+console.log(compileMagnus({ ...ising("dense", 5), depth: 10, degree: 12 }));
 
 // %% [markdown]
-// At a fixed depth the algebra stops growing, while the space of all operators grows as $4^n$. From there on, more
-// spins cost the polynomials nothing.
+// ### What does it cost? (Figs. 2 and 3)
 //
-// ## Order $k_M + 3$
-//
-// The series is symmetric in time, so at an even depth the error of one step is $O(t^{k_M+3})$. We draw drives with
-// $d_\gamma$ uniform in $[-1, 1]$ and random states, and compare with many short steps of order 8.
+// There are two costs: the series is compiled once, and its polynomials are evaluated in every step. We measure both in
+// processor time. Work that is too quick to time is repeated for a twentieth of a second.
 
 // %%
-type Model = ReturnType<typeof ising>;
-
-const drive = formula((t, { d }) => d.reduceRight((rest, c, gamma) => c + rest * t / (gamma + 1), 0));
-
-function exactly({ A, B }: Model, d: number[], y0: ArrayInput, t: number) {
-  return solve(schrodinger({ H: terms(A, [B, drive]), parameters: { d }, y0, span: [0, t] }), {
-    method: commutatorFree({ scheme: "CF8" }),
-    steps: Math.ceil(200 * t),
-  }).final;
+function timed<Result>(work: () => Result, batch = 1) {
+  const start = process.threadCpuUsage();
+  for (let calls = batch;; calls += batch) {
+    for (let k = 1; k < batch; k++) work();
+    const result = work(), { user, system } = process.threadCpuUsage(start), seconds = (user + system) / 1e6;
+    if (seconds > 0.05) return { result, seconds: seconds / calls };
+  }
 }
 
-/** Draws samples, and returns their errors as a function of the truncation. Those below `floor` are rounding. */
-function stepErrors(model: Model, x: number[], samples: number, floor = 1e-14) {
-  const draws = range(1, samples).map(() => {
-    const [re, im] = [0, 1].map(() => Array.from({ length: model.A.size }, normal)), d = randomDrive(14);
-    const state = scale({ re, im }, 1 / norm({ re, im }));
-    return { d, state, exact: x.map((t) => exactly(model, d, state, t)) };
-  });
-  return (depth: number, degree: number) => {
-    const series = compileMagnus({ ...model, depth, degree, derivatives: 13 });
-    const errors = x.map((t, k) => draws.map(({ d, state, exact }) => distance(series.evolve(t, d, state), exact[k])));
-    const y = errors.map((list) => list.reduce((a, b) => a + b) / samples), fitted = x.filter((t) => t <= 0.3);
-    const band = { lower: errors.map((list) => Math.min(...list)), upper: errors.map((list) => Math.max(...list)) };
-    const slope = fitSlope(fitted, y.slice(0, fitted.length), { floor });
-    return { slope, line: { x, y, band, label: `depth ${depth}`, style: "line" as const } };
-  };
-}
-
-const geometric = (first: number, last: number, count: number) =>
-  linspace(0, 1, count).map((s) => first * (last / first) ** s);
-const three = ising(3, "sparse"), errorsOfThree = stepErrors(three, geometric(0.01, 0.6, 20), 20);
-const fig4 = range(1, 12).map((depth) => errorsOfThree(depth, 14));
-checks.near("Fig. 4: slopes, depth 1 to 12", fig4.map(({ slope }) => slope), range(1, 12).map((k) => k + 3 - k % 2), {
-  absolute: 0.5,
-});
-const capped = [[6, 6], [6, 7], [6, 8], [8, 8]].map(([depth, degree]) => errorsOfThree(depth, degree).slope);
-checks.near("Fig. 5: slopes capped at Γ + 1", capped, [7, 8, 9, 9], { absolute: 0.3 });
-
-const cubic = [0.5, -0.8, 0.3, 0.9], exactStep = exactly(three, cubic, identity(8), 0.2);
-checks.near(
-  "Fig. 4: propagator errors at t = 0.2",
-  [1, 2, 3, 4, 6, 8, 10].map((depth) =>
-    norm(subtract(compileMagnus({ ...three, depth, degree: 14 }).propagator(0.2, cubic), exactStep), 2)
-  ),
-  [2.847e-3, 3.447e-5, 2.834e-5, 5.897e-7, 1.154e-8, 2.357e-10, 4.92e-12],
-  { relative: 0.02 },
+// %%
+const MODELS = ["sparse", "dense"], spins = [...range(2, 8), 10];
+const compilations = MODELS.map((model) =>
+  spins.map((n) => timed(() => compileMagnus({ ...ising(model, n), depth: 10, degree: 12 })))
 );
+const bySpins = (read: (run: typeof compilations[0][0]) => number) =>
+  MODELS.map((label, m) => ({ x: spins, y: compilations[m].map(read), label, style: "both" as const }));
 
-const fig5 = models.flatMap((model) => {
-  const errorsOf = stepErrors(ising(SPINS, model), geometric(0.02, 0.2, 9), 3, 1e-13);
-  const slopes = (degree: number) => evenDepths.map((depth) => errorsOf(depth, degree).slope), full = slopes(12);
-  checks.near(`Fig. 5: slopes, ${model}`, full, evenDepths.map((k) => k + 3), { absolute: 0.5, source: "paper" });
-  const cut = model === "sparse" ? [6, 8].map((degree) => ({ y: slopes(degree), label: `sparse, Γ = ${degree}` })) : [];
-  return [...cut, { y: full, label: `${model}, Γ = 12` }].map((line) => ({
-    ...line,
-    x: evenDepths,
-    style: "both" as const,
-  }));
-});
+const all = {
+  x: spins,
+  y: spins.map((n) => 4 ** n - 1),
+  label: "all operators",
+  color: "gray",
+  style: "dashed",
+} as const;
+const chain = { xLabel: "spins n", yLog: true };
 panels([
-  convergencePlot(fig4.filter((_, k) => k % 2 === 1).map(({ line }) => line), {
-    title: "Fig. 4: one step, three spins",
-    xLabel: "step t",
-    yLabel: "error of the state",
-    slopes: [],
+  linePlot([...bySpins((run) => run.result.dimension), all], {
+    title: "Fig. 2: the algebra",
+    yLabel: "matrices L",
+    ...chain,
   }),
-  linePlot([{ x: [2, 10], y: [5, 13], label: "depth + 3", color: "gray", style: "dashed" }, ...fig5], {
-    title: `Fig. 5: orders with ${SPINS} spins`,
-    xLabel: "depth",
-    yLabel: "fitted order",
-  }),
+  linePlot(bySpins((run) => run.seconds), { title: "Compiling it", yLabel: "seconds", ...chain }),
 ]);
 
 // %% [markdown]
-// Each even depth gains two orders, up to order 15, until the cut at $t^\Gamma$ caps the order at $\Gamma + 1$.
+// At the depth 10, the number of $L_\mu$ stops growing from six spins on, while the space of all operators grows as
+// $4^n$. The dense model still takes longer to compile with every spin, because each $L_\mu$ is a sum of ever more Pauli
+// strings. It takes seconds, where the paper's axis is in hours.
 //
-// ## Four gates from the paper's start
+// Once compiled, the polynomials know nothing of spins. So their evaluation should not depend on $n$ either.
+
+// %%
+const { uniform, normal } = randomSource(14);
+const randomDrive = (length: number) => Array.from({ length }, () => 2 * uniform() - 1);
+
+/** The series of one chain at the even depths, with the degree 12. The deepest has been compiled above. */
+function evenSeries(m: number, n: number) {
+  const shallow = [2, 4, 6, 8].map((depth) => compileMagnus({ ...ising(MODELS[m], n), depth, degree: 12 }));
+  return [...shallow, compilations[m][spins.indexOf(n)].result];
+}
+const chains = MODELS.map((_, m) => [3, 6, 10].map((n) => ({ n, series: evenSeries(m, n) }))), drive = randomDrive(12);
+
+panels(MODELS.map((model, m) => {
+  const lines = chains[m].map(({ n, series }) => {
+    const y = series.map((one) => 1e6 * timed(() => one.coefficients(0.1, drive), 500).seconds);
+    return { x: series.map(({ depth }) => depth), y, label: `${n} spins`, style: "both" as const };
+  });
+  const axes = { xLabel: "depth", yLabel: "microseconds", yLog: true, yRange: [0.3, 100] } as const;
+  return linePlot(lines, { title: `Fig. 3: one evaluation, ${model}`, ...axes });
+}));
+
+// %% [markdown]
+// All the coefficients of a step cost microseconds, and ten spins cost about as much as six.
+
+// %% jupyter={"source_hidden": true}
+// Checks: Figs. 2 and 3. Times are not asserted, but the size of the table of coefficients is.
+const dimensions = compilations.map((runs) => runs.map(({ result }) => result.dimension));
+checks.near("Fig. 2: sparse algebra, n = 2 to 8", dimensions[0].slice(0, 7), [4, 9, 16, 25, 34, 34, 34], {
+  source: "recomputed",
+});
+checks.near("Fig. 2: dense algebra, n = 2 to 8", dimensions[1].slice(0, 7), [4, 18, 63, 107, 108, 108, 108], {
+  source: "recomputed",
+});
+const tables = compilations.map((runs) => runs.map(({ result }) => result.dimension * result.monomials));
+checks.near("Fig. 3: the table for 10 spins over that for 6", tables.map((sizes) => sizes[7] / sizes[4]), 1, {
+  absolute: 0.01,
+  source: "lieflow",
+});
+
+// %% [markdown]
+// ### How accurate is one step? (Figs. 4 and 5)
 //
-// A pulse is a cubic Hermite spline, and a rotation $R_Z(\theta)$ of every atom follows it. With the overlaps $z_k$ of
-// the $R = n + 1$ final states with their targets, the optimiser minimises
+// The Magnus series is symmetric in time. So at an even depth, the error of one step should be $O(t^{k_M+3})$, two
+// orders better than a count of the factors suggests. To test that, we draw drives with each $d_\gamma$ uniform in
+// $[-1, 1]$, and random states. The reference takes many short steps of an unrelated method of order 8.
+
+// %%
+type Chain = ReturnType<typeof ising>;
+const taylor = formula((t, { d }) => d.reduceRight((rest, c, gamma) => c + rest * t / (gamma + 1), 0));
+
+function exactly({ A, B }: Chain, d: number[], y0: ArrayInput, t: number) {
+  const problem = schrodinger({ H: terms(A, [B, taylor]), parameters: { d }, y0, span: [0, t] });
+  return solve(problem, { method: commutatorFree({ scheme: "CF8" }), steps: Math.ceil(100 * t), saveAt: [] }).final;
+}
+
+/** Draws samples. It returns a function that gives a series' errors on them, by step and sample, and their order. */
+function stepErrors(chain: Chain, steps: number[], samples: number, derivatives: number) {
+  const draws = range(1, samples).map(() => {
+    const [re, im] = [0, 1].map(() => Array.from({ length: chain.A.size }, normal)), d = randomDrive(derivatives + 1);
+    const state = scale({ re, im }, 1 / norm({ re, im }));
+    return { d, state, exact: steps.map((t) => exactly(chain, d, state, t)) };
+  });
+  return (series: CompiledMagnus) => {
+    const errors = steps.map((t, k) =>
+      draws.map(({ d, state, exact }) => distance(series.evolve(t, d, state), exact[k]))
+    );
+    const mean = errors.map((list) => list.reduce((a, b) => a + b) / samples), short = steps.filter((t) => t <= 0.3);
+    return { errors, mean, order: fitSlope(short, mean.slice(0, short.length), { floor: 2e-14 }) };
+  };
+}
+
+// %% [markdown]
+// First come three spins of the sparse model, with 20 samples and the degree 14. Each line is the mean, and its band
+// runs from the best sample to the worst.
+
+// %%
+const three = ising("sparse", 3), steps = geometric(0.01, 0.6, 20), errorsOfThree = stepErrors(three, steps, 20, 13);
+const fig4 = range(1, 12).map((depth) => ({ depth, ...errorsOfThree(compileMagnus({ ...three, depth, degree: 14 })) }));
+const bands = fig4.filter(({ depth }) => depth % 2 === 0).map(({ depth, errors, mean }) => {
+  const band = { lower: errors.map((list) => Math.min(...list)), upper: errors.map((list) => Math.max(...list)) };
+  return { x: steps, y: mean, band, label: `depth ${depth}`, style: "line" as const };
+});
+convergencePlot(bands, { title: "Fig. 4: one step", xLabel: "step t", yLabel: "error of the state", slopes: [5] });
+
+// %% [markdown]
+// Each even depth gains two orders, up to order 15, until the error meets the floor of rounding. Does that hold for ten
+// spins, whose states have 1024 entries? And what if the degree $\Gamma$ is too low? We fit the order to three
+// step sizes.
+
+// %%
+function ordersOfTen(model: string, samples: number) {
+  const errorsOf = stepErrors(ising(model, 10), geometric(0.08, 0.16, 3), PAPER_SIZE ? 20 : samples, 11);
+  return (series: CompiledMagnus[]) => {
+    const x = series.map(({ depth }) => depth), y = series.map((one) => errorsOf(one).order), [{ degree }] = series;
+    return { x, y, label: `${model}, Γ = ${degree}`, style: "both" as const };
+  };
+}
+const everyDepth = (model: string, degree: number) =>
+  range(1, 10).map((depth) => compileMagnus({ ...ising(model, 10), depth, degree, derivatives: 11 }));
+
+const sparse = [6, 8, 12].map((degree) => everyDepth("sparse", degree)).map(ordersOfTen("sparse", 3));
+const dense = ordersOfTen("dense", 1)(PAPER_SIZE ? everyDepth("dense", 12) : chains[1][2].series);
+const promise = { x: [1, 10.5], y: [4, 13.5], label: "depth + 3", color: "gray", style: "dashed" } as const;
+const byDepth = { xLabel: "depth", yLabel: "fitted order" };
+panels([
+  linePlot([promise, ...sparse], { title: "Fig. 5: ten spins, sparse", ...byDepth }),
+  linePlot([promise, dense], { title: "Ten spins, dense", ...byDepth }),
+]);
+
+// %% [markdown]
+// The even depths lie on the line $k_M + 3$, and an odd depth has the order of the even one before it. The cut at
+// $t^\Gamma$ caps the order at $\Gamma + 1$, so the full order needs $\Gamma \ge k_M + 2$. That is the default.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the orders of Figs. 4 and 5, and the errors of one propagator.
+const orderAt = (depth: number, degree: number) => Math.min(depth + 3 - depth % 2, degree + 1);
+checks.near(
+  "Fig. 4: orders at depth 1 to 12",
+  fig4.map(({ order }) => order),
+  range(1, 12).map((k) => orderAt(k, 14)),
+  {
+    absolute: 0.4,
+    source: "paper",
+  },
+);
+[...sparse, dense].forEach(({ label, x, y }, k) => {
+  const degree = [6, 8, 12, 12][k], source = degree < 12 ? "exact" : "paper";
+  checks.near(`Fig. 5: ${label}`, y, x.map((depth) => orderAt(depth, degree)), { absolute: 0.4, source });
+});
+
+const cubic = [0.5, -0.8, 0.3, 0.9], exactStep = exactly(three, cubic, identity(8), 0.2);
+const propagatorErrors = [1, 2, 3, 4, 6, 8, 10].map((depth) =>
+  norm(subtract(compileMagnus({ ...three, depth, degree: 14 }).propagator(0.2, cubic), exactStep), 2)
+);
+const recomputed = [2.847e-3, 3.447e-5, 2.834e-5, 5.897e-7, 1.154e-8, 2.357e-10, 4.92e-12];
+checks.near("A propagator's errors at t = 0.2", propagatorErrors, recomputed, { relative: 0.02, source: "recomputed" });
+
+// %% [markdown]
+// ## The paper's own search (Fig. 7, Table I)
 //
-// $$J + \lambda T, \qquad J = \tfrac12\Bigl(R - \Bigl|\sum_k z_k\Bigr|\Bigr),$$
+// Back to the atoms. A pulse is a cubic spline of $S$ segments, and a rotation $R_Z(\theta)$ of every atom follows it.
+// Let $z_k$ be the overlap of each final state with its target. The paper minimises
 //
-// first with $\lambda = 10^{-3}$ and then with $10^{-4}$. It starts from $d = 0.1\cos(2\pi t/3)$.
+// $$J + \lambda T, \qquad J = \tfrac12\sum_k (1 - \mathrm{Re}\,z_k),$$
 //
-// An optimiser will gladly exploit the error of a truncated series. Ours checks its cost on halved steps as it goes,
-// and reports only what an independent solve confirms. Here we check once more, on all $3^n$ states.
+// where the penalty $\lambda$ on the duration $T$ presses the pulse shorter. It starts from a weak cosine.
 
 // %%
 function cosine(duration: number, segments: number) {
   const rate = 2 * Math.PI / 3, angles = linspace(0, rate * duration, segments + 1);
-  const values = angles.map((angle) => 0.1 * Math.cos(angle));
-  const slopes = angles.map((angle) => -0.1 * rate * Math.sin(angle));
-  return { pulse: hermiteSpline({ durations: Array(segments).fill(duration / segments), values, slopes }), theta: 0 };
-}
-
-const start = cosine(9, 21), asPrinted = { marked: "ones", globalPhase: "fixed", model: "printed" } as const;
-const counts = [21, 58, 95, 123, 208].map((segments) => cosine(9, segments).pulse.parameters);
-checks.near("Table I: parameters", counts, [65, 176, 287, 371, 626], { source: "paper" });
-const firstCosts = [{ ...asPrinted, model: "physical" as const }, asPrinted].map((options) =>
-  gateCost(rydbergGate(options), start.pulse).cost
-);
-checks.near("J of the start: physical, printed", firstCosts, [2.8548, 1.8530], { absolute: 1e-3 });
-const anyTheta = linspace(0, 4 * Math.PI, 101).map((theta) =>
-  gateCost(rydbergGate(asPrinted), start.pulse, { theta }).cost
-);
-checks.report("Table I: J of the start, worst θ", Math.max(...anyTheta), 3.74, { note: "out of reach" });
-
-async function run(label: string, options: RydbergGateSpec, restarts: number, from = start) {
-  const found = await optimizePulse(rydbergGate(options), {
-    start: from,
-    penalty: [1e-3, 1e-4],
-    duration: [4, 18],
-    restarts,
+  return hermiteSpline({
+    durations: Array(segments).fill(duration / segments),
+    values: angles.map((angle) => 0.1 * Math.cos(angle)),
+    slopes: angles.map((angle) => -0.1 * rate * Math.sin(angle)),
   });
-  return { label, ...found, full: inFullSpace(options, found) };
 }
 
-const a = await run("a. two atoms", { atoms: 2, marked: "ones" }, 0);
-const b = await run("b. |000⟩ marked", {}, 16);
-const c = await run("c. |111⟩ marked", { marked: "ones" }, 0, cosine(17, 42));
-const d = await run("d. as printed", asPrinted, 6);
-const runs = [a, b, c, d], bAlone = await run("b, without restarts", {}, 0);
-
-checks.near("Run a: duration", a.pulse.duration, 7.61, { absolute: 0.02 });
-checks.near("Run b: duration", b.pulse.duration, 10.81, { absolute: 0.05 });
-checks.near("Run c: duration", c.pulse.duration, 16.522, { absolute: 0.05 });
-checks.below("Runs a, b, c: J on all states", [a.full, b.full, c.full], 1e-6);
-checks.below("Run d: duration", d.pulse.duration, 12.5);
-checks.below("Run d: J on all states", d.full, 1e-4);
-checks.near("Runs a to d: reported J", runs.map(({ cost }) => cost), runs.map(({ full }) => full), { absolute: 1e-9 });
-checks.report("Fig. 7: duration, b and d", [b.pulse.duration, d.pulse.duration], 11.5, { note: "ours are shorter" });
-
-table(
-  [...runs, bAlone].map(({ label, history, pulse, cost, full }) => {
-    const before = history.stages.at(-2)!;
-    return [label, before.pulse.duration, before.cost, pulse.duration, cost, full];
-  }),
-  { columns: ["Run", "T at λ = 1e-3", "J", "T at λ = 1e-4", "J", "J on all states"], digits: 5 },
-);
+// %% [markdown]
+// As the pulse grows stronger, its segments become too long for one Magnus step each. The paper watches the last term
+// of the series, summed over the segments. When that sum passes $\varepsilon_* = 10^{-6}$, it stops and resamples the
+// pulse on more segments, until the sum is ten times smaller. That is the option `resample`.
+//
+// We pose the gate exactly as it is printed, and allow the paper's 2106 iterations.
 
 // %%
-panels(
-  runs.map(({ label, pulse }, color) =>
-    linePlot({ ...curve(pulse), color }, { title: label, ...detuning, height: 170 })
-  ),
-);
+const asPrinted = { marked: "ones", globalPhase: "fixed", model: "printed" } as const, start = cosine(9, 21);
+const oneDescent = { duration: [4, 18], restarts: 0, resample: 1e-6 };
+const found = await optimizePulse(rydbergGate(asPrinted), { ...oneDescent, start, penalty: 1e-3, maxIterations: 2106 });
 
-// %%
-const progressOf = (quantity: "cost" | "duration") =>
-  runs.map(({ label, history }) => ({ x: history.iteration, y: history[quantity], label }));
+const { iteration, duration, cost, stages } = found.history;
+const stairs = {
+  x: [1, ...stages.map((stage) => stage.iteration)],
+  y: [...stages, found].map(({ pulse }) => pulse.durations.length),
+};
+const progress = { xLabel: "iteration", xLog: true };
 panels([
-  linePlot(progressOf("duration"), { title: "Fig. 7: duration", xLabel: "iteration", yLabel: "ΩT", xLog: true }),
-  linePlot(progressOf("cost"), { title: "Fig. 7: cost", xLabel: "iteration", yLabel: "J", xLog: true, yLog: true }),
+  linePlot({ x: iteration, y: cost }, { title: "Fig. 7: the cost", yLabel: "J", yLog: true, ...progress }),
+  linePlot({ x: iteration, y: duration }, { title: "The duration", yLabel: "ΩT", ...progress }),
+  linePlot({ ...stairs, style: "step" }, { title: "The spline grows", yLabel: "segments", ...progress }),
 ]);
 
 // %% [markdown]
-// The cost comes to rest where the penalty holds it, at $J \propto \lambda^2$. Runs b and d needed restarts, and the
-// curves follow the attempts that won; a spike is a restart from a disturbed copy of the best pulse. Run c is the
-// paper's target under the physical drive: it takes half as long again as b.
-//
-// ## A family of five-atom gates
-//
-// On five atoms, one descent from a cold start usually ends in a poor minimum. The paper raises the phase in ten steps
-// instead, and starts each gate from the one before: first without a penalty until $J \le 10^{-4}$, then with
-// $\lambda = 10^{-4}$. A last stage without a penalty restores the goal wherever the shortening has lost it.
+// The search has the paper's two phases. First the pulse grows longer, the spline is resampled three times, and the cost
+// collapses. Then the cost settles near $5\cdot10^{-6}$, while the penalty squeezes the duration. The pulse pays for that
+// with sharp peaks, which the added segments let it form.
 
 // %%
-const phases = range(1, 10).map((k) => k / 10), family: OptimizedPulse[] = [];
-for (const phase of phases) {
-  const options = { penalty: [0, 1e-4, 0], duration: [6, 24], maxIterations: 400, restarts: 0 };
-  const start = family.at(-1) ?? cosine(14, 60);
-  family.push(await optimizePulse(rydbergGate({ atoms: 5, phase: phase * Math.PI }), { start, ...options }));
+const longest = stages.findLast(({ pulse }) => pulse.duration > 13)!;
+const snapshots = [{ iteration: 0, pulse: start }, longest, stages.at(-1)!];
+panels(
+  snapshots.map(({ iteration, pulse }) => linePlot(curve(pulse), { title: `Iteration ${iteration}`, ...detuning })),
+);
+
+// %% [markdown]
+// Table I lists such snapshots. Ours are the pulses just before each resampling, and the last one. Two optimisers never
+// take the same way through such a landscape, so only the courses can be compared.
+
+// %%
+const ours = [{ iteration: 0, pulse: start, cost: gateCost(rydbergGate(asPrinted), start).cost }, ...stages];
+const printed = [
+  [0, 9, 21, 65, 3.74],
+  [180, 14.2, 58, 176, 9.84e-4],
+  [500, 12.6, 95, 287, 5.05e-6],
+  [1000, 11.8, 123, 371, 5.64e-6],
+  [2106, 11.5, 208, 626, 4.91e-6],
+];
+table([
+  ...ours.map((
+    { iteration, pulse, cost },
+  ) => ["ours", iteration, pulse.duration, pulse.durations.length, pulse.parameters, cost]),
+  ...printed.map((row) => ["paper", ...row]),
+], { title: "Table I", columns: ["search", "iteration", "ΩT", "segments", "parameters", "J"], digits: 3 });
+
+// %% jupyter={"source_hidden": true}
+// Checks: the end of the search beside the last row of Table I.
+checks.near("Table I: the last J, on 27 states", onAllStates(asPrinted, found), 4.91e-6, {
+  factor: 1.5,
+  source: "paper",
+});
+checks.near("Table I: the last duration", found.pulse.duration, 11.5, { relative: 0.1, source: "paper" });
+checks.near("Table I: the last segments", found.pulse.durations.length, 208, { relative: 0.25, source: "paper" });
+checks.near("Table I: the longest duration", longest.pulse.duration, 14.2, { relative: 0.15, source: "paper" });
+checks.near("Table I: J of the start at θ = 0", ours[0].cost, 1.8530, { absolute: 1e-3, source: "recomputed" });
+const anyTheta = linspace(0, 4 * Math.PI, 41).map((theta) => gateCost(rydbergGate(asPrinted), start, { theta }).cost);
+checks.report("Table I: J of the start at the worst θ", Math.max(...anyTheta), 3.74, { note: "no θ gives that much" });
+
+// %% [markdown]
+// ## Why was our first pulse so smooth?
+//
+// The printed problem is [not the one whose optimum is 10.8](../docs/misprints.md). Its drive holds a term
+// $|0\rangle\langle0|$ that no laser provides. Its cost also counts the global phase, which no experiment can see, and
+// its target marks $|111\rangle$.
+//
+// By default `rydbergGate` has the physical drive, leaves the global phase free, and marks $|000\rangle$. Here are
+// single descents on the physical model, first with $\lambda = 10^{-3}$ and then with $10^{-4}$.
+
+// %%
+async function descend(label: string, spec: RydbergGateSpec, pulse: Pulse) {
+  const options = { ...oneDescent, start: { pulse, theta: 0 }, penalty: [1e-3, 1e-4] };
+  const end = await optimizePulse(rydbergGate(spec), options);
+  return { label, spec, end, before: end.history.stages.findLast(({ penalty }) => penalty === 1e-3)! };
 }
+const runs = [
+  await descend("two atoms", { atoms: 2 }, start),
+  await descend("|000⟩ marked", {}, start),
+  await descend("|111⟩ marked", { marked: "ones" }, start),
+  await descend("|111⟩ marked, from ΩT = 17", { marked: "ones" }, cosine(17, 42)),
+];
+table(runs.map(({ label, before, end }) => [label, before.pulse.duration, before.cost, end.pulse.duration, end.cost]), {
+  columns: ["gate", "ΩT at λ = 0.001", "its J", "ΩT at λ = 0.0001", "its J"],
+});
 
-const durations = family.map(({ pulse }) => pulse.duration), costs = family.map(({ cost }) => cost);
-checks.below("Fig. 8: J of all ten gates", costs, 1e-4);
-checks.below("Fig. 8: J at π on 243 states", inFullSpace({ atoms: 5 }, family[9]), 1e-4);
-checks.below("Fig. 8: spread of T from 0.3π", Math.max(...durations.slice(2)) / Math.min(...durations.slice(2)), 1.15);
-checks.below("Fig. 8: T at π", durations[9], 13.5);
+// %% [markdown]
+// Two atoms need 7.61. With $|000\rangle$ marked, one descent comes near the optimum that the restarts of our first
+// search found. With $|111\rangle$ marked, the paper's start leads nowhere, and a longer start ends at 16.5.
+//
+// The table also explains the floor under the cost. Wherever a gate is found, a penalty ten times smaller makes $J$
+// about a hundred times smaller. So the floor is the penalty's, and `optimizePulse` by default lowers $\lambda$ until
+// the goal is met.
 
-const byPhase = { xLabel: "phase φ/π" };
+// %% jupyter={"source_hidden": true}
+// Checks: the physical gates.
+const gates = [runs[0], runs[1], runs[3]];
+checks.near("Two atoms, and |111⟩ marked: durations", [runs[0], runs[3]].map(({ end }) => end.pulse.duration), [
+  7.610,
+  16.522,
+], {
+  absolute: 0.02,
+  source: "recomputed",
+});
+checks.between("|111⟩ marked, from the paper's start: J", runs[2].end.cost, [0.13, 0.4], { source: "recomputed" });
+checks.near("J falls as λ²", gates.map(({ before, end }) => before.cost / end.cost), 100, {
+  factor: 1.3,
+  source: "exact",
+});
+checks.near(
+  "The reported J, on all states",
+  gates.map(({ end }) => end.cost),
+  gates.map(({ spec, end }) => onAllStates(spec, end)),
+  {
+    absolute: 1e-9,
+    source: "lieflow",
+  },
+);
+
+// %% [markdown]
+// ## A family of five-atom gates (Fig. 8)
+//
+// On five atoms, a descent from a cold start often ends in a poor minimum. So the paper raises the gate's phase
+// $\varphi$ in ten steps, and starts each gate from the one before. It first meets $J \le 10^{-4}$ without a penalty.
+// Then it shortens the pulse with $\lambda = 10^{-4}$, and tightens its threshold to $5\cdot10^{-6}$. We let a last
+// stage without a penalty try to meet that.
+//
+// The paper also tunes the bounds on $T$, and does not say to what. We try two lower bounds.
+
+// %%
+const phases = range(1, 10).map((k) => k / 10),
+  fiveAtoms = (phase: number) => rydbergGate({ atoms: 5, phase: phase * Math.PI });
+const tight = { goal: 5e-6, resample: 5e-6, restarts: 0, maxIterations: 400 };
+
+async function family(shortest: number) {
+  const gates: OptimizedPulse[] = [], duration = [shortest, 24];
+  for (const phase of phases) {
+    const gate = fiveAtoms(phase), start = gates.at(-1) ?? { pulse: cosine(14, 60), theta: 0 };
+    const rough = await optimizePulse(gate, { ...tight, start, duration, penalty: 0, goal: 1e-4, resample: 1e-4 });
+    gates.push(await optimizePulse(gate, { ...tight, start: rough, duration, penalty: [1e-4, 0] }));
+  }
+  return gates;
+}
+const free = await family(6), held = await family(14);
+
+// %% [markdown]
+// The second family rests on its bound. So we release each of its gates, and let the optimiser shorten it for as long as
+// it still meets the goal.
+
+// %%
+const released = [];
+for (const [k, start] of held.entries()) released.push(await optimizePulse(fiveAtoms(phases[k]), { ...tight, start }));
+
+const families = Object.entries({ "ΩT ≥ 6": free, "ΩT ≥ 14, then released": released });
+const byPhase = (read: (gate: OptimizedPulse) => number) =>
+  families.map(([label, gates]) => ({ x: phases, y: gates.map(read), label, style: "both" as const }));
+const goal = { x: [0.1, 1], y: [5e-6, 5e-6], label: "the goal", color: "gray", style: "dashed" } as const,
+  xLabel = "phase φ/π";
 panels([
-  linePlot([5, 9].map((k) => curve(family[k].pulse, `φ/π = ${phases[k]}`)), { title: "Five atoms", ...detuning }),
-  linePlot({ x: phases, y: durations, style: "both" }, { title: "Fig. 8: duration", ...byPhase, yLabel: "ΩT" }),
-  linePlot({ x: phases, y: costs, style: "both" }, {
-    title: "Fig. 8: cost",
-    ...byPhase,
-    yLabel: "J",
-    yLog: true,
-    yRange: [1e-5, 2e-4],
+  linePlot(byPhase((gate) => gate.pulse.duration), { title: "Fig. 8: the duration", xLabel, yLabel: "ΩT" }),
+  linePlot([...byPhase((gate) => gate.cost), goal], { title: "The cost", xLabel, yLabel: "J", yLog: true }),
+  linePlot(families.map(([label, gates]) => ({ ...curve(gates[9].pulse), label })), {
+    title: "The pulses at φ = π",
+    ...detuning,
   }),
 ]);
+
+// %% [markdown]
+// The two bounds lead to two different kinds of pulse. The shorter kind cannot be tightened: from $\varphi = 0.4\pi$ on
+// it misses the goal, at $\varphi = \pi$ by a factor of six. The other kind has one more swing, takes a little longer, and
+// meets the goal at every phase. As in the paper, the durations from $0.3\pi$ on are much alike. The first two gates
+// have had too few iterations to become short.
+
+// %% jupyter={"source_hidden": true}
+// Checks: Fig. 8.
+const shortened = free.map(({ history }) => history.stages.findLast(({ penalty }) => penalty > 0)!.pulse.duration);
+checks.near("Fig. 8: ΩT under the penalty, from 0.5π", shortened.slice(4), [12.02, 12.24, 12.40, 12.53, 12.61, 12.67], {
+  absolute: 0.02,
+  source: "recomputed",
+});
+checks.between("Fig. 8: J of the ten released gates", released.map(({ cost }) => cost), [0, 5e-6], { source: "paper" });
+checks.near("Fig. 8: J at π, on 243 states", onAllStates({ atoms: 5 }, released[9]), released[9].cost, {
+  absolute: 1e-9,
+  source: "lieflow",
+});
+const later = released.slice(2).map(({ pulse }) => pulse.duration);
+checks.between("Fig. 8: longest over shortest, from 0.3π", Math.max(...later) / Math.min(...later), [1, 1.15], {
+  source: "lieflow",
+});
 
 // %% [markdown]
 // ## Your own problem
 //
 // Nothing in the optimiser is about atoms. Take a qubit whose drive is limited to $|d| \le 1/4$, and ask for the
 // quickest flip. Pontryagin's principle says that the answer jumps between the bounds, and the spline does its best to
-// agree.
+// agree. [Notebook 24](24-transmon-gate.ipynb) goes on to two drives and the limits of real hardware.
 
 // %%
 const flip = controlProblem({
@@ -372,37 +518,33 @@ const flip = controlProblem({
   transfers: [{ from: [1, 0], to: [0, 1] }],
 });
 const bang = await optimizePulse(flip, { amplitude: 0.25, restarts: 8 });
-checks.below("Bounded flip: J", bang.cost, 1e-6);
-// A resonant square wave flips in π²/(2·0.25), up to corrections beyond the rotating wave. A sine would take 25.1.
-checks.near("Bounded flip: duration, beside a rotating wave", bang.pulse.duration, Math.PI ** 2 / 0.5, {
-  relative: 0.05,
-});
-linePlot(curve(bang.pulse), {
-  title: "The quickest flip under a bounded drive",
-  xLabel: "time",
-  yLabel: "drive d",
-  height: 170,
-});
+linePlot(curve(bang.pulse), { title: "The quickest flip", xLabel: "time", yLabel: "drive d", height: 170 });
+
+// %% jupyter={"source_hidden": true}
+// Checks: a resonant square wave flips in π²/0.5, up to corrections beyond the rotating wave. A sine would take 25.1.
+checks.near("The bounded flip: duration", bang.pulse.duration, Math.PI ** 2 / 0.5, { relative: 0.05, source: "exact" });
+checks.between("The bounded flip: J", bang.cost, [0, 1e-6], { source: "lieflow" });
 
 // %% [markdown]
-// ## What does not reproduce
+// ## Where we differ from the paper
 //
-// - The paper's target (32) marks $|111\rangle$, which takes $T = 16.5$ under the physical drive (run c). The optimum
-//   10.8 that it quotes belongs to the gate that marks $|000\rangle$ (run b).
-// - Table I cannot be followed row by row. Its first cost is out of reach, and it gives neither $k_M$ nor $\Gamma$.
-// - Where one descent ends depends on details such as the scaling of the variables. From the paper's start, ours ends
-//   run b at $T = 10.95$, and stalls in run d. Restarts cure both.
-// - The paper puts the floor of $J$ down to inexact gradients. Ours are exact, and the floor stays: it is the
-//   penalty's.
-//
-// ## Misprints
-//
-// - Recursion (7) counts the factors $-i$ twice. The term with $j$ commutators needs $(-i)^j$.
-// - The drive (34) holds a term $|0\rangle\langle 0|$, which no laser provides. It makes another control problem (run
-//   d).
-// - The estimate (42) must mean the term $k = k_M$ alone. Even then it cannot see what $\Gamma$ cuts off.
+// - The paper gives neither the depth nor the degree of its search. Our resampling watches the term of depth 8, cut at
+//   degree 10, every 40 iterations. That term cannot see what the degree cuts off. So our optimiser does not rely on it
+//   for its accuracy, and checks its cost on halved steps as well.
+// - The paper gives no first $\theta$, and no $\theta$ gives its first cost. We start the search of Fig. 7 from the best
+//   one. Our peaks end at the default bound on the detuning, and our knots stay equally spaced.
+// - The paper puts the floor under $J$ down to inexact gradients. Ours are exact, and the floor stays.
+// - Our Fig. 8 has the physical model and marks $|00000\rangle$, like our first gate.
 //
 // ## Our values beside the references
 
 // %%
 checks;
+
+// %% [markdown]
+// ## Coverage
+//
+// - **Full: Figs. 2, 3, 4 and 7; Table I.**
+// - **Reduced: Fig. 5.** It has the paper's ten spins, but three samples of the sparse model, and one of the dense at
+//   the even depths. `PAPER_SIZE` takes 20 samples at every depth, and the notebook then runs for about a minute.
+// - **Substituted: Fig. 8.** The paper prints neither its start nor its bounds on the duration, so ours stand in.

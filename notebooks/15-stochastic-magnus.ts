@@ -1,150 +1,209 @@
 // %% [markdown]
 // # The stochastic Magnus expansion
 //
-// K. Kamm, S. Pagliarani and A. Pascucci, _The stochastic Magnus expansion_.
+// K. Kamm, S. Pagliarani and A. Pascucci, _The stochastic Magnus expansion_, preprint.
 //
-// For a while, the solution of the Itô equation $dX = B_tX\,dt + A_tX\,dW$ with $X_0 = I$ is an exponential,
-// $X_t = \exp(Y^1_t + Y^2_t + \dots)$, where $Y^n$ has degree $n$ in $A$ and $B$. For constant matrices,
+// Can a linear equation with noise be solved without taking steps? For a while, the solution of the Itô equation
+// $dX = B_tX\,dt + A_tX\,dW$ with $X_0 = I$ is one exponential, $X_t = \exp(Y^1_t + Y^2_t + \dots)$. The term $Y^n$ has
+// degree $n$ in the matrices $A$ and $B$. If they are constant, the series begins with
 //
 // $$Y^1 = Bt + AW_t, \qquad Y^2 = [A, B]\left(\tfrac12 tW_t - \int_0^t W\,ds\right) - \tfrac12 A^2t .$$
 //
-// The approximations m1, m2 and m3 keep one, two and three terms. They take no steps: one expansion covers $[0, t]$,
-// and each time of interest costs one exponential. How far does that carry?
+// The approximations m1, m2 and m3 keep one, two and three terms. One expansion covers all of $[0, t]$, and each time
+// of interest costs one exponential. We ask how far in time that carries.
 
-// %%
-import {
-  brownianPath,
-  eulerMaruyama,
-  fitSlope,
-  identity,
-  type LinearSde,
-  linearSde,
-  linspace,
-  magnusExpansion,
-  normalCdf,
-  quantile,
-  randomSource,
-  type RealArray,
-  solve,
-  stochasticMagnus,
-} from "@lieflow/lieflow";
-import { distance, expm, norm, scale } from "@lieflow/lieflow/linalg";
+// %% jupyter={"source_hidden": true}
+// Imports and the switch PAPER_SIZE.
+import { brownianPath, eulerMaruyama, fitSlope, formula, fromArray, identity, linearSde } from "@lieflow/lieflow";
+import { linspace, magnusExpansion, normalCdf, quantile, randomSource, solve } from "@lieflow/lieflow";
+import { type LinearSde, type RealArray, stochasticMagnus, toArray } from "@lieflow/lieflow";
+import { distance, expm, norm, scale, subtract } from "@lieflow/lieflow/linalg";
 import { checklist, convergencePlot, distributionPlot, linePlot, panels, table } from "@lieflow/lieflow/plot";
 
-/** Paths for Tables 1 and 2, for Table 3, and for each grid of the heat equation. The paper has 1000, 1000 and 50. */
-const PATHS = { short: 400, long: 160, heat: [50, 50, 12] };
+/** Runs everything at the paper's size, as far as one machine can. The last section says what that changes. */
+const PAPER_SIZE = Deno.env.get("LIEFLOW_PAPER_SIZE") === "1";
 
-const checks = checklist();
-const ORDERS = [1, 2, 3] as const, MESH = 1e-4;
-const paper = (relative: number) => ({ relative, source: "paper" } as const);
-const average = (values: number[]) => values.reduce((sum, x) => sum + x) / values.length;
-
-/** A path on the paper's mesh, and its values. */
-function draw(seed: number, times: Float64Array) {
-  const { normal } = randomSource(seed), W = new Float64Array(times.length);
-  for (let k = 1; k < W.length; k++) W[k] = W[k - 1] + Math.sqrt(MESH) * normal();
-  return { W, path: brownianPath({ times, values: W }) };
-}
+const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the default size" });
+const colorOrder = ["m1", "m2", "m3", "m4", "m5", "m6", "Euler"];
+const mean = (values: number[]) => values.reduce((sum, x) => sum + x) / values.length;
 
 // %% [markdown]
-// ## The measure of error
+// ## One path, four approximations (Fig. 1)
 //
-// $\mathrm{Err}_t$ is the relative error in the Frobenius norm, averaged over $(0, t]$; we take 100 times in each unit.
-// Euler's method steps on the path's mesh of $10^{-4}$, and the expansion takes its integrals from every tenth point.
+// The paper draws each Brownian path on a mesh of $10^{-4}$. Euler's method steps from one point of that mesh to the
+// next. The expansion needs only ordinary integrals of $W$, so it makes do with every tenth point. We keep the results
+// at a hundred times in each unit of time.
 
 // %%
-type Exact = (W: Float64Array) => Float64Array;
+const MESH = 1e-4, savedTimes = (end: number) => linspace(0, end, 100 * end + 1);
 
-/** Err in percent against `exact` or else Euler, by method, time in `at` and path; and the first path's states. */
-function experiment(problem: LinearSde<RealArray>, paths: number, at: number[], exact?: Exact) {
-  const end = problem.span[1], saveAt = linspace(0, end, 100 * end + 1);
-  const times = Float64Array.from(linspace(0, end, Math.round(end / MESH) + 1));
-  const errors: Record<string, number[][]> = {};
-  let first: Record<string, Float64Array> | undefined;
-  for (let seed = 0; seed < paths; seed++) {
-    const { W, path } = draw(seed, times), expansion = magnusExpansion(problem, { path, dt: 10 * MESH, saveAt });
-    const Euler = solve(problem, { method: eulerMaruyama(), path, dt: MESH, saveAt }).y.data;
-    const [m1, m2, m3] = ORDERS.map((order) => expansion.state(order).data), reference = exact?.(W) ?? Euler;
-    first ??= { reference, m1, m2, m3 };
-    for (const [label, X] of Object.entries(exact ? { Euler, m1, m2, m3 } : { m1, m2, m3 })) {
-      const entries = (Y: Float64Array, k: number) => Y.subarray(4 * k, 4 * k + 4);
-      const each = saveAt.map((_, k) =>
-        100 * distance(entries(X, k), entries(reference, k)) / norm(entries(reference, k))
-      );
-      at.forEach((t, k) => ((errors[label] ??= [])[k] ??= []).push(average(each.slice(1, 100 * t + 1))));
-    }
-  }
-  const means = Object.fromEntries(Object.entries(errors).map(([label, rows]) => [label, rows.map(average)]));
-  return { at, saveAt, errors, means, first: first! };
+/** Draws a path, and solves the problem along it in all four ways. */
+function onPath(problem: LinearSde<RealArray>, seed: number) {
+  const end = problem.span[1], times = linspace(0, end, Math.round(end / MESH) + 1), saveAt = savedTimes(end);
+  const { normal } = randomSource(seed), W = new Float64Array(times.length);
+  for (let k = 1; k < W.length; k++) W[k] = W[k - 1] + Math.sqrt(MESH) * normal();
+  const path = brownianPath({ times, values: W });
+
+  const expansion = magnusExpansion(problem, { path, dt: 10 * MESH, saveAt });
+  const Euler = solve(problem, { method: eulerMaruyama(), path, dt: MESH, saveAt }).y;
+  return { W, states: { Euler, m1: expansion.state(1), m2: expansion.state(2), m3: expansion.state(3) } };
 }
-type Experiment = ReturnType<typeof experiment>;
-
-const isRanked = ({ m1, m2, m3 }: Experiment["means"]) => m1.every((x, k) => m3[k] < m2[k] && m2[k] < x);
-const showMeans = ({ at, means }: Experiment, title: string) =>
-  table(Object.entries(means).map(([label, row]) => [label, ...row]), {
-    title,
-    columns: ["method", ...at.map((t) => `t = ${t}`)],
-    digits: 3,
-  });
-const showPath = ({ saveAt, first }: Experiment, entry: number, end: number, yLabel: string) =>
-  linePlot(
-    Object.entries(first).map(([label, X], k) => {
-      const x = saveAt.filter((t) => t <= end), y = x.map((_, k) => X[4 * k + entry]);
-      return { label, x, y, ...(k === 0 ? { color: "gray" as const } : { color: k - 1, style: "dashed" as const }) };
-    }),
-    { title: "One path", xLabel: "t", yLabel },
-  );
-const showLaws = ({ errors }: Experiment) =>
-  distributionPlot(
-    ["m1", "m2", "m3", "Euler"].filter((label) => label in errors).map((label) => ({
-      label,
-      samples: errors[label][2],
-    })),
-    {
-      title: "The error at t = 0.75",
-      xLabel: "Err in percent",
-      xLog: true,
-    },
-  );
 
 // %% [markdown]
-// ## Constant matrices (Table 1, Figs. 1 and 2)
+// The first example has two constant matrices that were drawn at random and scaled to norm 1. They do not commute, so
+// there is no closed form, and Euler's method with its tiny steps serves as the reference.
 
 // %%
 const A = [[0.335302, -0.645492], [-0.264419, 0.634641]], B = [[-0.0572262, 0.0493763], [-0.665366, 0.742744]];
-const ito = { calculus: "ito", y0: identity(2) } as const, TIMES = [0.25, 0.5, 0.75, 1, 2, 3];
-const constant = experiment(linearSde({ drift: B, noise: [A], ...ito, span: [0, 3] }), PATHS.short, TIMES);
-checks.near("Table 1: m1", constant.means.m1, [4.36, 9.47, 14.8, 20.8, 48.3, 88.4], paper(0.15));
-checks.near("Table 1: m2", constant.means.m2, [0.177, 0.471, 0.888, 1.55, 5.2, 10.7], paper(0.15));
-checks.near("Table 1: m3", constant.means.m3, [0.125, 0.205, 0.312, 0.486, 1.95, 5.08], paper(0.15));
-checks.holds("Table 1: m3 < m2 < m1", isRanked(constant.means), { source: "paper" });
-checks.near(
-  "Fig. 2: medians",
-  Object.values(constant.errors).map((rows) => quantile(rows[2], 0.5)),
-  [15.6, 0.75, 0.27],
-  { relative: 0.2 },
-);
-showMeans(constant, "Mean of Err in percent, against Euler's method");
+const ito = { calculus: "ito", y0: identity(2) } as const;
+const constant = (end: number, size = 1) =>
+  linearSde({ drift: scale(B, size), noise: [scale(A, size)], ...ito, span: [0, end] });
 
-// %%
-panels([showPath(constant, 0, 0.75, "X₁₁"), showLaws(constant)]);
+/** Draws one entry of the first row, and its errors. The first of `states` is the reference. */
+function showEntry(states: Record<string, RealArray>, column: number, end: number, title: string) {
+  const x = savedTimes(end), yLabel = ["X₁₁", "X₁₂"][column];
+  const [reference, ...others] = Object.entries(states).map(([label, X]) => ({ label, x, y: X.pick(null, 0, column) }));
+  const errors = others.map((line) => {
+    let worst = 0;
+    return { ...line, y: toArray(subtract(line.y, reference.y)).map((gap) => worst = Math.max(worst, Math.abs(gap))) };
+  });
+  const dashed = others.map((line) => ({ ...line, style: "dashed" as const }));
+  return panels([
+    linePlot([{ ...reference, color: "gray" }, ...dashed], { title, xLabel: "t", yLabel }),
+    linePlot(errors, {
+      title: `The distance from ${reference.label}`,
+      xLabel: "t",
+      yLabel: "largest so far",
+      yLog: true,
+    }),
+  ], { colorOrder });
+}
+showEntry(onPath(constant(0.75), 1).states, 0, 0.75, "Fig. 1: one path");
 
 // %% [markdown]
-// Each term helps, but the expansion is local: by $t = 3$ even m3 is off by 5%, however fine the mesh. At small times
-// most of its listed error belongs to the reference. Against an accurate one, scaling both matrices by $\varepsilon$
-// shows the error $\varepsilon^{n+1}$ of $n$ terms.
+// One term drifts away from the reference, because it lacks Itô's correction $-\frac12A^2t$. Two and three terms lie
+// on top of it, and are about a hundred times nearer.
+//
+//
+// ## How the error grows with time (Table 1, Fig. 2)
+//
+// The paper's measure $\mathrm{Err}_t$ is the relative error in the Frobenius norm, averaged over the times in
+// $(0, t]$. It is a random number, with one value for each path. An experiment collects it, in percent, for each method
+// and for several $t$.
 
 // %%
-const polygon = brownianPath({ seed: 1, span: [0, 1], pieces: 1024 }), epsilons = [1 / 4, 1 / 8, 1 / 16, 1 / 32];
-const scaled = epsilons.map((epsilon) => {
-  const problem = linearSde({ drift: scale(B, epsilon), noise: [scale(A, epsilon)], ...ito, span: [0, 1] });
-  const exact = solve(problem, { method: stochasticMagnus({ order: 0.5 }), path: polygon, steps: 1024 }).final;
-  const expansion = magnusExpansion(problem, { path: polygon });
-  return ORDERS.map((order) => distance(expansion.state(order), exact));
+const TIMES = [0.25, 0.5, 0.75, 1, 2, 3];
+const frobenius = (X: RealArray, k: number) =>
+  Math.hypot(X.get(k, 0, 0), X.get(k, 0, 1), X.get(k, 1, 0), X.get(k, 1, 1));
+
+/** Err by method, time and path. The reference is `exact`, or else Euler's method. */
+function experiment(
+  problem: LinearSde<RealArray>,
+  paths: number,
+  at: number[],
+  exact?: (W: Float64Array) => RealArray,
+) {
+  const errors: Record<string, number[][]> = {}, saveAt = savedTimes(problem.span[1]);
+  for (let seed = 0; seed < paths; seed++) {
+    const { W, states } = onPath(problem, seed), reference = exact?.(W) ?? states.Euler;
+    for (const [label, X] of Object.entries(states).filter(([, X]) => X !== reference)) {
+      const gap = subtract(X, reference),
+        percent = saveAt.map((_, k) => 100 * frobenius(gap, k) / frobenius(reference, k));
+      errors[label] ??= at.map(() => []);
+      at.forEach((t, k) => errors[label][k].push(mean(percent.slice(1, 100 * t + 1))));
+    }
+  }
+  return { at, errors };
+}
+
+// %% [markdown]
+// The paper's tables give the mean over the paths. Its figures give the whole distribution at $t = 0.75$, as the share
+// of paths whose error lies below a given value.
+
+// %%
+type Experiment = ReturnType<typeof experiment>;
+
+function showMeans({ at, errors }: Experiment, title: string) {
+  const rows = Object.entries(errors).map(([label, byTime]) => [label, ...byTime.map(mean)]);
+  return table(rows, { title, columns: ["method", ...at.map((t) => `t = ${t}`)], digits: 3 });
+}
+
+function showLaws({ at, errors }: Experiment, title: string) {
+  const laws = Object.entries(errors).map(([label, byTime]) => ({ label, samples: byTime[at.indexOf(0.75)] }));
+  return distributionPlot(laws, { title, xLabel: "Err at t = 0.75, in percent", xLog: true, colorOrder });
+}
+
+const first = experiment(constant(3), 1000, TIMES);
+showMeans(first, "Table 1: the mean of Err in percent, on 1000 paths");
+
+// %%
+showLaws(first, "Fig. 2: constant matrices");
+
+// %% [markdown]
+// Each term helps, but the expansion is local. By $t = 3$ even m3 is off by 5%, and no finer mesh would cure that.
+
+// %% jupyter={"source_hidden": true}
+// Checks: Table 1 and Fig. 2. Both sides have a sampling error of a few percent.
+function checkTable(name: string, { errors }: Experiment, relative: number, printed: Record<string, number[]>) {
+  for (const [label, row] of Object.entries(printed)) {
+    checks.near(`${name}: ${label}`, errors[label].map(mean), row, { relative, source: "paper" });
+  }
+}
+checkTable("Table 1", first, 0.1, {
+  m1: [4.36, 9.47, 14.8, 20.8, 48.3, 88.4],
+  m2: [0.177, 0.471, 0.888, 1.55, 5.2, 10.7],
+  m3: [0.125, 0.205, 0.312, 0.486, 1.95, 5.08],
 });
-const curves = ORDERS.map((order, k) => ({ label: `m${order}`, x: epsilons, y: scaled.map((errors) => errors[k]) }));
-checks.near("Slopes in ε", curves.map(({ x, y }) => fitSlope(x, y)), [2, 3, 4], { absolute: 0.1, source: "exact" });
-convergencePlot(curves, { title: "Small matrices", xLabel: "ε", yLabel: "error at t = 1", slopes: [2, 3, 4] });
+const medians = Object.values(first.errors).map((byTime) => quantile(byTime[2], 0.5));
+checks.near("Fig. 2: medians", medians, [15.6, 0.75, 0.27], { relative: 0.1, source: "recomputed" });
+
+// %% [markdown]
+// ## What do further terms buy?
+//
+// The paper gives a recursion for all terms, and stops at the third. The option `order` goes on. To see the truncation
+// alone, we replace the path by a polygon of 256 pieces. Its exact flow is a product of 256 exponentials, which is what
+// the Magnus method of order 1/2 computes.
+//
+// If both matrices are scaled by $\varepsilon$, then $n$ terms should leave an error of the order of
+// $\varepsilon^{n+1}$.
+
+// %%
+const polygon = (seed: number, end: number) => ({
+  path: brownianPath({ seed, span: [0, end], pieces: 256 }),
+  steps: 256,
+});
+
+const sizes = [1 / 2, 1 / 4, 1 / 8, 1 / 16], orders = [1, 2, 3, 4, 5, 6];
+const bySize = sizes.map((size) => {
+  const problem = constant(1, size), expansion = magnusExpansion(problem, { order: 6, ...polygon(1, 1) });
+  const exact = solve(problem, { method: stochasticMagnus({ order: 0.5 }), ...polygon(1, 1) }).final;
+  return orders.map((order) => distance(expansion.state(order), exact));
+});
+const small = orders.map((order, k) => ({ label: `m${order}`, x: sizes, y: bySize.map((errors) => errors[k]) }));
+convergencePlot(small, { title: "Small matrices", xLabel: "ε", yLabel: "error at t = 1", slopes: [2, 7] });
+
+// %% [markdown]
+// Every term gains one power of $\varepsilon$. For matrices that are not small, the series converges only until some
+// random time. We can watch that happen in the sizes of the terms themselves.
+
+// %%
+const degrees = linspace(2, 12, 11);
+const decay = [0.25, 1, 3, 10].map((end) => {
+  const expansions = linspace(1, 25, 25).map((seed) =>
+    magnusExpansion(constant(end), { order: 12, ...polygon(seed, end) })
+  );
+  const y = degrees.map((n) => quantile(expansions.map((Y) => distance(Y.logarithm(n), Y.logarithm(n - 1))), 0.5));
+  return { label: `t = ${end}`, x: degrees, y, style: "both" as const };
+});
+linePlot(decay, { title: "The terms of the series", xLabel: "n", yLabel: "median of ‖Yⁿ‖ on 25 paths", yLog: true });
+
+// %% [markdown]
+// At short times the terms fall quickly. At $t = 10$ they grow, and no number of them would help.
+
+// %% jupyter={"source_hidden": true}
+// Checks: n terms leave an error of degree n + 1.
+const slopes = small.map(({ x, y }) => fitSlope(x.slice(1), y.slice(1)));
+checks.near("Slopes in ε of m1 to m6", slopes, [2, 3, 4, 5, 6, 7], { absolute: 0.15, source: "exact" });
 
 // %% [markdown]
 // ## A matrix that varies (Table 2, Fig. 3)
@@ -155,159 +214,189 @@ convergencePlot(curves, { title: "Small matrices", xLabel: "ε", yLabel: "error 
 // $$X_{11} = e^{2U - 2V}, \qquad X_{22} = e^{-U - V/2}, \qquad
 // X_{12} = X_{11}\left(\int p\,dW - 2\int\frac pn\,ds\right).$$
 //
-// A plain left-point sum for $\int p\,dW$ is no more accurate than Euler's method, but it is what reproduces Table 2.
-// For Table 3 we add Milstein's correction.
+// We take these integrals as sums over the mesh, with the integrand at the left end of each piece. Such sums are no
+// more accurate than Euler's method, which is now one of the candidates, but they are what reproduces the paper's tables.
 
 // %%
-function triangular(n: (t: number) => number, end: number, milstein: boolean) {
-  const inverses = Float64Array.from(linspace(0, end, Math.round(end / MESH) + 1), (t) => 1 / n(t));
-  function noise(t: number, out: RealArray) {
-    const r = 1 / n(t);
-    out.set(0, 0, 2 * r), out.set(0, 1, t * r), out.set(1, 1, -r);
+const closedForm = (n: (t: number) => number) => (W: Float64Array) => {
+  const X: number[][][] = [];
+  for (let k = 0, U = 0, V = 0, integral = 0; k < W.length; k++) {
+    if (k % 100 === 0) X.push([[1, integral].map((x) => x * Math.exp(2 * U - 2 * V)), [0, Math.exp(-U - V / 2)]]);
+    const t = k * MESH, r = 1 / n(t), dW = W[k + 1] - W[k];
+    integral += t * r * Math.exp(1.5 * V - 3 * U) * (dW - 2 * r * MESH);
+    U += r * dW;
+    V += r * r * MESH;
   }
-  function exact(W: Float64Array) {
-    const X = new Float64Array(4 * (100 * end + 1));
-    for (let k = 0, U = 0, V = 0, integral = 0; k < W.length; k++) {
-      if (k % 100 === 0) {
-        X.set([Math.exp(2 * U - 2 * V), Math.exp(2 * U - 2 * V) * integral, 0, Math.exp(-U - V / 2)], k / 25);
-      }
-      const r = (inverses[k] + inverses[k + 1]) / 2, dW = W[k + 1] - W[k], p = k * MESH * r * Math.exp(1.5 * V - 3 * U);
-      integral += p * (dW - 2 * r * MESH - (milstein ? 1.5 * r * (dW * dW - MESH) : 0));
-      U += r * dW, V += r * r * MESH;
-    }
-    return X;
-  }
-  return { problem: linearSde({ drift: [[0, 0], [0, 0]], noise: [noise], ...ito, span: [0, end] }), exact };
-}
+  return fromArray(X);
+};
 
-const plain = triangular(() => 1, 3, false), varying = experiment(plain.problem, PATHS.short, TIMES, plain.exact);
-checks.near("Table 2: Euler", varying.means.Euler, [0.484, 0.708, 0.884, 1.07, 2.07, 3.15], paper(0.3));
-checks.near("Table 2: m1", varying.means.m1, [18.9, 41.9, 69.2, 105, 405, 1490], paper(0.3));
-checks.near("Table 2: m2", varying.means.m2, [0.146, 0.676, 1.78, 3.15, 10.8, 21.2], paper(0.3));
-checks.near("Table 2: m3", varying.means.m3, [0.0576, 0.252, 0.759, 1.44, 6.01, 14.1], paper(0.3));
-checks.holds("Table 2: m3 < m2 < m1", isRanked(varying.means), { source: "paper" });
-const overEuler = varying.means.m3.map((x, k) => x / varying.means.Euler[k]);
-checks.below("Table 2: m3 over Euler, t ≤ 0.5", overEuler.slice(0, 2), 1, { source: "paper" });
-checks.above("Table 2: m3 over Euler, t ≥ 2", overEuler.slice(4), 1, { source: "paper" });
-showMeans(varying, "Mean of Err in percent, against the exact solution");
+const noDrift = { drift: [[0, 0], [0, 0]], ...ito };
+const growing = linearSde({ ...noDrift, noise: [formula((t) => [[2, t], [0, -1]])], span: [0, 3] });
+const second = experiment(growing, 1000, TIMES, closedForm(() => 1));
+showMeans(second, "Table 2: the mean of Err in percent, on 1000 paths");
 
 // %%
-showLaws(varying);
+showLaws(second, "Fig. 3: a growing matrix");
 
 // %% [markdown]
-// ## The same, normalised (Table 3, Figs. 4 and 5)
-//
-// The size of $A_t$ sets how long the expansion lasts. Let $n(t)$ be the spectral norm, so that $\|A_t\| = 1$.
+// Up to $t = 0.5$, one exponential of three terms is more accurate than thousands of Euler steps. By $t = 2$ it has
+// fallen well behind, for the norm of $A_t$ is at least 2 and keeps growing.
 
-// %%
-const unit = triangular((t) => (Math.sqrt(t * t + 9) + Math.sqrt(t * t + 1)) / 2, 10, true);
-const normalised = experiment(unit.problem, PATHS.long, [...TIMES, 10], unit.exact), { m3 } = normalised.means;
-checks.near("Table 3: m1", normalised.means.m1, [4.46, 9.03, 13.4, 18.2, 33.6, 47.6, 94], paper(0.25));
-checks.near("Table 3: m2", normalised.means.m2, [0.0214, 0.102, 0.257, 0.478, 2.08, 3.89, 15.2], paper(0.25));
-checks.near("Table 3: m3, t ≥ 3", m3.slice(5), [1.21, 5.41], paper(0.35));
-checks.below("Table 3: m3 over the printed, t ≤ 1", [0.0118, 0.035, 0.0756, 0.134].map((x, k) => m3[k] / x), 1.2, {
-  source: "paper",
+// %% jupyter={"source_hidden": true}
+// Checks: Table 2. These errors have heavy tails, so their means are less certain.
+checkTable("Table 2", second, 0.15, {
+  Euler: [0.484, 0.708, 0.884, 1.07, 2.07, 3.15],
+  m1: [18.9, 41.9, 69.2, 105, 405, 1490],
+  m2: [0.146, 0.676, 1.78, 3.15, 10.8, 21.2],
+  m3: [0.0576, 0.252, 0.759, 1.44, 6.01, 14.1],
 });
-checks.holds("Table 3: m3 < m2 < m1", isRanked(normalised.means), { source: "paper" });
-showMeans(normalised, "Mean of Err in percent, against the exact solution");
+
+// %% [markdown]
+// ## The same matrix with norm 1 (Table 3, Figs. 4 and 5)
+//
+// The size of $A_t$ sets how long the expansion lasts. So let $n(t) = \frac12(\sqrt{t^2 + 9} + \sqrt{t^2 + 1})$, which
+// is the spectral norm of the matrix above, and go on to $t = 10$.
 
 // %%
-panels([showPath(normalised, 1, 10, "X₁₂"), showLaws(normalised)]);
+const bounded = linearSde({
+  ...noDrift,
+  noise: [formula((t) => {
+    const n = (Math.sqrt(t * t + 9) + Math.sqrt(t * t + 1)) / 2;
+    return [[2 / n, t / n], [0, -1 / n]];
+  })],
+  span: [0, 10],
+});
+const exactBounded = closedForm((t) => (Math.sqrt(t * t + 9) + Math.sqrt(t * t + 1)) / 2);
+const third = experiment(bounded, 1000, [...TIMES, 10], exactBounded);
+showMeans(third, "Table 3: the mean of Err in percent, on 1000 paths");
+
+// %%
+const { W, states } = onPath(bounded, 0);
+showEntry({ "the exact solution": exactBounded(W), ...states }, 1, 10, "Fig. 4: one path");
+
+// %%
+showLaws(third, "Fig. 5: a matrix of norm 1");
+
+// %% [markdown]
+// At $t = 3$ the error of m3 is now about a tenth of what it was, and at $t = 10$ it is still near 5%.
+
+// %% jupyter={"source_hidden": true}
+// Checks: Table 3.
+checkTable("Table 3", third, 0.15, {
+  Euler: [0.128, 0.183, 0.226, 0.256, 0.383, 0.471, 0.682],
+  m1: [4.46, 9.03, 13.4, 18.2, 33.6, 47.6, 94],
+  m2: [0.0214, 0.102, 0.257, 0.478, 2.08, 3.89, 15.2],
+  m3: [0.0118, 0.035, 0.0756, 0.134, 0.621, 1.21, 5.41],
+});
 
 // %% [markdown]
 // ## A stochastic heat equation (Tables 4 to 6)
 //
-// Differences on $d$ points turn $du = \frac a2u_{xx}\,dt + \sigma u_x\,dW$ on $(-2, 2)$ into a matrix equation. Its
-// solution $X_{ij}$ approximates the integral over cell $j$ of the fundamental solution, a Gaussian of variance
-// $(a - \sigma^2)t$ about $x_i + \sigma W_t$. We compare the middle half of the rows, away from the boundary.
+// Does the expansion serve for large matrices too? Take $du = \frac a2u_{xx}\,dt + \sigma u_x\,dW$ on $(-2, 2)$, with
+// $a = 0.2$ and $\sigma = 0.15$. Differences on $d$ points turn it into a matrix equation. The first derivative is a
+// backward difference, as in the paper's matrix, although its text [says otherwise](../docs/misprints.md).
 
 // %%
-const a = 0.2, sigma = 0.15;
+const a = 0.2, sigma = 0.15, spacing = (d: number) => 4 / (d + 1);
 
 function heat(d: number) {
-  const h = 4 / (d + 1), points = linspace(0, d - 1, d);
+  const h = spacing(d), points = linspace(0, d - 1, d);
   const band = (weights: Record<number, number>) => points.map((i) => points.map((j) => weights[j - i] ?? 0));
-  const drift = band({ [-1]: a / h / h / 2, 0: -a / h / h, 1: a / h / h / 2 });
-  const noise = [band({ [-1]: -sigma / h, 0: sigma / h })];
-  const rows = points.slice(Math.floor(d / 4), Math.floor(d / 4) + d / 2);
-  function error(X: RealArray, t: number, W: number) {
-    const below = (offset: number) => normalCdf((offset * h - sigma * W) / Math.sqrt((a - sigma ** 2) * t));
-    const cells = linspace(-d, d, 2 * d + 1).map((offset) => below(offset + 0.5) - below(offset - 0.5));
-    const exact = rows.map((i) => cells.slice(d - i, 2 * d - i));
-    return 100 * distance(X.lo(rows[0]).hi(rows.length), exact) / norm(exact);
-  }
-  return { problem: linearSde({ drift, noise, calculus: "ito", y0: identity(d), span: [0, 0.5] }), error };
+  const drift = scale(band({ [-1]: 1, 0: -2, 1: 1 }), a / 2 / h ** 2),
+    noise = scale(band({ [-1]: -1, 0: 1 }), sigma / h);
+  return linearSde({ drift, noise: [noise], calculus: "ito", y0: identity(d), span: [0, 0.5] });
 }
-
-const printed = [
-  [[7.535, 5.497, 4.663, 4.790, 4.539], [8.825, 6.716, 5.445, 5.142, 4.329]],
-  [[4.793, 4.625, 4.703, 4.824, 4.665], [4.464, 3.216, 2.482, 2.151, 1.949]],
-  [[4.980, 5.152, 5.056, 5.064, 5.073], [2.352, 1.813, 1.304, 1.045, 0.941]],
-];
-const seconds = { logarithms: 0, exponentials: 0 };
-function timed<T>(key: keyof typeof seconds, work: () => T): T {
-  const start = performance.now(), result = work();
-  seconds[key] += (performance.now() - start) / 1000;
-  return result;
-}
-const saveAt = [0.1, 0.2, 0.3, 0.4, 0.5];
-const grids = [50, 100, 200].map((d, k) => {
-  const { problem, error } = heat(d), samples = [0, 1].map(() => saveAt.map((): number[] => []));
-  for (let seed = 0; seed < PATHS.heat[k]; seed++) {
-    const path = brownianPath({ seed, span: [0, 0.5] });
-    const expansion = timed("logarithms", () => magnusExpansion(problem, { path, steps: 1000, saveAt }));
-    ([1, 3] as const).forEach((order, i) => {
-      const Y = timed("logarithms", () => expansion.logarithm(order));
-      saveAt.forEach((t, j) =>
-        samples[i][j].push(error(timed("exponentials", () => expm(Y.pick(j))), t, path.at(t).get(0)))
-      );
-    });
-  }
-  const [m1, m3] = samples.map((rows) => rows.map((errors) => average(errors.filter((error) => error < 100))));
-  const diverged = samples.flat(2).filter((error) => !(error < 100)).length;
-  checks.report(`Table ${k + 4}: values that diverged`, diverged, "none reported", {
-    note: `of ${samples.flat(2).length}; left out of the means`,
-  });
-  checks.near(`Table ${k + 4}: m1`, m1, printed[k][0], paper(0.4));
-  checks.near(`Table ${k + 4}: m3`, m3, printed[k][1], paper(0.4));
-  return { d, m1, m3 };
-});
-checks.between("Doubling d divides m3's error by", [1, 2].map((k) => grids[k - 1].m3[4] / grids[k].m3[4]), [1.4, 3]);
-checks.between("m1's error at t = 0.5", grids.map(({ m1 }) => m1[4]), [3.5, 6.5]);
-linePlot(
-  grids.flatMap(({ d, m1, m3 }, color) => [
-    { x: saveAt, y: m1, label: `m1, d = ${d}`, color, style: "dashed" as const },
-    { x: saveAt, y: m3, label: `m3, d = ${d}`, color, style: "both" as const },
-  ]),
-  { title: "The heat equation", xLabel: "t", yLabel: "mean error in percent", yRange: [0, 11] },
-);
 
 // %% [markdown]
-// The error of m3 is that of the grid, and halves with it. That of m1 stays near 5%, since m1 lacks Itô's term
-// $-\frac12A^2t$ and so spreads the Gaussian too fast. For the same reason m1 is no stepping method: restarted on short
-// steps it would converge to Stratonovich's solution. To go far in time, use `solve`, whose default is
-// `stochasticMagnus`.
+// The fundamental solution is a Gaussian of variance $(a - \sigma^2)t$ about $x_i + \sigma W_t$, and the entry $X_{ij}$
+// approximates its integral over cell $j$. We compare the middle half of the rows, away from the boundary. The error is
+// that at the time $t$ itself, with no average over earlier times.
+
+// %%
+function heatError(Y: RealArray, t: number, W: number) {
+  const [d] = Y.shape, top = Math.floor(d / 4), rows = linspace(top, top + d / 2 - 1, d / 2);
+  const below = (offset: number) => normalCdf((offset * spacing(d) - sigma * W) / Math.sqrt((a - sigma ** 2) * t));
+  const cells = linspace(-d, d, 2 * d + 1).map((offset) => below(offset + 0.5) - below(offset - 0.5));
+  const exact = fromArray(rows.map((i) => cells.slice(d - i, 2 * d - i)));
+  try {
+    return 100 * distance(expm(Y).lo(top).hi(rows.length), exact) / norm(exact);
+  } catch (error) {
+    if (error instanceof RangeError) return Infinity; // The exponential overflows.
+    throw error;
+  }
+}
+
+// %% [markdown]
+// Each grid gets 50 paths. The two matrices commute except in their corners, but there the commutators are huge, and
+// now and then they make m3 explode. We count an error above 100% as diverged, and take the mean of the others.
+
+// %%
+const saveAt = [0.1, 0.2, 0.3, 0.4, 0.5];
+const grids = [50, 100, 200].flatMap((d) => {
+  const problem = heat(d), paths = linspace(0, 49, 50).map((seed) => brownianPath({ seed, span: [0, 0.5] }));
+  const expansions = paths.map((path) => magnusExpansion(problem, { path, steps: 1000, saveAt }));
+  return [1, 3].map((order) => {
+    const errors = expansions.map((expansion, p) => {
+      const Y = expansion.logarithm(order);
+      return saveAt.map((t, k) => heatError(Y.pick(k), t, paths[p].at(t).get(0)));
+    });
+    const sound = saveAt.map((_, k) => errors.map((row) => row[k]).filter((error) => error < 100));
+    return { d, label: `m${order}`, means: sound.map(mean), diverged: errors.flat().length - sound.flat().length };
+  });
+});
+table(grids.map(({ d, label, means, diverged }) => [d, label, ...means, diverged]), {
+  title: "Tables 4 to 6: the mean error in percent, on 50 paths",
+  columns: ["d", "method", ...saveAt.map((t) => `t = ${t}`), "diverged, of 250"],
+  digits: 3,
+});
+
+// %% [markdown]
+// The error of m3 is that of the grid, and halves with its spacing. That of m1 stays near 5% on the finer grids. Without
+// Itô's term, m1 spreads the Gaussian with the variance $at$ in place of $(a - \sigma^2)t$.
 //
-// ## What does not reproduce
+// For the same reason m1 is no stepping method: restarted on short steps, it would converge to Stratonovich's solution.
+// To go far in time, use `solve`, whose default for these equations is `stochasticMagnus`.
+
+// %% jupyter={"source_hidden": true}
+// Checks: Tables 4 to 6, where each side has a sampling error of 10%, and the spread of one row, which has none.
+const printed = [
+  [7.535, 5.497, 4.663, 4.790, 4.539],
+  [8.825, 6.716, 5.445, 5.142, 4.329],
+  [4.793, 4.625, 4.703, 4.824, 4.665],
+  [4.464, 3.216, 2.482, 2.151, 1.949],
+  [4.980, 5.152, 5.056, 5.064, 5.073],
+  [2.352, 1.813, 1.304, 1.045, 0.941],
+];
+grids.forEach(({ d, label, means }, k) => {
+  checks.near(`Table ${4 + (k >> 1)}: ${label}, d = ${d}`, means, printed[k], { relative: 0.25, source: "paper" });
+});
+
+// On the coarsest grid, m1 is ahead at first and behind at the end.
+const ahead = [0, 4].map((k) => Math.sign(grids[1].means[k] - grids[0].means[k]));
+checks.near("Table 4: the sign of m3 − m1 at t = 0.1 and 0.5", ahead, [1, -1], { source: "paper" });
+
+// Far from the boundary, a row is a distribution whose variance follows from the stencils.
+const path = brownianPath({ seed: 0, span: [0, 0.5] }), early = magnusExpansion(heat(100), { path, saveAt: [0.1] });
+const shift = sigma * path.at(0.1).get(0), h = spacing(100);
+const variances = [1, 3].map((order) =>
+  toArray(early.state(order).pick(0, 50)).reduce((sum, x, j) => sum + x * ((j - 50) * h - shift) ** 2, 0)
+);
+const expected = [a, a - sigma ** 2].map((rate) => 0.1 * rate - h * shift);
+checks.near("The variance of a row under m1 and m3", variances, expected, { relative: 1e-8, source: "exact" });
+
+// %% [markdown]
+// ## Where we differ from the paper
 //
-// - The printed errors of Euler's method in Table 3, and of m3 at small times, are larger than ours. They probably
-//   include the error of a left-point sum in the reference.
-// - The paper leaves m2 out of Tables 4 to 6 as less stable, but m3 can diverge too. The two matrices commute except in
-//   their corners, and there the commutators of (2.21) are huge. With $d = 200$, one of our 12 paths gives $Y$ an
-//   eigenvalue of 506 at $t = 0.5$. We count errors above 100% as diverged, and average the rest.
-//
-// ## Misprints
-//
-// - In (4.4) and (4.5) the letters are exchanged: there $A$ is the drift and $B$ the noise.
-// - The first derivative in Section 4.2 is called centred, but its matrix is a backward difference. The tables follow
-//   the matrix.
-// - The lower limit in (4.6) is $(x_{j-1} + x_j)/2$.
+// - The paper leaves m2 out of Tables 4 to 6 as less stable, and reports no trouble with m3. On the finest grid our m3
+//   diverges on one path at one time, and that value is left out of its mean.
+// - The paper does not say over how many times it averages Err. We take a hundred in each unit of time.
 //
 // ## Our values beside the references
 
 // %%
-checks.report("Table 3: Euler at t = 10", normalised.means.Euler[6], 0.682, { note: "our reference is more accurate" });
-checks.report("Time of exponentials over logarithms", seconds.exponentials / seconds.logarithms, 23, {
-  note: "ours on the heat equation; the paper's on 2×2 matrices in Matlab",
-});
 checks;
+
+// %% [markdown]
+// ## Coverage
+//
+// - **Full: Figs. 1 to 5; Tables 1 to 6.** Nothing is reduced, so `PAPER_SIZE` changes nothing.

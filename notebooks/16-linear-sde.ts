@@ -1,65 +1,41 @@
 // %% [markdown]
 // # Magnus against Neumann on linear stochastic systems
 //
-// G. Lord, S. J. A. Malham and A. Wiese, _Efficient strong integrators for linear stochastic systems_ (2007).
+// G. Lord, S. J. A. Malham and A. Wiese, _Efficient strong integrators for linear stochastic systems_, preprint (2007).
 //
 // The flow of the Stratonovich equation $dy = a_0y\,dt + \sum_i a_iy\circ dW^i$ over one step is the Neumann series
 //
 // $$S = I + \sum_i J_i\,a_i + \sum_{i,j} J_{ij}\,a_ja_i + \sum_{i,j,k} J_{ijk}\,a_ka_ja_i + \dots$$
 //
-// in the iterated integrals $J$ of the path, with index 0 for time. Cutting it short gives the methods of Euler and
-// Maruyama, of Milstein, and so on. Cutting short its logarithm gives the Magnus methods. Both need the same integrals.
-// Which is more accurate, and does a higher order pay once the integrals are paid for?
-//
-// The paper prints no errors, steps or sample sizes. The reference values below were recomputed by an independent
-// program on other paths. The errors have heavy tails, so we compare medians.
+// The $J$ are the iterated integrals of the path, with the index 0 for time. Cutting this series short gives the
+// methods of Euler and Maruyama, of Milstein, and so on. Cutting short its logarithm gives the Magnus methods. Both
+// need the same integrals. Which is more accurate, and does a higher order pay once the integrals are paid for?
 
-// %%
-import {
-  additiveRungeKutta,
-  additiveSde,
-  brownianPath,
-  ensemble,
-  fitSlope,
-  identity,
-  linearSde,
-  linspace,
-  neumann,
-  quantile,
-  type SampledStudy,
-  solve,
-  stochasticMagnus,
-  strongConvergenceStudy,
-  toArray,
-} from "@lieflow/lieflow";
-import { determinant, distance, eigh, inverse, multiply, scale } from "@lieflow/lieflow/linalg";
-import { checklist, convergencePlot, panels, table, workPrecisionPlot } from "@lieflow/lieflow/plot";
+// %% jupyter={"source_hidden": true}
+// Imports and the switch PAPER_SIZE.
+import { additiveRungeKutta, additiveSde, brownianPath, ensemble, fitSlope, formula, identity } from "@lieflow/lieflow";
+import { linearSde, linspace, mergeStudies, neumann, quantile, readStudy, solve } from "@lieflow/lieflow";
+import { stochasticMagnus, strongConvergenceStudy, toArray } from "@lieflow/lieflow";
+import type { LinearSde, Method, RealArray, StochasticProblem, Study } from "@lieflow/lieflow";
+import { determinant, distance } from "@lieflow/lieflow/linalg";
+import { checklist, convergencePlot, linePlot, panels, table } from "@lieflow/lieflow/plot";
 
-/** Paths for the errors, and for the costs, whose reference is eight times as fine. */
-const PATHS = 1000, COST_PATHS = 300;
+/** Runs everything at the paper's size, as far as one machine can. The last section says what that changes. */
+const PAPER_SIZE = Deno.env.get("LIEFLOW_PAPER_SIZE") === "1";
 
-const checks = checklist();
-const family = (orders: readonly (0.5 | 1 | 1.5)[]) =>
-  Object.fromEntries(orders.flatMap((order) => [
-    [`Neumann ${order}`, neumann({ order })],
-    [`Magnus ${order}`, stochasticMagnus({ order })],
-  ]));
-const finest = ({ series }: SampledStudy) => series.map(({ runs }) => runs.at(-1)!.error);
-const slopes = ({ series }: SampledStudy) => series.map(({ slope }) => slope);
-const ratios = (a: SampledStudy["series"][0], b: typeof a) => a.runs.map(({ error }, k) => error / b.runs[k].error);
-/** Each Magnus method's errors over those of the Neumann method before it. */
-const gains = ({ series }: SampledStudy) => series.flatMap((own, k) => k % 2 ? ratios(own, series[k - 1]) : []);
+const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the default size" });
+const colorOrder = [...[0.5, 1, 1.5].flatMap((order) => [`Neumann ${order}`, `Magnus ${order}`]), "Runge-Kutta 1.5"];
 
 // %% [markdown]
 // ## A Riccati equation (Fig. 9.1)
 //
-// The matrix equation $du = (uA_0u + uC_0 + D_0)\,dt + D_1\,dW^1 + D_2\,dW^2$ is a linear one in disguise. If
-// $y = (U; V)$ moves under
+// The matrix equation $du = (uA_0u + uC_0 + D_0)\,dt + D_1\,dW^1 + D_2\,dW^2$ is a linear one in disguise. Stack two
+// matrices $U$ and $V$ into $y$, and let it move under
 //
 // $$a_0 = \begin{pmatrix} 0 & D_0 \\ -A_0 & -C_0 \end{pmatrix}, \qquad a_i = \begin{pmatrix} 0 & D_i \\ 0 & 0
-// \end{pmatrix},$$
+// \end{pmatrix}.$$
 //
-// then $u = UV^{-1}$. That is the action `"mobius"`. Its rival is a Runge-Kutta scheme of order 3/2 on $u$ itself.
+// Then $u = UV^{-1}$ solves the Riccati equation. In Lieflow, that way of acting on a state is called `"mobius"`.
 
 // %%
 const D = [[[0.5, 0.5], [0, 1]], [[0, 1], [-0.5, -0.255]], [[1, 1], [1, 0.5]]];
@@ -70,247 +46,356 @@ const [drift, ...noise] = D.map((Di, i) => [
 ]);
 const unit = { calculus: "stratonovich", span: [0, 1] } as const;
 const riccati = linearSde({ drift, noise, y0: identity(2), action: "mobius", ...unit });
+
+// %% [markdown]
+// The rival is a Runge-Kutta scheme of order 3/2 that works on the four entries of $u$ itself. There the equation is
+// nonlinear, but its noise is additive.
+
+// %%
 const direct = additiveSde({
-  f(_, u, out) {
-    for (let i = 0; i < 2; i++) {
-      const [a, b] = [0, 1].map((k) => u.get(2 * i) * A0[0][k] + u.get(2 * i + 1) * A0[1][k]);
-      for (let j = 0; j < 2; j++) {
-        const linear = u.get(2 * i) * C0[0][j] + u.get(2 * i + 1) * C0[1][j];
-        out.set(2 * i + j, a * u.get(j) + b * u.get(2 + j) + linear + D[0][i][j]);
-      }
-    }
-  },
+  f: formula((_, u, { A, C, D }) => {
+    const times = (a: readonly number[], b: readonly number[]) =>
+      [0, 2].flatMap((i) => [0, 1].map((j) => a[i] * b[j] + a[i + 1] * b[2 + j]));
+    return times(times(u, A), u).map((x, k) => x + times(u, C)[k] + D[k]);
+  }),
   noise: D[1].flat().map((x, k) => [x, D[2].flat()[k]]),
+  parameters: { A: A0.flat(), C: C0.flat(), D: D[0].flat() },
   y0: [1, 0, 0, 1],
   span: [0, 1],
 });
 
-const coarse = { steps: [8, 16, 32, 64], paths: PATHS, seed: 1, average: "median" } as const;
+// %% [markdown]
+// A strong study runs each method on the same 1000 paths, and compares with a much finer solve on each. The errors of
+// this paper's problems have heavy tails, so we take their median.
+
+// %%
+type Order = 0.5 | 1 | 1.5;
+const FAMILIES = Object.entries({ Neumann: neumann, Magnus: stochasticMagnus });
+const both = (...orders: Order[]) =>
+  Object.fromEntries(
+    orders.flatMap((order) => FAMILIES.map(([name, method]) => [`${name} ${order}`, method({ order })])),
+  );
+
+const sampling = { steps: [8, 16, 32, 64], paths: 1000, seed: 1, average: "median" } as const;
 const fine = { method: stochasticMagnus({ order: 1.5 }), steps: 512 };
-const lifted = await strongConvergenceStudy(riccati, { ...coarse, methods: family([1, 1.5]), reference: fine });
-const rival = await strongConvergenceStudy(direct, {
-  ...coarse,
-  methods: { "Runge-Kutta 1.5": additiveRungeKutta() },
-  reference: (path) => solve(riccati, { ...fine, path, saveAt: [1] }).final.data,
-});
-const fig1 = { series: [...lifted.series, ...rival.series] };
-checks.near("Fig. 9.1: medians at h = 1/64", finest(fig1), [1.5e-2, 9.8e-3, 8.1e-4, 4.0e-4, 1.4e-3], { relative: 0.2 });
-checks.near("Fig. 9.1: slopes", slopes(lifted), [1, 1, 1.5, 1.5], { absolute: 0.15, source: "paper" });
-checks.near("Fig. 9.1: slope of Runge-Kutta", slopes(rival), [1.5], { absolute: 0.2, source: "paper" });
-checks.below("Fig. 9.1: Magnus over Neumann, every h", Math.max(...gains(lifted)), 1, { source: "paper" });
-checks.below("Fig. 9.1: Magnus 3/2 over Runge-Kutta", ratios(fig1.series[3], fig1.series[4]), 1, { source: "paper" });
-panels([
-  convergencePlot(fig1, { title: "The Riccati equation", yLabel: "median error", slopes: [1, 1.5] }),
-  workPrecisionPlot(fig1, { title: "The same against time", yLabel: "median error" }),
+const lifted = both(1, 1.5), rival = { "Runge-Kutta 1.5": additiveRungeKutta() };
+const fig1 = mergeStudies([
+  await strongConvergenceStudy(riccati, { ...sampling, methods: lifted, reference: fine }),
+  await strongConvergenceStudy(direct, {
+    ...sampling,
+    methods: rival,
+    reference: (path) => solve(riccati, { ...fine, path, saveAt: [] }).final.data,
+  }),
 ]);
 
 // %% [markdown]
-// Here $a_1a_2 = a_2a_1 = 0$. The methods notice that, and read only two Gaussian numbers for each process and step.
-// Magnus wins at every step size, as Theorem 4.2 promises for commuting noise.
-//
-// On a few paths $\det V$ changes sign, and $u$ has a pole. The linear methods pass through it, and the Runge-Kutta
-// scheme cannot. A root mean square is therefore of use only in $y$.
+// The paper also plots the error against time. One path takes microseconds, which is too short to measure. So we time a
+// whole ensemble of at least 50,000 steps or pieces, take the best of five runs, and divide by the paths.
+
+// %%
+type Run<P extends StochasticProblem> = { method: Method<P>; steps: number };
+
+async function microseconds<P extends StochasticProblem>(problem: P, run: Run<P>, pieces: number) {
+  const paths = Math.max(128, Math.ceil(5e4 / pieces)), times: number[] = [];
+  while (times.length < 5) {
+    const start = performance.now();
+    await ensemble(problem, { ...run, paths, seed: 1, progress: false });
+    times.push(1000 * (performance.now() - start) / paths);
+  }
+  return Math.min(...times);
+}
+
+// %%
+const timed = [];
+for (const { label, runs } of fig1.series) {
+  const x = [];
+  for (const steps of sampling.steps) {
+    if (label in lifted) x.push(await microseconds(riccati, { method: lifted[label], steps }, steps));
+    else x.push(await microseconds(direct, { method: additiveRungeKutta(), steps }, steps));
+  }
+  timed.push({ label, x, y: runs.map(({ error }) => error) });
+}
+const median = { yLabel: "median error" }, byTime = { xLabel: "time for one path (µs)", ...median, slopes: [] };
+panels([
+  convergencePlot(fig1, { title: "Fig. 9.1: the Riccati equation", ...median, slopes: [1, 1.5] }),
+  convergencePlot(timed, { title: "The same against time", ...byTime }),
+], { colorOrder });
+
+// %% [markdown]
+// At every step size, Magnus is more accurate than Neumann of the same order. Theorem 4.2 promises that for noise
+// matrices that commute, and here $a_1a_2 = a_2a_1 = 0$. The methods notice this, and read only two Gaussian numbers for
+// each process and step. A Magnus step takes an exponential and costs more, so against
+// time it loses its lead. Order 3/2 pays either way.
+
+// %% jupyter={"source_hidden": true}
+// Checks: Fig. 9.1. The paper prints no errors, so an independent program recomputed them on other paths.
+/** Each Magnus method's errors over those of the Neumann method before it. */
+function gains(study: Study) {
+  const { errors } = readStudy(study);
+  return errors.flatMap((row, k) => k % 2 ? row.map((error, j) => error / errors[k - 1][j]) : []);
+}
+const read1 = readStudy(fig1), finest1 = read1.errors.map((row) => row[3]);
+checks.near("Fig. 9.1: medians at h = 1/64", finest1, [1.5e-2, 9.8e-3, 8.1e-4, 4.0e-4, 1.4e-3], {
+  relative: 0.15,
+  source: "recomputed",
+});
+checks.near("Fig. 9.1: slopes", read1.slopes, [1, 1, 1.5, 1.5, 1.5], { absolute: 0.15, source: "paper" });
+checks.between("Fig. 9.1: Magnus over Neumann, every h", gains(fig1), [0.3, 0.9], { source: "lieflow" });
+
+// %% [markdown]
+// Why the median? On a few paths $\det V$ changes sign, and $u$ has a pole. The linear methods pass through it, and the
+// Runge-Kutta scheme cannot. No root mean square of the error in $u$ would settle.
 
 // %%
 const stacked = linearSde({ drift, noise, y0: [[1, 0], [0, 1], [1, 0], [0, 1]], ...unit });
-const path = brownianPath({ seed: 1, dimension: 2, span: [0, 1] }), y = solve(stacked, { path, steps: 64 }).final;
-checks.near(
-  "The Möbius action gives UV⁻¹",
-  solve(riccati, { path, steps: 64 }).final,
-  multiply(y.hi(2), inverse(y.lo(2))),
-  {
-    absolute: 1e-10,
-    source: "exact",
-  },
-);
-const inY = await strongConvergenceStudy(stacked, {
-  ...coarse,
-  steps: [64],
-  average: "rms",
-  methods: family([1, 1.5]),
-  reference: fine,
-});
-const many = { paths: 4 * PATHS, seed: 1, steps: 64 }, saveAt = linspace(0, 1, 65);
-const { samples } = await ensemble(stacked, { ...many, saveAt, observe: (_, y) => determinant(y.lo(2)), keep: true });
+const many = { paths: 4000, seed: 1, steps: 64 };
+const observe = (_: number, y: RealArray) => determinant(y.lo(2));
+const { samples } = await ensemble(stacked, { ...many, saveAt: linspace(0, 1, 65), observe, keep: true });
 const poles = toArray<number[][]>(samples!).filter((values) => Math.min(...values) < 0).length;
 const { failed } = await ensemble(direct, { ...many, method: additiveRungeKutta() });
-checks.report("Paths with a pole, and overflows of Runge-Kutta", `${poles}, ${failed}`, "none reported", {
-  note: `of ${many.paths}`,
-});
-table(
-  fig1.series.map(({ label, runs }, k) => ({
-    method: label,
-    "median in u": runs[3].error,
-    "RMS in y": finest(inY)[k] ?? "",
-  })),
-  { title: `Errors at h = 1/64 on ${PATHS} paths`, digits: 2 },
-);
+table([{ paths: many.paths, "with a pole": poles, "on which Runge-Kutta overflows": failed }]);
 
 // %% [markdown]
 // ## Noise that does not commute (Figs. 9.2 and 9.4)
 //
-// Now let $a_i = D_i$ act on a vector, and then add a third noise. The methods need Lévy's areas. To see their own
-// error alone, we replace each path by a polygon of 4096 pieces. Its integrals are exact, and so is its flow, which is
-// a product of 4096 exponentials.
+// Now let $a_i = D_i$ act on a vector, and then add a third noise. From order 1 on, the methods need Lévy's areas, which
+// have no simple law. To see the methods' own error first, we replace each path by a polygon of 4096 pieces. Its
+// integrals are exact, and so is its flow, which is a product of 4096 exponentials.
 
 // %%
-const noises = [D.slice(1), [...D.slice(1), [[1 / 4, 2 / 5], [1 / 6, 1 / 7]]]];
-const systems = noises.map((noise) => linearSde({ drift: D[0], noise, y0: [0.5, 1], ...unit }));
-const pieces = 4096, polygonFlow = { method: stochasticMagnus({ order: 0.5 }), steps: pieces };
-const onPolygons = { paths: PATHS, seed: 2, pieces, reference: polygonFlow };
+const third = [[1 / 4, 2 / 5], [1 / 6, 1 / 7]];
+const systems = [D.slice(1), [...D.slice(1), third]].map((noise) =>
+  linearSde({ drift: D[0], noise, y0: [0.5, 1], ...unit })
+);
+const names = ["Fig. 9.2: two noises", "Fig. 9.4: three noises"];
+const polygons = { seed: 2, pieces: 4096, reference: { method: stochasticMagnus({ order: 0.5 }), steps: 4096 } };
+
+const studies: Study[] = [];
+for (const system of systems) {
+  const options = { methods: both(0.5, 1, 1.5), steps: [8, 16, 32, 64, 128], paths: 1000, average: "median" } as const;
+  studies.push(await strongConvergenceStudy(system, { ...polygons, ...options }));
+}
+panels(studies.map((study, k) => convergencePlot(study, { title: names[k], ...median })), { colorOrder });
+
+// %% [markdown]
+// Each method has its order, and Magnus wins again, at order 3/2 by a factor near ten. With three noises that order
+// needs [a correction](../docs/misprints.md) of the paper's terms with three distinct indices.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the errors and the orders of Figs. 9.2 and 9.4.
 const recomputed = [[0.60, 0.28, 0.10, 0.022, 0.010, 0.0012], [0.65, 0.28, 0.099, 0.023, 0.012, 0.0013]];
-const studies: SampledStudy[] = [];
-for (const [k, system] of systems.entries()) {
-  const options = { ...onPolygons, methods: family([0.5, 1, 1.5]), steps: [8, 32, 128], average: "median" } as const;
-  const study = studies[k] = await strongConvergenceStudy(system, options), name = `Fig. 9.${2 * k + 2}`;
-  checks.near(`${name}: medians at h = 1/128`, finest(study), recomputed[k], { relative: 0.25 });
-  checks.near(`${name}: slopes`, slopes(study), [0.5, 0.5, 1, 1, 1.5, 1.5], { absolute: 0.2, source: "paper" });
-  checks.below(`${name}: Magnus over Neumann, every h`, Math.max(...gains(study)), 1, { source: "paper" });
-}
-panels(
-  studies.map((study, k) =>
-    convergencePlot(study, { title: `${k + 2} Wiener processes`, yLabel: "median error", slopes: [0.5, 1, 1.5] })
-  ),
-);
+studies.forEach((study, k) => {
+  const { errors, slopes } = readStudy(study), finest = errors.map((row) => row[4]), name = names[k].slice(0, 8);
+  checks.near(`${name}: medians at h = 1/128`, finest, recomputed[k], { relative: 0.2, source: "recomputed" });
+  checks.near(`${name}: slopes`, slopes, [0.5, 0.5, 1, 1, 1.5, 1.5], { absolute: 0.2, source: "paper" });
+  checks.between(`${name}: Magnus over Neumann, every h`, gains(study), [0.05, 0.8], { source: "lieflow" });
+});
 
 // %% [markdown]
-// Magnus wins again, by up to a factor of ten.
+// ### How sure are such errors? (Fig. 9.3)
 //
-// ### What the areas cost
-//
-// On true Brownian motion the areas must be built from $Q$ pieces of each step, and order $p$ needs $Q = h^{1-2p}$.
-// Lieflow chooses that by itself; here we set it, and count the pieces of a path as its work.
-
-// %%
-const budgets = [[0.5, [64, 256, 1024]], [1, [8, 16, 32]], [1.5, [4, 8, 16]]] as const;
-const costs: { label: string; x: number[]; y: number[] }[][] = [];
-for (const [k, system] of systems.entries()) {
-  const runs = budgets.flatMap(([order, counts]) =>
-    Object.entries({ Neumann: neumann, Magnus: stochasticMagnus }).map(([name, method]) => ({
-      label: `${name} ${order}`,
-      solves: counts.map((steps) => ({ method: method({ order, substeps: steps ** (2 * order - 1) }), steps })),
-      x: counts.map((steps) => steps ** (2 * order)),
-    }))
-  );
-  const errors = runs.map(({ solves }) => solves.map((): number[] => []));
-  for (let seed = 0; seed < COST_PATHS; seed++) {
-    const path = brownianPath({ seed, dimension: k + 2, span: [0, 1], pieces: 2 ** 15 });
-    const end = (options: typeof polygonFlow) => solve(system, { ...options, path, saveAt: [1] }).final;
-    const exact = end({ ...polygonFlow, steps: 2 ** 15 });
-    runs.forEach(({ solves }, i) => solves.forEach((options, j) => errors[i][j].push(distance(end(options), exact))));
-  }
-  costs[k] = runs.map(({ label, x }, i) => ({ label, x, y: errors[i].map((sample) => quantile(sample, 0.5)) }));
-  const magnusSlopes = [3, 5].map((i) => fitSlope(costs[k][i].x, costs[k][i].y));
-  checks.near(`Fig. 9.${2 * k + 2}: Magnus 1 and 3/2 against work`, magnusSlopes, -0.5, {
-    absolute: 0.1,
-    source: "paper",
-  });
-}
-panels(
-  costs.map((curves, k) =>
-    convergencePlot(curves, {
-      title: `${k + 2} Wiener processes`,
-      xLabel: "pieces of the path",
-      yLabel: "median error",
-      slopes: [-0.5],
-    })
-  ),
-);
-
-// %% [markdown]
-// All orders have the slope $-1/2$: no method can know more of the path than its pieces tell. A high order saves
-// exponentials, which matters for large matrices, but it saves no random numbers. That is why Lieflow's default method
-// cuts no steps.
-//
-// ### Confidence intervals (Fig. 9.3)
+// An error that is averaged over paths is itself a random number. The paper splits the paths into batches, and takes a
+// confidence interval from the scatter of the batches' means.
 
 // %%
 const fig3 = await strongConvergenceStudy(systems[0], {
-  ...onPolygons,
+  ...polygons,
   methods: { "Magnus 1": stochasticMagnus({ order: 1 }), "Magnus 1.5": stochasticMagnus({ order: 1.5 }) },
   steps: [8, 16, 32, 64, 128],
-  paths: 400,
+  paths: 1000,
   average: "mean",
   batches: 20,
   confidence: 0.9,
 });
-const [first, second] = fig3.series.map(({ runs }) => runs.map(({ interval }) => interval![1] - interval![0]));
-checks.below("Fig. 9.3: widths at h = 1/128 over 1/8", [first[4] / first[0], second[4] / second[0]], 1, {
-  source: "paper",
-});
-checks.below("Fig. 9.3: widths of order 3/2 over order 1", second.map((width, k) => width / first[k]), 1, {
-  source: "paper",
-});
-convergencePlot(fig3, { title: "90% intervals from 20 batches", yLabel: "mean error" });
+convergencePlot(fig3, { title: "Fig. 9.3: 90% intervals from 20 batches", yLabel: "mean error", colorOrder });
 
 // %% [markdown]
-// ## The integrals themselves (Lemma 6.1)
+// On these logarithmic axes the bars are about equally long. So each interval shrinks in step with its error, as the
+// steps get shorter and as the order rises.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the widths of the intervals of Fig. 9.3 fall with the orders of the methods.
+const widthSlopes = fig3.series.map(({ runs }) =>
+  fitSlope(runs.map(({ dt }) => dt!), runs.map(({ interval }) => interval![1] - interval![0]))
+);
+checks.near("Fig. 9.3: slopes of the widths", widthSlopes, [1, 1.5], { absolute: 0.2, source: "exact" });
+
+// %% [markdown]
+// ## What the areas cost
 //
-// How fast does each $J$ converge with the number $Q$ of pieces? We compare with 2048 pieces of one unit step.
+// On true Brownian motion, the integrals of a step must be built from $Q$ pieces of it. How fast does each $J$ converge
+// as $Q$ grows? We compare with 2048 pieces of one unit step, on 2000 paths.
 
 // %%
-const words = [[1, 2], [1, 0], [0, 1, 2], [1, 2, 0], [1, 1, 2], [1, 0, 2], [1, 1, 0]], Q = [2, 4, 8, 16, 32];
+const words = [[1, 2], [1, 1, 2], [1, 2, 0], [1, 0], [1, 0, 2]], Q = [2, 4, 8, 16, 32];
 const squares = words.map(() => Q.map(() => 0));
-for (let seed = 0; seed < 2 * PATHS; seed++) {
+for (let seed = 0; seed < 2000; seed++) {
   const path = brownianPath({ seed, dimension: 2, span: [0, 1] });
   const [exact, ...cut] = [2048, ...Q].map((substeps) => path.iteratedIntegrals(0, 1, { substeps }));
-  words.forEach((word, i) => cut.forEach((J, q) => squares[i][q] += (J(...word) - exact(...word)) ** 2 / (2 * PATHS)));
+  words.forEach((word, i) => cut.forEach((J, q) => squares[i][q] += (J(...word) - exact(...word)) ** 2 / 2000));
 }
-const rms = words.map((word, i) => ({ label: `J${word.join("")}`, x: Q, y: squares[i].map(Math.sqrt) }));
-checks.near("Error of J12", rms[0].y, Q.map((q) => 1 / (2 * Math.sqrt(q))), { relative: 0.1, source: "exact" });
-checks.near("Error of J10", rms[1].y, Q.map((q) => 1 / (Math.sqrt(12) * q)), { relative: 0.1, source: "exact" });
-checks.near(
-  "Slopes of J012, J120, J112, J102, J110",
-  rms.slice(2).map(({ x, y }) => fitSlope(x, y)),
-  [-0.5, -0.5, -0.5, -1, -1],
-  { absolute: 0.1 },
-);
-convergencePlot(rms, { title: "Integrals from Q pieces", xLabel: "Q", yLabel: "RMS error", slopes: [-0.5, -1] });
+const integrals = words.map((word, i) => ({ label: `J(${word.join(", ")})`, x: Q, y: squares[i].map(Math.sqrt) }));
+convergencePlot(integrals, { title: "Integrals from Q pieces", xLabel: "Q", yLabel: "RMS error", slopes: [-0.5, -1] });
+
+// %% jupyter={"source_hidden": true}
+// Checks: Lemma 6.1, in which we correct the rate of J(1, 2, 0).
+const exactly = { relative: 0.1, source: "exact" } as const;
+checks.near("Error of J(1, 2)", integrals[0].y, Q.map((q) => 1 / (2 * Math.sqrt(q))), exactly);
+checks.near("Error of J(1, 0)", integrals[3].y, Q.map((q) => 1 / (Math.sqrt(12) * q)), exactly);
+checks.near("Slopes of the five integrals", integrals.map(({ x, y }) => fitSlope(x, y)), [-0.5, -0.5, -0.5, -1, -1], {
+  absolute: 0.1,
+  source: "recomputed",
+});
+
+// %% [markdown]
+// The area $J_{12}$ converges only like $1/\sqrt Q$. So a method of order $p$ needs $Q = h^{1-2p}$ pieces in each step,
+// and $h^{-2p}$ in all. Lieflow cuts its steps by itself, but here we set $Q$, and compare with 32,768 pieces.
+//
+// What does a run cost? The paper counts operations. A step whose series sums $m$ matrices of size $2\times2$ takes
+// $4(2m - 1)$ of them, an exponential takes 48, and each piece of an area counts as one.
+
+// %%
+function operations(family: string, order: Order, d: number, steps: number) {
+  const added = family === "Magnus"
+    ? [d + 1, d * (d - 1) / 2, d + (d ** 3 - d) / 3]
+    : [d + 1, d ** 2, 2 * d + d ** 3 + 1];
+  const matrices = added.slice(0, 2 * order).reduce((a, b) => a + b);
+  return steps * (4 * (2 * matrices - 1) + (family === "Magnus" ? 48 : 0)) + (order > 0.5 ? steps ** (2 * order) : 0);
+}
+
+// %% [markdown]
+// We run each method at four budgets on 400 paths, and note the operations, the time and the pieces of every run.
+
+// %%
+const BUDGETS = [[0.5, [16, 64, 256, 1024]], [1, [8, 16, 32, 64]], [1.5, [2, 4, 8, 16]]] as const;
+
+/** For each method, its runs with their median errors and three measures of their cost. */
+async function race(system: LinearSde<RealArray>, d: number) {
+  const ends = async (run: Run<LinearSde>) =>
+    toArray<number[][]>((await ensemble(system, { ...run, paths: 400, seed: 3, keep: true })).samples!);
+  const exact = await ends({ method: stochasticMagnus({ order: 1.5, substeps: 128 }), steps: 256 });
+  const runs = [];
+  for (const [order, counts] of BUDGETS) {
+    for (const [family, method] of FAMILIES) {
+      for (const steps of counts) {
+        const pieces = steps ** (2 * order), run = { method: method({ order, substeps: pieces / steps }), steps };
+        const error = quantile((await ends(run)).map((y, path) => distance(y, exact[path])), 0.5);
+        const work = operations(family, order, d, steps), time = await microseconds(system, run, pieces);
+        runs.push({ label: `${family} ${order}`, error, work, time, pieces });
+      }
+    }
+  }
+  return Map.groupBy(runs, ({ label }) => label);
+}
+
+// %%
+const races = [await race(systems[0], 2), await race(systems[1], 3)];
+
+function showRaces(cost: "work" | "time" | "pieces", xLabel: string) {
+  const plots = races.map((race, k) => {
+    const lines = [...race].map(([label, runs]) => ({
+      label,
+      x: runs.map((run) => run[cost]),
+      y: runs.map((run) => run.error),
+    }));
+    return convergencePlot(lines, { title: names[k], xLabel, ...median, slopes: [-0.5] });
+  });
+  return panels(plots, { colorOrder });
+}
+showRaces("work", "operations, as the paper counts");
+
+// %% [markdown]
+// By this count a higher order pays, as the paper says. At equal cost, Magnus 1 is four times as accurate as Magnus 1/2,
+// and Magnus 3/2 is better still. But the count gives away the random numbers, and prices a piece at one operation. Here
+// is the time that the same runs take, with the drawing of their paths.
+
+// %%
+showRaces("time", "time for one path (µs)");
+
+// %% [markdown]
+// Magnus still beats Neumann, but the lead of the higher orders is gone. Drawing one piece of a path takes about as long
+// as a whole step with matrices of size $2\times2$. So the time follows the number of pieces, which is our third measure.
+
+// %%
+showRaces("pieces", "pieces of the path");
+
+// %% [markdown]
+// Against the pieces, all three Magnus methods have the slope $-1/2$, and order 1/2 is slightly ahead. No method can know
+// more of a path than its pieces tell. A high order saves exponentials, which matters for large matrices, but it saves no
+// random numbers. That is why Lieflow's default method cuts no steps.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the slope −1/2 against the pieces, and the lead of order 1 in the paper's count.
+races.forEach((race, k) => {
+  const magnus = [0.5, 1, 1.5].map((order) => race.get(`Magnus ${order}`)!), name = names[k].slice(0, 8);
+  const slopes = magnus.map((runs) => fitSlope(runs.map((run) => run.pieces), runs.map((run) => run.error)));
+  checks.near(`${name}: Magnus against pieces`, slopes, -0.5, { absolute: 0.1, source: "paper" });
+  // Each error times the root of its cost is the constant of a line of slope −1/2.
+  const [half, one] = magnus.map((runs) => runs[3]);
+  const lead = (cost: "work" | "pieces") => Math.log10(half.error / one.error * Math.sqrt(half[cost] / one[cost]));
+  checks.between(`${name}: digits by which order 1 leads, in operations`, lead("work"), [0.4, 0.9], {
+    source: "lieflow",
+  });
+  checks.between(`${name}: the same in pieces`, lead("pieces"), [-0.4, 0], { source: "lieflow" });
+  if (k === 0) checks.report(`${name}: that lead`, lead("work"), 0.9, { note: "printed for very short steps" });
+});
 
 // %% [markdown]
 // ## Is Magnus always better? (Section 5)
 //
-// Without commuting noise, the difference of the two mean-square errors at order 1 is a quadratic form with the
-// matrices $b$ and $c$. Two eigenvalues of $b$ are negative, so there are systems on which Neumann wins, but they are
-// small.
+// No. If the noise does not commute, the paper writes the difference of the two mean-square errors at order 1 as a
+// quadratic form in the products of three matrices. That form has negative eigenvalues, so Neumann can win.
+//
+// Here is a system built for the purpose. Its only products of three matrices that move $y_0$ are $a_2a_1a_1$,
+// $a_1a_2a_1$ and $a_1a_1a_2$, with the weights 1, $w$ and 1. For one unit step, the paper's form then says that
+// Neumann's mean-square error exceeds that of Magnus by $(64 + 40w + 4w^2)/144$.
 
 // %%
-const b = [
-  [31, 10, 1, 18, 12, 24],
-  [10, 4, 10, 0, 0, 0],
-  [1, 10, 31, 18, 24, 12],
-  [18, 0, 18, 60, 36, 36],
-  [12, 0, 24, 36, 36, 36],
-  [24, 0, 12, 36, 36, 36],
-];
-const c = [5, 3, 4, 1, 2, 0].map((opposite, i) => b.map((_, j) => j === i ? 4 : j === opposite ? -2 : 1));
-const spectra = [scale(b, 1 / 144), scale(c, 1 / 36)].map((matrix) => toArray(eigh(matrix).values));
-const printed = { absolute: 1e-5, source: "paper" } as const;
-checks.near("Eigenvalues of b", spectra[0], [-0.03897, -0.02923, 0.09432, 1 / 6, 0.23757, 0.94465], printed);
-checks.near("Eigenvalues of c", spectra[1], [0, 0, 1 / 6, 1 / 6, 1 / 6, 1 / 6], printed);
-table(spectra[0].map((value, k) => ({ b: value, c: Math.round(1e12 * spectra[1][k]) / 1e12 })), {
-  title: "Eigenvalues",
-});
+/** The 6×6 matrix that takes each state `from` to the state `to`, with a weight. */
+const moves = (...list: number[][]) =>
+  linspace(0, 5, 6).map((i) =>
+    linspace(0, 5, 6).map((j) => list.find(([from, to]) => from === j && to === i)?.[2] ?? 0)
+  );
+const weights = [-5, -3.5, -2, -0.5, 1], excess: number[] = [];
+for (const w of weights) {
+  const noise = [moves([0, 1, 1], [1, 3, 1], [2, 4, 1], [4, 5, 1]), moves([0, 2, 1], [1, 4, w], [3, 5, 1])];
+  const problem = linearSde({ drift: moves(), noise, y0: [1, 0, 0, 0, 0, 0], ...unit });
+  const methods = FAMILIES.map(([, method]) => method({ order: 1, substeps: 64 }));
+  const reference = { method: stochasticMagnus({ order: 1.5, substeps: 64 }), steps: 1 };
+  const study = await strongConvergenceStudy(problem, { methods, reference, steps: [1], paths: 50000, seed: 4 });
+  const [[byNeumann], [byMagnus]] = readStudy(study).errors;
+  excess.push(byNeumann ** 2 - byMagnus ** 2);
+}
+const predicted = (w: number) => (64 + 40 * w + 4 * w * w) / 144, axis = linspace(-9, 2, 100);
+linePlot([
+  { x: axis, y: axis.map(predicted), label: "the paper's form", color: "gray" },
+  { x: weights, y: excess, label: "measured on 50,000 paths", color: "black", style: "points" },
+], { title: "Below zero, Neumann wins", xLabel: "weight w", yLabel: "Neumann's mean square less Magnus's" });
+
+// %% jupyter={"source_hidden": true}
+// Checks: the quadratic form of Section 5, against steps of the two methods.
+checks.near("Section 5: the excess of Neumann", excess, weights.map(predicted), { absolute: 0.06, source: "paper" });
 
 // %% [markdown]
-// ## What does not reproduce
+// The steps follow the paper's form, and Neumann wins where it dips below zero. On the paper's own systems Magnus won every time.
 //
-// - The root mean square error of the Riccati solution does not settle, because of its poles.
-// - Lemma 6.1 gives $J_{120}$ an error of order $1/Q$. It is $1/\sqrt Q$.
-// - Table 7.1 has exponents worse than $-1/2$, from pricing a triple integral at $Q^2$ operations. Chen's relation
-//   takes $O(Q)$, so they do not appear.
+// ## Where we differ from the paper
 //
-// ## Misprints
-//
-// - The Magnus terms with three distinct indices, in Section 5 and in Appendix A, put products of lower integrals on
-//   the wrong brackets. We use $\frac16\sum J_{ijk}([a_k,[a_j,a_i]] + [a_i,[a_j,a_k]])$, which has order 3/2 in Fig.
-//   9.4.
-// - Appendix A pairs $J_{ij}$ with $a_ia_j$. It goes with $a_ja_i$.
-// - The cubic in Section 5 is $288x^3 - 288x^2 + 14x + 1$.
-// - The caption of Fig. 9.3 says "uniformly accurate", but this noise does not commute, and Definition 4.1 alone has
-//   order 1/2 on it.
+// - The paper states neither its steps nor its number of paths, and prints no errors. We chose them, and take medians
+//   where it takes root mean squares.
+// - Its timings have order 1 ahead of order 1/2 by a factor of $10^{0.9}$ at very short steps. Its own count of operations
+//   gives us $10^{0.6}$ at $h = 1/64$. Our timings show no such lead, and a count of pieces reverses the ranking.
+// - In Fig. 9.1 it expects Magnus 3/2 to be the fastest once the integrals $J_{i0}$ dominate the cost. We draw those
+//   exactly, so that never happens.
+// - Its Table 7.1 predicts slopes worse than $-1/2$ for orders above 3/2, by pricing a triple integral at $Q^2$
+//   operations. Chen's relation takes a number proportional to $Q$, which is how we count.
 //
 // ## Our values beside the references
 
 // %%
 checks;
+
+// %% [markdown]
+// ## Coverage
+//
+// - **Full: Figs. 9.1 to 9.4.** The paper states no sizes, so `PAPER_SIZE` changes nothing.

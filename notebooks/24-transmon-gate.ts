@@ -2,8 +2,8 @@
 // # A transmon gate that hardware can play
 //
 // A transmon is an oscillator whose steps are only slightly unequal. A pulse that flips its two lowest levels also
-// drives the next step, and the qubit's frequency drifts between calibrations. Which waveform gives a good X gate all the
-// same?
+// drives the next step, and the qubit's frequency drifts between calibrations. Which waveform gives a good X gate all
+// the same?
 //
 // In the frame of the drive, with the two quadratures $I(t)$ and $Q(t)$,
 //
@@ -11,7 +11,8 @@
 //
 // We keep four levels, and take the anharmonicity $\alpha = -2\pi\cdot0.3$ per ns. The detuning $\delta$ should be zero.
 
-// %%
+// %% jupyter={"source_hidden": true}
+// Imports.
 import { linspace, terms } from "@lieflow/lieflow";
 import { controlProblem, hermiteSpline, optimizePulse, type Pulse, steppedPulse } from "@lieflow/lieflow/control";
 import { readTable, writePulseCsv } from "@lieflow/lieflow/io";
@@ -19,53 +20,86 @@ import { adjoint, operatorProduct, operatorSum } from "@lieflow/lieflow/linalg";
 import { checklist, linePlot, panels } from "@lieflow/lieflow/plot";
 import { destroy, gateFidelity, propagator } from "@lieflow/lieflow/quantum";
 
+const checks = checklist();
+
+// %%
 const MHZ = 2 * Math.PI / 1000, alpha = -300 * MHZ, a = destroy(4), up = adjoint(a);
 const drift = (delta: number) =>
   operatorSum([operatorProduct(up, a), delta], [operatorProduct(up, up, a, a), alpha / 2]);
 const drives = [operatorSum([a, 0.5], [up, 0.5]), operatorSum([a, { im: -0.5 }], [up, { im: 0.5 }])];
 const target = [[0, 1], [1, 0]], subspace = [0, 1];
 
-/** The error of the gate, averaged over the qubit's states. Leakage counts. */
+// %% [markdown]
+// We judge a waveform by its infidelity: the error of the gate, averaged over all states of the qubit. Whatever leaks
+// into the higher levels counts as error. It comes from an ordinary solve, which shares nothing with the optimiser.
+
+// %%
 function infidelity([I, Q]: readonly Pulse[], delta = 0): number {
   const H = terms(drift(delta), [drives[0], I.at], [drives[1], Q.at]);
   return 1 - gateFidelity(propagator({ H, span: [0, I.duration] }), target, { subspace });
 }
 
-function show(waveform: readonly Pulse[], title: string) {
-  const x = linspace(0, waveform[0].duration, 1201);
-  const lines = waveform.map(({ at }, k) => ({ x, y: x.map((t) => at(t) / MHZ), label: "IQ"[k] }));
-  return linePlot(lines, { title, xLabel: "time (ns)", yLabel: "drive (MHz)" });
-}
-
 // %% [markdown]
-// ## DRAG, and beyond
+// ## The usual answer
 //
-// The usual answer is DRAG (Motzoi, Gambetta, Rebentrost and Wilhelm 2009). $I$ is a smooth bump of area $\pi$, and
-// $Q = -\dot I/2\alpha$ cancels the phase error that the third level causes. We take 10 ns, and then let the optimiser
-// reshape both quadratures from there. Its pulses must start and end at zero, and change by at most 50 MHz per ns.
+// The standard pulse is called DRAG (Motzoi, Gambetta, Rebentrost and Wilhelm 2009). Its $I$ is a smooth bump of area
+// $\pi$, which would flip a true two-level system. Its $Q = -\dot I/2\alpha$ cancels the phase error that the third
+// level causes. We give it 10 ns, and write both quadratures as splines through their values and slopes.
 
 // %%
 const rate = 2 * Math.PI / 10, knots = linspace(0, 10, 21);
 const spline = (f: (t: number) => number, slope: (t: number) => number) =>
   hermiteSpline({ durations: Array(20).fill(0.5), values: knots.map(f), slopes: knots.map(slope) });
-const bump = (t: number) => rate * (1 - Math.cos(rate * t)) / 2,
-  rise = (t: number) => rate ** 2 * Math.sin(rate * t) / 2;
+
+const bump = (t: number) => rate * (1 - Math.cos(rate * t)) / 2;
+const rise = (t: number) => rate ** 2 * Math.sin(rate * t) / 2;
 const bend = (t: number) => rate ** 3 * Math.cos(rate * t) / 2;
 const drag = [spline(bump, rise), spline((t) => -rise(t) / (2 * alpha), (t) => -bend(t) / (2 * alpha))];
+console.log(`The infidelity of DRAG is ${infidelity(drag).toExponential(1)}.`);
 
+// %% [markdown]
+// ## Can an optimiser do better in the same time?
+//
+// We let it reshape both quadratures, starting from DRAG. The hardware sets the limits. The pulses must start and end at
+// zero, their joint strength may not pass 120 MHz, and each may change by at most 50 MHz in a nanosecond.
+
+// %%
 const limits = { ends: 0, modulus: 120 * MHZ, slew: 50 * MHZ };
 const gate = controlProblem({ A: drift(0), drives, target, subspace });
 const fast = await optimizePulse(gate, { ...limits, duration: 10, start: drag });
-console.log(`DRAG: ${infidelity(drag).toExponential(1)}. ${fast.message}`);
-panels([show(drag, "DRAG"), show(fast.pulses, "Optimised")]);
+console.log(fast.message);
+
+// %%
+/** Draws I and Q, or any two functions of time. */
+function show(waveform: readonly ((t: number) => number)[], duration: number, title: string) {
+  const x = linspace(0, duration, 1201);
+  const lines = waveform.map((at, k) => ({ x, y: x.map((t) => at(t) / MHZ), label: "IQ"[k] }));
+  return linePlot(lines, { title, xLabel: "time (ns)", yLabel: "drive (MHz)" });
+}
+panels([
+  show(fast.pulses.map(({ at }) => at), 10, "The optimised pulse"),
+  show(drag.map(({ at }, k) => (t) => fast.pulses[k].at(t) - at(t)), 10, "What was added to DRAG"),
+]);
 
 // %% [markdown]
-// A change that is hard to see makes the gate thousands of times better, but only at the frequency for which it was made.
-//
+// A change of about one percent makes the gate thousands of times better. But it does so only at the frequency for
+// which it was made.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the two short gates.
+checks.between("DRAG, 10 ns: infidelity", infidelity(drag), [1e-4, 3e-4], { source: "lieflow" });
+checks.between("Optimised, 10 ns: infidelity", infidelity(fast.pulses), [0, 2e-7], { source: "lieflow" });
+checks.near("The optimiser's own report of it", fast.cost, infidelity(fast.pulses), {
+  absolute: 1e-8,
+  source: "lieflow",
+});
+
+// %% [markdown]
 // ## A gate that forgives a detuning
 //
 // Now one waveform must serve five `variants` of the transmon, detuned by up to 5 MHz. That takes longer, so we allow 30
-// ns. We also ask for steps on the generator's `clock` of 0.5 ns, so that the cost is that of what is really played.
+// ns. A waveform generator holds each value until the next tick of its `clock`. We ask for steps of 0.5 ns, so that the
+// cost is that of what is really played.
 
 // %%
 const variants = [-5, -2.5, 0, 2.5, 5].map((delta) => ({ A: drift(delta * MHZ) }));
@@ -73,44 +107,53 @@ const drifting = controlProblem({ A: drift(0), drives, target, subspace, variant
 const robust = await optimizePulse(drifting, { ...limits, duration: 30, clock: 0.5, goal: 1e-5 });
 console.log(robust.message);
 
-const detunings = linspace(-8, 8, 49);
-const errors = Object.entries({ DRAG: drag, optimised: fast.pulses, robust: robust.pulses }).map((
-  [label, waveform],
-) => (
-  { x: detunings, y: detunings.map((delta) => infidelity(waveform, delta * MHZ)), label }
-));
+// %% tags=["thumbnail"]
+const detunings = linspace(-8, 8, 97), waveforms = { DRAG: drag, optimised: fast.pulses, robust: robust.pulses };
+const errors = Object.entries(waveforms).map(([label, waveform]) => {
+  return { x: detunings, y: detunings.map((delta) => infidelity(waveform, delta * MHZ)), label };
+});
 panels([
-  show(robust.pulses, "Robust, on a clock"),
+  show(robust.pulses.map(({ at }) => at), 30, "Robust, on a clock"),
   linePlot(errors, { title: "The price of a detuning", xLabel: "detuning (MHz)", yLabel: "infidelity", yLog: true }),
 ]);
 
 // %% [markdown]
 // At 5 MHz both short gates have errors near 0.3%. The robust pulse turns the qubit too far and back again, so that the
-// phases which a detuning adds on the way cancel. Its error stays low between the variants too.
+// phases which a detuning adds on the way cancel. Its error stays near $10^{-5}$ or below, between the variants too.
 //
 // ## The waveform file
 //
-// The file has one row for each tick of the clock. We read it back and play it, as the generator would.
+// The generator wants a table with one row for each tick of its clock. We write that file, read it back, and play it as
+// the generator would. The last checks below are made on what was read.
 
 // %%
 const path = await Deno.makeTempFile({ suffix: ".csv" });
 await writePulseCsv(path, robust, { names: ["time (ns)", "I (rad/ns)", "Q (rad/ns)"] });
 console.log((await Deno.readTextFile(path)).split("\n").slice(0, 4).join("\n"));
+
 const { columns: [, I, Q] } = await readTable(path);
 await Deno.remove(path);
 const played = [I, Q].map((values) => steppedPulse({ durations: 0.5, values }));
 
+// %% jupyter={"source_hidden": true}
+// Checks: the detuned gates, and the limits of the hardware on the waveform that was read back.
+const ours = { source: "lieflow" } as const, given = { source: "exact" } as const;
+const detuned = [drag, fast.pulses].map((waveform) => infidelity(waveform, 5 * MHZ));
+checks.between("Both short gates at 5 MHz: infidelity", detuned, [2e-3, 4e-3], ours);
+const worst = Math.max(...linspace(-5, 5, 21).map((delta) => infidelity(played, delta * MHZ)));
+checks.between("The file, within ±5 MHz: worst infidelity", worst, [robust.cost, 2e-5], ours);
+
+const [playedI, playedQ] = played.map(({ values }) => values.map((value) => value / MHZ));
+const strongest = Math.max(...playedI.map((x, k) => Math.hypot(x, playedQ[k])));
+const steepest = Math.max(
+  ...[playedI, playedQ].flatMap((list) => list.slice(1).map((x, k) => Math.abs(x - list[k]) / 0.5)),
+);
+checks.below("The file: largest strength (MHz)", strongest, 120, given);
+checks.below("The file: fastest change (MHz per ns)", steepest, 50, given);
+checks.near("The file: first and last values", played.flatMap(({ at }) => [at(0), at(30)]), 0, given);
+
 // %% [markdown]
-// ## Our values
+// ## Our values beside the references
 
 // %%
-const checks = checklist(), ticks = linspace(0.25, 29.75, 60);
-checks.between("DRAG, 10 ns: infidelity", infidelity(drag), [1e-4, 3e-4]);
-checks.below("Optimised, 10 ns: infidelity", infidelity(fast.pulses), 1e-6);
-checks.above("Both at 5 MHz: infidelity", [drag, fast.pulses].map((waveform) => infidelity(waveform, 5 * MHZ)), 1e-3);
-const worst = Math.max(...linspace(-5, 5, 21).map((delta) => infidelity(played, delta * MHZ)));
-checks.below("The file, within ±5 MHz: worst infidelity", worst, 1e-4);
-const strongest = Math.max(...ticks.map((t) => Math.hypot(played[0].at(t), played[1].at(t))));
-checks.below("The file: largest modulus (MHz)", strongest / MHZ, 120);
-checks.near("The file: first and last values", played.flatMap(({ at }) => [at(0), at(30)]), 0);
 checks;

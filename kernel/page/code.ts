@@ -21,7 +21,7 @@ export function highlight(code: string, language = "ts"): string {
   return highlighter.getLanguage(language) ? highlighter.highlight(code, { language }).value : escapeHtml(code);
 }
 
-/** A block of highlighted code. Each line is an element that knows its indentation, and continues under it if it wraps. */
+/** A block of highlighted code. Each line is an element, so that it continues under its own indentation. */
 export function codeBlock(highlighted: string): string {
   const open: string[] = [];
   const lines = highlighted.replace(/\n$/, "").split("\n").map((line) => {

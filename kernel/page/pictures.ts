@@ -49,7 +49,7 @@ export function pictureIn(data: Bundle = {}): Picture | undefined {
   };
 }
 
-/** The image at an address relative to `base`, if there is one. The narrow layout of `NAME.svg` is `NAME.narrow.svg`. */
+/** The image at an address relative to `base`. The narrow layout of `NAME.svg` is `NAME.narrow.svg`. */
 export function pictureAt(address: string, base: string | URL): Picture | undefined {
   const type = IMAGE_TYPES[extname(address).toLowerCase()];
   const read = (name: string) => attempt(() => Buffer.from(Deno.readFileSync(new URL(name, base))));

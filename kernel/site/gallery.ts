@@ -44,10 +44,10 @@ export function galleryText(rows: readonly Row[]): string {
 
 # Gallery
 
-Each of these ${papers.length} notebooks repeats the experiments of one paper, and checks what it finds. The last column lists the
-paper's numerical figures and tables. One is **full** if it has the paper's problem, size and methods, and **reduced**
-if it runs at a smaller size. It is **substituted** if something else stands in for a part of it, and **absent** if it
-is not run. The last section of each notebook gives the reasons. The manual also explains
+Each notebook in the table repeats the experiments of one paper, and checks what it finds.
+The last column lists the paper's numerical figures and tables. One is **full** if it has the paper's problem, size and
+methods, and **reduced** if it runs at a smaller size. It is **substituted** if something else stands in for a part of
+it, and **absent** if it is not run. The last section of each notebook gives the reasons. The manual also explains
 [how to run the notebooks](guides/notebooks.md), and lists the [misprints](misprints.md) that we correct.
 
 ## The papers

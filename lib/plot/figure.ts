@@ -100,8 +100,8 @@ export function chartOf(action: string, name: string, figure: Figure): Chart {
 }
 
 /**
- * Sets figures side by side, row after row. A label has one colour and marker of its own in all of them, and panels whose legends are
- * the same share one.
+ * Sets figures side by side, row after row. A label has one colour and marker of its own in all of them, and panels
+ * whose legends are the same share one.
  *
  * @example
  * ```ts

@@ -12,7 +12,7 @@ const HEIGHT = 200, TALLEST = 280, SLIMMEST = 160;
 /** Ticks and legends change with the width, so the width is corrected this often at most. */
 const CORRECTIONS = 4;
 
-/** Panels in a row may leave their vertical label and their colour bar to a neighbour. One below the other, they cannot. */
+/** Panels in a row may leave their vertical label and their colour bar to a neighbour. Stacked ones cannot. */
 function selfContained(chart: Chart, index: number, row: readonly Chart[]): Chart {
   if (chart.kind !== "plane") return chart;
   const donor = row.slice(0, index).findLast((other) => other.kind === "plane" && other.y.label);

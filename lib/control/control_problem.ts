@@ -1,12 +1,12 @@
 import { checkArguments } from "../array/arguments.ts";
 import { checkInteger, checkNonNegative, checkNumber, checkOptions, describeValue } from "../array/checks.ts";
-import { asComplex, type Dense, denseIdentity, zeros } from "../array/dense.ts";
+import { type Dense, zeros } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput } from "../array/types.ts";
-import { denseProduct, denseSum, denseTranspose } from "../linalg/dense/dense_ops.ts";
+import { denseProduct, denseSum, gramDefect } from "../linalg/dense/dense_ops.ts";
 import { euclideanNorm, largestMagnitude } from "../linalg/flat/norms.ts";
 import { isOperator, type Operator } from "../linalg/operator/operator.ts";
-import { operatorToDense } from "../linalg/operator/operator_use.ts";
+import { complexMatrixOf } from "../linalg/operator/operator_use.ts";
 import { type ControlProblem, type GlobalPhase, MOST_DENSE, problemOf, type Sector } from "./cost/problem.ts";
 import { ACTION, readJumps, readList, readVariants } from "./hamiltonians.ts";
 import { levelsOf } from "./polynomials/generators.ts";
@@ -115,9 +115,9 @@ function readTarget(target: ArrayInput | Operator, levels: readonly number[], n:
   }
   checkStates(n, d, open);
   const given = isOperator(target)
-    ? asComplex(operatorToDense(target))
+    ? complexMatrixOf(target)
     : toDense(target, "target", { action: ACTION, shape: [d, d], complex: true });
-  const defect = denseSum(denseProduct(denseTranspose(given, true), given), denseIdentity(d, true), -1);
+  const defect = gramDefect(given);
   const worst = largestMagnitude(defect.data);
   if (!(worst <= SLACK)) {
     throw new RangeError(`Cannot ${ACTION}: target is not unitary, for an entry of U†U − I is ${worst.toPrecision(3)}`);
@@ -183,10 +183,11 @@ export function controlProblem(options: ControlProblemSpec): ControlProblem {
   }
   const levels = subspace === undefined ? Array.from({ length: n }, (_, i) => i) : readLevels("subspace", subspace, n);
   const wanted = target === undefined ? readTransfers(transfers!, n, open) : readTarget(target, levels, n, open);
-  const byFidelity = target !== undefined && globalPhase !== "fixed" && (drives ?? subspace ?? options.jumps);
+  // A target with nothing but the one drive B is the problem of the paper, whose columns count as plain transfers.
+  const isGate = target !== undefined && (drives ?? subspace ?? options.jumps) !== undefined;
   return problemOf(ACTION, {
     variants: hamiltonians.map((generators) => [{ generators, ...wanted }]),
-    subspace: byFidelity ? levels : undefined,
+    subspace: isGate ? levels : undefined,
     jumps,
     forbidden: readForbidden(options.forbidden, n),
     globalPhase,

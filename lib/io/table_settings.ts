@@ -11,7 +11,8 @@ const KEY = new RegExp(
 );
 const START = /^(?:start|start time|[xt]0|x ?org|x ?origin):?$/i;
 const STEP = /^(?:increment|delta[_ ][xt]|dt|[xt] ?inc|x ?increment|sample interval):?$/i;
-const SECONDS: Record<string, number> = { "": 1, m: 1e-3, u: 1e-6, µ: 1e-6, n: 1e-9, p: 1e-12 };
+/** Micro is written with the micro sign or with the Greek letter. */
+const SECONDS: Record<string, number> = { "": 1, m: 1e-3, u: 1e-6, µ: 1e-6, μ: 1e-6, n: 1e-9, p: 1e-12 };
 
 /** Whether a row is a key and its value, such as "Points:,500", "dt = 0.1" or "Record Length,500". */
 export function isSetting([key, value = ""]: readonly string[]): boolean {
@@ -85,7 +86,7 @@ export interface TimeBase {
 
 /** The value of a setting such as 0,5 or -2.5ms. */
 function secondsOf(value: string): number {
-  const [, prefix = "", unit = ""] = /([muµnp]?)(s)$/.exec(value) ?? [];
+  const [, prefix = "", unit = ""] = /([muµμnp]?)(s)$/.exec(value) ?? [];
   const number = value.slice(0, value.length - prefix.length - unit.length).trim();
   return cellValue(number, number.includes(",") ? "," : ".") * SECONDS[prefix];
 }

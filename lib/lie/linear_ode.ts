@@ -132,13 +132,14 @@ function withForcing(A: DenseGenerator, b: Coefficient, { shape: [n, m = 1], com
  * with `action: "mobius"` it is a Riccati equation, whose solution is continued through its poles.
  *
  * Up to 24 rows, the default for adaptive steps with a time-dependent A is `dysonSeries()`. It is `magnus()` for fixed
- * steps, for Riccati equations, and for a propagator, a forcing or a conjugation beyond 6 real or 4 complex rows.
+ * steps, for Riccati equations, and for a propagator or a conjugation beyond 6 real or 4 complex rows. A forcing counts
+ * as a propagator with one more row.
  * Larger problems take the commutator-free scheme CF6, or CF8 from `rtol: 1e-9` down. A is sampled at three times,
  * and CF4o serves at any size if the damping there is stiff or unknown.
  *
  * A state with as many entries as A has rows counts as one vector, whatever its shape. Otherwise each column evolves by
  * itself. The actions "conjugate" and "mobius" form dense matrices, and so do all methods but `magnus`,
- * `commutatorFree`, `dysonSeries` and explicit `rungeKutta`.
+ * `commutatorFree`, `dysonSeries`, `splitting` and explicit `rungeKutta`.
  *
  * @example
  * ```ts

@@ -5,6 +5,7 @@ import { abscissa, radiusOf } from "../linalg/operator/enclosure.ts";
 import { withWorkspace } from "../wasm/workspace.ts";
 import type { LinearForm, LinearProblem } from "./algebra/contracts.ts";
 import { generatorSize } from "./algebra/group_action.ts";
+import { bindOperator } from "../model/coefficient.ts";
 
 /** Where in the span the damping and the drive are looked at. */
 const SHARES = [0.07, 0.47, 0.93];
@@ -13,12 +14,11 @@ const WAVE_RATIO = 4;
 
 /** The fastest decay of an operator at time t that waves do not outpace. It is infinite if that is unknown. */
 function operatorDecay({ operator, start }: LinearForm, context: Context, direction: number): (t: number) => number {
-  const samples = operator!.M.samples(context, start.complex, 1), value = samples.combination(false);
+  const { at } = bindOperator(operator!.M, start.complex, context);
   return (t) => {
-    samples.take(0, t);
-    value.set(Float64Array.of(1));
-    const { top, bottom } = value.enclosure, decay = abscissa(value.enclosure, -direction, 0);
-    return context.settings.adaptive && top - bottom > 2 * WAVE_RATIO * decay ? 0 : decay;
+    const { enclosure } = at(t);
+    const decay = abscissa(enclosure, -direction, 0);
+    return context.settings.adaptive && enclosure.top - enclosure.bottom > 2 * WAVE_RATIO * decay ? 0 : decay;
   };
 }
 

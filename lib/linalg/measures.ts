@@ -1,10 +1,10 @@
 /** Norms, distances and departures from a group. They admit NaN and infinities, so that a blow-up can be reported. */
 import { checkArguments } from "../array/arguments.ts";
 import { checkChoice } from "../array/checks.ts";
-import { type Dense, denseIdentity, describeShape, sizeOf, zeros } from "../array/dense.ts";
+import { type Dense, describeShape, sizeOf, zeros } from "../array/dense.ts";
 import { toDense, toSquare } from "../array/input.ts";
 import type { ArrayInput } from "../array/types.ts";
-import { denseProduct, denseSum, denseTranspose } from "./dense/dense_ops.ts";
+import { denseProduct, denseSum, denseTranspose, gramDefect } from "./dense/dense_ops.ts";
 import { spectralNorm } from "./dense/hermitian_eigen.ts";
 import { euclideanNorm, largestMagnitude, modulus } from "./flat/norms.ts";
 import { toMatrixOrVector, toPair } from "./operator/operands.ts";
@@ -60,7 +60,7 @@ export function unitarityDefect(U: ArrayInput, kind: NormKind = "frobenius"): nu
   checkArguments("unitarityDefect", arguments, 2);
   const action = "measure unitarity", array = toMatrixOrVector(U, "U", action, true);
   const [rows, columns = 1] = array.shape, u = { ...array, shape: [rows, columns] };
-  return denseNorm(denseSum(denseProduct(denseTranspose(u, true), u), denseIdentity(columns), -1), kind, action);
+  return denseNorm(gramDefect(u), kind, action);
 }
 
 /** ‖MᵀJM − J‖ with J = [[0, I], [−I, 0]], which is zero for a symplectic M in the coordinates (q₁, …, p₁, …). */

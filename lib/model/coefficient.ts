@@ -22,6 +22,7 @@ import { type Placed, placedOf } from "./placed_formula.ts";
 import { compiledCoefficient } from "./compiled_coefficient.ts";
 import type { Coefficient, DenseGenerator, OperatorCoefficient, Sampler } from "./contracts.ts";
 import { sumOfTerms } from "./sum_of_terms.ts";
+import type { BoundOperator } from "../linalg/operator/bound_operator.ts";
 
 export type { Coefficient, DenseGenerator, OperatorCoefficient, Sampler };
 
@@ -37,28 +38,42 @@ export type MatrixCoefficient<Kind extends NumericArray, P = ParameterValues> =
 /** Beyond this order, a function that may return an operator is probed by a product. */
 const LARGEST_PROBED = 16;
 
+/** An operator at one time after another. `at` brings `value` to the time t, and returns it. */
+export function bindOperator(
+  operator: OperatorCoefficient,
+  complex: boolean,
+  context: Context,
+): { readonly value: BoundOperator; at(t: number): BoundOperator } {
+  const samples = operator.samples(context, complex, 1);
+  const value = samples.combination(false);
+  const one = Float64Array.of(1);
+  function at(t: number): BoundOperator {
+    samples.take(0, t);
+    value.set(one);
+    return value;
+  }
+  return { value, at };
+}
+
 /** Dense values of an operator, from its products with the unit vectors. */
 export function bindByProducts(operator: OperatorCoefficient, complex: boolean, context: Context): Sampler {
-  const { size } = operator, { workspace } = context, samples = operator.samples(context, complex, 1);
-  const value = samples.combination(false), one = Float64Array.of(1);
+  const { size } = operator, { workspace } = context;
+  const { value, at } = bindOperator(operator, complex, context);
   const columns = alongAxis(workspace, value, [1, size, size], complex);
   const unit = workspace.copy(denseIdentity(size, complex).data);
   return (out, t) => {
-    samples.take(0, t);
-    value.set(one);
+    at(t);
     columns.apply(out, unit);
   };
 }
 
 /** The product of an operator with a fixed vector that has no symmetry. */
 function probeByProduct(operator: OperatorCoefficient, complex: boolean, context: Context): Probe {
-  const samples = operator.samples(context, complex, 1), value = samples.combination(false), one = Float64Array.of(1);
+  const { at } = bindOperator(operator, complex, context);
   const [x, image] = context.workspace.several(2, (complex ? 2 : 1) * operator.size);
   x.forEach((_, i) => x[i] = 1.5 + Math.sin(i * i));
   return (t) => {
-    samples.take(0, t);
-    value.set(one);
-    value.apply(image, x);
+    at(t).apply(image, x);
     return image;
   };
 }

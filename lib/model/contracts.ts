@@ -17,6 +17,8 @@ export interface OperatorCoefficient {
   readonly work?: number;
   /** True if the coefficient is −i times what the samples hold, and they are Hermitian. */
   readonly quantum?: boolean;
+  /** Its samples test a Hamiltonian inside it, so a method that reads only its terms must take them too. */
+  readonly testsSamples?: boolean;
   /** Prepares `count` samples for one solve, for real or for complex vectors. */
   samples(context: Context, complex: boolean, count: number): OperatorSamples;
 }

@@ -1,10 +1,9 @@
 /** Reads a Hamiltonian as the generator −iH, and refuses it wherever it is not Hermitian. */
-import { asComplex } from "../array/dense.ts";
 import { assumeHermitian } from "../linalg/operator/actions.ts";
 import { normBound } from "../linalg/operator/enclosure.ts";
 import type { Combination, OperatorSamples } from "../linalg/operator/operator.ts";
 import { weightedSum } from "../linalg/operator/operator_algebra.ts";
-import { HermitianProbe, operatorToDense, provesHermitian, UNDERFLOW } from "../linalg/operator/operator_use.ts";
+import { complexMatrixOf, HermitianProbe, provesHermitian, UNDERFLOW } from "../linalg/operator/operator_use.ts";
 import { type Context, plainContext } from "../core/context.ts";
 import { type Coefficient, readCoefficient, type Sampler } from "./coefficient.ts";
 import { bindFactors, type TermItem } from "./terms.ts";
@@ -63,7 +62,7 @@ function checkTerms(items: readonly TermItem[], name: string): void {
   const real = bindFactors(plainContext(), name, items, true)(factors, 0, 0);
   if (real && operators.every(({ hermitian }) => hermitian)) return;
   const H = weightedSum(operators, [...factors.subarray(0, items.length)], [...factors.subarray(items.length)]);
-  if (H.size <= LARGEST_INSPECTED) checkGenerator(timesI(asComplex(operatorToDense(H)).data, -1), H.size, 0, name);
+  if (H.size <= LARGEST_INSPECTED) checkGenerator(timesI(complexMatrixOf(H).data, -1), H.size, 0, name);
   else if (!provesHermitian(H)) throw notHermitian(name);
 }
 

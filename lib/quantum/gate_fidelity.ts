@@ -1,12 +1,12 @@
 /** How near a unitary or a channel comes to a gate. */
 import { checkArguments } from "../array/arguments.ts";
 import { checkFlag, checkInteger, checkOptions, describeValue } from "../array/checks.ts";
-import { asComplex, type Dense, denseIdentity, zeros } from "../array/dense.ts";
+import { asComplex, type Dense, zeros } from "../array/dense.ts";
 import type { ArrayInput } from "../array/types.ts";
-import { denseDot, denseKron, denseProduct, denseSum, denseTranspose } from "../linalg/dense/dense_ops.ts";
+import { denseDot, denseKron, denseTranspose, gramDefect, mirrorOf } from "../linalg/dense/dense_ops.ts";
 import { largestMagnitude } from "../linalg/flat/norms.ts";
 import { toModerateSquare } from "../linalg/operator/operands.ts";
-import { type OperatorInput, operatorToDense, toOperator } from "../linalg/operator/operator_use.ts";
+import { complexMatrixOf, type OperatorInput, toOperator } from "../linalg/operator/operator_use.ts";
 import { STATE_SLACK } from "./parts.ts";
 
 const ACTION = "find the gate fidelity";
@@ -25,13 +25,12 @@ function block({ shape: [n], data }: Dense, places: readonly number[]): Dense {
 }
 
 function isUnitary(U: Dense): boolean {
-  const defect = denseSum(denseProduct(denseTranspose(U, true), U), denseIdentity(U.shape[0]), -1);
-  return largestMagnitude(defect.data) <= STATE_SLACK;
+  return largestMagnitude(gramDefect(U).data) <= STATE_SLACK;
 }
 
 /** Whether a matrix of order n² takes Hermitian matrices to Hermitian ones, as each channel does. */
 function keepsSymmetry(S: Dense, n: number): boolean {
-  const mirrored = block(S, Array.from({ length: n * n }, (_, at) => at % n * n + Math.floor(at / n)));
+  const mirrored = block(S, Array.from({ length: n * n }, (_, at) => mirrorOf(at, n)));
   return S.data.every((value, at) => Math.abs(value - (at < n ** 4 ? 1 : -1) * mirrored.data[at]) <= STATE_SLACK);
 }
 
@@ -44,7 +43,8 @@ function ofUnitary(U: Dense, target: Dense, levels: readonly number[]): number {
 /** The same, summed over the Kraus operators. */
 function ofChannel(S: Dense, n: number, target: Dense, levels: readonly number[]): number {
   const M = block(S, levels.flatMap((i) => levels.map((j) => i * n + j))), d = levels.length;
-  const overlap = denseDot(denseKron(target, denseTranspose(denseTranspose(target, true))), M).re;
+  const conjugate = denseTranspose(denseTranspose(target, true));
+  const overlap = denseDot(denseKron(target, conjugate), M).re;
   let kept = 0;
   for (let i = 0; i < d; i++) for (let j = 0; j < d; j++) kept += M.data[i * (d + 1) * d * d + j * (d + 1)];
   return (overlap + kept) / (d * (d + 1));
@@ -75,7 +75,7 @@ export function gateFidelity(
   checkArguments("gateFidelity", arguments, 3);
   checkOptions(ACTION, options, ["subspace", "channel"]);
   const S = asComplex(toModerateSquare(propagator as ArrayInput, { action: ACTION })), [size] = S.shape;
-  const gate = asComplex(operatorToDense(toOperator(target, "the target", ACTION))), [d] = gate.shape;
+  const gate = complexMatrixOf(toOperator(target, "the target", ACTION)), [d] = gate.shape;
   if (!isUnitary(gate)) throw new RangeError(`Cannot ${ACTION}: the target is not unitary`);
   const { subspace } = options, levels = subspace ?? Array.from({ length: d }, (_, k) => k), n = Math.sqrt(size);
   if (!Array.isArray(levels) || levels.length !== d || new Set(levels).size < d) {

@@ -26,8 +26,8 @@ export function checkDims(action: string, dims: readonly number[]): readonly num
 /** A complex copy of a ket, as a vector, or of a square matrix. */
 export function readState(action: string, name: string, given: ArrayInput): Dense {
   const state = asComplex(toDense(given, name, { action })), { shape } = state, [n] = shape;
-  if (n > 0 && sizeOf(shape) === n) return { ...state, shape: [n] };
   if (n > 0 && shape.length === 2 && shape[1] === n) return state;
+  if (n > 0 && sizeOf(shape) === n) return { ...state, shape: [n] };
   throw new TypeError(`Cannot ${action}: ${name} is ${describeShape(shape)}, but must be a vector or a square matrix`);
 }
 

@@ -68,7 +68,8 @@ export function partialTrace(
   return toView(isKet(whole) ? denseProduct(result, denseTranspose(result, true)) : result);
 }
 
-function checkPositive(action: string, name: string, values: Float64Array): Float64Array {
+/** Returns the rising eigenvalues of a state, unless the least is plainly negative. */
+function checkEigenvalues(action: string, name: string, values: Float64Array): Float64Array {
   if (values[0] >= -STATE_SLACK) return values;
   throw new RangeError(`Cannot ${action}: ${name} has the eigenvalue ${values[0]}, so it is no density matrix`);
 }
@@ -83,7 +84,7 @@ export function entropy(state: ArrayInput): number {
   checkArguments("entropy", arguments, 1);
   const action = "find the entropy", rho = readPhysicalState(action, "the state", state);
   if (isKet(rho)) return 0;
-  const values = checkPositive(action, "the state", hermitianEigenvalues(rho));
+  const values = checkEigenvalues(action, "the state", hermitianEigenvalues(rho));
   return Math.max(0, values.reduce((sum, p) => p > 0 ? sum - p * Math.log(p) : sum, 0));
 }
 
@@ -92,7 +93,7 @@ function rootOf(action: string, name: string, state: Dense): Dense {
   const [n] = state.shape;
   if (isKet(state)) return { ...state, shape: [n, 1] };
   const { values, vectors } = hermitianEigen(state), floor = n * Number.EPSILON * values[n - 1];
-  const first = checkPositive(action, name, values).findIndex((value) => value > floor), rank = n - first;
+  const first = checkEigenvalues(action, name, values).findIndex((value) => value > floor), rank = n - first;
   const root = zeros([n, rank], true);
   root.data.forEach((_, at) => {
     const k = first + at % rank;

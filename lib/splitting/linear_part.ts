@@ -5,7 +5,13 @@ import { isArrayInput, isComplexInput, toSquare } from "../array/input.ts";
 import type { ArrayInput, InputFor, NumericArray } from "../array/types.ts";
 import type { Operator, TimeOperator } from "../linalg/operator/operator.ts";
 import { withWorkspace } from "../wasm/workspace.ts";
-import { type Coefficient, declaredSize, type MatrixCoefficient, readCoefficient } from "../model/coefficient.ts";
+import {
+  bindOperator,
+  type Coefficient,
+  declaredSize,
+  type MatrixCoefficient,
+  readCoefficient,
+} from "../model/coefficient.ts";
 import { stateFor } from "../lie/linear_ode.ts";
 import type { Terms } from "../model/terms.ts";
 import { complexWithRealState } from "../model/callback.ts";
@@ -56,11 +62,8 @@ function readMatrix(action: string, name: string, A: ArrayInput, start: Dense): 
 /** The real part of the middle of an operator's spectrum at time t. */
 function middleRate({ operator }: Coefficient, t: number, complex: boolean): number {
   return withWorkspace((workspace) => {
-    const context = plainContext(workspace);
-    const samples = operator!.samples(context, complex, 1), value = samples.combination(false);
-    samples.take(0, t);
-    value.set(Float64Array.of(1));
-    return middleOf(value.enclosure).re;
+    const { enclosure } = bindOperator(operator!, complex, plainContext(workspace)).at(t);
+    return middleOf(enclosure).re;
   });
 }
 

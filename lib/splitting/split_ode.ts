@@ -102,8 +102,8 @@ function sumOfFields(sources: readonly PartSource[], start: Dense, context: Cont
  * The equation y' = F₀(t, y) + F₁(t, y) + …, given by the flow of each part alone.
  *
  * Adaptive steps default to the scheme "BM 11-6 PRK" if `rtol` is below 1e-5 or a part may depend on time, and
- * otherwise to "Emb 4/3 M/AK". If a part is diffusive or a stiff matrix, the default is "PP 3/4 A c" where all parts
- * take complex substeps, and otherwise "Strang".
+ * otherwise to "Emb 4/3 M/AK", as fixed steps do. If a part is diffusive or a stiff matrix, the default is "PP 3/4 A c"
+ * where all parts take complex substeps, and otherwise "Strang".
  *
  * @example
  * ```ts

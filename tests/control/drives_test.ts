@@ -101,6 +101,9 @@ Deno.test("leakage, occupation and decay have their closed forms", () => {
     pulse,
   );
   assertClose([leakage, occupation], [Math.sin(0.8) ** 2 / 2, (0.5 - Math.sin(1.6) / 3.2) / 2], 1e-10);
+  const fixed = controlProblem({ A: swap.map(() => [0, 0, 0]), drives: [swap], ...gate, globalPhase: "fixed" });
+  const replay = verifyPulse(fixed, pulse);
+  assertClose([replay.leakage, replay.cost], [Math.sin(0.8) ** 2 / 2, (1 - Math.cos(0.8)) / 2], 1e-10);
   const Z = [[1, 0], [0, -1]], stay = [{ from: [0, 1], to: [0, 1] }];
   const decaying = verifyPulse(
     controlProblem({ A: Z, drives: [Z], transfers: stay, jumps: [[[0, 1], [0, 0]]] }),

@@ -38,6 +38,11 @@ export const EXPORTS = {
     ["CH1V", "CH2V", "time"],
     [A, B, T],
   ],
+  "Rigol, microseconds with a Greek mu": [
+    "CH1V,CH2V,t0 =-1s, tInc = 500000\u03bcs,\n" + rows((_, a, b) => `${a},${b},,`),
+    ["CH1V", "CH2V", "time"],
+    [A, B, T],
+  ],
   "Rigol, times": [",CH2,CH4\nSecond,Voltage,Voltage\n" + TWO, ["Second", "CH2 (Voltage)", "CH4 (Voltage)"]],
   "Keysight InfiniiVision": ["x-axis,1,2\nsecond,Volt,Ampere\n" + TWO, ["x-axis (second)", "1 (Volt)", "2 (Ampere)"]],
   "Keysight Infiniium": [

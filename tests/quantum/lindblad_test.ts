@@ -1,5 +1,5 @@
 // @ts-nocheck: tests are untyped
-import { commutatorFree, identity, rungeKutta, schrodinger, solve, terms } from "../../lib/mod.ts";
+import { commutatorFree, dysonSeries, identity, rungeKutta, schrodinger, solve, terms } from "../../lib/mod.ts";
 import {
   adjoint,
   applyOperator,
@@ -12,8 +12,8 @@ import {
   operatorSum,
   toMatrix,
 } from "../../lib/linalg/mod.ts";
-import { lindblad } from "../../lib/quantum/mod.ts";
-import { assertClose, assertThrows } from "../support/assert.ts";
+import { basisState, destroy, lindblad, numberOperator } from "../../lib/quantum/mod.ts";
+import { assertClose, assertEquals, assertThrows } from "../support/assert.ts";
 import { randomMatrix, seeded } from "../support/random.ts";
 
 const list = (n, value) => Array.from({ length: n }, (_, i) => value(i));
@@ -91,4 +91,16 @@ Deno.test("lindblad() names bad input", () => {
   assertThrows(() => lindblad({ ...good, jumps: lower }), TypeError, "jumps[0] is a vector of length 2");
   assertThrows(() => lindblad({ ...good, jumps: undefined }), TypeError, "must be a list");
   assertThrows(() => lindblad({ ...good, y0: [[1, 0, 0], [0, 0, 0]] }), TypeError, "y0 is 2×3");
+});
+
+Deno.test("lindblad() refuses a short pulse that is not Hermitian, also in the Dyson series", () => {
+  const H = terms(numberOperator(6), [destroy(6), (t) => Math.abs(t - 0.4) < 0.02 ? 1 : 0]);
+  const problem = lindblad({ H, jumps: [destroy(6)], y0: basisState(6, 2), span: [0, 1] });
+  for (const method of [undefined, dysonSeries()]) {
+    assertThrows(() => solve(problem, { method, maxStep: 0.02 }), RangeError, "not Hermitian");
+  }
+});
+
+Deno.test("lindblad() reads a 1×1 matrix as a density matrix, not as a ket", () => {
+  assertEquals(solve(lindblad({ H: [[1]], jumps: [], y0: [[0.5]], span: [0, 1] })).final.re.get(0, 0), 0.5);
 });

@@ -159,3 +159,11 @@ Deno.test("terms are evaluated at a time, with the parameters of their formulas"
   assertWithin(toMatrix(rabi.at(Math.PI / 6, { b: 4 })), toMatrix(operatorSum([J("z"), 2], [J("y"), 4])), 1e-14);
   assertWithin(expectation(qutrit.at(0), [1, 0, 0]), 1.3, 1e-15);
 });
+
+Deno.test("propagator() takes a Hamiltonian on a grid, and moves a state as splitting does", () => {
+  const grid = fourierGrid({ shape: [8], box: [[-3, 3]] });
+  const H = gridHamiltonian({ grid, kinetic: 0.5, potential: ([x], t) => x * x + x * Math.cos(t) });
+  const y0 = [0, 0, 0.6, 0.8, 0, 0, 0, 0];
+  const { final } = solve(schrodinger({ H, y0, span: [0, 1] }), { rtol: 1e-10 });
+  assertWithin(multiply(propagator({ H, span: [0, 1] }), y0), final, 1e-8);
+});

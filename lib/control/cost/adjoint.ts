@@ -4,7 +4,7 @@ import { total } from "../../numeric/total.ts";
 import { MagnusPasses } from "./magnus_passes.ts";
 import { anglesOf, type Passes, type PassOptions, type Segments } from "./passes.ts";
 import { PolynomialPasses } from "./polynomial_passes.ts";
-import { type ControlProblem, isLossy, MOST_DENSE } from "./problem.ts";
+import { type ControlProblem, isInfidelity, isLossy, MOST_DENSE } from "./problem.ts";
 import type { Outcome } from "./score.ts";
 
 /** Down to this goal, steps of order 4 are the cheapest: the segments of a pulse are short enough for them anyway. */
@@ -13,7 +13,8 @@ const ROUGHEST = 5e-7;
 /** Whether the compiled polynomials can serve. They make every exponent a full matrix, so they suit no sparse problem. */
 function suitsPolynomials(problem: ControlProblem, smoothness: number): boolean {
   const { drives, subspace, forbidden, variants: [sectors] } = problem, [{ generators: [A, B] }] = sectors, n = A.size;
-  if (drives > 1 || smoothness < 0 || isLossy(problem) || forbidden || (subspace && subspace.length < n)) return false;
+  const countsLeakage = isInfidelity(problem) && subspace!.length < n;
+  if (drives > 1 || smoothness < 0 || isLossy(problem) || forbidden || countsLeakage) return false;
   if (sectors.every(({ from }) => from.shape[0] === 2)) return true;
   return sectors.length === 1 && n <= MOST_DENSE && 4 * (A.count + B.count) >= n * n;
 }

@@ -5,9 +5,10 @@ import { bernsteinOfEnds, midpointWeights, widthOf } from "../pulse/hermite.ts";
 import { atLeast, type DenseSector, type Evolution } from "./evolution.ts";
 import { MatrixEvolution } from "./matrix_evolution.ts";
 import { MAX_STEPS, type Passes, type PassOptions, type Segments, tablesBy } from "./passes.ts";
-import { type ControlProblem, denseOf, type Sector } from "./problem.ts";
+import type { ControlProblem, Sector } from "./problem.ts";
 import { QubitEvolution } from "./qubit_evolution.ts";
 import { chargesOf, type Outcome, type Score, scoreOf } from "./score.ts";
+import { complexMatrixOf } from "../../linalg/operator/operator_use.ts";
 
 /**
  * About a step's midpoint only odd powers of its length occur, so degree 7 gives order 8 with a few dozen monomials.
@@ -47,7 +48,11 @@ export class PolynomialPasses implements Passes {
   #exponents: Float64Array = new Float64Array(0);
 
   constructor(problem: ControlProblem, variant: readonly Sector[], smoothness: number) {
-    const sectors = variant.map(({ generators: [A, B], ...rest }) => ({ ...rest, A: denseOf(A), B: denseOf(B) }));
+    const sectors = variant.map(({ generators: [A, B], ...rest }) => ({
+      ...rest,
+      A: complexMatrixOf(A),
+      B: complexMatrixOf(B),
+    }));
     const width = this.#width = widthOf(smoothness), [n, count] = sectors[0].from.shape, { transfers } = problem;
     const evolution = this.#evolution = n === 2 ? new QubitEvolution(sectors) : new MatrixEvolution(sectors[0]);
     this.#problem = problem;

@@ -1,11 +1,12 @@
 /** A control problem as the passes and the search see it. */
 import { checkChoice, describeValue } from "../../array/checks.ts";
-import { asComplex, type Dense } from "../../array/dense.ts";
+import type { Dense } from "../../array/dense.ts";
 import { withSummary } from "../../core/summary.ts";
 import { hermitianEigenvalues } from "../../linalg/dense/hermitian_eigen.ts";
 import { largestMagnitude } from "../../linalg/flat/norms.ts";
-import { operatorToDense } from "../../linalg/operator/operator_use.ts";
+import { complexMatrixOf } from "../../linalg/operator/operator_use.ts";
 import type { SparseMatrix } from "../../linalg/operator/sparse_matrix.ts";
+import { remembered } from "../../core/remembered.ts";
 
 /** Up to this many levels an operator may be held as a full matrix. */
 export const MOST_DENSE = 256;
@@ -36,7 +37,7 @@ export interface ControlProblem {
   readonly goal: number;
   /** @internal The sectors of each variant, which differ only in their generators. With the next three there is one. */
   readonly variants: readonly (readonly Sector[])[];
-  /** @internal If the cost is the infidelity of a gate: the levels that it acts on. */
+  /** @internal The levels that a gate acts on, if its leakage is measured. See `isInfidelity`. */
   readonly subspace?: readonly number[];
   /** @internal The jump operators, if there are any. */
   readonly jumps?: readonly SparseMatrix[];
@@ -54,24 +55,21 @@ export interface Extent {
   readonly radius: number;
 }
 
-const extents = new WeakMap<SparseMatrix, Extent>();
-
 /** From the eigenvalues of a small matrix, and from Gershgorin's discs of a large one. */
 export function extentOf(matrix: SparseMatrix): Extent {
-  if (!extents.has(matrix)) {
+  return remembered(matrix, "extent", () => {
     const values = matrix.size <= MOST_DENSE
-      ? hermitianEigenvalues(denseOf(matrix))
+      ? hermitianEigenvalues(complexMatrixOf(matrix))
       : Float64Array.of(matrix.enclosure.left, matrix.enclosure.right);
     const half = (values[values.length - 1] - values[0]) / 2;
     const radius = half > 8 * Number.EPSILON * largestMagnitude(values) ? half : 0;
-    extents.set(matrix, { centre: values[0] + half, radius });
-  }
-  return extents.get(matrix)!;
+    return { centre: values[0] + half, radius };
+  });
 }
 
-/** The full complex matrix. */
-export function denseOf(matrix: SparseMatrix): Dense {
-  return asComplex(operatorToDense(matrix));
+/** Whether the cost is the infidelity of a gate, which counts its leakage, and not the cost J. */
+export function isInfidelity({ subspace, globalPhase }: ControlProblem): boolean {
+  return subspace !== undefined && globalPhase === "free";
 }
 
 /** Whether anything decays, so that no pulse is perfect. */

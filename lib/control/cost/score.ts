@@ -1,5 +1,5 @@
 /** From the final states of one variant to its cost. */
-import type { ControlProblem } from "./problem.ts";
+import { type ControlProblem, isInfidelity } from "./problem.ts";
 
 /** What the pulses did to one variant, before the rotation by theta. */
 export interface Outcome {
@@ -44,8 +44,8 @@ export function chargesOf({ variants, jumps }: ControlProblem): number[] {
  * Pedersen, Møller and Mølmer (2007). For a channel, re takes the place of |Σz|².
  */
 function costOfSum(problem: ControlProblem, re: number, im: number, kept: number): number[] {
-  const { transfers: count, subspace, jumps, globalPhase } = problem;
-  if (subspace) {
+  const { transfers: count, jumps, globalPhase } = problem;
+  if (isInfidelity(problem)) {
     const share = 1 / (count * (count + 1));
     if (jumps) return [1 - share * (re + kept), -share, 0, -share];
     return [1 - share * (re * re + im * im + kept), -2 * share * re, -2 * share * im, -share];

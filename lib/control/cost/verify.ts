@@ -5,7 +5,7 @@ import type { ComplexArray } from "../../array/types.ts";
 import type { LinearProblem } from "../../lie/algebra/contracts.ts";
 import { linearOde } from "../../lie/linear_ode.ts";
 import { schrodinger } from "../../lie/schrodinger.ts";
-import { denseDot, denseProduct, denseTranspose } from "../../linalg/dense/dense_ops.ts";
+import { denseDot, denseProduct, denseTranspose, takeColumns } from "../../linalg/dense/dense_ops.ts";
 import { matrixOperator } from "../../linalg/operator/full_operator.ts";
 import { SparseMatrix } from "../../linalg/operator/sparse_matrix.ts";
 import { terms } from "../../model/terms.ts";
@@ -15,8 +15,9 @@ import { lindblad } from "../../quantum/lindblad.ts";
 import { solve } from "../../solve/solve.ts";
 import type { Pulse } from "../pulse/spline.ts";
 import { checkCostCall, type CostOptions } from "./cost.ts";
-import { type ControlProblem, denseOf, MOST_DENSE, type Sector } from "./problem.ts";
+import { type ControlProblem, MOST_DENSE, type Sector } from "./problem.ts";
 import { chargesOf, type Outcome, pairsOf, scoreOf } from "./score.ts";
+import { complexMatrixOf } from "../../linalg/operator/operator_use.ts";
 
 /** Beyond this many levels it is cheaper to act on the states than to form exponentials. */
 const MOST_AS_MATRIX = 16;
@@ -45,8 +46,10 @@ export interface Verification {
 type Equation = (y0: ComplexArray, span: [number, number]) => LinearProblem<ComplexArray>;
 
 function asTerm(matrix: SparseMatrix) {
-  if (matrix.size <= MOST_AS_MATRIX) return toView(denseOf(matrix));
-  return matrix.size <= MOST_DENSE && 3 * matrix.count > matrix.size ** 2 ? matrixOperator(denseOf(matrix)) : matrix;
+  if (matrix.size <= MOST_AS_MATRIX) return toView(complexMatrixOf(matrix));
+  return matrix.size <= MOST_DENSE && 3 * matrix.count > matrix.size ** 2
+    ? matrixOperator(complexMatrixOf(matrix))
+    : matrix;
 }
 
 function equationOf({ jumps }: ControlProblem, { generators, loss }: Sector, pulses: readonly Pulse[]): Equation {
@@ -94,10 +97,6 @@ function* statesAt(equation: Equation, start: Dense, times: readonly number[]): 
   }
 }
 
-function column({ shape: [n, count], data }: Dense, r: number): Dense {
-  return { shape: [n, 1], complex: true, data: Float64Array.from({ length: 2 * n }, (_, i) => data[i * count + r]) };
-}
-
 function replay(problem: ControlProblem, variant: readonly Sector[], pulses: readonly Pulse[]): Outcome {
   const { jumps, subspace = [], forbidden, transfers } = problem, overlaps: number[] = [];
   const rule = forbidden ? meanRule(problem, pulses) : [];
@@ -118,7 +117,8 @@ function replay(problem: ControlProblem, variant: readonly Sector[], pulses: rea
     const { from, to, charges } = sector, equation = equationOf(problem, sector, pulses);
     if (jumps) {
       for (const [r, s] of pairsOf(charges.length)) {
-        const outer = (states: Dense) => denseProduct(column(states, r), denseTranspose(column(states, s), true));
+        const outer = (states: Dense) =>
+          denseProduct(takeColumns(states, [r]), denseTranspose(takeColumns(states, [s]), true));
         const { re, im } = denseDot(outer(to), follow(equation, outer(from), r === s)), weight = r === s ? 1 : 2;
         overlaps.push(weight * re, weight * im);
       }
@@ -126,7 +126,7 @@ function replay(problem: ControlProblem, variant: readonly Sector[], pulses: rea
     }
     const final = follow(equation, from, true);
     for (const r of charges.keys()) {
-      const { re, im } = denseDot(column(to, r), column(final, r));
+      const { re, im } = denseDot(takeColumns(to, [r]), takeColumns(final, [r]));
       overlaps.push(re, im);
     }
   }
@@ -159,6 +159,7 @@ export function verifyPulse(
   const costs = scores.map(({ cost }) => Math.max(0, cost)), count = variants.length * transfers;
   const { data: z } = zeros([count], true);
   for (let k = 0; k < count; k++) {
+    // The pair (r, r) of a channel is number r(r + 3)/2 in `pairsOf`.
     const r = k % transfers, at = jumps ? r * (r + 3) : 2 * r, { amplitudes } = scores[Math.floor(k / transfers)];
     z[k] = amplitudes[at], z[count + k] = amplitudes[at + 1];
   }

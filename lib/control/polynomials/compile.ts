@@ -15,6 +15,7 @@ import { MatrixSpace } from "./matrix_space.ts";
 import { PauliSpace } from "./pauli_space.ts";
 import { MagnusPolynomials } from "./polynomials.ts";
 import type { Truncation } from "./word_series.ts";
+import { INSPECT } from "../../array/print.ts";
 
 const MAX_DEPTH = 12, MAX_DEGREE = 20;
 /** The most rows of a matrix that is taken or given. */
@@ -141,7 +142,7 @@ class Compiled implements CompiledMagnus {
     return expmv(exponent, toView<ComplexArray>(vector), { t: { im: -1 } });
   }
 
-  [Symbol.for("nodejs.util.inspect.custom")](): string {
+  [INSPECT](): string {
     const { depth, degree, derivatives, dimension, monomials } = this;
     const facts = Object.entries({ depth, degree, derivatives, dimension, monomials });
     return `CompiledMagnus { ${facts.map((fact) => fact.join(": ")).join(", ")} }`;

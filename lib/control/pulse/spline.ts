@@ -4,6 +4,7 @@ import { toVector } from "../../array/input.ts";
 import type { RealInput } from "../../array/types.ts";
 import { intervalOf } from "../../numeric/search.ts";
 import { bernsteinDerivative, bernsteinOfEnds, widthOf } from "./hermite.ts";
+import { INSPECT } from "../../array/print.ts";
 
 /** The highest class of a spline. */
 const MAX_SMOOTHNESS = 5;
@@ -135,7 +136,7 @@ class HermiteSpline implements Pulse {
     return this.smoothness < 0 ? { durations, values } : { durations, values, slopes, higherDerivatives };
   }
 
-  [Symbol.for("nodejs.util.inspect.custom")](): string {
+  [INSPECT](): string {
     const duration = Number(this.duration.toPrecision(6));
     return `Pulse { duration: ${duration}, segments: ${this.durations.length}, smoothness: ${this.smoothness} }`;
   }

@@ -3,11 +3,12 @@ import { toView } from "../../array/dense.ts";
 import { remembered } from "../../core/remembered.ts";
 import { norm } from "../../linalg/measures.ts";
 import { total } from "../../numeric/total.ts";
-import { type ControlProblem, denseOf, MOST_DENSE } from "../cost/problem.ts";
+import { type ControlProblem, MOST_DENSE } from "../cost/problem.ts";
 import { compileMagnus } from "../polynomials/compile.ts";
 import { widthOf } from "../pulse/hermite.ts";
 import { knotDerivatives, type Pulse, splineOf } from "../pulse/spline.ts";
 import { ACTION, MAX_SEGMENTS } from "./constraints.ts";
+import { complexMatrixOf } from "../../linalg/operator/operator_use.ts";
 
 /** k_M and Γ, which the paper does not state. */
 const TRUNCATION = { depth: 8, degree: 10 };
@@ -31,7 +32,7 @@ export function checkResampling({ drives, variants }: ControlProblem, clock: num
 function seriesOf(problem: ControlProblem, derivatives: number) {
   return remembered(problem, `last terms ${derivatives}`, () =>
     problem.variants.flat().map(({ generators }) => {
-      const [A, B] = generators.map((generator) => toView(denseOf(generator)));
+      const [A, B] = generators.map((generator) => toView(complexMatrixOf(generator)));
       const series = compileMagnus({ A, B, ...TRUNCATION, derivatives });
       return { series, sizes: Array.from({ length: series.dimension }, (_, mu) => norm(series.basis(mu), 1)) };
     }));

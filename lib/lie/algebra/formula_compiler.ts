@@ -3,7 +3,8 @@ import { Module } from "../../formula/emit/assembler.ts";
 import { emitProgram } from "../../formula/emit/emit.ts";
 import { buildProgram } from "../../formula/graph/program.ts";
 import { dependencies, type Element } from "./formula.ts";
-import { commutatorNodes, formulaNodes, mirrorOf, type Nodes, skewFrom } from "./formula_graph.ts";
+import { commutatorNodes, formulaNodes, type Nodes, skewFrom } from "./formula_graph.ts";
+import { mirrorOf } from "../../linalg/dense/dense_ops.ts";
 
 /** Computes the results of one stage for the step length h. */
 export type CompiledStage = (h: number) => void;

@@ -2,6 +2,7 @@
 import { arithmeticOf } from "../../formula/graph/arithmetic.ts";
 import type { Graph, Node } from "../../formula/graph/graph.ts";
 import { dependencies, type Element } from "./formula.ts";
+import { mirrorOf } from "../../linalg/dense/dense_ops.ts";
 
 /** The doubles of an element of the algebra. */
 export type Nodes = readonly Node[];
@@ -24,11 +25,6 @@ export function formulaNodes(
   }
   for (const element of dependencies(results)) values.set(element, valueOf(element));
   return results.map((element) => values.get(element)!);
-}
-
-/** The place in an n×n matrix, real or planar complex, that a transposition exchanges with `at`. */
-export function mirrorOf(at: number, n: number): number {
-  return at - at % (n * n) + at % n * n + Math.floor(at % (n * n) / n);
 }
 
 /** The skew-Hermitian n×n matrix with the upper triangle of `a`. */

@@ -12,8 +12,9 @@ import { applyPlain, matrixProduct } from "../../model/graphs.ts";
 import type { StepInputs } from "../../ode/methods/step_kernel.ts";
 import type { GraphMotion, GraphSource } from "./action.ts";
 import { foldedWeight, seriesFormula } from "./dexpinv.ts";
-import { commutatorNodes, formulaNodes, mirrorOf, type Nodes, skewFrom } from "./formula_graph.ts";
+import { commutatorNodes, formulaNodes, type Nodes, skewFrom } from "./formula_graph.ts";
 import type { ActionKind } from "./group_action.ts";
+import { mirrorOf } from "../../linalg/dense/dense_ops.ts";
 
 /** The weights cosh √z and sinh √z/√z, under the condition that their series serve. */
 function weightsOf({ graph, conditions }: StepInputs, z: Node): [even: Node, odd: Node] {

@@ -50,9 +50,9 @@ export class TermsFlow implements PolynomialFlow {
   sample(out: Float64Array, t: number): void {
     const { M } = this.#form.operator!, real = this.#factors(out, t, 0);
     this.#context.stats.evaluations++;
-    if (!M.quantum) return;
-    timesI(out, -1);
-    if (!(real && this.#hermitian)) (this.#guard ??= M.samples(this.#context, true, 1)).take(0, t);
+    if (M.quantum) timesI(out, -1);
+    const doubtful = M.quantum ? !(real && this.#hermitian) : M.testsSamples;
+    if (doubtful) (this.#guard ??= M.samples(this.#context, true, 1)).take(0, t);
   }
 
   move(out: Float64Array, y: Float64Array, h: number, checked: boolean): boolean {

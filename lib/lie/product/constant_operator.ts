@@ -11,6 +11,7 @@ import type { LinearProblem } from "../algebra/contracts.ts";
 import { type Expansion, mayExpand, Stretches } from "../algebra/stretches.ts";
 import { NodeList } from "./plan.ts";
 import { productScheme } from "./product_scheme.ts";
+import { bindOperator } from "../../model/coefficient.ts";
 
 /** The vectors in a Krylov space that serves many times, and the radians of the spectrum that it is first thought to serve. */
 const BASIS = 20, RADIANS = 4;
@@ -34,9 +35,7 @@ class KrylovExpansion implements Expansion {
     const { M, forcing } = form.operator!, { shape, complex, data } = form.start, { adaptive, rtol } = context.settings;
     this.#scheme = scheme;
     if (forcing || (shape[1] ?? 1) > 1 || !mayExpand(data.length) || (options.iterations ?? options.maxBasis)) return;
-    const samples = M.samples(context, complex, 1), action = samples.combination(false);
-    samples.take(0, span[0]);
-    action.set(Float64Array.of(1));
+    const action = bindOperator(M, complex, context).at(span[0]);
     const settings = { capacity: BASIS, fixed: false, arnoldi: options.method === "arnoldi" };
     const krylov = new Krylov(context.workspace, complex, settings, context.stats);
     const tolerance = options.rtol ?? Math.max(FULL_ACCURACY, adaptive ? SHARE * rtol : 0);

@@ -11,18 +11,18 @@ import { inputsByGroup, isComplexPlan, type Operand, type Plan, type PlanRunner 
 import { forcedSamples } from "./forced_samples.ts";
 import { OperatorFormulas } from "./operator_formula.ts";
 import { StepExponential } from "../algebra/step_exponential.ts";
+import { bindOperator } from "../../model/coefficient.ts";
 
 /** The right-hand side of a problem that has an operator form. */
 export function operatorField({ operator, start }: LinearForm, context: Context): Field {
   const { M, forcing } = operator!, { workspace, stats } = context, { complex, shape } = start;
-  const samples = M.samples(context, complex, 1), value = samples.combination(false), one = Float64Array.of(1);
+  const { value, at } = bindOperator(M, complex, context);
   const columns = alongAxis(workspace, value, [1, M.size, shape[1] ?? 1], complex);
   const sampleForcing = forcing?.bind(context), load = workspace.floats(forcing ? start.data.length : 0);
   return (out, t, y) => {
     stats.evaluations++;
     stats.products++;
-    samples.take(0, t);
-    value.set(one);
+    at(t);
     columns.apply(out, y);
     if (M.quantum) scale(out, 0, -1, out);
     sampleForcing?.(load, t);

@@ -2,7 +2,7 @@
  * Operations on dense matrices. Those that return a `Dense` allocate it, and suit set-up code.
  * Shapes are the caller's business.
  */
-import { asComplex, copy, type Dense, zeros } from "../../array/dense.ts";
+import { asComplex, copy, type Dense, denseIdentity, zeros } from "../../array/dense.ts";
 import type { Complex } from "../../array/types.ts";
 import { combine } from "../flat/combine.ts";
 import { multiplyInto } from "../flat/product.ts";
@@ -119,6 +119,16 @@ export function outerProduct(
   const columns = a.length / d;
   transposeInto(spare, b, d, columns, false);
   multiplyInto(out, a, spare, d, columns, d, false);
+}
+
+/** The place in an n×n matrix, real or planar complex, that a transposition exchanges with `at`. */
+export function mirrorOf(at: number, n: number): number {
+  return at - at % (n * n) + at % n * n + Math.floor(at % (n * n) / n);
+}
+
+/** U†U − I, which is zero if the columns of U are orthonormal. */
+export function gramDefect(U: Dense): Dense {
+  return denseSum(denseProduct(denseTranspose(U, true), U), denseIdentity(U.shape[1]), -1);
 }
 
 /** The matrix of these columns of `a`, in their order. */

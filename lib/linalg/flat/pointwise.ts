@@ -1,5 +1,5 @@
 /**
- * Pointwise flows of a planar complex field ψ, in place. `values` has one real number for each point. If `psi` holds
+ * Pointwise flows and products of a planar complex field ψ. `values` has one real number for each point. If `psi` holds
  * several fields, `field` says which one.
  */
 import { readAddress, unstage, writeAddress } from "../../wasm/staging.ts";
@@ -15,4 +15,15 @@ export function turnPhases(psi: Float64Array, values: Float64Array, a: number, b
 export function dampAmplitudes(psi: Float64Array, values: Float64Array, a: number, shift = 0, b = 0, field = 0): void {
   damp(writeAddress(psi) + 8 * field * values.length, 4 * psi.length, values.length, readAddress(values), a, shift, b);
   unstage();
+}
+
+/** out = keep·out + values·y, for real `values` and states `out` and `y`. With keep = 0, `out` is not read. */
+export function addPointwise(out: Float64Array, keep: number, values: Float64Array, y: Float64Array): void {
+  for (let from = 0; from < y.length; from += values.length) {
+    if (keep === 0) {
+      for (let i = 0; i < values.length; i++) out[from + i] = values[i] * y[from + i];
+    } else {
+      for (let i = 0; i < values.length; i++) out[from + i] = keep * out[from + i] + values[i] * y[from + i];
+    }
+  }
 }

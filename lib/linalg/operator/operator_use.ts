@@ -65,6 +65,11 @@ export function operatorToDense(operator: Operator): Dense {
   return result;
 }
 
+/** The same as a complex matrix. */
+export function complexMatrixOf(operator: Operator): Dense {
+  return asComplex(operatorToDense(operator));
+}
+
 /** Below this, products lose digits to underflow, as in the tail of a Gaussian pulse, and show no symmetry. */
 export const UNDERFLOW = 1e-300;
 

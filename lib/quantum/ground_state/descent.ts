@@ -2,9 +2,9 @@
 import { FftPlan } from "../../linalg/fft/plan.ts";
 import { addScaled, dot, scale } from "../../linalg/flat/vector.ts";
 import { total } from "../../numeric/total.ts";
-import { addProduct } from "../waves/grid_model.ts";
 import { forEachAlong } from "../../grid/lattice.ts";
 import type { MassShell } from "./mass_shell.ts";
+import { addPointwise } from "../../linalg/flat/pointwise.ts";
 
 /** One move changes no component by more than this share of its norm. */
 const LONGEST_MOVE = 1 / 2;
@@ -58,12 +58,12 @@ function preconditioner(
         diagonal[i] = 1 / (alpha + stiffest / 3 + (potential[i] - floors[j]));
       }
     });
-    addProduct(out, 0, inSpace, v);
+    addPointwise(out, 0, inSpace, v);
     plan.forward(out);
-    addProduct(out, 0, inModes, out);
+    addPointwise(out, 0, inModes, out);
     plan.inverse(out);
-    addProduct(out, 0, inSpace, out);
-    addProduct(out, 1, diagonal, v);
+    addPointwise(out, 0, inSpace, out);
+    addPointwise(out, 1, diagonal, v);
   };
 }
 
@@ -73,7 +73,7 @@ function stepLength(shell: MassShell, y: Float64Array, p: Float64Array): number 
   const image = terms.spareState(0), change = terms.spare(0).fill(0);
   shell.apply(image, p);
   terms.addCoupled(change, 2, y, p);
-  addProduct(image, 1, change, y);
+  addPointwise(image, 1, change, y);
   const squares = masses.map((_, j) => shell.dot(p, p, j));
   const curvature = cellVolume * dot(p, image) - total(squares.map((square, j) => mu[j] * square));
   const longest = LONGEST_MOVE * Math.min(...squares.map((square, j) => Math.sqrt(masses[j] / square)));

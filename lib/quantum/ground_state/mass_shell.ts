@@ -1,6 +1,7 @@
 /** The states whose components have given masses, and the energy on them. */
-import { addProduct, type BoundGridModel } from "../waves/grid_model.ts";
+import type { BoundGridModel } from "../waves/grid_model.ts";
 import { type AngularMomentum, angularMomentum, componentDot, expectation } from "../waves/observables.ts";
+import { addPointwise } from "../../linalg/flat/pointwise.ts";
 
 /** The time-independent equation H(ψ)ψ = μψ with a mass for each component. `evaluate` fills the public arrays. */
 export class MassShell {
@@ -76,7 +77,7 @@ export class MassShell {
   apply(out: Float64Array, v: Float64Array): void {
     this.terms.kinetic.apply(out, v);
     this.#angular?.(out, -this.#rate, v);
-    addProduct(out, 1, this.wholePotential, v);
+    addPointwise(out, 1, this.wholePotential, v);
   }
 
   /** Measures a state on the shell. */

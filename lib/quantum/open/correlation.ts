@@ -1,6 +1,6 @@
 /** Correlations in the steady state, by the quantum regression theorem, and their spectra. */
 import { checkArguments } from "../../array/arguments.ts";
-import { asComplex, complexView, type Dense, realView, toView } from "../../array/dense.ts";
+import { complexView, type Dense, realView, toView } from "../../array/dense.ts";
 import { toDense, toVector } from "../../array/input.ts";
 import type { Complex, ComplexArray, RealArray, RealInput } from "../../array/types.ts";
 import {
@@ -13,7 +13,7 @@ import {
 } from "../../linalg/dense/dense_ops.ts";
 import { norm } from "../../linalg/flat/vector.ts";
 import { shiftedForms } from "../../linalg/iterative/shifted_forms.ts";
-import { type OperatorInput, operatorToDense, toOperator } from "../../linalg/operator/operator_use.ts";
+import { complexMatrixOf, type OperatorInput, toOperator } from "../../linalg/operator/operator_use.ts";
 import { placeFormulas } from "../../model/definition.ts";
 import type { ParameterValues } from "../../model/formula.ts";
 import { problemBasics } from "../../model/problem.ts";
@@ -60,7 +60,7 @@ function prepare(
   const system = readConstantSystem(action, spec, "Go to a frame in which it is constant"), { size: n } = system;
   const [A, B] = (["A", "B"] as const).map((name) => {
     const M = toOperator(spec[name], name, action);
-    if (M.size === n) return asComplex(operatorToDense(M));
+    if (M.size === n) return complexMatrixOf(M);
     throw new TypeError(`Cannot ${action}: ${name} is ${M.size}×${M.size}, but H is ${n}×${n}`);
   });
   const resolvent = new Resolvent(workspace, system),
@@ -93,9 +93,8 @@ export function correlation<P extends ParameterValues = ParameterValues>(spec: C
   const { system, after, before, constant } = withWorkspace((workspace) => prepare(action, workspace, opened));
   const problemFrom = masterProblems(system);
   for (const [{ reader, start }, sign] of [[after, 1], [before, -1]] as const) {
-    const places = [...times.keys()].filter((k) => times[k] >= 0 === sign > 0).sort((a, b) =>
-      sign * (times[a] - times[b])
-    );
+    const places = [...times.keys()].filter((k) => sign > 0 ? times[k] >= 0 : times[k] < 0);
+    places.sort((a, b) => sign * (times[a] - times[b]));
     if (places.length === 0) continue;
     const saveAt = places.map((k) => sign * times[k]), size = norm(start.data) || 1;
     const unit = denseScaled({ re: 1 / size, im: 0 }, start);

@@ -46,6 +46,16 @@ function factorAt({ coefficient }: TermItem, name: string, t: number): Complex {
   return readFactor(coefficient(t), () => `a factor of ${name}(${t})`, true, true);
 }
 
+/** The value at time t of the sum of terms called `name`, whose operators all know their entries. */
+export function sparseSumAt(items: readonly TermItem[], name: string, t: number): SparseMatrix {
+  const factors = items.map((item) => factorAt(item, name, t));
+  return SparseMatrix.sum(
+    items.map(({ operator }) => operator),
+    factors.map(({ re }) => re),
+    factors.map(({ im }) => im),
+  );
+}
+
 function valuesOfFunction(action: string, coefficient: Coefficient): Jump["at"] {
   const { name, layout, source } = coefficient;
   let dense: { sample: Sampler; value: ReturnType<typeof zeros> } | undefined;
@@ -69,15 +79,7 @@ function readJump(action: string, given: unknown, name: string, n: number, sizer
       new TermItem(entriesOf(item.operator, name, action), item.coefficient, item.formula)
     ),
   );
-  function at(t: number): SparseMatrix {
-    const factors = items.map((item) => factorAt(item, name, t));
-    return SparseMatrix.sum(
-      items.map(({ operator }) => operator),
-      factors.map(({ re }) => re),
-      factors.map(({ im }) => im),
-    );
-  }
-  return { coefficient, items, at };
+  return { coefficient, items, at: (t) => sparseSumAt(items, name, t) };
 }
 
 /** Checks the list `jumps` of a system of n levels, a number that comes from what is called `sizer`. */

@@ -14,6 +14,7 @@ import { mergeConstants, sumOfOperators } from "../../model/operator_sum.ts";
 import { TermItem } from "../../model/terms.ts";
 import { sumOverJumps } from "./jumps.ts";
 import { byOperator, checkedTerms, type Composite, type OpenSystem } from "./system.ts";
+import { mirrorOf } from "../../linalg/dense/dense_ops.ts";
 
 const ONE = { re: 1, im: 0 };
 
@@ -84,10 +85,7 @@ export function masterGenerator(system: OpenSystem): Composite {
 }
 
 function adjointNodes(graph: Graph, a: readonly Node[], n: number): Node[] {
-  return a.map((_, at) => {
-    const mirrored = at % n * n + Math.floor(at / n) % n;
-    return at < n * n ? a[mirrored] : graph.neg(a[n * n + mirrored]);
-  });
+  return a.map((_, at) => at < n * n ? a[mirrorOf(at, n)] : graph.neg(a[mirrorOf(at, n)]));
 }
 
 /** The right-hand side as a graph, if H and the jump operators have graphs. */

@@ -31,6 +31,7 @@ import {
   type OpenSystemSpec,
   readSystem,
 } from "./system.ts";
+import { bindOperator } from "../../model/coefficient.ts";
 
 const ACTION = "build quantumJumps";
 /** The channels of a path's random numbers. */
@@ -142,14 +143,10 @@ function constantly(value: number): () => number {
 
 /** The jumps of one path. */
 function jumpTrigger({ jumps }: OpenSystem, context: Context): Trigger {
-  const key = jumpKey(context), wait = waitOf(context), log: JumpRecord[] = [], one = Float64Array.of(1);
-  const rates = new Float64Array(jumps.length);
+  const key = jumpKey(context), wait = waitOf(context), log: JumpRecord[] = [];
+  const partialSums = new Float64Array(jumps.length);
   let operators: ((t: number) => BoundOperator)[] | undefined, image: Float64Array | undefined, draws = 0;
-  const bind = () =>
-    jumps.map(({ coefficient }) => {
-      const samples = coefficient.operator!.samples(context, true, 1), value = samples.combination(false);
-      return (t: number) => (samples.take(0, t), value.set(one), value);
-    });
+  const bind = () => jumps.map(({ coefficient }) => bindOperator(coefficient.operator!, true, context).at);
   wait.threshold = uniformAt(key, draws, WHEN);
   return {
     name: "the wait for the next jump",
@@ -160,8 +157,12 @@ function jumpTrigger({ jumps }: OpenSystem, context: Context): Trigger {
     effect(y, t) {
       operators ??= bind(), image ??= context.workspace.floats(y.length);
       let total = 0;
-      operators.forEach((L, k) => (L(t).apply(image!, y), rates[k] = total += dot(image!, image!)));
-      const share = total * uniformAt(key, draws, WHICH), index = rates.findIndex((sum) => sum > share);
+      for (const [k, L] of operators.entries()) {
+        L(t).apply(image, y);
+        total += dot(image, image);
+        partialSums[k] = total;
+      }
+      const share = total * uniformAt(key, draws, WHICH), index = partialSums.findIndex((sum) => sum > share);
       // A state that cannot jump has lost its norm to the error of the steps alone.
       if (index >= 0) {
         operators[index](t).apply(image, y);
@@ -176,8 +177,7 @@ function jumpTrigger({ jumps }: OpenSystem, context: Context): Trigger {
 
 /**
  * The quantum trajectories whose average obeys `lindblad`. `solve` gives one for each seed, with its jumps in
- * `solution.jumps`, and `ensemble` averages many. The state is a ket of norm 1 at all times. Between jumps, it takes the
- * methods of linear problems.
+ * `solution.jumps`, and `ensemble` averages many. The state is a ket of norm 1 at all times.
  *
  * A jump comes when the chance that none has come falls to a random number, and that time is found to the tolerance.
  * The default between jumps is DP853, and any method for linear problems but `bdf` may be named.

@@ -3,6 +3,7 @@
  * above it at the mirrored place below. A generator stays as sparse in this form, and its factors cost a fraction.
  */
 import { SparseMatrix } from "../../linalg/operator/sparse_matrix.ts";
+import { mirrorOf } from "../../linalg/dense/dense_ops.ts";
 
 /** Writes the real form of a planar complex Hermitian matrix. */
 export function fold(out: Float64Array, X: Float64Array, n: number): void {
@@ -24,10 +25,9 @@ export function unfold(X: Float64Array, folded: Float64Array, n: number): void {
 
 /** The matrix, on real forms, of a map G that keeps matrices Hermitian. */
 export function realForm(G: SparseMatrix, n: number): SparseMatrix {
-  const mirror = (at: number) => at % n * n + Math.floor(at / n);
   return SparseMatrix.collect(n * n, false, (add) =>
     G.forEach((row, column, a, b) => {
-      const below = mirror(row), other = mirror(column);
+      const below = mirrorOf(row, n), other = mirrorOf(column, n);
       if (row > below) return;
       // The entry at `column` is x[re] + i·sign·x[im].
       const re = Math.min(column, other), im = Math.max(column, other), sign = Math.sign(other - column);

@@ -2,7 +2,6 @@
  * Linear systems with the generator G of a master equation. G is singular, so they are posed with
  * G̃X = GX − c·Tr(X)·|0⟩⟨0|, which equals G on matrices without trace, and is regular just if the steady state is unique.
  */
-import { asComplex } from "../../array/dense.ts";
 import type { Complex } from "../../array/types.ts";
 import { type Context, plainContext } from "../../core/context.ts";
 import { denseTrace } from "../../linalg/dense/dense_ops.ts";
@@ -11,14 +10,13 @@ import { Gmres, type Product } from "../../linalg/iterative/gmres.ts";
 import type { BoundOperator } from "../../linalg/operator/bound_operator.ts";
 import type { Operator } from "../../linalg/operator/operator.ts";
 import { kronOf } from "../../linalg/operator/operator_algebra.ts";
-import { operatorToDense } from "../../linalg/operator/operator_use.ts";
+import { complexMatrixOf } from "../../linalg/operator/operator_use.ts";
 import { SparseMatrix } from "../../linalg/operator/sparse_matrix.ts";
 import { eliminationPlan } from "../../linalg/sparse_lu/plan.ts";
 import { SparseLu } from "../../linalg/sparse_lu/sparse_lu.ts";
-import { asComplexNumber } from "../../model/operator_sum.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 import { fold, realForm, unfold } from "./real_form.ts";
-import { plainSum } from "./jumps.ts";
+import { plainSum, sparseSumAt } from "./jumps.ts";
 import { Sylvester } from "./sylvester.ts";
 import { effectiveGenerator, type OpenSystem } from "./system.ts";
 import type { SparsePattern } from "../../linalg/operator/pattern.ts";
@@ -75,14 +73,7 @@ export function iteration(
 /** The value of the constant K = −iH − ½ΣL†L. */
 function constantGenerator(system: OpenSystem, context: Context): SparseMatrix {
   const { items, bind } = effectiveGenerator(system), { size: n } = system;
-  if (items?.every(({ operator }) => operator.entries)) {
-    const factors = items.map(({ coefficient }) => asComplexNumber(coefficient));
-    return SparseMatrix.sum(
-      items.map(({ operator }) => operator),
-      factors.map(({ re }) => re),
-      factors.map(({ im }) => im),
-    );
-  }
+  if (items?.every(({ operator }) => operator.entries)) return sparseSumAt(items, "H", 0);
   const data = context.workspace.floats(2 * n * n);
   bind(context)(data, 0);
   return SparseMatrix.fromDense({ shape: [n, n], complex: true, data });
@@ -197,7 +188,7 @@ export class Resolvent {
   }
 
   #iterated(workspace: Workspace, complex: boolean): (s: Complex) => Inverse {
-    const between = new Sylvester(workspace, asComplex(operatorToDense(this.#K)), false, this.#c);
+    const between = new Sylvester(workspace, complexMatrixOf(this.#K), false, this.#c);
     const iterate = iteration(workspace, this.#n, complex);
     return (s) => iterate(this.#product(s), (out, x) => between.solve(out, x, s));
   }

@@ -62,8 +62,9 @@ export function fixedPoint(action: string, workspace: Workspace, inverse: Invers
 
 /** Reads a system that must not depend on time, from a spec whose formulas are placed. */
 export function readConstantSystem(action: string, spec: { H: unknown; jumps: unknown }, remedy: string): OpenSystem {
-  const system = readSystem(action, spec, [0, 0]),
-    driven = system.listing.coefficients.find(({ dependsOn, probe }) => dependsOn.t && probe);
+  const system = readSystem(action, spec, [0, 0]);
+  // A function that never reads its time has no probe.
+  const driven = system.listing.coefficients.find(({ dependsOn, probe }) => dependsOn.t && probe);
   if (driven) throw new TypeError(`Cannot ${action}: ${driven.name} depends on time. ${remedy}`);
   checkStateSize(action, [system.size, system.size], true);
   return system;
@@ -96,9 +97,8 @@ function periodicInverse(workspace: Workspace, system: OpenSystem, period: numbe
  * between jumps. Each iteration of that costs the cube of the number of levels, and a bright field may need hundreds.
  * With a `period`, each iteration solves one period, and a period with which the system does not repeat is refused.
  *
- * It throws a `RangeError` if the state is not unique, or is approached so slowly that rounding hides it.
- *
- * @throws {RangeError} If there are several, as when something is conserved.
+ * @throws {RangeError} If the state is not unique, as when something is conserved, or is approached so slowly that
+ * rounding hides it.
  *
  * @example
  * ```ts

@@ -88,6 +88,7 @@ export function checkedTerms(H: Coefficient, items: readonly TermItem[]): Compos
     operator: {
       size,
       work: operator.work,
+      testsSamples: true,
       samples(context, complex, count) {
         const samples = operator.samples(context, complex, count), check = H.operator!.samples(context, true, 1);
         return { ...samples, take: (k, t) => (check.take(0, t), samples.take(k, t)) };

@@ -10,11 +10,12 @@
  */
 import { addScaled, clear } from "../../linalg/flat/vector.ts";
 import type { Context } from "../../core/context.ts";
-import { addProduct, type GridModel } from "../waves/grid_model.ts";
+import type { GridModel } from "../waves/grid_model.ts";
 import type { Orders } from "../waves/potential.ts";
 import type { Partials } from "./potential_partials.ts";
 import type { StepIntegrals } from "./step_integrals.ts";
 import { SymmetrizedOperator } from "../waves/symmetrized.ts";
+import { addPointwise } from "../../linalg/flat/pointwise.ts";
 
 /** weight·zᵅ, for α = `orders`. */
 interface Monomial {
@@ -78,7 +79,7 @@ function quadraticTerms(
     for (let j = 0; j < slopes.length; j++) {
       clear(partner);
       for (let k = 0; k < others.length; k++) addScaled(partner, factor * weights[j][k], 0, others[k]);
-      addProduct(out, 1, slopes[j], partner);
+      addPointwise(out, 1, slopes[j], partner);
     }
   }
 

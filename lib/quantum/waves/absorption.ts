@@ -1,6 +1,6 @@
 /** The term −iW(x, t) of a Hamiltonian on a grid, which takes away what reaches the walls. */
 import type { Context } from "../../core/context.ts";
-import { dampAmplitudes } from "../../linalg/flat/pointwise.ts";
+import { addPointwise, dampAmplitudes } from "../../linalg/flat/pointwise.ts";
 import { addScaled } from "../../linalg/flat/vector.ts";
 import type { Host } from "../../linalg/operator/bound_operator.ts";
 import { pointEnclosure } from "../../linalg/operator/enclosure.ts";
@@ -8,7 +8,7 @@ import type { OperatorSamples } from "../../linalg/operator/operator.ts";
 import { listing } from "../../model/problem.ts";
 import type { BoundPart } from "../../splitting/methods/contracts.ts";
 import { defaultOnGrid } from "../../splitting/defaults.ts";
-import { addProduct, type GridModel } from "./grid_model.ts";
+import type { GridModel } from "./grid_model.ts";
 import { gridMembers, type GridProblem } from "./grid_problem.ts";
 import { GridPotential, type Potential } from "./potential.ts";
 import { widenBy } from "./symmetrized.ts";
@@ -53,7 +53,7 @@ export function absorbingSamples(
         },
         apply(out, x) {
           hermitian.apply(out, x);
-          addProduct(image, 0, sum, x);
+          addPointwise(image, 0, sum, x);
           addScaled(out, 0, 1, image);
         },
       };
@@ -78,7 +78,7 @@ function damped(part: BoundPart, W: GridPotential, size: number, context: Contex
     },
     field(out, t, y) {
       part.field!(out, t, y);
-      addProduct(loss, 0, at(t), y);
+      addPointwise(loss, 0, at(t), y);
       addScaled(out, -1, 0, loss);
     },
   };

@@ -109,7 +109,8 @@ function prepare({ a, c, gradient }: OuterTable, inner: Table, problem: GridProb
  * It serves `grossPitaevskii` in real time, and `schrodinger` with a `gridHamiltonian`.
  *
  * The outer schemes are CF2, CF4, CF4o, CF6r and BBK, which has order 6 (Bader, Blanes, Casas and Thalhammer 2019). BBK
- * takes ∇V from the grid, and keeps its order only if the grid resolves V.
+ * needs ∇V. It is exact for a formula without rotation. Otherwise it comes from differences on the grid, and BBK keeps
+ * its order only if the grid resolves V.
  *
  * @example
  * ```ts

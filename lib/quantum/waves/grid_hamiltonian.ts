@@ -9,7 +9,7 @@ import { isLinearProblem, type LinearProblem } from "../../lie/algebra/contracts
 import type { Definition, Problem } from "../../core/contracts.ts";
 import { withSummary } from "../../core/summary.ts";
 import { checkGrid, type FourierGrid } from "../../grid/fourier_grid.ts";
-import { addProduct, type GridModel, type GridTerms, readModel } from "./grid_model.ts";
+import { type GridModel, type GridTerms, readModel } from "./grid_model.ts";
 import { gridMembers, type GridProblem, isGridProblem } from "./grid_problem.ts";
 import { countFields, readFields } from "../../grid/lattice.ts";
 import { energyOf, integrals } from "./observables.ts";
@@ -19,12 +19,15 @@ import { Kinetic } from "../../grid/spectral.ts";
 import { widenBy } from "./symmetrized.ts";
 import type { Formula, ParameterValues, PlainParameters } from "../../model/formula.ts";
 import { holdsFormula, openSpec } from "../../model/definition.ts";
+import { addPointwise } from "../../linalg/flat/pointwise.ts";
+import { pointEnclosure } from "../../linalg/operator/enclosure.ts";
 
 /** The options of {@linkcode gridHamiltonian}. */
 export interface GridHamiltonianSpec<P = ParameterValues> extends GridTerms<P> {
   /**
    * The potential's derivatives in space, as `(x, t, orders) => …`, where `orders` says how often to differentiate along
-   * each axis, up to five times in all. Only `simplifiedMagnus` uses them, and it takes differences without them.
+   * each axis, up to five times in all. Only `simplifiedMagnus` uses them. Without them it differentiates a formula
+   * itself, and takes differences of any other function.
    */
   readonly potentialDerivative?:
     | PotentialDerivative
@@ -78,7 +81,7 @@ function samples(model: GridModel, host: Host, complex: boolean, count: number):
   if (potential.constant) potential.write(potentials[0], 0);
 
   function combination(): Combination {
-    const sum = workspace.floats(grid.size), enclosure = { left: 0, right: 0, bottom: 0, top: 0 };
+    const sum = workspace.floats(grid.size), enclosure = pointEnclosure();
     let total = 0;
     return {
       enclosure,
@@ -103,7 +106,7 @@ function samples(model: GridModel, host: Host, complex: boolean, count: number):
           kinetic.apply(image, widened);
           out.set(realPart);
         }
-        addProduct(out, total, sum, x);
+        addPointwise(out, total, sum, x);
       },
     };
   }
@@ -129,9 +132,9 @@ function energy(model: GridModel, state: ArrayInput, options: { t?: number } = {
  *
  * A function that never mentions its second argument is sampled only once.
  *
- * With a potential that is an array, it also serves as an operator. `simplifiedMagnus` and `commutatorFreeSplitting`
- * refuse an `absorption`. An exponential takes about h/2 times the width of the spectrum in products, so their number
- * grows with the square of the points along an axis.
+ * If it does not depend on time, it also serves as an operator. `simplifiedMagnus` and `commutatorFreeSplitting` refuse
+ * an `absorption`. An exponential takes about h/2 times the width of the spectrum in products, so their number grows
+ * with the square of the points along an axis.
  *
  * @example
  * ```ts
@@ -171,7 +174,7 @@ export function gridHamiltonian(spec: GridHamiltonianSpec): GridHamiltonian {
     get model() {
       return modelOf();
     },
-    energy: (state, opened) => energy(modelOf(), state, opened),
+    energy: (state, options) => energy(modelOf(), state, options),
     size: grid.size,
     complex: absorbs,
     hermitian: !absorbs,
@@ -189,6 +192,9 @@ export function gridHamiltonian(spec: GridHamiltonianSpec): GridHamiltonian {
       return absorbs ? absorbingSamples(hermitianPart, wallsOf()!, grid.size, host, count) : hermitianPart;
     },
     extend(problem) {
+      // A matrix of states, such as a propagator, is no field on the grid. It needs only the products with H.
+      const [rows, columns = 1] = problem.start.shape;
+      if (rows === grid.size && columns > 1) return problem as never;
       if (countFields(`build ${problem.kind}`, "y0", grid, problem.start.shape) > 1) {
         throw new TypeError(`Cannot build ${problem.kind}: y0 has several components. Use grossPitaevskii() for those`);
       }

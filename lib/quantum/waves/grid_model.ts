@@ -167,14 +167,3 @@ export class BoundGridModel {
     return out;
   }
 }
-
-/** out = keep·out + values·y, for real `values` and states `out` and `y`. With keep = 0, `out` is not read. */
-export function addProduct(out: Float64Array, keep: number, values: Float64Array, y: Float64Array): void {
-  for (let from = 0; from < y.length; from += values.length) {
-    if (keep === 0) {
-      for (let i = 0; i < values.length; i++) out[from + i] = values[i] * y[from + i];
-    } else {
-      for (let i = 0; i < values.length; i++) out[from + i] = keep * out[from + i] + values[i] * y[from + i];
-    }
-  }
-}

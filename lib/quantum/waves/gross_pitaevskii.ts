@@ -116,7 +116,8 @@ function checkImaginaryTime(action: string, { kappa, frame, potential }: GridMod
  * The default splitting is "RKN11" below `rtol: 1e-5`, and "RKN6" for equal steps. At looser tolerances it is "RKN6" if
  * the potential depends on time, and otherwise "Emb 4/3 M/AK". Real time needs real weights. Imaginary time defaults to
  * "Mod", refuses negative substeps, and needs a static potential without rotation or hard walls. "Mod" in real time
- * takes ∇V from the grid, and keeps its order only if the grid resolves V.
+ * needs ∇V. It is exact for a formula without rotation. Otherwise it comes from differences on the grid, and "Mod"
+ * keeps its order only if the grid resolves V.
  *
  * Potentials and couplings are real, the coupling and Ω are constant, and there is no dipolar term. `toLab` needs the
  * state to vanish outside the largest disc about the origin that fits the box.

@@ -1,9 +1,9 @@
 /** The kinetic and the potential part of ψ' = −Kψ − Wψ, where W = V + coupling·|ψ|². */
 import { largestMagnitude } from "../../linalg/flat/norms.ts";
-import { dampAmplitudes } from "../../linalg/flat/pointwise.ts";
+import { addPointwise, dampAmplitudes } from "../../linalg/flat/pointwise.ts";
 import { addScaled, recur, scale } from "../../linalg/flat/vector.ts";
 import type { BoundPart } from "../../splitting/methods/contracts.ts";
-import { addProduct, type BoundGridModel } from "./grid_model.ts";
+import type { BoundGridModel } from "./grid_model.ts";
 
 /** The mean field times one Runge-Kutta substep stays below this, within limits on their number. */
 const LARGEST_DECAY = 1 / 4;
@@ -51,13 +51,13 @@ function addDoubleCommutator(terms: BoundGridModel, y: Float64Array, t: number, 
   const { kinetic, length } = terms, w = terms.wholePotential(terms.spare(0), terms.potentialAt(t), y);
   const p = terms.spare(1).fill(0), factor = terms.spare(2).fill(0);
   const product = terms.spareState(0), ky = terms.spareState(1), kwy = terms.spareState(2);
-  addProduct(product, 0, w, y);
+  addPointwise(product, 0, w, y);
   terms.addCoupled(p, 2, y, product);
   kinetic.apply(kwy, product);
   kinetic.apply(ky, y);
   terms.addCoupled(factor, 2, y, ky);
   product.set(kwy);
-  addProduct(product, -2, factor, y);
+  addPointwise(product, -2, factor, y);
   terms.addCoupled(factor.fill(0), 2, y, product);
   for (let from = 0; from < y.length; from += length) {
     for (let i = 0, at = from; i < length; i++, at++) {
@@ -83,7 +83,7 @@ export function imaginaryTimeParts(terms: BoundGridModel): BoundPart[] {
     linear,
     flow: (y, t, dt) => potentialFlow(terms, y, t, dt),
     field(out, t, y) {
-      addProduct(out, 0, terms.wholePotential(terms.spare(0), terms.potentialAt(t), y), y);
+      addPointwise(out, 0, terms.wholePotential(terms.spare(0), terms.potentialAt(t), y), y);
       scale(out, -1, 0, out);
     },
     // The commutator's term is O(h³), so one Euler step between two half flows keeps order 4.

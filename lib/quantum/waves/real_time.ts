@@ -1,9 +1,9 @@
 /** The kinetic and the potential part of iψ' = Kψ + Wψ, where W = V + coupling·|ψ|². */
-import { turnPhases } from "../../linalg/flat/pointwise.ts";
+import { addPointwise, turnPhases } from "../../linalg/flat/pointwise.ts";
 import { addScaled, scale } from "../../linalg/flat/vector.ts";
 import type { BoundPart } from "../../splitting/methods/contracts.ts";
 import { AxisDifference } from "../../grid/differences.ts";
-import { addProduct, type BoundGridModel } from "./grid_model.ts";
+import type { BoundGridModel } from "./grid_model.ts";
 import { AxisDerivative } from "../../grid/spectral.ts";
 
 /** The exact flow over dt of iψ' = (potential + weight·coupling·|ψ|²)ψ, along which |ψ| stays as it is. */
@@ -99,14 +99,14 @@ export function realTimeParts(terms: BoundGridModel): BoundPart[] {
     linear,
     flow: (y, t, dt) => potentialFlow(terms, y, terms.potentialAt(t), dt),
     field(out, t, y) {
-      addProduct(out, 0, terms.wholePotential(terms.spare(0), terms.potentialAt(t), y), y);
+      addPointwise(out, 0, terms.wholePotential(terms.spare(0), terms.potentialAt(t), y), y);
       scale(out, 0, -1, out);
     },
     // The flow is only real-differentiable: d ↦ exp(−i·dt·W)·(d − i·dt·δW·y), with δW = 2·coupling·Re(conj(y)·d).
     derivative(d, y, t, dt) {
       const change = terms.spare(0).fill(0), product = terms.spareState(0);
       terms.addCoupled(change, 2, y, d);
-      addProduct(product, 0, change, y);
+      addPointwise(product, 0, change, y);
       addScaled(d, 0, -dt, product);
       turnPhases(d, terms.wholePotential(change, terms.potentialAt(t), y), -dt);
     },

@@ -5,9 +5,10 @@ import { largestMagnitude } from "../../linalg/flat/norms.ts";
 import type { BoundOperator, Enclosure } from "../../linalg/operator/bound_operator.ts";
 import { addScaled, scale } from "../../linalg/flat/vector.ts";
 import type { Context } from "../../core/context.ts";
-import { addProduct, type GridModel } from "./grid_model.ts";
+import type { GridModel } from "./grid_model.ts";
 import { forEachAlong, type Lattice } from "../../grid/lattice.ts";
 import type { Orders } from "./potential.ts";
+import { addPointwise } from "../../linalg/flat/pointwise.ts";
 
 /** factor·p^orders in Fourier space. An odd power drops the highest mode of an even axis, whose sign is open. */
 function symbolOf(out: Float64Array, grid: Lattice, factor: number, orders: Orders): Float64Array {
@@ -82,15 +83,15 @@ export class SymmetrizedOperator implements BoundOperator {
   apply(out: Float64Array, x: Float64Array): void {
     const plan = this.#plan, spectrum = this.#spectrum, sum = this.#sum, term = this.#term, { fields } = this;
     plan.forward(spectrum, x);
-    addProduct(sum, 0, this.#scaledKinetic, spectrum);
-    addProduct(out, 0, this.diagonal, x);
+    addPointwise(sum, 0, this.#scaledKinetic, spectrum);
+    addPointwise(out, 0, this.diagonal, x);
     for (let k = 0; k < fields.length; k++) {
-      addProduct(term, 0, this.#symbols[k], spectrum);
+      addPointwise(term, 0, this.#symbols[k], spectrum);
       plan.inverse(term);
-      addProduct(out, 1, fields[k], term);
-      addProduct(term, 0, fields[k], x);
+      addPointwise(out, 1, fields[k], term);
+      addPointwise(term, 0, fields[k], x);
       plan.forward(term);
-      addProduct(sum, 1, this.#symbols[k], term);
+      addPointwise(sum, 1, this.#symbols[k], term);
     }
     plan.inverse(sum);
     addScaled(out, 1, 0, sum);

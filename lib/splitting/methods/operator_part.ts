@@ -3,7 +3,7 @@ import { type Dense, sizeOf } from "../../array/dense.ts";
 import { alongAxis } from "../../linalg/operator/actions.ts";
 import type { BoundOperator } from "../../linalg/operator/bound_operator.ts";
 import { scale } from "../../linalg/flat/vector.ts";
-import type { OperatorCoefficient } from "../../model/coefficient.ts";
+import { bindOperator, type OperatorCoefficient } from "../../model/coefficient.ts";
 import { StepExponential } from "../../lie/algebra/step_exponential.ts";
 import type { Context } from "../../core/context.ts";
 import type { BoundPart } from "./contracts.ts";
@@ -29,8 +29,9 @@ export function operatorPart(
   complex: boolean,
 ): BoundPart {
   const { name, start, direction, constant } = setting, { size, quantum } = M, { stats } = context;
-  const columns = sizeOf(start.shape) / size, samples = M.samples(context, complex, 1);
-  const value = samples.combination(false), one = Float64Array.of(1), centre = { re: 0, im: 0 };
+  const columns = sizeOf(start.shape) / size;
+  const { value, at } = bindOperator(M, complex, context);
+  const centre = { re: 0, im: 0 };
   const exponential = new StepExponential(context, { size, columns, complex }, {}, M.work);
   const onColumns = alongAxis(context.workspace, value, [1, size, columns], complex);
   const counted: BoundOperator = {
@@ -47,8 +48,7 @@ export function operatorPart(
   function freeze(t: number): void {
     if (sampled && constant) return;
     stats.evaluations++;
-    samples.take(0, t);
-    value.set(one);
+    at(t);
     sampled = true;
   }
 

@@ -200,6 +200,7 @@ function inParts(problem: SplitProblem | LinearProblem | SecondOrderProblem): Sp
  * | RKN11 | 6 if B is a kick or a potential, else 4 | 23 | real | doubling | Blanes and Moan 2002 |
  * | BM 11-6 PRK | 6 | 21 | real | doubling | Blanes and Moan 2002 |
  * | SS 10-6 | 6 | 19 | real | doubling | Schlier and Seiter 1998 |
+ * | SS 10-6 | 6 | 19 | real | doubling | Schlier and Seiter 1998 |
  * | KL6, KL8 | 6, 8 | 19, 35 | real | doubling | Kahan and Li 1997 |
  * | Mod | 4 | 5 | positive, with a double commutator | a Strang step | Thalhammer and Thalhammer-Thurner |
  * | Emb 4/3 AK p, Emb 4/3 AK s, Emb 4/3 M/AK | 4 | 10, 9, 11 | real | embedded | Auzinger and Koch |
@@ -207,6 +208,7 @@ function inParts(problem: SplitProblem | LinearProblem | SecondOrderProblem): Sp
  * | PP 3/4 A, PP 5/6 A | 3, 5 | 6, 16 | real | adjoint | Auzinger and Koch |
  * | Milne 2/2 c (i) | 2 | 4 | complex | Milne | Auzinger and Koch |
  * | PP 3/4 A c, PP 3/4 A 3 c (for three parts) | 3 | 6, 18 | complex | adjoint | Auzinger and Koch |
+ * | Emb 4/3 c | 4 | 9 | complex | embedded | our own |
  * | Emb 4/3 c | 4 | 9 | complex | embedded | our own, from the order conditions |
  *
  * RKN6, RKN11 and Mod start with B. A scheme for two parts, other than Mod, serves any number with the same order.

@@ -1,7 +1,7 @@
 // @ts-nocheck: tests are untyped
 /** Every kind of problem twice: with closures for given parameters, and with formulas. */
 import * as lf from "@lieflow/lieflow";
-import { lindblad } from "@lieflow/lieflow/quantum";
+import { lindblad, quantumJumps } from "@lieflow/lieflow/quantum";
 import { sparse } from "@lieflow/lieflow/linalg";
 
 const { formula, terms, toArray } = lf;
@@ -142,6 +142,12 @@ export const PROBLEMS = {
     {},
     true,
   ],
+  "quantumJumps": [quantumJumps, (F) => ({
+    H: terms(Z, [X, F(1, drive)]),
+    jumps: [terms([lower, F(1, (t, { a }) => 2 * a + t)])],
+    y0: F(0, ({ a }) => [Math.cos(a), Math.sin(a)]),
+    span,
+  }), noisy],
   "lieOde": [
     lf.lieOde,
     (F) => ({ A: F(2, (t, [x], { a }) => [[0, t - a * x], [a * x - t, 0]]), y0: [1, 0], span }),

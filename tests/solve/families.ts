@@ -5,7 +5,7 @@
  */
 import * as L from "@lieflow/lieflow";
 import { matrixFree, sparse } from "@lieflow/lieflow/linalg";
-import { lindblad, pauliSum } from "@lieflow/lieflow/quantum";
+import { lindblad, pauliSum, quantumJumps } from "@lieflow/lieflow/quantum";
 
 const X = [[0, 1], [1, 0]], SHEAR = [[0, 1], [0, 0]];
 const shear = (rate) => [[0, rate], [0, 0]];
@@ -24,7 +24,8 @@ const DEFAULT = { maker: "the default" };
 
 /**
  * `build` gets the rate `g`, the `span`, the unit of time `tau`, and `use`, through which it passes its callback and
- * `keep`, through which it passes its arrays. A family with `slack` is not exact for a constant g.
+ * `keep`, through which it passes its arrays. A family or a method with `slack` is not exact for a constant g.
+ * One that `adapts` takes adaptive steps although it is random.
  */
 export const FAMILIES = [{
   builder: "ode",
@@ -163,6 +164,23 @@ export const FAMILIES = [{
     }),
   read: (y) => Math.atan2(-y.im.get(0, 1), y.re.get(0, 1)),
   methods: [DEFAULT],
+}, {
+  builder: "quantumJumps",
+  // A jump leaves the state as it is.
+  build: ({ g, span, tau, use, keep }) =>
+    quantumJumps({
+      H: L.terms([keep(X), use(g)]),
+      jumps: [keep([[2 / Math.sqrt(tau), 0], [0, 2 / Math.sqrt(tau)]])],
+      y0: keep([1, 0]),
+      span,
+    }),
+  read: flip(1),
+  forwardOnly: true,
+  ownStops: true,
+  adapts: true,
+  hasEffects: true,
+  samplesWhenBuilt: true,
+  methods: [{ ...DEFAULT, slack: 2e-4 }, by("magnus")],
 }, {
   builder: "lieOde",
   build: ({ g, span, use, keep }) => L.lieOde({ A: use((t, y) => shear(g(t) * y.get(1))), y0: keep([0, 1]), span }),
@@ -346,11 +364,11 @@ export const FAMILIES = [{
 
 /** Every pair of a family and a method. `solve` fixes the seed, and takes 64 steps with noise, or where they cannot be adaptive. */
 export const ROWS = FAMILIES.flatMap(({ methods, build, ...family }) =>
-  methods.map(({ maker, method }) => {
+  methods.map(({ maker, method, ...own }) => {
     const problem = (given) =>
       build({ g: Math.cos, span: [0, 1], tau: 1, use: (call) => call, keep: (array) => array, ...given });
     const sample = problem({}), chosen = method ?? sample.defaultMethod({ rtol: 1e-6, atol: 1e-8, adaptive: true });
-    const adaptive = !chosen.fixedBecause && !sample.stochastic,
+    const adaptive = !chosen.fixedBecause && (family.adapts || !sample.stochastic),
       base = { method, ...(sample.stochastic && { seed: 1 }) };
     const options = (more = {}) => ({
       ...base,
@@ -361,6 +379,7 @@ export const ROWS = FAMILIES.flatMap(({ methods, build, ...family }) =>
       read: first,
       slack: 1e-11,
       ...family,
+      ...own,
       maker,
       name: `${family.builder}${family.form ? ` ${family.form}` : ""} by ${method?.name ?? maker}`,
       adaptive,

@@ -56,8 +56,8 @@ Deno.test("the table holds every exported method and problem builder", { ignore:
   );
   assertEquals([...listed].filter((name) => !found.includes(name)), ["the default"]);
   // The table's problems are closures, so tests/ode/taylor_test.ts and tests/mechanics/ have those that take none.
-  // Users' own methods and problems are in tests/custom/, and quantumJumps, whose state is normalised, in tests/quantum/.
-  const apart = ["customMethod", "customProblem", "hamiltonianOde", "rattle", "taylorSeries", "quantumJumps"];
+  // Users' own methods and problems are in tests/custom/.
+  const apart = ["customMethod", "customProblem", "hamiltonianOde", "rattle", "taylorSeries"];
   assertEquals(found.filter((name) => !listed.has(name)), apart);
 });
 
@@ -238,7 +238,7 @@ forAll("passes on what a callback throws, with the solution so far", (row) => {
     const { solution } = assertThrows(() => row.solve({ g }, mode), URIError, "mine");
     assertClose(row.read(solution.final), 0.55, 0.1, "the solution so far is");
   }
-});
+}, (row) => !row.samplesWhenBuilt);
 
 forAll("refuses a callback that gives a promise, nothing, text or the wrong shape", (row) => {
   const wrong = [
@@ -300,7 +300,9 @@ forAll("neither changes its inputs nor sees later changes to them, and a problem
 forAll("takes the same steps in stepper()", (row) => {
   for (const mode of modes(row, 8)) {
     const solution = row.solve({}, mode), steps = [...stepper(row.problem(), row.options(mode))];
-    assertEquals(steps.map(({ t }) => t), toArray(solution.t).slice(1));
+    // A solution holds the time of an effect twice.
+    const times = row.hasEffects ? [...new Set(toArray(solution.t))] : toArray(solution.t);
+    assertEquals(steps.map(({ t }) => t), times.slice(1));
     assertClose(steps.at(-1).y, solution.final, 1e-14);
   }
 });

@@ -159,7 +159,7 @@ const NARROW = `
   .blocks td[data-sixths="2"] { grid-column: span 2; }
   .blocks td[data-sixths="3"] { grid-column: span 3; }
   .blocks td[data-sixths="6"] { grid-column: span 6; }
-  .blocks td:first-child { font-weight: 600; }
+  .blocks tr td:first-child { grid-column: span 6; font-weight: 600; }
   .blocks td:empty { display: none; }
   .blocks .heading { display: block; color: var(--faint); font-size: 0.75rem; font-weight: 400; }
   .cards { grid-template-columns: minmax(0, 1fr); }

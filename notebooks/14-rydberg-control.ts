@@ -28,6 +28,11 @@ const range = (first: number, last: number) => Array.from({ length: last - first
 const geometric = (first: number, last: number, count: number) =>
   linspace(0, 1, count).map((s) => first * (last / first) ** s);
 
+// %% [markdown]
+// `rydbergGate` poses that question, and `optimizePulse` answers it. The search scores a pulse by a cost $J$, which is
+// zero for a perfect gate. It starts from random pulses, and keeps the shortest one whose cost is below $10^{-6}$.
+// Times are in units of $1/\Omega$.
+
 // %%
 const best = await optimizePulse(rydbergGate({ atoms: 3, phase: Math.PI }));
 console.log(`${best.message}. The search took ${best.iterations} iterations.`);
@@ -40,7 +45,8 @@ console.log(`${best.message}. The search took ${best.iterations} iterations.`);
 //
 // $$H_k = \tfrac12\sqrt k\,\sigma_x + \tfrac12 d(t)\,\sigma_z .$$
 //
-// We follow each of them under the pulse, and record its Bloch vector.
+// The state $|000\rangle$, with $k = 0$, does not feel the laser. We follow each of the others under the pulse, and
+// record its Bloch vector.
 
 // %% tags=["thumbnail"]
 const detuning = { xLabel: "time Ωt", yLabel: "detuning d" };
@@ -90,6 +96,9 @@ checks.between("Three atoms: J on 27 states", onAllStates({}, best), [0, 1e-6], 
 //
 // The paper tries this on a chain of spins in a transverse field $B = \sum X_i$. Its sparse model couples neighbours,
 // $A = \sum Z_iZ_{i+1}$. Its dense model couples all pairs, $A = \sum_{i<j} Z_iZ_j/(j - i)$.
+//
+// A sum of Pauli strings, such as `pauliSum({ ZZI: 1, IZZ: 1 })`, states these operators without a matrix. The
+// commutators are then formed on the strings, so ten spins need no matrix of 1024 rows either.
 
 // %%
 function ising(model: string, n: number) {
@@ -116,6 +125,10 @@ function timed<Result>(work: () => Result, batch = 1) {
     if (seconds > 0.05) return { result, seconds: seconds / calls };
   }
 }
+
+// %% [markdown]
+// The result above has 107 matrices $L_\mu$, and its polynomials share 542 monomials. How do those matrices, and the
+// time to find them, grow with the chain? We keep the paper's depth 10 and degree 12.
 
 // %%
 const MODELS = ["sparse", "dense"], spins = [...range(2, 8), 10];
@@ -144,8 +157,8 @@ panels([
 
 // %% [markdown]
 // At the depth 10, the number of $L_\mu$ stops growing from six spins on, while the space of all operators grows as
-// $4^n$. The dense model still takes longer to compile with every spin, because each $L_\mu$ is a sum of ever more Pauli
-// strings. It takes seconds, where the paper's axis is in hours.
+// $4^n$. The dense model still takes longer to compile with every spin, because each $L_\mu$ is a sum of ever more
+// Pauli strings. It takes seconds, where the paper's axis is in hours.
 //
 // Once compiled, the polynomials know nothing of spins. So their evaluation should not depend on $n$ either.
 
@@ -193,6 +206,10 @@ checks.near("Fig. 3: the table for 10 spins over that for 6", tables.map((sizes)
 // The Magnus series is symmetric in time. So at an even depth, the error of one step should be $O(t^{k_M+3})$, two
 // orders better than a count of the factors suggests. To test that, we draw drives with each $d_\gamma$ uniform in
 // $[-1, 1]$, and random states. The reference takes many short steps of an unrelated method of order 8.
+//
+// For each step size we take the mean error over the samples. The slope of that mean against the step, on logarithmic
+// axes, is the measured order. The fit leaves out long steps, where higher terms matter, and errors that are only
+// rounding.
 
 // %%
 type Chain = ReturnType<typeof ising>;
@@ -294,6 +311,9 @@ checks.near("A propagator's errors at t = 0.2", propagatorErrors, recomputed, { 
 // $$J + \lambda T, \qquad J = \tfrac12\sum_k (1 - \mathrm{Re}\,z_k),$$
 //
 // where the penalty $\lambda$ on the duration $T$ presses the pulse shorter. It starts from a weak cosine.
+//
+// A spline is given by its value and its slope at each knot, and by the length of each segment. So it has $3S + 2$
+// parameters. The cost's gradient in all of them takes one pass forwards through the steps and one backwards.
 
 // %%
 function cosine(duration: number, segments: number) {
@@ -311,6 +331,9 @@ function cosine(duration: number, segments: number) {
 // pulse on more segments, until the sum is ten times smaller. That is the option `resample`.
 //
 // We pose the gate exactly as it is printed, and allow the paper's 2106 iterations.
+//
+// With `restarts: 0` the search is a single descent, as in the paper. Its `history` holds the cost and the duration
+// after each iteration, and the pulse at the end of each stage.
 
 // %%
 const asPrinted = { marked: "ones", globalPhase: "fixed", model: "printed" } as const, start = cosine(9, 21);
@@ -330,9 +353,9 @@ panels([
 ]);
 
 // %% [markdown]
-// The search has the paper's two phases. First the pulse grows longer, the spline is resampled three times, and the cost
-// collapses. Then the cost settles near $5\cdot10^{-6}$, while the penalty squeezes the duration. The pulse pays for that
-// with sharp peaks, which the added segments let it form.
+// The search has the paper's two phases. First the pulse grows longer, the spline is resampled three times, and the
+// cost collapses. Then the cost settles near $5\cdot10^{-6}$, while the penalty squeezes the duration. The pulse pays
+// for that with sharp peaks, which the added segments let it form.
 
 // %%
 const longest = stages.findLast(({ pulse }) => pulse.duration > 13)!;
@@ -342,8 +365,9 @@ panels(
 );
 
 // %% [markdown]
-// Table I lists such snapshots. Ours are the pulses just before each resampling, and the last one. Two optimisers never
-// take the same way through such a landscape, so only the courses can be compared.
+// Table I lists such snapshots. Ours are the start at $\theta = 0$, the pulses just before each resampling, and the
+// last one. Two optimisers never take the same way through such a landscape, so the rows do not match one by one. Ours
+// is resampled early, and the paper's throughout. But both end with more than 200 segments, at nearly the same cost.
 
 // %%
 const ours = [{ iteration: 0, pulse: start, cost: gateCost(rydbergGate(asPrinted), start).cost }, ...stages];
@@ -442,6 +466,9 @@ checks.near(
 // stage without a penalty try to meet that.
 //
 // The paper also tunes the bounds on $T$, and does not say to what. We try two lower bounds.
+//
+// A list of penalties runs one stage after another, and a stage with the penalty 0 ends when it meets the `goal`. An
+// earlier result can serve as the next `start`, together with its angle $\theta$.
 
 // %%
 const phases = range(1, 10).map((k) => k / 10),
@@ -460,8 +487,8 @@ async function family(shortest: number) {
 const free = await family(6), held = await family(14);
 
 // %% [markdown]
-// The second family rests on its bound. So we release each of its gates, and let the optimiser shorten it for as long as
-// it still meets the goal.
+// The second family rests on its bound. So we release each of its gates, and let the optimiser shorten it for as long
+// as it still meets the goal.
 
 // %%
 const released = [];
@@ -483,9 +510,9 @@ panels([
 
 // %% [markdown]
 // The two bounds lead to two different kinds of pulse. The shorter kind cannot be tightened: from $\varphi = 0.4\pi$ on
-// it misses the goal, at $\varphi = \pi$ by a factor of six. The other kind has one more swing, takes a little longer, and
-// meets the goal at every phase. As in the paper, the durations from $0.3\pi$ on are much alike. The first two gates
-// have had too few iterations to become short.
+// it misses the goal, at $\varphi = \pi$ by a factor of six. The other kind has one more swing, takes a little longer,
+// and meets the goal at every phase. As in the paper, the durations from $0.3\pi$ on are much alike. The first two
+// gates have had too few iterations to become short.
 
 // %% jupyter={"source_hidden": true}
 // Checks: Fig. 8.
@@ -531,8 +558,9 @@ checks.between("The bounded flip: J", bang.cost, [0, 1e-6], { source: "lieflow" 
 // - The paper gives neither the depth nor the degree of its search. Our resampling watches the term of depth 8, cut at
 //   degree 10, every 40 iterations. That term cannot see what the degree cuts off. So our optimiser does not rely on it
 //   for its accuracy, and checks its cost on halved steps as well.
-// - The paper gives no first $\theta$, and no $\theta$ gives its first cost. We start the search of Fig. 7 from the best
-//   one. Our peaks end at the default bound on the detuning, and our knots stay equally spaced.
+// - The paper gives no first $\theta$, and no $\theta$ gives its first cost. We start the search of Fig. 7 from the
+//   best one; from $\theta = 0$ it stalls at $J = 0.23$. Our peaks end at the default bound on the detuning, and our
+//   knots stay equally spaced.
 // - The paper puts the floor under $J$ down to inexact gradients. Ours are exact, and the floor stays.
 // - Our Fig. 8 has the physical model and marks $|00000\rangle$, like our first gate.
 //
@@ -546,5 +574,6 @@ checks;
 //
 // - **Full: Figs. 2, 3, 4 and 7; Table I.**
 // - **Reduced: Fig. 5.** It has the paper's ten spins, but three samples of the sparse model, and one of the dense at
-//   the even depths. `PAPER_SIZE` takes 20 samples at every depth, and the notebook then runs for about a minute.
+//   the even depths. `PAPER_SIZE` takes 20 samples at every depth, and the notebook then runs for about a minute and a
+//   half.
 // - **Substituted: Fig. 8.** The paper prints neither its start nor its bounds on the duration, so ours stand in.

@@ -33,6 +33,10 @@ const mean = (values: number[]) => values.reduce((sum, x) => sum + x) / values.l
 // The paper draws each Brownian path on a mesh of $10^{-4}$. Euler's method steps from one point of that mesh to the
 // next. The expansion needs only ordinary integrals of $W$, so it makes do with every tenth point. We keep the results
 // at a hundred times in each unit of time.
+//
+// `magnusExpansion` walks along the path once and gathers those integrals. Its `state(n)` then exponentiates the sum of
+// the first $n$ terms at every saved time. Both calls get the same `path`, so their results can be compared point by
+// point.
 
 // %%
 const MESH = 1e-4, savedTimes = (end: number) => linspace(0, end, 100 * end + 1);
@@ -52,6 +56,9 @@ function onPath(problem: LinearSde<RealArray>, seed: number) {
 // %% [markdown]
 // The first example has two constant matrices that were drawn at random and scaled to norm 1. They do not commute, so
 // there is no closed form, and Euler's method with its tiny steps serves as the reference.
+//
+// We draw the top left entry of $X$ along one path. A second panel shows the largest distance from the reference up to
+// each time.
 
 // %%
 const A = [[0.335302, -0.645492], [-0.264419, 0.634641]], B = [[-0.0572262, 0.0493763], [-0.665366, 0.742744]];
@@ -82,7 +89,7 @@ showEntry(onPath(constant(0.75), 1).states, 0, 0.75, "Fig. 1: one path");
 
 // %% [markdown]
 // One term drifts away from the reference, because it lacks Itô's correction $-\frac12A^2t$. Two and three terms lie
-// on top of it, and are about a hundred times nearer.
+// on top of it, and the right panel shows how much nearer they are.
 //
 //
 // ## How the error grows with time (Table 1, Fig. 2)
@@ -90,6 +97,9 @@ showEntry(onPath(constant(0.75), 1).states, 0, 0.75, "Fig. 1: one path");
 // The paper's measure $\mathrm{Err}_t$ is the relative error in the Frobenius norm, averaged over the times in
 // $(0, t]$. It is a random number, with one value for each path. An experiment collects it, in percent, for each method
 // and for several $t$.
+//
+// Along one path we can watch the expansions part from the solution. We draw the entry $X_{12}$, since two terms
+// already give the diagonal. Euler's method stays closest in the long run, because it takes steps.
 
 // %%
 const TIMES = [0.25, 0.5, 0.75, 1, 2, 3];
@@ -135,6 +145,10 @@ function showLaws({ at, errors }: Experiment, title: string) {
 
 const first = experiment(constant(3), 1000, TIMES);
 showMeans(first, "Table 1: the mean of Err in percent, on 1000 paths");
+
+// %% [markdown]
+// A curve that lies further left belongs to a better method. The curve of m1 lies wholly to the right of the others, so
+// its poor mean is no matter of a few unlucky paths.
 
 // %%
 showLaws(first, "Fig. 2: constant matrices");
@@ -215,7 +229,8 @@ checks.near("Slopes in ε of m1 to m6", slopes, [2, 3, 4, 5, 6, 7], { absolute: 
 // X_{12} = X_{11}\left(\int p\,dW - 2\int\frac pn\,ds\right).$$
 //
 // We take these integrals as sums over the mesh, with the integrand at the left end of each piece. Such sums are no
-// more accurate than Euler's method, which is now one of the candidates, but they are what reproduces the paper's tables.
+// more accurate than Euler's method, which is now one of the candidates, but they are what reproduces the paper's
+// tables.
 
 // %%
 const closedForm = (n: (t: number) => number) => (W: Float64Array) => {
@@ -256,6 +271,9 @@ checkTable("Table 2", second, 0.15, {
 //
 // The size of $A_t$ sets how long the expansion lasts. So let $n(t) = \frac12(\sqrt{t^2 + 9} + \sqrt{t^2 + 1})$, which
 // is the spectral norm of the matrix above, and go on to $t = 10$.
+//
+// The matrix is a `formula` of $t$, which Lieflow compiles. This is the longest experiment, with a hundred million
+// Euler steps in all.
 
 // %%
 const bounded = linearSde({
@@ -273,6 +291,10 @@ showMeans(third, "Table 3: the mean of Err in percent, on 1000 paths");
 // %%
 const { W, states } = onPath(bounded, 0);
 showEntry({ "the exact solution": exactBounded(W), ...states }, 1, 10, "Fig. 4: one path");
+
+// %% [markdown]
+// At the early time $t = 0.75$ the order is different. The table has m3 ahead of Euler's method there, and the
+// distributions show by how much.
 
 // %%
 showLaws(third, "Fig. 5: a matrix of norm 1");
@@ -351,8 +373,8 @@ table(grids.map(({ d, label, means, diverged }) => [d, label, ...means, diverged
 });
 
 // %% [markdown]
-// The error of m3 is that of the grid, and halves with its spacing. That of m1 stays near 5% on the finer grids. Without
-// Itô's term, m1 spreads the Gaussian with the variance $at$ in place of $(a - \sigma^2)t$.
+// The error of m3 is that of the grid, and halves with its spacing. That of m1 stays near 5% on the finer grids.
+// Without Itô's term, m1 spreads the Gaussian with the variance $at$ in place of $(a - \sigma^2)t$.
 //
 // For the same reason m1 is no stepping method: restarted on short steps, it would converge to Stratonovich's solution.
 // To go far in time, use `solve`, whose default for these equations is `stochasticMagnus`.

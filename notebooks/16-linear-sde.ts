@@ -19,6 +19,7 @@ import { stochasticMagnus, strongConvergenceStudy, toArray } from "@lieflow/lief
 import type { LinearSde, Method, RealArray, StochasticProblem, Study } from "@lieflow/lieflow";
 import { determinant, distance } from "@lieflow/lieflow/linalg";
 import { checklist, convergencePlot, linePlot, panels, table } from "@lieflow/lieflow/plot";
+import process from "node:process";
 
 /** Runs everything at the paper's size, as far as one machine can. The last section says what that changes. */
 const PAPER_SIZE = Deno.env.get("LIEFLOW_PAPER_SIZE") === "1";
@@ -67,6 +68,9 @@ const direct = additiveSde({
 // %% [markdown]
 // A strong study runs each method on the same 1000 paths, and compares with a much finer solve on each. The errors of
 // this paper's problems have heavy tails, so we take their median.
+//
+// A method has the strong order $p$ if that error falls as $h^p$ with the step $h$. Each family comes in the orders
+// 1/2, 1 and 3/2, and each half order keeps the integrals with one more index.
 
 // %%
 type Order = 0.5 | 1 | 1.5;
@@ -89,21 +93,26 @@ const fig1 = mergeStudies([
 ]);
 
 // %% [markdown]
-// The paper also plots the error against time. One path takes microseconds, which is too short to measure. So we time a
-// whole ensemble of at least 50,000 steps or pieces, take the best of five runs, and divide by the paths.
+// The paper also plots the error against time. One path takes microseconds, which is too short to measure. So we repeat
+// whole ensembles for a tenth of a second of processor time, and divide by the paths.
 
 // %%
 type Run<P extends StochasticProblem> = { method: Method<P>; steps: number };
 
 async function microseconds<P extends StochasticProblem>(problem: P, run: Run<P>, pieces: number) {
-  const paths = Math.max(128, Math.ceil(5e4 / pieces)), times: number[] = [];
-  while (times.length < 5) {
-    const start = performance.now();
-    await ensemble(problem, { ...run, paths, seed: 1, progress: false });
-    times.push(1000 * (performance.now() - start) / paths);
+  const paths = Math.max(128, Math.ceil(3e4 / pieces)), once = () => ensemble(problem, { ...run, paths, seed: 1 });
+  await once(); // The first run also pays for compiling.
+  const start = process.threadCpuUsage();
+  for (let done = paths;; done += paths) {
+    await once();
+    const { user, system } = process.threadCpuUsage(start);
+    if (user + system >= 1e5) return (user + system) / done;
   }
-  return Math.min(...times);
 }
+
+// %% [markdown]
+// The errors are those of the study above. The Runge-Kutta scheme runs as compiled code, because its equation is a
+// `formula`.
 
 // %%
 const timed = [];
@@ -115,7 +124,8 @@ for (const { label, runs } of fig1.series) {
   }
   timed.push({ label, x, y: runs.map(({ error }) => error) });
 }
-const median = { yLabel: "median error" }, byTime = { xLabel: "time for one path (µs)", ...median, slopes: [] };
+const median = { yLabel: "median error" },
+  byTime = { xLabel: "processor time for one path (µs)", ...median, slopes: [] };
 panels([
   convergencePlot(fig1, { title: "Fig. 9.1: the Riccati equation", ...median, slopes: [1, 1.5] }),
   convergencePlot(timed, { title: "The same against time", ...byTime }),
@@ -123,9 +133,9 @@ panels([
 
 // %% [markdown]
 // At every step size, Magnus is more accurate than Neumann of the same order. Theorem 4.2 promises that for noise
-// matrices that commute, and here $a_1a_2 = a_2a_1 = 0$. The methods notice this, and read only two Gaussian numbers for
-// each process and step. A Magnus step takes an exponential and costs more, so against
-// time it loses its lead. Order 3/2 pays either way.
+// matrices that commute, and here $a_1a_2 = a_2a_1 = 0$. The methods notice this, and read only two Gaussian numbers
+// for each process and step. A Magnus step takes an exponential and costs more, so against time it loses its lead.
+// Order 3/2 pays either way.
 
 // %% jupyter={"source_hidden": true}
 // Checks: Fig. 9.1. The paper prints no errors, so an independent program recomputed them on other paths.
@@ -145,6 +155,8 @@ checks.between("Fig. 9.1: Magnus over Neumann, every h", gains(fig1), [0.3, 0.9]
 // %% [markdown]
 // Why the median? On a few paths $\det V$ changes sign, and $u$ has a pole. The linear methods pass through it, and the
 // Runge-Kutta scheme cannot. No root mean square of the error in $u$ would settle.
+//
+// To count such paths we solve for $y$ itself, and watch the determinant of its lower half.
 
 // %%
 const stacked = linearSde({ drift, noise, y0: [[1, 0], [0, 1], [1, 0], [0, 1]], ...unit });
@@ -158,9 +170,9 @@ table([{ paths: many.paths, "with a pole": poles, "on which Runge-Kutta overflow
 // %% [markdown]
 // ## Noise that does not commute (Figs. 9.2 and 9.4)
 //
-// Now let $a_i = D_i$ act on a vector, and then add a third noise. From order 1 on, the methods need Lévy's areas, which
-// have no simple law. To see the methods' own error first, we replace each path by a polygon of 4096 pieces. Its
-// integrals are exact, and so is its flow, which is a product of 4096 exponentials.
+// Now let $a_i = D_i$ act on a vector, and then add a third noise. From order 1 on, the methods need Lévy's areas,
+// which have no simple law. To see the methods' own error first, we replace each path by a polygon of 2048 pieces. Its
+// integrals are exact, and so is its flow, which is a product of 2048 exponentials.
 
 // %%
 const third = [[1 / 4, 2 / 5], [1 / 6, 1 / 7]];
@@ -168,7 +180,7 @@ const systems = [D.slice(1), [...D.slice(1), third]].map((noise) =>
   linearSde({ drift: D[0], noise, y0: [0.5, 1], ...unit })
 );
 const names = ["Fig. 9.2: two noises", "Fig. 9.4: three noises"];
-const polygons = { seed: 2, pieces: 4096, reference: { method: stochasticMagnus({ order: 0.5 }), steps: 4096 } };
+const polygons = { seed: 2, pieces: 2048, reference: { method: stochasticMagnus({ order: 0.5 }), steps: 2048 } };
 
 const studies: Study[] = [];
 for (const system of systems) {
@@ -251,8 +263,9 @@ checks.near("Slopes of the five integrals", integrals.map(({ x, y }) => fitSlope
 // The area $J_{12}$ converges only like $1/\sqrt Q$. So a method of order $p$ needs $Q = h^{1-2p}$ pieces in each step,
 // and $h^{-2p}$ in all. Lieflow cuts its steps by itself, but here we set $Q$, and compare with 32,768 pieces.
 //
-// What does a run cost? The paper counts operations. A step whose series sums $m$ matrices of size $2\times2$ takes
-// $4(2m - 1)$ of them, an exponential takes 48, and each piece of an area counts as one.
+// What does a run cost? The paper counts operations. It prints the count for Magnus 1/2 and 1 with two noises, and we
+// extend its rule to the rest. A step whose series sums $m$ matrices of size $2\times2$ takes $4(2m - 1)$ of them, an
+// exponential takes 48, and each piece of an area counts as one.
 
 // %%
 function operations(family: string, order: Order, d: number, steps: number) {
@@ -288,6 +301,10 @@ async function race(system: LinearSde<RealArray>, d: number) {
   return Map.groupBy(runs, ({ label }) => label);
 }
 
+// %% [markdown]
+// The same errors will be drawn three times, once against each measure of cost. A curve that lies lower gives more
+// accuracy for the same cost. First comes the paper's count.
+
 // %%
 const races = [await race(systems[0], 2), await race(systems[1], 3)];
 
@@ -305,24 +322,25 @@ function showRaces(cost: "work" | "time" | "pieces", xLabel: string) {
 showRaces("work", "operations, as the paper counts");
 
 // %% [markdown]
-// By this count a higher order pays, as the paper says. At equal cost, Magnus 1 is four times as accurate as Magnus 1/2,
-// and Magnus 3/2 is better still. But the count gives away the random numbers, and prices a piece at one operation. Here
-// is the time that the same runs take, with the drawing of their paths.
+// By this count a higher order pays, as the paper says. At equal cost, Magnus 1 is four times as accurate as Magnus
+// 1/2, and Magnus 3/2 is better still. But the count gives away the random numbers, and prices a piece at one
+// operation. Here is the time that the same runs take, with the drawing of their paths.
 
 // %%
-showRaces("time", "time for one path (µs)");
+showRaces("time", "processor time for one path (µs)");
 
 // %% [markdown]
-// Magnus still beats Neumann, but the lead of the higher orders is gone. Drawing one piece of a path takes about as long
-// as a whole step with matrices of size $2\times2$. So the time follows the number of pieces, which is our third measure.
+// Magnus beats Neumann at each order, but the lead of the higher orders is gone. With matrices of size $2\times2$, a whole step
+// costs little more than drawing one piece of a path. So the time follows the number of pieces, which is our third
+// measure.
 
 // %%
 showRaces("pieces", "pieces of the path");
 
 // %% [markdown]
-// Against the pieces, all three Magnus methods have the slope $-1/2$, and order 1/2 is slightly ahead. No method can know
-// more of a path than its pieces tell. A high order saves exponentials, which matters for large matrices, but it saves no
-// random numbers. That is why Lieflow's default method cuts no steps.
+// Against the pieces, all three Magnus methods have the slope $-1/2$, and order 1/2 is slightly ahead. No method can
+// know more of a path than its pieces tell. A high order saves exponentials, which matters for large matrices, but it
+// saves no random numbers. That is why Lieflow's default method cuts no steps.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the slope −1/2 against the pieces, and the lead of order 1 in the paper's count.
@@ -349,6 +367,9 @@ races.forEach((race, k) => {
 // Here is a system built for the purpose. Its only products of three matrices that move $y_0$ are $a_2a_1a_1$,
 // $a_1a_2a_1$ and $a_1a_1a_2$, with the weights 1, $w$ and 1. For one unit step, the paper's form then says that
 // Neumann's mean-square error exceeds that of Magnus by $(64 + 40w + 4w^2)/144$.
+//
+// The matrices move the state along a chain of six levels, so any product of four vanishes. The method of order 3/2 is
+// then exact, and serves as the reference.
 
 // %%
 /** The 6×6 matrix that takes each state `from` to the state `to`, with a weight. */
@@ -377,14 +398,16 @@ linePlot([
 checks.near("Section 5: the excess of Neumann", excess, weights.map(predicted), { absolute: 0.06, source: "paper" });
 
 // %% [markdown]
-// The steps follow the paper's form, and Neumann wins where it dips below zero. On the paper's own systems Magnus won every time.
+// The steps follow the paper's form, and Neumann wins where it dips below zero. On the paper's own systems Magnus won
+// every time.
 //
 // ## Where we differ from the paper
 //
 // - The paper states neither its steps nor its number of paths, and prints no errors. We chose them, and take medians
 //   where it takes root mean squares.
-// - Its timings have order 1 ahead of order 1/2 by a factor of $10^{0.9}$ at very short steps. Its own count of operations
-//   gives us $10^{0.6}$ at $h = 1/64$. Our timings show no such lead, and a count of pieces reverses the ranking.
+// - Its timings have order 1 ahead of order 1/2 by a factor of $10^{0.9}$ at very short steps. Its own count of
+//   operations gives us $10^{0.6}$ at $h = 1/64$. Our timings show no such lead, and a count of pieces reverses the
+//   ranking.
 // - In Fig. 9.1 it expects Magnus 3/2 to be the fastest once the integrals $J_{i0}$ dominate the cost. We draw those
 //   exactly, so that never happens.
 // - Its Table 7.1 predicts slopes worse than $-1/2$ for orders above 3/2, by pricing a triple integral at $Q^2$

@@ -106,6 +106,9 @@ function errors(
   return { mean: runs.map((run) => run.mean), covariance: runs.map((run) => run.covariance) };
 }
 
+// %% [markdown]
+// We halve the step from 1 down to 1/64. On logarithmic axes, the slope of a curve is the order of its method.
+
 // %%
 const halvings = (from: number, to: number) => linspace(from, to, to - from + 1).map((k) => 2 ** -k);
 
@@ -194,6 +197,10 @@ checks.below("γ = 200: the default of order 4 over n = 1, every h", gain, 0.3, 
 // A damped particle in a harmonic well has the state $z = (x, v_x, y, v_y)$, a constant $L$ and the covariance of
 // Gibbs's distribution. Seen from a frame that is turned by $\theta = 2 + \cos t$, its state is $R(t)z$. In that frame
 // both $\tilde L = (R' + RL)R^{-1}$ and $\tilde C = RCR^T$ vary with time.
+//
+// The well has the stiffness 2, the friction is 2.5, and the temperature is $k_BT = 0.01$. The matrix $R$ turns the
+// positions. The velocities also gain a part from the turning itself, so $R$ holds $\theta'$, and $R'$ holds
+// $\theta''$.
 
 // %%
 const L = [[0, 1, 0, 0], [-2, -2.5, 0, 0], [0, 0, 0, 1], [0, 0, -2, -2.5]], z0 = [1, -0.1, 1, -0.1];
@@ -265,6 +272,9 @@ checks.near("Fig. 4: Euler's limit", eulerLimit(turnedL, linspace(0, 4, 801)), 0
 // We take $D = 100$, and central differences on $15\times15$ points. The Laplacian then multiplies each Fourier mode by
 // its `symbol`. The advection does not, since its speed grows with $y$. But it still keeps the wavenumbers along $x$
 // apart, and a `layerSymbol` states it in terms of that wavenumber and of $y$.
+//
+// A central difference turns $\partial_x$ into the factor $i\sin(k\,\Delta x)/\Delta x$ on the wave $e^{ikx}$, and
+// $\partial_x^2$ into $-4\sin^2(k\,\Delta x/2)/\Delta x^2$. Both symbols are built from these.
 
 // %%
 const N = 15, dx = 100 / N, grid = fourierGrid({ shape: [N, N], box: [[0, 100], [0, 100]] });
@@ -307,6 +317,8 @@ heatMap(x.map((x) => y.map((y) => deviation.get(index(x - g * y), index(y)))), {
 // %% [markdown]
 // The fluctuations are white, as the covariance $cI$ demands. For the true law we write the same differences as one
 // matrix of 225 rows, with no Fourier transform, and solve for the mean and the propagator as before.
+//
+// That reference shares only the stencil with the method under test. Each difference is a sparse matrix.
 
 // %%
 const points = linspace(0, N * N - 1, N * N), rate = 100 / dx ** 2;
@@ -345,8 +357,8 @@ showErrors({ mean: unhide(fig7.mean), covariance: unhide(fig7.covariance) }, "Fi
 // %% [markdown]
 // Euler's method explodes between $h = 1/16$ and $1/8$, and the EFDDs are stable at steps ten times as long. In the
 // mean they coincide and have order 2, as in the paper. The cause is its rule (40), by which all the forcing of a step
-// arrives in the middle. The covariance feels no forcing, and shows their orders 2 and 4. Lieflow's default does without
-// that rule, and has order 4 in both.
+// arrives in the middle. The covariance feels no forcing, and shows their orders 2 and 4. Lieflow's default does
+// without that rule, and has order 4 in both.
 
 // %% jupyter={"source_hidden": true}
 // Checks: Fig. 7, and the same without its advection, which an independent program recomputed.
@@ -422,6 +434,6 @@ checks;
 // ## Coverage
 //
 // - **Full: Figs. 1 to 4.**
-// - **Substituted: Figs. 6 and 7.** The paper prints neither its stencil nor its forcing, so ours stand in. Exact moments
-//   take the place of its $10^8$ paths. The sampler is tested on 1000 paths, and with `PAPER_SIZE` on 100,000, which
-//   takes about three minutes. All $10^8$ would take two days.
+// - **Substituted: Figs. 6 and 7.** The paper prints neither its stencil nor its forcing, so ours stand in. Exact
+//   moments take the place of its $10^8$ paths. The sampler is tested on 1000 paths, and with `PAPER_SIZE` on 100,000,
+//   which takes about three minutes. All $10^8$ would take two days.

@@ -9,7 +9,8 @@
 //
 // $$H = \delta\,a^\dagger a + \frac\alpha2\,a^\dagger a^\dagger a a + \frac I2\,(a + a^\dagger) + \frac{iQ}2\,(a^\dagger - a).$$
 //
-// We keep four levels, and take the anharmonicity $\alpha = -2\pi\cdot0.3$ per ns. The detuning $\delta$ should be zero.
+// We keep four levels, and take the anharmonicity $\alpha = -2\pi\cdot0.3$ per ns. The detuning $\delta$ should be
+// zero.
 
 // %% jupyter={"source_hidden": true}
 // Imports.
@@ -60,8 +61,8 @@ console.log(`The infidelity of DRAG is ${infidelity(drag).toExponential(1)}.`);
 // %% [markdown]
 // ## Can an optimiser do better in the same time?
 //
-// We let it reshape both quadratures, starting from DRAG. The hardware sets the limits. The pulses must start and end at
-// zero, their joint strength may not pass 120 MHz, and each may change by at most 50 MHz in a nanosecond.
+// We let it reshape both quadratures, starting from DRAG. The hardware sets the limits. The pulses must start and end
+// at zero, their joint strength may not pass 120 MHz, and each may change by at most 50 MHz in a nanosecond.
 
 // %%
 const limits = { ends: 0, modulus: 120 * MHZ, slew: 50 * MHZ };
@@ -97,9 +98,9 @@ checks.near("The optimiser's own report of it", fast.cost, infidelity(fast.pulse
 // %% [markdown]
 // ## A gate that forgives a detuning
 //
-// Now one waveform must serve five `variants` of the transmon, detuned by up to 5 MHz. That takes longer, so we allow 30
-// ns. A waveform generator holds each value until the next tick of its `clock`. We ask for steps of 0.5 ns, so that the
-// cost is that of what is really played.
+// Now one waveform must serve five `variants` of the transmon, detuned by up to 5 MHz. That takes longer, so we allow
+// 30 ns. A waveform generator holds each value until the next tick of its `clock`. We ask for steps of 0.5 ns, so that
+// the cost is that of what is really played.
 
 // %%
 const variants = [-5, -2.5, 0, 2.5, 5].map((delta) => ({ A: drift(delta * MHZ) }));

@@ -125,8 +125,8 @@ const formulas = new WeakSet<object>();
  * The length of an array, what `filter` keeps, and the operands of bitwise operators may depend on constants and
  * parameters only. A loop may end early on a condition of the state, but it also needs a fixed bound. An index may
  * depend on time and state. That costs an operation for each entry of the array. A read that misses the array gives
- * NaN, unless it is tested as in `table[k] ?? 0`, and a write that misses it is dropped. The side of a condition that is
- * not taken has no effect on values or derivatives, even where it is NaN.
+ * NaN, unless it is tested as in `table[k] ?? 0`. A write past the end cannot lengthen the array, and makes all its
+ * entries NaN. The side of a condition that is not taken has no effect on values or derivatives, even where it is NaN.
  *
  * The results are those of JavaScript, with three exceptions. `sin`, `cos`, `exp`, `log` and `**` are Lieflow's own,
  * and are right to 2 ulp, while a constant whole exponent up to 32 becomes products. A constant zero times anything is

@@ -64,12 +64,8 @@ export class Machine extends Operators {
     else if (key instanceof Choice) this.each(key, (one) => this.set(object, one, value));
     else if (object instanceof Fields) paths.write(object, this.name(key), value);
     else if (!(object instanceof List)) throw new Refusal(`this assigns to a member of ${describe(object)}`);
-    else if (key instanceof Unknown) {
-      const stored = object.convert ? object.convert(value) : value;
-      this.#indexTests(object, key).forEach((test, i) =>
-        paths.write(object, i, paths.merge(test, stored, object.items[i]))
-      );
-    } else if (key === "length") this.resize(object, this.known(value, "the length of this array"));
+    else if (key instanceof Unknown) this.#writeAt(object, key, value);
+    else if (key === "length") this.resize(object, this.known(value, "the length of this array"));
     else if (
       typeof key !== "number" || !Number.isInteger(key) || key < 0 || object.convert && key >= this.length(object)
     ) {
@@ -113,6 +109,16 @@ export class Machine extends Operators {
     if (entry instanceof Choice) return new Choice(entry.condition, entry.yes, entry.no, missed);
     if (!(entry instanceof Unknown)) return new Choice(missed, NaN, entry, missed);
     return new Unknown(entry.node, false, graph.apply("or", missed, entry.missed ?? graph.zero));
+  }
+
+  /** A write at an unknown index. One that would lengthen the array cannot be followed, so it makes all entries NaN. */
+  #writeAt(list: List, index: Unknown, value: Value): void {
+    const { graph, paths } = this, stored = list.convert ? list.convert(value) : value;
+    const lengthens = list.convert ? graph.zero : graph.apply("le", graph.constant(this.length(list)), index.node);
+    this.#indexTests(list, index).forEach((test, i) => {
+      const entry = paths.merge(test, stored, list.items[i]);
+      paths.write(list, i, lengthens === graph.zero ? entry : paths.merge(lengthens, missing(this, entry), entry));
+    });
   }
 
   /** For each position in an array, whether an unknown index is at it. */

@@ -129,7 +129,12 @@ export function fidelity(a: ArrayInput, b: ArrayInput): number {
     return re * re + im * im;
   }
   const [ket, rho] = isKet(one) ? [one, other] : [other, one];
-  if (isKet(ket)) return Math.max(0, denseDot(ket, denseProduct(rho, ket)).re);
+  if (isKet(ket)) {
+    const overlap = denseDot(ket, denseProduct(rho, ket)).re;
+    // The eigenvalues cost far more than the overlap, so they are only found if that is no probability.
+    if (overlap < 0 || overlap > 1) checkEigenvalues(action, rho === one ? "a" : "b", hermitianEigenvalues(rho));
+    return Math.max(0, overlap);
+  }
   return total(
     singularValues(denseProduct(denseTranspose(rootOf(action, "a", one), true), rootOf(action, "b", other))),
   ) ** 2;
@@ -145,6 +150,8 @@ export function traceDistance(a: ArrayInput, b: ArrayInput): number {
     const apart = denseSum(other, denseScaled({ re: re / square, im: im / square }, one), -1);
     return Math.sqrt(denseDot(apart, apart).re);
   }
+  if (!isKet(one)) checkEigenvalues(action, "a", hermitianEigenvalues(one));
+  if (!isKet(other)) checkEigenvalues(action, "b", hermitianEigenvalues(other));
   const values = hermitianEigenvalues(denseSum(densityOf(action, one), densityOf(action, other), -1));
   return values.reduce((sum, value) => sum + Math.abs(value) / 2, 0);
 }

@@ -211,3 +211,9 @@ Deno.test("the expectation in a view of a ket equals that in plain lists", () =>
   );
   assertWithin([quick.re, quick.im], [plain.re, plain.im], 1e-14);
 });
+
+Deno.test("fidelity() and traceDistance() refuse a matrix with a negative eigenvalue", () => {
+  for (const measure of [fidelity, traceDistance]) {
+    assertThrows(() => measure([1, 0], [[1.5, 0], [0, -0.5]]), RangeError, "b has the eigenvalue -0.5");
+  }
+});

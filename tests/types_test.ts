@@ -191,3 +191,39 @@ Deno.test("terms take a list of pairs from map, and trajectories take the method
   assertKind(solve(paths, { method: lieflow.magnus(), seed: 1 }).final, "complex");
   assertKind(linalg.lowestEigenpairs(interaction, { count: 2 }).vectors, "real");
 });
+
+Deno.test("a spec whose type names no parameters can be read back, and one that names them holds formulas", () => {
+  const { formula } = lieflow, y = lieflow.fromArray([1, 2]);
+  const spec: lieflow.OdeSpec<number[]> = { f: (_, y) => [y.get(1), -y.get(0)], ...start };
+  assertEquals([spec.f(0, y, y), spec.y0.length], [[2, -1], 2]);
+  assertKind(solve(ode(spec)).y, "real");
+  assertKind(solve(ode({ ...spec, f: formula((_, [x, v]) => [v, -x]) })).y, "real");
+  assertKind(solve(ode({ ...spec, f: formula((_, [x, v], { k }) => [v, -k * x]), parameters: { k: 2 } })).y, "real");
+  const A: lieflow.MatrixCoefficient<RealArray> = turn, linear: lieflow.LinearOdeSpec<number[]> = { A, ...start };
+  assertKind(solve(linearOde(linear)).y, "real");
+  const shaken: lieflow.AdditiveSdeSpec = { f: (_, y) => [y.get(1), 0], noise: [[0], [1]], ...start };
+  assertEquals(shaken.f(0, y, y), [2, 0]);
+  const drift: lieflow.FlowPart<RealArray> = { flow: (_, h, y) => [y.get(0) + h * y.get(1), y.get(1)] };
+  assertEquals(drift.flow?.(0, 1, y, y), [3, 2]);
+  assertKind(solve(lieflow.splitOde({ parts: [drift, turn], ...start })).y, "real");
+  const kick = { field: formula((_, [x], { k }) => [0, -k * x]) }, parameters = { k: 1 };
+  assertKind(solve(lieflow.splitOde({ parts: [drift, kick], parameters, ...start })).y, "real");
+  const closed: lieflow.SchrodingerSpec = { H: flip, ...start };
+  assertEquals(linalg.norm(closed.y0), 1);
+  assertKind(solve(schrodinger(closed)).y, "complex");
+  const driven: lieflow.SchrodingerSpec<{ rabi: number }> = {
+    H: formula((t, { rabi }) => [[t, rabi], [rabi, 0]]),
+    parameters: { rabi: 1 },
+    ...start,
+  };
+  assertKind(solve(schrodinger(driven)).y, "complex");
+});
+
+Deno.test("what an option adds to a result is in its type", async () => {
+  assertKind(solve(qubit, { globalError: true }).globalError, "complex");
+  assertKind((await ensemble(noisy, { paths: 2, steps: 2, seed: 1, keep: true })).samples, "real");
+  // @ts-expect-error: it was not asked for
+  assertThrows(() => solve(real).globalError.get(0), TypeError, "undefined");
+  // @ts-expect-error: there is no such option
+  assertThrows(() => solve(real, { globalErrors: true }), TypeError, "unknown option");
+});

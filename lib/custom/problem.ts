@@ -13,7 +13,7 @@ import { kindOf } from "./equations.ts";
 import { checkName } from "./method.ts";
 
 /** A problem of your own. */
-export interface CustomProblemSpec<Y extends ArrayInput, Data, P = ParameterValues> extends Parametric<P> {
+export interface CustomProblemSpec<Y extends ArrayInput, Data, P = undefined> extends Parametric<P> {
   /** What messages call this kind of problem. Its methods ask for it by `needs: { problem: name }`. */
   readonly name: string;
   /** Whatever its methods need to know of the equation. Lieflow hands it on, and does not look inside. */

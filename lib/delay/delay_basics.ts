@@ -16,13 +16,13 @@ import type { Program } from "../formula/graph/program.ts";
 import { OF_TIME, stopsIn, userFunction, wasFilled } from "../model/user_function.ts";
 import type { Description, Probe } from "../core/contracts.ts";
 import type { Opened } from "../model/definition.ts";
-import type { ParameterValues, Parametric, Start, StateFormula, TimeFormula } from "../model/formula.ts";
+import type { Parametric, Start, StateFormula, TimeFormula } from "../model/formula.ts";
 
 /** Under delays that vary, a formula for the history is searched for jumps over this many of the longest at the start. */
 const SEARCHED_REACHES = 4;
 
 /** A delay: a number, or a function of the time and the state. A formula of the parameters alone counts as a number. */
-export type Delay<Y extends ArrayInput = ArrayInput, P = ParameterValues> =
+export type Delay<Y extends ArrayInput = ArrayInput, P = undefined> =
   | number
   // A method's parameter is compared loosely, which lets a spec for one kind of state pass as a general one.
   | { at(t: number, x: ArrayOf<Y>): number }["at"]
@@ -38,7 +38,7 @@ export type Delay<Y extends ArrayInput = ArrayInput, P = ParameterValues> =
  * Derivatives by parameters are refused if a jump moves with them: one of `f`, or one of `y0` or the history under a
  * delay that depends on the state or on those parameters.
  */
-export interface DelaySpec<Y extends ArrayInput, P = ParameterValues> extends Parametric<P> {
+export interface DelaySpec<Y extends ArrayInput, P = undefined> extends Parametric<P> {
   /** The delay, or a list of them. One that varies may fall to 0, but not below. */
   delay: Delay<Y, P> | readonly Delay<Y, P>[];
   /**

@@ -10,12 +10,12 @@ import { isList } from "./delays.ts";
 import { bindArguments } from "./past.ts";
 import { checkFit, DELAY_KEYS, delayBasics, delayProblem, type DelaySpec } from "./delay_basics.ts";
 import { type Call, OF_TIME, peek, userFunction } from "../model/user_function.ts";
-import type { Formula, ParameterValues, PlainParameters, PlainState, Untyped } from "../model/formula.ts";
+import type { FormulaOf, ParameterValues, PlainState, Untyped } from "../model/formula.ts";
 import { type Opened, openSpec } from "../model/definition.ts";
 import { writeRealForm } from "../linalg/dense/dense_ops.ts";
 
 /** The equation x' = A(t)x + B(t)x(t − delay). */
-export interface DelayOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
+export interface DelayOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = undefined>
   extends DelaySpec<Y, P> {
   /** The matrix of the present state. */
   A: MatrixCoefficient<State, P>;
@@ -24,24 +24,24 @@ export interface DelayOdeSpec<Y extends ArrayInput, State extends NumericArray =
 }
 
 /** The equation x' = f(t, x, x(t − delay)). */
-export interface GeneralDelayOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
+export interface GeneralDelayOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = undefined>
   extends DelaySpec<Y, P> {
   /** The right-hand side, returned or written to the zeroed `out`. If `delay` is a list, `past` has a row for each delay. */
   f:
     | ((t: number, x: State, past: State, out: State) => InputFor<State> | void)
-    | Formula<[t: number, x: PlainState<Y>, past: Untyped, parameters: PlainParameters<P>], ArrayInput>;
+    | FormulaOf<[t: number, x: PlainState<Y>, past: Untyped], P, ArrayInput>;
 }
 
 /** The equation x' = A(x(t − delay))x. */
 export interface QuasilinearDelayOdeSpec<
   Y extends ArrayInput,
   State extends NumericArray = ArrayOf<Y>,
-  P = ParameterValues,
+  P = undefined,
 > extends DelaySpec<Y, P> {
   /** The matrix, returned or written to the zeroed `out`. If `delay` is a list, `delayed` has one row for each delay. */
   A:
     | ((delayed: State, out: State) => InputFor<State> | void)
-    | Formula<[delayed: Untyped, parameters: PlainParameters<P>], ArrayInput>;
+    | FormulaOf<[delayed: Untyped], P, ArrayInput>;
 }
 
 /** Refuses anything but one coefficient for each of several delays. */
@@ -60,7 +60,7 @@ function valueAt(name: string, coefficient: unknown, t: number): unknown {
   }
 }
 
-function linearDelayOde(given: DelayOdeSpec<ArrayInput, NumericArray>): LinearDelayProblem {
+function linearDelayOde(given: DelayOdeSpec<ArrayInput, NumericArray, ParameterValues>): LinearDelayProblem {
   const action = "build delayOde", spec = openSpec("delayOde", delayOde, given, ["A", "B", ...DELAY_KEYS]);
   const several = isList(spec.delay) && spec.delay.length > 0;
   if (several) checkOnePerDelay(action, spec.B, (spec.delay as number[]).length);
@@ -105,7 +105,7 @@ function linearDelayOde(given: DelayOdeSpec<ArrayInput, NumericArray>): LinearDe
   };
 }
 
-function generalDelayOde(given: GeneralDelayOdeSpec<ArrayInput, NumericArray>): DelayProblem {
+function generalDelayOde(given: GeneralDelayOdeSpec<ArrayInput, NumericArray, ParameterValues>): DelayProblem {
   const action = "build delayOde";
   if ("A" in given || "B" in given) throw new TypeError(`Cannot ${action}: give either f, or the matrices A and B`);
   const spec = openSpec("delayOde", delayOde, given, ["f", ...DELAY_KEYS]);
@@ -151,7 +151,9 @@ export function delayOde<Y extends ArrayInput = RealInput, P extends ParameterVa
   spec: GeneralDelayOdeSpec<Y, ArrayOf<Y>, P>,
 ): DelayProblem<ArrayOf<Y>>;
 export function delayOde(
-  spec: DelayOdeSpec<ArrayInput, NumericArray> | GeneralDelayOdeSpec<ArrayInput, NumericArray>,
+  spec:
+    | DelayOdeSpec<ArrayInput, NumericArray, ParameterValues>
+    | GeneralDelayOdeSpec<ArrayInput, NumericArray, ParameterValues>,
 ): DelayProblem {
   checkArguments("delayOde", arguments, 1);
   return typeof spec === "object" && spec !== null && "f" in spec ? generalDelayOde(spec) : linearDelayOde(spec);

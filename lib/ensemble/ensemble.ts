@@ -106,10 +106,17 @@ async function runnerFor(source: unknown, options: EnsembleOptions, seed: number
  * assert(Math.abs(mean.get(0) - 11) < 4 * standardError.get(0));
  * ```
  */
-export function ensemble<P extends StochasticProblem, Observed extends ArrayInput = never>(
+export function ensemble<
+  P extends StochasticProblem,
+  Observed extends ArrayInput = never,
+  Keep extends boolean = boolean,
+>(
   problem: P,
-  options: EnsembleOptions<NoInfer<P>, Observed>,
-): Promise<EnsembleResult<SavedOf<P["y0"], Observed>>>;
+  options: EnsembleOptions<NoInfer<P>, Observed> & { readonly keep?: Keep },
+): Promise<
+  & EnsembleResult<SavedOf<P["y0"], Observed>>
+  & ([Keep] extends [true] ? { readonly samples: SavedOf<P["y0"], Observed> } : unknown)
+>;
 /**
  * The same for a module, given by its URL or path, whose default export is `{ problem, method, steps, … }`. In this form
  * plain functions can run on `workers` too. Options given here replace the module's. Workers load the file anew for each call, but the

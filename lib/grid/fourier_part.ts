@@ -19,7 +19,7 @@ import type { ParameterValues, Parametric, PointFormula } from "../model/formula
 import { openSpec } from "../model/definition.ts";
 
 /** The options of {@linkcode fourierPart}. */
-export interface FourierPartSpec<P = ParameterValues> extends Parametric<P> {
+export interface FourierPartSpec<P = undefined> extends Parametric<P> {
   /** The grid of the state. */
   readonly grid: FourierGrid;
   /** The rate of the mode with wave vector `k`, in the given component: −|k|² for Δ, and { im: k[0] } for ∂/∂x. */
@@ -97,7 +97,12 @@ function bind(grid: Lattice, table: Float64Array, levels: Float64Array, context:
 export function fourierPart<P extends ParameterValues = ParameterValues>(spec: FourierPartSpec<P>): ReadyPart {
   checkArguments("fourierPart", arguments, 1);
   const building = "build fourierPart";
-  const opened = openSpec("fourierPart", fourierPart, spec, ["grid", "symbol", "equilibrium", "diffusive"]);
+  const opened = openSpec("fourierPart", fourierPart, spec as FourierPartSpec<ParameterValues>, [
+    "grid",
+    "symbol",
+    "equilibrium",
+    "diffusive",
+  ]);
   const grid = checkGrid(building, opened.grid), { symbol, diffusive } = opened;
   const equilibrium = toVector(opened.equilibrium ?? 0, "equilibrium", { action: building });
   checkFunction(building, "symbol", symbol);

@@ -18,7 +18,7 @@ import { openSpec } from "../model/definition.ts";
 import { fieldProgram, type Nodes } from "../model/graphs.ts";
 
 /** The equation y' = A(t, y)y, or the same generator with another action. */
-export interface LieOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
+export interface LieOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = undefined>
   extends Parametric<P> {
   /** The generator. */
   A: StateFunction<State> | StateFormula<Y, P>;
@@ -79,7 +79,7 @@ export function lieOde<Y extends ArrayInput = RealInput, P extends ParameterValu
 }
 
 /** The equation x' = f(t, x) for a real vector x that never vanishes. */
-export interface LorentzOdeSpec<P = ParameterValues> extends Parametric<P> {
+export interface LorentzOdeSpec<P = undefined> extends Parametric<P> {
   /** The right-hand side, a function of x alone, without the added entry. */
   f: StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
   /** The initial x, which must not be zero. */

@@ -28,7 +28,7 @@ import { fieldProgram } from "../model/graphs.ts";
 import { type Deferred, deferred, slopeOf } from "../model/derivatives.ts";
 
 /** The equation y' = A(t)y + b(t). */
-export interface LinearOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
+export interface LinearOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = undefined>
   extends Parametric<P> {
   /** The generator. */
   A: MatrixCoefficient<State, P>;

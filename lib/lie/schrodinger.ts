@@ -14,7 +14,7 @@ import { openSpec } from "../model/definition.ts";
 import { deferred, slopeOf } from "../model/derivatives.ts";
 
 /** The equation iψ' = H(t)ψ. */
-export interface SchrodingerSpec<P = ParameterValues> extends Parametric<P> {
+export interface SchrodingerSpec<P = undefined> extends Parametric<P> {
   /** The Hamiltonian, which must be Hermitian unless `hermitian` is false. */
   H: MatrixCoefficient<ComplexArray, P>;
   /** False admits any H, so that the norm may change. Default true, except for a `gridHamiltonian` with `absorption`. */

@@ -22,7 +22,7 @@ import { type CompositionOptions, readComposition } from "./compositions.ts";
 import { adaptiveMethod } from "./defaults.ts";
 
 /** The equation x'' = E(t, x) + x' × B(t, x). Both fields are given times the charge over the mass. */
-export interface ChargedParticleSpec<P = ParameterValues> extends Parametric<P> {
+export interface ChargedParticleSpec<P = undefined> extends Parametric<P> {
   /** The electric field: three numbers, or a function of the time and the position. Default zero. */
   E?: RealInput | StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
   /** The magnetic field, in the same forms. */

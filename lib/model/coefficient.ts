@@ -17,7 +17,7 @@ import {
   userFunction,
 } from "./user_function.ts";
 import type { Probe } from "../core/contracts.ts";
-import type { ParameterValues, TimeFormula } from "./formula.ts";
+import type { TimeFormula } from "./formula.ts";
 import { type Placed, placedOf } from "./placed_formula.ts";
 import { compiledCoefficient } from "./compiled_coefficient.ts";
 import type { Coefficient, DenseGenerator, OperatorCoefficient, Sampler } from "./contracts.ts";
@@ -27,7 +27,7 @@ import type { BoundOperator } from "../linalg/operator/bound_operator.ts";
 export type { Coefficient, DenseGenerator, OperatorCoefficient, Sampler };
 
 /** A matrix that may depend on time: a constant, an operator, a sum of `terms`, or a function that gives either. */
-export type MatrixCoefficient<Kind extends NumericArray, P = ParameterValues> =
+export type MatrixCoefficient<Kind extends NumericArray, P = undefined> =
   | InputFor<Kind>
   | TimeFormula<P, InputFor<Kind>>
   | Operator

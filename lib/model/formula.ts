@@ -23,6 +23,9 @@ export type ParameterValues = { readonly [name: string]: ParameterValue };
  * problem lacks is refused, in an option and in a formula. A formula is compiled again if an array changes its length,
  * or if a parameter that decides a loop or an index changes. A `gridHamiltonian` or a `fourierPart` sees the parameters
  * of its problem first, and then its own.
+ *
+ * `P` is the type of the parameters. A spec's type that leaves it out, such as `SchrodingerSpec`, has plain functions
+ * and arrays only, so that they can be called and read. `SchrodingerSpec<{ rabi: number }>` admits formulas too.
  */
 export interface Parametric<P = ParameterValues> {
   /** The values that its formulas get as their last argument. A solve may override some of them. */
@@ -71,26 +74,32 @@ export interface CallableFormula<Args extends readonly unknown[], Result> {
     : (...args: unknown[]) => Result;
 }
 
+/** A formula of `Args` and then of the parameters `P`. There is none if `P` is `undefined`: see {@linkcode Parametric}. */
+export type FormulaOf<Args extends readonly unknown[], P, Result> =
+  // `Required` makes TypeScript compare two specs member by member, so one without formulas fits where they may stand.
+  // P is `never` while it has not been inferred.
+  Required<P> extends undefined ? [P] extends [never] ? Formula<[...Args, PlainParameters<P>], Result> : never
+    : Formula<[...Args, parameters: PlainParameters<P>], Result>;
+
 /** A formula of the time. */
-export type TimeFormula<P = ParameterValues, Result = ArrayInput> = Formula<
-  [t: number, parameters: PlainParameters<P>],
-  Result
->;
+export type TimeFormula<P = ParameterValues, Result = ArrayInput> = FormulaOf<[t: number], P, Result>;
 
 /** A formula of the time and of a state whose start is given as a `Y`. */
-export type StateFormula<Y = never, P = ParameterValues, Result = ArrayInput> = Formula<
-  [t: number, y: PlainState<Y>, parameters: PlainParameters<P>],
+export type StateFormula<Y = never, P = ParameterValues, Result = ArrayInput> = FormulaOf<
+  [t: number, y: PlainState<Y>],
+  P,
   Result
 >;
 
 /** A formula of a point, or of a wave vector, and of one number, which is mostly the time. */
-export type PointFormula<P = ParameterValues, Result = number | Partial<Complex>> = Formula<
-  [x: number[], t: number, parameters: PlainParameters<P>],
+export type PointFormula<P = ParameterValues, Result = number | Partial<Complex>> = FormulaOf<
+  [x: number[], t: number],
+  P,
   Result
 >;
 
 /** An initial state, or a formula that computes it from the parameters. */
-export type Start<Y, P = ParameterValues> = Y | Formula<[parameters: PlainParameters<P>], Y>;
+export type Start<Y, P = ParameterValues> = Y | FormulaOf<[], P, Y>;
 
 const formulas = new WeakSet<object>();
 

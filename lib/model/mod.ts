@@ -3,6 +3,7 @@ export {
   type CallableFormula,
   type Formula,
   formula,
+  type FormulaOf,
   type ParameterValue,
   type ParameterValues,
   type Parametric,

@@ -38,7 +38,7 @@ import { type Opened, openSpec } from "../model/definition.ts";
  * Linear systems are solved by a sparse LU factorisation. GMRES takes its place if only products are known, if a
  * Jacobian of more than 1024 rows is not sparse, or if the factors would be too full. `stats.products` counts its work.
  */
-export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
+export interface OdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = undefined>
   extends Parametric<P> {
   /** The right-hand side. */
   f: StateFunction<State> | StateFormula<Y, P>;
@@ -105,7 +105,7 @@ export function ode<Y extends ArrayInput = RealInput, P extends ParameterValues 
   spec: OdeSpec<Y, ArrayOf<Y>, P> & { mass?: OperatorInput },
 ): ImplicitProblem<ArrayOf<Y>>;
 export function ode(
-  spec: OdeSpec<ArrayInput, NumericArray> & { mass?: OperatorInput },
+  spec: OdeSpec<ArrayInput, NumericArray, ParameterValues> & { mass?: OperatorInput },
 ): FieldProblem | ImplicitProblem {
   checkArguments("ode", arguments, 1);
   return odeProblem(openSpec("ode", ode, spec, [
@@ -122,7 +122,7 @@ export function ode(
 
 /** The problem of a spec that `builder` has opened. */
 export function odeProblem(
-  spec: Opened<OdeSpec<ArrayInput, NumericArray> & { mass?: OperatorInput }>,
+  spec: Opened<OdeSpec<ArrayInput, NumericArray, ParameterValues> & { mass?: OperatorInput }>,
   builder = "ode",
 ): FieldProblem | ImplicitProblem {
   const basics = problemBasics(builder, spec), { start } = basics, n = sizeOf(start.shape);

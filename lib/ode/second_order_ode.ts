@@ -15,7 +15,7 @@ import { fieldProgram } from "../model/graphs.ts";
 import { openSpec } from "../model/definition.ts";
 
 /** The equation x'' = f(t, x). */
-export interface SecondOrderOdeSpec<P = ParameterValues> extends Parametric<P> {
+export interface SecondOrderOdeSpec<P = undefined> extends Parametric<P> {
   /** The acceleration, a function of the positions alone. */
   f: StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
   /** The initial state: all positions, and then all velocities. */

@@ -20,7 +20,7 @@ const ACTION = "find the Floquet modes";
 const SAME_PHASE = 1e-9;
 
 /** A Hamiltonian that repeats. */
-export interface FloquetModesSpec<P = ParameterValues> extends Parametric<P> {
+export interface FloquetModesSpec<P = undefined> extends Parametric<P> {
   /** The Hamiltonian, in any form that `schrodinger` takes. */
   H: MatrixCoefficient<ComplexArray, P>;
   /** Its period T. */

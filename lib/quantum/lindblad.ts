@@ -15,7 +15,7 @@ import { densityOf, readState } from "./parts.ts";
 const ACTION = "build lindblad";
 
 /** The equation ρ' = −i[H(t), ρ] + Σ (LρL† − ½{L†L, ρ}). */
-export interface LindbladSpec<P = ParameterValues> extends OpenSystemSpec<P> {
+export interface LindbladSpec<P = undefined> extends OpenSystemSpec<P> {
   /** The initial matrix ρ, or a vector ψ, which stands for ψψ†. */
   y0: Start<ArrayInput, P>;
   /** The first and the last time. */

@@ -23,7 +23,7 @@ import { levelsOf, readSystem } from "./open/system.ts";
 const RTOL = 1e-10;
 
 /** A closed or an open system, over a span of time. */
-export interface PropagatorSpec<P = ParameterValues> extends Parametric<P> {
+export interface PropagatorSpec<P = undefined> extends Parametric<P> {
   /** The Hamiltonian, in any form that `schrodinger` takes. */
   H: MatrixCoefficient<ComplexArray, P>;
   /** The jump operators, as in `lindblad`. With them the result is a channel, even if the list is empty. */

@@ -17,7 +17,7 @@ import type { ParameterValues, Parametric, Start, StateFormula } from "../model/
 import { openSpec } from "../model/definition.ts";
 
 /** The equation y' = Ly + f(t, y). */
-export interface SemilinearOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
+export interface SemilinearOdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = undefined>
   extends Parametric<P> {
   /** L: a constant matrix, an operator or a `fourierPart`. A matrix acts on all entries of y, or on its first axis. */
   linear: OperatorInput | ReadyPart;

@@ -1,5 +1,5 @@
 import { checkArguments } from "../array/arguments.ts";
-import { checkFlag, checkFunction } from "../array/checks.ts";
+import { checkFlag } from "../array/checks.ts";
 import { toView } from "../array/dense.ts";
 import type { ArrayInput, ArrayOf, NumericArray } from "../array/types.ts";
 import { withWorkspace, type Workspace } from "../wasm/workspace.ts";
@@ -10,7 +10,7 @@ import { Events, type SolutionEvent } from "./events/events.ts";
 import { checkEvents } from "./events/rules.ts";
 import { SOLVE_OPTIONS, type SolveOptions } from "./options.ts";
 import { History } from "./output/history.ts";
-import { checkSaveAt, Recorder } from "./output/recorder.ts";
+import { checkObserve, checkSaveAt, Recorder } from "./output/recorder.ts";
 import { makeSolution, reported, type Solution } from "./output/solution.ts";
 import { checkRoom } from "./output/trajectory.ts";
 import { certainSteps, PaceWatch } from "./pace.ts";
@@ -57,10 +57,12 @@ const OPTIONS = [...SOLVE_OPTIONS, "derivatives"];
  * assert.ok(Math.abs(solution.at(2).get(0) - Math.cos(2)) < 1e-9);
  * ```
  */
-export function solve<P extends Problem, Observed extends ArrayInput = never>(
+export function solve<P extends Problem, Observed extends ArrayInput = never, Estimated extends boolean = boolean>(
   problem: P,
-  options?: SolveOptions<NoInfer<P>, Observed>,
-): Solution<P["y0"], SavedOf<P["y0"], Observed>>;
+  options?: SolveOptions<NoInfer<P>, Observed> & { globalError?: Estimated },
+):
+  & Solution<P["y0"], SavedOf<P["y0"], Observed>>
+  & ([Estimated] extends [true] ? { readonly globalError: P["y0"] } : unknown);
 export function solve(problem: Problem, options: SolveOptions = {}): Solution {
   checkArguments("solve", arguments, 2);
   if (options?.derivatives !== undefined) return DIFFERENTIATION.solve!(problem, options);
@@ -97,7 +99,7 @@ export function startSolve(
   follow?: Follower,
 ): PausedSolve {
   if (options.events !== undefined) checkEvents(options.events);
-  if (options.observe !== undefined) checkFunction("solve", "observe", options.observe);
+  checkObserve(options.observe);
   checkFlag("solve", "globalError", options.globalError ?? false);
   const saveAt = options.saveAt === undefined ? undefined : checkSaveAt(options.saveAt, problem.span);
   const certain = certainSteps(problem, settings, options), rows = saveAt?.length ?? certain + 1;

@@ -9,7 +9,7 @@ import { type ComplexTimeField, fieldFlow } from "./field_flow.ts";
 import type { Layout, Signature } from "../model/user_function.ts";
 import { bindCounted, type Coefficient, readCoefficient, readOptional } from "../model/coefficient.ts";
 import type { Description } from "../core/contracts.ts";
-import type { Formula, ParameterValues, PlainParameters, PlainState, StateFormula, Untyped } from "../model/formula.ts";
+import type { FormulaOf, PlainState, StateFormula, Untyped } from "../model/formula.ts";
 import { deferred, directionalOf, partialOf } from "../model/derivatives.ts";
 
 /** The state that a part reaches from `y` at time `t` after the time `h`, which may be negative. */
@@ -19,31 +19,31 @@ export type Flow<State extends NumericArray> = (t: number, h: number, y: State, 
  * A part with its flow, and what else is known of it. Each function returns its value, or fills the zeroed `out`. A
  * part that has a field but no flow is integrated by the classical Runge-Kutta method, which limits the order to 4.
  */
-export interface FlowPart<State extends NumericArray, Y = never, P = ParameterValues> {
+export interface FlowPart<State extends NumericArray, Y = never, P = undefined> {
   /** The flow over a real substep. It may be left out if `complexFlow` or a field is given. */
   readonly flow?:
     | Flow<State>
-    | Formula<[t: number, h: number, y: PlainState<Y>, parameters: PlainParameters<P>], ArrayInput>;
+    | FormulaOf<[t: number, h: number, y: PlainState<Y>], P, ArrayInput>;
   /** The flow continued to complex times and states, for complex schemes. Write y² in it, never |y|². */
   readonly complexFlow?:
     | ((t: Complex, h: Complex, y: ComplexArray, out: ComplexArray) => ArrayInput | void)
-    | Formula<[t: Complex, h: Complex, y: Untyped, parameters: PlainParameters<P>], ArrayInput>;
+    | FormulaOf<[t: Complex, h: Complex, y: Untyped], P, ArrayInput>;
   /** The part's right-hand side F(t, y). The defect needs it. */
   readonly field?: StateFunction<State> | StateFormula<Y, P>;
   /** The right-hand side continued to complex times and states, for complex schemes on a part without a flow. */
   readonly complexField?:
     | ((t: Complex, y: ComplexArray, out: ComplexArray) => ArrayInput | void)
-    | Formula<[t: Complex, y: Untyped, parameters: PlainParameters<P>], ArrayInput>;
+    | FormulaOf<[t: Complex, y: Untyped], P, ArrayInput>;
   /** The Runge-Kutta steps in each substep of a part without a flow. Default 1. */
   readonly steps?: number;
   /** The derivative of the flow at `y` in the direction `d`, for the defect. By default it comes from differences. */
   readonly derivative?:
     | ((t: number, h: number, y: State, d: State, out: State) => InputFor<State> | void)
-    | Formula<[t: number, h: number, y: PlainState<Y>, d: PlainState<Y>, parameters: PlainParameters<P>], ArrayInput>;
+    | FormulaOf<[t: number, h: number, y: PlainState<Y>, d: PlainState<Y>], P, ArrayInput>;
   /** For "Mod": the flow over unit time of h·F + weight·G, where G is [B, [B, A]] for matrices and this part is B. */
   readonly modifiedFlow?:
     | ((t: number, h: number, weight: number, y: State, out: State) => InputFor<State> | void)
-    | Formula<[t: number, h: number, weight: number, y: PlainState<Y>, parameters: PlainParameters<P>], ArrayInput>;
+    | FormulaOf<[t: number, h: number, weight: number, y: PlainState<Y>], P, ArrayInput>;
   /** The flow cannot run backwards, so schemes with negative substeps are refused. */
   readonly diffusive?: boolean;
   /** The flow is linear in `y`, and serves as its own derivative. */

@@ -22,13 +22,12 @@ import type { PartSource } from "./flow_part.ts";
 import { meanEigenvalue, middleOf } from "./methods/growth.ts";
 import { matrixPart } from "./matrix_part.ts";
 import { operatorPart } from "./methods/operator_part.ts";
-import type { ParameterValues } from "../model/formula.ts";
 
 /**
  * A linear part y' = Ay: a matrix, an operator or a sum of `terms`. In the form `{ A, diffusive }` it may also be a
  * function of t, and `diffusive` says that its flow cannot run backwards. An A that depends on time is frozen.
  */
-export type LinearPart<State extends NumericArray, P = ParameterValues> =
+export type LinearPart<State extends NumericArray, P = undefined> =
   | InputFor<State>
   | Operator
   | TimeOperator

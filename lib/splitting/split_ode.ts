@@ -14,7 +14,7 @@ import type { ParameterValues, Parametric, Start } from "../model/formula.ts";
 import { openSpec } from "../model/definition.ts";
 
 /** One part of a split equation: its flow, its flow with more facts, or the matrix A of a linear part y' = Ay. */
-export type SplitPart<State extends NumericArray, Y = never, P = ParameterValues> =
+export type SplitPart<State extends NumericArray, Y = never, P = undefined> =
   | NonNullable<FlowPart<State, Y, P>["flow"]>
   | FlowPart<State, Y, P>
   | LinearPart<State, P>
@@ -29,7 +29,7 @@ export interface ReadyPart {
 }
 
 /** The options of {@link splitOde}. */
-export interface SplitOdeSpec<Y extends ArrayInput, P = ParameterValues> extends Parametric<P> {
+export interface SplitOdeSpec<Y extends ArrayInput, P = undefined> extends Parametric<P> {
   /** Two or more parts, whose right-hand sides sum to that of the equation. */
   readonly parts: readonly SplitPart<ArrayOf<NoInfer<Y>>, Y, P>[];
   /** The initial state, of any shape. */
@@ -120,9 +120,12 @@ export function splitOde<Y extends ArrayInput = RealInput, P extends ParameterVa
 ): SplitOde<ArrayOf<Y>>;
 /** The same, for parts whose types were written without those of the start and the parameters. */
 export function splitOde<Y extends ArrayInput>(
-  spec: Omit<SplitOdeSpec<Y>, "parts"> & { readonly parts: readonly SplitPart<ArrayOf<NoInfer<Y>>>[] },
+  spec: Omit<SplitOdeSpec<Y, ParameterValues>, "parts"> & {
+    readonly parts:
+      readonly (SplitPart<ArrayOf<NoInfer<Y>>> | SplitPart<ArrayOf<NoInfer<Y>>, never, ParameterValues>)[];
+  },
 ): SplitOde<ArrayOf<Y>>;
-export function splitOde<Y extends ArrayInput>(spec: SplitOdeSpec<Y>): SplitOde<ArrayOf<Y>> {
+export function splitOde<Y extends ArrayInput>(spec: SplitOdeSpec<Y, ParameterValues>): SplitOde<ArrayOf<Y>> {
   checkArguments("splitOde", arguments, 1);
   const opened = openSpec("splitOde", splitOde, spec, ["parts", "y0", "span", "clock"]);
   const basics = problemBasics<ArrayOf<Y>>("splitOde", opened), { start, span } = basics;

@@ -14,20 +14,12 @@ import { equationOfTerms } from "./rules/equation.ts";
 import { defaultAdditiveMethod } from "./defaults.ts";
 import { bindCounted, bindLatest, readCoefficient, readOptional } from "../model/coefficient.ts";
 import { ofState } from "../model/user_function.ts";
-import type {
-  Formula,
-  ParameterValues,
-  Parametric,
-  PlainParameters,
-  Start,
-  StateFormula,
-  TimeFormula,
-} from "../model/formula.ts";
+import type { FormulaOf, ParameterValues, Parametric, Start, StateFormula, TimeFormula } from "../model/formula.ts";
 import { type Opened, openSpec } from "../model/definition.ts";
 import { deferred, directionalOf, fieldDerivatives, partialOf } from "../model/derivatives.ts";
 
 /** The equation dy = f(t, y) dt + G(t) dW, for a real state of d entries and m Wiener processes. */
-export interface AdditiveSdeSpec<P = ParameterValues> extends Parametric<P> {
+export interface AdditiveSdeSpec<P = undefined> extends Parametric<P> {
   /** The drift. */
   readonly f: StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
   /** The d×m matrix G, constant or a function of t. */
@@ -41,7 +33,7 @@ export interface AdditiveSdeSpec<P = ParameterValues> extends Parametric<P> {
   /** The second derivative of f in y, applied to the directions u and v. */
   readonly secondDerivative?:
     | ((t: number, y: RealArray, u: RealArray, v: RealArray, out: RealArray) => RealInput | void)
-    | Formula<[t: number, y: number[], u: number[], v: number[], parameters: PlainParameters<P>], RealInput>;
+    | FormulaOf<[t: number, y: number[], u: number[], v: number[]], P, RealInput>;
   /** G'(t), constant or a function. */
   readonly noiseDerivative?: RealInput | TimeFunction<RealArray> | TimeFormula<P, RealInput>;
   /** The initial state. */

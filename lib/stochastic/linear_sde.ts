@@ -17,7 +17,7 @@ import type { ParameterValues, Parametric, Start } from "../model/formula.ts";
 import { openSpec } from "../model/definition.ts";
 
 /** The equation dy = a₀(t)y dt + Σ aᵢ(t)y dWᵢ. */
-export interface LinearSdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = ParameterValues>
+export interface LinearSdeSpec<Y extends ArrayInput, State extends NumericArray = ArrayOf<Y>, P = undefined>
   extends Parametric<P> {
   /** a₀. */
   readonly drift: MatrixCoefficient<State, P>;

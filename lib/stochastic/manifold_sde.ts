@@ -14,7 +14,7 @@ import type { Equation } from "./rules/equation.ts";
 import { bindPush } from "./rules/terms.ts";
 
 /** A noisy motion on a product of spheres, rotations, poses and flat spaces, in Stratonovich's reading. */
-export interface ManifoldSdeSpec<P = ParameterValues> extends Parametric<P> {
+export interface ManifoldSdeSpec<P = undefined> extends Parametric<P> {
   /** The factors, as in `manifoldOde`. */
   readonly space: readonly string[];
   /** The rates of all factors in one flat list, constant or a function. */

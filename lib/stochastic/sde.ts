@@ -16,7 +16,7 @@ import { kindOf } from "./rules/noise_kind.ts";
 import { bindPush, itoTermsOf } from "./rules/terms.ts";
 
 /** The equation dy = f(t, y) dt + G(t, y) dW, for a real vector of d entries and m Wiener processes. */
-export interface SdeSpec<P = ParameterValues> extends Parametric<P> {
+export interface SdeSpec<P = undefined> extends Parametric<P> {
   /** The drift, constant or a function. */
   readonly f: RealInput | StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
   /** The d×m matrix G, constant or a function. */

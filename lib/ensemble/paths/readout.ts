@@ -1,12 +1,12 @@
 /** What an ensemble or a sweep keeps of one solve: the state or `observe`, at the end or at `saveAt`. */
-import { checkFunction, checkInteger } from "../../array/checks.ts";
+import { checkInteger } from "../../array/checks.ts";
 import { type Dense, sizeOf, toView } from "../../array/dense.ts";
 import { explainMisfit, tryRead } from "../../array/input.ts";
 import type { ArrayInput, NumericArray, RealInput } from "../../array/types.ts";
 import type { Problem } from "../../core/contracts.ts";
 import { allFinite } from "../../linalg/flat/real_vectors.ts";
 import type { Layout } from "../../model/user_function.ts";
-import { checkSaveAt, roomForObserved } from "../../solve/output/recorder.ts";
+import { checkObserve, checkSaveAt, roomForObserved } from "../../solve/output/recorder.ts";
 import type { Solution } from "../../solve/output/solution.ts";
 
 type Observe = (t: number, y: NumericArray) => ArrayInput;
@@ -39,7 +39,7 @@ export class Readout {
   readonly #observed: Dense;
 
   constructor({ start, span }: Problem, { saveAt, observe }: { saveAt?: RealInput; observe?: Observe }) {
-    if (observe !== undefined) checkFunction("solve", "observe", observe);
+    checkObserve(observe);
     this.times = saveAt === undefined ? Float64Array.of(span[1]) : checkSaveAt(saveAt, span);
     checkInteger("solve", "the number of times in saveAt", this.times.length);
     this.state = { ...start, data: start.data.slice() };

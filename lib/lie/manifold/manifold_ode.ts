@@ -15,7 +15,7 @@ import { Space } from "./space.ts";
 import { spaceGraphSource } from "./space_graph.ts";
 
 /** A motion on a product of spheres, rotations, poses and flat spaces. */
-export interface ManifoldOdeSpec<P = ParameterValues> extends Parametric<P> {
+export interface ManifoldOdeSpec<P = undefined> extends Parametric<P> {
   /** The factors: "S2", "SO3", "quaternion", "SE3", or "R" and a dimension, as in "R3". */
   space: readonly string[];
   /** The rates of all factors, in one flat list. */

@@ -20,7 +20,7 @@ import type { ParameterValues } from "../../model/formula.ts";
 import { placeFormulas } from "../../model/definition.ts";
 
 /** The options of {@linkcode groundState}. A potential that depends on time is taken at t = 0. */
-export interface GroundStateSpec<P = ParameterValues> extends CondensateTerms<P> {
+export interface GroundStateSpec<P = undefined> extends CondensateTerms<P> {
   /** The mass ∫|ψ|², or one for each component. Default 1, shared equally by the components. */
   readonly mass?: number | readonly number[];
   /** Where the search starts. By default a smooth state that fills the trap; `thomasFermi` gives another. */
@@ -139,7 +139,7 @@ function findFault(
  */
 export function groundState<P extends ParameterValues = ParameterValues>(spec: GroundStateSpec<P>): GroundState {
   checkArguments("groundState", arguments, 1);
-  const options = placeFormulas(ACTION, spec as GroundStateSpec, OPTIONS);
+  const options = placeFormulas(ACTION, spec as unknown as GroundStateSpec, OPTIONS);
   const grid = checkGrid(ACTION, options.grid), rate = checkRotation(ACTION, grid, options.rotation);
   const given = options.y0 === undefined ? undefined : readState(ACTION, "y0", grid, options.y0);
   const components = given ? countFields(ACTION, "y0", grid, given.shape) : impliedComponents(options);

@@ -28,7 +28,7 @@ import type { OpenSystemSpec } from "./system.ts";
 const TOLERANCE = { rtol: 1e-10, atol: 1e-13 };
 
 /** What `correlation` takes: two operators of an open system that does not depend on time. */
-export interface CorrelationSpec<P = ParameterValues> extends OpenSystemSpec<P> {
+export interface CorrelationSpec<P = undefined> extends OpenSystemSpec<P> {
   /** The operator at the time τ. */
   A: OperatorInput;
   /** The operator at the time 0. */
@@ -38,7 +38,7 @@ export interface CorrelationSpec<P = ParameterValues> extends OpenSystemSpec<P> 
 }
 
 /** What `spectrum` takes. */
-export interface SpectrumSpec<P = ParameterValues> extends Omit<CorrelationSpec<P>, "times"> {
+export interface SpectrumSpec<P = undefined> extends Omit<CorrelationSpec<P>, "times"> {
   /** The angular frequencies ω, in any order. */
   frequencies: RealInput;
 }
@@ -87,7 +87,7 @@ function prepare(
  * ```
  */
 export function correlation<P extends ParameterValues = ParameterValues>(spec: CorrelationSpec<P>): ComplexArray {
-  checkArguments("correlation", arguments, 1);
+  checkArguments("correlation", arguments, 1, "Write correlation({ H, jumps, A, B, times })");
   const action = "find the correlation", opened = placeFormulas(action, spec, ["H", "jumps", "A", "B", "times"]);
   const times = toVector(opened.times, "times", { action }), values = new Float64Array(2 * times.length);
   const { system, after, before, constant } = withWorkspace((workspace) => prepare(action, workspace, opened));
@@ -123,7 +123,7 @@ export function correlation<P extends ParameterValues = ParameterValues>(spec: C
  * ```
  */
 export function spectrum<P extends ParameterValues = ParameterValues>(spec: SpectrumSpec<P>): RealArray {
-  checkArguments("spectrum", arguments, 1);
+  checkArguments("spectrum", arguments, 1, "Write spectrum({ H, jumps, A, B, frequencies })");
   const action = "find the spectrum", opened = placeFormulas(action, spec, ["H", "jumps", "A", "B", "frequencies"]);
   const frequencies = toVector(opened.frequencies, "frequencies", { action });
   return withWorkspace((workspace) => {

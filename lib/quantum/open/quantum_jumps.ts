@@ -38,7 +38,7 @@ const ACTION = "build quantumJumps";
 const WHEN = 0, WHICH = 1;
 
 /** One trajectory of the equation that `lindblad` solves. */
-export interface QuantumJumpsSpec<P = ParameterValues> extends OpenSystemSpec<P> {
+export interface QuantumJumpsSpec<P = undefined> extends OpenSystemSpec<P> {
   /** The initial ket, of norm 1. */
   y0: Start<ArrayInput, P>;
   /** The first and the last time. It must run forwards. */

@@ -24,7 +24,7 @@ const RECOVERED = 1e-4;
 const PERIOD_TOLERANCE = { rtol: 1e-11, atol: 1e-14 }, PERIOD_AIM = 1e-11;
 
 /** An open system that is constant or periodic in time. */
-export interface SteadyStateSpec<P = ParameterValues> extends OpenSystemSpec<P> {
+export interface SteadyStateSpec<P = undefined> extends OpenSystemSpec<P> {
   /** The period of H and of the jump operators, if they depend on time. */
   period?: number;
 }
@@ -110,7 +110,7 @@ function periodicInverse(workspace: Workspace, system: OpenSystem, period: numbe
  * ```
  */
 export function steadyState<P extends ParameterValues = ParameterValues>(spec: SteadyStateSpec<P>): ComplexArray {
-  checkArguments("steadyState", arguments, 1);
+  checkArguments("steadyState", arguments, 1, "Write steadyState({ H, jumps })");
   const opened = placeFormulas(ACTION, spec, ["H", "jumps", "period"]);
   let system: OpenSystem;
   if (opened.period === undefined) {

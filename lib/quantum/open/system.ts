@@ -11,7 +11,7 @@ import {
   type MatrixCoefficient,
   type OperatorCoefficient,
 } from "../../model/coefficient.ts";
-import type { ParameterValues, Parametric } from "../../model/formula.ts";
+import type { Parametric } from "../../model/formula.ts";
 import { checkHermitian, MINUS_I, readHamiltonian } from "../../model/hamiltonian.ts";
 import { mergeConstants, scaledTerms, sumOfOperators } from "../../model/operator_sum.ts";
 import { listing } from "../../model/problem.ts";
@@ -24,7 +24,7 @@ import { type Jump, readJumps, sumOverJumps } from "./jumps.ts";
 const EARLY_CHECKS = 5;
 
 /** A quantum system that is coupled to its surroundings. */
-export interface OpenSystemSpec<P = ParameterValues> extends Parametric<P> {
+export interface OpenSystemSpec<P = undefined> extends Parametric<P> {
   /** The Hamiltonian, in any form that `schrodinger` takes. */
   H: MatrixCoefficient<ComplexArray, P>;
   /**

@@ -15,7 +15,7 @@ import { placeFormulas } from "../../model/definition.ts";
 const FINE_STRUCTURE = 7.2973525693e-3;
 
 /** The equation kinetic·(−R'' + l(l+1)R/r²) + VR = ER. */
-export interface RadialSchrodingerSpec<P = ParameterValues> extends RadialSpec<P> {
+export interface RadialSchrodingerSpec<P = undefined> extends RadialSpec<P> {
   /** The angular momentum. Default 0. */
   l?: number;
   /** ħ²/2m. Default 1, as in Rydberg units; 0.5 gives Hartree units. */
@@ -23,13 +23,13 @@ export interface RadialSchrodingerSpec<P = ParameterValues> extends RadialSpec<P
 }
 
 /** What `boundStates` is to find. */
-export interface BoundStatesSpec<P = ParameterValues> extends RadialSchrodingerSpec<P> {
+export interface BoundStatesSpec<P = undefined> extends RadialSchrodingerSpec<P> {
   /** How many of the lowest states, or "all" that exist. Default 1. */
   count?: number | "all";
 }
 
 /** What `diracBoundStates` is to find. The potential is the electron's energy in Hartree, as in −Z/r. */
-export interface DiracBoundStatesSpec<P = ParameterValues> extends RadialSpec<P>, Pick<BoundStatesSpec, "count"> {
+export interface DiracBoundStatesSpec<P = undefined> extends RadialSpec<P>, Pick<BoundStatesSpec, "count"> {
   /** Dirac's quantum number: −1 for s½, 1 for p½, −2 for p³⁄₂, and so on. Default −1. */
   kappa?: number;
   /** The fine-structure constant. Default 7.2973525693e-3. */
@@ -98,7 +98,7 @@ function findStates(landscape: Landscape, equation: RadialEquation, { count = 1,
 export function boundStates<P extends ParameterValues = ParameterValues>(spec: BoundStatesSpec<P>): BoundState[] {
   checkArguments("boundStates", arguments, 1);
   const action = "find the bound states";
-  const opened = placeFormulas(action, spec as BoundStatesSpec, [
+  const opened = placeFormulas(action, spec as unknown as BoundStatesSpec, [
     "potential",
     "l",
     "count",
@@ -130,7 +130,7 @@ export function diracBoundStates<P extends ParameterValues = ParameterValues>(
 ): DiracBoundState[] {
   checkArguments("diracBoundStates", arguments, 1);
   const action = "find the bound states";
-  const opened = placeFormulas(action, spec as DiracBoundStatesSpec, [
+  const opened = placeFormulas(action, spec as unknown as DiracBoundStatesSpec, [
     "potential",
     "kappa",
     "count",

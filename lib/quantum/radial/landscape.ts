@@ -3,7 +3,7 @@ import { badNumber, checkFunction } from "../../array/checks.ts";
 import { toVector } from "../../array/input.ts";
 import type { RealInput } from "../../array/types.ts";
 import { stopsIn } from "../../model/user_function.ts";
-import type { Formula, ParameterValues, Parametric, PlainParameters } from "../../model/formula.ts";
+import type { FormulaOf, Parametric } from "../../model/formula.ts";
 import type { Opened } from "../../model/definition.ts";
 
 /** The survey covers |x| up to this, so r from 1e-42 to 1e42, with this spacing. */
@@ -21,9 +21,9 @@ const NEGLIGIBLE = 1e-9, FAINT = 1e-3, OPAQUE = 1e6;
  * that overcomes the centrifugal barrier at the origin is refused. So are an infinite barrier between two regions, and
  * walls in Dirac's equation.
  */
-export interface RadialSpec<P = ParameterValues> extends Parametric<P> {
+export interface RadialSpec<P = undefined> extends Parametric<P> {
   /** V(r) for r > 0. It may jump, be singular at the origin, and be `Infinity` in a hard core or beyond a wall. */
-  potential: ((r: number) => number) | Formula<[r: number, parameters: PlainParameters<P>], number>;
+  potential: ((r: number) => number) | FormulaOf<[r: number], P, number>;
   /** Radii at the edges or the centre of any feature of V that is narrower than 1% of its radius. */
   stops?: RealInput;
   /** The relative error of an energy, or the absolute error of a phase. Default 1e-10. */

@@ -17,7 +17,7 @@ const ACTION = "find the phase shifts";
 const MAX_PHASE = 1e7;
 
 /** What `phaseShifts` is to find. */
-export interface PhaseShiftsSpec<P = ParameterValues> extends RadialSchrodingerSpec<P> {
+export interface PhaseShiftsSpec<P = undefined> extends RadialSchrodingerSpec<P> {
   /** The energies, each above the limit of the potential at infinity. */
   energies: RealInput;
   /** The potential counts as 0 from this radius on. By default it is followed until it no longer matters. */
@@ -54,7 +54,7 @@ function outerPlace({ radii, values, stops, ceiling }: Landscape, kinetic: numbe
  */
 export function phaseShifts<P extends ParameterValues = ParameterValues>(spec: PhaseShiftsSpec<P>): RealArray {
   checkArguments("phaseShifts", arguments, 1);
-  const opened = placeFormulas(ACTION, spec as PhaseShiftsSpec, [
+  const opened = placeFormulas(ACTION, spec as unknown as PhaseShiftsSpec, [
     "potential",
     "energies",
     "l",

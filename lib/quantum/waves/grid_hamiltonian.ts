@@ -17,13 +17,13 @@ import type { GridPotential, Potential, PotentialDerivative } from "./potential.
 import { absorbing, absorbingSamples, readAbsorption } from "./absorption.ts";
 import { Kinetic } from "../../grid/spectral.ts";
 import { widenBy } from "./symmetrized.ts";
-import type { Formula, ParameterValues, PlainParameters } from "../../model/formula.ts";
+import type { FormulaOf, ParameterValues } from "../../model/formula.ts";
 import { holdsFormula, openSpec } from "../../model/definition.ts";
 import { addPointwise } from "../../linalg/flat/pointwise.ts";
 import { pointEnclosure } from "../../linalg/operator/enclosure.ts";
 
 /** The options of {@linkcode gridHamiltonian}. */
-export interface GridHamiltonianSpec<P = ParameterValues> extends GridTerms<P> {
+export interface GridHamiltonianSpec<P = undefined> extends GridTerms<P> {
   /**
    * The potential's derivatives in space, as `(x, t, orders) => …`, where `orders` says how often to differentiate along
    * each axis, up to five times in all. Only `simplifiedMagnus` uses them. Without them it differentiates a formula
@@ -31,7 +31,7 @@ export interface GridHamiltonianSpec<P = ParameterValues> extends GridTerms<P> {
    */
   readonly potentialDerivative?:
     | PotentialDerivative
-    | Formula<[x: number[], t: number, orders: number[], parameters: PlainParameters<P>], number>;
+    | FormulaOf<[x: number[], t: number, orders: number[]], P, number>;
   /** W ≥ 0, in any form of `potential`. It adds −iW to the Hamiltonian, which swallows the waves that reach it. */
   readonly absorption?: Potential<P>;
 }
@@ -148,10 +148,10 @@ function energy(model: GridModel, state: ArrayInput, options: { t?: number } = {
  * assert(Math.abs(final.re.get(32) + 1) < 1e-6);
  * ```
  */
-export function gridHamiltonian(spec: GridHamiltonianSpec): GridHamiltonian {
+export function gridHamiltonian(spec: GridHamiltonianSpec<ParameterValues>): GridHamiltonian {
   checkArguments("gridHamiltonian", arguments, 1);
   const action = "build gridHamiltonian";
-  const opened = openSpec("gridHamiltonian", gridHamiltonian, spec, [
+  const opened = openSpec("gridHamiltonian", gridHamiltonian, spec as GridHamiltonianSpec, [
     "grid",
     "kinetic",
     "potential",

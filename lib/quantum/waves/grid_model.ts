@@ -6,10 +6,10 @@ import type { Host } from "../../linalg/operator/bound_operator.ts";
 import { checkGrid, type FourierGrid } from "../../grid/fourier_grid.ts";
 import { type Frame, GridPotential, type Potential } from "./potential.ts";
 import { Kinetic } from "../../grid/spectral.ts";
-import type { ParameterValues, Parametric } from "../../model/formula.ts";
+import type { Parametric } from "../../model/formula.ts";
 
 /** The linear terms of an equation on a grid. */
-export interface GridTerms<P = ParameterValues> extends Parametric<P> {
+export interface GridTerms<P = undefined> extends Parametric<P> {
   /** The grid. */
   readonly grid: FourierGrid;
   /**

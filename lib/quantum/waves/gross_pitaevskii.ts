@@ -13,22 +13,22 @@ import { type GridModel, type GridTerms, readModel } from "./grid_model.ts";
 import { gridMembers, type GridProblem } from "./grid_problem.ts";
 import { countFields, type Lattice, type PointFunction, readFields, tabulate } from "../../grid/lattice.ts";
 import { measurements, type MeasureOptions } from "./measurements.ts";
-import type { Formula, ParameterValues, PlainParameters } from "../../model/formula.ts";
+import type { FormulaOf, ParameterValues } from "../../model/formula.ts";
 import { openSpec } from "../../model/definition.ts";
 
 /** A state: an array on the grid or a function of `x`; for several components, a list of them or one larger array. */
-export type StateInput<P = ParameterValues> =
+export type StateInput<P = undefined> =
   | ArrayInput
   | PointFunction
-  | Formula<[x: number[], parameters: PlainParameters<P>], number | Partial<Complex>>
+  | FormulaOf<[x: number[]], P, number | Partial<Complex>>
   | readonly (
     | ArrayInput
     | PointFunction
-    | Formula<[x: number[], parameters: PlainParameters<P>], number | Partial<Complex>>
+    | FormulaOf<[x: number[]], P, number | Partial<Complex>>
   )[];
 
 /** The terms of a Gross-Pitaevskii equation. */
-export interface CondensateTerms<P = ParameterValues> extends GridTerms<P> {
+export interface CondensateTerms<P = undefined> extends GridTerms<P> {
   /** The factor of |ψ|²ψ. For several components, entry (j, k) is that of |ψ_k|²ψ_j, and a number serves all pairs. */
   readonly coupling: number | readonly (readonly number[])[];
   /** The angular velocity Ω in a further term −ΩLψ, with L = −i(x₁∂₂ − x₂∂₁). Default 0. */
@@ -36,7 +36,7 @@ export interface CondensateTerms<P = ParameterValues> extends GridTerms<P> {
 }
 
 /** The options of {@linkcode grossPitaevskii}. */
-export interface GrossPitaevskiiSpec<P = ParameterValues> extends CondensateTerms<P> {
+export interface GrossPitaevskiiSpec<P = undefined> extends CondensateTerms<P> {
   /** The initial state. It is not normalised. */
   readonly y0: StateInput<P>;
   /** The first and the last time. */
@@ -139,7 +139,7 @@ export function grossPitaevskii<P extends ParameterValues = ParameterValues>(
 ): GrossPitaevskii {
   checkArguments("grossPitaevskii", arguments, 1);
   const action = "build grossPitaevskii";
-  const opened = openSpec("grossPitaevskii", grossPitaevskii, spec as GrossPitaevskiiSpec, OPTIONS, "point");
+  const opened = openSpec("grossPitaevskii", grossPitaevskii, spec as unknown as GrossPitaevskiiSpec, OPTIONS, "point");
   const grid = checkGrid(action, opened.grid), start = readState(action, "y0", grid, opened.y0);
   const basics = {
     ...PROBLEM_SUMMARY,

@@ -5,7 +5,7 @@ import type { RealInput } from "../../array/types.ts";
 import { countFields, type Lattice, newPoint } from "../../grid/lattice.ts";
 import type { Context } from "../../core/context.ts";
 import type { Description, Probe } from "../../core/contracts.ts";
-import type { ParameterValues, PointFormula } from "../../model/formula.ts";
+import type { PointFormula } from "../../model/formula.ts";
 import { describePointwise } from "../../model/scalar.ts";
 import { type Placed, placedOf } from "../../model/placed_formula.ts";
 import { PointBatch } from "../../model/point_batch.ts";
@@ -19,7 +19,7 @@ export type PotentialFunction = (x: number[], t: number) => number;
 export type PotentialDerivative = (x: number[], t: number, orders: readonly number[]) => number;
 
 /** A function, a constant or an array on the grid; for several components, one for all or a list of them. */
-export type Potential<P = ParameterValues> =
+export type Potential<P = undefined> =
   | PotentialFunction
   | PointFormula<P, number>
   | RealInput

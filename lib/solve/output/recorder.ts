@@ -1,3 +1,4 @@
+import { describeValue } from "../../array/checks.ts";
 import { copy, type Dense, toView, zeros } from "../../array/dense.ts";
 import { explainMisfit, isComplexInput, shapeOf, toVector, tryRead } from "../../array/input.ts";
 import type { NumericArray, RealInput } from "../../array/types.ts";
@@ -9,13 +10,23 @@ import { timeSlack } from "../../core/schedule.ts";
 import type { StepNotes } from "./history.ts";
 import { Trajectory } from "./trajectory.ts";
 
+/** Refuses an `observe` that is no function, such as a list of operators. */
+export function checkObserve(observe: unknown): void {
+  if (observe === undefined || typeof observe === "function") return;
+  throw new TypeError(
+    `Cannot solve: observe is ${describeValue(observe)}, but must be a function of the time and the state, ` +
+      "as in (t, y) => [expectation(A, y), expectation(B, y)]",
+  );
+}
+
 /** Returns the times of `saveAt` if they lie in the span, within rounding, and follow its direction. */
 export function checkSaveAt(saveAt: RealInput, [first, last]: readonly [number, number]): Float64Array {
   const times = toVector(saveAt, "saveAt", { action: "solve" });
   const direction = last < first ? -1 : 1, slack = Math.max(timeSlack(first), timeSlack(last));
   times.forEach((t, k) => {
     if ((first - t) * direction > slack || (t - last) * direction > slack) {
-      throw new RangeError(`Cannot solve: saveAt[${k}] is ${t}, but must lie in the span [${first}, ${last}]`);
+      const hint = typeof saveAt === "number" ? `. For a number of times, write linspace(${first}, ${last}, ${t})` : "";
+      throw new RangeError(`Cannot solve: saveAt[${k}] is ${t}, but must lie in the span [${first}, ${last}]${hint}`);
     }
     if (k > 0 && (t - times[k - 1]) * direction < 0) {
       throw new RangeError(

@@ -17,7 +17,7 @@ import type { ParameterValues, Parametric, PointFormula, Start, TimeFormula } fr
 import { describePointwise } from "../../model/scalar.ts";
 
 /** The equation dw = (Lw + b) dt + G dW for a real periodic field, where L and G multiply each Fourier mode. */
-export interface FourierSdeSpec<P = ParameterValues> extends Parametric<P> {
+export interface FourierSdeSpec<P = undefined> extends Parametric<P> {
   /** A `fourierGrid`. */
   readonly grid: {
     readonly shape: readonly number[];
@@ -122,7 +122,7 @@ function bindSymbol(name: keyof typeof WANTED, options: Opened<FourierSdeSpec>, 
  */
 export function fourierSde<P extends ParameterValues = ParameterValues>(spec: FourierSdeSpec<P>): GaussianProblem {
   checkArguments("fourierSde", arguments, 1);
-  const opened = openSpec("fourierSde", fourierSde, spec, [
+  const opened = openSpec("fourierSde", fourierSde, spec as unknown as FourierSdeSpec, [
     "grid",
     "symbol",
     "layerSymbol",

@@ -24,7 +24,7 @@ import { deferred, fieldDerivatives, partialOf } from "../../model/derivatives.t
 import { fieldProgram } from "../../model/graphs.ts";
 
 /** The equation dz = (A(t)z + b(t)) dt + G(t) dW, for a real vector z. Give `noise` or `covariance`. */
-export interface LinearAdditiveSdeSpec<P = ParameterValues> extends Parametric<P> {
+export interface LinearAdditiveSdeSpec<P = undefined> extends Parametric<P> {
   /** A. */
   readonly A: MatrixCoefficient<RealArray, P>;
   /** b. */

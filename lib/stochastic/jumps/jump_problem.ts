@@ -17,10 +17,10 @@ import { ofState } from "../../model/user_function.ts";
 import { readCoefficient } from "../../model/coefficient.ts";
 import { readScalar } from "../../model/scalar.ts";
 import type { Opened } from "../../model/definition.ts";
-import type { ParameterValues, StateFormula, TimeFormula } from "../../model/formula.ts";
+import type { StateFormula, TimeFormula } from "../../model/formula.ts";
 
 /** One source of jumps: a Poisson process with a `rate`, or impulses at given `times`. */
-export interface JumpSource<P = ParameterValues> {
+export interface JumpSource<P = undefined> {
   /** What a jump adds to the state: a constant, or a function of the time and of the state just before it. */
   readonly size: RealInput | StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
   /** The mean number of jumps in a unit of time, constant or a function of t. */

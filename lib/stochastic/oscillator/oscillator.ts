@@ -11,7 +11,7 @@ import { compiledMembers } from "./compiled.ts";
 import { oscillatorMagnus } from "./schemes.ts";
 import type { OscillatorTerms, StochasticOscillator } from "./contracts.ts";
 import { describeScalar, readScalar, refuse, type ScalarCoefficient } from "../../model/scalar.ts";
-import type { Formula, ParameterValues, Parametric, PlainParameters, Start, TimeFormula } from "../../model/formula.ts";
+import type { FormulaOf, ParameterValues, Parametric, Start, TimeFormula } from "../../model/formula.ts";
 import { type Opened, openSpec } from "../../model/definition.ts";
 import { PointBatch } from "../../model/point_batch.ts";
 import { closureForces } from "../../model/closure_forces.ts";
@@ -19,13 +19,13 @@ import { partialOf } from "../../model/derivatives.ts";
 import { placedOf } from "../../model/placed_formula.ts";
 
 /** The equation x'' = −ω²(t) x + f(t, x) + σ(t) ξ, with white noise ξ. */
-export interface StochasticOscillatorSpec<P = ParameterValues> extends Parametric<P> {
+export interface StochasticOscillatorSpec<P = undefined> extends Parametric<P> {
   /** ω², constant or a function of t. It may be zero or negative. */
   readonly omegaSquared: number | ((t: number) => number) | TimeFormula<P, number>;
   /** f. By default there is none. */
   readonly force?:
     | ((t: number, x: number) => number)
-    | Formula<[t: number, x: number, parameters: PlainParameters<P>], number>;
+    | FormulaOf<[t: number, x: number], P, number>;
   /** σ, constant or a function of t. */
   readonly sigma: number | ((t: number) => number) | TimeFormula<P, number>;
   /** The initial (x, x'). */

@@ -12,19 +12,12 @@ import type { TransportProblem } from "./contracts.ts";
 import { ofState, stopsIn } from "../../model/user_function.ts";
 import { refuse } from "../../model/scalar.ts";
 import { bindCounted, bindLatest, readCoefficient, readOptional } from "../../model/coefficient.ts";
-import type {
-  Formula,
-  ParameterValues,
-  Parametric,
-  PlainParameters,
-  StateFormula,
-  TimeFormula,
-} from "../../model/formula.ts";
+import type { FormulaOf, ParameterValues, Parametric, StateFormula, TimeFormula } from "../../model/formula.ts";
 import { openSpec } from "../../model/definition.ts";
 import { fieldDerivatives } from "../../model/derivatives.ts";
 
 /** The Stratonovich equation uₜ + b·∇u + Σ σᵢ ∂ᵢu ∘ dBᵢ/dt + G(t, x, u) = 0, for a scalar u and x of d entries. */
-export interface StochasticTransportSpec<P = ParameterValues> extends Parametric<P> {
+export interface StochasticTransportSpec<P = undefined> extends Parametric<P> {
   /** b, a constant vector or a function of t and x. */
   readonly velocity: RealInput | StateFunction<RealArray> | StateFormula<number[], P, RealInput>;
   /** σ: one number for all directions, or a vector; constant or a function of t. */
@@ -32,9 +25,9 @@ export interface StochasticTransportSpec<P = ParameterValues> extends Parametric
   /** G. It stands on the left, so a positive G makes u fall. By default there is none. */
   readonly reaction?:
     | ((t: number, x: RealArray, u: number) => number)
-    | Formula<[t: number, x: number[], u: number, parameters: PlainParameters<P>], number>;
+    | FormulaOf<[t: number, x: number[], u: number], P, number>;
   /** u at the start of the span. */
-  readonly initial: ((x: RealArray) => number) | Formula<[x: number[], parameters: PlainParameters<P>], number>;
+  readonly initial: ((x: RealArray) => number) | FormulaOf<[x: number[]], P, number>;
   /** Where u is wanted: a list of numbers in one dimension, or else a list of points. */
   readonly points?: RealInput;
   /** In place of `points`, the coordinates along each axis of a grid. The state then has the grid's shape. */
@@ -93,7 +86,12 @@ export function stochasticTransport<P extends ParameterValues = ParameterValues>
   spec: StochasticTransportSpec<P>,
 ): TransportProblem {
   checkArguments("stochasticTransport", arguments, 1);
-  const opened = openSpec("stochasticTransport", stochasticTransport, spec, OPTIONS);
+  const opened = openSpec(
+    "stochasticTransport",
+    stochasticTransport,
+    spec as StochasticTransportSpec<ParameterValues>,
+    OPTIONS,
+  );
   const { velocity, sigma, reaction, initial } = opened, span = checkSpan(ACTION, opened.span);
   checkSignalsCover(ACTION, opened, span);
   checkFunction(ACTION, "initial", initial);

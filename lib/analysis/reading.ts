@@ -91,6 +91,9 @@ export function mergeStudies(
 ): Study {
   checkArguments("mergeStudies", arguments, 2);
   const action = "merge studies";
+  if (typeof options === "object" && options !== null && "series" in options) {
+    throw new TypeError(`Cannot ${action}: they must come in one list, as in mergeStudies([a, b])`);
+  }
   checkOptions(action, options, ["methods"]);
   if (typeof studies !== "object" || studies === null || Object.keys(studies).length === 0) {
     throw new TypeError(`Cannot ${action}: got ${describeValue(studies)}, but need a list or an object of studies`);

@@ -23,6 +23,10 @@ const FOREIGN_NAMES: Record<string, string[]> = {
   observe: ["eops"],
   jumps: ["cops"],
   jacobian: ["jac"],
+  sparsity: ["jacsparsity"],
+  parameters: ["args", "params"],
+  paths: ["ntraj", "trajectories"],
+  start: ["x0"],
 };
 
 /** Refuses anything but an object whose keys are all in `known`. */

@@ -136,10 +136,25 @@ export function tryRead({ shape, complex, data }: Dense, value: unknown): boolea
   return re !== undefined || im !== undefined;
 }
 
+/** Operators are known by a member, since they are defined further down. */
+function looksLikeOperator(value: unknown): boolean {
+  return typeof value === "object" && value !== null && "hermitian" in value;
+}
+
+/** Advice on what JavaScript leaves in place of an array: text from `A + B`, NaN from `2 * A`, or a promise. */
+function adviceOn(value: unknown): string {
+  if (value instanceof Promise) return ". Write `await` before the call that gave it";
+  if (typeof value !== "string" && !Number.isNaN(value)) return "";
+  return ". If it came from + or * on arrays, use add, scale or multiply";
+}
+
 /** The first place where nested `value` is not numbers of the given shape, in words. */
 function findFlaw(value: unknown, shape: readonly number[], name: string): string | undefined {
   if (isComplexInput(value)) {
     return `${name} is a complex number inside an array; write the whole array as { re: […], im: […] }`;
+  }
+  if (looksLikeOperator(value)) {
+    return `${name} is an operator inside a list. Write a sum as terms(A, [B, factor]), with a number or a function of t as the factor`;
   }
   if (shape.length === 0) {
     return typeof value === "number" ? undefined : `${name} is ${describeValue(value)}, but must be a number`;
@@ -158,7 +173,7 @@ function findFlaw(value: unknown, shape: readonly number[], name: string): strin
 /** Says why `tryRead` refused `value`. `needs` names what sets the shape, as in "y0 needs". */
 export function explainMisfit(target: Dense, value: unknown, name: string, needs = "must be"): string {
   const wanted = describeShape(target.shape);
-  if (!isArrayInput(value)) return `${name} is ${describeValue(value)}, but ${needs} ${wanted}`;
+  if (!isArrayInput(value)) return `${name} is ${describeValue(value)}, but ${needs} ${wanted}${adviceOn(value)}`;
   if (isComplexInput(value)) {
     if (!target.complex) return `${name} is complex, but must be real`;
     const misnamed = misnamedPart(value);
@@ -168,7 +183,7 @@ export function explainMisfit(target: Dense, value: unknown, name: string, needs
     return explainMisfit(target, value[part], `${name}.${part}`, needs);
   }
   const shape = shapeOf(value);
-  return findFlaw(value, shape, name) ?? `${name} is ${describeShape(shape)}, but ${needs} ${wanted}`;
+  return findFlaw(value, shape, name) ?? `${name} is ${describeShape(shape)}, but ${needs} ${wanted}${adviceOn(value)}`;
 }
 
 /** The first entry that is not finite, in words, as in "y0[1] is NaN"; undefined if all are finite. */
@@ -180,12 +195,12 @@ export function findNonFinite({ shape, complex, data }: Dense, name: string): st
   return `${name}${complex ? (at < size ? ".re" : ".im") : ""}${index} is ${data[at]}`;
 }
 
-/** Says what stands in the place of an array. Operators are known by a member, since they are defined further down. */
+/** Says what stands in the place of an array. */
 function explainNonArray(value: unknown, name: string): string {
-  if (typeof value === "object" && value !== null && "hermitian" in value) {
+  if (looksLikeOperator(value)) {
     return `${name} is an operator, but must be an array. Pass toMatrix() of it, or use applyOperator() or expmv()`;
   }
-  return `${name} is ${describeValue(value)}, but must be an array of numbers, a view or { re, im }`;
+  return `${name} is ${describeValue(value)}, but must be an array of numbers, a view or { re, im }${adviceOn(value)}`;
 }
 
 /** How `toDense` treats its input. */
@@ -208,7 +223,7 @@ export function toDense(value: ArrayInput, name: string, options: DenseOptions =
   const result = zeros(shape.length === 0 ? [1] : shape, complex);
   if (!tryRead(result, value)) throw new TypeError(`Cannot ${action}: ${explainMisfit(result, value, name)}`);
   const flaw = options.allowNonFinite ? undefined : findNonFinite(result, name);
-  if (flaw) throw new RangeError(`Cannot ${action}: ${flaw}, but every entry must be finite`);
+  if (flaw) throw new RangeError(`Cannot ${action}: ${flaw}, but every entry must be finite${adviceOn(value)}`);
   return result;
 }
 

@@ -91,10 +91,10 @@ export async function minimize(
   checkArguments("minimize", arguments, 2);
   checkFunction(ACTION, "the first argument", f);
   checkOptions(ACTION, options, OPTIONS);
-  const start = readParameters(ACTION, options.start);
+  const start = Array.isArray(options.start) ? {} : readParameters(ACTION, options.start);
   const parameters = { ...readParameters(ACTION, options.parameters), ...start };
   if (Object.keys(start).length === 0) {
-    throw new TypeError(`Cannot ${ACTION}: start must give the parameters, as in { a: 0, b: 1 }`);
+    throw new TypeError(`Cannot ${ACTION}: start must give the parameters, as in { a: 0, b: 1 } or { x: [0, 1] }`);
   }
   const unknowns = readUnknowns(ACTION, "start", Object.keys(start), parameters);
   const box = readBox(ACTION, unknowns, options.bounds);

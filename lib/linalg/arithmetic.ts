@@ -60,7 +60,8 @@ export function multiply(a: OperatorInput, b: OperatorInput): OperatorInput {
   if (left.shape.at(-1) !== right.shape[0]) {
     throw new TypeError(
       `Cannot multiply: a is ${describeShape(left.shape)} and b is ${describeShape(right.shape)}, ` +
-        `but b needs ${left.shape.at(-1)} rows`,
+        `but b needs ${left.shape.at(-1)} rows` +
+        (typeof a === "number" || typeof b === "number" ? ". For a multiple, write scale(A, factor)" : ""),
     );
   }
   return toView(denseProduct(left, right));
@@ -127,6 +128,9 @@ export function scale<
 >(a: A, factor: Factor): Operator<AnyComplex<[A, Factor]>>;
 export function scale(a: OperatorInput, factor: number | Partial<Complex>): OperatorInput {
   checkArguments("scale", arguments, 2);
+  if (typeof a === "number" && (isAnyOperator(factor) || Array.isArray(factor) && factor.length > 1)) {
+    throw new TypeError("Cannot scale: the factor must be a number, and comes last, as in scale(A, 2)");
+  }
   if (isAnyOperator(a)) return operatorSum([a, toComplex(factor, "the factor", "scale")]);
   const array = toDense(a, "a", { action: "scale", complex: isComplexInput(a) || isComplexInput(factor) });
   return toView(denseScaled(toComplex(factor, "the factor", "scale"), array));

@@ -139,8 +139,9 @@ export class Callback {
 
   /** The error that names the fix, if `error` arose because the function mistook its views. */
   #explain(error: unknown, t: number): unknown {
+    // `y[0]` is undefined, and may have been returned as it is.
     const suspect = error instanceof StepFailure ||
-      (error instanceof TypeError && !/^Cannot (solve|build)/.test(error.message));
+      (error instanceof TypeError && !/^Cannot (solve|build)(?!.*\] is undefined)/.test(error.message));
     if (!suspect) return error;
     this.#examine(t, true);
     const views = this.#stateView === this.#out ? [this.#out] : [this.#stateView, this.#out];

@@ -8,6 +8,7 @@ import { isOperator, isTimeOperator, type Operator, type TimeOperator } from "..
 import { operatorToDense, toOperator } from "../linalg/operator/operator_use.ts";
 import { complexWithRealState } from "./callback.ts";
 import { type Context, StepFailure } from "../core/context.ts";
+import { withSummary } from "../core/summary.ts";
 import { stopsOf } from "./user_function.ts";
 import { type Examined, Placed, placedOf } from "./placed_formula.ts";
 import { type Formula, isFormula, type ParameterValues, type TimeFormula } from "./formula.ts";
@@ -96,7 +97,7 @@ function termsOf(size: number, items: readonly TermItem[]): Terms {
     });
     return weightedSum(items.map(({ operator }) => operator), factors.map(({ re }) => re), factors.map(({ im }) => im));
   }
-  return { size, items, at };
+  return withSummary({ size, items, at }, () => `Terms: a sum of ${items.length}, each ${size}×${size}`);
 }
 
 /** Whether a value came from `terms`. */

@@ -38,6 +38,13 @@ export function tex(source: string): Tex {
       `Cannot typeset ${JSON.stringify(source)}: it holds a control character. Double each backslash, as in "\\\\rho"`,
     );
   }
+  if (/^\s*\$/.test(source) || /(?<!\\)\$/.test(source) && !/\\(text|mbox)/.test(source)) {
+    throw new RangeError(
+      `Cannot typeset ${
+        JSON.stringify(source)
+      }: all of it is mathematics. Drop the dollar signs, and put words in \\\\text{…}`,
+    );
+  }
   return { tex: source };
 }
 

@@ -167,6 +167,9 @@ function historiesOf(sweep: Swept & Appearance): Exclude<LineInput, Swept>[] {
  */
 export function linePlot(input: LineInput | readonly LineInput[], options: LineOptions = {}): Figure {
   checkArguments("linePlot", arguments, 2);
+  if (Array.isArray(options) || typeof options === "object" && options !== null && "stride" in options) {
+    throw new TypeError(`Cannot ${ACTION}: got an array in place of the options. Write linePlot({ x, y })`);
+  }
   checkOptions(ACTION, options, [...AXES_OPTIONS, ...STATE_OPTIONS]);
   checkChoice(ACTION, "part", options.part ?? "re", Object.keys(PARTS));
   checkChoice(ACTION, "band", options.band ?? "none", ["confidence", "deviation", "none"]);

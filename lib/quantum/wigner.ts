@@ -40,7 +40,7 @@ function radialSums(sums: Float64Array, { shape: [n], data }: Dense, roots: Floa
  * ```
  */
 export function wigner(state: ArrayInput, options: { readonly x: RealInput; readonly p?: RealInput }): RealArray {
-  checkArguments("wigner", arguments, 2);
+  checkArguments("wigner", arguments, 2, "Write wigner(state, { x, p })");
   const action = "find the Wigner function", rho = densityOf(action, readPhysicalState(action, "the state", state));
   checkOptions(action, options, ["x", "p"]);
   const x = toVector(options.x, "x", { action }), p = toVector(options.p ?? x, "p", { action }), [n] = rho.shape;

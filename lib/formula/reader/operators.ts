@@ -163,8 +163,8 @@ export class Operators {
         true,
       );
     }
-    const known = (x: Value) =>
-      typeof x === "string" ? x : this.known(x, `an operand of ${operator}`, "Use Math.trunc, Math.floor, % or &&");
+    const advice = operator === "^" ? "For a power, write **" : "Use Math.trunc, Math.floor, % or &&";
+    const known = (x: Value) => typeof x === "string" ? x : this.known(x, `an operand of ${operator}`, advice);
     return plain(known(a) as number, known(b) as number);
   }
 

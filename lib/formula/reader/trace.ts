@@ -175,6 +175,17 @@ function adviceOn(variable: string, { text, root }: Syntax, count: number, param
     "If it is a function, define it inside the formula";
 }
 
+/** What each of the function's arguments holds in this place. */
+function describeArguments({ text, root }: Syntax, layouts: readonly Layout[]): string {
+  const kinds = layouts.map(({ shape, complex }) => {
+    const kind = shape.length === 0 ? "a number" : describeShape(shape);
+    return complex ? `{ re, im }, each ${kind}` : kind;
+  });
+  const named = [...kinds, "the object of all parameters"].slice(0, root.params.length)
+    .map((kind, i) => `${text.slice(root.params[i].start, root.params[i].end)} gets ${kind}`);
+  return `Here ${named.join("; ")}`;
+}
+
 /** Reads the source of a function. `name` is its place in the problem, for messages. */
 export function trace(source: string, name: string, layouts: readonly Layout[], parameters: Parameters): Reading {
   const syntax = parseFunction(source), opening = `Cannot read the formula ${name}:`;
@@ -203,6 +214,9 @@ export function trace(source: string, name: string, layouts: readonly Layout[], 
         );
       }
       const { params } = syntax.root;
+      if (params.length > 0 && /^this needs .* but gets an? /.test(refusal.message)) {
+        lines.push(describeArguments(syntax, layouts));
+      }
       if (
         params.length <= layouts.length && params.at(-1)?.type === "ObjectPattern" &&
         !layouts[params.length - 1].complex

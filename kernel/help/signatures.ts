@@ -21,6 +21,7 @@ const TYPES: Record<string, (value: Node) => string> = {
   mapped: ({ typeParam, tsType }) =>
     `{ [${typeParam.name} in ${typeText(typeParam.constraint)}]: ${typeText(tsType)} }`,
   parenthesized: (inner) => `(${typeText(inner)})`,
+  rest: (list) => `...${typeText(list)}`,
   tuple: (items) => `[${items.map(typeText).join(", ")}]`,
   typeLiteral: (body) => `{ ${members(body).join("; ")} }`,
   typeOperator: ({ operator, tsType }) => `${operator} ${typeText(tsType)}`,

@@ -22,6 +22,13 @@ const SPINS = 4000;
 /** The value of a counter that ends every wait. */
 const CALLED_OFF = 2 ** 30;
 
+/** Waits until another thread has changed a cell that held `value`. */
+export function awaitChange(cells: Int32Array, cell: number, value: number): void {
+  for (let looks = 0; Atomics.load(cells, cell) === value; looks++) {
+    if (looks >= SPINS) Atomics.wait(cells, cell, value);
+  }
+}
+
 /** Allocates a board. */
 export function boardMemory(sizes: Omit<BoardMemory, "buffer">): BoardMemory {
   const { length, capacity, pipeline } = sizes;
@@ -86,10 +93,10 @@ export class Board {
   }
 
   #await(cell: number, goal: number): number {
-    for (let looks = 0;; looks++) {
+    for (;;) {
       const value = Atomics.load(this.#cells, cell);
       if (value >= goal) return value;
-      if (looks >= SPINS) Atomics.wait(this.#cells, cell, value);
+      awaitChange(this.#cells, cell, value);
     }
   }
 }

@@ -30,7 +30,10 @@ export interface ParallelOptions<P extends LieProblem = LieProblem, Observed ext
   readonly method?: CollocationMethod;
   /** The number of worker threads. By default the work runs on the caller's thread. */
   readonly workers?: number;
-  /** The number of steps that are iterated together, and so the most workers that have work. Default `workers`, or 1. */
+  /**
+   * The number of steps that are iterated together. Default `workers`, or 1. With two or more workers for each of these
+   * steps, they share its nodes: up to four for the Gauss schemes, and two for Lob-4-1. A linear problem has no use for them.
+   */
   readonly pipeline?: number;
 }
 
@@ -78,12 +81,13 @@ function planOf(problem: LieProblem, options: ParallelOptions, steps: number, so
   if (pipeline * STATES_PER_STEP * problem.start.data.length > MAX_DOUBLES) {
     throw new RangeError(`Cannot ${ACTION}: ${pipeline} steps of this state at once pass 2 GiB. Lower \`pipeline\``);
   }
-  return { pipeline, workers: count && source ? { count: Math.min(count, pipeline), source } : undefined };
+  return { pipeline, workers: count && source ? { count, source } : undefined };
 }
 
 /**
  * Solves with several time steps at once, after Krull and Minion (2019). A nonlinear problem pipelines the iterations
- * of `collocationMagnus`, and a linear one forms its step propagators independently. The result is that of `solve`, up
+ * of `collocationMagnus`, and a linear one forms its step propagators independently. With `workers: 6, pipeline: 2`,
+ * three threads share the nodes of each of two steps. The result is that of `solve`, up
  * to the tolerance of the iteration. To run on `workers`, the problem must be made of formulas.
  *
  * At one `pipeline`, the result has the same bits for any number of workers. The gain is at most the number of sweeps

@@ -12,11 +12,15 @@ import { openSource, type Source } from "../ensemble/workers/source.ts";
 import { applyParameters } from "../model/definition.ts";
 import type { SolveOptions } from "../solve/options.ts";
 import { Board, type BoardMemory } from "./board.ts";
+import { Partners, type PartnersMemory } from "./partners.ts";
 import type { Work } from "../ensemble/workers/job.ts";
 
-/** What a thread is to do, as plain data. It takes every step whose place in its block is `index` modulo the threads. */
+/** What a thread is to do, as plain data. It takes every step whose place in its block is `index` modulo `stride`. */
 export interface Seat {
   readonly index: number;
+  readonly stride: number;
+  /** The threads with the same `index`, if there are several, and this one's place among them. */
+  readonly partners?: { readonly memory: PartnersMemory; readonly place: number };
   readonly memory: BoardMemory;
   readonly scheme: CollocationName;
   readonly tolerance: number;
@@ -42,7 +46,7 @@ type Share = () => Omit<ShareReport, "stats">;
 const GOES_ON = 0, CONVERGED = 1, FAILED = 2;
 
 /** Forms the propagators of this thread's steps while others form theirs. Only applying them goes in turn. */
-function linearShare({ index, scheme }: Seat, board: Board, problem: LieProblem, context: Context): Share {
+function linearShare({ index, stride, scheme }: Seat, board: Board, problem: LieProblem, context: Context): Share {
   const propagator = new StepPropagator(collocationRule(scheme), problem, context);
   const [y, out] = context.workspace.several(2, board.memory.length);
   let formedFor = NaN;
@@ -60,7 +64,7 @@ function linearShare({ index, scheme }: Seat, board: Board, problem: LieProblem,
   }
 
   return () => {
-    for (let k = index; k < board.count; k += board.memory.threads) {
+    for (let k = index; k < board.count; k += stride) {
       const formed = tryForm(board.steps[k]);
       if (!board.awaitState(k)) break;
       copy(y, board.states[k]);
@@ -81,10 +85,11 @@ function linearShare({ index, scheme }: Seat, board: Board, problem: LieProblem,
  * in the last round. Only the earliest, the front, has its final start, so only it can converge or fail.
  */
 function pipelinedShare(seat: Seat, board: Board, problem: LieProblem, context: Context): Share {
-  const { index, tolerance, maxSweeps } = seat, { pipeline, threads, length } = board.memory;
-  const scratch = new PicardScratch(collocationRule(seat.scheme), problem, context),
-    y = context.workspace.floats(length);
-  const own = Array.from({ length: Math.ceil((pipeline - index) / threads) }, () => new PicardStep(scratch));
+  const { index, stride, tolerance, maxSweeps } = seat, { pipeline, length } = board.memory;
+  const partners = seat.partners && new Partners(seat.partners.memory, seat.partners.place);
+  const scratch = new PicardScratch(collocationRule(seat.scheme), problem, context, partners);
+  const y = context.workspace.floats(length);
+  const own = Array.from({ length: Math.ceil((pipeline - index) / stride) }, () => new PicardStep(scratch));
 
   /** A start that is still far off may be one that the problem cannot take. The step then begins again. */
   function trySweep(picard: PicardStep, step: Float64Array, known: boolean): number {
@@ -104,12 +109,14 @@ function pipelinedShare(seat: Seat, board: Board, problem: LieProblem, context: 
       const size = Math.min(pipeline, count - first);
       for (let front = 0, sweep = 1, atFront = 1; front < size; sweep++, round++) {
         let verdict: number | undefined;
-        for (let place = index, mine = 0; place < size; place += threads, mine++) {
+        for (let place = index, mine = 0; place < size; place += stride, mine++) {
           if (place < front) continue;
           const picard = own[mine], k = first + place;
           copy(y, sweep === 1 || place === front ? states[first + front] : drafts[(round + 1) % 2][place - 1]);
           if (sweep === 1) picard.begin(y);
           const residual = trySweep(picard, board.steps[k], own.length === 1 && place === front && atFront > 1);
+          // Partners end a sweep with the same states, and the first speaks for all.
+          if (partners && partners.place > 0) continue;
           if (seat.logs) log.push([k, sweep, residual]);
           copy(drafts[round % 2][place], picard.end);
           if (place > front) continue;

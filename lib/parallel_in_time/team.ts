@@ -2,13 +2,15 @@
 import { copy, zeros } from "../array/dense.ts";
 import type { Workspace } from "../wasm/workspace.ts";
 import { type CollocationMethod, PICARD_TOLERANCE } from "../lie/nonlinear/collocation.ts";
-import type { LieProblem } from "../lie/algebra/contracts.ts";
-import type { Context } from "../core/context.ts";
+import { type CollocationName, collocationRule } from "../lie/nonlinear/collocation_rules.ts";
+import { isLinearProblem, type LieProblem } from "../lie/algebra/contracts.ts";
+import { type Context, plainContext } from "../core/context.ts";
 import type { Method, Scheme } from "../core/contracts.ts";
 import { Integrator } from "../solve/stepping/integrator.ts";
 import type { Settings } from "../solve/stepping/options.ts";
 import type { Stats } from "../core/stats.ts";
 import { Board, boardMemory } from "./board.ts";
+import { partnersMemory } from "./partners.ts";
 import { fingerprint, type Origin, type Seat, SHARE_MODULE, type ShareReport, takeSeat } from "./share.ts";
 import { Crew } from "../ensemble/workers/pool.ts";
 import type { Source } from "../ensemble/workers/source.ts";
@@ -23,6 +25,20 @@ export interface TeamPlan {
   readonly pipeline: number;
   /** The number of workers, and where they take the problem from. */
   readonly workers?: { readonly count: number; readonly source: Source };
+}
+
+/** The threads of each step. Workers beyond the pipeline share the exponents of a sweep, as far as those go round. */
+function threadsPerStep(problem: LieProblem, scheme: CollocationName, { pipeline, workers }: TeamPlan): number {
+  if (!workers || workers.count < pipeline || isLinearProblem(problem)) return 1;
+  return Math.min(Math.floor(workers.count / pipeline), collocationRule(scheme).all.stages[0].length);
+}
+
+/** The places of `count` threads at one step. A task of theirs gives at most a state and an exponent. */
+function partnersOf(problem: LieProblem, count: number, workspace: Workspace): Seat["partners"][] {
+  if (count === 1) return [undefined];
+  const exponent = problem.generator(plainContext(workspace)).action.algebra.element();
+  const memory = partnersMemory(count, problem.start.data.length + exponent.length);
+  return Array.from({ length: count }, (_, place) => ({ memory, place }));
 }
 
 /** Lists the steps that the driver will take, by letting it take them on a state that does not move. */
@@ -56,20 +72,25 @@ export class Team {
   #good = 0;
   #taken = 0;
 
-  constructor(problem: LieProblem, settings: Settings, { pipeline, workers }: TeamPlan, workspace: Workspace) {
+  constructor(problem: LieProblem, settings: Settings, plan: TeamPlan, workspace: Workspace) {
+    const { pipeline, workers } = plan;
     const method = settings.method as unknown as CollocationMethod, { length } = problem.start.data;
     const { scheme, tolerance = PICARD_TOLERANCE, maxSweeps, onSweep } = method.collocation;
     const capacity = pipeline * Math.max(1, Math.floor(Math.min(BATCH_STEPS, BATCH_DOUBLES / length) / pipeline));
-    const memory = boardMemory({ length, capacity, pipeline, threads: workers?.count ?? 1 });
-    const seat = (index: number): Seat => ({ index, memory, scheme, tolerance, maxSweeps, logs: !!onSweep });
+    const stride = Math.min(workers?.count ?? 1, pipeline), perStep = threadsPerStep(problem, scheme, plan);
+    const memory = boardMemory({ length, capacity, pipeline, threads: stride * perStep });
+    const common = { stride, memory, scheme, tolerance, maxSweeps, logs: !!onSweep };
+    const seats = Array.from({ length: stride }).flatMap((_, index) =>
+      partnersOf(problem, perStep, workspace).map((partners): Seat => ({ ...common, index, partners }))
+    );
     this.#board = new Board(memory);
     this.#size = pipeline;
     this.#onSweep = onSweep;
     this.#nextStep = stepLister(problem, settings, workspace);
     this.#start = () => {
-      if (!workers) return [takeSeat(seat(0), problem, workspace)];
+      if (!workers) return [takeSeat(seats[0], problem, workspace)];
       const origin = { source: workers.source, fingerprint: fingerprint(problem) };
-      return Array.from({ length: workers.count }, (_, index) => this.#hire(origin, seat(index)));
+      return seats.map((seat) => this.#hire(origin, seat));
     };
     let prepared = 0;
     this.method = {

@@ -1,6 +1,7 @@
 // @ts-nocheck: tests are untyped
 import {
   collocationMagnus,
+  formula,
   lieOde,
   linearOde,
   magnus,
@@ -95,6 +96,23 @@ Deno.test("parallelSolve() has the same bits and sweeps on any number of workers
   for (const workers of [2, 3]) assertEquals(await run(workers), expected);
 });
 
+Deno.test("parallelSolve() has the bits of solve() when workers share the nodes of a step", { ignore }, async () => {
+  const A = formula((t, Y) => Y.map((row, i) => row.map((y, j) => (i - j) * y * Math.cos(t + i * j))));
+  const small = lieOde({ A, y0: [[1, 2], [2, 0]], span: [0, 1], action: "conjugate" });
+  const large = lieOde({ A, y0: toda(5, 2).problem.y0, span: [0, 1], action: "conjugate" });
+  for (const [problem, scheme, workers] of [[small, "Leg-6", 3], [large, "Leg-6", 4], [large, "Lob-4-1", 3]]) {
+    const options = { method: collocationMagnus({ scheme }), steps: 8 }, serial = solve(problem, options);
+    const { y, stats } = await parallelSolve(problem, { ...options, workers, pipeline: 1, progress: false });
+    assertEquals(y, serial.y);
+    // Only the commutators of the samples are formed by every thread, which shows that several were at work.
+    const repeated = scheme === "Leg-6" ? 3 * (workers - 1) : 1;
+    assertEquals(stats, { ...serial.stats, commutators: serial.stats.commutators + repeated * stats.iterations });
+  }
+  const options = { steps: 9, pipeline: 2, progress: false }, emulated = await parallelSolve(large, options);
+  const both = await parallelSolve(large, { ...options, workers: 4 });
+  assertEquals([both.y, both.rounds], [emulated.y, emulated.rounds]);
+});
+
 Deno.test("parallelSolve() gives linear problems the bits of solve() on workers", { ignore }, async () => {
   for (const name of ["qubit", "riccati"]) {
     const { y, stats } = solve((await import(model(name))).default.problem, { method, steps: 3000 });
@@ -109,6 +127,9 @@ Deno.test("parallelSolve() passes on faults of a model, and stops workers that h
     const error = await assertRejects(() => parallelSolve(model(name), options), SyntaxError, "no data after 1");
     assertEquals(error.solution.stats.steps, 10);
   }
+  // Of the two threads of the step around t = 1, only the one with the last node meets the fault.
+  const shared = () => parallelSolve(model("throwing"), { ...options, steps: 21, pipeline: 1 });
+  assertEquals((await assertRejects(shared, SyntaxError, "no data after 1")).solution.stats.steps, 10);
   await assertRejects(() => parallelSolve(model("twoFaced"), options), Error, "another problem");
   const controller = new AbortController(), progress = () => setTimeout(() => controller.abort());
   const stopped = await parallelSolve(model("hanging"), { ...options, progress, signal: controller.signal });

@@ -4,6 +4,7 @@ import { largestMagnitude, turning } from "../../linalg/flat/norms.ts";
 import type { Context } from "../../core/context.ts";
 import type { CollocationRule } from "./collocation_rules.ts";
 import type { Generator, LieProblem } from "../algebra/contracts.ts";
+import { Formula } from "../algebra/formula.ts";
 import { FormulaRunner } from "../algebra/formula_runner.ts";
 
 /** The relative noise in an exponential, for each unit of its exponent. No iteration gets below it. */
@@ -35,22 +36,74 @@ export class StepPropagator {
   }
 }
 
-/** What the steps of one thread share, since each needs it only during a sweep. */
+/** How the tasks of a sweep are divided: task k falls to the thread whose `place` is k modulo `count`. */
+export interface Division {
+  readonly place: number;
+  readonly count: number;
+  /**
+   * Runs `work`, which fills `outputs[k]` for this thread's tasks, and fills the rest from the other threads. If the
+   * work throws on one thread, this throws on all.
+   */
+  gather(outputs: readonly (readonly Float64Array[])[], work: () => void): void;
+}
+
+const ALONE: Division = { place: 0, count: 1, gather: (_, work) => work() };
+
+/** The two halves of a sweep, and the memory that the steps of one thread share since each needs it only then. */
 export class PicardScratch {
   readonly generator: Generator;
   readonly samples: Float64Array[];
-  readonly runner: FormulaRunner;
-  readonly moved: Float64Array;
-  readonly rule: CollocationRule;
+  /** The states that the latest exponents give, and the last of those exponents. */
+  readonly moved: Float64Array[];
+  readonly omega: Float64Array;
   readonly context: Context;
+  readonly #nodes: readonly number[];
+  readonly #division: Division;
+  readonly #runner: FormulaRunner;
+  /** The outputs of the tasks of each half. */
+  readonly #sampled: Float64Array[][];
+  readonly #results: Float64Array[][];
 
-  constructor(rule: CollocationRule, problem: LieProblem, context: Context) {
-    const { action: { algebra } } = this.generator = problem.generator(context);
-    this.samples = rule.nodes.map(() => algebra.element());
-    this.runner = new FormulaRunner(rule.all, algebra, this.samples, context.stats);
-    this.moved = context.workspace.floats(problem.start.data.length);
-    this.rule = rule;
+  constructor({ nodes, all }: CollocationRule, problem: LieProblem, context: Context, division = ALONE) {
+    const { action: { algebra } } = this.generator = problem.generator(context), [exponents] = all.stages;
+    const own = division === ALONE
+      ? all
+      : new Formula(exponents.filter((_, m) => m % division.count === division.place));
+    this.samples = nodes.map(() => algebra.element());
+    this.moved = context.workspace.several(exponents.length, problem.start.data.length);
+    this.omega = algebra.element();
     this.context = context;
+    this.#nodes = nodes;
+    this.#division = division;
+    this.#runner = new FormulaRunner(own, algebra, this.samples, context.stats);
+    this.#sampled = this.samples.map((sample) => [sample]);
+    this.#results = this.moved.map((state, m) => m < exponents.length - 1 ? [state] : [state, this.omega]);
+  }
+
+  /** Samples the generator at the nodes. A node at the start has the state `y`, and is skipped if it is `known`. */
+  sample(t: number, h: number, y: Float64Array, states: readonly Float64Array[], known: boolean): void {
+    const { generator: { sample }, samples } = this, nodes = this.#nodes, offset = Number(nodes[0] === 0);
+    const { place, count } = this.#division;
+    if (place === 0) this.context.stats.iterations++;
+    this.#division.gather(this.#sampled, () => {
+      for (let j = place; j < nodes.length; j += count) {
+        if (j >= offset) sample(samples[j], t + nodes[j] * h, states[j - offset]);
+        else if (!known) sample(samples[j], t, y);
+      }
+    });
+  }
+
+  /** Forms the exponents from the samples, and moves `y` by each. */
+  move(h: number, y: Float64Array): void {
+    const { generator: { action }, moved } = this, { place, count } = this.#division;
+    this.#division.gather(this.#results, () => {
+      const exponents = this.#runner.run(0, h);
+      for (let m = place, k = 0; m < moved.length; m += count, k++) {
+        action.exponentiate(exponents[k]);
+        action.move(moved[m], y);
+        if (m === moved.length - 1) copy(this.omega, exponents[k]);
+      }
+    });
   }
 }
 
@@ -67,9 +120,9 @@ export class PicardStep {
   #residual = NaN;
 
   constructor(scratch: PicardScratch) {
-    const { rule, context: { workspace }, generator: { action: { algebra } }, moved } = scratch;
+    const { context: { workspace }, generator: { action: { algebra } }, moved } = scratch;
     this.#scratch = scratch;
-    this.#states = workspace.several(rule.all.stages[0].length, moved.length);
+    this.#states = workspace.several(moved.length, moved[0].length);
     this.end = this.#states[this.#states.length - 1];
     this.#omega = algebra.element();
     this.#omegaChange = algebra.element();
@@ -87,23 +140,18 @@ export class PicardStep {
    * `y` is the state at t, and may differ from sweep to sweep. Set `known` if the thread's last sweep had this t and y.
    */
   sweep(t: number, h: number, y: Float64Array, known = false): number {
-    const { rule: { nodes }, generator: { action, sample }, samples, runner, moved, context } = this.#scratch;
-    const states = this.#states, offset = Number(nodes[0] === 0);
-    context.stats.iterations++;
-    if (offset && !known) sample(samples[0], t, y);
-    for (let j = offset; j < nodes.length; j++) sample(samples[j], t + nodes[j] * h, states[j - offset]);
-    const exponents = runner.run(0, h);
+    const scratch = this.#scratch, states = this.#states;
+    scratch.sample(t, h, y, states, known);
+    scratch.move(h, y);
     let change = 0, size = largestMagnitude(y);
     for (let m = 0; m < states.length; m++) {
-      action.exponentiate(exponents[m]);
-      action.move(moved, y);
-      const state = states[m];
+      const state = states[m], moved = scratch.moved[m];
       for (let i = 0; i < state.length; i++) {
         change = Math.max(change, Math.abs(moved[i] - state[i]));
         size = Math.max(size, Math.abs(state[i] = moved[i]));
       }
     }
-    const last = exponents[states.length - 1], omega = this.#omega;
+    const last = scratch.omega, omega = this.#omega;
     for (let i = 0; i < omega.length; i++) this.#omegaChange[i] = last[i] - omega[i], omega[i] = last[i];
     return this.#residual = change === 0 ? 0 : change / size;
   }

@@ -23,6 +23,7 @@ import {
   finiteDifference,
   matrixFree,
   norm,
+  operatorCommutator,
   operatorSum,
   sparse,
   toMatrix,
@@ -134,6 +135,29 @@ Deno.test("defect estimates miss the local error by O(h^(order + 2)), with and w
       }
     }
   }
+});
+
+Deno.test('the estimate "leading" is h³([A, A′]/12 − A″/24) at the end of a midpoint step', () => {
+  const h = 1 / 32, span = [0.3, 0.3 + h], exact = exactly(span);
+  const bends = [() => 0, (t) => -4 * Math.sin(2 * t), (t) => Math.exp(-t)];
+  const [a, slope, bend] = [FACTORS, SLOPES, bends].map((factors) => matrixOf(factors)(span[1]));
+  const leading = operatorSum([operatorCommutator(a, slope), h ** 3 / 12], [bend, -(h ** 3) / 24]);
+  for (const [derivative, exponential] of [[matrixOf(SLOPES), "dense"], [undefined, "arnoldi"]]) {
+    const options = { estimator: "leading", exponential };
+    for (const method of [commutatorFree({ scheme: "CF2", ...options }), magnus({ order: 2, ...options })]) {
+      const { y, error, stats } = takeStep(linearOde({ A, derivative, y0: START, span }), { method });
+      assert(distance(error, applyOperator(leading, y)) < 1e-4 * norm(error));
+      assertClose(norm(error) / distance(y, exact), 1, 0.05);
+      assertEquals(stats.exponentials, 1);
+      assertClose(
+        solve(linearOde({ A, derivative, y0: START, span: [0, 2] }), { method, rtol: 1e-6 }).final,
+        EXACT,
+        1e-3,
+      );
+    }
+  }
+  const fourth = commutatorFree({ scheme: "CF4", estimator: "leading" });
+  assertThrows(() => solve(linearOde({ A, y0: START, span }), { method: fourth }), TypeError, "midpoint rule");
 });
 
 Deno.test("defect estimates cost J − 1 and J further exponentials", () => {

@@ -7,8 +7,8 @@
 import { addScaled, scale } from "../../linalg/flat/vector.ts";
 import { binomial, factorial } from "../../numeric/counting.ts";
 import { taylorWeights } from "../../numeric/lagrange.ts";
-import type { Exponent, NodeList, Operand } from "./plan.ts";
-import { bracket, type Element, sum, weighted } from "../algebra/formula.ts";
+import { type Exponent, type NodeList, type Operand, partsOf } from "./plan.ts";
+import { bracket, dependencies, type Element, sum, weighted } from "../algebra/formula.ts";
 import type { Estimator } from "./product_scheme.ts";
 
 /** The weights of W, [Ω, W], [Ω, [Ω, W]], … in front of exp(Ω), and those behind it. */
@@ -21,11 +21,15 @@ function quadrature(rule: "taylor" | "hermite", order: number): { front: number[
   return { front, behind: front.map((weight, m) => m % 2 ? -weight : weight) };
 }
 
-/** h²A' at a node: the user's derivative, or else that of the polynomial through order + 3 samples inside the step. */
-function slopes(list: NodeList, order: number, given: boolean): (c: number) => Element {
-  if (given) return (c) => list.at(c, true);
+/** h^(m+1)·A⁽ᵐ⁾/m! at c, from the polynomial through order + 3 samples inside the step. */
+function taylorTerm(list: NodeList, order: number, m: number, c: number): Element {
   const nodes = Array.from({ length: order + 3 }, (_, k) => (1 - Math.cos(Math.PI * k / (order + 2))) / 2);
-  return (c) => weighted(taylorWeights(nodes, c)[1], nodes.map((node) => list.at(node)));
+  return weighted(taylorWeights(nodes, c)[m], nodes.map((node) => list.at(node)));
+}
+
+/** h²A' at a node: the user's derivative, or else that of the samples. */
+function slopes(list: NodeList, order: number, given: boolean): (c: number) => Element {
+  return (c) => given ? list.at(c, true) : taylorTerm(list, order, 1, c);
 }
 
 /** Finds W for each element. An input hA(t + ch) has W = c·h²A'(t + ch), and a commutator gains its own power of h. */
@@ -99,6 +103,34 @@ export function defectEstimator(
         addScaled(d, -1, 0, image);
         scale(d, 1 / (order + 1), 0, d);
       };
+    },
+  };
+}
+
+/**
+ * Their (3.13b) for the exponential midpoint rule: h³([A, A']/12 − A''/24) at the end of the step, applied to the new
+ * state. A'' always comes from samples of A.
+ */
+export function leadingEstimator(
+  stages: readonly Exponent[],
+  order: number,
+  list: NodeList,
+  hasDerivative: boolean,
+): Estimator {
+  const isMidpoint = (element: Element) => element.kind !== "input" || list.nodes[element.index].c === 1 / 2;
+  if (order !== 2 || !dependencies(partsOf(stages)).every(isMidpoint)) {
+    throw new TypeError(
+      'Cannot solve: the estimator "leading" serves only the exponential midpoint rule. Use "taylor"',
+    );
+  }
+  const slope = slopes(list, order, hasDerivative)(1), halfBend = taylorTerm(list, order, 2, 1);
+  return {
+    errorPower: 3,
+    exacting: true,
+    exponents: [{ re: sum([1 / 12, bracket(list.at(1), slope)], [-1 / 12, halfBend]) }],
+    bind: () => (u, error, omega, [leading], { solution }) => {
+      for (const factor of omega) factor.exponentiate(u, solution);
+      leading.apply(error, u);
     },
   };
 }

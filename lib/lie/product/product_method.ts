@@ -5,7 +5,7 @@ import type { Scheme } from "../../core/contracts.ts";
 import type { LinearProblem } from "../algebra/contracts.ts";
 import { termsInterpolant } from "../dyson/inside_step.ts";
 import { constantOperatorScheme } from "./constant_operator.ts";
-import { defectEstimator } from "./defect.ts";
+import { defectEstimator, leadingEstimator } from "./defect.ts";
 import { type Exponent, NodeList } from "./plan.ts";
 import { type Estimator, type EstimatorName, type ProductRule, productScheme } from "./product_scheme.ts";
 
@@ -35,7 +35,11 @@ export function productPreparer(build: () => ProductFormulas, name: EstimatorNam
   function makeRule(adaptive: boolean, hasDerivative: boolean): ProductRule {
     const { order, nodes, stages, firstShare, embedded } = build(), list = new NodeList(nodes);
     if (!adaptive || name === "doubling") return { nodes: list.nodes, groups: [stages], firstShare };
-    const estimator = name === "embedded" ? embedded(list) : defectEstimator(name, stages, order, list, hasDerivative);
+    const estimator = name === "embedded"
+      ? embedded(list)
+      : name === "leading"
+      ? leadingEstimator(stages, order, list, hasDerivative)
+      : defectEstimator(name, stages, order, list, hasDerivative);
     return { nodes: list.nodes, groups: [stages, estimator.exponents], firstShare, estimator };
   }
 
@@ -43,7 +47,7 @@ export function productPreparer(build: () => ProductFormulas, name: EstimatorNam
     if (problem.autonomous && exponential) return constantOperatorScheme(problem, exponential, context);
     const { adaptive } = context.settings, { action, derivative } = problem.form;
     const linear = action === "left" || action === "conjugate" || exponential !== undefined;
-    if (adaptive && !linear && (name === "taylor" || name === "hermite")) {
+    if (adaptive && !linear && name !== "embedded" && name !== "doubling") {
       const cause = action === "affine" ? "forcing and dense exponentials" : `the action "${action}"`;
       throw new TypeError(`Cannot solve: the estimator "${name}" does not go with ${cause}. Use "embedded"`);
     }

@@ -16,13 +16,14 @@ import { operatorFlow } from "./operator_flow.ts";
 /**
  * The estimate of the local error that drives adaptive steps. `"embedded"` compares with a second scheme on other
  * nodes. `"taylor"` and `"hermite"` are the defect estimates of Auzinger et al. (2018), which tend to the true error as
- * the step shrinks. `"doubling"` compares two half steps with a whole one.
+ * the step shrinks. So does their `"leading"`, (3.13b), which is the first term of the error of the exponential
+ * midpoint rule, and serves no other scheme. `"doubling"` compares two half steps with a whole one.
  *
  * For a scheme of J stages, "embedded" costs 2, 3 or 6 further exponentials, or none in `magnus`. "taylor" costs J − 1,
- * and "hermite" J. The defect estimates use the problem's `derivative`, or else order + 3 samples inside the step. They
- * do not serve the action "mobius", nor a `forcing` with dense exponentials.
+ * "hermite" J, and "leading" none. The defect estimates use the problem's `derivative`, or else order + 3 samples inside
+ * the step. They do not serve the action "mobius", nor a `forcing` with dense exponentials.
  */
-export type EstimatorName = "embedded" | "taylor" | "hermite" | "doubling";
+export type EstimatorName = "embedded" | "taylor" | "hermite" | "leading" | "doubling";
 
 /**
  * The choices that Magnus and commutator-free methods share.
@@ -46,7 +47,7 @@ export function readProductOptions(
   const options = typeof exponential === "string" ? { method: exponential } : exponential;
   checkOptions(`${action} with this exponential`, options, EXPONENTIAL_OPTIONS);
   checkExponentialOptions(action, options, "exponential.");
-  checkChoice(action, "estimator", estimator, ["embedded", "taylor", "hermite", "doubling"]);
+  checkChoice(action, "estimator", estimator, ["embedded", "taylor", "hermite", "leading", "doubling"]);
   return { exponential: { ...options }, estimator };
 }
 

@@ -1,5 +1,5 @@
 import { checkArguments } from "../array/arguments.ts";
-import { checkChoice, checkFlag, checkFunction, checkNumber, checkOptions } from "../array/checks.ts";
+import { checkChoice, checkFlag, checkFunction, checkInteger, checkNumber, checkOptions } from "../array/checks.ts";
 import { type Dense, sizeOf, toView } from "../array/dense.ts";
 import { toDense } from "../array/input.ts";
 import type { ArrayInput, NumericArray, RealInput } from "../array/types.ts";
@@ -30,6 +30,8 @@ export interface StudyOptions<P extends Problem> {
   error?: (solution: Solution<P["y0"]>) => number;
   /** Other values for some of the problem's parameters. */
   parameters?: ParameterValues;
+  /** Every solve is timed at least this often, and its best time counts. Raise it on a busy machine. Default 1. */
+  repeats?: number;
   /** More options for every solve. */
   options?: SolveOptions<P, never>;
 }
@@ -50,7 +52,7 @@ export interface WorkPrecisionOptions<P extends Problem> extends StudyOptions<P>
 
 type Setting = SolveOptions & { tolerance?: number };
 
-const SHARED_OPTIONS = ["methods", "reference", "norm", "relative", "error", "parameters", "options"];
+const SHARED_OPTIONS = ["methods", "reference", "norm", "relative", "error", "parameters", "repeats", "options"];
 /** Errors below this share of the state are taken for rounding, and do not enter the slope. */
 const ROUNDING_FLOOR = 1e-13;
 /** Short solves are repeated for about this many milliseconds, and the best time counts. */
@@ -110,16 +112,21 @@ function errorMeasure(
   return { measure, floor: ROUNDING_FLOOR * size / unit };
 }
 
-function timedRun(problem: Problem, options: SolveOptions, measure: (solution: Solution) => number): StudyRun {
+function timedRun(
+  problem: Problem,
+  options: SolveOptions,
+  measure: (solution: Solution) => number,
+  repeats: number,
+): StudyRun {
   const length = Math.abs(problem.span[1] - problem.span[0]), begin = performance.now();
-  let solution: Solution, seconds = Infinity, start = begin;
+  let solution: Solution, seconds = Infinity, start = begin, done = 0;
   try {
     do {
       solution = solve(problem, options);
       const end = performance.now();
       seconds = Math.min(seconds, (end - start) / 1000);
       start = end;
-    } while (start - begin < TIMING);
+    } while (++done < repeats || start - begin < TIMING);
   } catch (failure) {
     if (!(failure instanceof SolveError)) throw failure;
     const { stats } = failure.solution, steps = options.steps ?? stats.steps;
@@ -136,10 +143,11 @@ function runStudy(action: string, problem: Problem, study: StudyOptions<Problem>
     throw new TypeError(`Cannot ${action}: this ${problem.kind} has noise. Use a strong or weak study`);
   }
   const methods = labelled(action, study.methods), { measure, floor } = errorMeasure(action, problem, study);
+  const repeats = checkInteger(action, "repeats", study.repeats ?? 1);
   const saving = study.error ? {} : { saveAt: [] };
   const series = methods.map(([label, method]) => {
     const runs = settings.map(({ tolerance, ...setting }) => ({
-      ...timedRun(problem, { ...saving, ...study.options, ...setting, method }, measure),
+      ...timedRun(problem, { ...saving, ...study.options, ...setting, method }, measure, repeats),
       tolerance,
     }));
     return { label, order: method.order, runs, slope: slopeOf(runs, floor) };

@@ -56,6 +56,21 @@ Deno.test("the default reference stops at an event, sees a narrow pulse, and fol
   assertClose(errors(workPrecisionStudy(pulse, narrow)), exact, 1e-12);
 });
 
+Deno.test("convergenceStudy() repeats a solve that is too slow to be repeated unasked", () => {
+  let calls = 0;
+  function f() {
+    calls++;
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 11);
+    return [1];
+  }
+  const slow = ode({ f, y0: [0], span: [0, 1] }), study = { methods: [euler], steps: [1], reference: [1] };
+  convergenceStudy(slow, study);
+  const once = calls;
+  convergenceStudy(slow, { ...study, repeats: 3 });
+  assertEquals(calls, 4 * once);
+  assertThrows(() => convergenceStudy(slow, { ...study, repeats: 0 }), RangeError, "repeats is 0");
+});
+
 Deno.test("convergenceStudy() refuses no steps, and an error relative to zero", () => {
   const still = linearOde({ A: 1, y0: 0, span: [0, 1] }), methods = [euler];
   assertThrows(() => convergenceStudy(still, { methods, steps: [] }), RangeError, "the length of steps is 0");

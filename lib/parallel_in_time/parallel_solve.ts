@@ -87,13 +87,13 @@ function planOf(problem: LieProblem, options: ParallelOptions, steps: number, so
 /**
  * Solves with several time steps at once, after Krull and Minion (2019). A nonlinear problem pipelines the iterations
  * of `collocationMagnus`, and a linear one forms its step propagators independently. With `workers: 6, pipeline: 2`,
- * three threads share the nodes of each of two steps. The result is that of `solve`, up
- * to the tolerance of the iteration. To run on `workers`, the problem must be made of formulas.
+ * three threads share the nodes of each of two steps. The result is that of `solve`, up to the tolerance of the
+ * iteration. To run on `workers`, the problem must be made of formulas.
  *
- * At one `pipeline`, the result has the same bits for any number of workers. The gain is at most the number of sweeps
- * in a serial step. Use no more workers than there are idle cores. A step that fails in the pipeline is taken again on
- * the caller's thread, so the errors are those of `solve`. A module must build the same problem on every worker, and
- * only one sample of its generator is compared.
+ * At one `pipeline`, the result has the same bits for any number of workers. A pipeline gains at most the number of
+ * sweeps in a serial step. Use no more workers than there are idle cores. A step that fails in the pipeline is taken
+ * again on the caller's thread, so the errors are those of `solve`. A module must build the same problem on every
+ * worker, and only one sample of its generator is compared.
  *
  * @example
  * ```ts

@@ -58,7 +58,7 @@ const rigidBody = (y0: number[], end: number) =>
 // What do the solutions look like? We start at several latitudes on the meridian $\Pi_2 = 0$ and at the opposite points,
 // and let `solve` choose the method and the steps.
 
-// %%
+// %% tags=["thumbnail"]
 const atLatitude = (degrees: number) => [Math.cos(degrees * Math.PI / 180), 0, Math.sin(degrees * Math.PI / 180)];
 const orbits = (label: string, latitudes: number[], end = 130) =>
   latitudes.flatMap((degrees) => [degrees, degrees + 180])
@@ -117,8 +117,8 @@ panels([
 ], { colorOrder });
 
 // %% [markdown]
-// The two Magnus methods stay on the sphere to rounding, while RK4 is a hundred million times further off. But a
-// rotation knows nothing of the energy, and there M4 has no advantage. A method keeps the structure that it was built
+// The two Magnus methods stay on the sphere to rounding, while RK4 is off by about $10^{-7}$. But a
+// rotation knows nothing of the energy, and there RK4 is the better of the two. A method keeps the structure that it was built
 // for, and no other.
 //
 // ## What does it cost? (Fig. 1)
@@ -131,8 +131,9 @@ const cost = ({ stats }: StudyRun) => stats.evaluations + stats.exponentials + s
 const byCost = { cost, xLabel: "evaluations + exponentials + commutators", colorOrder };
 
 const controller = stepController({ safety: 0.9, minFactor: 0.2, maxFactor: 5 });
+const embedded = nonlinearMagnus({ order: 4, estimator: "embedded" });
 const adaptive = {
-  methods: { "M4, adaptive": nonlinearMagnus({ order: 4, estimator: "embedded" }) },
+  methods: { "M4, adaptive": embedded },
   at: (tolerance: number) => absoluteTolerance(tolerance, { controller, firstStep: tolerance / 2 }),
 };
 
@@ -150,7 +151,11 @@ const fig1Adaptive = workPrecisionStudy(body, { ...adaptive, tolerances: [1e-5, 
 const early = rigidBody([1, 1, 1], 5);
 const orders = convergenceStudy(early, { methods: { M2, M3, M4 }, steps: [25, 50, 100, 200, 400] });
 panels([
-  workPrecisionPlot(mergeStudies([fig1, fig1Adaptive]), { ...byCost, title: "Fig. 1: the energy at t = 100" }),
+  workPrecisionPlot(mergeStudies([fig1, fig1Adaptive]), {
+    ...byCost,
+    title: "Fig. 1: the energy at t = 100",
+    yLabel: "relative error",
+  }),
   convergencePlot(orders, { title: "The state at t = 5" }),
 ], { colorOrder });
 
@@ -253,17 +258,14 @@ const chirp = lieOde({
 const againstExact = { reference: [Math.cos(400), -40 * Math.sin(400), 1], norm: firstTwo, relative: true };
 
 // %% [markdown]
-// The paper measures time here. A JavaScript engine speeds code up while it runs, so we do the study twice and keep the
-// second. The left panel counts work, and is the same on every machine.
+// The paper measures time here. A JavaScript engine speeds code up while it runs, so we keep the best time of three.
+// The left panel counts work, and is the same on every machine.
 
 // %%
-const chirpStudy = () =>
-  mergeStudies([
-    convergenceStudy(chirp, { methods: { M2, M3, M4, M1mf }, steps: [2000, 4000, 8000, 16000], ...againstExact }),
-    workPrecisionStudy(chirp, { ...adaptive, tolerances: [1e-4, 1e-5, 1e-6, 1e-7], ...againstExact }),
-  ]);
-chirpStudy();
-const fig3 = chirpStudy();
+const fig3 = mergeStudies([
+  convergenceStudy(chirp, { methods: { M2, M3, M4, M1mf }, steps: [2000, 8000, 32000], ...againstExact, repeats: 3 }),
+  workPrecisionStudy(chirp, { ...adaptive, tolerances: [1e-4, 1e-6, 1e-8], ...againstExact, repeats: 3 }),
+]);
 panels([
   workPrecisionPlot(fig3, { cost: "evaluations", title: "Fig. 3, by counted work", yLabel: "relative error" }),
   workPrecisionPlot(fig3, { title: "Fig. 3, by measured time", yLabel: "relative error" }),
@@ -279,7 +281,7 @@ const read3 = readStudy(fig3, { methods: ["M2", "M3", "M4", "M1mf"], steps: [200
 [[1.42e-2, 8.87e-4], [4.11e-5, 6.37e-7], [7.40e-6, 2.85e-8], [2.84e-5, 1.57e-7]].forEach((errors, k) =>
   checks.near(`Fig. 3: ${read3.labels[k]}, 2000 and 8000 steps`, read3.errors[k], errors, within5)
 );
-checkAdaptive("Fig. 3: adaptive M4 at 1e-6", fig3.series[4].runs[2], 5223, 8.3e-9);
+checkAdaptive("Fig. 3: adaptive M4 at 1e-6", fig3.series[4].runs[1], 5223, 8.3e-9);
 
 const modified = readStudy(convergenceStudy(early, { methods: { M1mf, M1ms }, steps: [100, 200] }));
 checks.near("Orders of M1mf, M1ms on the rigid body", modified.slopes, 2, { absolute: 0.1, source: "recomputed" });
@@ -318,7 +320,7 @@ workPrecisionPlot(fig4, { ...byCost, title: "Fig. 4: the error at t = 20" });
 // The count flatters M1ms, which also diagonalises $A$ in every step. A clock does not leave that out.
 
 // %%
-const timed = convergenceStudy(commuting, { ...fiveMethods, steps: [30_000] }).series;
+const timed = convergenceStudy(commuting, { ...fiveMethods, steps: [10_000], repeats: 3 }).series;
 table(
   timed.map(({ label, runs: [run] }) => [label, cost(run) / run.steps, 1e6 * run.seconds / run.steps]),
   { title: "The price of one step", columns: ["method", "counted work", "measured microseconds"], digits: 2 },
@@ -330,8 +332,8 @@ table(
 // `nonlinearMagnus` uses the paper's estimate only when it is asked to.
 
 // %%
-const blind = solve(commuting, { method: adaptive.methods["M4, adaptive"], ...adaptive.at(1e-8) });
-const sighted = solve(commuting, { method: M4 });
+const blind = solve(commuting, { method: embedded, ...adaptive.at(1e-8) });
+const sighted = solve(commuting, { method: M4, saveAt: linspace(0, 20, 401) });
 linePlot([
   { x: sighted.t, y: sighted.y.re.pick(null, 0), label: "M4 with Lieflow's estimate", color: 0 },
   { x: blind.t, y: blind.y.re.pick(null, 0), label: "M4 with the paper's estimate", color: 3, style: "both" },
@@ -363,8 +365,7 @@ const D = points.map((i) => points.map((j) => i === j ? -2 * N * N : [1, N - 1].
 const wave = { y0: points.map((j) => Math.sin(2 * Math.PI * j / N)), span: [0, 1] };
 const fisher = lieOde({ A: (t, u) => D.map((row, j) => row.with(j, row[j] + Math.cos(t) * (1 - u.get(j)))), ...wave });
 
-const spreading = solve(fisher, { method: adaptive.methods["M4, adaptive"], ...adaptive.at(1e-6) });
-const { t: starts, dt: lengths } = stepSizes(spreading);
+const spreading = solve(fisher, { method: embedded, ...adaptive.at(1e-6) });
 
 // %% [markdown]
 // For a reference we write the same equation as a plain `ode`, and solve it with a Runge-Kutta method at a tight
@@ -372,27 +373,41 @@ const { t: starts, dt: lengths } = stepSizes(spreading);
 
 // %%
 const plain = ode({
-  f: formula((t, u) =>
-    u.map((x, j) =>
-      u.length ** 2 * (u[(j + 1) % u.length] - 2 * x + u[(j || u.length) - 1]) + Math.cos(t) * x * (1 - x)
-    )
+  f: formula((t, u, { N }) =>
+    u.map((x, j) => N * N * (u[(j + 1) % N] - 2 * x + u[(j + N - 1) % N]) + Math.cos(t) * x * (1 - x))
   ),
+  parameters: { N },
   ...wave,
 });
 const firstMoments = linspace(0, 0.15, 151);
 const exact = solve(plain, { method: rungeKutta(), rtol: 1e-12, atol: 1e-14, saveAt: firstMoments });
+
+// %% [markdown]
+// Here is the solution, beside the steps that the adaptive M4 chose.
+
+// %%
+const { t: starts, dt: lengths } = stepSizes(spreading);
 panels([
-  heatMap(exact.y, { title: "The wave", x: firstMoments, y: [0, 0.99], xLabel: "t", yLabel: "x", colorLabel: "u" }),
+  heatMap(exact.y, {
+    title: "The wave",
+    x: firstMoments,
+    y: [0, 0.99],
+    xLabel: "t",
+    yLabel: "x",
+    colorLabel: "u",
+    colors: "diverging",
+  }),
   linePlot({ x: starts, y: lengths, color: 3, style: "both" }, {
     title: "The steps of adaptive M4",
     xLabel: "t",
     yLabel: "step size",
     yLog: true,
+    yRange: [1e-3, 1],
   }),
 ]);
 
 // %% [markdown]
-// The wave has died away by $t = 0.15$, and the steps grow once it has. The paper's rival here is Strang splitting. It
+// The wave has died away by $t = 0.15$, and the steps grow all the while. The paper's rival here is Strang splitting. It
 // alternates between the diffusion and the growth, each of which can be solved exactly.
 
 // %%
@@ -404,7 +419,7 @@ const split = splitOde({ parts: [D, growth], clock: 0, ...wave }), Strang = spli
 
 const against = { reference: exact.final, relative: true };
 const fig5 = mergeStudies([
-  convergenceStudy(split, { methods: { Strang }, steps: [80, 320, 1280, 5120], ...against }),
+  convergenceStudy(split, { methods: { Strang }, steps: [320, 1280, 5120], ...against, repeats: 3 }),
   convergenceStudy(fisher, { methods: { M2, M4 }, steps: [20, 40, 80, 160], ...against }),
   workPrecisionStudy(fisher, { ...adaptive, tolerances: [1e-5, 1e-6, 1e-7, 1e-8], ...against }),
 ]);
@@ -419,7 +434,7 @@ panels([
 // coefficients cannot pass order 2, because it would have to run the diffusion backwards. Adaptive steps gain most,
 // since nearly everything happens in the first moments.
 //
-// The clock is kinder to the splitting. It needs the exponential of only one matrix, $hD$, which it can use again in
+// The clock reverses that ranking. The splitting needs the exponential of only one matrix, $hD$, which it can use again in
 // every step. The Magnus methods form the exponential of another $100 \times 100$ matrix in every stage.
 
 // %% jupyter={"source_hidden": true}
@@ -427,9 +442,9 @@ panels([
 const levels = toArray(exact.final), range = [Math.min(...levels), Math.max(...levels)];
 checks.near("Fig. 5: range of the final state", range, -0.0150092477, { absolute: 1e-10, source: "recomputed" });
 
-const strang = readStudy(fig5, { methods: ["Strang"], steps: [80, 320] });
+const strang = readStudy(fig5, { methods: ["Strang"], steps: [320, 1280] });
 const magnus = readStudy(fig5, { methods: ["M2", "M4"], steps: [80, 160] });
-checks.near("Fig. 5: Strang, 80 and 320 steps", strang.errors[0], [3.88e-2, 2.49e-3], within5);
+checks.near("Fig. 5: Strang, 320 steps", strang.errors[0][0], 2.49e-3, within5);
 checks.near("Fig. 5: M2 and M4, 80 steps", magnus.errors.map(([first]) => first), [5.00e-4, 9.50e-5], within5);
 const slopes = [...strang.slopes, ...magnus.slopes];
 checks.near("Fig. 5: orders of Strang, M2, M4", slopes, [2, 2, 4], { absolute: 0.1, source: "paper" });
@@ -446,7 +461,7 @@ checks.report("Cost of M3 and M4 over that of M2", ratios, [2.1, 3.2], { note: "
 //
 // The paper finds M4 comparable to RK4 on the rigid body. We find that RK4 gives the energy more cheaply at every
 // accuracy. The paper finds M1ms as efficient as M4 in Fig. 4, and M4 more efficient than Strang splitting in Fig. 5.
-// Our counts support both, but our clock does not.
+// By our counts both are ahead of their rivals, and by our clock both are behind.
 //
 // ## Our values beside the references
 

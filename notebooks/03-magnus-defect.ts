@@ -9,52 +9,37 @@
 //
 // $$D(\tau) = \frac{dS}{d\tau} - A(t_0 + \tau)\,S(\tau),$$
 //
-// and for a method of order $p$ the local error is $\frac{\tau}{p+1}D(\tau)\psi_0 + O(\tau^{p+2})$. How good is that
-// estimate, and what does it cost?
+// and for a method of order $p$ the error of the step is $\frac{\tau}{p+1}D(\tau)\psi_0 + O(\tau^{p+2})$. How good is
+// that estimate, and what does it cost?
 
-// %%
-import {
-  commutatorFree,
-  type CommutatorFreeName,
-  fitSlope,
-  invariantDrift,
-  linspace,
-  magnus,
-  type ProductOptions,
-  schrodinger,
-  solve,
-  stepController,
-  takeStep,
-  terms,
-  toArray,
-} from "@lieflow/lieflow";
-import {
-  add,
-  applyOperator,
-  distance,
-  expectation,
-  lowestEigenpair,
-  norm,
-  operatorCommutator,
-  operatorSum,
-} from "@lieflow/lieflow/linalg";
+// %% jupyter={"source_hidden": true}
+// Imports and the switch PAPER_SIZE.
+import { commutatorFree, type CommutatorFreeName, type EstimatorName, magnus } from "@lieflow/lieflow";
+import { fitSlope, invariantDrift, linspace, schrodinger, solve, takeStep, terms } from "@lieflow/lieflow";
+import { absoluteTolerance, stepController, stepSizes } from "@lieflow/lieflow";
+import { add, applyOperator, distance, expectation, lowestEigenpair, norm } from "@lieflow/lieflow/linalg";
+import { operatorCommutator, operatorSum } from "@lieflow/lieflow/linalg";
 import { checklist, convergencePlot, linePlot, panels, table } from "@lieflow/lieflow/plot";
 import { hubbardChain } from "@lieflow/lieflow/quantum";
 
-const checks = checklist();
-const paper = { source: "paper" } as const;
+/** Runs everything at the paper's size, as far as one machine can. The last section says what that changes. */
+const PAPER_SIZE = Deno.env.get("LIEFLOW_PAPER_SIZE") === "1";
+
+const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the default size" });
+const recomputed = { source: "recomputed" } as const, paper = { source: "paper" } as const;
 
 // %% [markdown]
 // ## Six electrons in a light pulse
 //
-// Three electrons of each spin hop along a chain of six sites, and pay $U = 5$ for sharing one. That makes 400 states.
-// The light enters as a phase $\varphi(t)$ of the hops $R$:
+// Three electrons of each spin hop along a chain of six sites, which makes 400 states. The matrix $R$ moves an electron
+// one site to the right, and $N$ counts the sites that two electrons share. The light enters as a phase $\varphi(t)$ of
+// the hops:
 //
-// $$H(t) = 5D + \cos\varphi\,(R + R^T) + i\sin\varphi\,(R - R^T),\qquad
+// $$H(t) = 5N + \cos\varphi\,(R + R^{\mathsf T}) + i\sin\varphi\,(R - R^{\mathsf T}),\qquad
 // \varphi = 0.2\,e^{-(t-2)^2/2}\,\bigl(\cos 7(t-2) - \cos 14\bigr).$$
 //
-// The paper gives only the dimension and the shape of $H$. These parameters are the ones that reproduce its tables. The
-// three matrices are sparse, and no dense one is formed below.
+// Then $A = -iH$. With `terms` we give $H$ as a sum of fixed sparse matrices with scalar factors, so that no dense matrix
+// is ever formed. The estimates also use the derivative of $H$. If it is left out, Lieflow takes it from samples.
 
 // %%
 const { doubleOccupancy, hopping, current } = hubbardChain({ sites: 6, up: 3, down: 3 });
@@ -69,171 +54,226 @@ const cos = (t: number) => Math.cos(pulse(t)[0]), sin = (t: number) => Math.sin(
 const H = terms([doubleOccupancy, 5], [hopping, cos], [current, sin]);
 const derivative = terms([hopping, (t) => -pulse(t)[1] * sin(t)], [current, (t) => pulse(t)[1] * cos(t)]);
 
-const H0 = operatorSum([doubleOccupancy, 5], [hopping, cos(0)], [current, sin(0)]);
-const ground = lowestEigenpair(H0), excited = lowestEigenpair(H0, { orthogonalTo: [ground.vector] });
-checks.near("The two lowest energies", [ground.value, excited.value], [-2.62400428, -2.28217588], { absolute: 1e-7 });
+// %% [markdown]
+// The electrons start in their ground state. What does the light do to them?
 
+// %%
+const H0 = operatorSum([doubleOccupancy, 5], [hopping, cos(0)], [current, sin(0)]), ground = lowestEigenpair(H0);
 const upTo = (end: number) => schrodinger({ H, derivative, y0: ground.vector, span: [0, end] });
+
 const times = linspace(0, 8, 321);
 const pairs = solve(upTo(8), { saveAt: times, observe: (_, psi) => expectation(doubleOccupancy, psi) });
 panels([
-  linePlot({ x: times, y: times.map((t) => pulse(t)[0]) }, {
-    title: "The pulse",
-    xLabel: "t",
-    yLabel: "φ",
-    width: 340,
-  }),
-  linePlot(pairs, { title: "It pushes electrons together", yLabel: "doubly occupied sites", width: 340 }),
+  linePlot({ x: times, y: times.map((t) => pulse(t)[0]) }, { title: "The pulse", xLabel: "t", yLabel: "φ" }),
+  linePlot(pairs, { title: "The electrons' response", yLabel: "shared sites" }),
 ]);
 
 // %% [markdown]
-// ## One step and its estimate (Tables 2 to 7)
+// It pushes electrons together, and they stay so after the pulse has passed.
 //
-// The derivative of $e^{\tau B(\tau)}$ holds an integral. The _Taylor_ estimate expands it in commutators, and the
-// _Hermite_ estimate uses a quadrature at both ends. In Lieflow either is an option of any scheme, and `takeStep`
-// returns the estimate as a vector. The _deviation_ is the distance between that vector and the true error.
+// ## How good is the estimate? (Tables 2 to 7)
+//
+// The defect needs the derivative of an exponential $e^{\tau B(\tau)}$, and that holds an integral. The _Taylor_ estimate
+// expands the integral in commutators. The _Hermite_ estimate uses a quadrature rule with nodes at its two ends.
+//
+// In Lieflow either is an option of any scheme. `takeStep` takes one step, and returns the estimate as a vector. The
+// _deviation_ is the distance between that vector and the true error, which we get from six short steps of order 6.
 
 // %%
 const lengths = [3, 4, 5, 6, 7, 8].map((k) => 2 ** -k);
 const exact = lengths.map((h) => solve(upTo(h), { method: commutatorFree({ scheme: "CF6" }), steps: 6 }).final);
 
-function measure(scheme: string, estimator: ProductOptions["estimator"]) {
-  const method = scheme.startsWith("M")
+function measure(scheme: CommutatorFreeName | "M4" | "M6", estimator: EstimatorName) {
+  const method = scheme === "M4" || scheme === "M6"
     ? magnus({ order: scheme === "M4" ? 4 : 6, estimator })
-    : commutatorFree({ scheme: scheme as CommutatorFreeName, estimator });
+    : commutatorFree({ scheme, estimator });
   const steps = lengths.map((h) => takeStep(upTo(h), { method }));
-  return {
-    scheme,
-    estimator,
-    order: method.order,
-    errors: steps.map(({ y }, k) => distance(y, exact[k])),
-    deviations: steps.map(({ y, error }, k) => distance(y, add(exact[k], error))),
-    extra: steps[0].stats.exponentials - solve(upTo(1 / 8), { method, steps: 1 }).stats.exponentials,
-  };
+  const errors = steps.map(({ y }, k) => distance(y, exact[k]));
+  const deviations = steps.map(({ y, error }, k) => distance(y, add(exact[k], error)));
+  const extra = steps[0].stats.exponentials - solve(upTo(lengths[0]), { method, steps: 1 }).stats.exponentials;
+  return { scheme, estimator, order: method.order, errors, deviations, extra };
 }
-const both = (scheme: string) => [measure(scheme, "taylor"), measure(scheme, "hermite")];
-const tabled = ["CF2", "CF4", "M4"].map(both);
+const both = (scheme: Parameters<typeof measure>[0]) => [measure(scheme, "taylor"), measure(scheme, "hermite")];
 
-/** The error and the deviation at τ = 2⁻⁴, and both at 2⁻⁶. */
-const printed = [
-  [7.357e-5, 1.794e-5, 1.130e-6, 6.686e-8],
-  [7.357e-5, 3.908e-6, 1.130e-6, 1.666e-8],
-  [2.309e-7, 2.619e-8, 2.223e-10, 6.073e-12],
-  [2.309e-7, 2.339e-8, 2.223e-10, 5.442e-12],
-  [1.328e-7, 7.132e-8, 1.569e-10, 1.633e-11],
-  [1.328e-7, 1.968e-8, 1.569e-10, 4.323e-12],
-];
-tabled.flat().forEach(({ scheme, estimator, order, errors, deviations }, k) => {
-  const name = `Table ${k + 2} (${scheme}, ${estimator})`;
-  checks.near(name, [errors[1], deviations[1], errors[3], deviations[3]], printed[k], { relative: 0.005, ...paper });
-  const slopes = [errors, deviations].map((values) => fitSlope(lengths.slice(3, 5), values.slice(3, 5)));
-  checks.near(`${name}: slopes`, slopes, [order + 1, order + 2], { absolute: 0.1, ...paper });
-});
-for (const [taylor, hermite] of tabled) {
-  const ratios = [1, 2, 3, 4].map((k) => taylor.deviations[k] / hermite.deviations[k]);
-  checks.above(`${taylor.scheme}: Taylor's deviation over Hermite's`, ratios, 1, paper);
-}
+// %% [markdown]
+// The paper has tables for three schemes. CF2 is the exponential midpoint rule $e^{\tau A(t_0 + \tau/2)}$. CF4 is a
+// product of two exponentials, and has no commutator. M4 is the classical Magnus method, with one of each.
 
-panels(
-  tabled.map(([taylor, hermite]) =>
-    convergencePlot([
-      { x: lengths, y: taylor.errors, label: "local error" },
-      { x: lengths, y: taylor.deviations, label: "deviation, Taylor" },
-      { x: lengths, y: hermite.deviations, label: "deviation, Hermite" },
-    ], { title: taylor.scheme, xLabel: "τ", slopes: [taylor.order + 1, taylor.order + 2], width: 230 })
-  ),
-  { columns: 3 },
-);
+// %% tags=["thumbnail"]
+const tabled = [both("CF2"), both("CF4"), both("M4")];
+panels(tabled.map(([taylor, hermite]) =>
+  convergencePlot([
+    { x: lengths, y: taylor.errors, label: "error of the step" },
+    { x: lengths, y: taylor.deviations, label: "deviation, Taylor" },
+    { x: lengths, y: hermite.deviations, label: "deviation, Hermite", style: "dashed" },
+  ], { title: taylor.scheme, xLabel: "τ", slopes: [taylor.order + 1, taylor.order + 2] })
+));
 
 // %% [markdown]
 // The deviation falls one power of $\tau$ faster than the error, so the estimate becomes exact as the step shrinks.
-// Hermite's is the closer one every time. It costs one more exponential, but needs only half the depth of commutators.
-//
-// The same options serve the schemes for which the paper has no table.
+// Hermite's estimate is the closer one, though for CF4 only just. Here are the numbers, to be laid beside the paper's.
 
 // %%
-const others = ["CF4o", "CF6", "M6"].map(both);
-const summary = [...tabled, ...others].map(([taylor, hermite]) => ({
-  "scheme": taylor.scheme,
-  "error": taylor.errors[1],
-  "deviation, Taylor": taylor.deviations[1],
-  "deviation, Hermite": hermite.deviations[1],
-  "extra exponentials": `${taylor.extra} and ${hermite.extra}`,
-}));
-const [cf4o, cf6, m6] = others.map((
-  [taylor, hermite],
-) => [taylor.errors[1], taylor.deviations[1], hermite.deviations[1]]);
-checks.near("CF4o: error and deviations", cf4o, [1.402e-9, 1.318e-9, 2.567e-10], { relative: 0.01 });
-checks.near("CF6: error and deviations", cf6, [4.497e-10, 3.499e-11, 2.660e-11], { relative: 0.01 });
-checks.near("M6: error", m6[0], 1.702e-9, { relative: 0.01 });
-checks.near("Table 1: extra exponentials", tabled.flat().map(({ extra }) => extra), [0, 1, 1, 2, 0, 1]);
-table(summary, { title: "One step of τ = 1/16" });
+table(
+  tabled.flatMap(([taylor, hermite]) =>
+    lengths.map((h, k) => [taylor.scheme, `1/${1 / h}`, taylor.errors[k], taylor.deviations[k], hermite.deviations[k]])
+  ),
+  { title: "Tables 2 to 7", columns: ["scheme", "τ", "error", "deviation, Taylor", "deviation, Hermite"] },
+);
+
+// %% jupyter={"source_hidden": true}
+// Checks: every error and deviation of Tables 2 to 7. Rounding may move each by 4e-15.
+const printedErrors = [
+  [7.357e-5, 9.120e-6, 1.130e-6, 1.405e-7, 1.750e-8],
+  [2.309e-7, 7.146e-9, 2.223e-10, 6.931e-12, 2.164e-13],
+  [1.328e-7, 4.733e-9, 1.569e-10, 5.041e-12, 1.593e-13],
+];
+const printedDeviations = [
+  [1.794e-5, 1.090e-6, 6.686e-8, 4.135e-9, 2.570e-10],
+  [3.908e-6, 2.564e-7, 1.666e-8, 1.064e-9, 6.723e-11],
+  [2.619e-8, 3.962e-10, 6.073e-12, 9.324e-14, 1.374e-15],
+  [2.339e-8, 3.544e-10, 5.442e-12, 8.358e-14, 1.249e-15],
+  [7.132e-8, 1.073e-9, 1.633e-11, 2.508e-13, 3.699e-15],
+  [1.968e-8, 2.879e-10, 4.323e-12, 6.546e-14, 1.132e-15],
+];
+const asPrinted = { relative: 0.001, absolute: 4e-15, ...paper };
+tabled.flat().forEach(({ scheme, estimator, errors, deviations }, k) => {
+  const name = `Table ${k + 2} (${scheme}, ${estimator})`;
+  checks.near(`${name}: errors`, errors.slice(1), printedErrors[Math.floor(k / 2)], asPrinted);
+  checks.near(`${name}: deviations`, deviations.slice(1), printedDeviations[k], asPrinted);
+});
+const [[taylor2, hermite2]] = tabled;
+checks.near("Table 3: τ = 1/8", [hermite2.errors[0], hermite2.deviations[0]], [5.759e-4, 6.859e-5], asPrinted);
+checks.near("Energy of the ground state", ground.value, -2.62400428, { absolute: 1e-7, ...recomputed });
 
 // %% [markdown]
-// ## The leading error of the midpoint rule (Proposition 4.1)
+// ## The simplest estimate
 //
-// The local error of CF2 starts with $\frac{\tau^3}{12}\bigl([A, A'] - \frac12 A''\bigr)\psi_0$. With $A = -iH$ the
-// bracket is $\frac i2 H'' - [H, H']$.
+// For the midpoint rule the error can be written down. By the paper's Proposition 4.1 it starts with
+//
+// $$\tau^3\Bigl(\tfrac1{12}[A, A'] - \tfrac1{24}A''\Bigr)\psi.$$
+//
+// The paper's estimate (3.13b) is just this term, taken at the end of the step. Lieflow calls it `"leading"`. To see
+// that it is right, we also build the term by hand at $t = 0$, where it is
+// $\frac{\tau^3}{12}\bigl(\frac i2 H'' - [H, H']\bigr)\psi_0$.
 
 // %%
+const leading = measure("CF2", "leading");
+
 const [, rate, bend] = pulse(0), [c, s] = [cos(0), sin(0)];
 const H1 = operatorSum([hopping, -rate * s], [current, rate * c]);
 const H2 = operatorSum([hopping, -bend * s - rate ** 2 * c], [current, bend * c - rate ** 2 * s]);
-const leading = norm(applyOperator(operatorSum([H2, { im: 1 / 2 }], [operatorCommutator(H0, H1), -1]), ground.vector)) /
-  12;
-const measured = tabled[0][0].errors[5] / lengths[5] ** 3;
-checks.near("The constant of Proposition 4.1", leading, 0.2927, { absolute: 1e-4 });
-checks.near("CF2's error over τ³ at τ = 2⁻⁸", measured, leading, { relative: 0.01 });
-table([{ "predicted error/τ³": leading, "measured at τ = 2⁻⁸": measured }]);
+const term = operatorSum([H2, { im: 1 / 24 }], [operatorCommutator(H0, H1), -1 / 12]);
+const constant = norm(applyOperator(term, ground.vector));
+
+convergencePlot([
+  { x: lengths, y: leading.errors, label: "error of the step", style: "points" },
+  { x: lengths, y: tabled[0][0].deviations, label: "deviation, Taylor" },
+  { x: lengths, y: tabled[0][1].deviations, label: "deviation, Hermite", style: "dashed" },
+  { x: lengths, y: leading.deviations, label: "deviation, leading term" },
+  { x: lengths, y: lengths.map((h) => constant * h ** 3), label: "Proposition 4.1", color: "black", style: "line" },
+], { title: "Three estimates for the midpoint rule", xLabel: "τ", slopes: [4] });
+
+// %% [markdown]
+// The errors lie on the line that the proposition predicts. The deviation of the leading term falls as $\tau^4$, like
+// that of the other two estimates, but it is the largest of the three.
+
+// %% jupyter={"source_hidden": true}
+// Checks: Proposition 4.1 and the estimate (3.13b).
+checks.near("The constant of Proposition 4.1", constant, 0.2927, { absolute: 1e-4, ...recomputed });
+const measured = leading.errors[5] / lengths[5] ** 3;
+checks.near("CF2's error over τ³ at τ = 1/256", measured, constant, { relative: 0.005, source: "exact" });
+const leadingOrder = fitSlope(lengths.slice(3), leading.deviations.slice(3));
+checks.near("(3.13b): order of the deviation", leadingOrder, 4, { absolute: 0.1, ...paper });
+
+// %% [markdown]
+// ## What do the estimates cost? (Table 1)
+//
+// The expensive part of a step is its exponentials, so we count how many more an estimate needs. The same options also
+// serve three schemes for which the paper has no table: an optimised one of order 4, and two of order 6.
+
+// %%
+const others = [both("CF4o"), both("CF6"), both("M6")];
+table(
+  [leading, ...tabled.flat(), ...others.flat()].map(({ scheme, estimator, errors, deviations, extra }) => (
+    { scheme, estimator, "error": errors[1], "deviation": deviations[1], "extra exponentials": extra }
+  )),
+  { title: "One step of τ = 1/16" },
+);
+
+// %% [markdown]
+// For a scheme with $J$ exponentials, Taylor's estimate needs $J - 1$ more and Hermite's $J$ more. In return Hermite's
+// nests its commutators less deeply: $p/2 - 1$ times, where Taylor's nests them $p - 1$ times.
+
+// %% jupyter={"source_hidden": true}
+// Checks: Table 1, and the schemes without a table.
+const extras = [leading, ...tabled.flat()].map(({ extra }) => extra);
+checks.near("Table 1: extra exponentials, but for CF4 with Hermite", extras.toSpliced(4, 1), [0, 0, 1, 1, 0, 1], paper);
+checks.near("Table 1: CF4 with Hermite", extras[4], 2, recomputed);
+checks.report("Table 1: the same, as printed", extras[4], 3, { note: "two vectors can share an exponential" });
+const gain = taylor2.deviations[3] / hermite2.deviations[3];
+checks.report("CF2: Taylor's deviation over Hermite's", gain, "about 2", { note: "its tables give ours" });
+
+const [cf4o, cf6, m6] = others.map(([first, second]) => [first.errors[1], first.deviations[1], second.deviations[1]]);
+const within1 = { relative: 0.01, ...recomputed };
+checks.near("CF4o: error and deviations", cf4o, [1.402e-9, 1.318e-9, 2.567e-10], within1);
+checks.near("CF6: error and deviations", cf6, [4.497e-10, 3.499e-11, 2.660e-11], within1);
+checks.near("M6: error", m6[0], 1.702e-9, within1);
 
 // %% [markdown]
 // ## Letting the estimate choose the steps
 //
 // The paper stops short of this. We use CF4 with the Hermite estimate, an absolute tolerance in the Euclidean norm, and
-// the controller of Quell's thesis (2018).
+// the controller of Quell's thesis (2018). The last step is cut to end at $t = 8$, so the figure leaves it out.
 
 // %%
-const reference = solve(upTo(8), { method: commutatorFree({ scheme: "CF6" }), steps: 600, saveAt: [] }).final;
-const runs = [1e-5, 1e-7].map((atol) =>
-  solve(upTo(8), {
-    method: commutatorFree({ scheme: "CF4", estimator: "hermite" }),
-    controller: stepController({ safety: 0.9, minFactor: 0.25, maxFactor: 4 }),
-    ...{ rtol: 0, atol, norm: "euclidean", firstStep: 0.1, maxStep: Infinity },
-  })
-);
-// The last step is cut to end at t = 8, and is left out.
-const histories = runs.map(({ t }, k) => {
-  const x = toArray(t).slice(0, -2);
-  return { x, y: x.map((time, j) => t.get(j + 1) - time), label: `tolerance ${["1e-5", "1e-7"][k]}` };
+const method = commutatorFree({ scheme: "CF4", estimator: "hermite" });
+const control = { controller: stepController({ safety: 0.9, minFactor: 0.25, maxFactor: 4 }), firstStep: 0.1 };
+const tolerances = [1e-5, 1e-7];
+const runs = tolerances.map((tolerance) => solve(upTo(8), { method, ...absoluteTolerance(tolerance, control) }));
+
+const histories = runs.map((run, k) => {
+  const { t, dt } = stepSizes(run);
+  return { x: t.slice(0, -1), y: dt.slice(0, -1), label: `tolerance ${tolerances[k].toExponential()}` };
 });
-checks.near("Adaptive steps at 1e-5", runs[0].stats.steps, 60, { absolute: 2 });
-checks.near("Adaptive steps at 1e-7", runs[1].stats.steps, 148, { absolute: 3 });
-checks.near("Their errors", runs.map(({ final }) => distance(final, reference)), [1.8e-5, 3.8e-7], { relative: 0.3 });
-checks.between("Time of the shortest step", histories.map(({ x, y }) => x[y.indexOf(Math.min(...y))]), [1.8, 2.3]);
-checks.below("Drift of the norm", runs.map((run) => invariantDrift(run, (_, psi) => norm(psi)).largest), 1e-12);
-linePlot(histories, { title: "Steps shrink while the light is on", xLabel: "t", yLabel: "step size", yLog: true });
+linePlot(histories, { title: "The steps of CF4", xLabel: "t", yLabel: "step size", yLog: true });
 
 // %% [markdown]
-// ## What does not reproduce
+// The steps are shortest at the peak of the pulse. Once the light is off, $H$ is nearly constant. The method is then
+// nearly exact, and the steps grow tenfold.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the adaptive runs.
+const reference = solve(upTo(8), { method: commutatorFree({ scheme: "CF6" }), steps: 600, saveAt: [] }).final;
+checks.near("Adaptive steps", runs.map(({ stats }) => stats.steps), [60, 148], { absolute: 3, ...recomputed });
+const finalErrors = runs.map(({ final }) => distance(final, reference));
+checks.near("Their errors", finalErrors, [1.8e-5, 3.8e-7], { relative: 0.15, ...recomputed });
+const shortest = histories.map(({ x, y }) => x[y.indexOf(Math.min(...y))]);
+checks.between("Time of the shortest step", shortest, [1.8, 2.3], recomputed);
+const drifts = runs.map((run) => invariantDrift(run, (_, psi) => norm(psi)).largest);
+checks.below("Drift of the norm", drifts, 1e-12, { source: "exact" });
+
+// %% [markdown]
+// ## Where we differ from the paper
 //
-// - The text has Hermite about twice as close as Taylor for CF2. Its own Tables 2 and 3, and ours, show about four
-//   times.
-// - Table 1 counts three extra exponentials for CF4 with the Hermite estimate. Two suffice, since the vectors that pass
-//   through the same exponential can be added first.
-// - Deviations below about 1e-13, as in the last rows of Tables 4 to 7, are mostly rounding, and we assert none of
-//   them.
+// The paper gives only the dimension and the shape of $H$. We found the parameters above by fitting them to its tables,
+// so the agreement of a single entry would prove little. But all six tables agree, at every step size. Only the
+// deviations near $10^{-15}$ are mostly rounding, in the paper as here.
 //
-// ## Misprints
+// The Taylor estimate does not work as (3.10b) prints it, and we run the [corrected](../docs/misprints.md) one. Table 1
+// counts three extra exponentials for CF4 with the Hermite estimate. Two suffice, since vectors that pass through the
+// same exponential can be added first.
 //
-// - (3.10b) lacks the term $B$ and has one commutator too many in each term. It should read
-//   $B + \sum_{m=1}^p \frac{\tau^m}{m!}\mathrm{ad}_B^{m-1}(B')$, as (3.13a) and (3.17) spell out.
-// - The integral in (3.11a) runs to $\tau$, not to 1.
-// - The caption of Table 7 names the trapezoidal rule (3.14). Its numbers are those of the Hermite rule (3.18).
+// The text has Hermite's estimate about twice as close as Taylor's for CF2. Its own tables, and ours, show about four
+// times.
 //
 // ## Our values beside the references
 
 // %%
-const gain = tabled[0][0].deviations[3] / tabled[0][1].deviations[3];
-checks.report("CF2: Taylor's deviation over Hermite's at τ = 2⁻⁶", gain, "about 2", { note: "its tables give ours" });
-checks.report("CF4 with Hermite: extra exponentials", tabled[1][1].extra, 3);
 checks;
+
+// %% [markdown]
+// ## Coverage
+//
+// - **Full: Tables 1 to 7.** They have every row, on a model whose parameters are fitted to them. `PAPER_SIZE` changes
+//   nothing.

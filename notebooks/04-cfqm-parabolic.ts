@@ -9,44 +9,41 @@
 // $$u_{n+1} = e^{\tau B_J}\cdots e^{\tau B_1}u_n,\qquad B_j = \sum_k a_{jk}A(t_n + c_k\tau).$$
 //
 // Factor $j$ runs the equation for about the time $b_j\tau$, where $b_j = \sum_k a_{jk}$. If $A$ is a diffusion and
-// $b_j$ is negative, it runs the heat equation backwards. The real sixth-order scheme does just that. The paper's way
-// out is complex weights with $\mathrm{Re}\,b_j > 0$. Do they keep their order on a stiff problem?
+// $b_j$ is negative, that factor runs the heat equation backwards, which magnifies every ripple enormously. The paper's
+// way out is complex weights with $\mathrm{Re}\,b_j > 0$. Do they keep their order on a stiff problem?
 //
-// The paper shows one figure and prints no errors. The reference values were recomputed by an independent program.
+// The paper draws its errors but does not print them, so the folded checks compare ours with those of an independent
+// program.
 
-// %%
-import {
-  commutatorFree,
-  type ComplexArray,
-  convergenceStudy,
-  fitSlope,
-  linearOde,
-  linspace,
-  solve,
-  type Study,
-  toArray,
-} from "@lieflow/lieflow";
-import { banded } from "@lieflow/lieflow/linalg";
+// %% jupyter={"source_hidden": true}
+// Imports and the switch PAPER_SIZE.
+import { commutatorFree, type ComplexArray, linearOde, linspace, solve } from "@lieflow/lieflow";
+import { convergenceStudy, mergeStudies, readStudy, type Study } from "@lieflow/lieflow";
+import { banded, norm } from "@lieflow/lieflow/linalg";
 import { checklist, convergencePlot, heatMap, panels, table } from "@lieflow/lieflow/plot";
 
-/** The finest step is 2^−LEVELS. The paper has 10; from 7 on the best schemes are at the level of rounding. */
-const LEVELS = 7;
+/** Runs everything at the paper's size, as far as one machine can. The last section says what that changes. */
+const PAPER_SIZE = Deno.env.get("LIEFLOW_PAPER_SIZE") === "1";
 
-const checks = checklist();
-const paper = { source: "paper" } as const;
+const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the default size" });
+const recomputed = { source: "recomputed" } as const, paper = { source: "paper" } as const;
 
-const methods = (["CF2", "CF4", "CF5c", "CF6c", "CF6r"] as const).map((scheme) => commutatorFree({ scheme }));
-const [, , CF5c, CF6c] = methods;
-checks.holds(
-  "Only CF6r has a negative row sum",
-  methods.every((m) => m.rowSums.some((b) => b < 0) === (m.name === "CF6r")),
-  paper,
-);
+// %% [markdown]
+// ## Which schemes go backwards?
+//
+// The paper compares five schemes. The digit in a name is the order. The letter c marks complex weights, and r marks the
+// sixth-order scheme with real ones.
+
+// %%
+const names = ["CF2", "CF4", "CF5c", "CF6c", "CF6r"] as const;
+const methods = names.map((scheme) => commutatorFree({ scheme })), [, , CF5c, CF6c] = methods;
 table(methods.map(({ name, order, rowSums }) => [name, order, rowSums.map((b) => b.toFixed(3)).join(", ")]), {
   columns: ["scheme", "order", "Re b"],
 });
 
 // %% [markdown]
+// Only CF6r has negative entries, so that is the scheme which should fail.
+//
 // ## The test equation
 //
 // Linearising a nonlinear diffusion about a given function $U(x, t)$ gives $u_t = \alpha_2u_{xx} + \alpha_1u_x +
@@ -55,173 +52,174 @@ table(methods.map(({ name, order, rowSums }) => [name, order, rowSums.map((b) =>
 // $$\alpha_2 = \frac{\cos U + 1.1}{10},\qquad \alpha_1 = \frac U{10},\qquad
 // \alpha_0 = \frac{U_x - U_{xx}\sin U}{10} + 2U - \frac12.$$
 //
-// Central differences on $M$ points make $A(t)$ tridiagonal, with a norm near 8400 for $M = 100$. There are two cases:
-// periodic with $U = e^{-t}\sin 2\pi x$, and with zero boundary values and $U = e^{-t}x(1 - x)$.
+// Central differences on $M$ points make $A(t)$ tridiagonal, with a norm near 8400 for $M = 100$. In both of the paper's
+// cases $U$ is $e^{-t}$ times a fixed shape. The function below takes that shape and its two derivatives at each point.
 
 // %%
-function diffusion(periodic: boolean, M: number) {
-  const dx = 1 / (periodic ? M : M + 1), k = 2 * Math.PI;
-  const x = Array.from({ length: M }, (_, j) => (periodic ? j : j + 1) * dx);
-  /** U and its two derivatives at t = 0. */
-  const profile = x.map((x) =>
-    periodic ? [Math.sin(k * x), k * Math.cos(k * x), -k * k * Math.sin(k * x)] : [x * (1 - x), 1 - 2 * x, -2]
-  );
-  function A(t: number) {
-    const rows = profile.map((values) => {
-      const [U, Ux, Uxx] = values.map((value) => Math.exp(-t) * value);
+function generator(shape: number[][], dx: number, cyclic: boolean) {
+  return (t: number) => {
+    const decay = Math.exp(-t);
+    const rows = shape.map((values) => {
+      const [U, Ux, Uxx] = values.map((value) => decay * value);
       const second = (Math.cos(U) + 1.1) / 10 / dx ** 2, first = U / 10 / (2 * dx);
       return [second - first, -2 * second + (Ux - Uxx * Math.sin(U)) / 10 + 2 * U - 1 / 2, second + first];
     });
     const [below, main, above] = [0, 1, 2].map((d) => rows.map((row) => row[d]));
-    return banded({ size: M, diagonals: { [-1]: below, 0: main, 1: above }, cyclic: periodic });
-  }
-  return { A, y0: profile.map(([U]) => periodic ? U * U : 10 * U), span: [0, 1] };
-}
-
-const ring = diffusion(true, 100), history = solve(linearOde(ring), { rtol: 1e-9, saveAt: linspace(0, 1, 161) });
-const { final } = history;
-checks.near("u(0, 1) and u(0.5, 1)", [final.get(0), final.get(50)], [0.85847661, 0.80597088], { absolute: 1e-7 });
-heatMap(history.y, {
-  x: [0, 1],
-  y: [0, 0.99],
-  xLabel: "t",
-  yLabel: "x",
-  colorLabel: "u",
-  title: `The periodic case, by the default method (${history.method})`,
-});
-
-// %% [markdown]
-// ## Errors against the step (Fig. 1)
-//
-// On a real state Lieflow keeps the real part after each step. The paper keeps the imaginary part and counts it as
-// error, so here the state is complex. Errors are in the maximum norm. A solve that overflows counts as a failed run,
-// and the plot leaves it out.
-
-// %%
-const steps = Array.from({ length: LEVELS }, (_, l) => 2 ** (l + 1));
-
-/** Returns a function that studies some methods, with the error taken `margin` points away from each end. */
-function experiment(periodic: boolean, M: number) {
-  const spec = diffusion(periodic, M), problem = linearOde({ ...spec, y0: { re: spec.y0 } });
-  const reference = toArray(solve(problem, { method: CF6c, steps: 2 ** (LEVELS + 1), saveAt: [] }).final);
-  return (chosen = methods, margin = 0, counts = steps) => {
-    const error = ({ final: { re, im } }: { final: ComplexArray }) => {
-      const gaps = reference.re.map((value, j) => Math.hypot(re.get(j) - value, im.get(j) - reference.im[j]));
-      return Math.max(...gaps.slice(margin, M - margin));
-    };
-    return convergenceStudy(problem, { methods: chosen, steps: counts, error });
+    return banded({ size: shape.length, diagonals: { [-1]: below, 0: main, 1: above }, cyclic });
   };
 }
-const walls = experiment(false, 100);
-const periodic = experiment(true, 100)(), dirichlet = walls();
-const periodic120 = experiment(true, 120)(), dirichlet120 = experiment(false, 120)();
-
-/** The errors of the four stable schemes at τ = 2^−l, and their slopes from there to the next step. */
-const errorsAt = ({ series }: Study, l: number) => series.slice(0, 4).map(({ runs }) => runs[l - 1].error);
-const slopesAt = (study: Study, l: number) =>
-  errorsAt(study, l).map((error, j) => fitSlope([2, 1], [error, errorsAt(study, l + 1)[j]]));
-const unstable = ({ series }: Study) => series[4].runs.map(({ error }) => error);
-
-checks.near("Periodic: errors at l = 1", errorsAt(periodic, 1), [5.726e-2, 6.373e-3, 3.171e-3, 3.504e-4], {
-  relative: 0.02,
-});
-checks.near("Periodic: errors at l = 4", errorsAt(periodic, 4), [1.785e-3, 2.096e-5, 1.749e-6, 4.102e-9], {
-  relative: 0.02,
-});
-checks.near("Periodic: errors at l = 5", errorsAt(periodic, 5), [4.619e-4, 1.419e-6, 5.877e-8, 7.743e-11], {
-  relative: 0.02,
-});
-checks.near("Periodic: slopes from l = 5 to 6", slopesAt(periodic, 5), [2, 4, 5, 6], { absolute: 0.3, ...paper });
-checks.holds("Periodic: CF6r fails up to l = 4", unstable(periodic).slice(0, 4).every((error) => !(error <= 1)), paper);
-checks.below("Periodic: CF6r at l = 7", unstable(periodic)[6], 1e-7);
-checks.near("Dirichlet: slopes from l = 4 to 5", slopesAt(dirichlet, 4), [2, 3, 3, 3], { absolute: 0.15, ...paper });
-checks.near("Dirichlet: errors at l = 5", errorsAt(dirichlet, 5), [4.008e-6, 5.396e-9, 1.186e-9, 8.16e-11], {
-  relative: 0.03,
-});
-
-const axes = { xLabel: "τ", yLabel: "error", yRange: [1e-14, 1], width: 320, height: 260 } as const;
-panels([
-  convergencePlot(periodic, { ...axes, title: "Periodic, M = 100", slopes: [2, 4, 6] }),
-  convergencePlot(dirichlet, { ...axes, title: "Dirichlet, M = 100", slopes: [2, 3] }),
-  convergencePlot(periodic120, { ...axes, title: "Periodic, M = 120", slopes: [2, 4, 6] }),
-  convergencePlot(dirichlet120, { ...axes, title: "Dirichlet, M = 120", slopes: [2, 3] }),
-], { columns: 2 });
 
 // %% [markdown]
-// In the periodic case the stable schemes show their full orders, with steps up to a thousand times longer than an
-// explicit method could take. CF6r appears only at the shortest steps: at longer ones its backward factors blow up the
-// rounding errors.
-//
-// The paper's bounds do not depend on the grid, and the errors hardly do. From $M = 100$ to 120 those of the stable
-// schemes move by under 1% in the periodic case, and by up to 3% between walls, where dense exponentials in SciPy give
-// the same values. The finer grid does not help CF6r.
+// The first case is periodic, with the shape $\sin 2\pi x$ and the start $u = \sin^2 2\pi x$. The second lies between
+// walls at which $u = 0$, with the shape $x(1 - x)$ and the start $u = 10\,x(1 - x)$.
 
 // %%
-for (
-  const [name, coarse, fine] of [["Periodic", periodic, periodic120], ["Dirichlet", dirichlet, dirichlet120]] as const
-) {
-  const changes = [1, 2, 3, 4, 5].flatMap((l) =>
-    errorsAt(fine, l).map((error, j) => error / errorsAt(coarse, l)[j] - 1)
-  );
-  const bound = name === "Periodic" ? 0.01 : 0.035;
-  checks.below(`${name}: relative change from M = 100 to 120`, Math.max(...changes.map(Math.abs)), bound);
-  const [first, later] = [coarse, fine].map((study) => unstable(study).findIndex((error) => error < 1e-2) + 1);
-  checks.holds(
-    `${name}: CF6r works from l = ${first}, and from l = ${later} for M = 120`,
-    first > 0 && later >= first,
-    paper,
-  );
+function periodic(M: number) {
+  const k = 2 * Math.PI, points = linspace(0, 1 - 1 / M, M);
+  const shape = points.map((x) => [Math.sin(k * x), k * Math.cos(k * x), -k * k * Math.sin(k * x)]);
+  return { A: generator(shape, 1 / M, true), y0: shape.map(([U]) => U * U), span: [0, 1] };
 }
-// The values from SciPy.
-checks.near(
-  "Dirichlet, M = 120: CF6c at l = 4 and 5",
-  [4, 5].map((l) => errorsAt(dirichlet120, l)[3]),
-  [6.502e-10, 7.874e-11],
-  { relative: 0.02 },
-);
+function walled(M: number) {
+  const dx = 1 / (M + 1), shape = linspace(dx, 1 - dx, M).map((x) => [x * (1 - x), 1 - 2 * x, -2]);
+  return { A: generator(shape, dx, false), y0: shape.map(([U]) => 10 * U), span: [0, 1] };
+}
+
+const saveAt = linspace(0, 1, 161), map = { x: saveAt, xLabel: "t", yLabel: "x", colorLabel: "u" };
+const [ring, box] = [periodic, walled].map((make) => solve(linearOde(make(100)), { rtol: 1e-9, saveAt }));
+panels([
+  heatMap(ring.y, { title: "Periodic", y: [0, 0.99], ...map }),
+  heatMap(box.y, { title: "Between walls", y: [0.01, 0.99], ...map }),
+]);
 
 // %% [markdown]
-// ## Walls cost order
+// On the left the two humps smooth out almost at once. On the right the single hump leaks away through the walls.
 //
-// With zero boundary values every scheme beyond the second order drops to the third. The high orders need the solution
-// to stay smooth under repeated application of $A$, which fails at the walls. The damage is local: ten points away from
-// each wall the error is several times smaller.
+// ## Do the orders survive? (Fig. 1, left)
+//
+// We take the steps $\tau = 2^{-l}$ for $l = 1, \dots, 10$, and measure the largest error at $t = 1$. The reference is
+// CF6c with $l = 11$. The paper counts the imaginary part of the result as error, so we make the state complex. A solve
+// that overflows counts as a failed run, and the plot leaves it out.
 
 // %%
-const interior = walls(methods.slice(1, 4), 10, [64]).series.map(({ runs }) => runs[0].error);
-const whole = errorsAt(dirichlet, 6).slice(1);
-checks.above("Dirichlet: all points over the middle 80, l = 6", whole.map((error, j) => error / interior[j]), 4, paper);
-table(interior.map((error, j) => ({ "scheme": methods[j + 1].name, "all points": whole[j], "middle 80": error })), {
-  title: "Errors at τ = 1/64",
-  digits: 2,
+const steps = Array.from({ length: 10 }, (_, l) => 2 ** (l + 1));
+
+/** Studies all five schemes. The error leaves out `margin` points at each end. */
+function experiment({ A, y0, span }: ReturnType<typeof periodic>, margin = 0) {
+  const problem = linearOde({ A, y0: { re: y0 }, span }), kept = y0.length - 2 * margin;
+  const reference = solve(problem, { method: CF6c, steps: 2 ** 11, saveAt: [] }).final;
+  const inner = ({ re, im }: ComplexArray) => norm({ re: re.lo(margin).hi(kept), im: im.lo(margin).hi(kept) }, "max");
+  return convergenceStudy(problem, { methods, steps, reference, norm: inner });
+}
+const draw = (study: Study, title: string, slopes: number[]) =>
+  convergencePlot(study, { title, slopes, xLabel: "τ", yRange: [1e-14, 1], colorOrder: names });
+
+const sizes = [100, 120], rings = sizes.map((M) => experiment(periodic(M)));
+panels(rings.map((study, k) => draw(study, `Periodic, M = ${sizes[k]}`, [2, 4, 6])));
+
+// %% [markdown]
+// The four stable schemes reach their full orders, and keep them until they meet the rounding errors. They work even
+// with $\tau = 1/2$, which is over a thousand times what an explicit method could take. CF6r appears only at short steps,
+// because at longer ones its backward factors blow up the rounding errors.
+//
+// The finer grid makes the problem stiffer. That changes almost nothing for the stable schemes, as the paper's theorem
+// promises, while CF6r needs still shorter steps.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the periodic case.
+const stable = names.slice(0, 4), isForward = methods.map(({ rowSums }) => Number(Math.min(...rowSums) > 0));
+checks.near("Schemes with Re b > 0 throughout", isForward, [1, 1, 1, 1, 0], paper);
+const values = [ring.final.get(0), ring.final.get(50)];
+checks.near("u(0, 1) and u(0.5, 1)", values, [0.85847661, 0.80597088], { absolute: 1e-7, ...recomputed });
+
+const errorsAt = (study: Study, l: number) => readStudy(study, { methods: stable, steps: [2 ** l] }).errors.flat();
+const ordersAt = (study: Study, l: number) =>
+  readStudy(study, { methods: stable, steps: [2 ** l, 2 ** (l + 1)] }).slopes;
+const within2 = { relative: 0.02, ...recomputed };
+checks.near("Periodic: errors, l = 1", errorsAt(rings[0], 1), [5.726e-2, 6.373e-3, 3.171e-3, 3.504e-4], within2);
+checks.near("Periodic: errors, l = 4", errorsAt(rings[0], 4), [1.785e-3, 2.096e-5, 1.749e-6, 4.102e-9], within2);
+checks.near("Periodic: errors, l = 5", errorsAt(rings[0], 5), [4.619e-4, 1.419e-6, 5.877e-8, 7.743e-11], within2);
+checks.near("Periodic: orders, l = 5 to 6", ordersAt(rings[0], 5), [2, 4, 5, 6], { absolute: 0.2, ...paper });
+checks.near("Periodic: CF2 and CF4, l = 8 to 9", ordersAt(rings[0], 8).slice(0, 2), [2, 4], {
+  absolute: 0.1,
+  ...paper,
+});
+const overGrids = ([coarse, fine]: Study[]) => errorsAt(fine, 5).map((error, j) => error / errorsAt(coarse, 5)[j]);
+checks.near("Periodic: M = 120 over M = 100, l = 5", overGrids(rings), 1, { absolute: 0.01, ...paper });
+
+const [[unstable], [finer]] = rings.map((study) => readStudy(study, { methods: ["CF6r"] }).errors);
+checks.holds("Periodic: CF6r fails up to l = 4", unstable.slice(0, 4).every((error) => !(error <= 1)), paper);
+checks.below("Periodic: CF6r from l = 7 on", unstable.slice(6), 1e-11, { source: "lieflow" });
+const firstGood = (errors: number[]) => errors.findIndex((error) => error < 1e-2) + 1;
+checks.between("Periodic: first l at which CF6r works, M = 120", firstGood(finer), [firstGood(unstable), 7], paper);
+
+// %% [markdown]
+// ## What do walls change? (Fig. 1, right)
+//
+// The high orders need the solution to stay smooth when $A$ is applied to it again and again. At a wall it does not. We
+// measure the error twice: on all points, and without the tenth of the points next to each wall.
+
+// %%
+const whole = sizes.map((M) => experiment(walled(M))), interior = sizes.map((M) => experiment(walled(M), M / 10));
+panels(sizes.flatMap((M, k) => [
+  draw(whole[k], `Walls, M = ${M}: all points`, [2, 3]),
+  draw(interior[k], `Walls, M = ${M}: the interior`, [2, 4]),
+]));
+
+// %% [markdown]
+// On all points, every scheme beyond the second order drops to the third. The damage sits at the walls: in the interior
+// the same schemes converge faster once the steps are short, though with no steady order.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the case with walls.
+checks.near("Walls: orders, l = 4 to 5", ordersAt(whole[0], 4), [2, 3, 3, 3], { absolute: 0.1, ...paper });
+checks.near("Walls: errors, l = 5", errorsAt(whole[0], 5), [4.008e-6, 5.396e-9, 1.186e-9, 8.16e-11], within2);
+checks.near(
+  "Walls: CF6c, M = 120, l = 4 and 5",
+  [4, 5].map((l) => errorsAt(whole[1], l)[3]),
+  [6.502e-10, 7.874e-11],
+  within2,
+);
+checks.near("Walls: M = 120 over M = 100, l = 5", overGrids(whole), 1, { absolute: 0.04, ...paper });
+checks.near("Walls: the interior, l = 6", errorsAt(interior[0], 6).slice(1), [6.5e-11, 3.1e-11, 7.5e-13], {
+  relative: 0.1,
+  ...recomputed,
 });
 
 // %% [markdown]
 // ## An order for free
 //
-// On a real problem the leading error of CF5c is imaginary. Dropping the imaginary part, which Lieflow does when the
-// initial state is real, leaves a method of order 6 with only three exponentials.
+// On a real problem the leading error of CF5c is imaginary. If the initial state is real, Lieflow drops the imaginary
+// part after each step, and that error goes with it.
 
 // %%
-const real = linearOde(ring), reference = solve(real, { method: CF6c, steps: 256, saveAt: [] }).final;
-const projected = convergenceStudy(real, { methods: [CF5c], steps: [32, 64], reference }).series[0];
-checks.near("The slope of CF5c on a real state", projected.slope, 6, { absolute: 0.3 });
-table([{ "slope, complex state": slopesAt(periodic, 5)[2], "slope, real state": projected.slope }], { digits: 3 });
+const real = linearOde(periodic(100)), reference = solve(real, { method: CF6c, steps: 512, saveAt: [] }).final;
+const projected = convergenceStudy(real, { methods: [CF5c], steps: steps.slice(0, 7), reference, norm: "max" });
+const both = mergeStudies({ "real state": projected, "complex state": rings[0] }, { methods: ["CF5c"] });
+convergencePlot(both, { title: "CF5c on the periodic problem", xLabel: "τ", slopes: [5, 6], xRange: [0.006, 0.6] });
 
 // %% [markdown]
-// ## What does not reproduce
+// What remains is a method of order 6 with only three exponentials, where CF6c has five.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the order that the real part gains.
+const gained = readStudy(both, { steps: [32, 64] }).slopes;
+checks.near("Orders of CF5c on a real and a complex state", gained, [6, 5], { absolute: 0.1, ...recomputed });
+
+// %% [markdown]
+// ## Where we differ from the paper
 //
-// Every claim of the figure holds. But the step at which CF6r starts to work is not a property of the scheme alone:
-// what grows is rounding error, so it depends on how the exponential is computed. We assert none of its values at
-// $\tau = 2^{-5}$ and $2^{-6}$. The paper does not say where its grid points lie; ours are $j/M$ and $j/(M + 1)$.
+// The paper does not say where its grid points lie. Ours are $j/M$ in the periodic case, and $j/(M + 1)$ between walls.
+// It names the interior only for $M = 100$, and we keep the same share of the points for $M = 120$.
 //
-// ## Misprints
-//
-// - (2.8) reads $a = \mathrm{Re}\,a + \mathrm{Im}\,a$, without the factor $i$.
-// - (1.2c) has $\alpha_2 = f_2'(U)$ and $\alpha_1 = f_1'(U)$. The linearisation, and (4.1d), have $f_2(U)$ and
-//   $f_1(U)$.
+// The step at which CF6r starts to work is not a property of the scheme alone. What grows is rounding error, so it also
+// depends on how the exponential is computed.
 //
 // ## Our values beside the references
 
 // %%
 checks;
+
+// %% [markdown]
+// ## Coverage
+//
+// - **Full: Fig. 1.** It has both grids, all ten steps and the errors in the interior. `PAPER_SIZE` changes nothing.

@@ -6,34 +6,30 @@
 // problems so that Lieflow knows of their structure, and solve each beside the classical Runge-Kutta method RK4, which
 // keeps none of it.
 
-// %%
-import {
-  formula,
-  hamiltonianOde,
-  invariantDrift,
-  linspace,
-  manifoldOde,
-  muntheKaas,
-  rungeKutta,
-  solve,
-  toArray,
-} from "@lieflow/lieflow";
+// %% jupyter={"source_hidden": true}
+// Imports.
+import { formula, hamiltonianOde, invariantDrift, linspace, manifoldOde } from "@lieflow/lieflow";
+import { muntheKaas, rungeKutta, solve, toArray } from "@lieflow/lieflow";
 import { checklist, heatMap, linePlot, panels } from "@lieflow/lieflow/plot";
 import planets from "../bench/accuracy/outer_planets.json" with { type: "json" };
 
 const checks = checklist();
-const plain = rungeKutta({ scheme: "RK4" }), onTheGroup = muntheKaas({ scheme: "RK4" });
+const exact = { source: "exact" } as const, lieflow = { source: "lieflow" } as const;
+/** Each method has its own colour in all figures. */
+const colorOrder = ["Munthe-Kaas", "RK4", "symplectic splitting"];
 
 // %% [markdown]
-// ## The heavy top
+// ## How does a heavy top move?
 //
-// A top has an attitude $R$ and, in its own frame, an angular velocity $\Omega$. With the vertical
-// $\Gamma = R^{\mathsf T}e_3$ and the centre of mass on the axis $e_3$,
+// A top has an attitude, which is a rotation matrix $R$, and an angular velocity $\Omega$ in its own frame. Let
+// $\Gamma = R^{\mathsf T}e_3$ be the vertical as the top sees it, and let $\hat\Omega$ be the matrix of the cross product
+// with $\Omega$. If the centre of mass lies on the axis $e_3$, then
 //
 // $$R' = R\,\hat\Omega, \qquad I\Omega' = I\Omega \times \Omega + mg\ell\;\Gamma \times e_3 .$$
 //
-// The state lies in $SO(3) \times \mathbb R^3$, and `f` gives the rates $\Omega$ and $\Omega'$. We take
-// $I = (1, 1, 1/2)$ and $mg\ell = 1$, spin the top, tilt it and let it go.
+// The `space` tells `manifoldOde` that the state is a rotation, with nine entries, followed by three plain numbers. Then
+// `f` gives their rates $\Omega$ and $\Omega'$. We take $I = (1, 1, 1/2)$ and $mg\ell = 1$, spin the top, tilt it and let
+// it go.
 
 // %%
 const tilt = 0.6, spin = 5, [cos, sin] = [Math.cos(tilt), Math.sin(tilt)];
@@ -48,48 +44,57 @@ const heavyTop = (end: number) =>
     span: [0, end],
   });
 
-// The axis is lowest where its height stops falling.
+// %% [markdown]
+// The top's axis is the third column of $R$. An _event_ finds the moments at which it is lowest, which are those at which
+// the rate of its height passes through zero from below.
+
+// %% tags=["thumbnail"]
 const lowest = { when: formula((_, y) => y[6] * y[10] - y[7] * y[9]), direction: 1 } as const;
 const nodding = solve(heavyTop(16), { saveAt: linspace(0, 16, 801), events: [lowest], rtol: 1e-10 });
-const stretch = formula((_, R) => R[0] ** 2 + R[1] ** 2 + R[2] ** 2);
-const [keptTop, lostTop] = [onTheGroup, plain].map((method) =>
-  invariantDrift(solve(heavyTop(500), { method, dt: 0.05, saveAt: linspace(0, 500, 201) }), stretch)
-);
-panels([
-  linePlot({ x: nodding.y.pick(null, 2), y: nodding.y.pick(null, 5) }, {
-    title: "The axis, seen from above",
-    equalAxes: true,
-  }),
-  linePlot([{ ...keptTop, label: "Munthe-Kaas", style: "points" }, { ...lostTop, label: "RK4" }], {
-    title: "Is R still a rotation?",
-    yLabel: "error in a row's squared length",
-    yLog: true,
-  }),
-]);
+const [x, y] = [2, 5].map((entry) => nodding.events.map((event) => event.y.get(entry)));
+linePlot([
+  { x: nodding.y.pick(null, 2), y: nodding.y.pick(null, 5), label: "the tip of the axis" },
+  { x, y, label: "its lowest points", color: "black", style: "points" },
+], { title: "The top, seen from above", equalAxes: true });
 
 // %% [markdown]
-// The axis precesses, and nods in cusps. Both methods on the right have the same tableau and the same steps. RK4 lets
-// $R$ shrink, while the Munthe-Kaas method only ever multiplies it by rotations.
+// The axis circles the vertical, and nods as it goes. Lagrange's conservation laws give the depth of a nod. With the
+// initial tilt $\theta_0$, the height $u$ of the axis turns where
+// $1 - u^2 = \tfrac12 (I_3\Omega_3)^2 (\cos\theta_0 - u)$, and the events agree with that.
 //
-// Lagrange's integrals give the depth of a nod: the height $u$ of the axis turns where
-// $1 - u^2 = \tfrac12 (I_3\Omega_3)^2 (\cos\theta_0 - u)$.
+// Does $R$ stay a rotation in a long run? We compare RK4 with its Munthe-Kaas form, which has the same coefficients and
+// takes the same steps, but only ever multiplies $R$ by rotations.
 
 // %%
-const half = (spin / 2) ** 2 / 4, depth = half - Math.sqrt(half ** 2 - 2 * half * cos + 1);
-checks.near("Top: lowest height of the axis", nodding.events[0].y.get(8), depth, { absolute: 1e-8 });
-checks.below("Top: error of R, Munthe-Kaas", keptTop.largest, 1e-15);
-checks.above("Top: error of R, RK4", lostTop.largest, 1e-2);
+const methods = Object.entries({ "Munthe-Kaas": muntheKaas({ scheme: "RK4" }), "RK4": rungeKutta({ scheme: "RK4" }) });
+const firstRow = formula((_, R) => R[0] ** 2 + R[1] ** 2 + R[2] ** 2);
+const tops = methods.map(([label, method]) => {
+  const solution = solve(heavyTop(500), { method, dt: 0.05, saveAt: linspace(0, 500, 201) });
+  return { ...invariantDrift(solution, firstRow), label, style: "points" as const };
+});
+linePlot(tops, { title: "Is R still a rotation?", yLabel: "error in a row's squared length", yLog: true, colorOrder });
 
 // %% [markdown]
-// ## The outer planets
+// Under RK4 a row of $R$ is soon no longer a unit vector. Under the Munthe-Kaas method its error is that of rounding,
+// or is exactly zero, which a logarithmic axis cannot show.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the depth of the nods, and the length of a row.
+const half = (spin / 2) ** 2 / 4, depth = half - Math.sqrt(half ** 2 - 2 * half * cos + 1);
+const heights = nodding.events.map(({ y }) => y.get(8));
+checks.near("Top: lowest heights of the axis", heights, depth, { absolute: 1e-8, ...exact });
+checks.below("Top: error of R, Munthe-Kaas", tops[0].largest, 1e-15, exact);
+checks.above("Top: that of RK4 over it", tops[1].largest / tops[0].largest, 1e13, lieflow);
+
+// %% [markdown]
+// ## Do the planets stay in their orbits?
 //
 // The Sun, Jupiter, Saturn, Uranus, Neptune and Pluto have the energy
 //
 // $$H = \sum_i \frac{|p_i|^2}{2m_i} - \sum_{j < i} \frac{G m_i m_j}{|q_i - q_j|} .$$
 //
-// That is all that `hamiltonianOde` needs. It finds the forces, sees that $H$ is separable, and for fixed steps takes a
-// symplectic splitting. The data are those of problem C5 of Hull, Enright, Fellen and Sedgwick (1972), whose unit of
-// time is 100 days. We go on for 100,000 years, and give RK4 as many evaluations of the force.
+// That is all that `hamiltonianOde` needs. It finds the forces by differentiating $H$. The data are those of problem C5
+// of Hull, Enright, Fellen and Sedgwick (1972), whose unit of time is 100 days, and we go on for 100,000 years.
 
 // %%
 const YEAR = 3.6525, m = [planets.sun, ...planets.masses], parameters = { G: planets.gravity, m };
@@ -110,54 +115,55 @@ const solarSystem = hamiltonianOde({
   span: [0, 1e5 * YEAR],
 });
 
-const years = toArray(linspace(0, 1e5, 401)) as number[], saveAt = years.map((year) => year * YEAR);
-const [keptSky, lostSky] = [{ steps: 120_000 }, { steps: 330_000, method: plain }].map((options) => {
-  const solution = solve(solarSystem, { ...options, saveAt }), states = toArray(solution.y) as number[][];
+// %% [markdown]
+// Lieflow sees that $H$ is a sum of a kinetic and a potential part. For equal steps it then chooses a splitting that
+// moves the positions and the momenta in turn, which is symplectic. That takes eleven forces in a step, and RK4 takes
+// four, so we give RK4 more steps for the same work.
+
+// %%
+const years = linspace(0, 1e5, 401), saveAt = years.map((year) => year * YEAR);
+const skies = Object.entries({
+  "symplectic splitting": solve(solarSystem, { steps: 120_000, saveAt }),
+  "RK4": solve(solarSystem, { method: rungeKutta({ scheme: "RK4" }), steps: 330_000, saveAt }),
+}).map(([label, solution]) => {
+  const states = toArray(solution.y) as number[][];
   const energies = states.map((y) => H(0, y.slice(0, 18), y.slice(18), parameters));
-  return {
-    label: solution.method,
-    error: energies.map((energy) => Math.abs(energy / energies[0] - 1)),
-    jupiter: states.map((y) => Math.hypot(y[3] - y[0], y[4] - y[1], y[5] - y[2])),
-  };
+  const error = energies.map((energy) => Math.abs(energy / energies[0] - 1));
+  return { label, error, jupiter: states.map((y) => Math.hypot(y[3] - y[0], y[4] - y[1], y[5] - y[2])) };
 });
+
+const distances = skies.map(({ label, jupiter }) => ({ label, x: years, y: jupiter, style: "points" as const }));
+const errors = skies.map(({ label, error }) => ({ label, x: years, y: error }));
 panels([
-  linePlot(
-    [keptSky, lostSky].map(({ label, jupiter }) => ({ label, x: years, y: jupiter, style: "points" as const })),
-    {
-      title: "Jupiter's distance from the Sun",
-      xLabel: "years",
-      yLabel: "AU",
-      yRange: [0, 7],
-    },
-  ),
-  linePlot([keptSky, lostSky].map(({ label, error }) => ({ label, x: years, y: error })), {
-    title: "The energy",
-    xLabel: "years",
-    yLabel: "relative error",
-    yLog: true,
-  }),
-]);
+  linePlot(distances, { title: "Jupiter's distance from the Sun", xLabel: "years", yLabel: "AU", yRange: [0, 7] }),
+  linePlot(errors, { title: "The energy", xLabel: "years", yLabel: "relative error", yLog: true }),
+], { colorOrder });
 
 // %% [markdown]
 // The symplectic steps follow the exact flow of a slightly different energy, so their error stays within a band. Under
-// RK4 the system loses energy steadily, and Jupiter sinks towards the Sun, until the steps no longer resolve its orbit
-// and throw it out.
+// RK4 the error grows steadily, and Jupiter sinks towards the Sun. In the end the steps no longer resolve its orbit, and
+// throw it out of the picture.
 
-// %%
-const growth = ({ error }: { error: number[] }) => Math.max(...error) / Math.max(...error.slice(0, 41));
-checks.below("Planets: energy error, symplectic", Math.max(...keptSky.error), 1e-7);
-checks.below("Planets: its growth from 10,000 years on", growth(keptSky), 1.5);
-checks.above("Planets: that growth under RK4", growth(lostSky), 9);
+// %% jupyter={"source_hidden": true}
+// Checks: the energy error stays in its band, and RK4's grows in proportion to the time.
+const [kept, lost] = skies.map(({ error }) => error),
+  upTo = (error: number[], k: number) => Math.max(...error.slice(0, k + 1));
+checks.below("Planets: energy error, symplectic", upTo(kept, 400), 5e-8, exact);
+checks.near("Planets: its growth from 10,000 to 100,000 years", upTo(kept, 400) / upTo(kept, 40), 1, {
+  absolute: 0.2,
+  ...lieflow,
+});
+checks.near("Planets: RK4's growth from 1000 to 5000 years", lost[20] / lost[4], 5, { relative: 0.1, ...lieflow });
 
 // %% [markdown]
-// ## A spin wave
+// ## How does a wave run through a magnet?
 //
 // Each of 100 spins on a ring precesses about the field of its neighbours, by the Landau-Lifshitz equation
 //
 // $$S_j' = \omega_j \times S_j, \qquad \omega_j = S_{j-1} + S_{j+1} .$$
 //
 // The space is a product of 100 spheres, and the rates are the $\omega_j$. We tilt a stretch of spins out of the
-// vertical, each turned by $k = 2\pi/10$ against the one before.
+// vertical, and turn each by $k = 2\pi/10$ against the one before.
 
 // %%
 const SPINS = 100, k = 2 * Math.PI / 10;
@@ -169,38 +175,41 @@ const ring = (tiltOf: (j: number) => number, end: number) =>
       .flatMap((tilt, j) => [Math.sin(tilt) * Math.cos(k * j), Math.sin(tilt) * Math.sin(k * j), Math.cos(tilt)]),
     span: [0, end],
   });
+const packet = ring((j) => 0.7 * Math.exp(-(((j - 50) / 8) ** 2)), 150), times = linspace(0, 150, 376);
 
-const packet = ring((j) => 0.7 * Math.exp(-(((j - 50) / 8) ** 2)), 150), times = linspace(0, 150, 151);
-const [keptRing, lostRing] = [onTheGroup, plain].map((method) => solve(packet, { method, dt: 0.2, saveAt: times }));
+// %% [markdown]
+// We take the same two methods as for the top, draw the $x$ component of every spin, and follow the spins' lengths.
+
+// %%
+const waves = methods.map(([, method]) => solve(packet, { method, dt: 0.2, saveAt: times }));
 const lengths = formula((_, S) =>
   Array.from({ length: S.length / 3 }, (_, j) => Math.hypot(...S.slice(3 * j, 3 * j + 3)))
 );
-const [keptLengths, lostLengths] = [keptRing, lostRing].map((solution) => invariantDrift(solution, lengths));
+const rings = waves.map((solution, k) => ({ ...invariantDrift(solution, lengths), label: methods[k][0] }));
+
+const axes = { y: times, xLabel: "spin", yLabel: "t", colorLabel: "x component" };
 panels([
-  heatMap(keptRing.y.step(1, 3).transpose(1, 0), {
-    title: "The wave",
-    y: times,
-    xLabel: "spin",
-    yLabel: "t",
-    colors: "diverging",
-    colorLabel: "x component",
-  }),
-  linePlot([{ ...keptLengths, label: "Munthe-Kaas" }, { ...lostLengths, label: "RK4" }], {
-    title: "The lengths of the spins",
-    yLabel: "error",
-    yLog: true,
-  }),
-]);
+  heatMap(waves[0].y.step(1, 3).transpose(1, 0), { title: "The wave", colors: "diverging", ...axes }),
+  linePlot(rings, { title: "The lengths of the spins", yLabel: "error", yLog: true }),
+], { colorOrder });
 
 // %% [markdown]
-// The packet runs round the ring at about the group velocity $2\sin k$, and every spin keeps its length to rounding. If
-// all spins have the same tilt $\theta$, the wave is exact, and turns at the rate $2\cos\theta\,(1 - \cos k)$.
+// The packet keeps its shape, and goes round the ring in about 96 units of time. That is a little slower than the group
+// velocity $2\sin k = 1.18$ of small waves. Under the Munthe-Kaas method every spin keeps its length to rounding.
 //
+// One wave is known exactly, and serves as a check. If all spins have the same tilt $\theta$, they turn together at the
+// rate $2\cos\theta\,(1 - \cos k)$.
+
+// %% jupyter={"source_hidden": true}
+// Checks: the uniform wave, and the lengths of the spins.
+const wave = solve(ring(() => 0.7, 5), { rtol: 1e-10 }).final, rate = 2 * Math.cos(0.7) * (1 - Math.cos(k));
+const measured = Math.atan2(wave.get(1), wave.get(0)) / 5;
+checks.near("Spins: rate of a uniform wave", measured, rate, { absolute: 1e-8, ...exact });
+checks.below("Spins: error of the lengths, Munthe-Kaas", rings[0].largest, 1e-14, exact);
+checks.above("Spins: that of RK4 over it", rings[1].largest / rings[0].largest, 1e8, lieflow);
+
+// %% [markdown]
 // ## Our values beside the references
 
 // %%
-const wave = solve(ring(() => 0.7, 5), { rtol: 1e-10 }).final, rate = 2 * Math.cos(0.7) * (1 - Math.cos(k));
-checks.near("Spins: rate of a uniform wave", Math.atan2(wave.get(1), wave.get(0)) / 5, rate, { absolute: 1e-8 });
-checks.below("Spins: error of the lengths, Munthe-Kaas", keptLengths.largest, 1e-14);
-checks.above("Spins: error of the lengths, RK4", lostLengths.largest, 1e-6);
 checks;

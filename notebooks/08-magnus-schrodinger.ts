@@ -124,8 +124,8 @@ const byMethod = names.flatMap((name, p) =>
 panels(byMethod.map(({ title, study }) => convergencePlot(study, { title })));
 
 // %% [markdown]
-// At $h = 1/8$, $h\|H\|$ is about 25, far outside the range of the series. Both methods have their order from there on,
-// for every start. Rough data only raise the error by a small factor, and the three random starts are hard to tell
+// At $h = 1/8$, $h\|H\|$ is about 25, far outside the range of the series. Yet both methods have their order, for every
+// start. Rough data only raise the error by a small factor, and the three random starts are hard to tell
 // apart.
 
 // %% jupyter={"source_hidden": true}
@@ -141,8 +141,8 @@ byMethod.forEach(({ title, study }, k) => {
   const [smooth, ...random] = readStudy(study, { steps: [32] }).errors.flat(), [expected, ...means] = with32Steps[k];
   checks.near(`${title}: error at h = 1/32, smooth`, smooth, expected, { relative: 0.02, ...recomputed });
   checks.near(`${title}: the same for j = 1, 2, 3`, random, means, { factor: 3, ...recomputed });
-  const { slopes } = readStudy(study, { steps: steps.slice(2) });
-  checks.near(`${title}: orders from h = 1/8 on`, slopes, study.series[0].order, { absolute: 0.1, ...paper });
+  const { slopes } = readStudy(study, { steps: [8, 16, 32, 64] });
+  checks.near(`${title}: orders from h = 1/8 on`, slopes, study.series[0].order, { absolute: 0.03, ...paper });
 });
 
 // %% [markdown]
@@ -226,7 +226,7 @@ const [onSmooth, onRough] = ["smooth", "j = 1"].map((start) => {
 panels([
   convergencePlot(onSmooth, { title: "The Gaussian" }),
   convergencePlot(onRough, { title: "The roughest start" }),
-]);
+], { colorOrder: ["exponential midpoint", "Gauss", "implicit midpoint"] });
 
 // %% [markdown]
 // On the Gaussian both rules have order 2. On rough data the implicit rule loses its order, and the exponential one

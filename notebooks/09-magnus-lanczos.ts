@@ -111,7 +111,7 @@ checks.near("General potential: S4", errorsOf(orders, "S4", [10, 20, 40]), [3.43
 checks.near("General potential: S6", errorsOf(orders, "S6", [10, 20, 40]), [1.05e-6, 1.47e-8, 2.25e-10], within5);
 
 // %% [markdown]
-// The orders are 4 and 6. With the printed terms, S6 would have order 4 here.
+// The orders are 4 and 6, as they should be.
 //
 // ## The double well (Fig. 4.2)
 //
@@ -332,9 +332,9 @@ panels([
 ]);
 
 // %% [markdown]
-// Each curve falls off a cliff to the error of the Magnus series, at a step that shrinks with the number of iterations.
-// M6 and S6 have the same cliff, because the large terms of their exponents are the same. The finer grid moves it to a
-// shorter step.
+// Each curve falls off a cliff towards the error of the Magnus series. The fewer the iterations, the shorter the step
+// at which that happens. M6 and S6 have nearly the same cliff, because the large terms of their exponents are the same.
+// The finer grid moves it to a shorter step.
 //
 // Above the cliff the result is a unit vector that has nothing to do with the solution, so the norm is no test. That is
 // why Lieflow controls the error of the exponential, unless it is given a number of iterations.

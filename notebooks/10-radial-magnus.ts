@@ -7,9 +7,9 @@
 // The radial Schrödinger and Dirac equations are linear systems $Y' = A(r)\,Y$ of size two, and their solutions
 // oscillate. How long can a step be, and how good are the energies and phase shifts that such steps give?
 //
-// A Runge-Kutta method needs several steps in each period. A Magnus step $Y \mapsto e^{\sigma}Y$ is exact for a constant
-// $A$, so it has to follow only the change of $A$. The paper computes the exponent to order 6 and to order 4, and keeps a
-// step if the two agree:
+// A Runge-Kutta method needs several steps in each period. A Magnus step $Y \mapsto e^{\sigma}Y$ is exact for a
+// constant $A$, so it has to follow only the change of $A$. The paper computes the exponent to order 6 and to order 4,
+// and keeps a step if the two agree:
 //
 // $$\bigl\|\sigma_6 - \sigma_4 - \tfrac12[\sigma_6, \sigma_4]\bigr\| \le \mathrm{ATOL} + \mathrm{RTOL}\,\|\sigma\| .$$
 //
@@ -31,8 +31,9 @@ const { PI, sqrt, exp, abs } = Math;
 // %% [markdown]
 // ## A fast oscillation
 //
-// The equation $y'' = -(100 + 1/4x^2)\,y$ has the solution $\sqrt x\,J_0(10x)$, with 158 periods on $[1, 100]$. The Magnus
-// and Runge-Kutta methods take it as a system of first order. The two Nyström methods, RKN86 and RKN2, take it as it is.
+// The equation $y'' = -(100 + 1/4x^2)\,y$ has the solution $\sqrt x\,J_0(10x)$, with 158 periods on $[1, 100]$. The
+// Magnus and Runge-Kutta methods take it as a system of first order. The two Nyström methods, RKN86 and RKN2, take it
+// as it is.
 
 // %%
 const q = (x: number) => -100 - 0.25 / x ** 2, exact = (x: number) => sqrt(x) * besselJ(0, 10 * x);
@@ -119,8 +120,8 @@ table(
 );
 
 // %% [markdown]
-// MAGNUS6 covers about two periods in a step. RKN86 is more accurate at this tolerance, but takes over ten times as many
-// steps. A fair comparison is at equal error, so we vary the tolerance from $10^{-3}$ to $10^{-9}$.
+// MAGNUS6 covers about two periods in a step. RKN86 is more accurate at this tolerance, but takes over ten times as
+// many steps. A fair comparison is at equal error, so we vary the tolerance from $10^{-3}$ to $10^{-9}$.
 
 // %%
 const tolerances = [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9];
@@ -172,8 +173,8 @@ checks.below("Fig. 3: its share of rejected steps", rejections, 0.1, { source: "
 // ## Hydrogen by shooting
 //
 // In Rydberg units, the radial function of hydrogen obeys $-R'' - 2R/r = ER$. For which $E$ is it finite at both ends?
-// One solution starts near the origin and one far out, and both run to $r = 1$. At an eigenvalue their vectors $(R, R')$
-// are parallel there, so the sine of the angle $\varphi$ between them vanishes.
+// One solution starts near the origin and one far out, and both run to $r = 1$. At an eigenvalue their vectors
+// $(R, R')$ are parallel there, so the sine of the angle $\varphi$ between them vanishes.
 //
 // The outer radius has to grow with the state. The paper gives none, and we take $2/k^2 + 30/k$ for a decay rate $k$.
 
@@ -219,8 +220,8 @@ function zerosOf(f: (x: number) => number, grid: number[]): number[] {
 const shot = zerosOf(mismatch, trials);
 
 // %% [markdown]
-// That needed radii, starting values, and a grid fine enough to miss no zero. `boundStates` needs only the potential. It
-// finds the range itself, and counts nodes so as to miss no state.
+// That needed radii, starting values, and a grid fine enough to miss no zero. `boundStates` needs only the potential.
+// It finds the range itself, and counts nodes so as to miss no state.
 
 // %%
 const hydrogen = boundStates({ potential: (r) => -2 / r, l: 0, count: 10 }), radii = linspace(0, 50, 400);
@@ -262,14 +263,14 @@ checks.near("boundStates: the energies", hydrogen.map(({ energy }) => energy), b
 //
 // ## Dirac's equation
 //
-// The relativistic atom has two radial functions. In Hartree units, with $\kappa = -1$ and the energy $W = E - 1/\alpha^2$
-// counted from the rest energy,
+// The relativistic atom has two radial functions. In Hartree units, with $\kappa = -1$ and the energy
+// $W = E - 1/\alpha^2$ counted from the rest energy,
 //
 // $$u' = \frac ur + \alpha\Bigl(W + \frac1r + \frac2{\alpha^2}\Bigr)v, \qquad
 // v' = -\frac vr - \alpha\Bigl(W + \frac1r\Bigr)u .$$
 //
-// The paper uses order 4 here. It prints only $\alpha \approx 1/137$, and the value below is the one that gives its first
-// level. The component $v$ is small, so we divide it by $\alpha$ before we take the angle.
+// The paper uses order 4 here. It prints only $\alpha \approx 1/137$, and the value below is the one that gives its
+// first level. The component $v$ is small, so we divide it by $\alpha$ before we take the angle.
 
 // %%
 const alpha = 7.29735308e-3, rest = 1 / alpha ** 2, gamma = sqrt(1 - alpha ** 2);
@@ -318,15 +319,15 @@ checks.near("Table 2: W at RTOL = 1e-8", loose, sommerfeld, { relative: 1e-7, so
 checks.near("diracBoundStates: W", levels, sommerfeld, { relative: 1e-11, source: "exact" });
 
 // %% [markdown]
-// At RTOL $= 10^{-8}$ the levels from the second on have 12.6 to 14.8 correct digits, about two fewer than the paper's 14
-// to 17. At $10^{-10}$ they have about as many as the paper's. These counts flatter every method, because 4.6 to 7 of the
-// digits belong to the rest energy, which is not computed at all.
+// At RTOL $= 10^{-8}$ the levels from the second on have 12.6 to 14.8 correct digits, about two fewer than the paper's
+// 14 to 17. At $10^{-10}$ they have about as many as the paper's. These counts flatter every method, because 4.6 to 7
+// of the digits belong to the rest energy, which is not computed at all.
 //
 // ## Phase shifts
 //
 // Beyond the reach of a potential, a scattered wave is a free one that is shifted by a phase $\delta_l$. For a square
-// well of depth $6.25^2$ and radius 2, the wave inside is a spherical Bessel function too, and matching the two gives the
-// shift in closed form. It needs the logarithmic derivative of $R/r$, [not that of $R$](../docs/misprints.md).
+// well of depth $6.25^2$ and radius 2, the wave inside is a spherical Bessel function too, and matching the two gives
+// the shift in closed form. It needs the logarithmic derivative of $R/r$, [not that of $R$](../docs/misprints.md).
 
 // %%
 const depth = 6.25 ** 2, momenta = [0, 1, 2, 3], energies = linspace(0.05, 10, 200);
@@ -360,8 +361,8 @@ linePlot(
 // %% [markdown]
 // The points lie on the lines. The paper ends with copper, whose $d$ wave has a resonance near 0.45 Ryd. Its potential
 // comes from another program, and is not printed. The screened Coulomb potential below is **not** the paper's. Its
-// screening length was tuned to put the resonance there, so the figure shows what a resonance looks like, and is no test
-// of its place.
+// screening length was tuned to put the resonance there, so the figure shows what a resonance looks like, and is no
+// test of its place.
 
 // %%
 const sphere = 2.66, screened = (r: number) => -58 * exp(-1.72 * r) / r;
@@ -400,11 +401,11 @@ checks.near("Fig. 6: δ₂ at 0.3 and 0.6 Ryd", inCopper(2, [0.3, 0.6]).map(redu
 //
 // ## Where we differ from the paper
 //
-// - In Fig. 2 MAGNUS6 takes 76 steps, and the paper's takes 160. It names neither its norm nor its first step, and we use
-//   the Frobenius norm. The other counts are within 40% of the paper's.
+// - In Fig. 2 MAGNUS6 takes 76 steps, and the paper's takes 160. It names neither its norm nor its first step, and we
+//   use the Frobenius norm. The other counts are within 40% of the paper's.
 // - Its bound of $4\cdot10^{-8}$ for MAGNUS6 in Fig. 1 holds from $x = 5$ on, but not at the start.
-// - Fig. 3 counts evaluations here, where the paper measures time. RKN2 evaluates four times in a step, though always at
-//   the same $x$.
+// - Fig. 3 counts evaluations here, where the paper measures time. RKN2 evaluates four times in a step, though always
+//   at the same $x$.
 // - Its Table 1 has 6 to 11 correct digits, and ours has 12 to 14. It does not state its radii.
 // - The digits of its Table 2 need a tolerance a hundred times as strict as the only one that it states.
 //
@@ -417,4 +418,5 @@ checks;
 // ## Coverage
 //
 // - **Full: Figs. 1 to 5; Tables 1, 2.** Nothing is reduced, so `PAPER_SIZE` changes nothing.
-// - **Substituted: Fig. 6.** The paper's potential for copper is not printed. Ours is a stand-in, tuned to its resonance.
+// - **Substituted: Fig. 6.** The paper's potential for copper is not printed. Ours is a stand-in, tuned to its
+//   resonance.

@@ -7,8 +7,8 @@
 // A delay equation can be turned into an ordinary one with $N + 1$ points in the past, and solved with $M$ Magnus steps
 // in each delay. How do $N$, $M$ and the order of the method share the error?
 //
-// The state of $x' = A(t)x + B(t)\,x(t-\tau)$ is a whole function, namely the last $\tau$ of its past. If we keep only its
-// values at $N + 1$ Chebyshev points, they obey
+// The state of $x' = A(t)x + B(t)\,x(t-\tau)$ is a whole function, namely the last $\tau$ of its past. If we keep only
+// its values at $N + 1$ Chebyshev points, they obey
 //
 // $$U' = \begin{pmatrix} A(t) & 0 & \cdots & B(t) \\ & \frac2\tau D & & \end{pmatrix} U .$$
 //
@@ -56,12 +56,12 @@ function figure(title: string, Ns: number[], curves: ReturnType<typeof curvesOf>
 // %% [markdown]
 // ## A scalar periodic equation
 //
-// The equation $x' = \cos t\;x - e^{\sin t + \cos t}\,x(t - \pi/2)$ has the periodic solution $e^{\sin t}\cos t$. The map
-// over one period multiplies that solution by 1, so 1 is among its eigenvalues, the _Floquet multipliers_. How well do the
-// methods find it?
+// The equation $x' = \cos t\;x - e^{\sin t + \cos t}\,x(t - \pi/2)$ has the periodic solution $e^{\sin t}\cos t$. The
+// map over one period multiplies that solution by 1, so 1 is among its eigenvalues, the _Floquet multipliers_. How well
+// do the methods find it?
 //
-// It is in fact a double multiplier, which the discretisation splits in two. We follow the further of the two, since the
-// nearer one converges erratically.
+// It is in fact a double multiplier, which the discretisation splits in two. We follow the further of the two, since
+// the nearer one converges erratically.
 
 // %%
 const periodic = (t: number) => exp(sin(t)) * cos(t), B = (t: number) => -exp(sin(t) + cos(t));
@@ -83,11 +83,12 @@ const figure1 = [10, 20].map((N) =>
 figure("Fig. 1: the multiplier 1", [10, 20], figure1, [[], [-2, -4, -6]]);
 
 // %% [markdown]
-// The order sets the slope, and $N$ sets the floor. With ten points no method gets below $4\cdot10^{-8}$, and with twenty
-// M6 reaches rounding.
+// The order sets the slope, and $N$ sets the floor. With ten points no method gets below $4\cdot10^{-8}$, and with
+// twenty M6 reaches rounding.
 //
-// Does the same hold for the solution after 50 periods? `chebyshevReduction` gives the ordinary equation for $U$. We solve
-// it for the matrix that advances $U$ by one period, and apply that 50 times. The error is the mean over all the points.
+// Does the same hold for the solution after 50 periods? `chebyshevReduction` gives the ordinary equation for $U$. We
+// solve it for the matrix that advances $U$ by one period, and apply that 50 times. The error is the mean over all the
+// points.
 
 // %%
 /** The state U after each of some periods of 2π, and how far back in time its entries lie. */
@@ -116,8 +117,8 @@ agree("Fig. 2: the floor for N = 10", figure2[0].slice(1), [512], [7.4e-7, 7.4e-
 checks.near("Fig. 2: M6 at N = 20, M = 4", figure2[1][2].y[0], 1e111, { factor: 10, source: "recomputed" });
 
 // %% [markdown]
-// It does, but long steps are unstable. For $N = 20$ and $M = 4$, M6 leaves the figure, with an error of $10^{111}$. The
-// norm of $D$ grows like $N^2$, and the commutators of M6 feel that most. So $M$ must rise with $N$.
+// It does, but long steps are unstable. For $N = 20$ and $M = 4$, M6 leaves the figure, with an error of $10^{111}$.
+// The norm of $D$ grows like $N^2$, and the commutators of M6 feel that most. So $M$ must rise with $N$.
 //
 // ## The delayed Mathieu equation
 //
@@ -125,8 +126,8 @@ checks.near("Fig. 2: M6 at N = 20, M = 4", figure2[1][2].y[0], 1e111, { factor: 
 //
 // $$x'' + (\delta + \varepsilon\cos t)\,x = b\,x(t - 2\pi).$$
 //
-// For $\delta = 1.5$, $\varepsilon = 0.5$ and $b = -0.2$, the paper quotes the leading multiplier to 30 digits. The matrix
-// $B$ below is [corrected](../docs/misprints.md) from the printed one.
+// For $\delta = 1.5$, $\varepsilon = 0.5$ and $b = -0.2$, the paper quotes the leading multiplier to 30 digits. The
+// matrix $B$ below is [corrected](../docs/misprints.md) from the printed one.
 
 // %%
 function mathieu(delta: number, epsilon: number, b: number, end = 2 * PI) {
@@ -142,9 +143,9 @@ figure("Fig. 3: the leading multiplier", [20, 30], figure3, [[-2, -4, -6], [-2, 
 // %% [markdown]
 // All three orders show clearly. Twenty points leave a floor of $4\cdot10^{-12}$, and thirty remove it.
 //
-// Now we follow the solution from the history $x = t$. This history does not satisfy the equation, so the solution has a
-// kink at $t = 0$, and one polynomial cannot follow a kink. The reference comes from Lieflow's default method for delays,
-// which ends a step at each kink.
+// Now we follow the solution from the history $x = t$. This history does not satisfy the equation, so the solution has
+// a kink at $t = 0$, and one polynomial cannot follow a kink. The reference comes from Lieflow's default method for
+// delays, which ends a step at each kink.
 
 // %%
 const accurate = { rtol: 1e-13, atol: 1e-15 }, reference = solve(mathieu(1.5, 0.5, -0.2, 20 * PI), accurate);
@@ -180,8 +181,8 @@ checks.below("Fig. 4: M6 in the tenth", figure4[2].y[9], 5e-10, { source: "liefl
 //
 // ### Where a multiplier crosses 1
 //
-// For $\delta = 2$ and $\varepsilon = 1$, the paper gives the $b$ at which a multiplier is 1. A rival method gives a value
-// that differs in the ninth digit. Can M6 tell which is right? The table shows how near a multiplier comes to 1.
+// For $\delta = 2$ and $\varepsilon = 1$, the paper gives the $b$ at which a multiplier is 1. A rival method gives a
+// value that differs in the ninth digit. Can M6 tell which is right? The table shows how near a multiplier comes to 1.
 
 // %%
 const ourB = 0.7068337166604264, rivalB = 0.706833720464083;
@@ -229,7 +230,8 @@ checks.near("The largest multiplier there", largest, 1.4156553, { absolute: 1e-7
 // ## Quasilinear equations
 //
 // For $x' = A(x(t-\tau))\,x$ the same reduction gives $U' = \mathcal A(U)\,U$, and the nonlinear Magnus methods apply.
-// From here on, M2, M3 and M4 mean those. The first example is $z' = -\log z(t - \pi/2)\;z$, whose solution is $e^{\sin t}$.
+// From here on, M2, M3 and M4 mean those. The first example is $z' = -\log z(t - \pi/2)\;z$, whose solution is
+// $e^{\sin t}$.
 
 // %%
 /** The state U at the end of the span, and how far back in time its entries lie. */
@@ -262,8 +264,8 @@ figure("Fig. 5: the mean error over one delay", [10, 20, 30], figure5, [[-2], [-
 //
 // $$S' = -S\,I(t-1), \qquad I' = S\,I(t-1) - I, \qquad R' = I.$$
 //
-// The epidemic starts from $(0.7, 0.2, 0.1)$, with $I = 0.2 - t/2$ before. We measure the relative error at $t = 4$. For $N = 60$
-// each step takes up to four exponentials of $183\times183$ matrices, so this is the slowest cell.
+// The epidemic starts from $(0.7, 0.2, 0.1)$, with $I = 0.2 - t/2$ before. We measure the relative error at $t = 4$.
+// For $N = 60$ each step takes up to four exponentials of $183\times183$ matrices, so this is the slowest cell.
 
 // %%
 function epidemic(slope: number, end: number) {
@@ -281,9 +283,9 @@ const figure6 = epidemics.map((runs) =>
 );
 
 // %% [markdown]
-// The paper compares with RETARD, a program for delay equations that is built on the method of Dormand and Prince. In its
-// place we apply that method to the four delay intervals side by side, as one ordinary system in which each interval is
-// driven by the one before. The steps are the longest that the paper allows RETARD.
+// The paper compares with RETARD, a program for delay equations that is built on the method of Dormand and Prince. In
+// its place we apply that method to the four delay intervals side by side, as one ordinary system in which each
+// interval is driven by the one before. The steps are the longest that the paper allows RETARD.
 
 // %%
 function sideBySide(t: number, y: RealArray): number[] {
@@ -325,11 +327,11 @@ const rivalOrder = -fitSlope(rival.x.slice(2), rival.y.slice(2));
 checks.between("Fig. 6: the stand-in for RETARD has order 5 or more", rivalOrder, [4.8, 7], { source: "exact" });
 
 // %% [markdown]
-// Once $M$ is large enough for $N$, M3 behaves much like a method of order 4. From $M = 10$ on, more points make it worse,
-// not better. Except at the longest steps, the stand-in for RETARD is far more accurate than either.
+// Once $M$ is large enough for $N$, M3 behaves much like a method of order 4. From $M = 10$ on, more points make it
+// worse, not better. Except at the longest steps, the stand-in for RETARD is far more accurate than either.
 //
-// Two questions remain. Does the error grow over a longer time? For this the paper takes the history $0.2 + t/2$. And does
-// the stored past keep the population $S + I + R$ at 1?
+// Two questions remain. Does the error grow over a longer time? For this the paper takes the history $0.2 + t/2$. And
+// does the stored past keep the population $S + I + R$ at 1?
 
 // %%
 const longer = epidemic(0.5, 10), exact = solve(longer, accurate);
@@ -367,17 +369,17 @@ const inThePresent = epidemics.flat().flatMap(({ states }) => states.map((U) => 
 checks.below("The population in the present", Math.max(...inThePresent), 1e-12, { source: "exact" });
 
 // %% [markdown]
-// The error of M2 levels off, and that of M3 falls. The stored past keeps the population as well as $N$ allows, whatever
-// $M$ is. The present keeps it to rounding, as the last of the checks shows.
+// The error of M2 levels off, and that of M3 falls. The stored past keeps the population as well as $N$ allows,
+// whatever $M$ is. The present keeps it to rounding, as the last of the checks shows.
 //
 // ## Where we differ from the paper
 //
-// - For the Mathieu equation the paper sees no loss of stability at long steps, and neither do we. But that does not carry
-//   over to its first example, where M6 blows up at $N = 20$ and $M = 4$.
+// - For the Mathieu equation the paper sees no loss of stability at long steps, and neither do we. But that does not
+//   carry over to its first example, where M6 blows up at $N = 20$ and $M = 4$.
 // - It calls the multiplier 1 at $b \approx 0.7068$ dominant. The largest one there has the modulus 1.4157.
 // - It says that a larger $N$ improves the epidemic. At a fixed $M \ge 10$ we find the opposite for M3.
-// - It finds M3 comparable with RETARD. Our stand-in has RETARD's method and its longest steps, but it ends a step at every
-//   kink and needs no interpolation of the past. It is far more accurate than M3.
+// - It finds M3 comparable with RETARD. Our stand-in has RETARD's method and its longest steps, but it ends a step at
+//   every kink and needs no interpolation of the past. It is far more accurate than M3.
 //
 // ## Our values beside the references
 

@@ -3,8 +3,11 @@
 //
 // M. Quell, _Splitting methods for nonlinear evolution equations_, diploma thesis, TU Wien (2018).
 //
-// A splitting method solves $u' = A(u) + B(u)$ by alternating the flows of $A$ and $B$. To choose its own steps it
-// needs an estimate $P$ of the local error of a step $S$. The thesis compares four:
+// A method that chooses its own steps takes fewer of them, but must estimate its error in each. When does that pay? We
+// follow the thesis through electrons in a pulse of light, a chemical pattern, two solitons, and a wave at a barrier.
+//
+// A splitting method solves $u' = A(u) + B(u)$ by alternating the flows of $A$ and $B$. There are four ways to get an
+// estimate $P$ of the error of one step $S$ of order $p$:
 //
 // | Estimate | $P$ | Schemes |
 // |---|---|---|
@@ -12,245 +15,481 @@
 // | palindromic pair | $\frac12(S - S^*)$, with the adjoint $S^*$ | PP |
 // | Milne pair | $\kappa(S - \hat S)$, where the two errors are parallel | Milne |
 // | defect | $\frac h{p+1}\bigl(\partial_hS - A(S) - B(S)\bigr)$ | any, marked D |
-//
-// All feed one controller, $h \leftarrow h\cdot\min\bigl(4, \max(\frac14, 0.9\,(\mathrm{TOL}/\|P\|)^{1/(p+1)})\bigr)$.
-// When does adaptivity pay? We follow the thesis through four problems, and count work where it gives timings.
 
-// %%
+// %% jupyter={"source_hidden": true}
+// Imports and the switch PAPER_SIZE.
+import { absoluteTolerance, commutatorFree, convergenceStudy, mergeStudies, readStudy } from "@lieflow/lieflow";
+import { formula, fourierGrid, fourierPart, gridHamiltonian, grossPitaevskii, linspace } from "@lieflow/lieflow";
+import { schrodinger, solve, splitOde, splitting, stepSizes, takeStep, terms } from "@lieflow/lieflow";
 import {
-  commutatorFree,
-  type ComplexArray,
-  type FlowPart,
-  type FourierGrid,
-  fourierGrid,
-  fourierPart,
-  gridHamiltonian,
-  grossPitaevskii,
-  type LinearProblem,
-  linspace,
-  type Method,
-  type NumericArray,
-  type Problem,
-  type RealArray,
-  schrodinger,
-  type Solution,
-  solve,
-  splitOde,
-  splitting,
+  type SplittingName,
+  splittingTable,
   stepController,
-  takeStep,
-  terms,
-  toArray,
   twoStepController,
   windowController,
 } from "@lieflow/lieflow";
-import { distance, lowestEigenpair, operatorSum, subtract } from "@lieflow/lieflow/linalg";
+import type { ComplexArray, Controller, FlowPart, FourierGrid, LinearProblem, Method } from "@lieflow/lieflow";
+import type { NumericArray, Problem, RealArray, Solution, SolveOptions, Stats } from "@lieflow/lieflow";
+import { distance, expm, expmv, lowestEigenpair, multiply, operatorSum } from "@lieflow/lieflow/linalg";
+import { type OperatorInput, scale, subtract, toMatrix } from "@lieflow/lieflow/linalg";
 import { checklist, convergencePlot, heatMap, linePlot, panels, snapshots, table } from "@lieflow/lieflow/plot";
 import { hubbardChain } from "@lieflow/lieflow/quantum";
 
-/** The end of the control problem for ε = 1e-5. The thesis has 0.75, which takes about a minute more. */
-const SMALL_EPSILON_END: number = 0.05;
+/** Runs everything at the paper's size, as far as one machine can. The last section says what that changes. */
+const PAPER_SIZE = Deno.env.get("LIEFLOW_PAPER_SIZE") === "1";
+const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the default size" });
 
-const checks = checklist();
-const paper = (relative: number) => ({ relative, source: "paper" as const });
+/** Compares a column of ours with as many rows of the printed one as we have run. */
+function asPrinted(label: string, ours: number[], printed: number[], relative: number, absolute = 0): void {
+  checks.near(label, ours, printed.slice(0, ours.length), { relative, absolute, source: "paper" });
+}
+
+// %% [markdown]
+// Every estimate feeds the same controller. It accepts a step if $\|P\| \le \mathrm{TOL}$, and then tries
+//
+// $$h \leftarrow h\cdot\min\Bigl(4, \max\bigl(\tfrac14,\ 0.9\,(\mathrm{TOL}/\|P\|)^{1/(p+1)}\bigr)\Bigr).$$
+//
+// The norm is the Euclidean one, or the $L^2$ norm on a grid. The thesis measures work in seconds, and so does `timed`.
+// Times depend on the machine and on what else it is doing, so our conclusions rest on the work that `stats` counts.
+
+// %%
 const limits = { minFactor: 0.25, maxFactor: 4 };
+const control = (tolerance: number, firstStep: number, grid?: FourierGrid) =>
+  absoluteTolerance(tolerance, { firstStep, norm: grid, controller: stepController(limits) });
 
-/** The step control of the thesis: an absolute tolerance, in the Euclidean norm or the L² norm of a grid. */
-function control(atol: number, firstStep: number, grid?: FourierGrid) {
-  const norm = grid ? (error: NumericArray) => grid.norm(error) : "euclidean" as const;
-  return { rtol: 0, atol, firstStep, maxStep: Infinity, norm, controller: stepController(limits) };
+/** A solve that keeps the times of its steps, but not the states. */
+function timed<P extends Problem>(problem: P, options: SolveOptions<NoInfer<P>, never>) {
+  const start = performance.now(), solution = solve(problem, { ...options, observe: () => 0 });
+  return { ...solution, seconds: (performance.now() - start) / 1000 };
 }
 
-/** The length of each step against its start. The last one is left out, since the end of the span cuts it. */
-function stepSizes({ t }: Pick<Solution, "t">) {
-  const times = toArray(t), x = times.slice(0, -2);
-  return { x, y: x.map((start, k) => times[k + 1] - start) };
-}
-
-/** The adaptive steps, and the equal steps of the least length that the controller chose. The first is only a guess. */
-function stepCounts(solution: Pick<Solution, "t" | "stats">): number[] {
-  const least = Math.min(...stepSizes(solution).y.slice(1));
-  return [solution.stats.steps, Math.ceil(solution.t.get(solution.t.size - 1) / least)];
-}
-
-function finalState<P extends Problem>(problem: P, method: Method<NoInfer<P>>, steps: number): P["y0"] {
-  return solve(problem, { method, steps, saveAt: [problem.span[1]] }).final;
-}
+const powersOfTwo = (count: number) => Array.from({ length: count }, (_, k) => 2 ** k);
 
 // %% [markdown]
 // ## Two electrons: splitting against Magnus
 //
-// A linear equation $u' = A(t)u$ can be split too: one part advances the time, and the other is the exponential of $A$
-// frozen at that time. `splitting` does this on any linear problem. Its rivals are the commutator-free Magnus schemes,
-// with the defect as their estimate.
+// Two electrons on two sites have four states, and obey $u' = -iH(t)\,u$. A pulse of light turns the phase $\omega(t)$
+// with which they hop between the sites.
 
 // %%
-const magnusScheme = (scheme: "CF2" | "CF4" | "CF4o" | "CF6") => commutatorFree({ scheme, estimator: "taylor" });
+function H(t: number) {
+  const omega = Math.exp(-((t - 6) ** 2) / 6) * Math.cos(7 * Math.PI / 4 * (t - 6)) / 10;
+  const c = Math.cos(omega), s = Math.sin(omega);
+  return {
+    re: [[1, -c, -c, 0], [-c, 3, 0, c], [-c, 0, 5, c], [0, c, c, 1]],
+    im: [[0, -s, s, 0], [s, 0, 0, -s], [-s, 0, 0, s], [0, s, -s, 0]],
+  };
+}
+const twoElectrons = (end: number) => schrodinger({ H, y0: [1, 0, 0, 0], span: [0, end] });
+const two = twoElectrons(8);
+
+// %% [markdown]
+// A linear equation can be split too. One part advances the time, and the other is the exponential of the matrix frozen
+// at that time. `splitting` does this on any linear problem. Its rivals are the commutator-free Magnus schemes, whose
+// estimate is the defect.
+
+// %%
 const methods = {
-  "Magnus2": magnusScheme("CF2"),
-  "Magnus4": magnusScheme("CF4"),
-  "Magnus4Optimized": magnusScheme("CF4o"),
-  "Magnus6": magnusScheme("CF6"),
+  "Magnus2": commutatorFree({ scheme: "CF2", estimator: "taylor" }),
   "Symm-Milne-32": splitting({ scheme: "Symm-Milne-32" }),
+  "Magnus4": commutatorFree({ scheme: "CF4", estimator: "taylor" }),
+  "Magnus4Optimized": commutatorFree({ scheme: "CF4o", estimator: "taylor" }),
   "Emb 4/3 AK s": splitting({ scheme: "Emb 4/3 AK s" }),
   "Emb 4/3 M/AK": splitting({ scheme: "Emb 4/3 M/AK" }),
   "Emb 5/4 AK (ii)": splitting({ scheme: "Emb 5/4 AK (ii)", order: 4 }),
+  "Magnus6_4": commutatorFree({ scheme: "CF6:4", estimator: "taylor" }),
+  "Magnus6_6": commutatorFree({ scheme: "CF6", estimator: "taylor" }),
+  "Emb 4/3 AK s, order 3": splitting({ scheme: "Emb 4/3 AK s", order: 3 }),
+  "Emb 4/3 AK p": splitting({ scheme: "Emb 4/3 AK p" }),
   "PP 3/4 A": splitting({ scheme: "PP 3/4 A" }),
   "PP 5/6 A": splitting({ scheme: "PP 5/6 A" }),
-} satisfies Record<string, Method<LinearProblem>>;
+};
 type Name = keyof typeof methods;
-
-function twoElectrons(end: number) {
-  function H(t: number) {
-    const omega = Math.exp(-((t - 6) ** 2) / 6) * Math.cos(7 * Math.PI / 4 * (t - 6)) / 10;
-    const c = Math.cos(omega), s = Math.sin(omega);
-    return {
-      re: [[1, -c, -c, 0], [-c, 3, 0, c], [-c, 0, 5, c], [0, c, c, 1]],
-      im: [[0, -s, s, 0], [s, 0, 0, -s], [-s, 0, 0, s], [0, s, -s, 0]],
-    };
-  }
-  return schrodinger({ H, y0: [1, 0, 0, 0], span: [0, end] });
-}
-
-const pair = twoElectrons(8);
-table(
-  Object.entries(methods).map(([name, method]) => {
-    const plain = solve(pair, { method, steps: 1 }).stats.exponentials;
-    const estimated = takeStep(pair, { method }).stats.exponentials;
-    if (name.startsWith("Magnus")) checks.near(`Table 6.3: ${name}`, estimated, 2 * plain - 1, paper(0));
-    if (name.startsWith("PP")) checks.near(`Table 6.3: ${name}`, estimated, 2 * plain, paper(0));
-    return [name, method.order, plain, estimated];
-  }),
-  { title: "Exponentials in a step", columns: ["Method", "Order", "Plain", "With the estimate"] },
-);
+const pick = (names: Name[]) => Object.fromEntries(names.map((name) => [name, methods[name]]));
+const colorOrder = Object.keys(methods).slice(0, 7);
 
 // %% [markdown]
-// A palindromic pair doubles the work, and the defect nearly does. An embedded pair shares its first substeps, and adds
-// only two or three exponentials. Now the errors at $t = 8$, and the quality of the defect in a single step.
+// ### What does a step cost?
+//
+// Nearly all the work lies in the exponentials. We count them in one plain step, and in one step with its estimate.
+// Two splittings of order 6 have no partner. With time frozen, a splitting is itself a commutator-free scheme, whose
+// nodes are the sums of its weights $a_j$. Written so, it can use the defect of the Magnus schemes.
 
 // %%
-const pairExact = finalState(pair, methods.Magnus6, 1000);
-const pairError = (name: Name, steps: number) => distance(finalState(pair, methods[name], steps), pairExact);
-const secondOrder = [
-  ["Magnus2", [3.764e-2, 2.065e-3, 1.328e-5]],
-  ["Symm-Milne-32", [7.685e-3, 5.951e-4, 3.818e-6]],
-] as const;
-for (const [name, printed] of secondOrder) {
-  checks.near(`Tables 6.4, 6.5, 6.7: ${name}`, [16, 64, 800].map((n) => pairError(name, n)), printed, paper(0.002));
+function asMagnus(name: SplittingName) {
+  const { order, ...weights } = splittingTable(name), [a, b] = [weights.a, weights.b] as number[][];
+  const nodes = b.map((_, j) => a.slice(0, j + 1).reduce((sum, weight) => sum + weight));
+  const rows = b.map((weight, j) => b.map((_, k) => j === k ? weight : 0));
+  return commutatorFree({ scheme: { order, c: nodes, a: rows }, estimator: "taylor" });
 }
+const unpaired = { "SS 10-6 D": asMagnus("SS 10-6"), "BM 11-6 PRK D": asMagnus("BM 11-6 PRK") };
+const costs = Object.entries({ ...methods, ...unpaired }).map(([name, method]) => ({
+  method: name,
+  order: method.order,
+  plain: solve(two, { method, steps: 1 }).stats.exponentials,
+  estimated: takeStep(two, { method }).stats.exponentials,
+}));
+table(costs, { title: "Table 6.3: exponentials in a step" });
+
+// %% jupyter={"source_hidden": true}
+// Checks: Table 6.3, with SS 10-6 in the place of A 10-6.
+const counted = costs.filter(({ method }) => method !== "Emb 4/3 AK s");
+const plainCounts = [1, 2, 2, 3, 5, 8, 4, 6, 5, 5, 3, 8, 9, 10];
+const estimatedCounts = [1, 4, 3, 5, 7, 11, 7, 11, 7, 8, 6, 16, 17, 19];
+asPrinted("Table 6.3: plain steps", counted.map(({ plain }) => plain), plainCounts, 0);
+asPrinted("Table 6.3: with the estimate", counted.map(({ estimated }) => estimated), estimatedCounts, 0);
+const [rewritten, original] = [unpaired["SS 10-6 D"], splitting({ scheme: "SS 10-6" })].map((method) =>
+  solve(two, { method, steps: 8 }).final
+);
+checks.below("SS 10-6 in its two forms", distance(rewritten, original), 1e-13, { source: "lieflow" });
+
+// %% [markdown]
+// Palindromic and Milne pairs double the work, and the defect falls one exponential short of doubling it. The members
+// of an embedded pair share their first substeps, so the second adds only two or three. For Emb 4/3 AK s the thesis
+// lists five plain exponentials. That is its member of order 3; the one of order 4, which we use below, has four.
+//
+// ### Do the methods have their orders?
+//
+// We halve the step again and again, and measure the error at $t = 8$. We also take a single step of Magnus2. Its error
+// should fall like $h^3$, and the distance of the estimate from that error like $h^4$. For both we need the exact state
+// at $t = 8, 4, 2, \dots$, which one run of a scheme of order 8 provides.
+
+// %%
+type Electrons = (end: number) => LinearProblem<ComplexArray>;
+
+/** The state at t = 8, and the errors of single Magnus2 steps of the lengths 8, 4, 2, … and of their estimates. */
+function singleSteps(electrons: Electrons, count: number, steps: number) {
+  const x = powersOfTwo(count).map((n) => 8 / n), method = commutatorFree({ scheme: "CF8" });
+  const exact = solve(electrons(8), { method, steps, stops: x, saveAt: x.toReversed() });
+  const tries = x.map((h) => takeStep(electrons(h), { method: methods.Magnus2 }));
+  const local = tries.map(({ y }, k) => distance(y, exact.at(x[k])));
+  const deviation = tries.map(({ y, error }, k) => distance(error, subtract(y, exact.at(x[k]))));
+  const curves = [{ x, y: local, label: "local error" }, { x, y: deviation, label: "error of its estimate" }];
+  const figure = convergencePlot(curves, { title: "One step of Magnus2", slopes: [3, 4] });
+  return { reference: exact.final, local, deviation, figure };
+}
+
+// %% [markdown]
+// The left panel has the error at the end, for Magnus2 and for a splitting of the same order. The right panel has the
+// single step.
+
+// %%
+const twoSingle = singleSteps(twoElectrons, 17, 256), secondOrder: Name[] = ["Magnus2", "Symm-Milne-32"];
+const twoOrders = convergenceStudy(two, {
+  methods: pick(secondOrder),
+  steps: powersOfTwo(16),
+  reference: twoSingle.reference,
+});
+panels([convergencePlot(twoOrders, { title: "Error at t = 8" }), twoSingle.figure], {
+  title: "Tables 6.4 to 6.6: two electrons",
+  colorOrder,
+});
+
+// %% jupyter={"source_hidden": true}
+// Checks: Tables 6.4 to 6.6, from h = 8 to h = 1/256.
+const [table4, table5] = readStudy(twoOrders, { steps: powersOfTwo(12) }).errors;
+// deno-fmt-ignore
+const twoPrinted = [
+  [0.1030, 0.1328, 0.1179, 8.571e-2, 3.764e-2, 8.160e-3, 2.065e-3, 5.180e-4, 1.296e-4, 3.241e-5, 8.103e-6, 2.026e-6],
+  [9.939e-2, 0.1209, 0.1043, 4.252e-2, 7.685e-3, 2.362e-3, 5.951e-4, 1.490e-4, 3.728e-5, 9.320e-6, 2.330e-6, 5.825e-7],
+  [0.1030, 2.357e-2, 2.372e-3, 4.896e-4, 6.205e-5, 9.476e-6, 1.202e-6, 1.495e-7, 1.856e-8, 2.307e-9, 2.875e-10, 3.588e-11],
+  [4.605e-7, 2.654e-8, 1.572e-9, 9.534e-11, 5.865e-12, 3.636e-13],
+];
+asPrinted("Table 6.4", table4, twoPrinted[0], 0.002);
+asPrinted("Table 6.5", table5, twoPrinted[1], 0.002);
+asPrinted("Table 6.6: local error", twoSingle.local.slice(0, 12), twoPrinted[2], 0.002);
+asPrinted("Table 6.6: error of the estimate, from h = 1/8", twoSingle.deviation.slice(6, 12), twoPrinted[3], 0.002);
+
+// %% [markdown]
+// The slopes are 2, 3 and 4, as they should be, until rounding takes over. The estimate is of use only once the step is
+// short: above $h = 1/4$ it is further from the error than zero is.
+//
+// ### Which method is the most accurate at equal steps?
+//
+// Now the methods of order 4 join in, with steps from 0.1 down to 0.0001. Each row lists one value for each step.
+
+// %%
 const fourthOrder: Name[] = ["Magnus4", "Magnus4Optimized", "Emb 4/3 AK s", "Emb 4/3 M/AK"];
-checks.near(
-  "Table 6.10",
-  fourthOrder.map((name) => pairError(name, 80)),
-  [3.3e-6, 1.525e-7, 3.395e-6, 8.947e-7],
-  paper(0.002),
-);
 
-/** The error of one Magnus2 step, and the distance of its estimate from that error. */
-function localError(problem: LinearProblem<ComplexArray>): number[] {
-  const { y, error } = takeStep(problem, { method: methods.Magnus2 }), exact = finalState(problem, methods.Magnus6, 6);
-  return [distance(y, exact), distance(error, subtract(y, exact))];
+function equalSteps(problem: LinearProblem, steps: number[], reference: ComplexArray) {
+  const { series } = convergenceStudy(problem, { methods: pick([...secondOrder, ...fourthOrder]), steps, reference });
+  return series.map(({ label, runs }) => ({
+    method: label,
+    errors: runs.map(({ error }) => error),
+    seconds: runs.map(({ seconds }) => seconds.toPrecision(2)).join(", "),
+  }));
 }
-checks.near("Table 6.6, h = 1/8", localError(twoElectrons(1 / 8)), [1.202e-6, 4.605e-7], paper(0.002));
-checks.near("Table 6.6, h = 1/64", localError(twoElectrons(1 / 64)), [2.307e-9, 9.534e-11], paper(0.002));
+const twoEqual = equalSteps(two, [80, 800, 8000, 80000], twoSingle.reference);
+table(twoEqual, { title: "Tables 6.7 and 6.10: h = 0.1, 0.01, 0.001 and 0.0001" });
 
-const counts = [16, 32, 64, 128, 256, 512];
-convergencePlot(
-  (["Magnus2", "Symm-Milne-32", ...fourthOrder] as const)
-    .map((label) => ({ label, x: counts.map((n) => 8 / n), y: counts.map((n) => pairError(label, n)) })),
-  { title: "Two electrons", slopes: [2, 4], xLabel: "step", yLabel: "error at t = 8" },
-);
-
-// %%
-table(
-  ([
-    ["Magnus2", 1e-8, [1613, 2487]],
-    ["Symm-Milne-32", 1e-8, [757, 1195]],
-    ["Magnus4", 1e-8, [175, 233]],
-    ["Magnus4Optimized", 1e-8, [74, 99]],
-    ["Emb 5/4 AK (ii)", 1e-8, [93, 128]],
-    ["Magnus4", 1e-10, [440, 585]],
-    ["Magnus4Optimized", 1e-10, [172, 240]],
-    ["Emb 5/4 AK (ii)", 1e-10, [227, 321]],
-  ] as const).map(([name, tolerance, printed]) => {
-    const solution = solve(pair, { method: methods[name], ...control(tolerance, 0.1) });
-    checks.near(`Tables 6.9, 6.12: ${name}, ${tolerance}`, stepCounts(solution), printed, paper(0.02));
-    return [name, tolerance, ...stepCounts(solution), solution.stats.exponentials];
-  }),
-  { columns: ["Method", "TOL", "Adaptive steps", "Equal steps", "Exponentials, adaptive"] },
-);
+// %% jupyter={"source_hidden": true}
+// Checks: Tables 6.7 and 6.10, within the 1.7e-12 to which the thesis knows its reference.
+const twoColumn = (k: number) => twoEqual.map(({ errors }) => errors[k]);
+asPrinted("Tables 6.7, 6.10: h = 0.1", twoColumn(0), [1.324e-3, 3.812e-4, 3.3e-6, 1.525e-7, 3.395e-6, 8.947e-7], 0.002);
+const hundredth = [1.328e-5, 3.818e-6, 3.336e-10, 1.478e-11, 3.424e-10, 9.1e-11];
+asPrinted("Tables 6.7, 6.10: h = 0.01", twoColumn(1), hundredth, 0.002, 1.8e-12);
+asPrinted("Table 6.7: h = 0.001", twoColumn(2).slice(0, 2), [1.328e-7, 3.818e-8], 0.002);
 
 // %% [markdown]
-// Adaptivity saves a quarter to a third of the steps here, which barely pays for the estimate. The optimised Magnus
-// scheme is the cheapest.
+// Symm-Milne-32 is 3.5 times as accurate as Magnus2, with twice the exponentials. Among the methods of order 4, the
+// optimised Magnus scheme has the smallest error, although both splittings use more exponentials. At the two shortest
+// steps all four are down to rounding.
+//
+// ### What does the estimate cost?
+//
+// To see the estimate's cost alone, we let a controller accept every step and never change its length.
+
+// %%
+const adaptiveMethods: Name[] = [...secondOrder, "Magnus4", "Magnus4Optimized", "Emb 5/4 AK (ii)"];
+const idle: Controller = { start: () => ({ accepts: () => true, factor: () => 1 }) };
+
+function estimateCosts(problem: LinearProblem, steps: number, work: keyof Stats) {
+  const idling = absoluteTolerance(1e-12, { firstStep: problem.span[1] / steps, controller: idle });
+  return adaptiveMethods.map((name) => {
+    const [plain, estimated] = [{ steps }, idling].map((how) => timed(problem, { method: methods[name], ...how }));
+    return {
+      method: name,
+      "plain (s)": plain.seconds,
+      "with the estimate (s)": estimated.seconds,
+      [`ratio of ${work}`]: estimated.stats[work] / plain.stats[work],
+    };
+  });
+}
+table(estimateCosts(two, 10000, "exponentials"), { title: "Tables 6.8 and 6.11: 10,000 steps", digits: 3 });
+
+// %% [markdown]
+// The ratios are those of Table 6.3. The defect also needs $H'$ and products with it, which only the times show.
+//
+// ### Does adaptivity pay?
+//
+// The thesis sets each adaptive run against a run with equal steps, all as short as the shortest adaptive one. The
+// column "work" is the counted work of the adaptive run over that of the equal one, so adaptivity pays where it is
+// below 1.
+
+// %%
+/** An adaptive run and its equal rival. The first step is a guess and the last is cut short, so neither counts. */
+function race<P extends Problem>(problem: P, options: SolveOptions<NoInfer<P>, never>, work: keyof Stats) {
+  const adaptive = timed(problem, options), shortest = Math.min(...stepSizes(adaptive).dt.slice(1, -1));
+  const equal = timed(problem, { method: options.method, steps: Math.ceil(problem.span[1] / shortest), saveAt: [] });
+  return {
+    "adaptive steps": adaptive.stats.steps,
+    "equal steps": equal.stats.steps,
+    "work": adaptive.stats[work] / equal.stats[work],
+    "adaptive (s)": adaptive.seconds,
+    "equal (s)": equal.seconds,
+  };
+}
+const races = (problem: LinearProblem, tolerances: number[], work: keyof Stats) =>
+  tolerances.flatMap((TOL) =>
+    adaptiveMethods.map((name) => ({
+      method: name,
+      TOL,
+      ...race(problem, { method: methods[name], ...control(TOL, 0.1) }, work),
+    }))
+  );
+const twoRaces = races(two, [1e-8, 1e-10, 1e-12], "exponentials");
+table(twoRaces, { title: "Tables 6.9 and 6.12: two electrons, with the work in exponentials", digits: 3 });
+
+// %% jupyter={"source_hidden": true}
+// Checks: the steps of Tables 6.9 and 6.12.
+const stepsOf = (rows: ReturnType<typeof race>[]) => rows.flatMap((row) => [row["adaptive steps"], row["equal steps"]]);
+const stepsBy = (rows: typeof twoRaces, name: Name) => stepsOf(rows.filter(({ method }) => method === name));
+asPrinted("Table 6.9: Magnus2", stepsBy(twoRaces, "Magnus2"), [1613, 2487, 7490, 11544, 34772, 53581], 0.01);
+asPrinted("Table 6.9: Symm-Milne-32", stepsBy(twoRaces, "Symm-Milne-32"), [757, 1195, 3515, 5523, 16322, 25637], 0.02);
+asPrinted("Table 6.12: Magnus4", stepsBy(twoRaces, "Magnus4"), [175, 233, 440, 585, 1105, 1469], 0.02);
+asPrinted("Table 6.12: Magnus4Optimized", stepsBy(twoRaces, "Magnus4Optimized"), [74, 99, 172, 240, 422, 599], 0.02);
+asPrinted("Table 6.12: Emb 5/4 AK (ii)", stepsBy(twoRaces, "Emb 5/4 AK (ii)"), [93, 128, 227, 321, 562, 807], 0.02);
+
+// %% [markdown]
+// Adaptivity saves a quarter to a third of the steps. That saves exponentials only for Magnus2, whose estimate needs
+// none. The embedded pair draws level at the strictest tolerance, and the others lose.
 //
 // ## Eight electrons
 //
-// A Hubbard chain of 8 sites has 4900 states. It starts in its ground state, and a light pulse turns the phase of the
-// hopping term by $\varphi(t) = 2e^{-(t - 2)^2/2}(\cos 7(t - 2) - \cos 14)$.
+// A Hubbard chain of 8 sites has 4900 states. It starts in its ground state, and a much stronger pulse turns the phase
+// of the hopping term by $\varphi(t) = 2e^{-(t - 2)^2/2}\bigl(\cos 7(t - 2) - \cos 14\bigr)$.
 
 // %%
 const { doubleOccupancy, hopping, current } = hubbardChain({ sites: 8, up: 4, down: 4 });
 const phase = (t: number) => 2 * Math.exp(-((t - 2) ** 2) / 2) * (Math.cos(7 * (t - 2)) - Math.cos(14));
-const ground = lowestEigenpair(operatorSum([doubleOccupancy, 5], hopping));
+const atRest = operatorSum([doubleOccupancy, 5], hopping), ground = lowestEigenpair(atRest);
 const pulsed = terms([doubleOccupancy, 5], [hopping, (t) => Math.cos(phase(t))], [current, (t) => Math.sin(phase(t))]);
 const eightElectrons = (end: number) => schrodinger({ H: pulsed, y0: ground.vector, span: [0, end] });
-checks.near("Energy of the ground state", ground.value, -3.59349065, { absolute: 1e-8 });
-checks.near("Table 6.16, h = 1/16", localError(eightElectrons(1 / 16)), [8.973e-4, 2.139e-4], paper(0.005));
+const eight = eightElectrons(8);
 
-const chain = eightElectrons(8), chainExact = finalState(chain, methods.Magnus4Optimized, 400);
-table(
-  ([
-    ["Magnus2", 80, 1.228e-1],
-    ["Symm-Milne-32", 80, 3.630e-2],
-    ["Magnus4", 80, 5.469e-4],
-    ["Magnus4Optimized", 80, 4.153e-5],
-    ["Emb 4/3 AK s", 80, 4.626e-4],
-    ["Emb 4/3 M/AK", 80, 1.236e-4],
-    ["Emb 5/4 AK (ii)", 64, 4.152e-4],
-  ] as const).map(([name, steps, printed]) => {
-    const { final, stats } = solve(chain, { method: methods[name], steps, saveAt: [8] });
-    const error = distance(final, chainExact);
-    checks.near(`Tables 6.13 to 6.20: ${name}`, error, printed, paper(0.03));
-    return [name, 8 / steps, error, stats.products];
-  }),
-  { columns: ["Method", "Step", "Error at t = 8", "Products with H"] },
-);
+// %% [markdown]
+// ### Should the exponential be formed?
+//
+// A step needs only the vector $e^{-ihH}u$. `expm` forms the whole matrix, at a cost that grows like $n^3$, while
+// `expmv` builds the vector from a few products with $H$. We go forward by $h = 0.1$ and back again, and see what is
+// lost. A shorter chain keeps `expm` affordable, and the full matrix has the entries $\cos(jk)/\sqrt n$.
 
 // %%
-const chainRun = (name: Name, firstStep: number) =>
-  solve(chain, { method: methods[name], ...control(1e-4, firstStep), observe: () => 0 });
-const chainRuns = ([["Magnus2", [275, 705]], ["Magnus4", [70, 148]], ["Magnus4Optimized", [39, 77]]] as const)
-  .map(([name, printed]) => {
-    const solution = chainRun(name, 0.1);
-    checks.near(`Tables 6.19, 6.22: ${name}`, stepCounts(solution), printed, paper(0.03));
-    return { ...stepSizes(solution), label: name };
-  });
-const timid = stepSizes(chainRun("Magnus4", 1e-7)), bold = chainRuns[1];
-checks.near("Fig. 6.1: more steps from a first step of 1e-7", timid.x.length - bold.x.length, 9, { absolute: 2 });
-checks.between("Fig. 6.1: time of the least step", bold.x[bold.y.indexOf(Math.min(...bold.y))], [2, 2.5]);
-linePlot([...chainRuns, { ...timid, label: "Magnus4, from 1e-7", style: "dashed" }], {
-  title: "Eight electrons, TOL = 1e-4",
-  xLabel: "t",
-  yLabel: "step",
-  yLog: true,
-  yRange: [3e-3, 3],
+const formed = (H: OperatorInput, u: NumericArray | number[], im: number) =>
+  multiply(expm(scale(toMatrix(H), { re: 0, im })), u);
+const applied: typeof formed = (H, u, im) => expmv(H, u, { t: { im }, method: "lanczos" });
+
+function thereAndBack(H: OperatorInput, n: number, advance: typeof formed) {
+  const u = Array.from({ length: n }, (_, j) => j === 0 ? 1 : 0), start = performance.now();
+  const error = distance(advance(H, advance(H, u, -0.1), 0.1), u);
+  return { n, "seconds each way": (performance.now() - start) / 2000, error };
+}
+const shorter = hubbardChain(PAPER_SIZE ? { sites: 7, up: 4, down: 3 } : { sites: 6, up: 3, down: 3 });
+const sparseH = operatorSum([shorter.doubleOccupancy, 5], shorter.hopping), n = sparseH.size;
+const indices = linspace(1, n, n), fullH = indices.map((j) => indices.map((k) => Math.cos(j * k) / Math.sqrt(n)));
+const exponentials = [
+  { matrix: "full", by: "expm", ...thereAndBack(fullH, n, formed) },
+  { matrix: "full", by: "expmv", ...thereAndBack(fullH, n, applied) },
+  { matrix: "sparse", by: "expm", ...thereAndBack(sparseH, n, formed) },
+  { matrix: "sparse", by: "expmv", ...thereAndBack(sparseH, n, applied) },
+  { matrix: "sparse", by: "expmv", ...thereAndBack(atRest, 4900, applied) },
+];
+table(exponentials, { title: "Tables 6.1 and 6.2", digits: 2 });
+
+// %% jupyter={"source_hidden": true}
+// Checks: the ground state, and Tables 6.1 and 6.2.
+checks.near("Energy of the ground state", ground.value, -3.59349065, { absolute: 1e-8, source: "recomputed" });
+checks.below("Tables 6.1, 6.2: there and back", exponentials.map(({ error }) => error), 1e-13, { source: "exact" });
+
+// %% [markdown]
+// Both ways come back to the start within rounding, and forming the matrix takes far longer. The solvers therefore only
+// apply exponentials, and we count their work in products with $H$. The thesis's program for this, Expokit, returns
+// only to within about $10^{-8}$.
+//
+// ### The same questions again
+//
+// First come the orders, with one method of order 4 among them.
+
+// %%
+const eightSingle = singleSteps(eightElectrons, 12, PAPER_SIZE ? 512 : 128);
+const eightOrders = convergenceStudy(eight, {
+  methods: pick([...secondOrder, "Emb 5/4 AK (ii)"]),
+  steps: PAPER_SIZE ? powersOfTwo(12) : [16, 32, 64, 128, 256],
+  reference: eightSingle.reference,
+});
+panels([convergencePlot(eightOrders, { title: "Error at t = 8" }), eightSingle.figure], {
+  title: "Tables 6.13 to 6.16: eight electrons",
+  colorOrder,
+});
+
+// %% jupyter={"source_hidden": true}
+// Checks: Tables 6.13 to 6.16. The thesis's errors at t = 8 are uncertain by its floor of 7e-6.
+// deno-fmt-ignore
+[
+  [1.058, 1.358, 1.167, 1.407, 1.380, 0.6350, 0.1894, 4.847e-2, 1.217e-2, 3.044e-3, 7.593e-4, 1.881e-4],
+  [1.417, 1.276, 1.405, 1.383, 0.9244, 0.3767, 5.665e-2, 1.423e-2, 3.560e-3, 8.885e-4, 2.203e-4, 5.328e-5],
+  [1.082, 1.458, 1.367, 1.257, 0.5125, 5.653e-2, 4.152e-4, 3.194e-5],
+].forEach((printed, k) => {
+  const rows = eightOrders.series[k].runs.map(({ steps, error }) => [Math.log2(steps), error]);
+  for (const [name, from, to, relative] of [["down to h = 1/4", 0, 6, 0.04], ["from h = 1/8", 6, printed.length, 0.003]] as const) {
+    const some = rows.filter(([row]) => row >= from && row < to);
+    asPrinted(`Table 6.${13 + k}, ${name}`, some.map(([, error]) => error), some.map(([row]) => printed[row]), relative, 7e-6);
+  }
+});
+const lastOrder = readStudy(eightOrders).orders[2].at(-1)!;
+checks.near("Table 6.15: the order at the shortest steps", lastOrder, 4, { absolute: 0.1, source: "exact" });
+const printedLocal = [1.379, 0.9787, 0.2639, 4.377e-2, 6.941e-3, 8.973e-4, 1.110e-4, 1.370e-5, 1.699e-6, 2.111e-7];
+asPrinted("Table 6.16: local error, from h = 2", eightSingle.local.slice(2), printedLocal, 0.005);
+const printedDeviation = [3.533e-3, 2.139e-4, 1.299e-5, 7.990e-7];
+asPrinted(
+  "Table 6.16: error of the estimate, from h = 1/8",
+  eightSingle.deviation.slice(6, 10),
+  printedDeviation,
+  0.005,
+);
+
+// %% [markdown]
+// Long steps miss the pulse, and their errors are as large as the state itself. The orders appear below $h = 1/8$.
+// Which method is the most accurate at equal steps?
+
+// %%
+const eightEqual = equalSteps(eight, PAPER_SIZE ? [80, 800, 8000] : [80], eightSingle.reference);
+table(eightEqual, { title: `Tables 6.17 and 6.20: h = ${PAPER_SIZE ? "0.1, 0.01 and 0.001" : "0.1"}` });
+
+// %% [markdown]
+// The optimised Magnus scheme is again the most accurate, and Magnus2 the least. To find the cost of the estimate, we
+// take steps of 0.008 with it and without it.
+
+// %%
+const trial = PAPER_SIZE ? 1000 : 50;
+table(estimateCosts(eightElectrons(0.008 * trial), trial, "products"), {
+  title: `Tables 6.18 and 6.21: ${trial} steps`,
+  digits: 3,
 });
 
 // %% [markdown]
-// The steps are short during the pulse, and long after it. A poor first step costs little, since each step may be four
-// times the one before.
+// The estimates of the Magnus schemes now show their full price, since the commutators in the defect are products with
+// $H$ too. The embedded pair has the cheapest estimate. Does adaptivity pay on this larger problem?
+
+// %%
+const eightTolerances = PAPER_SIZE ? [1e-4, 1e-6, 1e-8] : [1e-4];
+const eightRaces = races(eight, eightTolerances, "products");
+table(eightRaces, { title: "Tables 6.19 and 6.22: eight electrons, with the work in products", digits: 3 });
+
+// %% [markdown]
+// Here adaptivity saves about half of the steps. But a long step needs more products for each exponential, and the
+// estimate comes on top, so Magnus2 gains a quarter of the work at most, and the Magnus schemes of order 4 lose. The
+// splittings lie between. Where does the saving in steps come from?
+// We start Magnus2 once with a step of 0.1, and once with a step that is far too short.
+
+// %%
+const strictest = eightTolerances.at(-1)!;
+const [bold, timid] = [0.1, 1e-7].map((firstStep) =>
+  stepSizes(timed(eight, { method: methods.Magnus2, ...control(strictest, firstStep) }))
+);
+/** The steps as a curve, without the last one. */
+const curveOf = ({ t, dt }: typeof bold) => ({ x: t.slice(0, -1), y: dt.slice(0, -1) });
+const starts = [{ ...curveOf(bold), label: "from 0.1" }, { ...curveOf(timid), label: "from 1e-7" }];
+panels([
+  linePlot(curveOf(bold), { title: "The whole run", xLabel: "t", yLabel: "step", yLog: true }),
+  linePlot(
+    starts.map(({ y, label }) => ({ x: linspace(1, 20, 20), y: y.slice(0, 20), label, style: "both" as const })),
+    {
+      title: "The first 20 steps",
+      xLabel: "number of the step",
+      yLabel: "step",
+      yLog: true,
+    },
+  ),
+], { title: `Fig. 6.1: Magnus2 at TOL = ${strictest.toExponential()}` });
+
+// %% jupyter={"source_hidden": true}
+// Checks: Tables 6.17, 6.19, 6.20 and 6.22, and Fig. 6.1.
+const tenth = [0.1228, 3.630e-2, 5.469e-4, 4.153e-5, 4.626e-4, 1.236e-4];
+asPrinted("Tables 6.17, 6.20: h = 0.1", eightEqual.map(({ errors }) => errors[0]), tenth, 0.03);
+if (PAPER_SIZE) {
+  asPrinted("Table 6.17: h = 0.01", eightEqual.slice(0, 2).map(({ errors }) => errors[1]), [1.244e-3, 3.607e-4], 0.02);
+  const orders = eightEqual.map(({ errors }) => Math.log10(errors[0] / errors[1]));
+  checks.near("Tables 6.17, 6.20: orders", orders, [2, 2, 4, 4, 4, 4], { absolute: 0.2, source: "exact" });
+}
+asPrinted("Table 6.19: Magnus2", stepsBy(eightRaces, "Magnus2"), [275, 705, 1263, 3269, 5846, 15166], 0.03);
+asPrinted("Table 6.19: Symm-Milne-32", stepsBy(eightRaces, "Symm-Milne-32"), [147, 360, 618, 1637, 2917, 7701], 0.1);
+asPrinted("Table 6.22: Magnus4", stepsBy(eightRaces, "Magnus4"), [70, 148, 172, 375, 430, 952], 0.03);
+asPrinted("Table 6.22: Magnus4Optimized", stepsBy(eightRaces, "Magnus4Optimized"), [39, 77, 76, 156, 169, 345], 0.03);
+const embeddedSteps = stepsBy(eightRaces, "Emb 5/4 AK (ii)").slice(0, 4);
+asPrinted("Table 6.22: Emb 5/4 AK (ii), above its floor", embeddedSteps, [35, 67, 84, 167], 0.03);
+const moreSteps = timid.t.length - bold.t.length;
+checks.near("Fig. 6.1: more steps from 1e-7", moreSteps, 9, { absolute: 3, source: "paper" });
+const timeOfShortest = ({ x, y }: ReturnType<typeof curveOf>) => x[y.indexOf(Math.min(...y))];
+checks.near("Fig. 6.1: time of the shortest step", timeOfShortest(starts[0]), 2, { absolute: 0.5, source: "paper" });
+
+// %% [markdown]
+// The steps are short during the pulse, and long after it. A poor first step costs fewer than a dozen more, since each
+// step may be four times as long as the one before.
 //
 // ## Gray-Scott: diffusion needs complex steps
 //
-// $$u_t = 0.04\,\Delta u - uv^2 + \alpha(1 - u),\qquad v_t = 0.005\,\Delta v + uv^2 - \beta v,$$
+// Two chemicals diffuse and react on the periodic box $[-4\pi, 4\pi)^d$:
 //
-// with $\alpha = 0.038$ and $\beta = 0.114$, periodic on $[-4\pi, 4\pi)^d$. Real schemes above order 2 have negative
-// substeps, which a diffusion cannot take. Complex substeps with positive real parts are fine, if the flows are
-// continued to complex numbers.
+// $$u_t = 0.04\,\Delta u - uv^2 + \alpha(1 - u),\qquad v_t = 0.005\,\Delta v + uv^2 - \beta v.$$
 //
-// The linear terms are one part. The reaction is either a second part, given by its field, or two more with exact
-// flows: $v \mapsto v/(1 - huv)$ and $u \mapsto ue^{-hv^2}$.
+// We take $\alpha = 0.038$ and $\beta = 0.114$, since the [printed](../docs/misprints.md) $\beta = 0.076$ leaves no
+// pattern. Real schemes above order 2 have negative substeps, and a diffusion cannot run backwards. Complex substeps
+// with positive real parts are fine, if every part is continued to complex numbers.
+//
+// The linear terms are one part, which Fourier transforms solve. The reaction $\mp uv^2$ can be a second part. It has
+// no simple flow, so we give its field, and the library takes one Runge-Kutta step along each substep. The state holds
+// all values of $u$, and then all of $v$.
 
 // %%
 const reaction: FlowPart<NumericArray> = {
@@ -267,6 +506,12 @@ const reaction: FlowPart<NumericArray> = {
     }
   },
 };
+
+// %% [markdown]
+// Or we split the reaction once more. With $u$ held fixed, $v$ grows to $v/(1 - huv)$. With $v$ held fixed, $u$ is used
+// up, and becomes $ue^{-hv^2}$. Then all three parts have exact flows.
+
+// %%
 const growth: FlowPart<NumericArray> = {
   complexFlow(_, h, y) {
     const re = y.re.data, im = y.im.data;
@@ -279,6 +524,12 @@ const growth: FlowPart<NumericArray> = {
     return y;
   },
 };
+
+// %% [markdown]
+// Both flows are written for a complex step and a complex state, with the real and imaginary parts apart. Neither takes
+// a modulus or a conjugate, since that would spoil the continuation.
+
+// %%
 const depletion: FlowPart<NumericArray> = {
   complexFlow(_, h, y) {
     const re = y.re.data, im = y.im.data;
@@ -293,8 +544,13 @@ const depletion: FlowPart<NumericArray> = {
   },
 };
 
+// %% [markdown]
+// Both chemicals start as a bump in the middle of the box. The thesis does not state its grid in two dimensions, and we
+// take $128^2$ points. How do two parts compare with three, for Strang's scheme?
+
+// %%
 const square = (x: number[]) => x.reduce((sum, entry) => sum + entry * entry, 0);
-const cube = (shape: number[]) => fourierGrid({ shape, box: shape.map(() => [-4 * Math.PI, 4 * Math.PI]) });
+const box = (shape: number[], half = 4 * Math.PI) => fourierGrid({ shape, box: shape.map(() => [-half, half]) });
 
 /** With `complex`, the state keeps its imaginary part between steps, as in the thesis. */
 function grayScott(grid: FourierGrid, end: number, rest: FlowPart<NumericArray>[], complex = false) {
@@ -304,79 +560,127 @@ function grayScott(grid: FourierGrid, end: number, rest: FlowPart<NumericArray>[
   return splitOde({ parts, y0: complex ? { re } : re, span: [0, end] });
 }
 
-const plane = cube([128, 128]);
-const strang = splitting({ scheme: "Strang" });
-const complexPair = splitting({ scheme: "PP 3/4 A c" });
-const planeExact = finalState(grayScott(plane, 1, [reaction]), complexPair, 16);
-const strangErrors =
-  ([["Strang", [reaction], 4.47e-5, 3.518e-5], ["Strang ABC", [growth, depletion], 7.10e-5, 5.313e-5]] as const)
-    .map(([label, rest, expected, printed]) => {
-      const y = [4, 8, 16].map((steps) =>
-        plane.distance(finalState(grayScott(plane, 1, [...rest]), strang, steps), planeExact)
-      );
-      checks.near(`Tables 6.23, 6.24: ${label}, h = 1/8`, y[1], expected, { relative: 0.02 });
-      checks.near(`Tables 6.23, 6.24: ${label}, slope`, Math.log2(y[1] / y[2]), 2, { absolute: 0.05, source: "paper" });
-      checks.report(`Tables 6.23, 6.24: ${label}, h = 1/8`, y[1], printed, { note: "grid and norm are not stated" });
-      return { label, x: [1 / 4, 1 / 8, 1 / 16], y };
-    });
-convergencePlot(strangErrors, { title: "Gray-Scott", slopes: [2], xLabel: "step", yLabel: "L² error at t = 1" });
-
-// %% [markdown]
-// Three exact flows give a somewhat larger error than two parts. Next come the adaptive complex schemes, up to
-// $t = 10$, and a check of the order in three dimensions on $32^3$ points.
-
-// %%
-const space = cube([32, 32, 32]);
-const [four, eight, sixteen] = [4, 8, 16].map((steps) =>
-  finalState(grayScott(space, 1, [reaction], true), complexPair, steps)
-);
-checks.near("3D: order of PP 3/4 A c", Math.log2(distance(four, eight) / distance(eight, sixteen)), 3, {
-  absolute: 0.1,
+const plane = box([128, 128]), strang = splitting({ scheme: "Strang" });
+const inTwo = grayScott(plane, 1, [reaction]), inThree = grayScott(plane, 1, [growth, depletion]);
+const atOne = solve(inTwo, { method: splitting({ scheme: "Emb 4/3 c" }), steps: 32, saveAt: [] }).final;
+const byStrang = { methods: [strang], steps: powersOfTwo(PAPER_SIZE ? 11 : 7), reference: atOne, norm: plane };
+const strangOrders = mergeStudies({
+  "two parts": convergenceStudy(inTwo, byStrang),
+  "three parts": convergenceStudy(inThree, byStrang),
 });
-
-table(
-  ([
-    ["Milne 2/2 c (i)", [reaction], 63, 406],
-    ["PP 3/4 A c", [reaction], 31, 116],
-    ["PP 3/4 A 3 c", [growth, depletion], 25, 65],
-  ] as const)
-    .map(([scheme, rest, expected, printed]) => {
-      const options = {
-        method: splitting({ scheme, estimator: "pair" }),
-        ...control(1e-5, 0.1, plane),
-        observe: () => 0,
-      };
-      const [adaptive, equal] = stepCounts(solve(grayScott(plane, 10, [...rest], true), options));
-      checks.near(`Table 6.25 to t = 10: ${scheme}`, adaptive, expected, { relative: 0.1 });
-      checks.below(`Table 6.25 to t = 10: ${scheme}, share of steps saved`, 1 - adaptive / equal, 0.15);
-      checks.report(`Table 6.25: ${scheme}`, adaptive, printed, { note: "the end time is not stated" });
-      return [scheme, adaptive, equal];
-    }),
-  { columns: ["Scheme", "Adaptive steps", "Equal steps"] },
-);
+convergencePlot(strangOrders, { title: "Tables 6.23 and 6.24: Strang's scheme", yLabel: "L² error at t = 1" });
 
 // %% [markdown]
-// The ranking is that of the thesis, and so is the verdict: something is always changing somewhere, so adaptivity saves
-// next to nothing. For the long run we take Strang steps of length 1.
+// Both have order 2. Three exact flows give an error that is 1.6 times as large, and the thesis has the factor 1.5.
+//
+// Now the complex schemes choose their steps, up to $t = 10$. The coefficients of the thesis's Emb 4/3 A c are not
+// printed. In its place stands Emb 4/3 c, a pair of the same orders that we solved for, and which may well differ.
 
 // %%
+const complexSchemes = ["Milne 2/2 c (i)", "Emb 4/3 c", "PP 3/4 A c", "PP 3/4 A 3 c"] as const;
+const complexRaces = (PAPER_SIZE ? [1e-5, 1e-8] : [1e-5]).flatMap((TOL) =>
+  complexSchemes.map((scheme) => {
+    const problem = grayScott(plane, 10, scheme === "PP 3/4 A 3 c" ? [growth, depletion] : [reaction], true);
+    const method = splitting({ scheme, estimator: "pair" });
+    return { method: scheme, TOL, ...race(problem, { method, ...control(TOL, 0.1, plane) }, "ffts") };
+  })
+);
+table(complexRaces, { title: "Table 6.25: Gray-Scott, with the work in Fourier transforms", digits: 3 });
+
+// %% jupyter={"source_hidden": true}
+// Checks: Tables 6.23 to 6.25. The thesis's own numbers belong to settings that it does not state.
+const atEighth = readStudy(strangOrders, { steps: [8] }).errors.flat();
+checks.near("Tables 6.23, 6.24: h = 1/8", atEighth, [4.47e-5, 7.10e-5], { relative: 0.02, source: "recomputed" });
+checks.report("Tables 6.23, 6.24: h = 1/8", atEighth, [3.518e-5, 5.313e-5], { note: "other settings" });
+const strangSlopes = readStudy(strangOrders, { steps: [8, 64] }).slopes;
+checks.near("Tables 6.23, 6.24: orders", strangSlopes, 2, { absolute: 0.02, source: "paper" });
+const [milne, embedded, palindromic, threefold] = complexRaces.map((row) => row["adaptive steps"]);
+checks.near("Table 6.25: steps", [milne, palindromic, threefold], [63, 31, 25], {
+  relative: 0.05,
+  source: "recomputed",
+});
+checks.report("Table 6.25: steps", [milne, embedded, palindromic, threefold], [406, 67, 116, 65], {
+  note: "other settings",
+});
+asPrinted("Table 6.25: PP 3/4 A c over the embedded pair", [palindromic / embedded], [116 / 67], 0.1);
+
+// %% [markdown]
+// The scheme of order 2 needs the most steps by far. Adaptivity saves few steps, and never enough to pay for the
+// estimate. That is the verdict of the thesis too: something is always changing somewhere.
+//
+// ### The patterns
+//
+// So for the long runs we take equal Strang steps. In two dimensions they have the length 1.
+
+// %% tags=["thumbnail"]
 const pattern = solve(grayScott(plane, 4000, [reaction]), {
   method: strang,
   dt: 1,
   saveAt: [0, 1000, 2000, 4000],
   observe: (_, y) => (y as RealArray).pick(1),
 });
-const mean = (list: number[]) => list.reduce((sum, x) => sum + x) / list.length;
-const [, early, late] = toArray<number[][][]>(pattern.y).map((field) => field.flat());
-checks.near("Fig. 6.3: mean of v at t = 1000", mean(early), 0.04, { absolute: 0.001 });
-checks.above("Fig. 6.3: spread of v at t = 2000", Math.sqrt(mean(late.map((v) => v * v)) - mean(late) ** 2), 0.1);
-snapshots(pattern, { grid: plane, colorLabel: "v", xLabel: "x", yLabel: "y" });
+snapshots(pattern, {
+  title: "Fig. 6.3: the chemical v",
+  times: [0, 2000, 4000],
+  grid: plane,
+  colorLabel: "v",
+  xLabel: "x",
+  yLabel: "y",
+});
 
 // %% [markdown]
+// The bump spreads out and breaks up, until the pattern fills the box. In three dimensions the thesis has $512^3$
+// points on a cluster. Lieflow solves one equation on one core, so what does a step cost there as the grid grows?
+
+// %%
+const gridCosts = (PAPER_SIZE ? [16, 32, 64, 128] : [16, 32, 64]).map((side) => {
+  const steps = 10 * Math.ceil((64 / side) ** 3);
+  const { seconds } = timed(grayScott(box([side, side, side]), 10, [reaction]), { method: strang, steps, saveAt: [] });
+  return { side, "ms for a step": 1e3 * seconds / steps, "ns for each point": 1e9 * seconds / steps / side ** 3 };
+});
+table(gridCosts, { title: "Strang steps on a cube", digits: 2 });
+
+// %% [markdown]
+// The cost grows about like the number of points, and $512^3$ has 512 times as many as $64^3$. Thousands of such steps
+// would take many hours. We use a coarse grid and steps of 2.5, and by default a box of half the width. The figure
+// shows the cut $z = 0$, which the grid's own Fourier series fills in between the points.
+
+// %%
+const [side, half] = PAPER_SIZE ? [64, 4 * Math.PI] : [32, 2 * Math.PI];
+const cut = box([side, side], half), fineCut = box([2.5 * side, 2.5 * side], half);
+const solid = solve(grayScott(box([side, side, side], half), 5000, [reaction]), {
+  method: strang,
+  dt: 2.5,
+  saveAt: [2500, 3000, 4000, 5000],
+  observe: (_, y) => cut.interpolate((y as RealArray).pick(1, null, null, side / 2), fineCut),
+});
+snapshots(solid, {
+  title: "Fig. 6.4: v in three dimensions",
+  grid: fineCut,
+  colorLabel: "v",
+  xLabel: "x",
+  yLabel: "y",
+});
+
+// %% jupyter={"source_hidden": true}
+// Checks: the pattern of Fig. 6.3, and the order of the embedded pair in three dimensions.
+const meanOfV = plane.integral(pattern.at(1000) as RealArray) / (8 * Math.PI) ** 2;
+checks.near("Fig. 6.3: mean of v at t = 1000", meanOfV, 0.04, { absolute: 0.001, source: "recomputed" });
+const [coarse, medium, fine] = [2, 4, 8].map((steps) =>
+  solve(grayScott(box([32, 32, 32]), 1, [reaction], true), { method: splitting({ scheme: "Emb 4/3 c" }), steps }).final
+);
+const solidOrder = Math.log2(distance(coarse, medium) / distance(medium, fine));
+checks.near("Emb 4/3 c: order in three dimensions", solidOrder, 4, { absolute: 0.1, source: "exact" });
+
+// %% [markdown]
+// The pattern keeps the symmetry of the cube. Its details depend on the grid and the step, so this shows what kind of
+// pattern forms, and is not a converged solution.
+//
 // ## Two solitons collide
 //
 // The cubic Schrödinger equation $i\psi_t = -\frac12\psi_{xx} - |\psi|^2\psi$ starts from
-// $\sum_j 2e^{-ib_jx}/\cosh 2(x - c_j)$, with $b = (1, -3)$ and $c = (5, -5)$.
+// $\sum_j 2e^{-ib_jx}/\cosh 2(x - c_j)$, with $b = (1, -3)$ and $c = (5, -5)$. This start is
+// [corrected](../docs/misprints.md) from the printed one. The two solitons run towards each other.
 
 // %%
 const line = fourierGrid({ shape: [1024], box: [[-16, 16]] });
@@ -391,232 +695,398 @@ const solitons = grossPitaevskii({
   },
   span: [0, 5],
 });
-const pp56 = splitting({ scheme: "PP 5/6 A" });
-const collision = solve(solitons, { method: pp56, ...control(1e-10, 0.01, line), observe: (_, y) => line.density(y) });
-const { x: starts, y: lengths } = stepSizes(collision), least = Math.min(...lengths);
-const [before, after] = [1, 4].map((t) => lengths[starts.findIndex((start) => start > t)]);
-checks.near("Fig. 6.5: steps", collision.stats.steps, 1136, paper(0.02));
-checks.near("Fig. 6.5: fall and recovery of the step", [before / least, after / least], 5, {
-  absolute: 0.3,
-  source: "paper",
-});
-checks.near("Fig. 6.5: time of the least step", starts[lengths.indexOf(least)], 2.41, { absolute: 0.05 });
-panels([
-  heatMap(collision.y, {
-    x: collision.t,
-    y: line.coordinates[0],
-    xLabel: "t",
-    yLabel: "x",
-    colorLabel: "|ψ|²",
-    colorRange: [0, 6],
-  }),
-  linePlot({ x: starts, y: lengths }, { xLabel: "t", yLabel: "step", yRange: [0, 0.012] }),
-], { title: "PP 5/6 A, TOL = 1e-10" });
 
 // %% [markdown]
-// Here adaptivity does pay: the step falls to a fifth during the collision. Table 6.26 compares the estimates. For
-// Emb 4/3 AK p it advances the member of order 4, with $p = 4$ in the controller, and for its variant D the other
-// member.
+// We solve it with the palindromic pair of order 5, and draw the density beside the steps. The colours are on a
+// logarithmic scale, since the density is four times as high in the collision.
 
 // %%
-const solitonRuns = ([
-  ["Emb 4/3 AK p", { scheme: "Emb 4/3 AK p" }, [275, 1536], 6.971e-8],
-  ["PP 3/4 A", { scheme: "PP 3/4 A" }, [438, 2478], 3.719e-7],
-  ["PP 5/6 A", { scheme: "PP 5/6 A" }, [154, 503], 1.114e-7],
-  ["Emb 4/3 AK p D", { scheme: "Emb 4/3 AK p", order: 3, estimator: "defect" }, [265, 1495], 9.817e-7],
-  ["PP 3/4 A D", { scheme: "PP 3/4 A", estimator: "defect" }, [438, 2478], 3.717e-7],
-  ["PP 5/6 A D", { scheme: "PP 5/6 A", estimator: "defect" }, [188, 567], 6.386e-8],
-] as const).map(([label, options, steps, error]) => {
-  const method = splitting(options), controller = stepController({ ...limits, power: method.order + 1 });
-  const runs = [1e-5, 1e-8].map((tolerance) =>
-    solve(solitons, { method, ...control(tolerance, 0.01, line), controller, saveAt: [5] })
-  );
-  return { label, runs, steps, error };
-});
-const solitonsExact = finalState(solitons, splitting({ scheme: "RKN11" }), 1500);
-linePlot(
-  solitonRuns.map(({ label, runs, steps, error }) => {
-    const y = runs.map(({ final }) => line.distance(final, solitonsExact));
-    checks.near(
-      `Table 6.26: ${label}, steps at 1e-5 and 1e-8`,
-      runs.map(({ stats }) => stats.steps),
-      steps,
-      paper(0.02),
-    );
-    checks.near(`Table 6.26: ${label}, error at 1e-8`, y[1], error, paper(0.05));
-    return { label, x: runs.map(({ stats }) => stats.ffts), y, style: "both" as const };
-  }),
-  { title: "TOL = 1e-5 and 1e-8", xLabel: "Fourier transforms", yLabel: "L² error at t = 5", xLog: true, yLog: true },
-);
+const pp56 = methods["PP 5/6 A"];
+
+const look = { xLabel: "t", yLabel: "x", colorLabel: "|ψ|²", colorLog: true, colorRange: [0.02, 70] } as const;
+
+/** The density over time, and the steps beside it. */
+function course(title: string, run: Solution<ComplexArray, RealArray>, y: readonly number[]) {
+  return panels([
+    heatMap(run.y, { ...look, x: run.t, y }),
+    linePlot(curveOf(stepSizes(run)), { xLabel: "t", yLabel: "step", yLog: true }),
+  ], { title });
+}
+const collision = solve(solitons, { method: pp56, ...control(1e-10, 0.01, line), observe: (_, y) => line.density(y) });
+course("Fig. 6.5: PP 5/6 A at TOL = 1e-10", collision, line.coordinates[0]);
 
 // %% [markdown]
-// The palindromic pair of order 5 is the best at tight tolerances. The defect gives much the same steps as a pair, and
-// costs more transforms.
+// The step falls to a fifth during the collision, and then recovers. Is that enough for adaptivity to pay?
+//
+// This time the thesis makes a fairer comparison: it searches for the number of equal steps that gives the same final
+// error as the adaptive run. We take its numbers, and measure both errors. For Emb 4/3 AK p it advances the member of
+// order 4, with $p = 4$ in the controller, and for the variant D the other member.
+
+// %%
+const contenders = [
+  ["Emb 4/3 AK p", methods["Emb 4/3 AK p"], [586, 3159, 10382]],
+  ["PP 3/4 A", methods["PP 3/4 A"], [772, 2858, 6766]],
+  ["PP 5/6 A", pp56, [394, 1292, 2433]],
+  ["Emb 4/3 AK p D", splitting({ scheme: "Emb 4/3 AK p", order: 3, estimator: "defect" }), [469, 1619, 3870]],
+  ["PP 3/4 A D", splitting({ scheme: "PP 3/4 A", estimator: "defect" }), [776, 2865, 6766]],
+  ["PP 5/6 A D", splitting({ scheme: "PP 5/6 A", estimator: "defect" }), [581, 1391, 2491]],
+] as const;
+const parted = solve(solitons, { method: splitting({ scheme: "RKN11" }), steps: 3000, saveAt: [] }).final;
+
+function measure(options: SolveOptions<typeof solitons, never>) {
+  const { final, stats, seconds } = timed(solitons, { ...options, saveAt: [] });
+  return { steps: stats.steps, ffts: stats.ffts, seconds, error: line.distance(final, parted) };
+}
+const duels = contenders.map(([label, method, counts]) => {
+  const controller = stepController({ ...limits, power: method.order + 1 });
+  const adaptive = [1e-5, 1e-8, 1e-10].map((TOL) => measure({ method, ...control(TOL, 0.01, line), controller }));
+  return { label, adaptive, equal: counts.map((steps) => measure({ method, steps })) };
+});
+
+// %% [markdown]
+// Each row pairs an adaptive run with its equal rival. The columns of errors and of seconds give the adaptive run
+// first.
+
+// %%
+const duelRows = duels.flatMap(({ label, adaptive, equal }) =>
+  adaptive.map((run, k) => ({
+    "method": label,
+    "TOL": [1e-5, 1e-8, 1e-10][k],
+    "adaptive steps": run.steps,
+    "equal steps": equal[k].steps,
+    "errors": [run.error, equal[k].error],
+    "work": run.ffts / equal[k].ffts,
+    "seconds": [run.seconds, equal[k].seconds],
+  }))
+);
+table(duelRows, { title: "Table 6.26: adaptive against equal steps, with the work in Fourier transforms", digits: 3 });
+
+// %% [markdown]
+// The same runs make a diagram of error against work, in which lower and further left is better. We add Strang's scheme
+// with equal steps.
+
+// %%
+const workCurve = (runs: ReturnType<typeof measure>[]) => ({
+  x: runs.map(({ ffts }) => ffts),
+  y: runs.map(({ error }) => error),
+});
+const plainStrang = workCurve([2000, 8000, 32000].map((steps) => measure({ method: strang, steps })));
+const workPanel = (title: string, shown: typeof duels) =>
+  linePlot([
+    ...shown.flatMap(({ label, adaptive, equal }) => [
+      { ...workCurve(adaptive), label: label.replace(/ D$/, ""), style: "both" as const },
+      { ...workCurve(equal), label: label.replace(/ D$/, ""), style: "dashed" as const },
+    ]),
+    { ...plainStrang, label: "Strang", style: "dashed", color: "gray" },
+  ], { title, xLabel: "Fourier transforms", yLabel: "L² error at t = 5", xLog: true, yLog: true });
+panels([workPanel("Steered by the pair", duels.slice(0, 3)), workPanel("Steered by the defect", duels.slice(3))], {
+  title: "Fig. 6.6: adaptive steps (solid) and equal steps (dashed)",
+});
+
+// %% jupyter={"source_hidden": true}
+// Checks: Fig. 6.5 and Table 6.26.
+const collisionSteps = curveOf(stepSizes(collision)), shortest = Math.min(...collisionSteps.y);
+const falls = [1, 4].map((t) => collisionSteps.y[collisionSteps.x.findIndex((start) => start > t)] / shortest);
+checks.near("Fig. 6.5: fall and recovery of the step", falls, 5, { absolute: 0.3, source: "paper" });
+checks.near("Fig. 6.5: time of the shortest step", timeOfShortest(collisionSteps), 2.41, {
+  absolute: 0.05,
+  source: "recomputed",
+});
+[
+  [[275, 1536, 4854], [6.646e-5, 6.971e-8, 6.609e-10]],
+  [[438, 2478, 7837], [7.608e-5, 3.719e-7, 1.174e-8]],
+  [[154, 503, 1136], [3.447e-4, 1.114e-7, 1.786e-9]],
+  [[265, 1495, 4728], [1.848e-4, 9.817e-7, 3.089e-8]],
+  [[438, 2478, 7837], [7.526e-5, 3.717e-7, 1.174e-8]],
+  [[188, 567, 1174], [3.945e-5, 6.386e-8, 1.553e-9]],
+].forEach(([steps, errors], k) => {
+  const { label, adaptive, equal } = duels[k];
+  asPrinted(`Table 6.26: ${label}, steps`, adaptive.map((run) => run.steps), steps, 0.02);
+  asPrinted(`Table 6.26: ${label}, errors`, adaptive.map(({ error }) => error), errors, 0.02, 5e-11);
+  const name = `Table 6.26: ${label}, errors of equal steps`, equalErrors = equal.map(({ error }) => error);
+  if (k === 0) checks.report(name, equalErrors, errors);
+  else asPrinted(name, equalErrors, errors, 0.02, 5e-11);
+});
+
+// %% [markdown]
+// In Fourier transforms, adaptivity pays for two of the six. It saves a third of the work with the embedded pair, and
+// up to a fifth with PP 5/6 A, which is the cheapest way to a small error. It never pays with PP 3/4 A, and at best
+// breaks even with the defect. In seconds, equal steps have a further advantage, because they compute the phases of the
+// kinetic flow only once. All these schemes leave Strang's far behind.
 //
 // ## Steering a wave through a barrier
 //
-// $$i\psi_t = -\varepsilon\psi_{xx} + \frac1\varepsilon\bigl(V_0(x) + E(x, t)\bigr)\psi,\qquad
-// V_0 = \rho(4x)\sin 20\pi x,\quad E = \rho(3t - 1)\,\rho(\sin 2\pi(x - t)),$$
+// A wave packet runs into a rippled barrier $V_0$, and a moving field $E$ is to help it through:
 //
-// where $\rho(x) = e^{-1/(1 - x^2)}$ on $(-1, 1)$, and 0 elsewhere. Time advances with the kinetic part.
+// $$i\psi_t = -\varepsilon\psi_{xx} + \frac1\varepsilon\bigl(V_0(x) + E(x, t)\bigr)\psi,\qquad
+// V_0 = \rho(4x)\sin 20\pi x,\quad E = \rho(3t - 1)\,\rho(\sin 2\pi(x - t)).$$
+//
+// Here $\rho(x) = e^{-1/(1 - x^2)}$ on $(-1, 1)$, and 0 elsewhere. The sign of $\psi_{xx}$ is
+// [corrected](../docs/misprints.md). The potential is evaluated at 2048 points in every substep, so we give it as a
+// `formula`, which is compiled.
 
 // %%
-const interval = fourierGrid({ shape: [2048], box: [[-1, 1]] }), EPSILON = 2 ** -8;
-const rho = (x: number) => Math.abs(x) < 1 ? Math.exp(-1 / (1 - x * x)) : 0;
-const barrier = (x: number) => Math.abs(x) < 1 / 4 ? rho(4 * x) * Math.sin(20 * Math.PI * x) : 0;
+const interval = fourierGrid({ shape: [2048], box: [[-1, 1]] }), WIDE = 2 ** -8, SMALL = 1e-5;
 const packet = interval.sample(([x]) => {
   const size = (1e-3 * Math.PI) ** -0.25 * Math.exp(-500 * (x + 0.3) ** 2);
   return { re: size * Math.cos(100 * (x + 0.3)), im: size * Math.sin(100 * (x + 0.3)) };
 });
 
-function steering(epsilon: number, end: number, field = true) {
-  const potential = field
-    ? ([x]: number[], t: number) => (barrier(x) + rho(3 * t - 1) * rho(Math.sin(2 * Math.PI * (x - t)))) / epsilon
-    : ([x]: number[]) => barrier(x) / epsilon;
-  return schrodinger({
-    H: gridHamiltonian({ grid: interval, kinetic: epsilon, potential }),
-    y0: packet,
-    span: [0, end],
+function steering(epsilon: number, end = 0.75, field = 1) {
+  const H = gridHamiltonian({
+    grid: interval,
+    kinetic: epsilon,
+    parameters: { epsilon, field },
+    potential: formula(([x], t, { epsilon, field }) => {
+      const pulse = (3 * t - 1) ** 2, wave = Math.sin(2 * Math.PI * (x - t)) ** 2, edge = (4 * x) ** 2;
+      const E = Math.max(pulse, wave) < 1 ? Math.exp(-1 / (1 - pulse) - 1 / (1 - wave)) : 0;
+      const V0 = edge < 1 ? Math.exp(-1 / (1 - edge)) * Math.sin(20 * Math.PI * x) : 0;
+      return (V0 + field * E) / epsilon;
+    }),
   });
+  return schrodinger({ H, y0: packet, span: [0, end] });
 }
-
-const tight = (epsilon: number) => ({ method: pp56, ...control(1e-10, epsilon, interval) });
-const [free, steered] = [false, true].map((field) =>
-  solve(steering(EPSILON, 0.75, field), { ...tight(EPSILON), observe: (_, y) => interval.density(y) })
-);
-const passed = [free, steered].map(({ final }) => interval.integral(interval.density(final), ([x]) => x > 0 ? 1 : 0));
-checks.near("Figs. 6.7, 6.8: mass beyond the barrier", passed, [0.0185, 0.0867], { relative: 0.02 });
-panels([free, steered].map(({ t, y }, k) =>
-  heatMap(y, {
-    x: t,
-    y: interval.coordinates[0],
-    title: `${["Without", "With"][k]} E: ${(100 * passed[k]).toFixed(1)}% pass`,
-    xLabel: "t",
-    yLabel: "x",
-    colorLabel: "|ψ|²",
-    colorRange: [0, 5],
-  })
-));
+const tight = { method: pp56, ...control(1e-10, 2 ** -8, interval) };
 
 // %% [markdown]
-// The field lets more than four times as much through.
-//
-// ### Other controllers
-//
-// `twoStepController` also looks at the step before. `windowController` rejects steps that are too accurate as well, so
-// that every error lies within a tenth of the tolerance.
+// We solve with $\varepsilon = 2^{-8}$, first without the field and then with it. How much of the wave gets through?
 
 // %%
-const sharp = { ...limits, safety: 1 };
-const [twoStep, cautious, window, narrow] = [
-  twoStepController(sharp),
-  twoStepController(limits),
-  ...[0.1, 0.01].map((window) => windowController({ window, controller: stepController(sharp) })),
-].map((controller) => solve(steering(EPSILON, 0.75), { ...tight(EPSILON), controller, observe: () => 0 }));
-const small = solve(steering(1e-5, SMALL_EPSILON_END), { ...tight(1e-5), observe: () => 0 });
-const full = SMALL_EPSILON_END === 0.75;
-const work = ({ stats }: Pick<Solution, "stats">) => [stats.steps, stats.rejected];
-
-checks.near("Table 6.27: steps, ε = 1/256", steered.stats.steps, 655, paper(0.02));
-checks.near(
-  "Table 6.27: steps, ε = 1e-5",
-  small.stats.steps,
-  full ? 10386 : 409,
-  full ? paper(0.02) : { relative: 0.02 },
-);
-checks.below("Table 6.27: rejections", [steered.stats.rejected, small.stats.rejected], 20, { source: "paper" });
-checks.near("Two-step controller, safety 1 and 0.9: steps", [twoStep.stats.steps, cautious.stats.steps], [597, 733], {
-  relative: 0.02,
-});
-checks.report("Table 6.27: two-step controller, steps and rejections", work(twoStep), [662, 16], {
-  note: "not reproduced",
-});
-checks.near("Table 6.28: steps", window.stats.steps, 587, paper(0.02));
-checks.near("Table 6.28: rejections", window.stats.rejected, 1408, paper(0.1));
-checks.near("Table 6.29: steps", narrow.stats.steps, 586, paper(0.02));
-checks.near("Table 6.29: rejections", narrow.stats.rejected, 1538, paper(0.1));
-
-const byController = Object.entries({
-  classical: steered,
-  "two-step": twoStep,
-  "two-step, safety 0.9": cautious,
-  window,
-});
+const everyFourth = (_: number, y: ComplexArray) => interval.density(y).step(4);
+const points = interval.coordinates[0].filter((_, k) => k % 4 === 0);
+const [free, steered] = [0, 1].map((field) => solve(steering(WIDE, 0.75, field), { ...tight, observe: everyFourth }));
+const passed = [free, steered].map(({ final }) => interval.integral(interval.density(final), ([x]) => x > 0 ? 1 : 0));
 panels([
-  linePlot(
-    byController.map(([name, run]) => ({ ...stepSizes(run), label: `${name}: ${work(run).join(" + ")} rejected` })),
-    {
-      title: "ε = 1/256",
-      xLabel: "t",
-      yLabel: "step",
-    },
-  ),
-  linePlot(stepSizes(small), { title: "ε = 1e-5, classical", xLabel: "t", yLabel: "step", yLog: true }),
-]);
+  heatMap(free.y, { ...look, x: free.t, y: points, title: `Without E, ${(100 * passed[0]).toFixed(1)}% pass` }),
+  heatMap(steered.y, { ...look, x: steered.t, y: points, title: `With E, ${(100 * passed[1]).toFixed(1)}% pass` }),
+  linePlot(curveOf(stepSizes(steered)), { title: "The steps with E", xLabel: "t", yLabel: "step" }),
+], { title: "Figs. 6.7 to 6.9: PP 5/6 A at TOL = 1e-10" });
 
 // %% [markdown]
-// Without a safety factor the two-step controller keeps overshooting, and each tooth of its curve is a rejection. The
-// window saves a tenth of the steps, and triples the work. The classical controller is hard to beat.
+// The field lets more than four times as much through. The steps change little, by less than a factor of 1.5.
+// What changes if $\varepsilon$ is only $10^{-5}$?
+
+// %%
+const heavyEnd = PAPER_SIZE ? 0.75 : 0.25;
+const heavy = solve(steering(SMALL, heavyEnd), { ...tight, observe: (_, y) => interval.density(y).lo(576).hi(288) });
+course("Fig. 6.10: ε = 1e-5", heavy, interval.coordinates[0].slice(576, 576 + 288));
+
+// %% [markdown]
+// The packet now hardly travels, and narrow stripes form in it. The steps drop about tenfold at the start, and then
+// jitter. Can the thesis's 2048 points still follow this wave? We ask the grid how much of it has reached the highest
+// wavenumbers.
+
+// %%
+const tails = [steered, heavy].map(({ final }) => interval.resolution(final).spectralTail);
+table([[WIDE, tails[0]], [SMALL, tails[1]]], { columns: ["ε", "share in the highest wavenumbers"], digits: 2 });
+
+// %% [markdown]
+// For the small $\varepsilon$ they cannot. That run is still a fair test of the step control, but the finest stripes
+// belong to the grid as much as to the equation.
+//
+// ### Would another controller do better?
+//
+// `twoStepController` also looks at the step before, so as to change the step more smoothly. We give it the safety
+// factor $\sqrt{0.9}$, with which it aims at the same error as the classical controller. We draw the ratio of each step
+// to the one before.
+
+// %%
+const smoothly = { controller: twoStepController({ ...limits, safety: Math.sqrt(0.9) }) };
+const smoothEnd = PAPER_SIZE ? 0.75 : 0.05;
+const smooth = timed(steering(WIDE), { ...tight, ...smoothly });
+const smoothHeavy = timed(steering(SMALL, smoothEnd), { ...tight, ...smoothly });
+
+function ratioPanel(title: string, runs: Solution[], xRange: [number, number]) {
+  const curves = runs.map((run, k) => {
+    const { x, y } = curveOf(stepSizes(run));
+    return { x: x.slice(1), y: y.slice(1).map((h, j) => h / y[j]), label: ["classical", "two-step"][k] };
+  });
+  return linePlot(curves, { title, xLabel: "t", yLabel: "ratio of neighbouring steps", xRange });
+}
+panels([
+  ratioPanel("ε = 1/256", [steered, smooth], [0.01, 0.75]),
+  ratioPanel("ε = 1e-5", [heavy, smoothHeavy], [0.01, smoothEnd]),
+], { title: "Fig. 6.11: after the start" });
+
+// %% [markdown]
+// For $\varepsilon = 2^{-8}$ the two curves coincide, and the step changes by about a percent at most. For the small
+// $\varepsilon$ the two-step controller mostly swings less. It takes almost exactly as many steps as the classical one.
+//
+// The thesis then forces every error to lie just below the tolerance, in a window of 10% or of 1%. `windowController`
+// does that by also rejecting steps that are too accurate. The rule inside it has no safety factor. The library's
+// two-step rule retries a step by the classical one, so for this experiment we write out the thesis's own, (4.25).
+
+// %%
+const twoStepRule: Controller = {
+  start(power) {
+    let before: { error: number; h: number } | undefined;
+    function factor(error: number, _accepted: boolean, h: number) {
+      const last = before ?? { error: error ** 3, h };
+      before = { error, h };
+      return Math.min(4, Math.max(1 / 4, ((error * last.error) ** (-1 / power) * last.h / h) ** (1 / 4)));
+    }
+    return { accepts: (error) => error <= 1, factor };
+  },
+};
+const rules = { "classical": stepController({ ...limits, safety: 1 }), "two-step": twoStepRule };
+
+// %% [markdown]
+// Runs that reject many steps are slow, so some of them end early. The table says where.
+
+// %%
+const summary = (rule: string, window: number | null, ε: number, end: number, { stats }: Pick<Solution, "stats">) => {
+  const { steps, rejected } = stats;
+  return { rule, window, ε, end, steps, rejected, "for each step": rejected / steps };
+};
+const windowRuns = (rule: keyof typeof rules, ε: number, end: number) =>
+  [0.1, 0.01].map((window) => {
+    const controller = windowController({ window, controller: rules[rule] });
+    return summary(rule, window, ε, end, timed(steering(ε, end), { ...tight, controller }));
+  });
+const controlled = [
+  summary("classical", null, WIDE, 0.75, steered),
+  summary("two-step", null, WIDE, 0.75, smooth),
+  summary("classical", null, SMALL, heavyEnd, heavy),
+  summary("two-step", null, SMALL, smoothEnd, smoothHeavy),
+  ...windowRuns("classical", WIDE, 0.75),
+  ...windowRuns("two-step", WIDE, PAPER_SIZE ? 0.75 : 0.015),
+  ...windowRuns("classical", SMALL, PAPER_SIZE ? 0.02 : 0.003),
+  ...windowRuns("two-step", SMALL, PAPER_SIZE ? 0.02 : 0.003),
+];
+table(controlled, { title: "Tables 6.27 to 6.29", digits: 3 });
+
+// %% jupyter={"source_hidden": true}
+// Checks: Figs. 6.7 and 6.8, and Tables 6.27 to 6.29.
+checks.near("Figs. 6.7, 6.8: mass that passes", passed, [0.0185, 0.0867], { relative: 0.02, source: "recomputed" });
+const stepsIn = (from: number, to: number) => controlled.slice(from, to).map(({ steps }) => steps);
+const rejectedIn = (from: number, to: number) => controlled.slice(from, to).map(({ rejected }) => rejected);
+asPrinted("Table 6.27: steps", stepsIn(0, PAPER_SIZE ? 4 : 2), [655, 662, 10386, 10489], 0.02);
+const early = [heavy, smoothHeavy].map((run) => stepSizes(run).t.filter((t) => t < 0.05).length);
+checks.near("ε = 1e-5: steps up to t = 0.05, by both controllers", early, 409, {
+  relative: 0.02,
+  source: "recomputed",
+});
+checks.report("Table 6.27: rejections, ε = 1/256", rejectedIn(0, 2), [5, 16]);
+if (PAPER_SIZE) checks.report("Table 6.27: rejections, ε = 1e-5", rejectedIn(2, 4), [12, 101]);
+asPrinted("Tables 6.28, 6.29: steps", stepsIn(4, PAPER_SIZE ? 8 : 6), [587, 586, 591, 586], 0.02);
+asPrinted("Tables 6.28, 6.29: rejections, classical", rejectedIn(4, 6), [1408, 1538], 0.1);
+if (PAPER_SIZE) checks.report("Tables 6.28, 6.29: rejections, two-step", rejectedIn(6, 8), [989, 4605]);
+
+// %% [markdown]
+// With the classical rule and $\varepsilon = 2^{-8}$, a window saves a tenth of the steps, and triples the tries. The
+// two-step rule needs still more tries to hit the window. For the small $\varepsilon$ both rules reject many times in
+// each step. In the thesis they cycle for ever there, while `windowController` gives way after 50 tries. The plain
+// classical controller is hard to beat.
 //
 // ### Does the controller settle?
 //
-// Finally we apply the controller over and over to the first step, without advancing.
+// To see why a small $\varepsilon$ is hard, we apply the controller again and again to the first step, without
+// advancing. If the error grows like $h^6$, the step settles, and the ratio of two tries tends to 1.
 
 // %%
-function iterate(epsilon: number, scheme = pp56, factor = 4) {
-  const judge = stepController({ minFactor: 1 / factor, maxFactor: factor }).start(6), tries = [];
-  for (let h = epsilon; tries.length < 30;) {
-    const { y, error } = takeStep(steering(epsilon, h), { method: scheme }), estimate = interval.norm(error);
-    tries.push({ h, y, estimate });
-    h *= judge.factor(estimate / 1e-10, true, h);
-  }
-  return tries;
-}
+const estimators = { "PP 5/6 A": pp56, "PP 5/6 A D": contenders[5][1] };
 
-const [settling, cycling, halving] = [iterate(EPSILON), iterate(1e-5), iterate(1e-5, pp56, 2)];
-const settled = settling.at(-1)!, [short, long] = cycling.slice(-2).sort((a, b) => a.h - b.h);
-const trueError = interval.distance(settled.y, finalState(steering(EPSILON, settled.h), pp56, 100));
-checks.near("Table 6.30, ε = 1/256: step", [settling.at(-2)!.h, settled.h], 1.347e-3, { relative: 0.01 });
-checks.near("Table 6.30, ε = 1/256: true error", trueError, 5.698e-11, paper(0.01));
-checks.near(
-  "Table 6.30, ε = 1e-5: step, estimate, ratio",
-  [long.h, long.estimate, long.h / short.h],
-  [4.165e-3, 2.177e-7, 4],
-  paper(0.01),
+/** The step after the controller has acted `count` times, and its ratio to the one before. */
+function iterate(epsilon: number, method: Method<LinearProblem>, count: number, limit = 4) {
+  const judge = stepController({ minFactor: 1 / limit, maxFactor: limit }).start(6);
+  for (let tries = 0, h = 2 ** -8, ratio = 1;; tries++, h *= ratio) {
+    const { y, error } = takeStep(steering(epsilon, h), { method }), estimate = interval.norm(error);
+    if (tries === count) return { h, ratio, estimate, y };
+    ratio = judge.factor(estimate / 1e-10, true, h);
+  }
+}
+const settled = Object.entries(estimators).flatMap(([name, method]) =>
+  [WIDE, SMALL].map((ε) => {
+    const { y, ...last } = iterate(ε, method, 100);
+    const exact = solve(steering(ε, last.h), { method: pp56, steps: 100, saveAt: [] }).final;
+    return { method: name, ε, ...last, error: interval.distance(y, exact) };
+  })
 );
-const byDefect = iterate(EPSILON, splitting({ scheme: "PP 5/6 A", estimator: "defect" })).at(-1)!;
-checks.near("Table 6.31, ε = 1/256: step", byDefect.h, 1.334e-3, paper(0.01));
-linePlot(
-  Object.entries({ "ε = 1/256": settling, "ε = 1e-5": cycling, "ε = 1e-5, ratio within 2": halving })
-    .map(([label, tries]) => ({ label, x: linspace(1, 30, 30), y: tries.map(({ h }) => h), style: "both" as const })),
-  { xLabel: "iteration", yLabel: "first step", yLog: true },
-);
+table(settled, { title: "Tables 6.30 and 6.31: after 100 rounds" });
 
 // %% [markdown]
-// For $\varepsilon = 10^{-5}$ the error does not grow like $h^6$ at these steps, and the controller jumps between its
-// limits. In a real run that does no harm, since it accepts any step within the tolerance.
+// For $\varepsilon = 2^{-8}$ the step settles, and both estimates are close to the true error. For $10^{-5}$ it jumps
+// for ever between a step that is far too long and one a quarter as long. Where does that begin, and does it help to
+// limit the ratio to 2?
+
+// %%
+const epsilons = linspace(-6, -3, PAPER_SIZE ? 25 : 10).map((power) => 10 ** power);
+const scanPanel = (limit: number) =>
+  linePlot(
+    Object.entries(estimators).map(([label, method], k) => {
+      const y = epsilons.map((epsilon) => iterate(epsilon, method, PAPER_SIZE ? 100 : 12, limit).ratio);
+      return { x: epsilons, y, label, style: k === 0 ? "both" as const : "dashed" as const };
+    }),
+    {
+      title: `Ratios limited to ${limit}`,
+      xLabel: "ε",
+      yLabel: "last ratio",
+      xLog: true,
+      yLog: true,
+      yRange: [0.2, 5],
+    },
+  );
+panels([scanPanel(4), scanPanel(2)], { title: "Figs. 6.12 and 6.13" });
+
+// %% jupyter={"source_hidden": true}
+// Checks: Tables 6.30 and 6.31.
+const [widePair, smallPair, wideDefect, smallDefect] = settled.map(({ h, ratio, estimate, error }) => {
+  return [h, ratio, estimate, error];
+});
+checks.near("Table 6.30, ε = 1/256: step", widePair[0], 1.347e-3, { relative: 0.01, source: "recomputed" });
+asPrinted("Table 6.30, ε = 1/256: error", widePair.slice(3), [5.698e-11], 0.01);
+asPrinted("Table 6.30, ε = 1e-5", smallPair, [4.165e-3, 4, 2.177e-7, 3.894e-7], 0.01);
+const withoutEstimate = [wideDefect, smallDefect].flatMap((row) => row.toSpliced(2, 1));
+asPrinted("Table 6.31: step, ratio and error", withoutEstimate, [1.334e-3, 1, 5.414e-11, 3.906e-3, 4, 3.130e-7], 0.01);
+const byPair = settled.slice(2).map(({ ε, h }) => interval.norm(takeStep(steering(ε, h), { method: pp56 }).error));
+asPrinted("Table 6.31: its estimates are those of the pair", byPair, [5.053e-11, 1.774e-7], 0.01);
+
+// %% [markdown]
+// Below about $\varepsilon = 3\cdot10^{-5}$ the step does not settle, with either estimate, and a tighter limit only
+// makes the jumps smaller. In a real run that does no harm, since any step within the tolerance is accepted.
 //
-// ## What does not reproduce
+// ## Where we differ from the paper
 //
-// - The Gray-Scott errors and step counts. The thesis gives no grid, norm or end time; the orders and the ranking
-//   agree. Its 3D run has $512^3$ points, and the coefficients of Emb 4/3 A c and A 10-6 were not found.
-// - The two-step controller's 662 steps and 16 rejections. As printed, with safety 1, it can reject for ever; ours
-//   retries by the classical rule.
-// - The error floors near $10^{-6}$ for eight electrons, which come from the thesis's matrix exponential.
-//
-// The thesis leaves out the Hubbard matrices, their initial state and the end time of the control problem. Those above
-// match its tables.
-//
-// ## Misprints
-//
-// - The solitons (6.15c) need $x - c_j$ in place of $2x - c_j$, and $b_2 = -3$.
-// - The Laplacian in (6.16a) has the wrong sign.
-// - With $\beta = 0.076$ in (6.10) no pattern lasts. We read the decay rate as $\alpha + 0.076$.
-// - The Milne estimate (4.22) has a stray minus sign.
-// - The second test in (6.17) is always true. It means $\mathrm{err}/\mathrm{TOL} > 1 - \mathrm{reltol}$.
-// - In the defect (5.21), the sum starts at $m = 0$, and $d + e^{\tau B}d$ should be $e^{\tau B}d$.
+// - The thesis leaves out the Hubbard matrices, their initial state, and the end time of the steering problem. We chose
+//   them to match its tables. For eight electrons the errors at the longest steps still differ by up to 3%.
+// - Its errors for eight electrons stop falling near $10^{-6}$, because of its exponential, and for the same reason
+//   Emb 5/4 takes 658 steps at TOL $= 10^{-8}$. We have no such floor.
+// - The error of the defect estimate agrees with Tables 6.6 and 6.16 from $h = 1/8$ down. At longer steps, where the
+//   estimate is useless anyway, it differs by up to a factor of 52.
+// - In the thesis an exponential takes about the same time at any step, so adaptivity makes Magnus2 twice as fast for
+//   eight electrons. Our exponentials are cheaper at short steps, and the gain is a quarter at most.
+// - We solved the order conditions for Magnus6_4, and found one real scheme with four exponentials that is symmetric.
+//   The thesis prints no coefficients to compare it with.
+// - The partner of Symm-Milne-32 is our choice. For eight electrons it takes up to 8% fewer steps than the thesis's.
+// - For Gray-Scott the thesis gives no grid in two dimensions, and no end time for Table 6.25. Our errors and step
+//   counts differ from its own. The orders and the verdict agree, but Emb 4/3 c takes fewer steps than the scheme with
+//   three parts, where the thesis has them level.
+// - With the thesis's numbers of equal steps, Emb 4/3 AK p has an error up to 31% above that of the adaptive run.
+// - The two-step controller is printed without a safety factor. We get the step counts of Table 6.27 only with the
+//   factor $\sqrt{0.9}$, and not its counts of rejections. Inside a window our two-step rule rejects more often than
+//   the thesis's does.
 //
 // ## Our values beside the references
 
 // %%
 checks;
+
+// %% [markdown]
+// ## Coverage
+//
+// - **Full: Tables 6.4 to 6.12, 6.16, 6.26, 6.30, 6.31; Figs. 6.5 to 6.9.** Fig. 6.6 counts transforms, not seconds.
+// - **Reduced: Tables 6.1, 6.2.** The matrices have size 400 for the thesis's 4900, and 1225 with `PAPER_SIZE`. Only
+//   `expmv` on the sparse one runs at 4900. The full matrix is not a random one.
+// - **Reduced: Tables 6.13 to 6.15, 6.17 to 6.22; Fig. 6.1.** They have some of the step sizes, only the loosest
+//   tolerance, and 50 steps for 1000. `PAPER_SIZE` runs every row. The whole notebook then takes about nine minutes.
+// - **Reduced: Fig. 6.4.** It has $32^3$ points in a box of half the width, for $512^3$, and equal Strang steps for
+//   adaptive ones. `PAPER_SIZE` has $64^3$ points in the whole box.
+// - **Reduced: Tables 6.27 to 6.29; Figs. 6.10 to 6.13.** The runs with $\varepsilon = 10^{-5}$ and those of the
+//   two-step rule in a window end early, and the last two figures have 12 rounds for 100. `PAPER_SIZE` runs them whole,
+//   except for those that never end in the thesis.
+// - **Substituted: Table 6.3.** The coefficients of A 10-6 are not printed. In its row stands SS 10-6, a scheme of
+//   Schlier and Seiter (1998) with the same order and number of stages.
+// - **Substituted: Tables 6.23 to 6.25; Fig. 6.3.** The grid, the decay rate $\beta$, the end time of Table 6.25 and
+//   the scheme Emb 4/3 c are ours. `PAPER_SIZE` adds the shortest steps and the second tolerance.
+// - **Absent: Fig. 6.2.** It times one solve on many cores of a cluster, and Lieflow does not divide a grid among
+//   cores.

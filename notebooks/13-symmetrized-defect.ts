@@ -6,8 +6,8 @@
 //
 // A small change to the usual estimate of a step's error is said to gain a whole order, at almost no cost. Does it?
 //
-// A step $S(t)$ of order $p$ for $u' = Hu$ does not quite solve the equation. What is left over is called the defect. It
-// tells the local error $L = S(t) - e^{tH}$:
+// A step $S(t)$ of order $p$ for $u' = Hu$ does not quite solve the equation. What is left over is called the defect.
+// It tells the local error $L = S(t) - e^{tH}$:
 //
 // $$D_c = S' - HS, \qquad \frac{t}{p + 1}D_c = L + O(t^{p+2}).$$
 //
@@ -32,8 +32,8 @@ const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the d
 // %% [markdown]
 // ## One step of the harmonic oscillator
 //
-// The equation is $i\psi_t = -\frac12\psi_{xx} + \frac12x^2\psi$ on $[-10, 10)$. We start in the ground state, which only
-// turns by $e^{-it/2}$, so the true error of any step is known.
+// The equation is $i\psi_t = -\frac12\psi_{xx} + \frac12x^2\psi$ on $[-10, 10)$. We start in the ground state, which
+// only turns by $e^{-it/2}$, so the true error of any step is known.
 
 // %%
 const grid = fourierGrid({ shape: [512], box: [[-10, 10]] });
@@ -105,8 +105,8 @@ checks.near("Without symmetry: deviations at t = 0.1", palindromic[2].slice(1), 
 // ## Correcting the step
 //
 // An estimate that is this good can be subtracted from the step. Theorem 1 says that the corrected scheme has order
-// $p + 2$ with the symmetrized defect, against $p + 1$ with the classical one. The paper has no such experiment. We try it
-// up to $t = 2$, with Strang's scheme of order 2 and with the scheme above.
+// $p + 2$ with the symmetrized defect, against $p + 1$ with the classical one. The paper has no such experiment. We try
+// it up to $t = 2$, with Strang's scheme of order 2 and with the scheme above.
 
 // %%
 function corrections(options: SplittingOptions) {
@@ -124,8 +124,8 @@ panels([
 ]);
 
 // %% [markdown]
-// The orders are 2, 3 and 4 on the left, and 4, 5 and 6 on the right. The gain has a price, since the corrected step is no
-// longer unitary. How much does the norm change in ten steps?
+// The orders are 2, 3 and 4 on the left, and 4, 5 and 6 on the right. The gain has a price, since the corrected step is
+// no longer unitary. How much does the norm change in ten steps?
 
 // %%
 const drifts = [{}, { estimator: "symmetrized", correct: true } as const].map((options) => {
@@ -152,8 +152,8 @@ checks.near("Corrected Strang: change of the norm", drifts[1].change, 2.6e-6, { 
 //
 // ## Where we differ from the paper
 //
-// The last entry of Table 1 is printed as $3.16\cdot10^{-14}$, and only its first digit is safe from rounding. The paper
-// prints no coefficients. "Emb 4/3 AK s" names a pair of schemes, and its member of order 4 gives the table.
+// The last entry of Table 1 is printed as $3.16\cdot10^{-14}$, and only its first digit is safe from rounding. The
+// paper prints no coefficients. "Emb 4/3 AK s" names a pair of schemes, and its member of order 4 gives the table.
 //
 // ## Our values beside the references
 

@@ -1,8 +1,8 @@
 // %% [markdown]
 // # An atom, a cavity and their losses
 //
-// A two-level atom exchanges energy with one mode of a cavity, by the Hamiltonian of Jaynes and Cummings (1963). What does
-// the atom do in a coherent field, what does it leave in the cavity, and what becomes of that when photons leak?
+// A two-level atom exchanges energy with one mode of a cavity, by the Hamiltonian of Jaynes and Cummings (1963). What
+// does the atom do in a coherent field, what does it leave in the cavity, and what becomes of that when photons leak?
 //
 // If $a$ takes a photon from the cavity, and $\sigma$ takes the atom from its upper level to its lower one, then
 //
@@ -29,9 +29,9 @@ const excited = multiply(adjoint(sigma), sigma), photons = multiply(adjoint(a), 
 // %% [markdown]
 // ## Collapse and revival
 //
-// We start with an excited atom in a coherent field of $\bar n = 9$ photons on average. Without losses, the state follows
-// Schrödinger's equation. If photons leak at the rate $\kappa$, it becomes a density matrix $\rho$, which follows
-// Lindblad's master equation:
+// We start with an excited atom in a coherent field of $\bar n = 9$ photons on average. Without losses, the state
+// follows Schrödinger's equation. If photons leak at the rate $\kappa$, it becomes a density matrix $\rho$, which
+// follows Lindblad's master equation:
 //
 // $$\rho' = -i[H, \rho] + \kappa\,\bigl(a\rho a^\dagger - \tfrac12\{a^\dagger a, \rho\}\bigr).$$
 
@@ -44,8 +44,8 @@ function closedAndLeaky(end: number) {
 }
 
 // %% [markdown]
-// With exactly $n$ photons, the atom would oscillate between its levels at the frequency $2\sqrt{n+1}$. A coherent field
-// holds many $n$ at once. How likely is the upper level then?
+// With exactly $n$ photons, the atom would oscillate between its levels at the frequency $2\sqrt{n+1}$. A coherent
+// field holds many $n$ at once. How likely is the upper level then?
 
 // %%
 const saveAt = linspace(0, 32, 641), observe = (_: number, state: ComplexArray) => expectation(excited, state);
@@ -71,14 +71,15 @@ checks.near(
 );
 
 // %% [markdown]
-// The oscillations of the different $n$ run out of step, and come back into step near $t = 2\pi\sqrt{\bar n} \approx 19$.
-// A leak that takes less than a fifth of the light by then takes most of the revival.
+// The oscillations of the different $n$ run out of step, and come back into step near
+// $t = 2\pi\sqrt{\bar n} \approx 19$. A leak that takes less than a fifth of the light by then takes most of the
+// revival.
 //
 // ## A cat in the cavity
 //
-// Halfway to the revival the atom is nearly in a pure state again (Gea-Banacloche 1990), so the field is too. `partialTrace`
-// gives the state of the field alone. Its entropy is 0 if it is pure, and at most $\ln 2 \approx 0.69$ if it is entangled
-// with nothing but the atom.
+// Halfway to the revival the atom is nearly in a pure state again (Gea-Banacloche 1990), so the field is too.
+// `partialTrace` gives the state of the field alone. Its entropy is 0 if it is pure, and at most $\ln 2 \approx 0.69$
+// if it is entangled with nothing but the atom.
 
 // %%
 const halfway = 3 * Math.PI;
@@ -86,8 +87,8 @@ const [cat, faded] = closedAndLeaky(halfway).map((problem) => partialTrace(solve
 table([{ κ: 0, entropy: entropy(cat) }, { κ: 0.01, entropy: entropy(faded) }], { digits: 2 });
 
 // %% [markdown]
-// Without the leak the field is nearly pure, and with it far from that. Which state is it? The Wigner function $W$ draws a
-// state over the plane of the field's two quadratures, $x$ and $p$.
+// Without the leak the field is nearly pure, and with it far from that. Which state is it? The Wigner function $W$
+// draws a state over the plane of the field's two quadratures, $x$ and $p$.
 
 // %% tags=["thumbnail"]
 const x = linspace(-4, 5, 181), p = linspace(-6, 6, 181);
@@ -104,14 +105,14 @@ const atOrigin = [cat, faded].map((state) => wigner(state, { x: [0], p: [0] }).g
 checks.near("W at the origin, closed and leaky", atOrigin, [0.2039372, 0.1047074], byQutip);
 
 // %% [markdown]
-// The field has split into two packets of opposite phase, like Schrödinger's cat. The fringes between them are negative in
-// places, which no classical mixture can be. The leak makes the fringes much weaker, and hardly moves the packets.
+// The field has split into two packets of opposite phase, like Schrödinger's cat. The fringes between them are negative
+// in places, which no classical mixture can be. The leak makes the fringes much weaker, and hardly moves the packets.
 //
 // ## Trajectories
 //
-// A detector outside the cavity would see the photons leave one by one. Each record of clicks belongs to one trajectory of
-// a pure state, which jumps at every click. `quantumJumps` takes the same description as `lindblad`, and a seed picks one
-// trajectory. We start with three photons and a faster leak.
+// A detector outside the cavity would see the photons leave one by one. Each record of clicks belongs to one trajectory
+// of a pure state, which jumps at every click. `quantumJumps` takes the same description as `lindblad`, and a seed
+// picks one trajectory. We start with three photons and a faster leak.
 
 // %%
 const emptying = { H, jumps: [scale(a, Math.sqrt(0.3))], y0: basisState(dims, [3, 0]), span: [0, 15] };
@@ -146,8 +147,8 @@ checks.near("Mean less master equation at t = 1, 2, 5, 10, in standard errors", 
 });
 
 // %% [markdown]
-// Between its jumps a trajectory trades one quantum with the atom, and each jump takes one away. The band is two standard
-// errors to either side of the mean, and the master equation stays within it nearly everywhere.
+// Between its jumps a trajectory trades one quantum with the atom, and each jump takes one away. The band is two
+// standard errors to either side of the mean, and the master equation stays within it nearly everywhere.
 //
 // ## Our values beside the references
 

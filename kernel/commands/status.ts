@@ -17,10 +17,8 @@ It changes nothing.`,
   async run(args) {
     const [directory] = readArguments(args, {}, 1).operands;
     if (!directory) throw new UsageError("Cannot show a run: name its directory");
-    const { kind, module, seed, done, total, shards, missing, damaged, tasks, denoVersions, mixedVersions } =
-      await shardStatus(
-        directory,
-      );
+    const status = await shardStatus(directory);
+    const { kind, module, seed, done, total, shards, missing, damaged, tasks, denoVersions, mixedVersions } = status;
     const lines = [
       `${kind} of ${module || "formulas"}${seed === undefined ? "" : `, seed ${seed}`}`,
       `${shards - missing.length} of ${shards} shards finished`,

@@ -5,6 +5,14 @@ import type { Bundle, ErrorOutput, Output } from "./format.ts";
 
 type Display = Extract<Output, { data: Bundle }>;
 
+/** Where the files of npm packages lie: in a `node_modules`, or in Deno's cache under the name of their registry. */
+const NPM_FOLDER = /file:\/\/[^:"]*\/(?:node_modules|deno\/npm\/[^/]+)\//g;
+
+/** `text` with `name` in place of a folder's URL, which Deno writes with or without percent signs. */
+function renamed(text: string, url: string, name: string): string {
+  return text.replaceAll(url, name).replaceAll(decodeURI(url), name);
+}
+
 /** A progress bar removes itself by showing no text. Whether it ever appeared depends on the machine's speed. */
 export function isBlank(output: Output): boolean {
   return output.output_type === "display_data" && Object.values(output.data).every((value) => value === "");
@@ -19,7 +27,8 @@ export function errorText({ ename, evalue, traceback }: ErrorOutput): string {
 
 /** Turns the kernel's messages into the outputs that Jupyter would show at the end. One serves a whole notebook. */
 export class OutputRecorder {
-  readonly #folderUrl: string;
+  /** The URLs of the notebook's folder and of those above it, without the root. */
+  readonly #folders: string[] = [];
   /** Any later cell may update a display that has an id. */
   readonly #displays = new Map<unknown, Display[]>();
   /** The lists that `clear_output` asked to empty when their next output comes. */
@@ -27,7 +36,8 @@ export class OutputRecorder {
 
   /** Errors name files relative to `folderUrl`, so that they hold no path of this machine. */
   constructor(folderUrl: string) {
-    this.#folderUrl = folderUrl;
+    const above = (url: string) => new URL("../", url).href;
+    for (let url = folderUrl; above(url) !== url; url = above(url)) this.#folders.push(url);
   }
 
   /** Applies a message to the outputs of its cell. */
@@ -55,12 +65,9 @@ export class OutputRecorder {
     }
   }
 
-  /** Deno writes a file's URL with or without percent signs. */
   #withoutPaths(line: string): string {
-    for (const [url, name] of [[PACKAGE_ROOT.href, `${PACKAGE_NAME}/`], [this.#folderUrl, "./"]]) {
-      line = line.replaceAll(url, name).replaceAll(decodeURI(url), name);
-    }
-    return line;
+    const outsidePackages = renamed(line, PACKAGE_ROOT.href, `${PACKAGE_NAME}/`).replace(NPM_FOLDER, "npm:");
+    return this.#folders.reduce((text, url, up) => renamed(text, url, "../".repeat(up) || "./"), outsidePackages);
   }
 
   #append(outputs: Output[], output: Output): void {

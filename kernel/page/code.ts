@@ -28,9 +28,8 @@ export function codeBlock(highlighted: string): string {
     // A comment or a string may go on over several lines, and is closed and opened again at each end.
     const reopened = open.join(""), indent = line.match(/^ */)![0].length;
     for (const [tag] of line.matchAll(/<\/?span[^>]*>/g)) tag === "</span>" ? open.pop() : open.push(tag);
-    return `<span${indent ? ` style="--indent:${indent}ch"` : ""}>${reopened}${line}\n${
-      "</span>".repeat(open.length + 1)
-    }`;
+    const style = indent ? ` style="--indent:${indent}ch"` : "";
+    return `<span${style}>${reopened}${line}\n${"</span>".repeat(open.length + 1)}`;
   });
   return `<pre class="source"><code>${lines.join("")}</code></pre>`;
 }

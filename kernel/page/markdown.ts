@@ -92,6 +92,16 @@ export function outline(text: string): { heading?: string; paragraph?: string } 
   return { heading: first("heading_open"), paragraph: first("paragraph_open") };
 }
 
+/** The words of a line of Markdown, where nothing can be marked up. */
+export function plainWords(text: string): string {
+  return wordsOf(markdown.parseInline(hold(text), {})[0]);
+}
+
+/** The Markdown that shows `text` as it is. */
+export function literally(text: string): string {
+  return text.replace(/[\\`*_$&<[\]~]/g, "\\$&");
+}
+
 /** One line of Markdown, without its links, so that it can stand inside one. */
 export function renderLabel(text: string): string {
   return finish(markdown.renderInline(hold(text))).replace(/<\/?a\b[^>]*>|<img\b[^>]*>/g, "");

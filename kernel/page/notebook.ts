@@ -3,7 +3,7 @@ import { type Cell, hasTag, type Notebook } from "../notebook/format.ts";
 import { renderCell } from "./cells.ts";
 import { escapeHtml } from "./code.ts";
 import { type Link, type Navigation, page } from "./layout.ts";
-import { type Heading, outline, renderLabel, type Surroundings } from "./markdown.ts";
+import { type Heading, literally, outline, plainWords, renderLabel, type Surroundings } from "./markdown.ts";
 import { pictureIn, thumbnailHtml } from "./pictures.ts";
 
 /** A notebook that has a page. */
@@ -24,7 +24,7 @@ const INDEX_TITLE = "Lieflow notebooks";
 /** The sources of a notebook's title and of its first paragraph. */
 export function summary({ name, notebook }: Listing): { heading: string; paragraph: string } {
   const prose = notebook.cells.filter((cell) => cell.cell_type === "markdown").map((cell) => cell.source);
-  const { heading = name, paragraph = "" } = outline(prose.join("\n\n"));
+  const { heading = literally(name), paragraph = "" } = outline(prose.join("\n\n"));
   return { heading, paragraph };
 }
 
@@ -48,7 +48,7 @@ export function notebookPage(listing: Listing, navigation?: Navigation, surround
     failure ? `<p class="error">This notebook stopped: ${escapeHtml(failure.split("\n")[0])}</p>` : "",
     ...notebook.cells.map((cell) => renderCell(cell, folder, { ...surroundings, headings })),
   ];
-  return page({ title: summary(listing).heading, body: body.join("\n"), headings }, navigation);
+  return page({ title: plainWords(summary(listing).heading), body: body.join("\n"), headings }, navigation);
 }
 
 /** The first figure of a cell with the tag "thumbnail", or else of the notebook. */

@@ -41,12 +41,8 @@ export function pictureIn(data: Bundle = {}): Picture | undefined {
   const type = Object.values(IMAGE_TYPES).find((type) => type in data);
   if (!type) return undefined;
   const text = joinLines(data[type]), bytes = Buffer.from(text, text.includes("<") ? "utf8" : "base64");
-  if (!(NARROW_TYPE in data)) return { type, bytes };
-  return {
-    type,
-    bytes,
-    narrow: attempt(() => String(inflateSync(Buffer.from(joinLines(data[NARROW_TYPE]), "base64")))),
-  };
+  const inflated = () => String(inflateSync(Buffer.from(joinLines(data[NARROW_TYPE]), "base64")));
+  return { type, bytes, narrow: NARROW_TYPE in data ? attempt(inflated) : undefined };
 }
 
 /** The image at an address relative to `base`. The narrow layout of `NAME.svg` is `NAME.narrow.svg`. */
@@ -54,8 +50,8 @@ export function pictureAt(address: string, base: string | URL): Picture | undefi
   const type = IMAGE_TYPES[extname(address).toLowerCase()];
   const read = (name: string) => attempt(() => Buffer.from(Deno.readFileSync(new URL(name, base))));
   const bytes = type ? read(address) : undefined;
-  return bytes &&
-    { type, bytes, narrow: type === SVG ? read(`${address.slice(0, -4)}.narrow.svg`)?.toString() : undefined };
+  if (!bytes) return undefined;
+  return { type, bytes, narrow: type === SVG ? read(`${address.slice(0, -4)}.narrow.svg`)?.toString() : undefined };
 }
 
 function dataUrl(type: string, content: string | Buffer): string {
@@ -76,29 +72,25 @@ export function pictureHtml(picture: Picture, description: string): string {
   if (!width) return image;
   const least = Math.ceil(LEAST_SCALE * Math.min(width, COLUMN));
   if (!narrow) return `<span class="panned" style="--least:${least}px">${image}</span>`;
-  return `<picture><source media="(max-width:${least + MARGINS}px)" srcset="${
-    dataUrl(SVG, narrow)
-  }">${image}</picture>`;
+  const source = `<source media="(max-width:${least + MARGINS}px)" srcset="${dataUrl(SVG, narrow)}">`;
+  return `<picture>${source}${image}</picture>`;
 }
+
+/** A tag that opens or closes a group. It captures how far the group is moved down. */
+const GROUP_TAG = /<g(?: transform="translate\(\S+ (\S+)\)">|\b[^>]*>)|<\/g>/g;
 
 /** A narrow layout, cut off above its second panel. */
 function firstPanel(svg: string): string {
-  const groups: { start: number; y: number }[] = [];
-  let first: number | undefined;
-  for (
-    const { 0: tag, 1: down = 0, index } of svg.matchAll(/<g(?: transform="translate\(\S+ (\S+)\)">|\b[^>]*>)|<\/g>/g)
-  ) {
-    if (tag === "</g>") groups.pop();
-    else groups.push({ start: index, y: (groups.at(-1)?.y ?? 0) + Number(down) });
-    if (!tag.includes('class="panel"')) continue;
-    if (first === undefined) first = index;
-    else {
-      // The outermost group that holds the second panel and not the first begins at the second's title.
-      const { y } = groups.find(({ start }) => start > first!)!;
-      return svg.replace(/height="[\d.]+" viewBox="0 0 ([\d.]+) [\d.]+"/, `height="${y}" viewBox="0 0 $1 ${y}"`);
-    }
+  const [first, second] = Array.from(svg.matchAll(/<g class="panel">/g), ({ index }) => index);
+  if (second === undefined) return svg;
+  const open: { start: number; y: number }[] = [];
+  for (const { 0: tag, 1: down = 0, index } of svg.slice(0, second).matchAll(GROUP_TAG)) {
+    if (tag === "</g>") open.pop();
+    else open.push({ start: index, y: (open.at(-1)?.y ?? 0) + Number(down) });
   }
-  return svg;
+  // The outermost group that holds the second panel and not the first begins at the second's title.
+  const { y } = open.find(({ start }) => start > first)!;
+  return svg.replace(/height="[\d.]+" viewBox="0 0 ([\d.]+) [\d.]+"/, `height="${y}" viewBox="0 0 $1 ${y}"`);
 }
 
 /** A small image that stands for a figure: its first panel, if that can be had. */

@@ -11,6 +11,18 @@ import type { Subject } from "./subjects.ts";
 /** The manual's contents, and the front page of the reference. */
 export const CONTENTS = "docs/README.md", REFERENCE = "docs/reference.md";
 
+/** The site's index. */
+export const HOME = "index.html";
+
+function encoded(path: string): string {
+  return path.split("/").map(encodeURIComponent).join("/");
+}
+
+/** The URL of a file in the checkout `root`. */
+export function urlOf(file: string, root: URL): URL {
+  return new URL(encoded(file), root);
+}
+
 /** The page of a file or folder. Both paths have forward slashes, and start at the checkout's and the site's top. */
 export function pageOf(file: string): string {
   const notebook = file.match(/^notebooks\/(\d\d-[^/]*)\.(ts|ipynb)$/);
@@ -23,7 +35,7 @@ export function pageOf(file: string): string {
 
 /** The address of the page `to`, as the page `from` links to it. */
 export function between(from: string, to: string): string {
-  return posix.relative(`/${posix.dirname(from)}`, `/${to}`).split("/").map(encodeURIComponent).join("/");
+  return encoded(posix.relative(`/${posix.dirname(from)}`, `/${to}`));
 }
 
 export class Addresses {
@@ -48,7 +60,7 @@ export class Addresses {
 
   /** The file that a link in `file` leads to, with the link's anchor, if that is in the checkout. */
   target(address: string, file: string): { file: string; hash: string } | undefined {
-    const url = URL.parse(address, new URL(file, this.#root));
+    const url = URL.parse(address, urlOf(file, this.#root));
     if (!url?.href.startsWith(this.#root.href) || url.pathname === this.#root.pathname) return undefined;
     if (!existsSync(url)) return undefined;
     return { file: fileURLToPath(url).slice(fileURLToPath(this.#root).length).replaceAll("\\", "/"), hash: url.hash };
@@ -59,14 +71,14 @@ export class Addresses {
     const link = (label: string, to: string, hash = "") => (
       { label, href: between(page, to) + hash, current: label === part }
     );
-    const parts = [link("Notebooks", "index.html", "#notebooks"), link("Manual", pageOf(CONTENTS))];
-    return [link("Lieflow", "index.html"), ...parts, link("Reference", pageOf(REFERENCE))];
+    const parts = [link("Notebooks", HOME, "#notebooks"), link("Manual", pageOf(CONTENTS))];
+    return [link("Lieflow", HOME), ...parts, link("Reference", pageOf(REFERENCE))];
   }
 
   /** What the Markdown of `file` needs in order to stand on `page`. */
   surroundings(file: string, page = pageOf(file)): Surroundings {
     return {
-      picture: (address) => pictureAt(address, new URL(file, this.#root)),
+      picture: (address) => pictureAt(address, urlOf(file, this.#root)),
       link: (address) => this.#link(address, file, page),
       mention: (code) => this.#mention(code, page),
     };

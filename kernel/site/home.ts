@@ -2,12 +2,10 @@
 import { anchor, type Content, linkList } from "../page/layout.ts";
 import { outline, renderMarkdown } from "../page/markdown.ts";
 import { card, type Listing } from "../page/notebook.ts";
-import { type Addresses, CONTENTS, pageOf, REFERENCE } from "./addresses.ts";
+import { type Addresses, CONTENTS, HOME, pageOf, REFERENCE } from "./addresses.ts";
 import { FLAGSHIPS } from "./checkout.ts";
 import { coverageText, rowOf } from "./gallery.ts";
 import { type Chapter, chapterLinks, readMarkdown } from "./manual.ts";
-
-export const HOME = "index.html";
 
 /** The README says what Lieflow is, in its first paragraph. The flagships follow, and then all else. */
 export function homeContent(

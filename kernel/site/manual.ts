@@ -3,9 +3,9 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { extname } from "node:path";
 import { codeBlock, escapeHtml, highlight } from "../page/code.ts";
 import type { Content, Navigation } from "../page/layout.ts";
-import { type Heading, outline, renderLabel, renderMarkdown } from "../page/markdown.ts";
+import { type Heading, outline, plainWords, renderLabel, renderMarkdown } from "../page/markdown.ts";
 import { pictureAt, pictureHtml } from "../page/pictures.ts";
-import { type Addresses, between, CONTENTS, pageOf } from "./addresses.ts";
+import { type Addresses, between, CONTENTS, pageOf, urlOf } from "./addresses.ts";
 
 /** Pages under one heading of the contents. Titles are Markdown. */
 export interface Chapter {
@@ -15,7 +15,7 @@ export interface Chapter {
 
 /** The Markdown of a file, without the comments that stand on lines of their own above its title. */
 export function readMarkdown(root: URL, file: string): string {
-  return readFileSync(new URL(file, root), "utf8").replaceAll("\r\n", "\n").replace(/^(\s*<!--.*-->\n)+/, "");
+  return readFileSync(urlOf(file, root), "utf8").replaceAll("\r\n", "\n").replace(/^(\s*<!--.*-->\n)+/, "");
 }
 
 /** The headings of the manual's contents, with the lists of links under them. */
@@ -52,7 +52,7 @@ export function withinManual(chapters: readonly Chapter[], file: string): Naviga
 
 /** A file that is not Markdown as it stands, or the names in a folder. */
 function sourceHtml(root: URL, file: string): string {
-  const url = new URL(file.split("/").map(encodeURIComponent).join("/"), root), picture = pictureAt(url.href, root);
+  const url = urlOf(file, root), picture = pictureAt(url.href, root);
   if (picture) return `<figure>${pictureHtml(picture, file)}</figure>`;
   const text = statSync(url).isDirectory() ? readdirSync(url).sort().join("\n") : readFileSync(url, "utf8");
   return text.includes("\0") ? "<p>This file is not text.</p>" : codeBlock(highlight(text, extname(file).slice(1)));
@@ -65,5 +65,6 @@ export function fileContent(root: URL, file: string, addresses: Addresses): Cont
   }
   const text = readMarkdown(root, file), headings: Heading[] = [];
   const body = renderMarkdown(text, { ...addresses.surroundings(file), headings });
-  return { title: outline(text).heading ?? file, body, headings };
+  const { heading } = outline(text);
+  return { title: heading ? plainWords(heading) : file, body, headings };
 }

@@ -58,9 +58,8 @@ function entryHtml(name: string, parts: Page, page: string, addresses: Addresses
 }
 
 function nameList(names: readonly string[], page: string, addresses: Addresses): string {
-  return `<p class="names">${
-    names.map((name) => `<a href="${addresses.ofExport(name, page)}">${name}</a>`).join(" ")
-  }</p>`;
+  const links = names.map((name) => `<a href="${addresses.ofExport(name, page)}">${name}</a>`);
+  return `<p class="names">${links.join(" ")}</p>`;
 }
 
 export function subjectContent(api: Api, { title, page, entryPoint, names }: Subject, addresses: Addresses): Content {

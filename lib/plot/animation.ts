@@ -5,11 +5,12 @@ import { type Dense, sizeOf, toView, zeros } from "../array/dense.ts";
 import { writeAtomically } from "../platform/atomic.ts";
 import { deliver, type MediaBundle } from "../platform/display.ts";
 import type { SphereChart, Trajectory } from "./chart.ts";
+import { matchColors } from "./colors.ts";
 import { FIELD_OPTIONS, fieldCharts, type FieldOptions } from "./field_plots.ts";
 import { checkExtension } from "./figure.ts";
 import type { Still } from "./formats/gif.ts";
 import { PIXELS_PER_INCH, readSizing, type SaveOptions, type Sizing } from "./formats/save_options.ts";
-import { type History, readHistory, stateReader, type States } from "./history.ts";
+import { type History, nearestRow, readHistory, stateReader, type States } from "./history.ts";
 import { FIGURE_OPTIONS } from "./options.ts";
 import { coordinatesOf, SPHERE_OPTIONS, sphereChart, type SphereOptions } from "./sphere_plot.ts";
 import { formatExponential } from "./text.ts";
@@ -39,8 +40,7 @@ function framesOf(solution: History, saved: States, count: number): States {
     { length: count },
     (_, k) => k === count - 1 ? last : first + (last - first) * k / (count - 1),
   );
-  const nearest = (time: number) =>
-    times.reduce((best, t, k) => Math.abs(t - time) < Math.abs(times[best] - time) ? k : best, 0);
+  const nearest = (time: number) => nearestRow(times, time);
   const stateAt = stateReader(ACTION, solution, saved);
   const rows = stateAt ? [] : times.length <= count ? [...times.keys()] : [...new Set(even.map(nearest))];
   const chosen = Float64Array.from(stateAt ? even : rows.map((row) => times[row]));
@@ -58,7 +58,8 @@ function framesOf(solution: History, saved: States, count: number): States {
 
 /** For each frame: the whole path faintly, the trail behind the state, and the state as a dot. */
 function sphereCharts(solution: History, saved: States, frames: States, options: SphereOptions): SphereChart[] {
-  const whole = sphereChart(ACTION, [solution], { width: 360, ...options }), [path] = whole.curves;
+  const whole = matchColors(sphereChart(ACTION, [solution], { width: 360, ...options })) as SphereChart;
+  const [path] = whole.curves;
   const [{ columns: dots }] = sphereChart(ACTION, [{ y: toView(frames.states) }], { radius: whole.radius }).curves;
   const times = path.course?.t ?? saved.times, direction = Math.sign(times[times.length - 1] - times[0]);
   const faint = { ...path, faint: true, color: "#808080", label: undefined };
@@ -145,9 +146,10 @@ export function animate(solution: History, options: AnimationOptions = {}): Anim
   if (!onSphere && idle) {
     throw new TypeError(`Cannot ${ACTION}: the option ${idle} is for a sphere, but this is a field`);
   }
+  const part = look.part ?? (states.complex ? "density" : "re");
   const charts = onSphere
     ? sphereCharts(solution, saved, frames, look)
-    : fieldCharts(ACTION, states, [...times.keys()], look.part ?? (states.complex ? "density" : "re"), look);
+    : fieldCharts(ACTION, states, [...times.keys()], part, look).map(matchColors);
   const clock = clockOf(times), steps = times.map((t, k) => Math.abs((times[k + 1] ?? times[k - 1]) - t));
   const total = steps.reduce((sum, step) => sum + step);
   const stills = charts.map((chart, k): Still => {

@@ -6,7 +6,7 @@ import type { ArrayInput } from "../array/types.ts";
 import { extent, type PlaneChart } from "./chart.ts";
 import { type Figure, figureOf, panels } from "./figure.ts";
 import { colorRangeOf, HEAT_MAP_OPTIONS, heatMapChart, type HeatMapOptions, readCoordinates } from "./heat_map.ts";
-import { type History, type Part, PARTS, readHistory, takePart } from "./history.ts";
+import { type History, nearestRow, type Part, PARTS, readHistory, takePart } from "./history.ts";
 import { planeChart } from "./options.ts";
 import { listOf, readSeries } from "./series.ts";
 import { formatNumber } from "./text.ts";
@@ -114,10 +114,7 @@ export function snapshots(solution: History, options: SnapshotOptions = {}): Fig
   const { times, states } = readHistory(action, solution), { title, columns = ROW_LENGTH } = options;
   const across = (k: number) => times[0] + (times[times.length - 1] - times[0]) * k / (ROW_LENGTH - 1);
   const usual = times.length <= 2 * ROW_LENGTH ? times : Array.from({ length: ROW_LENGTH }, (_, k) => across(k));
-  const places = Array.from(
-    toVector(options.times ?? usual, "times", { action }),
-    (time) => times.reduce((best, t, k) => Math.abs(t - time) < Math.abs(times[best] - time) ? k : best, 0),
-  );
+  const places = Array.from(toVector(options.times ?? usual, "times", { action }), (t) => nearestRow(times, t));
   if (places.length === 0) throw new RangeError(`Cannot ${action}: times is empty. Name a time, or leave it out`);
   const charts = fieldCharts(action, states, places, options.part ?? (states.complex ? "density" : "re"), options);
   const figures = charts.map(({ raster, y, ...chart }, k) =>

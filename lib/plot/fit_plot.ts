@@ -6,7 +6,7 @@ import type { FitResult } from "../fitting/result.ts";
 import { leavesOf } from "./chart.ts";
 import { chartOf, type Figure, panels } from "./figure.ts";
 import { takePart } from "./history.ts";
-import { checkLabels, type Label } from "./label.ts";
+import { checkLabels, type Label, labelOf } from "./label.ts";
 import { componentName, linePlot } from "./line_plot.ts";
 import { type AxesOptions, FIGURE_OPTIONS, type FigureOptions } from "./options.ts";
 import type { Series } from "./series.ts";
@@ -70,7 +70,7 @@ export function fitPlot(result: FitResult, options: FitPlotOptions = {}): Figure
   const all = datasets.flatMap((set, k) =>
     seriesOf(set, xLog).map((one) => ({ ...one, name: datasets.length > 1 ? `set ${k}, ${one.name}` : one.name }))
   );
-  const labels = checkLabels(ACTION, "labels", options.labels, all.length) ??
+  const labels = checkLabels(ACTION, "labels", options.labels, all.length)?.map(labelOf) ??
     (all.length > 1 ? all.map(({ name }) => name) : undefined);
   const upper = all.flatMap(({ data, model }, k): Series[] =>
     labels

@@ -45,6 +45,11 @@ export function readHistory(action: string, history: History, name = "y"): State
   throw new TypeError(`Cannot ${action}: ${name} is ${shape}, but its first axis must match the ${times.length} times`);
 }
 
+/** The place of the time that is nearest to `time`. */
+export function nearestRow(times: Float64Array, time: number): number {
+  return times.reduce((best, t, k) => Math.abs(t - time) < Math.abs(times[best] - time) ? k : best, 0);
+}
+
 /** `at` has to give the last saved state to within this share of its largest entry. */
 const AGREEMENT = 1e-3;
 

@@ -32,7 +32,7 @@ export interface HistogramOptions extends DistributionOptions {
 
 type SampleInput = RealInput | Samples | readonly Samples[];
 
-/** Each set's finite values in rising order, and how many values it had in all. */
+/** Each set's finite values in rising order, how many were −∞, and how many it had in all. */
 function readSamples(action: string, input: SampleInput) {
   const first = listOf<unknown>(input)[0];
   const named = typeof first === "object" && first !== null && "samples" in first;
@@ -44,7 +44,7 @@ function readSamples(action: string, input: SampleInput) {
     const values = shape[0] === data.length ? data : toVector(set.samples, "samples", reading);
     const sorted = values.filter(Number.isFinite).sort();
     if (sorted.length === 0) throw new RangeError(`Cannot ${action}: there is no finite sample`);
-    return { label: set.label, sorted, total: values.length };
+    return { label: set.label, sorted, below: values.filter((x) => x === -Infinity).length, total: values.length };
   });
 }
 
@@ -95,10 +95,10 @@ export function distributionPlot(
   checkArguments("distributionPlot", arguments, 2);
   const action = "plot a distribution";
   checkOptions(action, options, [...AXES_OPTIONS, "curves"]);
-  const stairs = readSamples(action, input).map(({ label, sorted, total }): Series => {
+  const stairs = readSamples(action, input).map(({ label, sorted, below, total }): Series => {
     const x = new Float64Array(sorted.length + 1).fill(sorted[0]);
     x.set(sorted, 1);
-    return { label, x, y: x.map((_, k) => k / total), style: "step" };
+    return { label, x, y: x.map((_, k) => (below + k) / total), style: "step" };
   });
   const curves = readSeries(action, [...stairs, ...listOf(options.curves ?? [])]);
   return figureOf(planeChart(action, curves, options, { xLabel: "value", yLabel: "cumulative probability" }));

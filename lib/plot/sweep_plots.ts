@@ -66,11 +66,12 @@ export function slicesOf(
   const ranked = [...axes.keys()].sort((a, b) => rank(a) - rank(b));
   const drawn = ranked.slice(0, count), others = ranked.slice(count), lengths = others.map((axis) => shape[axis]);
   if (sizeOf(lengths) > most) {
+    const names = others.map((axis) => axes[axis].name).join(" and ");
+    const advice = count === 1 ? "lines. Use heatMap" : "panels. Sweep fewer values";
     throw new RangeError(
-      `Cannot ${action}: ${others.map((axis) => axes[axis].name).join(" and ")} would need ${sizeOf(lengths)} ` +
-        `${
-          count === 1 ? "lines. Use heatMap" : "panels. Sweep fewer values"
-        }, or draw a part such as y.pick(null, null, 0)`,
+      `Cannot ${action}: ${names} would need ${
+        sizeOf(lengths)
+      } ${advice}, or draw a part such as y.pick(null, null, 0)`,
     );
   }
   const order = [...drawn, ...[...shape.keys()].slice(axes.length)];

@@ -11,7 +11,7 @@ import {
   solve,
   toArray,
 } from "@lieflow/lieflow";
-import { fitPlot } from "@lieflow/lieflow/plot";
+import { fitPlot, tex } from "@lieflow/lieflow/plot";
 import { assertAgree, flat } from "../sensitivity/cases.ts";
 import { assert, assertEquals, assertRejects } from "../support/assert.ts";
 
@@ -79,7 +79,8 @@ Deno.test("fit() weighs, skips what is missing, and takes columns and times in a
   assertAgree(flat(result.covariance), [1 / 2, 0, 0, 1 / 3], 1e-9);
   assertAgree([result.residuals.get(0, 0)], [0.15], 1e-8);
   assert(Number.isNaN(result.residuals.get(2, 0)));
-  assert(/residual \/ σ/.test(await fitPlot(result).toSvg()));
+  const svg = await fitPlot(result, { labels: [tex("x_1"), "second"] }).toSvg();
+  for (const part of ["residual / σ", 'aria-label="x_1"', ">second<"]) assert(svg.includes(part), part);
 });
 
 Deno.test("data sets share what varies, and a plain observe is differenced", async () => {

@@ -43,6 +43,16 @@ function recorded(...messages) {
 const print = (text, name = "stdout") => ["stream", { name, text }];
 const show = (type, text, display_id) => [type, { data: { "text/plain": text }, transient: { display_id } }];
 
+Deno.test("OutputRecorder names the files in an error without the folders above them", () => {
+  const urls = ["home/me/a b/x.ts", "home/me/a%20b/c/x.ts", "home/me/x.ts", "home/you/x.ts"]
+    .concat("home/me/.cache/deno/npm/example.org/p/1.0.0/x.js", "opt/app/node_modules/p/x.js");
+  const [recorder, outputs] = [new OutputRecorder("file:///home/me/a%20b/"), []];
+  const content = { ename: "Error", evalue: "", traceback: urls.map((url) => `at f (file:///${url}:1:2)`) };
+  recorder.record(outputs, { header: { msg_type: "error" }, content });
+  const names = ["./x.ts", "./c/x.ts", "../x.ts", "../../you/x.ts", "npm:p/1.0.0/x.js", "npm:p/x.js"];
+  assertEquals(outputs[0].traceback, names.map((name) => `at f (${name}:1:2)`));
+});
+
 Deno.test("OutputRecorder joins streams, and clears at once or at the next output", () => {
   assertEquals(texts(recorded(print("a"), print("b"), print("c", "stderr"))), ["ab", "c"]);
   assertEquals(texts(recorded(print("a"), ["clear_output", { wait: false }])), []);

@@ -109,3 +109,11 @@ Deno.test("a figure brings its narrow layout to the page, and its first panel to
   const [, cut] = size(indexPage([listing]), /<img src="data:image\/svg[^,]*,([^"]*)/);
   assert(width <= 358 && Math.abs(cut - height / 2) < 12, `${width} × ${height}, cut at ${cut}`);
 });
+
+Deno.test("a page's title is plain words, and a file's name is no Markdown", { ignore }, async () => {
+  const { indexPage, notebookPage } = await pages();
+  const listing = (...cells) => ({ name: "__a__ $x$", notebook: { cells }, folder: "." });
+  assert(indexPage([listing()]).includes("<h3>__a__ $x$</h3>"));
+  assert(notebookPage(listing()).includes("<title>__a__ $x$</title>"));
+  assert(notebookPage(listing(prose("# The _fast_ `solve`"))).includes("<title>The fast solve</title>"));
+});

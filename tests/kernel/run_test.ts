@@ -1,7 +1,20 @@
 // @ts-nocheck: tests are untyped
 import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { assert, assertEquals } from "../support/assert.ts";
-import { cli, eventually, folderWith, ignore, isRunning, outcome, script, spawnCli, texts } from "./support.ts";
+import {
+  cli,
+  eventually,
+  folderWith,
+  ignore,
+  isRunning,
+  outcome,
+  ROOT,
+  script,
+  spawn,
+  spawnCli,
+  texts,
+} from "./support.ts";
 
 const SAVE_PID = `Deno.writeTextFileSync("pid.draft", String(Deno.pid)); Deno.renameSync("pid.draft", "pid");`;
 
@@ -46,6 +59,18 @@ Deno.test("run --paper-size sets the switch, and a folded cell shows its output"
   assertEquals((await cli(["run", "a.ts", "--paper-size"], { cwd: folder.path() })).code, 0);
   assertEquals(folder.json("a.ipynb").cells.map(texts), [['"1"']]);
   assert(/<summary>Checks: &lt;b&gt;\.<\/summary>.*<\/details>.*&quot;1&quot;/s.test(folder.text("a.html")));
+});
+
+Deno.test("run --paper-size lifts the limit on a cell's time", { ignore }, async () => {
+  // In this process, whatever is due in ten minutes to a day happens at once.
+  const hurried = `import { main } from ${JSON.stringify(new URL("../../kernel/cli.ts", import.meta.url))};
+    const usual = setTimeout;
+    globalThis.setTimeout = (call, ms) => usual(call, ms >= 6e5 && ms <= 864e5 ? 0 : ms);
+    console.log(await main(["run", "a.ts"]), await main(["run", "a.ts", "--paper-size"]));`;
+  using folder = folderWith({ "a.ts": "await new Promise((resolve) => setTimeout(resolve, 50))", "main.js": hurried });
+  const args = ["run", "-A", "--config", join(ROOT, "deno.json"), "main.js"];
+  const { out, err } = await outcome(spawn(Deno.execPath(), args, { cwd: folder.path() }));
+  assert(err.includes("still ran after 600 s") && out.endsWith("\n1 0\n"), out + err);
 });
 
 Deno.test("run keeps a figure's picture, and with --live its script too", { ignore }, async () => {

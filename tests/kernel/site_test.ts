@@ -37,6 +37,7 @@ Deno.test(
       "docs/reference.md": "",
       "notebooks/01-x.ipynb": "",
       "lib/c d.ts": "",
+      "docs/c#/a.md": "",
     });
     const api = { membersNamed: (name) => name === "norm" ? [["Options", { tsType: {} }]] : [] };
     const subjects = [{ page: "reference/solve.html", names: ["solve", "norm"] }];
@@ -55,6 +56,7 @@ Deno.test(
     ) assertEquals(link(address), expected);
     assertEquals(addresses.surroundings("notebooks/01-x.ts").link("../docs/a/b.md#c"), "manual/a/b.html#c");
     assertEquals([...addresses.linked], ["docs/a/b.md", "docs/reference.md", "lib/c d.ts", "lib"]);
+    assertEquals(addresses.surroundings("docs/c#/a.md").link("../a/b.md"), "../a/b.html");
     const anchors = ["solve", "norm(x)", "norm", "solve.ts", "other"].map((code) => mention(code)?.split("#")[1]);
     assertEquals(anchors, ["solve", "norm", undefined, undefined, undefined]);
   },

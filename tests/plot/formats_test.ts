@@ -152,3 +152,14 @@ Deno.test("animate() writes a loop whose frames last as long as their steps", { 
   await assertRejects(() => wave.save("wave.mp4"), TypeError, "must end in .gif");
   assertThrows(() => animate(spin, { x: [0, 1], azimuth: 3 }), TypeError, "is for a sphere");
 });
+
+Deno.test("animate() colours its curves by colorOrder", { ignore }, async () => {
+  const gif = async (color, colorOrder) => {
+    const curves = [{ x: [0, 1], y: [1, 0], label: "exact", color }];
+    return await saved(
+      animate({ t: [0, 1], y: [[0, 1], [1, 1]] }, { curves, colorOrder, width: 60, height: 40 }),
+      ".gif",
+    );
+  };
+  assert((await gif(undefined, ["a", "b", "exact"])).equals(await gif(2)));
+});

@@ -124,4 +124,6 @@ Deno.test("histogram() and distributionPlot() count samples that are not finite 
   assertClose(bars, [[0, 0], [0, 0.3], [2, 0.3], [2, 0.1], [4, 0.1], [4, 0]], 0.01);
   const [stairs] = await read(distributionPlot({ samples }));
   assertClose(stairs, [[0, 0], [0, 0.2], [0.5, 0.2], [0.5, 0.6], [4, 0.6], [4, 0.8]], 0.01);
+  const [raised] = await read(distributionPlot([1, -Infinity, 2, -Infinity]));
+  assertClose(raised, [[1, 0.5], [1, 0.75], [2, 0.75], [2, 1]], 0.01);
 });

@@ -34,3 +34,8 @@ Deno.test("a figure whose labels break into lines still fits a given size", asyn
     assert(svg.includes(`viewBox="0 0 ${width} ${height}"`) && runs(svg).width > width - 110);
   }
 });
+
+Deno.test("a stacked panel borrows its vertical label from its own row alone", async () => {
+  const figures = ["energy", "", "", ""].map((yLabel) => linePlot({ x: [0, 1], y: [0, 1] }, { yLabel }));
+  assertEquals(texts(await narrow(panels(figures))).filter((text) => text === "energy").length, 2);
+});

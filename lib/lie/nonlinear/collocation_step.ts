@@ -152,7 +152,10 @@ export class PicardStep {
       }
     }
     const last = scratch.omega, omega = this.#omega;
-    for (let i = 0; i < omega.length; i++) this.#omegaChange[i] = last[i] - omega[i], omega[i] = last[i];
+    for (let i = 0; i < omega.length; i++) {
+      this.#omegaChange[i] = last[i] - omega[i];
+      omega[i] = last[i];
+    }
     return this.#residual = change === 0 ? 0 : change / size;
   }
 

@@ -14,6 +14,9 @@ export function fromBase64(text: string): Uint8Array<ArrayBuffer> {
 export function joinBytes(pieces: readonly ArrayLike<number>[]): Uint8Array {
   const bytes = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
   let at = 0;
-  for (const piece of pieces) bytes.set(piece, at), at += piece.length;
+  for (const piece of pieces) {
+    bytes.set(piece, at);
+    at += piece.length;
+  }
   return bytes;
 }

@@ -58,7 +58,8 @@ export async function toGif(stills: readonly Still[], seconds: number, sizing: S
       delay: 10 * delay,
       dispose: 1,
     });
-    before = places, shown += delay;
+    before = places;
+    shown += delay;
   }
   encoder.finish();
   return encoder.bytes();

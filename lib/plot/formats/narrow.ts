@@ -13,9 +13,9 @@ const HEIGHT = 200, TALLEST = 280, SLIMMEST = 160;
 const CORRECTIONS = 4;
 
 /** Panels in a row may leave their vertical label and their colour bar to a neighbour. Stacked ones cannot. */
-function selfContained(chart: Chart, index: number, row: readonly Chart[]): Chart {
+function selfContained(chart: Chart, toItsLeft: readonly Chart[]): Chart {
   if (chart.kind !== "plane") return chart;
-  const donor = row.slice(0, index).findLast((other) => other.kind === "plane" && other.y.label);
+  const donor = toItsLeft.findLast((other) => other.kind === "plane" && other.y.label);
   const label = chart.y.label || (donor?.kind === "plane" ? donor.y.label : "");
   return { ...chart, y: { ...chart.y, label }, raster: chart.raster && { ...chart.raster, bar: true } };
 }
@@ -29,7 +29,9 @@ function heightOf(kit: Kit, leaf: Leaf, width: number): number {
 /** The chart in one column, with plotting areas of this width. */
 function stacked(kit: Kit, chart: Chart, width: number): Chart {
   if (chart.kind !== "panels") return { ...chart, width, height: heightOf(kit, chart, width) };
-  const charts = chart.charts.map(selfContained).map((each) => stacked(kit, each, width));
+  const charts = chart.charts.map((each, k, all) =>
+    stacked(kit, selfContained(each, all.slice(k - k % chart.columns, k)), width)
+  );
   return { ...chart, charts, columns: 1, ownLegends: true };
 }
 

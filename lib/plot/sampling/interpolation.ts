@@ -34,7 +34,9 @@ export class Interpolator {
       for (let j = i + 1; j < count; j++) product *= nodes[i] - nodes[j];
       this.#denominators[i] = product;
     }
-    this.#interval = k, this.#first = first, this.#count = count;
+    this.#interval = k;
+    this.#first = first;
+    this.#count = count;
   }
 
   /** Writes each column at `time`, which lies strictly between `t[k]` and `t[k + 1]`, to `out`. */

@@ -14,7 +14,9 @@ export class Mesh {
   }
 
   add(t: number, values: (column: number) => number, doubt: number, open: boolean): void {
-    this.t.push(t), this.doubt.push(doubt), this.open.push(open);
+    this.t.push(t);
+    this.doubt.push(doubt);
+    this.open.push(open);
     for (let c = 0; c < this.columns.length; c++) this.columns[c].push(values(c));
   }
 

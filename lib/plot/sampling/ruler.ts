@@ -11,7 +11,8 @@ export class Ruler {
 
   see(value: number): void {
     if (this.axis.range || !Number.isFinite(value) || (this.axis.log && value <= 0)) return;
-    this.#low = Math.min(this.#low, value), this.#high = Math.max(this.#high, value);
+    this.#low = Math.min(this.#low, value);
+    this.#high = Math.max(this.#high, value);
   }
 
   /** How far `guess` is from `value`. On a log axis a dip counts against `nearby`, or it would be followed for ever. */

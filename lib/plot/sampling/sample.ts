@@ -87,10 +87,16 @@ class Sampler {
     times.forEach((t, row) => {
       if ((t - from) * direction < 0 || (t - to) * direction > 0) return;
       fillTo(t);
-      if (t === mesh.t.at(-1)) mesh.doubt[mesh.t.length - 1] = JUMP, mesh.open[mesh.t.length - 1] = false;
+      if (t === mesh.t.at(-1)) {
+        mesh.doubt[mesh.t.length - 1] = JUMP;
+        mesh.open[mesh.t.length - 1] = false;
+      }
       mesh.add(t, (c) => this.#measure(c, states, row), 1, true);
     });
-    if (mesh.t.at(-1) !== to) fillTo(to), addRead(to);
+    if (mesh.t.at(-1) !== to) {
+      fillTo(to);
+      addRead(to);
+    }
     mesh.open[mesh.t.length - 1] = false;
   }
 
@@ -143,7 +149,10 @@ class Sampler {
     errors.forEach((error, stretch) => {
       const doubt = Math.max(error, errors[stretch - 1] ?? 0, errors[stretch + 1] ?? 0);
       for (let k = starts[stretch]; k < starts[stretch + 1]; k++) {
-        if (mesh.open[k]) mesh.doubt[k] = doubt, mesh.open[k] = doubt > tolerance;
+        if (mesh.open[k]) {
+          mesh.doubt[k] = doubt;
+          mesh.open[k] = doubt > tolerance;
+        }
       }
     });
   }

@@ -94,7 +94,8 @@ export function follow(columns: readonly Float64Array[], course: Course | undefi
       }
     }
     add(t[k + 1], sample);
-    a = c, b = d;
+    a = c;
+    b = d;
   }
   return { t: new Float64Array(times), columns: out.map((column) => new Float64Array(column)), jumps, vague };
 }

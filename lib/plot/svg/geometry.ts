@@ -41,7 +41,8 @@ export function clip(x: ArrayLike<number>, y: ArrayLike<number>, { width, height
       continue;
     }
     const dx = x[next] - x[k], dy = y[next] - y[k];
-    from = 0, to = 1;
+    from = 0;
+    to = 1;
     narrow(x[k], dx, width);
     narrow(y[k], dy, height);
     if (from <= to) {
@@ -78,7 +79,10 @@ function simplify(run: Run, tolerance: number): Run {
     for (let at = first + 2; at < last; at += 2) {
       const u = run[at] - run[first], v = run[at + 1] - run[first + 1];
       const s = Math.max(0, Math.min(1, (u * dx + v * dy) / length)), distance = (u - s * dx) ** 2 + (v - s * dy) ** 2;
-      if (distance > most) most = distance, farthest = at;
+      if (distance > most) {
+        most = distance;
+        farthest = at;
+      }
     }
     if (farthest === 0) return void kept.push(run[last], run[last + 1]);
     visit(first, farthest);
@@ -98,7 +102,8 @@ class Ink {
 
   constructor({ width, height }: Size, cell: number) {
     const [columns, rows] = [width, height].map((side) => Math.ceil((side + 2 * MARGIN + 2) / cell / BLOCK) + 1);
-    this.#cell = cell, this.#columns = columns;
+    this.#cell = cell;
+    this.#columns = columns;
     this.#inked = new Uint8Array(columns * rows * BLOCK ** 2);
     this.#counts = new Uint16Array(columns * rows);
   }
@@ -120,7 +125,11 @@ class Ink {
         const toSide = dx < 0 ? u - column * BLOCK : (column + 1) * BLOCK - u;
         const toEnd = dy < 0 ? v - row * BLOCK : (row + 1) * BLOCK - v;
         k += Math.min(steps, toSide * across, toEnd * down) | 0;
-      } else if (inked[index] === 0) inked[index] = 1, counts[block]++, fresh = true;
+      } else if (inked[index] === 0) {
+        inked[index] = 1;
+        counts[block]++;
+        fresh = true;
+      }
     }
     return fresh;
   }
@@ -168,7 +177,10 @@ export function spots(x: ArrayLike<number>, y: ArrayLike<number>, { width, heigh
   for (let k = 0; k < x.length; k++) {
     if (!(x[k] > -1 && x[k] < width + 1 && y[k] > -1 && y[k] < height + 1)) continue;
     const index = ((y[k] + 1) / cell | 0) * columns + ((x[k] + 1) / cell | 0);
-    if (taken[index] === 0) taken[index] = 1, found.push([x[k], y[k]]);
+    if (taken[index] === 0) {
+      taken[index] = 1;
+      found.push([x[k], y[k]]);
+    }
   }
   return found;
 }

@@ -65,7 +65,10 @@ export function sharesByPixel(raster: Raster, [x, y]: readonly Scale[], { width,
         for (const j of rows[row]) {
           const share = place(unit, raster.values[i * raster.y.length + j]);
           if (Number.isNaN(share)) continue;
-          low = Math.min(low, share), high = Math.max(high, share), sum += share, count++;
+          low = Math.min(low, share);
+          high = Math.max(high, share);
+          sum += share;
+          count++;
         }
       }
       shares[at * height + row] = count === 0 ? NaN : high + low >= 2 * sum / count ? high : low;

@@ -39,7 +39,9 @@ function project({ u, v, depth }: Camera, [x, y, z]: readonly Float64Array[]): F
   const point = new Float64Array(3);
   return [u, v, depth].map((of) =>
     x.map((_, k) => {
-      point[0] = x[k], point[1] = y[k], point[2] = z[k];
+      point[0] = x[k];
+      point[1] = y[k];
+      point[2] = z[k];
       return of(point);
     })
   );
@@ -64,10 +66,12 @@ function sideOf([u, v, depth]: Float64Array[], { style }: Pen, near: boolean): [
   for (let k = 0; k < u.length; k++) {
     if (k > 0 && depth[k - 1] >= 0 !== depth[k] >= 0 && style !== "points" && style !== "both") {
       const s = depth[k - 1] / (depth[k - 1] - depth[k]);
-      x.push(u[k - 1] + s * (u[k] - u[k - 1])), y.push(v[k - 1] + s * (v[k] - v[k - 1]));
+      x.push(u[k - 1] + s * (u[k] - u[k - 1]));
+      y.push(v[k - 1] + s * (v[k] - v[k - 1]));
     }
     const shown = depth[k] >= 0 === near;
-    x.push(shown ? u[k] : NaN), y.push(shown ? v[k] : NaN);
+    x.push(shown ? u[k] : NaN);
+    y.push(shown ? v[k] : NaN);
   }
   return [new Float64Array(x), new Float64Array(y)];
 }

@@ -41,7 +41,8 @@ function imageUrl({ width, height, palette, indices }: IndexedImage): string {
     for (let channel = 0; channel < 3; channel++) image.data[4 * k + channel] = palette[3 * place + channel];
     image.data[4 * k + 3] = place && 255;
   });
-  canvas.width = width, canvas.height = height;
+  canvas.width = width;
+  canvas.height = height;
   canvas.getContext("2d").putImageData(image, 0, 0);
   return canvas.toDataURL();
 }
@@ -210,7 +211,8 @@ class LiveFigure {
   }
 
   #leave(): void {
-    this.#drag = undefined, this.#clicked = false;
+    this.#drag = undefined;
+    this.#clicked = false;
     this.#hide("box", "spot", "readout", "hint");
   }
 

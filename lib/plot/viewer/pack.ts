@@ -39,7 +39,8 @@ function grainsOf(chart: Leaf, scales: readonly Scale[], limits: readonly number
   for (const curve of chart.curves) {
     const { course } = curve, againstTime = "x" in curve && curve.x === course?.t;
     if (course) {
-      note(course.t, grainOfTimes(course, bits[0], againstTime ? scales[0] : undefined)), note(course.doubt, DOUBT);
+      note(course.t, grainOfTimes(course, bits[0], againstTime ? scales[0] : undefined));
+      note(course.doubt, DOUBT);
     }
     if ("columns" in curve) curve.columns.forEach((list) => note(list, up));
     else {
@@ -49,7 +50,9 @@ function grainsOf(chart: Leaf, scales: readonly Scale[], limits: readonly number
   }
   if (chart.kind === "plane" && chart.raster) {
     const { x, y, values } = chart.raster;
-    note(x), note(y), note(values, grainOf(colorScale(chart.raster, 1), COLOR_BITS));
+    note(x);
+    note(y);
+    note(values, grainOf(colorScale(chart.raster, 1), COLOR_BITS));
   }
   return grains;
 }

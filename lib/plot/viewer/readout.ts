@@ -26,7 +26,8 @@ function nearestPoint({ traces, scales: [x, y] }: Panel, across: number, down: n
     for (let k = 0; k < u.length; k++) {
       const distance = (u[k] - across) ** 2 + (v[k] - down) ** 2;
       if (distance < least && u[k] > -1 && u[k] < x.length + 1 && v[k] > -1 && v[k] < y.length + 1) {
-        found = { trace, k }, least = distance;
+        found = { trace, k };
+        least = distance;
       }
     }
   }

@@ -164,7 +164,10 @@ export class LayeredScheme implements StochasticScheme {
   #matrix(out: Float64Array, mode: number, symbol: Float64Array, onLayers?: Float64Array): Float64Array {
     const layers = this.#layers, kernel = this.#kernel, n = Math.sqrt(out.length);
     const re = mode * layers, im = re + symbol.length / 2;
-    for (let p = 0; p < layers; p++) kernel[p] = symbol[re + p], kernel[layers + p] = symbol[im + p];
+    for (let p = 0; p < layers; p++) {
+      kernel[p] = symbol[re + p];
+      kernel[layers + p] = symbol[im + p];
+    }
     this.#fft.inverse(kernel);
     for (let p = 0; p < layers; p++) {
       for (let q = 0; q < layers; q++) {
@@ -172,7 +175,8 @@ export class LayeredScheme implements StochasticScheme {
         const x = out[p * n + q] = kernel[offset] + (diagonal ? onLayers[re + p] : 0);
         if (n === layers) continue;
         const y = out[(layers + p) * n + q] = kernel[layers + offset] + (diagonal ? onLayers[im + p] : 0);
-        out[p * n + layers + q] = -y, out[(layers + p) * n + layers + q] = x;
+        out[p * n + layers + q] = -y;
+        out[(layers + p) * n + layers + q] = x;
       }
     }
     return out;

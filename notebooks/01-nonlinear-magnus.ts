@@ -419,7 +419,7 @@ const split = splitOde({ parts: [D, growth], clock: 0, ...wave }), Strang = spli
 
 const against = { reference: exact.final, relative: true };
 const fig5 = mergeStudies([
-  convergenceStudy(split, { methods: { Strang }, steps: [320, 1280, 5120], ...against, repeats: 3 }),
+  convergenceStudy(split, { methods: { Strang }, steps: [10240, 1280, 320], ...against, repeats: 3 }),
   convergenceStudy(fisher, { methods: { M2, M4 }, steps: [20, 40, 80, 160], ...against }),
   workPrecisionStudy(fisher, { ...adaptive, tolerances: [1e-5, 1e-6, 1e-7, 1e-8], ...against }),
 ]);

@@ -45,16 +45,15 @@ Deno.test("ten thousand solves, with failing and abandoned ones, leave the WebAs
   const failing = () => {
     throw new URIError("mine");
   };
-  const problems = ROWS.map((row) =>
-    [Math.cos, () => NaN, (t) => t > 0.01 ? failing() : 1].map((g) => {
-      return row.problem({ g: (t) => g(t), span: [0, 0.02] });
-    })
-  );
+  const build = (row, g) => row.problem({ g: (t) => g(t), span: [0, 0.02] });
+  const problems = ROWS.map((row) => [Math.cos, () => NaN].map((g) => build(row, g)));
+  // An open quantum system samples its terms as it is built, and so throws there.
+  const throwing = (row) => build(row, (t) => t > 0.01 ? failing() : 1);
   const endings = [
     (row, [good]) => solve(good, row.options({ steps: 1 })),
     (row, [good]) => L.stepper(good, row.options({ steps: 2 })).next(),
     (row, [, bad]) => assertThrows(() => solve(bad, row.options({ steps: 1 })), Error, "NaN"),
-    (row, [, , bad]) => assertThrows(() => solve(bad, row.options({ steps: 4 })), URIError, "mine"),
+    (row) => assertThrows(() => solve(throwing(row), row.options({ steps: 4 })), URIError, "mine"),
     (row, [good]) => assertThrows(() => solve(good, row.options({ steps: 2, observe: failing })), URIError, "mine"),
   ];
   const round = () => ROWS.forEach((row, k) => endings.forEach((end) => end(row, problems[k])));

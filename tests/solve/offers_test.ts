@@ -29,7 +29,8 @@ Deno.test("a method that does not fit is answered with those that do, for every 
   const misfit = { name: "misfit", order: 1, accepts: () => false, prepare() {} };
   for (const { problem, maker, name } of ROWS) {
     const offered = offers(messageOf(() => L.solve(problem({}), { method: misfit })));
-    for (const [call] of offered) assert(new Function("L", `with (L) return ${call}`)(L).accepts(problem({})), call);
+    const stepped = problem({}).between?.problem ?? problem({});
+    for (const [call] of offered) assert(new Function("L", `with (L) return ${call}`)(L).accepts(stepped), call);
     const listed = CATALOGUE.some((build) => originOf(build()).builder === maker);
     assert(offered.length > 0 && (!listed || offered.some(([, builder]) => builder === maker)), name);
   }

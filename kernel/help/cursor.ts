@@ -59,9 +59,9 @@ export function cursorAt(code: string, at: number): Cursor {
   const all = [...tokens(code)];
   const touched = all.find(({ text, start, end }) => start <= at && at <= end && (isWord(text) || /^["']/.test(text)));
   const token = touched ?? { text: "", start: at, end: at };
-  const before = all.filter(({ end }) => end <= token.start),
-    open = openBrackets(before),
-    previous = before.at(-1)?.text;
+  const before = all.filter(({ end }) => end <= token.start);
+  const open = openBrackets(before);
+  const previous = before.at(-1)?.text;
   const inImport = /\bimport\s+(?:type\s*|[\w$]+\s*,\s*)?\{[^{}]*$/.test(code.slice(0, token.start));
   const from = code.slice(token.end).match(/^[^{}]*\}\s*from\s*["']([^"'\n]*)/)?.[1] ?? "";
   return {

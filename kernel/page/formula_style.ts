@@ -22,8 +22,8 @@ function read(url: URL, encoding: "utf8" | "base64"): string {
 /** KaTeX's style sheet, with the fonts that `html` needs inside it. */
 export function formulaStyle(html: string): string {
   if (!html.includes(`class="katex`)) return "";
-  const base = dependencyUrl("katex", "dist/katex.min.css"),
-    classes = [...new Set(html.match(/class="[^"]*"/g))].join();
+  const base = dependencyUrl("katex", "dist/katex.min.css");
+  const classes = [...new Set(html.match(/class="[^"]*"/g))].join();
   return read(base, "utf8").replace(/@font-face\{[^}]*\}/g, (rule) => {
     const [file, family] = rule.match(/fonts\/KaTeX_(\w+)-\w+\.woff2/)!;
     if (RARE_FONTS[family]?.test(classes) === false) return "";

@@ -103,8 +103,8 @@ function errorMeasure(
   const sizeIn = readNorm(action, study.norm ?? "euclidean");
   const reference = study.reference ?? referenceState(problem, study);
   const { shape, complex } = problem.start;
-  const size = sizeIn(toDense(reference, "reference", { action, shape, complex: complex || undefined })),
-    unit = relative ? size : 1;
+  const size = sizeIn(toDense(reference, "reference", { action, shape, complex: complex || undefined }));
+  const unit = relative ? size : 1;
   if (unit === 0) {
     throw new RangeError(`Cannot ${action}: the final state is 0, so it has no relative error. Drop \`relative\``);
   }

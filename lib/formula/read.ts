@@ -92,8 +92,8 @@ function flatten(value: unknown, { shape, complex }: Reading): number[] {
   const flat = (part: unknown): number[] =>
     typeof part === "object" ? Array.from(part as ArrayLike<unknown>).flatMap(flat) : [Number(part)];
   if (!complex) return flat(value);
-  const parts = value as { re?: unknown; im?: unknown },
-    [re, im] = (parts.re ?? parts.im) !== undefined ? [parts.re, parts.im] : [value];
+  const parts = value as { re?: unknown; im?: unknown };
+  const [re, im] = (parts.re ?? parts.im) !== undefined ? [parts.re, parts.im] : [value];
   return [re, im].flatMap((part) => part === undefined ? Array(sizeOf(shape)).fill(0) : flat(part));
 }
 

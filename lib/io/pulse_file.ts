@@ -86,9 +86,9 @@ function membersOf({ smoothness, durations, values, slopes, higherDerivatives }:
  */
 export async function savePulse(path: string | URL, source: PulseSource): Promise<void> {
   checkArguments("savePulse", arguments, 2);
-  const action = "save a pulse",
-    name = checkPath(action, path),
-    { pulse, pulses, ...found } = checkRecord(action, source);
+  const action = "save a pulse";
+  const name = checkPath(action, path);
+  const { pulse, pulses, ...found } = checkRecord(action, source);
   // One spline needs only version 1, which every release can read.
   const single = pulses.length === 1 && pulse.smoothness >= 0;
   const head = memberLines({ format: FORMAT, version: single ? 1 : VERSION, ...found }, "  ");

@@ -51,8 +51,8 @@ function findColumn(action: string, all: Column[], layout: TableLayout, wanted: 
   const answers = ({ name, index }: Column) =>
     name.startsWith(wanted) && /^ ?[([].*[)\]]$/.test(name.slice(wanted.length)) ||
     wanted === `column ${index + 1}` || layout.header.parts.some((cells) => cells[index] === wanted);
-  const exact = all.filter(({ name }) => name === wanted),
-    [first, ...others] = exact.length > 0 ? exact : all.filter(answers);
+  const exact = all.filter(({ name }) => name === wanted);
+  const [first, ...others] = exact.length > 0 ? exact : all.filter(answers);
   if (!first && layout.header.flaw) throw new SyntaxError(`Cannot ${action}: ${layout.header.flaw}`);
   if (!first) checkChoice(action, `columns[${k}]`, wanted, all.map(({ name }) => name));
   return { ...first, twins: others.map(({ index }) => index) };

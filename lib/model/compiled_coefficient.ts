@@ -71,8 +71,8 @@ export function compiledCoefficient(placed: Placed, source: UserFunction, layout
   const nodes: Nodes = (graph, t, y, p) => inline(graph, program, [...names.map((key) => key === "t" ? [t] : y), p]);
   const bind = (context: Context) => bindProgram(program, scope.packed, source, layout, context);
   function probe(context: Context) {
-    const sample = bindProgram(program, scope.packed, source, layout, context, null),
-      value = context.workspace.floats(program.outputs.length);
+    const sample = bindProgram(program, scope.packed, source, layout, context, null);
+    const value = context.workspace.floats(program.outputs.length);
     return (t: number, y: Float64Array, h: number) => (sample(value, t, y, h, h), value);
   }
   return {

@@ -23,11 +23,11 @@ export function factorNodes(graph: Graph, { coefficient, formula }: TermItem, t:
 
 /** Σ fₖ(t)·Mₖ, if it is small and every factor is a number or a formula. */
 export function termNodes(items: readonly TermItem[], { shape, complex }: Layout): Nodes | undefined {
-  const size = sizeOf(shape),
-    isKnown = ({ coefficient, formula }: TermItem) =>
-      formula
-        ? formula.reading.shape.length === 0 && (complex || !formula.reading.complex)
-        : typeof coefficient !== "function";
+  const size = sizeOf(shape);
+  const isKnown = ({ coefficient, formula }: TermItem) =>
+    formula
+      ? formula.reading.shape.length === 0 && (complex || !formula.reading.complex)
+      : typeof coefficient !== "function";
   if (size > MAX_ENTRIES || !items.every(isKnown)) return undefined;
   return (graph, t, _, parameters) => {
     const sum = new Array<Node>(2 * size).fill(graph.zero);

@@ -142,8 +142,8 @@ export type Factors = (out: Float64Array, t: number, at: number) => boolean;
 
 /** Prepares the factors of a sum for one solve. They may be complex only if `complex` is true. */
 export function bindFactors(context: Context, name: string, items: readonly TermItem[], complex: boolean): Factors {
-  const factors = items.map(({ coefficient }) => placedOf(coefficient)?.bindScalar(context) ?? coefficient),
-    count = factors.length;
+  const factors = items.map(({ coefficient }) => placedOf(coefficient)?.bindScalar(context) ?? coefficient);
+  const count = factors.length;
   const check = (value: unknown, k: number, t: number) =>
     readFactor(value, () => `the factor of term ${k} of ${name}(${t})`, complex, context.diagnosing);
   return (out, t, at) => {

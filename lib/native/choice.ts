@@ -108,8 +108,8 @@ export function useCompiler(options: CompilerOptions = {}): string {
     if (value === undefined || (typeof value === "string" && value !== "")) continue;
     throw new TypeError(`Cannot use a C compiler: ${name} is ${describeValue(value)}, but must be a path`);
   }
-  const toolchain = withPermissions(() => openToolchain({ compiler: options.path, cache: options.cache })),
-    { compiler, macros } = toolchain;
+  const toolchain = withPermissions(() => openToolchain({ compiler: options.path, cache: options.cache }));
+  const { compiler, macros } = toolchain;
   setTier(open(toolchain));
   return `${compiler} ${macros.match(/__VERSION__ "(.*)"/)?.[1] ?? "of unknown version"}, ${lanesOf(macros)} lanes`;
 }

@@ -110,8 +110,8 @@ class GifAnimation implements Animation {
   }
 
   async [Symbol.for("Jupyter.display")](): Promise<MediaBundle> {
-    const { toBase64 } = await loading(import("./formats/bytes.ts")),
-      file = toBase64(await this.#encode({ dpi: PIXELS_PER_INCH }));
+    const { toBase64 } = await loading(import("./formats/bytes.ts"));
+    const file = toBase64(await this.#encode({ dpi: PIXELS_PER_INCH }));
     // Converters of notebooks know no image/gif, but they all keep an image in HTML.
     const image = `<img src="data:image/gif;base64,${file}" alt="Animation" style="max-width:100%;height:auto">`;
     return deliver({ "image/gif": file, "text/html": image, "text/plain": this.toString() });

@@ -23,8 +23,8 @@ const POINTS = 1000, PER_TIME = 4;
 
 /** The data, the curve and the residuals of each quantity of one set. */
 function seriesOf({ times, data, sigma, residuals, curve }: FitResult["datasets"][number], logarithmic: boolean) {
-  const t = toVector(times, "times", LENIENT),
-    known = t.filter((time) => logarithmic ? time > 0 : !Number.isNaN(time)).sort();
+  const t = toVector(times, "times", LENIENT);
+  const known = t.filter((time) => logarithmic ? time > 0 : !Number.isNaN(time)).sort();
   const first = known[0], last = known.at(-1)!, count = Math.max(POINTS, PER_TIME * t.length);
   const between = (share: number) => logarithmic ? first * (last / first) ** share : first + share * (last - first);
   const x = Float64Array.from({ length: count }, (_, k) => Math.min(last, between(k / (count - 1))));

@@ -69,8 +69,8 @@ export function seriesList<Item>(action: string, input: Item | readonly Item[]):
 export function readSeries(action: string, series: readonly Series[], style?: SeriesStyle): Curve[] {
   for (const item of series) checkOptions(action, item, ["x", "y", "band", ...APPEARANCE]);
   return choosePens(action, series, style).map((pen, k) => {
-    const { band } = series[k],
-      owner = pen.label ? ` of "${plainText(pen.label)}"` : series.length > 1 ? ` of series ${k}` : "";
+    const { band } = series[k];
+    const owner = pen.label ? ` of "${plainText(pen.label)}"` : series.length > 1 ? ` of series ${k}` : "";
     const x = toVector(series[k].x, `x${owner}`, { action, allowNonFinite: true });
     const read = (name: string, input: RealInput) => {
       const values = toVector(input, name + owner, { action, allowNonFinite: true });

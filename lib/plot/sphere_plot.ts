@@ -68,8 +68,8 @@ function readStates(action: string, series: SphereSeries): States {
   if (typeof series !== "object" || series === null || !("y" in series)) {
     throw new TypeError(`Cannot ${action}: need a solution, or { y } with a row for each point`);
   }
-  const given = toDense(series.y, "y", { action, allowNonFinite: true }),
-    single = { ...given, shape: [1, ...given.shape] };
+  const given = toDense(series.y, "y", { action, allowNonFinite: true });
+  const single = { ...given, shape: [1, ...given.shape] };
   const states = !("t" in series) && isDensity(given)
     ? single
     : [given, ...given.shape.length === 1 ? [single] : []].find(coordinatesOf);

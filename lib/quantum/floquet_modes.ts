@@ -83,8 +83,8 @@ export function floquetModes<P extends ParameterValues = ParameterValues>(
   const given = propagatorProblem(ACTION, { H, parameters, span: [0, period] });
   const [problem, settings] = applyParameters(ACTION, given, tightened(ACTION, options));
   checkPeriod(ACTION, problem.coefficients!, period);
-  const { angles, vectors } = eigenphases(toDense(solve(problem, { ...settings, saveAt: [] }).final, "U")),
-    n = angles.length;
+  const { angles, vectors } = eigenphases(toDense(solve(problem, { ...settings, saveAt: [] }).final, "U"));
+  const n = angles.length;
   let cycle: Solution<ComplexArray> | undefined;
 
   function at(t: number): ComplexArray {

@@ -47,8 +47,8 @@ export function lindblad<P extends ParameterValues = ParameterValues>(
   checkArguments("lindblad", arguments, 1);
   const opened = openSpec("lindblad", lindblad, spec, ["H", "jumps", "y0", "span"]);
   const basics = problemBasics<ComplexArray>("lindblad", opened, true), { span } = basics;
-  const rho = densityOf(ACTION, readState(ACTION, "y0", basics.y0)),
-    system = readSystem(ACTION, opened, span, rho.shape[0]);
+  const rho = densityOf(ACTION, readState(ACTION, "y0", basics.y0));
+  const system = readSystem(ACTION, opened, span, rho.shape[0]);
   const problem = masterProblems(system)(basics, rho), program = fieldProgram(problem, masterNodes(system, rho));
   return { ...problem, program: hermitianProgram(system.H, { program, span }) };
 }

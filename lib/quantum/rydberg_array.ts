@@ -67,15 +67,15 @@ function energies(atoms: number, single: number, pair: (i: number, j: number) =>
 export function rydbergArray(spec: RydbergArraySpec): RydbergArray {
   checkArguments("rydbergArray", arguments, 1);
   checkOptions(ACTION, spec, ["positions", "C6"]);
-  const { shape, data } = toDense(spec.positions, "positions", { action: ACTION, complex: false }),
-    [count, axes = 1] = shape;
+  const { shape, data } = toDense(spec.positions, "positions", { action: ACTION, complex: false });
+  const [count, axes = 1] = shape;
   if (shape.length > 2 || axes < 1 || axes > 3) {
     throw new TypeError(
       `Cannot ${ACTION}: positions is ${describeShape(shape)}, but needs a row of 1 to 3 coordinates for each atom`,
     );
   }
-  const atoms = checkInteger(ACTION, "the number of atoms", count, 1, MAX_ATOMS),
-    C6 = checkNumber(ACTION, "C6", spec.C6);
+  const atoms = checkInteger(ACTION, "the number of atoms", count, 1, MAX_ATOMS);
+  const C6 = checkNumber(ACTION, "C6", spec.C6);
   function pair(i: number, j: number): number {
     const energy = C6 / Math.hypot(...data.slice(i * axes, (i + 1) * axes).map((x, k) => x - data[j * axes + k])) ** 6;
     if (Number.isFinite(energy)) return energy;

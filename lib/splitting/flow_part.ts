@@ -147,8 +147,8 @@ function derivativesOf(flow: Coefficient | undefined) {
 
 function bindExtras(functions: Functions, context: Context): Partial<BoundPart> {
   const { inState, inTime } = derivativesOf(functions.flow);
-  const derivative = (functions.derivative ?? inState)?.bind(context),
-    modifiedFlow = functions.modifiedFlow?.bind(context);
+  const derivative = (functions.derivative ?? inState)?.bind(context);
+  const modifiedFlow = functions.modifiedFlow?.bind(context);
   return {
     field: functions.field && bindCounted(functions.field, context),
     timeDerivative: inTime?.bind(context) as BoundPart["timeDerivative"],

@@ -42,8 +42,8 @@ export class MagnusPasses implements Passes {
   constructor(problem: ControlProblem, variant: readonly Sector[], smoothness: number, order: 4 | 6) {
     const flow = flowOf(problem, variant), layout = layOutSum(flow.generators, flow.columns);
     // Under constant drives, one exponential is exact.
-    const scheme = stageTable("follow a pulse", smoothness < 0 ? "CF2" : SCHEMES[order].name),
-      width = widthOf(smoothness);
+    const scheme = stageTable("follow a pulse", smoothness < 0 ? "CF2" : SCHEMES[order].name);
+    const width = widthOf(smoothness);
     this.#problem = problem;
     this.#charges = chargesOf(problem);
     this.#model = {

@@ -85,9 +85,9 @@ export class Walk implements Reversible {
   }
 
   advance(stage: number, from: number, to: number): void {
-    const { flow: { extents }, forbidden } = this.#model,
-      exponential = this.#exponential,
-      first = stage === this.#taken;
+    const { flow: { extents }, forbidden } = this.#model;
+    const exponential = this.#exponential;
+    const first = stage === this.#taken;
     this.#load(stage);
     if (first) {
       this.#taken++;

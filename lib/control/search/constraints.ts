@@ -132,8 +132,8 @@ function readDuration(value: ConstraintOptions["duration"] = [0, Infinity]): Ran
 
 /** The part of the range that runs from tick to tick. */
 function onClock([least, most]: Range, clock: number): Range {
-  const first = Math.max(1, Math.ceil(least / clock * (1 - ROUNDING))),
-    last = Math.floor(most / clock * (1 + ROUNDING));
+  const first = Math.max(1, Math.ceil(least / clock * (1 - ROUNDING)));
+  const last = Math.floor(most / clock * (1 + ROUNDING));
   const given = least === most ? least : `[${least}, ${most}]`;
   if (first > last) {
     throw new RangeError(

@@ -55,8 +55,8 @@ export class ShardStore {
         const [, index, part] = name.match(/^(\d+)\.(?:bin|(\d+)\.part)$/) ?? [], shard = this.shards[Number(index)];
         if (!shard) continue;
         // Only a name that `read` and `remove` would find counts. A run with other shards may have left others.
-        const units = part ? Number(part) : sizeOf(shard),
-          isOurs = units <= sizeOf(shard) && name === nameOf(shard, units);
+        const units = part ? Number(part) : sizeOf(shard);
+        const isOurs = units <= sizeOf(shard) && name === nameOf(shard, units);
         if (isOurs) saved.set(shard, Math.max(saved.get(shard) ?? 0, units));
       }
     } catch (error) {

@@ -34,8 +34,8 @@ export function stackPaths<P extends Problem, Options extends SolveOptions>(
 ): [P, Options, Stacking?] {
   if (options.derivatives === undefined) return [given, options];
   const action = "run an ensemble", problem = withOverrides(action, given, options);
-  const unknowns = readUnknowns(action, "derivatives", options.derivatives, problem.definition?.parameters),
-    { entries } = unknowns;
+  const unknowns = readUnknowns(action, "derivatives", options.derivatives, problem.definition?.parameters);
+  const { entries } = unknowns;
   const rules = actingRules(options.events, problem), tangent = ownTangent(problem, entries, rules) as P;
   const observe = options.observe && readOfState(options.observe, "observe", problem, "its derivative is needed");
   const readings = [...problem.definition!.readings, ...observe ? [observe] : []];

@@ -152,9 +152,9 @@ export class PathRunner {
 
   #solveTogether(sample: Sample, seeds: Float64Array): void {
     const { steps, dt, stops, maxSteps, rtol, atol } = this.#options, { failed } = sample, { times } = this;
-    const path = new BatchNoise(this.#problem, seeds, this.#cells),
-      state = this.#readout.state.data,
-      size = state.length;
+    const path = new BatchNoise(this.#problem, seeds, this.#cells);
+    const state = this.#readout.state.data;
+    const size = state.length;
     const batch = batchProblem(this.#problem, this.method, path, failed);
     let saved: Float64Array;
     try {

@@ -69,8 +69,8 @@ class Thread {
       this.#pending?.resolve(reply.result);
       this.#pending = undefined;
     } else {
-      const { name, message } = reply.thrown,
-        Kind = [TypeError, RangeError].find((kind) => kind.name === name) ?? Error;
+      const { name, message } = reply.thrown;
+      const Kind = [TypeError, RangeError].find((kind) => kind.name === name) ?? Error;
       this.#end(Object.assign(new Kind(message), reply.thrown));
     }
   }

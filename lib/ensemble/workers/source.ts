@@ -33,9 +33,9 @@ export async function modelOf<Options extends object>(
   options: Options,
 ): Promise<Model<Options>> {
   if (!isModuleName(given)) return { problem: given as Problem, options };
-  const module = moduleUrl(action, given),
-    exported = await defaultExport(module),
-    { problem, ...own } = Object(exported);
+  const module = moduleUrl(action, given);
+  const exported = await defaultExport(module);
+  const { problem, ...own } = Object(exported);
   if (problem === undefined) throw wrongExport(module, exported, "{ problem, method, steps, … }");
   checkOptions(`run ${module}`, exported, ["problem", ...known]);
   // Either of the two replaces both.

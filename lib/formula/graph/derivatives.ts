@@ -115,10 +115,10 @@ export function jacobian(
     rows.push(cones.of([outputs[i]]));
     if ((visits += rows[i].length) > MAX_VISITS) return undefined;
   }
-  const adjoints: (Gated | undefined)[] = Array(graph.size),
-    rowStarts = [0],
-    columns: number[] = [],
-    entries: Node[] = [];
+  const adjoints: (Gated | undefined)[] = Array(graph.size);
+  const rowStarts = [0];
+  const columns: number[] = [];
+  const entries: Node[] = [];
   rows.forEach((nodes, i) => {
     if (nodes.length > 0) adjoints[outputs[i]] = { gate: graph.one, value: graph.one };
     carryBack(graph, nodes, adjoints, matters);

@@ -23,8 +23,8 @@ export function alternatives(graph: Graph, node: Node): [Node, Node, Node] | und
 export function partial(graph: Graph, node: Node, which: number): Node {
   const op = graph.kind(node) as Operation, a = graph.operand(node, 0), b = graph.operand(node, 1), { one } = graph;
   const inverse = (x: Node) => graph.div(one, x), square = (x: Node) => graph.mul(x, x);
-  const root = (x: Node) => graph.apply("sqrt", x),
-    oneLessSquare = () => graph.mul(graph.sub(one, a), graph.add(one, a));
+  const root = (x: Node) => graph.apply("sqrt", x);
+  const oneLessSquare = () => graph.mul(graph.sub(one, a), graph.add(one, a));
   switch (op) {
     case "add":
     case "fround":
@@ -103,8 +103,8 @@ export function eachPartial(
     return;
   }
   for (let k = 0; k < 2; k++) {
-    const operand = graph.operand(node, k),
-      slope = operand !== NONE && matters(operand) ? partial(graph, node, k) : graph.zero;
+    const operand = graph.operand(node, k);
+    const slope = operand !== NONE && matters(operand) ? partial(graph, node, k) : graph.zero;
     if (slope !== graph.zero) use(operand, slope);
   }
 }

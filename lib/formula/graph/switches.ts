@@ -135,9 +135,9 @@ export const switchesOf: (program: Program) => Switches | undefined = perProgram
   const { graph: source, inputs } = program, nodes = neededNodes(source, program.outputs);
   if (!nodes.some((node) => PIECES[source.kind(node)])) return undefined;
   // A node flows if it changes even while the modes stay. Comparing what does not flow needs no switch of its own.
-  const flows = new Uint8Array(source.size),
-    ofState = dependence(source, inputs.slice(1, -1).flat()),
-    found: Node[] = [];
+  const flows = new Uint8Array(source.size);
+  const ofState = dependence(source, inputs.slice(1, -1).flat());
+  const found: Node[] = [];
   for (const node of inputs.slice(0, -1).flat()) flows[node] = 1;
   for (const node of nodes) {
     const kind = source.kind(node), operands = kind === "select" ? [1, 2] : [0, 1];
@@ -152,9 +152,9 @@ export const switchesOf: (program: Program) => Switches | undefined = perProgram
   );
 
   const graph = new Graph(), copies = inputs.map(({ length }) => graph.variables(length));
-  const given = graph.variables(found.length),
-    numbers = new Map(found.map((node, i) => [node, i])),
-    margins: Node[][] = [];
+  const given = graph.variables(found.length);
+  const numbers = new Map(found.map((node, i) => [node, i]));
+  const margins: Node[][] = [];
   const copied = inline(
     graph,
     { graph: source, inputs, outputs: [...program.outputs, ...active] },
@@ -173,9 +173,9 @@ export const switchesOf: (program: Program) => Switches | undefined = perProgram
     const i = numbers.get(node), pieces = PIECES[source.kind(node)]!;
     return i === undefined ? undefined : pieces.piece(graph, consistent[i] = pieces.mode(graph, a, b), a, b)[0];
   });
-  const outputs = copied.slice(0, program.outputs.length),
-    gates = copied.slice(outputs.length),
-    all = [...copies, given];
+  const outputs = copied.slice(0, program.outputs.length);
+  const gates = copied.slice(outputs.length);
+  const all = [...copies, given];
   return {
     list: found.map((node) => {
       const kind = source.kind(node);

@@ -139,8 +139,8 @@ const METHODS = new Map<Value, Method>(Object.entries(
     entries: (machine, list) => machine.list(machine.items(list).map((item, i) => machine.list([i, item]))),
     toReversed: (machine, list) => machine.list(machine.items(list).reverse(), list.convert),
     with(machine, list, [index, value]) {
-      const copy = machine.list(machine.items(list), list.convert),
-        at = machine.known(index, "this position in an array");
+      const copy = machine.list(machine.items(list), list.convert);
+      const at = machine.known(index, "this position in an array");
       machine.set(copy, at < 0 ? at + machine.length(list) : at, value);
       return copy;
     },

@@ -133,8 +133,8 @@ export class Paths {
       return paths[0].value;
     }
     // Every path must look at the journal as it is now, since the joining writes to it too.
-    const changes = new Map<Store<unknown>, Map<unknown, Value>>(),
-      joint = new Map<Store<unknown>, Map<unknown, Value>>();
+    const changes = new Map<Store<unknown>, Map<unknown, Value>>();
+    const joint = new Map<Store<unknown>, Map<unknown, Value>>();
     let until = this.#journal.length;
     for (const path of paths.reverse()) {
       const alone = this.ended, join = (seen: Value, rest: Value) => alone ? seen : this.merge(path.guard, seen, rest);

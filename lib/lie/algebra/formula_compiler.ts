@@ -34,9 +34,9 @@ function build(results: readonly Element[], used: readonly number[], n: number, 
     });
     return [...values.flatMap(shaped), graph.sum(gaps)];
   });
-  const module = new Module(),
-    { length: size } = program.outputs,
-    out = module.reserve(size + program.inputs[0].length);
+  const module = new Module();
+  const { length: size } = program.outputs;
+  const out = module.reserve(size + program.inputs[0].length);
   const { routines: [run], stage } = module.instantiate(
     emitProgram(module, program, { lanes: 1, out, inputs: [size] }),
   );

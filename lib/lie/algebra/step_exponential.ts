@@ -72,8 +72,8 @@ export class StepExponential {
   #byMatrix(y: Float64Array, action: BoundOperator, re: number, im: number): void {
     const { size, columns, complex } = this.#layout, { workspace } = this.#context;
     if (!this.#dense) {
-      const algebra = new MatrixAlgebra(size, complex, workspace),
-        unit = workspace.copy(denseIdentity(size, complex).data);
+      const algebra = new MatrixAlgebra(size, complex, workspace);
+      const unit = workspace.copy(denseIdentity(size, complex).data);
       this.#dense = { algebra, unit, matrix: algebra.element(), image: workspace.floats(y.length) };
     }
     const { algebra, unit, matrix, image } = this.#dense, group = this.#group ??= algebra.element();

@@ -24,8 +24,8 @@ export type RotationWeights = (square: Node) => [first: Node, second: Node, thir
 
 function factorsIn(graph: Graph, weights: RotationWeights): Record<string, GraphFactor> {
   const { plus, minus, times, half, dot } = arithmeticOf(graph), { one, zero } = graph;
-  const signed = (side: Side, x: Node) => side > 0 ? x : graph.neg(x),
-    cross = (a: Nodes, b: Nodes) => crossNodes(graph, a, b);
+  const signed = (side: Side, x: Node) => side > 0 ? x : graph.neg(x);
+  const cross = (a: Nodes, b: Nodes) => crossNodes(graph, a, b);
 
   function rotate(side: Side, u: Nodes, y: Nodes): Node[] {
     const [first, second] = weights(dot(u, u));

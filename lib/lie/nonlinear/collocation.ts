@@ -121,8 +121,8 @@ export function collocationMagnus(options: CollocationOptions = {}): Collocation
   const doing = "build collocationMagnus", { tolerance, onSweep } = options ?? {};
   checkOptions(doing, options, ["scheme", "tolerance", "maxSweeps", "onSweep"]);
   const names = Object.keys(COLLOCATION_SCHEMES) as CollocationName[];
-  const scheme = checkChoice(doing, "scheme", options.scheme ?? "Leg-6", names),
-    { order } = COLLOCATION_SCHEMES[scheme];
+  const scheme = checkChoice(doing, "scheme", options.scheme ?? "Leg-6", names);
+  const { order } = COLLOCATION_SCHEMES[scheme];
   const maxSweeps = checkInteger(doing, "maxSweeps", options.maxSweeps ?? 100);
   if (tolerance !== undefined) checkNumber(doing, "tolerance", tolerance, "between 0 and 1", (x) => x > 0 && x < 1);
   if (onSweep !== undefined) checkFunction(doing, "onSweep", onSweep);

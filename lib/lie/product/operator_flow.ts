@@ -32,10 +32,10 @@ export function operatorField({ operator, start }: LinearForm, context: Context)
 
 /** The flow of a plan on a problem that has an operator form. */
 export function operatorFlow(plan: Plan, form: LinearForm, options: ExponentialOptions, context: Context): PlanRunner {
-  const { M, slope, forcing } = form.operator!,
-    { quantum = false } = M,
-    { workspace, stats } = context,
-    { nodes } = plan;
+  const { M, slope, forcing } = form.operator!;
+  const { quantum = false } = M;
+  const { workspace, stats } = context;
+  const { nodes } = plan;
   const complex = form.start.complex || isComplexPlan(plan), planes = complex ? 2 : 1;
   const entries = sizeOf(form.start.shape), columns = entries / M.size;
   const plain = M.samples(context, complex, nodes.length);

@@ -112,10 +112,10 @@ class Ink {
   add(a: number, b: number, c: number, d: number): boolean {
     const cell = this.#cell, columns = this.#columns, inked = this.#inked, counts = this.#counts;
     const steps = Math.ceil(Math.max(Math.abs(c - a), Math.abs(d - b)) / cell) || 1;
-    const x = (a + MARGIN + 1) / cell,
-      y = (b + MARGIN + 1) / cell,
-      dx = (c - a) / cell / steps,
-      dy = (d - b) / cell / steps;
+    const x = (a + MARGIN + 1) / cell;
+    const y = (b + MARGIN + 1) / cell;
+    const dx = (c - a) / cell / steps;
+    const dy = (d - b) / cell / steps;
     const across = 1 / Math.abs(dx), down = 1 / Math.abs(dy);
     let fresh = false;
     for (let k = 0; k <= steps; k++) {

@@ -35,8 +35,8 @@ function legendOf(chart: Chart): Pen[] {
 /** A plot with a title above it and a legend below. `top` is the height of the title. */
 function decorate(kit: Kit, plot: Plot, title: Text | undefined, pens: Pen[]): Plot & { top: number } {
   const middle = (plot.left + plot.width - plot.right) / 2, room = 2 * Math.min(middle, plot.width - middle);
-  const lines = title ? wrap(kit, title, TITLE_SIZE, room) : [],
-    boxes = lines.map((line) => measure(kit, line, TITLE_SIZE));
+  const lines = title ? wrap(kit, title, TITLE_SIZE, room) : [];
+  const boxes = lines.map((line) => measure(kit, line, TITLE_SIZE));
   const lineHeight = Math.ceil(Math.max(0, ...boxes.map(({ above, below }) => above + below + 3)));
   const top = lines.length * lineHeight, legend = drawLegend(kit, pens, room);
   const half = Math.max(legend.width, ...boxes.map(({ width }) => width)) / 2;

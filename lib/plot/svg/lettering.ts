@@ -48,8 +48,8 @@ export function wrap(kit: Kit, text: Text, size: number, room: number): Text[] {
 export function textAsHtml(kit: Kit, text: Text): string {
   return splitText(text).map((piece, k) => {
     if (k % 2 === 0) return escapeMarkup(piece);
-    const { svg, width, above, below } = kit.formulas.get(piece)!,
-      ems = (length: number) => `${FORMULA_SCALE * length / 1000}em`;
+    const { svg, width, above, below } = kit.formulas.get(piece)!;
+    const ems = (length: number) => `${FORMULA_SCALE * length / 1000}em`;
     const style = `width:${ems(width)};vertical-align:${ems(-below)};overflow:visible`;
     return `<svg viewBox="0 ${-above} ${width} ${above + below}" style="${style}">${svg}</svg>`;
   }).join("");

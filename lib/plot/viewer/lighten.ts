@@ -41,8 +41,8 @@ function peakPlaces(x: Float64Array, lists: readonly Float64Array[], scale: Scal
 
 /** A curve that runs one way keeps the peaks of narrow columns. */
 function lightenGraph(curve: Curve, scales: readonly Scale[], numbers: number): Lighter<Curve> {
-  const { band } = curve,
-    limits = [Math.max(1, numbers / (band ? 32 : 8) / scales[0].length), curve.course ? 10 : Infinity];
+  const { band } = curve;
+  const limits = [Math.max(1, numbers / (band ? 32 : 8) / scales[0].length), curve.course ? 10 : Infinity];
   const fine = magnified(scales, [limits[0], curve.course ? limits[1] : 1]);
   const [x, y] = band ? [curve.x, curve.y] : lineOf(curve, [scales[0], fine[1]]).columns;
   const places = peakPlaces(x, [y, ...Object.values(band ?? {})], fine[0]);

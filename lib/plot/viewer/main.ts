@@ -96,8 +96,8 @@ class LiveFigure {
   }
 
   #draw(): void {
-    const leaves = [...this.#leaves],
-      picture = drawPicture(this.#kit, mapLeaves(this.#parcel.chart, () => leaves.shift()!));
+    const leaves = [...this.#leaves];
+    const picture = drawPicture(this.#kit, mapLeaves(this.#parcel.chart, () => leaves.shift()!));
     this.#part("picture").innerHTML = picture.svg;
     this.#panels = picture.panels;
     this.#due = false;

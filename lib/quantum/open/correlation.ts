@@ -63,8 +63,8 @@ function prepare(
     if (M.size === n) return complexMatrixOf(M);
     throw new TypeError(`Cannot ${action}: ${name} is ${M.size}×${M.size}, but H is ${n}×${n}`);
   });
-  const resolvent = new Resolvent(workspace, system),
-    rho = withWorkspace((space) => fixedPoint(action, space, resolvent.onHermitian(space), n));
+  const resolvent = new Resolvent(workspace, system);
+  const rho = withWorkspace((space) => fixedPoint(action, space, resolvent.onHermitian(space), n));
   function side(reader: Dense, M: Dense): Side {
     const moved = denseProduct(M, rho);
     return { reader, start: denseSum(moved, denseScaled(denseTrace(moved), rho), -1) };

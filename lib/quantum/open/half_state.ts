@@ -68,9 +68,9 @@ function halfField(system: OpenSystem): ((context: Context) => Field) | undefine
   return (context) => {
     const { workspace, stats } = context;
     const stack = workspace.floats(2 * n * n), R = stack.subarray(0, n * n), T = stack.subarray(n * n);
-    const mirrored = workspace.floats(n * n),
-      K = workspace.floats(2 * count),
-      terms = values.map((v) => workspace.copy(v));
+    const mirrored = workspace.floats(n * n);
+    const K = workspace.floats(2 * count);
+    const terms = values.map((v) => workspace.copy(v));
     const [left, right] = [0, 1].map(() => new RowProduct(workspace, n, 2 * count, n));
     const readK = bindEffectiveFactors(system, items, context), factors = workspace.floats(2 * items.length);
     const readGains = bindFactors(context, "jumps", gains[0], true), weights = new Float64Array(2 * pairs);

@@ -165,10 +165,10 @@ export class Resolvent {
 
   /** The entries of G̃. */
   #entries(): SparseMatrix {
-    const n = this.#n,
-      trace = SparseMatrix.collect(n * n, false, (add) => {
-        for (let k = 0; k < n; k++) add(0, k * (n + 1), 1, 0);
-      });
+    const n = this.#n;
+    const trace = SparseMatrix.collect(n * n, false, (add) => {
+      for (let k = 0; k < n; k++) add(0, k * (n + 1), 1, 0);
+    });
     return SparseMatrix.sum([this.#G, trace], [1, -this.#c], [0, 0]);
   }
 

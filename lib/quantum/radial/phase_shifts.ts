@@ -63,9 +63,9 @@ export function phaseShifts<P extends ParameterValues = ParameterValues>(spec: P
     "rtol",
     "stops",
   ]);
-  const { potential, l = 0 } = opened,
-    equation = readSchrodinger(ACTION, opened),
-    rtol = checkAccuracy(ACTION, opened.rtol);
+  const { potential, l = 0 } = opened;
+  const equation = readSchrodinger(ACTION, opened);
+  const rtol = checkAccuracy(ACTION, opened.rtol);
   checkFunction(ACTION, "potential", potential);
   const radius = opened.radius === undefined ? Infinity : checkPositive(ACTION, "radius", opened.radius);
   const energies = toVector(opened.energies, "energies", { action: ACTION });

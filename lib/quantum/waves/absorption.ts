@@ -30,9 +30,9 @@ export function absorbingSamples(
   host: Host,
   count: number,
 ): OperatorSamples {
-  const { workspace } = host,
-    values = workspace.several(W.constant ? 1 : count, size),
-    image = workspace.floats(2 * size);
+  const { workspace } = host;
+  const values = workspace.several(W.constant ? 1 : count, size);
+  const image = workspace.floats(2 * size);
   if (W.constant) W.write(values[0], 0);
   return {
     take(k, t) {

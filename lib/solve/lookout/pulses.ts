@@ -124,10 +124,10 @@ export class PulseSearch {
 
   /** Samples the next window, which ends at the stop if that is near, and marks its features. */
   #scan(position: Position): void {
-    const { t, y, direction } = position,
-      channels = this.#channels,
-      now = direction * t,
-      stop = direction * position.stop;
+    const { t, y, direction } = position;
+    const channels = this.#channels;
+    const now = direction * t;
+    const stop = direction * position.stop;
     const cell = this.#cell(position), start = Math.max(now, this.#horizon), full = this.#cells * cell;
     const end = this.#horizon = stop - start < full + FEWEST_SAMPLES * cell ? stop : start + full;
     const inset = Math.max(INSET * cell, 2 * timeSlack(end)), h = direction * inset / 2;
@@ -146,8 +146,8 @@ export class PulseSearch {
     const { radians, cellsAtEdge } = this.#vigilance;
     this.#marks = this.#marks.filter((mark) => mark.to > now);
     for (let c = 0; c < channels.count; c++) {
-      const f = room.subarray(c * times, c * times + cells + 1),
-        features = this.#finder.find(f, c, Math.max(-from, to) / spacing);
+      const f = room.subarray(c * times, c * times + cells + 1);
+      const features = this.#finder.find(f, c, Math.max(-from, to) / spacing);
       const sharp = features.filter(({ rate }) => rate === SHARP).sort((a, b) => b.height - a.height);
       for (const feature of sharp) jumps.search(f, c, feature);
       for (const { first, last, rate } of features) {

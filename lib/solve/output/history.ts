@@ -49,8 +49,8 @@ export class History {
   /** What was saved, or would have been saved, at time `t`. At a jump, that is the state after it. */
   at(t: number): Dense {
     const { times, count, layout } = this.#saved, [first, last] = this.#problem.span;
-    const direction = last < first ? -1 : 1,
-      result = zeros(layout.shape.length > 0 ? layout.shape : [1], layout.complex);
+    const direction = last < first ? -1 : 1;
+    const result = zeros(layout.shape.length > 0 ? layout.shape : [1], layout.complex);
     // Count the saved times that are not clearly after t.
     let k = 0;
     for (let high = count; k < high;) {

@@ -117,11 +117,11 @@ export class AdaptiveSteps {
 
   /** Takes one step that meets the tolerance. */
   step(): void {
-    const { position } = this,
-      { t, direction } = position,
-      error = this.#error,
-      itinerary = this.#itinerary,
-      lookout = this.#lookout;
+    const { position } = this;
+    const { t, direction } = position;
+    const error = this.#error;
+    const itinerary = this.#itinerary;
+    const lookout = this.#lookout;
     if (lookout) this.#proposal = lookout.clear(position, this.#proposal);
     const room = Math.abs(itinerary.stop - t);
     for (let rejections = 0;; rejections++) {
@@ -185,8 +185,8 @@ export class AdaptiveSteps {
   #limit(growth: number): number {
     if (this.#settings.maxStep !== undefined) return this.#settings.maxStep;
     if (this.#problem.autonomous) return Infinity;
-    const scale = growth > EAGER_GROWTH ? this.#scheme.timeScale?.() ?? Infinity : Infinity,
-      length = this.#itinerary.length(this.#here.t);
+    const scale = growth > EAGER_GROWTH ? this.#scheme.timeScale?.() ?? Infinity : Infinity;
+    const length = this.#itinerary.length(this.#here.t);
     const limit = scale < GREATEST_LIMIT * length ? Math.max(scale, LEAST_LIMIT * length) : GREATEST_LIMIT * length;
     return Math.max(limit, 64 * timeSlack(this.#here.t));
   }

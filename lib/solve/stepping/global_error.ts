@@ -99,11 +99,11 @@ export class GlobalErrorEstimate {
   #cross(t: number, h: number, end: number): void {
     const { direction } = this.#integrator, y = this.#fine, next = this.#next, slack = 2 * timeSlack(t + h);
     for (let left = Math.abs(h), longest = left; left > 0;) {
-      const position = { ...this.#integrator.position, t, y },
-        clear = this.#lookout.clear(position, Math.min(left, longest));
-      const jump = this.#jumps.after(t),
-        toJump = Math.abs(jump - t),
-        lands = toJump <= Math.min(clear + slack, left - slack);
+      const position = { ...this.#integrator.position, t, y };
+      const clear = this.#lookout.clear(position, Math.min(left, longest));
+      const jump = this.#jumps.after(t);
+      const toJump = Math.abs(jump - t);
+      const lands = toJump <= Math.min(clear + slack, left - slack);
       const length = lands ? toJump : clear < left - slack ? Math.max(clear, slack) : left;
       if (lands || this.#jumps.includes(t)) this.#restart(t, lands ? jump : end, direction);
       const error = this.#lookout.watches(y) ? this.#error : null;

@@ -153,8 +153,8 @@ export class SwitchWatch {
   /** Whether a jump of this size in a formula changes the solution, over the span, by more than the tolerance. */
   #matters(jump: number): boolean {
     const { t, y, context: { settings: { rtol, atol } } } = this.#step;
-    const [first, last] = finiteSpan(this.#problem.span),
-      length = Math.max(Math.abs(last - first), Math.abs(t - first));
+    const [first, last] = finiteSpan(this.#problem.span);
+    const length = Math.max(Math.abs(last - first), Math.abs(t - first));
     return jump * length > atol + rtol * largestMagnitude(y);
   }
 

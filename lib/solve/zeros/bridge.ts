@@ -134,9 +134,9 @@ export class Bridge {
   }
 
   #measure(post: Post, step: BridgedStep, t: number, known?: Float64Array): void {
-    const { y, values, strengths } = post,
-      earlier = this.#before,
-      reach = NEAR * Math.sqrt(Math.abs(step.t - step.from));
+    const { y, values, strengths } = post;
+    const earlier = this.#before;
+    const reach = NEAR * Math.sqrt(Math.abs(step.t - step.from));
     step.stateAt(y, post.t = t);
     this.#shown = this.#context.inside(t);
     const given = known ?? this.#conditions.at(t, y);

@@ -262,11 +262,11 @@ export class ZeroSearch {
 
   /** Reports the zero in the bracket, and moves the cursor past it. */
   #fire(lead: number): boolean {
-    const conditions = this.#conditions,
-      far = this.#bracket.far,
-      fired: number[] = [],
-      { passages } = this,
-      t = this.#bracket.pinpoint(lead, this.#cursor, this.#found);
+    const conditions = this.#conditions;
+    const far = this.#bracket.far;
+    const fired: number[] = [];
+    const { passages } = this;
+    const t = this.#bracket.pinpoint(lead, this.#cursor, this.#found);
     this.#touched.clear();
     for (let i = 0; i < conditions.count; i++) {
       if (conditions.fires(i, far.values[i])) fired.push(i);

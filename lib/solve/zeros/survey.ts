@@ -48,9 +48,9 @@ export class Survey {
     this.turns.length = 0;
     for (let i = 0; i < count; i++) {
       fit.through(samples, i);
-      const { tail, swing, distance, level } = fit,
-        doubt = Math.max(tail, this.#tails[i]),
-        noise = Math.max(NOISE * largest[i], rounding?.[i] ?? 0);
+      const { tail, swing, distance, level } = fit;
+      const doubt = Math.max(tail, this.#tails[i]);
+      const noise = Math.max(NOISE * largest[i], rounding?.[i] ?? 0);
       let own = GROWTH;
       this.#tails[i] = tail;
       if (level || (tail <= noise && tail > RESOLVED * swing)) {

@@ -41,8 +41,8 @@ function densePart(problem: LinearProblem, direction: number, context: Context):
 /** The linear problem with its two parts. */
 export function freezeTime(problem: LinearProblem): SplitProblem {
   const { form, span: [first, last] } = problem, { start, operator, A: { constant } } = form;
-  const direction = last < first ? -1 : 1,
-    large = usesOperators(form, {}, LARGEST_DENSE.exponential) && !operator!.forcing;
+  const direction = last < first ? -1 : 1;
+  const large = usesOperators(form, {}, LARGEST_DENSE.exponential) && !operator!.forcing;
   return {
     ...problem,
     layout: { parts: [TIME_TRAITS, { name: "A", realSubsteps: true, autonomous: constant, exact: true }], clock: 0 },

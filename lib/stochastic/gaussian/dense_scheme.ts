@@ -176,9 +176,9 @@ export class DenseGaussianScheme implements StochasticScheme {
 
   /** S = exp Ω(t + h, t), and the shift ∫ exp Ω(t + h, s) b(s) ds by Gauss's rule. */
   #magnusAndGauss(t: number, h: number, order: 2 | 4): void {
-    const { n, A, forcing, forcingInTheMiddle } = this.#terms,
-      { algebra, S, shift } = this.#map,
-      context = this.#context;
+    const { n, A, forcing, forcingInTheMiddle } = this.#terms;
+    const { algebra, S, shift } = this.#map;
+    const context = this.#context;
     const identity = this.#identity, propagator = this.#sample, pushed = this.#beta;
     const magnus = this.#magnus ??= new MagnusScheme(
       magnusRule(order),

@@ -110,8 +110,8 @@ export function linearAdditiveSde<P extends ParameterValues = ParameterValues>(
   const shape = G === undefined ? square.shape : noiseShape(ACTION, { noise: G, noiseDimension }, n, span);
   const forcing = readOptional(opened.forcing, "forcing", start);
   const noise = readOptional(G, "noise", { shape, complex: false });
-  const covariance = readOptional(opened.covariance, "covariance", square),
-    listed = listing(A, forcing, noise, covariance);
+  const covariance = readOptional(opened.covariance, "covariance", square);
+  const listed = listing(A, forcing, noise, covariance);
   if (covariance?.constant) checkCovariance(bindLatest(covariance, plainContext())(0), n);
 
   function bind(context: Context): GaussianTerms {

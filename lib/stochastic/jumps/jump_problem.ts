@@ -39,8 +39,8 @@ const MAX_ARRIVALS = 2 ** 32;
 function readSource(action: string, { start, span }: Problem, source: Opened<JumpSource>, index: number): Jumps {
   const name = `jumps[${index}]`;
   checkOptions(`read ${name}`, source, ["size", "rate", "maxRate", "compensated", "times"]);
-  const { rate, maxRate, times } = source,
-    size = readCoefficient(source.size, `${name}.size`, start, ofState(start)).bind;
+  const { rate, maxRate, times } = source;
+  const size = readCoefficient(source.size, `${name}.size`, start, ofState(start)).bind;
   const compensated = checkFlag(action, `${name}.compensated`, source.compensated ?? false);
   if (times !== undefined) {
     if ((rate ?? maxRate) !== undefined || compensated) {

@@ -70,8 +70,8 @@ export function magnusExpansion<State extends NumericArray>(
   const { kind } = problem;
   if (!isLinearSde(problem)) throw new TypeError(`Cannot ${ACTION}: got a ${kind}, but need a linearSde`);
   checkOptions(ACTION, options, ["path", "seed", "steps", "dt", "stops", "saveAt", "order"]);
-  const { order: asked = DEFAULT_TERMS, ...stepping } = options,
-    terms = checkInteger(ACTION, "order", asked, 1, MAX_TERMS);
+  const { order: asked = DEFAULT_TERMS, ...stepping } = options;
+  const terms = checkInteger(ACTION, "order", asked, 1, MAX_TERMS);
   const form = problem.sdeForm, { size, start: { complex } } = form;
   const rule: ExpansionRule = form.constant && terms <= 3 ? signatureRule(problem) : matrixRule(problem, terms);
   const method = { name: "the Magnus expansion", order: 0.5 } as Method;

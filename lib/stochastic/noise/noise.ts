@@ -65,16 +65,16 @@ export function fittedCells(
   if (!fitsPath || seed < LEAST_FITTED || (settings.steps ?? settings.dt) === undefined) return undefined;
   const length = Math.abs(span[1] - span[0]);
   if (!(length > 0 && length < Infinity)) return undefined;
-  const { count, fullCount } = new StepGrid(span, settings),
-    cells = count === fullCount ? count : length / settings.dt!;
+  const { count, fullCount } = new StepGrid(span, settings);
+  const cells = count === fullCount ? count : length / settings.dt!;
   return cells > 1 && cells < 2 ** 32 && isDear(cells) ? cells : undefined;
 }
 
 /** A reader of the Wiener processes, for a strong scheme. Its `dz` is filled only if `timeIntegrals` is true. */
 export function openIncrements(problem: StochasticProblem, context: Context, timeIntegrals = false): Increments {
-  const { path, seed } = context.settings,
-    { noiseDimension: dimension } = problem,
-    span = noiseSpan(problem.span, context);
+  const { path, seed } = context.settings;
+  const { noiseDimension: dimension } = problem;
+  const span = noiseSpan(problem.span, context);
   if (path !== undefined && seed !== undefined) {
     throw new TypeError("Cannot solve: both `path` and `seed` are given. Give one of them");
   }

@@ -170,10 +170,10 @@ export class ArrayArithmetic implements Arithmetic {
   }
 
   slope(t: Vector, y: Vector, direction: Vector): Vector {
-    const { workspace } = this.#context,
-      { noiseSize } = this.#equation,
-      { noise } = this.#samplers,
-      reach = this.#reach;
+    const { workspace } = this.#context;
+    const { noiseSize } = this.#equation;
+    const { noise } = this.#samplers;
+    const reach = this.#reach;
     const moved = workspace.floats(y.length), behind = workspace.floats(noiseSize);
     function sample(out: Float64Array, by: number): void {
       for (let i = 0; i < moved.length; i++) moved[i] = y[i] + by * direction[i];

@@ -89,8 +89,8 @@ const known = perProgram(() => new Map<Rule, Map<string, Omit<CompiledStep, "pac
 
 function compileRule(rule: Rule, equation: Equation, areas: number): CompiledStep {
   const { start, dimension: m, packed } = equation, rules = known(equation.program!());
-  const steps = rules.get(rule) ?? new Map(),
-    key = `${kindOf(equation)} ${areas} ${equation.span[1] < equation.span[0]}`;
+  const steps = rules.get(rule) ?? new Map();
+  const key = `${kindOf(equation)} ${areas} ${equation.span[1] < equation.span[0]}`;
   if (!steps.has(key)) {
     let evaluations = 0;
     const lengths = [3, start.length, m, m, areas, packed!.length];

@@ -2,7 +2,7 @@
 import { copy } from "../../array/dense.ts";
 import type { Context } from "../../core/context.ts";
 import type { Scheme } from "../../core/contracts.ts";
-import type { ExponentialOptions } from "../../linalg/expmv/exponential_action.ts";
+import { type ExponentialOptions, FULL_ACCURACY } from "../../linalg/expmv/exponential_action.ts";
 import { Krylov } from "../../linalg/expmv/krylov.ts";
 import { sameEntries } from "../../linalg/flat/real_vectors.ts";
 import type { BoundOperator } from "../../linalg/operator/bound_operator.ts";
@@ -15,8 +15,8 @@ import { bindOperator } from "../../model/coefficient.ts";
 
 /** The vectors in a Krylov space that serves many times, and the radians of the spectrum that it is first thought to serve. */
 const BASIS = 20, RADIANS = 4;
-/** Its error in a step, as a share of `rtol`, and the least that is asked. */
-const SHARE = 1e-4, FULL_ACCURACY = 1e-15;
+/** Its error in a step, as a share of `rtol`. */
+const SHARE = 1e-4;
 
 /** Times that lie close together share one Krylov space. Others are reached by the scheme's own exponential. */
 class KrylovExpansion implements Expansion {

@@ -4,6 +4,7 @@ import {
   checkExponentialOptions,
   EXPONENTIAL_OPTIONS,
   type ExponentialOptions,
+  FULL_ACCURACY,
 } from "../../linalg/expmv/exponential_action.ts";
 import { norm } from "../../linalg/flat/vector.ts";
 import type { Context } from "../../core/context.ts";
@@ -87,8 +88,6 @@ export interface ProductRule extends Plan {
   readonly firstShare: number;
 }
 
-/** The accuracy of exponentials where no tolerance applies. */
-const FULL_ACCURACY = 1e-15;
 /** The share of the tolerance for the errors of all exponentials of a solve, and for those of one estimate. */
 const SOLUTION_SHARE = 0.1, ESTIMATE_SHARE = 0.1;
 

@@ -10,6 +10,9 @@ import { TaylorAction } from "./taylor_action.ts";
 import { norm } from "../flat/vector.ts";
 import type { Workspace } from "../../wasm/workspace.ts";
 
+/** The relative error of an exponential where no tolerance applies, or where nearly equal states are subtracted. */
+export const FULL_ACCURACY = 1e-15;
+
 /**
  * How an exponential is applied to a vector.
  *

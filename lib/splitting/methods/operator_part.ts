@@ -8,9 +8,7 @@ import { StepExponential } from "../../lie/algebra/step_exponential.ts";
 import type { Context } from "../../core/context.ts";
 import type { BoundPart } from "./contracts.ts";
 import { checkGrowth, middleOf } from "./growth.ts";
-
-/** The relative error of an exponential. Pairs and defects subtract nearly equal states, so it is kept at rounding. */
-const FULL_ACCURACY = 1e-15;
+import { FULL_ACCURACY } from "../../linalg/expmv/exponential_action.ts";
 
 /** What an operator part needs to know of its problem. */
 export interface OperatorSetting {

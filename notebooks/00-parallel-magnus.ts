@@ -4,10 +4,12 @@
 // B. T. Krull and M. L. Minion, _Parallel-in-time Magnus integrators_, SIAM J. Sci. Comput. 41 (2019).
 //
 // An equation $Y' = [A(Y), Y] = AY - YA$ never changes the eigenvalues of $Y$, and neither does a step
-// $Y \mapsto e^{\Omega} Y e^{-\Omega}$. But $\Omega$ depends on $Y$ inside the step. A collocation method guesses $Y$
-// at two or three times in the step, its _nodes_. It then improves the guess again and again by
-// $Y_m \leftarrow e^{\Omega_m} Y e^{-\Omega_m}$, and each such pass over the nodes is called a _sweep_. A step takes many
-// sweeps. Can several processors share that work, although each step needs the result of the one before?
+// $Y \mapsto e^{\Omega} Y e^{-\Omega}$. A Magnus method builds $\Omega$ from integrals of $A$ over the step, and of its
+// commutators. But $A$ depends on $Y$, which is not yet known inside the step. A collocation method guesses $Y$ at two
+// or three times in the step, its _nodes_. It then improves the guess again and again by
+// $Y_m \leftarrow e^{\Omega_m} Y e^{-\Omega_m}$, where $\Omega_m$ leads from the start of the step to node $m$ and is
+// built from the last guess. Each such pass over the nodes is called a _sweep_. A step takes many sweeps. Can several
+// processors share that work, although each step needs the result of the one before?
 //
 // The paper draws its errors but does not print them, so the folded checks compare ours with those of an independent
 // program.
@@ -31,10 +33,12 @@ const quietly = { saveAt: [], progress: false as const }, logLog = { xLog: true,
 // %% [markdown]
 // ## The periodic Toda lattice (Fig. 1)
 //
-// Eleven particles on a ring repel their neighbours: $q_j'' = e^{q_{j-1} - q_j} - e^{q_j - q_{j+1}}$. The first four
-// start with momentum $p_j = 4$, and the others at rest. Put $p_j/2$ on the diagonal of a symmetric matrix $Y$, and
-// $\alpha_j = \frac12 e^{(q_j - q_{j+1})/2}$ beside it. Then $Y' = [A, Y]$, where the skew matrix $A$ has $\alpha_j$
-// below its diagonal and $-\alpha_j$ above it.
+// Eleven particles on a ring repel their neighbours: $q_j'' = e^{q_{j-1} - q_j} - e^{q_j - q_{j+1}}$. Here $q_j$ is the
+// displacement of particle $j$, and $p_j = q_j'$ its momentum. The first four start with $p_j = 4$, and the others at
+// rest. Put $p_j/2$ on the diagonal of a symmetric matrix $Y$, and $\alpha_j = \frac12 e^{(q_j - q_{j+1})/2}$ beside
+// it. Then $Y' = [A, Y]$, where the skew matrix $A$ has $\alpha_j$ below its diagonal and $-\alpha_j$ above it. The
+// ring closes through the corners of both matrices. $Y$ is called the _Lax matrix_, and its eleven eigenvalues are
+// constants of the motion.
 
 // %%
 const n = 11, ring = indices(n), next = (j: number) => (j + 1) % n;
@@ -45,6 +49,12 @@ function laxMatrix(q: number[], p: number[]) {
   for (const j of ring) Y[j][next(j)] = Y[next(j)][j] = Math.exp((q[j] - q[next(j)]) / 2) / 2;
   return Y;
 }
+
+// %% [markdown]
+// `lieOde` takes the function that reads $A$ off $Y$. With `action: "conjugate"` the equation is $Y' = AY - YA$ in
+// place of $Y' = AY$, and an exponential acts on the state from both sides.
+
+// %%
 const toda = lieOde({
   A: formula((_, Y) =>
     Y.map((row, i) => row.map((y, j) => i === (j + 1) % Y.length ? y : j === (i + 1) % Y.length ? -Y[j][i] : 0))
@@ -56,7 +66,8 @@ const toda = lieOde({
 
 // %% [markdown]
 // To draw the motion we read the particles back from $Y$. It holds the momenta and the gaps between neighbours. The
-// centre of all the particles moves at the constant speed $16/11$.
+// gaps fix the positions up to a common shift, and that follows from the centre of all the particles, which moves at
+// the constant speed $16/11$. With `observe`, `solve` saves these positions and momenta in place of $Y$.
 
 // %%
 function particles(t: number, Y: RealArray) {
@@ -88,9 +99,12 @@ checks.near("Extreme eigenvalues", [levels[0], levels[n - 1]], extremes, { absol
 // %% [markdown]
 // ## Which scheme is best on one processor? (Figs. 2 to 5)
 //
-// The paper has five schemes. Their names give the nodes (Lobatto's or Legendre's), the order, and for order 4 the
-// number of commutators. Our reference has nothing in common with them: it solves Newton's equations for $q$ and $p$ by
-// a Runge-Kutta method.
+// The paper has five schemes. Their names give the nodes, the order, and for order 4 the number of commutators.
+// Lobatto's nodes (Lob) include both ends of the step. Legendre's three nodes (Leg) lie inside it, where they integrate
+// more accurately, but the end of the step then needs an exponential of its own.
+//
+// Our reference has nothing in common with these schemes: it solves Newton's equations for $q$ and $p$ by a Runge-Kutta
+// method.
 
 // %%
 const push = (y: RealArray, j: number) => Math.exp(y.get(j) - y.get(next(j)));
@@ -103,15 +117,20 @@ const end = toArray(solve(newton, { rtol: 1e-14, atol: 1e-15 }).final);
 const reference = laxMatrix(end.slice(0, n), end.slice(n));
 const error = ({ final }: { final: RealArray }) => distance(final, reference, 2);
 
+// %% [markdown]
+// `convergenceStudy` runs every scheme with 32 to 1024 equal steps. For each run it records the error of the final $Y$,
+// the work that was counted, and the time.
+
+// %%
 const names: CollocationName[] = ["Lob-2", "Leg-2", "Lob-4-1", "Leg-4-3", "Leg-6"];
 const methods = names.map((scheme) => collocationMagnus({ scheme })), steps = [32, 64, 128, 256, 512, 1024];
 // The first solves are slow, while the engine is still optimising their code.
-for (const method of methods) solve(toda, { method, steps: 512 });
+methods.forEach((method) => solve(toda, { method, steps: 512 }));
 const study = convergenceStudy(toda, { methods, steps, error, repeats: 5 });
 
 // %% [markdown]
 // Each time below is the best of five. The sweeps of a step go on until they change $Y$ by less than $10^{-12}$. The
-// three Legendre schemes need the same number of them, so one curve stands for all three.
+// three Legendre schemes need almost the same number of them, so one curve stands for all three.
 
 // %%
 const sweepsPerStep = ({ stats }: StudyRun) => stats.iterations / stats.steps;
@@ -126,8 +145,13 @@ panels([
 ], { colorOrder: names });
 
 // %% [markdown]
-// All five have their order, until Leg-6 meets the rounding errors. Short steps need fewer sweeps, but never fewer than
-// about six. Lob-4-1 is the cheapest at moderate accuracy, and Leg-6 takes over at the highest.
+// The slopes in Fig. 2 are the orders, and all five schemes have theirs. Leg-6 levels off near $10^{-12}$, which is
+// also where the sweeps stop. Short steps need fewer sweeps, because the first guess is closer, but even the shortest
+// need about six.
+//
+// In Fig. 5 the better scheme lies lower and further to the left. A step of Leg-6 costs several times as much as one of
+// Lob-2, but for small errors its order more than pays for that. At moderate accuracy Lob-4-1 competes with it, since
+// its sweeps need only two exponentials.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the errors, orders and sweeps of Figs. 2 to 5.
@@ -146,7 +170,7 @@ for (const [count, lob2, lob4, leg] of [[32, 21.3, 15.6, 14.0], [128, 10.8, 9.4,
   checks.near(`Fig. 4: sweeps, ${count} steps`, sweeps, [lob2, leg, lob4, leg, leg], { relative: 0.04, ...recomputed });
 }
 const drifts = methods.map((method) => invariantDrift(solve(toda, { method, steps: 32 }), spectrum).largest);
-checks.below("Drift of the eigenvalues, 32 steps", drifts, 1e-12, { source: "exact" });
+checks.below("Drift of the eigenvalues, 32 steps", drifts, 1e-13, { source: "exact" });
 
 // %% [markdown]
 // ## Can a step begin before the last has ended? (Figs. 6 and 7)
@@ -165,6 +189,11 @@ const emulate = (m: number, pipeline: number) =>
 /** The runs, by scheme, then by N_P, then by the number of steps. */
 const piped = await Promise.all(names.map((_, m) => Promise.all(pipelines.map((size) => emulate(m, size)))));
 
+// %% [markdown]
+// The rounds that a block needs measure how long it would take on $N_P$ processors. If the pipeline were perfect, they
+// would not grow with $N_P$. If it were useless, they would grow in proportion.
+
+// %%
 const looks = (k: number, size = pipelines[k]) =>
   ({ label: size > 1 ? `${size} steps at once` : "serial", color: k > 0 ? 4 + k : "black", style: "both" }) as const;
 const perBlock = piped[4].map((runs, k) => runs.map(({ rounds, stats }) => rounds * pipelines[k] / stats.steps));
@@ -177,7 +206,8 @@ linePlot(perBlock.map((y, k) => ({ x: steps.map((count) => 10 / count), y, ...lo
 
 // %% [markdown]
 // A block of 16 steps takes about four times the rounds of a single step, not sixteen times. To see why, we watch the
-// _residual_ of each step of the first block, which is the change that its latest sweep has made.
+// _residual_ of each step of the first block, which is the change that its latest sweep has made. The method reports it
+// to the function `onSweep`.
 
 // %%
 async function residuals(steps: number) {
@@ -193,8 +223,9 @@ async function residuals(steps: number) {
 panels([await residuals(128), await residuals(1024)]);
 
 // %% [markdown]
-// A step makes little progress until good values reach it. But by then it has a good guess, and it converges only a
-// round or two after its predecessor.
+// A step makes little progress until good values reach it. They move on by one step in each round, so the curve of step
+// 16 stays flat for about 16 rounds. But by then a step has a good guess, and it converges only a round or two after
+// its predecessor.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the rounds of Fig. 6, and that the pipeline changes no result.
@@ -209,9 +240,9 @@ checks.below("Pipelined minus serial result, each scheme", gaps, 5e-11, { source
 // %% [markdown]
 // ## What would 24 cores gain? (Figs. 8 and 9)
 //
-// The paper times these runs on 24 cores. **Our Figs. 8 and 9 are modelled.** The errors and the rounds are those of the
-// real runs above, and the time of one sweep is measured on one thread. The model multiplies that time by the rounds.
-// So it assumes that there are enough cores, and that they communicate for free.
+// The paper times these runs on 24 cores. **Our Figs. 8 and 9 are modelled.** The errors and the rounds are those of
+// the real runs above, and the time of one sweep is measured on one thread. The model multiplies that time by the
+// rounds. So it assumes that there are enough cores, and that they communicate for free.
 //
 // There is a second way to share the work. A sweep forms $E$ exponentials that do not depend on each other: four in the
 // Legendre schemes, two in Lob-4-1 and one in Lob-2. If $T$ threads share a step, the model divides all the work of a
@@ -228,6 +259,11 @@ const modelled = (m: number, k: number, threads = 1) => ({
   y: piped[m][k].map(error),
 });
 
+// %% [markdown]
+// Fig. 8 uses the pipeline alone. Each curve joins the runs with 32 to 1024 steps, and its distance from the black
+// serial curve is the speed-up.
+
+// %%
 const axes = { xLabel: "modelled time (s)", yLabel: "error", ...logLog };
 panels(
   names.map((title, m) => linePlot(pipelines.map((_, k) => ({ ...modelled(m, k), ...looks(k) })), { title, ...axes })),
@@ -236,7 +272,7 @@ panels(
 
 // %% [markdown]
 // Every doubling of $N_P$ moves a curve to the left, but by less than a factor 2. The gain is largest for long steps,
-// which have the most sweeps to overlap. In the model, more processors never hurt. The paper, which pays for its
+// which have the most sweeps to overlap. In this model, more processors never hurt. The paper, which pays for its
 // communication, finds a best $N_P$.
 //
 // Fig. 9 uses both ways at once: eight steps in the pipeline, with three threads for each.
@@ -251,8 +287,8 @@ linePlot(
 );
 
 // %% [markdown]
-// Three threads need two turns for four exponentials, so they can at best halve the time. That is also the most that the
-// paper measures. In all, Leg-6 gains a factor of about 6 at 128 steps, where the paper's best is 4.7.
+// Three threads need two turns for four exponentials, so they can at best halve the time. That is also the most that
+// the paper measures. In all, Leg-6 gains a factor of about 6 at 128 steps, where the paper's best is 4.7.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the speed-up that the counted rounds allow.
@@ -266,8 +302,9 @@ checks.report("Fig. 9: speed-up on 24 cores", onAllCores, 4.7, { note: "ours is 
 // %% [markdown]
 // ## What do real threads gain?
 //
-// With `workers`, both ways run on real threads. Workers beyond the `pipeline` share the nodes of a step, except in Lob-2, whose one exponential leaves nothing to share. We time two
-// workers in each way, and with `PAPER_SIZE` also all of the paper's layouts.
+// With `workers`, both ways run on real threads. Workers beyond the `pipeline` share the nodes of a step, except in
+// Lob-2, whose one exponential leaves nothing to share. A _layout_ is the number of steps at once, and the number of
+// threads for each. We time two workers in each way, and with `PAPER_SIZE` also all of the paper's layouts.
 
 // %%
 const papersLayouts = [[4, 1], [8, 1], [16, 1], [8, 3]];
@@ -283,6 +320,10 @@ async function timed(m: number, pipeline: number, workers?: number) {
   }
   return runs.reduce((best, other) => other.seconds < best.seconds ? other : best);
 }
+
+// %% [markdown]
+// For each scheme and layout, the table sets the speed-up of the model beside the one that the clock gives. Its last
+// column is the distance from the result of the emulation above.
 
 // %%
 const threaded = [];
@@ -305,9 +346,9 @@ table(threaded, { title: `Real threads, on ${navigator.hardwareConcurrency} core
 
 // %% [markdown]
 // The threads give the result of their emulation to the last bit. The measured column depends on the machine, and on
-// what else it is doing. A sweep of these small matrices takes only some microseconds, and the threads must meet once
-// in every round, or three times if they share a step. So expect much less than the model here, and a number
-// below 1, which is a loss, wherever there are more threads than idle cores.
+// what else it is doing. A sweep of these small matrices takes only a small fraction of a millisecond, and the threads
+// must meet once in every round, or three times if they share a step. So expect much less than the model here, and a
+// number below 1, which is a loss, wherever there are more threads than idle cores.
 
 // %% jupyter={"source_hidden": true}
 // Checks: real threads change no bit.
@@ -317,9 +358,12 @@ checks.near("Real threads minus their emulation", changes, 0, { source: "lieflow
 // %% [markdown]
 // ## A density matrix (Fig. 10 and Table 3)
 //
-// The paper's aim is the motion of electrons, $P' = -i[F(P), P]$, where the Fock matrix $F$ costs $N^4$ operations. Its
-// model cannot be run [as printed](../docs/misprints.md), so we use one that is adapted from the authors' program,
-// LibPFASST. On $N = 20$ points $x_i \in [-1, 1]$, let $W_{ij} = P_{ij}\bar P_{ji}$, and for $j \le i$
+// The paper's aim is the motion of electrons, $P' = -i[F(P), P]$. The $N \times N$ _density matrix_ $P$ says how they
+// are spread over $N$ basis functions. The _Fock matrix_ $F$ is the energy of one electron in the field of all the
+// others. It costs $N^4$ operations, so here a sweep is dear, and sharing the work is more promising.
+//
+// The paper's model cannot be run [as printed](../docs/misprints.md), so we use one that is adapted from the authors'
+// program, LibPFASST. On $N = 20$ points $x_i \in [-1, 1]$, let $W_{ij} = P_{ij}\bar P_{ji}$, and for $j \le i$
 //
 // $$F_{ij} = \bar F_{ji} = W_{ij}\Bigl(-\tfrac12 g_{ij} + \tfrac1{20}\sum_{m,n}\mathrm{Re}\,W_{mn}\,
 // \bigl(g_{ijmn} - \tfrac12 g_{inmj}\bigr)\Bigr).$$
@@ -343,8 +387,9 @@ const kernel = lower.map(([i, j]) => {
 });
 
 // %% [markdown]
-// The generator is $A = -iF(P)$. The start is $P = vv^{\mathsf T}$ with $v_i = (1 + \cos^2 3x_i)/2$, and the error is
-// the largest on the diagonal of $P$ at $t = 0.05$.
+// The generator is $A = -iF(P)$. The function `fock` writes it into the array `out`, which saves making a new matrix in
+// every call. The start is $P = vv^{\mathsf T}$ with $v_i = (1 + \cos^2 3x_i)/2$, and the error is the largest on the
+// diagonal of $P$ at $t = 0.05$.
 
 // %%
 function fock(_: number, { re, im }: ComplexArray, out: ComplexArray) {
@@ -360,6 +405,10 @@ function fock(_: number, { re, im }: ComplexArray, out: ComplexArray) {
 const v = x.map((at) => (1 + Math.cos(3 * at) ** 2) / 2), P0 = v.map((a) => v.map((b) => a * b));
 const electrons = lieOde({ A: fock, y0: { re: P0 }, span: [0, 0.05], action: "conjugate" });
 
+// %% [markdown]
+// As on the lattice, the reference comes from a Runge-Kutta method at a tight tolerance.
+
+// %%
 const diagonal = ({ final }: { final: ComplexArray }) => sites.map((i) => final.re.get(i, i));
 const exact = diagonal(solve(electrons, { method: rungeKutta(), rtol: 1e-13, atol: 1e-14, saveAt: [] }));
 
@@ -384,6 +433,9 @@ async function curve({ scheme, tolerances }: typeof table3[number], pipeline: nu
   return { runs, x, y: runs.map((run) => distance(diagonal(run), exact, "max")) };
 }
 
+// %% [markdown]
+// We run each of the three schemes with six lengths of the pipeline. Each curve joins the four numbers of steps.
+
 // %%
 const sizes = [...pipelines, 24], fig10 = [];
 for (const row of table3) fig10.push(await Promise.all(sizes.map((size) => curve(row, size))));
@@ -401,9 +453,10 @@ panels(
 
 // %% [markdown]
 // The panels share their horizontal axis, but not their vertical one. Leg-6 gains most, since its tight tolerances
-// leave many sweeps to overlap. The Lobatto schemes gain little from a pipeline of two, or even lose. They have a node at the start of
-// the step, whose Fock matrix a serial step builds only once, but a pipelined step in every round. Leg-6 with 48 steps on 24 processors ends before Lob-2 with 192 steps on one,
-// and its error is hundreds of times smaller.
+// leave many sweeps to overlap. The Lobatto schemes gain little from a pipeline of two, or even lose. They have a node
+// at the start of the step, whose Fock matrix a serial step builds only once, but a pipelined step in every round.
+// Leg-6 with 48 steps on 24 processors ends before Lob-2 with 192 steps on one, and its error is hundreds of times
+// smaller.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the model and the errors of Fig. 10.
@@ -429,8 +482,8 @@ checks.below("Fig. 10: their errors' ratio", sixth.y[0] / second.y[3], 0.005, pa
 // Several weights of the schemes are [misprinted](../docs/misprints.md), and cost an order or two as they stand. We run
 // the corrected ones. The paper finds about nine digits attainable on the lattice, and we reach about twelve.
 //
-// The paper's tolerances for the sweeps are absolute, and apply to the end of the step. Ours are relative to the largest
-// entry of the state, and apply to all nodes.
+// The paper's tolerances for the sweeps are absolute, and apply to the end of the step. Ours are relative to the
+// largest entry of the state, and apply to all nodes.
 //
 // ## Our values beside the references
 

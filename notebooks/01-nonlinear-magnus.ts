@@ -4,10 +4,10 @@
 // M. Hajiketabi and F. Casas, _Numerical integrators based on the Magnus expansion for nonlinear dynamical systems_,
 // Appl. Math. Comput. 369 (2020).
 //
-// Many nonlinear equations can be written as $y' = A(t, y)\,y$ with a matrix $A$ of a special kind. If $A$ is skew, for
-// example, the solution only ever rotates, and so keeps its length. An ordinary method adds small vectors to $y$, and
-// slowly loses that property. A Magnus method takes each step as $y_{n+1} = e^{\Omega}y_n$ with a skew $\Omega$, which
-// is a rotation however long the step is. What does that buy, and what does it cost?
+// Many nonlinear equations can be written as $y' = A(t, y)\,y$ with a matrix $A$ of a special kind. If $A$ is skew
+// ($A^{\mathsf T} = -A$), for example, the solution only ever rotates, and so keeps its length. An ordinary method adds
+// small vectors to $y$, and slowly loses that property. A Magnus method takes each step as $y_{n+1} = e^{\Omega}y_n$
+// with a skew $\Omega$, which is a rotation however long the step is. What does that buy, and what does it cost?
 //
 // We follow the paper's five examples. It draws its errors but does not print them, so the folded checks compare ours
 // with those of an independent program.
@@ -39,7 +39,8 @@ const colorOrder = ["M4", "M2", "M3", "M4, adaptive", "RK4", "Lie-Euler", "M1mf"
 // \end{pmatrix}\Pi, \qquad \omega_k = \Pi_k / I_k,$$
 //
 // where $I = (3, 2, 3/2)$ are the moments of inertia. The matrix is skew, so $\Pi$ stays on a sphere. We give that
-// matrix to `lieOde`, which is how Lieflow learns of the structure.
+// matrix to `lieOde`, which is how Lieflow learns of the structure. Wrapping the function in `formula` lets Lieflow
+// read its arithmetic once and compile it. The start `y0` and the interval `span` complete the problem.
 
 // %%
 const inertia = [3, 2, 1.5];
@@ -55,8 +56,9 @@ const rigidBody = (y0: number[], end: number) =>
   });
 
 // %% [markdown]
-// What do the solutions look like? We start at several latitudes on the meridian $\Pi_2 = 0$ and at the opposite points,
-// and let `solve` choose the method and the steps.
+// What do the solutions look like? We start at several latitudes on the meridian $\Pi_2 = 0$ and at the opposite
+// points, and let `solve` choose the method and the steps. The orbits from latitude 45° are special, and we follow them
+// both forwards and backwards in time.
 
 // %% tags=["thumbnail"]
 const atLatitude = (degrees: number) => [Math.cos(degrees * Math.PI / 180), 0, Math.sin(degrees * Math.PI / 180)];
@@ -73,19 +75,24 @@ spherePlot([
 
 // %% [markdown]
 // An orbit that starts near the first or the third axis stays near it, so a spin about these is stable. A spin about
-// the second axis is not. Four orbits, the separatrices, join its two poles, and a book that is spun that way flips over.
+// the second axis is not. Four orbits, the separatrices, join its two poles, and a book that is spun that way flips
+// over.
 //
 // ## Steps that are rotations
 //
-// Euler's method takes the step $y_{n+1} = y_n + hA\,y_n$. The simplest Magnus method, called Lie-Euler, takes
-// $y_{n+1} = e^{hA}y_n$ instead. The paper's M2 uses that step to predict where $y$ is going, and then averages $A$ over
-// both ends:
+// Write $h$ for the length of a step, and $y_n$ for the state at the time $t_n$. Euler's method takes the step
+// $y_{n+1} = y_n + hA\,y_n$. The simplest Magnus method, called Lie-Euler, takes $y_{n+1} = e^{hA}y_n$ instead. That is
+// the exact solution if $A$ is frozen at its value at the start of the step. The paper's M2 uses that step to predict
+// where $y$ is going, and then averages $A$ over both ends:
 //
 // $$\Omega = \tfrac h2\Bigl(A(t_n, y_n) + A\bigl(t_n + h,\ e^{hA(t_n, y_n)}y_n\bigr)\Bigr).$$
 //
 // M3 and M4 reach the orders 3 and 4 with more such samples, and with commutators $[A, B] = AB - BA$ of them. Sums and
-// commutators of skew matrices are skew, so every step is still a rotation. Here is one orbit, with the long step
-// $h = 0.3$.
+// commutators of skew matrices are skew, so every step is still a rotation. A method has order $p$ if halving $h$
+// divides its error by about $2^p$.
+//
+// `nonlinearMagnus` makes all four methods. We follow one orbit with the long step $h = 0.3$, which `dt` fixes. The
+// exact orbit is a closed curve.
 
 // %%
 const [lieEuler, M2, M3, M4] = ([1, 2, 3, 4] as const).map((order) => nonlinearMagnus({ order }));
@@ -100,11 +107,13 @@ panels(
 );
 
 // %% [markdown]
-// Euler's method spirals off the sphere. Lie-Euler is no more accurate, but it can err only along the sphere. M4 stays
-// on the sphere and closes the orbit.
+// Euler's method spirals off the sphere, because each of its steps follows a tangent and so ends outside. Lie-Euler
+// also has only order 1, but it can err only along the sphere, where it drifts towards the pole. M4 stays on the sphere
+// and closes the orbit.
 //
-// The classical Runge-Kutta method RK4 would look like M4 in that picture. To tell them apart, we follow
-// $\|\Pi\|^2$, and also the energy $H = \frac12\sum_k \Pi_k^2/I_k$. The exact solution keeps both.
+// The classical Runge-Kutta method RK4 would look like M4 in that picture. To tell them apart, we follow $\|\Pi\|^2$,
+// and also the energy $H = \frac12\sum_k \Pi_k^2/I_k$. The exact solution keeps both. Such a quantity is called an
+// _invariant_, and `invariantDrift` measures how far a run has moved it from its first value.
 
 // %%
 const squaredLength = (_: number, y: RealArray) => norm(y) ** 2;
@@ -117,19 +126,26 @@ panels([
 ], { colorOrder });
 
 // %% [markdown]
-// The two Magnus methods stay on the sphere to rounding, while RK4 is off by about $10^{-7}$. But a
-// rotation knows nothing of the energy, and there RK4 is the better of the two. A method keeps the structure that it was built
-// for, and no other.
+// The two Magnus methods stay on the sphere to rounding, while RK4 is off by about $10^{-7}$. But a rotation knows
+// nothing of the energy, and there RK4 does better than M4. A method keeps the structure that it was built for, and no
+// other.
 //
 // ## What does it cost? (Fig. 1)
 //
-// The paper counts each evaluation of $A$, each exponential and each commutator as one unit of work. It also lets M4
-// choose its own steps. M3 comes free with M4, and the distance between the two serves as an estimate of the error.
+// The paper counts each evaluation of $A$, each exponential and each commutator as one unit of work. A step of M2, M3
+// and M4 then costs 4, 9 and 14 units. Every run carries these counts in its `stats`.
 
 // %%
 const cost = ({ stats }: StudyRun) => stats.evaluations + stats.exponentials + stats.commutators;
 const byCost = { cost, xLabel: "evaluations + exponentials + commutators", colorOrder };
 
+// %% [markdown]
+// The paper also lets M4 choose its own steps. A step of M4 computes that of M3 on the way, so M3 is said to be
+// _embedded_ in it, and the distance between the two estimates the error. If the estimate exceeds a tolerance, the step
+// is taken again with a shorter $h$. The _controller_ proposes each new $h$: here 0.9 of the length that would just
+// meet the tolerance, but between a fifth and five times the last one.
+
+// %%
 const controller = stepController({ safety: 0.9, minFactor: 0.2, maxFactor: 5 });
 const embedded = nonlinearMagnus({ order: 4, estimator: "embedded" });
 const adaptive = {
@@ -138,9 +154,9 @@ const adaptive = {
 };
 
 // %% [markdown]
-// A _study_ solves one problem with several methods, at several numbers of steps or at several tolerances. The paper
-// starts at $\Pi = (1, 1, 1)$ and measures the energy at $t = 100$. That start lies exactly on a separatrix, where any
-// error grows until the state at $t = 100$ means nothing. So we measure the error of the state at $t = 5$.
+// A _study_ solves one problem with several methods, at several numbers of steps or at several tolerances.
+// `convergenceStudy` does the first, and `workPrecisionStudy` the second. The paper starts at $\Pi = (1, 1, 1)$ and
+// measures the error of the energy at $t = 100$.
 
 // %%
 const body = rigidBody([1, 1, 1], 100);
@@ -148,6 +164,12 @@ const error = ({ final }: { final: RealArray }) => Math.abs(energy(100, final) /
 const fig1 = convergenceStudy(body, { methods: { M2, M3, M4, RK4 }, steps: [250, 500, 1000, 2000, 4000], error });
 const fig1Adaptive = workPrecisionStudy(body, { ...adaptive, tolerances: [1e-5, 1e-6, 1e-7, 1e-8], error });
 
+// %% [markdown]
+// That start lies exactly on a separatrix, where any error grows until the state at $t = 100$ means nothing. To see the
+// orders, we therefore also measure the error of the state at $t = 5$. On logarithmic axes an error $Ch^p$ is a line of
+// slope $p$. In a plot of error against cost, the better method lies lower and further to the left.
+
+// %%
 const early = rigidBody([1, 1, 1], 5);
 const orders = convergenceStudy(early, { methods: { M2, M3, M4 }, steps: [25, 50, 100, 200, 400] });
 panels([
@@ -195,9 +217,10 @@ checks.near("Drift of ‖Π‖² for RK4", drifts[3].last, 2.6e-9, within5);
 // $$\begin{pmatrix}x\\ \|x\|\end{pmatrix}' = \frac1{\|x\|}\begin{pmatrix}0 & f\\ f^{\mathsf T} & 0\end{pmatrix}
 // \begin{pmatrix}x\\ \|x\|\end{pmatrix}.$$
 //
-// The exponential of this matrix is a Lorentz transformation, and the state moves on a cone. `lorentzOde` builds the
-// matrix from $f$. The example is $x_1' = x_2$, $x_2' = -x_1 - x_2^2 + \ln t$, whose solution is $(\ln t, 1/t)$. Only
-// those two entries count in the error.
+// The exponential of this matrix is a Lorentz transformation: it keeps the squared length of the first entries minus
+// the square of the last. That difference starts at zero, so the state stays on a cone. `lorentzOde` builds the matrix
+// from $f$. The example is $x_1' = x_2$, $x_2' = -x_1 - x_2^2 + \ln t$, whose solution is $(\ln t, 1/t)$. Only those
+// two entries count in the error, which the study measures against the exact `reference` at $t = 101$.
 
 // %%
 const cone = lorentzOde({ f: formula((t, [x, v]) => [v, -x - v ** 2 + Math.log(t)]), y0: [0, 1], span: [1, 101] });
@@ -216,7 +239,7 @@ workPrecisionPlot(fig2, { ...byCost, title: "Fig. 2: the error in x at t = 101" 
 
 // %% [markdown]
 // Read the figure upwards from a cost of 15,000. Each order gains a factor of about ten or more on the one below, and
-// adaptive steps gain nearly as much again.
+// adaptive steps gain nearly as much again. So the dearer steps of a high order more than pay for themselves.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the errors of Fig. 2, and the cone.
@@ -241,10 +264,14 @@ checkAdaptive("Fig. 2: adaptive M4 at 1e-8", fig2.series[4].runs[1], 1068, 1.2e-
 // When $A$ is large, the solution turns quickly, and most of that turning is known in advance: it is
 // $e^{\tau A(t_n, y_n)}$. The _modified_ Magnus methods move to the frame that turns in this way, and approximate only
 // what is left, by one integral and with no commutator. M1mf takes that integral by Simpson's rule. M1ms takes it by
-// Filon's rule, which is made for oscillating integrands.
+// Filon's rule, which is made for oscillating integrands: it replaces only the slowly changing factor by a polynomial,
+// and integrates the oscillation exactly. To find the frequencies, it must diagonalise $A$.
 //
-// The example is $x'' = -t x^3 + g(t)$, with $g$ chosen so that $x = \cos t^2$, which oscillates ever faster. A third
-// entry of the state stays at 1 and carries the forcing.
+// The example is $x'' = -t x^3 + g(t)$, with $g$ chosen so that $x = \cos t^2$, which oscillates ever faster. The
+// forcing $g$ is not a multiple of $x$ or $x'$, so we add a third entry to the state, which stays at 1:
+//
+// $$\begin{pmatrix}x\\ x'\\ 1\end{pmatrix}' = \begin{pmatrix}0 & 1 & 0\\ -tx^2 & 0 & g(t)\\ 0 & 0 & 0\end{pmatrix}
+// \begin{pmatrix}x\\ x'\\ 1\end{pmatrix}.$$
 
 // %%
 const M1mf = modifiedMagnus({ quadrature: "simpson" }), M1ms = modifiedMagnus({ quadrature: "filon" });
@@ -272,8 +299,9 @@ panels([
 ], { colorOrder });
 
 // %% [markdown]
-// In general M1mf has only order 2. Here it falls almost as steeply as M4 and needs half the evaluations, which makes it
-// the best of the methods with equal steps.
+// In general M1mf has only order 2. Here it falls almost as steeply as M4, with half the evaluations in a step. By the
+// count, that puts it narrowly first among the methods with equal steps, and the adaptive M4 is ahead of them all. By
+// the clock, M1mf and the two kinds of M4 lie close together, and their ranking may change from run to run.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the errors of Fig. 3, and the order of the modified methods.
@@ -295,7 +323,9 @@ checks.near("Error of M1ms in Π(5), 100 steps", modified.errors[1][0], 5.81e-4,
 // $$A = \frac12\begin{pmatrix}\lambda_1 + \lambda_2 & \lambda_1 - \lambda_2\\ \lambda_1 - \lambda_2 & \lambda_1 +
 // \lambda_2\end{pmatrix}, \qquad \lambda_1 = i, \quad \lambda_2 = \frac{i}{1 + t\,(y_1 + y_2)}.$$
 //
-// A complex array is given as its real and its imaginary part.
+// Matrices with the same eigenvectors commute, whatever their eigenvalues $\lambda_1$ and $\lambda_2$ are. Lieflow
+// takes a complex array as its real part `re` and its imaginary part `im`. With $1 + t\,(y_1 + y_2) = p + iq$, the
+// second eigenvalue is $(q + ip)/(p^2 + q^2)$.
 
 // %%
 const mix = (a: number, b: number) => [[(a + b) / 2, (a - b) / 2], [(a - b) / 2, (a + b) / 2]];
@@ -307,6 +337,12 @@ const commuting = lieOde({
   y0: { re: [1, 0], im: [0, 0] },
   span: [0, 20],
 });
+
+// %% [markdown]
+// The solution has no closed form, so a solve at a very tight tolerance serves as the reference. `rtol` and `atol` are
+// the relative and the absolute error that each step may make.
+
+// %%
 const reference = solve(commuting, { rtol: 1e-13, atol: 1e-15 }).final;
 const fiveMethods = { methods: { M2, M3, M4, M1mf, M1ms }, reference };
 const fig4 = convergenceStudy(commuting, { ...fiveMethods, steps: [100, 200, 400, 800, 1600] });
@@ -314,10 +350,12 @@ workPrecisionPlot(fig4, { ...byCost, title: "Fig. 4: the error at t = 20" });
 
 // %% [markdown]
 // Four of the methods have the same error at the same number of steps, and differ only in cost. The reason is that all
-// commutators vanish, and that $y_1 + y_2 = e^{it}$ is exact at every stage. What remains of each method is Simpson's
-// rule.
+// commutators vanish, and that $y_1 + y_2 = e^{it}$ is exact at every stage. So $\Omega$ is just the integral of a
+// known function, and what remains of each method is Simpson's rule for it. M2 is left with the trapezoidal rule, of
+// order 2.
 //
-// The count flatters M1ms, which also diagonalises $A$ in every step. A clock does not leave that out.
+// The count flatters M1ms, which also diagonalises $A$ in every step. A clock does not leave that out, so we time
+// 10,000 steps of each method.
 
 // %%
 const timed = convergenceStudy(commuting, { ...fiveMethods, steps: [10_000], repeats: 3 }).series;
@@ -327,9 +365,11 @@ table(
 );
 
 // %% [markdown]
+// By the count a step of M1ms is among the cheapest, but by the clock it is the dearest.
+//
 // This example also hides a danger. The adaptive M4 takes its distance from M3 as its error, and here the two agree
-// however wrong they are. So it lengthens its steps without limit, and misses the solution altogether. That is why
-// `nonlinearMagnus` uses the paper's estimate only when it is asked to.
+// however wrong they are. We ask it for a tolerance of $10^{-8}$, and compare it with M4 as Lieflow runs it by default,
+// with another estimate.
 
 // %%
 const blind = solve(commuting, { method: embedded, ...adaptive.at(1e-8) });
@@ -338,6 +378,11 @@ linePlot([
   { x: sighted.t, y: sighted.y.re.pick(null, 0), label: "M4 with Lieflow's estimate", color: 0 },
   { x: blind.t, y: blind.y.re.pick(null, 0), label: "M4 with the paper's estimate", color: 3, style: "both" },
 ], { title: "An error estimate that is blind", xLabel: "t", yLabel: "Re y₁" });
+
+// %% [markdown]
+// Each marker is the end of a step. The paper's estimate sees no error, so the controller lengthens the steps fivefold
+// each time, and the run misses the solution altogether. That is why `nonlinearMagnus` uses this estimate only when it
+// is asked to.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the errors of Fig. 4, and both estimates.
@@ -355,9 +400,13 @@ checks.below("Error with Lieflow's estimate", distance(sighted.final, recomputed
 // ## Reaction and diffusion (Fig. 5)
 //
 // Fisher's equation $u_t = u_{xx} + \cos t\; u\,(1 - u)$ describes a population that spreads and grows. On $N = 100$
-// points of a ring it becomes $u' = Au$ with $A = D + \cos t\,\mathrm{diag}(1 - u)$, where $D$ takes second differences.
-// The equation is stiff: $\|D\| = 40{,}000$, so RK4 would need over 14,000 steps just to stay stable. An exponential has
-// no such limit.
+// points of a ring it becomes $u' = Au$ with $A = D + \cos t\,\mathrm{diag}(1 - u)$, where $D$ takes second
+// differences. The paper starts from the wave $u = \sin 2\pi x$, which is a test and no population, since half of it is
+// negative.
+//
+// The equation is _stiff_: its finest ripples decay at the rate $\|D\| = 40{,}000$, far faster than the solution
+// changes. RK4 is stable only while $h\|D\| < 2.79$, so it would need over 14,000 steps to reach $t = 1$. An
+// exponential has no such limit.
 
 // %%
 const N = 100, points = Array.from({ length: N }, (_, j) => j);
@@ -369,7 +418,7 @@ const spreading = solve(fisher, { method: embedded, ...adaptive.at(1e-6) });
 
 // %% [markdown]
 // For a reference we write the same equation as a plain `ode`, and solve it with a Runge-Kutta method at a tight
-// tolerance.
+// tolerance. `saveAt` names the times at which we want to see the state, and the final state is kept in any case.
 
 // %%
 const plain = ode({
@@ -407,8 +456,15 @@ panels([
 ]);
 
 // %% [markdown]
-// The wave has died away by $t = 0.15$, and the steps grow all the while. The paper's rival here is Strang splitting. It
-// alternates between the diffusion and the growth, each of which can be solved exactly.
+// The wave has died away by $t = 0.15$, and the steps grow all the while. About 30 of them cover the whole interval.
+//
+// The paper's rival here is Strang splitting, of order 2. It takes half a step of the diffusion alone, a whole step of
+// the growth alone, and another half step of the diffusion. Each part can be solved exactly. The diffusion is a matrix
+// exponential, and with $t$ frozen the growth is the logistic equation, whose step is
+//
+// $$u \mapsto \frac{\rho\,u}{1 + (\rho - 1)\,u}, \qquad \rho = e^{h\cos t}.$$
+//
+// `splitOde` takes the two parts, and `clock: 0` says that time advances only during the first.
 
 // %%
 function growth(t: number, h: number, u: RealArray) {
@@ -417,6 +473,11 @@ function growth(t: number, h: number, u: RealArray) {
 }
 const split = splitOde({ parts: [D, growth], clock: 0, ...wave }), Strang = splitting({ scheme: "Strang" });
 
+// %% [markdown]
+// We compare the methods in two ways again: by the number of exponentials and exact steps of a part, and by the time
+// that they take.
+
+// %%
 const against = { reference: exact.final, relative: true };
 const fig5 = mergeStudies([
   convergenceStudy(split, { methods: { Strang }, steps: [10240, 1280, 320], ...against, repeats: 3 }),
@@ -434,8 +495,9 @@ panels([
 // coefficients cannot pass order 2, because it would have to run the diffusion backwards. Adaptive steps gain most,
 // since nearly everything happens in the first moments.
 //
-// The clock reverses that ranking. The splitting needs the exponential of only one matrix, $hD$, which it can use again in
-// every step. The Magnus methods form the exponential of another $100 \times 100$ matrix in every stage.
+// The clock tells another story: at these accuracies the splitting is faster than M2 and M4 with equal steps, and even
+// the adaptive M4 loses its lead. The splitting needs the exponential of only one matrix, $hD$, which it can use again
+// in every step. The Magnus methods form the exponential of another $100 \times 100$ matrix in every stage.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the final state, the errors and the orders of Fig. 5.
@@ -461,7 +523,7 @@ checks.report("Cost of M3 and M4 over that of M2", ratios, [2.1, 3.2], { note: "
 //
 // The paper finds M4 comparable to RK4 on the rigid body. We find that RK4 gives the energy more cheaply at every
 // accuracy. The paper finds M1ms as efficient as M4 in Fig. 4, and M4 more efficient than Strang splitting in Fig. 5.
-// By our counts both are ahead of their rivals, and by our clock both are behind.
+// By our counts both are ahead of their rivals, and by our clock, with equal steps, both are behind.
 //
 // ## Our values beside the references
 

@@ -4,13 +4,14 @@
 // A. Iserles, A. Marthinsen and S. P. Nørsett, _On the implementation of the method of Magnus series for linear
 // differential equations_, preprint.
 //
-// For $y' = a(t)\,y$, the method MG4 samples $a$ at the two Gauss nodes of a step and sets
+// For $y' = a(t)\,y$, the method MG4 takes the samples $a_1$ and $a_2$ of the matrix $a$ at the two Gauss nodes
+// $t_n + (\frac12 \mp \frac{\sqrt3}6)h$ of a step of length $h$, and sets
 //
 // $$\sigma = \frac h2 (a_1 + a_2) + \frac{\sqrt3}{12}h^2\,[a_2, a_1], \qquad y_{n+1} = e^{\sigma}y_n ,$$
 //
-// where $[a, b] = ab - ba$. It is exact when $a$ is constant, and if $a$ generates rotations, each step is a rotation.
-// How does it compare with two Runge-Kutta methods of the same order, the classical RK4 and the implicit Gauss method
-// GL4? And can it choose its own steps?
+// where $[a, b] = ab - ba$ is the _commutator_. It is exact when $a$ is constant, and if $a$ generates rotations, each
+// step is a rotation. How does it compare with two Runge-Kutta methods of the same order, the classical RK4 and the
+// implicit Gauss method GL4? And can it choose its own steps?
 //
 // The paper prints few numbers, so the folded checks compare ours with those of an independent program.
 
@@ -34,15 +35,16 @@ const colorOrder = ["MG4", "RK4", "GL4", "Dormand-Prince", "Schiff2", "MG4, h = 
 // %% [markdown]
 // ## Does MG4 know its own error?
 //
-// Write $a(t_n + s) = \alpha + \beta s + \gamma s^2 + \delta s^3 + \eta s^4 + \dots$ The exponent of MG4 is then off by
+// To choose its steps, a method must estimate the error of each. Write
+// $a(t_n + s) = \alpha + \beta s + \gamma s^2 + \delta s^3 + \eta s^4 + \dots$ The exponent of MG4 is then off by
 //
 // $$h^5\Bigl(-\tfrac{1}{180}\eta + \tfrac1{180}[\alpha,\delta] + \tfrac1{360}[\beta,\gamma] -
 // \tfrac1{360}[\alpha,[\alpha,\gamma]] + \tfrac1{240}[\beta,[\alpha,\beta]] -
 // \tfrac1{720}[\alpha,[\alpha,[\alpha,\beta]]]\Bigr) + O(h^6),$$
 //
 // and five samples of $a$ give the coefficients. This is [not quite the paper's formula](../docs/misprints.md). A wrong
-// estimate still steers the steps tolerably, so the real test is a single step, which `takeStep` takes. We use the paper's
-// skew $6 \times 6$ matrix, which has $a_{ij} = (-1)^{i+j}\,\frac{i}{j+1}\,t^{j-i}$ above its diagonal.
+// estimate still steers the steps tolerably, so the real test is a single step, which `takeStep` takes. We use the
+// paper's skew $6 \times 6$ matrix, which has $a_{ij} = (-1)^{i+j}\,\frac{i}{j+1}\,t^{j-i}$ above its diagonal.
 
 // %%
 const MG4 = magnus({ order: 4 }), six = [1, 2, 3, 4, 5, 6];
@@ -50,6 +52,11 @@ const upper = (i: number, j: number, t: number) => i < j ? (-1) ** (i + j) * i /
 const rotation = (span: number[]) =>
   linearOde({ A: (t) => six.map((i) => six.map((j) => upper(i, j, t) - upper(j, i, t))), y0: identity(6), span });
 
+// %% [markdown]
+// We take one step from $t = 1$ with five different lengths. Its true error is its difference from four short steps of
+// order 8. We subtract the estimate from that error as a matrix, so that a wrong sign would show too.
+
+// %%
 const lengths = [0.2, 0.1, 0.05, 0.025, 0.0125];
 const single = lengths.map((h) => {
   const { y, error: estimate } = takeStep(rotation([1, 1 + h]), { method: MG4 });
@@ -62,13 +69,15 @@ convergencePlot([
 ], { title: "One step of MG4", slopes: [5, 6] });
 
 // %% [markdown]
-// What the estimate misses falls one power of $h$ faster than the error, so the estimate becomes exact for short steps.
+// One step of a method of order 4 errs by $O(h^5)$, which is the slope of the upper line. What the estimate misses
+// falls one power of $h$ faster than the error, so the estimate becomes exact for short steps.
 //
 // ## Three ways to compare methods
 //
 // The paper asks the same three questions of most of its problems, so we write each down once. The first is how the
-// error, or some other measure of the state, develops along equal steps. A run that overflows ends there, with what it
-// had found until then.
+// error, or some other measure of the state, develops along equal steps. `solve` calls `observe` after every step and
+// saves what it returns. If a run overflows, `solve` throws a `SolveError`, which still holds all that was found until
+// then.
 
 // %%
 const rivals = { MG4, RK4: rungeKutta({ scheme: "RK4" }), GL4: rungeKutta({ scheme: "GL4" }) };
@@ -93,7 +102,8 @@ function follow<State extends NumericArray>(
 }
 
 // %% [markdown]
-// The usual measure is the error of each entry, against a method of order 8 at a tight tolerance.
+// The usual measure is the error of each entry, against a method of order 8 at a tight tolerance. That solution can be
+// read at any time with `at`.
 
 // %%
 const accurate = { rtol: 1e-13, atol: 1e-15 };
@@ -101,6 +111,8 @@ function errorsIn(problem: LinearProblem<RealArray>, exact = solve(problem, accu
   return (t: number, y: RealArray) => toArray(subtract(y, exact.at(t))).flat().map(Math.abs);
 }
 
+// %% jupyter={"source_hidden": true}
+// Helpers: `column` picks one measure from the runs, and `overTime` plots it against t.
 type Runs = ReturnType<typeof follow>;
 const column = (runs: Runs, k: number) =>
   runs.map(({ label, t, rows }) => ({ label, x: t, y: rows.map((row) => row[k]) }));
@@ -109,8 +121,9 @@ const overTime = (runs: Runs, k: number, title: string, yLabel = "error") =>
 
 // %% [markdown]
 // The second question is what accuracy costs. The paper counts the arithmetic operations of an old MATLAB. We count the
-// evaluations of $a$, which leaves out MG4's exponential, and we measure the time, which does not. Both are hard on GL4,
-// for which Lieflow runs Newton's iteration as on any other equation.
+// evaluations of $a$, which leaves out MG4's exponential, and we measure the time, which does not. Both are hard on
+// GL4, for which Lieflow runs Newton's iteration as on any other equation. Each time is the best of ten. The shortest
+// runs take less than a millisecond, so small kinks in those curves are noise.
 
 // %%
 function efficiency(problem: LinearProblem, steps: number[]) {
@@ -125,8 +138,9 @@ function efficiency(problem: LinearProblem, steps: number[]) {
 
 // %% [markdown]
 // The third is which steps a method chooses. Adaptive MG4 holds its estimate under an absolute tolerance. Its rival is
-// Dormand and Prince's pair of orders 5 and 4, which the paper knows as `ode45`. To be fair to both, we give each the
-// loosest tolerance at which it reaches a given final error.
+// Dormand and Prince's pair of orders 5 and 4, which the paper knows as `ode45`. The _controller_ turns MG4's estimate
+// into the next step. It aims at 0.85 of the length that would just meet the tolerance, at most halves or doubles the
+// step, and rejects one whose estimate exceeds 1.2 tolerances.
 
 // %%
 const controller = stepController({ safety: 0.85, minFactor: 0.5, maxFactor: 2, acceptance: 1.2 });
@@ -136,6 +150,12 @@ const dormandPrince = (problem: LinearProblem<RealArray>, tolerance: number) =>
   solve(problem, { method: rungeKutta({ scheme: "DP54" }), rtol: tolerance, atol: tolerance, maxStep: Infinity });
 const adaptive = Object.entries({ "MG4": adaptiveMagnus, "Dormand-Prince": dormandPrince });
 
+// %% [markdown]
+// The same tolerance means different things to the two methods. To be fair to both, we give each the loosest tolerance
+// at which it reaches a given final error, and then plot its steps. The higher curve takes fewer steps to the same
+// accuracy.
+
+// %%
 function chosenSteps(problem: LinearProblem<RealArray>, goal: number, title = `Steps for ${goal.toExponential()}`) {
   const exact = solve(problem, accurate).final, tolerances = Array.from({ length: 27 }, (_, k) => 10 ** (-1 - k / 2));
   const series = adaptive.map(([label, run]) => {
@@ -159,10 +179,11 @@ const last = (runs: Runs) => runs.map(({ rows }) => norm(rows.at(-1)!));
 // %% [markdown]
 // ## Riccati equations (Figs. 1 and 2)
 //
-// The matrix equation $y' = ay + b - ycy - yd$ is not linear. But its solution is a quotient $y = uv^{-1}$, where $u$
-// stacked on $v$ obeys the linear equation with the matrix $\begin{pmatrix}a & b\\ c & d\end{pmatrix}$. The option
-// `action: "mobius"` says so. The rival here is Schiff and Shnider's method of order 2, which cuts the exponential off
-// after its quadratic term.
+// The matrix equation $y' = ay + b - ycy - yd$ is called a Riccati equation, and is not linear. But its solution is a
+// quotient $y = uv^{-1}$, where $u$ stacked on $v$ obeys the linear equation with the matrix
+// $\begin{pmatrix}a & b\\ c & d\end{pmatrix}$. With the option `action: "mobius"` we give this block matrix, and each
+// step forms the quotient anew. The rival here is Schiff2, Schiff and Shnider's method of order 2, which cuts the
+// exponential off after its quadratic term.
 //
 // In the first example the matrix is constant. MG4 is then exact, so the reference must come from another family.
 
@@ -174,6 +195,11 @@ const constant = linearOde({
   span: [0, 5],
   action: "mobius",
 });
+
+// %% [markdown]
+// The unknown $y$ is a $2 \times 2$ matrix. We follow the error in each of its entries with $h = 0.01$.
+
+// %%
 const fig1 = follow(
   constant,
   0.01,
@@ -185,7 +211,9 @@ panels(entries.map((entry, k) => overTime(fig1, k, entry)), { title: "Fig. 1: co
 // %% [markdown]
 // MG4 shows only rounding errors. Schiff2 errs at first, and recovers because the solution settles at a fixed point.
 //
-// The second example has entries of the size $1/\varepsilon = 1000$, and changes its character at $t = 0$.
+// The second example has entries of the size $1/\varepsilon = 1000$, and those on the diagonal change their sign at
+// $t = 0$. Such a place is called a _turning point_. We take a step as short as $\varepsilon$, and one ten times as
+// long.
 
 // %%
 const ε = 0.001;
@@ -236,12 +264,14 @@ panels([
 
 // %% [markdown]
 // The samples commute, and two Gauss nodes integrate a straight line exactly. So MG4 is exact here too. Its estimate is
-// zero, and its steps simply double.
+// zero, and its steps simply double. In the two panels of cost it has only rounding errors from the first run on, while
+// RK4 and GL4 must pay for every digit.
 //
 // ## Stiffness (Fig. 4)
 //
 // With $a = \begin{pmatrix}-1000t & 1\\ 0 & -t\end{pmatrix}$, the first entry relaxes ever faster towards a slowly
-// changing value. We take $h = 0.001$, and for MG4 also ten times that.
+// changing value. Such a problem is called _stiff_: an explicit method must resolve the fast relaxation to stay stable,
+// even when nothing fast is left in the solution. We take $h = 0.001$, and for MG4 also ten times that.
 
 // %%
 const stiff = linearOde({ A: (t) => [[-1000 * t, 1], [0, -t]], y0: [-1, 1], span: [0, 5] });
@@ -255,8 +285,9 @@ panels([
 
 // %% [markdown]
 // RK4 explodes soon after $1000\,t\,h$ passes its stability limit of 2.79. MG4 does not, even with the long steps, and
-// neither does GL4. The slow entry $y_2$ troubles no method. The same kind of limit forces Dormand and Prince's method
-// to ever shorter steps, while those of MG4 stay long.
+// neither does GL4. After the first moments GL4 is in fact the more accurate of the two. The slow entry $y_2$ troubles
+// no method. In the third panel, a stability limit like that of RK4 forces Dormand and Prince's method to ever shorter
+// steps, while those of MG4 stay long.
 
 // %% jupyter={"source_hidden": true}
 // Checks: Figs. 3 and 4.
@@ -279,8 +310,8 @@ checks.near("Fig. 4: steps of MG4 and Dormand-Prince at 1e-6", stiffSteps, [987,
 // %% [markdown]
 // ## Does a rotation stay a rotation? (Fig. 5)
 //
-// The skew matrix of the first section makes $Y$ orthogonal, $YY^{\mathsf T} = I$, at all times. We follow the error and
-// the defect in that identity, with $h = 1/50$.
+// The skew matrix of the first section makes $Y$ orthogonal, $YY^{\mathsf T} = I$, at all times. We follow the error
+// and the defect in that identity, with $h = 1/50$.
 
 // %% tags=["thumbnail"]
 const orthogonal = rotation([0, 3]), exactRotation = solve(orthogonal, accurate);
@@ -293,14 +324,14 @@ panels([
 ], { title: "Fig. 5: rotations in six dimensions", colorOrder });
 
 // %% [markdown]
-// RK4 loses the orthogonality. GL4 keeps every quadratic invariant, and so stays orthogonal, but it ends with a thousand
-// times the error of MG4. For a given accuracy MG4 is by far the cheapest, although it forms an exponential in each step.
+// RK4 loses the orthogonality. GL4 keeps every quadratic invariant, and so stays orthogonal, but it ends with a
+// thousand times the error of MG4. For a given accuracy MG4 is by far the cheapest, although it forms an exponential in
+// each step. Both adaptive methods shorten their steps as $a$ grows, but MG4 less so.
 //
 // ## Other groups (Figs. 6 and 8)
 //
-// A complex matrix that is skew-Hermitian and has no trace keeps $Y$ unitary with $\det Y = 1$. A determinant is not
-// quadratic, so GL4 has no reason to keep it. A Hamiltonian matrix keeps $S$ symplectic, $S^{\mathsf T}JS = J$, which is
-// quadratic again.
+// A complex matrix that is skew-Hermitian and has no trace keeps $Y$ unitary with $\det Y = 1$. In three dimensions
+// these $Y$ form the group SU(3). Their determinant is cubic in the entries, so GL4 has no reason to keep it.
 
 // %%
 const unitary = linearOde({
@@ -311,6 +342,14 @@ const unitary = linearOde({
   y0: { re: identity(3) },
   span: [0, 5],
 });
+
+// %% [markdown]
+// The equations of mechanics have a _Hamiltonian_ matrix, which means that $Ja$ is symmetric for
+// $J = \begin{pmatrix}0 & I\\ -I & 0\end{pmatrix}$. Their solution $S$ stays _symplectic_, $S^{\mathsf T}JS = J$, and
+// in four dimensions such matrices form the group Sp(4). This condition is quadratic again. We measure how far each
+// method strays from each group.
+
+// %%
 const symplectic = linearOde({
   A: (t) => [[1, -1, t, 1], [2, 2, 1, -t], [-2 * t, -1, -1, -2], [-1, 1, 1, -2]],
   y0: identity(4),
@@ -324,12 +363,15 @@ panels([
 ], { colorOrder });
 
 // %% [markdown]
-// Only MG4 stays on both groups to rounding.
+// As expected, GL4 keeps the quadratic condition and loses the determinant, and RK4 keeps neither. Only MG4 stays on
+// both groups to rounding. Sums and commutators of the samples are matrices of the same kind as $a$, so $e^\sigma$ lies
+// in the group.
 //
 // ## An oscillator with very long steps (Fig. 7)
 //
-// The energy $H = p^2/4 + k(t)\,q^2/2$ has a spring $k = 1 + 10^{-4}\cos t$ that barely changes. We take a thousand
-// steps of length 1, which is about nine for each period.
+// The energy $H = p^2/4 + k(t)\,q^2/2$ has a spring $k = 1 + 10^{-4}\cos t$ that barely changes. The position $q$ and
+// the momentum $p$ obey $q' = p/2$ and $p' = -k(t)\,q$. We take a thousand steps of length 1, which is about nine for
+// each period.
 
 // %%
 const spring = (t: number) => 1 + 1e-4 * Math.cos(t);
@@ -340,6 +382,11 @@ const fig7 = follow(oscillator, 1, change);
 const [byMG4, byRK4, byGL4] = column(fig7, 0),
   closely = column(follow(oscillator, 0.1, change, { exact: magnus() }), 0);
 
+// %% [markdown]
+// The left panel shows the whole run. The right one magnifies its end, and draws a much more accurate run, with steps
+// of 0.1, as the exact energy.
+
+// %%
 const changeOfH = { xLabel: "t", yLabel: "H(t) − H(0)" };
 panels([
   linePlot([byRK4, byMG4], { title: "All the time", ...changeOfH }),
@@ -351,8 +398,8 @@ panels([
 ], { title: "Fig. 7: the energy", colorOrder });
 
 // %% [markdown]
-// RK4 loses four fifths of the energy. The exact energy is not constant either, since the spring does a little work. MG4
-// follows even that ripple of $10^{-4}$. GL4 keeps to the same band, but has fallen out of step with it.
+// RK4 loses four fifths of the energy. The exact energy is not constant either, since the spring does a little work.
+// MG4 follows even that ripple of $10^{-4}$. GL4 keeps to the same band, but has fallen out of step with it.
 
 // %% jupyter={"source_hidden": true}
 // Checks: Figs. 5 to 8.
@@ -371,14 +418,15 @@ checks.near("Fig. 6: |det Y| for GL4", modulus, 1, { absolute: 1e-13, source: "p
 
 checks.near("Fig. 7: largest change for MG4 and GL4", largest(fig7).toSpliced(1, 1), 1.0e-4, within5);
 checks.near("Fig. 7: RK4's loss, of H = 0.75", last(fig7)[1], 0.603, within5);
-checks.below("Fig. 8: defect of MG4 and GL4", last(fig8).toSpliced(1, 1), 1e-11, exactly);
+checks.below("Fig. 8: defect of MG4 and GL4", last(fig8).toSpliced(1, 1), 1e-12, exactly);
 checks.near("Fig. 8: RK4 at t = 1, 5, 10", [10, 50, 100].map((n) => fig8[1].rows[n][0]), [2.5e-5, 0.63, 33], within5);
 
 // %% [markdown]
 // ## Mathieu's and Bessel's equations (Figs. 9 and 10)
 //
-// Does MG4 also pay when there is no group to speak of? Mathieu's equation is $x'' + (1 + 0.1\cos t)\,x = 0$. We write it
-// as a system for $(x, x')$, and take $h = 0.2$.
+// Does MG4 also pay when there is no group to speak of? Mathieu's equation is $x'' + (1 + 0.1\cos t)\,x = 0$. We write
+// it as a system for $(x, x')$, and take $h = 0.2$. All three questions go into one figure: the errors, the chosen
+// steps, and the cost.
 
 // %%
 function compare(problem: LinearProblem<RealArray>, title: string) {
@@ -393,10 +441,11 @@ const mathieu = linearOde({ A: (t) => [[0, 1], [-1 - 0.1 * Math.cos(t), 0]], y0:
 compare(mathieu, "Fig. 9: Mathieu's equation");
 
 // %% [markdown]
-// It does. The matrix is nearly constant, and MG4 errs only in the part that changes. So it ends about 80 times closer
-// than GL4, and 500 times closer than RK4.
+// It does. The errors oscillate with the solution, and each dip is a change of sign, so compare the peaks. The matrix
+// is nearly constant, and MG4 errs only in the part that changes. So it ends about 80 times closer than GL4, and 500
+// times closer than RK4.
 //
-// Bessel's equation is $x'' + x'/t + (1 - 1/t^2)\,x = 0$.
+// Bessel's equation is $x'' + x'/t + (1 - 1/t^2)\,x = 0$. It is singular at $t = 0$, so we start at $t = 1$.
 
 // %%
 const bessel = linearOde({ A: (t) => [[0, 1], [1 / (t * t) - 1, -1 / t]], y0: [1, 1], span: [1, 50] });
@@ -408,8 +457,8 @@ compare(bessel, "Fig. 10: Bessel's equation");
 //
 // ## Does the error follow the tolerance? (Fig. 11)
 //
-// A tolerance bounds the error of each step, but a user cares about the error at the end. We compare the two on Bessel's
-// equation.
+// A tolerance bounds the error of each step, but a user cares about the error at the end. We compare the two on
+// Bessel's equation.
 
 // %%
 const tolerances = [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10], besselErrors = errorsIn(bessel);
@@ -427,8 +476,10 @@ panels(
 );
 
 // %% [markdown]
-// The final error of MG4 is never more than a few tolerances. That of Dormand and Prince's method is larger
-// throughout, and in $x$ it is about ten tolerances.
+// Over this range the final error of MG4 is at most about five tolerances. It does fall more slowly than the tolerance:
+// the control holds the error of a step, of size $h^5$, while the final error goes as $h^4$, and so as the tolerance to
+// the power $4/5$. The error of Dormand and Prince's method is larger throughout, and in $x$ it is about ten
+// tolerances.
 
 // %% jupyter={"source_hidden": true}
 // Checks: Figs. 9 to 11.
@@ -452,12 +503,13 @@ checks.report("Error of Dormand-Prince on Mathieu's equation at 1e-6", loose, "1
 // %% [markdown]
 // ## Where we differ from the paper
 //
-// The paper says that only MG4 is stable on the stiff problem. We find that GL4 is stable too. It also says that `ode45`
-// needs a tolerance of $10^{-14}$ for an error of $10^{-3}$ on Mathieu's equation. The last row of the table shows that
-// $10^{-6}$ is more than enough for ours.
+// The paper says that only MG4 is stable on the stiff problem. We find that GL4 is stable too. It also says that
+// `ode45` needs a tolerance of $10^{-14}$ for an error of $10^{-3}$ on Mathieu's equation. The last row of the table
+// shows that $10^{-6}$ is more than enough for ours.
 //
-// The paper leaves several settings open, so they are our choices: the step in Figs. 3 and 10, the interval in Figs. 4, 7 and 8,
-// the start in Fig. 7, and the problem of Fig. 11. The errors of Fig. 3 are relative, where the paper's are absolute.
+// The paper leaves several settings open, so they are our choices: the step in Figs. 3 and 10, the interval in Figs. 4,
+// 7 and 8, the start in Fig. 7, and the problem of Fig. 11. The errors of Fig. 3 are relative, where the paper's are
+// absolute.
 //
 // ## Our values beside the references
 
@@ -467,5 +519,7 @@ checks;
 // %% [markdown]
 // ## Coverage
 //
-// - **Full: Figs. 1 to 11 (errors, invariants and steps).** `PAPER_SIZE` changes nothing.
-// - **Substituted: Figs. 3, 5, 9 and 10 (cost).** Evaluations and measured time stand in for MATLAB's count of operations.
+// - **Full: Figs. 1 to 11 (errors, invariants and steps).** The settings that the paper leaves open are ours, as listed
+//   above. `PAPER_SIZE` changes nothing.
+// - **Substituted: Figs. 3, 5, 9 and 10 (cost).** Evaluations and measured time stand in for MATLAB's count of
+//   operations.

@@ -4,13 +4,15 @@
 // W. Auzinger, H. Hofstätter, O. Koch, M. Quell and M. Thalhammer, _A posteriori error estimation for Magnus-type
 // integrators_, ASC Report 1/2018, TU Wien.
 //
-// To choose its steps, a solver must know its error without knowing the solution. For $\psi' = A(t)\psi$, the paper
-// asks how badly the numerical step $S(\tau)$ fails to solve the equation. That is the _defect_
+// To choose its steps, a solver must know its error without knowing the solution. For $\psi' = A(t)\psi$, a numerical
+// step of length $\tau$ from $t_0$ multiplies $\psi_0$ by a matrix $S(\tau)$. The paper asks how badly that matrix, as
+// a function of $\tau$, fails to solve the equation. That is the _defect_
 //
 // $$D(\tau) = \frac{dS}{d\tau} - A(t_0 + \tau)\,S(\tau),$$
 //
-// and for a method of order $p$ the error of the step is $\frac{\tau}{p+1}D(\tau)\psi_0 + O(\tau^{p+2})$. How good is
-// that estimate, and what does it cost?
+// and for a method of order $p$ the error of the step is $\frac{\tau}{p+1}D(\tau)\psi_0 + O(\tau^{p+2})$. The reason is
+// that the error is nearly the integral of the defect over the step, and the defect grows as $\tau^p$. How good is that
+// estimate, and what does it cost?
 
 // %% jupyter={"source_hidden": true}
 // Imports and the switch PAPER_SIZE.
@@ -38,8 +40,12 @@ const recomputed = { source: "recomputed" } as const, paper = { source: "paper" 
 // $$H(t) = 5N + \cos\varphi\,(R + R^{\mathsf T}) + i\sin\varphi\,(R - R^{\mathsf T}),\qquad
 // \varphi = 0.2\,e^{-(t-2)^2/2}\,\bigl(\cos 7(t-2) - \cos 14\bigr).$$
 //
-// Then $A = -iH$. With `terms` we give $H$ as a sum of fixed sparse matrices with scalar factors, so that no dense matrix
-// is ever formed. The estimates also use the derivative of $H$. If it is left out, Lieflow takes it from samples.
+// This is a Hubbard chain, and its Schrödinger equation has $A = -iH$. `hubbardChain` gives $N$ as `doubleOccupancy`,
+// $R + R^{\mathsf T}$ as `hopping`, and $i(R - R^{\mathsf T})$ as `current`. We write down $\varphi$ with its first two
+// derivatives, which we shall need.
+//
+// With `terms` we give $H$ as a sum of fixed sparse matrices with scalar factors, so that no dense matrix is ever
+// formed. The estimates also use the derivative of $H$. If it is left out, Lieflow takes it from samples.
 
 // %%
 const { doubleOccupancy, hopping, current } = hubbardChain({ sites: 6, up: 3, down: 3 });
@@ -55,7 +61,8 @@ const H = terms([doubleOccupancy, 5], [hopping, cos], [current, sin]);
 const derivative = terms([hopping, (t) => -pulse(t)[1] * sin(t)], [current, (t) => pulse(t)[1] * cos(t)]);
 
 // %% [markdown]
-// The electrons start in their ground state. What does the light do to them?
+// The electrons start in their ground state, which is the eigenvector of $H(0)$ with the lowest eigenvalue. What does
+// the light do to them? We observe $\langle\psi, N\psi\rangle$, the expected number of shared sites.
 
 // %%
 const H0 = operatorSum([doubleOccupancy, 5], [hopping, cos(0)], [current, sin(0)]), ground = lowestEigenpair(H0);
@@ -69,15 +76,23 @@ panels([
 ]);
 
 // %% [markdown]
-// It pushes electrons together, and they stay so after the pulse has passed.
+// A shared site costs the energy 5, so the ground state has few. The light supplies that energy, and the number rises
+// from 0.41 to about 0.52. It stays near there after the pulse has passed.
 //
 // ## How good is the estimate? (Tables 2 to 7)
 //
-// The defect needs the derivative of an exponential $e^{\tau B(\tau)}$, and that holds an integral. The _Taylor_ estimate
-// expands the integral in commutators. The _Hermite_ estimate uses a quadrature rule with nodes at its two ends.
+// Each scheme is made of exponentials $e^{\tau B}$, where $B$ combines samples of $A$ inside the step and so depends on
+// $\tau$. The defect needs their derivative. Since $B$ and $B' = dB/d\tau$ need not commute, it holds an integral:
+//
+// $$\frac{d}{d\tau}e^{\tau B} = \Bigl(B + \int_0^\tau e^{sB}B'e^{-sB}\,ds\Bigr)e^{\tau B}.$$
+//
+// The _Taylor_ estimate expands the integrand as $B' + s[B, B'] + \dots$, in commutators $[X, Y] = XY - YX$. The
+// _Hermite_ estimate uses a quadrature rule with nodes at its two ends.
 //
 // In Lieflow either is an option of any scheme. `takeStep` takes one step, and returns the estimate as a vector. The
-// _deviation_ is the distance between that vector and the true error, which we get from six short steps of order 6.
+// _deviation_ is the distance between that vector and the true error, which we get from six short steps of order 6. For
+// each length of the step, `measure` finds the error and the deviation. It also counts the exponentials that the
+// estimate adds to a plain step.
 
 // %%
 const lengths = [3, 4, 5, 6, 7, 8].map((k) => 2 ** -k);
@@ -96,8 +111,9 @@ function measure(scheme: CommutatorFreeName | "M4" | "M6", estimator: EstimatorN
 const both = (scheme: Parameters<typeof measure>[0]) => [measure(scheme, "taylor"), measure(scheme, "hermite")];
 
 // %% [markdown]
-// The paper has tables for three schemes. CF2 is the exponential midpoint rule $e^{\tau A(t_0 + \tau/2)}$. CF4 is a
-// product of two exponentials, and has no commutator. M4 is the classical Magnus method, with one of each.
+// The paper has tables for three schemes. CF stands for commutator-free, and the digit is the order. CF2 is the
+// exponential midpoint rule $e^{\tau A(t_0 + \tau/2)}$. CF4 is a product of two exponentials, and has no commutator. M4
+// is the classical Magnus method, with one exponential and one commutator.
 
 // %% tags=["thumbnail"]
 const tabled = [both("CF2"), both("CF4"), both("M4")];
@@ -110,8 +126,10 @@ panels(tabled.map(([taylor, hermite]) =>
 ));
 
 // %% [markdown]
-// The deviation falls one power of $\tau$ faster than the error, so the estimate becomes exact as the step shrinks.
-// Hermite's estimate is the closer one, though for CF4 only just. Here are the numbers, to be laid beside the paper's.
+// The error of one step has the slope $p + 1$. The deviation falls one power of $\tau$ faster, until it meets rounding
+// near $10^{-15}$, so the estimate becomes exact as the step shrinks. For a long step it is only a rough guide: at
+// $\tau = 1/8$, Taylor's estimate for M4 is off by more than the error itself. Hermite's estimate is the closer one,
+// though for CF4 only just. Here are the numbers, to be laid beside the paper's.
 
 // %%
 table(
@@ -166,6 +184,11 @@ const H2 = operatorSum([hopping, -bend * s - rate ** 2 * c], [current, bend * c 
 const term = operatorSum([H2, { im: 1 / 24 }], [operatorCommutator(H0, H1), -1 / 12]);
 const constant = norm(applyOperator(term, ground.vector));
 
+// %% [markdown]
+// `H1` and `H2` are $H'$ and $H''$ at $t = 0$, and `constant` is the length of the vector that multiplies $\tau^3$. If
+// the proposition is right, the measured errors lie on the line that this constant gives.
+
+// %%
 convergencePlot([
   { x: lengths, y: leading.errors, label: "error of the step", style: "points" },
   { x: lengths, y: tabled[0][0].deviations, label: "deviation, Taylor" },
@@ -190,7 +213,8 @@ checks.near("(3.13b): order of the deviation", leadingOrder, 4, { absolute: 0.1,
 // ## What do the estimates cost? (Table 1)
 //
 // The expensive part of a step is its exponentials, so we count how many more an estimate needs. The same options also
-// serve three schemes for which the paper has no table: an optimised one of order 4, and two of order 6.
+// serve three schemes for which the paper has no table: CF4o, of order 4 with three exponentials chosen for a small
+// error; CF6, of order 6 with six; and M6, the classical Magnus method of order 6.
 
 // %%
 const others = [both("CF4o"), both("CF6"), both("M6")];
@@ -203,7 +227,11 @@ table(
 
 // %% [markdown]
 // For a scheme with $J$ exponentials, Taylor's estimate needs $J - 1$ more and Hermite's $J$ more. In return Hermite's
-// nests its commutators less deeply: $p/2 - 1$ times, where Taylor's nests them $p - 1$ times.
+// nests its commutators less deeply: $p/2 - 1$ times, where Taylor's nests them $p - 1$ times. Each level costs further
+// products of a matrix and a vector, which the table does not count.
+//
+// The rows of CF4o show a limit. Its error is made so small that at this step Taylor's deviation is nearly as large,
+// and only Hermite's estimate is informative.
 
 // %% jupyter={"source_hidden": true}
 // Checks: Table 1, and the schemes without a table.
@@ -224,7 +252,9 @@ checks.near("M6: error", m6[0], 1.702e-9, within1);
 // ## Letting the estimate choose the steps
 //
 // The paper stops short of this. We use CF4 with the Hermite estimate, an absolute tolerance in the Euclidean norm, and
-// the controller of Quell's thesis (2018). The last step is cut to end at $t = 8$, so the figure leaves it out.
+// the controller of Quell's thesis (2018). After each step it multiplies $\tau$ by
+// $0.9\,(\text{tolerance}/\text{estimate})^{1/5}$, but by no less than $1/4$ and no more than 4. A step whose estimate
+// exceeds the tolerance is taken again. The last step is cut to end at $t = 8$, so the figure leaves it out.
 
 // %%
 const method = commutatorFree({ scheme: "CF4", estimator: "hermite" });
@@ -240,7 +270,8 @@ linePlot(histories, { title: "The steps of CF4", xLabel: "t", yLabel: "step size
 
 // %% [markdown]
 // The steps are shortest at the peak of the pulse. Once the light is off, $H$ is nearly constant. The method is then
-// nearly exact, and the steps grow tenfold.
+// nearly exact, and the steps grow about tenfold or more. The two curves are a factor of about $100^{1/5} \approx 2.5$
+// apart, as they should be if the error of a step goes as $\tau^5$.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the adaptive runs.
@@ -251,7 +282,7 @@ checks.near("Their errors", finalErrors, [1.8e-5, 3.8e-7], { relative: 0.15, ...
 const shortest = histories.map(({ x, y }) => x[y.indexOf(Math.min(...y))]);
 checks.between("Time of the shortest step", shortest, [1.8, 2.3], recomputed);
 const drifts = runs.map((run) => invariantDrift(run, (_, psi) => norm(psi)).largest);
-checks.below("Drift of the norm", drifts, 1e-12, { source: "exact" });
+checks.below("Drift of the norm", drifts, 1e-13, { source: "exact" });
 
 // %% [markdown]
 // ## Where we differ from the paper
@@ -275,5 +306,5 @@ checks;
 // %% [markdown]
 // ## Coverage
 //
-// - **Full: Tables 1 to 7.** They have every row, on a model whose parameters are fitted to them. `PAPER_SIZE` changes
-//   nothing.
+// - **Full: Tables 1 to 7.** They have every row, on a model whose parameters are fitted to them. Of the costs in Table
+//   1 we count the exponentials. `PAPER_SIZE` changes nothing.

@@ -8,9 +8,12 @@
 //
 // $$u_{n+1} = e^{\tau B_J}\cdots e^{\tau B_1}u_n,\qquad B_j = \sum_k a_{jk}A(t_n + c_k\tau).$$
 //
-// Factor $j$ runs the equation for about the time $b_j\tau$, where $b_j = \sum_k a_{jk}$. If $A$ is a diffusion and
-// $b_j$ is negative, that factor runs the heat equation backwards, which magnifies every ripple enormously. The paper's
-// way out is complex weights with $\mathrm{Re}\,b_j > 0$. Do they keep their order on a stiff problem?
+// Here $\tau$ is the length of the step, the _nodes_ $c_k$ say where in it $A$ is sampled, and the _weights_ $a_{jk}$
+// mix the samples. Factor $j$ runs the equation for about the time $b_j\tau$, where $b_j = \sum_k a_{jk}$. If $A$ is a
+// diffusion and $b_j$ is negative, that factor runs the heat equation backwards, which magnifies every ripple
+// enormously. The known schemes of an order above 4 with real weights have such a factor. The paper's way out is
+// complex weights with $\mathrm{Re}\,b_j > 0$. Do they keep their order on a _stiff_ problem, in which some ripples
+// decay far faster than a step can resolve?
 //
 // The paper draws its errors but does not print them, so the folded checks compare ours with those of an independent
 // program.
@@ -31,8 +34,9 @@ const recomputed = { source: "recomputed" } as const, paper = { source: "paper" 
 // %% [markdown]
 // ## Which schemes go backwards?
 //
-// The paper compares five schemes. The digit in a name is the order. The letter c marks complex weights, and r marks the
-// sixth-order scheme with real ones.
+// The paper compares five schemes. CF stands for commutator-free, and the digit is the order $p$: the error at a fixed
+// time should fall as $\tau^p$. The letter c marks complex weights, and r marks the sixth-order scheme with real ones.
+// A method's `rowSums` are the real parts of its $b_j$, one for each exponential. They add up to 1, the whole step.
 
 // %%
 const names = ["CF2", "CF4", "CF5c", "CF6c", "CF6r"] as const;
@@ -42,7 +46,9 @@ table(methods.map(({ name, order, rowSums }) => [name, order, rowSums.map((b) =>
 });
 
 // %% [markdown]
-// Only CF6r has negative entries, so that is the scheme which should fail.
+// Only CF6r has negative entries, so that is the scheme which should fail. A ripple that ought to decay at the rate
+// $\lambda$ grows by $e^{0.227\,\tau\lambda}$ in each of its two backward factors. The other factors would undo that in
+// exact arithmetic, but a computer has by then lost its digits, or overflowed.
 //
 // ## The test equation
 //
@@ -52,8 +58,13 @@ table(methods.map(({ name, order, rowSums }) => [name, order, rowSums.map((b) =>
 // $$\alpha_2 = \frac{\cos U + 1.1}{10},\qquad \alpha_1 = \frac U{10},\qquad
 // \alpha_0 = \frac{U_x - U_{xx}\sin U}{10} + 2U - \frac12.$$
 //
-// Central differences on $M$ points make $A(t)$ tridiagonal, with a norm near 8400 for $M = 100$. In both of the paper's
-// cases $U$ is $e^{-t}$ times a fixed shape. The function below takes that shape and its two derivatives at each point.
+// Central differences on $M$ points make $A(t)$ tridiagonal, with a norm near 8400 for $M = 100$. With the spacing
+// $\Delta x$, a row has $\alpha_2/\Delta x^2 \mp \alpha_1/(2\Delta x)$ beside the diagonal, and
+// $\alpha_0 - 2\alpha_2/\Delta x^2$ on it. `banded` stores only these three diagonals, and `cyclic` joins the two ends
+// of the interval.
+//
+// In both of the paper's cases $U$ is $e^{-t}$ times a fixed shape. The function below takes that shape and its two
+// derivatives at each point.
 
 // %%
 function generator(shape: number[][], dx: number, cyclic: boolean) {
@@ -84,6 +95,11 @@ function walled(M: number) {
   return { A: generator(shape, dx, false), y0: shape.map(([U]) => 10 * U), span: [0, 1] };
 }
 
+// %% [markdown]
+// Before we measure errors, we look at both solutions. `linearOde` makes the problem $u' = A(t)u$, and `solve` chooses
+// the method and the steps.
+
+// %%
 const saveAt = linspace(0, 1, 161), map = { x: saveAt, xLabel: "t", yLabel: "x", colorLabel: "u" };
 const [ring, box] = [periodic, walled].map((make) => solve(linearOde(make(100)), { rtol: 1e-9, saveAt }));
 panels([
@@ -92,13 +108,15 @@ panels([
 ]);
 
 // %% [markdown]
-// On the left the two humps smooth out almost at once. On the right the single hump leaks away through the walls.
+// On the left the two humps smooth out almost at once. A broad one then grows near $x = 1/4$, where $\alpha_0$ is
+// largest. On the right the single hump leaks away through the walls.
 //
 // ## Do the orders survive? (Fig. 1, left)
 //
 // We take the steps $\tau = 2^{-l}$ for $l = 1, \dots, 10$, and measure the largest error at $t = 1$. The reference is
 // CF6c with $l = 11$. The paper counts the imaginary part of the result as error, so we make the state complex. A solve
-// that overflows counts as a failed run, and the plot leaves it out.
+// that overflows counts as a failed run, and the plot leaves it out. `convergenceStudy` runs every scheme at every
+// number of steps, and measures the difference from the reference in the `norm` that we give it.
 
 // %%
 const steps = Array.from({ length: 10 }, (_, l) => 2 ** (l + 1));
@@ -110,6 +128,11 @@ function experiment({ A, y0, span }: ReturnType<typeof periodic>, margin = 0) {
   const inner = ({ re, im }: ComplexArray) => norm({ re: re.lo(margin).hi(kept), im: im.lo(margin).hi(kept) }, "max");
   return convergenceStudy(problem, { methods, steps, reference, norm: inner });
 }
+
+// %% [markdown]
+// On logarithmic axes an error $C\tau^p$ is a line of slope $p$. We run the periodic case on the paper's two grids.
+
+// %%
 const draw = (study: Study, title: string, slopes: number[]) =>
   convergencePlot(study, { title, slopes, xLabel: "τ", yRange: [1e-14, 1], colorOrder: names });
 
@@ -117,12 +140,13 @@ const sizes = [100, 120], rings = sizes.map((M) => experiment(periodic(M)));
 panels(rings.map((study, k) => draw(study, `Periodic, M = ${sizes[k]}`, [2, 4, 6])));
 
 // %% [markdown]
-// The four stable schemes reach their full orders, and keep them until they meet the rounding errors. They work even
-// with $\tau = 1/2$, which is over a thousand times what an explicit method could take. CF6r appears only at short steps,
-// because at longer ones its backward factors blow up the rounding errors.
+// The four stable schemes reach their full orders from about $\tau = 1/32$ on, and keep them until they meet the
+// rounding errors. They work even with $\tau = 1/2$, which is over a thousand times what an explicit method could take.
+// CF6r appears only at short steps, because at longer ones its backward factors blow up the rounding errors.
 //
-// The finer grid makes the problem stiffer. That changes almost nothing for the stable schemes, as the paper's theorem
-// promises, while CF6r needs still shorter steps.
+// The finer grid makes the problem stiffer, since the norm of $A$ grows as $M^2$. That changes almost nothing for the
+// stable schemes, as the paper's theorem promises with a bound on the error that does not depend on the grid, while
+// CF6r needs still shorter steps.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the periodic case.
@@ -155,8 +179,9 @@ checks.between("Periodic: first l at which CF6r works, M = 120", firstGood(finer
 // %% [markdown]
 // ## What do walls change? (Fig. 1, right)
 //
-// The high orders need the solution to stay smooth when $A$ is applied to it again and again. At a wall it does not. We
-// measure the error twice: on all points, and without the tenth of the points next to each wall.
+// The high orders need the solution to stay smooth when $A$ is applied to it again and again. At a wall it does not:
+// $u$ vanishes there, but the higher derivatives that enter the error need not, and $A$ sees that as a jump. We measure
+// the error twice: on all points, and without the tenth of the points next to each wall.
 
 // %%
 const whole = sizes.map((M) => experiment(walled(M))), interior = sizes.map((M) => experiment(walled(M), M / 10));
@@ -166,8 +191,9 @@ panels(sizes.flatMap((M, k) => [
 ]));
 
 // %% [markdown]
-// On all points, every scheme beyond the second order drops to the third. The damage sits at the walls: in the interior
-// the same schemes converge faster once the steps are short, though with no steady order.
+// On all points, CF4, CF5c and CF6c all drop to the third order, while CF2 keeps its second. This is called _order
+// reduction_. The higher schemes still have the smaller errors, and CF6r still fails at long steps. The damage sits at
+// the walls: in the interior the same schemes converge faster once the steps are short, though with no steady order.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the case with walls.
@@ -188,8 +214,10 @@ checks.near("Walls: the interior, l = 6", errorsAt(interior[0], 6).slice(1), [6.
 // %% [markdown]
 // ## An order for free
 //
-// On a real problem the leading error of CF5c is imaginary. If the initial state is real, Lieflow drops the imaginary
-// part after each step, and that error goes with it.
+// The weights of CF5c, read backwards, are their own complex conjugates. On a real problem that symmetry makes its
+// leading error imaginary. If the initial state is real, Lieflow drops the imaginary part after each step, and that
+// error goes with it. We solve the periodic case again in this way, and lay the result beside the complex one from
+// above.
 
 // %%
 const real = linearOde(periodic(100)), reference = solve(real, { method: CF6c, steps: 512, saveAt: [] }).final;
@@ -198,7 +226,7 @@ const both = mergeStudies({ "real state": projected, "complex state": rings[0] }
 convergencePlot(both, { title: "CF5c on the periodic problem", xLabel: "τ", slopes: [5, 6], xRange: [0.006, 0.6] });
 
 // %% [markdown]
-// What remains is a method of order 6 with only three exponentials, where CF6c has five.
+// The slope rises from 5 to 6. What remains is a method of order 6 with only three exponentials, where CF6c has five.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the order that the real part gains.

@@ -4,14 +4,18 @@
 // P. Bader, S. Blanes, F. Casas and M. Thalhammer, _Efficient time integration methods for Gross-Pitaevskii equations
 // with rotation term_, J. Comput. Dyn. 6 (2019) 147-169.
 //
-// A condensate in a trap that is stirred at the angular velocity $\Omega$ obeys
+// A Bose-Einstein condensate is a cloud of cold atoms that share one wave function $\psi$, with the density $|\psi|^2$.
+// In a trap $V$ that is stirred at the angular velocity $\Omega$, it obeys the Gross-Pitaevskii equation
 //
 // $$i\psi_t = -\tfrac12\Delta\psi + V\psi + \vartheta|\psi|^2\psi - \Omega L\psi, \qquad
 // L = -i(x_1\partial_2 - x_2\partial_1).$$
 //
-// A splitting treats the Laplacian in Fourier space and the potential in space, where each is a plain factor. The last
-// term is a factor in neither. In coordinates that turn, $\varphi(\xi, t) = \psi(R(t)\xi, t)$, it disappears, and the
-// trap $W = V(R(t)\xi)$ depends on time instead. How is such an equation best solved to high order?
+// Here $\vartheta$ says how strongly the atoms repel each other, and $L$ is the angular momentum.
+//
+// A splitting solves the terms of an equation in turn. It treats the Laplacian in Fourier space and the potential in
+// space, where each is a plain factor. The last term is a factor in neither. But let $R(t)$ be the rotation by the
+// angle $\Omega t$. In the coordinates that turn with it, $\varphi(\xi, t) = \psi(R(t)\xi, t)$, the term disappears,
+// and the trap $W = V(R(t)\xi)$ depends on time instead. How is such an equation best solved to high order?
 
 // %% jupyter={"source_hidden": true}
 // Imports and the switch PAPER_SIZE.
@@ -45,11 +49,14 @@ const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the d
 // ## The test problem
 //
 // The trap is $V = \frac12\sum_l\gamma_l^2x_l^2$ with $\gamma = (0.8, 1.2, 1)$, and $\Omega = 0.5$. The start is the
-// Gaussian $\exp(-\frac12\sum_l\omega_l^2x_l^2)$ with $\omega = (1.1, 0.9, 1)$. It does not fit the trap, so it breathes
-// and tumbles until $T = 4$. In two dimensions the third entries are left out.
+// Gaussian $\exp(-\frac12\sum_l\omega_l^2x_l^2)$ with $\omega = (1.1, 0.9, 1)$. It does not fit the trap, so it
+// breathes and tumbles until $T = 4$. In two dimensions the third entries are left out.
 //
 // Given a `rotation`, `grossPitaevskii` turns the coordinates for us. The trap must then be sampled anew in every step,
 // so we write it as a formula, which Lieflow compiles.
+//
+// The state lives on a `fourierGrid`, a periodic box of evenly spaced points. Derivatives on it are taken by the fast
+// Fourier transform (FFT). The option `kinetic` is the factor before $-\Delta$, and `coupling` is $\vartheta$.
 
 // %%
 const cube = (axes: number, points: number, half: number) =>
@@ -74,14 +81,20 @@ function gaussian([x, y, z = 0]: number[]) {
 // %% [markdown]
 // ## Seven pairs of schemes
 //
-// A commutator-free scheme replaces one step by a few equations in which the trap stands still. Equation $j$ has the
-// potential $\sum_k a_{jk}W(t + c_kh)$, a weighted mean over the step. One step of an inner splitting then solves each
-// of these equations, so a method is a pair of an outer and an inner scheme.
+// A commutator-free scheme replaces one step of length $h$ by a few equations in which the trap stands still. Equation
+// $j$ has the potential $\sum_k a_{jk}W(t + c_kh)$, a weighted sum of samples within the step. Its other terms are
+// scaled by $b_j = \sum_k a_{jk}$. The simplest such scheme is the midpoint rule, which freezes the trap at $t + h/2$.
+// One step of an inner splitting then solves each of these equations, so a method is a pair of an outer and an inner
+// scheme.
 //
-// The outer schemes CF2, CF4, CF4o and CF6r need 1, 2, 3 and 6 such equations, and the digit in each name is its order.
-// BBK, the paper's favourite, reaches order 6 with only two. Its other two stages are bare phases, which carry a term
-// in $|\nabla W|^2$. The inner splittings are Strang's, of order 2, and RKN6 and RKN11 of Blanes and Moan, which have 6
-// and 11 stages and the orders 4 and 6.
+// The outer schemes CF2 (the midpoint rule), CF4, CF4o and CF6r need 1, 2, 3 and 6 such equations, and the digit in
+// each name is its order. BBK, the paper's favourite, reaches order 6 with only two. It has two more stages, but their
+// $b_j$ is zero. So they need no transform, and only multiply the state by a phase, which carries a term in the
+// gradient $\nabla W$.
+//
+// The simplest inner splitting is Strang's, of order 2: half a step of the potential, a whole step of the Laplacian,
+// and the other half. RKN6 and RKN11, by Blanes and Moan, alternate more often. In their names the number counts the
+// stages, each with one flow of the Laplacian, and their orders are 4 and 6.
 
 // %%
 const methods = [
@@ -96,9 +109,9 @@ const methods = [
 const best = methods[6];
 
 // %% [markdown]
-// We measure each error in the $L^2$ norm at $T = 4$, against a run of the last pair on the same grid with twice the
-// most steps. Nearly all the work goes into Fourier transforms, so we draw the error against their number as well as
-// against the step.
+// `convergenceStudy` runs each method with each number of steps. We measure the error at $T = 4$ in the $L^2$ norm
+// $(\int|e|^2\,dx)^{1/2}$, against the last pair with twice as many steps as the finest run. That reference uses the
+// same grid, so we see the error of the time steps alone.
 
 // %%
 function compare(grid: FourierGrid, coupling: number, steps: number[]) {
@@ -107,6 +120,12 @@ function compare(grid: FourierGrid, coupling: number, steps: number[]) {
   return { problem, reference, ...convergenceStudy(problem, { methods, steps, reference, norm: grid }) };
 }
 
+// %% [markdown]
+// We draw each study twice, on logarithmic axes. Against the step, a method of order $p$ gives a line of slope $p$. But
+// a step costs from 2 to 132 FFTs, and these are most of the work. So the fair comparison is against their number,
+// where the best method lies lowest and furthest to the left.
+
+// %%
 function bothViews(study: Study, title: string) {
   const yLabel = "L² error";
   return panels([convergencePlot(study, { yLabel }), workPrecisionPlot(study, { cost: "ffts", yLabel })], { title });
@@ -154,14 +173,23 @@ checks.near("2D, ϑ = 0: ∫x₁x₂|ψ|² in the laboratory", tilt, 0.0819893, 
 // %% [markdown]
 // ## What the gradient term buys
 //
-// An outer scheme can also be given as a table of weights $a_{jk}$ and nodes $c_k$. Here is the table of BBK, which
-// leaves out the term in $|\nabla W|^2$.
+// Why does BBK get by with two equations? Order 6 needs a double commutator of the potential with the Laplacian, which
+// other schemes imitate by further equations. But that commutator is only a function of $x$, proportional to
+// $|\nabla W(t + c_3h) - \nabla W(t + c_1h)|^2$, so BBK adds it to its phases.
+//
+// To see what it does, we leave it out. An outer scheme can be given as a bare table of weights $a_{jk}$ and nodes
+// $c_k$, and here is that of BBK. The nodes are those of Gauss quadrature, and the first and last rows sum to zero.
 
 // %%
 const r = Math.sqrt(15), c = [0.5 - r / 10, 0.5, 0.5 + r / 10];
 const outer = [10 + r, -20, 10 - r].map((w) => w / 180), middle = [15 + 8 * r, 60, 15 - 8 * r].map((w) => w / 180);
 const a = [outer, middle, middle.toReversed(), outer.toReversed()];
 const bare = commutatorFreeSplitting({ scheme: { name: "bare BBK", order: 4, a, c }, inner: "RKN11" });
+
+// %% [markdown]
+// We run both versions on the linear problem. `readStudy` gives their errors, and the slopes fitted to them.
+
+// %%
 const gradientStudy = convergenceStudy(linear.problem, {
   methods: { "without the gradient term": bare, "with it": best },
   steps: [8, 16, 32, 64],
@@ -180,12 +208,17 @@ table(labels.map((label, k) => [label, ...errors[k], slopes[k]]), {
 //
 // ## With interaction (Figs. 3 and 4)
 //
-// No proof covers the nonlinear equation. The paper's evidence is the same experiment with $\vartheta = 1$ and
-// $\vartheta = 10$.
+// With interaction, the potential part also holds $\vartheta|\varphi|^2$. Its flow is still a plain phase, because a
+// phase does not change $|\varphi|$. So the same methods apply, but the paper's proof of their orders does not. Its
+// evidence is the same experiment with $\vartheta = 1$ and $\vartheta = 10$.
 
 // %%
 const weak = compare(plane, 1, planeSteps);
 bothViews(weak, "Two dimensions, ϑ = 1");
+
+// %% [markdown]
+// The weak interaction hardly changes the pairs of order 2. The most accurate pairs lose up to two digits at long
+// steps, and their curves are less straight. Next we make the interaction ten times as strong.
 
 // %%
 const strong = compare(plane, 10, planeSteps);
@@ -235,9 +268,10 @@ panels(
 );
 
 // %% [markdown]
-// The third dimension does not change the lesson: CF6r costs two to three times as much as BBK for the same error. The
-// coarser the grid, the more the curves of high order bend, because long steps treat its highest modes badly. For
-// $\vartheta = 0$ the solution is the one in the plane times $e^{-x_3^2/2 - it/2}$, which the checks use as a test.
+// The third dimension does not change the lesson: at order 6, CF6r costs about two to three times as much as BBK for
+// the same error. At these rather long steps, order 6 gains little or nothing on BBK over RKN6. The curves of high
+// order are uneven on $32^3$ points, and straighter on the paper's grid. For $\vartheta = 0$ the solution is the one in
+// the plane times $e^{-x_3^2/2 - it/2}$, which the checks use as a test.
 
 // %% jupyter={"source_hidden": true}
 // Checks: Figs. 2 to 4 in three dimensions.
@@ -266,8 +300,8 @@ spatial.slice(1).forEach((study, k) => {
 // ## Vortices (Fig. 5)
 //
 // Back in the plane, the interaction is now strong, $\vartheta = 100$. The start $(x_1 + ix_2)\,e^{-|x|^2/2}/\sqrt\pi$
-// holds one vortex. The paper gives neither grid nor step, so we take $128^2$ points and 150 steps up to $T = 15$. The
-// solution lives in the turning coordinates, and `toLab` brings it back.
+// holds one vortex: it vanishes at the origin, and its phase grows by $2\pi$ on a circuit around it. The paper gives
+// neither grid nor step, so we take $128^2$ points and 150 steps up to $T = 15$.
 
 // %%
 function oneVortex([x, y]: number[]) {
@@ -277,6 +311,12 @@ function oneVortex([x, y]: number[]) {
 
 const grid = cube(2, 128, 10), vortex = stirred(grid, 100, oneVortex, 15), times = linspace(0, 15, 151);
 const solution = solve(vortex, { method: best, steps: 150, saveAt: times });
+
+// %% [markdown]
+// The solution lives in the turning coordinates, and `toLab` brings it back to the laboratory. For smooth pictures of
+// the density, `interpolate` evaluates its Fourier series on a finer grid.
+
+// %%
 const fine = cube(2, 320, 10), inLab = (t: number) => grid.interpolate(vortex.toLab(solution.at(t), t), fine);
 const view = { grid: fine, part: "density", xRange: [-7, 7], yRange: [-7, 7], width: 190, height: 190 } as const;
 panels([0, 5, 10, 15].map((t) => fieldPlot(inLab(t), { ...view, title: `t = ${t}` })));
@@ -301,11 +341,16 @@ panels([
 ]);
 
 // %% [markdown]
-// The energy is 5.52, and it holds to about three digits. The grid can say whether it is to blame. It finds that the
-// box is tight for this run, so follow its advice if you need more digits.
+// The angular momentum starts at 1, that of the single vortex, and swings between 1 and 5. The energy is 5.52, and its
+// error stays below about $10^{-3}$. That error can come from the grid as well as from the steps, so we ask the grid
+// whether the final state fits on it.
 
 // %%
 console.log(grid.resolution(solution.final).advice.replaceAll(". ", ".\n"));
+
+// %% [markdown]
+// Some of the cloud has reached the edge of the periodic box, and comes back in on the other side. For more digits, the
+// box would have to be wider.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the vortices of Fig. 5.
@@ -337,6 +382,6 @@ checks;
 // %% [markdown]
 // ## Coverage
 //
-// - **Full: Figs. 2 to 4 (2D); Fig. 5.**
-// - **Reduced: Figs. 2 to 4 (3D).** They have all seven pairs and the whole span, but 32³ points on a smaller box for the
-//   paper's 64³. `PAPER_SIZE` runs that grid, and the notebook then takes about six minutes.
+// - **Full: Figs. 2 to 4 (2D); Fig. 5.** The paper leaves the steps open, and the grid of Fig. 5, so these are ours.
+// - **Reduced: Figs. 2 to 4 (3D).** They have all seven pairs and the whole span, but 32³ points on a smaller box for
+//   the paper's 64³. `PAPER_SIZE` runs that grid, and the notebook then takes about six minutes.

@@ -4,14 +4,19 @@
 // M. Thalhammer and G. Thalhammer-Thurner, _Modified splitting methods for Gross-Pitaevskii systems modelling
 // Bose-Einstein condensates: time evolution and ground state computation_, undated preprint.
 //
-// The components of a condensate evolve by $i\,\partial_t\psi_j = H_j(\psi)\,\psi_j$, with
+// A condensate may be a mixture of several kinds of atoms, each with its wave function $\psi_j$. These components
+// evolve by the Gross-Pitaevskii equations $i\,\partial_t\psi_j = H_j(\psi)\,\psi_j$, with
 //
 // $$H_j = -\kappa_j\Delta + V_j + \sum_k \vartheta_{jk}|\psi_k|^2 .$$
 //
-// The same operator in imaginary time, $\partial_t\psi_j = -H_j\psi_j$, leads to the ground state. That flow is a
-// diffusion and cannot run backwards, yet every ordinary splitting above order 2 has negative substeps. The way out is
-// to split with one more vector field, the double commutator $G$ of the potential part $F_2$ with the kinetic part
-// $F_1$. The modified scheme "Mod" takes the flows of
+// Here $V_j$ is a trap, and $\vartheta_{jk}$ says how strongly two components repel each other. The same operator in
+// imaginary time, $\partial_t\psi_j = -H_j\psi_j$, damps high energies fastest. So it leads to the ground state, which
+// has the least energy for its mass $\int|\psi|^2\,dx$.
+//
+// A splitting solves the kinetic part $F_1$, the term in $\Delta$, and the potential part $F_2$, the rest, in turn. In
+// imaginary time $F_1$ is a diffusion and cannot run backwards, yet every ordinary splitting above order 2 has negative
+// substeps. The way out is to split with one more vector field, the double commutator $G$ of $F_2$ with $F_1$. In a
+// linear problem $G$ only multiplies by a constant times $|\nabla V|^2$. The modified scheme "Mod" takes the flows of
 //
 // $$\tfrac16F_2,\quad \tfrac12F_1,\quad \tfrac23F_2 - \tfrac{\tau^2}{72}G,\quad \tfrac12F_1,\quad \tfrac16F_2$$
 //
@@ -33,8 +38,9 @@ const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the d
 // %% [markdown]
 // ## The problems
 //
-// The paper works on $[-10, 10)^d$ with $512$, $512^2$ and $100^3$ points. Our solutions are smooth and narrow, so unless
-// `PAPER_SIZE` is set we take fewer points on smaller boxes in two and three dimensions.
+// The paper works on the periodic box $[-10, 10)^d$ in $d = 1$, 2 and 3 dimensions, with $512$, $512^2$ and $100^3$
+// points. Our solutions are smooth and narrow, so unless `PAPER_SIZE` is set we take fewer points on smaller boxes in
+// two and three dimensions.
 
 // %%
 const cube = (axes: number, points: number, half = 10) =>
@@ -44,10 +50,9 @@ const plane = PAPER_SIZE ? cube(2, 512) : cube(2, 64, 8);
 const space = PAPER_SIZE ? cube(3, 100) : cube(3, 40, 7);
 
 // %% [markdown]
-// The paper's parameters stand only inside its figures, which our copy lacks, so these are ours. One component has
+// The paper's parameters stand only inside its figures, which our copy lacks, so these are ours. A single component has
 // $\kappa = 1/2$ and $V = |x|^2/2$, and starts from a Gaussian of mass 1. The coupling $\vartheta$ is 0 in the linear
-// problems and 10 in the nonlinear ones. In the mixture of two components, these differ in mass and in trap, and start
-// on either side of the centre.
+// problems and 10 in the nonlinear ones.
 
 // %%
 const squared = (x: number[]) => x.reduce((sum, u) => sum + u * u, 0);
@@ -59,6 +64,12 @@ function single(grid: FourierGrid, theta: number, shift = 0) {
   return { grid, kinetic: [0.5], potential: [trap], coupling: [[theta]], y0: [gaussian(shift)] };
 }
 
+// %% [markdown]
+// In the mixture, the two components differ in $\kappa$ and in their traps. They share the mass equally, and start on
+// either side of the centre. The matrix $\vartheta_{jk}$ is symmetric, since only then does the equation keep an
+// energy.
+
+// %%
 function mixture(theta: number): Terms {
   const coupling = [[theta, 0.5 * theta], [0.5 * theta, 0.8 * theta]], y0 = [gaussian(0.5, 0.5), gaussian(-0.5, 0.5)];
   return { grid: line, kinetic: [0.5, 0.4], potential: [trap, (x) => 1.2 * trap(x)], coupling, y0 };
@@ -69,9 +80,12 @@ type Terms = ReturnType<typeof single>;
 // %% [markdown]
 // ## Orders in real time (Fig. 1)
 //
-// The rivals of Mod are the splittings of Lie and Strang, and the scheme RKN6 of Blanes and Moan, which has six stages
-// and order 4. We measure the $L^2$ error at $T = 1$, against a run on the same grid with three times the most steps.
-// That run uses RKN6 in real time, and Mod in imaginary time.
+// Mod has three rivals. Lie's splitting takes one whole step of each part. Strang's puts a step of $F_1$ between two
+// half steps of $F_2$. The scheme RKN6 of Blanes and Moan has six stages, some of them negative, and order 4.
+//
+// We measure the $L^2$ error at $T = 1$, against a reference with three times as many steps as the finest run. It uses
+// the same grid, so we see the error of the time steps alone. Its method is RKN6 in real time, and Mod in imaginary
+// time.
 
 // %%
 const [lie, strang, mod, rkn6] = (["Lie", "Strang", "Mod", "RKN6"] as const).map((scheme) => splitting({ scheme }));
@@ -85,11 +99,17 @@ function compare(terms: Terms, imaginaryTime: boolean) {
   return { problem, reference, ...convergenceStudy(problem, { methods, steps, reference, norm: terms.grid }) };
 }
 
+// %% jupyter={"source_hidden": true}
+// `draw` shows studies in rows of two panels, the linear problem beside the nonlinear one.
 function draw(studies: Study[], rows: string[]) {
   const titles = rows.flatMap((row) => [`${row}, linear`, `${row}, nonlinear`]);
   const view = { yLabel: "L² error", yRange: [1e-15, 1] } as const;
   return panels(studies.map((study, k) => convergencePlot(study, { title: titles[k], ...view })));
 }
+
+// %% [markdown]
+// We begin with one component in one and two dimensions. On logarithmic axes, a method of order $p$ gives a line of
+// slope $p$.
 
 // %%
 const simple = [single(line, 0), single(line, 10), single(plane, 0), single(plane, 10)];
@@ -103,7 +123,8 @@ draw(real, ["One dimension", "Two dimensions"]);
 //
 // ## Orders in imaginary time (Fig. 3)
 //
-// In imaginary time Lieflow refuses RKN6:
+// The option `imaginaryTime` turns the same terms into the diffusive equation. The problem then knows that its kinetic
+// part cannot run backwards, and Lieflow refuses RKN6 before it takes a step.
 
 // %%
 let refusal = "";
@@ -115,9 +136,11 @@ try {
 console.log(refusal);
 
 // %% [markdown]
-// To see why, we write the two parts by hand, and hide from the solver that the first is a diffusion. The second is
-// given by its vector field $-(V_j + \sum_k\vartheta_{jk}\psi_k^2)\,\psi_j$, and Runge-Kutta steps stand in for its flow,
-// as in the paper.
+// To see what would go wrong, we give the two parts to `splitOde` by hand. The first is a `fourierPart`, which
+// multiplies the Fourier mode of wavenumber $k$ by its symbol $-\kappa|k|^2$. With `diffusive: false` we hide from the
+// solver that this is a diffusion. The second part is given by its vector field
+// $-(V_j + \sum_k\vartheta_{jk}\psi_k^2)\,\psi_j$, and Runge-Kutta steps stand in for its flow, as in the paper. In
+// imaginary time a real state stays real, so real arrays are enough.
 
 // %%
 function byHand({ grid, kinetic, potential, coupling }: Terms, y0: RealArray) {
@@ -136,7 +159,8 @@ function byHand({ grid, kinetic, potential, coupling }: Terms, y0: RealArray) {
 }
 
 // %% [markdown]
-// We add RKN6 on these parts to the other three methods. A run that blows up leaves the figure at the top, or has no point at all.
+// We run RKN6 on these parts, and `mergeStudies` adds its curve to those of the other three methods. A run that blows
+// up leaves the figure at the top, or has no point at all.
 
 // %%
 function cool(terms: Terms) {
@@ -149,9 +173,10 @@ const imaginary = simple.map(cool);
 draw(imaginary, ["One dimension", "Two dimensions"]);
 
 // %% [markdown]
-// Mod is stable at every step, and keeps its order 4. RKN6 works only if the step is short enough for the grid. A substep $-|a|\tau$
-// multiplies the rounding errors in the mode $k$ by $e^{|a|\tau k^2/2}$, and on 512 points $k^2/2$ is over 3000. On a
-// coarse grid, such as our default one in two dimensions, the scheme gets away with it.
+// Mod is stable at every step that we try, and keeps its order 4. RKN6 works only if the step is short enough for the
+// grid, which in one dimension means 160 steps or more. A backward substep $-|a|\tau$ multiplies the rounding errors in
+// the mode $k$ by $e^{|a|\tau k^2/2}$, and on 512 points $k^2/2$ reaches over 3000. On a coarse grid, such as our
+// default one in two dimensions, it stays below 200, and the scheme gets away with it.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the errors and orders of Figs. 1 and 3.
@@ -167,7 +192,7 @@ const errorsInLine = [
   errorsInLine[kind].forEach((errors, k) => {
     const name = `${KINDS[kind]}, ${COUPLINGS[k]}`, ours = errorsAt(studies[k], 20).slice(0, errors.length);
     checks.near(`1D, ${name}: errors with 20 steps`, ours, errors, { relative: 0.05, ...recomputed });
-    checks.near(`1D, ${name}: orders`, ordersAt(studies[k], 40), ORDERS, { absolute: 0.15, ...paper });
+    checks.near(`1D, ${name}: orders`, ordersAt(studies[k], 40), ORDERS, { absolute: 0.05, ...paper });
     checks.near(`2D, ${name}: orders`, ordersAt(studies[k + 2], 40), ORDERS, { absolute: 0.15, ...paper });
   });
   checks.near(`2D, ${KINDS[kind]}: Mod with 40 steps`, errorsAt(studies[3], 40)[2], [4.63e-8, 1.60e-9][kind], {
@@ -210,7 +235,7 @@ draw(spatial, ["Space, real time", "Space, imaginary time"]);
 KINDS.forEach((time, kind) => {
   COUPLINGS.forEach((coupling, k) => {
     const name = `${time}, ${coupling}: orders`, at = 2 * kind + k;
-    checks.near(`Mixture, ${name}`, ordersAt(mixed[at], 40), ORDERS, { absolute: 0.15, ...paper });
+    checks.near(`Mixture, ${name}`, ordersAt(mixed[at], 40), ORDERS, { absolute: 0.05, ...paper });
     checks.near(`3D, ${name}`, ordersAt(spatial[at], 20), ORDERS, { absolute: 0.2, ...paper });
   });
   const error = errorsAt(mixed[2 * kind + 1], 40)[2];
@@ -225,15 +250,21 @@ KINDS.forEach((time, kind) => {
 const backwards = [imaginary[0], imaginary[1], mixed[2], mixed[3]];
 const fails = backwards.every((study) => !(errorsAt(study, 10)[3] < 1) && !(errorsAt(study, 20)[3] < 1));
 checks.holds("1D, imaginary time: RKN6 fails with 10 and 20 steps", fails, paper);
-checks.below("It works with 320 steps", backwards.map((study) => errorsAt(study, 320)[3]), 1e-9, paper);
+checks.below("It works with 320 steps", backwards.map((study) => errorsAt(study, 320)[3]), 1e-11, {
+  source: "lieflow",
+});
 
 // %% [markdown]
 // ## Adaptive steps and the energy (Figs. 6 and 8)
 //
-// A Strang step beside each step of Mod gives the estimate $\mathrm{Err} = \|\mathrm{Mod} - \mathrm{Strang}\| =
-// O(\tau^3)$, and that is how Lieflow controls Mod. But it is the error of Strang. So the paper also tries
-// $\tau^2\,\mathrm{Err}$, which has the order of Mod's own error. We write this strategy as a controller that wraps the
-// plain one.
+// To choose its own steps, a solver needs an estimate of the error of each. A Strang step beside each step of Mod gives
+// $\mathrm{Err} = \|\mathrm{Mod} - \mathrm{Strang}\| = O(\tau^3)$, and that is how Lieflow controls Mod. But it is the
+// error of Strang, and so it is too cautious. The paper also tries $\tau^2\,\mathrm{Err}$, which is $O(\tau^5)$ like
+// Mod's own error in one step.
+//
+// A controller answers two questions: whether a step is accepted, and by what factor its length should change. For the
+// second strategy we wrap the plain controller. We multiply each estimate by $\tau^2$, which is `h * h` in the code,
+// and tell it that the power of $\tau$ is higher by two.
 
 // %%
 const plain = stepController({ maxFactor: 2 });
@@ -251,9 +282,13 @@ const control = (grid: FourierGrid, tolerance: number, controller = plain) =>
   absoluteTolerance(tolerance, { norm: grid, controller, firstStep: 0.1 });
 
 // %% [markdown]
-// The Gaussian now starts off centre and swings until $T = 10$. The exact flow keeps the energy, so its change measures
-// the error of a long run. Each curve below has a point for each tolerance from $10^{-4}$ to $10^{-8}$, or for each
-// given number of equal steps.
+// The Gaussian now starts off centre and swings in the trap until $T = 10$. The exact flow keeps the energy, which for
+// one component is
+//
+// $$E = \int \kappa|\nabla\psi|^2 + V|\psi|^2 + \tfrac12\vartheta|\psi|^4\,dx .$$
+//
+// So its change measures the error of a long run, and needs no reference solution. For each run we note that change and
+// the number of steps.
 
 // %%
 const swing = (terms: Terms) => grossPitaevskii({ ...terms, span: [0, 10] });
@@ -265,6 +300,11 @@ function energyCurve(problem: GrossPitaevskii, label: string, settings: object[]
   return { label, x: runs.map(({ stats }) => stats.steps), y };
 }
 
+// %% [markdown]
+// There are two kinds of curves. Those of Mod have a point for each tolerance from $10^{-4}$ to $10^{-8}$. Those of
+// Strang and RKN6 have a point for each given number of equal steps.
+
+// %%
 const adaptive = (problem: GrossPitaevskii) =>
   strategies.map(([label, controller]) =>
     energyCurve(problem, label, tolerances.map((tol) => ({ method: mod, ...control(problem.grid, tol, controller) })))
@@ -272,8 +312,14 @@ const adaptive = (problem: GrossPitaevskii) =>
 const equal = (problem: GrossPitaevskii, counts: number[]) =>
   [strang, rkn6].map((method) => energyCurve(problem, method.name, counts.map((steps) => ({ method, steps }))));
 
+// %% jupyter={"source_hidden": true}
+// The axes and colours of the energy plots.
 const colorOrder = ["Lie", "Strang", "Mod by Err", "RKN6", "Mod by τ²·Err"];
 const energyView = { xLabel: "steps", yLabel: "energy error at T = 10", slopes: [], colorOrder };
+
+// %% [markdown]
+// As in the paper, the rivals first take from 500 to 50,000 steps. The lower a curve lies, the better its method keeps
+// the energy for the same number of steps.
 
 // %%
 const swings = ["Linear", "Nonlinear"].map((title, k) => {
@@ -283,10 +329,10 @@ const swings = ["Linear", "Nonlinear"].map((title, k) => {
 panels(swings.map(({ title, curves, rivals }) => convergencePlot([...rivals, ...curves], { title, ...energyView })));
 
 // %% [markdown]
-// Mod keeps the energy far better than Strang. RKN6 is below $10^{-10}$ from 500 steps on, and then rounding errors
-// make its curve rise. The two strategies lie nearly on one line: the second takes fewer steps for a tolerance, and is
-// less accurate for it. It also has a danger. At the tolerance $10^{-4}$ it admits steps so long that the highest modes
-// of the nonlinear problem grow, and it notices too late.
+// Mod keeps the energy far better than Strang. RKN6 is below $10^{-10}$ from 500 steps on, and with very many steps its
+// rounding errors add up. The two strategies lie nearly on one line: the second takes fewer steps for a tolerance, and
+// is less accurate for it. It also has a danger. At the tolerance $10^{-4}$ it admits steps so long that the nonlinear
+// run becomes unstable, and the energy ends wrong by more than 1.
 //
 // ## The rivals with as many steps (Figs. 7 and 9)
 //
@@ -312,9 +358,12 @@ const harder = Object.entries({ "Two dimensions": single(plane, 10, 1), Mixture:
 panels(harder.map(({ title, curves }) => convergencePlot(curves, { title, ...energyView })));
 
 // %% [markdown]
-// They do, if the tolerance is tight enough to keep the steps stable. An estimate of the size $\tau^q$ asks for
-// $10^{1/q}$ times the steps when the tolerance falls tenfold. That is 2.15 for $\mathrm{Err}$ and 1.58 for
-// $\tau^2\,\mathrm{Err}$, and the last column shows these ratios in all four problems.
+// The first strategy does. The second fails again at the loosest tolerance, this time on the mixture. In two dimensions
+// it is also somewhat less accurate for the same number of steps.
+//
+// How fast does the work grow? An estimate of the size $\tau^q$ asks for $10^{1/q}$ times the steps when the tolerance
+// falls tenfold. That is 2.15 for $\mathrm{Err}$ and 1.58 for $\tau^2\,\mathrm{Err}$, and the last column shows these
+// ratios in all four problems.
 
 // %%
 const longRuns = [...swings, ...harder];
@@ -348,9 +397,12 @@ swings.forEach(({ title, problem, curves }, k) => {
 // %% [markdown]
 // ## Ground states (Figs. 11 to 13)
 //
-// Each dimension has three cases: the linear trap, a moderate repulsion, and a strong one with the optical lattice
-// $25\sum_l\sin^2(\pi x_l/4)$ added. As in the paper, the linear search starts from a constant. The others start from
-// the Thomas-Fermi approximation, which drops the kinetic energy:
+// A ground state $\Phi$ solves $H(\Phi)\,\Phi = \mu\Phi$, and the number $\mu$ is called the chemical potential. We
+// look for it in three cases in each dimension: the linear trap, a moderate repulsion, and a strong one with the
+// optical lattice $25\sum_l\sin^2(\pi x_l/4)$, a periodic row of wells, added to the trap.
+//
+// As in the paper, the linear search starts from a constant. The others start from the Thomas-Fermi approximation. It
+// drops the Laplacian, which matters little when the repulsion is strong, and what is left can be solved at each point:
 //
 // $$|\Phi|^2 = \max(\mu - V, 0)/\vartheta, \qquad \text{with } \mu \text{ such that the mass is 1.}$$
 
@@ -371,9 +423,10 @@ function startOf(terms: typeof traps[0] & { grid: FourierGrid }) {
 }
 
 // %% [markdown]
-// In imaginary time the mass decays, so it is restored after each step. That alone is not enough: the mean field is too
-// weak within the step, and the state that is reached is wrong to first order in $\tau$. Lieflow therefore runs each
-// step with $V - \mu$ in place of $V$. The steps are those of Mod, at the paper's tolerance $10^{-5}$.
+// In imaginary time the mass decays, so it is restored after each step. That alone is not enough. Within the step the
+// repulsion $\vartheta|\psi|^2$ fades with the mass, and so the state that is reached is wrong to first order in
+// $\tau$. Lieflow therefore runs each step with $V - \mu$ in place of $V$, under which a ground state does not decay at
+// all. The steps are those of Mod, at the paper's tolerance $10^{-5}$.
 //
 // In real time a ground state only turns its phase, as $e^{-i\mu t}\Phi$. So we let each result evolve until $t = 1$,
 // which tests the search and the propagation against each other. We also minimise the energy directly, by conjugate
@@ -394,6 +447,10 @@ function search(grid: FourierGrid) {
 
 const modulus = (grid: FourierGrid, state: ComplexArray) => grid.density(state).data.map(Math.sqrt);
 
+// %% [markdown]
+// In one dimension we draw the modulus $|\Phi|$ of the start and of the ground state as curves. The markers show the
+// state after the evolution in real time, and should lie on the solid curve.
+
 // %%
 const inLine = search(line), [x] = line.coordinates, sparse = (_: number, i: number) => i % 32 === 0;
 panels(inLine.map(({ name, stages }) => {
@@ -413,7 +470,8 @@ panels(inLine.map(({ name, stages }) => {
 // In two dimensions we draw $|\Phi|$ as a map, and in three its section at $x_3 = 0$. Each row is one case. We resample
 // the smooth states for the picture, and compute the start afresh on the picture's grid.
 
-// %%
+// %% jupyter={"source_hidden": true}
+// `maps` draws the start, the ground state and the evolved state of each case, on one colour scale.
 function maps(cases: ReturnType<typeof search>) {
   const figures = cases.flatMap(({ name, grid, stages, startAt }) => {
     const [points, , depth] = grid.shape, half = grid.box[0][1], picture = cube(2, 160, half);
@@ -430,19 +488,24 @@ function maps(cases: ReturnType<typeof search>) {
   return panels(figures, { columns: 3 });
 }
 
+// %%
 const inPlane = search(plane);
 maps(inPlane);
+
+// %% [markdown]
+// In the plane the lattice gathers the cloud into nine drops, which the Thomas-Fermi start already has in the right
+// places. The last two columns look the same, as they must for a state at rest. Here is the section through space.
 
 // %%
 const inSpace = search(space);
 maps(inSpace);
 
 // %% [markdown]
-// The two figures are much alike, as the paper remarks. The table has the numbers. The flow and the direct search find
-// the same energy, but the direct search needs far fewer iterations, and is the one to use. In real time the moduli change very little. The
-// lattice in one dimension shows the largest change, of about ten times the tolerance of a single step.
+// The two figures are much alike, as the paper remarks. The table has the numbers: first the energy and the steps of
+// the flow in imaginary time, then those of the direct search, and then the changes in real time.
 
-// %%
+// %% jupyter={"source_hidden": true}
+// The table of the nine ground states.
 const grounds = [...inLine, ...inPlane, ...inSpace];
 table(
   grounds.map(({ name, grid, resting, flow, direct, stages }) => {
@@ -463,6 +526,11 @@ table(
   }),
   { digits: 2 },
 );
+
+// %% [markdown]
+// The flow and the direct search agree on the energy to about ten digits. The direct search needs far fewer iterations,
+// and is the one to use. In real time the moduli change very little. The lattice in one dimension shows the largest
+// change, of about ten times the tolerance of a single step.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the ground states of Figs. 11 to 13, each by its energy, μ, and the accuracy that the grid allows.
@@ -499,9 +567,10 @@ grounds.forEach(({ name, grid, flow, direct, stages }, k) => {
 //   accurate at 20 steps in one dimension. Mod's merit is imaginary time.
 // - The paper names neither its controller nor which scheme of Blanes and Moan it uses. It stops a search when the
 //   energy changes by less than $10^{-15}$. That is under one rounding error for $E = 26$, so our rule is relative.
-// - Its formula (9) for the Thomas-Fermi start leaves the lattice out of $\mu$. Ours finds $\mu$ for the whole potential.
-// - We correct the sign of $G$ in imaginary time, without which Mod has order 2, and shift the potential by $\mu$ in the
-//   searches. See [the misprints](../docs/misprints.md).
+// - Its formula (9) for the Thomas-Fermi start leaves the lattice out of $\mu$. Ours finds $\mu$ for the whole
+//   potential.
+// - We correct the sign of $G$ in imaginary time, without which Mod has order 2, and shift the potential by $\mu$ in
+//   the searches. See [the misprints](../docs/misprints.md).
 //
 // ## Our values beside the references
 
@@ -511,8 +580,8 @@ checks;
 // %% [markdown]
 // ## Coverage
 //
-// - **Reduced: Figs. 1, 3 and 10 (2D); Figs. 5, 12 and 13.** They have 64² and 40³ points for the paper's 512² and 100³,
-//   and our parameters. `PAPER_SIZE` runs the paper's grids. That takes about 25 minutes by our estimate. We have not run it whole,
-//   but only with 192² and 60³ points on the paper's box.
+// - **Reduced: Figs. 1, 3 and 10 (2D); Figs. 5, 12 and 13.** They have 64² and 40³ points for the paper's 512² and
+//   100³, and our parameters. Fig. 5 has no RKN6 in imaginary time. `PAPER_SIZE` runs the paper's grids. That takes
+//   about 25 minutes by our estimate. We have not run it whole, but only with 192² and 60³ points on the paper's box.
 // - **Substituted: Figs. 1, 3 and 10 (1D); Figs. 2, 4, 6 to 9 and 11.** They have the paper's grid, methods and
 //   tolerances, but our parameters.

@@ -9,9 +9,11 @@
 //
 // $$i\varepsilon\,\psi_t = -\tfrac12\varepsilon^2\psi_{xx} + U(x)\,\psi$$
 //
-// oscillates with a period of order $\varepsilon$, in space and in time. Must the time step $h$ shrink with it? A Taylor
-// expansion says that a splitting of order $p$ errs by $h^p/\varepsilon^{p+1}$. The paper proves the far better bound
-// $Ch^p/\varepsilon$, from an exact formula for the local error.
+// oscillates with a period of order $\varepsilon$, in space and in time. Here $U$ is a potential, and $\varepsilon$
+// stands for Planck's constant, so this is a quantum particle that is almost classical. Must the time step $h$ shrink
+// like $\varepsilon$? A Taylor expansion says that a splitting of order $p$ errs by $h^p/\varepsilon^{p+1}$, since each
+// time derivative brings a factor $1/\varepsilon$. For wave packets like the one below, the paper proves the far better
+// bound $Ch^p/\varepsilon$, from an exact formula for the error of one step.
 
 // %% jupyter={"source_hidden": true}
 // Imports and the switch PAPER_SIZE.
@@ -41,9 +43,12 @@ const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the d
 // ## A wave packet in a harmonic trap (Fig. 1)
 //
 // We take $U = x^2/2$ on the periodic interval $[-2, 2)$, start from
-// $\psi = e^{-25(x - 1/2)^2}e^{i(1 + x)/\varepsilon}$ and stop at $t = 0.64$. Dividing the equation by $\varepsilon$
-// gives the Hamiltonian. The grid must resolve the wavenumber $1/\varepsilon$, so small values need the finer of our two
-// grids.
+// $\psi = e^{-25(x - 1/2)^2}e^{i(1 + x)/\varepsilon}$ and stop at $t = 0.64$. The start is a bump at $x = 1/2$, and its
+// fast phase gives it the velocity 1.
+//
+// `schrodinger` solves $i\psi_t = H\psi$, so we divide the equation by $\varepsilon$ and get the Hamiltonian
+// $H = -\frac\varepsilon2\partial_x^2 + U/\varepsilon$. The grid must resolve the wavenumber $1/\varepsilon$, so small
+// values need the finer of our two grids.
 
 // %%
 const END = 0.64;
@@ -59,15 +64,20 @@ function packet(epsilon: number, grid: FourierGrid) {
 }
 
 // %% [markdown]
-// A splitting alternates between the kinetic flow, which is a factor in Fourier space, and the potential flow, which is
-// a factor in space. For the pictures and for references we use RKN6, an accurate splitting of order 4 by Blanes and
-// Moan.
+// Write the equation as $\psi_t = (A + B)\psi$, with the kinetic part $A = \frac{i\varepsilon}2\partial_x^2$ and the
+// potential part $B = -iU/\varepsilon$. Each alone is solved exactly: $e^{hA}$ is a factor in Fourier space, and
+// $e^{hB}$ is a factor in space. A splitting alternates between these two flows. For the pictures and for references we
+// use RKN6, an accurate splitting of order 4 with six stages, by Blanes and Moan.
 
 // %%
 function evolve(epsilon: number, grid: FourierGrid, scheme: SplittingName, steps: number) {
   return solve(packet(epsilon, grid), { method: splitting({ scheme }), steps, saveAt: [] }).final;
 }
 
+// %% [markdown]
+// First we look at the modulus $|\psi|$, which hides the fast phase, for a large and a small $\varepsilon$.
+
+// %%
 const shapes = [{ epsilon: 0.04, grid: coarse }, { epsilon: 0.000625, grid: fine }].map(({ epsilon, grid }) => {
   const states = [packet(epsilon, grid).y0, evolve(epsilon, grid, "RKN6", 160)];
   const [start, end] = states.map((state) => grid.density(state).data.map(Math.sqrt));
@@ -99,6 +109,11 @@ function closedForm(epsilon: number) {
   });
 }
 
+// %% [markdown]
+// Our references take 160 steps of $h = 0.004$ on the fine grid. The table gives their distance from the closed form in
+// the $L^2$ norm $(\int|e|^2\,dx)^{1/2}$, as $\varepsilon$ is halved five times.
+
+// %%
 const epsilons = [0.02, 0.01, 0.005, 0.0025, 0.00125, 0.000625];
 const references = epsilons.map((epsilon) => evolve(epsilon, fine, "RKN6", 160));
 const gaps = epsilons.map((epsilon, k) => fine.distance(references[k], closedForm(epsilon)));
@@ -119,9 +134,13 @@ checks.below("RKN6 with 160 steps against the closed form", gaps, 1e-10, exact);
 //
 // ## The error against the step (Fig. 2)
 //
-// The paper compares three splittings. Lie's, of order 1, takes the kinetic flow first. Strang's, of order 2, and
-// Yoshida's, of order 4, put the potential outside. Errors are in the $L^2$ norm. At $\varepsilon = 0.04$ the packet
-// feels the edge of the box, which the closed form does not know. So the reference is RKN6 on the same grid.
+// The paper compares three splittings. Lie's step $e^{hB}e^{hA}$ has order 1, and Strang's symmetric step
+// $e^{hB/2}e^{hA}e^{hB/2}$ has order 2. Yoshida's scheme is three Strang steps, of which the middle one runs backwards.
+// Their lengths are chosen so that the leading errors cancel, which gives order 4.
+//
+// `convergenceStudy` runs each scheme with each number of steps, and on logarithmic axes the order is the slope. At
+// $\varepsilon = 0.04$ the packet feels the edge of the box, which the closed form does not know. So the reference is
+// RKN6 on the same grid.
 
 // %%
 const schemes = ["Lie", "Strang", "Yoshida"] as const;
@@ -138,8 +157,8 @@ convergencePlot(study, { title: "ε = 0.04", yLabel: "L² error" });
 //
 // ## The error against ε (Table 1)
 //
-// Now the step stays at $h = 0.04$, while $\varepsilon$ falls to $h/64$. Lie's scheme is also run with a quarter of that
-// step. Like the paper, we stop each of its two series when the error has reached its ceiling.
+// Now the step stays at $h = 0.04$, while $\varepsilon$ falls to $h/64$. Lie's scheme is also run with a quarter of
+// that step. Like the paper, we stop each of its two series when the error has reached its ceiling.
 
 // %%
 const columns = [
@@ -157,13 +176,18 @@ table(epsilons.map((epsilon, k) => [epsilon, ...sweeps.map(({ y }) => y[k] ?? ""
   digits: 7,
 });
 
+// %% [markdown]
+// These are the paper's 22 errors, to six digits. Down a column the error about doubles each time that $\varepsilon$ is
+// halved. By the Taylor bound, Yoshida's error could have grown 32 times from row to row. The figure shows the same
+// numbers, beside a line proportional to $1/\varepsilon$.
+
 // %% tags=["thumbnail"]
 convergencePlot(sweeps, { slopes: [-1], title: "h = 0.04", xLabel: "ε", yLabel: "L² error" });
 
 // %% [markdown]
-// These are the paper's 22 errors, to six digits. Every line has the slope $-1$, whatever the order, so the step need
-// only satisfy $h \ll \varepsilon^{1/p}$. Lie's error bends over because it cannot exceed twice the norm of $\psi$,
-// which makes a ceiling of 1.0013.
+// The slope is $-1$ whatever the order, as the bound $Ch^p/\varepsilon$ says. So the step need only satisfy
+// $h \ll \varepsilon^{1/p}$, and a high order pays all the more when $\varepsilon$ is small. Lie's curves bend over,
+// because two states of equal norm cannot be further apart than twice that norm, which is 1.0013 here.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the orders of Fig. 2, and the printed values of Table 1.
@@ -187,14 +211,19 @@ checks.near("Table 1: last slopes", lastSlopes, [-0.5348, -0.99949, -0.99987, -0
 // %% [markdown]
 // ## The exact local error
 //
-// Where does the bound come from? A step $S(h) = \prod_j e^{b_jhB}e^{a_jhA}$ solves $S' = (A + B)S + R$ with some
-// remainder $R$, and so
+// Where does the bound come from? A splitting with the weights $a_j$ and $b_j$ takes the step
+// $S(h) = \prod_j e^{b_jhB}e^{a_jhA}$. As a function of $h$, it solves the true equation up to a remainder $R$, that
+// is, $S' = (A + B)S + R$. Variation of constants then gives the error of the step:
 //
 // $$S(h) - e^{h(A + B)} = \int_0^h e^{(h - \tau)(A + B)}R(\tau)\,d\tau .$$
 //
-// Theorem 1 writes $R$ in terms of the commutators of $A$ and $B$ alone. In the semiclassical problem the two operators
-// are large, but each commutator cancels a power of $1/\varepsilon$. `splittingError` evaluates the theorem's integral.
-// We try it on two small matrices, which are not from the paper. As on the grid, the symmetric schemes have $B$ outside.
+// Theorem 1 writes $R$ in terms of commutators such as $[A, B] = AB - BA$. That is the gain. On our wave, $A$ and $B$
+// both have the size $1/\varepsilon$, so $AB$ has the size $1/\varepsilon^2$. But in $[A, B] = U'\partial_x + U''/2$
+// the largest terms have cancelled, and only $1/\varepsilon$ is left.
+//
+// `splittingError` evaluates the theorem's integral. We try it on two small matrices, which are not from the paper, and
+// compare it with one step of the scheme minus the exact exponential. With `swap`, the symmetric schemes have $B$
+// outside, as on the grid.
 
 // %%
 const A = [[0, 1, 0], [-1, 0, 2], [0, -2, 0]], B = [[-1, 0, 1], [0, 0.5, 0], [1, 0, 0]], h = 0.5;
@@ -214,9 +243,12 @@ table(local.map(Object.values), {
 //
 // ## The conditions for order 4
 //
-// Expanding $R$ in $\tau$ gives the six conditions (4.3) that a scheme of four stages must meet to have order 4: one for
-// order 2, two more for order 3, and three more for order 4. In them, $c_j$ and $d_j$ are the partial sums of the $a_j$
-// and the $b_j$. Our schemes begin with $B$, so $a_1 = 0$.
+// Expanding $R$ in $\tau$ gives the six conditions (4.3) that a scheme of four stages must meet to have order 4: one
+// for order 2, two more for order 3, and three more for order 4. In them, $c_j$ and $d_j$ are the partial sums of the
+// $a_j$ and the $b_j$. Our schemes begin with $B$, so $a_1 = 0$.
+//
+// `splittingTable` gives the weights of a scheme, and calls those of the outer flow `a`. Here that flow is $B$, so the
+// two lists change names. Each entry below is the left side of one condition.
 
 // %%
 // deno-fmt-ignore
@@ -237,6 +269,10 @@ function orderConditions(scheme: SplittingName): number[] {
   ];
 }
 
+// %% [markdown]
+// We put in the weights of Strang's scheme, filled up with zeros, and those of Yoshida's.
+
+// %%
 const [ofStrang, ofYoshida] = [orderConditions("Strang"), orderConditions("Yoshida")];
 table([2, 3, 3, 4, 4, 4].map((order, k) => [order, ofStrang[k], ofYoshida[k]]), {
   columns: ["Condition for order", "Strang", "Yoshida"],
@@ -276,4 +312,5 @@ checks;
 // %% [markdown]
 // ## Coverage
 //
-// - **Full: Figs. 1 and 2; Table 1.** Nothing is reduced, so `PAPER_SIZE` changes nothing.
+// - **Full: Figs. 1 and 2; Table 1.** The two values of ε in Fig. 1 are our choice. Nothing is reduced, so `PAPER_SIZE`
+//   changes nothing.

@@ -4,12 +4,15 @@
 // M. Hochbruck and C. Lubich, _On Magnus integrators for time-dependent Schrödinger equations_, SIAM J. Numer. Anal. 41
 // (2003).
 //
-// The Magnus series is only known to converge while $h\|H\| < \pi$. On a grid, $\|H\|$ grows with the square of the
-// number of points, and nobody takes steps that short. Yet the methods show their full order. Why?
+// A Magnus method solves $i\psi_t = H(t)\psi$ by steps $\psi_{n+1} = e^\Omega\psi_n$ of length $h$. The exponent
+// $\Omega$ is the beginning of the Magnus series, which consists of integrals of $H$ and of its commutators
+// $[X, Y] = XY - YX$. That series is only sure to converge while $h\|H\| < \pi$. On a grid, $\|H\|$ grows with the
+// square of the number of points, and nobody wants steps that short. Yet the methods show their full order. Why?
 //
-// In $H = T + V(t)$ the large part $T = -\frac12\partial_x^2$ does not depend on time. It enters the error only through
-// commutators such as $[T, V]$, which is of first order in $\partial_x$. So with $D = (T + I)^{1/2}$, which is of first
-// order too, the paper proves two things.
+// In $H = T + V(t)$ the large part is the kinetic energy $T = -\frac12\partial_x^2$, which does not depend on time. It
+// enters the error only through commutators with the potential $V$, and in $[T, V] = -V'\partial_x - V''/2$ the second
+// derivative has cancelled. So what counts is the size of one derivative, which the paper measures by
+// $D = (T + I)^{1/2}$. It proves two things, for solutions that are smooth enough.
 //
 // - The exponential midpoint rule $\psi_{n+1} = e^{-ihH(t_n + h/2)}\psi_n$ has order 2 for every $h$.
 // - The Gauss method, with $\Omega = \frac h2(A_1 + A_2) + \frac{\sqrt3 h^2}{12}[A_2, A_1]$ and $A = -iH$ at the two
@@ -64,8 +67,12 @@ linePlot([
 ], { title: "The potentials at t = 1", xLabel: "x", yLabel: "b", yRange: [-2, 22] });
 
 // %% [markdown]
-// The printed potential is nearly flat, and looks like [a misprint](../docs/misprints.md). We cannot tell which of the
-// two the authors ran, so we run both. The two methods are `magnus` of order 2 and of order 4.
+// The corrected potential follows the oscillator near the centre, where the wave will be. The printed one is nearly
+// flat, and looks like [a misprint](../docs/misprints.md). We cannot tell which of the two the authors ran, so we run
+// both.
+//
+// The midpoint rule and the Gauss method are `magnus` of order 2 and of order 4. `gridHamiltonian` describes $H$
+// without forming its matrix: it applies $T$ in Fourier space and the potential point by point.
 
 // %%
 const names = ["printed", "corrected"] as const;
@@ -78,10 +85,14 @@ function driven(name: keyof typeof potentials, grid: FourierGrid, y0: ArrayInput
 // %% [markdown]
 // ## Smooth and rough initial states (Fig. 8.1, left)
 //
-// The error bounds involve $\|D\psi\|$ for the midpoint rule and $\|D^3\psi\|$ for the Gauss method, so they ask for a
-// smooth solution. To test that, the paper starts from a Gaussian, and from three random states. Their Fourier
-// coefficients are $v_\kappa/(1 - i(i\kappa)^j)$ with normally distributed $v_\kappa$, and fall only like
-// $|\kappa|^{-j}$. The state with $j = 1$ is the roughest. Every start has the Euclidean norm 1.
+// The error bounds involve $\|D\psi\|$ for the midpoint rule and $\|D^3\psi\|$ for the Gauss method. So they ask for a
+// solution with one or three derivatives. Does a rough start spoil the order?
+//
+// The paper starts from a Gaussian, and from three random states. A function is the smoother, the faster its Fourier
+// coefficients fall with the wavenumber $\kappa$. Those of the random states are $v_\kappa/(1 - i(i\kappa)^j)$ with
+// normally distributed $v_\kappa$, and fall only like $|\kappa|^{-j}$, so $j = 1$ is the roughest. In the code the
+// denominator is $a + ib$, and `ifft` turns the coefficients into values on the grid. Every start has the Euclidean
+// norm 1.
 
 // %%
 const unit = (y: ArrayInput) => scale(y, 1 / norm(y));
@@ -101,8 +112,9 @@ function rough(j: 1 | 2 | 3) {
 const starts = { "smooth": gaussian(grid), "j = 1": rough(1), "j = 2": rough(2), "j = 3": rough(3) };
 
 // %% [markdown]
-// On 128 points we measure the Euclidean error at $t = 1$, against the Gauss method with 1024 steps. There is a panel
-// for each potential and method, and a curve for each start.
+// On 128 points we measure the Euclidean error at $t = 1$, against the Gauss method with 1024 steps. That reference
+// uses the same grid, so we see the error of the time steps alone. `convergenceStudy` runs both methods with each
+// number of steps.
 
 // %%
 const steps = [2, 4, 8, 16, 32, 64, 128];
@@ -116,6 +128,13 @@ function compare(name: keyof typeof potentials, y0: ArrayInput) {
 const studies = names.map((name) =>
   Object.fromEntries(Object.entries(starts).map(([start, y0]) => [start, compare(name, y0)]))
 );
+
+// %% [markdown]
+// `mergeStudies` regroups the curves, so that there is a panel for each potential and method, and in it a curve for
+// each start. The order is the slope. If roughness did harm, the curve for $j = 1$ would be flatter than the smooth
+// one.
+
+// %%
 const byMethod = names.flatMap((name, p) =>
   Object.keys(methods).map((method) => (
     { title: `${method}, ${name} potential`, study: mergeStudies(studies[p], { methods: [method] }) }
@@ -125,8 +144,8 @@ panels(byMethod.map(({ title, study }) => convergencePlot(study, { title })));
 
 // %% [markdown]
 // At $h = 1/8$, $h\|H\|$ is about 25, far outside the range of the series. Yet both methods have their order, for every
-// start. Rough data only raise the error by a small factor, and the three random starts are hard to tell
-// apart.
+// start. Rough data raise the error by less than a factor of 3, and the curves of the three random starts nearly cover
+// each other.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the errors and orders of Fig. 8.1, left. The random references are means of four other draws.
@@ -140,7 +159,7 @@ const with32Steps = [
 byMethod.forEach(({ title, study }, k) => {
   const [smooth, ...random] = readStudy(study, { steps: [32] }).errors.flat(), [expected, ...means] = with32Steps[k];
   checks.near(`${title}: error at h = 1/32, smooth`, smooth, expected, { relative: 0.02, ...recomputed });
-  checks.near(`${title}: the same for j = 1, 2, 3`, random, means, { factor: 3, ...recomputed });
+  checks.near(`${title}: the same for j = 1, 2, 3`, random, means, { factor: 2, ...recomputed });
   const { slopes } = readStudy(study, { steps: [8, 16, 32, 64] });
   checks.near(`${title}: orders from h = 1/8 on`, slopes, study.series[0].order, { absolute: 0.03, ...paper });
 });
@@ -148,9 +167,12 @@ byMethod.forEach(({ title, study }, k) => {
 // %% [markdown]
 // ## Refining the grid (Fig. 8.1, right)
 //
-// Now let the grid grow from $N = 32$ to 2048 points, with $h = 32/N$. That holds $h\|D\|$ fixed near 3.5, while
-// $h\|H\|$ grows without bound. If the theorems are right, the error divided by $h^2$ or $h^4$ does not notice. From 128
-// points on the Gaussian is fully resolved, so the reference above serves the finer grids too.
+// A fixed grid cannot show that the error is independent of $\|H\|$. So now the grid grows from $N = 32$ to 2048
+// points, with $h = 32/N$. The largest wavenumber is proportional to $N$, and hence $\|D\|$ grows like $N$ and $\|H\|$
+// like $N^2$. So $h\|D\|$ stays near 3.5, while $h\|H\|$ doubles with each grid.
+//
+// We start from the Gaussian. From 128 points on it is fully resolved, so the reference above, interpolated, serves the
+// finer grids too.
 
 // %%
 const sizes = [32, 64, 128, 256, 512, 1024, 2048];
@@ -168,6 +190,10 @@ const refined = names.map((name, p) => {
   });
 });
 
+// %% [markdown]
+// The solid lines are the errors, and the dashed lines are the errors divided by $h^2$ or $h^4$. These quotients are
+// the constants in the error bounds. If the theorems are right, they do not grow with $N$.
+
 // %% tags=["thumbnail"]
 panels(refined.map((results, p) => {
   const curves = results.flatMap(({ label, order, y, scaled }, color) => [
@@ -179,9 +205,9 @@ panels(refined.map((results, p) => {
 }));
 
 // %% [markdown]
-// The dashed lines are flat. Only the two coarsest grids stray, since they take one and two steps and barely resolve the
-// Gaussian. How large does the exponent get? The highest mode $(-1)^j$ has the largest kinetic energy, so we apply $T$
-// to it.
+// The dashed lines are flat. Only the two coarsest grids stray a little, and they take just one and two steps. How
+// large does the exponent get? The highest mode of a grid alternates between 1 and $-1$, and has the largest kinetic
+// energy. So applying $T$ to it gives $\|T\|$, which is nearly $\|H\|$.
 
 // %%
 const stiffness = sizes.map((N) => {
@@ -195,8 +221,10 @@ table(stiffness.map((row, k) => ({ ...row, "midpoint": refined[0][0].y[k], "Gaus
 });
 
 // %% [markdown]
-// So the orders hold up to $h\|H\| \approx 800$. All this rests on an exponential that is accurate however large its
-// argument. `magnus` gives that by default, through Krylov spaces or a Chebyshev series.
+// From row to row the errors fall by about 4 and 16, so the orders hold up to $h\|H\| \approx 800$. All this rests on
+// an exponential that is accurate however large its argument. `magnus` gives that by default. It builds $e^\Omega\psi$
+// from products of $\Omega$ with vectors, in a Krylov space or a Chebyshev series, and takes as many as the accuracy
+// needs.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the constants of Fig. 8.1, right.
@@ -204,7 +232,7 @@ const constants = [[0.0051, 1.9e-4], [0.039, 2.86e-3]];
 refined.forEach((results, p) =>
   results.forEach(({ label, order, scaled }, m) => {
     const name = `${label}, ${names[p]} potential: error/h^${order} for N ≥ 128`;
-    checks.near(name, scaled.slice(2), constants[p][m], { relative: 0.1, ...recomputed });
+    checks.near(name, scaled.slice(2), constants[p][m], { relative: 0.03, ...recomputed });
   })
 );
 const reach = stiffness.map((row) => row["h‖D‖"]);
@@ -213,9 +241,10 @@ checks.report("h‖D‖ on the seven grids", reach, "about 3.5", { note: "it des
 // %% [markdown]
 // ## The exponential matters
 //
-// The implicit midpoint rule samples $H$ at the same time as the exponential one, keeps the norm too, and has the same
-// classical order. But it replaces $e^{-ihE}$ by $(1 - ihE/2)/(1 + ihE/2)$, which gives a wrong phase to every mode
-// with $hE > 1$. The paper only remarks on this. Here is the experiment, with the printed potential.
+// The implicit midpoint rule, `GL2` among the Runge-Kutta schemes, samples $H$ at the same time as the exponential one.
+// It keeps the norm too, and has the same classical order. But for a mode of energy $E$ it replaces the factor
+// $e^{-ihE}$ by $(1 - ihE/2)/(1 + ihE/2)$. That fraction never turns the phase by more than $\pi$, and is far off once
+// $hE$ is well above 1. The paper only remarks on this. Here is the experiment, with the printed potential.
 
 // %%
 const rules = { "exponential midpoint": methods.midpoint, "implicit midpoint": rungeKutta({ scheme: "GL2" }) };
@@ -229,8 +258,9 @@ panels([
 ], { colorOrder: ["exponential midpoint", "Gauss", "implicit midpoint"] });
 
 // %% [markdown]
-// On the Gaussian both rules have order 2. On rough data the implicit rule loses its order, and the exponential one
-// does not.
+// On the Gaussian both rules have order 2, since it has almost nothing in the modes of high energy. The rough start has
+// a good deal in them. There the error of the implicit rule hardly falls at these steps, while the exponential rule
+// keeps its order.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the implicit midpoint rule.

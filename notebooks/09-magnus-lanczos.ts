@@ -4,9 +4,10 @@
 // A. Iserles, K. Kropielnicka and P. Singh, _Magnus-Lanczos methods with simplified commutators for the Schrödinger
 // equation with a time-dependent potential_, preprint (2018).
 //
-// A Magnus method takes a step as $e^{\Omega}u$, and Lanczos's method finds that from products $\Omega v$. In an
-// exponent of order 6 the commutators are nested three deep, and one such product takes dozens of Fourier transforms.
-// But in
+// A Magnus method takes a step of length $h$ as $e^{\Omega}u$, where $\Omega$ consists of integrals of the equation's
+// operator and of its commutators $[X, Y] = XY - YX$. Lanczos's method approximates $e^\Omega u$ by a polynomial in
+// $\Omega$, so it needs only products $\Omega v$. In an exponent of order 6 the commutators are nested three deep, and
+// one such product takes dozens of fast Fourier transforms (FFTs). But in the Schrödinger equation
 //
 // $$u_t = i u_{xx} - iV(x, t)\,u$$
 //
@@ -28,13 +29,17 @@ const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the d
 // %% [markdown]
 // ## Simplify, but keep the symmetry (Fig. 2.1)
 //
-// The product rule gives $[\partial^2, V] = V'' + 2V'\partial$. On a grid the left side is a skew matrix, so its
-// exponential has norm 1. The right side is not skew. The cure is to write everything in the operators
-// $\langle f\rangle_k = \frac12(f\partial^k + \partial^k f)$, which keep their symmetry on any grid:
+// Write $\partial$ for the derivative in $x$. The product rule gives $[\partial^2, V] = V'' + 2V'\partial$. On a grid
+// the left side is a skew matrix, one whose transpose is its negative, and the exponential of such a matrix keeps the
+// norm. The right side is not skew, because the product rule does not hold exactly on a grid. The cure is to write
+// everything in the operators $\langle f\rangle_k = \frac12(f\partial^k + \partial^k f)$. On any grid they are skew for
+// odd $k$ and symmetric for even $k$. In these terms,
 //
 // $$[\partial^2, V] = 2\langle V'\rangle_1 .$$
 //
-// We test the three forms for $V = \cos\pi x$ on $[-1, 1)$. `K1` and `K2` are the matrices of the first two derivatives.
+// We test the three forms for $V = \cos\pi x$ on $[-1, 1)$. `K1` and `K2` are the matrices of the first two
+// derivatives, and `V0`, `V1` and `V2` multiply by $V$, $V'$ and $V''$. The norm of an exponential is the most that it
+// can stretch a state, and should be 1.
 
 // %%
 const sizes = [8, 16, 24, 32, 48, 64];
@@ -57,18 +62,25 @@ linePlot([
 //
 // ## The schemes, and their order
 //
-// With the moments $\mu_j = \int_0^h h^j B_j(\zeta/h)\,V(x, t_n + \zeta)\,d\zeta$ against Bernoulli polynomials, and
-// integrals $\Lambda$ over a triangle that are quadratic in $V$, the simplified exponents of order 4 and 6 are
+// Once all commutators are worked out, time enters the exponent only through integrals of $V$ over the step. Most are
+// the moments $\mu_j(x) = \int_0^h h^j B_j(\zeta/h)\,V(x, t_n + \zeta)\,d\zeta$, with the Bernoulli polynomials
+// $B_0 = 1$, $B_1(s) = s - \frac12$ and so on. Thus $\mu_0/h$ is the mean potential of the step, and $\mu_1$ measures
+// its trend. The others, called $\Lambda$, are double integrals of products of two derivatives of $V$, with polynomial
+// weights $\psi$, $\varphi$ and $\phi$ that the paper lists. The simplified exponents $\Theta$ of order 4 and 6 are
 //
 // $$\text{S4:}\quad \Theta = ih\partial^2 - i\mu_0 - 2\langle\mu_1'\rangle_1,$$
 //
-// $$\text{S6:}\quad \Theta = ih\partial^2 - i\mu_0 + i\Lambda[\psi] - \tfrac i2\mu_2^{(4)}
-// + \langle -2\mu_1' + \tfrac16\Lambda[\varphi + \phi] - \mu_3^{(5)}\rangle_1 + 2i\langle\mu_2''\rangle_2
-// + \tfrac43\langle\mu_3'''\rangle_3 .$$
+// $$\text{S6:}\quad \Theta = ih\partial^2 - i\mu_0 + i\Lambda[\psi] - \tfrac i2\mu_2^{(4)} +
+// \langle -2\mu_1' + \tfrac16\Lambda[\varphi + \phi] - \mu_3^{(5)}\rangle_1 + 2i\langle\mu_2''\rangle_2 +
+// \tfrac43\langle\mu_3'''\rangle_3 .$$
 //
-// Their rivals M4 and M6 are the standard Magnus methods on two and three Gauss nodes. The paper does not say which M6
-// it means, and the plain truncation of the series gives its numbers. The time integrals of S4 and S6 use the same
-// nodes, unless we ask for more. For now, Lanczos's iteration runs until it has converged.
+// Primes and raised numbers in brackets are derivatives in $x$. No commutator is left, and a product with $\Theta$
+// needs only the first three derivatives of a vector.
+//
+// The rivals M4 and M6 are the standard Magnus methods, which sample $V$ at two and three Gauss nodes in each step and
+// keep their commutators. The paper does not say which M6 it means, and the plain truncation of the series gives its
+// numbers. The time integrals of S4 and S6 use the same nodes, unless we ask for more. For now, Lanczos's iteration
+// runs until it has converged, so we call these exponentials exact.
 
 // %%
 const exponential = { method: "lanczos", rtol: 1e-14, maxBasis: 150 } as const;
@@ -94,6 +106,12 @@ const H = gridHamiltonian({
   ),
 });
 const general = schrodinger({ H, y0: scale(wave, 1 / norm(wave)), span: [0, 1] });
+
+// %% [markdown]
+// `convergenceStudy` solves the problem with each number of steps, and measures the errors against a much more accurate
+// run. On logarithmic axes the order is the slope.
+
+// %%
 const orders = convergenceStudy(general, { methods: { S4, S6 }, steps: [5, 10, 20, 40, 80] });
 convergencePlot(orders, { title: "A potential that needs every term" });
 
@@ -140,14 +158,19 @@ function doubleWell({ slow = 0, fast = 0, steady = 0 }, points = 180) {
   return { grid, H, problem, solution: solve(problem, { rtol: 1e-13, atol: 1e-14 }) };
 }
 
+// %% [markdown]
+// The fourth case asks whether so fast a field could simply be replaced by its mean. For that mean we need the integral
+// of $e^{2\sin 100t} - 1$, which we get by solving $y' = e^{2\sin 100t} - 1$ from $y(0) = 0$.
+
+// %%
 const lopsided = ode({ f: (t) => [Math.exp(2 * Math.sin(100 * t)) - 1], y0: [0], span: [0, 5] });
 const area = solve(lopsided, { rtol: 1e-10, saveAt: [] }).final.get(0);
 const still = doubleWell({}), slow = doubleWell({ slow: 10 });
 const fast = doubleWell({ fast: -25 }), mean = doubleWell({ steady: -25 * area / 5 });
 
 // %% [markdown]
-// The upper row shows the densities at the end, resampled on a finer grid. The lower row shows the energy, which
-// includes that of the field.
+// The upper row of the figure will show the densities $|u|^2$ at the end, which say where the particle is likely to be
+// found. To get smooth curves, we evaluate each state's Fourier series on a finer grid.
 
 // %%
 const { grid } = still, picture = fourierGrid({ shape: [720], box: [[-10, 10]] }), [x] = picture.coordinates;
@@ -160,6 +183,12 @@ const finals = groups.map((group) => {
   const curves = Object.entries(group).map(([label, { solution }]) => ({ label, x, y: density(solution.final) }));
   return linePlot([start, ...curves], { xRange: [-6, 6], yRange: [0, 1.5], xLabel: "x", yLabel: "|u|² at t = 5" });
 });
+
+// %% [markdown]
+// The lower row shows the energy $\langle u, Hu\rangle$ over time, where $H = -\partial^2 + V$ includes the field. It
+// is constant whenever $V$ does not depend on time.
+
+// %%
 const energies = groups.map((group, k) => {
   const curves = Object.entries(group).map(([label, { H, solution }]) => (
     { label, x: times, y: times.map((t) => H.energy(solution.at(t), { t })) }
@@ -170,9 +199,11 @@ panels([...finals, ...energies], { columns: 3, width: 230, height: 190 });
 
 // %% [markdown]
 // Left alone, the packet stays in its well and keeps its energy. The slow pulse pumps energy in, and lifts 3% of the
-// packet over the barrier. The fast field and its mean give similar densities. But the two states are 1.5 apart, which
-// is more than orthogonal states would be, so the oscillation has to be followed. Here is the whole history under the
-// slow pulse.
+// packet over the barrier. The fast field and its mean give similar densities, but different phases: the two states
+// have norm 1 and are 1.5 apart. So to get the wave function, the oscillation has to be followed.
+//
+// Here is the whole history under the slow pulse. The packet swings in the left well, and from about $t = 2$ faint
+// streaks cross the barrier at $x = 0$.
 
 // %% tags=["thumbnail"]
 const film = linspace(0, 5, 401);
@@ -202,8 +233,8 @@ checks.near("Distance of the fast field's state from its mean's", apart, 1.496, 
 // ## Does simplifying cost accuracy? (Figs. 4.3 and 4.4, exact exponentials)
 //
 // We measure the $L^2$ error at $t = 5$. Under the fast field a step of $h = 0.01$ covers a sixth of a period, and the
-// error of the time integrals shows. S4 and S6 leave those integrals open, so more nodes can be spent on them at no cost
-// in transforms. We try eleven, as the paper does.
+// error of the time integrals shows. S4 and S6 leave those integrals open, so more nodes can be spent on them at no
+// cost in transforms. We try eleven, as the paper does.
 
 // %%
 function compare({ grid, problem, solution }: typeof slow, methods: Record<string, typeof S6>, steps: number[]) {
@@ -220,7 +251,8 @@ const fastExact = compare(fast, { S4, S6, M4, M6, ...further }, [500, 700, 1000,
 // %% [markdown]
 // Some of the curves coincide. So we draw the standard methods with dashes, on top of the simplified ones.
 
-// %%
+// %% jupyter={"source_hidden": true}
+// `curves` turns a study into lines, which are dashed for the standard methods.
 function curves({ series }: Study) {
   return series.map(({ label, runs }) => {
     const style = label.startsWith("M") ? "dashed" as const : "both" as const;
@@ -228,6 +260,7 @@ function curves({ series }: Study) {
   });
 }
 
+// %%
 const view = { yLabel: "L² error", slopes: [4, 6], colorOrder: ["S4", "S6", "S6, 11 nodes", "S4, 11 nodes", "M4"] };
 panels([
   convergencePlot(curves(slowExact), { title: "The slow pulse", ...view }),
@@ -254,8 +287,8 @@ table(sixth.labels.map((label, k) => [label, sixth.errors[k][0], gains[k]]), {
 
 // %% [markdown]
 // S6 is 6 times more accurate than M6, and with eleven nodes 80 times, which are the paper's factors. But the
-// economical M6 beats S6 on the same three nodes. The lasting gains are the open quadrature and, as we shall see, the
-// cost.
+// economical M6 beats S6 on the same three nodes. So the first factor comes from the choice of the rival, and not from
+// simplifying. What S6 really offers is the free choice of nodes and, as we shall see, a cheap product.
 
 // %% jupyter={"source_hidden": true}
 // Checks: Figs. 4.3 and 4.4 with exact exponentials.
@@ -286,9 +319,10 @@ checks.near("Fast field: M6 over S6, with 3 and 11 nodes", gains.slice(1, 3), [6
 // %% [markdown]
 // ## A fixed number of iterations (Figs. 4.3 and 4.4, right)
 //
-// Now we stop Lanczos's iteration after 50, 20 or 10 products. The spectrum of $H$ spans about 8500, and a polynomial of
-// low degree cannot follow the exponential over all of it unless the step is short. So the fewer the iterations, the
-// more steps we give each run. M6 costs several times as much as S6, so it gets 20 and 10 only with `PAPER_SIZE`.
+// In practice the exponential is the expensive part, so now we stop Lanczos's iteration after 50, 20 or 10 products.
+// With $m$ products it fits a polynomial of degree about $m$ to $e^{-ihE}$, for the energies $E$ in the state. The
+// energies of our grid span about 8500. Over such a range the exponential oscillates many times, and a polynomial of
+// low degree cannot follow it unless $h$ is small.
 
 // %%
 function stopped(well: typeof slow, order6: "S6" | "M6", iterations: number, steps: number[]) {
@@ -299,6 +333,11 @@ function stopped(well: typeof slow, order6: "S6" | "M6", iterations: number, ste
   return compare(well, { [`${order6}, ${iterations} iterations`]: method }, steps);
 }
 
+// %% [markdown]
+// So the fewer the iterations, the more steps we give each run. M6 takes several times the transforms of S6, so it gets
+// 20 and 10 iterations only with `PAPER_SIZE`.
+
+// %%
 const plans = [
   { iterations: 50, steps: [125, 180, 250, 350, 500] },
   { iterations: 20, steps: [500, 1000, 1400, 2000] },
@@ -312,12 +351,15 @@ const [slowStopped, fastStopped] = [slow, fast].map((well) =>
 );
 
 // %% [markdown]
-// The paper also repeats one curve on a grid of 1024 points, whose spectrum is four times as wide. Without `PAPER_SIZE`
-// we take 512 points, which widen it by 70%. The grey curves are those of S6 with exact exponentials.
+// A finer grid holds higher energies, and should make matters worse. The paper repeats one curve on 1024 points, whose
+// range of energies is four times as wide. Without `PAPER_SIZE` we take 512 points, which widen it by about two thirds.
 
 // %%
 const points = PAPER_SIZE ? 1024 : 512, finer = doubleWell({ slow: 10 }, points);
 const onFiner = stopped(finer, "M6", 50, PAPER_SIZE ? [250, 500, 1000, 2000] : [125, 250, 500, 700]);
+
+// %% jupyter={"source_hidden": true}
+// The labels and colours of the next figure.
 const finerCurve = { ...curves(onFiner)[0], label: `M6, 50 iterations, ${points} points`, style: "both" } as const;
 const limit = (study: Study) => ({ ...curves(study)[1], label: "S6, exact", color: "gray", style: "line" } as const);
 const colorOrder = ["S6, 10 iterations", "S6, 50 iterations", "S6, 20 iterations", finerCurve.label];
@@ -326,15 +368,22 @@ const stoppedView = {
   slopes: [],
   colorOrder: [...colorOrder, "M6, 20 iterations", "M6, 50 iterations"],
 };
+
+// %% [markdown]
+// The grey curves are those of S6 with exact exponentials. Where another curve of S6 lies far above them, its error is
+// that of Lanczos's iteration.
+
+// %%
 panels([
   convergencePlot([limit(slowExact), ...curves(slowStopped), finerCurve], { title: "The slow pulse", ...stoppedView }),
   convergencePlot([limit(fastExact), ...curves(fastStopped)], { title: "The fast field", ...stoppedView }),
 ]);
 
 // %% [markdown]
-// Each curve falls off a cliff towards the error of the Magnus series. The fewer the iterations, the shorter the step
-// at which that happens. M6 and S6 have nearly the same cliff, because the large terms of their exponents are the same.
-// The finer grid moves it to a shorter step.
+// Read from right to left, each curve falls off a cliff towards the error of the Magnus series. The fewer the
+// iterations, the shorter the step at which that happens. Under the slow pulse M6 and S6 have the same cliff, because
+// the large terms of their exponents are the same. Under the fast field M6 needs a somewhat shorter step. The finer
+// grid also moves the cliff to a shorter step.
 //
 // Above the cliff the result is a unit vector that has nothing to do with the solution, so the norm is no test. That is
 // why Lieflow controls the error of the exponential, unless it is given a number of iterations.
@@ -374,7 +423,12 @@ panels((["ffts", "seconds"] as const).flatMap((cost) =>
   })
 ));
 
-// %%
+// %% [markdown]
+// In every panel S6 lies to the left of M6, so it reaches the same error for less. To see by how much, we divide the
+// transforms of a run by its steps and by the 50 products of each step.
+
+// %% jupyter={"source_hidden": true}
+// The table of the costs.
 const costs = [0, 1].map((k) => {
   const runs = fifty.flatMap(({ series }) => series[k].runs), { ffts, steps } = runs[0].stats;
   const seconds = runs.reduce((sum, run) => sum + run.seconds, 0);
@@ -383,8 +437,8 @@ const costs = [0, 1].map((k) => {
 table(costs.map(Object.values), { columns: ["Method", "FFTs in a product", "Seconds for all ten runs"], digits: 2 });
 
 // %% [markdown]
-// A product takes 8 transforms in S6, and 38 in our M6, which is 4.75 times as many. In time the gain is smaller, since
-// the rest of Lanczos's iteration costs the same in both.
+// A product takes 8 transforms in S6, and 38 in our M6, which is 4.75 times as many. The gain in time varies from run
+// to run. It tends to be smaller, since the rest of Lanczos's iteration costs the same in both.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the costs of Fig. 4.5.
@@ -397,9 +451,10 @@ checks.report("Time of M6 over that of S6", costs[1].seconds / costs[0].seconds,
 // ## Where we differ from the paper
 //
 // - The paper finds S6 7 to 9 times faster than M6. Our M6 spends no transforms on differences of samples, and has
-//   under 5 times the count of S6, so we find less.
-// - S6 is more accurate than M6 only if M6 is the plain truncation. Under the fast field the economical form is about 44
-//   times more accurate than that, and about 7 times more accurate than S6 with three nodes.
+//   under 5 times the count of S6, so a smaller gain is to be expected. We do not measure the cost of the economical
+//   M6.
+// - On three nodes, S6 is more accurate than M6 only if M6 is the plain truncation. Under the fast field the economical
+//   form is about 44 times more accurate than that, and about 7 times more accurate than S6.
 // - The paper draws its errors with exact exponentials twice, against two references. One is a run of Strang's scheme
 //   that is good to $10^{-8}$, and the other is M6 with 200,000 steps. We draw them once, against our own.
 // - Its exact exponentials are dense ones, and ours are Lanczos's iteration at a tolerance of $10^{-14}$.

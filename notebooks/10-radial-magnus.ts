@@ -8,12 +8,14 @@
 // oscillate. How long can a step be, and how good are the energies and phase shifts that such steps give?
 //
 // A Runge-Kutta method needs several steps in each period. A Magnus step $Y \mapsto e^{\sigma}Y$ is exact for a
-// constant $A$, so it has to follow only the change of $A$. The paper computes the exponent to order 6 and to order 4,
-// and keeps a step if the two agree:
+// constant $A$, so it has to follow only the change of $A$. The exponent $\sigma$ is the integral of $A$ over the step,
+// corrected by commutators $[P, Q] = PQ - QP$ of its values. The paper computes it to order 6 and to order 4, and keeps
+// a step if the two agree:
 //
 // $$\bigl\|\sigma_6 - \sigma_4 - \tfrac12[\sigma_6, \sigma_4]\bigr\| \le \mathrm{ATOL} + \mathrm{RTOL}\,\|\sigma\| .$$
 //
-// That is `magnusPair`. The sign of the commutator is [corrected](../docs/misprints.md) from the printed one.
+// ATOL and RTOL are the absolute and the relative tolerance. This method is `magnusPair`, which the paper calls
+// MAGNUS6. The sign of the commutator is [corrected](../docs/misprints.md) from the printed one.
 
 // %% jupyter={"source_hidden": true}
 // Imports and the switch PAPER_SIZE.
@@ -31,9 +33,9 @@ const { PI, sqrt, exp, abs } = Math;
 // %% [markdown]
 // ## A fast oscillation
 //
-// The equation $y'' = -(100 + 1/4x^2)\,y$ has the solution $\sqrt x\,J_0(10x)$, with 158 periods on $[1, 100]$. The
-// Magnus and Runge-Kutta methods take it as a system of first order. The two Nyström methods, RKN86 and RKN2, take it
-// as it is.
+// The equation $y'' = -(100 + 1/4x^2)\,y$ has the solution $\sqrt x\,J_0(10x)$, with 158 periods on $[1, 100]$. Here
+// $J_0$ is a Bessel function. We state the equation twice: as a linear system for $Y = (y, y')$, and as an equation of
+// second order.
 
 // %%
 const q = (x: number) => -100 - 0.25 / x ** 2, exact = (x: number) => sqrt(x) * besselJ(0, 10 * x);
@@ -41,6 +43,15 @@ const start = { y0: [besselJ(0, 10), besselJ(0, 10) / 2 - 10 * besselJ(1, 10)], 
 const system = linearOde({ A: (x) => [[0, 1], [q(x), 0]], ...start });
 const newton = secondOrderOde({ f: (x, y) => [q(x) * y.get(0)], ...start });
 
+// %% [markdown]
+// The paper sets five rivals against MAGNUS6. Three are Runge-Kutta methods, which take the system: the implicit Gauss
+// method of order 6 (GAUSS6), the method of Dormand and Prince of order 5 (DOPRI5), and the classical one of order 4
+// (RKV4).
+//
+// The other two are Nyström methods, which are made for $y'' = f(x, y)$. RKN86 has order 8. RKN2 has only order 2, but
+// it is built to get the phase of an oscillation right to order 8.
+
+// %%
 const rival = <P extends Problem<RealArray>>(label: string, problem: P, method: Method<NoInfer<P>>) => ({
   label,
   problem: problem as Problem<RealArray>,
@@ -57,7 +68,7 @@ const rivals = [
 
 // %% [markdown]
 // First each method takes 990 equal steps, about six in a period. The error oscillates with the solution, so we draw
-// its largest value in each stretch of five units. Whose error grows?
+// its largest value in each stretch of five units.
 
 // %%
 /** The largest error at the ends of the steps between two points. */
@@ -73,6 +84,11 @@ function envelopes(runs: Solution<RealArray>[], title: string) {
   });
   return linePlot(curves, { title, xLabel: "x", yLabel: "largest error nearby", yLog: true });
 }
+
+// %% [markdown]
+// With `steps`, `solve` takes equal steps and controls no error. Whose errors pile up along the way?
+
+// %%
 const equal = rivals.map(({ problem, method }) => solve(problem, { method, steps: 990 }));
 envelopes(equal, "Fig. 1: steps of 0.1");
 
@@ -93,14 +109,16 @@ const kept = amplitude(equal[5].final) / amplitude(equal[0].final), damping = Ma
 checks.near("Fig. 1: the amplitude that RKV4 keeps", kept, damping, { relative: 0.01, source: "exact" });
 
 // %% [markdown]
-// The errors of MAGNUS6 and of RKN2, which was built to keep the phase, do not grow. Those of the others do. RKV4, the
-// classical Runge-Kutta method, damps the wave away, so its error ends as large as the solution.
+// The errors of MAGNUS6 and of RKN2 do not grow. RKN86, GAUSS6 and DOPRI5 add a little error in every period, so theirs
+// grow in proportion to the distance. RKV4 damps the wave away, so its error ends as large as the solution.
 //
 // ### Steps of their own choice
 //
-// Now each method chooses its steps, with RTOL $= 10^{-4}$. GAUSS6 is steered by the Gauss method of order 4, and RKV4
-// and RKN2 by comparing one step with two half steps. The paper multiplies each step by 0.9 times a factor between 0.2
-// and 5, and puts no limit on its length.
+// Now each method chooses its steps, with RTOL $= 10^{-4}$ and an ATOL that is a hundred times smaller. For that it
+// needs an estimate of its error. RKN86 and DOPRI5 carry a second formula of lower order. GAUSS6 is compared with the
+// Gauss method of order 4, and RKV4 and RKN2 compare one step with two half steps. The estimate gives the factor by
+// which the next step may grow. The paper keeps that factor between 0.2 and 5, multiplies it by 0.9 for safety, and
+// puts no limit on a step's length.
 
 // %%
 const controller = stepController({ safety: 0.9, minFactor: 0.9 * 0.2, maxFactor: 0.9 * 5 });
@@ -108,7 +126,12 @@ const control = (rtol: number) => ({ rtol, atol: rtol / 100, controller, maxStep
 const steered = rivals.map(({ problem, method }) => solve(problem, { method, ...control(1e-4) }));
 envelopes(steered, "Fig. 2: RTOL = 1e-4");
 
-// %%
+// %% [markdown]
+// Only the error of MAGNUS6 stays level here, and that of RKN2 grows like the rest. The same tolerance gives very
+// different errors, since it limits the error of each step and not their sum. How many steps did each method take?
+
+// %% jupyter={"source_hidden": true}
+// The steps of Fig. 2, beside those that the paper reports.
 table(
   steered.map((run, k) => ({
     "method": rivals[k].label,
@@ -122,6 +145,8 @@ table(
 // %% [markdown]
 // MAGNUS6 covers about two periods in a step. RKN86 is more accurate at this tolerance, but takes over ten times as
 // many steps. A fair comparison is at equal error, so we vary the tolerance from $10^{-3}$ to $10^{-9}$.
+// `workPrecisionStudy` solves once for each tolerance, and records the error and the work. The further to the left a
+// curve lies, the cheaper is its method.
 
 // %%
 const tolerances = [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9];
@@ -168,15 +193,20 @@ const rejections = runs.map(({ stats }) => stats.rejected / stats.steps);
 checks.below("Fig. 3: its share of rejected steps", rejections, 0.1, { source: "paper" });
 
 // %% [markdown]
-// At any error, MAGNUS6 needs the fewest steps and the fewest evaluations of the equation.
+// At every error that it reaches, MAGNUS6 needs the fewest steps and the fewest evaluations of the equation. This
+// problem suits it well, because $A$ is nearly constant once $x$ is large.
 //
 // ## Hydrogen by shooting
 //
-// In Rydberg units, the radial function of hydrogen obeys $-R'' - 2R/r = ER$. For which $E$ is it finite at both ends?
-// One solution starts near the origin and one far out, and both run to $r = 1$. At an eigenvalue their vectors
-// $(R, R')$ are parallel there, so the sine of the angle $\varphi$ between them vanishes.
+// In Rydberg units, the radial function of hydrogen obeys $-R'' - 2R/r = ER$. Lengths are in Bohr radii, and $R$ is $r$
+// times the wave function. For which energies $E$ does $R$ vanish both at the origin and at infinity?
 //
-// The outer radius has to grow with the state. The paper gives none, and we take $2/k^2 + 30/k$ for a decay rate $k$.
+// _Shooting_ tries one $E$ after another. One solution starts near the origin and one far out, and both run to $r = 1$.
+// At an eigenvalue their vectors $(R, R')$ are parallel there, so the sine of the angle $\varphi$ between them
+// vanishes.
+//
+// Far out, the solution decays at the rate $k = \sqrt{-E}$, so the outer radius has to grow with the state. The paper
+// gives none. We take $2/k^2 + 30/k$, which is thirty decay lengths beyond the point where the oscillation ends.
 
 // %%
 const inner = 1e-6, outer = (k: number) => 2 / k ** 2 + 30 / k;
@@ -187,6 +217,12 @@ function shoot(A: (r: number) => number[][], from: number, y0: number[], order: 
   return toArray(solve(linearOde({ A, y0, span: [from, 1] }), options).final);
 }
 
+// %% [markdown]
+// The inner solution starts as $R \approx r - r^2$, and the outer one with the slope of $r^{1/k}e^{-kr}$. Both run with
+// order 6 and RTOL $= 10^{-8}$. The levels crowd together towards $E = 0$, so we space the trial energies equally in
+// $1/k$.
+
+// %%
 function mismatch(E: number): number {
   const A = (r: number) => [[0, 1], [-2 / r - E, 0]], k = sqrt(-E);
   const left = shoot(A, inner, [inner - inner ** 2, 1 - 2 * inner], 6, 1e-8);
@@ -202,7 +238,8 @@ linePlot({ x: trials.map((E) => -E), y: trials.map(mismatch) }, {
 });
 
 // %% [markdown]
-// The sine changes its sign ten times. As in the paper, the method of secants finds the zero in each such interval.
+// The sine changes its sign ten times. As in the paper, the method of secants finds the zero in each such interval. It
+// draws a line through the last two values, and takes the zero of that line as its next guess.
 
 // %%
 function zerosOf(f: (x: number) => number, grid: number[]): number[] {
@@ -221,7 +258,8 @@ const shot = zerosOf(mismatch, trials);
 
 // %% [markdown]
 // That needed radii, starting values, and a grid fine enough to miss no zero. `boundStates` needs only the potential.
-// It finds the range itself, and counts nodes so as to miss no state.
+// It finds the range itself, and counts nodes so as to miss no state. A node is a zero of $R$, and the $n$-th state has
+// $n - 1$ of them. The option `l` is the angular momentum, and the states with $l = 0$ are called 1s, 2s and so on.
 
 // %%
 const hydrogen = boundStates({ potential: (r) => -2 / r, l: 0, count: 10 }), radii = linspace(0, 50, 400);
@@ -232,9 +270,11 @@ linePlot(hydrogen.slice(0, 4).map(({ at, nodes }) => ({ x: radii, y: radii.map(a
 });
 
 // %% [markdown]
-// The exact energies are $-1/n^2$. How many digits do the two ways get right?
+// Each state has one more node than the last, and reaches much further out. The exact energies are $-1/n^2$. How many
+// digits do the two ways get right? We count them as $-\log_{10}$ of the relative error.
 
-// %%
+// %% jupyter={"source_hidden": true}
+// Table 1: the exact energies, and the digits that the paper reports.
 const balmer = linspace(1, 10, 10).map((n) => -1 / n ** 2);
 /** The correct digits of a number of this size, with this error. Above 17 they mean nothing. */
 const digits = (error: number, size: number) => Math.min(17, -Math.log10(abs(error / size)));
@@ -263,14 +303,16 @@ checks.near("boundStates: the energies", hydrogen.map(({ energy }) => energy), b
 //
 // ## Dirac's equation
 //
-// The relativistic atom has two radial functions. In Hartree units, with $\kappa = -1$ and the energy
-// $W = E - 1/\alpha^2$ counted from the rest energy,
+// The relativistic atom has two radial functions, a large one $u$ and a small one $v$. The fine-structure constant
+// $\alpha$ sets the size of the relativistic effects. We take the s states, whose quantum number is $\kappa = -1$. In
+// Hartree units (one Hartree is two Rydberg), and with the energy $W = E - 1/\alpha^2$ counted from the rest energy,
 //
 // $$u' = \frac ur + \alpha\Bigl(W + \frac1r + \frac2{\alpha^2}\Bigr)v, \qquad
 // v' = -\frac vr - \alpha\Bigl(W + \frac1r\Bigr)u .$$
 //
 // The paper uses order 4 here. It prints only $\alpha \approx 1/137$, and the value below is the one that gives its
-// first level. The component $v$ is small, so we divide it by $\alpha$ before we take the angle.
+// first level. We shoot from both ends as before. The component $v$ is about $\alpha$ times as large as $u$, so we
+// divide it by $\alpha$ before we take the angle.
 
 // %%
 const alpha = 7.29735308e-3, rest = 1 / alpha ** 2, gamma = sqrt(1 - alpha ** 2);
@@ -285,14 +327,21 @@ function diracMismatch(W: number, rtol: number): number {
 
 // %% [markdown]
 // The paper states no tolerance for this problem. We try that of the last section, $10^{-8}$, and also $10^{-10}$. The
-// exact levels follow from Sommerfeld's formula, which we write so that the rest energy does not cancel. The library's
-// own way is `diracBoundStates`.
+// library's own way is `diracBoundStates`. The exact levels follow from Sommerfeld's formula,
+//
+// $$E_n = \frac1{\alpha^2}\Bigl(1 + \frac{\alpha^2}{(n - 1 + \gamma)^2}\Bigr)^{-1/2}, \qquad
+// \gamma = \sqrt{1 - \alpha^2}.$$
+//
+// Subtracting the rest energy from that would lose digits, so we compute $W$ directly with `expm1` and `log1p`.
 
 // %%
 const guesses = linspace(0.9, 16.3, 78).map((n) => -0.5 / n ** 2);
 const [loose, strict] = [1e-8, 1e-10].map((rtol) => zerosOf((W) => diracMismatch(W, rtol), guesses));
 const levels = diracBoundStates({ potential: (r) => -1 / r, kappa: -1, count: 16, alpha }).map(({ energy }) => energy);
 const sommerfeld = linspace(0, 15, 16).map((n) => rest * Math.expm1(-Math.log1p((alpha / (n + gamma)) ** 2) / 2));
+
+// %% jupyter={"source_hidden": true}
+// Table 2: our digits, beside those that the paper reports.
 const printedDigits = [16.4, 14, 15.5, 15.9, 16, 16.5, 16.5, 17, 16.9, 16.7, 16.3, 16.5, 16.4, 16.7, 16.6, 16.8];
 table(
   sommerfeld.map((W, k) => ({
@@ -320,14 +369,20 @@ checks.near("diracBoundStates: W", levels, sommerfeld, { relative: 1e-11, source
 
 // %% [markdown]
 // At RTOL $= 10^{-8}$ the levels from the second on have 12.6 to 14.8 correct digits, about two fewer than the paper's
-// 14 to 17. At $10^{-10}$ they have about as many as the paper's. These counts flatter every method, because 4.6 to 7
-// of the digits belong to the rest energy, which is not computed at all.
+// 14 to 17. At $10^{-10}$ they have 14.6 to 16.5, which is within 1.3 digits of the paper's at every level. These
+// counts flatter every method, because 4.6 to 7 of the digits belong to the rest energy, which is not computed at all.
 //
 // ## Phase shifts
 //
-// Beyond the reach of a potential, a scattered wave is a free one that is shifted by a phase $\delta_l$. For a square
-// well of depth $6.25^2$ and radius 2, the wave inside is a spherical Bessel function too, and matching the two gives
-// the shift in closed form. It needs the logarithmic derivative of $R/r$, [not that of $R$](../docs/misprints.md).
+// Beyond the reach of a potential, a scattered wave is a free one that is shifted by a phase $\delta_l$, one for each
+// angular momentum $l$. The free waves are the spherical Bessel functions $j_l(kr)$ and $n_l(kr)$, with $k = \sqrt E$.
+// Matching them to the inner solution at the radius $a$ where the potential ends gives
+//
+// $$\tan\delta_l = \frac{k\,j_l'(ka) - \beta\,j_l(ka)}{k\,n_l'(ka) - \beta\,n_l(ka)} .$$
+//
+// Here $\beta$ is the logarithmic derivative $f'/f$ of $f = R/r$ at $a$, [not that of $R$](../docs/misprints.md). For a
+// square well of depth $6.25^2$ and radius 2, $f$ is $j_l(Kr)$ with $K^2 = E + 6.25^2$. So the shift is known in closed
+// form.
 
 // %%
 const depth = 6.25 ** 2, momenta = [0, 1, 2, 3], energies = linspace(0.05, 10, 200);
@@ -359,10 +414,13 @@ linePlot(
 );
 
 // %% [markdown]
-// The points lie on the lines. The paper ends with copper, whose $d$ wave has a resonance near 0.45 Ryd. Its potential
-// comes from another program, and is not printed. The screened Coulomb potential below is **not** the paper's. Its
-// screening length was tuned to put the resonance there, so the figure shows what a resonance looks like, and is no
-// test of its place.
+// The points lie on the lines. By Levinson's theorem, each curve starts at $\pi$ times the number of bound states with
+// its $l$. This well holds four with $l = 0$, and three with each of the others.
+//
+// The paper ends with copper, whose wave with $l = 2$ has a resonance near 0.45 Ryd. At that energy an electron is
+// nearly bound, and lingers in the atom before it leaves. The paper's potential comes from another program, and is not
+// printed. The screened Coulomb potential below is **only a stand-in**. Its screening length was tuned to put the
+// resonance there, so the figure shows what a resonance looks like, and is no test of its place.
 
 // %%
 const sphere = 2.66, screened = (r: number) => -58 * exp(-1.72 * r) / r;
@@ -417,6 +475,7 @@ checks;
 // %% [markdown]
 // ## Coverage
 //
-// - **Full: Figs. 1 to 5; Tables 1, 2.** Nothing is reduced, so `PAPER_SIZE` changes nothing.
+// - **Full: Figs. 1 to 5; Tables 1, 2.** Fig. 3 counts evaluations in place of time. Nothing is reduced, so
+//   `PAPER_SIZE` changes nothing.
 // - **Substituted: Fig. 6.** The paper's potential for copper is not printed. Ours is a stand-in, tuned to its
 //   resonance.

@@ -12,7 +12,15 @@
 //
 // $$U' = \begin{pmatrix} A(t) & 0 & \cdots & B(t) \\ & \frac2\tau D & & \end{pmatrix} U .$$
 //
-// The first row is the equation itself. In the others, the differentiation matrix $D$ slides the past along.
+// The entries of $U$ are $x(t + \theta_j)$, from the present at $\theta_0 = 0$ back to $\theta_N = -\tau$. Chebyshev
+// points crowd towards the ends of the interval, so that the polynomial through them converges quickly to a smooth
+// function.
+//
+// The first row is the equation itself. The others say that the past slides along: the derivative of $x(t + \theta)$ in
+// $t$ equals that in $\theta$. The matrix $D$ takes this derivative from the polynomial.
+//
+// A Magnus step multiplies $U$ by the exponential of a matrix, which is built from the matrix above at a few times
+// within the step. It is exact if $A$ and $B$ are constant. Its higher orders need commutators of those values.
 
 // %% jupyter={"source_hidden": true}
 // Imports and the switch PAPER_SIZE.
@@ -36,7 +44,8 @@ function agree(label: string, curves: { x: number[]; y: number[] }[], xs: number
 
 // %% [markdown]
 // Most of the paper's figures show an error against $M$, with a curve for each order and a panel for each $N$. These
-// helpers draw such a figure. The methods are called M2, M4 and M6 after their orders.
+// helpers draw such a figure. The methods are called M2, M4 and M6 after their orders. Both axes are logarithmic, so a
+// method of order $p$ gives a line of slope $-p$.
 
 // %%
 const LINEAR = [2, 4, 6] as const, colorOrder = ["M2", "M4", "M6", "M3", "Dormand-Prince"];
@@ -57,11 +66,11 @@ function figure(title: string, Ns: number[], curves: ReturnType<typeof curvesOf>
 // ## A scalar periodic equation
 //
 // The equation $x' = \cos t\;x - e^{\sin t + \cos t}\,x(t - \pi/2)$ has the periodic solution $e^{\sin t}\cos t$. The
-// map over one period multiplies that solution by 1, so 1 is among its eigenvalues, the _Floquet multipliers_. How well
-// do the methods find it?
+// map over one period multiplies that solution by 1, so 1 is among its eigenvalues, the _Floquet multipliers_.
+// `floquetMultipliers` computes that map with the given method, and returns its eigenvalues.
 //
-// It is in fact a double multiplier, which the discretisation splits in two. We follow the further of the two, since
-// the nearer one converges erratically.
+// `delayOde` takes the coefficients, the delay, and the `history`, which is the solution before the start.
+// `delayMagnus` is the paper's method, and its `nodes` is $N$.
 
 // %%
 const periodic = (t: number) => exp(sin(t)) * cos(t), B = (t: number) => -exp(sin(t) + cos(t));
@@ -73,6 +82,11 @@ function multipliers(problem: LinearDelayProblem, order: 2 | 4 | 6, nodes: numbe
   return floquetMultipliers(problem, { period: 2 * PI, method: delayMagnus({ order, nodes }), steps });
 }
 
+// %% [markdown]
+// How well do the methods find the multiplier 1? It is in fact a double one, which the discretisation splits in two. We
+// follow the further of the two, since the nearer one converges erratically.
+
+// %%
 /** The distances of all multipliers from x + iy, the least first. */
 function distances({ re, im }: ComplexArray, x: number, y = 0): number[] {
   return toArray(re).map((value, k) => Math.hypot(value - x, im.get(k) - y)).sort((a, b) => a - b);
@@ -83,12 +97,12 @@ const figure1 = [10, 20].map((N) =>
 figure("Fig. 1: the multiplier 1", [10, 20], figure1, [[], [-2, -4, -6]]);
 
 // %% [markdown]
-// The order sets the slope, and $N$ sets the floor. With ten points no method gets below $4\cdot10^{-8}$, and with
-// twenty M6 reaches rounding.
+// The order sets the slope, and $N$ sets the floor. With $N = 10$, M4 and M6 stall near $4\cdot10^{-8}$, because
+// shorter steps cannot mend the error of the polynomial. With $N = 20$, M6 falls below $10^{-13}$.
 //
 // Does the same hold for the solution after 50 periods? `chebyshevReduction` gives the ordinary equation for $U$. We
-// solve it for the matrix that advances $U$ by one period, and apply that 50 times. The error is the mean over all the
-// points.
+// solve it for the matrix that advances $U$ by one period, which the option `propagator` asks for. The coefficients are
+// periodic, so that one matrix serves for every period.
 
 // %%
 /** The state U after each of some periods of 2π, and how far back in time its entries lie. */
@@ -99,6 +113,12 @@ function periods(problem: LinearDelayProblem, order: 2 | 4 | 6, nodes: number, s
   let state = y0;
   return { offsets: toArray(offsets), states: Array.from({ length: count }, () => state = multiply(final, state)) };
 }
+
+// %% [markdown]
+// A period holds four delays, and so $4M$ steps. After 50 periods we compare each entry of $U$ with the exact solution,
+// and take the mean of the errors.
+
+// %%
 const figure2 = [10, 20].map((N) =>
   curvesOf(LINEAR, doubling(4, 8), (order, M) => {
     const { offsets, states } = periods(scalar, order, N, 4 * M, 50);
@@ -117,8 +137,9 @@ agree("Fig. 2: the floor for N = 10", figure2[0].slice(1), [512], [7.4e-7, 7.4e-
 checks.near("Fig. 2: M6 at N = 20, M = 4", figure2[1][2].y[0], 1e111, { factor: 10, source: "recomputed" });
 
 // %% [markdown]
-// It does, but long steps are unstable. For $N = 20$ and $M = 4$, M6 leaves the figure, with an error of $10^{111}$.
-// The norm of $D$ grows like $N^2$, and the commutators of M6 feel that most. So $M$ must rise with $N$.
+// The slopes are the same and the floor is twenty times higher, but long steps are unstable. For $N = 20$ and $M = 4$,
+// M6 leaves the figure, with an error of $10^{111}$. The norm of $D$ grows like $N^2$, and the commutators of M6 feel
+// that most. So $M$ must rise with $N$.
 //
 // ## The delayed Mathieu equation
 //
@@ -126,8 +147,9 @@ checks.near("Fig. 2: M6 at N = 20, M = 4", figure2[1][2].y[0], 1e111, { factor: 
 //
 // $$x'' + (\delta + \varepsilon\cos t)\,x = b\,x(t - 2\pi).$$
 //
-// For $\delta = 1.5$, $\varepsilon = 0.5$ and $b = -0.2$, the paper quotes the leading multiplier to 30 digits. The
-// matrix $B$ below is [corrected](../docs/misprints.md) from the printed one.
+// For $\delta = 1.5$, $\varepsilon = 0.5$ and $b = -0.2$, the paper quotes the multiplier of largest modulus,
+// $\mu \approx 0.2275 + 1.4172\,i$, to 30 digits. We write the equation as a system for $(x, x')$, and measure how near
+// each method comes to $\mu$. The matrix $B$ below is [corrected](../docs/misprints.md) from the printed one.
 
 // %%
 function mathieu(delta: number, epsilon: number, b: number, end = 2 * PI) {
@@ -141,11 +163,11 @@ const figure3 = [20, 30].map((N) =>
 figure("Fig. 3: the leading multiplier", [20, 30], figure3, [[-2, -4, -6], [-2, -4, -6]]);
 
 // %% [markdown]
-// All three orders show clearly. Twenty points leave a floor of $4\cdot10^{-12}$, and thirty remove it.
+// All three orders show clearly. $N = 20$ leaves a floor of $4\cdot10^{-12}$, and with $N = 30$ none is seen.
 //
-// Now we follow the solution from the history $x = t$. This history does not satisfy the equation, so the solution has
-// a kink at $t = 0$, and one polynomial cannot follow a kink. The reference comes from Lieflow's default method for
-// delays, which ends a step at each kink.
+// Now we follow the solution from the history $x = t$. This history does not satisfy the equation, so $x''$ jumps at
+// $t = 0$. That is a kink in $x'$, and one polynomial cannot follow a kink. The reference comes from Lieflow's default
+// method for delays, which ends a step at each kink. We draw the mean error of $x$ in each of the first ten delays.
 
 // %%
 const accurate = { rtol: 1e-13, atol: 1e-15 }, reference = solve(mathieu(1.5, 0.5, -0.2, 20 * PI), accurate);
@@ -177,12 +199,13 @@ checks.below("Fig. 4: M6 in the tenth", figure4[2].y[9], 5e-10, { source: "liefl
 
 // %% [markdown]
 // In the first interval the kink makes all methods equally poor. Each delay smooths it by one derivative, so the higher
-// orders pay only after a few intervals.
+// orders pay only after a few intervals. Later the errors grow again, as does the solution itself, since $|\mu| > 1$.
 //
 // ### Where a multiplier crosses 1
 //
 // For $\delta = 2$ and $\varepsilon = 1$, the paper gives the $b$ at which a multiplier is 1. A rival method gives a
-// value that differs in the ninth digit. Can M6 tell which is right? The table shows how near a multiplier comes to 1.
+// value that is larger by $4\cdot10^{-9}$. Can M6 tell which is right? The table gives the distance of the nearest
+// multiplier from 1, for both values.
 
 // %%
 const ourB = 0.7068337166604264, rivalB = 0.706833720464083;
@@ -193,8 +216,12 @@ const crossings = [[20, 40], [30, 200]].map(([N, M]) => {
 table(crossings, { title: "The distance of the nearest multiplier from 1", digits: 3 });
 
 // %% [markdown]
-// The paper's value is the right one. It calls this point a boundary of stability. A solution decays only if _all_ the
-// multipliers lie inside the unit circle, so we chart the largest of them around that point.
+// With the finer discretisation, the paper's $b$ leaves a distance below $10^{-13}$, while the rival's stays at
+// $5\cdot10^{-9}$. So the paper's value is the right one.
+//
+// The paper calls this point a boundary of stability. A solution decays only if _all_ the multipliers lie inside the
+// unit circle, so we chart the largest of them around that point. `stabilityChart` computes its modulus on a grid of
+// $\delta$ and $b$. The black line, where that is 1, is the true boundary.
 
 // %% tags=["thumbnail"]
 const plane = { x: linspace(1.2, 4.2, 110), y: linspace(-0.9, 0.9, 80), period: 2 * PI, rtol: 1e-3 };
@@ -230,8 +257,8 @@ checks.near("The largest multiplier there", largest, 1.4156553, { absolute: 1e-7
 // ## Quasilinear equations
 //
 // For $x' = A(x(t-\tau))\,x$ the same reduction gives $U' = \mathcal A(U)\,U$, and the nonlinear Magnus methods apply.
-// From here on, M2, M3 and M4 mean those. The first example is $z' = -\log z(t - \pi/2)\;z$, whose solution is
-// $e^{\sin t}$.
+// They estimate $U$ within the step, evaluate $\mathcal A$ there, and repeat this to gain order. From here on, M2, M3
+// and M4 mean those methods, of orders 2, 3 and 4.
 
 // %%
 /** The state U at the end of the span, and how far back in time its entries lie. */
@@ -240,6 +267,12 @@ function lastInterval(problem: DelayProblem, order: 2 | 3 | 4, nodes: number, st
   const { final } = solve(reduced, { method: nonlinearMagnus({ order }), steps, saveAt: [] });
   return { offsets: toArray(offsets), state: toArray(final) };
 }
+
+// %% [markdown]
+// The first example is $z'(t) = -z(t)\log z(t - \pi/2)$, whose solution is $e^{\sin t}$. `quasilinearDelayOde` takes
+// $A$ as a function of the delayed state. We solve over one delay, and take the mean error over the points.
+
+// %%
 const wave = (t: number) => exp(sin(t));
 const example3 = quasilinearDelayOde({
   A: (z) => -Math.log(z.get(0)),
@@ -256,16 +289,19 @@ const figure5 = [10, 20, 30].map((N) =>
 figure("Fig. 5: the mean error over one delay", [10, 20, 30], figure5, [[-2], [-2, -4], [-2, -4]], 1e-12);
 
 // %% [markdown]
-// M3 keeps up with M4 until the steps are very short.
+// M3 keeps up with M4 until the steps are very short, and only then shows its lower order. As in the linear case,
+// $N = 10$ leaves a floor, here at $10^{-7}$.
 //
 // ### An epidemic with a latent period
 //
-// People are susceptible, infected or recovered, and the infected become contagious after one unit of time:
+// A share $S$ of the people is susceptible, $I$ is infected and $R$ has recovered, and the infected become contagious
+// after one unit of time:
 //
 // $$S' = -S\,I(t-1), \qquad I' = S\,I(t-1) - I, \qquad R' = I.$$
 //
-// The epidemic starts from $(0.7, 0.2, 0.1)$, with $I = 0.2 - t/2$ before. We measure the relative error at $t = 4$.
-// For $N = 60$ each step takes up to four exponentials of $183\times183$ matrices, so this is the slowest cell.
+// The epidemic starts from $(0.7, 0.2, 0.1)$, with $I = 0.2 - t/2$ before. Once $I(t-1)$ is given, the equations are
+// linear in $(S, I, R)$, so they have the form above. We measure the relative error at $t = 4$, against the default
+// method at a strict tolerance.
 
 // %%
 function epidemic(slope: number, end: number) {
@@ -274,6 +310,12 @@ function epidemic(slope: number, end: number) {
 }
 const sir = epidemic(-0.5, 4), atFour = solve(sir, accurate).final, sizes = [20, 40, 60];
 const errorAtFour = (state: number[]) => distance(state.slice(0, 3), atFour) / norm(atFour);
+
+// %% [markdown]
+// We run M2 and M3 for each $N$ and $M$, and keep the whole of $U$, which Fig. 8 needs too. This is much work: for
+// $N = 60$ each step takes up to four exponentials of $183\times183$ matrices.
+
+// %%
 const Ms = [1, 2, 5, 10, 20, 50, 100];
 const epidemics = sizes.map((N) =>
   ([2, 3] as const).map((order) => ({ order, states: Ms.map((M) => lastInterval(sir, order, N, 4 * M).state) }))
@@ -285,7 +327,7 @@ const figure6 = epidemics.map((runs) =>
 // %% [markdown]
 // The paper compares with RETARD, a program for delay equations that is built on the method of Dormand and Prince. In
 // its place we apply that method to the four delay intervals side by side, as one ordinary system in which each
-// interval is driven by the one before. The steps are the longest that the paper allows RETARD.
+// interval is driven by the one before. The first is driven by the history.
 
 // %%
 function sideBySide(t: number, y: RealArray): number[] {
@@ -295,6 +337,12 @@ function sideBySide(t: number, y: RealArray): number[] {
   }).flat();
 }
 
+// %% [markdown]
+// An interval starts where the one before it ends, which is not known beforehand. So we solve four times, with one more
+// interval each time. The steps are the longest that the paper allows RETARD. This method has no $N$, and as in the
+// paper its curve stands in the last panel.
+
+// %%
 /** Each pass finds where one more interval starts. */
 function dormandPrince(dt: number): number[] {
   const starts = [0.7, 0.2, 0.1], method = rungeKutta({ scheme: "DP54" });
@@ -306,7 +354,7 @@ function dormandPrince(dt: number): number[] {
 }
 const perDelay = doubling(8 / 5, 6);
 const rival = { label: "Dormand-Prince", x: perDelay, y: perDelay.map((M) => errorAtFour(dormandPrince(1 / M))) };
-figure("Fig. 6: the epidemic at t = 4", sizes, figure6.with(2, [...figure6[2], rival]), [[-2, -4], [-2], [-5]]);
+figure("Fig. 6: the epidemic at t = 4", sizes, figure6.with(2, [...figure6[2], rival]), [[-2, -4], [-2], []]);
 
 // %% jupyter={"source_hidden": true}
 // Checks: Figs. 5 and 6.
@@ -327,11 +375,13 @@ const rivalOrder = -fitSlope(rival.x.slice(2), rival.y.slice(2));
 checks.between("Fig. 6: the stand-in for RETARD has order 5 or more", rivalOrder, [4.8, 7], { source: "exact" });
 
 // %% [markdown]
-// Once $M$ is large enough for $N$, M3 behaves much like a method of order 4. From $M = 10$ on, more points make it
-// worse, not better. Except at the longest steps, the stand-in for RETARD is far more accurate than either.
+// Once $M$ is large enough for $N$, M3 falls for a while like a method of order 4. From $M = 10$ on, more points make
+// it worse, not better. Except at the longest steps, the stand-in for RETARD is far more accurate than either. Its
+// order is 5, and over these steps its error falls even faster than that.
 //
-// Two questions remain. Does the error grow over a longer time? For this the paper takes the history $0.2 + t/2$. And
-// does the stored past keep the population $S + I + R$ at 1?
+// Two questions remain. First, does the error grow over a longer time? For this the paper takes the history
+// $0.2 + t/2$, and runs to $t = 10$. We hand the delay equation straight to `solve`, and let `observe` record the
+// relative error.
 
 // %%
 const longer = epidemic(0.5, 10), exact = solve(longer, accurate);
@@ -341,6 +391,12 @@ const figure7 = ([2, 3] as const).map((order) => {
   const { y } = solve(longer, { method, steps: 200, observe, saveAt: x });
   return { label: `M${order}`, x, y: toArray(y), style: "both" as const };
 });
+
+// %% [markdown]
+// Second, is the population kept? The three equations add up to $(S + I + R)' = 0$, so the sum should stay 1. We test
+// that at every point of the stored past, in the runs of M3 from Fig. 6.
+
+// %%
 /** |S + I + R − 1| at each point of a state U. */
 const excess = (U: number[]) => U.flatMap((S, j) => j % 3 === 0 ? Math.abs(S + U[j + 1] + U[j + 2] - 1) : []);
 const figure8 = epidemics.map(([, { states }], k) => {

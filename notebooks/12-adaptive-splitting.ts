@@ -6,8 +6,13 @@
 // A method that chooses its own steps takes fewer of them, but must estimate its error in each. When does that pay? We
 // follow the thesis through electrons in a pulse of light, a chemical pattern, two solitons, and a wave at a barrier.
 //
-// A splitting method solves $u' = A(u) + B(u)$ by alternating the flows of $A$ and $B$. There are four ways to get an
-// estimate $P$ of the error of one step $S$ of order $p$:
+// A splitting method solves $u' = A(u) + B(u)$ when $u' = A(u)$ and $u' = B(u)$ are each easy to solve. The solution of
+// such a part over a given time is called its _flow_. One step $S$ of length $h$ follows $A$ for the time $a_1h$, then
+// $B$ for $b_1h$, then $A$ for $a_2h$, and so on. The weights $a_j$ and $b_j$ make up the _scheme_. The best known is
+// Strang's, of order 2, with half a step of $A$, a whole step of $B$, and another half of $A$.
+//
+// A scheme of order $p$ makes a _local error_ of size $h^{p+1}$ in one step. To choose $h$ we need an estimate $P$ of
+// that error, and the thesis has four ways to get one:
 //
 // | Estimate | $P$ | Schemes |
 // |---|---|---|
@@ -15,6 +20,16 @@
 // | palindromic pair | $\frac12(S - S^*)$, with the adjoint $S^*$ | PP |
 // | Milne pair | $\kappa(S - \hat S)$, where the two errors are parallel | Milne |
 // | defect | $\frac h{p+1}\bigl(\partial_hS - A(S) - B(S)\bigr)$ | any, marked D |
+//
+// The first three compare $S$ with a second step from the same state. In an embedded pair the second step is so much
+// more accurate that it can stand for the truth. The adjoint $S^*$ takes the substeps of $S$ in the opposite order. If
+// $p$ is odd, its leading error is that of $S$ with the opposite sign, so half of the difference is the error. In a
+// Milne pair the leading error of $\hat S$ is a known multiple $\gamma$ of that of $S$, and $\kappa = 1/(1 - \gamma)$.
+// The _defect_ needs no second scheme: it puts the step, as a function of $h$, into the equation and sees what is left
+// over.
+//
+// The schemes keep the names that they have in the thesis. In "Emb 4/3 AK s" or "PP 5/6 A", the first word is the kind
+// of pair, the numbers are the two orders that it offers, and the rest tells similar schemes apart.
 
 // %% jupyter={"source_hidden": true}
 // Imports and the switch PAPER_SIZE.
@@ -45,12 +60,17 @@ function asPrinted(label: string, ours: number[], printed: number[], relative: n
 }
 
 // %% [markdown]
-// Every estimate feeds the same controller. It accepts a step if $\|P\| \le \mathrm{TOL}$, and then tries
+// Every estimate feeds the same _controller_, the rule that chooses the steps. It accepts a step if $\|P\|$ is at most
+// the tolerance TOL, and otherwise rejects it and starts it again. In both cases its next try has the length
 //
 // $$h \leftarrow h\cdot\min\Bigl(4, \max\bigl(\tfrac14,\ 0.9\,(\mathrm{TOL}/\|P\|)^{1/(p+1)}\bigr)\Bigr).$$
 //
-// The norm is the Euclidean one, or the $L^2$ norm on a grid. The thesis measures work in seconds, and so does `timed`.
-// Times depend on the machine and on what else it is doing, so our conclusions rest on the work that `stats` counts.
+// Since the error grows like $h^{p+1}$, the root is the factor that would just meet the tolerance. The safety factor
+// 0.9 aims a little lower, so that few steps are rejected, and the limits keep one odd estimate from changing the step
+// wildly. `control` collects these settings. The norm is the Euclidean one, or the $L^2$ norm on a grid.
+//
+// The thesis measures work in seconds, and so does `timed`. Times depend on the machine and on what else it is doing,
+// so our conclusions rest on the operations that every solution counts in its `stats`.
 
 // %%
 const limits = { minFactor: 0.25, maxFactor: 4 };
@@ -68,8 +88,10 @@ const powersOfTwo = (count: number) => Array.from({ length: count }, (_, k) => 2
 // %% [markdown]
 // ## Two electrons: splitting against Magnus
 //
-// Two electrons on two sites have four states, and obey $u' = -iH(t)\,u$. A pulse of light turns the phase $\omega(t)$
-// with which they hop between the sites.
+// Two electrons of opposite spin on two sites have four states, since each may sit on either site. The vector $u$ of
+// their four amplitudes obeys the Schrödinger equation $u' = -iH(t)\,u$. The diagonal of the Hermitian matrix $H$ holds
+// the energies of the states, and the entries $\pm e^{\pm i\omega(t)}$ let an electron hop to the other site. A weak
+// pulse of light, centred at $t = 6$, turns the phase $\omega(t)$. We start in the first state and solve up to $t = 8$.
 
 // %%
 function H(t: number) {
@@ -84,9 +106,19 @@ const twoElectrons = (end: number) => schrodinger({ H, y0: [1, 0, 0, 0], span: [
 const two = twoElectrons(8);
 
 // %% [markdown]
-// A linear equation can be split too. One part advances the time, and the other is the exponential of the matrix frozen
-// at that time. `splitting` does this on any linear problem. Its rivals are the commutator-free Magnus schemes, whose
-// estimate is the defect.
+// This equation has no two parts, but it can be split all the same. We treat the time as one more unknown. Part $A$
+// advances the clock and leaves $u$ alone, and part $B$ advances $u$ while the clock stands still. A step is then a
+// product of matrix exponentials,
+//
+// $$S = \cdots e^{-ib_2hH(t + c_2h)}\,e^{-ib_1hH(t + c_1h)},\qquad c_j = a_1 + \dots + a_j.$$
+//
+// `splitting` does this on any linear problem. Its rivals are the commutator-free Magnus schemes. They are products of
+// exponentials too, but each exponent may mix the values of $H$ at several times. The simplest, Magnus2, is the
+// midpoint rule $e^{-ihH(t + h/2)}$. The first digit in a Magnus name is the order, and a second one counts the
+// exponentials. Magnus4Optimized spends a third exponential on making its error small.
+//
+// The Magnus schemes estimate their error by the defect, in which `"taylor"` replaces the derivative of each
+// exponential by a short series. For an embedded pair, `order` says which member advances the solution.
 
 // %%
 const methods = {
@@ -111,9 +143,10 @@ const colorOrder = Object.keys(methods).slice(0, 7);
 // %% [markdown]
 // ### What does a step cost?
 //
-// Nearly all the work lies in the exponentials. We count them in one plain step, and in one step with its estimate.
-// Two splittings of order 6 have no partner. With time frozen, a splitting is itself a commutator-free scheme, whose
-// nodes are the sums of its weights $a_j$. Written so, it can use the defect of the Magnus schemes.
+// Nearly all the work lies in the exponentials, so we count them. The thesis also lists two splittings of order 6 that
+// have no partner to form a pair with. But the product above is itself a commutator-free scheme, in which each exponent
+// uses $H$ at the single time $c_j$. `asMagnus` writes a splitting in that form, so that it can use the defect. We
+// apply it to a scheme of Schlier and Seiter (SS) and to one of Blanes and Moan (BM).
 
 // %%
 function asMagnus(name: SplittingName) {
@@ -123,6 +156,12 @@ function asMagnus(name: SplittingName) {
   return commutatorFree({ scheme: { order, c: nodes, a: rows }, estimator: "taylor" });
 }
 const unpaired = { "SS 10-6 D": asMagnus("SS 10-6"), "BM 11-6 PRK D": asMagnus("BM 11-6 PRK") };
+
+// %% [markdown]
+// Now each method takes one step in two ways. `solve` with a given number of steps computes no estimate, while
+// `takeStep` returns the step together with its estimate.
+
+// %%
 const costs = Object.entries({ ...methods, ...unpaired }).map(([name, method]) => ({
   method: name,
   order: method.order,
@@ -150,9 +189,13 @@ checks.below("SS 10-6 in its two forms", distance(rewritten, original), 1e-13, {
 //
 // ### Do the methods have their orders?
 //
-// We halve the step again and again, and measure the error at $t = 8$. We also take a single step of Magnus2. Its error
-// should fall like $h^3$, and the distance of the estimate from that error like $h^4$. For both we need the exact state
-// at $t = 8, 4, 2, \dots$, which one run of a scheme of order 8 provides.
+// We halve the step again and again, and measure the error at $t = 8$. This _global_ error gathers the local errors of
+// $8/h$ steps, so it should fall like $h^p$.
+//
+// We also test an estimate, on a single step of Magnus2. The local error should fall like $h^3$, and the distance of
+// the estimate from that error like $h^4$. The estimate then gets relatively better as the step shrinks, and is called
+// _asymptotically correct_. For both tests we need the exact state at $t = 8, 4, 2, \dots$ One run of a scheme of order
+// 8 stands in for it, and `stops` makes that run land on each of these times.
 
 // %%
 type Electrons = (end: number) => LinearProblem<ComplexArray>;
@@ -170,8 +213,9 @@ function singleSteps(electrons: Electrons, count: number, steps: number) {
 }
 
 // %% [markdown]
-// The left panel has the error at the end, for Magnus2 and for a splitting of the same order. The right panel has the
-// single step.
+// `convergenceStudy` solves the problem with each number of steps, and compares the final states with the reference.
+// The left panel has these errors, for Magnus2 and for Symm-Milne-32, a splitting of the same order. The right panel
+// has the single step. Both axes are logarithmic, so an error $Ch^p$ is a straight line of slope $p$.
 
 // %%
 const twoSingle = singleSteps(twoElectrons, 17, 256), secondOrder: Name[] = ["Magnus2", "Symm-Milne-32"];
@@ -192,7 +236,8 @@ const [table4, table5] = readStudy(twoOrders, { steps: powersOfTwo(12) }).errors
 const twoPrinted = [
   [0.1030, 0.1328, 0.1179, 8.571e-2, 3.764e-2, 8.160e-3, 2.065e-3, 5.180e-4, 1.296e-4, 3.241e-5, 8.103e-6, 2.026e-6],
   [9.939e-2, 0.1209, 0.1043, 4.252e-2, 7.685e-3, 2.362e-3, 5.951e-4, 1.490e-4, 3.728e-5, 9.320e-6, 2.330e-6, 5.825e-7],
-  [0.1030, 2.357e-2, 2.372e-3, 4.896e-4, 6.205e-5, 9.476e-6, 1.202e-6, 1.495e-7, 1.856e-8, 2.307e-9, 2.875e-10, 3.588e-11],
+  [0.1030, 2.357e-2, 2.372e-3, 4.896e-4, 6.205e-5, 9.476e-6, 1.202e-6, 1.495e-7, 1.856e-8, 2.307e-9,
+    2.875e-10, 3.588e-11],
   [4.605e-7, 2.654e-8, 1.572e-9, 9.534e-11, 5.865e-12, 3.636e-13],
 ];
 asPrinted("Table 6.4", table4, twoPrinted[0], 0.002);
@@ -201,12 +246,16 @@ asPrinted("Table 6.6: local error", twoSingle.local.slice(0, 12), twoPrinted[2],
 asPrinted("Table 6.6: error of the estimate, from h = 1/8", twoSingle.deviation.slice(6, 12), twoPrinted[3], 0.002);
 
 // %% [markdown]
-// The slopes are 2, 3 and 4, as they should be, until rounding takes over. The estimate is of use only once the step is
-// short: above $h = 1/4$ it is further from the error than zero is.
+// The slopes are 2, 3 and 4, as they should be, until the lowest curve meets rounding near $10^{-16}$. Steps of 1 and
+// more cannot follow the light, whose period is about 1.1, and there the global error levels off. The estimate too is
+// of use only once the step is short: above $h = 1/4$, where the two curves on the right cross, its own error is larger
+// than the error that it estimates.
 //
 // ### Which method is the most accurate at equal steps?
 //
-// Now the methods of order 4 join in, with steps from 0.1 down to 0.0001. Each row lists one value for each step.
+// The order says how fast an error falls, but not how large it is. So we compare the errors at $t = 8$ themselves, and
+// let four methods of order 4 join in. Each row lists one value for each step, from 0.1 down to 0.0001. From one value
+// to the next, the error should fall by a factor of 100 at order 2, and of 10,000 at order 4.
 
 // %%
 const fourthOrder: Name[] = ["Magnus4", "Magnus4Optimized", "Emb 4/3 AK s", "Emb 4/3 M/AK"];
@@ -233,11 +282,13 @@ asPrinted("Table 6.7: h = 0.001", twoColumn(2).slice(0, 2), [1.328e-7, 3.818e-8]
 // %% [markdown]
 // Symm-Milne-32 is 3.5 times as accurate as Magnus2, with twice the exponentials. Among the methods of order 4, the
 // optimised Magnus scheme has the smallest error, although both splittings use more exponentials. At the two shortest
-// steps all four are down to rounding.
+// steps all four are down to rounding, which adds up over the steps, so that the shortest step is no longer the best.
 //
 // ### What does the estimate cost?
 //
-// To see the estimate's cost alone, we let a controller accept every step and never change its length.
+// An adaptive run differs from a plain one in two ways: it computes estimates, and it takes other steps. To see the
+// first cost alone, we write a controller that accepts every step and always multiplies its length by 1. Both runs then
+// take the same 10,000 steps, and the last column divides the work with the estimate by the work without it.
 
 // %%
 const adaptiveMethods: Name[] = [...secondOrder, "Magnus4", "Magnus4Optimized", "Emb 5/4 AK (ii)"];
@@ -258,13 +309,14 @@ function estimateCosts(problem: LinearProblem, steps: number, work: keyof Stats)
 table(estimateCosts(two, 10000, "exponentials"), { title: "Tables 6.8 and 6.11: 10,000 steps", digits: 3 });
 
 // %% [markdown]
-// The ratios are those of Table 6.3. The defect also needs $H'$ and products with it, which only the times show.
+// The ratios are those of Table 6.3. They flatter the Magnus schemes, whose defect also needs the derivative $H'$ and
+// products with it. So the estimate of Magnus2 is not free, although it adds no exponential.
 //
 // ### Does adaptivity pay?
 //
-// The thesis sets each adaptive run against a run with equal steps, all as short as the shortest adaptive one. The
-// column "work" is the counted work of the adaptive run over that of the equal one, so adaptivity pays where it is
-// below 1.
+// Without a controller, a careful user would have to take the step that the hardest moment needs, and keep it
+// throughout. So the thesis sets each adaptive run against a run with equal steps, all as short as the shortest
+// adaptive one. `race` makes both runs, and reads that shortest step from `stepSizes`.
 
 // %%
 /** An adaptive run and its equal rival. The first step is a guess and the last is cut short, so neither counts. */
@@ -279,6 +331,12 @@ function race<P extends Problem>(problem: P, options: SolveOptions<NoInfer<P>, n
     "equal (s)": equal.seconds,
   };
 }
+
+// %% [markdown]
+// We race five methods at three tolerances. The column "work" is the counted work of the adaptive run, with its
+// estimates and its rejected steps, over that of the equal one. Adaptivity pays where it is below 1.
+
+// %%
 const races = (problem: LinearProblem, tolerances: number[], work: keyof Stats) =>
   tolerances.flatMap((TOL) =>
     adaptiveMethods.map((name) => ({
@@ -302,12 +360,22 @@ asPrinted("Table 6.12: Emb 5/4 AK (ii)", stepsBy(twoRaces, "Emb 5/4 AK (ii)"), [
 
 // %% [markdown]
 // Adaptivity saves a quarter to a third of the steps. That saves exponentials only for Magnus2, whose estimate needs
-// none. The embedded pair draws level at the strictest tolerance, and the others lose.
+// none. The embedded pair draws level at the strictest tolerance, and the others lose. For example, Symm-Milne-32 takes
+// 0.64 times as many steps, at twice the price each. The order matters far more than adaptivity does: at the strictest
+// tolerance Magnus2 needs some 35,000 steps, and Magnus4Optimized about 420.
 //
 // ## Eight electrons
 //
-// A Hubbard chain of 8 sites has 4900 states. It starts in its ground state, and a much stronger pulse turns the phase
-// of the hopping term by $\varphi(t) = 2e^{-(t - 2)^2/2}\bigl(\cos 7(t - 2) - \cos 14\bigr)$.
+// Does the verdict change on a large problem with a violent pulse? The Hubbard model describes electrons that hop along
+// a chain and repel each other when two share a site. Four electrons of each spin on 8 sites have $\binom84^2 = 4900$
+// states, and
+//
+// $$H(t) = 5D + \cos\varphi(t)\,K + \sin\varphi(t)\,J,\qquad
+// \varphi(t) = 2e^{-(t - 2)^2/2}\bigl(\cos 7(t - 2) - \cos 14\bigr).$$
+//
+// `hubbardChain` builds the three sparse matrices: $D$ counts the doubly occupied sites, $K$ is the hopping, and $J$ is
+// the current. `terms` adds them up with their coefficients. The chain starts in its ground state, the eigenvector of
+// $5D + K$ with the lowest energy.
 
 // %%
 const { doubleOccupancy, hopping, current } = hubbardChain({ sites: 8, up: 4, down: 4 });
@@ -320,9 +388,10 @@ const eight = eightElectrons(8);
 // %% [markdown]
 // ### Should the exponential be formed?
 //
-// A step needs only the vector $e^{-ihH}u$. `expm` forms the whole matrix, at a cost that grows like $n^3$, while
-// `expmv` builds the vector from a few products with $H$. We go forward by $h = 0.1$ and back again, and see what is
-// lost. A shorter chain keeps `expm` affordable, and the full matrix has the entries $\cos(jk)/\sqrt n$.
+// A step needs only the vector $e^{-ihH}u$. For a matrix of size $n$, `expm` forms the whole exponential, at a cost
+// that grows like $n^3$. `expmv` uses the Lanczos method, which builds the vector from $u, Hu, H^2u, \dots$ and so
+// needs only a few products with $H$. To test both without knowing the answer, we go forward by $h = 0.1$ and back
+// again, and measure how far we end from the start.
 
 // %%
 const formed = (H: OperatorInput, u: NumericArray | number[], im: number) =>
@@ -334,6 +403,12 @@ function thereAndBack(H: OperatorInput, n: number, advance: typeof formed) {
   const error = distance(advance(H, advance(H, u, -0.1), 0.1), u);
   return { n, "seconds each way": (performance.now() - start) / 2000, error };
 }
+
+// %% [markdown]
+// We try a sparse Hubbard matrix, and a full matrix of the same size with the entries $\cos(jk)/\sqrt n$. A shorter
+// chain keeps `expm` affordable. The last row is the chain of eight sites.
+
+// %%
 const shorter = hubbardChain(PAPER_SIZE ? { sites: 7, up: 4, down: 3 } : { sites: 6, up: 3, down: 3 });
 const sparseH = operatorSum([shorter.doubleOccupancy, 5], shorter.hopping), n = sparseH.size;
 const indices = linspace(1, n, n), fullH = indices.map((j) => indices.map((k) => Math.cos(j * k) / Math.sqrt(n)));
@@ -358,7 +433,8 @@ checks.below("Tables 6.1, 6.2: there and back", exponentials.map(({ error }) => 
 //
 // ### The same questions again
 //
-// First come the orders, with one method of order 4 among them.
+// We repeat the experiments of the two electrons with the same functions. First come the orders. The embedded pair Emb
+// 5/4 joins in with its member of order 4, so the left panel should show the slopes 2 and 4.
 
 // %%
 const eightSingle = singleSteps(eightElectrons, 12, PAPER_SIZE ? 512 : 128);
@@ -381,9 +457,11 @@ panels([convergencePlot(eightOrders, { title: "Error at t = 8" }), eightSingle.f
   [1.082, 1.458, 1.367, 1.257, 0.5125, 5.653e-2, 4.152e-4, 3.194e-5],
 ].forEach((printed, k) => {
   const rows = eightOrders.series[k].runs.map(({ steps, error }) => [Math.log2(steps), error]);
-  for (const [name, from, to, relative] of [["down to h = 1/4", 0, 6, 0.04], ["from h = 1/8", 6, printed.length, 0.003]] as const) {
+  const ranges = [["down to h = 1/4", 0, 6, 0.04], ["from h = 1/8", 6, printed.length, 0.003]] as const;
+  for (const [name, from, to, relative] of ranges) {
     const some = rows.filter(([row]) => row >= from && row < to);
-    asPrinted(`Table 6.${13 + k}, ${name}`, some.map(([, error]) => error), some.map(([row]) => printed[row]), relative, 7e-6);
+    const ours = some.map(([, error]) => error), theirs = some.map(([row]) => printed[row]);
+    asPrinted(`Table 6.${13 + k}, ${name}`, ours, theirs, relative, 7e-6);
   }
 });
 const lastOrder = readStudy(eightOrders).orders[2].at(-1)!;
@@ -399,7 +477,10 @@ asPrinted(
 );
 
 // %% [markdown]
-// Long steps miss the pulse, and their errors are as large as the state itself. The orders appear below $h = 1/8$.
+// Long steps cannot follow the pulse, and their errors are as large as the state itself, whose norm is 1. The orders
+// appear below $h = 1/8$. On the right, the error of a long step cannot exceed 2, since every step keeps the norm. The
+// estimate has no such bound, and is far too large there. That is the safe side, because such a step is rejected.
+//
 // Which method is the most accurate at equal steps?
 
 // %%
@@ -407,8 +488,8 @@ const eightEqual = equalSteps(eight, PAPER_SIZE ? [80, 800, 8000] : [80], eightS
 table(eightEqual, { title: `Tables 6.17 and 6.20: h = ${PAPER_SIZE ? "0.1, 0.01 and 0.001" : "0.1"}` });
 
 // %% [markdown]
-// The optimised Magnus scheme is again the most accurate, and Magnus2 the least. To find the cost of the estimate, we
-// take steps of 0.008 with it and without it.
+// At $h = 0.1$ the optimised Magnus scheme is again the most accurate, and Magnus2 the least. To find the cost of the
+// estimate, we take steps of 0.008 with it and without it. This time we count products of a matrix with a vector.
 
 // %%
 const trial = PAPER_SIZE ? 1000 : 50;
@@ -418,8 +499,9 @@ table(estimateCosts(eightElectrons(0.008 * trial), trial, "products"), {
 });
 
 // %% [markdown]
-// The estimates of the Magnus schemes now show their full price, since the commutators in the defect are products with
-// $H$ too. The embedded pair has the cheapest estimate. Does adaptivity pay on this larger problem?
+// The estimates of the Magnus schemes now show their full price. Their defect contains commutators such as $HH' - H'H$,
+// and applying those takes products too. At order 4 that more than triples the work, while the embedded pair adds only
+// about 40%. Does adaptivity pay on this larger problem?
 
 // %%
 const eightTolerances = PAPER_SIZE ? [1e-4, 1e-6, 1e-8] : [1e-4];
@@ -427,10 +509,12 @@ const eightRaces = races(eight, eightTolerances, "products");
 table(eightRaces, { title: "Tables 6.19 and 6.22: eight electrons, with the work in products", digits: 3 });
 
 // %% [markdown]
-// Here adaptivity saves about half of the steps. But a long step needs more products for each exponential, and the
-// estimate comes on top, so Magnus2 gains a quarter of the work at most, and the Magnus schemes of order 4 lose. The
-// splittings lie between. Where does the saving in steps come from?
-// We start Magnus2 once with a step of 0.1, and once with a step that is far too short.
+// Here adaptivity saves half of the steps, or somewhat more. But the Lanczos method needs more products for a long step
+// than for a short one, and the estimate comes on top. So Magnus2 gains a quarter of the work at most, and the Magnus
+// schemes of order 4 lose. The splittings lie between.
+//
+// Where does the saving in steps come from, and does the first step matter? We draw the steps of Magnus2 over time. We
+// start it once with a step of 0.1, and once with $10^{-7}$, which is far too short.
 
 // %%
 const strictest = eightTolerances.at(-1)!;
@@ -469,27 +553,38 @@ asPrinted("Table 6.22: Magnus4Optimized", stepsBy(eightRaces, "Magnus4Optimized"
 const embeddedSteps = stepsBy(eightRaces, "Emb 5/4 AK (ii)").slice(0, 4);
 asPrinted("Table 6.22: Emb 5/4 AK (ii), above its floor", embeddedSteps, [35, 67, 84, 167], 0.03);
 const moreSteps = timid.t.length - bold.t.length;
-checks.near("Fig. 6.1: more steps from 1e-7", moreSteps, 9, { absolute: 3, source: "paper" });
+checks.near("Fig. 6.1: more steps from 1e-7", moreSteps, 9, { absolute: 3, source: "recomputed" });
 const timeOfShortest = ({ x, y }: ReturnType<typeof curveOf>) => x[y.indexOf(Math.min(...y))];
-checks.near("Fig. 6.1: time of the shortest step", timeOfShortest(starts[0]), 2, { absolute: 0.5, source: "paper" });
+checks.near("Fig. 6.1: time of the shortest step", timeOfShortest(starts[0]), 2.25, {
+  absolute: 0.25,
+  source: "recomputed",
+});
 
 // %% [markdown]
-// The steps are short during the pulse, and long after it. A poor first step costs fewer than a dozen more, since each
-// step may be four times as long as the one before.
+// The steps are short during the pulse, around $t = 2$. After it $H$ is almost constant, and for a constant $H$ one
+// exponential is exact, so the steps grow. A poor first step costs fewer than a dozen more, since each step may be four
+// times as long as the one before. That is the straight climb in the right panel.
 //
 // ## Gray-Scott: diffusion needs complex steps
 //
-// Two chemicals diffuse and react on the periodic box $[-4\pi, 4\pi)^d$:
+// Two chemicals with the concentrations $u$ and $v$ diffuse and react on the periodic box $[-4\pi, 4\pi)^d$, in $d = 2$
+// or 3 dimensions:
 //
 // $$u_t = 0.04\,\Delta u - uv^2 + \alpha(1 - u),\qquad v_t = 0.005\,\Delta v + uv^2 - \beta v.$$
 //
+// The reaction $uv^2$ turns $u$ into $v$. Fresh $u$ is fed in at the rate $\alpha$, and $v$ decays at the rate $\beta$.
 // We take $\alpha = 0.038$ and $\beta = 0.114$, since the [printed](../docs/misprints.md) $\beta = 0.076$ leaves no
-// pattern. Real schemes above order 2 have negative substeps, and a diffusion cannot run backwards. Complex substeps
-// with positive real parts are fine, if every part is continued to complex numbers.
+// pattern.
+//
+// Real schemes above order 2 have negative substeps, and a diffusion cannot run backwards. It multiplies a wave of
+// wavenumber $k$ by $e^{-0.04k^2h}$, which for $h < 0$ blows up the shortest waves. Complex substeps with positive real
+// parts still damp them, and allow higher orders. The price is that the state becomes complex within a step, so every
+// part must be continued to complex numbers.
 //
 // The linear terms are one part, which Fourier transforms solve. The reaction $\mp uv^2$ can be a second part. It has
-// no simple flow, so we give its field, and the library takes one Runge-Kutta step along each substep. The state holds
-// all values of $u$, and then all of $v$.
+// no simple flow, so we give its right-hand side, and the library takes one Runge-Kutta step along each substep.
+// `field` is that right-hand side for a real state, and `complexField` for a complex one. The state holds all values of
+// $u$ and then all of $v$, so in the loops `u` and `v` are the two indices of one grid point.
 
 // %%
 const reaction: FlowPart<NumericArray> = {
@@ -508,8 +603,9 @@ const reaction: FlowPart<NumericArray> = {
 };
 
 // %% [markdown]
-// Or we split the reaction once more. With $u$ held fixed, $v$ grows to $v/(1 - huv)$. With $v$ held fixed, $u$ is used
-// up, and becomes $ue^{-hv^2}$. Then all three parts have exact flows.
+// Or we split the reaction once more, into two equations that can be solved by hand. With $u$ held fixed, $v' = uv^2$
+// takes $v$ to $v/(1 - huv)$ in the time $h$. We give this flow for a complex step and a complex state, with the real
+// and imaginary parts apart. In the code, $a + ib$ is $uv$, and $c + id$ is the denominator.
 
 // %%
 const growth: FlowPart<NumericArray> = {
@@ -526,8 +622,9 @@ const growth: FlowPart<NumericArray> = {
 };
 
 // %% [markdown]
-// Both flows are written for a complex step and a complex state, with the real and imaginary parts apart. Neither takes
-// a modulus or a conjugate, since that would spoil the continuation.
+// With $v$ held fixed, $u' = -uv^2$ takes $u$ to $ue^{-hv^2}$. Here $a + ib$ is $v^2$, and $c + id$ is the exponential.
+// It must be $v^2$ and not $|v|^2$: the two agree for real states, but a modulus or a conjugate has no complex
+// derivative, and the order of a complex scheme rests on that derivative. Now all three parts have exact flows.
 
 // %%
 const depletion: FlowPart<NumericArray> = {
@@ -545,8 +642,10 @@ const depletion: FlowPart<NumericArray> = {
 };
 
 // %% [markdown]
-// Both chemicals start as a bump in the middle of the box. The thesis does not state its grid in two dimensions, and we
-// take $128^2$ points. How do two parts compare with three, for Strang's scheme?
+// It remains to build the linear part. In Fourier space each wave just decays at its own rate, the _symbol_, which is
+// $-0.04|k|^2 - \alpha$ for $u$ and $-0.005|k|^2 - \beta$ for $v$. What decays is the distance from the `equilibrium`
+// $(u, v) = (1, 0)$, and that accounts for the feed. `splitOde` joins the parts into one problem. Both chemicals start
+// as a bump on a constant level, in the middle of the box.
 
 // %%
 const square = (x: number[]) => x.reduce((sum, entry) => sum + entry * entry, 0);
@@ -560,6 +659,12 @@ function grayScott(grid: FourierGrid, end: number, rest: FlowPart<NumericArray>[
   return splitOde({ parts, y0: complex ? { re } : re, span: [0, end] });
 }
 
+// %% [markdown]
+// How do two parts compare with three, for Strang's scheme? With three parts it takes half steps of the first two, a
+// whole step of the third, and the half steps again in reverse. We measure the error at $t = 1$ against a scheme of
+// order 4. The thesis does not state its grid in two dimensions, and we take $128^2$ points.
+
+// %%
 const plane = box([128, 128]), strang = splitting({ scheme: "Strang" });
 const inTwo = grayScott(plane, 1, [reaction]), inThree = grayScott(plane, 1, [growth, depletion]);
 const atOne = solve(inTwo, { method: splitting({ scheme: "Emb 4/3 c" }), steps: 32, saveAt: [] }).final;
@@ -571,10 +676,12 @@ const strangOrders = mergeStudies({
 convergencePlot(strangOrders, { title: "Tables 6.23 and 6.24: Strang's scheme", yLabel: "L² error at t = 1" });
 
 // %% [markdown]
-// Both have order 2. Three exact flows give an error that is 1.6 times as large, and the thesis has the factor 1.5.
+// Both have order 2. Although all their flows are exact, three parts give an error that is 1.6 times as large, because
+// every further split adds an error of its own. The thesis has the factor 1.5.
 //
-// Now the complex schemes choose their steps, up to $t = 10$. The coefficients of the thesis's Emb 4/3 A c are not
-// printed. In its place stands Emb 4/3 c, a pair of the same orders that we solved for, and which may well differ.
+// Now the complex schemes, marked "c", choose their steps up to $t = 10$, and race against equal steps as before. PP
+// 3/4 A 3 c is a scheme for three parts. The coefficients of the thesis's Emb 4/3 A c are not printed. In its place
+// stands Emb 4/3 c, a pair of the same orders that we solved for, and which may well differ.
 
 // %%
 const complexSchemes = ["Milne 2/2 c (i)", "Emb 4/3 c", "PP 3/4 A c", "PP 3/4 A 3 c"] as const;
@@ -605,12 +712,14 @@ checks.report("Table 6.25: steps", [milne, embedded, palindromic, threefold], [4
 asPrinted("Table 6.25: PP 3/4 A c over the embedded pair", [palindromic / embedded], [116 / 67], 0.1);
 
 // %% [markdown]
-// The scheme of order 2 needs the most steps by far. Adaptivity saves few steps, and never enough to pay for the
-// estimate. That is the verdict of the thesis too: something is always changing somewhere.
+// The Milne pair, of order 2, needs at least twice as many steps as any other. Adaptivity saves a quarter of the steps
+// at best, and with the estimate it takes one and a half times to twice the work. That is the verdict of the thesis
+// too. One step size must serve the whole box, and something is always changing somewhere.
 //
 // ### The patterns
 //
-// So for the long runs we take equal Strang steps. In two dimensions they have the length 1.
+// So for the long runs we take equal Strang steps. In two dimensions they have the length 1. `saveAt` names the few
+// times to keep, and `observe` keeps only the second chemical, $v$.
 
 // %% tags=["thumbnail"]
 const pattern = solve(grayScott(plane, 4000, [reaction]), {
@@ -629,8 +738,11 @@ snapshots(pattern, {
 });
 
 // %% [markdown]
-// The bump spreads out and breaks up, until the pattern fills the box. In three dimensions the thesis has $512^3$
-// points on a cluster. Lieflow solves one equation on one core, so what does a step cost there as the grid grows?
+// The bump breaks up into spots, which divide at the rim and spread outwards until they fill the box.
+//
+// In three dimensions the thesis has $512^3$ points on a cluster. Lieflow solves one equation on one core, so what does
+// a step cost there as the grid grows? A Fourier transform of $N$ points takes about $N\log N$ operations, so the cost
+// for each point should grow only slowly.
 
 // %%
 const gridCosts = (PAPER_SIZE ? [16, 32, 64, 128] : [16, 32, 64]).map((side) => {
@@ -673,14 +785,22 @@ const solidOrder = Math.log2(distance(coarse, medium) / distance(medium, fine));
 checks.near("Emb 4/3 c: order in three dimensions", solidOrder, 4, { absolute: 0.1, source: "exact" });
 
 // %% [markdown]
-// The pattern keeps the symmetry of the cube. Its details depend on the grid and the step, so this shows what kind of
-// pattern forms, and is not a converged solution.
+// The cut shows spots again, and keeps the symmetry of the square. Its details depend on the grid and the step, so this
+// shows what kind of pattern forms, and is not a converged solution.
 //
 // ## Two solitons collide
 //
-// The cubic Schrödinger equation $i\psi_t = -\frac12\psi_{xx} - |\psi|^2\psi$ starts from
-// $\sum_j 2e^{-ib_jx}/\cosh 2(x - c_j)$, with $b = (1, -3)$ and $c = (5, -5)$. This start is
-// [corrected](../docs/misprints.md) from the printed one. The two solitons run towards each other.
+// Adaptivity should do best where a short, hard event interrupts a long, quiet time. In the cubic Schrödinger equation
+//
+// $$i\psi_t = -\tfrac12\psi_{xx} - |\psi|^2\psi,$$
+//
+// the first term spreads a wave out, and the second pulls it together. A _soliton_ is a hump in which the two balance,
+// so that it travels without changing its shape. We start from two of them, $\sum_j 2e^{-ib_jx}/\cosh 2(x - c_j)$, at
+// the places $c = (5, -5)$ and with $b = (1, -3)$. Their velocities are $-b_j$, so they should meet near $t = 2.5$.
+// This start is [corrected](../docs/misprints.md) from the printed one.
+//
+// `grossPitaevskii` states equations of this form, and knows their two flows. The first, _kinetic_ term turns the phase
+// of each Fourier mode. The cubic term turns the phase at each point, and leaves $|\psi|$ as it is.
 
 // %%
 const line = fourierGrid({ shape: [1024], box: [[-16, 16]] });
@@ -697,8 +817,8 @@ const solitons = grossPitaevskii({
 });
 
 // %% [markdown]
-// We solve it with the palindromic pair of order 5, and draw the density beside the steps. The colours are on a
-// logarithmic scale, since the density is four times as high in the collision.
+// We solve it with the palindromic pair of order 5, and draw the density $|\psi|^2$ beside the steps. The colours are
+// on a logarithmic scale, so that both the faint flanks and the peak of the collision can be seen.
 
 // %%
 const pp56 = methods["PP 5/6 A"];
@@ -716,11 +836,14 @@ const collision = solve(solitons, { method: pp56, ...control(1e-10, 0.01, line),
 course("Fig. 6.5: PP 5/6 A at TOL = 1e-10", collision, line.coordinates[0]);
 
 // %% [markdown]
-// The step falls to a fifth during the collision, and then recovers. Is that enough for adaptivity to pay?
+// The solitons pass through each other and keep their shapes. The step falls to a fifth during the collision, and then
+// recovers. Is that enough for adaptivity to pay?
 //
-// This time the thesis makes a fairer comparison: it searches for the number of equal steps that gives the same final
-// error as the adaptive run. We take its numbers, and measure both errors. For Emb 4/3 AK p it advances the member of
-// order 4, with $p = 4$ in the controller, and for the variant D the other member.
+// Equal steps as short as the shortest adaptive one are more careful than they need to be. This time the thesis makes a
+// fairer comparison: it searches for the number of equal steps that gives the same final error as the adaptive run. We
+// take its numbers, which stand in the list below for the tolerances $10^{-5}$, $10^{-8}$ and $10^{-10}$. Each of three
+// schemes appears twice, steered by its pair and by the defect (D). For Emb 4/3 AK p the thesis advances the member of
+// order 4, with $p = 4$ in the controller, and for the variant D the member of order 3.
 
 // %%
 const contenders = [
@@ -731,6 +854,13 @@ const contenders = [
   ["PP 3/4 A D", splitting({ scheme: "PP 3/4 A", estimator: "defect" }), [776, 2865, 6766]],
   ["PP 5/6 A D", splitting({ scheme: "PP 5/6 A", estimator: "defect" }), [581, 1391, 2491]],
 ] as const;
+
+// %% [markdown]
+// To see that the comparison is fair, we measure the final errors of both runs. The reference, `parted`, is the state
+// after the solitons have parted, from 3000 steps of a more accurate scheme. The work is counted in Fourier transforms,
+// of which every kinetic flow needs two.
+
+// %%
 const parted = solve(solitons, { method: splitting({ scheme: "RKN11" }), steps: 3000, saveAt: [] }).final;
 
 function measure(options: SolveOptions<typeof solitons, never>) {
@@ -743,11 +873,8 @@ const duels = contenders.map(([label, method, counts]) => {
   return { label, adaptive, equal: counts.map((steps) => measure({ method, steps })) };
 });
 
-// %% [markdown]
-// Each row pairs an adaptive run with its equal rival. The columns of errors and of seconds give the adaptive run
-// first.
-
-// %%
+// %% jupyter={"source_hidden": true}
+// The rows of Table 6.26.
 const duelRows = duels.flatMap(({ label, adaptive, equal }) =>
   adaptive.map((run, k) => ({
     "method": label,
@@ -759,11 +886,18 @@ const duelRows = duels.flatMap(({ label, adaptive, equal }) =>
     "seconds": [run.seconds, equal[k].seconds],
   }))
 );
+
+// %% [markdown]
+// Each row pairs an adaptive run with its equal rival. The columns of errors and of seconds give the adaptive run
+// first. The two errors should be about the same, and adaptivity again pays where "work" is below 1.
+
+// %%
 table(duelRows, { title: "Table 6.26: adaptive against equal steps, with the work in Fourier transforms", digits: 3 });
 
 // %% [markdown]
-// The same runs make a diagram of error against work, in which lower and further left is better. We add Strang's scheme
-// with equal steps.
+// The errors agree within a few percent, except for Emb 4/3 AK p, where they differ by up to a third. The same runs
+// make a diagram of error against work, in which lower and further left is better. Adaptivity pays where a solid line
+// lies to the left of the dashed line of its colour. We add Strang's scheme with equal steps.
 
 // %%
 const workCurve = (runs: ReturnType<typeof measure>[]) => ({
@@ -810,20 +944,22 @@ checks.near("Fig. 6.5: time of the shortest step", timeOfShortest(collisionSteps
 
 // %% [markdown]
 // In Fourier transforms, adaptivity pays for two of the six. It saves a third of the work with the embedded pair, and
-// up to a fifth with PP 5/6 A, which is the cheapest way to a small error. It never pays with PP 3/4 A, and at best
-// breaks even with the defect. In seconds, equal steps have a further advantage, because they compute the phases of the
-// kinetic flow only once. All these schemes leave Strang's far behind.
+// up to about a fifth with PP 5/6 A, which is the cheapest way to a small error. It never pays with PP 3/4 A, and at
+// best breaks even with the defect. The count leaves out one advantage of equal steps: they compute the phases of the
+// kinetic flow only once, so in seconds they can win even where they need more transforms. Strang's line is the
+// flattest, and the smaller the error that we ask for, the further it falls behind.
 //
 // ## Steering a wave through a barrier
 //
-// A wave packet runs into a rippled barrier $V_0$, and a moving field $E$ is to help it through:
+// The last problem tests the controller itself. A wave packet starts at $x = -0.3$ and runs to the right into a rippled
+// barrier $V_0$, which fills $|x| < 1/4$. A moving field $E$, which is on until $t = 2/3$, is to help it through:
 //
 // $$i\psi_t = -\varepsilon\psi_{xx} + \frac1\varepsilon\bigl(V_0(x) + E(x, t)\bigr)\psi,\qquad
 // V_0 = \rho(4x)\sin 20\pi x,\quad E = \rho(3t - 1)\,\rho(\sin 2\pi(x - t)).$$
 //
-// Here $\rho(x) = e^{-1/(1 - x^2)}$ on $(-1, 1)$, and 0 elsewhere. The sign of $\psi_{xx}$ is
-// [corrected](../docs/misprints.md). The potential is evaluated at 2048 points in every substep, so we give it as a
-// `formula`, which is compiled.
+// Here $\rho(x) = e^{-1/(1 - x^2)}$ on $(-1, 1)$, and 0 elsewhere, is a smooth bump. The smaller $\varepsilon$ is, the
+// heavier is the particle, and the faster the potential turns the phase of $\psi$. We shall try $\varepsilon = 2^{-8}$
+// and $\varepsilon = 10^{-5}$, from the same packet. The sign of $\psi_{xx}$ is [corrected](../docs/misprints.md).
 
 // %%
 const interval = fourierGrid({ shape: [2048], box: [[-1, 1]] }), WIDE = 2 ** -8, SMALL = 1e-5;
@@ -832,6 +968,12 @@ const packet = interval.sample(([x]) => {
   return { re: size * Math.cos(100 * (x + 0.3)), im: size * Math.sin(100 * (x + 0.3)) };
 });
 
+// %% [markdown]
+// `gridHamiltonian` builds the right-hand side from its kinetic term and its potential, which are the two parts of the
+// splitting. The potential is evaluated at 2048 points in every substep, so we give it as a `formula`, which is
+// compiled. Its parameter `field` turns $E$ on or off. The runs use PP 5/6 A at TOL $= 10^{-10}$.
+
+// %%
 function steering(epsilon: number, end = 0.75, field = 1) {
   const H = gridHamiltonian({
     grid: interval,
@@ -849,7 +991,8 @@ function steering(epsilon: number, end = 0.75, field = 1) {
 const tight = { method: pp56, ...control(1e-10, 2 ** -8, interval) };
 
 // %% [markdown]
-// We solve with $\varepsilon = 2^{-8}$, first without the field and then with it. How much of the wave gets through?
+// We solve with $\varepsilon = 2^{-8}$, first without the field and then with it. How much of the wave gets through? We
+// count as passed the integral of $|\psi|^2$ over $x > 0$, beyond the middle of the barrier, at the end.
 
 // %%
 const everyFourth = (_: number, y: ComplexArray) => interval.density(y).step(4);
@@ -863,8 +1006,11 @@ panels([
 ], { title: "Figs. 6.7 to 6.9: PP 5/6 A at TOL = 1e-10" });
 
 // %% [markdown]
-// The field lets more than four times as much through. The steps change little, by less than a factor of 1.5.
-// What changes if $\varepsilon$ is only $10^{-5}$?
+// Most of the wave is reflected in both runs, but the field lets more than four times as much through. The steps change
+// little, by less than a factor of 1.5, so the controller has an easy task.
+//
+// What changes if $\varepsilon$ is only $10^{-5}$? The packet's speed is proportional to $\varepsilon$, so we draw only
+// the part of the interval around its start.
 
 // %%
 const heavyEnd = PAPER_SIZE ? 0.75 : 0.25;
@@ -872,9 +1018,12 @@ const heavy = solve(steering(SMALL, heavyEnd), { ...tight, observe: (_, y) => in
 course("Fig. 6.10: ε = 1e-5", heavy, interval.coordinates[0].slice(576, 576 + 288));
 
 // %% [markdown]
-// The packet now hardly travels, and narrow stripes form in it. The steps drop about tenfold at the start, and then
-// jitter. Can the thesis's 2048 points still follow this wave? We ask the grid how much of it has reached the highest
-// wavenumbers.
+// The packet now hardly travels, and narrow stripes form in it. The steps drop about tenfold at the start and jitter,
+// and near $t = 0.13$ they halve once more.
+//
+// Can the thesis's 2048 points still follow this wave? A grid holds only wavenumbers up to a limit, and a wave that it
+// resolves has almost nothing near that limit. `resolution` tells which share of $\int|\psi|^2$ lies in the highest
+// eighth of the wavenumbers.
 
 // %%
 const tails = [steered, heavy].map(({ final }) => interval.resolution(final).spectralTail);
@@ -886,9 +1035,15 @@ table([[WIDE, tails[0]], [SMALL, tails[1]]], { columns: ["ε", "share in the hig
 //
 // ### Would another controller do better?
 //
-// `twoStepController` also looks at the step before, so as to change the step more smoothly. We give it the safety
-// factor $\sqrt{0.9}$, with which it aims at the same error as the classical controller. We draw the ratio of each step
-// to the one before.
+// The classical controller reacts in full to each estimate, so a jittery estimate makes jittery steps. The two-step
+// controller, Söderlind's filter H211b, also looks at the step before. With $e_n = \|P_n\|/\mathrm{TOL}$ for the step
+// $h_n$, it multiplies that step by
+//
+// $$\Bigl((e_ne_{n-1})^{-1/(p+1)}\,h_{n-1}/h_n\Bigr)^{1/4}.$$
+//
+// This averages two estimates, and damps the response. We give `twoStepController` the safety factor $\sqrt{0.9}$, with
+// which it aims at the same error as the classical controller. We draw the ratio of each step to the one before, so the
+// smoother controller is the one that stays closer to 1.
 
 // %%
 const smoothly = { controller: twoStepController({ ...limits, safety: Math.sqrt(0.9) }) };
@@ -910,11 +1065,16 @@ panels([
 
 // %% [markdown]
 // For $\varepsilon = 2^{-8}$ the two curves coincide, and the step changes by about a percent at most. For the small
-// $\varepsilon$ the two-step controller mostly swings less. It takes almost exactly as many steps as the classical one.
+// $\varepsilon$ the two-step controller mostly swings less. Over the same span it takes almost exactly as many steps as
+// the classical one, so the smoothness saves no work.
 //
-// The thesis then forces every error to lie just below the tolerance, in a window of 10% or of 1%. `windowController`
-// does that by also rejecting steps that are too accurate. The rule inside it has no safety factor. The library's
-// two-step rule retries a step by the classical one, so for this experiment we write out the thesis's own, (4.25).
+// A step whose error is far below the tolerance could have been longer. The thesis therefore tries to force every error
+// to lie just below the tolerance, in a window of 10% or of 1%. `windowController` does that by also rejecting steps
+// that are too accurate. The rule inside it must have no safety factor, or it would aim below the window.
+//
+// The library's two-step rule retries a step by the classical one, so for this experiment we write out the thesis's
+// own, (4.25). A controller of our own needs two functions. Both are given the estimate divided by the tolerance:
+// `accepts` judges the step, and `factor` sizes the next try. The argument `power` is $p + 1$.
 
 // %%
 const twoStepRule: Controller = {
@@ -931,7 +1091,10 @@ const twoStepRule: Controller = {
 const rules = { "classical": stepController({ ...limits, safety: 1 }), "two-step": twoStepRule };
 
 // %% [markdown]
-// Runs that reject many steps are slow, so some of them end early. The table says where.
+// The first four rows of the table are the runs above, which have no window. The others try each rule with both
+// windows. Runs that reject many steps are slow, so some of them end early, at the time in the column "end". The last
+// column has the rejections for each accepted step. In a run of only a few steps it tells mostly of the search for the
+// first ones.
 
 // %%
 const summary = (rule: string, window: number | null, ε: number, end: number, { stats }: Pick<Solution, "stats">) => {
@@ -969,19 +1132,22 @@ checks.near("ε = 1e-5: steps up to t = 0.05, by both controllers", early, 409, 
 checks.report("Table 6.27: rejections, ε = 1/256", rejectedIn(0, 2), [5, 16]);
 if (PAPER_SIZE) checks.report("Table 6.27: rejections, ε = 1e-5", rejectedIn(2, 4), [12, 101]);
 asPrinted("Tables 6.28, 6.29: steps", stepsIn(4, PAPER_SIZE ? 8 : 6), [587, 586, 591, 586], 0.02);
-asPrinted("Tables 6.28, 6.29: rejections, classical", rejectedIn(4, 6), [1408, 1538], 0.1);
+asPrinted("Tables 6.28, 6.29: rejections, classical", rejectedIn(4, 6), [1408, 1538], 0.05);
 if (PAPER_SIZE) checks.report("Tables 6.28, 6.29: rejections, two-step", rejectedIn(6, 8), [989, 4605]);
 
 // %% [markdown]
-// With the classical rule and $\varepsilon = 2^{-8}$, a window saves a tenth of the steps, and triples the tries. The
-// two-step rule needs still more tries to hit the window. For the small $\varepsilon$ both rules reject many times in
-// each step. In the thesis they cycle for ever there, while `windowController` gives way after 50 tries. The plain
-// classical controller is hard to beat.
+// With the classical rule and $\varepsilon = 2^{-8}$, a window saves a tenth of the steps, which is just what the
+// safety factor 0.9 had cost. But it triples the tries, and a rejected try costs as much as an accepted one. The
+// two-step rule, with its damped response, needs still more tries to hit the window. For the small $\varepsilon$ both
+// rules reject many times for each step. In the thesis they cycle for ever there, while `windowController` gives way
+// after 50 tries. The plain classical controller is hard to beat.
 //
 // ### Does the controller settle?
 //
 // To see why a small $\varepsilon$ is hard, we apply the controller again and again to the first step, without
-// advancing. If the error grows like $h^6$, the step settles, and the ratio of two tries tends to 1.
+// advancing. This is a fixed-point iteration for $h$. If the estimate grows like $h^6$, as the controller assumes for a
+// scheme of order 5, the step settles, and the ratio of two tries tends to 1. The estimate is then
+// $0.9^6\,\mathrm{TOL} = 5.3\cdot10^{-11}$.
 
 // %%
 const estimators = { "PP 5/6 A": pp56, "PP 5/6 A D": contenders[5][1] };
@@ -995,6 +1161,12 @@ function iterate(epsilon: number, method: Method<LinearProblem>, count: number, 
     ratio = judge.factor(estimate / 1e-10, true, h);
   }
 }
+
+// %% [markdown]
+// We iterate 100 times, with the estimate of the pair and with the defect. The last column is the true error of the
+// last try, which we find by covering the same time with 100 short steps.
+
+// %%
 const settled = Object.entries(estimators).flatMap(([name, method]) =>
   [WIDE, SMALL].map((ε) => {
     const { y, ...last } = iterate(ε, method, 100);
@@ -1005,9 +1177,12 @@ const settled = Object.entries(estimators).flatMap(([name, method]) =>
 table(settled, { title: "Tables 6.30 and 6.31: after 100 rounds" });
 
 // %% [markdown]
-// For $\varepsilon = 2^{-8}$ the step settles, and both estimates are close to the true error. For $10^{-5}$ it jumps
-// for ever between a step that is far too long and one a quarter as long. Where does that begin, and does it help to
-// limit the ratio to 2?
+// For $\varepsilon = 2^{-8}$ the step settles, and both estimates are close to the true error. For $10^{-5}$ the last
+// ratio is the limit 4: the step jumps between one that is far too long and one a quarter as long. Between these two
+// the estimate changes by much more than $4^6$, so the controller overshoots in both directions.
+//
+// Where does that begin, and does it help to limit the ratio to 2? We repeat the iteration for a range of
+// $\varepsilon$, and draw the last ratio. Any value but 1 means that the step has not settled.
 
 // %%
 const epsilons = linspace(-6, -3, PAPER_SIZE ? 25 : 10).map((power) => 10 ** power);
@@ -1043,7 +1218,12 @@ asPrinted("Table 6.31: its estimates are those of the pair", byPair, [5.053e-11,
 
 // %% [markdown]
 // Below about $\varepsilon = 3\cdot10^{-5}$ the step does not settle, with either estimate, and a tighter limit only
-// makes the jumps smaller. In a real run that does no harm, since any step within the tolerance is accepted.
+// makes the jumps smaller. Whether a point lies above or below 1 only tells which half of a jump came last. In a run
+// without a window this does no harm, since any step within the tolerance is accepted.
+//
+// So when does adaptivity pay? In these experiments it saves work only where the step varies severalfold, as in the
+// pulse and in the collision, or where the estimate adds little to the counted work. Elsewhere its merit is that it
+// finds a suitable step without being told.
 //
 // ## Where we differ from the paper
 //
@@ -1064,7 +1244,7 @@ asPrinted("Table 6.31: its estimates are those of the pair", byPair, [5.053e-11,
 // - With the thesis's numbers of equal steps, Emb 4/3 AK p has an error up to 31% above that of the adaptive run.
 // - The two-step controller is printed without a safety factor. We get the step counts of Table 6.27 only with the
 //   factor $\sqrt{0.9}$, and not its counts of rejections. Inside a window our two-step rule rejects more often than
-//   the thesis's does.
+//   the thesis's does: run whole with the window of 10%, about 5600 times for its 989.
 //
 // ## Our values beside the references
 
@@ -1075,12 +1255,11 @@ checks;
 // ## Coverage
 //
 // - **Full: Tables 6.4 to 6.12, 6.16, 6.26, 6.30, 6.31; Figs. 6.5 to 6.9.** Fig. 6.6 counts transforms, not seconds.
+//   The numbers of equal steps in Table 6.26 are taken from the thesis, and the partner of Symm-Milne-32 is ours.
 // - **Reduced: Tables 6.1, 6.2.** The matrices have size 400 for the thesis's 4900, and 1225 with `PAPER_SIZE`. Only
 //   `expmv` on the sparse one runs at 4900. The full matrix is not a random one.
 // - **Reduced: Tables 6.13 to 6.15, 6.17 to 6.22; Fig. 6.1.** They have some of the step sizes, only the loosest
 //   tolerance, and 50 steps for 1000. `PAPER_SIZE` runs every row. The whole notebook then takes about nine minutes.
-// - **Reduced: Fig. 6.4.** It has $32^3$ points in a box of half the width, for $512^3$, and equal Strang steps for
-//   adaptive ones. `PAPER_SIZE` has $64^3$ points in the whole box.
 // - **Reduced: Tables 6.27 to 6.29; Figs. 6.10 to 6.13.** The runs with $\varepsilon = 10^{-5}$ and those of the
 //   two-step rule in a window end early, and the last two figures have 12 rounds for 100. `PAPER_SIZE` runs them whole,
 //   except for those that never end in the thesis.
@@ -1088,5 +1267,7 @@ checks;
 //   Schlier and Seiter (1998) with the same order and number of stages.
 // - **Substituted: Tables 6.23 to 6.25; Fig. 6.3.** The grid, the decay rate $\beta$, the end time of Table 6.25 and
 //   the scheme Emb 4/3 c are ours. `PAPER_SIZE` adds the shortest steps and the second tolerance.
+// - **Substituted: Fig. 6.4.** It has our $\beta$, equal Strang steps for adaptive ones, and $32^3$ points in a box of
+//   half the width for $512^3$. `PAPER_SIZE` has $64^3$ points in the whole box.
 // - **Absent: Fig. 6.2.** It times one solve on many cores of a cluster, and Lieflow does not divide a grid among
 //   cores.

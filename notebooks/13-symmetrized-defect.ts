@@ -4,19 +4,23 @@
 // W. Auzinger and O. Koch, _An improved local error estimator for symmetric time-stepping schemes_, Appl. Math. Lett.
 // (2018), doi:10.1016/j.aml.2018.03.001.
 //
-// A small change to the usual estimate of a step's error is said to gain a whole order, at almost no cost. Does it?
+// A solver that chooses its own steps must estimate the error of each. A small change to the usual estimate is said to
+// gain a whole order. Does it?
 //
-// A step $S(t)$ of order $p$ for $u' = Hu$ does not quite solve the equation. What is left over is called the defect.
-// It tells the local error $L = S(t) - e^{tH}$:
+// The equation $u' = Hu$ has the exact solution $e^{tH}u_0$. A numerical step of length $t$ replaces $e^{tH}$ by a
+// matrix $S(t)$, and makes the _local error_ $L = S(t) - e^{tH}$. For a scheme of order $p$ that is of size $t^{p+1}$.
+// We cannot compute $L$, but we can put $S$ into the equation and see what is left over. This is the classical _defect_
+// $D_c$. To leading order it is the derivative of $L$, and so it tells the error:
 //
 // $$D_c = S' - HS, \qquad \frac{t}{p + 1}D_c = L + O(t^{p+2}).$$
 //
-// The exact flow commutes with $H$, so we may as well write
+// The exact solution commutes with $H$, so it also solves $S' = SH$, and the mean of the two equations. What a step
+// leaves over in that mean is the _symmetrized_ defect
 //
 // $$D_s = S' - \tfrac12(HS + SH).$$
 //
-// If the scheme is self-adjoint, which means $S(-t)S(t) = I$, the paper proves that this estimate is off by only
-// $O(t^{p+3})$.
+// A scheme is _self-adjoint_, or symmetric, if a step backwards undoes a step forwards: $S(-t)S(t) = I$. For such a
+// scheme the paper proves that the estimate $\frac t{p+1}D_s$ is off by only $O(t^{p+3})$.
 
 // %% jupyter={"source_hidden": true}
 // Imports and the switch PAPER_SIZE.
@@ -32,8 +36,9 @@ const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the d
 // %% [markdown]
 // ## One step of the harmonic oscillator
 //
-// The equation is $i\psi_t = -\frac12\psi_{xx} + \frac12x^2\psi$ on $[-10, 10)$. We start in the ground state, which
-// only turns by $e^{-it/2}$, so the true error of any step is known.
+// The equation is $i\psi_t = -\frac12\psi_{xx} + \frac12x^2\psi$, on a periodic grid of 512 points in $[-10, 10)$. We
+// start in the ground state $\pi^{-1/4}e^{-x^2/2}$, which the equation only multiplies by $e^{-it/2}$, so the true
+// error of any step is known. In the code `H` is the Hamiltonian, and `schrodinger` supplies the factor $-i$.
 
 // %%
 const grid = fourierGrid({ shape: [512], box: [[-10, 10]] });
@@ -43,9 +48,15 @@ const oscillator = (end: number) => schrodinger({ H, y0, span: [0, end] });
 const exact = (t: number) => scale(y0, { re: Math.cos(t / 2), im: -Math.sin(t / 2) });
 
 // %% [markdown]
-// `takeStep` takes one step, and returns the estimate of its error as an array. The _deviation_ of an estimate is its
-// distance from the true error. The paper's scheme is Emb 4/3 AK s, of order 4. It starts each step with the potential,
-// so we swap the two parts.
+// We solve it by _splitting_. Alone, the potential $\frac12x^2$ only turns the phase at each point, and the kinetic
+// term $-\frac12\psi_{xx}$ only turns the phase of each Fourier mode. A step alternates these two exact solutions, over
+// fractions of $t$ that are called the weights of the scheme. If the sequence reads the same backwards, the scheme is
+// self-adjoint. The paper's scheme is of this kind, has order $p = 4$, and is named Emb 4/3 AK s. It starts each step
+// with the potential, so we `swap` the library's order of the two parts.
+//
+// `takeStep` takes one step, and returns the new state `y` and the estimate `error`, which is an array like the state.
+// The _deviation_ of an estimate is its distance from the true error. For four lengths of the step, we measure the true
+// error and the deviations of both estimates, in the $L^2$ norm.
 
 // %%
 function oneStep(options: SplittingOptions, t: number) {
@@ -60,11 +71,13 @@ const selfAdjoint = times.map((t) => oneStep({ scheme: "Emb 4/3 AK s", swap: tru
 table(times.map((t, k) => [t, ...selfAdjoint[k]]), { title: "Table 1", columns: ["t", ...labels], digits: 3 });
 
 // %% [markdown]
-// Each halving of the step divides the error by 32, the classical deviation by 64, and the symmetrized one by 128. That
-// is the promised order.
+// Each halving of the step divides the error by about $32 = 2^5$, the classical deviation by $2^6$, and the symmetrized
+// one by $2^7$. These are the promised powers $p + 1$, $p + 2$ and $p + 3$. At $t = 0.1$ the classical estimate is
+// right to 2% of the error, and the symmetrized one to 0.02%.
 //
 // Is the symmetry really needed? The scheme Emb 4/3 AK p has order 4 as well. Its weights read the same backwards, but
-// with the two parts exchanged, so it is not self-adjoint.
+// with the two parts exchanged, so it is _palindromic_ and not self-adjoint. We repeat the experiment with it, and draw
+// both on logarithmic axes, where a power $t^k$ is a line of slope $k$.
 
 // %%
 const palindromic = times.map((t) => oneStep({ scheme: "Emb 4/3 AK p", swap: true }, t));
@@ -100,13 +113,19 @@ checks.near("Without symmetry: deviations at t = 0.1", palindromic[2].slice(1), 
 });
 
 // %% [markdown]
-// Without the symmetry the two estimates are equally good, and their lines coincide.
+// On the left the three lines have the slopes 5, 6 and 7. On the right, without the symmetry, both deviations have the
+// slope 6, and their lines coincide. The symmetrized defect does no harm there, but gains nothing.
 //
 // ## Correcting the step
 //
-// An estimate that is this good can be subtracted from the step. Theorem 1 says that the corrected scheme has order
-// $p + 2$ with the symmetrized defect, against $p + 1$ with the classical one. The paper has no such experiment. We try
-// it up to $t = 2$, with Strang's scheme of order 2 and with the scheme above.
+// An estimate that is this good can be subtracted from the step, and `correct: true` does so. The local error of the
+// corrected step is then the deviation that we have just measured. Over a fixed span the errors of many steps add up,
+// which costs one power of the step. So the classical correction should have order $p + 1$, and the symmetrized one
+// order $p + 2$, which is the paper's Theorem 1.
+//
+// The paper has no such experiment. We try it up to $t = 2$, with the scheme above and with Strang's, the simplest
+// self-adjoint splitting. That has order 2, and takes half a step of one part, a whole step of the other, and another
+// half of the first. `convergenceStudy` solves with 5 to 40 equal steps, and compares with the exact state.
 
 // %%
 function corrections(options: SplittingOptions) {
@@ -124,8 +143,9 @@ panels([
 ]);
 
 // %% [markdown]
-// The orders are 2, 3 and 4 on the left, and 4, 5 and 6 on the right. The gain has a price, since the corrected step is
-// no longer unitary. How much does the norm change in ten steps?
+// The orders are 2, 3 and 4 on the left, and 4, 5 and 6 on the right. The gain has a price. A splitting step only turns
+// phases, so it is _unitary_: it keeps the norm of $\psi$, as the equation does. Subtracting an estimate spoils that.
+// How much does the norm change in ten steps of Strang's scheme, which is the default of `splitting`?
 
 // %%
 const drifts = [{}, { estimator: "symmetrized", correct: true } as const].map((options) => {

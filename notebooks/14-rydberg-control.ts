@@ -29,7 +29,11 @@ const geometric = (first: number, last: number, count: number) =>
   linspace(0, 1, count).map((s) => first * (last / first) ** s);
 
 // %% [markdown]
-// `rydbergGate` poses that question, and `optimizePulse` answers it. The search scores a pulse by a cost $J$, which is
+// Each atom stores a qubit in its levels $|0\rangle$ and $|1\rangle$, and the level $|r\rangle$ is only visited on the
+// way. The Rabi frequency measures the laser's strength, and the detuning says how far it is from resonance. The atoms
+// obey Schrödinger's equation $i\psi' = H(t)\,\psi$, and a gate is the map from their first state to their last.
+//
+// `rydbergGate` poses our question, and `optimizePulse` answers it. The search scores a pulse by a cost $J$, which is
 // zero for a perfect gate. It starts from random pulses, and keeps the shortest one whose cost is below $10^{-6}$.
 // Times are in units of $1/\Omega$.
 
@@ -38,17 +42,21 @@ const best = await optimizePulse(rydbergGate({ atoms: 3, phase: Math.PI }));
 console.log(`${best.message}. The search took ${best.iterations} iterations.`);
 
 // %% [markdown]
-// The best duration known is 10.8, and the paper's own pulse takes 11.5. What does ours do to the atoms?
+// The best duration known is 10.8, and the search has found it. What does this pulse do to the atoms?
 //
 // A state with $k$ atoms in $|1\rangle$ couples to a single excited partner, at the rate $\sqrt k$. Up to a phase that
 // all states share, each $k$ is therefore a two-level system with
 //
 // $$H_k = \tfrac12\sqrt k\,\sigma_x + \tfrac12 d(t)\,\sigma_z .$$
 //
-// The state $|000\rangle$, with $k = 0$, does not feel the laser. We follow each of the others under the pulse, and
-// record its Bloch vector.
+// Here $\sigma_x$, $\sigma_y$ and $\sigma_z$ are the Pauli matrices, which the code calls X, Y and Z. Their three
+// expectation values form the _Bloch vector_, a point on the unit sphere. Its north pole is the qubit state, and its
+// south pole is the excited partner.
+//
+// The state $|000\rangle$, with $k = 0$, does not feel the laser. We follow each of the others under the pulse. `terms`
+// builds $H_k$ from a constant part and a part that the pulse multiplies, and `observe` records the Bloch vector.
 
-// %% tags=["thumbnail"]
+// %%
 const detuning = { xLabel: "time Ωt", yLabel: "detuning d" };
 const curve = ({ duration, at }: Pulse) => ({ x: linspace(0, duration, 600), y: linspace(0, duration, 600).map(at) });
 
@@ -61,6 +69,12 @@ const loops = [1, 2, 3].map((k) => {
   });
   return { t, y, label: `k = ${k}` };
 });
+
+// %% [markdown]
+// A Bloch vector at the height $z$ has the probability $(1 - z)/2$ that an atom is in $|r\rangle$. A gate must leave no
+// atom there, so all three curves have to end at zero.
+
+// %% tags=["thumbnail"]
 const excited = loops.map(({ t, y, label }) => ({ x: t, y: toArray(y.pick(null, 2)).map((z) => (1 - z) / 2), label }));
 panels([
   linePlot({ ...curve(best.pulse), color: "black" }, { title: "The pulse", ...detuning }),
@@ -85,20 +99,28 @@ checks.between("Three atoms: J on 27 states", onAllStates({}, best), [0, 1e-6], 
 // %% [markdown]
 // ## The Magnus series as a polynomial
 //
-// That search needed the cost and its gradient in every one of its iterations. The paper's idea makes this cheap. Let
-// $H = A + d(t)B$, with $d(t) = \sum_\gamma d_\gamma t^\gamma/\gamma!$ over one step. Then every integral in the Magnus
-// series can be done once and for all, and the step is
+// That search needed the cost and its gradient in every one of its iterations. The paper's idea makes this cheap.
+//
+// A Magnus method writes the solution over one step as the exponential of a series. Its first term is the integral of
+// $H$. The later terms are multiple integrals of nested commutators $[H(t_1), H(t_2)] = H(t_1)H(t_2) - H(t_2)H(t_1)$,
+// which correct for the order in which things happen. Wherever the series is cut, the step keeps the norm of the state.
+//
+// Let $H = A + d(t)B$, with $d(t) = \sum_\gamma d_\gamma t^\gamma/\gamma!$ over one step. Then every integral in the
+// Magnus series can be done once and for all, and the step is
 //
 // $$U = e^{-iM}, \qquad M = \sum_\mu a_\mu(t, d_0, d_1, \dots)\,L_\mu .$$
 //
 // The matrices $L_\mu$ span the commutators of $A$ and $B$ with up to $k_M$ factors, which we call the depth. The
-// coefficients $a_\mu$ are polynomials, cut at the degree $\Gamma$ in $t$. `compileMagnus` finds both.
+// coefficients $a_\mu$ are polynomials, cut at the degree $\Gamma$ in $t$. `compileMagnus` finds both. A step then
+// needs no integral and no commutator, but only the values of the polynomials and one exponential.
 //
 // The paper tries this on a chain of spins in a transverse field $B = \sum X_i$. Its sparse model couples neighbours,
 // $A = \sum Z_iZ_{i+1}$. Its dense model couples all pairs, $A = \sum_{i<j} Z_iZ_j/(j - i)$.
 //
-// A sum of Pauli strings, such as `pauliSum({ ZZI: 1, IZZ: 1 })`, states these operators without a matrix. The
-// commutators are then formed on the strings, so ten spins need no matrix of 1024 rows either.
+// Here $X_i$ and $Z_i$ are the Pauli matrices of spin $i$. A _Pauli string_ names one such matrix for each spin, with I
+// for the identity, so ZZI is $Z_1Z_2$ on three spins. A sum of strings, such as `pauliSum({ ZZI: 1, IZZ: 1 })`, states
+// these operators without a matrix. The commutators are then formed on the strings, so ten spins need no matrix of 1024
+// rows either.
 
 // %%
 function ising(model: string, n: number) {
@@ -112,6 +134,8 @@ console.log(compileMagnus({ ...ising("dense", 5), depth: 10, degree: 12 }));
 
 // %% [markdown]
 // ### What does it cost? (Figs. 2 and 3)
+//
+// For five spins of the dense model there are 107 matrices $L_\mu$, and their polynomials share 542 monomials.
 //
 // There are two costs: the series is compiled once, and its polynomials are evaluated in every step. We measure both in
 // processor time. Work that is too quick to time is repeated for a twentieth of a second.
@@ -127,8 +151,8 @@ function timed<Result>(work: () => Result, batch = 1) {
 }
 
 // %% [markdown]
-// The result above has 107 matrices $L_\mu$, and its polynomials share 542 monomials. How do those matrices, and the
-// time to find them, grow with the chain? We keep the paper's depth 10 and degree 12.
+// How do the number of matrices $L_\mu$, and the time to find them, grow with the chain? We keep the paper's depth 10
+// and degree 12.
 
 // %%
 const MODELS = ["sparse", "dense"], spins = [...range(2, 8), 10];
@@ -138,6 +162,11 @@ const compilations = MODELS.map((model) =>
 const bySpins = (read: (run: typeof compilations[0][0]) => number) =>
   MODELS.map((label, m) => ({ x: spins, y: compilations[m].map(read), label, style: "both" as const }));
 
+// %% [markdown]
+// The $L_\mu$ belong to the _Lie algebra_ of $A$ and $B$, which is all that sums and commutators can make of them. At
+// worst it holds every Hermitian matrix without a trace, and those have $4^n - 1$ dimensions. We draw that bound too.
+
+// %%
 const all = {
   x: spins,
   y: spins.map((n) => 4 ** n - 1),
@@ -157,10 +186,11 @@ panels([
 
 // %% [markdown]
 // At the depth 10, the number of $L_\mu$ stops growing from six spins on, while the space of all operators grows as
-// $4^n$. The dense model still takes longer to compile with every spin, because each $L_\mu$ is a sum of ever more
-// Pauli strings. It takes seconds, where the paper's axis is in hours.
+// $4^n$. The time to compile the dense model still rises steeply, because each $L_\mu$ is a sum of ever more
+// Pauli strings. Even ten spins take only seconds, where the paper's axis is in hours.
 //
-// Once compiled, the polynomials know nothing of spins. So their evaluation should not depend on $n$ either.
+// Once compiled, the polynomials know nothing of spins. So from six spins on, their evaluation should not depend on $n$
+// either. We compile chains of 3, 6 and 10 spins at the even depths, and draw one random drive.
 
 // %%
 const { uniform, normal } = randomSource(14);
@@ -173,6 +203,11 @@ function evenSeries(m: number, n: number) {
 }
 const chains = MODELS.map((_, m) => [3, 6, 10].map((n) => ({ n, series: evenSeries(m, n) }))), drive = randomDrive(12);
 
+// %% [markdown]
+// `coefficients(t, d)` evaluates all the $a_\mu$ for a step of length $t$. As in the paper, we time that alone. The
+// exponential that follows it in a step does grow with the number of spins.
+
+// %%
 panels(MODELS.map((model, m) => {
   const lines = chains[m].map(({ n, series }) => {
     const y = series.map((one) => 1e6 * timed(() => one.coefficients(0.1, drive), 500).seconds);
@@ -183,7 +218,8 @@ panels(MODELS.map((model, m) => {
 }));
 
 // %% [markdown]
-// All the coefficients of a step cost microseconds, and ten spins cost about as much as six.
+// All the coefficients of a step cost microseconds, and ten spins cost about as much as six. The cost rises with the
+// depth, because a deeper series has more polynomials and more monomials.
 
 // %% jupyter={"source_hidden": true}
 // Checks: Figs. 2 and 3. Times are not asserted, but the size of the table of coefficients is.
@@ -203,13 +239,14 @@ checks.near("Fig. 3: the table for 10 spins over that for 6", tables.map((sizes)
 // %% [markdown]
 // ### How accurate is one step? (Figs. 4 and 5)
 //
-// The Magnus series is symmetric in time. So at an even depth, the error of one step should be $O(t^{k_M+3})$, two
-// orders better than a count of the factors suggests. To test that, we draw drives with each $d_\gamma$ uniform in
-// $[-1, 1]$, and random states. The reference takes many short steps of an unrelated method of order 8.
+// The first term that we drop has $k_M + 1$ factors and as many integrals, which suggests an error of $O(t^{k_M+1})$.
+// But its commutators vanish for a constant $H$, which gains one power of $t$. And about the middle of the step the
+// series has only odd powers of $t$, which gains another if the depth is even. So the error of one step should then be
+// $O(t^{k_M+3})$.
 //
-// For each step size we take the mean error over the samples. The slope of that mean against the step, on logarithmic
-// axes, is the measured order. The fit leaves out long steps, where higher terms matter, and errors that are only
-// rounding.
+// To test that, we draw drives with each $d_\gamma$ uniform in $[-1, 1]$, and random states. The reference takes many
+// short steps of CF8, a method of order 8 that multiplies exponentials and forms no commutator. It gets the drive as a
+// `formula`, with the $d_\gamma$ as parameters.
 
 // %%
 type Chain = ReturnType<typeof ising>;
@@ -220,6 +257,12 @@ function exactly({ A, B }: Chain, d: number[], y0: ArrayInput, t: number) {
   return solve(problem, { method: commutatorFree({ scheme: "CF8" }), steps: Math.ceil(100 * t), saveAt: [] }).final;
 }
 
+// %% [markdown]
+// `evolve` applies one compiled step to a state, and its distance from the reference is the error. For each step size
+// we take the mean error over the samples. The slope of that mean against the step, on logarithmic axes, is the
+// measured order. The fit leaves out long steps, where higher terms matter, and errors that are only rounding.
+
+// %%
 /** Draws samples. It returns a function that gives a series' errors on them, by step and sample, and their order. */
 function stepErrors(chain: Chain, steps: number[], samples: number, derivatives: number) {
   const draws = range(1, samples).map(() => {
@@ -265,6 +308,11 @@ function ordersOfTen(model: string, samples: number) {
 const everyDepth = (model: string, degree: number) =>
   range(1, 10).map((depth) => compileMagnus({ ...ising(model, 10), depth, degree, derivatives: 11 }));
 
+// %% [markdown]
+// The sparse model compiles quickly, so it runs at every depth with the degrees 6, 8 and 12. The dense model has the
+// degree 12 alone. The dashed line is the predicted order $k_M + 3$.
+
+// %%
 const sparse = [6, 8, 12].map((degree) => everyDepth("sparse", degree)).map(ordersOfTen("sparse", 3));
 const dense = ordersOfTen("dense", 1)(PAPER_SIZE ? everyDepth("dense", 12) : chains[1][2].series);
 const promise = { x: [1, 10.5], y: [4, 13.5], label: "depth + 3", color: "gray", style: "dashed" } as const;
@@ -275,8 +323,9 @@ panels([
 ]);
 
 // %% [markdown]
-// The even depths lie on the line $k_M + 3$, and an odd depth has the order of the even one before it. The cut at
-// $t^\Gamma$ caps the order at $\Gamma + 1$, so the full order needs $\Gamma \ge k_M + 2$. That is the default.
+// With the degree 12, the even depths lie on the line $k_M + 3$, and an odd depth has the order of the even one before
+// it. The cut at $t^\Gamma$ caps the order at $\Gamma + 1$, so the full order needs $\Gamma \ge k_M + 2$. That is the
+// degree that `compileMagnus` takes if it is given none.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the orders of Figs. 4 and 5, and the errors of one propagator.
@@ -286,7 +335,7 @@ checks.near(
   fig4.map(({ order }) => order),
   range(1, 12).map((k) => orderAt(k, 14)),
   {
-    absolute: 0.4,
+    absolute: 0.25,
     source: "paper",
   },
 );
@@ -306,11 +355,14 @@ checks.near("A propagator's errors at t = 0.2", propagatorErrors, recomputed, { 
 // ## The paper's own search (Fig. 7, Table I)
 //
 // Back to the atoms. A pulse is a cubic spline of $S$ segments, and a rotation $R_Z(\theta)$ of every atom follows it.
-// Let $z_k$ be the overlap of each final state with its target. The paper minimises
+// That rotation only shifts the phase of each atom's $|1\rangle$ against its $|0\rangle$, and the search chooses
+// $\theta$ too. Let $z_k$ be the inner product of the final state with its target, for $k$ atoms in $|1\rangle$. It is
+// 1 if the two agree. The paper minimises
 //
 // $$J + \lambda T, \qquad J = \tfrac12\sum_k (1 - \mathrm{Re}\,z_k),$$
 //
-// where the penalty $\lambda$ on the duration $T$ presses the pulse shorter. It starts from a weak cosine.
+// where the penalty $\lambda$ on the duration $T$ presses the pulse shorter. The search starts from the weak cosine
+// $d = 0.1\cos(2\pi t/3)$, with $T = 9$ and $S = 21$.
 //
 // A spline is given by its value and its slope at each knot, and by the length of each segment. So it has $3S + 2$
 // parameters. The cost's gradient in all of them takes one pass forwards through the steps and one backwards.
@@ -330,7 +382,8 @@ function cosine(duration: number, segments: number) {
 // of the series, summed over the segments. When that sum passes $\varepsilon_* = 10^{-6}$, it stops and resamples the
 // pulse on more segments, until the sum is ten times smaller. That is the option `resample`.
 //
-// We pose the gate exactly as it is printed, and allow the paper's 2106 iterations.
+// We pose the gate exactly as it is printed, which differs from our first gate in three ways that the next section
+// explains. We keep $T$ between 4 and 18, take $\lambda = 10^{-3}$, and allow the paper's 2106 iterations.
 //
 // With `restarts: 0` the search is a single descent, as in the paper. Its `history` holds the cost and the duration
 // after each iteration, and the pulse at the end of each stage.
@@ -340,6 +393,11 @@ const asPrinted = { marked: "ones", globalPhase: "fixed", model: "printed" } as 
 const oneDescent = { duration: [4, 18], restarts: 0, resample: 1e-6 };
 const found = await optimizePulse(rydbergGate(asPrinted), { ...oneDescent, start, penalty: 1e-3, maxIterations: 2106 });
 
+// %% [markdown]
+// A stage ends at each resampling, so the stages tell us how the number of segments grew. The iterations are on a
+// logarithmic axis, because most of the change comes early.
+
+// %%
 const { iteration, duration, cost, stages } = found.history;
 const stairs = {
   x: [1, ...stages.map((stage) => stage.iteration)],
@@ -354,8 +412,10 @@ panels([
 
 // %% [markdown]
 // The search has the paper's two phases. First the pulse grows longer, the spline is resampled three times, and the
-// cost collapses. Then the cost settles near $5\cdot10^{-6}$, while the penalty squeezes the duration. The pulse pays
-// for that with sharp peaks, which the added segments let it form.
+// cost collapses. Then the cost settles near $5\cdot10^{-6}$, while the penalty squeezes the duration.
+//
+// What does that do to the pulse? We draw it at the start, at the end of its longest stage, and at the end of the
+// search.
 
 // %%
 const longest = stages.findLast(({ pulse }) => pulse.duration > 13)!;
@@ -365,11 +425,16 @@ panels(
 );
 
 // %% [markdown]
+// The pulse pays for its shortness with sharp peaks, over a hundred times as high as the start. The added segments let
+// it form them.
+//
 // Table I lists such snapshots. Ours are the start at $\theta = 0$, the pulses just before each resampling, and the
-// last one. Two optimisers never take the same way through such a landscape, so the rows do not match one by one. Ours
-// is resampled early, and the paper's throughout. But both end with more than 200 segments, at nearly the same cost.
+// last one. The cost has many local minima, and two optimisers take different ways among them, so the rows do not match
+// one by one. Ours is resampled early, and the paper's throughout. But both end with more than 200 segments, at nearly
+// the same cost. Our last duration is 10.6, and the paper's is 11.5.
 
-// %%
+// %% jupyter={"source_hidden": true}
+// Table I: our stages, and the rows that the paper prints.
 const ours = [{ iteration: 0, pulse: start, cost: gateCost(rydbergGate(asPrinted), start).cost }, ...stages];
 const printed = [
   [0, 9, 21, 65, 3.74],
@@ -405,8 +470,12 @@ checks.report("Table I: J of the start at the worst θ", Math.max(...anyTheta), 
 // $|0\rangle\langle0|$ that no laser provides. Its cost also counts the global phase, which no experiment can see, and
 // its target marks $|111\rangle$.
 //
-// By default `rydbergGate` has the physical drive, leaves the global phase free, and marks $|000\rangle$. Here are
-// single descents on the physical model, first with $\lambda = 10^{-3}$ and then with $10^{-4}$.
+// By default `rydbergGate` has the physical drive, leaves the global phase free, and marks $|000\rangle$. A free phase
+// means that the cost takes $|\sum_k z_k|$ in place of $\sum_k \mathrm{Re}\,z_k$. The marked state is the one whose
+// sign is flipped.
+//
+// How much does the choice of that state matter? Here are single descents on the physical model, first with
+// $\lambda = 10^{-3}$ and then with $10^{-4}$.
 
 // %%
 async function descend(label: string, spec: RydbergGateSpec, pulse: Pulse) {
@@ -426,11 +495,13 @@ table(runs.map(({ label, before, end }) => [label, before.pulse.duration, before
 
 // %% [markdown]
 // Two atoms need 7.61. With $|000\rangle$ marked, one descent comes near the optimum that the restarts of our first
-// search found. With $|111\rangle$ marked, the paper's start leads nowhere, and a longer start ends at 16.5.
+// search found. With $|111\rangle$ marked, the paper's start stalls at $J = 0.33$, which is no gate at all. A longer
+// start does find the gate, with the duration 16.5.
 //
 // The table also explains the floor under the cost. Wherever a gate is found, a penalty ten times smaller makes $J$
-// about a hundred times smaller. So the floor is the penalty's, and `optimizePulse` by default lowers $\lambda$ until
-// the goal is met.
+// about a hundred times smaller. The reason is that a pulse which is too short by $s$ has a cost of about $cs^2$, and
+// saves $\lambda s$ of the penalty. The sum is least at $s = \lambda/2c$, where $J = \lambda^2/4c$. So the floor comes
+// from the penalty, and `optimizePulse` by default lowers $\lambda$ until the goal is met.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the physical gates.
@@ -460,12 +531,14 @@ checks.near(
 // %% [markdown]
 // ## A family of five-atom gates (Fig. 8)
 //
-// On five atoms, a descent from a cold start often ends in a poor minimum. So the paper raises the gate's phase
-// $\varphi$ in ten steps, and starts each gate from the one before. It first meets $J \le 10^{-4}$ without a penalty.
-// Then it shortens the pulse with $\lambda = 10^{-4}$, and tightens its threshold to $5\cdot10^{-6}$. We let a last
-// stage without a penalty try to meet that.
+// A more general gate shifts the phase of the marked state by $\varphi$ against the others, and $\varphi = \pi$ is the
+// flip of the sign. On five atoms, a descent from an arbitrary pulse can end in a poor minimum. So the paper raises
+// $\varphi$ to $\pi$ in ten steps, and starts each gate from the one before. It first meets $J \le 10^{-4}$ without a
+// penalty. Then it shortens the pulse with $\lambda = 10^{-4}$, and tightens its threshold to $5\cdot10^{-6}$. We let a
+// last stage without a penalty try to meet that.
 //
-// The paper also tunes the bounds on $T$, and does not say to what. We try two lower bounds.
+// The paper also tunes the bounds on $T$, and does not say to what. We try two lower bounds, 6 and 14, and get a family
+// of ten gates from each.
 //
 // A list of penalties runs one stage after another, and a stage with the penalty 0 ends when it meets the `goal`. An
 // earlier result can serve as the next `start`, together with its angle $\theta$.
@@ -494,6 +567,11 @@ const free = await family(6), held = await family(14);
 const released = [];
 for (const [k, start] of held.entries()) released.push(await optimizePulse(fiveAtoms(phases[k]), { ...tight, start }));
 
+// %% [markdown]
+// For both families we draw the duration and the cost against the phase, and the pulses of the last gate. A gate meets
+// the goal if its cost lies under the dashed line.
+
+// %%
 const families = Object.entries({ "ΩT ≥ 6": free, "ΩT ≥ 14, then released": released });
 const byPhase = (read: (gate: OptimizedPulse) => number) =>
   families.map(([label, gates]) => ({ x: phases, y: gates.map(read), label, style: "both" as const }));
@@ -509,10 +587,10 @@ panels([
 ]);
 
 // %% [markdown]
-// The two bounds lead to two different kinds of pulse. The shorter kind cannot be tightened: from $\varphi = 0.4\pi$ on
-// it misses the goal, at $\varphi = \pi$ by a factor of six. The other kind has one more swing, takes a little longer,
-// and meets the goal at every phase. As in the paper, the durations from $0.3\pi$ on are much alike. The first two
-// gates have had too few iterations to become short.
+// The two bounds lead to two different kinds of pulse. From $\varphi = 0.4\pi$ on, the first kind is the shorter one,
+// but in the iterations that we allow it misses the goal, at $\varphi = \pi$ by a factor of six. The other kind has one
+// more swing, takes a little longer, and meets the goal at every phase. As in the paper, the durations from $0.3\pi$ on
+// are much alike. Those of the first two gates scatter, and should not be read as the shortest possible.
 
 // %% jupyter={"source_hidden": true}
 // Checks: Fig. 8.
@@ -534,9 +612,9 @@ checks.between("Fig. 8: longest over shortest, from 0.3π", Math.max(...later) /
 // %% [markdown]
 // ## Your own problem
 //
-// Nothing in the optimiser is about atoms. Take a qubit whose drive is limited to $|d| \le 1/4$, and ask for the
-// quickest flip. Pontryagin's principle says that the answer jumps between the bounds, and the spline does its best to
-// agree. [Notebook 24](24-transmon-gate.ipynb) goes on to two drives and the limits of real hardware.
+// Nothing in the optimiser is about atoms. `controlProblem` takes any $A$ and $B$, and a list of states with their
+// targets. Take a qubit with $H = \tfrac12\sigma_z + \tfrac12 d(t)\,\sigma_x$, whose drive is limited to $|d| \le 1/4$.
+// What is the quickest way from one of its levels to the other?
 
 // %%
 const flip = controlProblem({
@@ -553,14 +631,19 @@ checks.near("The bounded flip: duration", bang.pulse.duration, Math.PI ** 2 / 0.
 checks.between("The bounded flip: J", bang.cost, [0, 1e-6], { source: "lieflow" });
 
 // %% [markdown]
+// Pontryagin's principle of optimal control says that the best drive jumps between its bounds, and the spline comes
+// close to that. It changes its sign about every $\pi$ units of time, in resonance with the qubit.
+//
+// [Notebook 24](24-transmon-gate.ipynb) goes on to two drives and the limits of real hardware.
+//
 // ## Where we differ from the paper
 //
 // - The paper gives neither the depth nor the degree of its search. Our resampling watches the term of depth 8, cut at
 //   degree 10, every 40 iterations. That term cannot see what the degree cuts off. So our optimiser does not rely on it
 //   for its accuracy, and checks its cost on halved steps as well.
 // - The paper gives no first $\theta$, and no $\theta$ gives its first cost. We start the search of Fig. 7 from the
-//   best one; from $\theta = 0$ it stalls at $J = 0.23$. Our peaks end at the default bound on the detuning, and our
-//   knots stay equally spaced.
+//   best one; from $\theta = 0$, in a run that is not shown here, it stalls at $J = 0.23$. Our peaks end at the default
+//   bound on the detuning, and our knots stay equally spaced.
 // - The paper puts the floor under $J$ down to inexact gradients. Ours are exact, and the floor stays.
 // - Our Fig. 8 has the physical model and marks $|00000\rangle$, like our first gate.
 //
@@ -572,8 +655,8 @@ checks;
 // %% [markdown]
 // ## Coverage
 //
-// - **Full: Figs. 2, 3, 4 and 7; Table I.**
+// - **Full: Figs. 2, 3, 4 and 7; Table I.** Figs. 3 and 4 draw the even depths. The rows of Table I are those of our
+//   own search, beside the paper's.
 // - **Reduced: Fig. 5.** It has the paper's ten spins, but three samples of the sparse model, and one of the dense at
-//   the even depths. `PAPER_SIZE` takes 20 samples at every depth, and the notebook then runs for about a minute and a
-//   half.
+//   the even depths. `PAPER_SIZE` takes 20 samples at every depth, and the notebook then runs for a minute or a few.
 // - **Substituted: Fig. 8.** The paper prints neither its start nor its bounds on the duration, so ours stand in.

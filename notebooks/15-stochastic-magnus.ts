@@ -9,6 +9,14 @@
 //
 // $$Y^1 = Bt + AW_t, \qquad Y^2 = [A, B]\left(\tfrac12 tW_t - \int_0^t W\,ds\right) - \tfrac12 A^2t .$$
 //
+// Here $W$ is a Brownian motion, whose increment over a time $h$ is Gaussian with variance $h$. The matrix $B$ is the
+// drift, $A$ scales the noise, and $[A, B] = AB - BA$ is their commutator. Itô's reading of the equation takes $A_tX$
+// at the start of each small increment $dW$.
+//
+// For numbers in place of matrices, the commutator vanishes and the series ends, in the familiar
+// $X_t = \exp(Bt + AW_t - \frac12A^2t)$. The last term is Itô's correction, which arises because $dW^2$ is as large as
+// $dt$. All further terms are the price of matrices that do not commute.
+//
 // The approximations m1, m2 and m3 keep one, two and three terms. One expansion covers all of $[0, t]$, and each time
 // of interest costs one exponential. We ask how far in time that carries.
 
@@ -31,8 +39,8 @@ const mean = (values: number[]) => values.reduce((sum, x) => sum + x) / values.l
 // ## One path, four approximations (Fig. 1)
 //
 // The paper draws each Brownian path on a mesh of $10^{-4}$. Euler's method steps from one point of that mesh to the
-// next. The expansion needs only ordinary integrals of $W$, so it makes do with every tenth point. We keep the results
-// at a hundred times in each unit of time.
+// next, by $X \leftarrow X + BX\,\Delta t + AX\,\Delta W$. The expansion needs only ordinary integrals of $W$, so it
+// makes do with every tenth point. We keep the results at a hundred times in each unit of time.
 //
 // `magnusExpansion` walks along the path once and gathers those integrals. Its `state(n)` then exponentiates the sum of
 // the first $n$ terms at every saved time. Both calls get the same `path`, so their results can be compared point by
@@ -57,8 +65,8 @@ function onPath(problem: LinearSde<RealArray>, seed: number) {
 // The first example has two constant matrices that were drawn at random and scaled to norm 1. They do not commute, so
 // there is no closed form, and Euler's method with its tiny steps serves as the reference.
 //
-// We draw the top left entry of $X$ along one path. A second panel shows the largest distance from the reference up to
-// each time.
+// `linearSde` states the equation. It takes one noise matrix for each Brownian motion, and must be told which calculus
+// is meant.
 
 // %%
 const A = [[0.335302, -0.645492], [-0.264419, 0.634641]], B = [[-0.0572262, 0.0493763], [-0.665366, 0.742744]];
@@ -66,6 +74,11 @@ const ito = { calculus: "ito", y0: identity(2) } as const;
 const constant = (end: number, size = 1) =>
   linearSde({ drift: scale(B, size), noise: [scale(A, size)], ...ito, span: [0, end] });
 
+// %% [markdown]
+// We draw the top left entry of $X$ along one path. A second panel shows the largest distance from the reference up to
+// each time, on a logarithmic axis, where it can tell apart curves that coincide on the left.
+
+// %%
 /** Draws one entry of the first row, and its errors. The first of `states` is the reference. */
 function showEntry(states: Record<string, RealArray>, column: number, end: number, title: string) {
   const x = savedTimes(end), yLabel = ["X₁₁", "X₁₂"][column];
@@ -88,9 +101,9 @@ function showEntry(states: Record<string, RealArray>, column: number, end: numbe
 showEntry(onPath(constant(0.75), 1).states, 0, 0.75, "Fig. 1: one path");
 
 // %% [markdown]
-// One term drifts away from the reference, because it lacks Itô's correction $-\frac12A^2t$. Two and three terms lie
-// on top of it, and the right panel shows how much nearer they are.
-//
+// One term drifts away from the reference, because it lacks Itô's correction $-\frac12A^2t$. Two and three terms lie on
+// top of it, and are some fifty times nearer. On this path the right panel cannot rank those two, since the reference
+// has an error of its own. For that we need many paths.
 //
 // ## How the error grows with time (Table 1, Fig. 2)
 //
@@ -98,8 +111,11 @@ showEntry(onPath(constant(0.75), 1).states, 0, 0.75, "Fig. 1: one path");
 // $(0, t]$. It is a random number, with one value for each path. An experiment collects it, in percent, for each method
 // and for several $t$.
 //
-// Along one path we can watch the expansions part from the solution. We draw the entry $X_{12}$, since two terms
-// already give the diagonal. Euler's method stays closest in the long run, because it takes steps.
+// The Frobenius norm is the root of the sum of the squared entries. With $\tilde X$ for an approximation,
+//
+// $$\mathrm{Err}_t = \frac1t\int_0^t \frac{\|\tilde X_s - X_s\|}{\|X_s\|}\,ds ,$$
+//
+// where the mean over the saved times stands for the integral.
 
 // %%
 const TIMES = [0.25, 0.5, 0.75, 1, 2, 3];
@@ -143,10 +159,18 @@ function showLaws({ at, errors }: Experiment, title: string) {
   return distributionPlot(laws, { title, xLabel: "Err at t = 0.75, in percent", xLog: true, colorOrder });
 }
 
+// %% [markdown]
+// We run the constant matrices up to $t = 3$. Read down a column to see what a term gains, and along a row to see how
+// the error grows with time.
+
+// %%
 const first = experiment(constant(3), 1000, TIMES);
 showMeans(first, "Table 1: the mean of Err in percent, on 1000 paths");
 
 // %% [markdown]
+// At $t = 1$ the second term divides the error by 13, and the third by another 3. At $t = 0.25$ the third term seems to
+// gain little, but there the entry of m3 is mostly the error of Euler's method, the reference.
+//
 // A curve that lies further left belongs to a better method. The curve of m1 lies wholly to the right of the others, so
 // its poor mean is no matter of a few unlucky paths.
 
@@ -154,7 +178,8 @@ showMeans(first, "Table 1: the mean of Err in percent, on 1000 paths");
 showLaws(first, "Fig. 2: constant matrices");
 
 // %% [markdown]
-// Each term helps, but the expansion is local. By $t = 3$ even m3 is off by 5%, and no finer mesh would cure that.
+// Each term helps, but the expansion is local. By $t = 3$ even m3 is off by 5%, and no finer mesh would cure that. Like
+// a Taylor series, it is built about $t = 0$, and the terms that it drops grow with $t$.
 
 // %% jupyter={"source_hidden": true}
 // Checks: Table 1 and Fig. 2. Both sides have a sampling error of a few percent.
@@ -175,8 +200,9 @@ checks.near("Fig. 2: medians", medians, [15.6, 0.75, 0.27], { relative: 0.1, sou
 // ## What do further terms buy?
 //
 // The paper gives a recursion for all terms, and stops at the third. The option `order` goes on. To see the truncation
-// alone, we replace the path by a polygon of 256 pieces. Its exact flow is a product of 256 exponentials, which is what
-// the Magnus method of order 1/2 computes.
+// alone, we replace the path by a polygon of 256 pieces. On each straight piece the equation has constant coefficients,
+// so the exact solution is a product of 256 exponentials. That is what `stochasticMagnus` of order 1/2 computes, with
+// one step for each piece.
 //
 // If both matrices are scaled by $\varepsilon$, then $n$ terms should leave an error of the order of
 // $\varepsilon^{n+1}$.
@@ -198,7 +224,8 @@ convergencePlot(small, { title: "Small matrices", xLabel: "ε", yLabel: "error a
 
 // %% [markdown]
 // Every term gains one power of $\varepsilon$. For matrices that are not small, the series converges only until some
-// random time. We can watch that happen in the sizes of the terms themselves.
+// random time. We can watch that happen in the sizes of the terms themselves. `logarithm(n)` is the sum of the first
+// $n$ terms, so the difference of two such sums is the term $Y^n$.
 
 // %%
 const degrees = linspace(2, 12, 11);
@@ -245,15 +272,26 @@ const closedForm = (n: (t: number) => number) => (W: Float64Array) => {
   return fromArray(X);
 };
 
+// %% [markdown]
+// With this reference we repeat the experiment. The noise matrix is given as a `formula` of $t$, which Lieflow
+// compiles. The table has a row for Euler's method too.
+
+// %%
 const noDrift = { drift: [[0, 0], [0, 0]], ...ito };
 const growing = linearSde({ ...noDrift, noise: [formula((t) => [[2, t], [0, -1]])], span: [0, 3] });
 const second = experiment(growing, 1000, TIMES, closedForm(() => 1));
 showMeans(second, "Table 2: the mean of Err in percent, on 1000 paths");
 
+// %% [markdown]
+// One term is of no use here, since it is off by 20% already at $t = 0.25$. At $t = 0.75$ the means of m3 and of
+// Euler's method are close. Their distributions show what lies behind that.
+
 // %%
 showLaws(second, "Fig. 3: a growing matrix");
 
 // %% [markdown]
+// The two curves cross near the top. So m3 has the smaller typical error, but its worst paths are worse than Euler's.
+//
 // Up to $t = 0.5$, one exponential of three terms is more accurate than thousands of Euler steps. By $t = 2$ it has
 // fallen well behind, for the norm of $A_t$ is at least 2 and keeps growing.
 
@@ -272,8 +310,8 @@ checkTable("Table 2", second, 0.15, {
 // The size of $A_t$ sets how long the expansion lasts. So let $n(t) = \frac12(\sqrt{t^2 + 9} + \sqrt{t^2 + 1})$, which
 // is the spectral norm of the matrix above, and go on to $t = 10$.
 //
-// The matrix is a `formula` of $t$, which Lieflow compiles. This is the longest experiment, with a hundred million
-// Euler steps in all.
+// The spectral norm is the largest factor by which a matrix stretches a vector, so $A_t$ has the norm 1 at all times.
+// This is the longest experiment, with a hundred million Euler steps in all.
 
 // %%
 const bounded = linearSde({
@@ -288,19 +326,25 @@ const exactBounded = closedForm((t) => (Math.sqrt(t * t + 9) + Math.sqrt(t * t +
 const third = experiment(bounded, 1000, [...TIMES, 10], exactBounded);
 showMeans(third, "Table 3: the mean of Err in percent, on 1000 paths");
 
+// %% [markdown]
+// At $t = 3$ the error of m3 is about a tenth of that in Table 2, and at $t = 10$ it is still near 5%.
+//
+// Along one path we can watch the expansions part from the solution. We draw the entry $X_{12}$, since two terms
+// already give the diagonal.
+
 // %%
 const { W, states } = onPath(bounded, 0);
 showEntry({ "the exact solution": exactBounded(W), ...states }, 1, 10, "Fig. 4: one path");
 
 // %% [markdown]
-// At the early time $t = 0.75$ the order is different. The table has m3 ahead of Euler's method there, and the
-// distributions show by how much.
+// Euler's method stays closest in the long run, because it takes steps, and m3 comes next. At the early time $t = 0.75$
+// the ranking is different. The table has m3 ahead of Euler's method there, and the distributions show by how much.
 
 // %%
 showLaws(third, "Fig. 5: a matrix of norm 1");
 
 // %% [markdown]
-// At $t = 3$ the error of m3 is now about a tenth of what it was, and at $t = 10$ it is still near 5%.
+// The typical error of m3 is about a third of Euler's, and even m2 is nearly level with Euler's 7500 steps.
 
 // %% jupyter={"source_hidden": true}
 // Checks: Table 3.
@@ -317,6 +361,10 @@ checkTable("Table 3", third, 0.15, {
 // Does the expansion serve for large matrices too? Take $du = \frac a2u_{xx}\,dt + \sigma u_x\,dW$ on $(-2, 2)$, with
 // $a = 0.2$ and $\sigma = 0.15$. Differences on $d$ points turn it into a matrix equation. The first derivative is a
 // backward difference, as in the paper's matrix, although its text [says otherwise](../docs/misprints.md).
+//
+// The drift $B$ is then $a/2$ times the second difference, and the noise matrix $A$ is $\sigma$ times the first. Both
+// have $d$ rows, and $u$ is zero at the two ends. The matrix $X_t$ takes any initial values on the grid to those at the
+// time $t$.
 
 // %%
 const a = 0.2, sigma = 0.15, spacing = (d: number) => 4 / (d + 1);
@@ -330,9 +378,12 @@ function heat(d: number) {
 }
 
 // %% [markdown]
-// The fundamental solution is a Gaussian of variance $(a - \sigma^2)t$ about $x_i + \sigma W_t$, and the entry $X_{ij}$
-// approximates its integral over cell $j$. We compare the middle half of the rows, away from the boundary. The error is
-// that at the time $t$ itself, with no average over earlier times.
+// On the whole line the equation can be solved. The noise shifts the profile by $\sigma W_t$, and the rest is
+// diffusion. So $u(t, x_i)$ is the average of the initial values under a Gaussian of variance $(a - \sigma^2)t$ about
+// $x_i + \sigma W_t$, and the entry $X_{ij}$ approximates the integral of that Gaussian over cell $j$.
+//
+// We compare the middle half of the rows, away from the boundary. The error is that at the time $t$ itself, with no
+// average over earlier times.
 
 // %%
 function heatError(Y: RealArray, t: number, W: number) {
@@ -350,7 +401,7 @@ function heatError(Y: RealArray, t: number, W: number) {
 
 // %% [markdown]
 // Each grid gets 50 paths. The two matrices commute except in their corners, but there the commutators are huge, and
-// now and then they make m3 explode. We count an error above 100% as diverged, and take the mean of the others.
+// they can make m3 explode. We count an error above 100% as diverged, and take the mean of the others.
 
 // %%
 const saveAt = [0.1, 0.2, 0.3, 0.4, 0.5];
@@ -366,6 +417,12 @@ const grids = [50, 100, 200].flatMap((d) => {
     return { d, label: `m${order}`, means: sound.map(mean), diverged: errors.flat().length - sound.flat().length };
   });
 });
+
+// %% [markdown]
+// The table has two rows for each grid. An error that comes from the grid must fall as $d$ doubles, and one that comes
+// from cutting the series need not.
+
+// %%
 table(grids.map(({ d, label, means, diverged }) => [d, label, ...means, diverged]), {
   title: "Tables 4 to 6: the mean error in percent, on 50 paths",
   columns: ["d", "method", ...saveAt.map((t) => `t = ${t}`), "diverged, of 250"],
@@ -376,8 +433,9 @@ table(grids.map(({ d, label, means, diverged }) => [d, label, ...means, diverged
 // The error of m3 is that of the grid, and halves with its spacing. That of m1 stays near 5% on the finer grids.
 // Without Itô's term, m1 spreads the Gaussian with the variance $at$ in place of $(a - \sigma^2)t$.
 //
-// For the same reason m1 is no stepping method: restarted on short steps, it would converge to Stratonovich's solution.
-// To go far in time, use `solve`, whose default for these equations is `stochasticMagnus`.
+// For the same reason m1 is no stepping method. Restarted on short steps, it would converge to the solution in
+// Stratonovich's calculus, which has no such term. To go far in time, use `solve`, whose default for these equations is
+// `stochasticMagnus`.
 
 // %% jupyter={"source_hidden": true}
 // Checks: Tables 4 to 6, where each side has a sampling error of 10%, and the spread of one row, which has none.
@@ -411,6 +469,7 @@ checks.near("The variance of a row under m1 and m3", variances, expected, { rela
 //
 // - The paper leaves m2 out of Tables 4 to 6 as less stable, and reports no trouble with m3. On the finest grid our m3
 //   diverges on one path at one time, and that value is left out of its mean.
+// - For the heat equation the paper's paths have 10,000 steps. We take the integrals of the expansion on 1000.
 // - The paper does not say over how many times it averages Err. We take a hundred in each unit of time.
 //
 // ## Our values beside the references
@@ -421,4 +480,5 @@ checks;
 // %% [markdown]
 // ## Coverage
 //
-// - **Full: Figs. 1 to 5; Tables 1 to 6.** Nothing is reduced, so `PAPER_SIZE` changes nothing.
+// - **Full: Figs. 1 to 5; Tables 1 to 6.** All have the paper's grids and numbers of paths, so `PAPER_SIZE` changes
+//   nothing. Tables 4 to 6 read each path at 1000 points, for the paper's 10,000.

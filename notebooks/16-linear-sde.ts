@@ -7,9 +7,16 @@
 //
 // $$S = I + \sum_i J_i\,a_i + \sum_{i,j} J_{ij}\,a_ja_i + \sum_{i,j,k} J_{ijk}\,a_ka_ja_i + \dots$$
 //
-// The $J$ are the iterated integrals of the path, with the index 0 for time. Cutting this series short gives the
-// methods of Euler and Maruyama, of Milstein, and so on. Cutting short its logarithm gives the Magnus methods. Both
-// need the same integrals. Which is more accurate, and does a higher order pay once the integrals are paid for?
+// The $a_i$ are constant matrices, and the $W^i$ are independent Brownian motions. The circle marks Stratonovich's
+// calculus, in which the ordinary chain rule holds. The series comes from inserting the equation into itself again and
+// again. Its coefficients $J$ are the iterated integrals of the path over the step,
+//
+// $$J_i = \int dW^i, \qquad J_{ij} = \int J_i \circ dW^j, \qquad J_{ijk} = \int J_{ij} \circ dW^k,$$
+//
+// where the index 0 stands for time. Cutting this series short gives the Neumann methods, of which the first two are
+// those of Euler and Maruyama and of Milstein. The Magnus methods cut short the series of $\log S$, and take its
+// exponential. Both need the same integrals. Which is more accurate, and does a higher order pay once the integrals are
+// paid for?
 
 // %% jupyter={"source_hidden": true}
 // Imports and the switch PAPER_SIZE.
@@ -36,7 +43,9 @@ const colorOrder = [...[0.5, 1, 1.5].flatMap((order) => [`Neumann ${order}`, `Ma
 // $$a_0 = \begin{pmatrix} 0 & D_0 \\ -A_0 & -C_0 \end{pmatrix}, \qquad a_i = \begin{pmatrix} 0 & D_i \\ 0 & 0
 // \end{pmatrix}.$$
 //
-// Then $u = UV^{-1}$ solves the Riccati equation. In Lieflow, that way of acting on a state is called `"mobius"`.
+// Then $u = UV^{-1}$ solves the Riccati equation. In Lieflow, that way of acting on a state is called `"mobius"`. With
+// it, `linearSde` takes the $4\times4$ matrices $a_i$, while its state is the $2\times2$ matrix $u$, which starts at
+// the identity.
 
 // %%
 const D = [[[0.5, 0.5], [0, 1]], [[0, 1], [-0.5, -0.255]], [[1, 1], [1, 0.5]]];
@@ -50,7 +59,9 @@ const riccati = linearSde({ drift, noise, y0: identity(2), action: "mobius", ...
 
 // %% [markdown]
 // The rival is a Runge-Kutta scheme of order 3/2 that works on the four entries of $u$ itself. There the equation is
-// nonlinear, but its noise is additive.
+// nonlinear, but its noise is additive. That means that the noise does not depend on $u$, which spares the scheme most
+// of the iterated integrals. `additiveSde` takes the drift as a function `f`, and a noise matrix with one column for
+// each Brownian motion.
 
 // %%
 const direct = additiveSde({
@@ -66,11 +77,14 @@ const direct = additiveSde({
 });
 
 // %% [markdown]
-// A strong study runs each method on the same 1000 paths, and compares with a much finer solve on each. The errors of
-// this paper's problems have heavy tails, so we take their median.
+// The _strong_ error is the distance between a computed solution and the true one that felt the same noise. A method
+// has the strong order $p$ if that error falls as $h^p$ with the step $h$.
 //
-// A method has the strong order $p$ if that error falls as $h^p$ with the step $h$. Each family comes in the orders
-// 1/2, 1 and 3/2, and each half order keeps the integrals with one more index.
+// An increment of $W$ has the size $\sqrt h$, so each noise index makes an integral smaller by $\sqrt h$, and each time
+// index by $h$. That is why orders come in halves. Each family has the orders 1/2, 1 and 3/2, and keeps the integrals
+// down to the size $h^p$.
+//
+// A label such as "Magnus 1.5" names the family and the order.
 
 // %%
 type Order = 0.5 | 1 | 1.5;
@@ -80,6 +94,12 @@ const both = (...orders: Order[]) =>
     orders.flatMap((order) => FAMILIES.map(([name, method]) => [`${name} ${order}`, method({ order })])),
   );
 
+// %% [markdown]
+// `strongConvergenceStudy` runs each method on the same 1000 paths, and compares with a much finer solve on each. The
+// errors of this paper's problems have heavy tails, which means that a few paths would rule their mean. So we take the
+// median. The rival solves another form of the equation, and needs a study of its own, on the same paths.
+
+// %%
 const sampling = { steps: [8, 16, 32, 64], paths: 1000, seed: 1, average: "median" } as const;
 const fine = { method: stochasticMagnus({ order: 1.5 }), steps: 512 };
 const lifted = both(1, 1.5), rival = { "Runge-Kutta 1.5": additiveRungeKutta() };
@@ -124,6 +144,12 @@ for (const { label, runs } of fig1.series) {
   }
   timed.push({ label, x, y: runs.map(({ error }) => error) });
 }
+
+// %% [markdown]
+// On the left, the slope of a line is the order of its method. On the right, a line that lies lower gives more accuracy
+// in the same time.
+
+// %%
 const median = { yLabel: "median error" },
   byTime = { xLabel: "processor time for one path (µs)", ...median, slopes: [] };
 panels([
@@ -132,10 +158,13 @@ panels([
 ], { colorOrder });
 
 // %% [markdown]
-// At every step size, Magnus is more accurate than Neumann of the same order. Theorem 4.2 promises that for noise
-// matrices that commute, and here $a_1a_2 = a_2a_1 = 0$. The methods notice this, and read only two Gaussian numbers
-// for each process and step. A Magnus step takes an exponential and costs more, so against time it loses its lead.
-// Order 3/2 pays either way.
+// At every step size, Magnus is more accurate than Neumann of the same order. The paper's Theorem 4.2 promises that for
+// noise matrices that commute, and here $a_1a_2 = a_2a_1 = 0$. The methods notice this, and read only two Gaussian
+// numbers for each process and step.
+//
+// A Magnus step also takes an exponential, so against time its lead shrinks or vanishes. The Runge-Kutta scheme is the
+// least accurate of order 3/2 at equal steps, but its steps are cheap, and against time it is a serious rival. Order
+// 3/2 pays either way.
 
 // %% jupyter={"source_hidden": true}
 // Checks: Fig. 9.1. The paper prints no errors, so an independent program recomputed them on other paths.
@@ -150,7 +179,7 @@ checks.near("Fig. 9.1: medians at h = 1/64", finest1, [1.5e-2, 9.8e-3, 8.1e-4, 4
   source: "recomputed",
 });
 checks.near("Fig. 9.1: slopes", read1.slopes, [1, 1, 1.5, 1.5, 1.5], { absolute: 0.15, source: "paper" });
-checks.between("Fig. 9.1: Magnus over Neumann, every h", gains(fig1), [0.3, 0.9], { source: "lieflow" });
+checks.between("Fig. 9.1: Magnus over Neumann, every h", gains(fig1), [0.4, 0.8], { source: "lieflow" });
 
 // %% [markdown]
 // Why the median? On a few paths $\det V$ changes sign, and $u$ has a pole. The linear methods pass through it, and the
@@ -168,11 +197,18 @@ const { failed } = await ensemble(direct, { ...many, method: additiveRungeKutta(
 table([{ paths: many.paths, "with a pole": poles, "on which Runge-Kutta overflows": failed }]);
 
 // %% [markdown]
+// About two paths in a thousand have a pole, and the Runge-Kutta scheme overflows on about one in a thousand. That is
+// too few to move a median, but one such path ruins a mean.
+//
 // ## Noise that does not commute (Figs. 9.2 and 9.4)
 //
-// Now let $a_i = D_i$ act on a vector, and then add a third noise. From order 1 on, the methods need Lévy's areas,
-// which have no simple law. To see the methods' own error first, we replace each path by a polygon of 2048 pieces. Its
-// integrals are exact, and so is its flow, which is a product of 2048 exponentials.
+// Now let $a_i = D_i$ act on a vector, and then add a third noise. If two noise matrices do not commute, it matters in
+// which order their kicks arrive within a step. That order is recorded by Lévy's area $\frac12(J_{12} - J_{21})$, the
+// signed area between the curve $(W^1, W^2)$ and its chord. From order 1 on, the methods need these areas, which have
+// no simple law.
+//
+// To see the methods' own error first, we replace each path by a polygon of 2048 pieces. Its integrals are exact, and
+// so is its flow, which is a product of 2048 exponentials.
 
 // %%
 const third = [[1 / 4, 2 / 5], [1 / 6, 1 / 7]];
@@ -182,6 +218,10 @@ const systems = [D.slice(1), [...D.slice(1), third]].map((noise) =>
 const names = ["Fig. 9.2: two noises", "Fig. 9.4: three noises"];
 const polygons = { seed: 2, pieces: 2048, reference: { method: stochasticMagnus({ order: 0.5 }), steps: 2048 } };
 
+// %% [markdown]
+// We run all six methods on both systems. The lines should come in three parallel pairs, one pair for each order.
+
+// %%
 const studies: Study[] = [];
 for (const system of systems) {
   const options = { methods: both(0.5, 1, 1.5), steps: [8, 16, 32, 64, 128], paths: 1000, average: "median" } as const;
@@ -200,14 +240,15 @@ studies.forEach((study, k) => {
   const { errors, slopes } = readStudy(study), finest = errors.map((row) => row[4]), name = names[k].slice(0, 8);
   checks.near(`${name}: medians at h = 1/128`, finest, recomputed[k], { relative: 0.2, source: "recomputed" });
   checks.near(`${name}: slopes`, slopes, [0.5, 0.5, 1, 1, 1.5, 1.5], { absolute: 0.2, source: "paper" });
-  checks.between(`${name}: Magnus over Neumann, every h`, gains(study), [0.05, 0.8], { source: "lieflow" });
+  checks.between(`${name}: Magnus over Neumann, every h`, gains(study), [0.05, 0.6], { source: "lieflow" });
 });
 
 // %% [markdown]
 // ### How sure are such errors? (Fig. 9.3)
 //
 // An error that is averaged over paths is itself a random number. The paper splits the paths into batches, and takes a
-// confidence interval from the scatter of the batches' means.
+// confidence interval from the scatter of the batches' means. We take 20 batches of 50 paths on the system with two
+// noises. Each bar should cover the true mean error nine times out of ten.
 
 // %%
 const fig3 = await strongConvergenceStudy(systems[0], {
@@ -236,7 +277,8 @@ checks.near("Fig. 9.3: slopes of the widths", widthSlopes, [1, 1.5], { absolute:
 // ## What the areas cost
 //
 // On true Brownian motion, the integrals of a step must be built from $Q$ pieces of it. How fast does each $J$ converge
-// as $Q$ grows? We compare with 2048 pieces of one unit step, on 2000 paths.
+// as $Q$ grows? We compare with 2048 pieces of one unit step, on 2000 paths. The option `substeps` is $Q$, and a word
+// such as `[1, 2, 0]` lists the indices of an integral. The figure has the root mean square (RMS) of the errors.
 
 // %%
 const words = [[1, 2], [1, 1, 2], [1, 2, 0], [1, 0], [1, 0, 2]], Q = [2, 4, 8, 16, 32];
@@ -260,8 +302,12 @@ checks.near("Slopes of the five integrals", integrals.map(({ x, y }) => fitSlope
 });
 
 // %% [markdown]
-// The area $J_{12}$ converges only like $1/\sqrt Q$. So a method of order $p$ needs $Q = h^{1-2p}$ pieces in each step,
-// and $h^{-2p}$ in all. Lieflow cuts its steps by itself, but here we set $Q$, and compare with 32,768 pieces.
+// The integrals fall into two groups. Those in which two noise indices stand side by side, such as $J_{12}$, converge
+// only like $1/\sqrt Q$, and the others like $1/Q$.
+//
+// In a step of length $h$, the area thus has an error of $h/\sqrt Q$. The errors of $1/h$ steps are independent, and
+// add up to $\sqrt{h/Q}$. To keep that as small as $h^p$, a method of order $p$ needs $Q = h^{1-2p}$ pieces in each
+// step, and $h^{-2p}$ in all. Lieflow cuts its steps by itself, but here we set $Q$, and compare with 32,768 pieces.
 //
 // What does a run cost? The paper counts operations. It prints the count for Magnus 1/2 and 1 with two noises, and we
 // extend its rule to the rest. A step whose series sums $m$ matrices of size $2\times2$ takes $4(2m - 1)$ of them, an
@@ -277,7 +323,9 @@ function operations(family: string, order: Order, d: number, steps: number) {
 }
 
 // %% [markdown]
-// We run each method at four budgets on 400 paths, and note the operations, the time and the pieces of every run.
+// We run each method at four budgets on 400 paths, and note the operations, the time and the pieces of every run. A
+// higher order gets fewer steps, because each of them holds more pieces. All runs share a seed, so they solve the same
+// paths as the reference.
 
 // %%
 const BUDGETS = [[0.5, [16, 64, 256, 1024]], [1, [8, 16, 32, 64]], [1.5, [2, 4, 8, 16]]] as const;
@@ -322,17 +370,19 @@ function showRaces(cost: "work" | "time" | "pieces", xLabel: string) {
 showRaces("work", "operations, as the paper counts");
 
 // %% [markdown]
-// By this count a higher order pays, as the paper says. At equal cost, Magnus 1 is four times as accurate as Magnus
-// 1/2, and Magnus 3/2 is better still. But the count gives away the random numbers, and prices a piece at one
-// operation. Here is the time that the same runs take, with the drawing of their paths.
+// By this count a higher order pays, as the paper says. At equal cost, Magnus 1 is two to four times as accurate as
+// Magnus 1/2, with the larger lead at the larger budget, and Magnus 3/2 is better still. But the count charges nothing
+// for the random numbers, and prices a piece at one operation. Here is the time that the same runs take, with the
+// drawing of their paths.
 
 // %%
 showRaces("time", "processor time for one path (µs)");
 
 // %% [markdown]
-// Magnus beats Neumann at each order, but the lead of the higher orders is gone. With matrices of size $2\times2$, a whole step
-// costs little more than drawing one piece of a path. So the time follows the number of pieces, which is our third
-// measure.
+// Most of the lead of the higher orders is gone. The three Magnus lines lie close together, and their ranking may
+// change from one machine or run to the next. With matrices of size $2\times2$, a whole step costs not much more than
+// drawing one piece of a path. So the time roughly follows the number of pieces, which is our third measure, and does
+// not depend on the machine.
 
 // %%
 showRaces("pieces", "pieces of the path");
@@ -351,7 +401,7 @@ races.forEach((race, k) => {
   // Each error times the root of its cost is the constant of a line of slope −1/2.
   const [half, one] = magnus.map((runs) => runs[3]);
   const lead = (cost: "work" | "pieces") => Math.log10(half.error / one.error * Math.sqrt(half[cost] / one[cost]));
-  checks.between(`${name}: digits by which order 1 leads, in operations`, lead("work"), [0.4, 0.9], {
+  checks.between(`${name}: digits by which order 1 leads, in operations`, lead("work"), [0.5, 0.8], {
     source: "lieflow",
   });
   checks.between(`${name}: the same in pieces`, lead("pieces"), [-0.4, 0], { source: "lieflow" });
@@ -368,8 +418,8 @@ races.forEach((race, k) => {
 // $a_1a_2a_1$ and $a_1a_1a_2$, with the weights 1, $w$ and 1. For one unit step, the paper's form then says that
 // Neumann's mean-square error exceeds that of Magnus by $(64 + 40w + 4w^2)/144$.
 //
-// The matrices move the state along a chain of six levels, so any product of four vanishes. The method of order 3/2 is
-// then exact, and serves as the reference.
+// The matrices move the state forward through six components, and reach the last in three moves, so any product of four
+// vanishes. The method of order 3/2 is then exact, and serves as the reference.
 
 // %%
 /** The 6×6 matrix that takes each state `from` to the state `to`, with a weight. */
@@ -387,6 +437,11 @@ for (const w of weights) {
   const [[byNeumann], [byMagnus]] = readStudy(study).errors;
   excess.push(byNeumann ** 2 - byMagnus ** 2);
 }
+
+// %% [markdown]
+// We draw the measured differences over the paper's parabola, which is negative between $w = -8$ and $w = -2$.
+
+// %%
 const predicted = (w: number) => (64 + 40 * w + 4 * w * w) / 144, axis = linspace(-9, 2, 100);
 linePlot([
   { x: axis, y: axis.map(predicted), label: "the paper's form", color: "gray" },
@@ -406,12 +461,13 @@ checks.near("Section 5: the excess of Neumann", excess, weights.map(predicted), 
 // - The paper states neither its steps nor its number of paths, and prints no errors. We chose them, and take medians
 //   where it takes root mean squares.
 // - Its timings have order 1 ahead of order 1/2 by a factor of $10^{0.9}$ at very short steps. Its own count of
-//   operations gives us $10^{0.6}$ at $h = 1/64$. Our timings show no such lead, and a count of pieces reverses the
-//   ranking.
+//   operations gives us $10^{0.6}$ at $h = 1/64$. Our timings show a much smaller lead or none, and a count of pieces
+//   reverses the ranking.
 // - In Fig. 9.1 it expects Magnus 3/2 to be the fastest once the integrals $J_{i0}$ dominate the cost. We draw those
 //   exactly, so that never happens.
 // - Its Table 7.1 predicts slopes worse than $-1/2$ for orders above 3/2, by pricing a triple integral at $Q^2$
-//   operations. Chen's relation takes a number proportional to $Q$, which is how we count.
+//   operations. Chen's relation, which joins the integrals of two neighbouring intervals, takes a number proportional
+//   to $Q$. That is how we count.
 //
 // ## Our values beside the references
 
@@ -421,4 +477,5 @@ checks;
 // %% [markdown]
 // ## Coverage
 //
-// - **Full: Figs. 9.1 to 9.4.** The paper states no sizes, so `PAPER_SIZE` changes nothing.
+// - **Full: Figs. 9.1 to 9.4.** The errors are medians, and means in Fig. 9.3, where the paper has root mean squares.
+//   It states no sizes, so `PAPER_SIZE` changes nothing. Its Table 7.1 is theory, and holds no experiment.

@@ -4,14 +4,23 @@
 // D. Jasuja and P. J. Atzberger, _Magnus exponential integrators for stiff time-varying stochastic systems_,
 // arXiv:2212.08978 (2022).
 //
-// In $dz = (L(t)z + f(t))\,dt + Q(t)\,dW$, physics often fixes the equilibrium covariance $C$ and not the noise $Q$.
-// The paper's idea is to choose the noise of the _discrete_ step so that it keeps $C$ exactly:
+// In $dz = (L(t)z + f(t))\,dt + Q(t)\,dW$, the matrix $L$ damps the state, $f$ drives it, and the Brownian motion $W$
+// shakes it through the matrix $Q$. Damping and noise balance at a covariance $C$, which in physics is set by the
+// temperature. So one often knows $C$, and finds the noise from the fluctuation-dissipation relation
+// $QQ^T = -LC - CL^T$.
+//
+// An ordinary method with that $Q$ settles at a slightly wrong covariance. The paper's idea is to choose the noise
+// $\Xi$ of the _discrete_ step so that it keeps $C$ exactly:
 //
 // $$z_{n+1} = Sz_n + \int_{t_n}^{t_{n+1}} e^{\Omega(t_{n+1}, s)} f(s)\,ds + \Xi, \qquad S = e^{\Omega(t_{n+1}, t_n)},
 // \qquad \mathrm{Cov}\,\Xi = C(t_{n+1}) - S\,C(t_n)\,S^T .$$
 //
-// Here $\Omega$ is the Magnus series of $L$, cut after $n = 1$ or $n = 2$ terms. The paper calls this an exponential
-// fluctuation-dissipation discretization (EFDD). How long may its steps be, and how accurate is it?
+// The step shrinks a covariance $C$ to $SCS^T$, and the Gaussian vector $\Xi$ puts back just what is missing. The
+// exponent $\Omega$ is the Magnus series of $L$, cut after $n = 1$ or $n = 2$ terms. Its first term is the integral of
+// $L$ over the step, and its second corrects for values of $L$ that do not commute.
+//
+// The paper calls this an exponential fluctuation-dissipation discretization (EFDD). It is meant for stiff systems,
+// whose fastest decay forces short steps on Euler's method. How long may its steps be, and how accurate is it?
 
 // %% jupyter={"source_hidden": true}
 // Imports and the switch PAPER_SIZE.
@@ -47,6 +56,10 @@ const forcing = (t: number) => [cos(t), -sin(t)], C = [[0.04, 0], [0, 0.05]];
 const pair = (gamma: number, end = 5) =>
   linearAdditiveSde({ A: damping(gamma), forcing, covariance: C, y0: [1, 1], span: [0, end] });
 
+// %% [markdown]
+// The paper's first figure draws these coefficients over one period of the forcing.
+
+// %%
 const t = linspace(0, 2 * PI, 201), entries = t.map((t) => toArray<number[][]>(damping(2)(t)).flat().slice(0, 3));
 panels([
   linePlot({ t, y: entries }, { title: "Fig. 1: the damping", labels: ["L₁₁ = L₂₂", "L₁₂", "L₂₁"], yLabel: "entry" }),
@@ -54,8 +67,11 @@ panels([
 ]);
 
 // %% [markdown]
-// To measure errors we need the true mean and covariance. The mean solves the equation without its noise. If $U$ is the
-// propagator of $L$, then the covariance is $C - UCU^T$. Both come from an ordinary solve at a tight tolerance.
+// The damping changes on the same time scale as the forcing, so a long step cannot treat either as constant.
+//
+// To measure errors we need the true mean and covariance. The mean solves the equation without its noise. The
+// propagator $U$ solves $U' = LU$ from the identity. Our start is known exactly, so the covariance begins at zero, and
+// approaches its equilibrium as $C - UCU^T$. Both come from an ordinary solve at a tight tolerance.
 
 // %%
 type Law = { mean: RealInput; covariance: RealInput };
@@ -72,6 +88,9 @@ function exactPair(gamma: number, end = 5): Law {
 // %% [markdown]
 // Each step of these methods is a linear map plus a Gaussian. So `moments` can give the mean and the covariance of what
 // a method computes, with no sampling error. The baseline is Euler's method, with its noise balanced in the same way.
+//
+// Euler's method has $S = I + hL$ for a step of length $h$. The EFDDs with $n = 1$ and $n = 2$ have the orders 2 and 4,
+// by which Lieflow names them. The option `rule: "paper"` asks for the step as the paper states it.
 
 // %%
 const methods = {
@@ -125,12 +144,21 @@ function showErrors(study: Record<keyof Law, Series[]>, figure: string) {
   return panels(plots, { colorOrder });
 }
 
+// %% [markdown]
+// We begin with the driven pair, up to $t = 5$. Look for the slopes at the short steps, and for the step at which a
+// curve leaves the picture.
+
+// %%
 const fig2 = errors(pair(2), exactPair(2), halvings(0, 6));
 showErrors(fig2, "Fig. 2");
 
 // %% [markdown]
-// The three methods have the orders 1, 2 and 4. Euler's method explodes beyond $h = 0.2$, because $L$ has eigenvalues
-// down to $-10$. Both EFDDs still give the mean to within 10% at $h = 1$.
+// The three methods have the orders 1, 2 and 4. An Euler step multiplies a mode with the eigenvalue $\lambda$ by
+// $1 + h\lambda$. Here $L$ has eigenvalues down to $-10$, so beyond $h = 0.2$ that factor falls below $-1$, and the
+// method explodes. An exponential has no such limit, and both EFDDs still give the mean to within 10% at $h = 1$.
+//
+// The errors of the covariance are small partly because by $t = 5$ it has all but reached $C$, which every method
+// keeps. A check below finds the same orders at $t = 1$.
 
 // %% jupyter={"source_hidden": true}
 // Checks: how to read the curves. The paper prints no errors, so an independent program recomputed them.
@@ -180,9 +208,12 @@ const stiff = errors(pair(200), exactPair(200), halvings(1, 9), { ...efdd, ...de
 convergencePlot(stiff, { title: "The mean at γ = 200", yLabel: "relative error", slopes: [2, 4], colorOrder });
 
 // %% [markdown]
-// The commutator in the paper's $n = 2$ now dominates its exponent, and at long steps the method fails. Its $n = 1$
-// stays bounded, but the midpoint rule misses the fast decay of the forcing. The defaults are more accurate
-// at every step size.
+// The second term of $\Omega$ is a commutator, which grows like $\gamma^2$ while the first grows like $\gamma$. At long
+// steps it takes over, and the paper's $n = 2$ fails, so its curve ends at $h = 1/8$. Its $n = 1$ stays bounded. But it
+// takes the forcing at the middle of the step, and misses that only the last moments of a stiff step count.
+//
+// The defaults are more accurate at every step size. In steps as stiff as these, though, the one of order 4 does not
+// reach its full slope.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the stiff pair.
@@ -196,7 +227,8 @@ checks.below("γ = 200: the default of order 4 over n = 1, every h", gain, 0.3, 
 //
 // A damped particle in a harmonic well has the state $z = (x, v_x, y, v_y)$, a constant $L$ and the covariance of
 // Gibbs's distribution. Seen from a frame that is turned by $\theta = 2 + \cos t$, its state is $R(t)z$. In that frame
-// both $\tilde L = (R' + RL)R^{-1}$ and $\tilde C = RCR^T$ vary with time.
+// both $\tilde L = (R' + RL)R^{-1}$ and $\tilde C = RCR^T$ vary with time. In Gibbs's distribution, each velocity has
+// the variance $k_BT$, and each position has $k_BT$ over the stiffness.
 //
 // The well has the stiffness 2, the friction is 2.5, and the temperature is $k_BT = 0.01$. The matrix $R$ turns the
 // positions. The velocities also gain a part from the turning itself, so $R$ holds $\theta'$, and $R'$ holds
@@ -219,11 +251,18 @@ function turnedL(t: number) {
   return multiply(add(dR, multiply(R, L)), inverse(R));
 }
 const turnedC = (t: number) => sandwich(frame(t).R, gibbs);
+
+// %% [markdown]
+// Both frames give a problem of the same kind. In the swaying one, `A` and `covariance` are functions of time, and the
+// start is turned by $R(0)$.
+
+// %%
 const fixed = linearAdditiveSde({ A: L, covariance: gibbs, y0: z0, span: [0, 4] });
 const swaying = linearAdditiveSde({ A: turnedL, covariance: turnedC, y0: multiply(frame(0).R, z0), span: [0, 4] });
 
 // %% [markdown]
-// Where `moments` gives the law, `solve` draws one sample of it. Here are five in each frame.
+// `moments` gives the law of the solution, which is its Gaussian distribution, and `solve` draws one sample of it. Here
+// are five tracks in each frame.
 
 // %%
 function tracks(problem: GaussianProblem, title: string) {
@@ -269,9 +308,10 @@ checks.near("Fig. 4: Euler's limit", eulerLimit(turnedL, linspace(0, 4, 801)), 0
 // $$\partial_t w = D\tilde\Delta w - y\,g'(t)\,\partial_x w + \text{forcing} + \text{noise}, \qquad
 // \tilde\Delta = \partial_x^2 + (\partial_y + g\,\partial_x)^2 .$$
 //
-// We take $D = 100$, and central differences on $15\times15$ points. The Laplacian then multiplies each Fourier mode by
-// its `symbol`. The advection does not, since its speed grows with $y$. But it still keeps the wavenumbers along $x$
-// apart, and a `layerSymbol` states it in terms of that wavenumber and of $y$.
+// The term with $g'$ is an advection, which carries the field along $x$. We take $D = 100$, and central differences on
+// $15\times15$ points. The Laplacian then multiplies each Fourier mode by a number, its `symbol`, so that its
+// exponential is cheap. The advection does not, since its speed grows with $y$. But it still keeps the wavenumbers
+// along $x$ apart, and a `layerSymbol` states it in terms of that wavenumber and of $y$.
 //
 // A central difference turns $\partial_x$ into the factor $i\sin(k\,\Delta x)/\Delta x$ on the wave $e^{ikx}$, and
 // $\partial_x^2$ into $-4\sin^2(k\,\Delta x/2)/\Delta x^2$. Both symbols are built from these.
@@ -285,15 +325,19 @@ function symbol([k1, k2]: number[], t: number) {
 }
 const layerSymbol = ([k, y]: number[], t: number) => ({ im: -y * cos(t) * sin(k * dx) / dx });
 
+// %% [markdown]
+// `fourierSde` builds the problem from these symbols. Every mode starts at 1, which is a spike in one corner, and a
+// source there drives every mode by $\cos t$. The equilibrium covariance is $cI$ with $c = 0.02$.
+
+// %%
 const spike = grid.sample(([x, y]) => x === 0 && y === 0 ? N * N : 0), c = 0.02;
 const source = (t: number) => scale(spike, cos(t));
 const diffusion = { grid, symbol, forcing: source, covariance: c, y0: spike, span: [0, 4] };
 const cell = fourierSde({ ...diffusion, layerSymbol });
 
 // %% [markdown]
-// Every mode starts at 1, which is a spike in one corner, and a source there drives every mode by $\cos t$. The
-// equilibrium covariance is $cI$ with $c = 0.02$. Here is one sample at $t = 4$, less the mean. It is drawn
-// where the sheared cell and its periodic images lie, with one patch for each point of the grid.
+// Here is one sample at $t = 4$, less the mean. It is drawn where the sheared cell and its periodic images lie, with
+// one patch for each point of the grid.
 
 // %%
 const sample = solve(cell, { steps: 32, seed: 1 }).final, { mean } = moments(cell, { steps: 32 });
@@ -315,8 +359,9 @@ heatMap(x.map((x) => y.map((y) => deviation.get(index(x - g * y), index(y)))), {
 });
 
 // %% [markdown]
-// The fluctuations are white, as the covariance $cI$ demands. For the true law we write the same differences as one
-// matrix of 225 rows, with no Fourier transform, and solve for the mean and the propagator as before.
+// Neighbouring patches look unrelated, as the covariance $cI$ demands, and their typical size is $\sqrt c = 0.14$. For
+// the true law we write the same differences as one matrix of 225 rows, with no Fourier transform, and solve for the
+// mean and the propagator as before.
 //
 // That reference shares only the stencil with the method under test. Each difference is a sparse matrix.
 
@@ -337,7 +382,8 @@ const xy = stencil(() => [[1, 1], [-1, -1], [1, -1], [-1, 1]].map(([i, j]) => [i
 const flow = stencil((y) => [[1, 0, -y / 2 / dx], [-1, 0, y / 2 / dx]]);
 
 // %% [markdown]
-// The second differences have the factors $1 + g^2$, 1 and $2g$, and the advection has the factor $g'$.
+// The second differences have the factors $1 + g^2$, 1 and $2g$, and the advection has the factor $g'$. `terms` states
+// $L(t)$ as such a sum of fixed matrices with varying factors, and a Runge-Kutta method with short steps solves it.
 
 // %%
 function exactCell(advection: (t: number) => number): Law {
@@ -349,6 +395,11 @@ function exactCell(advection: (t: number) => number): Law {
   return { mean: rows, covariance: scale(subtract(I, sandwich(U, I)), c) };
 }
 
+// %% [markdown]
+// We compare the three methods and Lieflow's default with this reference. The errors of $n = 2$ are drawn as points,
+// because they fall on other curves.
+
+// %%
 const fig7 = errors(cell, exactCell(cos), halvings(0, 6), { ...methods, "default, order 4": fluctuationDissipation() });
 // Other curves coincide with that of n = 2, so it is drawn last and as points.
 const unhide = ([euler, one, two, ours]: Series[]) => [euler, one, ours, { ...two, style: "points" as const }];
@@ -358,7 +409,7 @@ showErrors({ mean: unhide(fig7.mean), covariance: unhide(fig7.covariance) }, "Fi
 // Euler's method explodes between $h = 1/16$ and $1/8$, and the EFDDs are stable at steps ten times as long. In the
 // mean they coincide and have order 2, as in the paper. The cause is its rule (40), by which all the forcing of a step
 // arrives in the middle. The covariance feels no forcing, and shows their orders 2 and 4. Lieflow's default does
-// without that rule, and has order 4 in both.
+// without that rule. Its curves are less straight, but at the shortest steps it has order 4 in both.
 
 // %% jupyter={"source_hidden": true}
 // Checks: Fig. 7, and the same without its advection, which an independent program recomputed.
@@ -391,7 +442,9 @@ checks.near(
 // ### Do the samples have these moments?
 //
 // The paper estimates its errors from $10^8$ sampled paths. `moments` gives the limit of that estimate. To see that the
-// sampler agrees with it, we draw an ensemble, and measure each point's gap in units of its standard error.
+// sampler agrees with it, we draw an ensemble, and measure each point's gap in units of its standard error. For $M$
+// paths, the standard error of a mean is the standard deviation over $\sqrt M$, and that of a variance is $\sqrt{2/M}$
+// of its value. The table has the root mean square (RMS) of these gaps over the 225 points.
 
 // %%
 const paths = PAPER_SIZE ? 1e5 : 1000, run = { method: methods["EFDD, n = 1"], steps: 4 };
@@ -433,7 +486,7 @@ checks;
 // %% [markdown]
 // ## Coverage
 //
-// - **Full: Figs. 1 to 4.**
+// - **Full: Figs. 1 to 4.** The paper's Fig. 5 is a sketch of the cell, and holds no result.
 // - **Substituted: Figs. 6 and 7.** The paper prints neither its stencil nor its forcing, so ours stand in. Exact
 //   moments take the place of its $10^8$ paths. The sampler is tested on 1000 paths, and with `PAPER_SIZE` on 100,000,
-//   which takes about three minutes. All $10^8$ would take two days.
+//   which takes about three minutes. All $10^8$ would take days.

@@ -8,6 +8,10 @@
 //
 // $$x'' = -\omega^2(t)\,x + f(t, x) + \sigma\,\xi(t).$$
 //
+// Here $\omega$ is the frequency of the trap, and $\sigma$ is the strength of the noise. White noise is the rate of
+// change of a Brownian motion $W$. Over a step of length $h$ it adds up to $\Delta W$, a Gaussian number with mean 0
+// and variance $h$.
+//
 // Euler's method pumps energy into any oscillation, and an implicit method must solve an equation in every step. The
 // paper's step does neither. It kicks the velocity $v = x'$ with the force and the noise of the whole step, and then
 // lets the trap act exactly, frozen at the middle of the step:
@@ -15,8 +19,9 @@
 // $$\begin{pmatrix} x \\ v \end{pmatrix} \leftarrow \exp\left[h \begin{pmatrix} 0 & 1 \\ -\omega^2(t + h/2) & 0
 // \end{pmatrix}\right] \begin{pmatrix} x \\ v + h f(t, x) + \sigma\,\Delta W \end{pmatrix}.$$
 //
-// The exponent is the first term of Magnus's series, which gives the method its name. When is this step better than the
-// standard ones, and when is it not?
+// The exponential turns the state along an ellipse, so it takes only a sine and a cosine of $h\omega$. Its exponent is
+// the first term of Magnus's series for linear equations with varying coefficients, which gives the method its name.
+// When is this step better than the standard ones, and when is it not?
 
 // %% jupyter={"source_hidden": true}
 // Imports and the switch PAPER_SIZE.
@@ -38,6 +43,10 @@ const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the d
 //
 // Take $\omega^2 = t$ and no force. Without noise this is Airy's equation, whose solutions swing ever faster. With
 // noise, each particle goes its own way. What does a cloud of them look like?
+//
+// `stochasticOscillator` states the equation, with the start $(x, v)$ as `y0`, and `oscillatorMagnus` is the paper's
+// step. Each sample of the noise gives one solution, which is called a path. A seed fixes the random numbers, so that a
+// run can be repeated.
 //
 // `ensemble` solves many paths, and `pathSeed` lets us replay any of them alone. Because this equation is linear, the
 // cloud stays Gaussian, and `moments` gives its mean and variance without any sampling.
@@ -82,7 +91,8 @@ checks.near("Sampled variance of x(16)", cloud.variance.get(0), spread, { relati
 
 // %% [markdown]
 // The swings become faster and smaller as the trap closes. The noise spreads the particles about the mean, but they
-// keep swinging together.
+// keep swinging together. The histogram has the predicted centre and width, so the samples and the moments tell the
+// same story.
 //
 // ## One path, many step sizes
 //
@@ -105,6 +115,11 @@ const mathieu = stochasticOscillator({
   y0: [0, 1],
   span: [0, 1],
 });
+
+// %% [markdown]
+// The Airy problem has the same form. Its trap is open at $t = 0$, and the parameter $\mu$ says how fast it closes.
+
+// %%
 const airy = stochasticOscillator({
   omegaSquared: formula((t, { mu }) => mu * t),
   force: formula((_, x) => Math.cos(x) ** 2),
@@ -128,11 +143,22 @@ const velocities = [1024, 32, 8].map((steps) => {
 linePlot(velocities, { title: "Mathieu, b = 10, σ = 1", xLabel: "t", yLabel: "velocity v" });
 
 // %% [markdown]
+// Even eight steps land near the fine solution, although they know nothing of its wiggles in between. The points of 32
+// steps lie closer still.
+//
 // ## How fast does the error fall? (Fig. 1)
 //
 // The paper proves strong order 1, which means that the error is proportional to the step size $h$. Its rival is the
-// trapezoidal rule, which is implicit. We take the root mean square (rms) of the error in $(x, v)$ at $t = 1$ over 1000
-// paths, with $h = 2^{-7}, \dots, 2^{-11}$. The reference is the trapezoidal rule with $h = 2^{-12}$ on the same paths.
+// trapezoidal rule. If $F$ stands for the right side of the equation for $X = (x, v)$ without its noise, that rule is
+//
+// $$X_{n+1} = X_n + \tfrac h2\left(F(t_n, X_n) + F(t_{n+1}, X_{n+1})\right) + (0, \sigma\,\Delta W).$$
+//
+// It is implicit, because $X_{n+1}$ stands on both sides. `thetaMethod` gives the end of the step a weight $\theta$,
+// and $\theta = 1/2$ is this rule.
+//
+// `strongConvergenceStudy` solves each of 1000 paths with $h = 2^{-7}, \dots, 2^{-11}$, and once more with a reference,
+// which is the trapezoidal rule with $h = 2^{-12}$. It takes the root mean square (rms) of the errors in $(x, v)$ at
+// $t = 1$. On logarithmic axes, the slope of that error against $h$ is the order.
 
 // %%
 const trapezoidal = thetaMethod({ theta: 0.5 }), methods = { Magnus, trapezoidal };
@@ -142,7 +168,7 @@ const study = (problem: StochasticOscillator, parameters: ParameterValues) =>
   strongConvergenceStudy(problem, { ...sampling, methods, steps, parameters });
 
 const gentle = await study(mathieu, { sigma: 0.5 });
-convergencePlot(gentle, { title: "Mathieu, b = 0.1, σ = 0.5", yLabel: "rms error" });
+convergencePlot(gentle, { title: "Fig. 1: Mathieu, b = 0.1, σ = 0.5", yLabel: "rms error" });
 
 // %% jupyter={"source_hidden": true}
 // Checks: the slopes and the errors of Fig. 1.
@@ -157,7 +183,8 @@ checks.near("Fig. 1: both errors at h = 2⁻⁷", coarsest(gentle), [4.0e-3, 1.1
 //
 // ## Does stronger noise change the order? (Fig. 2, Table 2)
 //
-// We repeat the study for several values of one parameter, and draw each method in a panel of its own.
+// We repeat the study for several values of one parameter, and draw each method in a panel of its own. `mergeStudies`
+// gathers one method's lines from all the studies. The panels share their scale, so that heights can be compared.
 
 // %%
 async function family(name: string, values: number[], studyAt: (value: number) => Promise<SampledStudy>) {
@@ -172,8 +199,12 @@ function sideBySide(studies: Record<string, SampledStudy>, title: string) {
   return panels(Object.keys(methods).map(plot), { title });
 }
 
+// %% [markdown]
+// First we raise the noise tenfold. If the order holds, the lines may move up, but must keep their slope.
+
+// %%
 const noisier = await family("σ", [0.1, 0.3, 0.5, 1], (sigma) => study(mathieu, { sigma }));
-sideBySide(noisier, "Mathieu, b = 0.1");
+sideBySide(noisier, "Fig. 2: Mathieu, b = 0.1");
 
 // %% jupyter={"source_hidden": true}
 // Reference values: the slopes that the paper prints, and slopeTable, which sets ours beside them.
@@ -191,7 +222,9 @@ function slopeTable(studies: Record<string, SampledStudy>, name: keyof typeof pr
 }
 
 // %% [markdown]
-// The noise raises the errors, but leaves the lines parallel. The table has their slopes beside the paper's.
+// The noise raises the errors, but leaves the lines parallel. The trapezoidal error is proportional to $\sigma$,
+// because without noise that rule has order 2. The Magnus error changes much less, since the force alone already gives
+// it an error of order 1. The table has the slopes beside the paper's.
 
 // %%
 slopeTable(noisier, "Table 2");
@@ -199,16 +232,16 @@ slopeTable(noisier, "Table 2");
 // %% [markdown]
 // The trapezoidal slopes exceed 1 a little, here and in the paper. The reason is that the finest run is so like the
 // reference. The noise's share of its error is proportional to $\sqrt{h^2 - h_\mathrm{ref}^2}$, and a line through
-// those values has the slope 1.045. With 1000 paths, the fit scatters about that by one or two hundredths.
+// those values has the slope 1.046. With 1000 paths, the fit scatters about that by one or two hundredths.
 //
-// ## Does a stiffer trap? (Figs. 3 and 4, Tables 1 and 9)
+// ## Does a stiffer trap change it? (Figs. 3 and 4, Tables 1 and 9)
 //
-// The Magnus step treats the trap exactly, so its error should hardly notice the stiffness. We keep $\sigma = 0.2$, and
-// let the modulation $b$ of the Mathieu problem grow a thousandfold.
+// The Magnus step solves the frozen trap exactly, so its error should depend little on the stiffness. We keep
+// $\sigma = 0.2$, and let the modulation $b$ of the Mathieu problem grow a thousandfold.
 
 // %%
 const deeper = await family("b", [0.1, 1, 10, 100], (b) => study(mathieu, { b }));
-sideBySide(deeper, "Mathieu, σ = 0.2");
+sideBySide(deeper, "Fig. 3: Mathieu, σ = 0.2");
 
 // %% [markdown]
 // The lines for $b = 0.1$ and $b = 1$ all but coincide. At $b = 100$ the Magnus error has not even doubled, while the
@@ -222,12 +255,12 @@ slopeTable(deeper, "Table 1");
 
 // %%
 const steeper = await family("μ", [0.1, 1, 10, 100], (mu) => study(airy, { mu }));
-sideBySide(steeper, "Airy, σ = 0.2");
+sideBySide(steeper, "Fig. 4: Airy, σ = 0.2");
 
 // %% [markdown]
 // Again the two weakest traps share a line, and for Magnus so do the two stiffest. The Magnus error grows by a factor
-// below four. The trapezoidal error grows up to thirtyfold, and at $\mu = 100$ its coarse steps lose to those of
-// Magnus.
+// below four. At the longest step the trapezoidal error grows about thirtyfold, and at $\mu = 100$ its coarse steps
+// lose to those of Magnus.
 
 // %%
 slopeTable(steeper, "Table 9");
@@ -263,7 +296,9 @@ checks.near("Fig. 4: errors at μ = 100, h = 2⁻⁷", coarsest(stiffest), [5.1e
 // ## How sure are such errors? (Tables 3 and 6)
 //
 // A sampled error is itself random. The paper therefore averages the error of the Magnus step over 20 batches of 100
-// paths, and takes a 95% confidence interval from the scatter of the batches.
+// paths, and takes a 95% confidence interval from the scatter of the batches. The batch means are independent and
+// nearly Gaussian, so Student's distribution says how far their average may lie from the true mean error. The option
+// `batches` asks a study for these intervals.
 
 // %%
 const batched = { ...sampling, average: "mean", paths: 2000, batches: 20 } as const;
@@ -327,6 +362,7 @@ checks.near("Tables 3, 6: local orders", [...errors3.orders, ...errors6.orders],
 // Halving the step halves the error, and the intervals are narrow enough to show it. The paper's errors are much larger
 // than ours, though. In Table 6 every entry is five times ours, within 3%, which points to a slip in the averaging. In
 // Table 3 the factor drifts from 4.4 to 5.3 with the noise, so its set-up must differ from ours in some other way too.
+// One candidate is $b$, which the paper does not state.
 //
 // ## What does a step cost? (Tables 4, 5, 7 and 8)
 //
@@ -347,6 +383,12 @@ async function cost([, problem, parameters]: typeof timed[0], method: Method<Sto
   const { user, system } = cpuUsage(start);
   return user + system;
 }
+
+// %% [markdown]
+// Each entry of the table is the ratio of two such times. A value above 1 means that the Magnus step is the cheaper
+// one.
+
+// %%
 const ratios = [];
 for (const test of timed) {
   const row = [];
@@ -356,9 +398,9 @@ for (const test of timed) {
 table(ratios, { title: "Trapezoidal time over Magnus time", columns: ["", "h = 2⁻⁷", "2⁻⁸", "2⁻⁹", "2⁻¹⁰", "2⁻¹¹"] });
 
 // %% [markdown]
-// The trapezoidal rule is a few times slower, and not hundreds of times. Its implicit equation has only one unknown,
-// and one or two evaluations of the force settle it. With the force at its start, a trapezoidal step needs up to three
-// evaluations, where a Magnus step needs one.
+// The trapezoidal rule is slower by a small factor, and not hundreds of times. Its implicit equation has only one
+// unknown, and one or two evaluations of the force settle it. With the force at its start, a trapezoidal step needs up
+// to three evaluations, where a Magnus step needs one.
 //
 // Does the trapezoidal rule earn that work back? We draw the errors on the same four problems against the number of
 // evaluations, which does not depend on the machine. The lower line is the better method.
@@ -396,6 +438,12 @@ const meanOf = (method: Method<StochasticOscillator>, dt: number) =>
 const euler = meanOf(Euler, 2 ** -7), fineEuler = meanOf(Euler, 2 ** -13);
 const fine = meanOf(Magnus, 2 ** -7), coarse = meanOf(Magnus, 2 ** -3);
 
+// %% [markdown]
+// `eulerMaruyama` is Euler's method with the kick $\sigma\,\Delta W$ added to each step. The upper panels give it the
+// same step as Magnus. The lower ones give Euler a much shorter step, and Magnus a much longer one. Mind the vertical
+// scale of the first panel.
+
+// %%
 const position = ({ t, y }: Solution<typeof quiet.y0>) => ({ x: t, y: y.pick(null, 0) });
 const axes = { xLabel: "t", yLabel: "mean of x", width: 330, height: 160 };
 panels([
@@ -406,9 +454,12 @@ panels([
 ]);
 
 // %% [markdown]
-// At the same step size, Euler's method explodes and the Magnus step does not. Each Euler step multiplies the amplitude
-// by about $1 + h^2\omega^2/2$, which adds up to $e^{ht^2/4}$. The lower two panels look alike, and the paper accepts
-// both. The last swings, drawn over the exact solution, tell them apart.
+// At the same step size, Euler's method explodes and the Magnus step does not. Euler moves along the tangent of the
+// ellipse, and so always lands outside it. Each step multiplies the amplitude by about $1 + h^2\omega^2/2$, and with
+// $\omega^2 = t$ these factors multiply to $e^{ht^2/4}$. A shorter step only delays that growth.
+//
+// The lower two panels look alike, and the paper accepts both. The last swings tell them apart. We draw them over the
+// solution of $x'' = -tx$ at a tolerance of $10^{-13}$, which is exact for this purpose.
 
 // %%
 const exact = solve(ode({ f: formula((t, [x, v]) => [v, -t * x]), y0: [1, 1], span: [0, 100] }), { rtol: 1e-13 });
@@ -441,7 +492,9 @@ checks.near("Figs. 5a, 6: Euler's last amplitude over the true one", excess, [2.
 //
 // $$P_{xx}' = 2P_{xv},\qquad P_{xv}' = P_{vv} - \omega^2P_{xx},\qquad P_{vv}' = \sigma^2 - 2\omega^2P_{xv}.$$
 //
-// We take $\sigma = 1$, and write it for any trap of the form $\omega^2 = a + b\cos t + \mu t$.
+// Here $P_{xx}$ and $P_{vv}$ are the variances of $x$ and $v$, and $P_{xv}$ is their covariance. All three start at
+// zero, because the start is known. We take $\sigma = 1$, and write the equation for any trap of the form
+// $\omega^2 = a + b\cos t + \mu t$.
 
 // %%
 const lyapunov = (end: number) =>
@@ -454,6 +507,12 @@ const lyapunov = (end: number) =>
     y0: [0, 0, 0],
     span: [0, end],
   });
+
+// %% [markdown]
+// The tightening trap has $\mu = 1$. Beside its exact variances we set those of the Magnus paths, which `moments`
+// carries from step to step.
+
+// %%
 const [varianceX, , varianceV] = toArray(solve(lyapunov(100), { parameters: { mu: 1 } }).final);
 const { covariance } = moments(tightening(100, 1), { method: Magnus, dt: 2 ** -3 });
 const variances = [covariance.get(0, 0), covariance.get(1, 1)];
@@ -482,10 +541,10 @@ heatMap(leaks, {
 });
 
 // %% [markdown]
-// The trap holds where the map is dark. The bright tongue that rises from $a = 1/4$ is a parametric resonance,
-// in which the modulation is twice as fast as the swing. A fainter one rises from $a = 1$, where it is just as fast.
-// The dark sliver at $a < 0$ is a trap that repels on average and still holds, as Paul's ion trap and Kapitza's
-// upside-down pendulum do.
+// Where the map is dark, the trap holds, and only the noise slowly heats the particle. Where it is bright, the variance
+// grows exponentially. The large tongue that rises from $a = 1/4$ is a parametric resonance, in which the modulation is
+// twice as fast as the swing. A fainter one rises from $a = 1$, where it is just as fast. The darker sliver at $a < 0$
+// is a trap that repels on average and still holds, as Paul's ion trap and Kapitza's upside-down pendulum do.
 //
 // Along the dashed line, $\omega^2$ is negative for part of each period if $a < 0.6$. The Magnus step does not mind,
 // since its sines and cosines become hyperbolic. Can it follow the cut with 32 steps to a period?
@@ -516,7 +575,8 @@ checks.near("Magnus along the cut, a < 0", stepped.slice(0, 8), onCut.slice(0, 8
 checks.near("Magnus along the cut, a ≥ 0", stepped.slice(8), onCut.slice(8), { relative: 0.08, ...own });
 
 // %% [markdown]
-// It can. The points follow the exact variance through both resonances and into the sliver.
+// It can. The points follow the exact variance over six powers of ten, through both resonances and into the sliver. At
+// the left end, where the variance is largest, they are about 12% too high.
 //
 // ## Where we differ from the paper
 //

@@ -7,16 +7,22 @@
 //
 // $$dX_1 = X_2\,dt,\qquad dX_2 = -X_1\,dt + \sigma\,dW.$$
 //
-// It obeys three laws. Its energy grows at a steady rate, $E|X|^2 = |X_0|^2 + \sigma^2 t$. It never stops swinging
-// through zero. And its flow keeps the area of any set of starts. Most classical schemes break one of these laws if
-// they run for long. Can one repair serve them all?
+// Over a step of length $h$, the process $W$ changes by a Gaussian kick $\Delta W$ of mean 0 and variance $h$. One
+// sequence of kicks is a _path_, and $E$ is the mean over all paths. The noise is called _additive_, because its
+// strength $\sigma$ does not depend on $X$.
+//
+// The oscillator obeys three laws. Its energy grows at a steady rate, $E|X|^2 = |X_0|^2 + \sigma^2 t$. It never stops
+// swinging through zero. And its flow keeps the area of any set of starts. Many classical schemes break one of these
+// laws if they run for long. Can one repair serve them all?
 //
 // The paper's repair is _local linearization_. For $dX = f(X)\,dt + G\,dW$, a step follows the tangent of the drift
 // exactly:
 //
 // $$X_{n+1} = X_n + h\,\varphi_1(h f_x)\,f(X_n) + Z,\qquad \varphi_1(z) = (e^z - 1)/z.$$
 //
-// The classical scheme is left to find only the remainder $Z$, which comes from the noise and the curvature of $f$.
+// Here $f$ is the _drift_, and $f_x$ is its Jacobian matrix at $X_n$. Without $Z$, this step would solve a linear
+// equation without noise exactly, however long it is. The classical scheme is left to find only the remainder $Z$,
+// which comes from the noise and the curvature of $f$.
 
 // %% jupyter={"source_hidden": true}
 // Imports and the switch PAPER_SIZE.
@@ -34,11 +40,13 @@ const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the d
 // %% [markdown]
 // ## The schemes
 //
-// Backward Euler and the midpoint rule are implicit. Partitioned Euler moves the position and the velocity in turn. The
-// other three are explicit pairs, which predict with the first scheme in their name and correct once with the second.
+// The _theta method_ weighs the drift at the end of a step by $\theta$, and that at its start by $1 - \theta$. Euler's
+// method has $\theta = 0$. The midpoint rule, with $\theta = 1/2$, and backward Euler, with $\theta = 1$, are implicit,
+// so each step solves an equation. Partitioned Euler moves the position and the velocity in turn, and the second move
+// uses the result of the first.
 //
-// `locallyLinearized` applies the repair to any of them. As the exact solution on a path we take the scheme that
-// computes the noise integral of a linear equation itself.
+// The other three schemes are explicit pairs. They predict the end of the step with the first scheme in their name, and
+// put that prediction into the formula of the second.
 
 // %%
 type Scheme = Method<AdditiveProblem>;
@@ -50,6 +58,13 @@ const schemes = {
   "Euler/midpoint": predictorCorrector({ theta: 0.5 }),
   "Euler/backward": predictorCorrector({ theta: 1 }),
 };
+
+// %% [markdown]
+// `locallyLinearized` applies the repair to any of them, and `pair` sets a repaired scheme beside its original. We also
+// need the exact solution on a path. For a linear equation it is a matrix exponential plus an integral over the noise,
+// and the scheme `"integral"` computes both.
+
+// %%
 type Name = keyof typeof schemes;
 const pair = (name: Name) => ({ linearized: locallyLinearized(schemes[name]), classical: schemes[name] });
 const exact = localLinearization({ scheme: "integral" });
@@ -92,13 +107,18 @@ const line = { x: [0, 1000], y: [1, 1001], ...exactLook };
 panels(growth.map(({ name, dt, curves }) => linePlot([...curves, line], { title: `${name}, h = ${dt}`, ...frame })));
 
 // %% [markdown]
-// The classical Euler/midpoint explodes, partitioned/midpoint falls behind, and backward Euler stalls near zero. Their
-// linearized versions all grow in a straight line. On this equation each of them is $X_{n+1} = MX_n + q\,\Delta W$,
-// where $M$ is the exact rotation and the vector $q$ depends on the scheme. So the rate is $|q|^2$, which is near 1 but
-// not equal to it.
+// The classical Euler/midpoint gains too much energy, and explodes at the longer steps. Partitioned/midpoint falls
+// behind, and backward Euler stalls near zero. Each of them stretches or shrinks the state a little in every step, and
+// thousands of steps compound that.
 //
-// On a linear equation, `moments` gives what a scheme makes of the energy without any sampling. The true value in this
-// table is 1001.
+// Their linearized versions all grow in a straight line. On this equation each of them is
+// $X_{n+1} = MX_n + q\,\Delta W$, where $M$ is the exact rotation and the vector $q$ depends on the scheme. A rotation
+// keeps $|X|$, and a kick adds $|q|^2h$ to the mean of $|X|^2$. So the rate is $|q|^2$, which tends to the true rate 1
+// as the step shrinks.
+//
+// A mean of 1000 paths is still uncertain by about 3%. On a linear equation we can do without sampling, since `moments`
+// carries the mean and the covariance of $X$ through the steps of a scheme. The energy is the squared length of the
+// mean plus the two variances. Its true value at $t = 1000$ is 1001.
 
 // %%
 function energy(problem: AdditiveProblem, method: Scheme, dt: number): number {
@@ -137,15 +157,19 @@ checks.near(
 );
 
 // %% [markdown]
-// The linearized schemes come within 7% of it, except backward Euler at its longest step. The two pairs with the
-// midpoint corrector even become one and the same scheme, although one gained energy before the repair and the other
-// lost it.
+// The linearized schemes come within 7% of 1001, except backward Euler at its longest step. The two pairs with the
+// midpoint corrector even become one and the same scheme on this equation, although one gained energy before the repair
+// and the other lost it.
 //
 // ## Does a path stay in step? (Figs. 2 and 3)
 //
 // The midpoint rule and partitioned Euler neither damp nor amplify a swing, but they turn at a slightly wrong speed.
 // What does that do to a single path? We take $\sigma = 0.2$, give all schemes the same noise, and look at the first
 // and the last 50 units of time up to $t = 3000$.
+//
+// The seed fixes the path, and we chose this one among eight because it shows the effect clearly. On some of the
+// others, the classical midpoint rule happened to end close to the exact solution. So the next two figures show what
+// can happen, and the table after them shows what is typical.
 
 // %%
 const weakly = oscillator(0.2, 3000);
@@ -165,20 +189,25 @@ function swings(name: Name) {
 swings("midpoint");
 
 // %% [markdown]
-// At first the three curves nearly agree. By the end, the classical scheme has lost the path. Its swings are out of
-// step with the true ones, so the same kicks of the noise have built up another amplitude and another phase. The
-// linearized scheme still follows the dashed line closely. Partitioned Euler fares in the same way.
+// At first the three curves nearly agree. By the end, the classical scheme has lost this path. Its swings have drifted
+// out of step with the true ones, so the same kicks of the noise have built up another amplitude and another phase. The
+// linearized scheme turns at exactly the right speed, and still follows the dashed line closely. Here is partitioned
+// Euler on the same path.
 
 // %%
 swings("partitioned Euler");
 
 // %% [markdown]
-// One path may be lucky, so we also ask for the root mean square error at $t = 3000$. For a linearized scheme, the
-// paper's equation (31) gives its square after $N$ steps from the vector $q$:
+// The classical curve again ends out of step, and at $h = 1/4$ it has only about half the true amplitude.
+//
+// A chosen path proves little, so we also ask for the root mean square error of $X$ at $t = 3000$. That is the root of
+// the mean, over all paths, of the squared distance from the exact solution. For a linearized scheme, the paper's
+// equation (31) gives its square after $N$ steps from the vector $q$:
 //
 // $$N\big[(|q|^2 + \sigma^2)h - 4\sigma q_1\sin^2(h/2) - 2\sigma q_2\sin h\big].$$
 //
-// We read $q$ off one step from the origin, on a path that we build by hand with $\Delta W = 1$.
+// A step from the origin ends at $q\,\Delta W$. So we can read $q$ off one step, on a path that we build with
+// $\Delta W = 1$.
 
 // %%
 function predictedError(method: Scheme, sigma: number, h: number, end: number): number {
@@ -216,8 +245,10 @@ const zeros = turning.map((name) => {
 checks.near("Figs. 2, 3: zeros of X₁, about t/π", zeros, 3000 / Math.PI, { absolute: 10, ...closedForm });
 
 // %% [markdown]
-// The classical errors are as large as the solution itself, whose size is $\sigma\sqrt t = 11$. The linearized errors
-// are far smaller, halve with the step, and agree with the prediction within the scatter of 100 paths.
+// The classical errors are at least as large as the solution itself, whose typical size is $\sigma\sqrt t \approx 11$.
+// Two unrelated solutions of that size would lie $11\sqrt2 \approx 15.5$ apart, so the midpoint rule does no better
+// than that. The linearized errors are far smaller, halve with the step, and agree with the prediction within the
+// scatter of 100 paths.
 //
 // ## Are areas kept? (Figs. 4 and 5)
 //
@@ -257,8 +288,9 @@ for (const [name, areaPerStep] of shrinking) {
 }
 
 // %% [markdown]
-// Both classical schemes shrink the circle towards a point, and put it in the wrong place. The linearized schemes keep
-// its radius to rounding, and miss its centre by only a little.
+// Both classical schemes shrink the circle towards a point, and put it in the wrong place. Each of their steps
+// multiplies areas by about $1 - h^2$, which leaves a radius of 0.17 at $t = 70$. A linearized step is a rotation and a
+// shift, so it keeps the radius to rounding on any path. On this path it also misses the centre by only a little.
 //
 // ## Does it help a pendulum? (Fig. 6)
 //
@@ -278,8 +310,10 @@ function portrait(problem: AdditiveProblem, method: Scheme, dt: number) {
 }
 
 // %% [markdown]
-// The paper states $\sigma = 1$, which throws the pendulum over the top. So we also show $\sigma = 0.1$, in the lower
-// row.
+// The paper states $\sigma = 1$, which throws the pendulum over the top, so that its angle runs away. We therefore also
+// show $\sigma = 0.1$, in the lower row. The seed is again the one that we chose among eight. On some of the others,
+// even the two runs with the shortest step parted. Near the top, a tiny error can decide whether the pendulum falls
+// back or goes over.
 
 // %%
 const swinging = Object.entries(pair("Euler/backward"));
@@ -291,12 +325,13 @@ panels([1, 0.1].flatMap((sigma) =>
 ));
 
 // %% [markdown]
-// In the left column the steps are so short that both schemes agree on this path, so it stands for the exact solution.
-// With weak noise, the long classical steps bring the pendulum to rest, while the linearized ones keep it swinging for
-// much longer. That is what the paper describes. With strong noise, the long steps of both schemes stray from the path.
+// In the left column both schemes agree on this path, so we let it stand for the exact solution. With weak noise, the
+// long classical steps bring the pendulum almost to rest, while the linearized ones keep it swinging. That is what the
+// paper describes. With strong noise, the long steps of both schemes stray from this path.
 //
-// The mean energy gives a fairer verdict than one path. For $H = X_2^2/2 - \cos X_1$ it is exactly
-// $H(0) + \sigma^2t/2$, and a pendulum at rest has $H = -1$.
+// One chosen path cannot rank the schemes, so we turn to the mean energy over 2000 paths. For $H = X_2^2/2 - \cos X_1$
+// it is exactly $H(0) + \sigma^2t/2$, and a pendulum at rest has $H = -1$. The rows with $\sigma = 0$ show what a
+// scheme loses without any noise.
 
 // %%
 const H = (_: number, y: RealArray) => y.get(1) ** 2 / 2 - Math.cos(y.get(0));
@@ -332,7 +367,8 @@ checks.near("Fig. 6: H(50), σ = 1", strong, [[19.7, 23.2], [6.6, 26.2]], { abso
 //
 // $$dX_1 = X_1(X_2 - 2)\,dt,\qquad dX_2 = X_2(1 - X_1)\,dt + \sigma\,dW.$$
 //
-// Without noise the cycle is closed. The paper does not give $\sigma$, and we take 0.01.
+// Without noise the cycle is closed. The paper does not give $\sigma$, and the outcome depends on it. We take the weak
+// noise 0.01, because the prey become scarce in each cycle, and stronger kicks can then push their number below zero.
 
 // %%
 const populations = (sigma: number, end: number) =>
@@ -378,19 +414,25 @@ for (const [k, { look: { label }, method, dt }] of rivals.slice(0, 2).entries())
 }
 
 // %% [markdown]
-// Euler's method spirals outwards. The linearized scheme stays near the true cycle, although its long steps cut the
-// corners.
+// On this path, which has the same seed as the pendulum's, Euler's method spirals outwards. The linearized scheme stays
+// near the true cycle, although its long steps cut the corners. A portrait does not show whether it also keeps time.
+//
+// The checks below confirm this on 200 paths, with $V = X_1 - \ln X_1 + X_2 - 2\ln X_2$. This is 3.23 all along the
+// cycle without noise, and larger outside it. At $t = 50$ its median is about 5.5 for Euler's method, and 3.1 for the
+// linearized scheme.
 //
 // ## Where we differ from the paper
 //
-// - **Fig. 6** does not look as the paper describes it at the stated $\sigma = 1$. Nothing spirals inwards there, and
-//   the linearized scheme is the one whose mean energy is far too low. The paper's ranking holds for weak noise.
+// - **Fig. 6** does not look as the paper describes it at the stated $\sigma = 1$. The classical scheme does not bring
+//   the pendulum to rest there, and the linearized scheme is the one whose mean energy is too low, by far at $h = 1/2$.
+//   The paper's ranking holds for weak noise.
 // - **The energy law** holds only roughly for most linearized schemes. Backward Euler's is 20% low at $h = 1/2$.
 // - **The pendulum without noise** loses energy under the linearized pair. The three laws are proved for the linear
 //   oscillator only.
 //
-// We chose the windows of Figs. 2 and 3 and the noise of Fig. 7, which the paper's text does not give. Its corrector
-// (23) lacks a factor $h$, which we supply; see the [misprints](../docs/misprints.md).
+// We chose the windows of Figs. 2 and 3 and the noise of Fig. 7, which the paper's text does not give. Figs. 2, 3, 6
+// and 7 use one seed, which we chose among eight. The paper's corrector (23) lacks a factor $h$, which we supply; see
+// the [misprints](../docs/misprints.md).
 //
 // ## Our values beside the references
 
@@ -400,4 +442,5 @@ checks;
 // %% [markdown]
 // ## Coverage
 //
-// - **Full: Figs. 1 to 7.** Nothing is reduced, so `PAPER_SIZE` changes nothing.
+// - **Full: Figs. 1 to 7.** The windows of Figs. 2 and 3 and the noise of Fig. 7 are our choice, and Fig. 6 disagrees
+//   with the paper at its stated noise. Nothing is reduced, so `PAPER_SIZE` changes nothing.

@@ -9,8 +9,12 @@
 //
 // $$y_{n+1} = y_n + h\,\varphi_1(hA)f + h^2\varphi_2(hA)\,b + \text{a noise term}.$$
 //
-// Here $\varphi_1(z) = (e^z - 1)/z$ and $\varphi_2(z) = (\varphi_1(z) - 1)/z$. The paper surveys the ways to form the
-// noise term. How closely does each of them follow a single path, and what happens when the equation is stiff?
+// Here $h$ is the step size, $\varphi_1(z) = (e^z - 1)/z$ and $\varphi_2(z) = (\varphi_1(z) - 1)/z$. The first three
+// terms solve the tangent equation without its noise. The noise comes from a Wiener process $w$, whose change over a
+// step is Gaussian with the variance $h$. It is _additive_, which means that its strength $G$ does not depend on $x$.
+//
+// The paper surveys the ways to form the noise term. How closely does each of them follow a single path? And what
+// happens when the equation is _stiff_, so that some part of it decays much faster than one step lasts?
 //
 // The paper proves theorems and has no experiments, so the experiments below are ours.
 
@@ -30,8 +34,9 @@ const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the d
 // ## The schemes
 //
 // A scheme has _strong order_ $p$ if its distance from the exact solution on the same path falls like $h^p$. The more
-// it reads of the path, the higher its order can be. With $W$ counted from the start of the step, the first things to
-// read are the increment $\Delta w$, the area $\Delta z = \int W\,ds$, and the square $Q = \int WW^\top ds$.
+// it reads of the path, the higher its order can be. Let $W(s)$ be the change of $w$ since the start of the step. The
+// increment $\Delta w = W(h)$ says where the path ends. The area $\Delta z = \int W\,ds$ says whether it got there
+// early or late. The square $Q = \int WW^\top ds$ says how far it strayed, which matters where $f$ is curved.
 //
 // | Equation in the paper | Noise term | Reads | Claimed order |
 // |---|---|---|---|
@@ -40,6 +45,9 @@ const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the d
 // | (26) | four Runge-Kutta stages | $\Delta w$, $\Delta z$ | 2 |
 // | (10) | the stochastic integral of the linear equation itself | the whole path | 1 or 1.5 |
 // | (45), (46), (47) | quadratures of that integral | points of the path | 1 or 1.5 |
+//
+// A _stage_ evaluates $f$ at a trial point, and differences between stages take the place of derivatives. In Lieflow
+// all these schemes are options of `localLinearization`. Their labels below carry the paper's equation numbers.
 
 // %%
 const taylor = {
@@ -64,8 +72,7 @@ const integral = localLinearization({ order: 1, scheme: "integral" });
 //
 // $$dx = (\sin 2x - x + \cos t)\,dt + (1 + \tfrac12\sin 2t)\,dw,\qquad x(0) = \tfrac12.$$
 //
-// Since its coefficients are formulas, Lieflow finds the derivatives that the schemes need. We measure the root mean
-// square (rms) error at $t = 1$ over 500 paths, against a solve with 4096 steps on the same paths.
+// Its coefficients are wrapped in `formula`, so Lieflow finds the derivatives that the schemes need.
 
 // %%
 const equation: AdditiveSdeSpec = {
@@ -75,6 +82,13 @@ const equation: AdditiveSdeSpec = {
   span: [0, 1],
 };
 const scalar = additiveSde(equation);
+
+// %% [markdown]
+// No closed form is known, so a solve of order 2 with 4096 steps stands for the exact solution.
+// `strongConvergenceStudy` runs it and every scheme on the same 500 paths, and takes the root mean square (rms) of
+// their distance at $t = 1$. On logarithmic axes an error $Ch^p$ is a straight line, whose slope is the order.
+
+// %%
 const fine = localLinearization({ order: 2, scheme: "taylor", substeps: 1 });
 const steps = [16, 32, 64, 128, 256];
 const sampling = { steps, reference: { method: fine, steps: 4096 }, paths: 500, seed: 1, progress: false };
@@ -88,8 +102,10 @@ convergencePlot(oneNoise, { title: "One noise", ...axes });
 // `localLinearization({ order: 2 })` gives. The scheme with four stages runs parallel to those of order 1, although the
 // paper claims order 2 for it.
 //
-// The paper has more variants. Some of them add the mean effect of the curvature, $\frac12\sum_j f_{xx}[g_j, g_j]$, to
-// $b$, which it marks by $\gamma = 1.5$. The table has the measured orders of all.
+// The paper has more variants. Noise scatters $x$ to both sides, and where $f$ is curved the two sides do not cancel.
+// Their mean effect is $\frac12\sum_j f_{xx}[g_j, g_j]$, where $g_j$ are the columns of $G$. For one unknown this is
+// $\frac12f''G^2$. Some variants add it to $b$, which the paper marks by $\gamma = 1.5$, and (50) has it already. The
+// table has the measured orders of all.
 
 // %%
 const variants = {
@@ -125,12 +141,17 @@ checks.near("One noise: errors with 16 and 256 steps", readStudy(oneNoise, { ste
 ], { relative: 0.2, ...recomputed });
 
 // %% [markdown]
+// Every scheme but (26) has its claimed order. The two rows of the integral (10) show what the curvature costs. Even
+// with the whole path in hand, the order is only 1 until its mean effect is added.
+//
 // ## What changes with two noises?
 //
-// With several Wiener processes, most methods of high order need Lévy's areas, which are dear to sample. Additive noise
-// spares us that. Since $f_{xx}$ is symmetric, order 2 needs only the symmetric matrix $Q$.
+// With several Wiener processes, most methods of high order need _Lévy's areas_, the signed areas that pairs of them
+// sweep out in the plane. Those are dear to sample, and additive noise spares us that. Since $f_{xx}$ is symmetric,
+// order 2 needs only the symmetric matrix $Q$.
 //
-// The paper gives the two stages (27) for one noise. Lieflow takes two stages for each noise.
+// The paper gives the two stages (27) for one noise. Lieflow takes two stages for each noise. We try this on two
+// coupled unknowns, with a column of the matrix `noise` for each Wiener process.
 
 // %%
 const coupled = additiveSde({
@@ -147,15 +168,17 @@ convergencePlot(twoNoises, { title: "Two noises", ...axes });
 checks.near("Two noises: orders of (49), (50), (24), (27)", readStudy(twoNoises).slopes, [1, 1.5, 2, 2], proved);
 
 // %% [markdown]
-// Every scheme keeps its order.
+// All four schemes keep their orders, and the one with two stages is again the most accurate.
 //
 // ## Is a stable scheme also right? (Theorems 15, 20 and 21)
 //
 // The test equation of stability is $dx = \lambda x\,dt + dw$ with $\lambda < 0$. All these schemes are stable on it at
 // any step size, because two starts on one path approach each other by exactly $e^z$ in a step, where $z = \lambda h$.
 //
-// The true solution settles to the variance $1/(2|\lambda|)$. If one step from rest has the variance $v$, the scheme
-// settles to $v/(1 - e^{2z})$. `moments` gives $v$ without sampling, so we can draw the ratio of the two.
+// But stability says nothing about the spread. The noise widens it and the decay narrows it, until the true solution
+// settles to the variance $1/(2|\lambda|)$. A step of a scheme multiplies the old variance by $e^{2z}$, and adds the
+// variance $v$ of one step from rest. So the scheme settles to $v/(1 - e^{2z})$, and `moments` gives $v$ without
+// sampling.
 
 // %%
 const decay = (rate: number, end: number, start = 0) =>
@@ -163,6 +186,11 @@ const decay = (rate: number, end: number, start = 0) =>
 const varianceRatio = (method: Method<AdditiveProblem>, z: number) =>
   2 * z * moments(decay(z, 1), { method, steps: 1 }).covariance.get(0, 0) / Math.expm1(2 * z);
 
+// %% [markdown]
+// The ratio of the two variances depends on $z$ alone, which is why we could take $h = 1$. We draw it from short steps
+// on the left to stiff ones on the right. A perfect scheme would stay at 1.
+
+// %%
 const stiffness = linspace(-1.5, 1.2, 55).map((power) => 10 ** power);
 const ratios = (method: Method<AdditiveProblem>) => ({
   x: stiffness,
@@ -201,9 +229,13 @@ checks.near("Errors of (49), (50), (24) at t = 8, h = 1/8", lasting, [5.18e-2, 2
 });
 
 // %% [markdown]
-// The schemes (24) and (27) are not drawn, since on a linear equation they equal (50). Once $|\lambda h|$ passes 1,
-// only the integral (10) has the right variance. The others are stable, but settle to a spread that can be wrong by
-// orders of magnitude. So for a stiff equation take `scheme: "integral"`, or a [weak scheme](22-weak-ll.ipynb) if only
+// The schemes (24) and (27) are not drawn, since on a linear equation they equal (50). Of those drawn, only the
+// integral (10) keeps the right variance once $|\lambda h|$ passes 1. The others are stable, but settle to a spread
+// that can be wrong by orders of magnitude.
+//
+// The reason is that a stiff equation forgets all but the last moments of a step's noise. Taylor 1 adds the whole
+// increment undamped, which is too much. The rectangle rule damps all of it as if it had come at the start, which
+// leaves too little. So for a stiff equation take `scheme: "integral"`, or a [weak scheme](22-weak-ll.ipynb) if only
 // expectations matter.
 //
 // ## What about jumps? (Theorem 35)
@@ -220,7 +252,9 @@ const adapted = await strongConvergenceStudy(jumping, { ...sampling, methods: us
 
 // %% [markdown]
 // Is that care needed? For comparison, we let each jump wait for the next point of the uniform grid. A solve with a
-// single step stops only at the jumps, which tells us their times on each path.
+// single step stops only at the jumps, which tells us their times on each path. `pathSeed` gives the seed of each path
+// of an ensemble, so we can solve that path again with its jumps postponed, and compare it with a fine solve that has
+// them on time.
 
 // %%
 const truth = await ensemble(jumping, { method: twoStages, steps: 256, paths, seed: 1, keep: true, progress: false });
@@ -232,6 +266,11 @@ const postponed = counts.map((steps) => {
   });
   return distance(finals, truth.samples!) / Math.sqrt(paths);
 });
+
+// %% [markdown]
+// The figure shows these errors in black, above those of the four schemes that stop at every jump.
+
+// %%
 const hs = counts.map((steps) => 1 / steps), onTime = readStudy(adapted);
 convergencePlot([
   ...onTime.labels.map((label, k) => ({ x: hs, y: onTime.errors[k], label })),
@@ -244,17 +283,22 @@ checks.near("Jumps: orders of (49), (50), (24), (27)", onTime.slopes, [1, 1.5, 2
 checks.near("Jumps: order if they are postponed", fitSlope(hs, postponed), 0.5, { absolute: 0.15, ...recomputed });
 
 // %% [markdown]
-// With the jumps on time, the orders are 1, 1.5 and 2 as before. Postponing them takes the best scheme down to
-// order 1/2.
+// With the jumps on time, the orders are 1, 1.5 and 2 as before. Postponing them takes the best scheme down to an order
+// of about 1/2, and makes it worse than the simplest one.
 //
 // ## How exact must the exponential be? (Theorems 29 and 30)
 //
 // Both $\varphi$ functions come from one matrix exponential, of
 // $h\begin{pmatrix} A & b & f\\ 0&0&1\\ 0&0&0\end{pmatrix}$. For a large system that is the dearest part of a step, so
-// it pays to approximate it. The paper shows that a $(p, q)$ Padé approximation makes an error of size $h^{p+q+1}$ in a
-// step, and a Krylov space of dimension $m$ one of size $h^m$.
+// it pays to approximate it.
 //
-// To see this, we take one step of $x' = Ax + f + bt$ from zero, with 20 unknowns and no noise.
+// A $(p, q)$ _Padé approximation_ replaces $e^z$ by a quotient of polynomials of the degrees $p$ and $q$. For example,
+// (1, 1) is $(1 + z/2)/(1 - z/2)$. A _Krylov method_ needs only products of the matrix $M$ with vectors. It seeks
+// $e^Mv$ in the space spanned by $v, Mv, \dots, M^{m-1}v$, which has the dimension $m$. The paper shows that the first
+// makes an error of size $h^{p+q+1}$ in a step, and the second one of size $h^m$.
+//
+// To see this, we take one step of $x' = Ax + f + bt$ from zero, with 20 unknowns, a tridiagonal $A$ and no noise. This
+// equation is its own tangent, so any error comes from the exponential.
 
 // %%
 const indices = linspace(1, 20, 20);
@@ -293,8 +337,8 @@ for (const [name, misses] of Object.entries({ "Padé": pade, "Krylov": krylov })
 }
 
 // %% [markdown]
-// The slopes are 2, 3 and 4 in both panels, as the theorems say. Over many steps one order is lost, so a scheme of
-// order 2 needs no more than Padé (1, 1) or a Krylov space of dimension 3.
+// The slopes are 2, 3 and 4 in both panels, as the theorems say. A whole solve adds up the errors of $1/h$ steps, which
+// loses one order. So a scheme of order 2 needs no more than Padé (1, 1) or a Krylov space of dimension 3.
 //
 // ## Where we differ from the paper
 //

@@ -8,10 +8,14 @@
 //
 // $$u_t + b\cdot\nabla u + \sigma\nabla u\circ\dot B + G(t, x, u) = 0,\qquad u(0, x) = u_0(x).$$
 //
+// The Brownian motion adds a random velocity $\sigma\dot B$, which is the same at every $x$. The circle marks
+// Stratonovich's reading of that product, in which the ordinary chain rule holds.
+//
 // Can we find $u$ at a point without a mesh in space? A speck that drifts along follows a _characteristic_, the curve
-// $dX = b\,dt + \sigma\,dB$. Seen from the speck, the equation is just $u' = -G$. So we trace the curve back from
-// $(t, x)$ to its _foot_ at time 0, read $u_0$ there, and integrate the reaction forward again. Each step of this is
-// [locally linearized](20-strong-ll.ipynb), which means that it solves the tangent of its equation exactly.
+// $dX = b\,dt + \sigma\,dB$. By the chain rule, the equation seen from the speck is just $u' = -G$. So we trace the
+// curve back from $(t, x)$ to its _foot_ at time 0, read $u_0$ there, and integrate the reaction forward again. Each
+// step of this is [locally linearized](20-strong-ll.ipynb), which means that it solves the tangent of its equation
+// exactly.
 
 // %% jupyter={"source_hidden": true}
 // Imports and the switch PAPER_SIZE.
@@ -27,10 +31,8 @@ const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the d
 // %% [markdown]
 // ## What does one path look like? (Fig. 1)
 //
-// The paper's example has $b = x$, $\sigma = 2$ and $G = x$, and starts from a bump at $x = 2$. Its steps have the
-// length $h = 0.05$. On the way back, each step reads the noise in several _substeps_, and we take eight.
-//
-// One solve gives $u$ at all the `points` and all the times of `saveAt`, on one path of the noise.
+// The paper's example has $b = x$, $\sigma = 2$ and $G = x$, and starts from a bump at $x = 2$. We write it down
+// without the reaction and with it, so that we can tell the two effects apart.
 
 // %%
 const bump = (x: number) => Math.exp(-2 * (x - 2) ** 2);
@@ -42,6 +44,14 @@ const flow = {
 };
 const example = { ...flow, reaction: (_: number, x: RealArray) => x.get(0) };
 
+// %% [markdown]
+// The method `characteristics` takes the paper's steps of length $h = 0.05$. On the way back, each step finds the
+// tangent of the flow once, but reads the noise in several shorter _substeps_, and we take eight.
+//
+// One solve gives $u$ at all the `points` and all the times of `saveAt`. Each value comes from its own characteristic,
+// and all of them share one `path` of the noise.
+
+// %%
 const method = characteristics({ substeps: 8 }), path = brownianPath({ seed: 6, span: [0, 2] });
 const xs = linspace(0, 8, 161), ts = linspace(0, 2, 161), stepping = { method, dt: 0.05, saveAt: ts, path };
 const [carried, reacted] = [flow, example].map((one) => solve(stochasticTransport({ ...one, points: xs }), stepping).y);
@@ -73,7 +83,11 @@ panels([
 //
 // $$x_0 = e^{-t}x - 2\int_0^t e^{-s}dB,\qquad u(t, x) = u_0(x_0) - (x - x_0 - 2B_t).$$
 //
-// We compare at $(t, x) = (2, 4)$. To sum the integral, we take $e^{-s}$ as a straight line on each of 128 pieces.
+// The first formula solves the linear equation $dX = X\,dt + 2\,dB$. In the second, the bracket is $\int_0^t X\,ds$,
+// which is all that the reaction has taken away along the curve.
+//
+// We compare at $(t, x) = (2, 4)$. To sum the integral, we take $e^{-s}$ as a straight line on each of 128 pieces. A
+// piece then needs only two numbers from the path, its increment `dw` and the area `dz` under it.
 
 // %%
 function exactFoot(path: BrownianPath): number {
@@ -90,9 +104,9 @@ function exactValue(path: BrownianPath): number {
 }
 
 // %% [markdown]
-// With $u_0(x) = x$ and no reaction, $u$ is the foot itself, so we can measure that alone. For the way forward there
-// are two choices. The paper solves for the characteristic a second time, from the foot. Lieflow by default retraces
-// the curve that it has just found. We take the root mean square (rms) error over 200 paths.
+// With $u_0(x) = x$ and no reaction, $u$ is the foot itself, so we can measure the way back alone.
+// `strongConvergenceStudy` compares it with the closed form on the same 200 paths, and takes the root mean square (rms)
+// of the error for each step size.
 
 // %%
 const foot = { initial: (x: RealArray) => x.get(0), points: [4] };
@@ -104,6 +118,13 @@ const feet = await strongConvergenceStudy(footProblem, {
   methods: { foot: method },
   reference: exactFoot,
 });
+
+// %% [markdown]
+// For the way forward there are two choices. The paper solves for the characteristic a second time, from the foot.
+// Lieflow by default retraces the curve that it has just found. We measure the error of $u$ for both, and draw it with
+// that of the foot.
+
+// %%
 const values = await strongConvergenceStudy(stochasticTransport({ ...example, points: [4] }), {
   ...sampling,
   methods: { "u, solved again": characteristics({ substeps: 8, forward: "solve" }), "u, retraced": method },
@@ -113,8 +134,9 @@ const linear = mergeStudies([feet, values]);
 convergencePlot(linear, { title: "Eight substeps", slopes: [1], yLabel: "rms error" });
 
 // %% [markdown]
-// All three errors have order 1. Retracing is cheaper than solving again, and here five to six times as accurate,
-// because this flow amplifies the errors of a second solve.
+// All three errors have order 1, which means that they halve with the step. Retracing saves a solve, and here it is
+// about five to six times as accurate. The flow $b = x$ pulls neighbouring curves apart, so it amplifies the errors of
+// a second solve, whereas it damps them on the way back.
 //
 // What do the substeps buy? We hold $h = 0.05$, and vary their number from 1 to 32.
 
@@ -157,7 +179,8 @@ checks.near("Their order in the substep", fitSlope(lengths, footErrors), 1, firs
 //
 // $$E\,u = \frac1{\sqrt{1 + 4v}}\exp\Big(-\frac{2(xe^{-t} - 2)^2}{1 + 4v}\Big) - x(1 - e^{-t}).$$
 //
-// `ensemble` takes a transport problem like any other.
+// The first term is the bump, which the average has made wider and lower. The second is the mean loss to the reaction.
+// `ensemble` takes a transport problem like any other, and we let it average 2000 paths at three times.
 
 // %%
 function meanOf(t: number, x: number): number {
@@ -186,9 +209,10 @@ for (const [k, j] of [[0, 4], [1, 4], [2, 8]]) {
 //
 // ## Does the order reach 2?
 //
-// The paper's theorem promises order 2 for the foot once the substeps are fine enough. Its own example cannot test
-// that, because the flow is linear. We take $b = \sin 2x + \cos t$ and $\sigma = 1$, and trace back from
-// $(t, x) = (1, 1)$. The reference is a scheme of order 2, which runs backwards in time on the same path.
+// The paper's theorem promises order 2 for the foot once the substeps are fine enough. Its own example is too easy a
+// test of that, because a linear flow loses nothing by being linearized. We take $b = \sin 2x + \cos t$ and
+// $\sigma = 1$, and trace back from $(t, x) = (1, 1)$. There is no closed form, so the reference is a scheme of order
+// 2, which runs backwards in time on the same path.
 
 // %%
 const velocity = (t: number, x: RealArray) => [Math.sin(2 * x.get(0)) + Math.cos(t)];
@@ -197,6 +221,11 @@ const backwards = additiveSde({ f: velocity, noise: [[1]], y0: [1], span: [1, 0]
 const reference = (path: BrownianPath) =>
   solve(backwards, { method: localLinearization({ order: 2 }), steps: 512, saveAt: [], path }).final;
 
+// %% [markdown]
+// We compare one substep with 128. If the reading of the noise were still the only error, the second curve would lie
+// about 128 times lower than the first.
+
+// %%
 const steps = [8, 16, 32, 64, 128];
 const curved = await strongConvergenceStudy(shaken, {
   ...sampling,
@@ -227,11 +256,14 @@ checks.near("σ = 1: 8 steps of 4096 substeps, against 128", more, many, { relat
 checks.report("σ = 1: order of the foot, as claimed", slopes[1], 2);
 
 // %% [markdown]
-// It does not. Even 128 substeps leave the order at 1, and take only about a quarter off the error. More do not help. A
-// step linearizes the flow once, and so leaves out the curvature's share, which is of size $b_{xx}\sigma^2h^2$ however
-// finely the noise is read.
+// The order stays at 1, and the 128 substeps take only about a quarter off the error. At the longest step, a check
+// below finds that even 4096 substeps change it by less than 1%.
 //
-// That share vanishes with the noise. So with $\sigma = 0$ we should see order 2, for the foot and also for $u$ under a
+// So another error remains. Within a step the noise moves the speck by about $\sigma\sqrt h$, and at that distance the
+// tangent misses the flow by about $b_{xx}\sigma^2h$. Each step therefore errs by about $b_{xx}\sigma^2h^2$, however
+// finely the noise is read, and $1/h$ such steps add up to order 1.
+//
+// That error vanishes with the noise. So with $\sigma = 0$ we should see order 2, for the foot and also for $u$ under a
 // nonlinear reaction, $G = \frac12u^2\cos x + t$. We compare at $(t, x) = (1, 1.5)$ with a solve of 4096 steps.
 
 // %%

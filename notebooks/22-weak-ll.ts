@@ -11,10 +11,15 @@
 // $$y_{n+1} = y_n + h\varphi_1(hA)f + h^2\varphi_2(hA)\,b + \Sigma^{1/2}\xi,\qquad
 // \Sigma = \int_0^h e^{A(h-s)}GG^\top e^{A^\top(h-s)}\,ds .$$
 //
-// Here $\varphi_1(z) = (e^z - 1)/z$, $\varphi_2(z) = (\varphi_1(z) - 1)/z$, and $\xi$ holds independent variables of
-// mean 0 and variance 1. The scheme of order 1 takes $b = f_t$ and freezes $G$. That of order 2 adds
-// $\frac12\sum_jf_{xx}[g_j, g_j]$ to $b$, and lets $G$ change linearly. How accurate are the expectations, and which
-// short cuts spoil them?
+// Here $h$ is the step size, $\varphi_1(z) = (e^z - 1)/z$ and $\varphi_2(z) = (\varphi_1(z) - 1)/z$. The first three
+// terms are the mean of the step. The matrix $\Sigma$ is its covariance, which sums the noise of each moment $s$ as the
+// tangent carries it to the end of the step. The vector $\xi$ holds independent random numbers of mean 0 and variance
+// 1.
+//
+// A scheme has _weak order_ $p$ if the errors of its expectations fall like $h^p$. The scheme of order 1 takes
+// $b = f_t$ and freezes $G$ during a step. That of order 2 lets $G$ change linearly, and adds
+// $\frac12\sum_jf_{xx}[g_j, g_j]$ to $b$, where $g_j$ are the columns of $G$. This is the mean push that noise gives
+// where $f$ is curved. How accurate are the expectations, and which short cuts spoil them?
 //
 // The paper proves theorems and has no experiments, so the experiments below are ours.
 
@@ -36,8 +41,8 @@ const checks = checklist({ title: PAPER_SIZE ? "At the paper's size" : "At the d
 //
 // $$dx = (-\sin x + \tfrac12\cos t)\,dt + (1 + c\sin t)\,dw,\qquad x(0) = 1,\qquad c = \tfrac12.$$
 //
-// Another program, which solves Kolmogorov's backward equation, gives $E\cos x(1) = 0.442923503851$. We average
-// $\cos x(1)$ over 200,000 paths of eight steps.
+// Expectations of its solution obey a partial differential equation without noise, Kolmogorov's backward equation.
+// Another program, which solves that, gives $E\cos x(1) = 0.442923503851$.
 
 // %%
 const equation = (c: number) =>
@@ -49,6 +54,13 @@ const equation = (c: number) =>
     span: [0, 1],
   });
 const problem = equation(0.5), truth = 0.442923503851;
+
+// %% [markdown]
+// We let `ensemble` average $\cos x(1)$ over 200,000 paths of eight steps. It also gives the _standard error_, which is
+// the amount by which such an average typically misses by chance. An error of the scheme shows only if it is several
+// times as large.
+
+// %%
 const sampling = { paths: 200_000, seed: 1, progress: false },
   observe = formula((_: number, [x]: number[]) => Math.cos(x));
 
@@ -66,8 +78,9 @@ table(sampled, { columns: ["order", "mean of cos x(1)", "error", "standard error
 //
 // ## Weak orders without sampling (Theorems 6 and 7)
 //
-// `weakTransition` gives the mean $m$ and the variance $s^2$ of one step from any $x$. That is the whole law of the
-// step, once we know the law of $\xi$. For comparison we also write down the law of Euler's step.
+// `weakTransition` gives the mean $m$ and the variance $s^2$ of one step from any $x$. The step ends at $m + s\xi$, so
+// that is its whole law, once we know the law of $\xi$. For comparison we also write down the law of Euler's step,
+// which has $m = x + hf$ and $s^2 = hG^2$.
 
 // %%
 type Law = (t: number, x: number, h: number) => [mean: number, variance: number];
@@ -84,8 +97,10 @@ const euler: Law = (t, x, h) => [x + h * (0.5 * Math.cos(t) - Math.sin(x)), h * 
 // Let $u_n(x)$ be the expectation of the final cosine, if the scheme stands at $x$ after $n$ steps. We know
 // $u_N = \cos$, and work backwards by $u_n(x) = E\,u_{n+1}(m + s\xi)$ until we have $u_0(1)$.
 //
-// These functions are periodic, so 48 points hold them well. The expectation turns each Fourier mode $e^{ikx}$ into
-// $e^{ikm}\chi(ks)$, where $\chi(s) = E\,e^{is\xi}$ is the characteristic function of $\xi$.
+// These functions have the period $2\pi$ and are smooth, so 48 points hold them well. The expectation turns each
+// Fourier mode $e^{ikx}$ into $e^{ikm}\chi(ks)$, where $\chi(s) = E\,e^{is\xi}$ is the _characteristic function_ of
+// $\xi$. So each pass of the loop finds the coefficients `a` and `b` of the cosines and sines in $u_{n+1}$, and sums
+// that series at $m$ with each mode damped by $\chi$. No random number is drawn.
 
 // %%
 const grid = linspace(1 - Math.PI, 1 + Math.PI, 49).slice(0, 48); // Its middle point is the start, x = 1.
@@ -106,9 +121,10 @@ function expectation(law: Law, steps: number, chi: (s: number) => number): numbe
 }
 
 // %% [markdown]
-// Now the errors are exact, and we can draw them against the step size. Beside the two schemes and Euler's, we try the
-// paper's variant that takes the integrals by the midpoint rule. Its step is not quite periodic in $x$, but our grid
-// has its seam so far from the start that this does not show.
+// A Gaussian $\xi$ has $\chi(s) = e^{-s^2/2}$. The errors are now free of scatter, and we can draw them against the
+// step size, where the slope of a line is its order. Beside the two schemes and Euler's, we try the paper's variant
+// that takes the integrals for the mean and for $\Sigma$ by the midpoint rule. Its step is not quite periodic in $x$,
+// but few paths get as far as the ends of our grid, which lie $\pi$ from the start.
 
 // %%
 const gaussian = (s: number) => Math.exp(-s * s / 2),
@@ -128,14 +144,17 @@ const orders = [
 convergencePlot(orders, axes);
 
 // %% [markdown]
-// The orders are as the paper proves. On this equation, which is not stiff, the scheme of order 1 is five times worse
-// than Euler's, while that of order 2 is over 60 times better than Euler's at the shortest step. The midpoint rule is
-// better still.
+// The orders are as the paper proves. On this equation the scheme of order 1 is five to six times worse than Euler's,
+// while that of order 2 is over 60 times better than Euler's at the shortest step. The midpoint rule is better still.
+// Linearizing alone thus gains nothing here, since the equation is not _stiff_: nothing in it decays so fast that
+// Euler's steps would be unstable.
 //
 // ## Will coin tosses do for the noise?
 //
-// Since only moments matter, the paper allows $\xi = \pm1$ in place of a Gaussian. Another common choice has three
-// points, $\pm\sqrt3$ with the probability 1/6 each and otherwise 0. We only need to change $\chi$.
+// An expectation feels only the _moments_ of $\xi$, the means of its powers, and the low ones most. So the paper allows
+// a coin toss $\xi = \pm1$ in place of a Gaussian. Another common choice has three points, $\pm\sqrt3$ with the
+// probability 1/6 each and otherwise 0. We only need to change $\chi$, which is $\cos s$ for the coin and
+// $(2 + \cos\sqrt3s)/3$ for the three points.
 
 // %%
 const threePoints = errorCurve("three points", lawOf({ order: 2 }), (s) => (2 + Math.cos(Math.sqrt(3) * s)) / 3);
@@ -172,15 +191,20 @@ checks.near("200,000 paths of orders 1 and 2", sampled.map((row) => row[1]), [0.
 });
 
 // %% [markdown]
-// Three points are as good as a Gaussian, but two points cut the order to 1. Order 2 needs the fourth moment of $\xi$
-// to be 3, and that of a coin is 1. `weakLocalLinearization` offers all three kinds as its option `variables`.
+// Three points are as good as a Gaussian, but two points cut the order to 1. The fourth moment $E\,\xi^4$ is 3 for a
+// Gaussian and for the three points, but 1 for a coin. It enters a step with the factor $s^4$, of size $h^2$, so over
+// $1/h$ steps the coin's mistake adds up to size $h$. `weakLocalLinearization` offers all three kinds as its option
+// `variables`.
 //
 // ## How exact must the exponential be? (Theorems 7 and 8)
 //
 // The mean and the covariance of a step come from one matrix exponential, which a large system can only afford to
-// approximate. The paper shows that a $(p, q)$ Padé approximation caps the order at $p + q$, and a Krylov space of
-// dimension $m$ at $m - 1$. It states the Krylov scheme for constant noise, so there we take $c = 0$, where the truth
-// is 0.540601888601.
+// approximate. A $(p, q)$ _Padé approximation_ replaces $e^z$ by a quotient of polynomials of those degrees. A _Krylov
+// method_ seeks $e^Mv$ in the space spanned by $v, Mv, \dots, M^{m-1}v$, whose dimension is $m$.
+//
+// The paper shows that the first caps the order at $p + q$, and the second at $m - 1$. It states the Krylov scheme for
+// constant noise, so there we take $c = 0$, where the truth is 0.540601888601. The two kinds of curves thus belong to
+// different equations, and only their slopes can be compared.
 
 // %%
 const pade = [[0, 1], [1, 1]].map((degrees) =>
@@ -193,11 +217,11 @@ const krylov = [2, 3].map((iterations) => {
 convergencePlot([...pade, ...krylov], axes);
 
 // %% [markdown]
-// Padé (1, 1) or a Krylov space of dimension 3 is enough to keep order 2. Anything cheaper has order 1.
+// Padé (1, 1) or a Krylov space of dimension 3 is enough to keep order 2. The two cheaper choices have order 1.
 //
-// A linear equation is its own tangent. With the full exponential, one step of any length then has the exact law, and
-// with a Padé approximation the order $p + q$ shows uncapped. We take a damped oscillator up to $t = 2$, for which
-// `moments` gives the covariance that a scheme produces.
+// A linear equation is its own tangent. With the full exponential, one step of any length then has the exact law. We
+// take the damped oscillator $x'' = -x - \frac12x' + \dot w$ up to $t = 2$. `moments` gives the mean and the covariance
+// that a scheme produces on it, so a single step gives us the exact ones.
 
 // %%
 const linear = (A: number[][], noise: number[][], end: number) =>
@@ -205,6 +229,11 @@ const linear = (A: number[][], noise: number[][], end: number) =>
 const damped = linear([[0, 1], [-1, -0.5]], [[0], [1]], 2);
 const oneStep = moments(damped, { method: weakLocalLinearization(), steps: 1 });
 
+// %% [markdown]
+// With a Padé approximation, the exponential is now the only source of error. So the order $p + q$ should show even
+// where it is above 2.
+
+// %%
 const capped = [[1, 1], [1, 2], [2, 2]].map((degrees, k) => {
   const method = weakLocalLinearization({ exponential: { method: "pade", degrees } }), steps = [16, 32, 64, 128];
   const y = steps.map((steps) => distance(moments(damped, { method, steps }).covariance, oneStep.covariance));
@@ -226,18 +255,26 @@ checks.near("Linear: covariance after one step", oneStep.covariance, covariance,
 checks.near("Linear: orders with Padé", capped.map(slopeOf), [2, 3, 4], proved);
 
 // %% [markdown]
+// The slopes are indeed 2, 3 and 4.
+//
 // ## Does the covariance survive stiffness?
 //
 // The paper reads $\Sigma = D_{12}D_{11}^\top$ off the blocks of
 //
 // $$D = \exp\left[h\begin{pmatrix}A & GG^\top\\ 0 & -A^\top\end{pmatrix}\right].$$
 //
-// If $A$ decays fast, then $-A^\top$ grows fast, and this multiplies a huge block by a tiny one. Lieflow therefore uses
-// the formula only on a small fraction of the step, and then doubles that fraction again and again by
-// $\Sigma \leftarrow \Sigma + E\Sigma E^\top$, where $E$ is the exponential of $A$ over it. The paper's equation (18)
-// is a third way, which solves a Lyapunov equation.
+// Here $D_{11}$ is the upper left block, and $D_{12}$ the upper right one. If $A$ decays fast, then $-A^\top$ grows
+// fast. The entries of $D_{12}$ are then huge, and must cancel in the product, where their rounding errors remain.
 //
-// We compare all three with the closed form, for $h = 1$ and a matrix $A$ with the eigenvalues $-1$ and $-\lambda$.
+// Lieflow therefore uses the formula only on a small fraction of the step, and then doubles that fraction again and
+// again by $\Sigma \leftarrow \Sigma + P\Sigma P^\top$, where $P$ is the exponential of $A$ over it. This adds the
+// noise of the second half to that of the first half, carried forward, and nothing in it grows. The paper's equation
+// (18) is a third way. It solves a _Lyapunov equation_, a linear system for $\Sigma$ whose left side is
+// $A\Sigma + \Sigma A^\top$.
+//
+// We compare all three for $h = 1$ and a matrix $A$ with the eigenvalues $-1$ and $-\lambda$. Along its eigenvectors,
+// the integral for $\Sigma$ has only exponentials with the rates $2$, $1 + \lambda$ and $2\lambda$, which gives a
+// closed form.
 
 // %%
 function covarianceErrors(lambda: number): number[] {
@@ -250,6 +287,12 @@ function covarianceErrors(lambda: number): number[] {
   const printed = multiply(D.hi(2, 4).lo(0, 2), D.hi(2, 2).transpose(1, 0));
   return [ours("block"), ours("inverse"), printed].map((sigma) => distance(sigma, exact) / norm(exact));
 }
+
+// %% [markdown]
+// The larger $\lambda$ is, the stiffer is the equation. A relative error near $10^{-16}$ is rounding, and an error of 1
+// means that no digit is right.
+
+// %%
 const lambdas = linspace(5, 50, 10), misses = lambdas.map(covarianceErrors);
 linePlot(
   ["doubling", "Lyapunov equation", "as printed"].map((label, k) => {
@@ -299,7 +342,8 @@ checks.near("Jumps: mean of z", means[0], exactMeans[0], { absolute: 4 * scatter
 checks.near("Jumps: mean of z²", means[1], exactMeans[1], { absolute: 4 * scatter[1], ...closedForm });
 
 // %% [markdown]
-// Both means are right within the scatter of the sample.
+// Both means are right within the scatter of the sample. This shows that the jumps are taken correctly, but it does not
+// measure the order in Theorem 11, since the steps of a linear equation make no error.
 //
 // ## Where we differ from the paper
 //

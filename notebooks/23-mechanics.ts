@@ -5,6 +5,9 @@
 // equations keep these facts for ever, while an ordinary method loses a little of them in each step. We state three
 // problems so that Lieflow knows of their structure, and solve each beside the classical Runge-Kutta method RK4, which
 // keeps none of it.
+//
+// A flow is symplectic if it keeps areas in the planes of position and momentum, summed over those planes. A method
+// that does so cannot act like a friction, which would shrink them.
 
 // %% jupyter={"source_hidden": true}
 // Imports.
@@ -22,14 +25,17 @@ const colorOrder = ["Munthe-Kaas", "RK4", "symplectic splitting"];
 // ## How does a heavy top move?
 //
 // A top has an attitude, which is a rotation matrix $R$, and an angular velocity $\Omega$ in its own frame. Let
-// $\Gamma = R^{\mathsf T}e_3$ be the vertical as the top sees it, and let $\hat\Omega$ be the matrix of the cross product
-// with $\Omega$. If the centre of mass lies on the axis $e_3$, then
+// $\Gamma = R^{\mathsf T}e_3$ be the vertical as the top sees it, and let $\hat\Omega$ be the matrix of the cross
+// product with $\Omega$. If the centre of mass lies on the axis $e_3$, then
 //
 // $$R' = R\,\hat\Omega, \qquad I\Omega' = I\Omega \times \Omega + mg\ell\;\Gamma \times e_3 .$$
 //
-// The `space` tells `manifoldOde` that the state is a rotation, with nine entries, followed by three plain numbers. Then
-// `f` gives their rates $\Omega$ and $\Omega'$. We take $I = (1, 1, 1/2)$ and $mg\ell = 1$, spin the top, tilt it and let
-// it go.
+// Here $I$ holds the moments of inertia, $mg$ is the weight, and $\ell$ is the distance from the pivot to the centre of
+// mass. The last term is the torque of gravity.
+//
+// The `space` tells `manifoldOde` that the state is a rotation (`"SO3"`), with nine entries, followed by three plain
+// numbers (`"R3"`). Then `f` gives their rates $\Omega$ and $\Omega'$. The matrix is stored by rows, so $\Gamma$, its
+// last row, begins at entry 6. We take $I = (1, 1, 1/2)$ and $mg\ell = 1$, spin the top, tilt it and let it go.
 
 // %%
 const tilt = 0.6, spin = 5, [cos, sin] = [Math.cos(tilt), Math.sin(tilt)];
@@ -45,8 +51,10 @@ const heavyTop = (end: number) =>
   });
 
 // %% [markdown]
-// The top's axis is the third column of $R$. An _event_ finds the moments at which it is lowest, which are those at which
-// the rate of its height passes through zero from below.
+// The top's axis is the third column of $R$. An _event_ finds the moments at which it is lowest, which are those at
+// which the rate of its height passes through zero from below. That height is $\Gamma_3$, and its rate is
+// $\Gamma_1\Omega_2 - \Gamma_2\Omega_1$. With no method named, `solve` chooses one, and adapts its steps to the
+// tolerance `rtol`.
 
 // %% tags=["thumbnail"]
 const lowest = { when: formula((_, y) => y[6] * y[10] - y[7] * y[9]), direction: 1 } as const;
@@ -63,7 +71,12 @@ linePlot([
 // $1 - u^2 = \tfrac12 (I_3\Omega_3)^2 (\cos\theta_0 - u)$, and the events agree with that.
 //
 // Does $R$ stay a rotation in a long run? We compare RK4 with its Munthe-Kaas form, which has the same coefficients and
-// takes the same steps, but only ever multiplies $R$ by rotations.
+// takes the same steps, but moves $R$ by multiplying it with rotations.
+//
+// RK4 adds multiples of $R'$ to $R$, and a sum of that kind leaves the rotations. The Munthe-Kaas method writes the new
+// attitude as $R\exp\hat\theta$, and applies RK4 to the vector $\theta$. Whatever error $\theta$ has, $\exp\hat\theta$
+// is a rotation. `invariantDrift` follows how far a quantity strays from its first value, here the squared length of a
+// row of $R$.
 
 // %%
 const methods = Object.entries({ "Munthe-Kaas": muntheKaas({ scheme: "RK4" }), "RK4": rungeKutta({ scheme: "RK4" }) });
@@ -76,7 +89,8 @@ linePlot(tops, { title: "Is R still a rotation?", yLabel: "error in a row's squa
 
 // %% [markdown]
 // Under RK4 a row of $R$ is soon no longer a unit vector. Under the Munthe-Kaas method its error is that of rounding,
-// or is exactly zero, which a logarithmic axis cannot show.
+// or is exactly zero, which a logarithmic axis cannot show. Even the rounding errors do not add up, because Lieflow
+// polishes them away after each step.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the depth of the nods, and the length of a row.
@@ -93,8 +107,10 @@ checks.above("Top: that of RK4 over it", tops[1].largest / tops[0].largest, 1e13
 //
 // $$H = \sum_i \frac{|p_i|^2}{2m_i} - \sum_{j < i} \frac{G m_i m_j}{|q_i - q_j|} .$$
 //
-// That is all that `hamiltonianOde` needs. It finds the forces by differentiating $H$. The data are those of problem C5
-// of Hull, Enright, Fellen and Sedgwick (1972), whose unit of time is 100 days, and we go on for 100,000 years.
+// Here $q_i$, $p_i$ and $m_i$ are the position, the momentum and the mass of a body, and $G$ is the constant of
+// gravitation. The motion follows from Hamilton's equations, $q' = \partial H/\partial p$ and
+// $p' = -\partial H/\partial q$. We write $H$ as a `formula`, which is a function that Lieflow can compile and
+// differentiate.
 
 // %%
 const YEAR = 3.6525, m = [planets.sun, ...planets.masses], parameters = { G: planets.gravity, m };
@@ -107,6 +123,13 @@ const H = formula((_: number, q: number[], p: number[], { G, m }: typeof paramet
   }
   return energy;
 });
+
+// %% [markdown]
+// That is all that `hamiltonianOde` needs, beside the start. It finds the forces by differentiating $H$. The data are
+// those of problem C5 of Hull, Enright, Fellen and Sedgwick (1972), whose unit of time is 100 days, and we go on for
+// 100,000 years.
+
+// %%
 const solarSystem = hamiltonianOde({
   H,
   parameters,
@@ -116,9 +139,12 @@ const solarSystem = hamiltonianOde({
 });
 
 // %% [markdown]
-// Lieflow sees that $H$ is a sum of a kinetic and a potential part. For equal steps it then chooses a splitting that
-// moves the positions and the momenta in turn, which is symplectic. That takes eleven forces in a step, and RK4 takes
-// four, so we give RK4 more steps for the same work.
+// Lieflow sees that $H$ is a sum of a kinetic and a potential part. Either part alone is easy to solve, for the first
+// moves the positions at fixed momenta, and the second kicks the momenta at fixed positions. For equal steps Lieflow
+// chooses a splitting, which takes these exact flows in turn. Each is symplectic, and so is the whole step.
+//
+// This splitting has order 6 and takes eleven forces in a step. RK4 takes four, so we give it more steps for the same
+// work.
 
 // %%
 const years = linspace(0, 1e5, 401), saveAt = years.map((year) => year * YEAR);
@@ -132,6 +158,11 @@ const skies = Object.entries({
   return { label, error, jupiter: states.map((y) => Math.hypot(y[3] - y[0], y[4] - y[1], y[5] - y[2])) };
 });
 
+// %% [markdown]
+// On the left is Jupiter's distance from the Sun in astronomical units (AU), every 250 years. Its orbit is an ellipse,
+// so the points should fill a band about 5.2. On the right is the relative change of $H$, which should be zero.
+
+// %%
 const distances = skies.map(({ label, jupiter }) => ({ label, x: years, y: jupiter, style: "points" as const }));
 const errors = skies.map(({ label, error }) => ({ label, x: years, y: error }));
 panels([
@@ -141,8 +172,9 @@ panels([
 
 // %% [markdown]
 // The symplectic steps follow the exact flow of a slightly different energy, so their error stays within a band. Under
-// RK4 the error grows steadily, and Jupiter sinks towards the Sun. In the end the steps no longer resolve its orbit, and
-// throw it out of the picture.
+// RK4 the error grows steadily, and Jupiter sinks towards the Sun. In the end the steps no longer resolve its orbit,
+// and throw it out of the picture. The higher order of the splitting helps to make its error small, but it is the
+// structure that keeps it from growing.
 
 // %% jupyter={"source_hidden": true}
 // Checks: the energy error stays in its band, and RK4's grows in proportion to the time.
@@ -162,8 +194,9 @@ checks.near("Planets: RK4's growth from 1000 to 5000 years", lost[20] / lost[4],
 //
 // $$S_j' = \omega_j \times S_j, \qquad \omega_j = S_{j-1} + S_{j+1} .$$
 //
-// The space is a product of 100 spheres, and the rates are the $\omega_j$. We tilt a stretch of spins out of the
-// vertical, and turn each by $k = 2\pi/10$ against the one before.
+// Each spin $S_j$ is a unit vector, and a cross product only turns it. So the space is a product of 100 spheres
+// (`"S2"`), and the rates are the angular velocities $\omega_j$. We tilt a stretch of spins out of the vertical, and
+// turn each by $k = 2\pi/10$ against the one before. That makes a wave packet with a wavelength of ten spins.
 
 // %%
 const SPINS = 100, k = 2 * Math.PI / 10;
@@ -187,6 +220,11 @@ const lengths = formula((_, S) =>
 );
 const rings = waves.map((solution, k) => ({ ...invariantDrift(solution, lengths), label: methods[k][0] }));
 
+// %% [markdown]
+// In the map, time runs upwards, so the slant of the stripe gives the speed of the packet. A stripe that leaves at one
+// side comes back at the other, because the spins form a ring.
+
+// %%
 const axes = { y: times, xLabel: "spin", yLabel: "t", colorLabel: "x component" };
 panels([
   heatMap(waves[0].y.step(1, 3).transpose(1, 0), { title: "The wave", colors: "diverging", ...axes }),
@@ -194,8 +232,10 @@ panels([
 ], { colorOrder });
 
 // %% [markdown]
-// The packet keeps its shape, and goes round the ring in about 96 units of time. That is a little slower than the group
-// velocity $2\sin k = 1.18$ of small waves. Under the Munthe-Kaas method every spin keeps its length to rounding.
+// The packet keeps its shape, and goes round the ring in about 96 units of time. Small waves have the frequency
+// $2(1 - \cos k)$, whose derivative $2\sin k = 1.18$ is the speed of their packets. Ours is a little slower, because
+// its tilt is not small. Under the Munthe-Kaas method every spin keeps its length to rounding, while RK4 changes the
+// lengths by a few millionths.
 //
 // One wave is known exactly, and serves as a check. If all spins have the same tilt $\theta$, they turn together at the
 // rate $2\cos\theta\,(1 - \cos k)$.

@@ -1,16 +1,19 @@
 // %% [markdown]
 // # A transmon gate that hardware can play
 //
-// A transmon is an oscillator whose steps are only slightly unequal. A pulse that flips its two lowest levels also
-// drives the next step, and the qubit's frequency drifts between calibrations. Which waveform gives a good X gate all
-// the same?
+// A transmon is a superconducting circuit, an oscillator whose energy levels are almost equally spaced. Its two lowest
+// levels are a qubit, and an X gate swaps them. A pulse that does so also drives the step to the third level, and the
+// qubit's frequency drifts between calibrations. Which waveform gives a good X gate all the same?
 //
-// In the frame of the drive, with the two quadratures $I(t)$ and $Q(t)$,
+// The pulse is a microwave, whose cosine and sine parts have the amplitudes $I(t)$ and $Q(t)$. These are called its
+// quadratures. In a frame that rotates with the microwave, the Hamiltonian is
 //
-// $$H = \delta\,a^\dagger a + \frac\alpha2\,a^\dagger a^\dagger a a + \frac I2\,(a + a^\dagger) + \frac{iQ}2\,(a^\dagger - a).$$
+// $$H = \delta\,a^\dagger a + \frac\alpha2\,a^\dagger a^\dagger a a
+// {} + \frac I2\,(a + a^\dagger) + \frac{iQ}2\,(a^\dagger - a).$$
 //
-// We keep four levels, and take the anharmonicity $\alpha = -2\pi\cdot0.3$ per ns. The detuning $\delta$ should be
-// zero.
+// The operator $a$ lowers the oscillator by one level, and $a^\dagger$ raises it. The anharmonicity $\alpha$ is the
+// difference between the second spacing and the first. We take $\alpha = -2\pi\cdot0.3$ per ns, which is $-300$ MHz.
+// The detuning $\delta$ is the qubit's frequency less the microwave's, and should be zero.
 
 // %% jupyter={"source_hidden": true}
 // Imports.
@@ -23,6 +26,10 @@ import { destroy, gateFidelity, propagator } from "@lieflow/lieflow/quantum";
 
 const checks = checklist();
 
+// %% [markdown]
+// We keep four levels, so `destroy(4)` is $a$. The part of $H$ that we cannot control is called the drift, and $I$ and
+// $Q$ each multiply one of the two drives. The target is the X gate on the levels 0 and 1. Times are in nanoseconds.
+
 // %%
 const MHZ = 2 * Math.PI / 1000, alpha = -300 * MHZ, a = destroy(4), up = adjoint(a);
 const drift = (delta: number) =>
@@ -32,7 +39,9 @@ const target = [[0, 1], [1, 0]], subspace = [0, 1];
 
 // %% [markdown]
 // We judge a waveform by its infidelity: the error of the gate, averaged over all states of the qubit. Whatever leaks
-// into the higher levels counts as error. It comes from an ordinary solve, which shares nothing with the optimiser.
+// into the higher levels counts as error. `propagator` solves Schrödinger's equation for the matrix that takes each
+// first state to its last, and `gateFidelity` compares that with the target. This is an ordinary solve, so it checks
+// the optimiser from outside.
 
 // %%
 function infidelity([I, Q]: readonly Pulse[], delta = 0): number {
@@ -43,9 +52,10 @@ function infidelity([I, Q]: readonly Pulse[], delta = 0): number {
 // %% [markdown]
 // ## The usual answer
 //
-// The standard pulse is called DRAG (Motzoi, Gambetta, Rebentrost and Wilhelm 2009). Its $I$ is a smooth bump of area
-// $\pi$, which would flip a true two-level system. Its $Q = -\dot I/2\alpha$ cancels the phase error that the third
-// level causes. We give it 10 ns, and write both quadratures as splines through their values and slopes.
+// The standard pulse is called DRAG, for derivative removal by adiabatic gate (Motzoi, Gambetta, Rebentrost and Wilhelm
+// 2009). Its $I$ is a smooth bump of area $\pi$, which would flip a true two-level system. Its $Q = -I'/(2\alpha)$
+// cancels the phase error that the third level causes. We give it 10 ns, and write both quadratures as splines through
+// their values and slopes.
 
 // %%
 const rate = 2 * Math.PI / 10, knots = linspace(0, 10, 21);
@@ -62,13 +72,21 @@ console.log(`The infidelity of DRAG is ${infidelity(drag).toExponential(1)}.`);
 // ## Can an optimiser do better in the same time?
 //
 // We let it reshape both quadratures, starting from DRAG. The hardware sets the limits. The pulses must start and end
-// at zero, their joint strength may not pass 120 MHz, and each may change by at most 50 MHz in a nanosecond.
+// at zero, their joint strength $\sqrt{I^2 + Q^2}$ may not pass 120 MHz, and each may change by at most 50 MHz in a
+// nanosecond.
+//
+// `controlProblem` states the system and its target. `optimizePulse` then follows the gradient of the cost, which here
+// is the infidelity, and keeps within the limits.
 
 // %%
 const limits = { ends: 0, modulus: 120 * MHZ, slew: 50 * MHZ };
 const gate = controlProblem({ A: drift(0), drives, target, subspace });
 const fast = await optimizePulse(gate, { ...limits, duration: 10, start: drag });
 console.log(fast.message);
+
+// %% [markdown]
+// The infidelity has fallen from $2\cdot10^{-4}$ to below $10^{-6}$. What did the optimiser change? The new pulse looks
+// just like DRAG, so we also draw the difference between the two.
 
 // %%
 /** Draws I and Q, or any two functions of time. */
@@ -91,7 +109,7 @@ panels([
 checks.between("DRAG, 10 ns: infidelity", infidelity(drag), [1e-4, 3e-4], { source: "lieflow" });
 checks.between("Optimised, 10 ns: infidelity", infidelity(fast.pulses), [0, 2e-7], { source: "lieflow" });
 checks.near("The optimiser's own report of it", fast.cost, infidelity(fast.pulses), {
-  absolute: 1e-8,
+  absolute: 1e-9,
   source: "lieflow",
 });
 
@@ -108,6 +126,10 @@ const drifting = controlProblem({ A: drift(0), drives, target, subspace, variant
 const robust = await optimizePulse(drifting, { ...limits, duration: 30, clock: 0.5, goal: 1e-5 });
 console.log(robust.message);
 
+// %% [markdown]
+// The optimiser saw only five detunings. Does the gate hold between them, and beyond? We compute the infidelity of all
+// three waveforms on a fine grid from $-8$ to 8 MHz.
+
 // %% tags=["thumbnail"]
 const detunings = linspace(-8, 8, 97), waveforms = { DRAG: drag, optimised: fast.pulses, robust: robust.pulses };
 const errors = Object.entries(waveforms).map(([label, waveform]) => {
@@ -120,12 +142,15 @@ panels([
 
 // %% [markdown]
 // At 5 MHz both short gates have errors near 0.3%. The robust pulse turns the qubit too far and back again, so that the
-// phases which a detuning adds on the way cancel. Its error stays near $10^{-5}$ or below, between the variants too.
+// phases which a detuning adds on the way cancel. Within $\pm5$ MHz its error stays near $10^{-5}$ or below, between
+// the variants too, and beyond that it rises quickly. The price is a gate three times as long, which at zero detuning
+// is worse than the optimised short one.
 //
 // ## The waveform file
 //
 // The generator wants a table with one row for each tick of its clock. We write that file, read it back, and play it as
-// the generator would. The last checks below are made on what was read.
+// the generator would: `steppedPulse` holds each value for half a nanosecond. The last checks below are made on what
+// was read.
 
 // %%
 const path = await Deno.makeTempFile({ suffix: ".csv" });

@@ -19,7 +19,11 @@ const checks = checklist();
 //
 // $$dx = -U'(x)\,dt + \sqrt{2T}\,dW .$$
 //
-// What does it do if $T$ is half the height of the barrier?
+// Here $W$ is a Wiener process, whose change over a time $h$ is a Gaussian kick of variance $h$. In `sde`, the slope
+// goes into `f` and the strength of the kicks into `noise`. We make $T$ a parameter, so that a solve can change it. The
+// option `calculus` says how a noise that depends on $x$ is to be read, and makes no difference to this one.
+//
+// What does the particle do if $T$ is half the height of the barrier? The seed picks one path of the noise.
 
 // %%
 const well = (end: number) =>
@@ -40,13 +44,15 @@ linePlot({ x: hops.t, y: hops.y.pick(null, 0) }, {
 });
 
 // %% [markdown]
-// It lingers in one well for a long time, and then hops to the other in a moment.
+// It trembles about the bottom of a well, and now and then a run of kicks carries it over the barrier. The crossings
+// are quick, and the stays between them differ widely in length. So we need many paths to say how long a stay lasts.
 //
 // ## How long does the escape take?
 //
-// We start the particle at $x = -1$, and stop it when it first reaches the top of the barrier. A terminal event does
-// the stopping, so the span needs no end. Observing $t$ then gives the time of each escape, and the ensemble averages
-// it.
+// We start the particle at $x = -1$, and stop it when it first reaches the top of the barrier. An _event_ happens when
+// its function `when` passes through zero, and here that function is $x$ itself. A terminal event ends the path, so the
+// span needs no end. `ensemble` solves many paths and averages what we `observe` at their ends, which is the time $t$
+// of the escape.
 
 // %%
 const top = formula((_: number, [x]: number[]) => x);
@@ -67,8 +73,9 @@ const escape = (T: number, paths: number, when = top) =>
 //
 // $$\tau = \frac1T \int_{-1}^0 e^{U(y)/T} \int_{-\infty}^y e^{-U(z)/T}\,dz\,dy .$$
 //
-// We find both integrals at once, as an ordinary differential equation in $y$. Nothing is lost by starting it at
-// $-2.5$, where the wall of the well is already very high.
+// We find both integrals at once, as an ordinary differential equation in $y$. Its first unknown is the inner integral,
+// and its second collects the outer one from $y = -1$ on. We can start at $-2.5$ in place of $-\infty$, because the
+// wall of the well is so high there that $e^{-U/T}$ is negligible.
 
 // %%
 const integrals = ode({
@@ -97,14 +104,16 @@ linePlot([
 ], { title: "The mean time to the top", xLabel: "1/T", yLabel: "τ", yLog: true });
 
 // %% [markdown]
-// The sampled times lie on the exact curve. They grow exponentially with $1/T$, as Kramers' formula says. From
-// $1/T = 8$ on, the formula itself is about a tenth too short.
+// The sampled times lie on the exact curve. On this logarithmic axis it is nearly straight, so the time grows
+// exponentially with $1/T$, as Kramers' formula says. That formula is only a limit, and between $1/T = 8$ and 20 it is
+// still about a tenth too short.
 //
 // ## Can a step miss the top?
 //
-// Our steps are long. In one of them the noise moves the particle by about an eighth of its way to the top, so a path
-// can touch the top and fall back between two steps. The event allows for that. From the distances at both ends of a
-// step, it knows the chance that the path touched in between, which is the law of the _Brownian bridge_.
+// Our steps have the length $h = 1/16$. At $T = 1/8$, the noise of one step moves the particle by about an eighth of
+// its way to the top, so a path can touch the top and fall back between two steps. The event allows for that. A Wiener
+// path whose two ends are known is called a _Brownian bridge_. If the ends lie at the distances $d_0$ and $d_1$ from
+// the top, it has touched in between with the probability $e^{-d_0d_1/(Th)}$.
 //
 // A condition that only says yes or no hides those distances, and is seen only at the ends of the steps. How much does
 // that matter?
@@ -141,18 +150,22 @@ checks.between(
 );
 
 // %% [markdown]
-// With the bridge, the mean is right to a fraction of a per cent. Without it, the same steps overestimate the time by
-// about a fifth. So write a condition as a distance wherever you can.
+// The _standard error_ is the amount by which a sampled mean typically misses by chance. With the bridge, the mean is
+// right within it, to a fraction of a per cent. Without the bridge, some paths run on after they have touched the top,
+// and the same steps overestimate the time by about a fifth. So write a condition as a distance wherever you can.
 //
 // ## A spin at a finite temperature
 //
-// A spin $S$ of length 1 precesses about a field $B$ along $e_z$, and the damping $\alpha$ turns it towards the field.
-// A thermal field turns it at random about all three axes. In Stratonovich's reading,
+// A spin $S$ is a vector of length 1. It circles about a field $B$ along the $z$ axis, and the damping $\alpha$ turns
+// it towards the field. Heat turns it at random about all three axes, so $W$ now has three components:
 //
 // $$dS = \big[(B + \alpha\,S \times B)\,dt + \sqrt{2\alpha T}\circ dW\big] \times S .$$
 //
-// The bracket is the angular velocity, which is what `manifoldSde` takes for a sphere. We set $|B| = 1$, and start a
-// cold spin pointing almost against the field.
+// The circle marks Stratonovich's reading of the noise, in which the ordinary chain rule holds. Every change of $S$ is
+// at right angles to $S$, so by that rule its length stays 1.
+//
+// The bracket is the angular velocity, which is what `manifoldSde` takes for the sphere `"S2"`. With $B = (0, 0, 1)$,
+// its part without noise is $(\alpha S_y, -\alpha S_x, 1)$. We start a cold spin in the south, at $S_z = -0.8$.
 
 // %% tags=["thumbnail"]
 const spin = manifoldSde({
@@ -175,8 +188,10 @@ spherePlot({ y: path.y }, { title: "One spin at T = 0.02" });
 //
 // ## How far does it line up?
 //
-// Warmer spins spread over the sphere. In equilibrium the mean of $S_z$ is Langevin's function, $\coth(1/T) - T$. We
-// let 4000 spins settle at each of five temperatures.
+// Warmer spins spread over the sphere. In equilibrium a direction has Boltzmann's weight $e^{S_z/T}$, and the strength
+// $\sqrt{2\alpha T}$ of the noise is just the one that balances the damping to give it. The mean of $S_z$ under that
+// weight is the _magnetisation_, and it equals Langevin's function, $\coth(1/T) - T$. We let 4000 spins settle until
+// $t = 32$ at each of five temperatures.
 
 // %%
 const langevin = (T: number) => 1 / Math.tanh(1 / T) - T;

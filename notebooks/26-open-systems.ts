@@ -8,7 +8,8 @@
 //
 // $$H = g\,(a^\dagger\sigma + a\,\sigma^\dagger).$$
 //
-// We set $g = 1$, and keep 32 levels of the cavity. `embed` makes an operator of one part act on the whole system.
+// The dagger marks the adjoint, which does the reverse. So the first term lets the atom emit a photon, and the second
+// lets it absorb one. We set the coupling $g = 1$.
 
 // %% jupyter={"source_hidden": true}
 // Imports.
@@ -20,6 +21,12 @@ import { partialTrace, quantumJumps, wigner } from "@lieflow/lieflow/quantum";
 
 const checks = checklist();
 
+// %% [markdown]
+// We keep 32 levels of the cavity, with 0 to 31 photons, so a state of cavity and atom has 64 entries. `destroy` gives
+// the lowering operator of one part, and `embed` makes it act on the whole system. We will watch
+// $\sigma^\dagger\sigma$, whose expectation is the probability of the upper level, and $a^\dagger a$, which counts the
+// photons.
+
 // %%
 const dims = [32, 2];
 const a = embed(destroy(32), { dims, at: 0 }), sigma = embed(destroy(2), { dims, at: 1 });
@@ -29,11 +36,18 @@ const excited = multiply(adjoint(sigma), sigma), photons = multiply(adjoint(a), 
 // %% [markdown]
 // ## Collapse and revival
 //
-// We start with an excited atom in a coherent field of $\bar n = 9$ photons on average. Without losses, the state
-// follows Schrödinger's equation. If photons leak at the rate $\kappa$, it becomes a density matrix $\rho$, which
-// follows Lindblad's master equation:
+// We start with an excited atom in a coherent field of $\bar n = 9$ photons on average. A coherent field is the light
+// of an ideal laser. Its amplitude here is $\sqrt{\bar n} = 3$, and its number of photons has a Poisson distribution.
+// `kron` joins the states of the two parts.
+//
+// Without losses, the state follows Schrödinger's equation. If photons leak at the rate $\kappa$, we no longer know the
+// state for certain. A density matrix $\rho$ describes such a mixture of states, and it follows Lindblad's master
+// equation:
 //
 // $$\rho' = -i[H, \rho] + \kappa\,\bigl(a\rho a^\dagger - \tfrac12\{a^\dagger a, \rho\}\bigr).$$
+//
+// Here $[P, Q] = PQ - QP$ and $\{P, Q\} = PQ + QP$. `lindblad` takes the loss as the _jump operator_ $\sqrt\kappa\,a$,
+// and we choose $\kappa = 0.01$.
 
 // %%
 const field = coherentState(32, 3), y0 = kron(field, basisState(2, 1));
@@ -45,7 +59,8 @@ function closedAndLeaky(end: number) {
 
 // %% [markdown]
 // With exactly $n$ photons, the atom would oscillate between its levels at the frequency $2\sqrt{n+1}$. A coherent
-// field holds many $n$ at once. How likely is the upper level then?
+// field holds many $n$ at once. How likely is the upper level then? With `observe`, `solve` keeps only that probability
+// at each time, in place of the whole state.
 
 // %%
 const saveAt = linspace(0, 32, 641), observe = (_: number, state: ComplexArray) => expectation(excited, state);
@@ -71,15 +86,16 @@ checks.near(
 );
 
 // %% [markdown]
-// The oscillations of the different $n$ run out of step, and come back into step near
-// $t = 2\pi\sqrt{\bar n} \approx 19$. A leak that takes less than a fifth of the light by then takes most of the
-// revival.
+// The oscillations of the different $n$ run out of step, so their sum collapses to $1/2$. They come back into step,
+// which is the revival, near $t = 2\pi\sqrt{\bar n} \approx 19$. A leak that takes less than a fifth of the light by
+// then takes most of the revival.
 //
 // ## A cat in the cavity
 //
-// Halfway to the revival the atom is nearly in a pure state again (Gea-Banacloche 1990), so the field is too.
-// `partialTrace` gives the state of the field alone. Its entropy is 0 if it is pure, and at most $\ln 2 \approx 0.69$
-// if it is entangled with nothing but the atom.
+// A part of a system is _pure_ if it has a state vector of its own, and the exchange of photons usually spoils that: it
+// entangles the parts. But halfway to the revival the atom is nearly pure again (Gea-Banacloche 1990), so the field is
+// too. `partialTrace` gives the state of the field alone. Its entropy $-\mathrm{tr}\,\rho\ln\rho$ is 0 if it is pure,
+// and at most $\ln 2 \approx 0.69$ if it is entangled with nothing but the atom.
 
 // %%
 const halfway = 3 * Math.PI;
@@ -87,8 +103,12 @@ const [cat, faded] = closedAndLeaky(halfway).map((problem) => partialTrace(solve
 table([{ κ: 0, entropy: entropy(cat) }, { κ: 0.01, entropy: entropy(faded) }], { digits: 2 });
 
 // %% [markdown]
-// Without the leak the field is nearly pure, and with it far from that. Which state is it? The Wigner function $W$
-// draws a state over the plane of the field's two quadratures, $x$ and $p$.
+// Without the leak the field is nearly pure, and with it the entropy passes $\ln 2$, because the field is entangled
+// with the escaped light too.
+//
+// Which state is it? The Wigner function $W$ draws a state over the plane of the field's two quadratures, $x$ and $p$.
+// They are to the field what position and momentum are to an oscillator. $W$ is much like a probability density, and a
+// coherent field would be one round spot.
 
 // %% tags=["thumbnail"]
 const x = linspace(-4, 5, 181), p = linspace(-6, 6, 181);
@@ -106,13 +126,15 @@ checks.near("W at the origin, closed and leaky", atOrigin, [0.2039372, 0.1047074
 
 // %% [markdown]
 // The field has split into two packets of opposite phase, like Schrödinger's cat. The fringes between them are negative
-// in places, which no classical mixture can be. The leak makes the fringes much weaker, and hardly moves the packets.
+// in places, which no probability can be. They show that the field is in both packets at once, and not in one or the
+// other by chance. The leak makes the fringes much weaker, and hardly moves the packets. Less than one photon has left
+// on average, but the escaped light carries a record of which packet it came from.
 //
 // ## Trajectories
 //
 // A detector outside the cavity would see the photons leave one by one. Each record of clicks belongs to one trajectory
 // of a pure state, which jumps at every click. `quantumJumps` takes the same description as `lindblad`, and a seed
-// picks one trajectory. We start with three photons and a faster leak.
+// picks one trajectory. We start with three photons, the atom in its lower level, and the faster leak $\kappa = 0.3$.
 
 // %%
 const emptying = { H, jumps: [scale(a, Math.sqrt(0.3))], y0: basisState(dims, [3, 0]), span: [0, 15] };
@@ -121,7 +143,9 @@ const counting = { saveAt: times, observe: (_: number, state: ComplexArray) => e
 const paths = quantumJumps(emptying), single = solve(paths, { ...counting, seed: 2 });
 
 // %% [markdown]
-// The mean over many trajectories should be the solution of the master equation. Is it?
+// The mean over many trajectories should be the solution of the master equation. That is useful for large systems,
+// because a trajectory needs only a vector where $\rho$ is a matrix. `ensemble` runs 200 trajectories, and gives their
+// mean and its standard error. Does that mean agree?
 
 // %%
 const { mean, standardError } = await ensemble(paths, { ...counting, paths: 200, seed: 1 });

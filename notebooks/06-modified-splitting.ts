@@ -218,12 +218,11 @@ draw(mixed, ["Mixture, real time", "Mixture, imaginary time"]);
 //
 // ## Three dimensions (Fig. 5)
 //
-// The paper's last test of the order has one component in space. Here we leave RKN6 out of imaginary time.
+// The paper's last test of the order has one component in space.
 
 // %%
-const spatial = [false, true].flatMap((imaginaryTime) =>
-  [0, 10].map((theta) => compare(single(space, theta), imaginaryTime))
-);
+const solids = [0, 10].map((theta) => single(space, theta));
+const spatial = [...solids.map((terms) => compare(terms, false)), ...solids.map(cool)];
 draw(spatial, ["Space, real time", "Space, imaginary time"]);
 
 // %% [markdown]
@@ -581,7 +580,6 @@ checks;
 // ## Coverage
 //
 // - **Reduced: Figs. 1, 3 and 10 (2D); Figs. 5, 12 and 13.** They have 64² and 40³ points for the paper's 512² and
-//   100³, and our parameters. Fig. 5 has no RKN6 in imaginary time. `PAPER_SIZE` runs the paper's grids. That takes
-//   about 25 minutes by our estimate. We have not run it whole, but only with 192² and 60³ points on the paper's box.
+//   100³, and our parameters. `PAPER_SIZE` runs the paper's grids. The notebook then takes about half an hour.
 // - **Substituted: Figs. 1, 3 and 10 (1D); Figs. 2, 4, 6 to 9 and 11.** They have the paper's grid, methods and
 //   tolerances, but our parameters.

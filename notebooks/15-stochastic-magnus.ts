@@ -407,7 +407,7 @@ function heatError(Y: RealArray, t: number, W: number) {
 const saveAt = [0.1, 0.2, 0.3, 0.4, 0.5];
 const grids = [50, 100, 200].flatMap((d) => {
   const problem = heat(d), paths = linspace(0, 49, 50).map((seed) => brownianPath({ seed, span: [0, 0.5] }));
-  const expansions = paths.map((path) => magnusExpansion(problem, { path, steps: 1000, saveAt }));
+  const expansions = paths.map((path) => magnusExpansion(problem, { path, steps: 10_000, saveAt }));
   return [1, 3].map((order) => {
     const errors = expansions.map((expansion, p) => {
       const Y = expansion.logarithm(order);
@@ -469,7 +469,6 @@ checks.near("The variance of a row under m1 and m3", variances, expected, { rela
 //
 // - The paper leaves m2 out of Tables 4 to 6 as less stable, and reports no trouble with m3. On the finest grid our m3
 //   diverges on one path at one time, and that value is left out of its mean.
-// - For the heat equation the paper's paths have 10,000 steps. We take the integrals of the expansion on 1000.
 // - The paper does not say over how many times it averages Err. We take a hundred in each unit of time.
 //
 // ## Our values beside the references
@@ -481,4 +480,4 @@ checks;
 // ## Coverage
 //
 // - **Full: Figs. 1 to 5; Tables 1 to 6.** All have the paper's grids and numbers of paths, so `PAPER_SIZE` changes
-//   nothing. Tables 4 to 6 read each path at 1000 points, for the paper's 10,000.
+//   nothing.

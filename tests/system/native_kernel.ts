@@ -61,7 +61,11 @@ export async function kernelSteps(t, lab) {
   });
 
   await t.step("Tab completes the key of an option and the name in an import", async () => {
-    for (const [typed, names] of [["solve(problem, { maxS", ["maxStep", "maxSteps"]], ["import { toA", ["toArray"]]]) {
+    for (
+      const [typed, names] of [["solve(problem, { maxS", ["maxSeconds", "maxStep", "maxSteps"]], ["import { toA", [
+        "toArray",
+      ]]]
+    ) {
       await typeAndPress(typed, "Tab");
       const items = page.locator(".jp-Completer:not(.lm-mod-hidden) .jp-Completer-item");
       await items.getByText(names.at(-1)).or(lab.cell(0).getByText(names.at(-1))).first().waitFor();
